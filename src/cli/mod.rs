@@ -1,0 +1,149 @@
+//! The command line.
+
+mod progress;
+mod table;
+
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::run::{Plan, run_with_progress};
+use crate::scenario::{Scenario, ScenarioError, ScenarioFile, built_in};
+
+/// See rare-event simulation of queueing networks at work. With no command, opens the window.
+#[derive(Parser)]
+#[command(name = "rarelab", version, args_conflicts_with_subcommands = true, after_help = built_in_list())]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// A scenario file to open in the window, or the name of a built-in scenario
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Estimate the scenario's measure
+    Run(Job),
+    /// Validate the scenario without running it
+    Check(Job),
+}
+
+#[derive(Args)]
+#[command(after_help = built_in_list())]
+struct Job {
+    /// A scenario file, or the name of a built-in scenario
+    file: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
+struct Options {
+    /// Override a key, as in node.queue.capacity=256; may be repeated
+    #[arg(long = "set", value_name = "PATH=VALUE")]
+    overrides: Vec<String>,
+    /// Threads to simulate on [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error(transparent)]
+    BadInput(#[from] ScenarioError),
+    #[error("cannot write the results: {0}")]
+    Output(#[from] io::Error),
+    #[error("{0}")]
+    Other(String),
+}
+
+fn built_in_list() -> String {
+    let names: Vec<&str> = built_in::ALL.iter().map(|(name, _)| *name).collect();
+    format!("Built-in scenarios:\n  {}", names.join("\n  "))
+}
+
+/// Runs the `rarelab` program on the arguments of this process.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match &arguments.command {
+        Some(Command::Run(job)) => run(job),
+        Some(Command::Check(job)) => check(job),
+        None => open_window(arguments.file.as_deref(), &arguments.options),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader has gone, as `head` does, and wants no more.
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::FAILURE,
+        Err(failure) => {
+            tell(&format!("error: {failure}"));
+            ExitCode::from(if matches!(failure, Failure::BadInput(_)) { 2 } else { 1 })
+        }
+    }
+}
+
+/// Writes to standard error. If that fails there is nowhere left to say so.
+fn tell(message: &str) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+fn load(path: &Path, options: &Options) -> Result<(ScenarioFile, Scenario), ScenarioError> {
+    let file = ScenarioFile::open(path)?;
+    let scenario = file.parse(&options.overrides)?;
+    Ok((file, scenario))
+}
+
+fn print_json(value: &impl serde::Serialize) -> io::Result<()> {
+    writeln!(io::stdout(), "{}", serde_json::to_string_pretty(value)?)
+}
+
+fn run(job: &Job) -> Result<(), Failure> {
+    let (_, scenario) = load(&job.file, &job.options)?;
+    let mut bar = progress::Bar::new();
+    let report = run_with_progress(&scenario, job.options.threads, move |experiment| bar.show(experiment))
+        .map_err(|error| Failure::Other(error.to_string()))?;
+    if job.json {
+        print_json(&report)?;
+    } else {
+        io::stdout().write_all(table::of_report(&scenario, &report).as_bytes())?;
+    }
+    report.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
+    Ok(())
+}
+
+fn check(job: &Job) -> Result<(), Failure> {
+    let (file, scenario) = load(&job.file, &job.options)?;
+    let plan = Plan::new(&scenario).map_err(|problem| ScenarioError::new(&file.name, problem))?;
+    let network = &plan.resolved.network;
+    let (sources, nodes) = (network.sources.iter().map(|source| source.count).sum::<u64>(), network.nodes.len());
+    if job.json {
+        print_json(&serde_json::json!({
+            "valid": true,
+            "sources": sources,
+            "nodes": nodes,
+            "theta_star": plan.theta_star(),
+            "warnings": plan.notice().as_slice(),
+        }))?;
+    } else {
+        writeln!(io::stdout(), "{}: valid (sources: {sources}, nodes: {nodes})", file.name)?;
+    }
+    plan.notice().iter().for_each(|notice| tell(&format!("warning: {notice}")));
+    Ok(())
+}
+
+fn open_window(path: Option<&Path>, options: &Options) -> Result<(), Failure> {
+    let (file, scenario) = load(path.unwrap_or(Path::new(built_in::FIRST_SHOWN)), options)?;
+    let advice = format!("To simulate without a window, use `rarelab run {}`.", file.name);
+    #[cfg(feature = "gui")]
+    let outcome = crate::gui::open(file, scenario, options.threads);
+    #[cfg(not(feature = "gui"))]
+    let outcome = Err(format!("this rarelab was built without the window, so it cannot show \"{}\"", scenario.title));
+    outcome.map_err(|cause: String| Failure::Other(format!("{cause}. {advice}")))
+}

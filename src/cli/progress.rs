@@ -1,0 +1,36 @@
+//! The progress bar, which shows only when standard error is a terminal.
+
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::table;
+use crate::run::Experiment;
+
+const TICKS: f64 = 1000.0;
+const REFRESH: Duration = Duration::from_millis(100);
+
+pub struct Bar {
+    bar: ProgressBar,
+    shown: Instant,
+}
+
+impl Bar {
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {elapsed}  {msg}");
+        let bar = ProgressBar::new(TICKS as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        Self { bar: bar.with_finish(ProgressFinish::AndClear), shown: Instant::now() }
+    }
+
+    pub fn show(&mut self, experiment: &Experiment) {
+        if self.bar.is_hidden() || self.shown.elapsed() < REFRESH {
+            return;
+        }
+        self.shown = Instant::now();
+        let report = experiment.report();
+        let latest =
+            report.results.last().map(|result| format!("{} {}", table::value(result), table::half_width(result)));
+        self.bar.set_message(format!("{}  {}", latest.unwrap_or_default(), report.verdict.words()));
+        self.bar.set_position((TICKS * experiment.completion()) as u64);
+    }
+}

@@ -1,0 +1,45 @@
+//! A report as text for a terminal.
+
+use crate::notation;
+use crate::run::{Estimate, Report};
+use crate::scenario::{Scenario, number};
+
+const ABSENT: &str = "-";
+
+pub fn value(result: &Estimate) -> String {
+    result.log10_estimate.map_or(ABSENT.into(), |log10| notation::scientific(log10, 4))
+}
+
+pub fn half_width(result: &Estimate) -> String {
+    result.relative_half_width.map_or(ABSENT.into(), |share| format!("±{}", notation::percent(share)))
+}
+
+pub fn of_report(scenario: &Scenario, report: &Report) -> String {
+    let interval = format!("{}% interval", number::rounded(100.0 * report.confidence, 6));
+    let mut rows = vec![["result", "estimate", &interval, "half-width", "hits"].map(String::from)];
+    rows.extend(report.results.iter().map(|result| {
+        let bounds = result.ci_low.zip(result.ci_high);
+        let interval = bounds.map_or(ABSENT.into(), |(low, high)| format!("{low:.3e} to {high:.3e}"));
+        [result.name.into(), value(result), interval, half_width(result), result.hits.to_string()]
+    }));
+
+    let tilt = |name: &str, theta: Option<f64>| theta.map(|theta| format!(", {name} = {}", number::rounded(theta, 4)));
+    let thetas = [tilt("θ", report.method.theta), tilt("θ*", report.theta_star)];
+    let method = format!("{}{}", report.method.kind, thetas.into_iter().flatten().collect::<String>());
+    let ending = report.stopped_by.map_or("running", |cause| cause.words());
+    let effort = format!("{ending}: {} steps in {:.2} s, seed {}", report.steps, report.seconds, report.seed);
+    let facts = [["verdict", report.verdict.words()], ["method", &method], ["run", &effort]];
+
+    let title = if scenario.title.is_empty() { String::new() } else { format!("{}\n\n", scenario.title) };
+    format!("{title}{}\n{}", aligned(&rows), aligned(&facts.map(|row| row.map(String::from))))
+}
+
+fn aligned<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: [usize; COLUMNS] = std::array::from_fn(width);
+    let line = |row: &[String; COLUMNS]| {
+        let cells: Vec<String> = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
+        format!("{}\n", cells.join("   ").trim_end())
+    };
+    rows.iter().map(line).collect()
+}

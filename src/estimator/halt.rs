@@ -1,0 +1,29 @@
+//! Stopping in the middle of a long cycle.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+/// Reasons to drop the work in hand. A chain that has halted cannot go on.
+#[derive(Clone, Default)]
+pub struct Halt {
+    pub cancelled: Arc<AtomicBool>,
+    pub deadline: Option<Instant>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Halted;
+
+impl Halt {
+    /// Counts a move, and looks at the clock once in a few thousand.
+    #[inline]
+    pub fn count_move(&self, moves: &mut u64) -> Result<(), Halted> {
+        *moves += 1;
+        if moves.is_multiple_of(4096) { self.check() } else { Ok(()) }
+    }
+
+    pub fn check(&self) -> Result<(), Halted> {
+        let late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        if late || self.cancelled.load(Ordering::Relaxed) { Err(Halted) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,87 @@
+//! The methods, each written once over any model.
+
+mod allocation;
+mod halt;
+mod paired_cycles;
+mod tilted_cycle;
+mod trace;
+
+pub(crate) use halt::{Halt, Halted};
+pub(crate) use paired_cycles::PairedCycles;
+pub(crate) use tilted_cycle::Tilting;
+pub(crate) use trace::{CyclePair, Sample, Trace};
+
+use crate::stats::Ratio;
+
+/// In grains. It keeps the clock of a path on which nothing happens from overflowing.
+const LONGEST_COAST: f64 = 1e12;
+
+/// One independent replication of a method, which can be lengthened without end.
+pub(crate) trait Chain: Send {
+    /// Moves the horizon on by a whole number of the model's grains.
+    fn extend(&mut self, duration: f64);
+
+    /// Ends the warm-up.
+    fn start_counting(&mut self);
+
+    /// Asks for the next cycle to be recorded in the ledger.
+    fn record_next_cycle(&mut self);
+
+    /// Simulates up to the horizon, or only up to the next recorded cycle.
+    /// Where it stops on the way never changes what it finds.
+    fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted>;
+
+    fn at_horizon(&self) -> bool;
+
+    fn ledger(&mut self) -> &mut Ledger;
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Goal {
+    Horizon,
+    RecordedCycle,
+}
+
+/// What a chain has found so far.
+#[derive(Default)]
+pub(crate) struct Ledger {
+    pub effort: Effort,
+    /// One for each result.
+    pub ratios: Vec<Ratio>,
+    /// The result and log weight of each hit that the run has not collected yet.
+    pub new_hits: Vec<(usize, f64)>,
+    pub recorded: Option<CyclePair>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Effort {
+    /// Slots or events simulated.
+    pub steps: u64,
+    /// Calls to the model, which is what takes the time.
+    pub moves: u64,
+    pub cycles: u64,
+    /// Tilted cycles whose weight became negligible before any hit.
+    pub exhausted: u64,
+}
+
+impl Ledger {
+    pub fn new(results: usize) -> Self {
+        Self { ratios: vec![Ratio::default(); results], ..Self::default() }
+    }
+
+    pub fn add_hit(&mut self, result: usize, log_weight: f64) {
+        self.ratios[result].numerator.add(log_weight);
+        self.new_hits.push((result, log_weight));
+    }
+}
+
+impl std::iter::Sum for Effort {
+    fn sum<I: Iterator<Item = Self>>(efforts: I) -> Self {
+        efforts.fold(Self::default(), |total, effort| Self {
+            steps: total.steps.saturating_add(effort.steps),
+            moves: total.moves + effort.moves,
+            cycles: total.cycles + effort.cycles,
+            exhausted: total.exhausted + effort.exhausted,
+        })
+    }
+}

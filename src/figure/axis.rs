@@ -1,0 +1,98 @@
+//! An axis, and where its ticks go.
+
+use crate::notation;
+use crate::scenario::number;
+
+#[derive(Clone, Debug)]
+pub struct Axis {
+    pub label: String,
+    /// The header in an exported table.
+    pub column: &'static str,
+    pub scale: Scale,
+    pub range: [f64; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scale {
+    Linear,
+    Log,
+}
+
+impl Axis {
+    /// Covers `values` with a margin, and is at least `least_span` long.
+    pub fn covering(
+        label: &str,
+        column: &'static str,
+        scale: Scale,
+        values: impl Iterator<Item = f64>,
+        least_span: f64,
+    ) -> Self {
+        let finite = values.filter(|value| value.is_finite());
+        let (low, high) =
+            finite.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
+        let (low, high) = if low <= high { (low, high) } else { (0.0, 0.0) };
+        let margin = (0.05 * (high - low)).max((least_span - (high - low)) / 2.0);
+        Self { label: label.into(), column, scale, range: [low - margin, high + margin] }
+    }
+}
+
+impl Scale {
+    /// About `most` round positions between `low` and `high`.
+    pub fn ticks(self, low: f64, high: f64, most: f64) -> Vec<f64> {
+        let span = high - low;
+        if !(span.is_finite() && span > 0.0) {
+            return Vec::new();
+        }
+        let most = most.clamp(2.0, 40.0);
+        match self {
+            Self::Linear => multiples(round_step(span / most), low, high),
+            Self::Log if span >= 2.0 => multiples(round_step(span / most).max(1.0), low, high),
+            Self::Log if span >= 0.6 => {
+                let leading: &[f64] = if 3.0 * span > most { &[1.0, 3.0] } else { &[1.0, 2.0, 5.0] };
+                let decades = multiples(1.0, low.floor(), high).into_iter();
+                let ticks = decades.flat_map(|decade| leading.iter().map(move |digit| decade + digit.log10()));
+                ticks.filter(|tick| (low..=high).contains(tick)).collect()
+            }
+            Self::Log => {
+                let decade = low.floor();
+                let [low, high] = [low, high].map(|end| 10_f64.powf(end - decade));
+                Self::Linear.ticks(low, high, most).into_iter().map(|tick| decade + tick.log10()).collect()
+            }
+        }
+    }
+
+    /// The value at a position, with up to so many digits.
+    pub fn text(self, position: f64, digits: usize) -> String {
+        match self {
+            Self::Linear => number::rounded(position, digits + 2),
+            Self::Log => notation::typeset_briefly(position, digits),
+        }
+    }
+}
+
+/// The least of 1, 2 and 5 times a power of ten that is at least `rough`.
+fn round_step(rough: f64) -> f64 {
+    let power = 10_f64.powf(rough.log10().floor());
+    [1.0, 2.0, 5.0].into_iter().find(|digit| digit * power >= rough).unwrap_or(10.0) * power
+}
+
+fn multiples(step: f64, low: f64, high: f64) -> Vec<f64> {
+    ((low / step).ceil() as i64..=(high / step).floor() as i64).take(100).map(|index| index as f64 * step).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(scale: Scale, low: f64, high: f64) -> Vec<String> {
+        scale.ticks(low, high, 5.0).into_iter().map(|tick| scale.text(tick, 4)).collect()
+    }
+
+    #[test]
+    fn log_ticks_are_round_at_every_zoom() {
+        assert_eq!(labels(Scale::Log, -310.0, 2.0), ["10⁻³⁰⁰", "10⁻²⁰⁰", "10⁻¹⁰⁰", "1"]);
+        assert_eq!(labels(Scale::Log, -7.4, -6.5), ["5 × 10⁻⁸", "10⁻⁷", "2 × 10⁻⁷"]);
+        assert_eq!(labels(Scale::Log, -6.9, -6.8), ["1.3 × 10⁻⁷", "1.4 × 10⁻⁷", "1.5 × 10⁻⁷"]);
+        assert_eq!(labels(Scale::Linear, -0.01, 0.35), ["0", "0.1", "0.2", "0.3"]);
+    }
+}

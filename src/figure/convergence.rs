@@ -1,0 +1,68 @@
+//! The estimate and its interval against work, beside crude simulation at equal work.
+
+use super::{Axis, Blank, Figure, Role, Scale, Series, Shape, method_role};
+use crate::run::{History, Interval, Snapshot};
+
+/// Early estimates can be far off. The axis shows this many decades around the latest.
+const DECADES_SHOWN: f64 = 1.2;
+
+fn estimates(history: &History) -> impl Iterator<Item = (f64, Interval)> {
+    history.points().iter().filter_map(|point| Some(((point.steps as f64).log10(), point.interval?)))
+}
+
+fn line(history: &History) -> Shape {
+    Shape::Line(estimates(history).map(|(work, interval)| [work, interval.log10_estimate]).collect())
+}
+
+fn bounds(interval: Interval) -> [f64; 2] {
+    [-1.0, 1.0].map(|sign| interval.log10_estimate + (1.0 + sign * interval.relative_half_width).max(0.0).log10())
+}
+
+fn band(history: &History) -> Shape {
+    Shape::Band(estimates(history).map(|(work, interval)| [work, bounds(interval)[0], bounds(interval)[1]]).collect())
+}
+
+/// The heights that the axis should cover for one history.
+fn heights(history: &History) -> impl Iterator<Item = f64> {
+    let latest = estimates(history).last().map_or(0.0, |(_, interval)| interval.log10_estimate);
+    let all = estimates(history).flat_map(|(_, interval)| [interval.log10_estimate, bounds(interval)[1]]);
+    all.map(move |height| height.clamp(latest - DECADES_SHOWN, latest + DECADES_SHOWN))
+}
+
+/// `ghost` is the same result's history from the run before.
+pub fn convergence(snapshot: &Snapshot, result: usize, ghost: Option<&History>) -> Figure {
+    let (history, crude) = (&snapshot.histories[result], snapshot.crude_histories.get(result));
+    let role = method_role(snapshot);
+    let first_work = estimates(history).next().map_or(0.0, |(work, _)| work);
+
+    let mut series: Vec<Series> =
+        ghost.map(|ghost| Series::new("previous run", Role::Ghost, line(ghost))).into_iter().collect();
+    if let Some(crude) = crude {
+        let without_hits = crude.points().iter().filter(|point| point.interval.is_none());
+        let places = without_hits.map(|point| (point.steps as f64).log10()).filter(|&work| work >= first_work);
+        series.push(Series::new("crude: no hits", Role::Plain, Shape::Missing(places.collect())));
+        series.push(Series { faint: true, ..Series::new("crude interval", Role::Plain, band(crude)) });
+        series.push(Series::new("crude", Role::Plain, line(crude)));
+    }
+    series.push(Series::new("interval", role, band(history)));
+    series.push(Series::new("estimate", role, line(history)));
+    series.retain(|series| !series.is_empty());
+
+    let others = crude.into_iter().chain(ghost);
+    let other_ends = others.filter_map(|history| estimates(history).last());
+    let work = estimates(history).chain(other_ends.clone()).map(|(work, _)| work);
+    let heights = heights(history).chain(other_ends.map(|(_, interval)| interval.log10_estimate));
+    let mut y = Axis::covering("Loss ratio", "estimate", Scale::Log, heights, 0.1);
+    // The bottom edge is where the lack of an estimate is marked.
+    y.range[0] -= 0.12 * (y.range[1] - y.range[0]);
+    Figure {
+        name: "estimate",
+        title: "Estimate".into(),
+        help: "The estimate and its confidence interval as the work grows. Crude simulation gets as many steps; \
+               until it loses a cell it has no estimate, which is marked along the bottom.",
+        x: Axis::covering("Work (slots simulated)", "steps", Scale::Log, work, 1.0),
+        y,
+        series,
+        blank: estimates(history).next().is_none().then(|| Blank::for_lack_of("lost cell", snapshot)),
+    }
+}

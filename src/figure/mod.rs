@@ -1,0 +1,122 @@
+//! Plots as data. The screen and the exports draw the same [`Figure`].
+
+mod axis;
+mod convergence;
+mod csv;
+mod cycles;
+mod weights;
+
+pub(crate) use axis::{Axis, Scale};
+pub(crate) use convergence::convergence;
+pub(crate) use cycles::{Playhead, likelihood_ratio, queue, time_span};
+pub(crate) use weights::weights;
+
+use crate::run::{Snapshot, Status};
+
+/// Coordinates on a logarithmic axis are stored as log₁₀, so that none underflows.
+#[derive(Clone, Debug)]
+pub(crate) struct Figure {
+    /// The stem of an exported file's name.
+    pub name: &'static str,
+    pub title: String,
+    pub help: &'static str,
+    pub x: Axis,
+    pub y: Axis,
+    /// From back to front.
+    pub series: Vec<Series>,
+    /// Why there is nothing to draw.
+    pub blank: Option<Blank>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Blank {
+    pub reason: String,
+    pub remedy: Option<Remedy>,
+}
+
+/// The click that would give a blank figure something to show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Remedy {
+    UseImportanceSampling,
+    Run,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Series {
+    pub name: &'static str,
+    pub role: Role,
+    pub shape: Shape,
+    /// Faint series are context, and stay out of the legend.
+    pub faint: bool,
+    /// The recorded cycle that it belongs to, from 1.
+    pub cycle: Option<usize>,
+}
+
+/// What a series stands for, which decides its colour everywhere.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Plain,
+    Tilted,
+    /// A tilted cycle after its tilt has gone off.
+    Released,
+    Loss,
+    Guide,
+    Ghost,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Shape {
+    Line(Vec<[f64; 2]>),
+    Marks(Vec<[f64; 2]>),
+    /// x, low and high.
+    Band(Vec<[f64; 3]>),
+    Bars {
+        width: f64,
+        bars: Vec<[f64; 2]>,
+    },
+    Level(f64),
+    Instant(f64),
+    /// Places on the x axis that have no value.
+    Missing(Vec<f64>),
+}
+
+impl Series {
+    fn new(name: &'static str, role: Role, shape: Shape) -> Self {
+        Self { name, role, shape, faint: false, cycle: None }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        match &self.shape {
+            Shape::Line(points) | Shape::Marks(points) | Shape::Bars { bars: points, .. } => points.is_empty(),
+            Shape::Band(points) => points.is_empty(),
+            Shape::Missing(places) => places.is_empty(),
+            Shape::Level(_) | Shape::Instant(_) => false,
+        }
+    }
+}
+
+impl Blank {
+    /// For a figure that needs something, such as a hit, that the run has not produced.
+    fn for_lack_of(what: &str, snapshot: &Snapshot) -> Self {
+        let (reason, remedy) = match snapshot.status {
+            _ if !snapshot.plan.can_overflow => {
+                ("The target cannot overflow, so there is nothing to simulate.".into(), None)
+            }
+            Status::Paused => (format!("No {what} yet. Run, or step one cycle."), Some(Remedy::Run)),
+            Status::Running => (format!("No {what} yet."), Remedy::tilting(snapshot)),
+            Status::Finished => (format!("The run ended with no {what}."), Remedy::tilting(snapshot)),
+        };
+        Self { reason, remedy }
+    }
+}
+
+impl Remedy {
+    fn tilting(snapshot: &Snapshot) -> Option<Self> {
+        let could_tilt = snapshot.plan.theta_star().is_some_and(|theta| theta > 0.0);
+        (could_tilt && snapshot.plan.tilt.is_none()).then_some(Self::UseImportanceSampling)
+    }
+}
+
+fn method_role(snapshot: &Snapshot) -> Role {
+    if snapshot.plan.tilt.is_some() { Role::Tilted } else { Role::Plain }
+}

@@ -1,0 +1,185 @@
+//! Labelled fields. A field that is wrong says why, in words, just below itself.
+
+use std::collections::HashMap;
+
+use eframe::egui::{Align, ComboBox, Id, Layout, Response, RichText, TextEdit, Ui};
+
+use crate::gui::theme;
+use crate::scenario::{Choice, Described, KeyPath, Kinded, Parameter, Problem, Slot, number};
+
+const NUMBER_WIDTH: f32 = 84.0;
+const TEXT_WIDTH: f32 = 150.0;
+
+/// Text that is being typed, or that could not be read.
+#[derive(Default)]
+pub struct Typing(HashMap<KeyPath, Typed>);
+
+struct Typed {
+    text: String,
+    /// What the field would show otherwise. If that changes, the value was set some other way.
+    instead_of: String,
+    fault: Option<String>,
+}
+
+pub struct Form<'a> {
+    typing: &'a mut Typing,
+    problem: Option<&'a Problem>,
+}
+
+/// A label on the left, and whatever `add` makes on the right.
+pub fn row<T>(ui: &mut Ui, label: &str, help: &str, add: impl FnOnce(&mut Ui, Id) -> T) -> T {
+    let row = ui.horizontal(|ui| {
+        let label = ui.label(label).on_hover_text(help);
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| add(ui, label.id)).inner
+    });
+    row.inner
+}
+
+/// A row that picks one of `options` by its position. Returns a new pick.
+pub fn picker<'a>(
+    ui: &mut Ui,
+    label: &str,
+    help: &str,
+    current: &str,
+    options: impl Iterator<Item = &'a str>,
+) -> Option<usize> {
+    row(ui, label, help, |ui, label_id| {
+        let mut picked = None;
+        let menu =
+            ComboBox::from_id_salt(label).width(TEXT_WIDTH).truncate().selected_text(current).show_ui(ui, |ui| {
+                for (index, option) in options.enumerate() {
+                    if ui.selectable_label(option == current, option).clicked() && option != current {
+                        picked = Some(index);
+                    }
+                }
+            });
+        menu.response.labelled_by(label_id).on_hover_text(help);
+        picked
+    })
+}
+
+pub fn choice<T: Choice>(ui: &mut Ui, label: &str, help: &str, value: &mut T) {
+    if let Some(index) = picker(ui, label, help, value.word(), T::ALL.iter().map(|option| option.word())) {
+        *value = T::ALL[index];
+    }
+}
+
+impl<'a> Form<'a> {
+    pub fn new(typing: &'a mut Typing, problem: Option<&'a Problem>) -> Self {
+        Self { typing, problem }
+    }
+
+    pub fn parameters(&mut self, ui: &mut Ui, parent: &KeyPath, described: &mut impl Described) {
+        described.parameters().into_iter().for_each(|parameter| self.parameter(ui, parent, parameter));
+    }
+
+    pub fn parameter(&mut self, ui: &mut Ui, parent: &KeyPath, parameter: Parameter<'_>) {
+        let Parameter { key, label, help, slot, .. } = parameter;
+        let path = parent.key(key);
+        if let Slot::Flag(flag) = slot {
+            ui.checkbox(flag, label).on_hover_text(help);
+        } else {
+            row(ui, label, help, |ui, label| {
+                self.number(ui, &path, slot, NUMBER_WIDTH).labelled_by(label).on_hover_text(help)
+            });
+        }
+        self.complain(ui, &path);
+    }
+
+    /// A parameter within a row of other things.
+    pub fn inline(&mut self, ui: &mut Ui, parent: &KeyPath, parameter: Parameter<'_>) {
+        let path = parent.key(parameter.key);
+        let label = ui.label(parameter.label).on_hover_text(parameter.help);
+        self.number(ui, &path, parameter.slot, 64.0).labelled_by(label.id);
+        self.complain(ui, &path);
+    }
+
+    /// A law's kind, then its parameters.
+    pub fn law<T: Kinded>(&mut self, ui: &mut Ui, label: &str, help: &str, path: &KeyPath, law: &mut T) {
+        let examples = T::examples();
+        if let Some(index) = picker(ui, label, help, law.kind(), examples.iter().map(|example| example.kind())) {
+            *law = examples[index].clone();
+        }
+        self.parameters(ui, path, law);
+    }
+
+    /// A row of text. Returns the text when it has been edited.
+    pub fn text(
+        &mut self,
+        ui: &mut Ui,
+        label: &str,
+        help: &str,
+        path: &KeyPath,
+        shown: &str,
+        tidy: impl Fn(&str) -> String,
+    ) -> Option<String> {
+        let mut edited = None;
+        row(ui, label, help, |ui, label| {
+            let accept = |text: &str| Ok(edited.insert(tidy(text)).clone());
+            self.field(ui, path, shown.into(), TEXT_WIDTH - 8.0, accept).labelled_by(label).on_hover_text(help);
+        });
+        self.complain(ui, path);
+        edited
+    }
+
+    pub fn number(&mut self, ui: &mut Ui, path: &KeyPath, mut slot: Slot<'_>, width: f32) -> Response {
+        self.field(ui, path, display(&slot), width, |text| {
+            match &mut slot {
+                Slot::Real(value, _) => **value = number::parse(text)?,
+                Slot::Whole(value, _) => **value = number::parse_whole(text)?,
+                Slot::Limit(value, _) if text.trim().is_empty() => **value = None,
+                Slot::Limit(value, _) => **value = Some(number::parse_whole(text)?),
+                Slot::Flag(_) => {}
+            }
+            Ok(display(&slot))
+        })
+    }
+
+    /// `accept` takes edited text, and returns how the new value is shown or why there is none.
+    fn field(
+        &mut self,
+        ui: &mut Ui,
+        path: &KeyPath,
+        shown: String,
+        width: f32,
+        accept: impl FnOnce(&str) -> Result<String, String>,
+    ) -> Response {
+        let key = path.by_position();
+        let kept = self.typing.0.remove(&key).filter(|typed| typed.instead_of == shown);
+        let mut typed = kept.unwrap_or_else(|| Typed { text: shown.clone(), instead_of: shown, fault: None });
+        let is_wrong = typed.fault.is_some() || self.problem_at(path).is_some();
+        let colour = is_wrong.then(|| theme::error_colour(ui));
+        let response = ui.add(
+            TextEdit::singleline(&mut typed.text).id(Id::unique(&key)).desired_width(width).text_color_opt(colour),
+        );
+        if response.changed() {
+            typed.fault = accept(&typed.text).map(|shown| typed.instead_of = shown).err();
+            ui.ctx().request_repaint();
+        }
+        if response.has_focus() || typed.fault.is_some() {
+            self.typing.0.insert(key, typed);
+        }
+        response
+    }
+
+    fn problem_at(&self, path: &KeyPath) -> Option<&'a String> {
+        self.problem.filter(|problem| problem.key.by_position() == path.by_position()).map(|problem| &problem.cause)
+    }
+
+    /// Says what is wrong with the value at `path`, if anything is.
+    pub fn complain(&self, ui: &mut Ui, path: &KeyPath) {
+        let unreadable = self.typing.0.get(&path.by_position()).and_then(|typed| typed.fault.as_ref());
+        if let Some(cause) = unreadable.or(self.problem_at(path)) {
+            ui.label(RichText::new(cause).small().color(theme::error_colour(ui)));
+        }
+    }
+}
+
+fn display(slot: &Slot<'_>) -> String {
+    match slot {
+        Slot::Real(value, _) => number::brief(**value),
+        Slot::Whole(value, _) => value.to_string(),
+        Slot::Limit(value, _) => value.map(|value| value.to_string()).unwrap_or_default(),
+        Slot::Flag(flag) => flag.to_string(),
+    }
+}

@@ -1,0 +1,74 @@
+//! The window. It owns no simulation state: it sends commands and draws the latest snapshot.
+
+mod app;
+mod chooser;
+mod diagram;
+mod document;
+mod file_dialog;
+mod files;
+mod inspector;
+mod plot;
+mod replay;
+mod runner;
+mod status;
+mod theme;
+mod toolbar;
+
+use std::num::NonZeroUsize;
+
+use eframe::egui::{Response, ViewportBuilder};
+
+use crate::figure::Figure;
+use crate::run::Command;
+use crate::scenario::{Scenario, ScenarioFile};
+
+/// Something that the user asked for, carried out once the frame is drawn.
+#[derive(Clone, Debug)]
+enum Action {
+    Open,
+    OpenBuiltIn(&'static str),
+    Save,
+    SaveAs,
+    Export(Box<Figure>),
+    Quit,
+    Control(Command),
+    Reset,
+    NewSeed,
+    UseImportanceSampling,
+}
+
+/// Opens the window, and returns when it is closed.
+pub(crate) fn open(file: ScenarioFile, scenario: Scenario, threads: Option<NonZeroUsize>) -> Result<(), String> {
+    if lacks_display() {
+        return Err("there is no display to open the window on (neither DISPLAY nor WAYLAND_DISPLAY is set)".into());
+    }
+    let viewport = ViewportBuilder::default()
+        .with_app_id("rarelab")
+        .with_inner_size([1440.0, 860.0])
+        .with_min_inner_size([960.0, 600.0]);
+    let options = eframe::NativeOptions { viewport, ..Default::default() };
+    let create = |creation: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>, _> {
+        Ok(Box::new(app::App::new(&creation.egui_ctx, document::Document::new(file, scenario), threads)))
+    };
+    // The windowing library panics when a system library is missing.
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| eframe::run_native("rarelab", options, Box::new(create))))
+        .map_err(|_| "the window failed".to_owned())?
+        .map_err(|error| {
+            let cause = error.to_string();
+            format!("cannot open the window on this display ({})", cause.rsplit(": ").next().unwrap_or(&cause))
+        })
+}
+
+/// For a control whose visible label is missing, or says too little on its own.
+fn name_for_screen_readers(response: &Response, name: impl Into<String>) {
+    response.ctx.accesskit_node_builder(response.id, |node| node.set_label(name.into()));
+}
+
+fn lacks_display() -> bool {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    cfg!(all(unix, not(target_os = "macos")))
+        && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
+}
+
+#[cfg(test)]
+mod tests;

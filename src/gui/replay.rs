@@ -1,0 +1,126 @@
+//! Plays the recorded cycles back at a pace that a person can follow.
+
+use crate::estimator::{Sample, Trace};
+use crate::figure::{Playhead, time_span};
+use crate::model::Picture;
+use crate::run::{Snapshot, Status};
+
+/// At normal speed, the longest recorded cycle takes this many seconds.
+const SECONDS_PER_SPAN: f64 = 7.0;
+/// A finished cycle stays for this share of that time.
+const LINGER: f64 = 0.12;
+
+pub struct Replay {
+    pub speed: f64,
+    mode: Mode,
+    /// Absent until a cycle has been chosen.
+    cycle: Option<usize>,
+    /// As a share of the time axis, so that it carries over when an edit restarts the run.
+    progress: f64,
+    cycles_shown: usize,
+    steps_seen: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    /// One cycle after another, until the run is over and all have been shown.
+    Touring,
+    /// To the end of this cycle.
+    Once,
+    Still,
+}
+
+impl Default for Replay {
+    fn default() -> Self {
+        Self { speed: 1.0, mode: Mode::Touring, cycle: None, progress: 0.0, cycles_shown: 0, steps_seen: 0 }
+    }
+}
+
+impl Replay {
+    pub fn is_touring(&self) -> bool {
+        self.mode == Mode::Touring
+    }
+
+    pub fn tour(&mut self) {
+        (self.mode, self.cycles_shown) = (Mode::Touring, 0);
+    }
+
+    pub fn pause(&mut self) {
+        self.mode = Mode::Still;
+    }
+
+    /// Starts again with the next run's cycles.
+    pub fn forget_cycles(&mut self) {
+        (self.cycle, self.cycles_shown) = (None, 0);
+    }
+
+    pub fn rewind(&mut self) {
+        *self = Self { speed: self.speed, ..Self::default() };
+    }
+
+    pub fn show_next(&mut self, snapshot: &Snapshot) {
+        self.mode = Mode::Once;
+        self.go_to_next(snapshot);
+    }
+
+    fn go_to_next(&mut self, snapshot: &Snapshot) {
+        self.cycle = self.cycle.map(|cycle| (cycle + 1) % snapshot.cycles.len().max(1));
+        self.progress = 0.0;
+        self.cycles_shown += 1;
+    }
+
+    /// Moves on by some seconds. Returns whether there is more to play.
+    pub fn advance(&mut self, snapshot: &Snapshot, seconds: f64) -> bool {
+        let cycles = &snapshot.cycles;
+        if snapshot.stepped > std::mem::replace(&mut self.steps_seen, snapshot.stepped) {
+            (self.mode, self.cycle, self.progress) = (Mode::Once, cycles.len().checked_sub(1), 0.0);
+        }
+        let has_loss = |cycle: usize| cycles[cycle].leading().last().losses > 0.0;
+        let first_choice = || (0..cycles.len()).find(|&cycle| has_loss(cycle)).or(cycles.len().checked_sub(1));
+        self.cycle = self.cycle.filter(|&cycle| cycle < cycles.len()).or_else(first_choice);
+        let Some(cycle) = self.cycle.filter(|_| self.mode != Mode::Still) else { return false };
+
+        self.progress += self.speed * seconds / SECONDS_PER_SPAN;
+        let end = cycles[cycle].leading().last().time.max(cycles[cycle].plain.last().time) / time_span(snapshot);
+        if self.progress > end + LINGER {
+            let rests_well = has_loss(cycle) || !(0..cycles.len()).any(has_loss);
+            let tour_is_over = snapshot.status == Status::Finished && self.cycles_shown >= cycles.len() && rests_well;
+            if self.mode == Mode::Once || tour_is_over {
+                self.mode = Mode::Still;
+            } else {
+                self.go_to_next(snapshot);
+            }
+        }
+        true
+    }
+
+    pub fn playhead(&self, snapshot: &Snapshot) -> Playhead {
+        Playhead { cycle: self.cycle.unwrap_or(0), time: self.progress * time_span(snapshot) }
+    }
+
+    /// The network at the playhead.
+    pub fn moment(&self, snapshot: &Snapshot) -> Option<Moment> {
+        let Playhead { cycle, time } = self.playhead(snapshot);
+        snapshot.cycles.get(cycle).map(|pair| Moment::of(pair.leading(), time))
+    }
+}
+
+pub struct Moment {
+    pub sample: Sample,
+    pub picture: Picture,
+}
+
+impl Moment {
+    fn of(trace: &Trace, time: f64) -> Self {
+        let sample = trace.samples[trace.samples.partition_point(|sample| sample.time <= time).saturating_sub(1)];
+        let after = trace.pictures.partition_point(|(taken, _)| *taken <= time);
+        let (taken, mut picture) = trace.pictures[after.saturating_sub(1)].clone();
+        if let Some((next_taken, next)) = trace.pictures.get(after) {
+            let share = (time - taken) / (next_taken - taken);
+            for (queue, &later) in picture.queues.iter_mut().zip(&next.queues) {
+                *queue = (f64::from(*queue) + (f64::from(later) - f64::from(*queue)) * share).round() as u32;
+            }
+        }
+        Self { sample, picture }
+    }
+}

@@ -1,0 +1,106 @@
+//! Keeps a run going for the latest valid version of the scenario.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use eframe::egui;
+
+use crate::run::{Command, History, Plan, Session, Snapshot, Status};
+use crate::scenario::{KeyPath, Problem, Scenario};
+
+/// While a slider moves, each run gets this long to show something before the next replaces it.
+const PATIENCE: Duration = Duration::from_millis(100);
+/// A run shorter than this was only passed through, and does not become the ghost.
+pub const WORTH_REMEMBERING: Duration = Duration::from_millis(700);
+
+pub struct Runner {
+    context: egui::Context,
+    threads: Option<NonZeroUsize>,
+    /// The version of the scenario that `plan` and `problem` speak of.
+    checked: Option<Scenario>,
+    pub problem: Option<Problem>,
+    /// The latest valid plan, and how its run is to start if it has not yet.
+    pub plan: Option<Arc<Plan>>,
+    pending: Option<Command>,
+    session: Option<Session>,
+    started: Instant,
+    has_reported: bool,
+    /// It stays on screen until the next run has something to show.
+    pub snapshot: Option<Snapshot>,
+    pub ghost: Vec<History>,
+}
+
+impl Runner {
+    pub fn new(context: egui::Context, threads: Option<NonZeroUsize>) -> Self {
+        Self {
+            context,
+            threads,
+            checked: None,
+            problem: None,
+            plan: None,
+            pending: None,
+            session: None,
+            started: Instant::now(),
+            has_reported: false,
+            snapshot: None,
+            ghost: Vec::new(),
+        }
+    }
+
+    /// Drops every trace of the last scenario.
+    pub fn clear(&mut self) {
+        *self = Self::new(self.context.clone(), self.threads);
+    }
+
+    /// Collects news from the run, and restarts it if `draft` has changed. Returns whether it restarted.
+    pub fn follow(&mut self, draft: &Scenario) -> bool {
+        if let Some(snapshot) = self.session.as_ref().and_then(Session::latest) {
+            (self.snapshot, self.has_reported) = (Some(snapshot), true);
+        }
+        if self.checked.as_ref() != Some(draft) {
+            self.checked = Some(draft.clone());
+            self.problem = Plan::new(draft).map(|plan| self.adopt(plan)).err();
+            self.context.request_repaint();
+        }
+        let Some((first, plan)) = self.pending.zip(self.plan.clone()) else { return false };
+        if self.session.is_some() && !self.has_reported && self.started.elapsed() < PATIENCE {
+            self.context.request_repaint_after(PATIENCE);
+            return false;
+        }
+        self.start(plan, first);
+        true
+    }
+
+    fn adopt(&mut self, plan: Plan) {
+        (self.plan, self.pending) = (Some(plan.into()), Some(Command::Run));
+    }
+
+    fn start(&mut self, plan: Arc<Plan>, first: Command) {
+        if let Some(snapshot) = &self.snapshot
+            && self.started.elapsed() >= WORTH_REMEMBERING
+            && snapshot.report.results.iter().any(|result| result.hits > 0)
+        {
+            self.ghost.clone_from(&snapshot.histories);
+        }
+        let context = self.context.clone();
+        (self.session, self.pending, self.started, self.has_reported) = (None, None, Instant::now(), false);
+        match Session::start(plan, first, self.threads, move || context.request_repaint()) {
+            Ok(session) => self.session = Some(session),
+            Err(error) => self.problem = Some(KeyPath::of("run").problem(error.to_string())),
+        }
+    }
+
+    /// Goes back to the start of the run, and then does `first`.
+    pub fn restart(&mut self, first: Command) {
+        self.pending = Some(first);
+    }
+
+    pub fn send(&self, command: Command) {
+        self.session.iter().for_each(|session| session.send(command));
+    }
+
+    pub fn status(&self) -> Status {
+        self.snapshot.as_ref().map_or(Status::Running, |snapshot| snapshot.status)
+    }
+}

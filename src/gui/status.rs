@@ -1,0 +1,46 @@
+//! The bottom bar: how the run stands, and anything that the user should know.
+
+use eframe::egui::{Label, RichText, Ui};
+
+use super::theme;
+use crate::notation;
+use crate::run::{Snapshot, Status};
+use crate::scenario::Problem;
+
+pub fn show(ui: &mut Ui, snapshot: Option<&Snapshot>, result: usize, problem: Option<&Problem>, news: Option<&str>) {
+    ui.horizontal(|ui| {
+        if let Some(snapshot) = snapshot {
+            ui.label(progress(snapshot, result)).on_hover_text(
+                "A hit is a cycle with a loss. Uneven weights make the hits worth as much as a smaller number of equal ones.",
+            );
+        }
+        let message = match (problem, news, snapshot.map(|snapshot| &snapshot.report)) {
+            (Some(problem), ..) => RichText::new(format!("Edit not applied. {problem}")).color(theme::error_colour(ui)),
+            (None, Some(news), _) => RichText::new(news),
+            (None, None, Some(report)) if !report.warnings.is_empty() => {
+                RichText::new(report.warnings.join(" ")).color(theme::verdict_colour(ui, report.verdict))
+            }
+            _ => return,
+        };
+        ui.separator();
+        ui.add(Label::new(message).truncate());
+    });
+}
+
+fn progress(snapshot: &Snapshot, result: usize) -> String {
+    let (report, result) = (&snapshot.report, &snapshot.report.results[result]);
+    let state = match (snapshot.status, report.stopped_by) {
+        (_, Some(cause)) => format!("Finished, {}", cause.words()),
+        (Status::Paused, None) => "Paused".into(),
+        (_, None) => "Running".into(),
+    };
+    let steps = if report.steps < 100_000 {
+        report.steps.to_string()
+    } else {
+        notation::typeset((report.steps as f64).log10(), 2)
+    };
+    format!(
+        "{state} · {steps} steps in {:.1} s · {} hits, worth {:.0}",
+        report.seconds, result.hits, result.effective_hits
+    )
+}

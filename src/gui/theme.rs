@@ -1,0 +1,54 @@
+//! Fonts, and what each colour means. The hues are Okabe and Ito's, which are colour-blind safe.
+
+use eframe::egui::{self, Color32, FontFamily, FontId, TextStyle, Theme, Ui};
+use eframe::epaint::text::{FontData, FontInsert, FontPriority, InsertFontFamily};
+
+use crate::figure::Role;
+use crate::run::Verdict;
+
+pub fn install(context: &egui::Context) {
+    // The default font lacks raised minus signs and arrows.
+    let family = InsertFontFamily { family: FontFamily::Proportional, priority: FontPriority::Highest };
+    context.add_font(FontInsert::new("DejaVu Sans", FontData::from_static(dejavu::sans::regular()), vec![family]));
+    context.set_theme(Theme::Light);
+    context.all_styles_mut(|style| {
+        for (text, size) in
+            [(TextStyle::Small, 11.5), (TextStyle::Body, 13.0), (TextStyle::Button, 13.0), (TextStyle::Heading, 15.0)]
+        {
+            style.text_styles.insert(text, FontId::proportional(size));
+        }
+        style.interaction.selectable_labels = false;
+        style.spacing.item_spacing.y = 4.0;
+        let text = Color32::from_gray(if style.visuals.dark_mode { 215 } else { 40 });
+        style.visuals.widgets.noninteractive.fg_stroke.color = text;
+        style.visuals.widgets.inactive.fg_stroke.color = text;
+    });
+}
+
+fn pick(ui: &Ui, light: u32, dark: u32) -> Color32 {
+    let [_, red, green, blue] = (if ui.visuals().dark_mode { dark } else { light }).to_be_bytes();
+    Color32::from_rgb(red, green, blue)
+}
+
+pub fn colour(ui: &Ui, role: Role) -> Color32 {
+    match role {
+        Role::Plain => pick(ui, 0x0072B2, 0x3D95E0),
+        Role::Tilted => pick(ui, 0xD55E00, 0xF0832A),
+        Role::Released => pick(ui, 0x56B4E9, 0x9AD6F7),
+        Role::Loss => pick(ui, 0x202020, 0xF0F0F0),
+        Role::Guide => pick(ui, 0x606060, 0xB0B0B0),
+        Role::Ghost => pick(ui, 0xA8A8A8, 0x707070),
+    }
+}
+
+pub fn verdict_colour(ui: &Ui, verdict: Verdict) -> Color32 {
+    match verdict {
+        Verdict::Trusted => pick(ui, 0x00805E, 0x2FC79B),
+        Verdict::Doubtful => pick(ui, 0xA86F00, 0xF0C040),
+        Verdict::NoHits => colour(ui, Role::Guide),
+    }
+}
+
+pub fn error_colour(ui: &Ui) -> Color32 {
+    pick(ui, 0xC01830, 0xFF7080)
+}

@@ -1,0 +1,5 @@
+//! The `rarelab` program.
+
+fn main() -> std::process::ExitCode {
+    rarelab::main()
+}

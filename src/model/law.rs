@@ -1,0 +1,78 @@
+//! Arrival and service laws, seen as processes that count cells.
+
+use super::on_off::OnOff;
+use crate::scenario::{Arrivals, Service};
+
+/// An exponential tilt of a network's laws.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tilt {
+    /// θ for each source of the scenario.
+    pub sources: Vec<f64>,
+    /// The target's service is tilted by minus this, which slows it.
+    pub service: f64,
+}
+
+impl Tilt {
+    pub fn none(sources: usize) -> Self {
+        Self { sources: vec![0.0; sources], service: 0.0 }
+    }
+
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self { sources: self.sources.iter().map(|theta| theta * factor).collect(), service: self.service * factor }
+    }
+
+    pub fn strongest(&self) -> f64 {
+        self.sources.iter().copied().fold(self.service, f64::max)
+    }
+}
+
+/// The long-run behaviour of N(t), the cells that a source sends or a busy server finishes by time t.
+pub trait CountingLaw {
+    /// Λ(θ) = lim ln E exp(θ N(t)) / t. The effective bandwidth is Λ(θ) / θ.
+    fn cumulant(&self, theta: f64) -> f64;
+
+    /// Λ′(θ): the mean rate once the law is tilted by θ.
+    fn tilted_rate(&self, theta: f64) -> f64;
+
+    /// Λ″(0) = lim Var N(t) / t.
+    fn variance_rate(&self) -> f64;
+
+    /// About how long the process remembers its past.
+    fn memory(&self) -> f64;
+}
+
+/// A server that finishes exactly so many cells in each unit of time.
+struct Clockwork(f64);
+
+impl CountingLaw for Clockwork {
+    fn cumulant(&self, theta: f64) -> f64 {
+        self.0 * theta
+    }
+
+    fn tilted_rate(&self, _theta: f64) -> f64 {
+        self.0
+    }
+
+    fn variance_rate(&self) -> f64 {
+        0.0
+    }
+
+    fn memory(&self) -> f64 {
+        1.0 / self.0
+    }
+}
+
+impl From<&Arrivals> for Box<dyn CountingLaw> {
+    fn from(arrivals: &Arrivals) -> Self {
+        Box::new(OnOff::from(arrivals))
+    }
+}
+
+impl From<&Service> for Box<dyn CountingLaw> {
+    fn from(service: &Service) -> Self {
+        match *service {
+            Service::Constant { rate } => Box::new(Clockwork(rate as f64)),
+            Service::Geometric { probability } => Box::new(OnOff::bernoulli(probability)),
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! Slotted networks. Sources are sampled from change to change, and queues move in closed form between.
+
+mod hazard_tree;
+mod ladder;
+mod line;
+mod multiplexer;
+mod pressure;
+mod queues;
+mod score;
+mod sources;
+mod taper;
+mod wiring;
+
+use ladder::Ladder;
+pub use multiplexer::Multiplexer;
+use pressure::Pressure;
+use queues::Queues;
+use score::Score;
+use sources::Sources;
+use taper::Taper;
+use wiring::{Role, Wiring};
+
+use super::{Flow, Model, Phase, Picture, Stream, Tilt};
+use crate::scenario::Resolved;
+
+/// A time that never comes, with room left to add to it.
+const NEVER: i64 = i64::MAX / 2;
+
+pub struct Slotted {
+    wiring: Wiring,
+    ladder: Ladder,
+    taper: Option<Taper>,
+    /// Without it, a cycle is a stretch in which the target holds a cell.
+    pressure: Option<Pressure>,
+}
+
+pub struct State {
+    clock: i64,
+    phase: Phase,
+    sources: Sources,
+    queues: Queues,
+    /// The log of sampled over plain likelihood.
+    bias: Score,
+    pressure: Score,
+    next_review: i64,
+}
+
+impl Slotted {
+    /// `prescribed` is the tilt θ*, which shapes the cycles whatever `applied` is.
+    pub fn new(resolved: &Resolved, applied: &Tilt, tapered: bool, prescribed: Option<&Tilt>) -> Self {
+        let wiring = Wiring::new(resolved);
+        let pressure = prescribed.map(|tilt| Pressure::new(&wiring.groups, tilt));
+        let taper = if tapered { Taper::new(&wiring, applied) } else { None };
+        Self { ladder: Ladder::new(&wiring.groups, applied), taper, pressure, wiring }
+    }
+
+    #[inline(always)]
+    fn change_sources(&self, state: &mut State, stream: &mut Stream) {
+        state.sources.change(&self.ladder, stream, |group, rung, change| {
+            state.bias.apply(&rung.terms, change);
+            if let Some(pressure) = &self.pressure {
+                state.pressure.apply(&pressure.terms[group], change);
+            }
+            state.queues.adjust(&self.wiring, group, change.sending);
+        });
+    }
+
+    #[inline(never)]
+    fn review_taper(&self, state: &mut State, stream: &mut Stream) {
+        let Some(taper) = &self.taper else { return };
+        if let Some(change) = taper.review(&self.ladder, &mut state.sources, &state.queues, state.clock) {
+            state.bias.slope += change;
+            state.sources.redraw(state.clock, stream);
+        }
+        state.next_review = state.clock + taper.interval;
+    }
+
+    /// Lets `slots` pass at the present rates.
+    #[inline(always)]
+    fn pass(&self, state: &mut State, slots: i64) -> Flow {
+        let duration = slots as f64;
+        let (arrivals, losses) = state.queues.target_rates();
+        state.bias.value += state.bias.slope * duration;
+        if let Some(pressure) = &self.pressure {
+            pressure.pass(&mut state.pressure, duration, losses * duration);
+        }
+        Flow { duration, steps: slots as u64, arrivals: arrivals * duration, losses: losses * duration }
+    }
+}
+
+impl Model for Slotted {
+    type State = State;
+
+    fn start(&self, stream: &mut Stream) -> State {
+        let sources = Sources::stationary(&self.wiring.groups, &self.ladder, stream);
+        let mut queues = Queues::empty(&self.wiring);
+        for group in 0..self.wiring.groups.len() {
+            queues.adjust(&self.wiring, group, sources.sending(group));
+        }
+        let terms = self.pressure.iter().flat_map(|pressure| &pressure.terms);
+        let slope = terms.zip(0..).map(|(terms, group)| terms.slope(sources.sending(group))).sum();
+        State {
+            clock: 0,
+            phase: Phase::Plain,
+            sources,
+            queues,
+            bias: Score::default(),
+            pressure: Score { value: 0.0, slope },
+            next_review: NEVER,
+        }
+    }
+
+    #[inline(always)]
+    fn coast(&self, state: &mut State, limit: f64) -> Flow {
+        let weighs_each_loss = state.phase != Phase::Plain && state.queues.target_rates().1 > 0.0;
+        if state.queues.any_awake() || weighs_each_loss {
+            return Flow::default();
+        }
+        let next_event = state.sources.next_change().min(state.queues.earliest_alarm());
+        let mut slots = (next_event - state.clock - 1).min(limit as i64);
+        if let Some(pressure) = &self.pressure {
+            slots = pressure.slots_in_same_cycle(state.pressure, slots, state.queues.target_rates().1);
+        }
+        state.clock += slots;
+        self.pass(state, slots)
+    }
+
+    #[inline(always)]
+    fn fire(&self, state: &mut State, stream: &mut Stream) -> Flow {
+        state.clock += 1;
+        if state.sources.next_change() == state.clock {
+            self.change_sources(state, stream);
+        }
+        state.queues.step(&self.wiring, state.clock);
+        let flow = self.pass(state, 1);
+        if state.clock >= state.next_review {
+            self.review_taper(state, stream);
+        }
+        flow
+    }
+
+    fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
+        let rung = match phase {
+            Phase::Plain => ladder::PLAIN,
+            Phase::Tilted => ladder::FULL,
+        };
+        state.phase = phase;
+        state.bias.slope = 0.0;
+        for &group in &self.ladder.tilted {
+            state.sources.set_rung(&self.ladder, group, rung);
+            state.bias.slope += self.ladder.rung(group, rung).terms.slope(state.sources.sending(group));
+        }
+        state.sources.redraw(state.clock, stream);
+        state.next_review = if phase == Phase::Tilted && self.taper.is_some() { state.clock } else { NEVER };
+    }
+
+    fn log_weight(&self, state: &State) -> f64 {
+        -state.bias.value
+    }
+
+    #[inline]
+    fn in_cycle(&self, state: &State) -> bool {
+        match &self.pressure {
+            Some(pressure) => pressure.in_cycle(state.pressure),
+            None => self.queue(state) > 0,
+        }
+    }
+
+    fn log_promise(&self, state: &State) -> f64 {
+        let Some(Pressure { advantages, per_cell, .. }) = &self.pressure else { return 0.0 };
+        let sources = self.ladder.tilted.iter().map(|&group| advantages[group] * f64::from(state.sources.on(group)));
+        let upstream = self.taper.as_ref().map_or(0.0, |taper| taper.backlog(&state.queues, state.clock));
+        sources.sum::<f64>() + per_cell * (self.queue(state) as f64 + upstream)
+    }
+
+    #[inline]
+    fn queue(&self, state: &State) -> u64 {
+        state.queues.length(wiring::TARGET, state.clock)
+    }
+
+    fn picture(&self, state: &State) -> Picture {
+        let (nodes, sources) = self.wiring.scenario_size;
+        let mut picture = Picture { queues: vec![0; nodes], active: vec![0; sources] };
+        for (index, node) in self.wiring.nodes.iter().enumerate() {
+            picture.queues[node.position] = state.queues.length(index, state.clock) as u32;
+        }
+        for (index, group) in self.wiring.groups.iter().enumerate() {
+            if let Role::Source { position, .. } = group.role {
+                picture.active[position] = state.sources.on(index);
+            }
+        }
+        picture
+    }
+
+    fn grain(&self) -> f64 {
+        1.0
+    }
+}
+
+/// Written out because a derived `clone_from` would allocate for every tilted cycle.
+impl Clone for State {
+    fn clone(&self) -> Self {
+        Self { sources: self.sources.clone(), queues: self.queues.clone(), ..*self }
+    }
+
+    fn clone_from(&mut self, other: &Self) {
+        (self.clock, self.phase, self.bias, self.pressure) = (other.clock, other.phase, other.bias, other.pressure);
+        self.next_review = other.next_review;
+        self.sources.copy_from(&other.sources);
+        self.queues.copy_from(&other.queues);
+    }
+}
+
+#[cfg(test)]
+mod tests;

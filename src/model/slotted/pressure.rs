@@ -1,0 +1,66 @@
+//! Where A-cycles begin and end under importance sampling.
+//!
+//! The pressure is the log likelihood ratio, θ* over plain, of whichever recent stretch of the path makes
+//! it largest. At a lone node that is θ* times the queue, plus a term for the sources that are on. The
+//! set A is where the pressure is zero. A cycle thus starts just where a climb might, and the target's
+//! idle time never builds up in a weight.
+
+use super::score::{Score, Terms};
+use super::wiring::Group;
+use crate::model::Tilt;
+
+/// A source that turns on counts in full up to 1, and by this share beyond. The target can idle away
+/// that much pressure within a cycle, and the weight of the cycle grows by its exponential.
+const DAMPING: f64 = 0.4;
+
+#[derive(Clone)]
+pub struct Pressure {
+    /// By group.
+    pub terms: Vec<Terms>,
+    /// ln(f₁/f₀), undamped.
+    pub advantages: Vec<f64>,
+    /// A lost cell is taken off again, so that the pressure stays bounded.
+    pub per_cell: f64,
+    /// A millionth of a cell: exact ties at zero must not be broken by rounding.
+    floor: f64,
+}
+
+impl Pressure {
+    pub fn new(groups: &[Group], prescribed: &Tilt) -> Self {
+        let strongest = prescribed.strongest();
+        let mut terms: Vec<Terms> = groups.iter().map(|group| Terms::new(group, group.theta(prescribed))).collect();
+        let advantages = terms.iter().map(|terms| terms.per_source_on).collect();
+        for Terms { per_source_on, .. } in &mut terms {
+            *per_source_on -= (1.0 - DAMPING) * (*per_source_on - 1.0).max(0.0);
+        }
+        Self {
+            terms,
+            advantages,
+            per_cell: prescribed.sources.iter().copied().filter(|&theta| theta > 0.0).fold(strongest, f64::min),
+            floor: 1e-6 * strongest,
+        }
+    }
+
+    #[inline(always)]
+    pub fn in_cycle(&self, pressure: Score) -> bool {
+        pressure.value > self.floor
+    }
+
+    #[inline(always)]
+    pub fn pass(&self, pressure: &mut Score, slots: f64, losses: f64) {
+        let value = pressure.value + pressure.slope * slots - self.per_cell * losses;
+        pressure.value = if value > 0.0 { value } else { 0.0 };
+    }
+
+    /// How many of the next `slots`, each with so many losses, pass before a cycle starts or ends.
+    #[inline(always)]
+    pub fn slots_in_same_cycle(&self, pressure: Score, slots: i64, losses: f64) -> i64 {
+        let (above, slope) = (pressure.value - self.floor, pressure.slope - self.per_cell * losses);
+        if (above > 0.0) == (above + slope * slots as f64 > 0.0) {
+            slots
+        } else {
+            // Stop clear of the crossing, so that rounding cannot carry the coast over it.
+            ((-above / slope * (1.0 - 1e-12)) as i64).clamp(0, slots - 1)
+        }
+    }
+}

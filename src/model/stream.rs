@@ -1,0 +1,57 @@
+//! A stream of random numbers.
+
+use rand::distr::Distribution;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::Exp1;
+
+const BATCH: usize = 64;
+
+/// One of the 2⁶⁴ ChaCha streams of a seed. Exponentials are made in batches, outside the hot loops.
+#[derive(Clone)]
+pub struct Stream {
+    generator: ChaCha8Rng,
+    exponentials: [f64; BATCH],
+    used: usize,
+}
+
+impl Stream {
+    pub fn new(seed: u64, number: u64) -> Self {
+        let mut generator = ChaCha8Rng::seed_from_u64(seed);
+        generator.set_stream(number);
+        Self { generator, exponentials: [0.0; BATCH], used: BATCH }
+    }
+
+    /// With mean 1.
+    #[inline(always)]
+    pub fn exponential(&mut self) -> f64 {
+        if self.used >= BATCH {
+            self.refill();
+        }
+        self.used += 1;
+        self.exponentials[(self.used - 1) % BATCH]
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn refill(&mut self) {
+        self.exponentials.fill_with(|| self.generator.sample(Exp1));
+        self.used = 0;
+    }
+
+    /// True with this chance.
+    #[inline(never)]
+    pub fn chance(&mut self, chance: f64) -> bool {
+        self.uniform() < chance
+    }
+
+    /// In [0, 1).
+    #[inline]
+    pub fn uniform(&mut self) -> f64 {
+        self.generator.random()
+    }
+
+    pub fn sample<T>(&mut self, law: impl Distribution<T>) -> T {
+        self.generator.sample(law)
+    }
+}

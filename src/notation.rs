@@ -1,0 +1,61 @@
+//! Very large and very small numbers as text. They come as log₁₀, so none is out of range.
+
+/// The digits and the power of ten, as in `("7.29", -10)`.
+fn split(log10: f64, digits: usize) -> (String, i64) {
+    let exponent = log10.floor();
+    let rounded = format!("{:.*e}", digits - 1, 10_f64.powf(log10 - exponent));
+    let (mantissa, carry) = rounded.split_once('e').unwrap_or((&rounded, "0"));
+    (mantissa.into(), exponent as i64 + carry.parse::<i64>().unwrap_or(0))
+}
+
+/// `7.29e-10`.
+pub fn scientific(log10: f64, digits: usize) -> String {
+    let (mantissa, exponent) = split(log10, digits);
+    format!("{mantissa}e{exponent}")
+}
+
+/// `7.29 × 10⁻¹⁰`.
+#[cfg(feature = "gui")]
+pub fn typeset(log10: f64, digits: usize) -> String {
+    match split(log10, digits) {
+        (mantissa, 0) => mantissa,
+        (mantissa, exponent) => format!("{mantissa} × {}", power_of_ten(exponent)),
+    }
+}
+
+/// As [`typeset`], without trailing zeros or a factor of 1.
+#[cfg(feature = "gui")]
+pub fn typeset_briefly(log10: f64, digits: usize) -> String {
+    let (mantissa, exponent) = split(log10, digits.max(2));
+    match (mantissa.trim_end_matches('0').trim_end_matches('.'), exponent) {
+        (mantissa, 0) => mantissa.into(),
+        ("1", exponent) => power_of_ten(exponent),
+        (mantissa, exponent) => format!("{mantissa} × {}", power_of_ten(exponent)),
+    }
+}
+
+/// `10⁻¹⁰`.
+#[cfg(feature = "gui")]
+fn power_of_ten(exponent: i64) -> String {
+    const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let raise = |sign: char| sign.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
+    "10".chars().chain(exponent.to_string().chars().map(raise)).collect()
+}
+
+/// A share with two significant digits, or more if it is above 100%.
+pub fn percent(share: f64) -> String {
+    let decimals = (1.0 - (100.0 * share).log10().floor()).clamp(0.0, 4.0) as usize;
+    format!("{:.decimals$}%", 100.0 * share)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_carries_into_the_exponent() {
+        assert_eq!(scientific(9.9996e-11_f64.log10(), 3), "1.00e-10");
+        assert_eq!(scientific(-499.5, 3), "3.16e-500");
+        assert_eq!([percent(0.0213), percent(0.5), percent(0.00456)], ["2.1%", "50%", "0.46%"]);
+    }
+}

@@ -1,0 +1,71 @@
+//! Running a scenario: threads, stop rules and reports.
+
+mod experiment;
+#[cfg(feature = "gui")]
+mod history;
+mod plan;
+mod report;
+mod schedule;
+#[cfg(feature = "gui")]
+mod session;
+mod verdict;
+
+use std::num::NonZeroUsize;
+
+pub(crate) use experiment::Experiment;
+#[cfg(feature = "gui")]
+pub(crate) use history::{History, Interval};
+pub(crate) use plan::Plan;
+pub use report::{Estimate, Report, StoppedBy, Verdict};
+#[cfg(feature = "gui")]
+pub(crate) use session::{Command, Session, Snapshot, Status};
+
+use crate::scenario::Scenario;
+
+/// A run that could not start.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct RunError(String);
+
+/// Estimates a scenario's measure, until its stop rule is met. `threads` defaults to all cores.
+///
+/// ```
+/// let scenario = rarelab::Scenario::load("multiplexer", &["run.precision=0.05"])?;
+/// let report = rarelab::run(&scenario, None)?;
+/// let loss_ratio = report.results[0].estimate.ok_or("no hits")?;
+/// assert!((6.5e-10..8.1e-10).contains(&loss_ratio));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// Fails if the threads cannot be started.
+pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report, RunError> {
+    run_with_progress(scenario, threads, |_| {})
+}
+
+/// As [`run`], and calls `watch` after each round.
+pub(crate) fn run_with_progress(
+    scenario: &Scenario,
+    threads: Option<NonZeroUsize>,
+    mut watch: impl FnMut(&Experiment) + Send,
+) -> Result<Report, RunError> {
+    let plan = Plan::new(scenario).map_err(|problem| RunError(problem.to_string()))?;
+    Ok(thread_pool(threads)?.install(|| {
+        let mut experiment = Experiment::new(plan.into(), Default::default());
+        while experiment.stopped_by().is_none() {
+            experiment.run_round();
+            watch(&experiment);
+        }
+        experiment.report()
+    }))
+}
+
+fn thread_pool(threads: Option<NonZeroUsize>) -> Result<rayon::ThreadPool, RunError> {
+    let threads = threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(plan::CHAINS)).build();
+    pool.map_err(|error| RunError(format!("cannot start {threads} threads: {error}")))
+}
+
+#[cfg(test)]
+mod tests;

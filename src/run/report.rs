@@ -1,0 +1,184 @@
+//! What a run found. These types are also the JSON of `rarelab run --json`.
+
+use serde::Serialize;
+
+use super::Plan;
+use crate::estimator::Effort;
+use crate::scenario::{Choice, MethodKind};
+use crate::stats::{HitSummary, RatioEstimate};
+
+/// The results of a run, how far they can be believed, and what it takes to get them again.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Report {
+    /// One entry for each quantity of the measure.
+    pub results: Vec<Estimate>,
+    /// Whether the intervals can be believed.
+    pub verdict: Verdict,
+    /// The reasons for any doubt, and anything else that the user should know.
+    pub warnings: Vec<String>,
+    /// Absent only while a run is in progress.
+    pub stopped_by: Option<StoppedBy>,
+    /// The confidence level of the intervals.
+    pub confidence: f64,
+    /// The seed of the run.
+    pub seed: u64,
+    /// Slots or events simulated, warm-up included.
+    pub steps: u64,
+    /// Wall-clock time.
+    pub seconds: f64,
+    pub(crate) cycles: u64,
+    pub(crate) theta_star: Option<f64>,
+    pub(crate) method: ResolvedMethod,
+    run: StopRule,
+    version: &'static str,
+}
+
+/// One estimated quantity. Its numbers are absent, not zero, when there was no hit.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Estimate {
+    /// Such as `loss-ratio`.
+    pub name: &'static str,
+    /// The threshold or level, for a measure that has several.
+    pub at: Option<u64>,
+    /// The point estimate.
+    pub estimate: Option<f64>,
+    /// Its standard error.
+    pub std_error: Option<f64>,
+    /// The lower end of the confidence interval.
+    pub ci_low: Option<f64>,
+    /// The upper end of the confidence interval.
+    pub ci_high: Option<f64>,
+    /// Present even when the estimate is too small for a float.
+    pub(crate) log10_estimate: Option<f64>,
+    pub(crate) relative_half_width: Option<f64>,
+    pub(crate) hits: u64,
+    pub(crate) effective_hits: f64,
+    pub(crate) largest_share: Option<f64>,
+    pub(crate) pareto_shape: Option<f64>,
+}
+
+/// Whether a run's intervals can be believed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Every diagnostic is met.
+    Trusted,
+    /// A diagnostic fails, and the report's warnings say which.
+    Doubtful,
+    /// The rare event never happened, so there is no estimate.
+    NoHits,
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum StoppedBy {
+    /// Every interval is as narrow as asked, and the run is trusted.
+    Precision,
+    /// The time limit.
+    MaxSeconds,
+    /// The step limit.
+    MaxSteps,
+    /// The target cannot overflow, so there was nothing to simulate.
+    NoLossPossible,
+}
+
+/// The keys of a `[method]` table that repeats the run.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct ResolvedMethod {
+    pub kind: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub theta: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    taper: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    selective: Option<bool>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+struct StopRule {
+    precision: f64,
+    max_seconds: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_steps: Option<u64>,
+}
+
+impl Report {
+    pub(super) fn new(
+        plan: &Plan,
+        results: Vec<Estimate>,
+        verdict: Verdict,
+        warnings: Vec<String>,
+        stopped_by: Option<StoppedBy>,
+        effort: Effort,
+        seconds: f64,
+    ) -> Self {
+        let run = &plan.scenario.run;
+        let kind = if plan.tilt.is_some() { MethodKind::Importance } else { MethodKind::Crude };
+        Self {
+            results,
+            verdict,
+            warnings,
+            stopped_by,
+            confidence: run.confidence,
+            seed: run.seed,
+            steps: effort.steps,
+            seconds,
+            cycles: effort.cycles,
+            theta_star: plan.theta_star(),
+            method: ResolvedMethod {
+                kind: kind.word(),
+                theta: plan.theta,
+                taper: plan.theta.map(|_| plan.scenario.method.taper),
+                selective: plan.theta.map(|_| plan.scenario.method.selective),
+            },
+            run: StopRule { precision: run.precision, max_seconds: run.max_seconds, max_steps: run.max_steps },
+            version: env!("CARGO_PKG_VERSION"),
+        }
+    }
+}
+
+impl Estimate {
+    pub(super) fn new(name: &'static str, ratio: Option<RatioEstimate>, quantile: f64, hits: HitSummary) -> Self {
+        let value = ratio.map(|ratio| ratio.log_value.exp()).filter(|value| value.is_normal());
+        let std_error = value.zip(ratio).map(|(value, ratio)| value * ratio.relative_error);
+        let bound = |sign: f64| Some((value? + sign * quantile * std_error?).max(0.0));
+        Self {
+            name,
+            at: None,
+            estimate: value,
+            std_error,
+            ci_low: bound(-1.0),
+            ci_high: bound(1.0),
+            log10_estimate: ratio.map(|ratio| ratio.log_value / std::f64::consts::LN_10),
+            relative_half_width: ratio.map(|ratio| quantile * ratio.relative_error),
+            hits: hits.count,
+            effective_hits: hits.effective_count,
+            largest_share: hits.largest_share,
+            pareto_shape: hits.pareto_shape,
+        }
+    }
+}
+
+impl Verdict {
+    pub(crate) fn words(self) -> &'static str {
+        match self {
+            Self::Trusted => "trusted",
+            Self::Doubtful => "doubtful",
+            Self::NoHits => "no hits",
+        }
+    }
+}
+
+impl StoppedBy {
+    pub(crate) fn words(self) -> &'static str {
+        match self {
+            Self::Precision => "reached the precision",
+            Self::MaxSeconds => "reached the time limit",
+            Self::MaxSteps => "reached the step limit",
+            Self::NoLossPossible => "nothing to simulate",
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! How far every chain goes in each round. It depends on counted work alone, never on a clock.
+
+use crate::estimator::Effort;
+
+/// A round adds about an eighth to the work done, so a run overshoots its goal by little.
+const GROWTH: f64 = 0.125;
+/// Moves in a round, over all chains: enough to be worth sharing out, few enough to pause at once.
+const ROUND_MOVES: (f64, f64) = (4096.0, 1e6);
+/// In grains. It keeps the clock of a network in which nothing happens from overflowing.
+const LONGEST_ROUND: f64 = 1e13;
+
+pub struct Schedule {
+    grain: f64,
+    /// These are in grains.
+    warm_up_left: f64,
+    last_round: f64,
+    elapsed: f64,
+    /// Effort when the present stage, warm-up or counting, began.
+    at_stage_start: Effort,
+}
+
+impl Schedule {
+    pub fn new(grain: f64, warm_up: f64) -> Self {
+        let warm_up_left = (warm_up / grain).ceil().max(1.0);
+        Self { grain, warm_up_left, last_round: 0.25, elapsed: 0.0, at_stage_start: Effort::default() }
+    }
+
+    /// Whether the rounds handed out so far fall short of the warm-up.
+    pub fn is_warming_up(&self) -> bool {
+        self.warm_up_left > 0.0
+    }
+
+    /// Counted rounds cost more than warm-up did, so their length is learnt afresh.
+    pub fn start_counting(&mut self, effort: Effort) {
+        (self.last_round, self.elapsed, self.at_stage_start) = (0.25, 0.0, effort);
+    }
+
+    /// The next round's length in model time, given the effort so far.
+    pub fn next_round(&mut self, effort: Effort, max_steps: u64) -> f64 {
+        let time_for =
+            |wanted: f64, done: u64| if done == 0 { f64::INFINITY } else { wanted * self.elapsed / done as f64 };
+        let moves = (GROWTH * effort.moves as f64).clamp(ROUND_MOVES.0, ROUND_MOVES.1);
+        let steps_left = max_steps.saturating_sub(effort.steps) as f64;
+        let mut round = (4.0 * self.last_round)
+            .min(time_for(moves, effort.moves - self.at_stage_start.moves))
+            .min(time_for(steps_left, effort.steps - self.at_stage_start.steps))
+            .clamp(1.0, LONGEST_ROUND)
+            .ceil();
+        if self.is_warming_up() {
+            round = round.min(self.warm_up_left);
+            self.warm_up_left -= round;
+        }
+        self.last_round = round;
+        self.elapsed += round;
+        round * self.grain
+    }
+}

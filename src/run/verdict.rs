@@ -1,0 +1,58 @@
+//! Whether a run's intervals can be believed. Too much tilt gives low estimates that look precise.
+
+use super::{Estimate, Plan, Verdict};
+use crate::estimator::Effort;
+
+const MIN_HITS: u64 = 100;
+const MIN_EFFECTIVE_HITS: f64 = 100.0;
+const MAX_SHARE: f64 = 0.05;
+/// From here up, a Pareto tail has an infinite variance.
+const MAX_PARETO_SHAPE: f64 = 0.5;
+
+/// The verdict, and the warnings that go with it.
+pub fn judge(plan: &Plan, results: &[Estimate], effort: Effort, warmed_up: bool) -> (Verdict, Vec<String>) {
+    let mut warnings: Vec<String> = plan.notice().into_iter().collect();
+    if results.iter().all(|result| result.log10_estimate.is_none()) {
+        warnings.extend(plan.can_overflow.then(|| why_no_hits(plan, effort, warmed_up).into()));
+        return (Verdict::NoHits, warnings);
+    }
+    let notices = warnings.len();
+    for result in results {
+        let name = if results.len() > 1 { format!("{}: ", result.name) } else { String::new() };
+        warnings.extend(doubts(result).into_iter().map(|doubt| format!("{name}{doubt}")));
+    }
+    let verdict = if warnings.len() > notices { Verdict::Doubtful } else { Verdict::Trusted };
+    if verdict == Verdict::Doubtful && plan.theta > plan.theta_star() && plan.theta_star().is_some() {
+        warnings.push("θ is above θ*, where estimates come out too low and look too precise. Try a smaller θ.".into());
+    }
+    if results.iter().any(|result| result.estimate.is_none() && result.log10_estimate.is_some()) {
+        warnings.push("The estimate is below 1e-308, too small for a float: only its logarithm is given.".into());
+    }
+    (verdict, warnings)
+}
+
+fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
+    if !warmed_up {
+        "The warm-up has not ended, so nothing has been counted."
+    } else if effort.exhausted > 0 {
+        "Likelihood ratios fell below 1e-868 before any loss: the loss ratio is smaller still, or θ is far too large."
+    } else if plan.tilt.is_some() {
+        "No cell has been lost, which is not an estimate of zero. Run for longer, or move θ towards θ*."
+    } else {
+        "No cell has been lost, which is not an estimate of zero. The loss is too rare for this much crude simulation."
+    }
+}
+
+fn doubts(result: &Estimate) -> Vec<String> {
+    if result.hits < MIN_HITS {
+        return vec![format!("Only {} of the {MIN_HITS} hits that an interval needs.", result.hits)];
+    }
+    let few = (result.effective_hits < MIN_EFFECTIVE_HITS)
+        .then(|| format!("The weights are so uneven that {} hits count as {:.0}.", result.hits, result.effective_hits));
+    let dominated = (result.largest_share.filter(|&share| share > MAX_SHARE))
+        .map(|share| format!("One hit makes {:.0}% of the estimate.", 100.0 * share));
+    let heavy = (result.pareto_shape.filter(|&shape| shape > MAX_PARETO_SHAPE)).map(|shape| {
+        format!("The largest weights have a heavy tail (Pareto shape {shape:.2}), so the variance may be infinite.")
+    });
+    [few, dominated, heavy].into_iter().flatten().collect()
+}

@@ -1,0 +1,20 @@
+//! The files in `scenarios/`, compiled in.
+
+macro_rules! scenarios {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../scenarios/", $name, ".toml")))),*]
+    };
+}
+
+/// Names and texts, in menu order.
+pub const ALL: &[(&str, &str)] = scenarios![
+    "multiplexer",
+    "mixed-sources",
+    "switch-50-sources",
+    "switch-level-2",
+    "switch-level-3",
+    "switch-level-4",
+];
+
+/// What the window opens on.
+pub const FIRST_SHOWN: &str = "switch-level-4";

@@ -1,0 +1,173 @@
+//! How cells arrive, and how they are served.
+
+use super::{Described, Kinded, Parameter, Slot, number};
+
+/// The longest mean duration, in slots. It keeps the clock within 64 bits.
+const MAX_MEAN: f64 = 1e9;
+const MIN_CHANCE: f64 = 1.0 / MAX_MEAN;
+pub const MAX_RATE: u64 = 1_000_000;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Arrivals {
+    OnOff { mean_on: f64, activity: Activity, emit: f64 },
+    Bernoulli { probability: f64 },
+}
+
+/// The two ways to say how often an on-off source is on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Activity {
+    Load(f64),
+    MeanOff(f64),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Service {
+    Constant { rate: u64 },
+    Geometric { probability: f64 },
+}
+
+impl Activity {
+    pub fn mean_off(self, mean_on: f64, emit: f64) -> f64 {
+        match self {
+            Self::Load(load) => mean_on * (emit / load - 1.0),
+            Self::MeanOff(mean_off) => mean_off,
+        }
+    }
+
+    pub fn load(self, mean_on: f64, emit: f64) -> f64 {
+        match self {
+            Self::Load(load) => load,
+            Self::MeanOff(mean_off) => emit * mean_on / (mean_on + mean_off),
+        }
+    }
+}
+
+impl Arrivals {
+    /// Cells per unit of time, in the long run.
+    pub fn mean_rate(&self) -> f64 {
+        match *self {
+            Self::OnOff { mean_on, activity, emit } => activity.load(mean_on, emit),
+            Self::Bernoulli { probability } => probability,
+        }
+    }
+
+    /// The key and cause of a conflict between parameters that are each in range.
+    pub fn conflict(&self) -> Option<(&'static str, String)> {
+        let Self::OnOff { mean_on, activity: activity @ Activity::Load(_), emit } = *self else {
+            return None;
+        };
+        let mean_off = activity.mean_off(mean_on, emit);
+        let load_at = |mean_off| number::rounded(Activity::MeanOff(mean_off).load(mean_on, emit), 4);
+        if mean_off < 1.0 - 1e-9 {
+            let most = load_at(1.0);
+            Some(("load", format!("must be at most {most} with these bursts: a silence lasts at least one slot")))
+        } else if mean_off > MAX_MEAN {
+            let least = load_at(MAX_MEAN);
+            Some(("load", format!("must be at least {least} with these bursts: a mean silence is at most 1e9 slots")))
+        } else {
+            None
+        }
+    }
+}
+
+impl Described for Arrivals {
+    fn parameters(&mut self) -> Vec<Parameter<'_>> {
+        match self {
+            Self::OnOff { mean_on, activity, emit } => vec![
+                Slot::Real(mean_on, 1.0..=MAX_MEAN).named(
+                    "mean_on",
+                    "Mean burst length κ₁",
+                    "Mean number of slots for which a source stays on.",
+                ),
+                match activity {
+                    Activity::Load(load) => Slot::Real(load, MIN_CHANCE..=1.0).named(
+                        "load",
+                        "Load ρ",
+                        "Mean number of cells that one source sends in a slot.",
+                    ),
+                    Activity::MeanOff(mean_off) => Slot::Real(mean_off, 1.0..=MAX_MEAN).named(
+                        "mean_off",
+                        "Mean silence κ₀",
+                        "Mean number of slots for which a source stays off.",
+                    ),
+                },
+                Slot::Real(emit, MIN_CHANCE..=1.0)
+                    .named("emit", "Cell chance when on", "Chance of a cell in each slot of a burst.")
+                    .optional(),
+            ],
+            Self::Bernoulli { probability } => vec![Slot::Real(probability, MIN_CHANCE..=1.0).named(
+                "probability",
+                "Cell chance p",
+                "Chance of a cell in each slot, whatever came before.",
+            )],
+        }
+    }
+}
+
+impl Kinded for Arrivals {
+    fn examples() -> Vec<Self> {
+        vec![
+            Self::OnOff { mean_on: 25.0, activity: Activity::Load(0.1), emit: 1.0 },
+            Self::Bernoulli { probability: 0.1 },
+        ]
+    }
+
+    fn kind(&self) -> &'static str {
+        match self {
+            Self::OnOff { .. } => "on-off",
+            Self::Bernoulli { .. } => "bernoulli",
+        }
+    }
+
+    fn choose_keys(&mut self, has: impl Fn(&str) -> bool) -> Result<(), String> {
+        if let Self::OnOff { activity, .. } = self
+            && has("mean_off")
+        {
+            if has("load") {
+                return Err("give `load` or `mean_off`, not both".into());
+            }
+            *activity = Activity::MeanOff(1.0);
+        }
+        Ok(())
+    }
+}
+
+impl Service {
+    /// Cells per unit of time, while the node is busy.
+    pub fn mean_rate(&self) -> f64 {
+        match *self {
+            Self::Constant { rate } => rate as f64,
+            Self::Geometric { probability } => probability,
+        }
+    }
+}
+
+pub fn rate_parameter(rate: &mut u64) -> Parameter<'_> {
+    Slot::Whole(rate, 1..=MAX_RATE).named("rate", "Service rate c", "Cells that the node finishes in each slot.")
+}
+
+impl Described for Service {
+    fn parameters(&mut self) -> Vec<Parameter<'_>> {
+        vec![match self {
+            Self::Constant { rate } => rate_parameter(rate),
+            Self::Geometric { probability } => Slot::Real(probability, MIN_CHANCE..=1.0).named(
+                "probability",
+                "Finishing chance q",
+                "Chance that the cell in service finishes in a slot.",
+            ),
+        }]
+    }
+}
+
+impl Kinded for Service {
+    fn examples() -> Vec<Self> {
+        vec![Self::Constant { rate: 1 }, Self::Geometric { probability: 0.65 }]
+    }
+
+    fn kind(&self) -> &'static str {
+        match self {
+            Self::Constant { .. } => "constant",
+            Self::Geometric { .. } => "geometric",
+        }
+    }
+}

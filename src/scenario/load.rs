@@ -1,0 +1,115 @@
+//! Opening and saving scenario files.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::tree::{Entry, Origin};
+use super::{Scenario, ScenarioError, built_in, decode, overrides, problem, read, write};
+
+const MAX_FILE_BYTES: u64 = 4 << 20;
+
+/// A scenario's text, and where it came from.
+#[derive(Clone, Debug)]
+pub struct ScenarioFile {
+    /// Absent for a built-in scenario.
+    pub path: Option<PathBuf>,
+    pub name: String,
+    text: String,
+}
+
+impl ScenarioFile {
+    /// Opens the file at `path`, or else the built-in scenario of that name.
+    pub fn open(path: &Path) -> Result<Self, ScenarioError> {
+        let name = path.display().to_string();
+        if !path.is_file()
+            && let Some(built_in) = Self::built_in(&name)
+        {
+            return Ok(built_in);
+        }
+        let mut bytes = Vec::new();
+        let outcome = std::fs::File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
+        let cause = match outcome {
+            Ok(size) if size as u64 <= MAX_FILE_BYTES => {
+                return Ok(Self { path: Some(path.into()), name, text: decode::text(&bytes) });
+            }
+            Ok(_) => format!("is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                let hint = problem::hint(&name, built_in::ALL.iter().map(|(name, _)| *name));
+                format!("there is no such file or built-in scenario{hint}")
+            }
+            Err(error) => format!("cannot be read: {error}"),
+        };
+        Err(ScenarioError::new(name, cause))
+    }
+
+    pub fn built_in(name: &str) -> Option<Self> {
+        let (_, text) = built_in::ALL.iter().find(|(candidate, _)| *candidate == name)?;
+        Some(Self::from_text(name, text))
+    }
+
+    pub fn from_text(name: &str, text: &str) -> Self {
+        Self { path: None, name: name.into(), text: text.into() }
+    }
+
+    /// The scenario that this text describes, after `PATH=VALUE` overrides.
+    pub fn parse(&self, assignments: &[String]) -> Result<Scenario, ScenarioError> {
+        let fail = |origin: Origin, message: String| {
+            let place = match origin {
+                Origin::File(offset) => format!("{}:{}", self.name, self.line_at(offset).0),
+                Origin::Override(index) => format!("{}, --set {}", self.name, assignments[index]),
+            };
+            ScenarioError::new(place, message)
+        };
+        let document = toml_edit::Document::parse(self.text.as_str()).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            fail(Origin::File(offset), syntax_message(error.message(), self.line_at(offset).1))
+        })?;
+        let mut root = Entry::from_table(document.as_table(), Origin::File(0));
+        for (index, assignment) in assignments.iter().enumerate() {
+            let origin = Origin::Override(index);
+            overrides::apply(&mut root, assignment, origin).map_err(|cause| fail(origin, cause))?;
+        }
+        read::scenario(&root)
+            .and_then(|scenario| scenario.resolve().map(|_| scenario))
+            .map_err(|problem| fail(root.locate(&problem.key), problem.to_string()))
+    }
+
+    /// The number and text of the line that holds a byte offset.
+    fn line_at(&self, offset: usize) -> (usize, &str) {
+        let breaks = self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+        (breaks + 1, self.text.lines().nth(breaks).unwrap_or(""))
+    }
+
+    /// Writes `scenario` to `path`, keeping this file's comments and spelling where values are unchanged.
+    pub fn save_as(&self, scenario: &Scenario, path: &Path) -> io::Result<Self> {
+        let text = write::updated(&self.text, scenario);
+        crate::atomic_file::write(path, text.as_bytes())?;
+        Ok(Self { path: Some(path.into()), name: path.display().to_string(), text })
+    }
+}
+
+fn syntax_message(cause: &str, line: &str) -> String {
+    let shown: String = line.trim().chars().filter(|letter| !letter.is_control()).take(80).collect();
+    let advice = if line.contains(['“', '”', '‘', '’']) {
+        "; use straight quotes (\") in place of curly ones"
+    } else if line.contains('\u{a0}') {
+        "; the line has a non-breaking space"
+    } else {
+        ""
+    };
+    format!("not valid TOML in `{shown}`: {cause}{advice}")
+}
+
+impl Scenario {
+    /// Reads a scenario file, or the built-in scenario of that name.
+    ///
+    /// Each override has the form of the command line's `--set`, such as `run.seed=7`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read, or does not describe a valid scenario.
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, ScenarioError> {
+        let overrides: Vec<String> = overrides.iter().map(|&text| text.into()).collect();
+        ScenarioFile::open(path.as_ref())?.parse(&overrides)
+    }
+}

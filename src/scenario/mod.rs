@@ -1,0 +1,67 @@
+//! What the user describes: a network, a measure, a method and a stop rule.
+
+#[cfg(test)]
+pub(crate) mod arbitrary;
+mod atm_switch;
+pub(crate) mod built_in;
+mod decode;
+mod laws;
+mod load;
+mod network;
+pub(crate) mod number;
+mod overrides;
+mod parameter;
+mod problem;
+mod read;
+mod settings;
+mod table_reader;
+mod tree;
+mod validate;
+mod write;
+
+use std::borrow::Cow;
+
+pub(crate) use atm_switch::{AtmSwitch, Level};
+pub(crate) use laws::{Activity, Arrivals, Service};
+pub(crate) use load::ScenarioFile;
+pub(crate) use network::{Network, Node, Routing, Source, Ties};
+pub(crate) use parameter::{Choice, Described, Kinded, Parameter, Slot};
+pub use problem::ScenarioError;
+pub(crate) use problem::{KeyPath, Problem};
+pub(crate) use settings::{MAX_THETA, Measure, Method, MethodKind, RunSettings, Strength, Time};
+pub(crate) use validate::Resolved;
+
+/// The newest file format that this version reads, and the one that it writes.
+const FORMAT: u64 = 1;
+
+/// A queueing network, what to measure in it, and how.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scenario {
+    pub(crate) title: String,
+    pub(crate) notes: String,
+    pub(crate) time: Time,
+    pub(crate) topology: Topology,
+    pub(crate) measure: Measure,
+    pub(crate) method: Method,
+    pub(crate) run: RunSettings,
+}
+
+/// A network, listed in full or made by a template.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Topology {
+    Listed(Network),
+    AtmSwitch(AtmSwitch),
+}
+
+impl Scenario {
+    /// The sources and nodes, with any template expanded.
+    pub(crate) fn network(&self) -> Cow<'_, Network> {
+        match &self.topology {
+            Topology::Listed(network) => Cow::Borrowed(network),
+            Topology::AtmSwitch(switch) => Cow::Owned(switch.expand()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

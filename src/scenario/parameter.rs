@@ -1,0 +1,80 @@
+//! One description of each parameter serves reading, saving, validation and the inspector.
+
+use std::ops::RangeInclusive;
+
+use super::number;
+
+/// A value that the user can set, borrowed from the scenario that holds it.
+pub struct Parameter<'a> {
+    pub key: &'static str,
+    pub label: &'static str,
+    pub help: &'static str,
+    pub slot: Slot<'a>,
+    /// A file may leave the key out, and the value then stays as it is.
+    pub optional: bool,
+}
+
+/// Where a parameter's value lives, and the values that it may take.
+pub enum Slot<'a> {
+    Real(&'a mut f64, RangeInclusive<f64>),
+    Whole(&'a mut u64, RangeInclusive<u64>),
+    Limit(&'a mut Option<u64>, RangeInclusive<u64>),
+    Flag(&'a mut bool),
+}
+
+impl<'a> Slot<'a> {
+    pub fn named(self, key: &'static str, label: &'static str, help: &'static str) -> Parameter<'a> {
+        Parameter { key, label, help, slot: self, optional: false }
+    }
+
+    /// Why the value is out of range, if it is.
+    pub fn fault(&self) -> Option<String> {
+        let real = |value: f64, range: &RangeInclusive<f64>| {
+            (!range.contains(&value)).then(|| {
+                let [low, high, value] = [*range.start(), *range.end(), value].map(number::plain);
+                format!("must be between {low} and {high}, not {value}")
+            })
+        };
+        let whole = |value: u64, range: &RangeInclusive<u64>| {
+            (!range.contains(&value))
+                .then(|| format!("must be between {} and {}, not {value}", range.start(), range.end()))
+        };
+        match self {
+            Slot::Real(value, range) => real(**value, range),
+            Slot::Whole(value, range) => whole(**value, range),
+            Slot::Limit(value, range) => value.and_then(|value| whole(value, range)),
+            Slot::Flag(_) => None,
+        }
+    }
+}
+
+impl Parameter<'_> {
+    pub fn optional(self) -> Self {
+        Self { optional: true, ..self }
+    }
+}
+
+/// A part of a scenario that lists its own numeric parameters.
+pub trait Described: Clone {
+    fn parameters(&mut self) -> Vec<Parameter<'_>>;
+}
+
+/// A table whose `kind` key decides which other keys it has.
+pub trait Kinded: Described {
+    /// One valid value of every kind.
+    fn examples() -> Vec<Self>;
+
+    fn kind(&self) -> &'static str;
+
+    /// Picks between alternative keys, given those that a file has.
+    fn choose_keys(&mut self, _has: impl Fn(&str) -> bool) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+/// One of a few words.
+pub trait Choice: Copy + PartialEq + 'static {
+    const ALL: &'static [Self];
+
+    fn word(self) -> &'static str;
+}

@@ -1,0 +1,169 @@
+//! Takes typed values out of one table, and objects to any key that is left over.
+
+use super::problem::{hint, nearest};
+use super::tree::{Entry, Value, fold};
+use super::{Choice, Described, KeyPath, Kinded, Problem, Slot, number};
+
+type Read<T> = Result<T, Problem>;
+
+pub struct TableReader<'a> {
+    entries: &'a [(String, Entry)],
+    pub path: KeyPath,
+    asked: Vec<&'static str>,
+}
+
+impl<'a> TableReader<'a> {
+    /// Runs `body` on a table, then checks that it asked for every key.
+    pub fn read<T>(entry: &'a Entry, path: KeyPath, body: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+        let Value::Table(entries) = &entry.value else {
+            return Err(path.problem(expected("a table", &entry.value)));
+        };
+        let mut reader = Self { entries, path, asked: Vec::new() };
+        let value = body(&mut reader)?;
+        for (index, (key, _)) in entries.iter().enumerate() {
+            if !reader.asked.contains(&key.as_str()) {
+                let hint = hint(key, reader.asked.iter().copied());
+                return Err(reader.problem(key, format!("is not a known key{hint}")));
+            }
+            if entries[..index].iter().any(|(earlier, _)| earlier == key) {
+                return Err(reader.problem(key, "is given twice"));
+            }
+        }
+        Ok(value)
+    }
+
+    pub fn problem(&self, key: &str, cause: impl Into<String>) -> Problem {
+        self.path.key(key).problem(cause)
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.entries.iter().any(|(name, _)| name == key)
+    }
+
+    fn find(&mut self, key: &'static str) -> Option<&'a Entry> {
+        if !self.asked.contains(&key) {
+            self.asked.push(key);
+        }
+        self.entries.iter().find(|(name, _)| name == key).map(|(_, entry)| entry)
+    }
+
+    /// A missing key is most often a misspelt one, so point at that.
+    pub fn missing(&self, key: &str) -> Problem {
+        let unread = self.entries.iter().map(|(name, _)| name.as_str()).filter(|name| !self.asked.contains(name));
+        match nearest(key, unread.filter(|name| !is_contract_key(name))) {
+            Some(slip) => self.problem(slip, format!("is not a known key; did you mean \"{key}\"?")),
+            None => self.problem(key, "is missing"),
+        }
+    }
+
+    pub fn optional<T>(&mut self, key: &'static str, convert: impl Fn(&Value) -> Result<T, String>) -> Read<Option<T>> {
+        self.find(key).map(|entry| convert(&entry.value).map_err(|cause| self.problem(key, cause))).transpose()
+    }
+
+    pub fn required<T>(&mut self, key: &'static str, convert: impl Fn(&Value) -> Result<T, String>) -> Read<T> {
+        self.optional(key, convert)?.ok_or_else(|| self.missing(key))
+    }
+
+    pub fn table<T>(&mut self, key: &'static str, body: impl FnOnce(&mut Self) -> Read<T>) -> Read<Option<T>> {
+        self.find(key).map(|entry| Self::read(entry, self.path.key(key), body)).transpose()
+    }
+
+    pub fn tables<T>(&mut self, key: &'static str, body: impl Fn(&mut Self) -> Read<T>) -> Read<Vec<T>> {
+        let entry = self.find(key).ok_or_else(|| self.missing(key))?;
+        let Value::List(entries) = &entry.value else {
+            return Err(self.problem(key, expected(&format!("a list of tables, such as [[{key}]]"), &entry.value)));
+        };
+        let path = self.path.key(key);
+        let read = |(index, entry): (usize, &'a Entry)| Self::read(entry, path.entry(index, entry.name()), &body);
+        entries.iter().enumerate().map(read).collect()
+    }
+
+    /// Sets each of a value's parameters from the key of the same name.
+    pub fn fill<T: Described>(&mut self, mut value: T) -> Read<T> {
+        for parameter in value.parameters() {
+            let key = parameter.key;
+            if parameter.optional && self.find(key).is_none() {
+                continue;
+            }
+            match parameter.slot {
+                Slot::Real(value, _) => *value = self.required(key, real)?,
+                Slot::Whole(value, _) => *value = self.required(key, whole)?,
+                Slot::Limit(value, _) => *value = Some(self.required(key, whole)?),
+                Slot::Flag(value) => *value = self.required(key, flag)?,
+            }
+        }
+        Ok(value)
+    }
+
+    /// Reads this table as whichever of `examples` its `kind` names.
+    pub fn kinded<T: Kinded>(&mut self, examples: &[T]) -> Read<T> {
+        let mut value = self.required("kind", |kind| pick(kind, examples, T::kind))?;
+        value.choose_keys(|key| self.has(key)).map_err(|cause| self.path.problem(cause))?;
+        self.fill(value)
+    }
+}
+
+/// Keys that resemble another key of their table, and so are no evidence of a slip.
+fn is_contract_key(key: &str) -> bool {
+    ["mean_off", "mean_on", "notes", "time", "title"].contains(&key)
+}
+
+fn expected(what: &str, found: &Value) -> String {
+    format!("must be {what}, not {}", found.describe())
+}
+
+pub fn text(value: &Value) -> Result<String, String> {
+    match value {
+        Value::Text(text) => Ok(text.replace("\r\n", "\n")),
+        other => Err(expected("text in quotes", other)),
+    }
+}
+
+pub fn name(value: &Value) -> Result<String, String> {
+    text(value).map(|name| name.trim().to_owned())
+}
+
+pub fn real(value: &Value) -> Result<f64, String> {
+    match value {
+        Value::Real(number) if number.is_finite() => Ok(*number),
+        Value::Real(number) => Err(format!("must be a finite number, not {number}")),
+        Value::Integer(number) => Ok(*number as f64),
+        Value::Text(text) => number::parse(text),
+        other => Err(expected("a number", other)),
+    }
+}
+
+pub fn whole(value: &Value) -> Result<u64, String> {
+    match value {
+        Value::Integer(number) if *number >= 0 => Ok(number.unsigned_abs()),
+        Value::Text(text) => number::parse_whole(text),
+        other => number::whole(real(other)?),
+    }
+}
+
+fn flag(value: &Value) -> Result<bool, String> {
+    match value {
+        Value::Flag(flag) => Ok(*flag),
+        Value::Text(text) => fold(text).parse().map_err(|_| format!("must be true or false, not \"{text}\"")),
+        other => Err(expected("true or false", other)),
+    }
+}
+
+pub fn list<T>(convert: fn(&Value) -> Result<T, String>) -> impl Fn(&Value) -> Result<Vec<T>, String> {
+    move |value| match value {
+        Value::List(entries) => entries.iter().map(|entry| convert(&entry.value)).collect(),
+        other => Err(expected("a list in square brackets", other)),
+    }
+}
+
+pub fn choice<T: Choice>(value: &Value) -> Result<T, String> {
+    pick(value, T::ALL, |choice| choice.word())
+}
+
+pub fn pick<T: Clone>(value: &Value, options: &[T], word: impl Fn(&T) -> &'static str) -> Result<T, String> {
+    let given = fold(&text(value)?);
+    options.iter().find(|option| word(option) == given).cloned().ok_or_else(|| {
+        let words: Vec<&str> = options.iter().map(word).collect();
+        format!("\"{given}\" is not available{}", hint(&given, words.iter().copied()))
+    })
+}

@@ -1,0 +1,180 @@
+use proptest::prelude::*;
+
+use super::*;
+
+const FORMAT_1: &str = include_str!("../../tests/fixtures/format-1.toml");
+
+fn parse(text: &str, overrides: &[&str]) -> Result<Scenario, String> {
+    let overrides: Vec<String> = overrides.iter().map(|&text| text.into()).collect();
+    ScenarioFile::from_text("net.toml", text).parse(&overrides).map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_format_1_file_opens_whole() {
+    let scenario = parse(FORMAT_1, &[]).unwrap();
+    let network = scenario.network();
+    assert_eq!(scenario.notes, "Two lines,\nwith *Markdown* and θ.");
+    assert_eq!(
+        network.sources[0].arrivals,
+        Arrivals::OnOff { mean_on: 10.0, activity: Activity::Load(1.0 / 21.0), emit: 0.9 }
+    );
+    assert_eq!(
+        network.sources[1].arrivals,
+        Arrivals::OnOff { mean_on: 5.0, activity: Activity::MeanOff(95.0), emit: 1.0 }
+    );
+    assert_eq!(network.sources.iter().map(|source| source.count).collect::<Vec<_>>(), [3, 1, 1]);
+    let core = &network.nodes[1];
+    assert_eq!(
+        (core.capacity, &core.service, core.ties),
+        (60, &Service::Geometric { probability: 0.8 }, Ties::ArrivalFirst)
+    );
+    let method = &scenario.method;
+    assert_eq!(
+        (method.kind, method.strength, method.taper, method.selective),
+        (MethodKind::Importance, Strength::Scale(0.9), false, false)
+    );
+    assert_eq!(
+        scenario.run,
+        RunSettings { seed: 7, confidence: 0.99, precision: 0.1, max_seconds: 30.0, max_steps: Some(2_000_000) }
+    );
+}
+
+#[test]
+fn every_file_in_the_scenarios_folder_is_built_in_and_has_notes() {
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios")).unwrap();
+    assert_eq!(files.count(), built_in::ALL.len());
+    for (name, text) in built_in::ALL {
+        let scenario = parse(text, &[]).unwrap();
+        assert!(!scenario.notes.is_empty(), "{name}");
+        assert_eq!(parse(&write::updated("", &scenario), &[]).unwrap(), scenario);
+    }
+}
+
+#[test]
+fn an_error_names_the_file_line_key_and_cause() {
+    let cases = [
+        ("format = 1", "format = 2", "net.toml:1: format: is 2, but this rarelab reads up to format 1"),
+        ("count = 3", "count = 2.5", "net.toml:11: source.bursty.count: must be a whole number, not 2.5"),
+        ("count = 3", "cuont = 3", "net.toml:11: source.bursty.cuont: is not a known key; did you mean \"count\"?"),
+        (
+            "capacity = 60",
+            "capacty = 60",
+            "net.toml:33: node.core.capacty: is not a known key; did you mean \"capacity\"?",
+        ),
+        ("capacity = 60", "", "net.toml:31: node.core.capacity: is missing"),
+        ("capacity = 60", "capacity = 0", "net.toml:33: node.core.capacity: must be between 1 and 10000000, not 0"),
+        ("mean_on = 5,", "mean_on = nan,", "net.toml:17: source.slow.arrivals.mean_on: must be a finite number"),
+        ("\"1/21\"", "0.85", "net.toml:12: source.bursty.arrivals.load: must be at most 0.8182"),
+        (
+            "mean_off = 95",
+            "mean_off = 95, load = 0.1",
+            "net.toml:17: source.slow.arrivals: give `load` or `mean_off`, not both",
+        ),
+        (
+            "route = [\"core\"]",
+            "route = [\"cor\"]",
+            "net.toml:18: source.slow.route: there is no node named \"cor\"; did you mean",
+        ),
+        ("route = [\"core\"]", "route = [\"core\", \"edge\"]", "net.toml:18: source.slow.route: closes a cycle"),
+        ("route = [\"core\"]", "route = []", "net.toml:18: source.slow.route: is empty"),
+        ("name = \"slow\"", "name = \"bursty\"", "net.toml:16: source.bursty.name: \"bursty\" is used twice"),
+        ("name = \"slow\"", "name = “slow”", "net.toml:16: not valid TOML in `name = “slow”`"),
+        (
+            "\"bernoulli\"",
+            "\"bernouli\"",
+            "net.toml:22: source.steady.arrivals.kind: \"bernouli\" is not available; did you mean",
+        ),
+    ];
+    for (from, to, expected) in cases {
+        let message = parse(&FORMAT_1.replacen(from, to, 1), &[]).unwrap_err();
+        assert!(message.starts_with(expected), "{message}");
+    }
+}
+
+#[test]
+fn overrides_address_entries_by_name_or_position() {
+    let overrides = [
+        "node.core.capacity=9",
+        "source.2.arrivals.load=\"1/8\"",
+        "method.kind=crude",
+        "method.theta=0.5",
+        "run.max_steps=4e8",
+    ];
+    let scenario = parse(FORMAT_1, &overrides).unwrap();
+    assert_eq!(scenario.network().nodes[1].capacity, 9);
+    assert_eq!(scenario.network().sources[1].arrivals.mean_rate(), 0.125);
+    assert_eq!((scenario.method.kind, scenario.method.strength), (MethodKind::Crude, Strength::Theta(0.5)));
+    assert_eq!(scenario.run.max_steps, Some(400_000_000));
+    for (assignment, cause) in [
+        ("node.3.capacity=1", "no entry"),
+        ("run.seed", "PATH=VALUE"),
+        ("run.sed=1", "did you mean"),
+        ("run.seed=-1", "negative"),
+    ] {
+        let message = parse(FORMAT_1, &[assignment]).unwrap_err();
+        assert!(message.contains(&format!("--set {assignment}")) && message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn files_as_people_save_them_read_like_the_clean_one() {
+    let clean = parse(FORMAT_1, &[]);
+    let utf16: Vec<u8> = format!("\u{feff}{FORMAT_1}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let untidy = FORMAT_1.replace("capacity = 60", "Capacity = \" 60.0\"").replace("\"on-off\"", "\" On-Off\"");
+    for bytes in [utf16, format!("\u{feff}{}", FORMAT_1.replace('\n', "\r\n")).into(), untidy.into()] {
+        assert_eq!(parse(&decode::text(&bytes), &[]), clean);
+    }
+    assert_eq!(decode::text(b"title = \"caf\xe9\""), "title = \"café\"");
+}
+
+#[test]
+fn saving_changes_only_what_was_edited() {
+    let edited = parse(FORMAT_1, &["node.edge.capacity=41", "source.bursty.arrivals.mean_on=12.5"]).unwrap();
+    let expected = FORMAT_1.replace("capacity = 40", "capacity = 41").replace("mean_on = 10,", "mean_on = 12.5,");
+    assert_eq!(write::updated(FORMAT_1, &edited), expected);
+}
+
+#[test]
+fn the_switch_template_places_its_hot_sources_as_the_paper_does() {
+    let resolved = Scenario::load("switch-level-4", &[]).unwrap().resolve().unwrap();
+    let sources = &resolved.network.sources;
+    assert_eq!((sources.iter().map(|source| source.count).sum::<u64>(), resolved.network.nodes.len()), (300, 68));
+    let hot: Vec<String> =
+        sources.iter().filter(|source| source.route.len() == 4).map(|source| source.route[..2].join(" ")).collect();
+    assert_eq!(
+        hot,
+        [
+            "input-1 group-1",
+            "input-2 group-1",
+            "input-11 group-2",
+            "input-21 group-3",
+            "input-31 group-4",
+            "input-41 group-5"
+        ]
+    );
+    for (too_much, key) in
+        [("template.hot_sources=8", "hot_sources"), ("template.groups=9000", "nodes"), ("template.levels=[]", "levels")]
+    {
+        assert!(Scenario::load("switch-level-4", &[too_much]).unwrap_err().to_string().contains(key));
+    }
+}
+
+proptest! {
+    #![proptest_config(arbitrary::seeded(500))]
+
+    #[test]
+    fn any_scenario_survives_saving_over_any_file(scenario in arbitrary::slotted()) {
+        for original in ["", FORMAT_1] {
+            prop_assert_eq!(&parse(&write::updated(original, &scenario), &[]).unwrap(), &scenario);
+        }
+    }
+
+    #[test]
+    fn a_damaged_file_is_read_or_refused_with_its_line(edits in proptest::collection::vec((0..FORMAT_1.len(), any::<u8>()), 1..4)) {
+        let mut bytes = FORMAT_1.as_bytes().to_vec();
+        edits.into_iter().for_each(|(place, byte)| bytes[place] = byte);
+        if let Err(message) = parse(&decode::text(&bytes), &[]) {
+            prop_assert!(message.split(':').nth(1).unwrap().parse::<usize>().is_ok(), "{}", message);
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! From a scenario to TOML.
+
+use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, Value, value};
+
+use super::tree::fold;
+use super::{
+    AtmSwitch, Choice, Described, FORMAT, Kinded, Measure, Network, Scenario, ScenarioFile, Slot, Topology, number,
+};
+
+/// `original`, edited as little as possible to describe `scenario`.
+pub fn updated(original: &str, scenario: &Scenario) -> String {
+    let fresh = document(scenario);
+    let edited = original.parse::<DocumentMut>().ok().map(|mut edited| {
+        let before = ScenarioFile::from_text("", original).parse(&[]).map(|before| document(&before));
+        merge(edited.as_table_mut(), before.unwrap_or_default().as_table(), fresh.as_table());
+        edited.to_string()
+    });
+    // The values matter more than the comments, so an edit that does not read back is dropped.
+    let reads_back = |text: &String| ScenarioFile::from_text("", text).parse(&[]).as_ref() == Ok(scenario);
+    edited.filter(reads_back).unwrap_or_else(|| fresh.to_string())
+}
+
+/// Applies to `file` whatever differs between `before` and `after`.
+fn merge(file: &mut dyn TableLike, before: &dyn TableLike, after: &dyn TableLike) {
+    let spelling = |file: &dyn TableLike, key: &str| {
+        file.iter().map(|(name, _)| name).find(|name| fold(name) == key).unwrap_or(key).to_owned()
+    };
+    for (key, _) in before.iter().filter(|(key, _)| !after.contains_key(key)) {
+        file.remove(&spelling(file, key));
+    }
+    for (key, new) in after.iter() {
+        let (old, key) = (before.get(key).unwrap_or(&Item::None), spelling(file, key));
+        match file.get_mut(&key) {
+            _ if same(old, new) => {}
+            Some(item) => merge_item(item, old, new),
+            None => drop(file.insert(&key, new.clone())),
+        }
+    }
+}
+
+fn same(old: &Item, new: &Item) -> bool {
+    let text = |item: &Item| item.clone().into_value().map(|value| value.to_string()).ok();
+    text(old) == text(new)
+}
+
+fn merge_item(file: &mut Item, before: &Item, after: &Item) {
+    let length = |item: &Item| (0..).take_while(|&index| item.get(index).is_some()).count();
+    if let (Some(file), Some(before), Some(after)) =
+        (file.as_table_like_mut(), before.as_table_like(), after.as_table_like())
+    {
+        merge(file, before, after);
+    } else if length(after) > 0 && length(file) == length(after) && length(before) == length(after) {
+        for index in (0..length(after)).filter(|&index| !same(&before[index], &after[index])) {
+            merge_item(&mut file[index], &before[index], &after[index]);
+        }
+    } else {
+        let comment = file.as_value().map(|value| value.decor().clone());
+        *file = after.clone();
+        if let (Some(value), Some(comment)) = (file.as_value_mut(), comment) {
+            *value.decor_mut() = comment;
+        }
+    }
+}
+
+fn document(scenario: &Scenario) -> DocumentMut {
+    let mut file = DocumentMut::new();
+    file["format"] = value(FORMAT as i64);
+    file["title"] = value(&scenario.title);
+    if !scenario.notes.is_empty() {
+        file["notes"] = value(&scenario.notes);
+    }
+    file["time"] = value(scenario.time.word());
+    match &scenario.topology {
+        Topology::Listed(network) => {
+            file["source"] = sources(network).into();
+            file["node"] = nodes(network).into();
+        }
+        Topology::AtmSwitch(switch) => file["template"] = atm_switch(switch).into(),
+    }
+    file["measure"] = Table::from_iter([("kind", Measure::LOSS_RATIO), ("node", &scenario.measure.node)]).into();
+    file["method"] = headed("kind", scenario.method.kind.word(), &scenario.method).into();
+    file["run"] = Table::from_iter(parameters(&scenario.run)).into();
+    file
+}
+
+fn sources(network: &Network) -> ArrayOfTables {
+    let tables = network.sources.iter().map(|source| {
+        let mut table = headed("name", &source.name, source);
+        table["arrivals"] = law(&source.arrivals);
+        table["route"] = value(Array::from_iter(&source.route));
+        table
+    });
+    tables.collect()
+}
+
+fn nodes(network: &Network) -> ArrayOfTables {
+    let tables = network.nodes.iter().map(|node| {
+        let mut table = headed("name", &node.name, node);
+        table["service"] = law(&node.service);
+        table["ties"] = value(node.ties.word());
+        table
+    });
+    tables.collect()
+}
+
+fn atm_switch(switch: &AtmSwitch) -> Table {
+    let mut table = headed("kind", AtmSwitch::KIND, switch);
+    table["arrivals"] = law(&switch.arrivals);
+    table["levels"] =
+        value(Array::from_iter(switch.levels.iter().map(|level| InlineTable::from_iter(parameters(level)))));
+    table
+}
+
+fn law(law: &impl Kinded) -> Item {
+    value(headed("kind", law.kind(), law).into_inline_table())
+}
+
+fn headed(key: &'static str, word: &str, described: &impl Described) -> Table {
+    [(key, word.into())].into_iter().chain(parameters(described)).collect()
+}
+
+fn parameters(described: &impl Described) -> Vec<(&'static str, Value)> {
+    let mut described = described.clone();
+    let entries = described.parameters().into_iter().filter_map(|parameter| {
+        let value = match parameter.slot {
+            Slot::Real(value, _) => real(*value),
+            Slot::Whole(value, _) => Value::from(*value as i64),
+            Slot::Limit(value, _) => Value::from((*value)? as i64),
+            Slot::Flag(value) => Value::from(*value),
+        };
+        Some((parameter.key, value))
+    });
+    entries.collect()
+}
+
+fn real(value: f64) -> Value {
+    number::plain(value).parse().unwrap_or_else(|_| value.into())
+}

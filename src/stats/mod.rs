@@ -1,0 +1,9 @@
+//! Accumulators, intervals and diagnostics. Weights are kept as logarithms, so none underflows.
+
+mod hits;
+mod log_sum;
+mod ratio;
+
+pub(crate) use hits::{Histogram, HitSummary, Hits};
+pub(crate) use log_sum::LogSum;
+pub(crate) use ratio::{Ratio, RatioEstimate, t_quantile};

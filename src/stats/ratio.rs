@@ -1,0 +1,79 @@
+//! The ratio of two means, from independent replications.
+
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use super::LogSum;
+
+/// One replication's totals.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ratio {
+    pub numerator: LogSum,
+    pub denominator: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RatioEstimate {
+    pub log_value: f64,
+    /// The standard error over the value.
+    pub relative_error: f64,
+}
+
+impl RatioEstimate {
+    /// ΣY / ΣX, with the delta-method error of L'Ecuyer and Champoux (1996, section 3).
+    /// There is none until both sums are positive.
+    pub fn of(replications: &[Ratio]) -> Option<Self> {
+        let mut numerator = LogSum::default();
+        for ratio in replications.iter().filter(|ratio| !ratio.numerator.is_empty()) {
+            numerator.add(ratio.numerator.ln());
+        }
+        let denominator: f64 = replications.iter().map(|ratio| ratio.denominator).sum();
+        if numerator.is_empty() || denominator == 0.0 {
+            return None;
+        }
+        let log_numerator = numerator.ln();
+        let residual = |ratio: &Ratio| (ratio.numerator.ln() - log_numerator).exp() - ratio.denominator / denominator;
+        let squares: f64 = replications.iter().map(|ratio| residual(ratio).powi(2)).sum();
+        let count = replications.len() as f64;
+        Some(Self {
+            log_value: log_numerator - denominator.ln(),
+            relative_error: (squares * count / (count - 1.0)).sqrt(),
+        })
+    }
+}
+
+/// Standard errors in the half-width of an interval from so many replications.
+pub fn t_quantile(confidence: f64, replications: usize) -> f64 {
+    StudentsT::new(0.0, 1.0, replications as f64 - 1.0)
+        .map_or(f64::INFINITY, |law| law.inverse_cdf(0.5 + confidence / 2.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn matches_the_textbook_formula_at_any_scale() {
+        for shift in [0.0, -690.0] {
+            let ratios = [(1.0_f64, 10.0), (3.0, 20.0), (2.0, 30.0)].map(|(y, denominator)| {
+                let mut numerator = LogSum::default();
+                numerator.add(y.ln() + shift);
+                Ratio { numerator, denominator }
+            });
+            let estimate = RatioEstimate::of(&ratios).unwrap();
+            // The residuals y − 0.1x are 0, 1 and −1, and the mean y is 2.
+            assert!((estimate.log_value - shift - 0.1_f64.ln()).abs() < 1e-9);
+            assert!((estimate.relative_error - (1.0_f64 / 3.0).sqrt() / 2.0).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn no_hits_is_no_estimate() {
+        assert_eq!(RatioEstimate::of(&[Ratio { denominator: 5.0, ..Ratio::default() }; 4]), None);
+    }
+
+    #[test]
+    fn quantile_matches_the_tables() {
+        assert!((t_quantile(0.95, 61) - 2.000).abs() < 1e-3);
+        assert!((t_quantile(0.99, 61) - 2.660).abs() < 1e-3);
+    }
+}

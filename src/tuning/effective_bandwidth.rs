@@ -1,0 +1,161 @@
+//! θ* from effective bandwidths: Algorithms 1 and 2 of L'Ecuyer and Champoux (1996), for any network.
+//!
+//! Only the sources that feed the target are tilted, and other traffic is neglected. An upstream node
+//! cannot pass more than its rate, so the tilt of its sources stops at the knee that saturates it.
+
+use crate::model::{CountingLaw, Tilt};
+use crate::scenario::{MAX_THETA, Resolved};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Prescription {
+    Tilt(Tilt),
+    /// The target is offered at least what it can serve, so θ* is 0.
+    Overloaded,
+    /// The target's sources cannot outrun it for long, so there is no θ*.
+    Unsaturable,
+}
+
+/// A source of the scenario whose cells reach the target.
+struct Feeder {
+    position: usize,
+    law: Box<dyn CountingLaw>,
+    /// Its copies, times the share of their cells that overloaded nodes let through.
+    weight: f64,
+    knee: f64,
+}
+
+impl Feeder {
+    fn rate(&self, theta: f64) -> f64 {
+        self.weight * self.law.tilted_rate(theta.min(self.knee))
+    }
+
+    /// The cumulant of its cells as the target sees them: linear beyond the knee.
+    fn cumulant(&self, theta: f64) -> f64 {
+        let own = theta.min(self.knee);
+        self.weight * self.law.cumulant(own) + (theta - own) * self.rate(own)
+    }
+}
+
+pub fn prescribe(resolved: &Resolved) -> Prescription {
+    let feeders = feeders(resolved);
+    let service = target_service(resolved);
+    if feeders.iter().map(|feeder| feeder.rate(0.0)).sum::<f64>() >= service.tilted_rate(0.0) * (1.0 - 1e-12) {
+        return Prescription::Overloaded;
+    }
+    // The margin keeps a peak rate that only equals the service rate from passing by rounding.
+    let exceeds = |theta: f64, margin: f64| {
+        feeders.iter().map(|feeder| feeder.cumulant(theta)).sum::<f64>() > -service.cumulant(-theta) * (1.0 + margin)
+    };
+    if !exceeds(MAX_THETA, 1e-9) {
+        return Prescription::Unsaturable;
+    }
+    let root = first_theta(|theta| exceeds(theta, 0.0));
+    let mut tilt = Tilt::none(resolved.network.sources.len());
+    feeders.iter().for_each(|feeder| tilt.sources[feeder.position] = root.min(feeder.knee));
+    if service.variance_rate() > 0.0 {
+        tilt.service = root;
+    }
+    Prescription::Tilt(tilt)
+}
+
+/// The rate at which the target's sources send under a tilt, and the rate at which it serves.
+pub fn tilted_balance(resolved: &Resolved, tilt: &Tilt) -> (f64, f64) {
+    let sources = resolved.network.sources.iter().enumerate();
+    let feeding = sources.filter(|&(position, _)| resolved.routing.approach(position, resolved.target).is_some());
+    let load = feeding.map(|(position, source)| {
+        source.count as f64 * Box::<dyn CountingLaw>::from(&source.arrivals).tilted_rate(tilt.sources[position])
+    });
+    (load.sum(), target_service(resolved).tilted_rate(-tilt.service))
+}
+
+fn target_service(resolved: &Resolved) -> Box<dyn CountingLaw> {
+    (&resolved.network.nodes[resolved.target].service).into()
+}
+
+fn feeders(resolved: &Resolved) -> Vec<Feeder> {
+    let Resolved { network, routing, target } = resolved;
+    let mut feeders = Vec::new();
+    let mut crossing = vec![Vec::new(); network.nodes.len()];
+    for (position, source) in network.sources.iter().enumerate() {
+        if let Some(approach) = routing.approach(position, *target) {
+            approach.iter().for_each(|&node| crossing[node].push(feeders.len()));
+            feeders.push(Feeder {
+                position,
+                law: (&source.arrivals).into(),
+                weight: source.count as f64,
+                knee: MAX_THETA,
+            });
+        }
+    }
+    for &node in &routing.order {
+        let rate = network.nodes[node].service.mean_rate();
+        let load = |theta: f64| crossing[node].iter().map(|&index| feeders[index].rate(theta)).sum::<f64>();
+        if load(MAX_THETA) > rate * (1.0 + 1e-9) {
+            let passed = (rate / load(0.0)).min(1.0);
+            let knee = if load(0.0) >= rate { 0.0 } else { first_theta(|theta| load(theta) > rate) };
+            for &index in &crossing[node] {
+                feeders[index].knee = feeders[index].knee.min(knee);
+                feeders[index].weight *= passed;
+            }
+        }
+    }
+    feeders
+}
+
+/// Where a condition that fails near 0 and holds at `MAX_THETA` starts to hold, to the last bit.
+fn first_theta(holds: impl Fn(f64) -> bool) -> f64 {
+    let (mut low, mut high) = (0.0, MAX_THETA);
+    for _ in 0..120 {
+        let middle = f64::midpoint(low, high);
+        if middle <= low || middle >= high {
+            break;
+        }
+        *(if holds(middle) { &mut high } else { &mut low }) = middle;
+    }
+    high
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scenario::Scenario;
+
+    fn resolved(name: &str, overrides: &[&str]) -> Resolved {
+        Scenario::load(name, overrides).unwrap().resolve().unwrap()
+    }
+
+    fn tilt(resolved: &Resolved) -> Tilt {
+        let Prescription::Tilt(tilt) = prescribe(resolved) else { panic!("no θ*") };
+        tilt
+    }
+
+    #[test]
+    fn tilted_loads_are_those_printed_by_lecuyer_and_champoux() {
+        for (name, printed) in [("switch-level-3", 5.00), ("switch-level-4", 3.69)] {
+            let resolved = resolved(name, &[]);
+            assert!((tilted_balance(&resolved, &tilt(&resolved)).0 - printed).abs() < 0.005, "{name}");
+        }
+    }
+
+    #[test]
+    fn a_knee_stops_the_tilt_where_it_saturates_an_input() {
+        let resolved = resolved("switch-level-2", &[]);
+        assert!((tilted_balance(&resolved, &tilt(&resolved)).0 - 4.0 * 2.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn only_sources_behind_the_bottleneck_are_held_back() {
+        let [voice, local, video] = tilt(&resolved("mixed-sources", &["node.studio.service.rate=1"])).sources[..]
+        else {
+            panic!()
+        };
+        assert!(local == 0.0 && 0.0 < video && video < voice);
+    }
+
+    #[test]
+    fn says_when_there_is_no_tilt_to_prescribe() {
+        assert_eq!(prescribe(&resolved("multiplexer", &["source.1.count=10"])), Prescription::Overloaded);
+        assert_eq!(prescribe(&resolved("multiplexer", &["node.1.service.rate=4"])), Prescription::Unsaturable);
+        assert_eq!(prescribe(&resolved("switch-level-2", &["template.levels.1.rate=1"])), Prescription::Unsaturable);
+    }
+}

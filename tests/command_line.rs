@@ -1,0 +1,85 @@
+//! The `rarelab` program, as a script sees it.
+
+use assert_cmd::cargo::cargo_bin_cmd;
+use serde_json::Value;
+
+/// The exit status, standard output and standard error.
+fn rarelab(arguments: &[&str]) -> (i32, String, String) {
+    let mut command = cargo_bin_cmd!("rarelab");
+    let without_display = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
+    let output = without_display.args(arguments).output().expect("the program starts");
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    (output.status.code().expect("an exit status"), text(&output.stdout), text(&output.stderr))
+}
+
+fn json(arguments: &[&str]) -> Value {
+    let (status, output, _) = rarelab(&[arguments, &["--json"]].concat());
+    assert_eq!(status, 0);
+    serde_json::from_str(&output).expect("JSON")
+}
+
+#[test]
+fn json_has_the_contracts_keys_and_repeats_the_run() {
+    let first = json(&["run", "multiplexer", "--set", "run.precision=0.1", "--set", "method.theta_scale=0.9"]);
+    let result = &first["results"][0];
+    assert_eq!((&result["name"], &result["at"]), (&"loss-ratio".into(), &Value::Null));
+    assert!(
+        result["ci_low"].as_f64() < result["estimate"].as_f64()
+            && result["estimate"].as_f64() < result["ci_high"].as_f64()
+    );
+    assert!(result["std_error"].is_f64() && first["steps"].is_u64() && first["seconds"].is_f64());
+    let expected = serde_json::json!({
+        "verdict": "trusted", "warnings": [], "stopped_by": "precision", "confidence": 0.95, "seed": 1,
+        "version": env!("CARGO_PKG_VERSION"),
+    });
+    expected.as_object().unwrap().iter().for_each(|(key, value)| assert_eq!(&first[key], value));
+
+    let settings = ["method", "run"].into_iter().flat_map(|table| {
+        first[table].as_object().unwrap().iter().map(move |(key, value)| format!("--set={table}.{key}={value}"))
+    });
+    let settings: Vec<String> = settings.collect();
+    let arguments: Vec<&str> =
+        ["run", "multiplexer", "--threads", "1"].into_iter().chain(settings.iter().map(String::as_str)).collect();
+    assert_eq!(json(&arguments)["results"], first["results"]);
+}
+
+#[test]
+fn results_go_to_standard_output_and_warnings_to_standard_error() {
+    let (status, output, messages) =
+        rarelab(&["run", "multiplexer", "--set", "method.kind=crude", "--set", "run.max_steps=1e5"]);
+    assert_eq!(status, 0);
+    assert!(output.contains("loss-ratio") && output.contains("no hits"), "{output}");
+    assert!(messages.starts_with("warning: No cell has been lost"), "{messages}");
+}
+
+#[test]
+fn check_accepts_a_good_file() {
+    let (status, output, _) = rarelab(&["check", "tests/fixtures/format-1.toml"]);
+    assert_eq!((status, output.as_str()), (0, "tests/fixtures/format-1.toml: valid (sources: 5, nodes: 2)\n"));
+}
+
+#[test]
+fn bad_input_exits_with_2_and_names_the_cause() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("bad.toml");
+    std::fs::write(&path, include_str!("fixtures/format-1.toml").replace("capacity = 60", "capacity = -4")).unwrap();
+    let cases: [(&[&str], &str); 6] = [
+        (&["run", path.to_str().unwrap()], "bad.toml:33: node.core.capacity: must not be negative"),
+        (&["check", path.to_str().unwrap()], "bad.toml:33"),
+        (&["run", "multiplexor"], "did you mean \"multiplexer\""),
+        (&["run", folder.path().to_str().unwrap()], "cannot be read"),
+        (&["run", "multiplexer", "--set", "run.confidence=95"], "run.confidence: must be between"),
+        (&["run", "multiplexer", "--threads", "0"], "--threads"),
+    ];
+    for (arguments, cause) in cases {
+        let (status, output, messages) = rarelab(arguments);
+        assert!(status == 2 && output.is_empty() && messages.contains(cause), "{arguments:?}: {messages}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn with_no_display_it_points_to_run() {
+    let (status, _, messages) = rarelab(&["multiplexer"]);
+    assert!(status == 1 && messages.contains("window") && messages.contains("`rarelab run multiplexer`"), "{messages}");
+}
