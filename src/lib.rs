@@ -9,6 +9,7 @@
 mod atomic_file;
 mod cli;
 mod estimator;
+mod exact;
 #[cfg(feature = "gui")]
 mod figure;
 #[cfg(feature = "gui")]
@@ -22,5 +23,5 @@ mod tuning;
 
 #[doc(hidden)]
 pub use cli::main;
-pub use run::{Estimate, Report, RunError, StoppedBy, Verdict, run};
+pub use run::{Estimate, Report, RunError, StoppedBy, Verdict, run, solve};
 pub use scenario::{Scenario, ScenarioError};

@@ -35,7 +35,11 @@ fn json_has_the_contracts_keys_and_repeats_the_run() {
     expected.as_object().unwrap().iter().for_each(|(key, value)| assert_eq!(&first[key], value));
 
     let settings = ["method", "run"].into_iter().flat_map(|table| {
-        first[table].as_object().unwrap().iter().map(move |(key, value)| format!("--set={table}.{key}={value}"))
+        first[table]
+            .as_object()
+            .unwrap()
+            .iter()
+            .map(move |(key, value)| format!("--set={table}.{key}={}", value.to_string().replace("\":", "\"=")))
     });
     let settings: Vec<String> = settings.collect();
     let arguments: Vec<&str> =
@@ -49,7 +53,7 @@ fn results_go_to_standard_output_and_warnings_to_standard_error() {
         rarelab(&["run", "multiplexer", "--set", "method.kind=crude", "--set", "run.max_steps=1e5"]);
     assert_eq!(status, 0);
     assert!(output.contains("loss-ratio") && output.contains("no hits"), "{output}");
-    assert!(messages.starts_with("warning: No cell has been lost"), "{messages}");
+    assert!(messages.starts_with("warning: There has been no hit"), "{messages}");
 }
 
 #[test]
@@ -82,4 +86,27 @@ fn bad_input_exits_with_2_and_names_the_cause() {
 fn with_no_display_it_points_to_run() {
     let (status, _, messages) = rarelab(&["multiplexer"]);
     assert!(status == 1 && messages.contains("window") && messages.contains("`rarelab run multiplexer`"), "{messages}");
+}
+
+#[test]
+fn exact_prints_the_form_of_a_run_or_says_why_it_cannot() {
+    let report = json(&["exact", "leaky-bucket"]);
+    let names: Vec<&Value> = report["results"].as_array().unwrap().iter().map(|result| &result["name"]).collect();
+    assert_eq!(names, ["cycle-probability", "per-cycle", "frequency"]);
+    assert_eq!((&report["results"][0]["std_error"], &report["verdict"]), (&0.0.into(), &"trusted".into()));
+    assert!(rarelab(&["exact", "mm1k"]).1.contains("6.013504e-14"));
+    let (status, _, messages) = rarelab(&["exact", "multiplexer", "--set", "node.1.capacity=1e7"]);
+    assert!(status == 1 && messages.contains("too large"), "{messages}");
+}
+
+#[test]
+fn the_speed_up_follows_its_definition() {
+    let settings = ["run.precision=0.05", "method.selective=false"];
+    let report = json(&["run", "mm1k", "--set", settings[0], "--set", settings[1]]);
+    let number = |pointer: &str| report.pointer(pointer).and_then(Value::as_f64).unwrap();
+    // A busy cycle at load 3/4 has 4 arrivals on average.
+    let crude_cycles = number("/results/0/estimate") / number("/results/0/std_error").powi(2) / 4.0;
+    assert!((number("/speed_up/r_is") * number("/cycles") / crude_cycles - 1.0).abs() < 0.1);
+    assert!((number("/speed_up/r_net") * number("/speed_up/r_t") / number("/speed_up/r_is") - 1.0).abs() < 1e-9);
+    assert!((25.0..50.0).contains(&number("/speed_up/r_t")) && report["speed_up"]["assumes"].is_string());
 }

@@ -132,3 +132,71 @@ fn intervals_cover_the_exact_value_as_often_as_they_claim() {
     let covered = (1..=200).filter(covers).count();
     assert!((182..=198).contains(&covered), "{covered} of 200");
 }
+
+#[track_caller]
+fn assert_matches_exact(name: &str, overrides: &[&str]) -> Report {
+    let overrides = [&["run.precision=0.03"], overrides].concat();
+    let exact = rarelab::solve(&Scenario::load(name, &overrides).expect("a valid scenario")).expect("a solution");
+    let mut report = run(name, &overrides);
+    let whole = report.clone();
+    for result in exact.results {
+        assert_agrees(&report, result.estimate.expect("a value"), 0.0);
+        report.results.remove(0);
+    }
+    whole
+}
+
+#[test]
+fn every_single_queue_of_the_papers_matches_its_exact_values() {
+    for name in
+        ["mm1k", "md1k", "two-point", "geo-geo", "ibp-geo", "consecutive-mm1k", "consecutive-md1k", "leaky-bucket"]
+    {
+        assert_matches_exact(name, &[]);
+    }
+}
+
+#[test]
+fn the_papers_multipliers_work_too() {
+    for name in ["mm1k", "md1k", "two-point", "geo-geo"] {
+        assert_matches_exact(name, &["method.tilt=multipliers"]);
+    }
+    assert_matches_exact("ibp-geo", &["node.1.capacity=50", "source.1.multipliers={stay_on=1.04, stay_off=0.95}"]);
+}
+
+#[test]
+fn every_switch_and_recovery_is_unbiased() {
+    let ways = [
+        ["method.switch=first-loss", "method.recovery=plain"],
+        ["method.switch={kind='losses', count=5}", "method.recovery=roulette"],
+        ["method.switch={kind='weight', below=1e-18}", "method.recovery=reverse"],
+    ];
+    for (name, way) in ["md1k", "geo-geo"].into_iter().flat_map(|name| ways.map(|way| (name, way))) {
+        assert!(assert_matches_exact(name, &way).warnings.is_empty());
+    }
+}
+
+#[test]
+fn static_tilting_reports_the_cycles_that_do_not_end() {
+    for name in ["md1k", "geo-geo"] {
+        assert!(assert_matches_exact(name, &["method.switch=never"]).warnings[0].contains("did not end"));
+    }
+    let mild = ["method.switch=never", "method.theta_scale=0.4", "node.1.capacity=12"];
+    assert!(assert_matches_exact("mm1k", &mild).warnings.is_empty());
+}
+
+#[test]
+fn long_streaks_work_with_any_service() {
+    let services =
+        ["{kind='erlang', stages=3, rate=1}", "{kind='hyperexponential', rates=[2, 0.5], probabilities=[0.8, 0.2]}"];
+    for service in services {
+        assert_matches_exact("consecutive-mm1k", &[&format!("node.1.service={service}"), "measure.cells=40"]);
+    }
+    assert_matches_exact("consecutive-md1k", &["node.1.capacity=1"]);
+}
+
+#[test]
+fn an_overloaded_or_critical_queue_is_right() {
+    for rate in ["source.1.arrivals.rate=2", "source.1.arrivals.rate=4/3", "source.1.arrivals.rate=1.32"] {
+        assert_matches_exact("mm1k", &[rate, "node.1.capacity=30"]);
+    }
+}

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::run::{Plan, run_with_progress};
+use crate::run::{Plan, Report, RunError, run_with_progress};
 use crate::scenario::{Scenario, ScenarioError, ScenarioFile, built_in};
 
 /// See rare-event simulation of queueing networks at work. With no command, opens the window.
@@ -29,6 +29,8 @@ struct Arguments {
 enum Command {
     /// Estimate the scenario's measure
     Run(Job),
+    /// Solve the scenario exactly, or say why it cannot be
+    Exact(Job),
     /// Validate the scenario without running it
     Check(Job),
 }
@@ -61,6 +63,8 @@ enum Failure {
     BadInput(#[from] ScenarioError),
     #[error("cannot write the results: {0}")]
     Output(#[from] io::Error),
+    #[error(transparent)]
+    Run(#[from] RunError),
     #[error("{0}")]
     Other(String),
 }
@@ -75,6 +79,7 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match &arguments.command {
         Some(Command::Run(job)) => run(job),
+        Some(Command::Exact(job)) => exact(job),
         Some(Command::Check(job)) => check(job),
         None => open_window(arguments.file.as_deref(), &arguments.options),
     };
@@ -107,12 +112,20 @@ fn print_json(value: &impl serde::Serialize) -> io::Result<()> {
 fn run(job: &Job) -> Result<(), Failure> {
     let (_, scenario) = load(&job.file, &job.options)?;
     let mut bar = progress::Bar::new();
-    let report = run_with_progress(&scenario, job.options.threads, move |experiment| bar.show(experiment))
-        .map_err(|error| Failure::Other(error.to_string()))?;
+    let report = run_with_progress(&scenario, job.options.threads, move |experiment| bar.show(experiment))?;
+    print_report(job, &scenario, &report)
+}
+
+fn exact(job: &Job) -> Result<(), Failure> {
+    let (_, scenario) = load(&job.file, &job.options)?;
+    print_report(job, &scenario, &crate::run::solve(&scenario)?)
+}
+
+fn print_report(job: &Job, scenario: &Scenario, report: &Report) -> Result<(), Failure> {
     if job.json {
-        print_json(&report)?;
+        print_json(report)?;
     } else {
-        io::stdout().write_all(table::of_report(&scenario, &report).as_bytes())?;
+        io::stdout().write_all(table::of_report(scenario, report).as_bytes())?;
     }
     report.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
     Ok(())

@@ -1,7 +1,7 @@
 //! A report as text for a terminal.
 
 use crate::notation;
-use crate::run::{Estimate, Report};
+use crate::run::{Estimate, Report, SpeedUp, StoppedBy};
 use crate::scenario::{Scenario, number};
 
 const ABSENT: &str = "-";
@@ -15,6 +15,17 @@ pub fn half_width(result: &Estimate) -> String {
 }
 
 pub fn of_report(scenario: &Scenario, report: &Report) -> String {
+    let title = if scenario.title.is_empty() { String::new() } else { format!("{}\n\n", scenario.title) };
+    title + &if report.stopped_by == Some(StoppedBy::Solved) { exact(report) } else { simulated(report) }
+}
+
+fn exact(report: &Report) -> String {
+    let value = |result: &Estimate| result.log10_estimate.map_or("0".into(), |log10| notation::scientific(log10, 7));
+    let rows = report.results.iter().map(|result| [result.name.into(), value(result)]);
+    aligned(&[["result", "exact value"].map(String::from)].into_iter().chain(rows).collect::<Vec<_>>())
+}
+
+fn simulated(report: &Report) -> String {
     let interval = format!("{}% interval", number::rounded(100.0 * report.confidence, 6));
     let mut rows = vec![["result", "estimate", &interval, "half-width", "hits"].map(String::from)];
     rows.extend(report.results.iter().map(|result| {
@@ -24,14 +35,22 @@ pub fn of_report(scenario: &Scenario, report: &Report) -> String {
     }));
 
     let tilt = |name: &str, theta: Option<f64>| theta.map(|theta| format!(", {name} = {}", number::rounded(theta, 4)));
-    let thetas = [tilt("θ", report.method.theta), tilt("θ*", report.theta_star)];
-    let method = format!("{}{}", report.method.kind, thetas.into_iter().flatten().collect::<String>());
+    let thetas = [tilt("θ", report.method["theta"].as_f64()), tilt("θ*", report.theta_star)];
+    let method = format!(
+        "{}{}",
+        report.method["kind"].as_str().unwrap_or_default(),
+        thetas.into_iter().flatten().collect::<String>()
+    );
     let ending = report.stopped_by.map_or("running", |cause| cause.words());
     let effort = format!("{ending}: {} steps in {:.2} s, seed {}", report.steps, report.seconds, report.seed);
-    let facts = [["verdict", report.verdict.words()], ["method", &method], ["run", &effort]];
-
-    let title = if scenario.title.is_empty() { String::new() } else { format!("{}\n\n", scenario.title) };
-    format!("{title}{}\n{}", aligned(&rows), aligned(&facts.map(|row| row.map(String::from))))
+    let mut facts =
+        vec![["verdict".into(), report.verdict.words().into()], ["method".into(), method], ["run".into(), effort]];
+    if let Some(speed_up) = report.speed_up {
+        let [r_is, r_t, r_net] = [speed_up.r_is, speed_up.r_t, speed_up.r_net].map(|factor| number::rounded(factor, 3));
+        facts.push(["speed-up".into(), format!("R_IS = {r_is}, R_t = {r_t}, R_net = {r_net}")]);
+        facts.push(["assuming".into(), SpeedUp::ASSUMPTION.into()]);
+    }
+    format!("{}\n{}", aligned(&rows), aligned(&facts))
 }
 
 fn aligned<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> String {

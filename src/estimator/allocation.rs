@@ -15,7 +15,7 @@ const ARRIVALS_VARIANCE: f64 = 1.0;
 /// Bounds on the mean number of copies, in case a promise misleads.
 const COPIES: (f64, f64) = (0.15, 32.0);
 
-const MOST_DRAINS: u32 = 32;
+const MOST_ENDINGS: u32 = 32;
 
 /// What one chain has learnt from its cycles so far.
 #[derive(Default)]
@@ -47,12 +47,12 @@ impl Allocation {
         self.starts * self.promises.add(log_promise)
     }
 
-    /// Notes a copy's first loss, and returns how many times to play the rest of its cycle.
+    /// Notes a copy's weight at the switch, and returns how many times to play the rest of its cycle.
     /// How many more cells are lost is a large part of the variance, and matters most for a heavy hit.
-    pub fn drains(&mut self, log_weight: f64) -> u32 {
+    pub fn endings(&mut self, log_weight: f64) -> u32 {
         self.hits += 1.0;
         let relative_weight = self.hits * self.hit_weights.add(log_weight);
-        ((relative_weight + 0.5) as u32).clamp(1, MOST_DRAINS)
+        ((relative_weight + 0.5) as u32).clamp(1, MOST_ENDINGS)
     }
 
     pub fn note_copy(&mut self, moves: u64) {

@@ -1,13 +1,17 @@
 //! The methods, each written once over any model.
 
 mod allocation;
+mod counter;
 mod halt;
 mod paired_cycles;
+mod portrait;
 mod tilted_cycle;
 mod trace;
 
+pub(crate) use counter::{Counter, Losses, Streaks};
 pub(crate) use halt::{Halt, Halted};
 pub(crate) use paired_cycles::PairedCycles;
+pub(crate) use portrait::Portrait;
 pub(crate) use tilted_cycle::Tilting;
 pub(crate) use trace::{CyclePair, Sample, Trace};
 
@@ -34,6 +38,9 @@ pub(crate) trait Chain: Send {
     fn at_horizon(&self) -> bool;
 
     fn ledger(&mut self) -> &mut Ledger;
+
+    /// Plays successive cycles for show, apart from the estimate.
+    fn portrait(&self, duration: f64) -> Portrait;
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,7 +66,13 @@ pub(crate) struct Effort {
     pub steps: u64,
     /// Calls to the model, which is what takes the time.
     pub moves: u64,
+    pub steps_in_warm_up: u64,
+    pub steps_in_copies: u64,
+    /// Cycles of the plain path, and tilted copies of them.
     pub cycles: u64,
+    pub copies: u64,
+    /// Statically tilted cycles that did not end.
+    pub cut_off: u64,
     /// Tilted cycles whose weight became negligible before any hit.
     pub exhausted: u64,
 }
@@ -80,7 +93,11 @@ impl std::iter::Sum for Effort {
         efforts.fold(Self::default(), |total, effort| Self {
             steps: total.steps.saturating_add(effort.steps),
             moves: total.moves + effort.moves,
+            steps_in_warm_up: total.steps_in_warm_up.saturating_add(effort.steps_in_warm_up),
+            steps_in_copies: total.steps_in_copies.saturating_add(effort.steps_in_copies),
             cycles: total.cycles + effort.cycles,
+            copies: total.copies + effort.copies,
+            cut_off: total.cut_off + effort.cut_off,
             exhausted: total.exhausted + effort.exhausted,
         })
     }

@@ -1,77 +1,89 @@
-//! The loss ratio by paired A-cycles (L'Ecuyer and Champoux, 1996), or by crude Monte Carlo.
+//! Steady-state ratios by paired A-cycles (L'Ecuyer and Champoux, 1996), or by crude Monte Carlo.
 //!
-//! One plain path runs on and on, and its arrivals make the denominator. Wherever it starts a cycle, a
-//! tilted copy plays that cycle too, and the copy's weighted losses stand in for the plain ones. Crude
-//! simulation is the same path with no copies.
+//! One plain path runs on and on, and gives the denominators. Wherever it starts a cycle, a tilted copy
+//! plays that cycle too, and the copy's weighted events stand in for the plain ones. Crude simulation is
+//! the same path with no copies.
 
 use std::sync::Arc;
 
 use super::allocation::{Allocation, Share};
-use super::tilted_cycle::{TiltedCycle, Tilting};
+use super::counter::{Counter, Event};
+use super::tilted_cycle::{Path, Sums, TiltedCycle, Tilting};
 use super::trace::{Blind, CyclePair, Observer, Recorder, Trace};
-use super::{Chain, Goal, Halt, Halted, Ledger};
-use crate::model::{Flow, Model, Stream};
-use crate::stats::LogSum;
+use super::{Chain, Goal, Halt, Halted, Ledger, Portrait};
+use crate::model::{Model, Stream};
 
-pub struct PairedCycles<M: Model> {
+pub struct PairedCycles<M: Model, C> {
     model: Arc<M>,
     /// Absent for crude simulation.
     tilting: Option<Tilting>,
     stream: Stream,
-    path: M::State,
-    copy: M::State,
-    spare: M::State,
+    path: Path<M::State, C>,
+    /// Scratch space, kept so that no cycle allocates.
+    copy: Path<M::State, C>,
+    spare: Path<M::State, C>,
+    side_trip: M::State,
     allocation: Allocation,
     to_horizon: f64,
     counting: bool,
     wants_recording: bool,
-    /// Losses on the plain path that no copy stands in for, since the last cycle began.
-    plain_losses: f64,
+    arrivals: f64,
+    /// What has been counted since the last hit was booked.
+    sums: Sums,
     ledger: Ledger,
 }
 
-impl<M: Model> PairedCycles<M> {
-    pub fn new(model: Arc<M>, tilting: Option<Tilting>, mut stream: Stream) -> Self {
-        let path = model.start(&mut stream);
+impl<M: Model, C: Counter> PairedCycles<M, C> {
+    pub fn new(model: Arc<M>, counter: C, tilting: Option<Tilting>, mut stream: Stream) -> Self {
+        let path = Path { state: model.start(&mut stream), counter };
         Self {
             model,
             tilting,
             stream,
             copy: path.clone(),
             spare: path.clone(),
+            side_trip: path.state.clone(),
             path,
             allocation: Allocation::default(),
             to_horizon: 0.0,
             counting: false,
             wants_recording: false,
-            plain_losses: 0.0,
-            ledger: Ledger::new(1),
+            arrivals: 0.0,
+            sums: Sums::default(),
+            ledger: Ledger::new(C::RESULTS),
         }
+    }
+
+    /// Counts an event of the plain path, unless a copy stands in for it.
+    #[inline(never)]
+    fn count_plain(&mut self, event: Event, in_cycle: bool, halt: &Halt) -> Result<(), Halted> {
+        let Self { model, stream, side_trip, sums, ledger, .. } = self;
+        match &self.tilting {
+            _ if !self.counting => {}
+            None => sums.add(0.0, event.happened),
+            Some(_) if in_cycle => {}
+            Some(tilting) => {
+                let mut cycle =
+                    TiltedCycle { model: &**model, tilting, halt, effort: &mut ledger.effort, stream, side_trip, sums };
+                cycle.weigh(&self.path.state, event, 1.0)?;
+            }
+        }
+        Ok(())
     }
 
     #[inline]
-    fn account(&mut self, flow: Flow, in_cycle: bool) {
-        self.to_horizon -= flow.duration;
-        self.ledger.effort.steps += flow.steps;
-        self.ledger.ratios[0].denominator += flow.arrivals;
-        if !(in_cycle && self.tilting.is_some()) {
-            self.plain_losses += flow.losses;
+    fn book_hit(&mut self, weight: f64) {
+        for (result, sum) in self.sums.0[..C::RESULTS].iter_mut().enumerate().filter(|(_, sum)| !sum.is_empty()) {
+            self.ledger.add_hit(result, std::mem::take(sum).times(weight).ln());
         }
-    }
-
-    fn book_plain_losses(&mut self) {
-        if self.plain_losses > 0.0 && self.counting {
-            self.ledger.add_hit(0, self.plain_losses.ln());
-        }
-        self.plain_losses = 0.0;
     }
 
     /// Deals with the cycle that the plain path has just started. Returns whether it was recorded.
     #[inline(never)]
     fn open_cycle(&mut self, halt: &Halt) -> Result<bool, Halted> {
-        self.book_plain_losses();
+        self.book_hit(1.0);
         let selective = self.tilting.as_ref().is_some_and(|tilting| tilting.selective);
-        let promise = selective.then(|| self.allocation.note_start(self.model.log_promise(&self.path)));
+        let promise = selective.then(|| self.allocation.note_start(self.model.log_promise(&self.path.state)));
         if !self.counting {
             return Ok(false);
         }
@@ -79,65 +91,92 @@ impl<M: Model> PairedCycles<M> {
         let share =
             promise.map_or(Share::ONE, |promise| self.allocation.share(promise, &self.ledger.effort, &mut self.stream));
         let recording = self.wants_recording && share.copies > 0;
-        let mut recorder = (recording && self.tilting.is_some()).then(|| Recorder::new(&*self.model, &self.path));
-        let mut losses = LogSum::default();
+        let mut recorder = (recording && self.tilting.is_some()).then(|| Recorder::new(&*self.model, &self.path.state));
         for copy in 0..share.copies {
             match &mut recorder {
-                Some(recorder) if copy == 0 => self.play_copy(share.weight, &mut losses, halt, recorder)?,
-                _ => self.play_copy(share.weight, &mut losses, halt, &mut Blind)?,
+                Some(recorder) if copy == 0 => self.play_copy(share.weight, halt, recorder)?,
+                _ => self.play_copy(share.weight, halt, &mut Blind)?,
             }
         }
-        if !losses.is_empty() {
-            self.ledger.add_hit(0, losses.ln() + share.weight.ln());
-        }
+        self.book_hit(share.weight);
         if recording {
             self.record(recorder.map(Recorder::finish));
         }
         Ok(recording)
     }
 
-    fn play_copy(
-        &mut self,
-        weight: f64,
-        losses: &mut LogSum,
-        halt: &Halt,
-        observer: &mut impl Observer<M>,
-    ) -> Result<(), Halted> {
-        let Self { model, tilting: Some(tilting), stream, copy, spare, allocation, .. } = self else { return Ok(()) };
-        let moves_before = self.ledger.effort.moves;
-        let mut cycle = TiltedCycle { model: &**model, tilting, halt, effort: &mut self.ledger.effort, losses };
-        copy.clone_from(&self.path);
-        cycle.climb(copy, stream, observer)?;
-        if model.in_cycle(copy) {
-            let drains = if tilting.selective { allocation.drains(model.log_weight(copy) + weight.ln()) } else { 1 };
-            let boost = f64::from(drains).recip();
-            for _ in 1..drains {
-                spare.clone_from(copy);
-                cycle.drain(spare, boost, stream, &mut Blind)?;
+    fn play_copy(&mut self, weight: f64, halt: &Halt, observer: &mut impl Observer<M>) -> Result<(), Halted> {
+        let Self { model, tilting: Some(tilting), stream, copy, spare, side_trip, allocation, sums, ledger, .. } = self
+        else {
+            return Ok(());
+        };
+        let before = ledger.effort;
+        let mut cycle =
+            TiltedCycle { model: &**model, tilting, halt, effort: &mut ledger.effort, stream, side_trip, sums };
+        copy.copy_from(&self.path);
+        if cycle.climb(copy, observer)? {
+            let endings =
+                if tilting.selective { allocation.endings(model.log_weight(&copy.state) + weight.ln()) } else { 1 };
+            let boost = f64::from(endings).recip();
+            for _ in 1..endings {
+                spare.copy_from(copy);
+                cycle.recover(spare, boost, &mut Blind)?;
             }
-            cycle.drain(copy, boost, stream, observer)?;
+            cycle.recover(copy, boost, observer)?;
         }
-        allocation.note_copy(self.ledger.effort.moves - moves_before);
+        allocation.note_copy(ledger.effort.moves - before.moves);
+        ledger.effort.copies += 1;
+        ledger.effort.steps_in_copies += ledger.effort.steps - before.steps;
         Ok(())
     }
 
     fn record(&mut self, tilted: Option<Trace>) {
-        // With a copy of the stream, this is the very cycle that the plain path is about to play.
-        let mut plain = Recorder::new(&*self.model, &self.path);
-        plain.follow_to_end(&*self.model, &self.path, &self.stream);
+        // With a copy of the stream, this is the cycle that the plain path is about to play.
+        let mut plain = Recorder::new(&*self.model, &self.path.state);
+        plain.follow_to_end(&*self.model, &self.path.state, &self.stream);
         self.ledger.recorded = Some(CyclePair { tilted, plain: plain.finish() });
         self.wants_recording = false;
     }
+
+    fn advance_path(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
+        while !self.at_horizon() {
+            halt.count_move(&mut self.ledger.effort.moves)?;
+            let Path { state, counter } = &mut self.path;
+            let was_in_cycle = self.model.in_cycle(state);
+            let mut flow = self.model.coast(state, self.to_horizon, &mut self.stream);
+            if flow.duration < self.to_horizon {
+                flow = flow + self.model.fire(state, &mut self.stream);
+            }
+            self.to_horizon -= flow.duration;
+            self.ledger.effort.steps += flow.steps;
+            self.arrivals += flow.arrivals;
+            if let Some(event) = counter.follow(flow, || self.model.queue(state)) {
+                self.count_plain(event, was_in_cycle, halt)?;
+            }
+            if !was_in_cycle && self.model.in_cycle(&self.path.state) {
+                let recorded = self.open_cycle(halt)?;
+                if recorded && goal == Goal::RecordedCycle && !self.at_horizon() {
+                    return Ok(());
+                }
+            }
+        }
+        self.book_hit(1.0);
+        // An overloaded target may never start another cycle, so show the one that it is in.
+        if self.counting && self.wants_recording && self.tilting.is_none() && self.model.in_cycle(&self.path.state) {
+            self.record(None);
+        }
+        Ok(())
+    }
 }
 
-impl<M: Model> Chain for PairedCycles<M> {
+impl<M: Model, C: Counter> Chain for PairedCycles<M, C> {
     fn extend(&mut self, duration: f64) {
         self.to_horizon = duration;
     }
 
     fn start_counting(&mut self) {
-        self.counting = true;
-        self.ledger.ratios[0].denominator = 0.0;
+        (self.counting, self.arrivals) = (true, 0.0);
+        self.ledger.effort.steps_in_warm_up = self.ledger.effort.steps;
     }
 
     fn record_next_cycle(&mut self) {
@@ -145,28 +184,13 @@ impl<M: Model> Chain for PairedCycles<M> {
     }
 
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
-        while !self.at_horizon() {
-            halt.count_move(&mut self.ledger.effort.moves)?;
-            let was_in_cycle = self.model.in_cycle(&self.path);
-            let flow = self.model.coast(&mut self.path, self.to_horizon);
-            self.account(flow, was_in_cycle);
-            if self.at_horizon() {
-                break;
-            }
-            let flow = self.model.fire(&mut self.path, &mut self.stream);
-            self.account(flow, was_in_cycle);
-            if !was_in_cycle && self.model.in_cycle(&self.path) {
-                let recorded = self.open_cycle(halt)?;
-                if recorded && goal == Goal::RecordedCycle && !self.at_horizon() {
-                    return Ok(());
-                }
-            }
-        }
-        self.book_plain_losses();
-        // An overloaded target may never start another cycle, so show the one that it is in.
-        if self.counting && self.wants_recording && self.tilting.is_none() && self.model.in_cycle(&self.path) {
-            self.record(None);
-        }
+        self.advance_path(goal, halt)?;
+        let denominators = C::denominators(self.arrivals, self.ledger.effort.cycles as f64);
+        self.ledger
+            .ratios
+            .iter_mut()
+            .zip(denominators)
+            .for_each(|(ratio, denominator)| ratio.denominator = denominator);
         Ok(())
     }
 
@@ -176,5 +200,9 @@ impl<M: Model> Chain for PairedCycles<M> {
 
     fn ledger(&mut self) -> &mut Ledger {
         &mut self.ledger
+    }
+
+    fn portrait(&self, duration: f64) -> Portrait {
+        Portrait::draw(&*self.model, self.tilting.as_ref(), self.stream.clone(), duration)
     }
 }

@@ -1,12 +1,17 @@
-//! One A-cycle under importance sampling: climb with the tilt on, then drain with it off.
+//! One cycle under dynamic importance sampling (Devetsikiotis and Townsend, 1993): an estimation phase
+//! that climbs to the capacity, then a phase that brings the cycle to its end.
 
+use super::counter::{Counter, Counts, Event};
 use super::trace::Observer;
 use super::{Effort, Halt, Halted, LONGEST_COAST};
 use crate::model::{Model, Phase, Stream};
+use crate::scenario::{Recovery, Switch};
 use crate::stats::LogSum;
 
 /// A weight this far down cannot add to any result that a float holds, so the tilt goes off.
 const LOG_NEGLIGIBLE: f64 = -2000.0;
+/// A cycle that is tilted for good is cut off when its losses weigh this much less than its first: 1e-30.
+const LOG_SPENT: f64 = -69.0;
 
 /// Half of the draining cycles are dropped each time another loss gets e^(this) times less likely.
 /// It is well above ln 2, so that the survivors' weights have a finite variance.
@@ -17,8 +22,53 @@ pub struct Tilting {
     pub capacity: u64,
     /// Each free place in the target makes a loss about e^(this) times less likely.
     pub decay: f64,
+    pub switch: Switch,
+    pub recovery: Recovery,
     /// Whether copies go to the promising cycles, or one to each.
     pub selective: bool,
+}
+
+impl Tilting {
+    /// Whether the estimation phase ends at a loss, which is the cycle's so-manieth and has this weight.
+    pub fn switches(&self, losses: f64, log_weight: f64) -> bool {
+        match self.switch {
+            Switch::FirstLoss => true,
+            Switch::Losses { count } => losses >= count as f64,
+            Switch::Weight { below } => log_weight < below.ln(),
+            Switch::Never => false,
+        }
+    }
+
+    pub fn recovery_phase(&self) -> Phase {
+        if matches!(self.recovery, Recovery::Reverse { .. }) { Phase::Recovering } else { Phase::Plain }
+    }
+}
+
+/// A state of the model, with what has been counted on the way to it.
+#[derive(Clone)]
+pub struct Path<S, C> {
+    pub state: S,
+    pub counter: C,
+}
+
+impl<S: Clone, C: Copy> Path<S, C> {
+    pub fn copy_from(&mut self, other: &Self) {
+        self.state.clone_from(&other.state);
+        self.counter = other.counter;
+    }
+}
+
+/// What a cycle adds to each numerator.
+#[derive(Default)]
+pub struct Sums(pub [LogSum; 3]);
+
+impl Sums {
+    #[inline]
+    pub fn add(&mut self, log_weight: f64, counts: Counts) {
+        for (sum, count) in self.0.iter_mut().zip(counts).filter(|(_, count)| *count > 0.0) {
+            sum.add_times(log_weight, count);
+        }
+    }
 }
 
 pub struct TiltedCycle<'a, M: Model> {
@@ -26,78 +76,127 @@ pub struct TiltedCycle<'a, M: Model> {
     pub tilting: &'a Tilting,
     pub halt: &'a Halt,
     pub effort: &'a mut Effort,
-    /// Each loss is added to this, weighted by the likelihood ratio at its own instant.
-    pub losses: &'a mut LogSum,
+    pub stream: &'a mut Stream,
+    /// Scratch space for streaks.
+    pub side_trip: &'a mut M::State,
+    /// Each event is added to these, weighted by the likelihood ratio at its own instant.
+    pub sums: &'a mut Sums,
 }
 
 impl<M: Model> TiltedCycle<'_, M> {
-    /// Plays under the tilt, up to the first loss.
+    /// Plays the estimation phase. Returns whether there is more of the cycle to play.
     pub fn climb(
         &mut self,
-        state: &mut M::State,
-        stream: &mut Stream,
+        path: &mut Path<M::State, impl Counter>,
         observer: &mut impl Observer<M>,
-    ) -> Result<(), Halted> {
-        self.model.set_phase(state, Phase::Tilted, stream);
+    ) -> Result<bool, Halted> {
+        self.model.set_phase(&mut path.state, Phase::Tilted, self.stream);
         observer.enter(Phase::Tilted);
-        while self.model.in_cycle(state) {
-            let lost = self.advance(state, stream, observer)?;
-            let log_weight = self.model.log_weight(state);
-            if lost > 0.0 {
-                self.losses.add_times(log_weight, lost);
+        let (mut losses, mut first_log_weight) = (0.0, None);
+        while self.model.in_cycle(&path.state) {
+            let progress = self.advance(path, 1.0, observer)?;
+            if progress == 0.0 && !self.effort.moves.is_multiple_of(256) {
+                continue;
+            }
+            let log_weight = self.model.log_weight(&path.state);
+            losses += progress;
+            if progress > 0.0 && self.tilting.switches(losses, log_weight) {
                 break;
+            }
+            let spent = losses > 0.0 && log_weight < *first_log_weight.get_or_insert(log_weight) + LOG_SPENT;
+            if self.tilting.switch == Switch::Never && (spent || log_weight < LOG_NEGLIGIBLE) {
+                self.effort.cut_off += 1;
+                return Ok(false);
             }
             if log_weight < LOG_NEGLIGIBLE {
                 self.effort.exhausted += 1;
                 break;
             }
         }
-        Ok(())
+        Ok(self.model.in_cycle(&path.state))
     }
 
-    /// Plays under the plain laws, until the cycle ends or loses at Russian roulette. Each loss counts `boost` times.
-    pub fn drain(
+    /// Plays the rest of the cycle. Each event counts `boost` times.
+    pub fn recover(
         &mut self,
-        state: &mut M::State,
+        path: &mut Path<M::State, impl Counter>,
         mut boost: f64,
-        stream: &mut Stream,
         observer: &mut impl Observer<M>,
     ) -> Result<(), Halted> {
-        self.model.set_phase(state, Phase::Plain, stream);
-        observer.enter(Phase::Plain);
-        let (mut losses, mut next_roulette) = (0.0, ROULETTE_SPACING);
-        'cycle: while self.model.in_cycle(state) {
-            losses += boost * self.advance(state, stream, observer)?;
-            let headroom = self.tilting.decay * (self.tilting.capacity - self.model.queue(state)) as f64;
+        let phase = self.tilting.recovery_phase();
+        self.model.set_phase(&mut path.state, phase, self.stream);
+        observer.enter(phase);
+        let mut next_roulette =
+            if self.tilting.recovery == Recovery::Roulette { ROULETTE_SPACING } else { f64::INFINITY };
+        while self.model.in_cycle(&path.state) {
+            self.advance(path, boost, observer)?;
+            let headroom = self.tilting.decay * (self.tilting.capacity - self.model.queue(&path.state)) as i64 as f64;
             while headroom > next_roulette {
-                if stream.chance(0.5) {
-                    observer.follow_to_end(self.model, state, stream);
-                    break 'cycle;
+                if self.stream.chance(0.5) {
+                    observer.follow_to_end(self.model, &path.state, self.stream);
+                    return Ok(());
                 }
                 boost *= 2.0;
                 next_roulette += ROULETTE_SPACING;
             }
         }
-        if losses > 0.0 {
-            self.losses.add_times(self.model.log_weight(state), losses);
-        }
         Ok(())
     }
 
-    /// Moves past the next event, and returns the cells lost.
+    /// Moves past the next event, and returns the progress towards the switch.
     #[inline(always)]
     fn advance(
         &mut self,
-        state: &mut M::State,
-        stream: &mut Stream,
+        path: &mut Path<M::State, impl Counter>,
+        boost: f64,
         observer: &mut impl Observer<M>,
     ) -> Result<f64, Halted> {
         self.halt.count_move(&mut self.effort.moves)?;
-        let coasted = self.model.coast(state, LONGEST_COAST * self.model.grain());
+        let Path { state, counter } = path;
+        let coasted = self.model.coast(state, LONGEST_COAST * self.model.grain(), self.stream);
         observer.see(self.model, state, coasted);
-        let fired = self.model.fire(state, stream);
+        let fired = self.model.fire(state, self.stream);
         observer.see(self.model, state, fired);
-        self.effort.steps += coasted.steps + fired.steps;
-        Ok(coasted.losses + fired.losses)
+        // Only a plain path loses cells while it coasts, and its weight is the same at both ends.
+        let flow = coasted + fired;
+        self.effort.steps += flow.steps;
+        let Some(event) = counter.follow(flow, || self.model.queue(state)) else { return Ok(0.0) };
+        self.weigh(state, event, boost)?;
+        Ok(event.progress)
+    }
+
+    /// Adds an event that has just happened in `state`.
+    #[inline(never)]
+    pub fn weigh(&mut self, state: &M::State, event: Event, boost: f64) -> Result<(), Halted> {
+        let log_weight = match event.streak {
+            _ if event.progress == 0.0 => None,
+            0 => Some(self.model.log_weight(state)),
+            cells => self.try_for_streak(state, cells)?,
+        };
+        log_weight
+            .into_iter()
+            .for_each(|log_weight| self.sums.add(log_weight, event.foreseen.map(|count| boost * count)));
+        Ok(())
+    }
+
+    /// Plays a full-buffer period on the side, under the second bias. Returns its weight if it loses `cells`.
+    ///
+    /// The cycle itself goes on under its own laws, so an attempt that fails leaves no mark on its weight.
+    fn try_for_streak(&mut self, state: &M::State, cells: u64) -> Result<Option<f64>, Halted> {
+        let trip = &mut *self.side_trip;
+        trip.clone_from(state);
+        self.model.set_phase(trip, Phase::Streak, self.stream);
+        let mut losses = 0.0;
+        while self.model.queue(trip) == self.tilting.capacity {
+            self.halt.count_move(&mut self.effort.moves)?;
+            let flow = self.model.coast(trip, LONGEST_COAST * self.model.grain(), self.stream)
+                + self.model.fire(trip, self.stream);
+            self.effort.steps += flow.steps;
+            losses += flow.losses;
+            if losses >= cells as f64 {
+                return Ok(Some(self.model.log_weight(trip)));
+            }
+        }
+        Ok(None)
     }
 }

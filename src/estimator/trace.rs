@@ -39,6 +39,14 @@ pub struct Sample {
 }
 
 impl CyclePair {
+    pub fn duration(&self) -> f64 {
+        self.leading().last().time.max(self.plain.last().time)
+    }
+
+    pub fn has_loss(&self) -> bool {
+        self.leading().last().losses > 0.0
+    }
+
     /// The version that the estimate's losses come from.
     pub fn leading(&self) -> &Trace {
         self.tilted.as_ref().unwrap_or(&self.plain)
@@ -135,7 +143,7 @@ impl<M: Model> Observer<M> for Recorder {
             if !model.in_cycle(&state) {
                 break;
             }
-            let flow = model.coast(&mut state, LONGEST_COAST * model.grain());
+            let flow = model.coast(&mut state, LONGEST_COAST * model.grain(), &mut stream);
             self.see(model, &state, flow);
             let flow = model.fire(&mut state, &mut stream);
             self.see(model, &state, flow);
@@ -148,6 +156,7 @@ struct Thinned<T> {
     kept: Vec<Kept<T>>,
     spacing: f64,
     most: usize,
+    pinned: usize,
 }
 
 struct Kept<T> {
@@ -158,11 +167,12 @@ struct Kept<T> {
 
 impl<T> Thinned<T> {
     fn new(first: T, most: usize) -> Self {
-        Self { kept: vec![Kept { time: 0.0, value: first, pinned: true }], spacing: 0.0, most }
+        Self { kept: vec![Kept { time: 0.0, value: first, pinned: true }], spacing: 0.0, most, pinned: 0 }
     }
 
     /// Adds an entry that thinning will leave alone.
     fn pin(&mut self, time: f64, value: T) {
+        self.pinned += 1;
         self.kept.push(Kept { time, value, pinned: true });
     }
 
@@ -171,7 +181,7 @@ impl<T> Thinned<T> {
             return;
         }
         self.kept.push(Kept { time, value: value(), pinned: false });
-        if self.kept.len() > self.most {
+        if self.kept.len() > self.most + self.pinned {
             self.spacing = (2.0 * time / self.most as f64).max(f64::MIN_POSITIVE);
             let mut last_time = 0.0;
             self.kept.retain(|entry| {

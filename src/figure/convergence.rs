@@ -2,6 +2,7 @@
 
 use super::{Axis, Blank, Figure, Role, Scale, Series, Shape, method_role};
 use crate::run::{History, Interval, Snapshot};
+use crate::scenario::Time;
 
 /// Early estimates can be far off. The axis shows this many decades around the latest.
 const DECADES_SHOWN: f64 = 1.2;
@@ -29,9 +30,11 @@ fn heights(history: &History) -> impl Iterator<Item = f64> {
     all.map(move |height| height.clamp(latest - DECADES_SHOWN, latest + DECADES_SHOWN))
 }
 
-/// `ghost` is the same result's history from the run before.
-pub fn convergence(snapshot: &Snapshot, result: usize, ghost: Option<&History>) -> Figure {
+/// `ghost` is the same result's history from the run before, and `exact` is the log₁₀ of its true value.
+pub fn convergence(snapshot: &Snapshot, result: usize, ghost: Option<&History>, exact: Option<f64>) -> Figure {
     let (history, crude) = (&snapshot.histories[result], snapshot.crude_histories.get(result));
+    let scenario = &snapshot.plan.scenario;
+    let steps = if scenario.time == Time::Slotted { "slots" } else { "events" };
     let role = method_role(snapshot);
     let first_work = estimates(history).next().map_or(0.0, |(work, _)| work);
 
@@ -46,13 +49,21 @@ pub fn convergence(snapshot: &Snapshot, result: usize, ghost: Option<&History>) 
     }
     series.push(Series::new("interval", role, band(history)));
     series.push(Series::new("estimate", role, line(history)));
+    let exact = exact.filter(|exact| exact.is_finite());
+    series.extend(exact.map(|exact| Series::new("exact", Role::Exact, Shape::Level(exact))));
     series.retain(|series| !series.is_empty());
 
     let others = crude.into_iter().chain(ghost);
     let other_ends = others.filter_map(|history| estimates(history).last());
     let work = estimates(history).chain(other_ends.clone()).map(|(work, _)| work);
     let heights = heights(history).chain(other_ends.map(|(_, interval)| interval.log10_estimate));
-    let mut y = Axis::covering("Loss ratio", "estimate", Scale::Log, heights, 0.1);
+    let mut y = Axis::covering(
+        scenario.measure.quantity.results()[result].label,
+        "estimate",
+        Scale::Log,
+        heights.chain(exact),
+        0.1,
+    );
     // The bottom edge is where the lack of an estimate is marked.
     y.range[0] -= 0.12 * (y.range[1] - y.range[0]);
     Figure {
@@ -60,9 +71,9 @@ pub fn convergence(snapshot: &Snapshot, result: usize, ghost: Option<&History>) 
         title: "Estimate".into(),
         help: "The estimate and its confidence interval as the work grows. Crude simulation gets as many steps; \
                until it loses a cell it has no estimate, which is marked along the bottom.",
-        x: Axis::covering("Work (slots simulated)", "steps", Scale::Log, work, 1.0),
+        x: Axis::covering(&format!("Work ({steps} simulated)"), "steps", Scale::Log, work, 1.0),
         y,
         series,
-        blank: estimates(history).next().is_none().then(|| Blank::for_lack_of("lost cell", snapshot)),
+        blank: estimates(history).next().is_none().then(|| Blank::for_lack_of("hit", snapshot)),
     }
 }

@@ -4,11 +4,14 @@ mod axis;
 mod convergence;
 mod csv;
 mod cycles;
+mod portraits;
+mod trajectory;
 mod weights;
 
 pub(crate) use axis::{Axis, Scale};
 pub(crate) use convergence::convergence;
 pub(crate) use cycles::{Playhead, likelihood_ratio, queue, time_span};
+pub(crate) use portraits::portraits;
 pub(crate) use weights::weights;
 
 use crate::run::{Snapshot, Status};
@@ -59,7 +62,11 @@ pub(crate) enum Role {
     Tilted,
     /// A tilted cycle after its tilt has gone off.
     Released,
+    Recovering,
     Loss,
+    /// What weighted losses add up to.
+    Total,
+    Exact,
     Guide,
     Ghost,
 }
@@ -99,7 +106,7 @@ impl Blank {
     /// For a figure that needs something, such as a hit, that the run has not produced.
     fn for_lack_of(what: &str, snapshot: &Snapshot) -> Self {
         let (reason, remedy) = match snapshot.status {
-            _ if !snapshot.plan.can_overflow => {
+            _ if snapshot.plan.is_surely_zero => {
                 ("The target cannot overflow, so there is nothing to simulate.".into(), None)
             }
             Status::Paused => (format!("No {what} yet. Run, or step one cycle."), Some(Remedy::Run)),
@@ -113,10 +120,10 @@ impl Blank {
 impl Remedy {
     fn tilting(snapshot: &Snapshot) -> Option<Self> {
         let could_tilt = snapshot.plan.theta_star().is_some_and(|theta| theta > 0.0);
-        (could_tilt && snapshot.plan.tilt.is_none()).then_some(Self::UseImportanceSampling)
+        (could_tilt && snapshot.plan.bias.is_none()).then_some(Self::UseImportanceSampling)
     }
 }
 
 fn method_role(snapshot: &Snapshot) -> Role {
-    if snapshot.plan.tilt.is_some() { Role::Tilted } else { Role::Plain }
+    if snapshot.plan.bias.is_some() { Role::Tilted } else { Role::Plain }
 }

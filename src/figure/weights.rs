@@ -41,12 +41,12 @@ pub fn weights(snapshot: &Snapshot, result: usize) -> Figure {
         title: "Hit weights".into(),
         help: "A hit is a cycle with a loss, and its weight is what it adds to the estimate. When the estimate \
                rests on weights that few hits have, far to the right of the bars, it cannot be trusted.",
-        x: Axis::covering("Weight of a hit (weighted losses)", "weight", Scale::Log, edges, 1.0),
+        x: Axis::covering("Weight of a hit", "weight", Scale::Log, edges, 1.0),
         y: Axis { label: "Share (%)".into(), column: "percent", scale: Scale::Linear, range: [0.0, 1.08 * tallest] },
         blank: bars.is_empty().then(|| Blank::for_lack_of("hit", snapshot)),
         series: vec![
             Series::new("hits", method_role(snapshot), Shape::Bars { width, bars: of_hits }),
-            Series::new("share of the estimate", Role::Loss, Shape::Line(of_estimate)),
+            Series::new("share of the estimate", Role::Total, Shape::Line(of_estimate)),
         ],
     }
 }

@@ -3,28 +3,28 @@
 use std::hash::{BuildHasher, RandomState};
 use std::num::NonZeroUsize;
 
-use eframe::egui::{self, CentralPanel, Panel, Rect, ScrollArea, Ui, UiBuilder, ViewportCommand, vec2};
+use eframe::egui::{self, CentralPanel, Panel, ScrollArea, Ui, ViewportCommand, vec2};
 use egui_commonmark::{CommonMarkCache, CommonMarkViewer};
 
+use super::companions::Companions;
 use super::diagram::Diagram;
 use super::document::Document;
 use super::files::Files;
 use super::inspector::{Form, Inspector, Typing};
+use super::plots::{Plots, View};
 use super::replay::Replay;
 use super::runner::Runner;
 use super::toolbar::{self, Toolbar};
-use super::{Action, plot, status, theme};
-use crate::figure::{self, Figure, Playhead};
-use crate::run::{Command, Snapshot, Status};
+use super::{Action, status, theme};
+use crate::run::{Command, Status};
 use crate::scenario::MethodKind;
-
-/// By column, so that plots above one another line up.
-const AXIS_WIDTHS: [f32; 2] = [62.0, 92.0];
 
 pub struct App {
     pub(super) document: Document,
     pub(super) runner: Runner,
     pub(super) replay: Replay,
+    companions: Companions,
+    view: View,
     toolbar: Toolbar,
     inspector: Inspector,
     typing: Typing,
@@ -41,6 +41,8 @@ impl App {
             document,
             runner: Runner::new(context.clone(), threads),
             replay: Replay::default(),
+            companions: Companions::default(),
+            view: View::default(),
             toolbar: Toolbar::default(),
             inspector: Inspector::default(),
             typing: Typing::default(),
@@ -54,25 +56,27 @@ impl App {
     fn panels(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
         let (draft, runner) = (&mut self.document.draft, &self.runner);
         let snapshot = runner.snapshot.as_ref();
-        let mut form = Form::new(&mut self.typing, runner.problem.as_ref());
+        let mut form = Form::new(&mut self.typing, runner.problem.as_ref(), draft.time);
+        let result = snapshot.map_or(0, |snapshot| self.inspector.result.min(snapshot.histories.len() - 1));
         Panel::top("toolbar").show(ui, |ui| {
             ui.horizontal(|ui| {
                 ui.set_height(28.0);
                 ui.allocate_ui(vec2(170.0, 20.0), |ui| {
-                    egui::MenuBar::new().ui(ui, |ui| self.toolbar.menus(ui, actions))
+                    egui::MenuBar::new().ui(ui, |ui| self.toolbar.menus(ui, self.view, actions))
                 });
                 ui.separator();
                 let has_begun = snapshot.is_some_and(|snapshot| snapshot.report.steps > 0);
                 toolbar::controls(ui, runner.status(), has_begun, &mut self.replay, actions);
                 ui.separator();
                 toolbar::seed(ui, &mut form, &mut draft.run, actions);
-                snapshot.inspect(|snapshot| toolbar::headline(ui, snapshot, 0));
+                snapshot.inspect(|snapshot| toolbar::headline(ui, snapshot, result));
             });
         });
         Panel::bottom("status")
-            .show(ui, |ui| status::show(ui, snapshot, 0, runner.problem.as_ref(), self.files.news.as_deref()));
+            .show(ui, |ui| status::show(ui, snapshot, result, runner.problem.as_ref(), self.files.news.as_deref()));
         Panel::left("inspector").resizable(false).exact_size(292.0).show(ui, |ui| {
-            ScrollArea::vertical().show(ui, |ui| self.inspector.show(ui, &mut form, draft, runner.plan.as_deref()));
+            ScrollArea::vertical()
+                .show(ui, |ui| self.inspector.show(ui, &mut form, draft, runner, &mut self.companions));
         });
         Panel::top("network").resizable(true).default_size(0.29 * ui.available_height()).min_size(120.0).show(
             ui,
@@ -90,34 +94,14 @@ impl App {
             },
         );
         CentralPanel::default().show(ui, |ui| match &self.runner.snapshot {
-            Some(snapshot) => self.plots(ui, snapshot, actions),
+            Some(snapshot) => {
+                let ghost =
+                    self.runner.ghost.get(result).filter(|_| self.runner.ghost.len() == snapshot.histories.len());
+                let playhead = self.replay.playhead(snapshot);
+                Plots { snapshot, companions: &self.companions, ghost, result, playhead }.show(ui, self.view, actions);
+            }
             None => drop(ui.centered_and_justified(|ui| ui.label("Starting…"))),
         });
-    }
-
-    fn plots(&self, ui: &mut Ui, snapshot: &Snapshot, actions: &mut Vec<Action>) {
-        let playhead = self.replay.playhead(snapshot);
-        let figures: [&dyn Fn(Playhead) -> Figure; 4] = [
-            &|playhead| figure::queue(snapshot, playhead),
-            &|_| figure::convergence(snapshot, 0, self.runner.ghost.first()),
-            &|playhead| figure::likelihood_ratio(snapshot, playhead),
-            &|_| figure::weights(snapshot, 0),
-        ];
-        let (area, gap) = (ui.available_rect_before_wrap(), vec2(16.0, 6.0));
-        let size = (area.size() - gap) / 2.0;
-        for (index, figure) in figures.into_iter().enumerate() {
-            let corner = area.min + (size + gap) * vec2((index % 2) as f32, (index / 2) as f32);
-            let cell = Rect::from_min_size(corner, size);
-            let mut ui = ui.new_child(UiBuilder::new().id_salt(index).max_rect(cell));
-            ui.shrink_clip_rect(cell.expand(6.0));
-            plot::show(
-                &mut ui,
-                &figure(playhead),
-                AXIS_WIDTHS[index % 2],
-                || figure(Playhead { time: f64::INFINITY, ..playhead }),
-                actions,
-            );
-        }
     }
 
     fn carry_out(&mut self, context: &egui::Context, action: Action) {
@@ -128,6 +112,7 @@ impl App {
                 self.runner.restart(Command::Pause);
                 self.replay.rewind();
             }
+            Action::Show(view) => self.view = view,
             Action::NewSeed => self.document.draft.run.seed = another_seed(self.document.draft.run.seed),
             Action::UseImportanceSampling => self.document.draft.method.kind = MethodKind::Importance,
             action => self.files.handle(context, action, &mut self.document),
@@ -148,12 +133,16 @@ impl App {
         if let Some(document) = self.files.opened.take() {
             (self.document, self.inspector, self.typing) = (document, Inspector::default(), Typing::default());
             self.runner.clear();
+            self.companions = Companions::default();
             self.replay.rewind();
         }
         if self.runner.follow(&self.document.draft) {
             self.files.news = None;
             self.replay.forget_cycles();
             self.replay.tour();
+        }
+        if let Some(snapshot) = &self.runner.snapshot {
+            self.companions.follow(context, &snapshot.plan, self.view == View::StaticAndDynamic);
         }
         let edited = if self.document.has_unsaved_edits() { " (edited)" } else { "" };
         let title = format!("{}{edited} - rarelab", self.document.stem());

@@ -1,13 +1,16 @@
 //! The window. It owns no simulation state: it sends commands and draws the latest snapshot.
 
 mod app;
+mod background;
 mod chooser;
+mod companions;
 mod diagram;
 mod document;
 mod file_dialog;
 mod files;
 mod inspector;
 mod plot;
+mod plots;
 mod replay;
 mod runner;
 mod status;
@@ -33,6 +36,7 @@ enum Action {
     Quit,
     Control(Command),
     Reset,
+    Show(plots::View),
     NewSeed,
     UseImportanceSampling,
 }

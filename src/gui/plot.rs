@@ -16,9 +16,13 @@ const DASHES: LineStyle = LineStyle::Dashed { length: 7.0 };
 
 /// Shows a figure under its title and legend. `whole` gives the figure to export, which replay does not cut short.
 pub fn show(ui: &mut Ui, figure: &Figure, axis_width: f32, whole: impl Fn() -> Figure, actions: &mut Vec<Action>) {
-    let shown: Vec<&Series> =
-        figure.series.iter().filter(|series| figure.blank.is_none() && is_in_legend(series)).collect();
-    let words = shown.iter().map(|series| 28.0 + 6.0 * series.name.len() as f32).sum::<f32>();
+    let mut shown: Vec<&Series> = Vec::new();
+    for series in figure.series.iter().filter(|series| figure.blank.is_none() && is_in_legend(series)) {
+        if shown.iter().all(|earlier| earlier.name != series.name) {
+            shown.push(series);
+        }
+    }
+    let words = shown.iter().map(|series| 28.0 + 6.0 * series.name.chars().count() as f32).sum::<f32>();
     let fits_beside_title = words + 8.5 * figure.title.len() as f32 + 56.0 < ui.available_width();
     ui.horizontal(|ui| {
         ui.heading(&figure.title).on_hover_text(figure.help);
@@ -68,7 +72,7 @@ fn is_in_legend(series: &Series) -> bool {
 
 fn legend(ui: &mut Ui, shown: &[&Series]) {
     ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 4.0;
+        ui.spacing_mut().item_spacing.x = 3.0;
         for series in shown {
             let (rect, _) = ui.allocate_exact_size(vec2(14.0, 10.0), Sense::hover());
             let (painter, colour) = (ui.painter(), theme::colour(ui, series.role));
@@ -173,7 +177,7 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32
         Shape::Level(y) => plot.hline(HLine::new(name, *y).color(colour).width(1.5).style(DASHES)),
         Shape::Instant(x) => {
             plot.vline(VLine::new(name, *x).color(colour).width(1.2).style(LineStyle::Dotted { spacing: 5.0 }));
-            let at = egui_plot::PlotPoint::new(*x, f64::midpoint(bottom, top));
+            let at = egui_plot::PlotPoint::new(*x, bottom + 0.3 * (top - bottom));
             plot.text(
                 egui_plot::Text::new(name, at, RichText::new(format!(" {name}")).small())
                     .color(colour)

@@ -75,14 +75,18 @@ impl Replay {
         if snapshot.stepped > std::mem::replace(&mut self.steps_seen, snapshot.stepped) {
             (self.mode, self.cycle, self.progress) = (Mode::Once, cycles.len().checked_sub(1), 0.0);
         }
-        let has_loss = |cycle: usize| cycles[cycle].leading().last().losses > 0.0;
-        let first_choice = || (0..cycles.len()).find(|&cycle| has_loss(cycle)).or(cycles.len().checked_sub(1));
+        let has_loss = |cycle: usize| cycles[cycle].has_loss();
+        let first_choice = || {
+            let mut hits: Vec<usize> = (0..cycles.len()).filter(|&cycle| has_loss(cycle)).collect();
+            hits.sort_by(|&a, &b| cycles[a].duration().total_cmp(&cycles[b].duration()));
+            hits.get(hits.len() / 2).copied().or(cycles.len().checked_sub(1))
+        };
         self.cycle = self.cycle.filter(|&cycle| cycle < cycles.len()).or_else(first_choice);
         let Some(cycle) = self.cycle.filter(|_| self.mode != Mode::Still) else { return false };
 
         self.progress += self.speed * seconds / SECONDS_PER_SPAN;
-        let end = cycles[cycle].leading().last().time.max(cycles[cycle].plain.last().time) / time_span(snapshot);
-        if self.progress > end + LINGER {
+        let end = cycles[cycle].duration() / time_span(snapshot);
+        if self.progress > end + if has_loss(cycle) { LINGER } else { LINGER / 3.0 } {
             let rests_well = has_loss(cycle) || !(0..cycles.len()).any(has_loss);
             let tour_is_over = snapshot.status == Status::Finished && self.cycles_shown >= cycles.len() && rests_well;
             if self.mode == Mode::Once || tour_is_over {

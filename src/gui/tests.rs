@@ -16,7 +16,7 @@ struct Window(Harness<'static, App>);
 impl Window {
     fn open(name: &str, overrides: &[&str]) -> Self {
         let document = Document::new(ScenarioFile::built_in(name).unwrap(), Scenario::load(name, overrides).unwrap());
-        let builder = Harness::builder().with_size(vec2(1280.0, 1000.0)).with_step_dt(0.05);
+        let builder = Harness::builder().with_size(vec2(1280.0, 1200.0)).with_step_dt(0.05);
         Self(builder.build_eframe(|creation| App::new(&creation.egui_ctx, document, None)))
     }
 
@@ -225,4 +225,68 @@ fn each_plot_exports_its_data() {
     assert!(export("queue", "tilted").contains(&512.0));
     assert!(export("likelihood-ratio", "tilt off").iter().all(|&ratio| ratio < 1e-7));
     assert!((export("weights", "hits").iter().sum::<f64>() - 100.0).abs() < 1e-9);
+}
+
+impl Window {
+    #[track_caller]
+    fn wait_to_show(&mut self, text: &str) {
+        let appears = (0..3000).any(|_| {
+            std::thread::sleep(Duration::from_millis(5));
+            self.0.step();
+            self.shows(text)
+        });
+        assert!(appears, "{text}");
+    }
+}
+
+#[test]
+fn the_exact_value_follows_edits_and_the_result_shown() {
+    let mut window = Window::open("consecutive-mm1k", &["run.precision=0.2"]);
+    window.wait_to_show("1.09455 × 10⁻⁸");
+    window.pick("Result shown", "Frequency Fₙ");
+    window.wait_to_show("2.1957");
+    window.fill("Cells lost in a row n", "8");
+    window.wait_to_show("1.44226 × 10⁻⁶");
+    window.pick("Quantity", "loss-ratio");
+    window.pick("Arrivals", "erlang");
+    window.wait_to_show("none for this model");
+    assert_eq!(window.finish().report.results[0].name, "loss-ratio");
+}
+
+#[test]
+fn a_long_exact_solution_can_be_cancelled() {
+    let mut window = Window::open(
+        "multiplexer",
+        &["source.1.count=50", "source.1.arrivals.load=0.015", "node.1.capacity=350", "run.max_steps=1"],
+    );
+    window.finish();
+    window.click("Cancel");
+    window.wait_to_show("Solve");
+}
+
+#[test]
+fn multipliers_switch_and_time_can_be_edited() {
+    let mut window = Window::open("md1k", &["run.precision=0.1", "run.max_steps=3e6"]);
+    window.finish();
+    window.pick("Form of tilt", "multipliers");
+    window.fill("traffic: mean time ×", "0,5");
+    window.pick("Switch at", "never");
+    let snapshot = window.finish();
+    assert!(window.shows("tilted load 2") && snapshot.report.warnings[0].contains("did not end"));
+    window.pick("Form of tilt", "exponential");
+    window.pick("Time", "slotted");
+    assert!(window.finish().plan.is_surely_zero && window.shows("Cell chance p"));
+}
+
+#[test]
+fn the_comparison_shows_that_only_dynamic_tilting_has_both_losses_and_cycles() {
+    let mut window = Window::open("mm1k", &["run.precision=0.3"]);
+    let portraits = crate::run::Portraits::of(&window.finish().plan).unwrap();
+    let outcomes: Vec<(bool, u64)> =
+        portraits.panels.iter().map(|(panel, _)| (panel.trace.last().losses > 0.0, panel.cycles_ended)).collect();
+    assert!(matches!(outcomes[..], [(false, 100..), (false, 5..), (true, ..20), (true, 2..)]), "{outcomes:?}");
+    assert!(portraits.panels[2].0.trace.last().queue > 50);
+    window.click("View");
+    window.0.get_by_label("Static against dynamic").click();
+    window.wait_to_show("Severe static tilt, load 1.3");
 }

@@ -36,6 +36,9 @@ pub fn colour(ui: &Ui, role: Role) -> Color32 {
         Role::Tilted => pick(ui, 0xD55E00, 0xF0832A),
         Role::Released => pick(ui, 0x56B4E9, 0x9AD6F7),
         Role::Loss => pick(ui, 0x202020, 0xF0F0F0),
+        Role::Recovering => pick(ui, 0xCC79A7, 0xE09AC2),
+        Role::Total => pick(ui, 0x5A3D8A, 0xC3AEF0),
+        Role::Exact => pick(ui, 0x00875F, 0x2FC79B),
         Role::Guide => pick(ui, 0x606060, 0xB0B0B0),
         Role::Ghost => pick(ui, 0xA8A8A8, 0x707070),
     }

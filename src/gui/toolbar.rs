@@ -3,6 +3,7 @@
 use eframe::egui::{self, Align, Button, Key, KeyboardShortcut, Layout, Modifiers, RichText, Ui};
 
 use super::inspector::Form;
+use super::plots::View;
 use super::replay::Replay;
 use super::{Action, theme};
 use crate::notation;
@@ -38,7 +39,7 @@ impl Default for Toolbar {
 }
 
 impl Toolbar {
-    pub fn menus(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
+    pub fn menus(&self, ui: &mut Ui, shown: View, actions: &mut Vec<Action>) {
         for (_, shortcut, action) in file_items() {
             if ui.input_mut(|input| input.consume_shortcut(&shortcut)) {
                 actions.push(action);
@@ -60,6 +61,12 @@ impl Toolbar {
             }
         });
         ui.menu_button("View", |ui| {
+            for (view, label) in View::ALL {
+                if ui.radio(view == shown, label).clicked() {
+                    actions.push(Action::Show(view));
+                }
+            }
+            ui.separator();
             for (theme, label) in [(egui::Theme::Light, "Light"), (egui::Theme::Dark, "Dark")] {
                 if ui.radio(ui.ctx().theme() == theme, label).clicked() {
                     ui.ctx().set_theme(theme);

@@ -1,7 +1,27 @@
 //! Arrival and service laws, seen as processes that count cells.
 
 use super::on_off::OnOff;
-use crate::scenario::{Arrivals, Service};
+use super::renewal::Renewal;
+use crate::scenario::{Arrivals, Network, Service};
+
+/// The laws that a model is to offer besides the plain ones.
+#[derive(Clone, Debug)]
+pub struct Sampling {
+    pub estimation: Bias,
+    pub recovery: Tilt,
+    /// θ*, which shapes the cycles of slotted time whatever the bias is. Without it they are busy periods.
+    pub prescribed: Option<Tilt>,
+    pub tapered: bool,
+    /// The cells that the streak phase aims to lose, or 0 if it is not used.
+    pub streak: u64,
+}
+
+#[derive(Clone, Debug)]
+pub enum Bias {
+    Exponential(Tilt),
+    /// The same network with other parameters.
+    Multiplied(Network),
+}
 
 /// An exponential tilt of a network's laws.
 #[derive(Clone, Debug, PartialEq)]
@@ -64,7 +84,10 @@ impl CountingLaw for Clockwork {
 
 impl From<&Arrivals> for Box<dyn CountingLaw> {
     fn from(arrivals: &Arrivals) -> Self {
-        Box::new(OnOff::from(arrivals))
+        match arrivals {
+            Arrivals::Renewal(gap) => Box::new(Renewal::from(gap)),
+            slotted => Box::new(OnOff::from(slotted)),
+        }
     }
 }
 
@@ -73,6 +96,7 @@ impl From<&Service> for Box<dyn CountingLaw> {
         match *service {
             Service::Constant { rate } => Box::new(Clockwork(rate as f64)),
             Service::Geometric { probability } => Box::new(OnOff::bernoulli(probability)),
+            Service::Timed(ref time) => Box::new(Renewal::from(time)),
         }
     }
 }

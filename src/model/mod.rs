@@ -1,12 +1,18 @@
 //! How a system moves. A model knows nothing of the methods that drive it.
 
+pub(crate) mod continuous;
+mod lanes;
 mod law;
+mod line;
 mod on_off;
 mod relaxation;
+mod renewal;
 pub(crate) mod slotted;
 mod stream;
+#[cfg(test)]
+mod testing;
 
-pub(crate) use law::{CountingLaw, Tilt};
+pub(crate) use law::{Bias, CountingLaw, Sampling, Tilt};
 pub(crate) use relaxation::warm_up;
 pub(crate) use stream::Stream;
 
@@ -14,7 +20,12 @@ pub(crate) use stream::Stream;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Phase {
     Plain,
+    /// The estimation phase, which drives the target to its capacity.
     Tilted,
+    /// Drives it back to the end of its cycle.
+    Recovering,
+    /// Loses many cells in one full-buffer period.
+    Streak,
 }
 
 /// What passed during one move of a model.
@@ -26,6 +37,20 @@ pub(crate) struct Flow {
     /// Cells that reached the target, lost ones included.
     pub arrivals: f64,
     pub losses: f64,
+}
+
+impl std::ops::Add for Flow {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, later: Self) -> Self {
+        Self {
+            duration: self.duration + later.duration,
+            steps: self.steps + later.steps,
+            arrivals: self.arrivals + later.arrivals,
+            losses: self.losses + later.losses,
+        }
+    }
 }
 
 /// The whole network at one instant, by position in the scenario.
@@ -44,9 +69,9 @@ pub(crate) trait Model: Send + Sync + 'static {
     /// Empty queues and plain laws.
     fn start(&self, stream: &mut Stream) -> Self::State;
 
-    /// Moves in closed form up to the next event, or by `limit` if that is shorter.
-    /// Nothing is drawn, no cycle starts or ends, and a tilted path loses no cell.
-    fn coast(&self, state: &mut Self::State, limit: f64) -> Flow;
+    /// Moves up to the next event, or by `limit` if that is shorter.
+    /// No cycle starts or ends, and a tilted path loses no cell.
+    fn coast(&self, state: &mut Self::State, limit: f64, stream: &mut Stream) -> Flow;
 
     /// Carries out the event that a coast stopped short of.
     fn fire(&self, state: &mut Self::State, stream: &mut Stream) -> Flow;

@@ -69,7 +69,7 @@ impl From<&Arrivals> for OnOff {
             Arrivals::OnOff { mean_on, activity, emit } => {
                 Self { start: activity.mean_off(mean_on, emit).recip().min(1.0), stop: mean_on.recip(), emit }
             }
-            Arrivals::Bernoulli { probability } => Self::bernoulli(probability),
+            _ => Self::bernoulli(arrivals.mean_rate()),
         }
     }
 }

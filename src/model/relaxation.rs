@@ -1,14 +1,14 @@
 //! How long a network takes to forget that it started empty.
 
 use super::CountingLaw;
-use crate::scenario::Resolved;
+use crate::scenario::{Resolved, Time};
 
 /// What is left of the start after the warm-up is about e^(−this).
 const RELAXATIONS: f64 = 10.0;
 
 /// A warm-up time: the slowest chain of nodes that leads to the target, each seen as a Brownian queue.
 pub fn warm_up(resolved: &Resolved) -> f64 {
-    let Resolved { network, routing, target } = resolved;
+    let Resolved { time, network, routing, target } = resolved;
     let laws: Vec<Box<dyn CountingLaw>> = network.sources.iter().map(|source| (&source.arrivals).into()).collect();
     let (loads, visitors) = (routing.offered_loads(network), routing.visitors());
     let mut settled = vec![0.0_f64; network.nodes.len()];
@@ -21,7 +21,9 @@ pub fn warm_up(resolved: &Resolved) -> f64 {
         let memory = input.map(|(_, law)| law.memory()).fold(service.memory(), f64::max);
         let drift = loads[index] - node.service.mean_rate();
         let own = queue_settling(node.capacity as f64, drift, variance);
-        settled[index] = settled[index].max(RELAXATIONS * memory) + own + 1.0;
+        settled[index] = settled[index].max(RELAXATIONS * memory)
+            + own
+            + if *time == Time::Slotted { 1.0 } else { service.memory() };
         for &next in &routing.successors[index] {
             settled[next] = settled[next].max(settled[index]);
         }

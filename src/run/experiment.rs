@@ -9,9 +9,8 @@ use rayon::prelude::*;
 use super::plan::CHAINS;
 use super::report::{Estimate, Report, StoppedBy, Verdict};
 use super::schedule::Schedule;
-use super::{Plan, verdict};
+use super::{Plan, SpeedUp, verdict};
 use crate::estimator::{Chain, Effort, Goal, Halt, Halted};
-use crate::scenario::Measure;
 use crate::stats::{Hits, Ratio, RatioEstimate, t_quantile};
 
 /// The most steps that any run takes, so that its counters cannot overflow.
@@ -28,6 +27,7 @@ pub struct Experiment {
     effort: Effort,
     hits: Vec<Hits>,
     estimates: Vec<Option<RatioEstimate>>,
+    arrivals: f64,
     seconds: f64,
     stopped_by: Option<StoppedBy>,
 }
@@ -35,7 +35,7 @@ pub struct Experiment {
 impl Experiment {
     pub fn new(plan: Arc<Plan>, cancelled: Arc<AtomicBool>) -> Self {
         let start = Instant::now();
-        let (mut chains, grain) = plan.chains();
+        let (mut chains, grain) = plan.chains(CHAINS);
         let results = chains[0].ledger().ratios.len();
         Self {
             chains,
@@ -46,8 +46,9 @@ impl Experiment {
             effort: Effort::default(),
             hits: vec![Hits::default(); results],
             estimates: vec![None; results],
+            arrivals: 0.0,
             seconds: start.elapsed().as_secs_f64(),
-            stopped_by: (!plan.can_overflow).then_some(StoppedBy::NoLossPossible),
+            stopped_by: plan.is_surely_zero.then_some(StoppedBy::NoLossPossible),
             plan,
         }
     }
@@ -112,6 +113,8 @@ impl Experiment {
         for (result, estimate) in self.estimates.iter_mut().enumerate() {
             let ratios: Vec<Ratio> = self.chains.iter_mut().map(|chain| chain.ledger().ratios[result]).collect();
             *estimate = RatioEstimate::of(&ratios);
+            // The last result is always one per arriving cell.
+            self.arrivals = ratios.iter().map(|ratio| ratio.denominator).sum();
         }
     }
 
@@ -143,11 +146,21 @@ impl Experiment {
     }
 
     pub fn report(&self) -> Report {
-        let results: Vec<Estimate> = (self.estimates.iter().zip(&self.hits))
-            .map(|(estimate, hits)| Estimate::new(Measure::LOSS_RATIO, *estimate, self.quantile, hits.summary()))
+        let names = self.plan.scenario.measure.quantity.results();
+        let results: Vec<Estimate> = (names.iter().zip(&self.estimates).zip(&self.hits))
+            .map(|((name, estimate), hits)| Estimate::new(name.key, *estimate, self.quantile, hits.summary()))
             .collect();
         let (verdict, warnings) = verdict::judge(&self.plan, &results, self.effort, self.counting);
-        Report::new(&self.plan, results, verdict, warnings, self.stopped_by, self.effort, self.seconds)
+        let share = self.estimates.last().copied().flatten();
+        Report {
+            verdict,
+            warnings,
+            stopped_by: self.stopped_by,
+            steps: self.effort.steps,
+            cycles: self.effort.cycles,
+            speed_up: share.and_then(|share| SpeedUp::of(share, self.arrivals, self.effort)),
+            ..Report::new(&self.plan, results, self.seconds)
+        }
     }
 }
 

@@ -4,10 +4,13 @@ mod experiment;
 #[cfg(feature = "gui")]
 mod history;
 mod plan;
+#[cfg(feature = "gui")]
+mod portraits;
 mod report;
 mod schedule;
 #[cfg(feature = "gui")]
 mod session;
+mod speed_up;
 mod verdict;
 
 use std::num::NonZeroUsize;
@@ -16,13 +19,16 @@ pub(crate) use experiment::Experiment;
 #[cfg(feature = "gui")]
 pub(crate) use history::{History, Interval};
 pub(crate) use plan::Plan;
+#[cfg(feature = "gui")]
+pub(crate) use portraits::Portraits;
 pub use report::{Estimate, Report, StoppedBy, Verdict};
 #[cfg(feature = "gui")]
 pub(crate) use session::{Command, Session, Snapshot, Status};
+pub(crate) use speed_up::SpeedUp;
 
 use crate::scenario::Scenario;
 
-/// A run that could not start.
+/// A run that could not start, or a scenario that cannot be solved exactly.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct RunError(String);
@@ -42,6 +48,19 @@ pub struct RunError(String);
 /// Fails if the threads cannot be started.
 pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report, RunError> {
     run_with_progress(scenario, threads, |_| {})
+}
+
+/// Solves a scenario's Markov chain. The report has the form of a run's, with errors of zero.
+///
+/// # Errors
+///
+/// Fails, with the reason, if the solver does not cover the scenario or its chain is too large.
+pub fn solve(scenario: &Scenario) -> Result<Report, RunError> {
+    let start = std::time::Instant::now();
+    let plan = Plan::new(scenario).map_err(|problem| RunError(problem.to_string()))?;
+    let log_values = crate::exact::solve(&plan.resolved, scenario.measure.quantity, &false.into())
+        .map_err(|reason| RunError(format!("no exact solution, because {reason}")))?;
+    Ok(Report::exact(&plan, &log_values, start.elapsed().as_secs_f64()))
 }
 
 /// As [`run`], and calls `watch` after each round.

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::estimator::{Chain, PairedCycles, Tilting};
-use crate::model::slotted::{Multiplexer, Slotted};
-use crate::model::{self, Model, Stream, Tilt};
-use crate::scenario::{MAX_THETA, MethodKind, Problem, Resolved, Scenario, Strength};
+use crate::estimator::{Chain, Counter, Losses, PairedCycles, Streaks, Tilting};
+use crate::model::continuous::Continuous;
+use crate::model::slotted::{CellByCell, Multiplexer, Slotted};
+use crate::model::{self, Bias, Model, Sampling, Stream, Tilt};
+use crate::scenario::{
+    MAX_THETA, MethodKind, Problem, Quantity, Recovery, Resolved, Scenario, Strength, Switch, TiltForm, Time,
+};
 use crate::tuning::{self, Prescription};
 
 /// Independent replications in every run. Their spread gives the interval, and threads share them out.
@@ -17,42 +20,53 @@ pub struct Plan {
     pub resolved: Resolved,
     pub prescription: Prescription,
     /// Absent for crude simulation.
-    pub tilt: Option<Tilt>,
+    pub bias: Option<Bias>,
+    /// Present if the bias is an exponential tilt.
     pub theta: Option<f64>,
-    pub can_overflow: bool,
+    pub is_surely_zero: bool,
     pub warm_up: f64,
     first_stream: u64,
 }
 
+/// A run's chains, and the model's grain of time.
+pub type Chains = (Vec<Box<dyn Chain>>, f64);
+
 impl Plan {
     pub fn new(scenario: &Scenario) -> Result<Self, Problem> {
         let resolved = scenario.resolve()?;
+        // A buffer can fill without ever losing a cell.
+        let needs_loss = scenario.measure.quantity != Quantity::ConsecutiveLoss { cells: 0 };
         let mut plan = Self {
             scenario: scenario.clone(),
             prescription: tuning::prescribe(&resolved),
-            tilt: None,
+            bias: None,
             theta: None,
-            can_overflow: tuning::can_overflow(&resolved),
+            is_surely_zero: needs_loss && !tuning::can_overflow(&resolved),
             warm_up: model::warm_up(&resolved),
             resolved,
             first_stream: 0,
         };
-        if scenario.method.kind != MethodKind::Crude {
-            plan.theta = match (&plan.prescription, scenario.method.strength) {
-                (Prescription::Overloaded, _) => None,
-                (_, Strength::Theta(theta)) => Some(theta),
-                (_, Strength::Scale(scale)) => plan.theta_star().map(|theta| (scale * theta).min(MAX_THETA)),
-                (_, Strength::Prescribed) => plan.theta_star(),
-            };
-            plan.tilt = plan.theta.map(|theta| plan.tilt_at(theta));
+        let method = &scenario.method;
+        if method.kind == MethodKind::Crude || plan.prescription == Prescription::Overloaded {
+            return Ok(plan);
         }
+        plan.theta = match (method.tilt, method.strength) {
+            (TiltForm::Multipliers, _) => None,
+            (_, Strength::Theta(theta)) => Some(theta),
+            (_, Strength::Scale(scale)) => plan.theta_star().map(|theta| (scale * theta).min(MAX_THETA)),
+            (_, Strength::Prescribed) => plan.theta_star(),
+        };
+        plan.bias = match method.tilt {
+            TiltForm::Exponential => plan.theta.map(|theta| Bias::Exponential(plan.tilt_at(theta))),
+            TiltForm::Multipliers => Some(Bias::Multiplied(plan.resolved.network.multiplied())),
+        };
         Ok(plan)
     }
 
     /// The same scenario by crude simulation, on streams of its own, with no stop rule.
     #[cfg(feature = "gui")]
     pub fn crude_rival(&self) -> Self {
-        let mut rival = Self { tilt: None, theta: None, first_stream: CHAINS as u64, ..self.clone() };
+        let mut rival = Self { bias: None, theta: None, first_stream: CHAINS as u64, ..self.clone() };
         rival.scenario.run = crate::scenario::RunSettings { precision: 0.0, max_steps: None, ..self.scenario.run };
         rival
     }
@@ -66,7 +80,7 @@ impl Plan {
     }
 
     /// The prescribed tilt, scaled so that its strongest part is `theta`.
-    fn tilt_at(&self, theta: f64) -> Tilt {
+    pub fn tilt_at(&self, theta: f64) -> Tilt {
         if let Prescription::Tilt(tilt) = &self.prescription {
             return tilt.scaled(theta / tilt.strongest());
         }
@@ -79,15 +93,26 @@ impl Plan {
         self.resolved.network.nodes[self.resolved.target].capacity
     }
 
+    /// The taper aims at one arrival at the capacity, so it suits only a tilt that ends there.
+    pub fn can_taper(&self) -> bool {
+        let Scenario { time, measure, method, .. } = &self.scenario;
+        *time == Time::Slotted
+            && measure.quantity == Quantity::LossRatio
+            && method.switch == Switch::FirstLoss
+            && self.theta.is_some()
+    }
+
     /// What the user should know about the scenario, whatever the run finds.
     pub fn notice(&self) -> Option<String> {
-        let fallback = if self.tilt.is_some() { "the given θ is used" } else { "the run is crude simulation" };
+        let fallback = if self.bias.is_some() { "the given tilt is used" } else { "the run is crude simulation" };
+        let method = &self.scenario.method;
         match self.prescription {
-            _ if !self.can_overflow => Some(
-                "The loss ratio is exactly zero: the target's sources cannot exceed its rate, so no θ* exists.".into(),
-            ),
-            _ if self.scenario.method.kind == MethodKind::Crude => None,
-            Prescription::Tilt(_) => None,
+            _ if self.is_surely_zero => {
+                Some("The loss is exactly zero: the target's sources cannot exceed its rate, so no θ* exists.".into())
+            }
+            _ if method.kind == MethodKind::Crude => None,
+            Prescription::Tilt(_) => (method.tilt == TiltForm::Multipliers && !self.resolved.network.has_multipliers())
+                .then(|| "Every multiplier is 1, so nothing is tilted.".into()),
             Prescription::Overloaded => {
                 Some(format!("The target is overloaded, so θ* is 0 and loss is not rare: {fallback}."))
             }
@@ -98,30 +123,65 @@ impl Plan {
         }
     }
 
-    /// The chains, and the model's grain of time.
-    pub fn chains(&self) -> (Vec<Box<dyn Chain>>, f64) {
-        let none = Tilt::none(self.resolved.network.sources.len());
-        let prescribed = match &self.prescription {
-            Prescription::Tilt(prescribed) if self.tilt.is_some() => Some(prescribed),
-            _ => None,
+    fn decay(&self) -> f64 {
+        self.theta_star().or(self.theta).unwrap_or(0.0)
+    }
+
+    fn sampling(&self) -> Sampling {
+        let method = &self.scenario.method;
+        let reverse = if let Recovery::Reverse { scale } = method.recovery { scale * self.decay() } else { 0.0 };
+        let (streak, prescribed) = match (self.scenario.measure.quantity, &self.prescription) {
+            _ if self.bias.is_none() => (0, None),
+            (Quantity::ConsecutiveLoss { cells }, _) => (cells, None),
+            (Quantity::LossRatio, Prescription::Tilt(prescribed)) => (0, Some(prescribed.clone())),
+            (Quantity::LossRatio, _) => (0, None),
         };
-        let decay = prescribed.or(self.tilt.as_ref()).map(Tilt::strongest);
-        let tilting =
-            decay.map(|decay| Tilting { capacity: self.capacity(), decay, selective: self.scenario.method.selective });
-        let applied = self.tilt.as_ref().unwrap_or(&none);
-        let model = Slotted::new(&self.resolved, applied, self.scenario.method.taper, prescribed);
-        match Multiplexer::replacing(&model, applied) {
-            Some(multiplexer) => self.chains_over(multiplexer, tilting.as_ref()),
-            None => self.chains_over(model, tilting.as_ref()),
+        Sampling {
+            estimation: self.bias.clone().unwrap_or_else(|| Bias::Exponential(self.tilt_at(0.0))),
+            recovery: self.tilt_at(-reverse.min(MAX_THETA)),
+            prescribed,
+            tapered: method.taper && self.can_taper(),
+            streak,
         }
     }
 
-    fn chains_over(&self, model: impl Model, tilting: Option<&Tilting>) -> (Vec<Box<dyn Chain>>, f64) {
+    pub fn chains(&self, count: usize) -> Chains {
+        let (resolved, sampling) = (&self.resolved, &self.sampling());
+        let streaks = |cells| Streaks::new(cells, self.capacity());
+        match (self.scenario.time, self.scenario.measure.quantity) {
+            (Time::Continuous, Quantity::LossRatio) => {
+                self.chains_over(Continuous::new(resolved, sampling), Losses, count)
+            }
+            (Time::Continuous, Quantity::ConsecutiveLoss { cells }) => {
+                self.chains_over(Continuous::new(resolved, sampling), streaks(cells), count)
+            }
+            (Time::Slotted, Quantity::ConsecutiveLoss { cells }) => {
+                self.chains_over(CellByCell(Slotted::new(resolved, sampling)), streaks(cells), count)
+            }
+            (Time::Slotted, Quantity::LossRatio) => {
+                let general = Slotted::new(resolved, sampling);
+                match Multiplexer::replacing(&general) {
+                    Some(multiplexer) => self.chains_over(multiplexer, Losses, count),
+                    None => self.chains_over(general, Losses, count),
+                }
+            }
+        }
+    }
+
+    fn chains_over(&self, model: impl Model, counter: impl Counter, count: usize) -> Chains {
+        let method = &self.scenario.method;
+        let tilting = self.bias.as_ref().map(|_| Tilting {
+            capacity: self.capacity(),
+            decay: self.decay(),
+            switch: method.switch,
+            recovery: method.recovery,
+            selective: method.selective,
+        });
         let model = Arc::new(model);
         let chain = |index: u64| -> Box<dyn Chain> {
             let stream = Stream::new(self.scenario.run.seed, self.first_stream + index);
-            Box::new(PairedCycles::new(Arc::clone(&model), tilting.cloned(), stream))
+            Box::new(PairedCycles::new(Arc::clone(&model), counter, tilting.clone(), stream))
         };
-        ((0..CHAINS as u64).map(chain).collect(), model.grain())
+        ((0..count as u64).map(chain).collect(), model.grain())
     }
 }

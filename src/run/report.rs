@@ -1,11 +1,11 @@
 //! What a run found. These types are also the JSON of `rarelab run --json`.
 
 use serde::Serialize;
+use serde_json::{Value, json};
 
-use super::Plan;
-use crate::estimator::Effort;
-use crate::scenario::{Choice, MethodKind};
-use crate::stats::{HitSummary, RatioEstimate};
+use super::{Plan, SpeedUp};
+use crate::scenario::{Choice, Described, Kinded, Method, MethodKind, Slot, Strength};
+use crate::stats::{HitSummary, Hits, RatioEstimate};
 
 /// The results of a run, how far they can be believed, and what it takes to get them again.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -28,9 +28,11 @@ pub struct Report {
     pub seconds: f64,
     pub(crate) cycles: u64,
     pub(crate) theta_star: Option<f64>,
-    pub(crate) method: ResolvedMethod,
-    run: StopRule,
-    version: &'static str,
+    pub(crate) speed_up: Option<SpeedUp>,
+    /// The keys of a `[method]` table that repeats the run.
+    pub(crate) method: Value,
+    pub(super) run: StopRule,
+    pub(super) version: &'static str,
 }
 
 /// One estimated quantity. Its numbers are absent, not zero, when there was no hit.
@@ -83,22 +85,12 @@ pub enum StoppedBy {
     MaxSteps,
     /// The target cannot overflow, so there was nothing to simulate.
     NoLossPossible,
-}
-
-/// The keys of a `[method]` table that repeats the run.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct ResolvedMethod {
-    pub kind: &'static str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub theta: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    taper: Option<bool>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    selective: Option<bool>,
+    /// The results are exact.
+    Solved,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
-struct StopRule {
+pub(super) struct StopRule {
     precision: f64,
     max_seconds: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -106,41 +98,84 @@ struct StopRule {
 }
 
 impl Report {
-    pub(super) fn new(
-        plan: &Plan,
-        results: Vec<Estimate>,
-        verdict: Verdict,
-        warnings: Vec<String>,
-        stopped_by: Option<StoppedBy>,
-        effort: Effort,
-        seconds: f64,
-    ) -> Self {
+    /// A trusted report that took no steps.
+    pub(super) fn new(plan: &Plan, results: Vec<Estimate>, seconds: f64) -> Self {
         let run = &plan.scenario.run;
-        let kind = if plan.tilt.is_some() { MethodKind::Importance } else { MethodKind::Crude };
         Self {
             results,
-            verdict,
-            warnings,
-            stopped_by,
+            verdict: Verdict::Trusted,
+            warnings: Vec::new(),
+            stopped_by: None,
             confidence: run.confidence,
             seed: run.seed,
-            steps: effort.steps,
+            steps: 0,
             seconds,
-            cycles: effort.cycles,
+            cycles: 0,
+            speed_up: None,
             theta_star: plan.theta_star(),
-            method: ResolvedMethod {
-                kind: kind.word(),
-                theta: plan.theta,
-                taper: plan.theta.map(|_| plan.scenario.method.taper),
-                selective: plan.theta.map(|_| plan.scenario.method.selective),
-            },
+            method: resolved_method(plan),
             run: StopRule { precision: run.precision, max_seconds: run.max_seconds, max_steps: run.max_steps },
             version: env!("CARGO_PKG_VERSION"),
         }
     }
+
+    pub(super) fn exact(plan: &Plan, log_values: &[f64], seconds: f64) -> Self {
+        let names = plan.scenario.measure.quantity.results();
+        let results: Vec<Estimate> =
+            names.iter().zip(log_values).map(|(name, &log_value)| Estimate::exact(name.key, log_value)).collect();
+        let warnings = super::verdict::beyond_floats(&results).into_iter().collect();
+        Self {
+            warnings,
+            stopped_by: Some(StoppedBy::Solved),
+            method: json!({ "kind": "exact" }),
+            ..Self::new(plan, results, seconds)
+        }
+    }
+}
+
+fn resolved_method(plan: &Plan) -> Value {
+    if plan.bias.is_none() {
+        return json!({ "kind": MethodKind::Crude.word() });
+    }
+    let method = Method {
+        kind: MethodKind::Importance,
+        strength: plan.theta.map_or(Strength::Prescribed, Strength::Theta),
+        ..plan.scenario.method
+    };
+    let mut table = described("kind", method.kind.word(), &method);
+    table["tilt"] = method.tilt.word().into();
+    table["switch"] = described("kind", method.switch.kind(), &method.switch);
+    table["recovery"] = described("kind", method.recovery.kind(), &method.recovery);
+    table
+}
+
+fn described(key: &'static str, word: &str, value: &impl Described) -> Value {
+    let mut value = value.clone();
+    let parameters = value.parameters().into_iter().map(|parameter| {
+        let value = match parameter.slot {
+            Slot::Real(value, _) => json!(value),
+            Slot::Reals(values, _) => json!(values),
+            Slot::Whole(value, _) => json!(value),
+            Slot::Limit(value, _) => json!(value),
+            Slot::Flag(value) => json!(value),
+        };
+        (parameter.key, value)
+    });
+    [(key, word.into())].into_iter().chain(parameters).collect()
 }
 
 impl Estimate {
+    fn exact(name: &'static str, log_value: f64) -> Self {
+        let ratio = log_value.is_finite().then_some(RatioEstimate { log_value, relative_error: 0.0 });
+        let result = Self::new(name, ratio, 0.0, Hits::default().summary());
+        let zero = Some(0.0);
+        if ratio.is_some() {
+            result
+        } else {
+            Self { estimate: zero, std_error: zero, ci_low: zero, ci_high: zero, ..result }
+        }
+    }
+
     pub(super) fn new(name: &'static str, ratio: Option<RatioEstimate>, quantile: f64, hits: HitSummary) -> Self {
         let value = ratio.map(|ratio| ratio.log_value.exp()).filter(|value| value.is_normal());
         let std_error = value.zip(ratio).map(|(value, ratio)| value * ratio.relative_error);
@@ -179,6 +214,7 @@ impl StoppedBy {
             Self::MaxSeconds => "reached the time limit",
             Self::MaxSteps => "reached the step limit",
             Self::NoLossPossible => "nothing to simulate",
+            Self::Solved => "solved",
         }
     }
 }

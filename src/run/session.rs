@@ -120,7 +120,7 @@ impl Watched {
 
 impl Worker {
     fn new(plan: Arc<Plan>, cancelled: Arc<AtomicBool>, first: Command) -> Self {
-        let crude = plan.tilt.is_some().then(|| Watched::new(plan.crude_rival().into(), Arc::clone(&cancelled)));
+        let crude = plan.bias.is_some().then(|| Watched::new(plan.crude_rival().into(), Arc::clone(&cancelled)));
         let mut worker =
             Self { main: Watched::new(plan, cancelled), crude, doing: first, cycles: Vec::new(), stepped: 0 };
         worker.obey(first);
@@ -177,7 +177,18 @@ impl Worker {
             }
             if self.cycles.len() < RECORDED_CYCLES {
                 self.cycles.push(cycle.into());
+            } else if cycle.has_loss() && !self.cycles.iter().any(|cycle| cycle.has_loss()) {
+                self.cycles[RECORDED_CYCLES - 1] = cycle.into();
             }
+        }
+        // The plots teach little without a hit, so keep looking for one while the estimate has any.
+        let has_hits = self.main.experiment.estimates().any(|estimate| estimate.is_some());
+        if self.doing == Command::Run
+            && has_hits
+            && self.crude.is_some()
+            && !self.cycles.iter().any(|cycle| cycle.has_loss())
+        {
+            self.main.experiment.record_cycles(RECORDED_CYCLES);
         }
         let steps = self.main.experiment.steps();
         while let Some(crude) = &mut self.crude

@@ -9,20 +9,21 @@ fn without_time(mut report: Report) -> Report {
 }
 
 proptest! {
-    #![proptest_config(arbitrary::seeded(120))]
+    #![proptest_config(arbitrary::seeded(200))]
 
     /// The two share no weight, cycle or taper, and the plain path is checked against the oracle.
     #[test]
-    fn importance_sampling_agrees_with_crude_simulation(mut scenario in arbitrary::slotted()) {
-        (scenario.run.max_steps, scenario.run.precision) = (Some(1_500_000), 0.02);
+    fn importance_sampling_agrees_with_crude_simulation(mut scenario in arbitrary::anything(4)) {
+        (scenario.run.max_steps, scenario.run.precision) = (Some(1_000_000), 0.03);
         let tilted = run(&scenario, None).unwrap();
         scenario.method.kind = MethodKind::Crude;
         scenario.run.seed += 1;
         let crude = run(&scenario, None).unwrap();
         if tilted.verdict == Verdict::Trusted && crude.verdict == Verdict::Trusted {
-            let (tilted, crude) = (&tilted.results[0], &crude.results[0]);
+            for (tilted, crude) in tilted.results.iter().zip(&crude.results) {
             let error = tilted.std_error.unwrap().hypot(crude.std_error.unwrap());
-            prop_assert!((tilted.estimate.unwrap() - crude.estimate.unwrap()).abs() <= 4.5 * error, "{:?} {:?}", tilted, crude);
+            prop_assert!((tilted.estimate.unwrap() - crude.estimate.unwrap()).abs() <= 4.5 * error + 1e-12, "{:?} {:?}", tilted, crude);
+            }
         }
     }
 }

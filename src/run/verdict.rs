@@ -2,6 +2,7 @@
 
 use super::{Estimate, Plan, Verdict};
 use crate::estimator::Effort;
+use crate::scenario::Recovery;
 
 const MIN_HITS: u64 = 100;
 const MIN_EFFECTIVE_HITS: f64 = 100.0;
@@ -11,9 +12,9 @@ const MAX_PARETO_SHAPE: f64 = 0.5;
 
 /// The verdict, and the warnings that go with it.
 pub fn judge(plan: &Plan, results: &[Estimate], effort: Effort, warmed_up: bool) -> (Verdict, Vec<String>) {
-    let mut warnings: Vec<String> = plan.notice().into_iter().collect();
+    let mut warnings: Vec<String> = plan.notice().into_iter().chain(unfinished_cycles(effort)).collect();
     if results.iter().all(|result| result.log10_estimate.is_none()) {
-        warnings.extend(plan.can_overflow.then(|| why_no_hits(plan, effort, warmed_up).into()));
+        warnings.extend((!plan.is_surely_zero).then(|| why_no_hits(plan, effort, warmed_up).into()));
         return (Verdict::NoHits, warnings);
     }
     let notices = warnings.len();
@@ -25,10 +26,28 @@ pub fn judge(plan: &Plan, results: &[Estimate], effort: Effort, warmed_up: bool)
     if verdict == Verdict::Doubtful && plan.theta > plan.theta_star() && plan.theta_star().is_some() {
         warnings.push("θ is above θ*, where estimates come out too low and look too precise. Try a smaller θ.".into());
     }
-    if results.iter().any(|result| result.estimate.is_none() && result.log10_estimate.is_some()) {
-        warnings.push("The estimate is below 1e-308, too small for a float: only its logarithm is given.".into());
+    if verdict == Verdict::Doubtful && matches!(plan.scenario.method.recovery, Recovery::Reverse { .. }) {
+        warnings.push(
+            "A reverse tilt that starts while losses still matter gives them huge weights. Try a later switch.".into(),
+        );
     }
+    warnings.extend(beyond_floats(results));
     (verdict, warnings)
+}
+
+pub fn beyond_floats(results: &[Estimate]) -> Option<String> {
+    let any = results.iter().any(|result| result.estimate.is_none() && result.log10_estimate.is_some());
+    any.then(|| "A result is outside the range of a float, 1e-308 to 1e308: only its logarithm is given.".into())
+}
+
+fn unfinished_cycles(effort: Effort) -> Option<String> {
+    (effort.cut_off > 0).then(|| {
+        format!(
+            "{} of {} tilted cycles did not end, and were cut off once their weight was negligible. \
+             A static tilt keeps the queue from emptying; a dynamic one does not.",
+            effort.cut_off, effort.copies
+        )
+    })
 }
 
 fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
@@ -36,16 +55,19 @@ fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
         "The warm-up has not ended, so nothing has been counted."
     } else if effort.exhausted > 0 {
         "Likelihood ratios fell below 1e-868 before any loss: the loss ratio is smaller still, or θ is far too large."
-    } else if plan.tilt.is_some() {
-        "No cell has been lost, which is not an estimate of zero. Run for longer, or move θ towards θ*."
+    } else if plan.bias.is_some() {
+        "There has been no hit, which is not an estimate of zero. Run for longer, or move θ towards θ*."
     } else {
-        "No cell has been lost, which is not an estimate of zero. The loss is too rare for this much crude simulation."
+        "There has been no hit, which is not an estimate of zero. The loss is too rare for this much crude simulation."
     }
 }
 
 fn doubts(result: &Estimate) -> Vec<String> {
     if result.hits < MIN_HITS {
         return vec![format!("Only {} of the {MIN_HITS} hits that an interval needs.", result.hits)];
+    }
+    if result.log10_estimate.is_none() {
+        return vec!["No busy cycle has started to count it over.".into()];
     }
     let few = (result.effective_hits < MIN_EFFECTIVE_HITS)
         .then(|| format!("The weights are so uneven that {} hits count as {:.0}.", result.hits, result.effective_hits));

@@ -4,51 +4,71 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::{
-    Activity, Arrivals, Measure, Method, Network, Node, RunSettings, Scenario, Service, Source, Ties, Time, Topology,
-};
+use super::*;
 
 /// The same cases on every run.
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
-fn arrivals() -> impl Strategy<Value = Arrivals> {
+/// Fixed times are multiples of 0.1, so that ties are common.
+fn lattice_time(most: u32) -> impl Strategy<Value = f64> {
+    (1..=most).prop_map(|tenths| f64::from(tenths) / 10.0)
+}
+
+fn random_interval(rates: std::ops::Range<f64>) -> impl Strategy<Value = Interval> {
+    (rates, 0..3_usize).prop_map(|(rate, kind)| Interval::examples(rate)[kind].clone())
+}
+
+fn arrivals(time: Time) -> BoxedStrategy<Arrivals> {
+    if time == Time::Continuous {
+        let discrete = (lattice_time(8), lattice_time(60), 0.1..0.9).prop_map(|(short, long, chance)| {
+            Interval::Discrete { gaps: vec![short, long], probabilities: vec![chance, 1.0 - chance] }
+        });
+        let bursts = (1.0..5.0, lattice_time(6), 2.0..30.0).prop_map(|(mean_burst, spacing, mean_silence)| {
+            Interval::BurstSilence { mean_burst, spacing, mean_silence }
+        });
+        return prop_oneof![random_interval(0.05..0.6), discrete, bursts].prop_map(Arrivals::Renewal).boxed();
+    }
     let mean = || prop_oneof![1 => Just(1.0), 6 => 1.0..40.0];
     let emit = prop_oneof![4 => Just(1.0), 1 => 0.1..1.0];
     prop_oneof![
         6 => (mean(), mean(), emit).prop_map(|(mean_on, off, emit)| Arrivals::OnOff { mean_on, activity: Activity::MeanOff(3.0 * off), emit }),
         1 => (0.01..0.6).prop_map(|probability| Arrivals::Bernoulli { probability }),
-    ]
+    ].boxed()
 }
 
-fn node() -> impl Strategy<Value = Node> {
+fn node(time: Time) -> impl Strategy<Value = Node> {
     let service = prop_oneof![
         7 => (1..5_u64).prop_map(|rate| Service::Constant { rate }),
         1 => (0.3..1.0).prop_map(|probability| Service::Geometric { probability }),
     ];
+    let timed = prop_oneof![random_interval(1.0..4.0), lattice_time(12).prop_map(|time| Interval::Fixed { time })];
+    let service = if time == Time::Slotted { service.boxed() } else { timed.prop_map(Service::Timed).boxed() };
     let ties = prop_oneof![3 => Just(Ties::DepartureFirst), 1 => Just(Ties::ArrivalFirst)];
     (prop_oneof![1..6_u64, 6..60_u64], service, ties).prop_map(|(capacity, service, ties)| Node {
         name: String::new(),
+        multipliers: Multipliers::of(service.knobs()),
         capacity,
         service,
         ties,
     })
 }
 
-/// Up to six nodes, listed in any order, with routes that merge and part.
-pub fn slotted() -> impl Strategy<Value = Scenario> {
-    let network = vec(node(), 1..7).prop_flat_map(|nodes| {
+/// The nodes are listed in any order, with routes that merge and part.
+pub fn scenario(time: Time, most_nodes: usize) -> impl Strategy<Value = Scenario> {
+    let network = vec(node(time), 1..=most_nodes).prop_flat_map(move |nodes| {
         let flow_order = Just((0..nodes.len()).collect::<Vec<_>>()).prop_shuffle();
         let route = proptest::sample::subsequence((0..nodes.len()).collect::<Vec<_>>(), 1..=nodes.len());
-        (Just(nodes), flow_order, vec((1..5_u64, arrivals(), route), 1..7))
+        (Just(nodes), flow_order, vec((1..5_u64, arrivals(time), route), 1..=most_nodes.max(2)))
     });
-    network.prop_map(|(mut nodes, flow_order, sources)| {
+    network.prop_map(move |(mut nodes, flow_order, sources)| {
         nodes.iter_mut().enumerate().for_each(|(index, node)| node.name = format!("node-{index}"));
         let sources: Vec<Source> = (sources.into_iter().enumerate())
             .map(|(index, (count, arrivals, route))| Source {
                 name: format!("source-{index}"),
                 count,
+                multipliers: Multipliers::of(arrivals.knobs()),
                 arrivals,
                 route: route.into_iter().map(|place| nodes[flow_order[place]].name.clone()).collect(),
             })
@@ -56,11 +76,27 @@ pub fn slotted() -> impl Strategy<Value = Scenario> {
         Scenario {
             title: "Random".into(),
             notes: String::new(),
-            time: Time::Slotted,
-            measure: Measure { node: sources[0].route.last().unwrap().clone() },
+            time,
+            measure: Measure { quantity: Quantity::LossRatio, node: sources[0].route.last().unwrap().clone() },
             topology: Topology::Listed(Network { sources, nodes }),
             method: Method::default(),
             run: RunSettings::default(),
         }
     })
+}
+
+/// Any kind of time, measure and method.
+pub fn anything(most_nodes: usize) -> impl Strategy<Value = Scenario> {
+    let network = prop_oneof![scenario(Time::Slotted, most_nodes), scenario(Time::Continuous, most_nodes)];
+    let quantity = prop_oneof![2 => Just(Quantity::LossRatio), 1 => (0..4_u64).prop_map(|cells| Quantity::ConsecutiveLoss { cells })];
+    let switch = proptest::sample::select(Switch::examples(Time::Slotted));
+    let recovery =
+        proptest::sample::select(vec![Recovery::Roulette, Recovery::Plain, Recovery::Reverse { scale: 0.1 }]);
+    (network, quantity, prop_oneof![Just(Switch::FirstLoss), switch], recovery).prop_map(
+        |(mut scenario, quantity, switch, recovery)| {
+            (scenario.measure.quantity, scenario.method.switch, scenario.method.recovery) =
+                (quantity, switch, recovery);
+            scenario
+        },
+    )
 }

@@ -1,8 +1,8 @@
 //! The layered ATM switch of L'Ecuyer and Champoux (1996), cut off at the measured level.
 
-use super::laws::rate_parameter;
+use super::laws::{Conflict, rate_parameter};
 use super::network::{MAX_NODES, MAX_SOURCES, capacity_parameter};
-use super::{Arrivals, Described, Network, Node, Parameter, Service, Slot, Source, Ties};
+use super::{Arrivals, Described, Multipliers, Network, Node, Parameter, Service, Slot, Source, Ties};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct AtmSwitch {
@@ -34,8 +34,7 @@ impl AtmSwitch {
         }
     }
 
-    /// The key and cause of a conflict between parameters that are each in range.
-    pub fn conflict(&self) -> Option<(&'static str, String)> {
+    pub fn conflict(&self) -> Conflict {
         let levels = self.levels.len();
         let (groups, inputs) = self.shape();
         let nodes = groups * (inputs + 1) + 2;
@@ -68,7 +67,13 @@ impl AtmSwitch {
     fn node(&self, level: usize, name: String) -> Node {
         let Level { capacity, rate } = self.levels[level - 1];
         let name = if level == self.levels.len() { Self::TARGET.into() } else { name };
-        Node { name, capacity, service: Service::Constant { rate }, ties: Ties::DepartureFirst }
+        Node {
+            name,
+            capacity,
+            service: Service::Constant { rate },
+            ties: Ties::DepartureFirst,
+            multipliers: Multipliers::of(&[]),
+        }
     }
 
     pub fn expand(&self) -> Network {
@@ -87,6 +92,7 @@ impl AtmSwitch {
                     network.sources.extend((count > 0).then(|| Source {
                         name: format!("{name}-{number}"),
                         count,
+                        multipliers: Multipliers::of(self.arrivals.knobs()),
                         arrivals: self.arrivals.clone(),
                         route: route.map(|node| node.name.clone()).collect(),
                     }));

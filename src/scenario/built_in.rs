@@ -14,6 +14,15 @@ pub const ALL: &[(&str, &str)] = scenarios![
     "switch-level-2",
     "switch-level-3",
     "switch-level-4",
+    "mm1k",
+    "md1k",
+    "two-point",
+    "geo-geo",
+    "ibp-geo",
+    "erlang-tandem",
+    "consecutive-mm1k",
+    "consecutive-md1k",
+    "leaky-bucket",
 ];
 
 /// What the window opens on.

@@ -1,16 +1,25 @@
 //! How cells arrive, and how they are served.
 
-use super::{Described, Kinded, Parameter, Slot, number};
+use super::multipliers::{self, Knob};
+use super::{Described, Interval, Kinded, Parameter, Slot, Time, number};
 
 /// The longest mean duration, in slots. It keeps the clock within 64 bits.
 const MAX_MEAN: f64 = 1e9;
 const MIN_CHANCE: f64 = 1.0 / MAX_MEAN;
-pub const MAX_RATE: u64 = 1_000_000;
+const MAX_RATE: u64 = 1_000_000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Arrivals {
-    OnOff { mean_on: f64, activity: Activity, emit: f64 },
-    Bernoulli { probability: f64 },
+    OnOff {
+        mean_on: f64,
+        activity: Activity,
+        emit: f64,
+    },
+    Bernoulli {
+        probability: f64,
+    },
+    /// Continuous time: independent gaps.
+    Renewal(Interval),
 }
 
 /// The two ways to say how often an on-off source is on.
@@ -22,9 +31,18 @@ pub enum Activity {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Service {
-    Constant { rate: u64 },
-    Geometric { probability: f64 },
+    Constant {
+        rate: u64,
+    },
+    Geometric {
+        probability: f64,
+    },
+    /// Continuous time: independent service times.
+    Timed(Interval),
 }
+
+/// The key and cause of a conflict between parameters that are each in range.
+pub type Conflict = Option<(&'static str, String)>;
 
 impl Activity {
     pub fn mean_off(self, mean_on: f64, emit: f64) -> f64 {
@@ -48,13 +66,25 @@ impl Arrivals {
         match *self {
             Self::OnOff { mean_on, activity, emit } => activity.load(mean_on, emit),
             Self::Bernoulli { probability } => probability,
+            Self::Renewal(ref gap) => gap.mean().recip(),
         }
     }
 
-    /// The key and cause of a conflict between parameters that are each in range.
-    pub fn conflict(&self) -> Option<(&'static str, String)> {
+    pub fn interval(&self) -> Option<&Interval> {
+        if let Self::Renewal(gap) = self { Some(gap) } else { None }
+    }
+
+    pub fn knobs(&self) -> &'static [Knob] {
+        match self {
+            Self::OnOff { .. } => multipliers::ON_OFF,
+            Self::Bernoulli { .. } => multipliers::BERNOULLI,
+            Self::Renewal(gap) => gap.knobs(),
+        }
+    }
+
+    pub fn conflict(&self) -> Conflict {
         let Self::OnOff { mean_on, activity: activity @ Activity::Load(_), emit } = *self else {
-            return None;
+            return self.interval()?.conflict();
         };
         let mean_off = activity.mean_off(mean_on, emit);
         let load_at = |mean_off| number::rounded(Activity::MeanOff(mean_off).load(mean_on, emit), 4);
@@ -100,22 +130,34 @@ impl Described for Arrivals {
                 "Cell chance p",
                 "Chance of a cell in each slot, whatever came before.",
             )],
+            Self::Renewal(gap) => gap.parameters("Arrival rate λ"),
         }
     }
 }
 
 impl Kinded for Arrivals {
-    fn examples() -> Vec<Self> {
-        vec![
-            Self::OnOff { mean_on: 25.0, activity: Activity::Load(0.1), emit: 1.0 },
-            Self::Bernoulli { probability: 0.1 },
-        ]
+    fn examples(time: Time) -> Vec<Self> {
+        match time {
+            Time::Slotted => vec![
+                Self::OnOff { mean_on: 25.0, activity: Activity::Load(0.1), emit: 1.0 },
+                Self::Bernoulli { probability: 0.1 },
+            ],
+            Time::Continuous => {
+                let own = [
+                    Interval::Discrete { gaps: vec![2.0, 0.5], probabilities: vec![0.6, 0.4] },
+                    Interval::BurstSilence { mean_burst: 5.0, spacing: 0.25, mean_silence: 10.0 },
+                ];
+                Interval::examples(0.75).into_iter().chain(own).map(Self::Renewal).collect()
+            }
+        }
     }
 
     fn kind(&self) -> &'static str {
         match self {
             Self::OnOff { .. } => "on-off",
             Self::Bernoulli { .. } => "bernoulli",
+            Self::Renewal(Interval::Exponential { .. }) => "poisson",
+            Self::Renewal(gap) => gap.kind(),
         }
     }
 
@@ -138,6 +180,19 @@ impl Service {
         match *self {
             Self::Constant { rate } => rate as f64,
             Self::Geometric { probability } => probability,
+            Self::Timed(ref time) => time.mean().recip(),
+        }
+    }
+
+    pub fn interval(&self) -> Option<&Interval> {
+        if let Self::Timed(time) = self { Some(time) } else { None }
+    }
+
+    pub fn knobs(&self) -> &'static [Knob] {
+        match self {
+            Self::Constant { .. } => &[],
+            Self::Geometric { .. } => multipliers::GEOMETRIC,
+            Self::Timed(time) => time.knobs(),
         }
     }
 }
@@ -148,26 +203,33 @@ pub fn rate_parameter(rate: &mut u64) -> Parameter<'_> {
 
 impl Described for Service {
     fn parameters(&mut self) -> Vec<Parameter<'_>> {
-        vec![match self {
-            Self::Constant { rate } => rate_parameter(rate),
-            Self::Geometric { probability } => Slot::Real(probability, MIN_CHANCE..=1.0).named(
+        match self {
+            Self::Constant { rate } => vec![rate_parameter(rate)],
+            Self::Geometric { probability } => vec![Slot::Real(probability, MIN_CHANCE..=1.0).named(
                 "probability",
                 "Finishing chance q",
                 "Chance that the cell in service finishes in a slot.",
-            ),
-        }]
+            )],
+            Self::Timed(time) => time.parameters("Service rate μ"),
+        }
     }
 }
 
 impl Kinded for Service {
-    fn examples() -> Vec<Self> {
-        vec![Self::Constant { rate: 1 }, Self::Geometric { probability: 0.65 }]
+    fn examples(time: Time) -> Vec<Self> {
+        match time {
+            Time::Slotted => vec![Self::Constant { rate: 1 }, Self::Geometric { probability: 0.65 }],
+            Time::Continuous => {
+                [Interval::Fixed { time: 1.0 }].into_iter().chain(Interval::examples(1.0)).map(Self::Timed).collect()
+            }
+        }
     }
 
     fn kind(&self) -> &'static str {
         match self {
             Self::Constant { .. } => "constant",
             Self::Geometric { .. } => "geometric",
+            Self::Timed(time) => time.kind(),
         }
     }
 }

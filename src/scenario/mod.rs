@@ -4,9 +4,14 @@
 pub(crate) mod arbitrary;
 mod atm_switch;
 pub(crate) mod built_in;
+mod convert;
 mod decode;
+mod interval;
+pub(crate) mod lattice;
 mod laws;
 mod load;
+mod method;
+mod multipliers;
 mod network;
 pub(crate) mod number;
 mod overrides;
@@ -22,13 +27,16 @@ mod write;
 use std::borrow::Cow;
 
 pub(crate) use atm_switch::{AtmSwitch, Level};
+pub(crate) use interval::{Interval, Part};
 pub(crate) use laws::{Activity, Arrivals, Service};
 pub(crate) use load::ScenarioFile;
+pub(crate) use method::{MAX_THETA, Method, MethodKind, Recovery, Strength, Switch, TiltForm};
+pub(crate) use multipliers::Multipliers;
 pub(crate) use network::{Network, Node, Routing, Source, Ties};
 pub(crate) use parameter::{Choice, Described, Kinded, Parameter, Slot};
 pub use problem::ScenarioError;
 pub(crate) use problem::{KeyPath, Problem};
-pub(crate) use settings::{MAX_THETA, Measure, Method, MethodKind, RunSettings, Strength, Time};
+pub(crate) use settings::{Measure, Quantity, RunSettings, Time};
 pub(crate) use validate::Resolved;
 
 /// The newest file format that this version reads, and the one that it writes.

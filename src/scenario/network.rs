@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::{Arrivals, Choice, Described, KeyPath, Parameter, Problem, Service, Slot};
+use super::{Arrivals, Choice, Described, Interval, KeyPath, Multipliers, Parameter, Problem, Service, Slot};
 
 pub const MAX_NODES: u64 = 10_000;
 pub const MAX_SOURCES: u64 = 1_000_000;
@@ -20,6 +20,7 @@ pub struct Source {
     pub count: u64,
     pub arrivals: Arrivals,
     pub route: Vec<String>,
+    pub multipliers: Multipliers,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -28,6 +29,7 @@ pub struct Node {
     pub capacity: u64,
     pub service: Service,
     pub ties: Ties,
+    pub multipliers: Multipliers,
 }
 
 /// Whether an arriving cell sees a cell that leaves at the same instant.
@@ -58,6 +60,43 @@ impl Network {
 
     pub fn node_key(&self, node: usize) -> KeyPath {
         KeyPath::of("node").entry(node, &self.nodes[node].name)
+    }
+
+    pub fn has_multipliers(&self) -> bool {
+        let all = self
+            .sources
+            .iter()
+            .map(|source| &source.multipliers)
+            .chain(self.nodes.iter().map(|node| &node.multipliers));
+        all.into_iter().any(|multipliers| !multipliers.change_nothing())
+    }
+
+    /// The same network with each law biased by its multipliers, where they are valid.
+    pub fn multiplied(&self) -> Self {
+        let mut biased = self.clone();
+        for source in &mut biased.sources {
+            source.multipliers.bias_arrivals(&source.arrivals).into_iter().for_each(|law| source.arrivals = law);
+        }
+        for node in &mut biased.nodes {
+            node.multipliers.bias_service(&node.service).into_iter().for_each(|law| node.service = law);
+        }
+        biased
+    }
+
+    /// Every law of continuous time.
+    pub fn intervals(&self) -> impl Iterator<Item = &Interval> {
+        let gaps = self.sources.iter().filter_map(|source| source.arrivals.interval());
+        gaps.chain(self.nodes.iter().filter_map(|node| node.service.interval()))
+    }
+
+    /// The shortest fixed or mean time of continuous time. Poisson copies count as one faster source.
+    pub fn shortest_time(&self) -> f64 {
+        let merged = self
+            .sources
+            .iter()
+            .filter(|source| source.clocks() == 1)
+            .map(|source| (source.count as f64 * source.arrivals.mean_rate()).recip());
+        self.intervals().flat_map(Interval::scales).chain(merged).fold(f64::INFINITY, f64::min)
     }
 
     pub fn unknown_node(&self, name: &str) -> String {
@@ -120,6 +159,17 @@ impl Network {
         let names: Vec<&str> = cycle.iter().rev().map(|&node| self.nodes[node].name.as_str()).collect();
         let cause = format!("closes a cycle ({}), and a network must have none", names.join(" → "));
         self.source_key(last_listed).key("route").problem(cause)
+    }
+}
+
+impl Source {
+    /// The clocks that it needs in continuous time, where Poisson copies merge.
+    pub fn clocks(&self) -> u64 {
+        match self.arrivals.interval() {
+            None => 0,
+            Some(Interval::Exponential { .. }) => 1,
+            Some(_) => self.count,
+        }
     }
 }
 

@@ -9,6 +9,12 @@ pub fn parse(text: &str) -> Result<f64, String> {
     if value.is_finite() { Ok(value) } else { Err(format!("\"{}\" is not a finite number", text.trim())) }
 }
 
+/// Reads numbers that are set apart by spaces, with or without commas or semicolons.
+pub fn parse_list(text: &str) -> Result<Vec<f64>, String> {
+    let words = text.split([' ', ';']).map(|word| word.trim_end_matches(','));
+    words.filter(|word| !word.is_empty()).map(parse).collect()
+}
+
 fn parse_decimal(text: &str) -> Result<f64, String> {
     let text = text.trim();
     if let Some((whole, fraction)) = text.split_once(',') {

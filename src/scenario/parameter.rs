@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::number;
+use super::{Time, number};
+
+const MAX_LIST: usize = 100;
 
 /// A value that the user can set, borrowed from the scenario that holds it.
 pub struct Parameter<'a> {
@@ -17,6 +19,7 @@ pub struct Parameter<'a> {
 /// Where a parameter's value lives, and the values that it may take.
 pub enum Slot<'a> {
     Real(&'a mut f64, RangeInclusive<f64>),
+    Reals(&'a mut Vec<f64>, RangeInclusive<f64>),
     Whole(&'a mut u64, RangeInclusive<u64>),
     Limit(&'a mut Option<u64>, RangeInclusive<u64>),
     Flag(&'a mut bool),
@@ -41,6 +44,10 @@ impl<'a> Slot<'a> {
         };
         match self {
             Slot::Real(value, range) => real(**value, range),
+            Slot::Reals(values, _) if !(1..=MAX_LIST).contains(&values.len()) => {
+                Some(format!("must list 1 to {MAX_LIST} values, not {}", values.len()))
+            }
+            Slot::Reals(values, range) => values.iter().find_map(|&value| real(value, range)),
             Slot::Whole(value, range) => whole(**value, range),
             Slot::Limit(value, range) => value.and_then(|value| whole(value, range)),
             Slot::Flag(_) => None,
@@ -61,8 +68,8 @@ pub trait Described: Clone {
 
 /// A table whose `kind` key decides which other keys it has.
 pub trait Kinded: Described {
-    /// One valid value of every kind.
-    fn examples() -> Vec<Self>;
+    /// One valid value of every kind that this kind of time has.
+    fn examples(time: Time) -> Vec<Self>;
 
     fn kind(&self) -> &'static str;
 

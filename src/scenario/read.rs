@@ -3,20 +3,29 @@
 use super::table_reader::{TableReader, choice, list, name, pick, real, text, whole};
 use super::tree::Entry;
 use super::{
-    Arrivals, AtmSwitch, FORMAT, KeyPath, Kinded, Level, Measure, Method, Network, Node, Problem, RunSettings,
-    Scenario, Service, Source, Strength, Topology,
+    Arrivals, AtmSwitch, FORMAT, KeyPath, Kinded, Level, Measure, Method, Multipliers, Network, Node, Problem,
+    RunSettings, Scenario, Service, Source, Strength, TiltForm, Time, Topology,
 };
 
 pub fn scenario(root: &Entry) -> Result<Scenario, Problem> {
     TableReader::read(root, KeyPath::default(), |file| {
         check_format(file)?;
+        let title = file.optional("title", text)?.unwrap_or_default();
+        let notes = file.optional("notes", text)?.unwrap_or_default();
+        let time = file.required("time", choice)?;
+        let topology = topology(file, time)?;
+        let multiplied = matches!(&topology, Topology::Listed(network) if network.has_multipliers());
+        let usual = Method {
+            tilt: if multiplied { TiltForm::Multipliers } else { TiltForm::Exponential },
+            ..Method::default()
+        };
         Ok(Scenario {
-            title: file.optional("title", text)?.unwrap_or_default(),
-            notes: file.optional("notes", text)?.unwrap_or_default(),
-            time: file.required("time", choice)?,
-            topology: topology(file)?,
-            measure: file.table("measure", measure)?.ok_or_else(|| file.missing("measure"))?,
-            method: file.table("method", method)?.unwrap_or_default(),
+            title,
+            notes,
+            time,
+            topology,
+            measure: file.table("measure", |table| measure(table, time))?.ok_or_else(|| file.missing("measure"))?,
+            method: file.table("method", |table| method(table, time, &usual))?.unwrap_or(usual),
             run: file.table("run", |run| run.fill(RunSettings::default()))?.unwrap_or_default(),
         })
     })
@@ -31,39 +40,39 @@ fn check_format(file: &mut TableReader<'_>) -> Result<(), Problem> {
     Err(file.problem("format", cause))
 }
 
-fn topology(file: &mut TableReader<'_>) -> Result<Topology, Problem> {
+fn topology(file: &mut TableReader<'_>, time: Time) -> Result<Topology, Problem> {
     let Some(switch) = file.table("template", atm_switch)? else {
-        let (sources, nodes) = (file.tables("source", source)?, file.tables("node", node)?);
+        let (sources, nodes) =
+            (file.tables("source", |table| source(table, time))?, file.tables("node", |table| node(table, time))?);
         return Ok(Topology::Listed(Network { sources, nodes }));
     };
     match ["source", "node"].into_iter().find(|key| file.has(key)) {
         Some(key) => Err(file.problem(key, "cannot stand beside [template], which makes the sources and nodes")),
+        None if time != Time::Slotted => Err(file.problem("time", "must be \"slotted\" for the atm-switch template")),
         None => Ok(Topology::AtmSwitch(switch)),
     }
 }
 
-fn law<T: Kinded>(parent: &mut TableReader<'_>, key: &'static str) -> Result<T, Problem> {
-    parent.table(key, |law| law.kinded(&T::examples()))?.ok_or_else(|| parent.missing(key))
+fn law<T: Kinded>(parent: &mut TableReader<'_>, key: &'static str, time: Time) -> Result<T, Problem> {
+    parent.kinded_table(key, time)?.ok_or_else(|| parent.missing(key))
 }
 
-fn source(table: &mut TableReader<'_>) -> Result<Source, Problem> {
-    let source = Source {
-        name: table.required("name", name)?,
-        count: 1,
-        arrivals: law::<Arrivals>(table, "arrivals")?,
-        route: table.required("route", list(name))?,
-    };
-    table.fill(source)
+fn multipliers(parent: &mut TableReader<'_>, none: Multipliers) -> Result<Multipliers, Problem> {
+    Ok(parent.table("multipliers", |table| table.fill(none))?.unwrap_or(none))
 }
 
-fn node(table: &mut TableReader<'_>) -> Result<Node, Problem> {
-    let node = Node {
-        name: table.required("name", name)?,
-        capacity: 1,
-        service: law::<Service>(table, "service")?,
-        ties: table.optional("ties", choice)?.unwrap_or_default(),
-    };
-    table.fill(node)
+fn source(table: &mut TableReader<'_>, time: Time) -> Result<Source, Problem> {
+    let (name_given, arrivals): (_, Arrivals) = (table.required("name", name)?, law(table, "arrivals", time)?);
+    let multipliers = multipliers(table, Multipliers::of(arrivals.knobs()))?;
+    let route = table.required("route", list(name))?;
+    table.fill(Source { name: name_given, count: 1, arrivals, route, multipliers })
+}
+
+fn node(table: &mut TableReader<'_>, time: Time) -> Result<Node, Problem> {
+    let (name, service): (_, Service) = (table.required("name", name)?, law(table, "service", time)?);
+    let multipliers = multipliers(table, Multipliers::of(service.knobs()))?;
+    let ties = table.optional("ties", choice)?.unwrap_or_default();
+    table.fill(Node { name, capacity: 1, service, ties, multipliers })
 }
 
 fn atm_switch(table: &mut TableReader<'_>) -> Result<AtmSwitch, Problem> {
@@ -73,18 +82,17 @@ fn atm_switch(table: &mut TableReader<'_>) -> Result<AtmSwitch, Problem> {
         inputs_per_group: 1,
         groups: 1,
         hot_sources: 1,
-        arrivals: law(table, "arrivals")?,
+        arrivals: law(table, "arrivals", Time::Slotted)?,
         levels: table.tables("levels", |level| level.fill(Level { capacity: 1, rate: 1 }))?,
     };
     table.fill(switch)
 }
 
-fn measure(table: &mut TableReader<'_>) -> Result<Measure, Problem> {
-    table.required("kind", |kind| pick(kind, &[Measure::LOSS_RATIO], |kind| kind))?;
-    Ok(Measure { node: table.required("node", name)? })
+fn measure(table: &mut TableReader<'_>, time: Time) -> Result<Measure, Problem> {
+    Ok(Measure { quantity: table.kinded(time)?, node: table.required("node", name)? })
 }
 
-fn method(table: &mut TableReader<'_>) -> Result<Method, Problem> {
+fn method(table: &mut TableReader<'_>, time: Time, usual: &Method) -> Result<Method, Problem> {
     let kind = table.optional("kind", choice)?.unwrap_or_default();
     table.optional("tuner", |tuner| pick(tuner, &["large-deviations"], |tuner| tuner))?;
     let strength = match (table.optional("theta", real)?, table.optional("theta_scale", real)?) {
@@ -93,5 +101,12 @@ fn method(table: &mut TableReader<'_>) -> Result<Method, Problem> {
         (None, Some(scale)) => Strength::Scale(scale),
         (Some(_), Some(_)) => return Err(table.problem("theta_scale", "give `theta` or `theta_scale`, not both")),
     };
-    table.fill(Method { kind, strength, ..Method::default() })
+    let tilt = table.optional("tilt", choice)?.unwrap_or(if strength == Strength::Prescribed {
+        usual.tilt
+    } else {
+        TiltForm::Exponential
+    });
+    let switch = table.kinded_table("switch", time)?.unwrap_or(usual.switch);
+    let recovery = table.kinded_table("recovery", time)?.unwrap_or(usual.recovery);
+    table.fill(Method { kind, tilt, strength, switch, recovery, ..*usual })
 }

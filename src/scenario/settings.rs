@@ -1,46 +1,34 @@
-//! What to measure, by which method, and when to stop.
+//! What to measure, on which kind of clock, and when to stop.
 
-use super::{Choice, Described, Parameter, Slot};
+use super::{Choice, Described, Kinded, Parameter, Slot};
 
-/// Beyond this tilt a source is on for good, to the precision of a float.
-pub const MAX_THETA: f64 = 40.0;
 /// TOML has no larger whole number.
 const MAX_WHOLE: u64 = i64::MAX as u64;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Time {
     Slotted,
+    Continuous,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Measure {
+    pub quantity: Quantity,
     /// The target.
     pub node: String,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Method {
-    pub kind: MethodKind,
-    pub strength: Strength,
-    pub taper: bool,
-    pub selective: bool,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Quantity {
+    LossRatio,
+    ConsecutiveLoss { cells: u64 },
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum MethodKind {
-    #[default]
-    Auto,
-    Crude,
-    Importance,
-}
-
-/// How hard to tilt.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Strength {
-    #[default]
-    Prescribed,
-    Theta(f64),
-    Scale(f64),
+/// One of the numbers that a measure gives.
+#[derive(Clone, Copy, Debug)]
+pub struct ResultName {
+    pub key: &'static str,
+    pub label: &'static str,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -52,13 +40,17 @@ pub struct RunSettings {
     pub max_steps: Option<u64>,
 }
 
-impl Measure {
-    pub const LOSS_RATIO: &str = "loss-ratio";
-}
-
-impl Default for Method {
-    fn default() -> Self {
-        Self { kind: MethodKind::Auto, strength: Strength::Prescribed, taper: true, selective: true }
+impl Quantity {
+    /// The last is always a share of the arriving cells.
+    pub fn results(self) -> &'static [ResultName] {
+        match self {
+            Self::LossRatio => &[ResultName { key: "loss-ratio", label: "Loss ratio" }],
+            Self::ConsecutiveLoss { .. } => &[
+                ResultName { key: "cycle-probability", label: "Cycle chance γₙ" },
+                ResultName { key: "per-cycle", label: "Per cycle E(Oₙ)" },
+                ResultName { key: "frequency", label: "Frequency Fₙ" },
+            ],
+        }
     }
 }
 
@@ -69,60 +61,34 @@ impl Default for RunSettings {
 }
 
 impl Choice for Time {
-    const ALL: &'static [Self] = &[Self::Slotted];
+    const ALL: &'static [Self] = &[Self::Slotted, Self::Continuous];
 
     fn word(self) -> &'static str {
         match self {
             Self::Slotted => "slotted",
+            Self::Continuous => "continuous",
         }
     }
 }
 
-impl Choice for MethodKind {
-    const ALL: &'static [Self] = &[Self::Auto, Self::Crude, Self::Importance];
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Crude => "crude",
-            Self::Importance => "importance",
-        }
-    }
-}
-
-impl Described for Strength {
+impl Described for Quantity {
     fn parameters(&mut self) -> Vec<Parameter<'_>> {
-        match self {
-            Self::Prescribed => Vec::new(),
-            Self::Theta(theta) => vec![Slot::Real(theta, 0.0..=MAX_THETA).named(
-                "theta",
-                "Tilt θ",
-                "Each extra cell makes a path e^θ times as likely to be sampled.",
-            )],
-            Self::Scale(scale) => vec![Slot::Real(scale, 0.0..=100.0).named(
-                "theta_scale",
-                "Multiple of θ*",
-                "The tilt, as a multiple of the one that large deviations prescribe.",
-            )],
-        }
+        let Self::ConsecutiveLoss { cells } = self else { return Vec::new() };
+        let help = "Count the full-buffer periods that lose at least so many cells. 0 counts every one.";
+        vec![Slot::Whole(cells, 0..=100_000).named("cells", "Cells lost in a row n", help)]
     }
 }
 
-impl Described for Method {
-    fn parameters(&mut self) -> Vec<Parameter<'_>> {
-        let taper = Slot::Flag(&mut self.taper).named(
-            "taper",
-            "Taper the tilt",
-            "Ease the tilt near the capacity and behind upstream backlogs, which evens out the weights. \
-             Without it θ stays constant, as in the papers.",
-        );
-        let selective = Slot::Flag(&mut self.selective).named(
-            "selective",
-            "Favour promising cycles",
-            "Give tilted copies to cycles in proportion to how promising their first state is. \
-             Without it every cycle gets one, as in the papers.",
-        );
-        self.strength.parameters().into_iter().chain([taper.optional(), selective.optional()]).collect()
+impl Kinded for Quantity {
+    fn examples(_: Time) -> Vec<Self> {
+        vec![Self::LossRatio, Self::ConsecutiveLoss { cells: 2 }]
+    }
+
+    fn kind(&self) -> &'static str {
+        match self {
+            Self::LossRatio => "loss-ratio",
+            Self::ConsecutiveLoss { .. } => "consecutive-loss",
+        }
     }
 }
 

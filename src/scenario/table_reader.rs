@@ -2,7 +2,7 @@
 
 use super::problem::{hint, nearest};
 use super::tree::{Entry, Value, fold};
-use super::{Choice, Described, KeyPath, Kinded, Problem, Slot, number};
+use super::{Choice, Described, KeyPath, Kinded, Problem, Slot, Time, number};
 
 type Read<T> = Result<T, Problem>;
 
@@ -87,6 +87,7 @@ impl<'a> TableReader<'a> {
             }
             match parameter.slot {
                 Slot::Real(value, _) => *value = self.required(key, real)?,
+                Slot::Reals(values, _) => *values = self.required(key, list(real))?,
                 Slot::Whole(value, _) => *value = self.required(key, whole)?,
                 Slot::Limit(value, _) => *value = Some(self.required(key, whole)?),
                 Slot::Flag(value) => *value = self.required(key, flag)?,
@@ -95,9 +96,27 @@ impl<'a> TableReader<'a> {
         Ok(value)
     }
 
-    /// Reads this table as whichever of `examples` its `kind` names.
-    pub fn kinded<T: Kinded>(&mut self, examples: &[T]) -> Read<T> {
-        let mut value = self.required("kind", |kind| pick(kind, examples, T::kind))?;
+    /// Reads the table at `key`, whose keys depend on its `kind`. A kind without keys may stand as a word.
+    pub fn kinded_table<T: Kinded>(&mut self, key: &'static str, time: Time) -> Read<Option<T>> {
+        let Some(Entry { value: word @ Value::Text(_), origin }) = self.find(key) else {
+            return self.table(key, |table| table.kinded(time));
+        };
+        let kind = Entry { value: word.clone(), origin: *origin };
+        let table = Entry { value: Value::Table(vec![("kind".into(), kind)]), origin: *origin };
+        TableReader::read(&table, self.path.key(key), |table| table.kinded(time)).map(Some)
+    }
+
+    /// Reads this table as whichever kind it names.
+    pub fn kinded<T: Kinded>(&mut self, time: Time) -> Read<T> {
+        let other_time = if time == Time::Slotted { Time::Continuous } else { Time::Slotted };
+        let mut value = self.required("kind", |kind| {
+            pick(kind, &T::examples(time), T::kind).map_err(|cause| {
+                match pick(kind, &T::examples(other_time), T::kind) {
+                    Ok(law) => format!("\"{}\" needs time = \"{}\"", law.kind(), other_time.word()),
+                    Err(_) => cause,
+                }
+            })
+        })?;
         value.choose_keys(|key| self.has(key)).map_err(|cause| self.path.problem(cause))?;
         self.fill(value)
     }

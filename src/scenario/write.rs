@@ -4,7 +4,8 @@ use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Tab
 
 use super::tree::fold;
 use super::{
-    AtmSwitch, Choice, Described, FORMAT, Kinded, Measure, Network, Scenario, ScenarioFile, Slot, Topology, number,
+    AtmSwitch, Choice, Described, FORMAT, Kinded, Method, Multipliers, Network, Scenario, ScenarioFile, Slot, Topology,
+    number,
 };
 
 /// `original`, edited as little as possible to describe `scenario`.
@@ -77,10 +78,25 @@ fn document(scenario: &Scenario) -> DocumentMut {
         }
         Topology::AtmSwitch(switch) => file["template"] = atm_switch(switch).into(),
     }
-    file["measure"] = Table::from_iter([("kind", Measure::LOSS_RATIO), ("node", &scenario.measure.node)]).into();
-    file["method"] = headed("kind", scenario.method.kind.word(), &scenario.method).into();
+    file["measure"] = headed("kind", scenario.measure.quantity.kind(), &scenario.measure.quantity).into();
+    file["measure"]["node"] = value(&scenario.measure.node);
+    file["method"] = method(&scenario.method).into();
     file["run"] = Table::from_iter(parameters(&scenario.run)).into();
     file
+}
+
+fn method(method: &Method) -> Table {
+    let mut table = headed("kind", method.kind.word(), method);
+    table["tilt"] = value(method.tilt.word());
+    table["switch"] = law(&method.switch);
+    table["recovery"] = law(&method.recovery);
+    table
+}
+
+fn add_multipliers(table: &mut Table, multipliers: &Multipliers) {
+    if !multipliers.change_nothing() {
+        table["multipliers"] = value(InlineTable::from_iter(parameters(multipliers)));
+    }
 }
 
 fn sources(network: &Network) -> ArrayOfTables {
@@ -88,6 +104,7 @@ fn sources(network: &Network) -> ArrayOfTables {
         let mut table = headed("name", &source.name, source);
         table["arrivals"] = law(&source.arrivals);
         table["route"] = value(Array::from_iter(&source.route));
+        add_multipliers(&mut table, &source.multipliers);
         table
     });
     tables.collect()
@@ -98,6 +115,7 @@ fn nodes(network: &Network) -> ArrayOfTables {
         let mut table = headed("name", &node.name, node);
         table["service"] = law(&node.service);
         table["ties"] = value(node.ties.word());
+        add_multipliers(&mut table, &node.multipliers);
         table
     });
     tables.collect()
@@ -124,6 +142,7 @@ fn parameters(described: &impl Described) -> Vec<(&'static str, Value)> {
     let entries = described.parameters().into_iter().filter_map(|parameter| {
         let value = match parameter.slot {
             Slot::Real(value, _) => real(*value),
+            Slot::Reals(values, _) => Array::from_iter(values.iter().copied().map(real)).into(),
             Slot::Whole(value, _) => Value::from(*value as i64),
             Slot::Limit(value, _) => Value::from((*value)? as i64),
             Slot::Flag(value) => Value::from(*value),

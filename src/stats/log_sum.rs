@@ -36,6 +36,10 @@ impl LogSum {
         term / self.sum
     }
 
+    pub fn times(self, factor: f64) -> Self {
+        Self { sum: self.sum * factor, squares: self.squares * factor * factor, ..self }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.sum == 0.0
     }

@@ -3,7 +3,7 @@
 //! Only the sources that feed the target are tilted, and other traffic is neglected. An upstream node
 //! cannot pass more than its rate, so the tilt of its sources stops at the knee that saturates it.
 
-use crate::model::{CountingLaw, Tilt};
+use crate::model::{Bias, CountingLaw, Tilt};
 use crate::scenario::{MAX_THETA, Resolved};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -58,14 +58,22 @@ pub fn prescribe(resolved: &Resolved) -> Prescription {
     Prescription::Tilt(tilt)
 }
 
-/// The rate at which the target's sources send under a tilt, and the rate at which it serves.
-pub fn tilted_balance(resolved: &Resolved, tilt: &Tilt) -> (f64, f64) {
-    let sources = resolved.network.sources.iter().enumerate();
-    let feeding = sources.filter(|&(position, _)| resolved.routing.approach(position, resolved.target).is_some());
+/// The rate at which the target's sources send under a bias, and the rate at which it serves.
+pub fn tilted_balance(resolved: &Resolved, bias: &Bias) -> (f64, f64) {
+    let untilted = Tilt::none(resolved.network.sources.len());
+    let (network, tilt) = match bias {
+        Bias::Exponential(tilt) => (&resolved.network, tilt),
+        Bias::Multiplied(network) => (network, &untilted),
+    };
+    let feeding = network
+        .sources
+        .iter()
+        .enumerate()
+        .filter(|&(position, _)| resolved.routing.routes[position].contains(&resolved.target));
     let load = feeding.map(|(position, source)| {
         source.count as f64 * Box::<dyn CountingLaw>::from(&source.arrivals).tilted_rate(tilt.sources[position])
     });
-    (load.sum(), target_service(resolved).tilted_rate(-tilt.service))
+    (load.sum(), Box::<dyn CountingLaw>::from(&network.nodes[resolved.target].service).tilted_rate(-tilt.service))
 }
 
 fn target_service(resolved: &Resolved) -> Box<dyn CountingLaw> {
@@ -73,7 +81,7 @@ fn target_service(resolved: &Resolved) -> Box<dyn CountingLaw> {
 }
 
 fn feeders(resolved: &Resolved) -> Vec<Feeder> {
-    let Resolved { network, routing, target } = resolved;
+    let Resolved { network, routing, target, .. } = resolved;
     let mut feeders = Vec::new();
     let mut crossing = vec![Vec::new(); network.nodes.len()];
     for (position, source) in network.sources.iter().enumerate() {
@@ -133,14 +141,17 @@ mod tests {
     fn tilted_loads_are_those_printed_by_lecuyer_and_champoux() {
         for (name, printed) in [("switch-level-3", 5.00), ("switch-level-4", 3.69)] {
             let resolved = resolved(name, &[]);
-            assert!((tilted_balance(&resolved, &tilt(&resolved)).0 - printed).abs() < 0.005, "{name}");
+            assert!(
+                (tilted_balance(&resolved, &Bias::Exponential(tilt(&resolved))).0 - printed).abs() < 0.005,
+                "{name}"
+            );
         }
     }
 
     #[test]
     fn a_knee_stops_the_tilt_where_it_saturates_an_input() {
         let resolved = resolved("switch-level-2", &[]);
-        assert!((tilted_balance(&resolved, &tilt(&resolved)).0 - 4.0 * 2.0).abs() < 1e-9);
+        assert!((tilted_balance(&resolved, &Bias::Exponential(tilt(&resolved))).0 - 4.0 * 2.0).abs() < 1e-9);
     }
 
     #[test]

@@ -2,11 +2,33 @@
 
 use std::collections::HashMap;
 
-use crate::scenario::{Resolved, Service, Ties};
+use crate::scenario::{Interval, Resolved, Service, Ties, Time};
 
-/// False only if the most cells that can reach the target in one slot always fit, and are served at once.
+/// False only if no cell can ever be lost at the target.
 pub fn can_overflow(resolved: &Resolved) -> bool {
-    let Resolved { network, routing, target } = resolved;
+    match resolved.time {
+        Time::Slotted => peak_can_overflow(resolved),
+        Time::Continuous => !is_always_served_in_time(resolved).unwrap_or(false),
+    }
+}
+
+/// Whether the target serves each cell, in a fixed time, before its one source or feeder can send the next.
+fn is_always_served_in_time(Resolved { network, routing, target, .. }: &Resolved) -> Option<bool> {
+    let node = &network.nodes[*target];
+    let &Interval::Fixed { time } = node.service.interval()? else { return None };
+    let feeders = (0..network.nodes.len()).filter(|&feeder| routing.successors[feeder].contains(target));
+    let direct = network.sources.iter().zip(&routing.routes).filter(|(_, route)| route[0] == *target);
+    let senders = feeders
+        .map(|feeder| (1, network.nodes[feeder].service.interval()))
+        .chain(direct.map(|(source, _)| (source.count, source.arrivals.interval())));
+    let [(1, Some(gap))] = senders.collect::<Vec<_>>()[..] else { return None };
+    let shortest =
+        gap.parts().iter().filter(|part| part.chance > 0.0).map(|part| part.shift).fold(f64::INFINITY, f64::min);
+    Some(shortest > time || (shortest == time && (node.ties == Ties::DepartureFirst || node.capacity > 1)))
+}
+
+/// False if the most cells that can reach the target in one slot always fit, and are served at once.
+fn peak_can_overflow(Resolved { network, routing, target, .. }: &Resolved) -> bool {
     let mut peaks = vec![0; network.nodes.len()];
     let mut sources_on_link: HashMap<(usize, usize), u64> = HashMap::new();
     for (source, route) in network.sources.iter().zip(&routing.routes) {
@@ -22,7 +44,7 @@ pub fn can_overflow(resolved: &Resolved) -> bool {
                 can_wait[node] = peaks[node] > rate;
                 rate.min(peaks[node])
             }
-            Service::Geometric { .. } => 1,
+            _ => 1,
         };
         bunched[node] |= can_wait[node];
         for &next in &routing.successors[node] {

@@ -40,7 +40,7 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(resolved: &Resolved) -> Self {
-        let Resolved { network, routing, target } = resolved;
+        let Resolved { network, routing, target, .. } = resolved;
         let nodes = network.nodes.len();
         let (mut entering, mut feeds_target) = (vec![Vec::new(); nodes], vec![false; nodes]);
         let mut hot_hops = std::collections::HashSet::new();

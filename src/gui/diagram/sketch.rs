@@ -10,7 +10,7 @@ use crate::gui::replay::Moment;
 use crate::gui::theme;
 use crate::model::Phase;
 use crate::run::Plan;
-use crate::scenario::number;
+use crate::scenario::{Resolved, Time, number};
 
 const MOST_SIDE_BY_SIDE: usize = 4;
 const CAPTION_WIDTH: f32 = 84.0;
@@ -65,7 +65,7 @@ impl<'a> Sketch<'a> {
             let size = match placed.part {
                 Part::SourcesOf(_) => vec2((0.8 * room).min(90.0), 0.8 * depth),
                 Part::Node(_) if room < 60.0 => vec2((0.7 * room).min(22.0), 0.62 * depth),
-                Part::Node(_) if is_target => vec2((0.8 * room).min(300.0), (0.66 * depth).min(30.0)),
+                Part::Node(_) if is_target => vec2((0.8 * room).min(0.36 * field.width()), (0.66 * depth).min(30.0)),
                 Part::Node(_) => vec2((0.6 * room).min(110.0), (0.4 * depth).min(18.0)),
             };
             Rect::from_center_size(field.lerp_inside([placed.across, along]), size)
@@ -86,12 +86,16 @@ impl<'a> Sketch<'a> {
 
     /// The colour of the target's traffic, which follows the laws in force.
     fn hot(&self) -> Color32 {
-        let role = match (self.moment.map(|moment| moment.sample.phase), &self.plan.tilt) {
-            (Some(Phase::Tilted), _) => Role::Tilted,
-            (Some(_), Some(_)) => Role::Released,
-            _ => Role::Plain,
-        };
-        theme::colour(self.ui, role)
+        theme::colour(self.ui, self.laws().1)
+    }
+
+    fn laws(&self) -> (&'static str, Role) {
+        match (self.moment.map(|moment| moment.sample.phase), &self.plan.bias) {
+            (None, _) | (_, None) => ("plain laws", Role::Plain),
+            (Some(Phase::Tilted | Phase::Streak), _) => ("tilt on", Role::Tilted),
+            (Some(Phase::Recovering), _) => ("reverse tilt", Role::Recovering),
+            (Some(Phase::Plain), _) => ("tilt off", Role::Released),
+        }
     }
 
     fn cold(&self, matters: bool) -> Color32 {
@@ -190,7 +194,7 @@ impl<'a> Sketch<'a> {
 
     /// Each copy's colour and whether it is on. Of a large source, a sample of the copies stands for all.
     fn dots(&self, source: usize) -> impl Iterator<Item = (Color32, bool)> {
-        let crate::scenario::Resolved { network, routing, target } = &self.plan.resolved;
+        let Resolved { network, routing, target, .. } = &self.plan.resolved;
         let (count, route) = (network.sources[source].count, &routing.routes[source]);
         let colour = if route.contains(target) { self.hot() } else { self.cold(self.layout.matters[route[0]]) };
         let shown = count.min(MOST_DOTS);
@@ -276,12 +280,11 @@ impl<'a> Sketch<'a> {
 
     fn clock(&self) {
         let Some(moment) = self.moment else { return };
-        let laws = match (moment.sample.phase, &self.plan.tilt) {
-            (Phase::Tilted, _) => "tilt on",
-            (_, Some(_)) => "tilt off",
-            (_, None) => "plain laws",
+        let when = match self.plan.scenario.time {
+            Time::Slotted => format!("slot {}", moment.sample.time),
+            Time::Continuous => format!("time {}", number::rounded(moment.sample.time, 3)),
         };
-        let text = format!("slot {}: {laws}", moment.sample.time);
+        let text = format!("{when}: {}", self.laws().0);
         self.painter.text(
             self.area.left_bottom() + vec2(if self.flows_down { CAPTION_WIDTH } else { 0.0 }, -6.0),
             Align2::LEFT_BOTTOM,

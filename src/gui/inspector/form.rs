@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use eframe::egui::{Align, ComboBox, Id, Layout, Response, RichText, TextEdit, Ui};
 
 use crate::gui::theme;
-use crate::scenario::{Choice, Described, KeyPath, Kinded, Parameter, Problem, Slot, number};
+use crate::scenario::{Choice, Described, KeyPath, Kinded, Parameter, Problem, Slot, Time, number};
 
 const NUMBER_WIDTH: f32 = 84.0;
 const TEXT_WIDTH: f32 = 150.0;
@@ -24,6 +24,8 @@ struct Typed {
 pub struct Form<'a> {
     typing: &'a mut Typing,
     problem: Option<&'a Problem>,
+    /// It decides which kinds of law are on offer.
+    pub time: Time,
 }
 
 /// A label on the left, and whatever `add` makes on the right.
@@ -65,8 +67,8 @@ pub fn choice<T: Choice>(ui: &mut Ui, label: &str, help: &str, value: &mut T) {
 }
 
 impl<'a> Form<'a> {
-    pub fn new(typing: &'a mut Typing, problem: Option<&'a Problem>) -> Self {
-        Self { typing, problem }
+    pub fn new(typing: &'a mut Typing, problem: Option<&'a Problem>, time: Time) -> Self {
+        Self { typing, problem, time }
     }
 
     pub fn parameters(&mut self, ui: &mut Ui, parent: &KeyPath, described: &mut impl Described) {
@@ -74,13 +76,18 @@ impl<'a> Form<'a> {
     }
 
     pub fn parameter(&mut self, ui: &mut Ui, parent: &KeyPath, parameter: Parameter<'_>) {
-        let Parameter { key, label, help, slot, .. } = parameter;
+        self.labelled(ui, parameter.label, parent, parameter);
+    }
+
+    pub fn labelled(&mut self, ui: &mut Ui, label: &str, parent: &KeyPath, parameter: Parameter<'_>) {
+        let Parameter { key, help, slot, .. } = parameter;
+        let width = if matches!(slot, Slot::Reals(..)) { TEXT_WIDTH - 8.0 } else { NUMBER_WIDTH };
         let path = parent.key(key);
         if let Slot::Flag(flag) = slot {
             ui.checkbox(flag, label).on_hover_text(help);
         } else {
             row(ui, label, help, |ui, label| {
-                self.number(ui, &path, slot, NUMBER_WIDTH).labelled_by(label).on_hover_text(help)
+                self.number(ui, &path, slot, width).labelled_by(label).on_hover_text(help)
             });
         }
         self.complain(ui, &path);
@@ -94,9 +101,9 @@ impl<'a> Form<'a> {
         self.complain(ui, &path);
     }
 
-    /// A law's kind, then its parameters.
-    pub fn law<T: Kinded>(&mut self, ui: &mut Ui, label: &str, help: &str, path: &KeyPath, law: &mut T) {
-        let examples = T::examples();
+    /// A kind, then its parameters.
+    pub fn kinded<T: Kinded>(&mut self, ui: &mut Ui, label: &str, help: &str, path: &KeyPath, law: &mut T) {
+        let examples = T::examples(self.time);
         if let Some(index) = picker(ui, label, help, law.kind(), examples.iter().map(|example| example.kind())) {
             *law = examples[index].clone();
         }
@@ -126,6 +133,7 @@ impl<'a> Form<'a> {
         self.field(ui, path, display(&slot), width, |text| {
             match &mut slot {
                 Slot::Real(value, _) => **value = number::parse(text)?,
+                Slot::Reals(values, _) => **values = number::parse_list(text)?,
                 Slot::Whole(value, _) => **value = number::parse_whole(text)?,
                 Slot::Limit(value, _) if text.trim().is_empty() => **value = None,
                 Slot::Limit(value, _) => **value = Some(number::parse_whole(text)?),
@@ -178,6 +186,7 @@ impl<'a> Form<'a> {
 fn display(slot: &Slot<'_>) -> String {
     match slot {
         Slot::Real(value, _) => number::brief(**value),
+        Slot::Reals(values, _) => values.iter().copied().map(number::brief).collect::<Vec<_>>().join("  "),
         Slot::Whole(value, _) => value.to_string(),
         Slot::Limit(value, _) => value.map(|value| value.to_string()).unwrap_or_default(),
         Slot::Flag(flag) => flag.to_string(),

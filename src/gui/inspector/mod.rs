@@ -1,6 +1,7 @@
 //! The side panel, with a field for every parameter of the scenario.
 
 mod form;
+mod measure;
 mod method;
 mod network;
 mod template;
@@ -10,12 +11,15 @@ use eframe::egui::{CollapsingHeader, RichText, TextEdit, Ui};
 
 pub use form::{Form, Typing};
 
-use crate::run::Plan;
+use super::companions::Companions;
+use super::runner::Runner;
 use crate::scenario::{Described, KeyPath, Scenario, Topology};
 
 #[derive(Default)]
 pub struct Inspector {
     pub selection: Selection,
+    /// Which of the measure's results is shown.
+    pub result: usize,
 }
 
 /// Positions in the network's lists.
@@ -27,8 +31,15 @@ pub struct Selection {
 }
 
 impl Inspector {
-    /// `plan` belongs to the latest valid version of `draft`.
-    pub fn show(&mut self, ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, plan: Option<&Plan>) {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        form: &mut Form<'_>,
+        draft: &mut Scenario,
+        runner: &Runner,
+        companions: &mut Companions,
+    ) {
+        let plan = runner.plan.as_deref();
         match &mut draft.topology {
             Topology::Listed(network) => {
                 section(ui, "Source", |ui| network::source(ui, form, network, &mut self.selection.source));
@@ -38,14 +49,27 @@ impl Inspector {
             }
             Topology::AtmSwitch(switch) => section(ui, "ATM switch", |ui| template::atm_switch(ui, form, switch)),
         }
-        section(ui, "Measure", |ui| method::measure(ui, form, draft, plan));
-        section(ui, "Method", |ui| method::method(ui, form, &mut draft.method, plan));
+        section(ui, "Measure", |ui| {
+            measure::measure(ui, form, &mut draft.measure, plan, &mut self.result);
+            measure::exact(ui, companions, self.result);
+        });
+        section(ui, "Method", |ui| method::method(ui, form, draft, plan, self.selection));
         section(ui, "Stop rule", |ui| {
             // The seed has its field in the toolbar.
             let parameters = draft.run.parameters().into_iter().filter(|parameter| parameter.key != "seed");
             parameters.for_each(|parameter| form.parameter(ui, &KeyPath::of("run"), parameter));
         });
-        CollapsingHeader::new(RichText::new("Title and notes").strong()).show_unindented(ui, |ui| {
+        if let Some(speed_up) = runner.snapshot.as_ref().and_then(|snapshot| snapshot.report.speed_up) {
+            section(ui, "Speed-up", |ui| method::speed_up(ui, speed_up));
+        }
+        section(ui, "Scenario", |ui| {
+            if let Topology::Listed(network) = &mut draft.topology {
+                let help = "Changing it replaces each law by the simplest one with about the same rate.";
+                form::choice(ui, "Time", help, &mut draft.time);
+                if draft.time != form.time {
+                    network.convert_to(draft.time);
+                }
+            }
             ui.add(TextEdit::singleline(&mut draft.title).hint_text("Title").desired_width(f32::INFINITY));
             ui.add(TextEdit::multiline(&mut draft.notes).hint_text("Notes, in Markdown").desired_width(f32::INFINITY));
         });

@@ -1,6 +1,6 @@
 //! The fields of one source and one node.
 
-use eframe::egui::Ui;
+use eframe::egui::{RichText, Ui};
 
 use super::form::{Form, choice, picker};
 use crate::scenario::{Activity, Arrivals, KeyPath, Measure, Network};
@@ -27,10 +27,11 @@ pub fn source(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, selected:
     }
     form.parameters(ui, &path, source);
     arrivals(ui, form, &path, &mut source.arrivals);
+    source.multipliers.fit(source.arrivals.knobs());
 }
 
 pub fn arrivals(ui: &mut Ui, form: &mut Form<'_>, parent: &KeyPath, arrivals: &mut Arrivals) {
-    form.law(ui, "Arrivals", "How a source sends its cells.", &parent.key("arrivals"), arrivals);
+    form.kinded(ui, "Arrivals", "How a source sends its cells.", &parent.key("arrivals"), arrivals);
     if let Arrivals::OnOff { mean_on, activity, emit } = arrivals {
         let (label, other) = match *activity {
             Activity::Load(_) => {
@@ -39,7 +40,7 @@ pub fn arrivals(ui: &mut Ui, form: &mut Form<'_>, parent: &KeyPath, arrivals: &m
             Activity::MeanOff(_) => ("Give the load instead", Activity::Load(activity.load(*mean_on, *emit))),
         };
         if ui
-            .link(eframe::egui::RichText::new(label).small())
+            .link(RichText::new(label).small())
             .on_hover_text("The one that is given stays fixed when the burst length changes.")
             .clicked()
         {
@@ -77,7 +78,8 @@ pub fn node(
     }
     let node = &mut network.nodes[index];
     form.parameters(ui, &path, node);
-    form.law(ui, "Service", "How the node finishes its cells.", &path.key("service"), &mut node.service);
+    form.kinded(ui, "Service", "How the node finishes its cells.", &path.key("service"), &mut node.service);
+    node.multipliers.fit(node.service.knobs());
     choice(
         ui,
         "Ties",

@@ -5,9 +5,9 @@ use eframe::egui::{self, Align2, Button, FontId, Rect, RichText, Sense, Slider, 
 use super::form::{Form, row};
 use crate::figure::Role;
 use crate::gui::theme;
-use crate::model::Tilt;
+use crate::model::Bias;
 use crate::run::Plan;
-use crate::scenario::{KeyPath, MAX_THETA, Slot, Strength, number};
+use crate::scenario::{KeyPath, MAX_THETA, Slot, Strength, Time, number};
 use crate::tuning::{Prescription, tilted_balance};
 
 /// The slider's end, as a multiple of θ*.
@@ -75,17 +75,17 @@ fn slider(ui: &mut Ui, theta: &mut f64, star: Option<f64>) {
 }
 
 /// A bar of the plain and tilted loads, with the service rate marked on it.
-fn balance(ui: &mut Ui, plan: &Plan) {
-    let untilted = Tilt::none(plan.resolved.network.sources.len());
+pub fn balance(ui: &mut Ui, plan: &Plan) {
+    let untilted = Bias::Exponential(plan.tilt_at(0.0));
     let (plain, _) = tilted_balance(&plan.resolved, &untilted);
-    let (load, rate) = tilted_balance(&plan.resolved, plan.tilt.as_ref().unwrap_or(&untilted));
+    let (load, rate) = tilted_balance(&plan.resolved, plan.bias.as_ref().unwrap_or(&untilted));
     let [plain_text, load_text, rate_text] = [plain, load, rate].map(|value| number::rounded(value, 3));
 
     let (bar, response) = ui.allocate_exact_size(vec2(ui.available_width(), 10.0), Sense::hover());
     response.on_hover_text(
-        "Cells per slot sent towards the target. Its queue climbs only if this passes the service rate.",
+        "The rate of cells sent towards the target. Its queue climbs only if this passes the service rate.",
     );
-    let full = (6.0 * rate).max(1.05 * load);
+    let full = (if plan.scenario.time == Time::Slotted { 6.0 } else { 3.0 } * rate).max(1.05 * load);
     let at = |value: f64| egui::lerp(bar.x_range(), (value / full) as f32);
     let up_to = |value: f64| Rect::from_x_y_ranges(bar.left()..=at(value), bar.y_range());
     ui.painter().rect_filled(bar, 2.0, ui.visuals().widgets.inactive.bg_fill);

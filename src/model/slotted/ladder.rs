@@ -3,37 +3,66 @@
 use super::score::Terms;
 use super::sources::GroupLaw;
 use super::wiring::Group;
-use crate::model::Tilt;
+use crate::model::on_off::OnOff;
+use crate::model::{Bias, Phase, Sampling};
 
-/// A rung r tilts by r / `FULL` of the group's θ.
+/// A rung r up to `FULL` tilts by r / `FULL` of the group's θ.
 pub const PLAIN: u8 = 0;
 pub const FULL: u8 = 16;
+const RECOVERING: u8 = FULL + 1;
 
 pub struct Rung {
+    pub biased: OnOff,
     pub law: GroupLaw,
     pub terms: Terms,
 }
 
 pub struct Ladder {
     rungs: Vec<Rung>,
-    /// The groups that the tilt changes.
+    /// The groups that some phase changes.
     pub tilted: Vec<usize>,
 }
 
+impl Rung {
+    fn exponential(group: &Group, theta: f64) -> Self {
+        let biased = group.law.tilted(theta).law;
+        Self { biased, law: GroupLaw::new(biased), terms: Terms::exponential(group.law, group.size, theta) }
+    }
+
+    fn multiplied(group: &Group, biased: OnOff) -> Self {
+        Self { biased, law: GroupLaw::new(biased), terms: Terms::between(group.law, biased, group.size) }
+    }
+}
+
 impl Ladder {
-    pub fn new(groups: &[Group], tilt: &Tilt) -> Self {
-        let rungs = groups.iter().flat_map(|group| {
-            (PLAIN..=FULL).map(|rung| {
-                let theta = group.theta(tilt) * f64::from(rung) / f64::from(FULL);
-                Rung { law: GroupLaw::new(group.law.tilted(theta).law), terms: Terms::new(group, theta) }
-            })
-        });
-        let tilted = (0..groups.len()).filter(|&group| groups[group].theta(tilt) != 0.0);
-        Self { rungs: rungs.collect(), tilted: tilted.collect() }
+    pub fn new(groups: &[Group], sampling: &Sampling) -> Self {
+        let rung = |group: &Group, rung: u8| match (&sampling.estimation, rung) {
+            (_, RECOVERING) => Rung::exponential(group, group.theta(&sampling.recovery)),
+            (Bias::Exponential(tilt), _) => {
+                Rung::exponential(group, group.theta(tilt) * f64::from(rung) / f64::from(FULL))
+            }
+            (Bias::Multiplied(network), FULL) => Rung::multiplied(group, group.role.law_in(network)),
+            (Bias::Multiplied(_), _) => Rung::exponential(group, 0.0),
+        };
+        let rungs = groups.iter().flat_map(|group| (PLAIN..=RECOVERING).map(move |number| rung(group, number)));
+        let mut ladder = Self { rungs: rungs.collect(), tilted: Vec::new() };
+        let is_changed = |&group: &usize| {
+            [FULL, RECOVERING].iter().any(|&rung| ladder.rung(group, rung).biased != groups[group].law)
+        };
+        ladder.tilted = (0..groups.len()).filter(is_changed).collect();
+        ladder
+    }
+
+    pub fn rung_of(phase: Phase) -> u8 {
+        match phase {
+            Phase::Plain => PLAIN,
+            Phase::Tilted | Phase::Streak => FULL,
+            Phase::Recovering => RECOVERING,
+        }
     }
 
     #[inline]
     pub fn rung(&self, group: usize, rung: u8) -> &Rung {
-        &self.rungs[group * (usize::from(FULL) + 1) + usize::from(rung)]
+        &self.rungs[group * (usize::from(RECOVERING) + 1) + usize::from(rung)]
     }
 }

@@ -1,8 +1,9 @@
 //! Slotted networks. Sources are sampled from change to change, and queues move in closed form between.
 
+mod cell_by_cell;
+mod count_chain;
 mod hazard_tree;
 mod ladder;
-mod line;
 mod multiplexer;
 mod pressure;
 mod queues;
@@ -11,6 +12,7 @@ mod sources;
 mod taper;
 mod wiring;
 
+pub use cell_by_cell::CellByCell;
 use ladder::Ladder;
 pub use multiplexer::Multiplexer;
 use pressure::Pressure;
@@ -20,7 +22,8 @@ use sources::Sources;
 use taper::Taper;
 use wiring::{Role, Wiring};
 
-use super::{Flow, Model, Phase, Picture, Stream, Tilt};
+use super::lanes::TARGET;
+use super::{Bias, Flow, Model, Phase, Picture, Sampling, Stream};
 use crate::scenario::Resolved;
 
 /// A time that never comes, with room left to add to it.
@@ -46,12 +49,14 @@ pub struct State {
 }
 
 impl Slotted {
-    /// `prescribed` is the tilt θ*, which shapes the cycles whatever `applied` is.
-    pub fn new(resolved: &Resolved, applied: &Tilt, tapered: bool, prescribed: Option<&Tilt>) -> Self {
+    pub fn new(resolved: &Resolved, sampling: &Sampling) -> Self {
         let wiring = Wiring::new(resolved);
-        let pressure = prescribed.map(|tilt| Pressure::new(&wiring.groups, tilt));
-        let taper = if tapered { Taper::new(&wiring, applied) } else { None };
-        Self { ladder: Ladder::new(&wiring.groups, applied), taper, pressure, wiring }
+        let pressure = sampling.prescribed.as_ref().map(|tilt| Pressure::new(&wiring.groups, tilt));
+        let taper = match &sampling.estimation {
+            Bias::Exponential(tilt) if sampling.tapered => Taper::new(&wiring, tilt),
+            _ => None,
+        };
+        Self { ladder: Ladder::new(&wiring.groups, sampling), taper, pressure, wiring }
     }
 
     #[inline(always)]
@@ -98,7 +103,7 @@ impl Model for Slotted {
             queues.adjust(&self.wiring, group, sources.sending(group));
         }
         let terms = self.pressure.iter().flat_map(|pressure| &pressure.terms);
-        let slope = terms.zip(0..).map(|(terms, group)| terms.slope(sources.sending(group))).sum();
+        let slope = terms.zip(0..).map(|(terms, group)| sources.slope(group, terms)).sum();
         State {
             clock: 0,
             phase: Phase::Plain,
@@ -111,7 +116,7 @@ impl Model for Slotted {
     }
 
     #[inline(always)]
-    fn coast(&self, state: &mut State, limit: f64) -> Flow {
+    fn coast(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
         let weighs_each_loss = state.phase != Phase::Plain && state.queues.target_rates().1 > 0.0;
         if state.queues.any_awake() || weighs_each_loss {
             return Flow::default();
@@ -140,15 +145,12 @@ impl Model for Slotted {
     }
 
     fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
-        let rung = match phase {
-            Phase::Plain => ladder::PLAIN,
-            Phase::Tilted => ladder::FULL,
-        };
+        let rung = Ladder::rung_of(phase);
         state.phase = phase;
         state.bias.slope = 0.0;
         for &group in &self.ladder.tilted {
             state.sources.set_rung(&self.ladder, group, rung);
-            state.bias.slope += self.ladder.rung(group, rung).terms.slope(state.sources.sending(group));
+            state.bias.slope += state.sources.slope(group, &self.ladder.rung(group, rung).terms);
         }
         state.sources.redraw(state.clock, stream);
         state.next_review = if phase == Phase::Tilted && self.taper.is_some() { state.clock } else { NEVER };
@@ -175,7 +177,7 @@ impl Model for Slotted {
 
     #[inline]
     fn queue(&self, state: &State) -> u64 {
-        state.queues.length(wiring::TARGET, state.clock)
+        state.queues.length(TARGET, state.clock)
     }
 
     fn picture(&self, state: &State) -> Picture {

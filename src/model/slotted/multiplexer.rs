@@ -1,23 +1,22 @@
 //! A short cut for the textbook case: a few identical sources and one buffer, under importance sampling.
-//!
-//! The number of sources that are on is a small Markov chain, so its rows are tabulated.
 
+use super::count_chain::Row;
 use super::pressure::Pressure;
 use super::score::{Score, Terms};
 use super::sources::Change;
-use super::wiring::{Role, TARGET};
-use super::{NEVER, Slotted, ladder};
-use crate::model::on_off::OnOff;
-use crate::model::{Flow, Model, Phase, Picture, Stream, Tilt};
+use super::wiring::Role;
+use super::{Ladder, Slotted};
+use crate::model::{Flow, Model, Phase, Picture, Stream};
 
 const MAX_SOURCES: u32 = 32;
+const PHASES: [Phase; 3] = [Phase::Plain, Phase::Tilted, Phase::Recovering];
 
 pub struct Multiplexer {
     capacity: i64,
-    rate: i64,
+    server: Server,
     /// By phase, then by the number of sources on.
-    rows: [Vec<Row>; 2],
-    terms: [Terms; 2],
+    rows: [Vec<Row>; 3],
+    terms: [Terms; 3],
     pressure: Pressure,
     share_on: f64,
     blank: Picture,
@@ -25,11 +24,18 @@ pub struct Multiplexer {
     positions: (usize, usize),
 }
 
-struct Row {
-    /// One over the hazard of a change in each slot.
-    mean_stay: f64,
-    /// The count after a change and its cumulative chance, likeliest first.
-    next: Vec<(i64, f64)>,
+enum Server {
+    Constant { rate: i64 },
+    Geometric(Geometric),
+}
+
+struct Geometric {
+    arrival_first: bool,
+    /// By phase.
+    chances: [f64; 3],
+    /// What a slot adds to a score, by whether it can finish a cell.
+    bias: [[f64; 2]; 3],
+    pressure: [f64; 2],
 }
 
 #[derive(Clone, Copy)]
@@ -45,26 +51,39 @@ pub struct State {
 
 impl Multiplexer {
     /// The same model as `general`, if it is simple enough.
-    pub fn replacing(general: &Slotted, applied: &Tilt) -> Option<Self> {
-        let ([node], [group]) = (general.wiring.nodes.as_slice(), general.wiring.groups.as_slice()) else {
+    pub fn replacing(general: &Slotted) -> Option<Self> {
+        let ([node], [group, servers @ ..]) = (general.wiring.nodes.as_slice(), general.wiring.groups.as_slice())
+        else {
             return None;
         };
         let Role::Source { position, .. } = group.role else { return None };
-        let is_simple =
-            group.size <= MAX_SOURCES && group.law.emit == 1.0 && !node.arrival_first && node.capacity >= node.rate;
+        let pressure = general.pressure.clone().filter(|_| general.taper.is_none())?;
+        let rungs = |group: usize| PHASES.map(|phase| general.ladder.rung(group, Ladder::rung_of(phase)));
+        let server = match servers {
+            [] if !node.arrival_first && node.capacity >= node.rate => Server::Constant { rate: node.rate },
+            [server] if matches!(server.role, Role::Server { .. }) => {
+                let by_outcome = |terms: &Terms| [terms.slope(0, 0), terms.slope(1, 1)];
+                Server::Geometric(Geometric {
+                    arrival_first: node.arrival_first,
+                    chances: rungs(1).map(|rung| rung.biased.start),
+                    bias: rungs(1).map(|rung| by_outcome(&rung.terms)),
+                    pressure: by_outcome(&pressure.terms[1]),
+                })
+            }
+            _ => return None,
+        };
+        // A row gives only the net change, which for several sources hides how many turned on.
+        let counts_suffice = group.size == 1 || rungs(0).iter().all(|rung| rung.terms.per_start == 0.0);
         let (nodes, sources) = general.wiring.scenario_size;
-        let pressure = general.pressure.clone().filter(|_| is_simple && general.taper.is_none())?;
-        let rows =
-            |theta: f64| (0..=group.size).map(|on| Row::new(group.law.tilted(theta).law, on, group.size)).collect();
-        Some(Self {
+        (counts_suffice && group.size <= MAX_SOURCES && group.law.emit == 1.0).then(|| Self {
             capacity: node.capacity,
-            rate: node.rate,
-            rows: [rows(0.0), rows(group.theta(applied))],
-            terms: [ladder::PLAIN, ladder::FULL].map(|rung| general.ladder.rung(0, rung).terms),
+            server,
+            rows: rungs(0).map(|rung| (0..=group.size).map(|on| Row::new(rung.biased, on, group.size)).collect()),
+            terms: rungs(0).map(|rung| rung.terms),
             pressure,
             share_on: group.law.share_on(),
             blank: Picture { queues: vec![0; nodes], active: vec![0; sources] },
-            positions: (general.wiring.nodes[TARGET].position, position),
+            positions: (node.position, position),
         })
     }
 
@@ -73,48 +92,74 @@ impl Multiplexer {
         &self.rows[state.phase as usize][state.on as usize]
     }
 
+    /// How many of the next `slots` surely start or end no cycle, and lose no cell under a tilt.
     #[inline(always)]
-    fn draw_stay(&self, state: &mut State, stream: &mut Stream) {
-        state.stay = ((stream.exponential() * self.row(state).mean_stay) as i64).min(NEVER);
+    fn quiet_slots(&self, state: &State, slots: i64) -> i64 {
+        match &self.server {
+            &Server::Constant { rate } => {
+                let slots = self.pressure.slots_in_same_cycle(state.pressure, slots, 0.0);
+                if state.phase != Phase::Plain && unbounded_queue(state, rate, slots) > self.capacity {
+                    (self.capacity - state.queue.max(rate)) / (state.on - rate).max(1)
+                } else {
+                    slots
+                }
+            }
+            Server::Geometric(server) => {
+                let [idle, finishing] = server.pressure;
+                let worst = if self.in_cycle(state) { idle.min(finishing) } else { idle.max(finishing) };
+                let pressure = Score { slope: state.pressure.slope + worst, ..state.pressure };
+                let room = self.capacity - state.queue;
+                let slots = if slots.saturating_mul(state.on) > room { room / state.on } else { slots };
+                self.pressure.slots_in_same_cycle(pressure, slots, 0.0)
+            }
+        }
     }
 
-    /// The queue after some slots, at least one, if it had no capacity.
     #[inline(always)]
-    fn unbounded_queue(&self, state: &State, slots: i64) -> i64 {
-        ((state.queue - self.rate).max(0) + (state.on - self.rate) * (slots - 1)).max(0) + state.on
-    }
-
-    #[inline(always)]
-    fn pass(&self, state: &mut State, slots: i64) -> Flow {
-        let (unbounded, duration) = (self.unbounded_queue(state, slots), slots as f64);
-        state.queue = unbounded.min(self.capacity);
-        let losses = (unbounded - state.queue) as f64;
+    fn pass(&self, state: &mut State, slots: i64, stream: &mut Stream) -> Flow {
+        let duration = slots as f64;
+        let losses = match &self.server {
+            &Server::Constant { rate } => {
+                let unbounded = unbounded_queue(state, rate, slots);
+                state.queue = unbounded.min(self.capacity);
+                unbounded - state.queue
+            }
+            // With nothing to serve and nothing to score, the server's draws would change nothing.
+            Server::Geometric(_)
+                if state.queue + state.on == 0 && state.phase == Phase::Plain && state.pressure.value <= 0.0 =>
+            {
+                state.pressure.value = 0.0;
+                return Flow { duration, steps: slots as u64, ..Flow::default() };
+            }
+            Server::Geometric(server) => server.serve(state, self.capacity, slots, stream),
+        } as f64;
         state.bias.value += state.bias.slope * duration;
         self.pressure.pass(&mut state.pressure, duration, losses);
         Flow { duration, steps: slots as u64, arrivals: state.on as f64 * duration, losses }
     }
 }
 
-impl Row {
-    fn new(law: OnOff, on: u32, size: u32) -> Self {
-        let mut chances = vec![1.0];
-        for source in 0..size {
-            let [stays_off, is_on] =
-                if source < on { [law.stop, 1.0 - law.stop] } else { [1.0 - law.start, law.start] };
-            let without = chances.iter().map(|chance| chance * stays_off).chain([0.0]);
-            let with = [0.0].into_iter().chain(chances.iter().map(|chance| chance * is_on));
-            chances = without.zip(with).map(|(without, with)| without + with).collect();
+/// The queue after some slots, at least one, if it had no capacity.
+#[inline(always)]
+fn unbounded_queue(state: &State, rate: i64, slots: i64) -> i64 {
+    ((state.queue - rate).max(0) + (state.on - rate) * (slots - 1)).max(0) + state.on
+}
+
+impl Geometric {
+    /// Plays some slots one by one, and returns the cells lost.
+    #[inline(never)]
+    fn serve(&self, state: &mut State, capacity: i64, slots: i64, stream: &mut Stream) -> i64 {
+        let (chance, mut finishes, mut losses) = (self.chances[state.phase as usize], 0, 0);
+        for _ in 0..slots {
+            let finish = i64::from(stream.uniform() < chance);
+            let left = (state.queue - finish).max(0);
+            let admitted = state.on.min(capacity - if self.arrival_first { state.queue } else { left });
+            (state.queue, finishes, losses) = (left + admitted, finishes + finish, losses + state.on - admitted);
         }
-        let mut next: Vec<(i64, f64)> =
-            (0..).zip(chances).filter(|&(count, chance)| count != i64::from(on) && chance > 0.0).collect();
-        next.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let change: f64 = next.iter().map(|(_, chance)| chance).sum();
-        let mut so_far = 0.0;
-        for (_, chance) in &mut next {
-            so_far += *chance;
-            *chance = so_far / change;
-        }
-        Self { mean_stay: -(-change.min(1.0)).ln_1p().recip(), next }
+        let gain = |[idle, finishing]: [f64; 2]| idle * (slots - finishes) as f64 + finishing * finishes as f64;
+        state.bias.value += gain(self.bias[state.phase as usize]);
+        state.pressure.value += gain(self.pressure);
+        losses
     }
 }
 
@@ -123,51 +168,53 @@ impl Model for Multiplexer {
 
     fn start(&self, stream: &mut Stream) -> State {
         let on = (1..self.rows[0].len()).map(|_| i64::from(stream.chance(self.share_on))).sum();
-        let pressure = Score { value: 0.0, slope: self.pressure.terms[0].slope(on) };
-        let mut state = State { phase: Phase::Plain, on, stay: 0, queue: 0, bias: Score::default(), pressure };
-        self.draw_stay(&mut state, stream);
-        state
+        let pressure = Score { value: 0.0, slope: self.pressure.terms[0].slope(on, on) };
+        State {
+            phase: Phase::Plain,
+            on,
+            stay: self.rows[0][on as usize].stay(stream),
+            queue: 0,
+            bias: Score::default(),
+            pressure,
+        }
     }
 
     #[inline(always)]
-    fn coast(&self, state: &mut State, limit: f64) -> Flow {
-        let mut slots = self.pressure.slots_in_same_cycle(state.pressure, state.stay.min(limit as i64), 0.0);
-        if state.phase != Phase::Plain && self.unbounded_queue(state, slots) > self.capacity {
-            slots = (self.capacity - state.queue.max(self.rate)) / (state.on - self.rate).max(1);
-        }
+    fn coast(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
+        let slots = self.quiet_slots(state, state.stay.min(limit as i64));
         if slots == 0 {
             return Flow::default();
         }
         state.stay -= slots;
-        self.pass(state, slots)
+        self.pass(state, slots, stream)
     }
 
     #[inline(always)]
     fn fire(&self, state: &mut State, stream: &mut Stream) -> Flow {
         if state.stay == 0 {
-            let (draw, next) = (stream.uniform(), &self.row(state).next);
-            let after = next.iter().find(|(_, so_far)| draw < *so_far).map_or(state.on, |&(count, _)| count);
-            let change = Change { on: after - state.on, sending: after - state.on };
+            let gain = self.row(state).next(stream).map_or(0, |after| after - state.on);
+            let change = Change { on: gain, sending: gain, started: gain.max(0) as u32 };
             state.bias.apply(&self.terms[state.phase as usize], change);
             state.pressure.apply(&self.pressure.terms[0], change);
-            state.on = after;
-            self.draw_stay(state, stream);
+            state.on += gain;
+            state.stay = self.row(state).stay(stream);
         } else {
             state.stay -= 1;
         }
-        self.pass(state, 1)
+        self.pass(state, 1, stream)
     }
 
     fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
-        state.phase = phase;
-        state.bias.slope = self.terms[phase as usize].slope(state.on);
-        self.draw_stay(state, stream);
+        state.phase = if phase == Phase::Streak { Phase::Tilted } else { phase };
+        state.bias.slope = self.terms[state.phase as usize].slope(state.on, state.on);
+        state.stay = self.row(state).stay(stream);
     }
 
     fn log_weight(&self, state: &State) -> f64 {
         -state.bias.value
     }
 
+    #[inline(always)]
     fn in_cycle(&self, state: &State) -> bool {
         self.pressure.in_cycle(state.pressure)
     }

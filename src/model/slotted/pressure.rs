@@ -28,7 +28,8 @@ pub struct Pressure {
 impl Pressure {
     pub fn new(groups: &[Group], prescribed: &Tilt) -> Self {
         let strongest = prescribed.strongest();
-        let mut terms: Vec<Terms> = groups.iter().map(|group| Terms::new(group, group.theta(prescribed))).collect();
+        let mut terms: Vec<Terms> =
+            groups.iter().map(|group| Terms::exponential(group.law, group.size, group.theta(prescribed))).collect();
         let advantages = terms.iter().map(|terms| terms.per_source_on).collect();
         for Terms { per_source_on, .. } in &mut terms {
             *per_source_on -= (1.0 - DAMPING) * (*per_source_on - 1.0).max(0.0);

@@ -4,8 +4,9 @@
 //! alarm wakes it, and so does any change in what it is offered.
 
 use super::NEVER;
-use super::line::{Line, Run};
-use super::wiring::{Inlet, NodeSpec, Outlet, Role, TARGET, Wiring};
+use super::wiring::{Inlet, NodeSpec, Outlet, Role, Wiring};
+use crate::model::lanes::TARGET;
+use crate::model::line::{Line, Run};
 
 #[derive(Clone, Copy, Default)]
 struct Queue {
@@ -160,7 +161,7 @@ impl Queues {
         self.group_flows[group] += change;
         match wiring.groups[group].role {
             Role::Source { lane, .. } => self.offer(wiring, lane, change),
-            Role::Server { node } => {
+            Role::Server { node, .. } => {
                 self.queues[node].rate += change;
                 insert(&mut self.awake, node);
             }

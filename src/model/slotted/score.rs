@@ -1,14 +1,18 @@
-//! The log likelihood ratio of a tilt, which is linear in time between source changes.
+//! The log likelihood ratio of a bias, which is linear in time between source changes.
 
 use super::sources::Change;
-use super::wiring::Group;
+use crate::model::on_off::OnOff;
 
-/// One group's part of ln(tilted / plain likelihood) = θ·cells − slots·ln λ + ln(f₁/f₀)·(net sources turned on).
-#[derive(Clone, Copy)]
+/// One group's part of ln(biased / plain likelihood), by what it counts.
+#[derive(Clone, Copy, Default)]
 pub struct Terms {
-    per_cell: f64,
+    /// In each slot: for the group, for each source that is on, and for each cell.
     per_slot: f64,
+    per_slot_on: f64,
+    per_cell: f64,
+    /// For the net gain in sources that are on, and for each one that turns on.
     pub per_source_on: f64,
+    pub per_start: f64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -19,22 +23,40 @@ pub struct Score {
 }
 
 impl Terms {
-    pub fn new(group: &Group, theta: f64) -> Self {
-        let tilted = group.law.tilted(theta);
-        let per_slot = -f64::from(group.size) * tilted.log_radius;
-        Self { per_cell: theta, per_slot, per_source_on: tilted.log_on_advantage }
+    /// An exponential tilt telescopes to θ·cells − slots·ln λ + ln(f₁/f₀)·(net sources turned on).
+    pub fn exponential(law: OnOff, size: u32, theta: f64) -> Self {
+        let tilted = law.tilted(theta);
+        let per_slot = -f64::from(size) * tilted.log_radius;
+        Self { per_slot, per_cell: theta, per_source_on: tilted.log_on_advantage, ..Self::default() }
+    }
+
+    /// For any change of the two transition chances.
+    pub fn between(plain: OnOff, biased: OnOff, size: u32) -> Self {
+        // A transition that never happens may have any ratio.
+        let log_ratio =
+            |chance: fn(OnOff) -> f64| if chance(plain) > 0.0 { (chance(biased) / chance(plain)).ln() } else { 0.0 };
+        let (stays_off, starts) = (log_ratio(|law| 1.0 - law.start), log_ratio(|law| law.start));
+        let (stays_on, stops) = (log_ratio(|law| 1.0 - law.stop), log_ratio(|law| law.stop));
+        Self {
+            per_slot: f64::from(size) * stays_off,
+            per_slot_on: stays_on - stays_off,
+            per_cell: 0.0,
+            per_source_on: stays_off - stops,
+            per_start: starts + stops - stays_on - stays_off,
+        }
     }
 
     #[inline]
-    pub fn slope(&self, sending: i64) -> f64 {
-        self.per_cell * sending as f64 + self.per_slot
+    pub fn slope(&self, on: i64, sending: i64) -> f64 {
+        self.per_slot + self.per_slot_on * on as f64 + self.per_cell * sending as f64
     }
 }
 
 impl Score {
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, terms: &Terms, change: Change) {
-        self.value += terms.per_source_on * change.on as f64;
-        self.slope += terms.per_cell * change.sending as f64;
+        let on = change.on as f64;
+        self.value += terms.per_source_on * on + terms.per_start * change.started as f64;
+        self.slope += terms.per_slot_on * on + terms.per_cell * change.sending as f64;
     }
 }

@@ -9,6 +9,7 @@ use rand_distr::Binomial;
 use super::NEVER;
 use super::hazard_tree::HazardTree;
 use super::ladder::{Ladder, PLAIN, Rung};
+use super::score::Terms;
 use super::wiring::Group;
 use crate::model::Stream;
 use crate::model::on_off::OnOff;
@@ -37,6 +38,8 @@ struct Exit {
 pub struct Change {
     pub on: i64,
     pub sending: i64,
+    /// Not net: the sources that turned on.
+    pub started: u32,
 }
 
 #[derive(Clone)]
@@ -92,9 +95,9 @@ impl GroupLaw {
     }
 
     /// Makes the change at `offset` into a group's trials, and any more that follow it in the group.
-    /// Returns the new counts, and the distance from the group's end to the next change.
+    /// Returns the new counts, the sources that turned on, and the distance from the group's end to the next change.
     #[inline(always)]
-    fn change(&self, before: [u32; 3], offset: f64, stream: &mut Stream) -> ([u32; 3], f64) {
+    fn change(&self, before: [u32; 3], offset: f64, stream: &mut Stream) -> ([u32; 3], u32, f64) {
         let ends = self.ends(before);
         let (from, to) = self.pick(ends, offset, stream);
         let moved = |state: usize| before[state] + u32::from(state == to) - u32::from(state == from);
@@ -102,7 +105,7 @@ impl GroupLaw {
         // A gap that outlasts all the group's trials outlasts the rest of them, and its excess is fresh.
         let gap = stream.exponential();
         if gap >= ends[SILENT] {
-            (after, gap - ends[SILENT])
+            (after, u32::from(from == OFF), gap - ends[SILENT])
         } else {
             self.change_more(before, after, from, offset, gap, stream)
         }
@@ -118,15 +121,17 @@ impl GroupLaw {
         mut offset: f64,
         mut gap: f64,
         stream: &mut Stream,
-    ) -> ([u32; 3], f64) {
+    ) -> ([u32; 3], u32, f64) {
+        let mut started = 0;
         loop {
+            started += u32::from(from == OFF);
             let start = if from == OFF { 0.0 } else { self.ends(untried)[from - 1] };
             let tried = ((offset - start) / self.0[from].hazard) as u32;
             untried[..from].fill(0);
             untried[from] = untried[from].saturating_sub(tried).saturating_sub(1);
             let ends = self.ends(untried);
             if gap >= ends[SILENT] {
-                return (counts, stream.exponential());
+                return (counts, started, stream.exponential());
             }
             let to;
             (from, to) = self.pick(ends, gap, stream);
@@ -180,6 +185,10 @@ impl Sources {
         counts[SENDING] + counts[SILENT]
     }
 
+    pub fn slope(&self, group: usize, terms: &Terms) -> f64 {
+        terms.slope(self.on(group).into(), self.sending(group))
+    }
+
     /// Moves a group to another law, and returns the change in the slope of the log likelihood ratio,
     /// or nothing if it is there already. The next change must then be drawn again.
     #[inline]
@@ -188,7 +197,7 @@ impl Sources {
         (old != rung).then(|| {
             let (old, new) = (ladder.rung(group, old), ladder.rung(group, rung));
             self.hazards.set(group, new.law.hazard(self.groups[group].counts));
-            new.terms.slope(self.sending(group)) - old.terms.slope(self.sending(group))
+            self.slope(group, &new.terms) - self.slope(group, &old.terms)
         })
     }
 
@@ -205,10 +214,10 @@ impl Sources {
             let (group, offset) = self.hazards.find(position);
             let GroupState { counts: before, rung } = self.groups[group];
             let rung = ladder.rung(group, rung);
-            let (after, beyond) = rung.law.change(before, offset, stream);
+            let (after, started, beyond) = rung.law.change(before, offset, stream);
             self.groups[group].counts = after;
             let gain = |state: usize| i64::from(after[state]) - i64::from(before[state]);
-            report(group, rung, Change { on: -gain(OFF), sending: gain(SENDING) });
+            report(group, rung, Change { on: -gain(OFF), sending: gain(SENDING), started });
             position = self.hazards.set(group, rung.law.hazard(after)) + beyond;
             if position >= self.hazards.total() {
                 return self.schedule(self.next_change + 1, position - self.hazards.total());

@@ -13,7 +13,8 @@
 use super::ladder::{FULL, Ladder};
 use super::queues::Queues;
 use super::sources::Sources;
-use super::wiring::{NodeSpec, Role, TARGET, Wiring};
+use super::wiring::{NodeSpec, Role, Wiring};
+use crate::model::lanes::TARGET;
 use crate::model::{CountingLaw, Tilt};
 
 /// The share of the cells queued upstream that reach the target before its queue peaks.
@@ -80,7 +81,7 @@ impl Taper {
             let (tilted, load) = (group.law.tilted(theta), size * group.law.tilted_rate(theta));
             let lane = match group.role {
                 Role::Source { lane, .. } => lane,
-                Role::Server { node } => {
+                Role::Server { node, .. } => {
                     nodes[node].rate = load;
                     continue;
                 }

@@ -5,7 +5,9 @@ use oracle::{PlainNetwork, PlainNode};
 use proptest::prelude::*;
 
 use super::*;
-use crate::scenario::{Scenario, Service, Ties, arbitrary};
+use crate::model::Tilt;
+use crate::model::testing::{assert_mean_weight_is_one, sampling};
+use crate::scenario::{Scenario, Service, Ties, Time, arbitrary};
 use crate::tuning::{Prescription, can_overflow, prescribe};
 
 /// The oracle, fed what the fast model's sources and servers drew.
@@ -50,7 +52,7 @@ impl<'a> Shadow<'a> {
             let sending = state.sources.sending(index) as usize;
             match group.role {
                 Role::Source { position, .. } => sent[position] = sending,
-                Role::Server { node } => finishing.push((model.wiring.nodes[node].position, sending)),
+                Role::Server { position, .. } => finishing.push((position, sending)),
             }
         }
         self.follow(flow, &sent, &finishing);
@@ -62,12 +64,12 @@ impl<'a> Shadow<'a> {
 }
 
 /// The model with the prescribed tilt, or else with an arbitrary one.
-fn tilted_model(resolved: &Resolved, tapered: bool) -> (Slotted, Tilt) {
+fn tilted_model(resolved: &Resolved, tapered: bool) -> Slotted {
     let (tilt, prescribed) = match prescribe(resolved) {
         Prescription::Tilt(tilt) => (tilt.clone(), Some(tilt)),
         _ => (Tilt { sources: vec![0.02; resolved.network.sources.len()], service: 0.02 }, None),
     };
-    (Slotted::new(resolved, &tilt, tapered, prescribed.as_ref()), tilt)
+    Slotted::new(resolved, &Sampling { prescribed, tapered, ..sampling(tilt) })
 }
 
 /// Alternates the phases and the limits, and shows `see` every move.
@@ -83,7 +85,7 @@ fn wander<M: Model>(model: &M, seed: u64, moves: usize, mut see: impl FnMut(&M::
             model.set_phase(&mut state, phase, &mut stream);
         }
         let was_in_cycle = model.in_cycle(&state);
-        let flow = model.coast(&mut state, if count % 7 == 0 { 3.0 } else { 500.0 });
+        let flow = model.coast(&mut state, if count % 7 == 0 { 3.0 } else { 500.0 }, &mut stream);
         assert_eq!(model.in_cycle(&state), was_in_cycle);
         assert!(phase == Phase::Plain || flow.losses == 0.0);
         see(&state, flow);
@@ -96,9 +98,9 @@ proptest! {
     #![proptest_config(arbitrary::seeded(1500))]
 
     #[test]
-    fn the_fast_path_matches_the_oracle_in_every_slot(scenario in arbitrary::slotted(), seed: u64) {
+    fn the_fast_path_matches_the_oracle_in_every_slot(scenario in arbitrary::scenario(Time::Slotted, 6), seed: u64) {
         let resolved = scenario.resolve().unwrap();
-        let (model, _) = tilted_model(&resolved, true);
+        let model = tilted_model(&resolved, true);
         let mut shadow = Shadow::new(&resolved);
         wander(&model, seed, 1500, |state, flow| shadow.follow_network(&model, state, flow));
         prop_assert!(can_overflow(&resolved) || shadow.total.losses == 0.0);
@@ -113,8 +115,8 @@ proptest! {
             "source.1.arrivals.load=0.08".into(),
         ];
         let resolved = Scenario::load("multiplexer", &overrides.each_ref().map(String::as_str)).unwrap().resolve().unwrap();
-        let (general, tilt) = tilted_model(&resolved, false);
-        let model = Multiplexer::replacing(&general, &tilt).unwrap();
+        let general = tilted_model(&resolved, false);
+        let model = Multiplexer::replacing(&general).unwrap();
         let mut shadow = Shadow::new(&resolved);
         wander(&model, seed, 600, |state, flow| {
             shadow.follow(flow, &[model.picture(state).active[0] as usize], &[]);
@@ -139,7 +141,7 @@ fn sources_change_as_their_law_says_plain_and_tilted() {
         "{kind='bernoulli', probability=0.3}",
     ];
     for (arrivals, phase) in laws.into_iter().flat_map(|law| [(law, Phase::Plain), (law, Phase::Tilted)]) {
-        let model = Slotted::new(&one_source(arrivals, 3), &Tilt { sources: vec![0.3], service: 0.0 }, false, None);
+        let model = Slotted::new(&one_source(arrivals, 3), &sampling(Tilt { sources: vec![0.3], service: 0.0 }));
         let law = model.wiring.groups[0].law.tilted(if phase == Phase::Tilted { 0.3 } else { 0.0 }).law;
         let mut stream = Stream::new(1, 0);
         let mut state = model.start(&mut stream);
@@ -169,25 +171,6 @@ fn sources_change_as_their_law_says_plain_and_tilted() {
     }
 }
 
-fn assert_mean_weight_is_one<M: Model>(model: &M, slots: f64) {
-    let mut stream = Stream::new(2, 0);
-    let weights: Vec<f64> = (0..60_000)
-        .map(|_| {
-            let mut state = model.start(&mut stream);
-            model.set_phase(&mut state, Phase::Tilted, &mut stream);
-            let mut left = slots;
-            while left > 0.0 {
-                left -= model.coast(&mut state, left - 1.0).duration;
-                left -= model.fire(&mut state, &mut stream).duration;
-            }
-            model.log_weight(&state).exp()
-        })
-        .collect();
-    let mean = weights.iter().sum::<f64>() / weights.len() as f64;
-    let error = weights.iter().map(|weight| (weight - mean).powi(2)).sum::<f64>().sqrt() / weights.len() as f64;
-    assert!((1e-4..0.02).contains(&error) && (mean - 1.0).abs() < 4.0 * error, "{mean} ± {error}");
-}
-
 #[test]
 fn the_likelihood_ratio_has_mean_one() {
     let small = [
@@ -197,11 +180,34 @@ fn the_likelihood_ratio_has_mean_one() {
     ];
     let resolved = Scenario::load("mixed-sources", &small).unwrap().resolve().unwrap();
     let tilt = Tilt { sources: vec![0.03, 0.0, 0.015], service: 0.0 };
-    let tapered = Slotted::new(&resolved, &tilt, true, Some(&tilt));
+    let tapered =
+        Slotted::new(&resolved, &Sampling { tapered: true, prescribed: Some(tilt.clone()), ..sampling(tilt) });
     assert!(tapered.taper.is_some());
-    assert_mean_weight_is_one(&tapered, 40.0);
+    assert_mean_weight_is_one(&tapered, &[(Phase::Tilted, 40.0)]);
 
-    let (general, tilt) = tilted_model(&Scenario::load("multiplexer", &[]).unwrap().resolve().unwrap(), false);
-    assert_mean_weight_is_one(&general, 20.0);
-    assert_mean_weight_is_one(&Multiplexer::replacing(&general, &tilt).unwrap(), 20.0);
+    let phases = [(Phase::Tilted, 8.0), (Phase::Plain, 3.0), (Phase::Recovering, 4.0)];
+    let multipliers = ["source.1.multipliers={stay_on=1.03, stay_off=0.9}", "node.1.multipliers.unfinished=1.3"];
+    for (name, overrides) in [("multiplexer", &[][..]), ("ibp-geo", &[]), ("ibp-geo", &multipliers)] {
+        let resolved = Scenario::load(name, overrides).unwrap().resolve().unwrap();
+        let Prescription::Tilt(tilt) = prescribe(&resolved) else { panic!() };
+        let mut sampling = Sampling { prescribed: Some(tilt.clone()), ..sampling(tilt) };
+        if !overrides.is_empty() {
+            sampling.estimation = Bias::Multiplied(resolved.network.multiplied());
+        }
+        let general = Slotted::new(&resolved, &sampling);
+        assert_mean_weight_is_one(&general, &phases);
+        assert_mean_weight_is_one(&Multiplexer::replacing(&general).unwrap(), &phases);
+    }
+}
+
+#[test]
+fn multipliers_weigh_several_sources_that_change_in_one_slot() {
+    let overrides = [
+        "source.1.arrivals={kind='on-off', mean_on=2, mean_off=3, emit=0.7}",
+        "source.1.multipliers={stay_on=1.1, stay_off=0.85}",
+    ];
+    let resolved = Scenario::load("multiplexer", &overrides).unwrap().resolve().unwrap();
+    let estimation = Bias::Multiplied(resolved.network.multiplied());
+    let model = Slotted::new(&resolved, &Sampling { estimation, ..sampling(Tilt::none(1)) });
+    assert_mean_weight_is_one(&model, &[(Phase::Tilted, 6.0)]);
 }

@@ -1,13 +1,11 @@
-//! The part of a network that can affect the target, numbered for speed.
+//! A slotted network's nodes and sources, numbered and linked for speed.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use crate::model::Tilt;
+use crate::model::lanes::{Lane, Lanes, TARGET};
 use crate::model::on_off::OnOff;
-use crate::scenario::{Resolved, Service, Ties};
-
-/// Nodes are numbered upstream from the target, so each sends only to lower numbers.
-pub const TARGET: usize = 0;
+use crate::scenario::{Network, Resolved, Service, Ties};
 
 pub struct Wiring {
     pub nodes: Vec<NodeSpec>,
@@ -15,14 +13,6 @@ pub struct Wiring {
     pub lanes: Vec<Lane>,
     /// The nodes and sources that the scenario lists, simulated or not.
     pub scenario_size: (usize, usize),
-}
-
-/// The cells in one node that share the rest of their route, and so need not be told apart.
-#[derive(Clone, Copy)]
-pub struct Lane {
-    pub node: usize,
-    /// Absent for cells that no longer matter once they leave.
-    pub onward: Option<usize>,
 }
 
 pub struct NodeSpec {
@@ -71,14 +61,24 @@ pub enum Role {
     /// A geometric server can finish a cell in just those slots in which its group sends.
     Server {
         node: usize,
+        position: usize,
     },
+}
+
+impl Role {
+    pub fn law_in(self, network: &Network) -> OnOff {
+        match self {
+            Self::Source { position, .. } => (&network.sources[position].arrivals).into(),
+            Self::Server { position, .. } => OnOff::bernoulli(network.nodes[position].service.mean_rate()),
+        }
+    }
 }
 
 impl Group {
     pub fn theta(&self, tilt: &Tilt) -> f64 {
         match self.role {
             Role::Source { position, .. } => tilt.sources[position],
-            Role::Server { node: TARGET } => -tilt.service,
+            Role::Server { node: TARGET, .. } => -tilt.service,
             Role::Server { .. } => 0.0,
         }
     }
@@ -86,34 +86,20 @@ impl Group {
 
 impl Wiring {
     pub fn new(resolved: &Resolved) -> Self {
-        let Resolved { network, routing, target } = resolved;
-        let influences = routing.influences(*target);
-        let positions: Vec<usize> = routing.order.iter().rev().copied().filter(|&node| influences[node]).collect();
-        let numbers: HashMap<usize, usize> = positions.iter().copied().zip(0..).collect();
+        let (network, Lanes { positions, lanes, entries }) = (&resolved.network, Lanes::new(resolved));
+        let groups = entries.into_iter().map(|(position, lane)| {
+            let (role, size) = (Role::Source { position, lane }, network.sources[position].count as u32);
+            Group { law: role.law_in(network), size, role }
+        });
         let scenario_size = (network.nodes.len(), network.sources.len());
-        let mut wiring = Self { nodes: Vec::new(), groups: Vec::new(), lanes: Vec::new(), scenario_size };
-
-        let mut known_lanes = HashMap::new();
-        for (position, (source, route)) in network.sources.iter().zip(&routing.routes).enumerate() {
-            let first_lane = route.iter().rev().filter_map(|node| numbers.get(node)).fold(None, |onward, &node| {
-                Some(*known_lanes.entry((node, onward)).or_insert_with(|| {
-                    wiring.lanes.push(Lane { node, onward });
-                    wiring.lanes.len() - 1
-                }))
-            });
-            wiring.groups.extend(first_lane.map(|lane| Group {
-                law: (&source.arrivals).into(),
-                size: source.count as u32,
-                role: Role::Source { position, lane },
-            }));
-        }
+        let mut wiring = Self { nodes: Vec::new(), groups: groups.collect(), lanes, scenario_size };
         for (number, &position) in positions.iter().enumerate() {
             let node = &network.nodes[position];
             let rate = match node.service {
                 Service::Constant { rate } => rate as i64,
-                Service::Geometric { probability } => {
-                    let role = Role::Server { node: number };
-                    wiring.groups.push(Group { law: OnOff::bernoulli(probability), size: 1, role });
+                _ => {
+                    let role = Role::Server { node: number, position };
+                    wiring.groups.push(Group { law: role.law_in(network), size: 1, role });
                     0
                 }
             };

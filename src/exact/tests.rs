@@ -1,0 +1,82 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::scenario::{MethodKind, Scenario, arbitrary};
+
+fn log_values(name: &str, overrides: &[&str]) -> Result<Vec<f64>, Declined> {
+    let scenario = Scenario::load(name, overrides).unwrap();
+    solve(&scenario.resolve().unwrap(), scenario.measure.quantity, &false.into())
+}
+
+#[track_caller]
+fn assert_digits(name: &str, overrides: &[&str], expected: &[f64], tolerance: f64) {
+    let found = log_values(name, overrides).unwrap();
+    assert_eq!(found.len(), expected.len());
+    for (found, expected) in found.iter().zip(expected) {
+        assert!((found - expected.ln()).abs() < tolerance, "{name}: {:e} for {expected:e}", found.exp());
+    }
+}
+
+#[test]
+fn every_built_in_single_queue_matches_an_independent_solution() {
+    let cases: [(&str, &[f64]); 9] = [
+        ("multiplexer", &[7.286580e-10]),
+        ("mm1k", &[6.013504e-14]),
+        ("md1k", &[2.880168e-15]),
+        ("two-point", &[1.771324e-13]),
+        ("geo-geo", &[1.121859e-13]),
+        ("ibp-geo", &[7.530283e-12]),
+        ("consecutive-mm1k", &[1.094549e-8, 1.094560e-8, 2.195755e-9]),
+        ("consecutive-md1k", &[9.914927e-9, 9.914937e-9, 2.011854e-9]),
+        ("leaky-bucket", &[5.651639e-6, 5.653161e-6, 8.522217e-7]),
+    ];
+    cases.into_iter().for_each(|(name, expected)| assert_digits(name, &[], expected, 1e-6));
+}
+
+#[test]
+fn it_keeps_its_digits_far_below_1e_100_and_in_overload() {
+    for (rate, capacity) in [(1.0, 800), (1.0, 2300), (0.001, 35), (4.0, 3000)] {
+        let load: f64 = rate * 0.75;
+        let exact = if load < 1.0 { (1.0 - load) * load.powi(capacity) } else { 1.0 - load.recip() };
+        let overrides = [format!("source.1.arrivals.rate={rate}"), format!("node.1.capacity={capacity}")];
+        assert_digits("mm1k", &overrides.each_ref().map(String::as_str), &[exact], 1e-8);
+    }
+    let geometric: f64 = 0.3 * (1.0 - 0.64853) / (0.64853 * 0.7);
+    assert_digits("geo-geo", &["node.1.capacity=420"], &[1.121859e-13 * geometric.powi(400)], 1e-6);
+}
+
+#[test]
+fn it_declines_with_a_reason() {
+    assert!(matches!(log_values("switch-level-2", &[]), Err(Declined::Unsupported(_))));
+    for too_large in ["node.1.capacity=1e7", "source.1.count=1e6"] {
+        assert!(matches!(log_values("multiplexer", &[too_large]), Err(Declined::TooLarge { .. })));
+    }
+    assert!(matches!(log_values("two-point", &["node.1.service.time=1.2345678"]), Err(Declined::TooLarge { .. })));
+    let scenario = Scenario::load("multiplexer", &[]).unwrap();
+    assert_eq!(solve(&scenario.resolve().unwrap(), Quantity::LossRatio, &true.into()), Err(Declined::Cancelled));
+}
+
+proptest! {
+    #![proptest_config(arbitrary::seeded(400))]
+
+    /// The solver and the simulator share no code for the laws, the clock or the ties.
+    #[test]
+    fn simulation_agrees_on_random_single_queues(mut scenario in arbitrary::anything(1), lone: bool, crude: bool) {
+        if let (crate::scenario::Topology::Listed(network), true) = (&mut scenario.topology, lone) {
+            network.sources.truncate(1);
+            network.sources[0].count = 1;
+        }
+        scenario.method.kind = if crude { MethodKind::Crude } else { MethodKind::Importance };
+        (scenario.run.max_steps, scenario.run.precision) = (Some(1_000_000), 0.03);
+        let Ok(exact) = crate::solve(&scenario) else { return Ok(()) };
+        let simulated = crate::run(&scenario, None).unwrap();
+        for (exact, found) in exact.results.iter().zip(&simulated.results) {
+            let (truth, error) = (exact.estimate.unwrap(), found.std_error.unwrap_or(0.0));
+            if simulated.verdict == crate::Verdict::Trusted {
+                prop_assert!((found.estimate.unwrap() - truth).abs() <= 4.5 * error + 1e-4 * truth, "{:?} for {:e}", found, truth);
+            }
+            prop_assert!(truth > 0.0 || found.hits == 0);
+            prop_assert!(truth == 0.0 || simulated.stopped_by != Some(crate::StoppedBy::NoLossPossible));
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! No tilt, mild static, severe static and dynamic tilting side by side.
+
+use super::trajectory::{curve, losses, queue_axis, stretches, time_axis};
+use super::{Figure, Role, Series, Shape};
+use crate::estimator::{Portrait, Sample};
+use crate::run::{Plan, Portraits};
+use crate::scenario::number;
+
+/// Name, title and help.
+const PANELS: [(&str, &str, &str); 4] = [
+    ("no-tilt", "No tilt", "Cycles end all the time, and none comes near the capacity."),
+    ("mild-static", "Mild static tilt", "The queue is still stable. Cycles end, but losses stay rare."),
+    (
+        "severe-static",
+        "Severe static tilt",
+        "At θ* losses are common, but the queue never empties, so the cycle does not end.",
+    ),
+    (
+        "dynamic",
+        "Dynamic tilt",
+        "θ* until 20 cells are lost, then the reverse tilt: losses are common, and cycles end.",
+    ),
+];
+
+pub fn portraits(plan: &Plan, portraits: &Portraits) -> Vec<Figure> {
+    let capacity = plan.capacity() as f64;
+    let length = |sample: &Sample| sample.queue as f64;
+    let figure = |(index, (Portrait { trace, cycles_ended }, load)): (usize, &(Portrait, f64))| {
+        let (name, title, help) = PANELS[index];
+        let mut series = vec![Series::new("capacity", Role::Guide, Shape::Level(capacity))];
+        if index == 0 {
+            series.push(Series::new("plain", Role::Plain, curve(&trace.samples, f64::INFINITY, length)));
+        } else {
+            series.extend(stretches(trace, f64::INFINITY, length));
+        }
+        series.push(losses(trace, f64::INFINITY, |_| capacity));
+        series.retain(|series| !series.is_empty());
+        let title =
+            format!("{title}, load {}: {cycles_ended} cycles, {} lost", number::rounded(*load, 2), trace.last().losses);
+        Figure {
+            name,
+            title,
+            help,
+            x: time_axis("Time", plan, portraits.duration),
+            y: queue_axis(capacity),
+            series,
+            blank: None,
+        }
+    };
+    portraits.panels.iter().enumerate().map(figure).collect()
+}

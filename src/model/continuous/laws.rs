@@ -1,0 +1,131 @@
+//! The samplers of a continuous network in each phase.
+
+use super::sampler::{Outlook, Sampler};
+use crate::model::lanes::{Lanes, TARGET};
+use crate::model::renewal::Renewal;
+use crate::model::{Bias, CountingLaw, Sampling, Tilt};
+use crate::scenario::{Interval, MAX_THETA, Network, Resolved, lattice};
+
+/// The shortest time gets at least 2^this ticks, so that rounding a random time changes nothing that shows.
+const RESOLUTION: i32 = 25;
+/// Streak laws for a fixed service time, each for a remainder √2 times shorter than the one before.
+const STREAK_RUNGS: i32 = 20;
+
+pub struct Laws {
+    /// The length of one tick of the clock.
+    pub tick: f64,
+    /// Plain, tilted and recovering, then those for streaks. Each has the nodes' samplers, then the sources'.
+    pub sets: Vec<Vec<Sampler>>,
+    /// For each streak set, the service in progress that it suits.
+    streaks: Vec<Outlook>,
+}
+
+const FIRST_STREAK: usize = 3;
+
+impl Laws {
+    pub fn new(resolved: &Resolved, lanes: &Lanes, sampling: &Sampling) -> Self {
+        let network = &resolved.network;
+        let tick = tick(network);
+        let plain = renewals(network, lanes);
+        let samplers = |biased: &[Renewal]| {
+            plain.iter().zip(biased).map(|(plain, biased)| Sampler::new(plain, biased, tick)).collect()
+        };
+        let tilted = |tilt: &Tilt| -> Vec<Renewal> {
+            let services = (0..lanes.positions.len()).map(|node| if node == TARGET { -tilt.service } else { 0.0 });
+            let thetas = services.chain(lanes.entries.iter().map(|&(source, _)| tilt.sources[source]));
+            plain.iter().zip(thetas).map(|(law, theta)| law.tilted(theta)).collect()
+        };
+        let estimation = match &sampling.estimation {
+            Bias::Exponential(tilt) => tilted(tilt),
+            Bias::Multiplied(biased) => renewals(biased, lanes),
+        };
+        let (streak_sets, streaks): (Vec<_>, _) =
+            streak_laws(network, lanes, &plain, sampling.streak as f64, tick).into_iter().unzip();
+        let phases = [plain.clone(), estimation, tilted(&sampling.recovery)];
+        Self { tick, sets: phases.iter().chain(&streak_sets).map(|biased| samplers(biased)).collect(), streaks }
+    }
+
+    /// The set that best turns a full buffer into a streak, given the service in progress.
+    pub fn for_streak(&self, service: Outlook) -> usize {
+        let misfit = |suited: &Outlook| match (service, *suited) {
+            (Outlook::Stages { rate: a }, Outlook::Stages { rate: b })
+            | (Outlook::Fixed { left: a }, Outlook::Fixed { left: b }) => (a / b).max(b / a),
+            _ => f64::INFINITY,
+        };
+        let best = self.streaks.iter().map(misfit).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
+        best.map_or(0, |(index, _)| FIRST_STREAK + index)
+    }
+}
+
+/// A tick that divides every fixed time exactly, if they have a common unit that is not too fine.
+fn tick(network: &Network) -> f64 {
+    let fixed: Vec<f64> =
+        network.intervals().flat_map(Interval::parts).map(|part| part.shift).filter(|&shift| shift > 0.0).collect();
+    let wanted = network.shortest_time() * 0.5_f64.powi(RESOLUTION);
+    let finest = network.intervals().flat_map(Interval::scales).fold(0.0, f64::max) * 0.5_f64.powi(50);
+    match lattice::common_unit(&fixed) {
+        Some(unit) if unit >= wanted => unit / (unit / wanted).log2().ceil().exp2(),
+        Some(unit) if unit >= finest => unit,
+        _ => wanted,
+    }
+}
+
+fn renewals(network: &Network, lanes: &Lanes) -> Vec<Renewal> {
+    let services = lanes.positions.iter().filter_map(|&node| network.nodes[node].service.interval().map(Renewal::from));
+    let gaps = lanes.entries.iter().filter_map(|&(source, _)| {
+        let source = &network.sources[source];
+        Some(Renewal::from(source.arrivals.interval()?).merged((source.count / source.clocks()) as f64))
+    });
+    services.chain(gaps).collect()
+}
+
+/// The second bias of Nicola and Hagesteijn, which makes many cells arrive within one service.
+///
+/// Random service is frozen, and weighted by its chance of lasting. For exponential stages of rate μ,
+/// the arrivals' cumulant is then raised to μ, which leaves a lone source's weight with no variance.
+/// For fixed service, the arrivals are sped up to fit the streak into the time that is left.
+fn streak_laws(
+    network: &Network,
+    lanes: &Lanes,
+    plain: &[Renewal],
+    cells: f64,
+    tick: f64,
+) -> Vec<(Vec<Renewal>, Outlook)> {
+    let nodes = lanes.positions.len();
+    let direct = lanes.entries.iter().enumerate().filter(|(_, (_, lane))| lanes.lanes[*lane].node == TARGET);
+    let direct: Vec<(usize, f64)> =
+        direct.map(|(index, &(source, _))| (nodes + index, network.sources[source].clocks() as f64)).collect();
+    let total = |each: fn(&Renewal, f64) -> f64, theta: f64| {
+        direct.iter().map(|&(law, copies)| copies * each(&plain[law], theta)).sum::<f64>()
+    };
+    let reaching = |each: fn(&Renewal, f64) -> f64, wanted: f64| {
+        let (low, _) = (0..40).fold((0.0, MAX_THETA), |(low, high), _| {
+            let middle = f64::midpoint(low, high);
+            if total(each, middle) < wanted { (middle, high) } else { (low, middle) }
+        });
+        low
+    };
+    let mut wanted = Vec::new();
+    for part in plain[TARGET].parts.iter().filter(|_| cells > 0.0) {
+        if part.stages > 0 {
+            let hazard = part.rate * cells / (cells + f64::from(part.stages - 1));
+            wanted.push((reaching(Renewal::cumulant, hazard), Outlook::Stages { rate: part.rate * tick }));
+        } else {
+            // Short of the peak rate, so that every kind of gap keeps a fair chance.
+            let peak = 0.98 * total(Renewal::tilted_rate, MAX_THETA);
+            let times_left = (0..STREAK_RUNGS).map(|rung| part.shift / std::f64::consts::SQRT_2.powi(rung));
+            let rung = |left: f64| {
+                (reaching(Renewal::tilted_rate, (cells / left).min(peak)), Outlook::Fixed { left: left / tick })
+            };
+            wanted.extend(times_left.map(rung));
+        }
+    }
+    wanted.dedup_by(|later, earlier| later.0 == earlier.0 && matches!(later.1, Outlook::Fixed { .. }));
+    let set = |(theta, suited): (f64, Outlook)| {
+        let mut biased = plain.to_vec();
+        biased[TARGET].parts.iter_mut().for_each(|part| part.rate = 0.0);
+        direct.iter().for_each(|&(law, _)| biased[law] = plain[law].tilted(theta));
+        (biased, suited)
+    };
+    wanted.into_iter().map(set).collect()
+}

@@ -1,0 +1,135 @@
+//! The renewal process of continuous time, and its exponential tilt.
+//!
+//! Tilting the count by θ multiplies the density of each interval x by e^(tx), where E e^(tx) = e^(−θ).
+//! At θ*, arrivals and service get the opposite t of Parekh and Walrand's change of measure.
+
+use super::CountingLaw;
+use crate::scenario::{Interval, Part};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Renewal {
+    pub parts: Vec<Part>,
+}
+
+impl From<&Interval> for Renewal {
+    fn from(interval: &Interval) -> Self {
+        Self { parts: interval.parts() }
+    }
+}
+
+impl Renewal {
+    /// `copies` Poisson sources as one.
+    pub fn merged(mut self, copies: f64) -> Self {
+        self.parts.iter_mut().for_each(|part| part.rate *= copies);
+        self
+    }
+
+    pub fn mean(&self) -> f64 {
+        self.parts.iter().map(|part| part.chance * part.mean()).sum()
+    }
+
+    fn mean_square(&self) -> f64 {
+        let square = |part: &Part| part.mean().powi(2) + f64::from(part.stages) / (part.rate * part.rate);
+        self.parts.iter().map(|part| part.chance * square(part)).sum()
+    }
+
+    fn possible_parts(&self) -> impl Iterator<Item = &Part> {
+        self.parts.iter().filter(|part| part.chance > 0.0)
+    }
+
+    /// ln E e^(tx).
+    pub fn log_mgf(&self, t: f64) -> f64 {
+        let largest = self.possible_parts().map(|part| own_log_mgf(part, t)).fold(f64::NEG_INFINITY, f64::max);
+        let excess: f64 =
+            self.possible_parts().map(|part| part.chance * (own_log_mgf(part, t) - largest).exp_m1()).sum();
+        if excess > -0.5 {
+            return largest + excess.ln_1p();
+        }
+        largest
+            + self.possible_parts().map(|part| part.chance * (own_log_mgf(part, t) - largest).exp()).sum::<f64>().ln()
+    }
+
+    /// The t that tilts the count by θ.
+    fn exponent(&self, theta: f64) -> f64 {
+        let pole = self.possible_parts().map(|part| part.rate).fold(f64::INFINITY, f64::min) * (1.0 - 1e-12);
+        match self.parts[..] {
+            _ if theta == 0.0 => return 0.0,
+            [Part { stages: 0, shift, .. }] => return -theta / shift,
+            [Part { shift: 0.0, stages, rate, .. }] => return (-rate * (theta / f64::from(stages)).exp_m1()).min(pole),
+            _ => {}
+        }
+        // By Jensen's inequality the root is at most this.
+        let mut high = (-theta / self.mean()).min(pole);
+        let mut low = if theta < 0.0 { 0.0 } else { 2.0 * high };
+        while self.log_mgf(low) > -theta {
+            (high, low) = (low, 2.0 * low);
+        }
+        for _ in 0..64 {
+            let middle = f64::midpoint(low, high);
+            *(if self.log_mgf(middle) > -theta { &mut high } else { &mut low }) = middle;
+        }
+        low
+    }
+
+    pub fn tilted(&self, theta: f64) -> Self {
+        let t = self.exponent(theta);
+        let total = self.log_mgf(t);
+        let tilt = |part: &Part| match part.chance {
+            0.0 => *part,
+            chance => Part { chance: chance * (own_log_mgf(part, t) - total).exp(), rate: part.rate - t, ..*part },
+        };
+        if t == 0.0 { self.clone() } else { Self { parts: self.parts.iter().map(tilt).collect() } }
+    }
+}
+
+fn own_log_mgf(part: &Part, t: f64) -> f64 {
+    t * part.shift - f64::from(part.stages) * (-t / part.rate).ln_1p()
+}
+
+impl CountingLaw for Renewal {
+    fn cumulant(&self, theta: f64) -> f64 {
+        -self.exponent(theta)
+    }
+
+    fn tilted_rate(&self, theta: f64) -> f64 {
+        self.tilted(theta).mean().recip()
+    }
+
+    fn variance_rate(&self) -> f64 {
+        let mean = self.mean();
+        (self.mean_square() - mean * mean).max(0.0) / mean.powi(3)
+    }
+
+    fn memory(&self) -> f64 {
+        self.mean_square() / self.mean()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tilt_of_burst_silence_is_that_of_nicola_and_hagesteijn() {
+        let (alpha, beta) = (0.2, 5e-4);
+        let law =
+            Renewal::from(&Interval::BurstSilence { mean_burst: 1.0 / alpha, spacing: 1.0, mean_silence: 1.0 / beta });
+        let (s, silence) = (law.cumulant(0.15), law.tilted(0.15).parts[1]);
+        assert!(((-s).exp() * (1.0 - alpha + alpha * beta / (beta + s)) / (-0.15_f64).exp() - 1.0).abs() < 1e-12);
+        assert!((silence.rate / (beta + s) - 1.0).abs() < 1e-12);
+        assert!((silence.chance / (alpha * beta / (beta + (1.0 - alpha) * s)) - 1.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn rate_and_variance_are_derivatives_of_the_cumulant() {
+        let discrete = Interval::Discrete { gaps: vec![2.1, 0.7], probabilities: vec![0.6, 0.4] };
+        for law in Interval::examples(0.75).iter().chain([&discrete]).map(Renewal::from) {
+            for theta in [-0.4, 0.3, 5.0] {
+                let slope = (law.cumulant(theta + 1e-6) - law.cumulant(theta - 1e-6)) / 2e-6;
+                assert!((slope / law.tilted_rate(theta) - 1.0).abs() < 1e-6, "{law:?}");
+            }
+            let curvature = (law.tilted_rate(1e-5) - law.tilted_rate(-1e-5)) / 2e-5;
+            assert!((curvature / law.variance_rate() - 1.0).abs() < 1e-5, "{law:?}");
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! The same network under no tilt, mild and severe static tilts, and dynamic importance sampling.
+
+use super::Plan;
+use crate::estimator::Portrait;
+use crate::model::Bias;
+use crate::scenario::{Method, MethodKind, Quantity, Recovery, Strength, Switch};
+use crate::tuning::{Prescription, tilted_balance};
+
+/// A multiple of θ* that leaves the queue stable: it turns unstable at about a half.
+const MILD: f64 = 0.4;
+/// Time is shown for about this many climbs and descents.
+const ROUND_TRIPS: f64 = 3.0;
+
+#[derive(Clone, Debug)]
+pub struct Portraits {
+    pub duration: f64,
+    /// In the order of the module's description, each with its tilted load over its service rate.
+    pub panels: Vec<(Portrait, f64)>,
+}
+
+impl Portraits {
+    /// There are none without a θ*.
+    pub fn of(plan: &Plan) -> Option<Self> {
+        let Prescription::Tilt(prescribed) = &plan.prescription else { return None };
+        let balance = |scale: f64| tilted_balance(&plan.resolved, &Bias::Exponential(prescribed.scaled(scale)));
+        let crossing = |(load, rate): (f64, f64)| plan.capacity() as f64 / (load - rate).abs();
+        let duration = ROUND_TRIPS * (crossing(balance(1.0)) + crossing(balance(-1.0)));
+        let ways =
+            [(0.0, Switch::Never), (MILD, Switch::Never), (1.0, Switch::Never), (1.0, Switch::Losses { count: 20 })];
+        let panel = |(scale, switch): (f64, Switch)| {
+            let kind = if scale > 0.0 { MethodKind::Importance } else { MethodKind::Crude };
+            let mut scenario = plan.scenario.clone();
+            scenario.measure.quantity = Quantity::LossRatio;
+            scenario.method = Method {
+                kind,
+                strength: Strength::Scale(scale),
+                switch,
+                recovery: Recovery::Reverse { scale: 1.0 },
+                ..Method::default()
+            };
+            let (chains, _) = Plan::new(&scenario).ok()?.chains(1);
+            let (load, rate) = balance(scale);
+            Some((chains.first()?.portrait(duration), load / rate))
+        };
+        Some(Self { duration, panels: ways.into_iter().map(panel).collect::<Option<_>>()? })
+    }
+}

@@ -1,0 +1,184 @@
+//! How to estimate.
+
+use super::{Choice, Described, Kinded, Parameter, Slot, Time};
+
+/// Beyond this tilt a source is on for good, to the precision of a float.
+pub const MAX_THETA: f64 = 40.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Method {
+    pub kind: MethodKind,
+    pub tilt: TiltForm,
+    pub strength: Strength,
+    pub switch: Switch,
+    pub recovery: Recovery,
+    pub taper: bool,
+    pub selective: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum MethodKind {
+    #[default]
+    Auto,
+    Crude,
+    Importance,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TiltForm {
+    Exponential,
+    Multipliers,
+}
+
+/// How hard to tilt exponentially.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Strength {
+    Prescribed,
+    Theta(f64),
+    Scale(f64),
+}
+
+/// When a cycle's estimation phase ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Switch {
+    FirstLoss,
+    Losses {
+        count: u64,
+    },
+    Weight {
+        below: f64,
+    },
+    /// Static importance sampling.
+    Never,
+}
+
+/// How a cycle is then brought to its end.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Recovery {
+    Roulette,
+    Plain,
+    Reverse { scale: f64 },
+}
+
+impl Default for Method {
+    fn default() -> Self {
+        Self {
+            kind: MethodKind::Auto,
+            tilt: TiltForm::Exponential,
+            strength: Strength::Prescribed,
+            switch: Switch::FirstLoss,
+            recovery: Recovery::Roulette,
+            taper: true,
+            selective: true,
+        }
+    }
+}
+
+impl Choice for MethodKind {
+    const ALL: &'static [Self] = &[Self::Auto, Self::Crude, Self::Importance];
+
+    fn word(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Crude => "crude",
+            Self::Importance => "importance",
+        }
+    }
+}
+
+impl Choice for TiltForm {
+    const ALL: &'static [Self] = &[Self::Exponential, Self::Multipliers];
+
+    fn word(self) -> &'static str {
+        match self {
+            Self::Exponential => "exponential",
+            Self::Multipliers => "multipliers",
+        }
+    }
+}
+
+impl Described for Method {
+    fn parameters(&mut self) -> Vec<Parameter<'_>> {
+        let strength = match &mut self.strength {
+            Strength::Prescribed => None,
+            Strength::Theta(theta) => Some(Slot::Real(theta, 0.0..=MAX_THETA).named(
+                "theta",
+                "Tilt θ",
+                "Each extra cell makes a path e^θ times as likely to be sampled.",
+            )),
+            Strength::Scale(scale) => Some(Slot::Real(scale, 0.0..=100.0).named(
+                "theta_scale",
+                "Multiple of θ*",
+                "The tilt, as a multiple of the one that large deviations prescribe.",
+            )),
+        };
+        let taper = Slot::Flag(&mut self.taper).named(
+            "taper",
+            "Taper the tilt",
+            "Ease the tilt near the capacity and behind upstream backlogs, which evens out the weights. \
+             Without it θ stays constant, as in the papers.",
+        );
+        let selective = Slot::Flag(&mut self.selective).named(
+            "selective",
+            "Favour promising cycles",
+            "Give tilted copies to cycles in proportion to how promising they are. \
+             Without it every cycle gets one, as in the papers.",
+        );
+        strength.into_iter().chain([taper.optional(), selective.optional()]).collect()
+    }
+}
+
+impl Described for Switch {
+    fn parameters(&mut self) -> Vec<Parameter<'_>> {
+        match self {
+            Self::FirstLoss | Self::Never => Vec::new(),
+            Self::Losses { count } => vec![Slot::Whole(count, 1..=1_000_000).named(
+                "count",
+                "Losses n",
+                "The tilt goes off at this loss of the cycle.",
+            )],
+            Self::Weight { below } => vec![Slot::Real(below, 1e-307..=1.0).named(
+                "below",
+                "Weight ε",
+                "The tilt goes off at the first loss whose likelihood ratio is below this.",
+            )],
+        }
+    }
+}
+
+impl Kinded for Switch {
+    fn examples(_: Time) -> Vec<Self> {
+        vec![Self::FirstLoss, Self::Losses { count: 20 }, Self::Weight { below: 1e-16 }, Self::Never]
+    }
+
+    fn kind(&self) -> &'static str {
+        match self {
+            Self::FirstLoss => "first-loss",
+            Self::Losses { .. } => "losses",
+            Self::Weight { .. } => "weight",
+            Self::Never => "never",
+        }
+    }
+}
+
+impl Described for Recovery {
+    fn parameters(&mut self) -> Vec<Parameter<'_>> {
+        let Self::Reverse { scale } = self else { return Vec::new() };
+        let help = "The recovery phase tilts by minus this multiple of θ*, which empties the queue sooner.";
+        vec![Slot::Real(scale, 0.0..=10.0).named("scale", "Reverse tilt, × θ*", help).optional()]
+    }
+}
+
+impl Kinded for Recovery {
+    fn examples(_: Time) -> Vec<Self> {
+        vec![Self::Roulette, Self::Plain, Self::Reverse { scale: 1.0 }]
+    }
+
+    fn kind(&self) -> &'static str {
+        match self {
+            Self::Roulette => "roulette",
+            Self::Plain => "plain",
+            Self::Reverse { .. } => "reverse",
+        }
+    }
+}
