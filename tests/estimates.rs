@@ -200,3 +200,15 @@ fn an_overloaded_or_critical_queue_is_right() {
         assert_matches_exact("mm1k", &[rate, "node.1.capacity=30"]);
     }
 }
+
+#[test]
+fn a_tilt_that_misses_the_losses_is_caught_by_the_plain_path() {
+    let blinded = ["node.1.capacity=8", "method.theta=0", "method.switch=first-loss", "method.recovery.scale=10"];
+    let report = run("mm1k", &[&blinded[..], &["run.precision=0", "run.max_steps=2e6"]].concat());
+    assert!(report.verdict == Verdict::Doubtful && report.warnings[0].contains("plain path"), "{report:?}");
+}
+
+#[test]
+fn a_nearly_periodic_queue_is_not_measured_in_one_part_of_its_period() {
+    assert_matches_exact("md1k", &["node.1.capacity=1", "node.1.service.time=100"]);
+}

@@ -55,6 +55,8 @@ pub(crate) struct Ledger {
     pub effort: Effort,
     /// One for each result.
     pub ratios: Vec<Ratio>,
+    /// The last result as the plain path alone saw it, to check the tilted copies by.
+    pub plain_ratio: Ratio,
     /// The result and log weight of each hit that the run has not collected yet.
     pub new_hits: Vec<(usize, f64)>,
     pub recorded: Option<CyclePair>,

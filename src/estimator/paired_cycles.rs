@@ -61,7 +61,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
         match &self.tilting {
             _ if !self.counting => {}
             None => sums.add(0.0, event.happened),
-            Some(_) if in_cycle => {}
+            Some(_) if in_cycle => drop(ledger.plain_ratio.numerator.add_times(0.0, event.happened[C::RESULTS - 1])),
             Some(tilting) => {
                 let mut cycle =
                     TiltedCycle { model: &**model, tilting, halt, effort: &mut ledger.effort, stream, side_trip, sums };
@@ -185,6 +185,7 @@ impl<M: Model, C: Counter> Chain for PairedCycles<M, C> {
 
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
         self.advance_path(goal, halt)?;
+        self.ledger.plain_ratio.denominator = self.arrivals;
         let denominators = C::denominators(self.arrivals, self.ledger.effort.cycles as f64);
         self.ledger
             .ratios

@@ -34,6 +34,9 @@ pub fn log_loss_ratio(sources: &[&Source], node: &Node, budget: Budget<'_>) -> R
             memoryless.push((source.arrivals.mean_rate(), source.count));
         }
     }
+    if bursty.iter().filter(|(law, _)| law.start + law.stop == 2.0).map(|(_, count)| count).sum::<u64>() > 1 {
+        return Err(Declined::Unsupported("sources that alternate in every slot never forget how they started"));
+    }
     let services = match node.service {
         Service::Constant { rate } => vec![(rate as usize, 1.0)],
         ref geometric => vec![(0, 1.0 - geometric.mean_rate()), (1, geometric.mean_rate())],

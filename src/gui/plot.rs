@@ -155,7 +155,7 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32
                 2.4
             };
             let points = thinned(points, (right - left) / f64::from(pixels));
-            plot.line(Line::new(name, points).color(colour).width(width).allow_hover(!series.faint));
+            plot.line(Line::new(name, points).color(colour).width(width).allow_band(false).allow_hover(!series.faint));
         }
         Shape::Marks(points) => plot.points(Points::new(name, points.clone()).color(colour).radius(3.0)),
         Shape::Band(points) => {
@@ -177,7 +177,10 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32
         Shape::Level(y) => plot.hline(HLine::new(name, *y).color(colour).width(1.5).style(DASHES)),
         Shape::Instant(x) => {
             plot.vline(VLine::new(name, *x).color(colour).width(1.2).style(LineStyle::Dotted { spacing: 5.0 }));
-            let at = egui_plot::PlotPoint::new(*x, bottom + 0.3 * (top - bottom));
+            let at = egui_plot::PlotPoint::new(
+                *x,
+                bottom + if figure.y.scale == Scale::Log { 0.88 } else { 0.14 } * (top - bottom),
+            );
             plot.text(
                 egui_plot::Text::new(name, at, RichText::new(format!(" {name}")).small())
                     .color(colour)

@@ -18,6 +18,7 @@ pub fn install(context: &egui::Context) {
             style.text_styles.insert(text, FontId::proportional(size));
         }
         style.interaction.selectable_labels = false;
+        style.spacing.scroll = egui::style::ScrollStyle::thin();
         style.spacing.item_spacing.y = 4.0;
         let text = Color32::from_gray(if style.visuals.dark_mode { 215 } else { 40 });
         style.visuals.widgets.noninteractive.fg_stroke.color = text;

@@ -4,7 +4,7 @@ use super::CountingLaw;
 use crate::scenario::{Resolved, Time};
 
 /// What is left of the start after the warm-up is about e^(−this).
-const RELAXATIONS: f64 = 10.0;
+const RELAXATIONS: f64 = 8.0;
 
 /// A warm-up time: the slowest chain of nodes that leads to the target, each seen as a Brownian queue.
 pub fn warm_up(resolved: &Resolved) -> f64 {

@@ -28,6 +28,7 @@ pub struct Experiment {
     hits: Vec<Hits>,
     estimates: Vec<Option<RatioEstimate>>,
     arrivals: f64,
+    contradicted: bool,
     seconds: f64,
     stopped_by: Option<StoppedBy>,
 }
@@ -47,6 +48,7 @@ impl Experiment {
             hits: vec![Hits::default(); results],
             estimates: vec![None; results],
             arrivals: 0.0,
+            contradicted: false,
             seconds: start.elapsed().as_secs_f64(),
             stopped_by: plan.is_surely_zero.then_some(StoppedBy::NoLossPossible),
             plan,
@@ -102,8 +104,10 @@ impl Experiment {
             self.schedule.start_counting(self.effort);
             self.chains.iter_mut().for_each(|chain| chain.start_counting());
         }
-        let duration = self.schedule.next_round(self.effort, aimed_steps);
-        self.chains.iter_mut().for_each(|chain| chain.extend(duration));
+        let round = self.schedule.next_round(self.effort, aimed_steps);
+        for (index, chain) in self.chains.iter_mut().enumerate() {
+            chain.extend(self.schedule.for_chain(round, index, self.counting));
+        }
     }
 
     fn read_chains(&mut self) {
@@ -116,6 +120,9 @@ impl Experiment {
             // The last result is always one per arriving cell.
             self.arrivals = ratios.iter().map(|ratio| ratio.denominator).sum();
         }
+        let plain: Vec<Ratio> = self.chains.iter_mut().map(|chain| chain.ledger().plain_ratio).collect();
+        let both = RatioEstimate::of(&plain).zip(self.estimates.last().copied().flatten());
+        self.contradicted = both.is_some_and(|(plain, estimate)| verdict::contradicts(plain, estimate));
     }
 
     /// The widest relative half-width, once every result has an estimate.
@@ -128,7 +135,7 @@ impl Experiment {
     fn stop_rule(&self) -> Option<StoppedBy> {
         let wanted = self.plan.scenario.run.precision;
         let precise = wanted > 0.0 && self.precision().is_some_and(|precision| precision <= wanted);
-        if precise && self.report().verdict == Verdict::Trusted {
+        if precise && self.schedule.has_counted_enough() && self.report().verdict == Verdict::Trusted {
             Some(StoppedBy::Precision)
         } else {
             (self.effort.steps >= self.max_steps()).then_some(StoppedBy::MaxSteps)
@@ -150,7 +157,7 @@ impl Experiment {
         let results: Vec<Estimate> = (names.iter().zip(&self.estimates).zip(&self.hits))
             .map(|((name, estimate), hits)| Estimate::new(name.key, *estimate, self.quantile, hits.summary()))
             .collect();
-        let (verdict, warnings) = verdict::judge(&self.plan, &results, self.effort, self.counting);
+        let (verdict, warnings) = verdict::judge(&self.plan, &results, self.effort, self.counting, self.contradicted);
         let share = self.estimates.last().copied().flatten();
         Report {
             verdict,

@@ -9,6 +9,8 @@ const ROUND_MOVES: (f64, f64) = (4096.0, 1e6);
 /// In grains. It keeps the clock of a network in which nothing happens from overflowing.
 const LONGEST_ROUND: f64 = 1e13;
 
+const SHORTEST_COUNT: f64 = 100.0;
+
 pub struct Schedule {
     grain: f64,
     /// These are in grains.
@@ -30,12 +32,24 @@ impl Schedule {
         self.warm_up_left > 0.0
     }
 
+    /// A few slots of a periodic network can give an interval that is narrow and wrong.
+    pub fn has_counted_enough(&self) -> bool {
+        self.elapsed >= SHORTEST_COUNT
+    }
+
     /// Counted rounds cost more than warm-up did, so their length is learnt afresh.
     pub fn start_counting(&mut self, effort: Effort) {
         (self.last_round, self.elapsed, self.at_stage_start) = (0.25, 0.0, effort);
     }
 
-    /// The next round's length in model time, given the effort so far.
+    /// A round's length for one chain, in model time. Each chain warms up for a different time, so that
+    /// those of a nearly periodic network do not all count the same part of its period.
+    pub fn for_chain(&self, round: f64, chain: usize, counting: bool) -> f64 {
+        let stretch = if counting { 0.0 } else { chain as f64 / super::plan::CHAINS as f64 };
+        (round * (1.0 + stretch)).round() * self.grain
+    }
+
+    /// The next round's length in grains, given the effort so far.
     pub fn next_round(&mut self, effort: Effort, max_steps: u64) -> f64 {
         let time_for =
             |wanted: f64, done: u64| if done == 0 { f64::INFINITY } else { wanted * self.elapsed / done as f64 };
@@ -52,6 +66,6 @@ impl Schedule {
         }
         self.last_round = round;
         self.elapsed += round;
-        round * self.grain
+        round
     }
 }

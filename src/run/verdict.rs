@@ -2,7 +2,8 @@
 
 use super::{Estimate, Plan, Verdict};
 use crate::estimator::Effort;
-use crate::scenario::Recovery;
+use crate::scenario::{Recovery, Switch};
+use crate::stats::RatioEstimate;
 
 const MIN_HITS: u64 = 100;
 const MIN_EFFECTIVE_HITS: f64 = 100.0;
@@ -10,8 +11,24 @@ const MAX_SHARE: f64 = 0.05;
 /// From here up, a Pareto tail has an infinite variance.
 const MAX_PARETO_SHAPE: f64 = 0.5;
 
+/// As a multiple of θ*, and where there is no θ*.
+const MAX_SCALE: f64 = 3.0;
+const MAX_UNGUIDED_THETA: f64 = 2.0;
+
+/// Whether crude simulation along the plain path gives far more than importance sampling does.
+pub fn contradicts(plain: RatioEstimate, estimate: RatioEstimate) -> bool {
+    let share = (estimate.log_value - plain.log_value).exp();
+    share < 1e-3 || 1.0 - share > 5.0 * plain.relative_error.hypot(share * estimate.relative_error)
+}
+
 /// The verdict, and the warnings that go with it.
-pub fn judge(plan: &Plan, results: &[Estimate], effort: Effort, warmed_up: bool) -> (Verdict, Vec<String>) {
+pub fn judge(
+    plan: &Plan,
+    results: &[Estimate],
+    effort: Effort,
+    warmed_up: bool,
+    contradicted: bool,
+) -> (Verdict, Vec<String>) {
     let mut warnings: Vec<String> = plan.notice().into_iter().chain(unfinished_cycles(effort)).collect();
     if results.iter().all(|result| result.log10_estimate.is_none()) {
         warnings.extend((!plan.is_surely_zero).then(|| why_no_hits(plan, effort, warmed_up).into()));
@@ -22,11 +39,24 @@ pub fn judge(plan: &Plan, results: &[Estimate], effort: Effort, warmed_up: bool)
         let name = if results.len() > 1 { format!("{}: ", result.name) } else { String::new() };
         warnings.extend(doubts(result).into_iter().map(|doubt| format!("{name}{doubt}")));
     }
+    if contradicted {
+        warnings.push(
+            "The plain path has lost more than the estimate allows, so the tilt misses a way to overflow.".into(),
+        );
+    }
+    let method = &plan.scenario.method;
+    let reverses_early =
+        method.switch == Switch::FirstLoss && matches!(method.recovery, Recovery::Reverse { scale: 1.0.. });
+    let most = plan.theta_star().map_or(MAX_UNGUIDED_THETA, |star| MAX_SCALE * star);
+    if plan.theta.is_some_and(|theta| theta > most) || (reverses_early && plan.bias.is_some()) {
+        warnings
+            .push("So strong a tilt can miss the paths that matter, and leave no sign of it in the weights.".into());
+    }
     let verdict = if warnings.len() > notices { Verdict::Doubtful } else { Verdict::Trusted };
     if verdict == Verdict::Doubtful && plan.theta > plan.theta_star() && plan.theta_star().is_some() {
         warnings.push("θ is above θ*, where estimates come out too low and look too precise. Try a smaller θ.".into());
     }
-    if verdict == Verdict::Doubtful && matches!(plan.scenario.method.recovery, Recovery::Reverse { .. }) {
+    if verdict == Verdict::Doubtful && plan.bias.is_some() && matches!(method.recovery, Recovery::Reverse { .. }) {
         warnings.push(
             "A reverse tilt that starts while losses still matter gives them huge weights. Try a later switch.".into(),
         );

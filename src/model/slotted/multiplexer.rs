@@ -9,6 +9,8 @@ use super::{Ladder, Slotted};
 use crate::model::{Flow, Model, Phase, Picture, Stream};
 
 const MAX_SOURCES: u32 = 32;
+/// Slots that a geometric server plays between two chances to stop the run.
+const LONGEST_STRETCH: i64 = 1024;
 const PHASES: [Phase; 3] = [Phase::Plain, Phase::Tilted, Phase::Recovering];
 
 pub struct Multiplexer {
@@ -45,6 +47,8 @@ pub struct State {
     /// Slots that pass before the one in which `on` changes.
     stay: i64,
     queue: i64,
+    /// 1 if a geometric server finishes a cell at the next instant.
+    finishing: i64,
     bias: Score,
     pressure: Score,
 }
@@ -109,6 +113,7 @@ impl Multiplexer {
                 let worst = if self.in_cycle(state) { idle.min(finishing) } else { idle.max(finishing) };
                 let pressure = Score { slope: state.pressure.slope + worst, ..state.pressure };
                 let room = self.capacity - state.queue;
+                let slots = if is_idle(state) { slots } else { slots.min(LONGEST_STRETCH) };
                 let slots = if slots.saturating_mul(state.on) > room { room / state.on } else { slots };
                 self.pressure.slots_in_same_cycle(pressure, slots, 0.0)
             }
@@ -124,10 +129,7 @@ impl Multiplexer {
                 state.queue = unbounded.min(self.capacity);
                 unbounded - state.queue
             }
-            // With nothing to serve and nothing to score, the server's draws would change nothing.
-            Server::Geometric(_)
-                if state.queue + state.on == 0 && state.phase == Phase::Plain && state.pressure.value <= 0.0 =>
-            {
+            Server::Geometric(_) if is_idle(state) => {
                 state.pressure.value = 0.0;
                 return Flow { duration, steps: slots as u64, ..Flow::default() };
             }
@@ -137,6 +139,12 @@ impl Multiplexer {
         self.pressure.pass(&mut state.pressure, duration, losses);
         Flow { duration, steps: slots as u64, arrivals: state.on as f64 * duration, losses }
     }
+}
+
+/// With nothing to serve and nothing to score, a server's draws would change nothing.
+#[inline(always)]
+fn is_idle(state: &State) -> bool {
+    state.queue + state.on == 0 && state.phase == Phase::Plain && state.pressure.value <= 0.0
 }
 
 /// The queue after some slots, at least one, if it had no capacity.
@@ -151,10 +159,11 @@ impl Geometric {
     fn serve(&self, state: &mut State, capacity: i64, slots: i64, stream: &mut Stream) -> i64 {
         let (chance, mut finishes, mut losses) = (self.chances[state.phase as usize], 0, 0);
         for _ in 0..slots {
-            let finish = i64::from(stream.uniform() < chance);
-            let left = (state.queue - finish).max(0);
+            let left = (state.queue - state.finishing).max(0);
+            state.finishing = i64::from(stream.uniform() < chance);
             let admitted = state.on.min(capacity - if self.arrival_first { state.queue } else { left });
-            (state.queue, finishes, losses) = (left + admitted, finishes + finish, losses + state.on - admitted);
+            (state.queue, finishes, losses) =
+                (left + admitted, finishes + state.finishing, losses + state.on - admitted);
         }
         let gain = |[idle, finishing]: [f64; 2]| idle * (slots - finishes) as f64 + finishing * finishes as f64;
         state.bias.value += gain(self.bias[state.phase as usize]);
@@ -174,6 +183,7 @@ impl Model for Multiplexer {
             on,
             stay: self.rows[0][on as usize].stay(stream),
             queue: 0,
+            finishing: 0,
             bias: Score::default(),
             pressure,
         }
