@@ -212,3 +212,23 @@ fn a_tilt_that_misses_the_losses_is_caught_by_the_plain_path() {
 fn a_nearly_periodic_queue_is_not_measured_in_one_part_of_its_period() {
     assert_matches_exact("md1k", &["node.1.capacity=1", "node.1.service.time=100"]);
 }
+
+#[test]
+fn a_lightly_loaded_geometric_server_is_right_in_both_engines() {
+    let source =
+        |name: &str| format!("{{name='{name}', arrivals={{kind='bernoulli', probability=1e-4}}, route=['queue']}}");
+    for sources in [source("a"), format!("{}, {}", source("a"), source("b"))] {
+        for capacity in ["node.1.capacity=1", "node.1.capacity=4"] {
+            assert_matches_exact("geo-geo", &[&format!("source=[{sources}]"), capacity]);
+        }
+    }
+}
+
+#[test]
+fn light_traffic_that_overflows_in_batches_is_right() {
+    let batches =
+        ["source.1.count=10", "source.1.arrivals.probability=0.02", "node.1.service={kind='constant', rate=2}"];
+    for capacity in ["node.1.capacity=2", "node.1.capacity=20"] {
+        assert_matches_exact("geo-geo", &[&batches[..], &["node.1.multipliers={}", capacity]].concat());
+    }
+}

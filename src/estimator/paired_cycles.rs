@@ -25,6 +25,8 @@ pub struct PairedCycles<M: Model, C> {
     side_trip: M::State,
     allocation: Allocation,
     to_horizon: f64,
+    /// Infinite unless copies start from probes.
+    to_probe: f64,
     counting: bool,
     wants_recording: bool,
     arrivals: f64,
@@ -37,6 +39,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
     pub fn new(model: Arc<M>, counter: C, tilting: Option<Tilting>, mut stream: Stream) -> Self {
         let path = Path { state: model.start(&mut stream), counter };
         Self {
+            to_probe: tilting.as_ref().and_then(|tilting| tilting.probe_spacing).unwrap_or(f64::INFINITY),
             model,
             tilting,
             stream,
@@ -61,7 +64,9 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
         match &self.tilting {
             _ if !self.counting => {}
             None => sums.add(0.0, event.happened),
-            Some(_) if in_cycle => drop(ledger.plain_ratio.numerator.add_times(0.0, event.happened[C::RESULTS - 1])),
+            Some(tilting) if in_cycle || tilting.probe_spacing.is_some() => {
+                ledger.plain_ratio.numerator.add_times(0.0, event.happened[C::RESULTS - 1]);
+            }
             Some(tilting) => {
                 let mut cycle =
                     TiltedCycle { model: &**model, tilting, halt, effort: &mut ledger.effort, stream, side_trip, sums };
@@ -78,16 +83,15 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
         }
     }
 
-    /// Deals with the cycle that the plain path has just started. Returns whether it was recorded.
+    /// Plays copies from the plain path's state, which stands for so many. Returns whether one was recorded.
     #[inline(never)]
-    fn open_cycle(&mut self, halt: &Halt) -> Result<bool, Halted> {
+    fn open_cycle(&mut self, stands_for: f64, halt: &Halt) -> Result<bool, Halted> {
         self.book_hit(1.0);
         let selective = self.tilting.as_ref().is_some_and(|tilting| tilting.selective);
         let promise = selective.then(|| self.allocation.note_start(self.model.log_promise(&self.path.state)));
         if !self.counting {
             return Ok(false);
         }
-        self.ledger.effort.cycles += 1;
         let share =
             promise.map_or(Share::ONE, |promise| self.allocation.share(promise, &self.ledger.effort, &mut self.stream));
         let recording = self.wants_recording && share.copies > 0;
@@ -98,7 +102,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
                 _ => self.play_copy(share.weight, halt, &mut Blind)?,
             }
         }
-        self.book_hit(share.weight);
+        self.book_hit(share.weight * stands_for);
         if recording {
             self.record(recorder.map(Recorder::finish));
         }
@@ -143,21 +147,31 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
             halt.count_move(&mut self.ledger.effort.moves)?;
             let Path { state, counter } = &mut self.path;
             let was_in_cycle = self.model.in_cycle(state);
-            let mut flow = self.model.coast(state, self.to_horizon, &mut self.stream);
-            if flow.duration < self.to_horizon {
+            let limit = if self.to_probe < self.to_horizon { self.to_probe } else { self.to_horizon };
+            let mut flow = self.model.coast(state, limit, &mut self.stream);
+            if flow.duration < limit {
                 flow = flow + self.model.fire(state, &mut self.stream);
             }
             self.to_horizon -= flow.duration;
+            self.to_probe -= flow.duration;
             self.ledger.effort.steps += flow.steps;
             self.arrivals += flow.arrivals;
             if let Some(event) = counter.follow(flow, || self.model.queue(state)) {
                 self.count_plain(event, was_in_cycle, halt)?;
             }
-            if !was_in_cycle && self.model.in_cycle(&self.path.state) {
-                let recorded = self.open_cycle(halt)?;
-                if recorded && goal == Goal::RecordedCycle && !self.at_horizon() {
-                    return Ok(());
+            let in_cycle = self.model.in_cycle(&self.path.state);
+            let starts = in_cycle && !was_in_cycle;
+            self.ledger.effort.cycles += u64::from(starts && self.counting);
+            let recorded = match self.tilting.as_ref().and_then(|tilting| tilting.probe_spacing) {
+                None => starts && self.open_cycle(1.0, halt)?,
+                Some(_) if self.to_probe > 0.0 => false,
+                Some(spacing) => {
+                    self.to_probe = spacing;
+                    !in_cycle && self.open_cycle(spacing, halt)?
                 }
+            };
+            if recorded && goal == Goal::RecordedCycle && !self.at_horizon() {
+                return Ok(());
             }
         }
         self.book_hit(1.0);

@@ -26,6 +26,9 @@ pub struct Tilting {
     pub recovery: Recovery,
     /// Whether copies go to the promising cycles, or one to each.
     pub selective: bool,
+    /// Under a strong tilt in slotted time, the slot that starts a cycle is itself a rare event. Copies then
+    /// start just before it: from every so-manieth slot that is outside a cycle, standing for that many.
+    pub probe_spacing: Option<f64>,
 }
 
 impl Tilting {
@@ -93,8 +96,10 @@ impl<M: Model> TiltedCycle<'_, M> {
         self.model.set_phase(&mut path.state, Phase::Tilted, self.stream);
         observer.enter(Phase::Tilted);
         let (mut losses, mut first_log_weight) = (0.0, None);
-        while self.model.in_cycle(&path.state) {
-            let progress = self.advance(path, 1.0, observer)?;
+        let mut probing = self.tilting.probe_spacing.is_some();
+        while probing || self.model.in_cycle(&path.state) {
+            let limit = if std::mem::take(&mut probing) { 0.0 } else { LONGEST_COAST };
+            let progress = self.advance(path, limit, 1.0, observer)?;
             if progress == 0.0 && !self.effort.moves.is_multiple_of(256) {
                 continue;
             }
@@ -129,7 +134,7 @@ impl<M: Model> TiltedCycle<'_, M> {
         let mut next_roulette =
             if self.tilting.recovery == Recovery::Roulette { ROULETTE_SPACING } else { f64::INFINITY };
         while self.model.in_cycle(&path.state) {
-            self.advance(path, boost, observer)?;
+            self.advance(path, LONGEST_COAST, boost, observer)?;
             let headroom = self.tilting.decay * (self.tilting.capacity - self.model.queue(&path.state)) as i64 as f64;
             while headroom > next_roulette {
                 if self.stream.chance(0.5) {
@@ -143,17 +148,18 @@ impl<M: Model> TiltedCycle<'_, M> {
         Ok(())
     }
 
-    /// Moves past the next event, and returns the progress towards the switch.
+    /// Coasts for at most `limit` grains, fires, and returns the progress towards the switch.
     #[inline(always)]
     fn advance(
         &mut self,
         path: &mut Path<M::State, impl Counter>,
+        limit: f64,
         boost: f64,
         observer: &mut impl Observer<M>,
     ) -> Result<f64, Halted> {
         self.halt.count_move(&mut self.effort.moves)?;
         let Path { state, counter } = path;
-        let coasted = self.model.coast(state, LONGEST_COAST * self.model.grain(), self.stream);
+        let coasted = self.model.coast(state, limit * self.model.grain(), self.stream);
         observer.see(self.model, state, coasted);
         let fired = self.model.fire(state, self.stream);
         observer.see(self.model, state, fired);

@@ -116,7 +116,10 @@ impl Experiment {
         }
         for (result, estimate) in self.estimates.iter_mut().enumerate() {
             let ratios: Vec<Ratio> = self.chains.iter_mut().map(|chain| chain.ledger().ratios[result]).collect();
-            *estimate = RatioEstimate::of(&ratios);
+            // However alike the hits are, one of another kind may yet turn up.
+            let least_error = (self.hits[result].count() as f64).recip();
+            *estimate = RatioEstimate::of(&ratios)
+                .map(|ratio| RatioEstimate { relative_error: ratio.relative_error.max(least_error), ..ratio });
             // The last result is always one per arriving cell.
             self.arrivals = ratios.iter().map(|ratio| ratio.denominator).sum();
         }

@@ -14,6 +14,9 @@ use crate::tuning::{self, Prescription};
 /// Independent replications in every run. Their spread gives the interval, and threads share them out.
 pub const CHAINS: usize = 64;
 
+/// From here up, one more cell in a slot changes a path's weight severalfold.
+const STRONG_THETA: f64 = 1.0;
+
 #[derive(Clone)]
 pub struct Plan {
     pub scenario: Scenario,
@@ -127,6 +130,14 @@ impl Plan {
         self.theta_star().or(self.theta).unwrap_or(0.0)
     }
 
+    /// The time in which a few cells arrive, if the tilt is strong enough to need probes.
+    fn probe_spacing(&self) -> Option<f64> {
+        let Scenario { time, measure, .. } = &self.scenario;
+        let is_strong = self.theta_star().is_some_and(|theta| theta > STRONG_THETA);
+        let load = self.resolved.routing.offered_loads(&self.resolved.network)[self.resolved.target];
+        (*time == Time::Slotted && measure.quantity == Quantity::LossRatio && is_strong).then(|| (2.0 / load).ceil())
+    }
+
     fn sampling(&self) -> Sampling {
         let method = &self.scenario.method;
         let reverse = if let Recovery::Reverse { scale } = method.recovery { scale * self.decay() } else { 0.0 };
@@ -176,6 +187,7 @@ impl Plan {
             switch: method.switch,
             recovery: method.recovery,
             selective: method.selective,
+            probe_spacing: self.probe_spacing(),
         });
         let model = Arc::new(model);
         let chain = |index: u64| -> Box<dyn Chain> {

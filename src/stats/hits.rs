@@ -80,6 +80,10 @@ impl Hits {
         }
     }
 
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
     pub fn summary(&self) -> HitSummary {
         HitSummary {
             count: self.count,
@@ -90,7 +94,8 @@ impl Hits {
     }
 
     /// The moment estimator of Dekkers, Einmahl and de Haan, on the largest 3√n of n weights.
-    /// Unlike a likelihood fit, it tolerates ties. A tail lighter than any Pareto's gives 0.
+    /// Ties among lattice weights push it towards 0.5, so it is capped by Hill's estimator, which they do
+    /// not. A tail lighter than any Pareto's gives 0.
     fn pareto_shape(&self) -> Option<f64> {
         let count = self.count as f64;
         let tail = ((3.0 * count.sqrt()).min(count / 5.0) as usize).min(TAIL);
@@ -102,7 +107,7 @@ impl Hits {
                 |power| above.iter().map(|weight| (weight - *threshold).powi(power)).sum::<f64>() / tail as f64;
             let (first, second) = (moment(1), moment(2));
             let spread = second - first * first;
-            if spread > 1e-12 { (first + 1.0 - 0.5 * second / spread).max(0.0) } else { 0.0 }
+            if spread > 1e-12 { (first + 1.0 - 0.5 * second / spread).clamp(0.0, first) } else { 0.0 }
         })
     }
 }

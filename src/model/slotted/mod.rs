@@ -33,6 +33,8 @@ pub struct Slotted {
     wiring: Wiring,
     ladder: Ladder,
     taper: Option<Taper>,
+    /// The group of the target's server, if it is geometric.
+    server: Option<usize>,
     /// Without it, a cycle is a stretch in which the target holds a cell.
     pressure: Option<Pressure>,
 }
@@ -45,6 +47,9 @@ pub struct State {
     /// The log of sampled over plain likelihood.
     bias: Score,
     pressure: Score,
+    /// The part of `bias` for the server's latest draw. That acts only at the next instant, so a loss at
+    /// this one need not carry its noise.
+    bias_ahead: f64,
     next_review: i64,
 }
 
@@ -56,7 +61,8 @@ impl Slotted {
             Bias::Exponential(tilt) if sampling.tapered => Taper::new(&wiring, tilt),
             _ => None,
         };
-        Self { ladder: Ladder::new(&wiring.groups, sampling), taper, pressure, wiring }
+        let server = wiring.groups.iter().position(|group| matches!(group.role, Role::Server { node: TARGET, .. }));
+        Self { ladder: Ladder::new(&wiring.groups, sampling), taper, server, pressure, wiring }
     }
 
     #[inline(always)]
@@ -111,6 +117,7 @@ impl Model for Slotted {
             queues,
             bias: Score::default(),
             pressure: Score { value: 0.0, slope },
+            bias_ahead: 0.0,
             next_review: NEVER,
         }
     }
@@ -138,6 +145,10 @@ impl Model for Slotted {
         }
         state.queues.step(&self.wiring, state.clock);
         let flow = self.pass(state, 1);
+        if let Some(server) = self.server {
+            state.bias_ahead =
+                state.sources.slope(server, &self.ladder.rung(server, Ladder::rung_of(state.phase)).terms);
+        }
         if state.clock >= state.next_review {
             self.review_taper(state, stream);
         }
@@ -157,7 +168,7 @@ impl Model for Slotted {
     }
 
     fn log_weight(&self, state: &State) -> f64 {
-        -state.bias.value
+        state.bias_ahead - state.bias.value
     }
 
     #[inline]
@@ -207,7 +218,7 @@ impl Clone for State {
 
     fn clone_from(&mut self, other: &Self) {
         (self.clock, self.phase, self.bias, self.pressure) = (other.clock, other.phase, other.bias, other.pressure);
-        self.next_review = other.next_review;
+        (self.bias_ahead, self.next_review) = (other.bias_ahead, other.next_review);
         self.sources.copy_from(&other.sources);
         self.queues.copy_from(&other.queues);
     }

@@ -47,8 +47,6 @@ pub struct State {
     /// Slots that pass before the one in which `on` changes.
     stay: i64,
     queue: i64,
-    /// 1 if a geometric server finishes a cell at the next instant.
-    finishing: i64,
     bias: Score,
     pressure: Score,
 }
@@ -157,17 +155,19 @@ impl Geometric {
     /// Plays some slots one by one, and returns the cells lost.
     #[inline(never)]
     fn serve(&self, state: &mut State, capacity: i64, slots: i64, stream: &mut Stream) -> i64 {
-        let (chance, mut finishes, mut losses) = (self.chances[state.phase as usize], 0, 0);
+        let (chance, mut finishes, mut wasted, mut losses) = (self.chances[state.phase as usize], 0, 0, 0);
         for _ in 0..slots {
-            let left = (state.queue - state.finishing).max(0);
-            state.finishing = i64::from(stream.uniform() < chance);
+            let finish = i64::from(stream.uniform() < chance);
+            let left = (state.queue - finish).max(0);
+            // A finish that is wasted on an empty queue must not hide the arrival that starts a cycle.
+            wasted += finish * i64::from(state.queue == 0) * i64::from(state.on > 0);
             let admitted = state.on.min(capacity - if self.arrival_first { state.queue } else { left });
-            (state.queue, finishes, losses) =
-                (left + admitted, finishes + state.finishing, losses + state.on - admitted);
+            (state.queue, finishes, losses) = (left + admitted, finishes + finish, losses + state.on - admitted);
         }
-        let gain = |[idle, finishing]: [f64; 2]| idle * (slots - finishes) as f64 + finishing * finishes as f64;
-        state.bias.value += gain(self.bias[state.phase as usize]);
-        state.pressure.value += gain(self.pressure);
+        let gain =
+            |[idle, finishing]: [f64; 2], finishes: i64| idle * (slots - finishes) as f64 + finishing * finishes as f64;
+        state.bias.value += gain(self.bias[state.phase as usize], finishes);
+        state.pressure.value += gain(self.pressure, finishes - wasted);
         losses
     }
 }
@@ -183,7 +183,6 @@ impl Model for Multiplexer {
             on,
             stay: self.rows[0][on as usize].stay(stream),
             queue: 0,
-            finishing: 0,
             bias: Score::default(),
             pressure,
         }
