@@ -155,19 +155,19 @@ impl Geometric {
     /// Plays some slots one by one, and returns the cells lost.
     #[inline(never)]
     fn serve(&self, state: &mut State, capacity: i64, slots: i64, stream: &mut Stream) -> i64 {
-        let (chance, mut finishes, mut wasted, mut losses) = (self.chances[state.phase as usize], 0, 0, 0);
+        let (chance, mut busy, mut finishes, mut losses) = (self.chances[state.phase as usize], 0, 0, 0);
         for _ in 0..slots {
-            let finish = i64::from(stream.uniform() < chance);
-            let left = (state.queue - finish).max(0);
-            // A finish that is wasted on an empty queue must not hide the arrival that starts a cycle.
-            wasted += finish * i64::from(state.queue == 0) * i64::from(state.on > 0);
-            let admitted = state.on.min(capacity - if self.arrival_first { state.queue } else { left });
-            (state.queue, finishes, losses) = (left + admitted, finishes + finish, losses + state.on - admitted);
+            let is_busy = i64::from(state.queue > 0);
+            let finish = is_busy * i64::from(stream.uniform() < chance);
+            let admitted = state.on.min(capacity - state.queue + if self.arrival_first { 0 } else { finish });
+            state.queue += admitted - finish;
+            (busy, finishes, losses) = (busy + is_busy, finishes + finish, losses + state.on - admitted);
         }
         let gain =
-            |[idle, finishing]: [f64; 2], finishes: i64| idle * (slots - finishes) as f64 + finishing * finishes as f64;
-        state.bias.value += gain(self.bias[state.phase as usize], finishes);
-        state.pressure.value += gain(self.pressure, finishes - wasted);
+            |[unfinished, finished]: [f64; 2]| unfinished * (busy - finishes) as f64 + finished * finishes as f64;
+        state.bias.value += gain(self.bias[state.phase as usize]);
+        // An idle server draws nothing. It lets the pressure fall, unless that would hide an arrival.
+        state.pressure.value += gain(self.pressure) + self.pressure[usize::from(state.on == 0)] * (slots - busy) as f64;
         losses
     }
 }
