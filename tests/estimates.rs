@@ -1,20 +1,9 @@
 //! Estimates against values that are known exactly, or from long independent runs.
 
-use rarelab::{Report, Scenario, StoppedBy, Verdict};
+mod common;
 
-fn run(name: &str, overrides: &[&str]) -> Report {
-    let scenario = Scenario::load(name, overrides).expect("a valid scenario");
-    rarelab::run(&scenario, None).expect("a run")
-}
-
-/// `known_error` is the relative standard error of `known`.
-#[track_caller]
-fn assert_agrees(report: &Report, known: f64, known_error: f64) {
-    assert_eq!((report.verdict, report.stopped_by), (Verdict::Trusted, Some(StoppedBy::Precision)), "{report:?}");
-    let result = &report.results[0];
-    let (estimate, error) = result.estimate.zip(result.std_error).expect("an estimate");
-    assert!((estimate / known - 1.0).abs() < 4.0 * (error / known).hypot(known_error), "{estimate:e} for {known:e}");
-}
+use common::{assert_agrees, assert_matches_exact, run};
+use rarelab::{StoppedBy, Verdict};
 
 #[test]
 fn the_multiplexer_matches_its_exact_loss_ratio() {
@@ -131,19 +120,6 @@ fn intervals_cover_the_exact_value_as_often_as_they_claim() {
     };
     let covered = (1..=200).filter(covers).count();
     assert!((182..=198).contains(&covered), "{covered} of 200");
-}
-
-#[track_caller]
-fn assert_matches_exact(name: &str, overrides: &[&str]) -> Report {
-    let overrides = [&["run.precision=0.03"], overrides].concat();
-    let exact = rarelab::solve(&Scenario::load(name, &overrides).expect("a valid scenario")).expect("a solution");
-    let mut report = run(name, &overrides);
-    let whole = report.clone();
-    for result in exact.results {
-        assert_agrees(&report, result.estimate.expect("a value"), 0.0);
-        report.results.remove(0);
-    }
-    whole
 }
 
 #[test]

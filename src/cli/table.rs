@@ -21,7 +21,7 @@ pub fn of_report(scenario: &Scenario, report: &Report) -> String {
 
 fn exact(report: &Report) -> String {
     let value = |result: &Estimate| result.log10_estimate.map_or("0".into(), |log10| notation::scientific(log10, 7));
-    let rows = report.results.iter().map(|result| [result.name.into(), value(result)]);
+    let rows = report.results.iter().map(|result| [result.title(), value(result)]);
     aligned(&[["result", "exact value"].map(String::from)].into_iter().chain(rows).collect::<Vec<_>>())
 }
 
@@ -31,11 +31,14 @@ fn simulated(report: &Report) -> String {
     rows.extend(report.results.iter().map(|result| {
         let bounds = result.ci_low.zip(result.ci_high);
         let interval = bounds.map_or(ABSENT.into(), |(low, high)| format!("{low:.3e} to {high:.3e}"));
-        [result.name.into(), value(result), interval, half_width(result), result.hits.to_string()]
+        [result.title(), value(result), interval, half_width(result), result.hits.to_string()]
     }));
 
     let tilt = |name: &str, theta: Option<f64>| theta.map(|theta| format!(", {name} = {}", number::rounded(theta, 4)));
-    let thetas = [tilt("θ", report.method["theta"].as_f64()), tilt("θ*", report.theta_star)];
+    let thresholds =
+        report.method["thresholds"].as_array().map(|thresholds| format!(", {} thresholds", thresholds.len()));
+    let theta_star = report.theta_star.filter(|_| thresholds.is_none());
+    let thetas = [tilt("θ", report.method["theta"].as_f64()), tilt("θ*", theta_star), thresholds];
     let method = format!(
         "{}{}",
         report.method["kind"].as_str().unwrap_or_default(),

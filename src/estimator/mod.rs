@@ -5,6 +5,7 @@ mod counter;
 mod halt;
 mod paired_cycles;
 mod portrait;
+pub(crate) mod splitting;
 mod tilted_cycle;
 mod trace;
 
@@ -31,7 +32,7 @@ pub(crate) trait Chain: Send {
     /// Asks for the next cycle to be recorded in the ledger.
     fn record_next_cycle(&mut self);
 
-    /// Simulates up to the horizon, or only up to the next recorded cycle.
+    /// Simulates towards the horizon, or only up to the next recorded cycle. It may stop short.
     /// Where it stops on the way never changes what it finds.
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted>;
 
@@ -39,8 +40,10 @@ pub(crate) trait Chain: Send {
 
     fn ledger(&mut self) -> &mut Ledger;
 
-    /// Plays successive cycles for show, apart from the estimate.
-    fn portrait(&self, duration: f64) -> Portrait;
+    /// Plays successive cycles for show, apart from the estimate, if the method has cycles.
+    fn portrait(&self, _duration: f64) -> Option<Portrait> {
+        None
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,6 +63,9 @@ pub(crate) struct Ledger {
     /// The result and log weight of each hit that the run has not collected yet.
     pub new_hits: Vec<(usize, f64)>,
     pub recorded: Option<CyclePair>,
+    /// For splitting: the weighted events by value, and the raw steps in each subset.
+    pub curve: Vec<f64>,
+    pub visits: Vec<u64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -75,6 +81,8 @@ pub(crate) struct Effort {
     pub copies: u64,
     /// Statically tilted cycles that did not end.
     pub cut_off: u64,
+    /// Times that a splitting tree was found to be over its budget.
+    pub thinned: u64,
     /// Tilted cycles whose weight became negligible before any hit.
     pub exhausted: u64,
 }
@@ -99,6 +107,7 @@ impl std::iter::Sum for Effort {
             steps_in_copies: total.steps_in_copies.saturating_add(effort.steps_in_copies),
             cycles: total.cycles + effort.cycles,
             copies: total.copies + effort.copies,
+            thinned: total.thinned + effort.thinned,
             cut_off: total.cut_off + effort.cut_off,
             exhausted: total.exhausted + effort.exhausted,
         })

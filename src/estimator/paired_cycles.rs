@@ -138,7 +138,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
         // With a copy of the stream, this is the cycle that the plain path is about to play.
         let mut plain = Recorder::new(&*self.model, &self.path.state);
         plain.follow_to_end(&*self.model, &self.path.state, &self.stream);
-        self.ledger.recorded = Some(CyclePair { tilted, plain: plain.finish() });
+        self.ledger.recorded = Some(CyclePair { tilted, plain: plain.finish(), tree: None });
         self.wants_recording = false;
     }
 
@@ -217,7 +217,7 @@ impl<M: Model, C: Counter> Chain for PairedCycles<M, C> {
         &mut self.ledger
     }
 
-    fn portrait(&self, duration: f64) -> Portrait {
-        Portrait::draw(&*self.model, self.tilting.as_ref(), self.stream.clone(), duration)
+    fn portrait(&self, duration: f64) -> Option<Portrait> {
+        Some(Portrait::draw(&*self.model, self.tilting.as_ref(), self.stream.clone(), duration))
     }
 }

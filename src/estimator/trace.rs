@@ -1,6 +1,7 @@
 //! Recording a few real cycles for the plots. Watching never changes an estimate.
 
 use super::LONGEST_COAST;
+use super::splitting::Tree;
 use crate::model::{Flow, Model, Phase, Picture, Stream};
 use crate::stats::LogSum;
 
@@ -16,6 +17,8 @@ pub struct CyclePair {
     /// Absent in crude simulation.
     pub tilted: Option<Trace>,
     pub plain: Trace,
+    /// Under splitting, the tree to which `plain` is the way up.
+    pub tree: Option<Tree>,
 }
 
 /// A cycle, thinned to a bounded size. It has at least its first sample and picture.
@@ -40,7 +43,7 @@ pub struct Sample {
 
 impl CyclePair {
     pub fn duration(&self) -> f64 {
-        self.leading().last().time.max(self.plain.last().time)
+        self.tree.as_ref().map_or(self.leading().last().time.max(self.plain.last().time), Tree::duration)
     }
 
     pub fn has_loss(&self) -> bool {

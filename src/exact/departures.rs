@@ -8,8 +8,8 @@ use super::chain::{Chain, Visits};
 use super::{Budget, Declined};
 use crate::scenario::{Interval, Node, Quantity, Source, Ties};
 
-pub fn solve(sources: &[&Source], node: &Node, quantity: Quantity, budget: Budget<'_>) -> Result<Vec<f64>, Declined> {
-    let streak = if let Quantity::ConsecutiveLoss { cells } = quantity { Some(cells as usize) } else { None };
+pub fn solve(sources: &[&Source], node: &Node, quantity: &Quantity, budget: Budget<'_>) -> Result<Vec<f64>, Declined> {
+    let streak = if let Quantity::ConsecutiveLoss { cells } = *quantity { Some(cells as usize) } else { None };
     let queue = Queue { capacity: node.capacity as usize, streak, budget };
     let arrival_first = node.ties == Ties::ArrivalFirst;
     let is_poisson = |source: &&Source| matches!(source.arrivals.interval(), Some(Interval::Exponential { .. }));
@@ -17,7 +17,15 @@ pub fn solve(sources: &[&Source], node: &Node, quantity: Quantity, budget: Budge
     match (lone_gap, node.service.interval()) {
         (_, Some(service)) if sources.iter().all(is_poisson) => {
             let rate = sources.iter().map(|source| source.count as f64 * source.arrivals.mean_rate()).sum();
-            queue.solve(&kernels::poisson(rate, service, queue.capacity + streak.unwrap_or(0), budget)?)
+            let kernel = kernels::poisson(rate, service, queue.capacity + streak.unwrap_or(0), budget)?;
+            if let Quantity::QueueTail { levels } = quantity {
+                queue.tail(&kernel, levels)
+            } else {
+                queue.solve(&kernel)
+            }
+        }
+        _ if matches!(quantity, Quantity::QueueTail { .. }) => {
+            Err(Declined::Unsupported("in continuous time a queue's tail needs Poisson sources"))
         }
         (Some(gap @ Interval::Discrete { .. }), Some(&Interval::Fixed { time })) => {
             queue.solve(&kernels::discrete(gap, time, arrival_first, budget)?)
@@ -74,6 +82,25 @@ impl Queue<'_> {
         let up_to_first = self.visits(kernel, true)?;
         let [first, all] = [&up_to_first, &whole].map(|solved| total(solved, |rewards| rewards.streaks));
         Ok(vec![first - up_to_first.0.log_at_start(), all - whole.0.log_at_start(), all - arrivals])
+    }
+
+    /// Poisson arrivals see the queue as it is at a random time, so count those that see each level.
+    fn tail(&self, kernel: &Kernel, levels: &[u64]) -> Result<Vec<f64>, Declined> {
+        let (visits, _) = self.visits(kernel, false)?;
+        let seeing = |level: usize| {
+            let during_service = |queue: usize| -> f64 {
+                let outcomes = kernel[kernels::JUST_SENT].iter();
+                outcomes
+                    .map(|outcome| outcome.chance * outcome.cells.saturating_sub(level.saturating_sub(queue)) as f64)
+                    .sum()
+            };
+            let first = during_service(1) + f64::from(level == 0);
+            self.budget
+                .check()
+                .map(|()| visits.log_total([first].into_iter().chain((1..self.capacity).map(during_service))))
+        };
+        let all = seeing(0)?;
+        levels.iter().map(|&level| Ok(seeing(level as usize)? - all)).collect()
     }
 
     fn visits(&self, kernel: &Kernel, ends_at_streak: bool) -> Result<(Visits, Vec<Rewards>), Declined> {

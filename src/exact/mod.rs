@@ -1,8 +1,9 @@
-//! Exact answers for a target that its sources feed directly. No simulation ever uses them.
+//! Exact answers for single queues and small exponential networks. No simulation ever uses them.
 
 mod arrivals_per_service;
 mod chain;
 mod departures;
+mod network;
 mod slotted;
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -43,20 +44,29 @@ impl Budget<'_> {
 }
 
 /// The natural logarithm of each of the quantity's results.
-pub(crate) fn solve(resolved: &Resolved, quantity: Quantity, cancelled: &AtomicBool) -> Result<Vec<f64>, Declined> {
-    let Resolved { time, network, routing, target } = resolved;
-    if routing.routes.iter().any(|route| route[1..].contains(target)) {
-        return Err(Declined::Unsupported(
-            "cells reach the target through other nodes, and only a single queue can be solved",
-        ));
-    }
-    let feeding = network.sources.iter().zip(&routing.routes).filter(|(_, route)| route[0] == *target);
-    let sources: Vec<&Source> = feeding.map(|(source, _)| source).collect();
-    let (node, budget): (&Node, _) = (&network.nodes[*target], Budget(cancelled));
+pub(crate) fn solve(resolved: &Resolved, quantity: &Quantity, cancelled: &AtomicBool) -> Result<Vec<f64>, Declined> {
+    let Resolved { time, network, routing, target, tagged, .. } = resolved;
+    let (is_alone, budget) = (routing.routes.iter().all(|route| !route[1..].contains(target)), Budget(cancelled));
+    let feeding = (0..network.sources.len()).filter(|&source| routing.routes[source][0] == *target);
+    let sources: Vec<&Source> = feeding.clone().map(|source| &network.sources[source]).collect();
+    let node: &Node = &network.nodes[*target];
     match (time, quantity) {
-        (Time::Slotted, Quantity::LossRatio) => Ok(vec![slotted::log_loss_ratio(&sources, node, budget)?]),
-        (Time::Slotted, _) => Err(Declined::Unsupported("consecutive loss can be solved only in continuous time")),
+        (Time::Continuous, Quantity::Overflow { .. }) => network::solve(resolved, quantity, budget),
+        (Time::Continuous, Quantity::QueueTail { .. }) if !is_alone => network::solve(resolved, quantity, budget),
+        _ if !is_alone => Err(Declined::Unsupported(
+            "cells reach the target through other nodes, and this measure can be solved only for a single queue",
+        )),
         (Time::Continuous, _) => departures::solve(&sources, node, quantity, budget),
+        (Time::Slotted, Quantity::ConsecutiveLoss { .. } | Quantity::Overflow { .. }) => {
+            Err(Declined::Unsupported("this measure can be solved only in continuous time"))
+        }
+        (Time::Slotted, _) => slotted::solve(
+            &sources,
+            feeding.into_iter().position(|source| Some(source) == *tagged),
+            node,
+            quantity,
+            budget,
+        ),
     }
 }
 

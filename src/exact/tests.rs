@@ -5,7 +5,7 @@ use crate::scenario::{MethodKind, Scenario, arbitrary};
 
 fn log_values(name: &str, overrides: &[&str]) -> Result<Vec<f64>, Declined> {
     let scenario = Scenario::load(name, overrides).unwrap();
-    solve(&scenario.resolve().unwrap(), scenario.measure.quantity, &false.into())
+    solve(&scenario.resolve().unwrap(), &scenario.measure.quantity, &false.into())
 }
 
 #[track_caller]
@@ -34,6 +34,21 @@ fn every_built_in_single_queue_matches_an_independent_solution() {
 }
 
 #[test]
+fn tails_and_overflows_match_an_independent_solution() {
+    assert_digits("tandem-delay", &["template.hops=1"], &[5.501544e-4, 8.338068e-7, 1.273785e-9, 1.945621e-12], 1e-6);
+    assert_digits("jackson-tandem", &["measure.level=50"], &[3.801225e-31], 1e-6);
+    assert_digits("bounded-tandem", &[], &[1.138931e-9], 1e-6);
+    assert_digits("bounded-tandem-tail", &["measure.levels=[0, 10]"], &[1.0, 7.251137e-6], 1e-6);
+    let geometric = |level| (0.75_f64.powi(level) - 0.75_f64.powi(102)) / (1.0 - 0.75_f64.powi(102));
+    assert_digits(
+        "mm1k",
+        &["measure={kind='queue-tail', node='queue', levels=[1, 101]}", "method={}"],
+        &[1, 101].map(geometric),
+        1e-9,
+    );
+}
+
+#[test]
 fn it_keeps_its_digits_far_below_1e_100_and_in_overload() {
     for (rate, capacity) in [(1.0, 800), (1.0, 2300), (0.001, 35), (4.0, 3000)] {
         let load: f64 = rate * 0.75;
@@ -53,7 +68,7 @@ fn it_declines_with_a_reason() {
     }
     assert!(matches!(log_values("two-point", &["node.1.service.time=1.2345678"]), Err(Declined::TooLarge { .. })));
     let scenario = Scenario::load("multiplexer", &[]).unwrap();
-    assert_eq!(solve(&scenario.resolve().unwrap(), Quantity::LossRatio, &true.into()), Err(Declined::Cancelled));
+    assert_eq!(solve(&scenario.resolve().unwrap(), &Quantity::LossRatio, &true.into()), Err(Declined::Cancelled));
 }
 
 proptest! {
@@ -61,12 +76,12 @@ proptest! {
 
     /// The solver and the simulator share no code for the laws, the clock or the ties.
     #[test]
-    fn simulation_agrees_on_random_single_queues(mut scenario in arbitrary::anything(1), lone: bool, crude: bool) {
+    fn simulation_agrees_on_random_single_queues(mut scenario in prop_oneof![arbitrary::anything(1), arbitrary::split(1)], lone: bool, crude: bool) {
         if let (crate::scenario::Topology::Listed(network), true) = (&mut scenario.topology, lone) {
             network.sources.truncate(1);
             network.sources[0].count = 1;
         }
-        scenario.method.kind = if crude { MethodKind::Crude } else { MethodKind::Importance };
+        scenario.method.kind = if crude { MethodKind::Crude } else { scenario.method.kind };
         (scenario.run.max_steps, scenario.run.precision) = (Some(1_000_000), 0.03);
         let Ok(exact) = crate::solve(&scenario) else { return Ok(()) };
         let simulated = crate::run(&scenario, None).unwrap();

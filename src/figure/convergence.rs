@@ -58,7 +58,7 @@ pub fn convergence(snapshot: &Snapshot, result: usize, ghost: Option<&History>, 
     let work = estimates(history).chain(other_ends.clone()).map(|(work, _)| work);
     let heights = heights(history).chain(other_ends.map(|(_, interval)| interval.log10_estimate));
     let mut y = Axis::covering(
-        scenario.measure.quantity.results()[result].label,
+        &scenario.measure.quantity.results()[result].label,
         "estimate",
         Scale::Log,
         heights.chain(exact),
@@ -70,7 +70,7 @@ pub fn convergence(snapshot: &Snapshot, result: usize, ghost: Option<&History>, 
         name: "estimate",
         title: "Estimate".into(),
         help: "The estimate and its confidence interval as the work grows. Crude simulation gets as many steps; \
-               until it loses a cell it has no estimate, which is marked along the bottom.",
+               until its first hit it has no estimate, which is marked along the bottom.",
         x: Axis::covering(&format!("Work ({steps} simulated)"), "steps", Scale::Log, work, 1.0),
         y,
         series,

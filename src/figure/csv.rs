@@ -24,11 +24,13 @@ impl Figure {
 
 fn rows(shape: &Shape) -> Vec<Row> {
     match shape {
-        Shape::Line(points) | Shape::Marks(points) | Shape::Bars { bars: points, .. } => {
+        Shape::Line(points) | Shape::Marks(points) | Shape::Crosses(points) | Shape::Bars { bars: points, .. } => {
             points.iter().map(|&[x, y]| [Some(x), Some(y), None, None]).collect()
         }
-        Shape::Band(points) => points.iter().map(|&[x, low, high]| [Some(x), None, Some(low), Some(high)]).collect(),
-        Shape::Level(y) => vec![[None, Some(*y), None, None]],
+        Shape::Band(points) | Shape::Rows(points) => {
+            points.iter().map(|&[x, low, high]| [Some(x), None, Some(low), Some(high)]).collect()
+        }
+        Shape::Level(y) | Shape::Threshold(y) => vec![[None, Some(*y), None, None]],
         Shape::Instant(x) => vec![[Some(*x), None, None, None]],
         Shape::Missing(places) => places.iter().map(|&x| [Some(x), None, None, None]).collect(),
     }

@@ -5,13 +5,17 @@ mod convergence;
 mod csv;
 mod cycles;
 mod portraits;
+mod tail;
 mod trajectory;
+mod tree;
 mod weights;
 
 pub(crate) use axis::{Axis, Scale};
 pub(crate) use convergence::convergence;
 pub(crate) use cycles::{Playhead, likelihood_ratio, queue, time_span};
 pub(crate) use portraits::portraits;
+pub(crate) use tail::{TailView, tail};
+pub(crate) use tree::{tree, visits};
 pub(crate) use weights::weights;
 
 use crate::run::{Snapshot, Status};
@@ -41,6 +45,7 @@ pub(crate) struct Blank {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Remedy {
     UseImportanceSampling,
+    UseSplitting,
     Run,
 }
 
@@ -67,6 +72,9 @@ pub(crate) enum Role {
     /// What weighted losses add up to.
     Total,
     Exact,
+    Split,
+    /// A copy, by its level: from 0 for the lowest to 255 for the highest.
+    Copy(u8),
     Guide,
     Ghost,
 }
@@ -75,6 +83,11 @@ pub(crate) enum Role {
 pub(crate) enum Shape {
     Line(Vec<[f64; 2]>),
     Marks(Vec<[f64; 2]>),
+    Crosses(Vec<[f64; 2]>),
+    /// Bars from the left edge: their length, bottom and top.
+    Rows(Vec<[f64; 3]>),
+    /// A level that the user can move.
+    Threshold(f64),
     /// x, low and high.
     Band(Vec<[f64; 3]>),
     Bars {
@@ -94,10 +107,12 @@ impl Series {
 
     pub fn is_empty(&self) -> bool {
         match &self.shape {
-            Shape::Line(points) | Shape::Marks(points) | Shape::Bars { bars: points, .. } => points.is_empty(),
-            Shape::Band(points) => points.is_empty(),
+            Shape::Line(points) | Shape::Marks(points) | Shape::Crosses(points) | Shape::Bars { bars: points, .. } => {
+                points.is_empty()
+            }
+            Shape::Band(points) | Shape::Rows(points) => points.is_empty(),
             Shape::Missing(places) => places.is_empty(),
-            Shape::Level(_) | Shape::Instant(_) => false,
+            Shape::Level(_) | Shape::Threshold(_) | Shape::Instant(_) => false,
         }
     }
 }
@@ -108,6 +123,9 @@ impl Blank {
         let (reason, remedy) = match snapshot.status {
             _ if snapshot.plan.is_surely_zero => {
                 ("The target cannot overflow, so there is nothing to simulate.".into(), None)
+            }
+            _ if snapshot.splitting.is_exploring && snapshot.status == Status::Running => {
+                (format!("Exploring: round {}.", snapshot.splitting.levels.thresholds.len() + 1), None)
             }
             Status::Paused => (format!("No {what} yet. Run, or step one cycle."), Some(Remedy::Run)),
             Status::Running => (format!("No {what} yet."), Remedy::tilting(snapshot)),
@@ -120,10 +138,20 @@ impl Blank {
 impl Remedy {
     fn tilting(snapshot: &Snapshot) -> Option<Self> {
         let could_tilt = snapshot.plan.theta_star().is_some_and(|theta| theta > 0.0);
-        (could_tilt && snapshot.plan.bias.is_none()).then_some(Self::UseImportanceSampling)
+        let is_crude = snapshot.plan.bias.is_none() && !snapshot.plan.splits;
+        if snapshot.plan.scenario.measure.quantity.can_be_tilted() {
+            could_tilt.then_some(Self::UseImportanceSampling)
+        } else {
+            Some(Self::UseSplitting)
+        }
+        .filter(|_| is_crude)
     }
 }
 
 fn method_role(snapshot: &Snapshot) -> Role {
-    if snapshot.plan.bias.is_some() { Role::Tilted } else { Role::Plain }
+    match snapshot.plan.bias {
+        Some(_) => Role::Tilted,
+        None if snapshot.plan.splits => Role::Split,
+        None => Role::Plain,
+    }
 }

@@ -39,7 +39,7 @@ pub fn weights(snapshot: &Snapshot, result: usize) -> Figure {
     Figure {
         name: "weights",
         title: "Hit weights".into(),
-        help: "A hit is a cycle with a loss, and its weight is what it adds to the estimate. When the estimate \
+        help: "A hit is a cycle or tree with the rare event, and its weight is what it adds to the estimate. When the estimate \
                rests on weights that few hits have, far to the right of the bars, it cannot be trusted.",
         x: Axis::covering("Weight of a hit", "weight", Scale::Log, edges, 1.0),
         y: Axis { label: "Share (%)".into(), column: "percent", scale: Scale::Linear, range: [0.0, 1.08 * tallest] },

@@ -17,7 +17,6 @@ use super::runner::Runner;
 use super::toolbar::{self, Toolbar};
 use super::{Action, status, theme};
 use crate::run::{Command, Status};
-use crate::scenario::MethodKind;
 
 pub struct App {
     pub(super) document: Document,
@@ -57,7 +56,8 @@ impl App {
         let (draft, runner) = (&mut self.document.draft, &self.runner);
         let snapshot = runner.snapshot.as_ref();
         let mut form = Form::new(&mut self.typing, runner.problem.as_ref(), draft.time);
-        let result = snapshot.map_or(0, |snapshot| self.inspector.result.min(snapshot.histories.len() - 1));
+        let result = snapshot
+            .map_or(0, |snapshot| self.inspector.result.unwrap_or(usize::MAX).min(snapshot.histories.len() - 1));
         Panel::top("toolbar").show(ui, |ui| {
             ui.horizontal(|ui| {
                 ui.set_height(28.0);
@@ -98,7 +98,16 @@ impl App {
                 let ghost =
                     self.runner.ghost.get(result).filter(|_| self.runner.ghost.len() == snapshot.histories.len());
                 let playhead = self.replay.playhead(snapshot);
-                Plots { snapshot, companions: &self.companions, ghost, result, playhead }.show(ui, self.view, actions);
+                Plots {
+                    snapshot,
+                    companions: &self.companions,
+                    ghost,
+                    result,
+                    playhead,
+                    inspector: &self.inspector,
+                    thresholds: &self.document.draft.method.splitting.thresholds,
+                }
+                .show(ui, self.view, actions);
             }
             None => drop(ui.centered_and_justified(|ui| ui.label("Starting…"))),
         });
@@ -114,7 +123,16 @@ impl App {
             }
             Action::Show(view) => self.view = view,
             Action::NewSeed => self.document.draft.run.seed = another_seed(self.document.draft.run.seed),
-            Action::UseImportanceSampling => self.document.draft.method.kind = MethodKind::Importance,
+            Action::UseMethod(kind) => self.document.draft.method.kind = kind,
+            Action::EditThreshold(edit) => {
+                if let Some(snapshot) = &self.runner.snapshot {
+                    edit.apply(
+                        &mut self.document.draft.method.splitting,
+                        &snapshot.splitting.levels,
+                        &mut self.inspector.threshold,
+                    );
+                }
+            }
             action => self.files.handle(context, action, &mut self.document),
         }
         context.request_repaint();

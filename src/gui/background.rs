@@ -13,7 +13,7 @@ pub struct Background<T> {
 }
 
 impl<T: Send + 'static> Background<T> {
-    pub fn start(context: &egui::Context, work: impl FnOnce(&AtomicBool) -> T + Send + 'static) -> Self {
+    pub fn start(context: &egui::Context, work: impl FnOnce(&Arc<AtomicBool>) -> T + Send + 'static) -> Self {
         let (sender, reply) = crossbeam_channel::bounded(1);
         let cancelled = Arc::new(AtomicBool::new(false));
         let (context, flag) = (context.clone(), Arc::clone(&cancelled));

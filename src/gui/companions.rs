@@ -6,7 +6,8 @@ use eframe::egui;
 
 use super::background::Background;
 use crate::exact::{self, Declined};
-use crate::run::{Plan, Portraits};
+use crate::run::{Curve, Plan, Portraits, Snapshot};
+use crate::scenario::Indicator;
 
 pub type Exact = Result<Vec<f64>, Declined>;
 
@@ -15,6 +16,8 @@ pub struct Companions {
     plan: Option<Arc<Plan>>,
     exact: Option<Background<Exact>>,
     portraits: Option<Background<Option<Portraits>>>,
+    /// One run for each of the paper's indicators, at equal steps.
+    rivals: Vec<(Indicator, Background<Curve>)>,
 }
 
 impl Companions {
@@ -24,12 +27,15 @@ impl Companions {
             let (old, new) = (&old.scenario, &plan.scenario);
             let same_question = old.topology == new.topology && old.measure == new.measure;
             self.exact.take_if(|_| !same_question);
+            self.rivals.retain(|_| same_question && old.run.seed == new.run.seed);
             self.portraits.take_if(|_| !same_question || old.run.seed != new.run.seed);
         }
         let (for_exact, for_portraits) = (Arc::clone(plan), Arc::clone(plan));
-        let solve =
-            move |cancelled: &_| exact::solve(&for_exact.resolved, for_exact.scenario.measure.quantity, cancelled);
+        let solve = move |cancelled: &Arc<_>| {
+            exact::solve(&for_exact.resolved, &for_exact.scenario.measure.quantity, cancelled)
+        };
         self.exact.get_or_insert_with(|| Background::start(context, solve)).poll();
+        self.rivals.iter_mut().for_each(|(_, rival)| rival.poll());
         if wants_portraits {
             self.portraits
                 .get_or_insert_with(|| Background::start(context, move |_| Portraits::of(&for_portraits)))
@@ -44,6 +50,37 @@ impl Companions {
 
     pub fn exact_log10(&self, result: usize) -> Option<f64> {
         Some(self.exact()?.as_ref().ok()?.get(result)? / std::f64::consts::LN_10)
+    }
+
+    /// The exact tail at each of the measure's thresholds or levels, as log₁₀.
+    pub fn exact_tail(&self, snapshot: &Snapshot) -> Vec<[f64; 2]> {
+        let results = snapshot.report.results.iter().enumerate();
+        results
+            .filter_map(|(index, result)| {
+                Some([result.at? as f64, self.exact_log10(index).filter(|value| value.is_finite())?])
+            })
+            .collect()
+    }
+
+    pub fn compare_indicators(&mut self, context: &egui::Context, steps: u64) {
+        let Some(plan) = &self.plan else { return };
+        let start = |indicator| {
+            let plan = Arc::clone(plan);
+            (
+                indicator,
+                Background::start(context, move |cancelled| Curve::by_indicator(&plan, indicator, steps, cancelled)),
+            )
+        };
+        self.rivals = [Indicator::Psif, Indicator::Eif1, Indicator::Eif2].map(start).into();
+    }
+
+    pub fn forget_rivals(&mut self) {
+        self.rivals.clear();
+    }
+
+    /// Each indicator of the comparison, with its curve once that is ready.
+    pub fn rivals(&self) -> Vec<(Indicator, Option<&Curve>)> {
+        self.rivals.iter().map(|(indicator, rival)| (*indicator, rival.outcome())).collect()
     }
 
     pub fn cancel_exact(&self) {

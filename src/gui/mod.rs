@@ -15,6 +15,7 @@ mod replay;
 mod runner;
 mod status;
 mod theme;
+mod thresholds;
 mod toolbar;
 
 use std::num::NonZeroUsize;
@@ -23,7 +24,7 @@ use eframe::egui::{Response, ViewportBuilder};
 
 use crate::figure::Figure;
 use crate::run::Command;
-use crate::scenario::{Scenario, ScenarioFile};
+use crate::scenario::{MethodKind, Scenario, ScenarioFile};
 
 /// Something that the user asked for, carried out once the frame is drawn.
 #[derive(Clone, Debug)]
@@ -38,7 +39,8 @@ enum Action {
     Reset,
     Show(plots::View),
     NewSeed,
-    UseImportanceSampling,
+    UseMethod(MethodKind),
+    EditThreshold(thresholds::Edit),
 }
 
 /// Opens the window, and returns when it is closed.

@@ -2,20 +2,27 @@
 
 use eframe::egui::{self, Align, Color32, Layout, RichText, Sense, Stroke, Ui, Vec2, vec2};
 use egui_plot::{
-    Bar, BarChart, FilledArea, GridInput, GridMark, HLine, HoverPosition, Line, LineStyle, MarkerShape, Plot, PlotUi,
-    Points, VLine,
+    Bar, BarChart, FilledArea, GridInput, GridMark, HLine, HoverPosition, Line, LineStyle, MarkerShape, Plot,
+    PlotResponse, PlotUi, Points, VLine,
 };
 
 use super::{Action, theme};
 use crate::figure::{Blank, Figure, Remedy, Role, Scale, Series, Shape};
 use crate::run::Command;
+use crate::scenario::MethodKind;
 
 const FAINT: f32 = 0.28;
 const BAND: f32 = 0.25;
 const DASHES: LineStyle = LineStyle::Dashed { length: 7.0 };
 
 /// Shows a figure under its title and legend. `whole` gives the figure to export, which replay does not cut short.
-pub fn show(ui: &mut Ui, figure: &Figure, axis_width: f32, whole: impl Fn() -> Figure, actions: &mut Vec<Action>) {
+pub fn show(
+    ui: &mut Ui,
+    figure: &Figure,
+    axis_width: f32,
+    whole: impl Fn() -> Figure,
+    actions: &mut Vec<Action>,
+) -> Option<PlotResponse<()>> {
     let mut shown: Vec<&Series> = Vec::new();
     for series in figure.series.iter().filter(|series| figure.blank.is_none() && is_in_legend(series)) {
         if shown.iter().all(|earlier| earlier.name != series.name) {
@@ -43,9 +50,10 @@ pub fn show(ui: &mut Ui, figure: &Figure, axis_width: f32, whole: impl Fn() -> F
             if !fits_beside_title {
                 legend(ui, &shown);
             }
-            canvas(ui, figure, axis_width);
+            return Some(canvas(ui, figure, axis_width));
         }
     }
+    None
 }
 
 fn explain(ui: &mut Ui, blank: &Blank, actions: &mut Vec<Action>) {
@@ -55,7 +63,10 @@ fn explain(ui: &mut Ui, blank: &Blank, actions: &mut Vec<Action>) {
             ui.add_space((ui.available_height() / 2.0 - 30.0).max(0.0));
             ui.label(&blank.reason);
             let (label, action) = match blank.remedy {
-                Some(Remedy::UseImportanceSampling) => ("Use importance sampling", Action::UseImportanceSampling),
+                Some(Remedy::UseImportanceSampling) => {
+                    ("Use importance sampling", Action::UseMethod(MethodKind::Importance))
+                }
+                Some(Remedy::UseSplitting) => ("Use splitting", Action::UseMethod(MethodKind::Splitting)),
                 Some(Remedy::Run) => ("Start the run", Action::Control(Command::Run)),
                 None => return,
             };
@@ -67,7 +78,7 @@ fn explain(ui: &mut Ui, blank: &Blank, actions: &mut Vec<Action>) {
 }
 
 fn is_in_legend(series: &Series) -> bool {
-    !series.faint && !matches!(series.shape, Shape::Instant(_))
+    !series.faint && !matches!(series.shape, Shape::Instant(_) | Shape::Rows(_))
 }
 
 fn legend(ui: &mut Ui, shown: &[&Series]) {
@@ -79,13 +90,20 @@ fn legend(ui: &mut Ui, shown: &[&Series]) {
             let across = [rect.left_center(), rect.right_center()];
             match series.shape {
                 Shape::Line(_) => drop(painter.line_segment(across, Stroke::new(2.5, colour))),
-                Shape::Level(_) | Shape::Instant(_) => {
+                Shape::Crosses(_) => drop(painter.text(
+                    rect.center(),
+                    egui::Align2::CENTER_CENTER,
+                    "×",
+                    egui::FontId::proportional(14.0),
+                    colour,
+                )),
+                Shape::Level(_) | Shape::Threshold(_) | Shape::Instant(_) => {
                     painter.extend(egui::Shape::dashed_line(&across, Stroke::new(1.5, colour), 5.0, 4.0))
                 }
                 Shape::Marks(_) => drop(painter.circle_filled(rect.center(), 3.0, colour)),
                 Shape::Missing(_) => drop(painter.circle_stroke(rect.center(), 3.0, Stroke::new(1.0, colour))),
                 Shape::Band(_) => drop(painter.rect_filled(rect, 0.0, colour.gamma_multiply(BAND))),
-                Shape::Bars { .. } => drop(painter.rect_filled(rect, 0.0, colour.gamma_multiply(0.6))),
+                Shape::Bars { .. } | Shape::Rows(_) => drop(painter.rect_filled(rect, 0.0, colour.gamma_multiply(0.6))),
             }
             ui.label(RichText::new(series.name).small());
             ui.add_space(3.0);
@@ -93,7 +111,7 @@ fn legend(ui: &mut Ui, shown: &[&Series]) {
     });
 }
 
-fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32) {
+fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32) -> PlotResponse<()> {
     let (x, y) = (figure.x.clone(), figure.y.clone());
     let size = ui.available_size();
     let grid = |scale: Scale, most: f32| {
@@ -135,7 +153,7 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32) {
                 [x.range[1], y.range[1]],
             ));
             figure.series.iter().zip(&colours).for_each(|(series, &colour)| draw(plot, figure, series, colour, size.x));
-        });
+        })
 }
 
 fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32, pixels: f32) {
@@ -147,7 +165,7 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32
             plot.points(Points::new(name, points.clone()).color(colour).radius(2.5))
         }
         Shape::Line(points) => {
-            let width = if series.faint {
+            let width = if series.faint || matches!(series.role, Role::Copy(_)) {
                 1.2
             } else if series.role == Role::Ghost {
                 1.8
@@ -157,7 +175,13 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32
             let points = thinned(points, (right - left) / f64::from(pixels));
             plot.line(Line::new(name, points).color(colour).width(width).allow_band(false).allow_hover(!series.faint));
         }
-        Shape::Marks(points) => plot.points(Points::new(name, points.clone()).color(colour).radius(3.0)),
+        Shape::Marks(points) => {
+            plot.points(Points::new(name, points.clone()).color(colour).radius(if series.role == Role::Guide {
+                1.8
+            } else {
+                3.0
+            }))
+        }
         Shape::Band(points) => {
             let column = |index: usize| {
                 points
@@ -173,6 +197,23 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32
                 Bar::new(x, height).width(0.9 * width).fill(colour.gamma_multiply(0.6)).stroke(Stroke::NONE)
             };
             plot.bar_chart(BarChart::new(name, bars.iter().map(bar).collect()).allow_hover(false));
+        }
+        Shape::Crosses(points) => {
+            plot.points(Points::new(name, points.clone()).color(colour).shape(MarkerShape::Cross).radius(3.5))
+        }
+        Shape::Rows(rows) => {
+            let bar = |&[length, low, high]: &[f64; 3]| {
+                let (low, high) = (low.max(bottom), high.min(top));
+                Bar::new(f64::midpoint(low, high), length - left)
+                    .base_offset(left)
+                    .width(0.85 * (high - low))
+                    .fill(colour)
+                    .stroke(Stroke::NONE)
+            };
+            plot.bar_chart(BarChart::new(name, rows.iter().map(bar).collect()).horizontal().allow_hover(false));
+        }
+        Shape::Threshold(y) => {
+            plot.hline(HLine::new(name, *y).color(colour.gamma_multiply(0.45)).width(1.0).allow_hover(false))
         }
         Shape::Level(y) => plot.hline(HLine::new(name, *y).color(colour).width(1.5).style(DASHES)),
         Shape::Instant(x) => {

@@ -11,7 +11,7 @@ pub fn show(ui: &mut Ui, snapshot: Option<&Snapshot>, result: usize, problem: Op
     ui.horizontal(|ui| {
         if let Some(snapshot) = snapshot {
             ui.label(progress(snapshot, result)).on_hover_text(
-                "A hit is a cycle with a loss. Uneven weights make the hits worth as much as a smaller number of equal ones.",
+                "A hit is a cycle or tree with the rare event. Uneven weights make the hits worth as much as a smaller number of equal ones.",
             );
         }
         let message = match (problem, news, snapshot.map(|snapshot| &snapshot.report)) {
@@ -32,6 +32,9 @@ fn progress(snapshot: &Snapshot, result: usize) -> String {
     let state = match (snapshot.status, report.stopped_by) {
         (_, Some(cause)) => format!("Finished, {}", cause.words()),
         (Status::Paused, None) => "Paused".into(),
+        (_, None) if snapshot.splitting.is_exploring => {
+            format!("Exploring, round {}", snapshot.splitting.levels.thresholds.len() + 1)
+        }
         (_, None) => "Running".into(),
     };
     let steps = if report.steps < 100_000 {

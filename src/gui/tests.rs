@@ -2,21 +2,21 @@
 
 use std::time::Duration;
 
-use eframe::egui::{Key, Modifiers, accesskit::Role as Widget, vec2};
+use eframe::egui::{Event, Key, Modifiers, PointerButton, accesskit::Role as Widget, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
 use super::app::App;
 use super::document::Document;
 use crate::run::{Snapshot, Status, Verdict};
-use crate::scenario::{Scenario, ScenarioFile, Strength, built_in};
+use crate::scenario::{Scenario, ScenarioFile, Strength, Subject, built_in};
 
 struct Window(Harness<'static, App>);
 
 impl Window {
     fn open(name: &str, overrides: &[&str]) -> Self {
         let document = Document::new(ScenarioFile::built_in(name).unwrap(), Scenario::load(name, overrides).unwrap());
-        let builder = Harness::builder().with_size(vec2(1280.0, 1200.0)).with_step_dt(0.05);
+        let builder = Harness::builder().with_size(vec2(1280.0, 1400.0)).with_step_dt(0.05);
         Self(builder.build_eframe(|creation| App::new(&creation.egui_ctx, document, None)))
     }
 
@@ -190,7 +190,7 @@ fn edits_are_saved_guarded_and_opened_again() {
     window.fill("File name or path", path.to_str().unwrap());
     window.click("Save");
     let saved = Scenario::load(&path, &[]).unwrap();
-    assert_eq!((&saved, saved.measure.node.as_str()), (&window.app().document.draft, "backbone"));
+    assert_eq!((&saved, &saved.measure.subject), (&window.app().document.draft, &Subject::Node("backbone".into())));
 
     window.fill("Copies", "13");
     window.press(Key::O);
@@ -242,11 +242,11 @@ impl Window {
 #[test]
 fn the_exact_value_follows_edits_and_the_result_shown() {
     let mut window = Window::open("consecutive-mm1k", &["run.precision=0.2"]);
-    window.wait_to_show("1.09455 × 10⁻⁸");
-    window.pick("Result shown", "Frequency Fₙ");
     window.wait_to_show("2.1957");
+    window.pick("Result shown", "Cycle chance γₙ");
+    window.wait_to_show("1.09455 × 10⁻⁸");
     window.fill("Cells lost in a row n", "8");
-    window.wait_to_show("1.44226 × 10⁻⁶");
+    window.wait_to_show("7.14620 × 10⁻⁶");
     window.pick("Quantity", "loss-ratio");
     window.pick("Arrivals", "erlang");
     window.wait_to_show("none for this model");
@@ -289,4 +289,65 @@ fn the_comparison_shows_that_only_dynamic_tilting_has_both_losses_and_cycles() {
     window.click("View");
     window.0.get_by_label("Static against dynamic").click();
     window.wait_to_show("Severe static tilt, load 1.3");
+}
+
+#[test]
+fn thresholds_can_be_dragged_added_deleted_and_chosen_again() {
+    let levels = ["method.thresholds=[5, 8]", "method.factors=[3, 40]"];
+    let mut window = Window::open("bounded-tandem-tail", &[&levels[..], &["run.max_steps=2e6"]].concat());
+    let before = window.finish();
+    // The axis runs from −2% to 110% of the goal, which is 10 cells.
+    let canvas = window.0.get_by_label("Splitting tree and thresholds").rect();
+    let at = |value: f32| canvas.center_bottom() - vec2(0.0, canvas.height() * (value + 0.2) / 11.2);
+    let thresholds = |window: &Window| {
+        window.app().document.draft.method.splitting.thresholds.iter().map(|at| at.round()).collect::<Vec<_>>()
+    };
+
+    window.0.drag_at(at(8.0));
+    window.0.hover_at(at(7.0));
+    window.0.drop_at(at(7.0));
+    window.0.run_steps(6);
+    assert_eq!(thresholds(&window), [5.0, 7.0]);
+    let after = window.finish();
+    assert_ne!(estimate(&after), estimate(&before));
+    assert!(after.splitting.visits[2] > 2 * before.splitting.visits[2]);
+
+    window.fill("Copies made at 7", "2.5");
+    assert_eq!(window.app().document.draft.method.splitting.factors, [3.0, 7.5]);
+    for (value, button, expected) in
+        [(9.0, PointerButton::Primary, &[5.0, 7.0, 9.0][..]), (5.0, PointerButton::Secondary, &[7.0, 9.0])]
+    {
+        window.0.hover_at(at(value));
+        for pressed in [true, false] {
+            window.0.event(Event::PointerButton { pos: at(value), button, pressed, modifiers: Modifiers::NONE });
+        }
+        window.0.run_steps(4);
+        assert_eq!(thresholds(&window), expected);
+    }
+    window.click("Auto");
+    assert!(window.finish().splitting.levels.thresholds.len() > 4 && thresholds(&window).is_empty());
+}
+
+#[test]
+fn exploding_factors_can_still_be_paused() {
+    let exploding = ["method.thresholds=[6, 6.5, 7, 7.5, 8]", "method.factors=[1e3, 1e6, 1e9, 1e12, 1e15]"];
+    let mut window = Window::open("bounded-tandem-tail", &exploding);
+    window.wait_for(|snapshot| snapshot.report.steps > 5_000_000);
+    window.click("Pause");
+    window.wait_for(|snapshot| snapshot.status == Status::Paused);
+}
+
+#[test]
+fn a_delay_run_shows_its_curve_its_potential_and_the_three_indicators() {
+    let mut window = Window::open("tandem-delay", &["measure.thresholds=[120]", "run.precision=0.3"]);
+    let snapshot = window.finish();
+    let on_curve = snapshot.splitting.curve.0.iter().find(|point| point.at == 120.0).unwrap();
+    assert!((10_f64.powf(on_curve.log10_estimate) / estimate(&snapshot) - 1.0).abs() < 1e-9);
+    for label in ["Show queue and potential", "Compare indicators"] {
+        window.0.get_by_label(label).click();
+        window.0.run_steps(2);
+    }
+    ["psif", "eif-1", "eif-2"].into_iter().for_each(|indicator| window.wait_to_show(indicator));
+    window.pick("Tail plot shows", "improvement");
+    assert!(window.shows("Improvement"));
 }

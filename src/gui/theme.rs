@@ -40,6 +40,13 @@ pub fn colour(ui: &Ui, role: Role) -> Color32 {
         Role::Recovering => pick(ui, 0xCC79A7, 0xE09AC2),
         Role::Total => pick(ui, 0x5A3D8A, 0xC3AEF0),
         Role::Exact => pick(ui, 0x00875F, 0x2FC79B),
+        Role::Split => pick(ui, 0x8E3FA8, 0xD08CE8),
+        Role::Copy(level) => {
+            // From sky blue through purple to orange, so that the order shows without the hues too.
+            let stops = [Role::Released, Role::Split, Role::Tilted].map(|role| colour(ui, role));
+            let (half, share) = (usize::from(level / 128), f32::from(level % 128) / 127.0);
+            stops[half].lerp_to_gamma(stops[half + 1], share)
+        }
         Role::Guide => pick(ui, 0x606060, 0xB0B0B0),
         Role::Ghost => pick(ui, 0xA8A8A8, 0x707070),
     }

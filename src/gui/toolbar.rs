@@ -126,7 +126,7 @@ pub fn headline(ui: &mut Ui, snapshot: &Snapshot, result: usize) {
         ui.label(verdict).on_hover_text(reasons);
         if let Some((log10, half_width)) = result.log10_estimate.zip(result.relative_half_width) {
             let text = format!("{} ± {}", notation::typeset(log10, 3), notation::percent(half_width));
-            let help = format!("{}, with its {}% confidence interval", result.name, 100.0 * report.confidence);
+            let help = format!("{}, with its {}% confidence interval", result.title(), 100.0 * report.confidence);
             ui.label(RichText::new(text).size(19.0).strong()).on_hover_text(help);
         }
     });

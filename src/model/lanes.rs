@@ -24,8 +24,8 @@ pub struct Lanes {
 }
 
 impl Lanes {
-    pub fn new(Resolved { routing, target, .. }: &Resolved) -> Self {
-        let influences = routing.influences(*target);
+    pub fn new(resolved: &Resolved) -> Self {
+        let (routing, influences) = (&resolved.routing, resolved.influences());
         let positions: Vec<usize> = routing.order.iter().rev().copied().filter(|&node| influences[node]).collect();
         let numbers: HashMap<usize, usize> = positions.iter().copied().zip(0..).collect();
         let (mut lanes, mut known) = (Vec::new(), HashMap::new());

@@ -59,6 +59,11 @@ pub trait CountingLaw {
 
     /// About how long the process remembers its past.
     fn memory(&self) -> f64;
+
+    /// The cells that being on is worth under a tilt, ln(f₁/f₀)/θ.
+    fn momentum(&self, _theta: f64) -> f64 {
+        0.0
+    }
 }
 
 /// A server that finishes exactly so many cells in each unit of time.

@@ -7,6 +7,7 @@ mod line;
 mod on_off;
 mod relaxation;
 mod renewal;
+mod restarting;
 pub(crate) mod slotted;
 mod stream;
 #[cfg(test)]
@@ -14,6 +15,7 @@ mod testing;
 
 pub(crate) use law::{Bias, CountingLaw, Sampling, Tilt};
 pub(crate) use relaxation::warm_up;
+pub(crate) use restarting::Restarting;
 pub(crate) use stream::Stream;
 
 /// Which laws a path is drawing from.
@@ -76,7 +78,7 @@ pub(crate) trait Model: Send + Sync + 'static {
     /// Carries out the event that a coast stopped short of.
     fn fire(&self, state: &mut Self::State, stream: &mut Stream) -> Flow;
 
-    /// Changes the laws for everything that happens from now on.
+    /// Sets the laws for everything that happens from now on, and draws afresh what has no memory.
     fn set_phase(&self, state: &mut Self::State, phase: Phase, stream: &mut Stream);
 
     /// The log likelihood ratio of the path so far: plain over sampled.
@@ -86,7 +88,9 @@ pub(crate) trait Model: Send + Sync + 'static {
     fn in_cycle(&self, state: &Self::State) -> bool;
 
     /// The log of a rough multiple of the losses that a cycle starting here can expect.
-    fn log_promise(&self, state: &Self::State) -> f64;
+    fn log_promise(&self, _state: &Self::State) -> f64 {
+        0.0
+    }
 
     /// Cells in the target.
     fn queue(&self, state: &Self::State) -> u64;
@@ -95,4 +99,30 @@ pub(crate) trait Model: Send + Sync + 'static {
 
     /// A short time, of which the limits given to `coast` are whole multiples.
     fn grain(&self) -> f64;
+
+    fn copy(&self, to: &mut Self::State, from: &Self::State) {
+        to.clone_from(from);
+    }
+}
+
+/// A model whose nodes and sources can be read one by one, as splitting needs.
+pub(crate) trait Watchable: Model {
+    /// The model's number for a node of the scenario, if it simulates that node.
+    fn number(&self, position: usize) -> Option<usize>;
+
+    fn length(&self, state: &Self::State, node: usize) -> u64;
+
+    /// The model's number for a source of the scenario, if that has on and off states.
+    fn group(&self, _source: usize) -> Option<usize> {
+        None
+    }
+
+    fn on(&self, _state: &Self::State, _group: usize) -> u32 {
+        0
+    }
+}
+
+/// A model that can start from given queues. None of them changes during a coast.
+pub(crate) trait Resettable: Watchable {
+    fn reset(&self, state: &mut Self::State, cells: &[crate::scenario::Placed], stream: &mut Stream);
 }

@@ -89,6 +89,10 @@ impl CountingLaw for OnOff {
         emit * emit * on * (1.0 - on) * (2.0 * self.memory() - 1.0) + on * emit * (1.0 - emit)
     }
 
+    fn momentum(&self, theta: f64) -> f64 {
+        (self.tilted(theta).log_on_advantage / theta).max(0.0)
+    }
+
     fn memory(&self) -> f64 {
         (self.start + self.stop).recip()
     }

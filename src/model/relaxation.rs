@@ -8,7 +8,7 @@ const RELAXATIONS: f64 = 8.0;
 
 /// A warm-up time: the slowest chain of nodes that leads to the target, each seen as a Brownian queue.
 pub fn warm_up(resolved: &Resolved) -> f64 {
-    let Resolved { time, network, routing, target } = resolved;
+    let Resolved { time, network, routing, watched, .. } = resolved;
     let laws: Vec<Box<dyn CountingLaw>> = network.sources.iter().map(|source| (&source.arrivals).into()).collect();
     let (loads, visitors) = (routing.offered_loads(network), routing.visitors());
     let mut settled = vec![0.0_f64; network.nodes.len()];
@@ -28,7 +28,7 @@ pub fn warm_up(resolved: &Resolved) -> f64 {
             settled[next] = settled[next].max(settled[index]);
         }
     }
-    settled[*target]
+    watched.iter().map(|&node| settled[node]).fold(0.0, f64::max)
 }
 
 fn queue_settling(capacity: f64, drift: f64, variance: f64) -> f64 {

@@ -6,23 +6,32 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-use super::plan::CHAINS;
+use super::plan::{CHAINS, Chains};
 use super::report::{Estimate, Report, StoppedBy, Verdict};
 use super::schedule::Schedule;
+use super::splitting::Splitter;
 use super::{Plan, SpeedUp, verdict};
+use crate::estimator::splitting::Levels;
 use crate::estimator::{Chain, Effort, Goal, Halt, Halted};
+use crate::scenario::Splitting;
 use crate::stats::{Hits, Ratio, RatioEstimate, t_quantile};
+use crate::tuning::Explorer;
 
 /// The most steps that any run takes, so that its counters cannot overflow.
 const STEP_CEILING: u64 = 1 << 60;
 
 pub struct Experiment {
     pub plan: Arc<Plan>,
+    /// While thresholds are being chosen there are no chains yet.
+    exploring: Option<(Box<dyn Explorer>, Box<dyn Splitter>)>,
+    pub levels: Levels,
     chains: Vec<Box<dyn Chain>>,
     schedule: Schedule,
     cancelled: Arc<AtomicBool>,
     counting: bool,
+    cycles_wanted: usize,
     quantile: f64,
+    pilot: Effort,
     /// These stand as of the last time the chains were read.
     effort: Effort,
     hits: Vec<Hits>,
@@ -36,23 +45,57 @@ pub struct Experiment {
 impl Experiment {
     pub fn new(plan: Arc<Plan>, cancelled: Arc<AtomicBool>) -> Self {
         let start = Instant::now();
-        let (mut chains, grain) = plan.chains(CHAINS);
-        let results = chains[0].ledger().ratios.len();
-        Self {
-            chains,
-            schedule: Schedule::new(grain, plan.warm_up),
+        let results = plan.scenario.measure.quantity.results().len();
+        let mut experiment = Self {
+            exploring: None,
+            levels: Levels::default(),
+            chains: Vec::new(),
+            schedule: Schedule::new(1.0, 0.0),
             cancelled,
             counting: false,
+            cycles_wanted: 0,
             quantile: t_quantile(plan.scenario.run.confidence, CHAINS),
+            pilot: Effort::default(),
             effort: Effort::default(),
             hits: vec![Hits::default(); results],
             estimates: vec![None; results],
             arrivals: 0.0,
             contradicted: false,
-            seconds: start.elapsed().as_secs_f64(),
+            seconds: 0.0,
             stopped_by: plan.is_surely_zero.then_some(StoppedBy::NoLossPossible),
-            plan,
+            plan: Arc::clone(&plan),
+        };
+        let Splitting { thresholds, factors, .. } = &plan.scenario.method.splitting;
+        match plan.splitter() {
+            None => experiment.launch(plan.chains(CHAINS)),
+            Some(splitter) if plan.splits && factors.is_empty() => {
+                experiment.exploring = Some((splitter.explorer(&plan), splitter))
+            }
+            Some(splitter) => {
+                if plan.splits {
+                    experiment.levels = Levels { thresholds: thresholds.clone(), factors: factors.clone() };
+                }
+                experiment.launch(splitter.chains(&plan, experiment.levels.clone()));
+            }
         }
+        experiment.seconds = start.elapsed().as_secs_f64();
+        experiment
+    }
+
+    fn launch(&mut self, (chains, grain): Chains) {
+        (self.chains, self.schedule) = (chains, Schedule::new(grain, self.plan.warm_up));
+        self.record_cycles(self.cycles_wanted);
+    }
+
+    /// Has each of the first chains record its next cycle.
+    pub fn record_cycles(&mut self, cycles: usize) {
+        self.cycles_wanted = cycles;
+        self.chains.iter_mut().take(cycles).for_each(|chain| chain.record_next_cycle());
+    }
+
+    /// Exploration included.
+    pub fn steps(&self) -> u64 {
+        self.effort.steps.saturating_add(self.pilot.steps)
     }
 
     pub fn stopped_by(&self) -> Option<StoppedBy> {
@@ -78,20 +121,50 @@ impl Experiment {
         let start = Instant::now();
         let time_left = Duration::from_secs_f64((self.plan.scenario.run.max_seconds - self.seconds).max(0.0));
         let halt = Halt { cancelled: Arc::clone(&self.cancelled), deadline: start.checked_add(time_left) };
-        if self.between_rounds() {
-            self.open_round(aimed_steps);
-        }
-        // A round that is cut short is left out: its finished cycles would lean towards the quick ones.
-        let outcome = halt.check().and_then(|()| advance(&mut self.chains, &halt));
+        let outcome = halt.check().and_then(|()| {
+            if self.exploring.is_some() {
+                return self.explore(&halt);
+            }
+            if self.between_rounds() {
+                self.open_round(aimed_steps.saturating_sub(self.pilot.steps));
+            }
+            advance(&mut self.chains, &halt)
+        });
         self.effort = self.chains.iter_mut().map(|chain| chain.ledger().effort).sum();
-        match outcome {
-            Ok(()) => self.read_chains(),
-            Err(Halted) => self.stopped_by = Some(StoppedBy::MaxSeconds),
-        }
-        if outcome.is_ok() && self.between_rounds() {
-            self.stopped_by = self.stop_rule();
-        }
+        // An unfinished round is left out of the estimate: its finished cycles would lean towards the quick ones.
+        self.stopped_by = match outcome {
+            Ok(()) if self.between_rounds() => {
+                self.read_chains();
+                self.stop_rule()
+            }
+            Ok(()) => (self.steps() / 2 >= self.max_steps()).then_some(StoppedBy::MaxSteps),
+            Err(Halted) => Some(StoppedBy::MaxSeconds),
+        };
         self.seconds += start.elapsed().as_secs_f64();
+    }
+
+    fn explore(&mut self, halt: &Halt) -> Result<(), Halted> {
+        let Some((explorer, splitter)) = &mut self.exploring else { return Ok(()) };
+        let has_more = explorer.explore(halt, &mut self.pilot)?;
+        self.levels = explorer.levels().clone();
+        if !has_more {
+            let chains = splitter.chains(&self.plan, self.levels.clone());
+            self.exploring = None;
+            self.launch(chains);
+        }
+        Ok(())
+    }
+
+    /// The raw steps in each subset.
+    pub fn visits(&mut self) -> Vec<u64> {
+        let mut visits = vec![0; self.levels.thresholds.len() + 1];
+        for chain in &mut self.chains {
+            visits
+                .iter_mut()
+                .zip(&chain.ledger().visits)
+                .for_each(|(total, steps)| *total = steps.saturating_add(*total));
+        }
+        visits
     }
 
     fn between_rounds(&self) -> bool {
@@ -141,7 +214,7 @@ impl Experiment {
         if precise && self.schedule.has_counted_enough() && self.report().verdict == Verdict::Trusted {
             Some(StoppedBy::Precision)
         } else {
-            (self.effort.steps >= self.max_steps()).then_some(StoppedBy::MaxSteps)
+            (self.steps() >= self.max_steps()).then_some(StoppedBy::MaxSteps)
         }
     }
 
@@ -149,16 +222,16 @@ impl Experiment {
     pub fn completion(&self) -> f64 {
         let run = &self.plan.scenario.run;
         let by_precision = self.precision().map_or(0.0, |precision| (run.precision / precision).powi(2).min(0.99));
-        by_precision
-            .max(self.seconds / run.max_seconds)
-            .max(self.effort.steps as f64 / self.max_steps() as f64)
-            .min(1.0)
+        by_precision.max(self.seconds / run.max_seconds).max(self.steps() as f64 / self.max_steps() as f64).min(1.0)
     }
 
     pub fn report(&self) -> Report {
         let names = self.plan.scenario.measure.quantity.results();
         let results: Vec<Estimate> = (names.iter().zip(&self.estimates).zip(&self.hits))
-            .map(|((name, estimate), hits)| Estimate::new(name.key, *estimate, self.quantile, hits.summary()))
+            .map(|((name, estimate), hits)| Estimate {
+                at: name.at,
+                ..Estimate::new(name.key, *estimate, self.quantile, hits.summary())
+            })
             .collect();
         let (verdict, warnings) = verdict::judge(&self.plan, &results, self.effort, self.counting, self.contradicted);
         let share = self.estimates.last().copied().flatten();
@@ -166,10 +239,10 @@ impl Experiment {
             verdict,
             warnings,
             stopped_by: self.stopped_by,
-            steps: self.effort.steps,
+            steps: self.steps(),
             cycles: self.effort.cycles,
             speed_up: share.and_then(|share| SpeedUp::of(share, self.arrivals, self.effort)),
-            ..Report::new(&self.plan, results, self.seconds)
+            ..Report::new(&self.plan, &self.levels, results, self.seconds)
         }
     }
 }
@@ -177,8 +250,17 @@ impl Experiment {
 /// What only the window asks of a run.
 #[cfg(feature = "gui")]
 impl Experiment {
-    pub fn steps(&self) -> u64 {
-        self.effort.steps
+    pub fn is_exploring(&self) -> bool {
+        self.exploring.is_some()
+    }
+
+    /// Between rounds, the whole tail of a tail measure.
+    pub fn curve(&mut self) -> Option<super::Curve> {
+        let is_ready =
+            self.between_rounds() && self.counting && self.plan.scenario.measure.quantity.results()[0].at.is_some();
+        let steps = self.steps();
+        let ledgers: Vec<&_> = self.chains.iter_mut().map(|chain| &*chain.ledger()).collect();
+        is_ready.then(|| super::Curve::of(&self.plan, &ledgers, self.quantile, steps))
     }
 
     pub fn hits(&self) -> &[Hits] {
@@ -198,11 +280,6 @@ impl Experiment {
         self.work(steps, Self::advance_all);
     }
 
-    /// Has each of the first chains record its next cycle.
-    pub fn record_cycles(&mut self, cycles: usize) {
-        self.chains.iter_mut().take(cycles).for_each(|chain| chain.record_next_cycle());
-    }
-
     pub fn take_recorded(&mut self) -> Vec<crate::estimator::CyclePair> {
         self.chains.iter_mut().filter_map(|chain| chain.ledger().recorded.take()).collect()
     }
@@ -219,5 +296,8 @@ impl Experiment {
             }
             Ok(())
         });
+        if self.stopped_by.is_none() {
+            self.read_chains();
+        }
     }
 }

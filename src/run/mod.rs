@@ -1,5 +1,7 @@
 //! Running a scenario: threads, stop rules and reports.
 
+#[cfg(feature = "gui")]
+mod curve;
 mod experiment;
 #[cfg(feature = "gui")]
 mod history;
@@ -11,10 +13,13 @@ mod schedule;
 #[cfg(feature = "gui")]
 mod session;
 mod speed_up;
+mod splitting;
 mod verdict;
 
 use std::num::NonZeroUsize;
 
+#[cfg(feature = "gui")]
+pub(crate) use curve::{Curve, CurvePoint};
 pub(crate) use experiment::Experiment;
 #[cfg(feature = "gui")]
 pub(crate) use history::{History, Interval};
@@ -58,7 +63,7 @@ pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report,
 pub fn solve(scenario: &Scenario) -> Result<Report, RunError> {
     let start = std::time::Instant::now();
     let plan = Plan::new(scenario).map_err(|problem| RunError(problem.to_string()))?;
-    let log_values = crate::exact::solve(&plan.resolved, scenario.measure.quantity, &false.into())
+    let log_values = crate::exact::solve(&plan.resolved, &scenario.measure.quantity, &false.into())
         .map_err(|reason| RunError(format!("no exact solution, because {reason}")))?;
     Ok(Report::exact(&plan, &log_values, start.elapsed().as_secs_f64()))
 }

@@ -26,6 +26,7 @@ pub struct Plan {
     pub bias: Option<Bias>,
     /// Present if the bias is an exponential tilt.
     pub theta: Option<f64>,
+    pub splits: bool,
     pub is_surely_zero: bool,
     pub warm_up: f64,
     first_stream: u64,
@@ -38,19 +39,23 @@ impl Plan {
     pub fn new(scenario: &Scenario) -> Result<Self, Problem> {
         let resolved = scenario.resolve()?;
         // A buffer can fill without ever losing a cell.
-        let needs_loss = scenario.measure.quantity != Quantity::ConsecutiveLoss { cells: 0 };
+        let quantity = &scenario.measure.quantity;
+        let needs_loss = matches!(quantity, Quantity::LossRatio | Quantity::ConsecutiveLoss { cells: 1.. });
+        let splits = scenario.method.kind == MethodKind::Splitting
+            || (scenario.method.kind == MethodKind::Auto && !quantity.can_be_tilted());
         let mut plan = Self {
             scenario: scenario.clone(),
             prescription: tuning::prescribe(&resolved),
             bias: None,
             theta: None,
+            splits,
             is_surely_zero: needs_loss && !tuning::can_overflow(&resolved),
             warm_up: model::warm_up(&resolved),
             resolved,
             first_stream: 0,
         };
         let method = &scenario.method;
-        if method.kind == MethodKind::Crude || plan.prescription == Prescription::Overloaded {
+        if method.kind == MethodKind::Crude || splits || plan.prescription == Prescription::Overloaded {
             return Ok(plan);
         }
         plan.theta = match (method.tilt, method.strength) {
@@ -69,7 +74,7 @@ impl Plan {
     /// The same scenario by crude simulation, on streams of its own, with no stop rule.
     #[cfg(feature = "gui")]
     pub fn crude_rival(&self) -> Self {
-        let mut rival = Self { bias: None, theta: None, first_stream: CHAINS as u64, ..self.clone() };
+        let mut rival = Self { bias: None, theta: None, splits: false, first_stream: CHAINS as u64, ..self.clone() };
         rival.scenario.run = crate::scenario::RunSettings { precision: 0.0, max_steps: None, ..self.scenario.run };
         rival
     }
@@ -113,7 +118,7 @@ impl Plan {
             _ if self.is_surely_zero => {
                 Some("The loss is exactly zero: the target's sources cannot exceed its rate, so no θ* exists.".into())
             }
-            _ if method.kind == MethodKind::Crude => None,
+            _ if method.kind == MethodKind::Crude || self.splits => None,
             Prescription::Tilt(_) => (method.tilt == TiltForm::Multipliers && !self.resolved.network.has_multipliers())
                 .then(|| "Every multiplier is 1, so nothing is tilted.".into()),
             Prescription::Overloaded => {
@@ -138,14 +143,14 @@ impl Plan {
         (*time == Time::Slotted && measure.quantity == Quantity::LossRatio && is_strong).then(|| (2.0 / load).ceil())
     }
 
-    fn sampling(&self) -> Sampling {
+    pub(super) fn sampling(&self) -> Sampling {
         let method = &self.scenario.method;
         let reverse = if let Recovery::Reverse { scale } = method.recovery { scale * self.decay() } else { 0.0 };
-        let (streak, prescribed) = match (self.scenario.measure.quantity, &self.prescription) {
+        let (streak, prescribed) = match (&self.scenario.measure.quantity, &self.prescription) {
             _ if self.bias.is_none() => (0, None),
-            (Quantity::ConsecutiveLoss { cells }, _) => (cells, None),
+            (&Quantity::ConsecutiveLoss { cells }, _) => (cells, None),
             (Quantity::LossRatio, Prescription::Tilt(prescribed)) => (0, Some(prescribed.clone())),
-            (Quantity::LossRatio, _) => (0, None),
+            _ => (0, None),
         };
         Sampling {
             estimation: self.bias.clone().unwrap_or_else(|| Bias::Exponential(self.tilt_at(0.0))),
@@ -156,20 +161,23 @@ impl Plan {
         }
     }
 
+    pub(super) fn stream(&self, chain: usize) -> Stream {
+        Stream::new(self.scenario.run.seed, self.first_stream + chain as u64)
+    }
+
+    /// For importance sampling, and for crude simulation of what it covers.
     pub fn chains(&self, count: usize) -> Chains {
         let (resolved, sampling) = (&self.resolved, &self.sampling());
         let streaks = |cells| Streaks::new(cells, self.capacity());
-        match (self.scenario.time, self.scenario.measure.quantity) {
-            (Time::Continuous, Quantity::LossRatio) => {
-                self.chains_over(Continuous::new(resolved, sampling), Losses, count)
-            }
-            (Time::Continuous, Quantity::ConsecutiveLoss { cells }) => {
+        match (self.scenario.time, &self.scenario.measure.quantity) {
+            (Time::Continuous, &Quantity::ConsecutiveLoss { cells }) => {
                 self.chains_over(Continuous::new(resolved, sampling), streaks(cells), count)
             }
-            (Time::Slotted, Quantity::ConsecutiveLoss { cells }) => {
+            (Time::Slotted, &Quantity::ConsecutiveLoss { cells }) => {
                 self.chains_over(CellByCell(Slotted::new(resolved, sampling)), streaks(cells), count)
             }
-            (Time::Slotted, Quantity::LossRatio) => {
+            (Time::Continuous, _) => self.chains_over(Continuous::new(resolved, sampling), Losses, count),
+            (Time::Slotted, _) => {
                 let general = Slotted::new(resolved, sampling);
                 match Multiplexer::replacing(&general) {
                     Some(multiplexer) => self.chains_over(multiplexer, Losses, count),
@@ -190,10 +198,10 @@ impl Plan {
             probe_spacing: self.probe_spacing(),
         });
         let model = Arc::new(model);
-        let chain = |index: u64| -> Box<dyn Chain> {
-            let stream = Stream::new(self.scenario.run.seed, self.first_stream + index);
+        let chain = |index: usize| -> Box<dyn Chain> {
+            let stream = self.stream(index);
             Box::new(PairedCycles::new(Arc::clone(&model), counter, tilting.clone(), stream))
         };
-        ((0..count as u64).map(chain).collect(), model.grain())
+        ((0..count).map(chain).collect(), model.grain())
     }
 }

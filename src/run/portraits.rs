@@ -3,7 +3,7 @@
 use super::Plan;
 use crate::estimator::Portrait;
 use crate::model::Bias;
-use crate::scenario::{Method, MethodKind, Quantity, Recovery, Strength, Switch};
+use crate::scenario::{Measure, Method, MethodKind, Quantity, Recovery, Strength, Subject, Switch};
 use crate::tuning::{Prescription, tilted_balance};
 
 /// A multiple of θ* that leaves the queue stable: it turns unstable at about a half.
@@ -30,7 +30,8 @@ impl Portraits {
         let panel = |(scale, switch): (f64, Switch)| {
             let kind = if scale > 0.0 { MethodKind::Importance } else { MethodKind::Crude };
             let mut scenario = plan.scenario.clone();
-            scenario.measure.quantity = Quantity::LossRatio;
+            let target = Subject::Node(plan.resolved.network.nodes[plan.resolved.target].name.clone());
+            scenario.measure = Measure { quantity: Quantity::LossRatio, subject: target };
             scenario.method = Method {
                 kind,
                 strength: Strength::Scale(scale),
@@ -40,7 +41,7 @@ impl Portraits {
             };
             let (chains, _) = Plan::new(&scenario).ok()?.chains(1);
             let (load, rate) = balance(scale);
-            Some((chains.first()?.portrait(duration), load / rate))
+            Some((chains.first()?.portrait(duration)?, load / rate))
         };
         Some(Self { duration, panels: ways.into_iter().map(panel).collect::<Option<_>>()? })
     }

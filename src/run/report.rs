@@ -4,6 +4,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{Plan, SpeedUp};
+use crate::estimator::splitting::Levels;
 use crate::scenario::{Choice, Described, Kinded, Method, MethodKind, Slot, Strength};
 use crate::stats::{HitSummary, Hits, RatioEstimate};
 
@@ -99,7 +100,7 @@ pub(super) struct StopRule {
 
 impl Report {
     /// A trusted report that took no steps.
-    pub(super) fn new(plan: &Plan, results: Vec<Estimate>, seconds: f64) -> Self {
+    pub(super) fn new(plan: &Plan, levels: &Levels, results: Vec<Estimate>, seconds: f64) -> Self {
         let run = &plan.scenario.run;
         Self {
             results,
@@ -113,7 +114,7 @@ impl Report {
             cycles: 0,
             speed_up: None,
             theta_star: plan.theta_star(),
-            method: resolved_method(plan),
+            method: resolved_method(plan, levels),
             run: StopRule { precision: run.precision, max_seconds: run.max_seconds, max_steps: run.max_steps },
             version: env!("CARGO_PKG_VERSION"),
         }
@@ -121,26 +122,42 @@ impl Report {
 
     pub(super) fn exact(plan: &Plan, log_values: &[f64], seconds: f64) -> Self {
         let names = plan.scenario.measure.quantity.results();
-        let results: Vec<Estimate> =
-            names.iter().zip(log_values).map(|(name, &log_value)| Estimate::exact(name.key, log_value)).collect();
+        let results: Vec<Estimate> = names
+            .iter()
+            .zip(log_values)
+            .map(|(name, &log_value)| Estimate { at: name.at, ..Estimate::exact(name.key, log_value) })
+            .collect();
         let warnings = super::verdict::beyond_floats(&results).into_iter().collect();
         Self {
             warnings,
             stopped_by: Some(StoppedBy::Solved),
             method: json!({ "kind": "exact" }),
-            ..Self::new(plan, results, seconds)
+            ..Self::new(plan, &Levels::default(), results, seconds)
         }
     }
 }
 
-fn resolved_method(plan: &Plan) -> Value {
+fn resolved_method(plan: &Plan, levels: &Levels) -> Value {
+    if plan.splits {
+        let splitting = &plan.scenario.method.splitting;
+        let mut table =
+            json!({ "kind": MethodKind::Splitting.word(), "thresholds": levels.thresholds, "factors": levels.factors });
+        if plan.resolved.tagged.is_some() {
+            table["indicator"] = splitting.indicator.word().into();
+        }
+        if !splitting.weights.is_empty() {
+            table["weights"] = splitting.weights.iter().cloned().collect();
+        }
+        splitting.effort.into_iter().for_each(|effort| table["effort"] = effort.into());
+        return table;
+    }
     if plan.bias.is_none() {
         return json!({ "kind": MethodKind::Crude.word() });
     }
     let method = Method {
         kind: MethodKind::Importance,
         strength: plan.theta.map_or(Strength::Prescribed, Strength::Theta),
-        ..plan.scenario.method
+        ..plan.scenario.method.clone()
     };
     let mut table = described("kind", method.kind.word(), &method);
     table["tilt"] = method.tilt.word().into();
@@ -156,6 +173,7 @@ fn described(key: &'static str, word: &str, value: &impl Described) -> Value {
             Slot::Real(value, _) => json!(value),
             Slot::Reals(values, _) => json!(values),
             Slot::Whole(value, _) => json!(value),
+            Slot::Wholes(values, _) => json!(values),
             Slot::Limit(value, _) => json!(value),
             Slot::Flag(value) => json!(value),
         };
@@ -165,6 +183,11 @@ fn described(key: &'static str, word: &str, value: &impl Described) -> Value {
 }
 
 impl Estimate {
+    /// Its name, with its threshold or level.
+    pub(crate) fn title(&self) -> String {
+        self.at.map_or(self.name.into(), |at| format!("{} at {at}", self.name))
+    }
+
     fn exact(name: &'static str, log_value: f64) -> Self {
         let ratio = log_value.is_finite().then_some(RatioEstimate { log_value, relative_error: 0.0 });
         let result = Self::new(name, ratio, 0.0, Hits::default().summary());

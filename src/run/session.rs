@@ -7,11 +7,13 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
 
-use super::{Experiment, History, Plan, Report, RunError, thread_pool};
+use super::{Curve, Experiment, History, Plan, Report, RunError, thread_pool};
 use crate::estimator::CyclePair;
+use crate::estimator::splitting::Levels;
 use crate::stats::Histogram;
 
 const RECORDED_CYCLES: usize = 12;
+const RECORDED_TREES: usize = 3;
 const SNAPSHOT_PERIOD: Duration = Duration::from_millis(30);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +45,17 @@ pub struct Snapshot {
     pub cycles: Vec<Arc<CyclePair>>,
     /// Cycles that `Step` has added. The latest is last in `cycles`.
     pub stepped: u64,
+    pub splitting: SplittingState,
+}
+
+/// Empty for a run that does not split.
+#[derive(Clone, Default)]
+pub struct SplittingState {
+    /// The levels grow by one in each round of exploring.
+    pub is_exploring: bool,
+    pub levels: Levels,
+    pub visits: Vec<u64>,
+    pub curve: Curve,
 }
 
 /// Dropping it stops the run.
@@ -96,6 +109,7 @@ struct Worker {
     doing: Command,
     cycles: Vec<Arc<CyclePair>>,
     stepped: u64,
+    curve: Curve,
 }
 
 struct Watched {
@@ -120,9 +134,16 @@ impl Watched {
 
 impl Worker {
     fn new(plan: Arc<Plan>, cancelled: Arc<AtomicBool>, first: Command) -> Self {
-        let crude = plan.bias.is_some().then(|| Watched::new(plan.crude_rival().into(), Arc::clone(&cancelled)));
-        let mut worker =
-            Self { main: Watched::new(plan, cancelled), crude, doing: first, cycles: Vec::new(), stepped: 0 };
+        let crude = (plan.bias.is_some() || plan.splits)
+            .then(|| Watched::new(plan.crude_rival().into(), Arc::clone(&cancelled)));
+        let mut worker = Self {
+            main: Watched::new(plan, cancelled),
+            crude,
+            doing: first,
+            cycles: Vec::new(),
+            stepped: 0,
+            curve: Curve::default(),
+        };
         worker.obey(first);
         worker
     }
@@ -170,12 +191,15 @@ impl Worker {
             Command::Step => self.main.experiment.run_towards_next_cycle(),
         }
         self.main.note_progress();
+        self.main.experiment.curve().into_iter().for_each(|curve| self.curve = curve);
         for cycle in self.main.experiment.take_recorded() {
             if self.doing == Command::Step {
                 self.cycles.drain(..(self.cycles.len() + 1).saturating_sub(RECORDED_CYCLES));
                 (self.doing, self.stepped) = (Command::Pause, self.stepped + 1);
             }
-            if self.cycles.len() < RECORDED_CYCLES {
+            if cycle.tree.is_some() && self.doing == Command::Run {
+                self.keep_if_among_the_best(cycle);
+            } else if self.cycles.len() < RECORDED_CYCLES {
                 self.cycles.push(cycle.into());
             } else if cycle.has_loss() && !self.cycles.iter().any(|cycle| cycle.has_loss()) {
                 self.cycles[RECORDED_CYCLES - 1] = cycle.into();
@@ -200,6 +224,16 @@ impl Worker {
         }
     }
 
+    /// Most trees are a twig. Those that hit come first, and then the tallest.
+    fn keep_if_among_the_best(&mut self, cycle: CyclePair) {
+        let rank = |cycle: &CyclePair| {
+            if cycle.has_loss() { f64::INFINITY } else { cycle.tree.as_ref().map_or(0.0, |tree| tree.height) }
+        };
+        self.cycles.push(cycle.into());
+        self.cycles.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
+        self.cycles.truncate(RECORDED_TREES);
+    }
+
     fn status(&self) -> Status {
         match (self.main.experiment.stopped_by(), self.doing) {
             (Some(_), _) => Status::Finished,
@@ -208,7 +242,8 @@ impl Worker {
         }
     }
 
-    fn snapshot(&self) -> Snapshot {
+    fn snapshot(&mut self) -> Snapshot {
+        let visits = self.main.experiment.visits();
         let experiment = &self.main.experiment;
         Snapshot {
             plan: Arc::clone(&experiment.plan),
@@ -219,6 +254,12 @@ impl Worker {
             crude_histories: self.crude.as_ref().map(|crude| crude.histories.clone()).unwrap_or_default(),
             cycles: self.cycles.clone(),
             stepped: self.stepped,
+            splitting: SplittingState {
+                is_exploring: experiment.is_exploring(),
+                levels: experiment.levels.clone(),
+                visits,
+                curve: self.curve.clone(),
+            },
         }
     }
 }

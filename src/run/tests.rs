@@ -9,11 +9,11 @@ fn without_time(mut report: Report) -> Report {
 }
 
 proptest! {
-    #![proptest_config(arbitrary::seeded(200))]
+    #![proptest_config(arbitrary::seeded(250))]
 
     /// The two share no weight, cycle or taper, and the plain path is checked against the oracle.
     #[test]
-    fn importance_sampling_agrees_with_crude_simulation(mut scenario in arbitrary::anything(4)) {
+    fn tilting_and_splitting_agree_with_crude_simulation(mut scenario in prop_oneof![arbitrary::anything(4), arbitrary::split(4)]) {
         (scenario.run.max_steps, scenario.run.precision) = (Some(1_000_000), 0.03);
         let tilted = run(&scenario, None).unwrap();
         scenario.method.kind = MethodKind::Crude;
@@ -30,8 +30,13 @@ proptest! {
 
 #[test]
 fn any_number_of_threads_gives_the_same_digits() {
-    for stop in ["run.precision=0.1", "run.max_steps=300000"] {
-        let scenario = Scenario::load("switch-level-3", &[stop]).unwrap();
+    let cases = [
+        ("switch-level-3", "run.precision=0.1"),
+        ("switch-level-3", "run.max_steps=3e5"),
+        ("tandem-delay", "run.max_steps=8e6"),
+    ];
+    for (name, stop) in cases {
+        let scenario = Scenario::load(name, &[stop]).unwrap();
         let [one, two, five] =
             [1, 2, 5].map(|threads| without_time(run(&scenario, NonZeroUsize::new(threads)).unwrap()));
         assert!(one.results[0].estimate.is_some() && one == two && one == five);
@@ -48,7 +53,7 @@ fn watching_stepping_and_pausing_do_not_change_the_digits() {
         });
         polls.into_iter().find(|snapshot| wanted(snapshot)).unwrap()
     };
-    for method in ["method.kind=importance", "method.kind=crude"] {
+    for method in ["method.kind=importance", "method.kind=crude", "method.kind=splitting"] {
         let scenario =
             Scenario::load("switch-level-3", &["run.precision=0.1", "template.levels.3.capacity=64", method]).unwrap();
         let session = Session::start(Plan::new(&scenario).unwrap().into(), Command::Pause, None, || {}).unwrap();

@@ -30,13 +30,16 @@ pub fn judge(
     contradicted: bool,
 ) -> (Verdict, Vec<String>) {
     let mut warnings: Vec<String> = plan.notice().into_iter().chain(unfinished_cycles(effort)).collect();
+    let notices = warnings.len();
+    if effort.thinned > 0 {
+        warnings.push("The factors explode: a tree outgrew its budget, and its copies were thinned. Use smaller factors or higher thresholds.".into());
+    }
     if results.iter().all(|result| result.log10_estimate.is_none()) {
         warnings.extend((!plan.is_surely_zero).then(|| why_no_hits(plan, effort, warmed_up).into()));
         return (Verdict::NoHits, warnings);
     }
-    let notices = warnings.len();
     for result in results {
-        let name = if results.len() > 1 { format!("{}: ", result.name) } else { String::new() };
+        let name = if results.len() > 1 { format!("{}: ", result.title()) } else { String::new() };
         warnings.extend(doubts(result).into_iter().map(|doubt| format!("{name}{doubt}")));
     }
     if contradicted {
@@ -82,13 +85,15 @@ fn unfinished_cycles(effort: Effort) -> Option<String> {
 
 fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
     if !warmed_up {
-        "The warm-up has not ended, so nothing has been counted."
+        "The warm-up or the exploration has not ended, so nothing has been counted."
+    } else if plan.splits {
+        "There has been no hit, which is not an estimate of zero. Run for longer, or try other thresholds."
     } else if effort.exhausted > 0 {
         "Likelihood ratios fell below 1e-868 before any loss: the loss ratio is smaller still, or θ is far too large."
     } else if plan.bias.is_some() {
         "There has been no hit, which is not an estimate of zero. Run for longer, or move θ towards θ*."
     } else {
-        "There has been no hit, which is not an estimate of zero. The loss is too rare for this much crude simulation."
+        "There has been no hit, which is not an estimate of zero. The event is too rare for this much crude simulation."
     }
 }
 

@@ -77,7 +77,10 @@ pub fn scenario(time: Time, most_nodes: usize) -> impl Strategy<Value = Scenario
             title: "Random".into(),
             notes: String::new(),
             time,
-            measure: Measure { quantity: Quantity::LossRatio, node: sources[0].route.last().unwrap().clone() },
+            measure: Measure {
+                quantity: Quantity::LossRatio,
+                subject: Subject::Node(sources[0].route.last().unwrap().clone()),
+            },
             topology: Topology::Listed(Network { sources, nodes }),
             method: Method::default(),
             run: RunSettings::default(),
@@ -97,6 +100,32 @@ pub fn anything(most_nodes: usize) -> impl Strategy<Value = Scenario> {
             (scenario.measure.quantity, scenario.method.switch, scenario.method.recovery) =
                 (quantity, switch, recovery);
             scenario
+        },
+    )
+}
+
+/// Any measure that can be split, with automatic thresholds or with arbitrary ones.
+pub fn split(most_nodes: usize) -> impl Strategy<Value = Scenario> {
+    let network = prop_oneof![scenario(Time::Slotted, most_nodes), scenario(Time::Continuous, most_nodes)];
+    let steps = vec((0.3..4.0, 1.0..1.6), 0..5);
+    let indicator = proptest::sample::select(Indicator::ALL);
+    (network, any::<proptest::sample::Index>(), steps, indicator, any::<bool>()).prop_filter_map(
+        "no room",
+        |(mut scenario, kind, steps, indicator, fixed)| {
+            let before = scenario.resolve().ok()?;
+            let quantities: Vec<Quantity> =
+                Quantity::examples(scenario.time).into_iter().filter(Quantity::can_be_split).collect();
+            (scenario.measure.quantity, scenario.method.kind) = (kind.get(&quantities).clone(), MethodKind::Splitting);
+            scenario.suit_measure(&before);
+            let totals = steps.into_iter().scan((0.0, 1.0), |total, (rise, ratio)| {
+                *total = (total.0 + rise, total.1 * ratio);
+                Some(*total)
+            });
+            let splitting = &mut scenario.method.splitting;
+            (splitting.thresholds, splitting.factors) = totals.unzip();
+            splitting.indicator = indicator;
+            splitting.effort = (fixed && matches!(scenario.measure.quantity, Quantity::Overflow { .. })).then_some(20);
+            scenario.resolve().is_ok().then_some(scenario)
         },
     )
 }

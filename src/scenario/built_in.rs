@@ -23,6 +23,11 @@ pub const ALL: &[(&str, &str)] = scenarios![
     "consecutive-mm1k",
     "consecutive-md1k",
     "leaky-bucket",
+    "jackson-tandem",
+    "bounded-tandem",
+    "bounded-tandem-tail",
+    "tandem-delay",
+    "tandem-delay-heavy",
 ];
 
 /// What the window opens on.

@@ -1,6 +1,37 @@
-//! Moving a network between slotted and continuous time.
+//! Keeping a scenario whole when its kind of time or of measure changes.
 
-use super::{Arrivals, Interval, Multipliers, Network, Service, Time};
+use super::{
+    Arrivals, Interval, MethodKind, Multipliers, Network, Quantity, Resolved, Scenario, Service, Splitting, Subject,
+    Time,
+};
+
+impl Scenario {
+    /// Fits the subject, the levels and the method to a new kind of quantity. `before` is the scenario as it was.
+    pub(crate) fn suit_measure(&mut self, before: &Resolved) {
+        let node = &before.network.nodes[before.target];
+        let source = before.routing.routes.iter().position(|route| route.contains(&before.target)).unwrap_or(0);
+        let levels = vec![node.capacity.div_ceil(4), node.capacity.div_ceil(2)];
+        self.measure.subject = Subject::Node(node.name.clone());
+        match &mut self.measure.quantity {
+            Quantity::DelayTail { thresholds } => {
+                (*thresholds, self.measure.subject) =
+                    (levels, Subject::Source(before.network.sources[source].name.clone()))
+            }
+            Quantity::QueueTail { levels: own } => *own = levels,
+            Quantity::Overflow { level } => {
+                (*level, self.measure.subject) =
+                    (levels[1], Subject::Nodes { names: vec![node.name.clone()], start: Vec::new() })
+            }
+            Quantity::LossRatio | Quantity::ConsecutiveLoss { .. } => {}
+        }
+        self.method.splitting = Splitting::default();
+        self.method.kind = match self.method.kind {
+            MethodKind::Importance if !self.measure.quantity.can_be_tilted() => MethodKind::Splitting,
+            MethodKind::Splitting if !self.measure.quantity.can_be_split() => MethodKind::Importance,
+            kind => kind,
+        };
+    }
+}
 
 impl Network {
     /// Replaces each law by the simplest one of that kind of time, with about the same rate.

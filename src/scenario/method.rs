@@ -1,6 +1,6 @@
 //! How to estimate.
 
-use super::{Choice, Described, Kinded, Parameter, Slot, Time};
+use super::{Choice, Described, Kinded, Parameter, Slot, Splitting, Time};
 
 /// Beyond this tilt a source is on for good, to the precision of a float.
 pub const MAX_THETA: f64 = 40.0;
@@ -14,6 +14,7 @@ pub struct Method {
     pub recovery: Recovery,
     pub taper: bool,
     pub selective: bool,
+    pub splitting: Splitting,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -22,6 +23,7 @@ pub enum MethodKind {
     Auto,
     Crude,
     Importance,
+    Splitting,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,18 +72,20 @@ impl Default for Method {
             recovery: Recovery::Roulette,
             taper: true,
             selective: true,
+            splitting: Splitting::default(),
         }
     }
 }
 
 impl Choice for MethodKind {
-    const ALL: &'static [Self] = &[Self::Auto, Self::Crude, Self::Importance];
+    const ALL: &'static [Self] = &[Self::Auto, Self::Crude, Self::Importance, Self::Splitting];
 
     fn word(self) -> &'static str {
         match self {
             Self::Auto => "auto",
             Self::Crude => "crude",
             Self::Importance => "importance",
+            Self::Splitting => "splitting",
         }
     }
 }

@@ -10,6 +10,7 @@ mod interval;
 pub(crate) mod lattice;
 mod laws;
 mod load;
+mod measure;
 mod method;
 mod multipliers;
 mod network;
@@ -18,8 +19,11 @@ mod overrides;
 mod parameter;
 mod problem;
 mod read;
+mod resolve;
 mod settings;
+mod splitting;
 mod table_reader;
+mod tandem;
 mod tree;
 mod validate;
 mod write;
@@ -30,14 +34,17 @@ pub(crate) use atm_switch::{AtmSwitch, Level};
 pub(crate) use interval::{Interval, Part};
 pub(crate) use laws::{Activity, Arrivals, Service};
 pub(crate) use load::ScenarioFile;
+pub(crate) use measure::{Measure, Quantity, Subject};
 pub(crate) use method::{MAX_THETA, Method, MethodKind, Recovery, Strength, Switch, TiltForm};
 pub(crate) use multipliers::Multipliers;
 pub(crate) use network::{Network, Node, Routing, Source, Ties};
 pub(crate) use parameter::{Choice, Described, Kinded, Parameter, Slot};
 pub use problem::ScenarioError;
 pub(crate) use problem::{KeyPath, Problem};
-pub(crate) use settings::{Measure, Quantity, RunSettings, Time};
-pub(crate) use validate::Resolved;
+pub(crate) use resolve::{Placed, Resolved, Start};
+pub(crate) use settings::{RunSettings, Time};
+pub(crate) use splitting::{Indicator, MAX_THRESHOLDS, Splitting};
+pub(crate) use tandem::Tandem;
 
 /// The newest file format that this version reads, and the one that it writes.
 const FORMAT: u64 = 1;
@@ -59,6 +66,7 @@ pub struct Scenario {
 pub(crate) enum Topology {
     Listed(Network),
     AtmSwitch(AtmSwitch),
+    Tandem(Tandem),
 }
 
 impl Scenario {
@@ -67,6 +75,7 @@ impl Scenario {
         match &self.topology {
             Topology::Listed(network) => Cow::Borrowed(network),
             Topology::AtmSwitch(switch) => Cow::Owned(switch.expand()),
+            Topology::Tandem(tandem) => Cow::Owned(tandem.expand()),
         }
     }
 }

@@ -174,15 +174,6 @@ impl Source {
 }
 
 impl Routing {
-    /// For each node, whether what happens in it can change what reaches `target`.
-    pub fn influences(&self, target: usize) -> Vec<bool> {
-        let mut influences = vec![false; self.order.len()];
-        for &node in self.order.iter().rev() {
-            influences[node] = node == target || self.successors[node].iter().any(|&next| influences[next]);
-        }
-        influences
-    }
-
     /// The nodes that a source's cells cross before `target`, if they reach it.
     pub fn approach(&self, source: usize, target: usize) -> Option<&[usize]> {
         let route = &self.routes[source];

@@ -65,7 +65,11 @@ pub fn brief(value: f64) -> String {
 
 /// A number rounded to some significant digits.
 pub fn rounded(value: f64, digits: usize) -> String {
-    plain(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+    plain(to_digits(value, digits))
+}
+
+pub fn to_digits(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
 #[cfg(test)]

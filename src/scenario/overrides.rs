@@ -16,9 +16,10 @@ pub fn apply(root: &mut Entry, assignment: &str, origin: Origin) -> Result<(), S
     let value = match text.parse::<toml_edit::Value>() {
         Ok(value) => Entry::from_value(&value, origin),
         Err(error) if text.starts_with(['[', '{', '"', '\'']) => return Err(error.message().to_owned()),
-        Err(_) => Entry { value: Value::Text(text.into()), origin },
+        Err(_) => Entry::new(Value::Text(text.into()), origin),
     };
-    *descend(root, path.trim(), origin)? = value;
+    let entry = descend(root, path.trim(), origin)?;
+    (entry.value, entry.origin) = (value.value, value.origin);
     Ok(())
 }
 
@@ -36,7 +37,10 @@ fn descend<'a>(entry: &'a mut Entry, path: &str, origin: Origin) -> Result<&'a m
             }
             let index = entries.iter().position(|(name, _)| *name == key).unwrap_or(entries.len());
             if index == entries.len() {
-                entries.push((key, Entry { value: Value::Table(Vec::new()), origin }));
+                entries.push((
+                    key,
+                    Entry { spelling: word.trim().into(), ..Entry::new(Value::Table(Vec::new()), origin) },
+                ));
             }
             descend(&mut entries[index].1, rest, origin)
         }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::{Time, number};
 
-const MAX_LIST: usize = 100;
+const MAX_LIST: usize = 1000;
 
 /// A value that the user can set, borrowed from the scenario that holds it.
 pub struct Parameter<'a> {
@@ -21,6 +21,7 @@ pub enum Slot<'a> {
     Real(&'a mut f64, RangeInclusive<f64>),
     Reals(&'a mut Vec<f64>, RangeInclusive<f64>),
     Whole(&'a mut u64, RangeInclusive<u64>),
+    Wholes(&'a mut Vec<u64>, RangeInclusive<u64>),
     Limit(&'a mut Option<u64>, RangeInclusive<u64>),
     Flag(&'a mut bool),
 }
@@ -42,13 +43,18 @@ impl<'a> Slot<'a> {
             (!range.contains(&value))
                 .then(|| format!("must be between {} and {}, not {value}", range.start(), range.end()))
         };
+        let length = |length: usize| {
+            (!(1..=MAX_LIST).contains(&length)).then(|| format!("must list 1 to {MAX_LIST} values, not {length}"))
+        };
         match self {
             Slot::Real(value, range) => real(**value, range),
-            Slot::Reals(values, _) if !(1..=MAX_LIST).contains(&values.len()) => {
-                Some(format!("must list 1 to {MAX_LIST} values, not {}", values.len()))
+            Slot::Reals(values, range) => {
+                length(values.len()).or_else(|| values.iter().find_map(|&value| real(value, range)))
             }
-            Slot::Reals(values, range) => values.iter().find_map(|&value| real(value, range)),
             Slot::Whole(value, range) => whole(**value, range),
+            Slot::Wholes(values, range) => {
+                length(values.len()).or_else(|| values.iter().find_map(|&value| whole(value, range)))
+            }
             Slot::Limit(value, range) => value.and_then(|value| whole(value, range)),
             Slot::Flag(_) => None,
         }

@@ -1,10 +1,10 @@
 //! From a document's values to a scenario.
 
-use super::table_reader::{TableReader, choice, list, name, pick, real, text, whole};
+use super::table_reader::{TableReader, by_name, choice, list, name, pick, real, text, whole};
 use super::tree::Entry;
 use super::{
     Arrivals, AtmSwitch, FORMAT, KeyPath, Kinded, Level, Measure, Method, Multipliers, Network, Node, Problem,
-    RunSettings, Scenario, Service, Source, Strength, TiltForm, Time, Topology,
+    Quantity, RunSettings, Scenario, Service, Source, Splitting, Strength, Subject, Tandem, TiltForm, Time, Topology,
 };
 
 pub fn scenario(root: &Entry) -> Result<Scenario, Problem> {
@@ -41,15 +41,15 @@ fn check_format(file: &mut TableReader<'_>) -> Result<(), Problem> {
 }
 
 fn topology(file: &mut TableReader<'_>, time: Time) -> Result<Topology, Problem> {
-    let Some(switch) = file.table("template", atm_switch)? else {
+    let Some(template) = file.table("template", template)? else {
         let (sources, nodes) =
             (file.tables("source", |table| source(table, time))?, file.tables("node", |table| node(table, time))?);
         return Ok(Topology::Listed(Network { sources, nodes }));
     };
     match ["source", "node"].into_iter().find(|key| file.has(key)) {
         Some(key) => Err(file.problem(key, "cannot stand beside [template], which makes the sources and nodes")),
-        None if time != Time::Slotted => Err(file.problem("time", "must be \"slotted\" for the atm-switch template")),
-        None => Ok(Topology::AtmSwitch(switch)),
+        None if time != Time::Slotted => Err(file.problem("time", "must be \"slotted\" for a template")),
+        None => Ok(template),
     }
 }
 
@@ -75,8 +75,15 @@ fn node(table: &mut TableReader<'_>, time: Time) -> Result<Node, Problem> {
     table.fill(Node { name, capacity: 1, service, ties, multipliers })
 }
 
+fn template(table: &mut TableReader<'_>) -> Result<Topology, Problem> {
+    if table.required("kind", |kind| pick(kind, &[AtmSwitch::KIND, Tandem::KIND], |kind| kind))? == AtmSwitch::KIND {
+        return atm_switch(table).map(Topology::AtmSwitch);
+    }
+    let (tagged, background) = (law(table, "tagged", Time::Slotted)?, law(table, "background", Time::Slotted)?);
+    table.fill(Tandem { hops: 1, capacity: 1, tagged, background, background_count: 0 }).map(Topology::Tandem)
+}
+
 fn atm_switch(table: &mut TableReader<'_>) -> Result<AtmSwitch, Problem> {
-    table.required("kind", |kind| pick(kind, &[AtmSwitch::KIND], |kind| kind))?;
     let switch = AtmSwitch {
         sources_per_input: 1,
         inputs_per_group: 1,
@@ -89,7 +96,16 @@ fn atm_switch(table: &mut TableReader<'_>) -> Result<AtmSwitch, Problem> {
 }
 
 fn measure(table: &mut TableReader<'_>, time: Time) -> Result<Measure, Problem> {
-    Ok(Measure { quantity: table.kinded(time)?, node: table.required("node", name)? })
+    let quantity = table.kinded(time)?;
+    let subject = match quantity {
+        Quantity::DelayTail { .. } => Subject::Source(table.required("source", name)?),
+        Quantity::Overflow { .. } => Subject::Nodes {
+            names: table.required("nodes", list(name))?,
+            start: table.optional("start", by_name(whole))?.unwrap_or_default(),
+        },
+        _ => Subject::Node(table.required("node", name)?),
+    };
+    Ok(Measure { quantity, subject })
 }
 
 fn method(table: &mut TableReader<'_>, time: Time, usual: &Method) -> Result<Method, Problem> {
@@ -108,5 +124,13 @@ fn method(table: &mut TableReader<'_>, time: Time, usual: &Method) -> Result<Met
     });
     let switch = table.kinded_table("switch", time)?.unwrap_or(usual.switch);
     let recovery = table.kinded_table("recovery", time)?.unwrap_or(usual.recovery);
-    table.fill(Method { kind, tilt, strength, switch, recovery, ..*usual })
+    let splitting = Splitting {
+        indicator: table.optional("indicator", choice)?.unwrap_or_default(),
+        thresholds: table.optional("thresholds", list(real))?.unwrap_or_default(),
+        factors: table.optional("factors", list(real))?.unwrap_or_default(),
+        weights: table.optional("weights", by_name(real))?.unwrap_or_default(),
+        effort: None,
+    };
+    let splitting = table.fill(splitting)?;
+    table.fill(Method { kind, tilt, strength, switch, recovery, splitting, ..*usual })
 }

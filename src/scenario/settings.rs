@@ -1,6 +1,6 @@
-//! What to measure, on which kind of clock, and when to stop.
+//! The kind of clock, and when to stop.
 
-use super::{Choice, Described, Kinded, Parameter, Slot};
+use super::{Choice, Described, Parameter, Slot};
 
 /// TOML has no larger whole number.
 const MAX_WHOLE: u64 = i64::MAX as u64;
@@ -12,46 +12,12 @@ pub enum Time {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Measure {
-    pub quantity: Quantity,
-    /// The target.
-    pub node: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Quantity {
-    LossRatio,
-    ConsecutiveLoss { cells: u64 },
-}
-
-/// One of the numbers that a measure gives.
-#[derive(Clone, Copy, Debug)]
-pub struct ResultName {
-    pub key: &'static str,
-    pub label: &'static str,
-}
-
-#[derive(Clone, Debug, PartialEq)]
 pub struct RunSettings {
     pub seed: u64,
     pub confidence: f64,
     pub precision: f64,
     pub max_seconds: f64,
     pub max_steps: Option<u64>,
-}
-
-impl Quantity {
-    /// The last is always a share of the arriving cells.
-    pub fn results(self) -> &'static [ResultName] {
-        match self {
-            Self::LossRatio => &[ResultName { key: "loss-ratio", label: "Loss ratio" }],
-            Self::ConsecutiveLoss { .. } => &[
-                ResultName { key: "cycle-probability", label: "Cycle chance γₙ" },
-                ResultName { key: "per-cycle", label: "Per cycle E(Oₙ)" },
-                ResultName { key: "frequency", label: "Frequency Fₙ" },
-            ],
-        }
-    }
 }
 
 impl Default for RunSettings {
@@ -67,27 +33,6 @@ impl Choice for Time {
         match self {
             Self::Slotted => "slotted",
             Self::Continuous => "continuous",
-        }
-    }
-}
-
-impl Described for Quantity {
-    fn parameters(&mut self) -> Vec<Parameter<'_>> {
-        let Self::ConsecutiveLoss { cells } = self else { return Vec::new() };
-        let help = "Count the full-buffer periods that lose at least so many cells. 0 counts every one.";
-        vec![Slot::Whole(cells, 0..=100_000).named("cells", "Cells lost in a row n", help)]
-    }
-}
-
-impl Kinded for Quantity {
-    fn examples(_: Time) -> Vec<Self> {
-        vec![Self::LossRatio, Self::ConsecutiveLoss { cells: 2 }]
-    }
-
-    fn kind(&self) -> &'static str {
-        match self {
-            Self::LossRatio => "loss-ratio",
-            Self::ConsecutiveLoss { .. } => "consecutive-loss",
         }
     }
 }

@@ -89,6 +89,7 @@ impl<'a> TableReader<'a> {
                 Slot::Real(value, _) => *value = self.required(key, real)?,
                 Slot::Reals(values, _) => *values = self.required(key, list(real))?,
                 Slot::Whole(value, _) => *value = self.required(key, whole)?,
+                Slot::Wholes(values, _) => *values = self.required(key, list(whole))?,
                 Slot::Limit(value, _) => *value = Some(self.required(key, whole)?),
                 Slot::Flag(value) => *value = self.required(key, flag)?,
             }
@@ -98,11 +99,11 @@ impl<'a> TableReader<'a> {
 
     /// Reads the table at `key`, whose keys depend on its `kind`. A kind without keys may stand as a word.
     pub fn kinded_table<T: Kinded>(&mut self, key: &'static str, time: Time) -> Read<Option<T>> {
-        let Some(Entry { value: word @ Value::Text(_), origin }) = self.find(key) else {
+        let Some(Entry { value: word @ Value::Text(_), origin, .. }) = self.find(key) else {
             return self.table(key, |table| table.kinded(time));
         };
-        let kind = Entry { value: word.clone(), origin: *origin };
-        let table = Entry { value: Value::Table(vec![("kind".into(), kind)]), origin: *origin };
+        let kind = Entry::new(word.clone(), *origin);
+        let table = Entry::new(Value::Table(vec![("kind".into(), kind)]), *origin);
         TableReader::read(&table, self.path.key(key), |table| table.kinded(time)).map(Some)
     }
 
@@ -172,6 +173,16 @@ pub fn list<T>(convert: fn(&Value) -> Result<T, String>) -> impl Fn(&Value) -> R
     move |value| match value {
         Value::List(entries) => entries.iter().map(|entry| convert(&entry.value)).collect(),
         other => Err(expected("a list in square brackets", other)),
+    }
+}
+
+/// A table whose keys are the names of nodes.
+pub fn by_name<T>(convert: fn(&Value) -> Result<T, String>) -> impl Fn(&Value) -> Result<Vec<(String, T)>, String> {
+    move |value| match value {
+        Value::Table(entries) => {
+            entries.iter().map(|(_, entry)| Ok((entry.spelling.clone(), convert(&entry.value)?))).collect()
+        }
+        other => Err(expected("a table by node name, such as { first = 1 }", other)),
     }
 }
 

@@ -9,6 +9,8 @@ use super::problem::Segment;
 pub struct Entry {
     pub value: Value,
     pub origin: Origin,
+    /// Its key as it was written, for tables whose keys are names.
+    pub spelling: String,
 }
 
 #[derive(Clone, Debug)]
@@ -46,12 +48,16 @@ impl Origin {
 }
 
 impl Entry {
+    pub fn new(value: Value, origin: Origin) -> Self {
+        Self { value, origin, spelling: String::new() }
+    }
+
     pub fn from_table(table: &dyn toml_edit::TableLike, origin: Origin) -> Self {
         let entries = table.iter().map(|(key, item)| {
             let origin = origin.narrowed(table.key(key).and_then(toml_edit::Key::span));
-            (fold(key), Self::from_item(item, origin))
+            (fold(key), Self { spelling: key.trim().into(), ..Self::from_item(item, origin) })
         });
-        Self { value: Value::Table(entries.collect()), origin }
+        Self::new(Value::Table(entries.collect()), origin)
     }
 
     fn from_item(item: &toml_edit::Item, origin: Origin) -> Self {
@@ -60,9 +66,9 @@ impl Entry {
             toml_edit::Item::Table(table) => Self::from_table(table, origin),
             toml_edit::Item::ArrayOfTables(tables) => {
                 let entries = tables.iter().map(|table| Self::from_table(table, origin.narrowed(table.span())));
-                Self { value: Value::List(entries.collect()), origin }
+                Self::new(Value::List(entries.collect()), origin)
             }
-            toml_edit::Item::None => Self { value: Value::Other("nothing"), origin },
+            toml_edit::Item::None => Self::new(Value::Other("nothing"), origin),
         }
     }
 
@@ -79,7 +85,7 @@ impl Entry {
             }
             toml_edit::Value::InlineTable(table) => return Self::from_table(table, origin),
         };
-        Self { value, origin }
+        Self::new(value, origin)
     }
 
     pub fn get(&self, key: &str) -> Option<&Self> {

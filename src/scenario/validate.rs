@@ -5,42 +5,48 @@ use std::collections::HashSet;
 use super::laws::Conflict;
 use super::network::{MAX_NODES, MAX_SOURCES};
 use super::{
-    Arrivals, AtmSwitch, Described, Interval, KeyPath, Network, Problem, Routing, Scenario, Strength, TiltForm, Time,
-    Topology, number,
+    Arrivals, AtmSwitch, Described, Interval, KeyPath, Kinded, MethodKind, Network, Problem, Quantity, Scenario,
+    Strength, Tandem, TiltForm, Time, Topology, number,
 };
 
 /// Each copy of such a source keeps a clock of its own.
 const MAX_CLOCKS: u64 = 10_000;
 const MAX_TIME_RATIO: f64 = 1e9;
 
-/// A valid scenario's network, ready to simulate or draw.
-#[derive(Clone, Debug)]
-pub struct Resolved {
-    pub time: Time,
-    pub network: Network,
-    pub routing: Routing,
-    pub target: usize,
-}
-
 impl Scenario {
-    /// Checks every rule, then expands the network and resolves its names.
-    pub(crate) fn resolve(&self) -> Result<Resolved, Problem> {
+    /// Every rule that needs no names resolved.
+    pub(super) fn validate(&self) -> Result<(), Problem> {
         match &self.topology {
             Topology::Listed(network) => check_network(network)?,
             Topology::AtmSwitch(switch) => check_switch(switch)?,
+            Topology::Tandem(tandem) => check_tandem(tandem)?,
         }
         check_ranges(&self.measure.quantity, &KeyPath::of("measure"))?;
         self.check_method()?;
-        check_ranges(&self.run, &KeyPath::of("run"))?;
+        self.check_method_suits_measure()?;
+        check_ranges(&self.run, &KeyPath::of("run"))
+    }
 
-        let network = self.network().into_owned();
-        let routing = network.routing()?;
-        let (name, key) = (&self.measure.node, KeyPath::of("measure").key("node"));
-        let target = network.position(name).ok_or_else(|| key.problem(network.unknown_node(name)))?;
-        if !routing.routes.iter().any(|route| route.contains(&target)) {
-            return Err(key.problem(format!("no source's route visits \"{name}\", so it has nothing to measure")));
-        }
-        Ok(Resolved { time: self.time, network, routing, target })
+    fn check_method_suits_measure(&self) -> Result<(), Problem> {
+        let (quantity, splitting) = (&self.measure.quantity, &self.method.splitting);
+        let is_delay = matches!(quantity, Quantity::DelayTail { .. });
+        let (table, key, cause) = match self.method.kind {
+            _ if is_delay && self.time != Time::Slotted => ("measure", "kind", "needs time = \"slotted\"".into()),
+            MethodKind::Importance if !quantity.can_be_tilted() => {
+                ("method", "kind", format!("importance sampling does not cover {}: use splitting", quantity.kind()))
+            }
+            MethodKind::Splitting if !quantity.can_be_split() => {
+                ("method", "kind", format!("splitting does not cover {}: use importance", quantity.kind()))
+            }
+            _ if splitting.effort.is_some() && !matches!(quantity, Quantity::Overflow { .. }) => {
+                ("method", "effort", "applies only to the overflow measure".into())
+            }
+            _ if is_delay && !splitting.weights.is_empty() => {
+                ("method", "weights", "do not apply to delay, which has `indicator`".into())
+            }
+            _ => return Ok(()),
+        };
+        Err(KeyPath::of(table).key(key).problem(cause))
     }
 
     fn check_method(&self) -> Result<(), Problem> {
@@ -48,6 +54,8 @@ impl Scenario {
         check_ranges(method, &path)?;
         check_ranges(&method.switch, &path.key("switch"))?;
         check_ranges(&method.recovery, &path.key("recovery"))?;
+        check_ranges(&method.splitting, &path)?;
+        check(method.splitting.conflict(), &path)?;
         let cause = match (method.tilt, &self.topology, method.strength) {
             (TiltForm::Exponential, ..) | (_, Topology::Listed(_), Strength::Prescribed) => return Ok(()),
             (_, Topology::Listed(_), _) => "cannot be \"multipliers\" while `theta` or `theta_scale` is given",
@@ -67,16 +75,23 @@ fn check(conflict: Conflict, path: &KeyPath) -> Result<(), Problem> {
     conflict.map_or(Ok(()), |(key, cause)| Err(path.key(key).problem(cause)))
 }
 
-fn check_arrivals(arrivals: &Arrivals, parent: &KeyPath) -> Result<(), Problem> {
-    let path = parent.key("arrivals");
-    check_ranges(arrivals, &path)?;
-    check(arrivals.conflict(), &path)
+fn check_arrivals(arrivals: &Arrivals, path: &KeyPath) -> Result<(), Problem> {
+    check_ranges(arrivals, path)?;
+    check(arrivals.conflict(), path)
+}
+
+fn check_tandem(tandem: &Tandem) -> Result<(), Problem> {
+    let path = KeyPath::of("template");
+    check_ranges(tandem, &path)?;
+    check_arrivals(&tandem.tagged, &path.key("tagged"))?;
+    check_arrivals(&tandem.background, &path.key("background"))?;
+    check(tandem.conflict(), &path)
 }
 
 fn check_switch(switch: &AtmSwitch) -> Result<(), Problem> {
     let path = KeyPath::of("template");
     check_ranges(switch, &path)?;
-    check_arrivals(&switch.arrivals, &path)?;
+    check_arrivals(&switch.arrivals, &path.key("arrivals"))?;
     for (index, level) in switch.levels.iter().enumerate() {
         check_ranges(level, &path.key("levels").entry(index, ""))?;
     }
@@ -104,7 +119,7 @@ fn check_network(network: &Network) -> Result<(), Problem> {
         let path = network.source_key(index);
         check_name(&source.name, &mut names, &path)?;
         check_ranges(source, &path)?;
-        check_arrivals(&source.arrivals, &path)?;
+        check_arrivals(&source.arrivals, &path.key("arrivals"))?;
         check_ranges(&source.multipliers, &path.key("multipliers"))?;
         check(source.multipliers.conflict_with_arrivals(&source.arrivals), &path.key("multipliers"))?;
         total += source.count;

@@ -4,8 +4,8 @@ use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Tab
 
 use super::tree::fold;
 use super::{
-    AtmSwitch, Choice, Described, FORMAT, Kinded, Method, Multipliers, Network, Scenario, ScenarioFile, Slot, Topology,
-    number,
+    AtmSwitch, Choice, Described, FORMAT, Kinded, Measure, Method, Multipliers, Network, Scenario, ScenarioFile, Slot,
+    Subject, Tandem, Topology, number,
 };
 
 /// `original`, edited as little as possible to describe `scenario`.
@@ -77,12 +77,30 @@ fn document(scenario: &Scenario) -> DocumentMut {
             file["node"] = nodes(network).into();
         }
         Topology::AtmSwitch(switch) => file["template"] = atm_switch(switch).into(),
+        Topology::Tandem(tandem) => {
+            file["template"] = headed("kind", Tandem::KIND, tandem).into();
+            file["template"]["tagged"] = law(&tandem.tagged);
+            file["template"]["background"] = law(&tandem.background);
+        }
     }
-    file["measure"] = headed("kind", scenario.measure.quantity.kind(), &scenario.measure.quantity).into();
-    file["measure"]["node"] = value(&scenario.measure.node);
+    file["measure"] = measure(&scenario.measure).into();
     file["method"] = method(&scenario.method).into();
     file["run"] = Table::from_iter(parameters(&scenario.run)).into();
     file
+}
+
+fn measure(measure: &Measure) -> Table {
+    let mut table = headed("kind", measure.quantity.kind(), &measure.quantity);
+    match &measure.subject {
+        Subject::Node(name) => table["node"] = value(name),
+        Subject::Source(name) => table["source"] = value(name),
+        Subject::Nodes { names, start } => {
+            table["nodes"] = value(Array::from_iter(names));
+            let cells = start.iter().map(|(name, cells)| (name.as_str(), *cells as i64));
+            table.extend((!start.is_empty()).then(|| ("start", InlineTable::from_iter(cells))));
+        }
+    }
+    table
 }
 
 fn method(method: &Method) -> Table {
@@ -90,6 +108,14 @@ fn method(method: &Method) -> Table {
     table["tilt"] = value(method.tilt.word());
     table["switch"] = law(&method.switch);
     table["recovery"] = law(&method.recovery);
+    let splitting = &method.splitting;
+    table["indicator"] = value(splitting.indicator.word());
+    table.extend(parameters(splitting));
+    for (key, values) in [("thresholds", &splitting.thresholds), ("factors", &splitting.factors)] {
+        table.extend((!values.is_empty()).then(|| (key, Array::from_iter(values.iter().copied().map(real)))));
+    }
+    let weights = splitting.weights.iter().map(|(name, weight)| (name.as_str(), real(*weight)));
+    table.extend((!splitting.weights.is_empty()).then(|| ("weights", InlineTable::from_iter(weights))));
     table
 }
 
@@ -144,6 +170,7 @@ fn parameters(described: &impl Described) -> Vec<(&'static str, Value)> {
             Slot::Real(value, _) => real(*value),
             Slot::Reals(values, _) => Array::from_iter(values.iter().copied().map(real)).into(),
             Slot::Whole(value, _) => Value::from(*value as i64),
+            Slot::Wholes(values, _) => Array::from_iter(values.iter().map(|&value| value as i64)).into(),
             Slot::Limit(value, _) => Value::from((*value)? as i64),
             Slot::Flag(value) => Value::from(*value),
         };

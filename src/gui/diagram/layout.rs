@@ -71,7 +71,7 @@ impl Layout {
 
         let mut layers = vec![Vec::new(); parts.iter().map(|part| part.layer + 1).max().unwrap_or(1)];
         parts.iter().enumerate().for_each(|(index, part)| layers[part.layer].push(index));
-        let (matters, loads) = (routing.influences(*target), routing.offered_loads(network));
+        let (matters, loads) = (resolved.influences(), routing.offered_loads(network));
         let mut layout = Self { parts, links, layers, entering, feeds_target, matters, loads };
         layout.spread();
         layout

@@ -39,7 +39,8 @@ impl<'a> Sketch<'a> {
         moment: Option<&'a Moment>,
         selection: Option<Selection>,
     ) -> Self {
-        let flows_down = layout.layers.iter().any(|layer| layer.len() > MOST_SIDE_BY_SIDE);
+        let broadest = layout.layers.iter().map(Vec::len).max().unwrap_or(0);
+        let flows_down = broadest > MOST_SIDE_BY_SIDE;
         let mut sketch = Self {
             ui,
             painter: ui.painter_at(area),
@@ -91,6 +92,7 @@ impl<'a> Sketch<'a> {
 
     fn laws(&self) -> (&'static str, Role) {
         match (self.moment.map(|moment| moment.sample.phase), &self.plan.bias) {
+            _ if self.plan.splits => ("splitting", Role::Split),
             (None, _) | (_, None) => ("plain laws", Role::Plain),
             (Some(Phase::Tilted | Phase::Streak), _) => ("tilt on", Role::Tilted),
             (Some(Phase::Recovering), _) => ("reverse tilt", Role::Recovering),
@@ -166,7 +168,12 @@ impl<'a> Sketch<'a> {
         }
 
         let lost = self.moment.map_or(0.0, |moment| moment.sample.losses);
-        let losses = if is_target && lost > 0.0 { format!(", {lost} lost") } else { String::new() };
+        let losses =
+            if is_target && lost > 0.0 && !self.plan.splits && self.plan.scenario.measure.quantity.can_be_tilted() {
+                format!(", {lost} lost")
+            } else {
+                String::new()
+            };
         let count = format!("{queue} / {}{losses}", node.capacity);
         if self.flows_down && is_target && rect.width() >= 60.0 {
             self.text(rect.right_center() + vec2(10.0, 0.0), Align2::LEFT_CENTER, count, 14.0);

@@ -81,7 +81,7 @@ impl<'a> Form<'a> {
 
     pub fn labelled(&mut self, ui: &mut Ui, label: &str, parent: &KeyPath, parameter: Parameter<'_>) {
         let Parameter { key, help, slot, .. } = parameter;
-        let width = if matches!(slot, Slot::Reals(..)) { TEXT_WIDTH - 8.0 } else { NUMBER_WIDTH };
+        let width = if matches!(slot, Slot::Reals(..) | Slot::Wholes(..)) { TEXT_WIDTH - 8.0 } else { NUMBER_WIDTH };
         let path = parent.key(key);
         if let Slot::Flag(flag) = slot {
             ui.checkbox(flag, label).on_hover_text(help);
@@ -129,11 +129,53 @@ impl<'a> Form<'a> {
         edited
     }
 
+    /// A row of names, with commas between.
+    pub fn names(&mut self, ui: &mut Ui, label: &str, help: &str, path: &KeyPath, names: &mut Vec<String>) {
+        let split = |text: &str| {
+            text.split(',').map(str::trim).filter(|name| !name.is_empty()).map(String::from).collect::<Vec<_>>()
+        };
+        if let Some(text) = self.text(ui, label, help, path, &names.join(", "), |text| split(text).join(", ")) {
+            *names = split(&text);
+        }
+    }
+
+    /// A row of `name = value` pairs, with commas between.
+    pub fn by_name<T: ToString>(
+        &mut self,
+        ui: &mut Ui,
+        label: &str,
+        help: &str,
+        path: &KeyPath,
+        pairs: &mut Vec<(String, T)>,
+        parse: fn(&str) -> Result<T, String>,
+    ) {
+        let show = |pairs: &[(String, T)]| {
+            pairs.iter().map(|(name, value)| format!("{name} = {}", value.to_string())).collect::<Vec<_>>().join(", ")
+        };
+        let pair = |text: &str| {
+            let (name, value) =
+                text.split_once('=').ok_or_else(|| format!("\"{}\" is not of the form name = number", text.trim()))?;
+            Ok((name.trim().to_owned(), parse(value)?))
+        };
+        row(ui, label, help, |ui, label| {
+            let field = self.field(ui, path, show(pairs), TEXT_WIDTH - 8.0, |text| {
+                *pairs =
+                    text.split(',').filter(|text| !text.trim().is_empty()).map(pair).collect::<Result<_, String>>()?;
+                Ok(show(pairs))
+            });
+            field.labelled_by(label).on_hover_text(help);
+        });
+        self.complain(ui, path);
+    }
+
     pub fn number(&mut self, ui: &mut Ui, path: &KeyPath, mut slot: Slot<'_>, width: f32) -> Response {
         self.field(ui, path, display(&slot), width, |text| {
             match &mut slot {
                 Slot::Real(value, _) => **value = number::parse(text)?,
                 Slot::Reals(values, _) => **values = number::parse_list(text)?,
+                Slot::Wholes(values, _) => {
+                    **values = number::parse_list(text)?.into_iter().map(number::whole).collect::<Result<_, _>>()?
+                }
                 Slot::Whole(value, _) => **value = number::parse_whole(text)?,
                 Slot::Limit(value, _) if text.trim().is_empty() => **value = None,
                 Slot::Limit(value, _) => **value = Some(number::parse_whole(text)?),
@@ -187,6 +229,7 @@ fn display(slot: &Slot<'_>) -> String {
     match slot {
         Slot::Real(value, _) => number::brief(**value),
         Slot::Reals(values, _) => values.iter().copied().map(number::brief).collect::<Vec<_>>().join("  "),
+        Slot::Wholes(values, _) => values.iter().map(u64::to_string).collect::<Vec<_>>().join("  "),
         Slot::Whole(value, _) => value.to_string(),
         Slot::Limit(value, _) => value.map(|value| value.to_string()).unwrap_or_default(),
         Slot::Flag(flag) => flag.to_string(),

@@ -9,35 +9,60 @@ use crate::gui::companions::Companions;
 use crate::gui::theme;
 use crate::notation;
 use crate::run::Plan;
-use crate::scenario::{KeyPath, Measure};
+use crate::scenario::{KeyPath, Kinded, Network, Scenario, Subject, number};
 
-/// `shown` is the result that the plots and the headline follow.
-pub fn measure(ui: &mut Ui, form: &mut Form<'_>, measure: &mut Measure, plan: Option<&Plan>, shown: &mut usize) {
-    let path = KeyPath::of("measure");
-    let help = "The loss ratio is the share of cells that find the target full. Consecutive loss counts the \
-                full-buffer periods that lose several cells in a row.";
-    form.kinded(ui, "Quantity", help, &path, &mut measure.quantity);
-    let nodes = plan.map_or(&[][..], |plan| &plan.resolved.network.nodes);
-    if nodes.len() > 1
-        && let Some(index) = picker(
-            ui,
-            "Target",
-            "The node that is measured.",
-            &measure.node,
-            nodes.iter().map(|node| node.name.as_str()),
-        )
-    {
-        measure.node.clone_from(&nodes[index].name);
+/// Returns the result that the plots and the headline follow.
+pub fn measure(
+    ui: &mut Ui,
+    form: &mut Form<'_>,
+    draft: &mut Scenario,
+    plan: Option<&Plan>,
+    picked: &mut Option<usize>,
+) -> usize {
+    let (path, kind) = (KeyPath::of("measure"), draft.measure.quantity.kind());
+    let help = "The loss ratio is the share of cells that find the target full. Consecutive loss counts the full-buffer \
+                periods that lose several in a row. The tails are shares of time or of cells, and an overflow is a race against emptying.";
+    form.kinded(ui, "Quantity", help, &path, &mut draft.measure.quantity);
+    if let Some(plan) = plan {
+        if draft.measure.quantity.kind() != kind {
+            draft.suit_measure(&plan.resolved);
+            *picked = None;
+        }
+        subject(ui, form, &mut draft.measure.subject, &plan.resolved.network, &path);
     }
-    form.complain(ui, &path.key("node"));
-
-    let results = measure.quantity.results();
-    *shown = (*shown).min(results.len() - 1);
+    let results = draft.measure.quantity.results();
+    let shown = picked.unwrap_or(usize::MAX).min(results.len().saturating_sub(1));
     if results.len() > 1 {
-        let help = "γₙ is the chance that a busy cycle has such a period, E(Oₙ) their mean number in a cycle, \
-                    and Fₙ their number for each arriving cell.";
-        *shown = picker(ui, "Result shown", help, results[*shown].label, results.iter().map(|result| result.label))
-            .unwrap_or(*shown);
+        let help = "The result that the headline and the plots follow.";
+        *picked =
+            picker(ui, "Result shown", help, &results[shown].label, results.iter().map(|result| result.label.as_str()))
+                .or(*picked);
+    }
+    shown
+}
+
+fn subject(ui: &mut Ui, form: &mut Form<'_>, subject: &mut Subject, network: &Network, path: &KeyPath) {
+    let mut pick = |label, key, name: &mut String, names: Vec<&str>| {
+        if names.len() > 1
+            && let Some(index) = picker(ui, label, "What is measured.", name, names.iter().copied())
+        {
+            *name = names[index].into();
+        }
+        form.complain(ui, &path.key(key));
+    };
+    match subject {
+        Subject::Node(name) => {
+            pick("Target", "node", name, network.nodes.iter().map(|node| node.name.as_str()).collect())
+        }
+        Subject::Source(name) => {
+            pick("Delay of", "source", name, network.sources.iter().map(|source| source.name.as_str()).collect())
+        }
+        Subject::Nodes { names, start } => {
+            let help = "The nodes whose cells add up, with commas between.";
+            form.names(ui, "Nodes", help, &path.key("nodes"), names);
+            let help = "Cells at the start, as in “second = 1”, with commas between. Empty means that one cell has just arrived.";
+            form.by_name(ui, "Start", help, &path.key("start"), start, number::parse_whole);
+        }
     }
 }
 

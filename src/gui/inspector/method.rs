@@ -22,9 +22,10 @@ pub fn method(
 ) {
     let (method, path) = (&mut draft.method, KeyPath::of("method"));
     let help = "Crude simulation waits for losses. Importance sampling makes them common, and weights them back. \
-                Auto tilts whenever there is a θ*.";
+                Splitting copies the paths that come close. Auto tilts where it can, and otherwise splits.";
     choice(ui, "Estimator", help, &mut method.kind);
-    if method.kind == MethodKind::Crude {
+    form.complain(ui, &path.key("kind"));
+    if matches!(method.kind, MethodKind::Crude | MethodKind::Splitting) || !draft.measure.quantity.can_be_tilted() {
         return;
     }
     if let (TiltForm::Exponential, Some(plan)) = (method.tilt, plan) {

@@ -4,6 +4,7 @@ mod form;
 mod measure;
 mod method;
 mod network;
+mod splitting;
 mod template;
 mod theta;
 
@@ -13,13 +14,18 @@ pub use form::{Form, Typing};
 
 use super::companions::Companions;
 use super::runner::Runner;
+use crate::figure::TailView;
 use crate::scenario::{Described, KeyPath, Scenario, Topology};
 
 #[derive(Default)]
 pub struct Inspector {
     pub selection: Selection,
-    /// Which of the measure's results is shown.
-    pub result: usize,
+    /// Which of the measure's results is shown. Until one is picked, it is the last.
+    pub result: Option<usize>,
+    /// The threshold whose factor can be edited.
+    pub threshold: usize,
+    pub tail_view: TailView,
+    pub shows_potential: bool,
 }
 
 /// Positions in the network's lists.
@@ -42,18 +48,36 @@ impl Inspector {
         let plan = runner.plan.as_deref();
         match &mut draft.topology {
             Topology::Listed(network) => {
-                section(ui, "Source", |ui| network::source(ui, form, network, &mut self.selection.source));
+                section(ui, "Source", |ui| {
+                    network::source(ui, form, network, &mut draft.measure.subject, &mut self.selection.source)
+                });
                 section(ui, "Node", |ui| {
-                    network::node(ui, form, network, &mut draft.measure, &mut self.selection.node)
+                    network::node(
+                        ui,
+                        form,
+                        network,
+                        &mut draft.measure,
+                        &mut draft.method.splitting,
+                        &mut self.selection.node,
+                    )
                 });
             }
             Topology::AtmSwitch(switch) => section(ui, "ATM switch", |ui| template::atm_switch(ui, form, switch)),
+            Topology::Tandem(tandem) => section(ui, "Tandem switches", |ui| template::tandem(ui, form, tandem)),
         }
         section(ui, "Measure", |ui| {
-            measure::measure(ui, form, &mut draft.measure, plan, &mut self.result);
-            measure::exact(ui, companions, self.result);
+            let shown = measure::measure(ui, form, draft, plan, &mut self.result);
+            measure::exact(ui, companions, shown);
         });
-        section(ui, "Method", |ui| method::method(ui, form, draft, plan, self.selection));
+        section(ui, "Method", |ui| {
+            method::method(ui, form, draft, plan, self.selection);
+            if let Some(snapshot) = runner.snapshot.as_ref().filter(|snapshot| snapshot.plan.splits) {
+                splitting::settings(ui, form, draft, snapshot, &mut self.threshold);
+            }
+        });
+        if let Some(snapshot) = runner.snapshot.as_ref().filter(|snapshot| snapshot.report.results[0].at.is_some()) {
+            section(ui, "Plots", |ui| splitting::plot_options(ui, self, snapshot, companions));
+        }
         section(ui, "Stop rule", |ui| {
             // The seed has its field in the toolbar.
             let parameters = draft.run.parameters().into_iter().filter(|parameter| parameter.key != "seed");

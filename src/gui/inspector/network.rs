@@ -3,9 +3,9 @@
 use eframe::egui::{RichText, Ui};
 
 use super::form::{Form, choice, picker};
-use crate::scenario::{Activity, Arrivals, KeyPath, Measure, Network};
+use crate::scenario::{Activity, Arrivals, KeyPath, Measure, Network, Splitting, Subject};
 
-pub fn source(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, selected: &mut usize) {
+pub fn source(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, subject: &mut Subject, selected: &mut usize) {
     *selected = (*selected).min(network.sources.len() - 1);
     if network.sources.len() > 1 {
         let names = network.sources.iter().map(|source| source.name.as_str());
@@ -16,22 +16,20 @@ pub fn source(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, selected:
     let source = &mut network.sources[*selected];
     if let Some(name) = form.text(ui, "Source name", "Its name in the diagram.", &path.key("name"), &source.name, trim)
     {
+        if *subject == Subject::Source(source.name.clone()) {
+            *subject = Subject::Source(name.clone());
+        }
         source.name = name;
     }
-    let split = |text: &str| text.split(',').map(trim).filter(|name| !name.is_empty()).collect::<Vec<_>>();
     let help = "The nodes that its cells visit, in order, with commas between.";
-    if let Some(route) =
-        form.text(ui, "Route", help, &path.key("route"), &source.route.join(", "), |text| split(text).join(", "))
-    {
-        source.route = split(&route);
-    }
+    form.names(ui, "Route", help, &path.key("route"), &mut source.route);
     form.parameters(ui, &path, source);
-    arrivals(ui, form, &path, &mut source.arrivals);
+    arrivals(ui, form, "Arrivals", &path.key("arrivals"), &mut source.arrivals);
     source.multipliers.fit(source.arrivals.knobs());
 }
 
-pub fn arrivals(ui: &mut Ui, form: &mut Form<'_>, parent: &KeyPath, arrivals: &mut Arrivals) {
-    form.kinded(ui, "Arrivals", "How a source sends its cells.", &parent.key("arrivals"), arrivals);
+pub fn arrivals(ui: &mut Ui, form: &mut Form<'_>, label: &str, path: &KeyPath, arrivals: &mut Arrivals) {
+    form.kinded(ui, label, "How a source sends its cells.", path, arrivals);
     if let Arrivals::OnOff { mean_on, activity, emit } = arrivals {
         let (label, other) = match *activity {
             Activity::Load(_) => {
@@ -54,9 +52,13 @@ pub fn node(
     form: &mut Form<'_>,
     network: &mut Network,
     measure: &mut Measure,
+    splitting: &mut Splitting,
     selected: &mut Option<usize>,
 ) {
-    let mut index = selected.or(network.position(&measure.node)).unwrap_or(0).min(network.nodes.len() - 1);
+    let mut index = selected
+        .or(measure.subject.node_names().first().and_then(|name| network.position(name)))
+        .unwrap_or(0)
+        .min(network.nodes.len() - 1);
     if network.nodes.len() > 1 {
         let names = network.nodes.iter().map(|node| node.name.as_str());
         let help = "The node to edit. You can also click it in the diagram.";
@@ -73,7 +75,10 @@ pub fn node(
     let help = "Routes follow a new name. It must differ from the other nodes' names.";
     if let Some(name) = form.text(ui, "Node name", help, &path.key("name"), &old_name, usable) {
         let routes = network.sources.iter_mut().flat_map(|source| &mut source.route);
-        let uses = routes.chain([&mut measure.node, &mut network.nodes[index].name]);
+        let uses = routes
+            .chain(measure.subject.node_names())
+            .chain(splitting.weights.iter_mut().map(|(name, _)| name))
+            .chain([&mut network.nodes[index].name]);
         uses.filter(|used| **used == old_name).for_each(|used| used.clone_from(&name));
     }
     let node = &mut network.nodes[index];

@@ -4,7 +4,14 @@ use eframe::egui::{Button, Grid, Ui};
 
 use super::form::{Form, row};
 use super::network::arrivals;
-use crate::scenario::{AtmSwitch, Described, KeyPath};
+use crate::scenario::{AtmSwitch, Described, KeyPath, Tandem};
+
+pub fn tandem(ui: &mut Ui, form: &mut Form<'_>, tandem: &mut Tandem) {
+    let path = KeyPath::of("template");
+    form.parameters(ui, &path, tandem);
+    arrivals(ui, form, "Tagged source", &path.key("tagged"), &mut tandem.tagged);
+    arrivals(ui, form, "Background", &path.key("background"), &mut tandem.background);
+}
 
 pub fn atm_switch(ui: &mut Ui, form: &mut Form<'_>, switch: &mut AtmSwitch) {
     let path = KeyPath::of("template");
@@ -12,7 +19,7 @@ pub fn atm_switch(ui: &mut Ui, form: &mut Form<'_>, switch: &mut AtmSwitch) {
     for parameter in switch.parameters().into_iter().filter(|parameter| !parameter.optional) {
         form.parameter(ui, &path, parameter);
     }
-    arrivals(ui, form, &path, &mut switch.arrivals);
+    arrivals(ui, form, "Arrivals", &path.key("arrivals"), &mut switch.arrivals);
 
     let levels = &mut switch.levels;
     row(ui, "Levels", "The switch is cut off at its last level, where the target is.", |ui, _| {

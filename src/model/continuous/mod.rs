@@ -12,8 +12,8 @@ use sampler::{LONGEST, Timer};
 
 use super::lanes::{Lanes, TARGET};
 use super::line::Line;
-use super::{Flow, Model, Phase, Picture, Sampling, Stream};
-use crate::scenario::{Resolved, Ties};
+use super::{Flow, Model, Phase, Picture, Resettable, Sampling, Stream, Watchable};
+use crate::scenario::{Placed, Resolved, Ties};
 
 pub struct Continuous {
     lanes: Lanes,
@@ -62,12 +62,12 @@ pub struct State {
     lines: Vec<Line>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Queue {
     cells: u64,
     last_finish: i64,
     /// The lane that the cell just finished is about to join.
-    handing_to: usize,
+    handing_to: Option<usize>,
 }
 
 impl Event {
@@ -151,7 +151,7 @@ impl Continuous {
             queue.last_finish = state.clock;
             state.lines[node - 1].serve(1, |run| {
                 if let Some(onward) = self.lanes.lanes[run.lane as usize].onward {
-                    queue.handing_to = onward;
+                    queue.handing_to = Some(onward);
                     state.agenda.set(spec.hand_on, state.clock);
                 }
             });
@@ -182,14 +182,10 @@ impl Model for Continuous {
             log_weight: 0.0,
             agenda: Agenda::new(self.events.len()),
             timers: vec![Timer::default(); self.events.len()],
-            queues: vec![Queue { cells: 0, last_finish: -1, handing_to: 0 }; self.nodes.len()],
+            queues: vec![Queue::default(); self.nodes.len()],
             lines: vec![Line::default(); self.nodes.len() - 1],
         };
-        for (timer, event) in self.events.iter().enumerate() {
-            if let Event::Emit { law, .. } = *event {
-                self.start_timer(&mut state, timer, law, stream);
-            }
-        }
+        self.reset(&mut state, &[], stream);
         state
     }
 
@@ -213,7 +209,7 @@ impl Model for Continuous {
             Event::Finish { node } => self.finish(state, node, stream),
             Event::HandOn { node } => {
                 state.agenda.set(timer, NEVER);
-                self.arrive(state, state.queues[node].handing_to, stream)
+                state.queues[node].handing_to.take().map_or_else(Flow::default, |lane| self.arrive(state, lane, stream))
             }
             Event::Emit { law, lane, .. } => {
                 self.start_timer(state, timer, law, stream);
@@ -251,10 +247,6 @@ impl Model for Continuous {
         self.queue(state) > 0
     }
 
-    fn log_promise(&self, _: &State) -> f64 {
-        0.0
-    }
-
     #[inline(always)]
     fn queue(&self, state: &State) -> u64 {
         state.queues[TARGET].cells
@@ -278,6 +270,43 @@ impl Model for Continuous {
 
     fn grain(&self) -> f64 {
         self.grain
+    }
+}
+
+impl Watchable for Continuous {
+    fn number(&self, position: usize) -> Option<usize> {
+        self.lanes.positions.iter().position(|&other| other == position)
+    }
+
+    /// A cell counts in the node that it has left until it joins the next, within the same instant.
+    #[inline(always)]
+    fn length(&self, state: &State, node: usize) -> u64 {
+        state.queues[node].cells + u64::from(state.queues[node].handing_to.is_some())
+    }
+}
+
+impl Resettable for Continuous {
+    fn reset(&self, state: &mut State, cells: &[Placed], stream: &mut Stream) {
+        state.queues.fill(Queue { last_finish: -1, ..Queue::default() });
+        state.lines.iter_mut().for_each(|line| line.serve(u32::MAX, |_| {}));
+        for (timer, event) in self.events.iter().enumerate() {
+            if let Event::Emit { law, .. } = *event {
+                self.start_timer(state, timer, law, stream);
+            } else {
+                state.timers[timer].running = false;
+                state.agenda.set(timer, NEVER);
+            }
+        }
+        let Lanes { positions, lanes, entries } = &self.lanes;
+        for placed in cells {
+            let first = entries.iter().find(|(source, _)| *source == placed.source).map(|&(_, lane)| lane);
+            let mut route = std::iter::successors(first, |&lane| lanes[lane].onward);
+            if let Some(lane) = route.find(|&lane| positions[lanes[lane].node] == placed.node) {
+                for _ in 0..placed.count {
+                    self.arrive(state, lane, stream);
+                }
+            }
+        }
     }
 }
 

@@ -72,10 +72,6 @@ impl Model for CellByCell {
         state.queue > 0
     }
 
-    fn log_promise(&self, _: &State) -> f64 {
-        0.0
-    }
-
     fn queue(&self, state: &State) -> u64 {
         state.queue
     }

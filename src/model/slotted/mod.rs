@@ -9,6 +9,7 @@ mod pressure;
 mod queues;
 mod score;
 mod sources;
+mod tagged;
 mod taper;
 mod wiring;
 
@@ -19,11 +20,12 @@ use pressure::Pressure;
 use queues::Queues;
 use score::Score;
 use sources::Sources;
+pub use tagged::Tagged;
 use taper::Taper;
 use wiring::{Role, Wiring};
 
 use super::lanes::TARGET;
-use super::{Bias, Flow, Model, Phase, Picture, Sampling, Stream};
+use super::{Bias, Flow, Model, Phase, Picture, Sampling, Stream, Watchable};
 use crate::scenario::Resolved;
 
 /// A time that never comes, with room left to add to it.
@@ -192,21 +194,31 @@ impl Model for Slotted {
     }
 
     fn picture(&self, state: &State) -> Picture {
-        let (nodes, sources) = self.wiring.scenario_size;
-        let mut picture = Picture { queues: vec![0; nodes], active: vec![0; sources] };
-        for (index, node) in self.wiring.nodes.iter().enumerate() {
-            picture.queues[node.position] = state.queues.length(index, state.clock) as u32;
-        }
-        for (index, group) in self.wiring.groups.iter().enumerate() {
-            if let Role::Source { position, .. } = group.role {
-                picture.active[position] = state.sources.on(index);
-            }
-        }
-        picture
+        self.wiring.picture(&state.sources, |node| self.length(state, node))
     }
 
     fn grain(&self) -> f64 {
         1.0
+    }
+}
+
+impl Watchable for Slotted {
+    fn number(&self, position: usize) -> Option<usize> {
+        self.wiring.number(position)
+    }
+
+    #[inline(always)]
+    fn length(&self, state: &State, node: usize) -> u64 {
+        state.queues.length(node, state.clock)
+    }
+
+    fn group(&self, source: usize) -> Option<usize> {
+        self.wiring.group(source).map(|(group, _)| group)
+    }
+
+    #[inline(always)]
+    fn on(&self, state: &State, group: usize) -> u32 {
+        state.sources.on(group)
     }
 }
 

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::model::Tilt;
 use crate::model::testing::{assert_mean_weight_is_one, sampling};
-use crate::scenario::{Scenario, Service, Ties, Time, arbitrary};
+use crate::scenario::{Indicator, Quantity, Scenario, Service, Ties, Time, arbitrary};
 use crate::tuning::{Prescription, can_overflow, prescribe};
 
 /// The oracle, fed what the fast model's sources and servers drew.
@@ -26,7 +26,7 @@ impl<'a> Shadow<'a> {
             .nodes
             .iter()
             .map(|node| PlainNode::new(node.capacity as usize, node.ties == Ties::ArrivalFirst));
-        let plain = PlainNetwork { nodes: nodes.collect(), routes: resolved.routing.routes.clone() };
+        let plain = PlainNetwork { nodes: nodes.collect(), routes: resolved.routing.routes.clone(), slot: 0 };
         let rates = resolved.network.nodes.iter().map(|node| match node.service {
             Service::Constant { rate } => rate as usize,
             _ => 0,
@@ -47,20 +47,26 @@ impl<'a> Shadow<'a> {
     }
 
     fn follow_network(&mut self, model: &Slotted, state: &State, flow: Flow) {
-        let (mut sent, mut finishing) = (vec![0; self.resolved.network.sources.len()], Vec::new());
-        for (index, group) in model.wiring.groups.iter().enumerate() {
-            let sending = state.sources.sending(index) as usize;
-            match group.role {
-                Role::Source { position, .. } => sent[position] = sending,
-                Role::Server { position, .. } => finishing.push((position, sending)),
-            }
-        }
+        let (sent, finishing) = draws(&model.wiring, &state.sources);
         self.follow(flow, &sent, &finishing);
         let picture = model.picture(state);
         for node in &model.wiring.nodes {
             assert_eq!(picture.queues[node.position] as usize, self.plain.nodes[node.position].cells.len());
         }
     }
+}
+
+/// What each source sends, and what each geometric server can finish next.
+fn draws(wiring: &Wiring, sources: &Sources) -> (Vec<usize>, Vec<(usize, usize)>) {
+    let (mut sent, mut finishing) = (vec![0; wiring.scenario_size.1], Vec::new());
+    for (index, group) in wiring.groups.iter().enumerate() {
+        let sending = sources.sending(index) as usize;
+        match group.role {
+            Role::Source { position, .. } => sent[position] = sending,
+            Role::Server { position, .. } => finishing.push((position, sending)),
+        }
+    }
+    (sent, finishing)
 }
 
 /// The model with the prescribed tilt, or else with an arbitrary one.
@@ -104,6 +110,25 @@ proptest! {
         let mut shadow = Shadow::new(&resolved);
         wander(&model, seed, 1500, |state, flow| shadow.follow_network(&model, state, flow));
         prop_assert!(can_overflow(&resolved) || shadow.total.losses == 0.0);
+    }
+
+    #[test]
+    fn tagged_cells_match_the_oracle_in_every_slot(mut scenario in arbitrary::scenario(Time::Slotted, 6), seed: u64) {
+        let before = scenario.resolve().unwrap();
+        scenario.measure.quantity = Quantity::DelayTail { thresholds: Vec::new() };
+        scenario.suit_measure(&before);
+        let resolved = scenario.resolve().unwrap();
+        let model = Tagged::new(&resolved, &sampling(Tilt::none(resolved.network.sources.len())), Indicator::Eif2);
+        let (mut shadow, wiring) = (Shadow::new(&resolved), Wiring::new(&resolved));
+        let mut stream = Stream::new(seed, 0);
+        let mut state = model.start(&mut stream);
+        for _ in 0..1000 {
+            draws(&wiring, &state.sources).1.into_iter().for_each(|(node, rate)| shadow.rates[node] = rate);
+            model.fire(&mut state, &mut stream);
+            let delays = shadow.plain.step(&shadow.rates, &draws(&wiring, &state.sources).0);
+            let tagged = delays.into_iter().filter(|&(source, _)| Some(source) == resolved.tagged);
+            prop_assert_eq!(tagged.map(|(_, delay)| delay).collect::<Vec<_>>(), state.delivered.clone());
+        }
     }
 
     #[test]

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::model::Tilt;
+use super::sources::Sources;
 use crate::model::lanes::{Lane, Lanes, TARGET};
 use crate::model::on_off::OnOff;
+use crate::model::{Picture, Tilt};
 use crate::scenario::{Network, Resolved, Service, Ties};
 
 pub struct Wiring {
@@ -115,6 +116,29 @@ impl Wiring {
         }
         wiring.connect();
         wiring
+    }
+
+    pub fn number(&self, position: usize) -> Option<usize> {
+        self.nodes.iter().position(|node| node.position == position)
+    }
+
+    /// A source's group and first lane.
+    pub fn group(&self, source: usize) -> Option<(usize, usize)> {
+        self.groups.iter().enumerate().find_map(|(index, group)| match group.role {
+            Role::Source { position, lane } if position == source => Some((index, lane)),
+            _ => None,
+        })
+    }
+
+    pub fn picture(&self, sources: &Sources, length: impl Fn(usize) -> u64) -> Picture {
+        let mut picture = Picture { queues: vec![0; self.scenario_size.0], active: vec![0; self.scenario_size.1] };
+        self.nodes.iter().enumerate().for_each(|(index, node)| picture.queues[node.position] = length(index) as u32);
+        for (index, group) in self.groups.iter().enumerate() {
+            if let Role::Source { position, .. } = group.role {
+                picture.active[position] = sources.on(index);
+            }
+        }
+        picture
     }
 
     /// The nodes that the cells of a lane visit from now on.

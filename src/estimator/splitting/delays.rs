@@ -1,0 +1,105 @@
+//! The delays of tagged cells, with the indicators of Akyamaç and Townsend and one that builds on them.
+
+use super::{StateOf, System, Worth};
+use crate::model::slotted::Tagged;
+use crate::model::{Flow, Model, Stream, Watchable};
+use crate::scenario::{Indicator, Resolved};
+
+/// Tuned on the paper's two systems. A queue counts this much less for each hop that it is away.
+const DISCOUNT: f64 = 0.9;
+const MOMENTUM_SHARE: f64 = 0.8;
+/// The hops that are left may add more than their queues show: this many times their combined spread.
+const PROSPECT: f64 = 2.5;
+
+pub struct Delays {
+    model: Tagged,
+    hops: Vec<Hop>,
+}
+
+/// In slots.
+struct Hop {
+    /// The groups that enter here, and the waiting that one source which is on is worth.
+    momenta: Vec<(usize, f64)>,
+    /// What the hops after it may yet add.
+    prospect: f64,
+}
+
+impl Delays {
+    pub fn new(model: Tagged, resolved: &Resolved, worth: &Worth) -> Self {
+        let routes = &resolved.routing.routes;
+        let (mut hops, mut variance) = (Vec::new(), 0.0_f64);
+        for (&position, &(_, slots)) in
+            resolved.tagged.iter().flat_map(|&tagged| &routes[tagged]).rev().zip(model.route.iter().rev())
+        {
+            let entering = (0..routes.len()).filter(|&source| routes[source][0] == position);
+            let momenta = entering
+                .filter_map(|source| Some((model.group(source)?, MOMENTUM_SHARE * worth.momenta[source] * slots)));
+            hops.push(Hop { momenta: momenta.collect(), prospect: PROSPECT * variance.sqrt() });
+            variance += (worth.spreads[position] * slots).powi(2);
+        }
+        hops.reverse();
+        Self { model, hops }
+    }
+
+    fn largest_potential(&self, state: &StateOf<Self>) -> f64 {
+        (0..self.hops.len()).map(|hop| self.model.peak(state, hop)).fold(0.0, f64::max)
+    }
+
+    fn total_wait(&self, state: &StateOf<Self>) -> f64 {
+        (0..self.hops.len()).map(|hop| self.model.wait(state, hop)).sum()
+    }
+
+    /// EIF type 2 looks at the queues ahead of a cell only when it changes node. This looks in every slot, so
+    /// that a queue which grows while the cell waits upstream is followed as it grows.
+    #[inline(always)]
+    fn live(&self, state: &StateOf<Self>) -> f64 {
+        let (mut ahead, mut largest) = (0.0, 0.0);
+        for (index, hop) in self.hops.iter().enumerate().rev() {
+            let peak = self.model.peak(state, index);
+            let foreseen = if peak > 0.0 { peak + DISCOUNT * ahead + hop.prospect } else { 0.0 };
+            largest = if foreseen > largest { foreseen } else { largest };
+            let momentum: f64 =
+                hop.momenta.iter().map(|&(group, slots)| slots * f64::from(self.model.on(state, group))).sum();
+            ahead = DISCOUNT * ahead + self.model.wait(state, index) + momentum;
+        }
+        largest.max(ahead + self.hops[0].prospect)
+    }
+}
+
+impl System for Delays {
+    type Model = Tagged;
+
+    fn model(&self) -> &Tagged {
+        &self.model
+    }
+
+    #[inline(always)]
+    fn indicator(&self, state: &StateOf<Self>) -> f64 {
+        match self.model.indicator {
+            Indicator::Psif | Indicator::Eif2 => self.total_wait(state).max(self.largest_potential(state)),
+            Indicator::Eif1 => self.model.wait(state, 0).max(self.largest_potential(state)),
+            Indicator::Live => self.live(state),
+        }
+    }
+
+    fn ingredients(&self, state: &StateOf<Self>) -> (f64, Option<f64>) {
+        (self.total_wait(state), Some(self.largest_potential(state)))
+    }
+
+    #[inline(always)]
+    fn advance(
+        &self,
+        state: &mut StateOf<Self>,
+        limit: f64,
+        stream: &mut Stream,
+        mut count: impl FnMut(u64, f64),
+    ) -> Flow {
+        let coasted = self.model.coast(state, limit, stream);
+        if coasted.duration >= limit {
+            return coasted;
+        }
+        let flow = coasted + self.model.fire(state, stream);
+        state.delivered.iter().for_each(|&delay| count(delay, 1.0));
+        Flow { arrivals: state.delivered.len() as f64, ..flow }
+    }
+}

@@ -1,0 +1,152 @@
+//! Fixed-effort splitting for an overflow: the same number of trials from each threshold.
+//!
+//! Each stage starts its trials from the states in which the stage before reached the threshold. The
+//! product of the stages' success rates is an unbiased estimate, and the chain repeats it.
+
+use std::sync::Arc;
+
+use super::tally::{Cuts, book};
+use super::tree::Recorder;
+use super::{Levels, StateOf, System};
+use crate::estimator::{Chain, Goal, Halt, Halted, LONGEST_COAST, Ledger};
+use crate::model::{Model, Phase, Stream};
+
+pub struct FixedEffort<S: System> {
+    system: Arc<S>,
+    levels: Arc<Levels>,
+    effort: usize,
+    stream: Stream,
+    state: StateOf<S>,
+    /// One for each grain of the horizon.
+    repeats_left: f64,
+    counting: bool,
+    recorder: Option<Recorder>,
+    ledger: Ledger,
+}
+
+/// A state at a threshold, with its share of the probability, and the recorded branch that led to it.
+struct Entrance<State> {
+    state: State,
+    weight: f64,
+    branch: Option<usize>,
+}
+
+enum Outcome {
+    Rose,
+    Overflowed,
+    Failed,
+}
+
+impl<S: System> FixedEffort<S> {
+    pub fn new(system: Arc<S>, levels: Arc<Levels>, cuts: &Cuts, effort: usize, mut stream: Stream) -> Self {
+        let (state, ledger) = (system.model().start(&mut stream), cuts.ledger(levels.thresholds.len() + 1));
+        Self { system, levels, effort, stream, state, repeats_left: 0.0, counting: false, recorder: None, ledger }
+    }
+
+    fn estimate_once(&mut self, halt: &Halt) -> Result<f64, Halted> {
+        let system = Arc::clone(&self.system);
+        let (model, trials) = (system.model(), self.effort as f64);
+        let (mut entrances, mut estimate): (Vec<Entrance<StateOf<S>>>, _) = (Vec::new(), 0.0);
+        for stage in 0..=self.levels.thresholds.len() {
+            let share = if stage == 0 { 1.0 } else { entrances.iter().map(|entrance| entrance.weight).sum() } / trials;
+            // Systematic resampling: evenly spaced marks along the entrances' weights.
+            let (mut mark, mut chosen, mut reached) = (share * self.stream.uniform(), 0, Vec::new());
+            for _ in 0..self.effort {
+                while chosen + 1 < entrances.len() && mark >= entrances[chosen].weight {
+                    (mark, chosen) = (mark - entrances[chosen].weight, chosen + 1);
+                }
+                mark += share;
+                match entrances.get(chosen) {
+                    Some(entrance) => model.copy(&mut self.state, &entrance.state),
+                    None => self.state = model.start(&mut self.stream),
+                }
+                model.set_phase(&mut self.state, Phase::Plain, &mut self.stream);
+                let parent = entrances.get(chosen).and_then(|entrance| entrance.branch);
+                self.recorder.iter_mut().for_each(|recorder| recorder.begin_trial(parent, stage));
+                let (outcome, boost) = self.trial(stage, halt)?;
+                let branch =
+                    self.recorder.as_mut().and_then(|recorder| recorder.end_trial(!matches!(outcome, Outcome::Failed)));
+                match outcome {
+                    Outcome::Rose => {
+                        reached.push(Entrance { state: self.state.clone(), weight: share * boost, branch })
+                    }
+                    Outcome::Overflowed => estimate += share * boost,
+                    Outcome::Failed => {}
+                }
+            }
+            entrances = reached;
+            if entrances.is_empty() {
+                break;
+            }
+        }
+        Ok(estimate)
+    }
+
+    /// Runs to the next threshold or the end. Each subset that it sinks through, it survives only by roulette.
+    fn trial(&mut self, stage: usize, halt: &Halt) -> Result<(Outcome, f64), Halted> {
+        let mut subset = self.levels.subset(self.system.indicator(&self.state), stage);
+        let (mut lowest, mut boost) = (stage.saturating_sub(1), 1.0);
+        while subset <= stage {
+            halt.count_move(&mut self.ledger.effort.moves)?;
+            let limit = LONGEST_COAST * self.system.model().grain();
+            let flow = self.system.advance(&mut self.state, limit, &mut self.stream, |_, _| {});
+            self.ledger.effort.steps += flow.steps;
+            self.ledger.visits[subset] += flow.steps;
+            let indicator = self.system.indicator(&self.state);
+            self.recorder.iter_mut().for_each(|recorder| {
+                recorder.see(&*self.system, &self.state, flow.duration, indicator, flow.losses > 0.0)
+            });
+            if flow.arrivals > 0.0 {
+                return Ok((if flow.losses > 0.0 { Outcome::Overflowed } else { Outcome::Failed }, boost));
+            }
+            subset = self.levels.subset(indicator, subset);
+            if subset < lowest {
+                (lowest, boost) = (subset, 2.0 * boost);
+                if self.stream.chance(0.5) {
+                    return Ok((Outcome::Failed, boost));
+                }
+            }
+        }
+        Ok((Outcome::Rose, boost))
+    }
+}
+
+impl<S: System> Chain for FixedEffort<S> {
+    fn extend(&mut self, duration: f64) {
+        // Independent estimates need no warm-up.
+        self.repeats_left = if self.counting { (duration / self.system.model().grain()).round() } else { 0.0 };
+    }
+
+    fn start_counting(&mut self) {
+        self.counting = true;
+    }
+
+    fn record_next_cycle(&mut self) {
+        self.recorder.get_or_insert_default();
+    }
+
+    fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
+        while !self.at_horizon() {
+            let estimate = self.estimate_once(halt)?;
+            book(&mut [estimate], &mut self.ledger);
+            self.ledger.ratios[0].denominator += 1.0;
+            self.ledger.effort.cycles += 1;
+            self.repeats_left -= 1.0;
+            if let Some(pair) = self.recorder.take().and_then(|mut recorder| recorder.end_tree(true)) {
+                self.ledger.recorded = Some(pair);
+                if goal == Goal::RecordedCycle {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn at_horizon(&self) -> bool {
+        self.repeats_left <= 0.0
+    }
+
+    fn ledger(&mut self) -> &mut Ledger {
+        &mut self.ledger
+    }
+}

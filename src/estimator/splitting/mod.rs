@@ -1,0 +1,42 @@
+//! Splitting: paths that come closer to the rare event are copied, and each copy counts for less.
+
+mod delays;
+mod fixed_effort;
+mod redistribution;
+mod system;
+mod tally;
+mod tree;
+
+pub(crate) use delays::Delays;
+pub(crate) use fixed_effort::FixedEffort;
+pub(crate) use redistribution::Redistribution;
+pub(crate) use system::{Counted, Queues, StateOf, System, Worth};
+pub(crate) use tally::Cuts;
+pub(crate) use tree::{Branch, Point, Tree};
+
+/// Thresholds on an indicator. Subset 0 lies below the first, and subset i from the i-th on.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Levels {
+    pub thresholds: Vec<f64>,
+    /// The oversampling factor μ of each subset but the first, whose own is 1.
+    pub factors: Vec<f64>,
+}
+
+impl Levels {
+    #[inline(always)]
+    pub fn factor(&self, subset: usize) -> f64 {
+        if subset == 0 { 1.0 } else { self.factors[subset - 1] }
+    }
+
+    /// The subset of an indicator value, which is seldom far from the subset `near`.
+    #[inline(always)]
+    pub fn subset(&self, indicator: f64, mut near: usize) -> usize {
+        while self.thresholds.get(near).is_some_and(|&above| indicator >= above) {
+            near += 1;
+        }
+        while near > 0 && indicator < self.thresholds[near - 1] {
+            near -= 1;
+        }
+        near
+    }
+}

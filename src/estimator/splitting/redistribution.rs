@@ -1,0 +1,254 @@
+//! Direct probability redistribution (Akyamaç and Townsend, section 3). RESTART is the case with no jumps.
+//!
+//! A path that rises from subset i to j makes μⱼ/μᵢ − 1 copies. Each draws a ticket between them, and dies
+//! on falling below it. An event counts 1/μ of the subset that its move began in.
+
+use std::sync::Arc;
+
+use super::tally::{Cuts, book};
+use super::tree::Recorder;
+use super::{Levels, StateOf, System};
+use crate::estimator::{Chain, Goal, Halt, Halted, LONGEST_COAST, Ledger};
+use crate::model::{Model, Phase, Stream};
+
+/// A chain stops to let the run be paused after this many moves, even within a tree.
+const SLICE: u64 = 1 << 15;
+/// One split makes at most this many copies, which then stand for all that were due.
+const MOST_COPIES: f64 = 256.0;
+/// Beyond this many moves in one tree, its copies are thinned more and more.
+const TREE_BUDGET: u64 = 1 << 23;
+
+/// A main trajectory that stays out of subset 0 still ends a tree after this many moves, as soon as it has no copies.
+const LONGEST_TRUNK: u64 = 1 << 13;
+
+pub struct Redistribution<S: System> {
+    system: Arc<S>,
+    levels: Arc<Levels>,
+    cuts: Arc<Cuts>,
+    stream: Stream,
+    state: StateOf<S>,
+    path: Path,
+    /// The first `depth` wait for their copies to die. The rest are kept for their memory.
+    splits: Vec<Split<StateOf<S>>>,
+    depth: usize,
+    tree_began: u64,
+    trunk_moves: u64,
+    to_horizon: f64,
+    counting: bool,
+    denominator: f64,
+    sums: Vec<f64>,
+    recorder: Option<Recorder>,
+    ledger: Ledger,
+}
+
+#[derive(Clone, Copy)]
+struct Path {
+    subset: usize,
+    /// 0 for the main trajectory, which never dies.
+    ticket: usize,
+    /// More than 1 for a copy that stands for others which were thinned out.
+    boost: f64,
+}
+
+struct Split<State> {
+    state: State,
+    parent: Path,
+    from: usize,
+    copies_left: f64,
+    /// How many of those each copy stands for, at least.
+    batch: f64,
+}
+
+impl<S: System> Redistribution<S> {
+    pub fn new(system: Arc<S>, levels: Arc<Levels>, cuts: Arc<Cuts>, mut stream: Stream) -> Self {
+        let state = system.model().start(&mut stream);
+        Self {
+            path: Path { subset: levels.subset(system.indicator(&state), 0), ticket: 0, boost: 1.0 },
+            sums: cuts.sums(),
+            ledger: cuts.ledger(levels.thresholds.len() + 1),
+            system,
+            levels,
+            cuts,
+            stream,
+            state,
+            splits: Vec::new(),
+            depth: 0,
+            tree_began: 0,
+            trunk_moves: 0,
+            to_horizon: 0.0,
+            counting: false,
+            denominator: 0.0,
+            recorder: None,
+        }
+    }
+
+    /// Moves the present path once. Returns whether that ended a tree.
+    #[inline(always)]
+    fn step(&mut self) -> bool {
+        let Self { system, cuts, sums, ledger, path, .. } = self;
+        let is_main = self.depth == 0;
+        let limit = if is_main { self.to_horizon } else { LONGEST_COAST * system.model().grain() };
+        let weight = if self.counting { path.boost / self.levels.factor(path.subset) } else { 0.0 };
+        let mut is_hit = false;
+        let flow = system.advance(&mut self.state, limit, &mut self.stream, |value, amount| {
+            is_hit |= value >= cuts.highest && amount > 0.0;
+            cuts.add(value, weight * amount, sums, &mut ledger.curve);
+        });
+        ledger.effort.steps += flow.steps;
+        ledger.visits[path.subset] += flow.steps;
+        if is_main {
+            self.to_horizon -= flow.duration;
+            self.denominator += flow.arrivals;
+        }
+        let indicator = system.indicator(&self.state);
+        let from = path.subset;
+        path.subset = self.levels.subset(indicator, from);
+        if let Some(recorder) = self.recorder.as_mut().filter(|_| self.counting) {
+            recorder.see(&**system, &self.state, flow.duration, indicator, is_hit);
+        }
+        if path.subset < path.ticket {
+            self.end_copy();
+        } else if path.subset > from && self.counting {
+            self.split(from);
+        }
+        self.trunk_moves += u64::from(is_main);
+        let is_at_rest =
+            || if self.levels.thresholds.is_empty() { !self.system.model().in_cycle(&self.state) } else { from > 0 };
+        let is_overdue = self.trunk_moves > LONGEST_TRUNK;
+        is_main && self.depth == 0 && ((self.path.subset == 0 && is_at_rest()) || is_overdue)
+    }
+
+    #[inline(never)]
+    fn split(&mut self, from: usize) {
+        let due = self.levels.factor(self.path.subset) / self.levels.factor(from) - 1.0;
+        let copies = (due + self.stream.uniform()).floor();
+        if copies == 0.0 {
+            return;
+        }
+        if self.depth == 0 {
+            self.tree_began = self.ledger.effort.moves;
+        }
+        let (parent, batch) = (self.path, (copies / MOST_COPIES).max(1.0));
+        match self.splits.get_mut(self.depth) {
+            Some(split) => {
+                self.system.model().copy(&mut split.state, &self.state);
+                (split.parent, split.from, split.copies_left, split.batch) = (parent, from, copies, batch);
+            }
+            None => self.splits.push(Split { state: self.state.clone(), parent, from, copies_left: copies, batch }),
+        }
+        self.depth += 1;
+        self.take_next();
+    }
+
+    #[inline(never)]
+    fn end_copy(&mut self) {
+        self.recorder.iter_mut().for_each(Recorder::end_copy);
+        self.take_next();
+    }
+
+    /// Goes on with the latest split's next copy, or else with the path that split.
+    fn take_next(&mut self) {
+        let thinning = self.thinning();
+        let split = &mut self.splits[self.depth - 1];
+        let model = self.system.model();
+        self.path = split.parent;
+        while split.copies_left > 1e-9 {
+            let stands_for = (split.batch * thinning).min(split.copies_left);
+            split.copies_left -= stands_for;
+            // Too few are left to thin by leaving some out, so this one is left out by chance.
+            let boost = stands_for.max(thinning);
+            if boost > stands_for && !self.stream.chance(stands_for / boost) {
+                continue;
+            }
+            let (low, high) = (self.levels.factor(split.from), self.levels.factor(split.parent.subset));
+            let mark =
+                low + (high - low) * if split.parent.subset > split.from + 1 { self.stream.uniform() } else { 0.0 };
+            let ticket = (split.from + 1..split.parent.subset).find(|&subset| self.levels.factor(subset) > mark);
+            self.path = Path {
+                ticket: ticket.unwrap_or(split.parent.subset),
+                boost: split.parent.boost * boost,
+                ..split.parent
+            };
+            model.copy(&mut self.state, &split.state);
+            model.set_phase(&mut self.state, Phase::Plain, &mut self.stream);
+            self.recorder.iter_mut().for_each(|recorder| recorder.begin_copy(self.path.ticket));
+            return;
+        }
+        std::mem::swap(&mut self.state, &mut split.state);
+        self.depth -= 1;
+    }
+
+    /// One copy in this many is kept. It doubles with each eighth of the budget that the tree is over.
+    fn thinning(&self) -> f64 {
+        let excess = (self.ledger.effort.moves - self.tree_began).saturating_sub(TREE_BUDGET);
+        if excess == 0 { 1.0 } else { (8.0 * excess as f64 / TREE_BUDGET as f64).min(200.0).exp2() }
+    }
+
+    /// A copy whose ticket is below the usual state might never die, so an overgrown tree gambles it away.
+    fn prune_overgrown_tree(&mut self) {
+        if self.depth > 0 && self.thinning() > 1.0 {
+            self.ledger.effort.thinned += 1;
+            self.path.boost *= 2.0;
+            if self.stream.chance(0.5) {
+                self.end_copy();
+            }
+        }
+    }
+
+    /// Returns whether it was recorded.
+    #[inline(never)]
+    fn end_tree(&mut self, goal: Goal) -> bool {
+        book(&mut self.sums, &mut self.ledger);
+        self.trunk_moves = 0;
+        self.ledger.effort.cycles += u64::from(self.counting);
+        let Some(pair) = self.recorder.as_mut().and_then(|recorder| recorder.end_tree(goal == Goal::RecordedCycle))
+        else {
+            return false;
+        };
+        self.recorder.take_if(|_| pair.has_loss() || goal == Goal::RecordedCycle);
+        self.ledger.recorded = Some(pair);
+        true
+    }
+}
+
+impl<S: System> Chain for Redistribution<S> {
+    fn extend(&mut self, duration: f64) {
+        self.to_horizon = duration;
+    }
+
+    fn start_counting(&mut self) {
+        (self.counting, self.denominator) = (true, 0.0);
+        self.ledger.visits.fill(0);
+    }
+
+    fn record_next_cycle(&mut self) {
+        if self.depth == 0 {
+            self.recorder.get_or_insert_default();
+        }
+    }
+
+    fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
+        let mut stopped = false;
+        while !(stopped || self.at_horizon()) {
+            halt.count_move(&mut self.ledger.effort.moves)?;
+            stopped = self.step() && self.end_tree(goal) && goal == Goal::RecordedCycle;
+            if self.ledger.effort.moves.is_multiple_of(SLICE) {
+                self.prune_overgrown_tree();
+                stopped = true;
+            }
+        }
+        if self.at_horizon() {
+            book(&mut self.sums, &mut self.ledger);
+        }
+        self.ledger.ratios.iter_mut().for_each(|ratio| ratio.denominator = self.denominator);
+        Ok(())
+    }
+
+    fn at_horizon(&self) -> bool {
+        self.to_horizon <= 0.0 && self.depth == 0
+    }
+
+    fn ledger(&mut self) -> &mut Ledger {
+        &mut self.ledger
+    }
+}

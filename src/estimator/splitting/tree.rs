@@ -1,0 +1,182 @@
+//! Recording a splitting tree. A real one can have a million copies, so it is pruned as it grows.
+
+use super::{StateOf, System};
+use crate::estimator::{CyclePair, Sample, Trace};
+use crate::model::{Model, Phase, Picture};
+
+/// For each ticket, this many copies that led nowhere new are kept.
+const KEPT_PER_LEVEL: u32 = 6;
+const MOST_POINTS: usize = 160;
+
+#[derive(Clone, Debug)]
+pub struct Tree {
+    /// Each after its parent.
+    pub branches: Vec<Branch>,
+    /// The path from the root to the first hit, or else to the highest point.
+    pub lineage: Vec<Point>,
+    pub height: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Branch {
+    /// 0 for the main trajectory.
+    pub ticket: usize,
+    pub points: Vec<Point>,
+    pub died: bool,
+    parent: Option<usize>,
+    /// It, or a descendant, went higher than any before or was the first to hit.
+    leads: bool,
+    /// Moves between two kept points, as a power of two, and the moves so far.
+    stride: u32,
+    moves: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Point {
+    pub time: f64,
+    pub indicator: f64,
+    pub queue: f64,
+    pub potential: Option<f64>,
+    /// The rarest event happened here.
+    pub is_hit: bool,
+    picture: Picture,
+}
+
+#[derive(Default)]
+pub struct Recorder {
+    branches: Vec<Branch>,
+    /// The branch being played, after those that wait for it.
+    open: Vec<usize>,
+    kept: Vec<u32>,
+    height: f64,
+    has_hit: bool,
+    /// The branch and time that the lineage leads to.
+    tip: (usize, f64),
+    best_height: f64,
+}
+
+impl Recorder {
+    fn begin(&mut self, parent: Option<usize>, ticket: usize) {
+        let points = parent.and_then(|parent| self.branches[parent].points.last().cloned());
+        self.open.push(self.branches.len());
+        self.branches.push(Branch { ticket, parent, points: points.into_iter().collect(), ..Branch::default() });
+    }
+
+    pub fn see<S: System>(&mut self, system: &S, state: &StateOf<S>, duration: f64, indicator: f64, is_hit: bool) {
+        if self.open.is_empty() {
+            self.begin(None, 0);
+        }
+        let index = self.open[self.open.len() - 1];
+        let branch = &mut self.branches[index];
+        let (queue, potential) = system.ingredients(state);
+        let last = branch.points.last().cloned();
+        let time = last.as_ref().map_or(0.0, |last| last.time + duration);
+        let mut point = Point { time, indicator, queue, potential, is_hit, picture: system.model().picture(state) };
+        if let Some(last) = last {
+            // The move that hits is often the one that drops the indicator, so it is marked where it began.
+            point.indicator = if is_hit { indicator.max(last.indicator) } else { indicator };
+            if !(branch.moves.is_multiple_of(1 << branch.stride) || last.is_hit && !is_hit) {
+                branch.points.pop();
+            }
+        }
+        branch.points.push(point);
+        branch.moves += 1;
+        if branch.points.len() > MOST_POINTS {
+            let mut place = 0..;
+            branch.points.retain(|_| place.next().is_some_and(|place| place % 2 == 0));
+            branch.stride += 1;
+        }
+        if !self.has_hit && (is_hit || indicator > self.height) {
+            (self.height, self.has_hit, self.tip) = (self.height.max(indicator), is_hit, (index, time));
+            self.open.iter().for_each(|&open| self.branches[open].leads = true);
+        }
+    }
+
+    pub fn begin_copy(&mut self, ticket: usize) {
+        self.begin(self.open.last().copied(), ticket);
+    }
+
+    pub fn end_copy(&mut self) {
+        let Some(index) = self.open.pop() else { return };
+        self.branches[index].died = true;
+        if !self.branches[index].leads {
+            let kept = self.take_place(self.branches[index].ticket);
+            self.branches.truncate(index + usize::from(kept));
+        }
+    }
+
+    /// A trial of fixed-effort splitting, which goes on from the end of an earlier one.
+    pub fn begin_trial(&mut self, parent: Option<usize>, stage: usize) {
+        self.begin(parent, stage);
+    }
+
+    /// Returns the branch, if later trials can go on from it.
+    pub fn end_trial(&mut self, succeeded: bool) -> Option<usize> {
+        self.branches[*self.open.last()?].leads |= succeeded;
+        if succeeded {
+            return self.open.pop();
+        }
+        self.end_copy();
+        None
+    }
+
+    fn take_place(&mut self, ticket: usize) -> bool {
+        self.kept.resize(self.kept.len().max(ticket + 1), 0);
+        self.kept[ticket] += 1;
+        self.kept[ticket] <= KEPT_PER_LEVEL
+    }
+
+    /// Returns the tree if it is wanted anyway, has a hit, or is the highest yet.
+    pub fn end_tree(&mut self, wanted: bool) -> Option<CyclePair> {
+        let best_height = self.best_height.max(self.height);
+        let mut ended = std::mem::replace(self, Self { best_height, ..Self::default() });
+        if ended.branches.is_empty() || !(wanted || ended.has_hit || ended.height > ended.best_height) {
+            return None;
+        }
+        let (mut lineage, mut on_lineage) = (Vec::new(), Vec::new());
+        let mut reach = Some(ended.tip);
+        while let Some((index, until)) = reach {
+            let branch = &ended.branches[index];
+            let end = branch.points.partition_point(|point| point.time < until) + usize::from(lineage.is_empty());
+            lineage.extend(branch.points.iter().take(end).rev().cloned());
+            on_lineage.push(index);
+            reach = branch.parent.zip(branch.points.first().map(|first| first.time));
+        }
+        lineage.reverse();
+        let tip = lineage.last_mut()?;
+        tip.is_hit = ended.has_hit;
+
+        ended.kept.clear();
+        let branches = std::mem::take(&mut ended.branches).into_iter().enumerate();
+        let shown = branches.filter(|(index, branch)| on_lineage.contains(index) || ended.take_place(branch.ticket));
+        let tree = Tree { branches: shown.map(|(_, branch)| branch).collect(), lineage, height: ended.height };
+        Some(CyclePair { tilted: None, plain: tree.lineage_as_trace(), tree: Some(tree) })
+    }
+}
+
+impl Tree {
+    pub fn duration(&self) -> f64 {
+        self.branches
+            .iter()
+            .filter_map(|branch| branch.points.last())
+            .fold(0.0, |longest, point| point.time.max(longest))
+    }
+
+    /// For the diagram to replay.
+    fn lineage_as_trace(&self) -> Trace {
+        let mut losses = 0.0;
+        let sample = |point: &Point| {
+            losses += f64::from(point.is_hit);
+            Sample {
+                time: point.time,
+                queue: point.queue as u64,
+                log_weight: 0.0,
+                phase: Phase::Plain,
+                losses,
+                log_weighted_losses: 0.0,
+            }
+        };
+        let pictures = self.lineage.iter().map(|point| (point.time, point.picture.clone()));
+        Trace { samples: self.lineage.iter().map(sample).collect(), pictures: pictures.collect() }
+    }
+}

@@ -1,0 +1,90 @@
+//! The tail curve, its relative half-width, and its improvement over crude simulation.
+
+use super::{Axis, Blank, Figure, Role, Scale, Series, Shape, method_role};
+use crate::run::{Curve, CurvePoint, Snapshot};
+use crate::scenario::{Choice, Indicator};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum TailView {
+    #[default]
+    Probability,
+    HalfWidth,
+    Improvement,
+}
+
+impl Choice for TailView {
+    const ALL: &'static [Self] = &[Self::Probability, Self::HalfWidth, Self::Improvement];
+
+    fn word(self) -> &'static str {
+        match self {
+            Self::Probability => "probability",
+            Self::HalfWidth => "half-width",
+            Self::Improvement => "improvement",
+        }
+    }
+}
+
+/// A curve is drawn for as long as its interval stays above zero.
+fn valid(curve: &Curve) -> impl Iterator<Item = &CurvePoint> {
+    curve.0.iter().take_while(|point| point.relative_half_width < 1.0)
+}
+
+/// `exact` holds points of the true curve, as log₁₀. `rivals` are runs with other indicators.
+pub fn tail(
+    snapshot: &Snapshot,
+    view: TailView,
+    exact: &[[f64; 2]],
+    rivals: Vec<(Indicator, Option<&Curve>)>,
+) -> Figure {
+    let (curve, role, is_delay) =
+        (&snapshot.splitting.curve, method_role(snapshot), snapshot.plan.resolved.tagged.is_some());
+    let (name, title, label, scale) = match view {
+        TailView::Probability => {
+            ("tail", "Tail", if is_delay { "P(delay > τ)" } else { "P(queue ≥ level)" }, Scale::Log)
+        }
+        TailView::HalfWidth => ("half-width", "Half-width", "Half-width (%)", Scale::Linear),
+        TailView::Improvement => ("improvement", "Improvement", "Gain over crude", Scale::Log),
+    };
+    let height = |point: &CurvePoint| match view {
+        TailView::Probability => point.log10_estimate,
+        TailView::HalfWidth => 100.0 * point.relative_half_width,
+        TailView::Improvement => point.log10_improvement,
+    };
+    let points = |curve: &Curve| -> Vec<[f64; 2]> {
+        valid(curve).map(|point| [point.at, height(point)]).filter(|[_, height]| height.is_finite()).collect()
+    };
+
+    let mut lines = vec![("estimate", role, points(curve))];
+    let roles = [Role::Plain, Role::Tilted, Role::Loss];
+    lines.extend(
+        rivals
+            .into_iter()
+            .zip(roles)
+            .filter_map(|((indicator, curve), role)| Some((indicator.word(), role, points(curve?)))),
+    );
+    let all = || lines.iter().flat_map(|(_, _, points)| points);
+    let x_label = if is_delay { "Delay τ (slots)" } else { "Level (cells)" };
+    let x =
+        Axis::covering(x_label, "at", Scale::Linear, all().map(|point| point[0]).chain([snapshot.plan.goal()]), 1.0);
+    let y = Axis::covering(label, name, scale, all().map(|point| point[1]), 1.0);
+
+    let mut series: Vec<Series> =
+        lines.iter().map(|(name, role, points)| Series::new(name, *role, Shape::Line(points.clone()))).collect();
+    if view == TailView::Probability {
+        let bound =
+            |point: &CurvePoint, sign: f64| point.log10_estimate + (1.0 + sign * point.relative_half_width).log10();
+        let band = valid(curve).map(|point| [point.at, bound(point, -1.0), bound(point, 1.0)]);
+        series.insert(0, Series::new("interval", role, Shape::Band(band.collect())));
+        series.extend((!exact.is_empty()).then(|| Series::new("exact", Role::Exact, Shape::Marks(exact.into()))));
+    }
+    Figure {
+        name,
+        title: title.into(),
+        help: "The whole tail from this one run, for as far as its half-width stays below 100%. The improvement is the steps \
+               that crude simulation would need for the same variance, over those taken, if its events were independent.",
+        x,
+        y,
+        series,
+        blank: valid(curve).next().is_none().then(|| Blank::for_lack_of("curve", snapshot)),
+    }
+}

@@ -1,0 +1,105 @@
+//! The splitting tree with its thresholds, and the raw visits to each subset.
+
+use super::trajectory::time_axis;
+use super::{Axis, Blank, Figure, Playhead, Role, Scale, Series, Shape};
+use crate::estimator::splitting::{Branch, Point, Tree};
+use crate::run::Snapshot;
+
+fn line(points: &[Point], until: f64, height: impl Fn(&Point) -> Option<f64>) -> Shape {
+    let shown = points.iter().take_while(|point| point.time <= until);
+    Shape::Line(shown.filter_map(|point| Some([point.time, height(point)?])).collect())
+}
+
+fn copy_role(subset: usize, subsets: usize) -> Role {
+    Role::Copy((255 * subset / subsets.max(1)).min(255) as u8)
+}
+
+/// `thresholds` may be ahead of the run's own. `with_potential` adds the queue and potential along the way up.
+pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_potential: bool) -> Figure {
+    let tree = snapshot.cycles.get(playhead.cycle).and_then(|pair| pair.tree.as_ref());
+    let span = tree.map_or(1.0, Tree::duration).max(f64::MIN_POSITIVE);
+    let until = playhead.time;
+    let mut series: Vec<Series> =
+        thresholds.iter().map(|&at| Series::new("threshold", Role::Guide, Shape::Threshold(at))).collect();
+    if let Some(tree) = tree {
+        series.extend(branches(tree, until, snapshot.splitting.levels.thresholds.len()));
+        if with_potential {
+            series.push(Series::new(
+                "indicator",
+                Role::Split,
+                line(&tree.lineage, until, |point| Some(point.indicator)),
+            ));
+            series.push(Series::new("potential", Role::Exact, line(&tree.lineage, until, |point| point.potential)));
+            series.push(Series::new("queue", Role::Plain, line(&tree.lineage, until, |point| Some(point.queue))));
+        }
+    }
+    let highest = snapshot.cycles.iter().filter_map(|pair| Some(pair.tree.as_ref()?.height));
+    let top = highest.chain(snapshot.splitting.levels.thresholds.last().copied()).fold(snapshot.plan.goal(), f64::max);
+    let is_empty = tree.is_none() && thresholds.is_empty();
+    Figure {
+        name: "tree",
+        title: "Splitting tree".into(),
+        help: "One real tree of this run, pruned to a few copies for each level. A path that rises past a threshold is \
+               copied, and a copy dies when it falls back. Drag a threshold, click to add one, or right-click to delete one.",
+        x: time_axis("Time", &snapshot.plan, span),
+        y: Axis {
+            label: "Indicator".into(),
+            column: "indicator",
+            scale: Scale::Linear,
+            range: [-0.02 * top, 1.1 * top],
+        },
+        series,
+        blank: is_empty.then(|| Blank::for_lack_of("tree", snapshot)),
+    }
+}
+
+fn branches(tree: &Tree, until: f64, subsets: usize) -> Vec<Series> {
+    let indicator = |point: &Point| Some(point.indicator);
+    let (main, copies): (Vec<&Branch>, Vec<&Branch>) = tree.branches.iter().partition(|branch| branch.ticket == 0);
+    let marks = |points: Vec<&Point>| {
+        points.into_iter().filter(|point| point.time <= until).map(|point| [point.time, point.indicator]).collect()
+    };
+    let copy = |branch: &&Branch| {
+        Series::new("copy", copy_role(branch.ticket, subsets), line(&branch.points, until, indicator))
+    };
+    let mut series: Vec<Series> = copies.iter().map(copy).collect();
+    series.extend(main.iter().map(|branch| Series::new("main", Role::Loss, line(&branch.points, until, indicator))));
+    let (splits, deaths) =
+        (copies.iter().filter_map(|branch| branch.points.first()), copies.iter().filter(|branch| branch.died));
+    let all_points = tree.branches.iter().flat_map(|branch| &branch.points).chain(&tree.lineage);
+    series.extend([
+        Series::new("split", Role::Guide, Shape::Marks(marks(splits.collect()))),
+        Series::new(
+            "dies",
+            Role::Guide,
+            Shape::Crosses(marks(deaths.filter_map(|branch| branch.points.last()).collect())),
+        ),
+        Series::new("hit", Role::Exact, Shape::Marks(marks(all_points.filter(|point| point.is_hit).collect()))),
+    ]);
+    series
+}
+
+/// It shares the vertical axis of `tree`.
+pub fn visits(snapshot: &Snapshot, tree: &Figure) -> Figure {
+    let (thresholds, visits) = (&snapshot.splitting.levels.thresholds, &snapshot.splitting.visits);
+    let edges: Vec<f64> = [0.0].into_iter().chain(thresholds.iter().copied()).chain([tree.y.range[1]]).collect();
+    let bar = |(subset, (&steps, edges)): (usize, (&u64, &[f64]))| {
+        let row = [(steps.max(1) as f64).log10(), edges[0], edges[1]];
+        Series::new("visits", copy_role(subset, thresholds.len()), Shape::Rows(vec![row]))
+    };
+    let most = (visits.iter().copied().max().unwrap_or(0).max(1) as f64).log10();
+    Figure {
+        name: "visits",
+        title: "Visits".into(),
+        help: "The steps that all paths have spent in each subset, unweighted. Good thresholds and factors make the bars about equal.",
+        x: Axis {
+            label: "Steps in subset".into(),
+            column: "steps",
+            scale: Scale::Log,
+            range: [(most - 4.0).max(0.0), most + 0.3],
+        },
+        y: Axis { label: String::new(), ..tree.y.clone() },
+        series: visits.iter().zip(edges.windows(2)).enumerate().map(bar).collect(),
+        blank: (most == 0.0).then(|| Blank::for_lack_of("visit", snapshot)),
+    }
+}

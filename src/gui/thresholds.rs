@@ -1,0 +1,81 @@
+//! Editing thresholds on the tree's plot.
+
+use eframe::egui::{CursorIcon, Pos2};
+use egui_plot::PlotResponse;
+
+use crate::estimator::splitting::Levels;
+use crate::scenario::{Splitting, number};
+
+/// In points.
+const REACH: f32 = 4.0;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Edit {
+    Select(usize),
+    Move(usize, f64),
+    Add(f64),
+    Remove(usize),
+}
+
+pub fn interact(plot: &PlotResponse<()>, thresholds: &[f64]) -> Option<Edit> {
+    let (response, context) = (&plot.response, &plot.response.ctx);
+    super::name_for_screen_readers(response, "Splitting tree and thresholds");
+    let line_at = |pointer: Pos2| {
+        let distances = thresholds.iter().map(|&at| (plot.transform.position_from_point_y(at) - pointer.y).abs());
+        distances
+            .enumerate()
+            .filter(|&(_, distance)| distance <= REACH)
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(index, _)| index)
+    };
+    let pointer = response.interact_pointer_pos().or(response.hover_pos())?;
+    let height = number::to_digits(plot.transform.value_from_position(pointer).y, 3);
+    if response.drag_started() {
+        let grabbed = context.input(|input| input.pointer.press_origin()).and_then(line_at);
+        context.data_mut(|data| data.insert_temp(response.id, grabbed));
+    }
+    let held =
+        if response.dragged() { context.data(|data| data.get_temp(response.id)).flatten() } else { line_at(pointer) };
+    if held.is_some() {
+        context.set_cursor_icon(CursorIcon::ResizeVertical);
+    }
+    match held {
+        Some(index) if response.dragged() => Some(Edit::Move(index, height)),
+        Some(index) if response.secondary_clicked() => Some(Edit::Remove(index)),
+        Some(index) => response.clicked().then_some(Edit::Select(index)),
+        None => response.clicked().then_some(Edit::Add(height)),
+    }
+}
+
+/// Makes the automatic choices of `running` the user's own, so that they can be edited.
+pub fn take_over(splitting: &mut Splitting, running: &Levels) {
+    if splitting.factors.is_empty() {
+        (splitting.thresholds, splitting.factors) = (running.thresholds.clone(), running.factors.clone());
+    }
+}
+
+impl Edit {
+    pub fn apply(self, splitting: &mut Splitting, running: &Levels, selected: &mut usize) {
+        if let Self::Select(index) = self {
+            *selected = index;
+            return;
+        }
+        take_over(splitting, running);
+        let count = splitting.thresholds.len();
+        match self {
+            // The lists in the inspector may be half typed.
+            _ if splitting.factors.len() != count => {}
+            Self::Move(index, to) if index < count => {
+                splitting.move_threshold(index, to);
+                *selected = index;
+            }
+            Self::Add(at) => {
+                splitting.add_threshold(at);
+                *selected = splitting.thresholds.partition_point(|&threshold| threshold < at);
+            }
+            // With none left they would be chosen afresh, which is not what deleting means.
+            Self::Remove(index) if index < count && count > 1 => splitting.remove_threshold(index),
+            _ => {}
+        }
+    }
+}

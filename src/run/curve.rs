@@ -1,0 +1,73 @@
+//! The whole tail of a delay or a queue, from one run.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::{Experiment, Plan};
+use crate::estimator::Ledger;
+use crate::scenario::{Indicator, MethodKind, RunSettings, Splitting};
+use crate::stats::{LogSum, Ratio, RatioEstimate};
+
+const MOST_POINTS: usize = 250;
+
+#[derive(Clone, Debug, Default)]
+pub struct Curve(pub Vec<CurvePoint>);
+
+#[derive(Clone, Copy, Debug)]
+pub struct CurvePoint {
+    /// The delay that is exceeded, or the level that is reached.
+    pub at: f64,
+    pub log10_estimate: f64,
+    pub relative_half_width: f64,
+    /// Equation 13 of Akyamaç and Townsend: p(1 − p) over the steps times the variance.
+    pub log10_improvement: f64,
+}
+
+impl Curve {
+    /// The plan's delay tail from another indicator, with automatic thresholds, after so many steps.
+    pub fn by_indicator(plan: &Plan, indicator: Indicator, steps: u64, cancelled: &Arc<AtomicBool>) -> Self {
+        let mut scenario = plan.scenario.clone();
+        (scenario.method.kind, scenario.method.splitting) =
+            (MethodKind::Splitting, Splitting { indicator, ..Splitting::default() });
+        scenario.run = RunSettings { precision: 0.0, max_seconds: 1e9, max_steps: Some(steps.max(1)), ..scenario.run };
+        let Ok(plan) = Plan::new(&scenario) else { return Self::default() };
+        let mut experiment = Experiment::new(plan.into(), Arc::clone(cancelled));
+        while experiment.stopped_by().is_none() {
+            experiment.run_round();
+        }
+        experiment.curve().unwrap_or_default()
+    }
+
+    pub fn of(plan: &Plan, ledgers: &[&Ledger], quantile: f64, steps: u64) -> Self {
+        let (shift, bins) = (plan.cuts().bin_shift, ledgers.first().map_or(0, |ledger| ledger.curve.len()));
+        let (stride, mut tails, mut points) = (bins.div_ceil(MOST_POINTS), vec![0.0; ledgers.len()], Vec::new());
+        // A delay exceeds τ when it is at least τ + 1.
+        let offset = usize::from(plan.resolved.tagged.is_some());
+        for bin in (offset..bins).rev() {
+            tails.iter_mut().zip(ledgers).for_each(|(tail, ledger)| *tail += ledger.curve[bin]);
+            if (bin - offset) % stride != 0 {
+                continue;
+            }
+            let ratio = |(&tail, ledger): (&f64, &&Ledger)| {
+                let mut numerator = LogSum::default();
+                if tail > 0.0 {
+                    numerator.add(tail.ln());
+                }
+                Ratio { numerator, denominator: ledger.ratios[0].denominator }
+            };
+            let ratios: Vec<Ratio> = tails.iter().zip(ledgers).map(ratio).collect();
+            points.extend(RatioEstimate::of(&ratios).map(|RatioEstimate { log_value, relative_error }| {
+                let log10_estimate = log_value / std::f64::consts::LN_10;
+                CurvePoint {
+                    at: ((bin << shift) - offset) as f64,
+                    log10_estimate,
+                    relative_half_width: quantile * relative_error,
+                    log10_improvement: ((1.0 - log_value.exp()) / (steps as f64 * relative_error.powi(2))).log10()
+                        - log10_estimate,
+                }
+            }));
+        }
+        points.reverse();
+        Self(points)
+    }
+}

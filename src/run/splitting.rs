@@ -1,0 +1,105 @@
+//! Putting a splitting run together: the model, its indicator, the exploration and the chains.
+
+use std::sync::Arc;
+
+use super::Plan;
+use super::plan::{CHAINS, Chains};
+use crate::estimator::Chain;
+use crate::estimator::splitting::{Counted, Cuts, Delays, FixedEffort, Levels, Queues, Redistribution, System};
+use crate::model::continuous::Continuous;
+use crate::model::slotted::{Slotted, Tagged};
+use crate::model::{Model, Restarting, Stream, Watchable};
+use crate::scenario::{Quantity, Time};
+use crate::tuning::{self, Exploration, Explorer};
+
+/// Past the streams of a run and of its crude rival.
+const EXPLORING_STREAM: u64 = 2 * CHAINS as u64;
+
+/// A system with its type erased.
+pub trait Splitter: Send {
+    fn explorer(&self, plan: &Plan) -> Box<dyn Explorer>;
+
+    fn chains(&self, plan: &Plan, levels: Levels) -> Chains;
+}
+
+struct Prepared<S> {
+    system: Arc<S>,
+    goal: f64,
+}
+
+impl<S: System> Splitter for Prepared<S> {
+    fn explorer(&self, plan: &Plan) -> Box<dyn Explorer> {
+        let (given, stream) =
+            (plan.scenario.method.splitting.thresholds.clone(), Stream::new(plan.scenario.run.seed, EXPLORING_STREAM));
+        Box::new(Exploration::new(Arc::clone(&self.system), given, self.goal, plan.warm_up, stream))
+    }
+
+    fn chains(&self, plan: &Plan, levels: Levels) -> Chains {
+        let (levels, cuts) = (Arc::new(levels), Arc::new(plan.cuts()));
+        let chain = |index: usize| -> Box<dyn Chain> {
+            let (system, levels, stream) = (Arc::clone(&self.system), Arc::clone(&levels), plan.stream(index));
+            match plan.fixed_effort() {
+                Some(effort) => Box::new(FixedEffort::new(system, levels, &cuts, effort as usize, stream)),
+                None => Box::new(Redistribution::new(system, levels, Arc::clone(&cuts), stream)),
+            }
+        };
+        ((0..CHAINS).map(chain).collect(), self.system.model().grain())
+    }
+}
+
+impl Plan {
+    pub fn fixed_effort(&self) -> Option<u64> {
+        self.scenario.method.splitting.effort.filter(|_| self.splits)
+    }
+
+    /// The cells, or slots of delay, at which the rarest event happens.
+    pub fn goal(&self) -> f64 {
+        match self.scenario.measure.quantity {
+            Quantity::Overflow { level } => level as f64,
+            Quantity::DelayTail { .. } | Quantity::QueueTail { .. } => self.cuts().highest as f64,
+            Quantity::LossRatio | Quantity::ConsecutiveLoss { .. } => self.capacity() as f64,
+        }
+    }
+
+    pub fn cuts(&self) -> Cuts {
+        Cuts::new(match &self.scenario.measure.quantity {
+            Quantity::DelayTail { thresholds } => thresholds.iter().map(|threshold| threshold + 1).collect(),
+            Quantity::QueueTail { levels } => levels.clone(),
+            _ => vec![0],
+        })
+    }
+
+    /// Crude simulation of a measure that cannot be tilted is splitting with no thresholds.
+    pub fn splitter(&self) -> Option<Box<dyn Splitter>> {
+        let (resolved, quantity) = (&self.resolved, &self.scenario.measure.quantity);
+        if !self.splits && quantity.can_be_tilted() {
+            return None;
+        }
+        let sampling = self.sampling();
+        let tagged = || Tagged::new(resolved, &sampling, self.scenario.method.splitting.indicator);
+        Some(match (resolved.time, quantity) {
+            (_, Quantity::DelayTail { .. }) => Box::new(Prepared {
+                system: Delays::new(tagged(), resolved, &tuning::worth(resolved)).into(),
+                goal: self.goal(),
+            }),
+            (Time::Slotted, &Quantity::Overflow { level }) => {
+                self.of_queues(Restarting::new(tagged(), resolved, level))
+            }
+            (Time::Continuous, &Quantity::Overflow { level }) => {
+                self.of_queues(Restarting::new(Continuous::new(resolved, &sampling), resolved, level))
+            }
+            (Time::Slotted, _) => self.of_queues(Slotted::new(resolved, &sampling)),
+            (Time::Continuous, _) => self.of_queues(Continuous::new(resolved, &sampling)),
+        })
+    }
+
+    fn of_queues(&self, model: impl Watchable) -> Box<dyn Splitter> {
+        let counts_time = matches!(self.scenario.measure.quantity, Quantity::QueueTail { .. });
+        let (counted, goal) = (if counts_time { Counted::Time } else { Counted::Losses }, self.goal());
+        let system = Queues::new(model, &self.resolved, counted, goal, &tuning::worth(&self.resolved).momenta);
+        // A trial ends as it reaches its level, so the last threshold must come before that.
+        let ends_there = matches!(self.scenario.measure.quantity, Quantity::Overflow { .. });
+        let goal = system.goal() * if ends_there { 1.0 - goal.recip() } else { 1.0 };
+        Box::new(Prepared { system: system.into(), goal })
+    }
+}

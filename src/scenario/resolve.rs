@@ -1,0 +1,141 @@
+//! From the names in a scenario to positions in its network.
+
+use super::{KeyPath, Network, Problem, Quantity, Routing, Scenario, Subject, Time, problem};
+
+/// A valid scenario's network, ready to simulate or draw.
+#[derive(Clone, Debug)]
+pub struct Resolved {
+    pub time: Time,
+    pub network: Network,
+    pub routing: Routing,
+    /// The nodes that are measured, and the one among them that is furthest downstream.
+    pub watched: Vec<usize>,
+    pub target: usize,
+    /// The source whose delay is measured.
+    pub tagged: Option<usize>,
+    /// The ways in which a trial for an overflow starts.
+    pub starts: Vec<Start>,
+    /// The user's weights for the indicator, by node.
+    pub weights: Vec<(usize, f64)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Start {
+    pub chance: f64,
+    pub cells: Vec<Placed>,
+}
+
+/// Cells in a node, which go on along the route of a source.
+#[derive(Clone, Copy, Debug)]
+pub struct Placed {
+    pub node: usize,
+    pub source: usize,
+    pub count: u64,
+}
+
+impl Scenario {
+    /// Checks every rule, then expands the network and resolves its names.
+    pub(crate) fn resolve(&self) -> Result<Resolved, Problem> {
+        self.validate()?;
+        let network = self.network().into_owned();
+        let routing = network.routing()?;
+        let key = |key| KeyPath::of("measure").key(key);
+        let find =
+            |name: &str, key: &KeyPath| network.position(name).ok_or_else(|| key.problem(network.unknown_node(name)));
+        let visited = |name: &str, key: &KeyPath| {
+            let node = find(name, key)?;
+            let source = routing.routes.iter().position(|route| route.contains(&node));
+            source
+                .map(|source| (node, source))
+                .ok_or_else(|| key.problem(format!("no source's route visits \"{name}\"")))
+        };
+        let (mut tagged, mut placed) = (None, Vec::new());
+        let mut watched = match &self.measure.subject {
+            Subject::Node(name) => vec![visited(name, &key("node"))?.0],
+            Subject::Source(name) => {
+                let names = network.sources.iter().map(|source| source.name.as_str());
+                let unknown = || {
+                    key("source")
+                        .problem(format!("there is no source named \"{name}\"{}", problem::hint(name, names.clone())))
+                };
+                routing.routes[*tagged.insert(names.clone().position(|other| other == name).ok_or_else(unknown)?)]
+                    .clone()
+            }
+            Subject::Nodes { names, start } => {
+                for (name, count) in start {
+                    let (node, source) = visited(name, &key("start"))?;
+                    if *count > network.nodes[node].capacity {
+                        return Err(
+                            key("start").problem(format!("puts {count} cells in \"{name}\", more than its capacity"))
+                        );
+                    }
+                    placed.push(Placed { node, source, count: *count });
+                }
+                names.iter().map(|name| Ok(visited(name, &key("nodes"))?.0)).collect::<Result<_, Problem>>()?
+            }
+        };
+        watched.sort_unstable();
+        watched.dedup();
+        let last = routing.order.iter().rev().find(|node| watched.binary_search(node).is_ok());
+        let target = *last.ok_or_else(|| key("nodes").problem("is empty: name at least one node"))?;
+        let weights_key = KeyPath::of("method").key("weights");
+        let weights =
+            self.method.splitting.weights.iter().map(|(name, weight)| Ok((find(name, &weights_key)?, *weight)));
+        let weights = weights.collect::<Result<_, Problem>>()?;
+
+        let mut resolved =
+            Resolved { time: self.time, network, routing, watched, target, tagged, starts: Vec::new(), weights };
+        resolved.check_levels(&self.measure.quantity, &placed)?;
+        if matches!(self.measure.quantity, Quantity::Overflow { .. }) {
+            resolved.starts =
+                if placed.is_empty() { resolved.first_arrivals() } else { vec![Start { chance: 1.0, cells: placed }] };
+        }
+        Ok(resolved)
+    }
+}
+
+impl Resolved {
+    /// For each node, whether what happens in it can change what is measured.
+    pub fn influences(&self) -> Vec<bool> {
+        let mut influences = vec![false; self.network.nodes.len()];
+        self.watched.iter().for_each(|&node| influences[node] = true);
+        for &node in self.routing.order.iter().rev() {
+            influences[node] |= self.routing.successors[node].iter().any(|&next| influences[next]);
+        }
+        influences
+    }
+
+    /// One cell of a source that visits the watched nodes, each as likely as its rate.
+    fn first_arrivals(&self) -> Vec<Start> {
+        let sources = self.network.sources.iter().zip(&self.routing.routes).enumerate();
+        let visiting = sources.filter(|(_, (_, route))| route.iter().any(|node| self.watched.contains(node)));
+        let start = |(source, (spec, route)): (usize, (&super::Source, &Vec<usize>))| Start {
+            chance: spec.count as f64 * spec.arrivals.mean_rate(),
+            cells: vec![Placed { node: route[0], source, count: 1 }],
+        };
+        let mut starts: Vec<Start> = visiting.map(start).collect();
+        let total: f64 = starts.iter().map(|start| start.chance).sum();
+        starts.iter_mut().for_each(|start| start.chance /= total);
+        starts
+    }
+
+    /// A level that cannot be reached is a slip, and would run to the time limit without a hit.
+    fn check_levels(&self, quantity: &Quantity, placed: &[Placed]) -> Result<(), Problem> {
+        let room: u64 = self.watched.iter().map(|&node| self.network.nodes[node].capacity).sum();
+        let held: u64 =
+            placed.iter().filter(|placed| self.watched.contains(&placed.node)).map(|placed| placed.count).sum();
+        let (key, cause) = match *quantity {
+            Quantity::QueueTail { ref levels } if levels.iter().any(|&level| level > room) => {
+                ("levels", format!("must be at most the node's capacity, {room}"))
+            }
+            Quantity::Overflow { level } if level > room => {
+                ("level", format!("must be at most what the nodes can hold, {room}"))
+            }
+            Quantity::Overflow { level } if level <= held.max(u64::from(placed.is_empty())) => {
+                ("level", "must be above the cells that there are at the start".into())
+            }
+            _ => return Ok(()),
+        };
+        Err(KeyPath::of("measure").key(key).problem(cause))
+    }
+}

@@ -1,0 +1,108 @@
+//! The settings of splitting.
+
+use super::laws::Conflict;
+use super::{Choice, Described, Parameter, Slot, number};
+
+pub const MAX_THRESHOLDS: usize = 1000;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Splitting {
+    pub indicator: Indicator,
+    /// Empty lists are chosen automatically.
+    pub thresholds: Vec<f64>,
+    /// How many times more often than in crude simulation the subset above each threshold is visited.
+    pub factors: Vec<f64>,
+    /// By node name. If there are any, the indicator is the weighted sum of the queues.
+    pub weights: Vec<(String, f64)>,
+    /// Present for fixed-effort splitting: the trials in each stage.
+    pub effort: Option<u64>,
+}
+
+/// How a tagged cell's delay is foreseen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Indicator {
+    Psif,
+    Eif1,
+    Eif2,
+    #[default]
+    Live,
+}
+
+impl Choice for Indicator {
+    const ALL: &'static [Self] = &[Self::Psif, Self::Eif1, Self::Eif2, Self::Live];
+
+    fn word(self) -> &'static str {
+        match self {
+            Self::Psif => "psif",
+            Self::Eif1 => "eif-1",
+            Self::Eif2 => "eif-2",
+            Self::Live => "live",
+        }
+    }
+}
+
+impl Splitting {
+    pub fn conflict(&self) -> Conflict {
+        let Self { thresholds, factors, weights, .. } = self;
+        let out_of_order = |values: &[f64], least: f64, strictly: bool| {
+            let befores = [least].into_iter().chain(values.iter().copied());
+            befores
+                .zip(values)
+                .find(|&(before, &value)| value < before || (strictly && value == before))
+                .map(|(before, &value)| [before, value].map(number::plain))
+        };
+        if thresholds.len() > MAX_THRESHOLDS {
+            Some(("thresholds", format!("lists {}, and the limit is {MAX_THRESHOLDS}", thresholds.len())))
+        } else if let Some([before, value]) = out_of_order(thresholds, 0.0, true) {
+            Some(("thresholds", format!("must rise from above 0, but {value} follows {before}")))
+        } else if !factors.is_empty() && factors.len() != thresholds.len() {
+            Some((
+                "factors",
+                format!("must list one factor for each of the {} thresholds, not {}", thresholds.len(), factors.len()),
+            ))
+        } else if let Some([before, value]) = out_of_order(factors, 1.0, false) {
+            Some((
+                "factors",
+                format!(
+                    "are totals over all lower thresholds, so they start from 1 and never fall, but {value} follows {before}"
+                ),
+            ))
+        } else {
+            let (name, _) = weights.iter().find(|(_, weight)| !(0.0..=1e6).contains(weight))?;
+            Some(("weights", format!("must be between 0 and 1e6, and that of \"{name}\" is not")))
+        }
+    }
+
+    /// Moves a threshold, but not past its neighbours.
+    pub fn move_threshold(&mut self, index: usize, to: f64) {
+        let below = index.checked_sub(1).map_or(0.0, |below| self.thresholds[below]);
+        if below < to && self.thresholds.get(index + 1).is_none_or(|&above| to < above) {
+            self.thresholds[index] = to;
+        }
+    }
+
+    /// Adds a threshold, with a factor midway between those of its neighbours.
+    pub fn add_threshold(&mut self, at: f64) {
+        if at > 0.0 && !self.thresholds.contains(&at) {
+            let index = self.thresholds.partition_point(|&threshold| threshold < at);
+            let below = index.checked_sub(1).map_or(1.0, |below| self.factors[below]);
+            let factor =
+                self.factors.get(index).map_or(3.0 * below, |above| (below * (above / below).sqrt()).min(*above));
+            self.thresholds.insert(index, at);
+            self.factors.insert(index, factor);
+        }
+    }
+
+    pub fn remove_threshold(&mut self, index: usize) {
+        self.thresholds.remove(index);
+        self.factors.remove(index);
+    }
+}
+
+impl Described for Splitting {
+    fn parameters(&mut self) -> Vec<Parameter<'_>> {
+        let help = "Fixed-effort splitting runs so many trials from each threshold, and has no use for factors. \
+                    Empty means direct probability redistribution.";
+        vec![Slot::Limit(&mut self.effort, 2..=10_000).named("effort", "Fixed effort", help).optional()]
+    }
+}

@@ -1,0 +1,178 @@
+//! Iterative subset exploration: one more threshold, and its factor, in each round.
+//!
+//! A pilot that starts from the bottom sees too little near its edge, and its factors explode or starve.
+//! So each round starts afresh from states that have just crossed the highest threshold so far, and follows
+//! them until they fall back. The share of that time spent above the next threshold gives its factor, and
+//! is measured on separate paths from those that placed it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::estimator::splitting::{Levels, StateOf, System};
+use crate::estimator::{Effort, Halt, Halted};
+use crate::model::{Model, Phase, Stream};
+use crate::scenario::{MAX_THRESHOLDS, number};
+
+/// Each subset and those above it should get about this share of the time of the one below.
+const STEP_SHARE: f64 = 0.3;
+/// Thresholds are multiples of one over this.
+const RESOLUTION: f64 = 4.0;
+/// A pass ends once it has this many paths, or crossings of the new threshold, and its least moves.
+const ENOUGH: usize = 600;
+const MOVES: (u64, u64) = (30_000, 4_000_000);
+const POOL: usize = 300;
+/// No factor is taken from fewer crossings.
+const FEWEST_CROSSINGS: usize = 10;
+
+pub trait Explorer: Send {
+    /// Runs one round. Returns whether there are more to run.
+    fn explore(&mut self, halt: &Halt, effort: &mut Effort) -> Result<bool, Halted>;
+
+    fn levels(&self) -> &Levels;
+}
+
+pub struct Exploration<S: System> {
+    system: Arc<S>,
+    /// The user's thresholds, if only the factors are wanted.
+    given: Vec<f64>,
+    goal: f64,
+    warm_up: f64,
+    stream: Stream,
+    /// States that have just crossed the highest threshold. Before there is one, a single long path.
+    pool: Vec<StateOf<S>>,
+    levels: Levels,
+}
+
+/// A move of a path: its duration, and the indicator before and after. A path's first has no duration.
+type Move = (f64, f64, f64);
+
+impl<S: System> Exploration<S> {
+    pub fn new(system: Arc<S>, given: Vec<f64>, goal: f64, warm_up: f64, mut stream: Stream) -> Self {
+        let pool = vec![system.model().start(&mut stream)];
+        Self { system, given, goal, warm_up, stream, pool, levels: Levels::default() }
+    }
+
+    fn top(&self) -> f64 {
+        self.levels.thresholds.last().copied().unwrap_or(f64::NEG_INFINITY)
+    }
+
+    /// Follows paths from the pool until `see` has had enough, and then to the end of the path in hand.
+    fn follow(
+        &mut self,
+        halt: &Halt,
+        effort: &mut Effort,
+        mut see: impl FnMut(Move, &StateOf<S>, &mut Stream, usize) -> bool,
+    ) -> Result<(), Halted> {
+        let (system, top, began) = (&*self.system, self.top(), effort.moves);
+        let (model, mut state) = (system.model(), self.pool[0].clone());
+        for (paths, first) in self.pool.iter().cycle().enumerate() {
+            model.copy(&mut state, first);
+            model.set_phase(&mut state, Phase::Plain, &mut self.stream);
+            let mut indicator = system.indicator(&state);
+            let mut has_enough = see((0.0, f64::NEG_INFINITY, indicator), &state, &mut self.stream, paths);
+            while indicator >= top && effort.moves - began < MOVES.1 {
+                halt.count_move(&mut effort.moves)?;
+                let flow = system.advance(&mut state, 1e12 * model.grain(), &mut self.stream, |_, _| {});
+                effort.steps = effort.steps.saturating_add(flow.steps);
+                let before = std::mem::replace(&mut indicator, system.indicator(&state));
+                // With no threshold yet the path never ends, and a hundred moves stand for one path.
+                let paths = if top.is_finite() { paths } else { ((effort.moves - began) / 100) as usize };
+                has_enough = see((flow.duration, before, indicator), &state, &mut self.stream, paths);
+                if has_enough && !top.is_finite() && effort.moves - began >= MOVES.0 {
+                    break;
+                }
+            }
+            if effort.moves - began >= if has_enough { MOVES.0 } else { MOVES.1 } {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn warm_up(&mut self, halt: &Halt, effort: &mut Effort) -> Result<(), Halted> {
+        let grain = self.system.model().grain();
+        let mut left = (std::mem::take(&mut self.warm_up) / grain).ceil() * grain;
+        while left > 0.0 && effort.moves < MOVES.1 {
+            halt.count_move(&mut effort.moves)?;
+            let flow = self.system.advance(&mut self.pool[0], left, &mut self.stream, |_, _| {});
+            (left, effort.steps) = (left - flow.duration, effort.steps.saturating_add(flow.steps));
+        }
+        Ok(())
+    }
+
+    fn place_threshold(&mut self, halt: &Halt, effort: &mut Effort) -> Result<f64, Halted> {
+        let mut times: BTreeMap<i64, f64> = BTreeMap::new();
+        self.follow(halt, effort, |(duration, before, _), _, _, paths| {
+            if duration > 0.0 {
+                *times.entry((before * RESOLUTION) as i64).or_default() += duration;
+            }
+            paths >= ENOUGH
+        })?;
+        let (total, lowest): (f64, _) = (times.values().sum(), times.keys().next().copied().unwrap_or(0));
+        let (mut above, mut chosen) = (0.0, None);
+        for (&place, time) in times.range(lowest + 1..).rev() {
+            above += time;
+            if above > STEP_SHARE * total && chosen.is_some() {
+                break;
+            }
+            chosen = Some(place);
+        }
+        let place = chosen.unwrap_or(lowest + 1) as f64 / RESOLUTION;
+        Ok(place.max(self.top() + RESOLUTION.recip()).min(self.goal))
+    }
+
+    /// The time above the top over the time above `threshold`. The pool moves up to the states that cross it.
+    fn measure_ratio(&mut self, threshold: f64, halt: &Halt, effort: &mut Effort) -> Result<Option<f64>, Halted> {
+        let (mut total, mut above, mut crossings, mut crossed) = (0.0, 0.0, 0, Vec::new());
+        self.follow(halt, effort, |(duration, before, after), state, stream, paths| {
+            total += duration;
+            above += if before >= threshold { duration } else { 0.0 };
+            if before < threshold && after >= threshold {
+                crossings += 1;
+                if crossed.len() < POOL {
+                    crossed.push(state.clone());
+                } else if let Some(replaced) = crossed.get_mut((stream.uniform() * crossings as f64) as usize) {
+                    replaced.clone_from(state);
+                }
+            }
+            crossings.min(paths) >= ENOUGH
+        })?;
+        let is_measured = above > 0.0 && (crossings >= FEWEST_CROSSINGS || above > STEP_SHARE * total);
+        Ok(is_measured.then(|| {
+            self.pool = crossed;
+            total / above
+        }))
+    }
+}
+
+impl<S: System> Explorer for Exploration<S> {
+    fn explore(&mut self, halt: &Halt, effort: &mut Effort) -> Result<bool, Halted> {
+        self.warm_up(halt, effort)?;
+        let found = self.levels.thresholds.len();
+        let threshold = match self.given.get(found) {
+            Some(&given) => given,
+            None if self.goal > 0.0 => self.place_threshold(halt, effort)?,
+            None => return Ok(false),
+        };
+        let below = self.levels.factor(found);
+        let factor =
+            self.measure_ratio(threshold, halt, effort)?.map(|ratio| below * ratio).filter(|&factor| factor < 1e300);
+        let Some(factor) = factor else {
+            // The user's thresholds all stay, and those that are out of reach split no further.
+            self.levels.thresholds.extend(self.given.iter().skip(found));
+            self.levels.factors.resize(self.levels.thresholds.len(), below);
+            return Ok(false);
+        };
+        self.levels.thresholds.push(threshold);
+        self.levels.factors.push(number::to_digits(factor, 3).max(below));
+        Ok(if self.given.is_empty() {
+            threshold < self.goal && found + 1 < MAX_THRESHOLDS
+        } else {
+            found + 1 < self.given.len()
+        })
+    }
+
+    fn levels(&self) -> &Levels {
+        &self.levels
+    }
+}

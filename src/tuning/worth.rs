@@ -1,0 +1,24 @@
+//! What large deviations say about the worth of a state, for the indicators of splitting.
+
+use super::{Prescription, prescribe};
+use crate::estimator::splitting::Worth;
+use crate::model::CountingLaw;
+use crate::scenario::Resolved;
+
+/// For delay a source is judged at the node where it enters, and otherwise at the target.
+pub fn worth(resolved: &Resolved) -> Worth {
+    let Resolved { network, routing, watched, target, tagged, .. } = resolved;
+    let mut worth = Worth { momenta: vec![0.0; network.sources.len()], spreads: vec![0.0; network.nodes.len()] };
+    let mut at_node = resolved.clone();
+    for &node in if tagged.is_some() { watched.as_slice() } else { std::slice::from_ref(target) } {
+        at_node.target = node;
+        let Prescription::Tilt(tilt) = prescribe(&at_node) else { continue };
+        worth.spreads[node] = tilt.strongest().recip().min(network.nodes[node].capacity as f64 / 8.0);
+        for (index, (source, route)) in network.sources.iter().zip(&routing.routes).enumerate() {
+            if tilt.sources[index] > 0.0 && (tagged.is_none() || route[0] == node) {
+                worth.momenta[index] = Box::<dyn CountingLaw>::from(&source.arrivals).momentum(tilt.sources[index]);
+            }
+        }
+    }
+    worth
+}
