@@ -96,9 +96,10 @@ impl<S: System> Redistribution<S> {
         });
         ledger.effort.steps += flow.steps;
         ledger.visits[path.subset] += flow.steps;
+        // Weighted like the events, so that a threshold which is hardly ever crossed from below cancels out.
+        self.denominator += weight * flow.arrivals;
         if is_main {
             self.to_horizon -= flow.duration;
-            self.denominator += flow.arrivals;
         }
         let indicator = system.indicator(&self.state);
         let from = path.subset;
