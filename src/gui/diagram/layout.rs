@@ -38,6 +38,13 @@ pub struct Layout {
     pub loads: Vec<f64>,
 }
 
+/// Whether the measure counts this source's cells.
+pub fn is_measured(resolved: &Resolved, source: usize) -> bool {
+    resolved
+        .tagged
+        .map_or_else(|| resolved.routing.routes[source].contains(&resolved.target), |tagged| tagged == source)
+}
+
 impl Layout {
     pub fn new(resolved: &Resolved) -> Self {
         let Resolved { network, routing, target, .. } = resolved;
@@ -64,7 +71,7 @@ impl Layout {
         }
         links.sort_by_key(|link| link.from);
         for node in (0..nodes).filter(|&node| !entering[node].is_empty()) {
-            let feeds_target = entering[node].iter().any(|&source| routing.routes[source].contains(target));
+            let feeds_target = entering[node].iter().any(|&source| is_measured(resolved, source));
             links.push(Link { from: parts.len(), to: node, feeds_target });
             parts.push(unplaced(Part::SourcesOf(node), parts[node].layer - 1));
         }

@@ -3,14 +3,14 @@
 use eframe::egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, StrokeKind, Ui, pos2, vec2};
 use eframe::epaint::CubicBezierShape;
 
-use super::layout::{Layout, Part, Placed};
+use super::layout::{Layout, Part, Placed, is_measured};
 use crate::figure::Role;
 use crate::gui::inspector::Selection;
 use crate::gui::replay::Moment;
 use crate::gui::theme;
 use crate::model::Phase;
 use crate::run::Plan;
-use crate::scenario::{Resolved, Time, number};
+use crate::scenario::{Time, number};
 
 const MOST_SIDE_BY_SIDE: usize = 4;
 const CAPTION_WIDTH: f32 = 84.0;
@@ -201,9 +201,9 @@ impl<'a> Sketch<'a> {
 
     /// Each copy's colour and whether it is on. Of a large source, a sample of the copies stands for all.
     fn dots(&self, source: usize) -> impl Iterator<Item = (Color32, bool)> {
-        let Resolved { network, routing, target, .. } = &self.plan.resolved;
-        let (count, route) = (network.sources[source].count, &routing.routes[source]);
-        let colour = if route.contains(target) { self.hot() } else { self.cold(self.layout.matters[route[0]]) };
+        let (resolved, count) = (&self.plan.resolved, self.plan.resolved.network.sources[source].count);
+        let route = &resolved.routing.routes[source];
+        let colour = if is_measured(resolved, source) { self.hot() } else { self.cold(self.layout.matters[route[0]]) };
         let shown = count.min(MOST_DOTS);
         let on = self.moment.map_or(0, |moment| (u64::from(moment.picture.active[source]) * shown).div_ceil(count));
         (0..shown).map(move |dot| (colour, dot < on))
