@@ -147,9 +147,14 @@ impl Recorder {
         tip.is_hit = ended.has_hit;
 
         ended.kept.clear();
-        let branches = std::mem::take(&mut ended.branches).into_iter().enumerate();
-        let shown = branches.filter(|(index, branch)| on_lineage.contains(index) || ended.take_place(branch.ticket));
-        let tree = Tree { branches: shown.map(|(_, branch)| branch).collect(), lineage, height: ended.height };
+        let mut is_shown = Vec::new();
+        let shown = std::mem::take(&mut ended.branches).into_iter().enumerate().filter(|(index, branch)| {
+            let hangs_on = branch.parent.is_none_or(|parent| is_shown[parent]);
+            is_shown.push(on_lineage.contains(index) || (hangs_on && ended.take_place(branch.ticket)));
+            is_shown[*index]
+        });
+        let branches = shown.map(|(_, branch)| branch).collect();
+        let tree = Tree { branches, lineage, height: ended.height };
         Some(CyclePair { tilted: None, plain: tree.lineage_as_trace(), tree: Some(tree) })
     }
 }
