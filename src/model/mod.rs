@@ -99,10 +99,6 @@ pub(crate) trait Model: Send + Sync + 'static {
 
     /// A short time, of which the limits given to `coast` are whole multiples.
     fn grain(&self) -> f64;
-
-    fn copy(&self, to: &mut Self::State, from: &Self::State) {
-        to.clone_from(from);
-    }
 }
 
 /// A model whose nodes and sources can be read one by one, as splitting needs.

@@ -159,14 +159,14 @@ fn resolved_method(plan: &Plan, levels: &Levels) -> Value {
         strength: plan.theta.map_or(Strength::Prescribed, Strength::Theta),
         ..plan.scenario.method.clone()
     };
-    let mut table = described("kind", method.kind.word(), &method);
+    let mut table = described(method.kind.word(), &method);
     table["tilt"] = method.tilt.word().into();
-    table["switch"] = described("kind", method.switch.kind(), &method.switch);
-    table["recovery"] = described("kind", method.recovery.kind(), &method.recovery);
+    table["switch"] = described(method.switch.kind(), &method.switch);
+    table["recovery"] = described(method.recovery.kind(), &method.recovery);
     table
 }
 
-fn described(key: &'static str, word: &str, value: &impl Described) -> Value {
+fn described(kind: &str, value: &impl Described) -> Value {
     let mut value = value.clone();
     let parameters = value.parameters().into_iter().map(|parameter| {
         let value = match parameter.slot {
@@ -179,7 +179,7 @@ fn described(key: &'static str, word: &str, value: &impl Described) -> Value {
         };
         (parameter.key, value)
     });
-    [(key, word.into())].into_iter().chain(parameters).collect()
+    [("kind", kind.into())].into_iter().chain(parameters).collect()
 }
 
 impl Estimate {

@@ -22,7 +22,7 @@ proptest! {
         if tilted.verdict == Verdict::Trusted && crude.verdict == Verdict::Trusted {
             for (tilted, crude) in tilted.results.iter().zip(&crude.results) {
             let error = tilted.std_error.unwrap().hypot(crude.std_error.unwrap());
-            prop_assert!((tilted.estimate.unwrap() - crude.estimate.unwrap()).abs() <= 4.5 * error + 1e-12, "{:?} {:?}", tilted, crude);
+            prop_assert!((tilted.estimate.unwrap() - crude.estimate.unwrap()).abs() <= 4.5 * error, "{:?} {:?}", tilted, crude);
             }
         }
     }

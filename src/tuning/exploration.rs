@@ -66,7 +66,7 @@ impl<S: System> Exploration<S> {
         let (system, top, began) = (&*self.system, self.top(), effort.moves);
         let (model, mut state) = (system.model(), self.pool[0].clone());
         for (paths, first) in self.pool.iter().cycle().enumerate() {
-            model.copy(&mut state, first);
+            state.clone_from(first);
             model.set_phase(&mut state, Phase::Plain, &mut self.stream);
             let mut indicator = system.indicator(&state);
             let mut has_enough = see((0.0, f64::NEG_INFINITY, indicator), &state, &mut self.stream, paths);

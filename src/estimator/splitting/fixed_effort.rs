@@ -57,12 +57,12 @@ impl<S: System> FixedEffort<S> {
                 }
                 mark += share;
                 match entrances.get(chosen) {
-                    Some(entrance) => model.copy(&mut self.state, &entrance.state),
+                    Some(entrance) => self.state.clone_from(&entrance.state),
                     None => self.state = model.start(&mut self.stream),
                 }
                 model.set_phase(&mut self.state, Phase::Plain, &mut self.stream);
                 let parent = entrances.get(chosen).and_then(|entrance| entrance.branch);
-                self.recorder.iter_mut().for_each(|recorder| recorder.begin_trial(parent, stage));
+                self.recorder.iter_mut().for_each(|recorder| recorder.begin(parent, stage));
                 let (outcome, boost) = self.trial(stage, halt)?;
                 let branch =
                     self.recorder.as_mut().and_then(|recorder| recorder.end_trial(!matches!(outcome, Outcome::Failed)));

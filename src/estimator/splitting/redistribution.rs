@@ -132,7 +132,7 @@ impl<S: System> Redistribution<S> {
         let (parent, batch) = (self.path, (copies / MOST_COPIES).max(1.0));
         match self.splits.get_mut(self.depth) {
             Some(split) => {
-                self.system.model().copy(&mut split.state, &self.state);
+                split.state.clone_from(&self.state);
                 (split.parent, split.from, split.copies_left, split.batch) = (parent, from, copies, batch);
             }
             None => self.splits.push(Split { state: self.state.clone(), parent, from, copies_left: copies, batch }),
@@ -170,7 +170,7 @@ impl<S: System> Redistribution<S> {
                 boost: split.parent.boost * boost,
                 ..split.parent
             };
-            model.copy(&mut self.state, &split.state);
+            self.state.clone_from(&split.state);
             model.set_phase(&mut self.state, Phase::Plain, &mut self.stream);
             self.recorder.iter_mut().for_each(|recorder| recorder.begin_copy(self.path.ticket));
             return;

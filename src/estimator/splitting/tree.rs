@@ -56,7 +56,8 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    fn begin(&mut self, parent: Option<usize>, ticket: usize) {
+    /// Opens a branch that goes on from the end of `parent`.
+    pub fn begin(&mut self, parent: Option<usize>, ticket: usize) {
         let points = parent.and_then(|parent| self.branches[parent].points.last().cloned());
         self.open.push(self.branches.len());
         self.branches.push(Branch { ticket, parent, points: points.into_iter().collect(), ..Branch::default() });
@@ -69,8 +70,8 @@ impl Recorder {
         let index = self.open[self.open.len() - 1];
         let branch = &mut self.branches[index];
         let (queue, potential) = system.ingredients(state);
-        let last = branch.points.last().cloned();
-        let time = last.as_ref().map_or(0.0, |last| last.time + duration);
+        let last = branch.points.last();
+        let time = last.map_or(0.0, |last| last.time + duration);
         let mut point = Point { time, indicator, queue, potential, is_hit, picture: system.model().picture(state) };
         if let Some(last) = last {
             // The move that hits is often the one that drops the indicator, so it is marked where it began.
@@ -103,11 +104,6 @@ impl Recorder {
             let kept = self.take_place(self.branches[index].ticket);
             self.branches.truncate(index + usize::from(kept));
         }
-    }
-
-    /// A trial of fixed-effort splitting, which goes on from the end of an earlier one.
-    pub fn begin_trial(&mut self, parent: Option<usize>, stage: usize) {
-        self.begin(parent, stage);
     }
 
     /// Returns the branch, if later trials can go on from it.

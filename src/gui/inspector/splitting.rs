@@ -67,13 +67,13 @@ fn one_factor(ui: &mut Ui, form: &mut Form<'_>, splitting: &mut Splitting, selec
     let (Some(at), Some(factor)) = (splitting.thresholds.get(*selected), splitting.factors.get(*selected)) else {
         return;
     };
-    let before = number::to_digits(factor / selected.checked_sub(1).map_or(1.0, |below| splitting.factors[below]), 3);
+    let below = selected.checked_sub(1).map_or(1.0, |below| splitting.factors[below]);
+    let before = number::to_digits(factor / below, 3);
     let (mut ratio, label) = (before, format!("Copies made at {}", number::brief(*at)));
     let help =
         "How many paths go on for each one that crosses this threshold. Click a threshold in the tree to pick it.";
     form.labelled(ui, &label, path, Slot::Real(&mut ratio, 1.0..=f64::MAX).named("ratio", "", help));
     if ratio != before && ratio >= 1.0 {
-        let below = selected.checked_sub(1).map_or(1.0, |below| splitting.factors[below]);
         let scale = ratio * below / factor;
         splitting.factors[*selected..]
             .iter_mut()

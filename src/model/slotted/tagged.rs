@@ -22,11 +22,11 @@ pub struct Tagged {
     pub indicator: Indicator,
 }
 
-#[derive(Clone)]
 pub struct State {
     clock: i64,
     pub(super) sources: Sources,
     queues: Vec<Queue>,
+    /// Scratch space for one slot.
     moving: Vec<Cell>,
     /// The delays of the tagged cells that left at the last instant.
     pub delivered: Vec<u64>,
@@ -218,12 +218,26 @@ impl Model for Tagged {
     fn grain(&self) -> f64 {
         1.0
     }
+}
 
-    fn copy(&self, to: &mut State, from: &State) {
-        to.clock = from.clock;
-        to.sources.copy_from(&from.sources);
-        for (to, from) in to.queues.iter_mut().zip(&from.queues) {
-            (to.admitted, to.served) = (from.admitted, from.served);
+/// Written out because a derived `clone_from` would allocate for every copy.
+impl Clone for State {
+    fn clone(&self) -> Self {
+        Self {
+            clock: self.clock,
+            sources: self.sources.clone(),
+            queues: self.queues.clone(),
+            moving: Vec::new(),
+            delivered: self.delivered.clone(),
+        }
+    }
+
+    fn clone_from(&mut self, other: &Self) {
+        self.clock = other.clock;
+        self.sources.copy_from(&other.sources);
+        self.delivered.clone_from(&other.delivered);
+        for (to, from) in self.queues.iter_mut().zip(&other.queues) {
+            (to.admitted, to.served, to.just_served) = (from.admitted, from.served, from.just_served);
             to.followed.clone_from(&from.followed);
             to.peaks.clone_from(&from.peaks);
         }
