@@ -55,9 +55,9 @@ fn one_hop_delay_matches_with_every_indicator() {
 
 #[test]
 fn two_hop_delay_matches_long_runs_of_a_plain_simulator() {
-    for indicator in ["method.indicator=eif-2", "method.indicator=live"] {
+    for setting in ["method.indicator=eif-2", "method.indicator=live", "method.count_early=false"] {
         assert_agrees(
-            &run("tandem-delay", &["measure.thresholds=[200]", "run.precision=0.1", indicator]),
+            &run("tandem-delay", &["measure.thresholds=[200]", "run.precision=0.1", setting]),
             8.640e-6,
             0.016,
         );

@@ -26,9 +26,9 @@ pub struct CurvePoint {
 impl Curve {
     /// The plan's delay tail from another indicator, with automatic thresholds, after so many steps.
     pub fn by_indicator(plan: &Plan, indicator: Indicator, steps: u64, cancelled: &Arc<AtomicBool>) -> Self {
-        let mut scenario = plan.scenario.clone();
+        let (mut scenario, count_early) = (plan.scenario.clone(), plan.scenario.method.splitting.count_early);
         (scenario.method.kind, scenario.method.splitting) =
-            (MethodKind::Splitting, Splitting { indicator, ..Splitting::default() });
+            (MethodKind::Splitting, Splitting { indicator, count_early, ..Splitting::default() });
         scenario.run = RunSettings { precision: 0.0, max_seconds: 1e9, max_steps: Some(steps.max(1)), ..scenario.run };
         let Ok(plan) = Plan::new(&scenario) else { return Self::default() };
         let mut experiment = Experiment::new(plan.into(), Arc::clone(cancelled));

@@ -144,6 +144,7 @@ fn resolved_method(plan: &Plan, levels: &Levels) -> Value {
             json!({ "kind": MethodKind::Splitting.word(), "thresholds": levels.thresholds, "factors": levels.factors });
         if plan.resolved.tagged.is_some() {
             table["indicator"] = splitting.indicator.word().into();
+            table["count_early"] = splitting.count_early.into();
         }
         if !splitting.weights.is_empty() {
             table["weights"] = splitting.weights.iter().cloned().collect();

@@ -76,7 +76,7 @@ impl Plan {
             return None;
         }
         let sampling = self.sampling();
-        let tagged = || Tagged::new(resolved, &sampling, self.scenario.method.splitting.indicator);
+        let tagged = || Tagged::new(resolved, &sampling, &self.scenario.method.splitting);
         Some(match (resolved.time, quantity) {
             (_, Quantity::DelayTail { .. }) => Box::new(Prepared {
                 system: Delays::new(tagged(), resolved, &tuning::worth(resolved)).into(),

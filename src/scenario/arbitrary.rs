@@ -123,7 +123,7 @@ pub fn split(most_nodes: usize) -> impl Strategy<Value = Scenario> {
             });
             let splitting = &mut scenario.method.splitting;
             (splitting.thresholds, splitting.factors) = totals.unzip();
-            splitting.indicator = indicator;
+            (splitting.indicator, splitting.count_early) = (indicator, fixed);
             splitting.effort = (fixed && matches!(scenario.measure.quantity, Quantity::Overflow { .. })).then_some(20);
             scenario.resolve().is_ok().then_some(scenario)
         },

@@ -129,7 +129,7 @@ fn method(table: &mut TableReader<'_>, time: Time, usual: &Method) -> Result<Met
         thresholds: table.optional("thresholds", list(real))?.unwrap_or_default(),
         factors: table.optional("factors", list(real))?.unwrap_or_default(),
         weights: table.optional("weights", by_name(real))?.unwrap_or_default(),
-        effort: None,
+        ..Splitting::default()
     };
     let splitting = table.fill(splitting)?;
     table.fill(Method { kind, tilt, strength, switch, recovery, splitting, ..*usual })

@@ -5,9 +5,10 @@ use super::{Choice, Described, Parameter, Slot, number};
 
 pub const MAX_THRESHOLDS: usize = 1000;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Splitting {
     pub indicator: Indicator,
+    pub count_early: bool,
     /// Empty lists are chosen automatically.
     pub thresholds: Vec<f64>,
     /// How many times more often than in crude simulation the subset above each threshold is visited.
@@ -16,6 +17,19 @@ pub struct Splitting {
     pub weights: Vec<(String, f64)>,
     /// Present for fixed-effort splitting: the trials in each stage.
     pub effort: Option<u64>,
+}
+
+impl Default for Splitting {
+    fn default() -> Self {
+        Self {
+            indicator: Indicator::default(),
+            count_early: true,
+            thresholds: Vec::new(),
+            factors: Vec::new(),
+            weights: Vec::new(),
+            effort: None,
+        }
+    }
 }
 
 /// How a tagged cell's delay is foreseen.
@@ -103,6 +117,10 @@ impl Described for Splitting {
     fn parameters(&mut self) -> Vec<Parameter<'_>> {
         let help = "Fixed-effort splitting runs so many trials from each threshold, and has no use for factors. \
                     Empty means direct probability redistribution.";
-        vec![Slot::Limit(&mut self.effort, 2..=10_000).named("effort", "Fixed effort", help).optional()]
+        let effort = Slot::Limit(&mut self.effort, 2..=10_000).named("effort", "Fixed effort", help);
+        let help = "A cell that joins a last hop of constant rate has a certain delay. Count it then, and spend no \
+                    copies on it. Without this it is followed until it leaves, as in the paper.";
+        let early = Slot::Flag(&mut self.count_early).named("count_early", "Count delays early", help);
+        vec![effort.optional(), early.optional()]
     }
 }

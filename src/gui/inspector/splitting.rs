@@ -7,7 +7,7 @@ use super::form::{Form, choice, row};
 use crate::gui::companions::Companions;
 use crate::gui::thresholds::take_over;
 use crate::run::Snapshot;
-use crate::scenario::{KeyPath, Quantity, Scenario, Slot, Splitting, number};
+use crate::scenario::{Described, KeyPath, Quantity, Scenario, Slot, Splitting, number};
 
 pub fn settings(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, snapshot: &Snapshot, selected: &mut usize) {
     let (splitting, path) = (&mut draft.method.splitting, KeyPath::of("method"));
@@ -18,8 +18,14 @@ pub fn settings(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, snapshot
         let help = "The indicator as a weighted sum of queues, as in “first = 0.5, second = 1”. Empty means automatic.";
         form.by_name(ui, "Node weights", help, &path.key("weights"), &mut splitting.weights, number::parse);
     }
-    if matches!(draft.measure.quantity, Quantity::Overflow { .. }) {
-        form.parameters(ui, &path, splitting);
+    let applies = |key| {
+        matches!(
+            (key, &draft.measure.quantity),
+            ("effort", Quantity::Overflow { .. }) | ("count_early", Quantity::DelayTail { .. })
+        )
+    };
+    for parameter in splitting.parameters().into_iter().filter(|parameter| applies(parameter.key)) {
+        form.parameter(ui, &path, parameter);
     }
     let help = "Auto explores the subsets, and adds one threshold and its factor in each round.";
     row(ui, &format!("{} thresholds", snapshot.splitting.levels.thresholds.len()), help, |ui, _| {

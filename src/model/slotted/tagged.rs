@@ -9,7 +9,7 @@ use super::sources::Sources;
 use super::wiring::{Role, Wiring};
 use crate::model::lanes::TARGET;
 use crate::model::{Flow, Model, Phase, Picture, Resettable, Sampling, Stream, Watchable};
-use crate::scenario::{Indicator, Placed, Resolved};
+use crate::scenario::{Indicator, Placed, Resolved, Splitting};
 
 pub struct Tagged {
     wiring: Wiring,
@@ -20,6 +20,8 @@ pub struct Tagged {
     /// The tagged cells' nodes, each with the slots that one cell in it takes.
     pub route: Vec<(usize, f64)>,
     pub indicator: Indicator,
+    /// The hop on entering which a cell's delay is certain, and is counted.
+    settling_hop: Option<u32>,
 }
 
 pub struct State {
@@ -28,7 +30,7 @@ pub struct State {
     queues: Vec<Queue>,
     /// Scratch space for one slot.
     moving: Vec<Cell>,
-    /// The delays of the tagged cells that left at the last instant.
+    /// The delays of the tagged cells that were counted at the last instant.
     pub delivered: Vec<u64>,
 }
 
@@ -59,10 +61,10 @@ struct Tag {
 }
 
 impl Tagged {
-    pub fn new(resolved: &Resolved, sampling: &Sampling, indicator: Indicator) -> Self {
+    pub fn new(resolved: &Resolved, sampling: &Sampling, splitting: &Splitting) -> Self {
         let wiring = Wiring::new(resolved);
         let mut serving: Vec<(usize, Option<usize>)> = (0..wiring.nodes.len()).map(|node| (node, None)).collect();
-        let (mut tagged_group, mut route) = (None, Vec::new());
+        let (mut tagged_group, mut route) = (None, Vec::<(usize, f64)>::new());
         for (index, group) in wiring.groups.iter().enumerate() {
             match group.role {
                 Role::Server { node, .. } => serving[node].1 = Some(index),
@@ -75,7 +77,10 @@ impl Tagged {
             }
         }
         serving.sort_by_key(|&(node, _)| wiring.nodes[node].position);
-        Self { ladder: Ladder::new(&wiring.groups, sampling), wiring, serving, tagged_group, route, indicator }
+        let settles = matches!(route[..], [_, .., (last, _)] if wiring.nodes[last].rate > 0);
+        let settling_hop = (splitting.count_early && settles).then(|| route.len() as u32 - 1);
+        let ladder = Ladder::new(&wiring.groups, sampling);
+        Self { ladder, wiring, serving, tagged_group, route, indicator: splitting.indicator, settling_hop }
     }
 
     /// The slots that a cell would now wait at one hop of the route.
@@ -118,6 +123,10 @@ impl Tagged {
     fn follow(&self, state: &mut State, node: usize, lane: usize, tag: Option<Tag>) {
         let place = state.queues[node].admitted;
         state.queues[node].admitted += 1;
+        if let Some(tag) = tag.filter(|tag| Some(tag.hop) == self.settling_hop) {
+            let wait = self.length(state, node).div_ceil(self.wiring.nodes[node].rate as u64);
+            return state.delivered.push(u64::from((state.clock as u32).wrapping_sub(tag.born)) + wait);
+        }
         let tag = tag.map(|tag| Tag { potential: self.potential(state, tag), ..tag });
         let queue = &mut state.queues[node];
         queue.followed.push_back(Cell { place, lane: lane as u32, tag });

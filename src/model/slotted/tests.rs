@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::model::Tilt;
 use crate::model::testing::{assert_mean_weight_is_one, sampling};
-use crate::scenario::{Indicator, Quantity, Scenario, Service, Ties, Time, arbitrary};
+use crate::scenario::{Quantity, Scenario, Service, Splitting, Ties, Time, arbitrary};
 use crate::tuning::{Prescription, can_overflow, prescribe};
 
 /// The oracle, fed what the fast model's sources and servers drew.
@@ -113,12 +113,14 @@ proptest! {
     }
 
     #[test]
-    fn tagged_cells_match_the_oracle_in_every_slot(mut scenario in arbitrary::scenario(Time::Slotted, 6), seed: u64) {
+    fn tagged_cells_match_the_oracle_in_every_slot(mut scenario in arbitrary::scenario(Time::Slotted, 6), seed: u64, count_early: bool) {
         let before = scenario.resolve().unwrap();
         scenario.measure.quantity = Quantity::DelayTail { thresholds: Vec::new() };
         scenario.suit_measure(&before);
         let resolved = scenario.resolve().unwrap();
-        let model = Tagged::new(&resolved, &sampling(Tilt::none(resolved.network.sources.len())), Indicator::Eif2);
+        let splitting = Splitting { count_early, ..Splitting::default() };
+        let model = Tagged::new(&resolved, &sampling(Tilt::none(resolved.network.sources.len())), &splitting);
+        let mut foretold = std::collections::VecDeque::new();
         let (mut shadow, wiring) = (Shadow::new(&resolved), Wiring::new(&resolved));
         let mut stream = Stream::new(seed, 0);
         let mut state = model.start(&mut stream);
@@ -127,7 +129,11 @@ proptest! {
             model.fire(&mut state, &mut stream);
             let delays = shadow.plain.step(&shadow.rates, &draws(&wiring, &state.sources).0);
             let tagged = delays.into_iter().filter(|&(source, _)| Some(source) == resolved.tagged);
-            prop_assert_eq!(tagged.map(|(_, delay)| delay).collect::<Vec<_>>(), state.delivered.clone());
+            foretold.extend(state.delivered.iter().copied());
+            for (_, delay) in tagged {
+                prop_assert_eq!(foretold.pop_front(), Some(delay));
+            }
+            prop_assert!(foretold.len() as u64 <= if count_early { resolved.network.nodes[resolved.target].capacity } else { 0 });
         }
     }
 
