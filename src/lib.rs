@@ -10,7 +10,7 @@ mod atomic_file;
 mod cli;
 mod estimator;
 mod exact;
-#[cfg(feature = "gui")]
+mod export;
 mod figure;
 #[cfg(feature = "gui")]
 mod gui;

@@ -15,7 +15,6 @@ pub fn scientific(log10: f64, digits: usize) -> String {
 }
 
 /// `7.29 × 10⁻¹⁰`.
-#[cfg(feature = "gui")]
 pub fn typeset(log10: f64, digits: usize) -> String {
     match split(log10, digits) {
         (mantissa, 0) => mantissa,
@@ -24,7 +23,6 @@ pub fn typeset(log10: f64, digits: usize) -> String {
 }
 
 /// As [`typeset`], without trailing zeros or a factor of 1.
-#[cfg(feature = "gui")]
 pub fn typeset_briefly(log10: f64, digits: usize) -> String {
     let (mantissa, exponent) = split(log10, digits.max(2));
     match (mantissa.trim_end_matches('0').trim_end_matches('.'), exponent) {
@@ -35,7 +33,6 @@ pub fn typeset_briefly(log10: f64, digits: usize) -> String {
 }
 
 /// `10⁻¹⁰`.
-#[cfg(feature = "gui")]
 fn power_of_ten(exponent: i64) -> String {
     const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
     let raise = |sign: char| sign.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod out;
 mod progress;
 mod table;
 
@@ -10,7 +11,7 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::run::{Plan, Report, RunError, run_with_progress};
+use crate::run::{Plan, Report, RunError, run_for_figures, run_with_progress};
 use crate::scenario::{Scenario, ScenarioError, ScenarioFile, built_in};
 
 /// See rare-event simulation of queueing networks at work. With no command, opens the window.
@@ -28,9 +29,9 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Estimate the scenario's measure
-    Run(Job),
+    Run(Exporting),
     /// Solve the scenario exactly, or say why it cannot be
-    Exact(Job),
+    Exact(Exporting),
     /// Validate the scenario without running it
     Check(Job),
 }
@@ -48,6 +49,14 @@ struct Job {
 }
 
 #[derive(Args)]
+struct Exporting {
+    #[command(flatten)]
+    job: Job,
+    #[command(flatten)]
+    out: out::Out,
+}
+
+#[derive(Args)]
 struct Options {
     /// Override a key, as in node.queue.capacity=256; may be repeated
     #[arg(long = "set", value_name = "PATH=VALUE")]
@@ -61,6 +70,8 @@ struct Options {
 enum Failure {
     #[error(transparent)]
     BadInput(#[from] ScenarioError),
+    #[error("{0}")]
+    BadOption(String),
     #[error("cannot write the results: {0}")]
     Output(#[from] io::Error),
     #[error(transparent)]
@@ -89,7 +100,7 @@ pub fn main() -> ExitCode {
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::FAILURE,
         Err(failure) => {
             tell(&format!("error: {failure}"));
-            ExitCode::from(if matches!(failure, Failure::BadInput(_)) { 2 } else { 1 })
+            ExitCode::from(if matches!(failure, Failure::BadInput(_) | Failure::BadOption(_)) { 2 } else { 1 })
         }
     }
 }
@@ -109,16 +120,25 @@ fn print_json(value: &impl serde::Serialize) -> io::Result<()> {
     writeln!(io::stdout(), "{}", serde_json::to_string_pretty(value)?)
 }
 
-fn run(job: &Job) -> Result<(), Failure> {
-    let (_, scenario) = load(&job.file, &job.options)?;
+fn run(Exporting { job, out }: &Exporting) -> Result<(), Failure> {
+    let (file, scenario) = load(&job.file, &job.options)?;
+    out.prepare()?;
     let mut bar = progress::Bar::new();
-    let report = run_with_progress(&scenario, job.options.threads, move |experiment| bar.show(experiment))?;
-    print_report(job, &scenario, &report)
+    if out.folder.is_none() {
+        let report = run_with_progress(&scenario, job.options.threads, move |experiment| bar.show(experiment))?;
+        return print_report(job, &scenario, &report);
+    }
+    let plan = Plan::new(&scenario).map_err(|problem| ScenarioError::new(&file.name, problem))?;
+    let snapshot = run_for_figures(plan, job.options.threads, move |experiment| bar.show(experiment))?;
+    // Neither failure may cost the other output.
+    print_report(job, &scenario, &snapshot.report).and(out.write(|| out::of_run(&snapshot)))
 }
 
-fn exact(job: &Job) -> Result<(), Failure> {
+fn exact(Exporting { job, out }: &Exporting) -> Result<(), Failure> {
     let (_, scenario) = load(&job.file, &job.options)?;
-    print_report(job, &scenario, &crate::run::solve(&scenario)?)
+    out.prepare()?;
+    let report = crate::run::solve(&scenario)?;
+    print_report(job, &scenario, &report).and(out.write(|| out::of_report(scenario.clone(), &report, None)))
 }
 
 fn print_report(job: &Job, scenario: &Scenario, report: &Report) -> Result<(), Failure> {
@@ -152,11 +172,14 @@ fn check(job: &Job) -> Result<(), Failure> {
 }
 
 fn open_window(path: Option<&Path>, options: &Options) -> Result<(), Failure> {
-    let (file, scenario) = load(path.unwrap_or(Path::new(built_in::FIRST_SHOWN)), options)?;
+    let file = ScenarioFile::open(path.unwrap_or(Path::new(built_in::FIRST_SHOWN)))?;
+    let scenario = file.parse_unfinished(&options.overrides)?;
+    let runnable = file.parse(&options.overrides);
     let advice = format!("To simulate without a window, use `rarelab run {}`.", file.name);
     #[cfg(feature = "gui")]
     let outcome = crate::gui::open(file, scenario, options.threads);
     #[cfg(not(feature = "gui"))]
     let outcome = Err(format!("this rarelab was built without the window, so it cannot show \"{}\"", scenario.title));
-    outcome.map_err(|cause: String| Failure::Other(format!("{cause}. {advice}")))
+    outcome
+        .map_err(|cause: String| runnable.map_or_else(Failure::from, |_| Failure::Other(format!("{cause}. {advice}"))))
 }

@@ -79,7 +79,7 @@ pub fn solve(resolved: &Resolved, quantity: &Quantity, budget: Budget<'_>) -> Re
 }
 
 fn stations(resolved: &Resolved, level: Option<usize>) -> Result<Vec<Station>, Declined> {
-    let (network, influences) = (&resolved.network, resolved.influences());
+    let (network, influences) = (&resolved.network, resolved.routing.influences(&resolved.watched));
     let rate = |law: Option<&Interval>| match law {
         Some(&Interval::Exponential { rate }) => Ok(rate),
         _ => Err(Declined::Unsupported(

@@ -34,6 +34,21 @@ impl Axis {
         let margin = (0.05 * (high - low)).max((least_span - (high - low)) / 2.0);
         Self { label: label.into(), column, scale, range: [low - margin, high + margin] }
     }
+
+    pub fn labelled_ticks(&self, most: f32) -> Vec<(f64, String)> {
+        let ticks = self.scale.ticks(self.range[0], self.range[1], most.into());
+        ticks.into_iter().map(|tick| (tick, self.scale.text(tick, 4))).collect()
+    }
+
+    /// As many ticks as fit side by side in a length, given the `width` of a label.
+    pub fn spaced_ticks(&self, length: f32, width: impl Fn(&str) -> f32) -> Vec<(f64, String)> {
+        let per_unit = length / (self.range[1] - self.range[0]) as f32;
+        let is_clear = |pair: &[(f64, String)]| {
+            (pair[1].0 - pair[0].0) as f32 * per_unit > 8.0 + f32::midpoint(width(&pair[0].1), width(&pair[1].1))
+        };
+        let mut choices = [60.0, 90.0, 140.0].into_iter().map(|spacing| self.labelled_ticks(length / spacing));
+        choices.find(|ticks| ticks.windows(2).all(is_clear)).unwrap_or_else(|| self.labelled_ticks(2.0))
+    }
 }
 
 impl Scale {

@@ -67,7 +67,7 @@ pub fn convergence(snapshot: &Snapshot, result: usize, ghost: Option<&History>, 
     // The bottom edge is where the lack of an estimate is marked.
     y.range[0] -= 0.12 * (y.range[1] - y.range[0]);
     Figure {
-        name: "estimate",
+        name: "estimate".into(),
         title: "Estimate".into(),
         help: "The estimate and its confidence interval as the work grows. Crude simulation gets as many steps; \
                until its first hit it has no estimate, which is marked along the bottom.",

@@ -49,7 +49,7 @@ pub fn queue(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     });
     series.insert(0, Series::new("capacity", Role::Guide, Shape::Level(capacity)));
     Figure {
-        name: "queue",
+        name: "queue".into(),
         title: "Target queue".into(),
         help: "Real cycles of this run. Each is played twice from the same state: with the plain laws, which \
                rarely build a queue, and with tilted ones, which drive it to the capacity.",
@@ -79,7 +79,7 @@ pub fn likelihood_ratio(snapshot: &Snapshot, playhead: Playhead) -> Figure {
         snapshot.cycles.is_empty().then(|| Blank::for_lack_of("cycle", snapshot))
     };
     Figure {
-        name: "likelihood-ratio",
+        name: "likelihood-ratio".into(),
         title: "Likelihood ratio".into(),
         help: "How much less likely the path so far is under the plain laws than under the tilted ones. Each loss \
                counts with this weight. Their running sum levels off, and then the tilt has nothing more to give.",

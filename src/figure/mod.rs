@@ -2,9 +2,15 @@
 
 mod axis;
 mod convergence;
-mod csv;
 mod cycles;
+pub(crate) mod drawing;
+pub(crate) mod network;
+mod page;
+mod palette;
 mod portraits;
+mod sheet;
+mod style;
+mod table;
 mod tail;
 mod trajectory;
 mod tree;
@@ -13,10 +19,15 @@ mod weights;
 pub(crate) use axis::{Axis, Scale};
 pub(crate) use convergence::convergence;
 pub(crate) use cycles::{Playhead, likelihood_ratio, queue, time_span};
+pub(crate) use palette::Palette;
 pub(crate) use portraits::portraits;
+pub(crate) use sheet::{Sheet, of_run};
+pub(crate) use table::{Cell, Table};
 pub(crate) use tail::{TailView, tail};
 pub(crate) use tree::{tree, visits};
 pub(crate) use weights::weights;
+
+use std::borrow::Cow;
 
 use crate::run::{Snapshot, Status};
 
@@ -24,7 +35,7 @@ use crate::run::{Snapshot, Status};
 #[derive(Clone, Debug)]
 pub(crate) struct Figure {
     /// The stem of an exported file's name.
-    pub name: &'static str,
+    pub name: String,
     pub title: String,
     pub help: &'static str,
     pub x: Axis,
@@ -47,11 +58,13 @@ pub(crate) enum Remedy {
     UseImportanceSampling,
     UseSplitting,
     Run,
+    /// A built-in scenario.
+    Open(&'static str),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Series {
-    pub name: &'static str,
+    pub name: Cow<'static, str>,
     pub role: Role,
     pub shape: Shape,
     /// Faint series are context, and stay out of the legend.
@@ -77,6 +90,7 @@ pub(crate) enum Role {
     Copy(u8),
     Guide,
     Ghost,
+    Wrong,
 }
 
 #[derive(Clone, Debug)]
@@ -101,8 +115,8 @@ pub(crate) enum Shape {
 }
 
 impl Series {
-    fn new(name: &'static str, role: Role, shape: Shape) -> Self {
-        Self { name, role, shape, faint: false, cycle: None }
+    fn new(name: impl Into<Cow<'static, str>>, role: Role, shape: Shape) -> Self {
+        Self { name: name.into(), role, shape, faint: false, cycle: None }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -117,7 +131,26 @@ impl Series {
     }
 }
 
+impl Figure {
+    fn without_data(name: &str, title: &str, help: &'static str, blank: Blank) -> Self {
+        let axis = Axis::covering("", "", Scale::Linear, std::iter::empty(), 1.0);
+        Self {
+            name: name.into(),
+            title: title.into(),
+            help,
+            x: axis.clone(),
+            y: axis,
+            series: Vec::new(),
+            blank: Some(blank),
+        }
+    }
+}
+
 impl Blank {
+    fn new(reason: impl Into<String>, remedy: Option<Remedy>) -> Self {
+        Self { reason: reason.into(), remedy }
+    }
+
     /// For a figure that needs something, such as a hit, that the run has not produced.
     fn for_lack_of(what: &str, snapshot: &Snapshot) -> Self {
         let (reason, remedy) = match snapshot.status {
@@ -148,7 +181,11 @@ impl Remedy {
     }
 }
 
-fn method_role(snapshot: &Snapshot) -> Role {
+pub(crate) fn shows_tree(snapshot: &Snapshot) -> bool {
+    snapshot.plan.splits || !snapshot.plan.scenario.measure.quantity.can_be_tilted()
+}
+
+pub(crate) fn method_role(snapshot: &Snapshot) -> Role {
     match snapshot.plan.bias {
         Some(_) => Role::Tilted,
         None if snapshot.plan.splits => Role::Split,

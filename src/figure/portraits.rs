@@ -1,7 +1,7 @@
 //! No tilt, mild static, severe static and dynamic tilting side by side.
 
 use super::trajectory::{curve, losses, queue_axis, stretches, time_axis};
-use super::{Figure, Role, Series, Shape};
+use super::{Blank, Figure, Remedy, Role, Series, Shape};
 use crate::estimator::{Portrait, Sample};
 use crate::run::{Plan, Portraits};
 use crate::scenario::number;
@@ -22,8 +22,18 @@ const PANELS: [(&str, &str, &str); 4] = [
     ),
 ];
 
-pub fn portraits(plan: &Plan, portraits: &Portraits) -> Vec<Figure> {
+pub fn portraits(plan: &Plan, portraits: Option<&Portraits>) -> Vec<Figure> {
     let capacity = plan.capacity() as f64;
+    let Some(portraits) = portraits else {
+        let blank = match plan.theta_star() {
+            Some(star) if star > 0.0 => Blank::new("Simulating…", None),
+            _ => Blank::new(
+                "This compares multiples of θ*, and the network has no θ* above 0.",
+                Some(Remedy::Open("mm1k")),
+            ),
+        };
+        return PANELS.map(|(name, title, help)| Figure::without_data(name, title, help, blank.clone())).into();
+    };
     let length = |sample: &Sample| sample.queue as f64;
     let figure = |(index, (Portrait { trace, cycles_ended }, load)): (usize, &(Portrait, f64))| {
         let (name, title, help) = PANELS[index];
@@ -38,7 +48,7 @@ pub fn portraits(plan: &Plan, portraits: &Portraits) -> Vec<Figure> {
         let title =
             format!("{title}, load {}: {cycles_ended} cycles, {} lost", number::rounded(*load, 2), trace.last().losses);
         Figure {
-            name,
+            name: name.into(),
             title,
             help,
             x: time_axis("Time", plan, portraits.duration),

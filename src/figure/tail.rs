@@ -29,13 +29,8 @@ fn valid(curve: &Curve) -> impl Iterator<Item = &CurvePoint> {
     curve.0.iter().take_while(|point| point.relative_half_width < 1.0)
 }
 
-/// `exact` holds points of the true curve, as log₁₀. `rivals` are runs with other indicators.
-pub fn tail(
-    snapshot: &Snapshot,
-    view: TailView,
-    exact: &[[f64; 2]],
-    rivals: Vec<(Indicator, Option<&Curve>)>,
-) -> Figure {
+/// `exact` holds the true value of each result as log₁₀, or none. `rivals` are runs with other indicators.
+pub fn tail(snapshot: &Snapshot, view: TailView, exact: &[f64], rivals: Vec<(Indicator, Option<&Curve>)>) -> Figure {
     let (curve, role, is_delay) =
         (&snapshot.splitting.curve, method_role(snapshot), snapshot.plan.resolved.tagged.is_some());
     let (name, title, label, scale) = match view {
@@ -69,16 +64,18 @@ pub fn tail(
     let y = Axis::covering(label, name, scale, all().map(|point| point[1]), 1.0);
 
     let mut series: Vec<Series> =
-        lines.iter().map(|(name, role, points)| Series::new(name, *role, Shape::Line(points.clone()))).collect();
+        lines.iter().map(|(name, role, points)| Series::new(*name, *role, Shape::Line(points.clone()))).collect();
     if view == TailView::Probability {
         let bound =
             |point: &CurvePoint, sign: f64| point.log10_estimate + (1.0 + sign * point.relative_half_width).log10();
         let band = valid(curve).map(|point| [point.at, bound(point, -1.0), bound(point, 1.0)]);
         series.insert(0, Series::new("interval", role, Shape::Band(band.collect())));
-        series.extend((!exact.is_empty()).then(|| Series::new("exact", Role::Exact, Shape::Marks(exact.into()))));
+        let known = snapshot.report.results.iter().zip(exact).filter(|(_, exact)| exact.is_finite());
+        let known: Vec<_> = known.filter_map(|(result, &exact)| Some([result.at? as f64, exact])).collect();
+        series.extend((!known.is_empty()).then(|| Series::new("exact", Role::Exact, Shape::Marks(known))));
     }
     Figure {
-        name,
+        name: name.into(),
         title: title.into(),
         help: "The whole tail from this one run, for as far as its half-width stays below 100%. The improvement is the steps \
                that crude simulation would need for the same variance, over those taken, if its events were independent.",

@@ -37,7 +37,7 @@ pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_po
     let top = highest.chain(snapshot.splitting.levels.thresholds.last().copied()).fold(snapshot.plan.goal(), f64::max);
     let is_empty = tree.is_none() && thresholds.is_empty();
     Figure {
-        name: "tree",
+        name: "tree".into(),
         title: "Splitting tree".into(),
         help: "One real tree of this run, pruned to a few copies for each level. A path that rises past a threshold is \
                copied, and a copy dies when it falls back. Drag a threshold, click to add one, or right-click to delete one.",
@@ -89,7 +89,7 @@ pub fn visits(snapshot: &Snapshot, tree: &Figure) -> Figure {
     };
     let most = (visits.iter().copied().max().unwrap_or(0).max(1) as f64).log10();
     Figure {
-        name: "visits",
+        name: "visits".into(),
         title: "Visits".into(),
         help: "The steps that all paths have spent in each subset, unweighted. Good thresholds and factors make the bars about equal.",
         x: Axis {
@@ -98,7 +98,7 @@ pub fn visits(snapshot: &Snapshot, tree: &Figure) -> Figure {
             scale: Scale::Log,
             range: [(most - 4.0).max(0.0), most + 0.3],
         },
-        y: Axis { label: String::new(), ..tree.y.clone() },
+        y: tree.y.clone(),
         series: visits.iter().zip(edges.windows(2)).enumerate().map(bar).collect(),
         blank: (most == 0.0).then(|| Blank::for_lack_of("visit", snapshot)),
     }

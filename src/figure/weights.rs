@@ -37,7 +37,7 @@ pub fn weights(snapshot: &Snapshot, result: usize) -> Figure {
     let tallest = of_hits.iter().chain(&of_estimate).map(|[_, share]| *share).fold(1.0, f64::max);
     let edges = of_hits.iter().flat_map(|[middle, _]| [middle - width / 2.0, middle + width / 2.0]);
     Figure {
-        name: "weights",
+        name: "weights".into(),
         title: "Hit weights".into(),
         help: "A hit is a cycle or tree with the rare event, and its weight is what it adds to the estimate. When the estimate \
                rests on weights that few hits have, far to the right of the bars, it cannot be trusted.",

@@ -1,141 +1,166 @@
-//! Lays out the window, and carries out what the user asks for.
+//! The window's state, and carrying out what the user asks for.
 
 use std::hash::{BuildHasher, RandomState};
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
-use eframe::egui::{self, CentralPanel, Panel, ScrollArea, Ui, ViewportCommand, vec2};
-use egui_commonmark::{CommonMarkCache, CommonMarkViewer};
+use eframe::egui::{self, Key, Modifiers, Ui, ViewportCommand};
+use egui_commonmark::CommonMarkCache;
 
 use super::companions::Companions;
-use super::diagram::Diagram;
 use super::document::Document;
-use super::files::Files;
-use super::inspector::{Form, Inspector, Typing};
-use super::plots::{Plots, View};
+use super::editor::{Edit, Editor};
+use super::files::{Exporter, Files};
+use super::inspector::{Inspector, Typing};
+use super::plots::View;
+use super::preferences::Preferences;
 use super::replay::Replay;
 use super::runner::Runner;
-use super::toolbar::{self, Toolbar};
-use super::{Action, status, theme};
+use super::{Action, menus, theme};
+use crate::export::Bundle;
+use crate::figure::{self, Playhead, Sheet};
 use crate::run::{Command, Status};
 
 pub struct App {
     pub(super) document: Document,
     pub(super) runner: Runner,
     pub(super) replay: Replay,
-    companions: Companions,
-    view: View,
-    toolbar: Toolbar,
-    inspector: Inspector,
-    typing: Typing,
-    diagram: Diagram,
-    files: Files,
-    notes: CommonMarkCache,
+    pub(super) companions: Companions,
+    pub(super) view: View,
+    /// The name of a figure that fills the window.
+    pub(super) enlarged: Option<String>,
+    pub(super) inspector: Inspector,
+    pub(super) typing: Typing,
+    pub(super) editor: Editor,
+    pub(super) files: Files,
+    exporter: Exporter,
+    /// An export that waits for the round in hand to end.
+    deferred: Option<Action>,
+    pub(super) preferences: Preferences,
+    /// Where the preferences are kept, and what is there.
+    stored: Option<(PathBuf, Preferences)>,
+    pub(super) built_ins: Vec<(&'static str, String)>,
+    pub(super) markdown: CommonMarkCache,
     window_title: String,
 }
 
 impl App {
-    pub fn new(context: &egui::Context, document: Document, threads: Option<NonZeroUsize>) -> Self {
+    /// `storage` is the folder for preferences and unsaved edits.
+    pub fn new(
+        context: &egui::Context,
+        document: Document,
+        threads: Option<NonZeroUsize>,
+        storage: Option<PathBuf>,
+    ) -> Self {
         theme::install(context);
+        let preferences = storage.as_deref().map(Preferences::load).unwrap_or_default();
+        let mut files = Files::new(storage.as_deref());
+        files.used = document.file.path.clone();
         Self {
             document,
             runner: Runner::new(context.clone(), threads),
             replay: Replay::default(),
             companions: Companions::default(),
             view: View::default(),
-            toolbar: Toolbar::default(),
+            enlarged: None,
             inspector: Inspector::default(),
             typing: Typing::default(),
-            diagram: Diagram::default(),
-            files: Files::default(),
-            notes: CommonMarkCache::default(),
+            editor: Editor::default(),
+            files,
+            exporter: Exporter::default(),
+            deferred: None,
+            stored: storage.map(|folder| (folder, preferences.clone())),
+            preferences,
+            built_ins: menus::built_ins(),
+            markdown: CommonMarkCache::default(),
             window_title: String::new(),
         }
     }
 
-    fn panels(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
-        let (draft, runner) = (&mut self.document.draft, &self.runner);
-        let snapshot = runner.snapshot.as_ref();
-        let mut form = Form::new(&mut self.typing, runner.problem.as_ref(), draft.time);
-        let result = snapshot
-            .map_or(0, |snapshot| self.inspector.result.unwrap_or(usize::MAX).min(snapshot.histories.len() - 1));
-        Panel::top("toolbar").show(ui, |ui| {
-            ui.horizontal(|ui| {
-                ui.set_height(28.0);
-                ui.allocate_ui(vec2(170.0, 20.0), |ui| {
-                    egui::MenuBar::new().ui(ui, |ui| self.toolbar.menus(ui, self.view, actions))
-                });
-                ui.separator();
-                let has_begun = snapshot.is_some_and(|snapshot| snapshot.report.steps > 0);
-                toolbar::controls(ui, runner.status(), has_begun, &mut self.replay, actions);
-                ui.separator();
-                toolbar::seed(ui, &mut form, &mut draft.run, actions);
-                snapshot.inspect(|snapshot| toolbar::headline(ui, snapshot, result));
-            });
-        });
-        Panel::bottom("status")
-            .show(ui, |ui| status::show(ui, snapshot, result, runner.problem.as_ref(), self.files.news.as_deref()));
-        Panel::left("inspector").resizable(false).exact_size(292.0).show(ui, |ui| {
-            ScrollArea::vertical()
-                .show(ui, |ui| self.inspector.show(ui, &mut form, draft, runner, &mut self.companions));
-        });
-        Panel::top("network").resizable(true).default_size(0.29 * ui.available_height()).min_size(120.0).show(
-            ui,
-            |ui| {
-                Panel::right("notes").resizable(true).default_size(0.23 * ui.available_width()).show(ui, |ui| {
-                    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                        ui.heading(&draft.title);
-                        CommonMarkViewer::new().show(ui, &mut self.notes, &draft.notes);
-                    });
-                });
-                if let Some(plan) = snapshot.map(|snapshot| &snapshot.plan).or(runner.plan.as_ref()) {
-                    let moment = snapshot.and_then(|snapshot| self.replay.moment(snapshot));
-                    self.diagram.show(ui, plan, moment.as_ref(), &mut self.inspector.selection);
-                }
-            },
-        );
-        CentralPanel::default().show(ui, |ui| match &self.runner.snapshot {
-            Some(snapshot) => {
-                let ghost =
-                    self.runner.ghost.get(result).filter(|_| self.runner.ghost.len() == snapshot.histories.len());
-                let playhead = self.replay.playhead(snapshot);
-                Plots {
-                    snapshot,
-                    companions: &self.companions,
-                    ghost,
-                    result,
-                    playhead,
-                    inspector: &self.inspector,
-                    thresholds: &self.document.draft.method.splitting.thresholds,
-                }
-                .show(ui, self.view, actions);
-            }
-            None => drop(ui.centered_and_justified(|ui| ui.label("Starting…"))),
-        });
-    }
-
-    fn carry_out(&mut self, context: &egui::Context, action: Action) {
-        self.files.news = None;
+    pub(super) fn carry_out(&mut self, context: &egui::Context, action: Action) {
+        self.files.messages.news = None;
+        let Document { draft, history, .. } = &mut self.document;
         match action {
+            Action::File(action) => self.files.handle(context, action, &mut self.document),
+            Action::Undo | Action::Redo => {
+                *draft = if matches!(action, Action::Undo) { history.undo() } else { history.redo() };
+                self.typing = Typing::default();
+                self.files.keep_safe(&self.document);
+            }
+            Action::Edit(edit) => {
+                self.view = if edit == Edit::Expand { View::Network } else { self.view };
+                self.enlarged.take_if(|_| edit == Edit::Rename);
+                self.files.messages.news = self.editor.apply(context, edit, draft);
+            }
+            Action::Export(_) if self.runner.snapshot.as_ref().is_some_and(|snapshot| snapshot.is_mid_round) => {
+                self.runner.send(Command::Settle);
+                self.deferred = Some(action);
+            }
+            Action::Export(name) => {
+                let bundle = self.bundle(name.as_deref());
+                self.exporter.begin(bundle, name.is_none());
+            }
+            Action::CopyPicture(name) => {
+                self.bundle(Some(&name))
+                    .sheets
+                    .into_iter()
+                    .for_each(|sheet| self.exporter.copy_picture(context, sheet, self.preferences.export));
+            }
+            Action::CopyData(name) => {
+                let decimal_comma = self.preferences.export.decimal_comma;
+                self.bundle(Some(&name))
+                    .sheets
+                    .iter()
+                    .for_each(|sheet| context.copy_text(sheet.table().to_csv(decimal_comma)));
+                self.files.messages.news = Some("Copied the data".into());
+            }
+            Action::Enlarge(name) => self.enlarged = self.enlarged.is_none().then_some(name),
             Action::Control(command) => self.control(command),
             Action::Reset => {
                 self.runner.restart(Command::Pause);
                 self.replay.rewind();
             }
-            Action::Show(view) => self.view = view,
-            Action::NewSeed => self.document.draft.run.seed = another_seed(self.document.draft.run.seed),
-            Action::UseMethod(kind) => self.document.draft.method.kind = kind,
+            Action::Show(view) => (self.view, self.enlarged) = (view, None),
+            Action::NewSeed => draft.run.seed = another_seed(draft.run.seed),
+            Action::UseMethod(kind) => draft.method.kind = kind,
             Action::EditThreshold(edit) => {
                 if let Some(snapshot) = &self.runner.snapshot {
-                    edit.apply(
-                        &mut self.document.draft.method.splitting,
-                        &snapshot.splitting.levels,
-                        &mut self.inspector.threshold,
-                    );
+                    edit.apply(&mut draft.method.splitting, &snapshot.splitting.levels, &mut self.inspector.threshold);
                 }
             }
-            action => self.files.handle(context, action, &mut self.document),
         }
         context.request_repaint();
+    }
+
+    /// One figure by its name, or else all, with the scenario that repeats them.
+    fn bundle(&mut self, name: Option<&str>) -> Bundle {
+        let (draft, snapshot) = (&self.document.draft, self.runner.snapshot.as_ref());
+        let mut sheets: Vec<Sheet> = self
+            .editor
+            .diagram(draft)
+            .map(|diagram| Sheet::network((*diagram).clone(), snapshot))
+            .into_iter()
+            .collect();
+        let mut scenario = draft.clone();
+        if let Some(snapshot) = snapshot {
+            let playhead = Playhead { time: f64::INFINITY, ..self.replay.playhead(snapshot) };
+            let shown = self.figures(snapshot, playhead).into_iter().map(|(figure, _)| figure);
+            for figure in shown.chain(figure::of_run(snapshot, playhead.cycle, &self.companions.exact_log10s())) {
+                let is_new = sheets.iter().all(|sheet| sheet.name() != figure.name);
+                sheets.extend(is_new.then(|| figure.into()));
+            }
+            scenario = snapshot.scenario_to_repeat();
+            if draft.runs_like(&snapshot.plan.scenario) {
+                scenario.take_looks_of(draft);
+            }
+        }
+        sheets.retain(|sheet| name.is_none_or(|name| sheet.name() == name));
+        Bundle {
+            scenario: Some(scenario),
+            report: snapshot.map(|snapshot| snapshot.report.clone()),
+            tables: Vec::new(),
+            sheets,
+        }
     }
 
     fn control(&mut self, command: Command) {
@@ -143,19 +168,25 @@ impl App {
         match (command, &self.runner.snapshot) {
             (Command::Run, _) => self.replay.tour(),
             (Command::Step, Some(snapshot)) if snapshot.status == Status::Finished => self.replay.show_next(snapshot),
-            (Command::Pause | Command::Step, _) => self.replay.pause(),
+            _ => self.replay.pause(),
         }
     }
 
     fn follow_document(&mut self, context: &egui::Context) {
         if let Some(document) = self.files.opened.take() {
-            (self.document, self.inspector, self.typing) = (document, Inspector::default(), Typing::default());
+            self.view = match (document.draft.resolve(), self.view) {
+                (Err(_), _) => View::Network,
+                (Ok(_), View::Network) => View::Live,
+                (Ok(_), view) => view,
+            };
+            (self.document, self.inspector, self.typing, self.editor) =
+                (document, Inspector::default(), Typing::default(), Editor::default());
+            (self.companions, self.enlarged) = (Companions::default(), None);
             self.runner.clear();
-            self.companions = Companions::default();
             self.replay.rewind();
+            self.files.keep_safe(&self.document);
         }
         if self.runner.follow(&self.document.draft) {
-            self.files.news = None;
             self.replay.forget_cycles();
             self.replay.tour();
         }
@@ -167,6 +198,34 @@ impl App {
         if title != self.window_title {
             context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.window_title = title;
+        }
+    }
+
+    /// Notes this frame's edits for undo and for recovery. Returns whether there were any.
+    fn remember(&mut self, context: &egui::Context) -> bool {
+        let field = context.memory(|memory| memory.focused()).filter(|_| context.text_edit_focused());
+        let has_changed = self
+            .document
+            .history
+            .note(&self.document.draft, field.or(context.dragged_id()).or(context.drag_stopped_id()));
+        if has_changed {
+            self.files.keep_safe(&self.document);
+            context.request_repaint();
+        }
+        has_changed
+    }
+
+    fn store_preferences(&mut self, context: &egui::Context) {
+        self.files.used.take().inspect(|path| self.preferences.note_recent(path));
+        if let Some((folder, stored)) = &mut self.stored
+            && *stored != self.preferences
+            && context.dragged_id().is_none()
+        {
+            stored.clone_from(&self.preferences);
+            if let Err(error) = stored.store(folder) {
+                self.files.messages.news =
+                    Some(format!("Cannot store the preferences in {}: {error}", folder.display()));
+            }
         }
     }
 }
@@ -185,9 +244,22 @@ impl eframe::App for App {
         if self.runner.snapshot.as_ref().is_some_and(|snapshot| self.replay.advance(snapshot, seconds.into())) {
             context.request_repaint();
         }
-        let mut actions = Vec::new();
+        let is_settled = self.runner.snapshot.as_ref().is_none_or(|snapshot| !snapshot.is_mid_round);
+        let mut actions: Vec<Action> =
+            menus::shortcuts(&context).into_iter().chain(self.deferred.take_if(|_| is_settled)).collect();
         self.panels(ui, &mut actions);
+        self.enlarged.take_if(|_| {
+            super::keys_are_free(&context) && context.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape))
+        });
+        self.exporter.show(&context, &self.document, &mut self.preferences.export, &mut self.files.messages);
         self.files.show(&context, &mut self.document);
-        actions.into_iter().for_each(|action| self.carry_out(&context, action));
+        if self.remember(&context) {
+            self.files.messages.news = None;
+        }
+        for action in actions {
+            self.carry_out(&context, action);
+            self.remember(&context);
+        }
+        self.store_preferences(&context);
     }
 }

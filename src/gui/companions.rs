@@ -6,7 +6,7 @@ use eframe::egui;
 
 use super::background::Background;
 use crate::exact::{self, Declined};
-use crate::run::{Curve, Plan, Portraits, Snapshot};
+use crate::run::{Curve, Plan, Portraits};
 use crate::scenario::Indicator;
 
 pub type Exact = Result<Vec<f64>, Declined>;
@@ -48,18 +48,9 @@ impl Companions {
         self.exact.as_ref()?.outcome()
     }
 
-    pub fn exact_log10(&self, result: usize) -> Option<f64> {
-        Some(self.exact()?.as_ref().ok()?.get(result)? / std::f64::consts::LN_10)
-    }
-
-    /// The exact tail at each of the measure's thresholds or levels, as log₁₀.
-    pub fn exact_tail(&self, snapshot: &Snapshot) -> Vec<[f64; 2]> {
-        let results = snapshot.report.results.iter().enumerate();
-        results
-            .filter_map(|(index, result)| {
-                Some([result.at? as f64, self.exact_log10(index).filter(|value| value.is_finite())?])
-            })
-            .collect()
+    /// Of each result, or empty.
+    pub fn exact_log10s(&self) -> Vec<f64> {
+        self.exact().into_iter().flatten().flatten().map(|log| log / std::f64::consts::LN_10).collect()
     }
 
     pub fn compare_indicators(&mut self, context: &egui::Context, steps: u64) {
@@ -91,7 +82,7 @@ impl Companions {
         self.exact = None;
     }
 
-    pub fn portraits(&self) -> Option<&Option<Portraits>> {
-        self.portraits.as_ref()?.outcome()
+    pub fn portraits(&self) -> Option<&Portraits> {
+        self.portraits.as_ref()?.outcome()?.as_ref()
     }
 }

@@ -2,43 +2,67 @@
 
 use std::path::Path;
 
+use super::history::History;
 use crate::scenario::{Scenario, ScenarioError, ScenarioFile};
 
 pub struct Document {
-    file: ScenarioFile,
-    /// What the file says.
+    pub file: ScenarioFile,
+    /// The draft as it was last opened or saved.
     saved: Option<Scenario>,
     /// What the inspector shows. It may be invalid.
     pub draft: Scenario,
+    pub history: History,
 }
 
 impl Document {
     pub fn new(file: ScenarioFile, draft: Scenario) -> Self {
-        Self { saved: file.parse(&[]).ok(), file, draft }
+        Self { file, saved: Some(draft.clone()), history: History::new(draft.clone()), draft }
+    }
+
+    pub fn untitled(draft: Scenario) -> Self {
+        Self::new(ScenarioFile::from_text("untitled", ""), draft)
     }
 
     pub fn open(file: ScenarioFile) -> Result<Self, ScenarioError> {
-        let draft = file.parse(&[])?;
-        Ok(Self { saved: Some(draft.clone()), file, draft })
+        file.parse_unfinished(&[]).map(|draft| Self::new(file, draft))
     }
 
-    /// Absent for a built-in scenario.
+    /// Edits that were never saved to `file`.
+    pub fn recovered(file: ScenarioFile, draft: Scenario) -> Self {
+        Self { saved: None, ..Self::new(file, draft) }
+    }
+
+    /// Absent for a built-in or new scenario.
     pub fn path(&self) -> Option<&Path> {
         self.file.path.as_deref()
     }
 
     /// The file's name without its folder or extension.
     pub fn stem(&self) -> String {
-        self.path().and_then(Path::file_stem).map_or(self.file.name.clone(), |stem| stem.to_string_lossy().into())
+        Path::new(&self.file.name).file_stem().unwrap_or_default().to_string_lossy().into()
     }
 
-    /// Changes to a built-in scenario are experiments, and do not count.
     pub fn has_unsaved_edits(&self) -> bool {
-        self.path().is_some() && self.saved.as_ref() != Some(&self.draft)
+        self.saved.as_ref() != Some(&self.draft)
+    }
+
+    /// Trying methods and seeds on a built-in scenario is play, and need not hold up the next one.
+    pub fn has_unsaved_work(&self) -> bool {
+        match &self.saved {
+            Some(saved) if self.path().is_none() => {
+                *saved != Scenario { method: saved.method.clone(), run: saved.run.clone(), ..self.draft.clone() }
+            }
+            _ => self.has_unsaved_edits(),
+        }
+    }
+
+    /// Whether something else has written to the file since it was opened or saved.
+    pub fn is_stale(&self) -> bool {
+        self.path().and_then(|path| ScenarioFile::open(path).ok()).is_some_and(|now| now.text != self.file.text)
     }
 
     pub fn save_as(&mut self, path: &Path) -> Result<(), String> {
-        self.draft.resolve().map_err(|problem| format!("Not saved, because it would not open again. {problem}"))?;
+        self.draft.validate().map_err(|problem| format!("Not saved, because it would not open again. {problem}"))?;
         self.file =
             self.file.save_as(&self.draft, path).map_err(|error| format!("Cannot save {}: {error}", path.display()))?;
         self.saved = Some(self.draft.clone());

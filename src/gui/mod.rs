@@ -2,15 +2,18 @@
 
 mod app;
 mod background;
-mod chooser;
 mod companions;
-mod diagram;
 mod document;
-mod file_dialog;
+mod editor;
 mod files;
+mod history;
 mod inspector;
+mod menus;
+mod paint;
+mod panels;
 mod plot;
 mod plots;
+mod preferences;
 mod replay;
 mod runner;
 mod status;
@@ -20,21 +23,23 @@ mod toolbar;
 
 use std::num::NonZeroUsize;
 
-use eframe::egui::{Response, ViewportBuilder};
+use eframe::egui::{Context, Response, ViewportBuilder};
 
-use crate::figure::Figure;
 use crate::run::Command;
 use crate::scenario::{MethodKind, Scenario, ScenarioFile};
 
-/// Something that the user asked for, carried out once the frame is drawn.
+/// Something that the user asked for, carried out once the frame is drawn. Figures go by their names.
 #[derive(Clone, Debug)]
 enum Action {
-    Open,
-    OpenBuiltIn(&'static str),
-    Save,
-    SaveAs,
-    Export(Box<Figure>),
-    Quit,
+    File(files::FileAction),
+    Undo,
+    Redo,
+    Edit(editor::Edit),
+    /// One figure, or all.
+    Export(Option<String>),
+    CopyPicture(String),
+    CopyData(String),
+    Enlarge(String),
     Control(Command),
     Reset,
     Show(plots::View),
@@ -54,7 +59,12 @@ pub(crate) fn open(file: ScenarioFile, scenario: Scenario, threads: Option<NonZe
         .with_min_inner_size([960.0, 600.0]);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
     let create = |creation: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>, _> {
-        Ok(Box::new(app::App::new(&creation.egui_ctx, document::Document::new(file, scenario), threads)))
+        Ok(Box::new(app::App::new(
+            &creation.egui_ctx,
+            document::Document::new(file, scenario),
+            threads,
+            preferences::folder(),
+        )))
     };
     // The windowing library panics when a system library is missing.
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| eframe::run_native("rarelab", options, Box::new(create))))
@@ -68,6 +78,13 @@ pub(crate) fn open(file: ScenarioFile, scenario: Scenario, threads: Option<NonZe
 /// For a control whose visible label is missing, or says too little on its own.
 fn name_for_screen_readers(response: &Response, name: impl Into<String>) {
     response.ctx.accesskit_node_builder(response.id, |node| node.set_label(name.into()));
+}
+
+/// Whether plain keys are shortcuts, with no field, dialog or menu waiting for them.
+fn keys_are_free(context: &Context) -> bool {
+    !context.text_edit_focused()
+        && !context.any_popup_open()
+        && context.memory(|memory| memory.top_modal_layer().is_none())
 }
 
 fn lacks_display() -> bool {

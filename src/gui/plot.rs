@@ -6,42 +6,27 @@ use egui_plot::{
     PlotResponse, PlotUi, Points, VLine,
 };
 
-use super::{Action, theme};
-use crate::figure::{Blank, Figure, Remedy, Role, Scale, Series, Shape};
+use super::files::FileAction;
+use super::{Action, paint, theme};
+use crate::figure::drawing::{Drawing, text_width};
+use crate::figure::{Blank, Figure, Remedy, Scale, Series, Shape};
 use crate::run::Command;
 use crate::scenario::MethodKind;
 
-const FAINT: f32 = 0.28;
-const BAND: f32 = 0.25;
 const DASHES: LineStyle = LineStyle::Dashed { length: 7.0 };
 
-/// Shows a figure under its title and legend. `whole` gives the figure to export, which replay does not cut short.
-pub fn show(
-    ui: &mut Ui,
-    figure: &Figure,
-    axis_width: f32,
-    whole: impl Fn() -> Figure,
-    actions: &mut Vec<Action>,
-) -> Option<PlotResponse<()>> {
-    let mut shown: Vec<&Series> = Vec::new();
-    for series in figure.series.iter().filter(|series| figure.blank.is_none() && is_in_legend(series)) {
-        if shown.iter().all(|earlier| earlier.name != series.name) {
-            shown.push(series);
-        }
-    }
-    let words = shown.iter().map(|series| 28.0 + 6.0 * series.name.chars().count() as f32).sum::<f32>();
-    let fits_beside_title = words + 8.5 * figure.title.len() as f32 + 56.0 < ui.available_width();
+/// Shows a figure under its title and legend.
+pub fn show(ui: &mut Ui, figure: &Figure, axis_width: f32, actions: &mut Vec<Action>) -> Option<PlotResponse<()>> {
+    let shown = figure.legend();
+    let words = shown.iter().map(|series| 26.0 + text_width(&series.name, 11.5)).sum::<f32>();
+    let fits_beside_title = words + text_width(&figure.title, 15.0) + 50.0 < ui.available_width();
     ui.horizontal(|ui| {
         ui.heading(&figure.title).on_hover_text(figure.help);
         if fits_beside_title {
             legend(ui, &shown);
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let button = ui.add_enabled(figure.blank.is_none(), egui::Button::new("CSV").small());
-            super::name_for_screen_readers(&button, format!("Export {} as CSV", figure.name));
-            if button.on_hover_text("Export this plot's data").clicked() {
-                actions.push(Action::Export(whole().into()));
-            }
+            menu(ui, &figure.name, figure.blank.is_none(), actions)
         });
     });
     match &figure.blank {
@@ -68,6 +53,7 @@ fn explain(ui: &mut Ui, blank: &Blank, actions: &mut Vec<Action>) {
                 }
                 Some(Remedy::UseSplitting) => ("Use splitting", Action::UseMethod(MethodKind::Splitting)),
                 Some(Remedy::Run) => ("Start the run", Action::Control(Command::Run)),
+                Some(Remedy::Open(name)) => ("Open an example", Action::File(FileAction::OpenBuiltIn(name))),
                 None => return,
             };
             if ui.button(label).clicked() {
@@ -77,35 +63,37 @@ fn explain(ui: &mut Ui, blank: &Blank, actions: &mut Vec<Action>) {
     });
 }
 
-fn is_in_legend(series: &Series) -> bool {
-    !series.faint && !matches!(series.shape, Shape::Instant(_) | Shape::Rows(_))
+/// The menu that every figure has.
+pub fn menu(ui: &mut Ui, name: &str, has_data: bool, actions: &mut Vec<Action>) {
+    let (button, _) = egui::containers::menu::MenuButton::from_button(egui::Button::new("☰").small()).ui(ui, |ui| {
+        let entries = [
+            ("Export…", Action::Export(Some(name.into()))),
+            ("Copy the picture", Action::CopyPicture(name.into())),
+            ("Copy the data", Action::CopyData(name.into())),
+            ("Fill the window, or go back", Action::Enlarge(name.into())),
+        ];
+        for (label, action) in entries {
+            if ui.add_enabled(has_data || matches!(action, Action::Enlarge(_)), egui::Button::new(label)).clicked() {
+                actions.push(action);
+            }
+        }
+    });
+    super::name_for_screen_readers(&button.on_hover_text("Export, copy or enlarge"), format!("Menu of {name}"));
 }
 
 fn legend(ui: &mut Ui, shown: &[&Series]) {
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 3.0;
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing = vec2(3.0, 0.0);
         for series in shown {
-            let (rect, _) = ui.allocate_exact_size(vec2(14.0, 10.0), Sense::hover());
-            let (painter, colour) = (ui.painter(), theme::colour(ui, series.role));
-            let across = [rect.left_center(), rect.right_center()];
-            match series.shape {
-                Shape::Line(_) => drop(painter.line_segment(across, Stroke::new(2.5, colour))),
-                Shape::Crosses(_) => drop(painter.text(
-                    rect.center(),
-                    egui::Align2::CENTER_CENTER,
-                    "×",
-                    egui::FontId::proportional(14.0),
-                    colour,
-                )),
-                Shape::Level(_) | Shape::Threshold(_) | Shape::Instant(_) => {
-                    painter.extend(egui::Shape::dashed_line(&across, Stroke::new(1.5, colour), 5.0, 4.0))
-                }
-                Shape::Marks(_) => drop(painter.circle_filled(rect.center(), 3.0, colour)),
-                Shape::Missing(_) => drop(painter.circle_stroke(rect.center(), 3.0, Stroke::new(1.0, colour))),
-                Shape::Band(_) => drop(painter.rect_filled(rect, 0.0, colour.gamma_multiply(BAND))),
-                Shape::Bars { .. } | Shape::Rows(_) => drop(painter.rect_filled(rect, 0.0, colour.gamma_multiply(0.6))),
+            // A key and its name wrap together.
+            if ui.available_size_before_wrap().x < 20.0 + text_width(&series.name, 11.5) {
+                ui.end_row();
             }
-            ui.label(RichText::new(series.name).small());
+            let ((rect, _), mut sample) =
+                (ui.allocate_exact_size(vec2(14.0, 10.0), Sense::hover()), Drawing::default());
+            series.draw_sample(&mut sample, rect, theme::palette(ui));
+            paint::paint(ui.painter(), sample);
+            ui.label(RichText::new(&*series.name).small());
             ui.add_space(3.0);
         }
     });
@@ -121,7 +109,7 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32) -> PlotResponse<()> {
             ticks.into_iter().map(|value| GridMark { value, step_size: high - low }).collect::<Vec<_>>()
         }
     };
-    let colours: Vec<Color32> = figure.series.iter().map(|series| theme::colour(ui, series.role)).collect();
+    let colours: Vec<Color32> = figure.series.iter().map(|series| series.colour(theme::palette(ui))).collect();
     let describe = |hover: &HoverPosition<'_>| {
         let (name, at) = match hover {
             HoverPosition::NearDataPoint { plot_name, position, .. } => (format!("{plot_name}\n"), position),
@@ -129,14 +117,18 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32) -> PlotResponse<()> {
         };
         Some(format!("{name}{}: {}\n{}: {}", x.label, x.scale.text(at.x, 3), y.label, y.scale.text(at.y, 3)))
     };
-    Plot::new(figure.name)
+    Plot::new(&figure.name)
         .x_axis_label(&x.label)
         .y_axis_label(&y.label)
         .y_axis_min_width(axis_width)
         .x_grid_spacer(grid(x.scale, size.x / 70.0))
         .y_grid_spacer(grid(y.scale, size.y / 30.0))
         .grid_color(ui.visuals().text_color().gamma_multiply(0.12))
-        .x_axis_formatter(|mark, _| x.scale.text(mark.value, 4))
+        .x_axis_formatter(|mark, _| {
+            // A label that would run off the end is left out.
+            let (text, room) = (x.scale.text(mark.value, 4), (x.range[1] - mark.value) / (x.range[1] - x.range[0]));
+            if room as f32 * (size.x - axis_width) + 6.0 < text_width(&text, 13.0) / 2.0 { String::new() } else { text }
+        })
         .y_axis_formatter(|mark, _| y.scale.text(mark.value, 4))
         .label_formatter(describe)
         .default_x_bounds(x.range[0], x.range[1])
@@ -158,30 +150,18 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32) -> PlotResponse<()> {
 
 fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32, pixels: f32) {
     let ([left, right], [bottom, top]) = (figure.x.range, figure.y.range);
-    let colour = if series.faint { colour.gamma_multiply(FAINT) } else { colour };
-    let name = series.name;
+    let (name, thickness) = (&*series.name, series.thickness());
     match &series.shape {
         Shape::Line(points) if points.len() == 1 && !series.faint => {
             plot.points(Points::new(name, points.clone()).color(colour).radius(2.5))
         }
         Shape::Line(points) => {
-            let width = if series.faint || matches!(series.role, Role::Copy(_)) {
-                1.2
-            } else if series.role == Role::Ghost {
-                1.8
-            } else {
-                2.4
-            };
             let points = thinned(points, (right - left) / f64::from(pixels));
-            plot.line(Line::new(name, points).color(colour).width(width).allow_band(false).allow_hover(!series.faint));
+            plot.line(
+                Line::new(name, points).color(colour).width(thickness).allow_band(false).allow_hover(!series.faint),
+            );
         }
-        Shape::Marks(points) => {
-            plot.points(Points::new(name, points.clone()).color(colour).radius(if series.role == Role::Guide {
-                1.8
-            } else {
-                3.0
-            }))
-        }
+        Shape::Marks(points) => plot.points(Points::new(name, points.clone()).color(colour).radius(thickness)),
         Shape::Band(points) => {
             let column = |index: usize| {
                 points
@@ -189,17 +169,15 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32
                     .map(|point| if index == 0 { point[0] } else { point[index].clamp(bottom, top) })
                     .collect::<Vec<_>>()
             };
-            let fill = colour.gamma_multiply(if series.faint { 0.4 } else { BAND });
-            plot.add(FilledArea::new(name, &column(0), &column(1), &column(2)).fill_color(fill).allow_hover(false));
+            plot.add(FilledArea::new(name, &column(0), &column(1), &column(2)).fill_color(colour).allow_hover(false));
         }
         Shape::Bars { width, bars } => {
-            let bar = |&[x, height]: &[f64; 2]| {
-                Bar::new(x, height).width(0.9 * width).fill(colour.gamma_multiply(0.6)).stroke(Stroke::NONE)
-            };
+            let bar =
+                |&[x, height]: &[f64; 2]| Bar::new(x, height).width(0.9 * width).fill(colour).stroke(Stroke::NONE);
             plot.bar_chart(BarChart::new(name, bars.iter().map(bar).collect()).allow_hover(false));
         }
         Shape::Crosses(points) => {
-            plot.points(Points::new(name, points.clone()).color(colour).shape(MarkerShape::Cross).radius(3.5))
+            plot.points(Points::new(name, points.clone()).color(colour).shape(MarkerShape::Cross).radius(thickness))
         }
         Shape::Rows(rows) => {
             let bar = |&[length, low, high]: &[f64; 3]| {
@@ -212,24 +190,20 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32
             };
             plot.bar_chart(BarChart::new(name, rows.iter().map(bar).collect()).horizontal().allow_hover(false));
         }
-        Shape::Threshold(y) => {
-            plot.hline(HLine::new(name, *y).color(colour.gamma_multiply(0.45)).width(1.0).allow_hover(false))
-        }
-        Shape::Level(y) => plot.hline(HLine::new(name, *y).color(colour).width(1.5).style(DASHES)),
+        Shape::Threshold(y) => plot.hline(HLine::new(name, *y).color(colour).width(thickness).allow_hover(false)),
+        Shape::Level(y) => plot.hline(HLine::new(name, *y).color(colour).width(thickness).style(DASHES)),
         Shape::Instant(x) => {
-            plot.vline(VLine::new(name, *x).color(colour).width(1.2).style(LineStyle::Dotted { spacing: 5.0 }));
-            let at = egui_plot::PlotPoint::new(
-                *x,
-                bottom + if figure.y.scale == Scale::Log { 0.88 } else { 0.14 } * (top - bottom),
-            );
+            plot.vline(VLine::new(name, *x).color(colour).width(thickness).style(LineStyle::Dotted { spacing: 5.0 }));
+            let (at, is_left) = figure.caption_place(*x);
+            let anchor = if is_left { egui::Align2::RIGHT_CENTER } else { egui::Align2::LEFT_CENTER };
             plot.text(
-                egui_plot::Text::new(name, at, RichText::new(format!(" {name}")).small())
+                egui_plot::Text::new(name, at.into(), RichText::new(format!(" {name} ")).small())
                     .color(colour)
-                    .anchor(egui::Align2::LEFT_CENTER),
+                    .anchor(anchor),
             );
         }
         Shape::Missing(places) => {
-            let points = places.iter().map(|&x| [x, bottom + 0.04 * (top - bottom)]).collect::<Vec<_>>();
+            let points = places.iter().map(|&x| [x, figure.floor()]).collect::<Vec<_>>();
             plot.points(
                 Points::new(name, points)
                     .color(colour)

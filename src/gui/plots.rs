@@ -1,121 +1,109 @@
-//! The four plots under the diagram, in either view.
+//! The plots of each view, and where they go.
 
 use eframe::egui::{Rect, Ui, UiBuilder, vec2};
 
-use super::companions::Companions;
-use super::inspector::Inspector;
+use super::app::App;
 use super::{Action, plot, thresholds};
 use crate::figure::{self, Figure, Playhead};
-use crate::run::{History, Snapshot};
-
-/// By column, so that plots above one another line up.
-const AXIS_WIDTHS: [f32; 2] = [62.0, 92.0];
+use crate::run::Snapshot;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum View {
     #[default]
     Live,
+    Network,
     StaticAndDynamic,
 }
 
 impl View {
-    pub const ALL: [(Self, &str); 2] = [(Self::Live, "Live run"), (Self::StaticAndDynamic, "Static against dynamic")];
+    pub const ALL: [(Self, &str); 3] = [
+        (Self::Live, "Live run"),
+        (Self::Network, "Draw the network"),
+        (Self::StaticAndDynamic, "Static against dynamic"),
+    ];
 }
 
-pub struct Plots<'a> {
-    pub snapshot: &'a Snapshot,
-    pub companions: &'a Companions,
-    pub ghost: Option<&'a History>,
-    pub result: usize,
-    pub playhead: Playhead,
-    pub inspector: &'a Inspector,
-    /// The user's thresholds, which lead the run's while one is being dragged.
-    pub thresholds: &'a [f64],
-}
+/// Two shares of the width, and two of the height.
+type Place = [[f32; 2]; 2];
 
-impl Plots<'_> {
-    pub fn show(&self, ui: &mut Ui, view: View, actions: &mut Vec<Action>) {
-        match (view, self.companions.portraits()) {
-            (View::Live, _)
-                if self.snapshot.plan.splits || !self.snapshot.plan.scenario.measure.quantity.can_be_tilted() =>
-            {
-                self.splitting(ui, actions)
+const WHOLE: Place = [[0.0, 1.0], [0.0, 1.0]];
+const QUARTERS: [Place; 4] =
+    [[[0.0, 0.5], [0.0, 0.5]], [[0.5, 1.0], [0.0, 0.5]], [[0.0, 0.5], [0.5, 1.0]], [[0.5, 1.0], [0.5, 1.0]]];
+const AROUND_A_TREE: [Place; 4] =
+    [[[0.0, 0.76], [0.0, 0.57]], [[0.76, 1.0], [0.0, 0.57]], [[0.0, 0.5], [0.57, 1.0]], [[0.5, 1.0], [0.57, 1.0]]];
+
+impl App {
+    /// The user's thresholds lead the run's while one is being dragged.
+    fn thresholds<'a>(&'a self, snapshot: &'a Snapshot) -> &'a [f64] {
+        let own = &self.document.draft.method.splitting.thresholds;
+        if own.is_empty() { &snapshot.splitting.levels.thresholds } else { own }
+    }
+
+    /// The present view's figures.
+    pub(super) fn figures(&self, snapshot: &Snapshot, playhead: Playhead) -> Vec<(Figure, Place)> {
+        let (result, exact) = (self.inspector.result_among(snapshot.histories.len()), self.companions.exact_log10s());
+        let ghost = self.runner.ghost.get(result).filter(|_| self.runner.ghost.len() == snapshot.histories.len());
+        let estimate = figure::convergence(snapshot, result, ghost, exact.get(result).copied());
+        match self.view {
+            View::Network => vec![(estimate, WHOLE)],
+            View::StaticAndDynamic => {
+                figure::portraits(&snapshot.plan, self.companions.portraits()).into_iter().zip(QUARTERS).collect()
             }
-            (View::Live, _) => self.live(ui, actions),
-            (_, Some(Some(portraits))) => {
-                for (index, figure) in figure::portraits(&self.snapshot.plan, portraits).iter().enumerate() {
-                    plot::show(&mut cell(ui, index), figure, AXIS_WIDTHS[0], || figure.clone(), actions);
-                }
+            View::Live if figure::shows_tree(snapshot) => {
+                let tree = figure::tree(snapshot, playhead, self.thresholds(snapshot), self.inspector.shows_potential);
+                let third = match snapshot.report.results[0].at {
+                    Some(_) => figure::tail(snapshot, self.inspector.tail_view, &exact, self.companions.rivals()),
+                    None => figure::weights(snapshot, result),
+                };
+                let visits = figure::visits(snapshot, &tree);
+                [tree, visits, third, estimate].into_iter().zip(AROUND_A_TREE).collect()
             }
-            (_, Some(None)) => drop(ui.vertical_centered(|ui| {
-                ui.add_space(0.4 * ui.available_height());
-                ui.label("This view compares multiples of θ*, and this network has no θ* above 0.");
-                if ui.button("Open the M/M/1/K queue").clicked() {
-                    actions.push(Action::OpenBuiltIn("mm1k"));
-                }
-            })),
-            (_, None) => drop(ui.centered_and_justified(|ui| ui.label("Simulating…"))),
+            View::Live => {
+                let (queue, ratio) = (figure::queue(snapshot, playhead), figure::likelihood_ratio(snapshot, playhead));
+                [queue, estimate, ratio, figure::weights(snapshot, result)].into_iter().zip(QUARTERS).collect()
+            }
         }
     }
 
-    fn splitting(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
-        let &Self { snapshot, result, playhead, .. } = self;
-        let shown = if self.thresholds.is_empty() { &snapshot.splitting.levels.thresholds } else { self.thresholds };
-        let tree = |playhead| figure::tree(snapshot, playhead, shown, self.inspector.shows_potential);
-        let figure = tree(playhead);
-        let whole = || tree(Playhead { time: f64::INFINITY, ..playhead });
-        let canvas = plot::show(&mut part(ui, 0, [0.0, 0.76], [0.0, 0.57]), &figure, AXIS_WIDTHS[0], whole, actions);
-        if let Some(canvas) = canvas.filter(|_| snapshot.plan.splits && !snapshot.splitting.is_exploring) {
-            actions.extend(thresholds::interact(&canvas, shown).map(Action::EditThreshold));
-        }
-        let exact = self.companions.exact_log10(result);
-        let left = match snapshot.report.results[0].at {
-            Some(_) => figure::tail(
-                snapshot,
-                self.inspector.tail_view,
-                &self.companions.exact_tail(snapshot),
-                self.companions.rivals(),
-            ),
-            None => figure::weights(snapshot, result),
+    pub(super) fn plots(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        let Some(snapshot) = &self.runner.snapshot else {
+            let text = if self.runner.problem.is_some() {
+                "It runs as soon as a route reaches the target."
+            } else {
+                "Starting…"
+            };
+            return drop(ui.centered_and_justified(|ui| ui.label(text)));
         };
-        let others = [
-            (figure::visits(snapshot, &figure), [0.76, 1.0], [0.0, 0.57], 40.0),
-            (left, [0.0, 0.5], [0.57, 1.0], AXIS_WIDTHS[0]),
-            (figure::convergence(snapshot, result, self.ghost, exact), [0.5, 1.0], [0.57, 1.0], AXIS_WIDTHS[1]),
-        ];
-        for (index, (figure, across, down, axis_width)) in others.into_iter().enumerate() {
-            plot::show(&mut part(ui, index + 1, across, down), &figure, axis_width, || figure.clone(), actions);
+        let mut figures = self.figures(snapshot, self.replay.playhead(snapshot));
+        if let Some(index) = figures.iter().position(|(figure, _)| self.enlarged.as_ref() == Some(&figure.name)) {
+            figures = vec![(figures.swap_remove(index).0, WHOLE)];
         }
-    }
-
-    fn live(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
-        let &Self { snapshot, result, playhead, .. } = self;
-        let figures: [&dyn Fn(Playhead) -> Figure; 4] = [
-            &|playhead| figure::queue(snapshot, playhead),
-            &|_| figure::convergence(snapshot, result, self.ghost, self.companions.exact_log10(result)),
-            &|playhead| figure::likelihood_ratio(snapshot, playhead),
-            &|_| figure::weights(snapshot, result),
-        ];
-        for (index, figure) in figures.into_iter().enumerate() {
-            let whole = || figure(Playhead { time: f64::INFINITY, ..playhead });
-            plot::show(&mut cell(ui, index), &figure(playhead), AXIS_WIDTHS[index % 2], whole, actions);
+        for (figure, place) in &figures {
+            // Plots above one another line up.
+            let axis_width = if place[0][0] == 0.5 {
+                92.0
+            } else if place[0][0] == 0.0 {
+                62.0
+            } else {
+                40.0
+            };
+            let Some(canvas) = plot::show(&mut part(ui, &figure.name, *place), figure, axis_width, actions) else {
+                continue;
+            };
+            if figure.name == "tree" && snapshot.plan.splits && !snapshot.splitting.is_exploring {
+                actions.extend(thresholds::interact(&canvas, self.thresholds(snapshot)).map(Action::EditThreshold));
+            }
         }
     }
 }
 
-/// One quarter of the space that is left, in reading order.
-fn cell(ui: &mut Ui, index: usize) -> Ui {
-    let half = |which: usize| [0.5 * which as f32, 0.5 * (which + 1) as f32];
-    part(ui, index, half(index % 2), half(index / 2))
-}
-
-/// The space that is left, between two shares of its width and two of its height.
-fn part(ui: &mut Ui, index: usize, across: [f32; 2], down: [f32; 2]) -> Ui {
+/// A part of the space that is left.
+fn part(ui: &mut Ui, name: &str, [across, down]: Place) -> Ui {
     let gap = vec2(8.0, 3.0);
     let area = ui.available_rect_before_wrap().expand2(gap);
     let rect =
         Rect::from_min_max(area.lerp_inside([across[0], down[0]]), area.lerp_inside([across[1], down[1]])).shrink2(gap);
-    let mut cell = ui.new_child(UiBuilder::new().id_salt(index).max_rect(rect));
+    let mut cell = ui.new_child(UiBuilder::new().id_salt(name).max_rect(rect));
     cell.shrink_clip_rect(rect.expand(6.0));
     cell
 }

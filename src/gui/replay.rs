@@ -1,8 +1,7 @@
 //! Plays the recorded cycles back at a pace that a person can follow.
 
-use crate::estimator::{Sample, Trace};
+use crate::figure::network::Moment;
 use crate::figure::{Playhead, time_span};
-use crate::model::Picture;
 use crate::run::{Snapshot, Status};
 
 /// At normal speed, the longest recorded cycle takes this many seconds.
@@ -76,12 +75,7 @@ impl Replay {
             (self.mode, self.cycle, self.progress) = (Mode::Once, cycles.len().checked_sub(1), 0.0);
         }
         let has_loss = |cycle: usize| cycles[cycle].has_loss();
-        let first_choice = || {
-            let mut hits: Vec<usize> = (0..cycles.len()).filter(|&cycle| has_loss(cycle)).collect();
-            hits.sort_by(|&a, &b| cycles[a].duration().total_cmp(&cycles[b].duration()));
-            hits.get(hits.len() / 2).copied().or(cycles.len().checked_sub(1))
-        };
-        self.cycle = self.cycle.filter(|&cycle| cycle < cycles.len()).or_else(first_choice);
+        self.cycle = self.cycle.filter(|&cycle| cycle < cycles.len()).or_else(|| snapshot.typical_cycle());
         let Some(cycle) = self.cycle.filter(|_| self.mode != Mode::Still) else { return false };
 
         self.progress += self.speed * seconds / SECONDS_PER_SPAN;
@@ -105,26 +99,6 @@ impl Replay {
     /// The network at the playhead.
     pub fn moment(&self, snapshot: &Snapshot) -> Option<Moment> {
         let Playhead { cycle, time } = self.playhead(snapshot);
-        snapshot.cycles.get(cycle).map(|pair| Moment::of(pair.leading(), time))
-    }
-}
-
-pub struct Moment {
-    pub sample: Sample,
-    pub picture: Picture,
-}
-
-impl Moment {
-    fn of(trace: &Trace, time: f64) -> Self {
-        let sample = trace.samples[trace.samples.partition_point(|sample| sample.time <= time).saturating_sub(1)];
-        let after = trace.pictures.partition_point(|(taken, _)| *taken <= time);
-        let (taken, mut picture) = trace.pictures[after.saturating_sub(1)].clone();
-        if let Some((next_taken, next)) = trace.pictures.get(after) {
-            let share = (time - taken) / (next_taken - taken);
-            for (queue, &later) in picture.queues.iter_mut().zip(&next.queues) {
-                *queue = (f64::from(*queue) + (f64::from(later) - f64::from(*queue)) * share).round() as u32;
-            }
-        }
-        Self { sample, picture }
+        snapshot.cycles.get(cycle).map(|pair| Moment::of(&snapshot.plan, pair.leading(), time))
     }
 }

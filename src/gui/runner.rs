@@ -60,7 +60,8 @@ impl Runner {
         }
         if self.checked.as_ref() != Some(draft) {
             self.checked = Some(draft.clone());
-            self.problem = Plan::new(draft).map(|plan| self.adopt(plan)).err();
+            let is_running = self.plan.as_ref().is_some_and(|plan| plan.scenario.runs_like(draft));
+            self.problem = if is_running { None } else { Plan::new(draft).map(|plan| self.adopt(plan)).err() };
             self.context.request_repaint();
         }
         let Some((first, plan)) = self.pending.zip(self.plan.clone()) else { return false };

@@ -15,8 +15,8 @@ pub fn show(ui: &mut Ui, snapshot: Option<&Snapshot>, result: usize, problem: Op
             );
         }
         let message = match (problem, news, snapshot.map(|snapshot| &snapshot.report)) {
-            (Some(problem), ..) => RichText::new(format!("Edit not applied. {problem}")).color(theme::error_colour(ui)),
-            (None, Some(news), _) => RichText::new(news),
+            (_, Some(news), _) => RichText::new(news),
+            (Some(problem), ..) => RichText::new(format!("This cannot run yet. {problem}")).color(theme::error_colour(ui)),
             (None, None, Some(report)) if !report.warnings.is_empty() => {
                 RichText::new(report.warnings.join(" ")).color(theme::verdict_colour(ui, report.verdict))
             }

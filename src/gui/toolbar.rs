@@ -1,82 +1,13 @@
-//! The menus, the run controls and the headline result.
+//! The run controls and the headline result.
 
-use eframe::egui::{self, Align, Button, Key, KeyboardShortcut, Layout, Modifiers, RichText, Ui};
+use eframe::egui::{self, Align, Button, Key, Layout, RichText, Ui};
 
 use super::inspector::Form;
-use super::plots::View;
 use super::replay::Replay;
-use super::{Action, theme};
+use super::{Action, editor, theme};
 use crate::notation;
 use crate::run::{Command, Snapshot, Status};
-use crate::scenario::{Described, KeyPath, RunSettings, ScenarioFile, built_in};
-
-const fn command(key: Key) -> KeyboardShortcut {
-    KeyboardShortcut::new(Modifiers::COMMAND, key)
-}
-
-/// With the longer of two overlapping shortcuts first.
-fn file_items() -> [(&'static str, KeyboardShortcut, Action); 4] {
-    [
-        ("Open…", command(Key::O), Action::Open),
-        ("Save As…", KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::S), Action::SaveAs),
-        ("Save", command(Key::S), Action::Save),
-        ("Quit", command(Key::Q), Action::Quit),
-    ]
-}
-
-pub struct Toolbar {
-    /// Names and titles.
-    built_ins: Vec<(&'static str, String)>,
-}
-
-impl Default for Toolbar {
-    fn default() -> Self {
-        let titled = |&(name, text): &(&'static str, &str)| {
-            Some((name, ScenarioFile::from_text(name, text).parse(&[]).ok()?.title))
-        };
-        Self { built_ins: built_in::ALL.iter().filter_map(titled).collect() }
-    }
-}
-
-impl Toolbar {
-    pub fn menus(&self, ui: &mut Ui, shown: View, actions: &mut Vec<Action>) {
-        for (_, shortcut, action) in file_items() {
-            if ui.input_mut(|input| input.consume_shortcut(&shortcut)) {
-                actions.push(action);
-            }
-        }
-        ui.menu_button("File", |ui| {
-            let [open, save_as, save, quit] = file_items();
-            for (label, shortcut, action) in [open, save, save_as, quit] {
-                if ui.add(Button::new(label).shortcut_text(ui.ctx().format_shortcut(&shortcut))).clicked() {
-                    actions.push(action);
-                }
-            }
-        });
-        ui.menu_button("Scenarios", |ui| {
-            for (name, title) in &self.built_ins {
-                if ui.button(title).clicked() {
-                    actions.push(Action::OpenBuiltIn(name));
-                }
-            }
-        });
-        ui.menu_button("View", |ui| {
-            for (view, label) in View::ALL {
-                if ui.radio(view == shown, label).clicked() {
-                    actions.push(Action::Show(view));
-                }
-            }
-            ui.separator();
-            for (theme, label) in [(egui::Theme::Light, "Light"), (egui::Theme::Dark, "Dark")] {
-                if ui.radio(ui.ctx().theme() == theme, label).clicked() {
-                    ui.ctx().set_theme(theme);
-                }
-            }
-            ui.separator();
-            egui::gui_zoom::zoom_menu_buttons(ui);
-        });
-    }
-}
+use crate::scenario::{Described, KeyPath, RunSettings};
 
 pub fn controls(ui: &mut Ui, status: Status, has_begun: bool, replay: &mut Replay, actions: &mut Vec<Action>) {
     let (label, command, help) = match status {
@@ -86,7 +17,8 @@ pub fn controls(ui: &mut Ui, status: Status, has_begun: bool, replay: &mut Repla
         Status::Paused if has_begun => ("Resume", Command::Run, "Carry on from here (space)"),
         Status::Paused => ("Run", Command::Run, "Start the run (space)"),
     };
-    let space = ui.memory(|memory| memory.focused().is_none()) && ui.input(|input| input.key_pressed(Key::Space));
+    let space = ui.memory(|memory| memory.focused().is_none_or(|focused| focused == editor::canvas_id()))
+        && ui.input(|input| input.key_pressed(Key::Space));
     let buttons = [
         (label, help, Action::Control(command), space),
         ("Step", "Pause, and show one more cycle", Action::Control(Command::Step), false),

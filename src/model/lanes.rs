@@ -25,7 +25,7 @@ pub struct Lanes {
 
 impl Lanes {
     pub fn new(resolved: &Resolved) -> Self {
-        let (routing, influences) = (&resolved.routing, resolved.influences());
+        let (routing, influences) = (&resolved.routing, resolved.routing.influences(&resolved.watched));
         let positions: Vec<usize> = routing.order.iter().rev().copied().filter(|&node| influences[node]).collect();
         let numbers: HashMap<usize, usize> = positions.iter().copied().zip(0..).collect();
         let (mut lanes, mut known) = (Vec::new(), HashMap::new());

@@ -29,7 +29,13 @@ impl Curve {
         let (mut scenario, count_early) = (plan.scenario.clone(), plan.scenario.method.splitting.count_early);
         (scenario.method.kind, scenario.method.splitting) =
             (MethodKind::Splitting, Splitting { indicator, count_early, ..Splitting::default() });
-        scenario.run = RunSettings { precision: 0.0, max_seconds: 1e9, max_steps: Some(steps.max(1)), ..scenario.run };
+        scenario.run = RunSettings {
+            precision: 0.0,
+            max_seconds: 1e9,
+            max_steps: Some(steps.max(1)),
+            max_rounds: None,
+            ..scenario.run
+        };
         let Ok(plan) = Plan::new(&scenario) else { return Self::default() };
         let mut experiment = Experiment::new(plan.into(), Arc::clone(cancelled));
         while experiment.stopped_by().is_none() {

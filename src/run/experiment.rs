@@ -32,6 +32,7 @@ pub struct Experiment {
     cycles_wanted: usize,
     quantile: f64,
     pilot: Effort,
+    rounds: u64,
     /// These stand as of the last time the chains were read.
     effort: Effort,
     hits: Vec<Hits>,
@@ -56,13 +57,15 @@ impl Experiment {
             cycles_wanted: 0,
             quantile: t_quantile(plan.scenario.run.confidence, CHAINS),
             pilot: Effort::default(),
+            rounds: 0,
             effort: Effort::default(),
             hits: vec![Hits::default(); results],
             estimates: vec![None; results],
             arrivals: 0.0,
             contradicted: false,
             seconds: 0.0,
-            stopped_by: plan.is_surely_zero.then_some(StoppedBy::NoLossPossible),
+            stopped_by: (plan.is_surely_zero.then_some(StoppedBy::NoLossPossible))
+                .or((plan.scenario.run.max_rounds == Some(0)).then_some(StoppedBy::MaxRounds)),
             plan: Arc::clone(&plan),
         };
         let Splitting { thresholds, factors, .. } = &plan.scenario.method.splitting;
@@ -121,8 +124,9 @@ impl Experiment {
         let start = Instant::now();
         let time_left = Duration::from_secs_f64((self.plan.scenario.run.max_seconds - self.seconds).max(0.0));
         let halt = Halt { cancelled: Arc::clone(&self.cancelled), deadline: start.checked_add(time_left) };
+        let is_piloting = self.exploring.is_some();
         let outcome = halt.check().and_then(|()| {
-            if self.exploring.is_some() {
+            if is_piloting {
                 return self.explore(&halt);
             }
             if self.between_rounds() {
@@ -134,10 +138,12 @@ impl Experiment {
         // An unfinished round is left out of the estimate: its finished cycles would lean towards the quick ones.
         self.stopped_by = match outcome {
             Ok(()) if self.between_rounds() => {
+                self.rounds += u64::from(!is_piloting);
                 self.read_chains();
                 self.stop_rule()
             }
-            Ok(()) => (self.steps() / 2 >= self.max_steps()).then_some(StoppedBy::MaxSteps),
+            Ok(()) => (self.effort.steps / 2 >= self.max_steps().saturating_sub(self.pilot.steps))
+                .then_some(StoppedBy::MaxSteps),
             Err(Halted) => Some(StoppedBy::MaxSeconds),
         };
         self.seconds += start.elapsed().as_secs_f64();
@@ -167,7 +173,7 @@ impl Experiment {
         visits
     }
 
-    fn between_rounds(&self) -> bool {
+    pub fn between_rounds(&self) -> bool {
         self.chains.iter().all(|chain| chain.at_horizon())
     }
 
@@ -213,6 +219,8 @@ impl Experiment {
         let precise = wanted > 0.0 && self.precision().is_some_and(|precision| precision <= wanted);
         if precise && self.schedule.has_counted_enough() && self.report().verdict == Verdict::Trusted {
             Some(StoppedBy::Precision)
+        } else if self.plan.scenario.run.max_rounds.is_some_and(|most| self.rounds >= most) {
+            Some(StoppedBy::MaxRounds)
         } else {
             (self.steps() >= self.max_steps()).then_some(StoppedBy::MaxSteps)
         }
@@ -241,14 +249,15 @@ impl Experiment {
             stopped_by: self.stopped_by,
             steps: self.steps(),
             cycles: self.effort.cycles,
+            rounds: self.rounds,
+            pilot_steps: self.pilot.steps,
             speed_up: share.and_then(|share| SpeedUp::of(share, self.arrivals, self.effort)),
             ..Report::new(&self.plan, &self.levels, results, self.seconds)
         }
     }
 }
 
-/// What only the window asks of a run.
-#[cfg(feature = "gui")]
+/// What only the plots ask of a run.
 impl Experiment {
     pub fn is_exploring(&self) -> bool {
         self.exploring.is_some()

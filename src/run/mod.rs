@@ -1,35 +1,31 @@
 //! Running a scenario: threads, stop rules and reports.
 
-#[cfg(feature = "gui")]
 mod curve;
 mod experiment;
-#[cfg(feature = "gui")]
 mod history;
 mod plan;
-#[cfg(feature = "gui")]
 mod portraits;
 mod report;
 mod schedule;
-#[cfg(feature = "gui")]
 mod session;
+mod snapshot;
 mod speed_up;
 mod splitting;
 mod verdict;
+mod worker;
 
 use std::num::NonZeroUsize;
 
-#[cfg(feature = "gui")]
 pub(crate) use curve::{Curve, CurvePoint};
 pub(crate) use experiment::Experiment;
-#[cfg(feature = "gui")]
 pub(crate) use history::{History, Interval};
 pub(crate) use plan::Plan;
-#[cfg(feature = "gui")]
 pub(crate) use portraits::Portraits;
 pub use report::{Estimate, Report, StoppedBy, Verdict};
-#[cfg(feature = "gui")]
-pub(crate) use session::{Command, Session, Snapshot, Status};
+pub(crate) use session::Session;
+pub(crate) use snapshot::{Snapshot, Status};
 pub(crate) use speed_up::SpeedUp;
+pub(crate) use worker::Command;
 
 use crate::scenario::Scenario;
 
@@ -82,6 +78,22 @@ pub(crate) fn run_with_progress(
             watch(&experiment);
         }
         experiment.report()
+    }))
+}
+
+/// As [`run_with_progress`], and keeps what the figures show.
+pub(crate) fn run_for_figures(
+    plan: Plan,
+    threads: Option<NonZeroUsize>,
+    mut watch: impl FnMut(&Experiment) + Send,
+) -> Result<Snapshot, RunError> {
+    Ok(thread_pool(threads)?.install(|| {
+        let mut worker = worker::Worker::new(plan.into(), Default::default(), Command::Run);
+        while worker.status() != Status::Finished {
+            worker.work();
+            watch(worker.experiment());
+        }
+        worker.snapshot()
     }))
 }
 

@@ -72,10 +72,10 @@ impl Plan {
     }
 
     /// The same scenario by crude simulation, on streams of its own, with no stop rule.
-    #[cfg(feature = "gui")]
     pub fn crude_rival(&self) -> Self {
         let mut rival = Self { bias: None, theta: None, splits: false, first_stream: CHAINS as u64, ..self.clone() };
-        rival.scenario.run = crate::scenario::RunSettings { precision: 0.0, max_steps: None, ..self.scenario.run };
+        rival.scenario.run =
+            crate::scenario::RunSettings { precision: 0.0, max_steps: None, max_rounds: None, ..self.scenario.run };
         rival
     }
 

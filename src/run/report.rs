@@ -28,6 +28,9 @@ pub struct Report {
     /// Wall-clock time.
     pub seconds: f64,
     pub(crate) cycles: u64,
+    /// The rounds that were completed, and the steps taken before the first.
+    pub(crate) rounds: u64,
+    pub(crate) pilot_steps: u64,
     pub(crate) theta_star: Option<f64>,
     pub(crate) speed_up: Option<SpeedUp>,
     /// The keys of a `[method]` table that repeats the run.
@@ -84,6 +87,8 @@ pub enum StoppedBy {
     MaxSeconds,
     /// The step limit.
     MaxSteps,
+    /// The round limit.
+    MaxRounds,
     /// The target cannot overflow, so there was nothing to simulate.
     NoLossPossible,
     /// The results are exact.
@@ -96,6 +101,8 @@ pub(super) struct StopRule {
     max_seconds: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     max_steps: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_rounds: Option<u64>,
 }
 
 impl Report {
@@ -112,10 +119,17 @@ impl Report {
             steps: 0,
             seconds,
             cycles: 0,
+            rounds: 0,
+            pilot_steps: 0,
             speed_up: None,
             theta_star: plan.theta_star(),
             method: resolved_method(plan, levels),
-            run: StopRule { precision: run.precision, max_seconds: run.max_seconds, max_steps: run.max_steps },
+            run: StopRule {
+                precision: run.precision,
+                max_seconds: run.max_seconds,
+                max_steps: run.max_steps,
+                max_rounds: run.max_rounds,
+            },
             version: env!("CARGO_PKG_VERSION"),
         }
     }
@@ -237,6 +251,7 @@ impl StoppedBy {
             Self::Precision => "reached the precision",
             Self::MaxSeconds => "reached the time limit",
             Self::MaxSteps => "reached the step limit",
+            Self::MaxRounds => "reached the round limit",
             Self::NoLossPossible => "nothing to simulate",
             Self::Solved => "solved",
         }

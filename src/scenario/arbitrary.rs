@@ -49,6 +49,7 @@ fn node(time: Time) -> impl Strategy<Value = Node> {
     (prop_oneof![1..6_u64, 6..60_u64], service, ties).prop_map(|(capacity, service, ties)| Node {
         name: String::new(),
         multipliers: Multipliers::of(service.knobs()),
+        spot: (capacity % 2 == 0).then_some([-30, capacity as i32]),
         capacity,
         service,
         ties,
@@ -69,6 +70,7 @@ pub fn scenario(time: Time, most_nodes: usize) -> impl Strategy<Value = Scenario
                 name: format!("source-{index}"),
                 count,
                 multipliers: Multipliers::of(arrivals.knobs()),
+                spot: None,
                 arrivals,
                 route: route.into_iter().map(|place| nodes[flow_order[place]].name.clone()).collect(),
             })

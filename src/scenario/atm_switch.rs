@@ -73,6 +73,7 @@ impl AtmSwitch {
             service: Service::Constant { rate },
             ties: Ties::DepartureFirst,
             multipliers: Multipliers::of(&[]),
+            spot: None,
         }
     }
 
@@ -93,6 +94,7 @@ impl AtmSwitch {
                         name: format!("{name}-{number}"),
                         count,
                         multipliers: Multipliers::of(self.arrivals.knobs()),
+                        spot: None,
                         arrivals: self.arrivals.clone(),
                         route: route.map(|node| node.name.clone()).collect(),
                     }));

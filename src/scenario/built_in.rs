@@ -30,5 +30,8 @@ pub const ALL: &[(&str, &str)] = scenarios![
     "tandem-delay-heavy",
 ];
 
+/// A label for each template, and the scenario that a new one starts from.
+pub const TEMPLATES: &[(&str, &str)] = &[("ATM switch", "switch-level-3"), ("Tandem switches", "tandem-delay")];
+
 /// What the window opens on.
 pub const FIRST_SHOWN: &str = "switch-level-4";

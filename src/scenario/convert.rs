@@ -14,8 +14,11 @@ impl Scenario {
         self.measure.subject = Subject::Node(node.name.clone());
         match &mut self.measure.quantity {
             Quantity::DelayTail { thresholds } => {
-                (*thresholds, self.measure.subject) =
-                    (levels, Subject::Source(before.network.sources[source].name.clone()))
+                let slots = |cells: u64| ((cells as f64 / node.service.mean_rate()).ceil() as u64 - 1).min(1_000_000);
+                (*thresholds, self.measure.subject) = (
+                    levels.into_iter().map(slots).collect(),
+                    Subject::Source(before.network.sources[source].name.clone()),
+                )
             }
             Quantity::QueueTail { levels: own } => *own = levels,
             Quantity::Overflow { level } => {

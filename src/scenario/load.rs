@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::tree::{Entry, Origin};
-use super::{Scenario, ScenarioError, built_in, decode, overrides, problem, read, write};
+use super::{Problem, Scenario, ScenarioError, built_in, decode, merge, overrides, problem, read};
 
 const MAX_FILE_BYTES: u64 = 4 << 20;
 
@@ -14,7 +14,7 @@ pub struct ScenarioFile {
     /// Absent for a built-in scenario.
     pub path: Option<PathBuf>,
     pub name: String,
-    text: String,
+    pub text: String,
 }
 
 impl ScenarioFile {
@@ -48,11 +48,29 @@ impl ScenarioFile {
     }
 
     pub fn from_text(name: &str, text: &str) -> Self {
-        Self { path: None, name: name.into(), text: text.into() }
+        Self { path: None, name: name.into(), text: decode::straightened(text) }
     }
 
     /// The scenario that this text describes, after `PATH=VALUE` overrides.
     pub fn parse(&self, assignments: &[String]) -> Result<Scenario, ScenarioError> {
+        self.parse_with(assignments, |scenario| scenario.resolve().map(drop))
+    }
+
+    /// As [`Self::parse`], but the drawing may be unfinished: routes may be empty or circular, and the target out of reach.
+    pub fn parse_unfinished(&self, assignments: &[String]) -> Result<Scenario, ScenarioError> {
+        self.parse_with(assignments, Scenario::validate)
+    }
+
+    /// With no check on the values.
+    pub fn parse_unchecked(&self) -> Result<Scenario, ScenarioError> {
+        self.parse_with(&[], |_| Ok(()))
+    }
+
+    fn parse_with(
+        &self,
+        assignments: &[String],
+        check: fn(&Scenario) -> Result<(), Problem>,
+    ) -> Result<Scenario, ScenarioError> {
         let fail = |origin: Origin, message: String| {
             let place = match origin {
                 Origin::File(offset) => format!("{}:{}", self.name, self.line_at(offset).0),
@@ -70,7 +88,7 @@ impl ScenarioFile {
             overrides::apply(&mut root, assignment, origin).map_err(|cause| fail(origin, cause))?;
         }
         read::scenario(&root)
-            .and_then(|scenario| scenario.resolve().map(|_| scenario))
+            .and_then(|scenario| check(&scenario).map(|()| scenario))
             .map_err(|problem| fail(root.locate(&problem.key), problem.to_string()))
     }
 
@@ -82,7 +100,7 @@ impl ScenarioFile {
 
     /// Writes `scenario` to `path`, keeping this file's comments and spelling where values are unchanged.
     pub fn save_as(&self, scenario: &Scenario, path: &Path) -> io::Result<Self> {
-        let text = write::updated(&self.text, scenario);
+        let text = merge::updated(&self.text, scenario);
         crate::atomic_file::write(path, text.as_bytes())?;
         Ok(Self { path: Some(path.into()), name: path.display().to_string(), text })
     }
@@ -92,8 +110,8 @@ fn syntax_message(cause: &str, line: &str) -> String {
     let shown: String = line.trim().chars().filter(|letter| !letter.is_control()).take(80).collect();
     let advice = if line.contains(['“', '”', '‘', '’']) {
         "; use straight quotes (\") in place of curly ones"
-    } else if line.contains('\u{a0}') {
-        "; the line has a non-breaking space"
+    } else if line.as_bytes().windows(3).any(|three| matches!(three, [b'0'..=b'9', b',' | b'/', b'0'..=b'9'])) {
+        "; a fraction or a decimal comma needs quotes, as in \"1/21\" or \"0,5\""
     } else {
         ""
     };
@@ -101,6 +119,10 @@ fn syntax_message(cause: &str, line: &str) -> String {
 }
 
 impl Scenario {
+    pub(crate) fn to_toml(&self) -> String {
+        super::write::document(self).to_string()
+    }
+
     /// Reads a scenario file, or the built-in scenario of that name.
     ///
     /// Each override has the form of the command line's `--set`, such as `run.seed=7`.

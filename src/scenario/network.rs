@@ -1,12 +1,14 @@
 //! Sources, nodes, and the routes that join them.
 
-use std::collections::{BTreeSet, HashMap};
-
-use super::{Arrivals, Choice, Described, Interval, KeyPath, Multipliers, Parameter, Problem, Service, Slot};
+use super::{Arrivals, Choice, Described, Interval, KeyPath, Multipliers, Parameter, Service, Slot};
 
 pub const MAX_NODES: u64 = 10_000;
 pub const MAX_SOURCES: u64 = 1_000_000;
 const MAX_CAPACITY: u64 = 10_000_000;
+
+/// A place on the canvas, in points. Without one, the automatic layout decides.
+pub type Spot = [i32; 2];
+pub const MAX_SPOT: i32 = 10_000_000;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Network {
@@ -21,6 +23,7 @@ pub struct Source {
     pub arrivals: Arrivals,
     pub route: Vec<String>,
     pub multipliers: Multipliers,
+    pub spot: Option<Spot>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -30,6 +33,7 @@ pub struct Node {
     pub service: Service,
     pub ties: Ties,
     pub multipliers: Multipliers,
+    pub spot: Option<Spot>,
 }
 
 /// Whether an arriving cell sees a cell that leaves at the same instant.
@@ -38,15 +42,6 @@ pub enum Ties {
     #[default]
     DepartureFirst,
     ArrivalFirst,
-}
-
-/// A network's routes by node position, known to be free of cycles.
-#[derive(Clone, Debug)]
-pub struct Routing {
-    pub routes: Vec<Vec<usize>>,
-    /// Every node, each one after all that feed it.
-    pub order: Vec<usize>,
-    pub successors: Vec<BTreeSet<usize>>,
 }
 
 impl Network {
@@ -103,63 +98,6 @@ impl Network {
         let hint = super::problem::hint(name, self.nodes.iter().map(|node| node.name.as_str()));
         format!("there is no node named \"{name}\"{hint}")
     }
-
-    pub fn routing(&self) -> Result<Routing, Problem> {
-        let routes = self.resolve_routes()?;
-        let mut successors = vec![BTreeSet::new(); self.nodes.len()];
-        let mut feeders = vec![0_usize; self.nodes.len()];
-        for hop in routes.iter().flat_map(|route| route.windows(2)) {
-            feeders[hop[1]] += usize::from(successors[hop[0]].insert(hop[1]));
-        }
-        let mut order: Vec<usize> = (0..self.nodes.len()).filter(|&node| feeders[node] == 0).collect();
-        let mut done = 0;
-        while let Some(&node) = order.get(done) {
-            for &next in &successors[node] {
-                feeders[next] -= 1;
-                if feeders[next] == 0 {
-                    order.push(next);
-                }
-            }
-            done += 1;
-        }
-        match feeders.iter().position(|&left| left > 0) {
-            Some(stuck) => Err(self.cycle_above(stuck, &routes, &feeders)),
-            None => Ok(Routing { routes, order, successors }),
-        }
-    }
-
-    fn resolve_routes(&self) -> Result<Vec<Vec<usize>>, Problem> {
-        let positions: HashMap<&str, usize> = self.nodes.iter().map(|node| node.name.as_str()).zip(0..).collect();
-        let resolve = |(index, source): (usize, &Source)| {
-            let fail = |cause: String| self.source_key(index).key("route").problem(cause);
-            if source.route.is_empty() {
-                return Err(fail("is empty: name at least one node".into()));
-            }
-            let find =
-                |name: &String| positions.get(name.as_str()).copied().ok_or_else(|| fail(self.unknown_node(name)));
-            source.route.iter().map(find).collect()
-        };
-        self.sources.iter().enumerate().map(resolve).collect()
-    }
-
-    /// Walks upstream from a node that could not be ordered, until the walk meets itself.
-    fn cycle_above(&self, stuck: usize, routes: &[Vec<usize>], feeders: &[usize]) -> Problem {
-        let mut way_in = vec![(0, 0); self.nodes.len()];
-        for (source, route) in routes.iter().enumerate() {
-            for hop in route.windows(2).filter(|hop| feeders[hop[0]] > 0) {
-                way_in[hop[1]] = (hop[0], source);
-            }
-        }
-        let start = (0..self.nodes.len()).fold(stuck, |node, _| way_in[node].0);
-        let mut cycle = vec![start, way_in[start].0];
-        while let Some(&node) = cycle.last().filter(|&&node| node != start) {
-            cycle.push(way_in[node].0);
-        }
-        let last_listed = cycle.iter().map(|&node| way_in[node].1).max().unwrap_or(0);
-        let names: Vec<&str> = cycle.iter().rev().map(|&node| self.nodes[node].name.as_str()).collect();
-        let cause = format!("closes a cycle ({}), and a network must have none", names.join(" → "));
-        self.source_key(last_listed).key("route").problem(cause)
-    }
 }
 
 impl Source {
@@ -170,37 +108,6 @@ impl Source {
             Some(Interval::Exponential { .. }) => 1,
             Some(_) => self.count,
         }
-    }
-}
-
-impl Routing {
-    /// The nodes that a source's cells cross before `target`, if they reach it.
-    pub fn approach(&self, source: usize, target: usize) -> Option<&[usize]> {
-        let route = &self.routes[source];
-        route.iter().position(|&node| node == target).map(|end| &route[..end])
-    }
-
-    /// Cells per unit of time offered to each node, when a full node passes on only what it can serve.
-    pub fn offered_loads(&self, network: &Network) -> Vec<f64> {
-        let mut flows: Vec<f64> =
-            network.sources.iter().map(|source| source.count as f64 * source.arrivals.mean_rate()).collect();
-        let visitors = self.visitors();
-        let mut loads = vec![0.0; self.order.len()];
-        for &node in &self.order {
-            loads[node] = visitors[node].iter().map(|&source| flows[source]).sum();
-            let passed = (network.nodes[node].service.mean_rate() / loads[node]).min(1.0);
-            visitors[node].iter().for_each(|&source| flows[source] *= passed);
-        }
-        loads
-    }
-
-    /// For each node, the sources whose routes visit it.
-    pub fn visitors(&self) -> Vec<Vec<usize>> {
-        let mut visitors = vec![Vec::new(); self.order.len()];
-        for (source, route) in self.routes.iter().enumerate() {
-            route.iter().for_each(|&node| visitors[node].push(source));
-        }
-        visitors
     }
 }
 

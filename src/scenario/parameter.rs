@@ -17,6 +17,7 @@ pub struct Parameter<'a> {
 }
 
 /// Where a parameter's value lives, and the values that it may take.
+#[derive(PartialEq)]
 pub enum Slot<'a> {
     Real(&'a mut f64, RangeInclusive<f64>),
     Reals(&'a mut Vec<f64>, RangeInclusive<f64>),
@@ -70,6 +71,24 @@ impl Parameter<'_> {
 /// A part of a scenario that lists its own numeric parameters.
 pub trait Described: Clone {
     fn parameters(&mut self) -> Vec<Parameter<'_>>;
+}
+
+/// Gives `other` each parameter that differs between `before` and `after`, if it has one of that key.
+pub fn carry_over<T: Described>(before: &T, after: &T, other: &mut T) {
+    let (mut before, mut after) = (before.clone(), after.clone());
+    let before = before.parameters();
+    let changed = after
+        .parameters()
+        .into_iter()
+        .filter(|new| !before.iter().any(|old| old.key == new.key && old.slot == new.slot));
+    for new in changed {
+        match (other.parameters().into_iter().find(|own| own.key == new.key).map(|own| own.slot), new.slot) {
+            (Some(Slot::Real(own, _)), Slot::Real(new, _)) => *own = *new,
+            (Some(Slot::Reals(own, _)), Slot::Reals(new, _)) => own.clone_from(new),
+            (Some(Slot::Whole(own, _)), Slot::Whole(new, _)) => *own = *new,
+            _ => {}
+        }
+    }
 }
 
 /// A table whose `kind` key decides which other keys it has.

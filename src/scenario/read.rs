@@ -1,10 +1,11 @@
 //! From a document's values to a scenario.
 
 use super::table_reader::{TableReader, by_name, choice, list, name, pick, real, text, whole};
-use super::tree::Entry;
+use super::tree::{Entry, Value};
 use super::{
-    Arrivals, AtmSwitch, FORMAT, KeyPath, Kinded, Level, Measure, Method, Multipliers, Network, Node, Problem,
-    Quantity, RunSettings, Scenario, Service, Source, Splitting, Strength, Subject, Tandem, TiltForm, Time, Topology,
+    Arrivals, AtmSwitch, FORMAT, KeyPath, Kinded, Level, MAX_SPOT, Measure, Method, Multipliers, Network, Node,
+    Problem, Quantity, RunSettings, Scenario, Service, Source, Splitting, Spot, Strength, Subject, Tandem, TiltForm,
+    Time, Topology,
 };
 
 pub fn scenario(root: &Entry) -> Result<Scenario, Problem> {
@@ -65,14 +66,23 @@ fn source(table: &mut TableReader<'_>, time: Time) -> Result<Source, Problem> {
     let (name_given, arrivals): (_, Arrivals) = (table.required("name", name)?, law(table, "arrivals", time)?);
     let multipliers = multipliers(table, Multipliers::of(arrivals.knobs()))?;
     let route = table.required("route", list(name))?;
-    table.fill(Source { name: name_given, count: 1, arrivals, route, multipliers })
+    let spot = table.optional("position", spot)?;
+    table.fill(Source { name: name_given, count: 1, arrivals, route, multipliers, spot })
 }
 
 fn node(table: &mut TableReader<'_>, time: Time) -> Result<Node, Problem> {
     let (name, service): (_, Service) = (table.required("name", name)?, law(table, "service", time)?);
     let multipliers = multipliers(table, Multipliers::of(service.knobs()))?;
     let ties = table.optional("ties", choice)?.unwrap_or_default();
-    table.fill(Node { name, capacity: 1, service, ties, multipliers })
+    let spot = table.optional("position", spot)?;
+    table.fill(Node { name, capacity: 1, service, ties, multipliers, spot })
+}
+
+fn spot(value: &Value) -> Result<Spot, String> {
+    match list(real)(value)?[..] {
+        [x, y] if x.abs().max(y.abs()) <= MAX_SPOT.into() => Ok([x, y].map(|along| along.round() as i32)),
+        _ => Err(format!("must be [x, y], each within ±{MAX_SPOT}")),
+    }
 }
 
 fn template(table: &mut TableReader<'_>) -> Result<Topology, Problem> {

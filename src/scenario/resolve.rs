@@ -40,13 +40,20 @@ impl Scenario {
         let network = self.network().into_owned();
         let routing = network.routing()?;
         let key = |key| KeyPath::of("measure").key(key);
-        let find =
-            |name: &str, key: &KeyPath| network.position(name).ok_or_else(|| key.problem(network.unknown_node(name)));
+        if let Some(kind) =
+            [("node", network.nodes.len()), ("source", network.sources.len())].iter().find(|kind| kind.1 == 0)
+        {
+            return Err(KeyPath::of(kind.0).problem(format!("is missing: the network needs at least one {}", kind.0)));
+        }
+        let (positions, visitors) = (network.positions(), routing.visitors());
+        let find = |name: &str, key: &KeyPath| {
+            positions.get(name).copied().ok_or_else(|| key.problem(network.unknown_node(name)))
+        };
         let visited = |name: &str, key: &KeyPath| {
             let node = find(name, key)?;
-            let source = routing.routes.iter().position(|route| route.contains(&node));
-            source
-                .map(|source| (node, source))
+            visitors[node]
+                .first()
+                .map(|&source| (node, source))
                 .ok_or_else(|| key.problem(format!("no source's route visits \"{name}\"")))
         };
         let (mut tagged, mut placed) = (None, Vec::new());
@@ -95,20 +102,11 @@ impl Scenario {
 }
 
 impl Resolved {
-    /// For each node, whether what happens in it can change what is measured.
-    pub fn influences(&self) -> Vec<bool> {
-        let mut influences = vec![false; self.network.nodes.len()];
-        self.watched.iter().for_each(|&node| influences[node] = true);
-        for &node in self.routing.order.iter().rev() {
-            influences[node] |= self.routing.successors[node].iter().any(|&next| influences[next]);
-        }
-        influences
-    }
-
     /// One cell of a source that visits the watched nodes, each as likely as its rate.
     fn first_arrivals(&self) -> Vec<Start> {
         let sources = self.network.sources.iter().zip(&self.routing.routes).enumerate();
-        let visiting = sources.filter(|(_, (_, route))| route.iter().any(|node| self.watched.contains(node)));
+        let visiting =
+            sources.filter(|(_, (_, route))| route.iter().any(|node| self.watched.binary_search(node).is_ok()));
         let start = |(source, (spec, route)): (usize, (&super::Source, &Vec<usize>))| Start {
             chance: spec.count as f64 * spec.arrivals.mean_rate(),
             cells: vec![Placed { node: route[0], source, count: 1 }],
@@ -119,14 +117,34 @@ impl Resolved {
         starts
     }
 
+    /// In slots, through full buffers.
+    fn longest_delay(&self) -> u64 {
+        let at_node = |&node: &usize| match self.network.nodes[node].service {
+            super::Service::Constant { rate } => self.network.nodes[node].capacity.div_ceil(rate),
+            _ => u64::MAX,
+        };
+        self.watched.iter().map(at_node).fold(0, u64::saturating_add)
+    }
+
     /// A level that cannot be reached is a slip, and would run to the time limit without a hit.
     fn check_levels(&self, quantity: &Quantity, placed: &[Placed]) -> Result<(), Problem> {
         let room: u64 = self.watched.iter().map(|&node| self.network.nodes[node].capacity).sum();
-        let held: u64 =
-            placed.iter().filter(|placed| self.watched.contains(&placed.node)).map(|placed| placed.count).sum();
+        let held: u64 = placed
+            .iter()
+            .filter(|placed| self.watched.binary_search(&placed.node).is_ok())
+            .map(|placed| placed.count)
+            .sum();
         let (key, cause) = match *quantity {
             Quantity::QueueTail { ref levels } if levels.iter().any(|&level| level > room) => {
                 ("levels", format!("must be at most the node's capacity, {room}"))
+            }
+            Quantity::DelayTail { ref thresholds }
+                if thresholds.iter().all(|&threshold| threshold >= self.longest_delay()) =>
+            {
+                (
+                    "thresholds",
+                    format!("must include one below the longest delay that there can be, {}", self.longest_delay()),
+                )
             }
             Quantity::Overflow { level } if level > room => {
                 ("level", format!("must be at most what the nodes can hold, {room}"))

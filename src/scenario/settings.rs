@@ -18,11 +18,12 @@ pub struct RunSettings {
     pub precision: f64,
     pub max_seconds: f64,
     pub max_steps: Option<u64>,
+    pub max_rounds: Option<u64>,
 }
 
 impl Default for RunSettings {
     fn default() -> Self {
-        Self { seed: 1, confidence: 0.95, precision: 0.05, max_seconds: 60.0, max_steps: None }
+        Self { seed: 1, confidence: 0.95, precision: 0.05, max_seconds: 60.0, max_steps: None, max_rounds: None }
     }
 }
 
@@ -64,6 +65,11 @@ impl Described for RunSettings {
                 "max_steps",
                 "Step limit",
                 "Stop after about this many simulated slots or events. Empty means no limit.",
+            ),
+            Slot::Limit(&mut self.max_rounds, 0..=MAX_WHOLE).named(
+                "max_rounds",
+                "Round limit",
+                "An export sets this, to repeat a run that was stopped by time or by hand. Empty means no limit.",
             ),
         ]
         .map(Parameter::optional)

@@ -42,6 +42,13 @@ pub enum Indicator {
     Live,
 }
 
+impl Indicator {
+    /// Whether it looks at the queues ahead of a cell again, after the cell has entered.
+    pub fn foresees_anew(self) -> bool {
+        matches!(self, Self::Eif2 | Self::Live)
+    }
+}
+
 impl Choice for Indicator {
     const ALL: &'static [Self] = &[Self::Psif, Self::Eif1, Self::Eif2, Self::Live];
 
@@ -119,7 +126,8 @@ impl Described for Splitting {
                     Empty means direct probability redistribution.";
         let effort = Slot::Limit(&mut self.effort, 2..=10_000).named("effort", "Fixed effort", help);
         let help = "A cell that joins a last hop of constant rate has a certain delay. Count it then, and spend no \
-                    copies on it. Without this it is followed until it leaves, as in the paper.";
+                    copies on it. Without this it is followed until it leaves, as in the paper. \
+                    It applies to eif-2 and live.";
         let early = Slot::Flag(&mut self.count_early).named("count_early", "Count delays early", help);
         vec![effort.optional(), early.optional()]
     }

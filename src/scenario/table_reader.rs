@@ -6,6 +6,9 @@ use super::{Choice, Described, KeyPath, Kinded, Problem, Slot, Time, number};
 
 type Read<T> = Result<T, Problem>;
 
+/// Of any list. The largest template expands to fewer.
+const MAX_ENTRIES: usize = 20_000;
+
 pub struct TableReader<'a> {
     entries: &'a [(String, Entry)],
     pub path: KeyPath,
@@ -69,11 +72,12 @@ impl<'a> TableReader<'a> {
     }
 
     pub fn tables<T>(&mut self, key: &'static str, body: impl Fn(&mut Self) -> Read<T>) -> Read<Vec<T>> {
-        let entry = self.find(key).ok_or_else(|| self.missing(key))?;
+        let Some(entry) = self.find(key) else { return Ok(Vec::new()) };
         let Value::List(entries) = &entry.value else {
             return Err(self.problem(key, expected(&format!("a list of tables, such as [[{key}]]"), &entry.value)));
         };
         let path = self.path.key(key);
+        check_length(entries.len()).map_err(|cause| path.problem(cause))?;
         let read = |(index, entry): (usize, &'a Entry)| Self::read(entry, path.entry(index, entry.name()), &body);
         entries.iter().enumerate().map(read).collect()
     }
@@ -128,6 +132,14 @@ fn is_contract_key(key: &str) -> bool {
     ["mean_off", "mean_on", "notes", "time", "title"].contains(&key)
 }
 
+fn check_length(entries: usize) -> Result<(), String> {
+    if entries <= MAX_ENTRIES {
+        Ok(())
+    } else {
+        Err(format!("lists {entries} entries, and the limit is {MAX_ENTRIES}"))
+    }
+}
+
 fn expected(what: &str, found: &Value) -> String {
     format!("must be {what}, not {}", found.describe())
 }
@@ -171,7 +183,10 @@ fn flag(value: &Value) -> Result<bool, String> {
 
 pub fn list<T>(convert: fn(&Value) -> Result<T, String>) -> impl Fn(&Value) -> Result<Vec<T>, String> {
     move |value| match value {
-        Value::List(entries) => entries.iter().map(|entry| convert(&entry.value)).collect(),
+        Value::List(entries) => {
+            check_length(entries.len())?;
+            entries.iter().map(|entry| convert(&entry.value)).collect()
+        }
         other => Err(expected("a list in square brackets", other)),
     }
 }
@@ -180,6 +195,7 @@ pub fn list<T>(convert: fn(&Value) -> Result<T, String>) -> impl Fn(&Value) -> R
 pub fn by_name<T>(convert: fn(&Value) -> Result<T, String>) -> impl Fn(&Value) -> Result<Vec<(String, T)>, String> {
     move |value| match value {
         Value::Table(entries) => {
+            check_length(entries.len())?;
             entries.iter().map(|(_, entry)| Ok((entry.spelling.clone(), convert(&entry.value)?))).collect()
         }
         other => Err(expected("a table by node name, such as { first = 1 }", other)),

@@ -32,6 +32,7 @@ impl Tandem {
             arrivals: arrivals.clone(),
             route: route.into(),
             multipliers: Multipliers::of(arrivals.knobs()),
+            spot: None,
         };
         let local = names
             .chunks(1)
@@ -46,6 +47,7 @@ impl Tandem {
             service: Service::Constant { rate: 1 },
             ties: Ties::DepartureFirst,
             multipliers: Multipliers::of(&[]),
+            spot: None,
         };
         Network { sources: sources.collect(), nodes: names.iter().map(node).collect() }
     }

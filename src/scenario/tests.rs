@@ -35,7 +35,14 @@ fn a_format_1_file_opens_whole() {
     );
     assert_eq!(
         scenario.run,
-        RunSettings { seed: 7, confidence: 0.99, precision: 0.1, max_seconds: 30.0, max_steps: Some(2_000_000) }
+        RunSettings {
+            seed: 7,
+            confidence: 0.99,
+            precision: 0.1,
+            max_seconds: 30.0,
+            max_steps: Some(2_000_000),
+            max_rounds: None
+        }
     );
 }
 
@@ -46,7 +53,7 @@ fn every_file_in_the_scenarios_folder_is_built_in_and_has_notes() {
     for (name, text) in built_in::ALL {
         let scenario = parse(text, &[]).unwrap();
         assert!(!scenario.notes.is_empty(), "{name}");
-        assert_eq!(parse(&write::updated("", &scenario), &[]).unwrap(), scenario);
+        assert_eq!(parse(&merge::updated("", &scenario), &[]).unwrap(), scenario);
     }
 }
 
@@ -78,7 +85,7 @@ fn an_error_names_the_file_line_key_and_cause() {
         ("route = [\"core\"]", "route = [\"core\", \"edge\"]", "net.toml:18: source.slow.route: closes a cycle"),
         ("route = [\"core\"]", "route = []", "net.toml:18: source.slow.route: is empty"),
         ("name = \"slow\"", "name = \"bursty\"", "net.toml:16: source.bursty.name: \"bursty\" is used twice"),
-        ("name = \"slow\"", "name = “slow”", "net.toml:16: not valid TOML in `name = “slow”`"),
+        ("name = \"slow\"", "name = “slow", "net.toml:16: not valid TOML in `name = “slow`"),
         (
             "\"bernoulli\"",
             "\"bernouli\"",
@@ -121,7 +128,18 @@ fn files_as_people_save_them_read_like_the_clean_one() {
     let clean = parse(FORMAT_1, &[]);
     let utf16: Vec<u8> = format!("\u{feff}{FORMAT_1}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let untidy = FORMAT_1.replace("capacity = 60", "Capacity = \" 60.0\"").replace("\"on-off\"", "\" On-Off\"");
-    for bytes in [utf16, format!("\u{feff}{}", FORMAT_1.replace('\n', "\r\n")).into(), untidy.into()] {
+    let slide = |marks: [&str; 2]| -> String {
+        let parts = FORMAT_1.split('"').enumerate().map(|(index, part)| [part, marks[index % 2]].concat());
+        let text = parts.collect::<String>().replace(" = ", "\u{a0}= ");
+        text.trim_end_matches(marks[0]).into()
+    };
+    for bytes in [
+        slide(["“", "”"]).into(),
+        slide(["„", "“"]).into(),
+        utf16,
+        format!("\u{feff}{}", FORMAT_1.replace('\n', "\r\n")).into(),
+        untidy.into(),
+    ] {
         assert_eq!(parse(&decode::text(&bytes), &[]), clean);
     }
     assert_eq!(decode::text(b"title = \"caf\xe9\""), "title = \"café\"");
@@ -131,7 +149,37 @@ fn files_as_people_save_them_read_like_the_clean_one() {
 fn saving_changes_only_what_was_edited() {
     let edited = parse(FORMAT_1, &["node.edge.capacity=41", "source.bursty.arrivals.mean_on=12.5"]).unwrap();
     let expected = FORMAT_1.replace("capacity = 40", "capacity = 41").replace("mean_on = 10,", "mean_on = 12.5,");
-    assert_eq!(write::updated(FORMAT_1, &edited), expected);
+    assert_eq!(merge::updated(FORMAT_1, &edited), expected);
+}
+
+#[test]
+fn comments_stay_with_their_entries_and_outlive_them() {
+    let original = FORMAT_1
+        .replace("[[node]]\nname = \"core\"", "# About the core.\n[[node]]\nname = \"core\"")
+        .replace("name = \"slow\"", "name = \"slow\" # Going.");
+    let mut scenario = parse(&original, &[]).unwrap();
+    scenario.remove(&[Item::Source(1), Item::Node(0)].into());
+    scenario.add_node([10, -20]);
+    let saved = merge::updated(&original, &scenario);
+    assert!(saved.contains("# About the core.\n[[node]]\nname = \"core\"") && saved.contains("\n# Going.\n"), "{saved}");
+    assert!(saved.contains("\"1/21\"") && saved.contains("position = [10, -20]"), "{saved}");
+}
+
+#[test]
+fn what_is_past_a_limit_is_refused_by_name() {
+    let nested = format!("format = {}1{}", "[".repeat(100_000), "]".repeat(100_000));
+    let long_route = FORMAT_1.replacen("route = [", &format!("route = [{}", "\"edge\", ".repeat(30_000)), 1);
+    for (text, cause) in
+        [(nested, "recurs"), (long_route, "the limit is 20000"), (FORMAT_1.replace("= 60", "= inf"), "finite")]
+    {
+        assert!(parse(&text, &[]).unwrap_err().contains(cause), "{cause}");
+    }
+    assert!(
+        Scenario::load("tandem-delay", &["measure.thresholds=[1000]"])
+            .unwrap_err()
+            .to_string()
+            .contains("longest delay")
+    );
 }
 
 #[test]
@@ -165,7 +213,34 @@ proptest! {
     #[test]
     fn any_scenario_survives_saving_over_any_file(scenario in prop_oneof![arbitrary::anything(6), arbitrary::split(6)]) {
         for original in ["", FORMAT_1] {
-            prop_assert_eq!(&parse(&write::updated(original, &scenario), &[]).unwrap(), &scenario);
+            prop_assert_eq!(&parse(&merge::updated(original, &scenario), &[]).unwrap(), &scenario);
+        }
+    }
+
+    #[test]
+    fn any_words_survive_saving(mut scenario in arbitrary::anything(3), words in "[\"'“”‘’#\\\\\n\t =−a\u{a0}]{0,12}") {
+        scenario.rename(Item::Node(0), &format!("a{words}z"));
+        (scenario.title, scenario.notes) = (words.clone(), words);
+        prop_assert_eq!(parse(&decode::text(scenario.to_toml().as_bytes()), &[]).unwrap(), scenario);
+    }
+
+    #[test]
+    fn a_file_with_pieces_moved_about_is_refused_or_can_be_planned_drawn_and_saved(
+        file: proptest::sample::Index,
+        edits in proptest::collection::vec((any::<[proptest::sample::Index; 2]>(), 0..3), 1..4),
+    ) {
+        let text = file.get(built_in::ALL).1;
+        let mut pieces: Vec<&str> = text.split_inclusive([' ', '\n']).collect();
+        let odd = ["0 ", "1e308 ", "-1\n", "9223372036854775807\n", "[]\n", "\"\"\n", "1e-320 ", "nan\n", "{} "];
+        for ([at, from], kind) in edits {
+            let at = at.index(pieces.len());
+            pieces[at] = [*from.get(&pieces), *from.get(&odd), ""][kind as usize];
+        }
+        if let Ok(scenario) = ScenarioFile::from_text("", &pieces.concat()).parse_unfinished(&[]) {
+            prop_assert_eq!(crate::run::Plan::new(&scenario).is_ok(), scenario.resolve().is_ok());
+            let diagram = crate::figure::network::Diagram::new(scenario.network().into_owned(), &scenario.measure.subject);
+            prop_assert!(diagram.network.items().all(|item| diagram.centre(item).is_finite()));
+            prop_assert_eq!(ScenarioFile::from_text("", &merge::updated(text, &scenario)).parse_unfinished(&[]), Ok(scenario));
         }
     }
 

@@ -15,7 +15,7 @@ const MAX_TIME_RATIO: f64 = 1e9;
 
 impl Scenario {
     /// Every rule that needs no names resolved.
-    pub(super) fn validate(&self) -> Result<(), Problem> {
+    pub(crate) fn validate(&self) -> Result<(), Problem> {
         match &self.topology {
             Topology::Listed(network) => check_network(network)?,
             Topology::AtmSwitch(switch) => check_switch(switch)?,

@@ -1,69 +1,13 @@
 //! From a scenario to TOML.
 
-use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, Value, value};
+use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
 
-use super::tree::fold;
 use super::{
-    AtmSwitch, Choice, Described, FORMAT, Kinded, Measure, Method, Multipliers, Network, Scenario, ScenarioFile, Slot,
-    Subject, Tandem, Topology, number,
+    AtmSwitch, Choice, Described, FORMAT, Kinded, Measure, Method, Multipliers, Network, Scenario, Slot, Spot, Subject,
+    Tandem, Topology, number,
 };
 
-/// `original`, edited as little as possible to describe `scenario`.
-pub fn updated(original: &str, scenario: &Scenario) -> String {
-    let fresh = document(scenario);
-    let edited = original.parse::<DocumentMut>().ok().map(|mut edited| {
-        let before = ScenarioFile::from_text("", original).parse(&[]).map(|before| document(&before));
-        merge(edited.as_table_mut(), before.unwrap_or_default().as_table(), fresh.as_table());
-        edited.to_string()
-    });
-    // The values matter more than the comments, so an edit that does not read back is dropped.
-    let reads_back = |text: &String| ScenarioFile::from_text("", text).parse(&[]).as_ref() == Ok(scenario);
-    edited.filter(reads_back).unwrap_or_else(|| fresh.to_string())
-}
-
-/// Applies to `file` whatever differs between `before` and `after`.
-fn merge(file: &mut dyn TableLike, before: &dyn TableLike, after: &dyn TableLike) {
-    let spelling = |file: &dyn TableLike, key: &str| {
-        file.iter().map(|(name, _)| name).find(|name| fold(name) == key).unwrap_or(key).to_owned()
-    };
-    for (key, _) in before.iter().filter(|(key, _)| !after.contains_key(key)) {
-        file.remove(&spelling(file, key));
-    }
-    for (key, new) in after.iter() {
-        let (old, key) = (before.get(key).unwrap_or(&Item::None), spelling(file, key));
-        match file.get_mut(&key) {
-            _ if same(old, new) => {}
-            Some(item) => merge_item(item, old, new),
-            None => drop(file.insert(&key, new.clone())),
-        }
-    }
-}
-
-fn same(old: &Item, new: &Item) -> bool {
-    let text = |item: &Item| item.clone().into_value().map(|value| value.to_string()).ok();
-    text(old) == text(new)
-}
-
-fn merge_item(file: &mut Item, before: &Item, after: &Item) {
-    let length = |item: &Item| (0..).take_while(|&index| item.get(index).is_some()).count();
-    if let (Some(file), Some(before), Some(after)) =
-        (file.as_table_like_mut(), before.as_table_like(), after.as_table_like())
-    {
-        merge(file, before, after);
-    } else if length(after) > 0 && length(file) == length(after) && length(before) == length(after) {
-        for index in (0..length(after)).filter(|&index| !same(&before[index], &after[index])) {
-            merge_item(&mut file[index], &before[index], &after[index]);
-        }
-    } else {
-        let comment = file.as_value().map(|value| value.decor().clone());
-        *file = after.clone();
-        if let (Some(value), Some(comment)) = (file.as_value_mut(), comment) {
-            *value.decor_mut() = comment;
-        }
-    }
-}
-
-fn document(scenario: &Scenario) -> DocumentMut {
+pub fn document(scenario: &Scenario) -> DocumentMut {
     let mut file = DocumentMut::new();
     file["format"] = value(FORMAT as i64);
     file["title"] = value(&scenario.title);
@@ -119,7 +63,8 @@ fn method(method: &Method) -> Table {
     table
 }
 
-fn add_multipliers(table: &mut Table, multipliers: &Multipliers) {
+fn add_extras(table: &mut Table, multipliers: &Multipliers, spot: Option<Spot>) {
+    table.extend(spot.map(|spot| ("position", Array::from_iter(spot.map(i64::from)))));
     if !multipliers.change_nothing() {
         table["multipliers"] = value(InlineTable::from_iter(parameters(multipliers)));
     }
@@ -130,7 +75,7 @@ fn sources(network: &Network) -> ArrayOfTables {
         let mut table = headed("name", &source.name, source);
         table["arrivals"] = law(&source.arrivals);
         table["route"] = value(Array::from_iter(&source.route));
-        add_multipliers(&mut table, &source.multipliers);
+        add_extras(&mut table, &source.multipliers, source.spot);
         table
     });
     tables.collect()
@@ -141,7 +86,7 @@ fn nodes(network: &Network) -> ArrayOfTables {
         let mut table = headed("name", &node.name, node);
         table["service"] = law(&node.service);
         table["ties"] = value(node.ties.word());
-        add_multipliers(&mut table, &node.multipliers);
+        add_extras(&mut table, &node.multipliers, node.spot);
         table
     });
     tables.collect()

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use eframe::egui::text::{CCursor, CCursorRange};
+use eframe::egui::text_edit::TextEditState;
 use eframe::egui::{Align, ComboBox, Id, Layout, Response, RichText, TextEdit, Ui};
 
 use crate::gui::theme;
@@ -118,15 +120,24 @@ impl<'a> Form<'a> {
         help: &str,
         path: &KeyPath,
         shown: &str,
-        tidy: impl Fn(&str) -> String,
+        tidy: impl Fn(&str) -> Result<String, String>,
     ) -> Option<String> {
         let mut edited = None;
         row(ui, label, help, |ui, label| {
-            let accept = |text: &str| Ok(edited.insert(tidy(text)).clone());
+            let accept = |text: &str| Ok(edited.insert(tidy(text)?).clone());
             self.field(ui, path, shown.into(), TEXT_WIDTH - 8.0, accept).labelled_by(label).on_hover_text(help);
         });
         self.complain(ui, path);
         edited
+    }
+
+    /// Gives the keyboard to the field at `path`, with its text selected.
+    pub fn focus(&self, ui: &Ui, path: &KeyPath, text: &str) {
+        let (id, mut state) = (Id::unique(path.by_position()), TextEditState::default());
+        state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+        state.store(ui.ctx(), id);
+        ui.memory_mut(|memory| memory.request_focus(id));
+        ui.scroll_to_cursor(None);
     }
 
     /// A row of names, with commas between.
@@ -134,7 +145,7 @@ impl<'a> Form<'a> {
         let split = |text: &str| {
             text.split(',').map(str::trim).filter(|name| !name.is_empty()).map(String::from).collect::<Vec<_>>()
         };
-        if let Some(text) = self.text(ui, label, help, path, &names.join(", "), |text| split(text).join(", ")) {
+        if let Some(text) = self.text(ui, label, help, path, &names.join(", "), |text| Ok(split(text).join(", "))) {
             *names = split(&text);
         }
     }

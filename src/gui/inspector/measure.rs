@@ -2,43 +2,49 @@
 
 use eframe::egui::{RichText, Ui};
 
+use super::Inspector;
 use super::form::{Form, picker, row};
 use crate::exact::Declined;
 use crate::figure::Role;
 use crate::gui::companions::Companions;
+use crate::gui::editor::Editor;
 use crate::gui::theme;
 use crate::notation;
 use crate::run::Plan;
 use crate::scenario::{KeyPath, Kinded, Network, Scenario, Subject, number};
 
-/// Returns the result that the plots and the headline follow.
 pub fn measure(
     ui: &mut Ui,
     form: &mut Form<'_>,
     draft: &mut Scenario,
     plan: Option<&Plan>,
-    picked: &mut Option<usize>,
-) -> usize {
-    let (path, kind) = (KeyPath::of("measure"), draft.measure.quantity.kind());
+    editor: &mut Editor,
+    inspector: &mut Inspector,
+) {
+    let (path, before) = (KeyPath::of("measure"), draft.measure.quantity.clone());
     let help = "The loss ratio is the share of cells that find the target full. Consecutive loss counts the full-buffer \
                 periods that lose several in a row. The tails are shares of time or of cells, and an overflow is a race against emptying.";
     form.kinded(ui, "Quantity", help, &path, &mut draft.measure.quantity);
-    if let Some(plan) = plan {
-        if draft.measure.quantity.kind() != kind {
-            draft.suit_measure(&plan.resolved);
-            *picked = None;
+    if draft.measure.quantity.kind() != before.kind() {
+        // A new kind of measure takes its subject and levels from a network that runs.
+        match plan {
+            Some(plan) => draft.suit_measure(&plan.resolved),
+            None => draft.measure.quantity = before,
         }
-        subject(ui, form, &mut draft.measure.subject, &plan.resolved.network, &path);
+        inspector.result = None;
     }
+    if plan.is_none() {
+        ui.weak("It can be changed once the network runs.");
+    }
+    editor.diagram(draft).inspect(|diagram| subject(ui, form, &mut draft.measure.subject, &diagram.network, &path));
     let results = draft.measure.quantity.results();
-    let shown = picked.unwrap_or(usize::MAX).min(results.len().saturating_sub(1));
     if results.len() > 1 {
-        let help = "The result that the headline and the plots follow.";
-        *picked =
-            picker(ui, "Result shown", help, &results[shown].label, results.iter().map(|result| result.label.as_str()))
-                .or(*picked);
+        let (help, shown) =
+            ("The result that the headline and the plots follow.", &results[inspector.result_among(results.len())]);
+        inspector.result =
+            picker(ui, "Result shown", help, &shown.label, results.iter().map(|result| result.label.as_str()))
+                .or(inspector.result);
     }
-    shown
 }
 
 fn subject(ui: &mut Ui, form: &mut Form<'_>, subject: &mut Subject, network: &Network, path: &KeyPath) {
@@ -68,29 +74,31 @@ fn subject(ui: &mut Ui, form: &mut Form<'_>, subject: &mut Subject, network: &Ne
 
 pub fn exact(ui: &mut Ui, companions: &mut Companions, shown: usize) {
     let help = "From the Markov chain, solved without subtraction. The simulation never sees it.";
-    row(ui, "Exact value", help, |ui, _| match (companions.exact().cloned(), companions.exact_log10(shown)) {
-        (_, Some(log10)) => {
-            let text = if log10.is_finite() { notation::typeset(log10, 6) } else { "0".into() };
-            ui.label(RichText::new(text).color(theme::colour(ui, Role::Exact)));
-        }
-        (Some(Err(Declined::Cancelled)), _) => {
-            if ui.small_button("Solve").clicked() {
-                companions.retry_exact();
+    row(ui, "Exact value", help, |ui, _| {
+        match (companions.exact().cloned(), companions.exact_log10s().get(shown).copied()) {
+            (_, Some(log10)) => {
+                let text = if log10.is_finite() { notation::typeset(log10, 6) } else { "0".into() };
+                ui.label(RichText::new(text).color(theme::colour(ui, Role::Exact)));
             }
-        }
-        (Some(Err(reason)), _) => {
-            let brief = if matches!(reason, Declined::TooLarge { .. }) {
-                "none: chain too large"
-            } else {
-                "none for this model"
-            };
-            ui.weak(brief).on_hover_text(format!("There is no exact value, because {reason}."));
-        }
-        _ => {
-            if ui.small_button("Cancel").clicked() {
-                companions.cancel_exact();
+            (Some(Err(Declined::Cancelled)), _) => {
+                if ui.small_button("Solve").clicked() {
+                    companions.retry_exact();
+                }
             }
-            ui.weak("solving…");
+            (Some(Err(reason)), _) => {
+                let brief = if matches!(reason, Declined::TooLarge { .. }) {
+                    "none: chain too large"
+                } else {
+                    "none for this model"
+                };
+                ui.weak(brief).on_hover_text(format!("There is no exact value, because {reason}."));
+            }
+            _ => {
+                if ui.small_button("Cancel").clicked() {
+                    companions.cancel_exact();
+                }
+                ui.weak("solving…");
+            }
         }
     });
 }

@@ -13,12 +13,12 @@ use crate::scenario::{
 /// Large networks list the multipliers of the selected source and node only.
 const MOST_LISTED: usize = 6;
 
-pub fn method(
+pub(super) fn method(
     ui: &mut Ui,
     form: &mut Form<'_>,
     draft: &mut Scenario,
     plan: Option<&Plan>,
-    selection: super::Selection,
+    selection: super::Shown,
 ) {
     let (method, path) = (&mut draft.method, KeyPath::of("method"));
     let help = "Crude simulation waits for losses. Importance sampling makes them common, and weights them back. \
@@ -49,7 +49,7 @@ pub fn method(
     flags(ui, form, method, plan.is_some_and(Plan::can_taper));
 }
 
-fn multipliers(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, selection: super::Selection) {
+fn multipliers(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, selection: super::Shown) {
     let lists_all = network.sources.len() + network.nodes.len() <= MOST_LISTED;
     let mut show = |name: &str, path: KeyPath, multipliers: &mut crate::scenario::Multipliers| {
         for parameter in multipliers.parameters() {
@@ -57,7 +57,7 @@ fn multipliers(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, selectio
             form.labelled(ui, &label, &path.key("multipliers"), parameter);
         }
     };
-    for index in (0..network.sources.len()).filter(|&index| lists_all || index == selection.source) {
+    for index in (0..network.sources.len()).filter(|&index| lists_all || Some(index) == selection.source) {
         let (path, source) = (network.source_key(index), &mut network.sources[index]);
         show(&source.name, path, &mut source.multipliers);
     }

@@ -13,64 +13,61 @@ use eframe::egui::{CollapsingHeader, RichText, TextEdit, Ui};
 pub use form::{Form, Typing};
 
 use super::companions::Companions;
+use super::editor::Editor;
 use super::runner::Runner;
 use crate::figure::TailView;
 use crate::scenario::{Described, KeyPath, Scenario, Topology};
 
 #[derive(Default)]
 pub struct Inspector {
-    pub selection: Selection,
     /// Which of the measure's results is shown. Until one is picked, it is the last.
-    pub result: Option<usize>,
+    result: Option<usize>,
     /// The threshold whose factor can be edited.
     pub threshold: usize,
     pub tail_view: TailView,
     pub shows_potential: bool,
 }
 
-/// Positions in the network's lists.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Selection {
-    pub source: usize,
-    /// Absent until one is picked, when the target stands in.
-    pub node: Option<usize>,
+/// The source and the node whose fields are shown, by their positions.
+#[derive(Clone, Copy, Default)]
+struct Shown {
+    source: Option<usize>,
+    node: Option<usize>,
 }
 
 impl Inspector {
+    /// The result that the plots and the headline follow.
+    pub fn result_among(&self, results: usize) -> usize {
+        self.result.unwrap_or(usize::MAX).min(results.saturating_sub(1))
+    }
+
     pub fn show(
         &mut self,
         ui: &mut Ui,
         form: &mut Form<'_>,
         draft: &mut Scenario,
         runner: &Runner,
+        editor: &mut Editor,
         companions: &mut Companions,
     ) {
         let plan = runner.plan.as_deref();
+        let mut shown = Shown::default();
         match &mut draft.topology {
-            Topology::Listed(network) => {
-                section(ui, "Source", |ui| {
-                    network::source(ui, form, network, &mut draft.measure.subject, &mut self.selection.source)
-                });
-                section(ui, "Node", |ui| {
-                    network::node(
-                        ui,
-                        form,
-                        network,
-                        &mut draft.measure,
-                        &mut draft.method.splitting,
-                        &mut self.selection.node,
-                    )
-                });
+            Topology::Listed(_) => {
+                section(ui, "Source", |ui| shown.source = network::source(ui, form, draft, editor));
+                section(ui, "Node", |ui| shown.node = network::node(ui, form, draft, editor));
             }
             Topology::AtmSwitch(switch) => section(ui, "ATM switch", |ui| template::atm_switch(ui, form, switch)),
             Topology::Tandem(tandem) => section(ui, "Tandem switches", |ui| template::tandem(ui, form, tandem)),
         }
         section(ui, "Measure", |ui| {
-            let shown = measure::measure(ui, form, draft, plan, &mut self.result);
-            measure::exact(ui, companions, shown);
+            measure::measure(ui, form, draft, plan, editor, self);
+            plan.inspect(|plan| {
+                measure::exact(ui, companions, self.result_among(plan.scenario.measure.quantity.results().len()))
+            });
         });
         section(ui, "Method", |ui| {
-            method::method(ui, form, draft, plan, self.selection);
+            method::method(ui, form, draft, plan, shown);
             if let Some(snapshot) = runner.snapshot.as_ref().filter(|snapshot| snapshot.plan.splits) {
                 splitting::settings(ui, form, draft, snapshot, &mut self.threshold);
             }
@@ -79,8 +76,9 @@ impl Inspector {
             section(ui, "Plots", |ui| splitting::plot_options(ui, self, snapshot, companions));
         }
         section(ui, "Stop rule", |ui| {
-            // The seed has its field in the toolbar.
-            let parameters = draft.run.parameters().into_iter().filter(|parameter| parameter.key != "seed");
+            // The seed has its field in the toolbar, and only an export sets a round limit.
+            let hidden = ["seed", if draft.run.max_rounds.is_none() { "max_rounds" } else { "" }];
+            let parameters = draft.run.parameters().into_iter().filter(|parameter| !hidden.contains(&parameter.key));
             parameters.for_each(|parameter| form.parameter(ui, &KeyPath::of("run"), parameter));
         });
         if let Some(speed_up) = runner.snapshot.as_ref().and_then(|snapshot| snapshot.report.speed_up) {

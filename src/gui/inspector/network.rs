@@ -1,31 +1,120 @@
-//! The fields of one source and one node.
+//! The fields of a source and a node. With several selected, an edit to one goes to them all.
 
 use eframe::egui::{RichText, Ui};
 
 use super::form::{Form, choice, picker};
-use crate::scenario::{Activity, Arrivals, KeyPath, Measure, Network, Splitting, Subject};
+use crate::gui::editor::Editor;
+use crate::scenario::{Activity, Arrivals, Item, KeyPath, Kinded, Scenario, carry_over};
 
-pub fn source(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, subject: &mut Subject, selected: &mut usize) {
-    *selected = (*selected).min(network.sources.len() - 1);
-    if network.sources.len() > 1 {
-        let names = network.sources.iter().map(|source| source.name.as_str());
-        let help = "The source to edit. You can also click it in the diagram.";
-        *selected = picker(ui, "Selected source", help, &network.sources[*selected].name, names).unwrap_or(*selected);
-    }
-    let path = network.source_key(*selected);
-    let source = &mut network.sources[*selected];
-    if let Some(name) = form.text(ui, "Source name", "Its name in the diagram.", &path.key("name"), &source.name, trim)
+/// The positions of the selected items of one kind, or else of the one that stands in. The first is the one shown.
+fn selected(ui: &mut Ui, editor: &mut Editor, kind: fn(usize) -> Item, names: &[&str], usual: usize) -> Vec<usize> {
+    let word = if kind(0) == Item::Node(0) { "node" } else { "source" };
+    let mut chosen: Vec<usize> = (0..names.len()).filter(|&index| editor.selection.contains(&kind(index))).collect();
+    let current = match chosen[..] {
+        [] => names[usual].into(),
+        [one] => names[one].into(),
+        _ => format!("{} {word}s together", chosen.len()),
+    };
+    let help = "What the fields below edit. In the diagram, Ctrl-click or drag a box to select several.";
+    if names.len() > 1
+        && let Some(index) = picker(ui, &format!("Selected {word}"), help, &current, names.iter().copied())
     {
-        if *subject == Subject::Source(source.name.clone()) {
-            *subject = Subject::Source(name.clone());
+        for old in chosen.drain(..) {
+            editor.selection.remove(&kind(old));
         }
-        source.name = name;
+        editor.selection.insert(kind(index));
+        chosen.push(index);
     }
-    let help = "The nodes that its cells visit, in order, with commas between.";
-    form.names(ui, "Route", help, &path.key("route"), &mut source.route);
-    form.parameters(ui, &path, source);
-    arrivals(ui, form, "Arrivals", &path.key("arrivals"), &mut source.arrivals);
-    source.multipliers.fit(source.arrivals.knobs());
+    if chosen.is_empty() { vec![usual] } else { chosen }
+}
+
+/// A name that is taken or empty is not applied, because its mentions could not follow it.
+fn name(
+    ui: &mut Ui,
+    form: &mut Form<'_>,
+    editor: &mut Editor,
+    item: Item,
+    names: &[&str],
+    path: &KeyPath,
+) -> Option<String> {
+    let (label, old) = match item {
+        Item::Source(source) => ("Source name", names[source]),
+        Item::Node(node) => ("Node name", names[node]),
+    };
+    if editor.renaming.take_if(|renaming| *renaming == item).is_some() {
+        form.focus(ui, &path.key("name"), old);
+    }
+    let usable = |text: &str| match text.trim() {
+        "" => Err("must not be empty".into()),
+        name if name != old && names.contains(&name) => Err(format!("\"{name}\" is taken")),
+        name => Ok(name.into()),
+    };
+    form.text(ui, label, "Routes and the measure follow a new name.", &path.key("name"), old, usable)
+}
+
+fn carry_law<T: Kinded>(before: &T, after: &T, other: &mut T) {
+    if before.kind() == after.kind() { carry_over(before, after, other) } else { other.clone_from(after) }
+}
+
+pub fn source(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &mut Editor) -> Option<usize> {
+    let Some(network) = draft.listed().filter(|network| !network.sources.is_empty()) else {
+        ui.weak("There is no source yet.");
+        return None;
+    };
+    let names: Vec<&str> = network.sources.iter().map(|source| source.name.as_str()).collect();
+    let chosen = selected(ui, editor, Item::Source, &names, 0);
+    let (index, path) = (chosen[0], network.source_key(chosen[0]));
+    let renamed = (chosen.len() == 1).then(|| name(ui, form, editor, Item::Source(index), &names, &path)).flatten();
+    let (before, mut after) = (network.sources[index].clone(), network.sources[index].clone());
+    form.names(
+        ui,
+        "Route",
+        "The nodes that its cells visit, in order, with commas between.",
+        &path.key("route"),
+        &mut after.route,
+    );
+    form.parameters(ui, &path, &mut after);
+    arrivals(ui, form, "Arrivals", &path.key("arrivals"), &mut after.arrivals);
+    for &other in chosen.iter().filter(|_| before != after) {
+        let other = &mut network.sources[other];
+        carry_over(&before, &after, other);
+        carry_law(&before.arrivals, &after.arrivals, &mut other.arrivals);
+        other.multipliers.fit(other.arrivals.knobs());
+        (before.route != after.route).then(|| other.route.clone_from(&after.route));
+    }
+    network.sources[index].arrivals = after.arrivals;
+    renamed.inspect(|name| draft.rename(Item::Source(index), name));
+    Some(index)
+}
+
+pub fn node(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &mut Editor) -> Option<usize> {
+    let target = draft.measure.subject.node_names().first().map(|name| (**name).clone());
+    let Some(network) = draft.listed().filter(|network| !network.nodes.is_empty()) else {
+        ui.weak("There is no node yet.");
+        return None;
+    };
+    let names: Vec<&str> = network.nodes.iter().map(|node| node.name.as_str()).collect();
+    let chosen = selected(ui, editor, Item::Node, &names, target.and_then(|name| network.position(&name)).unwrap_or(0));
+    let (index, path) = (chosen[0], network.node_key(chosen[0]));
+    let renamed = (chosen.len() == 1).then(|| name(ui, form, editor, Item::Node(index), &names, &path)).flatten();
+    let (before, mut after) = (network.nodes[index].clone(), network.nodes[index].clone());
+    form.parameters(ui, &path, &mut after);
+    form.kinded(ui, "Service", "How the node finishes its cells.", &path.key("service"), &mut after.service);
+    choice(
+        ui,
+        "Ties",
+        "With arrival-first, an arriving cell still sees one that leaves at the same instant.",
+        &mut after.ties,
+    );
+    for &other in chosen.iter().filter(|_| before != after) {
+        let other = &mut network.nodes[other];
+        carry_over(&before, &after, other);
+        carry_law(&before.service, &after.service, &mut other.service);
+        other.multipliers.fit(other.service.knobs());
+        (before.ties != after.ties).then(|| other.ties = after.ties);
+    }
+    renamed.inspect(|name| draft.rename(Item::Node(index), name));
+    Some(index)
 }
 
 pub fn arrivals(ui: &mut Ui, form: &mut Form<'_>, label: &str, path: &KeyPath, arrivals: &mut Arrivals) {
@@ -45,54 +134,4 @@ pub fn arrivals(ui: &mut Ui, form: &mut Form<'_>, label: &str, path: &KeyPath, a
             *activity = other;
         }
     }
-}
-
-pub fn node(
-    ui: &mut Ui,
-    form: &mut Form<'_>,
-    network: &mut Network,
-    measure: &mut Measure,
-    splitting: &mut Splitting,
-    selected: &mut Option<usize>,
-) {
-    let mut index = selected
-        .or(measure.subject.node_names().first().and_then(|name| network.position(name)))
-        .unwrap_or(0)
-        .min(network.nodes.len() - 1);
-    if network.nodes.len() > 1 {
-        let names = network.nodes.iter().map(|node| node.name.as_str());
-        let help = "The node to edit. You can also click it in the diagram.";
-        index = picker(ui, "Selected node", help, &network.nodes[index].name, names).unwrap_or(index);
-    }
-    *selected = Some(index);
-    let path = network.node_key(index);
-    let old_name = network.nodes[index].name.clone();
-    // A name that is taken or empty is not applied, because the routes could not follow it.
-    let usable = |text: &str| match (trim(text), network.position(text.trim())) {
-        (name, None) if !name.is_empty() => name,
-        _ => old_name.clone(),
-    };
-    let help = "Routes follow a new name. It must differ from the other nodes' names.";
-    if let Some(name) = form.text(ui, "Node name", help, &path.key("name"), &old_name, usable) {
-        let routes = network.sources.iter_mut().flat_map(|source| &mut source.route);
-        let uses = routes
-            .chain(measure.subject.node_names())
-            .chain(splitting.weights.iter_mut().map(|(name, _)| name))
-            .chain([&mut network.nodes[index].name]);
-        uses.filter(|used| **used == old_name).for_each(|used| used.clone_from(&name));
-    }
-    let node = &mut network.nodes[index];
-    form.parameters(ui, &path, node);
-    form.kinded(ui, "Service", "How the node finishes its cells.", &path.key("service"), &mut node.service);
-    node.multipliers.fit(node.service.knobs());
-    choice(
-        ui,
-        "Ties",
-        "With arrival-first, an arriving cell still sees one that leaves at the same instant.",
-        &mut node.ties,
-    );
-}
-
-fn trim(text: &str) -> String {
-    text.trim().into()
 }

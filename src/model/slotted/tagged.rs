@@ -78,7 +78,8 @@ impl Tagged {
         }
         serving.sort_by_key(|&(node, _)| wiring.nodes[node].position);
         let settles = matches!(route[..], [_, .., (last, _)] if wiring.nodes[last].rate > 0);
-        let settling_hop = (splitting.count_early && settles).then(|| route.len() as u32 - 1);
+        let counts_early = splitting.count_early && splitting.indicator.foresees_anew();
+        let settling_hop = (counts_early && settles).then(|| route.len() as u32 - 1);
         let ladder = Ladder::new(&wiring.groups, sampling);
         Self { ladder, wiring, serving, tagged_group, route, indicator: splitting.indicator, settling_hop }
     }

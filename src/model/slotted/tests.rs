@@ -133,7 +133,7 @@ proptest! {
             for (_, delay) in tagged {
                 prop_assert_eq!(foretold.pop_front(), Some(delay));
             }
-            prop_assert!(foretold.len() as u64 <= if count_early { resolved.network.nodes[resolved.target].capacity } else { 0 });
+            prop_assert!(foretold.len() as u64 <= u64::from(count_early) * resolved.network.nodes[resolved.target].capacity);
         }
     }
 

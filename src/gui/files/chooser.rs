@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, Key, ScrollArea, TextEdit, Ui};
 
-use super::file_dialog::{Answer, Request};
-use super::theme;
+use super::dialog::{Answer, Request};
+use crate::gui::theme;
 
 pub struct Chooser {
     request: Request,

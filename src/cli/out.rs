@@ -1,0 +1,98 @@
+//! `--out`: the options of an export, and what a run puts in it.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use clap::Args;
+
+use super::Failure;
+use crate::export::{self, Bundle, Options};
+use crate::figure::network::Diagram;
+use crate::figure::{self, Sheet};
+use crate::run::{Plan, Portraits, Report, Snapshot};
+use crate::scenario::{Scenario, number};
+
+/// The exact line is left out of the figures if it takes longer than this.
+const PATIENCE: Duration = Duration::from_secs(5);
+
+#[derive(Args)]
+pub struct Out {
+    /// Also write the summary, and each figure as CSV, SVG, PNG and PDF, into this folder
+    #[arg(long = "out", value_name = "DIR")]
+    pub folder: Option<PathBuf>,
+    /// The figures' width and height in millimetres
+    #[arg(long, value_name = "WxH", default_value = "160x100", value_parser = size, requires = "folder")]
+    size: [f32; 2],
+    /// Pixels per inch of the PNG files
+    #[arg(long, value_name = "N", default_value_t = Options::default().dpi, requires = "folder")]
+    dpi: u32,
+    /// Write CSV with decimal commas and semicolons
+    #[arg(long)]
+    pub decimal_comma: bool,
+}
+
+fn size(text: &str) -> Result<[f32; 2], String> {
+    let (width, height) =
+        text.split_once(['x', 'X', '×']).ok_or("expected WIDTHxHEIGHT in millimetres, as in 160x100")?;
+    Ok([number::parse(width)? as f32, number::parse(height)? as f32])
+}
+
+impl Out {
+    fn options(&self) -> Options {
+        Options { millimetres: self.size, dpi: self.dpi, decimal_comma: self.decimal_comma }
+    }
+
+    /// Fails before a long run, and not after it.
+    pub fn prepare(&self) -> Result<(), Failure> {
+        self.options().check().map_err(Failure::BadOption)?;
+        self.folder.as_deref().map_or(Ok(()), export::make_folder).map_err(Failure::Other)
+    }
+
+    pub fn write(&self, bundle: impl FnOnce() -> Bundle) -> Result<(), Failure> {
+        let Some(folder) = &self.folder else { return Ok(()) };
+        let bundle = bundle();
+        for sheet in &bundle.sheets {
+            if let Sheet::Plot(figure) = sheet
+                && let Some(blank) = &figure.blank
+            {
+                super::tell(&format!("note: the figure {} is left out. {}", figure.name, blank.reason));
+            }
+        }
+        bundle.write(folder, &self.options()).map_err(Failure::Other)
+    }
+}
+
+/// A report with its scenario and the diagram.
+pub fn of_report(scenario: Scenario, report: &Report, snapshot: Option<&Snapshot>) -> Bundle {
+    let diagram = Diagram::new(scenario.network().into_owned(), &scenario.measure.subject);
+    Bundle {
+        sheets: vec![Sheet::network(diagram, snapshot)],
+        scenario: Some(scenario),
+        report: Some(report.clone()),
+        tables: Vec::new(),
+    }
+}
+
+pub fn of_run(snapshot: &Snapshot) -> Bundle {
+    let mut bundle = of_report(snapshot.scenario_to_repeat(), &snapshot.report, Some(snapshot));
+    let mut figures = figure::of_run(snapshot, snapshot.typical_cycle().unwrap_or(0), &exact(&snapshot.plan));
+    let portraits = snapshot.plan.bias.as_ref().and_then(|_| Portraits::of(&snapshot.plan));
+    figures.extend(portraits.iter().flat_map(|portraits| figure::portraits(&snapshot.plan, Some(portraits))));
+    bundle.sheets.extend(figures.into_iter().map(Sheet::from));
+    bundle
+}
+
+/// As log₁₀.
+pub fn exact(plan: &Plan) -> Vec<f64> {
+    let (cancelled, (done, finished)) = (AtomicBool::new(false), crossbeam_channel::bounded::<()>(0));
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            let _ = finished.recv_timeout(PATIENCE);
+            cancelled.store(true, Ordering::Relaxed);
+        });
+        let solution = crate::exact::solve(&plan.resolved, &plan.scenario.measure.quantity, &cancelled);
+        drop(done);
+        solution.into_iter().flatten().map(|log| log / std::f64::consts::LN_10).collect()
+    })
+}

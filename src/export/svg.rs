@@ -1,0 +1,168 @@
+//! A drawing as SVG, with its text as text.
+
+use std::fmt::{self, Write};
+
+use ecolor::Color32;
+use emath::{Align, Pos2, Rect};
+
+use super::Options;
+use crate::figure::drawing::{Drawing, Mark, Pen, Text};
+
+/// From the top of a line to its baseline, and on to its bottom, in font sizes.
+const ASCENT: f32 = 0.93;
+const DESCENT: f32 = 0.24;
+
+pub struct Svg<'a> {
+    pub drawing: &'a Drawing,
+    pub title: &'a str,
+    pub options: &'a Options,
+}
+
+impl fmt::Display for Svg<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let ([width, height], size) = (self.options.millimetres, self.options.points());
+        writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+        write!(
+            out,
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" viewBox="0 0 {} {}""#,
+            size.x, size.y
+        )?;
+        writeln!(out, r#" font-family="DejaVu Sans, Verdana, sans-serif" stroke-linejoin="round">"#)?;
+        writeln!(out, "<title>{}</title>", Escaped(self.title))?;
+        writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
+        marks(out, self.drawing)?;
+        writeln!(out, "</svg>")
+    }
+}
+
+fn marks(out: &mut fmt::Formatter<'_>, drawing: &Drawing) -> fmt::Result {
+    for (index, mark) in drawing.0.iter().enumerate() {
+        match mark {
+            Mark::Line { points, pen, dash } => {
+                write!(out, r#"<polyline points="{}"{}"#, Points(points), Paint(Color32::TRANSPARENT, *pen))?;
+                dash.map_or(Ok(()), |dash| write!(out, r#" stroke-dasharray="{dash} {:.1}""#, 1.5 + dash / 3.0))?;
+                writeln!(out, "/>")?;
+            }
+            Mark::Curve { points, pen } => {
+                writeln!(
+                    out,
+                    r#"<path d="M {} C {}"{}/>"#,
+                    Points(&points[..1]),
+                    Points(&points[1..]),
+                    Paint(Color32::TRANSPARENT, *pen)
+                )?;
+            }
+            Mark::Area { points, fill } => {
+                writeln!(out, r#"<polygon points="{}"{}/>"#, Points(points), Paint(*fill, Pen::NONE))?
+            }
+            Mark::Box { rect, rounding, fill, pen } => {
+                writeln!(out, r#"<rect {} rx="{rounding:.1}"{}/>"#, Bounds(*rect), Paint(*fill, *pen))?
+            }
+            Mark::Dot { centre, radius, fill, pen } => {
+                writeln!(
+                    out,
+                    r#"<circle cx="{:.2}" cy="{:.2}" r="{radius:.2}"{}/>"#,
+                    centre.x,
+                    centre.y,
+                    Paint(*fill, *pen)
+                )?;
+            }
+            Mark::Text(words) => text(out, words)?,
+            Mark::Clipped { to, inside } => {
+                writeln!(
+                    out,
+                    r#"<clipPath id="clip-{index}"><rect {}/></clipPath><g clip-path="url(#clip-{index})">"#,
+                    Bounds(*to)
+                )?;
+                marks(out, inside)?;
+                writeln!(out, "</g>")?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn text(out: &mut fmt::Formatter<'_>, Text { words, at, anchor, size, colour, is_turned }: &Text) -> fmt::Result {
+    let baseline = at.y + size * (ASCENT - anchor.y().to_factor() * (ASCENT + DESCENT));
+    let side = match anchor.x() {
+        Align::Min => "start",
+        Align::Center => "middle",
+        Align::Max => "end",
+    };
+    write!(
+        out,
+        r#"<text x="{:.2}" y="{baseline:.2}" font-size="{size:.1}" text-anchor="{side}"{}"#,
+        at.x,
+        Paint(*colour, Pen::NONE)
+    )?;
+    if *is_turned {
+        write!(out, r#" transform="rotate(-90 {:.2} {:.2})""#, at.x, at.y)?;
+    }
+    writeln!(out, ">{}</text>", Escaped(words))
+}
+
+struct Points<'a>(&'a [Pos2]);
+
+impl fmt::Display for Points<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0
+            .iter()
+            .filter(|point| point.is_finite())
+            .try_for_each(|point| write!(out, "{:.3},{:.3} ", point.x, point.y))
+    }
+}
+
+struct Bounds(Rect);
+
+impl fmt::Display for Bounds {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            out,
+            r#"x="{:.2}" y="{:.2}" width="{:.2}" height="{:.2}""#,
+            self.0.left(),
+            self.0.top(),
+            self.0.width(),
+            self.0.height()
+        )
+    }
+}
+
+/// A fill and an outline.
+struct Paint(Color32, Pen);
+
+impl fmt::Display for Paint {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut paint = |name: &str, colour: Color32| match colour.to_srgba_unmultiplied() {
+            [.., 0] => write!(out, r#" {name}="none""#),
+            [red, green, blue, 255] => write!(out, r##" {name}="#{red:02x}{green:02x}{blue:02x}""##),
+            [red, green, blue, alpha] => {
+                write!(
+                    out,
+                    r##" {name}="#{red:02x}{green:02x}{blue:02x}" {name}-opacity="{:.2}""##,
+                    f32::from(alpha) / 255.0
+                )
+            }
+        };
+        paint("fill", self.0)?;
+        if self.1.width > 0.0 {
+            paint("stroke", self.1.colour)?;
+            write!(out, r#" stroke-width="{:.2}""#, self.1.width)?;
+        }
+        Ok(())
+    }
+}
+
+struct Escaped<'a>(&'a str);
+
+impl fmt::Display for Escaped<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|letter| match letter {
+            '<' => out.write_str("&lt;"),
+            '>' => out.write_str("&gt;"),
+            '&' => out.write_str("&amp;"),
+            // XML has no way to write these.
+            '\0'..='\u{1f}' | '\u{fffe}' | '\u{ffff}' => out.write_char(' '),
+            other => out.write_char(other),
+        })
+    }
+}

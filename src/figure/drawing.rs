@@ -1,0 +1,116 @@
+//! Shapes and text on a page, which the screen can paint and an export can write.
+
+use std::sync::LazyLock;
+
+use ecolor::Color32;
+use emath::{Align2, Pos2, Rect};
+use skrifa::instance::{LocationRef, Size};
+use skrifa::{FontRef, MetadataProvider};
+
+/// From back to front, in points, with y growing downwards.
+#[derive(Clone, Debug, Default)]
+pub struct Drawing(pub Vec<Mark>);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pen {
+    pub width: f32,
+    pub colour: Color32,
+}
+
+#[derive(Clone, Debug)]
+pub enum Mark {
+    Line {
+        points: Vec<Pos2>,
+        pen: Pen,
+        dash: Option<f32>,
+    },
+    /// A cubic Bézier curve.
+    Curve {
+        points: [Pos2; 4],
+        pen: Pen,
+    },
+    /// The screen can fill only a convex one.
+    Area {
+        points: Vec<Pos2>,
+        fill: Color32,
+    },
+    Box {
+        rect: Rect,
+        rounding: f32,
+        fill: Color32,
+        pen: Pen,
+    },
+    Dot {
+        centre: Pos2,
+        radius: f32,
+        fill: Color32,
+        pen: Pen,
+    },
+    Text(Text),
+    Clipped {
+        to: Rect,
+        inside: Drawing,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Text {
+    pub words: String,
+    pub at: Pos2,
+    pub anchor: Align2,
+    pub size: f32,
+    pub colour: Color32,
+    /// It reads upwards.
+    pub is_turned: bool,
+}
+
+impl Pen {
+    pub const NONE: Self = Self { width: 0.0, colour: Color32::TRANSPARENT };
+
+    pub fn new(width: f32, colour: Color32) -> Self {
+        Self { width, colour }
+    }
+}
+
+impl Drawing {
+    pub fn add(&mut self, mark: Mark) {
+        self.0.push(mark);
+    }
+
+    pub fn line(&mut self, points: impl Into<Vec<Pos2>>, pen: Pen) {
+        self.add(Mark::Line { points: points.into(), pen, dash: None });
+    }
+
+    pub fn fill(&mut self, rect: Rect, fill: Color32) {
+        self.add(Mark::Box { rect, rounding: 0.0, fill, pen: Pen::NONE });
+    }
+
+    pub fn outline(&mut self, rect: Rect, rounding: f32, pen: Pen) {
+        self.add(Mark::Box { rect, rounding, fill: Color32::TRANSPARENT, pen });
+    }
+
+    pub fn text(&mut self, at: Pos2, anchor: Align2, words: impl Into<String>, size: f32, colour: Color32) {
+        self.add(Mark::Text(Text { words: words.into(), at, anchor, size, colour, is_turned: false }));
+    }
+}
+
+/// In the bundled font.
+pub fn text_width(words: &str, size: f32) -> f32 {
+    static FONT: LazyLock<Option<FontRef<'static>>> = LazyLock::new(|| FontRef::new(dejavu::sans::regular()).ok());
+    let Some(font) = &*FONT else { return 0.0 };
+    let (glyphs, metrics) = (font.charmap(), font.glyph_metrics(Size::new(size), LocationRef::default()));
+    words.chars().map(|letter| glyphs.map(letter).and_then(|glyph| metrics.advance_width(glyph)).unwrap_or(size)).sum()
+}
+
+/// As much of `words` as fits a width.
+pub fn shortened(words: &str, size: f32, width: f32) -> String {
+    if words.len() as f32 * size <= width || text_width(words, size) <= width {
+        return words.into();
+    }
+    let mut left = width - size;
+    let fits = |letter: &char| {
+        left -= text_width(letter.encode_utf8(&mut [0; 4]), size);
+        left >= 0.0
+    };
+    words.chars().take_while(fits).chain(['…']).collect()
+}

@@ -1,0 +1,125 @@
+//! The network as a figure.
+
+mod layout;
+mod moment;
+mod sketch;
+mod survey;
+
+use emath::{Pos2, Rect, TSTransform, Vec2, pos2, vec2};
+
+pub use layout::{Layout, PITCH};
+pub use moment::Moment;
+pub use sketch::Sketch;
+pub use survey::Survey;
+
+use super::drawing::Drawing;
+use super::{Palette, Role, Table};
+use crate::scenario::{Item, Items, Kinded, Network, Subject};
+
+/// On the canvas: an item's box, and the room for it with its labels.
+const BOX: Vec2 = vec2(104.0, 24.0);
+const WITH_LABELS: Vec2 = vec2(150.0, 62.0);
+const LARGEST_FIT: f32 = 1.7;
+/// An overview names its layers in a margin this wide.
+const CAPTION_WIDTH: f32 = 84.0;
+
+#[derive(Clone, Debug)]
+pub struct Diagram {
+    pub network: Network,
+    pub survey: Survey,
+    pub layout: Layout,
+}
+
+/// Where a diagram's items are on a screen or a page.
+pub struct Placement {
+    pub area: Rect,
+    /// In the layout's order.
+    pub boxes: Vec<Rect>,
+    /// From the canvas. An overview, which flows down and fills the area, has none.
+    pub camera: Option<TSTransform>,
+}
+
+impl Diagram {
+    pub fn new(network: Network, subject: &Subject) -> Self {
+        let survey = Survey::new(&network, subject);
+        Self { layout: Layout::new(&survey), survey, network }
+    }
+
+    /// On the canvas.
+    pub fn centre(&self, item: Item) -> Pos2 {
+        self.network.spot(item).map_or_else(|| self.layout.centre(item), |[x, y]| pos2(x as f32, y as f32))
+    }
+
+    pub fn suits_overview(&self) -> bool {
+        self.layout.is_broad() && self.network.items().all(|item| self.network.spot(item).is_none())
+    }
+
+    /// The camera that shows all of it.
+    pub fn fit(&self, area: Rect) -> TSTransform {
+        let around = self.network.items().map(|item| Rect::from_center_size(self.centre(item), WITH_LABELS));
+        let Some(bounds) = around.reduce(Rect::union) else {
+            return TSTransform::from_translation(area.center().to_vec2());
+        };
+        let scale = (area.size() / bounds.size()).min_elem().clamp(1e-5, LARGEST_FIT);
+        TSTransform::new(area.center() - scale * bounds.center(), scale)
+    }
+
+    pub fn place(&self, area: Rect, camera: Option<TSTransform>) -> Placement {
+        let field = Rect::from_min_max(area.min + vec2(CAPTION_WIDTH, 0.0), area.max - vec2(6.0, 0.0));
+        let boxes = self.network.items().map(|item| match camera {
+            Some(camera) => camera * Rect::from_center_size(self.centre(item), BOX),
+            None => {
+                self.layout.overview_box(item, matches!(item, Item::Node(node) if self.survey.is_target[node]), field)
+            }
+        });
+        Placement { area, boxes: boxes.collect(), camera }
+    }
+
+    /// `hot` is the colour of the measured traffic.
+    pub fn page(&self, size: Vec2, hot: Role) -> Drawing {
+        let area = Rect::from_min_size(Pos2::ZERO, size).shrink(6.0);
+        let placement = &self.place(area, (!self.suits_overview()).then(|| self.fit(area)));
+        Sketch { diagram: self, placement, palette: Palette::Light, hot, moment: None, selection: &Items::new() }
+            .drawing()
+    }
+
+    pub fn table(&self) -> Table {
+        let rows = self.network.items().map(|item| {
+            let (kind, name, law, count, capacity, rate, load, route) = match item {
+                Item::Node(index) => {
+                    let (node, load) = (&self.network.nodes[index], Some(self.survey.loads[index]));
+                    (
+                        "node",
+                        &node.name,
+                        node.service.kind(),
+                        None,
+                        Some(node.capacity),
+                        node.service.mean_rate(),
+                        load,
+                        None,
+                    )
+                }
+                Item::Source(index) => {
+                    let source = &self.network.sources[index];
+                    let (law, rate) = (source.arrivals.kind(), source.arrivals.mean_rate());
+                    ("source", &source.name, law, Some(source.count), None, rate, None, Some(source.route.join(" → ")))
+                }
+            };
+            let [x, y] = <[f32; 2]>::from(self.centre(item)).map(|along| f64::from(along).into());
+            let route = route.as_deref().into();
+            vec![
+                kind.into(),
+                name.as_str().into(),
+                law.into(),
+                count.into(),
+                capacity.into(),
+                rate.into(),
+                load.into(),
+                route,
+                x,
+                y,
+            ]
+        });
+        Table::new(&["item", "name", "law", "count", "capacity", "rate", "load", "route", "x", "y"], rows)
+    }
+}

@@ -1,0 +1,271 @@
+//! Draws a placed network. Details drop out as it gets smaller.
+
+use ecolor::Color32;
+use emath::{Align2, Pos2, Rect, Vec2, pos2, vec2};
+
+use super::{Diagram, Moment, PITCH, Placement};
+use crate::figure::drawing::{Drawing, Mark, Pen, shortened};
+use crate::figure::{Palette, Role};
+use crate::scenario::{Item, Items, number};
+
+const MOST_DOTS: u64 = 12;
+/// Below this zoom there is no room for labels, and below the next none for dots and arrows.
+const LABELLED_ZOOM: f32 = 0.55;
+const DETAILED_ZOOM: f32 = 0.2;
+
+pub struct Sketch<'a> {
+    pub diagram: &'a Diagram,
+    pub placement: &'a Placement,
+    pub palette: Palette,
+    /// The colour of the measured traffic.
+    pub hot: Role,
+    pub moment: Option<&'a Moment>,
+    pub selection: &'a Items,
+}
+
+impl Sketch<'_> {
+    pub fn drawing(&self) -> Drawing {
+        let (mut drawing, Diagram { network, survey, layout }) = (Drawing::default(), self.diagram);
+        self.highlight_routes(&mut drawing);
+        for hot in [false, true] {
+            for (&(from, to), _) in survey.links.iter().filter(|(_, is_hot)| **is_hot == hot) {
+                self.link(
+                    &mut drawing,
+                    from,
+                    to,
+                    Pen::new(if hot { 2.0 } else { 1.0 }, self.colour(hot, survey.matters[to])),
+                );
+            }
+        }
+        let in_view = self.placement.area.expand2(self.zoom() * PITCH);
+        for item in network.items().filter(|&item| in_view.intersects(self.rect(item))) {
+            if self.selection.contains(&item) {
+                drawing.outline(self.rect(item).expand(3.5), 4.0, Pen::new(3.0, self.palette.selection()));
+            }
+            match item {
+                Item::Node(node) => self.node(&mut drawing, node),
+                Item::Source(source) => self.source(&mut drawing, source),
+            }
+            self.label(&mut drawing, item);
+        }
+        if self.placement.camera.is_none() {
+            layout.layers.iter().for_each(|layer| self.caption(&mut drawing, layer));
+        }
+        drawing
+    }
+
+    fn rect(&self, item: Item) -> Rect {
+        self.placement.boxes[self.diagram.layout.index(item)]
+    }
+
+    fn zoom(&self) -> f32 {
+        self.placement.camera.map_or(1.0, |camera| camera.scaling)
+    }
+
+    fn colour(&self, is_hot: bool, matters: bool) -> Color32 {
+        if is_hot {
+            self.palette.of(self.hot)
+        } else {
+            self.palette.of(Role::Guide).gamma_multiply(if matters { 0.75 } else { 0.4 })
+        }
+    }
+
+    /// The control points of a link.
+    pub fn curve(&self, from: Item, to: usize) -> [Pos2; 4] {
+        let (from, to) = (self.rect(from), self.rect(Item::Node(to)));
+        if self.placement.camera.is_none() {
+            let (start, end) = (from.center_bottom(), to.center_top());
+            return [start, start + 0.6 * vec2(0.0, end.y - start.y), end - 0.6 * vec2(0.0, end.y - start.y), end];
+        }
+        let (start, end) = (from.right_center(), to.left_center());
+        // A link that runs backwards swings out below, clear of the boxes.
+        let (reach, sag) =
+            if end.x > start.x { (0.5 * (end.x - start.x), 0.0) } else { (90.0 * self.zoom(), 70.0 * self.zoom()) };
+        [start, start + vec2(reach, sag), end + vec2(-reach, sag), end]
+    }
+
+    fn link(&self, drawing: &mut Drawing, from: Item, to: usize, pen: Pen) {
+        let points = self.curve(from, to);
+        if !Rect::from_points(&points).expand(2.0).intersects(self.placement.area) {
+            return;
+        }
+        if self.zoom() < DETAILED_ZOOM {
+            return drawing.line([points[0], points[3]], Pen { width: pen.width / 2.0, ..pen });
+        }
+        drawing.add(Mark::Curve { points, pen });
+        if self.placement.camera.is_some() {
+            let back = (points[2] - points[3]).normalized() * 8.0 * self.zoom().min(1.2);
+            let corners = [Vec2::ZERO, back + 0.45 * back.rot90(), back - 0.45 * back.rot90()];
+            drawing.add(Mark::Area { points: corners.map(|corner| points[3] + corner).into(), fill: pen.colour });
+        }
+    }
+
+    fn highlight_routes(&self, drawing: &mut Drawing) {
+        for &item in self.selection {
+            let Item::Source(source) = item else { continue };
+            let mut from = item;
+            for &to in &self.diagram.survey.routing.routes[source] {
+                let pen = Pen::new(8.0 * self.zoom().clamp(0.4, 1.0), self.palette.selection());
+                drawing.add(Mark::Curve { points: self.curve(from, to), pen });
+                from = Item::Node(to);
+            }
+        }
+    }
+
+    fn queue(&self, node: usize) -> Option<u32> {
+        self.moment.map(|moment| moment.picture.queues[node])
+    }
+
+    fn node(&self, drawing: &mut Drawing, node: usize) {
+        let (survey, rect) = (&self.diagram.survey, self.rect(Item::Node(node)));
+        let colour = self.colour(survey.carries_measured[node], survey.matters[node]);
+        drawing.fill(rect, self.palette.paper());
+        if let Some(queue) = self.queue(node).filter(|&queue| queue > 0) {
+            // Cells gather at the exit. Even one shows.
+            let (share, mut filled) =
+                ((queue as f32 / self.diagram.network.nodes[node].capacity as f32).min(1.0), rect);
+            if rect.width() > rect.height() {
+                filled.set_left(rect.right() - (share * rect.width()).max(2.5));
+            } else {
+                filled.set_top(rect.bottom() - (share * rect.height()).max(2.5));
+            }
+            drawing.fill(filled, colour);
+        }
+        let is_faulty = survey.faults.contains_key(&Item::Node(node));
+        let plain = if survey.is_target[node] { Pen::new(2.4, self.palette.text()) } else { Pen::new(1.2, colour) };
+        drawing.outline(
+            rect,
+            2.0,
+            if is_faulty { Pen { colour: self.palette.of(Role::Wrong), ..plain } } else { plain },
+        );
+    }
+
+    /// A dot for each copy, filled while it is on. Of a large source, a sample of the copies stands for all.
+    fn source(&self, drawing: &mut Drawing, source: usize) {
+        let (survey, rect) = (&self.diagram.survey, self.rect(Item::Source(source)));
+        let matters = survey.routing.routes[source].first().is_none_or(|&entry| survey.matters[entry]);
+        let colour = self.colour(survey.is_measured[source], matters);
+        if self.placement.camera.is_some() {
+            let is_faulty = survey.faults.contains_key(&Item::Source(source));
+            let pen = Pen::new(1.0, if is_faulty { self.palette.of(Role::Wrong) } else { colour });
+            drawing.add(Mark::Box { rect, rounding: rect.height() / 2.0, fill: self.palette.paper(), pen });
+        }
+        let count = self.diagram.network.sources[source].count.max(1);
+        let shown = if self.zoom() < DETAILED_ZOOM { 0 } else { count.min(MOST_DOTS) };
+        let on = self.moment.map_or(0, |moment| (u64::from(moment.picture.active[source]) * shown).div_ceil(count));
+        let room = if self.placement.camera.is_some() { rect.shrink2(vec2(0.05, 0.0) * rect.width()) } else { rect };
+        let pitch_with = |columns: u64| {
+            (room.width() / columns as f32).min(room.height() / shown.div_ceil(columns) as f32).min(14.0 * self.zoom())
+        };
+        let columns = (1..=shown).max_by(|&a, &b| pitch_with(a).total_cmp(&pitch_with(b))).unwrap_or(1);
+        let (pitch, rows) = (pitch_with(columns), shown.div_ceil(columns) as f32);
+        let foot = if self.placement.camera.is_some() {
+            rect.center() + vec2(0.0, pitch * rows / 2.0)
+        } else {
+            rect.center_bottom()
+        };
+        for dot in 0..shown {
+            let offset = vec2((dot % columns) as f32 - (columns - 1) as f32 / 2.0, -((dot / columns) as f32) - 0.5);
+            let (fill, pen) =
+                (if dot < on { colour } else { self.palette.paper() }, Pen::new((0.09 * pitch).max(0.8), colour));
+            drawing.add(Mark::Dot { centre: foot + pitch * offset, radius: 0.38 * pitch, fill, pen });
+        }
+    }
+
+    fn occupancy(&self, node: usize) -> String {
+        let Diagram { network, survey, .. } = self.diagram;
+        let (capacity, load) = (network.nodes[node].capacity, number::rounded(survey.loads[node], 2));
+        match (
+            self.queue(node),
+            self.moment.map(|moment| moment.losses).filter(|&lost| lost > 0.0 && survey.is_target[node]),
+        ) {
+            (Some(queue), Some(lost)) => format!("{queue} / {capacity}, {lost} lost"),
+            (Some(queue), None) => format!("{queue} / {capacity}, load {load}"),
+            (None, _) => format!("{capacity} cells, load {load}"),
+        }
+    }
+
+    fn label(&self, drawing: &mut Drawing, item: Item) {
+        let (Diagram { network, survey, .. }, rect, ink) = (self.diagram, self.rect(item), self.palette.text());
+        let (fault, wrong) = (survey.faults.get(&item), self.palette.of(Role::Wrong));
+        let is_target = matches!(item, Item::Node(node) if survey.is_target[node]);
+        if let (None, Item::Node(node)) = (self.placement.camera, item) {
+            let words = fault.cloned().unwrap_or_else(|| self.occupancy(node));
+            if is_target && rect.width() >= 60.0 {
+                drawing.text(
+                    rect.right_center() + vec2(10.0, 0.0),
+                    Align2::LEFT_CENTER,
+                    words,
+                    13.0,
+                    if fault.is_some() { wrong } else { ink },
+                );
+            }
+        }
+        if self.placement.camera.is_none() || self.zoom() < LABELLED_ZOOM {
+            return;
+        }
+        let (name, detail) = match item {
+            Item::Node(node) if is_target => (format!("◎ {}", network.nodes[node].name), self.occupancy(node)),
+            Item::Node(node) => (network.nodes[node].name.clone(), self.occupancy(node)),
+            Item::Source(source) => {
+                let source = &network.sources[source];
+                (
+                    source.name.clone(),
+                    format!("{} × rate {}", source.count, number::rounded(source.arrivals.mean_rate(), 2)),
+                )
+            }
+        };
+        let (size, width) = ((11.5 * self.zoom()).clamp(9.0, 15.0), 0.96 * PITCH.x * self.zoom());
+        drawing.text(
+            rect.center_top() - vec2(0.0, 4.0),
+            Align2::CENTER_BOTTOM,
+            shortened(&name, size, width),
+            size,
+            ink,
+        );
+        let (words, colour) = fault.map_or((&detail, ink), |fault| (fault, wrong));
+        drawing.text(
+            rect.center_bottom() + vec2(0.0, 4.0),
+            Align2::CENTER_TOP,
+            shortened(words, size, width),
+            size,
+            colour,
+        );
+    }
+
+    /// Names a layer of an overview in the margin, by what its nodes' names have in common, with its highest load.
+    fn caption(&self, drawing: &mut Drawing, layer: &[usize]) {
+        let Diagram { network, survey, layout } = self.diagram;
+        let (mut names, mut sources, mut load) = (Vec::new(), 0, 0.0_f64);
+        for &index in layer {
+            match layout.item(index) {
+                Item::Node(node) => {
+                    names.push(network.nodes[node].name.as_str());
+                    load = load.max(survey.loads[node]);
+                }
+                Item::Source(source) => sources = network.sources[source].count.saturating_add(sources),
+            }
+        }
+        let stem = |name: &str| name.trim_end_matches(|letter: char| !letter.is_alphabetic()).to_owned();
+        let caption = match names.as_slice() {
+            [] => format!("{sources} sources"),
+            [name] => (*name).into(),
+            [first, rest @ ..] if rest.iter().all(|name| stem(name) == stem(first)) => {
+                format!("{} × {}", stem(first), names.len())
+            }
+            _ => format!("{} nodes", names.len()),
+        };
+        let Some(&first) = layer.first() else { return };
+        let (at, ink) = (pos2(self.placement.area.left(), self.placement.boxes[first].center().y), self.palette.text());
+        let anchor = if names.is_empty() { Align2::LEFT_CENTER } else { Align2::LEFT_BOTTOM };
+        drawing.text(at + vec2(0.0, 2.0), anchor, shortened(&caption, 12.0, super::CAPTION_WIDTH), 12.0, ink);
+        if !names.is_empty() {
+            let (words, role) = if load >= 1.0 {
+                ("overloaded".into(), Role::Wrong)
+            } else {
+                (format!("load {}", number::rounded(load, 2)), Role::Guide)
+            };
+            drawing.text(at + vec2(0.0, 1.0), Align2::LEFT_TOP, words, 10.0, self.palette.of(role));
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Anything that can be exported, and the whole set for a run.
+
+use emath::Vec2;
+
+use super::drawing::Drawing;
+use super::network::Diagram;
+use super::{Figure, Playhead, Role, Table, TailView, method_role};
+use crate::run::Snapshot;
+use crate::scenario::Choice;
+
+#[derive(Clone, Debug)]
+pub enum Sheet {
+    Plot(Box<Figure>),
+    /// With the colour of the measured traffic.
+    Network(Box<Diagram>, Role),
+}
+
+impl From<Figure> for Sheet {
+    fn from(figure: Figure) -> Self {
+        Self::Plot(figure.into())
+    }
+}
+
+impl Sheet {
+    /// The stem of its files' names.
+    pub fn name(&self) -> &str {
+        if let Self::Plot(figure) = self { &figure.name } else { "network" }
+    }
+
+    pub fn title(&self) -> &str {
+        if let Self::Plot(figure) = self { &figure.title } else { "Network" }
+    }
+
+    pub fn is_blank(&self) -> bool {
+        matches!(self, Self::Plot(figure) if figure.blank.is_some())
+    }
+
+    pub fn page(&self, size: Vec2) -> Drawing {
+        match self {
+            Self::Plot(figure) => figure.page(size),
+            Self::Network(diagram, hot) => diagram.page(size, *hot),
+        }
+    }
+
+    pub fn table(&self) -> Table {
+        match self {
+            Self::Plot(figure) => figure.table(),
+            Self::Network(diagram, _) => diagram.table(),
+        }
+    }
+}
+
+/// Every plot of a run, with `cycle` in front. `exact` is the log₁₀ of each result's true value, or empty.
+pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
+    let (playhead, results) = (Playhead { cycle, time: f64::INFINITY }, &snapshot.report.results);
+    let mut figures = if super::shows_tree(snapshot) {
+        let tree =
+            |with_potential| super::tree(snapshot, playhead, &snapshot.splitting.levels.thresholds, with_potential);
+        let potential = snapshot.plan.resolved.tagged.map(|_| Figure { name: "potential".into(), ..tree(true) });
+        [super::visits(snapshot, &tree(false)), tree(false)].into_iter().chain(potential).collect()
+    } else {
+        vec![super::queue(snapshot, playhead), super::likelihood_ratio(snapshot, playhead)]
+    };
+    let is_tail = results[0].at.is_some();
+    if is_tail {
+        figures.extend(TailView::ALL.iter().map(|&view| super::tail(snapshot, view, exact, Vec::new())));
+    }
+    // A tail may have a thousand results, and its curve shows them all.
+    for result in if is_tail { results.len() - 1 } else { 0 }..results.len() {
+        let suffix = if is_tail || results.len() == 1 { String::new() } else { format!("-{}", results[result].name) };
+        let own =
+            [super::convergence(snapshot, result, None, exact.get(result).copied()), super::weights(snapshot, result)];
+        figures.extend(own.map(|figure| Figure { name: format!("{}{suffix}", figure.name), ..figure }));
+    }
+    figures
+}
+
+impl Sheet {
+    pub fn network(diagram: Diagram, snapshot: Option<&Snapshot>) -> Self {
+        Self::Network(diagram.into(), snapshot.map_or(Role::Plain, method_role))
+    }
+}

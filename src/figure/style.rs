@@ -1,0 +1,60 @@
+//! The looks that a figure has alike on the screen and on paper.
+
+use ecolor::Color32;
+
+use super::palette::{BAND, FAINT};
+use super::{Figure, Palette, Role, Scale, Series, Shape};
+
+impl Series {
+    pub fn colour(&self, palette: Palette) -> Color32 {
+        let opacity = match self.shape {
+            Shape::Band(_) if self.faint => 0.4 * FAINT,
+            Shape::Band(_) => BAND,
+            _ if self.faint => FAINT,
+            Shape::Bars { .. } => 0.6,
+            Shape::Threshold(_) => 0.45,
+            _ => 1.0,
+        };
+        palette.of(self.role).gamma_multiply(opacity)
+    }
+
+    /// The width of its lines, or the radius of its marks.
+    pub fn thickness(&self) -> f32 {
+        match (&self.shape, self.role) {
+            (Shape::Marks(_), Role::Guide) | (Shape::Line(_), Role::Ghost) => 1.8,
+            (Shape::Marks(_), _) => 3.0,
+            (Shape::Crosses(_), _) => 3.5,
+            (Shape::Threshold(_), _) => 1.0,
+            (Shape::Level(_), _) => 1.5,
+            (Shape::Instant(_), _) | (_, Role::Copy(_)) => 1.2,
+            _ if self.faint => 1.2,
+            _ => 2.4,
+        }
+    }
+}
+
+impl Figure {
+    /// One series of each name that needs a key.
+    pub fn legend(&self) -> Vec<&Series> {
+        let mut keys: Vec<&Series> = Vec::new();
+        let needs_key = |series: &&Series| !series.faint && !matches!(series.shape, Shape::Instant(_) | Shape::Rows(_));
+        for series in self.series.iter().filter(needs_key).filter(|_| self.blank.is_none()) {
+            if keys.iter().all(|earlier| earlier.name != series.name) {
+                keys.push(series);
+            }
+        }
+        keys
+    }
+
+    /// The height at which missing values are marked.
+    pub fn floor(&self) -> f64 {
+        emath::lerp(self.y.range[0]..=self.y.range[1], 0.04)
+    }
+
+    /// Where an instant's name goes, and whether that is to the left of its line.
+    pub fn caption_place(&self, x: f64) -> ([f64; 2], bool) {
+        let height =
+            emath::lerp(self.y.range[0]..=self.y.range[1], if self.y.scale == Scale::Log { 0.88 } else { 0.14 });
+        ([x, height], x > emath::lerp(self.x.range[0]..=self.x.range[1], 0.75))
+    }
+}

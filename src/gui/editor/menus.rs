@@ -1,0 +1,142 @@
+//! The editor's buttons, context menus, keys and hover text.
+
+use eframe::egui::{self, Button, Event, Key, Modifiers, Ui, vec2};
+
+use super::Editor;
+use super::edits::{self, Edit, GRID};
+use super::pointer::Hit;
+use crate::figure::network::Diagram;
+use crate::scenario::{Item, Kinded, number};
+
+impl Editor {
+    /// The edits of the Edit menu that `wanted` lets through.
+    pub fn entries(&self, ui: &mut Ui, is_template: bool, wanted: impl Fn(&Edit) -> bool) -> Option<Edit> {
+        let mut chosen = None;
+        for (label, shortcut, edit) in edits::listed().into_iter().filter(|(.., edit)| wanted(edit)) {
+            let keys = shortcut.map(|shortcut| ui.ctx().format_shortcut(&shortcut)).unwrap_or_default();
+            if ui
+                .add_enabled(edit.applies(is_template, &self.selection), Button::new(label).shortcut_text(keys))
+                .clicked()
+            {
+                chosen = Some(edit);
+            }
+        }
+        chosen
+    }
+
+    pub(super) fn buttons(&mut self, ui: &mut Ui, is_template: bool) -> Option<Edit> {
+        let buttons = [
+            ("+ Source", "Add a source (S), then drag from its ring to a node", Edit::AddSource(None)),
+            (
+                "+ Node",
+                "Add a node (N, or double-click). Drag from a ring to send the routes there onward",
+                Edit::AddNode(None),
+            ),
+            ("Tidy", "Automatic layout (L)", Edit::AutomaticLayout),
+            (
+                "Expand to edit",
+                "Replace the template by its sources and nodes. The result stays the same",
+                Edit::Expand,
+            ),
+            ("Fit", "Show the whole network (F)", Edit::Fit),
+            ("−", "Zoom out (Ctrl and the wheel)", Edit::Zoom(0.8)),
+            ("+", "Zoom in (Ctrl and the wheel). The wheel, or the middle button, pans", Edit::Zoom(1.25)),
+        ];
+        let mut chosen = None;
+        for (label, help, edit) in buttons.into_iter().filter(|(.., edit)| edit.applies(is_template, &self.selection)) {
+            let button = ui.small_button(label).on_hover_text(help);
+            if let Edit::Zoom(factor) = edit {
+                crate::gui::name_for_screen_readers(&button, if factor > 1.0 { "Zoom in" } else { "Zoom out" });
+            }
+            chosen = button.clicked().then_some(edit).or(chosen);
+        }
+        ui.checkbox(&mut self.locks_target, egui::RichText::new("Lock target").small())
+            .on_hover_text("A click makes a node the target. With this on, it only selects it.");
+        chosen
+    }
+
+    pub(super) fn context_menu(&mut self, ui: &mut Ui, is_template: bool) -> Option<Edit> {
+        let (hit, at) = self.menu;
+        let (own, shared): (_, fn(&Edit) -> bool) = match hit {
+            Hit::Port(item) | Hit::Body(item) => {
+                let label = if matches!(item, Item::Source(_)) { "Clear its route" } else { "End routes here" };
+                (vec![(label, Edit::Disconnect(item, None))], Edit::needs_selection)
+            }
+            Hit::Link(from, to) => (vec![("Disconnect", Edit::Disconnect(from, Some(to)))], |_| false),
+            Hit::Nothing => {
+                (vec![("Add a source here", Edit::AddSource(at)), ("Add a node here", Edit::AddNode(at))], |edit| {
+                    !edit.needs_selection() && !matches!(edit, Edit::AddSource(_) | Edit::AddNode(_))
+                })
+            }
+        };
+        let clicked =
+            own.into_iter().filter(|(label, _)| ui.add_enabled(!is_template, Button::new(*label)).clicked()).last();
+        if let Some((_, Edit::Disconnect(_, None))) = clicked {
+            self.selection = std::mem::take(&mut self.earlier_selection);
+        }
+        self.entries(ui, is_template, shared).or(clicked.map(|(_, edit)| edit))
+    }
+
+    pub(super) fn keys(&mut self, context: &egui::Context) -> Option<Edit> {
+        context.input_mut(|input| {
+            if !self.selection.is_empty() && input.consume_key(Modifiers::NONE, Key::Escape) {
+                self.selection.clear();
+            }
+            let by_event = input.events.iter().find_map(|event| match event {
+                Event::Copy => Some(Edit::Copy),
+                Event::Cut => Some(Edit::Cut),
+                Event::Paste(text) => Some(Edit::Paste(text.clone())),
+                _ => None,
+            });
+            let step = if input.modifiers.shift { 10.0 * GRID } else { 2.0 * GRID };
+            let arrows = [
+                (Key::ArrowLeft, -1.0, 0.0),
+                (Key::ArrowRight, 1.0, 0.0),
+                (Key::ArrowUp, 0.0, -1.0),
+                (Key::ArrowDown, 0.0, 1.0),
+            ];
+            let others = arrows
+                .map(|(key, x, y)| (key, Edit::Nudge(step * vec2(x, y))))
+                .into_iter()
+                .chain([(Key::Backspace, Edit::Delete)]);
+            let others = others
+                .filter(|_| !self.selection.is_empty())
+                .map(|(key, edit)| (egui::KeyboardShortcut::new(Modifiers::NONE, key), edit));
+            let listed = edits::listed().into_iter().filter_map(|(_, shortcut, edit)| Some((shortcut?, edit)));
+            by_event.or_else(|| {
+                listed.chain(others).find(|(shortcut, _)| input.consume_shortcut(shortcut)).map(|(_, edit)| edit)
+            })
+        })
+    }
+}
+
+pub fn describe(diagram: &Diagram, hit: Hit) -> Option<String> {
+    let Diagram { network, survey, .. } = diagram;
+    let (item, text) = match hit {
+        Hit::Port(Item::Source(_)) => return Some("Drag to the first node of its route".into()),
+        Hit::Port(Item::Node(_)) => {
+            return Some("Drag to the next node. If a source is selected, only its route goes there".into());
+        }
+        Hit::Link(..) | Hit::Nothing => return None,
+        Hit::Body(item @ Item::Node(index)) => {
+            let node = &network.nodes[index];
+            let [load, rate] = [survey.loads[index], node.service.mean_rate()].map(|value| number::rounded(value, 3));
+            let idle =
+                if survey.matters[index] { "" } else { "\nIt cannot affect the target, so it is not simulated." };
+            (
+                item,
+                format!(
+                    "{}\nIt holds {} cells, serves at rate {rate}, and is offered {load} of that.{idle}",
+                    node.name, node.capacity
+                ),
+            )
+        }
+        Hit::Body(item @ Item::Source(index)) => {
+            let source = &network.sources[index];
+            let (kind, rate) = (source.arrivals.kind(), number::rounded(source.arrivals.mean_rate(), 3));
+            let route = source.route.iter().take(12).map(String::as_str).collect::<Vec<_>>().join(" → ");
+            (item, format!("{}: {} × {kind} at rate {rate}\n{route}", source.name, source.count))
+        }
+    };
+    Some(survey.faults.get(&item).map_or(text.clone(), |fault| format!("{text}\n⚠ {fault}")))
+}

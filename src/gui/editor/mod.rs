@@ -1,0 +1,168 @@
+//! The canvas on which the network is shown, replayed and drawn.
+
+mod edits;
+mod menus;
+mod pointer;
+
+use std::rc::Rc;
+
+use eframe::egui::{self, Align, Align2, EventFilter, Layout, Pos2, Rect, RichText, Sense, Ui};
+use emath::TSTransform;
+
+pub use self::edits::Edit;
+use self::pointer::{Drag, Hit};
+use super::{Action, paint, plot, theme};
+use crate::figure::Role;
+use crate::figure::network::{Diagram, Moment, Sketch};
+use crate::scenario::{Item, Items, Scenario, Subject, Time, Topology, number};
+
+pub struct Editor {
+    pub selection: Items,
+    /// The selection before a context menu changed it.
+    earlier_selection: Items,
+    /// An item whose name field is to get the focus.
+    pub renaming: Option<Item>,
+    locks_target: bool,
+    /// With what it was made from.
+    diagram: Option<(Topology, Subject, Rc<Diagram>)>,
+    /// Absent while the view fits itself to the network.
+    camera: Option<TSTransform>,
+    area: Rect,
+    /// With where it began.
+    dragging: Option<(Pos2, Drag)>,
+    /// What the context menu is about, and where that is on the canvas.
+    menu: (Hit, Option<Pos2>),
+}
+
+/// The canvas in this frame.
+struct Canvas<'a> {
+    sketch: Sketch<'a>,
+    is_editable: bool,
+}
+
+/// What the run adds to the diagram.
+pub struct Live {
+    pub hot: Role,
+    pub moment: Option<Moment>,
+}
+
+impl Default for Editor {
+    fn default() -> Self {
+        Self {
+            selection: Items::new(),
+            earlier_selection: Items::new(),
+            renaming: None,
+            locks_target: false,
+            diagram: None,
+            camera: None,
+            area: Rect::ZERO,
+            dragging: None,
+            menu: (Hit::Nothing, None),
+        }
+    }
+}
+
+pub fn canvas_id() -> egui::Id {
+    egui::Id::unique("canvas")
+}
+
+impl Editor {
+    /// The draft's diagram. A template whose numbers are out of range keeps the one before.
+    pub fn diagram(&mut self, draft: &Scenario) -> Option<Rc<Diagram>> {
+        let is_current = matches!(&self.diagram, Some((topology, subject, _)) if *topology == draft.topology && *subject == draft.measure.subject);
+        if !is_current && (matches!(draft.topology, Topology::Listed(_)) || draft.validate().is_ok()) {
+            let diagram = Diagram::new(draft.network().into_owned(), &draft.measure.subject);
+            self.selection.retain(|&item| diagram.network.has(item));
+            self.diagram = Some((draft.topology.clone(), draft.measure.subject.clone(), diagram.into()));
+        }
+        self.diagram.as_ref().map(|(.., diagram)| Rc::clone(diagram))
+    }
+
+    /// Where an item is on the screen, outside an overview.
+    #[cfg(test)]
+    pub fn rect_of(&self, item: Item) -> Option<Rect> {
+        let (.., diagram) = self.diagram.as_ref()?;
+        Some(diagram.place(self.area, self.camera.or(Some(diagram.fit(self.area)))).boxes[diagram.layout.index(item)])
+    }
+
+    /// `is_large` is for the view in which drawing comes first.
+    pub fn show(&mut self, ui: &mut Ui, draft: &mut Scenario, live: Live, is_large: bool, actions: &mut Vec<Action>) {
+        let Some(diagram) = self.diagram(draft) else { return };
+        let is_editable = draft.listed().is_some();
+        let moment = live.moment.filter(|moment| {
+            (moment.picture.queues.len(), moment.picture.active.len())
+                == (diagram.network.nodes.len(), diagram.network.sources.len())
+        });
+        let pressed = self.header(ui, draft, moment.as_ref(), actions);
+
+        let area = ui.available_rect_before_wrap();
+        ui.advance_cursor_after_rect(area);
+        self.camera.take_if(|_| (self.area.size() - area.size()).length() > 60.0);
+        self.area = area;
+        let response = ui.interact(area, canvas_id(), Sense::click_and_drag());
+        super::name_for_screen_readers(&response, "Network diagram");
+        if response.is_pointer_button_down_on() || response.clicked() {
+            response.request_focus();
+        }
+        let has_selection = !self.selection.is_empty();
+        let filter = EventFilter {
+            horizontal_arrows: has_selection,
+            vertical_arrows: has_selection,
+            escape: has_selection,
+            tab: false,
+        };
+        ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
+
+        let is_overview = diagram.suits_overview() && !(is_large && is_editable);
+        let placement = &diagram.place(area, self.camera.or_else(|| (!is_overview).then(|| diagram.fit(area))));
+        let (selection, moment) = (&self.selection.clone(), moment.as_ref());
+        let hot = moment.map_or(live.hot, |moment| moment.laws.1);
+        let sketch = Sketch { diagram: &diagram, placement, palette: theme::palette(ui), hot, moment, selection };
+        let (mut drawing, canvas) = (sketch.drawing(), Canvas { sketch, is_editable });
+        let hovered =
+            response.hover_pos().filter(|_| !response.dragged()).map_or(Hit::Nothing, |pointer| canvas.hit(pointer));
+        canvas.draw_ports(&mut drawing, hovered);
+        if placement.boxes.is_empty() {
+            let advice = "Add a source and a node, then drag from the source's ring to the node.";
+            drawing.text(area.center(), Align2::CENTER_CENTER, advice, 14.0, ui.visuals().weak_text_color());
+        }
+
+        self.scroll(&canvas, &response);
+        let mut edits =
+            vec![pressed, self.click(&canvas, &response, draft), self.drag(&canvas, &response, draft, &mut drawing)];
+        response.context_menu(|ui| edits.push(self.context_menu(ui, !is_editable)));
+        if super::keys_are_free(ui.ctx()) && (is_large || response.has_focus()) {
+            edits.push(self.keys(ui.ctx()));
+        }
+        actions.extend(edits.into_iter().flatten().map(Action::Edit));
+        paint::paint(&ui.painter_at(area), drawing);
+        menus::describe(&diagram, hovered).map(|text| response.on_hover_text_at_pointer(text));
+    }
+
+    fn header(
+        &mut self,
+        ui: &mut Ui,
+        draft: &mut Scenario,
+        moment: Option<&Moment>,
+        actions: &mut Vec<Action>,
+    ) -> Option<Edit> {
+        let header = ui.horizontal(|ui| {
+            let pressed = self.buttons(ui, draft.listed().is_none());
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                plot::menu(ui, "network", true, actions);
+                if let Some(Moment { sample, laws: (laws, role), .. }) = moment {
+                    let when = match draft.time {
+                        Time::Slotted => format!("slot {}", sample.time),
+                        Time::Continuous => format!("time {}", number::rounded(sample.time, 3)),
+                    };
+                    ui.add(
+                        egui::Label::new(RichText::new(format!("{when}: {laws}")).color(theme::colour(ui, *role)))
+                            .truncate(),
+                    );
+                }
+            });
+            pressed
+        });
+        header.inner
+    }
+}

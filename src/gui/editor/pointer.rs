@@ -1,0 +1,207 @@
+//! Clicks and drags on the canvas.
+
+use eframe::egui::{CursorIcon, PointerButton, Pos2, Rect, Response, Vec2};
+use eframe::epaint::CubicBezierShape;
+
+use super::edits::{self, Edit};
+use super::{Canvas, Editor};
+use crate::figure::Role;
+use crate::figure::drawing::{Drawing, Mark, Pen};
+use crate::scenario::{Item, Scenario, Subject};
+
+/// In points.
+const REACH: f32 = 9.0;
+const PORT_RADIUS: f32 = 4.5;
+/// Below this zoom the ports would cover the boxes.
+const PORT_ZOOM: f32 = 0.4;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Hit {
+    /// Where a link is pulled out of an item.
+    Port(Item),
+    Body(Item),
+    Link(Item, usize),
+    Nothing,
+}
+
+pub enum Drag {
+    /// Each item with its place on the canvas as the drag began.
+    Move(Vec<(Item, Pos2)>),
+    Connect(Item),
+    Select,
+    Pan,
+}
+
+impl Canvas<'_> {
+    fn boxes(&self) -> impl Iterator<Item = (Item, Rect)> {
+        self.sketch.diagram.network.items().zip(self.sketch.placement.boxes.iter().copied())
+    }
+
+    fn has_ports(&self) -> bool {
+        self.is_editable && self.sketch.placement.camera.is_some_and(|camera| camera.scaling >= PORT_ZOOM)
+    }
+
+    pub fn hit(&self, pointer: Pos2) -> Hit {
+        let port =
+            self.boxes().filter(|(_, rect)| self.has_ports() && rect.right_center().distance(pointer) <= REACH).last();
+        let body = || self.boxes().filter(|(_, rect)| rect.expand(3.0).contains(pointer)).last();
+        let is_on = |&&(from, to): &&(Item, usize)| {
+            let points = self.sketch.curve(from, to);
+            let curve =
+                CubicBezierShape::from_points_stroke(points, false, Default::default(), eframe::egui::Stroke::NONE);
+            Rect::from_points(&points).expand(REACH).contains(pointer)
+                && (0..=64).any(|step| curve.sample(step as f32 / 64.0).distance(pointer) <= REACH)
+        };
+        let link = || self.sketch.diagram.survey.links.keys().filter(|_| self.is_editable).find(is_on);
+        (port.map(|(item, _)| Hit::Port(item)))
+            .or_else(|| body().map(|(item, _)| Hit::Body(item)))
+            .or_else(|| link().map(|&(from, to)| Hit::Link(from, to)))
+            .unwrap_or(Hit::Nothing)
+    }
+
+    pub fn draw_ports(&self, drawing: &mut Drawing, hovered: Hit) {
+        let palette = self.sketch.palette;
+        for (item, rect) in
+            self.boxes().filter(|(_, rect)| self.has_ports() && self.sketch.placement.area.intersects(*rect))
+        {
+            let (radius, fill) = if hovered == Hit::Port(item) {
+                (1.4 * PORT_RADIUS, palette.selection())
+            } else {
+                (PORT_RADIUS, palette.paper())
+            };
+            drawing.add(Mark::Dot {
+                centre: rect.right_center(),
+                radius,
+                fill,
+                pen: Pen::new(1.2, palette.of(Role::Guide)),
+            });
+        }
+    }
+
+    pub fn on_canvas(&self, pointer: Pos2) -> Option<Pos2> {
+        self.sketch.placement.camera.map(|camera| camera.inverse() * pointer)
+    }
+}
+
+impl Editor {
+    pub(super) fn click(&mut self, canvas: &Canvas<'_>, response: &Response, draft: &mut Scenario) -> Option<Edit> {
+        let pointer = response.interact_pointer_pos().filter(|_| response.clicked() || response.secondary_clicked())?;
+        let (hit, adds) =
+            (canvas.hit(pointer), response.ctx.input(|input| input.modifiers.command || input.modifiers.shift));
+        self.menu = (hit, canvas.on_canvas(pointer));
+        match hit {
+            Hit::Port(item) | Hit::Body(item) if adds => self.selection = &self.selection ^ &[item].into(),
+            // A menu may be about this node's part in the routes of the selected sources.
+            Hit::Port(item) | Hit::Body(item) if response.secondary_clicked() => {
+                self.earlier_selection = self.selection.clone();
+                if !self.selection.contains(&item) {
+                    self.selection = [item].into();
+                }
+            }
+            Hit::Port(item) | Hit::Body(item) => {
+                self.selection = [item].into();
+                if !self.locks_target && matches!(draft.measure.subject, Subject::Node(_)) {
+                    draft.measure.subject.aim_at(item, &canvas.sketch.diagram.network);
+                }
+                return (response.double_clicked() && canvas.is_editable).then_some(Edit::Rename);
+            }
+            Hit::Nothing if response.double_clicked() => {
+                self.camera = canvas.sketch.placement.camera;
+                return Some(Edit::AddNode(self.menu.1));
+            }
+            Hit::Nothing if response.clicked() && !adds => self.selection.clear(),
+            Hit::Nothing | Hit::Link(..) => {}
+        }
+        None
+    }
+
+    fn begin_drag(&mut self, canvas: &Canvas<'_>, response: &Response, origin: Pos2) -> Drag {
+        let (diagram, camera) = (canvas.sketch.diagram, canvas.sketch.placement.camera);
+        let drag = match canvas.hit(origin) {
+            _ if !response.dragged_by(PointerButton::Primary) || !canvas.is_editable => Drag::Pan,
+            Hit::Port(item) => Drag::Connect(item),
+            Hit::Body(item) if camera.is_some() => {
+                if !self.selection.contains(&item) {
+                    self.selection = [item].into();
+                }
+                Drag::Move(self.selection.iter().map(|&item| (item, diagram.centre(item))).collect())
+            }
+            _ => return Drag::Select,
+        };
+        // The view must not refit itself under the pointer.
+        self.camera = camera;
+        drag
+    }
+
+    /// Adds what shows of a drag to `drawing`.
+    pub(super) fn drag(
+        &mut self,
+        canvas: &Canvas<'_>,
+        response: &Response,
+        draft: &mut Scenario,
+        drawing: &mut Drawing,
+    ) -> Option<Edit> {
+        let (context, palette) = (&response.ctx, canvas.sketch.palette);
+        if let Some(origin) = context.input(|input| input.pointer.press_origin()).filter(|_| response.drag_started()) {
+            self.dragging = Some((origin, self.begin_drag(canvas, response, origin)));
+        }
+        let (origin, drag) = self.dragging.take().filter(|_| response.dragged() || response.drag_stopped())?;
+        let pointer = response.interact_pointer_pos()?;
+        match &drag {
+            Drag::Pan => {
+                context.set_cursor_icon(CursorIcon::Grabbing);
+                self.camera.iter_mut().for_each(|camera| camera.translation += response.drag_delta());
+            }
+            Drag::Move(items) if response.dragged() => {
+                let (by, network) = (canvas.on_canvas(pointer)? - canvas.on_canvas(origin)?, draft.listed()?);
+                edits::pin(canvas.sketch.diagram, network);
+                for &(item, start) in items.iter().filter(|(item, _)| canvas.sketch.diagram.network.has(*item)) {
+                    network.set_spot(item, Some(edits::spot(start + by)));
+                }
+            }
+            Drag::Move(_) => {}
+            &Drag::Connect(from) => {
+                drawing.add(Mark::Line {
+                    points: vec![origin, pointer],
+                    pen: Pen::new(2.0, palette.text()),
+                    dash: Some(6.0),
+                });
+                if let Hit::Port(Item::Node(to)) | Hit::Body(Item::Node(to)) = canvas.hit(pointer)
+                    && from != Item::Node(to)
+                {
+                    drawing.outline(
+                        canvas.sketch.placement.boxes[to].expand(4.0),
+                        4.0,
+                        Pen::new(2.0, palette.of(Role::Exact)),
+                    );
+                    if response.drag_stopped() {
+                        return canvas.sketch.diagram.network.has(from).then_some(Edit::Connect(from, to));
+                    }
+                }
+            }
+            Drag::Select => {
+                let band = Rect::from_two_pos(origin, pointer);
+                drawing.add(Mark::Box {
+                    rect: band,
+                    rounding: 0.0,
+                    fill: palette.selection().gamma_multiply(0.2),
+                    pen: Pen::new(1.0, palette.selection()),
+                });
+                self.selection.retain(|_| context.input(|input| input.modifiers.command || input.modifiers.shift));
+                self.selection.extend(canvas.boxes().filter(|(_, rect)| band.intersects(*rect)).map(|(item, _)| item));
+            }
+        }
+        self.dragging = Some((origin, drag));
+        None
+    }
+
+    pub(super) fn scroll(&mut self, canvas: &Canvas<'_>, response: &Response) {
+        let Some(pointer) = response.hover_pos() else { return };
+        let (zoom, pan) = response.ctx.input(|input| (input.zoom_delta(), input.smooth_scroll_delta));
+        if zoom != 1.0 {
+            self.zoom(canvas.sketch.diagram, zoom, pointer);
+        } else if let Some(camera) = canvas.sketch.placement.camera.filter(|_| pan != Vec2::ZERO) {
+            self.camera.insert(camera).translation += pan;
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! The export dialog, and the writing that follows it.
+
+use std::path::{Path, PathBuf};
+
+use eframe::egui::{self, ColorImage, DragValue, Id, Modal, Ui};
+
+use super::dialog::{Answer, FileDialog, Request};
+use super::{Messages, folder_of};
+use crate::export::{self, Bundle, Format, Options};
+use crate::figure::Sheet;
+use crate::gui::background::Background;
+use crate::gui::document::Document;
+use crate::gui::theme;
+use crate::scenario::{Choice, number};
+
+#[derive(Default)]
+pub struct Exporter {
+    job: Option<Job>,
+    format: Format,
+    omits_scenario: bool,
+    last_path: Option<PathBuf>,
+    /// Each gives its news, or why it failed.
+    writing: Vec<Background<Result<String, String>>>,
+}
+
+struct Job {
+    bundle: Bundle,
+    /// A folder of everything, and not the bundle's first sheet alone.
+    is_whole: bool,
+    dialog: Option<FileDialog>,
+}
+
+impl Exporter {
+    pub fn begin(&mut self, bundle: Bundle, is_whole: bool) {
+        self.job = Some(Job { bundle, is_whole, dialog: None });
+    }
+
+    pub fn copy_picture(&mut self, context: &egui::Context, sheet: Sheet, options: Options) {
+        let clipboard = context.clone();
+        self.writing.push(Background::start(context, move |_| {
+            options.check()?;
+            let (size, pixels) = sheet.picture(&options)?;
+            clipboard.copy_image(ColorImage::from_rgba_unmultiplied(size, &pixels));
+            Ok("Copied the picture".into())
+        }));
+    }
+
+    pub fn show(
+        &mut self,
+        context: &egui::Context,
+        document: &Document,
+        options: &mut Options,
+        messages: &mut Messages,
+    ) {
+        self.writing.retain_mut(|writing| {
+            writing.poll();
+            match writing.outcome().cloned() {
+                None => return true,
+                Some(Ok(news)) => messages.news = Some(news),
+                Some(Err(cause)) => messages.error = Some(format!("The export failed: {cause}")),
+            }
+            false
+        });
+        let Some(mut job) = self.job.take() else { return };
+        let answer = match &mut job.dialog {
+            Some(dialog) => dialog.show(context),
+            None => self.ask_for_options(context, &mut job, document, options),
+        };
+        match answer {
+            Answer::Waiting => self.job = Some(job),
+            Answer::Cancelled => {}
+            Answer::Chosen(path) => {
+                (self.last_path, messages.news) = (Some(path.clone()), Some("Exporting…".into()));
+                job.bundle.scenario.take_if(|_| self.omits_scenario && !job.is_whole);
+                let (format, options) = (self.format, *options);
+                let write = move |_: &_| {
+                    write(&job.bundle, job.is_whole, &path, format, &options)
+                        .map(|()| format!("Wrote {}", path.display()))
+                };
+                self.writing.push(Background::start(context, write));
+            }
+        }
+    }
+
+    fn ask_for_options(
+        &mut self,
+        context: &egui::Context,
+        job: &mut Job,
+        document: &Document,
+        options: &mut Options,
+    ) -> Answer {
+        let sheet = job.bundle.sheets.first().filter(|_| !job.is_whole);
+        let modal = Modal::new(Id::unique("export")).show(context, |ui| {
+            ui.set_width(380.0);
+            ui.heading(sheet.map_or("Export all".into(), |sheet| format!("Export: {}", sheet.title())));
+            if sheet.is_some() {
+                ui.horizontal(|ui| {
+                    Format::ALL.iter().for_each(|&format| {
+                        drop(ui.radio_value(&mut self.format, format, format.word().to_uppercase()))
+                    })
+                });
+                let mut with_scenario = !self.omits_scenario;
+                ui.checkbox(&mut with_scenario, "Write the scenario beside it")
+                    .on_hover_text("Running that file gives the same numbers.");
+                self.omits_scenario = !with_scenario;
+            } else {
+                ui.label(
+                    "A new folder gets every figure in each format, the results, and the scenario that repeats them.",
+                );
+            }
+            let is_valid = fields(ui, options);
+            ui.horizontal(|ui| {
+                [ui.add_enabled(is_valid, egui::Button::new("Export…")).clicked(), ui.button("Cancel").clicked()]
+            })
+            .inner
+        });
+        if modal.inner[0] {
+            let (title, extension, new_name) = match sheet {
+                Some(sheet) => (
+                    "Export the figure",
+                    self.format.word(),
+                    format!("{}-{}.{}", document.stem(), sheet.name(), self.format.word()),
+                ),
+                None => ("Name the new folder", "", format!("{}-export", document.stem())),
+            };
+            let folder = folder_of(self.last_path.as_deref().or(document.path()));
+            job.dialog = Some(FileDialog::ask(context, Request { title, extension, folder, new_name: Some(new_name) }));
+        }
+        if modal.inner[1] || modal.should_close() { Answer::Cancelled } else { Answer::Waiting }
+    }
+}
+
+/// Returns whether they are valid.
+fn fields(ui: &mut Ui, options: &mut Options) -> bool {
+    ui.horizontal(|ui| {
+        let [width, height] = &mut options.millimetres;
+        let fields = [
+            ("Width", DragValue::new(width), " mm"),
+            ("Height", DragValue::new(height), " mm"),
+            ("PNG", DragValue::new(&mut options.dpi), " dpi"),
+        ];
+        for (label, field, unit) in fields {
+            let label = ui.label(label);
+            ui.add(field.suffix(unit).custom_parser(|text| number::parse(text).ok())).labelled_by(label.id);
+        }
+    });
+    ui.checkbox(&mut options.decimal_comma, "CSV with decimal commas and semicolons");
+    options.check().inspect_err(|cause| drop(ui.colored_label(theme::error_colour(ui), cause))).is_ok()
+}
+
+fn write(bundle: &Bundle, is_whole: bool, path: &Path, format: Format, options: &Options) -> Result<(), String> {
+    let Some(sheet) = bundle.sheets.first().filter(|_| !is_whole) else { return bundle.write(path, options) };
+    // A typed extension says what the user wants more recently than the dialog did.
+    let extension = path.extension().unwrap_or_default();
+    let format =
+        Format::ALL.iter().copied().find(|format| extension.eq_ignore_ascii_case(format.word())).unwrap_or(format);
+    sheet.write(path, format, options)?;
+    bundle
+        .scenario
+        .iter()
+        .try_for_each(|scenario| export::write_scenario(&path.with_added_extension("scenario.toml"), scenario))
+}

@@ -1,0 +1,231 @@
+//! Opening and saving, and the questions that they raise.
+
+mod chooser;
+mod dialog;
+mod exporting;
+mod recovery;
+
+use std::path::{Path, PathBuf};
+
+use eframe::egui::{self, Id, Modal, ViewportCommand};
+
+use self::dialog::{Answer, FileDialog, Request};
+pub use self::exporting::Exporter;
+use self::recovery::{Keeper, Orphan, Slot};
+use super::document::Document;
+use crate::scenario::{Scenario, ScenarioFile};
+
+/// What the user can ask of the file.
+#[derive(Clone, Debug)]
+pub enum FileAction {
+    New(Box<Scenario>),
+    Open,
+    OpenPath(PathBuf),
+    OpenBuiltIn(&'static str),
+    Save,
+    SaveAs,
+    Quit,
+}
+
+#[derive(Default)]
+pub struct Files {
+    dialog: Option<(FileDialog, Purpose)>,
+    question: Option<Question>,
+    keeper: Option<Keeper>,
+    may_close: bool,
+    pub messages: Messages,
+    /// A document that is to replace the present one.
+    pub opened: Option<Document>,
+    /// A file that has just been opened or saved.
+    pub used: Option<PathBuf>,
+}
+
+#[derive(Default)]
+pub struct Messages {
+    /// For the status bar.
+    pub news: Option<String>,
+    /// It must be acknowledged.
+    pub error: Option<String>,
+}
+
+enum Purpose {
+    Open,
+    /// With what the save was making way for.
+    Save(Option<FileAction>),
+}
+
+enum Question {
+    /// The action would drop unsaved edits.
+    Unsaved(FileAction),
+    /// Saving would overwrite someone else's changes.
+    Stale(Option<FileAction>),
+    Recover(Box<Orphan>),
+}
+
+/// Returns the answer that was clicked. Escape gives the last.
+fn ask<'a>(context: &egui::Context, question: &str, answers: &[&'a str]) -> Option<&'a str> {
+    let modal = Modal::new(Id::unique(answers)).show(context, |ui| {
+        ui.set_max_width(520.0);
+        ui.label(question);
+        ui.add_space(6.0);
+        ui.horizontal(|ui| {
+            answers.iter().fold(None, |clicked, &answer| ui.button(answer).clicked().then_some(answer).or(clicked))
+        })
+        .inner
+    });
+    modal.inner.or(answers.last().copied().filter(|_| modal.should_close()))
+}
+
+impl Files {
+    /// `storage` is where unsaved edits are kept.
+    pub fn new(storage: Option<&Path>) -> Self {
+        let Some(folder) = storage.map(|storage| storage.join("unsaved")) else { return Self::default() };
+        let mut files =
+            Self { question: Orphan::find(&folder).map(|orphan| Question::Recover(orphan.into())), ..Self::default() };
+        match Slot::new(&folder) {
+            Ok(slot) => files.keeper = Some(Keeper::new(slot)),
+            Err(error) => files.messages.news = Some(cannot_keep(&error)),
+        }
+        files
+    }
+
+    /// Call it when the document has changed.
+    pub fn keep_safe(&self, document: &Document) {
+        self.keeper
+            .iter()
+            .for_each(|keeper| keeper.keep(Some(document).filter(|document| document.has_unsaved_edits())));
+    }
+
+    pub fn handle(&mut self, context: &egui::Context, action: FileAction, document: &mut Document) {
+        let would_lose = match action {
+            FileAction::Save | FileAction::SaveAs => false,
+            FileAction::Quit => document.has_unsaved_edits(),
+            _ => document.has_unsaved_work(),
+        };
+        if would_lose {
+            self.question = Some(Question::Unsaved(action));
+        } else {
+            self.carry_out(context, action, document);
+        }
+    }
+
+    fn carry_out(&mut self, context: &egui::Context, action: FileAction, document: &mut Document) {
+        match action {
+            FileAction::New(scenario) => self.opened = Some(Document::untitled(*scenario)),
+            FileAction::Open => self.ask_for_path(context, Purpose::Open, document),
+            FileAction::OpenPath(path) => self.open(ScenarioFile::open(&path)),
+            FileAction::OpenBuiltIn(name) => {
+                ScenarioFile::built_in(name).into_iter().for_each(|file| self.open(Ok(file)))
+            }
+            FileAction::Save => self.save(context, document, None),
+            FileAction::SaveAs => self.ask_for_path(context, Purpose::Save(None), document),
+            FileAction::Quit => {
+                self.may_close = true;
+                self.keeper.take().inspect(|keeper| keeper.keep(None));
+                context.send_viewport_cmd(ViewportCommand::Close);
+            }
+        }
+    }
+
+    fn ask_for_path(&mut self, context: &egui::Context, purpose: Purpose, document: &Document) {
+        let (title, new_name) = match purpose {
+            Purpose::Open => ("Open a scenario", None),
+            Purpose::Save(_) => ("Save the scenario", Some(format!("{}.toml", document.stem()))),
+        };
+        let request = Request { title, extension: "toml", folder: folder_of(document.path()), new_name };
+        self.dialog.get_or_insert_with(|| (FileDialog::ask(context, request), purpose));
+    }
+
+    fn open(&mut self, file: Result<ScenarioFile, crate::ScenarioError>) {
+        match file.and_then(Document::open) {
+            Ok(document) => (self.used, self.opened) = (document.file.path.clone(), Some(document)),
+            Err(error) => self.messages.error = Some(error.to_string()),
+        }
+    }
+
+    fn save(&mut self, context: &egui::Context, document: &mut Document, then: Option<FileAction>) {
+        match document.file.path.clone() {
+            Some(_) if document.is_stale() => self.question = Some(Question::Stale(then)),
+            Some(path) => self.write(context, document, &path, then),
+            None => self.ask_for_path(context, Purpose::Save(then), document),
+        }
+    }
+
+    fn write(&mut self, context: &egui::Context, document: &mut Document, path: &Path, then: Option<FileAction>) {
+        self.messages.error = document.save_as(path).err();
+        if self.messages.error.is_none() {
+            (self.messages.news, self.used) = (Some(format!("Saved {}", path.display())), Some(path.into()));
+            self.keep_safe(document);
+            then.into_iter().for_each(|action| self.carry_out(context, action, document));
+        }
+    }
+
+    /// Draws whichever dialog is open, and takes a file that is dropped on the window.
+    pub fn show(&mut self, context: &egui::Context, document: &mut Document) {
+        if context.input(|input| input.viewport().close_requested()) && document.has_unsaved_edits() && !self.may_close
+        {
+            context.send_viewport_cmd(ViewportCommand::CancelClose);
+            self.question = Some(Question::Unsaved(FileAction::Quit));
+        }
+        if let Some(path) = context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned())) {
+            self.handle(context, FileAction::OpenPath(path), document);
+        }
+        if let Some(error) = self.keeper.as_ref().and_then(|keeper| keeper.failures.try_recv().ok()) {
+            self.messages.news = Some(cannot_keep(&error));
+        }
+        self.show_dialog(context, document);
+        self.show_question(context, document);
+        self.messages.error.take_if(|error| ask(context, error, &["OK"]).is_some());
+    }
+
+    fn show_dialog(&mut self, context: &egui::Context, document: &mut Document) {
+        let Some((mut dialog, purpose)) = self.dialog.take() else { return };
+        match (dialog.show(context), purpose) {
+            (Answer::Waiting, purpose) => self.dialog = Some((dialog, purpose)),
+            (Answer::Cancelled, _) => {}
+            (Answer::Chosen(path), Purpose::Open) => self.open(ScenarioFile::open(&path)),
+            (Answer::Chosen(path), Purpose::Save(then)) => self.write(context, document, &path, then),
+        }
+    }
+
+    fn show_question(&mut self, context: &egui::Context, document: &mut Document) {
+        let Some(question) = self.question.take() else { return };
+        let (text, answers) = match &question {
+            Question::Unsaved(_) => {
+                (format!("{} has edits that are not saved.", document.stem()), ["Save", "Discard", "Cancel"])
+            }
+            Question::Stale(_) => (
+                format!("{} has changed on disk since it was opened.", document.stem()),
+                ["Overwrite", "Save As…", "Cancel"],
+            ),
+            Question::Recover(orphan) => (
+                format!("Edits to {} were not saved when rarelab last stopped.", orphan.document.stem()),
+                ["Restore", "Discard", "Later"],
+            ),
+        };
+        match (ask(context, &text, &answers), question, document.file.path.clone()) {
+            (None, question, _) => self.question = Some(question),
+            (Some("Save"), Question::Unsaved(action), _) => self.save(context, document, Some(action)),
+            (Some("Discard"), Question::Unsaved(action), _) => self.carry_out(context, action, document),
+            (Some("Overwrite"), Question::Stale(then), Some(path)) => self.write(context, document, &path, then),
+            (Some("Save As…"), Question::Stale(then), _) => self.ask_for_path(context, Purpose::Save(then), document),
+            (Some("Restore"), Question::Recover(orphan), _) => {
+                (self.keeper, self.opened) = (Some(Keeper::new(orphan.slot)), Some(orphan.document))
+            }
+            (Some("Discard"), Question::Recover(orphan), _) => {
+                self.messages.error = orphan.slot.clear().err().map(|error| error.to_string())
+            }
+            _ => {}
+        }
+    }
+}
+
+fn cannot_keep(error: &std::io::Error) -> String {
+    format!("Unsaved edits would not survive a crash, because they cannot be stored: {error}")
+}
+
+/// The folder that holds `path`, or else the working one.
+fn folder_of(path: Option<&Path>) -> PathBuf {
+    let parent = path.and_then(|path| Some(std::path::absolute(path).ok()?.parent()?.to_owned()));
+    parent.or_else(|| std::env::current_dir().ok()).unwrap_or_default()
+}

@@ -1,0 +1,125 @@
+//! The menu bar, and its shortcuts.
+
+use eframe::egui::{self, Button, Key, KeyboardShortcut, Modifiers, Ui};
+
+use super::Action;
+use super::app::App;
+use super::files::FileAction;
+use super::plots::View;
+use crate::scenario::{Scenario, ScenarioFile, Topology, built_in};
+
+type Entry = (&'static str, KeyboardShortcut, Action);
+
+/// The names and titles of the built-in scenarios.
+pub fn built_ins() -> Vec<(&'static str, String)> {
+    let titled = |&(name, text): &(&'static str, &str)| {
+        Some((name, ScenarioFile::from_text(name, text).parse_unchecked().ok()?.title))
+    };
+    built_in::ALL.iter().filter_map(titled).collect()
+}
+
+fn command(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND, key)
+}
+
+fn shifted(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, key)
+}
+
+fn file_entries() -> [Entry; 6] {
+    [
+        ("New", command(Key::N), Action::File(FileAction::New(Scenario::blank().into()))),
+        ("Open…", command(Key::O), Action::File(FileAction::Open)),
+        ("Save", command(Key::S), Action::File(FileAction::Save)),
+        ("Save As…", shifted(Key::S), Action::File(FileAction::SaveAs)),
+        ("Export all…", command(Key::E), Action::Export(None)),
+        ("Quit", command(Key::Q), Action::File(FileAction::Quit)),
+    ]
+}
+
+fn history_entries() -> [Entry; 2] {
+    [("Undo", command(Key::Z), Action::Undo), ("Redo", shifted(Key::Z), Action::Redo)]
+}
+
+/// Call it before any field sees the keys.
+pub fn shortcuts(context: &egui::Context) -> Option<Action> {
+    if context.memory(|memory| memory.top_modal_layer().is_some()) {
+        return None;
+    }
+    // A shortcut also matches with Shift held, so those that need it, which are listed later, go first.
+    let entries = [("Redo", command(Key::Y), Action::Redo)].into_iter().chain(file_entries()).chain(history_entries());
+    entries
+        .rev()
+        .find(|(_, shortcut, _)| context.input_mut(|input| input.consume_shortcut(shortcut)))
+        .map(|(.., action)| action)
+}
+
+fn entry(ui: &mut Ui, (label, shortcut, action): Entry, enabled: bool) -> Option<Action> {
+    ui.add_enabled(enabled, Button::new(label).shortcut_text(ui.ctx().format_shortcut(&shortcut)))
+        .clicked()
+        .then_some(action)
+}
+
+impl App {
+    pub(super) fn menus(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        ui.menu_button("File", |ui| self.file_menu(ui, actions));
+        ui.menu_button("Edit", |ui| {
+            let possible = [self.document.history.can_undo(), self.document.history.can_redo()];
+            actions.extend(
+                history_entries().into_iter().zip(possible).filter_map(|(own, enabled)| entry(ui, own, enabled)),
+            );
+            ui.separator();
+            let is_template = !matches!(self.document.draft.topology, Topology::Listed(_));
+            actions.extend(self.editor.entries(ui, is_template, |_| true).map(Action::Edit));
+        });
+        ui.menu_button("Scenarios", |ui| {
+            egui::ScrollArea::vertical().min_scrolled_height(ui.ctx().content_rect().height() - 60.0).show(ui, |ui| {
+                let clicked = self.built_ins.iter().filter(|(_, title)| ui.button(title).clicked());
+                actions.extend(clicked.map(|(name, _)| Action::File(FileAction::OpenBuiltIn(name))));
+            });
+        });
+        ui.menu_button("View", |ui| self.view_menu(ui, actions));
+    }
+
+    fn file_menu(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        let [new, open, rest @ ..] = file_entries();
+        actions.extend(entry(ui, new, true));
+        ui.menu_button("New from a template", |ui| {
+            for (label, name) in built_in::TEMPLATES {
+                if ui.button(*label).clicked()
+                    && let Some(Ok(scenario)) = ScenarioFile::built_in(name).map(|file| file.parse(&[]))
+                {
+                    actions.push(Action::File(FileAction::New(
+                        Scenario { title: (*label).into(), notes: String::new(), ..scenario }.into(),
+                    )));
+                }
+            }
+        });
+        actions.extend(entry(ui, open, true));
+        ui.add_enabled_ui(!self.preferences.recent.is_empty(), |ui| {
+            ui.menu_button("Open recent", |ui| {
+                let clicked =
+                    self.preferences.recent.iter().filter(|path| ui.button(path.display().to_string()).clicked());
+                actions.extend(clicked.map(|path| Action::File(FileAction::OpenPath(path.clone()))));
+            })
+        });
+        ui.separator();
+        actions.extend(rest.into_iter().filter_map(|own| entry(ui, own, true)));
+    }
+
+    fn view_menu(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        for (view, label) in View::ALL {
+            if ui.radio(view == self.view, label).clicked() {
+                actions.push(Action::Show(view));
+            }
+        }
+        ui.separator();
+        for (theme, label) in [(egui::Theme::Light, "Light"), (egui::Theme::Dark, "Dark")] {
+            if ui.radio(ui.ctx().theme() == theme, label).clicked() {
+                ui.ctx().set_theme(theme);
+            }
+        }
+        ui.separator();
+        egui::gui_zoom::zoom_menu_buttons(ui);
+    }
+}

@@ -1,0 +1,139 @@
+//! The network editor.
+
+use super::*;
+use crate::gui::Action;
+use crate::scenario::Item::{self, Node, Source};
+
+impl Window {
+    fn blank() -> Self {
+        let mut window = Self::open("multiplexer", &["run.max_steps=1"]);
+        window.press(Key::N);
+        window
+    }
+
+    fn middle(&self, item: Item) -> Pos2 {
+        self.app().editor.rect_of(item).unwrap().center()
+    }
+
+    fn select(&mut self, item: Item, modifiers: Modifiers) {
+        self.click_at(self.middle(item), PointerButton::Primary, modifiers);
+    }
+
+    fn connect(&mut self, from: Item, to: usize) {
+        self.drag(self.app().editor.rect_of(from).unwrap().right_center(), self.middle(Node(to)));
+    }
+
+    fn key(&mut self, key: Key) {
+        self.0.key_press(key);
+        self.0.run_steps(3);
+    }
+
+    fn routes(&self) -> Vec<String> {
+        self.draft().network().sources.iter().map(|source| source.route.join(" ")).collect()
+    }
+
+    fn faults(&mut self) -> Vec<String> {
+        let draft = self.draft();
+        self.0.state_mut().editor.diagram(&draft).unwrap().survey.faults.values().cloned().collect()
+    }
+}
+
+#[test]
+fn a_network_is_drawn_run_undone_redone_saved_and_opened_again() {
+    let mut window = Window::blank();
+    ["+ Node", "+ Node", "+ Node", "+ Source", "+ Source"].into_iter().for_each(|label| window.click(label));
+    assert_eq!(window.faults(), ["empty route", "empty route", "unreachable target"]);
+    window.drag(window.middle(Node(2)), window.middle(Node(1)) + vec2(0.0, 130.0));
+    window.connect(Source(0), 0);
+    window.connect(Node(0), 1);
+    window.connect(Source(1), 0);
+    window.connect(Node(0), 2);
+    assert_eq!(window.routes(), ["node-1 node-2", "node-1 node-3"]);
+
+    window.select(Node(0), Modifiers::NONE);
+    window.fill("Service rate c", "3");
+    window.select(Node(2), Modifiers::NONE);
+    assert_eq!(window.draft().measure.subject, Subject::Node("node-3".into()));
+    let (drawn, first) = (window.draft(), window.finish());
+    assert_eq!(first.report.verdict, Verdict::Trusted);
+
+    (0..3).for_each(|_| window.press(Key::Z));
+    assert_eq!(window.routes(), ["node-1 node-2", "node-1 node-2"]);
+    (0..9).for_each(|_| window.press(Key::Z));
+    assert_eq!(window.draft(), Scenario::blank());
+    (0..12).for_each(|_| window.press(Key::Y));
+    assert_eq!(window.draft(), drawn);
+
+    let folder = tempfile::tempdir().unwrap();
+    window.press(Key::S);
+    window.choose(&folder.path().join("drawn"), "Save");
+    window.press(Key::N);
+    window.press(Key::O);
+    window.choose(&folder.path().join("drawn.toml"), "Open");
+    assert_eq!((window.draft(), estimate(&window.finish())), (drawn, estimate(&first)));
+}
+
+#[test]
+fn several_items_are_edited_duplicated_renamed_and_deleted_together() {
+    let mut window = Window::blank();
+    [Key::N, Key::N].into_iter().for_each(|key| window.key(key));
+    window.connect(Node(0), 1);
+    assert!(window.routes() == ["node-1 node-2"] && window.shows("a source was added"));
+    window.press(Key::A);
+    window.press(Key::D);
+    assert_eq!(window.routes(), ["node-1 node-2", "node-3 node-4"]);
+    window.fill("Capacity B", "77");
+    assert_eq!(window.draft().network().nodes.iter().map(|node| node.capacity).collect::<Vec<_>>(), [256, 256, 77, 77]);
+
+    window.select(Node(2), Modifiers::NONE);
+    window.key(Key::F2);
+    window.0.event(Event::Text("edge".into()));
+    window.0.run_steps(3);
+    assert_eq!((&*window.routes()[1], window.draft().measure.subject), ("edge node-4", Subject::Node("edge".into())));
+    window.select(Source(0), Modifiers::COMMAND);
+    window.key(Key::Delete);
+    assert_eq!(
+        (window.routes(), window.draft().measure.subject),
+        (vec!["node-4".into()], Subject::Node("node-4".into()))
+    );
+}
+
+#[test]
+fn a_cycle_and_an_overload_are_marked_and_a_link_can_be_cut() {
+    let mut window = Window::blank();
+    [Key::N, Key::N].into_iter().for_each(|key| window.key(key));
+    window.connect(Node(0), 1);
+    window.connect(Node(1), 0);
+    assert_eq!(window.faults(), ["in a cycle", "in a cycle"]);
+    window.click_at(
+        window.middle(Node(0)).lerp(window.middle(Node(1)), 0.5),
+        PointerButton::Secondary,
+        Modifiers::NONE,
+    );
+    window.click("Disconnect");
+    window.fill("Copies", "12");
+    assert_eq!((window.routes(), window.faults()), (vec!["node-1".into()], vec!["overloaded: 1.2".into()]));
+}
+
+#[test]
+fn expanding_a_template_and_moving_a_node_leave_the_result_alone() {
+    let mut window = Window::open("switch-level-2", &["run.precision=0.2"]);
+    let before = window.finish();
+    window.click("Expand to edit");
+    let after = window.finish();
+    assert!(window.draft().listed().is_some() && after.report.results == before.report.results);
+    window.drag(window.middle(Node(0)), window.middle(Node(0)) + vec2(40.0, 0.0));
+    assert!(window.draft().network().nodes[0].spot.is_some());
+    assert!(std::sync::Arc::ptr_eq(&window.finish().plan, &after.plan));
+}
+
+#[test]
+fn a_copied_part_is_pasted_under_new_names() {
+    let mut window = Window::open("mixed-sources", &["run.max_steps=1"]);
+    let (original, context) = (window.draft(), window.0.ctx.clone());
+    window.0.state_mut().carry_out(&context, Action::Edit(crate::gui::editor::Edit::Paste(original.to_toml())));
+    window.0.run_steps(3);
+    let pasted = window.draft().resolve().unwrap().network;
+    assert_eq!(pasted.nodes.len(), 2 * original.network().nodes.len());
+    assert!(pasted.sources.last().unwrap().route.iter().all(|node| node.ends_with("-2")));
+}

@@ -1,0 +1,138 @@
+//! Saving, recovering and exporting.
+
+use super::*;
+
+#[test]
+fn edits_are_saved_guarded_and_opened_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mine.toml");
+    let mut window = Window::open("mixed-sources", &["run.precision=0.3"]);
+    window.finish();
+    window.fill("Node name", "backbone");
+    window.press(Key::S);
+    window.fill("File name or path", path.to_str().unwrap());
+    window.click("Save");
+    let saved = Scenario::load(&path, &[]).unwrap();
+    assert_eq!((&saved, &saved.measure.subject), (&window.app().document.draft, &Subject::Node("backbone".into())));
+
+    window.fill("Copies", "13");
+    window.press(Key::O);
+    assert!(window.shows("edits that are not saved"));
+    window.click("Discard");
+    window.fill("File name or path", folder.path().join("absent.toml").to_str().unwrap());
+    window.click("Open");
+    assert!(window.shows("there is no such file") && window.app().document.draft != saved);
+    window.click("OK");
+
+    window.press(Key::O);
+    window.click("Discard");
+    window.click("mine.toml");
+    window.click("Open");
+    assert_eq!(window.app().document.draft, saved);
+}
+
+#[test]
+fn a_save_that_fails_or_would_overwrite_another_says_so_and_loses_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, text) = (folder.path().join("mine.toml"), include_str!("../../../tests/fixtures/format-1.toml"));
+    std::fs::write(&path, text).unwrap();
+    let mut window = Window::open(path.to_str().unwrap(), &[]);
+    window.fill("Copies", "0");
+    window.press(Key::S);
+    assert!(window.shows("Not saved") && std::fs::read_to_string(&path).unwrap() == text);
+    window.click("OK");
+    window.fill("Copies", "2");
+    std::fs::write(&path, format!("{text}# theirs")).unwrap();
+    window.press(Key::S);
+    assert!(window.shows("changed on disk"));
+    window.click("Save As…");
+    window.choose(&folder.path().join("absent/mine.toml"), "Save");
+    assert!(window.shows("Cannot save") && window.app().document.has_unsaved_edits());
+    assert!(std::fs::read_to_string(&path).unwrap().ends_with("# theirs"));
+}
+
+#[test]
+fn edits_outlive_a_window_that_never_closed() {
+    let storage = tempfile::tempdir().unwrap();
+    let open = || Window::with_storage("multiplexer", &["run.max_steps=1"], Some(storage.path()));
+    let mut first = open();
+    first.fill("Capacity B", "0");
+    assert!(!open().shows("were not saved"), "a window that is alive keeps its own edits");
+    let edited = first.draft();
+    drop(first);
+
+    let mut second = open();
+    second.click("Restore");
+    assert_eq!(second.draft(), edited);
+    second.press(Key::Q);
+    second.click("Discard");
+    drop(second);
+    assert!(!open().shows("were not saved"));
+}
+
+#[derive(Debug)]
+struct Dropped(std::path::PathBuf);
+
+impl eframe::egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
+
+#[test]
+fn a_dropped_file_opens_and_is_among_the_recent_ones_next_time() {
+    let storage = tempfile::tempdir().unwrap();
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1.toml");
+    let open = || Window::with_storage("multiplexer", &["run.max_steps=1"], Some(storage.path()));
+    let mut window = open();
+    window.0.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(path.clone())));
+    window.0.run_steps(3);
+    assert_eq!(window.draft(), Scenario::load(&path, &[]).unwrap());
+    assert_eq!(open().app().preferences.recent, [path]);
+}
+
+#[test]
+fn each_plot_exports_its_data() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::open("multiplexer", &["run.precision=0.1"]);
+    let snapshot = window.finish();
+    let mut export = |name: &str, series: &str| -> Vec<f64> {
+        let path = folder.path().join(format!("{name}.csv"));
+        [&format!("Menu of {name}"), "Export…", "Export…"].into_iter().for_each(|label| window.click(label));
+        window.choose(&path, "Save");
+        window.wait_to_show(&format!("{name}.csv"));
+        let rows = csv::Reader::from_path(path).unwrap().into_records().map(Result::unwrap);
+        rows.filter(|row| &row[0] == series).map(|row| row[3].parse().unwrap()).collect()
+    };
+    assert!((export("estimate", "estimate").last().unwrap() / estimate(&snapshot) - 1.0).abs() < 1e-13);
+    assert!(export("queue", "tilted").contains(&512.0));
+    assert!(export("likelihood-ratio", "tilt off").iter().all(|&ratio| ratio < 1e-7));
+    assert!((export("weights", "hits").iter().sum::<f64>() - 100.0).abs() < 1e-9);
+}
+
+#[test]
+fn a_run_that_was_stepped_by_hand_exports_a_scenario_that_repeats_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::open("multiplexer", &["run.precision=0"]);
+    window.0.state_mut().preferences.export.dpi = 50;
+    window.wait_for(|snapshot| snapshot.report.results[0].hits > 100);
+    window.click("Step");
+    assert!(window.wait_for(|snapshot| snapshot.stepped == 1).is_mid_round);
+    window.press(Key::E);
+    window.wait_to_show("Export all");
+    window.click("Export…");
+    window.choose(&folder.path().join("all"), "Save");
+    window.wait_to_show("Wrote");
+    let again =
+        crate::run(&Scenario::load(folder.path().join("all/resolved-scenario.toml"), &[]).unwrap(), None).unwrap();
+    let shown = window.wait_for(|_| true).report;
+    assert_eq!(
+        (again.results[0].estimate, again.results[0].std_error),
+        (shown.results[0].estimate, shown.results[0].std_error)
+    );
+    assert!(folder.path().join("all/network.pdf").exists());
+}

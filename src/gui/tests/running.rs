@@ -1,0 +1,151 @@
+//! Runs, and the fields that steer them.
+
+use super::*;
+
+#[test]
+fn it_opens_running_and_reaches_the_command_lines_digits() {
+    let mut window = Window::open("switch-level-4", &["run.precision=0.1"]);
+    let snapshot = window.finish();
+    let blind = crate::run(&window.app().document.draft, None).unwrap();
+    assert_eq!(snapshot.report.results[0].estimate, blind.results[0].estimate);
+    assert!(window.shows("trusted") && window.shows("× 10⁻⁷ ±") && window.shows("tilted load 3.69"));
+    assert!(snapshot.crude_histories[0].points().last().unwrap().steps >= snapshot.report.steps);
+}
+
+#[test]
+fn every_built_in_scenario_opens_from_the_menu_and_is_drawn() {
+    let mut window = Window::open("multiplexer", &[]);
+    for (name, _) in built_in::ALL.iter().rev() {
+        let scenario = Scenario::load(name, &[]).unwrap();
+        window.click("Scenarios");
+        window.click(&scenario.title);
+        window.wait_for(|snapshot| snapshot.plan.scenario == scenario && snapshot.report.results[0].hits > 0);
+        assert!(window.shows("estimate"), "{name}");
+    }
+}
+
+#[test]
+fn dragging_theta_restarts_the_run_and_leaves_a_ghost() {
+    let mut window = Window::open("multiplexer", &["run.max_steps=5e6", "run.precision=0.05"]);
+    let before = window.finish();
+    std::thread::sleep(crate::gui::runner::WORTH_REMEMBERING);
+    let rail = window.0.get_by_label("θ slider").rect();
+    let at = |share: f32| rail.left_center() + vec2(share * rail.width(), 0.0);
+    window.drag(at(0.33), at(0.9));
+    assert!(matches!(window.app().document.draft.method.strength, Strength::Scale(scale) if scale > 2.5));
+    let after = window.finish();
+    assert!(after.report.verdict == Verdict::Doubtful && estimate(&after) < estimate(&before));
+    assert!(window.shows("previous run"));
+
+    window.click("Use θ*");
+    assert_eq!(estimate(&window.finish()), estimate(&before));
+}
+
+#[test]
+fn an_invalid_edit_is_explained_and_the_results_stay() {
+    let mut window = Window::open("multiplexer", &["run.precision=0.1"]);
+    let before = window.finish();
+    for (text, cause) in [("many", "\"many\" is not a number"), ("0", "must be between 1 and")] {
+        window.fill("Capacity B", text);
+        assert!(window.shows(cause));
+        assert_eq!(estimate(window.app().runner.snapshot.as_ref().unwrap()), estimate(&before));
+    }
+    window.fill("Capacity B", "256");
+    window.fill("Load ρ", "1/8");
+    assert!(estimate(&window.finish()) > 1000.0 * estimate(&before) && !window.shows("must be"));
+}
+
+#[test]
+fn reset_step_pause_and_resume() {
+    let mut window = Window::open("switch-level-3", &["run.precision=0"]);
+    window.wait_for(|snapshot| snapshot.report.steps > 0);
+    window.click("Reset");
+    window.wait_for(|snapshot| snapshot.status == Status::Paused && snapshot.report.steps == 0);
+    assert!(window.shows("No cycle yet"));
+    for step in 1..=3 {
+        window.click("Step");
+        let snapshot = window.wait_for(|snapshot| snapshot.stepped == step);
+        assert_eq!(window.app().replay.playhead(&snapshot).cycle + 1, snapshot.cycles.len());
+    }
+    window.click("Resume");
+    window.wait_for(|snapshot| snapshot.status == Status::Running && snapshot.report.results[0].hits > 50);
+    window.click("Pause");
+    let paused = window.wait_for(|snapshot| snapshot.status == Status::Paused);
+    let playhead = window.app().replay.playhead(&paused);
+    window.0.run_steps(10);
+    assert_eq!(window.app().replay.playhead(&paused), playhead);
+}
+
+#[test]
+fn a_new_seed_gives_new_digits_and_a_blank_plot_offers_its_remedy() {
+    let mut window = Window::open("multiplexer", &["run.precision=0.1", "run.max_steps=2e6"]);
+    let before = window.finish();
+    window.click("New seed");
+    assert_ne!(estimate(&window.finish()), estimate(&before));
+    window.fill("Seed", "1");
+    window.pick("Estimator", "crude");
+    assert_eq!(window.finish().report.verdict, Verdict::NoHits);
+    window.0.get_all_by_label("Use importance sampling").next().unwrap().click();
+    window.0.run_steps(2);
+    assert_eq!(estimate(&window.finish()), estimate(&before));
+}
+
+#[test]
+fn a_finished_window_comes_to_rest() {
+    let mut window = Window::open("multiplexer", &["run.precision=0.2"]);
+    window.finish();
+    window.0.state_mut().replay.speed = 10.0;
+    assert!((0..200).any(|_| window.0.run_ok().is_some()));
+}
+
+#[test]
+fn the_exact_value_follows_edits_and_the_result_shown() {
+    let mut window = Window::open("consecutive-mm1k", &["run.precision=0.2"]);
+    window.wait_to_show("2.1957");
+    window.pick("Result shown", "Cycle chance γₙ");
+    window.wait_to_show("1.09455 × 10⁻⁸");
+    window.fill("Cells lost in a row n", "8");
+    window.wait_to_show("7.14620 × 10⁻⁶");
+    window.pick("Quantity", "loss-ratio");
+    window.pick("Arrivals", "erlang");
+    window.wait_to_show("none for this model");
+    assert_eq!(window.finish().report.results[0].name, "loss-ratio");
+}
+
+#[test]
+fn a_long_exact_solution_can_be_cancelled() {
+    let mut window = Window::open(
+        "multiplexer",
+        &["source.1.count=50", "source.1.arrivals.load=0.015", "node.1.capacity=350", "run.max_steps=1"],
+    );
+    window.finish();
+    window.click("Cancel");
+    window.wait_to_show("Solve");
+}
+
+#[test]
+fn multipliers_switch_and_time_can_be_edited() {
+    let mut window = Window::open("md1k", &["run.precision=0.1", "run.max_steps=3e6"]);
+    window.finish();
+    window.pick("Form of tilt", "multipliers");
+    window.fill("traffic: mean time ×", "0,5");
+    window.pick("Switch at", "never");
+    let snapshot = window.finish();
+    assert!(window.shows("tilted load 2") && snapshot.report.warnings[0].contains("did not end"));
+    window.pick("Form of tilt", "exponential");
+    window.pick("Time", "slotted");
+    assert!(window.finish().plan.is_surely_zero && window.shows("Cell chance p"));
+}
+
+#[test]
+fn the_comparison_shows_that_only_dynamic_tilting_has_both_losses_and_cycles() {
+    let mut window = Window::open("mm1k", &["run.precision=0.3"]);
+    let portraits = crate::run::Portraits::of(&window.finish().plan).unwrap();
+    let outcomes: Vec<(bool, u64)> =
+        portraits.panels.iter().map(|(panel, _)| (panel.trace.last().losses > 0.0, panel.cycles_ended)).collect();
+    assert!(matches!(outcomes[..], [(false, 100..), (false, 5..), (true, ..20), (true, 2..)]), "{outcomes:?}");
+    assert!(portraits.panels[2].0.trace.last().queue > 50);
+    window.click("View");
+    window.0.get_by_label("Static against dynamic").click();
+    window.wait_to_show("Severe static tilt, load 1.3");
+}

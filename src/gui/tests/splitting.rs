@@ -1,0 +1,57 @@
+//! The splitting tree and its thresholds.
+
+use super::*;
+
+#[test]
+fn thresholds_can_be_dragged_added_deleted_and_chosen_again() {
+    let levels = ["method.thresholds=[5, 8]", "method.factors=[3, 40]"];
+    let mut window = Window::open("bounded-tandem-tail", &[&levels[..], &["run.max_steps=2e6"]].concat());
+    let before = window.finish();
+    // The axis runs from −2% to 110% of the goal, which is 10 cells.
+    let canvas = window.0.get_by_label("Splitting tree and thresholds").rect();
+    let at = |value: f32| canvas.center_bottom() - vec2(0.0, canvas.height() * (value + 0.2) / 11.2);
+    let thresholds = |window: &Window| {
+        window.app().document.draft.method.splitting.thresholds.iter().map(|at| at.round()).collect::<Vec<_>>()
+    };
+
+    window.drag(at(8.0), at(7.0));
+    assert_eq!(thresholds(&window), [5.0, 7.0]);
+    let after = window.finish();
+    assert_ne!(estimate(&after), estimate(&before));
+    assert!(after.splitting.visits[2] > 2 * before.splitting.visits[2]);
+
+    window.fill("Copies made at 7", "2.5");
+    assert_eq!(window.app().document.draft.method.splitting.factors, [3.0, 7.5]);
+    for (value, button, expected) in
+        [(9.0, PointerButton::Primary, &[5.0, 7.0, 9.0][..]), (5.0, PointerButton::Secondary, &[7.0, 9.0])]
+    {
+        window.click_at(at(value), button, Modifiers::NONE);
+        assert_eq!(thresholds(&window), expected);
+    }
+    window.click("Auto");
+    assert!(window.finish().splitting.levels.thresholds.len() > 4 && thresholds(&window).is_empty());
+}
+
+#[test]
+fn exploding_factors_can_still_be_paused() {
+    let exploding = ["method.thresholds=[6, 6.5, 7, 7.5, 8]", "method.factors=[1e3, 1e6, 1e9, 1e12, 1e15]"];
+    let mut window = Window::open("bounded-tandem-tail", &exploding);
+    window.wait_for(|snapshot| snapshot.report.steps > 5_000_000);
+    window.click("Pause");
+    window.wait_for(|snapshot| snapshot.status == Status::Paused);
+}
+
+#[test]
+fn a_delay_run_shows_its_curve_its_potential_and_the_three_indicators() {
+    let mut window = Window::open("tandem-delay", &["measure.thresholds=[120]", "run.precision=0.3"]);
+    let snapshot = window.finish();
+    let on_curve = snapshot.splitting.curve.0.iter().find(|point| point.at == 120.0).unwrap();
+    assert!((10_f64.powf(on_curve.log10_estimate) / estimate(&snapshot) - 1.0).abs() < 1e-9);
+    for label in ["Show queue and potential", "Compare indicators"] {
+        window.0.get_by_label(label).click();
+        window.0.run_steps(2);
+    }
+    ["psif", "eif-1", "eif-2"].into_iter().for_each(|indicator| window.wait_to_show(indicator));
+    window.pick("Tail plot shows", "improvement");
+    assert!(window.shows("Improvement"));
+}

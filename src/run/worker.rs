@@ -1,0 +1,163 @@
+//! A run that is watched: it keeps some cycles, the estimate's history, and a crude run to compare with.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::snapshot::SplittingState;
+use super::{Curve, Experiment, History, Plan, Snapshot, Status};
+use crate::estimator::CyclePair;
+
+const RECORDED_CYCLES: usize = 12;
+const RECORDED_TREES: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    Run,
+    Pause,
+    /// Simulate one more cycle, then pause.
+    Step,
+    /// Finish a round that steps have begun, then pause.
+    Settle,
+}
+
+pub struct Worker {
+    main: Watched,
+    crude: Option<Watched>,
+    pub doing: Command,
+    is_mid_round: bool,
+    cycles: Vec<Arc<CyclePair>>,
+    stepped: u64,
+    curve: Curve,
+}
+
+struct Watched {
+    experiment: Experiment,
+    histories: Vec<History>,
+}
+
+impl Watched {
+    fn new(plan: Arc<Plan>, cancelled: Arc<AtomicBool>) -> Self {
+        let experiment = Experiment::new(plan, cancelled);
+        Self { histories: vec![History::default(); experiment.hits().len()], experiment }
+    }
+
+    fn note_progress(&mut self) {
+        let steps = self.experiment.steps();
+        self.histories
+            .iter_mut()
+            .zip(self.experiment.estimates())
+            .for_each(|(history, estimate)| history.push(steps, estimate));
+    }
+}
+
+impl Worker {
+    pub fn new(plan: Arc<Plan>, cancelled: Arc<AtomicBool>, first: Command) -> Self {
+        let crude = (plan.bias.is_some() || plan.splits)
+            .then(|| Watched::new(plan.crude_rival().into(), Arc::clone(&cancelled)));
+        let mut worker = Self {
+            main: Watched::new(plan, cancelled),
+            crude,
+            doing: first,
+            is_mid_round: false,
+            cycles: Vec::new(),
+            stepped: 0,
+            curve: Curve::default(),
+        };
+        worker.obey(first);
+        worker
+    }
+
+    pub fn obey(&mut self, command: Command) {
+        self.doing = command;
+        if command == Command::Run {
+            self.main.experiment.record_cycles(RECORDED_CYCLES - self.cycles.len());
+        }
+    }
+
+    pub fn work(&mut self) {
+        match self.doing {
+            Command::Pause => return,
+            Command::Settle if !self.is_mid_round => return self.doing = Command::Pause,
+            Command::Run | Command::Settle => self.main.experiment.run_round(),
+            Command::Step => self.main.experiment.run_towards_next_cycle(),
+        }
+        self.is_mid_round =
+            (self.is_mid_round || self.doing == Command::Step) && !self.main.experiment.between_rounds();
+        self.main.note_progress();
+        self.main.experiment.curve().into_iter().for_each(|curve| self.curve = curve);
+        for cycle in self.main.experiment.take_recorded() {
+            if self.doing == Command::Step {
+                self.cycles.drain(..(self.cycles.len() + 1).saturating_sub(RECORDED_CYCLES));
+                (self.doing, self.stepped) = (Command::Pause, self.stepped + 1);
+            }
+            if cycle.tree.is_some() && self.doing == Command::Run {
+                self.keep_if_among_the_best(cycle);
+            } else if self.cycles.len() < RECORDED_CYCLES {
+                self.cycles.push(cycle.into());
+            } else if cycle.has_loss() && !self.cycles.iter().any(|cycle| cycle.has_loss()) {
+                self.cycles[RECORDED_CYCLES - 1] = cycle.into();
+            }
+        }
+        // The plots teach little without a hit, so keep looking for one while the estimate has any.
+        let has_hits = self.main.experiment.estimates().any(|estimate| estimate.is_some());
+        if self.doing == Command::Run
+            && has_hits
+            && self.crude.is_some()
+            && !self.cycles.iter().any(|cycle| cycle.has_loss())
+        {
+            self.main.experiment.record_cycles(RECORDED_CYCLES);
+        }
+        let steps = self.main.experiment.steps();
+        while let Some(crude) = &mut self.crude
+            && crude.experiment.steps() < steps
+            && crude.experiment.stopped_by().is_none()
+        {
+            crude.experiment.run_round_towards(steps);
+            crude.note_progress();
+        }
+    }
+
+    /// Most trees are a twig. Those that hit come first, and then the tallest.
+    fn keep_if_among_the_best(&mut self, cycle: CyclePair) {
+        let rank = |cycle: &CyclePair| {
+            if cycle.has_loss() { f64::INFINITY } else { cycle.tree.as_ref().map_or(0.0, |tree| tree.height) }
+        };
+        self.cycles.push(cycle.into());
+        self.cycles.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
+        self.cycles.truncate(RECORDED_TREES);
+    }
+
+    pub fn experiment(&self) -> &Experiment {
+        &self.main.experiment
+    }
+
+    pub fn status(&self) -> Status {
+        match (self.main.experiment.stopped_by(), self.doing) {
+            (Some(_), _) => Status::Finished,
+            (None, Command::Pause) => Status::Paused,
+            (None, _) => Status::Running,
+        }
+    }
+
+    pub fn snapshot(&mut self) -> Snapshot {
+        let visits = self.main.experiment.visits();
+        let experiment = &self.main.experiment;
+        Snapshot {
+            plan: Arc::clone(&experiment.plan),
+            status: self.status(),
+            report: experiment.report(),
+            histories: self.main.histories.clone(),
+            histograms: experiment.hits().iter().map(|hits| hits.histogram.clone()).collect(),
+            crude_histories: self.crude.as_ref().map(|crude| crude.histories.clone()).unwrap_or_default(),
+            cycles: self.cycles.clone(),
+            stepped: self.stepped,
+            is_mid_round: self.is_mid_round && experiment.stopped_by().is_none(),
+            splitting: SplittingState {
+                is_exploring: experiment.is_exploring(),
+                levels: experiment.levels.clone(),
+                visits,
+                curve: self.curve.clone(),
+            },
+        }
+    }
+}
