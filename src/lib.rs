@@ -19,6 +19,7 @@ mod notation;
 mod run;
 mod scenario;
 mod stats;
+mod study;
 mod tuning;
 
 #[doc(hidden)]

@@ -39,6 +39,17 @@ fn power_of_ten(exponent: i64) -> String {
     "10".chars().chain(exponent.to_string().chars().map(raise)).collect()
 }
 
+/// A time in the unit that suits it, as in `3.2 years`.
+pub fn duration(log10_seconds: f64) -> String {
+    let units = [(3.156e7_f64, "years"), (86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
+    let (seconds, unit) =
+        units.into_iter().find(|(unit, _)| log10_seconds > (2.0 * unit).log10()).unwrap_or((1.0, "seconds"));
+    let log10 = log10_seconds - seconds.log10();
+    let amount =
+        if log10.abs() < 3.5 { crate::scenario::number::rounded(10_f64.powf(log10), 2) } else { typeset(log10, 2) };
+    format!("{amount} {unit}")
+}
+
 /// A share with two significant digits, or more if it is above 100%.
 pub fn percent(share: f64) -> String {
     let decimals = (1.0 - (100.0 * share).log10().floor()).clamp(0.0, 4.0) as usize;

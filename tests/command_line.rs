@@ -110,3 +110,16 @@ fn the_speed_up_follows_its_definition() {
     assert!((number("/speed_up/r_net") * number("/speed_up/r_t") / number("/speed_up/r_is") - 1.0).abs() < 1e-9);
     assert!((25.0..50.0).contains(&number("/speed_up/r_t")) && report["speed_up"]["assumes"].is_string());
 }
+
+#[test]
+fn the_shards_of_a_sweep_hold_the_rows_of_the_whole() {
+    let lines = |shard: &str| {
+        let vary = ["--vary", "node.queue.capacity=64,128,256", "--vary", "source.1.count=3,4"];
+        let output = cargo_bin_cmd!("rarelab").args(["sweep", "multiplexer", "--shard", shard]).args(vary).output();
+        String::from_utf8(output.unwrap().stdout).unwrap().lines().skip(1).map(String::from).collect::<Vec<_>>()
+    };
+    let (mut whole, mut shards) = (lines("1/1"), ["1/4", "2/4", "3/4", "4/4"].map(lines).concat());
+    whole.sort();
+    shards.sort();
+    assert_eq!((whole.len(), &whole), (6, &shards));
+}

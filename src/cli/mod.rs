@@ -2,6 +2,7 @@
 
 mod out;
 mod progress;
+mod study;
 mod table;
 
 use std::io::{self, Write};
@@ -34,6 +35,10 @@ enum Command {
     Exact(Exporting),
     /// Validate the scenario without running it
     Check(Job),
+    /// Run every combination of some values, and print CSV
+    Sweep(study::SweepJob),
+    /// Run one of the window's studies, and print its table as CSV
+    Study(study::StudyJob),
 }
 
 #[derive(Args)]
@@ -92,6 +97,8 @@ pub fn main() -> ExitCode {
         Some(Command::Run(job)) => run(job),
         Some(Command::Exact(job)) => exact(job),
         Some(Command::Check(job)) => check(job),
+        Some(Command::Sweep(job)) => study::sweep(job),
+        Some(Command::Study(job)) => study::study(job),
         None => open_window(arguments.file.as_deref(), &arguments.options),
     };
     match outcome {

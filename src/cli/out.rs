@@ -1,8 +1,6 @@
 //! `--out`: the options of an export, and what a run puts in it.
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
 
 use clap::Args;
 
@@ -10,11 +8,11 @@ use super::Failure;
 use crate::export::{self, Bundle, Options};
 use crate::figure::network::Diagram;
 use crate::figure::{self, Sheet};
-use crate::run::{Plan, Portraits, Report, Snapshot};
+use crate::run::{Portraits, Report, Snapshot};
 use crate::scenario::{Scenario, number};
 
-/// The exact line is left out of the figures if it takes longer than this.
-const PATIENCE: Duration = Duration::from_secs(5);
+/// The exact line is left out of the figures if it takes longer than so many seconds.
+const PATIENCE: f64 = 5.0;
 
 #[derive(Args)]
 pub struct Out {
@@ -76,23 +74,15 @@ pub fn of_report(scenario: Scenario, report: &Report, snapshot: Option<&Snapshot
 
 pub fn of_run(snapshot: &Snapshot) -> Bundle {
     let mut bundle = of_report(snapshot.scenario_to_repeat(), &snapshot.report, Some(snapshot));
-    let mut figures = figure::of_run(snapshot, snapshot.typical_cycle().unwrap_or(0), &exact(&snapshot.plan));
+    let exact = crate::exact::log10s_within(
+        &snapshot.plan.resolved,
+        &snapshot.plan.scenario.measure.quantity,
+        PATIENCE,
+        &false.into(),
+    );
+    let mut figures = figure::of_run(snapshot, snapshot.typical_cycle().unwrap_or(0), &exact);
     let portraits = snapshot.plan.bias.as_ref().and_then(|_| Portraits::of(&snapshot.plan));
     figures.extend(portraits.iter().flat_map(|portraits| figure::portraits(&snapshot.plan, Some(portraits))));
     bundle.sheets.extend(figures.into_iter().map(Sheet::from));
     bundle
-}
-
-/// As log₁₀.
-pub fn exact(plan: &Plan) -> Vec<f64> {
-    let (cancelled, (done, finished)) = (AtomicBool::new(false), crossbeam_channel::bounded::<()>(0));
-    std::thread::scope(|scope| {
-        scope.spawn(|| {
-            let _ = finished.recv_timeout(PATIENCE);
-            cancelled.store(true, Ordering::Relaxed);
-        });
-        let solution = crate::exact::solve(&plan.resolved, &plan.scenario.measure.quantity, &cancelled);
-        drop(done);
-        solution.into_iter().flatten().map(|log| log / std::f64::consts::LN_10).collect()
-    })
 }

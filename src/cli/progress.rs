@@ -31,6 +31,15 @@ impl Bar {
         let latest =
             report.results.last().map(|result| format!("{} {}", table::value(result), table::half_width(result)));
         self.bar.set_message(format!("{}  {}", latest.unwrap_or_default(), report.verdict.words()));
-        self.bar.set_position((TICKS * experiment.completion()) as u64);
+        self.fill(experiment.completion());
+    }
+
+    pub fn fill(&self, share: f64) {
+        self.bar.set_position((TICKS * share) as u64);
+    }
+
+    /// Keeps the bar out of the way of other output.
+    pub fn suspend<T>(&self, write: impl FnOnce() -> T) -> T {
+        self.bar.suspend(write)
     }
 }

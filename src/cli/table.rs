@@ -48,6 +48,8 @@ fn simulated(report: &Report) -> String {
     let effort = format!("{ending}: {} steps in {:.2} s, seed {}", report.steps, report.seconds, report.seed);
     let mut facts =
         vec![["verdict".into(), report.verdict.words().into()], ["method".into(), method], ["run".into(), effort]];
+    facts.extend(report.choice.clone().map(|choice| ["pilots".into(), choice]));
+    facts.extend(report.advice.map(|advice| ["next".into(), advice.into()]));
     if let Some(speed_up) = report.speed_up {
         let [r_is, r_t, r_net] = [speed_up.r_is, speed_up.r_t, speed_up.r_net].map(|factor| number::rounded(factor, 3));
         facts.push(["speed-up".into(), format!("R_IS = {r_is}, R_t = {r_t}, R_net = {r_net}")]);

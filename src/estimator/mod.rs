@@ -2,11 +2,13 @@
 
 mod allocation;
 mod counter;
+pub(crate) mod functional;
 mod halt;
 mod paired_cycles;
 mod portrait;
 pub(crate) mod splitting;
 mod tilted_cycle;
+mod tilted_trials;
 mod trace;
 
 pub(crate) use counter::{Counter, Losses, Streaks};
@@ -14,12 +16,13 @@ pub(crate) use halt::{Halt, Halted};
 pub(crate) use paired_cycles::PairedCycles;
 pub(crate) use portrait::Portrait;
 pub(crate) use tilted_cycle::Tilting;
+pub(crate) use tilted_trials::TiltedTrials;
 pub(crate) use trace::{CyclePair, Sample, Trace};
 
 use crate::stats::Ratio;
 
 /// In grains. It keeps the clock of a path on which nothing happens from overflowing.
-const LONGEST_COAST: f64 = 1e12;
+pub(crate) const LONGEST_COAST: f64 = 1e12;
 
 /// One independent replication of a method, which can be lengthened without end.
 pub(crate) trait Chain: Send {

@@ -4,9 +4,11 @@ mod arrivals_per_service;
 mod chain;
 mod departures;
 mod network;
+pub(crate) mod second_moment;
 mod slotted;
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use crate::scenario::{Node, Quantity, Resolved, Source, Time, number};
 
@@ -68,6 +70,29 @@ pub(crate) fn solve(resolved: &Resolved, quantity: &Quantity, cancelled: &Atomic
             budget,
         ),
     }
+}
+
+/// As log₁₀, or nothing if there is no solution within so many seconds.
+pub(crate) fn log10s_within(
+    resolved: &Resolved,
+    quantity: &Quantity,
+    seconds: f64,
+    cancelled: &AtomicBool,
+) -> Vec<f64> {
+    let (gives_up, start) = (AtomicBool::new(false), Instant::now());
+    let (done, finished) = crossbeam_channel::bounded::<()>(0);
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            let is_wanted = || start.elapsed().as_secs_f64() < seconds && !cancelled.load(Ordering::Relaxed);
+            while is_wanted() && finished.recv_timeout(Duration::from_millis(20)).is_err_and(|error| error.is_timeout())
+            {
+            }
+            gives_up.store(true, Ordering::Relaxed);
+        });
+        let solution = solve(resolved, quantity, &gives_up);
+        drop(done);
+        solution.into_iter().flatten().map(|log| log / std::f64::consts::LN_10).collect()
+    })
 }
 
 #[cfg(test)]

@@ -175,7 +175,7 @@ fn phases(bursty: &[(Bursty, u64)], memoryless: &[(f64, u64, usize)]) -> Vec<Pha
     )
 }
 
-fn binomial(trials: u64, success: f64, failure: f64) -> Vec<f64> {
+pub fn binomial(trials: u64, success: f64, failure: f64) -> Vec<f64> {
     (0..=trials).map(|count| binomial_term(trials, count, success, failure)).collect()
 }
 

@@ -147,13 +147,16 @@ impl Bundle {
     }
 }
 
+pub const RESULT_COLUMNS: [&str; 9] =
+    ["name", "at", "estimate", "std_error", "ci_low", "ci_high", "verdict", "seed", "steps"];
+
 /// One row for each result.
 pub fn results(report: &Report) -> Table {
     let rows = report.results.iter().map(|result| {
         let estimate = result.estimate.map(Cell::Real).or(result.log10_estimate.map(Cell::Power)).into();
         let numbers = [result.std_error, result.ci_low, result.ci_high].map(Cell::from);
-        let run = [report.verdict.words().replace(' ', "-").as_str().into(), report.seed.into(), report.steps.into()];
+        let run = [report.verdict.word().into(), report.seed.into(), report.steps.into()];
         [[result.name.into(), result.at.into(), estimate], numbers, run].concat()
     });
-    Table::new(&["name", "at", "estimate", "std_error", "ci_low", "ci_high", "verdict", "seed", "steps"], rows)
+    Table::new(&RESULT_COLUMNS, rows)
 }

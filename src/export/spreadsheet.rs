@@ -11,7 +11,7 @@ impl Table {
             csv::WriterBuilder::new().delimiter(if decimal_comma { b';' } else { b',' }).from_writer(Vec::new());
         let header = self.header.iter().map(|name| Cell::from(name.as_str())).collect();
         // Writing to memory cannot fail.
-        for row in [&header].into_iter().chain(&self.rows) {
+        for row in (!self.header.is_empty()).then_some(&header).into_iter().chain(&self.rows) {
             let _ = writer.write_record(row.iter().map(|cell: &Cell| cell.field(decimal_comma)));
         }
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into()

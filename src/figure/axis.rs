@@ -1,5 +1,6 @@
 //! An axis, and where its ticks go.
 
+use super::{Cell, Series};
 use crate::notation;
 use crate::scenario::number;
 
@@ -10,6 +11,8 @@ pub struct Axis {
     pub column: &'static str,
     pub scale: Scale,
     pub range: [f64; 2],
+    /// If there are any, they stand at 0, 1, 2 and so on, in place of numbers.
+    pub names: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,12 +35,44 @@ impl Axis {
             finite.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
         let (low, high) = if low <= high { (low, high) } else { (0.0, 0.0) };
         let margin = (0.05 * (high - low)).max((least_span - (high - low)) / 2.0);
-        Self { label: label.into(), column, scale, range: [low - margin, high + margin] }
+        Self { label: label.into(), column, scale, range: [low - margin, high + margin], names: Vec::new() }
+    }
+
+    pub fn between(label: &str, column: &'static str, scale: Scale, range: [f64; 2]) -> Self {
+        Self { label: label.into(), column, scale, range, names: Vec::new() }
+    }
+
+    pub fn of_names(label: &str, column: &'static str, names: Vec<String>) -> Self {
+        Self { names: names.clone(), ..Self::between(label, column, Scale::Linear, [-0.5, names.len() as f64 - 0.5]) }
+    }
+
+    /// Covers the heights of some series.
+    pub fn around(label: &str, column: &'static str, scale: Scale, series: &[Series], least_span: f64) -> Self {
+        let points = series.iter().flat_map(|series| series.shape.points());
+        Self::covering(label, column, scale, points.flat_map(|[_, y, _, high]| y.into_iter().chain(high)), least_span)
+    }
+
+    pub fn ticks(&self, most: f32) -> Vec<f64> {
+        match self.names.len() {
+            0 => self.scale.ticks(self.range[0], self.range[1], most.into()),
+            names => (0..names).step_by(names.div_ceil(most.max(1.0) as usize)).map(|place| place as f64).collect(),
+        }
+    }
+
+    pub fn text(&self, position: f64, digits: usize) -> String {
+        self.names.get(position.round() as usize).cloned().unwrap_or_else(|| self.scale.text(position, digits))
+    }
+
+    pub fn cell(&self, position: f64) -> Cell {
+        match self.scale {
+            _ if !self.names.is_empty() => Cell::Text(self.text(position, 4)),
+            Scale::Linear => Cell::Real(position),
+            Scale::Log => Cell::Power(position),
+        }
     }
 
     pub fn labelled_ticks(&self, most: f32) -> Vec<(f64, String)> {
-        let ticks = self.scale.ticks(self.range[0], self.range[1], most.into());
-        ticks.into_iter().map(|tick| (tick, self.scale.text(tick, 4))).collect()
+        self.ticks(most).into_iter().map(|tick| (tick, self.text(tick, 4))).collect()
     }
 
     /// As many ticks as fit side by side in a length, given the `width` of a label.
@@ -46,7 +81,7 @@ impl Axis {
         let is_clear = |pair: &[(f64, String)]| {
             (pair[1].0 - pair[0].0) as f32 * per_unit > 8.0 + f32::midpoint(width(&pair[0].1), width(&pair[1].1))
         };
-        let mut choices = [60.0, 90.0, 140.0].into_iter().map(|spacing| self.labelled_ticks(length / spacing));
+        let mut choices = [60.0, 90.0, 140.0, 220.0].into_iter().map(|spacing| self.labelled_ticks(length / spacing));
         choices.find(|ticks| ticks.windows(2).all(is_clear)).unwrap_or_else(|| self.labelled_ticks(2.0))
     }
 }

@@ -7,6 +7,13 @@ use crate::scenario::Time;
 /// Early estimates can be far off. The axis shows this many decades around the latest.
 const DECADES_SHOWN: f64 = 1.2;
 
+/// The same result in an earlier run.
+pub struct Earlier<'a> {
+    pub name: &'a str,
+    pub role: Role,
+    pub history: &'a History,
+}
+
 fn estimates(history: &History) -> impl Iterator<Item = (f64, Interval)> {
     history.points().iter().filter_map(|point| Some(((point.steps as f64).log10(), point.interval?)))
 }
@@ -15,23 +22,24 @@ fn line(history: &History) -> Shape {
     Shape::Line(estimates(history).map(|(work, interval)| [work, interval.log10_estimate]).collect())
 }
 
-fn bounds(interval: Interval) -> [f64; 2] {
-    [-1.0, 1.0].map(|sign| interval.log10_estimate + (1.0 + sign * interval.relative_half_width).max(0.0).log10())
-}
-
 fn band(history: &History) -> Shape {
-    Shape::Band(estimates(history).map(|(work, interval)| [work, bounds(interval)[0], bounds(interval)[1]]).collect())
+    Shape::Band(
+        estimates(history)
+            .map(|(work, interval)| interval.whisker(work))
+            .map(|[work, _, low, high]| [work, low, high])
+            .collect(),
+    )
 }
 
 /// The heights that the axis should cover for one history.
 fn heights(history: &History) -> impl Iterator<Item = f64> {
     let latest = estimates(history).last().map_or(0.0, |(_, interval)| interval.log10_estimate);
-    let all = estimates(history).flat_map(|(_, interval)| [interval.log10_estimate, bounds(interval)[1]]);
+    let all = estimates(history).flat_map(|(_, interval)| [interval.log10_estimate, interval.whisker(0.0)[3]]);
     all.map(move |height| height.clamp(latest - DECADES_SHOWN, latest + DECADES_SHOWN))
 }
 
-/// `ghost` is the same result's history from the run before, and `exact` is the log₁₀ of its true value.
-pub fn convergence(snapshot: &Snapshot, result: usize, ghost: Option<&History>, exact: Option<f64>) -> Figure {
+/// `exact` is the log₁₀ of the result's true value.
+pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], exact: Option<f64>) -> Figure {
     let (history, crude) = (&snapshot.histories[result], snapshot.crude_histories.get(result));
     let scenario = &snapshot.plan.scenario;
     let steps = if scenario.time == Time::Slotted { "slots" } else { "events" };
@@ -39,7 +47,7 @@ pub fn convergence(snapshot: &Snapshot, result: usize, ghost: Option<&History>, 
     let first_work = estimates(history).next().map_or(0.0, |(work, _)| work);
 
     let mut series: Vec<Series> =
-        ghost.map(|ghost| Series::new("previous run", Role::Ghost, line(ghost))).into_iter().collect();
+        earlier.iter().map(|run| Series::new(run.name.to_owned(), run.role, line(run.history))).collect();
     if let Some(crude) = crude {
         let without_hits = crude.points().iter().filter(|point| point.interval.is_none());
         let places = without_hits.map(|point| (point.steps as f64).log10()).filter(|&work| work >= first_work);
@@ -53,7 +61,7 @@ pub fn convergence(snapshot: &Snapshot, result: usize, ghost: Option<&History>, 
     series.extend(exact.map(|exact| Series::new("exact", Role::Exact, Shape::Level(exact))));
     series.retain(|series| !series.is_empty());
 
-    let others = crude.into_iter().chain(ghost);
+    let others = crude.into_iter().chain(earlier.iter().map(|run| run.history));
     let other_ends = others.filter_map(|history| estimates(history).last());
     let work = estimates(history).chain(other_ends.clone()).map(|(work, _)| work);
     let heights = heights(history).chain(other_ends.map(|(_, interval)| interval.log10_estimate));

@@ -17,7 +17,7 @@ mod tree;
 mod weights;
 
 pub(crate) use axis::{Axis, Scale};
-pub(crate) use convergence::convergence;
+pub(crate) use convergence::{Earlier, convergence};
 pub(crate) use cycles::{Playhead, likelihood_ratio, queue, time_span};
 pub(crate) use palette::Palette;
 pub(crate) use portraits::portraits;
@@ -30,6 +30,7 @@ pub(crate) use weights::weights;
 use std::borrow::Cow;
 
 use crate::run::{Snapshot, Status};
+use crate::scenario::MethodKind;
 
 /// Coordinates on a logarithmic axis are stored as log₁₀, so that none underflows.
 #[derive(Clone, Debug)]
@@ -88,6 +89,10 @@ pub(crate) enum Role {
     Split,
     /// A copy, by its level: from 0 for the lowest to 255 for the highest.
     Copy(u8),
+    /// A tile, from 0 for the worst to 255 for the best.
+    Heat(u8),
+    /// One of several things that are alike.
+    Nth(u8),
     Guide,
     Ghost,
     Wrong,
@@ -108,6 +113,15 @@ pub(crate) enum Shape {
         width: f64,
         bars: Vec<[f64; 2]>,
     },
+    /// x, y, low and high.
+    Intervals(Vec<[f64; 4]>),
+    /// The centre of each, and its value as log₁₀.
+    Tiles {
+        size: [f64; 2],
+        tiles: Vec<[f64; 3]>,
+    },
+    /// A stretch of the x axis.
+    Region([f64; 2]),
     Level(f64),
     Instant(f64),
     /// Places on the x axis that have no value.
@@ -115,7 +129,7 @@ pub(crate) enum Shape {
 }
 
 impl Series {
-    fn new(name: impl Into<Cow<'static, str>>, role: Role, shape: Shape) -> Self {
+    pub fn new(name: impl Into<Cow<'static, str>>, role: Role, shape: Shape) -> Self {
         Self { name: name.into(), role, shape, faint: false, cycle: None }
     }
 
@@ -124,15 +138,32 @@ impl Series {
             Shape::Line(points) | Shape::Marks(points) | Shape::Crosses(points) | Shape::Bars { bars: points, .. } => {
                 points.is_empty()
             }
-            Shape::Band(points) | Shape::Rows(points) => points.is_empty(),
+            Shape::Band(points) | Shape::Rows(points) | Shape::Tiles { tiles: points, .. } => points.is_empty(),
+            Shape::Intervals(intervals) => intervals.is_empty(),
             Shape::Missing(places) => places.is_empty(),
-            Shape::Level(_) | Shape::Threshold(_) | Shape::Instant(_) => false,
+            Shape::Level(_) | Shape::Threshold(_) | Shape::Instant(_) | Shape::Region(_) => false,
+        }
+    }
+}
+
+impl Role {
+    pub fn of_method(kind: MethodKind) -> Self {
+        match kind {
+            MethodKind::Importance => Self::Tilted,
+            MethodKind::Splitting => Self::Split,
+            MethodKind::Crude | MethodKind::Auto => Self::Plain,
         }
     }
 }
 
 impl Figure {
-    fn without_data(name: &str, title: &str, help: &'static str, blank: Blank) -> Self {
+    /// Series with no points are left out.
+    pub fn new(name: &str, title: &str, help: &'static str, x: Axis, y: Axis, mut series: Vec<Series>) -> Self {
+        series.retain(|series| !series.is_empty());
+        Self { name: name.into(), title: title.into(), help, x, y, series, blank: None }
+    }
+
+    pub fn without_data(name: &str, title: &str, help: &'static str, blank: Blank) -> Self {
         let axis = Axis::covering("", "", Scale::Linear, std::iter::empty(), 1.0);
         Self {
             name: name.into(),
@@ -147,7 +178,7 @@ impl Figure {
 }
 
 impl Blank {
-    fn new(reason: impl Into<String>, remedy: Option<Remedy>) -> Self {
+    pub fn new(reason: impl Into<String>, remedy: Option<Remedy>) -> Self {
         Self { reason: reason.into(), remedy }
     }
 
@@ -157,8 +188,8 @@ impl Blank {
             _ if snapshot.plan.is_surely_zero => {
                 ("The target cannot overflow, so there is nothing to simulate.".into(), None)
             }
-            _ if snapshot.splitting.is_exploring && snapshot.status == Status::Running => {
-                (format!("Exploring: round {}.", snapshot.splitting.levels.thresholds.len() + 1), None)
+            Status::Running if snapshot.preparation.is_some() => {
+                (format!("{}…", snapshot.preparation.as_deref().unwrap_or_default()), None)
             }
             Status::Paused => (format!("No {what} yet. Run, or step one cycle."), Some(Remedy::Run)),
             Status::Running => (format!("No {what} yet."), Remedy::tilting(snapshot)),
@@ -172,7 +203,7 @@ impl Remedy {
     fn tilting(snapshot: &Snapshot) -> Option<Self> {
         let could_tilt = snapshot.plan.theta_star().is_some_and(|theta| theta > 0.0);
         let is_crude = snapshot.plan.bias.is_none() && !snapshot.plan.splits;
-        if snapshot.plan.scenario.measure.quantity.can_be_tilted() {
+        if snapshot.plan.scenario.measure.quantity.has_cycles() {
             could_tilt.then_some(Self::UseImportanceSampling)
         } else {
             Some(Self::UseSplitting)
@@ -182,13 +213,9 @@ impl Remedy {
 }
 
 pub(crate) fn shows_tree(snapshot: &Snapshot) -> bool {
-    snapshot.plan.splits || !snapshot.plan.scenario.measure.quantity.can_be_tilted()
+    snapshot.plan.splitter_applies()
 }
 
 pub(crate) fn method_role(snapshot: &Snapshot) -> Role {
-    match snapshot.plan.bias {
-        Some(_) => Role::Tilted,
-        None if snapshot.plan.splits => Role::Split,
-        None => Role::Plain,
-    }
+    Role::of_method(snapshot.plan.kind())
 }

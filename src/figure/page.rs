@@ -1,7 +1,7 @@
 //! A figure laid out for print: title, legend, axes and series.
 
 use ecolor::Color32;
-use emath::{Align2, Pos2, Rect, Vec2, pos2, remap, vec2};
+use emath::{Align2, Pos2, Rect, Vec2, pos2, vec2};
 
 use super::drawing::{Drawing, Mark, Pen, Text, shortened, text_width};
 use super::palette::BAND;
@@ -65,8 +65,14 @@ impl Series {
                 drawing.add(Mark::Line { points: across, pen: Pen::new(1.2, colour), dash });
             }
             Shape::Marks(_) | Shape::Crosses(_) | Shape::Missing(_) => self.draw_point(drawing, rect.center(), colour),
+            Shape::Intervals(_) => {
+                drawing.line([rect.center_top(), rect.center_bottom()], Pen::new(1.2, colour));
+                self.draw_point(drawing, rect.center(), colour);
+            }
             Shape::Band(_) => drawing.fill(rect, colour.gamma_multiply(BAND)),
-            Shape::Bars { .. } | Shape::Rows(_) => drawing.fill(rect, self.colour(palette)),
+            Shape::Bars { .. } | Shape::Rows(_) | Shape::Tiles { .. } | Shape::Region(_) => {
+                drawing.fill(rect, self.colour(palette))
+            }
         }
     }
 
@@ -92,8 +98,9 @@ struct Plot<'a> {
 impl Plot<'_> {
     fn at(&self, [x, y]: [f64; 2]) -> Pos2 {
         // Far outside the frame any place will do, and an infinite one will not.
-        let share =
-            |value: f64, axis: &Axis| remap(value, axis.range[0]..=axis.range[1], 0.0..=1.0).clamp(-50.0, 50.0) as f32;
+        let share = |value: f64, axis: &Axis| {
+            ((value - axis.range[0]) / (axis.range[1] - axis.range[0])).clamp(-50.0, 50.0) as f32
+        };
         self.frame.lerp_inside([share(x, &self.figure.x), 1.0 - share(y, &self.figure.y)])
     }
 
@@ -156,6 +163,18 @@ impl Plot<'_> {
                     fill([left, low + gap], [length.max(left), high.min(top) - gap]);
                 }
             }
+            Shape::Intervals(intervals) => {
+                for &[x, y, low, high] in intervals {
+                    page.line([self.at([x, low]), self.at([x, high])], Pen::new(1.0, colour));
+                    series.draw_point(page, self.at([x, y]), colour);
+                }
+            }
+            Shape::Tiles { size: [width, height], tiles } => {
+                tiles.iter().for_each(|&[x, y, _]| {
+                    fill([x - width / 2.0, y - height / 2.0], [x + width / 2.0, y + height / 2.0])
+                });
+            }
+            &Shape::Region([from, to]) => fill([from, bottom], [to, top]),
             &Shape::Threshold(y) => page.add(line(&[[left, y], [right, y]], None)),
             &Shape::Level(y) => page.add(line(&[[left, y], [right, y]], Some(6.0))),
             &Shape::Instant(x) => {

@@ -36,6 +36,13 @@ impl Palette {
                 let (half, share) = (usize::from(level / 128), f32::from(level % 128) / 127.0);
                 stops[half].lerp_to_gamma(stops[half + 1], share)
             }
+            Role::Heat(merit) => {
+                self.pick(0xFBF6DC, 0xFBF6DC).lerp_to_gamma(self.pick(0x6E7B85, 0x4A565F), f32::from(merit) / 255.0)
+            }
+            Role::Nth(index) => {
+                let roles = [Role::Tilted, Role::Plain, Role::Split, Role::Loss, Role::Released, Role::Recovering];
+                self.of(roles[usize::from(index) % roles.len()])
+            }
             Role::Guide => self.pick(0x606060, 0xB0B0B0),
             Role::Ghost => self.pick(0xA8A8A8, 0x707070),
             Role::Wrong => self.pick(0xC01830, 0xFF7080),

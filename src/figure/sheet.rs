@@ -69,7 +69,7 @@ pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
     for result in if is_tail { results.len() - 1 } else { 0 }..results.len() {
         let suffix = if is_tail || results.len() == 1 { String::new() } else { format!("-{}", results[result].name) };
         let own =
-            [super::convergence(snapshot, result, None, exact.get(result).copied()), super::weights(snapshot, result)];
+            [super::convergence(snapshot, result, &[], exact.get(result).copied()), super::weights(snapshot, result)];
         figures.extend(own.map(|figure| Figure { name: format!("{}{suffix}", figure.name), ..figure }));
     }
     figures

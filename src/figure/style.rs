@@ -10,6 +10,7 @@ impl Series {
         let opacity = match self.shape {
             Shape::Band(_) if self.faint => 0.4 * FAINT,
             Shape::Band(_) => BAND,
+            Shape::Region(_) => 0.12,
             _ if self.faint => FAINT,
             Shape::Bars { .. } => 0.6,
             Shape::Threshold(_) => 0.45,
@@ -23,6 +24,13 @@ impl Series {
         match (&self.shape, self.role) {
             (Shape::Marks(_), Role::Guide) | (Shape::Line(_), Role::Ghost) => 1.8,
             (Shape::Marks(_), _) => 3.0,
+            (Shape::Intervals(intervals), _) => {
+                if intervals.len() > 40 {
+                    2.0
+                } else {
+                    3.0
+                }
+            }
             (Shape::Crosses(_), _) => 3.5,
             (Shape::Threshold(_), _) => 1.0,
             (Shape::Level(_), _) => 1.5,

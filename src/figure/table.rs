@@ -1,6 +1,6 @@
 //! A figure's data as a tidy table: one row for each point.
 
-use super::{Figure, Scale, Shape};
+use super::{Figure, Shape};
 
 #[derive(Clone, Debug, Default)]
 pub struct Table {
@@ -51,32 +51,40 @@ impl<T: Into<Self>> From<Option<T>> for Cell {
 
 impl Figure {
     pub fn table(&self) -> Table {
-        let scales = [self.x.scale, self.y.scale, self.y.scale, self.y.scale];
-        let number = |(value, scale): (Option<f64>, Scale)| {
-            value.map(if scale == Scale::Log { Cell::Power } else { Cell::Real }).into()
-        };
+        let axes = [&self.x, &self.y, &self.y, &self.y];
+        let has_tiles = self.series.iter().any(|series| matches!(series.shape, Shape::Tiles { .. }));
         let rows = self.series.iter().flat_map(|series| {
-            let names = [Cell::from(&*series.name), series.cycle.map(|cycle| cycle as u64).into()];
-            let row = move |numbers: [_; 4]| {
-                names.iter().cloned().chain(numbers.into_iter().zip(scales).map(number)).collect()
-            };
-            points(&series.shape).into_iter().map(row)
+            series.shape.points().into_iter().enumerate().map(move |(index, point)| {
+                let mut row = vec![Cell::from(&*series.name), series.cycle.map(|cycle| cycle as u64).into()];
+                row.extend(point.into_iter().zip(axes).map(|(value, axis)| value.map(|value| axis.cell(value)).into()));
+                row.extend(has_tiles.then(|| match &series.shape {
+                    Shape::Tiles { tiles, .. } => Cell::Power(tiles[index][2]),
+                    _ => Cell::Empty,
+                }));
+                row
+            })
         });
-        Table::new(&["series", "cycle", self.x.column, self.y.column, "low", "high"], rows)
+        let header = ["series", "cycle", self.x.column, self.y.column, "low", "high", "value"];
+        Table::new(&header[..6 + usize::from(has_tiles)], rows)
     }
 }
 
-/// x, y, low and high.
-fn points(shape: &Shape) -> Vec<[Option<f64>; 4]> {
-    match shape {
-        Shape::Line(points) | Shape::Marks(points) | Shape::Crosses(points) | Shape::Bars { bars: points, .. } => {
-            points.iter().map(|&[x, y]| [Some(x), Some(y), None, None]).collect()
+impl Shape {
+    /// x, y, low and high.
+    pub fn points(&self) -> Vec<[Option<f64>; 4]> {
+        match self {
+            Self::Line(points) | Self::Marks(points) | Self::Crosses(points) | Self::Bars { bars: points, .. } => {
+                points.iter().map(|&[x, y]| [Some(x), Some(y), None, None]).collect()
+            }
+            Self::Band(points) | Self::Rows(points) => {
+                points.iter().map(|&[x, low, high]| [Some(x), None, Some(low), Some(high)]).collect()
+            }
+            Self::Intervals(intervals) => intervals.iter().map(|interval| interval.map(Some)).collect(),
+            Self::Tiles { tiles, .. } => tiles.iter().map(|&[x, y, _]| [Some(x), Some(y), None, None]).collect(),
+            Self::Level(y) | Self::Threshold(y) => vec![[None, Some(*y), None, None]],
+            Self::Instant(x) => vec![[Some(*x), None, None, None]],
+            Self::Region(ends) => ends.map(|x| [Some(x), None, None, None]).into(),
+            Self::Missing(places) => places.iter().map(|&x| [Some(x), None, None, None]).collect(),
         }
-        Shape::Band(points) | Shape::Rows(points) => {
-            points.iter().map(|&[x, low, high]| [Some(x), None, Some(low), Some(high)]).collect()
-        }
-        Shape::Level(y) | Shape::Threshold(y) => vec![[None, Some(*y), None, None]],
-        Shape::Instant(x) => vec![[Some(*x), None, None, None]],
-        Shape::Missing(places) => places.iter().map(|&x| [Some(x), None, None, None]).collect(),
     }
 }

@@ -9,6 +9,7 @@ use crate::scenario::Time;
 pub fn time_axis(label: &str, plan: &Plan, span: f64) -> Axis {
     let unit = if plan.scenario.time == Time::Slotted { "slots" } else { "time units" };
     Axis {
+        names: Vec::new(),
         label: format!("{label} ({unit})"),
         column: "time",
         scale: Scale::Linear,
@@ -18,6 +19,7 @@ pub fn time_axis(label: &str, plan: &Plan, span: f64) -> Axis {
 
 pub fn queue_axis(capacity: f64) -> Axis {
     Axis {
+        names: Vec::new(),
         label: "Queue (cells)".into(),
         column: "cells",
         scale: Scale::Linear,

@@ -43,6 +43,7 @@ pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_po
                copied, and a copy dies when it falls back. Drag a threshold, click to add one, or right-click to delete one.",
         x: time_axis("Time", &snapshot.plan, span),
         y: Axis {
+            names: Vec::new(),
             label: "Indicator".into(),
             column: "indicator",
             scale: Scale::Linear,
@@ -93,6 +94,7 @@ pub fn visits(snapshot: &Snapshot, tree: &Figure) -> Figure {
         title: "Visits".into(),
         help: "The steps that all paths have spent in each subset, unweighted. Good thresholds and factors make the bars about equal.",
         x: Axis {
+            names: Vec::new(),
             label: "Steps in subset".into(),
             column: "steps",
             scale: Scale::Log,

@@ -16,16 +16,18 @@ use super::plots::View;
 use super::preferences::Preferences;
 use super::replay::Replay;
 use super::runner::Runner;
+use super::studies::Studies;
 use super::{Action, menus, theme};
 use crate::export::Bundle;
 use crate::figure::{self, Playhead, Sheet};
-use crate::run::{Command, Status};
+use crate::run::{Command, Portraits, Status};
 
 pub struct App {
     pub(super) document: Document,
     pub(super) runner: Runner,
     pub(super) replay: Replay,
     pub(super) companions: Companions,
+    pub(super) studies: Studies,
     pub(super) view: View,
     /// The name of a figure that fills the window.
     pub(super) enlarged: Option<String>,
@@ -61,6 +63,7 @@ impl App {
             runner: Runner::new(context.clone(), threads),
             replay: Replay::default(),
             companions: Companions::default(),
+            studies: Studies::default(),
             view: View::default(),
             enlarged: None,
             inspector: Inspector::default(),
@@ -122,6 +125,11 @@ impl App {
             }
             Action::Show(view) => (self.view, self.enlarged) = (view, None),
             Action::NewSeed => draft.run.seed = another_seed(draft.run.seed),
+            Action::Pin => self
+                .runner
+                .pin(self.inspector.result_among(self.runner.snapshot.as_ref().map_or(0, |own| own.histories.len()))),
+            Action::Unpin => self.runner.pins.clear(),
+            Action::Pick(figure, place) => self.studies.pick(&figure, place, draft),
             Action::UseMethod(kind) => draft.method.kind = kind,
             Action::EditThreshold(edit) => {
                 if let Some(snapshot) = &self.runner.snapshot {
@@ -145,12 +153,16 @@ impl App {
         if let Some(snapshot) = snapshot {
             let playhead = Playhead { time: f64::INFINITY, ..self.replay.playhead(snapshot) };
             let shown = self.figures(snapshot, playhead).into_iter().map(|(figure, _)| figure);
-            for figure in shown.chain(figure::of_run(snapshot, playhead.cycle, &self.companions.exact_log10s())) {
+            let of_run = figure::of_run(snapshot, playhead.cycle, &self.companions.exact_log10s());
+            let portraits =
+                (name.is_none() && snapshot.plan.bias.is_some()).then(|| Portraits::of(&snapshot.plan)).flatten();
+            let portraits = portraits.iter().flat_map(|portraits| figure::portraits(&snapshot.plan, Some(portraits)));
+            for figure in shown.chain(of_run).chain(portraits) {
                 let is_new = sheets.iter().all(|sheet| sheet.name() != figure.name);
                 sheets.extend(is_new.then(|| figure.into()));
             }
             scenario = snapshot.scenario_to_repeat();
-            if draft.runs_like(&snapshot.plan.scenario) {
+            if draft.runs_like(&snapshot.asked.scenario) {
                 scenario.take_looks_of(draft);
             }
         }
@@ -158,7 +170,7 @@ impl App {
         Bundle {
             scenario: Some(scenario),
             report: snapshot.map(|snapshot| snapshot.report.clone()),
-            tables: Vec::new(),
+            tables: self.studies.table().filter(|_| name.is_none()).into_iter().collect(),
             sheets,
         }
     }
@@ -181,7 +193,7 @@ impl App {
             };
             (self.document, self.inspector, self.typing, self.editor) =
                 (document, Inspector::default(), Typing::default(), Editor::default());
-            (self.companions, self.enlarged) = (Companions::default(), None);
+            (self.companions, self.studies, self.enlarged) = (Companions::default(), Studies::default(), None);
             self.runner.clear();
             self.replay.rewind();
             self.files.keep_safe(&self.document);
@@ -191,8 +203,10 @@ impl App {
             self.replay.tour();
         }
         if let Some(snapshot) = &self.runner.snapshot {
-            self.companions.follow(context, &snapshot.plan, self.view == View::StaticAndDynamic);
+            self.companions.follow(context, &snapshot.asked, self.view == View::StaticAndDynamic);
         }
+        let study = if let View::Study(kind) = self.view { Some(kind) } else { None };
+        self.studies.follow(context, study, &self.runner, self.inspector.result);
         let edited = if self.document.has_unsaved_edits() { " (edited)" } else { "" };
         let title = format!("{}{edited} - rarelab", self.document.stem());
         if title != self.window_title {

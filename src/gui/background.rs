@@ -14,19 +14,32 @@ pub struct Background<T> {
 
 impl<T: Send + 'static> Background<T> {
     pub fn start(context: &egui::Context, work: impl FnOnce(&Arc<AtomicBool>) -> T + Send + 'static) -> Self {
+        Self::with_drafts(context, |cancelled, _| work(cancelled))
+    }
+
+    /// `work` can publish drafts of its outcome on the way.
+    pub fn with_drafts(
+        context: &egui::Context,
+        work: impl FnOnce(&Arc<AtomicBool>, &(dyn Fn(T) + Sync)) -> T + Send + 'static,
+    ) -> Self {
         let (sender, reply) = crossbeam_channel::bounded(1);
         let cancelled = Arc::new(AtomicBool::new(false));
-        let (context, flag) = (context.clone(), Arc::clone(&cancelled));
+        let (context, flag, unread) = (context.clone(), Arc::clone(&cancelled), reply.clone());
         std::thread::spawn(move || {
-            // Nobody may be waiting any more.
-            let _ = sender.send(work(&flag));
-            context.request_repaint();
+            let publish = |outcome| {
+                // Only the latest matters, and nobody may be waiting any more.
+                let _ = unread.try_recv();
+                let _ = sender.try_send(outcome);
+                context.request_repaint();
+            };
+            publish(work(&flag, &publish));
         });
         Self { cancelled, reply, outcome: None }
     }
 
-    pub fn poll(&mut self) {
-        self.outcome = self.outcome.take().or_else(|| self.reply.try_recv().ok());
+    /// Returns whether there was news.
+    pub fn poll(&mut self) -> bool {
+        self.reply.try_recv().map(|outcome| self.outcome = Some(outcome)).is_ok()
     }
 
     pub fn outcome(&self) -> Option<&T> {

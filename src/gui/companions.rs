@@ -35,7 +35,7 @@ impl Companions {
             exact::solve(&for_exact.resolved, &for_exact.scenario.measure.quantity, cancelled)
         };
         self.exact.get_or_insert_with(|| Background::start(context, solve)).poll();
-        self.rivals.iter_mut().for_each(|(_, rival)| rival.poll());
+        self.rivals.iter_mut().for_each(|(_, rival)| _ = rival.poll());
         if wants_portraits {
             self.portraits
                 .get_or_insert_with(|| Background::start(context, move |_| Portraits::of(&for_portraits)))

@@ -108,8 +108,8 @@ impl App {
     }
 
     fn view_menu(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
-        for (view, label) in View::ALL {
-            if ui.radio(view == self.view, label).clicked() {
+        for (view, label, help) in View::ALL {
+            if ui.radio(view == self.view, label).on_hover_text(help).clicked() {
                 actions.push(Action::Show(view));
             }
         }

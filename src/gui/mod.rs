@@ -17,9 +17,11 @@ mod preferences;
 mod replay;
 mod runner;
 mod status;
+mod studies;
 mod theme;
 mod thresholds;
 mod toolbar;
+mod verdict;
 
 use std::num::NonZeroUsize;
 
@@ -44,6 +46,10 @@ enum Action {
     Reset,
     Show(plots::View),
     NewSeed,
+    Pin,
+    Unpin,
+    /// A click in a study's figure.
+    Pick(String, [f64; 2]),
     UseMethod(MethodKind),
     EditThreshold(thresholds::Edit),
 }

@@ -7,7 +7,7 @@ use super::app::App;
 use super::editor::Live;
 use super::inspector::Form;
 use super::plots::View;
-use super::{Action, status, toolbar};
+use super::{Action, plot, status, toolbar, verdict};
 use crate::figure::{self, Role};
 
 impl App {
@@ -27,6 +27,9 @@ impl App {
                 });
             });
         }
+        if self.enlarged.is_none() {
+            Panel::top("views").show(ui, |ui| toolbar::tabs(ui, self.view, !self.runner.pins.is_empty(), actions));
+        }
         match (self.enlarged.as_deref(), self.view) {
             (Some("network"), _) => {
                 return drop(CentralPanel::default().show(ui, |ui| self.network(ui, true, actions)));
@@ -43,14 +46,26 @@ impl App {
                 });
                 return drop(CentralPanel::default().show(ui, |ui| self.network(ui, true, actions)));
             }
+            (None, View::Verdict) => {
+                Panel::top("verdict").show(ui, |ui| {
+                    self.runner.snapshot.iter().for_each(|snapshot| verdict::show(ui, snapshot, result))
+                });
+            }
+            (None, View::Study(kind)) => {
+                let mut form = Form::new(&mut self.typing, None, self.document.draft.time);
+                Panel::top("study").show(ui, |ui| self.studies.controls(ui, &mut form, kind, &self.document.draft));
+                if let Some(blank) = self.studies.blank() {
+                    return drop(CentralPanel::default().show(ui, |ui| plot::explain(ui, blank, actions)));
+                }
+            }
             (None, _) => {
                 Panel::top("network").resizable(true).default_size(0.32 * ui.available_height()).min_size(120.0).show(
                     ui,
                     |ui| {
-                        Panel::right("notes")
-                            .resizable(true)
-                            .default_size(0.23 * ui.available_width())
-                            .show(ui, |ui| self.notes(ui));
+                        if !(self.document.draft.title.is_empty() && self.document.draft.notes.is_empty()) {
+                            let notes = Panel::right("notes").resizable(true).default_size(0.23 * ui.available_width());
+                            notes.show(ui, |ui| self.notes(ui));
+                        }
                         self.network(ui, false, actions);
                     },
                 );

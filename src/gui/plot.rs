@@ -9,7 +9,7 @@ use egui_plot::{
 use super::files::FileAction;
 use super::{Action, paint, theme};
 use crate::figure::drawing::{Drawing, text_width};
-use crate::figure::{Blank, Figure, Remedy, Scale, Series, Shape};
+use crate::figure::{Axis, Blank, Figure, Remedy, Series, Shape};
 use crate::run::Command;
 use crate::scenario::MethodKind;
 
@@ -41,7 +41,7 @@ pub fn show(ui: &mut Ui, figure: &Figure, axis_width: f32, actions: &mut Vec<Act
     None
 }
 
-fn explain(ui: &mut Ui, blank: &Blank, actions: &mut Vec<Action>) {
+pub fn explain(ui: &mut Ui, blank: &Blank, actions: &mut Vec<Action>) {
     egui::Frame::canvas(ui.style()).show(ui, |ui| {
         ui.set_min_size(ui.available_size());
         ui.vertical_centered(|ui| {
@@ -102,12 +102,10 @@ fn legend(ui: &mut Ui, shown: &[&Series]) {
 fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32) -> PlotResponse<()> {
     let (x, y) = (figure.x.clone(), figure.y.clone());
     let size = ui.available_size();
-    let grid = |scale: Scale, most: f32| {
-        move |GridInput { bounds: (low, high), .. }: GridInput| {
-            // egui_plot fades ticks by their spacing. These are all wanted, so claim a wide one.
-            let ticks = scale.ticks(low, high, most.into());
-            ticks.into_iter().map(|value| GridMark { value, step_size: high - low }).collect::<Vec<_>>()
-        }
+    let grid = |axis: &Axis, ticks: Vec<f64>| {
+        let step_size = axis.range[1] - axis.range[0];
+        // egui_plot fades ticks by their spacing. These are all wanted, so claim a wide one.
+        move |_: GridInput| ticks.iter().map(|&value| GridMark { value, step_size }).collect::<Vec<_>>()
     };
     let colours: Vec<Color32> = figure.series.iter().map(|series| series.colour(theme::palette(ui))).collect();
     let describe = |hover: &HoverPosition<'_>| {
@@ -115,21 +113,27 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32) -> PlotResponse<()> {
             HoverPosition::NearDataPoint { plot_name, position, .. } => (format!("{plot_name}\n"), position),
             HoverPosition::Elsewhere { position } => (String::new(), position),
         };
-        Some(format!("{name}{}: {}\n{}: {}", x.label, x.scale.text(at.x, 3), y.label, y.scale.text(at.y, 3)))
+        Some(format!("{name}{}: {}\n{}: {}", x.label, x.text(at.x, 3), y.label, y.text(at.y, 3)))
     };
     Plot::new(&figure.name)
         .x_axis_label(&x.label)
         .y_axis_label(&y.label)
         .y_axis_min_width(axis_width)
-        .x_grid_spacer(grid(x.scale, size.x / 70.0))
-        .y_grid_spacer(grid(y.scale, size.y / 30.0))
+        .x_grid_spacer(grid(
+            &x,
+            x.spaced_ticks(size.x - axis_width, |label| text_width(label, 13.0))
+                .into_iter()
+                .map(|(tick, _)| tick)
+                .collect(),
+        ))
+        .y_grid_spacer(grid(&y, y.ticks(size.y / 30.0)))
         .grid_color(ui.visuals().text_color().gamma_multiply(0.12))
         .x_axis_formatter(|mark, _| {
             // A label that would run off the end is left out.
-            let (text, room) = (x.scale.text(mark.value, 4), (x.range[1] - mark.value) / (x.range[1] - x.range[0]));
+            let (text, room) = (x.text(mark.value, 4), (x.range[1] - mark.value) / (x.range[1] - x.range[0]));
             if room as f32 * (size.x - axis_width) + 6.0 < text_width(&text, 13.0) / 2.0 { String::new() } else { text }
         })
-        .y_axis_formatter(|mark, _| y.scale.text(mark.value, 4))
+        .y_axis_formatter(|mark, _| y.text(mark.value, 4))
         .label_formatter(describe)
         .default_x_bounds(x.range[0], x.range[1])
         .default_y_bounds(y.range[0], y.range[1])
@@ -151,6 +155,8 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32) -> PlotResponse<()> {
 fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32, pixels: f32) {
     let ([left, right], [bottom, top]) = (figure.x.range, figure.y.range);
     let (name, thickness) = (&*series.name, series.thickness());
+    let block =
+        |x, width, base, height| Bar::new(x, height).base_offset(base).width(width).fill(colour).stroke(Stroke::NONE);
     match &series.shape {
         Shape::Line(points) if points.len() == 1 && !series.faint => {
             plot.points(Points::new(name, points.clone()).color(colour).radius(2.5))
@@ -172,8 +178,7 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32
             plot.add(FilledArea::new(name, &column(0), &column(1), &column(2)).fill_color(colour).allow_hover(false));
         }
         Shape::Bars { width, bars } => {
-            let bar =
-                |&[x, height]: &[f64; 2]| Bar::new(x, height).width(0.9 * width).fill(colour).stroke(Stroke::NONE);
+            let bar = |&[x, height]: &[f64; 2]| block(x, 0.9 * width, 0.0, height);
             plot.bar_chart(BarChart::new(name, bars.iter().map(bar).collect()).allow_hover(false));
         }
         Shape::Crosses(points) => {
@@ -189,6 +194,22 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32
                     .stroke(Stroke::NONE)
             };
             plot.bar_chart(BarChart::new(name, rows.iter().map(bar).collect()).horizontal().allow_hover(false));
+        }
+        Shape::Intervals(intervals) => {
+            for &[x, _, low, high] in intervals {
+                let ends = vec![[x, low.max(bottom)], [x, high]];
+                plot.line(Line::new(name, ends).color(colour).width(0.6 * thickness).allow_hover(false));
+            }
+            let middles: Vec<[f64; 2]> = intervals.iter().map(|&[x, y, ..]| [x, y]).collect();
+            plot.points(Points::new(name, middles).color(colour).radius(thickness));
+        }
+        Shape::Tiles { size: [width, height], tiles } => {
+            let tile = |&[x, y, _]: &[f64; 3]| block(x, *width, y - height / 2.0, *height);
+            plot.bar_chart(BarChart::new(name, tiles.iter().map(tile).collect()).allow_hover(false));
+        }
+        &Shape::Region([from, to]) => {
+            let region = block(f64::midpoint(from, to), to - from, bottom, top - bottom);
+            plot.bar_chart(BarChart::new(name, vec![region]).allow_hover(false));
         }
         Shape::Threshold(y) => plot.hline(HLine::new(name, *y).color(colour).width(thickness).allow_hover(false)),
         Shape::Level(y) => plot.hline(HLine::new(name, *y).color(colour).width(thickness).style(DASHES)),

@@ -6,20 +6,36 @@ use super::app::App;
 use super::{Action, plot, thresholds};
 use crate::figure::{self, Figure, Playhead};
 use crate::run::Snapshot;
+use crate::study::Kind;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum View {
     #[default]
     Live,
     Network,
+    Verdict,
     StaticAndDynamic,
+    Study(Kind),
 }
 
 impl View {
-    pub const ALL: [(Self, &str); 3] = [
-        (Self::Live, "Live run"),
-        (Self::Network, "Draw the network"),
-        (Self::StaticAndDynamic, "Static against dynamic"),
+    /// With its tab's label and help.
+    pub const ALL: [(Self, &str, &str); 11] = [
+        (Self::Live, "Live run", "The run as it happens"),
+        (Self::Network, "Draw", "A large canvas for the network"),
+        (Self::Verdict, "Verdict", "Whether the interval can be believed, and what to try next"),
+        (Self::StaticAndDynamic, "Static", "Static against dynamic importance sampling"),
+        (Self::Study(Kind::Landscape), "Landscape", "The estimate and its error against θ"),
+        (Self::Study(Kind::HeatMap), "Heat map", "Two bias parameters, or the spacing and factor of splitting"),
+        (Self::Study(Kind::Race), "Race", "Each method, with equal CPU time"),
+        (Self::Study(Kind::Coverage), "Coverage", "Many intervals against the true value"),
+        (Self::Study(Kind::Sweep), "Sweep", "One run for each value of a parameter"),
+        (Self::Study(Kind::Reweight), "Reweight", "Loss against a source parameter, from one run"),
+        (
+            Self::Study(Kind::Buffers),
+            "Buffers",
+            "Loss against the buffer size from one run, and the size for a wanted loss",
+        ),
     ];
 }
 
@@ -27,6 +43,7 @@ impl View {
 type Place = [[f32; 2]; 2];
 
 const WHOLE: Place = [[0.0, 1.0], [0.0, 1.0]];
+const HALVES: [Place; 2] = [[[0.0, 0.5], [0.0, 1.0]], [[0.5, 1.0], [0.0, 1.0]]];
 const QUARTERS: [Place; 4] =
     [[[0.0, 0.5], [0.0, 0.5]], [[0.5, 1.0], [0.0, 0.5]], [[0.0, 0.5], [0.5, 1.0]], [[0.5, 1.0], [0.5, 1.0]]];
 const AROUND_A_TREE: [Place; 4] =
@@ -42,10 +59,20 @@ impl App {
     /// The present view's figures.
     pub(super) fn figures(&self, snapshot: &Snapshot, playhead: Playhead) -> Vec<(Figure, Place)> {
         let (result, exact) = (self.inspector.result_among(snapshot.histories.len()), self.companions.exact_log10s());
-        let ghost = self.runner.ghost.get(result).filter(|_| self.runner.ghost.len() == snapshot.histories.len());
-        let estimate = figure::convergence(snapshot, result, ghost, exact.get(result).copied());
+        let earlier = self.runner.earlier(result, snapshot.histories.len());
+        let estimate = figure::convergence(snapshot, result, &earlier, exact.get(result).copied());
         match self.view {
             View::Network => vec![(estimate, WHOLE)],
+            View::Verdict => [estimate, figure::weights(snapshot, result)].into_iter().zip(HALVES).collect(),
+            View::Study(_) => {
+                let figures = self.studies.figures(snapshot.plan.theta);
+                let places: &[Place] = match figures.len() {
+                    1 => &[WHOLE],
+                    2 => &HALVES,
+                    _ => &QUARTERS,
+                };
+                figures.into_iter().zip(places.iter().copied()).collect()
+            }
             View::StaticAndDynamic => {
                 figure::portraits(&snapshot.plan, self.companions.portraits()).into_iter().zip(QUARTERS).collect()
             }
@@ -90,6 +117,12 @@ impl App {
             let Some(canvas) = plot::show(&mut part(ui, &figure.name, *place), figure, axis_width, actions) else {
                 continue;
             };
+            if let (View::Study(_), true, Some(pointer)) =
+                (self.view, canvas.response.clicked(), canvas.response.interact_pointer_pos())
+            {
+                let place = canvas.transform.value_from_position(pointer);
+                actions.push(Action::Pick(figure.name.clone(), [place.x, place.y]));
+            }
             if figure.name == "tree" && snapshot.plan.splits && !snapshot.splitting.is_exploring {
                 actions.extend(thresholds::interact(&canvas, self.thresholds(snapshot)).map(Action::EditThreshold));
             }

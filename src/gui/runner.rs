@@ -6,17 +6,21 @@ use std::time::{Duration, Instant};
 
 use eframe::egui;
 
+use crate::figure::{Earlier, Role};
+use crate::notation;
 use crate::run::{Command, History, Plan, Session, Snapshot, Status};
-use crate::scenario::{KeyPath, Problem, Scenario};
+use crate::scenario::{Choice, KeyPath, Problem, Scenario, number};
 
 /// While a slider moves, each run gets this long to show something before the next replaces it.
 const PATIENCE: Duration = Duration::from_millis(100);
 /// A run shorter than this was only passed through, and does not become the ghost.
 pub const WORTH_REMEMBERING: Duration = Duration::from_millis(700);
 
+const MOST_PINS: usize = 4;
+
 pub struct Runner {
     context: egui::Context,
-    threads: Option<NonZeroUsize>,
+    pub threads: Option<NonZeroUsize>,
     /// The version of the scenario that `plan` and `problem` speak of.
     checked: Option<Scenario>,
     pub problem: Option<Problem>,
@@ -29,6 +33,8 @@ pub struct Runner {
     /// It stays on screen until the next run has something to show.
     pub snapshot: Option<Snapshot>,
     pub ghost: Vec<History>,
+    /// Runs that the user has kept, each with a name.
+    pub pins: Vec<(String, Vec<History>)>,
 }
 
 impl Runner {
@@ -45,6 +51,7 @@ impl Runner {
             has_reported: false,
             snapshot: None,
             ghost: Vec::new(),
+            pins: Vec::new(),
         }
     }
 
@@ -95,6 +102,23 @@ impl Runner {
     /// Goes back to the start of the run, and then does `first`.
     pub fn restart(&mut self, first: Command) {
         self.pending = Some(first);
+    }
+
+    pub fn pin(&mut self, result: usize) {
+        let Some(Snapshot { plan, report, histories, .. }) = &self.snapshot else { return };
+        let theta = plan.theta.map(|theta| format!(", θ = {}", number::rounded(theta, 3))).unwrap_or_default();
+        let value = report.results[result].log10_estimate.map_or("no hits".into(), |log10| notation::typeset(log10, 2));
+        self.pins.drain(..self.pins.len().saturating_sub(MOST_PINS - 1));
+        self.pins.push((format!("{}{theta}: {value}", plan.kind().word()), histories.clone()));
+    }
+
+    /// The ghost and the pinned runs, as far as they measure the same results.
+    pub fn earlier(&self, result: usize, results: usize) -> Vec<Earlier<'_>> {
+        let pins =
+            self.pins.iter().zip(2..).map(|((name, histories), index)| (name.as_str(), Role::Nth(index), histories));
+        let all = [("previous run", Role::Ghost, &self.ghost)].into_iter().chain(pins);
+        let alike = all.filter(|(.., histories)| histories.len() == results);
+        alike.map(|(name, role, histories)| Earlier { name, role, history: &histories[result] }).collect()
     }
 
     pub fn send(&self, command: Command) {

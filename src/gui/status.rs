@@ -32,10 +32,7 @@ fn progress(snapshot: &Snapshot, result: usize) -> String {
     let state = match (snapshot.status, report.stopped_by) {
         (_, Some(cause)) => format!("Finished, {}", cause.words()),
         (Status::Paused, None) => "Paused".into(),
-        (_, None) if snapshot.splitting.is_exploring => {
-            format!("Exploring, round {}", snapshot.splitting.levels.thresholds.len() + 1)
-        }
-        (_, None) => "Running".into(),
+        (_, None) => snapshot.preparation.clone().unwrap_or("Running".into()),
     };
     let steps = if report.steps < 100_000 {
         report.steps.to_string()

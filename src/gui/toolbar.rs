@@ -3,6 +3,7 @@
 use eframe::egui::{self, Align, Button, Key, Layout, RichText, Ui};
 
 use super::inspector::Form;
+use super::plots::View;
 use super::replay::Replay;
 use super::{Action, editor, theme};
 use crate::notation;
@@ -34,6 +35,25 @@ pub fn controls(ui: &mut Ui, status: Status, has_begun: bool, replay: &mut Repla
         ui.label("Replay speed").on_hover_text("How fast recorded cycles play. The estimate always runs flat out.");
     ui.add(egui::Slider::new(&mut replay.speed, 0.1..=10.0).logarithmic(true).suffix("×").max_decimals(1))
         .labelled_by(label.id);
+}
+
+pub fn tabs(ui: &mut Ui, shown: View, has_pins: bool, actions: &mut Vec<Action>) {
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        for (view, label, help) in View::ALL {
+            if ui.selectable_label(view == shown, label).on_hover_text(help).clicked() {
+                actions.push(Action::Show(view));
+            }
+        }
+        ui.separator();
+        if ui.button("Pin").on_hover_text("Keep this run's estimate on the plot, to compare later ones with").clicked()
+        {
+            actions.push(Action::Pin);
+        }
+        if has_pins && ui.button("Unpin").clicked() {
+            actions.push(Action::Unpin);
+        }
+    });
 }
 
 pub fn seed(ui: &mut Ui, form: &mut Form<'_>, run: &mut RunSettings, actions: &mut Vec<Action>) {

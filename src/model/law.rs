@@ -28,17 +28,26 @@ pub enum Bias {
 pub struct Tilt {
     /// θ for each source of the scenario.
     pub sources: Vec<f64>,
-    /// The target's service is tilted by minus this, which slows it.
+    /// The service of the node at this position is tilted by minus `service`, which slows it.
+    pub server: usize,
     pub service: f64,
 }
 
 impl Tilt {
     pub fn none(sources: usize) -> Self {
-        Self { sources: vec![0.0; sources], service: 0.0 }
+        Self { sources: vec![0.0; sources], server: 0, service: 0.0 }
     }
 
     pub fn scaled(&self, factor: f64) -> Self {
-        Self { sources: self.sources.iter().map(|theta| theta * factor).collect(), service: self.service * factor }
+        Self {
+            sources: self.sources.iter().map(|theta| theta * factor).collect(),
+            service: self.service * factor,
+            ..*self
+        }
+    }
+
+    pub fn of_server(&self, node: usize) -> f64 {
+        if node == self.server { -self.service } else { 0.0 }
     }
 
     pub fn strongest(&self) -> f64 {

@@ -4,19 +4,23 @@ pub(crate) mod continuous;
 mod lanes;
 mod law;
 mod line;
+mod matching;
 mod on_off;
 mod relaxation;
 mod renewal;
 mod restarting;
 pub(crate) mod slotted;
 mod stream;
+mod tally;
 #[cfg(test)]
 mod testing;
 
 pub(crate) use law::{Bias, CountingLaw, Sampling, Tilt};
+pub(crate) use matching::matching_multipliers;
 pub(crate) use relaxation::warm_up;
 pub(crate) use restarting::Restarting;
 pub(crate) use stream::Stream;
+pub(crate) use tally::{Tally, Tallying, log_terms};
 
 /// Which laws a path is drawing from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

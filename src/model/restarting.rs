@@ -18,7 +18,17 @@ impl<M: Resettable> Restarting<M> {
         Self { model, watched, level, starts: resolved.starts.clone() }
     }
 
-    fn restart(&self, state: &mut M::State, stream: &mut Stream) {
+    /// Fires, and leaves a trial that has ended as it is.
+    #[inline(always)]
+    pub fn fire_in_trial(&self, state: &mut M::State, stream: &mut Stream) -> Flow {
+        let before = self.queue(state);
+        let flow = self.model.fire(state, stream);
+        let after = self.queue(state);
+        let (overflows, empties) = (after >= self.level, after == 0 && before > 0);
+        Flow { arrivals: f64::from(overflows || empties), losses: f64::from(overflows), ..flow }
+    }
+
+    pub fn restart(&self, state: &mut M::State, stream: &mut Stream) {
         let mut draw = if self.starts.len() > 1 { stream.uniform() } else { 0.0 };
         let chosen = self.starts.iter().find(|start| {
             draw -= start.chance;
@@ -44,14 +54,11 @@ impl<M: Resettable> Model for Restarting<M> {
 
     #[inline(always)]
     fn fire(&self, state: &mut M::State, stream: &mut Stream) -> Flow {
-        let before = self.queue(state);
-        let flow = self.model.fire(state, stream);
-        let after = self.queue(state);
-        let (overflows, empties) = (after >= self.level, after == 0 && before > 0);
-        if overflows || empties {
+        let flow = self.fire_in_trial(state, stream);
+        if flow.arrivals > 0.0 {
             self.restart(state, stream);
         }
-        Flow { arrivals: f64::from(overflows || empties), losses: f64::from(overflows), ..flow }
+        flow
     }
 
     fn set_phase(&self, state: &mut M::State, phase: Phase, stream: &mut Stream) {

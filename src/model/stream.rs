@@ -22,6 +22,11 @@ impl Stream {
         Self { generator, exponentials: [0.0; BATCH], used: BATCH }
     }
 
+    /// A new stream, independent of what this one gives from now on.
+    pub fn fork(&mut self) -> Self {
+        Self::new(self.generator.random(), 0)
+    }
+
     /// With mean 1.
     #[inline(always)]
     pub fn exponential(&mut self) -> f64 {

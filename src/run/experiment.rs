@@ -6,24 +6,26 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-use super::plan::{CHAINS, Chains};
+use super::plan::CHAINS;
+use super::preparation::{Preparation, Settled};
 use super::report::{Estimate, Report, StoppedBy, Verdict};
 use super::schedule::Schedule;
-use super::splitting::Splitter;
 use super::{Plan, SpeedUp, verdict};
 use crate::estimator::splitting::Levels;
 use crate::estimator::{Chain, Effort, Goal, Halt, Halted};
 use crate::scenario::Splitting;
 use crate::stats::{Hits, Ratio, RatioEstimate, t_quantile};
-use crate::tuning::Explorer;
 
 /// The most steps that any run takes, so that its counters cannot overflow.
 const STEP_CEILING: u64 = 1 << 60;
 
 pub struct Experiment {
+    /// Pilots may replace it.
     pub plan: Arc<Plan>,
-    /// While thresholds are being chosen there are no chains yet.
-    exploring: Option<(Box<dyn Explorer>, Box<dyn Splitter>)>,
+    /// While there is one, there are no chains yet.
+    preparation: Option<Preparation>,
+    /// How pilots came to the method in `plan`, if they did.
+    choice: Option<String>,
     pub levels: Levels,
     chains: Vec<Box<dyn Chain>>,
     schedule: Schedule,
@@ -31,13 +33,15 @@ pub struct Experiment {
     counting: bool,
     cycles_wanted: usize,
     quantile: f64,
-    pilot: Effort,
+    /// Of the preparations that are over, and of the one in hand.
+    pilots: [Effort; 2],
     rounds: u64,
     /// These stand as of the last time the chains were read.
     effort: Effort,
     hits: Vec<Hits>,
     estimates: Vec<Option<RatioEstimate>>,
-    arrivals: f64,
+    /// By result, then by chain.
+    ratios: Vec<Vec<Ratio>>,
     contradicted: bool,
     seconds: f64,
     stopped_by: Option<StoppedBy>,
@@ -48,7 +52,8 @@ impl Experiment {
         let start = Instant::now();
         let results = plan.scenario.measure.quantity.results().len();
         let mut experiment = Self {
-            exploring: None,
+            preparation: None,
+            choice: None,
             levels: Levels::default(),
             chains: Vec::new(),
             schedule: Schedule::new(1.0, 0.0),
@@ -56,37 +61,41 @@ impl Experiment {
             counting: false,
             cycles_wanted: 0,
             quantile: t_quantile(plan.scenario.run.confidence, CHAINS),
-            pilot: Effort::default(),
+            pilots: Default::default(),
             rounds: 0,
             effort: Effort::default(),
             hits: vec![Hits::default(); results],
             estimates: vec![None; results],
-            arrivals: 0.0,
+            ratios: vec![Vec::new(); results],
             contradicted: false,
             seconds: 0.0,
             stopped_by: (plan.is_surely_zero.then_some(StoppedBy::NoLossPossible))
                 .or((plan.scenario.run.max_rounds == Some(0)).then_some(StoppedBy::MaxRounds)),
             plan: Arc::clone(&plan),
         };
-        let Splitting { thresholds, factors, .. } = &plan.scenario.method.splitting;
-        match plan.splitter() {
-            None => experiment.launch(plan.chains(CHAINS)),
-            Some(splitter) if plan.splits && factors.is_empty() => {
-                experiment.exploring = Some((splitter.explorer(&plan), splitter))
-            }
-            Some(splitter) => {
-                if plan.splits {
-                    experiment.levels = Levels { thresholds: thresholds.clone(), factors: factors.clone() };
-                }
-                experiment.launch(splitter.chains(&plan, experiment.levels.clone()));
-            }
-        }
+        experiment.begin();
         experiment.seconds = start.elapsed().as_secs_f64();
         experiment
     }
 
-    fn launch(&mut self, (chains, grain): Chains) {
-        (self.chains, self.schedule) = (chains, Schedule::new(grain, self.plan.warm_up));
+    fn begin(&mut self) {
+        self.preparation = Preparation::of(&self.plan);
+        if self.preparation.is_none() {
+            let Splitting { thresholds, factors, .. } = self.plan.scenario.method.splitting.clone();
+            self.levels = if self.plan.splits && !factors.is_empty() {
+                Levels { thresholds, factors }
+            } else {
+                Levels::default()
+            };
+            self.launch();
+        }
+    }
+
+    fn launch(&mut self) {
+        let plan = &self.plan;
+        let (chains, grain) =
+            plan.splitter().map_or_else(|| plan.chains(CHAINS), |splitter| splitter.chains(plan, self.levels.clone()));
+        (self.chains, self.schedule, self.preparation) = (chains, Schedule::new(grain, plan.warm_up), None);
         self.record_cycles(self.cycles_wanted);
     }
 
@@ -96,9 +105,22 @@ impl Experiment {
         self.chains.iter_mut().take(cycles).for_each(|chain| chain.record_next_cycle());
     }
 
-    /// Exploration included.
+    /// Of the chains alone.
+    pub fn effort(&self) -> Effort {
+        self.effort
+    }
+
+    pub fn total_effort(&self) -> Effort {
+        self.pilots.into_iter().chain([self.effort]).sum()
+    }
+
+    fn pilot_steps(&self) -> u64 {
+        self.pilots[0].steps.saturating_add(self.pilots[1].steps)
+    }
+
+    /// Preparations included.
     pub fn steps(&self) -> u64 {
-        self.effort.steps.saturating_add(self.pilot.steps)
+        self.effort.steps.saturating_add(self.pilot_steps())
     }
 
     pub fn stopped_by(&self) -> Option<StoppedBy> {
@@ -111,7 +133,12 @@ impl Experiment {
 
     /// Finishes the round in hand, or else runs the next.
     pub fn run_round(&mut self) {
-        self.work(self.max_steps(), Self::advance_all);
+        self.work(self.max_steps(), None, Self::advance_all);
+    }
+
+    /// As a pilot of another run, which may halt it.
+    pub fn run_round_within(&mut self, halt: &Halt) {
+        self.work(self.max_steps(), Some(halt), Self::advance_all);
     }
 
     fn advance_all(chains: &mut [Box<dyn Chain>], halt: &Halt) -> Result<(), Halted> {
@@ -120,17 +147,24 @@ impl Experiment {
     }
 
     /// Does some or all of a round, which aims to end by `aimed_steps`.
-    fn work(&mut self, aimed_steps: u64, advance: impl FnOnce(&mut [Box<dyn Chain>], &Halt) -> Result<(), Halted>) {
+    fn work(
+        &mut self,
+        aimed_steps: u64,
+        outer: Option<&Halt>,
+        advance: impl FnOnce(&mut [Box<dyn Chain>], &Halt) -> Result<(), Halted>,
+    ) {
         let start = Instant::now();
         let time_left = Duration::from_secs_f64((self.plan.scenario.run.max_seconds - self.seconds).max(0.0));
-        let halt = Halt { cancelled: Arc::clone(&self.cancelled), deadline: start.checked_add(time_left) };
-        let is_piloting = self.exploring.is_some();
+        let halt = outer
+            .cloned()
+            .unwrap_or_else(|| Halt { cancelled: Arc::clone(&self.cancelled), deadline: start.checked_add(time_left) });
+        let is_piloting = self.preparation.is_some();
         let outcome = halt.check().and_then(|()| {
             if is_piloting {
-                return self.explore(&halt);
+                return self.prepare(&halt);
             }
             if self.between_rounds() {
-                self.open_round(aimed_steps.saturating_sub(self.pilot.steps));
+                self.open_round(aimed_steps.saturating_sub(self.pilot_steps()));
             }
             advance(&mut self.chains, &halt)
         });
@@ -142,21 +176,23 @@ impl Experiment {
                 self.read_chains();
                 self.stop_rule()
             }
-            Ok(()) => (self.effort.steps / 2 >= self.max_steps().saturating_sub(self.pilot.steps))
+            Ok(()) => (self.effort.steps / 2 >= self.max_steps().saturating_sub(self.pilot_steps()))
                 .then_some(StoppedBy::MaxSteps),
             Err(Halted) => Some(StoppedBy::MaxSeconds),
         };
         self.seconds += start.elapsed().as_secs_f64();
     }
 
-    fn explore(&mut self, halt: &Halt) -> Result<(), Halted> {
-        let Some((explorer, splitter)) = &mut self.exploring else { return Ok(()) };
-        let has_more = explorer.explore(halt, &mut self.pilot)?;
-        self.levels = explorer.levels().clone();
-        if !has_more {
-            let chains = splitter.chains(&self.plan, self.levels.clone());
-            self.exploring = None;
-            self.launch(chains);
+    fn prepare(&mut self, halt: &Halt) -> Result<(), Halted> {
+        let Some(preparation) = &mut self.preparation else { return Ok(()) };
+        match preparation.advance(&self.plan, halt, &mut self.pilots[1], &mut self.levels)? {
+            None => {}
+            Some(Settled::Levels) => self.launch(),
+            Some(Settled::Method(scenario, how)) => {
+                self.pilots = [self.pilots.into_iter().sum(), Effort::default()];
+                (self.plan, self.choice) = (Plan::new(&scenario).map_err(|_| Halted)?.into(), Some(how));
+                self.begin();
+            }
         }
         Ok(())
     }
@@ -197,10 +233,9 @@ impl Experiment {
             let ratios: Vec<Ratio> = self.chains.iter_mut().map(|chain| chain.ledger().ratios[result]).collect();
             // However alike the hits are, one of another kind may yet turn up.
             let least_error = (self.hits[result].count() as f64).recip();
+            self.ratios[result].clone_from(&ratios);
             *estimate = RatioEstimate::of(&ratios)
                 .map(|ratio| RatioEstimate { relative_error: ratio.relative_error.max(least_error), ..ratio });
-            // The last result is always one per arriving cell.
-            self.arrivals = ratios.iter().map(|ratio| ratio.denominator).sum();
         }
         let plain: Vec<Ratio> = self.chains.iter_mut().map(|chain| chain.ledger().plain_ratio).collect();
         let both = RatioEstimate::of(&plain).zip(self.estimates.last().copied().flatten());
@@ -235,23 +270,27 @@ impl Experiment {
 
     pub fn report(&self) -> Report {
         let names = self.plan.scenario.measure.quantity.results();
-        let results: Vec<Estimate> = (names.iter().zip(&self.estimates).zip(&self.hits))
-            .map(|((name, estimate), hits)| Estimate {
+        let results: Vec<Estimate> = (names.iter().enumerate())
+            .map(|(result, name)| Estimate {
                 at: name.at,
-                ..Estimate::new(name.key, *estimate, self.quantile, hits.summary())
+                std_error_range: RatioEstimate::bootstrap(&self.ratios[result]),
+                ..Estimate::new(name.key, self.estimates[result], self.quantile, self.hits[result].summary())
             })
             .collect();
         let (verdict, warnings) = verdict::judge(&self.plan, &results, self.effort, self.counting, self.contradicted);
+        // The last result is always one per arriving cell.
         let share = self.estimates.last().copied().flatten();
         Report {
+            advice: verdict::advice(&self.plan, verdict, &results, self.effort),
+            choice: self.choice.clone(),
             verdict,
             warnings,
             stopped_by: self.stopped_by,
             steps: self.steps(),
             cycles: self.effort.cycles,
             rounds: self.rounds,
-            pilot_steps: self.pilot.steps,
-            speed_up: share.and_then(|share| SpeedUp::of(share, self.arrivals, self.effort)),
+            pilot_steps: self.pilot_steps(),
+            speed_up: share.and_then(|share| SpeedUp::of(share, self.denominator(names.len() - 1), self.effort)),
             ..Report::new(&self.plan, &self.levels, results, self.seconds)
         }
     }
@@ -260,7 +299,32 @@ impl Experiment {
 /// What only the plots ask of a run.
 impl Experiment {
     pub fn is_exploring(&self) -> bool {
-        self.exploring.is_some()
+        matches!(self.preparation, Some(Preparation::Exploring(_)))
+    }
+
+    /// In a few words.
+    pub fn preparation(&self) -> Option<String> {
+        self.preparation.as_ref().map(Preparation::words)
+    }
+
+    pub fn ratio_estimates(&self) -> &[Option<RatioEstimate>] {
+        &self.estimates
+    }
+
+    /// What a result is a share of, such as the cells that have arrived.
+    pub fn denominator(&self, result: usize) -> f64 {
+        self.ratios[result].iter().map(|ratio| ratio.denominator).sum()
+    }
+
+    /// A result's effective hits, or the like from its interval if that is less.
+    pub fn worth(&self, result: usize) -> f64 {
+        let by_interval = |estimate: RatioEstimate| estimate.relative_error.powi(-2);
+        self.estimates[result].map_or(0.0, by_interval).min(self.hits[result].summary().effective_count)
+    }
+
+    /// Since the warm-up ended.
+    pub fn counted_moves(&self) -> u64 {
+        if self.counting { self.schedule.moves_in_stage(self.effort) } else { 0 }
     }
 
     /// Between rounds, the whole tail of a tail measure.
@@ -277,16 +341,12 @@ impl Experiment {
     }
 
     pub fn estimates(&self) -> impl Iterator<Item = Option<super::Interval>> {
-        let interval = |estimate: RatioEstimate| super::Interval {
-            log10_estimate: estimate.log_value / std::f64::consts::LN_10,
-            relative_half_width: self.quantile * estimate.relative_error,
-        };
-        self.estimates.iter().map(move |estimate| estimate.map(interval))
+        self.estimates.iter().map(|estimate| estimate.map(|estimate| super::Interval::of(estimate, self.quantile)))
     }
 
     /// Runs one round, which aims to bring the total to `steps`.
     pub fn run_round_towards(&mut self, steps: u64) {
-        self.work(steps, Self::advance_all);
+        self.work(steps, None, Self::advance_all);
     }
 
     pub fn take_recorded(&mut self) -> Vec<crate::estimator::CyclePair> {
@@ -295,7 +355,7 @@ impl Experiment {
 
     /// Works on the round in hand until one more cycle is recorded, or the round ends.
     pub fn run_towards_next_cycle(&mut self) {
-        self.work(self.max_steps(), |chains, halt| {
+        self.work(self.max_steps(), None, |chains, halt| {
             for chain in chains.iter_mut().filter(|chain| !chain.at_horizon()) {
                 chain.record_next_cycle();
                 chain.advance(Goal::RecordedCycle, halt)?;

@@ -1,17 +1,21 @@
 //! Running a scenario: threads, stop rules and reports.
 
+mod contest;
 mod curve;
 mod experiment;
 mod history;
 mod plan;
 mod portraits;
+mod preparation;
 mod report;
 mod schedule;
+pub(crate) mod search;
 mod session;
 mod snapshot;
 mod speed_up;
 mod splitting;
-mod verdict;
+mod trial;
+pub(crate) mod verdict;
 mod worker;
 
 use std::num::NonZeroUsize;
@@ -19,7 +23,7 @@ use std::num::NonZeroUsize;
 pub(crate) use curve::{Curve, CurvePoint};
 pub(crate) use experiment::Experiment;
 pub(crate) use history::{History, Interval};
-pub(crate) use plan::Plan;
+pub(crate) use plan::{CHAINS, Plan};
 pub(crate) use portraits::Portraits;
 pub use report::{Estimate, Report, StoppedBy, Verdict};
 pub(crate) use session::Session;
@@ -97,7 +101,7 @@ pub(crate) fn run_for_figures(
     }))
 }
 
-fn thread_pool(threads: Option<NonZeroUsize>) -> Result<rayon::ThreadPool, RunError> {
+pub(crate) fn thread_pool(threads: Option<NonZeroUsize>) -> Result<rayon::ThreadPool, RunError> {
     let threads = threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(plan::CHAINS)).build();
     pool.map_err(|error| RunError(format!("cannot start {threads} threads: {error}")))

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::estimator::{Chain, Counter, Losses, PairedCycles, Streaks, Tilting};
+use crate::estimator::{Chain, Counter, Losses, PairedCycles, Streaks, TiltedTrials, Tilting};
 use crate::model::continuous::Continuous;
 use crate::model::slotted::{CellByCell, Multiplexer, Slotted};
-use crate::model::{self, Bias, Model, Sampling, Stream, Tilt};
+use crate::model::{self, Bias, Model, Restarting, Sampling, Stream, Tilt};
 use crate::scenario::{
-    MAX_THETA, MethodKind, Problem, Quantity, Recovery, Resolved, Scenario, Strength, Switch, TiltForm, Time,
+    Cycles, MAX_THETA, Method, MethodKind, Problem, Quantity, Recovery, Resolved, Scenario, Strength, Switch, TiltForm,
+    Time,
 };
 use crate::tuning::{self, Prescription};
 
@@ -27,6 +28,8 @@ pub struct Plan {
     /// Present if the bias is an exponential tilt.
     pub theta: Option<f64>,
     pub splits: bool,
+    /// Pilots are to choose the method, and the one here is only the usual one.
+    pub is_undecided: bool,
     pub is_surely_zero: bool,
     pub warm_up: f64,
     first_stream: u64,
@@ -41,39 +44,84 @@ impl Plan {
         // A buffer can fill without ever losing a cell.
         let quantity = &scenario.measure.quantity;
         let needs_loss = matches!(quantity, Quantity::LossRatio | Quantity::ConsecutiveLoss { cells: 1.. });
-        let splits = scenario.method.kind == MethodKind::Splitting
-            || (scenario.method.kind == MethodKind::Auto && !quantity.can_be_tilted());
+        let (method, is_overflow) = (&scenario.method, matches!(quantity, Quantity::Overflow { .. }));
+        let implied = scenario.implied_method();
+        let kind =
+            implied.unwrap_or(if quantity.has_cycles() { MethodKind::Importance } else { MethodKind::Splitting });
         let mut plan = Self {
             scenario: scenario.clone(),
-            prescription: tuning::prescribe(&resolved),
+            prescription: if is_overflow {
+                tuning::prescribe_for_overflow(&resolved)
+            } else {
+                tuning::prescribe(&resolved)
+            },
             bias: None,
             theta: None,
-            splits,
+            splits: kind == MethodKind::Splitting,
+            is_undecided: implied.is_none(),
             is_surely_zero: needs_loss && !tuning::can_overflow(&resolved),
             warm_up: model::warm_up(&resolved),
             resolved,
             first_stream: 0,
         };
-        let method = &scenario.method;
-        if method.kind == MethodKind::Crude || splits || plan.prescription == Prescription::Overloaded {
-            return Ok(plan);
+        if kind == MethodKind::Importance && plan.prescription != Prescription::Overloaded {
+            (plan.theta, plan.bias) = (plan.theta_of(method), plan.bias_of(scenario));
         }
-        plan.theta = match (method.tilt, method.strength) {
+        Ok(plan)
+    }
+
+    fn theta_of(&self, method: &Method) -> Option<f64> {
+        match (method.tilt, method.strength) {
             (TiltForm::Multipliers, _) => None,
             (_, Strength::Theta(theta)) => Some(theta),
-            (_, Strength::Scale(scale)) => plan.theta_star().map(|theta| (scale * theta).min(MAX_THETA)),
-            (_, Strength::Prescribed) => plan.theta_star(),
-        };
-        plan.bias = match method.tilt {
-            TiltForm::Exponential => plan.theta.map(|theta| Bias::Exponential(plan.tilt_at(theta))),
-            TiltForm::Multipliers => Some(Bias::Multiplied(plan.resolved.network.multiplied())),
-        };
-        Ok(plan)
+            (_, Strength::Scale(scale)) => self.theta_star().map(|theta| (scale * theta).min(MAX_THETA)),
+            (_, Strength::Prescribed) => self.theta_star(),
+        }
+    }
+
+    /// The bias of a scenario that has this one's network.
+    pub fn bias_of(&self, scenario: &Scenario) -> Option<Bias> {
+        match scenario.method.tilt {
+            TiltForm::Exponential => {
+                self.theta_of(&scenario.method).map(|theta| Bias::Exponential(self.tilt_at(theta)))
+            }
+            TiltForm::Multipliers => Some(Bias::Multiplied(scenario.network().multiplied())),
+        }
+    }
+
+    pub fn kind(&self) -> MethodKind {
+        match self.bias {
+            Some(_) => MethodKind::Importance,
+            None if self.splits => MethodKind::Splitting,
+            None => MethodKind::Crude,
+        }
+    }
+
+    /// The methods that can estimate the measure, with the likeliest to work first.
+    pub fn methods(&self) -> Vec<MethodKind> {
+        let tilts = self.scenario.can_be_tilted() && matches!(self.prescription, Prescription::Tilt(_));
+        let all = [
+            (MethodKind::Importance, tilts),
+            (MethodKind::Splitting, self.scenario.measure.quantity.can_be_split()),
+            (MethodKind::Crude, true),
+        ];
+        all.into_iter().filter(|(_, applies)| *applies).map(|(kind, _)| kind).collect()
+    }
+
+    pub fn on_streams_from(self, first_stream: u64) -> Self {
+        Self { first_stream, ..self }
     }
 
     /// The same scenario by crude simulation, on streams of its own, with no stop rule.
     pub fn crude_rival(&self) -> Self {
-        let mut rival = Self { bias: None, theta: None, splits: false, first_stream: CHAINS as u64, ..self.clone() };
+        let mut rival = Self {
+            bias: None,
+            theta: None,
+            splits: false,
+            is_undecided: false,
+            first_stream: CHAINS as u64,
+            ..self.clone()
+        };
         rival.scenario.run =
             crate::scenario::RunSettings { precision: 0.0, max_steps: None, max_rounds: None, ..self.scenario.run };
         rival
@@ -94,10 +142,14 @@ impl Plan {
         }
         let Resolved { routing, target, .. } = &self.resolved;
         let sources = routing.routes.iter().map(|route| if route.contains(target) { theta } else { 0.0 });
-        Tilt { sources: sources.collect(), service: 0.0 }
+        Tilt { sources: sources.collect(), ..Tilt::none(0) }
     }
 
+    /// The cells at which the rare event happens.
     pub fn capacity(&self) -> u64 {
+        if let Quantity::Overflow { level } = self.scenario.measure.quantity {
+            return level;
+        }
         self.resolved.network.nodes[self.resolved.target].capacity
     }
 
@@ -118,9 +170,11 @@ impl Plan {
             _ if self.is_surely_zero => {
                 Some("The loss is exactly zero: the target's sources cannot exceed its rate, so no θ* exists.".into())
             }
-            _ if method.kind == MethodKind::Crude || self.splits => None,
-            Prescription::Tilt(_) => (method.tilt == TiltForm::Multipliers && !self.resolved.network.has_multipliers())
-                .then(|| "Every multiplier is 1, so nothing is tilted.".into()),
+            _ if method.kind == MethodKind::Crude || self.splits || self.is_undecided => None,
+            Prescription::Tilt(_) => (method.tilt == TiltForm::Multipliers
+                && method.tuner == Default::default()
+                && !self.resolved.network.has_multipliers())
+            .then(|| "Every multiplier is 1, so nothing is tilted.".into()),
             Prescription::Overloaded => {
                 Some(format!("The target is overloaded, so θ* is 0 and loss is not rare: {fallback}."))
             }
@@ -137,19 +191,22 @@ impl Plan {
 
     /// The time in which a few cells arrive, if the tilt is strong enough to need probes.
     fn probe_spacing(&self) -> Option<f64> {
-        let Scenario { time, measure, .. } = &self.scenario;
-        let is_strong = self.theta_star().is_some_and(|theta| theta > STRONG_THETA);
+        let Scenario { time, measure, method, .. } = &self.scenario;
+        let is_strong =
+            method.cycles == Cycles::Pressure && self.theta_star().is_some_and(|theta| theta > STRONG_THETA);
         let load = self.resolved.routing.offered_loads(&self.resolved.network)[self.resolved.target];
         (*time == Time::Slotted && measure.quantity == Quantity::LossRatio && is_strong).then(|| (2.0 / load).ceil())
     }
 
-    pub(super) fn sampling(&self) -> Sampling {
+    pub fn sampling(&self) -> Sampling {
         let method = &self.scenario.method;
         let reverse = if let Recovery::Reverse { scale } = method.recovery { scale * self.decay() } else { 0.0 };
         let (streak, prescribed) = match (&self.scenario.measure.quantity, &self.prescription) {
             _ if self.bias.is_none() => (0, None),
             (&Quantity::ConsecutiveLoss { cells }, _) => (cells, None),
-            (Quantity::LossRatio, Prescription::Tilt(prescribed)) => (0, Some(prescribed.clone())),
+            (Quantity::LossRatio, Prescription::Tilt(prescribed)) if method.cycles == Cycles::Pressure => {
+                (0, Some(prescribed.clone()))
+            }
             _ => (0, None),
         };
         Sampling {
@@ -161,7 +218,7 @@ impl Plan {
         }
     }
 
-    pub(super) fn stream(&self, chain: usize) -> Stream {
+    pub fn stream(&self, chain: usize) -> Stream {
         Stream::new(self.scenario.run.seed, self.first_stream + chain as u64)
     }
 
@@ -175,6 +232,13 @@ impl Plan {
             }
             (Time::Slotted, &Quantity::ConsecutiveLoss { cells }) => {
                 self.chains_over(CellByCell(Slotted::new(resolved, sampling)), streaks(cells), count)
+            }
+            (Time::Continuous, &Quantity::Overflow { level }) => {
+                let model = Arc::new(Restarting::new(Continuous::new(resolved, sampling), resolved, level));
+                let chain = |index: usize| -> Box<dyn Chain> {
+                    Box::new(TiltedTrials::new(Arc::clone(&model), self.stream(index)))
+                };
+                ((0..count).map(chain).collect(), 1.0)
             }
             (Time::Continuous, _) => self.chains_over(Continuous::new(resolved, sampling), Losses, count),
             (Time::Slotted, _) => {

@@ -3,9 +3,10 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{Plan, SpeedUp};
+use super::{Interval, Plan, SpeedUp};
 use crate::estimator::splitting::Levels;
-use crate::scenario::{Choice, Described, Kinded, Method, MethodKind, Slot, Strength};
+use crate::model::Bias;
+use crate::scenario::{self, Choice, Described, Kinded, Method, MethodKind, Slot, Strength};
 use crate::stats::{HitSummary, Hits, RatioEstimate};
 
 /// The results of a run, how far they can be believed, and what it takes to get them again.
@@ -27,6 +28,13 @@ pub struct Report {
     pub steps: u64,
     /// Wall-clock time.
     pub seconds: f64,
+    /// What to try next, if the run is not trusted.
+    pub(crate) advice: Option<&'static str>,
+    /// How pilots chose the method or its tilt.
+    pub(crate) choice: Option<String>,
+    /// By `--set` path.
+    #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
+    pub(super) multipliers: serde_json::Map<String, Value>,
     pub(crate) cycles: u64,
     /// The rounds that were completed, and the steps taken before the first.
     pub(crate) rounds: u64,
@@ -61,6 +69,8 @@ pub struct Estimate {
     pub(crate) effective_hits: f64,
     pub(crate) largest_share: Option<f64>,
     pub(crate) pareto_shape: Option<f64>,
+    /// A bootstrap interval for the standard error, as multiples of it.
+    pub(crate) std_error_range: Option<[f64; 2]>,
 }
 
 /// Whether a run's intervals can be believed.
@@ -118,6 +128,9 @@ impl Report {
             seed: run.seed,
             steps: 0,
             seconds,
+            advice: None,
+            choice: None,
+            multipliers: multipliers(plan),
             cycles: 0,
             rounds: 0,
             pilot_steps: 0,
@@ -151,6 +164,16 @@ impl Report {
     }
 }
 
+fn multipliers(plan: &Plan) -> serde_json::Map<String, Value> {
+    let numbers = matches!(plan.bias, Some(Bias::Multiplied(_))).then(|| scenario::numbers(&plan.scenario));
+    numbers
+        .into_iter()
+        .flatten()
+        .filter(|(path, _)| path.contains(".multipliers."))
+        .map(|(path, value)| (path, value.into()))
+        .collect()
+}
+
 fn resolved_method(plan: &Plan, levels: &Levels) -> Value {
     if plan.splits {
         let splitting = &plan.scenario.method.splitting;
@@ -175,6 +198,8 @@ fn resolved_method(plan: &Plan, levels: &Levels) -> Value {
         ..plan.scenario.method.clone()
     };
     let mut table = described(method.kind.word(), &method);
+    table["tuner"] = method.tuner.word().into();
+    table["cycles"] = method.cycles.word().into();
     table["tilt"] = method.tilt.word().into();
     table["switch"] = described(method.switch.kind(), &method.switch);
     table["recovery"] = described(method.recovery.kind(), &method.recovery);
@@ -201,6 +226,13 @@ impl Estimate {
     /// Its name, with its threshold or level.
     pub(crate) fn title(&self) -> String {
         self.at.map_or(self.name.into(), |at| format!("{} at {at}", self.name))
+    }
+
+    pub(crate) fn whisker(&self, x: f64) -> Option<[f64; 4]> {
+        Some(
+            Interval { log10_estimate: self.log10_estimate?, relative_half_width: self.relative_half_width? }
+                .whisker(x),
+        )
     }
 
     fn exact(name: &'static str, log_value: f64) -> Self {
@@ -231,11 +263,17 @@ impl Estimate {
             effective_hits: hits.effective_count,
             largest_share: hits.largest_share,
             pareto_shape: hits.pareto_shape,
+            std_error_range: None,
         }
     }
 }
 
 impl Verdict {
+    /// As in JSON.
+    pub(crate) fn word(self) -> &'static str {
+        if self == Self::NoHits { "no-hits" } else { self.words() }
+    }
+
     pub(crate) fn words(self) -> &'static str {
         match self {
             Self::Trusted => "trusted",

@@ -37,6 +37,10 @@ impl Schedule {
         self.elapsed >= SHORTEST_COUNT
     }
 
+    pub fn moves_in_stage(&self, effort: Effort) -> u64 {
+        effort.moves - self.at_stage_start.moves
+    }
+
     /// Counted rounds cost more than warm-up did, so their length is learnt afresh.
     pub fn start_counting(&mut self, effort: Effort) {
         (self.last_round, self.elapsed, self.at_stage_start) = (0.25, 0.0, effort);
@@ -56,7 +60,7 @@ impl Schedule {
         let moves = (GROWTH * effort.moves as f64).clamp(ROUND_MOVES.0, ROUND_MOVES.1);
         let steps_left = max_steps.saturating_sub(effort.steps) as f64;
         let mut round = (4.0 * self.last_round)
-            .min(time_for(moves, effort.moves - self.at_stage_start.moves))
+            .min(time_for(moves, self.moves_in_stage(effort)))
             .min(time_for(steps_left, effort.steps - self.at_stage_start.steps))
             .clamp(1.0, LONGEST_ROUND)
             .ceil();

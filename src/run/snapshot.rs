@@ -18,7 +18,11 @@ pub enum Status {
 /// All that the window draws of a run. Its size is bounded, however long the run.
 #[derive(Clone)]
 pub struct Snapshot {
+    /// What was asked for, and what pilots have made of it.
+    pub asked: Arc<Plan>,
     pub plan: Arc<Plan>,
+    /// What the run is still settling, in a few words.
+    pub preparation: Option<String>,
     pub status: Status,
     pub report: Report,
     /// By result.
@@ -57,7 +61,10 @@ impl Snapshot {
         let (plan, report) = (&self.plan, &self.report);
         let mut scenario = plan.scenario.clone();
         let Scenario { method, run, .. } = &mut scenario;
-        if plan.splits {
+        if self.preparation.is_some() {
+            run.max_rounds = Some(0);
+            return scenario;
+        } else if plan.splits {
             method.kind = MethodKind::Splitting;
         } else if plan.bias.is_some() {
             (method.kind, method.strength) =
@@ -66,8 +73,10 @@ impl Snapshot {
             method.kind = MethodKind::Crude;
         }
         let Levels { thresholds, factors } = &self.splitting.levels;
-        if !factors.is_empty() && !self.splitting.is_exploring {
+        if !factors.is_empty() {
             (method.splitting.thresholds, method.splitting.factors) = (thresholds.clone(), factors.clone());
+        }
+        if !(plan.splits && factors.is_empty()) {
             run.max_steps = run.max_steps.map(|most| most.saturating_sub(report.pilot_steps).max(1));
         }
         if matches!(report.stopped_by, None | Some(StoppedBy::MaxSeconds)) || report.rounds == 0 {

@@ -8,12 +8,12 @@ use crate::estimator::Chain;
 use crate::estimator::splitting::{Counted, Cuts, Delays, FixedEffort, Levels, Queues, Redistribution, System};
 use crate::model::continuous::Continuous;
 use crate::model::slotted::{Slotted, Tagged};
-use crate::model::{Model, Restarting, Stream, Watchable};
+use crate::model::{Model, Restarting, Watchable};
 use crate::scenario::{Quantity, Time};
 use crate::tuning::{self, Exploration, Explorer};
 
 /// Past the streams of a run and of its crude rival.
-const EXPLORING_STREAM: u64 = 2 * CHAINS as u64;
+const EXPLORING_STREAM: usize = 2 * CHAINS;
 
 /// A system with its type erased.
 pub trait Splitter: Send {
@@ -29,8 +29,7 @@ struct Prepared<S> {
 
 impl<S: System> Splitter for Prepared<S> {
     fn explorer(&self, plan: &Plan) -> Box<dyn Explorer> {
-        let (given, stream) =
-            (plan.scenario.method.splitting.thresholds.clone(), Stream::new(plan.scenario.run.seed, EXPLORING_STREAM));
+        let (given, stream) = (plan.scenario.method.splitting.thresholds.clone(), plan.stream(EXPLORING_STREAM));
         Box::new(Exploration::new(Arc::clone(&self.system), given, self.goal, plan.warm_up, stream))
     }
 
@@ -69,10 +68,14 @@ impl Plan {
         })
     }
 
-    /// Crude simulation of a measure that cannot be tilted is splitting with no thresholds.
+    /// Crude simulation of a measure without cycles is splitting with no thresholds.
+    pub fn splitter_applies(&self) -> bool {
+        self.splits || (self.bias.is_none() && !self.scenario.measure.quantity.has_cycles())
+    }
+
     pub fn splitter(&self) -> Option<Box<dyn Splitter>> {
         let (resolved, quantity) = (&self.resolved, &self.scenario.measure.quantity);
-        if !self.splits && quantity.can_be_tilted() {
+        if !self.splitter_applies() {
             return None;
         }
         let sampling = self.sampling();

@@ -2,14 +2,18 @@
 
 use super::{Estimate, Plan, Verdict};
 use crate::estimator::Effort;
+use crate::notation;
 use crate::scenario::{Recovery, Switch};
 use crate::stats::RatioEstimate;
+use crate::tuning::Prescription;
 
 const MIN_HITS: u64 = 100;
 const MIN_EFFECTIVE_HITS: f64 = 100.0;
 const MAX_SHARE: f64 = 0.05;
 /// From here up, a Pareto tail has an infinite variance.
 const MAX_PARETO_SHAPE: f64 = 0.5;
+/// From the low end of the standard error's bootstrap interval to the high one.
+const MAX_ERROR_SPREAD: f64 = 4.0;
 
 /// As a multiple of θ*, and where there is no θ*.
 const MAX_SCALE: f64 = 3.0;
@@ -32,7 +36,7 @@ pub fn judge(
     let mut warnings: Vec<String> = plan.notice().into_iter().chain(unfinished_cycles(effort)).collect();
     let notices = warnings.len();
     if effort.thinned > 0 {
-        warnings.push("The factors explode: a tree outgrew its budget, and its copies were thinned. Use smaller factors or higher thresholds.".into());
+        warnings.push("The factors explode: a tree outgrew its budget, and its copies were thinned.".into());
     }
     if results.iter().all(|result| result.log10_estimate.is_none()) {
         warnings.extend((!plan.is_surely_zero).then(|| why_no_hits(plan, effort, warmed_up).into()));
@@ -40,7 +44,9 @@ pub fn judge(
     }
     for result in results {
         let name = if results.len() > 1 { format!("{}: ", result.title()) } else { String::new() };
-        warnings.extend(doubts(result).into_iter().map(|doubt| format!("{name}{doubt}")));
+        warnings.extend(
+            checks(result).into_iter().filter(|check| !check.passes).map(|doubt| format!("{name}{}", doubt.words)),
+        );
     }
     if contradicted {
         warnings.push(
@@ -56,14 +62,6 @@ pub fn judge(
             .push("So strong a tilt can miss the paths that matter, and leave no sign of it in the weights.".into());
     }
     let verdict = if warnings.len() > notices { Verdict::Doubtful } else { Verdict::Trusted };
-    if verdict == Verdict::Doubtful && plan.theta > plan.theta_star() && plan.theta_star().is_some() {
-        warnings.push("θ is above θ*, where estimates come out too low and look too precise. Try a smaller θ.".into());
-    }
-    if verdict == Verdict::Doubtful && plan.bias.is_some() && matches!(method.recovery, Recovery::Reverse { .. }) {
-        warnings.push(
-            "A reverse tilt that starts while losses still matter gives them huge weights. Try a later switch.".into(),
-        );
-    }
     warnings.extend(beyond_floats(results));
     (verdict, warnings)
 }
@@ -85,31 +83,94 @@ fn unfinished_cycles(effort: Effort) -> Option<String> {
 
 fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
     if !warmed_up {
-        "The warm-up or the exploration has not ended, so nothing has been counted."
-    } else if plan.splits {
-        "There has been no hit, which is not an estimate of zero. Run for longer, or try other thresholds."
+        "The pilots or the warm-up have not ended, so nothing has been counted."
     } else if effort.exhausted > 0 {
         "Likelihood ratios fell below 1e-868 before any loss: the loss ratio is smaller still, or θ is far too large."
-    } else if plan.bias.is_some() {
-        "There has been no hit, which is not an estimate of zero. Run for longer, or move θ towards θ*."
+    } else if plan.bias.is_some() || plan.splits {
+        "There has been no hit, which is not an estimate of zero."
     } else {
         "There has been no hit, which is not an estimate of zero. The event is too rare for this much crude simulation."
     }
 }
 
-fn doubts(result: &Estimate) -> Vec<String> {
-    if result.hits < MIN_HITS {
-        return vec![format!("Only {} of the {MIN_HITS} hits that an interval needs.", result.hits)];
+/// One diagnostic of a result, in a sentence.
+pub struct Check {
+    pub passes: bool,
+    pub words: String,
+}
+
+/// Those that cannot be judged yet are left out.
+pub fn checks(result: &Estimate) -> Vec<Check> {
+    let check = |passes: bool, good: String, bad: String| Check { passes, words: if passes { good } else { bad } };
+    let (hits, effective) = (result.hits, result.effective_hits);
+    let mut checks = vec![check(
+        hits >= MIN_HITS,
+        format!("There are {hits} hits, and {MIN_HITS} are enough."),
+        format!("Only {hits} of the {MIN_HITS} hits that an interval needs."),
+    )];
+    if hits < MIN_HITS {
+        return checks;
     }
     if result.log10_estimate.is_none() {
-        return vec!["No busy cycle has started to count it over.".into()];
+        return vec![Check { passes: false, words: "No busy cycle has started to count it over.".into() }];
     }
-    let few = (result.effective_hits < MIN_EFFECTIVE_HITS)
-        .then(|| format!("The weights are so uneven that {} hits count as {:.0}.", result.hits, result.effective_hits));
-    let dominated = (result.largest_share.filter(|&share| share > MAX_SHARE))
-        .map(|share| format!("One hit makes {:.0}% of the estimate.", 100.0 * share));
-    let heavy = (result.pareto_shape.filter(|&shape| shape > MAX_PARETO_SHAPE)).map(|shape| {
-        format!("The largest weights have a heavy tail (Pareto shape {shape:.2}), so the variance may be infinite.")
-    });
-    [few, dominated, heavy].into_iter().flatten().collect()
+    checks.push(check(
+        effective >= MIN_EFFECTIVE_HITS,
+        format!("They are worth {effective:.0} hits of equal weight."),
+        format!("The weights are so uneven that {hits} hits count as {effective:.0}."),
+    ));
+    checks.extend(result.largest_share.map(|share| {
+        let text = notation::percent(share);
+        check(
+            share <= MAX_SHARE,
+            format!("The largest hit makes only {text} of the estimate."),
+            format!("One hit makes {text} of the estimate."),
+        )
+    }));
+    checks.extend(result.pareto_shape.map(|shape| {
+        check(
+            shape <= MAX_PARETO_SHAPE,
+            format!(
+                "The largest weights thin out fast (Pareto shape {shape:.2}), as they do when the variance is finite."
+            ),
+            format!(
+                "The largest weights have a heavy tail (Pareto shape {shape:.2}), so the variance may be infinite."
+            ),
+        )
+    }));
+    checks.extend(result.std_error_range.map(|[low, high]| {
+        let range = format!("Resampling the chains puts the standard error at {low:.2} to {high:.2} times its value");
+        check(
+            high <= MAX_ERROR_SPREAD * low,
+            format!("{range}, so the interval's width is sound."),
+            format!("{range}, so the interval's width is a guess."),
+        )
+    }));
+    checks
+}
+
+/// What to try when a run is not trusted.
+pub fn advice(plan: &Plan, verdict: Verdict, results: &[Estimate], effort: Effort) -> Option<&'static str> {
+    let has_heavy_tail = results.iter().any(|result| result.pareto_shape.is_some_and(|shape| shape > MAX_PARETO_SHAPE));
+    let scale = plan.theta.zip(plan.theta_star()).map_or(1.0, |(theta, star)| theta / star);
+    let reverses = matches!(plan.scenario.method.recovery, Recovery::Reverse { .. });
+    Some(match (plan.bias.is_some(), plan.splits) {
+        _ if verdict == Verdict::Trusted || plan.is_surely_zero => return None,
+        (true, _) if scale > 1.0 => "Try a smaller θ. Above θ*, estimates come out too low and look too precise.",
+        (true, _) if scale < 0.7 => "Try a θ nearer to θ*. This one hardly drives the queue up.",
+        (true, _) if reverses && has_heavy_tail => {
+            "Try a later switch. A reverse tilt gives huge weights to the losses that follow it."
+        }
+        (true, _) if has_heavy_tail => {
+            "Run for longer. If the tail stays heavy, the tilt misses a way to overflow: try splitting."
+        }
+        (_, true) if effort.thinned > 0 => "Try smaller factors or higher thresholds.",
+        (_, true) if has_heavy_tail => {
+            "Run for longer. If the tail stays heavy, the indicator is blind to a way up: try another."
+        }
+        (false, false) if plan.prescription != Prescription::Overloaded => {
+            "Try importance sampling or splitting, or run for much longer."
+        }
+        _ => "Run for longer.",
+    })
 }

@@ -21,6 +21,7 @@ pub enum Command {
 }
 
 pub struct Worker {
+    asked: Arc<Plan>,
     main: Watched,
     crude: Option<Watched>,
     pub doing: Command,
@@ -52,9 +53,10 @@ impl Watched {
 
 impl Worker {
     pub fn new(plan: Arc<Plan>, cancelled: Arc<AtomicBool>, first: Command) -> Self {
-        let crude = (plan.bias.is_some() || plan.splits)
+        let crude = (plan.bias.is_some() || plan.splits || plan.is_undecided)
             .then(|| Watched::new(plan.crude_rival().into(), Arc::clone(&cancelled)));
         let mut worker = Self {
+            asked: Arc::clone(&plan),
             main: Watched::new(plan, cancelled),
             crude,
             doing: first,
@@ -83,6 +85,8 @@ impl Worker {
         }
         self.is_mid_round =
             (self.is_mid_round || self.doing == Command::Step) && !self.main.experiment.between_rounds();
+        let plan = &self.main.experiment.plan;
+        self.crude.take_if(|_| plan.bias.is_none() && !plan.splits && !plan.is_undecided);
         self.main.note_progress();
         self.main.experiment.curve().into_iter().for_each(|curve| self.curve = curve);
         for cycle in self.main.experiment.take_recorded() {
@@ -109,6 +113,7 @@ impl Worker {
         }
         let steps = self.main.experiment.steps();
         while let Some(crude) = &mut self.crude
+            && self.main.experiment.effort().steps > 0
             && crude.experiment.steps() < steps
             && crude.experiment.stopped_by().is_none()
         {
@@ -143,7 +148,9 @@ impl Worker {
         let visits = self.main.experiment.visits();
         let experiment = &self.main.experiment;
         Snapshot {
+            asked: Arc::clone(&self.asked),
             plan: Arc::clone(&experiment.plan),
+            preparation: experiment.preparation(),
             status: self.status(),
             report: experiment.report(),
             histories: self.main.histories.clone(),

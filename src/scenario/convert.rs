@@ -1,8 +1,7 @@
 //! Keeping a scenario whole when its kind of time or of measure changes.
 
 use super::{
-    Arrivals, Interval, MethodKind, Multipliers, Network, Quantity, Resolved, Scenario, Service, Splitting, Subject,
-    Time,
+    Arrivals, Interval, MethodKind, Multipliers, Network, Quantity, Resolved, Scenario, Service, Subject, Time,
 };
 
 impl Scenario {
@@ -27,9 +26,9 @@ impl Scenario {
             }
             Quantity::LossRatio | Quantity::ConsecutiveLoss { .. } => {}
         }
-        self.method.splitting = Splitting::default();
+        (self.method.splitting, self.method.tuner) = Default::default();
         self.method.kind = match self.method.kind {
-            MethodKind::Importance if !self.measure.quantity.can_be_tilted() => MethodKind::Splitting,
+            MethodKind::Importance if !self.can_be_tilted() => MethodKind::Splitting,
             MethodKind::Splitting if !self.measure.quantity.can_be_split() => MethodKind::Importance,
             kind => kind,
         };

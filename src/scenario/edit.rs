@@ -50,6 +50,13 @@ impl Network {
         }
     }
 
+    pub fn multipliers(&mut self, item: Item) -> &mut Multipliers {
+        match item {
+            Item::Source(source) => &mut self.sources[source].multipliers,
+            Item::Node(node) => &mut self.nodes[node].multipliers,
+        }
+    }
+
     /// Copies of some items, with their routes as they are.
     pub fn part(&self, items: &Items) -> Self {
         let mut part = Self::default();

@@ -110,6 +110,8 @@ fn syntax_message(cause: &str, line: &str) -> String {
     let shown: String = line.trim().chars().filter(|letter| !letter.is_control()).take(80).collect();
     let advice = if line.contains(['“', '”', '‘', '’']) {
         "; use straight quotes (\") in place of curly ones"
+    } else if cause.contains("escape") && !line.is_ascii() {
+        "; if the file is in a legacy code page, save it as UTF-8"
     } else if line.as_bytes().windows(3).any(|three| matches!(three, [b'0'..=b'9', b',' | b'/', b'0'..=b'9'])) {
         "; a fraction or a decimal comma needs quotes, as in \"1/21\" or \"0,5\""
     } else {

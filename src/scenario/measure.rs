@@ -61,7 +61,8 @@ impl Quantity {
         }
     }
 
-    pub fn can_be_tilted(&self) -> bool {
+    /// Whether it is a ratio over cycles of the target.
+    pub fn has_cycles(&self) -> bool {
         matches!(self, Self::LossRatio | Self::ConsecutiveLoss { .. })
     }
 

@@ -1,6 +1,6 @@
 //! How to estimate.
 
-use super::{Choice, Described, Kinded, Parameter, Slot, Splitting, Time};
+use super::{Choice, Described, Kinded, Parameter, Scenario, Slot, Splitting, Time};
 
 /// Beyond this tilt a source is on for good, to the precision of a float.
 pub const MAX_THETA: f64 = 40.0;
@@ -8,7 +8,9 @@ pub const MAX_THETA: f64 = 40.0;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Method {
     pub kind: MethodKind,
+    pub tuner: Tuner,
     pub tilt: TiltForm,
+    pub cycles: Cycles,
     pub strength: Strength,
     pub switch: Switch,
     pub recovery: Recovery,
@@ -30,6 +32,22 @@ pub enum MethodKind {
 pub enum TiltForm {
     Exponential,
     Multipliers,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Tuner {
+    #[default]
+    LargeDeviations,
+    Annealing,
+    CrossEntropy,
+}
+
+/// What a cycle of a slotted loss ratio is.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Cycles {
+    #[default]
+    Pressure,
+    Busy,
 }
 
 /// How hard to tilt exponentially.
@@ -66,13 +84,32 @@ impl Default for Method {
     fn default() -> Self {
         Self {
             kind: MethodKind::Auto,
+            tuner: Tuner::default(),
             tilt: TiltForm::Exponential,
+            cycles: Cycles::default(),
             strength: Strength::Prescribed,
             switch: Switch::FirstLoss,
             recovery: Recovery::Roulette,
             taper: true,
             selective: true,
             splitting: Splitting::default(),
+        }
+    }
+}
+
+impl Scenario {
+    /// The method that is asked for. With `auto`, a setting that only one method has asks for that one.
+    pub(crate) fn implied_method(&self) -> Option<MethodKind> {
+        let (method, splitting) = (&self.method, &self.method.splitting);
+        let sets_tilt = method.strength != Strength::Prescribed
+            || method.tuner != Tuner::default()
+            || method.tilt == TiltForm::Multipliers;
+        let sets_levels =
+            !splitting.thresholds.is_empty() || !splitting.weights.is_empty() || splitting.effort.is_some();
+        match method.kind {
+            MethodKind::Auto if sets_tilt && self.can_be_tilted() => Some(MethodKind::Importance),
+            MethodKind::Auto => (sets_levels && self.measure.quantity.can_be_split()).then_some(MethodKind::Splitting),
+            kind => Some(kind),
         }
     }
 }
@@ -98,6 +135,26 @@ impl Choice for TiltForm {
             Self::Exponential => "exponential",
             Self::Multipliers => "multipliers",
         }
+    }
+}
+
+impl Choice for Tuner {
+    const ALL: &'static [Self] = &[Self::LargeDeviations, Self::Annealing, Self::CrossEntropy];
+
+    fn word(self) -> &'static str {
+        match self {
+            Self::LargeDeviations => "large-deviations",
+            Self::Annealing => "annealing",
+            Self::CrossEntropy => "cross-entropy",
+        }
+    }
+}
+
+impl Choice for Cycles {
+    const ALL: &'static [Self] = &[Self::Pressure, Self::Busy];
+
+    fn word(self) -> &'static str {
+        if self == Self::Pressure { "pressure" } else { "busy" }
     }
 }
 

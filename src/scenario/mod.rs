@@ -39,7 +39,7 @@ pub(crate) use interval::{Interval, Part};
 pub(crate) use laws::{Activity, Arrivals, Service};
 pub(crate) use load::ScenarioFile;
 pub(crate) use measure::{Measure, Quantity, Subject};
-pub(crate) use method::{MAX_THETA, Method, MethodKind, Recovery, Strength, Switch, TiltForm};
+pub(crate) use method::{Cycles, MAX_THETA, Method, MethodKind, Recovery, Strength, Switch, TiltForm, Tuner};
 pub(crate) use multipliers::Multipliers;
 pub(crate) use network::{MAX_SPOT, Network, Node, Source, Spot, Ties};
 pub(crate) use parameter::{Choice, Described, Kinded, Parameter, Slot, carry_over};
@@ -50,6 +50,7 @@ pub(crate) use routing::Routing;
 pub(crate) use settings::{RunSettings, Time};
 pub(crate) use splitting::{Indicator, MAX_THRESHOLDS, Splitting};
 pub(crate) use tandem::Tandem;
+pub(crate) use write::numbers;
 
 /// The newest file format that this version reads, and the one that it writes.
 const FORMAT: u64 = 1;
@@ -75,6 +76,12 @@ pub(crate) enum Topology {
 }
 
 impl Scenario {
+    /// Whether importance sampling covers the measure.
+    pub(crate) fn can_be_tilted(&self) -> bool {
+        self.measure.quantity.has_cycles()
+            || matches!((&self.measure.quantity, self.time), (Quantity::Overflow { .. }, Time::Continuous))
+    }
+
     /// The sources and nodes, with any template expanded.
     pub(crate) fn network(&self) -> Cow<'_, Network> {
         match &self.topology {

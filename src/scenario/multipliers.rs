@@ -7,7 +7,7 @@ use super::{Activity, Arrivals, Described, Interval, Parameter, Service, Slot, n
 #[derive(Debug, PartialEq)]
 pub struct Knob {
     key: &'static str,
-    label: &'static str,
+    pub label: &'static str,
 }
 
 pub const MEAN: &[Knob] = &[Knob { key: "mean", label: "mean time ×" }];
@@ -22,7 +22,7 @@ pub const GEOMETRIC: &[Knob] = &[Knob { key: "unfinished", label: "1 − q ×" }
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Multipliers {
     knobs: &'static [Knob],
-    values: [f64; 2],
+    pub values: [f64; 2],
 }
 
 type Refusal = (&'static str, String);
@@ -38,6 +38,10 @@ impl Multipliers {
         if self.knobs != knobs {
             *self = Self::of(knobs);
         }
+    }
+
+    pub fn knobs(&self) -> &'static [Knob] {
+        self.knobs
     }
 
     pub fn change_nothing(&self) -> bool {

@@ -120,7 +120,8 @@ fn measure(table: &mut TableReader<'_>, time: Time) -> Result<Measure, Problem> 
 
 fn method(table: &mut TableReader<'_>, time: Time, usual: &Method) -> Result<Method, Problem> {
     let kind = table.optional("kind", choice)?.unwrap_or_default();
-    table.optional("tuner", |tuner| pick(tuner, &["large-deviations"], |tuner| tuner))?;
+    let (tuner, cycles) =
+        (table.optional("tuner", choice)?.unwrap_or_default(), table.optional("cycles", choice)?.unwrap_or_default());
     let strength = match (table.optional("theta", real)?, table.optional("theta_scale", real)?) {
         (None, None) => Strength::Prescribed,
         (Some(theta), None) => Strength::Theta(theta),
@@ -142,5 +143,5 @@ fn method(table: &mut TableReader<'_>, time: Time, usual: &Method) -> Result<Met
         ..Splitting::default()
     };
     let splitting = table.fill(splitting)?;
-    table.fill(Method { kind, tilt, strength, switch, recovery, splitting, ..*usual })
+    table.fill(Method { kind, tuner, cycles, tilt, strength, switch, recovery, splitting, ..*usual })
 }

@@ -161,7 +161,10 @@ fn comments_stay_with_their_entries_and_outlive_them() {
     scenario.remove(&[Item::Source(1), Item::Node(0)].into());
     scenario.add_node([10, -20]);
     let saved = merge::updated(&original, &scenario);
-    assert!(saved.contains("# About the core.\n[[node]]\nname = \"core\"") && saved.contains("\n# Going.\n"), "{saved}");
+    assert!(
+        saved.contains("# About the core.\n[[node]]\nname = \"core\"") && saved.contains("\n# Going.\n"),
+        "{saved}"
+    );
     assert!(saved.contains("\"1/21\"") && saved.contains("position = [10, -20]"), "{saved}");
 }
 

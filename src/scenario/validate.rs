@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use super::laws::Conflict;
 use super::network::{MAX_NODES, MAX_SOURCES};
 use super::{
-    Arrivals, AtmSwitch, Described, Interval, KeyPath, Kinded, MethodKind, Network, Problem, Quantity, Scenario,
-    Strength, Tandem, TiltForm, Time, Topology, number,
+    Arrivals, AtmSwitch, Choice, Described, Interval, KeyPath, Kinded, MethodKind, Network, Problem, Quantity,
+    Scenario, Strength, Tandem, TiltForm, Time, Topology, Tuner, number,
 };
 
 /// Each copy of such a source keeps a clock of its own.
@@ -32,11 +32,22 @@ impl Scenario {
         let is_delay = matches!(quantity, Quantity::DelayTail { .. });
         let (table, key, cause) = match self.method.kind {
             _ if is_delay && self.time != Time::Slotted => ("measure", "kind", "needs time = \"slotted\"".into()),
-            MethodKind::Importance if !quantity.can_be_tilted() => {
-                ("method", "kind", format!("importance sampling does not cover {}: use splitting", quantity.kind()))
-            }
+            MethodKind::Importance if !self.can_be_tilted() => (
+                "method",
+                "kind",
+                format!(
+                    "importance sampling does not cover {} in {} time: use splitting",
+                    quantity.kind(),
+                    self.time.word()
+                ),
+            ),
             MethodKind::Splitting if !quantity.can_be_split() => {
                 ("method", "kind", format!("splitting does not cover {}: use importance", quantity.kind()))
+            }
+            MethodKind::Importance | MethodKind::Auto
+                if self.method.tuner != Tuner::LargeDeviations && !quantity.has_cycles() =>
+            {
+                ("method", "tuner", "applies only to the two measures of loss".into())
             }
             _ if splitting.effort.is_some() && !matches!(quantity, Quantity::Overflow { .. }) => {
                 ("method", "effort", "applies only to the overflow measure".into())
@@ -56,6 +67,11 @@ impl Scenario {
         check_ranges(&method.recovery, &path.key("recovery"))?;
         check_ranges(&method.splitting, &path)?;
         check(method.splitting.conflict(), &path)?;
+        if method.tuner != Tuner::LargeDeviations && method.strength != Strength::Prescribed {
+            return Err(path
+                .key("tuner")
+                .problem("would choose the tilt, which `theta` or `theta_scale` gives already"));
+        }
         let cause = match (method.tilt, &self.topology, method.strength) {
             (TiltForm::Exponential, ..) | (_, Topology::Listed(_), Strength::Prescribed) => return Ok(()),
             (_, Topology::Listed(_), _) => "cannot be \"multipliers\" while `theta` or `theta_scale` is given",

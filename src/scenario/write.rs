@@ -7,6 +7,28 @@ use super::{
     Tandem, Topology, number,
 };
 
+/// The `--set` path of every number in a scenario, with its value.
+pub fn numbers(scenario: &Scenario) -> Vec<(String, f64)> {
+    fn collect(path: String, item: &Item, found: &mut Vec<(String, f64)>) {
+        let entries = (0..).map_while(|index| item.get(index)).filter(|entry| entry.is_table_like()).zip(1..);
+        for (entry, position) in entries {
+            let name = entry.get("name").and_then(Item::as_str).map_or(format!("{position}"), Into::into);
+            collect(format!("{path}{name}."), entry, found);
+        }
+        for (key, inner) in
+            item.as_table_like().into_iter().flat_map(|table| table.iter()).filter(|(key, _)| *key != "format")
+        {
+            match inner.as_float().or(inner.as_integer().map(|whole| whole as f64)) {
+                Some(number) => found.push((format!("{path}{key}"), number)),
+                None => collect(format!("{path}{key}."), inner, found),
+            }
+        }
+    }
+    let mut found = Vec::new();
+    collect(String::new(), document(scenario).as_item(), &mut found);
+    found
+}
+
 pub fn document(scenario: &Scenario) -> DocumentMut {
     let mut file = DocumentMut::new();
     file["format"] = value(FORMAT as i64);
@@ -49,6 +71,8 @@ fn measure(measure: &Measure) -> Table {
 
 fn method(method: &Method) -> Table {
     let mut table = headed("kind", method.kind.word(), method);
+    table["tuner"] = value(method.tuner.word());
+    table["cycles"] = value(method.cycles.word());
     table["tilt"] = value(method.tilt.word());
     table["switch"] = law(&method.switch);
     table["recovery"] = law(&method.recovery);

@@ -1,5 +1,7 @@
 //! The ratio of two means, from independent replications.
 
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::LogSum;
@@ -39,6 +41,26 @@ impl RatioEstimate {
             relative_error: (squares * count / (count - 1.0)).sqrt(),
         })
     }
+
+    /// How far the standard error could be off: its central 95% over resamples of the replications, as multiples
+    /// of its value (L'Ecuyer and Champoux, 2001, section 5.2).
+    pub fn bootstrap(replications: &[Ratio]) -> Option<[f64; 2]> {
+        const RESAMPLES: usize = 200;
+        let whole = Self::of(replications).filter(|whole| whole.relative_error > 0.0)?;
+        let pairs: Vec<[f64; 2]> = replications
+            .iter()
+            .map(|ratio| [(ratio.numerator.ln() - whole.log_value).exp(), ratio.denominator])
+            .collect();
+        let (mut generator, mut resample, count) = (ChaCha8Rng::seed_from_u64(0), pairs.clone(), pairs.len() as f64);
+        let mut errors = [(); RESAMPLES].map(|()| {
+            resample.fill_with(|| pairs[generator.random_range(0..pairs.len())]);
+            let [above, below] = [0, 1].map(|side| resample.iter().map(|pair| pair[side]).sum::<f64>());
+            let squares: f64 = resample.iter().map(|[y, x]| (y - x * above / below).powi(2)).sum();
+            (squares * count / (count - 1.0)).sqrt() / below / whole.relative_error
+        });
+        errors.sort_by(f64::total_cmp);
+        Some([errors[RESAMPLES / 40], errors[RESAMPLES - 1 - RESAMPLES / 40]]).filter(|[_, high]| high.is_finite())
+    }
 }
 
 /// Standard errors in the half-width of an interval from so many replications.
@@ -64,6 +86,18 @@ mod tests {
             assert!((estimate.log_value - shift - 0.1_f64.ln()).abs() < 1e-9);
             assert!((estimate.relative_error - (1.0_f64 / 3.0).sqrt() / 2.0).abs() < 1e-9);
         }
+    }
+
+    #[test]
+    fn one_outlier_makes_the_standard_error_uncertain() {
+        let spread = |outlier: f64| {
+            let mut ratios = [Ratio { denominator: 1.0, ..Ratio::default() }; 64];
+            for (index, ratio) in ratios.iter_mut().enumerate() {
+                ratio.numerator.add(if index == 0 { outlier } else { (10.0 + (index % 8) as f64).ln() });
+            }
+            RatioEstimate::bootstrap(&ratios).map(|[low, high]| high / low).unwrap()
+        };
+        assert!(spread(2.5) < 1.4 && spread(8.0) > 20.0);
     }
 
     #[test]

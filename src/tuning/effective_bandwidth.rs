@@ -4,7 +4,10 @@
 //! cannot pass more than its rate, so the tilt of its sources stops at the knee that saturates it.
 
 use crate::model::{Bias, CountingLaw, Tilt};
-use crate::scenario::{MAX_THETA, Resolved};
+use crate::scenario::{MAX_THETA, Resolved, number};
+
+/// Each watched node costs a search over the whole network.
+const MOST_COMPARED: usize = 16;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Prescription {
@@ -50,12 +53,44 @@ pub fn prescribe(resolved: &Resolved) -> Prescription {
         return Prescription::Unsaturable;
     }
     let root = first_theta(|theta| exceeds(theta, 0.0));
-    let mut tilt = Tilt::none(resolved.network.sources.len());
+    let mut tilt = Tilt { server: resolved.target, ..Tilt::none(resolved.network.sources.len()) };
     feeders.iter().for_each(|feeder| tilt.sources[feeder.position] = root.min(feeder.knee));
     if service.variance_rate() > 0.0 {
         tilt.service = root;
     }
     Prescription::Tilt(tilt)
+}
+
+/// The tilt of the watched node that overflows most easily. With Poisson arrivals and exponential servers,
+/// it swaps the arrival rate with the slowest service rate, as Parekh and Walrand (1989) do.
+pub fn prescribe_for_overflow(resolved: &Resolved) -> Prescription {
+    let mut at_node = resolved.clone();
+    let for_node = |&node: &usize| {
+        at_node.target = node;
+        prescribe(&at_node)
+    };
+    let ease = |prescription: &Prescription| match prescription {
+        Prescription::Tilt(tilt) => number::to_digits(tilt.strongest(), 9),
+        Prescription::Overloaded => 0.0,
+        Prescription::Unsaturable => f64::INFINITY,
+    };
+    resolved
+        .watched
+        .iter()
+        .rev()
+        .take(MOST_COMPARED)
+        .map(for_node)
+        .min_by(|a, b| ease(a).total_cmp(&ease(b)))
+        .unwrap_or(Prescription::Unsaturable)
+}
+
+/// For each θ above 0: the effective bandwidth of the target's sources, and the effective rate of its server.
+pub fn bandwidths(resolved: &Resolved, thetas: &[f64]) -> Vec<[f64; 2]> {
+    let (feeders, service) = (feeders(resolved), target_service(resolved));
+    let at = |&theta: &f64| {
+        [feeders.iter().map(|feeder| feeder.cumulant(theta)).sum::<f64>() / theta, -service.cumulant(-theta) / theta]
+    };
+    thetas.iter().map(at).collect()
 }
 
 /// The rate at which the target's sources send under a bias, and the rate at which it serves.
@@ -73,7 +108,11 @@ pub fn tilted_balance(resolved: &Resolved, bias: &Bias) -> (f64, f64) {
     let load = feeding.map(|(position, source)| {
         source.count as f64 * Box::<dyn CountingLaw>::from(&source.arrivals).tilted_rate(tilt.sources[position])
     });
-    (load.sum(), Box::<dyn CountingLaw>::from(&network.nodes[resolved.target].service).tilted_rate(-tilt.service))
+    (
+        load.sum(),
+        Box::<dyn CountingLaw>::from(&network.nodes[resolved.target].service)
+            .tilted_rate(tilt.of_server(resolved.target)),
+    )
 }
 
 fn target_service(resolved: &Resolved) -> Box<dyn CountingLaw> {

@@ -118,7 +118,9 @@ impl Layout {
     /// On the canvas.
     pub fn centre(&self, item: Item) -> Pos2 {
         let Place { layer, lane, .. } = self.places[self.index(item)];
-        pos2(layer as f32 * PITCH.x, lane * PITCH.y)
+        // A tall network spreads out, so that its links can be told apart.
+        let stretch = (0.6 * self.breadth * PITCH.y / (self.layers.len() as f32 * PITCH.x)).floor().max(1.0);
+        pos2(layer as f32 * PITCH.x * stretch, lane * PITCH.y)
     }
 
     /// Whether it is better shown flowing down, to fit a wide panel.

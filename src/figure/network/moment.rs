@@ -32,7 +32,7 @@ impl Moment {
             Phase::Recovering => ("reverse tilt", Role::Recovering),
             Phase::Plain => ("tilt off", Role::Released),
         };
-        let counts_losses = !plan.splits && plan.scenario.measure.quantity.can_be_tilted();
+        let counts_losses = !plan.splits && plan.scenario.measure.quantity.has_cycles();
         Self { sample, picture, laws, losses: if counts_losses { sample.losses } else { 0.0 } }
     }
 }

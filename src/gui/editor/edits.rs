@@ -231,6 +231,13 @@ impl Editor {
 
     pub(super) fn zoom(&mut self, diagram: &Diagram, factor: f32, around: Pos2) {
         let camera = self.camera.unwrap_or_else(|| diagram.fit(self.area));
+        // Zooming in on empty canvas would lose the network.
+        let nearest = diagram
+            .network
+            .items()
+            .map(|item| camera * diagram.centre(item))
+            .min_by(|a, b| a.distance(around).total_cmp(&b.distance(around)));
+        let around = nearest.filter(|_| camera.scaling < 0.3).unwrap_or(around);
         let scaling = (camera.scaling * factor).clamp(camera.scaling.min(0.01), 3.0);
         self.camera = Some(TSTransform::new(around - scaling * (camera.inverse() * around), scaling));
     }

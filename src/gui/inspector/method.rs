@@ -7,7 +7,8 @@ use super::theta;
 use crate::notation;
 use crate::run::{Plan, SpeedUp};
 use crate::scenario::{
-    Described, KeyPath, Method, MethodKind, Network, Scenario, Strength, Switch, TiltForm, Topology,
+    Described, KeyPath, Method, MethodKind, Network, Quantity, Scenario, Strength, Switch, TiltForm, Time, Topology,
+    Tuner,
 };
 
 /// Large networks list the multipliers of the selected source and node only.
@@ -18,18 +19,34 @@ pub(super) fn method(
     form: &mut Form<'_>,
     draft: &mut Scenario,
     plan: Option<&Plan>,
+    how_chosen: Option<&str>,
     selection: super::Shown,
 ) {
+    let can_be_tilted = draft.can_be_tilted();
     let (method, path) = (&mut draft.method, KeyPath::of("method"));
     let help = "Crude simulation waits for losses. Importance sampling makes them common, and weights them back. \
-                Splitting copies the paths that come close. Auto tilts where it can, and otherwise splits.";
+                Splitting copies the paths that come close. Auto lets pilot runs choose.";
     choice(ui, "Estimator", help, &mut method.kind);
     form.complain(ui, &path.key("kind"));
-    if matches!(method.kind, MethodKind::Crude | MethodKind::Splitting) || !draft.measure.quantity.can_be_tilted() {
+    how_chosen.inspect(|sentence| drop(ui.small(*sentence)));
+    let auto_splits = method.kind == MethodKind::Auto && plan.is_some_and(|plan| plan.splits);
+    if matches!(method.kind, MethodKind::Crude | MethodKind::Splitting) || !can_be_tilted || auto_splits {
         return;
     }
+    let before = (method.strength, method.tuner);
     if let (TiltForm::Exponential, Some(plan)) = (method.tilt, plan) {
         theta::show(ui, form, &mut method.strength, plan);
+    }
+    let has_cycles = draft.measure.quantity.has_cycles();
+    if has_cycles {
+        let help = "What finds the tilt: θ* from large deviations, mean field annealing, or cross-entropy.";
+        choice(ui, "Tuner", help, &mut method.tuner);
+    }
+    form.complain(ui, &path.key("tuner"));
+    if method.strength != before.0 {
+        method.tuner = Tuner::default();
+    } else if method.tuner != before.1 {
+        method.strength = Strength::Prescribed;
     }
     if let Topology::Listed(network) = &mut draft.topology {
         choice(ui, "Form of tilt", "One θ for every law, or multipliers of its own for each.", &mut method.tilt);
@@ -38,6 +55,13 @@ pub(super) fn method(
             multipliers(ui, form, network, selection);
             plan.inspect(|plan| theta::balance(ui, plan));
         }
+    }
+    if !has_cycles {
+        return;
+    }
+    if draft.time == Time::Slotted && draft.measure.quantity == Quantity::LossRatio {
+        let help = "A cycle lasts while recent arrivals would be likelier under θ* (pressure), or while the target holds a cell (busy).";
+        choice(ui, "Cycles", help, &mut method.cycles);
     }
     let help = "When a cycle's estimation phase ends. Never is static importance sampling.";
     form.kinded(ui, "Switch at", help, &path.key("switch"), &mut method.switch);

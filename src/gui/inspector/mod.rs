@@ -21,7 +21,7 @@ use crate::scenario::{Described, KeyPath, Scenario, Topology};
 #[derive(Default)]
 pub struct Inspector {
     /// Which of the measure's results is shown. Until one is picked, it is the last.
-    result: Option<usize>,
+    pub result: Option<usize>,
     /// The threshold whose factor can be edited.
     pub threshold: usize,
     pub tail_view: TailView,
@@ -67,7 +67,11 @@ impl Inspector {
             });
         });
         section(ui, "Method", |ui| {
-            method::method(ui, form, draft, plan, shown);
+            // Pilots may have changed the plan.
+            let snapshot =
+                runner.snapshot.as_ref().filter(|own| plan.is_some_and(|plan| std::ptr::eq(plan, &*own.asked)));
+            let choice = snapshot.and_then(|snapshot| snapshot.report.choice.as_deref());
+            method::method(ui, form, draft, snapshot.map(|snapshot| &*snapshot.plan).or(plan), choice, shown);
             if let Some(snapshot) = runner.snapshot.as_ref().filter(|snapshot| snapshot.plan.splits) {
                 splitting::settings(ui, form, draft, snapshot, &mut self.threshold);
             }

@@ -24,7 +24,7 @@ pub fn show(ui: &mut Ui, form: &mut Form<'_>, strength: &mut Strength, plan: &Pl
     let before = match *strength {
         Strength::Theta(theta) => theta,
         Strength::Scale(scale) => scale * star.unwrap_or(0.0),
-        Strength::Prescribed => star.unwrap_or(0.0),
+        Strength::Prescribed => plan.theta.or(star).unwrap_or(0.0),
     };
     let (mut typed, mut dragged) = (before, before);
     let path = KeyPath::of("method").key("theta");

@@ -4,6 +4,7 @@ mod drawing;
 mod files;
 mod running;
 mod splitting;
+mod studies;
 
 use std::path::Path;
 use std::time::Duration;
@@ -52,7 +53,7 @@ impl Window {
     #[track_caller]
     fn finish(&mut self) -> Snapshot {
         let draft = self.app().document.draft.clone();
-        self.wait_for(|snapshot| snapshot.status == Status::Finished && snapshot.plan.scenario.runs_like(&draft))
+        self.wait_for(|snapshot| snapshot.status == Status::Finished && snapshot.asked.scenario.runs_like(&draft))
     }
 
     #[track_caller]

@@ -31,7 +31,7 @@ impl Laws {
             plain.iter().zip(biased).map(|(plain, biased)| Sampler::new(plain, biased, tick)).collect()
         };
         let tilted = |tilt: &Tilt| -> Vec<Renewal> {
-            let services = (0..lanes.positions.len()).map(|node| if node == TARGET { -tilt.service } else { 0.0 });
+            let services = lanes.positions.iter().map(|&node| tilt.of_server(node));
             let thetas = services.chain(lanes.entries.iter().map(|&(source, _)| tilt.sources[source]));
             plain.iter().zip(thetas).map(|(law, theta)| law.tilted(theta)).collect()
         };

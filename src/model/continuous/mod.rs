@@ -5,6 +5,7 @@
 mod agenda;
 mod laws;
 mod sampler;
+mod tallying;
 
 use agenda::{Agenda, NEVER};
 use laws::Laws;

@@ -111,6 +111,14 @@ impl Sampler {
         }
     }
 
+    pub fn parts(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn ticks_in_stages(&self, timer: &Timer, now: i64) -> i64 {
+        self.0[timer.branch].elapsed(timer, now)
+    }
+
     pub fn outlook(&self, timer: &Timer, now: i64) -> Outlook {
         let branch = &self.0[timer.branch];
         if branch.stages > 0 {

@@ -92,7 +92,7 @@ fn the_likelihood_ratio_has_mean_one_through_every_change_of_phase() {
         ];
         let resolved =
             Scenario::load("erlang-tandem", &overrides.each_ref().map(String::as_str)).unwrap().resolve().unwrap();
-        let tilted = sampling(Tilt { sources: vec![0.15, 0.2], service: 0.15 });
+        let tilted = sampling(Tilt { sources: vec![0.15, 0.2], server: resolved.target, service: 0.15 });
         assert_mean_weight_is_one(&Continuous::new(&resolved, &tilted), &phases);
         let multiplied = Sampling { estimation: Bias::Multiplied(resolved.network.multiplied()), ..tilted };
         assert_mean_weight_is_one(&Continuous::new(&resolved, &multiplied), &phases);

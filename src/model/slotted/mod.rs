@@ -10,6 +10,7 @@ mod queues;
 mod score;
 mod sources;
 mod tagged;
+mod tallying;
 mod taper;
 mod wiring;
 

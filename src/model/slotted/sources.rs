@@ -55,6 +55,8 @@ pub struct Sources {
 struct GroupState {
     counts: [u32; 3],
     rung: u8,
+    /// The times that one has turned on.
+    started: u64,
 }
 
 impl GroupLaw {
@@ -150,7 +152,7 @@ impl Sources {
         let states = groups.iter().map(|group| {
             let on = binomial(group.size, group.law.share_on());
             let sending = binomial(on, group.law.emit);
-            GroupState { counts: [group.size - on, sending, on - sending], rung: PLAIN }
+            GroupState { counts: [group.size - on, sending, on - sending], rung: PLAIN, started: 0 }
         });
         let mut sources = Self {
             groups: states.collect(),
@@ -185,6 +187,10 @@ impl Sources {
         counts[SENDING] + counts[SILENT]
     }
 
+    pub fn started(&self, group: usize) -> u64 {
+        self.groups[group].started
+    }
+
     pub fn slope(&self, group: usize, terms: &Terms) -> f64 {
         terms.slope(self.on(group).into(), self.sending(group))
     }
@@ -212,10 +218,11 @@ impl Sources {
         let mut position = self.position;
         loop {
             let (group, offset) = self.hazards.find(position);
-            let GroupState { counts: before, rung } = self.groups[group];
+            let GroupState { counts: before, rung, .. } = self.groups[group];
             let rung = ladder.rung(group, rung);
             let (after, started, beyond) = rung.law.change(before, offset, stream);
             self.groups[group].counts = after;
+            self.groups[group].started += u64::from(started);
             let gain = |state: usize| i64::from(after[state]) - i64::from(before[state]);
             report(group, rung, Change { on: -gain(OFF), sending: gain(SENDING), started });
             position = self.hazards.set(group, rung.law.hazard(after)) + beyond;

@@ -73,7 +73,9 @@ fn draws(wiring: &Wiring, sources: &Sources) -> (Vec<usize>, Vec<(usize, usize)>
 fn tilted_model(resolved: &Resolved, tapered: bool) -> Slotted {
     let (tilt, prescribed) = match prescribe(resolved) {
         Prescription::Tilt(tilt) => (tilt.clone(), Some(tilt)),
-        _ => (Tilt { sources: vec![0.02; resolved.network.sources.len()], service: 0.02 }, None),
+        _ => {
+            (Tilt { sources: vec![0.02; resolved.network.sources.len()], server: resolved.target, service: 0.02 }, None)
+        }
     };
     Slotted::new(resolved, &Sampling { prescribed, tapered, ..sampling(tilt) })
 }
@@ -172,7 +174,7 @@ fn sources_change_as_their_law_says_plain_and_tilted() {
         "{kind='bernoulli', probability=0.3}",
     ];
     for (arrivals, phase) in laws.into_iter().flat_map(|law| [(law, Phase::Plain), (law, Phase::Tilted)]) {
-        let model = Slotted::new(&one_source(arrivals, 3), &sampling(Tilt { sources: vec![0.3], service: 0.0 }));
+        let model = Slotted::new(&one_source(arrivals, 3), &sampling(Tilt { sources: vec![0.3], ..Tilt::none(0) }));
         let law = model.wiring.groups[0].law.tilted(if phase == Phase::Tilted { 0.3 } else { 0.0 }).law;
         let mut stream = Stream::new(1, 0);
         let mut state = model.start(&mut stream);
@@ -210,7 +212,7 @@ fn the_likelihood_ratio_has_mean_one() {
         "node.access.service={kind='geometric', probability=0.9}",
     ];
     let resolved = Scenario::load("mixed-sources", &small).unwrap().resolve().unwrap();
-    let tilt = Tilt { sources: vec![0.03, 0.0, 0.015], service: 0.0 };
+    let tilt = Tilt { sources: vec![0.03, 0.0, 0.015], ..Tilt::none(0) };
     let tapered =
         Slotted::new(&resolved, &Sampling { tapered: true, prescribed: Some(tilt.clone()), ..sampling(tilt) });
     assert!(tapered.taper.is_some());

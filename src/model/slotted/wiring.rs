@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::sources::Sources;
-use crate::model::lanes::{Lane, Lanes, TARGET};
+use crate::model::lanes::{Lane, Lanes};
 use crate::model::on_off::OnOff;
 use crate::model::{Picture, Tilt};
 use crate::scenario::{Network, Resolved, Service, Ties};
@@ -79,8 +79,7 @@ impl Group {
     pub fn theta(&self, tilt: &Tilt) -> f64 {
         match self.role {
             Role::Source { position, .. } => tilt.sources[position],
-            Role::Server { node: TARGET, .. } => -tilt.service,
-            Role::Server { .. } => 0.0,
+            Role::Server { position, .. } => tilt.of_server(position),
         }
     }
 }

@@ -1,0 +1,207 @@
+//! The study on screen: its controls, and keeping it in step with the scenario.
+
+use std::sync::Arc;
+
+use eframe::egui::{self, ComboBox, ProgressBar, TextEdit, Ui};
+
+use super::background::Background;
+use super::inspector::Form;
+use super::runner::Runner;
+use crate::figure::{Blank, Figure, Role, Series, Shape, Table};
+use crate::run::{Plan, thread_pool};
+use crate::scenario::{self, Choice, KeyPath, Scenario, Slot, number};
+use crate::study::{self, Findings, Kind, Lab, Settings, Stop, Variation};
+
+pub struct Studies {
+    settings: Settings,
+    seconds: f64,
+    /// The variations of a sweep and of a reweighting, as typed and as last entered.
+    typed: [String; 2],
+    entered: [String; 2],
+    job: Option<Job>,
+}
+
+struct Job {
+    kind: Kind,
+    plan: Arc<Plan>,
+    settings: Result<Settings, String>,
+    work: Background<Result<Findings, Stop>>,
+    /// The latest, which outlive a cancellation.
+    findings: Findings,
+}
+
+impl Default for Studies {
+    fn default() -> Self {
+        Self {
+            settings: Settings::default(),
+            seconds: 1.0,
+            typed: Default::default(),
+            entered: Default::default(),
+            job: None,
+        }
+    }
+}
+
+/// Values for a parameter that are worth a first look.
+fn around(path: &str, own: f64) -> Variation {
+    let is_whole = own.fract() == 0.0 && own >= 1.0;
+    let scaled = |scale: f64| if is_whole { (own * scale).ceil() } else { number::to_digits(own * scale, 3) };
+    let scales = if is_whole { [0.25, 0.5, 0.75, 1.0, 1.5] } else { [0.7, 0.8, 0.9, 1.0, 1.05] };
+    Variation::around(path, scales.into_iter().map(scaled))
+}
+
+fn text_of(variation: &Variation) -> String {
+    format!("{} = {}", variation.path, variation.values.join(", "))
+}
+
+impl Studies {
+    fn settings_for(&mut self, kind: Kind, scenario: &Scenario, result: Option<usize>) -> Result<Settings, String> {
+        let index = usize::from(kind == Kind::Reweight);
+        let varies = matches!(kind, Kind::Sweep | Kind::Reweight);
+        if varies && self.entered[index].trim().is_empty() {
+            let numbers = scenario::numbers(scenario);
+            let capacity =
+                numbers.iter().rfind(|(path, _)| path.ends_with(".capacity")).map(|(path, own)| around(path, *own));
+            let usual = if kind == Kind::Sweep { capacity } else { study::usual_variation(scenario) };
+            self.entered[index] = usual.as_ref().map(text_of).unwrap_or_default();
+            self.typed[index].clone_from(&self.entered[index]);
+        }
+        let texts = self.entered[index].split(';').filter(|text| varies && !text.trim().is_empty());
+        let mut own = Settings {
+            seconds: Some(self.seconds),
+            varied: texts.map(str::parse).collect::<Result<_, _>>()?,
+            result,
+            ..self.settings
+        };
+        let slots = [
+            Slot::Real(&mut self.seconds, study::SECONDS),
+            Slot::Whole(&mut own.runs, study::RUNS),
+            Slot::Real(&mut own.goal, study::GOALS),
+        ];
+        let fault = slots.iter().find_map(Slot::fault);
+        fault.map_or(Ok(own), |fault| Err(format!("The value {fault}.")))
+    }
+
+    /// Starts the study that is wanted, unless it has been started for the same question.
+    pub fn follow(&mut self, context: &egui::Context, kind: Option<Kind>, runner: &Runner, result: Option<usize>) {
+        let (Some(kind), Some(plan)) = (kind, &runner.plan) else { return self.job = None };
+        let settings = self.settings_for(kind, &plan.scenario, result);
+        let asks_the_same = |old: &Arc<Plan>| {
+            Arc::ptr_eq(old, plan) || kind.question(&old.scenario).runs_like(&kind.question(&plan.scenario))
+        };
+        self.job.take_if(|job| job.kind != kind || job.settings != settings || !asks_the_same(&job.plan));
+        let job = self.job.get_or_insert_with(|| {
+            let (own, asked, threads) = (Arc::clone(plan), settings.clone(), runner.threads);
+            let work = Background::with_drafts(context, move |cancelled, publish| {
+                let (settings, show) = (asked.map_err(Stop::because)?, |findings| publish(Ok(findings)));
+                let pool = thread_pool(threads).map_err(|error| Stop::because(error.to_string()))?;
+                pool.install(|| kind.conduct(&own.scenario, &settings, &Lab::new(Arc::clone(cancelled), &show)))
+            });
+            Job { kind, plan: Arc::clone(plan), settings, work, findings: Findings::default() }
+        });
+        job.plan = Arc::clone(plan);
+        if job.work.poll()
+            && let Some(Ok(findings)) = job.work.outcome()
+        {
+            job.findings.clone_from(findings);
+        }
+    }
+
+    /// Those over θ also mark the run's own.
+    pub fn figures(&self, theta: Option<f64>) -> Vec<Figure> {
+        let mut figures: Vec<Figure> = self.job.iter().flat_map(|job| job.findings.figures.clone()).collect();
+        for figure in figures.iter_mut().filter(|figure| figure.x.column == "theta") {
+            let mark = theta.map(|theta| Shape::Marks(vec![[theta, figure.y.range[0]]]));
+            figure.series.extend(mark.map(|mark| Series::new("θ in use", Role::Loss, mark)));
+        }
+        figures
+    }
+
+    pub fn table(&self) -> Option<(String, Table)> {
+        self.job.as_ref().map(|job| (format!("{}-table", job.kind.word()), job.findings.table.clone()))
+    }
+
+    pub fn blank(&self) -> Option<&Blank> {
+        if let Err(Stop::Unfit(blank)) = self.job.as_ref()?.work.outcome()? { Some(blank) } else { None }
+    }
+
+    pub fn pick(&self, figure: &str, place: [f64; 2], draft: &mut Scenario) {
+        let Some(Findings { pick: Some(pick), figures, .. }) = self.job.as_ref().map(|job| &job.findings) else {
+            return;
+        };
+        figures.iter().filter(|own| own.name == figure).for_each(|figure| pick(figure, place, draft));
+    }
+
+    pub fn controls(&mut self, ui: &mut Ui, form: &mut Form<'_>, kind: Kind, draft: &Scenario) {
+        let path = KeyPath::of("study");
+        ui.horizontal(|ui| {
+            ui.set_height(24.0);
+            self.progress(ui);
+            let seconds = Slot::Real(&mut self.seconds, study::SECONDS);
+            match kind {
+                Kind::Landscape => {}
+                Kind::HeatMap => {
+                    let has_more = self.job.as_ref().is_some_and(|job| job.findings.summary.contains("This is pair"));
+                    self.settings.pair += usize::from(has_more && ui.button("Next pair").clicked());
+                }
+                Kind::Race => form.inline(
+                    ui,
+                    &path,
+                    seconds.named("seconds", "Seconds each", "The CPU time that each method gets."),
+                ),
+                Kind::Coverage => {
+                    form.inline(
+                        ui,
+                        &path,
+                        seconds.named(
+                            "seconds",
+                            "Seconds at most",
+                            "A run that is not yet precise and trusted stops then.",
+                        ),
+                    );
+                    let runs = Slot::Whole(&mut self.settings.runs, study::RUNS);
+                    form.inline(ui, &path, runs.named("runs", "Runs", "Each has a seed of its own."));
+                }
+                Kind::Buffers => {
+                    let goal = Slot::Real(&mut self.settings.goal, study::GOALS);
+                    form.inline(ui, &path, goal.named("goal", "Loss wanted", "The loss ratio to find a buffer for."));
+                }
+                Kind::Sweep | Kind::Reweight => self.variation(ui, usize::from(kind == Kind::Reweight), draft),
+            }
+        });
+        let summary = self.job.as_ref().map(|job| job.findings.summary.as_str());
+        ui.label(summary.filter(|summary| !summary.is_empty()).unwrap_or(" "));
+    }
+
+    fn progress(&mut self, ui: &mut Ui) {
+        let Some(job) = &self.job else { return };
+        let is_over = job.work.outcome().is_some_and(|outcome| !outcome.as_ref().is_ok_and(|own| own.done < 1.0));
+        let button = egui::Button::new(if is_over { "Run again" } else { "Cancel" }).min_size(egui::vec2(76.0, 0.0));
+        let clicked = ui.add(button).clicked();
+        ui.add(ProgressBar::new(job.findings.done as f32).desired_width(90.0).desired_height(8.0));
+        if clicked && is_over {
+            self.job = None;
+        } else if clicked {
+            job.work.cancel();
+        }
+    }
+
+    fn variation(&mut self, ui: &mut Ui, index: usize, draft: &Scenario) {
+        let menu = ComboBox::from_id_salt("varied").selected_text("Parameter").height(400.0).show_ui(ui, |ui| {
+            let numbers =
+                scenario::numbers(draft).into_iter().filter(|(path, _)| index == 0 || path.contains(".arrivals."));
+            numbers.take(500).filter(|(path, _)| ui.selectable_label(false, path).clicked()).last()
+        });
+        super::name_for_screen_readers(&menu.response, "Parameter to vary");
+        if let Some((path, own)) = menu.inner.flatten() {
+            self.typed[index] = text_of(&if index == 0 { around(&path, own) } else { Variation::near(&path, own) });
+        }
+        let help = "Any key of the scenario and its values, with commas between; then press Enter. A semicolon starts another key.";
+        let label = ui.label("Vary").on_hover_text(help);
+        let field = ui.add(TextEdit::singleline(&mut self.typed[index]).desired_width(f32::INFINITY));
+        if !field.labelled_by(label.id).on_hover_text(help).has_focus() && self.entered[index] != self.typed[index] {
+            self.entered[index].clone_from(&self.typed[index]);
+            ui.ctx().request_repaint();
+        }
+    }
+}

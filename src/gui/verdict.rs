@@ -1,0 +1,30 @@
+//! The verdict in words: each diagnostic, and what to try next.
+
+use eframe::egui::{RichText, Ui};
+
+use super::theme;
+use crate::run::{Snapshot, Verdict, verdict};
+
+pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize) {
+    let report = &snapshot.report;
+    let heading = match report.verdict {
+        Verdict::Trusted => "Trusted: no diagnostic speaks against the interval",
+        Verdict::Doubtful => "Doubtful: the interval may be wrong, and the run will not stop on precision",
+        Verdict::NoHits => "No hits: there is no estimate",
+    };
+    ui.add_space(4.0);
+    ui.heading(RichText::new(heading).color(theme::verdict_colour(ui, report.verdict)));
+    let checks = verdict::checks(&report.results[result]);
+    let is_new = |warning: &&String| !checks.iter().any(|check| warning.ends_with(&check.words));
+    let others =
+        report.warnings.iter().filter(is_new).take(4).map(|warning| (report.verdict == Verdict::Trusted, warning));
+    for (passes, words) in checks.iter().map(|check| (check.passes, &check.words)).chain(others) {
+        ui.horizontal_wrapped(|ui| {
+            let (sign, verdict) = if passes { ("✔", Verdict::Trusted) } else { ("✘", Verdict::Doubtful) };
+            ui.colored_label(theme::verdict_colour(ui, verdict), sign);
+            ui.label(words);
+        });
+    }
+    report.advice.inspect(|advice| drop(ui.label(RichText::new(format!("Next: {advice}")).strong())));
+    ui.add_space(4.0);
+}

@@ -1,0 +1,70 @@
+//! What a path has drawn from its laws, in the few counts on which its likelihood depends.
+
+use super::on_off::OnOff;
+use super::renewal::Renewal;
+use super::{Bias, Flow, Model, Stream};
+use crate::scenario::{Item, Network};
+
+/// For a slotted law: stays off, turns on, turns off, stays on, sends, and is on without sending.
+/// For a renewal law, by part: the intervals that ended, and the time spent in their stages.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tally {
+    /// The model's number for the law.
+    pub law: usize,
+    pub counts: Vec<f64>,
+}
+
+pub trait Tallying: Model {
+    /// An empty tally for a source or a server, if it is simulated and random.
+    fn tally(&self, item: Item) -> Option<Tally>;
+
+    /// Coasts for at most `limit`, fires unless that was reached, and adds what the laws did.
+    fn advance_tallied(&self, state: &mut Self::State, limit: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Flow;
+}
+
+impl Tally {
+    pub fn clear(&mut self) {
+        self.counts.fill(0.0);
+    }
+
+    pub fn add(&mut self, other: &Self, times: f64) {
+        self.counts.iter_mut().zip(&other.counts).for_each(|(count, other)| *count += times * other);
+    }
+
+    pub fn log_likelihood(&self, log_terms: &[f64]) -> f64 {
+        self.counts.iter().zip(log_terms).filter(|(count, _)| **count > 0.0).map(|(count, term)| count * term).sum()
+    }
+}
+
+/// What each count of an item's tally adds to the log likelihood, under a bias.
+pub fn log_terms(network: &Network, item: Item, bias: Option<&Bias>) -> Vec<f64> {
+    let (network, theta) = match (bias, item) {
+        (None, _) => (network, 0.0),
+        (Some(Bias::Multiplied(biased)), _) => (biased, 0.0),
+        (Some(Bias::Exponential(tilt)), Item::Source(source)) => (network, tilt.sources[source]),
+        (Some(Bias::Exponential(tilt)), Item::Node(node)) => (network, tilt.of_server(node)),
+    };
+    let (interval, merged, slotted) = match item {
+        Item::Source(source) => {
+            let source = &network.sources[source];
+            (source.arrivals.interval(), source.count / source.clocks().max(1), OnOff::from(&source.arrivals))
+        }
+        Item::Node(node) => {
+            (network.nodes[node].service.interval(), 1, OnOff::bernoulli(network.nodes[node].service.mean_rate()))
+        }
+    };
+    let Some(interval) = interval else {
+        let OnOff { start, stop, emit, .. } = slotted.tilted(theta).law;
+        return [1.0 - start, start, stop, 1.0 - stop, emit, 1.0 - emit].map(f64::ln).into();
+    };
+    let parts = Renewal::from(interval).merged(merged as f64).tilted(theta).parts.into_iter();
+    parts
+        .flat_map(|part| {
+            if part.stages == 0 {
+                [part.chance.ln(), 0.0]
+            } else {
+                [part.chance.ln() + f64::from(part.stages) * part.rate.ln(), -part.rate]
+            }
+        })
+        .collect()
+}

@@ -1,0 +1,148 @@
+//! A tuner at work on a scenario, one update at a time.
+
+use rayon::prelude::*;
+
+use super::{Plan, trial};
+use crate::estimator::{Effort, Halt, Halted};
+use crate::model::continuous::Continuous;
+use crate::model::slotted::Slotted;
+use crate::model::{Stream, log_terms};
+use crate::scenario::{Item, Method, MethodKind, Scenario, TiltForm, Time, Tuner};
+use crate::tuning::{self, Annealing, Dials, Observation, Prescription};
+
+/// Past those of a run, its rival and its exploration.
+const FIRST_STREAM: u64 = 1 << 20;
+const CYCLES_PER_TRIAL: u64 = 300;
+/// An estimate below this share of a pilot's at θ* is taken for an underestimate.
+const THRESHOLD: f64 = 0.5;
+/// The first buffer makes loss about e^(this) times rarer than an arrival, so that the plain laws can learn on it.
+const FIRST_RARITY: f64 = 3.0;
+
+pub struct Search {
+    pub dials: Dials,
+    /// The points so far. The last is the best.
+    pub path: Vec<Vec<f64>>,
+    way: Way,
+    seed: u64,
+}
+
+enum Way {
+    Annealing(Box<Annealing>),
+    /// The capacities that are left to learn on, largest first.
+    CrossEntropy(Vec<u64>),
+}
+
+impl Search {
+    /// There is none without a θ*, which sets the range of the search.
+    pub fn new(plan: &Plan, tuner: Tuner, form: TiltForm) -> Option<Self> {
+        let Prescription::Tilt(tilt) = &plan.prescription else { return None };
+        let scenario = Scenario {
+            method: Method { kind: MethodKind::Importance, ..plan.scenario.method.clone() },
+            ..plan.scenario.clone()
+        };
+        let (dials, seed) = (Dials::new(&scenario, &plan.resolved, tilt, form), scenario.run.seed);
+        let (start, way) = match tuner {
+            Tuner::LargeDeviations => return None,
+            Tuner::Annealing => {
+                let annealing = Annealing::new(&dials.dials, Stream::new(seed, FIRST_STREAM));
+                (annealing.point.clone(), Way::Annealing(annealing.into()))
+            }
+            Tuner::CrossEntropy => {
+                let first = (FIRST_RARITY / tilt.strongest()).max(1.5);
+                let halves = std::iter::successors(Some(plan.capacity()), |capacity| {
+                    Some(capacity / 2).filter(|&half| half as f64 >= first / 1.5)
+                });
+                (
+                    dials.dials.iter().map(|dial| dial.plain).collect(),
+                    Way::CrossEntropy([plan.capacity()].into_iter().chain(halves).collect()),
+                )
+            }
+        };
+        Some(Self { dials, path: vec![start], way, seed })
+    }
+
+    pub fn best(&self) -> &[f64] {
+        &self.path[self.path.len() - 1]
+    }
+
+    /// Returns whether there is more to do.
+    pub fn update(&mut self, halt: &Halt, effort: &mut Effort) -> Result<bool, Halted> {
+        let (dials, stream) = (&self.dials, FIRST_STREAM + self.path.len() as u64);
+        let (point, has_more) = match &mut self.way {
+            Way::Annealing(annealing) if annealing.is_cold() => return Ok(false),
+            Way::Annealing(annealing) => {
+                if self.path.len() == 1
+                    && let [Some(pilot)] =
+                        observe(dials, &[dials.prescribed()], 5 * CYCLES_PER_TRIAL, 2 * FIRST_STREAM, halt, effort)?[..]
+                {
+                    annealing.log_threshold = pilot.log_estimate + THRESHOLD.ln();
+                }
+                annealing
+                    .update(&dials.dials, |points| observe(dials, &points, CYCLES_PER_TRIAL, stream, halt, effort))?;
+                (annealing.point.clone(), !annealing.is_cold())
+            }
+            Way::CrossEntropy(capacities) => {
+                let (Some(capacity), mut point) = (capacities.pop(), self.path[self.path.len() - 1].clone()) else {
+                    return Ok(false);
+                };
+                learn(dials, &mut point, capacity, Stream::new(self.seed, stream), halt, effort)?;
+                (point, !capacities.is_empty())
+            }
+        };
+        self.path.push(point);
+        Ok(has_more)
+    }
+}
+
+/// A short run at each point, all on one stream, which makes their costs easier to compare.
+pub fn observe(
+    dials: &Dials,
+    points: &[Vec<f64>],
+    cycles: u64,
+    stream: u64,
+    halt: &Halt,
+    effort: &mut Effort,
+) -> Result<Vec<Option<Observation>>, Halted> {
+    let trials = points.par_iter().map(|point| {
+        let mut scenario = dials.scenario_at(point);
+        scenario.method.selective = false;
+        Plan::new(&scenario)
+            .map_or(Ok((None, Effort::default())), |plan| trial::observe(&plan.on_streams_from(stream), cycles, halt))
+    });
+    let (seen, efforts): (Vec<_>, Vec<_>) = trials.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
+    *effort = efforts.into_iter().chain([*effort]).sum();
+    Ok(seen)
+}
+
+/// One round of cross-entropy, with the target's buffer cut down to `capacity`.
+fn learn(
+    dials: &Dials,
+    point: &mut [f64],
+    capacity: u64,
+    stream: Stream,
+    halt: &Halt,
+    effort: &mut Effort,
+) -> Result<(), Halted> {
+    let Ok(mut plan) = Plan::new(&dials.scenario_at(point)) else { return Ok(()) };
+    let target = plan.resolved.target;
+    (plan.resolved.network.nodes[target].capacity, plan.scenario.method.taper) = (capacity, false);
+    let (resolved, sampling) = (&plan.resolved, &plan.sampling());
+    let feeding =
+        (0..resolved.network.sources.len()).filter(|&source| resolved.routing.routes[source].contains(&target));
+    let items: Vec<Item> = feeding.map(Item::Source).chain([Item::Node(target)]).collect();
+    let tallies = match resolved.time {
+        Time::Slotted => tuning::tally_climbs(&Slotted::new(resolved, sampling), &items, stream, halt, effort)?,
+        Time::Continuous => tuning::tally_climbs(&Continuous::new(resolved, sampling), &items, stream, halt, effort)?,
+    };
+    let log_likelihood = |point: &[f64]| {
+        let bias = plan.bias_of(&dials.scenario_at(point));
+        tallies
+            .iter()
+            .map(|(item, tally)| tally.log_likelihood(&log_terms(&resolved.network, *item, bias.as_ref())))
+            .sum()
+    };
+    if !tallies.is_empty() {
+        tuning::maximise(&dials.dials, point, log_likelihood);
+    }
+    Ok(())
+}

@@ -1,0 +1,209 @@
+//! Two parameters at once: two multipliers of importance sampling, or the spacing and factor of splitting.
+
+use std::sync::Arc;
+
+use super::landscape::TUNERS;
+use super::{Findings, Lab, Settings, Stop};
+use crate::estimator::Effort;
+use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
+use crate::run::Plan;
+use crate::run::search::{Search, observe};
+use crate::scenario::{MAX_THRESHOLDS, MethodKind, Scenario, TiltForm, Tuner, number};
+use crate::tuning::Prescription;
+
+const TILT_SIDE: usize = 20;
+const CYCLES: u64 = 400;
+const STREAM: u64 = 1 << 22;
+/// An estimate below this share of the one at θ* is marked as too low.
+const TOO_LOW: f64 = 0.3;
+
+const SPLIT_SIDE: usize = 9;
+/// From the fewest thresholds to the most, and the copies made at each, as multiples of what exploration finds.
+const SPREAD: f64 = 4.0;
+const MOVES: u64 = 2_000_000;
+const SECONDS: f64 = 0.3;
+
+const CLASSES: usize = 6;
+
+/// Values on a grid, as log₁₀.
+struct Map {
+    x: Axis,
+    y: Axis,
+    size: [f64; 2],
+    tiles: Vec<[f64; 3]>,
+    /// Places with no value, and with one that is not to be believed.
+    empty: Vec<[f64; 2]>,
+    too_low: Vec<[f64; 2]>,
+    overlays: Vec<Series>,
+}
+
+pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+    let plan = Plan::new(scenario)?;
+    if plan.splits { of_splitting(&plan, settings, lab) } else { of_multipliers(&plan, settings, lab) }
+}
+
+fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+    let unfit =
+        || Stop::unlike("This needs a θ* above 0, and laws with two multipliers or more between them.", "geo-geo");
+    let Prescription::Tilt(_) = plan.prescription else { return Err(unfit()) };
+    let dials = Search::new(plan, Tuner::CrossEntropy, TiltForm::Multipliers).ok_or_else(unfit)?.dials;
+    let count = dials.dials.len();
+    let pairs: Vec<[usize; 2]> =
+        (0..count).flat_map(|first| (first + 1..count).map(move |second| [first, second])).collect();
+    let pair = *pairs.get(settings.pair.saturating_sub(1) % pairs.len().max(1)).ok_or_else(unfit)?;
+    let [across, up] = pair.map(|dial| &dials.dials[dial]);
+    let axis = |dial: &crate::tuning::Dial, column| {
+        Axis::between(
+            &dial.label,
+            column,
+            Scale::Linear,
+            [dial.plain.min(dial.farthest), dial.plain.max(dial.farthest)],
+        )
+    };
+    let mut map = Map::new(axis(across, "first"), axis(up, "second"), TILT_SIDE);
+    map.overlays.push(Series::new("θ*", Role::Exact, Shape::Marks(vec![[across.prescribed, up.prescribed]])));
+    let (chosen, prescribed) = (dials.clone(), dials.prescribed());
+    let with = move |[x, y]: [f64; 2]| {
+        let mut point = prescribed.clone();
+        (point[pair[0]], point[pair[1]]) = (x, y);
+        point
+    };
+    let point_at = with.clone();
+    let pick = move |_: &Figure, place: [f64; 2], scenario: &mut Scenario| {
+        let picked = chosen.scenario_at(&point_at(place.map(|value| number::to_digits(value, 5))));
+        (scenario.topology, scenario.method) = (picked.topology, picked.method);
+    };
+    let others = if count > 2 {
+        format!(
+            " This is pair {} of {}, with the others as at θ*.",
+            (settings.pair.max(1) - 1) % pairs.len() + 1,
+            pairs.len()
+        )
+    } else {
+        String::new()
+    };
+    let shell = Findings {
+        summary: format!("Dark is good. Each tile is {CYCLES} tilted cycles.{others}"),
+        pick: Some(Arc::new(pick)),
+        ..Findings::default()
+    };
+    let findings =
+        |map: &Map, done| map.findings("Relative error of a cycle", false, Findings { done, ..shell.clone() });
+
+    let effort = &mut Effort::default();
+    let at_star = observe(&dials, &[dials.prescribed()], 10 * CYCLES, STREAM, &lab.halt, effort)?[0];
+    let floor = at_star.map_or(f64::NEG_INFINITY, |seen| seen.log_estimate + TOO_LOW.ln());
+    for row in 0..TILT_SIDE {
+        let places: Vec<[f64; 2]> = (0..TILT_SIDE).map(|column| map.centre(column, row)).collect();
+        let points: Vec<Vec<f64>> = places.iter().copied().map(&with).collect();
+        for ([x, y], seen) in places.into_iter().zip(observe(&dials, &points, CYCLES, STREAM, &lab.halt, effort)?) {
+            match seen {
+                None => map.empty.push([x, y]),
+                Some(seen) if seen.log_estimate < floor => map.too_low.push([x, y]),
+                Some(seen) => map.tiles.push([x, y, (seen.cost - 1.0).max(1e-6).sqrt().log10()]),
+            }
+        }
+        lab.show(|| findings(&map, 0.7 * row as f64 / TILT_SIDE as f64))?;
+    }
+    for ((tuner, name, role), done) in TUNERS.into_iter().zip([0.7, 0.9]) {
+        let (mut search, mut has_more) = (Search::new(plan, tuner, TiltForm::Multipliers).ok_or_else(unfit)?, true);
+        let drawn = map.overlays.len();
+        while has_more {
+            has_more = search.update(&lab.halt, effort)?;
+            let path: Vec<[f64; 2]> = search.path.iter().map(|point| pair.map(|dial| point[dial])).collect();
+            map.overlays.truncate(drawn);
+            let end = Shape::Marks(path[path.len() - 1..].into());
+            map.overlays.extend([Series::new(name, role, Shape::Line(path)), Series::new(name, role, end)]);
+            lab.show(|| findings(&map, done))?;
+        }
+    }
+    Ok(findings(&map, 1.0))
+}
+
+/// Evenly spaced thresholds up to `top`, with the same number of copies at each. The place is in log₁₀.
+fn set_levels(scenario: &mut Scenario, top: f64, place: [f64; 2]) {
+    let [spacing, copies] = place.map(|log| number::to_digits(10_f64.powf(log), 3));
+    let levels = (1..MAX_THRESHOLDS as i32).map(|level| (f64::from(level) * spacing, copies.max(1.0).powi(level)));
+    let kept = levels.take_while(|&(threshold, factor)| (threshold <= top || threshold == spacing) && factor < 1e300);
+    let splitting = &mut scenario.method.splitting;
+    (splitting.thresholds, splitting.factors) =
+        kept.map(|(threshold, factor)| (number::to_digits(threshold, 6), number::to_digits(factor, 6))).unzip();
+    scenario.method.kind = MethodKind::Splitting;
+}
+
+fn of_splitting(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+    let explored = lab.run_until(&plan.scenario, |experiment| !experiment.is_exploring())?.levels;
+    let (Some(&top), Some(&total)) = (explored.thresholds.last(), explored.factors.last()) else {
+        return Err(Stop::unlike(
+            "The event is so common that exploration found no use for a threshold.",
+            "bounded-tandem",
+        ));
+    };
+    let count = explored.thresholds.len() as f64;
+    let found = [(top / count).log10(), total.log10() / count];
+    let axis = |label, column, range| Axis::between(label, column, Scale::Log, range);
+    let x = axis("Spacing of the thresholds", "spacing", [found[0] - SPREAD.log10(), found[0] + SPREAD.log10()]);
+    let y = axis("Copies made at each", "copies", [0.0, (SPREAD * found[1]).max(1.0)]);
+    let mut map = Map::new(x, y, SPLIT_SIDE);
+    let balance = (0..=40).map(|step| emath::lerp(map.x.range[0]..=map.x.range[1], f64::from(step) / 40.0));
+    let balance = balance.map(|spacing| [spacing, found[1] * 10_f64.powf(spacing - found[0])]);
+    map.overlays.push(Series::new("balanced growth", Role::Tilted, Shape::Line(balance.collect())));
+    map.overlays.push(Series::new("exploration", Role::Exact, Shape::Marks(vec![found])));
+    let shell = Findings {
+        summary: "Dark is good. Above the line the copies explode, and below it they starve.".into(),
+        pick: Some(Arc::new(move |_: &Figure, place, scenario: &mut Scenario| set_levels(scenario, top, place))),
+        ..Findings::default()
+    };
+    let findings =
+        |map: &Map, done| map.findings("Efficiency per million moves", true, Findings { done, ..shell.clone() });
+    let (mut scenario, result) = (plan.scenario.clone(), settings.result_of(&plan.scenario));
+    for tile in 0..SPLIT_SIDE * SPLIT_SIDE {
+        let [x, y] = map.centre(tile % SPLIT_SIDE, tile / SPLIT_SIDE);
+        set_levels(&mut scenario, top, [x, y]);
+        let experiment = lab.run_briefly(&scenario, MOVES, SECONDS)?;
+        match experiment.worth(result) {
+            0.0 => map.empty.push([x, y]),
+            worth => map.tiles.push([x, y, (1e6 * worth / experiment.effort().moves as f64).log10()]),
+        }
+        lab.show(|| findings(&map, tile as f64 / (SPLIT_SIDE * SPLIT_SIDE) as f64))?;
+    }
+    Ok(findings(&map, 1.0))
+}
+
+impl Map {
+    fn new(x: Axis, y: Axis, side: usize) -> Self {
+        let size = [&x, &y].map(|axis| (axis.range[1] - axis.range[0]) / side as f64);
+        Self { x, y, size, tiles: Vec::new(), empty: Vec::new(), too_low: Vec::new(), overlays: Vec::new() }
+    }
+
+    fn centre(&self, column: usize, row: usize) -> [f64; 2] {
+        [self.x.range[0] + (column as f64 + 0.5) * self.size[0], self.y.range[0] + (row as f64 + 0.5) * self.size[1]]
+    }
+
+    fn findings(&self, title: &str, more_is_better: bool, shell: Findings) -> Findings {
+        let values = self.tiles.iter().map(|tile| tile[2]);
+        let (low, high) =
+            values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
+        let width = ((high - low) / CLASSES as f64).max(1e-3);
+        let class = |class: usize| {
+            let is_in = |tile: &&[f64; 3]| (((tile[2] - low) / width) as usize).min(CLASSES - 1) == class;
+            let [from, to] = [class, class + 1].map(|edge| number::rounded(10_f64.powf(low + edge as f64 * width), 2));
+            let merit = if more_is_better { class } else { CLASSES - 1 - class };
+            let shape = Shape::Tiles { size: self.size, tiles: self.tiles.iter().filter(is_in).copied().collect() };
+            Series::new(format!("{from} to {to}"), Role::Heat((255 * merit / (CLASSES - 1)) as u8), shape)
+        };
+        let marks = [
+            Series::new("too few hits", Role::Guide, Shape::Marks(self.empty.clone())),
+            Series::new("estimate too low", Role::Wrong, Shape::Crosses(self.too_low.clone())),
+        ];
+        let series = (0..CLASSES).map(class).chain(marks).chain(self.overlays.iter().cloned()).collect();
+        let help = "Each tile is a short run. Click one to use its parameters.";
+        let figure = Figure::new("heat-map", title, help, self.x.clone(), self.y.clone(), series);
+        let rows = self.tiles.iter().map(|&[x, y, value]| vec![self.x.cell(x), self.y.cell(y), Cell::Power(value)]);
+        let table = Table::new(
+            &[self.x.column, self.y.column, if more_is_better { "efficiency" } else { "cycle_error" }],
+            rows,
+        );
+        Findings { figures: vec![figure], table, ..shell }
+    }
+}

@@ -1,0 +1,104 @@
+//! What every study needs: runs that can be cancelled, and somewhere to show what it has so far.
+
+use std::sync::Arc;
+use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use super::Findings;
+use crate::estimator::{Halt, Halted};
+use crate::figure::{Blank, Remedy};
+use crate::run::{Experiment, Plan, Report};
+use crate::scenario::{Problem, RunSettings, Scenario, ScenarioError};
+
+const REFRESH: Duration = Duration::from_millis(60);
+
+pub struct Lab<'a> {
+    pub halt: Halt,
+    show: &'a (dyn Fn(Findings) + Sync),
+    shown: Mutex<Option<Instant>>,
+}
+
+/// Why a study has no findings.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Stop {
+    Cancelled,
+    Unfit(Blank),
+}
+
+impl Stop {
+    pub fn because(reason: impl Into<String>) -> Self {
+        Self::Unfit(Blank::new(reason, None))
+    }
+
+    /// With a built-in scenario that does suit.
+    pub fn unlike(reason: &str, example: &'static str) -> Self {
+        Self::Unfit(Blank::new(reason, Some(Remedy::Open(example))))
+    }
+}
+
+impl From<Halted> for Stop {
+    fn from(_: Halted) -> Self {
+        Self::Cancelled
+    }
+}
+
+impl From<Problem> for Stop {
+    fn from(problem: Problem) -> Self {
+        Self::because(problem.to_string())
+    }
+}
+
+impl From<ScenarioError> for Stop {
+    fn from(error: ScenarioError) -> Self {
+        Self::because(error.to_string())
+    }
+}
+
+impl<'a> Lab<'a> {
+    pub fn new(cancelled: Arc<AtomicBool>, show: &'a (dyn Fn(Findings) + Sync)) -> Self {
+        Self { halt: Halt { cancelled, deadline: None }, show, shown: Mutex::default() }
+    }
+
+    /// Passes on the findings so far, unless it has just done so.
+    pub fn show(&self, findings: impl FnOnce() -> Findings) -> Result<(), Stop> {
+        if let Ok(mut shown) = self.shown.lock()
+            && shown.is_none_or(|shown| shown.elapsed() >= REFRESH)
+        {
+            (self.show)(findings());
+            *shown = Some(Instant::now());
+        }
+        Ok(self.halt.check()?)
+    }
+
+    pub fn begin(&self, scenario: &Scenario) -> Result<Experiment, Stop> {
+        Ok(Experiment::new(Plan::new(scenario)?.into(), Arc::clone(&self.halt.cancelled)))
+    }
+
+    /// To the scenario's own stop rule.
+    pub fn run(&self, scenario: &Scenario) -> Result<Report, Stop> {
+        Ok(self.run_until(scenario, |_| false)?.report())
+    }
+
+    /// For about so many moves after the warm-up, and no longer than `seconds`.
+    pub fn run_briefly(&self, scenario: &Scenario, moves: u64, seconds: f64) -> Result<Experiment, Stop> {
+        let run =
+            RunSettings { precision: 0.0, max_seconds: seconds, max_steps: None, max_rounds: None, ..scenario.run };
+        self.run_until(&Scenario { run, ..scenario.clone() }, |experiment| experiment.counted_moves() >= moves)
+    }
+
+    pub fn run_until(&self, scenario: &Scenario, is_done: impl Fn(&Experiment) -> bool) -> Result<Experiment, Stop> {
+        let mut experiment = self.begin(scenario)?;
+        while experiment.stopped_by().is_none() && !is_done(&experiment) {
+            experiment.run_round();
+        }
+        self.halt.check()?;
+        Ok(experiment)
+    }
+
+    /// The log₁₀ of each result's exact value, or nothing if that takes longer than `seconds`.
+    pub fn exact(&self, scenario: &Scenario, seconds: f64) -> Vec<f64> {
+        let Ok(resolved) = scenario.resolve() else { return Vec::new() };
+        crate::exact::log10s_within(&resolved, &scenario.measure.quantity, seconds, &self.halt.cancelled)
+    }
+}

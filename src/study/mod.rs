@@ -1,0 +1,142 @@
+//! Studies: many runs that answer one question together, as figures that fill in while they work.
+
+mod buffers;
+mod coverage;
+mod curves;
+mod heat_map;
+mod lab;
+mod landscape;
+mod race;
+mod reweighting;
+mod sweep;
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+pub(crate) use lab::{Lab, Stop};
+pub(crate) use reweighting::usual_variation;
+pub(crate) use sweep::{Origin, Shard, Sweep, Variation};
+
+use crate::export::Bundle;
+use crate::figure::{Figure, Table};
+use crate::scenario::{Choice, MethodKind, Multipliers, RunSettings, Scenario, Strength, TiltForm, Topology, Tuner};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    Landscape,
+    HeatMap,
+    Race,
+    Coverage,
+    Sweep,
+    Reweight,
+    Buffers,
+}
+
+pub(crate) const SECONDS: RangeInclusive<f64> = 0.01..=1e6;
+pub(crate) const RUNS: RangeInclusive<u64> = 1..=10_000;
+pub(crate) const GOALS: RangeInclusive<f64> = 1e-300..=0.01;
+
+/// What the studies take besides a scenario.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Settings {
+    /// For each method of a race, and at most for each run of a coverage test.
+    pub seconds: Option<f64>,
+    pub runs: u64,
+    /// The loss ratio that a buffer is sought for.
+    pub goal: f64,
+    /// Which two of the bias parameters a heat map shows, from 1.
+    pub pair: usize,
+    pub varied: Vec<Variation>,
+    /// Which of the measure's results is plotted, if not the last.
+    pub result: Option<usize>,
+}
+
+/// The scenario that a click at a place in a figure asks for.
+pub(crate) type Pick = Arc<dyn Fn(&Figure, [f64; 2], &mut Scenario) + Send + Sync>;
+
+#[derive(Clone, Default)]
+pub(crate) struct Findings {
+    pub figures: Vec<Figure>,
+    pub table: Table,
+    pub summary: String,
+    /// From 0 to 1.
+    pub done: f64,
+    pub pick: Option<Pick>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { seconds: None, runs: 100, goal: 1e-9, pair: 1, varied: Vec::new(), result: None }
+    }
+}
+
+impl Settings {
+    fn result_of(&self, scenario: &Scenario) -> usize {
+        self.result.unwrap_or(usize::MAX).min(scenario.measure.quantity.results().len() - 1)
+    }
+}
+
+impl Choice for Kind {
+    const ALL: &'static [Self] =
+        &[Self::Landscape, Self::HeatMap, Self::Race, Self::Coverage, Self::Sweep, Self::Reweight, Self::Buffers];
+
+    fn word(self) -> &'static str {
+        match self {
+            Self::Landscape => "landscape",
+            Self::HeatMap => "heat-map",
+            Self::Race => "race",
+            Self::Coverage => "coverage",
+            Self::Sweep => "sweep",
+            Self::Reweight => "reweight",
+            Self::Buffers => "buffers",
+        }
+    }
+}
+
+impl Kind {
+    pub fn conduct(self, scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+        let scenario = &self.question(scenario);
+        match self {
+            Self::Landscape => landscape::conduct(scenario, settings, lab),
+            Self::HeatMap => heat_map::conduct(scenario, settings, lab),
+            Self::Race => race::conduct(scenario, settings, lab),
+            Self::Coverage => coverage::conduct(scenario, settings, lab),
+            Self::Sweep => Sweep::new(Origin::of(scenario), settings.varied.clone())?.conduct(settings, lab),
+            Self::Reweight => reweighting::conduct(scenario, settings, lab),
+            Self::Buffers => buffers::conduct(scenario, settings, lab),
+        }
+    }
+
+    /// The scenario without what the study varies by itself, so that a click on its figure does not restart it.
+    pub fn question(self, scenario: &Scenario) -> Scenario {
+        let mut question = scenario.clone();
+        if !matches!(self, Self::Landscape | Self::HeatMap) {
+            return question;
+        }
+        let splits = scenario.implied_method() == Some(MethodKind::Splitting);
+        let (method, mut network) = (&mut question.method, scenario.network().into_owned());
+        let splits =
+            !scenario.can_be_tilted() || (self == Self::HeatMap && (splits || !scenario.measure.quantity.has_cycles()));
+        method.kind = if splits { MethodKind::Splitting } else { MethodKind::Importance };
+        (method.strength, method.tuner, method.tilt) = (Strength::Prescribed, Tuner::default(), TiltForm::Exponential);
+        (method.splitting.thresholds, method.splitting.factors) = (Vec::new(), Vec::new());
+        for item in network.items() {
+            *network.multipliers(item) = Multipliers::of(network.multipliers(item).knobs());
+        }
+        question.topology = Topology::Listed(network);
+        question.run =
+            RunSettings { seed: scenario.run.seed, confidence: scenario.run.confidence, ..Default::default() };
+        question
+    }
+}
+
+impl Findings {
+    /// With the table under the study's name.
+    pub fn bundle(&self, name: &str, scenario: Option<Scenario>) -> Bundle {
+        let sheets = self.figures.iter().cloned().map(Into::into).collect();
+        Bundle { scenario, report: None, tables: vec![(format!("{name}-table"), self.table.clone())], sheets }
+    }
+}
+
+#[cfg(test)]
+mod tests;
