@@ -39,6 +39,8 @@ enum Command {
     Sweep(study::SweepJob),
     /// Run one of the window's studies, and print its table as CSV
     Study(study::StudyJob),
+    /// Rerun the papers' tables and figures, beside their printed values
+    Reproduce(study::ReproduceJob),
 }
 
 #[derive(Args)]
@@ -99,6 +101,7 @@ pub fn main() -> ExitCode {
         Some(Command::Check(job)) => check(job),
         Some(Command::Sweep(job)) => study::sweep(job),
         Some(Command::Study(job)) => study::study(job),
+        Some(Command::Reproduce(job)) => study::reproduce(job),
         None => open_window(arguments.file.as_deref(), &arguments.options),
     };
     match outcome {

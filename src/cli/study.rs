@@ -11,8 +11,8 @@ use super::out::Out;
 use super::{Failure, Options, load, progress, tell};
 use crate::figure::Table;
 use crate::run::thread_pool;
-use crate::scenario::{Choice, ScenarioFile, number};
-use crate::study::{self, Findings, Kind, Lab, Origin, Settings, Shard, Stop, Sweep, Variation};
+use crate::scenario::{Choice, Scenario, ScenarioFile, number};
+use crate::study::{self, Findings, Kind, Lab, Origin, Paper, Settings, Shard, Stop, Sweep, Variation};
 
 #[derive(Args)]
 pub struct SweepJob {
@@ -33,7 +33,7 @@ pub struct SweepJob {
 #[derive(Args)]
 pub struct StudyJob {
     /// Which study
-    #[arg(value_parser = kinds())]
+    #[arg(value_parser = one_of::<Kind>())]
     kind: Kind,
     /// A scenario file, or the name of a built-in scenario
     file: PathBuf,
@@ -58,9 +58,27 @@ pub struct StudyJob {
     out: Out,
 }
 
-fn kinds() -> impl TypedValueParser<Value = Kind> {
-    let words = PossibleValuesParser::new(Kind::ALL.iter().map(|kind| kind.word()));
-    words.try_map(|word| Kind::ALL.iter().copied().find(|kind| kind.word() == word).ok_or("there is no such study"))
+fn one_of<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    let words = PossibleValuesParser::new(T::ALL.iter().map(|choice| choice.word()));
+    words.try_map(|word| T::ALL.iter().copied().find(|choice| choice.word() == word).ok_or("it is not available"))
+}
+
+#[derive(Args)]
+pub struct ReproduceJob {
+    /// Which paper [default: all]
+    #[arg(value_parser = one_of::<Paper>())]
+    paper: Option<Paper>,
+    /// The time limit of each row [default: 10]
+    #[arg(long, value_parser = within(study::SECONDS))]
+    seconds: Option<f64>,
+    /// Print CSV
+    #[arg(long)]
+    csv: bool,
+    /// Threads to simulate on [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    out: Out,
 }
 
 fn within(range: std::ops::RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
@@ -113,9 +131,24 @@ pub fn study(job: &StudyJob) -> Result<(), Failure> {
     let (_, scenario) = load(&job.file, &job.options)?;
     job.out.prepare()?;
     let StudyJob { kind, seconds, runs, goal, .. } = *job;
-    let settings = Settings { seconds, runs, goal, pair: job.pair.get(), varied: job.vary.clone(), result: None };
+    let settings =
+        Settings { seconds, runs, goal, pair: job.pair.get(), varied: job.vary.clone(), ..Settings::default() };
     let findings = in_lab(job.options.threads, |lab, _| kind.conduct(&scenario, &settings, lab))?;
     let printed = io::stdout().write_all(findings.table.to_csv(job.out.decimal_comma).as_bytes());
     tell(&findings.summary);
     printed.map_err(Failure::from).and(job.out.write(|| findings.bundle(kind.word(), Some(scenario))))
+}
+
+pub fn reproduce(ReproduceJob { paper, seconds, csv, threads, out }: &ReproduceJob) -> Result<(), Failure> {
+    out.prepare()?;
+    let settings = Settings { paper: *paper, seconds: *seconds, ..Settings::default() };
+    let findings = in_lab(*threads, |lab, _| Kind::Papers.conduct(&Scenario::blank(), &settings, lab))?;
+    let text = if *csv {
+        findings.table.to_csv(out.decimal_comma)
+    } else {
+        super::table::aligned(&study::comparison(&findings.table))
+    };
+    let printed = io::stdout().write_all(text.as_bytes());
+    tell(&findings.summary);
+    printed.map_err(Failure::from).and(out.write(|| findings.bundle(Kind::Papers.word(), None)))
 }

@@ -11,7 +11,8 @@ use super::counter::{Counter, Event};
 use super::tilted_cycle::{Path, Sums, TiltedCycle, Tilting};
 use super::trace::{Blind, CyclePair, Observer, Recorder, Trace};
 use super::{Chain, Goal, Halt, Halted, Ledger, Portrait};
-use crate::model::{Model, Stream};
+use crate::model::{Model, Phase, Stream};
+use crate::stats::Ratio;
 
 pub struct PairedCycles<M: Model, C> {
     model: Arc<M>,
@@ -30,6 +31,8 @@ pub struct PairedCycles<M: Model, C> {
     counting: bool,
     wants_recording: bool,
     arrivals: f64,
+    /// For the indirect estimator: the server's work over what it was offered.
+    utilisation: Ratio,
     /// What has been counted since the last hit was booked.
     sums: Sums,
     ledger: Ledger,
@@ -52,6 +55,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
             counting: false,
             wants_recording: false,
             arrivals: 0.0,
+            utilisation: Ratio::default(),
             sums: Sums::default(),
             ledger: Ledger::new(C::RESULTS),
         }
@@ -96,6 +100,9 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
             promise.map_or(Share::ONE, |promise| self.allocation.share(promise, &self.ledger.effort, &mut self.stream));
         let recording = self.wants_recording && share.copies > 0;
         let mut recorder = (recording && self.tilting.is_some()).then(|| Recorder::new(&*self.model, &self.path.state));
+        let shares_numbers = self.tilting.as_ref().is_some_and(|tilting| tilting.common_numbers) && share.copies > 0;
+        let common = shares_numbers.then(|| Box::new(self.stream.fork()));
+        common.iter().for_each(|common| self.stream.clone_from(common));
         for copy in 0..share.copies {
             match &mut recorder {
                 Some(recorder) if copy == 0 => self.play_copy(share.weight, halt, recorder)?,
@@ -103,6 +110,10 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
             }
         }
         self.book_hit(share.weight * stands_for);
+        if let Some(common) = common {
+            self.stream = *common;
+            self.model.set_phase(&mut self.path.state, Phase::Plain, &mut self.stream);
+        }
         if recording {
             self.record(recorder.map(Recorder::finish));
         }
@@ -206,6 +217,11 @@ impl<M: Model, C: Counter> Chain for PairedCycles<M, C> {
             .iter_mut()
             .zip(denominators)
             .for_each(|(ratio, denominator)| ratio.denominator = denominator);
+        if let Some([done, offered]) = self.model.take_work(&mut self.path.state).filter(|_| self.counting) {
+            (done > 0.0).then(|| self.utilisation.numerator.add(done.ln()));
+            self.utilisation.denominator += offered;
+            self.ledger.ratios[0] = self.utilisation;
+        }
         Ok(())
     }
 

@@ -26,6 +26,7 @@ pub struct Tilting {
     pub recovery: Recovery,
     /// Whether copies go to the promising cycles, or one to each.
     pub selective: bool,
+    pub common_numbers: bool,
     /// Under a strong tilt in slotted time, the slot that starts a cycle is itself a rare event. Copies then
     /// start just before it: from every so-manieth slot that is outside a cycle, standing for that many.
     pub probe_spacing: Option<f64>,
@@ -35,7 +36,7 @@ impl Tilting {
     /// Whether the estimation phase ends at a loss, which is the cycle's so-manieth and has this weight.
     pub fn switches(&self, losses: f64, log_weight: f64) -> bool {
         match self.switch {
-            Switch::FirstLoss => true,
+            Switch::FirstLoss | Switch::OnTheirWay { .. } => true,
             Switch::Losses { count } => losses >= count as f64,
             Switch::Weight { below } => log_weight < below.ln(),
             Switch::Never => false,
@@ -100,6 +101,10 @@ impl<M: Model> TiltedCycle<'_, M> {
         while probing || self.model.in_cycle(&path.state) {
             let limit = if std::mem::take(&mut probing) { 0.0 } else { LONGEST_COAST };
             let progress = self.advance(path, limit, 1.0, observer)?;
+            if matches!(self.tilting.switch, Switch::OnTheirWay { cells } if self.model.on_the_way(&path.state) >= cells)
+            {
+                break;
+            }
             if progress == 0.0 && !self.effort.moves.is_multiple_of(256) {
                 continue;
             }

@@ -23,6 +23,11 @@ pub(crate) enum Declined {
     Cancelled,
 }
 
+impl Declined {
+    const UNUSUAL: Self =
+        Self::Unsupported("the solver does not cover classes, periodic sources, drawn destinations or a Clos fabric");
+}
+
 /// Lets a long solution be abandoned, and refuses one that would be too long.
 #[derive(Clone, Copy)]
 struct Budget<'a>(&'a AtomicBool);
@@ -53,6 +58,7 @@ pub(crate) fn solve(resolved: &Resolved, quantity: &Quantity, cancelled: &Atomic
     let sources: Vec<&Source> = feeding.clone().map(|source| &network.sources[source]).collect();
     let node: &Node = &network.nodes[*target];
     match (time, quantity) {
+        _ if !resolved.is_ordinary() => Err(Declined::UNUSUAL),
         (Time::Continuous, Quantity::Overflow { .. }) => network::solve(resolved, quantity, budget),
         (Time::Continuous, Quantity::QueueTail { .. }) if !is_alone => network::solve(resolved, quantity, budget),
         _ if !is_alone => Err(Declined::Unsupported(

@@ -23,7 +23,7 @@ pub(crate) use palette::Palette;
 pub(crate) use portraits::portraits;
 pub(crate) use sheet::{Sheet, of_run};
 pub(crate) use table::{Cell, Table};
-pub(crate) use tail::{TailView, tail};
+pub(crate) use tail::{TailView, tail, tails};
 pub(crate) use tree::{tree, visits};
 pub(crate) use weights::weights;
 

@@ -1,7 +1,7 @@
 //! The tail curve, its relative half-width, and its improvement over crude simulation.
 
 use super::{Axis, Blank, Figure, Role, Scale, Series, Shape, method_role};
-use crate::run::{Curve, CurvePoint, Snapshot};
+use crate::run::{Curve, CurvePoint, Plan, Snapshot};
 use crate::scenario::{Choice, Indicator};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,8 +31,28 @@ fn valid(curve: &Curve) -> impl Iterator<Item = &CurvePoint> {
 
 /// `exact` holds the true value of each result as log₁₀, or none. `rivals` are runs with other indicators.
 pub fn tail(snapshot: &Snapshot, view: TailView, exact: &[f64], rivals: Vec<(Indicator, Option<&Curve>)>) -> Figure {
-    let (curve, role, is_delay) =
-        (&snapshot.splitting.curve, method_role(snapshot), snapshot.plan.resolved.tagged.is_some());
+    let (curve, role) = (&snapshot.splitting.curve, method_role(snapshot));
+    let mut figure = tails(&snapshot.plan, view, Some((curve, role)), rivals);
+    if view == TailView::Probability {
+        let bound =
+            |point: &CurvePoint, sign: f64| point.log10_estimate + (1.0 + sign * point.relative_half_width).log10();
+        let band = valid(curve).map(|point| [point.at, bound(point, -1.0), bound(point, 1.0)]);
+        figure.series.insert(0, Series::new("interval", role, Shape::Band(band.collect())));
+        let known = snapshot.report.results.iter().zip(exact).filter(|(_, exact)| exact.is_finite());
+        let known: Vec<_> = known.filter_map(|(result, &exact)| Some([result.at? as f64, exact])).collect();
+        figure.series.extend((!known.is_empty()).then(|| Series::new("exact", Role::Exact, Shape::Marks(known))));
+    }
+    Figure { blank: valid(curve).next().is_none().then(|| Blank::for_lack_of("curve", snapshot)), ..figure }
+}
+
+/// Just the lines.
+pub fn tails(
+    plan: &Plan,
+    view: TailView,
+    own: Option<(&Curve, Role)>,
+    rivals: Vec<(Indicator, Option<&Curve>)>,
+) -> Figure {
+    let is_delay = plan.resolved.tagged.is_some();
     let (name, title, label, scale) = match view {
         TailView::Probability => {
             ("tail", "Tail", if is_delay { "P(delay > τ)" } else { "P(queue ≥ level)" }, Scale::Log)
@@ -49,7 +69,7 @@ pub fn tail(snapshot: &Snapshot, view: TailView, exact: &[f64], rivals: Vec<(Ind
         valid(curve).map(|point| [point.at, height(point)]).filter(|[_, height]| height.is_finite()).collect()
     };
 
-    let mut lines = vec![("estimate", role, points(curve))];
+    let mut lines: Vec<_> = own.into_iter().map(|(curve, role)| ("estimate", role, points(curve))).collect();
     let roles = [Role::Plain, Role::Tilted, Role::Loss];
     lines.extend(
         rivals
@@ -59,29 +79,11 @@ pub fn tail(snapshot: &Snapshot, view: TailView, exact: &[f64], rivals: Vec<(Ind
     );
     let all = || lines.iter().flat_map(|(_, _, points)| points);
     let x_label = if is_delay { "Delay τ (slots)" } else { "Level (cells)" };
-    let x =
-        Axis::covering(x_label, "at", Scale::Linear, all().map(|point| point[0]).chain([snapshot.plan.goal()]), 1.0);
+    let x = Axis::covering(x_label, "at", Scale::Linear, all().map(|point| point[0]).chain([plan.goal()]), 1.0);
     let y = Axis::covering(label, name, scale, all().map(|point| point[1]), 1.0);
 
-    let mut series: Vec<Series> =
-        lines.iter().map(|(name, role, points)| Series::new(*name, *role, Shape::Line(points.clone()))).collect();
-    if view == TailView::Probability {
-        let bound =
-            |point: &CurvePoint, sign: f64| point.log10_estimate + (1.0 + sign * point.relative_half_width).log10();
-        let band = valid(curve).map(|point| [point.at, bound(point, -1.0), bound(point, 1.0)]);
-        series.insert(0, Series::new("interval", role, Shape::Band(band.collect())));
-        let known = snapshot.report.results.iter().zip(exact).filter(|(_, exact)| exact.is_finite());
-        let known: Vec<_> = known.filter_map(|(result, &exact)| Some([result.at? as f64, exact])).collect();
-        series.extend((!known.is_empty()).then(|| Series::new("exact", Role::Exact, Shape::Marks(known))));
-    }
-    Figure {
-        name: name.into(),
-        title: title.into(),
-        help: "The whole tail from this one run, for as far as its half-width stays below 100%. The improvement is the steps \
-               that crude simulation would need for the same variance, over those taken, if its events were independent.",
-        x,
-        y,
-        series,
-        blank: valid(curve).next().is_none().then(|| Blank::for_lack_of("curve", snapshot)),
-    }
+    let series = lines.into_iter().map(|(name, role, points)| Series::new(name, role, Shape::Line(points)));
+    let help = "The whole tail from one run, for as far as its half-width stays below 100%. The improvement is the steps \
+                that crude simulation would need for the same variance, over those taken, if its events were independent.";
+    Figure::new(name, title, help, x, y, series.collect())
 }

@@ -149,7 +149,8 @@ impl App {
             .map(|diagram| Sheet::network((*diagram).clone(), snapshot))
             .into_iter()
             .collect();
-        let mut scenario = draft.clone();
+        let (mut scenario, study) = (draft.clone(), self.studies.bundle());
+        sheets.extend(study.sheets);
         if let Some(snapshot) = snapshot {
             let playhead = Playhead { time: f64::INFINITY, ..self.replay.playhead(snapshot) };
             let shown = self.figures(snapshot, playhead).into_iter().map(|(figure, _)| figure);
@@ -170,7 +171,7 @@ impl App {
         Bundle {
             scenario: Some(scenario),
             report: snapshot.map(|snapshot| snapshot.report.clone()),
-            tables: self.studies.table().filter(|_| name.is_none()).into_iter().collect(),
+            tables: if name.is_none() { study.tables } else { Vec::new() },
             sheets,
         }
     }

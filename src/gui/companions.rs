@@ -59,7 +59,9 @@ impl Companions {
             let plan = Arc::clone(plan);
             (
                 indicator,
-                Background::start(context, move |cancelled| Curve::by_indicator(&plan, indicator, steps, cancelled)),
+                Background::start(context, move |cancelled| {
+                    Curve::by_indicator(&plan, indicator, steps, f64::INFINITY, cancelled)
+                }),
             )
         };
         self.rivals = [Indicator::Psif, Indicator::Eif1, Indicator::Eif2].map(start).into();

@@ -9,6 +9,7 @@ use super::inspector::Form;
 use super::plots::View;
 use super::{Action, plot, status, toolbar, verdict};
 use crate::figure::{self, Role};
+use crate::study::Kind;
 
 impl App {
     pub(super) fn panels(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
@@ -54,6 +55,10 @@ impl App {
             (None, View::Study(kind)) => {
                 let mut form = Form::new(&mut self.typing, None, self.document.draft.time);
                 Panel::top("study").show(ui, |ui| self.studies.controls(ui, &mut form, kind, &self.document.draft));
+                if kind == Kind::Papers {
+                    let table = Panel::bottom("papers").resizable(true).default_size(0.45 * ui.available_height());
+                    table.show(ui, |ui| self.studies.comparison(ui));
+                }
                 if let Some(blank) = self.studies.blank() {
                     return drop(CentralPanel::default().show(ui, |ui| plot::explain(ui, blank, actions)));
                 }

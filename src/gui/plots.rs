@@ -20,7 +20,7 @@ pub enum View {
 
 impl View {
     /// With its tab's label and help.
-    pub const ALL: [(Self, &str, &str); 11] = [
+    pub const ALL: [(Self, &str, &str); 12] = [
         (Self::Live, "Live run", "The run as it happens"),
         (Self::Network, "Draw", "A large canvas for the network"),
         (Self::Verdict, "Verdict", "Whether the interval can be believed, and what to try next"),
@@ -36,6 +36,7 @@ impl View {
             "Buffers",
             "Loss against the buffer size from one run, and the size for a wanted loss",
         ),
+        (Self::Study(Kind::Papers), "Papers", "The papers' tables and figures, rerun beside their printed values"),
     ];
 }
 

@@ -7,10 +7,11 @@ use eframe::egui::{self, ComboBox, ProgressBar, TextEdit, Ui};
 use super::background::Background;
 use super::inspector::Form;
 use super::runner::Runner;
-use crate::figure::{Blank, Figure, Role, Series, Shape, Table};
+use crate::export::Bundle;
+use crate::figure::{Blank, Figure, Role, Series, Shape};
 use crate::run::{Plan, thread_pool};
 use crate::scenario::{self, Choice, KeyPath, Scenario, Slot, number};
-use crate::study::{self, Findings, Kind, Lab, Settings, Stop, Variation};
+use crate::study::{self, Findings, Kind, Lab, Paper, Settings, Stop, Variation};
 
 pub struct Studies {
     settings: Settings,
@@ -18,6 +19,8 @@ pub struct Studies {
     /// The variations of a sweep and of a reweighting, as typed and as last entered.
     typed: [String; 2],
     entered: [String; 2],
+    /// Which of a paper's figures is shown.
+    figure: usize,
     job: Option<Job>,
 }
 
@@ -33,10 +36,11 @@ struct Job {
 impl Default for Studies {
     fn default() -> Self {
         Self {
-            settings: Settings::default(),
+            settings: Settings { paper: Some(Paper::Lecuyer1996), ..Settings::default() },
             seconds: 1.0,
             typed: Default::default(),
             entered: Default::default(),
+            figure: 0,
             job: None,
         }
     }
@@ -68,7 +72,7 @@ impl Studies {
         }
         let texts = self.entered[index].split(';').filter(|text| varies && !text.trim().is_empty());
         let mut own = Settings {
-            seconds: Some(self.seconds),
+            seconds: (kind != Kind::Papers).then_some(self.seconds),
             varied: texts.map(str::parse).collect::<Result<_, _>>()?,
             result,
             ..self.settings
@@ -109,7 +113,11 @@ impl Studies {
 
     /// Those over θ also mark the run's own.
     pub fn figures(&self, theta: Option<f64>) -> Vec<Figure> {
-        let mut figures: Vec<Figure> = self.job.iter().flat_map(|job| job.findings.figures.clone()).collect();
+        let Some(Job { kind, findings, .. }) = &self.job else { return Vec::new() };
+        if *kind == Kind::Papers {
+            return findings.figures.get(self.figure).or(findings.figures.last()).cloned().into_iter().collect();
+        }
+        let mut figures = findings.figures.clone();
         for figure in figures.iter_mut().filter(|figure| figure.x.column == "theta") {
             let mark = theta.map(|theta| Shape::Marks(vec![[theta, figure.y.range[0]]]));
             figure.series.extend(mark.map(|mark| Series::new("θ in use", Role::Loss, mark)));
@@ -117,8 +125,9 @@ impl Studies {
         figures
     }
 
-    pub fn table(&self) -> Option<(String, Table)> {
-        self.job.as_ref().map(|job| (format!("{}-table", job.kind.word()), job.findings.table.clone()))
+    /// Every figure of the study, and its table.
+    pub fn bundle(&self) -> Bundle {
+        self.job.as_ref().map(|job| job.findings.bundle(job.kind.word(), None)).unwrap_or_default()
     }
 
     pub fn blank(&self) -> Option<&Blank> {
@@ -140,6 +149,7 @@ impl Studies {
             let seconds = Slot::Real(&mut self.seconds, study::SECONDS);
             match kind {
                 Kind::Landscape => {}
+                Kind::Papers => self.papers(ui),
                 Kind::HeatMap => {
                     let has_more = self.job.as_ref().is_some_and(|job| job.findings.summary.contains("This is pair"));
                     self.settings.pair += usize::from(has_more && ui.button("Next pair").clicked());
@@ -171,6 +181,35 @@ impl Studies {
         });
         let summary = self.job.as_ref().map(|job| job.findings.summary.as_str());
         ui.label(summary.filter(|summary| !summary.is_empty()).unwrap_or(" "));
+    }
+
+    fn papers(&mut self, ui: &mut Ui) {
+        for &paper in Paper::ALL {
+            ui.selectable_value(&mut self.settings.paper, Some(paper), paper.word());
+        }
+        let figures = self.job.as_ref().map_or(&[][..], |job| &job.findings.figures);
+        let shown = figures.get(self.figure).or(figures.last()).map_or("", |figure| &figure.title);
+        let menu = ComboBox::from_id_salt("figure").selected_text(shown).height(400.0).show_ui(ui, |ui| {
+            figures
+                .iter()
+                .enumerate()
+                .for_each(|(index, figure)| drop(ui.selectable_value(&mut self.figure, index, &figure.title)));
+        });
+        super::name_for_screen_readers(&menu.response, "Figure shown");
+    }
+
+    pub fn comparison(&self, ui: &mut Ui) {
+        let rows = self.job.iter().flat_map(|job| study::comparison(&job.findings.table));
+        egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+            egui::Grid::new("comparison").striped(true).spacing([18.0, 2.0]).show(ui, |ui| {
+                for [_, cells @ .., agreement] in rows {
+                    cells.into_iter().for_each(|cell| drop(ui.label(cell)));
+                    let role = if agreement.starts_with("agree") { Role::Exact } else { Role::Wrong };
+                    ui.colored_label(super::theme::colour(ui, role), agreement);
+                    ui.end_row();
+                }
+            });
+        });
     }
 
     fn progress(&mut self, ui: &mut Ui) {

@@ -2,7 +2,7 @@
 
 use super::on_off::OnOff;
 use super::renewal::Renewal;
-use crate::scenario::{Arrivals, Network, Service};
+use crate::scenario::{Arrivals, Network, Periodic, Resolved, Service};
 
 /// The laws that a model is to offer besides the plain ones.
 #[derive(Clone, Debug)]
@@ -75,16 +75,19 @@ pub trait CountingLaw {
     }
 }
 
-/// A server that finishes exactly so many cells in each unit of time.
-struct Clockwork(f64);
+/// A source or server with no randomness.
+struct Clockwork {
+    rate: f64,
+    period: f64,
+}
 
 impl CountingLaw for Clockwork {
     fn cumulant(&self, theta: f64) -> f64 {
-        self.0 * theta
+        self.rate * theta
     }
 
     fn tilted_rate(&self, _theta: f64) -> f64 {
-        self.0
+        self.rate
     }
 
     fn variance_rate(&self) -> f64 {
@@ -92,14 +95,32 @@ impl CountingLaw for Clockwork {
     }
 
     fn memory(&self) -> f64 {
-        1.0 / self.0
+        self.period
     }
+}
+
+/// The share of a Clos input's cells that can fill its buffer against the measured class.
+pub fn counted_share(resolved: &Resolved) -> f64 {
+    resolved.network.fabric.filter(|_| resolved.class == "high").map_or(1.0, |fabric| fabric.high_share)
+}
+
+/// The law of those of a source's cells that press on the target.
+pub fn counted_law(resolved: &Resolved, position: usize) -> Box<dyn CountingLaw> {
+    let (source, share) = (&resolved.network.sources[position], counted_share(resolved));
+    if source.destination.draw().is_none() && (share == 1.0 || position != resolved.target) {
+        return (&source.arrivals).into();
+    }
+    let law = OnOff::from(source);
+    Box::new(OnOff { emit: law.emit * share, ..law })
 }
 
 impl From<&Arrivals> for Box<dyn CountingLaw> {
     fn from(arrivals: &Arrivals) -> Self {
         match arrivals {
             Arrivals::Renewal(gap) => Box::new(Renewal::from(gap)),
+            Arrivals::Periodic(Periodic { on, off, .. }) => {
+                Box::new(Clockwork { rate: arrivals.mean_rate(), period: (on + off) as f64 })
+            }
             slotted => Box::new(OnOff::from(slotted)),
         }
     }
@@ -108,7 +129,7 @@ impl From<&Arrivals> for Box<dyn CountingLaw> {
 impl From<&Service> for Box<dyn CountingLaw> {
     fn from(service: &Service) -> Self {
         match *service {
-            Service::Constant { rate } => Box::new(Clockwork(rate as f64)),
+            Service::Constant { rate } => Box::new(Clockwork { rate: rate as f64, period: (rate as f64).recip() }),
             Service::Geometric { probability } => Box::new(OnOff::bernoulli(probability)),
             Service::Timed(ref time) => Box::new(Renewal::from(time)),
         }

@@ -28,6 +28,10 @@ impl Line {
         self.waiting.front().map(|&run| (run, self.waiting.len() == 1))
     }
 
+    pub fn count(&self, counts: impl Fn(u32) -> bool) -> u64 {
+        self.waiting.iter().filter(|run| counts(run.lane)).map(|run| u64::from(run.cells)).sum()
+    }
+
     #[inline]
     pub fn join(&mut self, lane: u32, cells: u32) {
         match self.waiting.back_mut() {

@@ -1,11 +1,13 @@
 //! How a system moves. A model knows nothing of the methods that drive it.
 
+pub(crate) mod clos;
 pub(crate) mod continuous;
 mod lanes;
 mod law;
 mod line;
 mod matching;
 mod on_off;
+mod refined;
 mod relaxation;
 mod renewal;
 mod restarting;
@@ -15,8 +17,10 @@ mod tally;
 #[cfg(test)]
 mod testing;
 
-pub(crate) use law::{Bias, CountingLaw, Sampling, Tilt};
+pub(crate) use law::{Bias, CountingLaw, Sampling, Tilt, counted_law, counted_share};
 pub(crate) use matching::matching_multipliers;
+pub(crate) use on_off::tilted_arrivals;
+pub(crate) use refined::Refined;
 pub(crate) use relaxation::warm_up;
 pub(crate) use restarting::Restarting;
 pub(crate) use stream::Stream;
@@ -66,6 +70,8 @@ pub(crate) struct Picture {
     pub queues: Vec<u32>,
     /// Copies of each source that are on.
     pub active: Vec<u32>,
+    /// Each node that has several buffers, with the cells in each.
+    pub buffers: Vec<(usize, Vec<u32>)>,
 }
 
 /// A network as a process that alternates between [`coast`](Self::coast) and [`fire`](Self::fire).
@@ -98,6 +104,16 @@ pub(crate) trait Model: Send + Sync + 'static {
 
     /// Cells in the target.
     fn queue(&self, state: &Self::State) -> u64;
+
+    /// Those, and the cells upstream that are bound for it.
+    fn on_the_way(&self, state: &Self::State) -> u64 {
+        self.queue(state)
+    }
+
+    /// If it meters the target's server: the work done and the mean work offered, since this was last asked.
+    fn take_work(&self, _state: &mut Self::State) -> Option<[f64; 2]> {
+        None
+    }
 
     fn picture(&self, state: &Self::State) -> Picture;
 

@@ -1,7 +1,7 @@
 //! The two-state Markov source of slotted time, and its exponential tilt.
 
 use super::CountingLaw;
-use crate::scenario::Arrivals;
+use crate::scenario::{Activity, Arrivals, Source};
 
 /// In each slot the source first changes state, and then, if on, sends a cell with chance `emit`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,6 +11,8 @@ pub struct OnOff {
     /// r₁₀, the chance of turning off.
     pub stop: f64,
     pub emit: f64,
+    /// If present, `emit` is drawn once for a whole burst, and a burst that does not send stops with this chance.
+    pub silent_stop: Option<f64>,
 }
 
 /// A tilt in the eigenvector form of L'Ecuyer and Champoux (1996): r̃ᵢⱼ = rᵢⱼ e^(jθ) fⱼ / (λ fᵢ).
@@ -23,12 +25,14 @@ pub struct TiltedOnOff {
     pub log_radius: f64,
     /// ln(f₁ / f₀).
     pub log_on_advantage: f64,
+    /// What sending adds to that, if it lasts for the burst.
+    pub log_sending_advantage: f64,
 }
 
 impl OnOff {
     /// A source that forgets its state in every slot.
     pub fn bernoulli(probability: f64) -> Self {
-        Self { start: probability, stop: 1.0 - probability, emit: 1.0 }
+        Self { start: probability, stop: 1.0 - probability, emit: 1.0, silent_stop: None }
     }
 
     pub fn share_on(&self) -> f64 {
@@ -37,9 +41,11 @@ impl OnOff {
 
     pub fn tilted(&self, theta: f64) -> TiltedOnOff {
         if theta == 0.0 {
-            return TiltedOnOff { law: *self, log_radius: 0.0, log_on_advantage: 0.0 };
+            return TiltedOnOff { law: *self, log_radius: 0.0, log_on_advantage: 0.0, log_sending_advantage: 0.0 };
+        } else if self.silent_stop.is_some() {
+            return self.tilted_by_burst(theta);
         }
-        let Self { start, stop, emit } = *self;
+        let Self { start, stop, emit, .. } = *self;
         let gain = emit * theta.exp_m1();
         let boost = 1.0 - emit + emit * theta.exp();
         // Rare changes and small θ put λ within rounding of 1 or r₀₀, so solve for those differences.
@@ -51,9 +57,39 @@ impl OnOff {
             start: above_stay_off / radius,
             stop: (stop / (radius * advantage)).min(1.0),
             emit: emit * theta.exp() / boost,
+            silent_stop: None,
         };
         let log_radius = if excess > -0.5 { excess.ln_1p() } else { radius.ln() };
-        TiltedOnOff { law, log_radius, log_on_advantage: advantage.ln() }
+        TiltedOnOff { law, log_radius, log_on_advantage: advantage.ln(), log_sending_advantage: 0.0 }
+    }
+
+    /// The same form over three states: off, in a burst that sends, and in one that does not.
+    fn tilted_by_burst(&self, theta: f64) -> TiltedOnOff {
+        let (Self { start, stop, emit, .. }, boost) = (*self, theta.exp());
+        // λ lies above both chances of staying, and may be within rounding of the larger. So solve for the gap.
+        let top = boost.max(1.0);
+        let advantages = |gap: f64| [boost, 1.0].map(|own| stop / (gap + (1.0 - stop) * (top - own)));
+        let starts = |[sending, silent]: [f64; 2]| [start * emit * boost * sending, start * (1.0 - emit) * silent];
+        let (mut low, mut high) = (1e-150_f64, top);
+        for _ in 0..64 {
+            let gap = (low * high).sqrt();
+            let is_low = starts(advantages(gap)).iter().sum::<f64>() > gap + (1.0 - stop) * top - (1.0 - start);
+            *(if is_low { &mut low } else { &mut high }) = gap;
+        }
+        let (radius, [sending, silent]) = (high + (1.0 - stop) * top, advantages(high));
+        let [to_sending, to_silent] = starts([sending, silent]);
+        let law = Self {
+            start: ((to_sending + to_silent) / radius).min(1.0),
+            stop: (stop / (radius * sending)).min(1.0),
+            emit: to_sending / (to_sending + to_silent),
+            silent_stop: Some((stop / (radius * silent)).min(1.0)),
+        };
+        TiltedOnOff {
+            law,
+            log_radius: radius.ln(),
+            log_on_advantage: silent.ln(),
+            log_sending_advantage: (sending / silent).ln(),
+        }
     }
 }
 
@@ -66,12 +102,35 @@ fn larger_root(b: f64, c: f64) -> f64 {
 impl From<&Arrivals> for OnOff {
     fn from(arrivals: &Arrivals) -> Self {
         match *arrivals {
-            Arrivals::OnOff { mean_on, activity, emit } => {
-                Self { start: activity.mean_off(mean_on, emit).recip().min(1.0), stop: mean_on.recip(), emit }
-            }
+            Arrivals::OnOff { mean_on, activity, emit } => Self {
+                start: activity.mean_off(mean_on, emit).recip().min(1.0),
+                stop: mean_on.recip(),
+                emit,
+                silent_stop: None,
+            },
+            // The model plays it from the clock.
+            Arrivals::Periodic(_) => Self::bernoulli(0.0),
             _ => Self::bernoulli(arrivals.mean_rate()),
         }
     }
+}
+
+/// Of a source with drawn destinations, the cells that go on count as sent, and the others as silence.
+impl From<&Source> for OnOff {
+    fn from(source: &Source) -> Self {
+        let law = Self::from(&source.arrivals);
+        source.destination.draw().map_or(law, |draw| Self {
+            emit: draw.share,
+            silent_stop: draw.per_burst.then_some(law.stop),
+            ..law
+        })
+    }
+}
+
+/// An on-off or Bernoulli law with its bursts and silences tilted by θ.
+pub fn tilted_arrivals(arrivals: &Arrivals, theta: f64) -> Arrivals {
+    let OnOff { start, stop, emit, .. } = OnOff::from(arrivals).tilted(theta).law;
+    Arrivals::OnOff { mean_on: stop.recip(), activity: Activity::MeanOff(start.recip()), emit }
 }
 
 impl CountingLaw for OnOff {
@@ -81,7 +140,9 @@ impl CountingLaw for OnOff {
 
     fn tilted_rate(&self, theta: f64) -> f64 {
         let law = self.tilted(theta).law;
-        law.share_on() * law.emit
+        let Some(silent_stop) = law.silent_stop else { return law.share_on() * law.emit };
+        let sending = law.start * law.emit / law.stop;
+        sending / (1.0 + sending + law.start * (1.0 - law.emit) / silent_stop)
     }
 
     fn variance_rate(&self) -> f64 {
@@ -90,7 +151,8 @@ impl CountingLaw for OnOff {
     }
 
     fn momentum(&self, theta: f64) -> f64 {
-        (self.tilted(theta).log_on_advantage / theta).max(0.0)
+        let tilted = self.tilted(theta);
+        ((tilted.log_on_advantage + tilted.log_sending_advantage) / theta).max(0.0)
     }
 
     fn memory(&self) -> f64 {
@@ -103,10 +165,10 @@ mod tests {
     use super::*;
 
     const LAWS: [OnOff; 4] = [
-        OnOff { start: 1.0 / 225.0, stop: 1.0 / 25.0, emit: 1.0 },
-        OnOff { start: 0.02, stop: 0.1, emit: 0.4 },
-        OnOff { start: 0.3, stop: 0.7, emit: 1.0 },
-        OnOff { start: 0.2, stop: 1.0, emit: 1.0 },
+        OnOff { start: 1.0 / 225.0, stop: 1.0 / 25.0, emit: 1.0, silent_stop: None },
+        OnOff { start: 0.02, stop: 0.1, emit: 0.4, silent_stop: None },
+        OnOff { start: 0.3, stop: 0.7, emit: 1.0, silent_stop: None },
+        OnOff { start: 0.2, stop: 1.0, emit: 1.0, silent_stop: None },
     ];
 
     #[test]
@@ -124,6 +186,15 @@ mod tests {
                 assert!((recovered - chances(law, on)[outcome]).abs() < 1e-10, "{law:?} at {theta}");
             }
         }
+    }
+
+    #[test]
+    fn a_draw_for_each_burst_is_tilted_consistently() {
+        let law = OnOff { start: 0.01, stop: 0.1, emit: 0.125, silent_stop: Some(0.1) };
+        let slope = (law.cumulant(0.08 + 1e-6) - law.cumulant(0.08 - 1e-6)) / 2e-6;
+        assert!((slope / law.tilted_rate(0.08) - 1.0).abs() < 1e-6);
+        let (always, plain) = (OnOff { emit: 1.0, ..law }, OnOff { emit: 1.0, silent_stop: None, ..law });
+        assert!((always.cumulant(0.08) - plain.cumulant(0.08)).abs() < 1e-12);
     }
 
     #[test]

@@ -24,24 +24,32 @@ pub struct CurvePoint {
 }
 
 impl Curve {
-    /// The plan's delay tail from another indicator, with automatic thresholds, after so many steps.
-    pub fn by_indicator(plan: &Plan, indicator: Indicator, steps: u64, cancelled: &Arc<AtomicBool>) -> Self {
+    /// The plan's delay tail from another indicator, with automatic thresholds, after so many steps or seconds.
+    pub fn by_indicator(
+        plan: &Plan,
+        indicator: Indicator,
+        steps: u64,
+        seconds: f64,
+        cancelled: &Arc<AtomicBool>,
+    ) -> Self {
         let (mut scenario, count_early) = (plan.scenario.clone(), plan.scenario.method.splitting.count_early);
         (scenario.method.kind, scenario.method.splitting) =
             (MethodKind::Splitting, Splitting { indicator, count_early, ..Splitting::default() });
         scenario.run = RunSettings {
             precision: 0.0,
-            max_seconds: 1e9,
+            max_seconds: seconds.min(1e9),
             max_steps: Some(steps.max(1)),
             max_rounds: None,
             ..scenario.run
         };
         let Ok(plan) = Plan::new(&scenario) else { return Self::default() };
         let mut experiment = Experiment::new(plan.into(), Arc::clone(cancelled));
+        let mut curve = None;
         while experiment.stopped_by().is_none() {
             experiment.run_round();
+            curve = experiment.curve().or(curve);
         }
-        experiment.curve().unwrap_or_default()
+        curve.unwrap_or_default()
     }
 
     pub fn of(plan: &Plan, ledgers: &[&Ledger], quantile: f64, steps: u64) -> Self {

@@ -235,7 +235,9 @@ impl Experiment {
             let least_error = (self.hits[result].count() as f64).recip();
             self.ratios[result].clone_from(&ratios);
             *estimate = RatioEstimate::of(&ratios)
-                .map(|ratio| RatioEstimate { relative_error: ratio.relative_error.max(least_error), ..ratio });
+                .and_then(|ratio| if self.plan.is_indirect() { ratio.complement() } else { Some(ratio) })
+                .map(|ratio| RatioEstimate { relative_error: ratio.relative_error.max(least_error), ..ratio })
+                .filter(|_| least_error.is_finite());
         }
         let plain: Vec<Ratio> = self.chains.iter_mut().map(|chain| chain.ledger().plain_ratio).collect();
         let both = RatioEstimate::of(&plain).zip(self.estimates.last().copied().flatten());

@@ -4,6 +4,7 @@ mod contest;
 mod curve;
 mod experiment;
 mod history;
+mod models;
 mod plan;
 mod portraits;
 mod preparation;

@@ -1,11 +1,6 @@
 //! A scenario with every automatic choice made.
 
-use std::sync::Arc;
-
-use crate::estimator::{Chain, Counter, Losses, PairedCycles, Streaks, TiltedTrials, Tilting};
-use crate::model::continuous::Continuous;
-use crate::model::slotted::{CellByCell, Multiplexer, Slotted};
-use crate::model::{self, Bias, Model, Restarting, Sampling, Stream, Tilt};
+use crate::model::{self, Bias, Sampling, Stream, Tilt};
 use crate::scenario::{
     Cycles, MAX_THETA, Method, MethodKind, Problem, Quantity, Recovery, Resolved, Scenario, Strength, Switch, TiltForm,
     Time,
@@ -34,9 +29,6 @@ pub struct Plan {
     pub warm_up: f64,
     first_stream: u64,
 }
-
-/// A run's chains, and the model's grain of time.
-pub type Chains = (Vec<Box<dyn Chain>>, f64);
 
 impl Plan {
     pub fn new(scenario: &Scenario) -> Result<Self, Problem> {
@@ -82,10 +74,23 @@ impl Plan {
     /// The bias of a scenario that has this one's network.
     pub fn bias_of(&self, scenario: &Scenario) -> Option<Bias> {
         match scenario.method.tilt {
+            TiltForm::Exponential
+                if !scenario.method.refinements.tilt_routing && self.resolved.draws_destinations() =>
+            {
+                tuning::unrouted_bias(&self.resolved, self.theta_of(&scenario.method)? / self.theta_star()?)
+            }
             TiltForm::Exponential => {
                 self.theta_of(&scenario.method).map(|theta| Bias::Exponential(self.tilt_at(theta)))
             }
-            TiltForm::Multipliers => Some(Bias::Multiplied(scenario.network().multiplied())),
+            TiltForm::Multipliers => {
+                let mut network = scenario.network().multiplied();
+                network
+                    .sources
+                    .iter_mut()
+                    .zip(&self.resolved.network.sources)
+                    .for_each(|(own, seen)| own.destination = seen.destination);
+                Some(Bias::Multiplied(network))
+            }
         }
     }
 
@@ -122,6 +127,7 @@ impl Plan {
             first_stream: CHAINS as u64,
             ..self.clone()
         };
+        rival.scenario.method.refinements.indirect = false;
         rival.scenario.run =
             crate::scenario::RunSettings { precision: 0.0, max_steps: None, max_rounds: None, ..self.scenario.run };
         rival
@@ -138,11 +144,24 @@ impl Plan {
     /// The prescribed tilt, scaled so that its strongest part is `theta`.
     pub fn tilt_at(&self, theta: f64) -> Tilt {
         if let Prescription::Tilt(tilt) = &self.prescription {
-            return tilt.scaled(theta / tilt.strongest());
+            let mut tilt = tilt.scaled(theta / tilt.strongest());
+            let server = tilt.server;
+            let rivals = tilt
+                .sources
+                .iter_mut()
+                .zip(&self.resolved.routing.routes)
+                .filter(|(_, route)| !route.contains(&server));
+            rivals
+                .for_each(|(theta, _)| *theta = (*theta * self.scenario.method.refinements.rival_scale).min(MAX_THETA));
+            return tilt;
         }
         let Resolved { routing, target, .. } = &self.resolved;
         let sources = routing.routes.iter().map(|route| if route.contains(target) { theta } else { 0.0 });
         Tilt { sources: sources.collect(), ..Tilt::none(0) }
+    }
+
+    pub fn no_bias(&self) -> Bias {
+        Bias::Exponential(self.tilt_at(0.0))
     }
 
     /// The cells at which the rare event happens.
@@ -160,6 +179,7 @@ impl Plan {
             && measure.quantity == Quantity::LossRatio
             && method.switch == Switch::FirstLoss
             && self.theta.is_some()
+            && self.resolved.is_ordinary()
     }
 
     /// What the user should know about the scenario, whatever the run finds.
@@ -185,17 +205,22 @@ impl Plan {
         }
     }
 
-    fn decay(&self) -> f64 {
+    pub(super) fn decay(&self) -> f64 {
         self.theta_star().or(self.theta).unwrap_or(0.0)
     }
 
     /// The time in which a few cells arrive, if the tilt is strong enough to need probes.
-    fn probe_spacing(&self) -> Option<f64> {
-        let Scenario { time, measure, method, .. } = &self.scenario;
-        let is_strong =
-            method.cycles == Cycles::Pressure && self.theta_star().is_some_and(|theta| theta > STRONG_THETA);
+    pub(super) fn probe_spacing(&self) -> Option<f64> {
+        let Scenario { time, measure, .. } = &self.scenario;
+        let is_strong = self.has_pressure_cycles()
+            && self.resolved.network.fabric.is_none()
+            && self.theta_star().is_some_and(|theta| theta > STRONG_THETA);
         let load = self.resolved.routing.offered_loads(&self.resolved.network)[self.resolved.target];
         (*time == Time::Slotted && measure.quantity == Quantity::LossRatio && is_strong).then(|| (2.0 / load).ceil())
+    }
+
+    fn has_pressure_cycles(&self) -> bool {
+        self.scenario.method.cycles == Cycles::Pressure && self.scenario.method.refinements.start_level == 0
     }
 
     pub fn sampling(&self) -> Sampling {
@@ -204,13 +229,13 @@ impl Plan {
         let (streak, prescribed) = match (&self.scenario.measure.quantity, &self.prescription) {
             _ if self.bias.is_none() => (0, None),
             (&Quantity::ConsecutiveLoss { cells }, _) => (cells, None),
-            (Quantity::LossRatio, Prescription::Tilt(prescribed)) if method.cycles == Cycles::Pressure => {
+            (Quantity::LossRatio, Prescription::Tilt(prescribed)) if self.has_pressure_cycles() => {
                 (0, Some(prescribed.clone()))
             }
             _ => (0, None),
         };
         Sampling {
-            estimation: self.bias.clone().unwrap_or_else(|| Bias::Exponential(self.tilt_at(0.0))),
+            estimation: self.bias.clone().unwrap_or_else(|| self.no_bias()),
             recovery: self.tilt_at(-reverse.min(MAX_THETA)),
             prescribed,
             tapered: method.taper && self.can_taper(),
@@ -220,52 +245,5 @@ impl Plan {
 
     pub fn stream(&self, chain: usize) -> Stream {
         Stream::new(self.scenario.run.seed, self.first_stream + chain as u64)
-    }
-
-    /// For importance sampling, and for crude simulation of what it covers.
-    pub fn chains(&self, count: usize) -> Chains {
-        let (resolved, sampling) = (&self.resolved, &self.sampling());
-        let streaks = |cells| Streaks::new(cells, self.capacity());
-        match (self.scenario.time, &self.scenario.measure.quantity) {
-            (Time::Continuous, &Quantity::ConsecutiveLoss { cells }) => {
-                self.chains_over(Continuous::new(resolved, sampling), streaks(cells), count)
-            }
-            (Time::Slotted, &Quantity::ConsecutiveLoss { cells }) => {
-                self.chains_over(CellByCell(Slotted::new(resolved, sampling)), streaks(cells), count)
-            }
-            (Time::Continuous, &Quantity::Overflow { level }) => {
-                let model = Arc::new(Restarting::new(Continuous::new(resolved, sampling), resolved, level));
-                let chain = |index: usize| -> Box<dyn Chain> {
-                    Box::new(TiltedTrials::new(Arc::clone(&model), self.stream(index)))
-                };
-                ((0..count).map(chain).collect(), 1.0)
-            }
-            (Time::Continuous, _) => self.chains_over(Continuous::new(resolved, sampling), Losses, count),
-            (Time::Slotted, _) => {
-                let general = Slotted::new(resolved, sampling);
-                match Multiplexer::replacing(&general) {
-                    Some(multiplexer) => self.chains_over(multiplexer, Losses, count),
-                    None => self.chains_over(general, Losses, count),
-                }
-            }
-        }
-    }
-
-    fn chains_over(&self, model: impl Model, counter: impl Counter, count: usize) -> Chains {
-        let method = &self.scenario.method;
-        let tilting = self.bias.as_ref().map(|_| Tilting {
-            capacity: self.capacity(),
-            decay: self.decay(),
-            switch: method.switch,
-            recovery: method.recovery,
-            selective: method.selective,
-            probe_spacing: self.probe_spacing(),
-        });
-        let model = Arc::new(model);
-        let chain = |index: usize| -> Box<dyn Chain> {
-            let stream = self.stream(index);
-            Box::new(PairedCycles::new(Arc::clone(&model), counter, tilting.clone(), stream))
-        };
-        ((0..count).map(chain).collect(), model.grain())
     }
 }

@@ -3,7 +3,7 @@
 use super::Plan;
 use crate::estimator::Portrait;
 use crate::model::Bias;
-use crate::scenario::{Measure, Method, MethodKind, Quantity, Recovery, Strength, Subject, Switch};
+use crate::scenario::{Measure, Method, MethodKind, Recovery, Strength, Switch};
 use crate::tuning::{Prescription, tilted_balance};
 
 /// A multiple of θ* that leaves the queue stable: it turns unstable at about a half.
@@ -30,8 +30,8 @@ impl Portraits {
         let panel = |(scale, switch): (f64, Switch)| {
             let kind = if scale > 0.0 { MethodKind::Importance } else { MethodKind::Crude };
             let mut scenario = plan.scenario.clone();
-            let target = Subject::Node(plan.resolved.network.nodes[plan.resolved.target].name.clone());
-            scenario.measure = Measure { quantity: Quantity::LossRatio, subject: target };
+            let target = plan.resolved.network.nodes[plan.resolved.target].name.clone();
+            scenario.measure = Measure { class: scenario.measure.class, ..Measure::loss_ratio(target) };
             scenario.method = Method {
                 kind,
                 strength: Strength::Scale(scale),

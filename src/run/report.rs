@@ -190,7 +190,9 @@ fn resolved_method(plan: &Plan, levels: &Levels) -> Value {
         return table;
     }
     if plan.bias.is_none() {
-        return json!({ "kind": MethodKind::Crude.word() });
+        let mut table = json!({ "kind": MethodKind::Crude.word() });
+        plan.is_indirect().then(|| table["indirect"] = true.into());
+        return table;
     }
     let method = Method {
         kind: MethodKind::Importance,
@@ -198,6 +200,9 @@ fn resolved_method(plan: &Plan, levels: &Levels) -> Value {
         ..plan.scenario.method.clone()
     };
     let mut table = described(method.kind.word(), &method);
+    let refinements = described("", &method.refinements);
+    refinements.as_object().into_iter().flatten().skip(1).for_each(|(key, value)| table[key] = value.clone());
+    table["shortest"] = described(method.refinements.shortest.kind(), &method.refinements.shortest);
     table["tuner"] = method.tuner.word().into();
     table["cycles"] = method.cycles.word().into();
     table["tilt"] = method.tilt.word().into();

@@ -43,6 +43,7 @@ impl Search {
         let (dials, seed) = (Dials::new(&scenario, &plan.resolved, tilt, form), scenario.run.seed);
         let (start, way) = match tuner {
             Tuner::LargeDeviations => return None,
+            Tuner::CrossEntropy if !plan.resolved.is_ordinary() => return None,
             Tuner::Annealing => {
                 let annealing = Annealing::new(&dials.dials, Stream::new(seed, FIRST_STREAM));
                 (annealing.point.clone(), Way::Annealing(annealing.into()))

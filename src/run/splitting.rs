@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use super::Plan;
-use super::plan::{CHAINS, Chains};
+use super::models::Chains;
+use super::plan::CHAINS;
 use crate::estimator::Chain;
 use crate::estimator::splitting::{Counted, Cuts, Delays, FixedEffort, Levels, Queues, Redistribution, System};
+use crate::model::clos::Clos;
 use crate::model::continuous::Continuous;
-use crate::model::slotted::{Slotted, Tagged};
+use crate::model::slotted::{Detailed, Slotted, Tagged};
 use crate::model::{Model, Restarting, Watchable};
-use crate::scenario::{Quantity, Time};
+use crate::scenario::{Engine, Quantity};
 use crate::tuning::{self, Exploration, Explorer};
 
 /// Past the streams of a run and of its crude rival.
@@ -80,19 +82,21 @@ impl Plan {
         }
         let sampling = self.sampling();
         let tagged = || Tagged::new(resolved, &sampling, &self.scenario.method.splitting);
-        Some(match (resolved.time, quantity) {
+        Some(match (resolved.engine(), quantity) {
             (_, Quantity::DelayTail { .. }) => Box::new(Prepared {
                 system: Delays::new(tagged(), resolved, &tuning::worth(resolved)).into(),
                 goal: self.goal(),
             }),
-            (Time::Slotted, &Quantity::Overflow { level }) => {
+            (Engine::Slotted | Engine::Detailed, &Quantity::Overflow { level }) => {
                 self.of_queues(Restarting::new(tagged(), resolved, level))
             }
-            (Time::Continuous, &Quantity::Overflow { level }) => {
+            (Engine::Continuous, &Quantity::Overflow { level }) => {
                 self.of_queues(Restarting::new(Continuous::new(resolved, &sampling), resolved, level))
             }
-            (Time::Slotted, _) => self.of_queues(Slotted::new(resolved, &sampling)),
-            (Time::Continuous, _) => self.of_queues(Continuous::new(resolved, &sampling)),
+            (Engine::Detailed, _) => self.of_queues(Detailed::new(resolved, &sampling)),
+            (Engine::Clos(fabric), _) => self.of_queues(Clos::new(resolved, fabric, &sampling)),
+            (Engine::Slotted, _) => self.of_queues(Slotted::new(resolved, &sampling)),
+            (Engine::Continuous, _) => self.of_queues(Continuous::new(resolved, &sampling)),
         })
     }
 

@@ -47,12 +47,9 @@ fn node(time: Time) -> impl Strategy<Value = Node> {
     let service = if time == Time::Slotted { service.boxed() } else { timed.prop_map(Service::Timed).boxed() };
     let ties = prop_oneof![3 => Just(Ties::DepartureFirst), 1 => Just(Ties::ArrivalFirst)];
     (prop_oneof![1..6_u64, 6..60_u64], service, ties).prop_map(|(capacity, service, ties)| Node {
-        name: String::new(),
-        multipliers: Multipliers::of(service.knobs()),
         spot: (capacity % 2 == 0).then_some([-30, capacity as i32]),
-        capacity,
-        service,
         ties,
+        ..Node::new(String::new(), capacity, service)
     })
 }
 
@@ -66,24 +63,17 @@ pub fn scenario(time: Time, most_nodes: usize) -> impl Strategy<Value = Scenario
     network.prop_map(move |(mut nodes, flow_order, sources)| {
         nodes.iter_mut().enumerate().for_each(|(index, node)| node.name = format!("node-{index}"));
         let sources: Vec<Source> = (sources.into_iter().enumerate())
-            .map(|(index, (count, arrivals, route))| Source {
-                name: format!("source-{index}"),
-                count,
-                multipliers: Multipliers::of(arrivals.knobs()),
-                spot: None,
-                arrivals,
-                route: route.into_iter().map(|place| nodes[flow_order[place]].name.clone()).collect(),
+            .map(|(index, (count, arrivals, route))| {
+                let route = route.into_iter().map(|place| nodes[flow_order[place]].name.clone());
+                Source::new(format!("source-{index}"), count, arrivals, route.collect())
             })
             .collect();
         Scenario {
             title: "Random".into(),
             notes: String::new(),
             time,
-            measure: Measure {
-                quantity: Quantity::LossRatio,
-                subject: Subject::Node(sources[0].route.last().unwrap().clone()),
-            },
-            topology: Topology::Listed(Network { sources, nodes }),
+            measure: Measure::loss_ratio(sources[0].route.last().unwrap().clone()),
+            topology: Topology::Listed(Network { sources, nodes, fabric: None }),
             method: Method::default(),
             run: RunSettings::default(),
         }

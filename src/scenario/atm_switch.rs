@@ -2,7 +2,7 @@
 
 use super::laws::{Conflict, rate_parameter};
 use super::network::{MAX_NODES, MAX_SOURCES, capacity_parameter};
-use super::{Arrivals, Described, Multipliers, Network, Node, Parameter, Service, Slot, Source, Ties};
+use super::{Arrivals, Described, Network, Node, Parameter, Service, Slot, Source};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct AtmSwitch {
@@ -67,14 +67,7 @@ impl AtmSwitch {
     fn node(&self, level: usize, name: String) -> Node {
         let Level { capacity, rate } = self.levels[level - 1];
         let name = if level == self.levels.len() { Self::TARGET.into() } else { name };
-        Node {
-            name,
-            capacity,
-            service: Service::Constant { rate },
-            ties: Ties::DepartureFirst,
-            multipliers: Multipliers::of(&[]),
-            spot: None,
-        }
+        Node::new(name, capacity, Service::Constant { rate })
     }
 
     pub fn expand(&self) -> Network {
@@ -90,14 +83,13 @@ impl AtmSwitch {
                 let node = self.node(1, format!("input-{number}"));
                 let mut add_sources = |name: &str, count: u64, onward: &[Node]| {
                     let route = [&node].into_iter().chain(&group_node).chain(onward);
-                    network.sources.extend((count > 0).then(|| Source {
-                        name: format!("{name}-{number}"),
+                    let source = Source::new(
+                        format!("{name}-{number}"),
                         count,
-                        multipliers: Multipliers::of(self.arrivals.knobs()),
-                        spot: None,
-                        arrivals: self.arrivals.clone(),
-                        route: route.map(|node| node.name.clone()).collect(),
-                    }));
+                        self.arrivals.clone(),
+                        route.map(|node| node.name.clone()).collect(),
+                    );
+                    network.sources.extend((count > 0).then_some(source));
                 };
                 let hot = u64::from(depth > 2 && self.has_hot_source(group, input));
                 add_sources("hot", hot, &trunk);

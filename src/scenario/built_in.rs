@@ -14,11 +14,17 @@ pub const ALL: &[(&str, &str)] = scenarios![
     "switch-level-2",
     "switch-level-3",
     "switch-level-4",
+    "variant-b",
+    "variant-c",
+    "variant-d",
+    "variant-e",
     "mm1k",
     "md1k",
     "two-point",
     "geo-geo",
     "ibp-geo",
+    "clos-16",
+    "clos-4-priority",
     "erlang-tandem",
     "consecutive-mm1k",
     "consecutive-md1k",
@@ -31,7 +37,8 @@ pub const ALL: &[(&str, &str)] = scenarios![
 ];
 
 /// A label for each template, and the scenario that a new one starts from.
-pub const TEMPLATES: &[(&str, &str)] = &[("ATM switch", "switch-level-3"), ("Tandem switches", "tandem-delay")];
+pub const TEMPLATES: &[(&str, &str)] =
+    &[("ATM switch", "switch-level-3"), ("Tandem switches", "tandem-delay"), ("Clos switch", "clos-4-priority")];
 
 /// What the window opens on.
 pub const FIRST_SHOWN: &str = "switch-level-4";

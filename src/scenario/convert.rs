@@ -26,7 +26,7 @@ impl Scenario {
             }
             Quantity::LossRatio | Quantity::ConsecutiveLoss { .. } => {}
         }
-        (self.method.splitting, self.method.tuner) = Default::default();
+        (self.measure.class, self.method.splitting, self.method.tuner, self.method.refinements) = Default::default();
         self.method.kind = match self.method.kind {
             MethodKind::Importance if !self.can_be_tilted() => MethodKind::Splitting,
             MethodKind::Splitting if !self.measure.quantity.can_be_split() => MethodKind::Importance,
@@ -44,7 +44,7 @@ impl Network {
                 Time::Slotted => Arrivals::Bernoulli { probability: rate.min(1.0) },
                 Time::Continuous => Arrivals::Renewal(Interval::Exponential { rate }),
             };
-            source.multipliers = Multipliers::of(source.arrivals.knobs());
+            (source.multipliers, source.destination) = (Multipliers::of(source.arrivals.knobs()), Default::default());
         }
         for node in &mut self.nodes {
             let rate = node.service.mean_rate();
@@ -54,7 +54,8 @@ impl Network {
                 (Time::Continuous, Service::Constant { .. }) => Service::Timed(Interval::Fixed { time: rate.recip() }),
                 (Time::Continuous, _) => Service::Timed(Interval::Exponential { rate }),
             };
-            node.multipliers = Multipliers::of(node.service.knobs());
+            (node.multipliers, (node.discipline, node.buffers)) =
+                (Multipliers::of(node.service.knobs()), Default::default());
         }
     }
 }

@@ -3,8 +3,8 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::{
-    Arrivals, Kinded, Measure, Method, Multipliers, Network, Node, Quantity, RunSettings, Scenario, Service, Source,
-    Spot, Subject, Ties, Time, Topology,
+    Arrivals, Kinded, Measure, Method, Multipliers, Network, Node, RunSettings, Scenario, Service, Source, Spot,
+    Subject, Time, Topology,
 };
 
 /// A source or a node, by its position in the network's list.
@@ -128,7 +128,7 @@ impl Scenario {
             notes: String::new(),
             time: Time::Slotted,
             topology: Topology::Listed(Network::default()),
-            measure: Measure { quantity: Quantity::LossRatio, subject: Subject::Node(String::new()) },
+            measure: Measure::loss_ratio(String::new()),
             method: Method::default(),
             run: RunSettings::default(),
         }
@@ -139,9 +139,9 @@ impl Scenario {
         if let Topology::Listed(network) = &mut self.topology { Some(network) } else { None }
     }
 
-    /// Replaces a template by the sources and nodes that it stands for.
+    /// Replaces a template by the sources and nodes that it stands for. A Clos fabric has no such form.
     pub(crate) fn expand(&mut self) {
-        if self.validate().is_ok() {
+        if self.validate().is_ok() && !matches!(self.topology, Topology::Clos(_)) {
             self.topology = Topology::Listed(self.network().into_owned());
         }
     }
@@ -168,19 +168,15 @@ impl Scenario {
         let arrivals = Arrivals::examples(self.time).swap_remove(0);
         // A lone slotted source could never outrun a node.
         let count = if self.time == Time::Slotted { 4 } else { 1 };
-        let multipliers = Multipliers::of(arrivals.knobs());
-        let source =
-            Source { name: "source-1".into(), count, arrivals, route: Vec::new(), multipliers, spot: Some(spot) };
-        self.insert(Network { sources: vec![source], nodes: Vec::new() })
+        let source = Source { spot: Some(spot), ..Source::new("source-1".into(), count, arrivals, Vec::new()) };
+        self.insert(Network { sources: vec![source], ..Network::default() })
     }
 
     pub(crate) fn add_node(&mut self, spot: Spot) -> Items {
-        let service = Service::examples(self.time).swap_remove(0);
-        let (capacity, multipliers) =
-            (if self.time == Time::Slotted { 256 } else { 32 }, Multipliers::of(service.knobs()));
-        let node =
-            Node { name: "node-1".into(), capacity, service, ties: Ties::default(), multipliers, spot: Some(spot) };
-        self.insert(Network { sources: Vec::new(), nodes: vec![node] })
+        let (service, capacity) =
+            (Service::examples(self.time).swap_remove(0), if self.time == Time::Slotted { 256 } else { 32 });
+        let node = Node { spot: Some(spot), ..Node::new("node-1".into(), capacity, service) };
+        self.insert(Network { nodes: vec![node], ..Network::default() })
     }
 
     /// Returns the items that it adds.
@@ -221,7 +217,7 @@ impl Scenario {
     }
 
     pub(crate) fn rename(&mut self, item: Item, name: &str) {
-        let Topology::Listed(Network { sources, nodes }) = &mut self.topology else { return };
+        let Topology::Listed(Network { sources, nodes, .. }) = &mut self.topology else { return };
         let (own, mentions): (_, Vec<&mut String>) = match (item, &mut self.measure.subject) {
             (Item::Source(source), Subject::Source(measured)) => (&mut sources[source].name, vec![measured]),
             (Item::Source(source), _) => (&mut sources[source].name, Vec::new()),

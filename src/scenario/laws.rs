@@ -18,8 +18,17 @@ pub enum Arrivals {
     Bernoulli {
         probability: f64,
     },
+    Periodic(Periodic),
     /// Continuous time: independent gaps.
     Renewal(Interval),
+}
+
+/// A cell in each of `on` slots, then none for `off`. Slot `offset` starts a burst.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Periodic {
+    pub on: u64,
+    pub off: u64,
+    pub offset: u64,
 }
 
 /// The two ways to say how often an on-off source is on.
@@ -44,6 +53,16 @@ pub enum Service {
 /// The key and cause of a conflict between parameters that are each in range.
 pub type Conflict = Option<(&'static str, String)>;
 
+impl Periodic {
+    /// The slots from `slot` until the next one with a cell, which is 0 during a burst.
+    #[inline]
+    pub fn wait(self, slot: i64) -> i64 {
+        let period = (self.on + self.off) as i64;
+        let phase = (slot - self.offset as i64).rem_euclid(period);
+        if phase < self.on as i64 { 0 } else { period - phase }
+    }
+}
+
 impl Activity {
     pub fn mean_off(self, mean_on: f64, emit: f64) -> f64 {
         match self {
@@ -66,6 +85,7 @@ impl Arrivals {
         match *self {
             Self::OnOff { mean_on, activity, emit } => activity.load(mean_on, emit),
             Self::Bernoulli { probability } => probability,
+            Self::Periodic(Periodic { on, off, .. }) => on as f64 / (on + off) as f64,
             Self::Renewal(ref gap) => gap.mean().recip(),
         }
     }
@@ -78,6 +98,7 @@ impl Arrivals {
         match self {
             Self::OnOff { .. } => multipliers::ON_OFF,
             Self::Bernoulli { .. } => multipliers::BERNOULLI,
+            Self::Periodic(_) => &[],
             Self::Renewal(gap) => gap.knobs(),
         }
     }
@@ -130,6 +151,13 @@ impl Described for Arrivals {
                 "Cell chance p",
                 "Chance of a cell in each slot, whatever came before.",
             )],
+            Self::Periodic(Periodic { on, off, offset }) => vec![
+                Slot::Whole(on, 1..=MAX_MEAN as u64).named("on", "Slots on", "It sends a cell in each of them."),
+                Slot::Whole(off, 0..=MAX_MEAN as u64).named("off", "Slots off", "The silence after each burst."),
+                Slot::Whole(offset, 0..=MAX_MEAN as u64)
+                    .named("offset", "Offset", "A slot in which a burst starts. All copies keep in step.")
+                    .optional(),
+            ],
             Self::Renewal(gap) => gap.parameters("Arrival rate λ"),
         }
     }
@@ -141,6 +169,7 @@ impl Kinded for Arrivals {
             Time::Slotted => vec![
                 Self::OnOff { mean_on: 25.0, activity: Activity::Load(0.1), emit: 1.0 },
                 Self::Bernoulli { probability: 0.1 },
+                Self::Periodic(Periodic { on: 1, off: 9, offset: 0 }),
             ],
             Time::Continuous => {
                 let own = [
@@ -156,6 +185,7 @@ impl Kinded for Arrivals {
         match self {
             Self::OnOff { .. } => "on-off",
             Self::Bernoulli { .. } => "bernoulli",
+            Self::Periodic(_) => "periodic",
             Self::Renewal(Interval::Exponential { .. }) => "poisson",
             Self::Renewal(gap) => gap.kind(),
         }

@@ -9,6 +9,8 @@ pub struct Measure {
     pub quantity: Quantity,
     /// Of the form that the quantity needs.
     pub subject: Subject,
+    /// For a loss ratio: the cells that count. Empty means all.
+    pub class: String,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,6 +39,12 @@ pub struct ResultName {
     pub key: &'static str,
     pub at: Option<u64>,
     pub label: String,
+}
+
+impl Measure {
+    pub fn loss_ratio(node: String) -> Self {
+        Self { quantity: Quantity::LossRatio, subject: Subject::Node(node), class: String::new() }
+    }
 }
 
 impl Quantity {

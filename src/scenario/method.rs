@@ -1,6 +1,6 @@
 //! How to estimate.
 
-use super::{Choice, Described, Kinded, Parameter, Scenario, Slot, Splitting, Time};
+use super::{Choice, Described, Kinded, Parameter, Refinements, Scenario, Slot, Splitting, Time};
 
 /// Beyond this tilt a source is on for good, to the precision of a float.
 pub const MAX_THETA: f64 = 40.0;
@@ -16,6 +16,7 @@ pub struct Method {
     pub recovery: Recovery,
     pub taper: bool,
     pub selective: bool,
+    pub refinements: Refinements,
     pub splitting: Splitting,
 }
 
@@ -68,6 +69,10 @@ pub enum Switch {
     Weight {
         below: f64,
     },
+    /// At the first loss, or before it once so many cells are in the target or upstream and bound for it.
+    OnTheirWay {
+        cells: u64,
+    },
     /// Static importance sampling.
     Never,
 }
@@ -92,6 +97,7 @@ impl Default for Method {
             recovery: Recovery::Roulette,
             taper: true,
             selective: true,
+            refinements: Refinements::default(),
             splitting: Splitting::default(),
         }
     }
@@ -107,6 +113,7 @@ impl Scenario {
         let sets_levels =
             !splitting.thresholds.is_empty() || !splitting.weights.is_empty() || splitting.effort.is_some();
         match method.kind {
+            MethodKind::Auto if method.refinements.indirect => Some(MethodKind::Crude),
             MethodKind::Auto if sets_tilt && self.can_be_tilted() => Some(MethodKind::Importance),
             MethodKind::Auto => (sets_levels && self.measure.quantity.can_be_split()).then_some(MethodKind::Splitting),
             kind => Some(kind),
@@ -198,6 +205,11 @@ impl Described for Switch {
                 "Losses n",
                 "The tilt goes off at this loss of the cycle.",
             )],
+            Self::OnTheirWay { cells } => vec![Slot::Whole(cells, 1..=1_000_000_000).named(
+                "cells",
+                "Cells on their way N₀",
+                "The tilt goes off once the target and the nodes before it hold so many of its cells, or at the first loss.",
+            )],
             Self::Weight { below } => vec![Slot::Real(below, 1e-307..=1.0).named(
                 "below",
                 "Weight ε",
@@ -209,7 +221,13 @@ impl Described for Switch {
 
 impl Kinded for Switch {
     fn examples(_: Time) -> Vec<Self> {
-        vec![Self::FirstLoss, Self::Losses { count: 20 }, Self::Weight { below: 1e-16 }, Self::Never]
+        vec![
+            Self::FirstLoss,
+            Self::Losses { count: 20 },
+            Self::Weight { below: 1e-16 },
+            Self::OnTheirWay { cells: 520 },
+            Self::Never,
+        ]
     }
 
     fn kind(&self) -> &'static str {
@@ -217,6 +235,7 @@ impl Kinded for Switch {
             Self::FirstLoss => "first-loss",
             Self::Losses { .. } => "losses",
             Self::Weight { .. } => "weight",
+            Self::OnTheirWay { .. } => "on-their-way",
             Self::Never => "never",
         }
     }

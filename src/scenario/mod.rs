@@ -4,6 +4,8 @@
 pub(crate) mod arbitrary;
 mod atm_switch;
 pub(crate) mod built_in;
+mod classes;
+mod clos;
 mod convert;
 mod decode;
 mod edit;
@@ -21,6 +23,7 @@ mod overrides;
 mod parameter;
 mod problem;
 mod read;
+mod refinements;
 mod resolve;
 mod routing;
 mod settings;
@@ -34,9 +37,11 @@ mod write;
 use std::borrow::Cow;
 
 pub(crate) use atm_switch::{AtmSwitch, Level};
+pub(crate) use classes::{Destination, Discipline};
+pub(crate) use clos::{Clos, Fabric};
 pub(crate) use edit::{Item, Items};
 pub(crate) use interval::{Interval, Part};
-pub(crate) use laws::{Activity, Arrivals, Service};
+pub(crate) use laws::{Activity, Arrivals, Periodic, Service};
 pub(crate) use load::ScenarioFile;
 pub(crate) use measure::{Measure, Quantity, Subject};
 pub(crate) use method::{Cycles, MAX_THETA, Method, MethodKind, Recovery, Strength, Switch, TiltForm, Tuner};
@@ -45,7 +50,8 @@ pub(crate) use network::{MAX_SPOT, Network, Node, Source, Spot, Ties};
 pub(crate) use parameter::{Choice, Described, Kinded, Parameter, Slot, carry_over};
 pub use problem::ScenarioError;
 pub(crate) use problem::{KeyPath, Problem};
-pub(crate) use resolve::{Placed, Resolved, Start};
+pub(crate) use refinements::{Refinements, Shortest};
+pub(crate) use resolve::{Engine, Placed, Resolved, Start};
 pub(crate) use routing::Routing;
 pub(crate) use settings::{RunSettings, Time};
 pub(crate) use splitting::{Indicator, MAX_THRESHOLDS, Splitting};
@@ -73,6 +79,7 @@ pub(crate) enum Topology {
     Listed(Network),
     AtmSwitch(AtmSwitch),
     Tandem(Tandem),
+    Clos(Clos),
 }
 
 impl Scenario {
@@ -88,6 +95,7 @@ impl Scenario {
             Topology::Listed(network) => Cow::Borrowed(network),
             Topology::AtmSwitch(switch) => Cow::Owned(switch.expand()),
             Topology::Tandem(tandem) => Cow::Owned(tandem.expand()),
+            Topology::Clos(clos) => Cow::Owned(clos.expand()),
         }
     }
 }

@@ -72,6 +72,7 @@ impl Multipliers {
                 Arrivals::OnOff { mean_on: biased_mean(0, mean_on)?, activity, emit }
             }
             Arrivals::Bernoulli { probability } => Arrivals::Bernoulli { probability: self.chance(0, probability)? },
+            Arrivals::Periodic(_) => arrivals.clone(),
             Arrivals::Renewal(ref gap) => Arrivals::Renewal(self.bias_interval(gap)?),
         })
     }

@@ -1,6 +1,9 @@
 //! Sources, nodes, and the routes that join them.
 
-use super::{Arrivals, Choice, Described, Interval, KeyPath, Multipliers, Parameter, Service, Slot};
+use super::{
+    Arrivals, Choice, Described, Destination, Discipline, Fabric, Interval, KeyPath, Multipliers, Parameter, Service,
+    Slot,
+};
 
 pub const MAX_NODES: u64 = 10_000;
 pub const MAX_SOURCES: u64 = 1_000_000;
@@ -14,6 +17,8 @@ pub const MAX_SPOT: i32 = 10_000_000;
 pub struct Network {
     pub sources: Vec<Source>,
     pub nodes: Vec<Node>,
+    /// Only the Clos template makes one.
+    pub fabric: Option<Fabric>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +27,9 @@ pub struct Source {
     pub count: u64,
     pub arrivals: Arrivals,
     pub route: Vec<String>,
+    pub destination: Destination,
+    /// It may be empty.
+    pub class: String,
     pub multipliers: Multipliers,
     pub spot: Option<Spot>,
 }
@@ -32,6 +40,9 @@ pub struct Node {
     pub capacity: u64,
     pub service: Service,
     pub ties: Ties,
+    pub discipline: Discipline,
+    /// The class of each buffer, by falling priority. Each has the whole capacity. Empty for one shared buffer.
+    pub buffers: Vec<String>,
     pub multipliers: Multipliers,
     pub spot: Option<Spot>,
 }
@@ -100,7 +111,19 @@ impl Network {
     }
 }
 
+impl Node {
+    pub fn new(name: String, capacity: u64, service: Service) -> Self {
+        let (multipliers, (ties, discipline, buffers, spot)) = (Multipliers::of(service.knobs()), Default::default());
+        Self { name, capacity, service, ties, discipline, buffers, multipliers, spot }
+    }
+}
+
 impl Source {
+    pub fn new(name: String, count: u64, arrivals: Arrivals, route: Vec<String>) -> Self {
+        let (multipliers, (destination, class, spot)) = (Multipliers::of(arrivals.knobs()), Default::default());
+        Self { name, count, arrivals, route, destination, class, multipliers, spot }
+    }
+
     /// The clocks that it needs in continuous time, where Poisson copies merge.
     pub fn clocks(&self) -> u64 {
         match self.arrivals.interval() {

@@ -3,9 +3,9 @@
 use super::table_reader::{TableReader, by_name, choice, list, name, pick, real, text, whole};
 use super::tree::{Entry, Value};
 use super::{
-    Arrivals, AtmSwitch, FORMAT, KeyPath, Kinded, Level, MAX_SPOT, Measure, Method, Multipliers, Network, Node,
-    Problem, Quantity, RunSettings, Scenario, Service, Source, Splitting, Spot, Strength, Subject, Tandem, TiltForm,
-    Time, Topology,
+    Arrivals, AtmSwitch, Clos, FORMAT, KeyPath, Kinded, Level, MAX_SPOT, Measure, Method, Multipliers, Network, Node,
+    Problem, Quantity, Refinements, RunSettings, Scenario, Service, Source, Splitting, Spot, Strength, Subject, Tandem,
+    TiltForm, Time, Topology,
 };
 
 pub fn scenario(root: &Entry) -> Result<Scenario, Problem> {
@@ -45,7 +45,7 @@ fn topology(file: &mut TableReader<'_>, time: Time) -> Result<Topology, Problem>
     let Some(template) = file.table("template", template)? else {
         let (sources, nodes) =
             (file.tables("source", |table| source(table, time))?, file.tables("node", |table| node(table, time))?);
-        return Ok(Topology::Listed(Network { sources, nodes }));
+        return Ok(Topology::Listed(Network { sources, nodes, fabric: None }));
     };
     match ["source", "node"].into_iter().find(|key| file.has(key)) {
         Some(key) => Err(file.problem(key, "cannot stand beside [template], which makes the sources and nodes")),
@@ -67,15 +67,19 @@ fn source(table: &mut TableReader<'_>, time: Time) -> Result<Source, Problem> {
     let multipliers = multipliers(table, Multipliers::of(arrivals.knobs()))?;
     let route = table.required("route", list(name))?;
     let spot = table.optional("position", spot)?;
-    table.fill(Source { name: name_given, count: 1, arrivals, route, multipliers, spot })
+    let class = table.optional("class", name)?.unwrap_or_default();
+    let destination = table.kinded_table("destination", time)?.unwrap_or_default();
+    table.fill(Source { name: name_given, count: 1, arrivals, route, destination, class, multipliers, spot })
 }
 
 fn node(table: &mut TableReader<'_>, time: Time) -> Result<Node, Problem> {
-    let (name, service): (_, Service) = (table.required("name", name)?, law(table, "service", time)?);
+    let (name_given, service): (_, Service) = (table.required("name", name)?, law(table, "service", time)?);
     let multipliers = multipliers(table, Multipliers::of(service.knobs()))?;
     let ties = table.optional("ties", choice)?.unwrap_or_default();
     let spot = table.optional("position", spot)?;
-    table.fill(Node { name, capacity: 1, service, ties, multipliers, spot })
+    let discipline = table.optional("discipline", choice)?.unwrap_or_default();
+    let buffers = table.optional("buffers", list(name))?.unwrap_or_default();
+    table.fill(Node { name: name_given, capacity: 1, service, ties, discipline, buffers, multipliers, spot })
 }
 
 fn spot(value: &Value) -> Result<Spot, String> {
@@ -86,11 +90,18 @@ fn spot(value: &Value) -> Result<Spot, String> {
 }
 
 fn template(table: &mut TableReader<'_>) -> Result<Topology, Problem> {
-    if table.required("kind", |kind| pick(kind, &[AtmSwitch::KIND, Tandem::KIND], |kind| kind))? == AtmSwitch::KIND {
-        return atm_switch(table).map(Topology::AtmSwitch);
+    match table.required("kind", |kind| pick(kind, &[AtmSwitch::KIND, Tandem::KIND, Clos::KIND], |kind| kind))? {
+        AtmSwitch::KIND => atm_switch(table).map(Topology::AtmSwitch),
+        Tandem::KIND => {
+            let (tagged, background) = (law(table, "tagged", Time::Slotted)?, law(table, "background", Time::Slotted)?);
+            table.fill(Tandem { hops: 1, capacity: 1, tagged, background, background_count: 0 }).map(Topology::Tandem)
+        }
+        _ => {
+            let (arrivals, ties) =
+                (law(table, "arrivals", Time::Slotted)?, table.optional("ties", choice)?.unwrap_or_default());
+            table.fill(Clos { ports: 4, capacity: 1, ties, arrivals, high_priority_share: 0.0 }).map(Topology::Clos)
+        }
     }
-    let (tagged, background) = (law(table, "tagged", Time::Slotted)?, law(table, "background", Time::Slotted)?);
-    table.fill(Tandem { hops: 1, capacity: 1, tagged, background, background_count: 0 }).map(Topology::Tandem)
 }
 
 fn atm_switch(table: &mut TableReader<'_>) -> Result<AtmSwitch, Problem> {
@@ -115,7 +126,8 @@ fn measure(table: &mut TableReader<'_>, time: Time) -> Result<Measure, Problem> 
         },
         _ => Subject::Node(table.required("node", name)?),
     };
-    Ok(Measure { quantity, subject })
+    let class = if quantity == Quantity::LossRatio { table.optional("class", name)? } else { None };
+    Ok(Measure { quantity, subject, class: class.unwrap_or_default() })
 }
 
 fn method(table: &mut TableReader<'_>, time: Time, usual: &Method) -> Result<Method, Problem> {
@@ -143,5 +155,7 @@ fn method(table: &mut TableReader<'_>, time: Time, usual: &Method) -> Result<Met
         ..Splitting::default()
     };
     let splitting = table.fill(splitting)?;
-    table.fill(Method { kind, tuner, cycles, tilt, strength, switch, recovery, splitting, ..*usual })
+    let shortest = table.kinded_table("shortest", time)?.unwrap_or(usual.refinements.shortest);
+    let refinements = table.fill(Refinements { shortest, ..usual.refinements })?;
+    table.fill(Method { kind, tuner, cycles, tilt, strength, switch, recovery, refinements, splitting, ..*usual })
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use super::classes::Draw;
 use super::{Network, Problem, Source};
 
 #[derive(Clone, Debug)]
@@ -116,7 +117,12 @@ impl Routing {
         for &node in &self.order {
             loads[node] = visitors[node].iter().map(|&source| flows[source]).sum();
             let passed = (network.nodes[node].service.mean_rate() / loads[node]).min(1.0);
-            visitors[node].iter().for_each(|&source| flows[source] *= passed);
+            for &source in &visitors[node] {
+                let parts_here =
+                    |draw: &Draw| self.routes[source].get((draw.common_hops as usize).wrapping_sub(1)) == Some(&node);
+                flows[source] *= passed
+                    * network.sources[source].destination.draw().filter(parts_here).map_or(1.0, |draw| draw.share);
+            }
         }
         loads
     }

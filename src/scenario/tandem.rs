@@ -2,7 +2,7 @@
 
 use super::laws::Conflict;
 use super::network::{MAX_SOURCES, capacity_parameter};
-use super::{Arrivals, Described, Multipliers, Network, Node, Parameter, Service, Slot, Source, Ties};
+use super::{Arrivals, Described, Network, Node, Parameter, Service, Slot, Source};
 
 const MAX_HOPS: u64 = 1000;
 
@@ -26,13 +26,8 @@ impl Tandem {
 
     pub fn expand(&self) -> Network {
         let names: Vec<String> = (1..=self.hops).map(|hop| format!("hop-{hop}")).collect();
-        let source = |name: String, count: u64, arrivals: &Arrivals, route: &[String]| Source {
-            name,
-            count,
-            arrivals: arrivals.clone(),
-            route: route.into(),
-            multipliers: Multipliers::of(arrivals.knobs()),
-            spot: None,
+        let source = |name, count, arrivals: &Arrivals, route: &[String]| {
+            Source::new(name, count, arrivals.clone(), route.into())
         };
         let local = names
             .chunks(1)
@@ -41,15 +36,8 @@ impl Tandem {
         let sources = [source("tagged".into(), 1, &self.tagged, &names)]
             .into_iter()
             .chain(local.filter(|source| source.count > 0));
-        let node = |name: &String| Node {
-            name: name.clone(),
-            capacity: self.capacity,
-            service: Service::Constant { rate: 1 },
-            ties: Ties::DepartureFirst,
-            multipliers: Multipliers::of(&[]),
-            spot: None,
-        };
-        Network { sources: sources.collect(), nodes: names.iter().map(node).collect() }
+        let node = |name: &String| Node::new(name.clone(), self.capacity, Service::Constant { rate: 1 });
+        Network { sources: sources.collect(), nodes: names.iter().map(node).collect(), fabric: None }
     }
 }
 

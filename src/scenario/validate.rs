@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::laws::Conflict;
 use super::network::{MAX_NODES, MAX_SOURCES};
 use super::{
-    Arrivals, AtmSwitch, Choice, Described, Interval, KeyPath, Kinded, MethodKind, Network, Problem, Quantity,
+    Arrivals, AtmSwitch, Choice, Clos, Described, Interval, KeyPath, Kinded, MethodKind, Network, Problem, Quantity,
     Scenario, Strength, Tandem, TiltForm, Time, Topology, Tuner, number,
 };
 
@@ -17,7 +17,8 @@ impl Scenario {
     /// Every rule that needs no names resolved.
     pub(crate) fn validate(&self) -> Result<(), Problem> {
         match &self.topology {
-            Topology::Listed(network) => check_network(network)?,
+            Topology::Listed(network) => check_network(network).and_then(|()| network.check_buffers(self.time))?,
+            Topology::Clos(clos) => check_clos(clos)?,
             Topology::AtmSwitch(switch) => check_switch(switch)?,
             Topology::Tandem(tandem) => check_tandem(tandem)?,
         }
@@ -28,7 +29,8 @@ impl Scenario {
     }
 
     fn check_method_suits_measure(&self) -> Result<(), Problem> {
-        let (quantity, splitting) = (&self.measure.quantity, &self.method.splitting);
+        let (quantity, splitting, refinements) =
+            (&self.measure.quantity, &self.method.splitting, &self.method.refinements);
         let is_delay = matches!(quantity, Quantity::DelayTail { .. });
         let (table, key, cause) = match self.method.kind {
             _ if is_delay && self.time != Time::Slotted => ("measure", "kind", "needs time = \"slotted\"".into()),
@@ -49,6 +51,17 @@ impl Scenario {
             {
                 ("method", "tuner", "applies only to the two measures of loss".into())
             }
+            _ if refinements.redefine_cycles() && *quantity != Quantity::LossRatio => (
+                "method",
+                if refinements.start_level > 0 { "start_level" } else { "shortest" },
+                "applies only to a loss ratio".into(),
+            ),
+            MethodKind::Importance | MethodKind::Splitting if refinements.indirect => {
+                ("method", "indirect", "goes only with crude simulation".into())
+            }
+            _ if !self.measure.class.is_empty() && self.time != Time::Slotted => {
+                ("measure", "class", "needs time = \"slotted\"".into())
+            }
             _ if splitting.effort.is_some() && !matches!(quantity, Quantity::Overflow { .. }) => {
                 ("method", "effort", "applies only to the overflow measure".into())
             }
@@ -65,6 +78,8 @@ impl Scenario {
         check_ranges(method, &path)?;
         check_ranges(&method.switch, &path.key("switch"))?;
         check_ranges(&method.recovery, &path.key("recovery"))?;
+        check_ranges(&method.refinements, &path)?;
+        check_ranges(&method.refinements.shortest, &path.key("shortest"))?;
         check_ranges(&method.splitting, &path)?;
         check(method.splitting.conflict(), &path)?;
         if method.tuner != Tuner::LargeDeviations && method.strength != Strength::Prescribed {
@@ -104,6 +119,13 @@ fn check_tandem(tandem: &Tandem) -> Result<(), Problem> {
     check(tandem.conflict(), &path)
 }
 
+fn check_clos(clos: &Clos) -> Result<(), Problem> {
+    let path = KeyPath::of("template");
+    check_ranges(clos, &path)?;
+    check_arrivals(&clos.arrivals, &path.key("arrivals"))?;
+    check(clos.conflict(), &path)
+}
+
 fn check_switch(switch: &AtmSwitch) -> Result<(), Problem> {
     let path = KeyPath::of("template");
     check_ranges(switch, &path)?;
@@ -136,6 +158,7 @@ fn check_network(network: &Network) -> Result<(), Problem> {
         check_name(&source.name, &mut names, &path)?;
         check_ranges(source, &path)?;
         check_arrivals(&source.arrivals, &path.key("arrivals"))?;
+        check_ranges(&source.destination, &path.key("destination"))?;
         check_ranges(&source.multipliers, &path.key("multipliers"))?;
         check(source.multipliers.conflict_with_arrivals(&source.arrivals), &path.key("multipliers"))?;
         total += source.count;

@@ -3,8 +3,8 @@
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
 
 use super::{
-    AtmSwitch, Choice, Described, FORMAT, Kinded, Measure, Method, Multipliers, Network, Scenario, Slot, Spot, Subject,
-    Tandem, Topology, number,
+    AtmSwitch, Choice, Clos, Described, Discipline, FORMAT, Kinded, Measure, Method, Multipliers, Network, Scenario,
+    Slot, Spot, Subject, Tandem, Topology, number,
 };
 
 /// The `--set` path of every number in a scenario, with its value.
@@ -48,6 +48,11 @@ pub fn document(scenario: &Scenario) -> DocumentMut {
             file["template"]["tagged"] = law(&tandem.tagged);
             file["template"]["background"] = law(&tandem.background);
         }
+        Topology::Clos(clos) => {
+            file["template"] = headed("kind", Clos::KIND, clos).into();
+            file["template"]["ties"] = value(clos.ties.word());
+            file["template"]["arrivals"] = law(&clos.arrivals);
+        }
     }
     file["measure"] = measure(&scenario.measure).into();
     file["method"] = method(&scenario.method).into();
@@ -66,6 +71,7 @@ fn measure(measure: &Measure) -> Table {
             table.extend((!start.is_empty()).then(|| ("start", InlineTable::from_iter(cells))));
         }
     }
+    table.extend((!measure.class.is_empty()).then(|| ("class", &measure.class)));
     table
 }
 
@@ -76,6 +82,8 @@ fn method(method: &Method) -> Table {
     table["tilt"] = value(method.tilt.word());
     table["switch"] = law(&method.switch);
     table["recovery"] = law(&method.recovery);
+    table["shortest"] = law(&method.refinements.shortest);
+    table.extend(parameters(&method.refinements));
     let splitting = &method.splitting;
     table["indicator"] = value(splitting.indicator.word());
     table.extend(parameters(splitting));
@@ -99,6 +107,8 @@ fn sources(network: &Network) -> ArrayOfTables {
         let mut table = headed("name", &source.name, source);
         table["arrivals"] = law(&source.arrivals);
         table["route"] = value(Array::from_iter(&source.route));
+        table.extend(source.destination.draw().map(|_| ("destination", law(&source.destination))));
+        table.extend((!source.class.is_empty()).then(|| ("class", &source.class)));
         add_extras(&mut table, &source.multipliers, source.spot);
         table
     });
@@ -110,6 +120,10 @@ fn nodes(network: &Network) -> ArrayOfTables {
         let mut table = headed("name", &node.name, node);
         table["service"] = law(&node.service);
         table["ties"] = value(node.ties.word());
+        if node.discipline != Discipline::Fifo || !node.buffers.is_empty() {
+            table["discipline"] = value(node.discipline.word());
+            table["buffers"] = value(Array::from_iter(&node.buffers));
+        }
         add_extras(&mut table, &node.multipliers, node.spot);
         table
     });

@@ -42,6 +42,12 @@ impl RatioEstimate {
         })
     }
 
+    /// Of one minus the ratio, if that is positive.
+    pub fn complement(self) -> Option<Self> {
+        let rest = -self.log_value.exp_m1();
+        (rest > 0.0).then(|| Self { log_value: rest.ln(), relative_error: self.relative_error * (1.0 - rest) / rest })
+    }
+
     /// How far the standard error could be off: its central 95% over resamples of the replications, as multiples
     /// of its value (L'Ecuyer and Champoux, 2001, section 5.2).
     pub fn bootstrap(replications: &[Ratio]) -> Option<[f64; 2]> {

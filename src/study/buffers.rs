@@ -29,13 +29,19 @@ pub fn tilted_plan(scenario: &Scenario) -> Result<Plan, Stop> {
     let method = Method { kind: MethodKind::Importance, taper: false, ..Method::default() };
     let plan =
         (scenario.measure.quantity == Quantity::LossRatio).then(|| Plan::new(&Scenario { method, ..scenario.clone() }));
-    let plan = plan.transpose()?.filter(|plan| plan.bias.is_some() && !plan.is_surely_zero);
-    plan.ok_or_else(|| Stop::unlike("This needs a loss ratio, and a θ* above 0.", "multiplexer"))
+    let plan =
+        plan.transpose()?.filter(|plan| plan.bias.is_some() && !plan.is_surely_zero && plan.resolved.is_ordinary());
+    plan.ok_or_else(|| {
+        Stop::unlike(
+            "This needs a loss ratio with a θ* above 0, random sources, fixed routes and plain buffers.",
+            "multiplexer",
+        )
+    })
 }
 
 pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     let plan = tilted_plan(scenario)?;
-    let (Resolved { network, routing, target, time, .. }, decay) = (&plan.resolved, plan.theta.unwrap_or(1.0));
+    let (Resolved { target, time, .. }, decay) = (&plan.resolved, plan.theta.unwrap_or(1.0));
     let smallest = (LEAST_RARITY / decay).ceil().clamp(2.0, 1e6);
     let step = ((-settings.goal.ln() / decay - smallest).max(2.0 * smallest) / f64::from(SIZES - 1)).ceil().min(5e5);
     let sizes: Vec<u64> = (0..SIZES).map(|size| (smallest + step * f64::from(size)) as u64).collect();
@@ -44,16 +50,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         resolved.network.nodes[*target].capacity = capacity;
         resolved
     };
-    // More than can arrive in one move.
-    let feeders = network.nodes.iter().zip(&routing.successors).filter(|(_, next)| next.contains(target));
-    let burst = network
-        .sources
-        .iter()
-        .map(|source| source.count)
-        .chain(feeders.map(|(node, _)| node.service.mean_rate().ceil() as u64))
-        .sum::<u64>()
-        + 1;
-    let brinks = sizes.iter().map(|&size| (resized(size), size.saturating_sub(burst)));
+    let brinks = sizes.iter().map(|&size| (resized(size), size.saturating_sub(plan.resolved.largest_move())));
     let replications = match time {
         Time::Slotted => {
             replicate(brinks.map(|(own, brink)| (Slotted::new(&own, &plan.sampling()), brink)).collect(), &plan)

@@ -8,8 +8,8 @@ use crate::estimator::Effort;
 use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
 use crate::run::Plan;
 use crate::run::search::{Search, observe};
-use crate::scenario::{MAX_THRESHOLDS, MethodKind, Scenario, TiltForm, Tuner, number};
-use crate::tuning::Prescription;
+use crate::scenario::{MAX_THRESHOLDS, MethodKind, Scenario, TiltForm, number};
+use crate::tuning::{Dial, Dials, Prescription};
 
 const TILT_SIDE: usize = 20;
 const CYCLES: u64 = 400;
@@ -45,14 +45,14 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
 fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     let unfit =
         || Stop::unlike("This needs a θ* above 0, and laws with two multipliers or more between them.", "geo-geo");
-    let Prescription::Tilt(_) = plan.prescription else { return Err(unfit()) };
-    let dials = Search::new(plan, Tuner::CrossEntropy, TiltForm::Multipliers).ok_or_else(unfit)?.dials;
+    let Prescription::Tilt(tilt) = &plan.prescription else { return Err(unfit()) };
+    let dials = Dials::new(&plan.scenario, &plan.resolved, tilt, TiltForm::Multipliers);
     let count = dials.dials.len();
     let pairs: Vec<[usize; 2]> =
         (0..count).flat_map(|first| (first + 1..count).map(move |second| [first, second])).collect();
     let pair = *pairs.get(settings.pair.saturating_sub(1) % pairs.len().max(1)).ok_or_else(unfit)?;
     let [across, up] = pair.map(|dial| &dials.dials[dial]);
-    let axis = |dial: &crate::tuning::Dial, column| {
+    let axis = |dial: &Dial, column| {
         Axis::between(
             &dial.label,
             column,
@@ -106,8 +106,8 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
         lab.show(|| findings(&map, 0.7 * row as f64 / TILT_SIDE as f64))?;
     }
     for ((tuner, name, role), done) in TUNERS.into_iter().zip([0.7, 0.9]) {
-        let (mut search, mut has_more) = (Search::new(plan, tuner, TiltForm::Multipliers).ok_or_else(unfit)?, true);
-        let drawn = map.overlays.len();
+        let Some(mut search) = Search::new(plan, tuner, TiltForm::Multipliers) else { continue };
+        let (drawn, mut has_more) = (map.overlays.len(), true);
         while has_more {
             has_more = search.update(&lab.halt, effort)?;
             let path: Vec<[f64; 2]> = search.path.iter().map(|point| pair.map(|dial| point[dial])).collect();

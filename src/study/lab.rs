@@ -60,6 +60,11 @@ impl<'a> Lab<'a> {
         Self { halt: Halt { cancelled, deadline: None }, show, shown: Mutex::default() }
     }
 
+    /// For a study within a study.
+    pub fn unwatched(&self) -> Lab<'static> {
+        Lab::new(Arc::clone(&self.halt.cancelled), &|_| {})
+    }
+
     /// Passes on the findings so far, unless it has just done so.
     pub fn show(&self, findings: impl FnOnce() -> Findings) -> Result<(), Stop> {
         if let Ok(mut shown) = self.shown.lock()

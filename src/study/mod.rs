@@ -6,6 +6,7 @@ mod curves;
 mod heat_map;
 mod lab;
 mod landscape;
+mod papers;
 mod race;
 mod reweighting;
 mod sweep;
@@ -14,6 +15,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 pub(crate) use lab::{Lab, Stop};
+pub(crate) use papers::{Paper, comparison};
 pub(crate) use reweighting::usual_variation;
 pub(crate) use sweep::{Origin, Shard, Sweep, Variation};
 
@@ -30,6 +32,8 @@ pub(crate) enum Kind {
     Sweep,
     Reweight,
     Buffers,
+    /// It needs no scenario, and has a command of its own.
+    Papers,
 }
 
 pub(crate) const SECONDS: RangeInclusive<f64> = 0.01..=1e6;
@@ -47,6 +51,8 @@ pub(crate) struct Settings {
     /// Which two of the bias parameters a heat map shows, from 1.
     pub pair: usize,
     pub varied: Vec<Variation>,
+    /// All of them, if absent.
+    pub paper: Option<Paper>,
     /// Which of the measure's results is plotted, if not the last.
     pub result: Option<usize>,
 }
@@ -66,7 +72,7 @@ pub(crate) struct Findings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { seconds: None, runs: 100, goal: 1e-9, pair: 1, varied: Vec::new(), result: None }
+        Self { seconds: None, runs: 100, goal: 1e-9, pair: 1, varied: Vec::new(), paper: None, result: None }
     }
 }
 
@@ -89,6 +95,7 @@ impl Choice for Kind {
             Self::Sweep => "sweep",
             Self::Reweight => "reweight",
             Self::Buffers => "buffers",
+            Self::Papers => "papers",
         }
     }
 }
@@ -104,12 +111,13 @@ impl Kind {
             Self::Sweep => Sweep::new(Origin::of(scenario), settings.varied.clone())?.conduct(settings, lab),
             Self::Reweight => reweighting::conduct(scenario, settings, lab),
             Self::Buffers => buffers::conduct(scenario, settings, lab),
+            Self::Papers => papers::conduct(settings, lab),
         }
     }
 
     /// The scenario without what the study varies by itself, so that a click on its figure does not restart it.
     pub fn question(self, scenario: &Scenario) -> Scenario {
-        let mut question = scenario.clone();
+        let mut question = if self == Self::Papers { Scenario::blank() } else { scenario.clone() };
         if !matches!(self, Self::Landscape | Self::HeatMap) {
             return question;
         }
@@ -123,7 +131,10 @@ impl Kind {
         for item in network.items() {
             *network.multipliers(item) = Multipliers::of(network.multipliers(item).knobs());
         }
-        question.topology = Topology::Listed(network);
+        method.refinements.rival_scale = 1.0;
+        if network.fabric.is_none() {
+            question.topology = Topology::Listed(network);
+        }
         question.run =
             RunSettings { seed: scenario.run.seed, confidence: scenario.run.confidence, ..Default::default() };
         question

@@ -19,6 +19,7 @@ pub struct Dial {
 #[derive(Clone, Debug)]
 enum Turns {
     Theta,
+    Rivals,
     /// One knob of items that have the same law.
     Knob(Vec<Item>, usize),
 }
@@ -42,14 +43,15 @@ impl Dials {
         let mut base = scenario.clone();
         (base.method.tilt, base.method.tuner, base.method.strength) =
             (form, Tuner::LargeDeviations, Strength::Prescribed);
-        if form == TiltForm::Exponential {
+        if form == TiltForm::Exponential || resolved.network.fabric.is_some() {
+            base.method.tilt = TiltForm::Exponential;
             let (prescribed, farthest) = (tilt.strongest(), (REACH * tilt.strongest()).min(MAX_THETA));
-            return Self {
-                base,
-                dials: vec![Dial { label: "Tilt θ".into(), plain: 0.0, prescribed, farthest, turns: Turns::Theta }],
-            };
+            let theta = Dial { label: "Tilt θ".into(), plain: 0.0, prescribed, farthest, turns: Turns::Theta };
+            let label = "Tilt of the other inputs ×".into();
+            let rivals = Dial { label, plain: 0.0, prescribed: 1.0, farthest: REACH, turns: Turns::Rivals };
+            return Self { base, dials: [theta].into_iter().chain(resolved.network.fabric.map(|_| rivals)).collect() };
         }
-        let mut network = resolved.network.clone();
+        let mut network = scenario.network().into_owned();
         network
             .items()
             .for_each(|item| *network.multipliers(item) = Multipliers::of(network.multipliers(item).knobs()));
@@ -97,6 +99,7 @@ impl Dials {
                 (Turns::Knob(items, knob), Some(network)) => {
                     items.iter().for_each(|&item| network.multipliers(item).values[*knob] = value)
                 }
+                (Turns::Rivals, _) => scenario.method.refinements.rival_scale = value,
                 _ => scenario.method.strength = Strength::Theta(value),
             }
         }

@@ -3,8 +3,8 @@
 //! Only the sources that feed the target are tilted, and other traffic is neglected. An upstream node
 //! cannot pass more than its rate, so the tilt of its sources stops at the knee that saturates it.
 
-use crate::model::{Bias, CountingLaw, Tilt};
-use crate::scenario::{MAX_THETA, Resolved, number};
+use crate::model::{Bias, CountingLaw, Tilt, counted_law, tilted_arrivals};
+use crate::scenario::{Discipline, MAX_THETA, Resolved, number};
 
 /// Each watched node costs a search over the whole network.
 const MOST_COMPARED: usize = 16;
@@ -39,8 +39,55 @@ impl Feeder {
     }
 }
 
+/// A source whose cells all count for `share` of one, as if the drawing of destinations had no noise.
+struct Fluid(Box<dyn CountingLaw>, f64);
+
+impl CountingLaw for Fluid {
+    fn cumulant(&self, theta: f64) -> f64 {
+        self.0.cumulant(self.1 * theta)
+    }
+
+    fn tilted_rate(&self, theta: f64) -> f64 {
+        self.1 * self.0.tilted_rate(self.1 * theta)
+    }
+
+    fn variance_rate(&self) -> f64 {
+        self.1.powi(2) * self.0.variance_rate()
+    }
+
+    fn memory(&self) -> f64 {
+        self.0.memory()
+    }
+}
+
 pub fn prescribe(resolved: &Resolved) -> Prescription {
-    let feeders = feeders(resolved);
+    match resolved.network.fabric {
+        Some(fabric) => super::contention::prescribe(resolved, fabric),
+        None => prescribe_for(resolved, &feeders(resolved, |source| counted_law(resolved, source))),
+    }
+}
+
+/// The paper's tilt for drawn destinations, times `scale`: it lengthens bursts until the target's mean share of
+/// them overloads it, and leaves the draws alone.
+pub fn unrouted_bias(resolved: &Resolved, scale: f64) -> Option<Bias> {
+    let mut network = resolved.network.clone();
+    let share = |source: usize| resolved.network.sources[source].destination.draw().map_or(1.0, |draw| draw.share);
+    let fluid = |source: usize| Box::new(Fluid((&network.sources[source].arrivals).into(), share(source))) as _;
+    let Prescription::Tilt(tilt) = prescribe_for(resolved, &feeders(resolved, fluid)) else { return None };
+    for (position, source) in
+        network.sources.iter_mut().enumerate().filter(|&(position, _)| tilt.sources[position] > 0.0)
+    {
+        let tilted =
+            tilted_arrivals(&source.arrivals, (scale * share(position) * tilt.sources[position]).min(MAX_THETA));
+        // A multiplied law keeps its chance of a cell when on.
+        if !matches!(tilted, crate::scenario::Arrivals::OnOff { emit, .. } if emit < 1.0) {
+            source.arrivals = tilted;
+        }
+    }
+    Some(Bias::Multiplied(network))
+}
+
+fn prescribe_for(resolved: &Resolved, feeders: &[Feeder]) -> Prescription {
     let service = target_service(resolved);
     if feeders.iter().map(|feeder| feeder.rate(0.0)).sum::<f64>() >= service.tilted_rate(0.0) * (1.0 - 1e-12) {
         return Prescription::Overloaded;
@@ -86,7 +133,7 @@ pub fn prescribe_for_overflow(resolved: &Resolved) -> Prescription {
 
 /// For each θ above 0: the effective bandwidth of the target's sources, and the effective rate of its server.
 pub fn bandwidths(resolved: &Resolved, thetas: &[f64]) -> Vec<[f64; 2]> {
-    let (feeders, service) = (feeders(resolved), target_service(resolved));
+    let (feeders, service) = (feeders(resolved, |source| counted_law(resolved, source)), target_service(resolved));
     let at = |&theta: &f64| {
         [feeders.iter().map(|feeder| feeder.cumulant(theta)).sum::<f64>() / theta, -service.cumulant(-theta) / theta]
     };
@@ -106,7 +153,14 @@ pub fn tilted_balance(resolved: &Resolved, bias: &Bias) -> (f64, f64) {
         .enumerate()
         .filter(|&(position, _)| resolved.routing.routes[position].contains(&resolved.target));
     let load = feeding.map(|(position, source)| {
-        source.count as f64 * Box::<dyn CountingLaw>::from(&source.arrivals).tilted_rate(tilt.sources[position])
+        let rate = match bias {
+            Bias::Exponential(tilt) => counted_law(resolved, position).tilted_rate(tilt.sources[position]),
+            Bias::Multiplied(_) => {
+                source.arrivals.mean_rate()
+                    * resolved.network.sources[position].destination.draw().map_or(1.0, |draw| draw.share)
+            }
+        };
+        source.count as f64 * rate
     });
     (
         load.sum(),
@@ -119,38 +173,75 @@ fn target_service(resolved: &Resolved) -> Box<dyn CountingLaw> {
     (&resolved.network.nodes[resolved.target].service).into()
 }
 
-fn feeders(resolved: &Resolved) -> Vec<Feeder> {
+fn feeders(resolved: &Resolved, law: impl Fn(usize) -> Box<dyn CountingLaw>) -> Vec<Feeder> {
     let Resolved { network, routing, target, .. } = resolved;
     let mut feeders = Vec::new();
     let mut crossing = vec![Vec::new(); network.nodes.len()];
     for (position, source) in network.sources.iter().enumerate() {
         if let Some(approach) = routing.approach(position, *target) {
             approach.iter().for_each(|&node| crossing[node].push(feeders.len()));
-            feeders.push(Feeder {
-                position,
-                law: (&source.arrivals).into(),
-                weight: source.count as f64,
-                knee: MAX_THETA,
-            });
+            let is_periodic = matches!(source.arrivals, crate::scenario::Arrivals::Periodic(_));
+            let knee = if is_periodic { 0.0 } else { MAX_THETA };
+            feeders.push(Feeder { position, law: law(position), weight: source.count as f64, knee });
         }
     }
     for &node in &routing.order {
-        let rate = network.nodes[node].service.mean_rate();
-        let load = |theta: f64| crossing[node].iter().map(|&index| feeders[index].rate(theta)).sum::<f64>();
-        if load(MAX_THETA) > rate * (1.0 + 1e-9) {
-            let passed = (rate / load(0.0)).min(1.0);
-            let knee = if load(0.0) >= rate { 0.0 } else { first_theta(|theta| load(theta) > rate) };
-            for &index in &crossing[node] {
-                feeders[index].knee = feeders[index].knee.min(knee);
-                feeders[index].weight *= passed;
-            }
-        }
+        hold_to(network.nodes[node].service.mean_rate(), &mut feeders, &crossing[node]);
     }
+    share_the_server(resolved, &mut feeders);
     feeders
 }
 
+/// Stops the tilt of some feeders where they reach a rate together.
+fn hold_to(rate: f64, feeders: &mut [Feeder], some: &[usize]) {
+    let load = |theta: f64| some.iter().map(|&index| feeders[index].rate(theta)).sum::<f64>();
+    if load(MAX_THETA) > rate * (1.0 + 1e-9) {
+        let passed = (rate / load(0.0)).min(1.0);
+        let knee = if load(0.0) >= rate { 0.0 } else { first_theta(|theta| load(theta) > rate) };
+        for &index in some {
+            feeders[index].knee = feeders[index].knee.min(knee);
+            feeders[index].weight *= passed;
+        }
+    }
+}
+
+/// Limits the other classes at the target to what they can take from the measured one.
+fn share_the_server(resolved: &Resolved, feeders: &mut Vec<Feeder>) {
+    let node = &resolved.network.nodes[resolved.target];
+    let Some(measured) = node.buffers.iter().position(|class| *class == resolved.class) else { return };
+    let buffer = |feeder: &Feeder| {
+        node.buffers.iter().position(|class| *class == resolved.network.sources[feeder.position].class)
+    };
+    let buffers = node.buffers.len();
+    match node.discipline {
+        Discipline::Fifo => {}
+        Discipline::Priority => feeders.retain(|feeder| buffer(feeder) <= Some(measured)),
+        Discipline::RoundRobin => {
+            for other in (0..buffers).filter(|&other| other != measured) {
+                let theirs: Vec<usize> =
+                    (0..feeders.len()).filter(|&index| buffer(&feeders[index]) == Some(other)).collect();
+                hold_to(node.service.mean_rate() / buffers as f64, feeders, &theirs);
+            }
+        }
+        // Either its buffer fills while the others wait, or they all fill together.
+        Discipline::LongestQueue => {
+            let cost = |feeders: &[Feeder]| match prescribe_for(resolved, feeders) {
+                Prescription::Tilt(tilt) => tilt.strongest(),
+                Prescription::Overloaded => 0.0,
+                Prescription::Unsaturable => f64::INFINITY,
+            };
+            let together = buffers as f64 * cost(feeders);
+            feeders.sort_by_key(|feeder| buffer(feeder) != Some(measured));
+            let own = feeders.partition_point(|feeder| buffer(feeder) == Some(measured));
+            if cost(&feeders[..own]) < together {
+                feeders.truncate(own);
+            }
+        }
+    }
+}
+
 /// Where a condition that fails near 0 and holds at `MAX_THETA` starts to hold, to the last bit.
-fn first_theta(holds: impl Fn(f64) -> bool) -> f64 {
+pub(super) fn first_theta(holds: impl Fn(f64) -> bool) -> f64 {
     let (mut low, mut high) = (0.0, MAX_THETA);
     for _ in 0..120 {
         let middle = f64::midpoint(low, high);

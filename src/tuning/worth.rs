@@ -2,7 +2,7 @@
 
 use super::{Prescription, prescribe};
 use crate::estimator::splitting::Worth;
-use crate::model::CountingLaw;
+use crate::model::counted_law;
 use crate::scenario::Resolved;
 
 /// For delay a source is judged at the node where it enters, and otherwise at the target.
@@ -14,9 +14,11 @@ pub fn worth(resolved: &Resolved) -> Worth {
         at_node.target = node;
         let Prescription::Tilt(tilt) = prescribe(&at_node) else { continue };
         worth.spreads[node] = tilt.strongest().recip().min(network.nodes[node].capacity as f64 / 8.0);
-        for (index, (source, route)) in network.sources.iter().zip(&routing.routes).enumerate() {
+        for (index, route) in routing.routes.iter().enumerate() {
             if tilt.sources[index] > 0.0 && (tagged.is_none() || route[0] == node) {
-                worth.momenta[index] = Box::<dyn CountingLaw>::from(&source.arrivals).momentum(tilt.sources[index]);
+                // A cell at another input of a Clos switch only gets in the way.
+                let share = if route.contains(&node) { 1.0 } else { tilt.sources[index] / tilt.strongest() };
+                worth.momenta[index] = share * counted_law(resolved, index).momentum(tilt.sources[index]);
             }
         }
     }

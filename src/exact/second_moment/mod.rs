@@ -41,6 +41,9 @@ pub fn relative_error(resolved: &Resolved, bias: &Bias, decay: f64, cancelled: &
     if feeding.iter().any(|&source| resolved.routing.routes[source][0] != resolved.target) {
         return Err(Declined::Unsupported("cells reach the target through other nodes"));
     }
+    if !resolved.is_ordinary() {
+        return Err(Declined::UNUSUAL);
+    }
     let cycle = match resolved.time {
         Time::Slotted => slotted::cycle(resolved, &feeding, bias, decay, budget)?,
         Time::Continuous => continuous::cycle(resolved, &feeding, bias, decay, budget)?,

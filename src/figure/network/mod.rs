@@ -1,5 +1,6 @@
 //! The network as a figure.
 
+mod fabric;
 mod layout;
 mod moment;
 mod sketch;
@@ -51,7 +52,8 @@ impl Diagram {
     }
 
     pub fn suits_overview(&self) -> bool {
-        self.layout.is_broad() && self.network.items().all(|item| self.network.spot(item).is_none())
+        (self.layout.is_broad() || self.network.fabric.is_some())
+            && self.network.items().all(|item| self.network.spot(item).is_none())
     }
 
     /// The camera that shows all of it.
@@ -60,12 +62,16 @@ impl Diagram {
         let Some(bounds) = around.reduce(Rect::union) else {
             return TSTransform::from_translation(area.center().to_vec2());
         };
+        let stages = if self.network.fabric.is_some() { 3.0 * fabric::STAGE_PITCH } else { 0.0 };
+        let bounds = bounds.with_max_x(bounds.right() + stages);
         let scale = (area.size() / bounds.size()).min_elem().clamp(1e-5, LARGEST_FIT);
         TSTransform::new(area.center() - scale * bounds.center(), scale)
     }
 
     pub fn place(&self, area: Rect, camera: Option<TSTransform>) -> Placement {
         let field = Rect::from_min_max(area.min + vec2(CAPTION_WIDTH, 0.0), area.max - vec2(6.0, 0.0));
+        let field =
+            field.split_top_bottom_at_fraction(if self.network.fabric.is_some() { fabric::ABOVE } else { 1.0 }).0;
         let boxes = self.network.items().map(|item| match camera {
             Some(camera) => camera * Rect::from_center_size(self.centre(item), BOX),
             None => {

@@ -6,7 +6,8 @@ use emath::{Align2, Pos2, Rect, Vec2, pos2, vec2};
 use super::{Diagram, Moment, PITCH, Placement};
 use crate::figure::drawing::{Drawing, Mark, Pen, shortened};
 use crate::figure::{Palette, Role};
-use crate::scenario::{Item, Items, number};
+use crate::notation;
+use crate::scenario::{Choice, Item, Items, Kinded, number};
 
 const MOST_DOTS: u64 = 12;
 /// Below this zoom there is no room for labels, and below the next none for dots and arrows.
@@ -37,6 +38,7 @@ impl Sketch<'_> {
                 );
             }
         }
+        network.fabric.into_iter().for_each(|fabric| self.fabric(&mut drawing, fabric));
         let in_view = self.placement.area.expand2(self.zoom() * PITCH);
         for item in network.items().filter(|&item| in_view.intersects(self.rect(item))) {
             if self.selection.contains(&item) {
@@ -120,16 +122,37 @@ impl Sketch<'_> {
         let (survey, rect) = (&self.diagram.survey, self.rect(Item::Node(node)));
         let colour = self.colour(survey.carries_measured[node], survey.matters[node]);
         drawing.fill(rect, self.palette.paper());
-        if let Some(queue) = self.queue(node).filter(|&queue| queue > 0) {
-            // Cells gather at the exit. Even one shows.
-            let (share, mut filled) =
-                ((queue as f32 / self.diagram.network.nodes[node].capacity as f32).min(1.0), rect);
-            if rect.width() > rect.height() {
-                filled.set_left(rect.right() - (share * rect.width()).max(2.5));
-            } else {
-                filled.set_top(rect.bottom() - (share * rect.height()).max(2.5));
+        let spec = &self.diagram.network.nodes[node];
+        let divided = self.moment.and_then(|moment| moment.picture.buffers.iter().find(|(own, _)| *own == node));
+        let (buffers, is_wide) = (spec.buffers.len().max(1), rect.width() > rect.height());
+        for buffer in 0..buffers {
+            let [from, to] = [buffer, buffer + 1].map(|edge| edge as f32 / buffers as f32);
+            let part = |start: f32| {
+                let corners = if is_wide { [[start, from], [1.0, to]] } else { [[from, start], [to, 1.0]] };
+                Rect::from_points(&corners.map(|corner| rect.lerp_inside(corner)))
+            };
+            if let Some(cells) =
+                divided.map_or(self.queue(node), |(_, cells)| cells.get(buffer).copied()).filter(|&cells| cells > 0)
+            {
+                // Cells gather at the exit. Even one shows.
+                drawing.fill(
+                    part(1.0 - (cells as f32 / spec.capacity as f32).max(2.5 / rect.size().max_elem()).min(1.0)),
+                    colour,
+                );
             }
-            drawing.fill(filled, colour);
+            if buffers > 1 {
+                drawing.outline(part(0.0), 0.0, Pen::new(0.8, colour));
+                if part(0.0).height() >= 10.0 && is_wide {
+                    let name = shortened(&spec.buffers[buffer], 9.5, rect.width());
+                    drawing.text(
+                        part(0.0).left_center() + vec2(3.0, 0.0),
+                        Align2::LEFT_CENTER,
+                        name,
+                        9.5,
+                        self.palette.text(),
+                    );
+                }
+            }
         }
         let is_faulty = survey.faults.contains_key(&Item::Node(node));
         let plain = if survey.is_target[node] { Pen::new(2.4, self.palette.text()) } else { Pen::new(1.2, colour) };
@@ -205,12 +228,20 @@ impl Sketch<'_> {
             return;
         }
         let (name, detail) = match item {
-            Item::Node(node) if is_target => (format!("◎ {}", network.nodes[node].name), self.occupancy(node)),
-            Item::Node(node) => (network.nodes[node].name.clone(), self.occupancy(node)),
+            Item::Node(node) => {
+                let spec = &network.nodes[node];
+                let discipline =
+                    if spec.buffers.is_empty() { String::new() } else { format!(", {}", spec.discipline.word()) };
+                (format!("{}{}{discipline}", if is_target { "◎ " } else { "" }, spec.name), self.occupancy(node))
+            }
             Item::Source(source) => {
                 let source = &network.sources[source];
+                let share = source
+                    .destination
+                    .draw()
+                    .map(|draw| format!(", {} {}", notation::percent(draw.share), source.destination.kind()));
                 (
-                    source.name.clone(),
+                    source.name.clone() + &share.unwrap_or_default(),
                     format!("{} × rate {}", source.count, number::rounded(source.arrivals.mean_rate(), 2)),
                 )
             }

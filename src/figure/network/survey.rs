@@ -53,7 +53,7 @@ impl Survey {
         }
         let offered = routing.offered_loads(network).into_iter().zip(&network.nodes);
         let loads = offered.map(|(offered, node)| offered / node.service.mean_rate() + 0.0).collect();
-        let matters = routing.influences(&targets);
+        let matters = if network.fabric.is_some() { vec![true; nodes] } else { routing.influences(&targets) };
         let mut survey =
             Self { routing, loads, is_target, matters, carries_measured, is_measured, links, faults: BTreeMap::new() };
         survey.faults =

@@ -111,6 +111,9 @@ impl Editor {
             Edit::RequestPaste => context.send_viewport_cmd(ViewportCommand::RequestPaste),
             Edit::Fit => self.camera = None,
             Edit::Zoom(factor) => self.zoom(&diagram, factor, self.area.center()),
+            Edit::Expand if diagram.network.fabric.is_some() => {
+                return Some("A Clos fabric has no form as nodes, so it is edited by its numbers.".into());
+            }
             Edit::Expand => draft.expand(),
             Edit::AutomaticLayout => {
                 let network = draft.listed()?;

@@ -11,7 +11,7 @@ use crate::gui::editor::Editor;
 use crate::gui::theme;
 use crate::notation;
 use crate::run::Plan;
-use crate::scenario::{KeyPath, Kinded, Network, Scenario, Subject, number};
+use crate::scenario::{KeyPath, Kinded, Network, Quantity, Scenario, Subject, number};
 
 pub fn measure(
     ui: &mut Ui,
@@ -25,6 +25,7 @@ pub fn measure(
     let help = "The loss ratio is the share of cells that find the target full. Consecutive loss counts the full-buffer \
                 periods that lose several in a row. The tails are shares of time or of cells, and an overflow is a race against emptying.";
     form.kinded(ui, "Quantity", help, &path, &mut draft.measure.quantity);
+    form.complain(ui, &path.key("kind"));
     if draft.measure.quantity.kind() != before.kind() {
         // A new kind of measure takes its subject and levels from a network that runs.
         match plan {
@@ -37,6 +38,12 @@ pub fn measure(
         ui.weak("It can be changed once the network runs.");
     }
     editor.diagram(draft).inspect(|diagram| subject(ui, form, &mut draft.measure.subject, &diagram.network, &path));
+    if let (Some(diagram), Subject::Node(target), Quantity::LossRatio) =
+        (editor.diagram(draft), &draft.measure.subject, &draft.measure.quantity)
+    {
+        class(ui, &mut draft.measure.class, diagram.network.classes_at(target));
+        form.complain(ui, &path.key("class"));
+    }
     let results = draft.measure.quantity.results();
     if results.len() > 1 {
         let (help, shown) =
@@ -44,6 +51,22 @@ pub fn measure(
         inspector.result =
             picker(ui, "Result shown", help, &shown.label, results.iter().map(|result| result.label.as_str()))
                 .or(inspector.result);
+    }
+}
+
+fn class(ui: &mut Ui, class: &mut String, classes: Vec<String>) {
+    const ALL: &str = "all cells";
+    let options = [ALL].into_iter().chain(classes.iter().map(String::as_str));
+    if !(classes.is_empty() && class.is_empty())
+        && let Some(index) = picker(
+            ui,
+            "Class",
+            "The cells whose loss is measured.",
+            if class.is_empty() { ALL } else { class },
+            options,
+        )
+    {
+        *class = index.checked_sub(1).map_or_else(String::new, |index| classes[index].clone());
     }
 }
 

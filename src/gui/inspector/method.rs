@@ -98,6 +98,25 @@ fn flags(ui: &mut Ui, form: &mut Form<'_>, method: &mut Method, can_taper: bool)
     }
 }
 
+pub fn refinements(ui: &mut Ui, form: &mut Form<'_>, method: &mut Method, plan: &Plan) {
+    let (path, is_crude) = (KeyPath::of("method"), method.kind == MethodKind::Crude);
+    let is_indirect = method.refinements.indirect;
+    if !is_crude {
+        let help = "A least length for each cycle, so that fewer are wasted: by the paper's rule, or as a time.";
+        form.kinded(ui, "Shortest cycle", help, &path.key("shortest"), &mut method.refinements.shortest);
+    }
+    let applies = |key: &str| match key {
+        "indirect" => is_crude || is_indirect,
+        "tilt_routing" => !is_crude && plan.resolved.draws_destinations(),
+        "rival_scale" => !is_crude && plan.resolved.network.fabric.is_some(),
+        _ => !is_crude,
+    };
+    for parameter in method.refinements.parameters().into_iter().filter(|parameter| applies(parameter.key)) {
+        form.parameter(ui, &path, parameter);
+    }
+    ui.small("The Sweep view compares their efficiency.");
+}
+
 pub fn speed_up(ui: &mut Ui, speed_up: SpeedUp) {
     let figures = [
         ("Fewer cycles, R_IS", speed_up.r_is, "Crude cycles that would give the same interval, for each tilted cycle."),

@@ -16,7 +16,7 @@ use super::companions::Companions;
 use super::editor::Editor;
 use super::runner::Runner;
 use crate::figure::TailView;
-use crate::scenario::{Described, KeyPath, Scenario, Topology};
+use crate::scenario::{Described, KeyPath, Quantity, Scenario, Topology};
 
 #[derive(Default)]
 pub struct Inspector {
@@ -59,6 +59,7 @@ impl Inspector {
             }
             Topology::AtmSwitch(switch) => section(ui, "ATM switch", |ui| template::atm_switch(ui, form, switch)),
             Topology::Tandem(tandem) => section(ui, "Tandem switches", |ui| template::tandem(ui, form, tandem)),
+            Topology::Clos(clos) => section(ui, "Clos switch", |ui| template::clos(ui, form, clos)),
         }
         section(ui, "Measure", |ui| {
             measure::measure(ui, form, draft, plan, editor, self);
@@ -79,6 +80,9 @@ impl Inspector {
         if let Some(snapshot) = runner.snapshot.as_ref().filter(|snapshot| snapshot.report.results[0].at.is_some()) {
             section(ui, "Plots", |ui| splitting::plot_options(ui, self, snapshot, companions));
         }
+        if let Some(plan) = plan.filter(|plan| plan.scenario.measure.quantity == Quantity::LossRatio && !plan.splits) {
+            section(ui, "Refinements", |ui| method::refinements(ui, form, &mut draft.method, plan));
+        }
         section(ui, "Stop rule", |ui| {
             // The seed has its field in the toolbar, and only an export sets a round limit.
             let hidden = ["seed", if draft.run.max_rounds.is_none() { "max_rounds" } else { "" }];
@@ -94,6 +98,7 @@ impl Inspector {
                 form::choice(ui, "Time", help, &mut draft.time);
                 if draft.time != form.time {
                     network.convert_to(draft.time);
+                    draft.measure.class.clear();
                 }
             }
             ui.add(TextEdit::singleline(&mut draft.title).hint_text("Title").desired_width(f32::INFINITY));

@@ -4,7 +4,7 @@ use eframe::egui::{RichText, Ui};
 
 use super::form::{Form, choice, picker};
 use crate::gui::editor::Editor;
-use crate::scenario::{Activity, Arrivals, Item, KeyPath, Kinded, Scenario, carry_over};
+use crate::scenario::{Activity, Arrivals, Discipline, Item, KeyPath, Kinded, Scenario, Ties, Time, carry_over};
 
 /// The positions of the selected items of one kind, or else of the one that stands in. The first is the one shown.
 fn selected(ui: &mut Ui, editor: &mut Editor, kind: fn(usize) -> Item, names: &[&str], usual: usize) -> Vec<usize> {
@@ -75,10 +75,21 @@ pub fn source(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &m
     );
     form.parameters(ui, &path, &mut after);
     arrivals(ui, form, "Arrivals", &path.key("arrivals"), &mut after.arrivals);
+    if form.time == Time::Slotted {
+        let help = "Whether every cell follows the route to its end, or only a share, drawn for each cell or burst.";
+        form.kinded(ui, "Destination", help, &path.key("destination"), &mut after.destination);
+        form.complain(ui, &path.key("destination"));
+        let help = "A name that picks its buffer in a node with several, and that the measure can single out.";
+        after.class = form
+            .text(ui, "Class", help, &path.key("class"), &after.class, |text| Ok(text.trim().into()))
+            .unwrap_or(after.class);
+    }
     for &other in chosen.iter().filter(|_| before != after) {
         let other = &mut network.sources[other];
         carry_over(&before, &after, other);
         carry_law(&before.arrivals, &after.arrivals, &mut other.arrivals);
+        carry_law(&before.destination, &after.destination, &mut other.destination);
+        (before.class != after.class).then(|| other.class.clone_from(&after.class));
         other.multipliers.fit(other.arrivals.knobs());
         (before.route != after.route).then(|| other.route.clone_from(&after.route));
     }
@@ -100,21 +111,35 @@ pub fn node(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &mut
     let (before, mut after) = (network.nodes[index].clone(), network.nodes[index].clone());
     form.parameters(ui, &path, &mut after);
     form.kinded(ui, "Service", "How the node finishes its cells.", &path.key("service"), &mut after.service);
-    choice(
-        ui,
-        "Ties",
-        "With arrival-first, an arriving cell still sees one that leaves at the same instant.",
-        &mut after.ties,
-    );
+    ties(ui, &mut after.ties);
+    if form.time == Time::Slotted {
+        let help = "One buffer for all cells (fifo), or one for each class of sources, and how they share the server.";
+        choice(ui, "Discipline", help, &mut after.discipline);
+        if after.discipline != before.discipline && (after.discipline == Discipline::Fifo || after.buffers.is_empty()) {
+            after.buffers =
+                if after.discipline == Discipline::Fifo { Vec::new() } else { network.classes_at(&after.name) };
+        }
+        if after.discipline != Discipline::Fifo || !after.buffers.is_empty() {
+            let help = "The class of each buffer, with commas between. Under priority the first goes first.";
+            form.names(ui, "Buffers", help, &path.key("buffers"), &mut after.buffers);
+        }
+    }
     for &other in chosen.iter().filter(|_| before != after) {
         let other = &mut network.nodes[other];
         carry_over(&before, &after, other);
         carry_law(&before.service, &after.service, &mut other.service);
         other.multipliers.fit(other.service.knobs());
         (before.ties != after.ties).then(|| other.ties = after.ties);
+        if (before.discipline, &before.buffers) != (after.discipline, &after.buffers) {
+            (other.discipline, other.buffers) = (after.discipline, after.buffers.clone());
+        }
     }
     renamed.inspect(|name| draft.rename(Item::Node(index), name));
     Some(index)
+}
+
+pub fn ties(ui: &mut Ui, ties: &mut Ties) {
+    choice(ui, "Ties", "With arrival-first, an arriving cell still sees one that leaves at the same instant.", ties);
 }
 
 pub fn arrivals(ui: &mut Ui, form: &mut Form<'_>, label: &str, path: &KeyPath, arrivals: &mut Arrivals) {

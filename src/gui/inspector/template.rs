@@ -3,14 +3,22 @@
 use eframe::egui::{Button, Grid, Ui};
 
 use super::form::{Form, row};
-use super::network::arrivals;
-use crate::scenario::{AtmSwitch, Described, KeyPath, Tandem};
+use super::network::{arrivals, ties};
+use crate::scenario::{AtmSwitch, Clos, Described, KeyPath, Tandem};
 
 pub fn tandem(ui: &mut Ui, form: &mut Form<'_>, tandem: &mut Tandem) {
     let path = KeyPath::of("template");
     form.parameters(ui, &path, tandem);
     arrivals(ui, form, "Tagged source", &path.key("tagged"), &mut tandem.tagged);
     arrivals(ui, form, "Background", &path.key("background"), &mut tandem.background);
+}
+
+pub fn clos(ui: &mut Ui, form: &mut Form<'_>, clos: &mut Clos) {
+    let path = KeyPath::of("template");
+    form.parameters(ui, &path, clos);
+    ties(ui, &mut clos.ties);
+    arrivals(ui, form, "Arrivals", &path.key("arrivals"), &mut clos.arrivals);
+    form.complain(ui, &path.key("arrivals"));
 }
 
 pub fn atm_switch(ui: &mut Ui, form: &mut Form<'_>, switch: &mut AtmSwitch) {

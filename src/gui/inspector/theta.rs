@@ -5,7 +5,6 @@ use eframe::egui::{self, Align2, Button, FontId, Rect, RichText, Sense, Slider, 
 use super::form::{Form, row};
 use crate::figure::Role;
 use crate::gui::theme;
-use crate::model::Bias;
 use crate::run::Plan;
 use crate::scenario::{KeyPath, MAX_THETA, Slot, Strength, Time, number};
 use crate::tuning::{Prescription, tilted_balance};
@@ -76,7 +75,7 @@ fn slider(ui: &mut Ui, theta: &mut f64, star: Option<f64>) {
 
 /// A bar of the plain and tilted loads, with the service rate marked on it.
 pub fn balance(ui: &mut Ui, plan: &Plan) {
-    let untilted = Bias::Exponential(plan.tilt_at(0.0));
+    let untilted = plan.no_bias();
     let (plain, _) = tilted_balance(&plan.resolved, &untilted);
     let (load, rate) = tilted_balance(&plan.resolved, plan.bias.as_ref().unwrap_or(&untilted));
     let [plain_text, load_text, rate_text] = [plain, load, rate].map(|value| number::rounded(value, 3));

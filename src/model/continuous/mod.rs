@@ -115,7 +115,11 @@ impl Continuous {
         }
         let sources = lanes.entries.iter().map(|&(source, _)| &network.sources[source]);
         let grain = sources.map(|source| source.count as f64 * source.arrivals.mean_rate()).sum::<f64>().recip();
-        let blank = Picture { queues: vec![0; network.nodes.len()], active: vec![0; network.sources.len()] };
+        let blank = Picture {
+            queues: vec![0; network.nodes.len()],
+            active: vec![0; network.sources.len()],
+            ..Picture::default()
+        };
         Self { laws: Laws::new(resolved, &lanes, sampling), lanes, nodes, events, grain, blank }
     }
 
@@ -253,6 +257,11 @@ impl Model for Continuous {
         state.queues[TARGET].cells
     }
 
+    fn on_the_way(&self, state: &State) -> u64 {
+        self.queue(state)
+            + state.lines.iter().map(|line| line.count(|lane| self.lanes.lanes[lane as usize].counts)).sum::<u64>()
+    }
+
     fn picture(&self, state: &State) -> Picture {
         let mut picture = self.blank.clone();
         self.lanes
@@ -298,7 +307,7 @@ impl Resettable for Continuous {
                 state.agenda.set(timer, NEVER);
             }
         }
-        let Lanes { positions, lanes, entries } = &self.lanes;
+        let Lanes { positions, lanes, entries, .. } = &self.lanes;
         for placed in cells {
             let first = entries.iter().find(|(source, _)| *source == placed.source).map(|&(_, lane)| lane);
             let mut route = std::iter::successors(first, |&lane| lanes[lane].onward);

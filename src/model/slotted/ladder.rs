@@ -41,7 +41,9 @@ impl Ladder {
             (Bias::Exponential(tilt), _) => {
                 Rung::exponential(group, group.theta(tilt) * f64::from(rung) / f64::from(FULL))
             }
-            (Bias::Multiplied(network), FULL) => Rung::multiplied(group, group.role.law_in(network)),
+            (Bias::Multiplied(network), FULL) if group.periodic.is_none() => {
+                Rung::multiplied(group, group.role.law_in(network))
+            }
             (Bias::Multiplied(_), _) => Rung::exponential(group, 0.0),
         };
         let rungs = groups.iter().flat_map(|group| (PLAIN..=RECOVERING).map(move |number| rung(group, number)));

@@ -1,7 +1,9 @@
 //! Slotted networks. Sources are sampled from change to change, and queues move in closed form between.
 
+mod buffers;
 mod cell_by_cell;
 mod count_chain;
+mod detailed;
 mod hazard_tree;
 mod ladder;
 mod multiplexer;
@@ -15,6 +17,7 @@ mod taper;
 mod wiring;
 
 pub use cell_by_cell::CellByCell;
+pub use detailed::Detailed;
 use ladder::Ladder;
 pub use multiplexer::Multiplexer;
 use pressure::Pressure;
@@ -75,7 +78,7 @@ impl Slotted {
             if let Some(pressure) = &self.pressure {
                 state.pressure.apply(&pressure.terms[group], change);
             }
-            state.queues.adjust(&self.wiring, group, change.sending);
+            state.queues.adjust(&self.wiring, group, change.on, change.sending);
         });
     }
 
@@ -109,17 +112,16 @@ impl Model for Slotted {
         let sources = Sources::stationary(&self.wiring.groups, &self.ladder, stream);
         let mut queues = Queues::empty(&self.wiring);
         for group in 0..self.wiring.groups.len() {
-            queues.adjust(&self.wiring, group, sources.sending(group));
+            queues.adjust(&self.wiring, group, sources.on(group).into(), sources.sending(group));
         }
-        let terms = self.pressure.iter().flat_map(|pressure| &pressure.terms);
-        let slope = terms.zip(0..).map(|(terms, group)| sources.slope(group, terms)).sum();
+        let pressure = self.pressure.as_ref().map(|pressure| pressure.at_rest(&sources)).unwrap_or_default();
         State {
             clock: 0,
             phase: Phase::Plain,
             sources,
             queues,
             bias: Score::default(),
-            pressure: Score { value: 0.0, slope },
+            pressure,
             bias_ahead: 0.0,
             next_review: NEVER,
         }
@@ -159,13 +161,7 @@ impl Model for Slotted {
     }
 
     fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
-        let rung = Ladder::rung_of(phase);
-        state.phase = phase;
-        state.bias.slope = 0.0;
-        for &group in &self.ladder.tilted {
-            state.sources.set_rung(&self.ladder, group, rung);
-            state.bias.slope += state.sources.slope(group, &self.ladder.rung(group, rung).terms);
-        }
+        (state.phase, state.bias.slope) = (phase, state.sources.set_rungs(&self.ladder, Ladder::rung_of(phase)));
         state.sources.redraw(state.clock, stream);
         state.next_review = if phase == Phase::Tilted && self.taper.is_some() { state.clock } else { NEVER };
     }
@@ -183,15 +179,18 @@ impl Model for Slotted {
     }
 
     fn log_promise(&self, state: &State) -> f64 {
-        let Some(Pressure { advantages, per_cell, .. }) = &self.pressure else { return 0.0 };
-        let sources = self.ladder.tilted.iter().map(|&group| advantages[group] * f64::from(state.sources.on(group)));
+        let Some(pressure) = &self.pressure else { return 0.0 };
         let upstream = self.taper.as_ref().map_or(0.0, |taper| taper.backlog(&state.queues, state.clock));
-        sources.sum::<f64>() + per_cell * (self.queue(state) as f64 + upstream)
+        pressure.promise(&self.ladder, &state.sources, self.queue(state) as f64 + upstream)
     }
 
     #[inline]
     fn queue(&self, state: &State) -> u64 {
         state.queues.length(TARGET, state.clock)
+    }
+
+    fn on_the_way(&self, state: &State) -> u64 {
+        self.queue(state) + state.queues.bound_for_target(&self.wiring, state.clock)
     }
 
     fn picture(&self, state: &State) -> Picture {
@@ -219,7 +218,7 @@ impl Watchable for Slotted {
 
     #[inline(always)]
     fn on(&self, state: &State, group: usize) -> u32 {
-        state.sources.on(group)
+        self.wiring.pressing(&state.sources, group)
     }
 }
 

@@ -84,7 +84,7 @@ impl Multiplexer {
             terms: rungs(0).map(|rung| rung.terms),
             pressure,
             share_on: group.law.share_on(),
-            blank: Picture { queues: vec![0; nodes], active: vec![0; sources] },
+            blank: Picture { queues: vec![0; nodes], active: vec![0; sources], ..Picture::default() },
             positions: (node.position, position),
         })
     }
@@ -229,7 +229,7 @@ impl Model for Multiplexer {
     }
 
     fn log_promise(&self, state: &State) -> f64 {
-        self.pressure.advantages[0] * state.on as f64 + self.pressure.per_cell * state.queue as f64
+        self.pressure.advantages[0][0] * state.on as f64 + self.pressure.per_cell * state.queue as f64
     }
 
     fn queue(&self, state: &State) -> u64 {

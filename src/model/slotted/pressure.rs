@@ -5,7 +5,9 @@
 //! set A is where the pressure is zero. A cycle thus starts just where a climb might, and the target's
 //! idle time never builds up in a weight.
 
+use super::ladder::Ladder;
 use super::score::{Score, Terms};
+use super::sources::Sources;
 use super::wiring::Group;
 use crate::model::Tilt;
 
@@ -17,8 +19,8 @@ const DAMPING: f64 = 0.4;
 pub struct Pressure {
     /// By group.
     pub terms: Vec<Terms>,
-    /// ln(f₁/f₀), undamped.
-    pub advantages: Vec<f64>,
+    /// ln(f₁/f₀), undamped: for being on, and for sending.
+    pub advantages: Vec<[f64; 2]>,
     /// A lost cell is taken off again, so that the pressure stays bounded.
     pub per_cell: f64,
     /// A millionth of a cell: exact ties at zero must not be broken by rounding.
@@ -30,9 +32,10 @@ impl Pressure {
         let strongest = prescribed.strongest();
         let mut terms: Vec<Terms> =
             groups.iter().map(|group| Terms::exponential(group.law, group.size, group.theta(prescribed))).collect();
-        let advantages = terms.iter().map(|terms| terms.per_source_on).collect();
-        for Terms { per_source_on, .. } in &mut terms {
-            *per_source_on -= (1.0 - DAMPING) * (*per_source_on - 1.0).max(0.0);
+        let advantages = terms.iter().map(|terms| [terms.per_source_on, terms.per_source_sending]).collect();
+        for Terms { per_source_on, per_source_sending, .. } in &mut terms {
+            let excess = (1.0 - DAMPING) * (*per_source_on + *per_source_sending - 1.0).max(0.0);
+            *(if *per_source_sending == 0.0 { per_source_on } else { per_source_sending }) -= excess;
         }
         Self {
             terms,
@@ -40,6 +43,19 @@ impl Pressure {
             per_cell: prescribed.sources.iter().copied().filter(|&theta| theta > 0.0).fold(strongest, f64::min),
             floor: 1e-6 * strongest,
         }
+    }
+
+    pub fn at_rest(&self, sources: &Sources) -> Score {
+        Score { value: 0.0, slope: self.terms.iter().zip(0..).map(|(terms, group)| sources.slope(group, terms)).sum() }
+    }
+
+    /// The log of a rough multiple of the losses to come, with so many cells in the target or on their way.
+    pub fn promise(&self, ladder: &Ladder, sources: &Sources, cells: f64) -> f64 {
+        let of_group = |&group: &usize| {
+            let [on, sending] = self.advantages[group];
+            on * f64::from(sources.on(group)) + sending * sources.sending(group) as f64
+        };
+        ladder.tilted.iter().map(of_group).sum::<f64>() + self.per_cell * cells
     }
 
     #[inline(always)]

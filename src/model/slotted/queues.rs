@@ -107,7 +107,11 @@ impl Queues {
                 .collect(),
             lines: wiring.nodes.iter().filter_map(|node| node.line.map(|_| Line::default())).collect(),
             lane_flows: vec![0; wiring.lanes.len()],
-            group_flows: vec![0; wiring.groups.len()],
+            group_flows: vec![
+                0;
+                wiring.groups.len()
+                    * if wiring.groups.iter().any(|group| group.diverted.is_some()) { 2 } else { 1 }
+            ],
             awake: vec![0; words],
             alarmed: vec![0; words],
             earliest_alarm: NEVER,
@@ -155,9 +159,37 @@ impl Queues {
         ((target.admitted + target.lost) as f64, target.lost as f64)
     }
 
-    /// Changes how many of a group's members send, from the coming slot on.
+    /// The cells upstream that are bound for the target, once the arrivals of `slot` have joined.
+    pub fn bound_for_target(&self, wiring: &Wiring, slot: i64) -> u64 {
+        let counts = |lane: u32| wiring.lanes.get(lane as usize).is_some_and(|lane| lane.counts);
+        let in_node = |(node, (spec, queue)): (usize, (&NodeSpec, &Queue))| match (
+            spec.line.map(|line| &self.lines[line]),
+            spec.outlet,
+        ) {
+            (None, Outlet::One { to, .. }) if counts(to as u32) => self.length(node, slot) as i64,
+            (None, _) => 0,
+            (Some(line), outlet) => {
+                let slept = if queue.backlog > 0 { slot - queue.since } else { 0 };
+                let leaving = line.head().is_some_and(|(head, _)| counts(head.lane));
+                let moved =
+                    slept * (i64::from(counts(queue.joining)) * queue.admitted - i64::from(leaving) * queue.served);
+                let in_service = match outlet {
+                    Outlet::One { to, .. } => i64::from(counts(to as u32)) * queue.forwarded,
+                    _ => line.sent.iter().filter(|run| counts(run.lane)).map(|run| i64::from(run.cells)).sum(),
+                };
+                line.count(counts) as i64 + moved + in_service
+            }
+        };
+        wiring.nodes.iter().zip(&self.queues).enumerate().skip(TARGET + 1).map(in_node).sum::<i64>() as u64
+    }
+
+    /// Changes how many of a group's members are on, and how many send, from the coming slot on.
     #[inline(always)]
-    pub fn adjust(&mut self, wiring: &Wiring, group: usize, change: i64) {
+    pub fn adjust(&mut self, wiring: &Wiring, group: usize, on: i64, change: i64) {
+        if let Some(lane) = wiring.groups[group].diverted {
+            self.group_flows[wiring.groups.len() + group] += on - change;
+            self.offer(wiring, lane, on - change);
+        }
         self.group_flows[group] += change;
         match wiring.groups[group].role {
             Role::Source { lane, .. } => self.offer(wiring, lane, change),

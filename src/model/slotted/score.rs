@@ -13,6 +13,8 @@ pub struct Terms {
     /// For the net gain in sources that are on, and for each one that turns on.
     pub per_source_on: f64,
     pub per_start: f64,
+    /// For the net gain in sources that send.
+    pub per_source_sending: f64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -27,7 +29,13 @@ impl Terms {
     pub fn exponential(law: OnOff, size: u32, theta: f64) -> Self {
         let tilted = law.tilted(theta);
         let per_slot = -f64::from(size) * tilted.log_radius;
-        Self { per_slot, per_cell: theta, per_source_on: tilted.log_on_advantage, ..Self::default() }
+        Self {
+            per_slot,
+            per_cell: theta,
+            per_source_on: tilted.log_on_advantage,
+            per_source_sending: tilted.log_sending_advantage,
+            ..Self::default()
+        }
     }
 
     /// For any change of the two transition chances.
@@ -41,6 +49,7 @@ impl Terms {
             per_slot: f64::from(size) * stays_off,
             per_slot_on: stays_on - stays_off,
             per_cell: 0.0,
+            per_source_sending: 0.0,
             per_source_on: stays_off - stops,
             per_start: starts + stops - stays_on - stays_off,
         }
@@ -56,7 +65,9 @@ impl Score {
     #[inline(always)]
     pub fn apply(&mut self, terms: &Terms, change: Change) {
         let on = change.on as f64;
-        self.value += terms.per_source_on * on + terms.per_start * change.started as f64;
+        self.value += terms.per_source_on * on
+            + terms.per_start * change.started as f64
+            + terms.per_source_sending * change.sending as f64;
         self.slope += terms.per_slot_on * on + terms.per_cell * change.sending as f64;
     }
 }

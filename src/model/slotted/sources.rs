@@ -60,16 +60,17 @@ struct GroupState {
 }
 
 impl GroupLaw {
-    pub fn new(OnOff { start, stop, emit }: OnOff) -> Self {
+    pub fn new(OnOff { start, stop, emit, silent_stop }: OnOff) -> Self {
         let exit = |to, first: f64, second: f64| Exit {
             hazard: (-(-(first + second).min(1.0)).ln_1p()).min(MAX_HAZARD),
             to,
             first_share: if second > 0.0 { first / (first + second) } else { 1.0 },
         };
+        let redrawn = if silent_stop.is_some() { 0.0 } else { 1.0 - stop };
         Self([
             exit([SENDING, SILENT], start * emit, start * (1.0 - emit)),
-            exit([OFF, SILENT], stop, (1.0 - stop) * (1.0 - emit)),
-            exit([OFF, SENDING], stop, (1.0 - stop) * emit),
+            exit([OFF, SILENT], stop, redrawn * (1.0 - emit)),
+            exit([OFF, SENDING], silent_stop.unwrap_or(stop), redrawn * emit),
         ])
     }
 
@@ -205,6 +206,15 @@ impl Sources {
             self.hazards.set(group, new.law.hazard(self.groups[group].counts));
             self.slope(group, &new.terms) - self.slope(group, &old.terms)
         })
+    }
+
+    /// Moves every group that can be tilted, and returns the slope of the log likelihood ratio.
+    pub fn set_rungs(&mut self, ladder: &Ladder, rung: u8) -> f64 {
+        let slope = |&group: &usize| {
+            self.set_rung(ladder, group, rung);
+            self.slope(group, &ladder.rung(group, rung).terms)
+        };
+        ladder.tilted.iter().map(slope).sum()
     }
 
     /// Draws the next change after slot `now` afresh, which sources without memory allow.

@@ -6,7 +6,7 @@ use super::sources::Sources;
 use crate::model::lanes::{Lane, Lanes};
 use crate::model::on_off::OnOff;
 use crate::model::{Picture, Tilt};
-use crate::scenario::{Network, Resolved, Service, Ties};
+use crate::scenario::{Arrivals, Discipline, Network, Periodic, Resolved, Service, Ties};
 
 pub struct Wiring {
     pub nodes: Vec<NodeSpec>,
@@ -22,6 +22,8 @@ pub struct NodeSpec {
     /// Zero for a geometric server, whose rate in each slot is set by a group.
     pub rate: i64,
     pub arrival_first: bool,
+    pub discipline: Discipline,
+    pub buffers: usize,
     pub outlet: Outlet,
     /// Present for a node with several lanes, where the order of cells matters.
     pub line: Option<usize>,
@@ -43,7 +45,11 @@ pub enum Outlet {
 #[derive(Clone, Copy)]
 pub enum Inlet {
     Node(usize),
-    Group { group: usize, lane: usize },
+    /// The flows of diverted cells are numbered after those of all groups.
+    Group {
+        group: usize,
+        lane: usize,
+    },
 }
 
 /// Identical on-off processes.
@@ -51,6 +57,10 @@ pub struct Group {
     pub law: OnOff,
     pub size: u32,
     pub role: Role,
+    /// The first lane of the cells that draw another destination, which `law` counts as silence.
+    pub diverted: Option<usize>,
+    /// A periodic group follows this, and its `law` never turns on.
+    pub periodic: Option<Periodic>,
 }
 
 #[derive(Clone, Copy)]
@@ -69,7 +79,7 @@ pub enum Role {
 impl Role {
     pub fn law_in(self, network: &Network) -> OnOff {
         match self {
-            Self::Source { position, .. } => (&network.sources[position].arrivals).into(),
+            Self::Source { position, .. } => (&network.sources[position]).into(),
             Self::Server { position, .. } => OnOff::bernoulli(network.nodes[position].service.mean_rate()),
         }
     }
@@ -78,6 +88,7 @@ impl Role {
 impl Group {
     pub fn theta(&self, tilt: &Tilt) -> f64 {
         match self.role {
+            _ if self.periodic.is_some() => 0.0,
             Role::Source { position, .. } => tilt.sources[position],
             Role::Server { position, .. } => tilt.of_server(position),
         }
@@ -86,10 +97,15 @@ impl Group {
 
 impl Wiring {
     pub fn new(resolved: &Resolved) -> Self {
-        let (network, Lanes { positions, lanes, entries }) = (&resolved.network, Lanes::new(resolved));
+        let (network, Lanes { positions, lanes, entries, diverted }) = (&resolved.network, Lanes::new(resolved));
         let groups = entries.into_iter().map(|(position, lane)| {
             let (role, size) = (Role::Source { position, lane }, network.sources[position].count as u32);
-            Group { law: role.law_in(network), size, role }
+            let periodic = if let Arrivals::Periodic(periodic) = network.sources[position].arrivals {
+                Some(periodic)
+            } else {
+                None
+            };
+            Group { law: role.law_in(network), size, role, diverted: diverted.get(&position).copied(), periodic }
         });
         let scenario_size = (network.nodes.len(), network.sources.len());
         let mut wiring = Self { nodes: Vec::new(), groups: groups.collect(), lanes, scenario_size };
@@ -99,7 +115,13 @@ impl Wiring {
                 Service::Constant { rate } => rate as i64,
                 _ => {
                     let role = Role::Server { node: number, position };
-                    wiring.groups.push(Group { law: role.law_in(network), size: 1, role });
+                    wiring.groups.push(Group {
+                        law: role.law_in(network),
+                        size: 1,
+                        role,
+                        diverted: None,
+                        periodic: None,
+                    });
                     0
                 }
             };
@@ -108,6 +130,8 @@ impl Wiring {
                 capacity: node.capacity as i64,
                 rate,
                 arrival_first: node.ties == Ties::ArrivalFirst,
+                discipline: node.discipline,
+                buffers: node.buffers.len().max(1),
                 outlet: Outlet::None,
                 line: None,
                 inlets: Vec::new(),
@@ -129,8 +153,18 @@ impl Wiring {
         })
     }
 
+    /// The sources of a group that are on, and whose burst may send.
+    #[inline(always)]
+    pub fn pressing(&self, sources: &Sources, group: usize) -> u32 {
+        if self.groups[group].law.silent_stop.is_some() { sources.sending(group) as u32 } else { sources.on(group) }
+    }
+
     pub fn picture(&self, sources: &Sources, length: impl Fn(usize) -> u64) -> Picture {
-        let mut picture = Picture { queues: vec![0; self.scenario_size.0], active: vec![0; self.scenario_size.1] };
+        let mut picture = Picture {
+            queues: vec![0; self.scenario_size.0],
+            active: vec![0; self.scenario_size.1],
+            ..Picture::default()
+        };
         self.nodes.iter().enumerate().for_each(|(index, node)| picture.queues[node.position] = length(index) as u32);
         for (index, group) in self.groups.iter().enumerate() {
             if let Role::Source { position, .. } = group.role {
@@ -164,6 +198,8 @@ impl Wiring {
         for (group, spec) in self.groups.iter().enumerate() {
             if let Role::Source { lane, .. } = spec.role {
                 self.nodes[self.lanes[lane].node].inlets.push(Inlet::Group { group, lane });
+                let diverted = spec.diverted.map(|lane| Inlet::Group { group: self.groups.len() + group, lane });
+                self.nodes[self.lanes[lane].node].inlets.extend(diverted);
             }
         }
     }

@@ -1,0 +1,100 @@
+//! Choosing the model for a plan, and making the chains of importance sampling or crude simulation over it.
+
+use std::sync::Arc;
+
+use super::Plan;
+use crate::estimator::{Chain, Counter, Losses, PairedCycles, Streaks, TiltedTrials, Tilting};
+use crate::model::clos::Clos;
+use crate::model::continuous::Continuous;
+use crate::model::slotted::{CellByCell, Detailed, Multiplexer, Slotted};
+use crate::model::{Model, Refined, Restarting};
+use crate::scenario::{Engine, Quantity, Shortest, Time};
+use crate::tuning::tilted_balance;
+
+/// A run's chains, and the model's grain of time.
+pub type Chains = (Vec<Box<dyn Chain>>, f64);
+
+impl Plan {
+    pub fn chains(&self, count: usize) -> Chains {
+        let (resolved, sampling) = (&self.resolved, &self.sampling());
+        let streaks = |cells| Streaks::new(cells, self.capacity());
+        match (resolved.engine(), &self.scenario.measure.quantity) {
+            (Engine::Continuous, &Quantity::ConsecutiveLoss { cells }) => {
+                self.chains_over(Continuous::new(resolved, sampling), streaks(cells), count)
+            }
+            (Engine::Slotted, &Quantity::ConsecutiveLoss { cells }) => {
+                self.chains_over(CellByCell(Slotted::new(resolved, sampling)), streaks(cells), count)
+            }
+            (Engine::Continuous, &Quantity::Overflow { level }) => {
+                let model = Arc::new(Restarting::new(Continuous::new(resolved, sampling), resolved, level));
+                let chain = |index| Box::new(TiltedTrials::new(Arc::clone(&model), self.stream(index))) as _;
+                ((0..count).map(chain).collect(), 1.0)
+            }
+            (Engine::Continuous, _) => self.loss_chains(Continuous::new(resolved, sampling), count),
+            (Engine::Detailed, _) => self.loss_chains(Detailed::new(resolved, sampling), count),
+            (Engine::Clos(fabric), _) => self.loss_chains(Clos::new(resolved, fabric, sampling), count),
+            (Engine::Slotted, _) => {
+                let general = Slotted::new(resolved, sampling);
+                match Multiplexer::replacing(&general).filter(|_| !self.is_refined()) {
+                    Some(multiplexer) => self.chains_over(multiplexer, Losses, count),
+                    None => self.loss_chains(general, count),
+                }
+            }
+        }
+    }
+
+    fn is_refined(&self) -> bool {
+        self.is_indirect() || (self.bias.is_some() && self.scenario.method.refinements.redefine_cycles())
+    }
+
+    pub fn is_indirect(&self) -> bool {
+        self.scenario.method.refinements.indirect && self.bias.is_none() && !self.splits
+    }
+
+    /// t₀. The rule takes a share of the time to fill the buffer under the tilt and to empty it without.
+    pub fn shortest_cycle(&self) -> f64 {
+        let (Some(bias), plain) = (&self.bias, self.no_bias()) else { return 0.0 };
+        match self.scenario.method.refinements.shortest {
+            Shortest::None => 0.0,
+            Shortest::Time { time } => time,
+            Shortest::Rule { share } => {
+                let prescribed = self.theta_star().map(|star| crate::model::Bias::Exponential(self.tilt_at(star)));
+                let crossing = |(load, rate): (f64, f64)| self.capacity() as f64 / (load - rate).abs();
+                let ways = [prescribed.as_ref().unwrap_or(bias), &plain];
+                (share * ways.map(|bias| crossing(tilted_balance(&self.resolved, bias))).iter().sum::<f64>()).min(1e9)
+            }
+        }
+    }
+
+    fn loss_chains(&self, model: impl Model, count: usize) -> Chains {
+        if !self.is_refined() {
+            return self.chains_over(model, Losses, count);
+        }
+        let (load, rate) = tilted_balance(&self.resolved, &self.no_bias());
+        let refined = Refined {
+            model,
+            start_level: if self.bias.is_some() { self.scenario.method.refinements.start_level } else { 0 },
+            shortest: self.shortest_cycle(),
+            speed: (self.scenario.time == Time::Slotted).then(|| self.resolved.largest_move()),
+            rates: self.is_indirect().then_some([load, rate]),
+        };
+        self.chains_over(refined, Losses, count)
+    }
+
+    fn chains_over(&self, model: impl Model, counter: impl Counter, count: usize) -> Chains {
+        let method = &self.scenario.method;
+        let tilting = self.bias.as_ref().map(|_| Tilting {
+            capacity: self.capacity(),
+            decay: self.decay(),
+            switch: method.switch,
+            recovery: method.recovery,
+            selective: method.selective,
+            common_numbers: method.refinements.common_numbers,
+            probe_spacing: self.probe_spacing().filter(|_| !self.is_refined()),
+        });
+        let model = Arc::new(model);
+        let chain =
+            |index| Box::new(PairedCycles::new(Arc::clone(&model), counter, tilting.clone(), self.stream(index))) as _;
+        ((0..count).map(chain).collect(), model.grain())
+    }
+}

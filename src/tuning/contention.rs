@@ -1,0 +1,39 @@
+//! θ* for an input of the Clos switch, whose service slows when the other inputs are busy.
+//!
+//! With q(λ) the chance of passing when the others send at rate λ, and I their rate function, θ* solves
+//! Λ(θ) + max over λ of [ln(1 − q(λ) + q(λ)e^(−θ)) − (N − 1) I(λ)] = 0. The best λ gives the others' tilt.
+
+use super::Prescription;
+use super::effective_bandwidth::first_theta;
+use crate::model::{CountingLaw, Tilt, counted_law};
+use crate::scenario::{Fabric, MAX_THETA, Resolved};
+
+/// The others' tilts that are tried: from this, growing by the ratio.
+const WEAKEST: f64 = 1e-6;
+const RATIO: f64 = 1.06;
+const TRIED: i32 = 260;
+
+pub fn prescribe(resolved: &Resolved, fabric: Fabric) -> Prescription {
+    let (own, ports) = (counted_law(resolved, resolved.target), resolved.network.sources.len());
+    let rival = Box::<dyn CountingLaw>::from(&resolved.network.sources[resolved.target].arrivals);
+    let option = |tilt: f64| {
+        let load = rival.tilted_rate(tilt);
+        (tilt, fabric.passing_chance(load), (ports - 1) as f64 * (tilt * load - rival.cumulant(tilt)))
+    };
+    let options: Vec<_> =
+        [0.0].into_iter().chain((0..TRIED).map(|step| WEAKEST * RATIO.powi(step))).map(option).collect();
+    let best = |theta: f64| {
+        let gains = options.iter().map(|&(tilt, chance, cost)| (tilt, (chance * (-theta).exp_m1()).ln_1p() - cost));
+        gains.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+    };
+    let exceeds = |theta: f64| own.cumulant(theta) + best(theta).1 > 0.0;
+    if own.tilted_rate(0.0) >= options[0].1 {
+        return Prescription::Overloaded;
+    } else if !exceeds(MAX_THETA) {
+        return Prescription::Unsaturable;
+    }
+    let theta = first_theta(exceeds);
+    let mut sources = vec![best(theta).0.min(theta); ports];
+    sources[resolved.target] = theta;
+    Prescription::Tilt(Tilt { sources, server: resolved.target, service: theta })
+}
