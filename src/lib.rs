@@ -24,5 +24,8 @@ mod tuning;
 
 #[doc(hidden)]
 pub use cli::main;
+#[cfg(feature = "timing")]
+#[doc(hidden)]
+pub use gui::timing;
 pub use run::{Estimate, Report, RunError, StoppedBy, Verdict, run, solve};
 pub use scenario::{Scenario, ScenarioError};

@@ -253,6 +253,12 @@ fn another_seed(seed: u64) -> u64 {
 
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut Ui, _frame: &mut eframe::Frame) {
+        self.show(ui);
+    }
+}
+
+impl App {
+    pub(super) fn show(&mut self, ui: &mut Ui) {
         let context = ui.ctx().clone();
         self.follow_document(&context);
         let seconds = context.input(|input| input.stable_dt).min(0.25);

@@ -20,6 +20,8 @@ mod status;
 mod studies;
 mod theme;
 mod thresholds;
+#[cfg(feature = "timing")]
+pub mod timing;
 mod toolbar;
 mod verdict;
 

@@ -5,6 +5,7 @@ pub(crate) mod continuous;
 mod lanes;
 mod law;
 mod line;
+mod markov;
 mod matching;
 mod on_off;
 mod refined;
@@ -18,6 +19,7 @@ mod tally;
 mod testing;
 
 pub(crate) use law::{Bias, CountingLaw, Sampling, Tilt, counted_law, counted_share};
+pub(crate) use markov::Markov;
 pub(crate) use matching::matching_multipliers;
 pub(crate) use on_off::tilted_arrivals;
 pub(crate) use refined::Refined;

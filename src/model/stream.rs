@@ -56,10 +56,15 @@ impl Stream {
         self.generator.random()
     }
 
+    #[inline(always)]
+    pub fn bits(&mut self) -> u32 {
+        self.generator.random()
+    }
+
     /// Below a small bound. The bias, of bound / 2³², is far under any error that a run reaches.
     #[inline]
     pub fn below(&mut self, bound: u32) -> u32 {
-        ((u64::from(self.generator.random::<u32>()) * u64::from(bound)) >> 32) as u32
+        ((u64::from(self.bits()) * u64::from(bound)) >> 32) as u32
     }
 
     pub fn sample<T>(&mut self, law: impl Distribution<T>) -> T {

@@ -7,7 +7,7 @@ use crate::estimator::{Chain, Counter, Losses, PairedCycles, Streaks, TiltedTria
 use crate::model::clos::Clos;
 use crate::model::continuous::Continuous;
 use crate::model::slotted::{CellByCell, Detailed, Multiplexer, Slotted};
-use crate::model::{Model, Refined, Restarting};
+use crate::model::{Markov, Model, Refined, Restarting};
 use crate::scenario::{Engine, Quantity, Shortest, Time};
 use crate::tuning::tilted_balance;
 
@@ -30,7 +30,12 @@ impl Plan {
                 let chain = |index| Box::new(TiltedTrials::new(Arc::clone(&model), self.stream(index))) as _;
                 ((0..count).map(chain).collect(), 1.0)
             }
-            (Engine::Continuous, _) => self.loss_chains(Continuous::new(resolved, sampling), count),
+            (Engine::Continuous, _) => {
+                match Markov::new(resolved).filter(|_| self.bias.is_none() && !self.is_refined()) {
+                    Some(markov) => self.chains_over(markov, Losses, count),
+                    None => self.loss_chains(Continuous::new(resolved, sampling), count),
+                }
+            }
             (Engine::Detailed, _) => self.loss_chains(Detailed::new(resolved, sampling), count),
             (Engine::Clos(fabric), _) => self.loss_chains(Clos::new(resolved, fabric, sampling), count),
             (Engine::Slotted, _) => {

@@ -10,7 +10,7 @@ use crate::estimator::splitting::{Counted, Cuts, Delays, FixedEffort, Levels, Qu
 use crate::model::clos::Clos;
 use crate::model::continuous::Continuous;
 use crate::model::slotted::{Detailed, Slotted, Tagged};
-use crate::model::{Model, Restarting, Watchable};
+use crate::model::{Markov, Model, Restarting, Watchable};
 use crate::scenario::{Engine, Quantity};
 use crate::tuning::{self, Exploration, Explorer};
 
@@ -79,6 +79,12 @@ impl Plan {
         let (resolved, quantity) = (&self.resolved, &self.scenario.measure.quantity);
         if !self.splitter_applies() {
             return None;
+        }
+        if let Some(markov) = Markov::new(resolved) {
+            return Some(match *quantity {
+                Quantity::Overflow { level } => self.of_queues(Restarting::new(markov, resolved, level)),
+                _ => self.of_queues(markov),
+            });
         }
         let sampling = self.sampling();
         let tagged = || Tagged::new(resolved, &sampling, &self.scenario.method.splitting);

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 /// A cell, as its source, how many nodes of the route it has left behind, and the slot in which it was sent.
 type Cell = (usize, usize, u64);
 
+#[derive(Clone)]
 pub struct PlainNode {
     pub capacity: usize,
     pub arrival_first: bool,
@@ -13,6 +14,7 @@ pub struct PlainNode {
     pub losses: u64,
 }
 
+#[derive(Clone)]
 pub struct PlainNetwork {
     pub nodes: Vec<PlainNode>,
     pub routes: Vec<Vec<usize>>,

@@ -1,0 +1,14 @@
+//! What the window costs: the time to build a frame, the wait after an edit, and the price of recording.
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    for name in ["switch-level-4", "tandem-delay", "multiplexer"] {
+        let scenario = rarelab::Scenario::load(name, &["run.precision=0"])?;
+        let mut frames = rarelab::timing::frames(&scenario, 600);
+        frames.sort_by(f64::total_cmp);
+        println!("{name}");
+        println!("  frame: median {:.1} ms, 99th percentile {:.1} ms", 1e3 * frames[300], 1e3 * frames[594]);
+        println!("  first points after an edit: {:.0} ms", 1e3 * rarelab::timing::first_points(&scenario));
+        println!("  recording: {:+.1}%", 100.0 * rarelab::timing::recording(&scenario)?);
+    }
+    Ok(())
+}

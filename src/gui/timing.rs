@@ -1,0 +1,79 @@
+//! Measurements of the window for `benches/window.rs`, with no display.
+
+use std::time::{Duration, Instant};
+
+use cpu_time::ThreadTime;
+use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
+
+use super::app::App;
+use super::document::Document;
+use crate::run::{Experiment, Plan, RunError, thread_pool};
+use crate::scenario::Scenario;
+
+const FRAME: Duration = Duration::from_millis(16);
+
+fn open(scenario: &Scenario) -> (Context, App) {
+    let context = Context::default();
+    let app = App::new(&context, Document::untitled(scenario.clone()), None, None);
+    (context, app)
+}
+
+/// Builds and tessellates a frame, waits for the next, and returns the CPU seconds.
+fn frame((context, app): &mut (Context, App)) -> f64 {
+    let input =
+        RawInput { screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(1920.0, 1080.0))), ..RawInput::default() };
+    let start = ThreadTime::now();
+    let mut output = context.run_ui(input, |ui| app.show(ui));
+    output.textures_delta.clear();
+    context.tessellate(output.shapes, output.pixels_per_point);
+    let spent = start.elapsed();
+    std::thread::sleep(FRAME.saturating_sub(spent));
+    spent.as_secs_f64()
+}
+
+/// The CPU seconds of each of so many frames, while the scenario runs.
+pub fn frames(scenario: &Scenario, count: usize) -> Vec<f64> {
+    let mut window = open(scenario);
+    (0..count).map(|_| frame(&mut window)).collect()
+}
+
+/// The median seconds from a new seed to the first frame with anything of the new run: a cycle, or a threshold.
+pub fn first_points(scenario: &Scenario) -> f64 {
+    let mut window = open(scenario);
+    let mut waits = [1, 2, 3, 4, 5].map(|step| {
+        (0..20).for_each(|_| _ = frame(&mut window));
+        let (start, seed) = (Instant::now(), scenario.run.seed + step);
+        window.1.document.draft.run.seed = seed;
+        while !window.1.runner.snapshot.as_ref().is_some_and(|own| {
+            own.report.seed == seed && !(own.cycles.is_empty() && own.splitting.levels.thresholds.is_empty())
+        }) {
+            frame(&mut window);
+        }
+        start.elapsed().as_secs_f64()
+    });
+    waits.sort_by(f64::total_cmp);
+    waits[2]
+}
+
+/// The extra share of CPU time when cycles are recorded in every round, which is more than the window asks for.
+///
+/// # Errors
+///
+/// Fails if the thread cannot be started.
+pub fn recording(scenario: &Scenario) -> Result<f64, RunError> {
+    let Ok(plan) = Plan::new(scenario) else { return Ok(f64::NAN) };
+    Ok(thread_pool(std::num::NonZeroUsize::new(1))?.install(|| {
+        // The two take turns on the same numbers, so that a change of pace in the machine hits both.
+        let mut runs = [0, 12].map(|cycles| (Experiment::new(plan.clone().into(), Default::default()), cycles, 0.0));
+        while runs[0].2 < 4.0 {
+            for (experiment, cycles, seconds) in &mut runs {
+                let start = ThreadTime::now();
+                experiment.record_cycles(*cycles);
+                experiment.run_round();
+                experiment.take_recorded();
+                *seconds += start.elapsed().as_secs_f64();
+            }
+        }
+        runs[1].2 / runs[0].2 - 1.0
+    }))
+}
