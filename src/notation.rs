@@ -1,5 +1,7 @@
 //! Very large and very small numbers as text. They come as log₁₀, so none is out of range.
 
+const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+
 /// The digits and the power of ten, as in `("7.29", -10)`.
 fn split(log10: f64, digits: usize) -> (String, i64) {
     let exponent = log10.floor();
@@ -34,9 +36,15 @@ pub fn typeset_briefly(log10: f64, digits: usize) -> String {
 
 /// `10⁻¹⁰`.
 fn power_of_ten(exponent: i64) -> String {
-    const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
     let raise = |sign: char| sign.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
     "10".chars().chain(exponent.to_string().chars().map(raise)).collect()
+}
+
+/// From `7.29 × 10⁻¹⁰` to `7.29e-10`.
+pub fn untypeset(text: &str) -> String {
+    let lower =
+        |sign: char| RAISED.iter().zip('0'..).find(|(raised, _)| **raised == sign).map_or(sign, |(_, digit)| digit);
+    text.replace(" × 10", "e").replace('⁻', "-").chars().map(lower).collect()
 }
 
 /// A time in the unit that suits it, as in `3.2 years`.

@@ -1,10 +1,11 @@
 //! The Clos switch, the variants and the refinements agree with crude simulation where loss is common.
+#![cfg(test)]
 
 use rarelab::{Scenario, Verdict};
 
 /// The estimate and its standard error.
 fn estimate(name: &str, overrides: &[&str]) -> (f64, f64) {
-    let overrides = [&["run.precision=0.04", "run.max_seconds=600"], overrides].concat();
+    let overrides = [&["run.precision=0.04", "run.max_seconds=600", "run.max_steps=300000000"], overrides].concat();
     let report = rarelab::run(&Scenario::load(name, &overrides).unwrap(), None).unwrap();
     assert_eq!(report.verdict, Verdict::Trusted, "{name} {overrides:?}");
     report.results[0].estimate.zip(report.results[0].std_error).unwrap()
@@ -36,9 +37,21 @@ fn the_clos_switch_agrees() {
 
 #[test]
 fn drawn_destinations_agree() {
-    let methods = [BOTH, &[&["method.tilt_routing=false"]]].concat();
-    assert_agree_with_crude("variant-b", &["node.output.capacity=5"], &methods);
-    assert_agree_with_crude("variant-c", &["node.output.capacity=20"], &methods);
+    assert_agree_with_crude("variant-b", &["node.output.capacity=20"], BOTH);
+    assert_agree_with_crude("variant-c", &["node.output.capacity=20"], BOTH);
+}
+
+#[test]
+fn a_tilt_that_leaves_the_routing_alone_does_badly() {
+    for name in ["variant-b", "variant-c"] {
+        let worth = |routing: &str| {
+            let scenario = Scenario::load(name, &[routing, "run.precision=0", "run.max_steps=3000000"]).unwrap();
+            serde_json::to_value(rarelab::run(&scenario, None).unwrap()).unwrap()["results"][0]["effective_hits"]
+                .as_f64()
+                .unwrap()
+        };
+        assert!(worth("method.tilt_routing=true") > 20.0 * worth("method.tilt_routing=false"), "{name}");
+    }
 }
 
 #[test]

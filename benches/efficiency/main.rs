@@ -3,7 +3,6 @@
 mod plain_splitting;
 mod plain_tilting;
 #[path = "../../tests/oracle/slot_by_slot.rs"]
-#[expect(dead_code, reason = "the tests use more of it")]
 mod slot_by_slot;
 
 use std::error::Error;

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod lesson;
 mod out;
 mod progress;
 mod study;
@@ -10,7 +11,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::run::{Plan, Report, RunError, run_for_figures, run_with_progress};
 use crate::scenario::{Scenario, ScenarioError, ScenarioFile, built_in};
@@ -41,6 +42,10 @@ enum Command {
     Study(study::StudyJob),
     /// Rerun the papers' tables and figures, beside their printed values
     Reproduce(study::ReproduceJob),
+    /// Open a lesson in the window, or check it
+    Lesson(lesson::LessonJob),
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
@@ -102,6 +107,8 @@ pub fn main() -> ExitCode {
         Some(Command::Sweep(job)) => study::sweep(job),
         Some(Command::Study(job)) => study::study(job),
         Some(Command::Reproduce(job)) => study::reproduce(job),
+        Some(Command::Lesson(job)) => lesson::lesson(job),
+        Some(Command::Completions { shell }) => completions(*shell),
         None => open_window(arguments.file.as_deref(), &arguments.options),
     };
     match outcome {
@@ -179,6 +186,12 @@ fn check(job: &Job) -> Result<(), Failure> {
     }
     plan.notice().iter().for_each(|notice| tell(&format!("warning: {notice}")));
     Ok(())
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "rarelab", &mut script);
+    Ok(io::stdout().write_all(&script)?)
 }
 
 fn open_window(path: Option<&Path>, options: &Options) -> Result<(), Failure> {

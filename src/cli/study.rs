@@ -98,10 +98,10 @@ impl From<Stop> for Failure {
 }
 
 /// Conducts a study on the threads asked for, under a progress bar.
-pub fn in_lab(
+pub fn in_lab<T: Send>(
     threads: Option<NonZeroUsize>,
-    conduct: impl FnOnce(&Lab<'_>, &progress::Bar) -> Result<Findings, Stop> + Send,
-) -> Result<Findings, Failure> {
+    conduct: impl FnOnce(&Lab<'_>, &progress::Bar) -> Result<T, Stop> + Send,
+) -> Result<T, Failure> {
     let bar = progress::Bar::new();
     let show = |findings: Findings| bar.fill(findings.done);
     Ok(thread_pool(threads)?.install(|| conduct(&Lab::new(Default::default(), &show), &bar))?)

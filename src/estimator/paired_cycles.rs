@@ -159,7 +159,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
             let Path { state, counter } = &mut self.path;
             let was_in_cycle = self.model.in_cycle(state);
             let limit = if self.to_probe < self.to_horizon { self.to_probe } else { self.to_horizon };
-            let mut flow = self.model.coast(state, limit, &mut self.stream);
+            let mut flow = self.model.stride(state, limit, &mut self.stream);
             if flow.duration < limit {
                 flow = flow + self.model.fire(state, &mut self.stream);
             }

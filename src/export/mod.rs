@@ -100,6 +100,12 @@ impl Sheet {
     }
 }
 
+/// The program's icon: its side in pixels, and its RGBA.
+pub fn icon() -> Option<(u32, Vec<u8>)> {
+    render::at_own_size(include_str!("../../assets/icon.svg"))
+        .map(|pixmap| (pixmap.width(), pixmap.take_demultiplied()))
+}
+
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
     crate::atomic_file::write(path, bytes).map_err(|error| format!("cannot write {}: {error}", path.display()))
 }

@@ -28,6 +28,14 @@ pub fn pixels(svg: &str, options: &Options) -> Result<Pixmap, String> {
     Ok(pixmap)
 }
 
+/// On a clear background.
+pub fn at_own_size(svg: &str) -> Option<Pixmap> {
+    let tree = parse(svg).ok()?;
+    let mut pixmap = Pixmap::new(tree.size().width() as u32, tree.size().height() as u32)?;
+    resvg::render(&tree, Transform::identity(), &mut pixmap.as_mut());
+    Some(pixmap)
+}
+
 /// It records its resolution, so that it is placed in a document at the size that was chosen.
 pub fn png(svg: &str, options: &Options) -> Result<Vec<u8>, String> {
     let (pixmap, mut bytes) = (pixels(svg, options)?, Vec::new());

@@ -10,17 +10,21 @@ use egui_commonmark::CommonMarkCache;
 use super::companions::Companions;
 use super::document::Document;
 use super::editor::{Edit, Editor};
-use super::files::{Exporter, Files};
+use super::files::{Exporter, FileAction, Files};
 use super::inspector::{Inspector, Typing};
 use super::plots::View;
 use super::preferences::Preferences;
 use super::replay::Replay;
 use super::runner::Runner;
 use super::studies::Studies;
-use super::{Action, menus, theme};
+use super::teaching::Teaching;
+use super::{Action, help, menus, theme};
 use crate::export::Bundle;
 use crate::figure::{self, Playhead, Sheet};
 use crate::run::{Command, Portraits, Status};
+
+/// A presentation is zoomed until the screen is so many points high.
+const PRESENTED_HEIGHT: f32 = 560.0;
 
 pub struct App {
     pub(super) document: Document,
@@ -31,6 +35,14 @@ pub struct App {
     pub(super) view: View,
     /// The name of a figure that fills the window.
     pub(super) enlarged: Option<String>,
+    /// The name of a figure that a lesson shows alone, with the panels still around it.
+    pub(super) featured: Option<String>,
+    pub(super) teaching: Option<Teaching>,
+    /// Where the lesson goes once its scenario has replaced the document, which the user may yet refuse.
+    next_step: Option<Teaching>,
+    pub(super) is_presenting: bool,
+    help: Option<help::Page>,
+    pub(super) lessons: Vec<(&'static str, String)>,
     pub(super) inspector: Inspector,
     pub(super) typing: Typing,
     pub(super) editor: Editor,
@@ -56,6 +68,7 @@ impl App {
     ) -> Self {
         theme::install(context);
         let preferences = storage.as_deref().map(Preferences::load).unwrap_or_default();
+        preferences.layout.apply(context);
         let mut files = Files::new(storage.as_deref());
         files.used = document.file.path.clone();
         Self {
@@ -66,6 +79,12 @@ impl App {
             studies: Studies::default(),
             view: View::default(),
             enlarged: None,
+            featured: None,
+            teaching: None,
+            next_step: None,
+            is_presenting: false,
+            help: None,
+            lessons: crate::lesson::titles(),
             inspector: Inspector::default(),
             typing: Typing::default(),
             editor: Editor::default(),
@@ -117,13 +136,18 @@ impl App {
                     .for_each(|sheet| context.copy_text(sheet.table().to_csv(decimal_comma)));
                 self.files.messages.news = Some("Copied the data".into());
             }
-            Action::Enlarge(name) => self.enlarged = self.enlarged.is_none().then_some(name),
+            Action::Enlarge(_) if self.featured.is_some() => self.featured = None,
+            Action::Enlarge(name) => self.enlarged = (self.enlarged.as_ref() != Some(&name)).then_some(name),
             Action::Control(command) => self.control(command),
             Action::Reset => {
                 self.runner.restart(Command::Pause);
                 self.replay.rewind();
             }
-            Action::Show(view) => (self.view, self.enlarged) = (view, None),
+            Action::Show(view) => (self.view, self.enlarged, self.featured) = (view, None, None),
+            Action::Teach(place) => self.teach(context, place),
+            Action::Present => self.present(context),
+            Action::ToggleInspector => self.preferences.layout.shows_inspector ^= true,
+            Action::Help(page) => self.help = Some(page),
             Action::NewSeed => draft.run.seed = another_seed(draft.run.seed),
             Action::Pin => self
                 .runner
@@ -176,7 +200,38 @@ impl App {
         }
     }
 
+    pub(super) fn awaits_prediction(&self) -> bool {
+        self.teaching.as_ref().is_some_and(|teaching| !teaching.is_revealed)
+    }
+
+    fn teach(&mut self, context: &egui::Context, place: Option<Teaching>) {
+        if let Some(place) = place.as_ref().filter(|place| !place.is_revealed) {
+            let scenario = place.lesson.scenarios[place.page].clone();
+            self.next_step = Some(place.clone());
+            return self.files.handle(context, FileAction::New(scenario.into()), &mut self.document);
+        }
+        if self.awaits_prediction() {
+            self.runner.restart(Command::Run);
+        }
+        self.featured.take_if(|_| place.is_none());
+        self.teaching = place;
+    }
+
+    fn present(&mut self, context: &egui::Context) {
+        self.is_presenting ^= true;
+        context.send_viewport_cmd(ViewportCommand::Fullscreen(self.is_presenting));
+        if !self.is_presenting {
+            return self.preferences.layout.apply(context);
+        }
+        let screen = context.input(|input| input.viewport().monitor_size).unwrap_or(context.content_rect().size());
+        context.set_zoom_factor((context.zoom_factor() * screen.y / PRESENTED_HEIGHT).clamp(1.0, 5.0));
+    }
+
     fn control(&mut self, command: Command) {
+        if let Some(teaching) = self.teaching.as_mut().filter(|teaching| !teaching.is_revealed) {
+            teaching.is_revealed = true;
+            return self.runner.restart(if command == Command::Step { command } else { Command::Run });
+        }
         self.runner.send(command);
         match (command, &self.runner.snapshot) {
             (Command::Run, _) => self.replay.tour(),
@@ -186,19 +241,30 @@ impl App {
     }
 
     fn follow_document(&mut self, context: &egui::Context) {
+        if let Some(lesson) = self.files.lesson.take() {
+            self.teach(context, Some(Teaching::new(lesson)));
+        }
         if let Some(document) = self.files.opened.take() {
+            self.teaching = self.next_step.take().filter(|place| place.lesson.scenarios[place.page] == document.draft);
+            let step = self.teaching.as_ref().and_then(Teaching::step);
+            self.featured = step.and_then(|step| step.figure.clone());
             self.view = match (document.draft.resolve(), self.view) {
                 (Err(_), _) => View::Network,
                 (Ok(_), View::Network) => View::Live,
                 (Ok(_), view) => view,
             };
+            self.view = step.map_or(self.view, |step| step.view);
             (self.document, self.inspector, self.typing, self.editor) =
                 (document, Inspector::default(), Typing::default(), Editor::default());
             (self.companions, self.studies, self.enlarged) = (Companions::default(), Studies::default(), None);
+            // The tree's other form has a name of its own in files.
+            self.inspector.shows_potential = self.featured.take_if(|name| name == "potential").is_some();
+            self.featured = self.featured.take().or(self.inspector.shows_potential.then(|| "tree".into()));
             self.runner.clear();
             self.replay.rewind();
             self.files.keep_safe(&self.document);
         }
+        self.runner.is_held = self.awaits_prediction();
         if self.runner.follow(&self.document.draft) {
             self.replay.forget_cycles();
             self.replay.tour();
@@ -206,7 +272,8 @@ impl App {
         if let Some(snapshot) = &self.runner.snapshot {
             self.companions.follow(context, &snapshot.asked, self.view == View::StaticAndDynamic);
         }
-        let study = if let View::Study(kind) = self.view { Some(kind) } else { None };
+        let study =
+            if let (View::Study(kind), false) = (self.view, self.awaits_prediction()) { Some(kind) } else { None };
         self.studies.follow(context, study, &self.runner, self.inspector.result);
         let edited = if self.document.has_unsaved_edits() { " (edited)" } else { "" };
         let title = format!("{}{edited} - rarelab", self.document.stem());
@@ -231,6 +298,7 @@ impl App {
     }
 
     fn store_preferences(&mut self, context: &egui::Context) {
+        self.preferences.layout.note(context, self.is_presenting);
         self.files.used.take().inspect(|path| self.preferences.note_recent(path));
         if let Some((folder, stored)) = &mut self.stored
             && *stored != self.preferences
@@ -266,12 +334,19 @@ impl App {
             context.request_repaint();
         }
         let is_settled = self.runner.snapshot.as_ref().is_none_or(|snapshot| !snapshot.is_mid_round);
-        let mut actions: Vec<Action> =
-            menus::shortcuts(&context).into_iter().chain(self.deferred.take_if(|_| is_settled)).collect();
+        let mut actions: Vec<Action> = menus::shortcuts(&context, self.view)
+            .into_iter()
+            .chain(self.teaching.as_ref().and_then(|teaching| teaching.keys(&context)))
+            .chain(self.deferred.take_if(|_| is_settled))
+            .collect();
         self.panels(ui, &mut actions);
-        self.enlarged.take_if(|_| {
-            super::keys_are_free(&context) && context.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape))
-        });
+        if (self.enlarged.is_some() || self.is_presenting)
+            && super::keys_are_free(&context)
+            && context.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape))
+        {
+            actions.extend(self.enlarged.take().is_none().then_some(Action::Present));
+        }
+        help::show(&context, &mut self.help);
         self.exporter.show(&context, &self.document, &mut self.preferences.export, &mut self.files.messages);
         self.files.show(&context, &mut self.document);
         if self.remember(&context) {

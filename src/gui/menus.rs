@@ -5,6 +5,7 @@ use eframe::egui::{self, Button, Key, KeyboardShortcut, Modifiers, Ui};
 use super::Action;
 use super::app::App;
 use super::files::FileAction;
+use super::help::Page;
 use super::plots::View;
 use crate::scenario::{Scenario, ScenarioFile, Topology, built_in};
 
@@ -41,14 +42,31 @@ fn history_entries() -> [Entry; 2] {
     [("Undo", command(Key::Z), Action::Undo), ("Redo", shifted(Key::Z), Action::Redo)]
 }
 
+fn view_entries() -> [Entry; 2] {
+    let present = KeyboardShortcut::new(Modifiers::NONE, Key::F5);
+    [("Present", present, Action::Present), ("Hide or show the inspector", command(Key::I), Action::ToggleInspector)]
+}
+
+fn help_entry() -> Entry {
+    ("Shortcuts", KeyboardShortcut::new(Modifiers::NONE, Key::F1), Action::Help(Page::Shortcuts))
+}
+
 /// Call it before any field sees the keys.
-pub fn shortcuts(context: &egui::Context) -> Option<Action> {
+pub fn shortcuts(context: &egui::Context, shown: View) -> Option<Action> {
     if context.memory(|memory| memory.top_modal_layer().is_some()) {
         return None;
+    }
+    let place = View::ALL.iter().position(|(view, ..)| *view == shown).unwrap_or(0);
+    for (key, step) in [(Key::CloseBracket, 1), (Key::OpenBracket, View::ALL.len() - 1)] {
+        if super::keys_are_free(context) && context.input_mut(|input| input.consume_key(Modifiers::NONE, key)) {
+            return Some(Action::Show(View::ALL[(place + step) % View::ALL.len()].0));
+        }
     }
     // A shortcut also matches with Shift held, so those that need it, which are listed later, go first.
     let entries = [("Redo", command(Key::Y), Action::Redo)].into_iter().chain(file_entries()).chain(history_entries());
     entries
+        .chain(view_entries())
+        .chain([help_entry()])
         .rev()
         .find(|(_, shortcut, _)| context.input_mut(|input| input.consume_shortcut(shortcut)))
         .map(|(.., action)| action)
@@ -78,7 +96,17 @@ impl App {
                 actions.extend(clicked.map(|(name, _)| Action::File(FileAction::OpenBuiltIn(name))));
             });
         });
+        ui.menu_button("Lessons", |ui| {
+            let clicked = self.lessons.iter().filter(|(_, title)| ui.button(title).clicked());
+            actions.extend(clicked.map(|(name, _)| Action::File(FileAction::OpenLesson(Some(name)))));
+            ui.separator();
+            actions.extend(ui.button("Open a lesson…").clicked().then_some(Action::File(FileAction::OpenLesson(None))));
+        });
         ui.menu_button("View", |ui| self.view_menu(ui, actions));
+        ui.menu_button("Help", |ui| {
+            actions.extend(entry(ui, help_entry(), true));
+            actions.extend(ui.button("Glossary").clicked().then_some(Action::Help(Page::Glossary)));
+        });
     }
 
     fn file_menu(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
@@ -108,11 +136,7 @@ impl App {
     }
 
     fn view_menu(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
-        for (view, label, help) in View::ALL {
-            if ui.radio(view == self.view, label).on_hover_text(help).clicked() {
-                actions.push(Action::Show(view));
-            }
-        }
+        actions.extend(view_entries().into_iter().filter_map(|own| entry(ui, own, true)));
         ui.separator();
         for (theme, label) in [(egui::Theme::Light, "Light"), (egui::Theme::Dark, "Dark")] {
             if ui.radio(ui.ctx().theme() == theme, label).clicked() {

@@ -6,6 +6,7 @@ mod companions;
 mod document;
 mod editor;
 mod files;
+mod help;
 mod history;
 mod inspector;
 mod menus;
@@ -18,6 +19,7 @@ mod replay;
 mod runner;
 mod status;
 mod studies;
+mod teaching;
 mod theme;
 mod thresholds;
 #[cfg(feature = "timing")]
@@ -27,8 +29,11 @@ mod verdict;
 
 use std::num::NonZeroUsize;
 
-use eframe::egui::{Context, Response, ViewportBuilder};
+use eframe::egui::{Context, IconData, Response, ViewportBuilder};
 
+use self::document::Document;
+use self::preferences::Preferences;
+use crate::lesson::Lesson;
 use crate::run::Command;
 use crate::scenario::{MethodKind, Scenario, ScenarioFile};
 
@@ -47,6 +52,11 @@ enum Action {
     Control(Command),
     Reset,
     Show(plots::View),
+    /// Go to a place in a lesson, or end it.
+    Teach(Option<teaching::Teaching>),
+    Present,
+    ToggleInspector,
+    Help(help::Page),
     NewSeed,
     Pin,
     Unpin,
@@ -58,21 +68,39 @@ enum Action {
 
 /// Opens the window, and returns when it is closed.
 pub(crate) fn open(file: ScenarioFile, scenario: Scenario, threads: Option<NonZeroUsize>) -> Result<(), String> {
+    launch(Document::new(file, scenario), None, threads)
+}
+
+/// The same, at the start of a lesson.
+pub(crate) fn teach(lesson: Lesson, threads: Option<NonZeroUsize>) -> Result<(), String> {
+    let first = Action::Teach(Some(teaching::Teaching::new(lesson)));
+    launch(Document::untitled(Scenario::blank()), Some(first), threads)
+}
+
+fn launch(document: Document, first: Option<Action>, threads: Option<NonZeroUsize>) -> Result<(), String> {
     if lacks_display() {
         return Err("there is no display to open the window on (neither DISPLAY nor WAYLAND_DISPLAY is set)".into());
     }
+    let icon = crate::export::icon().map(|(side, rgba)| IconData { rgba, width: side, height: side });
+    let storage = preferences::folder();
     let viewport = ViewportBuilder::default()
         .with_app_id("rarelab")
-        .with_inner_size([1440.0, 860.0])
+        .with_icon(icon.unwrap_or_default())
+        .with_inner_size(
+            storage
+                .as_deref()
+                .map(Preferences::load)
+                .unwrap_or_default()
+                .layout
+                .window
+                .map(|side| side.clamp(600.0, 8000.0)),
+        )
         .with_min_inner_size([960.0, 600.0]);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
     let create = |creation: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>, _> {
-        Ok(Box::new(app::App::new(
-            &creation.egui_ctx,
-            document::Document::new(file, scenario),
-            threads,
-            preferences::folder(),
-        )))
+        let mut app = app::App::new(&creation.egui_ctx, document, threads, storage);
+        first.into_iter().for_each(|action| app.carry_out(&creation.egui_ctx, action));
+        Ok(Box::new(app))
     };
     // The windowing library panics when a system library is missing.
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| eframe::run_native("rarelab", options, Box::new(create))))

@@ -1,6 +1,6 @@
 //! Lays out the window.
 
-use eframe::egui::{self, CentralPanel, Panel, ScrollArea, Ui, vec2};
+use eframe::egui::{self, CentralPanel, CursorIcon, Panel, ScrollArea, Ui, vec2};
 use egui_commonmark::CommonMarkViewer;
 
 use super::app::App;
@@ -20,16 +20,7 @@ impl App {
         Panel::bottom("status")
             .show(ui, |ui| status::show(ui, runner.snapshot.as_ref(), result, runner.problem.as_ref(), news));
         if self.enlarged.is_none() {
-            Panel::left("inspector").resizable(false).exact_size(292.0).show(ui, |ui| {
-                let draft = &mut self.document.draft;
-                let mut form = Form::new(&mut self.typing, runner.problem.as_ref(), draft.time);
-                ScrollArea::vertical().show(ui, |ui| {
-                    self.inspector.show(ui, &mut form, draft, runner, &mut self.editor, &mut self.companions)
-                });
-            });
-        }
-        if self.enlarged.is_none() {
-            Panel::top("views").show(ui, |ui| toolbar::tabs(ui, self.view, !self.runner.pins.is_empty(), actions));
+            self.side_panels(ui, actions);
         }
         match (self.enlarged.as_deref(), self.view) {
             (Some("network"), _) => {
@@ -47,6 +38,7 @@ impl App {
                 });
                 return drop(CentralPanel::default().show(ui, |ui| self.network(ui, true, actions)));
             }
+            (None, _) if self.awaits_prediction() => self.overview(ui, actions),
             (None, View::Verdict) => {
                 Panel::top("verdict").show(ui, |ui| {
                     self.runner.snapshot.iter().for_each(|snapshot| verdict::show(ui, snapshot, result))
@@ -63,37 +55,92 @@ impl App {
                     return drop(CentralPanel::default().show(ui, |ui| plot::explain(ui, blank, actions)));
                 }
             }
-            (None, _) => {
-                Panel::top("network").resizable(true).default_size(0.32 * ui.available_height()).min_size(120.0).show(
-                    ui,
-                    |ui| {
-                        if !(self.document.draft.title.is_empty() && self.document.draft.notes.is_empty()) {
-                            let notes = Panel::right("notes").resizable(true).default_size(0.23 * ui.available_width());
-                            notes.show(ui, |ui| self.notes(ui));
-                        }
-                        self.network(ui, false, actions);
-                    },
-                );
-            }
+            (None, _) => self.overview(ui, actions),
         }
         CentralPanel::default().show(ui, |ui| self.plots(ui, actions));
     }
 
+    fn side_panels(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        if let Some(teaching) = &self.teaching {
+            let width = (0.24 * ui.available_width()).clamp(270.0, 420.0);
+            Panel::right("lesson")
+                .resizable(false)
+                .exact_size(width)
+                .show(ui, |ui| teaching.show(ui, &mut self.markdown, actions));
+        }
+        if self.is_presenting {
+            return;
+        }
+        if self.preferences.layout.shows_inspector {
+            Panel::left("inspector").resizable(false).exact_size(292.0).show(ui, |ui| {
+                let (draft, runner) = (&mut self.document.draft, &self.runner);
+                let mut form = Form::new(&mut self.typing, runner.problem.as_ref(), draft.time);
+                ScrollArea::vertical().show(ui, |ui| {
+                    self.inspector.show(ui, &mut form, draft, runner, &mut self.editor, &mut self.companions)
+                });
+            });
+        }
+        Panel::top("views").show(ui, |ui| toolbar::tabs(ui, self.view, !self.runner.pins.is_empty(), actions));
+    }
+
+    /// The diagram, with the notes beside it.
+    fn overview(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        let (layout, draft) = (self.preferences.layout, &self.document.draft);
+        let has_notes =
+            !(self.teaching.is_some() || self.is_presenting || draft.title.is_empty() && draft.notes.is_empty());
+        let panel = if self.is_presenting {
+            Panel::top("presented network").resizable(false).exact_size(0.25 * ui.available_height())
+        } else {
+            Panel::top("network")
+                .resizable(true)
+                .default_size(layout.diagram_height.unwrap_or(0.32 * ui.available_height()))
+                .size_range(120.0..=0.7 * ui.available_height().max(200.0))
+        };
+        let shown = panel.show(ui, |ui| {
+            let notes = Panel::right("notes")
+                .resizable(true)
+                .default_size(layout.notes_width.unwrap_or(0.25 * ui.available_width()));
+            let width = has_notes.then(|| {
+                notes.max_size(0.6 * ui.available_width()).show(ui, |ui| self.notes(ui)).response.rect.width()
+            });
+            self.network(ui, false, actions);
+            width
+        });
+        let is_resizing =
+            matches!(ui.output(|output| output.cursor_icon), CursorIcon::ResizeVertical | CursorIcon::ResizeHorizontal);
+        if is_resizing && ui.ctx().dragged_id().is_some() && !self.is_presenting {
+            let layout = &mut self.preferences.layout;
+            (layout.diagram_height, layout.notes_width) =
+                (Some(shown.response.rect.height()), shown.inner.or(layout.notes_width));
+        }
+    }
+
     fn toolbar(&mut self, ui: &mut Ui, result: usize, actions: &mut Vec<Action>) {
         ui.set_height(28.0);
-        ui.allocate_ui(vec2(205.0, 20.0), |ui| egui::MenuBar::new().ui(ui, |ui| self.menus(ui, actions)));
+        if self.is_presenting {
+            actions
+                .extend(ui.button("Leave").on_hover_text("Stop presenting (F5)").clicked().then_some(Action::Present));
+        } else {
+            ui.allocate_ui(vec2(305.0, 20.0), |ui| egui::MenuBar::new().ui(ui, |ui| self.menus(ui, actions)));
+        }
         ui.separator();
         let (snapshot, draft) = (self.runner.snapshot.as_ref(), &mut self.document.draft);
         let has_begun = snapshot.is_some_and(|snapshot| snapshot.report.steps > 0);
-        toolbar::controls(ui, self.runner.status(), has_begun, &mut self.replay, actions);
-        ui.separator();
-        toolbar::seed(
-            ui,
-            &mut Form::new(&mut self.typing, self.runner.problem.as_ref(), draft.time),
-            &mut draft.run,
-            actions,
-        );
-        snapshot.inspect(|snapshot| toolbar::headline(ui, snapshot, result));
+        toolbar::controls(ui, self.runner.status(), has_begun, &self.replay, actions);
+        // The headline comes first in a narrow window.
+        if ui.available_width() > 690.0 && !self.is_presenting {
+            toolbar::replay_speed(ui, &mut self.replay);
+        }
+        if ui.available_width() > 480.0 && !self.is_presenting {
+            ui.separator();
+            toolbar::seed(
+                ui,
+                &mut Form::new(&mut self.typing, self.runner.problem.as_ref(), draft.time),
+                &mut draft.run,
+                actions,
+            );
+        }
+        snapshot.filter(|_| !self.runner.is_held).inspect(|snapshot| toolbar::headline(ui, snapshot, result));
     }
 
     fn notes(&mut self, ui: &mut Ui) {

@@ -13,10 +13,20 @@ use crate::figure::{Axis, Blank, Figure, Remedy, Series, Shape};
 use crate::run::Command;
 use crate::scenario::MethodKind;
 
+/// Lines and marks are this much thicker in a presentation.
+const BOLD: f32 = 1.4;
+/// In points. Faint lines are many, and need less detail.
+const FAINT_COLUMN: f64 = 8.0;
 const DASHES: LineStyle = LineStyle::Dashed { length: 7.0 };
 
 /// Shows a figure under its title and legend.
-pub fn show(ui: &mut Ui, figure: &Figure, axis_width: f32, actions: &mut Vec<Action>) -> Option<PlotResponse<()>> {
+pub fn show(
+    ui: &mut Ui,
+    figure: &Figure,
+    axis_width: f32,
+    is_bold: bool,
+    actions: &mut Vec<Action>,
+) -> Option<PlotResponse<()>> {
     let shown = figure.legend();
     let words = shown.iter().map(|series| 26.0 + text_width(&series.name, 11.5)).sum::<f32>();
     let fits_beside_title = words + text_width(&figure.title, 15.0) + 50.0 < ui.available_width();
@@ -35,7 +45,7 @@ pub fn show(ui: &mut Ui, figure: &Figure, axis_width: f32, actions: &mut Vec<Act
             if !fits_beside_title {
                 legend(ui, &shown);
             }
-            return Some(canvas(ui, figure, axis_width));
+            return Some(canvas(ui, figure, axis_width, if is_bold { BOLD } else { 1.0 }));
         }
     }
     None
@@ -99,7 +109,7 @@ fn legend(ui: &mut Ui, shown: &[&Series]) {
     });
 }
 
-fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32) -> PlotResponse<()> {
+fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotResponse<()> {
     let (x, y) = (figure.x.clone(), figure.y.clone());
     let size = ui.available_size();
     let grid = |axis: &Axis, ticks: Vec<f64>| {
@@ -148,13 +158,15 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32) -> PlotResponse<()> {
                 [x.range[0], y.range[0]],
                 [x.range[1], y.range[1]],
             ));
-            figure.series.iter().zip(&colours).for_each(|(series, &colour)| draw(plot, figure, series, colour, size.x));
+            figure.series.iter().zip(&colours).for_each(|(series, &colour)| {
+                draw(plot, figure, series, Stroke::new(weight * series.thickness(), colour), size.x)
+            });
         })
 }
 
-fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32, pixels: f32) {
+fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, pixels: f32) {
     let ([left, right], [bottom, top]) = (figure.x.range, figure.y.range);
-    let (name, thickness) = (&*series.name, series.thickness());
+    let (name, Stroke { width: thickness, color: colour }) = (&*series.name, pen);
     let block =
         |x, width, base, height| Bar::new(x, height).base_offset(base).width(width).fill(colour).stroke(Stroke::NONE);
     match &series.shape {
@@ -162,7 +174,8 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32
             plot.points(Points::new(name, points.clone()).color(colour).radius(2.5))
         }
         Shape::Line(points) => {
-            let points = thinned(points, (right - left) / f64::from(pixels));
+            let points =
+                thinned(points, if series.faint { FAINT_COLUMN } else { 1.5 } * (right - left) / f64::from(pixels));
             plot.line(
                 Line::new(name, points).color(colour).width(thickness).allow_band(false).allow_hover(!series.faint),
             );
@@ -237,17 +250,20 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32
     }
 }
 
-/// Keeps the ends and the extremes of each pixel column, which draws the same and much faster.
+/// Keeps the ends, and the extremes of each narrow column, which looks the same and much faster.
 fn thinned(points: &[[f64; 2]], pixel: f64) -> Vec<[f64; 2]> {
-    let mut kept = Vec::new();
+    if points.len() < 100 {
+        return points.into();
+    }
+    let mut kept = Vec::from_iter(points.first().copied());
     for column in points.chunk_by(|a, b| (a[0] / pixel) as i64 == (b[0] / pixel) as i64) {
         let by_height = |a: &usize, b: &usize| column[*a][1].total_cmp(&column[*b][1]);
         let (lowest, highest) = ((0..column.len()).min_by(by_height), (0..column.len()).max_by(by_height));
-        let mut indices = vec![0, lowest.unwrap_or(0), highest.unwrap_or(0), column.len() - 1];
+        let mut indices = [lowest.unwrap_or(0), highest.unwrap_or(0)];
         indices.sort_unstable();
-        indices.dedup();
-        kept.extend(indices.into_iter().map(|index| column[index]));
+        kept.extend(indices.map(|index| column[index]));
     }
+    kept.extend(points.last());
     kept.dedup();
     kept
 }

@@ -1,22 +1,13 @@
 //! The plots of each view, and where they go.
 
-use eframe::egui::{Rect, Ui, UiBuilder, vec2};
+use eframe::egui::{Key, Modifiers, Rect, Ui, UiBuilder, vec2};
 
 use super::app::App;
 use super::{Action, plot, thresholds};
 use crate::figure::{self, Figure, Playhead};
+pub(crate) use crate::lesson::View;
 use crate::run::Snapshot;
 use crate::study::Kind;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum View {
-    #[default]
-    Live,
-    Network,
-    Verdict,
-    StaticAndDynamic,
-    Study(Kind),
-}
 
 impl View {
     /// With its tab's label and help.
@@ -94,8 +85,10 @@ impl App {
     }
 
     pub(super) fn plots(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
-        let Some(snapshot) = &self.runner.snapshot else {
-            let text = if self.runner.problem.is_some() {
+        let Some(snapshot) = self.runner.snapshot.as_ref().filter(|_| !self.awaits_prediction()) else {
+            let text = if self.awaits_prediction() {
+                "Predict first. Then reveal, and it runs."
+            } else if self.runner.problem.is_some() {
                 "It runs as soon as a route reaches the target."
             } else {
                 "Starting…"
@@ -103,7 +96,12 @@ impl App {
             return drop(ui.centered_and_justified(|ui| ui.label(text)));
         };
         let mut figures = self.figures(snapshot, self.replay.playhead(snapshot));
-        if let Some(index) = figures.iter().position(|(figure, _)| self.enlarged.as_ref() == Some(&figure.name)) {
+        let is_pressed =
+            |key| super::keys_are_free(ui.ctx()) && ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
+        let keyed = figures.iter().zip([Key::Num1, Key::Num2, Key::Num3, Key::Num4]).find(|(_, key)| is_pressed(*key));
+        actions.extend(keyed.map(|((figure, _), _)| Action::Enlarge(figure.name.clone())));
+        let alone = self.enlarged.as_ref().or(self.featured.as_ref());
+        if let Some(index) = figures.iter().position(|(figure, _)| alone == Some(&figure.name)) {
             figures = vec![(figures.swap_remove(index).0, WHOLE)];
         }
         for (figure, place) in &figures {
@@ -115,7 +113,9 @@ impl App {
             } else {
                 40.0
             };
-            let Some(canvas) = plot::show(&mut part(ui, &figure.name, *place), figure, axis_width, actions) else {
+            let Some(canvas) =
+                plot::show(&mut part(ui, &figure.name, *place), figure, axis_width, self.is_presenting, actions)
+            else {
                 continue;
             };
             if let (View::Study(_), true, Some(pointer)) =

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use eframe::egui::{Context, Theme};
 use serde::{Deserialize, Serialize};
 
 use crate::export::Options;
@@ -14,6 +15,48 @@ const FILE: &str = "preferences.json";
 pub struct Preferences {
     pub recent: Vec<PathBuf>,
     pub export: Options,
+    pub layout: Layout,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Layout {
+    pub is_dark: bool,
+    pub zoom: f32,
+    pub window: [f32; 2],
+    pub shows_inspector: bool,
+    /// In points, once the user has dragged them.
+    pub diagram_height: Option<f32>,
+    pub notes_width: Option<f32>,
+}
+
+impl Default for Layout {
+    fn default() -> Self {
+        Self {
+            is_dark: false,
+            zoom: 1.0,
+            window: [1440.0, 860.0],
+            shows_inspector: true,
+            diagram_height: None,
+            notes_width: None,
+        }
+    }
+}
+
+impl Layout {
+    pub fn apply(&self, context: &Context) {
+        context.set_theme(if self.is_dark { Theme::Dark } else { Theme::Light });
+        context.set_zoom_factor(self.zoom.clamp(0.5, 3.0));
+    }
+
+    /// The size and zoom of a presentation are not the user's own.
+    pub fn note(&mut self, context: &Context, is_presenting: bool) {
+        self.is_dark = context.theme() == Theme::Dark;
+        if !is_presenting && context.input(|input| input.viewport().fullscreen != Some(true)) {
+            self.zoom = context.zoom_factor();
+            self.window = (context.content_rect().size() * self.zoom).round().into();
+        }
+    }
 }
 
 /// Where preferences and unsaved edits are kept.

@@ -27,6 +27,8 @@ pub struct Runner {
     /// The latest valid plan, and how its run is to start if it has not yet.
     pub plan: Option<Arc<Plan>>,
     pending: Option<Command>,
+    /// Whether a new run waits at its start, as it does while a class predicts.
+    pub is_held: bool,
     session: Option<Session>,
     started: Instant,
     has_reported: bool,
@@ -46,6 +48,7 @@ impl Runner {
             problem: None,
             plan: None,
             pending: None,
+            is_held: false,
             session: None,
             started: Instant::now(),
             has_reported: false,
@@ -76,7 +79,7 @@ impl Runner {
             self.context.request_repaint_after(PATIENCE);
             return false;
         }
-        self.start(plan, first);
+        self.start(plan, if self.is_held { Command::Pause } else { first });
         true
     }
 

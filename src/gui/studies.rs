@@ -36,8 +36,8 @@ struct Job {
 impl Default for Studies {
     fn default() -> Self {
         Self {
-            settings: Settings { paper: Some(Paper::Lecuyer1996), ..Settings::default() },
-            seconds: 1.0,
+            settings: Settings::for_watching(),
+            seconds: study::WATCHED_SECONDS,
             typed: Default::default(),
             entered: Default::default(),
             figure: 0,

@@ -7,7 +7,7 @@ use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
 
 use super::app::App;
 use super::document::Document;
-use crate::run::{Experiment, Plan, RunError, thread_pool};
+use crate::run::{Command, Experiment, Plan, RunError, Worker, thread_pool};
 use crate::scenario::Scenario;
 
 const FRAME: Duration = Duration::from_millis(16);
@@ -55,7 +55,7 @@ pub fn first_points(scenario: &Scenario) -> f64 {
     waits[2]
 }
 
-/// The extra share of CPU time when cycles are recorded in every round, which is more than the window asks for.
+/// The extra share of CPU time for recording cycles and taking a snapshot after every round.
 ///
 /// # Errors
 ///
@@ -64,16 +64,20 @@ pub fn recording(scenario: &Scenario) -> Result<f64, RunError> {
     let Ok(plan) = Plan::new(scenario) else { return Ok(f64::NAN) };
     Ok(thread_pool(std::num::NonZeroUsize::new(1))?.install(|| {
         // The two take turns on the same numbers, so that a change of pace in the machine hits both.
-        let mut runs = [0, 12].map(|cycles| (Experiment::new(plan.clone().into(), Default::default()), cycles, 0.0));
-        while runs[0].2 < 4.0 {
-            for (experiment, cycles, seconds) in &mut runs {
-                let start = ThreadTime::now();
-                experiment.record_cycles(*cycles);
-                experiment.run_round();
-                experiment.take_recorded();
-                *seconds += start.elapsed().as_secs_f64();
-            }
+        let mut blind = Experiment::new(plan.clone().into(), Default::default());
+        let (mut watched, mut seconds) = (Worker::new(plan.into(), Default::default(), Command::Run), [0.0; 2]);
+        watched.stop_crude();
+        while seconds[0] < 4.0 {
+            let start = ThreadTime::now();
+            blind.run_round();
+            let between = ThreadTime::now();
+            watched.work();
+            watched.snapshot();
+            seconds = [
+                seconds[0] + between.duration_since(start).as_secs_f64(),
+                seconds[1] + between.elapsed().as_secs_f64(),
+            ];
         }
-        runs[1].2 / runs[0].2 - 1.0
+        seconds[1] / seconds[0] - 1.0
     }))
 }

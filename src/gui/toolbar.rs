@@ -10,7 +10,7 @@ use crate::notation;
 use crate::run::{Command, Snapshot, Status};
 use crate::scenario::{Described, KeyPath, RunSettings};
 
-pub fn controls(ui: &mut Ui, status: Status, has_begun: bool, replay: &mut Replay, actions: &mut Vec<Action>) {
+pub fn controls(ui: &mut Ui, status: Status, has_begun: bool, replay: &Replay, actions: &mut Vec<Action>) {
     let (label, command, help) = match status {
         Status::Running => ("Pause", Command::Pause, "Hold the run and the replay (space)"),
         Status::Finished if replay.is_touring() => ("Pause", Command::Pause, "Hold the replay (space)"),
@@ -30,9 +30,11 @@ pub fn controls(ui: &mut Ui, status: Status, has_begun: bool, replay: &mut Repla
             actions.push(action);
         }
     }
+}
+
+pub fn replay_speed(ui: &mut Ui, replay: &mut Replay) {
     ui.spacing_mut().slider_width = 70.0;
-    let label =
-        ui.label("Replay speed").on_hover_text("How fast recorded cycles play. The estimate always runs flat out.");
+    let label = ui.label("Replay").on_hover_text("How fast recorded cycles play. The estimate always runs flat out.");
     ui.add(egui::Slider::new(&mut replay.speed, 0.1..=10.0).logarithmic(true).suffix("×").max_decimals(1))
         .labelled_by(label.id);
 }

@@ -11,6 +11,7 @@ const MOST_NODES: usize = 7;
 const OUTSIDE: usize = MOST_NODES;
 /// A jump is drawn with 32 bits, which must resolve the least likely one to a part in a million.
 const LEAST_CHANCE: f64 = 2.5e-4;
+const LONGEST_WALK: u32 = 64;
 
 pub struct Markov {
     /// The sources, merged by their first node, and then the servers.
@@ -114,6 +115,24 @@ impl Model for Markov {
         let duration = if state.stay < limit { state.stay } else { limit };
         state.stay -= duration;
         Flow { duration, ..Flow::default() }
+    }
+
+    /// A lone queue is a plain random walk until it nears either end.
+    #[inline(always)]
+    fn stride(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
+        let [_, busy] = &self.rows[..] else { return self.coast(state, limit, stream) };
+        // A whole walk must fit, so that rounding cannot carry it past the limit.
+        if state.stay + f64::from(LONGEST_WALK + 1) * busy.mean_stay >= limit {
+            return self.coast(state, limit, stream);
+        }
+        let (first, mut cells, mut jumps) = (state.cells[TARGET], state.cells[TARGET], 0);
+        while jumps < LONGEST_WALK && 1 < cells && cells < self.capacities[TARGET] {
+            cells = cells + 2 * u32::from(u64::from(stream.bits()) < busy.up_to[0]) - 1;
+            jumps += 1;
+        }
+        let duration = std::mem::take(&mut state.stay) + f64::from(jumps) * busy.mean_stay;
+        state.cells[TARGET] = cells;
+        Flow { duration, steps: jumps.into(), arrivals: ((jumps + cells - first) / 2).into(), losses: 0.0 }
     }
 
     /// Which jump comes is a coin toss, so nothing here branches on it.

@@ -87,6 +87,12 @@ pub(crate) trait Model: Send + Sync + 'static {
     /// No cycle starts or ends, and a tilted path loses no cell.
     fn coast(&self, state: &mut Self::State, limit: f64, stream: &mut Stream) -> Flow;
 
+    /// As `coast`, for a plain path that nobody watches: it may also pass events that lose no cell.
+    #[inline(always)]
+    fn stride(&self, state: &mut Self::State, limit: f64, stream: &mut Stream) -> Flow {
+        self.coast(state, limit, stream)
+    }
+
     /// Carries out the event that a coast stopped short of.
     fn fire(&self, state: &mut Self::State, stream: &mut Stream) -> Flow;
 

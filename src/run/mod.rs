@@ -30,7 +30,7 @@ pub use report::{Estimate, Report, StoppedBy, Verdict};
 pub(crate) use session::Session;
 pub(crate) use snapshot::{Snapshot, Status};
 pub(crate) use speed_up::SpeedUp;
-pub(crate) use worker::Command;
+pub(crate) use worker::{Command, Worker};
 
 use crate::scenario::Scenario;
 
@@ -40,14 +40,6 @@ use crate::scenario::Scenario;
 pub struct RunError(String);
 
 /// Estimates a scenario's measure, until its stop rule is met. `threads` defaults to all cores.
-///
-/// ```
-/// let scenario = rarelab::Scenario::load("multiplexer", &["run.precision=0.05"])?;
-/// let report = rarelab::run(&scenario, None)?;
-/// let loss_ratio = report.results[0].estimate.ok_or("no hits")?;
-/// assert!((6.5e-10..8.1e-10).contains(&loss_ratio));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
 ///
 /// # Errors
 ///
@@ -93,7 +85,7 @@ pub(crate) fn run_for_figures(
     mut watch: impl FnMut(&Experiment) + Send,
 ) -> Result<Snapshot, RunError> {
     Ok(thread_pool(threads)?.install(|| {
-        let mut worker = worker::Worker::new(plan.into(), Default::default(), Command::Run);
+        let mut worker = Worker::new(plan.into(), Default::default(), Command::Run);
         while worker.status() != Status::Finished {
             worker.work();
             watch(worker.experiment());

@@ -82,7 +82,11 @@ impl Worker {
                 }
                 Err(TryRecvError::Empty) => {}
             }
+            let had_cycles = self.has_cycles();
             self.work();
+            if self.has_cycles() && !had_cycles && self.doing == Command::Run {
+                publish(self.snapshot());
+            }
         }
         publish(self.snapshot());
     }

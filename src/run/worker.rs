@@ -9,6 +9,8 @@ use crate::estimator::CyclePair;
 
 const RECORDED_CYCLES: usize = 12;
 const RECORDED_TREES: usize = 3;
+/// In moves.
+const HEAD_START: u64 = 500_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
@@ -72,11 +74,12 @@ impl Worker {
     pub fn obey(&mut self, command: Command) {
         self.doing = command;
         if command == Command::Run {
-            self.main.experiment.record_cycles(RECORDED_CYCLES - self.cycles.len());
+            self.main.experiment.record_cycles(self.wanted().saturating_sub(self.cycles.len()));
         }
     }
 
     pub fn work(&mut self) {
+        let had_cycles = self.has_cycles();
         match self.doing {
             Command::Pause => return,
             Command::Settle if !self.is_mid_round => return self.doing = Command::Pause,
@@ -109,8 +112,34 @@ impl Worker {
             && self.crude.is_some()
             && !self.cycles.iter().any(|cycle| cycle.has_loss())
         {
-            self.main.experiment.record_cycles(RECORDED_CYCLES);
+            self.main.experiment.record_cycles(self.wanted());
         }
+        // The first cycles go on screen before the crude run gets any time.
+        if had_cycles || self.status() != Status::Running || self.main.experiment.counted_moves() > HEAD_START {
+            self.let_crude_catch_up();
+        }
+    }
+
+    /// Recording a tree costs more, and fewer are shown.
+    fn wanted(&self) -> usize {
+        if self.main.experiment.plan.splits { RECORDED_TREES } else { RECORDED_CYCLES }
+    }
+
+    pub fn has_cycles(&self) -> bool {
+        !self.cycles.is_empty()
+    }
+
+    /// It then records as usual, but runs nothing to compare with.
+    #[cfg(feature = "timing")]
+    pub fn stop_crude(&mut self) {
+        self.crude.iter_mut().for_each(|crude| {
+            crude
+                .experiment
+                .run_round_within(&crate::estimator::Halt { cancelled: Arc::new(true.into()), deadline: None })
+        });
+    }
+
+    fn let_crude_catch_up(&mut self) {
         let steps = self.main.experiment.steps();
         while let Some(crude) = &mut self.crude
             && self.main.experiment.effort().steps > 0

@@ -93,7 +93,7 @@ impl ScenarioFile {
     }
 
     /// The number and text of the line that holds a byte offset.
-    fn line_at(&self, offset: usize) -> (usize, &str) {
+    pub fn line_at(&self, offset: usize) -> (usize, &str) {
         let breaks = self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
         (breaks + 1, self.text.lines().nth(breaks).unwrap_or(""))
     }

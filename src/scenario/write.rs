@@ -71,7 +71,7 @@ fn measure(measure: &Measure) -> Table {
             table.extend((!start.is_empty()).then(|| ("start", InlineTable::from_iter(cells))));
         }
     }
-    table.extend((!measure.class.is_empty()).then(|| ("class", &measure.class)));
+    table.extend((!measure.class.is_empty()).then_some(("class", &measure.class)));
     table
 }
 
@@ -108,7 +108,7 @@ fn sources(network: &Network) -> ArrayOfTables {
         table["arrivals"] = law(&source.arrivals);
         table["route"] = value(Array::from_iter(&source.route));
         table.extend(source.destination.draw().map(|_| ("destination", law(&source.destination))));
-        table.extend((!source.class.is_empty()).then(|| ("class", &source.class)));
+        table.extend((!source.class.is_empty()).then_some(("class", &source.class)));
         add_extras(&mut table, &source.multipliers, source.spot);
         table
     });

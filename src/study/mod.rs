@@ -37,6 +37,7 @@ pub(crate) enum Kind {
 }
 
 pub(crate) const SECONDS: RangeInclusive<f64> = 0.01..=1e6;
+pub(crate) const WATCHED_SECONDS: f64 = 1.0;
 pub(crate) const RUNS: RangeInclusive<u64> = 1..=10_000;
 pub(crate) const GOALS: RangeInclusive<f64> = 1e-300..=0.01;
 
@@ -77,6 +78,11 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Short enough for a class to wait for.
+    pub fn for_watching() -> Self {
+        Self { seconds: Some(WATCHED_SECONDS), paper: Some(Paper::Lecuyer1996), ..Self::default() }
+    }
+
     fn result_of(&self, scenario: &Scenario) -> usize {
         self.result.unwrap_or(usize::MAX).min(scenario.measure.quantity.results().len() - 1)
     }

@@ -13,6 +13,7 @@ use self::dialog::{Answer, FileDialog, Request};
 pub use self::exporting::Exporter;
 use self::recovery::{Keeper, Orphan, Slot};
 use super::document::Document;
+use crate::lesson::Lesson;
 use crate::scenario::{Scenario, ScenarioFile};
 
 /// What the user can ask of the file.
@@ -22,6 +23,8 @@ pub enum FileAction {
     Open,
     OpenPath(PathBuf),
     OpenBuiltIn(&'static str),
+    /// Asks for a lesson's file, or takes a built-in one.
+    OpenLesson(Option<&'static str>),
     Save,
     SaveAs,
     Quit,
@@ -36,6 +39,8 @@ pub struct Files {
     pub messages: Messages,
     /// A document that is to replace the present one.
     pub opened: Option<Document>,
+    /// A lesson that is to begin.
+    pub lesson: Option<Lesson>,
     /// A file that has just been opened or saved.
     pub used: Option<PathBuf>,
 }
@@ -50,6 +55,7 @@ pub struct Messages {
 
 enum Purpose {
     Open,
+    Lesson,
     /// With what the save was making way for.
     Save(Option<FileAction>),
 }
@@ -98,7 +104,7 @@ impl Files {
 
     pub fn handle(&mut self, context: &egui::Context, action: FileAction, document: &mut Document) {
         let would_lose = match action {
-            FileAction::Save | FileAction::SaveAs => false,
+            FileAction::Save | FileAction::SaveAs | FileAction::OpenLesson(_) => false,
             FileAction::Quit => document.has_unsaved_edits(),
             _ => document.has_unsaved_work(),
         };
@@ -117,6 +123,8 @@ impl Files {
             FileAction::OpenBuiltIn(name) => {
                 ScenarioFile::built_in(name).into_iter().for_each(|file| self.open(Ok(file)))
             }
+            FileAction::OpenLesson(None) => self.ask_for_path(context, Purpose::Lesson, document),
+            FileAction::OpenLesson(Some(name)) => self.open_lesson(name.as_ref()),
             FileAction::Save => self.save(context, document, None),
             FileAction::SaveAs => self.ask_for_path(context, Purpose::Save(None), document),
             FileAction::Quit => {
@@ -130,10 +138,18 @@ impl Files {
     fn ask_for_path(&mut self, context: &egui::Context, purpose: Purpose, document: &Document) {
         let (title, new_name) = match purpose {
             Purpose::Open => ("Open a scenario", None),
+            Purpose::Lesson => ("Open a lesson", None),
             Purpose::Save(_) => ("Save the scenario", Some(format!("{}.toml", document.stem()))),
         };
         let request = Request { title, extension: "toml", folder: folder_of(document.path()), new_name };
         self.dialog.get_or_insert_with(|| (FileDialog::ask(context, request), purpose));
+    }
+
+    fn open_lesson(&mut self, path: &Path) {
+        match Lesson::open(path) {
+            Ok(lesson) => self.lesson = Some(lesson),
+            Err(error) => self.messages.error = Some(format!("Cannot open the lesson. {error}")),
+        }
     }
 
     fn open(&mut self, file: Result<ScenarioFile, crate::ScenarioError>) {
@@ -184,6 +200,7 @@ impl Files {
             (Answer::Waiting, purpose) => self.dialog = Some((dialog, purpose)),
             (Answer::Cancelled, _) => {}
             (Answer::Chosen(path), Purpose::Open) => self.open(ScenarioFile::open(&path)),
+            (Answer::Chosen(path), Purpose::Lesson) => self.open_lesson(&path),
             (Answer::Chosen(path), Purpose::Save(then)) => self.write(context, document, &path, then),
         }
     }

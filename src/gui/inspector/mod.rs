@@ -63,7 +63,7 @@ impl Inspector {
         }
         section(ui, "Measure", |ui| {
             measure::measure(ui, form, draft, plan, editor, self);
-            plan.inspect(|plan| {
+            plan.filter(|_| !runner.is_held).inspect(|plan| {
                 measure::exact(ui, companions, self.result_among(plan.scenario.measure.quantity.results().len()))
             });
         });
@@ -101,8 +101,12 @@ impl Inspector {
                     draft.measure.class.clear();
                 }
             }
-            ui.add(TextEdit::singleline(&mut draft.title).hint_text("Title").desired_width(f32::INFINITY));
-            ui.add(TextEdit::multiline(&mut draft.notes).hint_text("Notes, in Markdown").desired_width(f32::INFINITY));
+            for (field, name) in [
+                (TextEdit::singleline(&mut draft.title), "Title"),
+                (TextEdit::multiline(&mut draft.notes), "Notes, in Markdown"),
+            ] {
+                super::name_for_screen_readers(&ui.add(field.hint_text(name).desired_width(f32::INFINITY)), name);
+            }
         });
     }
 }

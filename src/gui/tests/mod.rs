@@ -5,6 +5,7 @@ mod files;
 mod running;
 mod splitting;
 mod studies;
+mod teaching;
 
 use std::path::Path;
 use std::time::Duration;

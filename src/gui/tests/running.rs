@@ -145,7 +145,6 @@ fn the_comparison_shows_that_only_dynamic_tilting_has_both_losses_and_cycles() {
         portraits.panels.iter().map(|(panel, _)| (panel.trace.last().losses > 0.0, panel.cycles_ended)).collect();
     assert!(matches!(outcomes[..], [(false, 100..), (false, 5..), (true, ..20), (true, 2..)]), "{outcomes:?}");
     assert!(portraits.panels[2].0.trace.last().queue > 50);
-    window.click("View");
-    window.0.get_by_label("Static against dynamic").click();
+    window.click("Static");
     window.wait_to_show("Severe static tilt, load 1.3");
 }

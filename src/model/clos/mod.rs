@@ -108,7 +108,7 @@ impl Model for Clos {
     }
 
     fn in_cycle(&self, state: &State) -> bool {
-        state.inputs[self.target].is_on || state.inputs[self.target].length() > 0
+        self.queue(state) > 0 || (self.counts[1] && state.inputs[self.target].is_on)
     }
 
     /// A cell at another input will get in the way, and so counts for as much as that input is tilted.

@@ -1,0 +1,67 @@
+use egui_kittest::kittest::NodeT;
+
+use super::*;
+use crate::lesson::{self, View};
+
+#[test]
+fn the_keys_move_through_a_lesson_and_nothing_runs_before_the_class_has_predicted() {
+    let mut window = Window::open("mm1k", &[]);
+    window.click("Lessons");
+    window.click(&lesson::titles()[0].1);
+    let held = window.wait_for(|snapshot| snapshot.status == Status::Paused);
+    assert!(held.report.steps == 0 && !window.shows("Exact value") && !window.shows("Answer"));
+    window.0.key_press(Key::ArrowRight);
+    assert!(estimate(&window.finish()) > 1e-3 && window.shows("Answer"));
+    window.0.key_press(Key::PageDown);
+    window.wait_to_show("2 of ");
+    window.0.key_press(Key::PageUp);
+    window.wait_to_show("1 of ");
+}
+
+#[test]
+fn presenting_hides_the_inspector_and_the_layout_is_remembered() {
+    let storage = tempfile::tempdir().unwrap();
+    let mut window = Window::with_storage("mm1k", &[], Some(storage.path()));
+    for is_shown in [false, true] {
+        window.0.key_press(Key::F5);
+        window.0.run_steps(4);
+        assert_eq!(window.shows("Stop rule"), is_shown);
+    }
+    window.click("View");
+    window.0.get_by_label("Dark").click();
+    window.0.run_steps(4);
+    drop(window);
+    let mut reopened = Window::with_storage("mm1k", &[], Some(storage.path()));
+    assert_eq!(reopened.0.ctx.theme(), eframe::egui::Theme::Dark);
+    reopened.0.key_press(Key::F1);
+    reopened.wait_to_show("Present, or stop presenting");
+}
+
+#[test]
+fn every_control_has_a_name_and_can_take_the_keyboard() {
+    for name in ["mixed-sources", "variant-d", "clos-16", "tandem-delay", "switch-level-3"] {
+        let mut window = Window::open(name, &["run.max_steps=200000"]);
+        window.finish();
+        for (view, ..) in View::ALL {
+            window.0.state_mut().view = view;
+            window.0.run_steps(2);
+            let kinds = [
+                Widget::Button,
+                Widget::TextInput,
+                Widget::MultilineTextInput,
+                Widget::ComboBox,
+                Widget::Slider,
+                Widget::CheckBox,
+            ];
+            for control in kinds.into_iter().flat_map(|kind| window.0.query_all_by_role(kind)) {
+                let node = control.accesskit_node();
+                let takes_focus =
+                    node.data().supports_action(eframe::egui::accesskit::Action::Focus) || node.is_disabled();
+                assert!(
+                    node.label().is_some_and(|label| !label.is_empty()) && takes_focus,
+                    "{name}, {view:?}: {control:?}"
+                );
+            }
+        }
+    }
+}
