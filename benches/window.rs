@@ -10,5 +10,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         println!("  first points after an edit: {:.0} ms", 1e3 * rarelab::timing::first_points(&scenario));
         println!("  recording: {:+.1}%", 100.0 * rarelab::timing::recording(&scenario)?);
     }
+    let large = rarelab::Scenario::load(
+        "switch-50-sources",
+        &["template.inputs_per_group=999", "template.arrivals.load=0.001"],
+    )?;
+    let mut frames = rarelab::timing::editing(&large, 200);
+    frames.sort_by(f64::total_cmp);
+    println!("moving one of 1,000 nodes: median {:.1} ms for a frame", 1e3 * frames[100]);
     Ok(())
 }

@@ -8,23 +8,11 @@ use crate::scenario::Time;
 
 pub fn time_axis(label: &str, plan: &Plan, span: f64) -> Axis {
     let unit = if plan.scenario.time == Time::Slotted { "slots" } else { "time units" };
-    Axis {
-        names: Vec::new(),
-        label: format!("{label} ({unit})"),
-        column: "time",
-        scale: Scale::Linear,
-        range: [-0.015 * span, 1.015 * span],
-    }
+    Axis::between(&format!("{label} ({unit})"), "time", Scale::Linear, [-0.015 * span, 1.015 * span])
 }
 
 pub fn queue_axis(capacity: f64) -> Axis {
-    Axis {
-        names: Vec::new(),
-        label: "Queue (cells)".into(),
-        column: "cells",
-        scale: Scale::Linear,
-        range: [-0.04 * capacity, 1.08 * capacity],
-    }
+    Axis::between("Queue (cells)", "cells", Scale::Linear, [-0.04 * capacity, 1.08 * capacity])
 }
 
 /// The points of `samples` up to a time, ending exactly there.

@@ -42,13 +42,7 @@ pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_po
         help: "One real tree of this run, pruned to a few copies for each level. A path that rises past a threshold is \
                copied, and a copy dies when it falls back. Drag a threshold, click to add one, or right-click to delete one.",
         x: time_axis("Time", &snapshot.plan, span),
-        y: Axis {
-            names: Vec::new(),
-            label: "Indicator".into(),
-            column: "indicator",
-            scale: Scale::Linear,
-            range: [-0.02 * top, 1.1 * top],
-        },
+        y: Axis::between("Indicator", "indicator", Scale::Linear, [-0.02 * top, 1.1 * top]),
         series,
         blank: is_empty.then(|| Blank::for_lack_of("tree", snapshot)),
     }
@@ -93,13 +87,7 @@ pub fn visits(snapshot: &Snapshot, tree: &Figure) -> Figure {
         name: "visits".into(),
         title: "Visits".into(),
         help: "The steps that all paths have spent in each subset, unweighted. Good thresholds and factors make the bars about equal.",
-        x: Axis {
-            names: Vec::new(),
-            label: "Steps in subset".into(),
-            column: "steps",
-            scale: Scale::Log,
-            range: [(most - 4.0).max(0.0), most + 0.3],
-        },
+        x: Axis::between("Steps in subset", "steps", Scale::Log, [(most - 4.0).max(0.0), most + 0.3]),
         y: tree.y.clone(),
         series: visits.iter().zip(edges.windows(2)).enumerate().map(bar).collect(),
         blank: (most == 0.0).then(|| Blank::for_lack_of("visit", snapshot)),

@@ -42,13 +42,7 @@ pub fn weights(snapshot: &Snapshot, result: usize) -> Figure {
         help: "A hit is a cycle or tree with the rare event, and its weight is what it adds to the estimate. When the estimate \
                rests on weights that few hits have, far to the right of the bars, it cannot be trusted.",
         x: Axis::covering("Weight of a hit", "weight", Scale::Log, edges, 1.0),
-        y: Axis {
-            names: Vec::new(),
-            label: "Share (%)".into(),
-            column: "percent",
-            scale: Scale::Linear,
-            range: [0.0, 1.08 * tallest],
-        },
+        y: Axis::between("Share (%)", "percent", Scale::Linear, [0.0, 1.08 * tallest]),
         blank: bars.is_empty().then(|| Blank::for_lack_of("hit", snapshot)),
         series: vec![
             Series::new("hits", method_role(snapshot), Shape::Bars { width, bars: of_hits }),

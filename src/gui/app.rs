@@ -10,7 +10,7 @@ use egui_commonmark::CommonMarkCache;
 use super::companions::Companions;
 use super::document::Document;
 use super::editor::{Edit, Editor};
-use super::files::{Exporter, FileAction, Files};
+use super::files::{Exporter, Files};
 use super::inspector::{Inspector, Typing};
 use super::plots::View;
 use super::preferences::Preferences;
@@ -19,12 +19,10 @@ use super::runner::Runner;
 use super::studies::Studies;
 use super::teaching::Teaching;
 use super::{Action, help, menus, theme};
-use crate::export::Bundle;
-use crate::figure::{self, Playhead, Sheet};
-use crate::run::{Command, Portraits, Status};
+use crate::run::{Command, Status};
 
 /// A presentation is zoomed until the screen is so many points high.
-const PRESENTED_HEIGHT: f32 = 560.0;
+const PRESENTED_HEIGHT: f32 = 600.0;
 
 pub struct App {
     pub(super) document: Document,
@@ -39,7 +37,7 @@ pub struct App {
     pub(super) featured: Option<String>,
     pub(super) teaching: Option<Teaching>,
     /// Where the lesson goes once its scenario has replaced the document, which the user may yet refuse.
-    next_step: Option<Teaching>,
+    pub(super) next_step: Option<Teaching>,
     pub(super) is_presenting: bool,
     help: Option<help::Page>,
     pub(super) lessons: Vec<(&'static str, String)>,
@@ -164,59 +162,6 @@ impl App {
         context.request_repaint();
     }
 
-    /// One figure by its name, or else all, with the scenario that repeats them.
-    fn bundle(&mut self, name: Option<&str>) -> Bundle {
-        let (draft, snapshot) = (&self.document.draft, self.runner.snapshot.as_ref());
-        let mut sheets: Vec<Sheet> = self
-            .editor
-            .diagram(draft)
-            .map(|diagram| Sheet::network((*diagram).clone(), snapshot))
-            .into_iter()
-            .collect();
-        let (mut scenario, study) = (draft.clone(), self.studies.bundle());
-        sheets.extend(study.sheets);
-        if let Some(snapshot) = snapshot {
-            let playhead = Playhead { time: f64::INFINITY, ..self.replay.playhead(snapshot) };
-            let shown = self.figures(snapshot, playhead).into_iter().map(|(figure, _)| figure);
-            let of_run = figure::of_run(snapshot, playhead.cycle, &self.companions.exact_log10s());
-            let portraits =
-                (name.is_none() && snapshot.plan.bias.is_some()).then(|| Portraits::of(&snapshot.plan)).flatten();
-            let portraits = portraits.iter().flat_map(|portraits| figure::portraits(&snapshot.plan, Some(portraits)));
-            for figure in shown.chain(of_run).chain(portraits) {
-                let is_new = sheets.iter().all(|sheet| sheet.name() != figure.name);
-                sheets.extend(is_new.then(|| figure.into()));
-            }
-            scenario = snapshot.scenario_to_repeat();
-            if draft.runs_like(&snapshot.asked.scenario) {
-                scenario.take_looks_of(draft);
-            }
-        }
-        sheets.retain(|sheet| name.is_none_or(|name| sheet.name() == name));
-        Bundle {
-            scenario: Some(scenario),
-            report: snapshot.map(|snapshot| snapshot.report.clone()),
-            tables: if name.is_none() { study.tables } else { Vec::new() },
-            sheets,
-        }
-    }
-
-    pub(super) fn awaits_prediction(&self) -> bool {
-        self.teaching.as_ref().is_some_and(|teaching| !teaching.is_revealed)
-    }
-
-    fn teach(&mut self, context: &egui::Context, place: Option<Teaching>) {
-        if let Some(place) = place.as_ref().filter(|place| !place.is_revealed) {
-            let scenario = place.lesson.scenarios[place.page].clone();
-            self.next_step = Some(place.clone());
-            return self.files.handle(context, FileAction::New(scenario.into()), &mut self.document);
-        }
-        if self.awaits_prediction() {
-            self.runner.restart(Command::Run);
-        }
-        self.featured.take_if(|_| place.is_none());
-        self.teaching = place;
-    }
-
     fn present(&mut self, context: &egui::Context) {
         self.is_presenting ^= true;
         context.send_viewport_cmd(ViewportCommand::Fullscreen(self.is_presenting));
@@ -311,21 +256,7 @@ impl App {
             }
         }
     }
-}
 
-/// A seed that is short enough to read out.
-fn another_seed(seed: u64) -> u64 {
-    const SEEDS: u64 = 1_000_000;
-    (seed % SEEDS + 1 + RandomState::new().hash_one(seed) % (SEEDS - 1)) % SEEDS
-}
-
-impl eframe::App for App {
-    fn ui(&mut self, ui: &mut Ui, _frame: &mut eframe::Frame) {
-        self.show(ui);
-    }
-}
-
-impl App {
     pub(super) fn show(&mut self, ui: &mut Ui) {
         let context = ui.ctx().clone();
         self.follow_document(&context);
@@ -357,5 +288,17 @@ impl App {
             self.remember(&context);
         }
         self.store_preferences(&context);
+    }
+}
+
+/// A seed that is short enough to read out.
+fn another_seed(seed: u64) -> u64 {
+    const SEEDS: u64 = 1_000_000;
+    (seed % SEEDS + 1 + RandomState::new().hash_one(seed) % (SEEDS - 1)) % SEEDS
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut Ui, _frame: &mut eframe::Frame) {
+        self.show(ui);
     }
 }

@@ -2,6 +2,7 @@
 
 mod app;
 mod background;
+mod bundle;
 mod companions;
 mod document;
 mod editor;

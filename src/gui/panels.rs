@@ -4,7 +4,7 @@ use eframe::egui::{self, CentralPanel, CursorIcon, Panel, ScrollArea, Ui, vec2};
 use egui_commonmark::CommonMarkViewer;
 
 use super::app::App;
-use super::editor::Live;
+use super::editor::{Live, Setting};
 use super::inspector::Form;
 use super::plots::View;
 use super::{Action, plot, status, toolbar, verdict};
@@ -55,6 +55,8 @@ impl App {
                     return drop(CentralPanel::default().show(ui, |ui| plot::explain(ui, blank, actions)));
                 }
             }
+            // Beside a lesson in large type, the plots need all the room.
+            (None, _) if self.is_presenting && self.teaching.is_some() => {}
             (None, _) => self.overview(ui, actions),
         }
         CentralPanel::default().show(ui, |ui| self.plots(ui, actions));
@@ -89,7 +91,9 @@ impl App {
         let has_notes =
             !(self.teaching.is_some() || self.is_presenting || draft.title.is_empty() && draft.notes.is_empty());
         let panel = if self.is_presenting {
-            Panel::top("presented network").resizable(false).exact_size(0.25 * ui.available_height())
+            Panel::top("presented network")
+                .resizable(false)
+                .exact_size(if self.awaits_prediction() { 0.7 } else { 0.27 } * ui.available_height())
         } else {
             Panel::top("network")
                 .resizable(true)
@@ -155,6 +159,8 @@ impl App {
         let moment =
             snapshot.filter(|_| self.runner.problem.is_none()).and_then(|snapshot| self.replay.moment(snapshot));
         let live = Live { hot: snapshot.map_or(Role::Plain, figure::method_role), moment };
-        self.editor.show(ui, &mut self.document.draft, live, is_large, actions);
+        let usual = if is_large { Setting::Large } else { Setting::AbovePlots };
+        let setting = if self.is_presenting { Setting::Presented } else { usual };
+        self.editor.show(ui, &mut self.document.draft, live, setting, actions);
     }
 }

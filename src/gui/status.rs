@@ -17,7 +17,7 @@ pub fn show(ui: &mut Ui, snapshot: Option<&Snapshot>, result: usize, problem: Op
         let message = match (problem, news, snapshot.map(|snapshot| &snapshot.report)) {
             (_, Some(news), _) => RichText::new(news),
             (Some(problem), ..) => RichText::new(format!("This cannot run yet. {problem}")).color(theme::error_colour(ui)),
-            (None, None, Some(report)) if !report.warnings.is_empty() => {
+            (None, None, Some(report)) if !report.warnings.is_empty() && (report.steps > 0 || report.stopped_by.is_some()) => {
                 RichText::new(report.warnings.join(" ")).color(theme::verdict_colour(ui, report.verdict))
             }
             _ => return,

@@ -54,6 +54,13 @@ fn around(path: &str, own: f64) -> Variation {
     Variation::around(path, scales.into_iter().map(scaled))
 }
 
+fn precision(ui: &mut Ui, form: &mut Form<'_>, settings: &mut Settings) {
+    let help = "For the study's runs, in place of the scenario's own.";
+    let slot = settings.precision.as_mut().map(|precision| Slot::Real(precision, 0.0..=1.0));
+    slot.into_iter()
+        .for_each(|slot| form.inline(ui, &KeyPath::of("study"), slot.named("precision", "Precision", help)));
+}
+
 fn text_of(variation: &Variation) -> String {
     format!("{} = {}", variation.path, variation.values.join(", "))
 }
@@ -151,7 +158,7 @@ impl Studies {
                 Kind::Landscape => {}
                 Kind::Papers => self.papers(ui),
                 Kind::HeatMap => {
-                    let has_more = self.job.as_ref().is_some_and(|job| job.findings.summary.contains("This is pair"));
+                    let has_more = self.job.as_ref().is_some_and(|job| job.findings.pairs > 1);
                     self.settings.pair += usize::from(has_more && ui.button("Next pair").clicked());
                 }
                 Kind::Race => form.inline(
@@ -160,6 +167,7 @@ impl Studies {
                     seconds.named("seconds", "Seconds each", "The CPU time that each method gets."),
                 ),
                 Kind::Coverage => {
+                    precision(ui, form, &mut self.settings);
                     form.inline(
                         ui,
                         &path,
@@ -173,10 +181,14 @@ impl Studies {
                     form.inline(ui, &path, runs.named("runs", "Runs", "Each has a seed of its own."));
                 }
                 Kind::Buffers => {
+                    precision(ui, form, &mut self.settings);
                     let goal = Slot::Real(&mut self.settings.goal, study::GOALS);
                     form.inline(ui, &path, goal.named("goal", "Loss wanted", "The loss ratio to find a buffer for."));
                 }
-                Kind::Sweep | Kind::Reweight => self.variation(ui, usize::from(kind == Kind::Reweight), draft),
+                Kind::Sweep | Kind::Reweight => {
+                    precision(ui, form, &mut self.settings);
+                    self.variation(ui, usize::from(kind == Kind::Reweight), draft);
+                }
             }
         });
         let summary = self.job.as_ref().map(|job| job.findings.summary.as_str());
@@ -204,7 +216,11 @@ impl Studies {
             egui::Grid::new("comparison").striped(true).spacing([18.0, 2.0]).show(ui, |ui| {
                 for [_, cells @ .., agreement] in rows {
                     cells.into_iter().for_each(|cell| drop(ui.label(cell)));
-                    let role = if agreement.starts_with("agree") { Role::Exact } else { Role::Wrong };
+                    let role = match agreement.as_str() {
+                        "agreement" => Role::Loss,
+                        "agrees" => Role::Exact,
+                        _ => Role::Wrong,
+                    };
                     ui.colored_label(super::theme::colour(ui, role), agreement);
                     ui.end_row();
                 }

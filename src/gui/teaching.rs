@@ -6,7 +6,10 @@ use eframe::egui::{self, Align, Button, Key, Layout, Modifiers, Panel, RichText,
 use egui_commonmark::{CommonMarkCache, CommonMarkViewer};
 
 use super::Action;
+use super::app::App;
+use super::files::FileAction;
 use crate::lesson::{Lesson, Step};
+use crate::run::Command;
 
 /// A place in a lesson. The page after the last step has the exercises.
 #[derive(Clone, Debug)]
@@ -102,5 +105,24 @@ impl Teaching {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             actions.extend(ui.button("End").clicked().then_some(Action::Teach(None)))
         });
+    }
+}
+
+impl App {
+    pub(super) fn awaits_prediction(&self) -> bool {
+        self.teaching.as_ref().is_some_and(|teaching| !teaching.is_revealed)
+    }
+
+    pub(super) fn teach(&mut self, context: &egui::Context, place: Option<Teaching>) {
+        if let Some(place) = place.as_ref().filter(|place| !place.is_revealed) {
+            let scenario = place.lesson.scenarios[place.page].clone();
+            self.next_step = Some(place.clone());
+            return self.files.handle(context, FileAction::New(scenario.into()), &mut self.document);
+        }
+        if self.awaits_prediction() {
+            self.runner.restart(Command::Run);
+        }
+        self.featured.take_if(|_| place.is_none());
+        self.teaching = place;
     }
 }

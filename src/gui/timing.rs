@@ -7,8 +7,9 @@ use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
 
 use super::app::App;
 use super::document::Document;
+use crate::lesson::View;
 use crate::run::{Command, Experiment, Plan, RunError, Worker, thread_pool};
-use crate::scenario::Scenario;
+use crate::scenario::{Item, Scenario};
 
 const FRAME: Duration = Duration::from_millis(16);
 
@@ -80,4 +81,22 @@ pub fn recording(scenario: &Scenario) -> Result<f64, RunError> {
         }
         seconds[1] / seconds[0] - 1.0
     }))
+}
+
+/// The CPU seconds of each frame while a node of the expanded network is moved.
+pub fn editing(scenario: &Scenario, count: i32) -> Vec<f64> {
+    let mut window = open(scenario);
+    window.1.document.draft.expand();
+    window.1.view = View::Network;
+    let moved = |step: i32| {
+        window
+            .1
+            .document
+            .draft
+            .listed()
+            .into_iter()
+            .for_each(|network| network.set_spot(Item::Node(0), Some([step, 0])));
+        frame(&mut window)
+    };
+    (0..count).map(moved).collect()
 }

@@ -279,11 +279,15 @@ impl Experiment {
                 ..Estimate::new(name.key, self.estimates[result], self.quantile, self.hits[result].summary())
             })
             .collect();
-        let (verdict, warnings) = verdict::judge(&self.plan, &results, self.effort, self.counting, self.contradicted);
+        // When every chain explodes at once, it is long before any one tree is over its budget.
+        let is_exploding =
+            !self.levels.factors.is_empty() && !self.between_rounds() && self.schedule.is_overrun(self.effort);
+        let effort = Effort { thinned: self.effort.thinned + u64::from(is_exploding), ..self.effort };
+        let (verdict, warnings) = verdict::judge(&self.plan, &results, effort, self.counting, self.contradicted);
         // The last result is always one per arriving cell.
         let share = self.estimates.last().copied().flatten();
         Report {
-            advice: verdict::advice(&self.plan, verdict, &results, self.effort),
+            advice: verdict::advice(&self.plan, verdict, &results, effort),
             choice: self.choice.clone(),
             verdict,
             warnings,

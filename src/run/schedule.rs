@@ -19,12 +19,20 @@ pub struct Schedule {
     elapsed: f64,
     /// Effort when the present stage, warm-up or counting, began.
     at_stage_start: Effort,
+    moves_before_round: u64,
 }
 
 impl Schedule {
     pub fn new(grain: f64, warm_up: f64) -> Self {
         let warm_up_left = (warm_up / grain).ceil().max(1.0);
-        Self { grain, warm_up_left, last_round: 0.25, elapsed: 0.0, at_stage_start: Effort::default() }
+        Self {
+            grain,
+            warm_up_left,
+            last_round: 0.25,
+            elapsed: 0.0,
+            at_stage_start: Effort::default(),
+            moves_before_round: 0,
+        }
     }
 
     /// Whether the rounds handed out so far fall short of the warm-up.
@@ -35,6 +43,11 @@ impl Schedule {
     /// A few slots of a periodic network can give an interval that is narrow and wrong.
     pub fn has_counted_enough(&self) -> bool {
         self.elapsed >= SHORTEST_COUNT
+    }
+
+    /// Whether the round in hand has taken far more than any round is meant to.
+    pub fn is_overrun(&self, effort: Effort) -> bool {
+        (effort.moves - self.moves_before_round) as f64 > 16.0 * ROUND_MOVES.1
     }
 
     pub fn moves_in_stage(&self, effort: Effort) -> u64 {
@@ -68,7 +81,7 @@ impl Schedule {
             round = round.min(self.warm_up_left);
             self.warm_up_left -= round;
         }
-        self.last_round = round;
+        (self.last_round, self.moves_before_round) = (round, effort.moves);
         self.elapsed += round;
         round
     }

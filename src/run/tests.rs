@@ -69,3 +69,40 @@ fn watching_stepping_and_pausing_do_not_change_the_digits() {
         assert_eq!(digits(&watched), digits(&blind));
     }
 }
+
+#[test]
+fn both_tuners_come_within_twice_the_true_variance_of_the_papers_multipliers() {
+    let geo: &[&str] = &["source.1.multipliers.probability=2.1684", "node.1.multipliers.unfinished=2.0042"];
+    let ibp: &[&str] =
+        &["source.1.multipliers={stay_on=1.0439, stay_off=0.9349}", "node.1.multipliers.unfinished=1.0926"];
+    let variance = |plan: &Plan| {
+        let (bias, decay) = (plan.bias.as_ref().unwrap(), plan.theta_star().unwrap());
+        crate::exact::second_moment::relative_error(&plan.resolved, bias, decay, &false.into()).unwrap().powi(2)
+    };
+    for (name, printed) in [("geo-geo", geo), ("ibp-geo", ibp)] {
+        let plan = |overrides: &[&str]| Plan::new(&Scenario::load(name, overrides).unwrap()).unwrap();
+        let paper = variance(&plan(&[printed, &["method.tilt=multipliers"]].concat()));
+        for tuner in ["method.tuner=annealing", "method.tuner=cross-entropy"] {
+            for (form, seed) in
+                ["exponential", "multipliers"].into_iter().flat_map(|form| [1, 2, 3].map(|seed| (form, seed)))
+            {
+                let asked = plan(&[tuner, &format!("method.tilt={form}"), &format!("run.seed={seed}")]);
+                let mut experiment = Experiment::new(asked.into(), Default::default());
+                while experiment.preparation().is_some() {
+                    experiment.run_round();
+                }
+                let found = variance(&experiment.plan);
+                println!("{name}, {tuner}, {form}, seed {seed}: {found:.3} against {paper:.3}");
+                assert!(found < 2.0 * paper);
+            }
+        }
+    }
+}
+
+#[test]
+fn auto_splits_where_no_tilt_works_and_says_why() {
+    for (name, kind) in [("multiplexer", "importance"), ("jackson-tandem", "splitting")] {
+        let report = run(&Scenario::load(name, &["method.kind=auto", "run.precision=0.2"]).unwrap(), None).unwrap();
+        assert!(report.method["kind"] == kind && report.choice.unwrap().contains("because") && report.pilot_steps > 0);
+    }
+}

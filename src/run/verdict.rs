@@ -36,7 +36,7 @@ pub fn judge(
     let mut warnings: Vec<String> = plan.notice().into_iter().chain(unfinished_cycles(effort)).collect();
     let notices = warnings.len();
     if effort.thinned > 0 {
-        warnings.push("The factors explode: a tree outgrew its budget, and its copies were thinned.".into());
+        warnings.push("The factors explode: the trees outgrow their budget, beyond which copies are thinned.".into());
     }
     if results.iter().all(|result| result.log10_estimate.is_none()) {
         warnings.extend((!plan.is_surely_zero).then(|| why_no_hits(plan, effort, warmed_up).into()));

@@ -143,6 +143,6 @@ fn findings(sizes: &[u64], intervals: &Intervals, goal: f64, check: Option<[f64;
             format!("By the fit, a loss of {wanted} needs a buffer of {size} cells.")
         }),
         done,
-        pick: None,
+        ..Findings::default()
     }
 }

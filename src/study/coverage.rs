@@ -83,7 +83,7 @@ impl Coverage<'_> {
             table,
             summary,
             done: shown.len() as f64 / self.runs as f64,
-            pick: None,
+            ..Findings::default()
         }
     }
 

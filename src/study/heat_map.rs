@@ -85,6 +85,7 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
     let shell = Findings {
         summary: format!("Dark is good. Each tile is {CYCLES} tilted cycles.{others}"),
         pick: Some(Arc::new(pick)),
+        pairs: pairs.len(),
         ..Findings::default()
     };
     let findings =

@@ -121,6 +121,7 @@ impl Landscape {
             summary: self.summary(),
             done,
             pick: Some(Arc::new(set_theta)),
+            ..Findings::default()
         }
     }
 

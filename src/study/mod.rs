@@ -46,6 +46,8 @@ pub(crate) const GOALS: RangeInclusive<f64> = 1e-300..=0.01;
 pub(crate) struct Settings {
     /// For each method of a race, and at most for each run of a coverage test.
     pub seconds: Option<f64>,
+    /// In place of the scenario's own.
+    pub precision: Option<f64>,
     pub runs: u64,
     /// The loss ratio that a buffer is sought for.
     pub goal: f64,
@@ -69,18 +71,34 @@ pub(crate) struct Findings {
     /// From 0 to 1.
     pub done: f64,
     pub pick: Option<Pick>,
+    /// The pairs of parameters that a heat map could show.
+    pub pairs: usize,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { seconds: None, runs: 100, goal: 1e-9, pair: 1, varied: Vec::new(), paper: None, result: None }
+        Self {
+            seconds: None,
+            precision: None,
+            runs: 100,
+            goal: 1e-9,
+            pair: 1,
+            varied: Vec::new(),
+            paper: None,
+            result: None,
+        }
     }
 }
 
 impl Settings {
     /// Short enough for a class to wait for.
     pub fn for_watching() -> Self {
-        Self { seconds: Some(WATCHED_SECONDS), paper: Some(Paper::Lecuyer1996), ..Self::default() }
+        Self {
+            seconds: Some(WATCHED_SECONDS),
+            precision: Some(0.05),
+            paper: Some(Paper::Lecuyer1996),
+            ..Self::default()
+        }
     }
 
     fn result_of(&self, scenario: &Scenario) -> usize {
@@ -108,7 +126,9 @@ impl Choice for Kind {
 
 impl Kind {
     pub fn conduct(self, scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
-        let scenario = &self.question(scenario);
+        let mut scenario = self.question(scenario);
+        scenario.run.precision = settings.precision.unwrap_or(scenario.run.precision);
+        let scenario = &scenario;
         match self {
             Self::Landscape => landscape::conduct(scenario, settings, lab),
             Self::HeatMap => heat_map::conduct(scenario, settings, lab),

@@ -79,7 +79,7 @@ impl Race {
             table: Table::new(&["method", "cpu_seconds", "estimate", "half_width", "verdict"], rows),
             summary: self.time_for_crude().unwrap_or("No method has had a hit.".into()),
             done,
-            pick: None,
+            ..Findings::default()
         }
     }
 

@@ -104,7 +104,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
             table: Table::new(&[&variation.path, "estimate", "half_width", "exact"], rows),
             summary: "The whole curve comes from one run. Far from the simulated value it comes out too low, so two separate runs check its ends.".into(),
             done,
-            pick: None,
+            ..Findings::default()
         }
     };
     let intervals = curves::estimate(&plan, replications, lab, |intervals, done| {

@@ -208,7 +208,7 @@ impl Sweep {
             },
             summary: format!("{} of {count} points are done, and {doubtful} of them are not trusted.", found.len()),
             done: found.len() as f64 / count.max(1) as f64,
-            pick: None,
+            ..Findings::default()
         }
     }
 

@@ -1,10 +1,10 @@
 //! θ* from effective bandwidths: Algorithms 1 and 2 of L'Ecuyer and Champoux (1996), for any network.
 //!
-//! Only the sources that feed the target are tilted, and other traffic is neglected. An upstream node
-//! cannot pass more than its rate, so the tilt of its sources stops at the knee that saturates it.
+//! Only the sources that feed the target are tilted, and other traffic is neglected.
 
+use super::feeders::{Feeder, feeders};
 use crate::model::{Bias, CountingLaw, Tilt, counted_law, tilted_arrivals};
-use crate::scenario::{Discipline, MAX_THETA, Resolved, number};
+use crate::scenario::{Arrivals, MAX_THETA, Resolved, number};
 
 /// Each watched node costs a search over the whole network.
 const MOST_COMPARED: usize = 16;
@@ -16,27 +16,6 @@ pub enum Prescription {
     Overloaded,
     /// The target's sources cannot outrun it for long, so there is no θ*.
     Unsaturable,
-}
-
-/// A source of the scenario whose cells reach the target.
-struct Feeder {
-    position: usize,
-    law: Box<dyn CountingLaw>,
-    /// Its copies, times the share of their cells that overloaded nodes let through.
-    weight: f64,
-    knee: f64,
-}
-
-impl Feeder {
-    fn rate(&self, theta: f64) -> f64 {
-        self.weight * self.law.tilted_rate(theta.min(self.knee))
-    }
-
-    /// The cumulant of its cells as the target sees them: linear beyond the knee.
-    fn cumulant(&self, theta: f64) -> f64 {
-        let own = theta.min(self.knee);
-        self.weight * self.law.cumulant(own) + (theta - own) * self.rate(own)
-    }
 }
 
 /// A source whose cells all count for `share` of one, as if the drawing of destinations had no noise.
@@ -80,14 +59,14 @@ pub fn unrouted_bias(resolved: &Resolved, scale: f64) -> Option<Bias> {
         let tilted =
             tilted_arrivals(&source.arrivals, (scale * share(position) * tilt.sources[position]).min(MAX_THETA));
         // A multiplied law keeps its chance of a cell when on.
-        if !matches!(tilted, crate::scenario::Arrivals::OnOff { emit, .. } if emit < 1.0) {
+        if !matches!(tilted, Arrivals::OnOff { emit, .. } if emit < 1.0) {
             source.arrivals = tilted;
         }
     }
     Some(Bias::Multiplied(network))
 }
 
-fn prescribe_for(resolved: &Resolved, feeders: &[Feeder]) -> Prescription {
+pub(super) fn prescribe_for(resolved: &Resolved, feeders: &[Feeder]) -> Prescription {
     let service = target_service(resolved);
     if feeders.iter().map(|feeder| feeder.rate(0.0)).sum::<f64>() >= service.tilted_rate(0.0) * (1.0 - 1e-12) {
         return Prescription::Overloaded;
@@ -171,73 +150,6 @@ pub fn tilted_balance(resolved: &Resolved, bias: &Bias) -> (f64, f64) {
 
 fn target_service(resolved: &Resolved) -> Box<dyn CountingLaw> {
     (&resolved.network.nodes[resolved.target].service).into()
-}
-
-fn feeders(resolved: &Resolved, law: impl Fn(usize) -> Box<dyn CountingLaw>) -> Vec<Feeder> {
-    let Resolved { network, routing, target, .. } = resolved;
-    let mut feeders = Vec::new();
-    let mut crossing = vec![Vec::new(); network.nodes.len()];
-    for (position, source) in network.sources.iter().enumerate() {
-        if let Some(approach) = routing.approach(position, *target) {
-            approach.iter().for_each(|&node| crossing[node].push(feeders.len()));
-            let is_periodic = matches!(source.arrivals, crate::scenario::Arrivals::Periodic(_));
-            let knee = if is_periodic { 0.0 } else { MAX_THETA };
-            feeders.push(Feeder { position, law: law(position), weight: source.count as f64, knee });
-        }
-    }
-    for &node in &routing.order {
-        hold_to(network.nodes[node].service.mean_rate(), &mut feeders, &crossing[node]);
-    }
-    share_the_server(resolved, &mut feeders);
-    feeders
-}
-
-/// Stops the tilt of some feeders where they reach a rate together.
-fn hold_to(rate: f64, feeders: &mut [Feeder], some: &[usize]) {
-    let load = |theta: f64| some.iter().map(|&index| feeders[index].rate(theta)).sum::<f64>();
-    if load(MAX_THETA) > rate * (1.0 + 1e-9) {
-        let passed = (rate / load(0.0)).min(1.0);
-        let knee = if load(0.0) >= rate { 0.0 } else { first_theta(|theta| load(theta) > rate) };
-        for &index in some {
-            feeders[index].knee = feeders[index].knee.min(knee);
-            feeders[index].weight *= passed;
-        }
-    }
-}
-
-/// Limits the other classes at the target to what they can take from the measured one.
-fn share_the_server(resolved: &Resolved, feeders: &mut Vec<Feeder>) {
-    let node = &resolved.network.nodes[resolved.target];
-    let Some(measured) = node.buffers.iter().position(|class| *class == resolved.class) else { return };
-    let buffer = |feeder: &Feeder| {
-        node.buffers.iter().position(|class| *class == resolved.network.sources[feeder.position].class)
-    };
-    let buffers = node.buffers.len();
-    match node.discipline {
-        Discipline::Fifo => {}
-        Discipline::Priority => feeders.retain(|feeder| buffer(feeder) <= Some(measured)),
-        Discipline::RoundRobin => {
-            for other in (0..buffers).filter(|&other| other != measured) {
-                let theirs: Vec<usize> =
-                    (0..feeders.len()).filter(|&index| buffer(&feeders[index]) == Some(other)).collect();
-                hold_to(node.service.mean_rate() / buffers as f64, feeders, &theirs);
-            }
-        }
-        // Either its buffer fills while the others wait, or they all fill together.
-        Discipline::LongestQueue => {
-            let cost = |feeders: &[Feeder]| match prescribe_for(resolved, feeders) {
-                Prescription::Tilt(tilt) => tilt.strongest(),
-                Prescription::Overloaded => 0.0,
-                Prescription::Unsaturable => f64::INFINITY,
-            };
-            let together = buffers as f64 * cost(feeders);
-            feeders.sort_by_key(|feeder| buffer(feeder) != Some(measured));
-            let own = feeders.partition_point(|feeder| buffer(feeder) == Some(measured));
-            if cost(&feeders[..own]) < together {
-                feeders.truncate(own);
-            }
-        }
-    }
 }
 
 /// Where a condition that fails near 0 and holds at `MAX_THETA` starts to hold, to the last bit.

@@ -6,6 +6,7 @@ mod cross_entropy;
 mod dials;
 mod effective_bandwidth;
 mod exploration;
+mod feeders;
 mod peak;
 mod worth;
 

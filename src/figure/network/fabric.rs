@@ -18,13 +18,17 @@ impl Sketch<'_> {
         let inputs = &placement.boxes[..side * side];
         let (step, thickness): (Vec2, f32) = match placement.camera {
             Some(camera) => (vec2(STAGE_PITCH * camera.scaling, 0.0), 26.0 * camera.scaling),
-            None => (vec2(0.0, 0.185 * placement.area.height()), 0.07 * placement.area.height()),
+            None => (vec2(0.0, 0.17 * placement.area.height()), 0.07 * placement.area.height()),
         };
         let along = step.normalized();
+        let deepest = inputs.iter().map(|input| input.size().dot(along)).fold(0.0, f32::max);
         let exit = |rect: Rect| rect.center() + along * rect.size() / 2.0;
         // Where a port enters a stage, or leaves it.
         let port = |stage: usize, port: usize, leaves: bool| -> Pos2 {
-            exit(inputs[port]) + (stage as f32 + 0.55) * step + along * thickness * f32::from(leaves)
+            inputs[port].center()
+                + along * deepest / 2.0
+                + (stage as f32 + 0.55) * step
+                + along * thickness * f32::from(leaves)
         };
         let pen = Pen::new(0.8, guide.gamma_multiply(0.7));
         for (own, &input) in inputs.iter().enumerate() {

@@ -214,7 +214,7 @@ impl Sketch<'_> {
         let is_target = matches!(item, Item::Node(node) if survey.is_target[node]);
         if let (None, Item::Node(node)) = (self.placement.camera, item) {
             let words = fault.cloned().unwrap_or_else(|| self.occupancy(node));
-            if is_target && rect.width() >= 60.0 {
+            if is_target && rect.width() >= 60.0 && network.fabric.is_none() {
                 drawing.text(
                     rect.right_center() + vec2(10.0, 0.0),
                     Align2::LEFT_CENTER,

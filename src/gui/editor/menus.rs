@@ -6,6 +6,7 @@ use super::Editor;
 use super::edits::{self, Edit, GRID};
 use super::pointer::Hit;
 use crate::figure::network::Diagram;
+use crate::scenario::Topology;
 use crate::scenario::{Item, Kinded, number};
 
 impl Editor {
@@ -24,7 +25,7 @@ impl Editor {
         chosen
     }
 
-    pub(super) fn buttons(&mut self, ui: &mut Ui, is_template: bool) -> Option<Edit> {
+    pub(super) fn buttons(&mut self, ui: &mut Ui, topology: &Topology) -> Option<Edit> {
         let buttons = [
             ("+ Source", "Add a source (S), then drag from its ring to a node", Edit::AddSource(None)),
             (
@@ -43,7 +44,11 @@ impl Editor {
             ("+", "Zoom in (Ctrl and the wheel). The wheel, or the middle button, pans", Edit::Zoom(1.25)),
         ];
         let mut chosen = None;
-        for (label, help, edit) in buttons.into_iter().filter(|(.., edit)| edit.applies(is_template, &self.selection)) {
+        let applies = |edit: &Edit| {
+            edit.applies(!matches!(topology, Topology::Listed(_)), &self.selection)
+                && !matches!((edit, topology), (Edit::Expand, Topology::Clos(_)))
+        };
+        for (label, help, edit) in buttons.into_iter().filter(|(.., edit)| applies(edit)) {
             let button = ui.small_button(label).on_hover_text(help);
             if let Edit::Zoom(factor) = edit {
                 crate::gui::name_for_screen_readers(&button, if factor > 1.0 { "Zoom in" } else { "Zoom out" });

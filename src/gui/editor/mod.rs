@@ -62,6 +62,15 @@ impl Default for Editor {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Setting {
+    AbovePlots,
+    /// Drawing comes first.
+    Large,
+    /// With no buttons.
+    Presented,
+}
+
 pub fn canvas_id() -> egui::Id {
     egui::Id::unique("canvas")
 }
@@ -85,15 +94,16 @@ impl Editor {
         Some(diagram.place(self.area, self.camera.or(Some(diagram.fit(self.area)))).boxes[diagram.layout.index(item)])
     }
 
-    /// `is_large` is for the view in which drawing comes first.
-    pub fn show(&mut self, ui: &mut Ui, draft: &mut Scenario, live: Live, is_large: bool, actions: &mut Vec<Action>) {
+    pub fn show(&mut self, ui: &mut Ui, draft: &mut Scenario, live: Live, setting: Setting, actions: &mut Vec<Action>) {
         let Some(diagram) = self.diagram(draft) else { return };
         let is_editable = draft.listed().is_some();
         let moment = live.moment.filter(|moment| {
             (moment.picture.queues.len(), moment.picture.active.len())
                 == (diagram.network.nodes.len(), diagram.network.sources.len())
         });
-        let pressed = self.header(ui, draft, moment.as_ref(), actions);
+        let is_large = setting == Setting::Large;
+        let pressed =
+            (setting != Setting::Presented).then(|| self.header(ui, draft, moment.as_ref(), actions)).flatten();
 
         let area = ui.available_rect_before_wrap();
         ui.advance_cursor_after_rect(area);
@@ -147,7 +157,7 @@ impl Editor {
         actions: &mut Vec<Action>,
     ) -> Option<Edit> {
         let header = ui.horizontal(|ui| {
-            let pressed = self.buttons(ui, draft.listed().is_none());
+            let pressed = self.buttons(ui, &draft.topology);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 plot::menu(ui, "network", true, actions);
                 if let Some(Moment { sample, laws: (laws, role), .. }) = moment {

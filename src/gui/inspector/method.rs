@@ -59,7 +59,10 @@ pub(super) fn method(
     if !has_cycles {
         return;
     }
-    if draft.time == Time::Slotted && draft.measure.quantity == Quantity::LossRatio {
+    if draft.time == Time::Slotted
+        && draft.measure.quantity == Quantity::LossRatio
+        && !matches!(draft.topology, Topology::Clos(_))
+    {
         let help = "A cycle lasts while recent arrivals would be likelier under θ* (pressure), or while the target holds a cell (busy).";
         choice(ui, "Cycles", help, &mut method.cycles);
     }

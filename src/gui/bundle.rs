@@ -1,0 +1,44 @@
+//! What an export from the window holds.
+
+use super::app::App;
+use crate::export::Bundle;
+use crate::figure::{self, Playhead, Sheet};
+use crate::run::Portraits;
+
+impl App {
+    /// One figure by its name, or else all, with the scenario that repeats them.
+    pub(super) fn bundle(&mut self, name: Option<&str>) -> Bundle {
+        let (draft, snapshot) = (&self.document.draft, self.runner.snapshot.as_ref());
+        let mut sheets: Vec<Sheet> = self
+            .editor
+            .diagram(draft)
+            .map(|diagram| Sheet::network((*diagram).clone(), snapshot))
+            .into_iter()
+            .collect();
+        let (mut scenario, study) = (draft.clone(), self.studies.bundle());
+        sheets.extend(study.sheets);
+        if let Some(snapshot) = snapshot {
+            let playhead = Playhead { time: f64::INFINITY, ..self.replay.playhead(snapshot) };
+            let shown = self.figures(snapshot, playhead).into_iter().map(|(figure, _)| figure);
+            let of_run = figure::of_run(snapshot, playhead.cycle, &self.companions.exact_log10s());
+            let portraits =
+                (name.is_none() && snapshot.plan.bias.is_some()).then(|| Portraits::of(&snapshot.plan)).flatten();
+            let portraits = portraits.iter().flat_map(|portraits| figure::portraits(&snapshot.plan, Some(portraits)));
+            for figure in shown.chain(of_run).chain(portraits) {
+                let is_new = sheets.iter().all(|sheet| sheet.name() != figure.name);
+                sheets.extend(is_new.then(|| figure.into()));
+            }
+            scenario = snapshot.scenario_to_repeat();
+            if draft.runs_like(&snapshot.asked.scenario) {
+                scenario.take_looks_of(draft);
+            }
+        }
+        sheets.retain(|sheet| name.is_none_or(|name| sheet.name() == name));
+        Bundle {
+            scenario: Some(scenario),
+            report: snapshot.map(|snapshot| snapshot.report.clone()),
+            tables: if name.is_none() { study.tables } else { Vec::new() },
+            sheets,
+        }
+    }
+}
