@@ -18,6 +18,8 @@ pub const ALL: &[(&str, &str)] = scenarios![
     "variant-c",
     "variant-d",
     "variant-e",
+    "refinements",
+    "indirect",
     "mm1k",
     "md1k",
     "two-point",

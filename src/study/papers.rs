@@ -1,5 +1,6 @@
 //! Rerunning the tables and figures of the five papers, beside what they print.
 
+use rayon::prelude::*;
 use serde::Deserialize;
 
 use super::{Findings, Kind, Lab, Settings, Stop};
@@ -11,6 +12,8 @@ use crate::scenario::{Choice, Indicator, Scenario};
 const VALUES: &str = include_str!("../../assets/papers/values.csv");
 const FIGURES: &str = include_str!("../../assets/papers/figures.csv");
 const USUAL_SECONDS: f64 = 10.0;
+/// A whole delay tail gets the time of so many rows.
+const DEEP_RUN: f64 = 20.0;
 const SECONDS_TO_SOLVE: f64 = 10.0;
 const COLUMNS: [&str; 12] = [
     "paper",
@@ -175,7 +178,7 @@ impl<'a> Rerun<'a> {
         let run = &mut scenario.run;
         run.confidence = if value.paper == Paper::Devetsikiotis.word() { 0.95 } else { 0.99 };
         (run.precision, run.max_seconds) =
-            (value.half_width.map_or(0.1, |printed| (0.5 * printed).clamp(0.005, 0.1)), seconds);
+            (value.half_width.map_or(0.05, |printed| (0.5 * printed).clamp(0.005, 0.1)), seconds);
         let Report { mut results, verdict, .. } = lab.run(&scenario)?;
         let index = results.iter().position(|result| result.name == value.result).unwrap_or(0);
         let exact = lab.exact(&scenario, SECONDS_TO_SOLVE).get(index).copied();
@@ -265,19 +268,20 @@ impl Redrawn {
 
     /// The paper prints no values, only how far each indicator's interval stays above zero.
     fn delay_tails(&self, plan: &Plan, seconds: f64, table: &mut Table, lab: &Lab<'_>) -> Result<Vec<Figure>, Stop> {
-        let (steps, mut curves) = (plan.scenario.run.max_steps.unwrap_or(1), Vec::new());
-        for (indicator, printed) in
-            [Indicator::Psif, Indicator::Eif1, Indicator::Eif2].into_iter().zip(self.detail.split(' '))
-        {
-            let curve = Curve::by_indicator(plan, indicator, steps, 6.0 * seconds, &lab.halt.cancelled);
-            lab.halt.check()?;
+        let steps = plan.scenario.run.max_steps.unwrap_or(1);
+        // Side by side, because exploration keeps to one thread.
+        let curve = |indicator| {
+            (indicator, Curve::by_indicator(plan, indicator, steps, DEEP_RUN * seconds, &lab.halt.cancelled))
+        };
+        let curves: Vec<_> = [Indicator::Psif, Indicator::Eif1, Indicator::Eif2].into_par_iter().map(curve).collect();
+        lab.halt.check()?;
+        for ((indicator, curve), printed) in curves.iter().zip(self.detail.split(' ')) {
             let depth = curve.0.iter().rfind(|point| point.relative_half_width < 1.0).map(|point| point.at);
             let names = [self.paper.as_str(), &self.place, indicator.word(), "depth"].map(Cell::from);
             let numbers = [printed.parse::<f64>().ok(), None, depth, None].map(Cell::from);
             table.rows.push(
                 [names, numbers, [Cell::Empty, Cell::Empty, Cell::Empty, self.scenario.as_str().into()]].concat(),
             );
-            curves.push((indicator, curve));
         }
         let rivals = || curves.iter().map(|(indicator, curve)| (*indicator, Some(curve))).collect();
         Ok(TailView::ALL.iter().map(|&view| figure::tails(plan, view, None, rivals())).collect())
