@@ -165,7 +165,10 @@ impl Findings {
     fn advance(&mut self, share: f64, lab: &Lab<'_>) -> Result<(), Stop> {
         let count = |word: &str| self.table.rows.iter().filter(|row| row[10] == word.into()).count();
         let others = self.table.rows.iter().filter(|row| row[10] != Cell::Empty).count() - count("agrees");
-        self.summary = format!("{} printed values agree with ours, and {others} do not.", count("agrees"));
+        self.summary = match count("agrees") {
+            0 if others == 0 => "A depth is the furthest delay whose half-width is below 100%.".into(),
+            agreeing => format!("{agreeing} printed values agree with ours, and {others} do not."),
+        };
         self.done = (self.done + share).min(0.999);
         lab.show(|| self.clone())
     }
