@@ -17,6 +17,7 @@ use crate::scenario::MethodKind;
 const BOLD: f32 = 1.4;
 /// In points. Faint lines are many, and need less detail.
 const FAINT_COLUMN: f64 = 8.0;
+const MENU_WIDTH: f32 = 34.0;
 const DASHES: LineStyle = LineStyle::Dashed { length: 7.0 };
 
 /// Shows a figure under its title and legend.
@@ -31,7 +32,10 @@ pub fn show(
     let words = shown.iter().map(|series| 26.0 + text_width(&series.name, 11.5)).sum::<f32>();
     let fits_beside_title = words + text_width(&figure.title, 15.0) + 50.0 < ui.available_width();
     ui.horizontal(|ui| {
-        ui.heading(&figure.title).on_hover_text(figure.help);
+        ui.scope(|ui| {
+            ui.set_max_width(ui.available_width() - MENU_WIDTH);
+            ui.add(egui::Label::new(RichText::new(&figure.title).heading()).truncate()).on_hover_text(figure.help);
+        });
         if fits_beside_title {
             legend(ui, &shown);
         }

@@ -129,7 +129,8 @@ fn set_levels(scenario: &mut Scenario, top: f64, place: [f64; 2]) {
     let splitting = &mut scenario.method.splitting;
     (splitting.thresholds, splitting.factors) =
         kept.map(|(threshold, factor)| (number::to_digits(threshold, 6), number::to_digits(factor, 6))).unzip();
-    scenario.method.kind = MethodKind::Splitting;
+    // Fixed effort has no use for factors.
+    (scenario.method.kind, scenario.method.splitting.effort) = (MethodKind::Splitting, None);
 }
 
 fn of_splitting(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
