@@ -8,7 +8,7 @@ use super::Failure;
 use crate::export::{self, Bundle, Options};
 use crate::figure::network::Diagram;
 use crate::figure::{self, Sheet};
-use crate::run::{Portraits, Report, Snapshot};
+use crate::run::{Report, Snapshot};
 use crate::scenario::{Scenario, number};
 
 /// The exact line is left out of the figures if it takes longer than so many seconds.
@@ -81,8 +81,7 @@ pub fn of_run(snapshot: &Snapshot) -> Bundle {
         &false.into(),
     );
     let mut figures = figure::of_run(snapshot, snapshot.typical_cycle().unwrap_or(0), &exact);
-    let portraits = snapshot.plan.bias.as_ref().and_then(|_| Portraits::of(&snapshot.plan));
-    figures.extend(portraits.iter().flat_map(|portraits| figure::portraits(&snapshot.plan, Some(portraits))));
+    figures.extend(figure::portraits_of_run(&snapshot.plan));
     bundle.sheets.extend(figures.into_iter().map(Sheet::from));
     bundle
 }

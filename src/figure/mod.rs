@@ -20,7 +20,7 @@ pub(crate) use axis::{Axis, Scale};
 pub(crate) use convergence::{Earlier, convergence};
 pub(crate) use cycles::{Playhead, likelihood_ratio, queue, time_span};
 pub(crate) use palette::Palette;
-pub(crate) use portraits::portraits;
+pub(crate) use portraits::{portraits, portraits_of_run};
 pub(crate) use sheet::{Sheet, of_run};
 pub(crate) use table::{Cell, Table};
 pub(crate) use tail::{TailView, tail, tails};

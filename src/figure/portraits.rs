@@ -59,3 +59,9 @@ pub fn portraits(plan: &Plan, portraits: Option<&Portraits>) -> Vec<Figure> {
     };
     portraits.panels.iter().enumerate().map(figure).collect()
 }
+
+/// The same, worked out now for an export. A run with no tilt has none.
+pub fn portraits_of_run(plan: &Plan) -> Vec<Figure> {
+    let drawn = plan.bias.as_ref().and_then(|_| Portraits::of(plan));
+    drawn.iter().flat_map(|drawn| portraits(plan, Some(drawn))).collect()
+}

@@ -1,7 +1,7 @@
 //! The tail curve, its relative half-width, and its improvement over crude simulation.
 
 use super::{Axis, Blank, Figure, Role, Scale, Series, Shape, method_role};
-use crate::run::{Curve, CurvePoint, Plan, Snapshot};
+use crate::run::{Curve, CurvePoint, Interval, Plan, Snapshot};
 use crate::scenario::{Choice, Indicator};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,9 +34,10 @@ pub fn tail(snapshot: &Snapshot, view: TailView, exact: &[f64], rivals: Vec<(Ind
     let (curve, role) = (&snapshot.splitting.curve, method_role(snapshot));
     let mut figure = tails(&snapshot.plan, view, Some((curve, role)), rivals);
     if view == TailView::Probability {
-        let bound =
-            |point: &CurvePoint, sign: f64| point.log10_estimate + (1.0 + sign * point.relative_half_width).log10();
-        let band = valid(curve).map(|point| [point.at, bound(point, -1.0), bound(point, 1.0)]);
+        let band = valid(curve).map(|&CurvePoint { at, log10_estimate, relative_half_width, .. }| {
+            let [_, _, low, high] = Interval { log10_estimate, relative_half_width }.whisker(at);
+            [at, low, high]
+        });
         figure.series.insert(0, Series::new("interval", role, Shape::Band(band.collect())));
         let known = snapshot.report.results.iter().zip(exact).filter(|(_, exact)| exact.is_finite());
         let known: Vec<_> = known.filter_map(|(result, &exact)| Some([result.at? as f64, exact])).collect();

@@ -3,7 +3,6 @@
 use super::app::App;
 use crate::export::Bundle;
 use crate::figure::{self, Playhead, Sheet};
-use crate::run::Portraits;
 
 impl App {
     /// One figure by its name, or else all, with the scenario that repeats them.
@@ -21,9 +20,7 @@ impl App {
             let playhead = Playhead { time: f64::INFINITY, ..self.replay.playhead(snapshot) };
             let shown = self.figures(snapshot, playhead).into_iter().map(|(figure, _)| figure);
             let of_run = figure::of_run(snapshot, playhead.cycle, &self.companions.exact_log10s());
-            let portraits =
-                (name.is_none() && snapshot.plan.bias.is_some()).then(|| Portraits::of(&snapshot.plan)).flatten();
-            let portraits = portraits.iter().flat_map(|portraits| figure::portraits(&snapshot.plan, Some(portraits)));
+            let portraits = if name.is_none() { figure::portraits_of_run(&snapshot.plan) } else { Vec::new() };
             for figure in shown.chain(of_run).chain(portraits) {
                 let is_new = sheets.iter().all(|sheet| sheet.name() != figure.name);
                 sheets.extend(is_new.then(|| figure.into()));

@@ -64,9 +64,8 @@ impl Plan {
             Shortest::Time { time } => time,
             Shortest::Rule { share } => {
                 let prescribed = self.theta_star().map(|star| crate::model::Bias::Exponential(self.tilt_at(star)));
-                let crossing = |(load, rate): (f64, f64)| self.capacity() as f64 / (load - rate).abs();
-                let ways = [prescribed.as_ref().unwrap_or(bias), &plain];
-                (share * ways.map(|bias| crossing(tilted_balance(&self.resolved, bias))).iter().sum::<f64>()).min(1e9)
+                let round_trip = self.crossing_time(prescribed.as_ref().unwrap_or(bias)) + self.crossing_time(&plain);
+                (share * round_trip).min(1e9)
             }
         }
     }

@@ -102,6 +102,11 @@ impl Plan {
         }
     }
 
+    /// Whether it is crude simulation, and no pilot will change that.
+    pub fn is_surely_crude(&self) -> bool {
+        self.kind() == MethodKind::Crude && !self.is_undecided
+    }
+
     /// The methods that can estimate the measure, with the likeliest to work first.
     pub fn methods(&self) -> Vec<MethodKind> {
         let tilts = self.scenario.can_be_tilted() && matches!(self.prescription, Prescription::Tilt(_));
@@ -170,6 +175,12 @@ impl Plan {
             return level;
         }
         self.resolved.network.nodes[self.resolved.target].capacity
+    }
+
+    /// The mean time in which the target fills or empties under a bias.
+    pub fn crossing_time(&self, bias: &Bias) -> f64 {
+        let (load, rate) = tuning::tilted_balance(&self.resolved, bias);
+        self.capacity() as f64 / (load - rate).abs()
     }
 
     /// The taper aims at one arrival at the capacity, so it suits only a tilt that ends there.

@@ -22,9 +22,8 @@ impl Portraits {
     /// There are none without a θ*.
     pub fn of(plan: &Plan) -> Option<Self> {
         let Prescription::Tilt(prescribed) = &plan.prescription else { return None };
-        let balance = |scale: f64| tilted_balance(&plan.resolved, &Bias::Exponential(prescribed.scaled(scale)));
-        let crossing = |(load, rate): (f64, f64)| plan.capacity() as f64 / (load - rate).abs();
-        let duration = ROUND_TRIPS * (crossing(balance(1.0)) + crossing(balance(-1.0)));
+        let bias = |scale: f64| Bias::Exponential(prescribed.scaled(scale));
+        let duration = ROUND_TRIPS * (plan.crossing_time(&bias(1.0)) + plan.crossing_time(&bias(-1.0)));
         let ways =
             [(0.0, Switch::Never), (MILD, Switch::Never), (1.0, Switch::Never), (1.0, Switch::Losses { count: 20 })];
         let panel = |(scale, switch): (f64, Switch)| {
@@ -40,7 +39,7 @@ impl Portraits {
                 ..Method::default()
             };
             let (chains, _) = Plan::new(&scenario).ok()?.chains(1);
-            let (load, rate) = balance(scale);
+            let (load, rate) = tilted_balance(&plan.resolved, &bias(scale));
             Some((chains.first()?.portrait(duration)?, load / rate))
         };
         Some(Self { duration, panels: ways.into_iter().map(panel).collect::<Option<_>>()? })

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Curve, History, Plan, Report, StoppedBy};
 use crate::estimator::CyclePair;
 use crate::estimator::splitting::Levels;
-use crate::scenario::{MethodKind, Scenario, Strength};
+use crate::scenario::{Scenario, Strength};
 use crate::stats::Histogram;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,14 +64,9 @@ impl Snapshot {
         if self.preparation.is_some() {
             run.max_rounds = Some(0);
             return scenario;
-        } else if plan.splits {
-            method.kind = MethodKind::Splitting;
-        } else if plan.bias.is_some() {
-            (method.kind, method.strength) =
-                (MethodKind::Importance, plan.theta.map_or(method.strength, Strength::Theta));
-        } else {
-            method.kind = MethodKind::Crude;
         }
+        (method.kind, method.strength) =
+            (plan.kind(), plan.theta.filter(|_| plan.bias.is_some()).map_or(method.strength, Strength::Theta));
         let Levels { thresholds, factors } = &self.splitting.levels;
         if !factors.is_empty() {
             (method.splitting.thresholds, method.splitting.factors) = (thresholds.clone(), factors.clone());

@@ -55,8 +55,7 @@ impl Watched {
 
 impl Worker {
     pub fn new(plan: Arc<Plan>, cancelled: Arc<AtomicBool>, first: Command) -> Self {
-        let crude = (plan.bias.is_some() || plan.splits || plan.is_undecided)
-            .then(|| Watched::new(plan.crude_rival().into(), Arc::clone(&cancelled)));
+        let crude = (!plan.is_surely_crude()).then(|| Watched::new(plan.crude_rival().into(), Arc::clone(&cancelled)));
         let mut worker = Self {
             asked: Arc::clone(&plan),
             main: Watched::new(plan, cancelled),
@@ -88,8 +87,7 @@ impl Worker {
         }
         self.is_mid_round =
             (self.is_mid_round || self.doing == Command::Step) && !self.main.experiment.between_rounds();
-        let plan = &self.main.experiment.plan;
-        self.crude.take_if(|_| plan.bias.is_none() && !plan.splits && !plan.is_undecided);
+        self.crude.take_if(|_| self.main.experiment.plan.is_surely_crude());
         self.main.note_progress();
         self.main.experiment.curve().into_iter().for_each(|curve| self.curve = curve);
         for cycle in self.main.experiment.take_recorded() {
