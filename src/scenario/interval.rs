@@ -44,6 +44,15 @@ impl Part {
     }
 }
 
+/// How far from 1 rounding can take a sum of probabilities: under half a unit in the last decimal, for each.
+/// With fewer than three decimals, a slip is as likely a cause.
+fn rounding_allowance(probabilities: &[f64]) -> f64 {
+    let decimals = |value: &f64| value.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());
+    let most = probabilities.iter().map(decimals).max().unwrap_or(0);
+    let each = if most < 3 { 0.0 } else { 0.499 * 0.1_f64.powi(most as i32) };
+    (each * probabilities.len() as f64).clamp(1.001e-6, 0.01)
+}
+
 impl Interval {
     /// The laws that suit both arrivals and service, with this mean rate.
     pub fn examples(rate: f64) -> [Self; 3] {
@@ -117,8 +126,9 @@ impl Interval {
                 format!("must list {} values, one for each alternative, not {}", values.len(), probabilities.len()),
             ))
         } else {
-            ((total - 1.0).abs() > 1e-6)
-                .then(|| ("probabilities", format!("must add up to 1, not {}", number::rounded(total, 7))))
+            let advice = if (total - 1.0).abs() < 0.05 { "; a fraction can be written as \"1/3\"" } else { "" };
+            ((total - 1.0).abs() > rounding_allowance(probabilities))
+                .then(|| ("probabilities", format!("must add up to 1, not {}{advice}", number::rounded(total, 7))))
         }
     }
 

@@ -95,6 +95,8 @@ impl Multipliers {
             Interval::Exponential { rate } | Interval::Erlang { rate, .. } => *rate /= first,
             Interval::Hyperexponential { rates, .. } => rates.iter_mut().for_each(|rate| *rate /= first),
             Interval::Discrete { probabilities, .. } => {
+                let total: f64 = probabilities.iter().sum();
+                probabilities.iter_mut().for_each(|rounded| *rounded /= total);
                 let (plain, chance) = (probabilities[0], self.chance(0, probabilities[0])?);
                 if chance != plain {
                     probabilities.iter_mut().for_each(|other| *other *= (1.0 - chance) / (1.0 - plain));

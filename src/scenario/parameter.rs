@@ -66,6 +66,17 @@ impl Parameter<'_> {
     pub fn optional(self) -> Self {
         Self { optional: true, ..self }
     }
+
+    /// Why the value is out of range, if it is.
+    pub fn fault(&self) -> Option<String> {
+        match (self.key, &self.slot) {
+            ("capacity", Slot::Whole(0, _)) => Some(
+                "must be at least 1, because the cell in service counts: a node with no waiting room has capacity 1"
+                    .into(),
+            ),
+            _ => self.slot.fault(),
+        }
+    }
 }
 
 /// A part of a scenario that lists its own numeric parameters.

@@ -69,7 +69,11 @@ fn an_error_names_the_file_line_key_and_cause() {
             "net.toml:33: node.core.capacty: is not a known key; did you mean \"capacity\"?",
         ),
         ("capacity = 60", "", "net.toml:31: node.core.capacity: is missing"),
-        ("capacity = 60", "capacity = 0", "net.toml:33: node.core.capacity: must be between 1 and 10000000, not 0"),
+        (
+            "capacity = 60",
+            "capacity = 0",
+            "net.toml:33: node.core.capacity: must be at least 1, because the cell in service counts",
+        ),
         ("mean_on = 5,", "mean_on = nan,", "net.toml:17: source.slow.arrivals.mean_on: must be a finite number"),
         ("\"1/21\"", "0.85", "net.toml:12: source.bursty.arrivals.load: must be at most 0.8182"),
         (
@@ -166,6 +170,24 @@ fn comments_stay_with_their_entries_and_outlive_them() {
         "{saved}"
     );
     assert!(saved.contains("\"1/21\"") && saved.contains("position = [10, -20]"), "{saved}");
+}
+
+#[test]
+fn rounded_probabilities_are_normalised_and_slips_are_refused() {
+    let loss = |probabilities: &str| {
+        let gaps =
+            format!("source.1.arrivals={{kind='discrete', gaps=[2.1, 1.4, 0.7], probabilities={probabilities}}}");
+        let scenario = Scenario::load("two-point", &[&gaps]).map_err(|error| error.to_string())?;
+        Ok::<_, String>(crate::solve(&scenario).unwrap().results[0].estimate.unwrap())
+    };
+    let thirds = loss("['1/3', '1/3', '1/3']").unwrap();
+    for rounded in ["[0.333333, 0.333333, 0.333333]", "[0.333, 0.333, 0.333]"] {
+        assert!((loss(rounded).unwrap() / thirds - 1.0).abs() < 1e-9, "{rounded}");
+    }
+    assert!(loss("[0.167, 0.167, 0.667]").is_ok());
+    for slip in ["[0.3, 0.3, 0.3]", "[0.5, 0.25, 0.24]", "[0.333, 0.333, 0.332]", "[0.9, 0.099, 0.0001]"] {
+        assert!(loss(slip).unwrap_err().contains("must add up to 1"), "{slip}");
+    }
 }
 
 #[test]

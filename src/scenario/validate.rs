@@ -99,7 +99,7 @@ impl Scenario {
 fn check_ranges(value: &impl Described, path: &KeyPath) -> Result<(), Problem> {
     let mut value = value.clone();
     let parameters = value.parameters();
-    check(parameters.iter().find_map(|parameter| Some((parameter.key, parameter.slot.fault()?))), path)
+    check(parameters.iter().find_map(|parameter| Some((parameter.key, parameter.fault()?))), path)
 }
 
 fn check(conflict: Conflict, path: &KeyPath) -> Result<(), Problem> {
@@ -162,7 +162,8 @@ fn check_network(network: &Network) -> Result<(), Problem> {
         check_ranges(&source.multipliers, &path.key("multipliers"))?;
         check(source.multipliers.conflict_with_arrivals(&source.arrivals), &path.key("multipliers"))?;
         total += source.count;
-        clocks += source.clocks();
+        let is_poisson = matches!(source.arrivals.interval(), Some(Interval::Exponential { .. }));
+        clocks += if is_poisson { 0 } else { source.clocks() };
         if clocks > MAX_CLOCKS {
             let cause = format!("takes the total past the limit of {MAX_CLOCKS} continuous sources other than Poisson");
             return Err(path.key("count").problem(cause));

@@ -48,6 +48,7 @@ pub fn cycle(
                 let (service, biased) =
                     ((time / unit).round() as usize, log_terms(network, Item::Source(source), Some(bias)));
                 let is_arrival_first = usize::from(node.ties == Ties::ArrivalFirst);
+                let total: f64 = probabilities.iter().sum();
                 let after_gap = |work: usize, part: usize| {
                     // With arrivals first, a cell that leaves just now is still seen, and the cycle goes on.
                     let left = work
@@ -55,7 +56,8 @@ pub fn cycle(
                         .filter(|left| left + is_arrival_first > 0);
                     let is_lost = left.is_some_and(|left| (left + is_arrival_first).div_ceil(service) >= capacity);
                     let to = left.and_then(|left| (left + if is_lost { 0 } else { service }).checked_sub(1));
-                    step(to, usize::from(is_lost), probabilities[part], squared(probabilities[part], biased[2 * part]))
+                    let probability = probabilities[part] / total;
+                    step(to, usize::from(is_lost), probability, squared(probability, biased[2 * part]))
                 };
                 (
                     (1..=capacity * service)
