@@ -20,10 +20,8 @@ pub struct PairedCycles<M: Model, C> {
     tilting: Option<Tilting>,
     stream: Stream,
     path: Path<M::State, C>,
-    /// Scratch space, kept so that no cycle allocates.
-    copy: Path<M::State, C>,
-    spare: Path<M::State, C>,
-    side_trip: M::State,
+    /// Held only while the chain advances, so that a large network has one for each thread, not each chain.
+    scratch: Option<Scratch<M::State, C>>,
     allocation: Allocation,
     to_horizon: f64,
     /// Infinite unless copies start from probes.
@@ -38,6 +36,19 @@ pub struct PairedCycles<M: Model, C> {
     ledger: Ledger,
 }
 
+/// Room for the copies, so that no cycle allocates.
+struct Scratch<S, C> {
+    copy: Path<S, C>,
+    spare: Path<S, C>,
+    side_trip: S,
+}
+
+impl<S: Clone, C: Clone> Scratch<S, C> {
+    fn like(path: &Path<S, C>) -> Self {
+        Self { copy: path.clone(), spare: path.clone(), side_trip: path.state.clone() }
+    }
+}
+
 impl<M: Model, C: Counter> PairedCycles<M, C> {
     pub fn new(model: Arc<M>, counter: C, tilting: Option<Tilting>, mut stream: Stream) -> Self {
         let path = Path { state: model.start(&mut stream), counter };
@@ -46,9 +57,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
             model,
             tilting,
             stream,
-            copy: path.clone(),
-            spare: path.clone(),
-            side_trip: path.state.clone(),
+            scratch: None,
             path,
             allocation: Allocation::default(),
             to_horizon: 0.0,
@@ -64,7 +73,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
     /// Counts an event of the plain path, unless a copy stands in for it.
     #[inline(never)]
     fn count_plain(&mut self, event: Event, in_cycle: bool, halt: &Halt) -> Result<(), Halted> {
-        let Self { model, stream, side_trip, sums, ledger, .. } = self;
+        let Self { model, stream, scratch, sums, ledger, .. } = self;
         match &self.tilting {
             _ if !self.counting => {}
             None => sums.add(0.0, event.happened),
@@ -72,6 +81,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
                 ledger.plain_ratio.numerator.add_times(0.0, event.happened[C::RESULTS - 1]);
             }
             Some(tilting) => {
+                let Scratch { side_trip, .. } = scratch.get_or_insert_with(|| Scratch::like(&self.path));
                 let mut cycle =
                     TiltedCycle { model: &**model, tilting, halt, effort: &mut ledger.effort, stream, side_trip, sums };
                 cycle.weigh(&self.path.state, event, 1.0)?;
@@ -121,10 +131,10 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
     }
 
     fn play_copy(&mut self, weight: f64, halt: &Halt, observer: &mut impl Observer<M>) -> Result<(), Halted> {
-        let Self { model, tilting: Some(tilting), stream, copy, spare, side_trip, allocation, sums, ledger, .. } = self
-        else {
+        let Self { model, tilting: Some(tilting), stream, scratch, allocation, sums, ledger, .. } = self else {
             return Ok(());
         };
+        let Scratch { copy, spare, side_trip } = scratch.get_or_insert_with(|| Scratch::like(&self.path));
         let before = ledger.effort;
         let mut cycle =
             TiltedCycle { model: &**model, tilting, halt, effort: &mut ledger.effort, stream, side_trip, sums };
@@ -210,6 +220,7 @@ impl<M: Model, C: Counter> Chain for PairedCycles<M, C> {
 
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
         self.advance_path(goal, halt)?;
+        self.scratch = None;
         self.ledger.plain_ratio.denominator = self.arrivals;
         let denominators = C::denominators(self.arrivals, self.ledger.effort.cycles as f64);
         self.ledger

@@ -11,11 +11,17 @@ use crate::model::clos::Clos;
 use crate::model::continuous::Continuous;
 use crate::model::slotted::{Detailed, Slotted, Tagged};
 use crate::model::{Markov, Model, Restarting, Watchable};
-use crate::scenario::{Engine, Quantity};
+use crate::scenario::{Engine, Quantity, Resolved};
 use crate::tuning::{self, Exploration, Explorer};
 
 /// Past the streams of a run and of its crude rival.
 const EXPLORING_STREAM: usize = 2 * CHAINS;
+
+/// In bytes: what one pool of states may take, and roughly what a node and a source's clock add to a state.
+const POOL_MEMORY: usize = 32 << 20;
+const NODE_MEMORY: usize = 200;
+const CLOCK_MEMORY: usize = 80;
+const LEAST_POOL: usize = 16;
 
 /// A system with its type erased.
 pub trait Splitter: Send {
@@ -32,15 +38,23 @@ struct Prepared<S> {
 impl<S: System> Splitter for Prepared<S> {
     fn explorer(&self, plan: &Plan) -> Box<dyn Explorer> {
         let (given, stream) = (plan.scenario.method.splitting.thresholds.clone(), plan.stream(EXPLORING_STREAM));
-        Box::new(Exploration::new(Arc::clone(&self.system), given, self.goal, plan.warm_up, stream))
+        Box::new(Exploration::new(
+            Arc::clone(&self.system),
+            given,
+            self.goal,
+            plan.warm_up,
+            plan.room_for_states(),
+            stream,
+        ))
     }
 
     fn chains(&self, plan: &Plan, levels: Levels) -> Chains {
         let (levels, cuts) = (Arc::new(levels), Arc::new(plan.cuts()));
+        let room = plan.room_for_states();
         let chain = |index: usize| -> Box<dyn Chain> {
             let (system, levels, stream) = (Arc::clone(&self.system), Arc::clone(&levels), plan.stream(index));
             match plan.fixed_effort() {
-                Some(effort) => Box::new(FixedEffort::new(system, levels, &cuts, effort as usize, stream)),
+                Some(effort) => Box::new(FixedEffort::new(system, levels, &cuts, effort as usize, room, stream)),
                 None => Box::new(Redistribution::new(system, levels, Arc::clone(&cuts), stream)),
             }
         };
@@ -49,6 +63,16 @@ impl<S: System> Splitter for Prepared<S> {
 }
 
 impl Plan {
+    /// How many copies of the network's state one pool may hold.
+    fn room_for_states(&self) -> usize {
+        let Resolved { network, routing, watched, .. } = &self.resolved;
+        let matters = routing.influences(watched);
+        let nodes = matters.iter().filter(|&&matters| matters).count();
+        let sources = network.sources.iter().zip(&routing.routes).filter(|(_, route)| matters[route[0]]);
+        let clocks: usize = sources.map(|(source, _)| source.clocks().max(1) as usize).sum();
+        (POOL_MEMORY / (NODE_MEMORY * nodes + CLOCK_MEMORY * clocks)).max(LEAST_POOL)
+    }
+
     pub fn fixed_effort(&self) -> Option<u64> {
         self.scenario.method.splitting.effort.filter(|_| self.splits)
     }

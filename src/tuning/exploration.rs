@@ -40,6 +40,7 @@ pub struct Exploration<S: System> {
     stream: Stream,
     /// States that have just crossed the highest threshold. Before there is one, a single long path.
     pool: Vec<StateOf<S>>,
+    room: usize,
     levels: Levels,
 }
 
@@ -47,9 +48,10 @@ pub struct Exploration<S: System> {
 type Move = (f64, f64, f64);
 
 impl<S: System> Exploration<S> {
-    pub fn new(system: Arc<S>, given: Vec<f64>, goal: f64, warm_up: f64, mut stream: Stream) -> Self {
+    /// `room` is the number of states that memory allows in a pool.
+    pub fn new(system: Arc<S>, given: Vec<f64>, goal: f64, warm_up: f64, room: usize, mut stream: Stream) -> Self {
         let pool = vec![system.model().start(&mut stream)];
-        Self { system, given, goal, warm_up, stream, pool, levels: Levels::default() }
+        Self { system, given, goal, warm_up, stream, pool, room: room.min(POOL), levels: Levels::default() }
     }
 
     fn top(&self) -> f64 {
@@ -124,12 +126,13 @@ impl<S: System> Exploration<S> {
     /// The time above the top over the time above `threshold`. The pool moves up to the states that cross it.
     fn measure_ratio(&mut self, threshold: f64, halt: &Halt, effort: &mut Effort) -> Result<Option<f64>, Halted> {
         let (mut total, mut above, mut crossings, mut crossed) = (0.0, 0.0, 0, Vec::new());
+        let room = self.room;
         self.follow(halt, effort, |(duration, before, after), state, stream, paths| {
             total += duration;
             above += if before >= threshold { duration } else { 0.0 };
             if before < threshold && after >= threshold {
                 crossings += 1;
-                if crossed.len() < POOL {
+                if crossed.len() < room {
                     crossed.push(state.clone());
                 } else if let Some(replaced) = crossed.get_mut((stream.uniform() * crossings as f64) as usize) {
                     replaced.clone_from(state);

@@ -15,6 +15,8 @@ pub struct FixedEffort<S: System> {
     system: Arc<S>,
     levels: Arc<Levels>,
     effort: usize,
+    /// The most entrances that a stage keeps.
+    room: usize,
     stream: Stream,
     state: StateOf<S>,
     /// One for each grain of the horizon.
@@ -38,9 +40,16 @@ enum Outcome {
 }
 
 impl<S: System> FixedEffort<S> {
-    pub fn new(system: Arc<S>, levels: Arc<Levels>, cuts: &Cuts, effort: usize, mut stream: Stream) -> Self {
+    pub fn new(
+        system: Arc<S>,
+        levels: Arc<Levels>,
+        cuts: &Cuts,
+        effort: usize,
+        room: usize,
+        mut stream: Stream,
+    ) -> Self {
         let (state, ledger) = (system.model().start(&mut stream), cuts.ledger(levels.thresholds.len() + 1));
-        Self { system, levels, effort, stream, state, repeats_left: 0.0, counting: false, recorder: None, ledger }
+        Self { system, levels, effort, room, stream, state, repeats_left: 0.0, counting: false, recorder: None, ledger }
     }
 
     fn estimate_once(&mut self, halt: &Halt) -> Result<f64, Halted> {
@@ -51,7 +60,7 @@ impl<S: System> FixedEffort<S> {
             let share = if stage == 0 { 1.0 } else { entrances.iter().map(|entrance| entrance.weight).sum() } / trials;
             // Systematic resampling: evenly spaced marks along the entrances' weights.
             let (mut mark, mut chosen, mut reached) = (share * self.stream.uniform(), 0, Vec::new());
-            for _ in 0..self.effort {
+            for trial in 0..self.effort {
                 while chosen + 1 < entrances.len() && mark >= entrances[chosen].weight {
                     (mark, chosen) = (mark - entrances[chosen].weight, chosen + 1);
                 }
@@ -67,9 +76,10 @@ impl<S: System> FixedEffort<S> {
                 let branch =
                     self.recorder.as_mut().and_then(|recorder| recorder.end_trial(!matches!(outcome, Outcome::Failed)));
                 match outcome {
-                    Outcome::Rose => {
+                    Outcome::Rose if reached.len() < self.room => {
                         reached.push(Entrance { state: self.state.clone(), weight: share * boost, branch })
                     }
+                    Outcome::Rose => self.merge_into(&mut reached[trial % self.room], share * boost, branch),
                     Outcome::Overflowed => estimate += share * boost,
                     Outcome::Failed => {}
                 }
@@ -80,6 +90,15 @@ impl<S: System> FixedEffort<S> {
             }
         }
         Ok(estimate)
+    }
+
+    /// Keeps either the present state or the entrance's, by their weights, to stand for both. That adds no bias.
+    fn merge_into(&mut self, entrance: &mut Entrance<StateOf<S>>, weight: f64, branch: Option<usize>) {
+        entrance.weight += weight;
+        if self.stream.chance(weight / entrance.weight) {
+            entrance.state.clone_from(&self.state);
+            entrance.branch = branch;
+        }
     }
 
     /// Runs to the next threshold or the end. Each subset that it sinks through, it survives only by roulette.
@@ -148,5 +167,27 @@ impl<S: System> Chain for FixedEffort<S> {
 
     fn ledger(&mut self) -> &mut Ledger {
         &mut self.ledger
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::estimator::splitting::{Counted, Queues};
+    use crate::model::{Markov, Restarting};
+    use crate::scenario::Scenario;
+
+    #[test]
+    fn merging_entrances_adds_no_bias() {
+        let scenario = Scenario::load("jackson-tandem", &["measure.level=6"]).unwrap();
+        let resolved = scenario.resolve().unwrap();
+        let model = Restarting::new(Markov::new(&resolved).unwrap(), &resolved, 6);
+        let system = Queues::new(model, &resolved, Counted::Losses, 6.0, &[]);
+        let levels = Levels { thresholds: vec![2.0, 3.0, 4.0, 5.0], factors: vec![1.0; 4] };
+        let mut chain = FixedEffort::new(system.into(), levels.into(), &Cuts::new(vec![0]), 40, 2, Stream::new(1, 0));
+        let exact = crate::solve(&scenario).unwrap().results[0].estimate.unwrap();
+        let errors: Vec<f64> = (0..10_000).map(|_| chain.estimate_once(&Halt::default()).unwrap() - exact).collect();
+        let (total, squares): (f64, f64) = (errors.iter().sum(), errors.iter().map(|error| error * error).sum());
+        assert!(total.abs() < 4.0 * squares.sqrt(), "{total} against {}", squares.sqrt());
     }
 }
