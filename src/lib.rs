@@ -22,7 +22,8 @@
 //! }
 //! let (capacity, scenario) = chosen.ok_or("none is large enough")?;
 //! assert_eq!(capacity, 512);
-//! assert!(rarelab::solve(&scenario)?.results[0].estimate < Some(1e-9));
+//! let exact = rarelab::solve(&scenario)?.results[0].estimate.ok_or("there is no exact value")?;
+//! assert!((1e-10..1e-9).contains(&exact));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 

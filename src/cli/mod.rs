@@ -142,11 +142,14 @@ fn run(Exporting { job, out }: &Exporting) -> Result<(), Failure> {
     out.prepare()?;
     let mut bar = progress::Bar::new();
     if out.folder.is_none() {
-        let report = run_with_progress(&scenario, job.options.threads, move |experiment| bar.show(experiment))?;
+        let report = run_with_progress(&scenario, job.options.threads, Default::default(), move |experiment| {
+            bar.show(experiment)
+        })?;
         return print_report(job, &scenario, &report);
     }
     let plan = Plan::new(&scenario).map_err(|problem| ScenarioError::new(&file.name, problem))?;
-    let snapshot = run_for_figures(plan, job.options.threads, move |experiment| bar.show(experiment))?;
+    let snapshot =
+        run_for_figures(plan, job.options.threads, Default::default(), move |experiment| bar.show(experiment))?;
     // Neither failure may cost the other output.
     print_report(job, &scenario, &snapshot.report).and(out.write(|| out::of_run(&snapshot)))
 }

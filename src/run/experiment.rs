@@ -1,7 +1,7 @@
 //! A run in progress: all chains advance by a round, in parallel, and are then read in order.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -178,6 +178,7 @@ impl Experiment {
             }
             Ok(()) => (self.effort.steps / 2 >= self.max_steps().saturating_sub(self.pilot_steps()))
                 .then_some(StoppedBy::MaxSteps),
+            Err(Halted) if halt.cancelled.load(Ordering::Relaxed) => Some(StoppedBy::Interrupted),
             Err(Halted) => Some(StoppedBy::MaxSeconds),
         };
         self.seconds += start.elapsed().as_secs_f64();

@@ -3,6 +3,7 @@
 mod contest;
 mod curve;
 mod experiment;
+mod fault;
 mod history;
 mod models;
 mod plan;
@@ -20,9 +21,12 @@ pub(crate) mod verdict;
 mod worker;
 
 use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 pub(crate) use curve::{Curve, CurvePoint};
 pub(crate) use experiment::Experiment;
+pub(crate) use fault::contained;
 pub(crate) use history::{History, Interval};
 pub(crate) use plan::{CHAINS, Plan};
 pub(crate) use portraits::Portraits;
@@ -45,7 +49,7 @@ pub struct RunError(String);
 ///
 /// Fails if the threads cannot be started.
 pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report, RunError> {
-    run_with_progress(scenario, threads, |_| {})
+    run_with_progress(scenario, threads, Arc::default(), |_| {})
 }
 
 /// Solves a scenario's Markov chain. The report has the form of a run's, with errors of zero.
@@ -65,11 +69,12 @@ pub fn solve(scenario: &Scenario) -> Result<Report, RunError> {
 pub(crate) fn run_with_progress(
     scenario: &Scenario,
     threads: Option<NonZeroUsize>,
+    interrupted: Arc<AtomicBool>,
     mut watch: impl FnMut(&Experiment) + Send,
 ) -> Result<Report, RunError> {
     let plan = Plan::new(scenario).map_err(|problem| RunError(problem.to_string()))?;
     Ok(thread_pool(threads)?.install(|| {
-        let mut experiment = Experiment::new(plan.into(), Default::default());
+        let mut experiment = Experiment::new(plan.into(), interrupted);
         while experiment.stopped_by().is_none() {
             experiment.run_round();
             watch(&experiment);
@@ -82,10 +87,11 @@ pub(crate) fn run_with_progress(
 pub(crate) fn run_for_figures(
     plan: Plan,
     threads: Option<NonZeroUsize>,
+    interrupted: Arc<AtomicBool>,
     mut watch: impl FnMut(&Experiment) + Send,
 ) -> Result<Snapshot, RunError> {
     Ok(thread_pool(threads)?.install(|| {
-        let mut worker = Worker::new(plan.into(), Default::default(), Command::Run);
+        let mut worker = Worker::new(plan.into(), interrupted, Command::Run);
         while worker.status() != Status::Finished {
             worker.work();
             watch(worker.experiment());

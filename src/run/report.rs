@@ -103,6 +103,8 @@ pub enum StoppedBy {
     NoLossPossible,
     /// The results are exact.
     Solved,
+    /// The user pressed Ctrl-C. The results are those of the rounds that had ended.
+    Interrupted,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -297,6 +299,7 @@ impl StoppedBy {
             Self::MaxRounds => "reached the round limit",
             Self::NoLossPossible => "nothing to simulate",
             Self::Solved => "solved",
+            Self::Interrupted => "interrupted",
         }
     }
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
 
 use super::worker::Worker;
-use super::{Command, Plan, RunError, Snapshot, Status, thread_pool};
+use super::{Command, Plan, RunError, Snapshot, Status, contained, thread_pool};
 
 const SNAPSHOT_PERIOD: Duration = Duration::from_millis(30);
 
@@ -16,11 +16,12 @@ const SNAPSHOT_PERIOD: Duration = Duration::from_millis(30);
 pub struct Session {
     commands: Sender<Command>,
     snapshots: Receiver<Snapshot>,
+    faults: Receiver<RunError>,
     cancelled: Arc<AtomicBool>,
 }
 
 impl Session {
-    /// `wake` is called whenever there is a new snapshot.
+    /// `wake` is called whenever there is a new snapshot, or a fault.
     pub fn start(
         plan: Arc<Plan>,
         first: Command,
@@ -29,15 +30,22 @@ impl Session {
     ) -> Result<Self, RunError> {
         let (commands, inbox) = bounded(64);
         let (outbox, snapshots) = bounded(1);
-        let session = Self { commands, snapshots, cancelled: Arc::default() };
+        let (alarm, faults) = bounded(1);
+        let session = Self { commands, snapshots, faults, cancelled: Arc::default() };
         let (cancelled, unread) = (Arc::clone(&session.cancelled), session.snapshots.clone());
-        let publish = move |snapshot| {
-            // Only the latest matters, so one that nobody has read makes way.
-            let _ = unread.try_recv();
-            let _ = outbox.try_send(snapshot);
-            wake();
-        };
-        thread_pool(threads)?.spawn(move || Worker::new(plan, cancelled, first).serve(&inbox, publish));
+        thread_pool(threads)?.spawn(move || {
+            let publish = |snapshot| {
+                // Only the latest matters, so one that nobody has read makes way.
+                let _ = unread.try_recv();
+                let _ = outbox.try_send(snapshot);
+                wake();
+            };
+            // A panic that reached the pool would abort the process.
+            if let Err(fault) = contained(|| Worker::new(plan, cancelled, first).serve(&inbox, publish)) {
+                let _ = alarm.try_send(fault);
+                wake();
+            }
+        });
         Ok(session)
     }
 
@@ -48,6 +56,11 @@ impl Session {
 
     pub fn latest(&self) -> Option<Snapshot> {
         self.snapshots.try_recv().ok()
+    }
+
+    /// The panic that ended the run, if one did.
+    pub fn fault(&self) -> Option<RunError> {
+        self.faults.try_recv().ok()
     }
 }
 

@@ -74,7 +74,9 @@ impl Snapshot {
         if !(plan.splits && factors.is_empty()) {
             run.max_steps = run.max_steps.map(|most| most.saturating_sub(report.pilot_steps).max(1));
         }
-        if matches!(report.stopped_by, None | Some(StoppedBy::MaxSeconds)) || report.rounds == 0 {
+        if matches!(report.stopped_by, None | Some(StoppedBy::MaxSeconds | StoppedBy::Interrupted))
+            || report.rounds == 0
+        {
             run.max_rounds = Some(report.rounds);
         }
         // A slower machine must not be stopped by the clock first.
