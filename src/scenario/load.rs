@@ -15,6 +15,8 @@ pub struct ScenarioFile {
     pub path: Option<PathBuf>,
     pub name: String,
     pub text: String,
+    /// A guess that reading it took, which the user should check.
+    pub notice: Option<String>,
 }
 
 impl ScenarioFile {
@@ -30,7 +32,10 @@ impl ScenarioFile {
         let outcome = std::fs::File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
         let cause = match outcome {
             Ok(size) if size as u64 <= MAX_FILE_BYTES => {
-                return Ok(Self { path: Some(path.into()), name, text: decode::text(&bytes) });
+                let notice = decode::stray_byte(&bytes).map(|(line, byte)| {
+                    format!("{name}:{line}: the byte {byte:#04x} is not UTF-8, so it and any like it are read as Windows-1252")
+                });
+                return Ok(Self { path: Some(path.into()), name, text: decode::text(&bytes), notice });
             }
             Ok(_) => format!("is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20),
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
@@ -48,27 +53,33 @@ impl ScenarioFile {
     }
 
     pub fn from_text(name: &str, text: &str) -> Self {
-        Self { path: None, name: name.into(), text: decode::straightened(text) }
+        Self { path: None, name: name.into(), text: decode::straightened(text), notice: None }
     }
 
     /// The scenario that this text describes, after `PATH=VALUE` overrides.
     pub fn parse(&self, assignments: &[String]) -> Result<Scenario, ScenarioError> {
-        self.parse_with(assignments, |scenario| scenario.resolve().map(drop))
+        self.parse_varied(assignments, 0)
+    }
+
+    /// As [`Self::parse`], but the last `varied` overrides label a result, so none of them may undo another.
+    pub fn parse_varied(&self, assignments: &[String], varied: usize) -> Result<Scenario, ScenarioError> {
+        self.parse_with(assignments, varied, |scenario| scenario.resolve().map(drop))
     }
 
     /// As [`Self::parse`], but the drawing may be unfinished: routes may be empty or circular, and the target out of reach.
     pub fn parse_unfinished(&self, assignments: &[String]) -> Result<Scenario, ScenarioError> {
-        self.parse_with(assignments, Scenario::validate)
+        self.parse_with(assignments, 0, Scenario::validate)
     }
 
     /// With no check on the values.
     pub fn parse_unchecked(&self) -> Result<Scenario, ScenarioError> {
-        self.parse_with(&[], |_| Ok(()))
+        self.parse_with(&[], 0, |_| Ok(()))
     }
 
     fn parse_with(
         &self,
         assignments: &[String],
+        varied: usize,
         check: fn(&Scenario) -> Result<(), Problem>,
     ) -> Result<Scenario, ScenarioError> {
         let fail = |origin: Origin, message: String| {
@@ -85,7 +96,15 @@ impl ScenarioFile {
         let mut root = Entry::from_table(document.as_table(), Origin::File(0));
         for (index, assignment) in assignments.iter().enumerate() {
             let origin = Origin::Override(index);
+            let labels = assignments.len() - varied..index;
+            let before: Vec<usize> = labels.clone().map(|label| overrides::values_left(&root, label)).collect();
             overrides::apply(&mut root, assignment, origin).map_err(|cause| fail(origin, cause))?;
+            if let Some((undone, _)) =
+                labels.zip(before).find(|&(label, had)| overrides::values_left(&root, label) < had)
+            {
+                let cause = format!("{assignment} replaces {}, so they cannot be varied together", assignments[undone]);
+                return Err(ScenarioError::new(&self.name, cause));
+            }
         }
         read::scenario(&root)
             .and_then(|scenario| check(&scenario).map(|()| scenario))
@@ -102,7 +121,7 @@ impl ScenarioFile {
     pub fn save_as(&self, scenario: &Scenario, path: &Path) -> io::Result<Self> {
         let text = merge::updated(&self.text, scenario);
         crate::atomic_file::write(path, text.as_bytes())?;
-        Ok(Self { path: Some(path.into()), name: path.display().to_string(), text })
+        Ok(Self { path: Some(path.into()), name: path.display().to_string(), text, notice: None })
     }
 }
 

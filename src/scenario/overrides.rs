@@ -23,6 +23,15 @@ pub fn apply(root: &mut Entry, assignment: &str, origin: Origin) -> Result<(), S
     Ok(())
 }
 
+/// How many of the values that an override gave are still in place.
+pub fn values_left(entry: &Entry, assignment: usize) -> usize {
+    match &entry.value {
+        Value::Table(entries) => entries.iter().map(|(_, entry)| values_left(entry, assignment)).sum(),
+        Value::List(entries) if !entries.is_empty() => entries.iter().map(|entry| values_left(entry, assignment)).sum(),
+        _ => matches!(entry.origin, Origin::Override(index) if index == assignment).into(),
+    }
+}
+
 /// The entry at `path`, making missing tables on the way.
 fn descend<'a>(entry: &'a mut Entry, path: &str, origin: Origin) -> Result<&'a mut Entry, String> {
     if path.is_empty() {

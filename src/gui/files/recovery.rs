@@ -66,7 +66,7 @@ impl Slot {
     fn read(&self) -> Option<Document> {
         let Stored { path, name, original, edited } = serde_json::from_slice(&fs::read(&self.path).ok()?).ok()?;
         let draft = ScenarioFile::from_text(&name, &edited).parse_unchecked().ok()?;
-        Some(Document::recovered(ScenarioFile { path, name, text: original }, draft))
+        Some(Document::recovered(ScenarioFile { path, name, text: original, notice: None }, draft))
     }
 }
 
