@@ -123,3 +123,56 @@ fn the_shards_of_a_sweep_hold_the_rows_of_the_whole() {
     shards.sort();
     assert_eq!((whole.len(), &whole), (6, &shards));
 }
+
+#[test]
+fn a_sweep_refuses_keys_that_replace_each_other() {
+    let sweep = |first: &str, second: &str| {
+        rarelab(&["sweep", "multiplexer", "--set", "run.max_rounds=1", "--vary", first, "--vary", second])
+    };
+    for (first, second) in [
+        ("source.1.arrivals.load=0.1,0.2", "source.1.arrivals.mean_off=200,300"),
+        ("method.theta_scale=1,1.1", "method.theta=0.01,0.02"),
+        ("node.queue.capacity=64,128", "node.1.capacity=10,20"),
+        ("run.seed=1,2", "Run.Seed=3,4"),
+        ("node.1.service.rate=1,2", "node.1.service={kind='constant', rate=1}"),
+        ("node.1.service={kind='constant', rate=1}", "node.1.service.rate=1,2"),
+    ] {
+        let (status, output, messages) = sweep(first, second);
+        let is_named = [first, second].iter().all(|text| messages.contains(text.split('=').next().unwrap()));
+        assert!(status == 2 && output.is_empty() && is_named && messages.contains("replaces"), "{first}: {messages}");
+    }
+    let (status, output, _) = sweep("node.1.service={kind='constant'}", "node.1.service.rate=1,2");
+    assert_eq!((status, output.lines().count()), (0, 3));
+}
+
+#[test]
+fn a_shard_checks_only_its_own_points() {
+    let status = |shard: &str| rarelab(&["sweep", "mm1k", "--vary", "node.1.capacity=5,0,7", "--shard", shard]).0;
+    assert_eq!(["1/1", "1/2", "2/2"].map(status), [2, 0, 2]);
+}
+
+#[test]
+fn a_stray_byte_is_named_and_spares_the_accents() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("stray.toml");
+    let text = include_str!("../scenarios/mm1k.toml").replacen("title = \"", "title = \"Zürich: ", 1);
+    std::fs::write(&path, [b"# caf\xe9\n", text.as_bytes()].concat()).unwrap();
+    let (status, output, messages) = rarelab(&["exact", path.to_str().unwrap()]);
+    assert!(status == 0 && output.starts_with("Zürich: ") && messages.contains("stray.toml:1: the byte 0xe9"));
+}
+
+#[test]
+fn an_interval_below_the_range_of_floats_is_printed() {
+    let rare = ["mm1k", "--set", "source.1.arrivals.rate=0.1", "--set", "node.1.service.rate=1"];
+    let rare = [&rare[..], &["--set", "run.precision=0.2"]].concat();
+    let (_, csv, _) = rarelab(&[&["sweep", "--vary", "node.1.capacity=400"], &rare[..]].concat());
+    let row: Vec<&str> = csv.lines().nth(1).unwrap().split(',').collect();
+    let [estimate, error, low, high] = [3, 4, 5, 6].map(|column| {
+        let (digits, exponent) = row[column].split_once('e').unwrap();
+        digits.parse::<f64>().unwrap() * 10_f64.powi(exponent.parse::<i32>().unwrap() + 400)
+    });
+    assert!((estimate - 0.9).abs() < 4.0 * error && error < 0.1, "{csv}");
+    assert!((low + high - 2.0 * estimate).abs() < 1e-9 && (1.9..2.1).contains(&((high - estimate) / error)), "{csv}");
+    let (_, table, _) = rarelab(&[&["run", "--set", "node.1.capacity=400"], &rare[..]].concat());
+    assert!(table.contains("e-401 to "), "{table}");
+}

@@ -39,7 +39,8 @@ fn the_commands_succeed() {
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
     let has_parallel = Command::new("parallel").arg("--version").output().is_ok_and(|output| output.status.success());
     for script in blocks("sh").into_iter().filter(|script| has_parallel || !script.contains("parallel")) {
-        let variables = [("PATH", path.as_str()), ("SLURM_ARRAY_TASK_ID", "2"), ("SLURM_ARRAY_TASK_COUNT", "4")];
+        // As when one failed task of an array is submitted again.
+        let variables = [("PATH", path.as_str()), ("SLURM_ARRAY_TASK_ID", "3"), ("SLURM_ARRAY_TASK_COUNT", "1")];
         let output = Command::new("bash").args(["-ec", &script]).envs(variables).current_dir(&folder).output().unwrap();
         assert!(output.status.success(), "{script}{}", String::from_utf8_lossy(&output.stderr));
     }

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod interrupt;
 mod lesson;
 mod out;
 mod progress;
@@ -12,8 +13,10 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
+use serde_json::Value;
 
-use crate::run::{Plan, Report, RunError, run_for_figures, run_with_progress};
+use crate::export::Bundle;
+use crate::run::{Experiment, Plan, Report, RunError, run_for_figures, run_with_progress};
 use crate::scenario::{Scenario, ScenarioError, ScenarioFile, built_in};
 
 /// See rare-event simulation of queueing networks at work. With no command, opens the window.
@@ -111,7 +114,7 @@ pub fn main() -> ExitCode {
         Some(Command::Completions { shell }) => completions(*shell),
         None => open_window(arguments.file.as_deref(), &arguments.options),
     };
-    match outcome {
+    let status = match outcome {
         Ok(()) => ExitCode::SUCCESS,
         // The reader has gone, as `head` does, and wants no more.
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::FAILURE,
@@ -119,7 +122,8 @@ pub fn main() -> ExitCode {
             tell(&format!("error: {failure}"));
             ExitCode::from(if matches!(failure, Failure::BadInput(_) | Failure::BadOption(_)) { 2 } else { 1 })
         }
-    }
+    };
+    interrupt::exit_status().unwrap_or(status)
 }
 
 /// Writes to standard error. If that fails there is nowhere left to say so.
@@ -127,8 +131,16 @@ fn tell(message: &str) {
     let _ = writeln!(io::stderr(), "{message}");
 }
 
+fn warn(warning: &str) {
+    tell(&format!("warning: {warning}"));
+}
+
+fn open(path: &Path) -> Result<ScenarioFile, ScenarioError> {
+    ScenarioFile::open(path).inspect(|file| file.notice.iter().for_each(|notice| warn(notice)))
+}
+
 fn load(path: &Path, options: &Options) -> Result<(ScenarioFile, Scenario), ScenarioError> {
-    let file = ScenarioFile::open(path)?;
+    let file = open(path)?;
     let scenario = file.parse(&options.overrides)?;
     Ok((file, scenario))
 }
@@ -139,35 +151,48 @@ fn print_json(value: &impl serde::Serialize) -> io::Result<()> {
 
 fn run(Exporting { job, out }: &Exporting) -> Result<(), Failure> {
     let (file, scenario) = load(&job.file, &job.options)?;
+    let (threads, interrupted, mut bar) = (job.options.threads, interrupt::watch(), progress::Bar::new());
     out.prepare()?;
-    let mut bar = progress::Bar::new();
+    let show = move |experiment: &Experiment| bar.show(experiment);
     if out.folder.is_none() {
-        let report = run_with_progress(&scenario, job.options.threads, Default::default(), move |experiment| {
-            bar.show(experiment)
-        })?;
-        return print_report(job, &scenario, &report);
+        return print_report(job, &scenario, &run_with_progress(&scenario, threads, interrupted, show)?, None);
     }
     let plan = Plan::new(&scenario).map_err(|problem| ScenarioError::new(&file.name, problem))?;
-    let snapshot =
-        run_for_figures(plan, job.options.threads, Default::default(), move |experiment| bar.show(experiment))?;
-    // Neither failure may cost the other output.
-    print_report(job, &scenario, &snapshot.report).and(out.write(|| out::of_run(&snapshot)))
+    let snapshot = run_for_figures(plan, threads, interrupted, show)?;
+    print_and_export(job, out, &scenario, &snapshot.report, Bundle { input: file.path, ..out::of_run(&snapshot) })
 }
 
 fn exact(Exporting { job, out }: &Exporting) -> Result<(), Failure> {
-    let (_, scenario) = load(&job.file, &job.options)?;
+    let (file, scenario) = load(&job.file, &job.options)?;
     out.prepare()?;
     let report = crate::run::solve(&scenario)?;
-    print_report(job, &scenario, &report).and(out.write(|| out::of_report(scenario.clone(), &report, None)))
+    if out.folder.is_none() {
+        return print_report(job, &scenario, &report, None);
+    }
+    let bundle = Bundle { input: file.path, ..out::of_report(scenario.clone(), &report, None) };
+    print_and_export(job, out, &scenario, &report, bundle)
 }
 
-fn print_report(job: &Job, scenario: &Scenario, report: &Report) -> Result<(), Failure> {
-    if job.json {
-        print_json(report)?;
-    } else {
-        io::stdout().write_all(table::of_report(scenario, report).as_bytes())?;
+fn print_and_export(
+    job: &Job,
+    out: &out::Out,
+    scenario: &Scenario,
+    report: &Report,
+    bundle: Bundle,
+) -> Result<(), Failure> {
+    let summary = out.folder.as_ref().map(|folder| bundle.summary(folder));
+    // Neither failure may cost the other output.
+    print_report(job, scenario, report, summary).and(out.write(job.options.threads, || bundle))
+}
+
+/// An export's summary is the report with the names of its files.
+fn print_report(job: &Job, scenario: &Scenario, report: &Report, summary: Option<Value>) -> Result<(), Failure> {
+    match summary {
+        _ if !job.json => io::stdout().write_all(table::of_report(scenario, report).as_bytes())?,
+        Some(summary) => print_json(&summary)?,
+        None => print_json(report)?,
     }
-    report.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
+    report.warnings.iter().for_each(|warning| warn(warning));
     Ok(())
 }
 
@@ -187,7 +212,7 @@ fn check(job: &Job) -> Result<(), Failure> {
     } else {
         writeln!(io::stdout(), "{}: valid (sources: {sources}, nodes: {nodes})", file.name)?;
     }
-    plan.notice().iter().for_each(|notice| tell(&format!("warning: {notice}")));
+    plan.notice().iter().for_each(|notice| warn(notice));
     Ok(())
 }
 
@@ -198,7 +223,7 @@ fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
 }
 
 fn open_window(path: Option<&Path>, options: &Options) -> Result<(), Failure> {
-    let file = ScenarioFile::open(path.unwrap_or(Path::new(built_in::FIRST_SHOWN)))?;
+    let file = open(path.unwrap_or(Path::new(built_in::FIRST_SHOWN)))?;
     let scenario = file.parse_unfinished(&options.overrides)?;
     let runnable = file.parse(&options.overrides);
     let advice = format!("To simulate without a window, use `rarelab run {}`.", file.name);

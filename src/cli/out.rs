@@ -1,5 +1,6 @@
 //! `--out`: the options of an export, and what a run puts in it.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -13,6 +14,7 @@ use crate::scenario::{Scenario, number};
 
 /// The exact line is left out of the figures if it takes longer than so many seconds.
 const PATIENCE: f64 = 5.0;
+const PATIENCE_IF_INTERRUPTED: f64 = 0.2;
 
 #[derive(Args)]
 pub struct Out {
@@ -28,6 +30,9 @@ pub struct Out {
     /// Write CSV with decimal commas and semicolons
     #[arg(long)]
     pub decimal_comma: bool,
+    /// Start CSV with a byte-order mark, which Excel needs to read names that are not ASCII
+    #[arg(long)]
+    bom: bool,
 }
 
 fn size(text: &str) -> Result<[f32; 2], String> {
@@ -37,8 +42,8 @@ fn size(text: &str) -> Result<[f32; 2], String> {
 }
 
 impl Out {
-    fn options(&self) -> Options {
-        Options { millimetres: self.size, dpi: self.dpi, decimal_comma: self.decimal_comma }
+    pub fn options(&self) -> Options {
+        Options { millimetres: self.size, dpi: self.dpi, decimal_comma: self.decimal_comma, byte_order_mark: self.bom }
     }
 
     /// Fails before a long run, and not after it.
@@ -47,7 +52,7 @@ impl Out {
         self.folder.as_deref().map_or(Ok(()), export::make_folder).map_err(Failure::Other)
     }
 
-    pub fn write(&self, bundle: impl FnOnce() -> Bundle) -> Result<(), Failure> {
+    pub fn write(&self, threads: Option<NonZeroUsize>, bundle: impl FnOnce() -> Bundle) -> Result<(), Failure> {
         let Some(folder) = &self.folder else { return Ok(()) };
         let bundle = bundle();
         for sheet in &bundle.sheets {
@@ -57,7 +62,9 @@ impl Out {
                 super::tell(&format!("note: the figure {} is left out. {}", figure.name, blank.reason));
             }
         }
-        bundle.write(folder, &self.options()).map_err(Failure::Other)
+        let warnings = bundle.write(folder, &self.options(), threads).map_err(Failure::Other)?;
+        warnings.iter().for_each(|warning| super::warn(warning));
+        Ok(())
     }
 }
 
@@ -68,7 +75,7 @@ pub fn of_report(scenario: Scenario, report: &Report, snapshot: Option<&Snapshot
         sheets: vec![Sheet::network(diagram, snapshot)],
         scenario: Some(scenario),
         report: Some(report.clone()),
-        tables: Vec::new(),
+        ..Bundle::default()
     }
 }
 
@@ -77,7 +84,7 @@ pub fn of_run(snapshot: &Snapshot) -> Bundle {
     let exact = crate::exact::log10s_within(
         &snapshot.plan.resolved,
         &snapshot.plan.scenario.measure.quantity,
-        PATIENCE,
+        if super::interrupt::has_come() { PATIENCE_IF_INTERRUPTED } else { PATIENCE },
         &false.into(),
     );
     let mut figures = figure::of_run(snapshot, snapshot.typical_cycle().unwrap_or(0), &exact);

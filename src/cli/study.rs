@@ -3,16 +3,18 @@
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::out::Out;
-use super::{Failure, Options, load, progress, tell};
+use super::{Failure, Options, interrupt, load, open, progress, tell};
+use crate::export::{Bundle, Shard};
 use crate::figure::Table;
 use crate::run::thread_pool;
-use crate::scenario::{Choice, Scenario, ScenarioFile, number};
-use crate::study::{self, Findings, Kind, Lab, Origin, Paper, Settings, Shard, Stop, Sweep, Variation};
+use crate::scenario::{Choice, Scenario, number};
+use crate::study::{self, Findings, Kind, Lab, Origin, Paper, Settings, Stop, Sweep, Variation};
 
 #[derive(Args)]
 pub struct SweepJob {
@@ -97,7 +99,7 @@ impl From<Stop> for Failure {
     }
 }
 
-/// Conducts a study on the threads asked for, under a progress bar.
+/// Works on the threads asked for, under a progress bar.
 pub fn in_lab<T: Send>(
     threads: Option<NonZeroUsize>,
     conduct: impl FnOnce(&Lab<'_>, &progress::Bar) -> Result<T, Stop> + Send,
@@ -107,48 +109,69 @@ pub fn in_lab<T: Send>(
     Ok(thread_pool(threads)?.install(|| conduct(&Lab::new(Default::default(), &show), &bar))?)
 }
 
-pub fn sweep(SweepJob { file, vary, shard, options, out }: &SweepJob) -> Result<(), Failure> {
-    let origin = Origin { file: ScenarioFile::open(file)?, overrides: options.overrides.clone() };
-    let scenario = origin.with([]).ok();
-    let sweep = Sweep::new(origin, vary.clone())?;
+/// As [`in_lab`], but a study that is interrupted gives what it had found.
+fn findings_of(
+    threads: Option<NonZeroUsize>,
+    out: &Out,
+    conduct: impl FnOnce(&Lab<'_>, &progress::Bar) -> Result<Findings, Stop> + Send,
+) -> Result<Findings, Failure> {
+    let (interrupted, bar, latest) = (interrupt::watch(), progress::Bar::new(), Mutex::<Findings>::default());
     out.prepare()?;
-    let print = |table: Table| io::stdout().write_all(table.to_csv(out.decimal_comma).as_bytes());
-    print(Table { header: sweep.header(), rows: Vec::new() })?;
+    let show = |findings: Findings| {
+        bar.fill(findings.done);
+        *latest.lock().unwrap_or_else(PoisonError::into_inner) = findings;
+    };
+    match thread_pool(threads)?.install(|| conduct(&Lab::new(interrupted, &show), &bar)) {
+        Err(Stop::Cancelled) => {
+            let latest = latest.into_inner().unwrap_or_else(PoisonError::into_inner);
+            let found = if latest.summary.is_empty() { "Nothing was found yet." } else { &latest.summary };
+            Ok(Findings { summary: format!("The study was interrupted. {found}"), ..latest })
+        }
+        outcome => Ok(outcome?),
+    }
+}
+
+pub fn sweep(SweepJob { file, vary, shard, options, out }: &SweepJob) -> Result<(), Failure> {
+    let origin = Origin { file: open(file)?, overrides: options.overrides.clone() };
+    let input = origin.file.path.clone();
+    let sweep = Sweep::new(origin, vary.clone(), *shard)?;
+    let settings = Settings { varied: vary.clone(), ..Settings::default() };
     let mut printed = Ok(());
-    let findings = in_lab(options.threads, |lab, bar| {
-        sweep.conduct_at(shard.points(sweep.points), &Settings::default(), lab, |rows| {
-            printed = bar.suspend(|| print(Table { header: Vec::new(), rows }));
+    let findings = findings_of(options.threads, out, |lab, bar| {
+        let mut print = |csv: String| {
+            printed = bar.suspend(|| io::stdout().write_all(csv.as_bytes()));
             printed.as_ref().copied().map_err(|_| Stop::Cancelled)
-        })
-    });
-    printed?;
-    let findings = findings?;
+        };
+        print(out.options().csv(&Table { header: sweep.header(), rows: Vec::new() }))?;
+        sweep.conduct(&settings, lab, |rows| print(Table { header: Vec::new(), rows }.to_csv(out.decimal_comma)))
+    })?;
     tell(&findings.summary);
-    out.write(|| findings.bundle(Kind::Sweep.word(), scenario))
+    let bundle = || Bundle { scenario: sweep.base(), input, ..findings.bundle(Kind::Sweep, &settings, *shard) };
+    printed.map_err(Failure::from).and(out.write(options.threads, bundle))
 }
 
 pub fn study(job: &StudyJob) -> Result<(), Failure> {
-    let (_, scenario) = load(&job.file, &job.options)?;
-    job.out.prepare()?;
+    let (file, scenario) = load(&job.file, &job.options)?;
     let StudyJob { kind, seconds, runs, goal, .. } = *job;
     let settings =
         Settings { seconds, runs, goal, pair: job.pair.get(), varied: job.vary.clone(), ..Settings::default() };
-    let findings = in_lab(job.options.threads, |lab, _| kind.conduct(&scenario, &settings, lab))?;
-    let printed = io::stdout().write_all(findings.table.to_csv(job.out.decimal_comma).as_bytes());
+    let findings = findings_of(job.options.threads, &job.out, |lab, _| kind.conduct(&scenario, &settings, lab))?;
+    let printed = io::stdout().write_all(job.out.options().csv(&findings.table).as_bytes());
     tell(&findings.summary);
-    printed.map_err(Failure::from).and(job.out.write(|| findings.bundle(kind.word(), Some(scenario))))
+    let bundle =
+        || Bundle { scenario: Some(scenario), input: file.path, ..findings.bundle(kind, &settings, Shard::WHOLE) };
+    printed.map_err(Failure::from).and(job.out.write(job.options.threads, bundle))
 }
 
 pub fn reproduce(ReproduceJob { paper, seconds, csv, threads, out }: &ReproduceJob) -> Result<(), Failure> {
-    out.prepare()?;
     let settings = Settings { paper: *paper, seconds: *seconds, ..Settings::default() };
-    let findings = in_lab(*threads, |lab, _| Kind::Papers.conduct(&Scenario::blank(), &settings, lab))?;
+    let findings = findings_of(*threads, out, |lab, _| Kind::Papers.conduct(&Scenario::blank(), &settings, lab))?;
     let text = if *csv {
-        findings.table.to_csv(out.decimal_comma)
+        out.options().csv(&findings.table)
     } else {
         super::table::aligned(&study::comparison(&findings.table))
     };
     let printed = io::stdout().write_all(text.as_bytes());
     tell(&findings.summary);
-    printed.map_err(Failure::from).and(out.write(|| findings.bundle(Kind::Papers.word(), None)))
+    printed.map_err(Failure::from).and(out.write(*threads, || findings.bundle(Kind::Papers, &settings, Shard::WHOLE)))
 }

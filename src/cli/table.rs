@@ -14,6 +14,16 @@ pub fn half_width(result: &Estimate) -> String {
     result.relative_half_width.map_or(ABSENT.into(), |share| format!("±{}", notation::percent(share)))
 }
 
+fn bounds(result: &Estimate) -> Option<String> {
+    if let Some((low, high)) = result.ci_low.zip(result.ci_high) {
+        return Some(format!("{low:.3e} to {high:.3e}"));
+    }
+    let (log10, half_width) = result.log10_estimate.zip(result.relative_half_width)?;
+    let bound =
+        |multiple: f64| if multiple > 0.0 { notation::scientific(log10 + multiple.log10(), 4) } else { "0".into() };
+    Some(format!("{} to {}", bound(1.0 - half_width), bound(1.0 + half_width)))
+}
+
 pub fn of_report(scenario: &Scenario, report: &Report) -> String {
     let title = if scenario.title.is_empty() { String::new() } else { format!("{}\n\n", scenario.title) };
     title + &if report.stopped_by == Some(StoppedBy::Solved) { exact(report) } else { simulated(report) }
@@ -29,9 +39,13 @@ fn simulated(report: &Report) -> String {
     let interval = format!("{}% interval", number::rounded(100.0 * report.confidence, 6));
     let mut rows = vec![["result", "estimate", &interval, "half-width", "hits"].map(String::from)];
     rows.extend(report.results.iter().map(|result| {
-        let bounds = result.ci_low.zip(result.ci_high);
-        let interval = bounds.map_or(ABSENT.into(), |(low, high)| format!("{low:.3e} to {high:.3e}"));
-        [result.title(), value(result), interval, half_width(result), result.hits.to_string()]
+        [
+            result.title(),
+            value(result),
+            bounds(result).unwrap_or(ABSENT.into()),
+            half_width(result),
+            result.hits.to_string(),
+        ]
     }));
 
     let tilt = |name: &str, theta: Option<f64>| theta.map(|theta| format!(", {name} = {}", number::rounded(theta, 4)));

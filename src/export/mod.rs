@@ -1,5 +1,8 @@
 //! Writing figures, their data, and what it takes to get them again.
 
+mod bundle;
+mod fonts;
+mod provenance;
 mod render;
 mod spreadsheet;
 mod svg;
@@ -8,12 +11,14 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use emath::Vec2;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+pub use self::bundle::Bundle;
+pub use self::provenance::{Provenance, Shard};
+use crate::figure::drawing::Drawing;
 use crate::figure::{Cell, Sheet, Table};
 use crate::run::Report;
-use crate::scenario::{Choice, Scenario};
+use crate::scenario::Choice;
 
 const MILLIMETRES_PER_INCH: f32 = 25.4;
 pub const LENGTHS: RangeInclusive<f32> = 50.0..=1000.0;
@@ -21,10 +26,13 @@ pub const RESOLUTIONS: RangeInclusive<u32> = 50..=1200;
 const MOST_PIXELS: u64 = 50_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Options {
     pub millimetres: [f32; 2],
     pub dpi: u32,
     pub decimal_comma: bool,
+    /// Excel needs one to read CSV as UTF-8.
+    pub byte_order_mark: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,7 +59,7 @@ impl Choice for Format {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { millimetres: [160.0, 100.0], dpi: 300, decimal_comma: false }
+        Self { millimetres: [160.0, 100.0], dpi: 300, decimal_comma: false, byte_order_mark: false }
     }
 }
 
@@ -62,6 +70,12 @@ impl Options {
 
     pub fn pixels(&self) -> [u32; 2] {
         self.millimetres.map(|length| (length / MILLIMETRES_PER_INCH * self.dpi as f32).round() as u32)
+    }
+
+    /// A whole CSV file, or its start.
+    pub fn csv(&self, table: &Table) -> String {
+        let mark = if self.byte_order_mark { "\u{feff}" } else { "" };
+        format!("{mark}{}", table.to_csv(self.decimal_comma))
     }
 
     pub fn check(&self) -> Result<(), String> {
@@ -80,21 +94,36 @@ impl Options {
 
 impl Sheet {
     pub fn svg(&self, options: &Options) -> String {
-        svg::Svg { drawing: &self.page(options.points()), title: self.title(), options }.to_string()
+        self.svg_of(&self.page(options.points()), options)
+    }
+
+    fn svg_of(&self, drawing: &Drawing, options: &Options) -> String {
+        svg::Svg { drawing, title: self.title(), options }.to_string()
+    }
+
+    /// An SVG file leaves its fonts to the viewer, but pixels and PDF need them chosen.
+    fn svg_to_render(&self, options: &Options) -> String {
+        self.svg_of(&fonts::split_by_font(self.page(options.points())), options)
+    }
+
+    /// One for each text that PNG and PDF cannot show.
+    pub fn font_warnings(&self, options: &Options) -> Vec<String> {
+        let warning = |text| format!("no installed font has all the letters of \"{text}\", so PNG and PDF show boxes");
+        fonts::unprintable(&self.page(options.points())).into_iter().map(warning).collect()
     }
 
     /// Its width and height, and its opaque pixels as RGBA.
     pub fn picture(&self, options: &Options) -> Result<([usize; 2], Vec<u8>), String> {
-        let pixmap = render::pixels(&self.svg(options), options)?;
+        let pixmap = render::pixels(&self.svg_to_render(options), options)?;
         Ok(([pixmap.width() as usize, pixmap.height() as usize], pixmap.take()))
     }
 
     pub fn write(&self, path: &Path, format: Format, options: &Options) -> Result<(), String> {
         let bytes = match format {
-            Format::Csv => Ok(self.table().to_csv(options.decimal_comma).into()),
+            Format::Csv => Ok(options.csv(&self.table()).into()),
             Format::Svg => Ok(self.svg(options).into()),
-            Format::Png => render::png(&self.svg(options), options),
-            Format::Pdf => render::pdf(&self.svg(options), options),
+            Format::Png => render::png(&self.svg_to_render(options), options),
+            Format::Pdf => render::pdf(&self.svg_to_render(options), options),
         };
         write(path, &bytes.map_err(|cause| format!("cannot draw {}: {cause}", path.display()))?)
     }
@@ -115,52 +144,23 @@ pub fn make_folder(folder: &Path) -> Result<(), String> {
     writable.map(drop).map_err(|error| format!("cannot write in the folder {}: {error}", folder.display()))
 }
 
-pub fn write_scenario(path: &Path, scenario: &Scenario) -> Result<(), String> {
-    let heading =
-        format!("# Exported by rarelab {}. Running this file gives the same numbers.", env!("CARGO_PKG_VERSION"));
-    write(path, format!("{heading}\n{}", scenario.to_toml()).as_bytes())
-}
-
-/// Everything that one folder gets. The files have fixed names, so nothing in a scenario can steer them.
-#[derive(Clone, Default)]
-pub struct Bundle {
-    pub scenario: Option<Scenario>,
-    pub report: Option<Report>,
-    pub tables: Vec<(String, Table)>,
-    pub sheets: Vec<Sheet>,
-}
-
-impl Bundle {
-    pub fn write(&self, folder: &Path, options: &Options) -> Result<(), String> {
-        make_folder(folder)?;
-        if let Some(scenario) = &self.scenario {
-            write_scenario(&folder.join("resolved-scenario.toml"), scenario)?;
-        }
-        if let Some(report) = &self.report {
-            write(
-                &folder.join("summary.json"),
-                &serde_json::to_vec_pretty(report).map_err(|error| error.to_string())?,
-            )?;
-        }
-        let results = self.report.as_ref().map(|report| ("results".to_owned(), results(report)));
-        for (name, table) in self.tables.iter().chain(&results) {
-            write(&folder.join(format!("{name}.csv")), table.to_csv(options.decimal_comma).as_bytes())?;
-        }
-        self.sheets.par_iter().filter(|sheet| !sheet.is_blank()).try_for_each(|sheet| {
-            let path = |format: Format| folder.join(format!("{}.{}", sheet.name(), format.word()));
-            Format::ALL.iter().try_for_each(|&format| sheet.write(&path(format), format, options))
-        })
-    }
-}
-
 pub const RESULT_COLUMNS: [&str; 9] =
     ["name", "at", "estimate", "std_error", "ci_low", "ci_high", "verdict", "seed", "steps"];
 
 /// One row for each result.
 pub fn results(report: &Report) -> Table {
     let rows = report.results.iter().map(|result| {
-        let estimate = result.estimate.map(Cell::Real).or(result.log10_estimate.map(Cell::Power)).into();
-        let numbers = [result.std_error, result.ci_low, result.ci_high].map(Cell::from);
+        // Below the range of floats, each number is known only as a multiple of the estimate.
+        let cell = |value: Option<f64>, multiple: Option<f64>| -> Cell {
+            let power = || Some(Cell::Power(result.log10_estimate? + multiple?.max(0.0).log10()));
+            value.map(Cell::Real).or_else(power).into()
+        };
+        let estimate = cell(result.estimate, Some(1.0));
+        let numbers = [
+            cell(result.std_error, result.relative_error),
+            cell(result.ci_low, result.relative_half_width.map(|half_width| 1.0 - half_width)),
+            cell(result.ci_high, result.relative_half_width.map(|half_width| 1.0 + half_width)),
+        ];
         let run = [report.verdict.word().into(), report.seed.into(), report.steps.into()];
         [[result.name.into(), result.at.into(), estimate], numbers, run].concat()
     });

@@ -1,22 +1,14 @@
 //! From SVG to pixels and to PDF.
 
-use std::sync::{Arc, LazyLock};
-
 use krilla::page::PageSettings;
 use krilla_svg::SurfaceExt;
 use resvg::tiny_skia::{Color, Pixmap, Transform};
-use resvg::usvg::{self, Tree, fontdb};
+use resvg::usvg::Tree;
 
-use super::{MILLIMETRES_PER_INCH, Options};
+use super::{MILLIMETRES_PER_INCH, Options, fonts};
 
 fn parse(svg: &str) -> Result<Tree, String> {
-    static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
-        let mut fonts = fontdb::Database::new();
-        fonts.load_font_source(fontdb::Source::Binary(Arc::new(dejavu::sans::regular())));
-        fonts.into()
-    });
-    Tree::from_str(svg, &usvg::Options { fontdb: Arc::clone(&FONTS), ..Default::default() })
-        .map_err(|error| error.to_string())
+    Tree::from_str(svg, &fonts::options_for(svg)).map_err(|error| error.to_string())
 }
 
 pub fn pixels(svg: &str, options: &Options) -> Result<Pixmap, String> {

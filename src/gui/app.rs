@@ -87,7 +87,7 @@ impl App {
             typing: Typing::default(),
             editor: Editor::default(),
             files,
-            exporter: Exporter::default(),
+            exporter: Exporter::new(threads),
             deferred: None,
             stored: storage.map(|folder| (folder, preferences.clone())),
             preferences,
@@ -298,6 +298,11 @@ fn another_seed(seed: u64) -> u64 {
 }
 
 impl eframe::App for App {
+    /// Unlike `ui`, this also runs while the window is minimised or hidden.
+    fn logic(&mut self, context: &egui::Context, _frame: &mut eframe::Frame) {
+        self.files.guard_close(context, &self.document);
+    }
+
     fn ui(&mut self, ui: &mut Ui, _frame: &mut eframe::Frame) {
         self.show(ui);
     }

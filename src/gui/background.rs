@@ -3,13 +3,16 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crossbeam_channel::Receiver;
+use crossbeam_channel::{Receiver, TryRecvError};
 use eframe::egui;
+
+use crate::run::contained;
 
 pub struct Background<T> {
     cancelled: Arc<AtomicBool>,
     reply: Receiver<T>,
     outcome: Option<T>,
+    has_ended: bool,
 }
 
 impl<T: Send + 'static> Background<T> {
@@ -32,14 +35,28 @@ impl<T: Send + 'static> Background<T> {
                 let _ = sender.try_send(outcome);
                 context.request_repaint();
             };
-            publish(work(&flag, &publish));
+            match contained(|| work(&flag, &publish)) {
+                Ok(outcome) => publish(outcome),
+                Err(fault) => super::fault::report(&context, &fault),
+            }
         });
-        Self { cancelled, reply, outcome: None }
+        Self { cancelled, reply, outcome: None, has_ended: false }
     }
 
     /// Returns whether there was news.
     pub fn poll(&mut self) -> bool {
-        self.reply.try_recv().map(|outcome| self.outcome = Some(outcome)).is_ok()
+        let news = self.reply.try_recv();
+        self.has_ended = matches!(news, Err(TryRecvError::Disconnected));
+        news.map(|outcome| self.outcome = Some(outcome)).is_ok()
+    }
+
+    /// Whether no more news will come. After a panic, there may be no outcome.
+    pub fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
+    pub fn wait(&self) {
+        self.reply.iter().for_each(drop);
     }
 
     pub fn outcome(&self) -> Option<&T> {

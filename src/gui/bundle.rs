@@ -15,6 +15,8 @@ impl App {
             .into_iter()
             .collect();
         let (mut scenario, study) = (draft.clone(), self.studies.bundle());
+        let is_of_study = |sheet: &Sheet| name.is_none_or(|name| sheet.name() == name);
+        let provenance = study.study.filter(|_| study.sheets.iter().any(is_of_study));
         sheets.extend(study.sheets);
         if let Some(snapshot) = snapshot {
             let playhead = Playhead { time: f64::INFINITY, ..self.replay.playhead(snapshot) };
@@ -25,7 +27,9 @@ impl App {
                 let is_new = sheets.iter().all(|sheet| sheet.name() != figure.name);
                 sheets.extend(is_new.then(|| figure.into()));
             }
-            scenario = snapshot.scenario_to_repeat();
+            // A study starts from the scenario as it was asked for, and not from what one run made of it.
+            scenario =
+                if provenance.is_some() { snapshot.asked.scenario.clone() } else { snapshot.scenario_to_repeat() };
             if draft.runs_like(&snapshot.asked.scenario) {
                 scenario.take_looks_of(draft);
             }
@@ -35,7 +39,9 @@ impl App {
             scenario: Some(scenario),
             report: snapshot.map(|snapshot| snapshot.report.clone()),
             tables: if name.is_none() { study.tables } else { Vec::new() },
+            study: provenance,
             sheets,
+            input: self.document.file.path.clone(),
         }
     }
 }

@@ -6,6 +6,7 @@ mod bundle;
 mod companions;
 mod document;
 mod editor;
+mod fault;
 mod files;
 mod help;
 mod history;
@@ -97,7 +98,8 @@ fn launch(document: Document, first: Option<Action>, threads: Option<NonZeroUsiz
                 .map(|side| side.clamp(600.0, 8000.0)),
         )
         .with_min_inner_size([960.0, 600.0]);
-    let options = eframe::NativeOptions { viewport, ..Default::default() };
+    let options =
+        eframe::NativeOptions { viewport, event_loop_builder: Some(Box::new(take_over_quit)), ..Default::default() };
     let create = |creation: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>, _> {
         let mut app = app::App::new(&creation.egui_ctx, document, threads, storage);
         first.into_iter().for_each(|action| app.carry_out(&creation.egui_ctx, action));
@@ -111,6 +113,15 @@ fn launch(document: Document, first: Option<Action>, threads: Option<NonZeroUsiz
             format!("cannot open the window on this display ({})", cause.rsplit(": ").next().unwrap_or(&cause))
         })
 }
+
+/// The menu that macOS gets by default ends the process on Cmd+Q. Without it, the key reaches the window.
+#[cfg(target_os = "macos")]
+fn take_over_quit(builder: &mut eframe::EventLoopBuilder<eframe::UserEvent>) {
+    winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(builder, false);
+}
+
+#[cfg(not(target_os = "macos"))]
+fn take_over_quit(_: &mut eframe::EventLoopBuilder<eframe::UserEvent>) {}
 
 /// For a control whose visible label is missing, or says too little on its own.
 fn name_for_screen_readers(response: &Response, name: impl Into<String>) {

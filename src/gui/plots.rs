@@ -90,6 +90,8 @@ impl App {
                 "Predict first. Then reveal, and it runs."
             } else if self.runner.problem.is_some() {
                 "It runs as soon as a route reaches the target."
+            } else if self.runner.has_failed {
+                "The run stopped on a fault. An edit starts it again."
             } else {
                 "Starting…"
             };

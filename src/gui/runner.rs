@@ -32,6 +32,8 @@ pub struct Runner {
     session: Option<Session>,
     started: Instant,
     has_reported: bool,
+    /// Whether a panic ended the latest run.
+    pub has_failed: bool,
     /// It stays on screen until the next run has something to show.
     pub snapshot: Option<Snapshot>,
     pub ghost: Vec<History>,
@@ -52,6 +54,7 @@ impl Runner {
             session: None,
             started: Instant::now(),
             has_reported: false,
+            has_failed: false,
             snapshot: None,
             ghost: Vec::new(),
             pins: Vec::new(),
@@ -68,6 +71,10 @@ impl Runner {
         if let Some(snapshot) = self.session.as_ref().and_then(Session::latest) {
             (self.snapshot, self.has_reported) = (Some(snapshot), true);
         }
+        if let Some(fault) = self.session.as_ref().and_then(Session::fault) {
+            super::fault::report(&self.context, &fault);
+            self.give_up();
+        }
         if self.checked.as_ref() != Some(draft) {
             self.checked = Some(draft.clone());
             let is_running = self.plan.as_ref().is_some_and(|plan| plan.scenario.runs_like(draft));
@@ -83,6 +90,15 @@ impl Runner {
         true
     }
 
+    /// Keeps what the run had found, but nothing of the one before.
+    fn give_up(&mut self) {
+        (self.session, self.has_failed) = (None, true);
+        self.snapshot.take_if(|_| !self.has_reported);
+        if let Some(snapshot) = &mut self.snapshot {
+            (snapshot.status, snapshot.is_mid_round) = (Status::Finished, false);
+        }
+    }
+
     fn adopt(&mut self, plan: Plan) {
         (self.plan, self.pending) = (Some(plan.into()), Some(Command::Run));
     }
@@ -96,6 +112,7 @@ impl Runner {
         }
         let context = self.context.clone();
         (self.session, self.pending, self.started, self.has_reported) = (None, None, Instant::now(), false);
+        self.has_failed = false;
         match Session::start(plan, first, self.threads, move || context.request_repaint()) {
             Ok(session) => self.session = Some(session),
             Err(error) => self.problem = Some(KeyPath::of("run").problem(error.to_string())),
@@ -129,6 +146,8 @@ impl Runner {
     }
 
     pub fn status(&self) -> Status {
-        self.snapshot.as_ref().map_or(Status::Running, |snapshot| snapshot.status)
+        self.snapshot
+            .as_ref()
+            .map_or(if self.has_failed { Status::Finished } else { Status::Running }, |snapshot| snapshot.status)
     }
 }

@@ -31,6 +31,7 @@ fn progress(snapshot: &Snapshot, result: usize) -> String {
     let (report, result) = (&snapshot.report, &snapshot.report.results[result]);
     let state = match (snapshot.status, report.stopped_by) {
         (_, Some(cause)) => format!("Finished, {}", cause.words()),
+        (Status::Finished, None) => "Stopped by a fault".into(),
         (Status::Paused, None) => "Paused".into(),
         (_, None) => snapshot.preparation.clone().unwrap_or("Running".into()),
     };

@@ -7,7 +7,7 @@ use eframe::egui::{self, ComboBox, ProgressBar, TextEdit, Ui};
 use super::background::Background;
 use super::inspector::Form;
 use super::runner::Runner;
-use crate::export::Bundle;
+use crate::export::{Bundle, Shard};
 use crate::figure::{Blank, Figure, Role, Series, Shape};
 use crate::run::{Plan, thread_pool};
 use crate::scenario::{self, Choice, KeyPath, Scenario, Slot, number};
@@ -134,7 +134,8 @@ impl Studies {
 
     /// Every figure of the study, and its table.
     pub fn bundle(&self) -> Bundle {
-        self.job.as_ref().map(|job| job.findings.bundle(job.kind.word(), None)).unwrap_or_default()
+        let bundle = |job: &Job| Some(job.findings.bundle(job.kind, job.settings.as_ref().ok()?, Shard::WHOLE));
+        self.job.as_ref().and_then(bundle).unwrap_or_default()
     }
 
     pub fn blank(&self) -> Option<&Blank> {
@@ -230,7 +231,8 @@ impl Studies {
 
     fn progress(&mut self, ui: &mut Ui) {
         let Some(job) = &self.job else { return };
-        let is_over = job.work.outcome().is_some_and(|outcome| !outcome.as_ref().is_ok_and(|own| own.done < 1.0));
+        let is_over = job.work.has_ended()
+            || job.work.outcome().is_some_and(|outcome| !outcome.as_ref().is_ok_and(|own| own.done < 1.0));
         let button = egui::Button::new(if is_over { "Run again" } else { "Cancel" }).min_size(egui::vec2(76.0, 0.0));
         let clicked = ui.add(button).clicked();
         ui.add(ProgressBar::new(job.findings.done as f32).desired_width(90.0).desired_height(8.0));

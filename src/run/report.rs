@@ -65,6 +65,8 @@ pub struct Estimate {
     /// Present even when the estimate is too small for a float.
     pub(crate) log10_estimate: Option<f64>,
     pub(crate) relative_half_width: Option<f64>,
+    #[serde(skip)]
+    pub(crate) relative_error: Option<f64>,
     pub(crate) hits: u64,
     pub(crate) effective_hits: f64,
     pub(crate) largest_share: Option<f64>,
@@ -266,6 +268,7 @@ impl Estimate {
             ci_high: bound(1.0),
             log10_estimate: ratio.map(|ratio| ratio.log_value / std::f64::consts::LN_10),
             relative_half_width: ratio.map(|ratio| quantile * ratio.relative_error),
+            relative_error: ratio.map(|ratio| ratio.relative_error),
             hits: hits.count,
             effective_hits: hits.effective_count,
             largest_share: hits.largest_share,

@@ -65,15 +65,21 @@ impl<'a> Lab<'a> {
         Lab::new(Arc::clone(&self.halt.cancelled), &|_| {})
     }
 
-    /// Passes on the findings so far, unless it has just done so.
+    /// Passes on the findings so far, unless it has just done so, or a halt may have cut their last step short.
     pub fn show(&self, findings: impl FnOnce() -> Findings) -> Result<(), Stop> {
+        self.halt.check()?;
         if let Ok(mut shown) = self.shown.lock()
             && shown.is_none_or(|shown| shown.elapsed() >= REFRESH)
         {
             (self.show)(findings());
             *shown = Some(Instant::now());
         }
-        Ok(self.halt.check()?)
+        Ok(())
+    }
+
+    /// Passes on all that a study has found as it stops early.
+    pub fn show_last(&self, findings: Findings) {
+        (self.show)(findings);
     }
 
     pub fn begin(&self, scenario: &Scenario) -> Result<Experiment, Stop> {
@@ -93,11 +99,21 @@ impl<'a> Lab<'a> {
     }
 
     pub fn run_until(&self, scenario: &Scenario, is_done: impl Fn(&Experiment) -> bool) -> Result<Experiment, Stop> {
+        let experiment = self.run_until_halted(scenario, is_done)?;
+        self.halt.check()?;
+        Ok(experiment)
+    }
+
+    /// As [`Self::run_until`], but a run that is halted is kept.
+    pub fn run_until_halted(
+        &self,
+        scenario: &Scenario,
+        is_done: impl Fn(&Experiment) -> bool,
+    ) -> Result<Experiment, Stop> {
         let mut experiment = self.begin(scenario)?;
         while experiment.stopped_by().is_none() && !is_done(&experiment) {
             experiment.run_round();
         }
-        self.halt.check()?;
         Ok(experiment)
     }
 

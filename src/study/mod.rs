@@ -17,11 +17,13 @@ use std::sync::Arc;
 pub(crate) use lab::{Lab, Stop};
 pub(crate) use papers::{Paper, comparison};
 pub(crate) use reweighting::usual_variation;
-pub(crate) use sweep::{Origin, Shard, Sweep, Variation};
+pub(crate) use sweep::{Origin, Sweep, Variation};
 
-use crate::export::Bundle;
+use crate::export::{Bundle, Provenance, Shard};
 use crate::figure::{Figure, Table};
-use crate::scenario::{Choice, MethodKind, Multipliers, RunSettings, Scenario, Strength, TiltForm, Topology, Tuner};
+use crate::scenario::{
+    Choice, MethodKind, Multipliers, RunSettings, Scenario, Strength, TiltForm, Topology, Tuner, number,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
@@ -134,11 +136,36 @@ impl Kind {
             Self::HeatMap => heat_map::conduct(scenario, settings, lab),
             Self::Race => race::conduct(scenario, settings, lab),
             Self::Coverage => coverage::conduct(scenario, settings, lab),
-            Self::Sweep => Sweep::new(Origin::of(scenario), settings.varied.clone())?.conduct(settings, lab),
+            Self::Sweep => {
+                Sweep::new(Origin::of(scenario), settings.varied.clone(), Shard::WHOLE)?
+                    .conduct(settings, lab, |_| Ok(()))
+            }
             Self::Reweight => reweighting::conduct(scenario, settings, lab),
             Self::Buffers => buffers::conduct(scenario, settings, lab),
             Self::Papers => papers::conduct(settings, lab),
         }
+    }
+
+    /// The words that ask for this study on the command line, before the scenario and after it.
+    fn command(self, settings: &Settings) -> (Vec<String>, Vec<String>) {
+        let command = match self {
+            Self::Sweep => vec!["sweep"],
+            Self::Papers => ["reproduce"].into_iter().chain(settings.paper.map(Paper::word)).collect(),
+            _ => vec!["study", self.word()],
+        };
+        let mut options = match self {
+            Self::Sweep | Self::Reweight => settings.varied.iter().map(|own| ("--vary", own.to_string())).collect(),
+            Self::HeatMap => vec![("--pair", settings.pair.to_string())],
+            Self::Coverage => vec![("--runs", settings.runs.to_string())],
+            Self::Buffers => vec![("--goal", number::plain(settings.goal))],
+            Self::Landscape | Self::Race | Self::Papers => Vec::new(),
+        };
+        let seconds = settings.seconds.filter(|_| matches!(self, Self::Race | Self::Coverage | Self::Papers));
+        options.extend(seconds.map(|seconds| ("--seconds", number::plain(seconds))));
+        let precision = settings.precision.filter(|_| self != Self::Papers);
+        options.extend(precision.map(|precision| ("--set", format!("run.precision={precision}"))));
+        let options = options.into_iter().flat_map(|(name, value)| [name.into(), value]);
+        (command.into_iter().map(String::from).collect(), options.collect())
     }
 
     /// The scenario without what the study varies by itself, so that a click on its figure does not restart it.
@@ -168,10 +195,22 @@ impl Kind {
 }
 
 impl Findings {
-    /// With the table under the study's name.
-    pub fn bundle(&self, name: &str, scenario: Option<Scenario>) -> Bundle {
-        let sheets = self.figures.iter().cloned().map(Into::into).collect();
-        Bundle { scenario, report: None, tables: vec![(format!("{name}-table"), self.table.clone())], sheets }
+    /// With the table under the study's name, and the command that repeats it.
+    pub fn bundle(&self, kind: Kind, settings: &Settings, shard: Shard) -> Bundle {
+        let (command, options) = kind.command(settings);
+        let table = (!self.table.header.is_empty()).then(|| (format!("{}-table", kind.word()), self.table.clone()));
+        Bundle {
+            study: Some(Provenance {
+                command,
+                options,
+                shard,
+                summary: self.summary.clone(),
+                is_interrupted: self.done < 1.0,
+            }),
+            tables: table.into_iter().collect(),
+            sheets: self.figures.iter().cloned().map(Into::into).collect(),
+            ..Bundle::default()
+        }
     }
 }
 

@@ -112,6 +112,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     })?;
     let mut checks = Vec::new();
     for end in [0, others.len() - 1] {
+        lab.show(|| findings(&intervals, &checks, 0.9))?;
         checks.extend(lab.run(&others[end])?.results[0].whisker(places[end]));
     }
     Ok(findings(&intervals, &checks, 1.0))

@@ -1,11 +1,12 @@
 //! One run for every combination of some values.
 
+use std::fmt;
 use std::str::FromStr;
 
 use super::{Findings, Lab, Settings, Stop};
-use crate::export;
+use crate::export::{self, Shard};
 use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
-use crate::run::Report;
+use crate::run::{Report, StoppedBy, Verdict};
 use crate::scenario::{Scenario, ScenarioError, ScenarioFile, number};
 
 const MOST_POINTS: usize = 100_000;
@@ -18,10 +19,6 @@ pub struct Variation {
     pub values: Vec<String>,
 }
 
-/// The K-th of N parts, from 1.
-#[derive(Clone, Copy, Debug)]
-pub struct Shard(usize, usize);
-
 /// A scenario as text with its overrides, on top of which a value acts just as `--set` does.
 pub struct Origin {
     pub file: ScenarioFile,
@@ -31,7 +28,8 @@ pub struct Origin {
 pub struct Sweep {
     origin: Origin,
     varied: Vec<Variation>,
-    pub points: usize,
+    points: usize,
+    shard: Shard,
 }
 
 struct Point {
@@ -64,6 +62,12 @@ impl FromStr for Variation {
     }
 }
 
+impl fmt::Display for Variation {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}={}", self.path, self.values.join(","))
+    }
+}
+
 impl Variation {
     pub fn around(path: &str, values: impl Iterator<Item = f64>) -> Self {
         let mut values: Vec<String> = values.map(number::plain).collect();
@@ -93,36 +97,20 @@ impl Variation {
     }
 }
 
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let parts =
-            text.split_once('/').and_then(|(own, all)| Some(Self(own.trim().parse().ok()?, all.trim().parse().ok()?)));
-        parts.filter(|Self(own, all)| (1..=*all).contains(own)).ok_or("expected K/N with K from 1 to N, as in 3/8")
-    }
-}
-
-impl Shard {
-    /// Neighbours go to different shards, which evens out their costs.
-    pub fn points(self, points: usize) -> impl Iterator<Item = usize> + Clone {
-        (self.0 - 1..points).step_by(self.1)
-    }
-}
-
 impl Origin {
     pub fn of(scenario: &Scenario) -> Self {
         Self { file: ScenarioFile::from_text("the scenario", &scenario.to_toml()), overrides: Vec::new() }
     }
 
     pub fn with(&self, assignments: impl IntoIterator<Item = String>) -> Result<Scenario, ScenarioError> {
-        self.file.parse(&self.overrides.iter().cloned().chain(assignments).collect::<Vec<_>>())
+        let all: Vec<String> = self.overrides.iter().cloned().chain(assignments).collect();
+        self.file.parse_varied(&all, all.len() - self.overrides.len())
     }
 }
 
 impl Sweep {
-    /// Every point is checked before any runs.
-    pub fn new(origin: Origin, varied: Vec<Variation>) -> Result<Self, Stop> {
+    /// Every point of the shard is checked before any runs.
+    pub fn new(origin: Origin, varied: Vec<Variation>, shard: Shard) -> Result<Self, Stop> {
         let points = varied.iter().fold(1_usize, |points, variation| points.saturating_mul(variation.values.len()));
         let repeated =
             varied.iter().enumerate().find(|&(index, own)| varied[..index].iter().any(|other| other.path == own.path));
@@ -133,8 +121,8 @@ impl Sweep {
         } else if points > MOST_POINTS {
             return Err(Stop::because(format!("the sweep has {points} points, and the limit is {MOST_POINTS}")));
         }
-        let sweep = Self { origin, varied, points };
-        (0..points).try_for_each(|point| sweep.scenario(point).map(drop))?;
+        let sweep = Self { origin, varied, points, shard };
+        shard.points(points).try_for_each(|point| sweep.scenario(point).map(drop))?;
         Ok(sweep)
     }
 
@@ -159,6 +147,11 @@ impl Sweep {
         )
     }
 
+    /// What the values are set on. If it is not valid without them, it has those of one point.
+    pub fn base(&self) -> Option<Scenario> {
+        self.origin.with([]).ok().or_else(|| (0..self.points).find_map(|point| self.scenario(point).ok()))
+    }
+
     pub fn header(&self) -> Vec<String> {
         let paths = self.varied.iter().map(|variation| variation.path.clone());
         paths.chain(export::RESULT_COLUMNS.map(String::from)).chain(["stopped_by".into()]).collect()
@@ -173,41 +166,44 @@ impl Sweep {
         export::results(report).rows.into_iter().map(|row| [values.clone(), row, ending.clone()].concat()).collect()
     }
 
-    pub fn conduct(&self, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
-        self.conduct_at(0..self.points, settings, lab, |_| Ok(()))
-    }
-
-    /// `emit` gets each point's rows as soon as they are known.
-    pub fn conduct_at(
+    /// `emit` gets each point's rows as soon as they are known, even those of a run that is interrupted.
+    pub fn conduct(
         &self,
-        points: impl Iterator<Item = usize> + Clone,
         settings: &Settings,
         lab: &Lab<'_>,
         mut emit: impl FnMut(Vec<Vec<Cell>>) -> Result<(), Stop>,
     ) -> Result<Findings, Stop> {
+        let mut points = self.shard.points(self.points);
         let (mut found, count, mut solves) = (Vec::new(), points.clone().count(), true);
-        for point in points {
+        let outcome = points.try_for_each(|point| {
             let scenario = self.scenario(point)?;
-            let report = lab.run(&scenario)?;
-            emit(self.rows(point, &report))?;
+            let report = lab.run_until_halted(&scenario, |_| false)?.report();
+            let emitted = emit(self.rows(point, &report));
             let exact = if solves { lab.exact(&scenario, SECONDS_TO_SOLVE) } else { Vec::new() };
             solves = !exact.is_empty();
             found.push((point, Point { report, exact }));
-            lab.show(|| self.findings(&found, count, settings))?;
+            emitted.and_then(|()| lab.show(|| self.findings(&found, count, settings)))
+        });
+        let findings = self.findings(&found, count, settings);
+        if outcome.is_err() {
+            lab.show_last(findings.clone());
         }
-        Ok(self.findings(&found, count, settings))
+        outcome.map(|()| findings)
     }
 
     fn findings(&self, found: &[(usize, Point)], count: usize, settings: &Settings) -> Findings {
-        let doubtful = found.iter().filter(|(_, point)| point.report.verdict != crate::run::Verdict::Trusted).count();
+        let reports = found.iter().map(|(_, point)| &point.report);
+        let ended = reports.filter(|report| report.stopped_by != Some(StoppedBy::Interrupted));
+        let (done, doubtful) =
+            (ended.clone().count(), ended.filter(|report| report.verdict != Verdict::Trusted).count());
         Findings {
             figures: self.figures(found, settings).into(),
             table: Table {
                 header: self.header(),
                 rows: found.iter().flat_map(|(point, own)| self.rows(*point, &own.report)).collect(),
             },
-            summary: format!("{} of {count} points are done, and {doubtful} of them are not trusted.", found.len()),
-            done: found.len() as f64 / count.max(1) as f64,
+            summary: format!("{done} of {count} points are done, and {doubtful} of them are not trusted."),
+            done: if count == 0 { 1.0 } else { done as f64 / count as f64 },
             ..Findings::default()
         }
     }
@@ -238,13 +234,12 @@ impl Sweep {
                     Shape::Intervals(own.clone().filter_map(|(x, result, ..)| result.whisker(x)).collect()),
                 ),
             ]);
-            let efficiency = own.filter_map(|(x, result, _, seconds)| {
-                Some([x, -(seconds * (result.std_error? / result.estimate?).powi(2)).log10()])
-            });
+            let efficiency = own
+                .filter_map(|(x, result, _, seconds)| Some([x, -(seconds * result.relative_error?.powi(2)).log10()]));
             efficiencies.push(Series::new(name, role, Shape::Marks(efficiency.collect())));
         }
         let label = self
-            .scenario(0)
+            .scenario(found.first().map_or(0, |(point, _)| *point))
             .map(|first| first.measure.quantity.results().swap_remove(settings.result_of(&first)).label);
         let y = Axis::around(&label.unwrap_or_default(), "estimate", Scale::Log, &estimates, 0.3);
         let merit = Axis::around("Efficiency per second", "efficiency", Scale::Log, &efficiencies, 1.0);

@@ -1,27 +1,30 @@
 //! The export dialog, and the writing that follows it.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, ColorImage, DragValue, Id, Modal, Ui};
 
 use super::dialog::{Answer, FileDialog, Request};
 use super::{Messages, folder_of};
-use crate::export::{self, Bundle, Format, Options};
+use crate::export::{Bundle, Format, Options};
 use crate::figure::Sheet;
 use crate::gui::background::Background;
 use crate::gui::document::Document;
 use crate::gui::theme;
 use crate::scenario::{Choice, number};
 
-#[derive(Default)]
 pub struct Exporter {
+    threads: Option<NonZeroUsize>,
     job: Option<Job>,
     format: Format,
     omits_scenario: bool,
     last_path: Option<PathBuf>,
-    /// Each gives its news, or why it failed.
-    writing: Vec<Background<Result<String, String>>>,
+    writing: Vec<Background<Outcome>>,
 }
+
+/// The news and any warnings, or why it failed.
+type Outcome = Result<(String, Vec<String>), String>;
 
 struct Job {
     bundle: Bundle,
@@ -31,6 +34,17 @@ struct Job {
 }
 
 impl Exporter {
+    pub fn new(threads: Option<NonZeroUsize>) -> Self {
+        Self {
+            threads,
+            job: None,
+            format: Format::default(),
+            omits_scenario: false,
+            last_path: None,
+            writing: Vec::new(),
+        }
+    }
+
     pub fn begin(&mut self, bundle: Bundle, is_whole: bool) {
         self.job = Some(Job { bundle, is_whole, dialog: None });
     }
@@ -41,7 +55,7 @@ impl Exporter {
             options.check()?;
             let (size, pixels) = sheet.picture(&options)?;
             clipboard.copy_image(ColorImage::from_rgba_unmultiplied(size, &pixels));
-            Ok("Copied the picture".into())
+            Ok(("Copied the picture".into(), sheet.font_warnings(&options)))
         }));
     }
 
@@ -55,8 +69,13 @@ impl Exporter {
         self.writing.retain_mut(|writing| {
             writing.poll();
             match writing.outcome().cloned() {
-                None => return true,
-                Some(Ok(news)) => messages.news = Some(news),
+                None => return !writing.has_ended(),
+                Some(Ok((news, warnings))) => {
+                    if !warnings.is_empty() {
+                        messages.error = Some(format!("{news}, but {}.", warnings.join("; and ")));
+                    }
+                    messages.news = Some(news);
+                }
                 Some(Err(cause)) => messages.error = Some(format!("The export failed: {cause}")),
             }
             false
@@ -72,10 +91,15 @@ impl Exporter {
             Answer::Chosen(path) => {
                 (self.last_path, messages.news) = (Some(path.clone()), Some("Exporting…".into()));
                 job.bundle.scenario.take_if(|_| self.omits_scenario && !job.is_whole);
-                let (format, options) = (self.format, *options);
+                let (format, options, threads) = (self.format, *options, self.threads);
                 let write = move |_: &_| {
-                    write(&job.bundle, job.is_whole, &path, format, &options)
-                        .map(|()| format!("Wrote {}", path.display()))
+                    let warnings = match job.bundle.sheets.first().filter(|_| !job.is_whole) {
+                        Some(sheet) => {
+                            job.bundle.write_sheet(sheet, &path, format_of(&path).unwrap_or(format), &options)
+                        }
+                        None => job.bundle.write(&path, &options, threads),
+                    };
+                    Ok((format!("Wrote {}", path.display()), warnings?))
                 };
                 self.writing.push(Background::start(context, write));
             }
@@ -130,6 +154,13 @@ impl Exporter {
     }
 }
 
+/// Closing the window waits for the files that are being written.
+impl Drop for Exporter {
+    fn drop(&mut self) {
+        self.writing.iter().for_each(Background::wait);
+    }
+}
+
 /// Returns whether they are valid.
 fn fields(ui: &mut Ui, options: &mut Options) -> bool {
     ui.horizontal(|ui| {
@@ -145,18 +176,13 @@ fn fields(ui: &mut Ui, options: &mut Options) -> bool {
         }
     });
     ui.checkbox(&mut options.decimal_comma, "CSV with decimal commas and semicolons");
+    ui.checkbox(&mut options.byte_order_mark, "CSV with a byte-order mark")
+        .on_hover_text("Excel needs one to read names that are not ASCII. Some other programs do not expect it.");
     options.check().inspect_err(|cause| drop(ui.colored_label(theme::error_colour(ui), cause))).is_ok()
 }
 
-fn write(bundle: &Bundle, is_whole: bool, path: &Path, format: Format, options: &Options) -> Result<(), String> {
-    let Some(sheet) = bundle.sheets.first().filter(|_| !is_whole) else { return bundle.write(path, options) };
-    // A typed extension says what the user wants more recently than the dialog did.
-    let extension = path.extension().unwrap_or_default();
-    let format =
-        Format::ALL.iter().copied().find(|format| extension.eq_ignore_ascii_case(format.word())).unwrap_or(format);
-    sheet.write(path, format, options)?;
-    bundle
-        .scenario
-        .iter()
-        .try_for_each(|scenario| export::write_scenario(&path.with_added_extension("scenario.toml"), scenario))
+/// A typed extension says what the user wants more recently than the dialog did.
+fn format_of(path: &Path) -> Option<Format> {
+    let extension = path.extension()?;
+    Format::ALL.iter().copied().find(|format| extension.eq_ignore_ascii_case(format.word()))
 }

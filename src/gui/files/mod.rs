@@ -154,7 +154,10 @@ impl Files {
 
     fn open(&mut self, file: Result<ScenarioFile, crate::ScenarioError>) {
         match file.and_then(Document::open) {
-            Ok(document) => (self.used, self.opened) = (document.file.path.clone(), Some(document)),
+            Ok(document) => {
+                self.messages.error.clone_from(&document.file.notice);
+                (self.used, self.opened) = (document.file.path.clone(), Some(document));
+            }
             Err(error) => self.messages.error = Some(error.to_string()),
         }
     }
@@ -176,13 +179,20 @@ impl Files {
         }
     }
 
-    /// Draws whichever dialog is open, and takes a file that is dropped on the window.
-    pub fn show(&mut self, context: &egui::Context, document: &mut Document) {
+    /// Holds up a close that would drop unsaved edits, and brings the window forward to ask about them.
+    pub fn guard_close(&mut self, context: &egui::Context, document: &Document) {
         if context.input(|input| input.viewport().close_requested()) && document.has_unsaved_edits() && !self.may_close
         {
-            context.send_viewport_cmd(ViewportCommand::CancelClose);
+            for command in [ViewportCommand::CancelClose, ViewportCommand::Minimized(false), ViewportCommand::Focus] {
+                context.send_viewport_cmd(command);
+            }
             self.question = Some(Question::Unsaved(FileAction::Quit));
         }
+    }
+
+    /// Draws whichever dialog is open, and takes a file that is dropped on the window.
+    pub fn show(&mut self, context: &egui::Context, document: &mut Document) {
+        self.messages.error = self.messages.error.take().or_else(|| super::fault::take(context));
         if let Some(path) = context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned())) {
             self.handle(context, FileAction::OpenPath(path), document);
         }

@@ -136,3 +136,23 @@ fn a_run_that_was_stepped_by_hand_exports_a_scenario_that_repeats_it() {
     );
     assert!(folder.path().join("all/network.pdf").exists());
 }
+
+#[test]
+fn closing_a_minimised_window_asks_about_unsaved_edits() {
+    use eframe::egui::{RawInput, ViewportCommand, ViewportEvent, ViewportId};
+
+    let is_held_up = |window: &mut Window| {
+        let mut input = RawInput::default();
+        input.viewports.entry(ViewportId::ROOT).or_default().events.push(ViewportEvent::Close);
+        let (context, mut frame) = (window.0.ctx.clone(), eframe::Frame::_new_kittest());
+        let output = context.run_logic(&input, |context| eframe::App::logic(window.0.state_mut(), context, &mut frame));
+        let commands: Vec<_> = output.viewport_commands.into_values().flatten().collect();
+        commands.contains(&ViewportCommand::CancelClose) && commands.contains(&ViewportCommand::Minimized(false))
+    };
+    let mut window = Window::open("multiplexer", &["run.max_steps=1"]);
+    assert!(!is_held_up(&mut window));
+    window.fill("Copies", "3");
+    assert!(is_held_up(&mut window));
+    window.0.run_steps(3);
+    assert!(window.shows("edits that are not saved"));
+}

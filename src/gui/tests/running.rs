@@ -148,3 +148,20 @@ fn the_comparison_shows_that_only_dynamic_tilting_has_both_losses_and_cycles() {
     window.click("Static");
     window.wait_to_show("Severe static tilt, load 1.3");
 }
+
+#[test]
+fn the_window_outlives_a_panic_in_a_worker() {
+    let mut window = Window::open("multiplexer", &["run.precision=0.2"]);
+    window.finish();
+    let runner = &mut window.0.state_mut().runner;
+    std::sync::Arc::make_mut(runner.plan.as_mut().unwrap()).resolved.watched = vec![99];
+    runner.restart(crate::run::Command::Run);
+    window.wait_to_show("a fault in rarelab: index out of bounds");
+    window.click("OK");
+    assert!(window.shows("The run stopped on a fault"));
+    window.fill("Copies", "3");
+    assert_eq!(window.finish().report.verdict, Verdict::Trusted);
+
+    let _work = crate::gui::background::Background::<()>::start(&window.0.ctx, |_| panic!("on purpose"));
+    window.wait_to_show("a fault in rarelab: on purpose");
+}
