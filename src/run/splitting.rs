@@ -55,7 +55,7 @@ impl<S: System> Splitter for Prepared<S> {
             let (system, levels, stream) = (Arc::clone(&self.system), Arc::clone(&levels), plan.stream(index));
             match plan.fixed_effort() {
                 Some(effort) => Box::new(FixedEffort::new(system, levels, &cuts, effort as usize, room, stream)),
-                None => Box::new(Redistribution::new(system, levels, Arc::clone(&cuts), stream)),
+                None => Box::new(Redistribution::new(system, levels, Arc::clone(&cuts), room, stream)),
             }
         };
         ((0..CHAINS).map(chain).collect(), self.system.model().grain())

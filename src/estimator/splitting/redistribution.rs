@@ -31,6 +31,8 @@ pub struct Redistribution<S: System> {
     /// The first `depth` wait for their copies to die. The rest are kept for their memory.
     splits: Vec<Split<StateOf<S>>>,
     depth: usize,
+    /// Every chain may be paused at once, so one that holds more states than this finishes its tree first.
+    deepest_pause: usize,
     tree_began: u64,
     trunk_moves: u64,
     to_horizon: f64,
@@ -60,7 +62,8 @@ struct Split<State> {
 }
 
 impl<S: System> Redistribution<S> {
-    pub fn new(system: Arc<S>, levels: Arc<Levels>, cuts: Arc<Cuts>, mut stream: Stream) -> Self {
+    /// `room` is the number of states that memory allows in a pool.
+    pub fn new(system: Arc<S>, levels: Arc<Levels>, cuts: Arc<Cuts>, room: usize, mut stream: Stream) -> Self {
         let state = system.model().start(&mut stream);
         Self {
             path: Path { subset: levels.subset(system.indicator(&state), 0), ticket: 0, boost: 1.0 },
@@ -73,6 +76,7 @@ impl<S: System> Redistribution<S> {
             state,
             splits: Vec::new(),
             depth: 0,
+            deepest_pause: room / 8,
             tree_began: 0,
             trunk_moves: 0,
             to_horizon: 0.0,
@@ -235,9 +239,10 @@ impl<S: System> Chain for Redistribution<S> {
             stopped = self.step() && self.end_tree(goal) && goal == Goal::RecordedCycle;
             if self.ledger.effort.moves.is_multiple_of(SLICE) {
                 self.prune_overgrown_tree();
-                stopped = true;
+                stopped |= self.depth <= self.deepest_pause;
             }
         }
+        self.splits.truncate(self.depth);
         if self.at_horizon() {
             book(&mut self.sums, &mut self.ledger);
         }
