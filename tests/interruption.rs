@@ -27,6 +27,7 @@ impl Stopped {
             .args(["--threads", "1", "--dpi", "50", "--out"])
             .arg(folder.path())
             .stdout(Stdio::piped())
+            .stderr(Stdio::null())
             .spawn()
             .unwrap();
         std::thread::sleep(Duration::from_secs(seconds));
@@ -80,7 +81,7 @@ fn a_sweep_keeps_its_rows_and_marks_the_one_that_was_cut_short() {
 #[test]
 fn a_study_keeps_what_it_has_found() {
     for (arguments, table, figure) in [
-        ("study coverage mm1k --runs 10000", "coverage-table.csv", "coverage.svg"),
+        ("study coverage mm1k --runs 10000 --set run.precision=0.1", "coverage-table.csv", "coverage.svg"),
         ("study race mm1k --seconds 1000", "race-table.csv", "race.svg"),
     ] {
         let stopped = Stopped::by("INT", arguments, |csv| csv.lines().count() > 1);

@@ -49,7 +49,7 @@ fn assert_runs_within(megabytes: u64, scenario: &str) {
 #[cfg(target_os = "linux")]
 #[test]
 fn ten_thousand_nodes_fit_in_memory() {
-    let tail = "[measure]\nkind = 'loss-ratio'\nnode = 'n10000'\n[run]\nmax_steps = 2000000\n";
+    let tail = "[measure]\nkind = 'loss-ratio'\nnode = 'n10000'\n[run]\nmax_seconds = 2\n";
     assert_runs_within(800, &row_of_nodes(10_000, tail));
 }
 
@@ -59,7 +59,7 @@ fn the_largest_effort_on_a_thousand_nodes_fits_in_memory() {
     let all: Vec<String> = (1..=1000).map(|node| format!("n{node}")).collect();
     let tail = format!(
         "[measure]\nkind = 'overflow'\nnodes = {all:?}\nlevel = 4\n\
-         [method]\neffort = 10000\nthresholds = [2, 3]\nfactors = [1, 1]\n[run]\nmax_seconds = 3\n"
+         [method]\neffort = 10000\nthresholds = [2, 3]\nfactors = [1, 1]\n[run]\nmax_seconds = 4\n"
     );
     assert_runs_within(400, &row_of_nodes(1000, &tail));
 }

@@ -3,13 +3,11 @@
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
-use emath::{Align, Align2, vec2};
 use resvg::usvg::fontdb::{Database, ID, Source, Style, Weight};
-use resvg::usvg::{self, FontResolver, Tree};
+use resvg::usvg::{self, FontResolver};
 use skrifa::{FontRef, MetadataProvider};
 
-use super::svg::Escaped;
-use crate::figure::drawing::{Drawing, Mark, Text};
+use crate::figure::drawing::{Drawing, Mark, text_width};
 
 static BUNDLED: LazyLock<Arc<Database>> = LazyLock::new(|| {
     let mut database = Database::new();
@@ -85,50 +83,74 @@ pub fn unprintable(drawing: &Drawing) -> Vec<String> {
     texts.collect()
 }
 
-/// Gives each font its own text. The renderer cannot mix fonts in one where letters join, as in Devanagari.
-pub fn split_by_font(drawing: Drawing) -> Drawing {
-    let marks = drawing.0.into_iter().flat_map(|mark| match mark {
-        Mark::Text(text) if !text.words.chars().all(is_bundled) => side_by_side(&text),
-        Mark::Clipped { to, inside } => vec![Mark::Clipped { to, inside: split_by_font(inside) }],
-        other => vec![other],
-    });
-    Drawing(marks.collect())
+/// A stretch of text in one font. The renderer cannot mix fonts where letters join, as in Devanagari.
+pub struct Run {
+    pub words: String,
+    pub width: f32,
+    /// By letter: how much further on it belongs than the renderer would put it. It may be empty.
+    pub shifts: Vec<f32>,
 }
 
-fn side_by_side(text: &Text) -> Vec<Mark> {
-    let runs = runs(&text.words);
-    let widths: Vec<f32> = runs.iter().map(|run| width(run, text.size)).collect();
-    let along = if text.is_turned { vec2(0.0, -1.0) } else { vec2(1.0, 0.0) };
-    let mut offset = -text.anchor.x().to_factor() * widths.iter().sum::<f32>();
-    let place = |(words, width)| {
-        let at = text.at + offset * along;
-        offset += width;
-        Mark::Text(Text { words, at, anchor: Align2([Align::Min, text.anchor.y()]), ..*text })
-    };
-    runs.into_iter().zip(widths).map(place).collect()
-}
-
-/// The stretches of a text that each take one font.
-fn runs(words: &str) -> Vec<String> {
-    let mut runs: Vec<(Option<ID>, String)> = Vec::new();
+/// Nothing, if the bundled font serves the whole text.
+pub fn runs(words: &str, size: f32) -> Option<Vec<Run>> {
+    if words.chars().all(is_bundled) {
+        return None;
+    }
+    let mut stretches: Vec<(Option<ID>, String)> = Vec::new();
     for letter in words.chars() {
         let font = if is_bundled(letter) { None } else { INSTALLED.font_for(letter) };
         // SVG drops a plain space at either end of a text.
         let shown = if letter == ' ' { '\u{a0}' } else { letter };
-        match runs.last_mut() {
-            Some((own, run)) if *own == font => run.push(shown),
-            Some((Some(own), run)) if !letter.is_ascii() && INSTALLED.has(*own, letter) => run.push(shown),
-            _ => runs.push((font, shown.into())),
+        match stretches.last_mut() {
+            Some((own, stretch)) if *own == font => stretch.push(shown),
+            Some((Some(own), stretch)) if !letter.is_ascii() && INSTALLED.has(*own, letter) => stretch.push(shown),
+            _ => stretches.push((font, shown.into())),
         }
     }
-    runs.into_iter().map(|(_, run)| run).collect()
+    let run = |(font, words): (Option<ID>, String)| {
+        let shaped = font.and_then(|font| {
+            INSTALLED.database.with_face_data(font, |data, index| Run::shaped(&words, size, data, index)).flatten()
+        });
+        shaped.unwrap_or_else(|| Run { width: text_width(&words, size), words, shifts: Vec::new() })
+    };
+    Some(stretches.into_iter().map(run).collect())
 }
 
-/// Once its letters are shaped and joined.
-fn width(run: &str, size: f32) -> f32 {
-    let svg = format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg"><text font-family="DejaVu Sans" font-size="{size:.1}">{}</text></svg>"#,
-        Escaped(run)
-    );
-    Tree::from_str(&svg, &options_for(run)).map_or(0.0, |tree| tree.root().bounding_box().width())
+impl Run {
+    /// usvg 0.47 moves past a cluster by its widest glyph alone, which would run a vowel sign into the next letter.
+    fn shaped(words: &str, size: f32, font: &[u8], index: u32) -> Option<Self> {
+        let (face, mut buffer) = (rustybuzz::Face::from_slice(font, index)?, rustybuzz::UnicodeBuffer::new());
+        buffer.push_str(words);
+        let (shaped, scale) = (rustybuzz::shape(&face, &[], buffer), size / face.units_per_em() as f32);
+        let glyphs: Vec<(usize, f32)> = (shaped.glyph_infos().iter().zip(shaped.glyph_positions()))
+            .map(|(glyph, position)| (glyph.cluster as usize, scale * position.x_advance as f32))
+            .collect();
+        let mut run = Self { words: words.into(), width: 0.0, shifts: vec![0.0; words.chars().count()] };
+        let mut shortfall = 0.0;
+        for cluster in glyphs.chunk_by(|a, b| a.0 == b.0) {
+            *run.shifts.get_mut(words.get(..cluster[0].0)?.chars().count())? = shortfall;
+            let advances = cluster.iter().map(|&(_, advance)| advance);
+            let width: f32 = advances.clone().sum();
+            (run.width, shortfall) = (run.width + width, width - advances.fold(0.0, f32::max));
+        }
+        Some(run)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// If this fails after an upgrade, the renderer may no longer need the shifts.
+    #[test]
+    fn shifts_make_up_what_the_renderer_leaves_out() {
+        // A joiner ties two wide signs of the bundled font into one cluster, as a vowel sign does in Devanagari.
+        let words = "☺\u{200d}☺x";
+        let run = Run::shaped(words, 20.0, dejavu::sans::regular(), 0).unwrap();
+        let svg = format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg"><text font-family="DejaVu Sans" font-size="20">{words}</text></svg>"#
+        );
+        let drawn = usvg::Tree::from_str(&svg, &options_for(&svg)).unwrap().root().bounding_box().width();
+        assert!(run.shifts[3] > 10.0 && (drawn + run.shifts[3] - run.width).abs() < 0.01, "{drawn} {:?}", run.shifts);
+    }
 }

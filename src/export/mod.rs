@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::bundle::Bundle;
 pub use self::provenance::{Provenance, Shard};
-use crate::figure::drawing::Drawing;
+use self::svg::{Fonts, Svg};
 use crate::figure::{Cell, Sheet, Table};
 use crate::run::Report;
 use crate::scenario::Choice;
@@ -93,17 +93,8 @@ impl Options {
 }
 
 impl Sheet {
-    pub fn svg(&self, options: &Options) -> String {
-        self.svg_of(&self.page(options.points()), options)
-    }
-
-    fn svg_of(&self, drawing: &Drawing, options: &Options) -> String {
-        svg::Svg { drawing, title: self.title(), options }.to_string()
-    }
-
-    /// An SVG file leaves its fonts to the viewer, but pixels and PDF need them chosen.
-    fn svg_to_render(&self, options: &Options) -> String {
-        self.svg_of(&fonts::split_by_font(self.page(options.points())), options)
+    fn svg(&self, options: &Options, fonts: Fonts) -> String {
+        Svg { drawing: &self.page(options.points()), title: self.title(), options, fonts }.to_string()
     }
 
     /// One for each text that PNG and PDF cannot show.
@@ -114,16 +105,16 @@ impl Sheet {
 
     /// Its width and height, and its opaque pixels as RGBA.
     pub fn picture(&self, options: &Options) -> Result<([usize; 2], Vec<u8>), String> {
-        let pixmap = render::pixels(&self.svg_to_render(options), options)?;
+        let pixmap = render::pixels(&self.svg(options, Fonts::Chosen), options)?;
         Ok(([pixmap.width() as usize, pixmap.height() as usize], pixmap.take()))
     }
 
     pub fn write(&self, path: &Path, format: Format, options: &Options) -> Result<(), String> {
         let bytes = match format {
             Format::Csv => Ok(options.csv(&self.table()).into()),
-            Format::Svg => Ok(self.svg(options).into()),
-            Format::Png => render::png(&self.svg_to_render(options), options),
-            Format::Pdf => render::pdf(&self.svg_to_render(options), options),
+            Format::Svg => Ok(self.svg(options, Fonts::LeftToViewer).into()),
+            Format::Png => render::png(&self.svg(options, Fonts::Chosen), options),
+            Format::Pdf => render::pdf(&self.svg(options, Fonts::Chosen), options),
         };
         write(path, &bytes.map_err(|cause| format!("cannot draw {}: {cause}", path.display()))?)
     }

@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use ecolor::Color32;
 use emath::{Align, Pos2, Rect};
 
-use super::Options;
+use super::{Options, fonts};
 use crate::figure::drawing::{Drawing, Mark, Pen, Text};
 
 /// From the top of a line to its baseline, and on to its bottom, in font sizes.
@@ -16,6 +16,15 @@ pub struct Svg<'a> {
     pub drawing: &'a Drawing,
     pub title: &'a str,
     pub options: &'a Options,
+    pub fonts: Fonts,
+}
+
+/// Who finds a font for the letters that the bundled one lacks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fonts {
+    LeftToViewer,
+    /// For pixels and PDF.
+    Chosen,
 }
 
 impl fmt::Display for Svg<'_> {
@@ -30,12 +39,12 @@ impl fmt::Display for Svg<'_> {
         writeln!(out, r#" font-family="DejaVu Sans, Verdana, sans-serif" stroke-linejoin="round">"#)?;
         writeln!(out, "<title>{}</title>", Escaped(self.title))?;
         writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
-        marks(out, self.drawing)?;
+        marks(out, self.drawing, self.fonts)?;
         writeln!(out, "</svg>")
     }
 }
 
-fn marks(out: &mut fmt::Formatter<'_>, drawing: &Drawing) -> fmt::Result {
+fn marks(out: &mut fmt::Formatter<'_>, drawing: &Drawing, fonts: Fonts) -> fmt::Result {
     for (index, mark) in drawing.0.iter().enumerate() {
         match mark {
             Mark::Line { points, pen, dash } => {
@@ -67,14 +76,14 @@ fn marks(out: &mut fmt::Formatter<'_>, drawing: &Drawing) -> fmt::Result {
                     Paint(*fill, *pen)
                 )?;
             }
-            Mark::Text(words) => text(out, words)?,
+            Mark::Text(words) => text(out, words, fonts)?,
             Mark::Clipped { to, inside } => {
                 writeln!(
                     out,
                     r#"<clipPath id="clip-{index}"><rect {}/></clipPath><g clip-path="url(#clip-{index})">"#,
                     Bounds(*to)
                 )?;
-                marks(out, inside)?;
+                marks(out, inside, fonts)?;
                 writeln!(out, "</g>")?;
             }
         }
@@ -82,19 +91,39 @@ fn marks(out: &mut fmt::Formatter<'_>, drawing: &Drawing) -> fmt::Result {
     Ok(())
 }
 
-fn text(out: &mut fmt::Formatter<'_>, Text { words, at, anchor, size, colour, is_turned }: &Text) -> fmt::Result {
+fn text(out: &mut fmt::Formatter<'_>, text: &Text, fonts: Fonts) -> fmt::Result {
+    let runs = (fonts == Fonts::Chosen).then(|| fonts::runs(&text.words, text.size)).flatten();
+    let Some(runs) = runs else { return text_element(out, text, &text.words, (text.at.x, text.anchor.x()), &[]) };
+    let mut x = text.at.x - text.anchor.x().to_factor() * runs.iter().map(|run| run.width).sum::<f32>();
+    for run in runs {
+        text_element(out, text, &run.words, (x, Align::Min), &run.shifts)?;
+        x += run.width;
+    }
+    Ok(())
+}
+
+/// Some of a text's words, at a place on its line.
+fn text_element(
+    out: &mut fmt::Formatter<'_>,
+    Text { at, anchor, size, colour, is_turned, .. }: &Text,
+    words: &str,
+    (x, align): (f32, Align),
+    shifts: &[f32],
+) -> fmt::Result {
     let baseline = at.y + size * (ASCENT - anchor.y().to_factor() * (ASCENT + DESCENT));
-    let side = match anchor.x() {
+    let side = match align {
         Align::Min => "start",
         Align::Center => "middle",
         Align::Max => "end",
     };
     write!(
         out,
-        r#"<text x="{:.2}" y="{baseline:.2}" font-size="{size:.1}" text-anchor="{side}"{}"#,
-        at.x,
+        r#"<text x="{x:.2}" y="{baseline:.2}" font-size="{size:.1}" text-anchor="{side}"{}"#,
         Paint(*colour, Pen::NONE)
     )?;
+    if !shifts.is_empty() {
+        write!(out, r#" dx="{}""#, shifts.iter().map(|shift| format!("{shift:.2}")).collect::<Vec<_>>().join(" "))?;
+    }
     if *is_turned {
         write!(out, r#" transform="rotate(-90 {:.2} {:.2})""#, at.x, at.y)?;
     }
@@ -152,7 +181,7 @@ impl fmt::Display for Paint {
     }
 }
 
-pub struct Escaped<'a>(pub &'a str);
+struct Escaped<'a>(&'a str);
 
 impl fmt::Display for Escaped<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {

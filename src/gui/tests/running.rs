@@ -154,8 +154,12 @@ fn the_window_outlives_a_panic_in_a_worker() {
     let mut window = Window::open("multiplexer", &["run.precision=0.2"]);
     window.finish();
     let runner = &mut window.0.state_mut().runner;
+    // Only the worker gets the damaged plan.
+    let sound = runner.plan.clone().unwrap();
     std::sync::Arc::make_mut(runner.plan.as_mut().unwrap()).resolved.watched = vec![99];
     runner.restart(crate::run::Command::Run);
+    assert!(runner.follow(&sound.scenario));
+    runner.plan = Some(sound);
     window.wait_to_show("a fault in rarelab: index out of bounds");
     window.click("OK");
     assert!(window.shows("The run stopped on a fault"));
