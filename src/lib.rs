@@ -32,6 +32,7 @@
 
 mod atomic_file;
 mod cli;
+mod distribution;
 mod estimator;
 mod exact;
 mod export;
@@ -39,11 +40,15 @@ mod figure;
 #[cfg(feature = "gui")]
 mod gui;
 mod lesson;
+mod linear;
+mod measure;
 mod model;
 mod notation;
+mod parameter;
 mod run;
 mod scenario;
 mod stats;
+mod stream;
 mod study;
 mod tuning;
 

@@ -3,7 +3,8 @@
 use statrs::function::factorial::ln_factorial;
 
 use super::{Budget, Declined};
-use crate::scenario::{Interval, lattice};
+use crate::distribution::Distribution;
+use crate::scenario::lattice;
 
 /// By the phase in which the service starts.
 pub type Kernel = Vec<Vec<Outcome>>;
@@ -20,9 +21,9 @@ pub struct Outcome {
 const OFF_LATTICE: Declined = Declined::Unsupported("its fixed times are not whole multiples of a common unit");
 
 /// Poisson arrivals have one phase. `enough` cells is the most that need telling from still more.
-pub fn poisson(rate: f64, service: &Interval, enough: usize, budget: Budget<'_>) -> Result<Kernel, Declined> {
+pub fn poisson(rate: f64, service: &Distribution, enough: usize, budget: Budget<'_>) -> Result<Kernel, Declined> {
     let mut outcomes = Vec::new();
-    for part in service.parts().into_iter().filter(|part| part.chance > 0.0) {
+    for part in service.parts().into_iter().flatten().filter(|part| part.chance > 0.0) {
         // The count is Poisson for a fixed time, and negative binomial for exponential stages.
         let (mean, stages, odds) = (rate * part.mean(), f64::from(part.stages), rate / part.rate);
         let growth = |cells: f64| {
@@ -47,8 +48,8 @@ pub fn poisson(rate: f64, service: &Interval, enough: usize, budget: Budget<'_>)
 }
 
 /// Phase 1 + x has the next cell x units of the lattice away.
-pub fn discrete(gap: &Interval, service: f64, arrival_first: bool, budget: Budget<'_>) -> Result<Kernel, Declined> {
-    let parts: Vec<_> = gap.parts().into_iter().filter(|part| part.chance > 0.0).collect();
+pub fn discrete(gap: &Distribution, service: f64, arrival_first: bool, budget: Budget<'_>) -> Result<Kernel, Declined> {
+    let parts: Vec<_> = gap.parts().into_iter().flatten().filter(|part| part.chance > 0.0).collect();
     let times: Vec<f64> = parts.iter().map(|part| part.shift).chain([service]).collect();
     let unit = lattice::common_unit(&times).ok_or(OFF_LATTICE)?;
     let (shortest, longest) =

@@ -6,31 +6,37 @@
 use super::arrivals_per_service::{self as kernels, Kernel};
 use super::chain::{Chain, Visits};
 use super::{Budget, Declined};
-use crate::scenario::{Interval, Node, Quantity, Source, Ties};
+use crate::distribution::{BurstSilence, Constant, Distribution};
+use crate::measure::{ConsecutiveLoss, QueueTail};
+use crate::scenario::{Node, Quantity, Source, Ties};
 
 pub fn solve(sources: &[&Source], node: &Node, quantity: &Quantity, budget: Budget<'_>) -> Result<Vec<f64>, Declined> {
-    let streak = if let Quantity::ConsecutiveLoss { cells } = *quantity { Some(cells as usize) } else { None };
-    let queue = Queue { capacity: node.capacity as usize, streak, budget };
+    let streak =
+        if let Quantity::ConsecutiveLoss(ConsecutiveLoss { cells }) = *quantity { Some(cells as usize) } else { None };
+    let queue = Queue { capacity: node.places() as usize, streak, budget };
     let arrival_first = node.ties == Ties::ArrivalFirst;
-    let is_poisson = |source: &&Source| matches!(source.arrivals.interval(), Some(Interval::Exponential { .. }));
+    let is_poisson = |source: &&Source| matches!(source.arrivals.interval(), Some(Distribution::Exponential(_)));
     let lone_gap = if let [Source { count: 1, arrivals, .. }] = sources { arrivals.interval() } else { None };
     match (lone_gap, node.service.interval()) {
         (_, Some(service)) if sources.iter().all(is_poisson) => {
             let rate = sources.iter().map(|source| source.count as f64 * source.arrivals.mean_rate()).sum();
             let kernel = kernels::poisson(rate, service, queue.capacity + streak.unwrap_or(0), budget)?;
-            if let Quantity::QueueTail { levels } = quantity {
+            if let Quantity::QueueTail(QueueTail { levels }) = quantity {
                 queue.tail(&kernel, levels)
             } else {
                 queue.solve(&kernel)
             }
         }
-        _ if matches!(quantity, Quantity::QueueTail { .. }) => {
+        _ if matches!(quantity, Quantity::QueueTail(_)) => {
             Err(Declined::Unsupported("in continuous time a queue's tail needs Poisson sources"))
         }
-        (Some(gap @ Interval::Discrete { .. }), Some(&Interval::Fixed { time })) => {
+        (Some(gap @ Distribution::Discrete(_)), Some(&Distribution::Constant(Constant { time }))) => {
             queue.solve(&kernels::discrete(gap, time, arrival_first, budget)?)
         }
-        (Some(&Interval::BurstSilence { mean_burst, spacing, mean_silence }), Some(&Interval::Fixed { time })) => {
+        (
+            Some(&Distribution::BurstSilence(BurstSilence { mean_burst, spacing, mean_silence })),
+            Some(&Distribution::Constant(Constant { time })),
+        ) => {
             let source = kernels::BurstSilence::new(mean_burst, spacing, mean_silence, time, arrival_first)?;
             // The kernel leaves out crowded slots. Let in more of them until that changes nothing.
             let mut crowd = source.usual_crowd();

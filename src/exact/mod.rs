@@ -53,19 +53,23 @@ impl Budget<'_> {
 /// The natural logarithm of each of the quantity's results.
 pub(crate) fn solve(resolved: &Resolved, quantity: &Quantity, cancelled: &AtomicBool) -> Result<Vec<f64>, Declined> {
     let Resolved { time, network, routing, target, tagged, .. } = resolved;
-    let (is_alone, budget) = (routing.routes.iter().all(|route| !route[1..].contains(target)), Budget(cancelled));
-    let feeding = (0..network.sources.len()).filter(|&source| routing.routes[source][0] == *target);
+    let (is_alone, budget) = (routing.live_routes().all(|(_, route)| !route[1..].contains(target)), Budget(cancelled));
+    let feeding =
+        (0..network.sources.len()).filter(|&source| routing.is_on[source] && routing.routes[source][0] == *target);
     let sources: Vec<&Source> = feeding.clone().map(|source| &network.sources[source]).collect();
     let node: &Node = &network.nodes[*target];
     match (time, quantity) {
+        _ if resolved.needs_general_engine() => {
+            Err(Declined::Unsupported("the solver does not cover this network yet"))
+        }
         _ if !resolved.is_ordinary() => Err(Declined::UNUSUAL),
-        (Time::Continuous, Quantity::Overflow { .. }) => network::solve(resolved, quantity, budget),
-        (Time::Continuous, Quantity::QueueTail { .. }) if !is_alone => network::solve(resolved, quantity, budget),
+        (Time::Continuous, Quantity::Overflow(_)) => network::solve(resolved, quantity, budget),
+        (Time::Continuous, Quantity::QueueTail(_)) if !is_alone => network::solve(resolved, quantity, budget),
         _ if !is_alone => Err(Declined::Unsupported(
             "cells reach the target through other nodes, and this measure can be solved only for a single queue",
         )),
         (Time::Continuous, _) => departures::solve(&sources, node, quantity, budget),
-        (Time::Slotted, Quantity::ConsecutiveLoss { .. } | Quantity::Overflow { .. }) => {
+        (Time::Slotted, Quantity::ConsecutiveLoss(_) | Quantity::Overflow(_)) => {
             Err(Declined::Unsupported("this measure can be solved only in continuous time"))
         }
         (Time::Slotted, _) => slotted::solve(

@@ -2,7 +2,9 @@
 
 use super::chain::Chain;
 use super::{Budget, Declined};
-use crate::scenario::{Interval, Quantity, Resolved};
+use crate::distribution::{Distribution, Exponential};
+use crate::measure::{Overflow, QueueTail};
+use crate::scenario::{Quantity, Resolved};
 
 struct Station {
     position: usize,
@@ -17,7 +19,7 @@ struct Station {
 }
 
 pub fn solve(resolved: &Resolved, quantity: &Quantity, budget: Budget<'_>) -> Result<Vec<f64>, Declined> {
-    let level = if let Quantity::Overflow { level } = *quantity { Some(level as usize) } else { None };
+    let level = if let Quantity::Overflow(Overflow { level, .. }) = *quantity { Some(level as usize) } else { None };
     let mut stations = stations(resolved, level)?;
     let states: f64 = stations.iter().map(|station| station.most as f64 + 1.0).product();
     budget.allow(states, 0.0)?;
@@ -70,7 +72,7 @@ pub fn solve(resolved: &Resolved, quantity: &Quantity, budget: Budget<'_>) -> Re
         }
     }
     let visits = chain.solve(budget)?;
-    let Quantity::QueueTail { levels } = quantity else {
+    let Quantity::QueueTail(QueueTail { levels }) = quantity else {
         return Ok(vec![visits.log_total(overflows) - visits.log_at_start()]);
     };
     let share =
@@ -80,8 +82,8 @@ pub fn solve(resolved: &Resolved, quantity: &Quantity, budget: Budget<'_>) -> Re
 
 fn stations(resolved: &Resolved, level: Option<usize>) -> Result<Vec<Station>, Declined> {
     let (network, influences) = (&resolved.network, resolved.routing.influences(&resolved.watched));
-    let rate = |law: Option<&Interval>| match law {
-        Some(&Interval::Exponential { rate }) => Ok(rate),
+    let rate = |law: Option<&Distribution>| match law {
+        Some(&Distribution::Exponential(Exponential { rate })) => Ok(rate),
         _ => Err(Declined::Unsupported(
             "this measure of a network can be solved only with Poisson sources and exponential service",
         )),
@@ -90,7 +92,7 @@ fn stations(resolved: &Resolved, level: Option<usize>) -> Result<Vec<Station>, D
     let mut stations = Vec::new();
     for &position in &positions {
         let (node, is_watched) = (&network.nodes[position], resolved.watched.contains(&position));
-        let capacity = node.capacity as usize;
+        let capacity = node.places() as usize;
         let most = level.filter(|_| is_watched).map_or(capacity, |level| capacity.min(level));
         let service_rate = rate(node.service.interval())?;
         stations.push(Station {

@@ -4,6 +4,7 @@ use statrs::function::factorial::ln_binomial;
 
 use super::chain::{Chain, convolve};
 use super::{Budget, Declined};
+use crate::measure::{DelayTail, QueueTail};
 use crate::scenario::{Arrivals, Node, Quantity, Service, Source, Ties};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,11 +58,11 @@ pub fn solve(
     };
     let width: f64 = bursty.iter().map(|(_, count)| (count + 1) as f64).product();
     let peak = sources.iter().map(|source| source.count).sum::<u64>() as f64;
-    let (states, rate) = ((node.capacity + 1) as f64 * width, node.service.mean_rate().ceil());
+    let (states, rate) = ((node.places() + 1) as f64 * width, node.service.mean_rate().ceil());
     budget.allow(width * (width + peak), 10.0 * width * peak * (peak + states))?;
     let mut chain = Chain::new(states, (rate + 1.0) * width, (peak + 1.0) * width, budget)?;
 
-    let (phases, capacity) = (phases(&bursty, &memoryless), node.capacity as usize);
+    let (phases, capacity) = (phases(&bursty, &memoryless), node.places() as usize);
     let width = phases.len();
     let cells: Vec<Vec<f64>> =
         phases.iter().map(|phase| phase.cells.iter().fold(vec![1.0], |all, turn| convolve(&all, turn))).collect();
@@ -92,16 +93,16 @@ pub fn solve(
         sources.iter().map(|source| source.count as f64 * source.arrivals.mean_rate()).sum::<f64>(),
     );
     match quantity {
-        Quantity::QueueTail { levels } => {
+        Quantity::QueueTail(QueueTail { levels }) => {
             levels.iter().map(|&level| Ok(total(&|queue, _| f64::from(queue as u64 >= level))? - all_slots)).collect()
         }
-        Quantity::DelayTail { thresholds } => {
+        Quantity::DelayTail(DelayTail { thresholds }) => {
             let later_than = |threshold: u64| {
                 let lateness = lateness(node, threshold);
                 total(&|queue, next| late_cells(queue, node, &services, &phases[next], &lateness))
             };
             let delivered = later_than(0)?;
-            thresholds.iter().map(|&threshold| Ok(later_than(threshold)? - delivered)).collect()
+            thresholds.iter().map(|&threshold| Ok(later_than(threshold as u64)? - delivered)).collect()
         }
         _ => Ok(vec![total(&|queue, next| one_slot(queue, node, &services, &cells[next]).0)? - all_slots - load.ln()]),
     }
@@ -111,7 +112,7 @@ pub fn solve(
 fn lateness(node: &Node, slots: u64) -> Vec<f64> {
     let chance = node.service.mean_rate();
     let mut so_far = 0.0;
-    let late = (0..node.capacity).map(|ahead| match node.service {
+    let late = (0..node.places()).map(|ahead| match node.service {
         Service::Constant { rate } => f64::from(ahead >= rate * slots),
         _ => {
             so_far += if ahead <= slots { binomial_term(slots, ahead, chance, 1.0 - chance) } else { 0.0 };
@@ -139,7 +140,7 @@ fn late_cells(queue: usize, node: &Node, services: &[(usize, f64)], phase: &Phas
 /// The cells that are left, and the room for arrivals.
 fn after_service(queue: usize, served: usize, node: &Node) -> (usize, usize) {
     let left = queue.saturating_sub(served);
-    (left, node.capacity as usize - if node.ties == Ties::ArrivalFirst { queue } else { left })
+    (left, node.places() as usize - if node.ties == Ties::ArrivalFirst { queue } else { left })
 }
 
 /// The cells lost, and the chance of each next queue length.

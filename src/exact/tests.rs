@@ -68,7 +68,7 @@ fn it_declines_with_a_reason() {
     }
     assert!(matches!(log_values("two-point", &["node.1.service.time=1.2345678"]), Err(Declined::TooLarge { .. })));
     let scenario = Scenario::load("multiplexer", &[]).unwrap();
-    assert_eq!(solve(&scenario.resolve().unwrap(), &Quantity::LossRatio, &true.into()), Err(Declined::Cancelled));
+    assert_eq!(solve(&scenario.resolve().unwrap(), &scenario.measure.quantity, &true.into()), Err(Declined::Cancelled));
 }
 
 proptest! {

@@ -153,7 +153,8 @@ pub fn results(report: &Report) -> Table {
             cell(result.ci_high, result.relative_half_width.map(|half_width| 1.0 + half_width)),
         ];
         let run = [report.verdict.word().into(), report.seed.into(), report.steps.into()];
-        [[result.name.into(), result.at.into(), estimate], numbers, run].concat()
+        let at = result.at.map_or(result.threshold.into(), Cell::from);
+        [[result.name.into(), at, estimate], numbers, run].concat()
     });
     Table::new(&RESULT_COLUMNS, rows)
 }

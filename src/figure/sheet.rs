@@ -61,7 +61,7 @@ pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
     } else {
         vec![super::queue(snapshot, playhead), super::likelihood_ratio(snapshot, playhead)]
     };
-    let is_tail = results[0].at.is_some();
+    let is_tail = results[0].threshold.is_some();
     if is_tail {
         figures.extend(TailView::ALL.iter().map(|&view| super::tail(snapshot, view, exact, Vec::new())));
     }

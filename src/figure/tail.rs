@@ -40,7 +40,7 @@ pub fn tail(snapshot: &Snapshot, view: TailView, exact: &[f64], rivals: Vec<(Ind
         });
         figure.series.insert(0, Series::new("interval", role, Shape::Band(band.collect())));
         let known = snapshot.report.results.iter().zip(exact).filter(|(_, exact)| exact.is_finite());
-        let known: Vec<_> = known.filter_map(|(result, &exact)| Some([result.at? as f64, exact])).collect();
+        let known: Vec<_> = known.filter_map(|(result, &exact)| Some([result.threshold?, exact])).collect();
         figure.series.extend((!known.is_empty()).then(|| Series::new("exact", Role::Exact, Shape::Marks(known))));
     }
     Figure { blank: valid(curve).next().is_none().then(|| Blank::for_lack_of("curve", snapshot)), ..figure }

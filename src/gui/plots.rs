@@ -70,7 +70,7 @@ impl App {
             }
             View::Live if figure::shows_tree(snapshot) => {
                 let tree = figure::tree(snapshot, playhead, self.thresholds(snapshot), self.inspector.shows_potential);
-                let third = match snapshot.report.results[0].at {
+                let third = match snapshot.report.results[0].threshold {
                     Some(_) => figure::tail(snapshot, self.inspector.tail_view, &exact, self.companions.rivals()),
                     None => figure::weights(snapshot, result),
                 };

@@ -50,6 +50,9 @@ impl Lanes {
         };
         let (mut entries, mut diverted) = (Vec::new(), HashMap::new());
         for (position, (source, route)) in resolved.network.sources.iter().zip(&routing.routes).enumerate() {
+            if !routing.is_on[position] {
+                continue;
+            }
             entries.extend(first_lane(route, &source.class).map(|lane| (position, lane)));
             let common = source
                 .destination

@@ -1,7 +1,9 @@
 //! Arrival and service laws, seen as processes that count cells.
 
+use super::general_renewal::GeneralRenewal;
 use super::on_off::OnOff;
 use super::renewal::Renewal;
+use crate::distribution::Distribution;
 use crate::scenario::{Arrivals, Network, Periodic, Resolved, Service};
 
 /// The laws that a model is to offer besides the plain ones.
@@ -73,6 +75,11 @@ pub trait CountingLaw {
     fn momentum(&self, _theta: f64) -> f64 {
         0.0
     }
+
+    /// Whether a tilt by a negative θ exists. It does not if the times between counts have a heavy tail.
+    fn can_be_slowed(&self) -> bool {
+        true
+    }
 }
 
 /// A source or server with no randomness.
@@ -114,10 +121,20 @@ pub fn counted_law(resolved: &Resolved, position: usize) -> Box<dyn CountingLaw>
     Box::new(OnOff { emit: law.emit * share, ..law })
 }
 
+impl From<&Distribution> for Box<dyn CountingLaw> {
+    fn from(time: &Distribution) -> Self {
+        match time.parts() {
+            Some(parts) => Box::new(Renewal { parts }),
+            None => Box::new(GeneralRenewal(time.clone())),
+        }
+    }
+}
+
 impl From<&Arrivals> for Box<dyn CountingLaw> {
     fn from(arrivals: &Arrivals) -> Self {
         match arrivals {
-            Arrivals::Renewal(gap) => Box::new(Renewal::from(gap)),
+            Arrivals::Renewal(gap) => gap.into(),
+            Arrivals::Modulated(modulated) => Box::new(modulated.clone()),
             Arrivals::Periodic(Periodic { on, off, .. }) => {
                 Box::new(Clockwork { rate: arrivals.mean_rate(), period: (on + off) as f64 })
             }
@@ -131,7 +148,7 @@ impl From<&Service> for Box<dyn CountingLaw> {
         match *service {
             Service::Constant { rate } => Box::new(Clockwork { rate: rate as f64, period: (rate as f64).recip() }),
             Service::Geometric { probability } => Box::new(OnOff::bernoulli(probability)),
-            Service::Timed(ref time) => Box::new(Renewal::from(time)),
+            Service::Timed(ref time) => time.into(),
         }
     }
 }

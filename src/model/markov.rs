@@ -4,7 +4,8 @@
 
 use super::lanes::{Lanes, TARGET};
 use super::{Flow, Model, Phase, Picture, Resettable, Stream, Watchable};
-use crate::scenario::{Interval, Placed, Resolved};
+use crate::distribution::{Distribution, Exponential};
+use crate::scenario::{Placed, Resolved};
 
 const MOST_NODES: usize = 7;
 /// Where cells come from and go to. Its count means nothing.
@@ -51,8 +52,9 @@ impl Markov {
         if positions.len() > MOST_NODES || lanes.len() > positions.len() {
             return None;
         }
-        let rate =
-            |law: Option<&Interval>| if let Some(&Interval::Exponential { rate }) = law { Some(rate) } else { None };
+        let rate = |law: Option<&Distribution>| {
+            if let Some(&Distribution::Exponential(Exponential { rate })) = law { Some(rate) } else { None }
+        };
         let mut jumps: Vec<Jump> = (0..positions.len()).map(|to| Jump { from: OUTSIDE, to, rate: 0.0 }).collect();
         for (source, lane) in entries {
             let source = &network.sources[source];
@@ -64,7 +66,7 @@ impl Markov {
         for lane in &lanes {
             let (node, to) =
                 (&network.nodes[positions[lane.node]], lane.onward.map_or(OUTSIDE, |onward| lanes[onward].node));
-            capacities[lane.node] = node.capacity as u32;
+            capacities[lane.node] = node.places() as u32;
             jumps.push(Jump { from: lane.node, to, rate: rate(node.service.interval())? });
         }
         let total: f64 = jumps.iter().map(|jump| jump.rate).sum();

@@ -2,7 +2,8 @@
 
 use super::on_off::OnOff;
 use super::renewal::Renewal;
-use crate::scenario::{Arrivals, Interval, Item, Network};
+use crate::distribution::Distribution;
+use crate::scenario::{Arrivals, Item, Network};
 
 /// The multipliers, in the order of an item's knobs, that come closest to tilting its law by θ.
 pub fn matching_multipliers(network: &Network, item: Item, theta: f64) -> [f64; 2] {
@@ -26,14 +27,14 @@ pub fn matching_multipliers(network: &Network, item: Item, theta: f64) -> [f64; 
     }
 }
 
-fn of_interval(interval: &Interval, theta: f64) -> [f64; 2] {
-    let plain = Renewal::from(interval);
+fn of_interval(interval: &Distribution, theta: f64) -> [f64; 2] {
+    let Some(plain) = interval.parts().map(|parts| Renewal { parts }) else { return [1.0; 2] };
     let tilted = plain.tilted(theta);
     match (interval, &plain.parts[..], &tilted.parts[..]) {
-        (Interval::Discrete { .. }, [plain, ..], [tilted, ..]) if plain.chance > 0.0 => {
+        (Distribution::Discrete(_), [plain, ..], [tilted, ..]) if plain.chance > 0.0 => {
             [tilted.chance / plain.chance, 1.0]
         }
-        (Interval::BurstSilence { .. }, [.., plain], [.., tilted]) => {
+        (Distribution::BurstSilence(_), [.., plain], [.., tilted]) => {
             [plain.chance / tilted.chance, plain.rate / tilted.rate]
         }
         _ => [tilted.mean() / plain.mean(), 1.0],

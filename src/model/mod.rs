@@ -2,18 +2,19 @@
 
 pub(crate) mod clos;
 pub(crate) mod continuous;
+mod general_renewal;
 mod lanes;
 mod law;
 mod line;
 mod markov;
 mod matching;
+mod modulated;
 mod on_off;
 mod refined;
 mod relaxation;
 mod renewal;
 mod restarting;
 pub(crate) mod slotted;
-mod stream;
 mod tally;
 #[cfg(test)]
 mod testing;
@@ -25,8 +26,9 @@ pub(crate) use on_off::tilted_arrivals;
 pub(crate) use refined::Refined;
 pub(crate) use relaxation::warm_up;
 pub(crate) use restarting::Restarting;
-pub(crate) use stream::Stream;
 pub(crate) use tally::{Tally, Tallying, log_terms};
+
+pub(crate) use crate::stream::Stream;
 
 /// Which laws a path is drawing from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

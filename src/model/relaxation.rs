@@ -20,7 +20,7 @@ pub fn warm_up(resolved: &Resolved) -> f64 {
             service.variance_rate() + input.clone().map(|(count, law)| count * law.variance_rate()).sum::<f64>();
         let memory = input.map(|(_, law)| law.memory()).fold(service.memory(), f64::max);
         let drift = loads[index] - node.service.mean_rate();
-        let own = queue_settling(node.capacity as f64, drift, variance);
+        let own = queue_settling(node.places() as f64, drift, variance);
         settled[index] = settled[index].max(RELAXATIONS * memory)
             + own
             + if *time == Time::Slotted { 1.0 } else { service.memory() };

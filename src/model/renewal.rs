@@ -4,16 +4,17 @@
 //! At θ*, arrivals and service get the opposite t of Parekh and Walrand's change of measure.
 
 use super::CountingLaw;
-use crate::scenario::{Interval, Part};
+use crate::distribution::{Distribution, Part};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Renewal {
     pub parts: Vec<Part>,
 }
 
-impl From<&Interval> for Renewal {
-    fn from(interval: &Interval) -> Self {
-        Self { parts: interval.parts() }
+/// Only for a distribution that has parts, as all do that reach the tuned simulators.
+impl From<&Distribution> for Renewal {
+    fn from(interval: &Distribution) -> Self {
+        Self { parts: interval.parts().expect("a distribution without parts needs the general engine") }
     }
 }
 
@@ -39,14 +40,12 @@ impl Renewal {
 
     /// ln E e^(tx).
     pub fn log_mgf(&self, t: f64) -> f64 {
-        let largest = self.possible_parts().map(|part| own_log_mgf(part, t)).fold(f64::NEG_INFINITY, f64::max);
-        let excess: f64 =
-            self.possible_parts().map(|part| part.chance * (own_log_mgf(part, t) - largest).exp_m1()).sum();
+        let largest = self.possible_parts().map(|part| part.log_mgf(t)).fold(f64::NEG_INFINITY, f64::max);
+        let excess: f64 = self.possible_parts().map(|part| part.chance * (part.log_mgf(t) - largest).exp_m1()).sum();
         if excess > -0.5 {
             return largest + excess.ln_1p();
         }
-        largest
-            + self.possible_parts().map(|part| part.chance * (own_log_mgf(part, t) - largest).exp()).sum::<f64>().ln()
+        largest + self.possible_parts().map(|part| part.chance * (part.log_mgf(t) - largest).exp()).sum::<f64>().ln()
     }
 
     /// The t that tilts the count by θ.
@@ -76,14 +75,10 @@ impl Renewal {
         let total = self.log_mgf(t);
         let tilt = |part: &Part| match part.chance {
             0.0 => *part,
-            chance => Part { chance: chance * (own_log_mgf(part, t) - total).exp(), rate: part.rate - t, ..*part },
+            chance => Part { chance: chance * (part.log_mgf(t) - total).exp(), rate: part.rate - t, ..*part },
         };
         if t == 0.0 { self.clone() } else { Self { parts: self.parts.iter().map(tilt).collect() } }
     }
-}
-
-fn own_log_mgf(part: &Part, t: f64) -> f64 {
-    t * part.shift - f64::from(part.stages) * (-t / part.rate).ln_1p()
 }
 
 impl CountingLaw for Renewal {
@@ -108,12 +103,16 @@ impl CountingLaw for Renewal {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::distribution::{BurstSilence, Discrete, Role};
 
     #[test]
     fn the_tilt_of_burst_silence_is_that_of_nicola_and_hagesteijn() {
         let (alpha, beta) = (0.2, 5e-4);
-        let law =
-            Renewal::from(&Interval::BurstSilence { mean_burst: 1.0 / alpha, spacing: 1.0, mean_silence: 1.0 / beta });
+        let law = Renewal::from(&Distribution::BurstSilence(BurstSilence {
+            mean_burst: 1.0 / alpha,
+            spacing: 1.0,
+            mean_silence: 1.0 / beta,
+        }));
         let (s, silence) = (law.cumulant(0.15), law.tilted(0.15).parts[1]);
         assert!(((-s).exp() * (1.0 - alpha + alpha * beta / (beta + s)) / (-0.15_f64).exp() - 1.0).abs() < 1e-12);
         assert!((silence.rate / (beta + s) - 1.0).abs() < 1e-12);
@@ -122,8 +121,8 @@ mod tests {
 
     #[test]
     fn rate_and_variance_are_derivatives_of_the_cumulant() {
-        let discrete = Interval::Discrete { gaps: vec![2.1, 0.7], probabilities: vec![0.6, 0.4] };
-        for law in Interval::examples(0.75).iter().chain([&discrete]).map(Renewal::from) {
+        let discrete = Distribution::Discrete(Discrete { times: vec![2.1, 0.7], probabilities: vec![0.6, 0.4] });
+        for law in Distribution::examples_for(Role::Gap, 1.3)[1..4].iter().chain([&discrete]).map(Renewal::from) {
             for theta in [-0.4, 0.3, 5.0] {
                 let slope = (law.cumulant(theta + 1e-6) - law.cumulant(theta - 1e-6)) / 2e-6;
                 assert!((slope / law.tilted_rate(theta) - 1.0).abs() < 1e-6, "{law:?}");

@@ -275,9 +275,8 @@ impl Experiment {
         let names = self.plan.scenario.measure.quantity.results();
         let results: Vec<Estimate> = (names.iter().enumerate())
             .map(|(result, name)| Estimate {
-                at: name.at,
                 std_error_range: RatioEstimate::bootstrap(&self.ratios[result]),
-                ..Estimate::new(name.key, self.estimates[result], self.quantile, self.hits[result].summary())
+                ..Estimate::new(name, self.estimates[result], self.quantile, self.hits[result].summary())
             })
             .collect();
         // When every chain explodes at once, it is long before any one tree is over its budget.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Plan;
 use crate::estimator::{Chain, Counter, Losses, PairedCycles, Streaks, TiltedTrials, Tilting};
+use crate::measure::{ConsecutiveLoss, Overflow};
 use crate::model::clos::Clos;
 use crate::model::continuous::Continuous;
 use crate::model::slotted::{CellByCell, Detailed, Multiplexer, Slotted};
@@ -19,13 +20,13 @@ impl Plan {
         let (resolved, sampling) = (&self.resolved, &self.sampling());
         let streaks = |cells| Streaks::new(cells, self.capacity());
         match (resolved.engine(), &self.scenario.measure.quantity) {
-            (Engine::Continuous, &Quantity::ConsecutiveLoss { cells }) => {
+            (Engine::Continuous, &Quantity::ConsecutiveLoss(ConsecutiveLoss { cells })) => {
                 self.chains_over(Continuous::new(resolved, sampling), streaks(cells), count)
             }
-            (Engine::Slotted, &Quantity::ConsecutiveLoss { cells }) => {
+            (Engine::Slotted, &Quantity::ConsecutiveLoss(ConsecutiveLoss { cells })) => {
                 self.chains_over(CellByCell(Slotted::new(resolved, sampling)), streaks(cells), count)
             }
-            (Engine::Continuous, &Quantity::Overflow { level }) => {
+            (Engine::Continuous, &Quantity::Overflow(Overflow { level, .. })) => {
                 let model = Arc::new(Restarting::new(Continuous::new(resolved, sampling), resolved, level));
                 let chain = |index| Box::new(TiltedTrials::new(Arc::clone(&model), self.stream(index))) as _;
                 ((0..count).map(chain).collect(), 1.0)

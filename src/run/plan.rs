@@ -1,5 +1,6 @@
 //! A scenario with every automatic choice made.
 
+use crate::measure::{ConsecutiveLoss, Overflow};
 use crate::model::{self, Bias, Sampling, Stream, Tilt};
 use crate::scenario::{
     Cycles, MAX_THETA, Method, MethodKind, Problem, Quantity, Recovery, Resolved, Scenario, Strength, Switch, TiltForm,
@@ -33,10 +34,14 @@ pub struct Plan {
 impl Plan {
     pub fn new(scenario: &Scenario) -> Result<Self, Problem> {
         let resolved = scenario.resolve()?;
+        if resolved.needs_general_engine() {
+            return Err(crate::scenario::KeyPath::of("measure").problem("no simulator covers this network yet"));
+        }
         // A buffer can fill without ever losing a cell.
         let quantity = &scenario.measure.quantity;
-        let needs_loss = matches!(quantity, Quantity::LossRatio | Quantity::ConsecutiveLoss { cells: 1.. });
-        let (method, is_overflow) = (&scenario.method, matches!(quantity, Quantity::Overflow { .. }));
+        let needs_loss =
+            matches!(quantity, Quantity::LossRatio(_) | Quantity::ConsecutiveLoss(ConsecutiveLoss { cells: 1.. }));
+        let (method, is_overflow) = (&scenario.method, matches!(quantity, Quantity::Overflow(_)));
         let implied = scenario.implied_method();
         let kind =
             implied.unwrap_or(if quantity.has_cycles() { MethodKind::Importance } else { MethodKind::Splitting });
@@ -171,10 +176,10 @@ impl Plan {
 
     /// The cells at which the rare event happens.
     pub fn capacity(&self) -> u64 {
-        if let Quantity::Overflow { level } = self.scenario.measure.quantity {
+        if let Quantity::Overflow(Overflow { level, .. }) = self.scenario.measure.quantity {
             return level;
         }
-        self.resolved.network.nodes[self.resolved.target].capacity
+        self.resolved.network.nodes[self.resolved.target].places()
     }
 
     /// The mean time in which the target fills or empties under a bias.
@@ -187,7 +192,7 @@ impl Plan {
     pub fn can_taper(&self) -> bool {
         let Scenario { time, measure, method, .. } = &self.scenario;
         *time == Time::Slotted
-            && measure.quantity == Quantity::LossRatio
+            && measure.quantity.is_loss_ratio()
             && method.switch == Switch::FirstLoss
             && self.theta.is_some()
             && self.resolved.is_ordinary()
@@ -227,7 +232,7 @@ impl Plan {
             && self.resolved.network.fabric.is_none()
             && self.theta_star().is_some_and(|theta| theta > STRONG_THETA);
         let load = self.resolved.routing.offered_loads(&self.resolved.network)[self.resolved.target];
-        (*time == Time::Slotted && measure.quantity == Quantity::LossRatio && is_strong).then(|| (2.0 / load).ceil())
+        (*time == Time::Slotted && measure.quantity.is_loss_ratio() && is_strong).then(|| (2.0 / load).ceil())
     }
 
     fn has_pressure_cycles(&self) -> bool {
@@ -239,8 +244,8 @@ impl Plan {
         let reverse = if let Recovery::Reverse { scale } = method.recovery { scale * self.decay() } else { 0.0 };
         let (streak, prescribed) = match (&self.scenario.measure.quantity, &self.prescription) {
             _ if self.bias.is_none() => (0, None),
-            (&Quantity::ConsecutiveLoss { cells }, _) => (cells, None),
-            (Quantity::LossRatio, Prescription::Tilt(prescribed)) if self.has_pressure_cycles() => {
+            (&Quantity::ConsecutiveLoss(ConsecutiveLoss { cells }), _) => (cells, None),
+            (Quantity::LossRatio(_), Prescription::Tilt(prescribed)) if self.has_pressure_cycles() => {
                 (0, Some(prescribed.clone()))
             }
             _ => (0, None),

@@ -5,8 +5,9 @@ use serde_json::{Value, json};
 
 use super::{Interval, Plan, SpeedUp};
 use crate::estimator::splitting::Levels;
+use crate::measure::ResultName;
 use crate::model::Bias;
-use crate::scenario::{self, Choice, Described, Kinded, Method, MethodKind, Slot, Strength};
+use crate::scenario::{self, Choice, Described, Kinded, Method, MethodKind, Slot, Strength, number};
 use crate::stats::{HitSummary, Hits, RatioEstimate};
 
 /// The results of a run, how far they can be believed, and what it takes to get them again.
@@ -52,8 +53,12 @@ pub struct Report {
 pub struct Estimate {
     /// Such as `loss-ratio`.
     pub name: &'static str,
-    /// The threshold or level, for a measure that has several.
+    /// The threshold or level, for a measure that has several, if it is a whole number.
+    #[serde(skip)]
     pub at: Option<u64>,
+    /// The threshold or level, whether it is whole or not. JSON and CSV call it `at`.
+    #[serde(rename = "at", serialize_with = "whole_if_possible")]
+    pub threshold: Option<f64>,
     /// The point estimate.
     pub estimate: Option<f64>,
     /// Its standard error.
@@ -153,11 +158,8 @@ impl Report {
 
     pub(super) fn exact(plan: &Plan, log_values: &[f64], seconds: f64) -> Self {
         let names = plan.scenario.measure.quantity.results();
-        let results: Vec<Estimate> = names
-            .iter()
-            .zip(log_values)
-            .map(|(name, &log_value)| Estimate { at: name.at, ..Estimate::exact(name.key, log_value) })
-            .collect();
+        let results: Vec<Estimate> =
+            names.iter().zip(log_values).map(|(name, &log_value)| Estimate::exact(name, log_value)).collect();
         let warnings = super::verdict::beyond_floats(&results).into_iter().collect();
         Self {
             warnings,
@@ -221,6 +223,10 @@ fn described(kind: &str, value: &impl Described) -> Value {
         let value = match parameter.slot {
             Slot::Real(value, _) => json!(value),
             Slot::Reals(values, _) => json!(values),
+            Slot::MaybeReal(value, _) => json!(value),
+            Slot::Rows(rows, _) => json!(rows),
+            Slot::Samples(samples, _) => json!(samples.sorted()),
+            Slot::Amount(value, _) => value.finite().map_or_else(|| json!(value.to_string()), |count| json!(count)),
             Slot::Whole(value, _) => json!(value),
             Slot::Wholes(values, _) => json!(values),
             Slot::Limit(value, _) => json!(value),
@@ -231,10 +237,17 @@ fn described(kind: &str, value: &impl Described) -> Value {
     [("kind", kind.into())].into_iter().chain(parameters).collect()
 }
 
+fn whole_if_possible<S: serde::Serializer>(threshold: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
+    match threshold.map(number::whole) {
+        Some(Ok(whole)) => serializer.serialize_some(&whole),
+        _ => threshold.serialize(serializer),
+    }
+}
+
 impl Estimate {
     /// Its name, with its threshold or level.
     pub(crate) fn title(&self) -> String {
-        self.at.map_or(self.name.into(), |at| format!("{} at {at}", self.name))
+        self.threshold.map_or(self.name.into(), |at| format!("{} at {at}", self.name))
     }
 
     pub(crate) fn whisker(&self, x: f64) -> Option<[f64; 4]> {
@@ -244,7 +257,7 @@ impl Estimate {
         )
     }
 
-    fn exact(name: &'static str, log_value: f64) -> Self {
+    fn exact(name: &ResultName, log_value: f64) -> Self {
         let ratio = log_value.is_finite().then_some(RatioEstimate { log_value, relative_error: 0.0 });
         let result = Self::new(name, ratio, 0.0, Hits::default().summary());
         let zero = Some(0.0);
@@ -255,13 +268,14 @@ impl Estimate {
         }
     }
 
-    pub(super) fn new(name: &'static str, ratio: Option<RatioEstimate>, quantile: f64, hits: HitSummary) -> Self {
+    pub(super) fn new(name: &ResultName, ratio: Option<RatioEstimate>, quantile: f64, hits: HitSummary) -> Self {
         let value = ratio.map(|ratio| ratio.log_value.exp()).filter(|value| value.is_normal());
         let std_error = value.zip(ratio).map(|(value, ratio)| value * ratio.relative_error);
         let bound = |sign: f64| Some((value? + sign * quantile * std_error?).max(0.0));
         Self {
-            name,
-            at: None,
+            name: name.key,
+            at: name.at.and_then(|at| number::whole(at).ok()),
+            threshold: name.at,
             estimate: value,
             std_error,
             ci_low: bound(-1.0),

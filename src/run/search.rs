@@ -126,7 +126,8 @@ fn learn(
 ) -> Result<(), Halted> {
     let Ok(mut plan) = Plan::new(&dials.scenario_at(point)) else { return Ok(()) };
     let target = plan.resolved.target;
-    (plan.resolved.network.nodes[target].capacity, plan.scenario.method.taper) = (capacity, false);
+    (plan.resolved.network.nodes[target].capacity, plan.scenario.method.taper) =
+        (crate::scenario::Amount::Finite(capacity), false);
     let (resolved, sampling) = (&plan.resolved, &plan.sampling());
     let feeding =
         (0..resolved.network.sources.len()).filter(|&source| resolved.routing.routes[source].contains(&target));

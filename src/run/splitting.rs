@@ -7,6 +7,7 @@ use super::models::Chains;
 use super::plan::CHAINS;
 use crate::estimator::Chain;
 use crate::estimator::splitting::{Counted, Cuts, Delays, FixedEffort, Levels, Queues, Redistribution, System};
+use crate::measure::{DelayTail, Overflow, QueueTail};
 use crate::model::clos::Clos;
 use crate::model::continuous::Continuous;
 use crate::model::slotted::{Detailed, Slotted, Tagged};
@@ -80,16 +81,18 @@ impl Plan {
     /// The cells, or slots of delay, at which the rarest event happens.
     pub fn goal(&self) -> f64 {
         match self.scenario.measure.quantity {
-            Quantity::Overflow { level } => level as f64,
-            Quantity::DelayTail { .. } | Quantity::QueueTail { .. } => self.cuts().highest as f64,
-            Quantity::LossRatio | Quantity::ConsecutiveLoss { .. } => self.capacity() as f64,
+            Quantity::Overflow(Overflow { level, .. }) => level as f64,
+            Quantity::DelayTail(_) | Quantity::WaitTail(_) | Quantity::QueueTail(_) => self.cuts().highest as f64,
+            _ => self.capacity() as f64,
         }
     }
 
     pub fn cuts(&self) -> Cuts {
         Cuts::new(match &self.scenario.measure.quantity {
-            Quantity::DelayTail { thresholds } => thresholds.iter().map(|threshold| threshold + 1).collect(),
-            Quantity::QueueTail { levels } => levels.clone(),
+            Quantity::DelayTail(DelayTail { thresholds }) => {
+                thresholds.iter().map(|&threshold| threshold as u64 + 1).collect()
+            }
+            Quantity::QueueTail(QueueTail { levels }) => levels.clone(),
             _ => vec![0],
         })
     }
@@ -106,21 +109,21 @@ impl Plan {
         }
         if let Some(markov) = Markov::new(resolved) {
             return Some(match *quantity {
-                Quantity::Overflow { level } => self.of_queues(Restarting::new(markov, resolved, level)),
+                Quantity::Overflow(Overflow { level, .. }) => self.of_queues(Restarting::new(markov, resolved, level)),
                 _ => self.of_queues(markov),
             });
         }
         let sampling = self.sampling();
         let tagged = || Tagged::new(resolved, &sampling, &self.scenario.method.splitting);
         Some(match (resolved.engine(), quantity) {
-            (_, Quantity::DelayTail { .. }) => Box::new(Prepared {
+            (_, Quantity::DelayTail(_)) => Box::new(Prepared {
                 system: Delays::new(tagged(), resolved, &tuning::worth(resolved)).into(),
                 goal: self.goal(),
             }),
-            (Engine::Slotted | Engine::Detailed, &Quantity::Overflow { level }) => {
+            (Engine::Slotted | Engine::Detailed, &Quantity::Overflow(Overflow { level, .. })) => {
                 self.of_queues(Restarting::new(tagged(), resolved, level))
             }
-            (Engine::Continuous, &Quantity::Overflow { level }) => {
+            (Engine::Continuous, &Quantity::Overflow(Overflow { level, .. })) => {
                 self.of_queues(Restarting::new(Continuous::new(resolved, &sampling), resolved, level))
             }
             (Engine::Detailed, _) => self.of_queues(Detailed::new(resolved, &sampling)),
@@ -131,11 +134,11 @@ impl Plan {
     }
 
     fn of_queues(&self, model: impl Watchable) -> Box<dyn Splitter> {
-        let counts_time = matches!(self.scenario.measure.quantity, Quantity::QueueTail { .. });
+        let counts_time = matches!(self.scenario.measure.quantity, Quantity::QueueTail(_));
         let (counted, goal) = (if counts_time { Counted::Time } else { Counted::Losses }, self.goal());
         let system = Queues::new(model, &self.resolved, counted, goal, &tuning::worth(&self.resolved).momenta);
         // A trial ends as it reaches its level, so the last threshold must come before that.
-        let ends_there = matches!(self.scenario.measure.quantity, Quantity::Overflow { .. });
+        let ends_there = matches!(self.scenario.measure.quantity, Quantity::Overflow(_));
         let goal = system.goal() * if ends_there { 1.0 - goal.recip() } else { 1.0 };
         Box::new(Prepared { system: system.into(), goal })
     }

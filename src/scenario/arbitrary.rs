@@ -5,6 +5,8 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
+use crate::distribution::{BurstSilence, Discrete, Distribution, Erlang, Hyperexponential};
+use crate::measure::{ConsecutiveLoss, LossRatio};
 
 /// The same cases on every run.
 pub fn seeded(cases: u32) -> Config {
@@ -16,17 +18,24 @@ fn lattice_time(most: u32) -> impl Strategy<Value = f64> {
     (1..=most).prop_map(|tenths| f64::from(tenths) / 10.0)
 }
 
-fn random_interval(rates: std::ops::Range<f64>) -> impl Strategy<Value = Interval> {
-    (rates, 0..3_usize).prop_map(|(rate, kind)| Interval::examples(rate)[kind].clone())
+fn random_interval(rates: std::ops::Range<f64>) -> impl Strategy<Value = Distribution> {
+    (rates, 0..3_usize).prop_map(|(rate, kind)| match kind {
+        0 => Distribution::exponential(rate),
+        1 => Distribution::Erlang(Erlang { stages: 2, rate }),
+        _ => Distribution::Hyperexponential(Hyperexponential {
+            rates: vec![2.0 * rate, rate / 3.0],
+            probabilities: vec![0.8, 0.2],
+        }),
+    })
 }
 
 fn arrivals(time: Time) -> BoxedStrategy<Arrivals> {
     if time == Time::Continuous {
         let discrete = (lattice_time(8), lattice_time(60), 0.1..0.9).prop_map(|(short, long, chance)| {
-            Interval::Discrete { gaps: vec![short, long], probabilities: vec![chance, 1.0 - chance] }
+            Distribution::Discrete(Discrete { times: vec![short, long], probabilities: vec![chance, 1.0 - chance] })
         });
         let bursts = (1.0..5.0, lattice_time(6), 2.0..30.0).prop_map(|(mean_burst, spacing, mean_silence)| {
-            Interval::BurstSilence { mean_burst, spacing, mean_silence }
+            Distribution::BurstSilence(BurstSilence { mean_burst, spacing, mean_silence })
         });
         return prop_oneof![random_interval(0.05..0.6), discrete, bursts].prop_map(Arrivals::Renewal).boxed();
     }
@@ -43,7 +52,7 @@ fn node(time: Time) -> impl Strategy<Value = Node> {
         7 => (1..5_u64).prop_map(|rate| Service::Constant { rate }),
         1 => (0.3..1.0).prop_map(|probability| Service::Geometric { probability }),
     ];
-    let timed = prop_oneof![random_interval(1.0..4.0), lattice_time(12).prop_map(|time| Interval::Fixed { time })];
+    let timed = prop_oneof![random_interval(1.0..4.0), lattice_time(12).prop_map(Distribution::constant)];
     let service = if time == Time::Slotted { service.boxed() } else { timed.prop_map(Service::Timed).boxed() };
     let ties = prop_oneof![3 => Just(Ties::DepartureFirst), 1 => Just(Ties::ArrivalFirst)];
     (prop_oneof![1..6_u64, 6..60_u64], service, ties).prop_map(|(capacity, service, ties)| Node {
@@ -83,7 +92,7 @@ pub fn scenario(time: Time, most_nodes: usize) -> impl Strategy<Value = Scenario
 /// Any kind of time, measure and method.
 pub fn anything(most_nodes: usize) -> impl Strategy<Value = Scenario> {
     let network = prop_oneof![scenario(Time::Slotted, most_nodes), scenario(Time::Continuous, most_nodes)];
-    let quantity = prop_oneof![2 => Just(Quantity::LossRatio), 1 => (0..4_u64).prop_map(|cells| Quantity::ConsecutiveLoss { cells })];
+    let quantity = prop_oneof![2 => Just(Quantity::LossRatio(LossRatio)), 1 => (0..4_u64).prop_map(|cells| Quantity::ConsecutiveLoss(ConsecutiveLoss { cells }))];
     let switch = proptest::sample::select(Switch::examples(Time::Slotted));
     let recovery =
         proptest::sample::select(vec![Recovery::Roulette, Recovery::Plain, Recovery::Reverse { scale: 0.1 }]);
@@ -105,8 +114,10 @@ pub fn split(most_nodes: usize) -> impl Strategy<Value = Scenario> {
         "no room",
         |(mut scenario, kind, steps, indicator, fixed)| {
             let before = scenario.resolve().ok()?;
-            let quantities: Vec<Quantity> =
-                Quantity::examples(scenario.time).into_iter().filter(Quantity::can_be_split).collect();
+            let quantities: Vec<Quantity> = Quantity::examples(scenario.time)
+                .into_iter()
+                .filter(|own| own.can_be_split() && own.has_fast_path(scenario.time))
+                .collect();
             (scenario.measure.quantity, scenario.method.kind) = (kind.get(&quantities).clone(), MethodKind::Splitting);
             scenario.suit_measure(&before);
             let totals = steps.into_iter().scan((0.0, 1.0), |total, (rise, ratio)| {
@@ -116,7 +127,7 @@ pub fn split(most_nodes: usize) -> impl Strategy<Value = Scenario> {
             let splitting = &mut scenario.method.splitting;
             (splitting.thresholds, splitting.factors) = totals.unzip();
             (splitting.indicator, splitting.count_early) = (indicator, fixed);
-            splitting.effort = (fixed && matches!(scenario.measure.quantity, Quantity::Overflow { .. })).then_some(20);
+            splitting.effort = (fixed && matches!(scenario.measure.quantity, Quantity::Overflow(_))).then_some(20);
             scenario.resolve().is_ok().then_some(scenario)
         },
     )

@@ -1,6 +1,8 @@
 //! Cells that are not all treated alike: drawn destinations, and nodes with a buffer for each class.
 
-use super::{Arrivals, Choice, Described, Kinded, Network, Parameter, Problem, Slot, Time};
+use std::collections::HashMap;
+
+use super::{Arrivals, Choice, Described, Kinded, Network, Parameter, Problem, Routing, Slot, Time};
 
 const MAX_BUFFERS: usize = 64;
 
@@ -86,21 +88,21 @@ impl Network {
             return super::clos::CLASSES.map(String::from).into();
         }
         let mut classes: Vec<String> = Vec::new();
-        for source in self.sources.iter().filter(|source| source.route.iter().any(|own| own == node)) {
+        let visitors = self.loose_routing().sources_reaching(self.position(node).as_slice());
+        for source in visitors.into_iter().map(|source| &self.sources[source]) {
             classes
                 .extend((!source.class.is_empty() && !classes.contains(&source.class)).then(|| source.class.clone()));
         }
         classes
     }
 
-    pub(super) fn check_buffers(&self, time: Time) -> Result<(), Problem> {
+    pub(super) fn check_buffers(&self) -> Result<(), Problem> {
         for (index, node) in self.nodes.iter().enumerate() {
             let (is_fifo, buffers) = (node.discipline == Discipline::Fifo, &node.buffers);
             let is_listed_twice = |&(place, class): &(usize, &String)| buffers[..place].contains(class);
             let (key, cause) = match buffers.len() {
                 0 if is_fifo => continue,
                 _ if is_fifo => ("buffers", "need a `discipline` other than fifo, which has one buffer".into()),
-                _ if time != Time::Slotted => ("discipline", "needs time = \"slotted\"".into()),
                 0 => ("buffers", "must name a class of sources for each buffer".into()),
                 many if many > MAX_BUFFERS => ("buffers", format!("lists {many}, and the limit is {MAX_BUFFERS}")),
                 _ => match buffers.iter().enumerate().find(is_listed_twice) {
@@ -113,14 +115,31 @@ impl Network {
         Ok(())
     }
 
-    /// `routes` is by source.
-    pub(super) fn check_classes(&self, routes: &[Vec<usize>]) -> Result<(), Problem> {
-        for (index, (source, route)) in self.sources.iter().zip(routes).enumerate() {
-            let lacks_buffer = |node: &&super::Node| !node.buffers.is_empty() && !node.buffers.contains(&source.class);
-            let (key, cause) = match (
-                route.iter().map(|&node| &self.nodes[node]).find(lacks_buffer),
-                source.destination.draw(),
-            ) {
+    /// Customers with no source and so no class begin at the nodes `unrouted`, and wherever there is a population.
+    pub(super) fn check_classes(
+        &self,
+        routing: &Routing,
+        unrouted: impl Iterator<Item = usize>,
+    ) -> Result<(), Problem> {
+        let divided: Vec<usize> = (0..self.nodes.len()).filter(|&node| !self.nodes[node].buffers.is_empty()).collect();
+        let is_wandered = routing.wandered_from(self.populated().chain(unrouted));
+        if let Some(&node) = divided.iter().find(|&&node| is_wandered[node]) {
+            let cause = "are by class, but customers of a `population` or `start` come here, and have none";
+            return Err(self.node_key(node).key("buffers").problem(cause));
+        }
+        // Each class is followed once, to the first node that has no buffer for it.
+        let mut first_without = HashMap::new();
+        for (index, (source, route)) in self.sources.iter().zip(&routing.routes).enumerate() {
+            let lacks_buffer = |node: &usize| !self.nodes[*node].buffers.contains(&source.class);
+            let reached_without = *first_without.entry(&source.class).or_insert_with(|| {
+                divided.first()?;
+                let visited = routing.visited_by(|other| self.sources[other].class == source.class);
+                let node = divided.iter().copied().filter(|&node| visited[node]).find(lacks_buffer)?;
+                let mut visitors = routing.sources_reaching(&[node]).into_iter();
+                Some((visitors.find(|&other| self.sources[other].class == source.class)?, node))
+            });
+            let without = reached_without.filter(|&(own, _)| own == index).map(|(_, node)| &self.nodes[node]);
+            let (key, cause) = match (without, source.destination.draw()) {
                 (Some(node), _) => (
                     "class",
                     format!("must be one that \"{}\" has a buffer for: {}", node.name, node.buffers.join(", ")),

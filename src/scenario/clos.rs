@@ -1,8 +1,8 @@
 //! The three-stage Clos switch with input buffers, of Devetsikiotis and Townsend (1993, sections 7.3 and 7.4).
 
-use super::laws::Conflict;
 use super::network::capacity_parameter;
 use super::{Arrivals, Described, Network, Node, Parameter, Service, Slot, Source, Ties};
+use crate::parameter::Conflict;
 
 pub const CLASSES: [&str; 2] = ["high", "low"];
 /// Losers meet again, which lowers the chance of passing by about this share at full load. Fitted to simulation.

@@ -71,7 +71,7 @@ impl Network {
 
     /// Adds another network under free names. Its routes go through its own nodes, and else through these.
     fn absorb(&mut self, other: Self) -> Items {
-        let mut added = Items::new();
+        let (mut added, first_added) = (Items::new(), self.nodes.len());
         let mut taken: HashSet<String> = self.nodes.iter().map(|node| node.name.clone()).collect();
         let mut names: HashMap<String, String> = taken.iter().map(|name| (name.clone(), name.clone())).collect();
         for node in other.nodes {
@@ -79,6 +79,9 @@ impl Network {
             names.insert(node.name.clone(), name.clone());
             added.insert(Item::Node(self.nodes.len()));
             self.nodes.push(Node { name, ..node });
+        }
+        for node in &mut self.nodes[first_added..] {
+            node.next = node.next.iter().filter_map(|(to, share)| Some((names.get(to)?.clone(), *share))).collect();
         }
         taken = self.sources.iter().map(|source| source.name.clone()).collect();
         for source in other.sources {
@@ -186,11 +189,12 @@ impl Scenario {
         added
     }
 
-    /// Routes that crossed a removed node now pass it by.
+    /// Routes that crossed a removed node now pass it by, and customers whose `next` it was leave the network.
     pub(crate) fn remove(&mut self, items: &Items) {
         let Some(network) = self.listed() else { return };
         *network = network.part(&network.items().filter(|item| !items.contains(item)).collect());
-        let names: HashSet<&String> = network.nodes.iter().map(|node| &node.name).collect();
+        let names: HashSet<String> = network.nodes.iter().map(|node| node.name.clone()).collect();
+        network.nodes.iter_mut().for_each(|node| node.next.retain(|(to, _)| names.contains(to)));
         network.sources.iter_mut().for_each(|source| source.route.retain(|node| names.contains(node)));
         self.mend_references();
     }
@@ -207,7 +211,8 @@ impl Scenario {
             Subject::Source(name) if network.sources.iter().all(|source| source.name != *name) => {
                 *name = network.sources.last().map(|source| source.name.clone()).unwrap_or_default();
             }
-            Subject::Nodes { names, start } => {
+            Subject::Nodes { names, start, until } => {
+                until.retain(exists);
                 names.retain(exists);
                 start.retain(|(name, _)| exists(name));
                 names.extend(last_node.filter(|_| names.is_empty()));
@@ -218,16 +223,21 @@ impl Scenario {
 
     pub(crate) fn rename(&mut self, item: Item, name: &str) {
         let Topology::Listed(Network { sources, nodes, .. }) = &mut self.topology else { return };
-        let (own, mentions): (_, Vec<&mut String>) = match (item, &mut self.measure.subject) {
-            (Item::Source(source), Subject::Source(measured)) => (&mut sources[source].name, vec![measured]),
-            (Item::Source(source), _) => (&mut sources[source].name, Vec::new()),
-            (Item::Node(node), subject) => {
-                let routes = sources.iter_mut().flat_map(|source| &mut source.route);
-                let weights = self.method.splitting.weights.iter_mut().map(|(name, _)| name);
-                (&mut nodes[node].name, routes.chain(subject.node_names()).chain(weights).collect())
-            }
+        let own = match item {
+            Item::Source(source) => &mut sources[source].name,
+            Item::Node(node) => &mut nodes[node].name,
         };
         let old = std::mem::replace(own, name.into());
+        let mentions: Vec<&mut String> = match (item, &mut self.measure.subject) {
+            (Item::Source(_), Subject::Source(measured)) => vec![measured],
+            (Item::Source(_), _) => Vec::new(),
+            (Item::Node(_), subject) => {
+                let routes = sources.iter_mut().flat_map(|source| &mut source.route);
+                let next = nodes.iter_mut().flat_map(|node| &mut node.next);
+                let keyed = next.chain(&mut self.method.splitting.weights).map(|(name, _)| name);
+                routes.chain(subject.node_names()).chain(keyed).collect()
+            }
+        };
         mentions.into_iter().filter(|mention| **mention == old).for_each(|mention| *mention = name.into());
     }
 }

@@ -1,7 +1,8 @@
 //! Which kind of model a network needs, and which measures and methods that covers.
 
 use super::{
-    Arrivals, Destination, Fabric, KeyPath, Kinded, Problem, Quantity, Resolved, Scenario, Time, Tuner, problem,
+    Amount, Arrivals, Destination, Fabric, KeyPath, Kinded, Node, Problem, Quantity, Resolved, Scenario, Time, Tuner,
+    problem,
 };
 
 /// The kind of model that a network needs.
@@ -15,19 +16,45 @@ pub enum Engine {
 }
 
 impl Resolved {
-    /// The sources whose cells can affect the measure, by position.
+    /// The sources whose cells can affect the measure.
     fn relevant_sources(&self) -> impl Iterator<Item = &super::Source> {
-        let influences = self.routing.influences(&self.watched);
-        self.network
-            .sources
-            .iter()
-            .zip(&self.routing.routes)
-            .filter(move |(_, route)| influences[route[0]])
-            .map(|(source, _)| source)
+        let influences = self.influences();
+        let relevant = self.routing.live_routes().filter(move |(_, route)| influences[route[0]]);
+        relevant.map(|(source, _)| &self.network.sources[source])
+    }
+
+    /// Whether the network or the measure uses anything that the tuned simulators lack.
+    pub fn needs_general_engine(&self) -> bool {
+        let Self { network, routing, .. } = self;
+        let is_continuous = self.time == Time::Continuous;
+        let is_general_node = |node: &Node| {
+            node.servers != Amount::Finite(1)
+                || node.patience.is_some()
+                || node.population > 0
+                || (is_continuous && !node.buffers.is_empty())
+        };
+        !self.measure_has_fast_path
+            || self.until != self.watched
+            || (is_continuous && !self.class.is_empty())
+            || routing.has_cycles
+            || routing.has_next()
+            || network.nodes.iter().any(is_general_node)
+            || network.sources.iter().any(|source| matches!(source.arrivals, Arrivals::Modulated(_)))
+            || network.intervals().any(|time| time.parts().is_none())
+            || self.starts.iter().flat_map(|start| &start.cells).any(|placed| placed.source.is_none())
+    }
+
+    /// Whether the simulator of several buffers and periodic sources can score a quantity.
+    pub(super) fn detailed_engine_covers(&self, quantity: &Quantity) -> bool {
+        match quantity {
+            Quantity::ConsecutiveLoss(_) => false,
+            Quantity::LossRatio(_) => !self.class.is_empty() || self.network.nodes[self.target].buffers.is_empty(),
+            _ => true,
+        }
     }
 
     pub fn engine(&self) -> Engine {
-        let mut nodes = self.network.nodes.iter().zip(self.routing.influences(&self.watched));
+        let mut nodes = self.network.nodes.iter().zip(self.influences());
         let is_detailed = !self.class.is_empty()
             || nodes.any(|(node, matters)| matters && !node.buffers.is_empty())
             || self.relevant_sources().any(|source| matches!(source.arrivals, Arrivals::Periodic(_)));
@@ -60,7 +87,7 @@ impl Resolved {
 
     /// A draw that acts only beyond the measure need not be made.
     pub(super) fn fix_unseen_destinations(&mut self) {
-        let influences = self.routing.influences(&self.watched);
+        let influences = self.influences();
         for (source, route) in self.network.sources.iter_mut().zip(&self.routing.routes) {
             if source.destination.draw().is_some_and(|draw| !influences[route[draw.common_hops as usize]]) {
                 source.destination = Destination::Fixed;
@@ -72,9 +99,9 @@ impl Resolved {
     pub(super) fn check_coverage(&self, Scenario { measure, method, .. }: &Scenario) -> Result<(), Problem> {
         let (node, engine, quantity) = (&self.network.nodes[self.target], self.engine(), &measure.quantity);
         let classes = self.network.classes_at(&node.name);
-        let is_fed_directly = self.routing.routes.iter().all(|route| !route[1..].contains(&self.target));
+        let is_fed_directly = self.routing.successors.iter().all(|onward| !onward.contains(&self.target));
         let (table, key, cause) = match (engine, quantity) {
-            (Engine::Clos(_), Quantity::LossRatio | Quantity::QueueTail { .. })
+            (Engine::Clos(_), Quantity::LossRatio(_) | Quantity::QueueTail(_))
                 if self.class.is_empty() || classes.contains(&self.class) =>
             {
                 return self.check_method(method, false);
@@ -84,26 +111,15 @@ impl Resolved {
                 ("measure", "class", format!("no cells of class \"{}\" reach \"{}\"{hint}", self.class, node.name))
             }
             (Engine::Clos(_), _) => ("measure", "kind", format!("{} does not cover the Clos switch", quantity.kind())),
-            (Engine::Detailed, Quantity::ConsecutiveLoss { .. }) => {
-                ("measure", "kind", "consecutive-loss does not cover periodic sources or several buffers".into())
-            }
-            (_, Quantity::LossRatio) if self.class.is_empty() && !node.buffers.is_empty() => (
-                "measure",
-                "class",
-                format!("must say which buffer of \"{}\" is measured: {}", node.name, classes.join(", ")),
-            ),
             _ => {
-                return self.check_method(
-                    method,
-                    *quantity == Quantity::LossRatio && is_fed_directly && self.class.is_empty(),
-                );
+                return self.check_method(method, quantity.is_loss_ratio() && is_fed_directly && self.class.is_empty());
             }
         };
         Err(KeyPath::of(table).key(key).problem(cause))
     }
 
     fn check_method(&self, method: &super::Method, knows_offered_load: bool) -> Result<(), Problem> {
-        let capacity = self.network.nodes[self.target].capacity;
+        let capacity = self.network.nodes[self.target].places();
         let (key, cause) = if method.refinements.indirect && !knows_offered_load {
             ("indirect", "needs the loss ratio of all cells at a node that its sources feed directly".into())
         } else if method.refinements.start_level > capacity {

@@ -1,7 +1,8 @@
 //! How cells arrive, and how they are served.
 
-use super::multipliers::{self, Knob};
-use super::{Described, Interval, Kinded, Parameter, Slot, Time, number};
+use super::{Modulated, multipliers};
+use crate::distribution::{Distribution, Role};
+use crate::parameter::{Conflict, Described, Kinded, Knob, Parameter, Slot, Time, number};
 
 /// The longest mean duration, in slots. It keeps the clock within 64 bits.
 const MAX_MEAN: f64 = 1e9;
@@ -20,7 +21,8 @@ pub enum Arrivals {
     },
     Periodic(Periodic),
     /// Continuous time: independent gaps.
-    Renewal(Interval),
+    Renewal(Distribution),
+    Modulated(Modulated),
 }
 
 /// A cell in each of `on` slots, then none for `off`. Slot `offset` starts a burst.
@@ -47,11 +49,8 @@ pub enum Service {
         probability: f64,
     },
     /// Continuous time: independent service times.
-    Timed(Interval),
+    Timed(Distribution),
 }
-
-/// The key and cause of a conflict between parameters that are each in range.
-pub type Conflict = Option<(&'static str, String)>;
 
 impl Periodic {
     /// The slots from `slot` until the next one with a cell, which is 0 during a burst.
@@ -87,10 +86,11 @@ impl Arrivals {
             Self::Bernoulli { probability } => probability,
             Self::Periodic(Periodic { on, off, .. }) => on as f64 / (on + off) as f64,
             Self::Renewal(ref gap) => gap.mean().recip(),
+            Self::Modulated(ref modulated) => modulated.mean_rate(),
         }
     }
 
-    pub fn interval(&self) -> Option<&Interval> {
+    pub fn interval(&self) -> Option<&Distribution> {
         if let Self::Renewal(gap) = self { Some(gap) } else { None }
     }
 
@@ -98,12 +98,15 @@ impl Arrivals {
         match self {
             Self::OnOff { .. } => multipliers::ON_OFF,
             Self::Bernoulli { .. } => multipliers::BERNOULLI,
-            Self::Periodic(_) => &[],
+            Self::Periodic(_) | Self::Modulated(_) => &[],
             Self::Renewal(gap) => gap.knobs(),
         }
     }
 
     pub fn conflict(&self) -> Conflict {
+        if let Self::Modulated(modulated) = self {
+            return modulated.conflict();
+        }
         let Self::OnOff { mean_on, activity: activity @ Activity::Load(_), emit } = *self else {
             return self.interval()?.conflict();
         };
@@ -158,7 +161,8 @@ impl Described for Arrivals {
                     .named("offset", "Offset", "A slot in which a burst starts. All copies keep in step.")
                     .optional(),
             ],
-            Self::Renewal(gap) => gap.parameters("Arrival rate λ"),
+            Self::Renewal(gap) => gap.parameters_for(Role::Gap),
+            Self::Modulated(modulated) => modulated.parameters(),
         }
     }
 }
@@ -172,11 +176,10 @@ impl Kinded for Arrivals {
                 Self::Periodic(Periodic { on: 1, off: 9, offset: 0 }),
             ],
             Time::Continuous => {
-                let own = [
-                    Interval::Discrete { gaps: vec![2.0, 0.5], probabilities: vec![0.6, 0.4] },
-                    Interval::BurstSilence { mean_burst: 5.0, spacing: 0.25, mean_silence: 10.0 },
-                ];
-                Interval::examples(0.75).into_iter().chain(own).map(Self::Renewal).collect()
+                let mut gaps = Distribution::examples_for(Role::Gap, 0.75_f64.recip());
+                // A new source takes the first.
+                gaps.sort_by_key(|gap| !matches!(gap, Distribution::Exponential(_)));
+                gaps.into_iter().map(Self::Renewal).chain(Modulated::examples().map(Self::Modulated)).collect()
             }
         }
     }
@@ -186,9 +189,14 @@ impl Kinded for Arrivals {
             Self::OnOff { .. } => "on-off",
             Self::Bernoulli { .. } => "bernoulli",
             Self::Periodic(_) => "periodic",
-            Self::Renewal(Interval::Exponential { .. }) => "poisson",
+            Self::Renewal(Distribution::Exponential(_)) => "poisson",
             Self::Renewal(gap) => gap.kind(),
+            Self::Modulated(modulated) => modulated.kind(),
         }
+    }
+
+    fn synonym(&self) -> Option<&'static str> {
+        self.interval().map(Kinded::kind)
     }
 
     fn choose_keys(&mut self, has: impl Fn(&str) -> bool) -> Result<(), String> {
@@ -205,7 +213,7 @@ impl Kinded for Arrivals {
 }
 
 impl Service {
-    /// Cells per unit of time, while the node is busy.
+    /// Cells per unit of time, for one server while it is busy.
     pub fn mean_rate(&self) -> f64 {
         match *self {
             Self::Constant { rate } => rate as f64,
@@ -214,7 +222,7 @@ impl Service {
         }
     }
 
-    pub fn interval(&self) -> Option<&Interval> {
+    pub fn interval(&self) -> Option<&Distribution> {
         if let Self::Timed(time) = self { Some(time) } else { None }
     }
 
@@ -240,7 +248,7 @@ impl Described for Service {
                 "Finishing chance q",
                 "Chance that the cell in service finishes in a slot.",
             )],
-            Self::Timed(time) => time.parameters("Service rate μ"),
+            Self::Timed(time) => time.parameters_for(Role::Service),
         }
     }
 }
@@ -249,9 +257,7 @@ impl Kinded for Service {
     fn examples(time: Time) -> Vec<Self> {
         match time {
             Time::Slotted => vec![Self::Constant { rate: 1 }, Self::Geometric { probability: 0.65 }],
-            Time::Continuous => {
-                [Interval::Fixed { time: 1.0 }].into_iter().chain(Interval::examples(1.0)).map(Self::Timed).collect()
-            }
+            Time::Continuous => Distribution::examples_for(Role::Service, 1.0).into_iter().map(Self::Timed).collect(),
         }
     }
 

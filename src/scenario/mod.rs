@@ -10,18 +10,16 @@ mod convert;
 mod decode;
 mod edit;
 mod engine;
-mod interval;
+mod graph;
 pub(crate) mod lattice;
 mod laws;
 mod load;
-mod measure;
 mod merge;
 mod method;
+mod modulated;
 mod multipliers;
 mod network;
-pub(crate) mod number;
 mod overrides;
-mod parameter;
 mod problem;
 mod read;
 mod refinements;
@@ -29,8 +27,10 @@ mod resolve;
 mod routing;
 mod settings;
 mod splitting;
+mod stability;
 mod table_reader;
 mod tandem;
+mod traffic;
 mod tree;
 mod validate;
 mod write;
@@ -42,23 +42,24 @@ pub(crate) use classes::{Destination, Discipline};
 pub(crate) use clos::{Clos, Fabric};
 pub(crate) use edit::{Item, Items};
 pub(crate) use engine::Engine;
-pub(crate) use interval::{Interval, Part};
 pub(crate) use laws::{Activity, Arrivals, Periodic, Service};
 pub(crate) use load::ScenarioFile;
-pub(crate) use measure::{Measure, Quantity, Subject};
 pub(crate) use method::{Cycles, MAX_THETA, Method, MethodKind, Recovery, Strength, Switch, TiltForm, Tuner};
+pub(crate) use modulated::Modulated;
 pub(crate) use multipliers::Multipliers;
 pub(crate) use network::{MAX_SPOT, Network, Node, Source, Spot, Ties};
-pub(crate) use parameter::{Choice, Described, Kinded, Parameter, Slot, carry_over};
 pub use problem::ScenarioError;
 pub(crate) use problem::{KeyPath, Problem};
 pub(crate) use refinements::{Refinements, Shortest};
 pub(crate) use resolve::{Placed, Resolved, Start};
 pub(crate) use routing::Routing;
-pub(crate) use settings::{RunSettings, Time};
+pub(crate) use settings::RunSettings;
 pub(crate) use splitting::{Indicator, MAX_THRESHOLDS, Splitting};
 pub(crate) use tandem::Tandem;
 pub(crate) use write::numbers;
+
+pub(crate) use crate::measure::{Measure, Quantity, Subject};
+pub(crate) use crate::parameter::{Amount, Choice, Described, Kinded, Parameter, Slot, Time, carry_over, number};
 
 /// The newest file format that this version reads, and the one that it writes.
 const FORMAT: u64 = 1;
@@ -87,8 +88,7 @@ pub(crate) enum Topology {
 impl Scenario {
     /// Whether importance sampling covers the measure.
     pub(crate) fn can_be_tilted(&self) -> bool {
-        self.measure.quantity.has_cycles()
-            || matches!((&self.measure.quantity, self.time), (Quantity::Overflow { .. }, Time::Continuous))
+        self.measure.quantity.can_be_tilted(self.time)
     }
 
     /// The sources and nodes, with any template expanded.
@@ -102,5 +102,7 @@ impl Scenario {
     }
 }
 
+#[cfg(test)]
+mod general_tests;
 #[cfg(test)]
 mod tests;

@@ -1,19 +1,9 @@
 //! Biasing each law by multipliers of its own, as Devetsikiotis and Townsend (1993) do.
 
-use super::laws::Conflict;
-use super::{Activity, Arrivals, Described, Interval, Parameter, Service, Slot, number};
+use super::{Activity, Arrivals, Service};
+use crate::distribution::Distribution;
+use crate::parameter::{Conflict, Described, Knob, Parameter, Refusal, Slot};
 
-/// One thing in a law that can be multiplied.
-#[derive(Debug, PartialEq)]
-pub struct Knob {
-    key: &'static str,
-    pub label: &'static str,
-}
-
-pub const MEAN: &[Knob] = &[Knob { key: "mean", label: "mean time ×" }];
-pub const DISCRETE: &[Knob] = &[Knob { key: "first_probability", label: "first chance ×" }];
-pub const BURST_SILENCE: &[Knob] =
-    &[Knob { key: "mean_burst", label: "mean burst ×" }, Knob { key: "mean_silence", label: "mean silence ×" }];
 pub const BERNOULLI: &[Knob] = &[Knob { key: "probability", label: "chance p ×" }];
 pub const ON_OFF: &[Knob] =
     &[Knob { key: "stay_on", label: "stay on ×" }, Knob { key: "stay_off", label: "stay off ×" }];
@@ -24,8 +14,6 @@ pub struct Multipliers {
     knobs: &'static [Knob],
     pub values: [f64; 2],
 }
-
-type Refusal = (&'static str, String);
 
 impl Multipliers {
     /// Every multiplier is 1.
@@ -48,18 +36,8 @@ impl Multipliers {
         self.values == [1.0; 2]
     }
 
-    /// A biased chance must leave both outcomes possible, or the estimate would miss some paths.
     fn chance(&self, knob: usize, plain: f64) -> Result<f64, Refusal> {
-        let biased = plain * self.values[knob];
-        if biased == plain || (biased < 1.0 && plain < 1.0) {
-            return Ok(biased);
-        }
-        let cause = if plain < 1.0 {
-            format!("must be below {}, where the chance reaches 1", number::rounded(plain.recip(), 6))
-        } else {
-            "must be 1, because this chance is 1".into()
-        };
-        Err((self.knobs[knob].key, cause))
+        self.knobs[knob].multiplied_probability(plain, self.values[knob])
     }
 
     pub fn bias_arrivals(&self, arrivals: &Arrivals) -> Result<Arrivals, Refusal> {
@@ -72,7 +50,7 @@ impl Multipliers {
                 Arrivals::OnOff { mean_on: biased_mean(0, mean_on)?, activity, emit }
             }
             Arrivals::Bernoulli { probability } => Arrivals::Bernoulli { probability: self.chance(0, probability)? },
-            Arrivals::Periodic(_) => arrivals.clone(),
+            Arrivals::Periodic(_) | Arrivals::Modulated(_) => arrivals.clone(),
             Arrivals::Renewal(ref gap) => Arrivals::Renewal(self.bias_interval(gap)?),
         })
     }
@@ -87,33 +65,9 @@ impl Multipliers {
         })
     }
 
-    fn bias_interval(&self, interval: &Interval) -> Result<Interval, Refusal> {
-        let [first, second] = self.values;
+    fn bias_interval(&self, interval: &Distribution) -> Result<Distribution, Refusal> {
         let mut biased = interval.clone();
-        match &mut biased {
-            Interval::Fixed { .. } => {}
-            Interval::Exponential { rate } | Interval::Erlang { rate, .. } => *rate /= first,
-            Interval::Hyperexponential { rates, .. } => rates.iter_mut().for_each(|rate| *rate /= first),
-            Interval::Discrete { probabilities, .. } => {
-                let total: f64 = probabilities.iter().sum();
-                probabilities.iter_mut().for_each(|rounded| *rounded /= total);
-                let (plain, chance) = (probabilities[0], self.chance(0, probabilities[0])?);
-                if chance != plain {
-                    probabilities.iter_mut().for_each(|other| *other *= (1.0 - chance) / (1.0 - plain));
-                    probabilities[0] = chance;
-                }
-            }
-            Interval::BurstSilence { mean_burst, mean_silence, .. } => {
-                if first != 1.0 && (*mean_burst == 1.0 || *mean_burst * first <= 1.0) {
-                    return Err((
-                        self.knobs[0].key,
-                        "must leave the mean burst above 1 cell, or be 1 for single cells".into(),
-                    ));
-                }
-                (*mean_burst, *mean_silence) = (*mean_burst * first, *mean_silence * second);
-            }
-        }
-        Ok(biased)
+        biased.multiply(self.values).map_or(Ok(biased), Err)
     }
 
     pub fn conflict_with_arrivals(&self, arrivals: &Arrivals) -> Conflict {

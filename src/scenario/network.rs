@@ -1,13 +1,15 @@
 //! Sources, nodes, and the routes that join them.
 
-use super::{
-    Arrivals, Choice, Described, Destination, Discipline, Fabric, Interval, KeyPath, Multipliers, Parameter, Service,
-    Slot,
-};
+use super::{Arrivals, Destination, Discipline, Fabric, KeyPath, Multipliers, Problem, Service};
+use crate::distribution::Distribution;
+use crate::parameter::{Amount, Choice, Described, Parameter, Slot};
 
 pub const MAX_NODES: u64 = 10_000;
 pub const MAX_SOURCES: u64 = 1_000_000;
-const MAX_CAPACITY: u64 = 10_000_000;
+/// The largest capacity, and the most customers that a node of unlimited capacity is simulated to hold.
+pub const MAX_QUEUE: u64 = 10_000_000;
+const MAX_SERVERS: u64 = 1_000_000;
+const MAX_POPULATION: u64 = 1_000_000;
 
 /// A place on the canvas, in points. Without one, the automatic layout decides.
 pub type Spot = [i32; 2];
@@ -37,8 +39,17 @@ pub struct Source {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Node {
     pub name: String,
-    pub capacity: u64,
+    /// It counts those in service.
+    pub capacity: Amount,
+    pub servers: Amount,
+    /// Of one server.
     pub service: Service,
+    /// Where a customer goes once its route is used up, with the probabilities. The rest leave the network.
+    pub next: Vec<(String, f64)>,
+    /// How long a customer waits for its service to begin, before it leaves and is lost.
+    pub patience: Option<Distribution>,
+    /// The customers here at time 0. They have no source and no class, and follow `next`.
+    pub population: u64,
     pub ties: Ties,
     pub discipline: Discipline,
     /// The class of each buffer, by falling priority. Each has the whole capacity. Empty for one shared buffer.
@@ -89,20 +100,33 @@ impl Network {
         biased
     }
 
-    /// Every law of continuous time.
-    pub fn intervals(&self) -> impl Iterator<Item = &Interval> {
-        let gaps = self.sources.iter().filter_map(|source| source.arrivals.interval());
+    /// The nodes that have customers at time 0.
+    pub fn populated(&self) -> impl Iterator<Item = usize> {
+        (0..self.nodes.len()).filter(|&node| self.nodes[node].population > 0)
+    }
+
+    pub(super) fn check_not_empty(&self) -> Result<(), Problem> {
+        let (key, need) = if self.nodes.is_empty() {
+            ("node", "at least one node")
+        } else if self.sources.is_empty() && self.populated().next().is_none() {
+            ("source", "at least one source, or in continuous time a `population`")
+        } else {
+            return Ok(());
+        };
+        Err(KeyPath::of(key).problem(format!("is missing: the network needs {need}")))
+    }
+
+    /// The distribution of every gap and service in continuous time, but for sources that are off.
+    pub fn intervals(&self) -> impl Iterator<Item = &Distribution> {
+        let gaps = self.sources.iter().filter(|source| source.is_on()).filter_map(|source| source.arrivals.interval());
         gaps.chain(self.nodes.iter().filter_map(|node| node.service.interval()))
     }
 
     /// The shortest fixed or mean time of continuous time. Poisson copies count as one faster source.
     pub fn shortest_time(&self) -> f64 {
-        let merged = self
-            .sources
-            .iter()
-            .filter(|source| source.clocks() == 1)
-            .map(|source| (source.count as f64 * source.arrivals.mean_rate()).recip());
-        self.intervals().flat_map(Interval::scales).chain(merged).fold(f64::INFINITY, f64::min)
+        let merged =
+            self.sources.iter().filter(|source| source.clocks() == 1).map(|source| source.total_rate().recip());
+        self.intervals().flat_map(Distribution::scales).chain(merged).fold(f64::INFINITY, f64::min)
     }
 
     pub fn unknown_node(&self, name: &str) -> String {
@@ -112,9 +136,53 @@ impl Network {
 }
 
 impl Node {
+    /// The keys that slotted time does not have.
+    pub const CONTINUOUS_KEYS: [&str; 4] = ["servers", "next", "patience", "population"];
+
+    /// With one server.
     pub fn new(name: String, capacity: u64, service: Service) -> Self {
         let (multipliers, (ties, discipline, buffers, spot)) = (Multipliers::of(service.knobs()), Default::default());
-        Self { name, capacity, service, ties, discipline, buffers, multipliers, spot }
+        let (capacity, servers, (next, patience, population)) =
+            (Amount::Finite(capacity), Amount::Finite(1), Default::default());
+        Self {
+            name,
+            capacity,
+            servers,
+            service,
+            next,
+            patience,
+            population,
+            ties,
+            discipline,
+            buffers,
+            multipliers,
+            spot,
+        }
+    }
+
+    /// The capacity of one buffer, or the most that it is simulated to hold.
+    pub fn places(&self) -> u64 {
+        self.capacity.finite().unwrap_or(MAX_QUEUE)
+    }
+
+    /// What all its buffers hold together.
+    pub fn room(&self) -> Amount {
+        let buffers = self.buffers.len().max(1) as u64;
+        self.capacity.finite().map_or(Amount::Unlimited, |each| Amount::Finite(each.saturating_mul(buffers)))
+    }
+
+    /// Customers per unit of time, while all its servers are busy. It is infinite if they are unlimited.
+    pub fn service_rate(&self) -> f64 {
+        self.servers.as_real() * self.service.mean_rate()
+    }
+
+    /// As `service_rate`, for the servers that its capacity lets it use.
+    pub fn greatest_throughput(&self) -> f64 {
+        self.servers.min(self.room()).as_real() * self.service.mean_rate()
+    }
+
+    pub fn can_lose(&self) -> bool {
+        self.capacity != Amount::Unlimited || self.patience.is_some()
     }
 }
 
@@ -124,18 +192,33 @@ impl Source {
         Self { name, count, arrivals, route, destination, class, multipliers, spot }
     }
 
+    /// Customers per unit of time, from all its copies.
+    pub fn total_rate(&self) -> f64 {
+        self.count as f64 * self.arrivals.mean_rate()
+    }
+
+    /// A count or a rate of 0 switches it off.
+    pub fn is_on(&self) -> bool {
+        self.total_rate() > 0.0
+    }
+
+    pub fn is_poisson(&self) -> bool {
+        matches!(self.arrivals, Arrivals::Renewal(Distribution::Exponential(_)))
+    }
+
     /// The clocks that it needs in continuous time, where Poisson copies merge.
     pub fn clocks(&self) -> u64 {
-        match self.arrivals.interval() {
-            None => 0,
-            Some(Interval::Exponential { .. }) => 1,
-            Some(_) => self.count,
+        match self.arrivals {
+            _ if self.is_poisson() => 1,
+            Arrivals::Renewal(_) | Arrivals::Modulated(_) => self.count,
+            _ => 0,
         }
     }
 }
 
+/// Of a template, where it cannot be unlimited.
 pub fn capacity_parameter(capacity: &mut u64) -> Parameter<'_> {
-    Slot::Whole(capacity, 1..=MAX_CAPACITY).named(
+    Slot::Whole(capacity, 1..=MAX_QUEUE).named(
         "capacity",
         "Capacity B",
         "Cells that the node can hold, counting those in service.",
@@ -144,14 +227,36 @@ pub fn capacity_parameter(capacity: &mut u64) -> Parameter<'_> {
 
 impl Described for Source {
     fn parameters(&mut self) -> Vec<Parameter<'_>> {
-        let count = Slot::Whole(&mut self.count, 1..=MAX_SOURCES);
-        vec![count.named("count", "Copies", "Independent sources of this kind on this route.").optional()]
+        let count = Slot::Whole(&mut self.count, 0..=MAX_SOURCES);
+        vec![
+            count
+                .named("count", "Copies", "Independent sources of this kind on this route. 0 switches it off.")
+                .optional(),
+        ]
     }
 }
 
 impl Described for Node {
     fn parameters(&mut self) -> Vec<Parameter<'_>> {
-        vec![capacity_parameter(&mut self.capacity)]
+        [
+            Slot::Amount(&mut self.capacity, 1..=MAX_QUEUE).named(
+                "capacity",
+                "Capacity B",
+                "How many the node can hold, counting those in service, or “unlimited”.",
+            ),
+            Slot::Amount(&mut self.servers, 1..=MAX_SERVERS).named(
+                "servers",
+                "Servers",
+                "How many customers the node can serve at once, or “unlimited”.",
+            ),
+            Slot::Whole(&mut self.population, 0..=MAX_POPULATION).named(
+                "population",
+                "Population",
+                "Customers that are here at time 0. In a loop with no way out, they circulate for ever.",
+            ),
+        ]
+        .map(Parameter::optional)
+        .into()
     }
 }
 

@@ -4,7 +4,7 @@ use super::problem::hint;
 use super::tree::{Entry, Origin, Value, fold};
 
 /// Keys that say the same thing in two ways, so that setting one drops the other.
-const RIVALS: [[&str; 2]; 2] = [["load", "mean_off"], ["theta", "theta_scale"]];
+const RIVALS: [[&str; 2]; 3] = [["gaps", "times"], ["load", "mean_off"], ["theta", "theta_scale"]];
 const MAX_DEPTH: usize = 16;
 
 pub fn apply(root: &mut Entry, assignment: &str, origin: Origin) -> Result<(), String> {

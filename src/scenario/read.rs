@@ -3,10 +3,11 @@
 use super::table_reader::{TableReader, by_name, choice, list, name, pick, real, text, whole};
 use super::tree::{Entry, Value};
 use super::{
-    Arrivals, AtmSwitch, Clos, FORMAT, KeyPath, Kinded, Level, MAX_SPOT, Measure, Method, Multipliers, Network, Node,
-    Problem, Quantity, Refinements, RunSettings, Scenario, Service, Source, Splitting, Spot, Strength, Subject, Tandem,
-    TiltForm, Time, Topology,
+    Amount, Arrivals, AtmSwitch, Clos, FORMAT, KeyPath, Kinded, Level, MAX_SPOT, Measure, Method, Multipliers, Network,
+    Node, Problem, Quantity, Refinements, RunSettings, Scenario, Service, Source, Splitting, Spot, Strength, Subject,
+    Tandem, TiltForm, Time, Topology,
 };
+use crate::measure::SubjectKind;
 
 pub fn scenario(root: &Entry) -> Result<Scenario, Problem> {
     TableReader::read(root, KeyPath::default(), |file| {
@@ -79,7 +80,13 @@ fn node(table: &mut TableReader<'_>, time: Time) -> Result<Node, Problem> {
     let spot = table.optional("position", spot)?;
     let discipline = table.optional("discipline", choice)?.unwrap_or_default();
     let buffers = table.optional("buffers", list(name))?.unwrap_or_default();
-    table.fill(Node { name: name_given, capacity: 1, service, ties, discipline, buffers, multipliers, spot })
+    if let Some(key) = Node::CONTINUOUS_KEYS.into_iter().find(|key| time == Time::Slotted && table.has(key)) {
+        return Err(table.problem(key, "does not apply to slotted time: use time = \"continuous\""));
+    }
+    let next = table.optional("next", by_name(real))?.unwrap_or_default();
+    let patience = table.kinded_table("patience", time)?;
+    let (capacity, usual) = (Amount::Unlimited, Node::new(name_given, 1, service));
+    table.fill(Node { capacity, next, patience, ties, discipline, buffers, multipliers, spot, ..usual })
 }
 
 fn spot(value: &Value) -> Result<Spot, String> {
@@ -117,16 +124,22 @@ fn atm_switch(table: &mut TableReader<'_>) -> Result<AtmSwitch, Problem> {
 }
 
 fn measure(table: &mut TableReader<'_>, time: Time) -> Result<Measure, Problem> {
-    let quantity = table.kinded(time)?;
-    let subject = match quantity {
-        Quantity::DelayTail { .. } => Subject::Source(table.required("source", name)?),
-        Quantity::Overflow { .. } => Subject::Nodes {
+    let quantity: Quantity = table.kinded(time)?;
+    let subject = match quantity.subject_kind() {
+        SubjectKind::Node => Subject::Node(table.required("node", name)?),
+        SubjectKind::Source => Subject::Source(table.required("source", name)?),
+        SubjectKind::Nodes => Subject::Nodes {
             names: table.required("nodes", list(name))?,
             start: table.optional("start", by_name(whole))?.unwrap_or_default(),
+            until: match table.optional("until", list(name))? {
+                Some(names) if names.is_empty() => {
+                    return Err(table.problem("until", "is empty: name a node, or leave it out"));
+                }
+                names => names.unwrap_or_default(),
+            },
         },
-        _ => Subject::Node(table.required("node", name)?),
     };
-    let class = if quantity == Quantity::LossRatio { table.optional("class", name)? } else { None };
+    let class = if quantity.takes_class() { table.optional("class", name)? } else { None };
     Ok(Measure { quantity, subject, class: class.unwrap_or_default() })
 }
 

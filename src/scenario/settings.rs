@@ -1,15 +1,9 @@
-//! The kind of clock, and when to stop.
+//! When to stop.
 
-use super::{Choice, Described, Parameter, Slot};
+use super::{Described, Parameter, Slot};
 
 /// TOML has no larger whole number.
 const MAX_WHOLE: u64 = i64::MAX as u64;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Time {
-    Slotted,
-    Continuous,
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct RunSettings {
@@ -24,17 +18,6 @@ pub struct RunSettings {
 impl Default for RunSettings {
     fn default() -> Self {
         Self { seed: 1, confidence: 0.95, precision: 0.05, max_seconds: 60.0, max_steps: None, max_rounds: None }
-    }
-}
-
-impl Choice for Time {
-    const ALL: &'static [Self] = &[Self::Slotted, Self::Continuous];
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::Slotted => "slotted",
-            Self::Continuous => "continuous",
-        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The settings of splitting.
 
-use super::laws::Conflict;
 use super::{Choice, Described, Parameter, Slot, number};
+use crate::parameter::Conflict;
 
 pub const MAX_THRESHOLDS: usize = 1000;
 

@@ -3,10 +3,11 @@
 use super::problem::{hint, nearest};
 use super::tree::{Entry, Value, fold};
 use super::{Choice, Described, KeyPath, Kinded, Problem, Slot, Time, number};
+use crate::parameter::{Amount, MAX_SAMPLES, Samples};
 
 type Read<T> = Result<T, Problem>;
 
-/// Of any list. The largest template expands to fewer.
+/// Of any list but samples. The largest template expands to fewer.
 const MAX_ENTRIES: usize = 20_000;
 
 pub struct TableReader<'a> {
@@ -77,7 +78,7 @@ impl<'a> TableReader<'a> {
             return Err(self.problem(key, expected(&format!("a list of tables, such as [[{key}]]"), &entry.value)));
         };
         let path = self.path.key(key);
-        check_length(entries.len()).map_err(|cause| path.problem(cause))?;
+        check_length(entries.len(), MAX_ENTRIES).map_err(|cause| path.problem(cause))?;
         let read = |(index, entry): (usize, &'a Entry)| Self::read(entry, path.entry(index, entry.name()), &body);
         entries.iter().enumerate().map(read).collect()
     }
@@ -85,13 +86,22 @@ impl<'a> TableReader<'a> {
     /// Sets each of a value's parameters from the key of the same name.
     pub fn fill<T: Described>(&mut self, mut value: T) -> Read<T> {
         for parameter in value.parameters() {
-            let key = parameter.key;
+            let key = match parameter.synonym.filter(|synonym| self.has(synonym)) {
+                Some(synonym) if self.has(parameter.key) => {
+                    return Err(self.path.problem(format!("give `{}` or `{synonym}`, not both", parameter.key)));
+                }
+                synonym => synonym.unwrap_or(parameter.key),
+            };
             if parameter.optional && self.find(key).is_none() {
                 continue;
             }
             match parameter.slot {
                 Slot::Real(value, _) => *value = self.required(key, real)?,
                 Slot::Reals(values, _) => *values = self.required(key, list(real))?,
+                Slot::MaybeReal(value, _) => *value = Some(self.required(key, real)?),
+                Slot::Rows(rows, _) => *rows = self.required(key, list(|row| list(real)(row)))?,
+                Slot::Samples(samples, _) => *samples = Samples::new(self.required(key, long_list(real, MAX_SAMPLES))?),
+                Slot::Amount(value, _) => *value = self.required(key, amount)?,
                 Slot::Whole(value, _) => *value = self.required(key, whole)?,
                 Slot::Wholes(values, _) => *values = self.required(key, list(whole))?,
                 Slot::Limit(value, _) => *value = Some(self.required(key, whole)?),
@@ -115,7 +125,9 @@ impl<'a> TableReader<'a> {
     pub fn kinded<T: Kinded>(&mut self, time: Time) -> Read<T> {
         let other_time = if time == Time::Slotted { Time::Continuous } else { Time::Slotted };
         let mut value = self.required("kind", |kind| {
-            pick(kind, &T::examples(time), T::kind).map_err(|cause| {
+            let (examples, word) = (T::examples(time), fold(&text(kind)?));
+            let by_synonym = examples.iter().find(|example| example.synonym() == Some(&word)).cloned();
+            by_synonym.map_or_else(|| pick(kind, &examples, T::kind), Ok).map_err(|cause| {
                 match pick(kind, &T::examples(other_time), T::kind) {
                     Ok(law) => format!("\"{}\" needs time = \"{}\"", law.kind(), other_time.word()),
                     Err(_) => cause,
@@ -132,12 +144,8 @@ fn is_contract_key(key: &str) -> bool {
     ["mean_off", "mean_on", "notes", "time", "title"].contains(&key)
 }
 
-fn check_length(entries: usize) -> Result<(), String> {
-    if entries <= MAX_ENTRIES {
-        Ok(())
-    } else {
-        Err(format!("lists {entries} entries, and the limit is {MAX_ENTRIES}"))
-    }
+fn check_length(entries: usize, most: usize) -> Result<(), String> {
+    if entries <= most { Ok(()) } else { Err(format!("lists {entries} entries, and the limit is {most}")) }
 }
 
 fn expected(what: &str, found: &Value) -> String {
@@ -173,6 +181,13 @@ pub fn whole(value: &Value) -> Result<u64, String> {
     }
 }
 
+fn amount(value: &Value) -> Result<Amount, String> {
+    match value {
+        Value::Text(text) => Amount::parse(text),
+        other => whole(other).map(Amount::Finite),
+    }
+}
+
 fn flag(value: &Value) -> Result<bool, String> {
     match value {
         Value::Flag(flag) => Ok(*flag),
@@ -182,9 +197,13 @@ fn flag(value: &Value) -> Result<bool, String> {
 }
 
 pub fn list<T>(convert: fn(&Value) -> Result<T, String>) -> impl Fn(&Value) -> Result<Vec<T>, String> {
+    long_list(convert, MAX_ENTRIES)
+}
+
+fn long_list<T>(convert: fn(&Value) -> Result<T, String>, most: usize) -> impl Fn(&Value) -> Result<Vec<T>, String> {
     move |value| match value {
         Value::List(entries) => {
-            check_length(entries.len())?;
+            check_length(entries.len(), most)?;
             entries.iter().map(|entry| convert(&entry.value)).collect()
         }
         other => Err(expected("a list in square brackets", other)),
@@ -195,7 +214,7 @@ pub fn list<T>(convert: fn(&Value) -> Result<T, String>) -> impl Fn(&Value) -> R
 pub fn by_name<T>(convert: fn(&Value) -> Result<T, String>) -> impl Fn(&Value) -> Result<Vec<(String, T)>, String> {
     move |value| match value {
         Value::Table(entries) => {
-            check_length(entries.len())?;
+            check_length(entries.len(), MAX_ENTRIES)?;
             entries.iter().map(|(_, entry)| Ok((entry.spelling.clone(), convert(&entry.value)?))).collect()
         }
         other => Err(expected("a table by node name, such as { first = 1 }", other)),

@@ -1,8 +1,8 @@
 //! The tandem switches of Akyamaç and Townsend: one tagged source crosses them all, among local traffic.
 
-use super::laws::Conflict;
 use super::network::{MAX_SOURCES, capacity_parameter};
 use super::{Arrivals, Described, Network, Node, Parameter, Service, Slot, Source};
+use crate::parameter::Conflict;
 
 const MAX_HOPS: u64 = 1000;
 

@@ -25,7 +25,7 @@ fn a_format_1_file_opens_whole() {
     assert_eq!(network.sources.iter().map(|source| source.count).collect::<Vec<_>>(), [3, 1, 1]);
     let core = &network.nodes[1];
     assert_eq!(
-        (core.capacity, &core.service, core.ties),
+        (core.places(), &core.service, core.ties),
         (60, &Service::Geometric { probability: 0.8 }, Ties::ArrivalFirst)
     );
     let method = &scenario.method;
@@ -68,7 +68,7 @@ fn an_error_names_the_file_line_key_and_cause() {
             "capacty = 60",
             "net.toml:33: node.core.capacty: is not a known key; did you mean \"capacity\"?",
         ),
-        ("capacity = 60", "", "net.toml:31: node.core.capacity: is missing"),
+        ("capacity = 60", "", "measure.node: \"core\" is unlimited, so it loses nothing"),
         (
             "capacity = 60",
             "capacity = 0",
@@ -98,7 +98,7 @@ fn an_error_names_the_file_line_key_and_cause() {
     ];
     for (from, to, expected) in cases {
         let message = parse(&FORMAT_1.replacen(from, to, 1), &[]).unwrap_err();
-        assert!(message.starts_with(expected), "{message}");
+        assert!(message.contains(expected), "{message}");
     }
 }
 
@@ -112,7 +112,7 @@ fn overrides_address_entries_by_name_or_position() {
         "run.max_steps=4e8",
     ];
     let scenario = parse(FORMAT_1, &overrides).unwrap();
-    assert_eq!(scenario.network().nodes[1].capacity, 9);
+    assert_eq!(scenario.network().nodes[1].places(), 9);
     assert_eq!(scenario.network().sources[1].arrivals.mean_rate(), 0.125);
     assert_eq!((scenario.method.kind, scenario.method.strength), (MethodKind::Crude, Strength::Theta(0.5)));
     assert_eq!(scenario.run.max_steps, Some(400_000_000));

@@ -2,12 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::laws::Conflict;
 use super::network::{MAX_NODES, MAX_SOURCES};
+use super::routing::next_fault;
 use super::{
-    Arrivals, AtmSwitch, Choice, Clos, Described, Interval, KeyPath, Kinded, MethodKind, Network, Problem, Quantity,
-    Scenario, Strength, Tandem, TiltForm, Time, Topology, Tuner, number,
+    Arrivals, AtmSwitch, Choice, Clos, Described, KeyPath, Kinded, MethodKind, Network, Problem, Quantity, Scenario,
+    Strength, Tandem, TiltForm, Topology, Tuner, number,
 };
+use crate::distribution::Distribution;
+use crate::parameter::Conflict;
 
 /// Each copy of such a source keeps a clock of its own.
 const MAX_CLOCKS: u64 = 10_000;
@@ -17,7 +19,7 @@ impl Scenario {
     /// Every rule that needs no names resolved.
     pub(crate) fn validate(&self) -> Result<(), Problem> {
         match &self.topology {
-            Topology::Listed(network) => check_network(network).and_then(|()| network.check_buffers(self.time))?,
+            Topology::Listed(network) => check_network(network).and_then(|()| network.check_buffers())?,
             Topology::Clos(clos) => check_clos(clos)?,
             Topology::AtmSwitch(switch) => check_switch(switch)?,
             Topology::Tandem(tandem) => check_tandem(tandem)?,
@@ -31,9 +33,8 @@ impl Scenario {
     fn check_method_suits_measure(&self) -> Result<(), Problem> {
         let (quantity, splitting, refinements) =
             (&self.measure.quantity, &self.method.splitting, &self.method.refinements);
-        let is_delay = matches!(quantity, Quantity::DelayTail { .. });
+        let is_delay = matches!(quantity, Quantity::DelayTail(_));
         let (table, key, cause) = match self.method.kind {
-            _ if is_delay && self.time != Time::Slotted => ("measure", "kind", "needs time = \"slotted\"".into()),
             MethodKind::Importance if !self.can_be_tilted() => (
                 "method",
                 "kind",
@@ -51,7 +52,7 @@ impl Scenario {
             {
                 ("method", "tuner", "applies only to the two measures of loss".into())
             }
-            _ if refinements.redefine_cycles() && *quantity != Quantity::LossRatio => (
+            _ if refinements.redefine_cycles() && !quantity.is_loss_ratio() => (
                 "method",
                 if refinements.start_level > 0 { "start_level" } else { "shortest" },
                 "applies only to a loss ratio".into(),
@@ -59,10 +60,7 @@ impl Scenario {
             MethodKind::Importance | MethodKind::Splitting if refinements.indirect => {
                 ("method", "indirect", "goes only with crude simulation".into())
             }
-            _ if !self.measure.class.is_empty() && self.time != Time::Slotted => {
-                ("measure", "class", "needs time = \"slotted\"".into())
-            }
-            _ if splitting.effort.is_some() && !matches!(quantity, Quantity::Overflow { .. }) => {
+            _ if splitting.effort.is_some() && !matches!(quantity, Quantity::Overflow(_)) => {
                 ("method", "effort", "applies only to the overflow measure".into())
             }
             _ if is_delay && !splitting.weights.is_empty() => {
@@ -147,7 +145,14 @@ fn check_network(network: &Network) -> Result<(), Problem> {
         check_name(&node.name, &mut names, &path)?;
         check_ranges(node, &path)?;
         check_ranges(&node.service, &path.key("service"))?;
-        check(node.service.interval().and_then(Interval::conflict), &path.key("service"))?;
+        check(node.service.interval().and_then(|time| time.conflict()), &path.key("service"))?;
+        if let Some(patience) = &node.patience {
+            check_ranges(patience, &path.key("patience"))?;
+            check(patience.conflict(), &path.key("patience"))?;
+        }
+        check(next_fault(&node.next).map(|cause| ("next", cause)), &path)?;
+        let crowded = || ("population", format!("must be at most the node's capacity, {}", node.capacity));
+        check((node.population > node.places()).then(crowded), &path)?;
         check_ranges(&node.multipliers, &path.key("multipliers"))?;
         check(node.multipliers.conflict_with_service(&node.service), &path.key("multipliers"))?;
     }
@@ -162,8 +167,7 @@ fn check_network(network: &Network) -> Result<(), Problem> {
         check_ranges(&source.multipliers, &path.key("multipliers"))?;
         check(source.multipliers.conflict_with_arrivals(&source.arrivals), &path.key("multipliers"))?;
         total += source.count;
-        let is_poisson = matches!(source.arrivals.interval(), Some(Interval::Exponential { .. }));
-        clocks += if is_poisson { 0 } else { source.clocks() };
+        clocks += if source.is_poisson() { 0 } else { source.clocks() };
         if clocks > MAX_CLOCKS {
             let cause = format!("takes the total past the limit of {MAX_CLOCKS} continuous sources other than Poisson");
             return Err(path.key("count").problem(cause));
@@ -181,6 +185,7 @@ fn check_time_scales(network: &Network) -> Result<(), Problem> {
         .sources
         .iter()
         .enumerate()
+        .filter(|(_, source)| source.is_on())
         .map(|(index, source)| (network.source_key(index).key("arrivals"), source.arrivals.interval()));
     let services = network
         .nodes
@@ -189,7 +194,7 @@ fn check_time_scales(network: &Network) -> Result<(), Problem> {
         .map(|(index, node)| (network.node_key(index).key("service"), node.service.interval()));
     for (path, interval) in gaps.chain(services) {
         if let Some(long) =
-            interval.into_iter().flat_map(Interval::scales).find(|&scale| scale > MAX_TIME_RATIO * shortest)
+            interval.into_iter().flat_map(Distribution::scales).find(|&scale| scale > MAX_TIME_RATIO * shortest)
         {
             let [long, shortest] = [long, shortest].map(|time| number::rounded(time, 3));
             return Err(path.problem(format!("has a time of {long}, over 1e9 times the network's shortest ({shortest}): the clock cannot resolve both")));

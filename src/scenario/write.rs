@@ -3,8 +3,8 @@
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
 
 use super::{
-    AtmSwitch, Choice, Clos, Described, Discipline, FORMAT, Kinded, Measure, Method, Multipliers, Network, Scenario,
-    Slot, Spot, Subject, Tandem, Topology, number,
+    Amount, AtmSwitch, Choice, Clos, Described, Discipline, FORMAT, Kinded, Measure, Method, Multipliers, Network,
+    Scenario, Slot, Spot, Subject, Tandem, Topology, number,
 };
 
 /// The `--set` path of every number in a scenario, with its value.
@@ -65,10 +65,11 @@ fn measure(measure: &Measure) -> Table {
     match &measure.subject {
         Subject::Node(name) => table["node"] = value(name),
         Subject::Source(name) => table["source"] = value(name),
-        Subject::Nodes { names, start } => {
+        Subject::Nodes { names, start, until } => {
             table["nodes"] = value(Array::from_iter(names));
             let cells = start.iter().map(|(name, cells)| (name.as_str(), *cells as i64));
             table.extend((!start.is_empty()).then(|| ("start", InlineTable::from_iter(cells))));
+            table.extend((!until.is_empty()).then(|| ("until", Array::from_iter(until))));
         }
     }
     table.extend((!measure.class.is_empty()).then_some(("class", &measure.class)));
@@ -118,7 +119,15 @@ fn sources(network: &Network) -> ArrayOfTables {
 fn nodes(network: &Network) -> ArrayOfTables {
     let tables = network.nodes.iter().map(|node| {
         let mut table = headed("name", &node.name, node);
+        table.retain(|key, _| match key {
+            "servers" => node.servers != Amount::Finite(1),
+            "population" => node.population > 0,
+            _ => true,
+        });
         table["service"] = law(&node.service);
+        table.extend(node.patience.as_ref().map(|patience| ("patience", law(patience))));
+        let next = node.next.iter().map(|(name, probability)| (name.as_str(), real(*probability)));
+        table.extend((!node.next.is_empty()).then(|| ("next", InlineTable::from_iter(next))));
         table["ties"] = value(node.ties.word());
         if node.discipline != Discipline::Fifo || !node.buffers.is_empty() {
             table["discipline"] = value(node.discipline.word());
@@ -151,7 +160,13 @@ fn parameters(described: &impl Described) -> Vec<(&'static str, Value)> {
     let entries = described.parameters().into_iter().filter_map(|parameter| {
         let value = match parameter.slot {
             Slot::Real(value, _) => real(*value),
-            Slot::Reals(values, _) => Array::from_iter(values.iter().copied().map(real)).into(),
+            Slot::Reals(values, _) => reals(values),
+            Slot::MaybeReal(value, _) => real((*value)?),
+            Slot::Rows(rows, _) => Array::from_iter(rows.iter().map(|row| reals(row))).into(),
+            Slot::Samples(samples, _) => reals(samples.sorted()),
+            Slot::Amount(value, _) => {
+                value.finite().map_or_else(|| value.to_string().into(), |count| (count as i64).into())
+            }
             Slot::Whole(value, _) => Value::from(*value as i64),
             Slot::Wholes(values, _) => Array::from_iter(values.iter().map(|&value| value as i64)).into(),
             Slot::Limit(value, _) => Value::from((*value)? as i64),
@@ -160,6 +175,10 @@ fn parameters(described: &impl Described) -> Vec<(&'static str, Value)> {
         Some((parameter.key, value))
     });
     entries.collect()
+}
+
+fn reals(values: &[f64]) -> Value {
+    Array::from_iter(values.iter().copied().map(real)).into()
 }
 
 fn real(value: f64) -> Value {

@@ -11,7 +11,7 @@ use crate::model::continuous::Continuous;
 use crate::model::slotted::Slotted;
 use crate::notation;
 use crate::run::{CHAINS, Plan};
-use crate::scenario::{Method, MethodKind, Quantity, Resolved, Scenario, Time, Topology};
+use crate::scenario::{Method, MethodKind, Resolved, Scenario, Time, Topology};
 
 const SIZES: u32 = 10;
 /// θ* times the smallest size. Loss must be rare there, since one plain path serves every size.
@@ -27,8 +27,7 @@ struct Fit {
 /// A constant tilt of θ*, which is what functional estimates build on.
 pub fn tilted_plan(scenario: &Scenario) -> Result<Plan, Stop> {
     let method = Method { kind: MethodKind::Importance, taper: false, ..Method::default() };
-    let plan =
-        (scenario.measure.quantity == Quantity::LossRatio).then(|| Plan::new(&Scenario { method, ..scenario.clone() }));
+    let plan = (scenario.measure.quantity.is_loss_ratio()).then(|| Plan::new(&Scenario { method, ..scenario.clone() }));
     let plan =
         plan.transpose()?.filter(|plan| plan.bias.is_some() && !plan.is_surely_zero && plan.resolved.is_ordinary());
     plan.ok_or_else(|| {
@@ -47,7 +46,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     let sizes: Vec<u64> = (0..SIZES).map(|size| (smallest + step * f64::from(size)) as u64).collect();
     let resized = |capacity: u64| {
         let mut resolved = plan.resolved.clone();
-        resolved.network.nodes[*target].capacity = capacity;
+        resolved.network.nodes[*target].capacity = crate::scenario::Amount::Finite(capacity);
         resolved
     };
     let brinks = sizes.iter().map(|&size| (resized(size), size.saturating_sub(plan.resolved.largest_move())));

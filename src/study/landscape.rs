@@ -10,9 +10,7 @@ use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
 use crate::model::Bias;
 use crate::run::search::Search;
 use crate::run::{Estimate, Plan};
-use crate::scenario::{
-    Cycles, MAX_THETA, MethodKind, Quantity, Recovery, Scenario, Strength, Switch, TiltForm, Tuner, number,
-};
+use crate::scenario::{Cycles, MAX_THETA, MethodKind, Recovery, Scenario, Strength, Switch, TiltForm, Tuner, number};
 use crate::tuning::{Prescription, bandwidths};
 
 /// The points are so many to each θ*, and reach so far.
@@ -59,7 +57,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         let bias = Bias::Exponential(plan.tilt_at(theta));
         second_moment::relative_error(&plan.resolved, &bias, star, &lab.halt.cancelled).ok()
     };
-    let has_truth = scenario.measure.quantity == Quantity::LossRatio && true_error(star).is_some();
+    let has_truth = scenario.measure.quantity.is_loss_ratio() && true_error(star).is_some();
     let mut landscape = Landscape {
         star,
         label: scenario.measure.quantity.results().swap_remove(result).label,

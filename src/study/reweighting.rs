@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use super::curves::{self, Intervals};
 use super::{Findings, Lab, Origin, Settings, Stop, Variation};
+use crate::distribution::Distribution;
 use crate::estimator::functional::{Functional, Reweighted};
 use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
 use crate::model::continuous::Continuous;
 use crate::model::slotted::Slotted;
 use crate::model::{Tallying, log_terms};
 use crate::run::{CHAINS, Plan};
-use crate::scenario::{self, Interval, Item, Kinded, Network, Scenario, Time, number};
+use crate::scenario::{self, Item, Kinded, Network, Scenario, Time, number};
 
 /// The default values lie within this share of the scenario's own.
 const REACH: f64 = 0.15;
@@ -123,8 +124,8 @@ fn changed_sources(own: &Network, others: &[Network]) -> Option<Vec<usize>> {
     let is_changed =
         |&source: &usize| others.iter().any(|other| other.sources.get(source) != Some(&own.sources[source]));
     let changed: Vec<usize> = (0..own.sources.len()).filter(is_changed).collect();
-    let (&first, shape) = (changed.first()?, |interval: &Interval| {
-        interval.parts().iter().map(|part| (part.shift, part.stages)).collect::<Vec<_>>()
+    let (&first, shape) = (changed.first()?, |interval: &Distribution| {
+        interval.parts().map(|parts| parts.iter().map(|part| (part.shift, part.stages)).collect::<Vec<_>>())
     });
     let fits = |other: &Network| {
         let (Some(new), old) = (other.sources.get(first).map(|source| &source.arrivals), &own.sources[first].arrivals)

@@ -75,7 +75,7 @@ pub(super) fn prescribe_for(resolved: &Resolved, feeders: &[Feeder]) -> Prescrip
     let exceeds = |theta: f64, margin: f64| {
         feeders.iter().map(|feeder| feeder.cumulant(theta)).sum::<f64>() > -service.cumulant(-theta) * (1.0 + margin)
     };
-    if !exceeds(MAX_THETA, 1e-9) {
+    if !service.can_be_slowed() || !exceeds(MAX_THETA, 1e-9) {
         return Prescription::Unsaturable;
     }
     let root = first_theta(|theta| exceeds(theta, 0.0));

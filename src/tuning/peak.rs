@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::scenario::{Interval, Resolved, Service, Ties, Time};
+use crate::distribution::{Constant, Distribution};
+use crate::scenario::{Resolved, Service, Ties, Time};
 
 /// False only if no cell can ever be lost at the target.
 pub fn can_overflow(resolved: &Resolved) -> bool {
@@ -15,16 +16,16 @@ pub fn can_overflow(resolved: &Resolved) -> bool {
 /// Whether the target serves each cell, in a fixed time, before its one source or feeder can send the next.
 fn is_always_served_in_time(Resolved { network, routing, target, .. }: &Resolved) -> Option<bool> {
     let node = &network.nodes[*target];
-    let &Interval::Fixed { time } = node.service.interval()? else { return None };
+    let &Distribution::Constant(Constant { time }) = node.service.interval()? else { return None };
     let feeders = (0..network.nodes.len()).filter(|&feeder| routing.successors[feeder].contains(target));
-    let direct = network.sources.iter().zip(&routing.routes).filter(|(_, route)| route[0] == *target);
+    let direct =
+        network.sources.iter().zip(&routing.routes).filter(|(source, route)| source.is_on() && route[0] == *target);
     let senders = feeders
         .map(|feeder| (1, network.nodes[feeder].service.interval()))
         .chain(direct.map(|(source, _)| (source.count, source.arrivals.interval())));
     let [(1, Some(gap))] = senders.collect::<Vec<_>>()[..] else { return None };
-    let shortest =
-        gap.parts().iter().filter(|part| part.chance > 0.0).map(|part| part.shift).fold(f64::INFINITY, f64::min);
-    Some(shortest > time || (shortest == time && (node.ties == Ties::DepartureFirst || node.capacity > 1)))
+    let [shortest, _] = gap.support();
+    Some(shortest > time || (shortest == time && (node.ties == Ties::DepartureFirst || node.places() > 1)))
 }
 
 /// False if the most cells that can reach the target in one slot always fit, and are served at once.
@@ -54,5 +55,5 @@ fn peak_can_overflow(Resolved { network, routing, target, .. }: &Resolved) -> bo
     }
     let node = &network.nodes[*target];
     let slots_seen = if node.ties == Ties::ArrivalFirst { 2 } else { 1 };
-    can_wait[*target] || slots_seen * peaks[*target] > node.capacity
+    can_wait[*target] || slots_seen * peaks[*target] > node.places()
 }

@@ -13,7 +13,7 @@ pub fn worth(resolved: &Resolved) -> Worth {
     for &node in if tagged.is_some() { watched.as_slice() } else { std::slice::from_ref(target) } {
         at_node.target = node;
         let Prescription::Tilt(tilt) = prescribe(&at_node) else { continue };
-        worth.spreads[node] = tilt.strongest().recip().min(network.nodes[node].capacity as f64 / 8.0);
+        worth.spreads[node] = tilt.strongest().recip().min(network.nodes[node].places() as f64 / 8.0);
         for (index, route) in routing.routes.iter().enumerate() {
             if tilt.sources[index] > 0.0 && (tagged.is_none() || route[0] == node) {
                 // A cell at another input of a Clos switch only gets in the way.

@@ -3,9 +3,10 @@
 use statrs::function::factorial::ln_factorial;
 
 use super::{Cycle, Move, squared};
+use crate::distribution::{Constant, Discrete, Distribution};
 use crate::exact::{Budget, Declined};
 use crate::model::{Bias, log_terms};
-use crate::scenario::{Interval, Item, Resolved, Ties, lattice};
+use crate::scenario::{Item, Resolved, Ties, lattice};
 
 /// Arrivals in one service beyond their mean that still have a chance worth counting.
 const MOST_EXTRA_ARRIVALS: usize = 60;
@@ -23,11 +24,11 @@ pub fn cycle(
     );
     let &[source] = feeding else { return Err(unsupported) };
     let rates = |item: Item| [None, Some(bias)].map(|bias| -log_terms(network, item, bias)[1]);
-    let capacity = node.capacity as usize;
+    let capacity = node.places() as usize;
     budget.allow(2000.0 * capacity as f64, 0.0)?;
     let (moves, per_cell): (Vec<Vec<Move>>, usize) =
         match (network.sources[source].arrivals.interval(), node.service.interval()) {
-            (Some(Interval::Exponential { .. }), Some(Interval::Exponential { .. })) => (
+            (Some(Distribution::Exponential(_)), Some(Distribution::Exponential(_))) => (
                 (1..=capacity)
                     .map(|queue| {
                         by_event(queue, capacity, rates(Item::Source(source)), rates(Item::Node(resolved.target)))
@@ -35,14 +36,15 @@ pub fn cycle(
                     .collect(),
                 1,
             ),
-            (Some(Interval::Exponential { .. }), Some(&Interval::Fixed { time })) => {
+            (Some(Distribution::Exponential(_)), Some(&Distribution::Constant(Constant { time }))) => {
                 let means = rates(Item::Source(source)).map(|rate| rate * time);
                 budget.allow(20.0 * means[0] * capacity as f64, 0.0)?;
                 ((1..=capacity).map(|queue| by_service(queue, capacity, means)).collect(), 1)
             }
-            (Some(Interval::Discrete { gaps, probabilities }), Some(&Interval::Fixed { time }))
-                if network.sources[source].count == 1 =>
-            {
+            (
+                Some(Distribution::Discrete(Discrete { times: gaps, probabilities })),
+                Some(&Distribution::Constant(Constant { time })),
+            ) if network.sources[source].count == 1 => {
                 let unit = lattice::common_unit(&[gaps, &[time][..]].concat()).ok_or(unsupported)?;
                 budget.allow(100.0 * gaps.len() as f64 * capacity as f64 * time / unit, 0.0)?;
                 let (service, biased) =

@@ -30,7 +30,7 @@ pub fn cycle(
     let rate = if let Service::Constant { rate } = node.service { rate as usize } else { 0 };
     groups.extend((rate == 0).then_some((Item::Node(resolved.target), 1)));
     let width: f64 = groups.iter().map(|(_, count)| (count + 1) as f64).product();
-    budget.allow(100.0 * width * width * node.capacity as f64, 0.0)?;
+    budget.allow(100.0 * width * width * node.places() as f64, 0.0)?;
 
     let mut phases = vec![Phase { cells: 0, service: rate, ratio_ahead: 1.0, next: [vec![1.0], vec![1.0]] }];
     for (item, count) in groups {
@@ -61,7 +61,7 @@ pub fn cycle(
         phases = phases.iter().flat_map(|phase| (0..=count).map(|on| with_on(phase, on))).collect();
     }
 
-    let capacity = node.capacity as usize;
+    let capacity = node.places() as usize;
     let state = |queue: usize, phase: usize| (queue > 0).then(|| (queue - 1) * phases.len() + phase);
     let moves_from = |queue: usize, phase: &Phase| -> Vec<Move> {
         let left = queue.saturating_sub(phase.service);

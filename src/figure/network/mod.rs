@@ -99,7 +99,7 @@ impl Diagram {
                         &node.name,
                         node.service.kind(),
                         None,
-                        Some(node.capacity),
+                        node.capacity.finite(),
                         node.service.mean_rate(),
                         load,
                         None,

@@ -136,7 +136,7 @@ impl Sketch<'_> {
             {
                 // Cells gather at the exit. Even one shows.
                 drawing.fill(
-                    part(1.0 - (cells as f32 / spec.capacity as f32).max(2.5 / rect.size().max_elem()).min(1.0)),
+                    part(1.0 - (cells as f32 / spec.places() as f32).max(2.5 / rect.size().max_elem()).min(1.0)),
                     colour,
                 );
             }

@@ -23,7 +23,9 @@ pub struct Survey {
 
 impl Survey {
     pub fn new(network: &Network, subject: &Subject) -> Self {
-        let (routing, in_cycle) = network.loose_routing();
+        let routing = network.loose_routing();
+        let is_slotted = network.nodes.iter().any(|node| node.service.interval().is_none());
+        let in_cycle: Vec<bool> = routing.in_cycle().into_iter().map(|is| is && is_slotted).collect();
         let (positions, nodes) = (network.positions(), network.nodes.len());
         let find = |name: &String| positions.get(name.as_str()).copied();
         let tagged =
@@ -52,7 +54,7 @@ impl Survey {
             }
         }
         let offered = routing.offered_loads(network).into_iter().zip(&network.nodes);
-        let loads = offered.map(|(offered, node)| offered / node.service.mean_rate() + 0.0).collect();
+        let loads = offered.map(|(offered, node)| offered / node.greatest_throughput() + 0.0).collect();
         let matters = if network.fabric.is_some() { vec![true; nodes] } else { routing.influences(&targets) };
         let mut survey =
             Self { routing, loads, is_target, matters, carries_measured, is_measured, links, faults: BTreeMap::new() };

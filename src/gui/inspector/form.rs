@@ -7,6 +7,7 @@ use eframe::egui::text_edit::TextEditState;
 use eframe::egui::{Align, ComboBox, Id, Layout, Response, RichText, TextEdit, Ui};
 
 use crate::gui::theme;
+use crate::parameter::{Amount, Samples};
 use crate::scenario::{Choice, Described, KeyPath, Kinded, Parameter, Problem, Slot, Time, number};
 
 const NUMBER_WIDTH: f32 = 84.0;
@@ -83,7 +84,11 @@ impl<'a> Form<'a> {
 
     pub fn labelled(&mut self, ui: &mut Ui, label: &str, parent: &KeyPath, parameter: Parameter<'_>) {
         let Parameter { key, help, slot, .. } = parameter;
-        let width = if matches!(slot, Slot::Reals(..) | Slot::Wholes(..)) { TEXT_WIDTH - 8.0 } else { NUMBER_WIDTH };
+        let width = if matches!(slot, Slot::Reals(..) | Slot::Wholes(..) | Slot::Rows(..) | Slot::Samples(..)) {
+            TEXT_WIDTH - 8.0
+        } else {
+            NUMBER_WIDTH
+        };
         let path = parent.key(key);
         if let Slot::Flag(flag) = slot {
             ui.checkbox(flag, label).on_hover_text(help);
@@ -187,6 +192,12 @@ impl<'a> Form<'a> {
                 Slot::Wholes(values, _) => {
                     **values = number::parse_list(text)?.into_iter().map(number::whole).collect::<Result<_, _>>()?
                 }
+                Slot::MaybeReal(value, _) if text.trim().is_empty() => **value = None,
+                Slot::MaybeReal(value, _) => **value = Some(number::parse(text)?),
+                Slot::Rows(rows, _) => **rows = text.split(';').map(number::parse_list).collect::<Result<_, _>>()?,
+                Slot::Samples(samples, _) => **samples = Samples::new(number::parse_list(text)?),
+                Slot::Amount(value, _) if text.trim().is_empty() => **value = Amount::Unlimited,
+                Slot::Amount(value, _) => **value = Amount::parse(text)?,
                 Slot::Whole(value, _) => **value = number::parse_whole(text)?,
                 Slot::Limit(value, _) if text.trim().is_empty() => **value = None,
                 Slot::Limit(value, _) => **value = Some(number::parse_whole(text)?),
@@ -237,9 +248,14 @@ impl<'a> Form<'a> {
 }
 
 fn display(slot: &Slot<'_>) -> String {
+    let reals = |values: &[f64]| values.iter().copied().map(number::brief).collect::<Vec<_>>().join("  ");
     match slot {
         Slot::Real(value, _) => number::brief(**value),
-        Slot::Reals(values, _) => values.iter().copied().map(number::brief).collect::<Vec<_>>().join("  "),
+        Slot::Reals(values, _) => reals(values),
+        Slot::MaybeReal(value, _) => value.map(number::brief).unwrap_or_default(),
+        Slot::Rows(rows, _) => rows.iter().map(|row| reals(row)).collect::<Vec<_>>().join(";  "),
+        Slot::Samples(samples, _) => reals(samples.sorted()),
+        Slot::Amount(value, _) => value.to_string(),
         Slot::Wholes(values, _) => values.iter().map(u64::to_string).collect::<Vec<_>>().join("  "),
         Slot::Whole(value, _) => value.to_string(),
         Slot::Limit(value, _) => value.map(|value| value.to_string()).unwrap_or_default(),

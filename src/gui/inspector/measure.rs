@@ -11,7 +11,7 @@ use crate::gui::editor::Editor;
 use crate::gui::theme;
 use crate::notation;
 use crate::run::Plan;
-use crate::scenario::{KeyPath, Kinded, Network, Quantity, Scenario, Subject, number};
+use crate::scenario::{KeyPath, Kinded, Network, Scenario, Subject, number};
 
 pub fn measure(
     ui: &mut Ui,
@@ -22,8 +22,7 @@ pub fn measure(
     inspector: &mut Inspector,
 ) {
     let (path, before) = (KeyPath::of("measure"), draft.measure.quantity.clone());
-    let help = "The loss ratio is the share of cells that find the target full. Consecutive loss counts the full-buffer \
-                periods that lose several in a row. The tails are shares of time or of cells, and an overflow is a race against emptying.";
+    let help = before.help();
     form.kinded(ui, "Quantity", help, &path, &mut draft.measure.quantity);
     form.complain(ui, &path.key("kind"));
     if draft.measure.quantity.kind() != before.kind() {
@@ -38,8 +37,8 @@ pub fn measure(
         ui.weak("It can be changed once the network runs.");
     }
     editor.diagram(draft).inspect(|diagram| subject(ui, form, &mut draft.measure.subject, &diagram.network, &path));
-    if let (Some(diagram), Subject::Node(target), Quantity::LossRatio) =
-        (editor.diagram(draft), &draft.measure.subject, &draft.measure.quantity)
+    if let (Some(diagram), Subject::Node(target), true) =
+        (editor.diagram(draft), &draft.measure.subject, draft.measure.quantity.takes_class())
     {
         class(ui, &mut draft.measure.class, diagram.network.classes_at(target));
         form.complain(ui, &path.key("class"));
@@ -86,11 +85,14 @@ fn subject(ui: &mut Ui, form: &mut Form<'_>, subject: &mut Subject, network: &Ne
         Subject::Source(name) => {
             pick("Delay of", "source", name, network.sources.iter().map(|source| source.name.as_str()).collect())
         }
-        Subject::Nodes { names, start } => {
+        Subject::Nodes { names, start, until } => {
             let help = "The nodes whose cells add up, with commas between.";
             form.names(ui, "Nodes", help, &path.key("nodes"), names);
             let help = "Cells at the start, as in “second = 1”, with commas between. Empty means that one cell has just arrived.";
             form.by_name(ui, "Start", help, &path.key("start"), start, number::parse_whole);
+            let help =
+                "A trial fails when these nodes are all empty, with commas between. Empty means the nodes above.";
+            form.names(ui, "Until empty", help, &path.key("until"), until);
         }
     }
 }

@@ -7,8 +7,7 @@ use super::theta;
 use crate::notation;
 use crate::run::{Plan, SpeedUp};
 use crate::scenario::{
-    Described, KeyPath, Method, MethodKind, Network, Quantity, Scenario, Strength, Switch, TiltForm, Time, Topology,
-    Tuner,
+    Described, KeyPath, Method, MethodKind, Network, Scenario, Strength, Switch, TiltForm, Time, Topology, Tuner,
 };
 
 /// Large networks list the multipliers of the selected source and node only.
@@ -60,7 +59,7 @@ pub(super) fn method(
         return;
     }
     if draft.time == Time::Slotted
-        && draft.measure.quantity == Quantity::LossRatio
+        && draft.measure.quantity.is_loss_ratio()
         && !matches!(draft.topology, Topology::Clos(_))
     {
         let help = "A cycle lasts while recent arrivals would be likelier under θ* (pressure), or while the target holds a cell (busy).";

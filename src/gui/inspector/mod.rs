@@ -16,7 +16,7 @@ use super::companions::Companions;
 use super::editor::Editor;
 use super::runner::Runner;
 use crate::figure::TailView;
-use crate::scenario::{Described, KeyPath, Quantity, Scenario, Topology};
+use crate::scenario::{Described, KeyPath, Scenario, Topology};
 
 #[derive(Default)]
 pub struct Inspector {
@@ -77,10 +77,12 @@ impl Inspector {
                 splitting::settings(ui, form, draft, snapshot, &mut self.threshold);
             }
         });
-        if let Some(snapshot) = runner.snapshot.as_ref().filter(|snapshot| snapshot.report.results[0].at.is_some()) {
+        if let Some(snapshot) =
+            runner.snapshot.as_ref().filter(|snapshot| snapshot.report.results[0].threshold.is_some())
+        {
             section(ui, "Plots", |ui| splitting::plot_options(ui, self, snapshot, companions));
         }
-        if let Some(plan) = plan.filter(|plan| plan.scenario.measure.quantity == Quantity::LossRatio && !plan.splits) {
+        if let Some(plan) = plan.filter(|plan| plan.scenario.measure.quantity.is_loss_ratio() && !plan.splits) {
             section(ui, "Refinements", |ui| method::refinements(ui, form, &mut draft.method, plan));
         }
         section(ui, "Stop rule", |ui| {

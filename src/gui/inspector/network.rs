@@ -4,7 +4,9 @@ use eframe::egui::{RichText, Ui};
 
 use super::form::{Form, choice, picker};
 use crate::gui::editor::Editor;
-use crate::scenario::{Activity, Arrivals, Discipline, Item, KeyPath, Kinded, Scenario, Ties, Time, carry_over};
+use crate::scenario::{
+    Activity, Arrivals, Described, Discipline, Item, KeyPath, Kinded, Node, Parameter, Scenario, Ties, Time, carry_over,
+};
 
 /// The positions of the selected items of one kind, or else of the one that stands in. The first is the one shown.
 fn selected(ui: &mut Ui, editor: &mut Editor, kind: fn(usize) -> Item, names: &[&str], usual: usize) -> Vec<usize> {
@@ -109,7 +111,9 @@ pub fn node(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &mut
     let (index, path) = (chosen[0], network.node_key(chosen[0]));
     let renamed = (chosen.len() == 1).then(|| name(ui, form, editor, Item::Node(index), &names, &path)).flatten();
     let (before, mut after) = (network.nodes[index].clone(), network.nodes[index].clone());
-    form.parameters(ui, &path, &mut after);
+    let time = form.time;
+    let applies = |own: &Parameter<'_>| time == Time::Continuous || !Node::CONTINUOUS_KEYS.contains(&own.key);
+    after.parameters().into_iter().filter(applies).for_each(|parameter| form.parameter(ui, &path, parameter));
     form.kinded(ui, "Service", "How the node finishes its cells.", &path.key("service"), &mut after.service);
     ties(ui, &mut after.ties);
     if form.time == Time::Slotted {

@@ -11,7 +11,7 @@ use crate::scenario::{Described, KeyPath, Quantity, Scenario, Slot, Splitting, n
 
 pub fn settings(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, snapshot: &Snapshot, selected: &mut usize) {
     let (splitting, path) = (&mut draft.method.splitting, KeyPath::of("method"));
-    if matches!(draft.measure.quantity, Quantity::DelayTail { .. }) {
+    if matches!(draft.measure.quantity, Quantity::DelayTail(_)) {
         let help = "How a tagged cell's delay is foreseen: once on entry (psif), hop by hop (eif-1), again at each hop (eif-2), or in every slot (live).";
         choice(ui, "Indicator", help, &mut splitting.indicator);
     } else {
@@ -21,7 +21,7 @@ pub fn settings(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, snapshot
     let applies = |key| {
         matches!(
             (key, &draft.measure.quantity),
-            ("effort", Quantity::Overflow { .. }) | ("count_early", Quantity::DelayTail { .. })
+            ("effort", Quantity::Overflow(_)) | ("count_early", Quantity::DelayTail(_))
         )
     };
     for parameter in splitting.parameters().into_iter().filter(|parameter| applies(parameter.key)) {

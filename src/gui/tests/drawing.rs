@@ -83,7 +83,7 @@ fn several_items_are_edited_duplicated_renamed_and_deleted_together() {
     window.press(Key::D);
     assert_eq!(window.routes(), ["node-1 node-2", "node-3 node-4"]);
     window.fill("Capacity B", "77");
-    assert_eq!(window.draft().network().nodes.iter().map(|node| node.capacity).collect::<Vec<_>>(), [256, 256, 77, 77]);
+    assert_eq!(window.draft().network().nodes.iter().map(|node| node.places()).collect::<Vec<_>>(), [256, 256, 77, 77]);
 
     window.select(Node(2), Modifiers::NONE);
     window.key(Key::F2);

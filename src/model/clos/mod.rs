@@ -54,7 +54,7 @@ impl Clos {
         let estimation = if let Bias::Exponential(tilt) = &sampling.estimation { tilt } else { &none };
         Self {
             fabric,
-            capacity: node.capacity as u32,
+            capacity: node.places() as u32,
             arrival_first: node.ties == Ties::ArrivalFirst,
             target,
             counts: [resolved.class != "low", resolved.class != "high"],

@@ -1,10 +1,11 @@
 //! The samplers of a continuous network in each phase.
 
 use super::sampler::{Outlook, Sampler};
+use crate::distribution::Distribution;
 use crate::model::lanes::{Lanes, TARGET};
 use crate::model::renewal::Renewal;
 use crate::model::{Bias, CountingLaw, Sampling, Tilt};
-use crate::scenario::{Interval, MAX_THETA, Network, Resolved, lattice};
+use crate::scenario::{MAX_THETA, Network, Resolved, lattice};
 
 /// The shortest time gets at least 2^this ticks, so that rounding a random time changes nothing that shows.
 const RESOLUTION: i32 = 25;
@@ -59,10 +60,15 @@ impl Laws {
 
 /// A tick that divides every fixed time exactly, if they have a common unit that is not too fine.
 fn tick(network: &Network) -> f64 {
-    let fixed: Vec<f64> =
-        network.intervals().flat_map(Interval::parts).map(|part| part.shift).filter(|&shift| shift > 0.0).collect();
+    let fixed: Vec<f64> = network
+        .intervals()
+        .filter_map(|time| time.parts())
+        .flatten()
+        .map(|part| part.shift)
+        .filter(|&shift| shift > 0.0)
+        .collect();
     let wanted = network.shortest_time() * 0.5_f64.powi(RESOLUTION);
-    let finest = network.intervals().flat_map(Interval::scales).fold(0.0, f64::max) * 0.5_f64.powi(50);
+    let finest = network.intervals().flat_map(Distribution::scales).fold(0.0, f64::max) * 0.5_f64.powi(50);
     match lattice::common_unit(&fixed) {
         Some(unit) if unit >= wanted => unit / (unit / wanted).log2().ceil().exp2(),
         Some(unit) if unit >= finest => unit,

@@ -100,7 +100,7 @@ impl Continuous {
         events.insert(if arrival_first(TARGET) { events.len() } else { 0 }, Event::Finish { node: TARGET });
 
         let spec = |node: usize| NodeSpec {
-            capacity: network.nodes[lanes.positions[node]].capacity,
+            capacity: network.nodes[lanes.positions[node]].places(),
             arrival_first: arrival_first(node),
             finish: 0,
             hand_on: 0,
@@ -309,7 +309,7 @@ impl Resettable for Continuous {
         }
         let Lanes { positions, lanes, entries, .. } = &self.lanes;
         for placed in cells {
-            let first = entries.iter().find(|(source, _)| *source == placed.source).map(|&(_, lane)| lane);
+            let first = entries.iter().find(|(source, _)| Some(*source) == placed.source).map(|&(_, lane)| lane);
             let mut route = std::iter::successors(first, |&lane| lanes[lane].onward);
             if let Some(lane) = route.find(|&lane| positions[lanes[lane].node] == placed.node) {
                 for _ in 0..placed.count {

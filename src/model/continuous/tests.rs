@@ -2,21 +2,25 @@ use statrs::distribution::{ContinuousCDF, Erlang};
 
 use super::sampler::Sampler;
 use super::*;
+use crate::distribution::Distribution;
 use crate::model::renewal::Renewal;
 use crate::model::testing::{assert_mean_weight_is_one, sampling};
 use crate::model::{Bias, Tilt};
-use crate::scenario::{Arrivals, Interval, Kinded, Scenario, Time};
+use crate::scenario::{Arrivals, Kinded, Scenario, Time};
 
 const TICK: f64 = 1.0 / (1 << 24) as f64;
 const DRAWS: usize = 100_000;
 
 fn gap_laws() -> Vec<Renewal> {
-    Arrivals::examples(Time::Continuous).iter().filter_map(Arrivals::interval).map(Renewal::from).collect()
+    Arrivals::examples(Time::Continuous)
+        .iter()
+        .filter_map(|own| Some(Renewal { parts: own.interval()?.parts()? }))
+        .collect()
 }
 
 /// E[g(X); X ≤ x] for g(x) = e^(tx), by integrating the plain law: nothing here knows the tilted one.
 fn partial_mgf(law: &Renewal, t: f64, x: f64) -> f64 {
-    let of_part = |part: &crate::scenario::Part| match Erlang::new(part.stages.into(), part.rate) {
+    let of_part = |part: &crate::distribution::Part| match Erlang::new(part.stages.into(), part.rate) {
         _ if x < part.shift => 0.0,
         Ok(stages) if part.stages > 0 => {
             let width = (x - part.shift) / 4000.0;
@@ -59,7 +63,7 @@ fn each_sampler_follows_its_law_plain_and_tilted() {
 
 #[test]
 fn an_erlang_time_that_is_taken_over_keeps_its_law() {
-    let law = Renewal::from(&Interval::Erlang { stages: 4, rate: 1.0 });
+    let law = Renewal::from(&Distribution::Erlang(crate::distribution::Erlang { stages: 4, rate: 1.0 }));
     let (sampler, mut stream, now) = (Sampler::new(&law, &law, TICK), Stream::new(1, 0), (0.8 / TICK) as i64);
     let times = (0..DRAWS).map(|_| {
         let mut timer = Timer::default();

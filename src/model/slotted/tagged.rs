@@ -372,7 +372,7 @@ impl Resettable for Tagged {
     fn reset(&self, state: &mut State, cells: &[Placed], stream: &mut Stream) {
         *state = self.start(stream);
         for placed in cells {
-            let Some((_, first)) = self.wiring.group(placed.source) else { continue };
+            let Some((_, first)) = placed.source.and_then(|source| self.wiring.group(source)) else { continue };
             let mut lanes = std::iter::successors(Some(first), |&lane| self.wiring.lanes[lane].onward);
             if let Some(lane) =
                 lanes.find(|&lane| self.wiring.nodes[self.wiring.lanes[lane].node].position == placed.node)

@@ -25,7 +25,7 @@ impl<'a> Shadow<'a> {
             .network
             .nodes
             .iter()
-            .map(|node| PlainNode::new(node.capacity as usize, node.ties == Ties::ArrivalFirst));
+            .map(|node| PlainNode::new(node.places() as usize, node.ties == Ties::ArrivalFirst));
         let plain = PlainNetwork { nodes: nodes.collect(), routes: resolved.routing.routes.clone(), slot: 0 };
         let rates = resolved.network.nodes.iter().map(|node| match node.service {
             Service::Constant { rate } => rate as usize,
@@ -117,7 +117,7 @@ proptest! {
     #[test]
     fn tagged_cells_match_the_oracle_in_every_slot(mut scenario in arbitrary::scenario(Time::Slotted, 6), seed: u64, count_early: bool) {
         let before = scenario.resolve().unwrap();
-        scenario.measure.quantity = Quantity::DelayTail { thresholds: Vec::new() };
+        scenario.measure.quantity = Quantity::DelayTail(crate::measure::DelayTail { thresholds: Vec::new() });
         scenario.suit_measure(&before);
         let resolved = scenario.resolve().unwrap();
         let splitting = Splitting { count_early, ..Splitting::default() };
@@ -135,7 +135,7 @@ proptest! {
             for (_, delay) in tagged {
                 prop_assert_eq!(foretold.pop_front(), Some(delay));
             }
-            prop_assert!(foretold.len() as u64 <= u64::from(count_early) * resolved.network.nodes[resolved.target].capacity);
+            prop_assert!(foretold.len() as u64 <= u64::from(count_early) * resolved.network.nodes[resolved.target].places());
         }
     }
 

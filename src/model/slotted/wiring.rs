@@ -127,7 +127,7 @@ impl Wiring {
             };
             wiring.nodes.push(NodeSpec {
                 position,
-                capacity: node.capacity as i64,
+                capacity: node.places() as i64,
                 rate,
                 arrival_first: node.ties == Ties::ArrivalFirst,
                 discipline: node.discipline,

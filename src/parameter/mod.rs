@@ -1,10 +1,23 @@
 //! One description of each parameter serves reading, saving, validation and the inspector.
 
+mod amount;
+mod knob;
+pub mod number;
+mod samples;
+mod time;
+
 use std::ops::RangeInclusive;
 
-use super::{Time, number};
+pub use amount::Amount;
+pub use knob::Knob;
+pub use samples::{MAX_SAMPLES, Samples};
+pub use time::Time;
 
 const MAX_LIST: usize = 1000;
+
+/// The key and cause of a conflict between parameters that are each in range.
+pub type Refusal = (&'static str, String);
+pub type Conflict = Option<Refusal>;
 
 /// A value that the user can set, borrowed from the scenario that holds it.
 pub struct Parameter<'a> {
@@ -14,6 +27,8 @@ pub struct Parameter<'a> {
     pub slot: Slot<'a>,
     /// A file may leave the key out, and the value then stays as it is.
     pub optional: bool,
+    /// Another key that a file may use in its place.
+    pub synonym: Option<&'static str>,
 }
 
 /// Where a parameter's value lives, and the values that it may take.
@@ -21,6 +36,10 @@ pub struct Parameter<'a> {
 pub enum Slot<'a> {
     Real(&'a mut f64, RangeInclusive<f64>),
     Reals(&'a mut Vec<f64>, RangeInclusive<f64>),
+    MaybeReal(&'a mut Option<f64>, RangeInclusive<f64>),
+    Rows(&'a mut Vec<Vec<f64>>, RangeInclusive<f64>),
+    Samples(&'a mut Samples, RangeInclusive<f64>),
+    Amount(&'a mut Amount, RangeInclusive<u64>),
     Whole(&'a mut u64, RangeInclusive<u64>),
     Wholes(&'a mut Vec<u64>, RangeInclusive<u64>),
     Limit(&'a mut Option<u64>, RangeInclusive<u64>),
@@ -29,7 +48,7 @@ pub enum Slot<'a> {
 
 impl<'a> Slot<'a> {
     pub fn named(self, key: &'static str, label: &'static str, help: &'static str) -> Parameter<'a> {
-        Parameter { key, label, help, slot: self, optional: false }
+        Parameter { key, label, help, slot: self, optional: false, synonym: None }
     }
 
     /// Why the value is out of range, if it is.
@@ -52,6 +71,17 @@ impl<'a> Slot<'a> {
             Slot::Reals(values, range) => {
                 length(values.len()).or_else(|| values.iter().find_map(|&value| real(value, range)))
             }
+            Slot::MaybeReal(value, range) => value.and_then(|value| real(value, range)),
+            Slot::Rows(rows, range) => {
+                length(rows.len()).or_else(|| rows.iter().flatten().find_map(|&value| real(value, range)))
+            }
+            Slot::Samples(samples, range) => match *samples.sorted() {
+                ref all if !(1..=MAX_SAMPLES).contains(&all.len()) => {
+                    Some(format!("must list 1 to {MAX_SAMPLES} values, not {}", all.len()))
+                }
+                ref all => real(all[0], range).or_else(|| real(all[all.len() - 1], range)),
+            },
+            Slot::Amount(value, range) => value.finite().and_then(|value| whole(value, range)),
             Slot::Whole(value, range) => whole(**value, range),
             Slot::Wholes(values, range) => {
                 length(values.len()).or_else(|| values.iter().find_map(|&value| whole(value, range)))
@@ -67,10 +97,14 @@ impl Parameter<'_> {
         Self { optional: true, ..self }
     }
 
+    pub fn also_called(self, synonym: &'static str) -> Self {
+        Self { synonym: Some(synonym), ..self }
+    }
+
     /// Why the value is out of range, if it is.
     pub fn fault(&self) -> Option<String> {
         match (self.key, &self.slot) {
-            ("capacity", Slot::Whole(0, _)) => Some(
+            ("capacity", Slot::Whole(0, _) | Slot::Amount(Amount::Finite(0), _)) => Some(
                 "must be at least 1, because the cell in service counts: a node with no waiting room has capacity 1"
                     .into(),
             ),
@@ -97,6 +131,9 @@ pub fn carry_over<T: Described>(before: &T, after: &T, other: &mut T) {
             (Some(Slot::Real(own, _)), Slot::Real(new, _)) => *own = *new,
             (Some(Slot::Reals(own, _)), Slot::Reals(new, _)) => own.clone_from(new),
             (Some(Slot::Whole(own, _)), Slot::Whole(new, _)) => *own = *new,
+            (Some(Slot::Amount(own, _)), Slot::Amount(new, _)) => *own = *new,
+            (Some(Slot::Rows(own, _)), Slot::Rows(new, _)) => own.clone_from(new),
+            (Some(Slot::Samples(own, _)), Slot::Samples(new, _)) => own.clone_from(new),
             _ => {}
         }
     }
@@ -108,6 +145,11 @@ pub trait Kinded: Described {
     fn examples(time: Time) -> Vec<Self>;
 
     fn kind(&self) -> &'static str;
+
+    /// Another word that a file may use for this kind.
+    fn synonym(&self) -> Option<&'static str> {
+        None
+    }
 
     /// Picks between alternative keys, given those that a file has.
     fn choose_keys(&mut self, _has: impl Fn(&str) -> bool) -> Result<(), String> {

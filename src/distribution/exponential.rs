@@ -1,0 +1,40 @@
+//! The time without memory: P(X > x) = e^(−rate x).
+
+use super::family::MEAN_KNOB;
+use super::mixture::Mixture;
+use super::{Family, Part, Role};
+use crate::parameter::{Conflict, Knob, Parameter};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Exponential {
+    pub rate: f64,
+}
+
+impl Family for Exponential {
+    fn kind(&self) -> &'static str {
+        "exponential"
+    }
+
+    fn example(mean: f64) -> Self {
+        Self { rate: mean.recip() }
+    }
+
+    fn parameters_for(&mut self, role: Role) -> Vec<Parameter<'_>> {
+        vec![role.rate(&mut self.rate)]
+    }
+
+    fn knobs(&self) -> &'static [Knob] {
+        MEAN_KNOB
+    }
+
+    fn multiply(&mut self, [mean, _]: [f64; 2]) -> Conflict {
+        self.rate /= mean;
+        None
+    }
+}
+
+impl Mixture for Exponential {
+    fn each_part(&self) -> impl ExactSizeIterator<Item = Part> + Clone {
+        std::iter::once(Part::exponential(1.0, self.rate))
+    }
+}

@@ -1,0 +1,78 @@
+//! P(X > x) = (least / x)^shape, where least = mean × (shape − 1) / shape.
+
+use super::{Family, Role, Shape};
+use crate::parameter::{Conflict, Parameter, Slot};
+use crate::stream::Stream;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pareto {
+    pub shape: f64,
+    pub mean: f64,
+}
+
+impl Pareto {
+    fn least(&self) -> f64 {
+        self.mean * (self.shape - 1.0) / self.shape
+    }
+}
+
+impl Family for Pareto {
+    fn kind(&self) -> &'static str {
+        "pareto"
+    }
+
+    fn example(mean: f64) -> Self {
+        Self { shape: 3.5, mean }
+    }
+
+    fn parameters_for(&mut self, role: Role) -> Vec<Parameter<'_>> {
+        let help = "The power by which the tail falls. It must be above 1, and up to 2 the variance is infinite.";
+        vec![Slot::Real(&mut self.shape, 0.0..=1000.0).named("shape", "Shape α", help), role.mean(&mut self.mean)]
+    }
+
+    fn conflict(&self) -> Conflict {
+        (self.shape <= 1.0).then(|| ("shape", "must be above 1, or the mean would be infinite".into()))
+    }
+}
+
+impl Shape for Pareto {
+    fn mean(&self) -> f64 {
+        self.mean
+    }
+
+    fn variance(&self) -> f64 {
+        self.mean.powi(2) / (self.shape * (self.shape - 2.0).max(0.0))
+    }
+
+    fn density(&self, x: f64) -> f64 {
+        if x < self.least() { 0.0 } else { self.shape / x * self.survival(x) }
+    }
+
+    fn survival(&self, x: f64) -> f64 {
+        (self.least() / x.max(self.least())).powf(self.shape)
+    }
+
+    fn support(&self) -> [f64; 2] {
+        [self.least(), f64::INFINITY]
+    }
+
+    fn inverse_survival(&self, survival: f64) -> f64 {
+        self.least() * survival.powf(-self.shape.recip())
+    }
+
+    fn has_heavy_tail(&self) -> bool {
+        true
+    }
+
+    fn sample(&self, stream: &mut Stream) -> f64 {
+        self.sample_beyond(0.0, stream)
+    }
+
+    fn sample_beyond(&self, age: f64, stream: &mut Stream) -> f64 {
+        age.max(self.least()) * (stream.exponential() / self.shape).exp()
+    }
+
+    fn sample_length_biased(&self, stream: &mut Stream) -> f64 {
+        (self.least() * (stream.exponential() / (self.shape - 1.0)).exp()).min(f64::MAX)
+    }
+}

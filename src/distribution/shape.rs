@@ -1,0 +1,69 @@
+//! The mathematics of a distribution. Four methods define it, and the others follow numerically unless it has formulas.
+
+use super::{Part, numerical};
+use crate::stream::Stream;
+
+pub trait Shape {
+    fn mean(&self) -> f64;
+
+    /// It may be infinite.
+    fn variance(&self) -> f64;
+
+    /// Of the continuous part, so 0 where there are only atoms.
+    fn density(&self, x: f64) -> f64;
+
+    /// P(X > x).
+    fn survival(&self, x: f64) -> f64;
+
+    /// The least and the greatest value.
+    fn support(&self) -> [f64; 2] {
+        [0.0, f64::INFINITY]
+    }
+
+    /// The least x of the support with P(X > x) ≤ `survival`. It is accurate down to 1e-300.
+    fn inverse_survival(&self, survival: f64) -> f64 {
+        numerical::inverse_survival(self, survival)
+    }
+
+    /// Each time with its probability, by rising time, if it is purely discrete.
+    fn atoms(&self) -> Option<Vec<(f64, f64)>> {
+        None
+    }
+
+    /// Its form as a mixture of shifted Erlang times, if it has a short one.
+    /// The parts come in a fixed order, with any that have no chance.
+    fn parts(&self) -> Option<Vec<Part>> {
+        None
+    }
+
+    /// Whether E e^(tX) is infinite for every t above 0.
+    fn has_heavy_tail(&self) -> bool {
+        false
+    }
+
+    /// ln E e^(tX), unless that is infinite. By quadrature, it is also absent if survivals below 1e-300 count in it,
+    /// and it loses digits as it falls to −36.
+    fn log_mgf(&self, t: f64) -> Option<f64> {
+        numerical::log_mgf(self, t)
+    }
+
+    fn sample(&self, stream: &mut Stream) -> f64 {
+        self.inverse_survival((-stream.exponential()).exp())
+    }
+
+    /// The whole length, given that it exceeds `age`. It is `age` if nothing can.
+    fn sample_beyond(&self, age: f64, stream: &mut Stream) -> f64 {
+        let survival = self.survival(age) * (-stream.exponential()).exp();
+        if survival > 0.0 { self.inverse_survival(survival).max(age) } else { age }
+    }
+
+    /// From the density times x: the length of the interval that covers a random instant.
+    fn sample_length_biased(&self, stream: &mut Stream) -> f64 {
+        numerical::sample_length_biased(self, stream)
+    }
+
+    /// From the density times e^(tx). `log_mgf(t)` must exist.
+    fn sample_tilted(&self, t: f64, stream: &mut Stream) -> f64 {
+        numerical::sample_tilted(self, t, stream)
+    }
+}

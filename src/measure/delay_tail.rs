@@ -1,0 +1,57 @@
+//! The share of a source's customers that take longer than τ to cross the network, among those not lost.
+
+use super::metric::MAX_TIME;
+use super::{Metric, ResultName, Scope, SubjectKind, TailAxes};
+use crate::parameter::{Conflict, Parameter, Slot, Time, number};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct DelayTail {
+    pub thresholds: Vec<f64>,
+}
+
+impl Metric for DelayTail {
+    fn kind(&self) -> &'static str {
+        "delay-tail"
+    }
+
+    fn help(&self) -> &'static str {
+        "The share of a source's traffic that takes longer than τ from entering the network to leaving it."
+    }
+
+    fn example() -> Self {
+        Self { thresholds: vec![5.0, 10.0] }
+    }
+
+    fn results(&self) -> Vec<ResultName> {
+        ResultName::tail(self.kind(), "delay >", self.thresholds.iter().copied())
+    }
+
+    fn parameters(&mut self) -> Vec<Parameter<'_>> {
+        let help = "Each gives the share of those delivered that took longer than this.";
+        vec![Slot::Reals(&mut self.thresholds, 0.0..=MAX_TIME).named("thresholds", "Delays τ", help)]
+    }
+
+    fn subject_kind(&self) -> SubjectKind {
+        SubjectKind::Source
+    }
+
+    fn tail_axes(&self, time: Time) -> Option<TailAxes> {
+        let threshold = if time == Time::Slotted { "Delay τ (slots)" } else { "Delay τ" };
+        Some(TailAxes { threshold, probability: "P(delay > τ)" })
+    }
+
+    fn conflict(&self, scope: &Scope) -> Conflict {
+        let longest = number::plain(scope.longest_delay);
+        let is_beyond = self.thresholds.iter().all(|&threshold| threshold >= scope.longest_delay);
+        let cause = || format!("must include one below the longest delay that there can be, {longest}");
+        scope.thresholds_conflict(&self.thresholds).or_else(|| is_beyond.then(|| ("thresholds", cause())))
+    }
+
+    fn suit(&mut self, scope: &Scope) {
+        self.thresholds = scope.long_times.into();
+    }
+
+    fn has_fast_path(&self, time: Time) -> bool {
+        time == Time::Slotted
+    }
+}

@@ -1,0 +1,104 @@
+//! How a measure is named, read, checked and edited.
+
+use super::{Scope, SubjectKind};
+use crate::parameter::{Conflict, Parameter, Time, number};
+
+pub const MAX_LEVEL: u64 = 1_000_000_000;
+pub const MAX_TIME: f64 = 1e15;
+
+pub trait Metric {
+    /// Its `kind` in a file.
+    fn kind(&self) -> &'static str;
+
+    /// One sentence that says what it is.
+    fn help(&self) -> &'static str;
+
+    /// What reading starts from, so its optional parameters are at their defaults.
+    fn example() -> Self
+    where
+        Self: Sized;
+
+    fn results(&self) -> Vec<ResultName>;
+
+    fn parameters(&mut self) -> Vec<Parameter<'_>> {
+        Vec::new()
+    }
+
+    fn subject_kind(&self) -> SubjectKind {
+        SubjectKind::Node
+    }
+
+    fn takes_class(&self) -> bool {
+        false
+    }
+
+    /// How its results plot as one curve, if they are the points of a tail.
+    fn tail_axes(&self, _time: Time) -> Option<TailAxes> {
+        None
+    }
+
+    /// Why it makes no sense on this network. An event that cannot happen is a slip, and would run to the time
+    /// limit without a hit.
+    fn conflict(&self, _scope: &Scope) -> Conflict {
+        None
+    }
+
+    /// Takes levels that suit a network, when it is chosen in the window.
+    fn suit(&mut self, _scope: &Scope) {}
+
+    /// The time by which every trial has ended, if it has one.
+    fn horizon(&self) -> Option<f64> {
+        None
+    }
+
+    /// Whether it is a ratio over cycles of the target.
+    fn has_cycles(&self) -> bool {
+        false
+    }
+
+    fn can_be_tilted(&self, _time: Time) -> bool {
+        self.has_cycles()
+    }
+
+    fn can_be_split(&self) -> bool {
+        true
+    }
+
+    /// Whether the tuned simulators can score it.
+    fn has_fast_path(&self, _time: Time) -> bool {
+        false
+    }
+}
+
+/// One of the numbers that a measure gives.
+#[derive(Clone, Debug)]
+pub struct ResultName {
+    pub key: &'static str,
+    /// Its threshold or level, in a tail.
+    pub at: Option<f64>,
+    pub label: String,
+    pub is_probability: bool,
+}
+
+/// The labels of a tail's plot.
+#[derive(Clone, Copy, Debug)]
+pub struct TailAxes {
+    pub threshold: &'static str,
+    pub probability: &'static str,
+}
+
+impl ResultName {
+    pub fn probability(key: &'static str, label: &str) -> Self {
+        Self { key, at: None, label: label.into(), is_probability: true }
+    }
+
+    pub fn mean(key: &'static str, label: &str) -> Self {
+        Self { is_probability: false, ..Self::probability(key, label) }
+    }
+
+    /// One for each place, with an `event` such as "delay >".
+    pub fn tail(key: &'static str, event: &str, places: impl Iterator<Item = f64>) -> Vec<Self> {
+        let at = |at| Self { at: Some(at), ..Self::probability(key, &format!("P({event} {})", number::plain(at))) };
+        places.map(at).collect()
+    }
+}

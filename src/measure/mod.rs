@@ -1,0 +1,94 @@
+//! What to measure. Each member has a file, which implements [`Metric`], and a line in the list below.
+
+mod consecutive_loss;
+mod delay_tail;
+mod loss_ratio;
+mod metric;
+mod overflow;
+mod queue_tail;
+mod scope;
+mod subject;
+mod wait_tail;
+
+pub use metric::{Metric, ResultName, TailAxes};
+pub use scope::Scope;
+pub use subject::{Subject, SubjectKind};
+
+use crate::parameter::{Described, Kinded, Parameter, Time};
+
+macro_rules! measures {
+    ($($file:ident::$member:ident,)*) => {
+        $(pub use $file::$member;)*
+
+        /// Any one of the members. It has the methods of [`Metric`].
+        #[derive(Clone, Debug, PartialEq)]
+        pub enum Quantity {
+            $($member($member),)*
+        }
+
+        impl Kinded for Quantity {
+            fn examples(_time: Time) -> Vec<Self> {
+                vec![$(Self::$member($member::example()),)*]
+            }
+
+            fn kind(&self) -> &'static str {
+                Metric::kind(&**self)
+            }
+        }
+
+        impl std::ops::Deref for Quantity {
+            type Target = dyn Metric;
+
+            fn deref(&self) -> &Self::Target {
+                match self {
+                    $(Self::$member(member) => member,)*
+                }
+            }
+        }
+
+        impl std::ops::DerefMut for Quantity {
+            fn deref_mut(&mut self) -> &mut Self::Target {
+                match self {
+                    $(Self::$member(member) => member,)*
+                }
+            }
+        }
+    };
+}
+
+// In the order of the window's menu.
+measures! {
+    loss_ratio::LossRatio,
+    consecutive_loss::ConsecutiveLoss,
+    queue_tail::QueueTail,
+    overflow::Overflow,
+    delay_tail::DelayTail,
+    wait_tail::WaitTail,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measure {
+    pub quantity: Quantity,
+    /// Of the kind that the quantity takes.
+    pub subject: Subject,
+    /// The customers that count, if the quantity takes a class. Empty means all.
+    pub class: String,
+}
+
+impl Measure {
+    pub fn loss_ratio(node: String) -> Self {
+        Self { quantity: Quantity::LossRatio(LossRatio), subject: Subject::Node(node), class: String::new() }
+    }
+}
+
+impl Quantity {
+    pub fn is_loss_ratio(&self) -> bool {
+        matches!(self, Self::LossRatio(_))
+    }
+}
+
+impl Described for Quantity {
+    fn parameters(&mut self) -> Vec<Parameter<'_>> {
+        Metric::parameters(&mut **self)
+    }
+}

@@ -1,0 +1,75 @@
+//! The probability that some nodes together reach a level: before they empty, or within a time.
+
+use super::metric::{MAX_LEVEL, MAX_TIME};
+use super::{Metric, ResultName, Scope, SubjectKind};
+use crate::parameter::{Conflict, Parameter, Slot, Time, number};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Overflow {
+    pub level: u64,
+    pub within: Option<f64>,
+}
+
+impl Metric for Overflow {
+    fn kind(&self) -> &'static str {
+        "overflow"
+    }
+
+    fn help(&self) -> &'static str {
+        "The probability that some nodes together reach a level before they empty, or within a time."
+    }
+
+    fn example() -> Self {
+        Self { level: 10, within: None }
+    }
+
+    fn results(&self) -> Vec<ResultName> {
+        vec![ResultName::probability(self.kind(), "Overflow chance")]
+    }
+
+    fn parameters(&mut self) -> Vec<Parameter<'_>> {
+        let level = "The nodes overflow if their queues add up to this.";
+        let within = "A trial ends at this time, and not when nodes are empty. Leave it empty for no such limit.";
+        vec![
+            Slot::Whole(&mut self.level, 1..=MAX_LEVEL).named("level", "Overflow level", level),
+            Slot::MaybeReal(&mut self.within, MAX_TIME.recip()..=MAX_TIME)
+                .named("within", "Within time", within)
+                .optional(),
+        ]
+    }
+
+    fn subject_kind(&self) -> SubjectKind {
+        SubjectKind::Nodes
+    }
+
+    fn conflict(&self, scope: &Scope) -> Conflict {
+        Some(match (scope.room, self.within) {
+            (Some(room), _) if self.level > room => {
+                ("level", format!("must be at most what the nodes can hold, {room}"))
+            }
+            _ if self.level <= scope.held_at_start => {
+                ("level", format!("must be above the cells that there are at the start, {}", scope.held_at_start))
+            }
+            (_, Some(time)) if scope.time == Time::Slotted && time.fract() != 0.0 => {
+                ("within", format!("must be a whole number of slots, not {}", number::plain(time)))
+            }
+            _ => return None,
+        })
+    }
+
+    fn suit(&mut self, scope: &Scope) {
+        self.level = scope.high_levels[1];
+    }
+
+    fn horizon(&self) -> Option<f64> {
+        self.within
+    }
+
+    fn can_be_tilted(&self, time: Time) -> bool {
+        time == Time::Continuous
+    }
+
+    fn has_fast_path(&self, _time: Time) -> bool {
+        self.within.is_none()
+    }
+}

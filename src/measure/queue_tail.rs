@@ -1,0 +1,51 @@
+//! The share of time for which a node holds at least so many customers.
+
+use super::metric::MAX_LEVEL;
+use super::{Metric, ResultName, Scope, TailAxes};
+use crate::parameter::{Conflict, Parameter, Slot, Time};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct QueueTail {
+    pub levels: Vec<u64>,
+}
+
+impl Metric for QueueTail {
+    fn kind(&self) -> &'static str {
+        "queue-tail"
+    }
+
+    fn help(&self) -> &'static str {
+        "The share of time for which the target's queue is at or above a level."
+    }
+
+    fn example() -> Self {
+        Self { levels: vec![5, 10] }
+    }
+
+    fn results(&self) -> Vec<ResultName> {
+        ResultName::tail(self.kind(), "queue ≥", self.levels.iter().map(|&level| level as f64))
+    }
+
+    fn parameters(&mut self) -> Vec<Parameter<'_>> {
+        let help = "Each gives the share of time with at least so many in the node, counting those in service.";
+        vec![Slot::Wholes(&mut self.levels, 0..=MAX_LEVEL).named("levels", "Queue levels", help)]
+    }
+
+    fn tail_axes(&self, time: Time) -> Option<TailAxes> {
+        let threshold = if time == Time::Slotted { "Level (cells)" } else { "Level (customers)" };
+        Some(TailAxes { threshold, probability: "P(queue ≥ level)" })
+    }
+
+    fn conflict(&self, scope: &Scope) -> Conflict {
+        let room = scope.room.filter(|&room| self.levels.iter().any(|&level| level > room))?;
+        Some(("levels", format!("must be at most what the node can hold, {room}")))
+    }
+
+    fn suit(&mut self, scope: &Scope) {
+        self.levels = scope.high_levels.into();
+    }
+
+    fn has_fast_path(&self, _time: Time) -> bool {
+        true
+    }
+}
