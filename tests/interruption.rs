@@ -1,5 +1,6 @@
 //! Ctrl-C loses nothing.
-#![cfg(all(test, unix))]
+#![cfg(test)]
+#![cfg(unix)]
 
 use std::path::Path;
 use std::process::{Command, Stdio};
