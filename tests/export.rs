@@ -107,7 +107,11 @@ fn shards_share_a_folder_and_each_records_how_to_repeat_it() {
     let sweep = |vary: &str, shard: &str| {
         export_in(folder, &["sweep", "mm1k", "--set", "run.precision=0.2", "--vary", vary, "--shard", shard])
     };
-    let [(first, _), (second, messages)] = ["1/2", "2/2"].map(|shard| sweep("node.1.capacity=10,20,30", shard));
+    let (first, _) = sweep("node.1.capacity=10,20,30", "1/2");
+    assert_eq!(read(folder, "sweep-table.csv"), first);
+    assert!(["summary.json", "resolved-scenario.toml", "sweep.pdf"].iter().all(|name| folder.join(name).exists()));
+    let (second, messages) = sweep("node.1.capacity=10,20,30", "2/2");
+    assert!(!folder.join("sweep-table.csv").exists());
     assert!(!messages.contains("warning"), "{messages}");
     assert_eq!(
         [1, 2].map(|shard| read(folder, &format!("sweep-table-shard-{shard}-of-2.csv"))),

@@ -58,6 +58,7 @@ impl Bundle {
         thread_pool(threads)
             .map_err(|error| error.to_string())?
             .install(|| figures.par_iter().try_for_each(write_file))?;
+        self.settle_short_names(folder)?;
         let fonts: BTreeSet<String> = self.drawn().flat_map(|sheet| sheet.font_warnings(options)).collect();
         let spared = files.iter().filter_map(|(path, _)| self.input_warning(path));
         Ok(spared.chain(fonts).chain(self.leftover_warning(folder)).collect())
@@ -128,7 +129,37 @@ impl Bundle {
     }
 
     fn file_names(&self, folder: &Path) -> Vec<String> {
-        self.files(folder).iter().map(|(path, _)| name_of(&self.sparing_input(path))).collect()
+        let paths = self.files(folder).into_iter().map(|(path, _)| path);
+        let copies = self.short_names(folder).into_iter().map(|(_, copy)| copy);
+        paths.chain(copies).map(|path| name_of(&self.sparing_input(&path))).collect()
+    }
+
+    /// A shard that has a folder to itself also writes each file under the name that a whole sweep gives it.
+    fn short_names(&self, folder: &Path) -> Vec<(PathBuf, PathBuf)> {
+        if files_of_shards(folder).any(|(shard, ..)| shard != self.shard()) {
+            return Vec::new();
+        }
+        let with_copy = |(path, _): (PathBuf, _)| {
+            Shard::of_file(&name_of(&path)).map(|(_, short)| (self.sparing_input(&path), folder.join(short)))
+        };
+        self.files(folder).into_iter().filter_map(with_copy).collect()
+    }
+
+    /// In a shared folder, one shard's copies would pass for the whole sweep, so they go.
+    fn settle_short_names(&self, folder: &Path) -> Result<(), String> {
+        for (path, copy) in self.short_names(folder) {
+            let bytes = fs::read(&path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+            write(&self.sparing_input(&copy), &bytes)?;
+        }
+        if self.shard() != Shard::WHOLE && self.short_names(folder).is_empty() {
+            for (_, path, copy) in files_of_shards(folder).filter(|(.., copy)| !self.is_input(copy)) {
+                if fs::read(&copy).is_ok_and(|bytes| fs::read(&path).is_ok_and(|own| own == bytes)) {
+                    // Another shard may be first to it, and one that stays is named among the leftovers.
+                    let _ = fs::remove_file(copy);
+                }
+            }
+        }
+        Ok(())
     }
 
     fn write_file(&self, path: &Path, content: Content<'_>, options: &Options) -> Result<(), String> {
@@ -194,6 +225,12 @@ impl Bundle {
                 .is_ok_and(|text| text == self.scenario_text(scenario, &file_name, shard))
         })
     }
+}
+
+/// Each with its shard, and the path that a whole sweep would give it.
+fn files_of_shards(folder: &Path) -> impl Iterator<Item = (Shard, PathBuf, PathBuf)> {
+    let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    paths.filter_map(|path| Shard::of_file(&name_of(&path)).map(|(shard, short)| (shard, path, folder.join(short))))
 }
 
 fn name_of(path: &Path) -> String {

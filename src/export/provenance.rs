@@ -35,11 +35,16 @@ impl Shard {
         }
     }
 
+    /// The part that a file is named for, and the name that it would have in a whole sweep.
+    pub(super) fn of_file(file_name: &str) -> Option<(Self, String)> {
+        let (stem, extension) = file_name.rsplit_once('.')?;
+        let (stem, part) = stem.rsplit_once("-shard-")?;
+        Some((part.replace("-of-", "/").parse().ok()?, format!("{stem}.{extension}")))
+    }
+
     /// The other part of as many that a file is named for.
     pub(super) fn sibling(self, file_name: &str) -> Option<Self> {
-        let (stem, _) = file_name.rsplit_once('.')?;
-        let other: Self = stem.rsplit_once("-shard-")?.1.replace("-of-", "/").parse().ok()?;
-        (other.1 == self.1 && other != self).then_some(other)
+        Self::of_file(file_name).map(|(other, _)| other).filter(|other| other.1 == self.1 && *other != self)
     }
 }
 
