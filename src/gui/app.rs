@@ -270,6 +270,10 @@ impl App {
             .chain(self.teaching.as_ref().and_then(|teaching| teaching.keys(&context)))
             .chain(self.deferred.take_if(|_| is_settled))
             .collect();
+        if !actions.is_empty() {
+            // A shortcut such as Save must see what has been typed.
+            context.memory_mut(|memory| memory.stop_text_input());
+        }
         self.panels(ui, &mut actions);
         if (self.enlarged.is_some() || self.is_presenting)
             && super::keys_are_free(&context)

@@ -1,10 +1,12 @@
 //! Labelled fields. A field that is wrong says why, in words, just below itself.
+//!
+//! Typed text takes effect on Enter or on leaving the field, and Escape drops it.
 
 use std::collections::HashMap;
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::text_edit::TextEditState;
-use eframe::egui::{Align, ComboBox, Id, Layout, Response, RichText, TextEdit, Ui};
+use eframe::egui::{Align, ComboBox, Id, Key, Layout, Modifiers, Response, RichText, StrokeKind, TextEdit, Ui};
 
 use crate::gui::theme;
 use crate::parameter::{Amount, Samples};
@@ -21,6 +23,8 @@ struct Typed {
     text: String,
     /// What the field would show otherwise. If that changes, the value was set some other way.
     instead_of: String,
+    /// Whether it has yet to take effect.
+    is_pending: bool,
     fault: Option<String>,
 }
 
@@ -117,7 +121,7 @@ impl<'a> Form<'a> {
         self.parameters(ui, path, law);
     }
 
-    /// A row of text. Returns the text when it has been edited.
+    /// A row of text. Returns the text when it has been entered.
     pub fn text(
         &mut self,
         ui: &mut Ui,
@@ -207,7 +211,7 @@ impl<'a> Form<'a> {
         })
     }
 
-    /// `accept` takes edited text, and returns how the new value is shown or why there is none.
+    /// `accept` takes entered text, and returns how the new value is shown or why there is none.
     fn field(
         &mut self,
         ui: &mut Ui,
@@ -218,17 +222,29 @@ impl<'a> Form<'a> {
     ) -> Response {
         let key = path.by_position();
         let kept = self.typing.0.remove(&key).filter(|typed| typed.instead_of == shown);
-        let mut typed = kept.unwrap_or_else(|| Typed { text: shown.clone(), instead_of: shown, fault: None });
+        let mut typed =
+            kept.unwrap_or_else(|| Typed { text: shown.clone(), instead_of: shown, is_pending: false, fault: None });
         let is_wrong = typed.fault.is_some() || self.problem_at(path).is_some();
         let colour = is_wrong.then(|| theme::error_colour(ui));
         let response = ui.add(
             TextEdit::singleline(&mut typed.text).id(Id::unique(&key)).desired_width(width).text_color_opt(colour),
         );
+        if let Some(colour) = colour {
+            ui.painter().rect_stroke(response.rect, 2.0, (1.5, colour), StrokeKind::Inside);
+        }
         if response.changed() {
+            (typed.is_pending, typed.fault) = (true, None);
+        }
+        let is_typing = ui.memory(|memory| memory.has_focus(response.id));
+        let has_left = !is_typing && (typed.is_pending || response.lost_focus());
+        if has_left && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape)) {
+            typed.fault = None;
+            ui.ctx().request_repaint();
+        } else if has_left && std::mem::take(&mut typed.is_pending) {
             typed.fault = accept(&typed.text).map(|shown| typed.instead_of = shown).err();
             ui.ctx().request_repaint();
         }
-        if response.has_focus() || typed.fault.is_some() {
+        if is_typing || typed.fault.is_some() {
             self.typing.0.insert(key, typed);
         }
         response

@@ -23,11 +23,6 @@ impl Window {
         self.drag(self.app().editor.rect_of(from).unwrap().right_center(), self.middle(Node(to)));
     }
 
-    fn key(&mut self, key: Key) {
-        self.0.key_press(key);
-        self.0.run_steps(3);
-    }
-
     fn routes(&self) -> Vec<String> {
         self.draft().network().sources.iter().map(|source| source.route.join(" ")).collect()
     }
@@ -88,7 +83,7 @@ fn several_items_are_edited_duplicated_renamed_and_deleted_together() {
     window.select(Node(2), Modifiers::NONE);
     window.key(Key::F2);
     window.0.event(Event::Text("edge".into()));
-    window.0.run_steps(3);
+    window.key(Key::Enter);
     assert_eq!((&*window.routes()[1], window.draft().measure.subject), ("edge node-4", Subject::Node("edge".into())));
     window.select(Source(0), Modifiers::COMMAND);
     window.key(Key::Delete);

@@ -10,7 +10,7 @@ fn edits_are_saved_guarded_and_opened_again() {
     window.finish();
     window.fill("Node name", "backbone");
     window.press(Key::S);
-    window.fill("File name or path", path.to_str().unwrap());
+    window.type_in("File name or path", path.to_str().unwrap());
     window.click("Save");
     let saved = Scenario::load(&path, &[]).unwrap();
     assert_eq!((&saved, &saved.measure.subject), (&window.app().document.draft, &Subject::Node("backbone".into())));
@@ -19,7 +19,7 @@ fn edits_are_saved_guarded_and_opened_again() {
     window.press(Key::O);
     assert!(window.shows("edits that are not saved"));
     window.click("Discard");
-    window.fill("File name or path", folder.path().join("absent.toml").to_str().unwrap());
+    window.type_in("File name or path", folder.path().join("absent.toml").to_str().unwrap());
     window.click("Open");
     assert!(window.shows("there is no such file") && window.app().document.draft != saved);
     window.click("OK");
@@ -37,11 +37,11 @@ fn a_save_that_fails_or_would_overwrite_another_says_so_and_loses_nothing() {
     let (path, text) = (folder.path().join("mine.toml"), include_str!("../../../tests/fixtures/format-1.toml"));
     std::fs::write(&path, text).unwrap();
     let mut window = Window::open(path.to_str().unwrap(), &[]);
-    window.fill("Copies", "0");
+    window.fill("Capacity B", "0");
     window.press(Key::S);
     assert!(window.shows("Not saved") && std::fs::read_to_string(&path).unwrap() == text);
     window.click("OK");
-    window.fill("Copies", "2");
+    window.fill("Capacity B", "7");
     std::fs::write(&path, format!("{text}# theirs")).unwrap();
     window.press(Key::S);
     assert!(window.shows("changed on disk"));

@@ -1,6 +1,7 @@
 //! Drives the window as a user would, with no display.
 
 mod drawing;
+mod fields;
 mod files;
 mod running;
 mod splitting;
@@ -65,6 +66,17 @@ impl Window {
 
     #[track_caller]
     fn fill(&mut self, label: &str, text: &str) {
+        self.type_in(label, text);
+        self.key(Key::Enter);
+    }
+
+    fn key(&mut self, key: Key) {
+        self.0.key_press(key);
+        self.0.run_steps(3);
+    }
+
+    #[track_caller]
+    fn type_in(&mut self, label: &str, text: &str) {
         self.0.get_by_role_and_label(Widget::TextInput, label).focus();
         self.0.step();
         self.0.key_press_modifiers(Modifiers::COMMAND, Key::A);
@@ -85,7 +97,7 @@ impl Window {
 
     /// Answers the file chooser.
     fn choose(&mut self, path: &Path, verb: &str) {
-        self.fill("File name or path", path.to_str().unwrap());
+        self.type_in("File name or path", path.to_str().unwrap());
         self.click(verb);
     }
 

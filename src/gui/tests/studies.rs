@@ -19,7 +19,6 @@ fn a_study_can_be_cancelled_and_a_bad_sweep_is_explained() {
     window.wait_to_show("Run again");
     window.click("Sweep");
     window.fill("Vary", "node.queue.capasity=1,2");
-    window.0.key_press(Key::Enter);
     window.wait_to_show("did you mean");
 }
 

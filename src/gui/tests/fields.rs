@@ -1,0 +1,47 @@
+//! Typing into fields, key by key.
+
+use super::*;
+
+impl Window {
+    fn type_slowly(&mut self, label: &str, text: &str) {
+        let (first, rest) = text.split_at(1);
+        self.type_in(label, first);
+        for letter in rest.chars() {
+            self.0.event(Event::Text(letter.into()));
+            self.0.run_steps(2);
+        }
+    }
+
+    fn capacity(&self) -> u64 {
+        self.draft().network().nodes[0].places()
+    }
+}
+
+#[test]
+fn a_list_of_thresholds_is_taken_whole() {
+    let mut window = Window::open("jackson-tandem", &["run.precision=0.5"]);
+    let before = window.finish();
+    window.type_slowly("Thresholds", "5 10 15 20");
+    assert_eq!(window.draft(), before.asked.scenario);
+    window.key(Key::Enter);
+    assert_eq!(window.finish().splitting.levels.thresholds, [5.0, 10.0, 15.0, 20.0]);
+}
+
+#[test]
+fn a_number_with_a_slip_is_marked_and_never_runs() {
+    let mut window = Window::open("mm1k", &["run.max_steps=1"]);
+    window.type_slowly("Capacity B", "12x");
+    window.key(Key::Enter);
+    assert!(window.shows("\"12x\" is not a number"));
+    assert_eq!(window.capacity(), 101);
+}
+
+#[test]
+fn escape_drops_typed_text_and_leaving_enters_it() {
+    let mut window = Window::open("mm1k", &["run.max_steps=1"]);
+    for (key, expected) in [(Key::Escape, 101), (Key::Tab, 35)] {
+        window.type_slowly("Capacity B", "35");
+        window.key(key);
+        assert_eq!(window.capacity(), expected);
+    }
+}
