@@ -54,7 +54,7 @@ pub fn duration(log10_seconds: f64) -> String {
         units.into_iter().find(|(unit, _)| log10_seconds > (2.0 * unit).log10()).unwrap_or((1.0, "seconds"));
     let log10 = log10_seconds - seconds.log10();
     let amount =
-        if log10.abs() < 3.5 { crate::scenario::number::rounded(10_f64.powf(log10), 2) } else { typeset(log10, 2) };
+        if log10.abs() < 3.5 { crate::parameter::number::rounded(10_f64.powf(log10), 2) } else { typeset(log10, 2) };
     format!("{amount} {unit}")
 }
 

@@ -2,67 +2,38 @@
 
 #[cfg(test)]
 pub(crate) mod arbitrary;
-mod atm_switch;
-pub(crate) mod built_in;
-mod classes;
-mod clos;
 mod convert;
-mod decode;
 mod edit;
 mod engine;
-mod graph;
+mod file;
 pub(crate) mod lattice;
-mod laws;
-mod load;
-mod merge;
-mod method;
-mod modulated;
-mod multipliers;
 mod network;
-mod overrides;
 mod problem;
-mod read;
-mod refinements;
 mod resolve;
-mod routing;
 mod settings;
-mod splitting;
-mod stability;
-mod table_reader;
-mod tandem;
-mod traffic;
-mod tree;
+mod template;
 mod validate;
-mod write;
 
 use std::borrow::Cow;
 
-pub(crate) use atm_switch::{AtmSwitch, Level};
-pub(crate) use classes::{Destination, Discipline};
-pub(crate) use clos::{Clos, Fabric};
 pub(crate) use edit::{Item, Items};
 pub(crate) use engine::Engine;
-pub(crate) use laws::{Activity, Arrivals, Periodic, Service};
-pub(crate) use load::ScenarioFile;
-pub(crate) use method::{Cycles, MAX_THETA, Method, MethodKind, Recovery, Strength, Switch, TiltForm, Tuner};
-pub(crate) use modulated::Modulated;
-pub(crate) use multipliers::Multipliers;
-pub(crate) use network::{MAX_SPOT, Network, Node, Source, Spot, Ties};
+pub(crate) use file::{ScenarioFile, built_in, numbers};
+pub(crate) use network::{
+    Activity, Arrivals, Destination, Discipline, Fabric, MAX_SPOT, Modulated, Multipliers, Network, Node, Periodic,
+    Routing, Service, Source, Spot, Ties,
+};
 pub use problem::ScenarioError;
 pub(crate) use problem::{KeyPath, Problem};
-pub(crate) use refinements::{Refinements, Shortest};
 pub(crate) use resolve::{Placed, Resolved, Start};
-pub(crate) use routing::Routing;
-pub(crate) use settings::RunSettings;
-pub(crate) use splitting::{Indicator, MAX_THRESHOLDS, Splitting};
-pub(crate) use tandem::Tandem;
-pub(crate) use write::numbers;
+pub(crate) use settings::{
+    Cycles, Indicator, MAX_THETA, MAX_THRESHOLDS, Method, MethodKind, Recovery, RunSettings, Shortest, Splitting,
+    Strength, Switch, TiltForm, Tuner,
+};
+pub(crate) use template::{AtmSwitch, Clos, Tandem};
 
 pub(crate) use crate::measure::{Measure, Quantity, Subject};
 pub(crate) use crate::parameter::{Amount, Choice, Described, Kinded, Parameter, Slot, Time, carry_over, number};
-
-/// The newest file format that this version reads, and the one that it writes.
-const FORMAT: u64 = 1;
 
 /// A queueing network, what to measure in it, and how.
 #[derive(Clone, Debug, PartialEq)]
@@ -86,6 +57,22 @@ pub(crate) enum Topology {
 }
 
 impl Scenario {
+    /// The method that is asked for. With `auto`, a setting that only one method has asks for that one.
+    pub(crate) fn implied_method(&self) -> Option<MethodKind> {
+        let (method, splitting) = (&self.method, &self.method.splitting);
+        let sets_tilt = method.strength != Strength::Prescribed
+            || method.tuner != Tuner::default()
+            || method.tilt == TiltForm::Multipliers;
+        let sets_levels =
+            !splitting.thresholds.is_empty() || !splitting.weights.is_empty() || splitting.effort.is_some();
+        match method.kind {
+            MethodKind::Auto if method.refinements.indirect => Some(MethodKind::Crude),
+            MethodKind::Auto if sets_tilt && self.can_be_tilted() => Some(MethodKind::Importance),
+            MethodKind::Auto => (sets_levels && self.measure.quantity.can_be_split()).then_some(MethodKind::Splitting),
+            kind => Some(kind),
+        }
+    }
+
     /// Whether importance sampling covers the measure.
     pub(crate) fn can_be_tilted(&self) -> bool {
         self.measure.quantity.can_be_tilted(self.time)

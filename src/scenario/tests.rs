@@ -1,5 +1,6 @@
 use proptest::prelude::*;
 
+use super::file::{decode, merge};
 use super::*;
 
 const FORMAT_1: &str = include_str!("../../tests/fixtures/format-1.toml");

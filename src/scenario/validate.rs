@@ -2,8 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::network::{MAX_NODES, MAX_SOURCES};
-use super::routing::next_fault;
+use super::network::{MAX_NODES, MAX_SOURCES, next_fault};
 use super::{
     Arrivals, AtmSwitch, Choice, Clos, Described, KeyPath, Kinded, MethodKind, Network, Problem, Quantity, Scenario,
     Strength, Tandem, TiltForm, Topology, Tuner, number,

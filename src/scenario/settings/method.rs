@@ -1,6 +1,7 @@
 //! How to estimate.
 
-use super::{Choice, Described, Kinded, Parameter, Refinements, Scenario, Slot, Splitting, Time};
+use super::{Refinements, Splitting};
+use crate::parameter::{Choice, Described, Kinded, Parameter, Slot, Time};
 
 /// Beyond this tilt a source is on for good, to the precision of a float.
 pub const MAX_THETA: f64 = 40.0;
@@ -99,24 +100,6 @@ impl Default for Method {
             selective: true,
             refinements: Refinements::default(),
             splitting: Splitting::default(),
-        }
-    }
-}
-
-impl Scenario {
-    /// The method that is asked for. With `auto`, a setting that only one method has asks for that one.
-    pub(crate) fn implied_method(&self) -> Option<MethodKind> {
-        let (method, splitting) = (&self.method, &self.method.splitting);
-        let sets_tilt = method.strength != Strength::Prescribed
-            || method.tuner != Tuner::default()
-            || method.tilt == TiltForm::Multipliers;
-        let sets_levels =
-            !splitting.thresholds.is_empty() || !splitting.weights.is_empty() || splitting.effort.is_some();
-        match method.kind {
-            MethodKind::Auto if method.refinements.indirect => Some(MethodKind::Crude),
-            MethodKind::Auto if sets_tilt && self.can_be_tilted() => Some(MethodKind::Importance),
-            MethodKind::Auto => (sets_levels && self.measure.quantity.can_be_split()).then_some(MethodKind::Splitting),
-            kind => Some(kind),
         }
     }
 }

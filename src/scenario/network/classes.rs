@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::{Arrivals, Choice, Described, Kinded, Network, Parameter, Problem, Routing, Slot, Time};
+use super::{Arrivals, Network, Routing};
+use crate::parameter::{Choice, Described, Kinded, Parameter, Slot, Time};
+use crate::scenario::problem::Problem;
 
 const MAX_BUFFERS: usize = 64;
 
@@ -85,7 +87,7 @@ impl Network {
     /// The classes of the sources that visit a node, each once.
     pub fn classes_at(&self, node: &str) -> Vec<String> {
         if self.fabric.is_some_and(|fabric| fabric.high_share > 0.0) {
-            return super::clos::CLASSES.map(String::from).into();
+            return super::fabric::CLASSES.map(String::from).into();
         }
         let mut classes: Vec<String> = Vec::new();
         let visitors = self.loose_routing().sources_reaching(self.position(node).as_slice());
@@ -96,7 +98,7 @@ impl Network {
         classes
     }
 
-    pub(super) fn check_buffers(&self) -> Result<(), Problem> {
+    pub fn check_buffers(&self) -> Result<(), Problem> {
         for (index, node) in self.nodes.iter().enumerate() {
             let (is_fifo, buffers) = (node.discipline == Discipline::Fifo, &node.buffers);
             let is_listed_twice = |&(place, class): &(usize, &String)| buffers[..place].contains(class);
@@ -116,11 +118,7 @@ impl Network {
     }
 
     /// Customers with no source and so no class begin at the nodes `unrouted`, and wherever there is a population.
-    pub(super) fn check_classes(
-        &self,
-        routing: &Routing,
-        unrouted: impl Iterator<Item = usize>,
-    ) -> Result<(), Problem> {
+    pub fn check_classes(&self, routing: &Routing, unrouted: impl Iterator<Item = usize>) -> Result<(), Problem> {
         let divided: Vec<usize> = (0..self.nodes.len()).filter(|&node| !self.nodes[node].buffers.is_empty()).collect();
         let is_wandered = routing.wandered_from(self.populated().chain(unrouted));
         if let Some(&node) = divided.iter().find(|&&node| is_wandered[node]) {

@@ -1,8 +1,25 @@
 //! Sources, nodes, and the routes that join them.
 
-use super::{Arrivals, Destination, Discipline, Fabric, KeyPath, Multipliers, Problem, Service};
+mod classes;
+mod fabric;
+mod graph;
+mod laws;
+mod modulated;
+mod multipliers;
+mod routing;
+mod stability;
+mod traffic;
+
+pub use classes::{Destination, Discipline};
+pub use fabric::Fabric;
+pub use laws::{Activity, Arrivals, Periodic, Service, rate_parameter};
+pub use modulated::Modulated;
+pub use multipliers::Multipliers;
+pub use routing::{Routing, next_fault};
+
 use crate::distribution::Distribution;
 use crate::parameter::{Amount, Choice, Described, Parameter, Slot};
+use crate::scenario::problem::{KeyPath, Problem, hint};
 
 pub const MAX_NODES: u64 = 10_000;
 pub const MAX_SOURCES: u64 = 1_000_000;
@@ -105,7 +122,7 @@ impl Network {
         (0..self.nodes.len()).filter(|&node| self.nodes[node].population > 0)
     }
 
-    pub(super) fn check_not_empty(&self) -> Result<(), Problem> {
+    pub fn check_not_empty(&self) -> Result<(), Problem> {
         let (key, need) = if self.nodes.is_empty() {
             ("node", "at least one node")
         } else if self.sources.is_empty() && self.populated().next().is_none() {
@@ -130,7 +147,7 @@ impl Network {
     }
 
     pub fn unknown_node(&self, name: &str) -> String {
-        let hint = super::problem::hint(name, self.nodes.iter().map(|node| node.name.as_str()));
+        let hint = hint(name, self.nodes.iter().map(|node| node.name.as_str()));
         format!("there is no node named \"{name}\"{hint}")
     }
 }

@@ -1,6 +1,6 @@
 //! The refinements of L'Ecuyer and Champoux (2001, section 6), and the parts of a tilt that can be left out.
 
-use super::{Described, Kinded, Parameter, Slot, Time};
+use crate::parameter::{Described, Kinded, Parameter, Slot, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Refinements {

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::KeyPath;
-use super::problem::Segment;
+use crate::scenario::problem::{KeyPath, Segment};
 
 #[derive(Clone, Debug)]
 pub struct Entry {

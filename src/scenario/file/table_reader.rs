@@ -1,9 +1,8 @@
 //! Takes typed values out of one table, and objects to any key that is left over.
 
-use super::problem::{hint, nearest};
 use super::tree::{Entry, Value, fold};
-use super::{Choice, Described, KeyPath, Kinded, Problem, Slot, Time, number};
-use crate::parameter::{Amount, MAX_SAMPLES, Samples};
+use crate::parameter::{Amount, Choice, Described, Kinded, MAX_SAMPLES, Samples, Slot, Time, number};
+use crate::scenario::problem::{KeyPath, Problem, hint, nearest};
 
 type Read<T> = Result<T, Problem>;
 

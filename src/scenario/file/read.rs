@@ -1,13 +1,15 @@
 //! From a document's values to a scenario.
 
+use super::FORMAT;
 use super::table_reader::{TableReader, by_name, choice, list, name, pick, real, text, whole};
 use super::tree::{Entry, Value};
-use super::{
-    Amount, Arrivals, AtmSwitch, Clos, FORMAT, KeyPath, Kinded, Level, MAX_SPOT, Measure, Method, Multipliers, Network,
-    Node, Problem, Quantity, Refinements, RunSettings, Scenario, Service, Source, Splitting, Spot, Strength, Subject,
-    Tandem, TiltForm, Time, Topology,
-};
-use crate::measure::SubjectKind;
+use crate::measure::{Measure, Quantity, Subject, SubjectKind};
+use crate::parameter::{Amount, Kinded, Time};
+use crate::scenario::network::{Arrivals, MAX_SPOT, Multipliers, Network, Node, Service, Source, Spot};
+use crate::scenario::problem::{KeyPath, Problem};
+use crate::scenario::settings::{Method, Refinements, RunSettings, Splitting, Strength, TiltForm};
+use crate::scenario::template::{AtmSwitch, Clos, Level, Tandem};
+use crate::scenario::{Scenario, Topology};
 
 pub fn scenario(root: &Entry) -> Result<Scenario, Problem> {
     TableReader::read(root, KeyPath::default(), |file| {

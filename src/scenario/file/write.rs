@@ -2,10 +2,13 @@
 
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
 
-use super::{
-    Amount, AtmSwitch, Choice, Clos, Described, Discipline, FORMAT, Kinded, Measure, Method, Multipliers, Network,
-    Scenario, Slot, Spot, Subject, Tandem, Topology, number,
-};
+use super::FORMAT;
+use crate::measure::{Measure, Subject};
+use crate::parameter::{Amount, Choice, Described, Kinded, Slot, number};
+use crate::scenario::network::{Discipline, Multipliers, Network, Spot};
+use crate::scenario::settings::Method;
+use crate::scenario::template::{AtmSwitch, Clos, Tandem};
+use crate::scenario::{Scenario, Topology};
 
 /// The `--set` path of every number in a scenario, with its value.
 pub fn numbers(scenario: &Scenario) -> Vec<(String, f64)> {

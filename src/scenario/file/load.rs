@@ -4,7 +4,9 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::tree::{Entry, Origin};
-use super::{Problem, Scenario, ScenarioError, built_in, decode, merge, overrides, problem, read};
+use super::{built_in, decode, merge, overrides, read};
+use crate::scenario::problem::{Problem, ScenarioError};
+use crate::scenario::{Scenario, problem};
 
 const MAX_FILE_BYTES: u64 = 4 << 20;
 

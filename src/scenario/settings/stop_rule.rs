@@ -1,6 +1,6 @@
 //! When to stop.
 
-use super::{Described, Parameter, Slot};
+use crate::parameter::{Described, Parameter, Slot};
 
 /// TOML has no larger whole number.
 const MAX_WHOLE: u64 = i64::MAX as u64;

@@ -1,12 +1,7 @@
 //! The three-stage Clos switch with input buffers, of Devetsikiotis and Townsend (1993, sections 7.3 and 7.4).
 
-use super::network::capacity_parameter;
-use super::{Arrivals, Described, Network, Node, Parameter, Service, Slot, Source, Ties};
-use crate::parameter::Conflict;
-
-pub const CLASSES: [&str; 2] = ["high", "low"];
-/// Losers meet again, which lowers the chance of passing by about this share at full load. Fitted to simulation.
-const HEAD_OF_LINE_BLOCKING: f64 = 0.075;
+use crate::parameter::{Conflict, Described, Parameter, Slot};
+use crate::scenario::network::{Arrivals, Fabric, Network, Node, Service, Source, Ties, capacity_parameter};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Clos {
@@ -15,25 +10,6 @@ pub struct Clos {
     pub ties: Ties,
     pub arrivals: Arrivals,
     pub high_priority_share: f64,
-}
-
-/// What serves the nodes of an expanded Clos switch. Their own service laws only approximate it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Fabric {
-    /// The modules in each stage, and the ports of each module.
-    pub side: usize,
-    pub high_share: f64,
-}
-
-impl Fabric {
-    /// About how often the head cell of a busy input gets through, if each other input is offered `load`.
-    pub fn passing_chance(self, load: f64) -> f64 {
-        let (side, rivals) = (self.side as f64, (self.side * self.side - 1) as f64);
-        let stage = |busy: f64| 1.0 - (1.0 - busy / side).powi(self.side as i32);
-        let chance = |busy: f64| stage(stage(busy)) / busy * (1.0 - HEAD_OF_LINE_BLOCKING * busy);
-        let busy = (0..60).fold(load, |busy, _| (load / chance((1.0 + (rivals - 1.0) * busy) / rivals)).min(1.0));
-        chance(busy.max(1e-6))
-    }
 }
 
 impl Clos {

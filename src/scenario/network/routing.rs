@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::{Network, Problem, Source, graph};
+use super::{Network, Source, graph};
 use crate::parameter::{Time, number};
+use crate::scenario::problem::Problem;
 
 /// A sum of probabilities that is this near to 1 is 1, but for rounding.
 const ROUNDING: f64 = 1e-9;
@@ -235,7 +236,7 @@ impl Routing {
     }
 
     /// The same ways as routes alone, if `next` leaves nothing to chance and there is no cycle.
-    pub(super) fn folded(&self) -> Option<Self> {
+    pub fn folded(&self) -> Option<Self> {
         let is_chain =
             |node: usize| self.next[node].is_empty() || (self.next[node].len() == 1 && self.leaving(node) == 0.0);
         if self.has_cycles || !self.has_next() || !(0..self.next.len()).all(is_chain) {

@@ -5,9 +5,10 @@ use std::collections::{HashMap, HashSet};
 use toml_edit::{DocumentMut, Item, TableLike};
 use toml_parser::lexer::TokenKind;
 
+use super::ScenarioFile;
 use super::tree::fold;
 use super::write::document;
-use super::{Scenario, ScenarioFile};
+use crate::scenario::Scenario;
 
 /// `original`, edited to describe `scenario`.
 pub fn updated(original: &str, scenario: &Scenario) -> String {

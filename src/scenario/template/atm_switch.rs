@@ -1,9 +1,9 @@
 //! The layered ATM switch of L'Ecuyer and Champoux (1996), cut off at the measured level.
 
-use super::laws::rate_parameter;
-use super::network::{MAX_NODES, MAX_SOURCES, capacity_parameter};
-use super::{Arrivals, Described, Network, Node, Parameter, Service, Slot, Source};
-use crate::parameter::Conflict;
+use crate::parameter::{Conflict, Described, Parameter, Slot};
+use crate::scenario::network::{
+    Arrivals, MAX_NODES, MAX_SOURCES, Network, Node, Service, Source, capacity_parameter, rate_parameter,
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct AtmSwitch {

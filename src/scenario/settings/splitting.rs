@@ -1,7 +1,6 @@
 //! The settings of splitting.
 
-use super::{Choice, Described, Parameter, Slot, number};
-use crate::parameter::Conflict;
+use crate::parameter::{Choice, Conflict, Described, Parameter, Slot, number};
 
 pub const MAX_THRESHOLDS: usize = 1000;
 

@@ -1,8 +1,7 @@
 //! The tandem switches of Akyamaç and Townsend: one tagged source crosses them all, among local traffic.
 
-use super::network::{MAX_SOURCES, capacity_parameter};
-use super::{Arrivals, Described, Network, Node, Parameter, Service, Slot, Source};
-use crate::parameter::Conflict;
+use crate::parameter::{Conflict, Described, Parameter, Slot};
+use crate::scenario::network::{Arrivals, MAX_SOURCES, Network, Node, Service, Source, capacity_parameter};
 
 const MAX_HOPS: u64 = 1000;
 

@@ -1,8 +1,9 @@
 //! Which queues surely grow without end.
 
-use super::{Amount, Arrivals, Network, Node, Problem, Routing, Service};
+use super::{Arrivals, Network, Node, Routing, Service};
 use crate::distribution::Distribution;
-use crate::parameter::number;
+use crate::parameter::{Amount, number};
+use crate::scenario::problem::Problem;
 
 /// A load that is this near to 1 is 1, but for rounding.
 const ROUNDING: f64 = 1e-9;

@@ -1,7 +1,7 @@
 //! `--set PATH=VALUE`.
 
-use super::problem::hint;
 use super::tree::{Entry, Origin, Value, fold};
+use crate::scenario::problem::hint;
 
 /// Keys that say the same thing in two ways, so that setting one drops the other.
 const RIVALS: [[&str; 2]; 3] = [["gaps", "times"], ["load", "mean_off"], ["theta", "theta_scale"]];

@@ -1,0 +1,11 @@
+//! How to estimate, and when to stop.
+
+mod method;
+mod refinements;
+mod splitting;
+mod stop_rule;
+
+pub use method::{Cycles, MAX_THETA, Method, MethodKind, Recovery, Strength, Switch, TiltForm, Tuner};
+pub use refinements::{Refinements, Shortest};
+pub use splitting::{Indicator, MAX_THRESHOLDS, Splitting};
+pub use stop_rule::RunSettings;

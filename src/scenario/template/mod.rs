@@ -1,0 +1,9 @@
+//! Families of networks that a few numbers describe.
+
+mod atm_switch;
+mod clos;
+mod tandem;
+
+pub use atm_switch::{AtmSwitch, Level};
+pub use clos::Clos;
+pub use tandem::Tandem;
