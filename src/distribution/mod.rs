@@ -11,6 +11,7 @@ mod exponential;
 mod family;
 mod gamma;
 mod hyperexponential;
+mod lognormal;
 mod mixture;
 mod numerical;
 mod pareto;
@@ -82,6 +83,7 @@ distributions! {
     uniform::Uniform,
     gamma::Gamma,
     weibull::Weibull,
+    lognormal::Lognormal,
     pareto::Pareto,
     empirical::Empirical,
 }

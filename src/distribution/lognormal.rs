@@ -1,0 +1,84 @@
+//! A time whose logarithm is normal. Its tail is heavy, though all its moments are finite.
+
+use std::f64::consts::{PI, SQRT_2};
+
+use statrs::function::erf::{erfc, erfc_inv};
+
+use super::{Family, Role, Shape};
+use crate::parameter::{Parameter, Slot};
+use crate::stream::Stream;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Lognormal {
+    pub mean: f64,
+    /// The standard deviation over the mean.
+    pub cv: f64,
+}
+
+impl Lognormal {
+    /// The standard deviation of the logarithm.
+    fn sigma(&self) -> f64 {
+        self.cv.powi(2).ln_1p().sqrt()
+    }
+
+    /// The standard normal value that stands for a time.
+    fn score(&self, x: f64) -> f64 {
+        let sigma = self.sigma();
+        (x.max(0.0) / self.mean).ln() / sigma + sigma / 2.0
+    }
+
+    fn at_score(&self, score: f64) -> f64 {
+        let sigma = self.sigma();
+        self.mean * (sigma * (score - sigma / 2.0)).exp()
+    }
+}
+
+impl Family for Lognormal {
+    fn kind(&self) -> &'static str {
+        "lognormal"
+    }
+
+    fn example(mean: f64) -> Self {
+        Self { mean, cv: 1.0 }
+    }
+
+    fn parameters_for(&mut self, role: Role) -> Vec<Parameter<'_>> {
+        let help = "The coefficient of variation: the standard deviation over the mean.";
+        vec![role.mean(&mut self.mean), Slot::Real(&mut self.cv, 1e-3..=1e3).named("cv", "Variation cv", help)]
+    }
+}
+
+impl Shape for Lognormal {
+    fn mean(&self) -> f64 {
+        self.mean
+    }
+
+    fn variance(&self) -> f64 {
+        (self.cv * self.mean).powi(2)
+    }
+
+    fn density(&self, x: f64) -> f64 {
+        if x > 0.0 { (-self.score(x).powi(2) / 2.0).exp() / (x * self.sigma() * (2.0 * PI).sqrt()) } else { 0.0 }
+    }
+
+    fn survival(&self, x: f64) -> f64 {
+        erfc(self.score(x) / SQRT_2) / 2.0
+    }
+
+    fn inverse_survival(&self, survival: f64) -> f64 {
+        self.at_score(SQRT_2 * erfc_inv(2.0 * survival))
+    }
+
+    fn has_heavy_tail(&self) -> bool {
+        true
+    }
+
+    fn sample(&self, stream: &mut Stream) -> f64 {
+        self.at_score(stream.sample(rand_distr::StandardNormal))
+    }
+
+    /// Weighting by x moves the logarithm up by its variance.
+    fn sample_length_biased(&self, stream: &mut Stream) -> f64 {
+        self.sample(stream) * (1.0 + self.cv.powi(2))
+    }
+}
