@@ -127,7 +127,9 @@ impl Routing {
         let mut routing = Self { routes, is_on, next, order: Vec::new(), successors, has_cycles: false };
         let hops: Vec<_> =
             routing.live_routes().flat_map(|(_, route)| route.windows(2)).map(|hop| (hop[0], hop[1])).collect();
-        hops.into_iter().for_each(|(from, to)| drop(routing.successors[from].insert(to)));
+        for (from, to) in hops {
+            routing.successors[from].insert(to);
+        }
         routing.put_in_order();
         routing
     }

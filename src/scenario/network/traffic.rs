@@ -31,7 +31,7 @@ impl Routing {
     /// For a population in a closed loop, it is an approximation.
     pub fn offered_loads(&self, network: &Network) -> Vec<f64> {
         let rates: Vec<f64> = network.nodes.iter().map(Node::greatest_throughput).collect();
-        let open = self.open_loads(network, |node, load| (rates[node] / load).min(1.0));
+        let open = self.open_loads(network, |node, load| if load > rates[node] { rates[node] / load } else { 1.0 });
         open.into_iter().zip(self.circulation(network)).map(|(open, closed)| open + closed).collect()
     }
 
