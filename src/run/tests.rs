@@ -1,4 +1,7 @@
+use std::cell::Cell;
+
 use proptest::prelude::*;
+use proptest::test_runner::TestRunner;
 
 use super::*;
 use crate::scenario::{MethodKind, arbitrary};
@@ -8,24 +11,44 @@ fn without_time(mut report: Report) -> Report {
     report
 }
 
-proptest! {
-    #![proptest_config(arbitrary::seeded(250))]
-
-    /// The two share no weight, cycle or taper, and the plain path is checked against the oracle.
-    #[test]
-    fn tilting_and_splitting_agree_with_crude_simulation(mut scenario in prop_oneof![arbitrary::anything(4), arbitrary::split(4)]) {
-        (scenario.run.max_steps, scenario.run.precision) = (Some(1_000_000), 0.03);
-        let tilted = run(&scenario, None).unwrap();
+/// Runs random scenarios by a method and by crude simulation. Returns how many pairs of intervals it compared.
+/// The two share no weight, cycle or taper, and the nominal path is checked against the oracle.
+fn agreements_with_crude(kind: MethodKind, scenarios: impl Strategy<Value = Scenario>) -> usize {
+    let compared = Cell::new(0);
+    let compare = |mut scenario: Scenario| {
+        (scenario.method.kind, scenario.run.max_steps, scenario.run.precision) = (kind, Some(1_000_000), 0.03);
+        let rare = run(&scenario, None).unwrap();
         scenario.method.kind = MethodKind::Crude;
         scenario.run.seed += 1;
         let crude = run(&scenario, None).unwrap();
-        if tilted.verdict == Verdict::Trusted && crude.verdict == Verdict::Trusted {
-            for (tilted, crude) in tilted.results.iter().zip(&crude.results) {
-            let error = tilted.std_error.unwrap().hypot(crude.std_error.unwrap());
-            prop_assert!((tilted.estimate.unwrap() - crude.estimate.unwrap()).abs() <= 4.5 * error, "{:?} {:?}", tilted, crude);
+        if rare.verdict == Verdict::Trusted && crude.verdict == Verdict::Trusted {
+            let is_own_method = rare.method["kind"] != crude.method["kind"];
+            for (rare, crude) in rare.results.iter().zip(&crude.results) {
+                let error = rare.std_error.unwrap().hypot(crude.std_error.unwrap());
+                prop_assert!(
+                    (rare.estimate.unwrap() - crude.estimate.unwrap()).abs() <= 4.5 * error,
+                    "{:?} {:?}",
+                    rare,
+                    crude
+                );
+                compared.update(|count| count + usize::from(is_own_method && error > 0.0));
             }
         }
-    }
+        Ok(())
+    };
+    TestRunner::new(arbitrary::seeded(100)).run(&scenarios, compare).unwrap();
+    println!("{kind:?}: {} comparisons", compared.get());
+    compared.get()
+}
+
+#[test]
+fn importance_sampling_agrees_with_crude_simulation() {
+    assert!(agreements_with_crude(MethodKind::Importance, arbitrary::anything(4)) >= 15);
+}
+
+#[test]
+fn splitting_agrees_with_crude_simulation() {
+    assert!(agreements_with_crude(MethodKind::Splitting, arbitrary::split(4)) >= 40);
 }
 
 #[test]

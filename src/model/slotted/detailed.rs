@@ -13,7 +13,7 @@ pub struct Detailed {
 }
 
 pub struct State {
-    cells: tagged::State,
+    pub(super) cells: tagged::State,
     bias: Score,
     pressure: Score,
 }

@@ -1,13 +1,18 @@
+#[path = "../../../tests/oracle/classes.rs"]
+mod class_oracle;
 #[path = "../../../tests/oracle/slot_by_slot.rs"]
 mod oracle;
 
+use class_oracle::{ClassNetwork, ClassNode, ClassSource, Order};
 use oracle::{PlainNetwork, PlainNode};
 use proptest::prelude::*;
 
 use super::*;
 use crate::model::Tilt;
 use crate::model::testing::{assert_mean_weight_is_one, sampling};
-use crate::scenario::{Quantity, Scenario, Service, Splitting, Ties, Time, arbitrary};
+use crate::scenario::{
+    Arrivals, Discipline, Periodic, Quantity, Scenario, Service, Source, Splitting, Ties, Time, Topology, arbitrary,
+};
 use crate::tuning::{Prescription, can_overflow, prescribe};
 
 /// The oracle, fed what the fast model's sources and servers drew.
@@ -156,6 +161,103 @@ proptest! {
             assert_eq!(model.queue(state) as usize, shadow.plain.nodes[0].cells.len());
         });
     }
+}
+
+/// A random slotted network, in which some nodes have a buffer for each of three classes and some sources are periodic.
+fn with_classes() -> impl Strategy<Value = Scenario> {
+    let periodic =
+        (1..4_u64, 1..9_u64, 0..12_u64).prop_map(|(on, off, offset)| Periodic { on, off, offset: offset % (on + off) });
+    let sources = proptest::collection::vec((0..3_usize, proptest::option::weighted(0.4, periodic)), 5);
+    let disciplines = [Discipline::Fifo, Discipline::Priority, Discipline::RoundRobin, Discipline::LongestQueue];
+    let nodes = proptest::collection::vec(proptest::sample::select(disciplines.to_vec()), 4);
+    (arbitrary::scenario(Time::Slotted, 4), sources, nodes).prop_map(|(mut scenario, sources, disciplines)| {
+        let (classes, Topology::Listed(network)) = (["a", "b", "c"].map(String::from), &mut scenario.topology) else {
+            panic!()
+        };
+        for (source, (class, periodic)) in network.sources.iter_mut().zip(sources) {
+            let arrivals = periodic.map_or(source.arrivals.clone(), Arrivals::Periodic);
+            *source = Source {
+                class: classes[class].clone(),
+                ..Source::new(source.name.clone(), source.count, arrivals, source.route.clone())
+            };
+        }
+        for (node, discipline) in network.nodes.iter_mut().zip(disciplines).filter(|(_, own)| *own != Discipline::Fifo)
+        {
+            (node.discipline, node.buffers) = (discipline, classes.to_vec());
+        }
+        scenario.measure.class = network.sources[0].class.clone();
+        scenario
+    })
+}
+
+fn class_oracle(Resolved { network, routing, .. }: &Resolved) -> ClassNetwork {
+    let nodes = network.nodes.iter().map(|node| ClassNode {
+        capacity: node.places() as usize,
+        arrival_first: node.ties == Ties::ArrivalFirst,
+        order: match node.discipline {
+            Discipline::RoundRobin => Order::RoundRobin,
+            Discipline::LongestQueue => Order::LongestQueue,
+            _ => Order::Priority,
+        },
+        buffers: vec![Default::default(); node.buffers.len().max(1)],
+        turn: 0,
+    });
+    let sources = network.sources.iter().zip(&routing.routes).map(|(source, route)| {
+        let buffer =
+            |node: usize| network.nodes[node].buffers.iter().position(|class| *class == source.class).unwrap_or(0);
+        let mut pattern = Vec::new();
+        if let Arrivals::Periodic(Periodic { on, off, offset }) = source.arrivals {
+            pattern = [vec![source.count as usize; on as usize], vec![0; off as usize]].concat();
+            pattern.rotate_right(offset as usize);
+        }
+        ClassSource { route: route.iter().map(|&node| (node, buffer(node))).collect(), pattern }
+    });
+    ClassNetwork { nodes: nodes.collect(), sources: sources.collect(), slot: 0 }
+}
+
+#[test]
+fn classes_and_periodic_sources_match_the_oracle_in_every_slot() {
+    let lossy = std::cell::Cell::new(0);
+    let compare = |(scenario, seed): (Scenario, u64)| {
+        let resolved = scenario.resolve().unwrap();
+        let model = Detailed::new(&resolved, &sampling(Tilt::none(resolved.network.sources.len())));
+        let (mut plain, mut rates, wiring) =
+            (class_oracle(&resolved), Shadow::new(&resolved).rates, Wiring::new(&resolved));
+        let (mut stream, mut losses) = (Stream::new(seed, 0), 0);
+        let mut state = model.start(&mut stream);
+        for step in 0..800 {
+            draws(&wiring, &state.cells.sources).1.into_iter().for_each(|(node, rate)| rates[node] = rate);
+            let flow = if step % 2 == 0 {
+                model.fire(&mut state, &mut stream)
+            } else {
+                model.coast(&mut state, 50.0, &mut stream)
+            };
+            let sent = draws(&wiring, &state.cells.sources).0;
+            let visits = (0..flow.steps).flat_map(|_| plain.step(&rates, &sent));
+            let counted: Vec<_> = visits
+                .filter(|visit| {
+                    visit.node == resolved.target && resolved.network.sources[visit.source].class == resolved.class
+                })
+                .collect();
+            let lost = counted.iter().filter(|visit| visit.is_lost).count();
+            prop_assert_eq!((flow.arrivals, flow.losses), (counted.len() as f64, lost as f64));
+            for (node, lengths) in model.picture(&state).buffers {
+                prop_assert!(
+                    lengths
+                        .iter()
+                        .map(|&length| length as usize)
+                        .eq(plain.nodes[node].buffers.iter().map(|own| own.len()))
+                );
+            }
+            losses += lost;
+        }
+        lossy.update(|count| count + usize::from(losses > 0));
+        Ok(())
+    };
+    proptest::test_runner::TestRunner::new(arbitrary::seeded(600))
+        .run(&(with_classes(), any::<u64>()), compare)
+        .unwrap();
+    assert!(lossy.get() >= 100, "only {} networks lost a cell", lossy.get());
 }
 
 fn one_source(arrivals: &str, count: u32) -> Resolved {
