@@ -3,7 +3,7 @@
 use statrs::function::factorial::ln_factorial;
 
 use super::{Budget, Declined};
-use crate::distribution::Distribution;
+use crate::distribution::{Distribution, Part};
 use crate::scenario::lattice;
 
 /// By the phase in which the service starts.
@@ -18,18 +18,37 @@ pub struct Outcome {
     pub chance: f64,
 }
 
+/// The size of a kernel.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub phases: f64,
+    pub most_cells: f64,
+}
+
+impl Shape {
+    pub fn of(kernel: &Kernel) -> Self {
+        let most_cells = kernel.iter().flatten().map(|outcome| outcome.cells).max().unwrap_or(0);
+        Self { phases: kernel.len() as f64, most_cells: most_cells as f64 }
+    }
+}
+
 const OFF_LATTICE: Declined = Declined::Unsupported("its fixed times are not whole multiples of a common unit");
 
 /// Poisson arrivals have one phase. `enough` cells is the most that need telling from still more.
-pub fn poisson(rate: f64, service: &Distribution, enough: usize, budget: Budget<'_>) -> Result<Kernel, Declined> {
+pub fn poisson(rate: f64, service: &Distribution, enough: usize) -> Result<Kernel, Declined> {
     let mut outcomes = Vec::new();
     for part in service.parts().into_iter().flatten().filter(|part| part.chance > 0.0) {
+        if part.shift > 0.0 && part.stages > 0 {
+            return Err(Declined::Unsupported(
+                "the solver does not cover a service that is partly fixed and partly random",
+            ));
+        }
         // The count is Poisson for a fixed time, and negative binomial for exponential stages.
         let (mean, stages, odds) = (rate * part.mean(), f64::from(part.stages), rate / part.rate);
         let growth = |cells: f64| {
             if part.stages == 0 { mean / (cells + 1.0) } else { (cells + stages) / (cells + 1.0) * odds / (1.0 + odds) }
         };
-        budget.allow(3.0 * (mean + 800.0 * odds), 0.0)?;
+        Budget::allow(3.0 * (mean + 800.0 * odds), 0.0)?;
         let mut log_chance = part.chance.ln() - if part.stages == 0 { mean } else { stages * odds.ln_1p() };
         let mut negligible = f64::MIN_POSITIVE.ln();
         for cells in 0.. {
@@ -47,32 +66,66 @@ pub fn poisson(rate: f64, service: &Distribution, enough: usize, budget: Budget<
     Ok(vec![outcomes])
 }
 
-/// Phase 1 + x has the next cell x units of the lattice away.
-pub fn discrete(gap: &Distribution, service: f64, arrival_first: bool, budget: Budget<'_>) -> Result<Kernel, Declined> {
-    let parts: Vec<_> = gap.parts().into_iter().flatten().filter(|part| part.chance > 0.0).collect();
-    let times: Vec<f64> = parts.iter().map(|part| part.shift).chain([service]).collect();
-    let unit = lattice::common_unit(&times).ok_or(OFF_LATTICE)?;
-    let (shortest, longest) =
-        parts.iter().fold((f64::INFINITY, 0.0), |(low, high), part| (part.shift.min(low), part.shift.max(high)));
-    let (phases, table) = (longest / unit + 2.0, (service + longest) / unit * (service / shortest + 2.0));
-    budget.allow(3.0 * table + phases * phases, phases * table * parts.len() as f64)?;
-
-    let units = |time: f64| (time / unit).round() as usize;
-    let (service, longest) = (units(service), units(longest));
-    let from = |first_cell: &[(usize, f64)]| {
-        budget.check()?;
-        // By time, then by the cells before it: the chance that the next cell comes then.
-        let mut next = vec![Vec::new(); service + longest + 1];
-        first_cell.iter().for_each(|&(time, chance)| add(&mut next[time], 0, &[chance], 1.0));
-        let end = service + usize::from(arrival_first);
-        for time in 0..end {
-            let counts = std::mem::take(&mut next[time]);
-            parts.iter().for_each(|part| add(&mut next[time + units(part.shift)], 1, &counts, part.chance));
-        }
-        Ok(outcomes(next.drain(service..).zip(1..)))
+/// A Poisson kernel ends where floats do. This says whether its last counts still matter on the way to a long queue,
+/// where each count is as likely as its probability times z^count, for the z at which the queue's tail decays.
+pub fn reaches_far_enough(kernel: &Kernel, streak: usize) -> bool {
+    let (outcomes, most_cells) = (&kernel[JUST_SENT], Shape::of(kernel).most_cells as usize);
+    let tilted = |from: usize, log_z: f64| -> f64 {
+        let terms = outcomes.iter().filter(|outcome| outcome.cells >= from);
+        terms.map(|outcome| (outcome.chance.ln() + (outcome.cells as f64 - 1.0) * log_z).exp()).sum()
     };
-    let fresh: Vec<(usize, f64)> = parts.iter().map(|part| (units(part.shift), part.chance)).collect();
-    [from(&fresh)].into_iter().chain((0..=longest).map(|wait| from(&[(wait, 1.0)]))).collect()
+    let (mut low, mut high) = (0.0, 100.0);
+    for _ in 0..30 {
+        let middle = f64::midpoint(low, high);
+        *(if tilted(0, middle) < 1.0 { &mut low } else { &mut high }) = middle;
+    }
+    tilted(most_cells.saturating_sub(streak), low) < 1e-14
+}
+
+/// Gaps on a lattice, at a constant server. Phase 1 + x has the next cell x units of the lattice away.
+pub struct Discrete {
+    parts: Vec<Part>,
+    unit: f64,
+    service: f64,
+    shortest: f64,
+    longest: f64,
+    arrival_first: bool,
+}
+
+impl Discrete {
+    pub fn new(gap: &Distribution, service: f64, arrival_first: bool) -> Result<Self, Declined> {
+        let parts: Vec<_> = gap.parts().into_iter().flatten().filter(|part| part.chance > 0.0).collect();
+        let times: Vec<f64> = parts.iter().map(|part| part.shift).chain([service]).collect();
+        let unit = lattice::common_unit(&times).filter(|_| !parts.is_empty()).ok_or(OFF_LATTICE)?;
+        let (shortest, longest) =
+            parts.iter().fold((f64::INFINITY, 0.0), |(low, high), part| (part.shift.min(low), part.shift.max(high)));
+        let (phases, table) = (longest / unit + 2.0, (service + longest) / unit * (service / shortest + 2.0));
+        Budget::allow(3.0 * table + phases * phases, phases * table * parts.len() as f64)?;
+        Ok(Self { parts, unit, service, shortest, longest, arrival_first })
+    }
+
+    pub fn shape(&self) -> Shape {
+        Shape { phases: self.longest / self.unit + 2.0, most_cells: (self.service / self.shortest).floor() + 1.0 }
+    }
+
+    pub fn kernel(&self, budget: Budget<'_>) -> Result<Kernel, Declined> {
+        let (parts, units) = (&self.parts, |time: f64| (time / self.unit).round() as usize);
+        let (service, longest) = (units(self.service), units(self.longest));
+        let from = |first_cell: &[(usize, f64)]| {
+            budget.check()?;
+            // By time, then by the cells before it: the chance that the next cell comes then.
+            let mut next = vec![Vec::new(); service + longest + 1];
+            first_cell.iter().for_each(|&(time, chance)| add(&mut next[time], 0, &[chance], 1.0));
+            let end = service + usize::from(self.arrival_first);
+            for time in 0..end {
+                let counts = std::mem::take(&mut next[time]);
+                parts.iter().for_each(|part| add(&mut next[time + units(part.shift)], 1, &counts, part.chance));
+            }
+            Ok(outcomes(next.drain(service..).zip(1..)))
+        };
+        let fresh: Vec<(usize, f64)> = parts.iter().map(|part| (units(part.shift), part.chance)).collect();
+        [from(&fresh)].into_iter().chain((0..=longest).map(|wait| from(&[(wait, 1.0)]))).collect()
+    }
 }
 
 /// Adds a law of counts, raised by `more` and scaled by `chance`.
@@ -153,14 +206,19 @@ impl BurstSilence {
         self.burst_ends < 1.0 || crowd * self.spacing > self.service
     }
 
-    pub fn kernel(&self, crowd: f64, budget: Budget<'_>) -> Result<Kernel, Declined> {
+    /// It is refused if the kernel would be too much work.
+    pub fn shape(&self, crowd: f64) -> Result<Shape, Declined> {
         let (kinds, cells) = (2.0 * crowd + 3.0, self.service / self.spacing + 2.0);
         let phases = (self.spacing + 1.0) * kinds;
-        budget.allow(
+        Budget::allow(
             (self.service + self.spacing) * kinds * 3.0 + 3.0 * phases * phases * cells,
             3.0 * phases * self.service * kinds * cells,
         )?;
-        let (kinds, phases) = (kinds as usize, phases as usize);
+        Ok(Shape { phases: phases + 1.0, most_cells: (cells - 1.0).floor() })
+    }
+
+    pub fn kernel(&self, crowd: f64, budget: Budget<'_>) -> Result<Kernel, Declined> {
+        let (kinds, phases) = (2 * crowd as usize + 3, self.shape(crowd)?.phases as usize - 1);
         let slot = |endings: u64| {
             (endings as f64 * self.endings_per_slot.ln() - self.endings_per_slot - ln_factorial(endings)).exp()
         };

@@ -4,64 +4,32 @@
 //! a busy cycle. The cells lost during one service are those of one full-buffer period.
 
 use super::arrivals_per_service::{self as kernels, Kernel};
-use super::chain::{Chain, Visits};
-use super::{Budget, Declined};
+use super::lanes::Lanes;
+use super::markov::{Banded, Levels, Miniature, Number, Visits, Wide};
+use super::question::Question;
+use super::{Budget, Declined, Job};
 use crate::distribution::{BurstSilence, Constant, Distribution};
-use crate::measure::{ConsecutiveLoss, QueueTail};
-use crate::scenario::{Node, Quantity, Source, Ties};
+use crate::scenario::{Amount, Source, Ties};
 
-pub fn solve(sources: &[&Source], node: &Node, quantity: &Quantity, budget: Budget<'_>) -> Result<Vec<f64>, Declined> {
-    let streak =
-        if let Quantity::ConsecutiveLoss(ConsecutiveLoss { cells }) = *quantity { Some(cells as usize) } else { None };
-    let queue = Queue { capacity: node.places() as usize, streak, budget };
-    let arrival_first = node.ties == Ties::ArrivalFirst;
-    let is_poisson = |source: &&Source| matches!(source.arrivals.interval(), Some(Distribution::Exponential(_)));
-    let lone_gap = if let [Source { count: 1, arrivals, .. }] = sources { arrivals.interval() } else { None };
-    match (lone_gap, node.service.interval()) {
-        (_, Some(service)) if sources.iter().all(is_poisson) => {
-            let rate = sources.iter().map(|source| source.count as f64 * source.arrivals.mean_rate()).sum();
-            let kernel = kernels::poisson(rate, service, queue.capacity + streak.unwrap_or(0), budget)?;
-            if let Quantity::QueueTail(QueueTail { levels }) = quantity {
-                queue.tail(&kernel, levels)
-            } else {
-                queue.solve(&kernel)
-            }
-        }
-        _ if matches!(quantity, Quantity::QueueTail(_)) => {
-            Err(Declined::Unsupported("in continuous time a queue's tail needs Poisson sources"))
-        }
-        (Some(gap @ Distribution::Discrete(_)), Some(&Distribution::Constant(Constant { time }))) => {
-            queue.solve(&kernels::discrete(gap, time, arrival_first, budget)?)
-        }
-        (
-            Some(&Distribution::BurstSilence(BurstSilence { mean_burst, spacing, mean_silence })),
-            Some(&Distribution::Constant(Constant { time })),
-        ) => {
-            let source = kernels::BurstSilence::new(mean_burst, spacing, mean_silence, time, arrival_first)?;
-            // The kernel leaves out crowded slots. Let in more of them until that changes nothing.
-            let mut crowd = source.usual_crowd();
-            let mut answer = queue.solve(&source.kernel(crowd, budget)?)?;
-            loop {
-                crowd = (1.5 * crowd).ceil();
-                let rough = std::mem::replace(&mut answer, queue.solve(&source.kernel(crowd, budget)?)?);
-                let is_settled = |(rough, fine): (&f64, &f64)| {
-                    (rough - fine).abs() < 1e-8 || (rough == fine && source.can_fit_any_streak(crowd))
-                };
-                if rough.iter().zip(&answer).all(is_settled) {
-                    return Ok(answer);
-                }
-            }
-        }
-        _ => Err(Declined::Unsupported(
-            "in continuous time it solves Poisson sources with any service, and one discrete or burst-silence source with constant service",
-        )),
-    }
+/// There is nothing if the network is not one server with one line, or the question is not about its length.
+pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Result<Job<'a>, Declined>> {
+    let node = lanes.node(lanes.target);
+    let streak = if let Question::LossRuns { losses } = *question { Some(losses as usize) } else { None };
+    let is_alone =
+        matches!(&lanes.lanes[..], [lane] if matches!(lane.onward[..], [(None, _)])) && !lanes.entries.is_empty();
+    let is_plain = node.servers == Amount::Finite(1) && node.patience.is_none() && node.buffers.is_empty();
+    let is_covered = streak.is_some() || question.is_loss_or_tail();
+    let queue = Queue { capacity: node.places(), streak, levels: question.levels() };
+    let sources: Vec<&Source> = lanes.sources().map(|(source, _)| source).collect();
+    let (service, arrival_first) = (node.service.interval()?, node.ties == Ties::ArrivalFirst);
+    (is_alone && is_plain && is_covered).then(|| queue.prepare(&sources, service, arrival_first))
 }
 
-struct Queue<'a> {
-    capacity: usize,
+struct Queue {
+    capacity: u64,
     streak: Option<usize>,
-    budget: Budget<'a>,
+    /// Those of a queue tail.
+    levels: Vec<u64>,
 }
 
 /// What is expected of the service that starts in one state.
@@ -72,67 +40,138 @@ struct Rewards {
     streaks: f64,
 }
 
-impl Queue<'_> {
-    fn solve(&self, kernel: &Kernel) -> Result<Vec<f64>, Declined> {
+impl Queue {
+    fn prepare<'a>(
+        self,
+        sources: &[&'a Source],
+        service: &Distribution,
+        arrival_first: bool,
+    ) -> Result<Job<'a>, Declined> {
+        let lone_gap = if let [Source { count: 1, arrivals, .. }] = sources { arrivals.interval() } else { None };
+        match (lone_gap, service) {
+            _ if sources.iter().all(|source| source.is_poisson()) && service.parts().is_some() => {
+                let rate = sources.iter().map(|source| source.total_rate()).sum();
+                let kernel = kernels::poisson(rate, service, self.capacity as usize + self.streak.unwrap_or(0))?;
+                self.miniature(kernels::Shape::of(&kernel))?;
+                Ok(Box::new(move |budget| {
+                    let values =
+                        if self.levels.is_empty() { self.solve(&kernel, budget) } else { self.tail(&kernel, budget) }?;
+                    let is_out_of_range = values.iter().any(|&value| value < 1e-280.into());
+                    if is_out_of_range && !kernels::reaches_far_enough(&kernel, self.streak.unwrap_or(0)) {
+                        return Err(Declined::Unsupported("it depends on single services that are rarer than 1e-308"));
+                    }
+                    Ok(values)
+                }))
+            }
+            _ if !self.levels.is_empty() => Err(Declined::Unsupported(
+                "a queue's tail needs exponential phases throughout, or Poisson sources and constant or discrete service",
+            )),
+            (
+                Some(gap @ (Distribution::Discrete(_) | Distribution::Constant(_))),
+                &Distribution::Constant(Constant { time }),
+            ) => {
+                let source = kernels::Discrete::new(gap, time, arrival_first)?;
+                self.miniature(source.shape())?;
+                Ok(Box::new(move |budget| self.solve(&source.kernel(budget)?, budget)))
+            }
+            (
+                Some(&Distribution::BurstSilence(BurstSilence { mean_burst, spacing, mean_silence })),
+                &Distribution::Constant(Constant { time }),
+            ) => {
+                let source = kernels::BurstSilence::new(mean_burst, spacing, mean_silence, time, arrival_first)?;
+                self.miniature(source.shape((1.5 * source.usual_crowd()).ceil())?)?;
+                Ok(Box::new(move |budget| self.solve_bursts(&source, budget)))
+            }
+            _ => Err(Declined::Unsupported(
+                "a single queue needs exponential phases throughout, or Poisson sources and constant or discrete service, or one discrete or burst-silence source and constant service",
+            )),
+        }
+    }
+
+    /// The kernel leaves out crowded slots. Let in more of them until that changes nothing.
+    fn solve_bursts(&self, source: &kernels::BurstSilence, budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {
+        let mut crowd = source.usual_crowd();
+        let mut answer = self.solve(&source.kernel(crowd, budget)?, budget)?;
+        loop {
+            crowd = (1.5 * crowd).ceil();
+            let rough = std::mem::replace(&mut answer, self.solve(&source.kernel(crowd, budget)?, budget)?);
+            let is_settled = |(&rough, &fine): (&Wide, &Wide)| {
+                (rough / fine).ln().abs() < 1e-8 || (rough == fine && source.can_fit_any_streak(crowd))
+            };
+            if rough.iter().zip(&answer).all(is_settled) {
+                return Ok(answer);
+            }
+        }
+    }
+
+    fn miniature(&self, kernels::Shape { phases, most_cells }: kernels::Shape) -> Result<Miniature, Declined> {
+        let levels = Levels { width: phases, down: 1.0, up: most_cells.max(1.0) };
+        let miniature = Miniature::new(self.capacity, 1, &self.levels, levels)?;
+        Budget::allow(0.0, 10.0 * most_cells * miniature.band().states).map(|()| miniature)
+    }
+
+    fn solve(&self, kernel: &Kernel, budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {
         let total = |(visits, rewards): &(Visits, Vec<Rewards>), reward: fn(&Rewards) -> f64| {
-            visits.log_total(rewards.iter().map(reward))
+            visits.total(rewards.iter().map(reward))
         };
-        let whole = self.visits(kernel, false)?;
+        let miniature = self.miniature(kernels::Shape::of(kernel))?;
+        let whole = self.visits(kernel, &miniature, false, budget)?;
         let arrivals = total(&whole, |rewards| rewards.arrivals);
         if self.streak.is_none() {
-            return Ok(vec![total(&whole, |rewards| rewards.losses) - arrivals]);
+            return Ok(vec![total(&whole, |rewards| rewards.losses) / arrivals]);
         }
-        if whole.0.log_at_start() == f64::NEG_INFINITY {
+        if whole.0.at_start() == Wide::ZERO {
             return Err(Declined::Unsupported("the queue never empties, so it has no busy cycles to count over"));
         }
-        let up_to_first = self.visits(kernel, true)?;
+        let up_to_first = self.visits(kernel, &miniature, true, budget)?;
         let [first, all] = [&up_to_first, &whole].map(|solved| total(solved, |rewards| rewards.streaks));
-        Ok(vec![first - up_to_first.0.log_at_start(), all - whole.0.log_at_start(), all - arrivals])
+        Ok(vec![first / up_to_first.0.at_start(), all / whole.0.at_start(), all / arrivals])
     }
 
     /// Poisson arrivals see the queue as it is at a random time, so count those that see each level.
-    fn tail(&self, kernel: &Kernel, levels: &[u64]) -> Result<Vec<f64>, Declined> {
-        let (visits, _) = self.visits(kernel, false)?;
-        let seeing = |level: usize| {
-            let during_service = |queue: usize| -> f64 {
-                let outcomes = kernel[kernels::JUST_SENT].iter();
-                outcomes
-                    .map(|outcome| outcome.chance * outcome.cells.saturating_sub(level.saturating_sub(queue)) as f64)
-                    .sum()
+    fn tail(&self, kernel: &Kernel, budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {
+        let miniature = self.miniature(kernels::Shape::of(kernel))?;
+        let (visits, _) = self.visits(kernel, &miniature, false, budget)?;
+        let seeing = |level: u64| {
+            let during_service = |queue: u64| -> f64 {
+                let (outcomes, below) = (kernel[kernels::JUST_SENT].iter(), level.saturating_sub(queue) as usize);
+                outcomes.map(|outcome| outcome.chance * outcome.cells.saturating_sub(below) as f64).sum()
             };
             let first = during_service(1) + f64::from(level == 0);
-            self.budget
+            budget
                 .check()
-                .map(|()| visits.log_total([first].into_iter().chain((1..self.capacity).map(during_service))))
+                .map(|()| visits.total([first].into_iter().chain((1..miniature.capacity()).map(during_service))))
         };
         let all = seeing(0)?;
-        levels.iter().map(|&level| Ok(seeing(level as usize)? - all)).collect()
+        self.levels.iter().map(|&level| Ok(seeing(miniature.shrunk(level))? / all)).collect()
     }
 
-    fn visits(&self, kernel: &Kernel, ends_at_streak: bool) -> Result<(Visits, Vec<Rewards>), Declined> {
-        let width = kernel.len();
-        let most_cells = kernel.iter().flatten().map(|outcome| outcome.cells).max().unwrap_or(0);
-        let outcomes = kernel.iter().map(Vec::len).sum::<usize>() as f64;
-        self.budget.allow(0.0, 10.0 * outcomes * self.capacity as f64)?;
-        let states = 1.0 + (self.capacity - 1) as f64 * width as f64;
-        let mut chain = Chain::new(states, 2.0 * width as f64, ((most_cells + 1) * width) as f64, self.budget)?;
-        let later = (1..self.capacity).flat_map(|queue| (0..width).map(move |phase| (queue, phase)));
-        let mut rewards = Vec::new();
+    fn visits(
+        &self,
+        kernel: &Kernel,
+        miniature: &Miniature,
+        ends_at_streak: bool,
+        budget: Budget<'_>,
+    ) -> Result<(Visits, Vec<Rewards>), Declined> {
+        let (width, capacity) = (kernel.len(), miniature.capacity() as usize);
+        let (mut chain, mut rewards) = (Banded::new(miniature.band())?, Vec::new());
+        let first_state = |queue: usize| 1 + (queue - 1) * width;
+        let later = (1..capacity).flat_map(|queue| (0..width).map(move |phase| (queue, phase)));
         for (state, (queue, phase)) in [(1, kernels::JUST_SENT)].into_iter().chain(later).enumerate() {
-            self.budget.check()?;
+            budget.check()?;
             let mut expected = Rewards { arrivals: f64::from(state == 0), ..Rewards::default() };
             for outcome in &kernel[phase] {
                 let offered = queue + outcome.cells;
-                let is_streak = self.streak.is_some_and(|cells| offered >= self.capacity + cells);
+                let is_streak = self.streak.is_some_and(|cells| offered >= capacity + cells);
                 expected.arrivals += outcome.chance * outcome.cells as f64;
-                expected.losses += outcome.chance * offered.saturating_sub(self.capacity) as f64;
+                expected.losses += outcome.chance * offered.saturating_sub(capacity) as f64;
                 expected.streaks += outcome.chance * f64::from(is_streak);
-                let left = offered.min(self.capacity) - 1;
+                let left = offered.min(capacity) - 1;
                 let cycle_ends = left == 0 || (is_streak && ends_at_streak);
-                chain.add(state, if cycle_ends { 0 } else { 1 + (left - 1) * width + outcome.phase }, outcome.chance);
+                chain.add(state, if cycle_ends { 0 } else { first_state(left) + outcome.phase }, outcome.chance);
             }
             rewards.push(expected);
         }
-        Ok((chain.solve(self.budget)?, rewards))
+        Ok((miniature.solve(chain, |queue| first_state(queue as usize), budget)?, rewards))
     }
 }

@@ -1,16 +1,28 @@
-//! Exact answers for single queues and small exponential networks. No simulation ever uses them.
+//! Exact answers, from formulas and from Markov chains. No simulation ever uses them.
 
 mod arrivals_per_service;
-mod chain;
+mod closed_form;
 mod departures;
-mod network;
+mod lanes;
+mod markov;
+mod markovian;
+mod question;
 pub(crate) mod second_moment;
 mod slotted;
+mod slotted_network;
+mod slotted_sources;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use crate::scenario::{Node, Quantity, Resolved, Source, Time, number};
+use lanes::Lanes;
+use markov::{Number, Wide};
+pub(crate) use markovian::OverflowTable;
+use question::{Average, Question};
+
+use crate::measure::Quantity;
+use crate::parameter::{Time, number};
+use crate::scenario::{Engine, Resolved};
 
 /// Why there is no exact answer.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -19,13 +31,20 @@ pub(crate) enum Declined {
     Unsupported(&'static str),
     #[error("the Markov chain is too large: it needs about {} {what}, and the limit is {}", number::rounded(*.needed, 2), number::rounded(*.limit, 2))]
     TooLarge { what: &'static str, needed: f64, limit: f64 },
+    #[error("its iteration did not settle to six digits")]
+    Unsettled,
     #[error("it was cancelled")]
     Cancelled,
 }
 
 impl Declined {
-    const UNUSUAL: Self =
-        Self::Unsupported("the solver does not cover classes, periodic sources, drawn destinations or a Clos fabric");
+    const UNUSUAL: Self = Self::Unsupported(
+        "in slotted time the solver does not cover classes, periodic sources, drawn destinations or a Clos fabric",
+    );
+
+    fn if_over(what: &'static str, needed: f64, limit: f64) -> Result<(), Self> {
+        if needed <= limit { Ok(()) } else { Err(Self::TooLarge { what, needed: needed.min(f64::MAX), limit }) }
+    }
 }
 
 /// Lets a long solution be abandoned, and refuses one that would be too long.
@@ -36,13 +55,9 @@ impl Budget<'_> {
     const MAX_BYTES: f64 = 4e8;
     const MAX_OPERATIONS: f64 = 3e10;
 
-    fn allow(self, numbers: f64, operations: f64) -> Result<(), Declined> {
-        let needs =
-            [("bytes of memory", 8.0 * numbers, Self::MAX_BYTES), ("operations", operations, Self::MAX_OPERATIONS)];
-        let excess = needs.into_iter().find(|(_, needed, limit)| needed > limit);
-        excess.map_or(Ok(()), |(what, needed, limit)| {
-            Err(Declined::TooLarge { what, needed: needed.min(f64::MAX), limit })
-        })
+    fn allow(numbers: f64, operations: f64) -> Result<(), Declined> {
+        Declined::if_over("bytes of memory", 8.0 * numbers, Self::MAX_BYTES)?;
+        Declined::if_over("operations", operations, Self::MAX_OPERATIONS)
     }
 
     fn check(self) -> Result<(), Declined> {
@@ -50,36 +65,60 @@ impl Budget<'_> {
     }
 }
 
+/// A problem that a solver covers and has found small enough. Calling it gives each of the results.
+type Job<'a> = Box<dyn FnOnce(Budget<'_>) -> Result<Vec<Wide>, Declined> + 'a>;
+
+/// Chooses the solver.
+fn prepare<'a>(resolved: &'a Resolved, quantity: &Quantity) -> Result<Job<'a>, Declined> {
+    let question = Question::of(quantity)?;
+    let is_unusual = matches!(resolved.engine(), Engine::Detailed | Engine::Clos(_)) || resolved.draws_destinations();
+    if resolved.time == Time::Slotted && is_unusual {
+        return Err(Declined::UNUSUAL);
+    }
+    let has_patience = resolved.network.nodes[resolved.target].patience.is_some();
+    if has_patience && question.averages().contains(&Average::MeanDelay) {
+        return Err(Declined::Unsupported("the solver does not cover the mean delay of impatient customers"));
+    }
+    let is_timed = matches!(question, Question::WaitTail(_) | Question::DelayTail(_));
+    let is_loss = question.averages() == [Average::LossRatio];
+    let lanes = Lanes::new(resolved, !is_timed && (!is_loss || has_patience))?;
+    let is_single = lanes.positions.len() == 1;
+    match resolved.time {
+        Time::Slotted if is_single => slotted::prepare(&lanes, &question),
+        Time::Slotted => slotted_network::prepare(&lanes, &question),
+        Time::Continuous => match closed_form::prepare(&lanes, &question) {
+            Some(job) => Ok(job),
+            None => markovian::prepare(&lanes, &question)
+                .or_else(|reason| departures::prepare(&lanes, &question).unwrap_or(Err(reason))),
+        },
+    }
+}
+
 /// The natural logarithm of each of the quantity's results.
 pub(crate) fn solve(resolved: &Resolved, quantity: &Quantity, cancelled: &AtomicBool) -> Result<Vec<f64>, Declined> {
-    let Resolved { time, network, routing, target, tagged, .. } = resolved;
-    let (is_alone, budget) = (routing.live_routes().all(|(_, route)| !route[1..].contains(target)), Budget(cancelled));
-    let feeding =
-        (0..network.sources.len()).filter(|&source| routing.is_on[source] && routing.routes[source][0] == *target);
-    let sources: Vec<&Source> = feeding.clone().map(|source| &network.sources[source]).collect();
-    let node: &Node = &network.nodes[*target];
-    match (time, quantity) {
-        _ if resolved.needs_general_engine() => {
-            Err(Declined::Unsupported("the solver does not cover this network yet"))
-        }
-        _ if !resolved.is_ordinary() => Err(Declined::UNUSUAL),
-        (Time::Continuous, Quantity::Overflow(_)) => network::solve(resolved, quantity, budget),
-        (Time::Continuous, Quantity::QueueTail(_)) if !is_alone => network::solve(resolved, quantity, budget),
-        _ if !is_alone => Err(Declined::Unsupported(
-            "cells reach the target through other nodes, and this measure can be solved only for a single queue",
-        )),
-        (Time::Continuous, _) => departures::solve(&sources, node, quantity, budget),
-        (Time::Slotted, Quantity::ConsecutiveLoss(_) | Quantity::Overflow(_)) => {
-            Err(Declined::Unsupported("this measure can be solved only in continuous time"))
-        }
-        (Time::Slotted, _) => slotted::solve(
-            &sources,
-            feeding.into_iter().position(|source| Some(source) == *tagged),
-            node,
-            quantity,
-            budget,
-        ),
+    let logs: Vec<f64> = prepare(resolved, quantity)?(Budget(cancelled))?.into_iter().map(Wide::ln).collect();
+    if logs.iter().any(|log| log.is_nan()) {
+        return Err(Declined::Unsupported("in the long run there is nothing for the measure to count"));
     }
+    Ok(logs)
+}
+
+/// Whether a solver covers the scenario and finds it small enough. It only sizes the problem, so it cannot foresee
+/// an iteration that does not settle, or an unlimited queue that must be followed further than its load suggests.
+#[cfg_attr(not(test), allow(dead_code))]
+pub(crate) fn would_answer(resolved: &Resolved, quantity: &Quantity) -> bool {
+    prepare(resolved, quantity).is_ok()
+}
+
+/// For Poisson sources and exponential nodes: the probability of overflow from each vector of queue lengths.
+#[cfg_attr(not(test), allow(dead_code))]
+pub(crate) fn overflow_table(
+    resolved: &Resolved,
+    quantity: &Quantity,
+    cancelled: &AtomicBool,
+) -> Result<OverflowTable, Declined> {
+    let model = markovian::Model::new(Lanes::new(resolved, false)?)?;
+    markovian::overflow_table(model, &Question::of(quantity)?, Budget(cancelled))
 }
 
 /// As log₁₀, or nothing if there is no solution within so many seconds.
@@ -105,5 +144,7 @@ pub(crate) fn log10s_within(
     })
 }
 
+#[cfg(test)]
+mod network_tests;
 #[cfg(test)]
 mod tests;

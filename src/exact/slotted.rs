@@ -1,186 +1,144 @@
 //! One slotted queue, as the chain of its length and the number of each kind of source that is on.
 
-use statrs::function::factorial::ln_binomial;
-
-use super::chain::{Chain, convolve};
-use super::{Budget, Declined};
-use crate::measure::{DelayTail, QueueTail};
-use crate::scenario::{Arrivals, Node, Quantity, Service, Source, Ties};
-
-#[derive(Clone, Copy, PartialEq)]
-struct Bursty {
-    start: f64,
-    stop: f64,
-    emit: f64,
-    turn: usize,
-}
-
-/// One combination of how many sources of each kind are on.
-struct Phase {
-    /// The chance of each phase in the next slot.
-    next: Vec<f64>,
-    /// The chance of each number of cells in this one, by turn.
-    cells: [Vec<f64>; 3],
-}
+use super::lanes::Lanes;
+use super::markov::{Banded, Levels, Miniature, Wide, convolve};
+use super::question::Question;
+use super::slotted_sources::{Phase, Sources, binomial_term};
+use super::{Budget, Declined, Job};
+use crate::scenario::{Node, Service, Ties};
 
 /// Where a source's cells join among those of one slot, as seen by the tagged source.
 const AHEAD: usize = 0;
 const TAGGED: usize = 1;
 const BEHIND: usize = 2;
 
-pub fn solve(
-    sources: &[&Source],
-    tagged: Option<usize>,
-    node: &Node,
-    quantity: &Quantity,
-    budget: Budget<'_>,
-) -> Result<Vec<f64>, Declined> {
-    let (mut bursty, mut memoryless): (Vec<(Bursty, u64)>, _) = (Vec::new(), Vec::new());
-    for (index, source) in sources.iter().enumerate() {
-        let turn = tagged.map_or(BEHIND, |tagged| TAGGED + usize::from(index > tagged) - usize::from(index < tagged));
-        if let Arrivals::OnOff { mean_on, activity, emit } = source.arrivals {
-            let law =
-                Bursty { start: activity.mean_off(mean_on, emit).recip().min(1.0), stop: mean_on.recip(), emit, turn };
-            match bursty.iter_mut().find(|(other, _)| *other == law) {
-                Some((_, count)) => *count += source.count,
-                None => bursty.push((law, source.count)),
-            }
-        } else {
-            memoryless.push((source.arrivals.mean_rate(), source.count, turn));
+struct Queue<'a> {
+    node: &'a Node,
+    services: Vec<(usize, f64)>,
+    miniature: Miniature,
+    /// That of the miniature.
+    capacity: usize,
+    load: f64,
+}
+
+pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Result<Job<'a>, Declined> {
+    let (node, tagged) = (lanes.node(0), lanes.resolved.tagged);
+    let rate = node.service.mean_rate().ceil();
+    let (floor, marks) = match (question, &node.service) {
+        (Question::DelayTail(slots), Service::Constant { .. }) => {
+            (0, slots.iter().map(|slots| (slots * rate) as u64).collect())
         }
-    }
-    if bursty.iter().filter(|(law, _)| law.start + law.stop == 2.0).map(|(_, count)| count).sum::<u64>() > 1 {
-        return Err(Declined::Unsupported("sources that alternate in every slot never forget how they started"));
-    }
-    let services = match node.service {
+        (Question::DelayTail(slots), _) => (slots.iter().copied().fold(0.0, f64::max) as u64, Vec::new()),
+        _ if question.is_loss_or_tail() => (0, question.levels()),
+        _ => return Err(Declined::Unsupported("this measure can be solved only in continuous time")),
+    };
+    let turn = |&(index, _): &(usize, _)| {
+        tagged.map_or(BEHIND, |tagged| TAGGED + usize::from(index > tagged) - usize::from(index < tagged))
+    };
+    let sources = Sources::new(lanes.sources().map(|(source, _)| source).zip(lanes.entries.iter().map(turn)), 3)?;
+    let (width, peak) = (sources.phase_count(), sources.peak());
+    let miniature = Miniature::new(node.places(), floor, &marks, Levels { width, down: rate, up: peak })?;
+    Budget::allow(0.0, 10.0 * width * peak * miniature.band().states)?;
+    let (load, question) = (lanes.sources().map(|(source, _)| source.total_rate()).sum(), question.clone());
+    let queue = Queue { node, services: services(node), capacity: miniature.capacity() as usize, miniature, load };
+    Ok(Box::new(move |budget| queue.solve(&sources.phases(), &question, budget)))
+}
+
+/// How many cells a node can finish in a slot, with the probabilities.
+pub fn services(node: &Node) -> Vec<(usize, f64)> {
+    match node.service {
         Service::Constant { rate } => vec![(rate as usize, 1.0)],
         ref geometric => vec![(0, 1.0 - geometric.mean_rate()), (1, geometric.mean_rate())],
-    };
-    let width: f64 = bursty.iter().map(|(_, count)| (count + 1) as f64).product();
-    let peak = sources.iter().map(|source| source.count).sum::<u64>() as f64;
-    let (states, rate) = ((node.places() + 1) as f64 * width, node.service.mean_rate().ceil());
-    budget.allow(width * (width + peak), 10.0 * width * peak * (peak + states))?;
-    let mut chain = Chain::new(states, (rate + 1.0) * width, (peak + 1.0) * width, budget)?;
-
-    let (phases, capacity) = (phases(&bursty, &memoryless), node.places() as usize);
-    let width = phases.len();
-    let cells: Vec<Vec<f64>> =
-        phases.iter().map(|phase| phase.cells.iter().fold(vec![1.0], |all, turn| convolve(&all, turn))).collect();
-    for queue in 0..=capacity {
-        budget.check()?;
-        let outcomes: Vec<_> = cells.iter().map(|cells| one_slot(queue, node, &services, cells).1).collect();
-        for (index, phase) in phases.iter().enumerate() {
-            for (next, (chance, lengths)) in phase.next.iter().zip(&outcomes).enumerate() {
-                lengths.iter().for_each(|(length, share)| {
-                    chain.add(queue * width + index, length * width + next, chance * share)
-                });
-            }
-        }
     }
-    let visits = chain.solve(budget)?;
-    // The long-run total of something that the next slot brings, given the queue and the next phase.
-    let total = |reward: &dyn Fn(usize, usize) -> f64| {
-        let by_state = (0..=capacity).flat_map(|queue| {
-            let rewards: Vec<f64> = (0..width).map(|next| reward(queue, next)).collect();
-            phases
-                .iter()
-                .map(move |phase| phase.next.iter().zip(&rewards).map(|(chance, reward)| chance * reward).sum())
-        });
-        budget.check().map(|()| visits.log_total(by_state))
-    };
-    let (all_slots, load) = (
-        total(&|_, _| 1.0)?,
-        sources.iter().map(|source| source.count as f64 * source.arrivals.mean_rate()).sum::<f64>(),
-    );
-    match quantity {
-        Quantity::QueueTail(QueueTail { levels }) => {
-            levels.iter().map(|&level| Ok(total(&|queue, _| f64::from(queue as u64 >= level))? - all_slots)).collect()
-        }
-        Quantity::DelayTail(DelayTail { thresholds }) => {
-            let later_than = |threshold: u64| {
-                let lateness = lateness(node, threshold);
-                total(&|queue, next| late_cells(queue, node, &services, &phases[next], &lateness))
-            };
-            let delivered = later_than(0)?;
-            thresholds.iter().map(|&threshold| Ok(later_than(threshold as u64)? - delivered)).collect()
-        }
-        _ => Ok(vec![total(&|queue, next| one_slot(queue, node, &services, &cells[next]).0)? - all_slots - load.ln()]),
-    }
-}
-
-/// By the cells ahead of one that joins: the chance that no more than those finish within `slots`.
-fn lateness(node: &Node, slots: u64) -> Vec<f64> {
-    let chance = node.service.mean_rate();
-    let mut so_far = 0.0;
-    let late = (0..node.places()).map(|ahead| match node.service {
-        Service::Constant { rate } => f64::from(ahead >= rate * slots),
-        _ => {
-            so_far += if ahead <= slots { binomial_term(slots, ahead, chance, 1.0 - chance) } else { 0.0 };
-            so_far
-        }
-    });
-    late.collect()
-}
-
-/// The tagged cells that one slot admits, each counted by its chance of being late.
-fn late_cells(queue: usize, node: &Node, services: &[(usize, f64)], phase: &Phase, lateness: &[f64]) -> f64 {
-    let mut late = 0.0;
-    for &(served, service_chance) in services {
-        let (left, room) = after_service(queue, served, node);
-        for (ahead, ahead_chance) in phase.cells[AHEAD].iter().enumerate() {
-            for (own, own_chance) in phase.cells[TAGGED].iter().enumerate() {
-                let admitted = (ahead..(ahead + own).min(room)).map(|place| lateness[left + place]);
-                late += service_chance * ahead_chance * own_chance * admitted.sum::<f64>();
-            }
-        }
-    }
-    late
 }
 
 /// The cells that are left, and the room for arrivals.
-fn after_service(queue: usize, served: usize, node: &Node) -> (usize, usize) {
+pub fn after_service(queue: usize, served: usize, capacity: usize, ties: Ties) -> (usize, usize) {
     let left = queue.saturating_sub(served);
-    (left, node.places() as usize - if node.ties == Ties::ArrivalFirst { queue } else { left })
+    (left, capacity - if ties == Ties::ArrivalFirst { queue } else { left })
 }
 
-/// The cells lost, and the chance of each next queue length.
-fn one_slot(queue: usize, node: &Node, services: &[(usize, f64)], cells: &[f64]) -> (f64, Vec<(usize, f64)>) {
-    let (mut lost, mut lengths) = (0.0, Vec::new());
-    for &(served, service_chance) in services {
-        let (left, room) = after_service(queue, served, node);
-        for (offered, chance) in cells.iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
-            lost += service_chance * chance * offered.saturating_sub(room) as f64;
-            lengths.push((left + offered.min(room), service_chance * chance));
+impl Queue<'_> {
+    fn solve(&self, phases: &[Phase], question: &Question, budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {
+        let (width, mut chain) = (phases.len(), Banded::new(self.miniature.band())?);
+        let cells: Vec<Vec<f64>> =
+            phases.iter().map(|phase| phase.cells.iter().fold(vec![1.0], |all, turn| convolve(&all, turn))).collect();
+        for queue in 0..=self.capacity {
+            budget.check()?;
+            let outcomes: Vec<_> = cells.iter().map(|cells| self.one_slot(queue, cells).1).collect();
+            for (index, phase) in phases.iter().enumerate() {
+                for (next, (probability, lengths)) in phase.next.iter().zip(&outcomes).enumerate() {
+                    lengths.iter().for_each(|(length, share)| {
+                        chain.add(queue * width + index, length * width + next, probability * share)
+                    });
+                }
+            }
         }
-    }
-    (lost, lengths)
-}
-
-fn phases(bursty: &[(Bursty, u64)], memoryless: &[(f64, u64, usize)]) -> Vec<Phase> {
-    let mut cells = [vec![1.0], vec![1.0], vec![1.0]];
-    for &(chance, count, turn) in memoryless {
-        cells[turn] = convolve(&cells[turn], &binomial(count, chance, 1.0 - chance));
-    }
-    bursty.iter().fold(
-        vec![Phase { next: vec![1.0], cells }],
-        |phases, &(Bursty { start, stop, emit, turn }, count)| {
-            let with_on = |phase: &Phase, on: u64| {
-                let own_next = convolve(&binomial(on, 1.0 - stop, stop), &binomial(count - on, start, 1.0 - start));
-                let next = phase.next.iter().flat_map(|chance| own_next.iter().map(move |own| chance * own));
-                let mut cells = phase.cells.clone();
-                cells[turn] = convolve(&cells[turn], &binomial(on, emit, 1.0 - emit));
-                Phase { next: next.collect(), cells }
+        let visits = self.miniature.solve(chain, |level| level as usize * width, budget)?;
+        // The long-run total of something that the next slot brings, given the queue and the next phase.
+        let total = |reward: &dyn Fn(usize, usize) -> f64| {
+            let by_state = (0..=self.capacity).flat_map(|queue| {
+                let rewards: Vec<f64> = (0..width).map(|next| reward(queue, next)).collect();
+                phases
+                    .iter()
+                    .map(move |phase| phase.next.iter().zip(&rewards).map(|(share, reward)| share * reward).sum())
+            });
+            budget.check().map(|()| visits.total(by_state))
+        };
+        if let Question::DelayTail(thresholds) = question {
+            let later_than = |threshold: u64| {
+                let lateness = self.lateness(threshold);
+                total(&|queue, next| self.late_cells(queue, &phases[next], &lateness))
             };
-            phases.iter().flat_map(|phase| (0..=count).map(move |on| with_on(phase, on))).collect()
-        },
-    )
-}
+            let delivered = later_than(0)?;
+            return thresholds.iter().map(|&threshold| Ok(later_than(threshold as u64)? / delivered)).collect();
+        }
+        let per_slot = |level: Option<u64>| match level.map(|level| self.miniature.shrunk(level)) {
+            Some(level) => total(&|queue, _| f64::from(queue as u64 >= level)),
+            None => total(&|queue, next| self.one_slot(queue, &cells[next]).0 / self.load),
+        };
+        let all_slots = total(&|_, _| 1.0)?;
+        question.averages().iter().map(|average| Ok(per_slot(average.level())? / all_slots)).collect()
+    }
 
-pub fn binomial(trials: u64, success: f64, failure: f64) -> Vec<f64> {
-    (0..=trials).map(|count| binomial_term(trials, count, success, failure)).collect()
-}
+    /// By the cells ahead of one that joins: the probability that no more than those finish within `slots`.
+    fn lateness(&self, slots: u64) -> Vec<f64> {
+        let (finishes, mut so_far) = (self.node.service.mean_rate(), 0.0);
+        let late = (0..self.capacity as u64).map(|ahead| match self.node.service {
+            Service::Constant { rate } => f64::from(ahead >= self.miniature.shrunk(rate * slots)),
+            _ => {
+                so_far += if ahead <= slots { binomial_term(slots, ahead, finishes, 1.0 - finishes) } else { 0.0 };
+                so_far
+            }
+        });
+        late.collect()
+    }
 
-fn binomial_term(trials: u64, count: u64, success: f64, failure: f64) -> f64 {
-    let log_power = |chance: f64, times: u64| if times == 0 { 0.0 } else { times as f64 * chance.ln() };
-    (ln_binomial(trials, count) + log_power(success, count) + log_power(failure, trials - count)).exp()
+    /// The tagged cells that one slot admits, each counted by its probability of being late.
+    fn late_cells(&self, queue: usize, phase: &Phase, lateness: &[f64]) -> f64 {
+        let mut late = 0.0;
+        for &(served, of_service) in &self.services {
+            let (left, room) = after_service(queue, served, self.capacity, self.node.ties);
+            for (ahead, of_ahead) in phase.cells[AHEAD].iter().enumerate() {
+                for (own, of_own) in phase.cells[TAGGED].iter().enumerate() {
+                    let admitted = (ahead..(ahead + own).min(room)).map(|place| lateness[left + place]);
+                    late += of_service * of_ahead * of_own * admitted.sum::<f64>();
+                }
+            }
+        }
+        late
+    }
+
+    /// The cells lost, and the probability of each next queue length.
+    fn one_slot(&self, queue: usize, cells: &[f64]) -> (f64, Vec<(usize, f64)>) {
+        let (mut lost, mut lengths) = (0.0, Vec::new());
+        for &(served, of_service) in &self.services {
+            let (left, room) = after_service(queue, served, self.capacity, self.node.ties);
+            for (offered, share) in cells.iter().enumerate().filter(|(_, share)| **share > 0.0) {
+                lost += of_service * share * offered.saturating_sub(room) as f64;
+                lengths.push((left + offered.min(room), of_service * share));
+            }
+        }
+        (lost, lengths)
+    }
 }

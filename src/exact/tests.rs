@@ -1,4 +1,7 @@
+use std::cell::Cell;
+
 use proptest::prelude::*;
+use proptest::test_runner::TestRunner;
 
 use super::*;
 use crate::scenario::{MethodKind, Scenario, arbitrary};
@@ -60,38 +63,92 @@ fn it_keeps_its_digits_far_below_1e_100_and_in_overload() {
     assert_digits("geo-geo", &["node.1.capacity=420"], &[1.121859e-13 * geometric.powi(400)], 1e-6);
 }
 
+/// Past a few hundred places each further one costs the same factor, so two whole chains foretell the longest queue.
+#[test]
+fn single_queues_are_solved_up_to_the_capacity_limit() {
+    let logs = |name: &str, capacity: f64| log_values(name, &[&format!("node.1.capacity={capacity}")]).unwrap();
+    assert!((logs("mm1k", 1e7)[0] - (0.25_f64.ln() + 1e7 * 0.75_f64.ln())).abs() < 1e-6);
+    for name in ["multiplexer", "md1k", "two-point", "ibp-geo", "consecutive-mm1k"] {
+        let short = if name == "multiplexer" { 900.0 } else { 200.0 };
+        let [first, second, longest] = [short, 2.0 * short, 1e7].map(|capacity| logs(name, capacity));
+        for ((first, second), longest) in first.iter().zip(second).zip(longest) {
+            let foretold = second + (second - first) * (1e7 - 2.0 * short) / short;
+            assert!((longest - foretold).abs() < 1e-3, "{name}: {longest} for {foretold}");
+        }
+    }
+}
+
+/// At a load of 1 every length is about as likely, so the time in the blocks that were cut is all that counts.
+#[test]
+fn a_long_queue_at_full_load_has_the_right_tails() {
+    let tail =
+        ["measure={kind='queue-tail', node='queue', levels=[1000, 7654321]}", "method={}", "node.1.capacity=1e7"];
+    let even = [&tail[..], &["source.1.arrivals.rate=1", "node.1.service={kind='erlang', stages=2, rate=1}"]].concat();
+    assert_digits("mm1k", &even, &[0.9999, 0.2345679], 1e-6);
+    let even = [
+        &tail[..],
+        &[
+            "source.1.arrivals.probability=0.5",
+            "node.1.service.probability=0.5",
+            "node.1.multipliers={}",
+            "source.1.multipliers={}",
+        ],
+    ]
+    .concat();
+    assert_digits("geo-geo", &even, &[0.9999, 0.2345679], 1e-6);
+}
+
+#[test]
+fn a_slotted_pair_matches_an_independent_solution() {
+    let pair = [
+        "source=[{name='s', arrivals={kind='on-off', mean_on=8, load=0.211}, route=['a', 'b']}]",
+        "node=[{name='a', capacity=38, service={kind='geometric', probability=0.706}}, {name='b', capacity=57, service={kind='geometric', probability=0.646}}]",
+        "measure.node=b",
+    ];
+    assert_digits("geo-geo", &pair, &[1.158709e-11], 1e-6);
+}
+
 #[test]
 fn it_declines_with_a_reason() {
-    assert!(matches!(log_values("switch-level-2", &[]), Err(Declined::Unsupported(_))));
-    for too_large in ["node.1.capacity=1e7", "source.1.count=1e6"] {
-        assert!(matches!(log_values("multiplexer", &[too_large]), Err(Declined::TooLarge { .. })));
-    }
+    assert!(matches!(log_values("clos-16", &[]), Err(Declined::Unsupported(_))));
+    assert!(matches!(log_values("multiplexer", &["source.1.count=1e6"]), Err(Declined::TooLarge { .. })));
     assert!(matches!(log_values("two-point", &["node.1.service.time=1.2345678"]), Err(Declined::TooLarge { .. })));
     let scenario = Scenario::load("multiplexer", &[]).unwrap();
     assert_eq!(solve(&scenario.resolve().unwrap(), &scenario.measure.quantity, &true.into()), Err(Declined::Cancelled));
 }
 
-proptest! {
-    #![proptest_config(arbitrary::seeded(400))]
-
-    /// The solver and the simulator share no code for the laws, the clock or the ties.
-    #[test]
-    fn simulation_agrees_on_random_single_queues(mut scenario in prop_oneof![arbitrary::anything(1), arbitrary::split(1)], lone: bool, crude: bool) {
-        if let (crate::scenario::Topology::Listed(network), true) = (&mut scenario.topology, lone) {
+/// The solver and the simulator share no code for the distributions, the clock or the ties.
+#[test]
+fn simulation_agrees_on_random_small_networks() {
+    let networks = prop_oneof![3 => arbitrary::anything(1), 3 => arbitrary::split(1), 1 => arbitrary::anything(2), 1 => arbitrary::split(2)];
+    let compared = [Time::Slotted, Time::Continuous].map(|time| (time, Cell::new(0)));
+    let compare = |(mut scenario, is_lone, is_crude): (Scenario, bool, bool)| {
+        if let (crate::scenario::Topology::Listed(network), true) = (&mut scenario.topology, is_lone) {
             network.sources.truncate(1);
             network.sources[0].count = 1;
         }
-        scenario.method.kind = if crude { MethodKind::Crude } else { scenario.method.kind };
+        scenario.method.kind = if is_crude { MethodKind::Crude } else { scenario.method.kind };
         (scenario.run.max_steps, scenario.run.precision) = (Some(1_000_000), 0.03);
         let Ok(exact) = crate::solve(&scenario) else { return Ok(()) };
         let simulated = crate::run(&scenario, None).unwrap();
         for (exact, found) in exact.results.iter().zip(&simulated.results) {
             let (truth, error) = (exact.estimate.unwrap(), found.std_error.unwrap_or(0.0));
             if simulated.verdict == crate::Verdict::Trusted {
-                prop_assert!((found.estimate.unwrap() - truth).abs() <= 4.5 * error + 1e-4 * truth, "{:?} for {:e}", found, truth);
+                prop_assert!(
+                    (found.estimate.unwrap() - truth).abs() <= 4.5 * error + 1e-4 * truth,
+                    "{:?} for {:e}",
+                    found,
+                    truth
+                );
+                let own = compared.iter().filter(|(time, _)| *time == scenario.time && error > 0.0);
+                own.for_each(|(_, count)| count.update(|count| count + 1));
             }
             prop_assert!(truth > 0.0 || found.hits == 0);
             prop_assert!(truth == 0.0 || simulated.stopped_by != Some(crate::StoppedBy::NoLossPossible));
         }
-    }
+        Ok(())
+    };
+    TestRunner::new(arbitrary::seeded(250)).run(&(networks, any::<bool>(), any::<bool>()), compare).unwrap();
+    println!("{compared:?}");
+    assert!(compared.iter().all(|(_, count)| count.get() >= 45), "{compared:?}");
 }

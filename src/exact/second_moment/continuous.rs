@@ -11,13 +11,7 @@ use crate::scenario::{Item, Resolved, Ties, lattice};
 /// Arrivals in one service beyond their mean that still have a chance worth counting.
 const MOST_EXTRA_ARRIVALS: usize = 60;
 
-pub fn cycle(
-    resolved: &Resolved,
-    feeding: &[usize],
-    bias: &Bias,
-    decay: f64,
-    budget: Budget<'_>,
-) -> Result<Cycle, Declined> {
+pub fn cycle(resolved: &Resolved, feeding: &[usize], bias: &Bias, decay: f64) -> Result<Cycle, Declined> {
     let (network, node) = (&resolved.network, &resolved.network.nodes[resolved.target]);
     let unsupported = Declined::Unsupported(
         "in continuous time it needs one Poisson source with exponential or constant service, or one discrete source with constant service",
@@ -25,7 +19,7 @@ pub fn cycle(
     let &[source] = feeding else { return Err(unsupported) };
     let rates = |item: Item| [None, Some(bias)].map(|bias| -log_terms(network, item, bias)[1]);
     let capacity = node.places() as usize;
-    budget.allow(2000.0 * capacity as f64, 0.0)?;
+    Budget::allow(2000.0 * capacity as f64, 0.0)?;
     let (moves, per_cell): (Vec<Vec<Move>>, usize) =
         match (network.sources[source].arrivals.interval(), node.service.interval()) {
             (Some(Distribution::Exponential(_)), Some(Distribution::Exponential(_))) => (
@@ -38,7 +32,7 @@ pub fn cycle(
             ),
             (Some(Distribution::Exponential(_)), Some(&Distribution::Constant(Constant { time }))) => {
                 let means = rates(Item::Source(source)).map(|rate| rate * time);
-                budget.allow(20.0 * means[0] * capacity as f64, 0.0)?;
+                Budget::allow(20.0 * means[0] * capacity as f64, 0.0)?;
                 ((1..=capacity).map(|queue| by_service(queue, capacity, means)).collect(), 1)
             }
             (
@@ -46,7 +40,7 @@ pub fn cycle(
                 Some(&Distribution::Constant(Constant { time })),
             ) if network.sources[source].count == 1 => {
                 let unit = lattice::common_unit(&[gaps, &[time][..]].concat()).ok_or(unsupported)?;
-                budget.allow(100.0 * gaps.len() as f64 * capacity as f64 * time / unit, 0.0)?;
+                Budget::allow(100.0 * gaps.len() as f64 * capacity as f64 * time / unit, 0.0)?;
                 let (service, biased) =
                     ((time / unit).round() as usize, log_terms(network, Item::Source(source), Some(bias)));
                 let is_arrival_first = usize::from(node.ties == Ties::ArrivalFirst);

@@ -42,11 +42,13 @@ pub fn relative_error(resolved: &Resolved, bias: &Bias, decay: f64, cancelled: &
         return Err(Declined::Unsupported("cells reach the target through other nodes"));
     }
     if !resolved.is_ordinary() {
-        return Err(Declined::UNUSUAL);
+        return Err(Declined::Unsupported(
+            "the true variance is known only for one server and one class of random sources",
+        ));
     }
     let cycle = match resolved.time {
-        Time::Slotted => slotted::cycle(resolved, &feeding, bias, decay, budget)?,
-        Time::Continuous => continuous::cycle(resolved, &feeding, bias, decay, budget)?,
+        Time::Slotted => slotted::cycle(resolved, &feeding, bias, decay)?,
+        Time::Continuous => continuous::cycle(resolved, &feeding, bias, decay)?,
     };
     let later = |values: &[f64], step: &Move| step.to.map_or(0.0, |to| cycle.unscaled(values, to, 1.0));
     let never_ends = Declined::Unsupported("a plain cycle does not end");
@@ -91,7 +93,7 @@ impl Cycle {
             .flat_map(|(from, moves)| moves.iter().filter_map(move |step| Some(step.to? as i64 - from as i64)));
         let (down, up) = jumps.fold((0, 0), |(down, up), jump| (down.max(-jump), up.max(jump)));
         let (states, down, up) = (self.moves.len(), down as usize, up as usize);
-        budget.allow((states * (down + up + 1)) as f64, 30.0 * states as f64 * (down * up) as f64)?;
+        Budget::allow((states * (down + up + 1)) as f64, 30.0 * states as f64 * (down * up) as f64)?;
         let (mut band, mut values) = (vec![0.0; states * (down + up + 1)], vec![0.0; states]);
         let index = |from: usize, to: usize| from * (down + up + 1) + down + to - from;
         for (from, moves) in self.moves.iter().enumerate() {

@@ -1,8 +1,8 @@
 //! The cycle of one slotted queue, by its length, the sources that are on, and whether its server will finish a cell.
 
 use super::{Cycle, Move, squared};
-use crate::exact::chain::convolve;
-use crate::exact::slotted::binomial;
+use crate::exact::markov::convolve;
+use crate::exact::slotted_sources::binomial;
 use crate::exact::{Budget, Declined};
 use crate::model::{Bias, log_terms};
 use crate::scenario::{Item, Resolved, Service, Ties};
@@ -17,20 +17,14 @@ struct Phase {
     next: [Vec<f64>; 2],
 }
 
-pub fn cycle(
-    resolved: &Resolved,
-    feeding: &[usize],
-    bias: &Bias,
-    decay: f64,
-    budget: Budget<'_>,
-) -> Result<Cycle, Declined> {
+pub fn cycle(resolved: &Resolved, feeding: &[usize], bias: &Bias, decay: f64) -> Result<Cycle, Declined> {
     let (network, node) = (&resolved.network, &resolved.network.nodes[resolved.target]);
     let mut groups: Vec<(Item, u64)> =
         feeding.iter().map(|&source| (Item::Source(source), network.sources[source].count)).collect();
     let rate = if let Service::Constant { rate } = node.service { rate as usize } else { 0 };
     groups.extend((rate == 0).then_some((Item::Node(resolved.target), 1)));
     let width: f64 = groups.iter().map(|(_, count)| (count + 1) as f64).product();
-    budget.allow(100.0 * width * width * node.places() as f64, 0.0)?;
+    Budget::allow(100.0 * width * width * node.places() as f64, 0.0)?;
 
     let mut phases = vec![Phase { cells: 0, service: rate, ratio_ahead: 1.0, next: [vec![1.0], vec![1.0]] }];
     for (item, count) in groups {
