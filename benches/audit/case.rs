@@ -49,6 +49,9 @@ fn size_for(draft: &Draft, wanted: f64, file: &Path) -> Outcome<Option<Report>> 
             rarity.is_finite().then_some((exact, rarity))
         }))
     };
+    if !draft.measure.is_rare() {
+        return Ok(solve(8)?.map(|(exact, _)| exact));
+    }
     let (mut before, mut size) = ((0, 0.0), 6);
     for _ in 0..3 {
         let Some((_, rarity)) = solve(size)? else { return Ok(None) };

@@ -37,6 +37,33 @@ pub fn any_service(dice: &mut Dice, rate: f64) -> String {
     }
 }
 
+/// A time that is not made of exponential phases.
+pub fn general_time(dice: &mut Dice, mean: f64) -> String {
+    let ([low, high], mean) = ([0.4, 1.6].map(|share| rounded(share * mean)), rounded(mean));
+    let keys = match dice.whole(1, 6) {
+        1 => format!("\"uniform\", low = {low}, high = {high}"),
+        2 => format!("\"gamma\", shape = {}, mean = {mean}", dice.decades(0.4, 4.0)),
+        3 => format!("\"weibull\", shape = {}, mean = {mean}", dice.decades(0.6, 3.0)),
+        4 => format!("\"lognormal\", mean = {mean}, cv = {}", dice.between(0.3, 2.0)),
+        5 => format!("\"pareto\", shape = {}, mean = {mean}", dice.between(2.2, 5.0)),
+        _ => format!("\"empirical\", samples = [{low}, {mean}, {mean}, {high}]"),
+    };
+    format!("{{ kind = {keys} }}")
+}
+
+pub fn on_off(rate: f64, mean_on: f64, mean_off: f64) -> String {
+    let [rate, mean_on, mean_off] = [rate, mean_on, mean_off].map(rounded);
+    format!("{{ kind = \"on-off\", rate = {rate}, mean_on = {mean_on}, mean_off = {mean_off:?} }}")
+}
+
+/// Each phase leads on to the next at its own pace, and the last to the first.
+pub fn mmpp(rates: &[f64], paces: &[f64]) -> String {
+    let row =
+        |from: usize| (0..rates.len()).map(|to| paces[from] * f64::from(to == (from + 1) % rates.len())).collect();
+    let switching: Vec<Vec<f64>> = (0..rates.len()).map(row).collect();
+    format!("{{ kind = \"mmpp\", rates = {rates:?}, switching = {switching:?} }}")
+}
+
 /// Gaps on a lattice of tenths, for a constant service of 1.
 pub fn lattice_gaps(dice: &mut Dice, rate: f64) -> String {
     let short = dice.whole(1, 8) as f64 / 10.0;

@@ -21,6 +21,7 @@ pub enum Capacity {
     Fixed(usize),
     /// The size and so many more.
     Sized(usize),
+    Unlimited,
 }
 
 /// A measure's keys, up to the one that takes the size.
@@ -62,6 +63,18 @@ impl Measure {
         Self::at("queue-tail", node, Size::Levels)
     }
 
+    pub fn wait_tail(node: usize, unit: f64) -> Self {
+        Self::at("wait-tail", node, Size::Thresholds(unit))
+    }
+
+    pub fn means(node: usize) -> Self {
+        Self::at("means", node, Size::Unused)
+    }
+
+    pub fn is_rare(&self) -> bool {
+        !self.keys.contains("means")
+    }
+
     pub fn delay_tail(unit: f64) -> Self {
         Self { keys: "kind = \"delay-tail\"\nsource = \"s1\"".into(), size: Size::Thresholds(unit) }
     }
@@ -84,10 +97,22 @@ impl Draft {
         self.nodes.push(Node { lines: format!("service = {service}"), capacity });
     }
 
+    /// Adds a line to the last source.
+    pub fn source_has(&mut self, line: &str) {
+        self.sources.last_mut().into_iter().for_each(|lines| *lines += &format!("\n{line}"));
+    }
+
+    /// Adds a line to the last node.
+    pub fn node_has(&mut self, line: &str) {
+        self.nodes.last_mut().into_iter().for_each(|node| node.lines += &format!("\n{line}"));
+    }
+
     /// The largest size at which the exact solution is still quick.
     pub fn largest_size(&self) -> usize {
         let sized = self.nodes.iter().filter(|node| !matches!(node.capacity, Capacity::Fixed(_))).count();
+        let has_buffers = self.nodes.iter().any(|node| node.lines.contains("buffers"));
         match (self.nodes.len(), sized) {
+            _ if has_buffers => 40,
             (1, _) => 400,
             (2, _) | (_, 1) => 80,
             _ => 24,
@@ -104,6 +129,7 @@ impl Draft {
             let capacity = match *capacity {
                 Capacity::Fixed(places) => places.to_string(),
                 Capacity::Sized(more) => (size + more).to_string(),
+                Capacity::Unlimited => "\"unlimited\"".into(),
             };
             text += &format!("\n[[node]]\nname = \"q{number}\"\ncapacity = {capacity}\n{lines}\n");
         }

@@ -4,6 +4,7 @@ use crate::dice::Dice;
 use crate::distributions::*;
 use crate::draft::Capacity::{Fixed, Sized};
 use crate::draft::{Draft, Measure};
+use crate::general;
 
 pub struct Family {
     pub name: &'static str,
@@ -15,6 +16,15 @@ pub struct Family {
 pub const FAMILIES: &[Family] = &[
     Family { name: "ordinary-slotted", turns: 5, draw: ordinary_slotted },
     Family { name: "ordinary-continuous", turns: 6, draw: ordinary_continuous },
+    Family { name: "servers-and-patience", turns: 2, draw: general::servers_and_patience },
+    Family { name: "feedback", turns: 2, draw: general::feedback },
+    Family { name: "closed", turns: 1, draw: general::closed },
+    Family { name: "classes", turns: 1, draw: general::classes },
+    Family { name: "modulated", turns: 1, draw: general::modulated },
+    Family { name: "general-times", turns: 1, draw: general::general_times },
+    Family { name: "delays", turns: 1, draw: general::delays },
+    Family { name: "rare-phase", turns: 1, draw: general::rare_phase },
+    Family { name: "rare-branch", turns: 1, draw: general::rare_branch },
     Family { name: "rare-source", turns: 2, draw: rare_source },
     Family { name: "rare-slow-service", turns: 1, draw: rare_slow_service },
     Family { name: "trickle", turns: 1, draw: trickle },
@@ -56,14 +66,14 @@ fn loss_or_tail(dice: &mut Dice, mut draft: Draft, service: &str) -> Draft {
     let (target, is_tail) = (draft.nodes.len(), dice.one_in(3));
     draft.node(Sized(if is_tail { dice.whole(0, 10) } else { 0 }), service);
     if dice.one_in(5) {
-        draft.nodes[target].lines += "\nties = \"arrival-first\"";
+        draft.node_has("ties = \"arrival-first\"");
     }
     draft.measure = if is_tail { Measure::queue_tail(target) } else { Measure::loss_ratio(target) };
     draft
 }
 
 /// As `loss_or_tail`, or else an overflow of some last nodes.
-fn any_measure(dice: &mut Dice, mut draft: Draft, service: &str) -> Draft {
+pub fn any_measure(dice: &mut Dice, mut draft: Draft, service: &str) -> Draft {
     if !dice.one_in(3) {
         return loss_or_tail(dice, draft, service);
     }

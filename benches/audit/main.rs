@@ -5,6 +5,7 @@ mod dice;
 mod distributions;
 mod draft;
 mod families;
+mod general;
 mod tally;
 
 use std::error::Error;
