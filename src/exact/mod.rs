@@ -76,9 +76,6 @@ fn prepare<'a>(resolved: &'a Resolved, quantity: &Quantity) -> Result<Job<'a>, D
         return Err(Declined::UNUSUAL);
     }
     let has_patience = resolved.network.nodes[resolved.target].patience.is_some();
-    if has_patience && question.averages().contains(&Average::MeanDelay) {
-        return Err(Declined::Unsupported("the solver does not cover the mean delay of impatient customers"));
-    }
     let is_timed = matches!(question, Question::WaitTail(_) | Question::DelayTail(_));
     let is_loss = question.averages() == [Average::LossRatio];
     let lanes = Lanes::new(resolved, !is_timed && (!is_loss || has_patience))?;

@@ -80,7 +80,7 @@ fn each_formula_agrees_with_the_chain() {
         for measure in measures {
             let (resolved, quantity) = network(sources, nodes, measure);
             assert!(both_ways(&resolved, &Question::of(&quantity).unwrap()).iter().all(|&value| value > 0.0));
-            if *measure == tail {
+            if *measure == tail && resolved.network.nodes[0].patience.is_none() {
                 both_ways(&resolved, &Question::LongRun(MEANS.into()));
             }
         }
@@ -104,6 +104,17 @@ fn priority_gives_each_class_its_own_means() {
     let measure = "kind = 'wait-tail', node = 'q1', thresholds = [3], class = 'high'";
     let sources = [sources[0], "class = 'low'; arrivals = ~0.2; route = ['q1']"];
     assert_solves(&sources, &[node], measure, &[0.4 * f64::exp(-0.8 * 3.0)]);
+}
+
+/// With all rates 1 and one place to wait, the queue is 0, 1 or 2 long as 2 : 2 : 1. One that waits is served in half
+/// of the cases, after a mean wait of 1/2, and those are a third of all that are served.
+#[test]
+fn the_mean_delay_leaves_out_those_that_give_up() {
+    let node = ["service = ~1; capacity = 2; patience = ~1"];
+    let (resolved, _) = network(&["arrivals = ~1; route = ['q1']"], &node, "kind = 'loss-ratio', node = 'q1'");
+    let job = markovian::prepare(&Lanes::new(&resolved, true).unwrap(), &Question::LongRun(MEANS.into())).unwrap();
+    let means = job(Budget(&false.into())).unwrap().into_iter().map(|value| value.ln().exp());
+    assert_close(&Vec::from_iter(means), &[0.8, 7.0 / 6.0, 0.6, 0.6]);
 }
 
 #[test]

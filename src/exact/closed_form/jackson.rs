@@ -6,7 +6,7 @@ use super::birth_death::BirthDeath;
 use super::{has_exponential_service, is_patient_line, pollaczek_khinchine};
 use crate::exact::lanes::Lanes;
 use crate::exact::markov::{Absorbing, Number, Rows, Wide};
-use crate::exact::question::Question;
+use crate::exact::question::{Average, Question};
 use crate::exact::{Budget, Declined, Job};
 use crate::scenario::{Amount, Node};
 
@@ -29,6 +29,8 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Job<'a>> {
     };
     let queue = |node: usize| BirthDeath::new(lanes.node(node), flow_into(node));
     match question.clone() {
+        // Little's law would count those that give up.
+        Question::LongRun(averages) if target.patience.is_some() && averages.contains(&Average::MeanDelay) => None,
         Question::LongRun(averages) => {
             let Some(queue) = queue(lanes.target) else { return pollaczek_khinchine::prepare(lanes, &flows, question) };
             let counted = lanes.lanes.iter().zip(&flows).filter(|(lane, _)| lane.is_counted).map(|(_, flow)| flow);

@@ -69,6 +69,18 @@ impl Absorbing {
         }
     }
 
+    /// The mean time of the weight that succeeds.
+    pub fn mean_time(&self, budget: Budget<'_>) -> Result<Wide, Declined> {
+        let (mut walk, mut succeeded, mut time) = (self.walk(0.0)?, self.initial[0], Wide::ZERO);
+        loop {
+            let (success, now) = (walk.step(budget)?, Wide::from(walk.steps as f64 / walk.clock_rate));
+            (succeeded, time) = (succeeded + success, time + success * now);
+            if walk.weights.iter().copied().sum::<Wide>() * now <= time * NEGLIGIBLE.into() {
+                return Ok(time / succeeded);
+            }
+        }
+    }
+
     /// Of the weight that ever succeeds, the share that does so after each of `times`.
     pub fn success_after(&self, times: &[f64], budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {
         let longest = times.iter().copied().fold(0.0, f64::max);

@@ -101,10 +101,20 @@ fn attempt(
         _ => {}
     }
     let long_run = LongRun::new(space, miniature, budget)?;
-    let values = match question {
-        Question::WaitTail(thresholds) => Span::Wait.tails(space, &long_run, thresholds, budget)?,
-        Question::DelayTail(thresholds) => Span::Delay.tails(space, &long_run, thresholds, budget)?,
+    let mut values = match question {
+        Question::WaitTail(thresholds) => {
+            Span::Wait.chain(space, &long_run, budget)?.success_after(thresholds, budget)?
+        }
+        Question::DelayTail(thresholds) => {
+            Span::Delay.chain(space, &long_run, budget)?.success_after(thresholds, budget)?
+        }
         _ => long_run.averages(space, question.averages(), budget)?,
     };
+    // Little's law counts those that give up, and the mean delay does not.
+    let mean_delay = question.averages().iter().position(|&average| average == Average::MeanDelay);
+    if let Some(place) = mean_delay.filter(|_| model.target().patience.is_some()) {
+        let service = model.lanes.node(model.lanes.target).service.mean_rate().recip();
+        values[place] = Span::Wait.chain(space, &long_run, budget)?.mean_time(budget)? + service.into();
+    }
     Ok((values, long_run.at_truncation(space) < truncation::TOLERANCE))
 }

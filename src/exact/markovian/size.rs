@@ -6,7 +6,7 @@ use super::model::Model;
 use super::tagged::Span;
 use crate::exact::Declined;
 use crate::exact::markov::{Absorbing, Size, convolve};
-use crate::exact::question::Question;
+use crate::exact::question::{Average, Question};
 
 /// A count that has passed this is too large, whatever is added to it.
 const PLENTY: f64 = 1e9;
@@ -122,6 +122,9 @@ impl Model<'_> {
             Question::Overflow { within: Some(time), .. } => (None, std::slice::from_ref(time)),
             Question::WaitTail(thresholds) => (Some(Span::Wait), &thresholds[..]),
             Question::DelayTail(thresholds) => (Some(Span::Delay), &thresholds[..]),
+            _ if self.target().patience.is_some() && question.averages().contains(&Average::MeanDelay) => {
+                (Some(Span::Wait), &[][..])
+            }
             _ => return Ok(()),
         };
         let states = match span {

@@ -41,13 +41,8 @@ impl Span {
         }
     }
 
-    pub fn tails(
-        self,
-        space: &mut Space<'_>,
-        long_run: &LongRun,
-        thresholds: &[f64],
-        budget: Budget<'_>,
-    ) -> Result<Vec<Wide>, Declined> {
+    /// The chain that lasts as long as the span does.
+    pub fn chain(self, space: &mut Space<'_>, long_run: &LongRun, budget: Budget<'_>) -> Result<Absorbing, Declined> {
         let (lanes, is_overtaken) = (&space.model.lanes, self.can_be_overtaken(space.model));
         // Whatever cannot hold the tagged customer up is emptied, and stays so.
         let forget = |state: &mut [u32]| {
@@ -83,6 +78,6 @@ impl Span {
             successes.push(success);
         })?;
         initial.resize(states.len(), Wide::ZERO);
-        Absorbing { moves: rows, initial, successes }.success_after(thresholds, budget)
+        Ok(Absorbing { moves: rows, initial, successes })
     }
 }
