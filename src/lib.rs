@@ -33,6 +33,7 @@
 mod atomic_file;
 mod cli;
 mod distribution;
+mod engine;
 mod estimator;
 mod exact;
 mod export;

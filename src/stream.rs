@@ -67,6 +67,11 @@ impl Stream {
         ((u64::from(self.bits()) * u64::from(bound)) >> 32) as u32
     }
 
+    /// A whole time so far off that it is uniform over any period.
+    pub fn far_time(&mut self) -> u128 {
+        self.generator.random()
+    }
+
     pub fn sample<T>(&mut self, law: impl Distribution<T>) -> T {
         self.generator.sample(law)
     }

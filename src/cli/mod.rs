@@ -141,7 +141,7 @@ fn open(path: &Path) -> Result<ScenarioFile, ScenarioError> {
 
 fn load(path: &Path, options: &Options) -> Result<(ScenarioFile, Scenario), ScenarioError> {
     let file = open(path)?;
-    let scenario = file.parse(&options.overrides)?;
+    let scenario = file.parse_with(&options.overrides, 0, crate::run::methods::check)?;
     Ok((file, scenario))
 }
 

@@ -4,6 +4,7 @@ mod allocation;
 mod counter;
 pub(crate) mod functional;
 mod halt;
+mod many_starts;
 mod paired_cycles;
 mod portrait;
 pub(crate) mod splitting;
@@ -13,6 +14,7 @@ mod trace;
 
 pub(crate) use counter::{Counter, Losses, Streaks};
 pub(crate) use halt::{Halt, Halted};
+pub(crate) use many_starts::ManyStarts;
 pub(crate) use paired_cycles::PairedCycles;
 pub(crate) use portrait::Portrait;
 pub(crate) use tilted_cycle::Tilting;
@@ -31,6 +33,11 @@ pub(crate) trait Chain: Send {
 
     /// Ends the warm-up.
     fn start_counting(&mut self);
+
+    /// At the horizon: goes on from a new start, and counts nothing until it is told to resume.
+    fn start_afresh(&mut self) {}
+
+    fn resume_counting(&mut self) {}
 
     /// Asks for the next cycle to be recorded in the ledger.
     fn record_next_cycle(&mut self);
@@ -88,6 +95,8 @@ pub(crate) struct Effort {
     pub thinned: u64,
     /// Tilted cycles whose weight became negligible before any hit.
     pub exhausted: u64,
+    /// Customers that were turned away for want of memory.
+    pub dropped: u64,
 }
 
 impl Ledger {
@@ -113,6 +122,7 @@ impl std::iter::Sum for Effort {
             thinned: total.thinned + effort.thinned,
             cut_off: total.cut_off + effort.cut_off,
             exhausted: total.exhausted + effort.exhausted,
+            dropped: total.dropped + effort.dropped,
         })
     }
 }

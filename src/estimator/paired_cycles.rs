@@ -176,7 +176,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
             self.to_horizon -= flow.duration;
             self.to_probe -= flow.duration;
             self.ledger.effort.steps += flow.steps;
-            self.arrivals += flow.arrivals;
+            self.arrivals += if self.counting { flow.arrivals } else { 0.0 };
             if let Some(event) = counter.follow(flow, || self.model.queue(state)) {
                 self.count_plain(event, was_in_cycle, halt)?;
             }
@@ -210,8 +210,16 @@ impl<M: Model, C: Counter> Chain for PairedCycles<M, C> {
     }
 
     fn start_counting(&mut self) {
-        (self.counting, self.arrivals) = (true, 0.0);
+        self.counting = true;
         self.ledger.effort.steps_in_warm_up = self.ledger.effort.steps;
+    }
+
+    fn start_afresh(&mut self) {
+        (self.counting, self.path.state) = (false, self.model.start(&mut self.stream));
+    }
+
+    fn resume_counting(&mut self) {
+        self.counting = true;
     }
 
     fn record_next_cycle(&mut self) {

@@ -72,7 +72,7 @@ pub fn likelihood_ratio(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     });
     let samples = snapshot.cycles.iter().flat_map(|pair| &pair.leading().samples);
     let heights = samples.flat_map(|sample| [ratio(sample), weighted_losses(sample)]).chain([0.0]);
-    let blank = if snapshot.plan.bias.is_none() {
+    let blank = if snapshot.plan.pictures() != crate::run::methods::Pictures::TiltedPaths {
         let reason = "Crude simulation tilts nothing, so every path has likelihood ratio 1.".into();
         Some(Blank { reason, remedy: Remedy::tilting(snapshot) })
     } else {

@@ -202,7 +202,7 @@ impl Blank {
 impl Remedy {
     fn tilting(snapshot: &Snapshot) -> Option<Self> {
         let could_tilt = snapshot.plan.theta_star().is_some_and(|theta| theta > 0.0);
-        let is_crude = snapshot.plan.bias.is_none() && !snapshot.plan.splits;
+        let is_crude = snapshot.plan.kind() == crate::scenario::MethodKind::Crude;
         if snapshot.plan.scenario.measure.quantity.has_cycles() {
             could_tilt.then_some(Self::UseImportanceSampling)
         } else {
@@ -213,7 +213,7 @@ impl Remedy {
 }
 
 pub(crate) fn shows_tree(snapshot: &Snapshot) -> bool {
-    snapshot.plan.splitter_applies()
+    snapshot.plan.pictures() == crate::run::methods::Pictures::Trees
 }
 
 pub(crate) fn method_role(snapshot: &Snapshot) -> Role {

@@ -14,7 +14,7 @@ pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize) {
     };
     ui.add_space(4.0);
     ui.heading(RichText::new(heading).color(theme::verdict_colour(ui, report.verdict)));
-    let checks = verdict::checks(&report.results[result]);
+    let checks = verdict::checks(&snapshot.plan, &report.results[result]);
     let is_new = |warning: &&String| !checks.iter().any(|check| warning.ends_with(&check.words));
     let others =
         report.warnings.iter().filter(is_new).take(4).map(|warning| (report.verdict == Verdict::Trusted, warning));

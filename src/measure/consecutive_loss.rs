@@ -1,6 +1,6 @@
 //! The full-buffer periods that lose several customers in a row.
 
-use super::{Metric, ResultName, Scope};
+use super::{Event, Gain, Gauges, Memo, Metric, Reach, ResultName, Scope};
 use crate::parameter::{Conflict, Parameter, Slot, Time};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -32,6 +32,41 @@ impl Metric for ConsecutiveLoss {
     fn parameters(&mut self) -> Vec<Parameter<'_>> {
         let help = "Count the full-buffer periods that lose at least so many cells. 0 counts every one.";
         vec![Slot::Whole(&mut self.cells, 0..=100_000).named("cells", "Cells lost in a row n", help)]
+    }
+
+    /// The memo counts the losses of a full-buffer period, and its flag says that the busy cycle has had a long one.
+    #[inline]
+    fn observe(&self, event: Event, memo: &mut Memo, gains: &mut Vec<Gain>) {
+        match event {
+            Event::Arrived { admitted, lost, customers, is_full } => {
+                gains.push(Gain::Denominator { result: 2, amount: (admitted + lost) as f64 });
+                if admitted > 0 && customers == admitted {
+                    gains.extend([0, 1].map(|result| Gain::Denominator { result, amount: 1.0 }));
+                    memo.flag = false;
+                }
+                let had_enough = memo.count >= Some(self.cells);
+                memo.count = is_full.then(|| memo.count.unwrap_or(0) + lost);
+                if memo.count >= Some(self.cells) && !had_enough {
+                    let first = usize::from(std::mem::replace(&mut memo.flag, true));
+                    gains.extend((first..3).map(|result| Gain::Numerator { result, amount: 1.0 }));
+                }
+            }
+            Event::Served { .. } | Event::Abandoned => memo.count = None,
+            _ => {}
+        }
+    }
+
+    fn nearness(&self, gauges: &dyn Gauges, memo: &Memo) -> f64 {
+        gauges.customers() + memo.count.unwrap_or(0) as f64
+    }
+
+    fn distance(&self, _: Option<f64>, reach: &Reach) -> f64 {
+        reach.capacity + self.cells.saturating_sub(1) as f64
+    }
+
+    /// A buffer can fill without ever losing a customer.
+    fn is_ruled_out(&self, _: usize, _: Option<f64>, reach: &Reach) -> bool {
+        reach.most_seen < reach.capacity + self.cells.min(1) as f64
     }
 
     fn conflict(&self, scope: &Scope) -> Conflict {

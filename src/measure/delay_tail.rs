@@ -1,7 +1,7 @@
 //! The share of a source's customers that take longer than τ to cross the network, among those not lost.
 
 use super::metric::MAX_TIME;
-use super::{Metric, ResultName, Scope, SubjectKind, TailAxes};
+use super::{Event, Gain, Gauges, Memo, Metric, Reach, ResultName, Scope, SubjectKind, TailAxes};
 use crate::parameter::{Conflict, Parameter, Slot, Time, number};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +38,29 @@ impl Metric for DelayTail {
     fn tail_axes(&self, time: Time) -> Option<TailAxes> {
         let threshold = if time == Time::Slotted { "Delay τ (slots)" } else { "Delay τ" };
         Some(TailAxes { threshold, probability: "P(delay > τ)" })
+    }
+
+    #[inline]
+    fn observe(&self, event: Event, _: &mut Memo, gains: &mut Vec<Gain>) {
+        if let Event::Delivered { count, delay } = event {
+            gains.extend([Gain::Tail { value: delay, amount: count as f64 }, Gain::EveryDenominator(count as f64)]);
+        }
+    }
+
+    fn needs_times(&self) -> bool {
+        true
+    }
+
+    fn nearness(&self, gauges: &dyn Gauges, _: &Memo) -> f64 {
+        gauges.delay()
+    }
+
+    fn distance(&self, delay: Option<f64>, reach: &Reach) -> f64 {
+        delay.unwrap_or(0.0) * reach.pace
+    }
+
+    fn is_ruled_out(&self, _: usize, delay: Option<f64>, reach: &Reach) -> bool {
+        delay >= Some(reach.longest_delay)
     }
 
     fn conflict(&self, scope: &Scope) -> Conflict {

@@ -1,7 +1,10 @@
 //! The share of a node's arrivals that it loses.
 
-use super::{Metric, ResultName, Scope};
+use super::{Event, Gain, Gauges, Memo, Metric, Reach, ResultName, Scope};
 use crate::parameter::{Conflict, Time};
+
+/// A patience without memory can end at any place in line, so no more of the line than this is climbed.
+const LONGEST_CLIMB: f64 = 200.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct LossRatio;
@@ -25,6 +28,36 @@ impl Metric for LossRatio {
 
     fn takes_class(&self) -> bool {
         true
+    }
+
+    #[inline]
+    fn observe(&self, event: Event, _: &mut Memo, gains: &mut Vec<Gain>) {
+        match event {
+            Event::Arrived { admitted, lost, .. } => {
+                gains.push(Gain::EveryDenominator((admitted + lost) as f64));
+                gains.extend((lost > 0).then_some(Gain::Tail { value: 0.0, amount: lost as f64 }));
+            }
+            Event::Abandoned => gains.push(Gain::Tail { value: 0.0, amount: 1.0 }),
+            _ => {}
+        }
+    }
+
+    /// A patience with a memory runs out as the wait grows.
+    fn nearness(&self, gauges: &dyn Gauges, _: &Memo) -> f64 {
+        if matches!(gauges.reach().patience, Some((_, false))) { gauges.wait() } else { gauges.customers() }
+    }
+
+    fn distance(&self, _: Option<f64>, reach: &Reach) -> f64 {
+        let waiting = |(time, is_memoryless): (f64, bool)| {
+            (time * reach.pace).min(if is_memoryless { LONGEST_CLIMB } else { 1e9 })
+        };
+        let impatience = reach.patience.map_or(f64::INFINITY, |patience| reach.servers + 1.0 + waiting(patience));
+        impatience.min(reach.capacity).min(reach.most_held)
+    }
+
+    fn is_ruled_out(&self, _: usize, _: Option<f64>, reach: &Reach) -> bool {
+        let can_abandon = reach.patience.is_some() && reach.most_held > reach.servers;
+        reach.most_seen <= reach.capacity && reach.most_seen.is_finite() && !can_abandon
     }
 
     fn conflict(&self, scope: &Scope) -> Conflict {

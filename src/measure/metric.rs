@@ -1,12 +1,12 @@
-//! How a measure is named, read, checked and edited.
+//! What a measure is: how it is named, read and checked, and what it makes of events.
 
-use super::{Scope, SubjectKind};
+use super::{Event, Gain, Gauges, Memo, Reach, Scope, SubjectKind};
 use crate::parameter::{Conflict, Parameter, Time, number};
 
 pub const MAX_LEVEL: u64 = 1_000_000_000;
 pub const MAX_TIME: f64 = 1e15;
 
-pub trait Metric {
+pub trait Metric: Send + Sync {
     /// Its `kind` in a file.
     fn kind(&self) -> &'static str;
 
@@ -19,6 +19,29 @@ pub trait Metric {
         Self: Sized;
 
     fn results(&self) -> Vec<ResultName>;
+
+    /// What an event adds to the numerators and denominators, and whether it ends a trial.
+    fn observe(&self, event: Event, memo: &mut Memo, gains: &mut Vec<Gain>);
+
+    /// Whether it reads the times in events, or `Began` and `Worked`. A tail of times counts those above a threshold.
+    fn needs_times(&self) -> bool {
+        false
+    }
+
+    /// How near a state is to the event, in customers.
+    fn nearness(&self, gauges: &dyn Gauges, _memo: &Memo) -> f64 {
+        gauges.customers()
+    }
+
+    /// The nearness at which the result with this threshold happens, or 0 if it is no rare event.
+    fn distance(&self, _at: Option<f64>, _reach: &Reach) -> f64 {
+        0.0
+    }
+
+    /// Whether a result is sure to be zero.
+    fn is_ruled_out(&self, _result: usize, _at: Option<f64>, _reach: &Reach) -> bool {
+        false
+    }
 
     fn parameters(&mut self) -> Vec<Parameter<'_>> {
         Vec::new()
@@ -60,6 +83,7 @@ pub trait Metric {
         self.has_cycles()
     }
 
+    /// By the tuned simulators. The general engine splits any measure.
     fn can_be_split(&self) -> bool {
         true
     }

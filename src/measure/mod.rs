@@ -7,11 +7,13 @@ mod metric;
 mod overflow;
 mod queue_tail;
 mod scope;
+mod scoring;
 mod subject;
 mod wait_tail;
 
 pub use metric::{Metric, ResultName, TailAxes};
 pub use scope::Scope;
+pub use scoring::{Event, Gain, Gauges, Memo, Reach};
 pub use subject::{Subject, SubjectKind};
 
 use crate::parameter::{Described, Kinded, Parameter, Time};
@@ -33,6 +35,21 @@ macro_rules! measures {
 
             fn kind(&self) -> &'static str {
                 Metric::kind(&**self)
+            }
+        }
+
+        impl Quantity {
+            /// As [`Metric::observe`] for each event until a trial ends, without the indirect call.
+            #[inline]
+            pub fn observe_all(&self, events: &[Event], memo: &mut Memo, gains: &mut Vec<Gain>) {
+                for &event in events {
+                    match self {
+                        $(Self::$member(member) => member.observe(event, memo, gains),)*
+                    }
+                    if gains.last() == Some(&Gain::TrialEnds) {
+                        return;
+                    }
+                }
             }
         }
 
@@ -82,6 +99,13 @@ impl Measure {
 }
 
 impl Quantity {
+    /// The nearness at which its rarest result happens, or 0 if none is rare.
+    pub fn goal(&self, reach: &Reach) -> f64 {
+        let open =
+            self.results().into_iter().enumerate().filter(|(result, name)| !self.is_ruled_out(*result, name.at, reach));
+        open.map(|(_, name)| self.distance(name.at, reach)).fold(0.0, f64::max)
+    }
+
     pub fn is_loss_ratio(&self) -> bool {
         matches!(self, Self::LossRatio(_))
     }

@@ -1,7 +1,7 @@
 //! The probability that some nodes together reach a level: before they empty, or within a time.
 
 use super::metric::{MAX_LEVEL, MAX_TIME};
-use super::{Metric, ResultName, Scope, SubjectKind};
+use super::{Event, Gain, Gauges, Memo, Metric, Reach, ResultName, Scope, SubjectKind};
 use crate::parameter::{Conflict, Parameter, Slot, Time, number};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +40,35 @@ impl Metric for Overflow {
 
     fn subject_kind(&self) -> SubjectKind {
         SubjectKind::Nodes
+    }
+
+    /// The memo's flag says that the nodes which keep the trial going have had a customer.
+    #[inline]
+    fn observe(&self, event: Event, memo: &mut Memo, gains: &mut Vec<Gain>) {
+        match event {
+            Event::Settled { customers, .. } if customers >= self.level => {
+                gains.push(Gain::Tail { value: 0.0, amount: 1.0 })
+            }
+            Event::Settled { holding: 0, .. } if memo.flag && self.within.is_none() => {}
+            Event::Settled { holding, .. } => return memo.flag |= holding > 0,
+            Event::Expired => {}
+            _ => return,
+        }
+        gains.extend([Gain::EveryDenominator(1.0), Gain::TrialEnds]);
+    }
+
+    /// The way that is left gets longer as the time runs out.
+    fn nearness(&self, gauges: &dyn Gauges, _: &Memo) -> f64 {
+        let customers = gauges.customers();
+        (customers - 0.5 * gauges.time_used() * (self.level as f64 - customers)).max(0.0)
+    }
+
+    fn distance(&self, _: Option<f64>, _: &Reach) -> f64 {
+        self.level as f64
+    }
+
+    fn is_ruled_out(&self, _: usize, _: Option<f64>, reach: &Reach) -> bool {
+        self.level as f64 > reach.most_seen
     }
 
     fn conflict(&self, scope: &Scope) -> Conflict {

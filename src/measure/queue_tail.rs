@@ -1,7 +1,7 @@
 //! The share of time for which a node holds at least so many customers.
 
 use super::metric::MAX_LEVEL;
-use super::{Metric, ResultName, Scope, TailAxes};
+use super::{Event, Gain, Memo, Metric, Reach, ResultName, Scope, TailAxes};
 use crate::parameter::{Conflict, Parameter, Slot, Time};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +34,21 @@ impl Metric for QueueTail {
     fn tail_axes(&self, time: Time) -> Option<TailAxes> {
         let threshold = if time == Time::Slotted { "Level (cells)" } else { "Level (customers)" };
         Some(TailAxes { threshold, probability: "P(queue ≥ level)" })
+    }
+
+    #[inline]
+    fn observe(&self, event: Event, _: &mut Memo, gains: &mut Vec<Gain>) {
+        if let Event::Held { duration, customers } = event {
+            gains.extend([Gain::Tail { value: customers as f64, amount: duration }, Gain::EveryDenominator(duration)]);
+        }
+    }
+
+    fn distance(&self, level: Option<f64>, _: &Reach) -> f64 {
+        level.unwrap_or(0.0)
+    }
+
+    fn is_ruled_out(&self, _: usize, level: Option<f64>, reach: &Reach) -> bool {
+        level > Some(reach.most_held)
     }
 
     fn conflict(&self, scope: &Scope) -> Conflict {

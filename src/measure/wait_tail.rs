@@ -1,7 +1,7 @@
 //! The share of customers that wait longer than τ at a node, among those whose service begins there.
 
 use super::metric::MAX_TIME;
-use super::{Metric, ResultName, Scope, TailAxes};
+use super::{Event, Gain, Gauges, Memo, Metric, Reach, ResultName, Scope, TailAxes};
 use crate::parameter::{Conflict, Parameter, Slot, Time};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +38,30 @@ impl Metric for WaitTail {
     fn tail_axes(&self, time: Time) -> Option<TailAxes> {
         let threshold = if time == Time::Slotted { "Wait τ (slots)" } else { "Wait τ" };
         Some(TailAxes { threshold, probability: "P(wait > τ)" })
+    }
+
+    #[inline]
+    fn observe(&self, event: Event, _: &mut Memo, gains: &mut Vec<Gain>) {
+        if let Event::Began { count, wait } = event {
+            gains.extend([Gain::Tail { value: wait, amount: count as f64 }, Gain::EveryDenominator(count as f64)]);
+        }
+    }
+
+    fn needs_times(&self) -> bool {
+        true
+    }
+
+    fn nearness(&self, gauges: &dyn Gauges, _: &Memo) -> f64 {
+        gauges.wait()
+    }
+
+    fn distance(&self, wait: Option<f64>, reach: &Reach) -> f64 {
+        reach.servers + 1.0 + wait.unwrap_or(0.0) * reach.pace
+    }
+
+    fn is_ruled_out(&self, _: usize, wait: Option<f64>, reach: &Reach) -> bool {
+        reach.most_held <= reach.servers
+            || wait.is_some_and(|wait| wait + 1.0 >= reach.longest_delay && reach.servers == 0.0)
     }
 
     fn conflict(&self, scope: &Scope) -> Conflict {

@@ -62,4 +62,10 @@ impl Lanes {
         }
         Self { positions, lanes, entries, diverted }
     }
+
+    /// A lane of each node that starts full.
+    pub fn starting_full(&self, resolved: &Resolved) -> Vec<usize> {
+        let lane = |&position: &usize| self.lanes.iter().position(|lane| self.positions[lane.node] == position);
+        resolved.starts_full.iter().filter_map(lane).collect()
+    }
 }

@@ -21,6 +21,7 @@ pub struct Markov {
     rows: Vec<Row>,
     capacities: [u32; MOST_NODES + 1],
     positions: Vec<usize>,
+    first: State,
     grain: f64,
     blank: Picture,
 }
@@ -75,12 +76,18 @@ impl Markov {
             active: vec![0; network.sources.len()],
             ..Picture::default()
         };
-        let rows = (0..1 << positions.len()).map(|busy| Row::new(&jumps, busy)).collect();
+        let rows: Vec<Row> = (0..1 << positions.len()).map(|busy| Row::new(&jumps, busy)).collect();
+        let mut first = State { cells: [0; MOST_NODES + 1], busy: 0, stay: 0.0 };
+        for node in (0..positions.len()).filter(|&node| resolved.starts_full.contains(&positions[node])) {
+            (first.cells[node], first.busy) = (capacities[node], first.busy | 1 << node);
+        }
+        first.stay = rows[first.busy].mean_stay;
         jumps.iter().all(|jump| jump.rate > LEAST_CHANCE * total).then_some(Self {
             jumps,
             rows,
             capacities,
             positions,
+            first,
             grain,
             blank,
         })
@@ -109,7 +116,7 @@ impl Model for Markov {
     type State = State;
 
     fn start(&self, _: &mut Stream) -> State {
-        State { cells: [0; MOST_NODES + 1], busy: 0, stay: self.rows[0].mean_stay }
+        self.first
     }
 
     #[inline(always)]

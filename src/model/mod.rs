@@ -22,10 +22,12 @@ mod testing;
 pub(crate) use law::{Bias, CountingLaw, Sampling, Tilt, counted_law, counted_share};
 pub(crate) use markov::Markov;
 pub(crate) use matching::matching_multipliers;
-pub(crate) use on_off::tilted_arrivals;
+pub(crate) use on_off::{OnOff, tilted_arrivals};
 pub(crate) use refined::Refined;
-pub(crate) use relaxation::warm_up;
+pub(crate) use relaxation::{Bursts, full_at_start, has_slow_phases, least_warm_up, memory, warm_up};
+pub(crate) use renewal::Renewal;
 pub(crate) use restarting::Restarting;
+pub(crate) use slotted::next_served;
 pub(crate) use tally::{Tally, Tallying, log_terms};
 
 pub(crate) use crate::stream::Stream;
@@ -82,7 +84,7 @@ pub(crate) struct Picture {
 pub(crate) trait Model: Send + Sync + 'static {
     type State: Clone + Send;
 
-    /// Empty queues and plain laws.
+    /// Plain laws, sources in their stationary phase, and empty queues but for those that start full.
     fn start(&self, stream: &mut Stream) -> Self::State;
 
     /// Moves up to the next event, or by `limit` if that is shorter.

@@ -53,13 +53,11 @@ impl Curve {
     }
 
     pub fn of(plan: &Plan, ledgers: &[&Ledger], quantile: f64, steps: u64) -> Self {
-        let (shift, bins) = (plan.cuts().bin_shift, ledgers.first().map_or(0, |ledger| ledger.curve.len()));
+        let (cuts, bins) = (plan.cuts(), ledgers.first().map_or(0, |ledger| ledger.curve.len()));
         let (stride, mut tails, mut points) = (bins.div_ceil(MOST_POINTS), vec![0.0; ledgers.len()], Vec::new());
-        // A delay exceeds τ when it is at least τ + 1.
-        let offset = usize::from(plan.resolved.tagged.is_some());
-        for bin in (offset..bins).rev() {
+        for (bin, at) in (0..bins).rev().map_while(|bin| Some((bin, cuts.threshold(bin)?))) {
             tails.iter_mut().zip(ledgers).for_each(|(tail, ledger)| *tail += ledger.curve[bin]);
-            if (bin - offset) % stride != 0 {
+            if bin % stride != 0 {
                 continue;
             }
             let ratio = |(&tail, ledger): (&f64, &&Ledger)| {
@@ -73,7 +71,7 @@ impl Curve {
             points.extend(RatioEstimate::of(&ratios).map(|RatioEstimate { log_value, relative_error }| {
                 let log10_estimate = log_value / std::f64::consts::LN_10;
                 CurvePoint {
-                    at: ((bin << shift) - offset) as f64,
+                    at,
                     log10_estimate,
                     relative_half_width: quantile * relative_error,
                     log10_improvement: ((1.0 - log_value.exp()) / (steps as f64 * relative_error.powi(2))).log10()

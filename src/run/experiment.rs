@@ -1,34 +1,44 @@
 //! A run in progress: all chains advance by a round, in parallel, and are then read in order.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
+use super::contest::Contest;
+use super::methods::{Pilot, Replications, Stage};
 use super::plan::CHAINS;
-use super::preparation::{Preparation, Settled};
 use super::report::{Estimate, Report, StoppedBy, Verdict};
 use super::schedule::Schedule;
+use super::settling::Settling;
+use super::verdict::{Causes, Evidence};
 use super::{Plan, SpeedUp, verdict};
 use crate::estimator::splitting::Levels;
-use crate::estimator::{Chain, Effort, Goal, Halt, Halted};
-use crate::scenario::Splitting;
+use crate::estimator::{Chain, Effort, Goal, Halt, Halted, ManyStarts};
+
 use crate::stats::{Hits, Ratio, RatioEstimate, t_quantile};
 
 /// The most steps that any run takes, so that its counters cannot overflow.
 const STEP_CEILING: u64 = 1 << 60;
+/// Past the streams of the chains, the crude rival and the exploration.
+const SCHEDULE_STREAM: usize = 3 * CHAINS;
 
 pub struct Experiment {
     /// Pilots may replace it.
     pub plan: Arc<Plan>,
     /// While there is one, there are no chains yet.
-    preparation: Option<Preparation>,
+    pilot: Option<Box<dyn Pilot>>,
+    /// The pilots that choose the method, and may yet change it.
+    contest: Option<Contest>,
+    causes: OnceLock<Causes>,
     /// How pilots came to the method in `plan`, if they did.
     choice: Option<String>,
     pub levels: Levels,
     chains: Vec<Box<dyn Chain>>,
     schedule: Schedule,
+    /// The model's own, if the chains follow long paths. The schedule's may be a multiple of it.
+    path_grain: Option<f64>,
     cancelled: Arc<AtomicBool>,
     counting: bool,
     cycles_wanted: usize,
@@ -52,12 +62,15 @@ impl Experiment {
         let start = Instant::now();
         let results = plan.scenario.measure.quantity.results().len();
         let mut experiment = Self {
-            preparation: None,
+            pilot: None,
+            contest: None,
+            causes: OnceLock::new(),
             choice: None,
             levels: Levels::default(),
             chains: Vec::new(),
-            schedule: Schedule::new(1.0, 0.0),
+            schedule: Schedule::new(1.0, 0.0, plan.stream(SCHEDULE_STREAM)),
             cancelled,
+            path_grain: None,
             counting: false,
             cycles_wanted: 0,
             quantile: t_quantile(plan.scenario.run.confidence, CHAINS),
@@ -79,24 +92,42 @@ impl Experiment {
     }
 
     fn begin(&mut self) {
-        self.preparation = Preparation::of(&self.plan);
-        if self.preparation.is_none() {
-            let Splitting { thresholds, factors, .. } = self.plan.scenario.method.splitting.clone();
-            self.levels = if self.plan.splits && !factors.is_empty() {
-                Levels { thresholds, factors }
-            } else {
-                Levels::default()
-            };
-            self.launch();
+        let plan = Arc::clone(&self.plan);
+        if plan.is_surely_zero {
+        } else if plan.is_unsettled && (plan.is_undecided() || plan.method.needs_warm_up()) {
+            self.pilot = Some(Box::new(Settling::new(&plan)));
+        } else if plan.is_undecided() {
+            self.contest = Some(Contest::new(&plan));
+        } else {
+            self.levels = plan.given_levels();
+            self.enter(plan.method.begin(&plan));
         }
     }
 
-    fn launch(&mut self) {
+    fn enter(&mut self, stage: Stage) {
+        match stage {
+            Stage::Pilot(pilot) => self.pilot = Some(pilot),
+            Stage::Changed(plan, how) => self.change_to(*plan, how),
+            Stage::Counting(replications) => self.launch(replications),
+        }
+    }
+
+    fn launch(&mut self, Replications { mut chains, mut grain, are_paths }: Replications) {
         let plan = &self.plan;
-        let (chains, grain) =
-            plan.splitter().map_or_else(|| plan.chains(CHAINS), |splitter| splitter.chains(plan, self.levels.clone()));
-        (self.chains, self.schedule, self.preparation) = (chains, Schedule::new(grain, plan.warm_up), None);
+        let mut stream = plan.stream(SCHEDULE_STREAM);
+        self.path_grain = are_paths.then_some(grain);
+        if are_paths && crate::model::has_slow_phases(&plan.resolved) {
+            let restarted = |chain| Box::new(ManyStarts::new(chain, plan.warm_up, grain, stream.fork())) as _;
+            chains = chains.into_iter().map(restarted).collect();
+            grain *= ManyStarts::span(plan.warm_up, grain);
+        }
+        let warm_up = if are_paths { plan.warm_up } else { 0.0 };
+        (self.chains, self.schedule, self.pilot) = (chains, Schedule::new(grain, warm_up, stream), None);
         self.record_cycles(self.cycles_wanted);
+    }
+
+    fn is_piloting(&self) -> bool {
+        self.pilot.is_some() || (self.plan.is_undecided() && self.contest.is_some())
     }
 
     /// Has each of the first chains record its next cycle.
@@ -111,11 +142,15 @@ impl Experiment {
     }
 
     pub fn total_effort(&self) -> Effort {
-        self.pilots.into_iter().chain([self.effort]).sum()
+        [self.pilot_effort(), self.effort].into_iter().sum()
+    }
+
+    fn pilot_effort(&self) -> Effort {
+        self.pilots.into_iter().chain(self.contest.as_ref().map(Contest::effort)).sum()
     }
 
     fn pilot_steps(&self) -> u64 {
-        self.pilots[0].steps.saturating_add(self.pilots[1].steps)
+        self.pilot_effort().steps
     }
 
     /// Preparations included.
@@ -158,7 +193,7 @@ impl Experiment {
         let halt = outer
             .cloned()
             .unwrap_or_else(|| Halt { cancelled: Arc::clone(&self.cancelled), deadline: start.checked_add(time_left) });
-        let is_piloting = self.preparation.is_some();
+        let is_piloting = self.is_piloting();
         let outcome = halt.check().and_then(|()| {
             if is_piloting {
                 return self.prepare(&halt);
@@ -174,7 +209,7 @@ impl Experiment {
             Ok(()) if self.between_rounds() => {
                 self.rounds += u64::from(!is_piloting);
                 self.read_chains();
-                self.stop_rule()
+                self.stop_rule().or_else(|| self.review(&halt).err().map(|Halted| StoppedBy::MaxSeconds))
             }
             Ok(()) => (self.effort.steps / 2 >= self.max_steps().saturating_sub(self.pilot_steps()))
                 .then_some(StoppedBy::MaxSteps),
@@ -185,17 +220,41 @@ impl Experiment {
     }
 
     fn prepare(&mut self, halt: &Halt) -> Result<(), Halted> {
-        let Some(preparation) = &mut self.preparation else { return Ok(()) };
-        match preparation.advance(&self.plan, halt, &mut self.pilots[1], &mut self.levels)? {
-            None => {}
-            Some(Settled::Levels) => self.launch(),
-            Some(Settled::Method(scenario, how)) => {
-                self.pilots = [self.pilots.into_iter().sum(), Effort::default()];
-                (self.plan, self.choice) = (Plan::new(&scenario).map_err(|_| Halted)?.into(), Some(how));
-                self.begin();
+        let next = match (&mut self.pilot, &mut self.contest) {
+            (Some(pilot), _) => pilot.advance(&self.plan, halt, &mut self.pilots[1], &mut self.levels)?,
+            (_, Some(contest)) => {
+                contest.advance(&self.plan, halt)?.map(|(plan, why)| Stage::Changed(plan.into(), Some(why)))
             }
-        }
+            _ => None,
+        };
+        next.into_iter().for_each(|stage| self.enter(stage));
         Ok(())
+    }
+
+    /// Lets `auto` think again, while its choice is not trusted and half of any step limit is left.
+    fn review(&mut self, halt: &Halt) -> Result<(), Halted> {
+        let is_due = self.contest.as_ref().is_some_and(|contest| contest.is_open_to_review(self))
+            && self.steps() < self.max_steps() / 2
+            && self.report().verdict != Verdict::Trusted;
+        let Some(mut contest) = self.contest.take_if(|_| is_due) else { return Ok(()) };
+        let better = contest.review(self, halt);
+        self.contest = Some(contest);
+        better?.into_iter().for_each(|(plan, why)| self.change_to(plan, Some(why)));
+        Ok(())
+    }
+
+    /// Starts afresh with another plan. All that was done so far counts as pilots.
+    fn change_to(&mut self, plan: Plan, how: Option<String>) {
+        let mut fresh = Self::new(plan.into(), Arc::clone(&self.cancelled));
+        *self = Self {
+            contest: self.contest.take().or(fresh.contest.take()),
+            choice: how.or(self.choice.take()),
+            pilots: [self.pilots.into_iter().chain([self.effort]).sum(), Effort::default()],
+            seconds: self.seconds,
+            cycles_wanted: self.cycles_wanted,
+            ..fresh
+        };
+        self.record_cycles(self.cycles_wanted);
     }
 
     /// The raw steps in each subset.
@@ -230,10 +289,13 @@ impl Experiment {
         for chain in &mut self.chains {
             chain.ledger().new_hits.drain(..).for_each(|(result, log_weight)| self.hits[result].add(log_weight));
         }
+        // The ends of a path are worth about one arrival, and may lean the same way in every chain.
+        let time = self.schedule.grains_counted() * self.schedule.grain();
+        let edge_error = self.path_grain.map_or(0.0, |grain| (grain / time).min(1.0));
         for (result, estimate) in self.estimates.iter_mut().enumerate() {
             let ratios: Vec<Ratio> = self.chains.iter_mut().map(|chain| chain.ledger().ratios[result]).collect();
             // However alike the hits are, one of another kind may yet turn up.
-            let least_error = (self.hits[result].count() as f64).recip();
+            let least_error = (self.hits[result].count() as f64).recip().max(edge_error);
             self.ratios[result].clone_from(&ratios);
             *estimate = RatioEstimate::of(&ratios)
                 .and_then(|ratio| if self.plan.is_indirect() { ratio.complement() } else { Some(ratio) })
@@ -247,9 +309,51 @@ impl Experiment {
 
     /// The widest relative half-width, once every result has an estimate.
     pub fn precision(&self) -> Option<f64> {
-        self.estimates
-            .iter()
-            .try_fold(0.0, |widest: f64, estimate| Some(widest.max(self.quantile * (*estimate)?.relative_error)))
+        self.open_results().try_fold(0.0, |widest: f64, result| {
+            Some(widest.max(self.quantile * self.estimates[result]?.relative_error))
+        })
+    }
+
+    /// The results that are not known to be zero.
+    pub fn open_results(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.estimates.len()).filter(|&result| !self.plan.zeros[result])
+    }
+
+    pub fn last_estimate(&self) -> Option<RatioEstimate> {
+        self.estimates[self.open_results().next_back()?]
+    }
+
+    /// The doubts that the model raises, and those of any pilot that disagrees.
+    fn doubts(&self, results: &[Estimate]) -> Vec<String> {
+        let mut nominal_time = CHAINS as f64 * self.schedule.grains_counted() * self.schedule.grain();
+        if self.plan.has_trials() {
+            let rate: f64 = self
+                .plan
+                .resolved
+                .relevant_sources()
+                .map(|source| source.count as f64 * source.arrivals.mean_rate())
+                .sum();
+            nominal_time =
+                self.denominator(0) * self.plan.fixed_effort().unwrap_or(1) as f64 * self.plan.trial_time(rate);
+        }
+        let mut doubts: Vec<String> = Vec::new();
+        for (result, estimate) in results.iter().zip(&self.estimates) {
+            let Some(RatioEstimate { log_value, relative_error }) = *estimate else { continue };
+            let (hits, distance) =
+                (result.hits as f64, self.plan.scenario.measure.quantity.distance(result.threshold, &self.plan.reach));
+            let evidence = Evidence { nominal_time, hits, log_estimate: log_value, relative_error, distance };
+            for doubt in self.causes.get_or_init(|| self.plan.method.causes(&self.plan)).warnings(&self.plan, &evidence)
+            {
+                doubts.extend((!doubts.contains(&doubt)).then_some(doubt));
+            }
+        }
+        let refuter = self.contest.as_ref().zip(self.last_estimate()).and_then(|(contest, own)| contest.refuter(own));
+        doubts
+            .extend(refuter.map(|method| format!("A pilot by {method} has found far more than this estimate allows.")));
+        doubts.extend(self.contradicted.then(|| {
+            "The plain path has lost more than the estimate allows, so the tilt misses a way to overflow.".into()
+        }));
+        doubts
     }
 
     fn stop_rule(&self) -> Option<StoppedBy> {
@@ -274,20 +378,27 @@ impl Experiment {
     pub fn report(&self) -> Report {
         let names = self.plan.scenario.measure.quantity.results();
         let results: Vec<Estimate> = (names.iter().enumerate())
-            .map(|(result, name)| Estimate {
-                std_error_range: RatioEstimate::bootstrap(&self.ratios[result]),
-                ..Estimate::new(name, self.estimates[result], self.quantile, self.hits[result].summary())
+            .map(|(result, name)| {
+                let found = if self.plan.zeros[result] && !self.plan.is_surely_zero {
+                    Estimate::exact(name, f64::NEG_INFINITY)
+                } else {
+                    Estimate::new(name, self.estimates[result], self.quantile, self.hits[result].summary())
+                };
+                let found = Estimate { std_error_range: RatioEstimate::bootstrap(&self.ratios[result]), ..found };
+                if name.is_probability { found.at_most_one() } else { found }
             })
             .collect();
         // When every chain explodes at once, it is long before any one tree is over its budget.
         let is_exploding =
             !self.levels.factors.is_empty() && !self.between_rounds() && self.schedule.is_overrun(self.effort);
         let effort = Effort { thinned: self.effort.thinned + u64::from(is_exploding), ..self.effort };
-        let (verdict, warnings) = verdict::judge(&self.plan, &results, effort, self.counting, self.contradicted);
+        let doubts = self.doubts(&results);
+        let has_hidden_cause = !doubts.is_empty();
+        let (verdict, warnings) = verdict::judge(&self.plan, &results, effort, self.counting, doubts);
         // The last result is always one per arriving cell.
         let share = self.estimates.last().copied().flatten();
         Report {
-            advice: verdict::advice(&self.plan, verdict, &results, effort),
+            advice: verdict::advice(&self.plan, verdict, &results, effort, has_hidden_cause),
             choice: self.choice.clone(),
             verdict,
             warnings,
@@ -305,16 +416,12 @@ impl Experiment {
 /// What only the plots ask of a run.
 impl Experiment {
     pub fn is_exploring(&self) -> bool {
-        matches!(self.preparation, Some(Preparation::Exploring(_)))
+        self.pilot.as_ref().is_some_and(|pilot| pilot.is_exploring())
     }
 
     /// In a few words.
     pub fn preparation(&self) -> Option<String> {
-        self.preparation.as_ref().map(Preparation::words)
-    }
-
-    pub fn ratio_estimates(&self) -> &[Option<RatioEstimate>] {
-        &self.estimates
+        self.is_piloting().then(|| self.pilot.as_ref().map_or("Running pilots".into(), |pilot| pilot.words()))
     }
 
     /// What a result is a share of, such as the cells that have arrived.
@@ -335,8 +442,10 @@ impl Experiment {
 
     /// Between rounds, the whole tail of a tail measure.
     pub fn curve(&mut self) -> Option<super::Curve> {
-        let is_ready =
-            self.between_rounds() && self.counting && self.plan.scenario.measure.quantity.results()[0].at.is_some();
+        let is_ready = self.between_rounds()
+            && self.counting
+            && self.chains.first_mut().is_some_and(|chain| !chain.ledger().curve.is_empty())
+            && self.plan.scenario.measure.quantity.results()[0].at.is_some();
         let steps = self.steps();
         let ledgers: Vec<&_> = self.chains.iter_mut().map(|chain| &*chain.ledger()).collect();
         is_ready.then(|| super::Curve::of(&self.plan, &ledgers, self.quantile, steps))

@@ -5,17 +5,18 @@ mod curve;
 mod experiment;
 mod fault;
 mod history;
-mod models;
+pub(crate) mod methods;
 mod plan;
 mod portraits;
-mod preparation;
+
 mod report;
 mod schedule;
 pub(crate) mod search;
 mod session;
+mod settling;
 mod snapshot;
 mod speed_up;
-mod splitting;
+
 mod trial;
 pub(crate) mod verdict;
 mod worker;

@@ -1,5 +1,11 @@
 //! A scenario with every automatic choice made.
 
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
+
+use super::methods::{self, Pictures};
+use crate::engine::Simulation;
+use crate::measure::Reach;
 use crate::measure::{ConsecutiveLoss, Overflow};
 use crate::model::{self, Bias, Sampling, Stream, Tilt};
 use crate::scenario::{
@@ -18,56 +24,85 @@ const STRONG_THETA: f64 = 1.0;
 pub struct Plan {
     pub scenario: Scenario,
     pub resolved: Resolved,
+    /// While pilots are still to choose, the likeliest one.
+    pub method: &'static dyn methods::Method,
     pub prescription: Prescription,
-    /// Absent for crude simulation.
+    /// Present under the papers' importance sampling.
     pub bias: Option<Bias>,
     /// Present if the bias is an exponential tilt.
     pub theta: Option<f64>,
-    pub splits: bool,
-    /// Pilots are to choose the method, and the one here is only the usual one.
-    pub is_undecided: bool,
+    pub reach: Reach,
+    /// Whether the network rules out the event: of every result, and of each.
     pub is_surely_zero: bool,
+    pub zeros: Vec<bool>,
     pub warm_up: f64,
+    /// Whether a pilot has yet to find the warm-up, of which `warm_up` is then the least.
+    pub is_unsettled: bool,
+    /// What the method's pilot has learnt. It depends on the seed alone, so copies of the plan share it.
+    pub learnt: Arc<OnceLock<Arc<dyn Any + Send + Sync>>>,
+    has_fast_path: bool,
     first_stream: u64,
 }
 
 impl Plan {
     pub fn new(scenario: &Scenario) -> Result<Self, Problem> {
-        let resolved = scenario.resolve()?;
-        if resolved.needs_general_engine() {
-            return Err(crate::scenario::KeyPath::of("measure").problem("no simulator covers this network yet"));
-        }
-        // A buffer can fill without ever losing a cell.
-        let quantity = &scenario.measure.quantity;
-        let needs_loss =
-            matches!(quantity, Quantity::LossRatio(_) | Quantity::ConsecutiveLoss(ConsecutiveLoss { cells: 1.. }));
-        let (method, is_overflow) = (&scenario.method, matches!(quantity, Quantity::Overflow(_)));
-        let implied = scenario.implied_method();
-        let kind =
-            implied.unwrap_or(if quantity.has_cycles() { MethodKind::Importance } else { MethodKind::Splitting });
+        let (mut resolved, quantity) = (scenario.resolve()?, &scenario.measure.quantity);
+        resolved.starts_full = model::full_at_start(&resolved, quantity);
+        let (reach, has_fast_path) = (tuning::reach(&resolved, quantity), !resolved.needs_general_engine());
+        let results = quantity.results().into_iter().enumerate();
+        let zeros: Vec<bool> = results.map(|(result, name)| quantity.is_ruled_out(result, name.at, &reach)).collect();
+        let has_trials = !resolved.starts.is_empty();
         let mut plan = Self {
             scenario: scenario.clone(),
-            prescription: if is_overflow {
-                tuning::prescribe_for_overflow(&resolved)
-            } else {
-                tuning::prescribe(&resolved)
+            method: &methods::Crude,
+            prescription: match (has_fast_path, has_trials) {
+                (false, _) => Prescription::Unsaturable,
+                (_, true) => tuning::prescribe_for_overflow(&resolved),
+                (_, false) => tuning::prescribe(&resolved),
             },
             bias: None,
             theta: None,
-            splits: kind == MethodKind::Splitting,
-            is_undecided: implied.is_none(),
-            is_surely_zero: needs_loss && !tuning::can_overflow(&resolved),
-            warm_up: model::warm_up(&resolved),
+            reach,
+            is_surely_zero: zeros.iter().all(|&is_zero| is_zero),
+            zeros,
+            warm_up: if has_fast_path { model::warm_up(&resolved) } else { model::least_warm_up(&resolved) },
+            is_unsettled: !(has_fast_path || has_trials),
+            learnt: Arc::default(),
             resolved,
+            has_fast_path,
             first_stream: 0,
         };
-        if kind == MethodKind::Importance && plan.prescription != Prescription::Overloaded {
-            (plan.theta, plan.bias) = (plan.theta_of(method), plan.bias_of(scenario));
-        }
+        let method = match scenario.implied_method() {
+            Some(kind) => methods::select(&plan, kind)?,
+            None => plan.methods()[0],
+        };
+        plan.method = method;
+        method.complete(&mut plan);
         Ok(plan)
     }
 
-    fn theta_of(&self, method: &Method) -> Option<f64> {
+    /// The same network and measure by another method, which must apply.
+    pub fn by(&self, method: &'static dyn methods::Method) -> Self {
+        let mut plan = Self { method, bias: None, theta: None, learnt: Arc::default(), ..self.clone() };
+        method.ask(&mut plan.scenario.method);
+        method.complete(&mut plan);
+        plan
+    }
+
+    pub fn settled(&self, warm_up: f64) -> Self {
+        Self { warm_up: self.warm_up.max(warm_up), is_unsettled: false, ..self.clone() }
+    }
+
+    /// Whether a tuned simulator covers the network and the measure.
+    pub fn has_fast_path(&self) -> bool {
+        self.has_fast_path
+    }
+
+    pub fn simulation(&self, is_steered: bool) -> Simulation {
+        Simulation::new(&self.resolved, &self.scenario.measure.quantity, &self.reach, is_steered)
+    }
+
+    pub(super) fn theta_of(&self, method: &Method) -> Option<f64> {
         match (method.tilt, method.strength) {
             (TiltForm::Multipliers, _) => None,
             (_, Strength::Theta(theta)) => Some(theta),
@@ -100,27 +135,32 @@ impl Plan {
     }
 
     pub fn kind(&self) -> MethodKind {
-        match self.bias {
-            Some(_) => MethodKind::Importance,
-            None if self.splits => MethodKind::Splitting,
-            None => MethodKind::Crude,
-        }
+        self.method.kind()
+    }
+
+    pub fn splits(&self) -> bool {
+        self.kind() == MethodKind::Splitting
+    }
+
+    pub fn pictures(&self) -> Pictures {
+        self.method.pictures(self)
+    }
+
+    /// Whether pilots are to choose the method.
+    pub fn is_undecided(&self) -> bool {
+        self.scenario.implied_method().is_none()
     }
 
     /// Whether it is crude simulation, and no pilot will change that.
     pub fn is_surely_crude(&self) -> bool {
-        self.kind() == MethodKind::Crude && !self.is_undecided
+        self.kind() == MethodKind::Crude && !self.is_undecided()
     }
 
-    /// The methods that can estimate the measure, with the likeliest to work first.
-    pub fn methods(&self) -> Vec<MethodKind> {
-        let tilts = self.scenario.can_be_tilted() && matches!(self.prescription, Prescription::Tilt(_));
-        let all = [
-            (MethodKind::Importance, tilts),
-            (MethodKind::Splitting, self.scenario.measure.quantity.can_be_split()),
-            (MethodKind::Crude, true),
-        ];
-        all.into_iter().filter(|(_, applies)| *applies).map(|(kind, _)| kind).collect()
+    /// The methods that are worth trying, with the likeliest to work first. Crude simulation always is.
+    pub fn methods(&self) -> Vec<&'static dyn methods::Method> {
+        let is_worth_trying =
+            |method: &&dyn methods::Method| method.refusal(self).is_none() && method.is_promising(self);
+        methods::ALL.iter().copied().filter(is_worth_trying).collect()
     }
 
     pub fn on_streams_from(self, first_stream: u64) -> Self {
@@ -129,14 +169,7 @@ impl Plan {
 
     /// The same scenario by crude simulation, on streams of its own, with no stop rule.
     pub fn crude_rival(&self) -> Self {
-        let mut rival = Self {
-            bias: None,
-            theta: None,
-            splits: false,
-            is_undecided: false,
-            first_stream: CHAINS as u64,
-            ..self.clone()
-        };
+        let mut rival = self.by(&methods::Crude).on_streams_from(CHAINS as u64);
         rival.scenario.method.refinements.indirect = false;
         rival.scenario.run =
             crate::scenario::RunSettings { precision: 0.0, max_steps: None, max_rounds: None, ..self.scenario.run };
@@ -179,7 +212,25 @@ impl Plan {
         if let Quantity::Overflow(Overflow { level, .. }) = self.scenario.measure.quantity {
             return level;
         }
-        self.resolved.network.nodes[self.resolved.target].places()
+        let target = &self.resolved.network.nodes[self.resolved.target];
+        let stands_in = self.scenario.measure.quantity.goal(&self.reach).ceil().max(10.0) as u64;
+        target.capacity.finite().unwrap_or(if self.has_fast_path && self.scenario.measure.quantity.has_cycles() {
+            target.places()
+        } else {
+            stands_in
+        })
+    }
+
+    /// Whether the measure is over independent trials, and not over one long path.
+    pub fn has_trials(&self) -> bool {
+        !self.resolved.starts.is_empty()
+    }
+
+    /// The least time that a trial stands for: its horizon, the gap before the arrival that starts it, or a service.
+    pub fn trial_time(&self, arrival_rate: f64) -> f64 {
+        let service_rate = self.resolved.network.nodes[self.resolved.target].service.mean_rate();
+        let rate = if self.resolved.has_given_start || arrival_rate == 0.0 { service_rate } else { arrival_rate };
+        self.scenario.measure.quantity.horizon().unwrap_or(rate.recip())
     }
 
     /// The mean time in which the target fills or empties under a bias.
@@ -203,10 +254,17 @@ impl Plan {
         let fallback = if self.bias.is_some() { "the given tilt is used" } else { "the run is crude simulation" };
         let method = &self.scenario.method;
         match self.prescription {
+            _ if self.is_surely_zero && !self.scenario.measure.quantity.has_cycles() => Some(
+                "The probability is exactly zero: customers are served too promptly for the event to happen.".into(),
+            ),
             _ if self.is_surely_zero => {
                 Some("The loss is exactly zero: the target's sources cannot exceed its rate, so no θ* exists.".into())
             }
-            _ if method.kind == MethodKind::Crude || self.splits || self.is_undecided => None,
+            _ if self.scenario.implied_method() != Some(MethodKind::Importance)
+                || (self.bias.is_none() && self.kind() != MethodKind::Crude) =>
+            {
+                None
+            }
             Prescription::Tilt(_) => (method.tilt == TiltForm::Multipliers
                 && method.tuner == Default::default()
                 && !self.resolved.network.has_multipliers())

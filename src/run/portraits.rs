@@ -38,7 +38,7 @@ impl Portraits {
                 recovery: Recovery::Reverse { scale: 1.0 },
                 ..Method::default()
             };
-            let (chains, _) = Plan::new(&scenario).ok()?.chains(1);
+            let chains = Plan::new(&scenario).ok()?.cycles(1).chains;
             let (load, rate) = tilted_balance(&plan.resolved, &bias(scale));
             Some((chains.first()?.portrait(duration)?, load / rate))
         };

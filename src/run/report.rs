@@ -7,7 +7,7 @@ use super::{Interval, Plan, SpeedUp};
 use crate::estimator::splitting::Levels;
 use crate::measure::ResultName;
 use crate::model::Bias;
-use crate::scenario::{self, Choice, Described, Kinded, Method, MethodKind, Slot, Strength, number};
+use crate::scenario::{self, Described, Slot, number};
 use crate::stats::{HitSummary, Hits, RatioEstimate};
 
 /// The results of a run, how far they can be believed, and what it takes to get them again.
@@ -145,7 +145,7 @@ impl Report {
             pilot_steps: 0,
             speed_up: None,
             theta_star: plan.theta_star(),
-            method: resolved_method(plan, levels),
+            method: plan.method.settings(plan, levels),
             run: StopRule {
                 precision: run.precision,
                 max_seconds: run.max_seconds,
@@ -180,44 +180,7 @@ fn multipliers(plan: &Plan) -> serde_json::Map<String, Value> {
         .collect()
 }
 
-fn resolved_method(plan: &Plan, levels: &Levels) -> Value {
-    if plan.splits {
-        let splitting = &plan.scenario.method.splitting;
-        let mut table =
-            json!({ "kind": MethodKind::Splitting.word(), "thresholds": levels.thresholds, "factors": levels.factors });
-        if plan.resolved.tagged.is_some() {
-            table["indicator"] = splitting.indicator.word().into();
-            table["count_early"] = splitting.count_early.into();
-        }
-        if !splitting.weights.is_empty() {
-            table["weights"] = splitting.weights.iter().cloned().collect();
-        }
-        splitting.effort.into_iter().for_each(|effort| table["effort"] = effort.into());
-        return table;
-    }
-    if plan.bias.is_none() {
-        let mut table = json!({ "kind": MethodKind::Crude.word() });
-        plan.is_indirect().then(|| table["indirect"] = true.into());
-        return table;
-    }
-    let method = Method {
-        kind: MethodKind::Importance,
-        strength: plan.theta.map_or(Strength::Prescribed, Strength::Theta),
-        ..plan.scenario.method.clone()
-    };
-    let mut table = described(method.kind.word(), &method);
-    let refinements = described("", &method.refinements);
-    refinements.as_object().into_iter().flatten().skip(1).for_each(|(key, value)| table[key] = value.clone());
-    table["shortest"] = described(method.refinements.shortest.kind(), &method.refinements.shortest);
-    table["tuner"] = method.tuner.word().into();
-    table["cycles"] = method.cycles.word().into();
-    table["tilt"] = method.tilt.word().into();
-    table["switch"] = described(method.switch.kind(), &method.switch);
-    table["recovery"] = described(method.recovery.kind(), &method.recovery);
-    table
-}
-
-fn described(kind: &str, value: &impl Described) -> Value {
+pub(super) fn described(kind: &str, value: &impl Described) -> Value {
     let mut value = value.clone();
     let parameters = value.parameters().into_iter().map(|parameter| {
         let value = match parameter.slot {
@@ -257,7 +220,20 @@ impl Estimate {
         )
     }
 
-    fn exact(name: &ResultName, log_value: f64) -> Self {
+    /// For a probability.
+    pub(super) fn at_most_one(self) -> Self {
+        let cap = |value: Option<f64>| value.map(|value| value.min(1.0));
+        let log10_estimate = self.log10_estimate.map(|log10| log10.min(0.0));
+        Self {
+            estimate: cap(self.estimate),
+            ci_low: cap(self.ci_low),
+            ci_high: cap(self.ci_high),
+            log10_estimate,
+            ..self
+        }
+    }
+
+    pub(super) fn exact(name: &ResultName, log_value: f64) -> Self {
         let ratio = log_value.is_finite().then_some(RatioEstimate { log_value, relative_error: 0.0 });
         let result = Self::new(name, ratio, 0.0, Hits::default().summary());
         let zero = Some(0.0);

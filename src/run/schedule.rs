@@ -1,6 +1,8 @@
 //! How far every chain goes in each round. It depends on counted work alone, never on a clock.
 
+use super::CHAINS;
 use crate::estimator::Effort;
+use crate::model::Stream;
 
 /// A round adds about an eighth to the work done, so a run overshoots its goal by little.
 const GROWTH: f64 = 0.125;
@@ -10,9 +12,14 @@ const ROUND_MOVES: (f64, f64) = (4096.0, 1e6);
 const LONGEST_ROUND: f64 = 1e13;
 
 const SHORTEST_COUNT: f64 = 100.0;
+/// In grains: the warm-ups differ by up to this, however short they are.
+const LEAST_SCATTER: f64 = 12.0;
 
 pub struct Schedule {
     grain: f64,
+    /// By chain: the share by which its warm-up is longer.
+    stretches: [f64; CHAINS],
+    stream: Stream,
     /// These are in grains.
     warm_up_left: f64,
     last_round: f64,
@@ -23,10 +30,12 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(grain: f64, warm_up: f64) -> Self {
+    pub fn new(grain: f64, warm_up: f64, mut stream: Stream) -> Self {
         let warm_up_left = (warm_up / grain).ceil().max(1.0);
         Self {
             grain,
+            stretches: std::array::from_fn(|_| stream.uniform()),
+            stream,
             warm_up_left,
             last_round: 0.25,
             elapsed: 0.0,
@@ -59,11 +68,23 @@ impl Schedule {
         (self.last_round, self.elapsed, self.at_stage_start) = (0.25, 0.0, effort);
     }
 
-    /// A round's length for one chain, in model time. Each chain warms up for a different time, so that
+    /// Those that each chain has counted.
+    pub fn grains_counted(&self) -> f64 {
+        self.elapsed
+    }
+
+    pub fn grain(&self) -> f64 {
+        self.grain
+    }
+
+    /// A round's length for one chain, in model time. Each chain warms up for a random time, so that
     /// those of a nearly periodic network do not all count the same part of its period.
-    pub fn for_chain(&self, round: f64, chain: usize, counting: bool) -> f64 {
-        let stretch = if counting { 0.0 } else { chain as f64 / super::plan::CHAINS as f64 };
-        (round * (1.0 + stretch)).round() * self.grain
+    pub fn for_chain(&mut self, round: f64, chain: usize, counting: bool) -> f64 {
+        if counting {
+            return round * self.grain;
+        }
+        let last = if self.is_warming_up() { 0.0 } else { LEAST_SCATTER * self.stream.uniform() };
+        (round * (1.0 + self.stretches[chain]) + last).round() * self.grain
     }
 
     /// The next round's length in grains, given the effort so far.

@@ -65,13 +65,13 @@ impl Snapshot {
             run.max_rounds = Some(0);
             return scenario;
         }
-        (method.kind, method.strength) =
-            (plan.kind(), plan.theta.filter(|_| plan.bias.is_some()).map_or(method.strength, Strength::Theta));
+        plan.method.ask(method);
+        method.strength = plan.theta.filter(|_| plan.bias.is_some()).map_or(method.strength, Strength::Theta);
         let Levels { thresholds, factors } = &self.splitting.levels;
         if !factors.is_empty() {
             (method.splitting.thresholds, method.splitting.factors) = (thresholds.clone(), factors.clone());
         }
-        if !(plan.splits && factors.is_empty()) {
+        if !(plan.splits() && factors.is_empty()) {
             run.max_steps = run.max_steps.map(|most| most.saturating_sub(report.pilot_steps).max(1));
         }
         if matches!(report.stopped_by, None | Some(StoppedBy::MaxSeconds | StoppedBy::Interrupted))

@@ -12,7 +12,7 @@ const FEWEST_HITS: usize = 5;
 
 /// Plays about so many tilted cycles. The cost is the second moment of one over its squared mean.
 pub fn observe(plan: &Plan, cycles: u64, halt: &Halt) -> Result<(Option<Observation>, Effort), Halted> {
-    let (mut chains, grain) = plan.chains(1);
+    let super::methods::Replications { mut chains, grain, .. } = plan.cycles(1);
     let (chain, mut grains, mut is_counting) = (&mut chains[0], (plan.warm_up / grain).ceil().clamp(1.0, 1e6), false);
     loop {
         chain.extend(grains * grain);

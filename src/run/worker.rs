@@ -78,12 +78,17 @@ impl Worker {
     }
 
     pub fn work(&mut self) {
-        let had_cycles = self.has_cycles();
+        let (had_cycles, method) = (self.has_cycles(), Arc::clone(&self.main.experiment.plan));
         match self.doing {
             Command::Pause => return,
             Command::Settle if !self.is_mid_round => return self.doing = Command::Pause,
             Command::Run | Command::Settle => self.main.experiment.run_round(),
             Command::Step => self.main.experiment.run_towards_next_cycle(),
+        }
+        if !Arc::ptr_eq(&method, &self.main.experiment.plan) {
+            // What was drawn belongs to the method that `auto` has left.
+            (self.cycles, self.curve) = Default::default();
+            self.obey(self.doing);
         }
         self.is_mid_round =
             (self.is_mid_round || self.doing == Command::Step) && !self.main.experiment.between_rounds();
@@ -120,7 +125,7 @@ impl Worker {
 
     /// Recording a tree costs more, and fewer are shown.
     fn wanted(&self) -> usize {
-        if self.main.experiment.plan.splits { RECORDED_TREES } else { RECORDED_CYCLES }
+        if self.main.experiment.plan.splits() { RECORDED_TREES } else { RECORDED_CYCLES }
     }
 
     pub fn has_cycles(&self) -> bool {

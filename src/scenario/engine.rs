@@ -17,7 +17,7 @@ pub enum Engine {
 
 impl Resolved {
     /// The sources whose cells can affect the measure.
-    fn relevant_sources(&self) -> impl Iterator<Item = &super::Source> {
+    pub fn relevant_sources(&self) -> impl Iterator<Item = &super::Source> {
         let influences = self.influences();
         let relevant = self.routing.live_routes().filter(move |(_, route)| influences[route[0]]);
         relevant.map(|(source, _)| &self.network.sources[source])
@@ -64,6 +64,23 @@ impl Resolved {
             _ if is_detailed => Engine::Detailed,
             _ => Engine::Slotted,
         }
+    }
+
+    pub fn is_random(&self) -> bool {
+        let varies = |time: &crate::distribution::Distribution| time.support()[0] < time.support()[1];
+        let has_random_source = self.relevant_sources().any(|source| match &source.arrivals {
+            Arrivals::Periodic(_) => false,
+            arrivals => arrivals.interval().is_none_or(varies),
+        });
+        let is_drawn = |node: &Node| {
+            node.patience.as_ref().is_some_and(varies) || node.next.iter().any(|(_, share)| share.fract() > 0.0)
+        };
+        let mut nodes = self.network.nodes.iter().zip(self.influences());
+        has_random_source
+            || nodes.any(|(node, matters)| match &node.service {
+                super::Service::Constant { .. } => false,
+                service => matters && (service.interval().is_none_or(varies) || is_drawn(node)),
+            })
     }
 
     pub fn draws_destinations(&self) -> bool {

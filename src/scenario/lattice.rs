@@ -28,7 +28,7 @@ fn denominator(ratio: f64) -> Option<u128> {
     None
 }
 
-fn gcd(a: u128, b: u128) -> u128 {
+pub fn gcd(a: u128, b: u128) -> u128 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 

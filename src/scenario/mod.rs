@@ -68,7 +68,7 @@ impl Scenario {
         match method.kind {
             MethodKind::Auto if method.refinements.indirect => Some(MethodKind::Crude),
             MethodKind::Auto if sets_tilt && self.can_be_tilted() => Some(MethodKind::Importance),
-            MethodKind::Auto => (sets_levels && self.measure.quantity.can_be_split()).then_some(MethodKind::Splitting),
+            MethodKind::Auto => sets_levels.then_some(MethodKind::Splitting),
             kind => Some(kind),
         }
     }

@@ -26,6 +26,9 @@ pub struct Resolved {
     pub class: String,
     /// The ways in which a trial for an overflow starts. Each adds its customers to the nodes' `population`.
     pub starts: Vec<Start>,
+    pub has_given_start: bool,
+    /// Overloaded nodes that a steady-state run starts full. A plan fills this in.
+    pub starts_full: Vec<usize>,
     /// The user's weights for the indicator, by node.
     pub weights: Vec<(usize, f64)>,
     /// Whether the tuned simulators can score the measure, on a network that suits them.
@@ -85,6 +88,8 @@ impl Scenario {
             tagged,
             class: self.measure.class.clone(),
             starts: Vec::new(),
+            has_given_start: !placed.is_empty(),
+            starts_full: Vec::new(),
             weights,
             measure_has_fast_path: self.measure.quantity.has_fast_path(self.time),
         };

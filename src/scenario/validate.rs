@@ -33,37 +33,25 @@ impl Scenario {
         let (quantity, splitting, refinements) =
             (&self.measure.quantity, &self.method.splitting, &self.method.refinements);
         let is_delay = matches!(quantity, Quantity::DelayTail(_));
-        let (table, key, cause) = match self.method.kind {
-            MethodKind::Importance if !self.can_be_tilted() => (
-                "method",
-                "kind",
-                format!(
-                    "importance sampling does not cover {} in {} time: use splitting",
-                    quantity.kind(),
-                    self.time.word()
-                ),
-            ),
-            MethodKind::Splitting if !quantity.can_be_split() => {
-                ("method", "kind", format!("splitting does not cover {}: use importance", quantity.kind()))
-            }
+        let (table, key, cause): (_, _, &str) = match self.method.kind {
             MethodKind::Importance | MethodKind::Auto
                 if self.method.tuner != Tuner::LargeDeviations && !quantity.has_cycles() =>
             {
-                ("method", "tuner", "applies only to the two measures of loss".into())
+                ("method", "tuner", "applies only to the two measures of loss")
             }
             _ if refinements.redefine_cycles() && !quantity.is_loss_ratio() => (
                 "method",
                 if refinements.start_level > 0 { "start_level" } else { "shortest" },
-                "applies only to a loss ratio".into(),
+                "applies only to a loss ratio",
             ),
             MethodKind::Importance | MethodKind::Splitting if refinements.indirect => {
-                ("method", "indirect", "goes only with crude simulation".into())
+                ("method", "indirect", "goes only with crude simulation")
             }
             _ if splitting.effort.is_some() && !matches!(quantity, Quantity::Overflow(_)) => {
-                ("method", "effort", "applies only to the overflow measure".into())
+                ("method", "effort", "applies only to the overflow measure")
             }
             _ if is_delay && !splitting.weights.is_empty() => {
-                ("method", "weights", "do not apply to delay, which has `indicator`".into())
+                ("method", "weights", "do not apply to delay, which has `indicator`")
             }
             _ => return Ok(()),
         };

@@ -39,7 +39,7 @@ struct Map {
 
 pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     let plan = Plan::new(scenario)?;
-    if plan.splits { of_splitting(&plan, settings, lab) } else { of_multipliers(&plan, settings, lab) }
+    if plan.splits() { of_splitting(&plan, settings, lab) } else { of_multipliers(&plan, settings, lab) }
 }
 
 fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {

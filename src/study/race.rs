@@ -7,8 +7,9 @@ use cpu_time::ThreadTime;
 use super::{Findings, Lab, Settings, Stop};
 use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
 use crate::notation;
+use crate::run::methods::Method;
 use crate::run::{Experiment, History, Plan, thread_pool};
-use crate::scenario::{Choice, MethodKind, RunSettings, Scenario};
+use crate::scenario::{MethodKind, RunSettings, Scenario};
 use crate::stats::t_quantile;
 
 const USUAL_SECONDS: f64 = 2.0;
@@ -16,7 +17,7 @@ const USUAL_SECONDS: f64 = 2.0;
 const TICKS: f64 = 1e6;
 
 struct Runner {
-    kind: MethodKind,
+    method: &'static dyn Method,
     experiment: Experiment,
     seconds: f64,
     history: History,
@@ -32,13 +33,13 @@ struct Race {
 
 pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     let (seconds, result) = (settings.seconds.unwrap_or(USUAL_SECONDS), settings.result_of(scenario));
-    let enter = |kind: MethodKind| {
+    let enter = |method: &'static dyn Method| {
         let mut scenario = scenario.clone();
         // The limit only ends a round that would never end.
         let max_seconds = (10.0 * seconds).clamp(1.0, 1e9);
         scenario.run = RunSettings { precision: 0.0, max_seconds, max_steps: None, max_rounds: None, ..scenario.run };
-        scenario.method.kind = kind;
-        Ok(Runner { kind, experiment: lab.begin(&scenario)?, seconds: 0.0, history: History::default() })
+        method.ask(&mut scenario.method);
+        Ok(Runner { method, experiment: lab.begin(&scenario)?, seconds: 0.0, history: History::default() })
     };
     let mut race = Race {
         runners: Plan::new(scenario)?.methods().into_iter().map(enter).collect::<Result<_, Stop>>()?,
@@ -72,7 +73,13 @@ impl Race {
             let result = &report.results[self.result];
             let estimate = result.log10_estimate.map(Cell::Power).into();
             let verdict = report.verdict.word().into();
-            vec![runner.kind.word().into(), runner.seconds.into(), estimate, result.relative_half_width.into(), verdict]
+            vec![
+                runner.method.word().into(),
+                runner.seconds.into(),
+                estimate,
+                result.relative_half_width.into(),
+                verdict,
+            ]
         });
         Findings {
             figures: self.figures().into(),
@@ -85,7 +92,7 @@ impl Race {
 
     fn time_for_crude(&self) -> Option<String> {
         let latest = |runner: &Runner| runner.history.points().last()?.interval;
-        let crude = self.runners.iter().find(|runner| runner.kind == MethodKind::Crude)?;
+        let crude = self.runners.iter().find(|runner| runner.method.kind() == MethodKind::Crude)?;
         let goal = format!("To reach ±{}, crude simulation would need", notation::percent(self.precision));
         if let Some(own) = latest(crude).filter(|_| crude.experiment.hits()[self.result].count() >= 30) {
             let seconds = crude.seconds * (own.relative_half_width / self.precision).powi(2);
@@ -109,11 +116,11 @@ impl Race {
     fn figures(&self) -> [Figure; 2] {
         let (mut estimates, mut widths, mut heights) = (Vec::new(), Vec::new(), Vec::new());
         let time = |ticks: u64| (ticks as f64 / TICKS).log10();
-        for Runner { kind, history, .. } in &self.runners {
-            let (name, role) = (kind.words(), Role::of_method(*kind));
+        for Runner { method, history, .. } in &self.runners {
+            let (name, role) = (method.words(), Role::of_method(method.kind()));
             let points = history.points().iter().filter_map(|point| Some(point.interval?.whisker(time(point.steps))));
             let missing =
-                history.points().iter().filter(|point| point.interval.is_none() && *kind == MethodKind::Crude);
+                history.points().iter().filter(|point| point.interval.is_none() && method.kind() == MethodKind::Crude);
             heights.extend(points.clone().next_back().map(|point| point[1]));
             estimates.extend([
                 Series::new("crude: no hits", role, Shape::Missing(missing.map(|point| time(point.steps)).collect())),

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use crate::estimator::splitting::{Levels, StateOf, System};
 use crate::estimator::{Effort, Halt, Halted};
-use crate::model::{Model, Phase, Stream};
+use crate::model::Stream;
 use crate::scenario::{MAX_THRESHOLDS, number};
 
 /// Each subset and those above it should get about this share of the time of the one below.
@@ -50,7 +50,7 @@ type Move = (f64, f64, f64);
 impl<S: System> Exploration<S> {
     /// `room` is the number of states that memory allows in a pool.
     pub fn new(system: Arc<S>, given: Vec<f64>, goal: f64, warm_up: f64, room: usize, mut stream: Stream) -> Self {
-        let pool = vec![system.model().start(&mut stream)];
+        let pool = vec![system.start(&mut stream)];
         Self { system, given, goal, warm_up, stream, pool, room: room.min(POOL), levels: Levels::default() }
     }
 
@@ -66,15 +66,15 @@ impl<S: System> Exploration<S> {
         mut see: impl FnMut(Move, &StateOf<S>, &mut Stream, usize) -> bool,
     ) -> Result<(), Halted> {
         let (system, top, began) = (&*self.system, self.top(), effort.moves);
-        let (model, mut state) = (system.model(), self.pool[0].clone());
+        let mut state = self.pool[0].clone();
         for (paths, first) in self.pool.iter().cycle().enumerate() {
             state.clone_from(first);
-            model.set_phase(&mut state, Phase::Plain, &mut self.stream);
+            system.redraw(&mut state, &mut self.stream);
             let mut indicator = system.indicator(&state);
             let mut has_enough = see((0.0, f64::NEG_INFINITY, indicator), &state, &mut self.stream, paths);
             while indicator >= top && effort.moves - began < MOVES.1 {
                 halt.count_move(&mut effort.moves)?;
-                let flow = system.advance(&mut state, 1e12 * model.grain(), &mut self.stream, |_, _| {});
+                let flow = system.advance(&mut state, 1e12 * system.grain(), &mut self.stream, &mut ());
                 effort.steps = effort.steps.saturating_add(flow.steps);
                 let before = std::mem::replace(&mut indicator, system.indicator(&state));
                 // With no threshold yet the path never ends, and a hundred moves stand for one path.
@@ -92,11 +92,11 @@ impl<S: System> Exploration<S> {
     }
 
     fn warm_up(&mut self, halt: &Halt, effort: &mut Effort) -> Result<(), Halted> {
-        let grain = self.system.model().grain();
+        let grain = self.system.grain();
         let mut left = (std::mem::take(&mut self.warm_up) / grain).ceil() * grain;
         while left > 0.0 && effort.moves < MOVES.1 {
             halt.count_move(&mut effort.moves)?;
-            let flow = self.system.advance(&mut self.pool[0], left, &mut self.stream, |_, _| {});
+            let flow = self.system.advance(&mut self.pool[0], left, &mut self.stream, &mut ());
             (left, effort.steps) = (left - flow.duration, effort.steps.saturating_add(flow.steps));
         }
         Ok(())

@@ -17,5 +17,5 @@ pub(crate) use effective_bandwidth::{
     Prescription, bandwidths, prescribe, prescribe_for_overflow, tilted_balance, unrouted_bias,
 };
 pub(crate) use exploration::{Exploration, Explorer};
-pub(crate) use peak::can_overflow;
+pub(crate) use peak::reach;
 pub(crate) use worth::worth;

@@ -1,35 +1,79 @@
-//! Whether the target can lose a cell at all.
+//! How far a network can go towards an event. It shows some results to be exactly zero.
 
 use std::collections::HashMap;
 
-use crate::distribution::{Constant, Distribution};
-use crate::scenario::{Resolved, Service, Ties, Time};
+use crate::distribution::Distribution;
+use crate::measure::{Quantity, Reach};
+use crate::scenario::{Node, Resolved, Service, Ties, Time};
 
-/// False only if no cell can ever be lost at the target.
-pub fn can_overflow(resolved: &Resolved) -> bool {
-    match resolved.time {
-        Time::Slotted => peak_can_overflow(resolved),
-        Time::Continuous => !is_always_served_in_time(resolved).unwrap_or(false),
+/// Few customers are less patient than one whose patience has this survival.
+const SHORT_PATIENCE: f64 = 0.95;
+
+/// Counting only what lasts for some time, and as an arrival can see it, itself included.
+#[derive(Clone, Copy)]
+struct Peak {
+    held: f64,
+    seen: f64,
+}
+
+const UNBOUNDED: Peak = Peak { held: f64::INFINITY, seen: f64::INFINITY };
+
+pub fn reach(resolved: &Resolved, quantity: &Quantity) -> Reach {
+    let (nodes, target) = (&resolved.network.nodes, &resolved.network.nodes[resolved.target]);
+    let starts = resolved.starts.iter().filter(|_| resolved.has_given_start).flat_map(|start| &start.cells);
+    let given = starts.copied().chain(resolved.population()).map(|placed| placed.count).sum::<u64>() as f64;
+    let peaks = match resolved.time {
+        _ if given > 0.0 => vec![UNBOUNDED; nodes.len()],
+        Time::Slotted => slotted_peaks(resolved),
+        Time::Continuous => continuous_peaks(resolved),
+    };
+    let there_are = if resolved.relevant_sources().next().is_none() { given } else { f64::INFINITY };
+    let total = |each: &dyn Fn(usize) -> f64| resolved.watched.iter().map(|&node| each(node)).sum::<f64>();
+    let patience = target.patience.as_ref().map(|patience| {
+        let is_memoryless = patience.parts().is_some_and(|parts| parts.len() == 1 && parts[0].stages == 1);
+        (patience.inverse_survival(SHORT_PATIENCE), is_memoryless)
+    });
+    Reach {
+        capacity: target.capacity.as_real(),
+        servers: if resolved.time == Time::Slotted { 0.0 } else { target.servers.as_real() },
+        most_held: total(&|node| peaks[node].held).min(there_are),
+        most_seen: total(&|node| peaks[node].seen).min(there_are),
+        longest_delay: total(&|node| match nodes[node].service {
+            Service::Constant { rate } if nodes[node].buffers.is_empty() => {
+                (nodes[node].capacity.as_real().min(peaks[node].held) / rate as f64).ceil()
+            }
+            Service::Timed(ref time) if peaks[node].held <= 1.0 && !resolved.routing.has_cycles => time.support()[1],
+            _ => f64::INFINITY,
+        }),
+        pace: if quantity.needs_times() || patience.is_some() { crate::engine::pace(resolved) } else { 1.0 },
+        patience,
     }
 }
 
-/// Whether the target serves each cell, in a fixed time, before its one source or feeder can send the next.
-fn is_always_served_in_time(Resolved { network, routing, target, .. }: &Resolved) -> Option<bool> {
-    let node = &network.nodes[*target];
-    let &Distribution::Constant(Constant { time }) = node.service.interval()? else { return None };
-    let feeders = (0..network.nodes.len()).filter(|&feeder| routing.successors[feeder].contains(target));
-    let direct =
-        network.sources.iter().zip(&routing.routes).filter(|(source, route)| source.is_on() && route[0] == *target);
-    let senders = feeders
-        .map(|feeder| (1, network.nodes[feeder].service.interval()))
-        .chain(direct.map(|(source, _)| (source.count, source.arrivals.interval())));
-    let [(1, Some(gap))] = senders.collect::<Vec<_>>()[..] else { return None };
-    let [shortest, _] = gap.support();
-    Some(shortest > time || (shortest == time && (node.ties == Ties::DepartureFirst || node.places() > 1)))
+/// A server that keeps up with its senders at their fastest holds at most one customer from each.
+fn continuous_peaks(Resolved { network, routing, .. }: &Resolved) -> Vec<Peak> {
+    let range = |time: Option<&Distribution>| time.map_or([0.0, f64::INFINITY], |time| time.support());
+    // By node: its senders, and their highest rate together.
+    let mut input = vec![(0.0, 0.0); network.nodes.len()];
+    let mut send = |node: usize, count: f64, time| {
+        input[node] = (input[node].0 + count, input[node].1 + count / range(time)[0]);
+    };
+    for (source, route) in routing.live_routes() {
+        send(route[0], network.sources[source].count as f64, network.sources[source].arrivals.interval());
+    }
+    for (node, successors) in network.nodes.iter().zip(&routing.successors) {
+        successors.iter().for_each(|&next| send(next, node.servers.as_real(), node.service.interval()));
+    }
+    let peak = |(node, (senders, rate)): (&Node, (f64, f64))| {
+        let load = rate * range(node.service.interval())[1];
+        let ties = f64::from(node.ties == Ties::ArrivalFirst && load > 1.0 - 1e-12);
+        if load <= 1.0 + 4.0 * f64::EPSILON { Peak { held: senders, seen: senders + ties } } else { UNBOUNDED }
+    };
+    network.nodes.iter().zip(input).map(peak).collect()
 }
 
-/// False if the most cells that can reach the target in one slot always fit, and are served at once.
-fn peak_can_overflow(Resolved { network, routing, target, .. }: &Resolved) -> bool {
+/// A node that serves at once all that can reach it in one slot holds no more than that.
+fn slotted_peaks(Resolved { network, routing, .. }: &Resolved) -> Vec<Peak> {
     let mut peaks = vec![0; network.nodes.len()];
     let mut sources_on_link: HashMap<(usize, usize), u64> = HashMap::new();
     for (source, route) in network.sources.iter().zip(&routing.routes) {
@@ -45,6 +89,10 @@ fn peak_can_overflow(Resolved { network, routing, target, .. }: &Resolved) -> bo
                 can_wait[node] = peaks[node] > rate;
                 rate.min(peaks[node])
             }
+            Service::Geometric { probability: 1.0 } if network.fabric.is_none() => {
+                can_wait[node] = peaks[node] > 1;
+                1
+            }
             _ => 1,
         };
         bunched[node] |= can_wait[node];
@@ -53,7 +101,10 @@ fn peak_can_overflow(Resolved { network, routing, target, .. }: &Resolved) -> bo
             bunched[next] |= bunched[node];
         }
     }
-    let node = &network.nodes[*target];
-    let slots_seen = if node.ties == Ties::ArrivalFirst { 2 } else { 1 };
-    can_wait[*target] || slots_seen * peaks[*target] > node.places()
+    let peak = |node: usize| {
+        let (held, slots_seen) =
+            (peaks[node] as f64, if network.nodes[node].ties == Ties::ArrivalFirst { 2.0 } else { 1.0 });
+        if can_wait[node] { UNBOUNDED } else { Peak { held, seen: slots_seen * held } }
+    };
+    (0..peaks.len()).map(peak).collect()
 }

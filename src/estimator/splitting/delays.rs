@@ -1,8 +1,8 @@
 //! The delays of tagged cells, with the indicators of Akyamaç and Townsend and one that builds on them.
 
-use super::{StateOf, System, Worth};
+use super::{Score, StateOf, System, Worth};
 use crate::model::slotted::Tagged;
-use crate::model::{Flow, Model, Stream, Watchable};
+use crate::model::{Flow, Model, Phase, Picture, Stream, Watchable};
 use crate::scenario::{Indicator, Resolved};
 
 /// Tuned on the paper's two systems. A queue counts this much less for each hop that it is away.
@@ -67,10 +67,26 @@ impl Delays {
 }
 
 impl System for Delays {
-    type Model = Tagged;
+    type State = <Tagged as Model>::State;
 
-    fn model(&self) -> &Tagged {
-        &self.model
+    fn start(&self, stream: &mut Stream) -> Self::State {
+        self.model.start(stream)
+    }
+
+    fn redraw(&self, state: &mut Self::State, stream: &mut Stream) {
+        self.model.set_phase(state, Phase::Plain, stream);
+    }
+
+    fn grain(&self) -> f64 {
+        self.model.grain()
+    }
+
+    fn is_at_rest(&self, state: &Self::State) -> bool {
+        !self.model.in_cycle(state)
+    }
+
+    fn picture(&self, state: &Self::State) -> Picture {
+        self.model.picture(state)
     }
 
     #[inline(always)]
@@ -87,19 +103,13 @@ impl System for Delays {
     }
 
     #[inline(always)]
-    fn advance(
-        &self,
-        state: &mut StateOf<Self>,
-        limit: f64,
-        stream: &mut Stream,
-        mut count: impl FnMut(u64, f64),
-    ) -> Flow {
+    fn advance(&self, state: &mut StateOf<Self>, limit: f64, stream: &mut Stream, score: &mut impl Score) -> Flow {
         let coasted = self.model.coast(state, limit, stream);
         if coasted.duration >= limit {
             return coasted;
         }
         let flow = coasted + self.model.fire(state, stream);
-        state.delivered.iter().for_each(|&delay| count(delay, 1.0));
+        state.delivered.iter().for_each(|&delay| score.tail(delay as i64 as f64, 1.0));
         Flow { arrivals: state.delivered.len() as f64, ..flow }
     }
 }

@@ -9,7 +9,7 @@ use super::tally::{Cuts, book};
 use super::tree::Recorder;
 use super::{Levels, StateOf, System};
 use crate::estimator::{Chain, Goal, Halt, Halted, LONGEST_COAST, Ledger};
-use crate::model::{Model, Phase, Stream};
+use crate::model::Stream;
 
 pub struct FixedEffort<S: System> {
     system: Arc<S>,
@@ -48,13 +48,13 @@ impl<S: System> FixedEffort<S> {
         room: usize,
         mut stream: Stream,
     ) -> Self {
-        let (state, ledger) = (system.model().start(&mut stream), cuts.ledger(levels.thresholds.len() + 1));
+        let (state, ledger) = (system.start(&mut stream), cuts.ledger(levels.thresholds.len() + 1));
         Self { system, levels, effort, room, stream, state, repeats_left: 0.0, counting: false, recorder: None, ledger }
     }
 
     fn estimate_once(&mut self, halt: &Halt) -> Result<f64, Halted> {
         let system = Arc::clone(&self.system);
-        let (model, trials) = (system.model(), self.effort as f64);
+        let (model, trials) = (&*system, self.effort as f64);
         let (mut entrances, mut estimate): (Vec<Entrance<StateOf<S>>>, _) = (Vec::new(), 0.0);
         for stage in 0..=self.levels.thresholds.len() {
             let share = if stage == 0 { 1.0 } else { entrances.iter().map(|entrance| entrance.weight).sum() } / trials;
@@ -69,7 +69,7 @@ impl<S: System> FixedEffort<S> {
                     Some(entrance) => self.state.clone_from(&entrance.state),
                     None => self.state = model.start(&mut self.stream),
                 }
-                model.set_phase(&mut self.state, Phase::Plain, &mut self.stream);
+                model.redraw(&mut self.state, &mut self.stream);
                 let parent = entrances.get(chosen).and_then(|entrance| entrance.branch);
                 self.recorder.iter_mut().for_each(|recorder| recorder.begin(parent, stage));
                 let (outcome, boost) = self.trial(stage, halt)?;
@@ -107,8 +107,8 @@ impl<S: System> FixedEffort<S> {
         let (mut lowest, mut boost) = (stage.saturating_sub(1), 1.0);
         while subset <= stage {
             halt.count_move(&mut self.ledger.effort.moves)?;
-            let limit = LONGEST_COAST * self.system.model().grain();
-            let flow = self.system.advance(&mut self.state, limit, &mut self.stream, |_, _| {});
+            let limit = LONGEST_COAST * self.system.grain();
+            let flow = self.system.advance(&mut self.state, limit, &mut self.stream, &mut ());
             self.ledger.effort.steps += flow.steps;
             self.ledger.visits[subset] += flow.steps;
             let indicator = self.system.indicator(&self.state);
@@ -133,7 +133,7 @@ impl<S: System> FixedEffort<S> {
 impl<S: System> Chain for FixedEffort<S> {
     fn extend(&mut self, duration: f64) {
         // Independent estimates need no warm-up.
-        self.repeats_left = if self.counting { (duration / self.system.model().grain()).round() } else { 0.0 };
+        self.repeats_left = if self.counting { (duration / self.system.grain()).round() } else { 0.0 };
     }
 
     fn start_counting(&mut self) {
@@ -184,7 +184,14 @@ mod tests {
         let model = Restarting::new(Markov::new(&resolved).unwrap(), &resolved, 6);
         let system = Queues::new(model, &resolved, Counted::Losses, 6.0, &[]);
         let levels = Levels { thresholds: vec![2.0, 3.0, 4.0, 5.0], factors: vec![1.0; 4] };
-        let mut chain = FixedEffort::new(system.into(), levels.into(), &Cuts::new(vec![0]), 40, 2, Stream::new(1, 0));
+        let mut chain = FixedEffort::new(
+            system.into(),
+            levels.into(),
+            &Cuts::new([None].into_iter(), false, true),
+            40,
+            2,
+            Stream::new(1, 0),
+        );
         let exact = crate::solve(&scenario).unwrap().results[0].estimate.unwrap();
         let errors: Vec<f64> = (0..10_000).map(|_| chain.estimate_once(&Halt::default()).unwrap() - exact).collect();
         let (total, squares): (f64, f64) = (errors.iter().sum(), errors.iter().map(|error| error * error).sum());

@@ -2,6 +2,7 @@
 
 mod delays;
 mod fixed_effort;
+mod measured;
 mod redistribution;
 mod system;
 mod tally;
@@ -9,9 +10,10 @@ mod tree;
 
 pub(crate) use delays::Delays;
 pub(crate) use fixed_effort::FixedEffort;
+pub(crate) use measured::Measured;
 pub(crate) use redistribution::Redistribution;
 pub(crate) use system::{Counted, Queues, StateOf, System, Worth};
-pub(crate) use tally::Cuts;
+pub(crate) use tally::{Cuts, Score};
 pub(crate) use tree::{Branch, Point, Tree};
 
 /// Thresholds on an indicator. Subset 0 lies below the first, and subset i from the i-th on.

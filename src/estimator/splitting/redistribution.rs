@@ -5,11 +5,11 @@
 
 use std::sync::Arc;
 
-use super::tally::{Cuts, book};
+use super::tally::{Cuts, Weighted, book};
 use super::tree::Recorder;
 use super::{Levels, StateOf, System};
 use crate::estimator::{Chain, Goal, Halt, Halted, LONGEST_COAST, Ledger};
-use crate::model::{Model, Phase, Stream};
+use crate::model::Stream;
 
 /// A chain stops to let the run be paused after this many moves, even within a tree.
 const SLICE: u64 = 1 << 15;
@@ -37,7 +37,9 @@ pub struct Redistribution<S: System> {
     trunk_moves: u64,
     to_horizon: f64,
     counting: bool,
+    /// That of every result, and what each has besides.
     denominator: f64,
+    denominators: Vec<f64>,
     sums: Vec<f64>,
     recorder: Option<Recorder>,
     ledger: Ledger,
@@ -64,10 +66,11 @@ struct Split<State> {
 impl<S: System> Redistribution<S> {
     /// `room` is the number of states that memory allows in a pool.
     pub fn new(system: Arc<S>, levels: Arc<Levels>, cuts: Arc<Cuts>, room: usize, mut stream: Stream) -> Self {
-        let state = system.model().start(&mut stream);
+        let state = system.start(&mut stream);
         Self {
             path: Path { subset: levels.subset(system.indicator(&state), 0), ticket: 0, boost: 1.0 },
             sums: cuts.sums(),
+            denominators: cuts.sums(),
             ledger: cuts.ledger(levels.thresholds.len() + 1),
             system,
             levels,
@@ -89,15 +92,13 @@ impl<S: System> Redistribution<S> {
     /// Moves the present path once. Returns whether that ended a tree.
     #[inline(always)]
     fn step(&mut self) -> bool {
-        let Self { system, cuts, sums, ledger, path, .. } = self;
+        let Self { system, cuts, sums, denominators, ledger, path, .. } = self;
         let is_main = self.depth == 0;
-        let limit = if is_main { self.to_horizon } else { LONGEST_COAST * system.model().grain() };
+        let limit = if is_main { self.to_horizon } else { LONGEST_COAST * system.grain() };
         let weight = if self.counting { path.boost / self.levels.factor(path.subset) } else { 0.0 };
-        let mut is_hit = false;
-        let flow = system.advance(&mut self.state, limit, &mut self.stream, |value, amount| {
-            is_hit |= value >= cuts.highest && amount > 0.0;
-            cuts.add(value, weight * amount, sums, &mut ledger.curve);
-        });
+        let mut score = Weighted { cuts, weight, sums, denominators, ledger, is_hit: false };
+        let flow = system.advance(&mut self.state, limit, &mut self.stream, &mut score);
+        let is_hit = score.is_hit;
         ledger.effort.steps += flow.steps;
         ledger.visits[path.subset] += flow.steps;
         // Weighted like the events, so that a threshold which is hardly ever crossed from below cancels out.
@@ -105,7 +106,8 @@ impl<S: System> Redistribution<S> {
         if is_main {
             self.to_horizon -= flow.duration;
         }
-        let indicator = system.indicator(&self.state);
+        let is_needed = !self.levels.thresholds.is_empty() || self.recorder.is_some();
+        let indicator = if is_needed { system.indicator(&self.state) } else { 0.0 };
         let from = path.subset;
         path.subset = self.levels.subset(indicator, from);
         if let Some(recorder) = self.recorder.as_mut().filter(|_| self.counting) {
@@ -118,7 +120,7 @@ impl<S: System> Redistribution<S> {
         }
         self.trunk_moves += u64::from(is_main);
         let is_at_rest =
-            || if self.levels.thresholds.is_empty() { !self.system.model().in_cycle(&self.state) } else { from > 0 };
+            || if self.levels.thresholds.is_empty() { self.system.is_at_rest(&self.state) } else { from > 0 };
         let is_overdue = self.trunk_moves > LONGEST_TRUNK;
         is_main && self.depth == 0 && ((self.path.subset == 0 && is_at_rest()) || is_overdue)
     }
@@ -155,7 +157,7 @@ impl<S: System> Redistribution<S> {
     fn take_next(&mut self) {
         let thinning = self.thinning();
         let split = &mut self.splits[self.depth - 1];
-        let model = self.system.model();
+        let system = &*self.system;
         self.path = split.parent;
         while split.copies_left > 1e-9 {
             let stands_for = (split.batch * thinning).min(split.copies_left);
@@ -175,7 +177,7 @@ impl<S: System> Redistribution<S> {
                 ..split.parent
             };
             self.state.clone_from(&split.state);
-            model.set_phase(&mut self.state, Phase::Plain, &mut self.stream);
+            system.redraw(&mut self.state, &mut self.stream);
             self.recorder.iter_mut().for_each(|recorder| recorder.begin_copy(self.path.ticket));
             return;
         }
@@ -226,6 +228,15 @@ impl<S: System> Chain for Redistribution<S> {
         self.ledger.visits.fill(0);
     }
 
+    fn start_afresh(&mut self) {
+        (self.counting, self.state) = (false, self.system.start(&mut self.stream));
+        self.path.subset = self.levels.subset(self.system.indicator(&self.state), 0);
+    }
+
+    fn resume_counting(&mut self) {
+        self.counting = true;
+    }
+
     fn record_next_cycle(&mut self) {
         if self.depth == 0 {
             self.recorder.get_or_insert_default();
@@ -246,7 +257,8 @@ impl<S: System> Chain for Redistribution<S> {
         if self.at_horizon() {
             book(&mut self.sums, &mut self.ledger);
         }
-        self.ledger.ratios.iter_mut().for_each(|ratio| ratio.denominator = self.denominator);
+        let ratios = self.ledger.ratios.iter_mut().zip(&self.denominators);
+        ratios.for_each(|(ratio, own)| ratio.denominator = self.denominator + own);
         Ok(())
     }
 

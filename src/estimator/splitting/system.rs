@@ -1,14 +1,25 @@
 //! A model as splitting sees it: an indicator of how near the rare event is, and events to count.
 
-use crate::model::{Flow, Model, Stream, Watchable};
+use super::Score;
+use crate::model::{Flow, Phase, Picture, Stream, Watchable};
 use crate::scenario::Resolved;
 
-pub type StateOf<S> = <<S as System>::Model as Model>::State;
+pub(crate) type StateOf<S> = <S as System>::State;
 
-pub trait System: Send + Sync + 'static {
-    type Model: Model;
+pub(crate) trait System: Send + Sync + 'static {
+    type State: Clone + Send;
 
-    fn model(&self) -> &Self::Model;
+    fn start(&self, stream: &mut Stream) -> Self::State;
+
+    /// Draws the future afresh, so that copies of a state part at once.
+    fn redraw(&self, state: &mut Self::State, stream: &mut Stream);
+
+    /// A short time, of which the limits given to `advance` are whole multiples.
+    fn grain(&self) -> f64;
+
+    fn is_at_rest(&self, state: &Self::State) -> bool;
+
+    fn picture(&self, state: &Self::State) -> Picture;
 
     fn indicator(&self, state: &StateOf<Self>) -> f64;
 
@@ -17,7 +28,7 @@ pub trait System: Send + Sync + 'static {
 
     /// Makes one move of at most `limit`, and reports each event's value and amount.
     /// The flow's `arrivals` is what the amounts are a share of.
-    fn advance(&self, state: &mut StateOf<Self>, limit: f64, stream: &mut Stream, count: impl FnMut(u64, f64)) -> Flow;
+    fn advance(&self, state: &mut StateOf<Self>, limit: f64, stream: &mut Stream, score: &mut impl Score) -> Flow;
 }
 
 /// In cells.
@@ -112,10 +123,26 @@ impl<M: Watchable> Queues<M> {
 }
 
 impl<M: Watchable> System for Queues<M> {
-    type Model = M;
+    type State = M::State;
 
-    fn model(&self) -> &M {
-        &self.model
+    fn start(&self, stream: &mut Stream) -> Self::State {
+        self.model.start(stream)
+    }
+
+    fn redraw(&self, state: &mut Self::State, stream: &mut Stream) {
+        self.model.set_phase(state, Phase::Plain, stream);
+    }
+
+    fn grain(&self) -> f64 {
+        self.model.grain()
+    }
+
+    fn is_at_rest(&self, state: &Self::State) -> bool {
+        !self.model.in_cycle(state)
+    }
+
+    fn picture(&self, state: &Self::State) -> Picture {
+        self.model.picture(state)
     }
 
     #[inline(always)]
@@ -132,7 +159,8 @@ impl<M: Watchable> System for Queues<M> {
     }
 
     #[inline(always)]
-    fn advance(&self, state: &mut M::State, limit: f64, stream: &mut Stream, mut count: impl FnMut(u64, f64)) -> Flow {
+    fn advance(&self, state: &mut M::State, limit: f64, stream: &mut Stream, score: &mut impl Score) -> Flow {
+        let mut count = |value: u64, amount| score.tail(value as i64 as f64, amount);
         let queue = |state: &M::State| if self.counted == Counted::Time { self.model.queue(state) } else { 0 };
         let before = queue(state);
         let coasted = self.model.coast(state, limit, stream);

@@ -2,25 +2,61 @@
 
 use crate::estimator::Ledger;
 
-const MOST_BINS: u64 = 4096;
+const MOST_BINS: f64 = 4096.0;
+/// A time that equals a threshold but for rounding does not exceed it.
+const ROUNDING: f64 = 1e-10;
 
 /// Result k counts the events whose value is at least `cuts[k]`.
 #[derive(Clone, Debug)]
 pub struct Cuts {
-    cuts: Vec<u64>,
-    lowest: u64,
-    pub highest: u64,
-    /// Each bin of the curve spans 2^this values.
-    pub bin_shift: u32,
+    cuts: Vec<f64>,
+    lowest: f64,
+    pub highest: f64,
+    /// Of the curve's bins. It is a power of two, so whole values fall on their edges.
+    width: f64,
+    /// 1 where a value must exceed a threshold, so that a bin holds its upper edge.
+    offset: usize,
     bins: usize,
 }
 
+/// Where a system reports what a move adds to the results.
+pub trait Score {
+    /// To each result whose threshold the value passes.
+    fn tail(&mut self, _value: f64, _amount: f64) {}
+
+    fn numerator(&mut self, _result: usize, _amount: f64) {}
+
+    fn denominator(&mut self, _result: usize, _amount: f64) {}
+
+    /// Customers that were turned away for want of memory.
+    fn dropped(&mut self, _customers: u64) {}
+}
+
+/// Keeps nothing.
+impl Score for () {}
+
+/// Scores one move of a path that has a weight.
+pub struct Weighted<'a> {
+    pub cuts: &'a Cuts,
+    pub weight: f64,
+    pub sums: &'a mut [f64],
+    pub denominators: &'a mut [f64],
+    pub ledger: &'a mut Ledger,
+    /// Whether the rarest result has gained.
+    pub is_hit: bool,
+}
+
 impl Cuts {
-    pub fn new(cuts: Vec<u64>) -> Self {
-        let (lowest, highest) = (cuts.iter().copied().min().unwrap_or(0), cuts.iter().copied().max().unwrap_or(0));
-        let span = highest + highest / 4;
-        let bin_shift = (span / MOST_BINS + 1).next_power_of_two().ilog2();
-        Self { cuts, lowest, highest, bin_shift, bins: (span >> bin_shift) as usize + 1 }
+    /// One threshold for each result, or none. With `are_exceeded`, a value must be above it.
+    pub fn new(thresholds: impl Iterator<Item = Option<f64>>, are_exceeded: bool, are_whole: bool) -> Self {
+        let cut = |at: f64| if are_exceeded { (at * (1.0 + ROUNDING)).next_up() } else { at };
+        let cuts: Vec<f64> = thresholds.map(|at| at.map_or(0.0, cut)).collect();
+        let (lowest, highest) =
+            (cuts.iter().copied().fold(f64::INFINITY, f64::min), cuts.iter().copied().fold(0.0, f64::max));
+        let span = (1.25 * highest).max(if are_whole { 1.0 } else { 1e-300 });
+        let width = (span / MOST_BINS).max(f64::from(are_whole)).log2().ceil().exp2();
+        let offset = usize::from(are_exceeded);
+        Self { cuts, lowest, highest, width, offset, bins: (span / width) as usize + 1 + offset }
     }
 
     pub fn ledger(&self, subsets: usize) -> Ledger {
@@ -32,12 +68,46 @@ impl Cuts {
         vec![0.0; self.cuts.len()]
     }
 
+    /// The threshold whose tail is the sum of the bins from this one on.
+    pub fn threshold(&self, bin: usize) -> Option<f64> {
+        Some(bin.checked_sub(self.offset)? as f64 * self.width)
+    }
+
+    pub fn passes(&self, result: usize, value: f64) -> bool {
+        value >= self.cuts[result]
+    }
+
     #[inline(always)]
-    pub fn add(&self, value: u64, amount: f64, sums: &mut [f64], curve: &mut [f64]) {
-        curve[((value >> self.bin_shift) as usize).min(self.bins - 1)] += amount;
+    pub fn add(&self, value: f64, amount: f64, sums: &mut [f64], curve: &mut [f64]) {
+        let bin = (value / self.width + (1.0 - 1e-6) * self.offset as i64 as f64) as i64 as usize;
+        curve[bin.min(self.bins - 1)] += amount;
         if value >= self.lowest {
             sums.iter_mut().zip(&self.cuts).for_each(|(sum, &cut)| *sum += if value >= cut { amount } else { 0.0 });
         }
+    }
+}
+
+impl Score for Weighted<'_> {
+    #[inline(always)]
+    fn tail(&mut self, value: f64, amount: f64) {
+        self.is_hit |= value >= self.cuts.highest && amount > 0.0;
+        self.cuts.add(value, self.weight * amount, self.sums, &mut self.ledger.curve);
+    }
+
+    #[inline]
+    fn numerator(&mut self, result: usize, amount: f64) {
+        self.is_hit |= amount > 0.0;
+        self.sums[result] += self.weight * amount;
+    }
+
+    #[inline]
+    fn denominator(&mut self, result: usize, amount: f64) {
+        self.denominators[result] += self.weight * amount;
+    }
+
+    #[inline]
+    fn dropped(&mut self, customers: u64) {
+        self.ledger.effort.dropped += customers;
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{StateOf, System};
 use crate::estimator::{CyclePair, Sample, Trace};
-use crate::model::{Model, Phase, Picture};
+use crate::model::{Phase, Picture};
 
 /// For each ticket, this many copies that led nowhere new are kept.
 const KEPT_PER_LEVEL: u32 = 6;
@@ -72,7 +72,7 @@ impl Recorder {
         let (queue, potential) = system.ingredients(state);
         let last = branch.points.last();
         let time = last.map_or(0.0, |last| last.time + duration);
-        let mut point = Point { time, indicator, queue, potential, is_hit, picture: system.model().picture(state) };
+        let mut point = Point { time, indicator, queue, potential, is_hit, picture: system.picture(state) };
         if let Some(last) = last {
             // The move that hits is often the one that drops the indicator, so it is marked where it began.
             point.indicator = if is_hit { indicator.max(last.indicator) } else { indicator };

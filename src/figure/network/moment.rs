@@ -26,13 +26,13 @@ impl Moment {
             }
         }
         let laws = match sample.phase {
-            _ if plan.splits => ("splitting", Role::Split),
-            _ if plan.bias.is_none() => ("plain laws", Role::Plain),
+            _ if plan.splits() => ("splitting", Role::Split),
+            _ if plan.kind() == crate::scenario::MethodKind::Crude => ("plain laws", Role::Plain),
             Phase::Tilted | Phase::Streak => ("tilt on", Role::Tilted),
             Phase::Recovering => ("reverse tilt", Role::Recovering),
             Phase::Plain => ("tilt off", Role::Released),
         };
-        let counts_losses = !plan.splits && plan.scenario.measure.quantity.has_cycles();
+        let counts_losses = !plan.splits() && plan.scenario.measure.quantity.has_cycles();
         Self { sample, picture, laws, losses: if counts_losses { sample.losses } else { 0.0 } }
     }
 }

@@ -73,7 +73,7 @@ impl Inspector {
                 runner.snapshot.as_ref().filter(|own| plan.is_some_and(|plan| std::ptr::eq(plan, &*own.asked)));
             let choice = snapshot.and_then(|snapshot| snapshot.report.choice.as_deref());
             method::method(ui, form, draft, snapshot.map(|snapshot| &*snapshot.plan).or(plan), choice, shown);
-            if let Some(snapshot) = runner.snapshot.as_ref().filter(|snapshot| snapshot.plan.splits) {
+            if let Some(snapshot) = runner.snapshot.as_ref().filter(|snapshot| snapshot.plan.splits()) {
                 splitting::settings(ui, form, draft, snapshot, &mut self.threshold);
             }
         });
@@ -82,7 +82,7 @@ impl Inspector {
         {
             section(ui, "Plots", |ui| splitting::plot_options(ui, self, snapshot, companions));
         }
-        if let Some(plan) = plan.filter(|plan| plan.scenario.measure.quantity.is_loss_ratio() && !plan.splits) {
+        if let Some(plan) = plan.filter(|plan| plan.scenario.measure.quantity.is_loss_ratio() && !plan.splits()) {
             section(ui, "Refinements", |ui| method::refinements(ui, form, &mut draft.method, plan));
         }
         section(ui, "Stop rule", |ui| {

@@ -22,6 +22,10 @@ pub struct Continuous {
     /// By timer, in the order in which simultaneous events happen.
     events: Vec<Event>,
     laws: Laws,
+    /// Whether some source has only fixed gaps.
+    has_lattice: bool,
+    /// The one lane of each node that starts full.
+    full_lanes: Vec<usize>,
     grain: f64,
     blank: Picture,
 }
@@ -120,7 +124,9 @@ impl Continuous {
             active: vec![0; network.sources.len()],
             ..Picture::default()
         };
-        Self { laws: Laws::new(resolved, &lanes, sampling), lanes, nodes, events, grain, blank }
+        let laws = Laws::new(resolved, &lanes, sampling);
+        let has_lattice = laws.sets[0][count..].iter().any(|gaps| gaps.lattice().is_some());
+        Self { laws, has_lattice, full_lanes: lanes.starting_full(resolved), lanes, nodes, events, grain, blank }
     }
 
     #[inline(always)]
@@ -191,6 +197,14 @@ impl Model for Continuous {
             lines: vec![Line::default(); self.nodes.len() - 1],
         };
         self.reset(&mut state, &[], stream);
+        for &lane in &self.full_lanes {
+            let node = self.lanes.lanes[lane].node;
+            self.arrive(&mut state, lane, stream);
+            state.queues[node].cells = self.nodes[node].capacity;
+            if node != TARGET {
+                state.lines[node - 1].join(lane as u32, self.nodes[node].capacity as u32 - 1);
+            }
+        }
         state
     }
 
@@ -299,9 +313,18 @@ impl Resettable for Continuous {
     fn reset(&self, state: &mut State, cells: &[Placed], stream: &mut Stream) {
         state.queues.fill(Queue { last_finish: -1, ..Queue::default() });
         state.lines.iter_mut().for_each(|line| line.serve(u32::MAX, |_| {}));
+        // The source of the first cell has just sent it. The others are where a long run would find them.
+        let sends = |event: &Event| matches!(*event, Event::Emit { source, .. } if cells.first().is_some_and(|first| first.source == Some(source)));
+        let (sender, nominal) = (self.events.iter().position(sends), &self.laws.sets[0]);
+        let unit = sender.and_then(|timer| nominal[self.events[timer].law()?].lattice()).unwrap_or(1);
+        let origin = if self.has_lattice { stream.far_time() / unit * unit } else { 0 };
         for (timer, event) in self.events.iter().enumerate() {
             if let Event::Emit { law, .. } = *event {
-                self.start_timer(state, timer, law, stream);
+                let due = match &mut state.timers[timer] {
+                    own if Some(timer) == sender => nominal[law].start(own, state.clock, stream),
+                    own => nominal[law].start_stationary(own, state.clock, origin, stream),
+                };
+                state.agenda.set(timer, due);
             } else {
                 state.timers[timer].running = false;
                 state.agenda.set(timer, NEVER);

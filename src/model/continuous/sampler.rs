@@ -6,6 +6,7 @@
 use super::agenda::NEVER;
 use crate::model::Stream;
 use crate::model::renewal::Renewal;
+use crate::scenario::lattice;
 
 /// Leaves room in 64 bits for the clock.
 pub const LONGEST: i64 = 1 << 61;
@@ -14,6 +15,7 @@ pub struct Sampler(Vec<Branch>);
 
 /// One part of a law. Rates are per tick.
 struct Branch {
+    chance: f64,
     /// The biased chance of this part or an earlier one.
     up_to: f64,
     log_chance_ratio: f64,
@@ -51,6 +53,7 @@ impl Sampler {
             up_to += biased.chance;
             let [plain_rate, rate] = [plain, biased].map(|part| if part.stages > 0 { part.rate * tick } else { 1.0 });
             Branch {
+                chance: plain.chance,
                 up_to,
                 log_chance_ratio: (plain.chance / biased.chance).ln(),
                 shift: (plain.shift / tick).round() as i64,
@@ -75,6 +78,36 @@ impl Sampler {
         let base = branch.log_chance_ratio;
         *timer = Timer { running: true, started: now, branch: index, base, log_ratio: base };
         if branch.stages == 0 { now + branch.shift } else { branch.finish(timer, 0, branch.stages, stream) }
+    }
+
+    /// The ticks of which every interval is a multiple, if all are fixed.
+    pub fn lattice(&self) -> Option<u128> {
+        let mut possible = self.0.iter().filter(|branch| branch.chance > 0.0);
+        possible.try_fold(0, |unit, branch| (branch.stages == 0).then(|| lattice::gcd(branch.shift as u128, unit)))
+    }
+
+    /// Joins the interval that is running at the far time `origin`, for a source that began at time 0.
+    pub fn start_stationary(&self, timer: &mut Timer, now: i64, origin: u128, stream: &mut Stream) -> i64 {
+        if let [Branch { shift: 0, stages: 1, .. }] = self.0[..] {
+            return self.start(timer, now, stream);
+        }
+        // A long interval is the likelier to be running, in proportion to its length.
+        let mean = |branch: &Branch| branch.shift as f64 + f64::from(branch.stages) * branch.stage_mean;
+        let mut mark = stream.uniform() * self.0.iter().map(|branch| branch.chance * mean(branch)).sum::<f64>();
+        let passed = self.0.iter().position(|branch| {
+            mark -= branch.chance * mean(branch);
+            mark < 0.0
+        });
+        let index = passed.or(self.0.iter().rposition(|branch| branch.chance > 0.0)).unwrap_or(0);
+        let branch = &self.0[index];
+        let stages =
+            branch.stages + u32::from(branch.stages > 0 && stream.uniform() * mean(branch) >= branch.shift as f64);
+        let in_stages = (0..stages).map(|_| stream.exponential()).sum::<f64>() * branch.stage_mean;
+        let length = branch.shift + in_stages.min(LONGEST as f64) as i64 + i64::from(stages > 0);
+        let unit = self.lattice().unwrap_or(1);
+        let age = (origin % unit) as i64 + unit as i64 * (stream.uniform() * (length / unit as i64) as f64) as i64;
+        *timer = Timer { running: true, started: now - age, branch: index, base: 0.0, log_ratio: 0.0 };
+        now - age + length
     }
 
     #[inline(never)]

@@ -16,6 +16,7 @@ mod tallying;
 mod taper;
 mod wiring;
 
+pub use buffers::next_served;
 pub use cell_by_cell::CellByCell;
 pub use detailed::Detailed;
 use ladder::Ladder;
@@ -110,7 +111,7 @@ impl Model for Slotted {
 
     fn start(&self, stream: &mut Stream) -> State {
         let sources = Sources::stationary(&self.wiring.groups, &self.ladder, stream);
-        let mut queues = Queues::empty(&self.wiring);
+        let mut queues = Queues::at_start(&self.wiring);
         for group in 0..self.wiring.groups.len() {
             queues.adjust(&self.wiring, group, sources.on(group).into(), sources.sending(group));
         }

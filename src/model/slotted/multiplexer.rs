@@ -59,7 +59,7 @@ impl Multiplexer {
             return None;
         };
         let Role::Source { position, .. } = group.role else { return None };
-        let pressure = general.pressure.clone().filter(|_| general.taper.is_none())?;
+        let pressure = general.pressure.clone().filter(|_| general.taper.is_none() && !node.starts_full)?;
         let rungs = |group: usize| PHASES.map(|phase| general.ladder.rung(group, Ladder::rung_of(phase)));
         let server = match servers {
             [] if !node.arrival_first && node.capacity >= node.rate => Server::Constant { rate: node.rate },

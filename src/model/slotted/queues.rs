@@ -97,9 +97,9 @@ fn members(word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
 }
 
 impl Queues {
-    pub fn empty(wiring: &Wiring) -> Self {
+    pub fn at_start(wiring: &Wiring) -> Self {
         let words = wiring.nodes.len().div_ceil(64);
-        Self {
+        let mut queues = Self {
             queues: wiring
                 .nodes
                 .iter()
@@ -116,7 +116,12 @@ impl Queues {
             alarmed: vec![0; words],
             earliest_alarm: NEVER,
             scratch: Vec::new(),
+        };
+        for (node, spec) in wiring.nodes.iter().enumerate().filter(|(_, spec)| spec.starts_full) {
+            queues.queues[node].backlog = spec.capacity;
+            insert(&mut queues.awake, node);
         }
+        queues
     }
 
     pub fn copy_from(&mut self, other: &Self) {

@@ -241,10 +241,8 @@ impl Tagged {
     }
 }
 
-impl Model for Tagged {
-    type State = State;
-
-    fn start(&self, stream: &mut Stream) -> State {
+impl Tagged {
+    fn at_slot_zero(&self, stream: &mut Stream) -> State {
         let sources = Sources::stationary(&self.wiring.groups, &self.ladder, stream);
         State {
             clock: 0,
@@ -254,6 +252,22 @@ impl Model for Tagged {
             delivered: Vec::new(),
             flow: Flow::default(),
         }
+    }
+}
+
+impl Model for Tagged {
+    type State = State;
+
+    /// Periodic sources read their phase from the clock, so that starts at a random slot.
+    fn start(&self, stream: &mut Stream) -> State {
+        let mut state = self.at_slot_zero(stream);
+        if self.wiring.groups.iter().any(|group| group.periodic.is_some()) {
+            state.clock = (stream.far_time() % (1 << 56)) as i64;
+            state.sources.redraw(state.clock, stream);
+        }
+        let target = &self.wiring.nodes[TARGET];
+        state.queues[TARGET].admitted = if target.starts_full { target.capacity as u64 } else { 0 };
+        state
     }
 
     #[inline(always)]
@@ -370,7 +384,7 @@ impl Watchable for Tagged {
 
 impl Resettable for Tagged {
     fn reset(&self, state: &mut State, cells: &[Placed], stream: &mut Stream) {
-        *state = self.start(stream);
+        *state = self.at_slot_zero(stream);
         for placed in cells {
             let Some((_, first)) = placed.source.and_then(|source| self.wiring.group(source)) else { continue };
             let mut lanes = std::iter::successors(Some(first), |&lane| self.wiring.lanes[lane].onward);

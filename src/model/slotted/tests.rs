@@ -10,10 +10,11 @@ use proptest::prelude::*;
 use super::*;
 use crate::model::Tilt;
 use crate::model::testing::{assert_mean_weight_is_one, sampling};
+use crate::run::Plan;
 use crate::scenario::{
     Arrivals, Discipline, Periodic, Quantity, Scenario, Service, Source, Splitting, Ties, Time, Topology, arbitrary,
 };
-use crate::tuning::{Prescription, can_overflow, prescribe};
+use crate::tuning::{Prescription, prescribe};
 
 /// The oracle, fed what the fast model's sources and servers drew.
 struct Shadow<'a> {
@@ -116,7 +117,7 @@ proptest! {
         let model = tilted_model(&resolved, true);
         let mut shadow = Shadow::new(&resolved);
         wander(&model, seed, 1500, |state, flow| shadow.follow_network(&model, state, flow));
-        prop_assert!(can_overflow(&resolved) || shadow.total.losses == 0.0);
+        prop_assert!(!Plan::new(&scenario).unwrap().is_surely_zero || shadow.total.losses == 0.0);
     }
 
     #[test]

@@ -19,6 +19,7 @@ pub struct Wiring {
 pub struct NodeSpec {
     pub position: usize,
     pub capacity: i64,
+    pub starts_full: bool,
     /// Zero for a geometric server, whose rate in each slot is set by a group.
     pub rate: i64,
     pub arrival_first: bool,
@@ -128,6 +129,7 @@ impl Wiring {
             wiring.nodes.push(NodeSpec {
                 position,
                 capacity: node.places() as i64,
+                starts_full: resolved.starts_full.contains(&position),
                 rate,
                 arrival_first: node.ties == Ties::ArrivalFirst,
                 discipline: node.discipline,

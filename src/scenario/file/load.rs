@@ -78,7 +78,8 @@ impl ScenarioFile {
         self.parse_with(&[], 0, |_| Ok(()))
     }
 
-    fn parse_with(
+    /// With a check of the caller's own, whose problem is then placed in the file.
+    pub fn parse_with(
         &self,
         assignments: &[String],
         varied: usize,

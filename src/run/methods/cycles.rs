@@ -2,21 +2,19 @@
 
 use std::sync::Arc;
 
-use super::Plan;
-use crate::estimator::{Chain, Counter, Losses, PairedCycles, Streaks, TiltedTrials, Tilting};
+use super::Replications;
+use crate::estimator::{Counter, Losses, PairedCycles, Streaks, TiltedTrials, Tilting};
 use crate::measure::{ConsecutiveLoss, Overflow};
 use crate::model::clos::Clos;
 use crate::model::continuous::Continuous;
 use crate::model::slotted::{CellByCell, Detailed, Multiplexer, Slotted};
 use crate::model::{Markov, Model, Refined, Restarting};
+use crate::run::Plan;
 use crate::scenario::{Engine, Quantity, Shortest, Time};
 use crate::tuning::tilted_balance;
 
-/// A run's chains, and the model's grain of time.
-pub type Chains = (Vec<Box<dyn Chain>>, f64);
-
 impl Plan {
-    pub fn chains(&self, count: usize) -> Chains {
+    pub fn cycles(&self, count: usize) -> Replications {
         let (resolved, sampling) = (&self.resolved, &self.sampling());
         let streaks = |cells| Streaks::new(cells, self.capacity());
         match (resolved.engine(), &self.scenario.measure.quantity) {
@@ -29,7 +27,7 @@ impl Plan {
             (Engine::Continuous, &Quantity::Overflow(Overflow { level, .. })) => {
                 let model = Arc::new(Restarting::new(Continuous::new(resolved, sampling), resolved, level));
                 let chain = |index| Box::new(TiltedTrials::new(Arc::clone(&model), self.stream(index))) as _;
-                ((0..count).map(chain).collect(), 1.0)
+                Replications { chains: (0..count).map(chain).collect(), grain: 1.0, are_paths: false }
             }
             (Engine::Continuous, _) => {
                 match Markov::new(resolved).filter(|_| self.bias.is_none() && !self.is_refined()) {
@@ -54,7 +52,7 @@ impl Plan {
     }
 
     pub fn is_indirect(&self) -> bool {
-        self.scenario.method.refinements.indirect && self.bias.is_none() && !self.splits
+        self.scenario.method.refinements.indirect && self.kind() == crate::scenario::MethodKind::Crude
     }
 
     /// t₀. The rule takes a share of the time to fill the buffer under the tilt and to empty it without.
@@ -71,7 +69,7 @@ impl Plan {
         }
     }
 
-    fn loss_chains(&self, model: impl Model, count: usize) -> Chains {
+    fn loss_chains(&self, model: impl Model, count: usize) -> Replications {
         if !self.is_refined() {
             return self.chains_over(model, Losses, count);
         }
@@ -86,7 +84,7 @@ impl Plan {
         self.chains_over(refined, Losses, count)
     }
 
-    fn chains_over(&self, model: impl Model, counter: impl Counter, count: usize) -> Chains {
+    fn chains_over(&self, model: impl Model, counter: impl Counter, count: usize) -> Replications {
         let method = &self.scenario.method;
         let tilting = self.bias.as_ref().map(|_| Tilting {
             capacity: self.capacity(),
@@ -100,6 +98,6 @@ impl Plan {
         let model = Arc::new(model);
         let chain =
             |index| Box::new(PairedCycles::new(Arc::clone(&model), counter, tilting.clone(), self.stream(index))) as _;
-        ((0..count).map(chain).collect(), model.grain())
+        Replications { chains: (0..count).map(chain).collect(), grain: model.grain(), are_paths: true }
     }
 }

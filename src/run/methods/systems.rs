@@ -1,17 +1,18 @@
-//! Putting a splitting run together: the model, its indicator, the exploration and the chains.
+//! Choosing the system that splitting runs on: a tuned simulator where one applies, and else the general engine.
 
 use std::sync::Arc;
 
-use super::Plan;
-use super::models::Chains;
-use super::plan::CHAINS;
+use super::Replications;
 use crate::estimator::Chain;
-use crate::estimator::splitting::{Counted, Cuts, Delays, FixedEffort, Levels, Queues, Redistribution, System};
-use crate::measure::{DelayTail, Overflow, QueueTail};
+use crate::estimator::splitting::{
+    Counted, Cuts, Delays, FixedEffort, Levels, Measured, Queues, Redistribution, System,
+};
+use crate::measure::Overflow;
 use crate::model::clos::Clos;
 use crate::model::continuous::Continuous;
 use crate::model::slotted::{Detailed, Slotted, Tagged};
-use crate::model::{Markov, Model, Restarting, Watchable};
+use crate::model::{Markov, Restarting, Watchable};
+use crate::run::{CHAINS, Plan};
 use crate::scenario::{Engine, Quantity, Resolved};
 use crate::tuning::{self, Exploration, Explorer};
 
@@ -28,7 +29,7 @@ const LEAST_POOL: usize = 16;
 pub trait Splitter: Send {
     fn explorer(&self, plan: &Plan) -> Box<dyn Explorer>;
 
-    fn chains(&self, plan: &Plan, levels: Levels) -> Chains;
+    fn chains(&self, plan: &Plan, levels: Levels) -> Replications;
 }
 
 struct Prepared<S> {
@@ -49,7 +50,7 @@ impl<S: System> Splitter for Prepared<S> {
         ))
     }
 
-    fn chains(&self, plan: &Plan, levels: Levels) -> Chains {
+    fn chains(&self, plan: &Plan, levels: Levels) -> Replications {
         let (levels, cuts) = (Arc::new(levels), Arc::new(plan.cuts()));
         let room = plan.room_for_states();
         let chain = |index: usize| -> Box<dyn Chain> {
@@ -59,7 +60,11 @@ impl<S: System> Splitter for Prepared<S> {
                 None => Box::new(Redistribution::new(system, levels, Arc::clone(&cuts), room, stream)),
             }
         };
-        ((0..CHAINS).map(chain).collect(), self.system.model().grain())
+        Replications {
+            chains: (0..CHAINS).map(chain).collect(),
+            grain: self.system.grain(),
+            are_paths: !plan.has_trials(),
+        }
     }
 }
 
@@ -75,47 +80,64 @@ impl Plan {
     }
 
     pub fn fixed_effort(&self) -> Option<u64> {
-        self.scenario.method.splitting.effort.filter(|_| self.splits)
+        self.scenario.method.splitting.effort.filter(|_| self.splits())
     }
 
-    /// The cells, or slots of delay, at which the rarest event happens.
-    pub fn goal(&self) -> f64 {
-        match self.scenario.measure.quantity {
-            Quantity::Overflow(Overflow { level, .. }) => level as f64,
-            Quantity::DelayTail(_) | Quantity::WaitTail(_) | Quantity::QueueTail(_) => self.cuts().highest as f64,
-            _ => self.capacity() as f64,
+    /// The user's thresholds, if they have factors too.
+    pub fn given_levels(&self) -> Levels {
+        let own = &self.scenario.method.splitting;
+        let is_given = self.splits() && !own.factors.is_empty();
+        if is_given {
+            Levels { thresholds: own.thresholds.clone(), factors: own.factors.clone() }
+        } else {
+            Levels::default()
         }
+    }
+
+    /// The importance function's value at the rarest event: customers, or for the papers' delays slots.
+    pub fn goal(&self) -> f64 {
+        let is_in_slots = self.has_fast_path() && self.resolved.tagged.is_some();
+        if is_in_slots { self.cuts().highest.ceil() } else { self.scenario.measure.quantity.goal(&self.reach) }
     }
 
     pub fn cuts(&self) -> Cuts {
-        Cuts::new(match &self.scenario.measure.quantity {
-            Quantity::DelayTail(DelayTail { thresholds }) => {
-                thresholds.iter().map(|&threshold| threshold as u64 + 1).collect()
-            }
-            Quantity::QueueTail(QueueTail { levels }) => levels.clone(),
-            _ => vec![0],
-        })
+        let quantity = &self.scenario.measure.quantity;
+        let are_whole = !quantity.needs_times() || self.scenario.time == crate::scenario::Time::Slotted;
+        Cuts::new(quantity.results().iter().map(|name| name.at), quantity.needs_times(), are_whole)
     }
 
-    /// Crude simulation of a measure without cycles is splitting with no thresholds.
-    pub fn splitter_applies(&self) -> bool {
-        self.splits || (self.bias.is_none() && !self.scenario.measure.quantity.has_cycles())
+    /// The goal of an importance function that is `goal` at the event.
+    fn last_threshold(&self, goal: f64) -> f64 {
+        // A trial ends as it reaches its level, so the last threshold must come before that.
+        if self.has_trials() { goal * (1.0 - self.goal().recip()) } else { goal }
     }
 
-    pub fn splitter(&self) -> Option<Box<dyn Splitter>> {
+    pub(super) fn splitter(&self) -> Box<dyn Splitter> {
         let (resolved, quantity) = (&self.resolved, &self.scenario.measure.quantity);
-        if !self.splitter_applies() {
-            return None;
+        if self.has_fast_path() && quantity.can_be_split() {
+            return self.tuned_splitter();
         }
+        let weight = |node: &usize| resolved.weights.iter().find(|(other, _)| other == node).map_or(0.0, |own| own.1);
+        let scale = if resolved.weights.is_empty() {
+            1.0
+        } else {
+            resolved.watched.iter().map(weight).fold(f64::INFINITY, f64::min)
+        };
+        let system = Measured::new(self.simulation(false), &resolved.weights).into();
+        Box::new(Prepared { system, goal: self.last_threshold(scale * self.goal()) })
+    }
+
+    fn tuned_splitter(&self) -> Box<dyn Splitter> {
+        let (resolved, quantity) = (&self.resolved, &self.scenario.measure.quantity);
         if let Some(markov) = Markov::new(resolved) {
-            return Some(match *quantity {
+            return match *quantity {
                 Quantity::Overflow(Overflow { level, .. }) => self.of_queues(Restarting::new(markov, resolved, level)),
                 _ => self.of_queues(markov),
-            });
+            };
         }
         let sampling = self.sampling();
         let tagged = || Tagged::new(resolved, &sampling, &self.scenario.method.splitting);
-        Some(match (resolved.engine(), quantity) {
+        match (resolved.engine(), quantity) {
             (_, Quantity::DelayTail(_)) => Box::new(Prepared {
                 system: Delays::new(tagged(), resolved, &tuning::worth(resolved)).into(),
                 goal: self.goal(),
@@ -130,16 +152,13 @@ impl Plan {
             (Engine::Clos(fabric), _) => self.of_queues(Clos::new(resolved, fabric, &sampling)),
             (Engine::Slotted, _) => self.of_queues(Slotted::new(resolved, &sampling)),
             (Engine::Continuous, _) => self.of_queues(Continuous::new(resolved, &sampling)),
-        })
+        }
     }
 
     fn of_queues(&self, model: impl Watchable) -> Box<dyn Splitter> {
         let counts_time = matches!(self.scenario.measure.quantity, Quantity::QueueTail(_));
         let (counted, goal) = (if counts_time { Counted::Time } else { Counted::Losses }, self.goal());
         let system = Queues::new(model, &self.resolved, counted, goal, &tuning::worth(&self.resolved).momenta);
-        // A trial ends as it reaches its level, so the last threshold must come before that.
-        let ends_there = matches!(self.scenario.measure.quantity, Quantity::Overflow(_));
-        let goal = system.goal() * if ends_there { 1.0 - goal.recip() } else { 1.0 };
-        Box::new(Prepared { system: system.into(), goal })
+        Box::new(Prepared { goal: self.last_threshold(system.goal()), system: system.into() })
     }
 }

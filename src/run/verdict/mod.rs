@@ -1,14 +1,22 @@
 //! Whether a run's intervals can be believed. Too much tilt gives low estimates that look precise.
 
+mod blind_spots;
+mod causes;
+mod rare_steps;
+
+pub use causes::{Causes, Evidence};
+
 use super::{Estimate, Plan, Verdict};
 use crate::estimator::Effort;
 use crate::notation;
-use crate::scenario::{Recovery, Switch};
+use crate::run::methods::Pictures;
+use crate::scenario::{MethodKind, Recovery, Switch};
 use crate::stats::RatioEstimate;
-use crate::tuning::Prescription;
 
 const MIN_HITS: u64 = 100;
 const MIN_EFFECTIVE_HITS: f64 = 100.0;
+/// With fewer, the skew of likelihood ratios makes an interval miss on the low side.
+const MIN_EFFECTIVE_TILTED_HITS: f64 = 400.0;
 const MAX_SHARE: f64 = 0.05;
 /// From here up, a Pareto tail has an infinite variance.
 const MAX_PARETO_SHAPE: f64 = 0.5;
@@ -31,10 +39,14 @@ pub fn judge(
     results: &[Estimate],
     effort: Effort,
     warmed_up: bool,
-    contradicted: bool,
+    doubts: Vec<String>,
 ) -> (Verdict, Vec<String>) {
     let mut warnings: Vec<String> = plan.notice().into_iter().chain(unfinished_cycles(effort)).collect();
     let notices = warnings.len();
+    if effort.dropped > 0 {
+        let most = crate::engine::MOST_FOLLOWED;
+        warnings.push(format!("The network has outgrown the {most} customers that can be followed one by one, and the excess was turned away."));
+    }
     if effort.thinned > 0 {
         warnings.push("The factors explode: the trees outgrow their budget, beyond which copies are thinned.".into());
     }
@@ -42,17 +54,16 @@ pub fn judge(
         warnings.extend((!plan.is_surely_zero).then(|| why_no_hits(plan, effort, warmed_up).into()));
         return (Verdict::NoHits, warnings);
     }
-    for result in results {
+    for (result, _) in results.iter().zip(&plan.zeros).filter(|(_, is_zero)| !**is_zero) {
         let name = if results.len() > 1 { format!("{}: ", result.title()) } else { String::new() };
         warnings.extend(
-            checks(result).into_iter().filter(|check| !check.passes).map(|doubt| format!("{name}{}", doubt.words)),
+            checks(plan, result)
+                .into_iter()
+                .filter(|check| !check.passes)
+                .map(|doubt| format!("{name}{}", doubt.words)),
         );
     }
-    if contradicted {
-        warnings.push(
-            "The plain path has lost more than the estimate allows, so the tilt misses a way to overflow.".into(),
-        );
-    }
+    warnings.extend(doubts);
     let method = &plan.scenario.method;
     let reverses_early =
         method.switch == Switch::FirstLoss && matches!(method.recovery, Recovery::Reverse { scale: 1.0.. });
@@ -84,9 +95,11 @@ fn unfinished_cycles(effort: Effort) -> Option<String> {
 fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
     if !warmed_up {
         "The pilots or the warm-up have not ended, so nothing has been counted."
+    } else if !plan.resolved.is_random() {
+        "There has been no hit, and nothing in this network is random: the event most likely never happens."
     } else if effort.exhausted > 0 {
         "Likelihood ratios fell below 1e-868 before any loss: the loss ratio is smaller still, or θ is far too large."
-    } else if plan.bias.is_some() || plan.splits {
+    } else if plan.kind() != MethodKind::Crude {
         "There has been no hit, which is not an estimate of zero."
     } else {
         "There has been no hit, which is not an estimate of zero. The event is too rare for this much crude simulation."
@@ -100,7 +113,7 @@ pub struct Check {
 }
 
 /// Those that cannot be judged yet are left out.
-pub fn checks(result: &Estimate) -> Vec<Check> {
+pub fn checks(plan: &Plan, result: &Estimate) -> Vec<Check> {
     let check = |passes: bool, good: String, bad: String| Check { passes, words: if passes { good } else { bad } };
     let (hits, effective) = (result.hits, result.effective_hits);
     let mut checks = vec![check(
@@ -114,10 +127,11 @@ pub fn checks(result: &Estimate) -> Vec<Check> {
     if result.log10_estimate.is_none() {
         return vec![Check { passes: false, words: "No busy cycle has started to count it over.".into() }];
     }
+    let needed = if plan.pictures() == Pictures::TiltedPaths { MIN_EFFECTIVE_TILTED_HITS } else { MIN_EFFECTIVE_HITS };
     checks.push(check(
-        effective >= MIN_EFFECTIVE_HITS,
+        effective >= needed,
         format!("They are worth {effective:.0} hits of equal weight."),
-        format!("The weights are so uneven that {hits} hits count as {effective:.0}."),
+        format!("The {hits} hits are worth {effective:.0} of equal weight, and an interval needs {needed}."),
     ));
     checks.extend(result.largest_share.map(|share| {
         let text = notation::percent(share);
@@ -149,28 +163,27 @@ pub fn checks(result: &Estimate) -> Vec<Check> {
     checks
 }
 
+/// What is wrong with a run that is not trusted.
+#[derive(Clone, Copy)]
+pub struct Symptoms {
+    pub has_heavy_tail: bool,
+    pub trees_explode: bool,
+}
+
 /// What to try when a run is not trusted.
-pub fn advice(plan: &Plan, verdict: Verdict, results: &[Estimate], effort: Effort) -> Option<&'static str> {
+pub fn advice(
+    plan: &Plan,
+    verdict: Verdict,
+    results: &[Estimate],
+    effort: Effort,
+    has_hidden_cause: bool,
+) -> Option<&'static str> {
+    if verdict == Verdict::Trusted || plan.is_surely_zero || (verdict == Verdict::NoHits && !plan.resolved.is_random())
+    {
+        return None;
+    }
     let has_heavy_tail = results.iter().any(|result| result.pareto_shape.is_some_and(|shape| shape > MAX_PARETO_SHAPE));
-    let scale = plan.theta.zip(plan.theta_star()).map_or(1.0, |(theta, star)| theta / star);
-    let reverses = matches!(plan.scenario.method.recovery, Recovery::Reverse { .. });
-    Some(match (plan.bias.is_some(), plan.splits) {
-        _ if verdict == Verdict::Trusted || plan.is_surely_zero => return None,
-        (true, _) if scale > 1.0 => "Try a smaller θ. Above θ*, estimates come out too low and look too precise.",
-        (true, _) if scale < 0.7 => "Try a θ nearer to θ*. This one hardly drives the queue up.",
-        (true, _) if reverses && has_heavy_tail => {
-            "Try a later switch. A reverse tilt gives huge weights to the losses that follow it."
-        }
-        (true, _) if has_heavy_tail => {
-            "Run for longer. If the tail stays heavy, the tilt misses a way to overflow: try splitting."
-        }
-        (_, true) if effort.thinned > 0 => "Try smaller factors or higher thresholds.",
-        (_, true) if has_heavy_tail => {
-            "Run for longer. If the tail stays heavy, the indicator is blind to a way up: try another."
-        }
-        (false, false) if plan.prescription != Prescription::Overloaded => {
-            "Try importance sampling or splitting, or run for much longer."
-        }
-        _ => "Run for longer.",
-    })
+    let hidden = "Run for longer, or try another method. This one has not yet seen every way to the event.";
+    let own = plan.method.advice(plan, Symptoms { has_heavy_tail, trees_explode: effort.thinned > 0 });
+    own.or(has_hidden_cause.then_some(hidden)).or(Some("Run for longer."))
 }

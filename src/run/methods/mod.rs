@@ -1,0 +1,146 @@
+//! How to estimate. Each method has a file, which implements [`Method`], and a line in the list below.
+
+mod crude;
+mod cycles;
+mod exponential_tilt;
+mod splitting;
+mod systems;
+
+use serde_json::{Value, json};
+
+use super::Plan;
+use super::verdict::{Causes, Symptoms};
+use crate::estimator::splitting::Levels;
+use crate::estimator::{Chain, Effort, Halt, Halted};
+use crate::scenario::{Choice, KeyPath, Method as Settings, MethodKind, Problem, Scenario};
+
+pub use crude::Crude;
+
+/// The likeliest to work come first. Of those of one kind, the first that applies is meant.
+pub const ALL: &[&dyn Method] = &[&exponential_tilt::ExponentialTilt, &splitting::Splitting, &Crude];
+
+pub trait Method: Sync {
+    fn kind(&self) -> MethodKind;
+
+    /// Its name in a table.
+    fn word(&self) -> &'static str {
+        self.kind().word()
+    }
+
+    /// Its name within a sentence.
+    fn words(&self) -> &'static str;
+
+    /// Sets the keys that ask for it.
+    fn ask(&self, settings: &mut Settings) {
+        settings.kind = self.kind();
+    }
+
+    /// Whether settings of its kind may mean this method.
+    fn is_meant_by(&self, _settings: &Settings) -> bool {
+        true
+    }
+
+    /// Why it cannot estimate the plan's measure, if it cannot.
+    fn refusal(&self, _plan: &Plan) -> Option<Problem> {
+        None
+    }
+
+    /// Whether `auto` should give it a pilot.
+    fn is_promising(&self, _plan: &Plan) -> bool {
+        true
+    }
+
+    /// Whether it is known to be so good, where it applies, that a trusted pilot needs no second opinion.
+    fn is_conclusive(&self) -> bool {
+        false
+    }
+
+    /// Fills in the parts of a plan that are its own.
+    fn complete(&self, _plan: &mut Plan) {}
+
+    /// Whether it follows the network for long, and so needs to know its warm-up.
+    fn needs_warm_up(&self) -> bool {
+        true
+    }
+
+    fn begin(&self, plan: &Plan) -> Stage;
+
+    fn pictures(&self, _plan: &Plan) -> Pictures {
+        Pictures::TiltedPaths
+    }
+
+    /// The ways to the event that it may miss.
+    fn causes(&self, plan: &Plan) -> Causes;
+
+    fn advice(&self, _plan: &Plan, _symptoms: Symptoms) -> Option<&'static str> {
+        None
+    }
+
+    /// The keys of a `[method]` table that repeats the run.
+    fn settings(&self, _plan: &Plan, _levels: &Levels) -> Value {
+        json!({ "kind": self.kind().word() })
+    }
+}
+
+/// What a method records for the plots.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pictures {
+    NominalPaths,
+    /// With their likelihood ratios.
+    TiltedPaths,
+    Trees,
+}
+
+/// What a run does next.
+pub enum Stage {
+    Pilot(Box<dyn Pilot>),
+    /// It begins again with another plan, for the reason given.
+    Changed(Box<Plan>, Option<String>),
+    Counting(Replications),
+}
+
+pub struct Replications {
+    pub chains: Vec<Box<dyn Chain>>,
+    /// The unit in which their horizons move on.
+    pub grain: f64,
+    /// Whether each follows one long path, and not independent samples.
+    pub are_paths: bool,
+}
+
+/// What a run may have to settle before it counts anything. Its samples stay out of the estimate.
+pub trait Pilot: Send {
+    /// Does a short piece of work. A pilot of splitting keeps `levels` up to date.
+    fn advance(
+        &mut self,
+        plan: &Plan,
+        halt: &Halt,
+        effort: &mut Effort,
+        levels: &mut Levels,
+    ) -> Result<Option<Stage>, Halted>;
+
+    /// What it is doing, in a few words.
+    fn words(&self) -> String;
+
+    fn is_exploring(&self) -> bool {
+        false
+    }
+}
+
+/// The method that some settings mean, or the reason why none of their kind applies.
+pub fn select(plan: &Plan, kind: MethodKind) -> Result<&'static dyn Method, Problem> {
+    let meant =
+        || ALL.iter().copied().filter(|method| method.kind() == kind && method.is_meant_by(&plan.scenario.method));
+    meant().find(|method| method.refusal(plan).is_none()).ok_or_else(|| {
+        let last = meant().next_back().and_then(|method| method.refusal(plan));
+        last.unwrap_or_else(|| refuse("kind", "does not go with the other settings of the method"))
+    })
+}
+
+pub fn refuse(key: &str, cause: impl Into<String>) -> Problem {
+    KeyPath::of("method").key(key).problem(cause)
+}
+
+/// Checks that a scenario's method can run on its network.
+pub fn check(scenario: &Scenario) -> Result<(), Problem> {
+    Plan::new(scenario).map(drop)
+}

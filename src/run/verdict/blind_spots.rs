@@ -1,0 +1,182 @@
+//! What a tilt hides, from its own algebra: branches that it all but removes, and queues that it leaves alone.
+
+use super::Evidence;
+use crate::distribution::Distribution;
+use crate::model::{Bias, CountingLaw, OnOff, Renewal, Tilt, counted_law};
+use crate::run::Plan;
+use crate::scenario::{Arrivals, Cycles, MAX_THETA, Resolved, Time, number};
+
+/// The hits that must have had a fair chance of taking a hidden way.
+const ENOUGH_MEETINGS: f64 = 10.0;
+/// A trial sees a backlog build beside the tilted node only at a node that is at least this much faster.
+const FAST_BESIDE: f64 = 2.0;
+
+pub enum BlindSpot {
+    /// The tilt changes the probability of a branch so many times, and a hit that goes the other way weighs as much more.
+    Branch { words: String, ratio: f64, nominal: f64 },
+    /// Each customer queued at an untilted node is e^`decay` times rarer, and makes a hit e^`worth` times likelier.
+    Backlog { node: String, decay: f64, worth: f64, most: f64, excursion_rate: f64 },
+}
+
+pub fn list(plan: &Plan) -> Vec<BlindSpot> {
+    plan.bias.iter().flat_map(|bias| branches(&plan.resolved, bias).into_iter().chain(backlogs(plan))).collect()
+}
+
+fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
+    let (network, untilted) = (&resolved.network, Tilt::none(resolved.network.sources.len()));
+    let (biased, tilt) = match bias {
+        Bias::Exponential(tilt) => (network, tilt),
+        Bias::Multiplied(biased) => (biased, &untilted),
+    };
+    // A lone source that pauses ends the climb, so no hit can follow the pause.
+    let can_pause = resolved.relevant_sources().map(|source| source.count).sum::<u64>() > 1
+        || resolved.routing.influences(&resolved.watched).iter().filter(|&&matters| matters).count() > 1;
+    let of_interval = |nominal: &Distribution, biased: &Distribution, theta: f64, what: &str, place: String| {
+        let pairs = Renewal::from(nominal).parts.into_iter().zip(Renewal::from(biased).tilted(theta).parts);
+        let spots = pairs.filter(|(nominal, _)| nominal.chance > 0.0).map(|(nominal, tilted)| {
+            let (ratio, mean) = (nominal.chance / tilted.chance, number::rounded(nominal.mean(), 3));
+            if ratio > 1.0 && can_pause {
+                BlindSpot::Branch {
+                    words: format!("a {what} of about {mean} at {place}"),
+                    ratio,
+                    nominal: nominal.chance,
+                }
+            } else {
+                let words = format!("the ways that need no {what} of about {mean} at {place}");
+                BlindSpot::Branch { words, ratio: ratio.recip(), nominal: 1.0 }
+            }
+        });
+        spots.collect::<Vec<_>>()
+    };
+    let mut spots = Vec::new();
+    for ((source, biased), &theta) in network.sources.iter().zip(&biased.sources).zip(&tilt.sources) {
+        let place = format!("source \"{}\"", source.name);
+        match (&source.arrivals, &biased.arrivals) {
+            (Arrivals::Renewal(nominal), Arrivals::Renewal(biased)) => {
+                spots.extend(of_interval(nominal, biased, theta, "gap", place));
+            }
+            (Arrivals::OnOff { .. }, _) if can_pause => {
+                let ratio = OnOff::from(source).stop / OnOff::from(biased).tilted(theta).law.stop;
+                spots.push(BlindSpot::Branch { words: format!("the end of a burst of {place}"), ratio, nominal: 1.0 });
+            }
+            _ => {}
+        }
+    }
+    for (index, (node, biased)) in network.nodes.iter().zip(&biased.nodes).enumerate() {
+        if let (Some(nominal), Some(biased)) = (node.service.interval(), biased.service.interval()) {
+            let place = format!("node \"{}\"", node.name);
+            spots.extend(of_interval(nominal, biased, tilt.of_server(index), "service", place));
+        }
+    }
+    spots
+}
+
+fn backlogs(plan: &Plan) -> Vec<BlindSpot> {
+    let Resolved { time, network, routing, watched, target, .. } = &plan.resolved;
+    let (theta_star, tilt) = (plan.decay(), plan.tilt_at(plan.decay()));
+    let is_trial = plan.has_trials();
+    let tilted_node = if is_trial { tilt.server } else { *target };
+    let follows_backlogs = *time == Time::Slotted && plan.scenario.method.cycles == Cycles::Pressure;
+    let laws: Vec<Box<dyn CountingLaw>> = network.sources.iter().map(|source| (&source.arrivals).into()).collect();
+    let (visitors, influences) = (routing.visitors(), routing.influences(watched));
+    let spot = |index: usize| {
+        let (node, visitors) = (&network.nodes[index], &visitors[index]);
+        let total = |each: &dyn Fn(usize) -> f64| -> f64 {
+            visitors.iter().map(|&source| network.sources[source].count as f64 * each(source)).sum()
+        };
+        let (service, speed): (Box<dyn CountingLaw>, _) = ((&node.service).into(), node.service.mean_rate());
+        let counts = |source: usize| {
+            let route = &routing.routes[source];
+            route.iter().skip_while(|&&other| other != index).any(|other| watched.contains(other))
+        };
+        let load = total(&|source| laws[source].tilted_rate(0.0));
+        let share = total(&|source| f64::from(counts(source)) * laws[source].tilted_rate(0.0)) / load;
+        let is_random = service.variance_rate() > 0.0;
+
+        let exceeds = |theta: f64| total(&|source| laws[source].cumulant(theta)) > -service.cumulant(-theta);
+        let decay = if load >= speed { 0.0 } else { least_theta(exceeds)? };
+        // The tilt builds such a backlog itself, and misses only one that other traffic builds more cheaply.
+        if follows_backlogs && !is_random && (share > 1.0 - 1e-9 || decay > share * theta_star) {
+            return None;
+        }
+        let is_saturated = is_random && total(&|source| laws[source].tilted_rate(tilt.sources[source])) > 0.999 * speed;
+        let is_seen = !is_trial || speed >= FAST_BESIDE * network.nodes[tilted_node].service.mean_rate();
+        Some(BlindSpot::Backlog {
+            node: node.name.clone(),
+            decay,
+            worth: if is_saturated { decay } else { decay.min(share * theta_star) },
+            most: node.capacity.as_real(),
+            excursion_rate: if is_seen { load * decay.clamp(1e-3, 1.0).powi(2) } else { 0.0 },
+        })
+    };
+    (0..network.nodes.len()).filter(|&node| influences[node] && node != tilted_node).filter_map(spot).collect()
+}
+
+/// Where a condition starts to hold, to a part in a thousand.
+fn least_theta(holds: impl Fn(f64) -> bool) -> Option<f64> {
+    let bisect = |(low, high): (f64, f64), _| {
+        let middle = (low * high).sqrt();
+        if holds(middle) { (low, middle) } else { (middle, high) }
+    };
+    holds(MAX_THETA).then(|| (0..15).fold((1e-9, MAX_THETA), bisect).1)
+}
+
+impl BlindSpot {
+    /// A warning, unless the run has looked there often enough or nothing there can matter.
+    pub fn warning(&self, evidence: &Evidence) -> Option<String> {
+        match self {
+            Self::Branch { words, ratio, nominal } => {
+                let is_hidden = evidence.hits < ENOUGH_MEETINGS * ratio && *nominal > 0.1 * evidence.tolerance();
+                is_hidden.then(|| {
+                    let ratio = number::rounded(*ratio, 2);
+                    format!(
+                        "The tilt makes {words} {ratio} times rarer, so the hits may be missing a way to the event."
+                    )
+                })
+            }
+            Self::Backlog { node, decay, worth, most, excursion_rate } => {
+                let excursions = (excursion_rate * evidence.nominal_time / ENOUGH_MEETINGS).max(1.0);
+                let seen = if *decay > 0.0 { excursions.ln() / decay } else { f64::from(excursions > 1.0) * most };
+                let unseen_share = (-(decay - worth) * (seen + 1.0)).exp();
+                (seen < *most && unseen_share > 2.0 * evidence.tolerance()).then(|| {
+                    format!(
+                        "A long queue at node \"{node}\" may be a main way to the event, and the tilt does not \
+                         bring one about."
+                    )
+                })
+            }
+        }
+    }
+}
+
+/// Whether paths that linger below the capacity make the second moment of the weights diverge.
+///
+/// Such a path gains weight at the rate of the tilt's cumulant, and loses probability at the rate that it costs
+/// to hold the queue level, and to keep it between its ends.
+pub fn has_infinite_variance(plan: &Plan) -> bool {
+    let (resolved, Some(Bias::Exponential(tilt))) = (&plan.resolved, &plan.bias) else { return false };
+    let Resolved { network, routing, .. } = resolved;
+    if !plan.theta.zip(plan.theta_star()).is_some_and(|(theta, star)| theta > star && star > 0.0) {
+        return false;
+    }
+    let feeding = (0..network.sources.len()).filter(|&source| routing.routes[source].contains(&tilt.server));
+    let sources: Vec<(f64, Box<dyn CountingLaw>, f64)> = feeding
+        .map(|source| (network.sources[source].count as f64, counted_law(resolved, source), tilt.sources[source]))
+        .collect();
+    let service: Box<dyn CountingLaw> = (&network.nodes[tilt.server].service).into();
+    let total = |shift: f64, sign: f64| {
+        let arriving = sources.iter().map(|(count, law, theta)| count * law.cumulant(shift + sign * theta));
+        arriving.sum::<f64>() + service.cumulant(-shift - sign * tilt.service)
+    };
+    let holding = |shift: f64| total(shift, -1.0);
+    let (mut low, mut high) = (0.0, (2.0 * tilt.strongest()).min(MAX_THETA));
+    for _ in 0..40 {
+        let [left, right] = [low + 0.4 * (high - low), high - 0.4 * (high - low)];
+        if holding(left) > holding(right) { low = left } else { high = right }
+    }
+    let step = 0.01 * tilt.strongest();
+    let variance = (holding(low + step) + holding(low - step) - 2.0 * holding(low)) / (step * step);
+    let momentum = sources.iter().map(|(_, law, theta)| law.momentum(*theta)).fold(0.0, f64::max);
+    let confinement = 0.5 * variance * (std::f64::consts::PI / (plan.capacity() as f64 + 1.0 + momentum)).powi(2);
+    total(0.0, 1.0) + holding(low) > confinement
+}

@@ -1,0 +1,65 @@
+//! The doubts that come from the model, and not from the weights that a run has seen.
+
+use super::blind_spots::{self, BlindSpot};
+use super::rare_steps::{self, RareStep};
+use crate::run::Plan;
+
+const MOST_NAMED: usize = 3;
+
+/// The default has none, for a method whose samples are known to reach every way.
+#[derive(Default)]
+pub struct Causes {
+    rare_steps: Vec<RareStep>,
+    blind_spots: Vec<BlindSpot>,
+    has_infinite_variance: bool,
+}
+
+/// What a run has done for one result.
+pub struct Evidence {
+    /// Model time under the nominal distributions, over all replications.
+    pub nominal_time: f64,
+    pub hits: f64,
+    pub log_estimate: f64,
+    pub relative_error: f64,
+    /// The customers that it takes to bring the event about.
+    pub distance: f64,
+}
+
+impl Evidence {
+    /// Each customer more makes the event about e^(this) times likelier.
+    pub fn decay(&self) -> f64 {
+        (-self.log_estimate).max(0.0) / self.distance.max(1.0)
+    }
+
+    /// The share of the result that may be missing without spoiling the interval.
+    pub fn tolerance(&self) -> f64 {
+        0.5 * self.relative_error
+    }
+}
+
+impl Causes {
+    /// For a method that takes rare steps only as often as the network does.
+    pub fn of_nominal_paths(plan: &Plan) -> Self {
+        let mut rare_steps = rare_steps::list(plan);
+        rare_steps.extend(rare_steps::coincidences(&rare_steps));
+        Self { rare_steps, ..Self::default() }
+    }
+
+    /// A tilt brings coincidences about by itself, but hides other things.
+    pub fn of_one_tilt(plan: &Plan) -> Self {
+        Self {
+            rare_steps: rare_steps::list(plan),
+            blind_spots: blind_spots::list(plan),
+            has_infinite_variance: blind_spots::has_infinite_variance(plan),
+        }
+    }
+
+    pub fn warnings(&self, plan: &Plan, evidence: &Evidence) -> Vec<String> {
+        let mut warnings = rare_steps::unmet(&self.rare_steps, plan, evidence);
+        warnings.extend(self.blind_spots.iter().filter_map(|spot| spot.warning(evidence)).take(MOST_NAMED));
+        warnings.extend(self.has_infinite_variance.then(|| {
+            "At this θ the variance is infinite: a cycle that lingers gains weight faster than it becomes rare.".into()
+        }));
+        warnings
+    }
+}

@@ -1,0 +1,143 @@
+//! Networks on which a run can look healthy and be wrong. Each must be right, or else doubtful.
+
+use rarelab::{Report, Scenario, StoppedBy, Verdict};
+
+fn network(time: &str, sources: &str, nodes: &str, measure: &str, more: &[&str]) -> Report {
+    let parts = [format!("time={time}"), format!("source=[{sources}]"), format!("node=[{nodes}]")];
+    let measure = format!("measure={{{measure}}}");
+    let overrides: Vec<&str> =
+        parts.iter().map(String::as_str).chain([&measure, "method={}"]).chain(more.to_vec()).collect();
+    rarelab::run(&Scenario::load("mm1k", &overrides).expect("a valid scenario"), None).expect("a run")
+}
+
+const LOSS: &str = "kind='loss-ratio', node='q'";
+
+fn source(name: &str, count: u32, arrivals: &str) -> String {
+    format!("{{name='{name}', count={count}, arrivals={{{arrivals}}}, route=['q']}}")
+}
+
+fn queue(capacity: u64, service: &str) -> String {
+    format!("{{name='q', capacity={capacity}, service={{{service}}}}}")
+}
+
+fn is_right(report: &Report, truth: f64) -> bool {
+    let result = &report.results[0];
+    result.estimate.zip(result.std_error).is_some_and(|(estimate, error)| (estimate - truth).abs() <= 4.0 * error)
+}
+
+#[track_caller]
+fn assert_trusted_and_right(report: &Report, truth: f64) {
+    assert!(report.verdict == Verdict::Trusted && is_right(report, truth), "{truth:e}: {report:?}");
+}
+
+#[track_caller]
+fn assert_doubts(report: &Report, words: &str) {
+    let is_named = report.warnings.iter().any(|warning| warning.contains(words));
+    assert!(report.verdict == Verdict::Doubtful && is_named, "{words}: {report:?}");
+}
+
+#[test]
+fn a_source_that_the_run_never_meets_is_named() {
+    let light = source("light", 2, "kind='bernoulli', probability=0.237");
+    for (method, burst, capacity) in
+        [("importance", 10, 40), ("importance", 2, 20), ("splitting", 10, 12), ("crude", 1000, 4)]
+    {
+        let heavy = source("heavy", 1, &format!("kind='on-off', mean_on={burst}, mean_off=1e7"));
+        let (nodes, method) = (queue(capacity, "kind='constant', rate=1"), format!("method.kind={method}"));
+        let report = network("slotted", &format!("{heavy}, {light}"), &nodes, LOSS, &[&method, "run.max_steps=3e6"]);
+        assert_doubts(&report, "source \"heavy\"");
+    }
+}
+
+#[test]
+fn a_slow_service_that_the_run_never_meets_is_named() {
+    let nodes = queue(30, "kind='hyperexponential', rates=[1, 0.01], probabilities=[0.99999999, 1e-8]");
+    let (sources, tail) = (source("s", 1, "kind='poisson', rate=0.5"), "kind='queue-tail', node='q', levels=[25]");
+    let report = network("continuous", &sources, &nodes, tail, &["method.kind=splitting", "run.max_steps=5e6"]);
+    assert_doubts(&report, "a service of about 100 at node \"q\"");
+}
+
+#[test]
+fn a_queue_that_the_tilt_leaves_alone_is_named() {
+    let sources = "{name='a', arrivals={kind='poisson', rate=0.4}, route=['q']}, \
+                   {name='b', arrivals={kind='poisson', rate=0.004}, route=['slow']}";
+    let nodes = format!(
+        "{}, {{name='slow', capacity=1000, service={{kind='exponential', rate=0.0165}}}}",
+        queue(1000, "kind='exponential', rate=1.6")
+    );
+    let overflow = "kind='overflow', nodes=['q', 'slow'], level=50";
+    let report = network("continuous", sources, &nodes, overflow, &["method.kind=importance", "run.max_steps=2e6"]);
+    assert_doubts(&report, "node \"slow\"");
+}
+
+#[test]
+fn a_harmless_trickle_delays_nothing() {
+    for trickle in ["kind='poisson', rate=1e-8", "kind='erlang', stages=3, rate=1e-8"] {
+        let sources = format!("{}, {}", source("main", 1, "kind='poisson', rate=0.5"), source("side", 1, trickle));
+        let report =
+            network("continuous", &sources, &queue(20, "kind='exponential', rate=1"), LOSS, &["run.max_steps=5e6"]);
+        assert_trusted_and_right(&report, 4.768376e-7);
+    }
+}
+
+#[test]
+fn clockwork_gets_an_interval_that_holds_the_truth() {
+    let (sources, nodes) =
+        (source("s", 1, "kind='discrete', gaps=[1], probabilities=[1]"), queue(1, "kind='constant', time=1.1"));
+    for (method, seed) in
+        ["auto", "crude", "splitting"].into_iter().flat_map(|method| [1, 2, 3].map(|seed| (method, seed)))
+    {
+        let more = [format!("method.kind={method}"), format!("run.seed={seed}")];
+        assert_trusted_and_right(&network("continuous", &sources, &nodes, LOSS, &[&more[0], &more[1]]), 0.5);
+    }
+}
+
+#[test]
+fn sources_whose_phases_drift_slowly_are_started_many_times() {
+    let nodes = queue(1, "kind='constant', time=0.25");
+    // Of two steady sources, one cell in two is lost while their phases are within a service of each other.
+    let steady = |name, gap| source(name, 1, &format!("kind='discrete', gaps=[{gap}], probabilities=[1]"));
+    let sources = format!("{}, {}", steady("a", 1.0), steady("b", 1.000001));
+    assert_trusted_and_right(&network("continuous", &sources, &nodes, LOSS, &["run.precision=0.02"]), 0.25);
+
+    let sources = source("s", 20, "kind='discrete', gaps=[2.1, 0.7001], probabilities=[0.6, 0.4]");
+    let more = ["method.kind=crude", "run.max_steps=1e6"];
+    let report = network("continuous", &sources, &queue(10, "kind='constant', time=0.05"), LOSS, &more);
+    assert!(report.verdict != Verdict::Trusted && report.results[0].estimate.unwrap_or(0.0) < 1e-4, "{report:?}");
+}
+
+#[test]
+fn an_overloaded_queue_with_ten_million_places_loses_its_excess() {
+    let (sources, nodes) =
+        (source("s", 1, "kind='poisson', rate=1.5"), queue(10_000_000, "kind='exponential', rate=1"));
+    assert_trusted_and_right(&network("continuous", &sources, &nodes, LOSS, &["run.max_steps=1e7"]), 1.0 / 3.0);
+    let (sources, nodes) =
+        (source("s", 3, "kind='bernoulli', probability=0.5"), queue(10_000_000, "kind='constant', rate=1"));
+    assert_trusted_and_right(&network("slotted", &sources, &nodes, LOSS, &["run.max_steps=1e7"]), 1.0 / 3.0);
+}
+
+#[test]
+fn what_cannot_happen_is_said_to_be_zero() {
+    let (sources, nodes) =
+        (source("s", 1, "kind='discrete', gaps=[1], probabilities=[1]"), queue(5, "kind='constant', time=1"));
+    let report = network("continuous", &sources, &nodes, "kind='queue-tail', node='q', levels=[2]", &[]);
+    assert!(report.stopped_by == Some(StoppedBy::NoLossPossible) && report.warnings[0].contains("exactly zero"));
+
+    let report = network("continuous", &sources, &nodes, "kind='queue-tail', node='q', levels=[1, 2]", &[]);
+    assert_eq!((report.verdict, report.results[1].estimate), (Verdict::Trusted, Some(0.0)));
+    assert_eq!(report.results[0].ci_high, Some(1.0));
+}
+
+#[test]
+fn a_tilt_of_infinite_variance_is_doubted() {
+    let run = |scale: &str| rarelab::run(&Scenario::load("mm1k", &[scale, "run.max_steps=1e7"]).expect("valid"), None);
+    assert_doubts(&run("method.theta_scale=1.25").expect("a run"), "the variance is infinite");
+    assert_trusted_and_right(&run("method.theta_scale=1.05").expect("a run"), 6.013504e-14);
+}
+
+#[test]
+fn auto_is_right_on_two_equal_queues_far_out() {
+    let overrides = ["method.kind=auto", "measure.level=100", "run.seed=2", "run.precision=0.3", "run.max_seconds=600"];
+    let report = rarelab::run(&Scenario::load("jackson-tandem", &overrides).expect("valid"), None).expect("a run");
+    assert_trusted_and_right(&report, 1.665613e-63);
+}
