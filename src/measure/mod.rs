@@ -3,6 +3,7 @@
 mod consecutive_loss;
 mod delay_tail;
 mod loss_ratio;
+mod means;
 mod metric;
 mod overflow;
 mod queue_tail;
@@ -81,6 +82,7 @@ measures! {
     overflow::Overflow,
     delay_tail::DelayTail,
     wait_tail::WaitTail,
+    means::Means,
 }
 
 #[derive(Clone, Debug, PartialEq)]

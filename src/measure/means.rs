@@ -1,0 +1,65 @@
+//! The means of one node: its queue, the delay of one visit, its utilisation and its throughput.
+
+use super::{Event, Gain, Memo, Metric, Reach, ResultName};
+
+const QUEUE: usize = 0;
+const DELAY: usize = 1;
+const UTILISATION: usize = 2;
+const THROUGHPUT: usize = 3;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Means;
+
+impl Metric for Means {
+    fn kind(&self) -> &'static str {
+        "means"
+    }
+
+    fn help(&self) -> &'static str {
+        "The target's mean queue, mean delay, utilisation and throughput."
+    }
+
+    fn example() -> Self {
+        Self
+    }
+
+    fn results(&self) -> Vec<ResultName> {
+        vec![
+            ResultName::mean("mean-queue", "Mean queue"),
+            ResultName::mean("mean-delay", "Mean delay"),
+            ResultName::probability("utilisation", "Utilisation"),
+            ResultName::mean("throughput", "Throughput"),
+        ]
+    }
+
+    fn takes_class(&self) -> bool {
+        true
+    }
+
+    fn needs_times(&self) -> bool {
+        true
+    }
+
+    #[inline]
+    fn observe(&self, event: Event, _: &mut Memo, gains: &mut Vec<Gain>) {
+        let above = |result, amount| Gain::Numerator { result, amount };
+        let below = |result, amount| Gain::Denominator { result, amount };
+        match event {
+            Event::Held { duration, customers } => {
+                gains.push(above(QUEUE, duration * customers as f64));
+                gains.extend([QUEUE, UTILISATION, THROUGHPUT].map(|result| below(result, duration)));
+            }
+            Event::Worked { time } => gains.push(above(UTILISATION, time)),
+            Event::Served { count, sojourn, .. } => {
+                let count = count as f64;
+                gains.extend([above(DELAY, count * sojourn), below(DELAY, count), above(THROUGHPUT, count)]);
+            }
+            _ => {}
+        }
+    }
+
+    /// Each of endlessly many servers is all but idle.
+    fn is_ruled_out(&self, result: usize, _: Option<f64>, reach: &Reach) -> bool {
+        result == UTILISATION && reach.servers.is_infinite()
+    }
+}
