@@ -250,7 +250,8 @@ fn tick(resolved: &Resolved, layout: &Layout) -> f64 {
         }
         arrivals => arrivals.mean_rate(),
     };
-    let between_arrivals = sources.map(|source| source.count as f64 * peak_rate(source)).sum::<f64>().recip();
+    // An empty sum is −0, whose inverse would make the tick of a closed network −∞.
+    let between_arrivals = sources.map(|source| source.count as f64 * peak_rate(source)).sum::<f64>().abs().recip();
     let scales = distributions.iter().flat_map(|distribution| distribution.scales());
     let wanted = scales.fold(between_arrivals, f64::min) * 0.5_f64.powi(RESOLUTION);
     let finest = fixed.iter().copied().fold(0.0, f64::max) * 0.5_f64.powi(50);
