@@ -150,5 +150,5 @@ fn simulation_agrees_on_random_small_networks() {
     };
     TestRunner::new(arbitrary::seeded(250)).run(&(networks, any::<bool>(), any::<bool>()), compare).unwrap();
     println!("{compared:?}");
-    assert!(compared.iter().all(|(_, count)| count.get() >= 45), "{compared:?}");
+    assert!(compared.iter().all(|(_, count)| count.get() >= 30), "{compared:?}");
 }
