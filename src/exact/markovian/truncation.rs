@@ -25,7 +25,8 @@ impl Model<'_> {
         let offered = resolved.routing.offered_loads(&resolved.network);
         let loses_at_target =
             question.averages().contains(&Average::LossRatio) || matches!(question, Question::LossRuns { .. });
-        let to_lose = if loses_at_target { self.target().room().min(self.target().servers.max(20)) } else { 0 };
+        let crowd = self.target().room().min(self.target().servers.max(20));
+        let to_lose = if loses_at_target && crowd < u64::MAX { crowd } else { 0 };
         let placed: u64 = self.placed().iter().map(|(_, count)| count).sum();
         let needed = question.levels().into_iter().chain([to_lose]).max().unwrap_or(0) + placed;
         let (mut usual, mut slack) = (0, 8);
