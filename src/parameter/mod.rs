@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 
 pub use amount::Amount;
 pub use knob::Knob;
-pub use samples::{MAX_SAMPLES, Samples};
+pub use samples::{MAX_SAMPLES, SampleFile, Samples};
 pub use time::Time;
 
 const MAX_LIST: usize = 1000;

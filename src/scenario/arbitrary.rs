@@ -2,11 +2,12 @@
 
 use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
-use crate::distribution::{BurstSilence, Discrete, Distribution, Erlang, Hyperexponential};
-use crate::measure::{ConsecutiveLoss, LossRatio};
+use crate::distribution::{BurstSilence, Discrete, Distribution, Erlang, Hyperexponential, Role};
+use crate::measure::{ConsecutiveLoss, LossRatio, Overflow};
 
 /// The same cases on every run.
 pub fn seeded(cases: u32) -> Config {
@@ -128,6 +129,92 @@ pub fn split(most_nodes: usize) -> impl Strategy<Value = Scenario> {
             (splitting.thresholds, splitting.factors) = totals.unzip();
             (splitting.indicator, splitting.count_early) = (indicator, fixed);
             splitting.effort = (fixed && matches!(scenario.measure.quantity, Quantity::Overflow(_))).then_some(20);
+            scenario.resolve().is_ok().then_some(scenario)
+        },
+    )
+}
+
+const CLASSES: [&str; 2] = ["high", "low"];
+
+/// Any member of the list.
+fn distribution(role: Role, means: std::ops::Range<f64>) -> impl Strategy<Value = Distribution> {
+    (means, any::<Index>()).prop_map(move |(mean, kind)| kind.get(&Distribution::examples_for(role, mean)).clone())
+}
+
+/// Its `next` names the first `nodes` nodes, and lets at least a fifth of the customers out.
+fn general_node(nodes: usize) -> impl Strategy<Value = Node> {
+    let amount = |most: u64| prop_oneof![3 => (1..=most).prop_map(Amount::Finite), 1 => Just(Amount::Unlimited)];
+    let patience = proptest::option::weighted(0.3, distribution(Role::Patience, 0.5..6.0));
+    let next = proptest::collection::btree_map(0..nodes, 0.05..0.4, 0..=nodes.min(2));
+    let discipline = prop_oneof![2 => Just(Discipline::Fifo), 1 => proptest::sample::select(Discipline::ALL)];
+    (amount(8), amount(3), distribution(Role::Service, 0.3..1.5), patience, next, discipline).prop_map(
+        |(capacity, servers, service, patience, next, discipline)| Node {
+            capacity,
+            servers,
+            patience,
+            next: next.into_iter().map(|(to, probability)| (format!("node-{to}"), probability)).collect(),
+            discipline,
+            buffers: if discipline == Discipline::Fifo { Vec::new() } else { CLASSES.map(String::from).into() },
+            ..Node::new(String::new(), 1, Service::Timed(service))
+        },
+    )
+}
+
+fn general_source(nodes: usize) -> impl Strategy<Value = Source> {
+    let arrivals = prop_oneof![
+        4 => distribution(Role::Gap, 2.0..8.0).prop_map(Arrivals::Renewal),
+        1 => proptest::sample::select(Modulated::examples().to_vec()).prop_map(Arrivals::Modulated),
+    ];
+    let route = vec((0..nodes).prop_map(|node| format!("node-{node}")), 1..=3);
+    (prop_oneof![1 => Just(0), 9 => 1..3_u64], arrivals, route, proptest::sample::select(&CLASSES)).prop_map(
+        |(count, arrivals, route, class)| Source {
+            class: class.into(),
+            ..Source::new(String::new(), count, arrivals, route)
+        },
+    )
+}
+
+/// Makes the nodes a ring in which a population circulates, with nothing to drain it.
+fn close(network: &mut Network, population: u64) {
+    let nodes = network.nodes.len();
+    network.sources.clear();
+    for (index, node) in network.nodes.iter_mut().enumerate() {
+        let onward = format!("node-{}", (index + 1) % nodes);
+        node.next.retain(|(to, _)| *to != onward);
+        node.next.push((onward, 1.0 - node.next.iter().map(|(_, probability)| probability).sum::<f64>()));
+        (node.capacity, (node.patience, node.discipline, node.buffers)) = (Amount::Unlimited, Default::default());
+    }
+    network.nodes[0].population = population;
+}
+
+/// A valid network in continuous time, open or closed, that mixes every feature, with any measure.
+pub fn general(most_nodes: usize) -> impl Strategy<Value = Scenario> {
+    let parts =
+        (1..=most_nodes).prop_flat_map(|nodes| (vec(general_node(nodes), nodes), vec(general_source(nodes), 1..=3)));
+    let population = proptest::option::weighted(0.15, 2..7_u64);
+    (parts, population, any::<[Index; 2]>(), 0..3).prop_filter_map(
+        "not valid",
+        |((nodes, sources), population, [target, kind], variant)| {
+            let mut network = Network { sources, nodes, fabric: None };
+            network.nodes.iter_mut().enumerate().for_each(|(index, node)| node.name = format!("node-{index}"));
+            network.sources.iter_mut().enumerate().for_each(|(index, source)| source.name = format!("source-{index}"));
+            population.into_iter().for_each(|population| close(&mut network, population));
+            let (target, all) =
+                (target.get(&network.nodes).name.clone(), network.nodes.iter().map(|node| node.name.clone()).collect());
+            let mut scenario =
+                Scenario { time: Time::Continuous, topology: Topology::Listed(network), ..Scenario::blank() };
+            let queue = Quantity::QueueTail(crate::measure::QueueTail { levels: vec![1] });
+            (scenario.measure.quantity, scenario.measure.subject) = (queue, Subject::Node(target));
+            let before = scenario.resolve().ok()?;
+            scenario.measure.quantity = kind.get(&Quantity::examples(Time::Continuous)).clone();
+            scenario.suit_measure(&before);
+            let Measure { quantity, subject, class } = &mut scenario.measure;
+            match (variant, quantity, subject) {
+                (1, Quantity::Overflow(Overflow { within, .. }), _) => *within = Some(7.5),
+                (2, _, Subject::Nodes { until, .. }) => *until = all,
+                (1, quantity, _) if quantity.takes_class() => *class = CLASSES[1].into(),
+                _ => {}
+            }
             scenario.resolve().is_ok().then_some(scenario)
         },
     )

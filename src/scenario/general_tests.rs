@@ -149,3 +149,66 @@ fn a_source_that_is_off_changes_no_digit() {
         assert_eq!(results(&both), results(&alone), "{name}");
     }
 }
+
+/// The fixture that has every key, copied with its samples into a new folder.
+fn fixture() -> (tempfile::TempDir, ScenarioFile) {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["format-1-general.toml", "calls.csv"] {
+        std::fs::copy(format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR")), folder.path().join(name))
+            .unwrap();
+    }
+    let file = ScenarioFile::open(&folder.path().join("format-1-general.toml")).unwrap();
+    (folder, file)
+}
+
+#[test]
+fn a_file_with_every_key_opens_whole() {
+    let Resolved { network, routing, until, .. } = fixture().1.parse(&[]).unwrap().resolve().unwrap();
+    let [desk, check, running, _] = &network.nodes[..] else { panic!() };
+    assert_eq!((desk.servers, desk.capacity, desk.service_rate()), (Amount::Finite(3), Amount::Finite(12), 1.0));
+    assert_eq!((check.capacity, running.servers, running.population), (Amount::Unlimited, Amount::Unlimited, 4));
+    assert_eq!(
+        (&routing.next[0][..], &routing.routes[0][..], until),
+        (&[(1, 0.25), (0, 0.125)][..], &[0, 1, 0][..], vec![0, 1])
+    );
+    let rates: Vec<f64> = network.sources.iter().map(|source| number::to_digits(source.total_rate(), 9)).collect();
+    assert_eq!(rates, [0.1, 0.35, 0.0]);
+}
+
+#[test]
+fn saving_keeps_the_file_of_the_samples_and_an_export_carries_them() {
+    let (folder, file) = fixture();
+    let scenario = file.parse(&["node.desk.servers=4".into()]).unwrap();
+    let saved = file.save_as(&scenario, &folder.path().join("beside.toml")).unwrap();
+    assert_eq!(saved.text, file.text.replace("servers = 3", "servers = 4"));
+
+    let other = tempfile::tempdir().unwrap();
+    let moved = file.save_as(&scenario, &other.path().join("moved.toml")).unwrap();
+    assert!(moved.text.contains("calls.csv") && moved.parse(&[]).as_ref() == Ok(&scenario), "{}", moved.text);
+
+    let exported = scenario.to_toml();
+    drop(folder);
+    assert_eq!(ScenarioFile::from_text("", &exported).parse(&[]).as_ref(), Ok(&scenario));
+    assert!(moved.parse(&[]).unwrap_err().to_string().contains("node.desk.service.file: "));
+    // With their file gone, the samples in memory are all that is left of them.
+    assert_eq!(moved.save_as(&scenario, &other.path().join("moved.toml")).unwrap().parse(&[]), Ok(scenario));
+}
+
+#[test]
+fn renaming_copying_and_deleting_keep_next_and_until_right() {
+    let mut scenario = fixture().1.parse(&[]).unwrap();
+    let next = |scenario: &Scenario, node: usize| {
+        scenario.network().nodes[node].next.iter().map(|(to, _)| to.clone()).collect::<Vec<_>>()
+    };
+    let until = |scenario: &Scenario| match &scenario.measure.subject {
+        Subject::Nodes { until, .. } => until.clone(),
+        other => panic!("{other:?}"),
+    };
+    scenario.rename(Item::Node(1), "audit");
+    assert_eq!([next(&scenario, 0), until(&scenario)], [["audit", "desk"], ["desk", "audit"]]);
+    let copy = scenario.network().part(&[Item::Node(0)].into());
+    scenario.insert(copy);
+    assert_eq!(next(&scenario, 4), ["audit", "desk-2"]);
+    scenario.remove(&[Item::Node(1)].into());
+    assert_eq!([next(&scenario, 0), until(&scenario)], [["desk"], ["desk"]]);
+}

@@ -18,10 +18,10 @@ use std::borrow::Cow;
 
 pub(crate) use edit::{Item, Items};
 pub(crate) use engine::Engine;
-pub(crate) use file::{ScenarioFile, built_in, numbers};
+pub(crate) use file::{ScenarioFile, built_in, numbers, read_samples};
 pub(crate) use network::{
     Activity, Arrivals, Destination, Discipline, Fabric, MAX_SPOT, Modulated, Multipliers, Network, Node, Periodic,
-    Routing, Service, Source, Spot, Ties,
+    Routing, Service, Source, Spot, Ties, next_fault,
 };
 pub use problem::ScenarioError;
 pub(crate) use problem::{KeyPath, Problem};

@@ -237,7 +237,7 @@ proptest! {
     #![proptest_config(arbitrary::seeded(500))]
 
     #[test]
-    fn any_scenario_survives_saving_over_any_file(scenario in prop_oneof![arbitrary::anything(6), arbitrary::split(6)]) {
+    fn any_scenario_survives_saving_over_any_file(scenario in prop_oneof![arbitrary::anything(6), arbitrary::split(6), arbitrary::general(5)]) {
         for original in ["", FORMAT_1] {
             prop_assert_eq!(&parse(&merge::updated(original, &scenario), &[]).unwrap(), &scenario);
         }

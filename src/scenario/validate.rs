@@ -12,6 +12,7 @@ use crate::parameter::Conflict;
 
 /// Each copy of such a source keeps a clock of its own.
 const MAX_CLOCKS: u64 = 10_000;
+const MAX_TOTAL_SAMPLES: usize = 1_000_000;
 const MAX_TIME_RATIO: f64 = 1e9;
 
 impl Scenario {
@@ -163,7 +164,20 @@ fn check_network(network: &Network) -> Result<(), Problem> {
             return Err(path.key("count").problem(format!("takes the total past the limit of {MAX_SOURCES} sources")));
         }
     }
+    check_samples(network)?;
     check_time_scales(network)
+}
+
+/// An exported scenario lists them all, and must still open.
+fn check_samples(network: &Network) -> Result<(), Problem> {
+    let gaps = network.sources.iter().filter_map(|source| source.arrivals.interval());
+    let others = network.nodes.iter().flat_map(|node| node.service.interval().into_iter().chain(&node.patience));
+    let count =
+        |time: &Distribution| if let Distribution::Empirical(own) = time { own.samples.sorted().len() } else { 0 };
+    let total: usize = gaps.chain(others).map(count).sum();
+    let cause =
+        || ("node", format!("with the sources, has {total} samples in all, and the limit is {MAX_TOTAL_SAMPLES}"));
+    check((total > MAX_TOTAL_SAMPLES).then(cause), &KeyPath::default())
 }
 
 fn check_time_scales(network: &Network) -> Result<(), Problem> {

@@ -9,11 +9,16 @@ const SINGLE_QUOTES: [char; 4] = ['\'', '‘', '’', '‚'];
 const LEGACY_PUNCTUATION: [u8; 10] = [0x85, 0x91, 0x92, 0x93, 0x94, 0x96, 0x97, 0xa0, 0xab, 0xbb];
 
 pub fn text(bytes: &[u8]) -> String {
+    straightened(&plain_text(bytes))
+}
+
+/// In whatever encoding, and with any line ends.
+pub fn plain_text(bytes: &[u8]) -> String {
     let text = match encoding_of(bytes) {
         encoding if encoding == UTF_8 => mended(bytes),
         encoding => encoding.decode(bytes).0.into(),
     };
-    straightened(&text.replace("\r\n", "\n").replace('\r', "\n"))
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// The line and value of the first byte of a UTF-8 file that is not UTF-8.

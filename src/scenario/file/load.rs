@@ -8,7 +8,8 @@ use super::{built_in, decode, merge, overrides, read};
 use crate::scenario::problem::{Problem, ScenarioError};
 use crate::scenario::{Scenario, problem};
 
-const MAX_FILE_BYTES: u64 = 4 << 20;
+/// It has room for the most samples that a scenario may carry.
+const MAX_FILE_BYTES: u64 = 32 << 20;
 
 /// A scenario's text, and where it came from.
 #[derive(Clone, Debug)]
@@ -109,9 +110,14 @@ impl ScenarioFile {
                 return Err(ScenarioError::new(&self.name, cause));
             }
         }
-        read::scenario(&root)
+        read::scenario(&root, self.folder())
             .and_then(|scenario| check(&scenario).map(|()| scenario))
             .map_err(|problem| fail(root.locate(&problem.key), problem.to_string()))
+    }
+
+    /// Where the paths in it start. Without a file, that is the working folder.
+    pub fn folder(&self) -> &Path {
+        self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
     }
 
     /// The number and text of the line that holds a byte offset.
@@ -122,7 +128,7 @@ impl ScenarioFile {
 
     /// Writes `scenario` to `path`, keeping this file's comments and spelling where values are unchanged.
     pub fn save_as(&self, scenario: &Scenario, path: &Path) -> io::Result<Self> {
-        let text = merge::updated(&self.text, scenario);
+        let text = merge::updated_at(self, scenario, path);
         crate::atomic_file::write(path, text.as_bytes())?;
         Ok(Self { path: Some(path.into()), name: path.display().to_string(), text, notice: None })
     }
@@ -143,6 +149,7 @@ fn syntax_message(cause: &str, line: &str) -> String {
 }
 
 impl Scenario {
+    /// It lists any samples, so that it stands alone.
     pub(crate) fn to_toml(&self) -> String {
         super::write::document(self).to_string()
     }

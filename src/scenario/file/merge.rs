@@ -1,26 +1,34 @@
 //! Changing a hand-written file as little as possible, and keeping every comment in it.
 
 use std::collections::{HashMap, HashSet};
+use std::path::Path;
 
 use toml_edit::{DocumentMut, Item, TableLike};
 use toml_parser::lexer::TokenKind;
 
 use super::ScenarioFile;
 use super::tree::fold;
-use super::write::document;
+use super::write::linked_document;
 use crate::scenario::Scenario;
 
-/// `original`, edited to describe `scenario`.
+/// For a file that names no other.
+#[cfg(test)]
 pub fn updated(original: &str, scenario: &Scenario) -> String {
-    let read = |text: &str| ScenarioFile::from_text("", text).parse_unchecked();
-    let fresh = document(scenario);
+    updated_at(&ScenarioFile::from_text("", original), scenario, Path::new(""))
+}
+
+/// The text of `file`, edited to describe `scenario` once it is saved at `path`.
+pub fn updated_at(file: &ScenarioFile, scenario: &Scenario, path: &Path) -> String {
+    let at_path = |text: &str| ScenarioFile { path: Some(path.into()), ..ScenarioFile::from_text("", text) };
+    let (original, fresh) = (file.text.as_str(), linked_document(scenario, at_path("").folder()));
     let edited = original.parse::<DocumentMut>().ok().map(|mut edited| {
-        let before = read(original).map(|before| document(&before));
+        let before = file.parse_unchecked().map(|before| linked_document(&before, file.folder()));
         merge(edited.as_table_mut(), before.unwrap_or_default().as_table(), fresh.as_table());
         edited.to_string()
     });
     // The values matter more than their layout, so an edit that does not read back is dropped.
-    let text = edited.filter(|text| read(text).as_ref() == Ok(scenario)).unwrap_or_else(|| fresh.to_string());
+    let reads_back = |text: &String| at_path(text).parse_unchecked().as_ref() == Ok(scenario);
+    let text = edited.filter(reads_back).unwrap_or_else(|| fresh.to_string());
     let kept: HashSet<&str> = comments(&text).collect();
     let orphans: Vec<&str> = comments(original).filter(|comment| !kept.contains(comment)).collect();
     if orphans.is_empty() { text } else { format!("{}\n\n{}\n", text.trim_end(), orphans.join("\n")) }

@@ -4,13 +4,16 @@ pub mod built_in;
 pub(super) mod decode;
 mod load;
 pub(super) mod merge;
+mod numerals;
 mod overrides;
 mod read;
+mod spreadsheet;
 mod table_reader;
 mod tree;
 mod write;
 
 pub use load::ScenarioFile;
+pub use spreadsheet::read_samples;
 pub use write::numbers;
 
 /// The newest file format that this version reads, and the one that it writes.

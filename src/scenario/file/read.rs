@@ -1,5 +1,7 @@
 //! From a document's values to a scenario.
 
+use std::path::Path;
+
 use super::FORMAT;
 use super::table_reader::{TableReader, by_name, choice, list, name, pick, real, text, whole};
 use super::tree::{Entry, Value};
@@ -11,8 +13,9 @@ use crate::scenario::settings::{Method, Refinements, RunSettings, Splitting, Str
 use crate::scenario::template::{AtmSwitch, Clos, Level, Tandem};
 use crate::scenario::{Scenario, Topology};
 
-pub fn scenario(root: &Entry) -> Result<Scenario, Problem> {
-    TableReader::read(root, KeyPath::default(), |file| {
+/// The paths of other files start from `folder`.
+pub fn scenario(root: &Entry, folder: &Path) -> Result<Scenario, Problem> {
+    TableReader::read(root, KeyPath::default(), folder, |file| {
         check_format(file)?;
         let title = file.optional("title", text)?.unwrap_or_default();
         let notes = file.optional("notes", text)?.unwrap_or_default();

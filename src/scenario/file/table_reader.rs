@@ -1,5 +1,8 @@
 //! Takes typed values out of one table, and objects to any key that is left over.
 
+use std::path::Path;
+
+use super::read_samples;
 use super::tree::{Entry, Value, fold};
 use crate::parameter::{Amount, Choice, Described, Kinded, MAX_SAMPLES, Samples, Slot, Time, number};
 use crate::scenario::problem::{KeyPath, Problem, hint, nearest};
@@ -12,16 +15,23 @@ const MAX_ENTRIES: usize = 20_000;
 pub struct TableReader<'a> {
     entries: &'a [(String, Entry)],
     pub path: KeyPath,
+    /// Where the paths of other files start.
+    folder: &'a Path,
     asked: Vec<&'static str>,
 }
 
 impl<'a> TableReader<'a> {
     /// Runs `body` on a table, then checks that it asked for every key.
-    pub fn read<T>(entry: &'a Entry, path: KeyPath, body: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+    pub fn read<T>(
+        entry: &'a Entry,
+        path: KeyPath,
+        folder: &'a Path,
+        body: impl FnOnce(&mut Self) -> Read<T>,
+    ) -> Read<T> {
         let Value::Table(entries) = &entry.value else {
             return Err(path.problem(expected("a table", &entry.value)));
         };
-        let mut reader = Self { entries, path, asked: Vec::new() };
+        let mut reader = Self { entries, path, folder, asked: Vec::new() };
         let value = body(&mut reader)?;
         for (index, (key, _)) in entries.iter().enumerate() {
             if !reader.asked.contains(&key.as_str()) {
@@ -68,7 +78,7 @@ impl<'a> TableReader<'a> {
     }
 
     pub fn table<T>(&mut self, key: &'static str, body: impl FnOnce(&mut Self) -> Read<T>) -> Read<Option<T>> {
-        self.find(key).map(|entry| Self::read(entry, self.path.key(key), body)).transpose()
+        self.find(key).map(|entry| Self::read(entry, self.path.key(key), self.folder, body)).transpose()
     }
 
     pub fn tables<T>(&mut self, key: &'static str, body: impl Fn(&mut Self) -> Read<T>) -> Read<Vec<T>> {
@@ -78,7 +88,8 @@ impl<'a> TableReader<'a> {
         };
         let path = self.path.key(key);
         check_length(entries.len(), MAX_ENTRIES).map_err(|cause| path.problem(cause))?;
-        let read = |(index, entry): (usize, &'a Entry)| Self::read(entry, path.entry(index, entry.name()), &body);
+        let read =
+            |(index, entry): (usize, &'a Entry)| Self::read(entry, path.entry(index, entry.name()), self.folder, &body);
         entries.iter().enumerate().map(read).collect()
     }
 
@@ -99,7 +110,7 @@ impl<'a> TableReader<'a> {
                 Slot::Reals(values, _) => *values = self.required(key, list(real))?,
                 Slot::MaybeReal(value, _) => *value = Some(self.required(key, real)?),
                 Slot::Rows(rows, _) => *rows = self.required(key, list(|row| list(real)(row)))?,
-                Slot::Samples(samples, _) => *samples = Samples::new(self.required(key, long_list(real, MAX_SAMPLES))?),
+                Slot::Samples(samples, _) => *samples = self.samples(key)?,
                 Slot::Amount(value, _) => *value = self.required(key, amount)?,
                 Slot::Whole(value, _) => *value = self.required(key, whole)?,
                 Slot::Wholes(values, _) => *values = self.required(key, list(whole))?,
@@ -110,6 +121,22 @@ impl<'a> TableReader<'a> {
         Ok(value)
     }
 
+    /// They are listed at `key`, or else are a `column` of a `file`.
+    fn samples(&mut self, key: &'static str) -> Read<Samples> {
+        let listed = self.optional(key, long_list(real, MAX_SAMPLES))?;
+        let position_or_name =
+            |value: &Value| name(value).or_else(|_| whole(value).map(|position| position.to_string()));
+        match (listed, self.optional("file", name)?, self.optional("column", position_or_name)?) {
+            (Some(values), None, None) => Ok(Samples::new(values)),
+            (None, Some(file), column) => {
+                read_samples(&self.folder.join(file), column).map_err(|cause| self.problem("file", cause))
+            }
+            (Some(_), ..) => Err(self.path.problem(format!("give `{key}`, or `file` and `column`, not both"))),
+            (None, None, Some(_)) => Err(self.missing("file")),
+            (None, None, None) => Err(self.missing(key)),
+        }
+    }
+
     /// Reads the table at `key`, whose keys depend on its `kind`. A kind without keys may stand as a word.
     pub fn kinded_table<T: Kinded>(&mut self, key: &'static str, time: Time) -> Read<Option<T>> {
         let Some(Entry { value: word @ Value::Text(_), origin, .. }) = self.find(key) else {
@@ -117,7 +144,7 @@ impl<'a> TableReader<'a> {
         };
         let kind = Entry::new(word.clone(), *origin);
         let table = Entry::new(Value::Table(vec![("kind".into(), kind)]), *origin);
-        TableReader::read(&table, self.path.key(key), |table| table.kinded(time)).map(Some)
+        TableReader::read(&table, self.path.key(key), self.folder, |table| table.kinded(time)).map(Some)
     }
 
     /// Reads this table as whichever kind it names.
@@ -140,7 +167,7 @@ impl<'a> TableReader<'a> {
 
 /// Keys that resemble another key of their table, and so are no evidence of a slip.
 fn is_contract_key(key: &str) -> bool {
-    ["mean_off", "mean_on", "notes", "time", "title"].contains(&key)
+    ["file", "mean_off", "mean_on", "notes", "time", "title"].contains(&key)
 }
 
 fn check_length(entries: usize, most: usize) -> Result<(), String> {

@@ -1,10 +1,13 @@
 //! From a scenario to TOML.
 
+use std::path::Path;
+
+use toml_edit::visit_mut::VisitMut;
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
 
 use super::FORMAT;
 use crate::measure::{Measure, Subject};
-use crate::parameter::{Amount, Choice, Described, Kinded, Slot, number};
+use crate::parameter::{Amount, Choice, Described, Kinded, SampleFile, Slot, number};
 use crate::scenario::network::{Discipline, Multipliers, Network, Spot};
 use crate::scenario::settings::Method;
 use crate::scenario::template::{AtmSwitch, Clos, Tandem};
@@ -32,7 +35,40 @@ pub fn numbers(scenario: &Scenario) -> Vec<(String, f64)> {
     found
 }
 
+/// It lists any samples.
 pub fn document(scenario: &Scenario) -> DocumentMut {
+    let mut document = full_document(scenario);
+    SampleLinks { folder: None }.visit_document_mut(&mut document);
+    document
+}
+
+/// For a file in `folder`. It names the file of any samples that have one.
+pub fn linked_document(scenario: &Scenario, folder: &Path) -> DocumentMut {
+    let mut document = full_document(scenario);
+    SampleLinks { folder: Some(folder) }.visit_document_mut(&mut document);
+    document
+}
+
+/// Where a table has both samples and their file, it keeps one of the two. A file that is gone is not kept.
+struct SampleLinks<'a> {
+    folder: Option<&'a Path>,
+}
+
+impl VisitMut for SampleLinks<'_> {
+    fn visit_inline_table_mut(&mut self, table: &mut InlineTable) {
+        let Some(file) = table.get("file").and_then(Value::as_str) else { return };
+        let origin = SampleFile { file: file.into(), column: None };
+        match self.folder.filter(|_| origin.file.is_file()) {
+            Some(folder) => {
+                table.insert("file", origin.file_from(folder).to_string_lossy().as_ref().into());
+                table.remove("samples");
+            }
+            None => table.retain(|key, _| !["file", "column"].contains(&key)),
+        }
+    }
+}
+
+fn full_document(scenario: &Scenario) -> DocumentMut {
     let mut file = DocumentMut::new();
     file["format"] = value(FORMAT as i64);
     file["title"] = value(&scenario.title);
@@ -160,13 +196,20 @@ fn headed(key: &'static str, word: &str, described: &impl Described) -> Table {
 
 fn parameters(described: &impl Described) -> Vec<(&'static str, Value)> {
     let mut described = described.clone();
+    let mut origins = Vec::new();
     let entries = described.parameters().into_iter().filter_map(|parameter| {
         let value = match parameter.slot {
             Slot::Real(value, _) => real(*value),
             Slot::Reals(values, _) => reals(values),
             Slot::MaybeReal(value, _) => real((*value)?),
             Slot::Rows(rows, _) => Array::from_iter(rows.iter().map(|row| reals(row))).into(),
-            Slot::Samples(samples, _) => reals(samples.sorted()),
+            Slot::Samples(samples, _) => {
+                if let Some(SampleFile { file, column }) = samples.origin() {
+                    origins.push(("file", file.to_string_lossy().as_ref().into()));
+                    origins.extend(column.as_ref().map(|column| ("column", column.into())));
+                }
+                reals(samples.sorted())
+            }
             Slot::Amount(value, _) => {
                 value.finite().map_or_else(|| value.to_string().into(), |count| (count as i64).into())
             }
@@ -177,7 +220,7 @@ fn parameters(described: &impl Described) -> Vec<(&'static str, Value)> {
         };
         Some((parameter.key, value))
     });
-    entries.collect()
+    [entries.collect(), origins].concat()
 }
 
 fn reals(values: &[f64]) -> Value {
