@@ -97,6 +97,12 @@ impl Distribution {
         Self::Exponential(Exponential { rate })
     }
 
+    /// Whether its methods may be called, with a finite mean. The window holds distributions that are half typed.
+    pub fn is_valid(&self) -> bool {
+        let is_in_range = self.clone().parameters_for(Role::Gap).iter().all(|parameter| parameter.fault().is_none());
+        is_in_range && self.conflict().is_none() && self.mean().is_finite()
+    }
+
     /// The fixed times and mean times that a clock must resolve.
     pub fn scales(&self) -> Vec<f64> {
         let of_parts = |parts: Vec<Part>| {

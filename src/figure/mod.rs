@@ -3,6 +3,7 @@
 mod axis;
 mod convergence;
 mod cycles;
+mod density;
 pub(crate) mod drawing;
 pub(crate) mod network;
 mod page;
@@ -19,6 +20,7 @@ mod weights;
 pub(crate) use axis::{Axis, Scale};
 pub(crate) use convergence::{Earlier, convergence};
 pub(crate) use cycles::{Playhead, likelihood_ratio, queue, time_span};
+pub(crate) use density::density;
 pub(crate) use palette::Palette;
 pub(crate) use portraits::{portraits, portraits_of_run};
 pub(crate) use sheet::{Sheet, of_run};

@@ -1,6 +1,7 @@
 //! The tail curve, its relative half-width, and its improvement over crude simulation.
 
 use super::{Axis, Blank, Figure, Role, Scale, Series, Shape, method_role};
+use crate::measure::TailAxes;
 use crate::run::{Curve, CurvePoint, Interval, Plan, Snapshot};
 use crate::scenario::{Choice, Indicator};
 
@@ -53,11 +54,11 @@ pub fn tails(
     own: Option<(&Curve, Role)>,
     rivals: Vec<(Indicator, Option<&Curve>)>,
 ) -> Figure {
-    let is_delay = plan.resolved.tagged.is_some();
+    let axes = plan.scenario.measure.quantity.tail_axes(plan.scenario.time);
+    let TailAxes { threshold: x_label, probability } =
+        axes.unwrap_or(TailAxes { threshold: "Threshold", probability: "Probability" });
     let (name, title, label, scale) = match view {
-        TailView::Probability => {
-            ("tail", "Tail", if is_delay { "P(delay > τ)" } else { "P(queue ≥ level)" }, Scale::Log)
-        }
+        TailView::Probability => ("tail", "Tail", probability, Scale::Log),
         TailView::HalfWidth => ("half-width", "Half-width", "Half-width (%)", Scale::Linear),
         TailView::Improvement => ("improvement", "Improvement", "Gain over crude", Scale::Log),
     };
@@ -79,7 +80,6 @@ pub fn tails(
             .filter_map(|((indicator, curve), role)| Some((indicator.word(), role, points(curve?)))),
     );
     let all = || lines.iter().flat_map(|(_, _, points)| points);
-    let x_label = if is_delay { "Delay τ (slots)" } else { "Level (cells)" };
     let x = Axis::covering(x_label, "at", Scale::Linear, all().map(|point| point[0]).chain([plan.goal()]), 1.0);
     let y = Axis::covering(label, name, scale, all().map(|point| point[1]), 1.0);
 

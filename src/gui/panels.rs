@@ -76,7 +76,8 @@ impl App {
         if self.preferences.layout.shows_inspector {
             Panel::left("inspector").resizable(false).exact_size(292.0).show(ui, |ui| {
                 let (draft, runner) = (&mut self.document.draft, &self.runner);
-                let mut form = Form::new(&mut self.typing, runner.problem.as_ref(), draft.time);
+                let mut form = Form::new(&mut self.typing, runner.problem.as_ref(), draft.time)
+                    .in_folder(self.document.file.folder());
                 ScrollArea::vertical().show(ui, |ui| {
                     self.inspector.show(ui, &mut form, draft, runner, &mut self.editor, &mut self.companions)
                 });

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::{
     Arrivals, Kinded, Measure, Method, Multipliers, Network, Node, RunSettings, Scenario, Service, Source, Spot,
-    Subject, Time, Topology,
+    Subject, Time, Topology, number,
 };
 
 /// A source or a node, by its position in the network's list.
@@ -113,6 +113,28 @@ impl Network {
             others.first().filter(|onward| others.len() == 1 && !onward.iter().any(|node| kept.contains(node)));
         let onward = onward(rest).or(shared.cloned()).unwrap_or_else(|| vec![name.clone()]);
         self.sources[source].route = [kept, &onward].concat();
+    }
+
+    /// Adds `to` to a node's `next`. It gets the customers that would leave, or a tenth if they would then go round for
+    /// ever in an open network. If none would leave, the other branches make room.
+    pub fn branch(&mut self, from: usize, to: usize) {
+        let feeds_back = !self.sources.is_empty() && self.loose_routing().influences(&[from])[to];
+        let name = self.nodes[to].name.clone();
+        let next = &mut self.nodes[from].next;
+        if next.iter().any(|(own, _)| *own == name) {
+            return;
+        }
+        let left = 1.0 - next.iter().map(|(_, probability)| probability).sum::<f64>();
+        let share = match (feeds_back, left > 1e-9) {
+            (true, true) => (left / 2.0).min(0.1),
+            (true, false) => 0.1,
+            (false, true) => left,
+            (false, false) => 1.0 / (next.len() + 1) as f64,
+        };
+        for (_, probability) in next.iter_mut().filter(|_| left <= 1e-9) {
+            *probability = number::to_digits(*probability * (1.0 - share), 12);
+        }
+        next.push((name, number::to_digits(share, 12)));
     }
 
     /// Ends a source's route at a node, or leaves it with none.

@@ -16,6 +16,8 @@ pub struct Layout {
     pub layers: Vec<Vec<usize>>,
     nodes: usize,
     breadth: f32,
+    /// On the canvas. Loops need room between the lanes.
+    lane_pitch: f32,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -52,7 +54,8 @@ impl Layout {
         }
         let mut layers = vec![Vec::new(); places.iter().map(|place| place.layer + 1).max().unwrap_or(1)];
         places.iter().enumerate().for_each(|(index, place)| layers[place.layer].push(index));
-        let mut layout = Self { places, layers, nodes, breadth: 1.0 };
+        let lane_pitch = if routing.has_cycles || routing.has_next() { 1.7 * PITCH.y } else { PITCH.y };
+        let mut layout = Self { places, layers, nodes, breadth: 1.0, lane_pitch };
         layout.give_lanes(&feeders, &beside, &survey.matters);
         layout.spread(&feeders, &beside);
         layout
@@ -120,7 +123,7 @@ impl Layout {
         let Place { layer, lane, .. } = self.places[self.index(item)];
         // A tall network spreads out, so that its links can be told apart.
         let stretch = (0.6 * self.breadth * PITCH.y / (self.layers.len() as f32 * PITCH.x)).floor().max(1.0);
-        pos2(layer as f32 * PITCH.x * stretch, lane * PITCH.y)
+        pos2(layer as f32 * PITCH.x * stretch, lane * self.lane_pitch)
     }
 
     /// Whether it is better shown flowing down, to fit a wide panel.

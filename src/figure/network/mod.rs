@@ -2,9 +2,11 @@
 
 mod fabric;
 mod layout;
+mod link;
 mod moment;
 mod sketch;
 mod survey;
+mod words;
 
 use emath::{Pos2, Rect, TSTransform, Vec2, pos2, vec2};
 
@@ -14,8 +16,8 @@ pub use sketch::Sketch;
 pub use survey::Survey;
 
 use super::drawing::Drawing;
-use super::{Palette, Role, Table};
-use crate::scenario::{Item, Items, Kinded, Network, Subject};
+use super::{Cell, Palette, Role, Table};
+use crate::scenario::{Item, Items, Kinded, Network, Subject, number};
 
 /// On the canvas: an item's box, and the room for it with its labels.
 const BOX: Vec2 = vec2(104.0, 24.0);
@@ -52,20 +54,37 @@ impl Diagram {
     }
 
     pub fn suits_overview(&self) -> bool {
-        (self.layout.is_broad() || self.network.fabric.is_some())
+        let has_branches = self.survey.routing.has_cycles || self.survey.routing.has_next();
+        ((self.layout.is_broad() && !has_branches) || self.network.fabric.is_some())
             && self.network.items().all(|item| self.network.spot(item).is_none())
     }
 
     /// The camera that shows all of it.
     pub fn fit(&self, area: Rect) -> TSTransform {
-        let around = self.network.items().map(|item| Rect::from_center_size(self.centre(item), WITH_LABELS));
-        let Some(bounds) = around.reduce(Rect::union) else {
+        let around = self.network.items().map(|item| {
+            let has_extras = matches!(item, Item::Node(node) if self.extras(node).is_some());
+            let rect = Rect::from_center_size(self.centre(item), WITH_LABELS);
+            rect.with_max_y(rect.bottom() + if has_extras { 15.0 } else { 0.0 })
+        });
+        let Some(bounds) = around.chain(self.link_bounds()).reduce(Rect::union) else {
             return TSTransform::from_translation(area.center().to_vec2());
         };
         let stages = if self.network.fabric.is_some() { 3.0 * fabric::STAGE_PITCH } else { 0.0 };
         let bounds = bounds.with_max_x(bounds.right() + stages);
         let scale = (area.size() / bounds.size()).min_elem().clamp(1e-5, LARGEST_FIT);
         TSTransform::new(area.center() - scale * bounds.center(), scale)
+    }
+
+    /// On the canvas, with room for a label.
+    fn link_bounds(&self) -> Vec<Rect> {
+        if self.network.items().count() > link::MOST_ROUTED {
+            return Vec::new();
+        }
+        let canvas = self.place(Rect::ZERO, Some(TSTransform::IDENTITY));
+        let curves = self.survey.links.keys().map(|&(from, to)| canvas.curve(self.layout.index(from), to));
+        curves
+            .map(|curve| Rect::from_points(&[0.1, 0.5, 0.9].map(|share| link::along(curve, share))).expand(9.0))
+            .collect()
     }
 
     pub fn place(&self, area: Rect, camera: Option<TSTransform>) -> Placement {
@@ -113,7 +132,7 @@ impl Diagram {
             };
             let [x, y] = <[f32; 2]>::from(self.centre(item)).map(|along| f64::from(along).into());
             let route = route.as_deref().into();
-            vec![
+            let row = vec![
                 kind.into(),
                 name.as_str().into(),
                 law.into(),
@@ -124,8 +143,20 @@ impl Diagram {
                 route,
                 x,
                 y,
-            ]
+            ];
+            [row, self.continuous_cells(item).into()].concat()
         });
-        Table::new(&["item", "name", "law", "count", "capacity", "rate", "load", "route", "x", "y"], rows)
+        let common = ["item", "name", "law", "count", "capacity", "rate", "load", "route", "x", "y"];
+        Table::new(&[&common[..], &["servers", "next", "mean_patience", "population"]].concat(), rows)
+    }
+
+    /// Unlimited servers are left empty, as an unlimited capacity is.
+    fn continuous_cells(&self, item: Item) -> [Cell; 4] {
+        let Item::Node(node) = item else { return std::array::from_fn(|_| Cell::Empty) };
+        let node = &self.network.nodes[node];
+        let next = node.next.iter().map(|(to, probability)| format!("{to}: {}", number::plain(*probability)));
+        let next = next.reduce(|first, second| format!("{first} | {second}"));
+        let patience = node.patience.as_ref().map(|patience| patience.mean());
+        [node.servers.finite().into(), next.as_deref().into(), patience.into(), node.population.into()]
     }
 }

@@ -3,13 +3,17 @@
 use ecolor::Color32;
 use emath::{Align2, Pos2, Rect, Vec2, pos2, vec2};
 
+use super::link::along;
 use super::{Diagram, Moment, PITCH, Placement};
-use crate::figure::drawing::{Drawing, Mark, Pen, shortened};
-use crate::figure::{Palette, Role};
+use crate::distribution::Distribution;
+use crate::figure::drawing::{Drawing, Mark, Pen, shortened, text_width};
+use crate::figure::{Palette, Role, density};
 use crate::notation;
 use crate::scenario::{Choice, Item, Items, Kinded, number};
 
 const MOST_DOTS: u64 = 12;
+/// The customers that fill half the box of an unlimited node.
+const HALF_FULL: f32 = 20.0;
 /// Below this zoom there is no room for labels, and below the next none for dots and arrows.
 const LABELLED_ZOOM: f32 = 0.55;
 const DETAILED_ZOOM: f32 = 0.2;
@@ -50,6 +54,9 @@ impl Sketch<'_> {
             }
             self.label(&mut drawing, item);
         }
+        if self.has_labels() {
+            self.branch_labels(&mut drawing);
+        }
         if self.placement.camera.is_none() {
             layout.layers.iter().for_each(|layer| self.caption(&mut drawing, layer));
         }
@@ -74,16 +81,24 @@ impl Sketch<'_> {
 
     /// The control points of a link.
     pub fn curve(&self, from: Item, to: usize) -> [Pos2; 4] {
-        let (from, to) = (self.rect(from), self.rect(Item::Node(to)));
-        if self.placement.camera.is_none() {
-            let (start, end) = (from.center_bottom(), to.center_top());
-            return [start, start + 0.6 * vec2(0.0, end.y - start.y), end - 0.6 * vec2(0.0, end.y - start.y), end];
+        self.placement.curve(self.diagram.layout.index(from), to)
+    }
+
+    /// The probability of each branch that leaves something to chance, on its link.
+    fn branch_labels(&self, drawing: &mut Drawing) {
+        let size = (10.5 * self.zoom()).clamp(9.0, 14.0);
+        for (from, branches) in self.diagram.survey.routing.next.iter().enumerate() {
+            for &(to, probability) in branches.iter().filter(|(_, probability)| *probability < 1.0) {
+                let (at, words) = (along(self.curve(Item::Node(from), to), 0.5), number::rounded(probability, 4));
+                if self.placement.area.contains(at) {
+                    drawing.fill(
+                        Rect::from_center_size(at, vec2(text_width(&words, size) + 4.0, size + 2.0)),
+                        self.palette.paper(),
+                    );
+                    drawing.text(at, Align2::CENTER_CENTER, words, size, self.palette.text());
+                }
+            }
         }
-        let (start, end) = (from.right_center(), to.left_center());
-        // A link that runs backwards swings out below, clear of the boxes.
-        let (reach, sag) =
-            if end.x > start.x { (0.5 * (end.x - start.x), 0.0) } else { (90.0 * self.zoom(), 70.0 * self.zoom()) };
-        [start, start + vec2(reach, sag), end + vec2(-reach, sag), end]
     }
 
     fn link(&self, drawing: &mut Drawing, from: Item, to: usize, pen: Pen) {
@@ -134,11 +149,9 @@ impl Sketch<'_> {
             if let Some(cells) =
                 divided.map_or(self.queue(node), |(_, cells)| cells.get(buffer).copied()).filter(|&cells| cells > 0)
             {
-                // Cells gather at the exit. Even one shows.
-                drawing.fill(
-                    part(1.0 - (cells as f32 / spec.places() as f32).max(2.5 / rect.size().max_elem()).min(1.0)),
-                    colour,
-                );
+                // Cells gather at the exit. Even one shows, and an unlimited node never quite fills.
+                let room = spec.capacity.finite().map_or(cells as f32 + HALF_FULL, |places| places as f32);
+                drawing.fill(part(1.0 - (cells as f32 / room).max(2.5 / rect.size().max_elem()).min(1.0)), colour);
             }
             if buffers > 1 {
                 drawing.outline(part(0.0), 0.0, Pen::new(0.8, colour));
@@ -161,6 +174,7 @@ impl Sketch<'_> {
             2.0,
             if is_faulty { Pen { colour: self.palette.of(Role::Wrong), ..plain } } else { plain },
         );
+        self.service(drawing, node);
     }
 
     /// A dot for each copy, filled while it is on. Of a large source, a sample of the copies stands for all.
@@ -177,13 +191,18 @@ impl Sketch<'_> {
         let shown = if self.zoom() < DETAILED_ZOOM { 0 } else { count.min(MOST_DOTS) };
         let on = self.moment.map_or(0, |moment| (u64::from(moment.picture.active[source]) * shown).div_ceil(count));
         let room = if self.placement.camera.is_some() { rect.shrink2(vec2(0.05, 0.0) * rect.width()) } else { rect };
+        let gap = self.diagram.network.sources[source].arrivals.interval().filter(|_| self.has_labels());
+        if let Some(gap) = gap {
+            self.thumbnail(drawing, rect.left_center() + vec2(12.0 * self.zoom(), 0.0), 15.0 * self.zoom(), gap);
+        }
+        let room = room.with_min_x(room.left() + if gap.is_some() { 36.0 * self.zoom() } else { 0.0 });
         let pitch_with = |columns: u64| {
             (room.width() / columns as f32).min(room.height() / shown.div_ceil(columns) as f32).min(14.0 * self.zoom())
         };
         let columns = (1..=shown).max_by(|&a, &b| pitch_with(a).total_cmp(&pitch_with(b))).unwrap_or(1);
         let (pitch, rows) = (pitch_with(columns), shown.div_ceil(columns) as f32);
         let foot = if self.placement.camera.is_some() {
-            rect.center() + vec2(0.0, pitch * rows / 2.0)
+            room.center() + vec2(0.0, pitch * rows / 2.0)
         } else {
             rect.center_bottom()
         };
@@ -196,16 +215,32 @@ impl Sketch<'_> {
     }
 
     fn occupancy(&self, node: usize) -> String {
-        let Diagram { network, survey, .. } = self.diagram;
-        let (capacity, load) = (network.nodes[node].capacity, number::rounded(survey.loads[node], 2));
-        match (
-            self.queue(node),
-            self.moment.map(|moment| moment.losses).filter(|&lost| lost > 0.0 && survey.is_target[node]),
-        ) {
-            (Some(queue), Some(lost)) => format!("{queue} / {capacity}, {lost} lost"),
-            (Some(queue), None) => format!("{queue} / {capacity}, load {load}"),
-            (None, _) => format!("{capacity} cells, load {load}"),
-        }
+        let lost =
+            self.moment.map(|moment| moment.losses).filter(|&lost| lost > 0.0 && self.diagram.survey.is_target[node]);
+        self.diagram.occupancy(node, self.queue(node), lost)
+    }
+
+    fn has_labels(&self) -> bool {
+        self.placement.camera.is_some() && self.zoom() >= LABELLED_ZOOM
+    }
+
+    /// A density, of a size that suits a box, with its left edge's middle at `at`.
+    fn thumbnail(&self, drawing: &mut Drawing, at: Pos2, height: f32, distribution: &Distribution) {
+        let rect = Rect::from_min_size(at - vec2(0.0, height / 2.0), vec2(1.7 * height, height));
+        density(drawing, rect, distribution, Pen::new(1.0, self.palette.text()));
+    }
+
+    /// In continuous time: the density of the service at the entrance, and the servers at the exit.
+    fn service(&self, drawing: &mut Drawing, node: usize) {
+        let (spec, rect, zoom) = (&self.diagram.network.nodes[node], self.rect(Item::Node(node)), self.zoom());
+        let Some(time) = spec.service.interval().filter(|_| self.has_labels()) else { return };
+        let left = if spec.buffers.is_empty() { 5.0 } else { 42.0 };
+        self.thumbnail(drawing, rect.left_center() + vec2(left * zoom, 0.0), 15.0 * zoom, time);
+        let (centre, ink) = (rect.right_center() - vec2(17.0 * zoom, 0.0), self.palette.text());
+        let servers = spec.servers.finite().map_or("∞".into(), |count| count.to_string());
+        let size = (10.5 * zoom).min(10.5 * zoom * 16.0 * zoom / text_width(&servers, 10.5 * zoom));
+        drawing.add(Mark::Dot { centre, radius: 9.5 * zoom, fill: self.palette.paper(), pen: Pen::new(1.0, ink) });
+        drawing.text(centre, Align2::CENTER_CENTER, servers, size, ink);
     }
 
     fn label(&self, drawing: &mut Drawing, item: Item) {
@@ -224,7 +259,7 @@ impl Sketch<'_> {
                 );
             }
         }
-        if self.placement.camera.is_none() || self.zoom() < LABELLED_ZOOM {
+        if !self.has_labels() {
             return;
         }
         let (name, detail) = match item {
@@ -234,16 +269,13 @@ impl Sketch<'_> {
                     if spec.buffers.is_empty() { String::new() } else { format!(", {}", spec.discipline.word()) };
                 (format!("{}{}{discipline}", if is_target { "◎ " } else { "" }, spec.name), self.occupancy(node))
             }
-            Item::Source(source) => {
-                let source = &network.sources[source];
+            Item::Source(index) => {
+                let source = &network.sources[index];
                 let share = source
                     .destination
                     .draw()
                     .map(|draw| format!(", {} {}", notation::percent(draw.share), source.destination.kind()));
-                (
-                    source.name.clone() + &share.unwrap_or_default(),
-                    format!("{} × rate {}", source.count, number::rounded(source.arrivals.mean_rate(), 2)),
-                )
+                (source.name.clone() + &share.unwrap_or_default(), self.diagram.sending(index))
             }
         };
         let (size, width) = ((11.5 * self.zoom()).clamp(9.0, 15.0), 0.96 * PITCH.x * self.zoom());
@@ -262,6 +294,15 @@ impl Sketch<'_> {
             size,
             colour,
         );
+        if let Item::Node(node) = item
+            && let Some(extras) = self.diagram.extras(node)
+        {
+            let (words, at) = (shortened(&extras, size, width), rect.center_bottom() + vec2(0.0, 5.0 + 1.7 * size));
+            if let Some(patience) = &network.nodes[node].patience {
+                self.thumbnail(drawing, at + vec2(text_width(&words, size) / 2.0 + 4.0, 0.0), 0.8 * size, patience);
+            }
+            drawing.text(at, Align2::CENTER_CENTER, words, size, ink);
+        }
     }
 
     /// Names a layer of an overview in the margin, by what its nodes' names have in common, with its highest load.

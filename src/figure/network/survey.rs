@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use crate::scenario::{Item, Network, Routing, Subject, number};
+use crate::scenario::{Item, Network, Routing, Subject, Time, next_fault, number};
 
 #[derive(Clone, Debug)]
 pub struct Survey {
+    pub time: Time,
     pub routing: Routing,
     /// These are by node. The load is what is offered, over the service rate.
+    pub offered: Vec<f64>,
     pub loads: Vec<f64>,
     pub is_target: Vec<bool>,
     /// Whether it can affect the target, and so is simulated.
@@ -24,8 +26,8 @@ pub struct Survey {
 impl Survey {
     pub fn new(network: &Network, subject: &Subject) -> Self {
         let routing = network.loose_routing();
-        let is_slotted = network.nodes.iter().any(|node| node.service.interval().is_none());
-        let in_cycle: Vec<bool> = routing.in_cycle().into_iter().map(|is| is && is_slotted).collect();
+        let is_timed = network.nodes.iter().any(|node| node.service.interval().is_some());
+        let time = if is_timed { Time::Continuous } else { Time::Slotted };
         let (positions, nodes) = (network.positions(), network.nodes.len());
         let find = |name: &String| positions.get(name.as_str()).copied();
         let tagged =
@@ -34,18 +36,19 @@ impl Survey {
             Subject::Node(name) => find(name).into_iter().collect(),
             Subject::Nodes { names, .. } => names.iter().filter_map(find).collect(),
             Subject::Source(_) => {
-                tagged.and_then(|tagged| routing.routes[tagged].last().copied()).into_iter().collect()
+                let visited = routing.visited_by(|source| Some(source) == tagged);
+                routing.order.iter().copied().rfind(|&node| visited[node]).into_iter().collect()
             }
         };
         let mut is_target = vec![false; nodes];
         targets.iter().for_each(|&node| is_target[node] = true);
 
+        let (is_counted, leads_there) =
+            (|source| tagged.is_none_or(|tagged| tagged == source), routing.wandering_to(&targets));
         let (mut links, mut carries_measured, mut is_measured) = (BTreeMap::new(), vec![false; nodes], Vec::new());
         for (source, route) in routing.routes.iter().enumerate() {
-            let last = route
-                .iter()
-                .rposition(|&node| is_target[node])
-                .filter(|_| tagged.is_none_or(|tagged| tagged == source));
+            let goes_on = route.last().filter(|&&end| leads_there[end]).map(|_| route.len() - 1);
+            let last = goes_on.or(route.iter().rposition(|&node| is_target[node])).filter(|_| is_counted(source));
             is_measured.push(last.is_some());
             let senders = [Item::Source(source)].into_iter().chain(route.iter().map(|&node| Item::Node(node)));
             for (hop, (from, &to)) in senders.zip(route).enumerate() {
@@ -53,24 +56,55 @@ impl Survey {
                 carries_measured[to] |= Some(hop) <= last;
             }
         }
-        let offered = routing.offered_loads(network).into_iter().zip(&network.nodes);
-        let loads = offered.map(|(offered, node)| offered / node.greatest_throughput() + 0.0).collect();
-        let matters = if network.fabric.is_some() { vec![true; nodes] } else { routing.influences(&targets) };
+        let ends = routing
+            .live_routes()
+            .filter(|&(source, _)| is_counted(source))
+            .filter_map(|(_, route)| route.last().copied());
+        let wandered = routing.wandered_from(ends.chain(network.populated().filter(|_| tagged.is_none())));
+        for from in 0..nodes {
+            carries_measured[from] |= wandered[from] && leads_there[from];
+            for &(to, _) in &routing.next[from] {
+                *links.entry((Item::Node(from), to)).or_default() |= wandered[from] && leads_there[to];
+            }
+        }
+        let offered = routing.offered_loads(network);
+        let loads = offered
+            .iter()
+            .zip(&network.nodes)
+            .map(|(offered, node)| offered / node.greatest_throughput() + 0.0)
+            .collect();
+        let until = if let Subject::Nodes { until, .. } = subject { &until[..] } else { &[] };
+        let watched: Vec<usize> = targets.iter().copied().chain(until.iter().filter_map(find)).collect();
+        let matters = if network.fabric.is_some() { vec![true; nodes] } else { routing.influences(&watched) };
+        let faults = BTreeMap::new();
         let mut survey =
-            Self { routing, loads, is_target, matters, carries_measured, is_measured, links, faults: BTreeMap::new() };
-        survey.faults =
-            network.items().filter_map(|item| Some((item, survey.fault(item, network, &in_cycle)?))).collect();
+            Self { time, routing, offered, loads, is_target, matters, carries_measured, is_measured, links, faults };
+        let (loop_faults, is_fed) = (survey.loop_faults(), survey.routing.visited_by(|_| true));
+        let fault = |item| Some((item, survey.fault(item, network, &loop_faults, &is_fed)?));
+        survey.faults = network.items().filter_map(fault).collect();
         survey
     }
 
-    fn fault(&self, item: Item, network: &Network, in_cycle: &[bool]) -> Option<String> {
+    /// By node: what is wrong with the loop that it is in.
+    fn loop_faults(&self) -> Vec<Option<&'static str>> {
+        let is_slotted = self.time == Time::Slotted;
+        let mut faults: Vec<_> =
+            self.routing.in_cycle().into_iter().map(|is| (is && is_slotted).then_some("in a cycle")).collect();
+        self.routing.traps().into_iter().flatten().for_each(|node| faults[node] = Some("loop with no way out"));
+        faults
+    }
+
+    fn fault(&self, item: Item, network: &Network, loop_faults: &[Option<&str>], is_fed: &[bool]) -> Option<String> {
         Some(match item {
             Item::Source(source) if network.sources[source].route.is_empty() => "empty route".into(),
             Item::Source(source) if network.sources[source].route.len() > self.routing.routes[source].len() => {
                 "unknown node on route".into()
             }
-            Item::Node(node) if in_cycle[node] => "in a cycle".into(),
+            Item::Node(node) if next_fault(&network.nodes[node].next).is_some() => "branches do not add up".into(),
+            Item::Node(node) if loop_faults[node].is_some() => loop_faults[node]?.into(),
             Item::Node(node) if self.is_target[node] && !self.carries_measured[node] => "unreachable target".into(),
+            // Neither a population nor impatient customers can pile up.
+            Item::Node(node) if !is_fed[node] || network.nodes[node].patience.is_some() => return None,
             Item::Node(node) if self.loads[node] >= 1.0 - 1e-12 => {
                 format!("overloaded: {}", number::rounded(self.loads[node], 3))
             }

@@ -5,7 +5,7 @@ use emath::TSTransform;
 
 use super::Editor;
 use crate::figure::network::{Diagram, PITCH};
-use crate::scenario::{Item, Items, MAX_SPOT, Network, Scenario, ScenarioFile, Spot, Topology};
+use crate::scenario::{Item, Items, MAX_SPOT, Network, Scenario, ScenarioFile, Spot, Time, Topology};
 
 /// Spots are multiples of this.
 pub const GRID: f32 = 5.0;
@@ -17,7 +17,7 @@ pub enum Edit {
     AddSource(Option<Pos2>),
     AddNode(Option<Pos2>),
     Connect(Item, usize),
-    /// Routes end at this item. With a node, only those that go on to it do.
+    /// Routes and branches end at this item. With a node, only those that go on to it do.
     Disconnect(Item, Option<usize>),
     MakeTarget,
     Rename,
@@ -175,9 +175,20 @@ impl Editor {
                 network.connect(source, None, to);
                 self.selection = [Item::Source(source)].into();
             }
+            Edit::Connect(Item::Node(from), to) if time == Time::Continuous && !self.means_route(diagram, from, to) => {
+                network.branch(from, to);
+                self.selection = [Item::Node(from)].into();
+                if is_passed_through(diagram, from) {
+                    return Err(
+                        "Branches apply once a route is used up, and every route goes on from this node.".into()
+                    );
+                }
+            }
             Edit::Connect(Item::Node(from), to) => return self.connect_nodes(diagram, draft, from, to),
             Edit::Disconnect(Item::Source(source), _) => network.end_route(source, None),
             Edit::Disconnect(Item::Node(from), to) => {
+                let is_cut = |name: &String| to.is_none_or(|to| *name == diagram.network.nodes[to].name);
+                network.nodes[from].next.retain(|(name, _)| !is_cut(name));
                 let takes_link = |&source: &usize| {
                     to.is_none_or(|to| diagram.survey.routing.routes[source].windows(2).any(|hop| hop == [from, to]))
                 };
@@ -201,6 +212,12 @@ impl Editor {
         }
         self.keep_selection_in_view(draft);
         Ok(())
+    }
+
+    /// Whether a link that is drawn in continuous time changes routes, and is not a branch for all customers.
+    fn means_route(&self, diagram: &Diagram, from: usize, to: usize) -> bool {
+        let [chosen, all] = [&self.selection, &Items::new()].map(|among| diagram.network.visitors_among(from, among));
+        from != to && (chosen.len() < all.len() || is_passed_through(diagram, from))
     }
 
     fn connect_nodes(&mut self, diagram: &Diagram, draft: &mut Scenario, from: usize, to: usize) -> Result<(), String> {
@@ -244,6 +261,14 @@ impl Editor {
         let scaling = (camera.scaling * factor).clamp(camera.scaling.min(0.01), 3.0);
         self.camera = Some(TSTransform::new(around - scaling * (camera.inverse() * around), scaling));
     }
+}
+
+/// Whether customers come to a node, and all of them with some of their route still ahead.
+fn is_passed_through(diagram: &Diagram, node: usize) -> bool {
+    let routing = &diagram.survey.routing;
+    let ends = routing.routes.iter().filter_map(|route| route.last().copied());
+    routing.routes.iter().any(|route| route.contains(&node))
+        && !routing.wandered_from(ends.chain(diagram.network.populated()))[node]
 }
 
 /// Moves a part down, clear of everything above `lowest`.

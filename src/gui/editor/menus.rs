@@ -7,7 +7,7 @@ use super::edits::{self, Edit, GRID};
 use super::pointer::Hit;
 use crate::figure::network::Diagram;
 use crate::scenario::Topology;
-use crate::scenario::{Item, Kinded, number};
+use crate::scenario::{Item, Kinded, Time, number};
 
 impl Editor {
     /// The edits of the Edit menu that `wanted` lets through.
@@ -30,7 +30,7 @@ impl Editor {
             ("+ Source", "Add a source (S), then drag from its ring to a node", Edit::AddSource(None)),
             (
                 "+ Node",
-                "Add a node (N, or double-click). Drag from a ring to send the routes there onward",
+                "Add a node (N, or double-click). Drag from its ring to send its traffic onward",
                 Edit::AddNode(None),
             ),
             ("Tidy", "Automatic layout (L)", Edit::AutomaticLayout),
@@ -119,20 +119,27 @@ pub fn describe(diagram: &Diagram, hit: Hit) -> Option<String> {
     let Diagram { network, survey, .. } = diagram;
     let (item, text) = match hit {
         Hit::Port(Item::Source(_)) => return Some("Drag to the first node of its route".into()),
+        Hit::Port(Item::Node(_)) if survey.time == Time::Continuous => {
+            return Some("Drag to a node, or back onto this one, to add a branch".into());
+        }
         Hit::Port(Item::Node(_)) => {
             return Some("Drag to the next node. If a source is selected, only its route goes there".into());
         }
         Hit::Link(..) | Hit::Nothing => return None,
         Hit::Body(item @ Item::Node(index)) => {
             let node = &network.nodes[index];
-            let [load, rate] = [survey.loads[index], node.service.mean_rate()].map(|value| number::rounded(value, 3));
+            let [offered, rate] =
+                [survey.offered[index], node.service.mean_rate()].map(|value| number::rounded(value, 3));
             let idle =
                 if survey.matters[index] { "" } else { "\nIt cannot affect the target, so it is not simulated." };
             (
                 item,
                 format!(
-                    "{}\nIt holds {} cells, serves at rate {rate}, and is offered {load} of that.{idle}",
-                    node.name, node.capacity
+                    "{}\nCapacity: {}\nServers: {}, {} at rate {rate}\nOffered rate: {offered}{idle}",
+                    node.name,
+                    node.capacity,
+                    node.servers,
+                    node.service.kind()
                 ),
             )
         }

@@ -7,7 +7,7 @@ use super::edits::{self, Edit};
 use super::{Canvas, Editor};
 use crate::figure::Role;
 use crate::figure::drawing::{Drawing, Mark, Pen};
-use crate::scenario::{Item, Scenario, Subject};
+use crate::scenario::{Item, Scenario, Subject, Time};
 
 /// In points.
 const REACH: f32 = 9.0;
@@ -166,8 +166,9 @@ impl Editor {
                     pen: Pen::new(2.0, palette.text()),
                     dash: Some(6.0),
                 });
-                if let Hit::Port(Item::Node(to)) | Hit::Body(Item::Node(to)) = canvas.hit(pointer)
-                    && from != Item::Node(to)
+                let hit = canvas.hit(pointer);
+                if let Hit::Port(Item::Node(to)) | Hit::Body(Item::Node(to)) = hit
+                    && (from != Item::Node(to) || (draft.time == Time::Continuous && hit == Hit::Body(from)))
                 {
                     drawing.outline(
                         canvas.sketch.placement.boxes[to].expand(4.0),

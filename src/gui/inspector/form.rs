@@ -3,17 +3,21 @@
 //! Typed text takes effect on Enter or on leaving the field, and Escape drops it.
 
 use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::text_edit::TextEditState;
 use eframe::egui::{Align, ComboBox, Id, Key, Layout, Modifiers, Response, RichText, StrokeKind, TextEdit, Ui};
 
+use super::distribution::sample_file;
 use crate::gui::theme;
 use crate::parameter::{Amount, Samples};
 use crate::scenario::{Choice, Described, KeyPath, Kinded, Parameter, Problem, Slot, Time, number};
 
-const NUMBER_WIDTH: f32 = 84.0;
-const TEXT_WIDTH: f32 = 150.0;
+pub const NUMBER_WIDTH: f32 = 84.0;
+pub const TEXT_WIDTH: f32 = 150.0;
+/// A longer list of samples is not shown as text.
+const MOST_TYPED: usize = 200;
 
 /// Text that is being typed, or that could not be read.
 #[derive(Default)]
@@ -33,6 +37,8 @@ pub struct Form<'a> {
     problem: Option<&'a Problem>,
     /// It decides which kinds of law are on offer.
     pub time: Time,
+    /// The scenario's, from which the paths of other files start.
+    folder: PathBuf,
 }
 
 /// A label on the left, and whatever `add` makes on the right.
@@ -75,7 +81,11 @@ pub fn choice<T: Choice>(ui: &mut Ui, label: &str, help: &str, value: &mut T) {
 
 impl<'a> Form<'a> {
     pub fn new(typing: &'a mut Typing, problem: Option<&'a Problem>, time: Time) -> Self {
-        Self { typing, problem, time }
+        Self { typing, problem, time, folder: PathBuf::new() }
+    }
+
+    pub fn in_folder(self, folder: &Path) -> Self {
+        Self { folder: folder.into(), ..self }
     }
 
     pub fn parameters(&mut self, ui: &mut Ui, parent: &KeyPath, described: &mut impl Described) {
@@ -96,6 +106,15 @@ impl<'a> Form<'a> {
         let path = parent.key(key);
         if let Slot::Flag(flag) = slot {
             ui.checkbox(flag, label).on_hover_text(help);
+        } else if let Slot::Samples(samples, range) = slot {
+            let count = samples.sorted().len();
+            row(ui, label, help, |ui, label| match samples.origin() {
+                None if count <= MOST_TYPED => {
+                    self.number(ui, &path, Slot::Samples(samples, range), width).labelled_by(label).on_hover_text(help)
+                }
+                _ => ui.weak(format!("{count} values")),
+            });
+            sample_file(ui, Id::unique(path.by_position()).with("file"), &self.folder, samples);
         } else {
             row(ui, label, help, |ui, label| {
                 self.number(ui, &path, slot, width).labelled_by(label).on_hover_text(help)

@@ -54,16 +54,11 @@ pub fn measure(
 }
 
 fn class(ui: &mut Ui, class: &mut String, classes: Vec<String>) {
-    const ALL: &str = "all cells";
+    const ALL: &str = "all";
     let options = [ALL].into_iter().chain(classes.iter().map(String::as_str));
     if !(classes.is_empty() && class.is_empty())
-        && let Some(index) = picker(
-            ui,
-            "Class",
-            "The cells whose loss is measured.",
-            if class.is_empty() { ALL } else { class },
-            options,
-        )
+        && let Some(index) =
+            picker(ui, "Class", "The traffic that is measured.", if class.is_empty() { ALL } else { class }, options)
     {
         *class = index.checked_sub(1).map_or_else(String::new, |index| classes[index].clone());
     }
@@ -86,9 +81,9 @@ fn subject(ui: &mut Ui, form: &mut Form<'_>, subject: &mut Subject, network: &Ne
             pick("Delay of", "source", name, network.sources.iter().map(|source| source.name.as_str()).collect())
         }
         Subject::Nodes { names, start, until } => {
-            let help = "The nodes whose cells add up, with commas between.";
+            let help = "The nodes whose queues add up, with commas between.";
             form.names(ui, "Nodes", help, &path.key("nodes"), names);
-            let help = "Cells at the start, as in “second = 1”, with commas between. Empty means that one cell has just arrived.";
+            let help = "The queues at the start, as in “second = 1”, with commas between. Empty means just after an arrival, or with a time limit an empty network.";
             form.by_name(ui, "Start", help, &path.key("start"), start, number::parse_whole);
             let help =
                 "A trial fails when these nodes are all empty, with commas between. Empty means the nodes above.";

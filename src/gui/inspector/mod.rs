@@ -1,5 +1,7 @@
 //! The side panel, with a field for every parameter of the scenario.
 
+mod branches;
+mod distribution;
 mod form;
 mod measure;
 mod method;
@@ -100,7 +102,6 @@ impl Inspector {
                 form::choice(ui, "Time", help, &mut draft.time);
                 if draft.time != form.time {
                     network.convert_to(draft.time);
-                    draft.measure.class.clear();
                 }
             }
             for (field, name) in [

@@ -2,7 +2,10 @@
 
 use eframe::egui::{RichText, Ui};
 
+use super::branches::branches;
+use super::distribution::density;
 use super::form::{Form, choice, picker};
+use crate::distribution::Distribution;
 use crate::gui::editor::Editor;
 use crate::scenario::{
     Activity, Arrivals, Described, Discipline, Item, KeyPath, Kinded, Node, Parameter, Scenario, Ties, Time, carry_over,
@@ -71,7 +74,7 @@ pub fn source(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &m
     form.names(
         ui,
         "Route",
-        "The nodes that its cells visit, in order, with commas between.",
+        "The nodes that its traffic visits, in order, with commas between.",
         &path.key("route"),
         &mut after.route,
     );
@@ -81,11 +84,11 @@ pub fn source(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &m
         let help = "Whether every cell follows the route to its end, or only a share, drawn for each cell or burst.";
         form.kinded(ui, "Destination", help, &path.key("destination"), &mut after.destination);
         form.complain(ui, &path.key("destination"));
-        let help = "A name that picks its buffer in a node with several, and that the measure can single out.";
-        after.class = form
-            .text(ui, "Class", help, &path.key("class"), &after.class, |text| Ok(text.trim().into()))
-            .unwrap_or(after.class);
     }
+    let help = "A name that picks its buffer in a node with several, and that the measure can single out.";
+    after.class = form
+        .text(ui, "Class", help, &path.key("class"), &after.class, |text| Ok(text.trim().into()))
+        .unwrap_or(after.class);
     for &other in chosen.iter().filter(|_| before != after) {
         let other = &mut network.sources[other];
         carry_over(&before, &after, other);
@@ -114,25 +117,34 @@ pub fn node(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &mut
     let time = form.time;
     let applies = |own: &Parameter<'_>| time == Time::Continuous || !Node::CONTINUOUS_KEYS.contains(&own.key);
     after.parameters().into_iter().filter(applies).for_each(|parameter| form.parameter(ui, &path, parameter));
-    form.kinded(ui, "Service", "How the node finishes its cells.", &path.key("service"), &mut after.service);
+    form.kinded(ui, "Service", "How long one server takes.", &path.key("service"), &mut after.service);
+    after.service.interval().inspect(|time| density(ui, time));
+    if time == Time::Continuous {
+        patience(ui, form, &path.key("patience"), &mut after.patience);
+    }
+    if time == Time::Continuous && chosen.len() == 1 {
+        branches(ui, form, network, index);
+    }
     ties(ui, &mut after.ties);
-    if form.time == Time::Slotted {
-        let help = "One buffer for all cells (fifo), or one for each class of sources, and how they share the server.";
-        choice(ui, "Discipline", help, &mut after.discipline);
-        if after.discipline != before.discipline && (after.discipline == Discipline::Fifo || after.buffers.is_empty()) {
-            after.buffers =
-                if after.discipline == Discipline::Fifo { Vec::new() } else { network.classes_at(&after.name) };
-        }
-        if after.discipline != Discipline::Fifo || !after.buffers.is_empty() {
-            let help = "The class of each buffer, with commas between. Under priority the first goes first.";
-            form.names(ui, "Buffers", help, &path.key("buffers"), &mut after.buffers);
-        }
+    let help = "One buffer for all (fifo), or one for each class of sources, and how they share the server.";
+    choice(ui, "Discipline", help, &mut after.discipline);
+    if after.discipline != before.discipline && (after.discipline == Discipline::Fifo || after.buffers.is_empty()) {
+        after.buffers = if after.discipline == Discipline::Fifo { Vec::new() } else { network.classes_at(&after.name) };
+    }
+    if after.discipline != Discipline::Fifo || !after.buffers.is_empty() {
+        let help = "The class of each buffer, with commas between. Under priority the first goes first.";
+        form.names(ui, "Buffers", help, &path.key("buffers"), &mut after.buffers);
     }
     for &other in chosen.iter().filter(|_| before != after) {
         let other = &mut network.nodes[other];
         carry_over(&before, &after, other);
         carry_law(&before.service, &after.service, &mut other.service);
         other.multipliers.fit(other.service.knobs());
+        match (&before.patience, &after.patience, &mut other.patience) {
+            (Some(before), Some(after), Some(other)) => carry_law(before, after, other),
+            (before, after, other) if before != after => other.clone_from(after),
+            _ => {}
+        }
         (before.ties != after.ties).then(|| other.ties = after.ties);
         if (before.discipline, &before.buffers) != (after.discipline, &after.buffers) {
             (other.discipline, other.buffers) = (after.discipline, after.buffers.clone());
@@ -142,12 +154,25 @@ pub fn node(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &mut
     Some(index)
 }
 
+fn patience(ui: &mut Ui, form: &mut Form<'_>, path: &KeyPath, patience: &mut Option<Distribution>) {
+    let (mut is_impatient, help) =
+        (patience.is_some(), "A customer whose patience ends before its service begins leaves, and is lost.");
+    if ui.checkbox(&mut is_impatient, "Impatient customers").on_hover_text(help).changed() {
+        *patience = is_impatient.then(|| Distribution::exponential(0.2));
+    }
+    if let Some(patience) = patience {
+        form.kinded(ui, "Patience", help, path, patience);
+        density(ui, patience);
+    }
+}
+
 pub fn ties(ui: &mut Ui, ties: &mut Ties) {
     choice(ui, "Ties", "With arrival-first, an arriving cell still sees one that leaves at the same instant.", ties);
 }
 
 pub fn arrivals(ui: &mut Ui, form: &mut Form<'_>, label: &str, path: &KeyPath, arrivals: &mut Arrivals) {
-    form.kinded(ui, label, "How a source sends its cells.", path, arrivals);
+    form.kinded(ui, label, "How a source sends its traffic.", path, arrivals);
+    arrivals.interval().inspect(|gap| density(ui, gap));
     if let Arrivals::OnOff { mean_on, activity, emit } = arrivals {
         let (label, other) = match *activity {
             Activity::Load(_) => {

@@ -132,3 +132,32 @@ fn a_copied_part_is_pasted_under_new_names() {
     assert_eq!(pasted.nodes.len(), 2 * original.network().nodes.len());
     assert!(pasted.sources.last().unwrap().route.iter().all(|node| node.ends_with("-2")));
 }
+
+#[test]
+fn branches_and_a_loop_are_drawn_edited_and_cut() {
+    let mut window =
+        Window::open("mm1k", &["run.max_steps=1", "method={}", "node.1.multipliers={}", "source.1.multipliers={}"]);
+    let next = |window: &Window| window.draft().network().nodes[0].next.clone();
+    window.click("Draw");
+    window.click("+ Node");
+    window.connect(Node(0), 1);
+    window.connect(Node(0), 0);
+    assert_eq!(next(&window), [("node-1".into(), 0.9), ("queue".into(), 0.1)]);
+
+    window.fill("Next to node-1", "0.95");
+    assert!(window.shows("adds up to 1.05") && window.faults().contains(&"branches do not add up".into()));
+    window.click("Remove the branch to node-1");
+    window.fill("Next to queue", "1");
+    assert_eq!(window.faults(), ["loop with no way out"]);
+    window.fill("Next to queue", "1/4");
+    window.fill("Servers", "3");
+    window.fill("Capacity B", "unlimited");
+    window.0.get_by_label("Impatient customers").click();
+    window.0.run_steps(3);
+    window.pick("Patience", "uniform");
+    let node = window.draft().resolve().unwrap().network.nodes.swap_remove(0);
+    assert_eq!(
+        (node.service_rate(), node.capacity.finite(), node.patience.map(|own| own.kind())),
+        (4.0, None, Some("uniform"))
+    );
+}
