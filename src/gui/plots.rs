@@ -89,7 +89,7 @@ impl App {
             let text = if self.awaits_prediction() {
                 "Predict first. Then reveal, and it runs."
             } else if self.runner.problem.is_some() {
-                "It runs as soon as a route reaches the target."
+                "It runs as soon as the problem in the status bar is mended."
             } else if self.runner.has_failed {
                 "The run stopped on a fault. An edit starts it again."
             } else {

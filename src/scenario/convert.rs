@@ -2,9 +2,25 @@
 
 use super::{Amount, Arrivals, MethodKind, Multipliers, Network, Resolved, Scenario, Service, Time};
 use crate::distribution::Distribution;
-use crate::measure::{Subject, SubjectKind};
+use crate::measure::{Measure, Overflow, Quantity, QueueTail, Subject, SubjectKind};
 
 impl Scenario {
+    /// The network resolved for a measure that asks almost nothing of it, so that one can be chosen in place of
+    /// a measure that makes no sense there.
+    pub(crate) fn resolve_for_any_measure(&self) -> Option<Resolved> {
+        let own = self.measure.subject.clone().node_names().first().map(|name| (**name).clone());
+        let node = own.or_else(|| Some(self.network().nodes.last()?.name.clone()))?;
+        let nodes = Subject::Nodes { names: vec![node.clone()], start: Vec::new(), until: Vec::new() };
+        let lenient = [
+            (Quantity::QueueTail(QueueTail { levels: vec![0] }), Subject::Node(node)),
+            (Quantity::Overflow(Overflow { level: 1, within: Some(1.0) }), nodes),
+        ];
+        lenient.into_iter().find_map(|(quantity, subject)| {
+            let measure = Measure { quantity, subject, class: String::new() };
+            Self { measure, method: Default::default(), ..self.clone() }.resolve().ok()
+        })
+    }
+
     /// Fits the subject, the levels and the method to a new kind of quantity. `before` is the scenario as it was.
     pub(crate) fn suit_measure(&mut self, before: &Resolved) {
         let scope = before.scope();

@@ -26,15 +26,15 @@ pub fn measure(
     form.kinded(ui, "Quantity", help, &path, &mut draft.measure.quantity);
     form.complain(ui, &path.key("kind"));
     if draft.measure.quantity.kind() != before.kind() {
-        // A new kind of measure takes its subject and levels from a network that runs.
-        match plan {
-            Some(plan) => draft.suit_measure(&plan.resolved),
+        // A new kind of measure takes its subject and levels from a network that could run.
+        match plan.map(|plan| plan.resolved.clone()).or_else(|| draft.resolve_for_any_measure()) {
+            Some(resolved) => draft.suit_measure(&resolved),
             None => draft.measure.quantity = before,
         }
         inspector.result = None;
     }
     if plan.is_none() {
-        ui.weak("It can be changed once the network runs.");
+        ui.weak("It can be changed once traffic reaches the target.");
     }
     editor.diagram(draft).inspect(|diagram| subject(ui, form, &mut draft.measure.subject, &diagram.network, &path));
     if let (Some(diagram), Subject::Node(target), true) =

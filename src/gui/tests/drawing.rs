@@ -152,6 +152,9 @@ fn branches_and_a_loop_are_drawn_edited_and_cut() {
     window.fill("Next to queue", "1/4");
     window.fill("Servers", "3");
     window.fill("Capacity B", "unlimited");
+    assert!(window.shows("so it loses nothing"));
+    window.pick("Quantity", "wait-tail");
+    assert_eq!(window.draft().resolve().map(|_| window.draft().measure.quantity.kind()), Ok("wait-tail"));
     window.0.get_by_label("Impatient customers").click();
     window.0.run_steps(3);
     window.pick("Patience", "uniform");

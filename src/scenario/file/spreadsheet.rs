@@ -30,7 +30,7 @@ struct Layout {
     header: Option<Row>,
 }
 
-/// `column` is a heading, or else a position from 1. A file of one column needs none.
+/// `column` is a position from 1, or else a heading. A file of one column needs none.
 pub fn read_samples(path: &Path, column: Option<String>) -> Result<Samples, String> {
     let unreadable = |error: std::io::Error| format!("{} cannot be read: {error}", path.display());
     let metadata = path.metadata().map_err(unreadable)?;
@@ -51,7 +51,7 @@ fn parse_column(bytes: &[u8], column: Option<&str>) -> Result<Vec<f64>, String> 
     }
     let text = text.trim_end_matches(['\0', '\u{1a}']);
     let layout = match column {
-        Some(name) => Layout::by_heading(text, name).map_or_else(|| Layout::by_position(text, name), Ok)?,
+        Some(name) => Layout::by_position(text, name).or_else(|cause| Layout::by_heading(text, name).ok_or(cause))?,
         None => Layout::only_column(text)?,
     };
     let cells = layout.cells(text)?;
@@ -103,8 +103,10 @@ impl Row {
 impl Layout {
     /// A title may repeat a heading, so the header is the fullest row that has it.
     fn by_heading(text: &str, name: &str) -> Option<Self> {
+        // Further down, a number would be a value.
+        let is_number = Numerals::resembles_number(name);
         let headers = [NO_SEPARATOR].into_iter().chain(SEPARATORS).flat_map(|separator| {
-            rows(text, separator).take(TOP_ROWS).filter_map(move |row| {
+            rows(text, separator).take(if is_number { 1 } else { TOP_ROWS }).filter_map(move |row| {
                 let position = row.cells.iter().position(|cell| is_heading(cell, name))?;
                 Some(((row.filled(), row.cells.len()), Self { separator, position, header: Some(row) }))
             })
@@ -226,6 +228,7 @@ mod tests {
             ("id,talk\n1,2,5\n", Some("talk"), "more fields than the header"),
             ("id,talk\n1,2\nTotal,2\n", Some("talk"), "line 3 says \"Total\""),
             ("id,talk\n1,2\n", Some("tlak"), "no column \"tlak\"; did you mean \"talk\"?"),
+            ("id,talk\n1,7\n2,3\n", Some("7"), "no column \"7\""),
             ("talk,talk\n1,2\n", Some("talk"), "two columns"),
             ("id,talk\n1,2\n", None, "give `column`; the choices are id, talk"),
             ("1,5\n2,5\n", None, "may be one number or two"),
