@@ -36,6 +36,11 @@ pub const ALL: &[(&str, &str)] = scenarios![
     "bounded-tandem-tail",
     "tandem-delay",
     "tandem-delay-heavy",
+    "call-centre",
+    "loss-system",
+    "machine-repair",
+    "feedback",
+    "heavy-tail",
 ];
 
 /// A label for each template, and the scenario that a new one starts from.
