@@ -15,7 +15,7 @@ pub fn branches(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, node: u
                 .labelled_by(label)
                 .on_hover_text(help);
             let button = ui.small_button("×").on_hover_text("Remove this branch");
-            crate::gui::name_for_screen_readers(&button, &format!("Remove the branch to {to}"));
+            crate::gui::name_for_screen_readers(&button, format!("Remove the branch to {to}"));
             removed = button.clicked().then_some(index).or(removed);
         });
         form.complain(ui, &path.entry(index, to));

@@ -27,7 +27,8 @@ pub fn measure(
     form.complain(ui, &path.key("kind"));
     if draft.measure.quantity.kind() != before.kind() {
         // A new kind of measure takes its subject and levels from a network that could run.
-        match plan.map(|plan| plan.resolved.clone()).or_else(|| draft.resolve_for_any_measure()) {
+        let current = plan.filter(|plan| plan.scenario.topology == draft.topology).map(|plan| plan.resolved.clone());
+        match current.or_else(|| draft.resolve_for_any_measure()) {
             Some(resolved) => draft.suit_measure(&resolved),
             None => draft.measure.quantity = before,
         }
