@@ -41,20 +41,27 @@ fn each_cycle(snapshot: &Snapshot, playhead: Playhead, draw: impl Fn(&CyclePair,
 pub fn queue(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let capacity = snapshot.plan.capacity() as f64;
     let length = |sample: &Sample| sample.queue as f64;
+    let target = &snapshot.plan.resolved.network.nodes[snapshot.plan.resolved.target];
+    // Impatient customers are lost at any length.
+    let lost_at = |sample: &Sample| if target.patience.is_some() { length(sample) } else { capacity };
+    let samples = snapshot.cycles.iter().flat_map(|pair| pair.leading().samples.iter().chain(&pair.plain.samples));
+    let top = samples.map(length).fold(capacity, f64::max);
     let mut series = each_cycle(snapshot, playhead, |pair, until| {
         let mut series: Vec<Series> = pair.tilted.iter().flat_map(|tilted| phased(tilted, until, length)).collect();
-        series.push(losses(pair.leading(), until, |_| capacity));
+        series.push(losses(pair.leading(), until, lost_at));
         series.push(Series::new("plain", Role::Plain, curve(&pair.plain.samples, until, length)));
         series
     });
-    series.insert(0, Series::new("capacity", Role::Guide, Shape::Level(capacity)));
+    if target.capacity.finite().is_some() || snapshot.plan.has_trials() {
+        series.insert(0, Series::new("capacity", Role::Guide, Shape::Level(capacity)));
+    }
     Figure {
         name: "queue".into(),
         title: "Target queue".into(),
         help: "Real cycles of this run. Each is played twice from the same state: with the plain laws, which \
                rarely build a queue, and with tilted ones, which drive it to the capacity.",
         x: cycle_time(snapshot),
-        y: queue_axis(capacity),
+        y: queue_axis(&snapshot.plan, top),
         series,
         blank: snapshot.cycles.is_empty().then(|| Blank::for_lack_of("cycle", snapshot)),
     }

@@ -52,7 +52,7 @@ pub fn portraits(plan: &Plan, portraits: Option<&Portraits>) -> Vec<Figure> {
             title,
             help,
             x: time_axis("Time", plan, portraits.duration),
-            y: queue_axis(capacity),
+            y: queue_axis(plan, capacity),
             series,
             blank: None,
         }

@@ -11,8 +11,9 @@ pub fn time_axis(label: &str, plan: &Plan, span: f64) -> Axis {
     Axis::between(&format!("{label} ({unit})"), "time", Scale::Linear, [-0.015 * span, 1.015 * span])
 }
 
-pub fn queue_axis(capacity: f64) -> Axis {
-    Axis::between("Queue (cells)", "cells", Scale::Linear, [-0.04 * capacity, 1.08 * capacity])
+pub fn queue_axis(plan: &Plan, top: f64) -> Axis {
+    let label = if plan.scenario.time == Time::Slotted { "Queue (cells)" } else { "Queue (customers)" };
+    Axis::between(label, "cells", Scale::Linear, [-0.04 * top, 1.08 * top])
 }
 
 /// The points of `samples` up to a time, ending exactly there.
