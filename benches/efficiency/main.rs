@@ -67,6 +67,15 @@ fn main() -> Outcome<()> {
         println!("{name:22} {:9.0}", efficiency(name, &[])?);
     }
 
+    for (level, released) in [(25, 1e3), (50, 120.0)] {
+        let own = efficiency("jackson-tandem", &["method.kind=auto", &format!("measure.level={level}")])?;
+        println!(
+            "{:22} {own:9.0}, {:.0}× the {released} of splitting alone",
+            format!("jackson-tandem, {level}"),
+            own / released
+        );
+    }
+
     let customers = median(|seed| {
         let (report, seconds) = run("mm1k", &["method.kind=crude", "source.1.arrivals.rate=1.2"], seed, 1)?;
         Ok(report.steps as f64 / 2.0 / seconds)

@@ -70,7 +70,7 @@ impl Out {
 
 /// A report with its scenario and the diagram.
 pub fn of_report(scenario: Scenario, report: &Report, snapshot: Option<&Snapshot>) -> Bundle {
-    let diagram = Diagram::new(scenario.network().into_owned(), &scenario.measure.subject);
+    let diagram = Diagram::of(&scenario);
     Bundle {
         sheets: vec![Sheet::network(diagram, snapshot)],
         scenario: Some(scenario),

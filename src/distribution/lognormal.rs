@@ -73,6 +73,10 @@ impl Shape for Lognormal {
         true
     }
 
+    fn residual_survival(&self, x: f64) -> Option<f64> {
+        Some((self.survival(x / (1.0 + self.cv.powi(2))) - x / self.mean * self.survival(x)).max(0.0))
+    }
+
     fn sample(&self, stream: &mut Stream) -> f64 {
         self.at_score(stream.sample(rand_distr::StandardNormal))
     }

@@ -16,12 +16,14 @@ mod mixture;
 mod numerical;
 mod pareto;
 mod shape;
+mod step;
 mod uniform;
 mod weibull;
 
 pub use family::{Family, Role, SCALES};
 pub use mixture::Part;
 pub use shape::Shape;
+pub use step::Step;
 
 use crate::parameter::{Described, Kinded, Parameter, Time};
 use crate::stream::Stream;

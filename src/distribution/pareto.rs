@@ -64,6 +64,11 @@ impl Shape for Pareto {
         true
     }
 
+    fn residual_survival(&self, x: f64) -> Option<f64> {
+        let excess = if x < self.least() { self.mean - x } else { x * self.survival(x) / (self.shape - 1.0) };
+        Some(excess / self.mean)
+    }
+
     fn sample(&self, stream: &mut Stream) -> f64 {
         self.sample_beyond(0.0, stream)
     }

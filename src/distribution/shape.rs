@@ -41,6 +41,11 @@ pub trait Shape {
         false
     }
 
+    /// E (X − x)⁺ / E X: the survival of what is left of an interval at a random instant. A heavy tail gives it.
+    fn residual_survival(&self, _x: f64) -> Option<f64> {
+        None
+    }
+
     /// ln E e^(tX), unless that is infinite. By quadrature, it is also absent if survivals below 1e-300 count in it,
     /// and it loses digits as it falls to −36.
     fn log_mgf(&self, t: f64) -> Option<f64> {

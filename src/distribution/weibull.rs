@@ -80,6 +80,11 @@ impl Shape for Weibull {
         self.shape < 1.0
     }
 
+    fn residual_survival(&self, x: f64) -> Option<f64> {
+        let shape = self.shape.recip();
+        Some(Gamma { shape, mean: shape }.survival(self.depth(x)))
+    }
+
     fn log_mgf(&self, t: f64) -> Option<f64> {
         self.as_exponential().map_or_else(|| numerical::log_mgf(self, t), |exponential| exponential.log_mgf(t))
     }

@@ -2,8 +2,10 @@
 
 mod allocation;
 mod counter;
+mod film;
 pub(crate) mod functional;
 mod halt;
+mod independent;
 mod many_starts;
 mod paired_cycles;
 mod portrait;
@@ -13,7 +15,9 @@ mod tilted_trials;
 mod trace;
 
 pub(crate) use counter::{Counter, Losses, Streaks};
+pub(crate) use film::{Film, Shot};
 pub(crate) use halt::{Halt, Halted};
+pub(crate) use independent::{Independent, Sampler, Trial};
 pub(crate) use many_starts::ManyStarts;
 pub(crate) use paired_cycles::PairedCycles;
 pub(crate) use portrait::Portrait;

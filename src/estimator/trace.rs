@@ -33,6 +33,8 @@ pub struct Sample {
     /// Since the cycle began.
     pub time: f64,
     pub queue: u64,
+    /// Of a random walk.
+    pub sum: Option<f64>,
     pub log_weight: f64,
     /// The laws that led here.
     pub phase: Phase,
@@ -89,6 +91,7 @@ impl Recorder {
         let latest = Sample {
             time: 0.0,
             queue: model.queue(state),
+            sum: None,
             log_weight: 0.0,
             phase: Phase::Plain,
             losses: 0.0,
@@ -130,6 +133,7 @@ impl<M: Model> Observer<M> for Recorder {
         let sample = Sample {
             time: self.latest.time + flow.duration,
             queue: model.queue(state),
+            sum: None,
             log_weight,
             phase: self.latest.phase,
             losses: self.latest.losses + flow.losses,

@@ -7,6 +7,7 @@ mod lanes;
 mod markov;
 mod markovian;
 mod question;
+mod random_walk;
 pub(crate) mod second_moment;
 mod slotted;
 mod slotted_network;
@@ -93,6 +94,9 @@ fn prepare<'a>(resolved: &'a Resolved, quantity: &Quantity) -> Result<Job<'a>, D
 
 /// The natural logarithm of each of the quantity's results.
 pub(crate) fn solve(resolved: &Resolved, quantity: &Quantity, cancelled: &AtomicBool) -> Result<Vec<f64>, Declined> {
+    if let Some(walk) = &resolved.walk {
+        return random_walk::solve(walk, quantity);
+    }
     let logs: Vec<f64> = prepare(resolved, quantity)?(Budget(cancelled))?.into_iter().map(Wide::ln).collect();
     if logs.iter().any(|log| log.is_nan()) {
         return Err(Declined::Unsupported("in the long run there is nothing for the measure to count"));
@@ -104,11 +108,13 @@ pub(crate) fn solve(resolved: &Resolved, quantity: &Quantity, cancelled: &Atomic
 /// an iteration that does not settle, or an unlimited queue that must be followed further than its load suggests.
 #[cfg_attr(not(test), allow(dead_code))]
 pub(crate) fn would_answer(resolved: &Resolved, quantity: &Quantity) -> bool {
-    prepare(resolved, quantity).is_ok()
+    resolved
+        .walk
+        .as_ref()
+        .map_or_else(|| prepare(resolved, quantity).is_ok(), |walk| random_walk::solve(walk, quantity).is_ok())
 }
 
 /// For Poisson sources and exponential nodes: the probability of overflow from each vector of queue lengths.
-#[cfg_attr(not(test), allow(dead_code))]
 pub(crate) fn overflow_table(
     resolved: &Resolved,
     quantity: &Quantity,

@@ -38,7 +38,16 @@ fn each_cycle(snapshot: &Snapshot, playhead: Playhead, draw: impl Fn(&CyclePair,
     all
 }
 
+/// The queue, or the partial sums of a method that follows those.
 pub fn queue(snapshot: &Snapshot, playhead: Playhead) -> Figure {
+    let figure = queue_lengths(snapshot, playhead);
+    match snapshot.plan.method.sums() {
+        Some(sums) => super::walk::partial_sums(snapshot, playhead, sums, figure),
+        None => figure,
+    }
+}
+
+fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let capacity = snapshot.plan.capacity() as f64;
     let length = |sample: &Sample| sample.queue as f64;
     let target = &snapshot.plan.resolved.network.nodes[snapshot.plan.resolved.target];

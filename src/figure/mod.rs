@@ -15,6 +15,7 @@ mod table;
 mod tail;
 mod trajectory;
 mod tree;
+mod walk;
 mod weights;
 
 pub(crate) use axis::{Axis, Scale};
@@ -153,6 +154,7 @@ impl Role {
         match kind {
             MethodKind::Importance => Self::Tilted,
             MethodKind::Splitting => Self::Split,
+            MethodKind::Reversal | MethodKind::Conditional => Self::Tilted,
             MethodKind::Crude | MethodKind::Auto => Self::Plain,
         }
     }

@@ -44,6 +44,17 @@ pub fn tail(snapshot: &Snapshot, view: TailView, exact: &[f64], rivals: Vec<(Ind
         let known: Vec<_> = known.filter_map(|(result, &exact)| Some([result.threshold?, exact])).collect();
         figure.series.extend((!known.is_empty()).then(|| Series::new("exact", Role::Exact, Shape::Marks(known))));
     }
+    // A method of independent samples has no curve, but it has its thresholds.
+    let results = snapshot.report.results.iter().filter(|_| curve.0.is_empty() && view == TailView::Probability);
+    let points: Vec<[f64; 4]> = results.filter_map(|result| result.whisker(result.threshold?)).collect();
+    if !points.is_empty() {
+        let xs = points.iter().map(|point| point[0]).chain([0.0]);
+        figure.x = Axis::covering(&figure.x.label, "at", Scale::Linear, xs, 1.0);
+        let ys = points.iter().flat_map(|point| [point[1], point[3]]);
+        figure.y = Axis::covering(&figure.y.label, "tail", Scale::Log, ys, 1.0);
+        figure.series.push(Series::new("estimate", role, Shape::Intervals(points)));
+        return figure;
+    }
     Figure { blank: valid(curve).next().is_none().then(|| Blank::for_lack_of("curve", snapshot)), ..figure }
 }
 

@@ -7,6 +7,9 @@ use crate::run::Plan;
 use crate::scenario::Time;
 
 pub fn time_axis(label: &str, plan: &Plan, span: f64) -> Axis {
+    if plan.method.sums().is_some() {
+        return Axis::between("Steps taken", "step", Scale::Linear, [-0.015 * span, 1.015 * span]);
+    }
     let unit = if plan.scenario.time == Time::Slotted { "slots" } else { "time units" };
     Axis::between(&format!("{label} ({unit})"), "time", Scale::Linear, [-0.015 * span, 1.015 * span])
 }

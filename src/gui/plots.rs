@@ -126,7 +126,7 @@ impl App {
                 let place = canvas.transform.value_from_position(pointer);
                 actions.push(Action::Pick(figure.name.clone(), [place.x, place.y]));
             }
-            if figure.name == "tree" && snapshot.plan.splits() && !snapshot.splitting.is_exploring {
+            if figure.name == "tree" && snapshot.plan.has_thresholds() && !snapshot.splitting.is_exploring {
                 actions.extend(thresholds::interact(&canvas, self.thresholds(snapshot)).map(Action::EditThreshold));
             }
         }

@@ -10,6 +10,7 @@ mod queue_tail;
 mod scope;
 mod scoring;
 mod subject;
+mod sum_tail;
 mod wait_tail;
 
 pub use metric::{Metric, ResultName, TailAxes};
@@ -83,6 +84,7 @@ measures! {
     delay_tail::DelayTail,
     wait_tail::WaitTail,
     means::Means,
+    sum_tail::SumTail,
 }
 
 #[derive(Clone, Debug, PartialEq)]

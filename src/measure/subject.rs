@@ -19,6 +19,8 @@ pub enum SubjectKind {
     Source,
     /// Some nodes together, over trials from a given start.
     Nodes,
+    /// That of a random walk, which a file need not name.
+    Sum,
 }
 
 impl Subject {

@@ -337,11 +337,12 @@ impl Experiment {
                 self.denominator(0) * self.plan.fixed_effort().unwrap_or(1) as f64 * self.plan.trial_time(rate);
         }
         let mut doubts: Vec<String> = Vec::new();
-        for (result, estimate) in results.iter().zip(&self.estimates) {
+        for (index, (result, estimate)) in results.iter().zip(&self.estimates).enumerate() {
             let Some(RatioEstimate { log_value, relative_error }) = *estimate else { continue };
             let (hits, distance) =
                 (result.hits as f64, self.plan.scenario.measure.quantity.distance(result.threshold, &self.plan.reach));
-            let evidence = Evidence { nominal_time, hits, log_estimate: log_value, relative_error, distance };
+            let evidence =
+                Evidence { result: index, nominal_time, hits, log_estimate: log_value, relative_error, distance };
             for doubt in self.causes.get_or_init(|| self.plan.method.causes(&self.plan)).warnings(&self.plan, &evidence)
             {
                 doubts.extend((!doubts.contains(&doubt)).then_some(doubt));

@@ -31,6 +31,8 @@ pub struct Plan {
     pub bias: Option<Bias>,
     /// Present if the bias is an exponential tilt.
     pub theta: Option<f64>,
+    /// Of a method that finds its own.
+    pub own_theta_star: Option<f64>,
     pub reach: Reach,
     /// Whether the network rules out the event: of every result, and of each.
     pub is_surely_zero: bool,
@@ -62,11 +64,12 @@ impl Plan {
             },
             bias: None,
             theta: None,
+            own_theta_star: None,
             reach,
             is_surely_zero: zeros.iter().all(|&is_zero| is_zero),
             zeros,
             warm_up: if has_fast_path { model::warm_up(&resolved) } else { model::least_warm_up(&resolved) },
-            is_unsettled: !(has_fast_path || has_trials),
+            is_unsettled: !(has_fast_path || has_trials || resolved.walk.is_some()),
             learnt: Arc::default(),
             resolved,
             has_fast_path,
@@ -84,6 +87,7 @@ impl Plan {
     /// The same network and measure by another method, which must apply.
     pub fn by(&self, method: &'static dyn methods::Method) -> Self {
         let mut plan = Self { method, bias: None, theta: None, learnt: Arc::default(), ..self.clone() };
+        plan.own_theta_star = None;
         method.ask(&mut plan.scenario.method);
         method.complete(&mut plan);
         plan
@@ -104,7 +108,7 @@ impl Plan {
 
     pub(super) fn theta_of(&self, method: &Method) -> Option<f64> {
         match (method.tilt, method.strength) {
-            (TiltForm::Multipliers, _) => None,
+            (TiltForm::ZeroVariance | TiltForm::Multipliers, _) => None,
             (_, Strength::Theta(theta)) => Some(theta),
             (_, Strength::Scale(scale)) => self.theta_star().map(|theta| (scale * theta).min(MAX_THETA)),
             (_, Strength::Prescribed) => self.theta_star(),
@@ -122,6 +126,7 @@ impl Plan {
             TiltForm::Exponential => {
                 self.theta_of(&scenario.method).map(|theta| Bias::Exponential(self.tilt_at(theta)))
             }
+            TiltForm::ZeroVariance => None,
             TiltForm::Multipliers => {
                 let mut network = scenario.network().multiplied();
                 network
@@ -159,8 +164,8 @@ impl Plan {
     /// The methods that are worth trying, with the likeliest to work first. Crude simulation always is.
     pub fn methods(&self) -> Vec<&'static dyn methods::Method> {
         let is_worth_trying =
-            |method: &&dyn methods::Method| method.refusal(self).is_none() && method.is_promising(self);
-        methods::ALL.iter().copied().filter(is_worth_trying).collect()
+            |method: &&dyn methods::Method| method.is_promising(self) && method.refusal(self).is_none();
+        methods::candidates(self).filter(is_worth_trying).collect()
     }
 
     pub fn on_streams_from(self, first_stream: u64) -> Self {
@@ -169,7 +174,7 @@ impl Plan {
 
     /// The same scenario by crude simulation, on streams of its own, with no stop rule.
     pub fn crude_rival(&self) -> Self {
-        let mut rival = self.by(&methods::Crude).on_streams_from(CHAINS as u64);
+        let mut rival = self.by(self.crude()).on_streams_from(CHAINS as u64);
         rival.scenario.method.refinements.indirect = false;
         rival.scenario.run =
             crate::scenario::RunSettings { precision: 0.0, max_steps: None, max_rounds: None, ..self.scenario.run };
@@ -180,7 +185,7 @@ impl Plan {
         match &self.prescription {
             Prescription::Tilt(tilt) => Some(tilt.strongest()),
             Prescription::Overloaded => Some(0.0),
-            Prescription::Unsaturable => None,
+            Prescription::Unsaturable => self.own_theta_star,
         }
     }
 
@@ -254,6 +259,7 @@ impl Plan {
         let fallback = if self.bias.is_some() { "the given tilt is used" } else { "the run is crude simulation" };
         let method = &self.scenario.method;
         match self.prescription {
+            _ if self.method.notice().is_some() => self.method.notice().map(Into::into),
             _ if self.is_surely_zero && !self.scenario.measure.quantity.has_cycles() => Some(
                 "The probability is exactly zero: customers are served too promptly for the event to happen.".into(),
             ),

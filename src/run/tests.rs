@@ -123,8 +123,8 @@ fn both_tuners_come_within_twice_the_true_variance_of_the_papers_multipliers() {
 }
 
 #[test]
-fn auto_splits_where_no_tilt_works_and_says_why() {
-    for (name, kind) in [("multiplexer", "importance"), ("jackson-tandem", "splitting")] {
+fn auto_chooses_another_method_where_no_tilt_works_and_says_why() {
+    for (name, kind) in [("multiplexer", "importance"), ("jackson-tandem", "reversal")] {
         let report = run(&Scenario::load(name, &["method.kind=auto", "run.precision=0.2"]).unwrap(), None).unwrap();
         assert!(report.method["kind"] == kind && report.choice.unwrap().contains("because") && report.pilot_steps > 0);
     }

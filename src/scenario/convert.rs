@@ -26,7 +26,7 @@ impl Scenario {
         let scope = before.scope();
         self.measure.quantity.suit(&scope);
         self.measure.subject = match self.measure.quantity.subject_kind() {
-            SubjectKind::Node => Subject::Node(scope.target),
+            SubjectKind::Node | SubjectKind::Sum => Subject::Node(scope.target),
             SubjectKind::Nodes => Subject::Nodes { names: vec![scope.target], start: Vec::new(), until: Vec::new() },
             SubjectKind::Source => {
                 let source = before.routing.sources_reaching(&[before.target]).first().copied();
@@ -34,7 +34,11 @@ impl Scenario {
             }
         };
         (self.measure.class, self.method.splitting, self.method.tuner, self.method.refinements) = Default::default();
+        if self.method.tilt == super::TiltForm::ZeroVariance {
+            self.method.tilt = super::TiltForm::Exponential;
+        }
         self.method.kind = match self.method.kind {
+            MethodKind::Reversal | MethodKind::Conditional => MethodKind::Auto,
             MethodKind::Importance if !self.can_be_tilted() => MethodKind::Splitting,
             MethodKind::Splitting if !self.measure.quantity.can_be_split() => MethodKind::Importance,
             kind => kind,

@@ -164,9 +164,9 @@ impl Scenario {
         if let Topology::Listed(network) = &mut self.topology { Some(network) } else { None }
     }
 
-    /// Replaces a template by the sources and nodes that it stands for. A Clos fabric has no such form.
+    /// Replaces a template by the sources and nodes that it stands for. A Clos fabric and a walk have no such form.
     pub(crate) fn expand(&mut self) {
-        if self.validate().is_ok() && !matches!(self.topology, Topology::Clos(_)) {
+        if self.validate().is_ok() && !matches!(self.topology, Topology::Clos(_) | Topology::RandomWalk(_)) {
             self.topology = Topology::Listed(self.network().into_owned());
         }
     }

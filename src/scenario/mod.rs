@@ -30,7 +30,7 @@ pub(crate) use settings::{
     Cycles, Indicator, MAX_THETA, MAX_THRESHOLDS, Method, MethodKind, Recovery, RunSettings, Shortest, Splitting,
     Strength, Switch, TiltForm, Tuner,
 };
-pub(crate) use template::{AtmSwitch, Clos, Tandem};
+pub(crate) use template::{AtmSwitch, Clos, RandomWalk, Tandem};
 
 pub(crate) use crate::measure::{Measure, Quantity, Subject};
 pub(crate) use crate::parameter::{Amount, Choice, Described, Kinded, Parameter, Slot, Time, carry_over, number};
@@ -54,6 +54,7 @@ pub(crate) enum Topology {
     AtmSwitch(AtmSwitch),
     Tandem(Tandem),
     Clos(Clos),
+    RandomWalk(RandomWalk),
 }
 
 impl Scenario {
@@ -68,6 +69,8 @@ impl Scenario {
         match method.kind {
             MethodKind::Auto if method.refinements.indirect => Some(MethodKind::Crude),
             MethodKind::Auto if sets_tilt && self.can_be_tilted() => Some(MethodKind::Importance),
+            MethodKind::Auto if method.tilt == TiltForm::ZeroVariance => Some(MethodKind::Importance),
+            MethodKind::Auto if splitting.particles.is_some() => Some(MethodKind::Splitting),
             MethodKind::Auto => sets_levels.then_some(MethodKind::Splitting),
             kind => Some(kind),
         }
@@ -85,7 +88,12 @@ impl Scenario {
             Topology::AtmSwitch(switch) => Cow::Owned(switch.expand()),
             Topology::Tandem(tandem) => Cow::Owned(tandem.expand()),
             Topology::Clos(clos) => Cow::Owned(clos.expand()),
+            Topology::RandomWalk(walk) => Cow::Owned(walk.expand()),
         }
+    }
+
+    pub(crate) fn walk(&self) -> Option<&RandomWalk> {
+        if let Topology::RandomWalk(walk) = &self.topology { Some(walk) } else { None }
     }
 }
 

@@ -31,6 +31,8 @@ pub struct Resolved {
     pub starts_full: Vec<usize>,
     /// The user's weights for the indicator, by node.
     pub weights: Vec<(usize, f64)>,
+    /// If there is one, it is what is measured, and the network only carries names.
+    pub walk: Option<super::RandomWalk>,
     /// Whether the tuned simulators can score the measure, on a network that suits them.
     pub(super) measure_has_fast_path: bool,
 }
@@ -91,6 +93,7 @@ impl Scenario {
             has_given_start: !placed.is_empty(),
             starts_full: Vec::new(),
             weights,
+            walk: self.walk().cloned(),
             measure_has_fast_path: self.measure.quantity.has_fast_path(self.time),
         };
         resolved.silence_idle_sources();

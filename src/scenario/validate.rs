@@ -23,11 +23,23 @@ impl Scenario {
             Topology::Clos(clos) => check_clos(clos)?,
             Topology::AtmSwitch(switch) => check_switch(switch)?,
             Topology::Tandem(tandem) => check_tandem(tandem)?,
+            Topology::RandomWalk(walk) => check_walk(walk)?,
         }
         check_ranges(&self.measure.quantity, &KeyPath::of("measure"))?;
+        check(self.walk_conflict(), &KeyPath::of("measure"))?;
         self.check_method()?;
         self.check_method_suits_measure()?;
         check_ranges(&self.run, &KeyPath::of("run"))
+    }
+
+    fn walk_conflict(&self) -> Conflict {
+        let cause = match (self.walk(), &self.measure.quantity) {
+            (Some(walk), Quantity::SumTail(tail)) => return walk.thresholds_conflict(&tail.thresholds),
+            (Some(_), _) => "must be \"sum-tail\" for a random walk, which has no queue",
+            (None, Quantity::SumTail(_)) => "\"sum-tail\" needs the \"random-walk\" template, and this is a network",
+            (None, _) => return None,
+        };
+        Some(("kind", cause.into()))
     }
 
     fn check_method_suits_measure(&self) -> Result<(), Problem> {
@@ -45,7 +57,7 @@ impl Scenario {
                 if refinements.start_level > 0 { "start_level" } else { "shortest" },
                 "applies only to a loss ratio",
             ),
-            MethodKind::Importance | MethodKind::Splitting if refinements.indirect => {
+            kind if refinements.indirect && !matches!(kind, MethodKind::Auto | MethodKind::Crude) => {
                 ("method", "indirect", "goes only with crude simulation")
             }
             _ if splitting.effort.is_some() && !matches!(quantity, Quantity::Overflow(_)) => {
@@ -74,6 +86,8 @@ impl Scenario {
                 .problem("would choose the tilt, which `theta` or `theta_scale` gives already"));
         }
         let cause = match (method.tilt, &self.topology, method.strength) {
+            (TiltForm::ZeroVariance, _, Strength::Prescribed) => return Ok(()),
+            (TiltForm::ZeroVariance, ..) => "cannot be \"zero-variance\" while `theta` or `theta_scale` is given",
             (TiltForm::Exponential, ..) | (_, Topology::Listed(_), Strength::Prescribed) => return Ok(()),
             (_, Topology::Listed(_), _) => "cannot be \"multipliers\" while `theta` or `theta_scale` is given",
             _ => "cannot be \"multipliers\" with a template, whose laws have none",
@@ -103,6 +117,13 @@ fn check_tandem(tandem: &Tandem) -> Result<(), Problem> {
     check_arrivals(&tandem.tagged, &path.key("tagged"))?;
     check_arrivals(&tandem.background, &path.key("background"))?;
     check(tandem.conflict(), &path)
+}
+
+fn check_walk(walk: &super::RandomWalk) -> Result<(), Problem> {
+    let path = KeyPath::of("template");
+    check_ranges(walk, &path)?;
+    check_ranges(&walk.step, &path.key("step"))?;
+    check(walk.step.conflict(), &path.key("step"))
 }
 
 fn check_clos(clos: &Clos) -> Result<(), Problem> {

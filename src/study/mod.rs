@@ -185,7 +185,7 @@ impl Kind {
             *network.multipliers(item) = Multipliers::of(network.multipliers(item).knobs());
         }
         method.refinements.rival_scale = 1.0;
-        if network.fabric.is_none() {
+        if network.fabric.is_none() && scenario.walk().is_none() {
             question.topology = Topology::Listed(network);
         }
         question.run =

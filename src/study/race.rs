@@ -9,7 +9,7 @@ use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
 use crate::notation;
 use crate::run::methods::Method;
 use crate::run::{Experiment, History, Plan, thread_pool};
-use crate::scenario::{MethodKind, RunSettings, Scenario};
+use crate::scenario::{MethodKind, RunSettings, Scenario, TiltForm};
 use crate::stats::t_quantile;
 
 const USUAL_SECONDS: f64 = 2.0;
@@ -33,16 +33,28 @@ struct Race {
 
 pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     let (seconds, result) = (settings.seconds.unwrap_or(USUAL_SECONDS), settings.result_of(scenario));
+    // A method that `auto` would not try, such as one for teaching, races when the scenario asks for it.
+    let asked = Plan::new(scenario)?;
+    let mut methods = asked.methods();
+    if methods.iter().all(|method| method.word() != asked.method.word()) {
+        methods.insert(0, asked.method);
+    }
     let enter = |method: &'static dyn Method| {
         let mut scenario = scenario.clone();
         // The limit only ends a round that would never end.
         let max_seconds = (10.0 * seconds).clamp(1.0, 1e9);
         scenario.run = RunSettings { precision: 0.0, max_seconds, max_steps: None, max_rounds: None, ..scenario.run };
+        if method.word() != asked.method.word() {
+            scenario.method.splitting.particles = None;
+            if scenario.method.tilt == TiltForm::ZeroVariance {
+                scenario.method.tilt = TiltForm::Exponential;
+            }
+        }
         method.ask(&mut scenario.method);
         Ok(Runner { method, experiment: lab.begin(&scenario)?, seconds: 0.0, history: History::default() })
     };
     let mut race = Race {
-        runners: Plan::new(scenario)?.methods().into_iter().map(enter).collect::<Result<_, Stop>>()?,
+        runners: methods.into_iter().map(enter).collect::<Result<_, Stop>>()?,
         result,
         exact: lab.exact(scenario, USUAL_SECONDS).get(result).copied().filter(|exact| exact.is_finite()),
         seconds,
@@ -116,8 +128,11 @@ impl Race {
     fn figures(&self) -> [Figure; 2] {
         let (mut estimates, mut widths, mut heights) = (Vec::new(), Vec::new(), Vec::new());
         let time = |ticks: u64| (ticks as f64 / TICKS).log10();
-        for Runner { method, history, .. } in &self.runners {
-            let (name, role) = (method.words(), Role::of_method(method.kind()));
+        let mut roles = Vec::new();
+        for (Runner { method, history, .. }, place) in self.runners.iter().zip(0..) {
+            let (name, usual) = (method.words(), Role::of_method(method.kind()));
+            let role = if roles.contains(&usual) { Role::Nth(place) } else { usual };
+            roles.push(role);
             let points = history.points().iter().filter_map(|point| Some(point.interval?.whisker(time(point.steps))));
             let missing =
                 history.points().iter().filter(|point| point.interval.is_none() && method.kind() == MethodKind::Crude);

@@ -2,6 +2,7 @@
 
 mod annealing;
 mod contention;
+pub(crate) mod convex;
 mod cross_entropy;
 mod dials;
 mod effective_bandwidth;

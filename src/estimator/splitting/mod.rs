@@ -1,5 +1,6 @@
 //! Splitting: paths that come closer to the rare event are copied, and each copy counts for less.
 
+mod adaptive;
 mod delays;
 mod fixed_effort;
 mod measured;
@@ -8,6 +9,7 @@ mod system;
 mod tally;
 mod tree;
 
+pub(crate) use adaptive::Adaptive;
 pub(crate) use delays::Delays;
 pub(crate) use fixed_effort::FixedEffort;
 pub(crate) use measured::Measured;

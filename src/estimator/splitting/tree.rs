@@ -171,6 +171,7 @@ impl Tree {
             Sample {
                 time: point.time,
                 queue: point.queue as u64,
+                sum: Some(point.queue),
                 log_weight: 0.0,
                 phase: Phase::Plain,
                 losses,

@@ -9,7 +9,6 @@ use crate::exact::markov::Number;
 use crate::exact::question::Question;
 use crate::exact::{Budget, Declined};
 
-#[cfg_attr(not(test), allow(dead_code))]
 pub struct OverflowTable {
     /// The positions of the nodes that can affect the trial.
     pub nodes: Vec<usize>,

@@ -6,6 +6,7 @@ mod link;
 mod moment;
 mod sketch;
 mod survey;
+mod walk;
 mod words;
 
 use emath::{Pos2, Rect, TSTransform, Vec2, pos2, vec2};
@@ -31,6 +32,8 @@ pub struct Diagram {
     pub network: Network,
     pub survey: Survey,
     pub layout: Layout,
+    /// It is drawn in place of the network.
+    pub walk: Option<crate::scenario::RandomWalk>,
 }
 
 /// Where a diagram's items are on a screen or a page.
@@ -45,7 +48,11 @@ pub struct Placement {
 impl Diagram {
     pub fn new(network: Network, subject: &Subject) -> Self {
         let survey = Survey::new(&network, subject);
-        Self { layout: Layout::new(&survey), survey, network }
+        Self { layout: Layout::new(&survey), survey, network, walk: None }
+    }
+
+    pub fn of(scenario: &crate::scenario::Scenario) -> Self {
+        Self { walk: scenario.walk().cloned(), ..Self::new(scenario.network().into_owned(), &scenario.measure.subject) }
     }
 
     /// On the canvas.
@@ -109,6 +116,10 @@ impl Diagram {
     }
 
     pub fn table(&self) -> Table {
+        if let Some(walk) = &self.walk {
+            let row = vec![walk.step.kind().into(), Some(walk.steps).into(), walk.step.mean().into()];
+            return Table::new(&["step", "steps", "mean"], [row].into_iter());
+        }
         let rows = self.network.items().map(|item| {
             let (kind, name, law, count, capacity, rate, load, route) = match item {
                 Item::Node(index) => {

@@ -30,7 +30,10 @@ pub struct Sketch<'a> {
 
 impl Sketch<'_> {
     pub fn drawing(&self) -> Drawing {
-        let (mut drawing, Diagram { network, survey, layout }) = (Drawing::default(), self.diagram);
+        if let Some(walk) = &self.diagram.walk {
+            return self.walk(walk);
+        }
+        let (mut drawing, Diagram { network, survey, layout, .. }) = (Drawing::default(), self.diagram);
         self.highlight_routes(&mut drawing);
         for hot in [false, true] {
             for (&(from, to), _) in survey.links.iter().filter(|(_, is_hot)| **is_hot == hot) {
@@ -307,7 +310,7 @@ impl Sketch<'_> {
 
     /// Names a layer of an overview in the margin, by what its nodes' names have in common, with its highest load.
     fn caption(&self, drawing: &mut Drawing, layer: &[usize]) {
-        let Diagram { network, survey, layout } = self.diagram;
+        let Diagram { network, survey, layout, .. } = self.diagram;
         let (mut names, mut sources, mut load) = (Vec::new(), 0, 0.0_f64);
         for &index in layer {
             match layout.item(index) {

@@ -46,7 +46,7 @@ impl Editor {
         let mut chosen = None;
         let applies = |edit: &Edit| {
             edit.applies(!matches!(topology, Topology::Listed(_)), &self.selection)
-                && !matches!((edit, topology), (Edit::Expand, Topology::Clos(_)))
+                && !matches!((edit, topology), (Edit::Expand, Topology::Clos(_) | Topology::RandomWalk(_)))
         };
         for (label, help, edit) in buttons.into_iter().filter(|(.., edit)| applies(edit)) {
             let button = ui.small_button(label).on_hover_text(help);

@@ -80,7 +80,7 @@ impl Editor {
     pub fn diagram(&mut self, draft: &Scenario) -> Option<Rc<Diagram>> {
         let is_current = matches!(&self.diagram, Some((topology, subject, _)) if *topology == draft.topology && *subject == draft.measure.subject);
         if !is_current && (matches!(draft.topology, Topology::Listed(_)) || draft.validate().is_ok()) {
-            let diagram = Diagram::new(draft.network().into_owned(), &draft.measure.subject);
+            let diagram = Diagram::of(draft);
             self.selection.retain(|&item| diagram.network.has(item));
             self.diagram = Some((draft.topology.clone(), draft.measure.subject.clone(), diagram.into()));
         }

@@ -23,7 +23,11 @@ pub fn measure(
 ) {
     let (path, before) = (KeyPath::of("measure"), draft.measure.quantity.clone());
     let help = before.help();
-    form.kinded(ui, "Quantity", help, &path, &mut draft.measure.quantity);
+    if draft.walk().is_some() {
+        form.parameters(ui, &path, &mut draft.measure.quantity);
+    } else {
+        form.kinded(ui, "Quantity", help, &path, &mut draft.measure.quantity);
+    }
     form.complain(ui, &path.key("kind"));
     if draft.measure.quantity.kind() != before.kind() {
         // A new kind of measure takes its subject and levels from a network that could run.

@@ -29,7 +29,7 @@ pub(super) fn method(
     form.complain(ui, &path.key("kind"));
     how_chosen.inspect(|sentence| drop(ui.small(*sentence)));
     let auto_splits = method.kind == MethodKind::Auto && plan.is_some_and(|plan| plan.splits());
-    if matches!(method.kind, MethodKind::Crude | MethodKind::Splitting) || !can_be_tilted || auto_splits {
+    if !matches!(method.kind, MethodKind::Auto | MethodKind::Importance) || !can_be_tilted || auto_splits {
         return;
     }
     let before = (method.strength, method.tuner);

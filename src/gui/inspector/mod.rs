@@ -61,6 +61,7 @@ impl Inspector {
             }
             Topology::AtmSwitch(switch) => section(ui, "ATM switch", |ui| template::atm_switch(ui, form, switch)),
             Topology::Tandem(tandem) => section(ui, "Tandem switches", |ui| template::tandem(ui, form, tandem)),
+            Topology::RandomWalk(walk) => section(ui, "Random walk", |ui| template::random_walk(ui, form, walk)),
             Topology::Clos(clos) => section(ui, "Clos switch", |ui| template::clos(ui, form, clos)),
         }
         section(ui, "Measure", |ui| {

@@ -21,11 +21,16 @@ pub fn settings(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, snapshot
     let applies = |key| {
         matches!(
             (key, &draft.measure.quantity),
-            ("effort", Quantity::Overflow(_)) | ("count_early", Quantity::DelayTail(_))
+            ("effort", Quantity::Overflow(_))
+                | ("particles", Quantity::Overflow(_) | Quantity::SumTail(_))
+                | ("count_early", Quantity::DelayTail(_))
         )
     };
     for parameter in splitting.parameters().into_iter().filter(|parameter| applies(parameter.key)) {
         form.parameter(ui, &path, parameter);
+    }
+    if !snapshot.plan.has_thresholds() {
+        return;
     }
     let help = "Auto explores the subsets, and adds one threshold and its factor in each round.";
     row(ui, &format!("{} thresholds", snapshot.splitting.levels.thresholds.len()), help, |ui, _| {

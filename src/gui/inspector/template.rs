@@ -13,6 +13,12 @@ pub fn tandem(ui: &mut Ui, form: &mut Form<'_>, tandem: &mut Tandem) {
     arrivals(ui, form, "Background", &path.key("background"), &mut tandem.background);
 }
 
+pub fn random_walk(ui: &mut Ui, form: &mut Form<'_>, walk: &mut crate::scenario::RandomWalk) {
+    let path = KeyPath::of("template");
+    form.parameters(ui, &path, walk);
+    form.kinded(ui, "Step", "The distribution of each step.", &path.key("step"), &mut walk.step);
+}
+
 pub fn clos(ui: &mut Ui, form: &mut Form<'_>, clos: &mut Clos) {
     let path = KeyPath::of("template");
     form.parameters(ui, &path, clos);

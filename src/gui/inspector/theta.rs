@@ -75,6 +75,9 @@ fn slider(ui: &mut Ui, theta: &mut f64, star: Option<f64>) {
 
 /// A bar of the plain and tilted loads, with the service rate marked on it.
 pub fn balance(ui: &mut Ui, plan: &Plan) {
+    if plan.own_theta_star.is_some() {
+        return;
+    }
     let untilted = plan.no_bias();
     let (plain, _) = tilted_balance(&plan.resolved, &untilted);
     let (load, rate) = tilted_balance(&plan.resolved, plan.bias.as_ref().unwrap_or(&untilted));

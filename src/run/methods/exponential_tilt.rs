@@ -30,6 +30,12 @@ impl Method for ExponentialTilt {
     }
 
     fn refusal(&self, plan: &Plan) -> Option<Problem> {
+        let mut nodes = plan.resolved.network.nodes.iter().zip(plan.resolved.influences());
+        let is_heavy = |time: &crate::distribution::Distribution| time.has_heavy_tail();
+        if let Some((node, _)) = nodes.find(|(node, matters)| *matters && node.service.interval().is_some_and(is_heavy))
+        {
+            return Some(super::no_exponential_tilt(plan, &format!("the service at \"{}\"", node.name)));
+        }
         let cause = if !plan.has_fast_path() {
             "single servers without patience, fixed routes, and the distributions and measures of the papers"
         } else if !plan.scenario.can_be_tilted() {

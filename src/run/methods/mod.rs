@@ -1,10 +1,19 @@
 //! How to estimate. Each method has a file, which implements [`Method`], and a line in the list below.
 
+mod adaptive_splitting;
+mod big_jump;
+mod conditional;
 mod crude;
 mod cycles;
 mod exponential_tilt;
+mod jackson;
+mod reversal;
+mod sampled;
+mod single_queue;
 mod splitting;
 mod systems;
+mod walk;
+mod zero_variance;
 
 use serde_json::{Value, json};
 
@@ -15,9 +24,22 @@ use crate::estimator::{Chain, Effort, Halt, Halted};
 use crate::scenario::{Choice, KeyPath, Method as Settings, MethodKind, Problem, Scenario};
 
 pub use crude::Crude;
+use sampled::{no_exponential_tilt, tilt_settings};
 
 /// The likeliest to work come first. Of those of one kind, the first that applies is meant.
-pub const ALL: &[&dyn Method] = &[&exponential_tilt::ExponentialTilt, &splitting::Splitting, &Crude];
+pub const ALL: &[&dyn Method] = &[
+    &reversal::Reversal,
+    &conditional::Conditional,
+    &exponential_tilt::ExponentialTilt,
+    &splitting::Splitting,
+    &Crude,
+    &adaptive_splitting::AdaptiveSplitting,
+    &zero_variance::ZeroVariance,
+    &walk::Tilting,
+    &walk::Conditioning,
+    &walk::Splitting,
+    &walk::CrudeWalk,
+];
 
 pub trait Method: Sync {
     fn kind(&self) -> MethodKind;
@@ -38,6 +60,11 @@ pub trait Method: Sync {
     /// Whether settings of its kind may mean this method.
     fn is_meant_by(&self, _settings: &Settings) -> bool {
         true
+    }
+
+    /// Whether it is for the random walk, and not for networks.
+    fn is_for_walks(&self) -> bool {
+        false
     }
 
     /// Why it cannot estimate the plan's measure, if it cannot.
@@ -69,6 +96,16 @@ pub trait Method: Sync {
         Pictures::TiltedPaths
     }
 
+    /// How to draw its paths, if they are partial sums.
+    fn sums(&self) -> Option<Sums> {
+        None
+    }
+
+    /// What every report of it must say.
+    fn notice(&self) -> Option<&'static str> {
+        None
+    }
+
     /// The ways to the event that it may miss.
     fn causes(&self, plan: &Plan) -> Causes;
 
@@ -89,6 +126,14 @@ pub enum Pictures {
     /// With their likelihood ratios.
     TiltedPaths,
     Trees,
+}
+
+/// The words of a plot of partial sums: its axis, the name of a path, and its help.
+#[derive(Clone, Copy)]
+pub struct Sums {
+    pub label: &'static str,
+    pub path: &'static str,
+    pub help: &'static str,
 }
 
 /// What a run does next.
@@ -128,12 +173,30 @@ pub trait Pilot: Send {
 
 /// The method that some settings mean, or the reason why none of their kind applies.
 pub fn select(plan: &Plan, kind: MethodKind) -> Result<&'static dyn Method, Problem> {
-    let meant =
-        || ALL.iter().copied().filter(|method| method.kind() == kind && method.is_meant_by(&plan.scenario.method));
-    meant().find(|method| method.refusal(plan).is_none()).ok_or_else(|| {
-        let last = meant().next_back().and_then(|method| method.refusal(plan));
-        last.unwrap_or_else(|| refuse("kind", "does not go with the other settings of the method"))
-    })
+    let mut refusal = match plan.resolved.walk {
+        Some(_) => refuse("kind", "needs a network: a random walk has crude, importance, conditional and splitting"),
+        None => refuse("kind", "does not go with the other settings of the method"),
+    };
+    for method in candidates(plan).filter(|method| method.kind() == kind && method.is_meant_by(&plan.scenario.method)) {
+        let Some(own) = method.refusal(plan) else { return Ok(method) };
+        refusal = own;
+        // It suits the network but not the θ, and no other method should take its place for that.
+        if ["theta", "theta_scale"].into_iter().any(|key| refusal.key == KeyPath::of("method").key(key)) {
+            break;
+        }
+    }
+    Err(refusal)
+}
+
+/// Those for a network, or those for a random walk.
+pub fn candidates(plan: &Plan) -> impl Iterator<Item = &'static dyn Method> {
+    ALL.iter().copied().filter(|method| method.is_for_walks() == plan.resolved.walk.is_some())
+}
+
+impl Plan {
+    pub fn crude(&self) -> &'static dyn Method {
+        if self.resolved.walk.is_some() { &walk::CrudeWalk } else { &Crude }
+    }
 }
 
 pub fn refuse(key: &str, cause: impl Into<String>) -> Problem {

@@ -27,6 +27,10 @@ impl Method for Splitting {
         "splitting"
     }
 
+    fn is_meant_by(&self, settings: &crate::scenario::Method) -> bool {
+        settings.splitting.particles.is_none()
+    }
+
     /// The exponential tilt has a second bias for consecutive loss, which splitting cannot match.
     fn is_promising(&self, plan: &Plan) -> bool {
         plan.goal() > 0.0 && (plan.scenario.measure.quantity.can_be_split() || !plan.has_fast_path())

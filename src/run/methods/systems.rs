@@ -30,6 +30,9 @@ pub trait Splitter: Send {
     fn explorer(&self, plan: &Plan) -> Box<dyn Explorer>;
 
     fn chains(&self, plan: &Plan, levels: Levels) -> Replications;
+
+    /// For adaptive multilevel splitting.
+    fn particles(&self, plan: &Plan) -> Replications;
 }
 
 struct Prepared<S> {
@@ -48,6 +51,10 @@ impl<S: System> Splitter for Prepared<S> {
             plan.room_for_states(),
             stream,
         ))
+    }
+
+    fn particles(&self, plan: &Plan) -> Replications {
+        plan.particles_of(&self.system)
     }
 
     fn chains(&self, plan: &Plan, levels: Levels) -> Replications {
@@ -70,7 +77,7 @@ impl<S: System> Splitter for Prepared<S> {
 
 impl Plan {
     /// How many copies of the network's state one pool may hold.
-    fn room_for_states(&self) -> usize {
+    pub(super) fn room_for_states(&self) -> usize {
         let Resolved { network, routing, watched, .. } = &self.resolved;
         let matters = routing.influences(watched);
         let nodes = matters.iter().filter(|&&matters| matters).count();
@@ -79,8 +86,15 @@ impl Plan {
         (POOL_MEMORY / (NODE_MEMORY * nodes + CLOCK_MEMORY * clocks)).max(LEAST_POOL)
     }
 
+    /// Whether it splits at thresholds that the user can set, which particles do not.
+    pub fn has_thresholds(&self) -> bool {
+        self.splits() && self.scenario.method.splitting.particles.is_none() && self.resolved.walk.is_none()
+    }
+
+    /// The trials that make one estimate, where there is a set number.
     pub fn fixed_effort(&self) -> Option<u64> {
-        self.scenario.method.splitting.effort.filter(|_| self.splits())
+        let own = &self.scenario.method.splitting;
+        own.effort.or(own.particles).filter(|_| self.splits())
     }
 
     /// The user's thresholds, if they have factors too.
@@ -103,7 +117,11 @@ impl Plan {
     pub fn cuts(&self) -> Cuts {
         let quantity = &self.scenario.measure.quantity;
         let are_whole = !quantity.needs_times() || self.scenario.time == crate::scenario::Time::Slotted;
-        Cuts::new(quantity.results().iter().map(|name| name.at), quantity.needs_times(), are_whole)
+        Cuts::new(
+            quantity.results().iter().map(|name| name.at),
+            quantity.needs_times() || self.resolved.walk.is_some(),
+            are_whole,
+        )
     }
 
     /// The goal of an importance function that is `goal` at the event.

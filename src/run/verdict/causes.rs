@@ -12,10 +12,15 @@ pub struct Causes {
     rare_steps: Vec<RareStep>,
     blind_spots: Vec<BlindSpot>,
     has_infinite_variance: bool,
+    own: Option<Box<Doubt>>,
 }
+
+type Doubt = dyn Fn(&Evidence) -> Option<String> + Send + Sync;
 
 /// What a run has done for one result.
 pub struct Evidence {
+    /// Its place among the results.
+    pub result: usize,
     /// Model time under the nominal distributions, over all replications.
     pub nominal_time: f64,
     pub hits: f64,
@@ -51,7 +56,24 @@ impl Causes {
             rare_steps: rare_steps::list(plan),
             blind_spots: blind_spots::list(plan),
             has_infinite_variance: blind_spots::has_infinite_variance(plan),
+            own: None,
         }
+    }
+
+    /// For a method that knows its own weak point.
+    pub fn judged_by(doubt: impl Fn(&Evidence) -> Option<String> + Send + Sync + 'static) -> Self {
+        Self { own: Some(Box::new(doubt)), ..Self::default() }
+    }
+
+    /// For independent samples whose weights have a bound for each result. A way that none of n samples has taken
+    /// is unlikely to be worth more than 3 / n of that bound.
+    pub fn of_bounded_weights(log_bounds: Vec<f64>) -> Self {
+        Self::judged_by(move |evidence| {
+            let unseen_share = 3.0 / evidence.hits * (log_bounds[evidence.result] - evidence.log_estimate).exp();
+            (unseen_share > evidence.tolerance()).then(|| {
+                "A hit could weigh far more than those so far, so they may be missing a way to the event.".into()
+            })
+        })
     }
 
     pub fn warnings(&self, plan: &Plan, evidence: &Evidence) -> Vec<String> {
@@ -60,6 +82,7 @@ impl Causes {
         warnings.extend(self.has_infinite_variance.then(|| {
             "At this θ the variance is infinite: a cycle that lingers gains weight faster than it becomes rare.".into()
         }));
+        warnings.extend(self.own.as_ref().and_then(|doubt| doubt(evidence)));
         warnings
     }
 }

@@ -9,6 +9,7 @@ macro_rules! scenarios {
 /// Names and texts, in menu order.
 pub const ALL: &[(&str, &str)] = scenarios![
     "multiplexer",
+    "random-walk",
     "mixed-sources",
     "switch-50-sources",
     "switch-level-2",
@@ -44,8 +45,12 @@ pub const ALL: &[(&str, &str)] = scenarios![
 ];
 
 /// A label for each template, and the scenario that a new one starts from.
-pub const TEMPLATES: &[(&str, &str)] =
-    &[("ATM switch", "switch-level-3"), ("Tandem switches", "tandem-delay"), ("Clos switch", "clos-4-priority")];
+pub const TEMPLATES: &[(&str, &str)] = &[
+    ("ATM switch", "switch-level-3"),
+    ("Tandem switches", "tandem-delay"),
+    ("Clos switch", "clos-4-priority"),
+    ("Random walk", "random-walk"),
+];
 
 /// What the window opens on.
 pub const FIRST_SHOWN: &str = "switch-level-4";

@@ -6,11 +6,11 @@ use super::FORMAT;
 use super::table_reader::{TableReader, by_name, choice, list, name, pick, real, text, whole};
 use super::tree::{Entry, Value};
 use crate::measure::{Measure, Quantity, Subject, SubjectKind};
-use crate::parameter::{Amount, Kinded, Time};
+use crate::parameter::{Amount, Choice, Kinded, Time};
 use crate::scenario::network::{Arrivals, MAX_SPOT, Multipliers, Network, Node, Service, Source, Spot};
 use crate::scenario::problem::{KeyPath, Problem};
 use crate::scenario::settings::{Method, Refinements, RunSettings, Splitting, Strength, TiltForm};
-use crate::scenario::template::{AtmSwitch, Clos, Level, Tandem};
+use crate::scenario::template::{AtmSwitch, Clos, Level, RandomWalk, Tandem};
 use crate::scenario::{Scenario, Topology};
 
 /// The paths of other files start from `folder`.
@@ -53,9 +53,10 @@ fn topology(file: &mut TableReader<'_>, time: Time) -> Result<Topology, Problem>
             (file.tables("source", |table| source(table, time))?, file.tables("node", |table| node(table, time))?);
         return Ok(Topology::Listed(Network { sources, nodes, fabric: None }));
     };
+    let needed = if matches!(template, Topology::RandomWalk(_)) { Time::Continuous } else { Time::Slotted };
     match ["source", "node"].into_iter().find(|key| file.has(key)) {
         Some(key) => Err(file.problem(key, "cannot stand beside [template], which makes the sources and nodes")),
-        None if time != Time::Slotted => Err(file.problem("time", "must be \"slotted\" for a template")),
+        None if time != needed => Err(file.problem("time", format!("must be \"{}\" for this template", needed.word()))),
         None => Ok(template),
     }
 }
@@ -102,7 +103,12 @@ fn spot(value: &Value) -> Result<Spot, String> {
 }
 
 fn template(table: &mut TableReader<'_>) -> Result<Topology, Problem> {
-    match table.required("kind", |kind| pick(kind, &[AtmSwitch::KIND, Tandem::KIND, Clos::KIND], |kind| kind))? {
+    let kinds = [AtmSwitch::KIND, Tandem::KIND, Clos::KIND, RandomWalk::KIND];
+    match table.required("kind", |kind| pick(kind, &kinds, |kind| kind))? {
+        RandomWalk::KIND => {
+            let step = law(table, "step", Time::Continuous)?;
+            table.fill(RandomWalk { steps: 1, step }).map(Topology::RandomWalk)
+        }
         AtmSwitch::KIND => atm_switch(table).map(Topology::AtmSwitch),
         Tandem::KIND => {
             let (tagged, background) = (law(table, "tagged", Time::Slotted)?, law(table, "background", Time::Slotted)?);
@@ -132,6 +138,7 @@ fn measure(table: &mut TableReader<'_>, time: Time) -> Result<Measure, Problem> 
     let quantity: Quantity = table.kinded(time)?;
     let subject = match quantity.subject_kind() {
         SubjectKind::Node => Subject::Node(table.required("node", name)?),
+        SubjectKind::Sum => Subject::Node(RandomWalk::SUM.into()),
         SubjectKind::Source => Subject::Source(table.required("source", name)?),
         SubjectKind::Nodes => Subject::Nodes {
             names: table.required("nodes", list(name))?,

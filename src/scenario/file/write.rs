@@ -6,11 +6,11 @@ use toml_edit::visit_mut::VisitMut;
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
 
 use super::FORMAT;
-use crate::measure::{Measure, Subject};
+use crate::measure::{Measure, Subject, SubjectKind};
 use crate::parameter::{Amount, Choice, Described, Kinded, SampleFile, Slot, number};
 use crate::scenario::network::{Discipline, Multipliers, Network, Spot};
 use crate::scenario::settings::Method;
-use crate::scenario::template::{AtmSwitch, Clos, Tandem};
+use crate::scenario::template::{AtmSwitch, Clos, RandomWalk, Tandem};
 use crate::scenario::{Scenario, Topology};
 
 /// The `--set` path of every number in a scenario, with its value.
@@ -87,6 +87,10 @@ fn full_document(scenario: &Scenario) -> DocumentMut {
             file["template"]["tagged"] = law(&tandem.tagged);
             file["template"]["background"] = law(&tandem.background);
         }
+        Topology::RandomWalk(walk) => {
+            file["template"] = headed("kind", RandomWalk::KIND, walk).into();
+            file["template"]["step"] = law(&walk.step);
+        }
         Topology::Clos(clos) => {
             file["template"] = headed("kind", Clos::KIND, clos).into();
             file["template"]["ties"] = value(clos.ties.word());
@@ -102,6 +106,7 @@ fn full_document(scenario: &Scenario) -> DocumentMut {
 fn measure(measure: &Measure) -> Table {
     let mut table = headed("kind", measure.quantity.kind(), &measure.quantity);
     match &measure.subject {
+        _ if measure.quantity.subject_kind() == SubjectKind::Sum => {}
         Subject::Node(name) => table["node"] = value(name),
         Subject::Source(name) => table["source"] = value(name),
         Subject::Nodes { names, start, until } => {

@@ -28,11 +28,14 @@ pub enum MethodKind {
     Crude,
     Importance,
     Splitting,
+    Reversal,
+    Conditional,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TiltForm {
     Exponential,
+    ZeroVariance,
     Multipliers,
 }
 
@@ -58,6 +61,17 @@ pub enum Strength {
     Prescribed,
     Theta(f64),
     Scale(f64),
+}
+
+impl Strength {
+    /// The θ that it stands for, given θ*.
+    pub fn of(self, star: f64) -> f64 {
+        match self {
+            Self::Prescribed => star,
+            Self::Theta(theta) => theta,
+            Self::Scale(scale) => scale * star,
+        }
+    }
 }
 
 /// When a cycle's estimation phase ends.
@@ -105,7 +119,8 @@ impl Default for Method {
 }
 
 impl Choice for MethodKind {
-    const ALL: &'static [Self] = &[Self::Auto, Self::Crude, Self::Importance, Self::Splitting];
+    const ALL: &'static [Self] =
+        &[Self::Auto, Self::Crude, Self::Importance, Self::Splitting, Self::Reversal, Self::Conditional];
 
     fn word(self) -> &'static str {
         match self {
@@ -113,16 +128,19 @@ impl Choice for MethodKind {
             Self::Crude => "crude",
             Self::Importance => "importance",
             Self::Splitting => "splitting",
+            Self::Reversal => "reversal",
+            Self::Conditional => "conditional",
         }
     }
 }
 
 impl Choice for TiltForm {
-    const ALL: &'static [Self] = &[Self::Exponential, Self::Multipliers];
+    const ALL: &'static [Self] = &[Self::Exponential, Self::Multipliers, Self::ZeroVariance];
 
     fn word(self) -> &'static str {
         match self {
             Self::Exponential => "exponential",
+            Self::ZeroVariance => "zero-variance",
             Self::Multipliers => "multipliers",
         }
     }

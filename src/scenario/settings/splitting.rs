@@ -16,6 +16,8 @@ pub struct Splitting {
     pub weights: Vec<(String, f64)>,
     /// Present for fixed-effort splitting: the trials in each stage.
     pub effort: Option<u64>,
+    /// Present for adaptive multilevel splitting.
+    pub particles: Option<u64>,
 }
 
 impl Default for Splitting {
@@ -27,6 +29,7 @@ impl Default for Splitting {
             factors: Vec::new(),
             weights: Vec::new(),
             effort: None,
+            particles: None,
         }
     }
 }
@@ -128,6 +131,9 @@ impl Described for Splitting {
                     copies on it. Without this it is followed until it leaves, as in the paper. \
                     It applies to eif-2 and live.";
         let early = Slot::Flag(&mut self.count_early).named("count_early", "Count delays early", help);
-        vec![effort.optional(), early.optional()]
+        let help = "Adaptive multilevel splitting keeps so many paths, and replaces the lowest by copies of the others. \
+                    It finds its own levels. Empty means splitting at thresholds.";
+        let particles = Slot::Limit(&mut self.particles, 2..=100_000).named("particles", "Particles", help);
+        vec![effort.optional(), particles.optional(), early.optional()]
     }
 }

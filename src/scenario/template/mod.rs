@@ -2,8 +2,10 @@
 
 mod atm_switch;
 mod clos;
+mod random_walk;
 mod tandem;
 
 pub use atm_switch::{AtmSwitch, Level};
 pub use clos::Clos;
+pub use random_walk::RandomWalk;
 pub use tandem::Tandem;

@@ -1,0 +1,122 @@
+//! A replication made of independent samples, for a method that needs no long path and no warm-up.
+
+use std::sync::Arc;
+
+use super::{Chain, CyclePair, Film, Goal, Halt, Halted, Ledger, Shot};
+use crate::stream::Stream;
+
+/// The mean of its scores is the estimate.
+pub trait Sampler: Send + Sync + 'static {
+    /// Memory that one sample leaves for the next to reuse.
+    type Scratch: Default + Send;
+
+    fn sample(&self, scratch: &mut Self::Scratch, trial: &mut Trial<'_>) -> Result<(), Halted>;
+
+    /// Whether its paths are drawn as the model would draw them.
+    fn is_nominal(&self) -> bool {
+        false
+    }
+
+    /// Films a nominal path of about this duration, to show beside its own.
+    fn film_nominal(&self, _duration: f64, _stream: &mut Stream, _film: &mut Film) {}
+}
+
+/// What one sample draws from and reports to.
+pub struct Trial<'a> {
+    pub stream: &'a mut Stream,
+    /// Present while the path is recorded.
+    pub film: Option<Film>,
+    halt: &'a Halt,
+    ledger: &'a mut Ledger,
+}
+
+impl Trial<'_> {
+    #[inline(always)]
+    pub fn count_step(&mut self) -> Result<(), Halted> {
+        self.ledger.effort.steps += 1;
+        self.halt.count_move(&mut self.ledger.effort.moves)
+    }
+
+    pub fn score(&mut self, result: usize, log_score: f64) {
+        if log_score > f64::NEG_INFINITY {
+            self.ledger.add_hit(result, log_score);
+        }
+    }
+
+    #[inline(always)]
+    pub fn show(&mut self, shot: impl FnOnce() -> Shot) {
+        if let Some(film) = &mut self.film {
+            film.add(shot());
+        }
+    }
+}
+
+pub struct Independent<S: Sampler> {
+    sampler: Arc<S>,
+    scratch: S::Scratch,
+    stream: Stream,
+    samples_left: f64,
+    counting: bool,
+    /// For the next sample, if that is to be recorded.
+    film: Option<Film>,
+    blank: Arc<Film>,
+    ledger: Ledger,
+}
+
+impl<S: Sampler> Independent<S> {
+    pub fn new(sampler: Arc<S>, results: usize, blank: Arc<Film>, stream: Stream) -> Self {
+        let (scratch, ledger) = (S::Scratch::default(), Ledger::new(results));
+        Self { sampler, scratch, stream, samples_left: 0.0, counting: false, film: None, blank, ledger }
+    }
+
+    fn pair(&self, film: Film) -> Option<CyclePair> {
+        let own = film.finish()?;
+        if self.sampler.is_nominal() {
+            return Some(CyclePair { tilted: None, plain: own, tree: None });
+        }
+        let mut nominal = Film::clone(&self.blank);
+        self.sampler.film_nominal(own.last().time, &mut self.stream.clone().fork(), &mut nominal);
+        Some(CyclePair { plain: nominal.finish().unwrap_or_else(|| own.opening()), tilted: Some(own), tree: None })
+    }
+}
+
+impl<S: Sampler> Chain for Independent<S> {
+    /// Its time is counted in samples.
+    fn extend(&mut self, duration: f64) {
+        self.samples_left = if self.counting { duration } else { 0.0 };
+    }
+
+    fn start_counting(&mut self) {
+        self.counting = true;
+    }
+
+    fn record_next_cycle(&mut self) {
+        self.film = Some(Film::clone(&self.blank));
+    }
+
+    fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
+        while !self.at_horizon() {
+            let mut trial = Trial { stream: &mut self.stream, film: self.film.take(), halt, ledger: &mut self.ledger };
+            self.sampler.sample(&mut self.scratch, &mut trial)?;
+            let film = trial.film;
+            self.ledger.ratios.iter_mut().for_each(|ratio| ratio.denominator += 1.0);
+            self.ledger.effort.cycles += 1;
+            self.samples_left -= 1.0;
+            if let Some(film) = film {
+                self.ledger.recorded = self.pair(film);
+                if goal == Goal::RecordedCycle {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn at_horizon(&self) -> bool {
+        self.samples_left <= 0.0
+    }
+
+    fn ledger(&mut self) -> &mut Ledger {
+        &mut self.ledger
+    }
+}

@@ -1,0 +1,35 @@
+//! Recorded random walks: their partial sums against the number of steps.
+
+use super::{Axis, Figure, Playhead, Role, Scale, Series, Shape};
+use crate::estimator::Trace;
+use crate::run::Snapshot;
+use crate::run::methods::Sums;
+
+fn points(trace: &Trace, until: f64) -> impl Iterator<Item = [f64; 2]> {
+    let shown = trace.samples.iter().take_while(move |sample| sample.time <= until);
+    shown.filter_map(|sample| Some([sample.time, sample.sum?]))
+}
+
+/// It stands where a network has the plot of its queue, and takes the time axis and the blank of that.
+pub fn partial_sums(snapshot: &Snapshot, playhead: Playhead, sums: Sums, queue: Figure) -> Figure {
+    let thresholds = snapshot.report.results.iter().filter_map(|result| result.threshold);
+    let threshold = thresholds.fold(f64::NEG_INFINITY, f64::max);
+    let (mut series, mut heights) = (Vec::new(), vec![0.0, threshold]);
+    for (index, pair) in snapshot.cycles.iter().enumerate() {
+        let faint = index != playhead.cycle;
+        let until = if faint { f64::INFINITY } else { playhead.time };
+        let tilted = pair.tilted.iter().map(|trace| (sums.path, Role::Tilted, trace));
+        for (name, role, trace) in tilted.chain([("nominal", Role::Plain, &pair.plain)]) {
+            heights.extend(points(trace, f64::INFINITY).map(|[_, sum]| sum));
+            let line = Series::new(name, role, Shape::Line(points(trace, until).collect()));
+            series.extend((trace.samples.len() > 1).then_some(Series { faint, cycle: Some(index + 1), ..line }));
+        }
+        let end = pair.leading().last();
+        let hit = end.sum.filter(|_| !faint && pair.has_loss() && end.time <= until);
+        series.extend(hit.map(|sum| Series::new("hit", Role::Loss, Shape::Marks(vec![[end.time, sum]]))));
+    }
+    series.sort_by_key(|series| !series.faint);
+    series.insert(0, Series::new("threshold τ", Role::Guide, Shape::Level(threshold)));
+    let y = Axis::covering(sums.label, "sum", Scale::Linear, heights.into_iter(), f64::MIN_POSITIVE);
+    Figure { title: "Partial sums".into(), help: sums.help, y, series, ..queue }
+}

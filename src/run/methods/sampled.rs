@@ -1,0 +1,56 @@
+//! What the methods of independent samples share: their replications, and the settings of one θ.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::{Replications, Stage, refuse};
+use crate::estimator::{Film, Independent, Sampler};
+use crate::model::Phase;
+use crate::run::{CHAINS, Plan};
+use crate::scenario::{Choice, MethodKind, Problem, Strength, TiltForm};
+
+impl Plan {
+    /// A method that has not refused the plan has a sampler for it.
+    pub(super) fn counting<S: Sampler>(&self, sampler: Option<S>) -> Stage {
+        let Some(sampler) = sampler.map(Arc::new) else { return self.fallen_back() };
+        let (network, results) = (&self.resolved.network, self.scenario.measure.quantity.results().len());
+        let phase = if sampler.is_nominal() { Phase::Plain } else { Phase::Tilted };
+        let film = Arc::new(Film::new(network.nodes.len(), network.sources.len(), phase));
+        let chain = |index| {
+            Box::new(Independent::new(Arc::clone(&sampler), results, Arc::clone(&film), self.stream(index))) as _
+        };
+        Stage::Counting(Replications { chains: (0..CHAINS).map(chain).collect(), grain: 1.0, are_paths: false })
+    }
+
+    pub(super) fn fallen_back(&self) -> Stage {
+        let why = format!("The run is crude simulation, because {} could not be set up.", self.method.words());
+        Stage::Changed(self.by(self.crude()).into(), Some(why))
+    }
+}
+
+/// θ* follows from the scenario, so the strength as it was given repeats the run.
+pub fn tilt_settings(plan: &Plan) -> Value {
+    let mut table = json!({ "kind": MethodKind::Importance.word(), "tilt": TiltForm::Exponential.word() });
+    match plan.scenario.method.strength {
+        Strength::Prescribed => {}
+        Strength::Theta(theta) => table["theta"] = theta.into(),
+        Strength::Scale(scale) => table["theta_scale"] = scale.into(),
+    }
+    table
+}
+
+/// `what` has a heavy tail.
+pub fn no_exponential_tilt(plan: &Plan, what: &str) -> Problem {
+    let key = match plan.scenario.method.strength {
+        Strength::Prescribed => "kind",
+        Strength::Theta(_) => "theta",
+        Strength::Scale(_) => "theta_scale",
+    };
+    let cause = format!(
+        "there is no exponential tilt, because {what} has a heavy tail: E e^(θX) is infinite for every θ above 0, so \
+         the tilted density cannot add up to 1. The event comes from one big jump. For a sum or an M/G/1 queue, use \
+         kind = \"conditional\""
+    );
+    refuse(key, cause)
+}

@@ -1,0 +1,38 @@
+//! Logarithms of tail probabilities that are too small for a float.
+
+use statrs::function::gamma::{gamma_ur, ln_gamma};
+
+/// ln P(X > x), for a gamma variable of scale 1.
+pub fn log_gamma_survival(shape: f64, x: f64) -> f64 {
+    if x <= 0.0 {
+        return 0.0;
+    } else if x < shape + 30.0 * (1.0 + shape.sqrt()) {
+        return gamma_ur(shape, x).ln();
+    }
+    // So far out, Legendre's continued fraction has converged long before this depth.
+    let term = |depth: f64| x + 2.0 * depth + 1.0 - shape;
+    let fraction = (1..=60).rev().map(f64::from).fold(term(60.0), |below, k| term(k - 1.0) - k * (k - shape) / below);
+    shape * x.ln() - x - ln_gamma(shape) - fraction.ln()
+}
+
+/// ln P(Z > z), for a standard normal variable.
+pub fn log_normal_survival(z: f64) -> f64 {
+    let beyond = log_gamma_survival(0.5, 0.5 * z * z) - std::f64::consts::LN_2;
+    if z >= 0.0 { beyond } else { (-beyond.exp()).ln_1p() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tails_match_the_tables_on_both_sides_of_the_switch() {
+        for (z, log10) in [(-1.0, 0.841_344_746_f64.log10()), (6.0, 9.865_876e-10_f64.log10()), (100.0, -2173.871_543)]
+        {
+            assert!((log_normal_survival(z) / std::f64::consts::LN_10 - log10).abs() < 1e-6, "{z}");
+        }
+        for x in [3.0_f64, 70.0, 80.0, 5000.0] {
+            assert!((log_gamma_survival(2.0, x) - (x.ln_1p() - x)).abs() < 1e-9, "{x}");
+        }
+    }
+}
