@@ -191,3 +191,36 @@ fn a_refusal_says_why() {
         assert!(error.contains(words), "{error}");
     }
 }
+
+#[test]
+fn siegmund_matches_the_solver_on_random_markov_queues() {
+    let mut dice = ChaCha8Rng::seed_from_u64(6);
+    for measure in ["wait", "delay"].into_iter().cycle().take(8) {
+        let (rate, speed) = (dice.random_range(0.2..1.0), dice.random_range(1.2..3.0));
+        let [arrivals, service] = [("poisson", rate), ("exponential", speed)]
+            .map(|(kind, rate)| format!("{{ kind = \"{kind}\", rate = {rate} }}"));
+        let queue = Written::queue(&arrivals, &service, measure, "[60, 0.5, 7]");
+        assert_eq!(json(&queue.assert_matches_solver(&[]))["method"]["kind"], "importance");
+        queue.assert_matches_solver(&["method.theta_scale=0.97"]);
+    }
+}
+
+#[test]
+fn siegmund_reaches_far_tails_of_general_queues() {
+    let gamma = Written::queue(POISSON, r#"{ kind = "gamma", shape = 0.4, mean = 1 }"#, "wait", "[300]");
+    assert_holds(&gamma.run(&[]), &[7.316_287e-35]);
+    let (uniform, service) = (r#"{ kind = "uniform", low = 0, high = 2 }"#, r#"{ kind = "exponential", rate = 1.5 }"#);
+    let queue = Written::queue(uniform, service, "wait", "[100]");
+    assert_holds(&queue.run(&["method.kind=importance"]), &[1.543_704e-30]);
+    queue.assert_repeats(&[]);
+    assert!(queue.refusal(&["method.theta_scale=0.2"]).contains("would not climb"));
+}
+
+#[test]
+fn siegmund_agrees_with_crude_simulation_where_times_tie() {
+    let gaps = r#"{ kind = "discrete", gaps = [0.1, 0.5], probabilities = [0.5, 0.5] }"#;
+    for measure in ["wait", "delay"] {
+        let queue = Written::queue(gaps, r#"{ kind = "constant", time = 0.2 }"#, measure, "[0.2, 0.3]");
+        written::assert_agree(&queue.run(&["method.kind=importance"]), &queue.run(&["method.kind=crude"]));
+    }
+}

@@ -9,6 +9,7 @@ mod exponential_tilt;
 mod jackson;
 mod reversal;
 mod sampled;
+mod siegmund;
 mod single_queue;
 mod splitting;
 mod systems;
@@ -30,6 +31,7 @@ use sampled::{no_exponential_tilt, tilt_settings};
 pub const ALL: &[&dyn Method] = &[
     &reversal::Reversal,
     &conditional::Conditional,
+    &siegmund::Siegmund,
     &exponential_tilt::ExponentialTilt,
     &splitting::Splitting,
     &Crude,
