@@ -35,6 +35,8 @@ pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_po
     }
     let highest = snapshot.cycles.iter().filter_map(|pair| Some(pair.tree.as_ref()?.height));
     let top = highest.chain(snapshot.splitting.levels.thresholds.last().copied()).fold(snapshot.plan.goal(), f64::max);
+    // A measure of means has no goal, and an axis needs some length.
+    let top = if top > 0.0 { top } else { 1.0 };
     let is_empty = tree.is_none() && thresholds.is_empty();
     Figure {
         name: "tree".into(),

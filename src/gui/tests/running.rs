@@ -169,3 +169,14 @@ fn the_window_outlives_a_panic_in_a_worker() {
     let _work = crate::gui::background::Background::<()>::start(&window.0.ctx, |_| panic!("on purpose"));
     window.wait_to_show("a fault in rarelab: on purpose");
 }
+
+#[test]
+fn every_measure_of_the_list_is_drawn_before_and_after_its_first_snapshot() {
+    use crate::scenario::{Kinded, Quantity, Time};
+
+    let mut window = Window::open("loss-system", &["node.1.servers=12", "run.max_steps=1"]);
+    for quantity in Quantity::examples(Time::Continuous).into_iter().rev() {
+        window.pick("Quantity", quantity.kind());
+        assert_eq!(window.finish().report.results[0].name, quantity.results()[0].key);
+    }
+}
