@@ -52,6 +52,7 @@ pub fn tail(snapshot: &Snapshot, view: TailView, exact: &[f64], rivals: Vec<(Ind
         figure.x = Axis::covering(&figure.x.label, "at", Scale::Linear, xs, 1.0);
         let ys = points.iter().flat_map(|point| [point[1], point[3]]);
         figure.y = Axis::covering(&figure.y.label, "tail", Scale::Log, ys, 1.0);
+        figure.series.retain(|series| !series.is_empty());
         figure.series.push(Series::new("estimate", role, Shape::Intervals(points)));
         return figure;
     }

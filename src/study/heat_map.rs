@@ -39,6 +39,12 @@ struct Map {
 
 pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     let plan = Plan::new(scenario)?;
+    if scenario.walk().is_some() {
+        return Err(Stop::unlike(
+            "This needs a network. For a random walk, sweep `method.theta_scale`.",
+            "multiplexer",
+        ));
+    }
     if plan.splits() { of_splitting(&plan, settings, lab) } else { of_multipliers(&plan, settings, lab) }
 }
 
@@ -130,6 +136,7 @@ fn set_levels(scenario: &mut Scenario, top: f64, place: [f64; 2]) {
     (splitting.thresholds, splitting.factors) =
         kept.map(|(threshold, factor)| (number::to_digits(threshold, 6), number::to_digits(factor, 6))).unzip();
     // Fixed effort has no use for factors.
+    scenario.method.splitting.particles = None;
     (scenario.method.kind, scenario.method.splitting.effort) = (MethodKind::Splitting, None);
 }
 

@@ -45,6 +45,9 @@ struct Landscape {
 
 pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     let mut plan = Plan::new(scenario)?;
+    if plan.method.sums().is_some() {
+        return Err(Stop::unlike("This needs a tilted queue. For a sum, sweep `method.theta_scale`.", "multiplexer"));
+    }
     let (Prescription::Tilt(tilt), true) = (plan.prescription.clone(), scenario.can_be_tilted()) else {
         return Err(Stop::unlike("This needs a measure that can be tilted, and a θ* above 0.", "multiplexer"));
     };

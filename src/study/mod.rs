@@ -180,6 +180,7 @@ impl Kind {
             !scenario.can_be_tilted() || (self == Self::HeatMap && (splits || !scenario.measure.quantity.has_cycles()));
         method.kind = if splits { MethodKind::Splitting } else { MethodKind::Importance };
         (method.strength, method.tuner, method.tilt) = (Strength::Prescribed, Tuner::default(), TiltForm::Exponential);
+        method.splitting.particles = None;
         (method.splitting.thresholds, method.splitting.factors) = (Vec::new(), Vec::new());
         for item in network.items() {
             *network.multipliers(item) = Multipliers::of(network.multipliers(item).knobs());

@@ -55,7 +55,8 @@ impl Written {
     #[track_caller]
     pub fn assert_repeats(&self, overrides: &[&str]) {
         let run = |overrides: &[&str], threads| {
-            rarelab::run(&self.load(overrides).expect("a valid scenario"), NonZeroUsize::new(threads)).expect("a run")
+            let overrides = [overrides, &["run.precision=0.2"]].concat();
+            rarelab::run(&self.load(&overrides).expect("a valid scenario"), NonZeroUsize::new(threads)).expect("a run")
         };
         let first = run(overrides, 1);
         let method = json(&first)["method"].as_object().cloned().expect("a table");

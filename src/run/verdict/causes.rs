@@ -5,6 +5,8 @@ use super::rare_steps::{self, RareStep};
 use crate::run::Plan;
 
 const MOST_NAMED: usize = 3;
+/// Where all weights are equal the interval narrows as fast as the doubt does, so a share this small must do.
+const LEAST_SHARE: f64 = 1e-3;
 
 /// The default has none, for a method whose samples are known to reach every way.
 #[derive(Default)]
@@ -70,7 +72,7 @@ impl Causes {
     pub fn of_bounded_weights(log_bounds: Vec<f64>) -> Self {
         Self::judged_by(move |evidence| {
             let unseen_share = 3.0 / evidence.hits * (log_bounds[evidence.result] - evidence.log_estimate).exp();
-            (unseen_share > evidence.tolerance()).then(|| {
+            (unseen_share > evidence.tolerance().max(LEAST_SHARE)).then(|| {
                 "A hit could weigh far more than those so far, so they may be missing a way to the event.".into()
             })
         })
