@@ -27,7 +27,7 @@ mod tests {
 
     #[test]
     fn tails_match_the_tables_on_both_sides_of_the_switch() {
-        for (z, log10) in [(-1.0, 0.841_344_746_f64.log10()), (6.0, 9.865_876e-10_f64.log10()), (100.0, -2173.871_543)]
+        for (z, log10) in [(-1.0, 0.841_344_746_f64.log10()), (6.0, 9.865_876e-10_f64.log10()), (100.0, -2_173.871_543)]
         {
             assert!((log_normal_survival(z) / std::f64::consts::LN_10 - log10).abs() < 1e-6, "{z}");
         }

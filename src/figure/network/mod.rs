@@ -118,7 +118,7 @@ impl Diagram {
     pub fn table(&self) -> Table {
         if let Some(walk) = &self.walk {
             let row = vec![walk.step.kind().into(), Some(walk.steps).into(), walk.step.mean().into()];
-            return Table::new(&["step", "steps", "mean"], [row].into_iter());
+            return Table::new(&["step", "steps", "mean"], [row]);
         }
         let rows = self.network.items().map(|item| {
             let (kind, name, law, count, capacity, rate, load, route) = match item {
