@@ -189,3 +189,21 @@ fn an_export_keeps_to_its_threads() {
     }
     assert!(child.wait().unwrap().success() && (1..=2).contains(&most), "{most}");
 }
+
+#[test]
+fn a_replay_is_exported_as_gifs_that_move() {
+    let cases: [(&[&str], &[&str]); 2] = [
+        (&["mm1k", "--set", "node.1.capacity=3", "--set", "method.switch.count=1"], &["queue", "likelihood-ratio"]),
+        (&["jackson-tandem", "--set", "measure.level=4"], &["tree", "phase-plane"]),
+    ];
+    for (scenario, plots) in cases {
+        let folder = tempfile::tempdir().unwrap();
+        export_in(folder.path(), &[&["run", "--animate", "--set", "run.precision=0.3"], scenario].concat());
+        for name in ["network", "replay"].iter().chain(plots) {
+            let file = std::fs::File::open(folder.path().join(format!("{name}.gif"))).unwrap();
+            let frames: Vec<_> = gif::Decoder::new(file).unwrap().into_iter().map(Result::unwrap).collect();
+            let moves = |frame: &gif::Frame<'_>| frame.buffer.iter().any(|&index| Some(index) != frame.transparent);
+            assert!(frames.len() > 2 && frames.iter().all(moves), "{name}");
+        }
+    }
+}

@@ -13,7 +13,7 @@ jobs:
       matrix:
         include:
           - { os: ubuntu-22.04, name: linux-x86_64, binary: rarelab }
-          - { os: macos-14, name: macos-arm64, binary: rarelab }
+          - { os: macos-latest, name: macos-arm64, binary: rarelab }
           - { os: windows-2022, name: windows-x86_64, binary: rarelab.exe }
     runs-on: ${{ matrix.os }}
     defaults:
@@ -29,6 +29,7 @@ jobs:
           folder=rarelab-$GITHUB_REF_NAME-${{ matrix.name }}
           mkdir -p "$folder/completions"
           cp -r target/release/${{ matrix.binary }} README.md LICENSE-* docs lessons scenarios "$folder"
+          if [ "$RUNNER_OS" = Windows ]; then cp target/release/rarelabw.exe "$folder"; fi
           cp assets/rarelab.desktop assets/icon.svg assets/DejaVu-LICENSE "$folder"
           for shell in bash fish powershell zsh; do
             target/release/${{ matrix.binary }} completions $shell > "$folder/completions/rarelab.$shell"

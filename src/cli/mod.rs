@@ -34,7 +34,13 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Estimate the scenario's measure
-    Run(Exporting),
+    Run {
+        #[command(flatten)]
+        exporting: Exporting,
+        /// Also write the replay of one path as animated GIFs
+        #[arg(long, requires = "folder")]
+        animate: bool,
+    },
     /// Solve the scenario exactly, or say why it cannot be
     Exact(Exporting),
     /// Validate the scenario without running it
@@ -104,7 +110,7 @@ fn built_in_list() -> String {
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match &arguments.command {
-        Some(Command::Run(job)) => run(job),
+        Some(Command::Run { exporting, animate }) => run(exporting, *animate),
         Some(Command::Exact(job)) => exact(job),
         Some(Command::Check(job)) => check(job),
         Some(Command::Sweep(job)) => study::sweep(job),
@@ -149,7 +155,7 @@ fn print_json(value: &impl serde::Serialize) -> io::Result<()> {
     writeln!(io::stdout(), "{}", serde_json::to_string_pretty(value)?)
 }
 
-fn run(Exporting { job, out }: &Exporting) -> Result<(), Failure> {
+fn run(Exporting { job, out }: &Exporting, animates: bool) -> Result<(), Failure> {
     let (file, scenario) = load(&job.file, &job.options)?;
     let (threads, interrupted, mut bar) = (job.options.threads, interrupt::watch(), progress::Bar::new());
     out.prepare()?;
@@ -159,7 +165,13 @@ fn run(Exporting { job, out }: &Exporting) -> Result<(), Failure> {
     }
     let plan = Plan::new(&scenario).map_err(|problem| ScenarioError::new(&file.name, problem))?;
     let snapshot = run_for_figures(plan, threads, interrupted, show)?;
-    print_and_export(job, out, &scenario, &snapshot.report, Bundle { input: file.path, ..out::of_run(&snapshot) })
+    print_and_export(
+        job,
+        out,
+        &scenario,
+        &snapshot.report,
+        Bundle { input: file.path, ..out::of_run(&snapshot, animates) },
+    )
 }
 
 fn exact(Exporting { job, out }: &Exporting) -> Result<(), Failure> {

@@ -8,7 +8,7 @@ use clap::Args;
 use super::Failure;
 use crate::export::{self, Bundle, Options};
 use crate::figure::network::Diagram;
-use crate::figure::{self, Sheet};
+use crate::figure::{self, Animation, Sheet};
 use crate::run::{Report, Snapshot};
 use crate::scenario::{Scenario, number};
 
@@ -79,7 +79,7 @@ pub fn of_report(scenario: Scenario, report: &Report, snapshot: Option<&Snapshot
     }
 }
 
-pub fn of_run(snapshot: &Snapshot) -> Bundle {
+pub fn of_run(snapshot: &Snapshot, animates: bool) -> Bundle {
     let mut bundle = of_report(snapshot.scenario_to_repeat(), &snapshot.report, Some(snapshot));
     let exact = crate::exact::log10s_within(
         &snapshot.plan.resolved,
@@ -87,7 +87,12 @@ pub fn of_run(snapshot: &Snapshot) -> Bundle {
         if super::interrupt::has_come() { PATIENCE_IF_INTERRUPTED } else { PATIENCE },
         &false.into(),
     );
-    let mut figures = figure::of_run(snapshot, snapshot.typical_cycle().unwrap_or(0), &exact);
+    let cycle = snapshot.typical_cycle().unwrap_or(0);
+    if let (true, Some(Sheet::Network(diagram, _))) = (animates, bundle.sheets.first()) {
+        bundle.animations = Animation::all(snapshot, diagram, cycle, None);
+        bundle.animations.is_empty().then(|| super::tell("note: the run recorded no path, so nothing is animated."));
+    }
+    let mut figures = figure::of_run(snapshot, cycle, &exact);
     figures.extend(figure::portraits_of_run(&snapshot.plan));
     bundle.sheets.extend(figures.into_iter().map(Sheet::from));
     bundle

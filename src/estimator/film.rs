@@ -1,6 +1,6 @@
 //! Recording the path of a method that moves by its own rules, and not through a model.
 
-use super::{Sample, Trace};
+use super::{Frame, Sample, Trace};
 use crate::model::{Phase, Picture};
 
 const MOST_SHOTS: usize = 2048;
@@ -68,18 +68,20 @@ impl Film {
             shot.lengths.iter().for_each(|&(node, length)| picture.queues[node] = length);
             (Sample { time, queue, sum, log_weight, phase: self.phase, losses, log_weighted_losses }, picture)
         };
-        (!self.shots.is_empty()).then(|| Trace::of(self.shots.iter().map(moment).collect()))
+        (!self.shots.is_empty()).then(|| Trace::of(self.shots.iter().map(moment).collect(), self.stride))
     }
 }
 
 impl Trace {
-    fn of(moments: Vec<(Sample, Picture)>) -> Self {
+    fn of(moments: Vec<(Sample, Picture)>, stride: usize) -> Self {
         let samples = moments.iter().map(|(sample, _)| *sample).collect();
-        Self { samples, pictures: moments.into_iter().map(|(sample, picture)| (sample.time, picture)).collect() }
+        // A shot does not tell the weight of a wait from that of the event that ends it.
+        let frame = |((sample, picture), steps)| Frame { sample, picture, steps, log_weight_before: f64::NAN };
+        Self { samples, frames: moments.into_iter().zip((0_u64..).step_by(stride)).map(frame).collect() }
     }
 
     /// Its first instant alone.
     pub(super) fn opening(&self) -> Self {
-        Self { samples: self.samples[..1].into(), pictures: self.pictures[..1].into() }
+        Self { samples: self.samples[..1].into(), frames: self.frames[..1].into() }
     }
 }

@@ -23,7 +23,7 @@ pub(crate) use paired_cycles::PairedCycles;
 pub(crate) use portrait::Portrait;
 pub(crate) use tilted_cycle::Tilting;
 pub(crate) use tilted_trials::TiltedTrials;
-pub(crate) use trace::{CyclePair, Sample, Trace};
+pub(crate) use trace::{CyclePair, Frame, Sample, Trace};
 
 use crate::stats::Ratio;
 

@@ -7,7 +7,8 @@ use crate::stats::LogSum;
 
 const MAX_SAMPLES: usize = 2048;
 /// Pictures of one cycle hold about this many numbers in all, however large the network.
-const PICTURE_BUDGET: usize = 100_000;
+const PICTURE_BUDGET: usize = 200_000;
+const MAX_FRAMES: usize = 6000;
 /// A cycle that is followed only to be drawn is cut short after this many moves.
 const MAX_MOVES_SHOWN: usize = 30_000;
 
@@ -21,11 +22,23 @@ pub struct CyclePair {
     pub tree: Option<Tree>,
 }
 
-/// A cycle, thinned to a bounded size. It has at least its first sample and picture.
+/// A cycle, thinned to a bounded size. It has at least its first sample and frame.
 #[derive(Clone, Debug)]
 pub struct Trace {
     pub samples: Vec<Sample>,
-    pub pictures: Vec<(f64, Picture)>,
+    /// One for each event, for as long as they fit.
+    pub frames: Vec<Frame>,
+}
+
+/// The whole network just after an event.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    pub sample: Sample,
+    pub picture: Picture,
+    /// Slots or events since the cycle began.
+    pub steps: u64,
+    /// Just before the event, and so after the wait for it. NaN if that is not known.
+    pub log_weight_before: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -83,7 +96,8 @@ pub struct Recorder {
     latest: Sample,
     weighted_losses: LogSum,
     samples: Thinned<Sample>,
-    pictures: Thinned<Picture>,
+    frames: Thinned<Frame>,
+    steps: u64,
 }
 
 impl Recorder {
@@ -98,17 +112,46 @@ impl Recorder {
             log_weighted_losses: f64::NEG_INFINITY,
         };
         let picture = model.picture(state);
-        let most_pictures = (PICTURE_BUDGET / (picture.queues.len() + picture.active.len())).clamp(8, 1024);
-        let (samples, pictures) = (Thinned::new(latest, MAX_SAMPLES), Thinned::new(picture, most_pictures));
-        Self { latest, weighted_losses: LogSum::default(), samples, pictures }
+        let size = (picture.queues.len() + picture.active.len()).max(1);
+        let first = Frame { sample: latest, picture, steps: 0, log_weight_before: 0.0 };
+        let frames = Thinned::new(first, (PICTURE_BUDGET / size).clamp(8, MAX_FRAMES));
+        let samples = Thinned::new(latest, MAX_SAMPLES);
+        Self { latest, weighted_losses: LogSum::default(), samples, frames, steps: 0 }
     }
 
     pub fn finish(mut self) -> Trace {
         self.samples.pin(self.latest.time, self.latest);
-        Trace {
-            samples: self.samples.kept.into_iter().map(|entry| entry.value).collect(),
-            pictures: self.pictures.kept.into_iter().map(|entry| (entry.time, entry.value)).collect(),
+        let mut frames: Vec<Frame> = self.frames.kept.into_iter().map(|entry| entry.value).collect();
+        // The last frame carries the whole weight, even if its own picture was thinned out.
+        if let Some(last) = frames.last().filter(|last| last.sample.time < self.latest.time).cloned() {
+            frames.push(Frame { sample: self.latest, steps: self.steps, log_weight_before: f64::NAN, ..last });
         }
+        Trace { samples: self.samples.kept.into_iter().map(|entry| entry.value).collect(), frames }
+    }
+
+    /// Some engines hand a customer on in two events at one instant, which a viewer should see as one.
+    fn join_hand_over(&mut self) {
+        let [.., before, left, joined] = &self.frames.kept[..] else { return };
+        let [before, left, joined] = [before, left, joined].map(|entry| &entry.value);
+        let mut changed = before.picture.changes(&left.picture);
+        let is_hand_over = joined.sample.time == left.sample.time
+            && matches!((changed.next(), changed.next()), (Some((node, -1)), None)
+                if left.picture.changes(&joined.picture).all(|(other, change)| other != node && change > 0));
+        drop(changed);
+        if is_hand_over && let Some(Kept { value, .. }) = self.frames.kept.pop() {
+            self.steps -= 1;
+            if let Some(Kept { value: left, .. }) = self.frames.kept.last_mut() {
+                *left = Frame { steps: self.steps, log_weight_before: left.log_weight_before, ..value };
+            }
+        }
+    }
+}
+
+impl Picture {
+    /// Each node whose queue differs in a later picture, with its growth.
+    pub fn changes<'a>(&'a self, later: &'a Self) -> impl Iterator<Item = (usize, i64)> + 'a {
+        let growth = self.queues.iter().zip(&later.queues).map(|(&old, &new)| i64::from(new) - i64::from(old));
+        growth.enumerate().filter(|&(_, growth)| growth != 0)
     }
 }
 
@@ -118,6 +161,7 @@ impl<M: Model> Observer<M> for Recorder {
             self.samples.pin(self.latest.time, self.latest);
         } else {
             self.samples.kept[0].value.phase = phase;
+            self.frames.kept[0].value.sample.phase = phase;
         }
         self.latest.phase = phase;
     }
@@ -139,9 +183,23 @@ impl<M: Model> Observer<M> for Recorder {
             losses: self.latest.losses + flow.losses,
             log_weighted_losses: self.weighted_losses.ln(),
         };
-        self.latest = sample;
+        let before = std::mem::replace(&mut self.latest, sample);
         self.samples.offer(sample.time, || sample);
-        self.pictures.offer(sample.time, || model.picture(state));
+        if flow.steps == 0 && flow.losses == 0.0 {
+            return;
+        }
+        self.steps += flow.steps;
+        let frame =
+            || Frame { sample, picture: model.picture(state), steps: self.steps, log_weight_before: before.log_weight };
+        let is_first_loss = before.losses == 0.0 && flow.losses > 0.0;
+        if is_first_loss && self.frames.spacing > 0.0 {
+            self.frames.pin(sample.time, frame());
+        } else {
+            self.frames.offer(sample.time, frame);
+        }
+        if self.frames.spacing == 0.0 && flow.steps == 1 {
+            self.join_hand_over();
+        }
     }
 
     fn follow_to_end(&mut self, model: &M, state: &M::State, stream: &Stream) {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{Format, Options, Provenance, Shard, make_folder, results, write};
-use crate::figure::{Sheet, Table};
+use crate::figure::{Animation, Sheet, Table};
 use crate::run::{Report, StoppedBy, thread_pool};
 use crate::scenario::{Choice, Scenario};
 
@@ -26,6 +26,7 @@ pub struct Bundle {
     pub study: Option<Provenance>,
     pub tables: Vec<(String, Table)>,
     pub sheets: Vec<Sheet>,
+    pub animations: Vec<Animation>,
     /// The file that the scenario was read from, which no export may replace.
     pub input: Option<PathBuf>,
 }
@@ -38,6 +39,7 @@ enum Content<'a> {
     Results(&'a Report),
     Table(&'a Table),
     Sheet(&'a Sheet, Format),
+    Animation(&'a Animation),
 }
 
 impl Bundle {
@@ -53,7 +55,8 @@ impl Bundle {
         let write_file =
             |(path, content): &(PathBuf, Content<'_>)| self.write_file(&self.sparing_input(path), *content, options);
         // The numbers go first, so that a figure which fails does not cost them.
-        let (numbers, figures) = files.split_at(files.partition_point(|file| !matches!(file.1, Content::Sheet(..))));
+        let (numbers, figures) =
+            files.split_at(files.partition_point(|file| !matches!(file.1, Content::Sheet(..) | Content::Animation(_))));
         numbers.iter().try_for_each(write_file)?;
         thread_pool(threads)
             .map_err(|error| error.to_string())?
@@ -125,6 +128,7 @@ impl Bundle {
             let file = |&format: &Format| (path(sheet.name(), format.word()), Content::Sheet(sheet, format));
             files.extend(Format::ALL.iter().map(file));
         }
+        files.extend(self.animations.iter().map(|own| (path(own.name, "gif"), Content::Animation(own))));
         files
     }
 
@@ -169,6 +173,7 @@ impl Bundle {
             Content::Results(report) => options.csv(&results(report)),
             Content::Table(table) => options.csv(table),
             Content::Sheet(sheet, format) => return sheet.write(path, format, options),
+            Content::Animation(animation) => return animation.write(path, options),
         };
         write(path, text.as_bytes())
     }
@@ -241,6 +246,7 @@ fn looks_exported(name: &str) -> bool {
     match name.rsplit_once('.') {
         Some((stem, "toml")) => stem.starts_with(SCENARIO),
         Some((stem, "json")) => stem.starts_with(SUMMARY),
+        Some((_, "gif")) => true,
         Some((_, extension)) => Format::ALL.iter().any(|format| format.word() == extension),
         None => false,
     }

@@ -1,5 +1,6 @@
 //! Writing figures, their data, and what it takes to get them again.
 
+mod animation;
 mod bundle;
 mod fonts;
 mod provenance;

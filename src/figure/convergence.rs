@@ -7,6 +7,9 @@ use crate::scenario::Time;
 /// Early estimates can be far off. The axis shows this many decades around the latest.
 const DECADES_SHOWN: f64 = 1.2;
 
+/// Another run widens the axis only if it is within this many decades.
+const MOST_APART: f64 = 2.5;
+
 /// The same result in an earlier run.
 pub struct Earlier<'a> {
     pub name: &'a str,
@@ -43,6 +46,7 @@ pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], 
     let (history, crude) = (&snapshot.histories[result], snapshot.crude_histories.get(result));
     let scenario = &snapshot.plan.scenario;
     let steps = if scenario.time == Time::Slotted { "slots" } else { "events" };
+    let after = if snapshot.report.pilot_steps > 0 { " after the pilots" } else { "" };
     let role = method_role(snapshot);
     let first_work = estimates(history).next().map_or(0.0, |(work, _)| work);
 
@@ -62,7 +66,10 @@ pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], 
     series.retain(|series| !series.is_empty());
 
     let others = crude.into_iter().chain(earlier.iter().map(|run| run.history));
-    let other_ends = others.filter_map(|history| estimates(history).last());
+    // A run that is far off would flatten this one.
+    let latest = estimates(history).last().map(|(_, interval)| interval.log10_estimate);
+    let is_near = |(_, end): &(f64, Interval)| latest.is_none_or(|own| (end.log10_estimate - own).abs() < MOST_APART);
+    let other_ends = others.filter_map(|history| estimates(history).last()).filter(is_near);
     let work = estimates(history).chain(other_ends.clone()).map(|(work, _)| work);
     let heights = heights(history).chain(other_ends.map(|(_, interval)| interval.log10_estimate));
     let mut y = Axis::covering(
@@ -79,7 +86,7 @@ pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], 
         title: "Estimate".into(),
         help: "The estimate and its confidence interval as the work grows. Crude simulation gets as many steps; \
                until its first hit it has no estimate, which is marked along the bottom.",
-        x: Axis::covering(&format!("Work ({steps} simulated)"), "steps", Scale::Log, work, 1.0),
+        x: Axis::covering(&format!("Work ({steps} simulated{after})"), "steps", Scale::Log, work, 0.3),
         y,
         series,
         blank: estimates(history).next().is_none().then(|| Blank::for_lack_of("hit", snapshot)),

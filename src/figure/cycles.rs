@@ -1,35 +1,45 @@
 //! Recorded cycles against time: the target's queue, and the likelihood ratio.
 
+use std::borrow::Cow;
 use std::f64::consts::LN_10;
 
-use super::trajectory::{curve, losses, phased, queue_axis, time_axis};
-use super::{Axis, Blank, Figure, Remedy, Role, Scale, Series, Shape};
-use crate::estimator::{CyclePair, Sample};
+use super::trajectory::{Path, cursor, queue_axis, time_axis};
+use super::{Axis, Blank, Figure, Playhead, Remedy, Role, Scale, Series, Shape, Target};
+use crate::estimator::{CyclePair, Sample, Trace};
 use crate::run::Snapshot;
 
-/// The cycle that stands out, and how much of it is drawn.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Playhead {
-    pub cycle: usize,
-    pub time: f64,
-}
+/// The time axis reaches the end of the longest cycle, unless that is more than this many times the one in front.
+const MOST_SPANS: f64 = 1.5;
 
-/// The length of the longest recorded cycle.
-pub fn time_span(snapshot: &Snapshot) -> f64 {
+fn cycle_time(snapshot: &Snapshot, playhead: Playhead) -> Axis {
     let longest = snapshot.cycles.iter().map(|pair| pair.duration()).fold(0.0, f64::max);
-    if longest > 0.0 { longest } else { 1.0 }
+    let front = snapshot.cycles.get(playhead.cycle).filter(|pair| pair.has_loss());
+    let span = front.map_or(longest, |pair| longest.min(MOST_SPANS * pair.duration()));
+    let label =
+        if snapshot.plan.scenario.measure.quantity.has_cycles() { "Time since the cycle began" } else { "Time" };
+    time_axis(label, &snapshot.plan, if span > 0.0 { span } else { 1.0 })
 }
 
-fn cycle_time(snapshot: &Snapshot) -> Axis {
-    time_axis("Time since the cycle began", &snapshot.plan, time_span(snapshot))
+/// The path in front shows every event that the timeline can step to.
+fn samples(trace: &Trace, is_front: bool) -> Cow<'_, [Sample]> {
+    if is_front && 2 * trace.frames.len() >= trace.samples.len() {
+        trace.frames.iter().map(|frame| frame.sample).collect()
+    } else {
+        trace.samples[..].into()
+    }
 }
 
-/// Draws each recorded cycle up to a time: the one at the playhead in front, and the others whole but faint.
-fn each_cycle(snapshot: &Snapshot, playhead: Playhead, draw: impl Fn(&CyclePair, f64) -> Vec<Series>) -> Vec<Series> {
+/// Draws the cycle at the playhead in front, and all the others faintly behind it.
+fn each_cycle(
+    snapshot: &Snapshot,
+    playhead: Playhead,
+    draw: impl Fn(&CyclePair, Path<'_>) -> Vec<Series>,
+) -> Vec<Series> {
     let mut all = Vec::new();
     for (index, pair) in snapshot.cycles.iter().enumerate() {
         let faint = index != playhead.cycle;
-        let series = draw(pair, if faint { f64::INFINITY } else { playhead.time }).into_iter();
+        let (samples, until) = (samples(pair.leading(), !faint), if faint { f64::INFINITY } else { playhead.time });
+        let series = draw(pair, Path { samples: &samples, time: snapshot.plan.scenario.time, until }).into_iter();
         let kept =
             series.filter(|series| !faint || (matches!(series.shape, Shape::Line(_)) && series.role != Role::Total));
         all.extend(kept.map(|series| Series { faint, cycle: Some(index + 1), ..series }));
@@ -38,39 +48,45 @@ fn each_cycle(snapshot: &Snapshot, playhead: Playhead, draw: impl Fn(&CyclePair,
     all
 }
 
+fn hit_name(snapshot: &Snapshot) -> &'static str {
+    if snapshot.plan.scenario.measure.quantity.has_cycles() { "loss" } else { "hit" }
+}
+
 /// The queue, or the partial sums of a method that follows those.
 pub fn queue(snapshot: &Snapshot, playhead: Playhead) -> Figure {
-    let figure = queue_lengths(snapshot, playhead);
-    match snapshot.plan.method.sums() {
-        Some(sums) => super::walk::partial_sums(snapshot, playhead, sums, figure),
-        None => figure,
+    let mut figure = queue_lengths(snapshot, playhead);
+    if let Some(sums) = snapshot.plan.method.sums() {
+        figure = super::walk::partial_sums(snapshot, playhead, sums, figure);
     }
+    figure.series.extend(cursor(playhead.time, &figure.y));
+    figure
 }
 
 fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
-    let capacity = snapshot.plan.capacity() as f64;
-    let length = |sample: &Sample| sample.queue as f64;
-    let target = &snapshot.plan.resolved.network.nodes[snapshot.plan.resolved.target];
+    let (plan, length) = (&snapshot.plan, |sample: &Sample| sample.queue as f64);
+    let target = Target::of(plan);
+    let highest = || snapshot.cycles.iter().flat_map(|pair| &pair.leading().samples).map(length).fold(1.0, f64::max);
+    let top = target.map_or_else(highest, |target| target.level as f64);
     // Impatient customers are lost at any length.
-    let lost_at = |sample: &Sample| if target.patience.is_some() { length(sample) } else { capacity };
-    let samples = snapshot.cycles.iter().flat_map(|pair| pair.leading().samples.iter().chain(&pair.plain.samples));
-    let top = samples.map(length).fold(capacity, f64::max);
-    let mut series = each_cycle(snapshot, playhead, |pair, until| {
-        let mut series: Vec<Series> = pair.tilted.iter().flat_map(|tilted| phased(tilted, until, length)).collect();
-        series.push(losses(pair.leading(), until, lost_at));
-        series.push(Series::new("plain", Role::Plain, curve(&pair.plain.samples, until, length)));
+    let is_patient = plan.resolved.network.nodes.iter().all(|node| node.patience.is_none());
+    let hits_at_top = target.is_some() && (is_patient || !plan.scenario.measure.quantity.has_cycles());
+    let mut series = each_cycle(snapshot, playhead, |pair, path| {
+        let mut series = if pair.tilted.is_some() { path.phased(length) } else { Vec::new() };
+        series.push(path.hits(hit_name(snapshot), |sample| if hits_at_top { top } else { length(sample) }));
+        let nominal = if pair.tilted.is_some() { Path { samples: &pair.plain.samples, ..path } } else { path };
+        let has_moved = nominal.samples.last().is_some_and(|last| last.time > 0.0);
+        series.extend(has_moved.then(|| Series::new("nominal", Role::Plain, nominal.curve(length))));
         series
     });
-    if target.capacity.finite().is_some() || snapshot.plan.has_trials() {
-        series.insert(0, Series::new("capacity", Role::Guide, Shape::Level(capacity)));
-    }
+    series.splice(..0, target.map(|target| Series::new(target.name, Role::Guide, Shape::Level(top))));
+    let y = queue_axis(plan, top);
     Figure {
         name: "queue".into(),
-        title: "Target queue".into(),
-        help: "Real cycles of this run. Each is played twice from the same state: with the plain laws, which \
-               rarely build a queue, and with tilted ones, which drive it to the capacity.",
-        x: cycle_time(snapshot),
-        y: queue_axis(&snapshot.plan, top),
+        title: if plan.resolved.watched.len() > 1 { "Total of the queues" } else { "Target queue" }.into(),
+        help: "Real paths of this run. Under a tilt each is played twice from the same state: with the nominal \
+               distributions, which rarely build a queue, and with tilted ones, which drive it up.",
+        x: cycle_time(snapshot, playhead),
+        y,
         series,
         blank: snapshot.cycles.is_empty().then(|| Blank::for_lack_of("cycle", snapshot)),
     }
@@ -79,28 +95,31 @@ fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
 pub fn likelihood_ratio(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let ratio = |sample: &Sample| sample.log_weight / LN_10;
     let weighted_losses = |sample: &Sample| sample.log_weighted_losses / LN_10;
-    let series = each_cycle(snapshot, playhead, |pair, until| {
-        let trace = pair.leading();
-        let mut series = phased(trace, until, ratio);
-        series.push(losses(trace, until, ratio));
-        series.push(Series::new("Σ L over losses", Role::Total, curve(&trace.samples, until, weighted_losses)));
+    let has_sum = snapshot.plan.scenario.measure.quantity.has_cycles();
+    let mut series = each_cycle(snapshot, playhead, |_, path| {
+        let mut series = path.phased(ratio);
+        series.push(path.hits(hit_name(snapshot), ratio));
+        series.extend(has_sum.then(|| Series::new("Σ L over losses", Role::Total, path.curve(weighted_losses))));
         series
     });
     let samples = snapshot.cycles.iter().flat_map(|pair| &pair.leading().samples);
     let heights = samples.flat_map(|sample| [ratio(sample), weighted_losses(sample)]).chain([0.0]);
-    let blank = if snapshot.plan.pictures() != crate::run::methods::Pictures::TiltedPaths {
-        let reason = "Crude simulation tilts nothing, so every path has likelihood ratio 1.".into();
-        Some(Blank { reason, remedy: Remedy::tilting(snapshot) })
+    let y = Axis::covering("Likelihood ratio L", "likelihood_ratio", Scale::Log, heights, 1.0);
+    series.extend(cursor(playhead.time, &y));
+    let blank = if snapshot.cycles.is_empty() && !snapshot.plan.is_surely_crude() {
+        Some(Blank::for_lack_of("cycle", snapshot))
     } else {
-        snapshot.cycles.is_empty().then(|| Blank::for_lack_of("cycle", snapshot))
+        let reason = "This run tilts nothing, so every path has likelihood ratio 1.";
+        let is_tilted = snapshot.cycles.iter().any(|pair| pair.tilted.is_some());
+        (!is_tilted).then(|| Blank::new(reason, Remedy::tilting(snapshot)))
     };
     Figure {
         name: "likelihood-ratio".into(),
         title: "Likelihood ratio".into(),
-        help: "How much less likely the path so far is under the plain laws than under the tilted ones. Each loss \
-               counts with this weight. Their running sum levels off, and then the tilt has nothing more to give.",
-        x: cycle_time(snapshot),
-        y: Axis::covering("Likelihood ratio L", "likelihood_ratio", Scale::Log, heights, 1.0),
+        help: "How much less likely the path so far is under the nominal distributions than under the tilted ones. \
+               Each hit counts with this weight. Their sum levels off, and then the tilt has nothing more to give.",
+        x: cycle_time(snapshot, playhead),
+        y,
         series,
         blank,
     }

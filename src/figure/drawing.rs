@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use ecolor::Color32;
-use emath::{Align2, Pos2, Rect};
+use emath::{Align2, Pos2, Rect, Vec2};
 use skrifa::instance::{LocationRef, Size};
 use skrifa::{FontRef, MetadataProvider};
 
@@ -79,6 +79,31 @@ impl Drawing {
 
     pub fn line(&mut self, points: impl Into<Vec<Pos2>>, pen: Pen) {
         self.add(Mark::Line { points: points.into(), pen, dash: None });
+    }
+
+    pub fn arrow(&mut self, tail: Pos2, tip: Pos2, pen: Pen) {
+        let back = (tail - tip).normalized() * (3.0 + 2.5 * pen.width).min(tail.distance(tip));
+        self.line([tail, tip + 0.8 * back], pen);
+        let corners = [Vec2::ZERO, back + 0.45 * back.rot90(), back - 0.45 * back.rot90()];
+        self.add(Mark::Area { points: corners.map(|corner| tip + corner).into(), fill: pen.colour });
+    }
+
+    /// Adds another drawing, with its origin at `by`.
+    pub fn place(&mut self, other: Self, by: Vec2) {
+        for mut mark in other.0 {
+            match &mut mark {
+                Mark::Line { points, .. } | Mark::Area { points, .. } => points.iter_mut().for_each(|at| *at += by),
+                Mark::Curve { points, .. } => points.iter_mut().for_each(|at| *at += by),
+                Mark::Box { rect, .. } => *rect = rect.translate(by),
+                Mark::Dot { centre: at, .. } | Mark::Text(Text { at, .. }) => *at += by,
+                Mark::Clipped { to, inside } => {
+                    let unmoved = std::mem::take(inside);
+                    inside.place(unmoved, by);
+                    *to = to.translate(by);
+                }
+            }
+            self.add(mark);
+        }
     }
 
     pub fn fill(&mut self, rect: Rect, fill: Color32) {

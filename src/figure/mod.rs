@@ -1,39 +1,50 @@
 //! Plots as data. The screen and the exports draw the same [`Figure`].
 
+mod animation;
 mod axis;
 mod convergence;
 mod cycles;
 mod density;
 pub(crate) mod drawing;
 pub(crate) mod network;
+mod odds;
 mod page;
 mod palette;
+mod phase_plane;
 mod portraits;
+mod rates;
 mod sheet;
 mod style;
 mod table;
 mod tail;
+mod target;
+mod timeline;
 mod trajectory;
 mod tree;
 mod walk;
 mod weights;
 
+pub(crate) use animation::Animation;
 pub(crate) use axis::{Axis, Scale};
 pub(crate) use convergence::{Earlier, convergence};
-pub(crate) use cycles::{Playhead, likelihood_ratio, queue, time_span};
+pub(crate) use cycles::{likelihood_ratio, queue};
 pub(crate) use density::density;
 pub(crate) use palette::Palette;
+pub(crate) use phase_plane::{phase_plane, usual_pair};
 pub(crate) use portraits::{portraits, portraits_of_run};
+pub(crate) use rates::Rates;
 pub(crate) use sheet::{Sheet, of_run};
 pub(crate) use table::{Cell, Table};
 pub(crate) use tail::{TailView, tail, tails};
+pub(crate) use target::Target;
+pub(crate) use timeline::{Landmark, Playhead, Timeline};
 pub(crate) use tree::{tree, visits};
 pub(crate) use weights::weights;
 
 use std::borrow::Cow;
 
 use crate::run::{Snapshot, Status};
-use crate::scenario::MethodKind;
+use crate::scenario::{MethodKind, Resolved, Time};
 
 /// Coordinates on a logarithmic axis are stored as log₁₀, so that none underflows.
 #[derive(Clone, Debug)]
@@ -62,6 +73,8 @@ pub(crate) enum Remedy {
     UseImportanceSampling,
     UseSplitting,
     Run,
+    /// The node to make the target.
+    Measure(usize),
     /// A built-in scenario.
     Open(&'static str),
 }
@@ -129,6 +142,10 @@ pub(crate) enum Shape {
     Instant(f64),
     /// Places on the x axis that have no value.
     Missing(Vec<f64>),
+    /// A convex polygon.
+    Area(Vec<[f64; 2]>),
+    /// The tail and the tip of each.
+    Arrows(Vec<[[f64; 2]; 2]>),
 }
 
 impl Series {
@@ -144,6 +161,8 @@ impl Series {
             Shape::Band(points) | Shape::Rows(points) | Shape::Tiles { tiles: points, .. } => points.is_empty(),
             Shape::Intervals(intervals) => intervals.is_empty(),
             Shape::Missing(places) => places.is_empty(),
+            Shape::Area(corners) => corners.is_empty(),
+            Shape::Arrows(arrows) => arrows.is_empty(),
             Shape::Level(_) | Shape::Threshold(_) | Shape::Instant(_) | Shape::Region(_) => false,
         }
     }
@@ -189,17 +208,25 @@ impl Blank {
     /// For a figure that needs something, such as a hit, that the run has not produced.
     fn for_lack_of(what: &str, snapshot: &Snapshot) -> Self {
         let (reason, remedy) = match snapshot.status {
-            _ if snapshot.plan.is_surely_zero => {
-                ("The target cannot overflow, so there is nothing to simulate.".into(), None)
-            }
+            _ if snapshot.plan.is_surely_zero => return Self::for_lack_of_loss(&snapshot.plan.resolved),
             Status::Running if snapshot.preparation.is_some() => {
                 (format!("{}…", snapshot.preparation.as_deref().unwrap_or_default()), None)
             }
-            Status::Paused => (format!("No {what} yet. Run, or step one cycle."), Some(Remedy::Run)),
+            Status::Paused => (format!("No {what} yet. Start the run, or ask for the next path."), Some(Remedy::Run)),
             Status::Running => (format!("No {what} yet."), Remedy::tilting(snapshot)),
             Status::Finished => (format!("The run ended with no {what}."), Remedy::tilting(snapshot)),
         };
         Self { reason, remedy }
+    }
+
+    fn for_lack_of_loss(Resolved { network, routing, target, .. }: &Resolved) -> Self {
+        let reason =
+            format!("“{}” never loses anything: it serves as fast as it can be fed.", network.nodes[*target].name);
+        let mut routes = routing.routes.iter().filter(|route| route.contains(target));
+        Self::new(
+            reason,
+            routes.find_map(|route| route.first().filter(|&first| first != target)).copied().map(Remedy::Measure),
+        )
     }
 }
 
@@ -218,6 +245,11 @@ impl Remedy {
 
 pub(crate) fn shows_tree(snapshot: &Snapshot) -> bool {
     snapshot.plan.pictures() == crate::run::methods::Pictures::Trees
+}
+
+/// What queues in this kind of time.
+pub(crate) fn customers(time: Time) -> &'static str {
+    if time == Time::Slotted { "cells" } else { "customers" }
 }
 
 pub(crate) fn method_role(snapshot: &Snapshot) -> Role {

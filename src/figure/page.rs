@@ -69,8 +69,9 @@ impl Series {
                 drawing.line([rect.center_top(), rect.center_bottom()], Pen::new(1.2, colour));
                 self.draw_point(drawing, rect.center(), colour);
             }
+            Shape::Arrows(_) => drawing.arrow(rect.left_center(), rect.right_center(), Pen::new(1.4, colour)),
             Shape::Band(_) => drawing.fill(rect, colour.gamma_multiply(BAND)),
-            Shape::Bars { .. } | Shape::Rows(_) | Shape::Tiles { .. } | Shape::Region(_) => {
+            Shape::Bars { .. } | Shape::Rows(_) | Shape::Tiles { .. } | Shape::Region(_) | Shape::Area(_) => {
                 drawing.fill(rect, self.colour(palette))
             }
         }
@@ -173,6 +174,13 @@ impl Plot<'_> {
                 tiles.iter().for_each(|&[x, y, _]| {
                     fill([x - width / 2.0, y - height / 2.0], [x + width / 2.0, y + height / 2.0])
                 });
+            }
+            Shape::Area(corners) => {
+                page.add(Mark::Area { points: corners.iter().map(|&corner| self.at(corner)).collect(), fill: colour })
+            }
+            Shape::Arrows(arrows) => {
+                let pen = Pen::new(THINNING * series.thickness(), colour);
+                arrows.iter().for_each(|&[tail, tip]| page.arrow(self.at(tail), self.at(tip), pen));
             }
             &Shape::Region([from, to]) => fill([from, bottom], [to, top]),
             &Shape::Threshold(y) => page.add(line(&[[left, y], [right, y]], None)),

@@ -37,7 +37,7 @@ impl Palette {
                 stops[half].lerp_to_gamma(stops[half + 1], share)
             }
             Role::Heat(merit) => {
-                self.pick(0xFBF6DC, 0xFBF6DC).lerp_to_gamma(self.pick(0x6E7B85, 0x4A565F), f32::from(merit) / 255.0)
+                self.pick(0xC4CAD2, 0x2E343C).lerp_to_gamma(self.pick(0xFFE11A, 0xBFA50F), f32::from(merit) / 255.0)
             }
             Role::Nth(index) => {
                 let roles = [Role::Tilted, Role::Plain, Role::Split, Role::Loss, Role::Released, Role::Recovering];

@@ -1,6 +1,6 @@
 //! No tilt, mild static, severe static and dynamic tilting side by side.
 
-use super::trajectory::{curve, losses, queue_axis, stretches, time_axis};
+use super::trajectory::{Path, queue_axis, time_axis};
 use super::{Blank, Figure, Remedy, Role, Series, Shape};
 use crate::estimator::{Portrait, Sample};
 use crate::run::{Plan, Portraits};
@@ -15,17 +15,17 @@ const PANELS: [(&str, &str, &str); 4] = [
         "Severe static tilt",
         "At θ* losses are common, but the queue never empties, so the cycle does not end.",
     ),
-    (
-        "dynamic",
-        "Dynamic tilt",
-        "θ* until 20 cells are lost, then the reverse tilt: losses are common, and cycles end.",
-    ),
+    ("dynamic", "Dynamic tilt", "θ* until the 20th loss, then the reverse tilt: losses are common, and cycles end."),
 ];
 
 pub fn portraits(plan: &Plan, portraits: Option<&Portraits>) -> Vec<Figure> {
     let capacity = plan.capacity() as f64;
     let Some(portraits) = portraits else {
         let blank = match plan.theta_star() {
+            _ if !plan.scenario.measure.quantity.has_cycles() => Blank::new(
+                "This compares ways to end a cycle after its losses, and this measure counts no losses.",
+                Some(Remedy::Open("mm1k")),
+            ),
             Some(star) if star > 0.0 => Blank::new("Simulating…", None),
             _ => Blank::new(
                 "This compares multiples of θ*, and the network has no θ* above 0.",
@@ -38,12 +38,13 @@ pub fn portraits(plan: &Plan, portraits: Option<&Portraits>) -> Vec<Figure> {
     let figure = |(index, (Portrait { trace, cycles_ended }, load)): (usize, &(Portrait, f64))| {
         let (name, title, help) = PANELS[index];
         let mut series = vec![Series::new("capacity", Role::Guide, Shape::Level(capacity))];
+        let path = Path { samples: &trace.samples, time: plan.scenario.time, until: f64::INFINITY };
         if index == 0 {
-            series.push(Series::new("plain", Role::Plain, curve(&trace.samples, f64::INFINITY, length)));
+            series.push(Series::new("nominal", Role::Plain, path.curve(length)));
         } else {
-            series.extend(stretches(trace, f64::INFINITY, length));
+            series.extend(path.stretches(length));
         }
-        series.push(losses(trace, f64::INFINITY, |_| capacity));
+        series.push(path.hits("loss", |_| capacity));
         series.retain(|series| !series.is_empty());
         let title =
             format!("{title}, load {}: {cycles_ended} cycles, {} lost", number::rounded(*load, 2), trace.last().losses);

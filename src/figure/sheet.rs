@@ -52,7 +52,7 @@ impl Sheet {
 
 /// Every plot of a run, with `cycle` in front. `exact` is the log₁₀ of each result's true value, or empty.
 pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
-    let (playhead, results) = (Playhead { cycle, time: f64::INFINITY }, &snapshot.report.results);
+    let (playhead, results) = (Playhead::whole(cycle), &snapshot.report.results);
     let mut figures = if super::shows_tree(snapshot) {
         let tree =
             |with_potential| super::tree(snapshot, playhead, &snapshot.splitting.levels.thresholds, with_potential);
@@ -61,6 +61,9 @@ pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
     } else {
         vec![super::queue(snapshot, playhead), super::likelihood_ratio(snapshot, playhead)]
     };
+    if super::usual_pair(&snapshot.plan).is_some() {
+        figures.push(super::phase_plane(snapshot, playhead, None, &snapshot.splitting.levels.thresholds));
+    }
     let is_tail = results[0].threshold.is_some();
     if is_tail {
         figures.extend(TailView::ALL.iter().map(|&view| super::tail(snapshot, view, exact, Vec::new())));

@@ -11,9 +11,11 @@ impl Series {
             Shape::Band(_) if self.faint => 0.4 * FAINT,
             Shape::Band(_) => BAND,
             Shape::Region(_) => 0.12,
+            Shape::Area(_) => 0.2,
             _ if self.faint => FAINT,
             Shape::Bars { .. } => 0.6,
             Shape::Threshold(_) => 0.45,
+            Shape::Line(_) if self.role == Role::Guide && !self.name.is_empty() => 0.35,
             _ => 1.0,
         };
         palette.of(self.role).gamma_multiply(opacity)
@@ -32,7 +34,8 @@ impl Series {
                 }
             }
             (Shape::Crosses(_), _) => 3.5,
-            (Shape::Threshold(_), _) => 1.0,
+            (Shape::Threshold(_), _) | (Shape::Line(_), Role::Guide) => 1.0,
+            (Shape::Arrows(_), _) => 1.8,
             (Shape::Level(_), _) => 1.5,
             (Shape::Instant(_), _) | (_, Role::Copy(_)) => 1.2,
             _ if self.faint => 1.2,
@@ -45,7 +48,9 @@ impl Figure {
     /// One series of each name that needs a key.
     pub fn legend(&self) -> Vec<&Series> {
         let mut keys: Vec<&Series> = Vec::new();
-        let needs_key = |series: &&Series| !series.faint && !matches!(series.shape, Shape::Instant(_) | Shape::Rows(_));
+        let needs_key = |series: &&Series| {
+            !(series.faint || series.name.is_empty() || matches!(series.shape, Shape::Instant(_) | Shape::Rows(_)))
+        };
         for series in self.series.iter().filter(needs_key).filter(|_| self.blank.is_none()) {
             if keys.iter().all(|earlier| earlier.name != series.name) {
                 keys.push(series);

@@ -84,6 +84,8 @@ impl Shape {
             Self::Level(y) | Self::Threshold(y) => vec![[None, Some(*y), None, None]],
             Self::Instant(x) => vec![[Some(*x), None, None, None]],
             Self::Region(ends) => ends.map(|x| [Some(x), None, None, None]).into(),
+            Self::Area(corners) => corners.iter().map(|&[x, y]| [Some(x), Some(y), None, None]).collect(),
+            Self::Arrows(arrows) => arrows.iter().flatten().map(|&[x, y]| [Some(x), Some(y), None, None]).collect(),
             Self::Missing(places) => places.iter().map(|&x| [Some(x), None, None, None]).collect(),
         }
     }

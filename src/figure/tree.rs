@@ -1,13 +1,13 @@
 //! The splitting tree with its thresholds, and the raw visits to each subset.
 
-use super::trajectory::time_axis;
-use super::{Axis, Blank, Figure, Playhead, Role, Scale, Series, Shape};
+use super::trajectory::{cursor, staircase, time_axis};
+use super::{Axis, Blank, Figure, Playhead, Role, Scale, Series, Shape, Target};
 use crate::estimator::splitting::{Branch, Point, Tree};
 use crate::run::Snapshot;
+use crate::scenario::Time;
 
-fn line(points: &[Point], until: f64, height: impl Fn(&Point) -> Option<f64>) -> Shape {
-    let shown = points.iter().take_while(|point| point.time <= until);
-    Shape::Line(shown.filter_map(|point| Some([point.time, height(point)?])).collect())
+fn line(points: &[Point], time: Time, until: f64, height: impl Fn(&Point) -> Option<f64>) -> Shape {
+    Shape::Line(staircase(points.iter().filter_map(|point| Some([point.time, height(point)?])), time, until))
 }
 
 fn copy_role(subset: usize, subsets: usize) -> Role {
@@ -18,19 +18,19 @@ fn copy_role(subset: usize, subsets: usize) -> Role {
 pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_potential: bool) -> Figure {
     let tree = snapshot.cycles.get(playhead.cycle).and_then(|pair| pair.tree.as_ref());
     let span = tree.map_or(1.0, Tree::duration).max(f64::MIN_POSITIVE);
-    let until = playhead.time;
+    let (plan, until) = (&snapshot.plan, playhead.time);
+    let time = plan.scenario.time;
     let mut series: Vec<Series> =
         thresholds.iter().map(|&at| Series::new("threshold", Role::Guide, Shape::Threshold(at))).collect();
+    let target = Target::of(plan).filter(|_| plan.resolved.weights.is_empty());
+    series.extend(target.map(|target| Series::new(target.name, Role::Guide, Shape::Level(target.level as f64))));
     if let Some(tree) = tree {
-        series.extend(branches(tree, until, snapshot.splitting.levels.thresholds.len()));
+        let top = target.map(|target| target.level as f64);
+        series.extend(branches(tree, time, until, snapshot.splitting.levels.thresholds.len(), top));
         if with_potential {
-            series.push(Series::new(
-                "indicator",
-                Role::Split,
-                line(&tree.lineage, until, |point| Some(point.indicator)),
-            ));
-            series.push(Series::new("potential", Role::Exact, line(&tree.lineage, until, |point| point.potential)));
-            series.push(Series::new("queue", Role::Plain, line(&tree.lineage, until, |point| Some(point.queue))));
+            let along = |height: fn(&Point) -> Option<f64>| line(&tree.lineage, time, until, height);
+            series.push(Series::new("potential", Role::Exact, along(|point| point.potential)));
+            series.push(Series::new("queue", Role::Plain, along(|point| Some(point.queue))));
         }
     }
     let highest = snapshot.cycles.iter().filter_map(|pair| Some(pair.tree.as_ref()?.height));
@@ -38,32 +38,40 @@ pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_po
     // A measure of means has no goal, and an axis needs some length.
     let top = if top > 0.0 { top } else { 1.0 };
     let is_empty = tree.is_none() && thresholds.is_empty();
+    let y = Axis::between("Importance function", "indicator", Scale::Linear, [-0.02 * top, 1.1 * top]);
+    series.extend(cursor(until, &y));
     Figure {
         name: "tree".into(),
-        title: "Splitting tree".into(),
+        title: if plan.splits() { "Splitting tree" } else { "Sample path" }.into(),
         help: "One real tree of this run, pruned to a few copies for each level. A path that rises past a threshold is \
-               copied, and a copy dies when it falls back. Drag a threshold, click to add one, or right-click to delete one.",
-        x: time_axis("Time", &snapshot.plan, span),
-        y: Axis::between("Indicator", "indicator", Scale::Linear, [-0.02 * top, 1.1 * top]),
+               copied, and a copy dies when it falls back. Click a branch to follow it from the root. Drag a \
+               threshold, double-click to add one, or right-click to delete one.",
+        x: time_axis("Time", plan, span),
+        y,
         series,
         blank: is_empty.then(|| Blank::for_lack_of("tree", snapshot)),
     }
 }
 
-fn branches(tree: &Tree, until: f64, subsets: usize) -> Vec<Series> {
+/// Hits are marked at `top`, if the event has a level.
+fn branches(tree: &Tree, time: Time, until: f64, subsets: usize, top: Option<f64>) -> Vec<Series> {
     let indicator = |point: &Point| Some(point.indicator);
-    let (main, copies): (Vec<&Branch>, Vec<&Branch>) = tree.branches.iter().partition(|branch| branch.ticket == 0);
+    let copies: Vec<&Branch> = tree.branches.iter().filter(|branch| branch.ticket > 0).collect();
     let marks = |points: Vec<&Point>| {
         points.into_iter().filter(|point| point.time <= until).map(|point| [point.time, point.indicator]).collect()
     };
-    let copy = |branch: &&Branch| {
-        Series::new("copy", copy_role(branch.ticket, subsets), line(&branch.points, until, indicator))
+    let path = |branch: &Branch| {
+        let (name, role) =
+            if branch.ticket == 0 { ("main", Role::Ghost) } else { ("copy", copy_role(branch.ticket, subsets)) };
+        Series::new(name, role, line(&branch.points, time, until, indicator))
     };
-    let mut series: Vec<Series> = copies.iter().map(copy).collect();
-    series.extend(main.iter().map(|branch| Series::new("main", Role::Loss, line(&branch.points, until, indicator))));
+    let mut series: Vec<Series> = tree.branches.iter().map(path).collect();
+    series.push(Series::new("followed", Role::Loss, line(&tree.lineage, time, until, indicator)));
     let (splits, deaths) =
         (copies.iter().filter_map(|branch| branch.points.first()), copies.iter().filter(|branch| branch.died));
     let all_points = tree.branches.iter().flat_map(|branch| &branch.points).chain(&tree.lineage);
+    let hits = all_points.filter(|point| point.is_hit && point.time <= until);
+    let hits = hits.map(|point| [point.time, top.unwrap_or(0.0).max(point.indicator)]);
     series.extend([
         Series::new("split", Role::Guide, Shape::Marks(marks(splits.collect()))),
         Series::new(
@@ -71,7 +79,7 @@ fn branches(tree: &Tree, until: f64, subsets: usize) -> Vec<Series> {
             Role::Guide,
             Shape::Crosses(marks(deaths.filter_map(|branch| branch.points.last()).collect())),
         ),
-        Series::new("hit", Role::Exact, Shape::Marks(marks(all_points.filter(|point| point.is_hit).collect()))),
+        Series::new("hit", Role::Exact, Shape::Marks(hits.collect())),
     ]);
     series
 }
@@ -89,8 +97,8 @@ pub fn visits(snapshot: &Snapshot, tree: &Figure) -> Figure {
         name: "visits".into(),
         title: "Visits".into(),
         help: "The steps that all paths have spent in each subset, unweighted. Good thresholds and factors make the bars about equal.",
-        x: Axis::between("Steps in subset", "steps", Scale::Log, [(most - 4.0).max(0.0), most + 0.3]),
-        y: tree.y.clone(),
+        x: Axis::between("Steps", "steps", Scale::Log, [(most - 4.0).max(0.0), most + 0.3]),
+        y: Axis { label: String::new(), ..tree.y.clone() },
         series: visits.iter().zip(edges.windows(2)).enumerate().map(bar).collect(),
         blank: (most == 0.0).then(|| Blank::for_lack_of("visit", snapshot)),
     }

@@ -11,18 +11,22 @@ use super::companions::Companions;
 use super::document::Document;
 use super::editor::{Edit, Editor};
 use super::files::{Exporter, Files};
+use super::gallery::Gallery;
 use super::inspector::{Inspector, Typing};
-use super::plots::View;
+use super::lens::Lenses;
+use super::plots::Choices;
 use super::preferences::Preferences;
 use super::replay::Replay;
 use super::runner::Runner;
 use super::studies::Studies;
 use super::teaching::Teaching;
+use super::workspace::View;
 use super::{Action, help, menus, theme};
 use crate::run::{Command, Status};
+use crate::scenario::Item;
 
-/// A presentation is zoomed until the screen is so many points high.
-const PRESENTED_HEIGHT: f32 = 600.0;
+/// A presentation is zoomed until the window is so many points wide or high.
+const PRESENTED_SIZE: egui::Vec2 = egui::vec2(1100.0, 660.0);
 
 pub struct App {
     pub(super) document: Document,
@@ -31,6 +35,10 @@ pub struct App {
     pub(super) companions: Companions,
     pub(super) studies: Studies,
     pub(super) view: View,
+    /// Where Explore was left.
+    pub(super) study: View,
+    pub(super) choices: Choices,
+    pub(super) lenses: Lenses,
     /// The name of a figure that fills the window.
     pub(super) enlarged: Option<String>,
     /// The name of a figure that a lesson shows alone, with the panels still around it.
@@ -38,6 +46,8 @@ pub struct App {
     pub(super) teaching: Option<Teaching>,
     /// Where the lesson goes once its scenario has replaced the document, which the user may yet refuse.
     pub(super) next_step: Option<Teaching>,
+    /// Whether the user has asked for the inspector beside a lesson.
+    pub(super) inspects_lesson: bool,
     pub(super) is_presenting: bool,
     help: Option<help::Page>,
     pub(super) lessons: Vec<(&'static str, String)>,
@@ -51,7 +61,7 @@ pub struct App {
     pub(super) preferences: Preferences,
     /// Where the preferences are kept, and what is there.
     stored: Option<(PathBuf, Preferences)>,
-    pub(super) built_ins: Vec<(&'static str, String)>,
+    gallery: Option<Gallery>,
     pub(super) markdown: CommonMarkCache,
     window_title: String,
 }
@@ -76,6 +86,10 @@ impl App {
             companions: Companions::default(),
             studies: Studies::default(),
             view: View::default(),
+            study: View::Verdict,
+            choices: Choices::default(),
+            lenses: Lenses::default(),
+            inspects_lesson: false,
             enlarged: None,
             featured: None,
             teaching: None,
@@ -91,7 +105,7 @@ impl App {
             deferred: None,
             stored: storage.map(|folder| (folder, preferences.clone())),
             preferences,
-            built_ins: menus::built_ins(),
+            gallery: None,
             markdown: CommonMarkCache::default(),
             window_title: String::new(),
         }
@@ -108,7 +122,8 @@ impl App {
                 self.files.keep_safe(&self.document);
             }
             Action::Edit(edit) => {
-                self.view = if edit == Edit::Expand { View::Network } else { self.view };
+                let builds = matches!(edit, Edit::Expand | Edit::AddNode(_) | Edit::AddSource(_));
+                self.view = if builds { View::Network } else { self.view };
                 self.enlarged.take_if(|_| edit == Edit::Rename);
                 self.files.messages.news = self.editor.apply(context, edit, draft);
             }
@@ -120,6 +135,10 @@ impl App {
                 let bundle = self.bundle(name.as_deref());
                 self.exporter.begin(bundle, name.is_none());
             }
+            Action::Animate(name) => match self.animation(&name) {
+                Some(bundle) => self.exporter.begin(bundle, false),
+                None => self.files.messages.news = Some("There is no recorded path to animate yet.".into()),
+            },
             Action::CopyPicture(name) => {
                 self.bundle(Some(&name))
                     .sheets
@@ -141,9 +160,15 @@ impl App {
                 self.runner.restart(Command::Pause);
                 self.replay.rewind();
             }
+            Action::GoTo(event) => self.runner.snapshot.iter().for_each(|own| self.replay.go_to(own, event)),
+            Action::Follow(branch) => self.runner.snapshot.iter().for_each(|own| self.replay.follow(own, branch)),
+            Action::OpenGallery => self.gallery = Some(Gallery::new()),
             Action::Show(view) => (self.view, self.enlarged, self.featured) = (view, None, None),
             Action::Teach(place) => self.teach(context, place),
             Action::Present => self.present(context),
+            Action::ToggleInspector if self.teaching.as_ref().and_then(Teaching::step).is_some() => {
+                self.inspects_lesson ^= true
+            }
             Action::ToggleInspector => self.preferences.layout.shows_inspector ^= true,
             Action::Help(page) => self.help = Some(page),
             Action::NewSeed => draft.run.seed = another_seed(draft.run.seed),
@@ -153,6 +178,10 @@ impl App {
             Action::Unpin => self.runner.pins.clear(),
             Action::Pick(figure, place) => self.studies.pick(&figure, place, draft),
             Action::UseMethod(kind) => draft.method.kind = kind,
+            Action::Measure(node) => {
+                let network = draft.network().into_owned();
+                network.has(Item::Node(node)).then(|| draft.measure.subject.aim_at(Item::Node(node), &network));
+            }
             Action::EditThreshold(edit) => {
                 if let Some(snapshot) = &self.runner.snapshot {
                     edit.apply(&mut draft.method.splitting, &snapshot.splitting.levels, &mut self.inspector.threshold);
@@ -166,10 +195,17 @@ impl App {
         self.is_presenting ^= true;
         context.send_viewport_cmd(ViewportCommand::Fullscreen(self.is_presenting));
         if !self.is_presenting {
-            return self.preferences.layout.apply(context);
+            self.preferences.layout.apply(context);
         }
-        let screen = context.input(|input| input.viewport().monitor_size).unwrap_or(context.content_rect().size());
-        context.set_zoom_factor((context.zoom_factor() * screen.y / PRESENTED_HEIGHT).clamp(1.0, 5.0));
+    }
+
+    /// It follows the window, which may take a while to fill the screen, or never be allowed to.
+    fn zoom_to_present(context: &egui::Context) {
+        let zoom = context.zoom_factor();
+        let wanted = (zoom * context.content_rect().size() / PRESENTED_SIZE).min_elem().clamp(1.0, 5.0);
+        if (wanted / zoom - 1.0).abs() > 0.02 {
+            context.set_zoom_factor(wanted);
+        }
     }
 
     fn control(&mut self, command: Command) {
@@ -193,25 +229,23 @@ impl App {
             self.teaching = self.next_step.take().filter(|place| place.lesson.scenarios[place.page] == document.draft);
             let step = self.teaching.as_ref().and_then(Teaching::step);
             self.featured = step.and_then(|step| step.figure.clone());
-            self.view = match (document.draft.resolve(), self.view) {
-                (Err(_), _) => View::Network,
-                (Ok(_), View::Network) => View::Live,
-                (Ok(_), view) => view,
-            };
+            self.view = if document.draft.resolve().is_ok() { View::Live } else { View::Network };
             self.view = step.map_or(self.view, |step| step.view);
-            (self.document, self.inspector, self.typing, self.editor) =
-                (document, Inspector::default(), Typing::default(), Editor::default());
+            self.inspector = Inspector { is_advanced: self.inspector.is_advanced, ..Inspector::default() };
+            (self.document, self.typing, self.editor) = (document, Typing::default(), Editor::default());
             (self.companions, self.studies, self.enlarged) = (Companions::default(), Studies::default(), None);
             // The tree's other form has a name of its own in files.
             self.inspector.shows_potential = self.featured.take_if(|name| name == "potential").is_some();
             self.featured = self.featured.take().or(self.inspector.shows_potential.then(|| "tree".into()));
+            (self.choices, self.lenses) = (Choices::default(), Lenses::default());
+            self.choices.figure.clone_from(&self.featured);
             self.runner.clear();
             self.replay.rewind();
             self.files.keep_safe(&self.document);
         }
+        self.study = if self.view.explores() { self.view } else { self.study };
         self.runner.is_held = self.awaits_prediction();
         if self.runner.follow(&self.document.draft) {
-            self.replay.forget_cycles();
             self.replay.tour();
         }
         if let Some(snapshot) = &self.runner.snapshot {
@@ -260,8 +294,11 @@ impl App {
     pub(super) fn show(&mut self, ui: &mut Ui) {
         let context = ui.ctx().clone();
         self.follow_document(&context);
+        if self.is_presenting {
+            Self::zoom_to_present(&context);
+        }
         let seconds = context.input(|input| input.stable_dt).min(0.25);
-        if self.runner.snapshot.as_ref().is_some_and(|snapshot| self.replay.advance(snapshot, seconds.into())) {
+        if self.runner.snapshot.as_mut().is_some_and(|snapshot| self.replay.advance(snapshot, seconds.into())) {
             context.request_repaint();
         }
         let is_settled = self.runner.snapshot.as_ref().is_none_or(|snapshot| !snapshot.is_mid_round);
@@ -281,6 +318,7 @@ impl App {
         {
             actions.extend(self.enlarged.take().is_none().then_some(Action::Present));
         }
+        self.gallery.take_if(|gallery| !gallery.show(&context, &mut actions));
         help::show(&context, &mut self.help);
         self.exporter.show(&context, &self.document, &mut self.preferences.export, &mut self.files.messages);
         self.files.show(&context, &mut self.document);

@@ -2,9 +2,20 @@
 
 use super::app::App;
 use crate::export::Bundle;
-use crate::figure::{self, Playhead, Sheet};
+use crate::figure::network::Diagram;
+use crate::figure::{self, Animation, Playhead, Sheet};
 
 impl App {
+    /// Absent if the run has recorded no path, or if that figure does not move.
+    pub(super) fn animation(&self, name: &str) -> Option<Bundle> {
+        let snapshot = self.runner.snapshot.as_ref()?;
+        let scenario = &snapshot.asked.scenario;
+        let drawn = if self.document.draft.runs_like(scenario) { &self.document.draft } else { scenario };
+        let diagram = Diagram::of(drawn);
+        let all = Animation::all(snapshot, &diagram, self.replay.playhead(snapshot).cycle, self.choices.nodes);
+        Some(Bundle { animations: vec![all.into_iter().find(|own| own.name == name)?], ..Bundle::default() })
+    }
+
     /// One figure by its name, or else all, with the scenario that repeats them.
     pub(super) fn bundle(&mut self, name: Option<&str>) -> Bundle {
         let (draft, snapshot) = (&self.document.draft, self.runner.snapshot.as_ref());
@@ -19,8 +30,12 @@ impl App {
         let provenance = study.study.filter(|_| study.sheets.iter().any(is_of_study));
         sheets.extend(study.sheets);
         if let Some(snapshot) = snapshot {
-            let playhead = Playhead { time: f64::INFINITY, ..self.replay.playhead(snapshot) };
-            let shown = self.figures(snapshot, playhead).into_iter().map(|(figure, _)| figure);
+            let playhead = Playhead::whole(self.replay.playhead(snapshot).cycle);
+            let shown = self.figures(snapshot, playhead).into_iter().map(|(mut figure, _)| {
+                self.lenses.frame(&mut figure);
+                self.lenses.drop_hidden(&mut figure);
+                figure
+            });
             let of_run = figure::of_run(snapshot, playhead.cycle, &self.companions.exact_log10s());
             let portraits = if name.is_none() { figure::portraits_of_run(&snapshot.plan) } else { Vec::new() };
             for figure in shown.chain(of_run).chain(portraits) {
@@ -41,6 +56,7 @@ impl App {
             tables: if name.is_none() { study.tables } else { Vec::new() },
             study: provenance,
             sheets,
+            animations: Vec::new(),
             input: self.document.file.path.clone(),
         }
     }

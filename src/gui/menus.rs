@@ -6,18 +6,11 @@ use super::Action;
 use super::app::App;
 use super::files::FileAction;
 use super::help::Page;
-use super::plots::View;
-use crate::scenario::{Scenario, ScenarioFile, Topology, built_in};
+use super::workspace::View;
+use crate::figure::Animation;
+use crate::scenario::{Scenario, ScenarioFile, Time, Topology, built_in};
 
 type Entry = (&'static str, KeyboardShortcut, Action);
-
-/// The names and titles of the built-in scenarios.
-pub fn built_ins() -> Vec<(&'static str, String)> {
-    let titled = |&(name, text): &(&'static str, &str)| {
-        Some((name, ScenarioFile::from_text(name, text).parse_unchecked().ok()?.title))
-    };
-    built_in::ALL.iter().filter_map(titled).collect()
-}
 
 fn command(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND, key)
@@ -27,13 +20,15 @@ fn shifted(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, key)
 }
 
-fn file_entries() -> [Entry; 6] {
+fn file_entries() -> [Entry; 8] {
     [
-        ("New", command(Key::N), Action::File(FileAction::New(Scenario::blank().into()))),
+        ("New queue in continuous time", command(Key::N), Action::File(FileAction::NewQueue(Time::Continuous))),
+        ("New queue in slotted time", shifted(Key::N), Action::File(FileAction::NewQueue(Time::Slotted))),
         ("Open…", command(Key::O), Action::File(FileAction::Open)),
         ("Save", command(Key::S), Action::File(FileAction::Save)),
         ("Save As…", shifted(Key::S), Action::File(FileAction::SaveAs)),
         ("Export all…", command(Key::E), Action::Export(None)),
+        ("Export the replay as a GIF…", shifted(Key::E), Action::Animate(Animation::WHOLE.into())),
         ("Quit", command(Key::Q), Action::File(FileAction::Quit)),
     ]
 }
@@ -56,10 +51,11 @@ pub fn shortcuts(context: &egui::Context, shown: View) -> Option<Action> {
     if context.memory(|memory| memory.top_modal_layer().is_some()) {
         return None;
     }
-    let place = View::ALL.iter().position(|(view, ..)| *view == shown).unwrap_or(0);
-    for (key, step) in [(Key::CloseBracket, 1), (Key::OpenBracket, View::ALL.len() - 1)] {
+    let views = View::all();
+    let place = views.iter().position(|&view| view == shown).unwrap_or(0);
+    for (key, step) in [(Key::CloseBracket, 1), (Key::OpenBracket, views.len() - 1)] {
         if super::keys_are_free(context) && context.input_mut(|input| input.consume_key(Modifiers::NONE, key)) {
-            return Some(Action::Show(View::ALL[(place + step) % View::ALL.len()].0));
+            return Some(Action::Show(views[(place + step) % views.len()]));
         }
     }
     // A shortcut also matches with Shift held, so those that need it, which are listed later, go first.
@@ -90,12 +86,7 @@ impl App {
             let is_template = !matches!(self.document.draft.topology, Topology::Listed(_));
             actions.extend(self.editor.entries(ui, is_template, |_| true).map(Action::Edit));
         });
-        ui.menu_button("Scenarios", |ui| {
-            egui::ScrollArea::vertical().min_scrolled_height(ui.ctx().content_rect().height() - 60.0).show(ui, |ui| {
-                let clicked = self.built_ins.iter().filter(|(_, title)| ui.button(title).clicked());
-                actions.extend(clicked.map(|(name, _)| Action::File(FileAction::OpenBuiltIn(name))));
-            });
-        });
+        actions.extend(ui.button("Examples").clicked().then_some(Action::OpenGallery));
         ui.menu_button("Lessons", |ui| {
             let clicked = self.lessons.iter().filter(|(_, title)| ui.button(title).clicked());
             actions.extend(clicked.map(|(name, _)| Action::File(FileAction::OpenLesson(Some(name)))));
@@ -110,8 +101,11 @@ impl App {
     }
 
     fn file_menu(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
-        let [new, open, rest @ ..] = file_entries();
-        actions.extend(entry(ui, new, true));
+        let [continuous, slotted, open, rest @ ..] = file_entries();
+        actions.extend([continuous, slotted].into_iter().filter_map(|own| entry(ui, own, true)));
+        actions.extend(
+            ui.button("New empty canvas").clicked().then(|| Action::File(FileAction::New(Scenario::blank().into()))),
+        );
         ui.menu_button("New from a template", |ui| {
             for (label, name) in built_in::TEMPLATES {
                 if ui.button(*label).clicked()
@@ -123,6 +117,7 @@ impl App {
                 }
             }
         });
+        ui.separator();
         actions.extend(entry(ui, open, true));
         ui.add_enabled_ui(!self.preferences.recent.is_empty(), |ui| {
             ui.menu_button("Open recent", |ui| {

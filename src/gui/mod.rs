@@ -8,9 +8,12 @@ mod document;
 mod editor;
 mod fault;
 mod files;
+mod gallery;
+mod headline;
 mod help;
 mod history;
 mod inspector;
+mod lens;
 mod menus;
 mod paint;
 mod panels;
@@ -19,15 +22,18 @@ mod plots;
 mod preferences;
 mod replay;
 mod runner;
+mod starters;
 mod status;
+mod strip;
 mod studies;
 mod teaching;
 mod theme;
 mod thresholds;
 #[cfg(feature = "timing")]
 pub mod timing;
-mod toolbar;
 mod verdict;
+mod words;
+mod workspace;
 
 use std::num::NonZeroUsize;
 
@@ -48,12 +54,19 @@ enum Action {
     Edit(editor::Edit),
     /// One figure, or all.
     Export(Option<String>),
+    /// The replay of one figure, as a GIF.
+    Animate(String),
     CopyPicture(String),
     CopyData(String),
     Enlarge(String),
     Control(Command),
     Reset,
-    Show(plots::View),
+    /// Rest the replay on an event of the path in front.
+    GoTo(usize),
+    /// Replay the way from the tree's root to the end of a branch.
+    Follow(usize),
+    Show(workspace::View),
+    OpenGallery,
     /// Go to a place in a lesson, or end it.
     Teach(Option<teaching::Teaching>),
     Present,
@@ -65,6 +78,8 @@ enum Action {
     /// A click in a study's figure.
     Pick(String, [f64; 2]),
     UseMethod(MethodKind),
+    /// Make a node the target.
+    Measure(usize),
     EditThreshold(thresholds::Edit),
 }
 
@@ -97,7 +112,7 @@ fn launch(document: Document, first: Option<Action>, threads: Option<NonZeroUsiz
                 .window
                 .map(|side| side.clamp(600.0, 8000.0)),
         )
-        .with_min_inner_size([960.0, 600.0]);
+        .with_min_inner_size([1000.0, 600.0]);
     let options =
         eframe::NativeOptions { viewport, event_loop_builder: Some(Box::new(take_over_quit)), ..Default::default() };
     let create = |creation: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>, _> {

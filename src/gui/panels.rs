@@ -1,13 +1,13 @@
 //! Lays out the window.
 
-use eframe::egui::{self, CentralPanel, CursorIcon, Panel, ScrollArea, Ui, vec2};
+use eframe::egui::{self, Align, CentralPanel, CursorIcon, Layout, Panel, ScrollArea, Ui, UiBuilder, vec2};
 use egui_commonmark::CommonMarkViewer;
 
 use super::app::App;
 use super::editor::{Live, Setting};
 use super::inspector::Form;
-use super::plots::View;
-use super::{Action, plot, status, toolbar, verdict};
+use super::workspace::{self, View};
+use super::{Action, headline, plot, status, strip, verdict};
 use crate::figure::{self, Role};
 use crate::study::Kind;
 
@@ -15,12 +15,19 @@ impl App {
     pub(super) fn panels(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
         let snapshot = self.runner.snapshot.as_ref();
         let result = snapshot.map_or(0, |snapshot| self.inspector.result_among(snapshot.histories.len()));
-        Panel::top("toolbar").show(ui, |ui| ui.horizontal(|ui| self.toolbar(ui, result, actions)));
-        let (runner, news) = (&self.runner, self.files.messages.news.as_deref());
-        Panel::bottom("status")
-            .show(ui, |ui| status::show(ui, runner.snapshot.as_ref(), result, runner.problem.as_ref(), news));
+        Panel::top("top bar").show(ui, |ui| ui.horizontal(|ui| self.top_bar(ui, result, actions)));
+        if !self.is_presenting || self.runner.problem.is_some() {
+            let news = self.files.messages.news.as_deref();
+            Panel::bottom("status").show(ui, |ui| status::show(ui, &self.runner, result, news, actions));
+        }
+        Panel::bottom("strip").resizable(false).exact_size(strip::HEIGHT).show(ui, |ui| self.strip(ui, actions));
         if self.enlarged.is_none() {
             self.side_panels(ui, actions);
+            if self.view.explores() && !self.awaits_prediction() {
+                Panel::top("studies")
+                    .show_separator_line(false)
+                    .show(ui, |ui| workspace::study_picker(ui, self.view, actions));
+            }
         }
         match (self.enlarged.as_deref(), self.view) {
             (Some("network"), _) => {
@@ -31,7 +38,7 @@ impl App {
                 let below = Panel::bottom("estimate")
                     .resizable(true)
                     .default_size(0.28 * ui.available_height())
-                    .min_size(120.0);
+                    .min_size(170.0);
                 below.show(ui, |ui| {
                     self.plots(ui, actions);
                     ui.take_available_space();
@@ -55,8 +62,7 @@ impl App {
                     return drop(CentralPanel::default().show(ui, |ui| plot::explain(ui, blank, actions)));
                 }
             }
-            // Beside a lesson in large type, the plots need all the room.
-            (None, _) if self.is_presenting && self.teaching.is_some() => {}
+            (None, View::StaticAndDynamic) => {}
             (None, _) => self.overview(ui, actions),
         }
         CentralPanel::default().show(ui, |ui| self.plots(ui, actions));
@@ -64,16 +70,13 @@ impl App {
 
     fn side_panels(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
         if let Some(teaching) = &self.teaching {
-            let width = (0.24 * ui.available_width()).clamp(270.0, 420.0);
+            let width = (0.22 * ui.available_width()).clamp(250.0, 420.0);
             Panel::right("lesson")
                 .resizable(false)
                 .exact_size(width)
                 .show(ui, |ui| teaching.show(ui, &mut self.markdown, actions));
         }
-        if self.is_presenting {
-            return;
-        }
-        if self.preferences.layout.shows_inspector {
+        if self.shows_inspector() {
             Panel::left("inspector").resizable(false).exact_size(292.0).show(ui, |ui| {
                 let (draft, runner) = (&mut self.document.draft, &self.runner);
                 let mut form = Form::new(&mut self.typing, runner.problem.as_ref(), draft.time)
@@ -83,7 +86,14 @@ impl App {
                 });
             });
         }
-        Panel::top("views").show(ui, |ui| toolbar::tabs(ui, self.view, !self.runner.pins.is_empty(), actions));
+    }
+
+    /// A lesson needs the room until its exercises.
+    fn shows_inspector(&self) -> bool {
+        match self.teaching.as_ref().filter(|teaching| teaching.step().is_some()) {
+            Some(_) => self.inspects_lesson && !self.is_presenting,
+            None => self.preferences.layout.shows_inspector && !self.is_presenting,
+        }
     }
 
     /// The diagram, with the notes beside it.
@@ -91,20 +101,26 @@ impl App {
         let (layout, draft) = (self.preferences.layout, &self.document.draft);
         let has_notes =
             !(self.teaching.is_some() || self.is_presenting || draft.title.is_empty() && draft.notes.is_empty());
-        let panel = if self.is_presenting {
-            Panel::top("presented network")
-                .resizable(false)
-                .exact_size(if self.awaits_prediction() { 0.7 } else { 0.27 } * ui.available_height())
+        let is_fixed = self.is_presenting || self.teaching.is_some();
+        let panel = if is_fixed {
+            let share = if self.awaits_prediction() {
+                0.7
+            } else if self.is_presenting {
+                0.24
+            } else {
+                0.19
+            };
+            Panel::top("fixed network").resizable(false).exact_size(share * ui.available_height())
         } else {
             Panel::top("network")
                 .resizable(true)
-                .default_size(layout.diagram_height.unwrap_or(0.32 * ui.available_height()))
-                .size_range(120.0..=0.7 * ui.available_height().max(200.0))
+                .default_size(layout.diagram_height.unwrap_or(0.27 * ui.available_height()))
+                .size_range(90.0..=0.7 * ui.available_height().max(200.0))
         };
         let shown = panel.show(ui, |ui| {
             let notes = Panel::right("notes")
                 .resizable(true)
-                .default_size(layout.notes_width.unwrap_or(0.25 * ui.available_width()));
+                .default_size(layout.notes_width.unwrap_or(0.32 * ui.available_width()));
             let width = has_notes.then(|| {
                 notes.max_size(0.6 * ui.available_width()).show(ui, |ui| self.notes(ui)).response.rect.width()
             });
@@ -113,14 +129,14 @@ impl App {
         });
         let is_resizing =
             matches!(ui.output(|output| output.cursor_icon), CursorIcon::ResizeVertical | CursorIcon::ResizeHorizontal);
-        if is_resizing && ui.ctx().dragged_id().is_some() && !self.is_presenting {
+        if is_resizing && ui.ctx().dragged_id().is_some() && !is_fixed {
             let layout = &mut self.preferences.layout;
             (layout.diagram_height, layout.notes_width) =
                 (Some(shown.response.rect.height()), shown.inner.or(layout.notes_width));
         }
     }
 
-    fn toolbar(&mut self, ui: &mut Ui, result: usize, actions: &mut Vec<Action>) {
+    fn top_bar(&self, ui: &mut Ui, result: usize, actions: &mut Vec<Action>) {
         ui.set_height(28.0);
         if self.is_presenting {
             actions
@@ -129,23 +145,11 @@ impl App {
             ui.allocate_ui(vec2(305.0, 20.0), |ui| egui::MenuBar::new().ui(ui, |ui| self.menus(ui, actions)));
         }
         ui.separator();
-        let (snapshot, draft) = (self.runner.snapshot.as_ref(), &mut self.document.draft);
-        let has_begun = snapshot.is_some_and(|snapshot| snapshot.report.steps > 0);
-        toolbar::controls(ui, self.runner.status(), has_begun, &self.replay, actions);
-        // The headline comes first in a narrow window.
-        if ui.available_width() > 690.0 && !self.is_presenting {
-            toolbar::replay_speed(ui, &mut self.replay);
+        workspace::switcher(ui, self.view, self.study, actions);
+        ui.separator();
+        if let Some(snapshot) = self.runner.snapshot.as_ref().filter(|_| !self.runner.is_held) {
+            headline::show(ui, snapshot, result, actions);
         }
-        if ui.available_width() > 480.0 && !self.is_presenting {
-            ui.separator();
-            toolbar::seed(
-                ui,
-                &mut Form::new(&mut self.typing, self.runner.problem.as_ref(), draft.time),
-                &mut draft.run,
-                actions,
-            );
-        }
-        snapshot.filter(|_| !self.runner.is_held).inspect(|snapshot| toolbar::headline(ui, snapshot, result));
     }
 
     fn notes(&mut self, ui: &mut Ui) {
@@ -160,8 +164,12 @@ impl App {
         let moment =
             snapshot.filter(|_| self.runner.problem.is_none()).and_then(|snapshot| self.replay.moment(snapshot));
         let live = Live { hot: snapshot.map_or(Role::Plain, figure::method_role), moment };
-        let usual = if is_large { Setting::Large } else { Setting::AbovePlots };
-        let setting = if self.is_presenting { Setting::Presented } else { usual };
+        let (setting, area) =
+            (if is_large { Setting::Large } else { Setting::AbovePlots }, ui.available_rect_before_wrap());
         self.editor.show(ui, &mut self.document.draft, live, setting, actions);
+        if !is_large && !self.is_presenting {
+            let corner = UiBuilder::new().max_rect(area).layout(Layout::right_to_left(Align::Min));
+            plot::menu(&mut ui.new_child(corner), "network", true, actions);
+        }
     }
 }

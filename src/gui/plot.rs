@@ -3,13 +3,14 @@
 use eframe::egui::{self, Align, Color32, Layout, RichText, Sense, Stroke, Ui, Vec2, vec2};
 use egui_plot::{
     Bar, BarChart, FilledArea, GridInput, GridMark, HLine, HoverPosition, Line, LineStyle, MarkerShape, Plot,
-    PlotResponse, PlotUi, Points, VLine,
+    PlotResponse, PlotUi, Points, Polygon, VLine,
 };
 
 use super::files::FileAction;
+use super::lens::Lenses;
 use super::{Action, paint, theme};
-use crate::figure::drawing::{Drawing, text_width};
-use crate::figure::{Axis, Blank, Figure, Remedy, Series, Shape};
+use crate::figure::drawing::{Drawing, Pen, shortened, text_width};
+use crate::figure::{Animation, Axis, Blank, Figure, Remedy, Series, Shape};
 use crate::run::Command;
 use crate::scenario::MethodKind;
 
@@ -20,39 +21,52 @@ const FAINT_COLUMN: f64 = 8.0;
 const MENU_WIDTH: f32 = 34.0;
 const DASHES: LineStyle = LineStyle::Dashed { length: 7.0 };
 
-/// Shows a figure under its title and legend.
+#[derive(Clone, Copy)]
+pub struct Look {
+    /// The room for the y axis, which lines plots up.
+    pub axis_width: f32,
+    pub is_bold: bool,
+    /// Where its axes must begin, to be level with those of the plot beside it.
+    pub top: Option<f32>,
+}
+
+/// Shows a figure under its title and legend. `beside_title` may add a menu there.
 pub fn show(
     ui: &mut Ui,
-    figure: &Figure,
-    axis_width: f32,
-    is_bold: bool,
+    figure: &mut Figure,
+    look: Look,
+    lenses: &mut Lenses,
     actions: &mut Vec<Action>,
+    beside_title: impl FnOnce(&mut Ui),
 ) -> Option<PlotResponse<()>> {
-    let shown = figure.legend();
-    let words = shown.iter().map(|series| 26.0 + text_width(&series.name, 11.5)).sum::<f32>();
-    let fits_beside_title = words + text_width(&figure.title, 15.0) + 50.0 < ui.available_width();
-    ui.horizontal(|ui| {
+    let words = figure.legend().iter().map(|series| 26.0 + text_width(&series.name, 11.5)).sum::<f32>();
+    let buttons = MENU_WIDTH * if lenses.is_zoomed(figure) { 2.0 } else { 1.0 };
+    let header = ui.horizontal(|ui| {
         ui.scope(|ui| {
-            ui.set_max_width(ui.available_width() - MENU_WIDTH);
+            ui.set_max_width(ui.available_width() - buttons);
             ui.add(egui::Label::new(RichText::new(&figure.title).heading()).truncate()).on_hover_text(figure.help);
         });
-        if fits_beside_title {
-            legend(ui, &shown);
-        }
+        beside_title(ui);
+        let has_legend = words + buttons + 4.0 < ui.available_width();
+        has_legend.then(|| legend(ui, figure, lenses));
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            menu(ui, &figure.name, figure.blank.is_none(), actions)
-        });
-    });
-    match &figure.blank {
-        Some(blank) => explain(ui, blank, actions),
-        None => {
-            if !fits_beside_title {
-                legend(ui, &shown);
+            menu(ui, &figure.name, figure.blank.is_none(), actions);
+            if lenses.is_zoomed(figure) && ui.small_button("All").on_hover_text("Undo the zoom").clicked() {
+                lenses.reset(figure);
             }
-            return Some(canvas(ui, figure, axis_width, if is_bold { BOLD } else { 1.0 }));
-        }
+        });
+        has_legend
+    });
+    if let Some(blank) = &figure.blank {
+        explain(ui, blank, actions);
+        return None;
+    } else if !header.inner {
+        legend(ui, figure, lenses);
     }
-    None
+    look.top.inspect(|top| ui.add_space((top - ui.cursor().top()).max(0.0)));
+    lenses.frame(figure);
+    lenses.drop_hidden(figure);
+    Some(canvas(ui, figure, look.axis_width, if look.is_bold { BOLD } else { 1.0 }))
 }
 
 pub fn explain(ui: &mut Ui, blank: &Blank, actions: &mut Vec<Action>) {
@@ -66,6 +80,7 @@ pub fn explain(ui: &mut Ui, blank: &Blank, actions: &mut Vec<Action>) {
                     ("Use importance sampling", Action::UseMethod(MethodKind::Importance))
                 }
                 Some(Remedy::UseSplitting) => ("Use splitting", Action::UseMethod(MethodKind::Splitting)),
+                Some(Remedy::Measure(node)) => ("Measure the node that feeds it", Action::Measure(node)),
                 Some(Remedy::Run) => ("Start the run", Action::Control(Command::Run)),
                 Some(Remedy::Open(name)) => ("Open an example", Action::File(FileAction::OpenBuiltIn(name))),
                 None => return,
@@ -86,7 +101,9 @@ pub fn menu(ui: &mut Ui, name: &str, has_data: bool, actions: &mut Vec<Action>) 
             ("Copy the data", Action::CopyData(name.into())),
             ("Fill the window, or go back", Action::Enlarge(name.into())),
         ];
-        for (label, action) in entries {
+        let animate =
+            Animation::exists_for(name).then(|| ("Export its replay as a GIF…", Action::Animate(name.into())));
+        for (label, action) in entries.into_iter().chain(animate) {
             if ui.add_enabled(has_data || matches!(action, Action::Enlarge(_)), egui::Button::new(label)).clicked() {
                 actions.push(action);
             }
@@ -95,19 +112,25 @@ pub fn menu(ui: &mut Ui, name: &str, has_data: bool, actions: &mut Vec<Action>) 
     super::name_for_screen_readers(&button.on_hover_text("Export, copy or enlarge"), format!("Menu of {name}"));
 }
 
-fn legend(ui: &mut Ui, shown: &[&Series]) {
+fn legend(ui: &mut Ui, figure: &Figure, lenses: &mut Lenses) {
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(3.0, 0.0);
-        for series in shown {
+        for series in figure.legend() {
             // A key and its name wrap together.
             if ui.available_size_before_wrap().x < 20.0 + text_width(&series.name, 11.5) {
                 ui.end_row();
             }
-            let ((rect, _), mut sample) =
-                (ui.allocate_exact_size(vec2(14.0, 10.0), Sense::hover()), Drawing::default());
+            let ((rect, key), mut sample) =
+                (ui.allocate_exact_size(vec2(14.0, 10.0), Sense::CLICK), Drawing::default());
             series.draw_sample(&mut sample, rect, theme::palette(ui));
             paint::paint(ui.painter(), sample);
-            ui.label(RichText::new(&*series.name).small());
+            let name = RichText::new(&*series.name).small();
+            let name = if lenses.is_hidden(figure, &series.name) { name.weak().strikethrough() } else { name };
+            let name =
+                ui.add(egui::Label::new(name).extend().sense(Sense::click())).on_hover_text("Click to hide or show");
+            if name.clicked() || key.clicked() {
+                lenses.toggle(figure, &series.name);
+            }
             ui.add_space(3.0);
         }
     });
@@ -129,10 +152,11 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
         };
         Some(format!("{name}{}: {}\n{}: {}", x.label, x.text(at.x, 3), y.label, y.text(at.y, 3)))
     };
-    Plot::new(&figure.name)
+    let response = Plot::new(&figure.name)
         .x_axis_label(&x.label)
-        .y_axis_label(&y.label)
+        .y_axis_label(shortened(&y.label, 13.0, size.y - 10.0))
         .y_axis_min_width(axis_width)
+        .show_crosshair(false)
         .x_grid_spacer(grid(
             &x,
             x.spaced_ticks(size.x - axis_width, |label| text_width(label, 13.0))
@@ -165,7 +189,23 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
             figure.series.iter().zip(&colours).for_each(|(series, &colour)| {
                 draw(plot, figure, series, Stroke::new(weight * series.thickness(), colour), size.x)
             });
-        })
+        });
+    arrows(ui, figure, &response, weight);
+    response
+}
+
+/// Their heads keep their shape on the screen, whatever the axes.
+fn arrows(ui: &Ui, figure: &Figure, plot: &PlotResponse<()>, weight: f32) {
+    let mut drawing = Drawing::default();
+    for series in &figure.series {
+        let Shape::Arrows(arrows) = &series.shape else { continue };
+        let pen = Pen::new(weight * series.thickness(), series.colour(theme::palette(ui)));
+        for ends in arrows {
+            let [tail, tip] = ends.map(|end| plot.transform.position_from_point(&end.into()));
+            drawing.arrow(tail, tip, pen);
+        }
+    }
+    paint::paint(&ui.painter_at(*plot.transform.frame()), drawing);
 }
 
 fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, pixels: f32) {
@@ -178,8 +218,8 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, pi
             plot.points(Points::new(name, points.clone()).color(colour).radius(2.5))
         }
         Shape::Line(points) => {
-            let points =
-                thinned(points, if series.faint { FAINT_COLUMN } else { 1.5 } * (right - left) / f64::from(pixels));
+            let column = if series.faint { FAINT_COLUMN } else { 1.5 } * (right - left) / f64::from(pixels);
+            let points = thinned(points, column);
             plot.line(
                 Line::new(name, points).color(colour).width(thickness).allow_band(false).allow_hover(!series.faint),
             );
@@ -224,6 +264,10 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, pi
             let tile = |&[x, y, _]: &[f64; 3]| block(x, *width, y - height / 2.0, *height);
             plot.bar_chart(BarChart::new(name, tiles.iter().map(tile).collect()).allow_hover(false));
         }
+        Shape::Area(corners) => plot.polygon(
+            Polygon::new(name, corners.clone()).fill_color(colour).stroke(Stroke::new(0.5, colour)).allow_hover(false),
+        ),
+        Shape::Arrows(_) => {}
         &Shape::Region([from, to]) => {
             let region = block(f64::midpoint(from, to), to - from, bottom, top - bottom);
             plot.bar_chart(BarChart::new(name, vec![region]).allow_hover(false));
@@ -256,7 +300,9 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, pi
 
 /// Keeps the ends, and the extremes of each narrow column, which looks the same and much faster.
 fn thinned(points: &[[f64; 2]], pixel: f64) -> Vec<[f64; 2]> {
-    if points.len() < 100 {
+    // Steps that are wide enough to see must stay square.
+    let columns = points.first().zip(points.last()).map_or(0.0, |(first, last)| (last[0] - first[0]).abs() / pixel);
+    if points.len() < 100 + 2 * columns as usize {
         return points.into();
     }
     let mut kept = Vec::from_iter(points.first().copied());

@@ -1,35 +1,15 @@
 //! The plots of each view, and where they go.
 
-use eframe::egui::{Key, Modifiers, Rect, Ui, UiBuilder, vec2};
+use eframe::egui::containers::menu::MenuButton;
+use eframe::egui::{Button, Key, Modifiers, Rect, ScrollArea, Ui, UiBuilder, vec2};
+use egui_plot::PlotResponse;
 
 use super::app::App;
-use super::{Action, plot, thresholds};
+use super::plot::{self, Look};
+use super::workspace::View;
+use super::{Action, thresholds};
 use crate::figure::{self, Figure, Playhead};
-pub(crate) use crate::lesson::View;
 use crate::run::Snapshot;
-use crate::study::Kind;
-
-impl View {
-    /// With its tab's label and help.
-    pub const ALL: [(Self, &str, &str); 12] = [
-        (Self::Live, "Live run", "The run as it happens"),
-        (Self::Network, "Draw", "A large canvas for the network"),
-        (Self::Verdict, "Verdict", "Whether the interval can be believed, and what to try next"),
-        (Self::StaticAndDynamic, "Static", "Static against dynamic importance sampling"),
-        (Self::Study(Kind::Landscape), "Landscape", "The estimate and its error against θ"),
-        (Self::Study(Kind::HeatMap), "Heat map", "Two bias parameters, or the spacing and factor of splitting"),
-        (Self::Study(Kind::Race), "Race", "Each method, with equal CPU time"),
-        (Self::Study(Kind::Coverage), "Coverage", "Many intervals against the true value"),
-        (Self::Study(Kind::Sweep), "Sweep", "One run for each value of a parameter"),
-        (Self::Study(Kind::Reweight), "Reweight", "Loss against a source parameter, from one run"),
-        (
-            Self::Study(Kind::Buffers),
-            "Buffers",
-            "Loss against the buffer size from one run, and the size for a wanted loss",
-        ),
-        (Self::Study(Kind::Papers), "Papers", "The papers' tables and figures, rerun beside their printed values"),
-    ];
-}
 
 /// Two shares of the width, and two of the height.
 type Place = [[f32; 2]; 2];
@@ -38,14 +18,77 @@ const WHOLE: Place = [[0.0, 1.0], [0.0, 1.0]];
 const HALVES: [Place; 2] = [[[0.0, 0.5], [0.0, 1.0]], [[0.5, 1.0], [0.0, 1.0]]];
 const QUARTERS: [Place; 4] =
     [[[0.0, 0.5], [0.0, 0.5]], [[0.5, 1.0], [0.0, 0.5]], [[0.0, 0.5], [0.5, 1.0]], [[0.5, 1.0], [0.5, 1.0]]];
+const UNDER_A_PATH: [Place; 3] = [[[0.0, 1.0], [0.0, 0.5]], QUARTERS[2], QUARTERS[3]];
 const AROUND_A_TREE: [Place; 4] =
-    [[[0.0, 0.76], [0.0, 0.57]], [[0.76, 1.0], [0.0, 0.57]], [[0.0, 0.5], [0.57, 1.0]], [[0.5, 1.0], [0.57, 1.0]]];
+    [[[0.0, 0.8], [0.0, 0.53]], [[0.8, 1.0], [0.0, 0.53]], [[0.0, 0.5], [0.53, 1.0]], [[0.5, 1.0], [0.53, 1.0]]];
+
+const BESIDE_A_PLANE: [Place; 4] =
+    [[[0.0, 0.47], [0.0, 0.56]], [[0.47, 0.62], [0.0, 0.56]], [[0.0, 0.62], [0.56, 1.0]], [[0.62, 1.0], [0.0, 1.0]]];
+
+/// The plots that take turns in the last place of the Run workspace, by name and title.
+const OPTIONAL: [(&str, &str); 3] = [("weights", "Hit weights"), ("tail", "Tail"), (PHASE_PLANE, "Phase plane")];
+const PHASE_PLANE: &str = "phase-plane";
+
+/// What the user has chosen to see in that place.
+#[derive(Default)]
+pub struct Choices {
+    pub figure: Option<String>,
+    /// Those of the phase plane.
+    pub nodes: Option<[usize; 2]>,
+}
+
+fn is_offered(name: &str, snapshot: &Snapshot) -> bool {
+    match name {
+        "tail" => snapshot.report.results[0].threshold.is_some(),
+        PHASE_PLANE => figure::usual_pair(&snapshot.plan).is_some(),
+        name => name == "weights",
+    }
+}
+
+impl Choices {
+    fn figure(&self, snapshot: &Snapshot) -> &str {
+        let resolved = &snapshot.plan.resolved;
+        let is_pair = resolved.watched.len() > 1 || resolved.network.nodes.len() == 2;
+        let usual = ["tail"].into_iter().chain(is_pair.then_some(PHASE_PLANE));
+        self.figure.as_deref().into_iter().chain(usual).find(|name| is_offered(name, snapshot)).unwrap_or("weights")
+    }
+
+    fn menu(&mut self, ui: &mut Ui, snapshot: &Snapshot) {
+        let (shown, network) = (self.figure(snapshot).to_owned(), &snapshot.plan.resolved.network);
+        let offered: Vec<_> = OPTIONAL.into_iter().filter(|(name, _)| is_offered(name, snapshot)).collect();
+        if offered.len() < 2 {
+            return;
+        }
+        let (button, _) = MenuButton::from_button(Button::new("▾").small()).ui(ui, |ui| {
+            for (name, title) in offered {
+                ui.selectable_label(name == shown, title).clicked().then(|| self.figure = Some(name.into()));
+            }
+            let usual = figure::usual_pair(&snapshot.plan).filter(|_| shown == PHASE_PLANE);
+            let Some(mut nodes) = usual.map(|usual| self.nodes.unwrap_or(usual)) else { return };
+            ui.separator();
+            for (side, label) in ["Queue across", "Queue up"].into_iter().enumerate() {
+                let list = |ui: &mut Ui| {
+                    let matters = snapshot.plan.resolved.routing.influences(&snapshot.plan.resolved.watched);
+                    for node in (0..matters.len()).filter(|&node| matters[node]) {
+                        if ui.selectable_label(node == nodes[side], &network.nodes[node].name).clicked() {
+                            (nodes[1 - side] == node).then(|| nodes.reverse());
+                            nodes[side] = node;
+                            self.nodes = Some(nodes);
+                        }
+                    }
+                };
+                ui.menu_button(label, |ui| ScrollArea::vertical().show(ui, list));
+            }
+        });
+        super::name_for_screen_readers(&button.on_hover_text("Show another plot here"), "Other plots");
+    }
+}
 
 impl App {
     /// The user's thresholds lead the run's while one is being dragged.
     fn thresholds<'a>(&'a self, snapshot: &'a Snapshot) -> &'a [f64] {
         let own = &self.document.draft.method.splitting.thresholds;
-        if own.is_empty() { &snapshot.splitting.levels.thresholds } else { own }
+        if own.is_empty() || !snapshot.plan.splits() { &snapshot.splitting.levels.thresholds } else { own }
     }
 
     /// The present view's figures.
@@ -53,6 +96,12 @@ impl App {
         let (result, exact) = (self.inspector.result_among(snapshot.histories.len()), self.companions.exact_log10s());
         let earlier = self.runner.earlier(result, snapshot.histories.len());
         let estimate = figure::convergence(snapshot, result, &earlier, exact.get(result).copied());
+        let optional = || match self.choices.figure(snapshot) {
+            "tail" => figure::tail(snapshot, self.inspector.tail_view, &exact, self.companions.rivals()),
+            PHASE_PLANE => figure::phase_plane(snapshot, playhead, self.choices.nodes, self.thresholds(snapshot)),
+            _ => figure::weights(snapshot, result),
+        };
+        let tree = || figure::tree(snapshot, playhead, self.thresholds(snapshot), self.inspector.shows_potential);
         match self.view {
             View::Network => vec![(estimate, WHOLE)],
             View::Verdict => [estimate, figure::weights(snapshot, result)].into_iter().zip(HALVES).collect(),
@@ -66,69 +115,99 @@ impl App {
                 figures.into_iter().zip(places.iter().copied()).collect()
             }
             View::StaticAndDynamic => {
-                figure::portraits(&snapshot.plan, self.companions.portraits()).into_iter().zip(QUARTERS).collect()
+                let figures = figure::portraits(&snapshot.plan, self.companions.portraits());
+                let places = if figures[0].blank.is_some() { &[WHOLE][..] } else { &QUARTERS };
+                figures.into_iter().zip(places.iter().copied()).collect()
+            }
+            View::Live if snapshot.plan.splits() => {
+                let tree = tree();
+                let visits = figure::visits(snapshot, &tree);
+                let places = if self.choices.figure(snapshot) == PHASE_PLANE { BESIDE_A_PLANE } else { AROUND_A_TREE };
+                [tree, visits, estimate, optional()].into_iter().zip(places).collect()
             }
             View::Live if figure::shows_tree(snapshot) => {
-                let tree = figure::tree(snapshot, playhead, self.thresholds(snapshot), self.inspector.shows_potential);
-                let third = match snapshot.report.results[0].threshold {
-                    Some(_) => figure::tail(snapshot, self.inspector.tail_view, &exact, self.companions.rivals()),
-                    None => figure::weights(snapshot, result),
-                };
-                let visits = figure::visits(snapshot, &tree);
-                [tree, visits, third, estimate].into_iter().zip(AROUND_A_TREE).collect()
+                let path =
+                    if snapshot.plan.resolved.tagged.is_some() { tree() } else { figure::queue(snapshot, playhead) };
+                [path, estimate, optional()].into_iter().zip(UNDER_A_PATH).collect()
             }
             View::Live => {
                 let (queue, ratio) = (figure::queue(snapshot, playhead), figure::likelihood_ratio(snapshot, playhead));
-                [queue, estimate, ratio, figure::weights(snapshot, result)].into_iter().zip(QUARTERS).collect()
+                [queue, estimate, ratio, optional()].into_iter().zip(QUARTERS).collect()
             }
         }
     }
 
-    pub(super) fn plots(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
+    pub(super) fn plots(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
         let Some(snapshot) = self.runner.snapshot.as_ref().filter(|_| !self.awaits_prediction()) else {
-            let text = if self.awaits_prediction() {
-                "Predict first. Then reveal, and it runs."
-            } else if self.runner.problem.is_some() {
-                "It runs as soon as the problem in the status bar is mended."
-            } else if self.runner.has_failed {
-                "The run stopped on a fault. An edit starts it again."
-            } else {
-                "Starting…"
+            let text = match &self.runner.problem {
+                _ if self.awaits_prediction() => "Predict first. Then reveal, and it runs.".into(),
+                Some(problem) => format!("It runs as soon as a source's route reaches the target.\n{problem}"),
+                None if self.runner.has_failed => "The run stopped on a fault. An edit starts it again.".into(),
+                None => "Starting…".to_owned(),
             };
             return drop(ui.centered_and_justified(|ui| ui.label(text)));
         };
         let mut figures = self.figures(snapshot, self.replay.playhead(snapshot));
+        if figures.is_empty() {
+            return drop(ui.centered_and_justified(|ui| ui.label("The figure appears with the first results.")));
+        }
         let is_pressed =
             |key| super::keys_are_free(ui.ctx()) && ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
         let keyed = figures.iter().zip([Key::Num1, Key::Num2, Key::Num3, Key::Num4]).find(|(_, key)| is_pressed(*key));
         actions.extend(keyed.map(|((figure, _), _)| Action::Enlarge(figure.name.clone())));
+        let optional = figures.last().filter(|_| self.view == View::Live).map(|(figure, _)| figure.name.clone());
         let alone = self.enlarged.as_ref().or(self.featured.as_ref());
         if let Some(index) = figures.iter().position(|(figure, _)| alone == Some(&figure.name)) {
             figures = vec![(figures.swap_remove(index).0, WHOLE)];
         }
-        for (figure, place) in &figures {
+        let mut tree: Option<([f64; 2], f32)> = None;
+        for (mut figure, place) in figures {
             // Plots above one another line up.
-            let axis_width = if place[0][0] == 0.5 {
-                92.0
-            } else if place[0][0] == 0.0 {
-                62.0
-            } else {
-                40.0
+            let axis_width = match (figure.name.as_str(), place[0][0]) {
+                ("visits", _) => 30.0,
+                ("estimate", _) | (_, 0.5) => 92.0,
+                _ => 62.0,
             };
-            let Some(canvas) =
-                plot::show(&mut part(ui, &figure.name, *place), figure, axis_width, self.is_presenting, actions)
-            else {
+            if figure.name == "visits" {
+                figure.y.range = tree.map_or(figure.y.range, |(range, _)| range);
+            }
+            let top = tree.filter(|_| figure.name == "visits").map(|(_, top)| top);
+            let (look, mut cell) =
+                (Look { axis_width, is_bold: self.is_presenting, top }, part(ui, &figure.name, place));
+            let has_menu = place != WHOLE && optional.as_ref() == Some(&figure.name);
+            let menu = |ui: &mut Ui| _ = has_menu.then(|| self.choices.menu(ui, snapshot));
+            let Some(canvas) = plot::show(&mut cell, &mut figure, look, &mut self.lenses, actions, menu) else {
                 continue;
             };
-            if let (View::Study(_), true, Some(pointer)) =
-                (self.view, canvas.response.clicked(), canvas.response.interact_pointer_pos())
-            {
-                let place = canvas.transform.value_from_position(pointer);
-                actions.push(Action::Pick(figure.name.clone(), [place.x, place.y]));
+            tree = (figure.name == "tree").then_some((figure.y.range, canvas.response.rect.top()));
+            match self.pointer_action(snapshot, &figure, &canvas) {
+                Some(action) => actions.push(action),
+                None => self.lenses.steer(&figure, &canvas),
             }
-            if figure.name == "tree" && snapshot.plan.has_thresholds() && !snapshot.splitting.is_exploring {
-                actions.extend(thresholds::interact(&canvas, self.thresholds(snapshot)).map(Action::EditThreshold));
+        }
+    }
+
+    /// What a click or a drag in a plot asks for, besides a pan.
+    fn pointer_action(&self, snapshot: &Snapshot, figure: &Figure, canvas: &PlotResponse<()>) -> Option<Action> {
+        let timeline = self.replay.timeline(snapshot);
+        if figure.name == "tree" && snapshot.plan.splits() {
+            let edit = thresholds::interact(canvas, self.thresholds(snapshot))
+                .filter(|_| snapshot.plan.has_thresholds() && !snapshot.splitting.is_exploring);
+            let branch = timeline.and_then(|own| thresholds::clicked_branch(canvas, own.pair.tree.as_ref()?));
+            return branch
+                .filter(|_| !canvas.response.double_clicked())
+                .map(Action::Follow)
+                .or(edit.map(Action::EditThreshold));
+        }
+        super::name_for_screen_readers(&canvas.response, format!("Plot of {}", figure.name));
+        let pointer = canvas.response.interact_pointer_pos().filter(|_| canvas.response.clicked())?;
+        let place = canvas.transform.value_from_position(pointer);
+        match self.view {
+            View::Study(_) => Some(Action::Pick(figure.name.clone(), [place.x, place.y])),
+            View::Live if figure.x.column == "time" => {
+                Some(Action::GoTo(timeline?.event_at(Playhead { time: place.x, ..Playhead::whole(0) })))
             }
+            _ => None,
         }
     }
 }

@@ -9,7 +9,7 @@ use eframe::egui;
 use crate::figure::{Earlier, Role};
 use crate::notation;
 use crate::run::{Command, History, Plan, Session, Snapshot, Status};
-use crate::scenario::{Choice, KeyPath, Problem, Scenario, number};
+use crate::scenario::{KeyPath, Kinded, Problem, Scenario, number};
 
 /// While a slider moves, each run gets this long to show something before the next replaces it.
 const PATIENCE: Duration = Duration::from_millis(100);
@@ -104,7 +104,14 @@ impl Runner {
     }
 
     fn start(&mut self, plan: Arc<Plan>, first: Command) {
-        if let Some(snapshot) = &self.snapshot
+        let asks_the_same = |snapshot: &Snapshot| {
+            let [old, new] = [&snapshot.asked, &plan].map(|plan| &plan.scenario.measure);
+            old.quantity.kind() == new.quantity.kind() && (&old.subject, &old.class) == (&new.subject, &new.class)
+        };
+        if !self.snapshot.as_ref().is_none_or(asks_the_same) {
+            // A curve of another quantity says nothing about this one.
+            (self.ghost, self.pins) = Default::default();
+        } else if let Some(snapshot) = &self.snapshot
             && self.started.elapsed() >= WORTH_REMEMBERING
             && snapshot.report.results.iter().any(|result| result.hits > 0)
         {
@@ -129,7 +136,8 @@ impl Runner {
         let theta = plan.theta.map(|theta| format!(", θ = {}", number::rounded(theta, 3))).unwrap_or_default();
         let value = report.results[result].log10_estimate.map_or("no hits".into(), |log10| notation::typeset(log10, 2));
         self.pins.drain(..self.pins.len().saturating_sub(MOST_PINS - 1));
-        self.pins.push((format!("{}{theta}: {value}", plan.kind().word()), histories.clone()));
+        self.pins
+            .push((format!("{}{theta}: {value}", super::words::capitalised(plan.method.words())), histories.clone()));
     }
 
     /// The ghost and the pinned runs, as far as they measure the same results.

@@ -1,30 +1,48 @@
 //! The bottom bar: how the run stands, and anything that the user should know.
 
-use eframe::egui::{Label, RichText, Ui};
+use eframe::egui::{Align, Label, Layout, RichText, Ui};
 
-use super::theme;
+use super::runner::Runner;
+use super::{Action, theme};
 use crate::notation;
 use crate::run::{Snapshot, Status};
-use crate::scenario::Problem;
 
-pub fn show(ui: &mut Ui, snapshot: Option<&Snapshot>, result: usize, problem: Option<&Problem>, news: Option<&str>) {
+pub fn show(ui: &mut Ui, runner: &Runner, result: usize, news: Option<&str>, actions: &mut Vec<Action>) {
+    let buttons = [
+        ("Reset", "Go back to the start of the run, and wait there", Action::Reset),
+        ("New seed", "Run again with other random numbers", Action::NewSeed),
+        ("Pin", "Keep this run's estimate on the plot, to compare later ones with", Action::Pin),
+    ];
+    let unpin = (!runner.pins.is_empty()).then_some(("Unpin", "Drop the pinned runs", Action::Unpin));
     ui.horizontal(|ui| {
-        if let Some(snapshot) = snapshot {
-            ui.label(progress(snapshot, result)).on_hover_text(
-                "A hit is a cycle or tree with the rare event. Uneven weights make the hits worth as much as a smaller number of equal ones.",
-            );
-        }
-        let message = match (problem, news, snapshot.map(|snapshot| &snapshot.report)) {
-            (_, Some(news), _) => RichText::new(news),
-            (Some(problem), ..) => RichText::new(format!("This cannot run yet. {problem}")).color(theme::error_colour(ui)),
-            (None, None, Some(report)) if !report.warnings.is_empty() && (report.steps > 0 || report.stopped_by.is_some()) => {
-                RichText::new(report.warnings.join(" ")).color(theme::verdict_colour(ui, report.verdict))
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            for (label, help, action) in buttons.into_iter().chain(unpin) {
+                actions.extend(ui.small_button(label).on_hover_text(help).clicked().then_some(action));
             }
-            _ => return,
-        };
-        ui.separator();
-        ui.add(Label::new(message).truncate());
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| words(ui, runner, result, news));
+        })
     });
+}
+
+fn words(ui: &mut Ui, runner: &Runner, result: usize, news: Option<&str>) {
+    let snapshot = runner.snapshot.as_ref();
+    if let Some(snapshot) = snapshot.filter(|_| runner.problem.is_none()) {
+        ui.label(progress(snapshot, result)).on_hover_text(
+            "A hit is a cycle or tree with the rare event. Hits with uneven weights tell as much as a smaller number \
+             of equal ones, which is their effective sample size.",
+        );
+    }
+    let message = match (&runner.problem, news, snapshot.map(|snapshot| &snapshot.report)) {
+        (_, Some(news), _) => RichText::new(news),
+        (Some(problem), ..) => RichText::new(format!("This cannot run yet. {problem}")).color(theme::error_colour(ui)),
+        (None, None, Some(report))
+            if !report.warnings.is_empty() && (report.steps > 0 || report.stopped_by.is_some()) =>
+        {
+            RichText::new(report.warnings.join(" ")).color(theme::verdict_colour(ui, report.verdict))
+        }
+        _ => return,
+    };
+    ui.add(Label::new(message).truncate());
 }
 
 fn progress(snapshot: &Snapshot, result: usize) -> String {
@@ -41,7 +59,7 @@ fn progress(snapshot: &Snapshot, result: usize) -> String {
         notation::typeset((report.steps as f64).log10(), 2)
     };
     format!(
-        "{state} · {steps} steps in {:.1} s · {} hits, worth {:.0}",
+        "{state} · {steps} steps in {:.1} s · {} hits, effectively {:.0}",
         report.seconds, result.hits, result.effective_hits
     )
 }

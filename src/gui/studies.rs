@@ -10,7 +10,7 @@ use super::runner::Runner;
 use crate::export::{Bundle, Shard};
 use crate::figure::{Blank, Figure, Role, Series, Shape};
 use crate::run::{Plan, thread_pool};
-use crate::scenario::{self, Choice, KeyPath, Scenario, Slot, number};
+use crate::scenario::{self, Choice, KeyPath, Scenario, Slot, Subject, number};
 use crate::study::{self, Findings, Kind, Lab, Paper, Settings, Stop, Variation};
 
 pub struct Studies {
@@ -54,6 +54,22 @@ fn around(path: &str, own: f64) -> Variation {
     Variation::around(path, scales.into_iter().map(scaled))
 }
 
+/// The number that sets how rare the event is, or else the traffic.
+fn usual_sweep(scenario: &Scenario) -> Option<Variation> {
+    let numbers = scenario::numbers(scenario);
+    let find = |wanted: &dyn Fn(&str) -> bool| numbers.iter().rfind(|(path, _)| wanted(path));
+    let capacity = match &scenario.measure.subject {
+        Subject::Node(name) if scenario.measure.quantity.is_loss_ratio() => find(&|path| {
+            path == format!("node.{name}.capacity") || (path.starts_with("template.") && path.ends_with(".capacity"))
+        }),
+        _ => None,
+    };
+    let of_measure = || find(&|path| ["measure.level", "measure.cells"].contains(&path));
+    let of_traffic = || find(&|path| path.ends_with(".load")).map(|(path, own)| around(path, *own));
+    let direct = capacity.or_else(of_measure).map(|(path, own)| around(path, *own));
+    direct.or_else(|| study::usual_variation(scenario)).or_else(of_traffic)
+}
+
 fn precision(ui: &mut Ui, form: &mut Form<'_>, settings: &mut Settings) {
     let help = "For the study's runs, in place of the scenario's own.";
     let slot = settings.precision.as_mut().map(|precision| Slot::Real(precision, 0.0..=1.0));
@@ -70,10 +86,7 @@ impl Studies {
         let index = usize::from(kind == Kind::Reweight);
         let varies = matches!(kind, Kind::Sweep | Kind::Reweight);
         if varies && self.entered[index].trim().is_empty() {
-            let numbers = scenario::numbers(scenario);
-            let capacity =
-                numbers.iter().rfind(|(path, _)| path.ends_with(".capacity")).map(|(path, own)| around(path, *own));
-            let usual = if kind == Kind::Sweep { capacity } else { study::usual_variation(scenario) };
+            let usual = if kind == Kind::Sweep { usual_sweep(scenario) } else { study::usual_variation(scenario) };
             self.entered[index] = usual.as_ref().map(text_of).unwrap_or_default();
             self.typed[index].clone_from(&self.entered[index]);
         }

@@ -1,9 +1,9 @@
-//! Editing thresholds on the tree's plot.
+//! Editing thresholds on the tree's plot, and picking a branch in it.
 
-use eframe::egui::{CursorIcon, Pos2};
-use egui_plot::PlotResponse;
+use eframe::egui::{CursorIcon, Pos2, Rect};
+use egui_plot::{PlotPoint, PlotResponse};
 
-use crate::estimator::splitting::Levels;
+use crate::estimator::splitting::{Branch, Levels, Point, Tree};
 use crate::scenario::{Splitting, number};
 
 /// In points.
@@ -43,8 +43,24 @@ pub fn interact(plot: &PlotResponse<()>, thresholds: &[f64]) -> Option<Edit> {
         Some(index) if response.dragged() => Some(Edit::Move(index, height)),
         Some(index) if response.secondary_clicked() => Some(Edit::Remove(index)),
         Some(index) => response.clicked().then_some(Edit::Select(index)),
-        None => response.clicked().then_some(Edit::Add(height)),
+        None => response.double_clicked().then_some(Edit::Add(height)),
     }
+}
+
+/// The branch that has just been clicked. Of two that overlap there, it is the one that goes on longer.
+pub fn clicked_branch(plot: &PlotResponse<()>, tree: &Tree) -> Option<usize> {
+    let pointer = plot.response.interact_pointer_pos().filter(|_| plot.response.clicked())?;
+    let at = |time, point: &Point| plot.transform.position_from_point(&PlotPoint::new(time, point.indicator));
+    let distance = |branch: &Branch| {
+        let strokes = branch.points.windows(2).flat_map(|pair| {
+            let corner = at(pair[1].time, &pair[0]);
+            pair.iter().map(move |end| Rect::from_two_pos(at(end.time, end), corner))
+        });
+        strokes.map(|stroke| stroke.distance_to_pos(pointer)).fold(f32::INFINITY, f32::min)
+    };
+    let near = tree.branches.iter().map(distance).enumerate().filter(|&(_, distance)| distance <= 1.5 * REACH);
+    let length = |index: usize| tree.branches[index].points.len();
+    near.min_by(|a, b| a.1.total_cmp(&b.1).then(length(b.0).cmp(&length(a.0)))).map(|(index, _)| index)
 }
 
 /// Makes the automatic choices of `running` the user's own, so that they can be edited.
@@ -63,7 +79,7 @@ impl Edit {
         take_over(splitting, running);
         let count = splitting.thresholds.len();
         match self {
-            // The lists in the inspector may be half typed.
+            // The lists may have been typed with different lengths.
             _ if splitting.factors.len() != count => {}
             Self::Move(index, to) if index < count => {
                 splitting.move_threshold(index, to);

@@ -7,7 +7,7 @@ use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
 
 use super::app::App;
 use super::document::Document;
-use crate::lesson::View;
+use super::workspace::View;
 use crate::run::{Command, Experiment, Plan, RunError, Worker, thread_pool};
 use crate::scenario::{Item, Scenario};
 

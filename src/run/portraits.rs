@@ -19,8 +19,9 @@ pub struct Portraits {
 }
 
 impl Portraits {
-    /// There are none without a θ*.
+    /// There are none without a θ*, or for a measure that has no cycles to end.
     pub fn of(plan: &Plan) -> Option<Self> {
+        plan.scenario.measure.quantity.has_cycles().then_some(())?;
         let Prescription::Tilt(prescribed) = &plan.prescription else { return None };
         let bias = |scale: f64| Bias::Exponential(prescribed.scaled(scale));
         let duration = ROUND_TRIPS * (plan.crossing_time(&bias(1.0)) + plan.crossing_time(&bias(-1.0)));

@@ -1,6 +1,9 @@
 //! Keeping a scenario whole when its kind of time or of measure changes.
 
-use super::{Amount, Arrivals, MethodKind, Multipliers, Network, Resolved, Scenario, Service, Time};
+use super::{
+    Activity, Amount, Arrivals, MethodKind, Modulated, Multipliers, Network, Node, Periodic, Resolved, Scenario,
+    Service, Source, Time, number,
+};
 use crate::distribution::Distribution;
 use crate::measure::{Measure, Overflow, Quantity, QueueTail, Subject, SubjectKind};
 
@@ -46,31 +49,117 @@ impl Scenario {
     }
 }
 
+/// A slot is made short enough for no probability in it to be above this, if the rates need that.
+const MOST_PER_SLOT: f64 = 0.5;
+/// One source cannot queue at a constant server, so Poisson arrivals there become this many Bernoulli sources.
+const POISSON_COPIES: u64 = 10;
+
 impl Network {
-    /// Replaces each law by the simplest one of that kind of time, with about the same rate.
+    /// Replaces each distribution by its counterpart in that kind of time, and keeps every load.
     /// What slotted time lacks is dropped.
     pub fn convert_to(&mut self, time: Time) {
+        let slot = if time == Time::Slotted { self.natural_slot() } else { 1.0 };
+        let has_clockwork = self.nodes.iter().any(is_constant);
         for source in &mut self.sources {
-            let rate = source.arrivals.mean_rate();
-            if rate == 0.0 {
+            if source.arrivals.mean_rate() == 0.0 {
                 source.count = 0;
             }
-            source.arrivals = match time {
-                Time::Slotted => Arrivals::Bernoulli { probability: rate.clamp(1e-9, 1.0) },
-                Time::Continuous => Arrivals::Renewal(Distribution::exponential(rate)),
-            };
+            match time {
+                Time::Slotted => to_slots(source, slot, has_clockwork),
+                Time::Continuous => source.arrivals = in_continuous_time(&source.arrivals),
+            }
             (source.multipliers, source.destination) = (Multipliers::of(source.arrivals.knobs()), Default::default());
         }
         for node in &mut self.nodes {
-            let rate = node.servers.finite().unwrap_or(1) as f64 * node.service.mean_rate();
-            node.service = match (time, &node.service) {
+            let rate = tidy(slot * throughput(node));
+            node.service = match (time, is_constant(node)) {
                 (Time::Slotted, _) if rate < 1.0 => Service::Geometric { probability: rate },
-                (Time::Slotted, _) => Service::Constant { rate: rate.ceil() as u64 },
-                (Time::Continuous, Service::Constant { .. }) => Service::Timed(Distribution::constant(rate.recip())),
-                (Time::Continuous, _) => Service::Timed(Distribution::exponential(rate)),
+                (Time::Slotted, _) => Service::Constant { rate: rate.round() as u64 },
+                (Time::Continuous, true) => Service::Timed(Distribution::constant(rate.recip())),
+                (Time::Continuous, false) => Service::Timed(Distribution::exponential(rate)),
             };
             (node.multipliers, node.servers) = (Multipliers::of(node.service.knobs()), Amount::Finite(1));
             (node.next, node.patience, node.population) = Default::default();
+        }
+    }
+
+    /// The longest constant service, or else the unit of time if every rate is a probability there.
+    fn natural_slot(&self) -> f64 {
+        let slowest = self.nodes.iter().filter(|node| is_constant(node)).map(throughput).reduce(f64::min);
+        let rates = self.nodes.iter().map(throughput).chain(self.sources.iter().map(|own| own.arrivals.mean_rate()));
+        let fastest = rates.fold(0.0, f64::max);
+        slowest.map_or(if fastest < 1.0 { 1.0 } else { MOST_PER_SLOT / fastest }, f64::recip)
+    }
+}
+
+fn tidy(value: f64) -> f64 {
+    number::to_digits(value, 12)
+}
+
+fn throughput(node: &Node) -> f64 {
+    node.servers.finite().unwrap_or(1) as f64 * node.service.mean_rate()
+}
+
+fn is_constant(node: &Node) -> bool {
+    matches!(node.service, Service::Constant { .. } | Service::Timed(Distribution::Constant(_)))
+}
+
+fn to_slots(source: &mut Source, slot: f64, has_clockwork: bool) {
+    let rate = tidy(slot * source.arrivals.mean_rate());
+    source.arrivals = match source.arrivals {
+        Arrivals::Modulated(Modulated::OnOff { rate, mean_on, mean_off })
+            if slot * rate <= 1.0 && rate > 0.0 && mean_on.min(mean_off) >= slot =>
+        {
+            let activity = Activity::MeanOff(tidy(mean_off / slot));
+            Arrivals::OnOff { mean_on: tidy(mean_on / slot), activity, emit: tidy(slot * rate) }
+        }
+        Arrivals::Renewal(Distribution::Constant(_)) if rate < 1.0 && tidy(rate.recip()).fract() == 0.0 => {
+            Arrivals::Periodic(Periodic { on: 1, off: rate.recip().round() as u64 - 1, offset: 0 })
+        }
+        _ => {
+            let least = if has_clockwork && source.count == 1 { POISSON_COPIES } else { 1 };
+            let copies = (rate.floor() as u64 + 1).max(least);
+            source.count = source.count.saturating_mul(copies);
+            Arrivals::Bernoulli { probability: tidy(rate / copies as f64).max(1e-9) }
+        }
+    };
+}
+
+fn in_continuous_time(arrivals: &Arrivals) -> Arrivals {
+    let rate = arrivals.mean_rate().max(1e-9);
+    match *arrivals {
+        Arrivals::OnOff { mean_on, activity, emit } => Arrivals::Modulated(Modulated::OnOff {
+            rate: emit,
+            mean_on,
+            mean_off: tidy(activity.mean_off(mean_on, emit)),
+        }),
+        Arrivals::Periodic(_) => Arrivals::Renewal(Distribution::constant(tidy(rate.recip()))),
+        _ => Arrivals::Renewal(Distribution::exponential(rate)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::parameter::Kinded;
+
+    #[test]
+    fn a_change_of_time_finds_the_counterpart_and_keeps_the_load() {
+        let cases = [
+            ("mm1k", Time::Slotted, ["bernoulli", "geometric"]),
+            ("md1k", Time::Slotted, ["bernoulli", "constant"]),
+            ("geo-geo", Time::Continuous, ["poisson", "exponential"]),
+            ("multiplexer", Time::Continuous, ["on-off", "constant"]),
+        ];
+        let load = |own: &Network| {
+            own.sources[0].count as f64 * own.sources[0].arrivals.mean_rate() / throughput(&own.nodes[0])
+        };
+        for (name, time, kinds) in cases {
+            let mut network = Scenario::load(name, &[]).unwrap().network().into_owned();
+            let before = load(&network);
+            network.convert_to(time);
+            assert_eq!([network.sources[0].arrivals.kind(), network.nodes[0].service.kind()], kinds, "{name}");
+            assert!((load(&network) / before - 1.0).abs() < 1e-9, "{name}");
         }
     }
 }

@@ -200,6 +200,9 @@ impl Scenario {
     pub(crate) fn add_node(&mut self, spot: Spot) -> Items {
         let (service, capacity) =
             (Service::examples(self.time).swap_remove(0), if self.time == Time::Slotted { 256 } else { 32 });
+        // In continuous time no one rate suits every network, so it serves as the last node does.
+        let last = self.listed().and_then(|network| network.nodes.last()).map(|node| node.service.clone());
+        let service = last.filter(|_| self.time == Time::Continuous).unwrap_or(service);
         let node = Node { spot: Some(spot), ..Node::new("node-1".into(), capacity, service) };
         self.insert(Network { nodes: vec![node], ..Network::default() })
     }

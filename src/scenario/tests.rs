@@ -264,7 +264,7 @@ proptest! {
         }
         if let Ok(scenario) = ScenarioFile::from_text("", &pieces.concat()).parse_unfinished(&[]) {
             prop_assert_eq!(crate::run::Plan::new(&scenario).is_ok(), scenario.resolve().is_ok());
-            let diagram = crate::figure::network::Diagram::new(scenario.network().into_owned(), &scenario.measure.subject);
+            let diagram = crate::figure::network::Diagram::of(&scenario);
             prop_assert!(diagram.network.items().all(|item| diagram.centre(item).is_finite()));
             prop_assert_eq!(ScenarioFile::from_text("", &merge::updated(text, &scenario)).parse_unfinished(&[]), Ok(scenario));
         }

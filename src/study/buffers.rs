@@ -27,15 +27,24 @@ struct Fit {
 /// A constant tilt of θ*, which is what functional estimates build on.
 pub fn tilted_plan(scenario: &Scenario) -> Result<Plan, Stop> {
     let method = Method { kind: MethodKind::Importance, taper: false, ..Method::default() };
-    let plan = (scenario.measure.quantity.is_loss_ratio()).then(|| Plan::new(&Scenario { method, ..scenario.clone() }));
-    let plan =
-        plan.transpose()?.filter(|plan| plan.bias.is_some() && !plan.is_surely_zero && plan.resolved.is_ordinary());
-    plan.ok_or_else(|| {
-        Stop::unlike(
-            "This needs a loss ratio with a θ* above 0, random sources, fixed routes and plain buffers.",
-            "multiplexer",
-        )
-    })
+    let unfit = |reason: &str| Err(Stop::unlike(reason, "multiplexer"));
+    if !scenario.measure.quantity.is_loss_ratio() {
+        return unfit("This study is of the loss ratio, and the scenario measures something else.");
+    }
+    let plan = Plan::new(&Scenario { method, ..scenario.clone() })?;
+    if plan.is_surely_zero {
+        return unfit("This study needs losses, and the target serves as fast as it can be fed.");
+    }
+    super::optimal_tilt(&plan, "multiplexer")?;
+    if plan.resolved.network.fabric.is_some() {
+        unfit("This study needs a target with a server of its own, and the inputs of a Clos switch share a fabric.")
+    } else if plan.resolved.draws_destinations() {
+        unfit("This study needs fixed routes, and a source here draws its destinations.")
+    } else if !plan.resolved.is_ordinary() {
+        unfit("This study needs random sources and one buffer to a node, and here are classes or periodic sources.")
+    } else {
+        Ok(plan)
+    }
 }
 
 pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {

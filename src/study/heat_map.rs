@@ -9,7 +9,7 @@ use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
 use crate::run::Plan;
 use crate::run::search::{Search, observe};
 use crate::scenario::{MAX_THRESHOLDS, MethodKind, Scenario, TiltForm, number};
-use crate::tuning::{Dial, Dials, Prescription};
+use crate::tuning::{Dial, Dials};
 
 const TILT_SIDE: usize = 20;
 const CYCLES: u64 = 400;
@@ -49,9 +49,8 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
 }
 
 fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
-    let unfit =
-        || Stop::unlike("This needs a θ* above 0, and laws with two multipliers or more between them.", "geo-geo");
-    let Prescription::Tilt(tilt) = &plan.prescription else { return Err(unfit()) };
+    let unfit = || Stop::unlike("This study varies two multipliers, but the network has only one to vary.", "geo-geo");
+    let tilt = &super::optimal_tilt(plan, "geo-geo")?;
     let dials = Dials::new(&plan.scenario, &plan.resolved, tilt, TiltForm::Multipliers);
     let count = dials.dials.len();
     let pairs: Vec<[usize; 2]> =
@@ -89,7 +88,7 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
         String::new()
     };
     let shell = Findings {
-        summary: format!("Dark is good. Each tile is {CYCLES} tilted cycles.{others}"),
+        summary: format!("Yellow is good. Each tile is {CYCLES} tilted cycles.{others}"),
         pick: Some(Arc::new(pick)),
         pairs: pairs.len(),
         ..Findings::default()
@@ -159,7 +158,7 @@ fn of_splitting(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findi
     map.overlays.push(Series::new("balanced growth", Role::Tilted, Shape::Line(balance.collect())));
     map.overlays.push(Series::new("exploration", Role::Exact, Shape::Marks(vec![found])));
     let shell = Findings {
-        summary: "Dark is good. Above the line the copies explode, and below it they starve.".into(),
+        summary: "Yellow is good. Above the line the copies explode, and below it they starve.".into(),
         pick: Some(Arc::new(move |_: &Figure, place, scenario: &mut Scenario| set_levels(scenario, top, place))),
         ..Findings::default()
     };

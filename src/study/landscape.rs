@@ -11,7 +11,7 @@ use crate::model::Bias;
 use crate::run::search::Search;
 use crate::run::{Estimate, Plan};
 use crate::scenario::{Cycles, MAX_THETA, MethodKind, Recovery, Scenario, Strength, Switch, TiltForm, Tuner, number};
-use crate::tuning::{Prescription, bandwidths};
+use crate::tuning::bandwidths;
 
 /// The points are so many to each θ*, and reach so far.
 const PER_STAR: usize = 10;
@@ -48,9 +48,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     if plan.method.sums().is_some() {
         return Err(Stop::unlike("This needs a tilted queue. For a sum, sweep `method.theta_scale`.", "multiplexer"));
     }
-    let (Prescription::Tilt(tilt), true) = (plan.prescription.clone(), scenario.can_be_tilted()) else {
-        return Err(Stop::unlike("This needs a measure that can be tilted, and a θ* above 0.", "multiplexer"));
-    };
+    let tilt = super::optimal_tilt(&plan, "multiplexer")?;
     let (star, result) = (tilt.strongest(), settings.result_of(scenario));
     let theta_at = |step: usize, per_star: usize| (star * step as f64 / per_star as f64).min(MAX_THETA);
     let fine: Vec<f64> = (1..=POINTS * REFINEMENT).map(|step| theta_at(step, PER_STAR * REFINEMENT)).collect();
@@ -209,7 +207,7 @@ impl Landscape {
         let line =
             |side: usize| Shape::Line(self.bandwidths.iter().map(|(theta, rates)| [*theta, rates[side]]).collect());
         let rates = self.bandwidths.iter().flat_map(|(_, rates)| *rates).chain([0.0]);
-        let y = Axis::covering("Cells per unit of time", "rate", Scale::Linear, rates, 0.0);
+        let y = Axis::covering("Rate", "rate", Scale::Linear, rates, 0.0);
         let series = vec![Series::new("sources", Role::Tilted, line(0)), Series::new("service", Role::Loss, line(1))];
         let help = "The sources' effective bandwidth rises from their mean rate towards their peak. It meets the service rate at θ*.";
         self.figure("bandwidth", "Effective bandwidth", help, y, series)
@@ -223,7 +221,7 @@ impl Landscape {
             TUNERS.into_iter().zip(&self.paths).map(|((_, name, role), path)| Series::new(name, role, line(path)));
         let updates = self.paths.iter().map(|path| path.len() as f64).chain([0.0, 10.0]);
         let y = Axis::covering("Update", "update", Scale::Linear, updates, 1.0);
-        let help = "Annealing starts anywhere and cools. Cross-entropy starts from the plain laws on a small buffer. \
+        let help = "Annealing starts anywhere and cools. Cross-entropy starts from the nominal distributions on a small buffer. \
                     They apply to the measures of loss.";
         self.figure("tuners", "Paths of the tuners", help, y, series.collect())
     }

@@ -21,9 +21,12 @@ pub(crate) use sweep::{Origin, Sweep, Variation};
 
 use crate::export::{Bundle, Provenance, Shard};
 use crate::figure::{Figure, Table};
+use crate::model::Tilt;
+use crate::run::Plan;
 use crate::scenario::{
     Choice, MethodKind, Multipliers, RunSettings, Scenario, Strength, TiltForm, Topology, Tuner, number,
 };
+use crate::tuning::Prescription;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
@@ -193,6 +196,17 @@ impl Kind {
             RunSettings { seed: scenario.run.seed, confidence: scenario.run.confidence, ..Default::default() };
         question
     }
+}
+
+/// The optimal tilt, or why there is none and an example that has one.
+fn optimal_tilt(plan: &Plan, example: &'static str) -> Result<Tilt, Stop> {
+    let reason = match &plan.prescription {
+        _ if !plan.scenario.can_be_tilted() => "importance sampling does not cover this measure",
+        Prescription::Tilt(tilt) => return Ok(tilt.clone()),
+        Prescription::Overloaded => "the target is overloaded, so θ* is 0",
+        Prescription::Unsaturable => "no tilt makes the sources outrun the target, so there is no θ*",
+    };
+    Err(Stop::unlike(&format!("This study varies a tilt, but {reason}."), example))
 }
 
 impl Findings {

@@ -13,27 +13,44 @@ const WEAKEST: f64 = 1e-6;
 const RATIO: f64 = 1.06;
 const TRIED: i32 = 260;
 
+/// For each tilt of the others: that tilt, the probability of passing, and what the tilt costs them.
+struct Rivals(Vec<(f64, f64, f64)>);
+
+impl Rivals {
+    fn new(resolved: &Resolved, fabric: Fabric) -> Self {
+        let rival = Box::<dyn CountingLaw>::from(&resolved.network.sources[resolved.target].arrivals);
+        let others = (resolved.network.sources.len() - 1) as f64;
+        let option = |tilt: f64| {
+            let load = rival.tilted_rate(tilt);
+            (tilt, fabric.passing_chance(load), others * (tilt * load - rival.cumulant(tilt)))
+        };
+        Self([0.0].into_iter().chain((0..TRIED).map(|step| WEAKEST * RATIO.powi(step))).map(option).collect())
+    }
+
+    /// Their likeliest tilt at θ, and the cumulant at −θ of the service that it leaves.
+    fn best(&self, theta: f64) -> (f64, f64) {
+        let gains = self.0.iter().map(|&(tilt, passing, cost)| (tilt, (passing * (-theta).exp_m1()).ln_1p() - cost));
+        gains.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+    }
+}
+
+/// For each θ above 0: the effective bandwidth of the input's source, and the effective rate of the fabric.
+pub fn bandwidths(resolved: &Resolved, fabric: Fabric, thetas: &[f64]) -> Vec<[f64; 2]> {
+    let (own, rivals) = (counted_law(resolved, resolved.target), Rivals::new(resolved, fabric));
+    thetas.iter().map(|&theta| [own.cumulant(theta) / theta, -rivals.best(theta).1 / theta]).collect()
+}
+
 pub fn prescribe(resolved: &Resolved, fabric: Fabric) -> Prescription {
     let (own, ports) = (counted_law(resolved, resolved.target), resolved.network.sources.len());
-    let rival = Box::<dyn CountingLaw>::from(&resolved.network.sources[resolved.target].arrivals);
-    let option = |tilt: f64| {
-        let load = rival.tilted_rate(tilt);
-        (tilt, fabric.passing_chance(load), (ports - 1) as f64 * (tilt * load - rival.cumulant(tilt)))
-    };
-    let options: Vec<_> =
-        [0.0].into_iter().chain((0..TRIED).map(|step| WEAKEST * RATIO.powi(step))).map(option).collect();
-    let best = |theta: f64| {
-        let gains = options.iter().map(|&(tilt, chance, cost)| (tilt, (chance * (-theta).exp_m1()).ln_1p() - cost));
-        gains.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
-    };
-    let exceeds = |theta: f64| own.cumulant(theta) + best(theta).1 > 0.0;
-    if own.tilted_rate(0.0) >= options[0].1 {
+    let rivals = Rivals::new(resolved, fabric);
+    let exceeds = |theta: f64| own.cumulant(theta) + rivals.best(theta).1 > 0.0;
+    if own.tilted_rate(0.0) >= rivals.0[0].1 {
         return Prescription::Overloaded;
     } else if !exceeds(MAX_THETA) {
         return Prescription::Unsaturable;
     }
     let theta = first_theta(exceeds);
-    let mut sources = vec![best(theta).0.min(theta); ports];
+    let mut sources = vec![rivals.best(theta).0.min(theta); ports];
     sources[resolved.target] = theta;
     Prescription::Tilt(Tilt { sources, server: resolved.target, service: theta })
 }

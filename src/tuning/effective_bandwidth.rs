@@ -112,6 +112,9 @@ pub fn prescribe_for_overflow(resolved: &Resolved) -> Prescription {
 
 /// For each θ above 0: the effective bandwidth of the target's sources, and the effective rate of its server.
 pub fn bandwidths(resolved: &Resolved, thetas: &[f64]) -> Vec<[f64; 2]> {
+    if let Some(fabric) = resolved.network.fabric {
+        return super::contention::bandwidths(resolved, fabric, thetas);
+    }
     let (feeders, service) = (feeders(resolved, |source| counted_law(resolved, source)), target_service(resolved));
     let at = |&theta: &f64| {
         [feeders.iter().map(|feeder| feeder.cumulant(theta)).sum::<f64>() / theta, -service.cumulant(-theta) / theta]
@@ -187,6 +190,15 @@ mod tests {
                 (tilted_balance(&resolved, &Bias::Exponential(tilt(&resolved))).0 - printed).abs() < 0.005,
                 "{name}"
             );
+        }
+    }
+
+    #[test]
+    fn the_bandwidths_cross_at_the_optimal_tilt() {
+        for name in ["multiplexer", "mm1k", "clos-16"] {
+            let resolved = resolved(name, &[]);
+            let [sources, service] = bandwidths(&resolved, &[tilt(&resolved).strongest()])[0];
+            assert!((sources / service - 1.0).abs() < 1e-9, "{name}");
         }
     }
 

@@ -71,7 +71,10 @@ impl<S: System> FixedEffort<S> {
                 }
                 model.redraw(&mut self.state, &mut self.stream);
                 let parent = entrances.get(chosen).and_then(|entrance| entrance.branch);
-                self.recorder.iter_mut().for_each(|recorder| recorder.begin(parent, stage));
+                if let Some(recorder) = &mut self.recorder {
+                    recorder.begin(parent, stage);
+                    recorder.weigh(share);
+                }
                 let (outcome, boost) = self.trial(stage, halt)?;
                 let branch =
                     self.recorder.as_mut().and_then(|recorder| recorder.end_trial(!matches!(outcome, Outcome::Failed)));

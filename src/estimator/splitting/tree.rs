@@ -1,7 +1,7 @@
 //! Recording a splitting tree. A real one can have a million copies, so it is pruned as it grows.
 
 use super::{StateOf, System};
-use crate::estimator::{CyclePair, Sample, Trace};
+use crate::estimator::{CyclePair, Frame, Sample, Trace};
 use crate::model::{Phase, Picture};
 
 /// For each ticket, this many copies that led nowhere new are kept.
@@ -39,7 +39,11 @@ pub struct Point {
     pub potential: Option<f64>,
     /// The rarest event happened here.
     pub is_hit: bool,
-    picture: Picture,
+    pub picture: Picture,
+    /// Of what the path counts from here on.
+    pub log_weight: f64,
+    /// Since the root.
+    moves: u64,
 }
 
 #[derive(Default)]
@@ -53,9 +57,15 @@ pub struct Recorder {
     /// The branch and time that the lineage leads to.
     tip: (usize, f64),
     best_height: f64,
+    log_weight: f64,
 }
 
 impl Recorder {
+    /// Sets the weight of the points that are seen from now on.
+    pub fn weigh(&mut self, weight: f64) {
+        self.log_weight = weight.ln();
+    }
+
     /// Opens a branch that goes on from the end of `parent`.
     pub fn begin(&mut self, parent: Option<usize>, ticket: usize) {
         let points = parent.and_then(|parent| self.branches[parent].points.last().cloned());
@@ -72,7 +82,9 @@ impl Recorder {
         let (queue, potential) = system.ingredients(state);
         let last = branch.points.last();
         let time = last.map_or(0.0, |last| last.time + duration);
-        let mut point = Point { time, indicator, queue, potential, is_hit, picture: system.picture(state) };
+        let (picture, moves) = (system.picture(state), last.map_or(0, |last| last.moves + 1));
+        let log_weight = self.log_weight;
+        let mut point = Point { time, indicator, queue, potential, is_hit, picture, log_weight, moves };
         if let Some(last) = last {
             // The move that hits is often the one that drops the indicator, so it is marked where it began.
             point.indicator = if is_hit { indicator.max(last.indicator) } else { indicator };
@@ -129,16 +141,7 @@ impl Recorder {
         if ended.branches.is_empty() || !(wanted || ended.has_hit || ended.height > ended.best_height) {
             return None;
         }
-        let (mut lineage, mut on_lineage) = (Vec::new(), Vec::new());
-        let mut reach = Some(ended.tip);
-        while let Some((index, until)) = reach {
-            let branch = &ended.branches[index];
-            let end = branch.points.partition_point(|point| point.time < until) + usize::from(lineage.is_empty());
-            lineage.extend(branch.points.iter().take(end).rev().cloned());
-            on_lineage.push(index);
-            reach = branch.parent.zip(branch.points.first().map(|first| first.time));
-        }
-        lineage.reverse();
+        let (mut lineage, on_lineage) = way_to(&ended.branches, ended.tip);
         let tip = lineage.last_mut()?;
         tip.is_hit = ended.has_hit;
 
@@ -149,10 +152,27 @@ impl Recorder {
             is_shown.push(on_lineage.contains(index) || (hangs_on && ended.take_place(branch.ticket)));
             is_shown[*index]
         });
-        let branches = shown.map(|(_, branch)| branch).collect();
+        let (places, mut branches): (Vec<usize>, Vec<Branch>) = shown.unzip();
+        for branch in &mut branches {
+            branch.parent = branch.parent.and_then(|parent| places.binary_search(&parent).ok());
+        }
         let tree = Tree { branches, lineage, height: ended.height };
-        Some(CyclePair { tilted: None, plain: tree.lineage_as_trace(), tree: Some(tree) })
+        Some(tree.into_pair())
     }
+}
+
+/// The points from the root to a time on a branch, and the branches that they lie on.
+fn way_to(branches: &[Branch], tip: (usize, f64)) -> (Vec<Point>, Vec<usize>) {
+    let (mut points, mut passed, mut reach) = (Vec::new(), Vec::new(), Some(tip));
+    while let Some((index, until)) = reach {
+        let branch = &branches[index];
+        let end = branch.points.partition_point(|point| point.time < until) + usize::from(points.is_empty());
+        points.extend(branch.points.iter().take(end).rev().cloned());
+        passed.push(index);
+        reach = branch.parent.zip(branch.points.first().map(|first| first.time));
+    }
+    points.reverse();
+    (points, passed)
 }
 
 impl Tree {
@@ -163,8 +183,15 @@ impl Tree {
             .fold(0.0, |longest, point| point.time.max(longest))
     }
 
-    /// For the diagram to replay.
-    fn lineage_as_trace(&self) -> Trace {
+    /// The same tree, with a lineage that leads to the end of one branch.
+    pub fn following(&self, branch: usize) -> Option<CyclePair> {
+        self.branches.get(branch)?.points.last()?;
+        let (lineage, _) = way_to(&self.branches, (branch, f64::INFINITY));
+        Some(Self { lineage, ..self.clone() }.into_pair())
+    }
+
+    /// Its nominal trace is the lineage, for the diagram to replay.
+    fn into_pair(self) -> CyclePair {
         let mut losses = 0.0;
         let sample = |point: &Point| {
             losses += f64::from(point.is_hit);
@@ -172,13 +199,20 @@ impl Tree {
                 time: point.time,
                 queue: point.queue as u64,
                 sum: Some(point.queue),
-                log_weight: 0.0,
+                log_weight: point.log_weight,
                 phase: Phase::Plain,
                 losses,
                 log_weighted_losses: 0.0,
             }
         };
-        let pictures = self.lineage.iter().map(|point| (point.time, point.picture.clone()));
-        Trace { samples: self.lineage.iter().map(sample).collect(), pictures: pictures.collect() }
+        let samples: Vec<Sample> = self.lineage.iter().map(sample).collect();
+        let frame = |(point, &sample): (&Point, &Sample)| Frame {
+            sample,
+            picture: point.picture.clone(),
+            steps: point.moves,
+            log_weight_before: sample.log_weight,
+        };
+        let frames = self.lineage.iter().zip(&samples).map(frame).collect();
+        CyclePair { tilted: None, plain: Trace { samples, frames }, tree: Some(self) }
     }
 }

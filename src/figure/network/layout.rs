@@ -7,7 +7,7 @@ use crate::scenario::Item;
 
 /// On the canvas, from one layer to the next and from one lane to the next.
 pub const PITCH: Vec2 = vec2(170.0, 70.0);
-const MOST_SIDE_BY_SIDE: usize = 4;
+const MOST_SIDE_BY_SIDE: usize = 3;
 
 /// Its lists have the nodes first, and then the sources.
 #[derive(Clone, Debug)]

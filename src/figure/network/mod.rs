@@ -4,7 +4,9 @@ mod fabric;
 mod layout;
 mod link;
 mod moment;
+mod movement;
 mod sketch;
+mod station;
 mod survey;
 mod walk;
 mod words;
@@ -17,13 +19,13 @@ pub use sketch::Sketch;
 pub use survey::Survey;
 
 use super::drawing::Drawing;
-use super::{Cell, Palette, Role, Table};
-use crate::scenario::{Item, Items, Kinded, Network, Subject, number};
+use super::{Cell, Palette, Role, Table, Target};
+use crate::scenario::{Item, Items, Kinded, Network, Scenario, number};
 
 /// On the canvas: an item's box, and the room for it with its labels.
 const BOX: Vec2 = vec2(104.0, 24.0);
 const WITH_LABELS: Vec2 = vec2(150.0, 62.0);
-const LARGEST_FIT: f32 = 1.7;
+const LARGEST_FIT: f32 = 2.4;
 /// An overview names its layers in a margin this wide.
 const CAPTION_WIDTH: f32 = 84.0;
 
@@ -32,6 +34,7 @@ pub struct Diagram {
     pub network: Network,
     pub survey: Survey,
     pub layout: Layout,
+    pub target: Option<Target>,
     /// It is drawn in place of the network.
     pub walk: Option<crate::scenario::RandomWalk>,
 }
@@ -46,13 +49,11 @@ pub struct Placement {
 }
 
 impl Diagram {
-    pub fn new(network: Network, subject: &Subject) -> Self {
-        let survey = Survey::new(&network, subject);
-        Self { layout: Layout::new(&survey), survey, network, walk: None }
-    }
-
-    pub fn of(scenario: &crate::scenario::Scenario) -> Self {
-        Self { walk: scenario.walk().cloned(), ..Self::new(scenario.network().into_owned(), &scenario.measure.subject) }
+    pub fn of(scenario: &Scenario) -> Self {
+        let network = scenario.network().into_owned();
+        let (survey, target) =
+            (Survey::new(&network, &scenario.measure.subject), Target::new(&scenario.measure, &network));
+        Self { layout: Layout::new(&survey), survey, network, target, walk: scenario.walk().cloned() }
     }
 
     /// On the canvas.
@@ -64,6 +65,11 @@ impl Diagram {
         let has_branches = self.survey.routing.has_cycles || self.survey.routing.has_next();
         ((self.layout.is_broad() && !has_branches) || self.network.fabric.is_some())
             && self.network.items().all(|item| self.network.spot(item).is_none())
+    }
+
+    /// Whether the whole of it fits an area with its labels.
+    pub fn is_legible_in(&self, area: Rect) -> bool {
+        self.fit(area).scaling >= sketch::LABELLED_ZOOM
     }
 
     /// The camera that shows all of it.
@@ -109,10 +115,14 @@ impl Diagram {
 
     /// `hot` is the colour of the measured traffic.
     pub fn page(&self, size: Vec2, hot: Role) -> Drawing {
+        self.page_at(size, hot, None)
+    }
+
+    pub fn page_at(&self, size: Vec2, hot: Role, moment: Option<&Moment>) -> Drawing {
+        let hot = moment.map_or(hot, |moment| moment.laws.1);
         let area = Rect::from_min_size(Pos2::ZERO, size).shrink(6.0);
         let placement = &self.place(area, (!self.suits_overview()).then(|| self.fit(area)));
-        Sketch { diagram: self, placement, palette: Palette::Light, hot, moment: None, selection: &Items::new() }
-            .drawing()
+        Sketch { diagram: self, placement, palette: Palette::Light, hot, moment, selection: &Items::new() }.drawing()
     }
 
     pub fn table(&self) -> Table {

@@ -1,38 +1,60 @@
 //! The network at one instant of a recorded cycle.
 
-use crate::estimator::{Sample, Trace};
-use crate::figure::Role;
+use crate::estimator::Sample;
+use crate::figure::{Landmark, Playhead, Rates, Role, Timeline};
 use crate::model::{Phase, Picture};
-use crate::run::Plan;
+use crate::scenario::Time;
 
 pub struct Moment {
     pub sample: Sample,
     pub picture: Picture,
-    /// The laws in force, in words and as a colour.
+    /// The distributions in force, in words and as a colour.
     pub laws: (&'static str, Role),
     /// At the target so far, if the measure counts them.
     pub losses: f64,
+    /// Those in force, if they are not the nominal ones.
+    pub rates: Option<Rates>,
+    /// What the latest event did to each queue that it changed, and whether it lost a customer.
+    pub changes: Vec<(usize, i64)>,
+    pub has_lost: bool,
+    /// How far the latest event's customer has come, from 0 to 1.
+    pub moved: f32,
 }
 
 impl Moment {
-    pub fn of(plan: &Plan, trace: &Trace, time: f64) -> Self {
-        let sample = trace.samples[trace.samples.partition_point(|sample| sample.time <= time).saturating_sub(1)];
-        let after = trace.pictures.partition_point(|(taken, _)| *taken <= time);
-        let (taken, mut picture) = trace.pictures[after.saturating_sub(1)].clone();
-        if let Some((next_taken, next)) = trace.pictures.get(after) {
-            let share = (time - taken) / (next_taken - taken);
-            for (queue, &later) in picture.queues.iter_mut().zip(&next.queues) {
-                *queue = (f64::from(*queue) + (f64::from(later) - f64::from(*queue)) * share).round() as u32;
+    pub fn of(timeline: Timeline<'_>, playhead: Playhead) -> Self {
+        let (plan, event) = (timeline.plan, timeline.event_at(playhead));
+        let (sample, mut picture) = (timeline.frames[event].sample, timeline.picture(event).into_owned());
+        // Over several slots, queues move steadily.
+        if plan.scenario.time == Time::Slotted && event < timeline.last() && playhead.time > sample.time {
+            let share = (playhead.time.floor() - sample.time) / (timeline.time(event + 1) - sample.time);
+            for (node, growth) in timeline.changes(event + 1) {
+                picture.queues[node] = (f64::from(picture.queues[node]) + growth as f64 * share).round() as u32;
             }
         }
         let laws = match sample.phase {
-            _ if plan.splits() => ("splitting", Role::Split),
-            _ if plan.kind() == crate::scenario::MethodKind::Crude => ("plain laws", Role::Plain),
+            _ if timeline.splits() => ("splitting", Role::Split),
+            _ if timeline.pair.tilted.is_none() => ("nominal", Role::Plain),
             Phase::Tilted | Phase::Streak => ("tilt on", Role::Tilted),
             Phase::Recovering => ("reverse tilt", Role::Recovering),
             Phase::Plain => ("tilt off", Role::Released),
         };
-        let counts_losses = !plan.splits() && plan.scenario.measure.quantity.has_cycles();
-        Self { sample, picture, laws, losses: if counts_losses { sample.losses } else { 0.0 } }
+        let counts_losses = !timeline.splits() && plan.scenario.measure.quantity.has_cycles();
+        let rates = timeline.pair.tilted.as_ref().and_then(|_| match sample.phase {
+            Phase::Tilted | Phase::Streak => Rates::tilted(plan),
+            Phase::Recovering => Some(Rates::under(&plan.resolved, &plan.sampling().recovery)),
+            Phase::Plain => None,
+        });
+        let has_lost = plan.scenario.measure.quantity.has_cycles() && timeline.is(Landmark::Hit, event);
+        Self {
+            sample,
+            picture,
+            laws,
+            rates,
+            changes: timeline.changes(event),
+            has_lost,
+            moved: 1.0,
+            losses: if counts_losses { sample.losses } else { 0.0 },
+        }
     }
 }

@@ -12,10 +12,8 @@ use crate::notation;
 use crate::scenario::{Choice, Item, Items, Kinded, number};
 
 const MOST_DOTS: u64 = 12;
-/// The customers that fill half the box of an unlimited node.
-const HALF_FULL: f32 = 20.0;
 /// Below this zoom there is no room for labels, and below the next none for dots and arrows.
-const LABELLED_ZOOM: f32 = 0.55;
+pub(super) const LABELLED_ZOOM: f32 = 0.55;
 const DETAILED_ZOOM: f32 = 0.2;
 
 pub struct Sketch<'a> {
@@ -52,6 +50,7 @@ impl Sketch<'_> {
                 drawing.outline(self.rect(item).expand(3.5), 4.0, Pen::new(3.0, self.palette.selection()));
             }
             match item {
+                Item::Node(node) if self.has_labels() => self.station(&mut drawing, node),
                 Item::Node(node) => self.node(&mut drawing, node),
                 Item::Source(source) => self.source(&mut drawing, source),
             }
@@ -59,6 +58,10 @@ impl Sketch<'_> {
         }
         if self.has_labels() {
             self.branch_labels(&mut drawing);
+            if let Some(moment) = self.moment {
+                self.movement(&mut drawing, moment);
+                self.standing(&mut drawing, moment);
+            }
         }
         if self.placement.camera.is_none() {
             layout.layers.iter().for_each(|layer| self.caption(&mut drawing, layer));
@@ -66,15 +69,15 @@ impl Sketch<'_> {
         drawing
     }
 
-    fn rect(&self, item: Item) -> Rect {
+    pub(super) fn rect(&self, item: Item) -> Rect {
         self.placement.boxes[self.diagram.layout.index(item)]
     }
 
-    fn zoom(&self) -> f32 {
+    pub(super) fn zoom(&self) -> f32 {
         self.placement.camera.map_or(1.0, |camera| camera.scaling)
     }
 
-    fn colour(&self, is_hot: bool, matters: bool) -> Color32 {
+    pub(super) fn colour(&self, is_hot: bool, matters: bool) -> Color32 {
         if is_hot {
             self.palette.of(self.hot)
         } else {
@@ -132,10 +135,11 @@ impl Sketch<'_> {
         }
     }
 
-    fn queue(&self, node: usize) -> Option<u32> {
+    pub(super) fn queue(&self, node: usize) -> Option<u32> {
         self.moment.map(|moment| moment.picture.queues[node])
     }
 
+    /// A node that is too small for its places and its server.
     fn node(&self, drawing: &mut Drawing, node: usize) {
         let (survey, rect) = (&self.diagram.survey, self.rect(Item::Node(node)));
         let colour = self.colour(survey.carries_measured[node], survey.matters[node]);
@@ -152,8 +156,8 @@ impl Sketch<'_> {
             if let Some(cells) =
                 divided.map_or(self.queue(node), |(_, cells)| cells.get(buffer).copied()).filter(|&cells| cells > 0)
             {
-                // Cells gather at the exit. Even one shows, and an unlimited node never quite fills.
-                let room = spec.capacity.finite().map_or(cells as f32 + HALF_FULL, |places| places as f32);
+                // Cells gather at the exit. Even one shows.
+                let room = self.full_scale(node) as f32;
                 drawing.fill(part(1.0 - (cells as f32 / room).max(2.5 / rect.size().max_elem()).min(1.0)), colour);
             }
             if buffers > 1 {
@@ -177,7 +181,6 @@ impl Sketch<'_> {
             2.0,
             if is_faulty { Pen { colour: self.palette.of(Role::Wrong), ..plain } } else { plain },
         );
-        self.service(drawing, node);
     }
 
     /// A dot for each copy, filled while it is on. Of a large source, a sample of the copies stands for all.
@@ -233,19 +236,6 @@ impl Sketch<'_> {
         density(drawing, rect, distribution, Pen::new(1.0, self.palette.text()));
     }
 
-    /// In continuous time: the density of the service at the entrance, and the servers at the exit.
-    fn service(&self, drawing: &mut Drawing, node: usize) {
-        let (spec, rect, zoom) = (&self.diagram.network.nodes[node], self.rect(Item::Node(node)), self.zoom());
-        let Some(time) = spec.service.interval().filter(|_| self.has_labels()) else { return };
-        let left = if spec.buffers.is_empty() { 5.0 } else { 42.0 };
-        self.thumbnail(drawing, rect.left_center() + vec2(left * zoom, 0.0), 15.0 * zoom, time);
-        let (centre, ink) = (rect.right_center() - vec2(17.0 * zoom, 0.0), self.palette.text());
-        let servers = spec.servers.finite().map_or("∞".into(), |count| count.to_string());
-        let size = (10.5 * zoom).min(10.5 * zoom * 16.0 * zoom / text_width(&servers, 10.5 * zoom));
-        drawing.add(Mark::Dot { centre, radius: 9.5 * zoom, fill: self.palette.paper(), pen: Pen::new(1.0, ink) });
-        drawing.text(centre, Align2::CENTER_CENTER, servers, size, ink);
-    }
-
     fn label(&self, drawing: &mut Drawing, item: Item) {
         let (Diagram { network, survey, .. }, rect, ink) = (self.diagram, self.rect(item), self.palette.text());
         let (fault, wrong) = (survey.faults.get(&item), self.palette.of(Role::Wrong));
@@ -265,12 +255,19 @@ impl Sketch<'_> {
         if !self.has_labels() {
             return;
         }
+        let rates = self.moment.and_then(|moment| moment.rates.as_ref());
         let (name, detail) = match item {
             Item::Node(node) => {
                 let spec = &network.nodes[node];
-                let discipline =
-                    if spec.buffers.is_empty() { String::new() } else { format!(", {}", spec.discipline.word()) };
-                (format!("{}{}{discipline}", if is_target { "◎ " } else { "" }, spec.name), self.occupancy(node))
+                let discipline = if spec.buffers.is_empty() {
+                    String::new()
+                } else {
+                    format!(", {}", spec.discipline.word().replace('-', " "))
+                };
+                (
+                    format!("{}{}{discipline}", if is_target { "◎ " } else { "" }, spec.name),
+                    self.diagram.serving(node, self.queue(node), rates),
+                )
             }
             Item::Source(index) => {
                 let source = &network.sources[index];
@@ -278,23 +275,25 @@ impl Sketch<'_> {
                     .destination
                     .draw()
                     .map(|draw| format!(", {} {}", notation::percent(draw.share), source.destination.kind()));
-                (source.name.clone() + &share.unwrap_or_default(), self.diagram.sending(index))
+                (source.name.clone() + &share.unwrap_or_default(), self.diagram.sending(index, rates))
             }
         };
-        let (size, width) = ((11.5 * self.zoom()).clamp(9.0, 15.0), 0.96 * PITCH.x * self.zoom());
-        drawing.text(
-            rect.center_top() - vec2(0.0, 4.0),
-            Align2::CENTER_BOTTOM,
-            shortened(&name, size, width),
-            size,
-            ink,
-        );
+        let (size, width) = ((11.5 * self.zoom()).clamp(9.0, 21.0), 0.96 * PITCH.x * self.zoom());
+        let service = if let Item::Node(node) = item { network.nodes[node].service.interval() } else { None };
+        // The density of the service stands above the server, and the name keeps clear of it.
+        let aside = if service.is_some() { 24.0 * self.zoom() } else { 0.0 };
+        if let Some(service) = service {
+            self.thumbnail(drawing, rect.right_top() - self.zoom() * vec2(20.0, 9.0), 11.0 * self.zoom(), service);
+        }
+        let name = shortened(&name, size, width - 2.0 * aside);
+        let overhang = (text_width(&name, size) - (rect.width() - aside)).max(0.0) * f32::from(service.is_some());
+        drawing.text(rect.center_top() - vec2((aside + overhang) / 2.0, 4.0), Align2::CENTER_BOTTOM, name, size, ink);
         let (words, colour) = fault.map_or((&detail, ink), |fault| (fault, wrong));
         drawing.text(
             rect.center_bottom() + vec2(0.0, 4.0),
             Align2::CENTER_TOP,
-            shortened(words, size, width),
-            size,
+            words,
+            size * (0.9 * width / text_width(words, size)).min(1.0),
             colour,
         );
         if let Item::Node(node) = item
@@ -332,9 +331,10 @@ impl Sketch<'_> {
         };
         let Some(&first) = layer.first() else { return };
         let (at, ink) = (pos2(self.placement.area.left(), self.placement.boxes[first].center().y), self.palette.text());
-        let anchor = if names.is_empty() { Align2::LEFT_CENTER } else { Align2::LEFT_BOTTOM };
+        let has_load = !names.is_empty() && self.placement.area.height() > 27.0 * layout.layers.len() as f32;
+        let anchor = if has_load { Align2::LEFT_BOTTOM } else { Align2::LEFT_CENTER };
         drawing.text(at + vec2(0.0, 2.0), anchor, shortened(&caption, 12.0, super::CAPTION_WIDTH), 12.0, ink);
-        if !names.is_empty() {
+        if has_load {
             let (words, role) = if load >= 1.0 {
                 ("overloaded".into(), Role::Wrong)
             } else {

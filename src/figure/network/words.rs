@@ -1,6 +1,7 @@
 //! What the diagram says under a source or a node.
 
 use super::Diagram;
+use crate::figure::Rates;
 use crate::scenario::{Amount, Time, number};
 
 impl Diagram {
@@ -31,9 +32,41 @@ impl Diagram {
         population.into_iter().chain(patience).reduce(|first, second| format!("{first}, {second}"))
     }
 
-    pub(super) fn sending(&self, source: usize) -> String {
-        let source = &self.network.sources[source];
-        let rate = number::rounded(source.arrivals.mean_rate(), 2);
-        if source.is_on() { format!("{} × rate {rate}", source.count) } else { "switched off".into() }
+    /// `tilted` holds the rates in force, if they are not the nominal ones.
+    pub(super) fn sending(&self, index: usize, tilted: Option<&Rates>) -> String {
+        let source = &self.network.sources[index];
+        if !source.is_on() {
+            return "switched off".into();
+        }
+        let rate = change(source.arrivals.mean_rate(), tilted.map(|rates| rates.sources[index] / source.count as f64));
+        if source.count == 1 { format!("rate {rate}") } else { format!("{} × rate {rate}", source.count) }
+    }
+
+    /// A node's queue and its rate of service, with its load unless a tilt has changed that.
+    pub(super) fn serving(&self, node: usize, queue: Option<u32>, tilted: Option<&Rates>) -> String {
+        let spec = &self.network.nodes[node];
+        let rate = change(spec.service.mean_rate(), tilted.map(|rates| rates.servers[node]));
+        // A capacity far beyond the event would only distract.
+        let room = spec.capacity.finite().filter(|&room| self.target.is_none_or(|target| room <= 2 * target.level));
+        let held = match (queue, room) {
+            (Some(queue), Some(room)) => format!("{queue}/{room}"),
+            (Some(queue), None) => match self.target.filter(|_| self.survey.is_target[node]) {
+                Some(target) => format!("{queue} of {}", target.level),
+                None => format!("{queue} here"),
+            },
+            (None, _) => format!("holds {}", spec.capacity.finite().map_or("∞".into(), |room| room.to_string())),
+        };
+        let has_load = tilted.is_none() && spec.servers != Amount::Unlimited;
+        let load =
+            if has_load { format!(", load {}", number::rounded(self.survey.loads[node], 2)) } else { String::new() };
+        format!("{held}, rate {rate}{load}")
+    }
+}
+
+fn change(nominal: f64, tilted: Option<f64>) -> String {
+    let nominal = number::rounded(nominal, 3);
+    match tilted.map(|tilted| number::rounded(tilted, 3)) {
+        Some(tilted) if tilted != nominal => format!("{nominal} → {tilted}"),
+        _ => nominal,
     }
 }

@@ -242,11 +242,19 @@ impl Editor {
     }
 
     fn keep_selection_in_view(&mut self, draft: &mut Scenario) {
-        let (Some(camera), Some(network)) = (self.camera, draft.listed()) else { return };
-        let mut spots = self.selection.iter().filter_map(|&item| network.spot(item));
-        if spots.any(|[x, y]| !self.area.shrink(20.0).contains(camera * pos2(x as f32, y as f32))) {
-            self.camera = None;
+        let Some(diagram) = self.diagram(draft) else { return };
+        let shows = |camera: TSTransform, item| self.area.shrink(20.0).contains(camera * diagram.centre(item));
+        let unseen = self.selection.iter().find(|&&item| !self.camera.is_some_and(|camera| shows(camera, item)));
+        match unseen {
+            Some(_) if diagram.is_legible_in(self.area) => self.camera = None,
+            Some(&item) => self.look_at(diagram.centre(item)),
+            None => {}
         }
+    }
+
+    /// Puts a place of the canvas in the middle, at a size that can be read.
+    pub(super) fn look_at(&mut self, place: Pos2) {
+        self.camera = Some(TSTransform::from_translation(self.area.center() - place));
     }
 
     pub(super) fn zoom(&mut self, diagram: &Diagram, factor: f32, around: Pos2) {

@@ -42,6 +42,7 @@ impl Editor {
             ("Fit", "Show the whole network (F)", Edit::Fit),
             ("−", "Zoom out (Ctrl and the wheel)", Edit::Zoom(0.8)),
             ("+", "Zoom in (Ctrl and the wheel). The wheel, or the middle button, pans", Edit::Zoom(1.25)),
+            ("Make it the target", "Measure at the selected part (T)", Edit::MakeTarget),
         ];
         let mut chosen = None;
         let applies = |edit: &Edit| {
@@ -49,14 +50,12 @@ impl Editor {
                 && !matches!((edit, topology), (Edit::Expand, Topology::Clos(_) | Topology::RandomWalk(_)))
         };
         for (label, help, edit) in buttons.into_iter().filter(|(.., edit)| applies(edit)) {
-            let button = ui.small_button(label).on_hover_text(help);
+            let button = ui.button(label).on_hover_text(help);
             if let Edit::Zoom(factor) = edit {
                 crate::gui::name_for_screen_readers(&button, if factor > 1.0 { "Zoom in" } else { "Zoom out" });
             }
             chosen = button.clicked().then_some(edit).or(chosen);
         }
-        ui.checkbox(&mut self.locks_target, egui::RichText::new("Lock target").small())
-            .on_hover_text("A click makes a node the target. With this on, it only selects it.");
         chosen
     }
 

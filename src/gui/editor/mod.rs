@@ -6,7 +6,7 @@ mod pointer;
 
 use std::rc::Rc;
 
-use eframe::egui::{self, Align, Align2, EventFilter, Layout, Pos2, Rect, RichText, Sense, Ui};
+use eframe::egui::{self, Align, Align2, EventFilter, Layout, Pos2, Rect, Sense, Ui};
 use emath::TSTransform;
 
 pub use self::edits::Edit;
@@ -14,7 +14,7 @@ use self::pointer::{Drag, Hit};
 use super::{Action, paint, plot, theme};
 use crate::figure::Role;
 use crate::figure::network::{Diagram, Moment, Sketch};
-use crate::scenario::{Item, Items, Scenario, Subject, Time, Topology, number};
+use crate::scenario::{Item, Items, Measure, Scenario, Topology};
 
 pub struct Editor {
     pub selection: Items,
@@ -22,9 +22,8 @@ pub struct Editor {
     earlier_selection: Items,
     /// An item whose name field is to get the focus.
     pub renaming: Option<Item>,
-    locks_target: bool,
     /// With what it was made from.
-    diagram: Option<(Topology, Subject, Rc<Diagram>)>,
+    diagram: Option<(Topology, Measure, Rc<Diagram>)>,
     /// Absent while the view fits itself to the network.
     camera: Option<TSTransform>,
     area: Rect,
@@ -52,7 +51,6 @@ impl Default for Editor {
             selection: Items::new(),
             earlier_selection: Items::new(),
             renaming: None,
-            locks_target: false,
             diagram: None,
             camera: None,
             area: Rect::ZERO,
@@ -64,11 +62,10 @@ impl Default for Editor {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Setting {
+    /// With no buttons.
     AbovePlots,
     /// Drawing comes first.
     Large,
-    /// With no buttons.
-    Presented,
 }
 
 pub fn canvas_id() -> egui::Id {
@@ -78,11 +75,11 @@ pub fn canvas_id() -> egui::Id {
 impl Editor {
     /// The draft's diagram. A template whose numbers are out of range keeps the one before.
     pub fn diagram(&mut self, draft: &Scenario) -> Option<Rc<Diagram>> {
-        let is_current = matches!(&self.diagram, Some((topology, subject, _)) if *topology == draft.topology && *subject == draft.measure.subject);
+        let is_current = matches!(&self.diagram, Some((topology, measure, _)) if *topology == draft.topology && *measure == draft.measure);
         if !is_current && (matches!(draft.topology, Topology::Listed(_)) || draft.validate().is_ok()) {
             let diagram = Diagram::of(draft);
             self.selection.retain(|&item| diagram.network.has(item));
-            self.diagram = Some((draft.topology.clone(), draft.measure.subject.clone(), diagram.into()));
+            self.diagram = Some((draft.topology.clone(), draft.measure.clone(), diagram.into()));
         }
         self.diagram.as_ref().map(|(.., diagram)| Rc::clone(diagram))
     }
@@ -102,8 +99,7 @@ impl Editor {
                 == (diagram.network.nodes.len(), diagram.network.sources.len())
         });
         let is_large = setting == Setting::Large;
-        let pressed =
-            (setting != Setting::Presented).then(|| self.header(ui, draft, moment.as_ref(), actions)).flatten();
+        let pressed = is_large.then(|| self.header(ui, draft, actions)).flatten();
 
         let area = ui.available_rect_before_wrap();
         ui.advance_cursor_after_rect(area);
@@ -123,7 +119,7 @@ impl Editor {
         };
         ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
 
-        let is_overview = diagram.suits_overview() && !(is_large && is_editable);
+        let is_overview = diagram.suits_overview() && !(is_large && is_editable && diagram.is_legible_in(area));
         let placement = &diagram.place(area, self.camera.or_else(|| (!is_overview).then(|| diagram.fit(area))));
         let (selection, moment) = (&self.selection.clone(), moment.as_ref());
         let hot = moment.map_or(live.hot, |moment| moment.laws.1);
@@ -137,9 +133,14 @@ impl Editor {
             drawing.text(area.center(), Align2::CENTER_CENTER, advice, 14.0, ui.visuals().weak_text_color());
         }
 
+        if is_large && is_editable && placement.camera.is_none() {
+            let advice = "Click a part to edit its numbers, or double-click to zoom in and rewire it.";
+            drawing.text(area.right_bottom(), Align2::RIGHT_BOTTOM, advice, 12.0, ui.visuals().weak_text_color());
+        }
+
         self.scroll(&canvas, &response);
         let mut edits =
-            vec![pressed, self.click(&canvas, &response, draft), self.drag(&canvas, &response, draft, &mut drawing)];
+            vec![pressed, self.click(&canvas, &response), self.drag(&canvas, &response, draft, &mut drawing)];
         response.context_menu(|ui| edits.push(self.context_menu(ui, !is_editable)));
         if super::keys_are_free(ui.ctx()) && (is_large || response.has_focus()) {
             edits.push(self.keys(ui.ctx()));
@@ -149,27 +150,11 @@ impl Editor {
         menus::describe(&diagram, hovered).map(|text| response.on_hover_text_at_pointer(text));
     }
 
-    fn header(
-        &mut self,
-        ui: &mut Ui,
-        draft: &mut Scenario,
-        moment: Option<&Moment>,
-        actions: &mut Vec<Action>,
-    ) -> Option<Edit> {
+    fn header(&mut self, ui: &mut Ui, draft: &mut Scenario, actions: &mut Vec<Action>) -> Option<Edit> {
         let header = ui.horizontal(|ui| {
             let pressed = self.buttons(ui, &draft.topology);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 plot::menu(ui, "network", true, actions);
-                if let Some(Moment { sample, laws: (laws, role), .. }) = moment {
-                    let when = match draft.time {
-                        Time::Slotted => format!("slot {}", sample.time),
-                        Time::Continuous => format!("time {}", number::rounded(sample.time, 3)),
-                    };
-                    ui.add(
-                        egui::Label::new(RichText::new(format!("{when}: {laws}")).color(theme::colour(ui, *role)))
-                            .truncate(),
-                    );
-                }
             });
             pressed
         });

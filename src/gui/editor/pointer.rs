@@ -7,7 +7,7 @@ use super::edits::{self, Edit};
 use super::{Canvas, Editor};
 use crate::figure::Role;
 use crate::figure::drawing::{Drawing, Mark, Pen};
-use crate::scenario::{Item, Scenario, Subject, Time};
+use crate::scenario::{Item, Scenario, Time};
 
 /// In points.
 const REACH: f32 = 9.0;
@@ -84,7 +84,7 @@ impl Canvas<'_> {
 }
 
 impl Editor {
-    pub(super) fn click(&mut self, canvas: &Canvas<'_>, response: &Response, draft: &mut Scenario) -> Option<Edit> {
+    pub(super) fn click(&mut self, canvas: &Canvas<'_>, response: &Response) -> Option<Edit> {
         let pointer = response.interact_pointer_pos().filter(|_| response.clicked() || response.secondary_clicked())?;
         let (hit, adds) =
             (canvas.hit(pointer), response.ctx.input(|input| input.modifiers.command || input.modifiers.shift));
@@ -100,8 +100,9 @@ impl Editor {
             }
             Hit::Port(item) | Hit::Body(item) => {
                 self.selection = [item].into();
-                if !self.locks_target && matches!(draft.measure.subject, Subject::Node(_)) {
-                    draft.measure.subject.aim_at(item, &canvas.sketch.diagram.network);
+                if response.double_clicked() && !canvas.has_ports() && canvas.is_editable {
+                    self.look_at(canvas.sketch.diagram.centre(item));
+                    return None;
                 }
                 return (response.double_clicked() && canvas.is_editable).then_some(Edit::Rename);
             }

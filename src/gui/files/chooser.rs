@@ -42,6 +42,8 @@ impl Chooser {
             ui.horizontal(|ui| {
                 let verb = if warned {
                     "Replace"
+                } else if self.request.wants_folder() {
+                    "Choose"
                 } else if self.request.new_name.is_some() {
                     "Save"
                 } else {
@@ -89,7 +91,8 @@ impl Chooser {
 
     /// Returns whether Enter was pressed in it.
     fn name_field(&mut self, ui: &mut Ui) -> bool {
-        let label = ui.label("File name or path");
+        let label =
+            ui.label(if self.request.wants_folder() { "Folder, if not the one above" } else { "File name or path" });
         let field = ui.add(TextEdit::singleline(&mut self.name).desired_width(f32::INFINITY)).labelled_by(label.id);
         let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         if std::mem::take(&mut self.needs_focus) || entered {
@@ -104,7 +107,9 @@ impl Chooser {
     }
 
     fn confirm(&mut self, path: PathBuf, warned: bool) -> Answer {
-        if path.is_dir() {
+        if self.request.wants_folder() {
+            return Answer::Chosen(path);
+        } else if path.is_dir() {
             self.enter(path);
             self.name = self.request.new_name.clone().unwrap_or_default();
         } else if self.request.new_name.is_some() && path.exists() && !warned {

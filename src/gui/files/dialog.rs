@@ -14,10 +14,17 @@ const TOO_QUICK: Duration = Duration::from_millis(400);
 #[derive(Clone)]
 pub struct Request {
     pub title: &'static str,
+    /// Empty when a folder is wanted.
     pub extension: &'static str,
     pub folder: PathBuf,
     /// The suggested name of a file to write. Absent when opening.
     pub new_name: Option<String>,
+}
+
+impl Request {
+    pub fn wants_folder(&self) -> bool {
+        self.extension.is_empty()
+    }
 }
 
 pub enum Answer {
@@ -42,14 +49,13 @@ impl FileDialog {
         if cfg!(test) {
             return Self::InWindow(Chooser::new(request));
         }
-        let dialog = rfd::AsyncFileDialog::new()
-            .set_title(request.title)
-            .set_directory(&request.folder)
-            .add_filter(request.extension, &[request.extension]);
+        let dialog = rfd::AsyncFileDialog::new().set_title(request.title).set_directory(&request.folder);
+        let filtered = || dialog.clone().add_filter(request.extension, &[request.extension]);
         let asked = Instant::now();
         let choice: std::pin::Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = match &request.new_name {
-            Some(name) => Box::pin(dialog.set_file_name(name).save_file()),
-            None => Box::pin(dialog.pick_file()),
+            _ if request.wants_folder() => Box::pin(dialog.clone().pick_folder()),
+            Some(name) => Box::pin(filtered().set_file_name(name).save_file()),
+            None => Box::pin(filtered().pick_file()),
         };
         let (sender, reply) = crossbeam_channel::bounded(1);
         let context = context.clone();

@@ -91,8 +91,13 @@ impl Exporter {
             Answer::Chosen(path) => {
                 (self.last_path, messages.news) = (Some(path.clone()), Some("Exporting…".into()));
                 job.bundle.scenario.take_if(|_| self.omits_scenario && !job.is_whole);
+                let path = if job.is_whole { vacant(&path, &document.stem()) } else { path };
                 let (format, options, threads) = (self.format, *options, self.threads);
                 let write = move |_: &_| {
+                    if let Some(animation) = job.bundle.animations.first() {
+                        animation.write(&path, &options)?;
+                        return Ok((format!("Wrote {}", path.display()), Vec::new()));
+                    }
                     let warnings = match job.bundle.sheets.first().filter(|_| !job.is_whole) {
                         Some(sheet) => {
                             job.bundle.write_sheet(sheet, &path, format_of(&path).unwrap_or(format), &options)
@@ -114,10 +119,14 @@ impl Exporter {
         options: &mut Options,
     ) -> Answer {
         let sheet = job.bundle.sheets.first().filter(|_| !job.is_whole);
+        let animation = job.bundle.animations.first();
         let modal = Modal::new(Id::unique("export")).show(context, |ui| {
             ui.set_width(380.0);
-            ui.heading(sheet.map_or("Export all".into(), |sheet| format!("Export: {}", sheet.title())));
-            if sheet.is_some() {
+            let usual = if animation.is_some() { "Export the replay" } else { "Export all" };
+            ui.heading(sheet.map_or(usual.into(), |sheet| format!("Export: {}", sheet.title())));
+            if animation.is_some() {
+                ui.label("The path in front becomes a GIF that loops, at no more than 150 dpi.");
+            } else if sheet.is_some() {
                 ui.horizontal(|ui| {
                     Format::ALL.iter().for_each(|&format| {
                         drop(ui.radio_value(&mut self.format, format, format.word().to_uppercase()))
@@ -129,7 +138,8 @@ impl Exporter {
                 self.omits_scenario = !with_scenario;
             } else {
                 ui.label(
-                    "A new folder gets every figure in each format, the results, and the scenario that repeats them.",
+                    "Choose a folder for every figure in each format, the results, and the scenario that repeats \
+                     them. If it is not empty, they go into a new folder inside it.",
                 );
             }
             let is_valid = fields(ui, options);
@@ -139,19 +149,26 @@ impl Exporter {
             .inner
         });
         if modal.inner[0] {
-            let (title, extension, new_name) = match sheet {
-                Some(sheet) => (
-                    "Export the figure",
-                    self.format.word(),
-                    format!("{}-{}.{}", document.stem(), sheet.name(), self.format.word()),
-                ),
-                None => ("Name the new folder", "", format!("{}-export", document.stem())),
+            let named = |name: &str, extension| (extension, Some(format!("{}-{name}.{extension}", document.stem())));
+            let (title, (extension, new_name)) = match (sheet, animation) {
+                (_, Some(animation)) => ("Export the replay", named(animation.name, "gif")),
+                (Some(sheet), _) => ("Export the figure", named(sheet.name(), self.format.word())),
+                (None, None) => ("Choose a folder", ("", None)),
             };
             let folder = folder_of(self.last_path.as_deref().or(document.path()));
-            job.dialog = Some(FileDialog::ask(context, Request { title, extension, folder, new_name: Some(new_name) }));
+            job.dialog = Some(FileDialog::ask(context, Request { title, extension, folder, new_name }));
         }
         if modal.inner[1] || modal.should_close() { Answer::Cancelled } else { Answer::Waiting }
     }
+}
+
+/// The folder itself if nothing in it could be overwritten, or else a new one inside it.
+fn vacant(folder: &Path, stem: &str) -> PathBuf {
+    if std::fs::read_dir(folder).map_or(true, |mut entries| entries.next().is_none()) {
+        return folder.into();
+    }
+    let names = [format!("{stem}-export")].into_iter().chain((2..).map(|number| format!("{stem}-export-{number}")));
+    names.map(|name| folder.join(name)).find(|path| !path.exists()).unwrap_or_default()
 }
 
 /// Closing the window waits for the files that are being written.
@@ -168,7 +185,7 @@ fn fields(ui: &mut Ui, options: &mut Options) -> bool {
         let fields = [
             ("Width", DragValue::new(width), " mm"),
             ("Height", DragValue::new(height), " mm"),
-            ("PNG", DragValue::new(&mut options.dpi), " dpi"),
+            ("Pixels", DragValue::new(&mut options.dpi), " dpi"),
         ];
         for (label, field, unit) in fields {
             let label = ui.label(label);

@@ -14,12 +14,13 @@ pub use self::exporting::Exporter;
 use self::recovery::{Keeper, Orphan, Slot};
 use super::document::Document;
 use crate::lesson::Lesson;
-use crate::scenario::{Scenario, ScenarioFile};
+use crate::scenario::{Scenario, ScenarioFile, Time};
 
 /// What the user can ask of the file.
 #[derive(Clone, Debug)]
 pub enum FileAction {
     New(Box<Scenario>),
+    NewQueue(Time),
     Open,
     OpenPath(PathBuf),
     OpenBuiltIn(&'static str),
@@ -118,6 +119,7 @@ impl Files {
     fn carry_out(&mut self, context: &egui::Context, action: FileAction, document: &mut Document) {
         match action {
             FileAction::New(scenario) => self.opened = Some(Document::untitled(*scenario)),
+            FileAction::NewQueue(time) => self.opened = Some(Document::untitled(super::starters::single_queue(time))),
             FileAction::Open => self.ask_for_path(context, Purpose::Open, document),
             FileAction::OpenPath(path) => self.open(ScenarioFile::open(&path)),
             FileAction::OpenBuiltIn(name) => {

@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::text_edit::TextEditState;
-use eframe::egui::{Align, ComboBox, Id, Key, Layout, Modifiers, Response, RichText, StrokeKind, TextEdit, Ui};
+use eframe::egui::{Align, ComboBox, Id, Key, Label, Layout, Modifiers, Response, RichText, StrokeKind, TextEdit, Ui};
 
 use super::distribution::sample_file;
-use crate::gui::theme;
+use crate::gui::{theme, words};
 use crate::parameter::{Amount, Samples};
 use crate::scenario::{Choice, Described, KeyPath, Kinded, Parameter, Problem, Slot, Time, number};
 
@@ -35,8 +35,10 @@ struct Typed {
 pub struct Form<'a> {
     typing: &'a mut Typing,
     problem: Option<&'a Problem>,
-    /// It decides which kinds of law are on offer.
+    /// It decides which kinds of distribution are on offer.
     pub time: Time,
+    /// Whether expert options show even while they have their usual values.
+    pub is_advanced: bool,
     /// The scenario's, from which the paths of other files start.
     folder: PathBuf,
 }
@@ -73,15 +75,27 @@ pub fn picker<'a>(
     })
 }
 
+/// The same for a file's keywords, which are shown as words.
+fn keyword_picker<'a>(
+    ui: &mut Ui,
+    label: &str,
+    help: &str,
+    current: &str,
+    options: impl Iterator<Item = &'a str>,
+) -> Option<usize> {
+    let options: Vec<String> = options.map(words::label).collect();
+    picker(ui, label, help, &words::label(current), options.iter().map(String::as_str))
+}
+
 pub fn choice<T: Choice>(ui: &mut Ui, label: &str, help: &str, value: &mut T) {
-    if let Some(index) = picker(ui, label, help, value.word(), T::ALL.iter().map(|option| option.word())) {
+    if let Some(index) = keyword_picker(ui, label, help, value.word(), T::ALL.iter().map(|option| option.word())) {
         *value = T::ALL[index];
     }
 }
 
 impl<'a> Form<'a> {
     pub fn new(typing: &'a mut Typing, problem: Option<&'a Problem>, time: Time) -> Self {
-        Self { typing, problem, time, folder: PathBuf::new() }
+        Self { typing, problem, time, is_advanced: false, folder: PathBuf::new() }
     }
 
     pub fn in_folder(self, folder: &Path) -> Self {
@@ -134,7 +148,8 @@ impl<'a> Form<'a> {
     /// A kind, then its parameters.
     pub fn kinded<T: Kinded>(&mut self, ui: &mut Ui, label: &str, help: &str, path: &KeyPath, law: &mut T) {
         let examples = T::examples(self.time);
-        if let Some(index) = picker(ui, label, help, law.kind(), examples.iter().map(|example| example.kind())) {
+        if let Some(index) = keyword_picker(ui, label, help, law.kind(), examples.iter().map(|example| example.kind()))
+        {
             *law = examples[index].clone();
         }
         self.parameters(ui, path, law);
@@ -152,7 +167,7 @@ impl<'a> Form<'a> {
     ) -> Option<String> {
         let mut edited = None;
         row(ui, label, help, |ui, label| {
-            let accept = |text: &str| Ok(edited.insert(tidy(text)?).clone());
+            let accept = |text: &str| tidy(text).map(|text| edited = Some(text));
             self.field(ui, path, shown.into(), TEXT_WIDTH - 8.0, accept).labelled_by(label).on_hover_text(help);
         });
         self.complain(ui, path);
@@ -200,7 +215,7 @@ impl<'a> Form<'a> {
             let field = self.field(ui, path, show(pairs), TEXT_WIDTH - 8.0, |text| {
                 *pairs =
                     text.split(',').filter(|text| !text.trim().is_empty()).map(pair).collect::<Result<_, String>>()?;
-                Ok(show(pairs))
+                Ok(())
             });
             field.labelled_by(label).on_hover_text(help);
         });
@@ -226,23 +241,23 @@ impl<'a> Form<'a> {
                 Slot::Limit(value, _) => **value = Some(number::parse_whole(text)?),
                 Slot::Flag(_) => {}
             }
-            Ok(display(&slot))
+            Ok(())
         })
     }
 
-    /// `accept` takes entered text, and returns how the new value is shown or why there is none.
+    /// `accept` takes entered text, or says why it cannot.
     fn field(
         &mut self,
         ui: &mut Ui,
         path: &KeyPath,
         shown: String,
         width: f32,
-        accept: impl FnOnce(&str) -> Result<String, String>,
+        accept: impl FnOnce(&str) -> Result<(), String>,
     ) -> Response {
         let key = path.by_position();
-        let kept = self.typing.0.remove(&key).filter(|typed| typed.instead_of == shown);
-        let mut typed =
-            kept.unwrap_or_else(|| Typed { text: shown.clone(), instead_of: shown, is_pending: false, fault: None });
+        let kept = self.typing.0.remove(&key).filter(|typed| typed.is_pending || typed.instead_of == shown);
+        let untouched = || Typed { text: shown.clone(), instead_of: shown.clone(), is_pending: false, fault: None };
+        let mut typed = kept.unwrap_or_else(untouched);
         let is_wrong = typed.fault.is_some() || self.problem_at(path).is_some();
         let colour = is_wrong.then(|| theme::error_colour(ui));
         let response = ui.add(
@@ -260,7 +275,8 @@ impl<'a> Form<'a> {
             typed.fault = None;
             ui.ctx().request_repaint();
         } else if has_left && std::mem::take(&mut typed.is_pending) {
-            typed.fault = accept(&typed.text).map(|shown| typed.instead_of = shown).err();
+            typed.fault = accept(&typed.text).err();
+            typed.instead_of = shown;
             ui.ctx().request_repaint();
         }
         if is_typing || typed.fault.is_some() {
@@ -273,12 +289,20 @@ impl<'a> Form<'a> {
         self.problem.filter(|problem| problem.key.by_position() == path.by_position()).map(|problem| &problem.cause)
     }
 
-    /// Says what is wrong with the value at `path`, if anything is.
-    pub fn complain(&self, ui: &mut Ui, path: &KeyPath) {
+    /// What is wrong with the value at `path`, if anything is.
+    pub fn fault(&self, path: &KeyPath) -> Option<String> {
         let unreadable = self.typing.0.get(&path.by_position()).and_then(|typed| typed.fault.as_ref());
-        if let Some(cause) = unreadable.or(self.problem_at(path)) {
-            ui.label(RichText::new(cause).small().color(theme::error_colour(ui)));
-        }
+        unreadable.or(self.problem_at(path)).cloned()
+    }
+
+    /// In a row, it is cut short to fit, and hovering shows the rest.
+    pub fn show_fault(&self, ui: &mut Ui, fault: &str) {
+        let label = Label::new(RichText::new(fault).small().color(theme::error_colour(ui)));
+        ui.add(if ui.layout().is_horizontal() { label.truncate() } else { label });
+    }
+
+    pub fn complain(&self, ui: &mut Ui, path: &KeyPath) {
+        self.fault(path).inspect(|fault| self.show_fault(ui, fault));
     }
 }
 

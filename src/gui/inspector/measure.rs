@@ -88,6 +88,9 @@ fn subject(ui: &mut Ui, form: &mut Form<'_>, subject: &mut Subject, network: &Ne
         Subject::Nodes { names, start, until } => {
             let help = "The nodes whose queues add up, with commas between.";
             form.names(ui, "Nodes", help, &path.key("nodes"), names);
+            if !form.is_advanced && start.is_empty() && until.is_empty() {
+                return;
+            }
             let help = "The queues at the start, as in “second = 1”, with commas between. Empty means just after an arrival, or with a time limit an empty network.";
             form.by_name(ui, "Start", help, &path.key("start"), start, number::parse_whole);
             let help =

@@ -3,11 +3,10 @@
 use eframe::egui::{RichText, Ui};
 
 use super::form::{Form, choice};
-use super::theta;
 use crate::notation;
 use crate::run::{Plan, SpeedUp};
 use crate::scenario::{
-    Described, KeyPath, Method, MethodKind, Network, Scenario, Strength, Switch, TiltForm, Time, Topology, Tuner,
+    Described, KeyPath, Method, MethodKind, Network, Scenario, Strength, Switch, TiltForm, Time, Topology,
 };
 
 /// Large networks list the multipliers of the selected source and node only.
@@ -18,41 +17,34 @@ pub(super) fn method(
     form: &mut Form<'_>,
     draft: &mut Scenario,
     plan: Option<&Plan>,
-    how_chosen: Option<&str>,
     selection: super::Shown,
 ) {
     let can_be_tilted = draft.can_be_tilted();
     let (method, path) = (&mut draft.method, KeyPath::of("method"));
-    let help = "Crude simulation waits for losses. Importance sampling makes them common, and weights them back. \
-                Splitting copies the paths that come close. Auto lets pilot runs choose.";
-    choice(ui, "Estimator", help, &mut method.kind);
-    form.complain(ui, &path.key("kind"));
-    how_chosen.inspect(|sentence| drop(ui.small(*sentence)));
     let auto_splits = method.kind == MethodKind::Auto && plan.is_some_and(|plan| plan.splits());
     if !matches!(method.kind, MethodKind::Auto | MethodKind::Importance) || !can_be_tilted || auto_splits {
         return;
     }
-    let before = (method.strength, method.tuner);
-    if let (TiltForm::Exponential, Some(plan)) = (method.tilt, plan) {
-        theta::show(ui, form, &mut method.strength, plan);
-    }
+    let before = method.tuner;
     let has_cycles = draft.measure.quantity.has_cycles();
     if has_cycles {
         let help = "What finds the tilt: θ* from large deviations, mean field annealing, or cross-entropy.";
         choice(ui, "Tuner", help, &mut method.tuner);
     }
     form.complain(ui, &path.key("tuner"));
-    if method.strength != before.0 {
-        method.tuner = Tuner::default();
-    } else if method.tuner != before.1 {
+    if method.tuner != before {
         method.strength = Strength::Prescribed;
     }
     if let Topology::Listed(network) = &mut draft.topology {
-        choice(ui, "Form of tilt", "One θ for every law, or multipliers of its own for each.", &mut method.tilt);
+        choice(
+            ui,
+            "Form of tilt",
+            "One θ for every distribution, or multipliers of its own for each.",
+            &mut method.tilt,
+        );
         if method.tilt == TiltForm::Multipliers {
             method.strength = Strength::Prescribed;
             multipliers(ui, form, network, selection);
-            plan.inspect(|plan| theta::balance(ui, plan));
         }
     }
     if !has_cycles {
@@ -68,8 +60,7 @@ pub(super) fn method(
     let help = "When a cycle's estimation phase ends. Never is static importance sampling.";
     form.kinded(ui, "Switch at", help, &path.key("switch"), &mut method.switch);
     if method.switch != Switch::Never {
-        let help =
-            "How the cycle is then brought to its end: by Russian roulette, by the plain laws, or by a reverse tilt.";
+        let help = "How the cycle is then brought to its end: by Russian roulette, by the nominal distributions, or by a reverse tilt.";
         form.kinded(ui, "Recovery", help, &path.key("recovery"), &mut method.recovery);
     }
     flags(ui, form, method, plan.is_some_and(Plan::can_taper));
@@ -116,13 +107,13 @@ pub fn refinements(ui: &mut Ui, form: &mut Form<'_>, method: &mut Method, plan: 
     for parameter in method.refinements.parameters().into_iter().filter(|parameter| applies(parameter.key)) {
         form.parameter(ui, &path, parameter);
     }
-    ui.small("The Sweep view compares their efficiency.");
+    ui.small("The Sweep study compares their efficiency.");
 }
 
 pub fn speed_up(ui: &mut Ui, speed_up: SpeedUp) {
     let figures = [
         ("Fewer cycles, R_IS", speed_up.r_is, "Crude cycles that would give the same interval, for each tilted cycle."),
-        ("Longer cycles, R_t", speed_up.r_t, "The steps in a tilted cycle over those in a plain one."),
+        ("Longer cycles, R_t", speed_up.r_t, "The steps in a tilted cycle over those in a nominal one."),
         ("Net gain, R_net", speed_up.r_net, "R_IS over R_t."),
     ];
     for (label, factor, help) in figures {

@@ -1,4 +1,4 @@
-//! The side panel, with a field for every parameter of the scenario.
+//! The side panel: the question, the selected part, and under a fold every other parameter of the scenario.
 
 mod branches;
 mod distribution;
@@ -8,9 +8,8 @@ mod method;
 mod network;
 mod splitting;
 mod template;
-mod theta;
 
-use eframe::egui::{CollapsingHeader, RichText, TextEdit, Ui};
+use eframe::egui::{Button, CollapsingHeader, RichText, TextEdit, Ui};
 
 pub use form::{Form, Typing};
 
@@ -18,7 +17,8 @@ use super::companions::Companions;
 use super::editor::Editor;
 use super::runner::Runner;
 use crate::figure::TailView;
-use crate::scenario::{Described, KeyPath, Scenario, Topology};
+use crate::run::Plan;
+use crate::scenario::{Described, Item, KeyPath, Scenario, TiltForm, Topology};
 
 #[derive(Default)]
 pub struct Inspector {
@@ -28,6 +28,7 @@ pub struct Inspector {
     pub threshold: usize,
     pub tail_view: TailView,
     pub shows_potential: bool,
+    pub is_advanced: bool,
 }
 
 /// The source and the node whose fields are shown, by their positions.
@@ -53,66 +54,99 @@ impl Inspector {
         companions: &mut Companions,
     ) {
         let plan = runner.plan.as_deref();
-        let mut shown = Shown::default();
-        match &mut draft.topology {
-            Topology::Listed(_) => {
-                section(ui, "Source", |ui| shown.source = network::source(ui, form, draft, editor));
-                section(ui, "Node", |ui| shown.node = network::node(ui, form, draft, editor));
-            }
-            Topology::AtmSwitch(switch) => section(ui, "ATM switch", |ui| template::atm_switch(ui, form, switch)),
-            Topology::Tandem(tandem) => section(ui, "Tandem switches", |ui| template::tandem(ui, form, tandem)),
-            Topology::RandomWalk(walk) => section(ui, "Random walk", |ui| template::random_walk(ui, form, walk)),
-            Topology::Clos(clos) => section(ui, "Clos switch", |ui| template::clos(ui, form, clos)),
-        }
-        section(ui, "Measure", |ui| {
+        // Pilots may have changed the plan.
+        let snapshot = runner.snapshot.as_ref().filter(|own| plan.is_some_and(|plan| std::ptr::eq(plan, &*own.asked)));
+        form.is_advanced = self.is_advanced;
+        section(ui, "Question", |ui| {
             measure::measure(ui, form, draft, plan, editor, self);
             plan.filter(|_| !runner.is_held).inspect(|plan| {
                 measure::exact(ui, companions, self.result_among(plan.scenario.measure.quantity.results().len()))
             });
+            time(ui, draft);
         });
-        section(ui, "Method", |ui| {
-            // Pilots may have changed the plan.
-            let snapshot =
-                runner.snapshot.as_ref().filter(|own| plan.is_some_and(|plan| std::ptr::eq(plan, &*own.asked)));
-            let choice = snapshot.and_then(|snapshot| snapshot.report.choice.as_deref());
-            method::method(ui, form, draft, snapshot.map(|snapshot| &*snapshot.plan).or(plan), choice, shown);
-            if let Some(snapshot) = runner.snapshot.as_ref().filter(|snapshot| snapshot.plan.splits()) {
-                splitting::settings(ui, form, draft, snapshot, &mut self.threshold);
-            }
-        });
-        if let Some(snapshot) =
-            runner.snapshot.as_ref().filter(|snapshot| snapshot.report.results[0].threshold.is_some())
-        {
+        form.time = draft.time;
+        let shown = selected_part(ui, form, draft, editor);
+        if let Some(snapshot) = runner.snapshot.as_ref().filter(|own| own.report.results[0].threshold.is_some()) {
             section(ui, "Plots", |ui| splitting::plot_options(ui, self, snapshot, companions));
         }
-        if let Some(plan) = plan.filter(|plan| plan.scenario.measure.quantity.is_loss_ratio() && !plan.splits()) {
-            section(ui, "Refinements", |ui| method::refinements(ui, form, &mut draft.method, plan));
-        }
-        section(ui, "Stop rule", |ui| {
-            // The seed has its field in the toolbar, and only an export sets a round limit.
-            let hidden = ["seed", if draft.run.max_rounds.is_none() { "max_rounds" } else { "" }];
-            let parameters = draft.run.parameters().into_iter().filter(|parameter| !hidden.contains(&parameter.key));
-            parameters.for_each(|parameter| form.parameter(ui, &KeyPath::of("run"), parameter));
-        });
-        if let Some(speed_up) = runner.snapshot.as_ref().and_then(|snapshot| snapshot.report.speed_up) {
-            section(ui, "Speed-up", |ui| method::speed_up(ui, speed_up));
-        }
-        section(ui, "Scenario", |ui| {
-            if let Topology::Listed(network) = &mut draft.topology {
-                let help = "Changing it replaces each law by the simplest one with about the same rate.";
-                form::choice(ui, "Time", help, &mut draft.time);
-                if draft.time != form.time {
-                    network.convert_to(draft.time);
+        let fold = Button::new(RichText::new(if self.is_advanced { "▾ Advanced" } else { "▸ Advanced" }).strong());
+        let fold = ui.add(fold.frame(false)).on_hover_text("Show or hide the expert options, here and above");
+        self.is_advanced ^= fold.clicked();
+        if self.is_advanced || draft.method.tilt == TiltForm::Multipliers {
+            section(ui, "Method", |ui| {
+                snapshot.and_then(|own| own.report.choice.as_deref()).inspect(|choice| drop(ui.small(*choice)));
+                method::method(ui, form, draft, snapshot.map(|snapshot| &*snapshot.plan).or(plan), shown);
+                if let Some(snapshot) = runner.snapshot.as_ref().filter(|snapshot| snapshot.plan.splits()) {
+                    splitting::settings(ui, form, draft, snapshot, &mut self.threshold);
                 }
-            }
-            for (field, name) in [
-                (TextEdit::singleline(&mut draft.title), "Title"),
-                (TextEdit::multiline(&mut draft.notes), "Notes, in Markdown"),
-            ] {
-                super::name_for_screen_readers(&ui.add(field.hint_text(name).desired_width(f32::INFINITY)), name);
-            }
+            });
+        }
+        if self.is_advanced {
+            advanced(ui, form, draft, runner);
+        }
+        snapshot.and_then(|own| own.report.choice.as_deref()).filter(|_| !self.is_advanced).inspect(|choice| {
+            ui.label(RichText::new(*choice).small().weak());
         });
     }
+}
+
+fn time(ui: &mut Ui, draft: &mut Scenario) {
+    let (Topology::Listed(network), before) = (&mut draft.topology, draft.time) else { return };
+    let help = "Changing it replaces each distribution by its counterpart, and keeps the loads.";
+    form::choice(ui, "Time", help, &mut draft.time);
+    if draft.time != before {
+        network.convert_to(draft.time);
+    }
+}
+
+/// With nothing selected, the target and the first source stand in.
+fn selected_part(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &mut Editor) -> Shown {
+    let mut shown = Shown::default();
+    match &mut draft.topology {
+        Topology::Listed(_) => {
+            let is_node = |item: &Item| matches!(item, Item::Node(_));
+            let (has_nodes, has_sources) =
+                (editor.selection.iter().any(is_node), !editor.selection.iter().all(is_node));
+            if has_sources || !has_nodes {
+                section(ui, "Source", |ui| shown.source = network::source(ui, form, draft, editor));
+            }
+            if has_nodes || !has_sources {
+                section(ui, "Node", |ui| shown.node = network::node(ui, form, draft, editor));
+            }
+            if has_nodes != has_sources && ui.link("Clear the selection").clicked() {
+                editor.selection.clear();
+            }
+        }
+        Topology::AtmSwitch(switch) => section(ui, "ATM switch", |ui| template::atm_switch(ui, form, switch)),
+        Topology::Tandem(tandem) => section(ui, "Tandem switches", |ui| template::tandem(ui, form, tandem)),
+        Topology::RandomWalk(walk) => section(ui, "Random walk", |ui| template::random_walk(ui, form, walk)),
+        Topology::Clos(clos) => section(ui, "Clos switch", |ui| template::clos(ui, form, clos)),
+    }
+    shown
+}
+
+fn advanced(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, runner: &Runner) {
+    let is_refinable = |plan: &&Plan| plan.scenario.measure.quantity.is_loss_ratio() && !plan.splits();
+    if let Some(plan) = runner.plan.as_deref().filter(is_refinable) {
+        section(ui, "Refinements", |ui| method::refinements(ui, form, &mut draft.method, plan));
+    }
+    section(ui, "Seed and stop rule", |ui| {
+        // Only an export sets a round limit.
+        let hidden = if draft.run.max_rounds.is_none() { "max_rounds" } else { "" };
+        let parameters = draft.run.parameters().into_iter().filter(|parameter| parameter.key != hidden);
+        parameters.for_each(|parameter| form.parameter(ui, &KeyPath::of("run"), parameter));
+    });
+    if let Some(speed_up) = runner.snapshot.as_ref().and_then(|snapshot| snapshot.report.speed_up) {
+        section(ui, "Speed-up", |ui| method::speed_up(ui, speed_up));
+    }
+    section(ui, "Title and notes", |ui| {
+        for (field, name) in [
+            (TextEdit::singleline(&mut draft.title), "Title"),
+            (TextEdit::multiline(&mut draft.notes), "Notes, in Markdown"),
+        ] {
+            super::name_for_screen_readers(&ui.add(field.hint_text(name).desired_width(f32::INFINITY)), name);
+        }
+    });
 }
 
 fn section(ui: &mut Ui, title: &str, body: impl FnOnce(&mut Ui)) {

@@ -71,24 +71,22 @@ pub fn source(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &m
     let (index, path) = (chosen[0], network.source_key(chosen[0]));
     let renamed = (chosen.len() == 1).then(|| name(ui, form, editor, Item::Source(index), &names, &path)).flatten();
     let (before, mut after) = (network.sources[index].clone(), network.sources[index].clone());
-    form.names(
-        ui,
-        "Route",
-        "The nodes that its traffic visits, in order, with commas between.",
-        &path.key("route"),
-        &mut after.route,
-    );
-    form.parameters(ui, &path, &mut after);
     arrivals(ui, form, "Arrivals", &path.key("arrivals"), &mut after.arrivals);
-    if form.time == Time::Slotted {
+    form.parameters(ui, &path, &mut after);
+    if form.is_advanced || network.nodes.len() > 1 || after.route.len() != 1 {
+        let help = "The nodes that its traffic visits, in order, with commas between.";
+        form.names(ui, "Route", help, &path.key("route"), &mut after.route);
+    }
+    if form.time == Time::Slotted && (form.is_advanced || after.destination != Default::default()) {
         let help = "Whether every cell follows the route to its end, or only a share, drawn for each cell or burst.";
         form.kinded(ui, "Destination", help, &path.key("destination"), &mut after.destination);
         form.complain(ui, &path.key("destination"));
     }
-    let help = "A name that picks its buffer in a node with several, and that the measure can single out.";
-    after.class = form
-        .text(ui, "Class", help, &path.key("class"), &after.class, |text| Ok(text.trim().into()))
-        .unwrap_or(after.class);
+    if form.is_advanced || !after.class.is_empty() {
+        let help = "A name that picks its buffer in a node with several, and that the measure can single out.";
+        let class = form.text(ui, "Class", help, &path.key("class"), &after.class, |text| Ok(text.trim().into()));
+        after.class = class.unwrap_or(after.class);
+    }
     for &other in chosen.iter().filter(|_| before != after) {
         let other = &mut network.sources[other];
         carry_over(&before, &after, other);
@@ -115,19 +113,25 @@ pub fn node(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &mut
     let renamed = (chosen.len() == 1).then(|| name(ui, form, editor, Item::Node(index), &names, &path)).flatten();
     let (before, mut after) = (network.nodes[index].clone(), network.nodes[index].clone());
     let time = form.time;
-    let applies = |own: &Parameter<'_>| time == Time::Continuous || !Node::CONTINUOUS_KEYS.contains(&own.key);
+    let is_advanced = form.is_advanced;
+    let applies = |own: &Parameter<'_>| {
+        (time == Time::Continuous || !Node::CONTINUOUS_KEYS.contains(&own.key))
+            && (is_advanced || own.key != "population" || before.population > 0)
+    };
     after.parameters().into_iter().filter(applies).for_each(|parameter| form.parameter(ui, &path, parameter));
     form.kinded(ui, "Service", "How long one server takes.", &path.key("service"), &mut after.service);
     after.service.interval().inspect(|time| density(ui, time));
-    if time == Time::Continuous {
+    if time == Time::Continuous && (is_advanced || after.patience.is_some()) {
         patience(ui, form, &path.key("patience"), &mut after.patience);
     }
-    if time == Time::Continuous && chosen.len() == 1 {
+    if time == Time::Continuous && chosen.len() == 1 && (is_advanced || !after.next.is_empty()) {
         branches(ui, form, network, index);
     }
-    ties(ui, &mut after.ties);
-    let help = "One buffer for all (fifo), or one for each class of sources, and how they share the server.";
-    choice(ui, "Discipline", help, &mut after.discipline);
+    ties(ui, form, &mut after.ties);
+    let help = "One buffer for all, or one for each class of sources, and how they share the server.";
+    if is_advanced || after.discipline != Discipline::Fifo {
+        choice(ui, "Discipline", help, &mut after.discipline);
+    }
     if after.discipline != before.discipline && (after.discipline == Discipline::Fifo || after.buffers.is_empty()) {
         after.buffers = if after.discipline == Discipline::Fifo { Vec::new() } else { network.classes_at(&after.name) };
     }
@@ -166,8 +170,10 @@ fn patience(ui: &mut Ui, form: &mut Form<'_>, path: &KeyPath, patience: &mut Opt
     }
 }
 
-pub fn ties(ui: &mut Ui, ties: &mut Ties) {
-    choice(ui, "Ties", "With arrival-first, an arriving cell still sees one that leaves at the same instant.", ties);
+pub fn ties(ui: &mut Ui, form: &Form<'_>, ties: &mut Ties) {
+    if form.is_advanced || *ties != Ties::default() {
+        choice(ui, "Ties", "If arrivals come first, they still see one that leaves at the same instant.", ties);
+    }
 }
 
 pub fn arrivals(ui: &mut Ui, form: &mut Form<'_>, label: &str, path: &KeyPath, arrivals: &mut Arrivals) {

@@ -3,7 +3,7 @@
 use eframe::egui::{Button, Ui};
 
 use super::Inspector;
-use super::form::{Form, choice, row};
+use super::form::{Form, choice};
 use crate::gui::companions::Companions;
 use crate::gui::thresholds::take_over;
 use crate::run::Snapshot;
@@ -12,10 +12,10 @@ use crate::scenario::{Described, KeyPath, Quantity, Scenario, Slot, Splitting, n
 pub fn settings(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, snapshot: &Snapshot, selected: &mut usize) {
     let (splitting, path) = (&mut draft.method.splitting, KeyPath::of("method"));
     if matches!(draft.measure.quantity, Quantity::DelayTail(_)) {
-        let help = "How a tagged cell's delay is foreseen: once on entry (psif), hop by hop (eif-1), again at each hop (eif-2), or in every slot (live).";
-        choice(ui, "Indicator", help, &mut splitting.indicator);
+        let help = "How a tagged cell's delay is foreseen: once on entry, hop by hop, again at each hop, or in every slot. That is the importance function.";
+        choice(ui, "Forecast", help, &mut splitting.indicator);
     } else {
-        let help = "The indicator as a weighted sum of queues, as in “first = 0.5, second = 1”. Empty means automatic.";
+        let help = "The importance function as a weighted sum of queues, as in “first = 0.5, second = 1”. Empty means automatic.";
         form.by_name(ui, "Node weights", help, &path.key("weights"), &mut splitting.weights, number::parse);
     }
     let applies = |key| {
@@ -32,44 +32,21 @@ pub fn settings(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, snapshot
     if !snapshot.plan.has_thresholds() {
         return;
     }
-    let help = "Auto explores the subsets, and adds one threshold and its factor in each round.";
-    row(ui, &format!("{} thresholds", snapshot.splitting.levels.thresholds.len()), help, |ui, _| {
-        if ui.add_enabled(!splitting.thresholds.is_empty(), Button::new("Auto")).on_hover_text(help).clicked() {
-            (splitting.thresholds, splitting.factors) = (Vec::new(), Vec::new());
-        }
-        if ui
-            .add_enabled(!splitting.factors.is_empty(), Button::new("Refit factors"))
-            .on_hover_text("Keep the thresholds, and explore their factors.")
-            .clicked()
-        {
-            splitting.factors.clear();
-        }
-    });
+    let refit = ui.add_enabled(!splitting.factors.is_empty(), Button::new("Refit factors"));
+    if refit.on_hover_text("Keep the thresholds, and explore their factors.").clicked() {
+        splitting.factors.clear();
+    }
 
     // The fields show the automatic choices, which become the user's own only if one is edited.
     let mut shown = splitting.clone();
     take_over(&mut shown, &snapshot.splitting.levels);
     let mut edited = shown.clone();
-    lists(ui, form, &mut edited, &path);
+    let help = "How many times more often than in crude simulation the subset above each threshold is visited.";
+    form.parameter(ui, &path, Slot::Reals(&mut edited.factors, 0.0..=f64::MAX).named("factors", "Factors μ", help));
     one_factor(ui, form, &mut edited, selected, &path);
     if edited != shown {
-        if edited.thresholds.len() != shown.thresholds.len() {
-            edited.factors.clear();
-        }
         *splitting = edited;
     }
-}
-
-fn lists(ui: &mut Ui, form: &mut Form<'_>, splitting: &mut Splitting, path: &KeyPath) {
-    let any = 0.0..=f64::MAX;
-    let help = "Values of the indicator, rising, with spaces between.";
-    form.parameter(
-        ui,
-        path,
-        Slot::Reals(&mut splitting.thresholds, any.clone()).named("thresholds", "Thresholds", help),
-    );
-    let help = "How many times more often than in crude simulation the subset above each threshold is visited.";
-    form.parameter(ui, path, Slot::Reals(&mut splitting.factors, any).named("factors", "Factors μ", help));
 }
 
 /// The selected threshold's factor over the one below. The factors above it keep their own ratios.
@@ -102,11 +79,12 @@ pub fn plot_options(ui: &mut Ui, inspector: &mut Inspector, snapshot: &Snapshot,
     if snapshot.plan.resolved.tagged.is_none() {
         return;
     }
-    ui.checkbox(&mut inspector.shows_potential, "Show queue and potential")
-        .on_hover_text("Along the way up the tree: the queues on the route, the largest potential, and the indicator.");
+    ui.checkbox(&mut inspector.shows_potential, "Show queue and potential").on_hover_text(
+        "Along the way up the tree: the queues on the route, the largest potential, and the importance function.",
+    );
     let rivals = companions.rivals();
     let (mut compares, waiting) = (!rivals.is_empty(), rivals.iter().any(|(_, curve)| curve.is_none()));
-    let label = if waiting { "Compare indicators (running…)" } else { "Compare indicators" };
+    let label = if waiting { "Compare forecasts (running…)" } else { "Compare forecasts" };
     let help = "Overlay the curves of psif, eif-1 and eif-2, each from as many slots as this run has taken so far.";
     if ui.checkbox(&mut compares, label).on_hover_text(help).changed() {
         if compares {

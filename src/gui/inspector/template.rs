@@ -22,7 +22,7 @@ pub fn random_walk(ui: &mut Ui, form: &mut Form<'_>, walk: &mut crate::scenario:
 pub fn clos(ui: &mut Ui, form: &mut Form<'_>, clos: &mut Clos) {
     let path = KeyPath::of("template");
     form.parameters(ui, &path, clos);
-    ties(ui, &mut clos.ties);
+    ties(ui, form, &mut clos.ties);
     arrivals(ui, form, "Arrivals", &path.key("arrivals"), &mut clos.arrivals);
     form.complain(ui, &path.key("arrivals"));
 }

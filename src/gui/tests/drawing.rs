@@ -7,7 +7,7 @@ use crate::scenario::Item::{self, Node, Source};
 impl Window {
     fn blank() -> Self {
         let mut window = Self::open("multiplexer", &["run.max_steps=1"]);
-        window.press(Key::N);
+        ["File", "New empty canvas"].into_iter().for_each(|label| window.click(label));
         window
     }
 
@@ -48,15 +48,17 @@ fn a_network_is_drawn_run_undone_redone_saved_and_opened_again() {
     window.select(Node(0), Modifiers::NONE);
     window.fill("Service rate c", "3");
     window.select(Node(2), Modifiers::NONE);
+    assert_eq!(window.draft().measure.subject, Subject::Node("node-1".into()));
+    window.click("Make it the target");
     assert_eq!(window.draft().measure.subject, Subject::Node("node-3".into()));
     let (drawn, first) = (window.draft(), window.finish());
     assert_eq!(first.report.verdict, Verdict::Trusted);
 
     (0..3).for_each(|_| window.press(Key::Z));
     assert_eq!(window.routes(), ["node-1 node-2", "node-1 node-2"]);
-    (0..9).for_each(|_| window.press(Key::Z));
+    (0..12).for_each(|_| window.press(Key::Z));
     assert_eq!(window.draft(), Scenario::blank());
-    (0..12).for_each(|_| window.press(Key::Y));
+    (0..15).for_each(|_| window.press(Key::Y));
     assert_eq!(window.draft(), drawn);
 
     let folder = tempfile::tempdir().unwrap();
@@ -81,6 +83,7 @@ fn several_items_are_edited_duplicated_renamed_and_deleted_together() {
     assert_eq!(window.draft().network().nodes.iter().map(|node| node.places()).collect::<Vec<_>>(), [256, 256, 77, 77]);
 
     window.select(Node(2), Modifiers::NONE);
+    window.key(Key::T);
     window.key(Key::F2);
     window.0.event(Event::Text("edge".into()));
     window.key(Key::Enter);
@@ -106,6 +109,7 @@ fn a_cycle_and_an_overload_are_marked_and_a_link_can_be_cut() {
         Modifiers::NONE,
     );
     window.click("Disconnect");
+    window.select(Source(0), Modifiers::NONE);
     window.fill("Copies", "12");
     assert_eq!((window.routes(), window.faults()), (vec!["node-1".into()], vec!["overloaded: 1.2".into()]));
 }
@@ -114,9 +118,10 @@ fn a_cycle_and_an_overload_are_marked_and_a_link_can_be_cut() {
 fn expanding_a_template_and_moving_a_node_leave_the_result_alone() {
     let mut window = Window::open("switch-level-2", &["run.precision=0.2"]);
     let before = window.finish();
-    window.click("Expand to edit");
+    ["Build", "Expand to edit"].into_iter().for_each(|label| window.click(label));
     let after = window.finish();
     assert!(window.draft().listed().is_some() && after.report.results == before.report.results);
+    window.click("Zoom in");
     window.drag(window.middle(Node(0)), window.middle(Node(0)) + vec2(40.0, 0.0));
     assert!(window.draft().network().nodes[0].spot.is_some());
     assert!(std::sync::Arc::ptr_eq(&window.finish().plan, &after.plan));
@@ -138,7 +143,7 @@ fn branches_and_a_loop_are_drawn_edited_and_cut() {
     let mut window =
         Window::open("mm1k", &["run.max_steps=1", "method={}", "node.1.multipliers={}", "source.1.multipliers={}"]);
     let next = |window: &Window| window.draft().network().nodes[0].next.clone();
-    window.click("Draw");
+    window.click("Build");
     window.click("+ Node");
     window.connect(Node(0), 1);
     window.connect(Node(0), 0);

@@ -120,21 +120,27 @@ fn a_run_that_was_stepped_by_hand_exports_a_scenario_that_repeats_it() {
     let mut window = Window::open("multiplexer", &["run.precision=0"]);
     window.0.state_mut().preferences.export.dpi = 50;
     window.wait_for(|snapshot| snapshot.report.results[0].hits > 100);
-    window.click("Step");
+    window.click("Next path");
     assert!(window.wait_for(|snapshot| snapshot.stepped == 1).is_mid_round);
     window.press(Key::E);
     window.wait_to_show("Export all");
     window.click("Export…");
-    window.choose(&folder.path().join("all"), "Save");
+    std::fs::write(folder.path().join("summary.json"), "mine").unwrap();
+    window.type_in("Folder, if not the one above", folder.path().to_str().unwrap());
+    window.click("Choose");
     window.wait_to_show("Wrote");
-    let again =
-        crate::run(&Scenario::load(folder.path().join("all/resolved-scenario.toml"), &[]).unwrap(), None).unwrap();
+    assert_eq!(std::fs::read_to_string(folder.path().join("summary.json")).unwrap(), "mine");
+    let again = crate::run(
+        &Scenario::load(folder.path().join("multiplexer-export/resolved-scenario.toml"), &[]).unwrap(),
+        None,
+    )
+    .unwrap();
     let shown = window.wait_for(|_| true).report;
     assert_eq!(
         (again.results[0].estimate, again.results[0].std_error),
         (shown.results[0].estimate, shown.results[0].std_error)
     );
-    assert!(folder.path().join("all/network.pdf").exists());
+    assert!(folder.path().join("multiplexer-export/network.pdf").exists());
 }
 
 #[test]

@@ -7,6 +7,8 @@ mod running;
 mod splitting;
 mod studies;
 mod teaching;
+mod timeline;
+mod workspaces;
 
 use std::path::Path;
 use std::time::Duration;
@@ -27,10 +29,18 @@ impl Window {
         Self::with_storage(name, overrides, None)
     }
 
+    /// With the expert options in reach.
     fn with_storage(name: &str, overrides: &[&str], storage: Option<&Path>) -> Self {
+        let mut window = Self::as_it_opens(name, overrides, storage);
+        window.0.state_mut().inspector.is_advanced = true;
+        window.0.step();
+        window
+    }
+
+    fn as_it_opens(name: &str, overrides: &[&str], storage: Option<&Path>) -> Self {
         let document =
             Document::new(ScenarioFile::open(name.as_ref()).unwrap(), Scenario::load(name, overrides).unwrap());
-        let builder = Harness::builder().with_size(vec2(1280.0, 1400.0)).with_step_dt(0.05);
+        let builder = Harness::builder().with_size(vec2(1280.0, 1600.0)).with_step_dt(0.05);
         Self(builder.build_eframe(|creation| App::new(&creation.egui_ctx, document, None, storage.map(Into::into))))
     }
 
@@ -88,7 +98,17 @@ impl Window {
     fn pick(&mut self, label: &str, option: &str) {
         self.0.get_by_role_and_label(Widget::ComboBox, label).click();
         self.0.run_steps(3);
-        self.click(option);
+        let words = super::words::label(option);
+        let is_keyword = self.0.query_by_role_and_label(Widget::Button, option).is_none();
+        self.click(if is_keyword { &words } else { option });
+    }
+
+    fn explore(&mut self, study: &str) {
+        self.click("Explore");
+        self.0.get_by_role_and_label(Widget::ComboBox, "Study").click();
+        self.0.run_steps(3);
+        self.0.get_by_label_contains(&format!("{study}: ")).click();
+        self.0.run_steps(3);
     }
 
     fn draft(&self) -> Scenario {
@@ -107,6 +127,20 @@ impl Window {
         self.0.hover_at(pos);
         for pressed in [true, false] {
             self.0.event_modifiers(Event::PointerButton { pos, button, pressed, modifiers }, modifiers);
+        }
+        self.0.run_steps(4);
+    }
+
+    fn double_click_at(&mut self, pos: Pos2) {
+        self.0.hover_at(pos);
+        self.0.run_steps(14);
+        for pressed in [true, false, true, false] {
+            self.0.event(Event::PointerButton {
+                pos,
+                button: PointerButton::Primary,
+                pressed,
+                modifiers: Modifiers::NONE,
+            });
         }
         self.0.run_steps(4);
     }

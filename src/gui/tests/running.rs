@@ -13,14 +13,15 @@ fn it_opens_running_and_reaches_the_command_lines_digits() {
 }
 
 #[test]
-fn every_built_in_scenario_opens_from_the_menu_and_is_drawn() {
+fn every_built_in_scenario_opens_from_the_gallery_and_is_drawn() {
     let mut window = Window::open("multiplexer", &[]);
     for (name, _) in built_in::ALL.iter().rev() {
         let scenario = Scenario::load(name, &[]).unwrap();
-        window.click("Scenarios");
+        window.click("Examples");
+        window.type_in("Search the examples", &scenario.title);
         window.click(&scenario.title);
         window.wait_for(|snapshot| snapshot.plan.scenario == scenario && snapshot.report.results[0].hits > 0);
-        assert!(window.shows("estimate"), "{name}");
+        assert!(window.shows("Estimate"), "{name}");
     }
 }
 
@@ -45,7 +46,7 @@ fn dragging_theta_restarts_the_run_and_leaves_a_ghost() {
 fn an_invalid_edit_is_explained_and_the_results_stay() {
     let mut window = Window::open("multiplexer", &["run.precision=0.1"]);
     let before = window.finish();
-    for (text, cause) in [("many", "\"many\" is not a number"), ("0", "must be between 1 and")] {
+    for (text, cause) in [("many", "\"many\" is not a number"), ("0", "must be at least 1")] {
         window.fill("Capacity B", text);
         assert!(window.shows(cause));
         assert_eq!(estimate(window.app().runner.snapshot.as_ref().unwrap()), estimate(&before));
@@ -63,11 +64,11 @@ fn reset_step_pause_and_resume() {
     window.wait_for(|snapshot| snapshot.status == Status::Paused && snapshot.report.steps == 0);
     assert!(window.shows("No cycle yet"));
     for step in 1..=3 {
-        window.click("Step");
+        window.click("Next path");
         let snapshot = window.wait_for(|snapshot| snapshot.stepped == step);
         assert_eq!(window.app().replay.playhead(&snapshot).cycle + 1, snapshot.cycles.len());
     }
-    window.click("Resume");
+    window.click("Play");
     window.wait_for(|snapshot| snapshot.status == Status::Running && snapshot.report.results[0].hits > 50);
     window.click("Pause");
     let paused = window.wait_for(|snapshot| snapshot.status == Status::Paused);
@@ -83,7 +84,7 @@ fn a_new_seed_gives_new_digits_and_a_blank_plot_offers_its_remedy() {
     window.click("New seed");
     assert_ne!(estimate(&window.finish()), estimate(&before));
     window.fill("Seed", "1");
-    window.pick("Estimator", "crude");
+    window.pick("Method", "crude");
     assert_eq!(window.finish().report.verdict, Verdict::NoHits);
     window.0.get_all_by_label("Use importance sampling").next().unwrap().click();
     window.0.run_steps(2);
@@ -108,6 +109,7 @@ fn the_exact_value_follows_edits_and_the_result_shown() {
     window.wait_to_show("7.14620 × 10⁻⁶");
     window.pick("Quantity", "loss-ratio");
     window.pick("Arrivals", "erlang");
+    window.pick("Service", "constant");
     window.wait_to_show("none for this model");
     assert_eq!(window.finish().report.results[0].name, "loss-ratio");
 }
@@ -131,10 +133,10 @@ fn multipliers_switch_and_time_can_be_edited() {
     window.fill("traffic: mean time ×", "0,5");
     window.pick("Switch at", "never");
     let snapshot = window.finish();
-    assert!(window.shows("tilted load 2") && snapshot.report.warnings[0].contains("did not end"));
+    assert!(window.shows("tilted load 1.5") && snapshot.report.warnings[0].contains("did not end"));
     window.pick("Form of tilt", "exponential");
     window.pick("Time", "slotted");
-    assert!(window.finish().plan.is_surely_zero && window.shows("Cell chance p"));
+    assert!(window.finish().plan.scenario.time == crate::scenario::Time::Slotted && window.shows("Service rate c"));
 }
 
 #[test]
@@ -145,7 +147,7 @@ fn the_comparison_shows_that_only_dynamic_tilting_has_both_losses_and_cycles() {
         portraits.panels.iter().map(|(panel, _)| (panel.trace.last().losses > 0.0, panel.cycles_ended)).collect();
     assert!(matches!(outcomes[..], [(false, 100..), (false, 5..), (true, ..20), (true, 2..)]), "{outcomes:?}");
     assert!(portraits.panels[2].0.trace.last().queue > 50);
-    window.click("Static");
+    window.explore("Static");
     window.wait_to_show("Severe static tilt, load 1.3");
 }
 

@@ -22,13 +22,12 @@ fn thresholds_can_be_dragged_added_deleted_and_chosen_again() {
 
     window.fill("Copies made at 7", "2.5");
     assert_eq!(window.app().document.draft.method.splitting.factors, [3.0, 7.5]);
-    for (value, button, expected) in
-        [(9.0, PointerButton::Primary, &[5.0, 7.0, 9.0][..]), (5.0, PointerButton::Secondary, &[7.0, 9.0])]
-    {
-        window.click_at(at(value), button, Modifiers::NONE);
-        assert_eq!(thresholds(&window), expected);
-    }
-    window.click("Auto");
+    window.finish();
+    window.double_click_at(at(9.0));
+    assert_eq!(thresholds(&window), [5.0, 7.0, 9.0]);
+    window.click_at(at(5.0), PointerButton::Secondary, Modifiers::NONE);
+    assert_eq!(thresholds(&window), [7.0, 9.0]);
+    window.click("Find thresholds");
     assert!(window.finish().splitting.levels.thresholds.len() > 4 && thresholds(&window).is_empty());
 }
 
@@ -47,7 +46,7 @@ fn a_delay_run_shows_its_curve_its_potential_and_the_three_indicators() {
     let snapshot = window.finish();
     let on_curve = snapshot.splitting.curve.0.iter().find(|point| point.at == 120.0).unwrap();
     assert!((10_f64.powf(on_curve.log10_estimate) / estimate(&snapshot) - 1.0).abs() < 1e-9);
-    for label in ["Show queue and potential", "Compare indicators"] {
+    for label in ["Show queue and potential", "Compare forecasts"] {
         window.0.get_by_label(label).click();
         window.0.run_steps(2);
     }

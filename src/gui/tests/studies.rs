@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn a_click_on_the_landscape_sets_theta_and_leaves_the_study_standing() {
     let mut window = Window::open("mm1k", &[]);
-    window.click("Landscape");
+    window.explore("Landscape");
     window.wait_to_show("Run again");
     window.click_at(pos2(500.0, 400.0), PointerButton::Primary, Modifiers::NONE);
     assert!(matches!(window.draft().method.strength, Strength::Theta(_)) && window.shows("Run again"));
@@ -14,10 +14,10 @@ fn a_click_on_the_landscape_sets_theta_and_leaves_the_study_standing() {
 #[test]
 fn a_study_can_be_cancelled_and_a_bad_sweep_is_explained() {
     let mut window = Window::open("multiplexer", &["run.precision=0"]);
-    window.click("Coverage");
+    window.explore("Coverage");
     window.click("Cancel");
     window.wait_to_show("Run again");
-    window.click("Sweep");
+    window.explore("Sweep");
     window.fill("Vary", "node.queue.capasity=1,2");
     window.wait_to_show("did you mean");
 }
@@ -29,7 +29,31 @@ fn a_pinned_run_stays_beside_later_ones() {
     window.click("Pin");
     window.fill("Capacity B", "256");
     window.finish();
-    assert!(window.shows("importance, θ = "));
-    window.click("Verdict");
+    assert!(window.shows("Importance sampling, θ = "));
+    window.click("Explore");
     assert!(window.shows("Trusted: "));
+}
+
+#[test]
+fn the_first_sweep_varies_what_makes_the_event_rare() {
+    for (name, path) in [("jackson-tandem", "measure.level"), ("mixed-sources", "node.trunk.capacity")] {
+        let mut window = Window::open(name, &["run.max_steps=1"]);
+        window.explore("Sweep");
+        let typed = window.0.get_by_role_and_label(Widget::TextInput, "Vary").value().unwrap();
+        assert!(typed.starts_with(path), "{typed}");
+    }
+}
+
+#[test]
+fn a_study_that_does_not_apply_names_the_condition() {
+    let cases = [
+        ("jackson-tandem", "Buffers", "measures something else"),
+        ("jackson-tandem", "Static", "counts no losses"),
+        ("variant-b", "Reweight", "draws its destinations"),
+    ];
+    for (name, study, condition) in cases {
+        let mut window = Window::open(name, &["run.max_steps=1"]);
+        window.explore(study);
+        window.wait_to_show(condition);
+    }
 }

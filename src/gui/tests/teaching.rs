@@ -25,7 +25,8 @@ fn presenting_hides_the_inspector_and_the_layout_is_remembered() {
     for is_shown in [false, true] {
         window.0.key_press(Key::F5);
         window.0.run_steps(4);
-        assert_eq!(window.shows("Stop rule"), is_shown);
+        assert_eq!(window.shows("Quantity"), is_shown);
+        assert!(window.shows("Tilt θ") && window.shows("Network diagram") && window.shows("Next event"));
     }
     window.click("View");
     window.0.get_by_label("Dark").click();
@@ -42,7 +43,7 @@ fn every_control_has_a_name_and_can_take_the_keyboard() {
     for name in ["mixed-sources", "variant-d", "clos-16", "tandem-delay", "switch-level-3"] {
         let mut window = Window::open(name, &["run.max_steps=200000"]);
         window.finish();
-        for (view, ..) in View::ALL {
+        for view in View::all() {
             window.0.state_mut().view = view;
             window.0.run_steps(2);
             let kinds = [

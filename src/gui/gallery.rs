@@ -1,0 +1,184 @@
+//! The built-in examples as pictures, grouped by the idea that they show.
+
+use eframe::egui::{self, Align2, Id, Key, Modal, Pos2, Rect, ScrollArea, Sense, TextEdit, Ui, Vec2, vec2};
+
+use super::files::FileAction;
+use super::{Action, paint, theme, words};
+use crate::figure::drawing::{Drawing, Mark, Pen};
+use crate::figure::network::Diagram;
+use crate::figure::{Palette, Role};
+use crate::scenario::{Choice, Item, Kinded, MethodKind, Quantity, Scenario, ScenarioFile, Time, built_in};
+
+const CARD: Vec2 = vec2(176.0, 112.0);
+const PICTURE_HEIGHT: f32 = 66.0;
+
+/// In the order in which a course would meet them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Idea {
+    OneQueue,
+    Bursts,
+    LossRuns,
+    Networks,
+    Splitting,
+    Switches,
+}
+
+pub struct Gallery {
+    /// Sorted by idea.
+    examples: Vec<Example>,
+    search: String,
+    needs_focus: bool,
+}
+
+struct Example {
+    name: &'static str,
+    title: String,
+    summary: String,
+    idea: Idea,
+    /// In lower case.
+    searched: String,
+    diagram: Diagram,
+}
+
+impl Idea {
+    /// It goes by what a scenario holds, so that a new example finds its own place.
+    fn of(scenario: &Scenario) -> Self {
+        let network = scenario.network();
+        match network.nodes.len() {
+            _ if matches!(scenario.measure.quantity, Quantity::ConsecutiveLoss(_)) => Self::LossRuns,
+            _ if scenario.method.kind == MethodKind::Splitting => Self::Splitting,
+            0 | 1 if network.sources.iter().any(|source| source.arrivals.kind() == "on-off") => Self::Bursts,
+            0 | 1 => Self::OneQueue,
+            nodes if scenario.time == Time::Slotted && nodes > 3 => Self::Switches,
+            _ => Self::Networks,
+        }
+    }
+
+    fn heading(self) -> &'static str {
+        match self {
+            Self::OneQueue => "One queue",
+            Self::Bursts => "Bursty traffic",
+            Self::LossRuns => "Losses in a row",
+            Self::Networks => "Networks",
+            Self::Splitting => "Splitting",
+            Self::Switches => "Large switches",
+        }
+    }
+}
+
+impl Example {
+    fn new(&(name, text): &(&'static str, &str)) -> Option<Self> {
+        let scenario = ScenarioFile::from_text(name, text).parse_unchecked().ok()?;
+        let (idea, Scenario { title, notes, time, measure, method, .. }) = (Idea::of(&scenario), &scenario);
+        let [time, quantity, method] = [time.word(), measure.quantity.kind(), method.kind.word()].map(words::label);
+        let lead = notes.split("\n\n").next().unwrap_or_default();
+        let summary = format!("{quantity} · {method} · {time} time\n\n{lead}");
+        Some(Self {
+            name,
+            searched: format!("{name} {title} {} {summary} {notes}", idea.heading()).to_lowercase(),
+            title: title.clone(),
+            summary,
+            idea,
+            diagram: Diagram::of(&scenario),
+        })
+    }
+
+    /// The network's outline, stretched to fill `area`.
+    fn thumbnail(&self, area: Rect, palette: Palette) -> Drawing {
+        let (diagram, mut drawing) = (&self.diagram, Drawing::default());
+        let bounds = Rect::from_points(&diagram.network.items().map(|item| diagram.centre(item)).collect::<Vec<_>>());
+        let scale = (area.shrink2(vec2(24.0, 10.0)).size() / bounds.size().max(Vec2::splat(1.0))).min(vec2(0.4, 0.3));
+        let at = |item: Item| -> Pos2 { area.center() + scale * (diagram.centre(item) - bounds.center()) };
+        let size = (60.0 * scale.y).clamp(2.0, 13.0).min(45.0 * scale.x);
+        let ink = |is_hot: bool| palette.of(if is_hot { Role::Plain } else { Role::Ghost });
+        for (&(from, to), &is_hot) in &diagram.survey.links {
+            drawing.line([at(from), at(Item::Node(to))], Pen::new((size / 8.0).max(0.5), ink(is_hot)));
+        }
+        for item in diagram.network.items() {
+            let Item::Node(node) = item else {
+                drawing.add(Mark::Dot { centre: at(item), radius: 0.35 * size, fill: ink(true), pen: Pen::NONE });
+                continue;
+            };
+            let pen = Pen::new(1.1, if diagram.survey.is_target[node] { palette.of(Role::Tilted) } else { ink(true) });
+            let room = Rect::from_center_size(at(item) - vec2(0.5 * size, 0.0), vec2(1.6 * size, size));
+            drawing.add(Mark::Box { rect: room, rounding: 0.0, fill: palette.paper(), pen });
+            let centre = room.right_center() + vec2(size / 2.0, 0.0);
+            drawing.add(Mark::Dot { centre, radius: size / 2.0, fill: palette.paper(), pen });
+        }
+        drawing
+    }
+
+    /// Returns whether it was chosen.
+    fn card(&self, ui: &mut Ui) -> bool {
+        let (rect, response) = ui.allocate_exact_size(CARD, Sense::click());
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::accesskit::Role::Button, true, &self.title));
+        if response.gained_focus() {
+            response.scroll_to_me(None);
+        }
+        if ui.is_rect_visible(rect) {
+            let (palette, painter) = (theme::palette(ui), ui.painter());
+            let is_lit = response.hovered() || response.has_focus();
+            let edge = if is_lit { (2.5, palette.selection()) } else { (1.0, palette.of(Role::Ghost)) };
+            painter.rect(rect, 5.0, palette.paper(), edge, egui::StrokeKind::Inside);
+            let (picture, caption) = rect.split_top_bottom_at_y(rect.top() + PICTURE_HEIGHT);
+            paint::paint(painter, self.thumbnail(picture, palette));
+            let title =
+                painter.layout(self.title.clone(), egui::FontId::proportional(12.0), palette.text(), CARD.x - 14.0);
+            let corner = Align2::LEFT_CENTER.anchor_size(caption.left_center() + vec2(7.0, -2.0), title.size()).min;
+            painter.galley(corner, title, palette.text());
+        }
+        response.on_hover_text(&self.summary).clicked()
+    }
+}
+
+impl Gallery {
+    pub fn new() -> Self {
+        let mut examples: Vec<Example> = built_in::ALL.iter().filter_map(Example::new).collect();
+        examples.sort_by_key(|example| example.idea);
+        Self { examples, search: String::new(), needs_focus: true }
+    }
+
+    /// Returns whether it stays open.
+    pub fn show(&mut self, context: &egui::Context, actions: &mut Vec<Action>) -> bool {
+        let (room, mut chosen) = (context.content_rect().size(), None);
+        let modal = Modal::new(Id::unique("gallery")).show(context, |ui| {
+            let columns = ((room.x - 90.0) / (CARD.x + 8.0)).floor().clamp(1.0, 8.0);
+            ui.set_width(columns * (CARD.x + 8.0) + 12.0);
+            let (is_entered, closes) = ui.horizontal(|ui| self.header(ui)).inner;
+            ui.separator();
+            let (search, height) = (self.search.to_lowercase(), room.y - 120.0);
+            let fits = |example: &&Example| search.split_whitespace().all(|word| example.searched.contains(word));
+            let found: Vec<&Example> = self.examples.iter().filter(fits).collect();
+            chosen = found.first().filter(|_| is_entered).map(|example| example.name);
+            ScrollArea::vertical().auto_shrink(false).min_scrolled_height(height).max_height(height).show(ui, |ui| {
+                if found.is_empty() {
+                    ui.label("No example has all of those words.");
+                }
+                for group in found.chunk_by(|a, b| a.idea == b.idea) {
+                    ui.heading(group[0].idea.heading());
+                    ui.horizontal_wrapped(|ui| {
+                        ui.spacing_mut().item_spacing.y = 8.0;
+                        group.iter().filter(|example| example.card(ui)).for_each(|example| chosen = Some(example.name));
+                    });
+                    ui.add_space(6.0);
+                }
+            });
+            closes
+        });
+        actions.extend(chosen.map(|name| Action::File(FileAction::OpenBuiltIn(name))));
+        !(chosen.is_some() || modal.inner || modal.should_close())
+    }
+
+    /// Returns whether Enter was pressed in the search, and whether Close was.
+    fn header(&mut self, ui: &mut Ui) -> (bool, bool) {
+        let label = ui.label("Search the examples");
+        let field =
+            ui.add(TextEdit::singleline(&mut self.search).hint_text("tandem, delay, M/M/1…")).labelled_by(label.id);
+        if !ui.is_sizing_pass() && std::mem::take(&mut self.needs_focus) {
+            field.request_focus();
+        }
+        let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        let close = ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| ui.button("Close"));
+        (is_entered, close.inner.clicked())
+    }
+}

@@ -1,0 +1,39 @@
+//! The control strip, which is always in reach: the method, its one main control, and the replay.
+
+mod method;
+mod theta;
+mod transport;
+
+use eframe::egui::{Align, Layout, Rect, Ui, UiBuilder};
+
+use super::Action;
+use super::app::App;
+use super::inspector::Form;
+
+pub const HEIGHT: f32 = 66.0;
+const METHOD_WIDTH: f32 = 392.0;
+const FIRST_ROW: f32 = 24.0;
+
+/// Two rows with fixed places and ids, so that nothing moves under the pointer as their contents change.
+fn rows(ui: &mut Ui, name: &str, area: Rect) -> [Ui; 2] {
+    let (first, second) = area.split_top_bottom_at_y(area.top() + FIRST_ROW);
+    [(first, 0), (second, 1)].map(|(rect, row)| {
+        let layout = Layout::left_to_right(Align::Center);
+        ui.new_child(UiBuilder::new().id_salt((name, row)).max_rect(rect).layout(layout))
+    })
+}
+
+impl App {
+    pub(super) fn strip(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        let area = ui.available_rect_before_wrap();
+        ui.advance_cursor_after_rect(area);
+        let divide = area.left() + METHOD_WIDTH + 8.0;
+        ui.painter().vline(divide, area.y_range(), ui.visuals().widgets.noninteractive.bg_stroke);
+        let draft = &mut self.document.draft;
+        let mut form = Form::new(&mut self.typing, self.runner.problem.as_ref(), draft.time);
+        method::show(rows(ui, "method", area.with_max_x(divide - 8.0)), &mut form, draft, &self.runner);
+        let has_arrows = self.teaching.is_none() && self.editor.selection.is_empty();
+        transport::keys(ui.ctx(), &self.runner, &self.replay, has_arrows, actions);
+        transport::show(rows(ui, "replay", area.with_min_x(divide + 8.0)), &self.runner, &mut self.replay, actions);
+    }
+}

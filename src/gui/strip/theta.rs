@@ -1,0 +1,98 @@
+//! The θ slider, with θ* marked, and the load that the tilt makes.
+
+use eframe::egui::{self, Align2, Button, FontId, Label, RichText, Slider, Stroke, Ui, UiBuilder, pos2};
+
+use crate::figure::Role;
+use crate::gui::inspector::Form;
+use crate::gui::theme;
+use crate::run::Plan;
+use crate::scenario::{KeyPath, MAX_THETA, Method, MethodKind, Slot, Strength, Tuner, number};
+use crate::tuning::tilted_balance;
+
+/// The slider's end, as a multiple of θ*.
+const REACH: f64 = 3.0;
+const SLIDER_WIDTH: f32 = 250.0;
+const HELP: &str = "Each extra arrival makes a path e^θ times as likely to be sampled. At θ*, the sources' effective \
+                    bandwidth equals the service rate.";
+
+pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, method: &mut Method, plan: &Plan) {
+    let star = plan.theta_star();
+    if star == Some(0.0) {
+        return drop(bottom.label("The target is overloaded: θ* is 0, and nothing is tilted."));
+    }
+    let before = match method.strength {
+        Strength::Theta(theta) => theta,
+        Strength::Scale(scale) => scale * star.unwrap_or(0.0),
+        Strength::Prescribed => plan.theta.or(star).unwrap_or(0.0),
+    };
+    let (mut typed, mut dragged, path) = (before, before, KeyPath::of("method").key("theta"));
+    top.label("θ").on_hover_text(HELP);
+    let field = form.number(&mut top, &path, Slot::Real(&mut typed, 0.0..=MAX_THETA), 76.0);
+    crate::gui::name_for_screen_readers(&field.on_hover_text(HELP), "Tilt θ");
+    let button = Button::new(if star.is_some() { "Use θ*" } else { "No tilt" });
+    let back_to_star = top.add_enabled(method.strength != Strength::Prescribed, button).clicked();
+    slider(&mut bottom, &mut dragged, star);
+    match form.fault(&path) {
+        Some(fault) => form.show_fault(&mut bottom, &fault),
+        None => loads(&mut bottom, plan),
+    }
+
+    method.strength = if back_to_star {
+        Strength::Prescribed
+    } else if typed != before {
+        Strength::Theta(typed)
+    } else if dragged != before {
+        // As a multiple, the tilt keeps its meaning when other edits move θ*.
+        match star.map(|star| (100.0 * dragged / star).round() / 100.0) {
+            Some(scale) if (scale - 1.0).abs() < 0.025 => Strength::Prescribed,
+            Some(scale) => Strength::Scale(scale),
+            None => Strength::Theta(dragged),
+        }
+    } else {
+        return;
+    };
+    // Otherwise a drag through θ* would hand the choice back to the pilots.
+    (method.kind, method.tuner) = (MethodKind::Importance, Tuner::default());
+}
+
+fn slider(ui: &mut Ui, theta: &mut f64, star: Option<f64>) {
+    let room = ui.available_rect_before_wrap();
+    let area = room.with_max_x(room.left() + SLIDER_WIDTH);
+    ui.advance_cursor_after_rect(area);
+    let mut ui = ui.new_child(UiBuilder::new().id_salt("θ").max_rect(area.with_max_y(area.top() + 22.0)));
+    ui.spacing_mut().slider_width = SLIDER_WIDTH;
+    let slider = Slider::new(theta, 0.0..=star.map_or(1.0, |star| REACH * star)).show_value(false).smart_aim(false);
+    let slider = slider.clamping(egui::SliderClamping::Edits).handle_shape(egui::style::HandleShape::Circle);
+    let response = ui.add(slider).on_hover_text(HELP);
+    crate::gui::name_for_screen_readers(&response, "θ slider");
+    let (font, colour, top) = (FontId::proportional(11.5), ui.visuals().text_color(), response.rect.bottom() + 2.0);
+    let Some(star) = star else {
+        ui.painter().text(pos2(area.center().x, top), Align2::CENTER_TOP, "There is no θ*", font, colour);
+        return;
+    };
+    // The handle's centre stops one radius short of each end.
+    let rail = response.rect.x_range().shrink(response.rect.height() / 2.5);
+    let labels = [(0.0, "0".into()), (1.0, format!("θ* = {}", number::rounded(star, 3))), (2.0, "2θ*".into())];
+    for (multiple, label) in labels {
+        let x = egui::lerp(rail, (multiple / REACH) as f32);
+        ui.painter().vline(x, top - 5.0..=top, Stroke::new(if multiple == 1.0 { 2.0 } else { 1.0 }, colour));
+        ui.painter().text(pos2(x, top), Align2::CENTER_TOP, label, font.clone(), colour);
+    }
+}
+
+/// Each is what is sent towards the target over what it can serve, and a tilt may change both.
+pub fn loads(ui: &mut Ui, plan: &Plan) {
+    let Some(bias) = &plan.bias else { return };
+    let help = "The rate sent towards the target, over its service rate. Its queue climbs only if this passes 1.";
+    let layout = egui::Layout::top_down(egui::Align::Min);
+    ui.scope_builder(UiBuilder::new().layout(layout), |ui| {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        let both = [("nominal", Role::Plain, &plan.no_bias()), ("tilted", Role::Tilted, bias)];
+        // Where there is room for one line only, it is the tilted load.
+        for (name, role, bias) in both.into_iter().skip(usize::from(ui.available_height() < 28.0)) {
+            let (sent, served) = tilted_balance(&plan.resolved, bias);
+            let text = RichText::new(format!("{name} load {}", number::rounded(sent / served, 3))).size(12.0);
+            ui.add(Label::new(text.color(theme::colour(ui, role))).truncate()).on_hover_text(help);
+        }
+    });
+}

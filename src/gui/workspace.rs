@@ -1,0 +1,59 @@
+//! The three workspaces, and the views that each holds.
+
+use eframe::egui::{Button, ComboBox, RichText, Ui, vec2};
+
+use super::Action;
+pub(crate) use crate::lesson::View;
+use crate::study::Kind;
+
+/// The views of Explore, each with its name and the question that it answers.
+const STUDIES: [(View, &str, &str); 10] = [
+    (View::Verdict, "Verdict", "Can this interval be believed?"),
+    (View::StaticAndDynamic, "Static", "Why must the tilt be switched off?"),
+    (View::Study(Kind::Landscape), "Landscape", "How does the error depend on θ?"),
+    (View::Study(Kind::HeatMap), "Heat map", "Which pair of settings works best?"),
+    (View::Study(Kind::Race), "Race", "Which method wins in equal time?"),
+    (View::Study(Kind::Coverage), "Coverage", "How often does the interval hold the truth?"),
+    (View::Study(Kind::Sweep), "Sweep", "How does the answer depend on a parameter?"),
+    (View::Study(Kind::Reweight), "Reweight", "What does one run say of other traffic?"),
+    (View::Study(Kind::Buffers), "Buffers", "How large must the buffer be?"),
+    (View::Study(Kind::Papers), "Papers", "Do the published tables hold?"),
+];
+
+impl View {
+    /// From left to right.
+    pub fn all() -> Vec<Self> {
+        [Self::Network, Self::Live].into_iter().chain(STUDIES.map(|(view, ..)| view)).collect()
+    }
+
+    pub fn explores(self) -> bool {
+        !matches!(self, Self::Network | Self::Live)
+    }
+}
+
+/// `study` is where Explore was left.
+pub fn switcher(ui: &mut Ui, shown: View, study: View, actions: &mut Vec<Action>) {
+    let workspaces = [
+        ("Build", View::Network, "Draw the network"),
+        ("Run", View::Live, "Watch the method at work"),
+        ("Explore", study, "Ask questions that take many runs"),
+    ];
+    for (label, view, help) in workspaces {
+        let button = Button::selectable(view == shown, RichText::new(label).size(15.0)).min_size(vec2(56.0, 24.0));
+        actions.extend(ui.add(button).on_hover_text(help).clicked().then_some(Action::Show(view)));
+    }
+}
+
+pub fn study_picker(ui: &mut Ui, shown: View, actions: &mut Vec<Action>) {
+    let title = |name: &str, question: &str| format!("{name}: {question}");
+    let current = STUDIES.iter().find(|(view, ..)| *view == shown).map(|(_, name, question)| title(name, question));
+    let heading = RichText::new(current.unwrap_or_default()).heading();
+    let menu = ComboBox::from_id_salt("study").selected_text(heading).width(470.0).height(400.0).show_ui(ui, |ui| {
+        for (view, name, question) in STUDIES {
+            actions.extend(
+                ui.selectable_label(view == shown, title(name, question)).clicked().then_some(Action::Show(view)),
+            );
+        }
+    });
+    super::name_for_screen_readers(&menu.response.on_hover_text("Choose a study ([ and ])"), "Study");
+}
