@@ -111,7 +111,8 @@ impl<S: System> Redistribution<S> {
         let from = path.subset;
         path.subset = self.levels.subset(indicator, from);
         if let Some(recorder) = self.recorder.as_mut().filter(|_| self.counting) {
-            recorder.weigh(path.boost / self.levels.factor(path.subset));
+            // A hit shows the weight that it counted with, though its move may have begun the next trial.
+            recorder.weigh(if is_hit { weight } else { path.boost / self.levels.factor(path.subset) });
             recorder.see(&**system, &self.state, flow.duration, indicator, is_hit);
         }
         if path.subset < path.ticket {
