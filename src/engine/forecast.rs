@@ -24,8 +24,10 @@ pub struct Forecast {
     pub goal: f64,
     /// In time.
     pub longest_step: f64,
+    /// In a wait, one customer more ahead is e^(this) times rarer.
+    pub steepness: f64,
     /// What one customer in a buffer, or one copy in a phase, may add.
-    by_buffer: Vec<(usize, f64)>,
+    pub by_buffer: Vec<(usize, f64)>,
     by_phase: Vec<(usize, f64)>,
     /// For delay: the nodes from last to first, each with the worth of one customer ahead.
     route: Vec<(usize, f64)>,
@@ -144,6 +146,7 @@ impl Forecast {
             reach: reach.clone(),
             goal,
             longest_step: slowest.map_or(f64::INFINITY, |decay| decay.per_time.recip()),
+            steepness: slowest.map_or(1.0, |decay| decay.per_customer),
             by_buffer: by_buffer.collect(),
             by_phase: by_phase.filter(|&(_, customers)| customers > 0.0).collect(),
             route: route.collect(),

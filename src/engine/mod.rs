@@ -5,6 +5,7 @@
 
 mod continuous;
 mod draws;
+mod features;
 mod forecast;
 mod layout;
 mod rates;
@@ -13,10 +14,12 @@ mod state;
 mod stations;
 
 use continuous::Continuous;
-pub(crate) use draws::Draws;
+pub(crate) use draws::{Draws, binomial, pick};
+pub(crate) use features::{Describer, Features, RARE};
 pub(crate) use forecast::pace;
 use forecast::{Forecast, Reading};
 use layout::Layout;
+pub(crate) use rates::Rates;
 use slotted::Slotted;
 pub(crate) use state::State;
 pub(crate) use stations::MOST_FOLLOWED;

@@ -73,7 +73,7 @@ impl Film {
 }
 
 impl Trace {
-    fn of(moments: Vec<(Sample, Picture)>, stride: usize) -> Self {
+    pub(super) fn of(moments: Vec<(Sample, Picture)>, stride: usize) -> Self {
         let samples = moments.iter().map(|(sample, _)| *sample).collect();
         // A shot does not tell the weight of a wait from that of the event that ends it.
         let frame = |((sample, picture), steps)| Frame { sample, picture, steps, log_weight_before: f64::NAN };

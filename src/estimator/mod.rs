@@ -4,6 +4,7 @@ mod allocation;
 mod counter;
 mod film;
 pub(crate) mod functional;
+pub(crate) mod guided;
 mod halt;
 mod independent;
 mod many_starts;
@@ -11,6 +12,7 @@ mod paired_cycles;
 mod portrait;
 pub(crate) mod splitting;
 mod tilted_cycle;
+mod tilted_tails;
 mod tilted_trials;
 mod trace;
 
@@ -22,6 +24,7 @@ pub(crate) use many_starts::ManyStarts;
 pub(crate) use paired_cycles::PairedCycles;
 pub(crate) use portrait::Portrait;
 pub(crate) use tilted_cycle::Tilting;
+pub(crate) use tilted_tails::{Climb, Tailed, TiltedTails};
 pub(crate) use tilted_trials::TiltedTrials;
 pub(crate) use trace::{CyclePair, Frame, Sample, Trace};
 

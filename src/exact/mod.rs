@@ -106,7 +106,6 @@ pub(crate) fn solve(resolved: &Resolved, quantity: &Quantity, cancelled: &Atomic
 
 /// Whether a solver covers the scenario and finds it small enough. It only sizes the problem, so it cannot foresee
 /// an iteration that does not settle, or an unlimited queue that must be followed further than its load suggests.
-#[cfg_attr(not(test), allow(dead_code))]
 pub(crate) fn would_answer(resolved: &Resolved, quantity: &Quantity) -> bool {
     resolved
         .walk

@@ -97,6 +97,7 @@ pub struct Reach {
     pub most_held: f64,
     pub most_seen: f64,
     pub longest_delay: f64,
+    pub longest_wait: f64,
     /// The customers ahead that one unit of waiting is as rare as.
     pub pace: f64,
     /// A patience that few fall short of, and whether it has no memory.

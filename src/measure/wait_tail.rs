@@ -60,8 +60,7 @@ impl Metric for WaitTail {
     }
 
     fn is_ruled_out(&self, _: usize, wait: Option<f64>, reach: &Reach) -> bool {
-        reach.most_held <= reach.servers
-            || wait.is_some_and(|wait| wait + 1.0 >= reach.longest_delay && reach.servers == 0.0)
+        reach.most_held <= reach.servers || wait >= Some(reach.longest_wait)
     }
 
     fn conflict(&self, scope: &Scope) -> Conflict {

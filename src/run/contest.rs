@@ -1,29 +1,39 @@
-//! `method.kind = "auto"`: pilots of each method get equal work, and the best one is chosen.
+//! `method.kind = "auto"`: pilots of each method get equal work, until the best is worth running.
 
 use rayon::prelude::*;
 
 use super::{Experiment, Plan, Verdict};
 use crate::estimator::{Effort, Halt, Halted};
-use crate::scenario::{MethodKind, RunSettings, number};
+use crate::parameter::number;
+use crate::scenario::{MethodKind, RunSettings};
 use crate::stats::RatioEstimate;
 
 /// Moves for each pilot: at first, before a network with upstream nodes is decided, and at most.
 const FIRST_BUDGET: u64 = 1 << 15;
-const THOROUGH_BUDGET: u64 = 1 << 20;
-const LAST_BUDGET: u64 = 1 << 23;
+const THOROUGH_BUDGET: u64 = 1 << 18;
+const LAST_BUDGET: u64 = 1 << 24;
 /// The pilots keep to a small part of a short time limit, by counted work.
-const MOVES_PER_SECOND_ALLOWED: f64 = 2e6;
+const MOVES_PER_SECOND_ALLOWED: f64 = 4e6;
 const SHARE_OF_STEP_LIMIT: u64 = 8;
-/// A crude pilot that has had no hit gets only one part in so many of the work.
-const HOPELESS_SHARE: u64 = 8;
+/// Pilots go on until they have cost this share of what the best of them would need to finish.
+const SHARE_OF_FORECAST: f64 = 0.4;
+/// A pilot's forecast counts once it has so many effective hits.
+const FEWEST_HITS: f64 = 25.0;
+/// A pilot that is this many times worse than another, or than what it has had, gets as many times less work.
+const HOPELESS: u64 = 8;
+/// The precision that a run with no such goal is judged at.
+const USUAL_PRECISION: f64 = 0.02;
 /// An estimate that is this many standard errors below another has missed something.
 const CONTRADICTION: f64 = 4.0;
-/// Moves that the chosen method gets to earn trust, as a multiple of its pilot's, before the others go on.
-const GRACE: u64 = 2;
+/// Moves that the chosen method gets to earn trust, as a multiple of its forecast, before the others go on.
+const GRACE: f64 = 1.5;
+const LEAST_GRACE: u64 = 1 << 20;
 
 pub struct Contest {
     pilots: Vec<Experiment>,
+    standings: Vec<Standing>,
     chosen: Option<usize>,
+    precision: f64,
     budget: u64,
     /// At a lone node, no overflow can come by a way that the tilt does not know.
     least_budget: u64,
@@ -34,8 +44,10 @@ pub struct Contest {
 #[derive(Clone, Copy)]
 struct Standing {
     is_trusted: bool,
-    /// Effective hits, or the like from the interval if that is less, for each move.
-    efficiency: f64,
+    /// Effective hits, or the like from the interval if that is less.
+    worth: f64,
+    /// The moves in which a run would be precise and trusted. It is infinite while nothing is known.
+    forecast: f64,
     /// Of the last result.
     estimate: Option<RatioEstimate>,
 }
@@ -50,9 +62,13 @@ impl Contest {
             Experiment::new(own.into(), Default::default())
         });
         let is_alone = plan.resolved.influences().into_iter().filter(|&matters| matters).count() == 1;
+        let pilots: Vec<Experiment> = pilots.collect();
+        let precision = if run.precision > 0.0 { run.precision } else { USUAL_PRECISION };
         Self {
-            pilots: pilots.collect(),
+            standings: pilots.iter().map(|pilot| Standing::of(pilot, precision)).collect(),
+            pilots,
             chosen: None,
+            precision,
             budget: FIRST_BUDGET,
             least_budget: if is_alone { 0 } else { THOROUGH_BUDGET },
             most_budget: LAST_BUDGET.min((run.max_seconds * MOVES_PER_SECOND_ALLOWED) as u64),
@@ -63,63 +79,88 @@ impl Contest {
         self.pilots.iter().map(Experiment::total_effort).sum()
     }
 
-    fn is_behind(pilot: &Experiment, due: u64) -> bool {
-        let is_hopeless = pilot.plan.kind() == MethodKind::Crude
-            && pilot.effort().moves > FIRST_BUDGET
-            && pilot.precision().is_none();
-        pilot.stopped_by().is_none()
-            && pilot.total_effort().moves < if is_hopeless { due / HOPELESS_SHARE } else { due }
+    /// Runs each pilot but the chosen one until it has had so many moves, or less if it is hopeless.
+    /// Returns which of them have moved.
+    fn catch_up(&mut self, moves: u64, halt: &Halt) -> Result<Vec<bool>, Halted> {
+        let (chosen, precision) = (self.chosen, self.precision);
+        let known =
+            self.standings.iter().enumerate().filter(|(index, own)| own.worth >= FEWEST_HITS && Some(*index) != chosen);
+        let best = known.map(|(_, own)| own.forecast).fold(HOPELESS as f64 * moves as f64, f64::min);
+        let entries = self.pilots.par_iter_mut().zip(&mut self.standings).with_max_len(1).enumerate();
+        let moved = entries.map(|(index, (pilot, standing))| {
+            let is_known = standing.worth >= FEWEST_HITS
+                || pilot.plan.kind() == MethodKind::Crude
+                || pilot.effort().moves > LEAST_GRACE;
+            let is_hopeless =
+                is_known && pilot.effort().moves > FIRST_BUDGET && standing.forecast > HOPELESS as f64 * best;
+            let (due, before) =
+                (if is_hopeless { moves / HOPELESS } else { moves } / move_cost(pilot), pilot.total_effort().moves);
+            while Some(index) != chosen
+                && pilot.stopped_by().is_none()
+                && pilot.total_effort().moves < due
+                && halt.check().is_ok()
+            {
+                pilot.run_round_within(halt);
+            }
+            let has_moved = pilot.total_effort().moves > before;
+            *standing = if has_moved { Standing::of(pilot, precision) } else { *standing };
+            has_moved
+        });
+        let moved = moved.collect();
+        halt.check().map(|()| moved)
     }
 
-    /// Brings each pilot up to the budget. Once it is decided, returns the plan to run and the reason.
+    /// Gives the pilots more work. Once it is decided, returns the plan to run and the reason.
     pub fn advance(&mut self, plan: &Plan, halt: &Halt) -> Result<Option<(Plan, String)>, Halted> {
         if let [only] = &self.pilots[..] {
             let why = format!("Auto chose {}, because no other method suits this measure.", only.plan.method.words());
             return Ok(Some((self.choose(0, plan), why)));
         }
-        // If nothing has worked so far, a pilot that has spent its work on getting ready still gets a turn.
-        let (budget, is_last) = (self.budget, self.budget >= self.most_budget);
-        let is_cut_short =
-            |pilot: &Experiment| is_last && pilot.effort().moves < budget / 4 && Self::is_behind(pilot, 2 * budget);
-        self.pilots.par_iter_mut().with_max_len(1).for_each(|pilot| {
-            while (Self::is_behind(pilot, budget) || is_cut_short(pilot)) && halt.check().is_ok() {
-                pilot.run_round_within(halt);
-            }
-        });
-        halt.check()?;
-        let standings: Vec<Standing> = self.pilots.iter().map(Standing::of).collect();
-        let is_clear = |(pilot, standing): (&Experiment, &Standing)| {
-            standing.is_trusted && (budget >= self.least_budget || pilot.plan.method.is_conclusive())
-        };
-        if !self.pilots.iter().zip(&standings).any(is_clear) && !is_last {
-            self.budget += budget / 2;
+        self.catch_up(self.budget, halt)?;
+        let (ranking, spent) = (
+            self.ranking(),
+            self.pilots.iter().map(|pilot| pilot.total_effort().moves * move_cost(pilot)).sum::<u64>() as f64,
+        );
+        let (best, method) = (self.standings[ranking[0]], self.pilots[ranking[0]].plan.method);
+        let is_clear = best.worth >= FEWEST_HITS
+            && spent >= SHARE_OF_FORECAST * best.forecast
+            && (self.budget >= self.least_budget || method.is_conclusive());
+        if !is_clear && self.budget < self.most_budget {
+            self.budget += self.budget / 3;
             return Ok(None);
         }
-        Ok(Some(self.decide(&standings, plan)))
+        let why = format!("Auto chose {}, because {}.", method.words(), self.reason(&ranking));
+        Ok(Some((self.choose(ranking[0], plan), why)))
     }
 
-    fn decide(&mut self, standings: &[Standing], plan: &Plan) -> (Plan, String) {
-        let is_refuted = |standing: &Standing| standings.iter().any(|other| other.refutes(standing));
-        let mut ranking: Vec<usize> = (0..standings.len()).collect();
-        let merit =
-            |&index: &usize| (!is_refuted(&standings[index]), standings[index].is_trusted, standings[index].efficiency);
-        ranking.sort_by(|a, b| merit(b).partial_cmp(&merit(a)).unwrap_or(std::cmp::Ordering::Equal));
+    fn is_refuted(&self, pilot: usize) -> bool {
+        self.standings.iter().any(|other| other.refutes(&self.standings[pilot]))
+    }
+
+    fn ranking(&self) -> Vec<usize> {
+        let mut ranking: Vec<usize> = (0..self.pilots.len()).collect();
+        let cost = |&index: &usize| {
+            let own = self.standings[index];
+            // A forecast from few hits is more likely too good than too bad.
+            (self.is_refuted(index), own.forecast * (1.0 + FEWEST_HITS / own.worth), -own.worth.min(1.0))
+        };
+        ranking.sort_by(|a, b| cost(a).partial_cmp(&cost(b)).unwrap_or(std::cmp::Ordering::Equal));
+        ranking
+    }
+
+    fn reason(&self, ranking: &[usize]) -> String {
         let name = |index: usize| self.pilots[index].plan.method.words();
-        let (best, second) = (standings[ranking[0]], standings[ranking[1]]);
-        let why = match ranking.iter().find(|&&index| is_refuted(&standings[index])) {
+        let (best, second) = (self.standings[ranking[0]], self.standings[ranking[1]]);
+        match ranking.iter().find(|&&index| self.is_refuted(index)) {
             Some(&low) => format!("the pilot of {} came out too low", name(low)),
             _ if best.estimate.is_none() => "no pilot had a hit, and it is the likeliest to get one".into(),
-            _ if best.is_trusted && !second.is_trusted && second.efficiency > best.efficiency => {
-                format!("its pilot could be trusted, and that of {} could not", name(ranking[1]))
-            }
-            _ if second.efficiency > 0.0 => {
-                let times = number::rounded(best.efficiency / second.efficiency, 2);
+            _ if second.forecast.is_finite() => {
+                let times = number::rounded(second.forecast / best.forecast, 2);
                 format!("its pilot was {times} times as efficient as that of {}", name(ranking[1]))
             }
-            _ => "only its pilot had hits".into(),
-        };
-        let why = format!("Auto chose {}, because {why}.", name(ranking[0]));
-        (self.choose(ranking[0], plan), why)
+            _ if second.estimate.is_some() => format!("{} may miss a way to the event", name(ranking[1])),
+            _ => "its pilot was the first to have hits".into(),
+        }
     }
 
     /// A pilot's method, with what it has learnt, for the run that has `plan`.
@@ -136,28 +177,29 @@ impl Contest {
 
     /// Whether the chosen method has had the work in which it should have become trusted.
     pub fn is_open_to_review(&self, run: &Experiment) -> bool {
-        self.pilots.len() > 1 && run.effort().moves > GRACE * self.budget.max(THOROUGH_BUDGET)
+        let forecast = self.chosen.map_or(0.0, |chosen| self.standings[chosen].forecast).min(self.budget as f64 * 4.0);
+        self.pilots.len() > 1
+            && run.total_effort().moves > LEAST_GRACE
+            && (run.effort().moves * move_cost(run)) as f64 > GRACE * forecast
     }
 
-    /// While the chosen method's `run` is not trusted, the other pilots go on, and share as much work as it has had.
+    /// While the chosen method's `run` is not trusted, each other pilot goes on with half as much work as it has had.
     /// Returns the plan of a method that has proved better, and the reason.
     pub fn review(&mut self, run: &Experiment, halt: &Halt) -> Result<Option<(Plan, String)>, Halted> {
-        let (chosen, own) = (self.chosen, Standing::of(run));
-        let share = run.effort().moves / (self.pilots.len() as u64 - 2).max(1);
-        let rivals = self.pilots.par_iter_mut().with_max_len(1).enumerate().filter(|(index, _)| Some(*index) != chosen);
-        let better = rivals.filter_map(|(index, pilot)| {
-            let was_behind = Self::is_behind(pilot, share);
-            while Self::is_behind(pilot, share) && halt.check().is_ok() {
-                pilot.run_round_within(halt);
-            }
-            let rival = was_behind.then(|| Standing::of(pilot))?;
-            (rival.refutes(&own) || (rival.is_trusted && !own.refutes(&rival))).then_some((index, rival.is_trusted))
+        let done = run.effort().moves * move_cost(run);
+        let (moved, own) = (self.catch_up(done / 2, halt)?, Standing::of(run, self.precision));
+        // A run that stays doubtful for no reason that its forecast knows will likely need as long again.
+        let left = own.forecast.max(2.0 * done as f64) - done as f64;
+        let better = self.ranking().into_iter().filter(|&index| moved[index]).find(|&index| {
+            let rival = self.standings[index];
+            let is_sound = (rival.is_trusted || rival.worth >= 4.0 * FEWEST_HITS) && !own.refutes(&rival);
+            (rival.refutes(&own) && rival.worth >= FEWEST_HITS) || (is_sound && rival.forecast < left)
         });
-        let better = better.min_by_key(|&(index, is_trusted)| (!is_trusted, index));
-        halt.check()?;
-        Ok(better.map(|(index, is_trusted)| {
+        Ok(better.map(|index| {
             let (old, new) = (run.plan.method.words(), self.pilots[index].plan.method.words());
-            let fault = if is_trusted { "stayed doubtful" } else { "came out too low" };
+            let fault = if self.standings[index].refutes(&own) { "came out too low" } else { "stayed doubtful" };
+            // The longer run is the better witness of its method.
+            self.chosen.into_iter().for_each(|old| self.standings[old] = Standing { forecast: 2.0 * left, ..own });
             (self.choose(index, &run.plan), format!("Auto changed to {new}, because {old} {fault}."))
         }))
     }
@@ -171,18 +213,22 @@ impl Contest {
 }
 
 impl Standing {
-    fn of(pilot: &Experiment) -> Self {
+    fn of(pilot: &Experiment, precision: f64) -> Self {
         let worth = pilot.open_results().map(|result| pilot.worth(result)).fold(f64::INFINITY, f64::min);
-        Self {
-            is_trusted: pilot.precision().is_some() && pilot.report().verdict == Verdict::Trusted,
-            efficiency: worth / pilot.effort().moves.max(1) as f64,
-            estimate: pilot.last_estimate(),
-        }
+        let (is_trusted, growth) = if worth > 0.0 { pilot.outlook(worth, precision) } else { (false, f64::INFINITY) };
+        let forecast =
+            growth * pilot.counted_moves().max(1) as f64 + (pilot.effort().moves - pilot.counted_moves()) as f64;
+        Self { is_trusted, worth, forecast: forecast * move_cost(pilot) as f64, estimate: pilot.last_estimate() }
     }
 
     fn refutes(&self, other: &Self) -> bool {
         self.estimate.zip(other.estimate).is_some_and(|(own, other)| refutes(own, other))
     }
+}
+
+/// An unsteered move of the general engine takes about three of a tuned simulator. Steered ones are counted so already.
+fn move_cost(run: &Experiment) -> u64 {
+    if !run.plan.has_fast_path() && run.plan.pictures() == super::methods::Pictures::Trees { 3 } else { 1 }
 }
 
 /// Errors of these methods run low, so only a higher estimate can refute.

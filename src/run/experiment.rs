@@ -21,6 +21,11 @@ use crate::stats::{Hits, Ratio, RatioEstimate, t_quantile};
 
 /// The most steps that any run takes, so that its counters cannot overflow.
 const STEP_CEILING: u64 = 1 << 60;
+/// A run that is still far from its precision after so many moves is unlikely to get there.
+const HOPELESS_MOVES: u64 = 1 << 28;
+/// For forecasts: a heavy tail often goes with more hits, and a hidden cause with a run up to 4^(this) times as long.
+const HEAVY_TAIL_PENALTY: f64 = 3.0;
+const MOST_QUADRUPLINGS: usize = 8;
 /// Past the streams of the chains, the crude rival and the exploration.
 const SCHEDULE_STREAM: usize = 3 * CHAINS;
 
@@ -32,6 +37,7 @@ pub struct Experiment {
     /// The pilots that choose the method, and may yet change it.
     contest: Option<Contest>,
     causes: OnceLock<Causes>,
+    is_solvable: OnceLock<bool>,
     /// How pilots came to the method in `plan`, if they did.
     choice: Option<String>,
     pub levels: Levels,
@@ -65,6 +71,7 @@ impl Experiment {
             pilot: None,
             contest: None,
             causes: OnceLock::new(),
+            is_solvable: OnceLock::new(),
             choice: None,
             levels: Levels::default(),
             chains: Vec::new(),
@@ -324,7 +331,8 @@ impl Experiment {
     }
 
     /// The doubts that the model raises, and those of any pilot that disagrees.
-    fn doubts(&self, results: &[Estimate]) -> Vec<String> {
+    /// `growth` asks how they would stand if the run were so many times as long.
+    fn doubts(&self, results: &[Estimate], growth: f64) -> Vec<String> {
         let mut nominal_time = CHAINS as f64 * self.schedule.grains_counted() * self.schedule.grain();
         if self.plan.has_trials() {
             let rate: f64 = self
@@ -341,8 +349,14 @@ impl Experiment {
             let Some(RatioEstimate { log_value, relative_error }) = *estimate else { continue };
             let (hits, distance) =
                 (result.hits as f64, self.plan.scenario.measure.quantity.distance(result.threshold, &self.plan.reach));
-            let evidence =
-                Evidence { result: index, nominal_time, hits, log_estimate: log_value, relative_error, distance };
+            let evidence = Evidence {
+                result: index,
+                nominal_time: nominal_time * growth,
+                hits: hits * growth,
+                log_estimate: log_value,
+                relative_error: relative_error / growth.sqrt(),
+                distance,
+            };
             for doubt in self.causes.get_or_init(|| self.plan.method.causes(&self.plan)).warnings(&self.plan, &evidence)
             {
                 doubts.extend((!doubts.contains(&doubt)).then_some(doubt));
@@ -376,6 +390,33 @@ impl Experiment {
         by_precision.max(self.seconds / run.max_seconds).max(self.steps() as f64 / self.max_steps() as f64).min(1.0)
     }
 
+    /// Whether the run is trusted, and how many times as long it must be to be trusted at a precision.
+    pub fn outlook(&self, worth: f64, precision: f64) -> (bool, f64) {
+        let report = self.report();
+        let wanted = (self.quantile / precision).powi(2).max(verdict::least_effective_hits(&self.plan));
+        let mut growth = wanted / worth;
+        if report.results.iter().any(verdict::has_heavy_tail) {
+            growth = HEAVY_TAIL_PENALTY * growth.max(1.0);
+        }
+        let mut longer = std::iter::successors(Some(growth), |growth| Some(4.0 * growth)).take(MOST_QUADRUPLINGS);
+        (
+            report.verdict == Verdict::Trusted,
+            longer.find(|&growth| self.doubts(&report.results, growth).is_empty()).unwrap_or(f64::INFINITY),
+        )
+    }
+
+    /// For a run that has had its time, and is far from its precision. The solver only says whether it could answer.
+    fn advice_to_solve(&self, verdict: Verdict) -> Option<&'static str> {
+        let (plan, wanted) = (&self.plan, self.plan.scenario.run.precision);
+        let has_had_its_time =
+            self.stopped_by == Some(StoppedBy::MaxSeconds) || self.total_effort().moves > HOPELESS_MOVES;
+        let is_far =
+            verdict == Verdict::NoHits || (wanted > 0.0 && self.precision().is_none_or(|own| own > 4.0 * wanted));
+        let is_solvable = || crate::exact::would_answer(&plan.resolved, &plan.scenario.measure.quantity);
+        (has_had_its_time && is_far && *self.is_solvable.get_or_init(is_solvable))
+        .then_some("Simulation is slow on this network, but it can be solved: use `rarelab exact`, or the exact value in the window.")
+    }
+
     pub fn report(&self) -> Report {
         let names = self.plan.scenario.measure.quantity.results();
         let results: Vec<Estimate> = (names.iter().enumerate())
@@ -393,13 +434,19 @@ impl Experiment {
         let is_exploding =
             !self.levels.factors.is_empty() && !self.between_rounds() && self.schedule.is_overrun(self.effort);
         let effort = Effort { thinned: self.effort.thinned + u64::from(is_exploding), ..self.effort };
-        let doubts = self.doubts(&results);
+        let doubts = self.doubts(&results, 1.0);
         let has_hidden_cause = !doubts.is_empty();
         let (verdict, warnings) = verdict::judge(&self.plan, &results, effort, self.counting, doubts);
         // The last result is always one per arriving cell.
         let share = self.estimates.last().copied().flatten();
         Report {
-            advice: verdict::advice(&self.plan, verdict, &results, effort, has_hidden_cause),
+            advice: self.advice_to_solve(verdict).or(verdict::advice(
+                &self.plan,
+                verdict,
+                &results,
+                effort,
+                has_hidden_cause,
+            )),
             choice: self.choice.clone(),
             verdict,
             warnings,

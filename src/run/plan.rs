@@ -108,7 +108,7 @@ impl Plan {
 
     pub(super) fn theta_of(&self, method: &Method) -> Option<f64> {
         match (method.tilt, method.strength) {
-            (TiltForm::ZeroVariance | TiltForm::Multipliers, _) => None,
+            (TiltForm::ZeroVariance | TiltForm::StateDependent | TiltForm::Multipliers, _) => None,
             (_, Strength::Theta(theta)) => Some(theta),
             (_, Strength::Scale(scale)) => self.theta_star().map(|theta| (scale * theta).min(MAX_THETA)),
             (_, Strength::Prescribed) => self.theta_star(),
@@ -126,7 +126,7 @@ impl Plan {
             TiltForm::Exponential => {
                 self.theta_of(&scenario.method).map(|theta| Bias::Exponential(self.tilt_at(theta)))
             }
-            TiltForm::ZeroVariance => None,
+            TiltForm::ZeroVariance | TiltForm::StateDependent => None,
             TiltForm::Multipliers => {
                 let mut network = scenario.network().multiplied();
                 network
@@ -309,7 +309,7 @@ impl Plan {
         let (streak, prescribed) = match (&self.scenario.measure.quantity, &self.prescription) {
             _ if self.bias.is_none() => (0, None),
             (&Quantity::ConsecutiveLoss(ConsecutiveLoss { cells }), _) => (cells, None),
-            (Quantity::LossRatio(_), Prescription::Tilt(prescribed)) if self.has_pressure_cycles() => {
+            (_, Prescription::Tilt(prescribed)) if !self.has_trials() && self.has_pressure_cycles() => {
                 (0, Some(prescribed.clone()))
             }
             _ => (0, None),

@@ -61,15 +61,17 @@ impl Scenario {
     /// The method that is asked for. With `auto`, a setting that only one method has asks for that one.
     pub(crate) fn implied_method(&self) -> Option<MethodKind> {
         let (method, splitting) = (&self.method, &self.method.splitting);
-        let sets_tilt = method.strength != Strength::Prescribed
-            || method.tuner != Tuner::default()
-            || method.tilt == TiltForm::Multipliers;
+        let sets_tilt = method.strength != Strength::Prescribed || method.tuner != Tuner::default();
         let sets_levels =
             !splitting.thresholds.is_empty() || !splitting.weights.is_empty() || splitting.effort.is_some();
         match method.kind {
             MethodKind::Auto if method.refinements.indirect => Some(MethodKind::Crude),
-            MethodKind::Auto if sets_tilt && self.can_be_tilted() => Some(MethodKind::Importance),
-            MethodKind::Auto if method.tilt == TiltForm::ZeroVariance => Some(MethodKind::Importance),
+            MethodKind::Auto if (sets_tilt || method.tilt == TiltForm::Multipliers) && self.can_be_tilted() => {
+                Some(MethodKind::Importance)
+            }
+            MethodKind::Auto if matches!(method.tilt, TiltForm::ZeroVariance | TiltForm::StateDependent) => {
+                Some(MethodKind::Importance)
+            }
             MethodKind::Auto if splitting.particles.is_some() => Some(MethodKind::Splitting),
             MethodKind::Auto => sets_levels.then_some(MethodKind::Splitting),
             kind => Some(kind),

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::network::{MAX_NODES, MAX_SOURCES, next_fault};
 use super::{
-    Arrivals, AtmSwitch, Choice, Clos, Described, KeyPath, Kinded, MethodKind, Network, Problem, Quantity, Scenario,
-    Strength, Tandem, TiltForm, Topology, Tuner, number,
+    Arrivals, AtmSwitch, Clos, Described, KeyPath, MethodKind, Network, Problem, Quantity, Scenario, Strength, Tandem,
+    TiltForm, Topology, Tuner, number,
 };
 use crate::distribution::Distribution;
 use crate::parameter::Conflict;
@@ -86,7 +86,8 @@ impl Scenario {
                 .problem("would choose the tilt, which `theta` or `theta_scale` gives already"));
         }
         let cause = match (method.tilt, &self.topology, method.strength) {
-            (TiltForm::ZeroVariance, _, Strength::Prescribed) => return Ok(()),
+            (TiltForm::ZeroVariance | TiltForm::StateDependent, _, Strength::Prescribed) => return Ok(()),
+            (TiltForm::StateDependent, ..) => "cannot be \"state-dependent\" while `theta` or `theta_scale` is given",
             (TiltForm::ZeroVariance, ..) => "cannot be \"zero-variance\" while `theta` or `theta_scale` is given",
             (TiltForm::Exponential, ..) | (_, Topology::Listed(_), Strength::Prescribed) => return Ok(()),
             (_, Topology::Listed(_), _) => "cannot be \"multipliers\" while `theta` or `theta_scale` is given",

@@ -33,18 +33,27 @@ pub fn reach(resolved: &Resolved, quantity: &Quantity) -> Reach {
         let is_memoryless = patience.parts().is_some_and(|parts| parts.len() == 1 && parts[0].stages == 1);
         (patience.inverse_survival(SHORT_PATIENCE), is_memoryless)
     });
+    // Through one line, behind a full buffer of the longest services.
+    let longest_delay = |node: usize| {
+        let (own, held) = (&nodes[node], nodes[node].capacity.as_real().min(peaks[node].held));
+        match &own.service {
+            Service::Constant { rate } if own.buffers.is_empty() => (held / *rate as f64).ceil(),
+            Service::Timed(time) if own.buffers.is_empty() && held.is_finite() => {
+                (held / own.servers.as_real()).ceil().max(1.0) * time.support()[1]
+            }
+            _ => f64::INFINITY,
+        }
+    };
+    let longest_service = target.service.interval().map_or(1.0, |time| time.support()[1]);
+    let longest_wait =
+        if longest_service.is_finite() { longest_delay(resolved.target) - longest_service } else { f64::INFINITY };
     Reach {
+        longest_wait: longest_wait.min(target.patience.as_ref().map_or(f64::INFINITY, |own| own.support()[1])),
         capacity: target.capacity.as_real(),
         servers: if resolved.time == Time::Slotted { 0.0 } else { target.servers.as_real() },
         most_held: total(&|node| peaks[node].held).min(there_are),
         most_seen: total(&|node| peaks[node].seen).min(there_are),
-        longest_delay: total(&|node| match nodes[node].service {
-            Service::Constant { rate } if nodes[node].buffers.is_empty() => {
-                (nodes[node].capacity.as_real().min(peaks[node].held) / rate as f64).ceil()
-            }
-            Service::Timed(ref time) if peaks[node].held <= 1.0 && !resolved.routing.has_cycles => time.support()[1],
-            _ => f64::INFINITY,
-        }),
+        longest_delay: if resolved.routing.has_cycles { f64::INFINITY } else { total(&longest_delay) },
         pace: if quantity.needs_times() || patience.is_some() { crate::engine::pace(resolved) } else { 1.0 },
         patience,
     }

@@ -15,7 +15,7 @@ pub(crate) use fixed_effort::FixedEffort;
 pub(crate) use measured::Measured;
 pub(crate) use redistribution::Redistribution;
 pub(crate) use system::{Counted, Queues, StateOf, System, Worth};
-pub(crate) use tally::{Cuts, Score};
+pub(crate) use tally::{Cuts, Score, book};
 pub(crate) use tree::{Branch, Point, Tree};
 
 /// Thresholds on an indicator. Subset 0 lies below the first, and subset i from the i-th on.

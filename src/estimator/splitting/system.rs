@@ -111,6 +111,10 @@ impl<M: Watchable> Queues<M> {
         }
     }
 
+    pub fn model(&self) -> &M {
+        &self.model
+    }
+
     /// The indicator's least value when the rarest event happens.
     pub fn goal(&self) -> f64 {
         self.goal

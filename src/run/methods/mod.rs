@@ -12,7 +12,9 @@ mod sampled;
 mod siegmund;
 mod single_queue;
 mod splitting;
+mod state_dependent;
 mod systems;
+mod tilted_tails;
 mod walk;
 mod zero_variance;
 
@@ -33,6 +35,8 @@ pub const ALL: &[&dyn Method] = &[
     &conditional::Conditional,
     &siegmund::Siegmund,
     &exponential_tilt::ExponentialTilt,
+    &tilted_tails::TailTilt,
+    &state_dependent::StateDependent,
     &splitting::Splitting,
     &Crude,
     &adaptive_splitting::AdaptiveSplitting,

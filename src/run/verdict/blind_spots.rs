@@ -10,12 +10,34 @@ use crate::scenario::{Arrivals, Cycles, MAX_THETA, Resolved, Time, number};
 const ENOUGH_MEETINGS: f64 = 10.0;
 /// A trial sees a backlog build beside the tilted node only at a node that is at least this much faster.
 const FAST_BESIDE: f64 = 2.0;
+/// A node is slow if it serves this many times fewer customers than another is offered. Trials then see only the
+/// first few customers of its queue.
+const SLOW_BESIDE: f64 = 2.0;
+const SEEN_OF_A_SLOW_QUEUE: f64 = 4.0;
 
 pub enum BlindSpot {
     /// The tilt changes the probability of a branch so many times, and a hit that goes the other way weighs as much more.
     Branch { words: String, ratio: f64, nominal: f64 },
     /// Each customer queued at an untilted node is e^`decay` times rarer, and makes a hit e^`worth` times likelier.
     Backlog { node: String, decay: f64, worth: f64, most: f64, excursion_rate: f64 },
+    /// A watched node that is far slower than another, and in which each customer is e^`decay` times rarer.
+    SlowQueue { node: String, decay: f64 },
+}
+
+/// A trial that fills a slow queue lasts for thousands of fast events. A tilt that is learnt from the quick trials
+/// ends such a one long before.
+pub fn slow_queues(plan: &Plan) -> Vec<BlindSpot> {
+    let Resolved { network, routing, watched, .. } = &plan.resolved;
+    let (loads, influences) = (routing.offered_loads(network), plan.resolved.influences());
+    let busiest =
+        loads.iter().zip(influences).filter(|(_, matters)| *matters).map(|(&load, _)| load).fold(0.0, f64::max);
+    let slow =
+        watched.iter().filter(|&&node| plan.has_trials() && SLOW_BESIDE * network.nodes[node].service_rate() < busiest);
+    let spot = |&node: &usize| {
+        let (own, load) = (&network.nodes[node], loads[node]);
+        BlindSpot::SlowQueue { node: own.name.clone(), decay: (own.service_rate() / load).ln() }
+    };
+    slow.map(spot).collect()
 }
 
 pub fn list(plan: &Plan) -> Vec<BlindSpot> {
@@ -133,6 +155,10 @@ impl BlindSpot {
                         "The tilt makes {words} {ratio} times rarer, so the hits may be missing a way to the event."
                     )
                 })
+            }
+            Self::SlowQueue { node, decay } => {
+                let unseen_share = ((evidence.decay() - decay) * SEEN_OF_A_SLOW_QUEUE).exp();
+                (unseen_share > evidence.tolerance()).then(|| format!("A long queue at the slow node \"{node}\" may be a main way to the event, and the tilt hurries past it."))
             }
             Self::Backlog { node, decay, worth, most, excursion_rate } => {
                 let excursions = (excursion_rate * evidence.nominal_time / ENOUGH_MEETINGS).max(1.0);

@@ -106,6 +106,14 @@ fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
     }
 }
 
+pub fn least_effective_hits(plan: &Plan) -> f64 {
+    if plan.pictures() == Pictures::TiltedPaths { MIN_EFFECTIVE_TILTED_HITS } else { MIN_EFFECTIVE_HITS }
+}
+
+pub fn has_heavy_tail(result: &Estimate) -> bool {
+    result.pareto_shape.is_some_and(|shape| shape > MAX_PARETO_SHAPE)
+}
+
 /// One diagnostic of a result, in a sentence.
 pub struct Check {
     pub passes: bool,
@@ -127,7 +135,7 @@ pub fn checks(plan: &Plan, result: &Estimate) -> Vec<Check> {
     if result.log10_estimate.is_none() {
         return vec![Check { passes: false, words: "No busy cycle has started to count it over.".into() }];
     }
-    let needed = if plan.pictures() == Pictures::TiltedPaths { MIN_EFFECTIVE_TILTED_HITS } else { MIN_EFFECTIVE_HITS };
+    let needed = least_effective_hits(plan);
     checks.push(check(
         effective >= needed,
         format!("They are worth {effective:.0} hits of equal weight."),
@@ -182,7 +190,7 @@ pub fn advice(
     {
         return None;
     }
-    let has_heavy_tail = results.iter().any(|result| result.pareto_shape.is_some_and(|shape| shape > MAX_PARETO_SHAPE));
+    let has_heavy_tail = results.iter().any(has_heavy_tail);
     let hidden = "Run for longer, or try another method. This one has not yet seen every way to the event.";
     let own = plan.method.advice(plan, Symptoms { has_heavy_tail, trees_explode: effort.thinned > 0 });
     own.or(has_hidden_cause.then_some(hidden)).or(Some("Run for longer."))

@@ -143,6 +143,11 @@ pub fn coincidences(steps: &[RareStep]) -> Vec<RareStep> {
 }
 
 impl RareStep {
+    /// Whether it is in force for much of the time, or brings much of the traffic.
+    pub fn is_common(&self, traffic: f64) -> bool {
+        self.rate * self.duration > crate::engine::RARE || self.rate * self.customers > SELDOM * traffic
+    }
+
     /// A bound on the share of the result that comes after this step.
     fn share(&self, memory: f64, evidence: &Evidence) -> f64 {
         let (decay, distance) = (evidence.decay(), evidence.distance);

@@ -37,6 +37,7 @@ pub enum TiltForm {
     Exponential,
     ZeroVariance,
     Multipliers,
+    StateDependent,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -135,13 +136,14 @@ impl Choice for MethodKind {
 }
 
 impl Choice for TiltForm {
-    const ALL: &'static [Self] = &[Self::Exponential, Self::Multipliers, Self::ZeroVariance];
+    const ALL: &'static [Self] = &[Self::Exponential, Self::Multipliers, Self::StateDependent, Self::ZeroVariance];
 
     fn word(self) -> &'static str {
         match self {
             Self::Exponential => "exponential",
             Self::ZeroVariance => "zero-variance",
             Self::Multipliers => "multipliers",
+            Self::StateDependent => "state-dependent",
         }
     }
 }

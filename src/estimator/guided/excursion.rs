@@ -1,0 +1,203 @@
+//! One excursion or trial under the tilt, with every copy that the window makes of it, depth first.
+
+use super::guide::{Guide, Terrain};
+use super::steering::{Steering, Taken};
+use super::tilts::Context;
+use crate::engine::{Features, State, Step};
+use crate::estimator::{Effort, Halt, Halted, LONGEST_COAST};
+use crate::stream::Stream;
+
+/// A path is split above this multiple of its aim, and plays roulette below that share of it.
+const WINDOW: (f64, f64) = (0.125, 3.0);
+const MOST_COPIES: f64 = 32.0;
+/// A path that stays in one bin meets the window again after so many steps.
+const LONGEST_STAY: u32 = 48;
+/// Sums of squares must not underflow.
+const LEAST_WEIGHT: f64 = 1e-290;
+const LEVEL_ZONES: u32 = 8;
+const SIDE_STEPS_PER_ZONE: u8 = 3;
+
+/// Whoever plays excursions: a pilot that learns from them, or a replication that counts them.
+pub trait Player {
+    fn guide(&self) -> &Guide;
+
+    /// The guide, and where to note the draws if they are wanted.
+    fn for_step(&mut self) -> (&Guide, Option<&mut Vec<Taken>>);
+
+    fn context(&mut self, context: Context) -> u32;
+
+    /// A step has been taken from `bin`, and its gains are in the state.
+    fn stepped(&mut self, terrain: &Terrain, state: &State, step: Step, path: Path, context: u32);
+
+    /// A path comes into a bin. Returns its number, and the weight to aim at there.
+    fn enter(&mut self, from: Option<u32>, features: Features, weight: f64) -> Option<(u32, f64)>;
+
+    /// The path has split, and one copy goes on.
+    fn split(&mut self) {}
+
+    /// A copy has ended. The latest split has more to come, or else is over too.
+    fn ended(&mut self, _then: Then) {}
+
+    /// One copy in this many is kept, in an excursion that has taken so many steps. At infinity it is dropped.
+    fn thinning(&self, steps: u64) -> f64;
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Then {
+    NextCopy,
+    SplitIsOver,
+    ExcursionIsOver,
+}
+
+#[derive(Clone, Copy)]
+pub struct Path {
+    pub weight: f64,
+    pub bin: Option<u32>,
+    aim: f64,
+    features: Features,
+    stay: u32,
+    is_fresh: bool,
+}
+
+struct Split {
+    state: State,
+    path: Path,
+    copies_left: u32,
+}
+
+/// Room for the copies, so that no excursion allocates.
+pub struct Excursion {
+    pub state: State,
+    splits: Vec<Split>,
+    scratch: Vec<f64>,
+}
+
+impl Excursion {
+    pub fn new(state: State) -> Self {
+        Self { state, splits: Vec::new(), scratch: Vec::new() }
+    }
+
+    /// Starts a trial under the tilt, and returns its weight and context.
+    pub fn begin_trial(&mut self, terrain: &Terrain, player: &mut impl Player, stream: &mut Stream) -> (f64, u32) {
+        let context = player.context(Context::START);
+        let (guide, log) = player.for_step();
+        let (multipliers, floor) = (guide.tilts.multipliers(context), guide.floors[0]);
+        let mut steering = Steering { stream, multipliers, floor, ratio: 1.0, scratch: &mut self.scratch, log };
+        terrain.simulation.restart(&mut self.state, &mut steering);
+        (steering.ratio, context)
+    }
+
+    /// Plays on from `state`, which has a weight and is already counted in `bin`.
+    pub fn play(
+        &mut self,
+        terrain: &Terrain,
+        player: &mut impl Player,
+        (weight, bin, aim): (f64, Option<u32>, f64),
+        stream: &mut Stream,
+        halt: &Halt,
+        effort: &mut Effort,
+    ) -> Result<(), Halted> {
+        let features = terrain.describer.features(&terrain.simulation, &self.state);
+        let (mut path, mut depth, mut steps) = (Path { weight, bin, aim, features, stay: 0, is_fresh: true }, 0, 0_u64);
+        loop {
+            steps += 1;
+            effort.moves += super::MOVES_PER_STEP;
+            if steps.is_multiple_of(2048) {
+                halt.check()?;
+            }
+            let copies = self.step(terrain, player, &mut path, steps, stream, effort);
+            if copies > 1 {
+                match self.splits.get_mut(depth) {
+                    Some(split) => {
+                        split.state.clone_from(&self.state);
+                        (split.path, split.copies_left) = (path, copies - 1);
+                    }
+                    None => self.splits.push(Split { state: self.state.clone(), path, copies_left: copies - 1 }),
+                }
+                depth += 1;
+                player.split();
+            } else if copies == 0 {
+                while depth > 0 && (self.splits[depth - 1].copies_left == 0 || player.thinning(steps).is_infinite()) {
+                    depth -= 1;
+                    player.ended(Then::SplitIsOver);
+                }
+                let Some(split) = self.splits[..depth].last_mut() else {
+                    player.ended(Then::ExcursionIsOver);
+                    effort.thinned += u64::from(player.thinning(steps) > 1.0 && player.thinning(steps).is_finite());
+                    return Ok(());
+                };
+                split.copies_left -= 1;
+                path = split.path;
+                self.state.clone_from(&split.state);
+                player.ended(Then::NextCopy);
+            }
+        }
+    }
+
+    /// Takes one step. Returns the copies that go on, which each have the path's new weight.
+    #[inline(always)]
+    fn step(
+        &mut self,
+        terrain: &Terrain,
+        player: &mut impl Player,
+        path: &mut Path,
+        steps: u64,
+        stream: &mut Stream,
+        effort: &mut Effort,
+    ) -> u32 {
+        let Terrain { simulation, describer, .. } = terrain;
+        let Features { level, prospect, side, marks } = path.features;
+
+        let zone = if level >= describer.top {
+            LEVEL_ZONES
+        } else {
+            u32::from(level) * LEVEL_ZONES / u32::from(describer.top)
+        };
+        let zones = [zone as u8, prospect.div_ceil(SIDE_STEPS_PER_ZONE), side.div_ceil(SIDE_STEPS_PER_ZONE)];
+        // An excursion's first step has its own tilt, because coming back to a usual state ends it.
+        let busy = describer.busy(simulation, &self.state) | u8::from(path.is_fresh && !simulation.has_trials()) << 7;
+        let context = player.context(Context { marks, busy, zones });
+
+        let (guide, log) = player.for_step();
+        let (multipliers, floor) =
+            (guide.tilts.multipliers(context), guide.floors[usize::from(!std::mem::take(&mut path.is_fresh))]);
+        let mut steering = Steering { stream, multipliers, floor, ratio: 1.0, scratch: &mut self.scratch, log };
+        let step = simulation.step(&mut self.state, LONGEST_COAST * simulation.grain(), &mut steering);
+        path.weight *= steering.ratio;
+        effort.steps = effort.steps.saturating_add(step.steps);
+        effort.dropped += self.state.take_dropped();
+        player.stepped(terrain, &self.state, step, *path, context);
+
+        let features = describer.features(simulation, &self.state);
+        if step.ends_trial || player.guide().is_usual(features) || !(LEAST_WEIGHT..f64::INFINITY).contains(&path.weight)
+        {
+            return 0;
+        }
+        path.stay += 1;
+        if features != path.features {
+            let entered = player.enter(path.bin, features, path.weight);
+            (path.features, path.bin, path.aim) =
+                (features, entered.map(|own| own.0), entered.map_or(path.aim, |own| own.1));
+        } else if path.stay < LONGEST_STAY {
+            return 1;
+        }
+        path.stay = 0;
+        through_window(&mut path.weight, path.aim * player.thinning(steps), stream)
+    }
+}
+
+/// The copies that go on. Their weights add up to the old one, on average.
+#[inline]
+fn through_window(weight: &mut f64, aim: f64, stream: &mut Stream) -> u32 {
+    let ratio = *weight / aim;
+    if ratio > WINDOW.1 {
+        let copies = (ratio + 0.5).min(MOST_COPIES) as u32;
+        *weight /= f64::from(copies);
+        copies
+    } else if ratio < WINDOW.0 {
+        *weight = 0.5 * aim;
+        u32::from(stream.chance(2.0 * ratio))
+    } else {
+        1
+    }
+}

@@ -1,0 +1,41 @@
+//! What the pilots learn, and the ground that they learn it on.
+
+use super::bins::Bins;
+use super::tilts::Tilts;
+use crate::engine::{Describer, Features, Simulation};
+use crate::estimator::splitting::Cuts;
+
+/// The network, and how its states are told apart.
+pub struct Terrain {
+    pub simulation: Simulation,
+    pub describer: Describer,
+    pub cuts: Cuts,
+    pub results: usize,
+    /// The results that the tilt aims at.
+    pub aims: Vec<usize>,
+}
+
+pub struct Guide {
+    /// Excursions start from the usual states, and end on coming back to one. Trials have none.
+    pub usual: Option<Features>,
+    pub bins: Bins,
+    pub tilts: Tilts,
+    /// Under each probability: in a path's first step, and later.
+    pub floors: [f64; 2],
+    /// The share of the usual states from which an excursion starts.
+    pub launch_share: f64,
+    /// For each excursion, the entries that every bin gets besides those that it is worth.
+    pub least_entries: f64,
+}
+
+impl Guide {
+    #[inline]
+    pub fn is_usual(&self, features: Features) -> bool {
+        self.usual.is_some_and(|most| {
+            features.marks == most.marks
+                && features.level <= most.level
+                && features.prospect <= most.prospect
+                && features.side <= most.side
+        })
+    }
+}

@@ -1,0 +1,66 @@
+//! Importance sampling beyond the papers, against exact values.
+
+mod common;
+
+use common::{assert_agrees, assert_matches_exact, run};
+
+const LEARNT: &str = "method={tilt='state-dependent'}";
+
+fn tilt_of(report: &rarelab::Report) -> serde_json::Value {
+    serde_json::to_value(report).expect("JSON")["method"]["tilt"].clone()
+}
+
+#[test]
+fn the_learnt_tilt_solves_the_textbook_examples() {
+    for name in ["loss-system", "machine-repair", "feedback", "bounded-tandem", "bounded-tandem-tail", "geo-geo"] {
+        assert_eq!(tilt_of(&assert_matches_exact(name, &[LEARNT])), "state-dependent");
+    }
+}
+
+#[test]
+fn it_estimates_the_causes_that_other_methods_never_meet() {
+    let light = "{name='light', count=2, arrivals={kind='bernoulli', probability=0.237}, route=['queue']}";
+    let heavy = "{name='heavy', arrivals={kind='on-off', mean_on=2, mean_off=1e7}, route=['queue']}";
+    let sources = format!("source=[{heavy}, {light}]");
+    assert_agrees(&run("multiplexer", &[&sources, "node.1.capacity=20", "method={}"]), 1.422032e-15, 0.0);
+
+    let slow = "node.1.service={kind='hyperexponential', rates=[1, 0.01], probabilities=[0.99999999, 1e-8]}";
+    let tail = "measure={kind='queue-tail', node='queue', levels=[25]}";
+    let overrides = [slow, tail, "node.1.capacity=30", "source.1.arrivals.rate=0.5", LEARNT, "run.precision=0.1"];
+    assert_agrees(&run("mm1k", &overrides), 3.764795e-7, 0.0);
+
+    let upstream = "node=[{name='first', capacity=25, service={kind='exponential', rate=0.495}}, \
+                    {name='queue', capacity=25, service={kind='exponential', rate=1}}]";
+    let source = "source=[{name='s', arrivals={kind='poisson', rate=0.34}, route=['first', 'queue']}]";
+    assert_agrees(&run("mm1k", &[upstream, source, "method={}"]), 9.325559e-13, 0.0);
+}
+
+#[test]
+fn one_theta_serves_queue_and_delay_tails() {
+    let tilted = "method={kind='importance'}";
+    for (name, measure) in [
+        ("mm1k", "measure={kind='queue-tail', node='queue', levels=[40, 90]}"),
+        ("multiplexer", "measure={kind='queue-tail', node='queue', levels=[400]}"),
+        ("multiplexer", "measure={kind='delay-tail', source='traffic', thresholds=[300]}"),
+    ] {
+        assert_eq!(tilt_of(&assert_matches_exact(name, &[measure, tilted])), "exponential");
+    }
+}
+
+#[test]
+fn the_general_engine_counts_consecutive_loss_as_the_tuned_one_does() {
+    for name in ["consecutive-mm1k", "consecutive-md1k"] {
+        assert_matches_exact(name, &["method={kind='splitting'}", "node.1.capacity=6", "measure.cells=3"]);
+    }
+}
+
+#[test]
+fn impatience_keeps_an_overloaded_call_centre_stable() {
+    let node = "node=[{name='queue', servers=14, service={kind='exponential', rate='1/646'}, \
+                patience={kind='exponential', rate='1/300'}}]";
+    assert_agrees(
+        &run("mm1k", &[node, "source.1.arrivals.rate='44.34/1800'", "method={}", "run.precision=0.02"]),
+        0.1882384,
+        0.0,
+    );
+}
