@@ -208,3 +208,18 @@ fn light_traffic_that_overflows_in_batches_is_right() {
         assert_matches_exact("geo-geo", &[&batches[..], &["node.1.multipliers={}", capacity]].concat());
     }
 }
+
+/// A change that moves these changes what every saved seed gives, and must be announced.
+#[test]
+fn a_seed_keeps_its_digits() {
+    let pinned = [
+        ("multiplexer", 6.734066390e-10, 1_157_007),
+        ("consecutive-mm1k", 1.096754566e-8, 610_745),
+        ("md1k", 2.642610772e-15, 533_444),
+    ];
+    for (name, estimate, steps) in pinned {
+        let report = run(name, &["run.seed=7", "run.precision=0.1"]);
+        assert_eq!(report.steps, steps, "{name}");
+        assert!((report.results[0].estimate.unwrap() / estimate - 1.0).abs() < 1e-9, "{name}: {report:?}");
+    }
+}

@@ -29,7 +29,7 @@ pub struct Tagged {
 }
 
 pub struct State {
-    clock: i64,
+    pub(super) clock: i64,
     pub(super) sources: Sources,
     queues: Vec<Queue>,
     /// Scratch space for one slot.

@@ -226,6 +226,7 @@ fn classes_and_periodic_sources_match_the_oracle_in_every_slot() {
             (class_oracle(&resolved), Shadow::new(&resolved).rates, Wiring::new(&resolved));
         let (mut stream, mut losses) = (Stream::new(seed, 0), 0);
         let mut state = model.start(&mut stream);
+        plain.slot = state.cells.clock as usize;
         for step in 0..800 {
             draws(&wiring, &state.cells.sources).1.into_iter().for_each(|(node, rate)| rates[node] = rate);
             let flow = if step % 2 == 0 {
