@@ -95,7 +95,9 @@ fn exact_prints_the_form_of_a_run_or_says_why_it_cannot() {
     assert_eq!(names, ["cycle-probability", "per-cycle", "frequency"]);
     assert_eq!((&report["results"][0]["std_error"], &report["verdict"]), (&0.0.into(), &"trusted".into()));
     assert!(rarelab(&["exact", "mm1k"]).1.contains("6.013504e-14"));
-    let (status, _, messages) = rarelab(&["exact", "switch-level-4"]);
+    let huge = ["node.1.capacity=1e7", "source.1.count=200", "source.1.arrivals.load=0.004"];
+    let (status, _, messages) =
+        rarelab(&["exact", "multiplexer", "--set", huge[0], "--set", huge[1], "--set", huge[2]]);
     assert!(status == 1 && messages.contains("too large"), "{messages}");
 }
 

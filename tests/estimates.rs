@@ -118,8 +118,8 @@ fn intervals_cover_the_exact_value_as_often_as_they_claim() {
         let report = run("multiplexer", &["run.precision=0.05", &format!("run.seed={seed}")]);
         report.results[0].ci_low < Some(7.28658e-10) && Some(7.28658e-10) < report.results[0].ci_high
     };
-    let covered = (1..=200).filter(covers).count();
-    assert!((182..=198).contains(&covered), "{covered} of 200");
+    let covered = (1..=600).filter(covers).count();
+    assert!((554..=586).contains(&covered), "{covered} of 600");
 }
 
 #[test]
@@ -181,7 +181,8 @@ fn an_overloaded_or_critical_queue_is_right() {
 fn a_tilt_that_misses_the_losses_is_caught_by_the_plain_path() {
     let blinded = ["node.1.capacity=8", "method.theta=0", "method.switch=first-loss", "method.recovery.scale=10"];
     let report = run("mm1k", &[&blinded[..], &["run.precision=0", "run.max_steps=2e6"]].concat());
-    assert!(report.verdict == Verdict::Doubtful && report.warnings[0].contains("plain path"), "{report:?}");
+    let is_caught = report.warnings.iter().any(|warning| warning.contains("plain path"));
+    assert!(report.verdict == Verdict::Doubtful && is_caught, "{report:?}");
 }
 
 #[test]

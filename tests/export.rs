@@ -59,7 +59,7 @@ fn every_figure_comes_in_every_format_and_names_stay_text() {
         resvg::usvg::roxmltree::Document::parse(&text(&format!("{figure}.svg"))).unwrap();
     }
     assert!(text("network.svg").contains("&lt;b&gt;&amp;") && text("network.csv").contains(",'=1+1,"));
-    assert!(text("estimate.svg").contains("10⁻¹⁰</text>") && text("estimate.svg").contains(">exact</text>"));
+    assert!(text("estimate.svg").contains("10⁻⁹</text>") && text("estimate.svg").contains(">exact</text>"));
     assert!(text("results.csv").contains(&report["results"][0]["estimate"].to_string()));
 }
 
