@@ -4,7 +4,7 @@
 //! shares of each bin's inflow, all between 0 and 1. Then h = x / inflow, and paths of weight inflow / x enter
 //! each bin x times for each excursion, so the window neither explodes nor starves.
 
-use foldhash::HashMap;
+use super::HashMap;
 
 use crate::engine::Features;
 

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use super::HashMap;
 
 use super::bins::{Bin, Bins, MOST_AIMS};
 use super::excursion::{Excursion, Path, Player, Then};

@@ -21,3 +21,6 @@ pub(crate) use replication::GuidedPaths;
 
 /// A steered step takes about as long as so many moves of a tuned simulator.
 const MOVES_PER_STEP: u64 = 3;
+
+/// Hashed fast, and alike in every run.
+type HashMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;

@@ -3,7 +3,7 @@
 //! A multiplier is how often the paths that gain took its option, over how often the nominal distribution would
 //! have. A context with few such paths leans on a coarser one, and that on what it was before.
 
-use foldhash::HashMap;
+use super::HashMap;
 
 use super::steering::Taken;
 
