@@ -34,6 +34,6 @@ fn unlimited_servers_hold_their_load_and_are_each_idle() {
 #[test]
 fn a_slotted_queue_has_the_means_of_geo_geo_1() {
     let overrides =
-        ["node.1.capacity=unlimited", "node.1.service.probability=0.5", "measure={kind='means', node='queue'}"];
+        ["node=[{name='queue', service={kind='geometric', probability=0.5}}]", "measure={kind='means', node='queue'}"];
     assert_means("geo-geo", &overrides, [1.05, 3.5, 0.6, 0.3]);
 }
