@@ -60,6 +60,7 @@ fn every_figure_comes_in_every_format_and_names_stay_text() {
     }
     assert!(text("network.svg").contains("&lt;b&gt;&amp;") && text("network.csv").contains(",'=1+1,"));
     assert!(text("estimate.svg").contains("10⁻⁹</text>") && text("estimate.svg").contains(">exact</text>"));
+    assert!(["capacity", "plain", "tilted", "loss"].iter().all(|key| text("queue.csv").contains(&format!("\n{key},"))));
     assert!(text("results.csv").contains(&report["results"][0]["estimate"].to_string()));
 }
 

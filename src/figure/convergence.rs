@@ -46,7 +46,6 @@ pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], 
     let (history, crude) = (&snapshot.histories[result], snapshot.crude_histories.get(result));
     let scenario = &snapshot.plan.scenario;
     let steps = if scenario.time == Time::Slotted { "slots" } else { "events" };
-    let after = if snapshot.report.pilot_steps > 0 { " after the pilots" } else { "" };
     let role = method_role(snapshot);
     let first_work = estimates(history).next().map_or(0.0, |(work, _)| work);
 
@@ -86,7 +85,7 @@ pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], 
         title: "Estimate".into(),
         help: "The estimate and its confidence interval as the work grows. Crude simulation gets as many steps; \
                until its first hit it has no estimate, which is marked along the bottom.",
-        x: Axis::covering(&format!("Work ({steps} simulated{after})"), "steps", Scale::Log, work, 0.3),
+        x: Axis::covering(&format!("Work ({steps} simulated)"), "steps", Scale::Log, work, 0.3),
         y,
         series,
         blank: estimates(history).next().is_none().then(|| Blank::for_lack_of("hit", snapshot)),

@@ -1,6 +1,6 @@
 //! A figure's data as a tidy table: one row for each point.
 
-use super::{Figure, Shape};
+use super::{Figure, Role, Series, Shape};
 
 #[derive(Clone, Debug, Default)]
 pub struct Table {
@@ -55,7 +55,7 @@ impl Figure {
         let has_tiles = self.series.iter().any(|series| matches!(series.shape, Shape::Tiles { .. }));
         let rows = self.series.iter().flat_map(|series| {
             series.shape.points().into_iter().enumerate().map(move |(index, point)| {
-                let mut row = vec![Cell::from(&*series.name), series.cycle.map(|cycle| cycle as u64).into()];
+                let mut row = vec![Cell::from(series.key()), series.cycle.map(|cycle| cycle as u64).into()];
                 row.extend(point.into_iter().zip(axes).map(|(value, axis)| value.map(|value| axis.cell(value)).into()));
                 row.extend(has_tiles.then(|| match &series.shape {
                     Shape::Tiles { tiles, .. } => Cell::Power(tiles[index][2]),
@@ -66,6 +66,18 @@ impl Figure {
         });
         let header = ["series", "cycle", self.x.column, self.y.column, "low", "high", "value"];
         Table::new(&header[..6 + usize::from(has_tiles)], rows)
+    }
+}
+
+impl Series {
+    /// Its name in a table. Programs read these, so they stay when a legend is reworded.
+    fn key(&self) -> &str {
+        match (&*self.name, self.role) {
+            ("nominal", Role::Plain) => "plain",
+            ("followed", Role::Loss) => "indicator",
+            ("hit", Role::Loss) => "loss",
+            (name, _) => name,
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Experiment, Plan, Verdict};
+use super::{Experiment, Plan};
 use crate::estimator::{Effort, Halt, Halted};
 use crate::parameter::number;
 use crate::scenario::{MethodKind, RunSettings};

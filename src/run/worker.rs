@@ -44,9 +44,8 @@ impl Watched {
         Self { histories: vec![History::default(); experiment.hits().len()], experiment }
     }
 
-    /// The pilots' steps are left out, or they would squeeze the whole curve into its last few points.
     fn note_progress(&mut self) {
-        let steps = self.experiment.effort().steps;
+        let steps = self.experiment.steps();
         self.histories
             .iter_mut()
             .zip(self.experiment.estimates())
