@@ -37,7 +37,7 @@ fn it_estimates_the_causes_that_other_methods_never_meet() {
 
 #[test]
 fn one_theta_serves_queue_and_delay_tails() {
-    let tilted = "method={kind='importance'}";
+    let tilted = "method={kind='importance', tilt='exponential'}";
     for (name, measure) in [
         ("mm1k", "measure={kind='queue-tail', node='queue', levels=[40, 90]}"),
         ("multiplexer", "measure={kind='queue-tail', node='queue', levels=[400]}"),
@@ -58,9 +58,6 @@ fn the_general_engine_counts_consecutive_loss_as_the_tuned_one_does() {
 fn impatience_keeps_an_overloaded_call_centre_stable() {
     let node = "node=[{name='queue', servers=14, service={kind='exponential', rate='1/646'}, \
                 patience={kind='exponential', rate='1/300'}}]";
-    assert_agrees(
-        &run("mm1k", &[node, "source.1.arrivals.rate='44.34/1800'", "method={}", "run.precision=0.02"]),
-        0.1882384,
-        0.0,
-    );
+    let source = "source=[{name='calls', arrivals={kind='poisson', rate='44.34/1800'}, route=['queue']}]";
+    assert_agrees(&run("mm1k", &[node, source, "method={}", "run.precision=0.02"]), 0.1882384, 0.0);
 }

@@ -39,10 +39,10 @@ fn assert_doubts(report: &Report, words: &str) {
 #[test]
 fn a_source_that_the_run_never_meets_is_named() {
     let light = source("light", 2, "kind='bernoulli', probability=0.237");
-    for (method, burst, capacity) in
-        [("importance", 10, 40), ("importance", 2, 20), ("splitting", 10, 12), ("crude", 1000, 4)]
+    for (method, burst, silence, capacity) in
+        [("importance", 10, 1e7, 40), ("importance", 2, 1e7, 20), ("splitting", 10, 1e7, 12), ("crude", 1000, 1e8, 4)]
     {
-        let heavy = source("heavy", 1, &format!("kind='on-off', mean_on={burst}, mean_off=1e7"));
+        let heavy = source("heavy", 1, &format!("kind='on-off', mean_on={burst}, mean_off={silence}"));
         let (nodes, method) = (queue(capacity, "kind='constant', rate=1"), format!("method.kind={method}"));
         let report = network("slotted", &format!("{heavy}, {light}"), &nodes, LOSS, &[&method, "run.max_steps=3e6"]);
         assert_doubts(&report, "source \"heavy\"");

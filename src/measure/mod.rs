@@ -87,6 +87,14 @@ measures! {
     sum_tail::SumTail,
 }
 
+#[cfg(feature = "gui")]
+impl Quantity {
+    /// An example of each kind that a network can have.
+    pub fn of_networks(time: Time) -> Vec<Self> {
+        Self::examples(time).into_iter().filter(|quantity| !matches!(quantity, Self::SumTail(_))).collect()
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Measure {
     pub quantity: Quantity,

@@ -76,7 +76,7 @@ pub fn picker<'a>(
 }
 
 /// The same for a file's keywords, which are shown as words.
-fn keyword_picker<'a>(
+pub fn keyword_picker<'a>(
     ui: &mut Ui,
     label: &str,
     help: &str,

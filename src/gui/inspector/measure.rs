@@ -3,7 +3,7 @@
 use eframe::egui::{RichText, Ui};
 
 use super::Inspector;
-use super::form::{Form, picker, row};
+use super::form::{Form, keyword_picker, picker, row};
 use crate::exact::Declined;
 use crate::figure::Role;
 use crate::gui::companions::Companions;
@@ -11,7 +11,7 @@ use crate::gui::editor::Editor;
 use crate::gui::theme;
 use crate::notation;
 use crate::run::Plan;
-use crate::scenario::{KeyPath, Kinded, Network, Scenario, Subject, number};
+use crate::scenario::{KeyPath, Kinded, Network, Quantity, Scenario, Subject, number};
 
 pub fn measure(
     ui: &mut Ui,
@@ -23,11 +23,12 @@ pub fn measure(
 ) {
     let (path, before) = (KeyPath::of("measure"), draft.measure.quantity.clone());
     let help = before.help();
-    if draft.walk().is_some() {
-        form.parameters(ui, &path, &mut draft.measure.quantity);
-    } else {
-        form.kinded(ui, "Quantity", help, &path, &mut draft.measure.quantity);
+    if draft.walk().is_none() {
+        let offered = Quantity::of_networks(draft.time);
+        let picked = keyword_picker(ui, "Quantity", help, before.kind(), offered.iter().map(Kinded::kind));
+        picked.inspect(|&index| draft.measure.quantity = offered[index].clone());
     }
+    form.parameters(ui, &path, &mut draft.measure.quantity);
     form.complain(ui, &path.key("kind"));
     if draft.measure.quantity.kind() != before.kind() {
         // A new kind of measure takes its subject and levels from a network that could run.

@@ -42,6 +42,22 @@ fn has_theta(draft: &Scenario, plan: &Plan) -> bool {
     draft.method.tilt == TiltForm::Exponential && (plan.theta.is_some() || lacks_one)
 }
 
+/// The methods for this kind of scenario. Of those that share a name, one that applies stands for all.
+fn offered(plan: Option<&Plan>) -> Vec<&'static dyn methods::Method> {
+    let is_walk = plan.is_some_and(|plan| plan.resolved.walk.is_some());
+    let mut offered: Vec<&dyn methods::Method> = Vec::new();
+    for &method in methods::ALL.iter().filter(|method| method.is_for_walks() == is_walk) {
+        match offered.iter_mut().find(|other| other.words() == method.words()) {
+            Some(other) if plan.is_some_and(|plan| other.refusal(plan).is_some() && method.refusal(plan).is_none()) => {
+                *other = method;
+            }
+            Some(_) => {}
+            None => offered.push(method),
+        }
+    }
+    offered
+}
+
 fn picker(ui: &mut Ui, draft: &mut Scenario, plan: Option<&Plan>) {
     let (kind, in_use) = (draft.method.kind, plan.map(|plan| plan.method));
     let shown = match in_use {
@@ -55,7 +71,7 @@ fn picker(ui: &mut Ui, draft: &mut Scenario, plan: Option<&Plan>) {
             // A tilt or thresholds that are set would make the choice for the pilots.
             draft.implied_method().inspect(|_| draft.method = Default::default());
         }
-        for method in methods::ALL {
+        for method in offered(plan) {
             let (name, refusal) = (words::capitalised(method.words()), plan.and_then(|plan| method.refusal(plan)));
             let option = ui.add_enabled(refusal.is_none(), Button::selectable(name == shown, &name));
             let cause = refusal.map(|refusal| words::capitalised(&refusal.cause)).unwrap_or_default();

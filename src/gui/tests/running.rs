@@ -20,7 +20,7 @@ fn every_built_in_scenario_opens_from_the_gallery_and_is_drawn() {
         window.click("Examples");
         window.type_in("Search the examples", &scenario.title);
         window.click(&scenario.title);
-        window.wait_for(|snapshot| snapshot.plan.scenario == scenario && snapshot.report.results[0].hits > 0);
+        window.wait_for(|snapshot| snapshot.asked.scenario == scenario && snapshot.report.results[0].hits > 0);
         assert!(window.shows("Estimate"), "{name}");
     }
 }
@@ -46,7 +46,7 @@ fn dragging_theta_restarts_the_run_and_leaves_a_ghost() {
 fn an_invalid_edit_is_explained_and_the_results_stay() {
     let mut window = Window::open("multiplexer", &["run.precision=0.1"]);
     let before = window.finish();
-    for (text, cause) in [("many", "\"many\" is not a number"), ("0", "must be at least 1")] {
+    for (text, cause) in [("many", "a whole number or \"unlimited\", not \"many\""), ("0", "must be at least 1")] {
         window.fill("Capacity B", text);
         assert!(window.shows(cause));
         assert_eq!(estimate(window.app().runner.snapshot.as_ref().unwrap()), estimate(&before));
@@ -177,7 +177,7 @@ fn every_measure_of_the_list_is_drawn_before_and_after_its_first_snapshot() {
     use crate::scenario::{Kinded, Quantity, Time};
 
     let mut window = Window::open("loss-system", &["node.1.servers=12", "run.max_steps=1"]);
-    for quantity in Quantity::examples(Time::Continuous).into_iter().rev() {
+    for quantity in Quantity::of_networks(Time::Continuous).into_iter().rev() {
         window.pick("Quantity", quantity.kind());
         assert_eq!(window.finish().report.results[0].name, quantity.results()[0].key);
     }
