@@ -36,14 +36,11 @@ fn it_estimates_the_causes_that_other_methods_never_meet() {
 }
 
 #[test]
-fn one_theta_serves_queue_and_delay_tails() {
+fn queue_tails_take_one_theta_in_continuous_time_and_the_learnt_tilt_in_slots() {
     let tilted = "method={kind='importance', tilt='exponential'}";
-    for (name, measure) in [
-        ("mm1k", "measure={kind='queue-tail', node='queue', levels=[40, 90]}"),
-        ("multiplexer", "measure={kind='queue-tail', node='queue', levels=[400]}"),
-        ("multiplexer", "measure={kind='delay-tail', source='traffic', thresholds=[300]}"),
-    ] {
-        assert_eq!(tilt_of(&assert_matches_exact(name, &[measure, tilted])), "exponential");
+    for (name, levels, tilt) in [("mm1k", "[40, 90]", "exponential"), ("geo-geo", "[6]", "state-dependent")] {
+        let measure = format!("measure={{kind='queue-tail', node='queue', levels={levels}}}");
+        assert_eq!(tilt_of(&assert_matches_exact(name, &[&measure, tilted])), tilt);
     }
 }
 

@@ -24,7 +24,7 @@ pub(crate) use many_starts::ManyStarts;
 pub(crate) use paired_cycles::PairedCycles;
 pub(crate) use portrait::Portrait;
 pub(crate) use tilted_cycle::Tilting;
-pub(crate) use tilted_tails::{Climb, Tailed, TiltedTails};
+pub(crate) use tilted_tails::{Climb, TiltedTails};
 pub(crate) use tilted_trials::TiltedTrials;
 pub(crate) use trace::{CyclePair, Frame, Sample, Trace};
 

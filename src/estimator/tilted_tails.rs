@@ -1,4 +1,4 @@
-//! The tail of a queue or a delay by paired cycles, under one exponential tilt.
+//! The tail of a continuous-time queue by paired cycles, under one exponential tilt.
 //!
 //! As for loss, a nominal path gives the denominator, and a tilted copy plays each of its cycles. The tilt goes off
 //! at the highest level, and roulette ends the copies that then drain.
@@ -8,28 +8,15 @@ use std::sync::Arc;
 use super::splitting::{Cuts, Queues, Score, System, book};
 use super::trace::{Blind, CyclePair, Observer, Recorder};
 use super::{Chain, Goal, Halt, Halted, LONGEST_COAST, Ledger};
-use crate::model::slotted::Detailed;
-use crate::model::{Flow, Model, Phase, Stream, Watchable};
+use crate::model::continuous::Continuous;
+use crate::model::{Flow, Model, Phase, Stream};
 
 /// Half of the draining copies are dropped each time another hit gets e^(this) times less likely.
 const ROULETTE_SPACING: f64 = 1.25;
 /// Weights are kept as they are, and a smaller one would underflow.
 const LOG_NEGLIGIBLE: f64 = -700.0;
 
-/// A model whose moves have values to count.
-pub(crate) trait Tailed: Send + Sync + 'static {
-    type Model: Model;
-
-    fn model(&self) -> &Self::Model;
-
-    /// The largest value that is in prospect.
-    fn height(&self, state: &StateOf<Self>) -> f64;
-
-    /// The flow's `arrivals` is what the amounts are a share of.
-    fn advance(&self, state: &mut StateOf<Self>, limit: f64, stream: &mut Stream, values: &mut Values) -> Flow;
-}
-
-type StateOf<T> = <<T as Tailed>::Model as Model>::State;
+type State = <Continuous as Model>::State;
 
 /// Each value of a move with its amount, kept until the move's weight is known.
 #[derive(Default)]
@@ -42,62 +29,17 @@ impl Score for Values {
     }
 }
 
-impl<M: Watchable> Tailed for Queues<M> {
-    type Model = M;
-
-    fn model(&self) -> &M {
-        self.model()
-    }
-
-    #[inline(always)]
-    fn height(&self, state: &M::State) -> f64 {
-        self.model().queue(state) as i64 as f64
-    }
-
-    #[inline(always)]
-    fn advance(&self, state: &mut M::State, limit: f64, stream: &mut Stream, values: &mut Values) -> Flow {
-        System::advance(self, state, limit, stream, values)
-    }
-}
-
-/// The delays of a source that crosses one node.
-impl Tailed for Detailed {
-    type Model = Self;
-
-    fn model(&self) -> &Self {
-        self
-    }
-
-    #[inline(always)]
-    fn height(&self, state: &StateOf<Self>) -> f64 {
-        self.longest_delay_in_prospect(state)
-    }
-
-    #[inline(always)]
-    fn advance(&self, state: &mut StateOf<Self>, limit: f64, stream: &mut Stream, values: &mut Values) -> Flow {
-        let coasted = self.coast(state, limit, stream);
-        if coasted.duration >= limit {
-            return Flow { arrivals: 0.0, ..coasted };
-        }
-        let flow = coasted + self.fire(state, stream);
-        state.delivered().iter().for_each(|&delay| values.tail(delay as i64 as f64, 1.0));
-        Flow { arrivals: state.delivered().len() as f64, ..flow }
-    }
-}
-
 pub struct Climb {
     pub cuts: Cuts,
     /// Each unit of height makes a hit e^(this) times likelier.
     pub decay: f64,
-    /// The most that the height moves in a slot. In continuous time it stands still between events.
-    pub speed: Option<f64>,
 }
 
-pub(crate) struct TiltedTails<T: Tailed> {
-    system: Arc<T>,
+pub(crate) struct TiltedTails {
+    system: Arc<Queues<Continuous>>,
     climb: Arc<Climb>,
     stream: Stream,
-    state: StateOf<T>,
+    state: State,
     to_horizon: f64,
     counting: bool,
     wants_recording: bool,
@@ -107,8 +49,8 @@ pub(crate) struct TiltedTails<T: Tailed> {
     ledger: Ledger,
 }
 
-impl<T: Tailed> TiltedTails<T> {
-    pub fn new(system: Arc<T>, climb: Arc<Climb>, mut stream: Stream) -> Self {
+impl TiltedTails {
+    pub fn new(system: Arc<Queues<Continuous>>, climb: Arc<Climb>, mut stream: Stream) -> Self {
         let (state, sums, ledger) = (system.model().start(&mut stream), climb.cuts.sums(), climb.cuts.ledger(0));
         let (to_horizon, counting, wants_recording, denominator, values) = Default::default();
         Self { system, climb, stream, state, to_horizon, counting, wants_recording, denominator, values, sums, ledger }
@@ -127,26 +69,21 @@ impl<T: Tailed> TiltedTails<T> {
 
     fn play_copy(
         &mut self,
-        state: &mut StateOf<T>,
+        state: &mut State,
         halt: &Halt,
-        observer: &mut impl Observer<T::Model>,
+        observer: &mut impl Observer<Continuous>,
     ) -> Result<(), Halted> {
-        let (system, decay, speed, goal) =
-            (Arc::clone(&self.system), self.climb.decay, self.climb.speed, self.climb.cuts.highest);
+        let (system, decay, goal) = (Arc::clone(&self.system), self.climb.decay, self.climb.cuts.highest);
         let (model, mut weight_when_off, mut next_roulette) = (system.model(), None, ROULETTE_SPACING);
         model.set_phase(state, Phase::Tilted, &mut self.stream);
         observer.enter(Phase::Tilted);
         while model.in_cycle(state) {
             halt.count_move(&mut self.ledger.effort.moves)?;
-            // A tilted coast stops short of the goal, so that its weight is that of the goal.
-            let to_goal =
-                speed.filter(|_| weight_when_off.is_none()).map(|speed| (goal - system.height(state)) / speed);
-            let limit = to_goal.map_or(LONGEST_COAST * model.grain(), |slots| slots.floor().max(1.0));
-            let flow = system.advance(state, limit, &mut self.stream, &mut self.values);
+            let flow = system.advance(state, LONGEST_COAST * model.grain(), &mut self.stream, &mut self.values);
             self.ledger.effort.steps += flow.steps;
             let hits = self.count(|| weight_when_off.unwrap_or_else(|| model.log_weight(state).exp()));
             observer.see(model, state, Flow { losses: hits, ..flow });
-            let headroom = decay * (goal - system.height(state));
+            let headroom = decay * (goal - model.queue(state) as i64 as f64);
             match &mut weight_when_off {
                 None if headroom <= 0.0
                     || (self.ledger.effort.moves.is_multiple_of(256) && model.log_weight(state) < LOG_NEGLIGIBLE) =>
@@ -169,7 +106,7 @@ impl<T: Tailed> TiltedTails<T> {
     }
 
     #[inline(never)]
-    fn open_cycle(&mut self, copy: &mut StateOf<T>, halt: &Halt) -> Result<(), Halted> {
+    fn open_cycle(&mut self, copy: &mut State, halt: &Halt) -> Result<(), Halted> {
         book(&mut self.sums, &mut self.ledger);
         copy.clone_from(&self.state);
         if std::mem::take(&mut self.wants_recording) {
@@ -186,7 +123,7 @@ impl<T: Tailed> TiltedTails<T> {
     }
 }
 
-impl<T: Tailed> Chain for TiltedTails<T> {
+impl Chain for TiltedTails {
     fn extend(&mut self, duration: f64) {
         self.to_horizon = duration;
     }

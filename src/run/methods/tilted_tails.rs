@@ -1,4 +1,4 @@
-//! The papers' exponential tilt, for the tail of a queue, or of the delay through one slotted node.
+//! The papers' exponential tilt, for the tail of one queue in continuous time.
 
 use std::sync::Arc;
 
@@ -7,15 +7,13 @@ use serde_json::{Value, json};
 use super::exponential_tilt::ExponentialTilt;
 use super::{Method, Replications, Stage, refuse};
 use crate::estimator::splitting::{Counted, Levels, Queues};
-use crate::estimator::{Climb, Tailed, TiltedTails};
+use crate::estimator::{Climb, TiltedTails};
 use crate::measure::Quantity;
-use crate::model::clos::Clos;
+use crate::model::Model;
 use crate::model::continuous::Continuous;
-use crate::model::slotted::{Detailed, Slotted};
-use crate::model::{Model, Watchable};
 use crate::run::verdict::{Causes, Symptoms};
 use crate::run::{CHAINS, Plan};
-use crate::scenario::{Choice, Engine, Method as Settings, MethodKind, Problem, TiltForm, Time};
+use crate::scenario::{Choice, Engine, Method as Settings, MethodKind, Problem, TiltForm};
 use crate::tuning::Prescription;
 
 pub struct TailTilt;
@@ -34,10 +32,12 @@ impl Method for TailTilt {
     }
 
     fn refusal(&self, plan: &Plan) -> Option<Problem> {
-        let is_tail = matches!(plan.scenario.measure.quantity, Quantity::QueueTail(_) | Quantity::DelayTail(_));
-        let applies = is_tail && plan.resolved.watched.len() == 1 && matches!(plan.prescription, Prescription::Tilt(_));
-        let cause = "one θ needs single servers, fixed routes and the papers' distributions, and a loss, an overflow \
-                     or a tail at one node that has a θ*: leave it out, and the tilt follows the state";
+        let is_tail = matches!(plan.scenario.measure.quantity, Quantity::QueueTail(_));
+        // In slotted time these cycles come out too high, by half with a geometric server.
+        let is_one_queue = plan.resolved.watched.len() == 1 && matches!(plan.resolved.engine(), Engine::Continuous);
+        let applies = is_tail && is_one_queue && matches!(plan.prescription, Prescription::Tilt(_));
+        let cause = "one θ needs single servers, fixed routes and the papers' distributions, and a loss or, in \
+                     continuous time, an overflow or one queue's tail: leave it out, and the tilt follows the state";
         (!applies).then(|| refuse("kind", format!("importance sampling with {cause}")))
     }
 
@@ -46,14 +46,13 @@ impl Method for TailTilt {
     }
 
     fn begin(&self, plan: &Plan) -> Stage {
-        let (resolved, sampling) = (&plan.resolved, &plan.sampling());
-        match resolved.engine() {
-            _ if resolved.tagged.is_some() => counting(plan, Detailed::new(resolved, sampling)),
-            Engine::Continuous => of_queue(plan, Continuous::new(resolved, sampling)),
-            Engine::Slotted => of_queue(plan, Slotted::new(resolved, sampling)),
-            Engine::Detailed => of_queue(plan, Detailed::new(resolved, sampling)),
-            Engine::Clos(fabric) => of_queue(plan, Clos::new(resolved, fabric, sampling)),
-        }
+        let model = Continuous::new(&plan.resolved, &plan.sampling());
+        let grain = model.grain();
+        let system = Arc::new(Queues::new(model, &plan.resolved, Counted::Time, plan.goal(), &[]));
+        let climb = Arc::new(Climb { cuts: plan.cuts(), decay: plan.decay() });
+        let chain =
+            |index| Box::new(TiltedTails::new(Arc::clone(&system), Arc::clone(&climb), plan.stream(index))) as _;
+        Stage::Counting(Replications { chains: (0..CHAINS).map(chain).collect(), grain, are_paths: true })
     }
 
     fn causes(&self, plan: &Plan) -> Causes {
@@ -67,25 +66,4 @@ impl Method for TailTilt {
     fn settings(&self, plan: &Plan, _: &Levels) -> Value {
         json!({ "kind": self.kind().word(), "tilt": TiltForm::Exponential.word(), "theta": plan.theta })
     }
-}
-
-fn of_queue(plan: &Plan, model: impl Watchable) -> Stage {
-    counting(plan, Queues::new(model, &plan.resolved, Counted::Time, plan.goal(), &[]))
-}
-
-fn counting(plan: &Plan, system: impl Tailed) -> Stage {
-    // A delay is in slots, and θ is for each cell.
-    let cells = if plan.resolved.tagged.is_some() {
-        plan.resolved.network.nodes[plan.resolved.target].service.mean_rate()
-    } else {
-        1.0
-    };
-    let speed = (plan.scenario.time == Time::Slotted).then(|| plan.resolved.largest_move() as f64 / cells);
-    let (system, climb) = (Arc::new(system), Arc::new(Climb { cuts: plan.cuts(), decay: plan.decay() * cells, speed }));
-    let chain = |index| Box::new(TiltedTails::new(Arc::clone(&system), Arc::clone(&climb), plan.stream(index))) as _;
-    Stage::Counting(Replications {
-        chains: (0..CHAINS).map(chain).collect(),
-        grain: system.model().grain(),
-        are_paths: true,
-    })
 }
