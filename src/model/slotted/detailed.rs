@@ -24,24 +24,11 @@ impl Detailed {
         Self { pressure: sampling.prescribed.as_ref().map(|tilt| Pressure::new(&cells.wiring.groups, tilt)), cells }
     }
 
-    /// In slots, at the tagged source's first node: for a cell that is there, or that comes now.
-    #[inline(always)]
-    pub fn longest_delay_in_prospect(&self, state: &State) -> f64 {
-        self.cells.peak(&state.cells, 0).max(self.cells.wait(&state.cells, 0))
-    }
-
     #[inline(always)]
     fn pass(&self, state: &mut State, flow: Flow) -> Flow {
         state.bias.value += state.bias.slope * flow.duration;
         self.pressure.iter().for_each(|pressure| pressure.pass(&mut state.pressure, flow.duration, flow.losses));
         flow
-    }
-}
-
-impl State {
-    /// The delays of the tagged cells that left in the last slot.
-    pub fn delivered(&self) -> &[u64] {
-        &self.cells.delivered
     }
 }
 
