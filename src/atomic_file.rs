@@ -11,7 +11,7 @@ const MOST_LINKS: usize = 40;
 pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let path = behind_links(path)?;
     let folder = path.parent().ok_or_else(|| io::Error::other("it is not a file name"))?;
-    // The default draft is private to its owner; a plain new file follows the user's umask.
+    // The default draft is private to its owner; a nominal new file follows the user's umask.
     let mut draft = tempfile::Builder::new().make_in(folder, |draft| File::create_new(draft))?;
     let mut can_replace = true;
     if let Ok(old) = fs::metadata(&path) {

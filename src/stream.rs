@@ -44,10 +44,10 @@ impl Stream {
         self.used = 0;
     }
 
-    /// True with this chance.
+    /// True with this probability.
     #[inline(never)]
-    pub fn chance(&mut self, chance: f64) -> bool {
-        self.uniform() < chance
+    pub fn bernoulli(&mut self, probability: f64) -> bool {
+        self.uniform() < probability
     }
 
     /// In [0, 1).
@@ -72,7 +72,7 @@ impl Stream {
         self.generator.random()
     }
 
-    pub fn sample<T>(&mut self, law: impl Distribution<T>) -> T {
-        self.generator.sample(law)
+    pub fn sample<T>(&mut self, distribution: impl Distribution<T>) -> T {
+        self.generator.sample(distribution)
     }
 }

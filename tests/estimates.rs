@@ -181,7 +181,7 @@ fn an_overloaded_or_critical_queue_is_right() {
 fn a_tilt_that_misses_the_losses_is_caught_by_the_plain_path() {
     let blinded = ["node.1.capacity=8", "method.theta=0", "method.switch=first-loss", "method.recovery.scale=10"];
     let report = run("mm1k", &[&blinded[..], &["run.precision=0", "run.max_steps=2e6"]].concat());
-    let is_caught = report.warnings.iter().any(|warning| warning.contains("plain path"));
+    let is_caught = report.warnings.iter().any(|warning| warning.contains("nominal path"));
     assert!(report.verdict == Verdict::Doubtful && is_caught, "{report:?}");
 }
 

@@ -93,7 +93,7 @@ pub fn of_run(snapshot: &Snapshot, animates: bool) -> Bundle {
         bundle.animations.is_empty().then(|| super::tell("note: the run recorded no path, so nothing is animated."));
     }
     let mut figures = figure::of_run(snapshot, cycle, &exact);
-    figures.extend(figure::portraits_of_run(&snapshot.plan));
+    figures.extend(figure::sample_paths_of_run(&snapshot.plan));
     bundle.sheets.extend(figures.into_iter().map(Sheet::from));
     bundle
 }

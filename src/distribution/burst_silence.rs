@@ -2,7 +2,7 @@
 
 use super::mixture::Mixture;
 use super::{Family, Part, Role, SCALES};
-use crate::parameter::{Conflict, Knob, Parameter, Slot};
+use crate::parameter::{Conflict, Parameter, Slot, TiltParameter};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct BurstSilence {
@@ -44,8 +44,11 @@ impl Family for BurstSilence {
         role == Role::Gap
     }
 
-    fn knobs(&self) -> &'static [Knob] {
-        &[Knob { key: "mean_burst", label: "mean burst ×" }, Knob { key: "mean_silence", label: "mean silence ×" }]
+    fn tilt_parameters(&self) -> &'static [TiltParameter] {
+        &[
+            TiltParameter { key: "mean_burst", label: "mean burst ×" },
+            TiltParameter { key: "mean_silence", label: "mean silence ×" },
+        ]
     }
 
     fn multiply(&mut self, [burst, silence]: [f64; 2]) -> Conflict {

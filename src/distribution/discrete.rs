@@ -3,7 +3,7 @@
 use super::family::{probabilities_conflict, probabilities_parameter};
 use super::mixture::{Mixture, alternatives};
 use super::{Family, Part, Role, SCALES};
-use crate::parameter::{Conflict, Knob, Parameter, Slot};
+use crate::parameter::{Conflict, Parameter, Slot, TiltParameter};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Discrete {
@@ -34,15 +34,15 @@ impl Family for Discrete {
         probabilities_conflict(&self.probabilities, self.times.len())
     }
 
-    fn knobs(&self) -> &'static [Knob] {
-        &[Knob { key: "first_probability", label: "first chance ×" }]
+    fn tilt_parameters(&self) -> &'static [TiltParameter] {
+        &[TiltParameter { key: "first_probability", label: "first probability ×" }]
     }
 
     fn multiply(&mut self, [first, _]: [f64; 2]) -> Conflict {
         let total: f64 = self.probabilities.iter().sum();
         self.probabilities.iter_mut().for_each(|rounded| *rounded /= total);
         let nominal = self.probabilities[0];
-        let biased = match self.knobs()[0].multiplied_probability(nominal, first) {
+        let biased = match self.tilt_parameters()[0].multiplied_probability(nominal, first) {
             Ok(biased) => biased,
             Err(refusal) => return Some(refusal),
         };

@@ -1,9 +1,9 @@
 //! The sum of some exponential stages that are all alike.
 
-use super::family::MEAN_KNOB;
+use super::family::MEAN_TILT_PARAMETER;
 use super::mixture::Mixture;
 use super::{Family, Part, Role};
-use crate::parameter::{Conflict, Knob, Parameter, Slot};
+use crate::parameter::{Conflict, Parameter, Slot, TiltParameter};
 
 pub const MAX_STAGES: u64 = 100;
 
@@ -28,8 +28,8 @@ impl Family for Erlang {
         vec![Slot::Whole(&mut self.stages, 1..=MAX_STAGES).named("stages", "Stages", help), role.rate(&mut self.rate)]
     }
 
-    fn knobs(&self) -> &'static [Knob] {
-        MEAN_KNOB
+    fn tilt_parameters(&self) -> &'static [TiltParameter] {
+        MEAN_TILT_PARAMETER
     }
 
     fn multiply(&mut self, [mean, _]: [f64; 2]) -> Conflict {

@@ -1,9 +1,9 @@
 //! The time without memory: P(X > x) = e^(−rate x).
 
-use super::family::MEAN_KNOB;
+use super::family::MEAN_TILT_PARAMETER;
 use super::mixture::Mixture;
 use super::{Family, Part, Role};
-use crate::parameter::{Conflict, Knob, Parameter};
+use crate::parameter::{Conflict, Parameter, TiltParameter};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Exponential {
@@ -23,8 +23,8 @@ impl Family for Exponential {
         vec![role.rate(&mut self.rate)]
     }
 
-    fn knobs(&self) -> &'static [Knob] {
-        MEAN_KNOB
+    fn tilt_parameters(&self) -> &'static [TiltParameter] {
+        MEAN_TILT_PARAMETER
     }
 
     fn multiply(&mut self, [mean, _]: [f64; 2]) -> Conflict {

@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 
 use super::Shape;
-use crate::parameter::{Conflict, Knob, Parameter, Slot, number};
+use crate::parameter::{Conflict, Parameter, Slot, TiltParameter, number};
 
 /// Times and rates, whose unit is the user's own.
 pub const SCALES: RangeInclusive<f64> = 1e-15..=1e15;
 
-pub const MEAN_KNOB: &[Knob] = &[Knob { key: "mean", label: "mean time ×" }];
+pub const MEAN_TILT_PARAMETER: &[TiltParameter] = &[TiltParameter { key: "mean", label: "mean time ×" }];
 
 /// What a distribution is the time of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,11 +38,11 @@ pub trait Family: Shape {
     }
 
     /// What its `multipliers` can scale.
-    fn knobs(&self) -> &'static [Knob] {
+    fn tilt_parameters(&self) -> &'static [TiltParameter] {
         &[]
     }
 
-    /// Scales each of its knobs, or says why it cannot.
+    /// Scales each of its tilt parameters, or says why it cannot.
     fn multiply(&mut self, _multipliers: [f64; 2]) -> Conflict {
         None
     }

@@ -1,9 +1,9 @@
 //! An exponential time whose rate is drawn afresh each time.
 
-use super::family::{MEAN_KNOB, probabilities_conflict, probabilities_parameter};
+use super::family::{MEAN_TILT_PARAMETER, probabilities_conflict, probabilities_parameter};
 use super::mixture::{Mixture, alternatives};
 use super::{Family, Part, Role, SCALES};
-use crate::parameter::{Conflict, Knob, Parameter, Slot};
+use crate::parameter::{Conflict, Parameter, Slot, TiltParameter};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Hyperexponential {
@@ -32,8 +32,8 @@ impl Family for Hyperexponential {
         probabilities_conflict(&self.probabilities, self.rates.len())
     }
 
-    fn knobs(&self) -> &'static [Knob] {
-        MEAN_KNOB
+    fn tilt_parameters(&self) -> &'static [TiltParameter] {
+        MEAN_TILT_PARAMETER
     }
 
     fn multiply(&mut self, [mean, _]: [f64; 2]) -> Conflict {

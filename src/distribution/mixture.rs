@@ -7,7 +7,7 @@ use crate::stream::Stream;
 /// A fixed time, followed by some exponential stages.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Part {
-    pub chance: f64,
+    pub probability: f64,
     pub shift: f64,
     pub stages: u32,
     /// Of each stage. Infinite if there is none.
@@ -30,12 +30,12 @@ pub fn alternatives<'a>(
 }
 
 impl Part {
-    pub(super) fn fixed(chance: f64, shift: f64) -> Self {
-        Self { chance, shift, stages: 0, rate: f64::INFINITY }
+    pub(super) fn fixed(probability: f64, shift: f64) -> Self {
+        Self { probability, shift, stages: 0, rate: f64::INFINITY }
     }
 
-    pub(super) fn exponential(chance: f64, rate: f64) -> Self {
-        Self { chance, shift: 0.0, stages: 1, rate }
+    pub(super) fn exponential(probability: f64, rate: f64) -> Self {
+        Self { probability, shift: 0.0, stages: 1, rate }
     }
 
     pub fn mean(&self) -> f64 {
@@ -63,35 +63,35 @@ impl Part {
 }
 
 fn possible(mixture: &impl Mixture) -> impl Iterator<Item = Part> + Clone {
-    mixture.each_part().filter(|part| part.chance > 0.0)
+    mixture.each_part().filter(|part| part.probability > 0.0)
 }
 
-/// A part, as likely as its chance times `factor`.
+/// A part, as likely as its probability times `factor`.
 #[inline]
 fn choose_part(mixture: &impl Mixture, factor: impl Fn(&Part) -> f64, stream: &mut Stream) -> Option<Part> {
     match mixture.each_part().len() {
         1 => mixture.each_part().next(),
-        _ => choose(possible(mixture).map(|part| (part.chance * factor(&part), part)), stream),
+        _ => choose(possible(mixture).map(|part| (part.probability * factor(&part), part)), stream),
     }
 }
 
 impl<M: Mixture> Shape for M {
     fn mean(&self) -> f64 {
-        possible(self).map(|part| part.chance * part.mean()).sum()
+        possible(self).map(|part| part.probability * part.mean()).sum()
     }
 
     fn variance(&self) -> f64 {
         let mean = self.mean();
         let spread = |part: &Part| (part.mean() - mean).powi(2) + f64::from(part.stages) / (part.rate * part.rate);
-        possible(self).map(|part| part.chance * spread(&part)).sum()
+        possible(self).map(|part| part.probability * spread(&part)).sum()
     }
 
     fn density(&self, x: f64) -> f64 {
-        possible(self).map(|part| part.chance * part.staged().map_or(0.0, |own| own.density(x - part.shift))).sum()
+        possible(self).map(|part| part.probability * part.staged().map_or(0.0, |own| own.density(x - part.shift))).sum()
     }
 
     fn survival(&self, x: f64) -> f64 {
-        possible(self).map(|part| part.chance * part.survival(x)).sum::<f64>().min(1.0)
+        possible(self).map(|part| part.probability * part.survival(x)).sum::<f64>().min(1.0)
     }
 
     fn support(&self) -> [f64; 2] {
@@ -109,7 +109,7 @@ impl<M: Mixture> Shape for M {
     }
 
     fn atoms(&self) -> Option<Vec<(f64, f64)>> {
-        let atom = |part: Part| (part.stages == 0).then_some((part.shift, part.chance));
+        let atom = |part: Part| (part.stages == 0).then_some((part.shift, part.probability));
         let mut atoms: Vec<(f64, f64)> = possible(self).map(atom).collect::<Option<_>>()?;
         atoms.sort_by(|a, b| a.0.total_cmp(&b.0));
         Some(atoms.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|atom| atom.1).sum())).collect())
@@ -121,7 +121,7 @@ impl<M: Mixture> Shape for M {
 
     fn log_mgf(&self, t: f64) -> Option<f64> {
         let is_finite = possible(self).all(|part| t < part.rate);
-        is_finite.then(|| log_mean_exp(possible(self).map(|part| (part.chance, part.log_mgf(t)))))
+        is_finite.then(|| log_mean_exp(possible(self).map(|part| (part.probability, part.log_mgf(t)))))
     }
 
     #[inline]

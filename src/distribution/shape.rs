@@ -31,7 +31,7 @@ pub trait Shape {
     }
 
     /// Its form as a mixture of shifted Erlang times, if it has a short one.
-    /// The parts come in a fixed order, with any that have no chance.
+    /// The parts come in a fixed order, with any that have no probability.
     fn parts(&self) -> Option<Vec<Part>> {
         None
     }

@@ -113,7 +113,7 @@ fn the_numerical_defaults_match_the_formulas_of_gamma() {
 fn parts_describe_the_same_time() {
     for member in members() {
         if let Some(parts) = member.parts() {
-            assert_near(parts.iter().map(|part| part.chance * part.mean()).sum(), member.mean(), 1e-12, &member);
+            assert_near(parts.iter().map(|part| part.probability * part.mean()).sum(), member.mean(), 1e-12, &member);
         }
     }
     let stages = |shape| Gamma { shape, mean: 1.0 }.parts().map(|parts| parts[0].stages);

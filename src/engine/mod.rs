@@ -88,7 +88,7 @@ impl Simulation {
         let (queues, active) = (vec![0; network.nodes.len()], vec![0; network.sources.len()]);
         Self {
             forecast: Forecast::new(resolved, &layout, &engine, quantity, reach),
-            start_probabilities: resolved.starts.iter().map(|start| start.chance).collect(),
+            start_probabilities: resolved.starts.iter().map(|start| start.probability).collect(),
             start_senders: resolved.starts.iter().map(sender).collect(),
             full: full.collect(),
             quantity: quantity.clone(),

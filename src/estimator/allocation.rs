@@ -2,14 +2,14 @@
 //!
 //! Most cycles start from states that promise little, and a few from states that promise far more. Copies
 //! are given in proportion to that promise, as in optimal stratified sampling. A cycle that is skipped
-//! with some chance counts for more when it is played, so the estimate stays unbiased.
+//! with some probability counts for more when it is played, so the estimate stays unbiased.
 
 use super::Effort;
 use crate::model::Stream;
 use crate::stats::LogSum;
 
 /// Squared relative spreads, as measured on the reference switches: of one copy's weighted losses, and
-/// of one plain cycle's arrivals.
+/// of one nominal cycle's arrivals.
 const COPY_VARIANCE: f64 = 2.0;
 const ARRIVALS_VARIANCE: f64 = 1.0;
 /// Bounds on the mean number of copies, in case a promise misleads.
@@ -17,7 +17,7 @@ const COPIES: (f64, f64) = (0.15, 32.0);
 
 const MOST_ENDINGS: u32 = 32;
 
-/// What one chain has learnt from its cycles so far.
+/// What one replication has learnt from its cycles so far.
 #[derive(Default)]
 pub struct Allocation {
     promises: LogSum,
@@ -70,7 +70,7 @@ impl Allocation {
         let for_average_start = (COPY_VARIANCE * start_cost / (start_variance * copy_cost)).sqrt().min(1.0);
         let wanted = (promise * for_average_start).clamp(COPIES.0, COPIES.1);
         if wanted < 1.0 {
-            Share { copies: u32::from(stream.chance(wanted)), weight: wanted.recip() }
+            Share { copies: u32::from(stream.bernoulli(wanted)), weight: wanted.recip() }
         } else {
             let copies = (wanted + 0.5) as u32;
             Share { copies, weight: f64::from(copies).recip() }

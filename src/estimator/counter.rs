@@ -19,10 +19,10 @@ pub trait Counter: Copy + Send + Sync + 'static {
 pub struct Event {
     /// What it adds to the numerators in crude simulation.
     pub happened: Counts,
-    /// What it adds under importance sampling, times the chance of `streak` more losses in a row.
+    /// What it adds under importance sampling, times the probability of `loss_run` more losses in a row.
     pub foreseen: Counts,
-    pub streak: u64,
-    /// How far it takes a cycle towards the switch: a loss counts, or for streaks a full buffer does.
+    pub loss_run: u64,
+    /// How far it takes a cycle towards the switch: a loss counts, or for loss runs a full buffer does.
     pub progress: f64,
 }
 
@@ -36,7 +36,7 @@ impl Counter for Losses {
     #[inline(always)]
     fn follow(&mut self, flow: Flow, _: impl FnOnce() -> u64) -> Option<Event> {
         let counts = [flow.losses, 0.0, 0.0];
-        (flow.losses > 0.0).then_some(Event { happened: counts, foreseen: counts, streak: 0, progress: flow.losses })
+        (flow.losses > 0.0).then_some(Event { happened: counts, foreseen: counts, loss_run: 0, progress: flow.losses })
     }
 
     fn denominators(arrivals: f64, _: f64) -> Counts {
@@ -49,7 +49,7 @@ impl Counter for Losses {
 /// A period starts with the arrival that fills the buffer, and ends at the next departure. The model
 /// must not mix departures, admissions and losses in one move.
 #[derive(Clone, Copy)]
-pub struct Streaks {
+pub struct LossRuns {
     cells: u64,
     capacity: u64,
     /// The losses of the period in progress.
@@ -57,13 +57,13 @@ pub struct Streaks {
     cycle_has_one: bool,
 }
 
-impl Streaks {
+impl LossRuns {
     pub fn new(cells: u64, capacity: u64) -> Self {
         Self { cells, capacity, period: None, cycle_has_one: false }
     }
 }
 
-impl Counter for Streaks {
+impl Counter for LossRuns {
     const RESULTS: usize = 3;
 
     #[inline(always)]
@@ -83,7 +83,7 @@ impl Counter for Streaks {
         (starts || completes).then(|| Event {
             happened: only_if(completes),
             foreseen: only_if(starts),
-            streak: self.cells,
+            loss_run: self.cells,
             progress: f64::from(starts),
         })
     }

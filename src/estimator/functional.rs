@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Halt, Halted, LONGEST_COAST};
+use super::{Halt, Halted, LONGEST_ADVANCE};
 use crate::model::{Flow, Model, Phase, Stream, Tally, Tallying};
 use crate::stats::Ratio;
 
@@ -14,9 +14,9 @@ pub trait Functional: Send {
     fn ratios(&self) -> &[Ratio];
 }
 
-/// The loss ratio under other laws of some sources, by the likelihood ratio of what those sources did.
+/// The loss ratio under other distributions of some sources, by the likelihood ratio of what those sources did.
 ///
-/// The paper weights only the cycle itself. Its first state depends on the laws too, so the weight here also
+/// The paper weights only the cycle itself. Its first state depends on the distributions too, so the weight here also
 /// covers the time before it: one to two blocks.
 pub struct Reweighted<M: Tallying> {
     model: Arc<M>,
@@ -70,11 +70,11 @@ impl<M: Tallying> Reweighted<M> {
         model.set_phase(&mut state, Phase::Tilted, stream);
         while model.in_cycle(&state) {
             halt.count_move(moves)?;
-            let flow = model.advance_tallied(&mut state, LONGEST_COAST * model.grain(), stream, &mut tallies);
+            let flow = model.advance_tallied(&mut state, LONGEST_ADVANCE * model.grain(), stream, &mut tallies);
             if flow.losses > 0.0 {
                 Self::add(ratios, log_ratios, &tallies, model.log_weight(&state), Flow { arrivals: 0.0, ..flow });
                 if !std::mem::replace(&mut has_lost, true) {
-                    model.set_phase(&mut state, Phase::Plain, stream);
+                    model.set_phase(&mut state, Phase::Nominal, stream);
                 }
             }
         }
@@ -113,7 +113,7 @@ impl<M: Tallying> Functional for Reweighted<M> {
 
 /// The loss ratio for rising capacities. One tilted climb serves them all, and branches where each would overflow.
 ///
-/// The plain path has the largest capacity, which is right as long as loss is rare at the smallest.
+/// The nominal path has the largest capacity, which is right as long as loss is rare at the smallest.
 pub struct Branching<M: Model> {
     /// Each with the queue from which one move can overflow it.
     models: Arc<Vec<(M, u64)>>,
@@ -139,19 +139,19 @@ impl<M: Model> Branching<M> {
                     return Ok(());
                 }
                 halt.count_move(moves)?;
-                model.coast(&mut state, LONGEST_COAST * model.grain(), &mut stream);
+                model.advance(&mut state, LONGEST_ADVANCE * model.grain(), &mut stream);
                 if model.queue(&state) >= *brink {
                     before.clone_from(&state);
                     stream_before.clone_from(&stream);
                 }
-                flow = model.fire(&mut state, &mut stream);
+                flow = model.handle(&mut state, &mut stream);
             }
             ratio.numerator.add_times(model.log_weight(&state), flow.losses);
-            model.set_phase(&mut state, Phase::Plain, &mut self.stream);
+            model.set_phase(&mut state, Phase::Nominal, &mut self.stream);
             while model.in_cycle(&state) {
                 halt.count_move(moves)?;
-                flow = model.coast(&mut state, LONGEST_COAST * model.grain(), &mut self.stream)
-                    + model.fire(&mut state, &mut self.stream);
+                flow = model.advance(&mut state, LONGEST_ADVANCE * model.grain(), &mut self.stream)
+                    + model.handle(&mut state, &mut self.stream);
                 (flow.losses > 0.0).then(|| ratio.numerator.add_times(model.log_weight(&state), flow.losses));
             }
             // The next capacity plays the same move again, and has room for it.
@@ -169,8 +169,8 @@ impl<M: Model> Functional for Branching<M> {
         while duration > 0.0 {
             halt.count_move(moves)?;
             let was_in_cycle = model.in_cycle(&self.state);
-            let flow = model.coast(&mut self.state, LONGEST_COAST * model.grain(), &mut self.stream)
-                + model.fire(&mut self.state, &mut self.stream);
+            let flow = model.advance(&mut self.state, LONGEST_ADVANCE * model.grain(), &mut self.stream)
+                + model.handle(&mut self.state, &mut self.stream);
             duration -= flow.duration;
             if counts {
                 self.ratios.iter_mut().for_each(|ratio| ratio.denominator += flow.arrivals);

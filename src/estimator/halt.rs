@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-/// Reasons to drop the work in hand. A chain that has halted cannot go on.
+/// Reasons to drop the work in hand. A replication that has halted cannot go on.
 #[derive(Clone, Default)]
 pub struct Halt {
     pub cancelled: Arc<AtomicBool>,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Chain, CyclePair, Film, Goal, Halt, Halted, Ledger, Shot};
+use super::{Accumulator, CyclePair, Film, Goal, Halt, Halted, Replication, Shot};
 use crate::stream::Stream;
 
 /// The mean of its scores is the estimate.
@@ -27,19 +27,19 @@ pub struct Trial<'a> {
     /// Present while the path is recorded.
     pub film: Option<Film>,
     halt: &'a Halt,
-    ledger: &'a mut Ledger,
+    accumulator: &'a mut Accumulator,
 }
 
 impl Trial<'_> {
     #[inline(always)]
     pub fn count_step(&mut self) -> Result<(), Halted> {
-        self.ledger.effort.steps += 1;
-        self.halt.count_move(&mut self.ledger.effort.moves)
+        self.accumulator.effort.steps += 1;
+        self.halt.count_move(&mut self.accumulator.effort.moves)
     }
 
     pub fn score(&mut self, result: usize, log_score: f64) {
         if log_score > f64::NEG_INFINITY {
-            self.ledger.add_hit(result, log_score);
+            self.accumulator.add_hit(result, log_score);
         }
     }
 
@@ -60,27 +60,27 @@ pub struct Independent<S: Sampler> {
     /// For the next sample, if that is to be recorded.
     film: Option<Film>,
     blank: Arc<Film>,
-    ledger: Ledger,
+    accumulator: Accumulator,
 }
 
 impl<S: Sampler> Independent<S> {
     pub fn new(sampler: Arc<S>, results: usize, blank: Arc<Film>, stream: Stream) -> Self {
-        let (scratch, ledger) = (S::Scratch::default(), Ledger::new(results));
-        Self { sampler, scratch, stream, samples_left: 0.0, counting: false, film: None, blank, ledger }
+        let (scratch, accumulator) = (S::Scratch::default(), Accumulator::new(results));
+        Self { sampler, scratch, stream, samples_left: 0.0, counting: false, film: None, blank, accumulator }
     }
 
     fn pair(&self, film: Film) -> Option<CyclePair> {
         let own = film.finish()?;
         if self.sampler.is_nominal() {
-            return Some(CyclePair { tilted: None, plain: own, tree: None });
+            return Some(CyclePair { tilted: None, nominal: own, tree: None });
         }
         let mut nominal = Film::clone(&self.blank);
         self.sampler.film_nominal(own.last().time, &mut self.stream.clone().fork(), &mut nominal);
-        Some(CyclePair { plain: nominal.finish().unwrap_or_else(|| own.opening()), tilted: Some(own), tree: None })
+        Some(CyclePair { nominal: nominal.finish().unwrap_or_else(|| own.opening()), tilted: Some(own), tree: None })
     }
 }
 
-impl<S: Sampler> Chain for Independent<S> {
+impl<S: Sampler> Replication for Independent<S> {
     /// Its time is counted in samples.
     fn extend(&mut self, duration: f64) {
         self.samples_left = if self.counting { duration } else { 0.0 };
@@ -96,14 +96,15 @@ impl<S: Sampler> Chain for Independent<S> {
 
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
         while !self.at_horizon() {
-            let mut trial = Trial { stream: &mut self.stream, film: self.film.take(), halt, ledger: &mut self.ledger };
+            let mut trial =
+                Trial { stream: &mut self.stream, film: self.film.take(), halt, accumulator: &mut self.accumulator };
             self.sampler.sample(&mut self.scratch, &mut trial)?;
             let film = trial.film;
-            self.ledger.ratios.iter_mut().for_each(|ratio| ratio.denominator += 1.0);
-            self.ledger.effort.cycles += 1;
+            self.accumulator.ratios.iter_mut().for_each(|ratio| ratio.denominator += 1.0);
+            self.accumulator.effort.cycles += 1;
             self.samples_left -= 1.0;
             if let Some(film) = film {
-                self.ledger.recorded = self.pair(film);
+                self.accumulator.recorded = self.pair(film);
                 if goal == Goal::RecordedCycle {
                     break;
                 }
@@ -116,7 +117,7 @@ impl<S: Sampler> Chain for Independent<S> {
         self.samples_left <= 0.0
     }
 
-    fn ledger(&mut self) -> &mut Ledger {
-        &mut self.ledger
+    fn accumulator(&mut self) -> &mut Accumulator {
+        &mut self.accumulator
     }
 }

@@ -1,11 +1,11 @@
 //! A replication made of many short ones, for networks whose sources keep their phases for a long time.
 
-use super::{Chain, Goal, Halt, Halted, Ledger, Portrait};
+use super::{Accumulator, Goal, Halt, Halted, Replication, SamplePath};
 use crate::model::Stream;
 
 /// Its grain is one start: a warm-up, and then as long again of counting.
 pub struct ManyStarts {
-    inner: Box<dyn Chain>,
+    inner: Box<dyn Replication>,
     /// In the inner grains.
     span: f64,
     grain: f64,
@@ -19,7 +19,7 @@ impl ManyStarts {
     /// In grains. It spans many turns of a network that repeats itself.
     const SHORTEST_SPAN: f64 = 32.0;
 
-    pub fn new(inner: Box<dyn Chain>, warm_up: f64, grain: f64, stream: Stream) -> Self {
+    pub fn new(inner: Box<dyn Replication>, warm_up: f64, grain: f64, stream: Stream) -> Self {
         let span = Self::span(warm_up, grain);
         Self { inner, span, grain, stream, starts_left: 0.0, counting: false, is_warming_up: false }
     }
@@ -30,7 +30,7 @@ impl ManyStarts {
     }
 }
 
-impl Chain for ManyStarts {
+impl Replication for ManyStarts {
     fn extend(&mut self, duration: f64) {
         self.starts_left = if self.counting { (duration / (self.span * self.grain)).round() } else { 0.0 };
     }
@@ -70,11 +70,11 @@ impl Chain for ManyStarts {
         self.starts_left <= 0.0 && self.inner.at_horizon()
     }
 
-    fn ledger(&mut self) -> &mut Ledger {
-        self.inner.ledger()
+    fn accumulator(&mut self) -> &mut Accumulator {
+        self.inner.accumulator()
     }
 
-    fn portrait(&self, duration: f64) -> Option<Portrait> {
-        self.inner.portrait(duration)
+    fn sample_path(&self, duration: f64) -> Option<SamplePath> {
+        self.inner.sample_path(duration)
     }
 }

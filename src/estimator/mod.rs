@@ -9,20 +9,20 @@ mod halt;
 mod independent;
 mod many_starts;
 mod paired_cycles;
-mod portrait;
+mod sample_path;
 pub(crate) mod splitting;
 mod tilted_cycle;
 mod tilted_tails;
 mod tilted_trials;
 mod trace;
 
-pub(crate) use counter::{Counter, Losses, Streaks};
+pub(crate) use counter::{Counter, LossRuns, Losses};
 pub(crate) use film::{Film, Shot};
 pub(crate) use halt::{Halt, Halted};
 pub(crate) use independent::{Independent, Sampler, Trial};
 pub(crate) use many_starts::ManyStarts;
 pub(crate) use paired_cycles::PairedCycles;
-pub(crate) use portrait::Portrait;
+pub(crate) use sample_path::SamplePath;
 pub(crate) use tilted_cycle::Tilting;
 pub(crate) use tilted_tails::{Climb, TiltedTails};
 pub(crate) use tilted_trials::TiltedTrials;
@@ -31,10 +31,10 @@ pub(crate) use trace::{CyclePair, Frame, Sample, Trace};
 use crate::stats::Ratio;
 
 /// In grains. It keeps the clock of a path on which nothing happens from overflowing.
-pub(crate) const LONGEST_COAST: f64 = 1e12;
+pub(crate) const LONGEST_ADVANCE: f64 = 1e12;
 
 /// One independent replication of a method, which can be lengthened without end.
-pub(crate) trait Chain: Send {
+pub(crate) trait Replication: Send {
     /// Moves the horizon on by a whole number of the model's grains.
     fn extend(&mut self, duration: f64);
 
@@ -46,7 +46,7 @@ pub(crate) trait Chain: Send {
 
     fn resume_counting(&mut self) {}
 
-    /// Asks for the next cycle to be recorded in the ledger.
+    /// Asks for the next cycle to be recorded in the accumulator.
     fn record_next_cycle(&mut self);
 
     /// Simulates towards the horizon, or only up to the next recorded cycle. It may stop short.
@@ -55,10 +55,10 @@ pub(crate) trait Chain: Send {
 
     fn at_horizon(&self) -> bool;
 
-    fn ledger(&mut self) -> &mut Ledger;
+    fn accumulator(&mut self) -> &mut Accumulator;
 
     /// Plays successive cycles for show, apart from the estimate, if the method has cycles.
-    fn portrait(&self, _duration: f64) -> Option<Portrait> {
+    fn sample_path(&self, _duration: f64) -> Option<SamplePath> {
         None
     }
 }
@@ -69,14 +69,14 @@ pub(crate) enum Goal {
     RecordedCycle,
 }
 
-/// What a chain has found so far.
+/// What a replication has found so far.
 #[derive(Default)]
-pub(crate) struct Ledger {
+pub(crate) struct Accumulator {
     pub effort: Effort,
     /// One for each result.
     pub ratios: Vec<Ratio>,
-    /// The last result as the plain path alone saw it, to check the tilted copies by.
-    pub plain_ratio: Ratio,
+    /// The last result as the nominal path alone saw it, to check the tilted copies by.
+    pub nominal_ratio: Ratio,
     /// The result and log weight of each hit that the run has not collected yet.
     pub new_hits: Vec<(usize, f64)>,
     pub recorded: Option<CyclePair>,
@@ -93,7 +93,7 @@ pub(crate) struct Effort {
     pub moves: u64,
     pub steps_in_warm_up: u64,
     pub steps_in_copies: u64,
-    /// Cycles of the plain path, and tilted copies of them.
+    /// Cycles of the nominal path, and tilted copies of them.
     pub cycles: u64,
     pub copies: u64,
     /// Statically tilted cycles that did not end.
@@ -106,7 +106,7 @@ pub(crate) struct Effort {
     pub dropped: u64,
 }
 
-impl Ledger {
+impl Accumulator {
     pub fn new(results: usize) -> Self {
         Self { ratios: vec![Ratio::default(); results], ..Self::default() }
     }

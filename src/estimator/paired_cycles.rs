@@ -1,7 +1,7 @@
 //! Steady-state ratios by paired A-cycles (L'Ecuyer and Champoux, 1996), or by crude Monte Carlo.
 //!
-//! One plain path runs on and on, and gives the denominators. Wherever it starts a cycle, a tilted copy
-//! plays that cycle too, and the copy's weighted events stand in for the plain ones. Crude simulation is
+//! One nominal path runs on and on, and gives the denominators. Wherever it starts a cycle, a tilted copy
+//! plays that cycle too, and the copy's weighted events stand in for the nominal ones. Crude simulation is
 //! the same path with no copies.
 
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use super::allocation::{Allocation, Share};
 use super::counter::{Counter, Event};
 use super::tilted_cycle::{Path, Sums, TiltedCycle, Tilting};
 use super::trace::{Blind, CyclePair, Observer, Recorder, Trace};
-use super::{Chain, Goal, Halt, Halted, Ledger, Portrait};
+use super::{Accumulator, Goal, Halt, Halted, Replication, SamplePath};
 use crate::model::{Model, Phase, Stream};
 use crate::stats::Ratio;
 
@@ -20,7 +20,7 @@ pub struct PairedCycles<M: Model, C> {
     tilting: Option<Tilting>,
     stream: Stream,
     path: Path<M::State, C>,
-    /// Held only while the chain advances, so that a large network has one for each thread, not each chain.
+    /// Held only while the replication advances, so that a large network has one for each thread, not each replication.
     scratch: Option<Scratch<M::State, C>>,
     allocation: Allocation,
     to_horizon: f64,
@@ -33,7 +33,7 @@ pub struct PairedCycles<M: Model, C> {
     utilisation: Ratio,
     /// What has been counted since the last hit was booked.
     sums: Sums,
-    ledger: Ledger,
+    accumulator: Accumulator,
 }
 
 /// Room for the copies, so that no cycle allocates.
@@ -66,24 +66,31 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
             arrivals: 0.0,
             utilisation: Ratio::default(),
             sums: Sums::default(),
-            ledger: Ledger::new(C::RESULTS),
+            accumulator: Accumulator::new(C::RESULTS),
         }
     }
 
-    /// Counts an event of the plain path, unless a copy stands in for it.
+    /// Counts an event of the nominal path, unless a copy stands in for it.
     #[inline(never)]
-    fn count_plain(&mut self, event: Event, in_cycle: bool, halt: &Halt) -> Result<(), Halted> {
-        let Self { model, stream, scratch, sums, ledger, .. } = self;
+    fn count_nominal(&mut self, event: Event, in_cycle: bool, halt: &Halt) -> Result<(), Halted> {
+        let Self { model, stream, scratch, sums, accumulator, .. } = self;
         match &self.tilting {
             _ if !self.counting => {}
             None => sums.add(0.0, event.happened),
             Some(tilting) if in_cycle || tilting.probe_spacing.is_some() => {
-                ledger.plain_ratio.numerator.add_times(0.0, event.happened[C::RESULTS - 1]);
+                accumulator.nominal_ratio.numerator.add_times(0.0, event.happened[C::RESULTS - 1]);
             }
             Some(tilting) => {
                 let Scratch { side_trip, .. } = scratch.get_or_insert_with(|| Scratch::like(&self.path));
-                let mut cycle =
-                    TiltedCycle { model: &**model, tilting, halt, effort: &mut ledger.effort, stream, side_trip, sums };
+                let mut cycle = TiltedCycle {
+                    model: &**model,
+                    tilting,
+                    halt,
+                    effort: &mut accumulator.effort,
+                    stream,
+                    side_trip,
+                    sums,
+                };
                 cycle.weigh(&self.path.state, event, 1.0)?;
             }
         }
@@ -93,11 +100,11 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
     #[inline]
     fn book_hit(&mut self, weight: f64) {
         for (result, sum) in self.sums.0[..C::RESULTS].iter_mut().enumerate().filter(|(_, sum)| !sum.is_empty()) {
-            self.ledger.add_hit(result, std::mem::take(sum).times(weight).ln());
+            self.accumulator.add_hit(result, std::mem::take(sum).times(weight).ln());
         }
     }
 
-    /// Plays copies from the plain path's state, which stands for so many. Returns whether one was recorded.
+    /// Plays copies from the nominal path's state, which stands for so many. Returns whether one was recorded.
     #[inline(never)]
     fn open_cycle(&mut self, stands_for: f64, halt: &Halt) -> Result<bool, Halted> {
         self.book_hit(1.0);
@@ -106,8 +113,8 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
         if !self.counting {
             return Ok(false);
         }
-        let share =
-            promise.map_or(Share::ONE, |promise| self.allocation.share(promise, &self.ledger.effort, &mut self.stream));
+        let share = promise
+            .map_or(Share::ONE, |promise| self.allocation.share(promise, &self.accumulator.effort, &mut self.stream));
         let recording = self.wants_recording && share.copies > 0;
         let mut recorder = (recording && self.tilting.is_some()).then(|| Recorder::new(&*self.model, &self.path.state));
         let shares_numbers = self.tilting.as_ref().is_some_and(|tilting| tilting.common_numbers) && share.copies > 0;
@@ -122,7 +129,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
         self.book_hit(share.weight * stands_for);
         if let Some(common) = common {
             self.stream = *common;
-            self.model.set_phase(&mut self.path.state, Phase::Plain, &mut self.stream);
+            self.model.set_phase(&mut self.path.state, Phase::Nominal, &mut self.stream);
         }
         if recording {
             self.record(recorder.map(Recorder::finish));
@@ -131,13 +138,13 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
     }
 
     fn play_copy(&mut self, weight: f64, halt: &Halt, observer: &mut impl Observer<M>) -> Result<(), Halted> {
-        let Self { model, tilting: Some(tilting), stream, scratch, allocation, sums, ledger, .. } = self else {
+        let Self { model, tilting: Some(tilting), stream, scratch, allocation, sums, accumulator, .. } = self else {
             return Ok(());
         };
         let Scratch { copy, spare, side_trip } = scratch.get_or_insert_with(|| Scratch::like(&self.path));
-        let before = ledger.effort;
+        let before = accumulator.effort;
         let mut cycle =
-            TiltedCycle { model: &**model, tilting, halt, effort: &mut ledger.effort, stream, side_trip, sums };
+            TiltedCycle { model: &**model, tilting, halt, effort: &mut accumulator.effort, stream, side_trip, sums };
         copy.copy_from(&self.path);
         if cycle.climb(copy, observer)? {
             let endings =
@@ -149,40 +156,40 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
             }
             cycle.recover(copy, boost, observer)?;
         }
-        allocation.note_copy(ledger.effort.moves - before.moves);
-        ledger.effort.copies += 1;
-        ledger.effort.steps_in_copies += ledger.effort.steps - before.steps;
+        allocation.note_copy(accumulator.effort.moves - before.moves);
+        accumulator.effort.copies += 1;
+        accumulator.effort.steps_in_copies += accumulator.effort.steps - before.steps;
         Ok(())
     }
 
     fn record(&mut self, tilted: Option<Trace>) {
-        // With a copy of the stream, this is the cycle that the plain path is about to play.
-        let mut plain = Recorder::new(&*self.model, &self.path.state);
-        plain.follow_to_end(&*self.model, &self.path.state, &self.stream);
-        self.ledger.recorded = Some(CyclePair { tilted, plain: plain.finish(), tree: None });
+        // With a copy of the stream, this is the cycle that the nominal path is about to play.
+        let mut nominal = Recorder::new(&*self.model, &self.path.state);
+        nominal.follow_to_end(&*self.model, &self.path.state, &self.stream);
+        self.accumulator.recorded = Some(CyclePair { tilted, nominal: nominal.finish(), tree: None });
         self.wants_recording = false;
     }
 
     fn advance_path(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
         while !self.at_horizon() {
-            halt.count_move(&mut self.ledger.effort.moves)?;
+            halt.count_move(&mut self.accumulator.effort.moves)?;
             let Path { state, counter } = &mut self.path;
             let was_in_cycle = self.model.in_cycle(state);
             let limit = if self.to_probe < self.to_horizon { self.to_probe } else { self.to_horizon };
             let mut flow = self.model.stride(state, limit, &mut self.stream);
             if flow.duration < limit {
-                flow = flow + self.model.fire(state, &mut self.stream);
+                flow = flow + self.model.handle(state, &mut self.stream);
             }
             self.to_horizon -= flow.duration;
             self.to_probe -= flow.duration;
-            self.ledger.effort.steps += flow.steps;
+            self.accumulator.effort.steps += flow.steps;
             self.arrivals += if self.counting { flow.arrivals } else { 0.0 };
             if let Some(event) = counter.follow(flow, || self.model.queue(state)) {
-                self.count_plain(event, was_in_cycle, halt)?;
+                self.count_nominal(event, was_in_cycle, halt)?;
             }
             let in_cycle = self.model.in_cycle(&self.path.state);
             let starts = in_cycle && !was_in_cycle;
-            self.ledger.effort.cycles += u64::from(starts && self.counting);
+            self.accumulator.effort.cycles += u64::from(starts && self.counting);
             let recorded = match self.tilting.as_ref().and_then(|tilting| tilting.probe_spacing) {
                 None => starts && self.open_cycle(1.0, halt)?,
                 Some(_) if self.to_probe > 0.0 => false,
@@ -204,14 +211,14 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
     }
 }
 
-impl<M: Model, C: Counter> Chain for PairedCycles<M, C> {
+impl<M: Model, C: Counter> Replication for PairedCycles<M, C> {
     fn extend(&mut self, duration: f64) {
         self.to_horizon = duration;
     }
 
     fn start_counting(&mut self) {
         self.counting = true;
-        self.ledger.effort.steps_in_warm_up = self.ledger.effort.steps;
+        self.accumulator.effort.steps_in_warm_up = self.accumulator.effort.steps;
     }
 
     fn start_afresh(&mut self) {
@@ -229,9 +236,9 @@ impl<M: Model, C: Counter> Chain for PairedCycles<M, C> {
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
         self.advance_path(goal, halt)?;
         self.scratch = None;
-        self.ledger.plain_ratio.denominator = self.arrivals;
-        let denominators = C::denominators(self.arrivals, self.ledger.effort.cycles as f64);
-        self.ledger
+        self.accumulator.nominal_ratio.denominator = self.arrivals;
+        let denominators = C::denominators(self.arrivals, self.accumulator.effort.cycles as f64);
+        self.accumulator
             .ratios
             .iter_mut()
             .zip(denominators)
@@ -239,7 +246,7 @@ impl<M: Model, C: Counter> Chain for PairedCycles<M, C> {
         if let Some([done, offered]) = self.model.take_work(&mut self.path.state).filter(|_| self.counting) {
             (done > 0.0).then(|| self.utilisation.numerator.add(done.ln()));
             self.utilisation.denominator += offered;
-            self.ledger.ratios[0] = self.utilisation;
+            self.accumulator.ratios[0] = self.utilisation;
         }
         Ok(())
     }
@@ -248,11 +255,11 @@ impl<M: Model, C: Counter> Chain for PairedCycles<M, C> {
         self.to_horizon <= 0.0
     }
 
-    fn ledger(&mut self) -> &mut Ledger {
-        &mut self.ledger
+    fn accumulator(&mut self) -> &mut Accumulator {
+        &mut self.accumulator
     }
 
-    fn portrait(&self, duration: f64) -> Option<Portrait> {
-        Some(Portrait::draw(&*self.model, self.tilting.as_ref(), self.stream.clone(), duration))
+    fn sample_path(&self, duration: f64) -> Option<SamplePath> {
+        Some(SamplePath::draw(&*self.model, self.tilting.as_ref(), self.stream.clone(), duration))
     }
 }

@@ -3,7 +3,7 @@
 
 use super::counter::{Counter, Counts, Event};
 use super::trace::Observer;
-use super::{Effort, Halt, Halted, LONGEST_COAST};
+use super::{Effort, Halt, Halted, LONGEST_ADVANCE};
 use crate::model::{Model, Phase, Stream};
 use crate::scenario::{Recovery, Switch};
 use crate::stats::LogSum;
@@ -44,7 +44,7 @@ impl Tilting {
     }
 
     pub fn recovery_phase(&self) -> Phase {
-        if matches!(self.recovery, Recovery::Reverse { .. }) { Phase::Recovering } else { Phase::Plain }
+        if matches!(self.recovery, Recovery::Reverse { .. }) { Phase::Recovering } else { Phase::Nominal }
     }
 }
 
@@ -81,7 +81,7 @@ pub struct TiltedCycle<'a, M: Model> {
     pub halt: &'a Halt,
     pub effort: &'a mut Effort,
     pub stream: &'a mut Stream,
-    /// Scratch space for streaks.
+    /// Scratch space for loss runs.
     pub side_trip: &'a mut M::State,
     /// Each event is added to these, weighted by the likelihood ratio at its own instant.
     pub sums: &'a mut Sums,
@@ -99,7 +99,7 @@ impl<M: Model> TiltedCycle<'_, M> {
         let (mut losses, mut first_log_weight) = (0.0, None);
         let mut probing = self.tilting.probe_spacing.is_some();
         while probing || self.model.in_cycle(&path.state) {
-            let limit = if std::mem::take(&mut probing) { 0.0 } else { LONGEST_COAST };
+            let limit = if std::mem::take(&mut probing) { 0.0 } else { LONGEST_ADVANCE };
             let progress = self.advance(path, limit, 1.0, observer)?;
             if matches!(self.tilting.switch, Switch::OnTheirWay { cells } if self.model.on_the_way(&path.state) >= cells)
             {
@@ -139,10 +139,10 @@ impl<M: Model> TiltedCycle<'_, M> {
         let mut next_roulette =
             if self.tilting.recovery == Recovery::Roulette { ROULETTE_SPACING } else { f64::INFINITY };
         while self.model.in_cycle(&path.state) {
-            self.advance(path, LONGEST_COAST, boost, observer)?;
+            self.advance(path, LONGEST_ADVANCE, boost, observer)?;
             let headroom = self.tilting.decay * (self.tilting.capacity - self.model.queue(&path.state)) as i64 as f64;
             while headroom > next_roulette {
-                if self.stream.chance(0.5) {
+                if self.stream.bernoulli(0.5) {
                     observer.follow_to_end(self.model, &path.state, self.stream);
                     return Ok(());
                 }
@@ -153,7 +153,7 @@ impl<M: Model> TiltedCycle<'_, M> {
         Ok(())
     }
 
-    /// Coasts for at most `limit` grains, fires, and returns the progress towards the switch.
+    /// Advances for at most `limit` grains, fires, and returns the progress towards the switch.
     #[inline(always)]
     fn advance(
         &mut self,
@@ -164,12 +164,12 @@ impl<M: Model> TiltedCycle<'_, M> {
     ) -> Result<f64, Halted> {
         self.halt.count_move(&mut self.effort.moves)?;
         let Path { state, counter } = path;
-        let coasted = self.model.coast(state, limit * self.model.grain(), self.stream);
-        observer.see(self.model, state, coasted);
-        let fired = self.model.fire(state, self.stream);
-        observer.see(self.model, state, fired);
-        // Only a plain path loses cells while it coasts, and its weight is the same at both ends.
-        let flow = coasted + fired;
+        let advanced = self.model.advance(state, limit * self.model.grain(), self.stream);
+        observer.see(self.model, state, advanced);
+        let handled = self.model.handle(state, self.stream);
+        observer.see(self.model, state, handled);
+        // Only a nominal path loses cells while it advances, and its weight is the same at both ends.
+        let flow = advanced + handled;
         self.effort.steps += flow.steps;
         let Some(event) = counter.follow(flow, || self.model.queue(state)) else { return Ok(0.0) };
         self.weigh(state, event, boost)?;
@@ -179,10 +179,10 @@ impl<M: Model> TiltedCycle<'_, M> {
     /// Adds an event that has just happened in `state`.
     #[inline(never)]
     pub fn weigh(&mut self, state: &M::State, event: Event, boost: f64) -> Result<(), Halted> {
-        let log_weight = match event.streak {
+        let log_weight = match event.loss_run {
             _ if event.progress == 0.0 => None,
             0 => Some(self.model.log_weight(state)),
-            cells => self.try_for_streak(state, cells)?,
+            cells => self.try_for_loss_run(state, cells)?,
         };
         log_weight
             .into_iter()
@@ -192,16 +192,16 @@ impl<M: Model> TiltedCycle<'_, M> {
 
     /// Plays a full-buffer period on the side, under the second bias. Returns its weight if it loses `cells`.
     ///
-    /// The cycle itself goes on under its own laws, so an attempt that fails leaves no mark on its weight.
-    fn try_for_streak(&mut self, state: &M::State, cells: u64) -> Result<Option<f64>, Halted> {
+    /// The cycle itself goes on under its own distributions, so an attempt that fails leaves no mark on its weight.
+    fn try_for_loss_run(&mut self, state: &M::State, cells: u64) -> Result<Option<f64>, Halted> {
         let trip = &mut *self.side_trip;
         trip.clone_from(state);
-        self.model.set_phase(trip, Phase::Streak, self.stream);
+        self.model.set_phase(trip, Phase::LossRun, self.stream);
         let mut losses = 0.0;
         while self.model.queue(trip) == self.tilting.capacity {
             self.halt.count_move(&mut self.effort.moves)?;
-            let flow = self.model.coast(trip, LONGEST_COAST * self.model.grain(), self.stream)
-                + self.model.fire(trip, self.stream);
+            let flow = self.model.advance(trip, LONGEST_ADVANCE * self.model.grain(), self.stream)
+                + self.model.handle(trip, self.stream);
             self.effort.steps += flow.steps;
             losses += flow.losses;
             if losses >= cells as f64 {

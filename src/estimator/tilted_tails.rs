@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::splitting::{Cuts, Queues, Score, System, book};
 use super::trace::{Blind, CyclePair, Observer, Recorder};
-use super::{Chain, Goal, Halt, Halted, LONGEST_COAST, Ledger};
+use super::{Accumulator, Goal, Halt, Halted, LONGEST_ADVANCE, Replication};
 use crate::model::continuous::Continuous;
 use crate::model::{Flow, Model, Phase, Stream};
 
@@ -46,14 +46,27 @@ pub(crate) struct TiltedTails {
     denominator: f64,
     values: Values,
     sums: Vec<f64>,
-    ledger: Ledger,
+    accumulator: Accumulator,
 }
 
 impl TiltedTails {
     pub fn new(system: Arc<Queues<Continuous>>, climb: Arc<Climb>, mut stream: Stream) -> Self {
-        let (state, sums, ledger) = (system.model().start(&mut stream), climb.cuts.sums(), climb.cuts.ledger(0));
+        let (state, sums, accumulator) =
+            (system.model().start(&mut stream), climb.cuts.sums(), climb.cuts.accumulator(0));
         let (to_horizon, counting, wants_recording, denominator, values) = Default::default();
-        Self { system, climb, stream, state, to_horizon, counting, wants_recording, denominator, values, sums, ledger }
+        Self {
+            system,
+            climb,
+            stream,
+            state,
+            to_horizon,
+            counting,
+            wants_recording,
+            denominator,
+            values,
+            sums,
+            accumulator,
+        }
     }
 
     /// Adds the last move's values, and returns how much of them reached the highest level.
@@ -61,7 +74,7 @@ impl TiltedTails {
     fn count(&mut self, weight: impl FnOnce() -> f64) -> f64 {
         let (cuts, weight, mut hits) = (&self.climb.cuts, if self.values.0.is_empty() { 0.0 } else { weight() }, 0.0);
         for (value, amount) in self.values.0.drain(..) {
-            cuts.add(value, weight * amount, &mut self.sums, &mut self.ledger.curve);
+            cuts.add(value, weight * amount, &mut self.sums, &mut self.accumulator.curve);
             hits += f64::from(value >= cuts.highest);
         }
         hits
@@ -78,22 +91,23 @@ impl TiltedTails {
         model.set_phase(state, Phase::Tilted, &mut self.stream);
         observer.enter(Phase::Tilted);
         while model.in_cycle(state) {
-            halt.count_move(&mut self.ledger.effort.moves)?;
-            let flow = system.advance(state, LONGEST_COAST * model.grain(), &mut self.stream, &mut self.values);
-            self.ledger.effort.steps += flow.steps;
+            halt.count_move(&mut self.accumulator.effort.moves)?;
+            let flow = system.advance(state, LONGEST_ADVANCE * model.grain(), &mut self.stream, &mut self.values);
+            self.accumulator.effort.steps += flow.steps;
             let hits = self.count(|| weight_when_off.unwrap_or_else(|| model.log_weight(state).exp()));
             observer.see(model, state, Flow { losses: hits, ..flow });
             let headroom = decay * (goal - model.queue(state) as i64 as f64);
             match &mut weight_when_off {
                 None if headroom <= 0.0
-                    || (self.ledger.effort.moves.is_multiple_of(256) && model.log_weight(state) < LOG_NEGLIGIBLE) =>
+                    || (self.accumulator.effort.moves.is_multiple_of(256)
+                        && model.log_weight(state) < LOG_NEGLIGIBLE) =>
                 {
-                    model.set_phase(state, Phase::Plain, &mut self.stream);
-                    observer.enter(Phase::Plain);
+                    model.set_phase(state, Phase::Nominal, &mut self.stream);
+                    observer.enter(Phase::Nominal);
                     weight_when_off = Some(model.log_weight(state).exp());
                 }
                 Some(weight) if headroom > next_roulette => {
-                    if self.stream.chance(0.5) {
+                    if self.stream.bernoulli(0.5) {
                         observer.follow_to_end(model, state, &self.stream);
                         break;
                     }
@@ -107,23 +121,24 @@ impl TiltedTails {
 
     #[inline(never)]
     fn open_cycle(&mut self, copy: &mut State, halt: &Halt) -> Result<(), Halted> {
-        book(&mut self.sums, &mut self.ledger);
+        book(&mut self.sums, &mut self.accumulator);
         copy.clone_from(&self.state);
         if std::mem::take(&mut self.wants_recording) {
-            let [mut plain, mut tilted] = [(); 2].map(|()| Recorder::new(self.system.model(), &self.state));
+            let [mut nominal, mut tilted] = [(); 2].map(|()| Recorder::new(self.system.model(), &self.state));
             self.play_copy(copy, halt, &mut tilted)?;
-            plain.follow_to_end(self.system.model(), &self.state, &self.stream);
-            self.ledger.recorded = Some(CyclePair { tilted: Some(tilted.finish()), plain: plain.finish(), tree: None });
+            nominal.follow_to_end(self.system.model(), &self.state, &self.stream);
+            self.accumulator.recorded =
+                Some(CyclePair { tilted: Some(tilted.finish()), nominal: nominal.finish(), tree: None });
         } else {
             self.play_copy(copy, halt, &mut Blind)?;
         }
-        self.ledger.effort.cycles += 1;
-        book(&mut self.sums, &mut self.ledger);
+        self.accumulator.effort.cycles += 1;
+        book(&mut self.sums, &mut self.accumulator);
         Ok(())
     }
 }
 
-impl Chain for TiltedTails {
+impl Replication for TiltedTails {
     fn extend(&mut self, duration: f64) {
         self.to_horizon = duration;
     }
@@ -146,12 +161,12 @@ impl Chain for TiltedTails {
 
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
         let (system, mut copy) = (Arc::clone(&self.system), self.state.clone());
-        while !(self.at_horizon() || (goal == Goal::RecordedCycle && self.ledger.recorded.is_some())) {
-            halt.count_move(&mut self.ledger.effort.moves)?;
+        while !(self.at_horizon() || (goal == Goal::RecordedCycle && self.accumulator.recorded.is_some())) {
+            halt.count_move(&mut self.accumulator.effort.moves)?;
             let was_in_cycle = system.model().in_cycle(&self.state);
             let flow = system.advance(&mut self.state, self.to_horizon, &mut self.stream, &mut self.values);
-            (self.to_horizon, self.ledger.effort.steps) =
-                (self.to_horizon - flow.duration, self.ledger.effort.steps + flow.steps);
+            (self.to_horizon, self.accumulator.effort.steps) =
+                (self.to_horizon - flow.duration, self.accumulator.effort.steps + flow.steps);
             self.denominator += if self.counting { flow.arrivals } else { 0.0 };
             // Within a cycle, a copy stands in for the nominal path.
             if was_in_cycle || !self.counting {
@@ -164,9 +179,9 @@ impl Chain for TiltedTails {
             }
         }
         if self.at_horizon() {
-            book(&mut self.sums, &mut self.ledger);
+            book(&mut self.sums, &mut self.accumulator);
         }
-        self.ledger.ratios.iter_mut().for_each(|ratio| ratio.denominator = self.denominator);
+        self.accumulator.ratios.iter_mut().for_each(|ratio| ratio.denominator = self.denominator);
         Ok(())
     }
 
@@ -174,7 +189,7 @@ impl Chain for TiltedTails {
         self.to_horizon <= 0.0
     }
 
-    fn ledger(&mut self) -> &mut Ledger {
-        &mut self.ledger
+    fn accumulator(&mut self) -> &mut Accumulator {
+        &mut self.accumulator
     }
 }

@@ -3,19 +3,19 @@
 use std::sync::Arc;
 
 use super::trace::{Blind, CyclePair, Observer, Recorder};
-use super::{Chain, Goal, Halt, Halted, LONGEST_COAST, Ledger};
+use super::{Accumulator, Goal, Halt, Halted, LONGEST_ADVANCE, Replication};
 use crate::model::{Model, Phase, Resettable, Restarting, Stream};
 
 pub struct TiltedTrials<M: Resettable> {
     model: Arc<Restarting<M>>,
     stream: Stream,
-    /// With plain laws, and no weight.
+    /// With nominal distributions, and no weight.
     fresh: M::State,
     state: M::State,
     trials_left: f64,
     counting: bool,
     wants_recording: bool,
-    ledger: Ledger,
+    accumulator: Accumulator,
 }
 
 impl<M: Resettable> TiltedTrials<M> {
@@ -29,34 +29,35 @@ impl<M: Resettable> TiltedTrials<M> {
             trials_left: 0.0,
             counting: false,
             wants_recording: false,
-            ledger: Ledger::new(1),
+            accumulator: Accumulator::new(1),
         }
     }
 
     fn play(&mut self, halt: &Halt, observer: &mut impl Observer<Restarting<M>>) -> Result<(), Halted> {
-        let Self { model, stream, state, ledger, .. } = self;
+        let Self { model, stream, state, accumulator, .. } = self;
         model.set_phase(state, Phase::Tilted, stream);
         observer.enter(Phase::Tilted);
         loop {
-            halt.count_move(&mut ledger.effort.moves)?;
-            let coasted = model.coast(state, LONGEST_COAST * model.grain(), stream);
-            observer.see(model, state, coasted);
-            let fired = model.fire_in_trial(state, stream);
-            observer.see(model, state, fired);
-            ledger.effort.steps += fired.steps;
-            if fired.losses > 0.0 {
-                ledger.add_hit(0, model.log_weight(state));
+            halt.count_move(&mut accumulator.effort.moves)?;
+            let advanced = model.advance(state, LONGEST_ADVANCE * model.grain(), stream);
+            observer.see(model, state, advanced);
+            let handled = model.handle_in_trial(state, stream);
+            observer.see(model, state, handled);
+            accumulator.effort.steps += handled.steps;
+            if handled.losses > 0.0 {
+                accumulator.add_hit(0, model.log_weight(state));
             }
-            if fired.arrivals > 0.0 {
-                ledger.ratios[0].denominator += 1.0;
-                (ledger.effort.cycles, ledger.effort.copies) = (ledger.effort.cycles + 1, ledger.effort.copies + 1);
+            if handled.arrivals > 0.0 {
+                accumulator.ratios[0].denominator += 1.0;
+                (accumulator.effort.cycles, accumulator.effort.copies) =
+                    (accumulator.effort.cycles + 1, accumulator.effort.copies + 1);
                 return Ok(());
             }
         }
     }
 }
 
-impl<M: Resettable> Chain for TiltedTrials<M> {
+impl<M: Resettable> Replication for TiltedTrials<M> {
     /// Its time is counted in trials, which need no warm-up.
     fn extend(&mut self, duration: f64) {
         self.trials_left = if self.counting { duration } else { 0.0 };
@@ -79,9 +80,10 @@ impl<M: Resettable> Chain for TiltedTrials<M> {
                 self.play(halt, &mut Blind)?;
                 continue;
             }
-            let [plain, mut tilted] = [(); 2].map(|()| Recorder::new(&*self.model, &self.state));
+            let [nominal, mut tilted] = [(); 2].map(|()| Recorder::new(&*self.model, &self.state));
             self.play(halt, &mut tilted)?;
-            self.ledger.recorded = Some(CyclePair { tilted: Some(tilted.finish()), plain: plain.finish(), tree: None });
+            self.accumulator.recorded =
+                Some(CyclePair { tilted: Some(tilted.finish()), nominal: nominal.finish(), tree: None });
             if goal == Goal::RecordedCycle {
                 break;
             }
@@ -93,7 +95,7 @@ impl<M: Resettable> Chain for TiltedTrials<M> {
         self.trials_left <= 0.0
     }
 
-    fn ledger(&mut self) -> &mut Ledger {
-        &mut self.ledger
+    fn accumulator(&mut self) -> &mut Accumulator {
+        &mut self.accumulator
     }
 }

@@ -1,6 +1,6 @@
 //! Recording a few real cycles for the plots. Watching never changes an estimate.
 
-use super::LONGEST_COAST;
+use super::LONGEST_ADVANCE;
 use super::splitting::Tree;
 use crate::model::{Flow, Model, Phase, Picture, Stream};
 use crate::stats::LogSum;
@@ -17,8 +17,8 @@ const MAX_MOVES_SHOWN: usize = 30_000;
 pub struct CyclePair {
     /// Absent in crude simulation.
     pub tilted: Option<Trace>,
-    pub plain: Trace,
-    /// Under splitting, the tree to which `plain` is the way up.
+    pub nominal: Trace,
+    /// Under splitting, the tree to which `nominal` is the way up.
     pub tree: Option<Tree>,
 }
 
@@ -49,7 +49,7 @@ pub struct Sample {
     /// Of a random walk.
     pub sum: Option<f64>,
     pub log_weight: f64,
-    /// The laws that led here.
+    /// The distributions that led here.
     pub phase: Phase,
     /// So far in the cycle.
     pub losses: f64,
@@ -58,7 +58,7 @@ pub struct Sample {
 
 impl CyclePair {
     pub fn duration(&self) -> f64 {
-        self.tree.as_ref().map_or(self.leading().last().time.max(self.plain.last().time), Tree::duration)
+        self.tree.as_ref().map_or(self.leading().last().time.max(self.nominal.last().time), Tree::duration)
     }
 
     pub fn has_loss(&self) -> bool {
@@ -67,7 +67,7 @@ impl CyclePair {
 
     /// The version that the estimate's losses come from.
     pub fn leading(&self) -> &Trace {
-        self.tilted.as_ref().unwrap_or(&self.plain)
+        self.tilted.as_ref().unwrap_or(&self.nominal)
     }
 }
 
@@ -107,7 +107,7 @@ impl Recorder {
             queue: model.queue(state),
             sum: None,
             log_weight: 0.0,
-            phase: Phase::Plain,
+            phase: Phase::Nominal,
             losses: 0.0,
             log_weighted_losses: f64::NEG_INFINITY,
         };
@@ -208,9 +208,9 @@ impl<M: Model> Observer<M> for Recorder {
             if !model.in_cycle(&state) {
                 break;
             }
-            let flow = model.coast(&mut state, LONGEST_COAST * model.grain(), &mut stream);
+            let flow = model.advance(&mut state, LONGEST_ADVANCE * model.grain(), &mut stream);
             self.see(model, &state, flow);
-            let flow = model.fire(&mut state, &mut stream);
+            let flow = model.handle(&mut state, &mut stream);
             self.see(model, &state, flow);
         }
     }

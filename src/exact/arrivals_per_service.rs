@@ -15,7 +15,7 @@ pub const JUST_SENT: usize = 0;
 pub struct Outcome {
     pub cells: usize,
     pub phase: usize,
-    pub chance: f64,
+    pub probability: f64,
 }
 
 /// The size of a kernel.
@@ -37,7 +37,7 @@ const OFF_LATTICE: Declined = Declined::Unsupported("its fixed times are not who
 /// Poisson arrivals have one phase. `enough` cells is the most that need telling from still more.
 pub fn poisson(rate: f64, service: &Distribution, enough: usize) -> Result<Kernel, Declined> {
     let mut outcomes = Vec::new();
-    for part in service.parts().into_iter().flatten().filter(|part| part.chance > 0.0) {
+    for part in service.parts().into_iter().flatten().filter(|part| part.probability > 0.0) {
         if part.shift > 0.0 && part.stages > 0 {
             return Err(Declined::Unsupported(
                 "the solver does not cover a service that is partly fixed and partly random",
@@ -49,18 +49,18 @@ pub fn poisson(rate: f64, service: &Distribution, enough: usize) -> Result<Kerne
             if part.stages == 0 { mean / (cells + 1.0) } else { (cells + stages) / (cells + 1.0) * odds / (1.0 + odds) }
         };
         Budget::allow(3.0 * (mean + 800.0 * odds), 0.0)?;
-        let mut log_chance = part.chance.ln() - if part.stages == 0 { mean } else { stages * odds.ln_1p() };
+        let mut log_probability = part.probability.ln() - if part.stages == 0 { mean } else { stages * odds.ln_1p() };
         let mut negligible = f64::MIN_POSITIVE.ln();
         for cells in 0.. {
-            if log_chance >= negligible {
-                outcomes.push(Outcome { cells, phase: JUST_SENT, chance: log_chance.exp() });
+            if log_probability >= negligible {
+                outcomes.push(Outcome { cells, phase: JUST_SENT, probability: log_probability.exp() });
             } else if cells as f64 > mean {
                 break;
             }
             if cells == enough.max(mean as usize) + 1 {
-                negligible = negligible.max(log_chance - 50.0);
+                negligible = negligible.max(log_probability - 50.0);
             }
-            log_chance += growth(cells as f64).ln();
+            log_probability += growth(cells as f64).ln();
         }
     }
     Ok(vec![outcomes])
@@ -68,18 +68,18 @@ pub fn poisson(rate: f64, service: &Distribution, enough: usize) -> Result<Kerne
 
 /// A Poisson kernel ends where floats do. This says whether its last counts still matter on the way to a long queue,
 /// where each count is as likely as its probability times z^count, for the z at which the queue's tail decays.
-pub fn reaches_far_enough(kernel: &Kernel, streak: usize) -> bool {
+pub fn reaches_far_enough(kernel: &Kernel, loss_run: usize) -> bool {
     let (outcomes, most_cells) = (&kernel[JUST_SENT], Shape::of(kernel).most_cells as usize);
     let tilted = |from: usize, log_z: f64| -> f64 {
         let terms = outcomes.iter().filter(|outcome| outcome.cells >= from);
-        terms.map(|outcome| (outcome.chance.ln() + (outcome.cells as f64 - 1.0) * log_z).exp()).sum()
+        terms.map(|outcome| (outcome.probability.ln() + (outcome.cells as f64 - 1.0) * log_z).exp()).sum()
     };
     let (mut low, mut high) = (0.0, 100.0);
     for _ in 0..30 {
         let middle = f64::midpoint(low, high);
         *(if tilted(0, middle) < 1.0 { &mut low } else { &mut high }) = middle;
     }
-    tilted(most_cells.saturating_sub(streak), low) < 1e-14
+    tilted(most_cells.saturating_sub(loss_run), low) < 1e-14
 }
 
 /// Gaps on a lattice, at a constant server. Phase 1 + x has the next cell x units of the lattice away.
@@ -94,7 +94,7 @@ pub struct Discrete {
 
 impl Discrete {
     pub fn new(gap: &Distribution, service: f64, arrival_first: bool) -> Result<Self, Declined> {
-        let parts: Vec<_> = gap.parts().into_iter().flatten().filter(|part| part.chance > 0.0).collect();
+        let parts: Vec<_> = gap.parts().into_iter().flatten().filter(|part| part.probability > 0.0).collect();
         let times: Vec<f64> = parts.iter().map(|part| part.shift).chain([service]).collect();
         let unit = lattice::common_unit(&times).filter(|_| !parts.is_empty()).ok_or(OFF_LATTICE)?;
         let (shortest, longest) =
@@ -113,34 +113,34 @@ impl Discrete {
         let (service, longest) = (units(self.service), units(self.longest));
         let from = |first_cell: &[(usize, f64)]| {
             budget.check()?;
-            // By time, then by the cells before it: the chance that the next cell comes then.
+            // By time, then by the cells before it: the probability that the next cell comes then.
             let mut next = vec![Vec::new(); service + longest + 1];
-            first_cell.iter().for_each(|&(time, chance)| add(&mut next[time], 0, &[chance], 1.0));
+            first_cell.iter().for_each(|&(time, probability)| add(&mut next[time], 0, &[probability], 1.0));
             let end = service + usize::from(self.arrival_first);
             for time in 0..end {
                 let counts = std::mem::take(&mut next[time]);
-                parts.iter().for_each(|part| add(&mut next[time + units(part.shift)], 1, &counts, part.chance));
+                parts.iter().for_each(|part| add(&mut next[time + units(part.shift)], 1, &counts, part.probability));
             }
             Ok(outcomes(next.drain(service..).zip(1..)))
         };
-        let fresh: Vec<(usize, f64)> = parts.iter().map(|part| (units(part.shift), part.chance)).collect();
+        let fresh: Vec<(usize, f64)> = parts.iter().map(|part| (units(part.shift), part.probability)).collect();
         [from(&fresh)].into_iter().chain((0..=longest).map(|wait| from(&[(wait, 1.0)]))).collect()
     }
 }
 
-/// Adds a law of counts, raised by `more` and scaled by `chance`.
-fn add(total: &mut Vec<f64>, more: usize, counts: &[f64], chance: f64) {
+/// Adds a distribution of counts, raised by `more` and scaled by `probability`.
+fn add(total: &mut Vec<f64>, more: usize, counts: &[f64], probability: f64) {
     if !counts.is_empty() {
         total.resize(total.len().max(counts.len() + more), 0.0);
-        total[more..].iter_mut().zip(counts).for_each(|(total, count)| *total += chance * count);
+        total[more..].iter_mut().zip(counts).for_each(|(total, count)| *total += probability * count);
     }
 }
 
 fn outcomes(by_phase: impl Iterator<Item = (Vec<f64>, usize)>) -> Vec<Outcome> {
     let all = by_phase.flat_map(|(counts, phase)| {
-        counts.into_iter().enumerate().map(move |(cells, chance)| Outcome { cells, phase, chance })
+        counts.into_iter().enumerate().map(move |(cells, probability)| Outcome { cells, phase, probability })
     });
-    all.filter(|outcome| outcome.chance > 0.0).collect()
+    all.filter(|outcome| outcome.probability > 0.0).collect()
 }
 
 /// Burst-silence arrivals at a constant server.
@@ -201,8 +201,8 @@ impl BurstSilence {
         (self.endings_per_slot + 5.0 * self.endings_per_slot.sqrt()).ceil() + 3.0
     }
 
-    /// Whether every streak that is possible at all is possible with crowds this small.
-    pub fn can_fit_any_streak(&self, crowd: f64) -> bool {
+    /// Whether every loss run that is possible at all is possible with crowds this small.
+    pub fn can_fit_any_loss_run(&self, crowd: f64) -> bool {
         self.burst_ends < 1.0 || crowd * self.spacing > self.service
     }
 
@@ -232,9 +232,9 @@ impl BurstSilence {
         let (spacing, service) = (self.spacing as usize, self.service as usize);
         let mut table = vec![Vec::new(); (service + spacing + 1) * kinds];
         let at = |time: usize, next: Next| time * kinds + next.index();
-        let open_slot = |table: &mut [Vec<f64>], time: usize, more: usize, counts: &[f64], chance: f64| {
+        let open_slot = |table: &mut [Vec<f64>], time: usize, more: usize, counts: &[f64], probability: f64| {
             opening.iter().enumerate().for_each(|(endings, share)| {
-                add(&mut table[at(time, Next::Silence(endings))], more, counts, chance * share)
+                add(&mut table[at(time, Next::Silence(endings))], more, counts, probability * share)
             });
         };
         let send_aligned = |table: &mut [Vec<f64>], time: usize, more: usize, counts: &[f64]| {

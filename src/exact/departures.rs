@@ -14,20 +14,20 @@ use crate::scenario::{Amount, Source, Ties};
 /// There is nothing if the network is not one server with one line, or the question is not about its length.
 pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Result<Job<'a>, Declined>> {
     let node = lanes.node(lanes.target);
-    let streak = if let Question::LossRuns { losses } = *question { Some(losses as usize) } else { None };
+    let loss_run = if let Question::LossRuns { losses } = *question { Some(losses as usize) } else { None };
     let is_alone =
         matches!(&lanes.lanes[..], [lane] if matches!(lane.onward[..], [(None, _)])) && !lanes.entries.is_empty();
-    let is_plain = node.servers == Amount::Finite(1) && node.patience.is_none() && node.buffers.is_empty();
-    let is_covered = streak.is_some() || question.is_loss_or_tail();
-    let queue = Queue { capacity: node.places(), streak, levels: question.levels() };
+    let is_nominal = node.servers == Amount::Finite(1) && node.patience.is_none() && node.buffers.is_empty();
+    let is_covered = loss_run.is_some() || question.is_loss_or_tail();
+    let queue = Queue { capacity: node.places(), loss_run, levels: question.levels() };
     let sources: Vec<&Source> = lanes.sources().map(|(source, _)| source).collect();
     let (service, arrival_first) = (node.service.interval()?, node.ties == Ties::ArrivalFirst);
-    (is_alone && is_plain && is_covered).then(|| queue.prepare(&sources, service, arrival_first))
+    (is_alone && is_nominal && is_covered).then(|| queue.prepare(&sources, service, arrival_first))
 }
 
 struct Queue {
     capacity: u64,
-    streak: Option<usize>,
+    loss_run: Option<usize>,
     /// Those of a queue tail.
     levels: Vec<u64>,
 }
@@ -37,7 +37,7 @@ struct Queue {
 struct Rewards {
     arrivals: f64,
     losses: f64,
-    streaks: f64,
+    loss_runs: f64,
 }
 
 impl Queue {
@@ -51,13 +51,13 @@ impl Queue {
         match (lone_gap, service) {
             _ if sources.iter().all(|source| source.is_poisson()) && service.parts().is_some() => {
                 let rate = sources.iter().map(|source| source.total_rate()).sum();
-                let kernel = kernels::poisson(rate, service, self.capacity as usize + self.streak.unwrap_or(0))?;
+                let kernel = kernels::poisson(rate, service, self.capacity as usize + self.loss_run.unwrap_or(0))?;
                 self.miniature(kernels::Shape::of(&kernel))?;
                 Ok(Box::new(move |budget| {
                     let values =
                         if self.levels.is_empty() { self.solve(&kernel, budget) } else { self.tail(&kernel, budget) }?;
                     let is_out_of_range = values.iter().any(|&value| value < 1e-280.into());
-                    if is_out_of_range && !kernels::reaches_far_enough(&kernel, self.streak.unwrap_or(0)) {
+                    if is_out_of_range && !kernels::reaches_far_enough(&kernel, self.loss_run.unwrap_or(0)) {
                         return Err(Declined::Unsupported("it depends on single services that are rarer than 1e-308"));
                     }
                     Ok(values)
@@ -96,7 +96,7 @@ impl Queue {
             crowd = (1.5 * crowd).ceil();
             let rough = std::mem::replace(&mut answer, self.solve(&source.kernel(crowd, budget)?, budget)?);
             let is_settled = |(&rough, &fine): (&Wide, &Wide)| {
-                (rough / fine).ln().abs() < 1e-8 || (rough == fine && source.can_fit_any_streak(crowd))
+                (rough / fine).ln().abs() < 1e-8 || (rough == fine && source.can_fit_any_loss_run(crowd))
             };
             if rough.iter().zip(&answer).all(is_settled) {
                 return Ok(answer);
@@ -117,14 +117,14 @@ impl Queue {
         let miniature = self.miniature(kernels::Shape::of(kernel))?;
         let whole = self.visits(kernel, &miniature, false, budget)?;
         let arrivals = total(&whole, |rewards| rewards.arrivals);
-        if self.streak.is_none() {
+        if self.loss_run.is_none() {
             return Ok(vec![total(&whole, |rewards| rewards.losses) / arrivals]);
         }
         if whole.0.at_start() == Wide::ZERO {
             return Err(Declined::Unsupported("the queue never empties, so it has no busy cycles to count over"));
         }
         let up_to_first = self.visits(kernel, &miniature, true, budget)?;
-        let [first, all] = [&up_to_first, &whole].map(|solved| total(solved, |rewards| rewards.streaks));
+        let [first, all] = [&up_to_first, &whole].map(|solved| total(solved, |rewards| rewards.loss_runs));
         Ok(vec![first / up_to_first.0.at_start(), all / whole.0.at_start(), all / arrivals])
     }
 
@@ -135,7 +135,7 @@ impl Queue {
         let seeing = |level: u64| {
             let during_service = |queue: u64| -> f64 {
                 let (outcomes, below) = (kernel[kernels::JUST_SENT].iter(), level.saturating_sub(queue) as usize);
-                outcomes.map(|outcome| outcome.chance * outcome.cells.saturating_sub(below) as f64).sum()
+                outcomes.map(|outcome| outcome.probability * outcome.cells.saturating_sub(below) as f64).sum()
             };
             let first = during_service(1) + f64::from(level == 0);
             budget
@@ -150,7 +150,7 @@ impl Queue {
         &self,
         kernel: &Kernel,
         miniature: &Miniature,
-        ends_at_streak: bool,
+        ends_at_loss_run: bool,
         budget: Budget<'_>,
     ) -> Result<(Visits, Vec<Rewards>), Declined> {
         let (width, capacity) = (kernel.len(), miniature.capacity() as usize);
@@ -162,13 +162,13 @@ impl Queue {
             let mut expected = Rewards { arrivals: f64::from(state == 0), ..Rewards::default() };
             for outcome in &kernel[phase] {
                 let offered = queue + outcome.cells;
-                let is_streak = self.streak.is_some_and(|cells| offered >= capacity + cells);
-                expected.arrivals += outcome.chance * outcome.cells as f64;
-                expected.losses += outcome.chance * offered.saturating_sub(capacity) as f64;
-                expected.streaks += outcome.chance * f64::from(is_streak);
+                let is_loss_run = self.loss_run.is_some_and(|cells| offered >= capacity + cells);
+                expected.arrivals += outcome.probability * outcome.cells as f64;
+                expected.losses += outcome.probability * offered.saturating_sub(capacity) as f64;
+                expected.loss_runs += outcome.probability * f64::from(is_loss_run);
                 let left = offered.min(capacity) - 1;
-                let cycle_ends = left == 0 || (is_streak && ends_at_streak);
-                chain.add(state, if cycle_ends { 0 } else { first_state(left) + outcome.phase }, outcome.chance);
+                let cycle_ends = left == 0 || (is_loss_run && ends_at_loss_run);
+                chain.add(state, if cycle_ends { 0 } else { first_state(left) + outcome.phase }, outcome.probability);
             }
             rewards.push(expected);
         }

@@ -54,9 +54,9 @@ pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], 
     if let Some(crude) = crude {
         let without_hits = crude.points().iter().filter(|point| point.interval.is_none());
         let places = without_hits.map(|point| (point.steps as f64).log10()).filter(|&work| work >= first_work);
-        series.push(Series::new("crude: no hits", Role::Plain, Shape::Missing(places.collect())));
-        series.push(Series { faint: true, ..Series::new("crude interval", Role::Plain, band(crude)) });
-        series.push(Series::new("crude", Role::Plain, line(crude)));
+        series.push(Series::new("crude: no hits", Role::Nominal, Shape::Missing(places.collect())));
+        series.push(Series { faint: true, ..Series::new("crude interval", Role::Nominal, band(crude)) });
+        series.push(Series::new("crude", Role::Nominal, line(crude)));
     }
     series.push(Series::new("interval", role, band(history)));
     series.push(Series::new("estimate", role, line(history)));

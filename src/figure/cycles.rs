@@ -73,9 +73,9 @@ fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let mut series = each_cycle(snapshot, playhead, |pair, path| {
         let mut series = if pair.tilted.is_some() { path.phased(length) } else { Vec::new() };
         series.push(path.hits(hit_name(snapshot), |sample| if hits_at_top { top } else { length(sample) }));
-        let nominal = if pair.tilted.is_some() { Path { samples: &pair.plain.samples, ..path } } else { path };
+        let nominal = if pair.tilted.is_some() { Path { samples: &pair.nominal.samples, ..path } } else { path };
         let has_moved = nominal.samples.last().is_some_and(|last| last.time > 0.0);
-        series.extend(has_moved.then(|| Series::new("nominal", Role::Plain, nominal.curve(length))));
+        series.extend(has_moved.then(|| Series::new("nominal", Role::Nominal, nominal.curve(length))));
         series
     });
     series.splice(..0, target.map(|target| Series::new(target.name, Role::Guide, Shape::Level(top))));

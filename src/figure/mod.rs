@@ -11,8 +11,8 @@ mod odds;
 mod page;
 mod palette;
 mod phase_plane;
-mod portraits;
 mod rates;
+mod sample_paths;
 mod sheet;
 mod style;
 mod table;
@@ -31,8 +31,8 @@ pub(crate) use cycles::{likelihood_ratio, queue};
 pub(crate) use density::density;
 pub(crate) use palette::Palette;
 pub(crate) use phase_plane::{phase_plane, usual_pair};
-pub(crate) use portraits::{portraits, portraits_of_run};
 pub(crate) use rates::Rates;
+pub(crate) use sample_paths::{sample_paths, sample_paths_of_run};
 pub(crate) use sheet::{Sheet, of_run};
 pub(crate) use table::{Cell, Table};
 pub(crate) use tail::{TailView, tail, tails};
@@ -93,7 +93,7 @@ pub(crate) struct Series {
 /// What a series stands for, which decides its colour everywhere.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
-    Plain,
+    Nominal,
     Tilted,
     /// A tilted cycle after its tilt has gone off.
     Released,
@@ -174,7 +174,7 @@ impl Role {
             MethodKind::Importance => Self::Tilted,
             MethodKind::Splitting => Self::Split,
             MethodKind::Reversal | MethodKind::Conditional => Self::Tilted,
-            MethodKind::Crude | MethodKind::Auto => Self::Plain,
+            MethodKind::Crude | MethodKind::Auto => Self::Nominal,
         }
     }
 }

@@ -22,7 +22,7 @@ impl Palette {
 
     pub fn of(self, role: Role) -> Color32 {
         match role {
-            Role::Plain => self.pick(0x0072B2, 0x3D95E0),
+            Role::Nominal => self.pick(0x0072B2, 0x3D95E0),
             Role::Tilted => self.pick(0xD55E00, 0xF0832A),
             Role::Released => self.pick(0x56B4E9, 0x9AD6F7),
             Role::Loss => self.pick(0x202020, 0xF0F0F0),
@@ -40,7 +40,7 @@ impl Palette {
                 self.pick(0xC4CAD2, 0x2E343C).lerp_to_gamma(self.pick(0xFFE11A, 0xBFA50F), f32::from(merit) / 255.0)
             }
             Role::Nth(index) => {
-                let roles = [Role::Tilted, Role::Plain, Role::Split, Role::Loss, Role::Released, Role::Recovering];
+                let roles = [Role::Tilted, Role::Nominal, Role::Split, Role::Loss, Role::Released, Role::Recovering];
                 self.of(roles[usize::from(index) % roles.len()])
             }
             Role::Guide => self.pick(0x606060, 0xB0B0B0),

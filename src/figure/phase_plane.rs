@@ -106,7 +106,7 @@ impl Plane<'_> {
     /// There are none unless the recorded trees show that the importance function depends on these two queues alone.
     fn contours(&self, thresholds: &[f64]) -> Vec<Series> {
         let points = || self.snapshot.cycles.iter().flat_map(|pair| tree_points(pair)).filter(|point| !point.is_hit);
-        let fits = |point: &&Point| (self.importance(self.at(&point.picture)) - point.indicator).abs() < 1e-6;
+        let fits = |point: &&Point| (self.importance(self.at(&point.picture)) - point.importance_function).abs() < 1e-6;
         // An engine may record a customer between two nodes, which is in neither queue.
         if 3 * points().filter(fits).count() <= 2 * points().count() {
             return Vec::new();
@@ -144,7 +144,7 @@ impl Plane<'_> {
                 let climb = tilted.frames.partition_point(|frame| frame.sample.phase == tilted.frames[0].sample.phase);
                 faint("tilted", Role::Tilted, of_frames(&tilted.frames[..climb]))
             }));
-            series.push(faint("nominal", Role::Plain, of_frames(&pair.plain.frames)));
+            series.push(faint("nominal", Role::Nominal, of_frames(&pair.nominal.frames)));
         }
         for branch in timeline.pair.tree.iter().flat_map(|tree| &tree.branches) {
             let shown = branch.points.iter().take_while(|point| !point.is_hit);
@@ -156,7 +156,7 @@ impl Plane<'_> {
             let (name, role) = match timeline.pair.tilted {
                 Some(_) => phase_style(stretch[0].sample.phase),
                 None if timeline.splits() => ("followed", Role::Loss),
-                None => ("nominal", Role::Plain),
+                None => ("nominal", Role::Nominal),
             };
             let joined = &played[start.saturating_sub(1)..start + stretch.len()];
             series.push(Series::new(name, role, self.line(joined.iter().map(|picture| &**picture))));
@@ -169,7 +169,7 @@ impl Plane<'_> {
 
     fn drifts(&self) -> Vec<Series> {
         let (plan, resolved) = (&self.snapshot.plan, &self.snapshot.plan.resolved);
-        let nominal = ("nominal drift", Role::Plain, Rates::nominal(&resolved.network));
+        let nominal = ("nominal drift", Role::Nominal, Rates::nominal(&resolved.network));
         let all = [nominal].into_iter().chain(Rates::tilted(plan).map(|rates| ("tilted drift", Role::Tilted, rates)));
         // By which of the two are busy: the first, the second, or both. In shares of the axes.
         let field = |rates: &Rates| {

@@ -1,6 +1,6 @@
 //! The mean rates of a network's sources and servers, nominal or tilted, and the drift that they give its queues.
 
-use crate::model::{Bias, CountingLaw, Tilt};
+use crate::model::{Bias, CountingDistribution, Tilt};
 use crate::run::Plan;
 use crate::scenario::{Network, Resolved};
 
@@ -34,11 +34,13 @@ impl Rates {
     pub fn under(resolved: &Resolved, tilt: &Tilt) -> Self {
         let (network, mut rates) = (&resolved.network, Self::nominal(&resolved.network));
         for (position, &theta) in tilt.sources.iter().enumerate().filter(|(_, theta)| **theta != 0.0) {
-            let (source, counted) = (&network.sources[position], crate::model::counted_law(resolved, position));
+            let (source, counted) =
+                (&network.sources[position], crate::model::counted_distribution(resolved, position));
             rates.sources[position] = source.count as f64 * counted.tilted_rate(theta);
         }
         if let Some(node) = network.nodes.get(tilt.server).filter(|_| tilt.service != 0.0) {
-            rates.servers[tilt.server] = Box::<dyn CountingLaw>::from(&node.service).tilted_rate(-tilt.service);
+            rates.servers[tilt.server] =
+                Box::<dyn CountingDistribution>::from(&node.service).tilted_rate(-tilt.service);
         }
         rates
     }

@@ -80,6 +80,6 @@ pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
 
 impl Sheet {
     pub fn network(diagram: Diagram, snapshot: Option<&Snapshot>) -> Self {
-        Self::Network(diagram.into(), snapshot.map_or(Role::Plain, method_role))
+        Self::Network(diagram.into(), snapshot.map_or(Role::Nominal, method_role))
     }
 }

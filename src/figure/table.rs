@@ -73,7 +73,7 @@ impl Series {
     /// Its name in a table. Programs read these, so they stay when a legend is reworded.
     fn key(&self) -> &str {
         match (&*self.name, self.role) {
-            ("nominal", Role::Plain) => "plain",
+            ("nominal", Role::Nominal) => "plain",
             ("followed", Role::Loss) => "indicator",
             ("hit", Role::Loss) => "loss",
             (name, _) => name,

@@ -3,7 +3,7 @@
 use super::{Axis, Blank, Figure, Role, Scale, Series, Shape, method_role};
 use crate::measure::TailAxes;
 use crate::run::{Curve, CurvePoint, Interval, Plan, Snapshot};
-use crate::scenario::{Choice, Indicator};
+use crate::scenario::{Choice, ImportanceFunction};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum TailView {
@@ -30,8 +30,13 @@ fn valid(curve: &Curve) -> impl Iterator<Item = &CurvePoint> {
     curve.0.iter().take_while(|point| point.relative_half_width < 1.0)
 }
 
-/// `exact` holds the true value of each result as log₁₀, or none. `rivals` are runs with other indicators.
-pub fn tail(snapshot: &Snapshot, view: TailView, exact: &[f64], rivals: Vec<(Indicator, Option<&Curve>)>) -> Figure {
+/// `exact` holds the true value of each result as log₁₀, or none. `rivals` are runs with other importance functions.
+pub fn tail(
+    snapshot: &Snapshot,
+    view: TailView,
+    exact: &[f64],
+    rivals: Vec<(ImportanceFunction, Option<&Curve>)>,
+) -> Figure {
     let (curve, role) = (&snapshot.splitting.curve, method_role(snapshot));
     let mut figure = tails(&snapshot.plan, view, Some((curve, role)), rivals);
     if view == TailView::Probability {
@@ -64,7 +69,7 @@ pub fn tails(
     plan: &Plan,
     view: TailView,
     own: Option<(&Curve, Role)>,
-    rivals: Vec<(Indicator, Option<&Curve>)>,
+    rivals: Vec<(ImportanceFunction, Option<&Curve>)>,
 ) -> Figure {
     let axes = plan.scenario.measure.quantity.tail_axes(plan.scenario.time);
     let TailAxes { threshold: x_label, probability } =
@@ -84,12 +89,11 @@ pub fn tails(
     };
 
     let mut lines: Vec<_> = own.into_iter().map(|(curve, role)| ("estimate", role, points(curve))).collect();
-    let roles = [Role::Plain, Role::Tilted, Role::Loss];
+    let roles = [Role::Nominal, Role::Tilted, Role::Loss];
     lines.extend(
-        rivals
-            .into_iter()
-            .zip(roles)
-            .filter_map(|((indicator, curve), role)| Some((indicator.word(), role, points(curve?)))),
+        rivals.into_iter().zip(roles).filter_map(|((importance_function, curve), role)| {
+            Some((importance_function.word(), role, points(curve?)))
+        }),
     );
     let all = || lines.iter().flat_map(|(_, _, points)| points);
     let asked = plan.scenario.measure.quantity.results().into_iter().filter_map(|name| name.at);

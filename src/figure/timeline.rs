@@ -139,9 +139,9 @@ impl<'a> Timeline<'a> {
             what += " The path splits.";
         } else if self.is(Landmark::Switch, event) {
             what += match self.frames[event + 1].sample.phase {
-                Phase::Plain => " The tilt goes off.",
+                Phase::Nominal => " The tilt goes off.",
                 Phase::Recovering => " The tilt reverses.",
-                Phase::Tilted | Phase::Streak => " The tilt comes on.",
+                Phase::Tilted | Phase::LossRun => " The tilt comes on.",
             };
         }
         let odds =

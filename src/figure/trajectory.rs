@@ -82,7 +82,7 @@ impl Path<'_> {
         let mut series = self.stretches(height);
         let switch = self.samples.windows(2).find(|pair| pair[0].phase != pair[1].phase && pair[0].time <= self.until);
         series.extend(switch.map(|pair| {
-            let name = if pair[1].phase == Phase::Plain { "tilt goes off" } else { "tilt reverses" };
+            let name = if pair[1].phase == Phase::Nominal { "tilt goes off" } else { "tilt reverses" };
             Series::new(name, Role::Guide, Shape::Instant(pair[0].time))
         }));
         series
@@ -97,8 +97,8 @@ impl Path<'_> {
 /// How a tilted path is named and coloured.
 pub fn phase_style(phase: Phase) -> (&'static str, Role) {
     match phase {
-        Phase::Tilted | Phase::Streak => ("tilted", Role::Tilted),
-        Phase::Plain => ("tilt off", Role::Released),
+        Phase::Tilted | Phase::LossRun => ("tilted", Role::Tilted),
+        Phase::Nominal => ("tilt off", Role::Released),
         Phase::Recovering => ("reverse tilt", Role::Recovering),
     }
 }

@@ -30,7 +30,7 @@ pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_po
         if with_potential {
             let along = |height: fn(&Point) -> Option<f64>| line(&tree.lineage, time, until, height);
             series.push(Series::new("potential", Role::Exact, along(|point| point.potential)));
-            series.push(Series::new("queue", Role::Plain, along(|point| Some(point.queue))));
+            series.push(Series::new("queue", Role::Nominal, along(|point| Some(point.queue))));
         }
     }
     let highest = snapshot.cycles.iter().filter_map(|pair| Some(pair.tree.as_ref()?.height));
@@ -55,23 +55,27 @@ pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_po
 
 /// Hits are marked at `top`, if the event has a level.
 fn branches(tree: &Tree, time: Time, until: f64, subsets: usize, top: Option<f64>) -> Vec<Series> {
-    let indicator = |point: &Point| Some(point.indicator);
+    let importance_function = |point: &Point| Some(point.importance_function);
     let copies: Vec<&Branch> = tree.branches.iter().filter(|branch| branch.ticket > 0).collect();
     let marks = |points: Vec<&Point>| {
-        points.into_iter().filter(|point| point.time <= until).map(|point| [point.time, point.indicator]).collect()
+        points
+            .into_iter()
+            .filter(|point| point.time <= until)
+            .map(|point| [point.time, point.importance_function])
+            .collect()
     };
     let path = |branch: &Branch| {
         let (name, role) =
             if branch.ticket == 0 { ("main", Role::Ghost) } else { ("copy", copy_role(branch.ticket, subsets)) };
-        Series::new(name, role, line(&branch.points, time, until, indicator))
+        Series::new(name, role, line(&branch.points, time, until, importance_function))
     };
     let mut series: Vec<Series> = tree.branches.iter().map(path).collect();
-    series.push(Series::new("followed", Role::Loss, line(&tree.lineage, time, until, indicator)));
+    series.push(Series::new("followed", Role::Loss, line(&tree.lineage, time, until, importance_function)));
     let (splits, deaths) =
         (copies.iter().filter_map(|branch| branch.points.first()), copies.iter().filter(|branch| branch.died));
     let all_points = tree.branches.iter().flat_map(|branch| &branch.points).chain(&tree.lineage);
     let hits = all_points.filter(|point| point.is_hit && point.time <= until);
-    let hits = hits.map(|point| [point.time, top.unwrap_or(0.0).max(point.indicator)]);
+    let hits = hits.map(|point| [point.time, top.unwrap_or(0.0).max(point.importance_function)]);
     series.extend([
         Series::new("split", Role::Guide, Shape::Marks(marks(splits.collect()))),
         Series::new(

@@ -19,7 +19,7 @@ pub fn partial_sums(snapshot: &Snapshot, playhead: Playhead, sums: Sums, queue: 
         let faint = index != playhead.cycle;
         let until = if faint { f64::INFINITY } else { playhead.time };
         let tilted = pair.tilted.iter().map(|trace| (sums.path, Role::Tilted, trace));
-        for (name, role, trace) in tilted.chain([("nominal", Role::Plain, &pair.plain)]) {
+        for (name, role, trace) in tilted.chain([("nominal", Role::Nominal, &pair.nominal)]) {
             heights.extend(points(trace, f64::INFINITY).map(|[_, sum]| sum));
             let line = Series::new(name, role, Shape::Line(points(trace, until).collect()));
             series.extend((trace.samples.len() > 1).then_some(Series { faint, cycle: Some(index + 1), ..line }));

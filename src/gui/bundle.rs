@@ -37,8 +37,8 @@ impl App {
                 figure
             });
             let of_run = figure::of_run(snapshot, playhead.cycle, &self.companions.exact_log10s());
-            let portraits = if name.is_none() { figure::portraits_of_run(&snapshot.plan) } else { Vec::new() };
-            for figure in shown.chain(of_run).chain(portraits) {
+            let sample_paths = if name.is_none() { figure::sample_paths_of_run(&snapshot.plan) } else { Vec::new() };
+            for figure in shown.chain(of_run).chain(sample_paths) {
                 let is_new = sheets.iter().all(|sheet| sheet.name() != figure.name);
                 sheets.extend(is_new.then(|| figure.into()));
             }

@@ -90,7 +90,7 @@ impl Example {
         let scale = (area.shrink2(vec2(24.0, 10.0)).size() / bounds.size().max(Vec2::splat(1.0))).min(vec2(0.4, 0.3));
         let at = |item: Item| -> Pos2 { area.center() + scale * (diagram.centre(item) - bounds.center()) };
         let size = (60.0 * scale.y).clamp(2.0, 13.0).min(45.0 * scale.x);
-        let ink = |is_hot: bool| palette.of(if is_hot { Role::Plain } else { Role::Ghost });
+        let ink = |is_hot: bool| palette.of(if is_hot { Role::Nominal } else { Role::Ghost });
         for (&(from, to), &is_hot) in &diagram.survey.links {
             drawing.line([at(from), at(Item::Node(to))], Pen::new((size / 8.0).max(0.5), ink(is_hot)));
         }

@@ -163,7 +163,7 @@ impl App {
         let snapshot = self.runner.snapshot.as_ref();
         let moment =
             snapshot.filter(|_| self.runner.problem.is_none()).and_then(|snapshot| self.replay.moment(snapshot));
-        let live = Live { hot: snapshot.map_or(Role::Plain, figure::method_role), moment };
+        let live = Live { hot: snapshot.map_or(Role::Nominal, figure::method_role), moment };
         let (setting, area) =
             (if is_large { Setting::Large } else { Setting::AbovePlots }, ui.available_rect_before_wrap());
         self.editor.show(ui, &mut self.document.draft, live, setting, actions);

@@ -115,7 +115,7 @@ impl App {
                 figures.into_iter().zip(places.iter().copied()).collect()
             }
             View::StaticAndDynamic => {
-                let figures = figure::portraits(&snapshot.plan, self.companions.portraits());
+                let figures = figure::sample_paths(&snapshot.plan, self.companions.sample_paths());
                 let places = if figures[0].blank.is_some() { &[WHOLE][..] } else { &QUARTERS };
                 figures.into_iter().zip(places.iter().copied()).collect()
             }

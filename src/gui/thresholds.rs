@@ -50,7 +50,7 @@ pub fn interact(plot: &PlotResponse<()>, thresholds: &[f64]) -> Option<Edit> {
 /// The branch that has just been clicked. Of two that overlap there, it is the one that goes on longer.
 pub fn clicked_branch(plot: &PlotResponse<()>, tree: &Tree) -> Option<usize> {
     let pointer = plot.response.interact_pointer_pos().filter(|_| plot.response.clicked())?;
-    let at = |time, point: &Point| plot.transform.position_from_point(&PlotPoint::new(time, point.indicator));
+    let at = |time, point: &Point| plot.transform.position_from_point(&PlotPoint::new(time, point.importance_function));
     let distance = |branch: &Branch| {
         let strokes = branch.points.windows(2).flat_map(|pair| {
             let corner = at(pair[1].time, &pair[0]);

@@ -23,7 +23,7 @@ impl Metric for ConsecutiveLoss {
 
     fn results(&self) -> Vec<ResultName> {
         vec![
-            ResultName::probability("cycle-probability", "Cycle chance γₙ"),
+            ResultName::probability("cycle-probability", "Cycle probability γₙ"),
             ResultName::mean("per-cycle", "Per cycle E(Oₙ)"),
             ResultName::mean("frequency", "Frequency Fₙ"),
         ]

@@ -24,7 +24,7 @@ impl Metric for Overflow {
     }
 
     fn results(&self) -> Vec<ResultName> {
-        vec![ResultName::probability(self.kind(), "Overflow chance")]
+        vec![ResultName::probability(self.kind(), "Overflow probability")]
     }
 
     fn parameters(&mut self) -> Vec<Parameter<'_>> {

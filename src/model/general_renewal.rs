@@ -1,6 +1,6 @@
 //! The renewal process of any distribution, from its moment generating function alone.
 
-use super::CountingLaw;
+use super::CountingDistribution;
 use crate::distribution::Distribution;
 
 pub struct GeneralRenewal(pub Distribution);
@@ -43,7 +43,7 @@ impl GeneralRenewal {
     }
 }
 
-impl CountingLaw for GeneralRenewal {
+impl CountingDistribution for GeneralRenewal {
     fn cumulant(&self, theta: f64) -> f64 {
         -self.exponent(theta)
     }
@@ -92,10 +92,14 @@ mod tests {
 
     #[test]
     fn every_member_has_a_rising_cumulant() {
-        for law in Distribution::examples_for(Role::Gap, 1.5).into_iter().map(GeneralRenewal) {
-            let cumulants = [-40.0, -1.0, 0.0, 1e-6, 1.0, 40.0].map(|theta| law.cumulant(theta));
-            assert!(cumulants.is_sorted() && cumulants.iter().all(|own| own.is_finite()), "{cumulants:?} {:?}", law.0);
-            assert_eq!(cumulants[1] < 0.0, law.can_be_slowed());
+        for distribution in Distribution::examples_for(Role::Gap, 1.5).into_iter().map(GeneralRenewal) {
+            let cumulants = [-40.0, -1.0, 0.0, 1e-6, 1.0, 40.0].map(|theta| distribution.cumulant(theta));
+            assert!(
+                cumulants.is_sorted() && cumulants.iter().all(|own| own.is_finite()),
+                "{cumulants:?} {:?}",
+                distribution.0
+            );
+            assert_eq!(cumulants[1] < 0.0, distribution.can_be_slowed());
         }
     }
 }

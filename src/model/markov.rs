@@ -1,4 +1,4 @@
-//! A short cut for plain paths through a small tree of exponential nodes: only the jump chain is simulated.
+//! A short cut for nominal paths through a small tree of exponential nodes: only the jump chain is simulated.
 //!
 //! Each state is held for its mean time, which leaves every long-run share as it is and lowers the variance.
 
@@ -11,7 +11,7 @@ const MOST_NODES: usize = 7;
 /// Where cells come from and go to. Its count means nothing.
 const OUTSIDE: usize = MOST_NODES;
 /// A jump is drawn with 32 bits, which must resolve the least likely one to a part in a million.
-const LEAST_CHANCE: f64 = 2.5e-4;
+const LEAST_PROBABILITY: f64 = 2.5e-4;
 const LONGEST_WALK: u32 = 64;
 
 pub struct Markov {
@@ -34,7 +34,7 @@ struct Jump {
 }
 
 struct Row {
-    /// The cumulative chance of each jump but the last, times 2³².
+    /// The cumulative probability of each jump but the last, times 2³².
     up_to: Vec<u64>,
     mean_stay: f64,
 }
@@ -47,14 +47,14 @@ pub struct State {
 }
 
 impl Markov {
-    /// There is none unless every law is exponential, and a cell's next node depends only on where it is.
+    /// There is none unless every distribution is exponential, and a cell's next node depends only on where it is.
     pub fn new(resolved: &Resolved) -> Option<Self> {
         let (network, Lanes { positions, lanes, entries, .. }) = (&resolved.network, Lanes::new(resolved));
         if positions.len() > MOST_NODES || lanes.len() > positions.len() {
             return None;
         }
-        let rate = |law: Option<&Distribution>| {
-            if let Some(&Distribution::Exponential(Exponential { rate })) = law { Some(rate) } else { None }
+        let rate = |distribution: Option<&Distribution>| {
+            if let Some(&Distribution::Exponential(Exponential { rate })) = distribution { Some(rate) } else { None }
         };
         let mut jumps: Vec<Jump> = (0..positions.len()).map(|to| Jump { from: OUTSIDE, to, rate: 0.0 }).collect();
         for (source, lane) in entries {
@@ -82,7 +82,7 @@ impl Markov {
             (first.cells[node], first.busy) = (capacities[node], first.busy | 1 << node);
         }
         first.stay = rows[first.busy].mean_stay;
-        jumps.iter().all(|jump| jump.rate > LEAST_CHANCE * total).then_some(Self {
+        jumps.iter().all(|jump| jump.rate > LEAST_PROBABILITY * total).then_some(Self {
             jumps,
             rows,
             capacities,
@@ -120,19 +120,19 @@ impl Model for Markov {
     }
 
     #[inline(always)]
-    fn coast(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
+    fn advance(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
         let duration = if state.stay < limit { state.stay } else { limit };
         state.stay -= duration;
         Flow { duration, ..Flow::default() }
     }
 
-    /// A lone queue is a plain random walk until it nears either end.
+    /// A lone queue is a nominal random walk until it nears either end.
     #[inline(always)]
     fn stride(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
-        let [_, busy] = &self.rows[..] else { return self.coast(state, limit, stream) };
+        let [_, busy] = &self.rows[..] else { return self.advance(state, limit, stream) };
         // A whole walk must fit, so that rounding cannot carry it past the limit.
         if state.stay + f64::from(LONGEST_WALK + 1) * busy.mean_stay >= limit {
-            return self.coast(state, limit, stream);
+            return self.advance(state, limit, stream);
         }
         let (first, mut cells, mut jumps) = (state.cells[TARGET], state.cells[TARGET], 0);
         while jumps < LONGEST_WALK && 1 < cells && cells < self.capacities[TARGET] {
@@ -146,7 +146,7 @@ impl Model for Markov {
 
     /// Which jump comes is a coin toss, so nothing here branches on it.
     #[inline(always)]
-    fn fire(&self, state: &mut State, stream: &mut Stream) -> Flow {
+    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
         let draw = u64::from(stream.bits());
         let Jump { from, to, .. } = self.jumps[self.rows[state.busy].up_to.iter().filter(|&&end| draw >= end).count()];
         let (from, to) = (from % (MOST_NODES + 1), to % (MOST_NODES + 1));

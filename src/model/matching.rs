@@ -5,12 +5,12 @@ use super::renewal::Renewal;
 use crate::distribution::Distribution;
 use crate::scenario::{Arrivals, Item, Network};
 
-/// The multipliers, in the order of an item's knobs, that come closest to tilting its law by θ.
+/// The multipliers, in the order of an item's tilt parameters, that come closest to tilting its distribution by θ.
 pub fn matching_multipliers(network: &Network, item: Item, theta: f64) -> [f64; 2] {
-    let stays = |plain: OnOff| {
-        let tilted = plain.tilted(theta).law;
-        [(tilted.stop, plain.stop), (tilted.start, plain.start)]
-            .map(|(tilted, plain)| if plain < 1.0 { (1.0 - tilted) / (1.0 - plain) } else { 1.0 })
+    let stays = |nominal: OnOff| {
+        let tilted = nominal.tilted(theta).distribution;
+        [(tilted.stop, nominal.stop), (tilted.start, nominal.start)]
+            .map(|(tilted, nominal)| if nominal < 1.0 { (1.0 - tilted) / (1.0 - nominal) } else { 1.0 })
     };
     match item {
         Item::Source(source) => match &network.sources[source].arrivals {
@@ -28,15 +28,15 @@ pub fn matching_multipliers(network: &Network, item: Item, theta: f64) -> [f64; 
 }
 
 fn of_interval(interval: &Distribution, theta: f64) -> [f64; 2] {
-    let Some(plain) = interval.parts().map(|parts| Renewal { parts }) else { return [1.0; 2] };
-    let tilted = plain.tilted(theta);
-    match (interval, &plain.parts[..], &tilted.parts[..]) {
-        (Distribution::Discrete(_), [plain, ..], [tilted, ..]) if plain.chance > 0.0 => {
-            [tilted.chance / plain.chance, 1.0]
+    let Some(nominal) = interval.parts().map(|parts| Renewal { parts }) else { return [1.0; 2] };
+    let tilted = nominal.tilted(theta);
+    match (interval, &nominal.parts[..], &tilted.parts[..]) {
+        (Distribution::Discrete(_), [nominal, ..], [tilted, ..]) if nominal.probability > 0.0 => {
+            [tilted.probability / nominal.probability, 1.0]
         }
-        (Distribution::BurstSilence(_), [.., plain], [.., tilted]) => {
-            [plain.chance / tilted.chance, plain.rate / tilted.rate]
+        (Distribution::BurstSilence(_), [.., nominal], [.., tilted]) => {
+            [nominal.probability / tilted.probability, nominal.rate / tilted.rate]
         }
-        _ => [tilted.mean() / plain.mean(), 1.0],
+        _ => [tilted.mean() / nominal.mean(), 1.0],
     }
 }

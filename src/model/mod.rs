@@ -2,9 +2,9 @@
 
 pub(crate) mod clos;
 pub(crate) mod continuous;
+mod distribution;
 mod general_renewal;
 mod lanes;
-mod law;
 mod line;
 mod markov;
 mod matching;
@@ -19,7 +19,7 @@ mod tally;
 #[cfg(test)]
 mod testing;
 
-pub(crate) use law::{Bias, CountingLaw, Sampling, Tilt, counted_law, counted_share};
+pub(crate) use distribution::{Bias, CountingDistribution, Sampling, Tilt, counted_distribution, counted_share};
 pub(crate) use markov::Markov;
 pub(crate) use matching::matching_multipliers;
 pub(crate) use on_off::{OnOff, tilted_arrivals};
@@ -32,16 +32,16 @@ pub(crate) use tally::{Tally, Tallying, log_terms};
 
 pub(crate) use crate::stream::Stream;
 
-/// Which laws a path is drawing from.
+/// Which distributions a path is drawing from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Phase {
-    Plain,
+    Nominal,
     /// The estimation phase, which drives the target to its capacity.
     Tilted,
     /// Drives it back to the end of its cycle.
     Recovering,
     /// Loses many cells in one full-buffer period.
-    Streak,
+    LossRun,
 }
 
 /// What passed during one move of a model.
@@ -80,30 +80,30 @@ pub(crate) struct Picture {
     pub buffers: Vec<(usize, Vec<u32>)>,
 }
 
-/// A network as a process that alternates between [`coast`](Self::coast) and [`fire`](Self::fire).
+/// A network as a process that alternates between [`advance`](Self::advance) and [`handle`](Self::fire).
 pub(crate) trait Model: Send + Sync + 'static {
     type State: Clone + Send;
 
-    /// Plain laws, sources in their stationary phase, and empty queues but for those that start full.
+    /// Nominal distributions, sources in their stationary phase, and empty queues but for those that start full.
     fn start(&self, stream: &mut Stream) -> Self::State;
 
     /// Moves up to the next event, or by `limit` if that is shorter.
     /// No cycle starts or ends, and a tilted path loses no cell.
-    fn coast(&self, state: &mut Self::State, limit: f64, stream: &mut Stream) -> Flow;
+    fn advance(&self, state: &mut Self::State, limit: f64, stream: &mut Stream) -> Flow;
 
-    /// As `coast`, for a plain path that nobody watches: it may also pass events that lose no cell.
+    /// As `advance`, for a nominal path that nobody watches: it may also pass events that lose no cell.
     #[inline(always)]
     fn stride(&self, state: &mut Self::State, limit: f64, stream: &mut Stream) -> Flow {
-        self.coast(state, limit, stream)
+        self.advance(state, limit, stream)
     }
 
-    /// Carries out the event that a coast stopped short of.
-    fn fire(&self, state: &mut Self::State, stream: &mut Stream) -> Flow;
+    /// Carries out the event that a advance stopped short of.
+    fn handle(&self, state: &mut Self::State, stream: &mut Stream) -> Flow;
 
-    /// Sets the laws for everything that happens from now on, and draws afresh what has no memory.
+    /// Sets the distributions for everything that happens from now on, and draws afresh what has no memory.
     fn set_phase(&self, state: &mut Self::State, phase: Phase, stream: &mut Stream);
 
-    /// The log likelihood ratio of the path so far: plain over sampled.
+    /// The log likelihood ratio of the path so far: nominal over sampled.
     fn log_weight(&self, state: &Self::State) -> f64;
 
     /// Whether the state is outside the set A that separates A-cycles.
@@ -129,7 +129,7 @@ pub(crate) trait Model: Send + Sync + 'static {
 
     fn picture(&self, state: &Self::State) -> Picture;
 
-    /// A short time, of which the limits given to `coast` are whole multiples.
+    /// A short time, of which the limits given to `advance` are whole multiples.
     fn grain(&self) -> f64;
 }
 
@@ -150,7 +150,7 @@ pub(crate) trait Watchable: Model {
     }
 }
 
-/// A model that can start from given queues. None of them changes during a coast.
+/// A model that can start from given queues. None of them changes during a advance.
 pub(crate) trait Resettable: Watchable {
     fn reset(&self, state: &mut Self::State, cells: &[crate::scenario::Placed], stream: &mut Stream);
 }

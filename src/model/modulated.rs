@@ -1,6 +1,6 @@
 //! Markov-modulated Poisson arrivals as a counting process.
 
-use super::CountingLaw;
+use super::CountingDistribution;
 use crate::linear::solve_m_matrix;
 use crate::scenario::Modulated;
 
@@ -26,7 +26,7 @@ impl Modulated {
     }
 }
 
-impl CountingLaw for Modulated {
+impl CountingDistribution for Modulated {
     /// The largest eigenvalue of Q + (e^θ − 1) diag(rates). Above it, and only there, elimination succeeds.
     fn cumulant(&self, theta: f64) -> f64 {
         let (rates, switching, growth) = (self.rates(), self.switching(), theta.exp_m1());
@@ -69,20 +69,20 @@ mod tests {
 
     #[test]
     fn on_off_arrivals_have_the_root_of_a_quadratic_for_their_cumulant() {
-        let law = Modulated::OnOff { rate: 2.0, mean_on: 2.0, mean_off: 10.0 };
+        let distribution = Modulated::OnOff { rate: 2.0, mean_on: 2.0, mean_off: 10.0 };
         for theta in [-0.5_f64, 0.2, 3.0] {
             let growth = 2.0 * theta.exp_m1();
             let root = (growth - 0.6 + ((growth - 0.6).powi(2) + 0.4 * growth).sqrt()) / 2.0;
-            assert!((law.cumulant(theta) / root - 1.0).abs() < 1e-12, "{theta}");
+            assert!((distribution.cumulant(theta) / root - 1.0).abs() < 1e-12, "{theta}");
         }
     }
 
     #[test]
     fn rate_and_variance_are_derivatives_of_the_cumulant() {
         let switching = vec![vec![0.0, 0.2, 0.1], vec![0.7, 0.0, 0.3], vec![0.2, 0.1, 0.0]];
-        let law = Modulated::Mmpp { rates: vec![0.2, 1.5, 0.6], switching };
-        let [above, below] = [1e-3, -1e-3].map(|theta| law.cumulant(theta));
-        assert!(((above - below) / 2e-3 / law.mean_rate() - 1.0).abs() < 1e-4);
-        assert!(((above + below) / 1e-6 / law.variance_rate() - 1.0).abs() < 1e-4);
+        let distribution = Modulated::Mmpp { rates: vec![0.2, 1.5, 0.6], switching };
+        let [above, below] = [1e-3, -1e-3].map(|theta| distribution.cumulant(theta));
+        assert!(((above - below) / 2e-3 / distribution.mean_rate() - 1.0).abs() < 1e-4);
+        assert!(((above + below) / 1e-6 / distribution.variance_rate() - 1.0).abs() < 1e-4);
     }
 }

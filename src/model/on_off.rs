@@ -1,17 +1,17 @@
 //! The two-state Markov source of slotted time, and its exponential tilt.
 
-use super::CountingLaw;
+use super::CountingDistribution;
 use crate::scenario::{Activity, Arrivals, Source};
 
-/// In each slot the source first changes state, and then, if on, sends a cell with chance `emit`.
+/// In each slot the source first changes state, and then, if on, sends a cell with probability `emit`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OnOff {
-    /// r₀₁, the chance of turning on.
+    /// r₀₁, the probability of turning on.
     pub start: f64,
-    /// r₁₀, the chance of turning off.
+    /// r₁₀, the probability of turning off.
     pub stop: f64,
     pub emit: f64,
-    /// If present, `emit` is drawn once for a whole burst, and a burst that does not send stops with this chance.
+    /// If present, `emit` is drawn once for a whole burst, and a burst that does not send stops with this probability.
     pub silent_stop: Option<f64>,
 }
 
@@ -20,7 +20,7 @@ pub struct OnOff {
 /// A path's likelihood ratio telescopes to λ^slots · e^(−θ cells) · f(first state) / f(last state).
 #[derive(Clone, Copy, Debug)]
 pub struct TiltedOnOff {
-    pub law: OnOff,
+    pub distribution: OnOff,
     /// ln λ(θ).
     pub log_radius: f64,
     /// ln(f₁ / f₀).
@@ -41,7 +41,12 @@ impl OnOff {
 
     pub fn tilted(&self, theta: f64) -> TiltedOnOff {
         if theta == 0.0 {
-            return TiltedOnOff { law: *self, log_radius: 0.0, log_on_advantage: 0.0, log_sending_advantage: 0.0 };
+            return TiltedOnOff {
+                distribution: *self,
+                log_radius: 0.0,
+                log_on_advantage: 0.0,
+                log_sending_advantage: 0.0,
+            };
         } else if self.silent_stop.is_some() {
             return self.tilted_by_burst(theta);
         }
@@ -53,20 +58,20 @@ impl OnOff {
         let above_stay_off = larger_root(stop - start - (1.0 - stop) * gain, start * stop * boost);
         let radius = 1.0 - start + above_stay_off;
         let advantage = above_stay_off / (start * boost);
-        let law = Self {
+        let distribution = Self {
             start: above_stay_off / radius,
             stop: (stop / (radius * advantage)).min(1.0),
             emit: emit * theta.exp() / boost,
             silent_stop: None,
         };
         let log_radius = if excess > -0.5 { excess.ln_1p() } else { radius.ln() };
-        TiltedOnOff { law, log_radius, log_on_advantage: advantage.ln(), log_sending_advantage: 0.0 }
+        TiltedOnOff { distribution, log_radius, log_on_advantage: advantage.ln(), log_sending_advantage: 0.0 }
     }
 
     /// The same form over three states: off, in a burst that sends, and in one that does not.
     fn tilted_by_burst(&self, theta: f64) -> TiltedOnOff {
         let (Self { start, stop, emit, .. }, boost) = (*self, theta.exp());
-        // λ lies above both chances of staying, and may be within rounding of the larger. So solve for the gap.
+        // λ lies above both probabilities of staying, and may be within rounding of the larger. So solve for the gap.
         let top = boost.max(1.0);
         let advantages = |gap: f64| [boost, 1.0].map(|own| stop / (gap + (1.0 - stop) * (top - own)));
         let starts = |[sending, silent]: [f64; 2]| [start * emit * boost * sending, start * (1.0 - emit) * silent];
@@ -78,14 +83,14 @@ impl OnOff {
         }
         let (radius, [sending, silent]) = (high + (1.0 - stop) * top, advantages(high));
         let [to_sending, to_silent] = starts([sending, silent]);
-        let law = Self {
+        let distribution = Self {
             start: ((to_sending + to_silent) / radius).min(1.0),
             stop: (stop / (radius * sending)).min(1.0),
             emit: to_sending / (to_sending + to_silent),
             silent_stop: Some((stop / (radius * silent)).min(1.0)),
         };
         TiltedOnOff {
-            law,
+            distribution,
             log_radius: radius.ln(),
             log_on_advantage: silent.ln(),
             log_sending_advantage: (sending / silent).ln(),
@@ -118,31 +123,31 @@ impl From<&Arrivals> for OnOff {
 /// Of a source with drawn destinations, the cells that go on count as sent, and the others as silence.
 impl From<&Source> for OnOff {
     fn from(source: &Source) -> Self {
-        let law = Self::from(&source.arrivals);
-        source.destination.draw().map_or(law, |draw| Self {
+        let distribution = Self::from(&source.arrivals);
+        source.destination.draw().map_or(distribution, |draw| Self {
             emit: draw.share,
-            silent_stop: draw.per_burst.then_some(law.stop),
-            ..law
+            silent_stop: draw.per_burst.then_some(distribution.stop),
+            ..distribution
         })
     }
 }
 
-/// An on-off or Bernoulli law with its bursts and silences tilted by θ.
+/// An on-off or Bernoulli distribution with its bursts and silences tilted by θ.
 pub fn tilted_arrivals(arrivals: &Arrivals, theta: f64) -> Arrivals {
-    let OnOff { start, stop, emit, .. } = OnOff::from(arrivals).tilted(theta).law;
+    let OnOff { start, stop, emit, .. } = OnOff::from(arrivals).tilted(theta).distribution;
     Arrivals::OnOff { mean_on: stop.recip(), activity: Activity::MeanOff(start.recip()), emit }
 }
 
-impl CountingLaw for OnOff {
+impl CountingDistribution for OnOff {
     fn cumulant(&self, theta: f64) -> f64 {
         self.tilted(theta).log_radius
     }
 
     fn tilted_rate(&self, theta: f64) -> f64 {
-        let law = self.tilted(theta).law;
-        let Some(silent_stop) = law.silent_stop else { return law.share_on() * law.emit };
-        let sending = law.start * law.emit / law.stop;
-        sending / (1.0 + sending + law.start * (1.0 - law.emit) / silent_stop)
+        let distribution = self.tilted(theta).distribution;
+        let Some(silent_stop) = distribution.silent_stop else { return distribution.share_on() * distribution.emit };
+        let sending = distribution.start * distribution.emit / distribution.stop;
+        sending / (1.0 + sending + distribution.start * (1.0 - distribution.emit) / silent_stop)
     }
 
     fn variance_rate(&self) -> f64 {
@@ -164,7 +169,7 @@ impl CountingLaw for OnOff {
 mod tests {
     use super::*;
 
-    const LAWS: [OnOff; 4] = [
+    const DISTRIBUTIONS: [OnOff; 4] = [
         OnOff { start: 1.0 / 225.0, stop: 1.0 / 25.0, emit: 1.0, silent_stop: None },
         OnOff { start: 0.02, stop: 0.1, emit: 0.4, silent_stop: None },
         OnOff { start: 0.3, stop: 0.7, emit: 1.0, silent_stop: None },
@@ -173,37 +178,44 @@ mod tests {
 
     #[test]
     fn each_transitions_likelihood_ratio_has_the_telescoping_form() {
-        let chances = |law: OnOff, on: bool| {
-            let next_on = if on { 1.0 - law.stop } else { law.start };
-            [1.0 - next_on, next_on * (1.0 - law.emit), next_on * law.emit]
+        let probabilities = |distribution: OnOff, on: bool| {
+            let next_on = if on { 1.0 - distribution.stop } else { distribution.start };
+            [1.0 - next_on, next_on * (1.0 - distribution.emit), next_on * distribution.emit]
         };
-        for (law, theta) in LAWS.into_iter().flat_map(|law| [-2.0, -0.01, 0.04, 3.0].map(|theta| (law, theta))) {
-            let tilt = law.tilted(theta);
+        for (distribution, theta) in DISTRIBUTIONS
+            .into_iter()
+            .flat_map(|distribution| [-2.0, -0.01, 0.04, 3.0].map(|theta| (distribution, theta)))
+        {
+            let tilt = distribution.tilted(theta);
             for (on, outcome) in [false, true].into_iter().flat_map(|on| [0, 1, 2].map(|outcome| (on, outcome))) {
                 let turned_on = f64::from(outcome > 0) - f64::from(on);
                 let log_ratio = tilt.log_radius - theta * f64::from(outcome == 2) - tilt.log_on_advantage * turned_on;
-                let recovered = chances(tilt.law, on)[outcome] * log_ratio.exp();
-                assert!((recovered - chances(law, on)[outcome]).abs() < 1e-10, "{law:?} at {theta}");
+                let recovered = probabilities(tilt.distribution, on)[outcome] * log_ratio.exp();
+                assert!(
+                    (recovered - probabilities(distribution, on)[outcome]).abs() < 1e-10,
+                    "{distribution:?} at {theta}"
+                );
             }
         }
     }
 
     #[test]
     fn a_draw_for_each_burst_is_tilted_consistently() {
-        let law = OnOff { start: 0.01, stop: 0.1, emit: 0.125, silent_stop: Some(0.1) };
-        let slope = (law.cumulant(0.08 + 1e-6) - law.cumulant(0.08 - 1e-6)) / 2e-6;
-        assert!((slope / law.tilted_rate(0.08) - 1.0).abs() < 1e-6);
-        let (always, plain) = (OnOff { emit: 1.0, ..law }, OnOff { emit: 1.0, silent_stop: None, ..law });
-        assert!((always.cumulant(0.08) - plain.cumulant(0.08)).abs() < 1e-12);
+        let distribution = OnOff { start: 0.01, stop: 0.1, emit: 0.125, silent_stop: Some(0.1) };
+        let slope = (distribution.cumulant(0.08 + 1e-6) - distribution.cumulant(0.08 - 1e-6)) / 2e-6;
+        assert!((slope / distribution.tilted_rate(0.08) - 1.0).abs() < 1e-6);
+        let (always, nominal) =
+            (OnOff { emit: 1.0, ..distribution }, OnOff { emit: 1.0, silent_stop: None, ..distribution });
+        assert!((always.cumulant(0.08) - nominal.cumulant(0.08)).abs() < 1e-12);
     }
 
     #[test]
     fn rate_and_variance_are_derivatives_of_the_cumulant() {
-        for law in LAWS {
-            let slope = (law.cumulant(0.1 + 1e-6) - law.cumulant(0.1 - 1e-6)) / 2e-6;
-            assert!((slope / law.tilted_rate(0.1) - 1.0).abs() < 1e-6);
-            let curvature = (law.tilted_rate(1e-6) - law.tilted_rate(-1e-6)) / 2e-6;
-            assert!((curvature / law.variance_rate() - 1.0).abs() < 1e-5);
+        for distribution in DISTRIBUTIONS {
+            let slope = (distribution.cumulant(0.1 + 1e-6) - distribution.cumulant(0.1 - 1e-6)) / 2e-6;
+            assert!((slope / distribution.tilted_rate(0.1) - 1.0).abs() < 1e-6);
+            let curvature = (distribution.tilted_rate(1e-6) - distribution.tilted_rate(-1e-6)) / 2e-6;
+            assert!((curvature / distribution.variance_rate() - 1.0).abs() < 1e-5);
         }
     }
 }

@@ -7,7 +7,7 @@ pub struct Refined<M> {
     /// β. At 0, the model's own cycles stand.
     pub start_level: u64,
     pub shortest: f64,
-    /// The most that a slotted queue moves in a slot. A continuous one stands still while it coasts.
+    /// The most that a slotted queue moves in a slot. A continuous one stands still while it advances.
     pub speed: Option<u64>,
     /// For the indirect estimator: the target's mean rates of arrival and of service.
     pub rates: Option<[f64; 2]>,
@@ -44,7 +44,7 @@ impl<M: Model> Model for Refined<M> {
 
     /// In slotted time it stops short of every slot in which a cycle might start or end.
     #[inline(always)]
-    fn coast(&self, state: &mut Self::State, mut limit: f64, stream: &mut Stream) -> Flow {
+    fn advance(&self, state: &mut Self::State, mut limit: f64, stream: &mut Stream) -> Flow {
         let queue = self.queue(state);
         if let Some(speed) = self.speed {
             if self.start_level > 0 && queue > 0 {
@@ -54,15 +54,15 @@ impl<M: Model> Model for Refined<M> {
                 limit = limit.min((self.shortest - age).ceil() - 1.0);
             }
         }
-        let flow = self.model.coast(&mut state.inner, limit, stream);
+        let flow = self.model.advance(&mut state.inner, limit, stream);
         self.account(state, queue, flow);
         flow
     }
 
     #[inline(always)]
-    fn fire(&self, state: &mut Self::State, stream: &mut Stream) -> Flow {
+    fn handle(&self, state: &mut Self::State, stream: &mut Stream) -> Flow {
         let queue = self.queue(state);
-        let flow = self.model.fire(&mut state.inner, stream);
+        let flow = self.model.handle(&mut state.inner, stream);
         self.account(state, queue, flow);
         let is_up = if self.start_level > 0 {
             self.queue(state) >= self.start_level

@@ -2,7 +2,7 @@
 //!
 //! Sources start in their stationary phase, so only the queues have anything to forget.
 
-use super::CountingLaw;
+use super::CountingDistribution;
 use super::lanes::{Lanes, TARGET};
 use crate::distribution::{Distribution, Part};
 use crate::scenario::{Arrivals, Engine, Quantity, Resolved, Source, Time};
@@ -29,17 +29,22 @@ struct Settling {
 /// A warm-up time: that of the slowest line of nodes to the target, each seen as a Brownian queue.
 pub fn warm_up(resolved: &Resolved) -> f64 {
     let Resolved { time, network, routing, watched, starts_full, .. } = resolved;
-    let laws: Vec<Box<dyn CountingLaw>> = network.sources.iter().map(|source| (&source.arrivals).into()).collect();
+    let distributions: Vec<Box<dyn CountingDistribution>> =
+        network.sources.iter().map(|source| (&source.arrivals).into()).collect();
     let (loads, visitors) = (routing.offered_loads(network), routing.visitors());
     let mut settled = vec![Settling::default(); network.nodes.len()];
     for &index in &routing.order {
         let node = &network.nodes[index];
-        let service: Box<dyn CountingLaw> = (&node.service).into();
-        let input = visitors[index].iter().map(|&source| (&network.sources[source], &laws[source]));
+        let service: Box<dyn CountingDistribution> = (&node.service).into();
+        let input = visitors[index].iter().map(|&source| (&network.sources[source], &distributions[source]));
         let variance = service.variance_rate()
-            + input.clone().map(|(source, law)| source.count as f64 * law.variance_rate()).sum::<f64>();
+            + input
+                .clone()
+                .map(|(source, distribution)| source.count as f64 * distribution.variance_rate())
+                .sum::<f64>();
         let bunch = input.clone().map(|(source, _)| source.clocks()).sum::<u64>() as f64 / node.service.mean_rate();
-        let memory = input.map(|(source, law)| source_memory(source, &**law, bunch)).fold(0.0, f64::max);
+        let memory =
+            input.map(|(source, distribution)| source_memory(source, &**distribution, bunch)).fold(0.0, f64::max);
 
         let drift = loads[index] - node.service.mean_rate();
         let (filling, relaxation) = queue_settling(node.places() as f64, drift, variance, starts_full.contains(&index));
@@ -71,7 +76,7 @@ pub fn least_warm_up(resolved: &Resolved) -> f64 {
     });
     let sources = resolved.relevant_sources().map(|source| match &source.arrivals {
         Arrivals::Renewal(gap) => Bursts::of(gap).duration.min(Bursts::of(gap).silence),
-        arrivals => Box::<dyn CountingLaw>::from(arrivals).memory(),
+        arrivals => Box::<dyn CountingDistribution>::from(arrivals).memory(),
     });
     RELAXATIONS * services.chain(sources).fold(0.0, f64::max)
 }
@@ -82,8 +87,8 @@ pub fn memory(warm_up: f64) -> f64 {
 }
 
 /// How long a queue feels a source's past: for a burst, or while it works off the `bunch` that coincidence sends.
-fn source_memory(source: &Source, law: &dyn CountingLaw, bunch: f64) -> f64 {
-    source.arrivals.interval().map_or(law.memory(), |gap| {
+fn source_memory(source: &Source, distribution: &dyn CountingDistribution, bunch: f64) -> f64 {
+    source.arrivals.interval().map_or(distribution.memory(), |gap| {
         let bursts = Bursts::of(gap);
         bursts.duration.min(bursts.silence).max(gap.mean().min(bunch))
     })
@@ -91,7 +96,7 @@ fn source_memory(source: &Source, law: &dyn CountingLaw, bunch: f64) -> f64 {
 
 fn longest_kind(service: &Distribution) -> f64 {
     let parts = service.parts().unwrap_or_default();
-    let matters = |part: &&Part| part.chance * part.mean() > NEGLIGIBLE_SHARE * service.mean();
+    let matters = |part: &&Part| part.probability * part.mean() > NEGLIGIBLE_SHARE * service.mean();
     parts.iter().filter(matters).map(Part::mean).fold(0.0, f64::max)
 }
 
@@ -120,9 +125,9 @@ pub struct Bursts {
 impl Bursts {
     pub fn of(gap: &Distribution) -> Self {
         let parts = gap.parts().unwrap_or_default();
-        let longest = parts.iter().filter(|part| part.chance > 0.0).max_by(|a, b| a.mean().total_cmp(&b.mean()));
-        let (share, silence) = longest.map_or((1.0, gap.mean()), |part| (part.chance, part.mean()));
-        let others = parts.iter().filter(|part| part.mean() < silence).map(|part| part.chance * part.mean());
+        let longest = parts.iter().filter(|part| part.probability > 0.0).max_by(|a, b| a.mean().total_cmp(&b.mean()));
+        let (share, silence) = longest.map_or((1.0, gap.mean()), |part| (part.probability, part.mean()));
+        let others = parts.iter().filter(|part| part.mean() < silence).map(|part| part.probability * part.mean());
         Self { customers: share.recip(), duration: others.sum::<f64>() / share, silence }
     }
 }
@@ -156,7 +161,8 @@ pub fn full_at_start(resolved: &Resolved, quantity: &Quantity) -> Vec<usize> {
 /// Whether sources keep their phases, one to another, for so long that a replication sees only those it began with.
 pub fn has_slow_phases(resolved: &Resolved) -> bool {
     let is_rigid = |gap: &Distribution| {
-        let fixed: f64 = gap.parts().iter().flatten().filter(|part| part.stages == 0).map(|part| part.chance).sum();
+        let fixed: f64 =
+            gap.parts().iter().flatten().filter(|part| part.stages == 0).map(|part| part.probability).sum();
         fixed >= 1.0 - RIGID_SPREAD.powi(2)
             || gap.atoms().is_some()
             || gap.variance().sqrt() < RIGID_SPREAD * gap.mean()

@@ -3,7 +3,7 @@
 //! Tilting the count by θ multiplies the density of each interval x by e^(tx), where E e^(tx) = e^(−θ).
 //! At θ*, arrivals and service get the opposite t of Parekh and Walrand's change of measure.
 
-use super::CountingLaw;
+use super::CountingDistribution;
 use crate::distribution::{Distribution, Part};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -26,26 +26,28 @@ impl Renewal {
     }
 
     pub fn mean(&self) -> f64 {
-        self.parts.iter().map(|part| part.chance * part.mean()).sum()
+        self.parts.iter().map(|part| part.probability * part.mean()).sum()
     }
 
     fn mean_square(&self) -> f64 {
         let square = |part: &Part| part.mean().powi(2) + f64::from(part.stages) / (part.rate * part.rate);
-        self.parts.iter().map(|part| part.chance * square(part)).sum()
+        self.parts.iter().map(|part| part.probability * square(part)).sum()
     }
 
     fn possible_parts(&self) -> impl Iterator<Item = &Part> {
-        self.parts.iter().filter(|part| part.chance > 0.0)
+        self.parts.iter().filter(|part| part.probability > 0.0)
     }
 
     /// ln E e^(tx).
     pub fn log_mgf(&self, t: f64) -> f64 {
         let largest = self.possible_parts().map(|part| part.log_mgf(t)).fold(f64::NEG_INFINITY, f64::max);
-        let excess: f64 = self.possible_parts().map(|part| part.chance * (part.log_mgf(t) - largest).exp_m1()).sum();
+        let excess: f64 =
+            self.possible_parts().map(|part| part.probability * (part.log_mgf(t) - largest).exp_m1()).sum();
         if excess > -0.5 {
             return largest + excess.ln_1p();
         }
-        largest + self.possible_parts().map(|part| part.chance * (part.log_mgf(t) - largest).exp()).sum::<f64>().ln()
+        largest
+            + self.possible_parts().map(|part| part.probability * (part.log_mgf(t) - largest).exp()).sum::<f64>().ln()
     }
 
     /// The t that tilts the count by θ.
@@ -73,15 +75,17 @@ impl Renewal {
     pub fn tilted(&self, theta: f64) -> Self {
         let t = self.exponent(theta);
         let total = self.log_mgf(t);
-        let tilt = |part: &Part| match part.chance {
+        let tilt = |part: &Part| match part.probability {
             0.0 => *part,
-            chance => Part { chance: chance * (part.log_mgf(t) - total).exp(), rate: part.rate - t, ..*part },
+            probability => {
+                Part { probability: probability * (part.log_mgf(t) - total).exp(), rate: part.rate - t, ..*part }
+            }
         };
         if t == 0.0 { self.clone() } else { Self { parts: self.parts.iter().map(tilt).collect() } }
     }
 }
 
-impl CountingLaw for Renewal {
+impl CountingDistribution for Renewal {
     fn cumulant(&self, theta: f64) -> f64 {
         -self.exponent(theta)
     }
@@ -108,27 +112,29 @@ mod tests {
     #[test]
     fn the_tilt_of_burst_silence_is_that_of_nicola_and_hagesteijn() {
         let (alpha, beta) = (0.2, 5e-4);
-        let law = Renewal::from(&Distribution::BurstSilence(BurstSilence {
+        let distribution = Renewal::from(&Distribution::BurstSilence(BurstSilence {
             mean_burst: 1.0 / alpha,
             spacing: 1.0,
             mean_silence: 1.0 / beta,
         }));
-        let (s, silence) = (law.cumulant(0.15), law.tilted(0.15).parts[1]);
+        let (s, silence) = (distribution.cumulant(0.15), distribution.tilted(0.15).parts[1]);
         assert!(((-s).exp() * (1.0 - alpha + alpha * beta / (beta + s)) / (-0.15_f64).exp() - 1.0).abs() < 1e-12);
         assert!((silence.rate / (beta + s) - 1.0).abs() < 1e-12);
-        assert!((silence.chance / (alpha * beta / (beta + (1.0 - alpha) * s)) - 1.0).abs() < 1e-12);
+        assert!((silence.probability / (alpha * beta / (beta + (1.0 - alpha) * s)) - 1.0).abs() < 1e-12);
     }
 
     #[test]
     fn rate_and_variance_are_derivatives_of_the_cumulant() {
         let discrete = Distribution::Discrete(Discrete { times: vec![2.1, 0.7], probabilities: vec![0.6, 0.4] });
-        for law in Distribution::examples_for(Role::Gap, 1.3)[1..4].iter().chain([&discrete]).map(Renewal::from) {
+        for distribution in
+            Distribution::examples_for(Role::Gap, 1.3)[1..4].iter().chain([&discrete]).map(Renewal::from)
+        {
             for theta in [-0.4, 0.3, 5.0] {
-                let slope = (law.cumulant(theta + 1e-6) - law.cumulant(theta - 1e-6)) / 2e-6;
-                assert!((slope / law.tilted_rate(theta) - 1.0).abs() < 1e-6, "{law:?}");
+                let slope = (distribution.cumulant(theta + 1e-6) - distribution.cumulant(theta - 1e-6)) / 2e-6;
+                assert!((slope / distribution.tilted_rate(theta) - 1.0).abs() < 1e-6, "{distribution:?}");
             }
-            let curvature = (law.tilted_rate(1e-5) - law.tilted_rate(-1e-5)) / 2e-5;
-            assert!((curvature / law.variance_rate() - 1.0).abs() < 1e-5, "{law:?}");
+            let curvature = (distribution.tilted_rate(1e-5) - distribution.tilted_rate(-1e-5)) / 2e-5;
+            assert!((curvature / distribution.variance_rate() - 1.0).abs() < 1e-5, "{distribution:?}");
         }
     }
 }

@@ -20,9 +20,9 @@ impl<M: Resettable> Restarting<M> {
 
     /// Fires, and leaves a trial that has ended as it is.
     #[inline(always)]
-    pub fn fire_in_trial(&self, state: &mut M::State, stream: &mut Stream) -> Flow {
+    pub fn handle_in_trial(&self, state: &mut M::State, stream: &mut Stream) -> Flow {
         let before = self.queue(state);
-        let flow = self.model.fire(state, stream);
+        let flow = self.model.handle(state, stream);
         let after = self.queue(state);
         let (overflows, empties) = (after >= self.level, after == 0 && before > 0);
         Flow { arrivals: f64::from(overflows || empties), losses: f64::from(overflows), ..flow }
@@ -31,7 +31,7 @@ impl<M: Resettable> Restarting<M> {
     pub fn restart(&self, state: &mut M::State, stream: &mut Stream) {
         let mut draw = if self.starts.len() > 1 { stream.uniform() } else { 0.0 };
         let chosen = self.starts.iter().find(|start| {
-            draw -= start.chance;
+            draw -= start.probability;
             draw < 0.0
         });
         self.model.reset(state, chosen.or(self.starts.last()).map_or(&[], |start| &start.cells), stream);
@@ -48,13 +48,13 @@ impl<M: Resettable> Model for Restarting<M> {
     }
 
     #[inline(always)]
-    fn coast(&self, state: &mut M::State, limit: f64, stream: &mut Stream) -> Flow {
-        self.model.coast(state, limit, stream)
+    fn advance(&self, state: &mut M::State, limit: f64, stream: &mut Stream) -> Flow {
+        self.model.advance(state, limit, stream)
     }
 
     #[inline(always)]
-    fn fire(&self, state: &mut M::State, stream: &mut Stream) -> Flow {
-        let flow = self.fire_in_trial(state, stream);
+    fn handle(&self, state: &mut M::State, stream: &mut Stream) -> Flow {
+        let flow = self.handle_in_trial(state, stream);
         if flow.arrivals > 0.0 {
             self.restart(state, stream);
         }

@@ -1,16 +1,16 @@
-//! What a path has drawn from its laws, in the few counts on which its likelihood depends.
+//! What a path has drawn from its distributions, in the few counts on which its likelihood depends.
 
 use super::on_off::OnOff;
 use super::renewal::Renewal;
 use super::{Bias, Flow, Model, Stream};
 use crate::scenario::{Item, Network};
 
-/// For a slotted law: stays off, turns on, turns off, stays on, sends, and is on without sending.
-/// For a renewal law, by part: the intervals that ended, and the time spent in their stages.
+/// For a slotted distribution: stays off, turns on, turns off, stays on, sends, and is on without sending.
+/// For a renewal distribution, by part: the intervals that ended, and the time spent in their stages.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tally {
-    /// The model's number for the law.
-    pub law: usize,
+    /// The model's number for the distribution.
+    pub distribution: usize,
     pub counts: Vec<f64>,
 }
 
@@ -18,7 +18,7 @@ pub trait Tallying: Model {
     /// An empty tally for a source or a server, if it is simulated and random.
     fn tally(&self, item: Item) -> Option<Tally>;
 
-    /// Coasts for at most `limit`, fires unless that was reached, and adds what the laws did.
+    /// Advances for at most `limit`, fires unless that was reached, and adds what the distributions did.
     fn advance_tallied(&self, state: &mut Self::State, limit: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Flow;
 }
 
@@ -54,16 +54,16 @@ pub fn log_terms(network: &Network, item: Item, bias: Option<&Bias>) -> Vec<f64>
         }
     };
     let Some(interval) = interval else {
-        let OnOff { start, stop, emit, .. } = slotted.tilted(theta).law;
+        let OnOff { start, stop, emit, .. } = slotted.tilted(theta).distribution;
         return [1.0 - start, start, stop, 1.0 - stop, emit, 1.0 - emit].map(f64::ln).into();
     };
     let parts = Renewal::from(interval).merged(merged as f64).tilted(theta).parts.into_iter();
     parts
         .flat_map(|part| {
             if part.stages == 0 {
-                [part.chance.ln(), 0.0]
+                [part.probability.ln(), 0.0]
             } else {
-                [part.chance.ln() + f64::from(part.stages) * part.rate.ln(), -part.rate]
+                [part.probability.ln() + f64::from(part.stages) * part.rate.ln(), -part.rate]
             }
         })
         .collect()

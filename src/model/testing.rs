@@ -2,14 +2,14 @@
 
 use super::{Bias, Model, Phase, Sampling, Stream, Tilt};
 
-/// A plain exponential tilt, reversed by half for recovery.
+/// A nominal exponential tilt, reversed by half for recovery.
 pub fn sampling(tilt: Tilt) -> Sampling {
     Sampling {
         recovery: tilt.scaled(-0.5),
         estimation: Bias::Exponential(tilt),
-        prescribed: None,
+        optimal: None,
         tapered: false,
-        streak: 0,
+        loss_run: 0,
     }
 }
 
@@ -23,9 +23,9 @@ pub fn assert_mean_weight_is_one<M: Model>(model: &M, phases: &[(Phase, f64)]) {
             for &(phase, mut left) in phases {
                 model.set_phase(&mut state, phase, &mut stream);
                 while left > 0.0 {
-                    left -= model.coast(&mut state, left, &mut stream).duration;
+                    left -= model.advance(&mut state, left, &mut stream).duration;
                     if left > 0.0 {
-                        left -= model.fire(&mut state, &mut stream).duration;
+                        left -= model.handle(&mut state, &mut stream).duration;
                     }
                 }
             }

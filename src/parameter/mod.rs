@@ -1,16 +1,16 @@
 //! One description of each parameter serves reading, saving, validation and the inspector.
 
 mod amount;
-mod knob;
 pub mod number;
 mod samples;
+mod tilt_parameter;
 mod time;
 
 use std::ops::RangeInclusive;
 
 pub use amount::Amount;
-pub use knob::Knob;
 pub use samples::{MAX_SAMPLES, SampleFile, Samples};
+pub use tilt_parameter::TiltParameter;
 pub use time::Time;
 
 const MAX_LIST: usize = 1000;

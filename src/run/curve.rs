@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::{Experiment, Plan};
-use crate::estimator::Ledger;
-use crate::scenario::{Indicator, MethodKind, RunSettings, Splitting};
+use crate::estimator::Accumulator;
+use crate::scenario::{ImportanceFunction, MethodKind, RunSettings, Splitting};
 use crate::stats::{LogSum, Ratio, RatioEstimate};
 
 const MOST_POINTS: usize = 250;
@@ -24,17 +24,17 @@ pub struct CurvePoint {
 }
 
 impl Curve {
-    /// The plan's delay tail from another indicator, with automatic thresholds, after so many steps or seconds.
-    pub fn by_indicator(
+    /// The plan's delay tail from another importance function, with automatic thresholds, after so many steps or seconds.
+    pub fn by_importance_function(
         plan: &Plan,
-        indicator: Indicator,
+        importance_function: ImportanceFunction,
         steps: u64,
         seconds: f64,
         cancelled: &Arc<AtomicBool>,
     ) -> Self {
         let (mut scenario, count_early) = (plan.scenario.clone(), plan.scenario.method.splitting.count_early);
         (scenario.method.kind, scenario.method.splitting) =
-            (MethodKind::Splitting, Splitting { indicator, count_early, ..Splitting::default() });
+            (MethodKind::Splitting, Splitting { importance_function, count_early, ..Splitting::default() });
         scenario.run = RunSettings {
             precision: 0.0,
             max_seconds: seconds.min(1e9),
@@ -52,22 +52,22 @@ impl Curve {
         curve.unwrap_or_default()
     }
 
-    pub fn of(plan: &Plan, ledgers: &[&Ledger], quantile: f64, steps: u64) -> Self {
-        let (cuts, bins) = (plan.cuts(), ledgers.first().map_or(0, |ledger| ledger.curve.len()));
-        let (stride, mut tails, mut points) = (bins.div_ceil(MOST_POINTS), vec![0.0; ledgers.len()], Vec::new());
+    pub fn of(plan: &Plan, accumulators: &[&Accumulator], quantile: f64, steps: u64) -> Self {
+        let (cuts, bins) = (plan.cuts(), accumulators.first().map_or(0, |accumulator| accumulator.curve.len()));
+        let (stride, mut tails, mut points) = (bins.div_ceil(MOST_POINTS), vec![0.0; accumulators.len()], Vec::new());
         for (bin, at) in (0..bins).rev().map_while(|bin| Some((bin, cuts.threshold(bin)?))) {
-            tails.iter_mut().zip(ledgers).for_each(|(tail, ledger)| *tail += ledger.curve[bin]);
+            tails.iter_mut().zip(accumulators).for_each(|(tail, accumulator)| *tail += accumulator.curve[bin]);
             if bin % stride != 0 {
                 continue;
             }
-            let ratio = |(&tail, ledger): (&f64, &&Ledger)| {
+            let ratio = |(&tail, accumulator): (&f64, &&Accumulator)| {
                 let mut numerator = LogSum::default();
                 if tail > 0.0 {
                     numerator.add(tail.ln());
                 }
-                Ratio { numerator, denominator: ledger.ratios[0].denominator }
+                Ratio { numerator, denominator: accumulator.ratios[0].denominator }
             };
-            let ratios: Vec<Ratio> = tails.iter().zip(ledgers).map(ratio).collect();
+            let ratios: Vec<Ratio> = tails.iter().zip(accumulators).map(ratio).collect();
             points.extend(RatioEstimate::of(&ratios).map(|RatioEstimate { log_value, relative_error }| {
                 let log10_estimate = log_value / std::f64::consts::LN_10;
                 CurvePoint {

@@ -1,4 +1,4 @@
-//! A run in progress: all chains advance by a round, in parallel, and are then read in order.
+//! A run in progress: all replications advance by a round, in parallel, and are then read in order.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -6,16 +6,16 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-use super::contest::Contest;
 use super::methods::{Pilot, Replications, Stage};
-use super::plan::CHAINS;
+use super::pilot_selection::PilotSelection;
+use super::plan::REPLICATIONS;
 use super::report::{Estimate, Report, StoppedBy, Verdict};
 use super::schedule::Schedule;
 use super::settling::Settling;
 use super::verdict::{Causes, Evidence};
 use super::{Plan, SpeedUp, verdict};
 use crate::estimator::splitting::Levels;
-use crate::estimator::{Chain, Effort, Goal, Halt, Halted, ManyStarts};
+use crate::estimator::{Effort, Goal, Halt, Halted, ManyStarts, Replication};
 
 use crate::stats::{Hits, Ratio, RatioEstimate, t_quantile};
 
@@ -26,24 +26,24 @@ const HOPELESS_MOVES: u64 = 1 << 28;
 /// For forecasts: a heavy tail often goes with more hits, and a hidden cause with a run up to 4^(this) times as long.
 const HEAVY_TAIL_PENALTY: f64 = 3.0;
 const MOST_QUADRUPLINGS: usize = 8;
-/// Past the streams of the chains, the crude rival and the exploration.
-const SCHEDULE_STREAM: usize = 3 * CHAINS;
+/// Past the streams of the replications, the crude rival and the exploration.
+const SCHEDULE_STREAM: usize = 3 * REPLICATIONS;
 
 pub struct Experiment {
     /// Pilots may replace it.
     pub plan: Arc<Plan>,
-    /// While there is one, there are no chains yet.
+    /// While there is one, there are no replications yet.
     pilot: Option<Box<dyn Pilot>>,
     /// The pilots that choose the method, and may yet change it.
-    contest: Option<Contest>,
+    pilot_selection: Option<PilotSelection>,
     causes: OnceLock<Causes>,
     is_solvable: OnceLock<bool>,
     /// How pilots came to the method in `plan`, if they did.
     choice: Option<String>,
     pub levels: Levels,
-    chains: Vec<Box<dyn Chain>>,
+    replications: Vec<Box<dyn Replication>>,
     schedule: Schedule,
-    /// The model's own, if the chains follow long paths. The schedule's may be a multiple of it.
+    /// The model's own, if the replications follow long paths. The schedule's may be a multiple of it.
     path_grain: Option<f64>,
     cancelled: Arc<AtomicBool>,
     counting: bool,
@@ -52,11 +52,11 @@ pub struct Experiment {
     /// Of the preparations that are over, and of the one in hand.
     pilots: [Effort; 2],
     rounds: u64,
-    /// These stand as of the last time the chains were read.
+    /// These stand as of the last time the replications were read.
     effort: Effort,
     hits: Vec<Hits>,
     estimates: Vec<Option<RatioEstimate>>,
-    /// By result, then by chain.
+    /// By result, then by replication.
     ratios: Vec<Vec<Ratio>>,
     contradicted: bool,
     seconds: f64,
@@ -69,18 +69,18 @@ impl Experiment {
         let results = plan.scenario.measure.quantity.results().len();
         let mut experiment = Self {
             pilot: None,
-            contest: None,
+            pilot_selection: None,
             causes: OnceLock::new(),
             is_solvable: OnceLock::new(),
             choice: None,
             levels: Levels::default(),
-            chains: Vec::new(),
+            replications: Vec::new(),
             schedule: Schedule::new(1.0, 0.0, plan.stream(SCHEDULE_STREAM)),
             cancelled,
             path_grain: None,
             counting: false,
             cycles_wanted: 0,
-            quantile: t_quantile(plan.scenario.run.confidence, CHAINS),
+            quantile: t_quantile(plan.scenario.run.confidence, REPLICATIONS),
             pilots: Default::default(),
             rounds: 0,
             effort: Effort::default(),
@@ -104,7 +104,7 @@ impl Experiment {
         } else if plan.is_unsettled && (plan.is_undecided() || plan.method.needs_warm_up()) {
             self.pilot = Some(Box::new(Settling::new(&plan)));
         } else if plan.is_undecided() {
-            self.contest = Some(Contest::new(&plan));
+            self.pilot_selection = Some(PilotSelection::new(&plan));
         } else {
             self.levels = plan.given_levels();
             self.enter(plan.method.begin(&plan));
@@ -119,31 +119,32 @@ impl Experiment {
         }
     }
 
-    fn launch(&mut self, Replications { mut chains, mut grain, are_paths }: Replications) {
+    fn launch(&mut self, Replications { mut replications, mut grain, are_paths }: Replications) {
         let plan = &self.plan;
         let mut stream = plan.stream(SCHEDULE_STREAM);
         self.path_grain = are_paths.then_some(grain);
         if are_paths && crate::model::has_slow_phases(&plan.resolved) {
-            let restarted = |chain| Box::new(ManyStarts::new(chain, plan.warm_up, grain, stream.fork())) as _;
-            chains = chains.into_iter().map(restarted).collect();
+            let restarted =
+                |replication| Box::new(ManyStarts::new(replication, plan.warm_up, grain, stream.fork())) as _;
+            replications = replications.into_iter().map(restarted).collect();
             grain *= ManyStarts::span(plan.warm_up, grain);
         }
         let warm_up = if are_paths { plan.warm_up } else { 0.0 };
-        (self.chains, self.schedule, self.pilot) = (chains, Schedule::new(grain, warm_up, stream), None);
+        (self.replications, self.schedule, self.pilot) = (replications, Schedule::new(grain, warm_up, stream), None);
         self.record_cycles(self.cycles_wanted);
     }
 
     fn is_piloting(&self) -> bool {
-        self.pilot.is_some() || (self.plan.is_undecided() && self.contest.is_some())
+        self.pilot.is_some() || (self.plan.is_undecided() && self.pilot_selection.is_some())
     }
 
-    /// Has each of the first chains record its next cycle.
+    /// Has each of the first replications record its next cycle.
     pub fn record_cycles(&mut self, cycles: usize) {
         self.cycles_wanted = cycles;
-        self.chains.iter_mut().take(cycles).for_each(|chain| chain.record_next_cycle());
+        self.replications.iter_mut().take(cycles).for_each(|replication| replication.record_next_cycle());
     }
 
-    /// Of the chains alone.
+    /// Of the replications alone.
     pub fn effort(&self) -> Effort {
         self.effort
     }
@@ -153,7 +154,7 @@ impl Experiment {
     }
 
     fn pilot_effort(&self) -> Effort {
-        self.pilots.into_iter().chain(self.contest.as_ref().map(Contest::effort)).sum()
+        self.pilots.into_iter().chain(self.pilot_selection.as_ref().map(PilotSelection::effort)).sum()
     }
 
     fn pilot_steps(&self) -> u64 {
@@ -183,9 +184,9 @@ impl Experiment {
         self.work(self.max_steps(), Some(halt), Self::advance_all);
     }
 
-    fn advance_all(chains: &mut [Box<dyn Chain>], halt: &Halt) -> Result<(), Halted> {
-        let unfinished = chains.par_iter_mut().with_max_len(1).filter(|chain| !chain.at_horizon());
-        unfinished.try_for_each(|chain| chain.advance(Goal::Horizon, halt))
+    fn advance_all(replications: &mut [Box<dyn Replication>], halt: &Halt) -> Result<(), Halted> {
+        let unfinished = replications.par_iter_mut().with_max_len(1).filter(|replication| !replication.at_horizon());
+        unfinished.try_for_each(|replication| replication.advance(Goal::Horizon, halt))
     }
 
     /// Does some or all of a round, which aims to end by `aimed_steps`.
@@ -193,7 +194,7 @@ impl Experiment {
         &mut self,
         aimed_steps: u64,
         outer: Option<&Halt>,
-        advance: impl FnOnce(&mut [Box<dyn Chain>], &Halt) -> Result<(), Halted>,
+        advance: impl FnOnce(&mut [Box<dyn Replication>], &Halt) -> Result<(), Halted>,
     ) {
         let start = Instant::now();
         let time_left = Duration::from_secs_f64((self.plan.scenario.run.max_seconds - self.seconds).max(0.0));
@@ -208,14 +209,14 @@ impl Experiment {
             if self.between_rounds() {
                 self.open_round(aimed_steps.saturating_sub(self.pilot_steps()));
             }
-            advance(&mut self.chains, &halt)
+            advance(&mut self.replications, &halt)
         });
-        self.effort = self.chains.iter_mut().map(|chain| chain.ledger().effort).sum();
+        self.effort = self.replications.iter_mut().map(|replication| replication.accumulator().effort).sum();
         // An unfinished round is left out of the estimate: its finished cycles would lean towards the quick ones.
         self.stopped_by = match outcome {
             Ok(()) if self.between_rounds() => {
                 self.rounds += u64::from(!is_piloting);
-                self.read_chains();
+                self.read_replications();
                 self.stop_rule().or_else(|| self.review(&halt).err().map(|Halted| StoppedBy::MaxSeconds))
             }
             Ok(()) => (self.effort.steps / 2 >= self.max_steps().saturating_sub(self.pilot_steps()))
@@ -227,10 +228,10 @@ impl Experiment {
     }
 
     fn prepare(&mut self, halt: &Halt) -> Result<(), Halted> {
-        let next = match (&mut self.pilot, &mut self.contest) {
+        let next = match (&mut self.pilot, &mut self.pilot_selection) {
             (Some(pilot), _) => pilot.advance(&self.plan, halt, &mut self.pilots[1], &mut self.levels)?,
-            (_, Some(contest)) => {
-                contest.advance(&self.plan, halt)?.map(|(plan, why)| Stage::Changed(plan.into(), Some(why)))
+            (_, Some(pilot_selection)) => {
+                pilot_selection.advance(&self.plan, halt)?.map(|(plan, why)| Stage::Changed(plan.into(), Some(why)))
             }
             _ => None,
         };
@@ -240,12 +241,13 @@ impl Experiment {
 
     /// Lets `auto` think again, while its choice is not trusted and half of any step limit is left.
     fn review(&mut self, halt: &Halt) -> Result<(), Halted> {
-        let is_due = self.contest.as_ref().is_some_and(|contest| contest.is_open_to_review(self))
-            && self.steps() < self.max_steps() / 2
-            && self.report().verdict != Verdict::Trusted;
-        let Some(mut contest) = self.contest.take_if(|_| is_due) else { return Ok(()) };
-        let better = contest.review(self, halt);
-        self.contest = Some(contest);
+        let is_due =
+            self.pilot_selection.as_ref().is_some_and(|pilot_selection| pilot_selection.is_open_to_review(self))
+                && self.steps() < self.max_steps() / 2
+                && self.report().verdict != Verdict::Trusted;
+        let Some(mut pilot_selection) = self.pilot_selection.take_if(|_| is_due) else { return Ok(()) };
+        let better = pilot_selection.review(self, halt);
+        self.pilot_selection = Some(pilot_selection);
         better?.into_iter().for_each(|(plan, why)| self.change_to(plan, Some(why)));
         Ok(())
     }
@@ -254,7 +256,7 @@ impl Experiment {
     fn change_to(&mut self, plan: Plan, how: Option<String>) {
         let mut fresh = Self::new(plan.into(), Arc::clone(&self.cancelled));
         *self = Self {
-            contest: self.contest.take().or(fresh.contest.take()),
+            pilot_selection: self.pilot_selection.take().or(fresh.pilot_selection.take()),
             choice: how.or(self.choice.take()),
             pilots: [self.pilots.into_iter().chain([self.effort]).sum(), Effort::default()],
             seconds: self.seconds,
@@ -267,40 +269,45 @@ impl Experiment {
     /// The raw steps in each subset.
     pub fn visits(&mut self) -> Vec<u64> {
         let mut visits = vec![0; self.levels.thresholds.len() + 1];
-        for chain in &mut self.chains {
+        for replication in &mut self.replications {
             visits
                 .iter_mut()
-                .zip(&chain.ledger().visits)
+                .zip(&replication.accumulator().visits)
                 .for_each(|(total, steps)| *total = steps.saturating_add(*total));
         }
         visits
     }
 
     pub fn between_rounds(&self) -> bool {
-        self.chains.iter().all(|chain| chain.at_horizon())
+        self.replications.iter().all(|replication| replication.at_horizon())
     }
 
     fn open_round(&mut self, aimed_steps: u64) {
         if !self.counting && !self.schedule.is_warming_up() {
             self.counting = true;
             self.schedule.start_counting(self.effort);
-            self.chains.iter_mut().for_each(|chain| chain.start_counting());
+            self.replications.iter_mut().for_each(|replication| replication.start_counting());
         }
         let round = self.schedule.next_round(self.effort, aimed_steps);
-        for (index, chain) in self.chains.iter_mut().enumerate() {
-            chain.extend(self.schedule.for_chain(round, index, self.counting));
+        for (index, replication) in self.replications.iter_mut().enumerate() {
+            replication.extend(self.schedule.for_replication(round, index, self.counting));
         }
     }
 
-    fn read_chains(&mut self) {
-        for chain in &mut self.chains {
-            chain.ledger().new_hits.drain(..).for_each(|(result, log_weight)| self.hits[result].add(log_weight));
+    fn read_replications(&mut self) {
+        for replication in &mut self.replications {
+            replication
+                .accumulator()
+                .new_hits
+                .drain(..)
+                .for_each(|(result, log_weight)| self.hits[result].add(log_weight));
         }
-        // The ends of a path are worth about one arrival, and may lean the same way in every chain.
+        // The ends of a path are worth about one arrival, and may lean the same way in every replication.
         let time = self.schedule.grains_counted() * self.schedule.grain();
         let edge_error = self.path_grain.map_or(0.0, |grain| (grain / time).min(1.0));
         for (result, estimate) in self.estimates.iter_mut().enumerate() {
-            let ratios: Vec<Ratio> = self.chains.iter_mut().map(|chain| chain.ledger().ratios[result]).collect();
+            let ratios: Vec<Ratio> =
+                self.replications.iter_mut().map(|replication| replication.accumulator().ratios[result]).collect();
             // However alike the hits are, one of another kind may yet turn up.
             let least_error = (self.hits[result].count() as f64).recip().max(edge_error);
             self.ratios[result].clone_from(&ratios);
@@ -309,9 +316,10 @@ impl Experiment {
                 .map(|ratio| RatioEstimate { relative_error: ratio.relative_error.max(least_error), ..ratio })
                 .filter(|_| least_error.is_finite());
         }
-        let plain: Vec<Ratio> = self.chains.iter_mut().map(|chain| chain.ledger().plain_ratio).collect();
-        let both = RatioEstimate::of(&plain).zip(self.estimates.last().copied().flatten());
-        self.contradicted = both.is_some_and(|(plain, estimate)| verdict::contradicts(plain, estimate));
+        let nominal: Vec<Ratio> =
+            self.replications.iter_mut().map(|replication| replication.accumulator().nominal_ratio).collect();
+        let both = RatioEstimate::of(&nominal).zip(self.estimates.last().copied().flatten());
+        self.contradicted = both.is_some_and(|(nominal, estimate)| verdict::contradicts(nominal, estimate));
     }
 
     /// The widest relative half-width, once every result has an estimate.
@@ -333,7 +341,7 @@ impl Experiment {
     /// The doubts that the model raises, and those of any pilot that disagrees.
     /// `growth` asks how they would stand if the run were so many times as long.
     fn doubts(&self, results: &[Estimate], growth: f64) -> Vec<String> {
-        let mut nominal_time = CHAINS as f64 * self.schedule.grains_counted() * self.schedule.grain();
+        let mut nominal_time = REPLICATIONS as f64 * self.schedule.grains_counted() * self.schedule.grain();
         if self.plan.has_trials() {
             let rate: f64 = self
                 .plan
@@ -362,11 +370,15 @@ impl Experiment {
                 doubts.extend((!doubts.contains(&doubt)).then_some(doubt));
             }
         }
-        let refuter = self.contest.as_ref().zip(self.last_estimate()).and_then(|(contest, own)| contest.refuter(own));
+        let refuter = self
+            .pilot_selection
+            .as_ref()
+            .zip(self.last_estimate())
+            .and_then(|(pilot_selection, own)| pilot_selection.refuter(own));
         doubts
             .extend(refuter.map(|method| format!("A pilot by {method} has found far more than this estimate allows.")));
         doubts.extend(self.contradicted.then(|| {
-            "The plain path has lost more than the estimate allows, so the tilt misses a way to overflow.".into()
+            "The nominal path has lost more than the estimate allows, so the tilt misses a way to overflow.".into()
         }));
         doubts
     }
@@ -391,10 +403,10 @@ impl Experiment {
     }
 
     /// Whether the run is trusted, and how many times as long it must be to be trusted at a precision.
-    pub fn outlook(&self, worth: f64, precision: f64) -> (bool, f64) {
+    pub fn outlook(&self, effective_size: f64, precision: f64) -> (bool, f64) {
         let report = self.report();
         let wanted = (self.quantile / precision).powi(2).max(verdict::least_effective_hits(&self.plan));
-        let mut growth = wanted / worth;
+        let mut growth = wanted / effective_size;
         if report.results.iter().any(verdict::has_heavy_tail) {
             growth = HEAVY_TAIL_PENALTY * growth.max(1.0);
         }
@@ -430,7 +442,7 @@ impl Experiment {
                 if name.is_probability { found.at_most_one() } else { found }
             })
             .collect();
-        // When every chain explodes at once, it is long before any one tree is over its budget.
+        // When every replication explodes at once, it is long before any one tree is over its budget.
         let is_exploding =
             !self.levels.factors.is_empty() && !self.between_rounds() && self.schedule.is_overrun(self.effort);
         let effort = Effort { thinned: self.effort.thinned + u64::from(is_exploding), ..self.effort };
@@ -478,7 +490,7 @@ impl Experiment {
     }
 
     /// A result's effective hits, or the like from its interval if that is less.
-    pub fn worth(&self, result: usize) -> f64 {
+    pub fn effective_size(&self, result: usize) -> f64 {
         let by_interval = |estimate: RatioEstimate| estimate.relative_error.powi(-2);
         self.estimates[result].map_or(0.0, by_interval).min(self.hits[result].summary().effective_count)
     }
@@ -492,11 +504,12 @@ impl Experiment {
     pub fn curve(&mut self) -> Option<super::Curve> {
         let is_ready = self.between_rounds()
             && self.counting
-            && self.chains.first_mut().is_some_and(|chain| !chain.ledger().curve.is_empty())
+            && self.replications.first_mut().is_some_and(|replication| !replication.accumulator().curve.is_empty())
             && self.plan.scenario.measure.quantity.results()[0].at.is_some();
         let steps = self.steps();
-        let ledgers: Vec<&_> = self.chains.iter_mut().map(|chain| &*chain.ledger()).collect();
-        is_ready.then(|| super::Curve::of(&self.plan, &ledgers, self.quantile, steps))
+        let accumulators: Vec<&_> =
+            self.replications.iter_mut().map(|replication| &*replication.accumulator()).collect();
+        is_ready.then(|| super::Curve::of(&self.plan, &accumulators, self.quantile, steps))
     }
 
     pub fn hits(&self) -> &[Hits] {
@@ -513,23 +526,23 @@ impl Experiment {
     }
 
     pub fn take_recorded(&mut self) -> Vec<crate::estimator::CyclePair> {
-        self.chains.iter_mut().filter_map(|chain| chain.ledger().recorded.take()).collect()
+        self.replications.iter_mut().filter_map(|replication| replication.accumulator().recorded.take()).collect()
     }
 
     /// Works on the round in hand until one more cycle is recorded, or the round ends.
     pub fn run_towards_next_cycle(&mut self) {
-        self.work(self.max_steps(), None, |chains, halt| {
-            for chain in chains.iter_mut().filter(|chain| !chain.at_horizon()) {
-                chain.record_next_cycle();
-                chain.advance(Goal::RecordedCycle, halt)?;
-                if chain.ledger().recorded.is_some() {
+        self.work(self.max_steps(), None, |replications, halt| {
+            for replication in replications.iter_mut().filter(|replication| !replication.at_horizon()) {
+                replication.record_next_cycle();
+                replication.advance(Goal::RecordedCycle, halt)?;
+                if replication.accumulator().recorded.is_some() {
                     break;
                 }
             }
             Ok(())
         });
         if self.stopped_by.is_none() {
-            self.read_chains();
+            self.read_replications();
         }
     }
 }

@@ -1,13 +1,13 @@
 //! Running a scenario: threads, stop rules and reports.
 
-mod contest;
 mod curve;
 mod experiment;
 mod fault;
 mod history;
 pub(crate) mod methods;
+mod pilot_selection;
 mod plan;
-mod portraits;
+mod sample_paths;
 
 mod report;
 mod schedule;
@@ -29,9 +29,9 @@ pub(crate) use curve::{Curve, CurvePoint};
 pub(crate) use experiment::Experiment;
 pub(crate) use fault::contained;
 pub(crate) use history::{History, Interval};
-pub(crate) use plan::{CHAINS, Plan};
-pub(crate) use portraits::Portraits;
+pub(crate) use plan::{Plan, REPLICATIONS};
 pub use report::{Estimate, Report, StoppedBy, Verdict};
+pub(crate) use sample_paths::SamplePaths;
 pub(crate) use session::Session;
 pub(crate) use snapshot::{Snapshot, Status};
 pub(crate) use speed_up::SpeedUp;
@@ -57,7 +57,7 @@ pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report,
 ///
 /// # Errors
 ///
-/// Fails, with the reason, if the solver does not cover the scenario or its chain is too large.
+/// Fails, with the reason, if the solver does not cover the scenario or its replication is too large.
 pub fn solve(scenario: &Scenario) -> Result<Report, RunError> {
     let start = std::time::Instant::now();
     let plan = Plan::new(scenario).map_err(|problem| RunError(problem.to_string()))?;
@@ -103,7 +103,7 @@ pub(crate) fn run_for_figures(
 
 pub(crate) fn thread_pool(threads: Option<NonZeroUsize>) -> Result<rayon::ThreadPool, RunError> {
     let threads = threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(plan::CHAINS)).build();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(plan::REPLICATIONS)).build();
     pool.map_err(|error| RunError(format!("cannot start {threads} threads: {error}")))
 }
 

@@ -12,10 +12,10 @@ use crate::scenario::{
     Cycles, MAX_THETA, Method, MethodKind, Problem, Quantity, Recovery, Resolved, Scenario, Strength, Switch, TiltForm,
     Time,
 };
-use crate::tuning::{self, Prescription};
+use crate::tuning::{self, OptimalTilt};
 
 /// Independent replications in every run. Their spread gives the interval, and threads share them out.
-pub const CHAINS: usize = 64;
+pub const REPLICATIONS: usize = 64;
 
 /// From here up, one more cell in a slot changes a path's weight severalfold.
 const STRONG_THETA: f64 = 1.0;
@@ -26,7 +26,7 @@ pub struct Plan {
     pub resolved: Resolved,
     /// While pilots are still to choose, the likeliest one.
     pub method: &'static dyn methods::Method,
-    pub prescription: Prescription,
+    pub optimal_tilt: OptimalTilt,
     /// Present under the papers' importance sampling.
     pub bias: Option<Bias>,
     /// Present if the bias is an exponential tilt.
@@ -57,10 +57,10 @@ impl Plan {
         let mut plan = Self {
             scenario: scenario.clone(),
             method: &methods::Crude,
-            prescription: match (has_fast_path, has_trials) {
-                (false, _) => Prescription::Unsaturable,
-                (_, true) => tuning::prescribe_for_overflow(&resolved),
-                (_, false) => tuning::prescribe(&resolved),
+            optimal_tilt: match (has_fast_path, has_trials) {
+                (false, _) => OptimalTilt::Unsaturable,
+                (_, true) => tuning::find_tilt_for_overflow(&resolved),
+                (_, false) => tuning::find_tilt(&resolved),
             },
             bias: None,
             theta: None,
@@ -111,7 +111,7 @@ impl Plan {
             (TiltForm::ZeroVariance | TiltForm::StateDependent | TiltForm::Multipliers, _) => None,
             (_, Strength::Theta(theta)) => Some(theta),
             (_, Strength::Scale(scale)) => self.theta_star().map(|theta| (scale * theta).min(MAX_THETA)),
-            (_, Strength::Prescribed) => self.theta_star(),
+            (_, Strength::Optimal) => self.theta_star(),
         }
     }
 
@@ -174,7 +174,7 @@ impl Plan {
 
     /// The same scenario by crude simulation, on streams of its own, with no stop rule.
     pub fn crude_rival(&self) -> Self {
-        let mut rival = self.by(self.crude()).on_streams_from(CHAINS as u64);
+        let mut rival = self.by(self.crude()).on_streams_from(REPLICATIONS as u64);
         rival.scenario.method.refinements.indirect = false;
         rival.scenario.run =
             crate::scenario::RunSettings { precision: 0.0, max_steps: None, max_rounds: None, ..self.scenario.run };
@@ -182,16 +182,16 @@ impl Plan {
     }
 
     pub fn theta_star(&self) -> Option<f64> {
-        match &self.prescription {
-            Prescription::Tilt(tilt) => Some(tilt.strongest()),
-            Prescription::Overloaded => Some(0.0),
-            Prescription::Unsaturable => self.own_theta_star,
+        match &self.optimal_tilt {
+            OptimalTilt::Tilt(tilt) => Some(tilt.strongest()),
+            OptimalTilt::Overloaded => Some(0.0),
+            OptimalTilt::Unsaturable => self.own_theta_star,
         }
     }
 
     /// The prescribed tilt, scaled so that its strongest part is `theta`.
     pub fn tilt_at(&self, theta: f64) -> Tilt {
-        if let Prescription::Tilt(tilt) = &self.prescription {
+        if let OptimalTilt::Tilt(tilt) = &self.optimal_tilt {
             let mut tilt = tilt.scaled(theta / tilt.strongest());
             let server = tilt.server;
             let rivals = tilt
@@ -258,7 +258,7 @@ impl Plan {
     pub fn notice(&self) -> Option<String> {
         let fallback = if self.bias.is_some() { "the given tilt is used" } else { "the run is crude simulation" };
         let method = &self.scenario.method;
-        match self.prescription {
+        match self.optimal_tilt {
             _ if self.method.notice().is_some() => self.method.notice().map(Into::into),
             _ if self.is_surely_zero && !self.scenario.measure.quantity.has_cycles() => Some(
                 "The probability is exactly zero: customers are served too promptly for the event to happen.".into(),
@@ -271,14 +271,14 @@ impl Plan {
             {
                 None
             }
-            Prescription::Tilt(_) => (method.tilt == TiltForm::Multipliers
+            OptimalTilt::Tilt(_) => (method.tilt == TiltForm::Multipliers
                 && method.tuner == Default::default()
                 && !self.resolved.network.has_multipliers())
             .then(|| "Every multiplier is 1, so nothing is tilted.".into()),
-            Prescription::Overloaded => {
+            OptimalTilt::Overloaded => {
                 Some(format!("The target is overloaded, so θ* is 0 and loss is not rare: {fallback}."))
             }
-            Prescription::Unsaturable => Some(format!(
+            OptimalTilt::Unsaturable => Some(format!(
                 "The target's sources cannot exceed its rate for long, so no θ* exists and {fallback}. \
                  Cells are lost only when they arrive in a bunch."
             )),
@@ -306,24 +306,24 @@ impl Plan {
     pub fn sampling(&self) -> Sampling {
         let method = &self.scenario.method;
         let reverse = if let Recovery::Reverse { scale } = method.recovery { scale * self.decay() } else { 0.0 };
-        let (streak, prescribed) = match (&self.scenario.measure.quantity, &self.prescription) {
+        let (loss_run, optimal) = match (&self.scenario.measure.quantity, &self.optimal_tilt) {
             _ if self.bias.is_none() => (0, None),
             (&Quantity::ConsecutiveLoss(ConsecutiveLoss { cells }), _) => (cells, None),
-            (_, Prescription::Tilt(prescribed)) if !self.has_trials() && self.has_pressure_cycles() => {
-                (0, Some(prescribed.clone()))
+            (_, OptimalTilt::Tilt(optimal)) if !self.has_trials() && self.has_pressure_cycles() => {
+                (0, Some(optimal.clone()))
             }
             _ => (0, None),
         };
         Sampling {
             estimation: self.bias.clone().unwrap_or_else(|| self.no_bias()),
             recovery: self.tilt_at(-reverse.min(MAX_THETA)),
-            prescribed,
+            optimal,
             tapered: method.taper && self.can_taper(),
-            streak,
+            loss_run,
         }
     }
 
-    pub fn stream(&self, chain: usize) -> Stream {
-        Stream::new(self.scenario.run.seed, self.first_stream + chain as u64)
+    pub fn stream(&self, replication: usize) -> Stream {
+        Stream::new(self.scenario.run.seed, self.first_stream + replication as u64)
     }
 }

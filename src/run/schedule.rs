@@ -1,12 +1,12 @@
-//! How far every chain goes in each round. It depends on counted work alone, never on a clock.
+//! How far every replication goes in each round. It depends on counted work alone, never on a clock.
 
-use super::CHAINS;
+use super::REPLICATIONS;
 use crate::estimator::Effort;
 use crate::model::Stream;
 
 /// A round adds about an eighth to the work done, so a run overshoots its goal by little.
 const GROWTH: f64 = 0.125;
-/// Moves in a round, over all chains: enough to be worth sharing out, few enough to pause at once.
+/// Moves in a round, over all replications: enough to be worth sharing out, few enough to pause at once.
 const ROUND_MOVES: (f64, f64) = (4096.0, 1e6);
 /// In grains. It keeps the clock of a network in which nothing happens from overflowing.
 const LONGEST_ROUND: f64 = 1e13;
@@ -17,8 +17,8 @@ const LEAST_SCATTER: f64 = 12.0;
 
 pub struct Schedule {
     grain: f64,
-    /// By chain: the share by which its warm-up is longer.
-    stretches: [f64; CHAINS],
+    /// By replication: the share by which its warm-up is longer.
+    stretches: [f64; REPLICATIONS],
     stream: Stream,
     /// These are in grains.
     warm_up_left: f64,
@@ -68,7 +68,7 @@ impl Schedule {
         (self.last_round, self.elapsed, self.at_stage_start) = (0.25, 0.0, effort);
     }
 
-    /// Those that each chain has counted.
+    /// Those that each replication has counted.
     pub fn grains_counted(&self) -> f64 {
         self.elapsed
     }
@@ -77,14 +77,14 @@ impl Schedule {
         self.grain
     }
 
-    /// A round's length for one chain, in model time. Each chain warms up for a random time, so that
+    /// A round's length for one replication, in model time. Each replication warms up for a random time, so that
     /// those of a nearly periodic network do not all count the same part of its period.
-    pub fn for_chain(&mut self, round: f64, chain: usize, counting: bool) -> f64 {
+    pub fn for_replication(&mut self, round: f64, replication: usize, counting: bool) -> f64 {
         if counting {
             return round * self.grain;
         }
         let last = if self.is_warming_up() { 0.0 } else { LEAST_SCATTER * self.stream.uniform() };
-        (round * (1.0 + self.stretches[chain]) + last).round() * self.grain
+        (round * (1.0 + self.stretches[replication]) + last).round() * self.grain
     }
 
     /// The next round's length in grains, given the effort so far.

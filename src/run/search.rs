@@ -8,18 +8,18 @@ use crate::model::continuous::Continuous;
 use crate::model::slotted::Slotted;
 use crate::model::{Stream, log_terms};
 use crate::scenario::{Item, Method, MethodKind, Scenario, TiltForm, Time, Tuner};
-use crate::tuning::{self, Annealing, Dials, Observation, Prescription};
+use crate::tuning::{self, Annealing, Observation, OptimalTilt, TunedParameters};
 
 /// Past those of a run, its rival and its exploration.
 const FIRST_STREAM: u64 = 1 << 20;
 const CYCLES_PER_TRIAL: u64 = 300;
 /// An estimate below this share of a pilot's at θ* is taken for an underestimate.
 const THRESHOLD: f64 = 0.5;
-/// The first buffer makes loss about e^(this) times rarer than an arrival, so that the plain laws can learn on it.
+/// The first buffer makes loss about e^(this) times rarer than an arrival, so that the nominal distributions can learn on it.
 const FIRST_RARITY: f64 = 3.0;
 
 pub struct Search {
-    pub dials: Dials,
+    pub tuned_parameters: TunedParameters,
     /// The points so far. The last is the best.
     pub path: Vec<Vec<f64>>,
     way: Way,
@@ -35,17 +35,17 @@ enum Way {
 impl Search {
     /// There is none without a θ*, which sets the range of the search.
     pub fn new(plan: &Plan, tuner: Tuner, form: TiltForm) -> Option<Self> {
-        let Prescription::Tilt(tilt) = &plan.prescription else { return None };
+        let OptimalTilt::Tilt(tilt) = &plan.optimal_tilt else { return None };
         let scenario = Scenario {
             method: Method { kind: MethodKind::Importance, ..plan.scenario.method.clone() },
             ..plan.scenario.clone()
         };
-        let (dials, seed) = (Dials::new(&scenario, &plan.resolved, tilt, form), scenario.run.seed);
+        let (tuned_parameters, seed) = (TunedParameters::new(&scenario, &plan.resolved, tilt, form), scenario.run.seed);
         let (start, way) = match tuner {
             Tuner::LargeDeviations => return None,
             Tuner::CrossEntropy if !plan.resolved.is_ordinary() => return None,
             Tuner::Annealing => {
-                let annealing = Annealing::new(&dials.dials, Stream::new(seed, FIRST_STREAM));
+                let annealing = Annealing::new(&tuned_parameters.tuned_parameters, Stream::new(seed, FIRST_STREAM));
                 (annealing.point.clone(), Way::Annealing(annealing.into()))
             }
             Tuner::CrossEntropy => {
@@ -54,12 +54,12 @@ impl Search {
                     Some(capacity / 2).filter(|&half| half as f64 >= first / 1.5)
                 });
                 (
-                    dials.dials.iter().map(|dial| dial.plain).collect(),
+                    tuned_parameters.tuned_parameters.iter().map(|tuned_parameter| tuned_parameter.nominal).collect(),
                     Way::CrossEntropy([plan.capacity()].into_iter().chain(halves).collect()),
                 )
             }
         };
-        Some(Self { dials, path: vec![start], way, seed })
+        Some(Self { tuned_parameters, path: vec![start], way, seed })
     }
 
     pub fn best(&self) -> &[f64] {
@@ -68,25 +68,32 @@ impl Search {
 
     /// Returns whether there is more to do.
     pub fn update(&mut self, halt: &Halt, effort: &mut Effort) -> Result<bool, Halted> {
-        let (dials, stream) = (&self.dials, FIRST_STREAM + self.path.len() as u64);
+        let (tuned_parameters, stream) = (&self.tuned_parameters, FIRST_STREAM + self.path.len() as u64);
         let (point, has_more) = match &mut self.way {
             Way::Annealing(annealing) if annealing.is_cold() => return Ok(false),
             Way::Annealing(annealing) => {
                 if self.path.len() == 1
-                    && let [Some(pilot)] =
-                        observe(dials, &[dials.prescribed()], 5 * CYCLES_PER_TRIAL, 2 * FIRST_STREAM, halt, effort)?[..]
+                    && let [Some(pilot)] = observe(
+                        tuned_parameters,
+                        &[tuned_parameters.optimal()],
+                        5 * CYCLES_PER_TRIAL,
+                        2 * FIRST_STREAM,
+                        halt,
+                        effort,
+                    )?[..]
                 {
                     annealing.log_threshold = pilot.log_estimate + THRESHOLD.ln();
                 }
-                annealing
-                    .update(&dials.dials, |points| observe(dials, &points, CYCLES_PER_TRIAL, stream, halt, effort))?;
+                annealing.update(&tuned_parameters.tuned_parameters, |points| {
+                    observe(tuned_parameters, &points, CYCLES_PER_TRIAL, stream, halt, effort)
+                })?;
                 (annealing.point.clone(), !annealing.is_cold())
             }
             Way::CrossEntropy(capacities) => {
                 let (Some(capacity), mut point) = (capacities.pop(), self.path[self.path.len() - 1].clone()) else {
                     return Ok(false);
                 };
-                learn(dials, &mut point, capacity, Stream::new(self.seed, stream), halt, effort)?;
+                learn(tuned_parameters, &mut point, capacity, Stream::new(self.seed, stream), halt, effort)?;
                 (point, !capacities.is_empty())
             }
         };
@@ -97,7 +104,7 @@ impl Search {
 
 /// A short run at each point, all on one stream, which makes their costs easier to compare.
 pub fn observe(
-    dials: &Dials,
+    tuned_parameters: &TunedParameters,
     points: &[Vec<f64>],
     cycles: u64,
     stream: u64,
@@ -105,7 +112,7 @@ pub fn observe(
     effort: &mut Effort,
 ) -> Result<Vec<Option<Observation>>, Halted> {
     let trials = points.par_iter().map(|point| {
-        let mut scenario = dials.scenario_at(point);
+        let mut scenario = tuned_parameters.scenario_at(point);
         scenario.method.selective = false;
         Plan::new(&scenario)
             .map_or(Ok((None, Effort::default())), |plan| trial::observe(&plan.on_streams_from(stream), cycles, halt))
@@ -117,14 +124,14 @@ pub fn observe(
 
 /// One round of cross-entropy, with the target's buffer cut down to `capacity`.
 fn learn(
-    dials: &Dials,
+    tuned_parameters: &TunedParameters,
     point: &mut [f64],
     capacity: u64,
     stream: Stream,
     halt: &Halt,
     effort: &mut Effort,
 ) -> Result<(), Halted> {
-    let Ok(mut plan) = Plan::new(&dials.scenario_at(point)) else { return Ok(()) };
+    let Ok(mut plan) = Plan::new(&tuned_parameters.scenario_at(point)) else { return Ok(()) };
     let target = plan.resolved.target;
     (plan.resolved.network.nodes[target].capacity, plan.scenario.method.taper) =
         (crate::scenario::Amount::Finite(capacity), false);
@@ -137,14 +144,14 @@ fn learn(
         Time::Continuous => tuning::tally_climbs(&Continuous::new(resolved, sampling), &items, stream, halt, effort)?,
     };
     let log_likelihood = |point: &[f64]| {
-        let bias = plan.bias_of(&dials.scenario_at(point));
+        let bias = plan.bias_of(&tuned_parameters.scenario_at(point));
         tallies
             .iter()
             .map(|(item, tally)| tally.log_likelihood(&log_terms(&resolved.network, *item, bias.as_ref())))
             .sum()
     };
     if !tallies.is_empty() {
-        tuning::maximise(&dials.dials, point, log_likelihood);
+        tuning::maximise(&tuned_parameters.tuned_parameters, point, log_likelihood);
     }
     Ok(())
 }

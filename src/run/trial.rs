@@ -1,4 +1,4 @@
-//! A very short run on one chain, by which a tuner judges a tilt.
+//! A very short run on one replication, by which a tuner judges a tilt.
 
 use super::Plan;
 use crate::estimator::{Effort, Goal, Halt, Halted};
@@ -12,30 +12,31 @@ const FEWEST_HITS: usize = 5;
 
 /// Plays about so many tilted cycles. The cost is the second moment of one over its squared mean.
 pub fn observe(plan: &Plan, cycles: u64, halt: &Halt) -> Result<(Option<Observation>, Effort), Halted> {
-    let super::methods::Replications { mut chains, grain, .. } = plan.cycles(1);
-    let (chain, mut grains, mut is_counting) = (&mut chains[0], (plan.warm_up / grain).ceil().clamp(1.0, 1e6), false);
+    let super::methods::Replications { mut replications, grain, .. } = plan.cycles(1);
+    let (replication, mut grains, mut is_counting) =
+        (&mut replications[0], (plan.warm_up / grain).ceil().clamp(1.0, 1e6), false);
     loop {
-        chain.extend(grains * grain);
-        while !chain.at_horizon() {
-            chain.advance(Goal::Horizon, halt)?;
+        replication.extend(grains * grain);
+        while !replication.at_horizon() {
+            replication.advance(Goal::Horizon, halt)?;
         }
-        let effort = chain.ledger().effort;
+        let effort = replication.accumulator().effort;
         if effort.copies >= cycles || effort.moves >= cycles * MOVES_PER_CYCLE {
             break;
         }
         if std::mem::replace(&mut is_counting, true) {
             grains = (1.3 * grains).ceil().min(1e12);
         } else {
-            chain.start_counting();
+            replication.start_counting();
             grains = 16.0;
         }
     }
-    let ledger = chain.ledger();
-    let (result, mut weights) = (ledger.ratios.len() - 1, LogSum::default());
-    let hits = ledger.new_hits.iter().filter(|hit| hit.0 == result).map(|hit| weights.add(hit.1)).count();
+    let accumulator = replication.accumulator();
+    let (result, mut weights) = (accumulator.ratios.len() - 1, LogSum::default());
+    let hits = accumulator.new_hits.iter().filter(|hit| hit.0 == result).map(|hit| weights.add(hit.1)).count();
     let (log_estimate, cost) = (
-        weights.ln() - ledger.ratios[result].denominator.ln(),
-        ledger.effort.copies as f64 / weights.effective_count(),
+        weights.ln() - accumulator.ratios[result].denominator.ln(),
+        accumulator.effort.copies as f64 / weights.effective_count(),
     );
-    Ok(((hits >= FEWEST_HITS).then_some(Observation { log_estimate, cost }), ledger.effort))
+    Ok(((hits >= FEWEST_HITS).then_some(Observation { log_estimate, cost }), accumulator.effort))
 }

@@ -32,8 +32,11 @@ fn random_interval(rates: std::ops::Range<f64>) -> impl Strategy<Value = Distrib
 
 fn arrivals(time: Time) -> BoxedStrategy<Arrivals> {
     if time == Time::Continuous {
-        let discrete = (lattice_time(8), lattice_time(60), 0.1..0.9).prop_map(|(short, long, chance)| {
-            Distribution::Discrete(Discrete { times: vec![short, long], probabilities: vec![chance, 1.0 - chance] })
+        let discrete = (lattice_time(8), lattice_time(60), 0.1..0.9).prop_map(|(short, long, probability)| {
+            Distribution::Discrete(Discrete {
+                times: vec![short, long],
+                probabilities: vec![probability, 1.0 - probability],
+            })
         });
         let bursts = (1.0..5.0, lattice_time(6), 2.0..30.0).prop_map(|(mean_burst, spacing, mean_silence)| {
             Distribution::BurstSilence(BurstSilence { mean_burst, spacing, mean_silence })
@@ -96,7 +99,7 @@ pub fn anything(most_nodes: usize) -> impl Strategy<Value = Scenario> {
     let quantity = prop_oneof![2 => Just(Quantity::LossRatio(LossRatio)), 1 => (0..4_u64).prop_map(|cells| Quantity::ConsecutiveLoss(ConsecutiveLoss { cells }))];
     let switch = proptest::sample::select(Switch::examples(Time::Slotted));
     let recovery =
-        proptest::sample::select(vec![Recovery::Roulette, Recovery::Plain, Recovery::Reverse { scale: 0.1 }]);
+        proptest::sample::select(vec![Recovery::Roulette, Recovery::Nominal, Recovery::Reverse { scale: 0.1 }]);
     (network, quantity, prop_oneof![Just(Switch::FirstLoss), switch], recovery).prop_map(
         |(mut scenario, quantity, switch, recovery)| {
             (scenario.measure.quantity, scenario.method.switch, scenario.method.recovery) =
@@ -110,10 +113,10 @@ pub fn anything(most_nodes: usize) -> impl Strategy<Value = Scenario> {
 pub fn split(most_nodes: usize) -> impl Strategy<Value = Scenario> {
     let network = prop_oneof![scenario(Time::Slotted, most_nodes), scenario(Time::Continuous, most_nodes)];
     let steps = vec((0.3..4.0, 1.0..1.6), 0..5);
-    let indicator = proptest::sample::select(Indicator::ALL);
-    (network, any::<proptest::sample::Index>(), steps, indicator, any::<bool>()).prop_filter_map(
+    let importance_function = proptest::sample::select(ImportanceFunction::ALL);
+    (network, any::<proptest::sample::Index>(), steps, importance_function, any::<bool>()).prop_filter_map(
         "no room",
-        |(mut scenario, kind, steps, indicator, fixed)| {
+        |(mut scenario, kind, steps, importance_function, fixed)| {
             let before = scenario.resolve().ok()?;
             let quantities: Vec<Quantity> = Quantity::examples(scenario.time)
                 .into_iter()
@@ -127,7 +130,7 @@ pub fn split(most_nodes: usize) -> impl Strategy<Value = Scenario> {
             });
             let splitting = &mut scenario.method.splitting;
             (splitting.thresholds, splitting.factors) = totals.unzip();
-            (splitting.indicator, splitting.count_early) = (indicator, fixed);
+            (splitting.importance_function, splitting.count_early) = (importance_function, fixed);
             splitting.effort = (fixed && matches!(scenario.measure.quantity, Quantity::Overflow(_))).then_some(20);
             scenario.resolve().is_ok().then_some(scenario)
         },

@@ -68,7 +68,8 @@ impl Network {
                 Time::Slotted => to_slots(source, slot, has_clockwork),
                 Time::Continuous => source.arrivals = in_continuous_time(&source.arrivals),
             }
-            (source.multipliers, source.destination) = (Multipliers::of(source.arrivals.knobs()), Default::default());
+            (source.multipliers, source.destination) =
+                (Multipliers::of(source.arrivals.tilt_parameters()), Default::default());
         }
         for node in &mut self.nodes {
             let rate = tidy(slot * throughput(node));
@@ -78,7 +79,7 @@ impl Network {
                 (Time::Continuous, true) => Service::Timed(Distribution::constant(rate.recip())),
                 (Time::Continuous, false) => Service::Timed(Distribution::exponential(rate)),
             };
-            (node.multipliers, node.servers) = (Multipliers::of(node.service.knobs()), Amount::Finite(1));
+            (node.multipliers, node.servers) = (Multipliers::of(node.service.tilt_parameters()), Amount::Finite(1));
             (node.next, node.patience, node.population) = Default::default();
         }
     }

@@ -27,8 +27,8 @@ pub use problem::ScenarioError;
 pub(crate) use problem::{KeyPath, Problem};
 pub(crate) use resolve::{Placed, Resolved, Start};
 pub(crate) use settings::{
-    Cycles, Indicator, MAX_THETA, MAX_THRESHOLDS, Method, MethodKind, Recovery, RunSettings, Shortest, Splitting,
-    Strength, Switch, TiltForm, Tuner,
+    Cycles, ImportanceFunction, MAX_THETA, MAX_THRESHOLDS, Method, MethodKind, Recovery, RunSettings, Shortest,
+    Splitting, Strength, Switch, TiltForm, Tuner,
 };
 pub(crate) use template::{AtmSwitch, Clos, RandomWalk, Tandem};
 
@@ -61,7 +61,7 @@ impl Scenario {
     /// The method that is asked for. With `auto`, a setting that only one method has asks for that one.
     pub(crate) fn implied_method(&self) -> Option<MethodKind> {
         let (method, splitting) = (&self.method, &self.method.splitting);
-        let sets_tilt = method.strength != Strength::Prescribed || method.tuner != Tuner::default();
+        let sets_tilt = method.strength != Strength::Optimal || method.tuner != Tuner::default();
         let sets_levels =
             !splitting.thresholds.is_empty() || !splitting.weights.is_empty() || splitting.effort.is_some();
         match method.kind {

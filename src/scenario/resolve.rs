@@ -29,7 +29,7 @@ pub struct Resolved {
     pub has_given_start: bool,
     /// Overloaded nodes that a steady-state run starts full. A plan fills this in.
     pub starts_full: Vec<usize>,
-    /// The user's weights for the indicator, by node.
+    /// The user's weights for the importance function, by node.
     pub weights: Vec<(usize, f64)>,
     /// If there is one, it is what is measured, and the network only carries names.
     pub walk: Option<super::RandomWalk>,
@@ -39,7 +39,7 @@ pub struct Resolved {
 
 #[derive(Clone, Debug)]
 pub struct Start {
-    pub chance: f64,
+    pub probability: f64,
     pub cells: Vec<Placed>,
 }
 
@@ -246,7 +246,7 @@ impl Resolved {
         }
         let begins_with_arrival = placed.is_empty() && measure.quantity.horizon().is_none();
         let arrivals = if begins_with_arrival { self.first_arrivals() } else { Vec::new() };
-        if arrivals.is_empty() { vec![Start { chance: 1.0, cells: placed }] } else { arrivals }
+        if arrivals.is_empty() { vec![Start { probability: 1.0, cells: placed }] } else { arrivals }
     }
 
     /// One customer of a source that reaches the nodes of the trial, each as likely as its rate.
@@ -254,12 +254,12 @@ impl Resolved {
         let mut nodes = [&self.watched[..], &self.until].concat();
         nodes.sort_unstable();
         let start = |source: usize| Start {
-            chance: self.network.sources[source].total_rate(),
+            probability: self.network.sources[source].total_rate(),
             cells: vec![Placed { node: self.routing.routes[source][0], source: Some(source), count: 1 }],
         };
         let mut starts: Vec<Start> = self.routing.sources_reaching(&nodes).into_iter().map(start).collect();
-        let total: f64 = starts.iter().map(|start| start.chance).sum();
-        starts.iter_mut().for_each(|start| start.chance /= total);
+        let total: f64 = starts.iter().map(|start| start.probability).sum();
+        starts.iter_mut().for_each(|start| start.probability /= total);
         starts
     }
 

@@ -80,18 +80,18 @@ impl Scenario {
         check_ranges(&method.refinements.shortest, &path.key("shortest"))?;
         check_ranges(&method.splitting, &path)?;
         check(method.splitting.conflict(), &path)?;
-        if method.tuner != Tuner::LargeDeviations && method.strength != Strength::Prescribed {
+        if method.tuner != Tuner::LargeDeviations && method.strength != Strength::Optimal {
             return Err(path
                 .key("tuner")
                 .problem("would choose the tilt, which `theta` or `theta_scale` gives already"));
         }
         let cause = match (method.tilt, &self.topology, method.strength) {
-            (TiltForm::ZeroVariance | TiltForm::StateDependent, _, Strength::Prescribed) => return Ok(()),
+            (TiltForm::ZeroVariance | TiltForm::StateDependent, _, Strength::Optimal) => return Ok(()),
             (TiltForm::StateDependent, ..) => "cannot be \"state-dependent\" while `theta` or `theta_scale` is given",
             (TiltForm::ZeroVariance, ..) => "cannot be \"zero-variance\" while `theta` or `theta_scale` is given",
-            (TiltForm::Exponential, ..) | (_, Topology::Listed(_), Strength::Prescribed) => return Ok(()),
+            (TiltForm::Exponential, ..) | (_, Topology::Listed(_), Strength::Optimal) => return Ok(()),
             (_, Topology::Listed(_), _) => "cannot be \"multipliers\" while `theta` or `theta_scale` is given",
-            _ => "cannot be \"multipliers\" with a template, whose laws have none",
+            _ => "cannot be \"multipliers\" with a template, whose distributions have none",
         };
         Err(path.key("tilt").problem(cause))
     }

@@ -72,7 +72,7 @@ impl RatioEstimate {
 /// Standard errors in the half-width of an interval from so many replications.
 pub fn t_quantile(confidence: f64, replications: usize) -> f64 {
     StudentsT::new(0.0, 1.0, replications as f64 - 1.0)
-        .map_or(f64::INFINITY, |law| law.inverse_cdf(0.5 + confidence / 2.0))
+        .map_or(f64::INFINITY, |distribution| distribution.inverse_cdf(0.5 + confidence / 2.0))
 }
 
 #[cfg(test)]

@@ -10,11 +10,11 @@ use crate::model::Model;
 use crate::model::continuous::Continuous;
 use crate::model::slotted::Slotted;
 use crate::notation;
-use crate::run::{CHAINS, Plan};
+use crate::run::{Plan, REPLICATIONS};
 use crate::scenario::{Method, MethodKind, Resolved, Scenario, Time, Topology};
 
 const SIZES: u32 = 10;
-/// θ* times the smallest size. Loss must be rare there, since one plain path serves every size.
+/// θ* times the smallest size. Loss must be rare there, since one nominal path serves every size.
 const LEAST_RARITY: f64 = 6.0;
 
 /// log₁₀ of the loss ratio, as a straight line in the capacity.
@@ -92,7 +92,9 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
 
 fn replicate<M: Model>(models: Vec<(M, u64)>, plan: &Plan) -> Vec<Box<dyn Functional>> {
     let models = Arc::new(models);
-    (0..CHAINS).map(|chain| Box::new(Branching::new(Arc::clone(&models), plan.stream(chain))) as _).collect()
+    (0..REPLICATIONS)
+        .map(|replication| Box::new(Branching::new(Arc::clone(&models), plan.stream(replication))) as _)
+        .collect()
 }
 
 impl Fit {
@@ -132,7 +134,7 @@ fn findings(sizes: &[u64], intervals: &Intervals, goal: f64, check: Option<[f64;
         Series::new("wanted", Role::Guide, Shape::Level(goal.log10())),
         Series::new("log-linear fit", Role::Total, Shape::Line(line.collect())),
         Series::new("one run", Role::Tilted, Shape::Intervals(whiskers.collect())),
-        Series::new("confirming run", Role::Plain, Shape::Intervals(check.into_iter().collect())),
+        Series::new("confirming run", Role::Nominal, Shape::Intervals(check.into_iter().collect())),
     ];
     let y = Axis::around("Loss ratio", "estimate", Scale::Log, &series, 1.0);
     let help = "One tilted climb serves every size: it branches off where each would overflow.";

@@ -99,7 +99,7 @@ impl Coverage<'_> {
         };
         let truth = self.truth(self.result);
         let series = vec![
-            Series::new("covers", Role::Plain, those(true)),
+            Series::new("covers", Role::Nominal, those(true)),
             Series::new("misses", Role::Wrong, those(false)),
             Series::new(
                 "no hits",

@@ -9,7 +9,7 @@ use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
 use crate::run::Plan;
 use crate::run::search::{Search, observe};
 use crate::scenario::{MAX_THRESHOLDS, MethodKind, Scenario, TiltForm, number};
-use crate::tuning::{Dial, Dials};
+use crate::tuning::{TunedParameter, TunedParameters};
 
 const TILT_SIDE: usize = 20;
 const CYCLES: u64 = 400;
@@ -51,25 +51,28 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
 fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     let unfit = || Stop::unlike("This study varies two multipliers, but the network has only one to vary.", "geo-geo");
     let tilt = &super::optimal_tilt(plan, "geo-geo")?;
-    let dials = Dials::new(&plan.scenario, &plan.resolved, tilt, TiltForm::Multipliers);
-    let count = dials.dials.len();
+    let tuned_parameters = TunedParameters::new(&plan.scenario, &plan.resolved, tilt, TiltForm::Multipliers);
+    let count = tuned_parameters.tuned_parameters.len();
     let pairs: Vec<[usize; 2]> =
         (0..count).flat_map(|first| (first + 1..count).map(move |second| [first, second])).collect();
     let pair = *pairs.get(settings.pair.saturating_sub(1) % pairs.len().max(1)).ok_or_else(unfit)?;
-    let [across, up] = pair.map(|dial| &dials.dials[dial]);
-    let axis = |dial: &Dial, column| {
+    let [across, up] = pair.map(|tuned_parameter| &tuned_parameters.tuned_parameters[tuned_parameter]);
+    let axis = |tuned_parameter: &TunedParameter, column| {
         Axis::between(
-            &dial.label,
+            &tuned_parameter.label,
             column,
             Scale::Linear,
-            [dial.plain.min(dial.farthest), dial.plain.max(dial.farthest)],
+            [
+                tuned_parameter.nominal.min(tuned_parameter.farthest),
+                tuned_parameter.nominal.max(tuned_parameter.farthest),
+            ],
         )
     };
     let mut map = Map::new(axis(across, "first"), axis(up, "second"), TILT_SIDE);
-    map.overlays.push(Series::new("θ*", Role::Exact, Shape::Marks(vec![[across.prescribed, up.prescribed]])));
-    let (chosen, prescribed) = (dials.clone(), dials.prescribed());
+    map.overlays.push(Series::new("θ*", Role::Exact, Shape::Marks(vec![[across.optimal, up.optimal]])));
+    let (chosen, optimal) = (tuned_parameters.clone(), tuned_parameters.optimal());
     let with = move |[x, y]: [f64; 2]| {
-        let mut point = prescribed.clone();
+        let mut point = optimal.clone();
         (point[pair[0]], point[pair[1]]) = (x, y);
         point
     };
@@ -97,12 +100,14 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
         |map: &Map, done| map.findings("Relative error of a cycle", false, Findings { done, ..shell.clone() });
 
     let effort = &mut Effort::default();
-    let at_star = observe(&dials, &[dials.prescribed()], 10 * CYCLES, STREAM, &lab.halt, effort)?[0];
+    let at_star = observe(&tuned_parameters, &[tuned_parameters.optimal()], 10 * CYCLES, STREAM, &lab.halt, effort)?[0];
     let floor = at_star.map_or(f64::NEG_INFINITY, |seen| seen.log_estimate + TOO_LOW.ln());
     for row in 0..TILT_SIDE {
         let places: Vec<[f64; 2]> = (0..TILT_SIDE).map(|column| map.centre(column, row)).collect();
         let points: Vec<Vec<f64>> = places.iter().copied().map(&with).collect();
-        for ([x, y], seen) in places.into_iter().zip(observe(&dials, &points, CYCLES, STREAM, &lab.halt, effort)?) {
+        for ([x, y], seen) in
+            places.into_iter().zip(observe(&tuned_parameters, &points, CYCLES, STREAM, &lab.halt, effort)?)
+        {
             match seen {
                 None => map.empty.push([x, y]),
                 Some(seen) if seen.log_estimate < floor => map.too_low.push([x, y]),
@@ -116,7 +121,8 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
         let (drawn, mut has_more) = (map.overlays.len(), true);
         while has_more {
             has_more = search.update(&lab.halt, effort)?;
-            let path: Vec<[f64; 2]> = search.path.iter().map(|point| pair.map(|dial| point[dial])).collect();
+            let path: Vec<[f64; 2]> =
+                search.path.iter().map(|point| pair.map(|tuned_parameter| point[tuned_parameter])).collect();
             map.overlays.truncate(drawn);
             let end = Shape::Marks(path[path.len() - 1..].into());
             map.overlays.extend([Series::new(name, role, Shape::Line(path)), Series::new(name, role, end)]);
@@ -169,7 +175,7 @@ fn of_splitting(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findi
         let [x, y] = map.centre(tile % SPLIT_SIDE, tile / SPLIT_SIDE);
         set_levels(&mut scenario, top, [x, y]);
         let experiment = lab.run_briefly(&scenario, MOVES, SECONDS)?;
-        match experiment.worth(result) {
+        match experiment.effective_size(result) {
             0.0 => map.empty.push([x, y]),
             worth => map.tiles.push([x, y, (1e6 * worth / experiment.effort().moves as f64).log10()]),
         }

@@ -22,7 +22,7 @@ const SECONDS: f64 = 2.0;
 const REFINEMENT: usize = 4;
 
 pub const TUNERS: [(Tuner, &str, Role); 2] =
-    [(Tuner::Annealing, "annealing", Role::Recovering), (Tuner::CrossEntropy, "cross-entropy", Role::Plain)];
+    [(Tuner::Annealing, "annealing", Role::Recovering), (Tuner::CrossEntropy, "cross-entropy", Role::Nominal)];
 
 struct Point {
     theta: f64,
@@ -75,7 +75,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         // The estimator that the second moment describes.
         let method = &mut trial.method;
         (method.cycles, method.taper, method.switch, method.recovery) =
-            (Cycles::Busy, false, Switch::FirstLoss, Recovery::Plain);
+            (Cycles::Busy, false, Switch::FirstLoss, Recovery::Nominal);
     }
     for (step, thetas) in (1..).zip(fine.chunks(REFINEMENT)) {
         let theta = theta_at(step, PER_STAR);

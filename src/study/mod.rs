@@ -26,7 +26,7 @@ use crate::run::Plan;
 use crate::scenario::{
     Choice, MethodKind, Multipliers, RunSettings, Scenario, Strength, TiltForm, Topology, Tuner, number,
 };
-use crate::tuning::Prescription;
+use crate::tuning::OptimalTilt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
@@ -182,11 +182,11 @@ impl Kind {
         let splits =
             !scenario.can_be_tilted() || (self == Self::HeatMap && (splits || !scenario.measure.quantity.has_cycles()));
         method.kind = if splits { MethodKind::Splitting } else { MethodKind::Importance };
-        (method.strength, method.tuner, method.tilt) = (Strength::Prescribed, Tuner::default(), TiltForm::Exponential);
+        (method.strength, method.tuner, method.tilt) = (Strength::Optimal, Tuner::default(), TiltForm::Exponential);
         method.splitting.particles = None;
         (method.splitting.thresholds, method.splitting.factors) = (Vec::new(), Vec::new());
         for item in network.items() {
-            *network.multipliers(item) = Multipliers::of(network.multipliers(item).knobs());
+            *network.multipliers(item) = Multipliers::of(network.multipliers(item).tilt_parameters());
         }
         method.refinements.rival_scale = 1.0;
         if network.fabric.is_none() && scenario.walk().is_none() {
@@ -200,11 +200,11 @@ impl Kind {
 
 /// The optimal tilt, or why there is none and an example that has one.
 fn optimal_tilt(plan: &Plan, example: &'static str) -> Result<Tilt, Stop> {
-    let reason = match &plan.prescription {
+    let reason = match &plan.optimal_tilt {
         _ if !plan.scenario.can_be_tilted() => "importance sampling does not cover this measure",
-        Prescription::Tilt(tilt) => return Ok(tilt.clone()),
-        Prescription::Overloaded => "the target is overloaded, so θ* is 0",
-        Prescription::Unsaturable => "no tilt makes the sources outrun the target, so there is no θ*",
+        OptimalTilt::Tilt(tilt) => return Ok(tilt.clone()),
+        OptimalTilt::Overloaded => "the target is overloaded, so θ* is 0",
+        OptimalTilt::Unsaturable => "no tilt makes the sources outrun the target, so there is no θ*",
     };
     Err(Stop::unlike(&format!("This study varies a tilt, but {reason}."), example))
 }

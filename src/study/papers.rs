@@ -6,8 +6,8 @@ use serde::Deserialize;
 use super::{Findings, Kind, Lab, Settings, Stop};
 use crate::figure::{self, Axis, Cell, Figure, Role, Scale, Series, Shape, Table, TailView};
 use crate::notation;
-use crate::run::{Curve, Estimate, Plan, Portraits, Report};
-use crate::scenario::{Choice, Indicator, Scenario};
+use crate::run::{Curve, Estimate, Plan, Report, SamplePaths};
+use crate::scenario::{Choice, ImportanceFunction, Scenario};
 
 const VALUES: &str = include_str!("../../assets/papers/values.csv");
 const FIGURES: &str = include_str!("../../assets/papers/figures.csv");
@@ -61,7 +61,7 @@ struct Redrawn {
     study: String,
     scenario: String,
     set: String,
-    /// For a sweep, its variation. For delay tails, the printed depths of the three indicators.
+    /// For a sweep, its variation. For delay tails, the printed depths of the three importance functions.
     detail: String,
 }
 
@@ -227,7 +227,7 @@ fn figure_of(place: &[Value], reruns: &[Rerun<'_>]) -> Figure {
         Some(interval.whisker(x - 0.1))
     });
     let series = vec![
-        Series::new("printed", Role::Plain, Shape::Intervals(printed.collect())),
+        Series::new("printed", Role::Nominal, Shape::Intervals(printed.collect())),
         Series::new(
             "rarelab",
             Role::Tilted,
@@ -257,7 +257,7 @@ impl Redrawn {
                 kind.conduct(&scenario, &settings, &lab.unwatched())?.figures
             }
             None if self.study == "portraits" => {
-                figure::portraits(&plan, Portraits::of(&plan).as_ref()).into_iter().collect()
+                figure::sample_paths(&plan, SamplePaths::of(&plan).as_ref()).into_iter().collect()
             }
             None => self.delay_tails(&plan, seconds, &mut found.table, lab)?,
         };
@@ -269,24 +269,36 @@ impl Redrawn {
         Ok(())
     }
 
-    /// The paper prints no values, only how far each indicator's interval stays above zero.
+    /// The paper prints no values, only how far each importance function's interval stays above zero.
     fn delay_tails(&self, plan: &Plan, seconds: f64, table: &mut Table, lab: &Lab<'_>) -> Result<Vec<Figure>, Stop> {
         let steps = plan.scenario.run.max_steps.unwrap_or(1);
         // Side by side, because exploration keeps to one thread.
-        let curve = |indicator| {
-            (indicator, Curve::by_indicator(plan, indicator, steps, DEEP_RUN * seconds, &lab.halt.cancelled))
+        let curve = |importance_function| {
+            (
+                importance_function,
+                Curve::by_importance_function(
+                    plan,
+                    importance_function,
+                    steps,
+                    DEEP_RUN * seconds,
+                    &lab.halt.cancelled,
+                ),
+            )
         };
-        let curves: Vec<_> = [Indicator::Psif, Indicator::Eif1, Indicator::Eif2].into_par_iter().map(curve).collect();
+        let curves: Vec<_> = [ImportanceFunction::Psif, ImportanceFunction::Eif1, ImportanceFunction::Eif2]
+            .into_par_iter()
+            .map(curve)
+            .collect();
         lab.halt.check()?;
-        for ((indicator, curve), printed) in curves.iter().zip(self.detail.split(' ')) {
+        for ((importance_function, curve), printed) in curves.iter().zip(self.detail.split(' ')) {
             let depth = curve.0.iter().rfind(|point| point.relative_half_width < 1.0).map(|point| point.at);
-            let names = [self.paper.as_str(), &self.place, indicator.word(), "depth"].map(Cell::from);
+            let names = [self.paper.as_str(), &self.place, importance_function.word(), "depth"].map(Cell::from);
             let numbers = [printed.parse::<f64>().ok(), None, depth, None].map(Cell::from);
             table.rows.push(
                 [names, numbers, [Cell::Empty, Cell::Empty, Cell::Empty, self.scenario.as_str().into()]].concat(),
             );
         }
-        let rivals = || curves.iter().map(|(indicator, curve)| (*indicator, Some(curve))).collect();
+        let rivals = || curves.iter().map(|(importance_function, curve)| (*importance_function, Some(curve))).collect();
         Ok(TailView::ALL.iter().map(|&view| figure::tails(plan, view, None, rivals())).collect())
     }
 }

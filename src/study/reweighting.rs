@@ -10,7 +10,7 @@ use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
 use crate::model::continuous::Continuous;
 use crate::model::slotted::Slotted;
 use crate::model::{Tallying, log_terms};
-use crate::run::{CHAINS, Plan};
+use crate::run::{Plan, REPLICATIONS};
 use crate::scenario::{self, Item, Kinded, Network, Scenario, Time, number};
 
 /// The default values lie within this share of the scenario's own.
@@ -19,7 +19,7 @@ const REACH: f64 = 0.15;
 const BLOCK: f64 = 1.0 / 3.0;
 const SECONDS_TO_SOLVE: f64 = 1.0;
 
-/// The first parameter of a source's law that can vary smoothly, at values around its own.
+/// The first parameter of a source's distribution that can vary smoothly, at values around its own.
 pub fn usual_variation(scenario: &Scenario) -> Option<Variation> {
     let is_smooth = |path: &str| {
         ["mean_on", "probability", "rate", "mean_burst"].iter().any(|key| path.ends_with(&format!("arrivals.{key}")))
@@ -55,14 +55,15 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     let own = &plan.resolved.network;
     let sources = changed_sources(own, &networks).ok_or_else(unfit)?;
     let first = Item::Source(*sources.first().ok_or_else(unfit)?);
-    let plain = log_terms(own, first, None);
+    let nominal = log_terms(own, first, None);
     let log_ratio = |network: &Network| {
         let terms = log_terms(network, first, None);
         // A path that the run cannot take must not become possible.
-        let is_covered = terms.len() == plain.len()
-            && terms.iter().zip(&plain).all(|(new, old)| old.is_finite() || !new.is_finite());
-        is_covered
-            .then(|| terms.iter().zip(&plain).map(|(new, old)| if old.is_finite() { new - old } else { 0.0 }).collect())
+        let is_covered = terms.len() == nominal.len()
+            && terms.iter().zip(&nominal).all(|(new, old)| old.is_finite() || !new.is_finite());
+        is_covered.then(|| {
+            terms.iter().zip(&nominal).map(|(new, old)| if old.is_finite() { new - old } else { 0.0 }).collect()
+        })
     };
     let log_ratios = Arc::new(networks.iter().map(log_ratio).collect::<Option<Vec<Vec<f64>>>>().ok_or_else(unfit)?);
     let replications = match plan.resolved.time {
@@ -85,7 +86,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
             ),
             Series::new("reweighted", Role::Tilted, Shape::Line(whiskers().map(|[x, y, ..]| [x, y]).collect())),
             Series::new("exact", Role::Exact, Shape::Marks(places.iter().zip(&exact).map(|(&x, &y)| [x, y]).collect())),
-            Series::new("separate runs", Role::Plain, Shape::Intervals(checks.into())),
+            Series::new("separate runs", Role::Nominal, Shape::Intervals(checks.into())),
         ];
         series.extend(
             simulated
@@ -119,7 +120,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     Ok(findings(&intervals, &checks, 1.0))
 }
 
-/// The sources whose laws differ, if nothing else does, and they all change alike in chances and rates alone.
+/// The sources whose distributions differ, if nothing else does, and they all change alike in probabilities and rates alone.
 fn changed_sources(own: &Network, others: &[Network]) -> Option<Vec<usize>> {
     let is_changed =
         |&source: &usize| others.iter().any(|other| other.sources.get(source) != Some(&own.sources[source]));
@@ -149,6 +150,6 @@ fn replicate(
     let block = (BLOCK * plan.warm_up / model.grain()).ceil() * model.grain();
     let model = Arc::new(model);
     let replication =
-        |chain| Reweighted::new(Arc::clone(&model), tallies.clone(), Arc::clone(log_ratios), block, plan.stream(chain));
-    (0..CHAINS).map(|chain| Box::new(replication(chain)) as _).collect()
+        |index| Reweighted::new(Arc::clone(&model), tallies.clone(), Arc::clone(log_ratios), block, plan.stream(index));
+    (0..REPLICATIONS).map(|index| Box::new(replication(index)) as _).collect()
 }

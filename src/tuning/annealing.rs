@@ -1,6 +1,6 @@
 //! Mean field annealing: Figure 2 of Devetsikiotis and Townsend (1993).
 
-use super::Dial;
+use super::TunedParameter;
 use crate::model::Stream;
 
 /// The paper's M, T_max, T_min and γ. Its cost is a variance; this one is relative to the least in the scan.
@@ -8,7 +8,7 @@ const LEVELS: usize = 16;
 const HOTTEST: f64 = 1.0;
 const COLDEST: f64 = 0.08;
 const COOLING: f64 = 0.75;
-/// Its E, for each dial.
+/// Its E, for each parameter.
 const UPDATES: usize = 2;
 
 /// What a short run at one point shows.
@@ -28,13 +28,13 @@ pub struct Annealing {
 }
 
 impl Annealing {
-    pub fn new(dials: &[Dial], mut stream: Stream) -> Self {
-        let point = dials.iter().map(|dial| dial.at(stream.uniform())).collect();
+    pub fn new(tuned_parameters: &[TunedParameter], mut stream: Stream) -> Self {
+        let point = tuned_parameters.iter().map(|tuned_parameter| tuned_parameter.at(stream.uniform())).collect();
         Self {
             point,
             log_threshold: f64::NEG_INFINITY,
             temperature: HOTTEST,
-            updates_left: UPDATES * dials.len(),
+            updates_left: UPDATES * tuned_parameters.len(),
             stream,
         }
     }
@@ -43,17 +43,17 @@ impl Annealing {
         self.temperature < COLDEST || self.point.is_empty()
     }
 
-    /// Scans one dial, and sets it to the Boltzmann mean of its levels (equation 9).
+    /// Scans one parameter, and sets it to the Boltzmann mean of its levels (equation 9).
     pub fn update<E>(
         &mut self,
-        dials: &[Dial],
+        tuned_parameters: &[TunedParameter],
         observe: impl FnOnce(Vec<Vec<f64>>) -> Result<Vec<Option<Observation>>, E>,
     ) -> Result<(), E> {
-        let chosen = (self.stream.uniform() * dials.len() as f64) as usize;
+        let chosen = (self.stream.uniform() * tuned_parameters.len() as f64) as usize;
         // The grid shifts from scan to scan, so that the result is not tied to it.
         let shift = self.stream.uniform();
         let levels: Vec<f64> =
-            (0..LEVELS).map(|level| dials[chosen].at((level as f64 + shift) / LEVELS as f64)).collect();
+            (0..LEVELS).map(|level| tuned_parameters[chosen].at((level as f64 + shift) / LEVELS as f64)).collect();
         let with_level = |&level: &f64| [&self.point[..chosen], &[level], &self.point[chosen + 1..]].concat();
         let allowed = |seen: Option<Observation>| {
             seen.filter(|seen| seen.log_estimate >= self.log_threshold).map_or(f64::INFINITY, |seen| seen.cost)
@@ -66,7 +66,7 @@ impl Annealing {
 
         self.updates_left -= 1;
         if self.updates_left == 0 {
-            (self.temperature, self.updates_left) = (COOLING * self.temperature, UPDATES * dials.len());
+            (self.temperature, self.updates_left) = (COOLING * self.temperature, UPDATES * tuned_parameters.len());
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
-//! The cross-entropy method: make the climbs that overflow, weighted back to the plain laws, as likely as can be.
+//! The cross-entropy method: make the climbs that overflow, weighted back to the nominal distributions, as likely as can be.
 
-use super::Dial;
-use crate::estimator::{Effort, Halt, Halted, LONGEST_COAST};
+use super::TunedParameter;
+use crate::estimator::{Effort, Halt, Halted, LONGEST_ADVANCE};
 use crate::model::{Phase, Stream, Tally, Tallying};
 use crate::scenario::Item;
 
@@ -19,21 +19,21 @@ pub fn tally_climbs<M: Tallying>(
 ) -> Result<Vec<(Item, Tally)>, Halted> {
     let (items, mut totals): (Vec<Item>, Vec<Tally>) =
         items.iter().filter_map(|&item| Some((item, model.tally(item)?))).unzip();
-    let (mut plain, mut climb, limit) = (model.start(&mut stream), totals.clone(), LONGEST_COAST * model.grain());
+    let (mut nominal, mut climb, limit) = (model.start(&mut stream), totals.clone(), LONGEST_ADVANCE * model.grain());
     let (mut copy, mut hits, mut log_scale, last_move) =
-        (plain.clone(), 0, f64::NEG_INFINITY, effort.moves + MOST_MOVES);
+        (nominal.clone(), 0, f64::NEG_INFINITY, effort.moves + MOST_MOVES);
     let mut advance = |state: &mut M::State, stream: &mut Stream, tallies: &mut [Tally]| {
         let flow = model.advance_tallied(state, limit, stream, tallies);
         effort.steps = effort.steps.saturating_add(flow.steps);
         halt.count_move(&mut effort.moves).map(|()| (effort.moves < last_move).then_some(flow.losses > 0.0))
     };
     'sampling: while hits < ENOUGH_HITS {
-        let was_in_cycle = model.in_cycle(&plain);
-        let Some(_) = advance(&mut plain, &mut stream, &mut [])? else { break };
-        if was_in_cycle || !model.in_cycle(&plain) {
+        let was_in_cycle = model.in_cycle(&nominal);
+        let Some(_) = advance(&mut nominal, &mut stream, &mut [])? else { break };
+        if was_in_cycle || !model.in_cycle(&nominal) {
             continue;
         }
-        copy.clone_from(&plain);
+        copy.clone_from(&nominal);
         climb.iter_mut().for_each(Tally::clear);
         model.set_phase(&mut copy, Phase::Tilted, &mut stream);
         while model.in_cycle(&copy) {
@@ -53,18 +53,20 @@ pub fn tally_climbs<M: Tallying>(
     Ok(items.into_iter().zip(totals).filter(|_| hits > 0).collect())
 }
 
-/// Moves `point` to the maximum of a log likelihood, one dial at a time.
-pub fn maximise(dials: &[Dial], point: &mut [f64], log_likelihood: impl Fn(&[f64]) -> f64) {
-    for (index, dial) in (0..SWEEPS.min(dials.len())).flat_map(|_| dials.iter().enumerate()) {
+/// Moves `point` to the maximum of a log likelihood, one parameter at a time.
+pub fn maximise(tuned_parameters: &[TunedParameter], point: &mut [f64], log_likelihood: impl Fn(&[f64]) -> f64) {
+    for (index, tuned_parameter) in
+        (0..SWEEPS.min(tuned_parameters.len())).flat_map(|_| tuned_parameters.iter().enumerate())
+    {
         let (mut low, mut high) = (0.0, 1.0);
         for _ in 0..24 {
             let inner = [low + 0.4 * (high - low), high - 0.4 * (high - low)];
             let [left, right] = inner.map(|share| {
-                point[index] = dial.at(share);
+                point[index] = tuned_parameter.at(share);
                 log_likelihood(point)
             });
             if left < right { low = inner[0] } else { high = inner[1] }
         }
-        point[index] = dial.at(f64::midpoint(low, high));
+        point[index] = tuned_parameter.at(f64::midpoint(low, high));
     }
 }

@@ -3,14 +3,14 @@
 //! Only the sources that feed the target are tilted, and other traffic is neglected.
 
 use super::feeders::{Feeder, feeders};
-use crate::model::{Bias, CountingLaw, Tilt, counted_law, tilted_arrivals};
+use crate::model::{Bias, CountingDistribution, Tilt, counted_distribution, tilted_arrivals};
 use crate::scenario::{Arrivals, MAX_THETA, Resolved, number};
 
 /// Each watched node costs a search over the whole network.
 const MOST_COMPARED: usize = 16;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Prescription {
+pub enum OptimalTilt {
     Tilt(Tilt),
     /// The target is offered at least what it can serve, so θ* is 0.
     Overloaded,
@@ -19,9 +19,9 @@ pub enum Prescription {
 }
 
 /// A source whose cells all count for `share` of one, as if the drawing of destinations had no noise.
-struct Fluid(Box<dyn CountingLaw>, f64);
+struct Fluid(Box<dyn CountingDistribution>, f64);
 
-impl CountingLaw for Fluid {
+impl CountingDistribution for Fluid {
     fn cumulant(&self, theta: f64) -> f64 {
         self.0.cumulant(self.1 * theta)
     }
@@ -39,10 +39,10 @@ impl CountingLaw for Fluid {
     }
 }
 
-pub fn prescribe(resolved: &Resolved) -> Prescription {
+pub fn find_tilt(resolved: &Resolved) -> OptimalTilt {
     match resolved.network.fabric {
-        Some(fabric) => super::contention::prescribe(resolved, fabric),
-        None => prescribe_for(resolved, &feeders(resolved, |source| counted_law(resolved, source))),
+        Some(fabric) => super::contention::find_tilt(resolved, fabric),
+        None => find_tilt_for(resolved, &feeders(resolved, |source| counted_distribution(resolved, source))),
     }
 }
 
@@ -52,13 +52,13 @@ pub fn unrouted_bias(resolved: &Resolved, scale: f64) -> Option<Bias> {
     let mut network = resolved.network.clone();
     let share = |source: usize| resolved.network.sources[source].destination.draw().map_or(1.0, |draw| draw.share);
     let fluid = |source: usize| Box::new(Fluid((&network.sources[source].arrivals).into(), share(source))) as _;
-    let Prescription::Tilt(tilt) = prescribe_for(resolved, &feeders(resolved, fluid)) else { return None };
+    let OptimalTilt::Tilt(tilt) = find_tilt_for(resolved, &feeders(resolved, fluid)) else { return None };
     for (position, source) in
         network.sources.iter_mut().enumerate().filter(|&(position, _)| tilt.sources[position] > 0.0)
     {
         let tilted =
             tilted_arrivals(&source.arrivals, (scale * share(position) * tilt.sources[position]).min(MAX_THETA));
-        // A multiplied law keeps its chance of a cell when on.
+        // A multiplied distribution keeps its probability of a cell when on.
         if !matches!(tilted, Arrivals::OnOff { emit, .. } if emit < 1.0) {
             source.arrivals = tilted;
         }
@@ -66,17 +66,17 @@ pub fn unrouted_bias(resolved: &Resolved, scale: f64) -> Option<Bias> {
     Some(Bias::Multiplied(network))
 }
 
-pub(super) fn prescribe_for(resolved: &Resolved, feeders: &[Feeder]) -> Prescription {
+pub(super) fn find_tilt_for(resolved: &Resolved, feeders: &[Feeder]) -> OptimalTilt {
     let service = target_service(resolved);
     if feeders.iter().map(|feeder| feeder.rate(0.0)).sum::<f64>() >= service.tilted_rate(0.0) * (1.0 - 1e-12) {
-        return Prescription::Overloaded;
+        return OptimalTilt::Overloaded;
     }
     // The margin keeps a peak rate that only equals the service rate from passing by rounding.
     let exceeds = |theta: f64, margin: f64| {
         feeders.iter().map(|feeder| feeder.cumulant(theta)).sum::<f64>() > -service.cumulant(-theta) * (1.0 + margin)
     };
     if !service.can_be_slowed() || !exceeds(MAX_THETA, 1e-9) {
-        return Prescription::Unsaturable;
+        return OptimalTilt::Unsaturable;
     }
     let root = first_theta(|theta| exceeds(theta, 0.0));
     let mut tilt = Tilt { server: resolved.target, ..Tilt::none(resolved.network.sources.len()) };
@@ -84,21 +84,21 @@ pub(super) fn prescribe_for(resolved: &Resolved, feeders: &[Feeder]) -> Prescrip
     if service.variance_rate() > 0.0 {
         tilt.service = root;
     }
-    Prescription::Tilt(tilt)
+    OptimalTilt::Tilt(tilt)
 }
 
 /// The tilt of the watched node that overflows most easily. With Poisson arrivals and exponential servers,
 /// it swaps the arrival rate with the slowest service rate, as Parekh and Walrand (1989) do.
-pub fn prescribe_for_overflow(resolved: &Resolved) -> Prescription {
+pub fn find_tilt_for_overflow(resolved: &Resolved) -> OptimalTilt {
     let mut at_node = resolved.clone();
     let for_node = |&node: &usize| {
         at_node.target = node;
-        prescribe(&at_node)
+        find_tilt(&at_node)
     };
-    let ease = |prescription: &Prescription| match prescription {
-        Prescription::Tilt(tilt) => number::to_digits(tilt.strongest(), 9),
-        Prescription::Overloaded => 0.0,
-        Prescription::Unsaturable => f64::INFINITY,
+    let ease = |optimal_tilt: &OptimalTilt| match optimal_tilt {
+        OptimalTilt::Tilt(tilt) => number::to_digits(tilt.strongest(), 9),
+        OptimalTilt::Overloaded => 0.0,
+        OptimalTilt::Unsaturable => f64::INFINITY,
     };
     resolved
         .watched
@@ -107,7 +107,7 @@ pub fn prescribe_for_overflow(resolved: &Resolved) -> Prescription {
         .take(MOST_COMPARED)
         .map(for_node)
         .min_by(|a, b| ease(a).total_cmp(&ease(b)))
-        .unwrap_or(Prescription::Unsaturable)
+        .unwrap_or(OptimalTilt::Unsaturable)
 }
 
 /// For each θ above 0: the effective bandwidth of the target's sources, and the effective rate of its server.
@@ -115,7 +115,8 @@ pub fn bandwidths(resolved: &Resolved, thetas: &[f64]) -> Vec<[f64; 2]> {
     if let Some(fabric) = resolved.network.fabric {
         return super::contention::bandwidths(resolved, fabric, thetas);
     }
-    let (feeders, service) = (feeders(resolved, |source| counted_law(resolved, source)), target_service(resolved));
+    let (feeders, service) =
+        (feeders(resolved, |source| counted_distribution(resolved, source)), target_service(resolved));
     let at = |&theta: &f64| {
         [feeders.iter().map(|feeder| feeder.cumulant(theta)).sum::<f64>() / theta, -service.cumulant(-theta) / theta]
     };
@@ -136,7 +137,7 @@ pub fn tilted_balance(resolved: &Resolved, bias: &Bias) -> (f64, f64) {
         .filter(|&(position, _)| resolved.routing.routes[position].contains(&resolved.target));
     let load = feeding.map(|(position, source)| {
         let rate = match bias {
-            Bias::Exponential(tilt) => counted_law(resolved, position).tilted_rate(tilt.sources[position]),
+            Bias::Exponential(tilt) => counted_distribution(resolved, position).tilted_rate(tilt.sources[position]),
             Bias::Multiplied(_) => {
                 source.arrivals.mean_rate()
                     * resolved.network.sources[position].destination.draw().map_or(1.0, |draw| draw.share)
@@ -146,12 +147,12 @@ pub fn tilted_balance(resolved: &Resolved, bias: &Bias) -> (f64, f64) {
     });
     (
         load.sum(),
-        Box::<dyn CountingLaw>::from(&network.nodes[resolved.target].service)
+        Box::<dyn CountingDistribution>::from(&network.nodes[resolved.target].service)
             .tilted_rate(tilt.of_server(resolved.target)),
     )
 }
 
-fn target_service(resolved: &Resolved) -> Box<dyn CountingLaw> {
+fn target_service(resolved: &Resolved) -> Box<dyn CountingDistribution> {
     (&resolved.network.nodes[resolved.target].service).into()
 }
 
@@ -178,7 +179,7 @@ mod tests {
     }
 
     fn tilt(resolved: &Resolved) -> Tilt {
-        let Prescription::Tilt(tilt) = prescribe(resolved) else { panic!("no θ*") };
+        let OptimalTilt::Tilt(tilt) = find_tilt(resolved) else { panic!("no θ*") };
         tilt
     }
 
@@ -219,8 +220,8 @@ mod tests {
 
     #[test]
     fn says_when_there_is_no_tilt_to_prescribe() {
-        assert_eq!(prescribe(&resolved("multiplexer", &["source.1.count=10"])), Prescription::Overloaded);
-        assert_eq!(prescribe(&resolved("multiplexer", &["node.1.service.rate=4"])), Prescription::Unsaturable);
-        assert_eq!(prescribe(&resolved("switch-level-2", &["template.levels.1.rate=1"])), Prescription::Unsaturable);
+        assert_eq!(find_tilt(&resolved("multiplexer", &["source.1.count=10"])), OptimalTilt::Overloaded);
+        assert_eq!(find_tilt(&resolved("multiplexer", &["node.1.service.rate=4"])), OptimalTilt::Unsaturable);
+        assert_eq!(find_tilt(&resolved("switch-level-2", &["template.levels.1.rate=1"])), OptimalTilt::Unsaturable);
     }
 }

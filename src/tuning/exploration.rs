@@ -44,7 +44,7 @@ pub struct Exploration<S: System> {
     levels: Levels,
 }
 
-/// A move of a path: its duration, and the indicator before and after. A path's first has no duration.
+/// A move of a path: its duration, and the importance function before and after. A path's first has no duration.
 type Move = (f64, f64, f64);
 
 impl<S: System> Exploration<S> {
@@ -70,16 +70,16 @@ impl<S: System> Exploration<S> {
         for (paths, first) in self.pool.iter().cycle().enumerate() {
             state.clone_from(first);
             system.redraw(&mut state, &mut self.stream);
-            let mut indicator = system.indicator(&state);
-            let mut has_enough = see((0.0, f64::NEG_INFINITY, indicator), &state, &mut self.stream, paths);
-            while indicator >= top && effort.moves - began < MOVES.1 {
+            let mut importance_function = system.importance_function(&state);
+            let mut has_enough = see((0.0, f64::NEG_INFINITY, importance_function), &state, &mut self.stream, paths);
+            while importance_function >= top && effort.moves - began < MOVES.1 {
                 halt.count_move(&mut effort.moves)?;
                 let flow = system.advance(&mut state, 1e12 * system.grain(), &mut self.stream, &mut ());
                 effort.steps = effort.steps.saturating_add(flow.steps);
-                let before = std::mem::replace(&mut indicator, system.indicator(&state));
+                let before = std::mem::replace(&mut importance_function, system.importance_function(&state));
                 // With no threshold yet the path never ends, and a hundred moves stand for one path.
                 let paths = if top.is_finite() { paths } else { ((effort.moves - began) / 100) as usize };
-                has_enough = see((flow.duration, before, indicator), &state, &mut self.stream, paths);
+                has_enough = see((flow.duration, before, importance_function), &state, &mut self.stream, paths);
                 if has_enough && !top.is_finite() && effort.moves - began >= MOVES.0 {
                     break;
                 }

@@ -2,14 +2,14 @@
 //!
 //! An upstream node cannot pass more than its rate, so the tilt of its sources stops at the knee that saturates it.
 
-use super::effective_bandwidth::{Prescription, first_theta, prescribe_for};
-use crate::model::CountingLaw;
+use super::effective_bandwidth::{OptimalTilt, find_tilt_for, first_theta};
+use crate::model::CountingDistribution;
 use crate::scenario::{Arrivals, Discipline, MAX_THETA, Resolved};
 
 /// A source of the scenario whose cells reach the target.
 pub struct Feeder {
     pub position: usize,
-    law: Box<dyn CountingLaw>,
+    distribution: Box<dyn CountingDistribution>,
     /// Its copies, times the share of their cells that overloaded nodes let through.
     weight: f64,
     pub knee: f64,
@@ -17,17 +17,17 @@ pub struct Feeder {
 
 impl Feeder {
     pub fn rate(&self, theta: f64) -> f64 {
-        self.weight * self.law.tilted_rate(theta.min(self.knee))
+        self.weight * self.distribution.tilted_rate(theta.min(self.knee))
     }
 
     /// The cumulant of its cells as the target sees them: linear beyond the knee.
     pub fn cumulant(&self, theta: f64) -> f64 {
         let own = theta.min(self.knee);
-        self.weight * self.law.cumulant(own) + (theta - own) * self.rate(own)
+        self.weight * self.distribution.cumulant(own) + (theta - own) * self.rate(own)
     }
 }
 
-pub fn feeders(resolved: &Resolved, law: impl Fn(usize) -> Box<dyn CountingLaw>) -> Vec<Feeder> {
+pub fn feeders(resolved: &Resolved, distribution: impl Fn(usize) -> Box<dyn CountingDistribution>) -> Vec<Feeder> {
     let Resolved { network, routing, target, .. } = resolved;
     let mut feeders = Vec::new();
     let mut crossing = vec![Vec::new(); network.nodes.len()];
@@ -36,7 +36,7 @@ pub fn feeders(resolved: &Resolved, law: impl Fn(usize) -> Box<dyn CountingLaw>)
             approach.iter().for_each(|&node| crossing[node].push(feeders.len()));
             let is_periodic = matches!(source.arrivals, Arrivals::Periodic(_));
             let knee = if is_periodic { 0.0 } else { MAX_THETA };
-            feeders.push(Feeder { position, law: law(position), weight: source.count as f64, knee });
+            feeders.push(Feeder { position, distribution: distribution(position), weight: source.count as f64, knee });
         }
     }
     for &node in &routing.order {
@@ -79,10 +79,10 @@ fn share_the_server(resolved: &Resolved, feeders: &mut Vec<Feeder>) {
         }
         // Either its buffer fills while the others wait, or they all fill together.
         Discipline::LongestQueue => {
-            let cost = |feeders: &[Feeder]| match prescribe_for(resolved, feeders) {
-                Prescription::Tilt(tilt) => tilt.strongest(),
-                Prescription::Overloaded => 0.0,
-                Prescription::Unsaturable => f64::INFINITY,
+            let cost = |feeders: &[Feeder]| match find_tilt_for(resolved, feeders) {
+                OptimalTilt::Tilt(tilt) => tilt.strongest(),
+                OptimalTilt::Overloaded => 0.0,
+                OptimalTilt::Unsaturable => f64::INFINITY,
             };
             let together = buffers as f64 * cost(feeders);
             feeders.sort_by_key(|feeder| buffer(feeder) != Some(measured));

@@ -204,8 +204,11 @@ impl Clocks {
                 Timing::Parts {
                     parts: timed.collect(),
                     site: self.add_site(2 * parts.len()),
-                    probabilities: parts.iter().map(|part| part.chance).collect(),
-                    time_shares: parts.iter().map(|part| part.chance * part.mean() / distribution.mean()).collect(),
+                    probabilities: parts.iter().map(|part| part.probability).collect(),
+                    time_shares: parts
+                        .iter()
+                        .map(|part| part.probability * part.mean() / distribution.mean())
+                        .collect(),
                 }
             }
             None if is_steered => Timing::Strata { site: self.add_site(self.strata.len()) },

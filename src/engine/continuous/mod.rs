@@ -15,7 +15,7 @@ use crate::stream::Stream;
 
 /// In ticks. Beyond it the clock is set back, while sums of times are still exact.
 const LATEST: f64 = (1_u64 << 51) as f64;
-/// Plain draws that may fall short of a timer's age, before its residual life is drawn by inversion.
+/// Nominal draws that may fall short of a timer's age, before its residual life is drawn by inversion.
 const REDRAW_TRIES: usize = 6;
 
 pub struct Continuous {
@@ -77,8 +77,8 @@ impl Continuous {
             let process = &self.clocks.processes[timer.process as usize];
             if matches!(process.timing, Timing::Direct) {
                 let age = (state.now - timer.started + 0.5) * self.clocks.tick;
-                let plain = (0..REDRAW_TRIES).map(|_| process.distribution.sample(stream)).find(|&time| time > age);
-                let time = plain.unwrap_or_else(|| process.distribution.sample_beyond(age, stream));
+                let nominal = (0..REDRAW_TRIES).map(|_| process.distribution.sample(stream)).find(|&time| time > age);
+                let time = nominal.unwrap_or_else(|| process.distribution.sample_beyond(age, stream));
                 timer.due = (timer.started + self.clocks.ticks(time)).max(state.now + 1.0);
             }
         }

@@ -31,7 +31,7 @@ pub struct Bin {
     /// x, for each unit of the result.
     pub visits: f64,
     /// h, in units of the result, as of the last solution.
-    pub worth: f64,
+    pub importance: f64,
     pub gains: [f64; MOST_AIMS],
     outflows: Vec<(u32, f64)>,
 }
@@ -52,7 +52,7 @@ impl Bins {
                 entries: 0,
                 born: (self.roots - 1.0, round),
                 visits: 0.0,
-                worth: 0.0,
+                importance: 0.0,
                 gains: [0.0; MOST_AIMS],
                 outflows: Vec::new(),
             });
@@ -136,7 +136,8 @@ impl Bins {
             }
         }
         for (bin, visits) in self.all.iter_mut().zip(visits) {
-            (bin.visits, bin.worth) = (visits, if bin.inflow > 0.0 { visits * self.roots / bin.inflow } else { 0.0 });
+            (bin.visits, bin.importance) =
+                (visits, if bin.inflow > 0.0 { visits * self.roots / bin.inflow } else { 0.0 });
         }
         sweeps * cost
     }

@@ -4,7 +4,7 @@ use super::guide::{Guide, Terrain};
 use super::steering::{Steering, Taken};
 use super::tilts::Context;
 use crate::engine::{Features, State, Step};
-use crate::estimator::{Effort, Halt, Halted, LONGEST_COAST};
+use crate::estimator::{Effort, Halt, Halted, LONGEST_ADVANCE};
 use crate::stream::Stream;
 
 /// A path is split above this multiple of its aim, and plays roulette below that share of it.
@@ -162,7 +162,7 @@ impl Excursion {
         let (multipliers, floor) =
             (guide.tilts.multipliers(context), guide.floors[usize::from(!std::mem::take(&mut path.is_fresh))]);
         let mut steering = Steering { stream, multipliers, floor, ratio: 1.0, scratch: &mut self.scratch, log };
-        let step = simulation.step(&mut self.state, LONGEST_COAST * simulation.grain(), &mut steering);
+        let step = simulation.step(&mut self.state, LONGEST_ADVANCE * simulation.grain(), &mut steering);
         path.weight *= steering.ratio;
         effort.steps = effort.steps.saturating_add(step.steps);
         effort.dropped += self.state.take_dropped();
@@ -196,7 +196,7 @@ fn through_window(weight: &mut f64, aim: f64, stream: &mut Stream) -> u32 {
         copies
     } else if ratio < WINDOW.0 {
         *weight = 0.5 * aim;
-        u32::from(stream.chance(2.0 * ratio))
+        u32::from(stream.bernoulli(2.0 * ratio))
     } else {
         1
     }

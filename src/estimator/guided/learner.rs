@@ -13,7 +13,7 @@ use super::guide::{Guide, Terrain};
 use super::steering::Taken;
 use super::tilts::{Context, Tilts};
 use crate::engine::{Features, State, Step};
-use crate::estimator::{Effort, Halt, Halted, LONGEST_COAST};
+use crate::estimator::{Effort, Halt, Halted, LONGEST_ADVANCE};
 use crate::measure::Gain;
 use crate::stats::LogSum;
 use crate::stream::Stream;
@@ -74,7 +74,7 @@ struct Notes {
     scales: [f64; MOST_AIMS],
     /// The largest gain of one step of the last aim, and the largest worth of a bin.
     most_gained: f64,
-    most_worth: f64,
+    most_importance: f64,
     last_aim: usize,
     /// Until there is a hit: the level whose reaching counts as one, and its weight for each excursion.
     frontier: Option<(u8, f64)>,
@@ -109,7 +109,7 @@ impl Learner {
             guide,
             scales: [0.0; MOST_AIMS],
             most_gained: 0.0,
-            most_worth: 0.0,
+            most_importance: 0.0,
             last_aim: terrain.aims.len() - 1,
             frontier: None,
             round: 0,
@@ -150,7 +150,7 @@ impl Learner {
         let (began, spacing) = (effort.moves, SURVEY_STEPS / self.room / 2 + 1);
         while seen.len() < SURVEY_STEPS {
             halt.count_move(&mut effort.moves)?;
-            let step = simulation.step(state, LONGEST_COAST * simulation.grain(), &mut self.stream);
+            let step = simulation.step(state, LONGEST_ADVANCE * simulation.grain(), &mut self.stream);
             (left, effort.steps) = (left - step.duration, effort.steps.saturating_add(step.steps));
             if step.ends_trial {
                 simulation.restart(state, &mut self.stream);
@@ -186,7 +186,7 @@ impl Learner {
         states.retain(|state| self.notes.guide.is_usual(describer.features(simulation, state)));
         while states.is_empty() && effort.moves - began < 2 * MOST_STEPS {
             halt.count_move(&mut effort.moves)?;
-            simulation.step(state, LONGEST_COAST * simulation.grain(), &mut self.stream);
+            simulation.step(state, LONGEST_ADVANCE * simulation.grain(), &mut self.stream);
             states.extend(self.notes.guide.is_usual(describer.features(simulation, state)).then(|| state.clone()));
         }
         self.pool = if states.is_empty() { vec![state.clone()] } else { states };
@@ -274,7 +274,8 @@ impl Notes {
         if visits > 0.0 {
             *least_entries = (DEFENSIVE_SHARE * visits / bins.all.len() as f64).min(0.3);
         }
-        self.most_worth = bins.all.iter().filter(|bin| bin.visits > 0.01).map(|bin| bin.worth).fold(0.0, f64::max);
+        self.most_importance =
+            bins.all.iter().filter(|bin| bin.visits > 0.01).map(|bin| bin.importance).fold(0.0, f64::max);
         if self.lengths[0] > 0.0 {
             floors[1] = floors[1].min(FLOOR_STEPS * self.lengths[0] / self.lengths[1]).max(floors[1] / 4.0).max(1e-6);
         }
@@ -298,7 +299,7 @@ impl Notes {
     fn could_matter(&self, bin: u32) -> bool {
         let Guide { bins, usual, .. } = &self.guide;
         let (own, result) = (&bins.all[bin as usize], bins.gains[self.last_aim]);
-        let most = (10.0 * self.most_gained).max(self.most_worth * self.scales[self.last_aim]);
+        let most = (10.0 * self.most_gained).max(self.most_importance * self.scales[self.last_aim]);
         let surprise = if own.features.marks == usual.map_or(0, |usual| usual.marks) { 1.0 } else { SURPRISE };
         own.inflow * most * surprise >= NEGLIGIBLE * result
     }
@@ -370,7 +371,7 @@ impl Player for Notes {
         let gain = self.frontier.filter(has_risen).map_or(0.0, |(_, scale)| weight / scale);
         self.lengths = [self.lengths[0] + gain, self.lengths[1] + gain * self.lineage.len() as f64];
         if let Some(record) = self.lineage.last_mut() {
-            (record.gain, record.foreseen) = (record.gain + gain, Some(weight * bin.worth));
+            (record.gain, record.foreseen) = (record.gain + gain, Some(weight * bin.importance));
         }
         let is_unknown = bin.born.1 == self.round || self.frontier.is_some_and(|(level, _)| features.level >= level);
         let least = match self.could_matter(number) {

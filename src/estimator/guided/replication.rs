@@ -12,7 +12,7 @@ use super::steering::Taken;
 use super::tilts::Context;
 use crate::engine::{Features, State, Step};
 use crate::estimator::splitting::book;
-use crate::estimator::{Chain, Goal, Halt, Halted, LONGEST_COAST, Ledger};
+use crate::estimator::{Accumulator, Goal, Halt, Halted, LONGEST_ADVANCE, Replication};
 use crate::measure::Gain;
 use crate::stream::Stream;
 
@@ -31,7 +31,7 @@ pub struct GuidedPaths {
     wants_recording: bool,
     /// What the nominal path has gained in the last result, to check the excursions by.
     nominal_gain: f64,
-    ledger: Ledger,
+    accumulator: Accumulator,
 }
 
 /// Adds up the gains of excursions.
@@ -49,7 +49,7 @@ struct Counter {
 
 impl GuidedPaths {
     pub fn new(terrain: Arc<Terrain>, guide: Arc<Guide>, mut stream: Stream) -> Self {
-        let ledger = terrain.cuts.ledger(0);
+        let accumulator = terrain.cuts.accumulator(0);
         let counter = Counter {
             inflows: guide
                 .bins
@@ -74,7 +74,7 @@ impl GuidedPaths {
             counting: false,
             wants_recording: false,
             nominal_gain: 0.0,
-            ledger,
+            accumulator,
         }
     }
 
@@ -82,28 +82,28 @@ impl GuidedPaths {
         let (weight, _) = excursion.begin_trial(&self.terrain, &mut self.counter, &mut self.stream);
         self.to_horizon -= 1.0;
         self.counter.roots += 1.0;
-        self.ledger.ratios.iter_mut().for_each(|ratio| ratio.denominator += 1.0);
+        self.accumulator.ratios.iter_mut().for_each(|ratio| ratio.denominator += 1.0);
         self.play(excursion, weight, halt)?;
-        book(&mut self.counter.sums, &mut self.ledger);
+        book(&mut self.counter.sums, &mut self.accumulator);
         Ok(())
     }
 
     fn play(&mut self, excursion: &mut Excursion, weight: f64, halt: &Halt) -> Result<(), Halted> {
-        let Self { terrain, counter, stream, ledger, .. } = self;
+        let Self { terrain, counter, stream, accumulator, .. } = self;
         counter.sketch = self.wants_recording.then(|| Sketch::new(&terrain.simulation, &excursion.state, weight));
         let first = counter.sketch.as_ref().map(|_| (excursion.state.clone(), stream.clone()));
         let entered = counter.enter(None, terrain.describer.features(&terrain.simulation, &excursion.state), weight);
         let (start, before) =
-            ((weight, entered.map(|own| own.0), entered.map_or(weight, |own| own.1)), ledger.effort.steps);
-        std::mem::swap(&mut counter.curve, &mut ledger.curve);
-        let outcome = excursion.play(terrain, counter, start, stream, halt, &mut ledger.effort);
-        std::mem::swap(&mut counter.curve, &mut ledger.curve);
-        (ledger.effort.cycles, ledger.effort.steps_in_copies) =
-            (ledger.effort.cycles + 1, ledger.effort.steps_in_copies + ledger.effort.steps - before);
+            ((weight, entered.map(|own| own.0), entered.map_or(weight, |own| own.1)), accumulator.effort.steps);
+        std::mem::swap(&mut counter.curve, &mut accumulator.curve);
+        let outcome = excursion.play(terrain, counter, start, stream, halt, &mut accumulator.effort);
+        std::mem::swap(&mut counter.curve, &mut accumulator.curve);
+        (accumulator.effort.cycles, accumulator.effort.steps_in_copies) =
+            (accumulator.effort.cycles + 1, accumulator.effort.steps_in_copies + accumulator.effort.steps - before);
         if let Some((sketch, (state, stream))) =
-            counter.sketch.take().zip(first).filter(|(sketch, _)| sketch.is_worth_showing(ledger.effort.cycles))
+            counter.sketch.take().zip(first).filter(|(sketch, _)| sketch.is_worth_showing(accumulator.effort.cycles))
         {
-            (ledger.recorded, self.wants_recording) =
+            (accumulator.recorded, self.wants_recording) =
                 (Some(sketch.beside_nominal(&terrain.simulation, state, stream)), false);
         }
         outcome
@@ -115,33 +115,33 @@ impl GuidedPaths {
         let (terrain, guide) = (&*self.terrain, &*self.counter.guide);
         let features = self.counting.then(|| terrain.describer.features(&terrain.simulation, &self.nominal));
         if let Some(features) = features.filter(|&features| guide.is_usual(features)) {
-            let worth = guide
+            let importance = guide
                 .bins
                 .number(features)
-                .map_or(1.0, |bin| guide.bins.all[bin as usize].worth / terrain.aims.len() as f64);
-            let (share, relative) = (guide.launch_share, worth.clamp(LAUNCHES.0, LAUNCHES.1));
+                .map_or(1.0, |bin| guide.bins.all[bin as usize].importance / terrain.aims.len() as f64);
+            let (share, relative) = (guide.launch_share, importance.clamp(LAUNCHES.0, LAUNCHES.1));
             self.counter.roots += share;
             self.counter.scale = share.recip();
             for _ in 0..(share * relative + self.stream.uniform()) as u32 {
                 let excursion = excursion.get_or_insert_with(|| Excursion::new(self.nominal.clone()));
                 excursion.state.clone_from(&self.nominal);
                 self.play(excursion, relative.recip(), halt)?;
-                book(&mut self.counter.sums, &mut self.ledger);
+                book(&mut self.counter.sums, &mut self.accumulator);
             }
         }
-        let Self { terrain: own, nominal, stream, ledger, .. } = self;
-        halt.count_move(&mut ledger.effort.moves)?;
+        let Self { terrain: own, nominal, stream, accumulator, .. } = self;
+        halt.count_move(&mut accumulator.effort.moves)?;
         // The step must be the same as an excursion's, so it may pass the horizon.
-        let step = own.simulation.step(nominal, LONGEST_COAST * own.simulation.grain(), stream);
-        (self.to_horizon, ledger.effort.steps) =
-            (self.to_horizon - step.duration, ledger.effort.steps.saturating_add(step.steps));
-        ledger.effort.dropped += nominal.take_dropped();
+        let step = own.simulation.step(nominal, LONGEST_ADVANCE * own.simulation.grain(), stream);
+        (self.to_horizon, accumulator.effort.steps) =
+            (self.to_horizon - step.duration, accumulator.effort.steps.saturating_add(step.steps));
+        accumulator.effort.dropped += nominal.take_dropped();
         for &gain in nominal.gains.iter().filter(|_| self.counting) {
             match gain {
                 Gain::EveryDenominator(amount) => {
-                    ledger.ratios.iter_mut().for_each(|ratio| ratio.denominator += amount)
+                    accumulator.ratios.iter_mut().for_each(|ratio| ratio.denominator += amount)
                 }
-                Gain::Denominator { result, amount } => ledger.ratios[result].denominator += amount,
+                Gain::Denominator { result, amount } => accumulator.ratios[result].denominator += amount,
                 Gain::Tail { value, amount } if own.cuts.passes(own.results - 1, value) => self.nominal_gain += amount,
                 Gain::Numerator { result, amount } if result == own.results - 1 => self.nominal_gain += amount,
                 _ => {}
@@ -151,7 +151,7 @@ impl GuidedPaths {
     }
 }
 
-impl Chain for GuidedPaths {
+impl Replication for GuidedPaths {
     fn extend(&mut self, duration: f64) {
         let is_idle = self.terrain.simulation.has_trials() && !self.counting;
         self.to_horizon = if is_idle { 0.0 } else { self.to_horizon + duration };
@@ -159,7 +159,7 @@ impl Chain for GuidedPaths {
 
     fn start_counting(&mut self) {
         (self.counting, self.to_horizon) = (true, 0.0);
-        self.ledger.effort.steps_in_warm_up = self.ledger.effort.steps;
+        self.accumulator.effort.steps_in_warm_up = self.accumulator.effort.steps;
     }
 
     fn start_afresh(&mut self) {
@@ -177,18 +177,18 @@ impl Chain for GuidedPaths {
 
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
         let mut excursion = None;
-        while !(self.at_horizon() || (goal == Goal::RecordedCycle && self.ledger.recorded.is_some())) {
+        while !(self.at_horizon() || (goal == Goal::RecordedCycle && self.accumulator.recorded.is_some())) {
             if self.terrain.simulation.has_trials() {
-                halt.count_move(&mut self.ledger.effort.moves)?;
+                halt.count_move(&mut self.accumulator.effort.moves)?;
                 self.play_trial(excursion.get_or_insert_with(|| Excursion::new(self.nominal.clone())), halt)?;
             } else {
                 self.step_nominal(&mut excursion, halt)?;
             }
         }
         if self.at_horizon() {
-            let (nominal, gain) = (&mut self.ledger.plain_ratio, std::mem::take(&mut self.nominal_gain));
+            let (nominal, gain) = (&mut self.accumulator.nominal_ratio, std::mem::take(&mut self.nominal_gain));
             (gain > 0.0).then(|| nominal.numerator.add(gain.ln()));
-            nominal.denominator = self.ledger.ratios[self.terrain.results - 1].denominator;
+            nominal.denominator = self.accumulator.ratios[self.terrain.results - 1].denominator;
         }
         Ok(())
     }
@@ -197,8 +197,8 @@ impl Chain for GuidedPaths {
         self.to_horizon <= 0.0
     }
 
-    fn ledger(&mut self) -> &mut Ledger {
-        &mut self.ledger
+    fn accumulator(&mut self) -> &mut Accumulator {
+        &mut self.accumulator
     }
 }
 

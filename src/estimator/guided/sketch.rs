@@ -2,7 +2,7 @@
 
 use super::excursion::Then;
 use crate::engine::{Simulation, State};
-use crate::estimator::{CyclePair, LONGEST_COAST, Sample, Trace};
+use crate::estimator::{CyclePair, LONGEST_ADVANCE, Sample, Trace};
 use crate::model::{Phase, Picture};
 use crate::stats::LogSum;
 use crate::stream::Stream;
@@ -76,17 +76,17 @@ impl Sketch {
     /// With what the network does from the same state when it is left alone, for as long.
     pub fn beside_nominal(self, simulation: &Simulation, mut state: State, mut stream: Stream) -> CyclePair {
         let mut nominal = Self::new(simulation, &state, 1.0);
-        nominal.lineage[0].0.phase = Phase::Plain;
+        nominal.lineage[0].0.phase = Phase::Nominal;
         while nominal.last().time < self.last().time && nominal.lineage.len() < MOST_KEPT {
-            let left =
-                (self.last().time - nominal.last().time).clamp(simulation.grain(), LONGEST_COAST * simulation.grain());
+            let left = (self.last().time - nominal.last().time)
+                .clamp(simulation.grain(), LONGEST_ADVANCE * simulation.grain());
             let step = simulation.step(&mut state, left, &mut stream);
             nominal.see(simulation, &state, step.duration, 1.0, 0.0);
             if step.ends_trial {
                 break;
             }
         }
-        CyclePair { tilted: Some(self.into_trace()), plain: nominal.into_trace(), tree: None }
+        CyclePair { tilted: Some(self.into_trace()), nominal: nominal.into_trace(), tree: None }
     }
 
     fn into_trace(self) -> Trace {

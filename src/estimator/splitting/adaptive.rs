@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::tree::Recorder;
 use super::{Cuts, Score, System};
-use crate::estimator::{Chain, CyclePair, Goal, Halt, Halted, LONGEST_COAST, Ledger};
+use crate::estimator::{Accumulator, CyclePair, Goal, Halt, Halted, LONGEST_ADVANCE, Replication};
 use crate::stats::LogSum;
 use crate::stream::Stream;
 
@@ -27,7 +27,7 @@ pub struct Adaptive<S> {
     grains_owed: f64,
     counting: bool,
     wants_recording: bool,
-    ledger: Ledger,
+    accumulator: Accumulator,
 }
 
 #[derive(Clone)]
@@ -44,7 +44,7 @@ struct Climb<'a, S> {
     system: &'a S,
     stream: &'a mut Stream,
     halt: &'a Halt,
-    ledger: &'a mut Ledger,
+    accumulator: &'a mut Accumulator,
     found: Found<'a>,
     recorder: Option<Recorder>,
 }
@@ -102,7 +102,7 @@ impl<S: System> Climb<'_, S> {
 
     fn new_particle(&mut self) -> Particle<S::State> {
         let state = self.system.start(self.stream);
-        Particle { height: self.system.indicator(&state), state, branch: None }
+        Particle { height: self.system.importance_function(&state), state, branch: None }
     }
 
     /// Follows a particle until it passes the level, or its trial ends.
@@ -113,10 +113,10 @@ impl<S: System> Climb<'_, S> {
             recorder.see(system, state, 0.0, *height, false);
         }
         let has_risen = loop {
-            self.halt.count_move(&mut self.ledger.effort.moves)?;
-            let flow = system.advance(state, LONGEST_COAST * system.grain(), self.stream, &mut self.found);
-            self.ledger.effort.steps += flow.steps;
-            *height = system.indicator(state);
+            self.halt.count_move(&mut self.accumulator.effort.moves)?;
+            let flow = system.advance(state, LONGEST_ADVANCE * system.grain(), self.stream, &mut self.found);
+            self.accumulator.effort.steps += flow.steps;
+            *height = system.importance_function(state);
             if let Some(recorder) = &mut self.recorder {
                 recorder.see(system, state, flow.duration, *height, flow.losses > 0.0);
             }
@@ -138,30 +138,30 @@ impl<S: System> Adaptive<S> {
     /// `index` is its place among the replications.
     pub fn new(system: Arc<S>, cuts: Arc<Cuts>, particles: usize, index: usize, stream: Stream) -> Self {
         let grains_owed = (GRAINS_PER_ESTIMATE - 1 - index / 2 % GRAINS_PER_ESTIMATE) as f64;
-        let ledger = Ledger { visits: vec![0], ..Ledger::new(cuts.sums().len()) };
-        Self { system, cuts, particles, stream, grains_owed, counting: false, wants_recording: false, ledger }
+        let accumulator = Accumulator { visits: vec![0], ..Accumulator::new(cuts.sums().len()) };
+        Self { system, cuts, particles, stream, grains_owed, counting: false, wants_recording: false, accumulator }
     }
 
     fn estimate_once(&mut self, halt: &Halt) -> Result<(), Halted> {
         let (system, found) = (&*self.system, Found::nothing(&self.cuts));
         let mut climb =
-            Climb { system, stream: &mut self.stream, halt, ledger: &mut self.ledger, found, recorder: None };
+            Climb { system, stream: &mut self.stream, halt, accumulator: &mut self.accumulator, found, recorder: None };
         climb.run(self.particles)?;
         for (result, estimate) in climb.found.estimates.into_iter().enumerate() {
-            self.ledger.ratios[result].denominator += 1.0;
+            self.accumulator.ratios[result].denominator += 1.0;
             if !estimate.is_empty() {
-                self.ledger.add_hit(result, estimate.ln());
+                self.accumulator.add_hit(result, estimate.ln());
             }
         }
-        self.ledger.effort.cycles += 1;
-        self.ledger.visits[0] = self.ledger.effort.steps;
+        self.accumulator.effort.cycles += 1;
+        self.accumulator.visits[0] = self.accumulator.effort.steps;
         Ok(())
     }
 
     fn tree(&self, halt: &Halt) -> Result<Option<CyclePair>, Halted> {
-        let (stream, ledger) = (&mut self.stream.clone(), &mut Ledger::default());
+        let (stream, accumulator) = (&mut self.stream.clone(), &mut Accumulator::default());
         let (found, recorder) = (Found::nothing(&self.cuts), Some(Recorder::default()));
-        let mut climb = Climb { system: &*self.system, stream, halt, ledger, found, recorder };
+        let mut climb = Climb { system: &*self.system, stream, halt, accumulator, found, recorder };
         climb.run(self.particles.min(MOST_SHOWN))?;
         Ok(climb.recorder.and_then(|mut recorder| recorder.end_tree(true)))
     }
@@ -174,7 +174,7 @@ impl<'a> Found<'a> {
     }
 }
 
-impl<S: System> Chain for Adaptive<S> {
+impl<S: System> Replication for Adaptive<S> {
     fn extend(&mut self, duration: f64) {
         self.grains_owed += if self.counting { duration } else { 0.0 };
     }
@@ -191,7 +191,7 @@ impl<S: System> Chain for Adaptive<S> {
         while !self.at_horizon() {
             let is_recorded = std::mem::take(&mut self.wants_recording);
             if is_recorded {
-                self.ledger.recorded = self.tree(halt)?;
+                self.accumulator.recorded = self.tree(halt)?;
             }
             self.estimate_once(halt)?;
             self.grains_owed -= GRAINS_PER_ESTIMATE as f64;
@@ -206,7 +206,7 @@ impl<S: System> Chain for Adaptive<S> {
         self.grains_owed < GRAINS_PER_ESTIMATE as f64
     }
 
-    fn ledger(&mut self) -> &mut Ledger {
-        &mut self.ledger
+    fn accumulator(&mut self) -> &mut Accumulator {
+        &mut self.accumulator
     }
 }

@@ -1,9 +1,9 @@
-//! The delays of tagged cells, with the indicators of Akyamaç and Townsend and one that builds on them.
+//! The delays of tagged cells, with the importance functions of Akyamaç and Townsend and one that builds on them.
 
-use super::{Score, StateOf, System, Worth};
+use super::{Importance, Score, StateOf, System};
 use crate::model::slotted::Tagged;
 use crate::model::{Flow, Model, Phase, Picture, Stream, Watchable};
-use crate::scenario::{Indicator, Resolved};
+use crate::scenario::{ImportanceFunction, Resolved};
 
 /// Tuned on the paper's two systems. A queue counts this much less for each hop that it is away.
 const DISCOUNT: f64 = 0.9;
@@ -25,7 +25,7 @@ struct Hop {
 }
 
 impl Delays {
-    pub fn new(model: Tagged, resolved: &Resolved, worth: &Worth) -> Self {
+    pub fn new(model: Tagged, resolved: &Resolved, worth: &Importance) -> Self {
         let routes = &resolved.routing.routes;
         let (mut hops, mut variance) = (Vec::new(), 0.0_f64);
         for (&position, &(_, slots)) in
@@ -74,7 +74,7 @@ impl System for Delays {
     }
 
     fn redraw(&self, state: &mut Self::State, stream: &mut Stream) {
-        self.model.set_phase(state, Phase::Plain, stream);
+        self.model.set_phase(state, Phase::Nominal, stream);
     }
 
     fn grain(&self) -> f64 {
@@ -90,11 +90,13 @@ impl System for Delays {
     }
 
     #[inline(always)]
-    fn indicator(&self, state: &StateOf<Self>) -> f64 {
-        match self.model.indicator {
-            Indicator::Psif | Indicator::Eif2 => self.total_wait(state).max(self.largest_potential(state)),
-            Indicator::Eif1 => self.model.wait(state, 0).max(self.largest_potential(state)),
-            Indicator::Live => self.live(state),
+    fn importance_function(&self, state: &StateOf<Self>) -> f64 {
+        match self.model.importance_function {
+            ImportanceFunction::Psif | ImportanceFunction::Eif2 => {
+                self.total_wait(state).max(self.largest_potential(state))
+            }
+            ImportanceFunction::Eif1 => self.model.wait(state, 0).max(self.largest_potential(state)),
+            ImportanceFunction::Live => self.live(state),
         }
     }
 
@@ -104,11 +106,11 @@ impl System for Delays {
 
     #[inline(always)]
     fn advance(&self, state: &mut StateOf<Self>, limit: f64, stream: &mut Stream, score: &mut impl Score) -> Flow {
-        let coasted = self.model.coast(state, limit, stream);
-        if coasted.duration >= limit {
-            return coasted;
+        let advanced = self.model.advance(state, limit, stream);
+        if advanced.duration >= limit {
+            return advanced;
         }
-        let flow = coasted + self.model.fire(state, stream);
+        let flow = advanced + self.model.handle(state, stream);
         state.delivered.iter().for_each(|&delay| score.tail(delay as i64 as f64, 1.0));
         Flow { arrivals: state.delivered.len() as f64, ..flow }
     }

@@ -1,14 +1,14 @@
 //! Fixed-effort splitting for an overflow: the same number of trials from each threshold.
 //!
 //! Each stage starts its trials from the states in which the stage before reached the threshold. The
-//! product of the stages' success rates is an unbiased estimate, and the chain repeats it.
+//! product of the stages' success rates is an unbiased estimate, and the replication repeats it.
 
 use std::sync::Arc;
 
 use super::tally::{Cuts, book};
 use super::tree::Recorder;
 use super::{Levels, StateOf, System};
-use crate::estimator::{Chain, Goal, Halt, Halted, LONGEST_COAST, Ledger};
+use crate::estimator::{Accumulator, Goal, Halt, Halted, LONGEST_ADVANCE, Replication};
 use crate::model::Stream;
 
 pub struct FixedEffort<S: System> {
@@ -23,7 +23,7 @@ pub struct FixedEffort<S: System> {
     repeats_left: f64,
     counting: bool,
     recorder: Option<Recorder>,
-    ledger: Ledger,
+    accumulator: Accumulator,
 }
 
 /// A state at a threshold, with its share of the probability, and the recorded branch that led to it.
@@ -48,8 +48,19 @@ impl<S: System> FixedEffort<S> {
         room: usize,
         mut stream: Stream,
     ) -> Self {
-        let (state, ledger) = (system.start(&mut stream), cuts.ledger(levels.thresholds.len() + 1));
-        Self { system, levels, effort, room, stream, state, repeats_left: 0.0, counting: false, recorder: None, ledger }
+        let (state, accumulator) = (system.start(&mut stream), cuts.accumulator(levels.thresholds.len() + 1));
+        Self {
+            system,
+            levels,
+            effort,
+            room,
+            stream,
+            state,
+            repeats_left: 0.0,
+            counting: false,
+            recorder: None,
+            accumulator,
+        }
     }
 
     fn estimate_once(&mut self, halt: &Halt) -> Result<f64, Halted> {
@@ -98,7 +109,7 @@ impl<S: System> FixedEffort<S> {
     /// Keeps either the present state or the entrance's, by their weights, to stand for both. That adds no bias.
     fn merge_into(&mut self, entrance: &mut Entrance<StateOf<S>>, weight: f64, branch: Option<usize>) {
         entrance.weight += weight;
-        if self.stream.chance(weight / entrance.weight) {
+        if self.stream.bernoulli(weight / entrance.weight) {
             entrance.state.clone_from(&self.state);
             entrance.branch = branch;
         }
@@ -106,25 +117,25 @@ impl<S: System> FixedEffort<S> {
 
     /// Runs to the next threshold or the end. Each subset that it sinks through, it survives only by roulette.
     fn trial(&mut self, stage: usize, halt: &Halt) -> Result<(Outcome, f64), Halted> {
-        let mut subset = self.levels.subset(self.system.indicator(&self.state), stage);
+        let mut subset = self.levels.subset(self.system.importance_function(&self.state), stage);
         let (mut lowest, mut boost) = (stage.saturating_sub(1), 1.0);
         while subset <= stage {
-            halt.count_move(&mut self.ledger.effort.moves)?;
-            let limit = LONGEST_COAST * self.system.grain();
+            halt.count_move(&mut self.accumulator.effort.moves)?;
+            let limit = LONGEST_ADVANCE * self.system.grain();
             let flow = self.system.advance(&mut self.state, limit, &mut self.stream, &mut ());
-            self.ledger.effort.steps += flow.steps;
-            self.ledger.visits[subset] += flow.steps;
-            let indicator = self.system.indicator(&self.state);
+            self.accumulator.effort.steps += flow.steps;
+            self.accumulator.visits[subset] += flow.steps;
+            let importance_function = self.system.importance_function(&self.state);
             self.recorder.iter_mut().for_each(|recorder| {
-                recorder.see(&*self.system, &self.state, flow.duration, indicator, flow.losses > 0.0)
+                recorder.see(&*self.system, &self.state, flow.duration, importance_function, flow.losses > 0.0)
             });
             if flow.arrivals > 0.0 {
                 return Ok((if flow.losses > 0.0 { Outcome::Overflowed } else { Outcome::Failed }, boost));
             }
-            subset = self.levels.subset(indicator, subset);
+            subset = self.levels.subset(importance_function, subset);
             if subset < lowest {
                 (lowest, boost) = (subset, 2.0 * boost);
-                if self.stream.chance(0.5) {
+                if self.stream.bernoulli(0.5) {
                     return Ok((Outcome::Failed, boost));
                 }
             }
@@ -133,7 +144,7 @@ impl<S: System> FixedEffort<S> {
     }
 }
 
-impl<S: System> Chain for FixedEffort<S> {
+impl<S: System> Replication for FixedEffort<S> {
     fn extend(&mut self, duration: f64) {
         // Independent estimates need no warm-up.
         self.repeats_left = if self.counting { (duration / self.system.grain()).round() } else { 0.0 };
@@ -150,12 +161,12 @@ impl<S: System> Chain for FixedEffort<S> {
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
         while !self.at_horizon() {
             let estimate = self.estimate_once(halt)?;
-            book(&mut [estimate], &mut self.ledger);
-            self.ledger.ratios[0].denominator += 1.0;
-            self.ledger.effort.cycles += 1;
+            book(&mut [estimate], &mut self.accumulator);
+            self.accumulator.ratios[0].denominator += 1.0;
+            self.accumulator.effort.cycles += 1;
             self.repeats_left -= 1.0;
             if let Some(pair) = self.recorder.take().and_then(|mut recorder| recorder.end_tree(true)) {
-                self.ledger.recorded = Some(pair);
+                self.accumulator.recorded = Some(pair);
                 if goal == Goal::RecordedCycle {
                     break;
                 }
@@ -168,8 +179,8 @@ impl<S: System> Chain for FixedEffort<S> {
         self.repeats_left <= 0.0
     }
 
-    fn ledger(&mut self) -> &mut Ledger {
-        &mut self.ledger
+    fn accumulator(&mut self) -> &mut Accumulator {
+        &mut self.accumulator
     }
 }
 
@@ -187,7 +198,7 @@ mod tests {
         let model = Restarting::new(Markov::new(&resolved).unwrap(), &resolved, 6);
         let system = Queues::new(model, &resolved, Counted::Losses, 6.0, &[]);
         let levels = Levels { thresholds: vec![2.0, 3.0, 4.0, 5.0], factors: vec![1.0; 4] };
-        let mut chain = FixedEffort::new(
+        let mut replication = FixedEffort::new(
             system.into(),
             levels.into(),
             &Cuts::new([None].into_iter(), false, true),
@@ -196,7 +207,8 @@ mod tests {
             Stream::new(1, 0),
         );
         let exact = crate::solve(&scenario).unwrap().results[0].estimate.unwrap();
-        let errors: Vec<f64> = (0..10_000).map(|_| chain.estimate_once(&Halt::default()).unwrap() - exact).collect();
+        let errors: Vec<f64> =
+            (0..10_000).map(|_| replication.estimate_once(&Halt::default()).unwrap() - exact).collect();
         let (total, squares): (f64, f64) = (errors.iter().sum(), errors.iter().map(|error| error * error).sum());
         assert!(total.abs() < 4.0 * squares.sqrt(), "{total} against {}", squares.sqrt());
     }

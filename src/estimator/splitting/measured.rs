@@ -46,7 +46,7 @@ impl System for Measured {
     }
 
     #[inline]
-    fn indicator(&self, state: &State) -> f64 {
+    fn importance_function(&self, state: &State) -> f64 {
         let simulation = &self.simulation;
         if !self.weights.is_empty() {
             return self.weights.iter().map(|&(node, weight)| weight * simulation.length(state, node) as f64).sum();

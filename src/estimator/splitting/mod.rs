@@ -14,11 +14,11 @@ pub(crate) use delays::Delays;
 pub(crate) use fixed_effort::FixedEffort;
 pub(crate) use measured::Measured;
 pub(crate) use redistribution::Redistribution;
-pub(crate) use system::{Counted, Queues, StateOf, System, Worth};
+pub(crate) use system::{Counted, Importance, Queues, StateOf, System};
 pub(crate) use tally::{Cuts, Score, book};
 pub(crate) use tree::{Branch, Point, Tree};
 
-/// Thresholds on an indicator. Subset 0 lies below the first, and subset i from the i-th on.
+/// Thresholds on an importance function. Subset 0 lies below the first, and subset i from the i-th on.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Levels {
     pub thresholds: Vec<f64>,
@@ -32,13 +32,13 @@ impl Levels {
         if subset == 0 { 1.0 } else { self.factors[subset - 1] }
     }
 
-    /// The subset of an indicator value, which is seldom far from the subset `near`.
+    /// The subset of an importance function value, which is seldom far from the subset `near`.
     #[inline(always)]
-    pub fn subset(&self, indicator: f64, mut near: usize) -> usize {
-        while self.thresholds.get(near).is_some_and(|&above| indicator >= above) {
+    pub fn subset(&self, importance_function: f64, mut near: usize) -> usize {
+        while self.thresholds.get(near).is_some_and(|&above| importance_function >= above) {
             near += 1;
         }
-        while near > 0 && indicator < self.thresholds[near - 1] {
+        while near > 0 && importance_function < self.thresholds[near - 1] {
             near -= 1;
         }
         near

@@ -8,10 +8,10 @@ use std::sync::Arc;
 use super::tally::{Cuts, Weighted, book};
 use super::tree::Recorder;
 use super::{Levels, StateOf, System};
-use crate::estimator::{Chain, Goal, Halt, Halted, LONGEST_COAST, Ledger};
+use crate::estimator::{Accumulator, Goal, Halt, Halted, LONGEST_ADVANCE, Replication};
 use crate::model::Stream;
 
-/// A chain stops to let the run be paused after this many moves, even within a tree.
+/// A replication stops to let the run be paused after this many moves, even within a tree.
 const SLICE: u64 = 1 << 15;
 /// One split makes at most this many copies, which then stand for all that were due.
 const MOST_COPIES: f64 = 256.0;
@@ -31,7 +31,7 @@ pub struct Redistribution<S: System> {
     /// The first `depth` wait for their copies to die. The rest are kept for their memory.
     splits: Vec<Split<StateOf<S>>>,
     depth: usize,
-    /// Every chain may be paused at once, so one that holds more states than this finishes its tree first.
+    /// Every replication may be paused at once, so one that holds more states than this finishes its tree first.
     deepest_pause: usize,
     tree_began: u64,
     trunk_moves: u64,
@@ -42,7 +42,7 @@ pub struct Redistribution<S: System> {
     denominators: Vec<f64>,
     sums: Vec<f64>,
     recorder: Option<Recorder>,
-    ledger: Ledger,
+    accumulator: Accumulator,
 }
 
 #[derive(Clone, Copy)]
@@ -68,10 +68,10 @@ impl<S: System> Redistribution<S> {
     pub fn new(system: Arc<S>, levels: Arc<Levels>, cuts: Arc<Cuts>, room: usize, mut stream: Stream) -> Self {
         let state = system.start(&mut stream);
         Self {
-            path: Path { subset: levels.subset(system.indicator(&state), 0), ticket: 0, boost: 1.0 },
+            path: Path { subset: levels.subset(system.importance_function(&state), 0), ticket: 0, boost: 1.0 },
             sums: cuts.sums(),
             denominators: cuts.sums(),
-            ledger: cuts.ledger(levels.thresholds.len() + 1),
+            accumulator: cuts.accumulator(levels.thresholds.len() + 1),
             system,
             levels,
             cuts,
@@ -92,28 +92,28 @@ impl<S: System> Redistribution<S> {
     /// Moves the present path once. Returns whether that ended a tree.
     #[inline(always)]
     fn step(&mut self) -> bool {
-        let Self { system, cuts, sums, denominators, ledger, path, .. } = self;
+        let Self { system, cuts, sums, denominators, accumulator, path, .. } = self;
         let is_main = self.depth == 0;
-        let limit = if is_main { self.to_horizon } else { LONGEST_COAST * system.grain() };
+        let limit = if is_main { self.to_horizon } else { LONGEST_ADVANCE * system.grain() };
         let weight = if self.counting { path.boost / self.levels.factor(path.subset) } else { 0.0 };
-        let mut score = Weighted { cuts, weight, sums, denominators, ledger, is_hit: false };
+        let mut score = Weighted { cuts, weight, sums, denominators, accumulator, is_hit: false };
         let flow = system.advance(&mut self.state, limit, &mut self.stream, &mut score);
         let is_hit = score.is_hit;
-        ledger.effort.steps += flow.steps;
-        ledger.visits[path.subset] += flow.steps;
+        accumulator.effort.steps += flow.steps;
+        accumulator.visits[path.subset] += flow.steps;
         // Weighted like the events, so that a threshold which is hardly ever crossed from below cancels out.
         self.denominator += weight * flow.arrivals;
         if is_main {
             self.to_horizon -= flow.duration;
         }
         let is_needed = !self.levels.thresholds.is_empty() || self.recorder.is_some();
-        let indicator = if is_needed { system.indicator(&self.state) } else { 0.0 };
+        let importance_function = if is_needed { system.importance_function(&self.state) } else { 0.0 };
         let from = path.subset;
-        path.subset = self.levels.subset(indicator, from);
+        path.subset = self.levels.subset(importance_function, from);
         if let Some(recorder) = self.recorder.as_mut().filter(|_| self.counting) {
             // A hit shows the weight that it counted with, though its move may have begun the next trial.
             recorder.weigh(if is_hit { weight } else { path.boost / self.levels.factor(path.subset) });
-            recorder.see(&**system, &self.state, flow.duration, indicator, is_hit);
+            recorder.see(&**system, &self.state, flow.duration, importance_function, is_hit);
         }
         if path.subset < path.ticket {
             self.end_copy();
@@ -135,7 +135,7 @@ impl<S: System> Redistribution<S> {
             return;
         }
         if self.depth == 0 {
-            self.tree_began = self.ledger.effort.moves;
+            self.tree_began = self.accumulator.effort.moves;
         }
         let (parent, batch) = (self.path, (copies / MOST_COPIES).max(1.0));
         match self.splits.get_mut(self.depth) {
@@ -166,7 +166,7 @@ impl<S: System> Redistribution<S> {
             split.copies_left -= stands_for;
             // Too few are left to thin by leaving some out, so this one is left out by chance.
             let boost = stands_for.max(thinning);
-            if boost > stands_for && !self.stream.chance(stands_for / boost) {
+            if boost > stands_for && !self.stream.bernoulli(stands_for / boost) {
                 continue;
             }
             let (low, high) = (self.levels.factor(split.from), self.levels.factor(split.parent.subset));
@@ -189,16 +189,16 @@ impl<S: System> Redistribution<S> {
 
     /// One copy in this many is kept. It doubles with each eighth of the budget that the tree is over.
     fn thinning(&self) -> f64 {
-        let excess = (self.ledger.effort.moves - self.tree_began).saturating_sub(TREE_BUDGET);
+        let excess = (self.accumulator.effort.moves - self.tree_began).saturating_sub(TREE_BUDGET);
         if excess == 0 { 1.0 } else { (8.0 * excess as f64 / TREE_BUDGET as f64).min(200.0).exp2() }
     }
 
     /// A copy whose ticket is below the usual state might never die, so an overgrown tree gambles it away.
     fn prune_overgrown_tree(&mut self) {
         if self.depth > 0 && self.thinning() > 1.0 {
-            self.ledger.effort.thinned += 1;
+            self.accumulator.effort.thinned += 1;
             self.path.boost *= 2.0;
-            if self.stream.chance(0.5) {
+            if self.stream.bernoulli(0.5) {
                 self.end_copy();
             }
         }
@@ -207,32 +207,32 @@ impl<S: System> Redistribution<S> {
     /// Returns whether it was recorded.
     #[inline(never)]
     fn end_tree(&mut self, goal: Goal) -> bool {
-        book(&mut self.sums, &mut self.ledger);
+        book(&mut self.sums, &mut self.accumulator);
         self.trunk_moves = 0;
-        self.ledger.effort.cycles += u64::from(self.counting);
+        self.accumulator.effort.cycles += u64::from(self.counting);
         let Some(pair) = self.recorder.as_mut().and_then(|recorder| recorder.end_tree(goal == Goal::RecordedCycle))
         else {
             return false;
         };
         self.recorder.take_if(|_| pair.has_loss() || goal == Goal::RecordedCycle);
-        self.ledger.recorded = Some(pair);
+        self.accumulator.recorded = Some(pair);
         true
     }
 }
 
-impl<S: System> Chain for Redistribution<S> {
+impl<S: System> Replication for Redistribution<S> {
     fn extend(&mut self, duration: f64) {
         self.to_horizon = duration;
     }
 
     fn start_counting(&mut self) {
         (self.counting, self.denominator) = (true, 0.0);
-        self.ledger.visits.fill(0);
+        self.accumulator.visits.fill(0);
     }
 
     fn start_afresh(&mut self) {
         (self.counting, self.state) = (false, self.system.start(&mut self.stream));
-        self.path.subset = self.levels.subset(self.system.indicator(&self.state), 0);
+        self.path.subset = self.levels.subset(self.system.importance_function(&self.state), 0);
     }
 
     fn resume_counting(&mut self) {
@@ -248,18 +248,18 @@ impl<S: System> Chain for Redistribution<S> {
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
         let mut stopped = false;
         while !(stopped || self.at_horizon()) {
-            halt.count_move(&mut self.ledger.effort.moves)?;
+            halt.count_move(&mut self.accumulator.effort.moves)?;
             stopped = self.step() && self.end_tree(goal) && goal == Goal::RecordedCycle;
-            if self.ledger.effort.moves.is_multiple_of(SLICE) {
+            if self.accumulator.effort.moves.is_multiple_of(SLICE) {
                 self.prune_overgrown_tree();
                 stopped |= self.depth <= self.deepest_pause;
             }
         }
         self.splits.truncate(self.depth);
         if self.at_horizon() {
-            book(&mut self.sums, &mut self.ledger);
+            book(&mut self.sums, &mut self.accumulator);
         }
-        let ratios = self.ledger.ratios.iter_mut().zip(&self.denominators);
+        let ratios = self.accumulator.ratios.iter_mut().zip(&self.denominators);
         ratios.for_each(|(ratio, own)| ratio.denominator = self.denominator + own);
         Ok(())
     }
@@ -268,7 +268,7 @@ impl<S: System> Chain for Redistribution<S> {
         self.to_horizon <= 0.0 && self.depth == 0
     }
 
-    fn ledger(&mut self) -> &mut Ledger {
-        &mut self.ledger
+    fn accumulator(&mut self) -> &mut Accumulator {
+        &mut self.accumulator
     }
 }

@@ -1,4 +1,4 @@
-//! A model as splitting sees it: an indicator of how near the rare event is, and events to count.
+//! A model as splitting sees it: an importance function of how near the rare event is, and events to count.
 
 use super::Score;
 use crate::model::{Flow, Phase, Picture, Stream, Watchable};
@@ -21,9 +21,9 @@ pub(crate) trait System: Send + Sync + 'static {
 
     fn picture(&self, state: &Self::State) -> Picture;
 
-    fn indicator(&self, state: &StateOf<Self>) -> f64;
+    fn importance_function(&self, state: &StateOf<Self>) -> f64;
 
-    /// What the indicator is made from: the queue, and for delay the largest potential.
+    /// What the importance function is made from: the queue, and for delay the largest potential.
     fn ingredients(&self, state: &StateOf<Self>) -> (f64, Option<f64>);
 
     /// Makes one move of at most `limit`, and reports each event's value and amount.
@@ -32,7 +32,7 @@ pub(crate) trait System: Send + Sync + 'static {
 }
 
 /// In cells.
-pub struct Worth {
+pub struct Importance {
     /// By source: what being on will add to a queue that climbs.
     pub momenta: Vec<f64>,
     /// By node: how much longer a queue is e times rarer.
@@ -43,7 +43,7 @@ pub struct Worth {
 pub struct Queues<M> {
     model: M,
     counted: Counted,
-    /// Weights by the model's node numbers: for the indicator itself, and for what may soon add to it.
+    /// Weights by the model's node numbers: for the importance function itself, and for what may soon add to it.
     held: Vec<(usize, f64)>,
     coming: Vec<(usize, f64)>,
     /// By the model's groups: the cells that one source which is on is worth.
@@ -115,7 +115,7 @@ impl<M: Watchable> Queues<M> {
         &self.model
     }
 
-    /// The indicator's least value when the rarest event happens.
+    /// The importance function's least value when the rarest event happens.
     pub fn goal(&self) -> f64 {
         self.goal
     }
@@ -134,7 +134,7 @@ impl<M: Watchable> System for Queues<M> {
     }
 
     fn redraw(&self, state: &mut Self::State, stream: &mut Stream) {
-        self.model.set_phase(state, Phase::Plain, stream);
+        self.model.set_phase(state, Phase::Nominal, stream);
     }
 
     fn grain(&self) -> f64 {
@@ -150,7 +150,7 @@ impl<M: Watchable> System for Queues<M> {
     }
 
     #[inline(always)]
-    fn indicator(&self, state: &M::State) -> f64 {
+    fn importance_function(&self, state: &M::State) -> f64 {
         let held = self.weighted(state, &self.held);
         let momentum: f64 =
             self.momenta.iter().map(|&(group, cells)| cells * f64::from(self.model.on(state, group))).sum();
@@ -167,10 +167,10 @@ impl<M: Watchable> System for Queues<M> {
         let mut count = |value: u64, amount| score.tail(value as i64 as f64, amount);
         let queue = |state: &M::State| if self.counted == Counted::Time { self.model.queue(state) } else { 0 };
         let before = queue(state);
-        let coasted = self.model.coast(state, limit, stream);
+        let advanced = self.model.advance(state, limit, stream);
         let between = queue(state);
-        let fired = if coasted.duration < limit { self.model.fire(state, stream) } else { Flow::default() };
-        let flow = coasted + fired;
+        let handled = if advanced.duration < limit { self.model.handle(state, stream) } else { Flow::default() };
+        let flow = advanced + handled;
         if self.counted == Counted::Losses {
             if flow.losses > 0.0 {
                 count(0, flow.losses);
@@ -178,13 +178,13 @@ impl<M: Watchable> System for Queues<M> {
             return flow;
         }
         if before == between {
-            count(before, coasted.duration);
+            count(before, advanced.duration);
         } else {
-            // Only a slotted queue moves while it coasts, and by the same amount in each slot.
-            let drift = (between as i64 - before as i64) / coasted.steps as i64;
-            (1..=coasted.steps as i64).for_each(|slot| count((before as i64 + drift * slot) as u64, 1.0));
+            // Only a slotted queue moves while it advances, and by the same amount in each slot.
+            let drift = (between as i64 - before as i64) / advanced.steps as i64;
+            (1..=advanced.steps as i64).for_each(|slot| count((before as i64 + drift * slot) as u64, 1.0));
         }
-        count(queue(state), fired.duration);
+        count(queue(state), handled.duration);
         Flow { arrivals: flow.duration, ..flow }
     }
 }

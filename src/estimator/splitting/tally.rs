@@ -1,6 +1,6 @@
 //! Adding up weighted events by their value, for every result at once and for the whole tail curve.
 
-use crate::estimator::Ledger;
+use crate::estimator::Accumulator;
 
 const MOST_BINS: f64 = 4096.0;
 /// A time that equals a threshold but for rounding does not exceed it.
@@ -41,7 +41,7 @@ pub struct Weighted<'a> {
     pub weight: f64,
     pub sums: &'a mut [f64],
     pub denominators: &'a mut [f64],
-    pub ledger: &'a mut Ledger,
+    pub accumulator: &'a mut Accumulator,
     /// Whether the rarest result has gained.
     pub is_hit: bool,
 }
@@ -59,8 +59,8 @@ impl Cuts {
         Self { cuts, lowest, highest, width, offset, bins: (span / width) as usize + 1 + offset }
     }
 
-    pub fn ledger(&self, subsets: usize) -> Ledger {
-        Ledger { curve: vec![0.0; self.bins], visits: vec![0; subsets], ..Ledger::new(self.cuts.len()) }
+    pub fn accumulator(&self, subsets: usize) -> Accumulator {
+        Accumulator { curve: vec![0.0; self.bins], visits: vec![0; subsets], ..Accumulator::new(self.cuts.len()) }
     }
 
     /// What the tree in progress has added to each result.
@@ -91,7 +91,7 @@ impl Score for Weighted<'_> {
     #[inline(always)]
     fn tail(&mut self, value: f64, amount: f64) {
         self.is_hit |= value >= self.cuts.highest && amount > 0.0;
-        self.cuts.add(value, self.weight * amount, self.sums, &mut self.ledger.curve);
+        self.cuts.add(value, self.weight * amount, self.sums, &mut self.accumulator.curve);
     }
 
     #[inline]
@@ -107,13 +107,13 @@ impl Score for Weighted<'_> {
 
     #[inline]
     fn dropped(&mut self, customers: u64) {
-        self.ledger.effort.dropped += customers;
+        self.accumulator.effort.dropped += customers;
     }
 }
 
 /// Books a finished tree as one hit for each result that it added to.
-pub fn book(sums: &mut [f64], ledger: &mut Ledger) {
+pub fn book(sums: &mut [f64], accumulator: &mut Accumulator) {
     for (result, sum) in sums.iter_mut().enumerate().filter(|(_, sum)| **sum > 0.0) {
-        ledger.add_hit(result, std::mem::take(sum).ln());
+        accumulator.add_hit(result, std::mem::take(sum).ln());
     }
 }

@@ -34,7 +34,7 @@ pub struct Branch {
 #[derive(Clone, Debug, Default)]
 pub struct Point {
     pub time: f64,
-    pub indicator: f64,
+    pub importance_function: f64,
     pub queue: f64,
     pub potential: Option<f64>,
     /// The rarest event happened here.
@@ -73,7 +73,14 @@ impl Recorder {
         self.branches.push(Branch { ticket, parent, points: points.into_iter().collect(), ..Branch::default() });
     }
 
-    pub fn see<S: System>(&mut self, system: &S, state: &StateOf<S>, duration: f64, indicator: f64, is_hit: bool) {
+    pub fn see<S: System>(
+        &mut self,
+        system: &S,
+        state: &StateOf<S>,
+        duration: f64,
+        importance_function: f64,
+        is_hit: bool,
+    ) {
         if self.open.is_empty() {
             self.begin(None, 0);
         }
@@ -84,10 +91,11 @@ impl Recorder {
         let time = last.map_or(0.0, |last| last.time + duration);
         let (picture, moves) = (system.picture(state), last.map_or(0, |last| last.moves + 1));
         let log_weight = self.log_weight;
-        let mut point = Point { time, indicator, queue, potential, is_hit, picture, log_weight, moves };
+        let mut point = Point { time, importance_function, queue, potential, is_hit, picture, log_weight, moves };
         if let Some(last) = last {
-            // The move that hits is often the one that drops the indicator, so it is marked where it began.
-            point.indicator = if is_hit { indicator.max(last.indicator) } else { indicator };
+            // The move that hits is often the one that drops the importance function, so it is marked where it began.
+            point.importance_function =
+                if is_hit { importance_function.max(last.importance_function) } else { importance_function };
             if !(branch.moves.is_multiple_of(1 << branch.stride) || last.is_hit && !is_hit) {
                 branch.points.pop();
             }
@@ -99,8 +107,8 @@ impl Recorder {
             branch.points.retain(|_| place.next().is_some_and(|place| place % 2 == 0));
             branch.stride += 1;
         }
-        if !self.has_hit && (is_hit || indicator > self.height) {
-            (self.height, self.has_hit, self.tip) = (self.height.max(indicator), is_hit, (index, time));
+        if !self.has_hit && (is_hit || importance_function > self.height) {
+            (self.height, self.has_hit, self.tip) = (self.height.max(importance_function), is_hit, (index, time));
             self.open.iter().for_each(|&open| self.branches[open].leads = true);
         }
     }
@@ -200,7 +208,7 @@ impl Tree {
                 queue: point.queue as u64,
                 sum: Some(point.queue),
                 log_weight: point.log_weight,
-                phase: Phase::Plain,
+                phase: Phase::Nominal,
                 losses,
                 log_weighted_losses: 0.0,
             }
@@ -213,6 +221,6 @@ impl Tree {
             log_weight_before: sample.log_weight,
         };
         let frames = self.lineage.iter().zip(&samples).map(frame).collect();
-        CyclePair { tilted: None, plain: Trace { samples, frames }, tree: Some(self) }
+        CyclePair { tilted: None, nominal: Trace { samples, frames }, tree: Some(self) }
     }
 }

@@ -18,9 +18,9 @@ fn has_product_form(node: &Node) -> bool {
 pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Job<'a>> {
     let (resolved, target) = (lanes.resolved, lanes.node(lanes.target));
     let is_last = !resolved.routing.in_cycle()[resolved.target];
-    let is_plain = |node: usize| has_product_form(lanes.node(node)) || (node == lanes.target && is_last);
+    let is_nominal = |node: usize| has_product_form(lanes.node(node)) || (node == lanes.target && is_last);
     let is_poisson = !lanes.entries.is_empty() && lanes.sources().all(|(source, _)| source.is_poisson());
-    if !is_poisson || !(0..lanes.positions.len()).all(is_plain) {
+    if !is_poisson || !(0..lanes.positions.len()).all(is_nominal) {
         return None;
     }
     let flows = lanes.flows(None, Budget(&false.into())).ok()?;
@@ -29,7 +29,7 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Job<'a>> {
     };
     let queue = |node: usize| BirthDeath::new(lanes.node(node), flow_into(node));
     match question.clone() {
-        // Little's law would count those that give up.
+        // Little's distribution would count those that give up.
         Question::LongRun(averages) if target.patience.is_some() && averages.contains(&Average::MeanDelay) => None,
         Question::LongRun(averages) => {
             let Some(queue) = queue(lanes.target) else { return pollaczek_khinchine::prepare(lanes, &flows, question) };

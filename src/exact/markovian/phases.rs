@@ -40,16 +40,16 @@ pub struct Change {
 impl PhaseType {
     pub fn of(distribution: &Distribution) -> Option<Self> {
         let (mut first, mut phases) = (Vec::new(), Vec::new());
-        for part in distribution.parts()?.into_iter().filter(|part| part.chance > 0.0) {
+        for part in distribution.parts()?.into_iter().filter(|part| part.probability > 0.0) {
             if part.shift > 0.0 || part.stages == 0 {
                 return None;
             }
             let (start, end) = (phases.len(), phases.len() + part.stages as usize);
-            first.push((start, part.chance));
+            first.push((start, part.probability));
             phases.extend((start + 1..=end).map(|next| Phase {
                 rate: part.rate,
                 next: (next < end).then_some(next),
-                share: part.chance,
+                share: part.probability,
             }));
         }
         Some(Self { first, phases })

@@ -19,7 +19,7 @@ fn first_states(space: &mut Space<'_>, start: &Start) -> Vec<(Vec<u32>, f64)> {
     parts.extend(
         space.crowds.iter_mut().zip(&model.feeds).map(|(crowds, feed)| crowds.at_start(Some(feed.position) == sender)),
     );
-    parts.iter().fold(vec![(Vec::new(), start.chance)], |states, part| {
+    parts.iter().fold(vec![(Vec::new(), start.probability)], |states, part| {
         let extended = states.iter().flat_map(|(digits, probability): &(Vec<u32>, f64)| {
             part.iter().map(move |&(digit, share)| ([&digits[..], &[digit]].concat(), probability * share))
         });

@@ -8,7 +8,7 @@ use crate::exact::{Budget, Declined};
 use crate::model::{Bias, log_terms};
 use crate::scenario::{Item, Resolved, Ties, lattice};
 
-/// Arrivals in one service beyond their mean that still have a chance worth counting.
+/// Arrivals in one service beyond their mean that still have a probability worth counting.
 const MOST_EXTRA_ARRIVALS: usize = 60;
 
 pub fn cycle(resolved: &Resolved, feeding: &[usize], bias: &Bias, decay: f64) -> Result<Cycle, Declined> {
@@ -68,11 +68,11 @@ pub fn cycle(resolved: &Resolved, feeding: &[usize], bias: &Bias, decay: f64) ->
     Ok(Cycle { starts: vec![(per_cell - 1, 1.0)], moves, heights })
 }
 
-fn step(to: Option<usize>, losses: usize, plain: f64, squared: f64) -> Move {
-    Move { to, losses: losses as f64, plain, squared, counted: losses as f64 }
+fn step(to: Option<usize>, losses: usize, nominal: f64, squared: f64) -> Move {
+    Move { to, losses: losses as f64, nominal, squared, counted: losses as f64 }
 }
 
-/// Each pair has the plain rate, then the biased one.
+/// Each pair has the nominal rate, then the biased one.
 fn by_event(queue: usize, capacity: usize, arrival: [f64; 2], service: [f64; 2]) -> Vec<Move> {
     let (total, biased_total) = (arrival[0] + service[0], arrival[1] + service[1]);
     let event = |[rate, biased]: [f64; 2], after: usize| {
@@ -82,11 +82,11 @@ fn by_event(queue: usize, capacity: usize, arrival: [f64; 2], service: [f64; 2])
     vec![event(arrival, queue + 1), event(service, queue - 1)]
 }
 
-/// From the start of one service to that of the next, which has a plain and a biased mean of arrivals.
+/// From the start of one service to that of the next, which has a nominal and a biased mean of arrivals.
 fn by_service(queue: usize, capacity: usize, [mean, biased]: [f64; 2]) -> Vec<Move> {
     let room = capacity - queue;
     let with_arrivals = |arrivals: usize| {
-        let plain = (arrivals as f64 * mean.ln() - mean - ln_factorial(arrivals as u64)).exp();
+        let nominal = (arrivals as f64 * mean.ln() - mean - ln_factorial(arrivals as u64)).exp();
         // The tilt lasts for the whole service, or for a Beta-distributed share of it, up to the first loss.
         let tilted = arrivals.min(room + 1);
         let terms = (0..500).scan(1.0, |term, k| {
@@ -103,8 +103,8 @@ fn by_service(queue: usize, capacity: usize, [mean, biased]: [f64; 2]) -> Vec<Mo
         step(
             (queue + arrivals.min(room)).checked_sub(2),
             arrivals.saturating_sub(room),
-            plain,
-            plain * (mean / biased).powi(tilted as i32) * for_time,
+            nominal,
+            nominal * (mean / biased).powi(tilted as i32) * for_time,
         )
     };
     (0..3 * mean as usize + MOST_EXTRA_ARRIVALS).map(with_arrivals).collect()

@@ -1,6 +1,6 @@
-//! The true variance of one tilted cycle: a busy period, tilted up to its first loss, and plain from there.
+//! The true variance of one tilted cycle: a busy period, tilted up to its first loss, and nominal from there.
 //!
-//! The second moment solves the same linear system as the mean, with p²/q in place of each chance p.
+//! The second moment solves the same linear system as the mean, with p²/q in place of each probability p.
 
 mod continuous;
 mod slotted;
@@ -13,7 +13,7 @@ use crate::scenario::{Resolved, Time};
 
 /// A cycle as a Markov chain.
 struct Cycle {
-    /// States and their chances.
+    /// States and their probabilities.
     starts: Vec<(usize, f64)>,
     /// By state: its moves, and how high it is, as the log of roughly how much likelier a loss is from it.
     moves: Vec<Vec<Move>>,
@@ -25,8 +25,8 @@ struct Move {
     /// Absent at the end of the cycle.
     to: Option<usize>,
     losses: f64,
-    plain: f64,
-    /// The plain chance times the mean likelihood ratio, up to any loss.
+    nominal: f64,
+    /// The nominal probability times the mean likelihood ratio, up to any loss.
     squared: f64,
     /// What its own losses count for, if their weight differs from that of later ones.
     counted: f64,
@@ -51,11 +51,13 @@ pub fn relative_error(resolved: &Resolved, bias: &Bias, decay: f64, cancelled: &
         Time::Continuous => continuous::cycle(resolved, &feeding, bias, decay)?,
     };
     let later = |values: &[f64], step: &Move| step.to.map_or(0.0, |to| cycle.unscaled(values, to, 1.0));
-    let never_ends = Declined::Unsupported("a plain cycle does not end");
-    let means = cycle.solve(1.0, |step| (step.plain, step.plain * step.losses), budget)?.ok_or(never_ends.clone())?;
+    let never_ends = Declined::Unsupported("a nominal cycle does not end");
+    let means =
+        cycle.solve(1.0, |step| (step.nominal, step.nominal * step.losses), budget)?.ok_or(never_ends.clone())?;
     let own_square = |losses: f64, step: &Move| losses * (losses + 2.0 * later(&means, step));
-    let squares =
-        cycle.solve(1.0, |step| (step.plain, step.plain * own_square(step.losses, step)), budget)?.ok_or(never_ends)?;
+    let squares = cycle
+        .solve(1.0, |step| (step.nominal, step.nominal * own_square(step.losses, step)), budget)?
+        .ok_or(never_ends)?;
     let tilted = |step: &Move| match step.losses {
         0.0 => (step.squared, 0.0),
         _ => (0.0, step.squared * (own_square(step.counted, step) + later(&squares, step))),
@@ -66,7 +68,7 @@ pub fn relative_error(resolved: &Resolved, bias: &Bias, decay: f64, cancelled: &
         cycle
             .starts
             .iter()
-            .map(|&(state, chance)| chance * values[state] * (power * (cycle.heights[state] - lowest)).exp())
+            .map(|&(state, probability)| probability * values[state] * (power * (cycle.heights[state] - lowest)).exp())
             .sum::<f64>()
     };
     let ratio = at_start(&seconds, 2.0) / at_start(&means, 1.0).powi(2);
@@ -127,6 +129,6 @@ impl Cycle {
 }
 
 /// p²/q.
-fn squared(plain: f64, log_biased: f64) -> f64 {
-    if plain > 0.0 { (2.0 * plain.ln() - log_biased).exp() } else { 0.0 }
+fn squared(nominal: f64, log_biased: f64) -> f64 {
+    if nominal > 0.0 { (2.0 * nominal.ln() - log_biased).exp() } else { 0.0 }
 }

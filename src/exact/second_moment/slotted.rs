@@ -13,7 +13,7 @@ struct Phase {
     service: usize,
     /// The likelihood ratio of the server's draw. It acts only at the next instant, so a loss leaves it out.
     ratio_ahead: f64,
-    /// By next phase: the plain chance, and the same with p²/q.
+    /// By next phase: the nominal probability, and the same with p²/q.
     next: [Vec<f64>; 2],
 }
 
@@ -28,25 +28,28 @@ pub fn cycle(resolved: &Resolved, feeding: &[usize], bias: &Bias, decay: f64) ->
 
     let mut phases = vec![Phase { cells: 0, service: rate, ratio_ahead: 1.0, next: [vec![1.0], vec![1.0]] }];
     for (item, count) in groups {
-        let (plain, biased) = (log_terms(network, item, None), log_terms(network, item, Some(bias)));
-        if plain[4] < 0.0 {
+        let (nominal, biased) = (log_terms(network, item, None), log_terms(network, item, Some(bias)));
+        if nominal[4] < 0.0 {
             return Err(Declined::Unsupported("a source can be on without sending"));
         }
-        let laws: [[f64; 4]; 2] = [
-            std::array::from_fn(|turn| plain[turn].exp()),
-            std::array::from_fn(|turn| squared(plain[turn].exp(), biased[turn])),
+        let distributions: [[f64; 4]; 2] = [
+            std::array::from_fn(|turn| nominal[turn].exp()),
+            std::array::from_fn(|turn| squared(nominal[turn].exp(), biased[turn])),
         ];
         let with_on = |phase: &Phase, on: u64| {
-            let next = [0, 1].map(|law| {
-                let [stays_off, starts, stops, stays_on] = laws[law];
+            let next = [0, 1].map(|distribution| {
+                let [stays_off, starts, stops, stays_on] = distributions[distribution];
                 let own = convolve(&binomial(on, stays_on, stops), &binomial(count - on, starts, stays_off));
-                phase.next[law].iter().flat_map(|chance| own.iter().map(move |own| chance * own)).collect()
+                phase.next[distribution]
+                    .iter()
+                    .flat_map(|probability| own.iter().map(move |own| probability * own))
+                    .collect()
             });
             match item {
                 Item::Source(_) => Phase { cells: phase.cells + on as usize, next, ..*phase },
                 Item::Node(_) => Phase {
                     service: on as usize,
-                    ratio_ahead: (plain[on as usize] - biased[on as usize]).exp(),
+                    ratio_ahead: (nominal[on as usize] - biased[on as usize]).exp(),
                     next,
                     ..*phase
                 },
@@ -65,17 +68,17 @@ pub fn cycle(resolved: &Resolved, feeding: &[usize], bias: &Bias, decay: f64) ->
             Move {
                 to,
                 losses,
-                plain: phase.next[0][index],
+                nominal: phase.next[0][index],
                 squared: phase.next[1][index],
                 counted: losses / next.ratio_ahead,
             }
         };
-        phases.iter().enumerate().map(to_phase).filter(|step| step.plain > 0.0).collect()
+        phases.iter().enumerate().map(to_phase).filter(|step| step.nominal > 0.0).collect()
     };
     let mut starts: Vec<(usize, f64)> =
-        moves_from(0, &phases[0]).into_iter().filter_map(|step| Some((step.to?, step.plain))).collect();
-    let total: f64 = starts.iter().map(|(_, chance)| chance).sum();
-    starts.iter_mut().for_each(|(_, chance)| *chance /= total);
+        moves_from(0, &phases[0]).into_iter().filter_map(|step| Some((step.to?, step.nominal))).collect();
+    let total: f64 = starts.iter().map(|(_, probability)| probability).sum();
+    starts.iter_mut().for_each(|(_, probability)| *probability /= total);
     let states = (1..=capacity).flat_map(|queue| phases.iter().map(move |phase| (queue, phase)));
     let (moves, heights) =
         states.map(|(queue, phase)| (moves_from(queue, phase), decay * (queue as f64 - capacity as f64))).unzip();

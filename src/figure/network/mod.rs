@@ -119,7 +119,7 @@ impl Diagram {
     }
 
     pub fn page_at(&self, size: Vec2, hot: Role, moment: Option<&Moment>) -> Drawing {
-        let hot = moment.map_or(hot, |moment| moment.laws.1);
+        let hot = moment.map_or(hot, |moment| moment.distributions.1);
         let area = Rect::from_min_size(Pos2::ZERO, size).shrink(6.0);
         let placement = &self.place(area, (!self.suits_overview()).then(|| self.fit(area)));
         Sketch { diagram: self, placement, palette: Palette::Light, hot, moment, selection: &Items::new() }.drawing()
@@ -131,7 +131,7 @@ impl Diagram {
             return Table::new(&["step", "steps", "mean"], [row]);
         }
         let rows = self.network.items().map(|item| {
-            let (kind, name, law, count, capacity, rate, load, route) = match item {
+            let (kind, name, distribution, count, capacity, rate, load, route) = match item {
                 Item::Node(index) => {
                     let (node, load) = (&self.network.nodes[index], Some(self.survey.loads[index]));
                     (
@@ -147,8 +147,17 @@ impl Diagram {
                 }
                 Item::Source(index) => {
                     let source = &self.network.sources[index];
-                    let (law, rate) = (source.arrivals.kind(), source.arrivals.mean_rate());
-                    ("source", &source.name, law, Some(source.count), None, rate, None, Some(source.route.join(" → ")))
+                    let (distribution, rate) = (source.arrivals.kind(), source.arrivals.mean_rate());
+                    (
+                        "source",
+                        &source.name,
+                        distribution,
+                        Some(source.count),
+                        None,
+                        rate,
+                        None,
+                        Some(source.route.join(" → ")),
+                    )
                 }
             };
             let [x, y] = <[f32; 2]>::from(self.centre(item)).map(|along| f64::from(along).into());
@@ -156,7 +165,7 @@ impl Diagram {
             let row = vec![
                 kind.into(),
                 name.as_str().into(),
-                law.into(),
+                distribution.into(),
                 count.into(),
                 capacity.into(),
                 rate.into(),

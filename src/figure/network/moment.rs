@@ -9,7 +9,7 @@ pub struct Moment {
     pub sample: Sample,
     pub picture: Picture,
     /// The distributions in force, in words and as a colour.
-    pub laws: (&'static str, Role),
+    pub distributions: (&'static str, Role),
     /// At the target so far, if the measure counts them.
     pub losses: f64,
     /// Those in force, if they are not the nominal ones.
@@ -32,24 +32,24 @@ impl Moment {
                 picture.queues[node] = (f64::from(picture.queues[node]) + growth as f64 * share).round() as u32;
             }
         }
-        let laws = match sample.phase {
+        let distributions = match sample.phase {
             _ if timeline.splits() => ("splitting", Role::Split),
-            _ if timeline.pair.tilted.is_none() => ("nominal", Role::Plain),
-            Phase::Tilted | Phase::Streak => ("tilt on", Role::Tilted),
+            _ if timeline.pair.tilted.is_none() => ("nominal", Role::Nominal),
+            Phase::Tilted | Phase::LossRun => ("tilt on", Role::Tilted),
             Phase::Recovering => ("reverse tilt", Role::Recovering),
-            Phase::Plain => ("tilt off", Role::Released),
+            Phase::Nominal => ("tilt off", Role::Released),
         };
         let counts_losses = !timeline.splits() && plan.scenario.measure.quantity.has_cycles();
         let rates = timeline.pair.tilted.as_ref().and_then(|_| match sample.phase {
-            Phase::Tilted | Phase::Streak => Rates::tilted(plan),
+            Phase::Tilted | Phase::LossRun => Rates::tilted(plan),
             Phase::Recovering => Some(Rates::under(&plan.resolved, &plan.sampling().recovery)),
-            Phase::Plain => None,
+            Phase::Nominal => None,
         });
         let has_lost = plan.scenario.measure.quantity.has_cycles() && timeline.is(Landmark::Hit, event);
         Self {
             sample,
             picture,
-            laws,
+            distributions,
             rates,
             changes: timeline.changes(event),
             has_lost,

@@ -54,7 +54,10 @@ impl Sketch<'_> {
             self.diagram.target.map(|target| (format!("{held} of {} ({})", target.level, target.name), Role::Wrong));
         let lost = (moment.losses > 0.0).then(|| (format!("{} lost", moment.losses), Role::Wrong));
         let size = (area.height() / 9.0).clamp(12.0, 17.0);
-        let lines = [(moment.laws.0.into(), moment.laws.1), (when, Role::Guide)].into_iter().chain(target).chain(lost);
+        let lines = [(moment.distributions.0.into(), moment.distributions.1), (when, Role::Guide)]
+            .into_iter()
+            .chain(target)
+            .chain(lost);
         for (line, (words, role)) in lines.enumerate() {
             let at = area.left_top() + vec2(2.0, 2.0 + 1.3 * size * line as f32);
             let taken = emath::Rect::from_min_size(at, vec2(text_width(&words, size), size));

@@ -90,7 +90,7 @@ impl Sketch<'_> {
         self.placement.curve(self.diagram.layout.index(from), to)
     }
 
-    /// The probability of each branch that leaves something to chance, on its link.
+    /// The probability of each branch that leaves something to probability, on its link.
     fn branch_labels(&self, drawing: &mut Drawing) {
         let size = (10.5 * self.zoom()).clamp(9.0, 14.0);
         for (from, branches) in self.diagram.survey.routing.next.iter().enumerate() {

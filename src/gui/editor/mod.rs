@@ -122,7 +122,7 @@ impl Editor {
         let is_overview = diagram.suits_overview() && !(is_large && is_editable && diagram.is_legible_in(area));
         let placement = &diagram.place(area, self.camera.or_else(|| (!is_overview).then(|| diagram.fit(area))));
         let (selection, moment) = (&self.selection.clone(), moment.as_ref());
-        let hot = moment.map_or(live.hot, |moment| moment.laws.1);
+        let hot = moment.map_or(live.hot, |moment| moment.distributions.1);
         let sketch = Sketch { diagram: &diagram, placement, palette: theme::palette(ui), hot, moment, selection };
         let (mut drawing, canvas) = (sketch.drawing(), Canvas { sketch, is_editable });
         let hovered =

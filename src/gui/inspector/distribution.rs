@@ -22,7 +22,7 @@ pub fn density(ui: &mut Ui, distribution: &Distribution) {
         ui.weak(format!("mean {}\nsd {spread}", number::rounded(mean, 3)));
         ui.add_space((ui.available_width() - TEXT_WIDTH).max(0.0));
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width().min(TEXT_WIDTH), 32.0), Sense::hover());
-        let (mut drawing, pen) = (Drawing::default(), Pen::new(1.5, theme::colour(ui, Role::Plain)));
+        let (mut drawing, pen) = (Drawing::default(), Pen::new(1.5, theme::colour(ui, Role::Nominal)));
         let end = figure::density(&mut drawing, rect.shrink(2.0), distribution, pen).unwrap_or(0.0);
         paint::paint(ui.painter(), drawing);
         response.on_hover_text(format!("The density, from time 0 to {}.", number::rounded(end, 3)));

@@ -146,13 +146,14 @@ impl<'a> Form<'a> {
     }
 
     /// A kind, then its parameters.
-    pub fn kinded<T: Kinded>(&mut self, ui: &mut Ui, label: &str, help: &str, path: &KeyPath, law: &mut T) {
+    pub fn kinded<T: Kinded>(&mut self, ui: &mut Ui, label: &str, help: &str, path: &KeyPath, distribution: &mut T) {
         let examples = T::examples(self.time);
-        if let Some(index) = keyword_picker(ui, label, help, law.kind(), examples.iter().map(|example| example.kind()))
+        if let Some(index) =
+            keyword_picker(ui, label, help, distribution.kind(), examples.iter().map(|example| example.kind()))
         {
-            *law = examples[index].clone();
+            *distribution = examples[index].clone();
         }
-        self.parameters(ui, path, law);
+        self.parameters(ui, path, distribution);
     }
 
     /// A row of text. Returns the text when it has been entered.

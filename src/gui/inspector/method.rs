@@ -33,7 +33,7 @@ pub(super) fn method(
     }
     form.complain(ui, &path.key("tuner"));
     if method.tuner != before {
-        method.strength = Strength::Prescribed;
+        method.strength = Strength::Optimal;
     }
     if let Topology::Listed(network) = &mut draft.topology {
         choice(
@@ -43,7 +43,7 @@ pub(super) fn method(
             &mut method.tilt,
         );
         if method.tilt == TiltForm::Multipliers {
-            method.strength = Strength::Prescribed;
+            method.strength = Strength::Optimal;
             multipliers(ui, form, network, selection);
         }
     }

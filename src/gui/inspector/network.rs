@@ -57,7 +57,7 @@ fn name(
     form.text(ui, label, "Routes and the measure follow a new name.", &path.key("name"), old, usable)
 }
 
-fn carry_law<T: Kinded>(before: &T, after: &T, other: &mut T) {
+fn carry_distribution<T: Kinded>(before: &T, after: &T, other: &mut T) {
     if before.kind() == after.kind() { carry_over(before, after, other) } else { other.clone_from(after) }
 }
 
@@ -90,10 +90,10 @@ pub fn source(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &m
     for &other in chosen.iter().filter(|_| before != after) {
         let other = &mut network.sources[other];
         carry_over(&before, &after, other);
-        carry_law(&before.arrivals, &after.arrivals, &mut other.arrivals);
-        carry_law(&before.destination, &after.destination, &mut other.destination);
+        carry_distribution(&before.arrivals, &after.arrivals, &mut other.arrivals);
+        carry_distribution(&before.destination, &after.destination, &mut other.destination);
         (before.class != after.class).then(|| other.class.clone_from(&after.class));
-        other.multipliers.fit(other.arrivals.knobs());
+        other.multipliers.fit(other.arrivals.tilt_parameters());
         (before.route != after.route).then(|| other.route.clone_from(&after.route));
     }
     network.sources[index].arrivals = after.arrivals;
@@ -142,10 +142,10 @@ pub fn node(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &mut
     for &other in chosen.iter().filter(|_| before != after) {
         let other = &mut network.nodes[other];
         carry_over(&before, &after, other);
-        carry_law(&before.service, &after.service, &mut other.service);
-        other.multipliers.fit(other.service.knobs());
+        carry_distribution(&before.service, &after.service, &mut other.service);
+        other.multipliers.fit(other.service.tilt_parameters());
         match (&before.patience, &after.patience, &mut other.patience) {
-            (Some(before), Some(after), Some(other)) => carry_law(before, after, other),
+            (Some(before), Some(after), Some(other)) => carry_distribution(before, after, other),
             (before, after, other) if before != after => other.clone_from(after),
             _ => {}
         }

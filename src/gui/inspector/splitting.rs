@@ -13,7 +13,7 @@ pub fn settings(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, snapshot
     let (splitting, path) = (&mut draft.method.splitting, KeyPath::of("method"));
     if matches!(draft.measure.quantity, Quantity::DelayTail(_)) {
         let help = "How a tagged cell's delay is foreseen: once on entry, hop by hop, again at each hop, or in every slot. That is the importance function.";
-        choice(ui, "Forecast", help, &mut splitting.indicator);
+        choice(ui, "Forecast", help, &mut splitting.importance_function);
     } else {
         let help = "The importance function as a weighted sum of queues, as in “first = 0.5, second = 1”. Empty means automatic.";
         form.by_name(ui, "Node weights", help, &path.key("weights"), &mut splitting.weights, number::parse);
@@ -88,7 +88,7 @@ pub fn plot_options(ui: &mut Ui, inspector: &mut Inspector, snapshot: &Snapshot,
     let help = "Overlay the curves of psif, eif-1 and eif-2, each from as many slots as this run has taken so far.";
     if ui.checkbox(&mut compares, label).on_hover_text(help).changed() {
         if compares {
-            companions.compare_indicators(ui.ctx(), snapshot.report.steps)
+            companions.compare_importance_functions(ui.ctx(), snapshot.report.steps)
         } else {
             companions.forget_rivals()
         }

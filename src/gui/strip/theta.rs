@@ -23,14 +23,14 @@ pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, method: &mut Me
     let before = match method.strength {
         Strength::Theta(theta) => theta,
         Strength::Scale(scale) => scale * star.unwrap_or(0.0),
-        Strength::Prescribed => plan.theta.or(star).unwrap_or(0.0),
+        Strength::Optimal => plan.theta.or(star).unwrap_or(0.0),
     };
     let (mut typed, mut dragged, path) = (before, before, KeyPath::of("method").key("theta"));
     top.label("θ").on_hover_text(HELP);
     let field = form.number(&mut top, &path, Slot::Real(&mut typed, 0.0..=MAX_THETA), 76.0);
     crate::gui::name_for_screen_readers(&field.on_hover_text(HELP), "Tilt θ");
     let button = Button::new(if star.is_some() { "Use θ*" } else { "No tilt" });
-    let back_to_star = top.add_enabled(method.strength != Strength::Prescribed, button).clicked();
+    let back_to_star = top.add_enabled(method.strength != Strength::Optimal, button).clicked();
     slider(&mut bottom, &mut dragged, star);
     match form.fault(&path) {
         Some(fault) => form.show_fault(&mut bottom, &fault),
@@ -38,13 +38,13 @@ pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, method: &mut Me
     }
 
     method.strength = if back_to_star {
-        Strength::Prescribed
+        Strength::Optimal
     } else if typed != before {
         Strength::Theta(typed)
     } else if dragged != before {
         // As a multiple, the tilt keeps its meaning when other edits move θ*.
         match star.map(|star| (100.0 * dragged / star).round() / 100.0) {
-            Some(scale) if (scale - 1.0).abs() < 0.025 => Strength::Prescribed,
+            Some(scale) if (scale - 1.0).abs() < 0.025 => Strength::Optimal,
             Some(scale) => Strength::Scale(scale),
             None => Strength::Theta(dragged),
         }
@@ -87,7 +87,7 @@ pub fn loads(ui: &mut Ui, plan: &Plan) {
     let layout = egui::Layout::top_down(egui::Align::Min);
     ui.scope_builder(UiBuilder::new().layout(layout), |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
-        let both = [("nominal", Role::Plain, &plan.no_bias()), ("tilted", Role::Tilted, bias)];
+        let both = [("nominal", Role::Nominal, &plan.no_bias()), ("tilted", Role::Tilted, bias)];
         // Where there is room for one line only, it is the tilted load.
         for (name, role, bias) in both.into_iter().skip(usize::from(ui.available_height() < 28.0)) {
             let (sent, served) = tilted_balance(&plan.resolved, bias);

@@ -103,7 +103,7 @@ fn a_finished_window_comes_to_rest() {
 fn the_exact_value_follows_edits_and_the_result_shown() {
     let mut window = Window::open("consecutive-mm1k", &["run.precision=0.2"]);
     window.wait_to_show("2.1957");
-    window.pick("Result shown", "Cycle chance γₙ");
+    window.pick("Result shown", "Cycle probability γₙ");
     window.wait_to_show("1.09455 × 10⁻⁸");
     window.fill("Cells lost in a row n", "8");
     window.wait_to_show("7.14620 × 10⁻⁶");
@@ -142,11 +142,11 @@ fn multipliers_switch_and_time_can_be_edited() {
 #[test]
 fn the_comparison_shows_that_only_dynamic_tilting_has_both_losses_and_cycles() {
     let mut window = Window::open("mm1k", &["run.precision=0.3"]);
-    let portraits = crate::run::Portraits::of(&window.finish().plan).unwrap();
+    let sample_paths = crate::run::SamplePaths::of(&window.finish().plan).unwrap();
     let outcomes: Vec<(bool, u64)> =
-        portraits.panels.iter().map(|(panel, _)| (panel.trace.last().losses > 0.0, panel.cycles_ended)).collect();
+        sample_paths.panels.iter().map(|(panel, _)| (panel.trace.last().losses > 0.0, panel.cycles_ended)).collect();
     assert!(matches!(outcomes[..], [(false, 100..), (false, 5..), (true, ..20), (true, 2..)]), "{outcomes:?}");
-    assert!(portraits.panels[2].0.trace.last().queue > 50);
+    assert!(sample_paths.panels[2].0.trace.last().queue > 50);
     window.explore("Static");
     window.wait_to_show("Severe static tilt, load 1.3");
 }

@@ -50,7 +50,7 @@ fn a_delay_run_shows_its_curve_its_potential_and_the_three_indicators() {
         window.0.get_by_label(label).click();
         window.0.run_steps(2);
     }
-    ["psif", "eif-1", "eif-2"].into_iter().for_each(|indicator| window.wait_to_show(indicator));
+    ["psif", "eif-1", "eif-2"].into_iter().for_each(|importance_function| window.wait_to_show(importance_function));
     window.pick("Tail plot shows", "improvement");
     assert!(window.shows("Improvement"));
 }

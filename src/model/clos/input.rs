@@ -25,9 +25,9 @@ pub struct Head {
     class: Class,
 }
 
-/// A source's law under a tilt.
+/// A source's distribution under a tilt.
 pub struct Traffic {
-    /// By whether it is on: the cumulative chances of being off, sending high and sending low in the next slot.
+    /// By whether it is on: the cumulative probabilities of being off, sending high and sending low in the next slot.
     up_to: [[f64; 3]; 2],
     log_ratios: [[f64; 4]; 2],
     pub share_on: f64,
@@ -37,26 +37,28 @@ pub struct Traffic {
 
 impl Traffic {
     /// The tilt is on all cells, or on the high ones only.
-    pub fn new(law: OnOff, high_share: f64, only_high: bool, theta: f64) -> Self {
-        let tilted = OnOff { emit: law.emit * if only_high { high_share } else { 1.0 }, ..law }.tilted(theta);
-        let chances = |on: f64, boost: f64| {
+    pub fn new(distribution: OnOff, high_share: f64, only_high: bool, theta: f64) -> Self {
+        let tilted =
+            OnOff { emit: distribution.emit * if only_high { high_share } else { 1.0 }, ..distribution }.tilted(theta);
+        let probabilities = |on: f64, boost: f64| {
             let when_on = [
-                law.emit * high_share * boost,
-                law.emit * (1.0 - high_share) * if only_high { 1.0 } else { boost },
-                1.0 - law.emit,
+                distribution.emit * high_share * boost,
+                distribution.emit * (1.0 - high_share) * if only_high { 1.0 } else { boost },
+                1.0 - distribution.emit,
             ];
-            let [high, low, silent] = when_on.map(|chance| on * chance / when_on.iter().sum::<f64>());
+            let [high, low, silent] = when_on.map(|probability| on * probability / when_on.iter().sum::<f64>());
             [1.0 - on, high, low, silent]
         };
-        let plain = [law.start, 1.0 - law.stop].map(|on| chances(on, 1.0));
-        let biased = [tilted.law.start, 1.0 - tilted.law.stop].map(|on| chances(on, theta.exp()));
+        let nominal = [distribution.start, 1.0 - distribution.stop].map(|on| probabilities(on, 1.0));
+        let biased =
+            [tilted.distribution.start, 1.0 - tilted.distribution.stop].map(|on| probabilities(on, theta.exp()));
         let log_ratio = |on: usize, outcome: usize| {
-            if biased[on][outcome] > 0.0 { (plain[on][outcome] / biased[on][outcome]).ln() } else { 0.0 }
+            if biased[on][outcome] > 0.0 { (nominal[on][outcome] / biased[on][outcome]).ln() } else { 0.0 }
         };
         Self {
             up_to: biased.map(|[off, high, _, silent]| [off, off + high, 1.0 - silent]),
             log_ratios: [0, 1].map(|on| [0, 1, 2, 3].map(|outcome| log_ratio(on, outcome))),
-            share_on: law.share_on(),
+            share_on: distribution.share_on(),
             theta,
             log_on_advantage: tilted.log_on_advantage,
         }

@@ -1,7 +1,7 @@
 //! The Clos switch, slot by slot: on-off sources, input buffers with two classes, and the fabric.
 //!
 //! A cycle lasts while the measured input has a cell or its source is on. The other inputs go on as they are,
-//! so cycles are only nearly independent, which the chains allow for.
+//! so cycles are only nearly independent, which the replications allow for.
 
 mod fabric;
 mod input;
@@ -20,12 +20,12 @@ pub struct Clos {
     /// Whether the measure counts high cells, and low ones.
     counts: [bool; 2],
     /// By phase.
-    laws: [Laws; 3],
+    distributions: [Distributions; 3],
     /// θ*, which gives a state its promise.
-    prescribed: Laws,
+    optimal: Distributions,
 }
 
-struct Laws {
+struct Distributions {
     /// Of the measured input, and of the others.
     traffic: [Traffic; 2],
     /// Multiplies the odds that the measured input's cell wins its conflicts.
@@ -42,11 +42,11 @@ pub struct State {
 impl Clos {
     pub fn new(resolved: &Resolved, fabric: Fabric, sampling: &Sampling) -> Self {
         let (target, node) = (resolved.target, &resolved.network.nodes[resolved.target]);
-        let (law, rival) = ((&resolved.network.sources[target].arrivals).into(), usize::from(target == 0));
-        let laws = |tilt: &Tilt| Laws {
+        let (distribution, rival) = ((&resolved.network.sources[target].arrivals).into(), usize::from(target == 0));
+        let distributions = |tilt: &Tilt| Distributions {
             traffic: [
-                Traffic::new(law, fabric.high_share, counted_share(resolved) < 1.0, tilt.sources[target]),
-                Traffic::new(law, fabric.high_share, false, tilt.sources[rival]),
+                Traffic::new(distribution, fabric.high_share, counted_share(resolved) < 1.0, tilt.sources[target]),
+                Traffic::new(distribution, fabric.high_share, false, tilt.sources[rival]),
             ],
             odds: tilt.of_server(target).exp(),
         };
@@ -58,8 +58,8 @@ impl Clos {
             arrival_first: node.ties == Ties::ArrivalFirst,
             target,
             counts: [resolved.class != "low", resolved.class != "high"],
-            laws: [&none, estimation, &sampling.recovery].map(laws),
-            prescribed: laws(sampling.prescribed.as_ref().unwrap_or(estimation)),
+            distributions: [&none, estimation, &sampling.recovery].map(distributions),
+            optimal: distributions(sampling.optimal.as_ref().unwrap_or(estimation)),
         }
     }
 }
@@ -68,24 +68,25 @@ impl Model for Clos {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
-        let inputs =
-            (0..self.fabric.side.pow(2)).map(|_| Input::empty(stream.chance(self.laws[0].traffic[1].share_on)));
+        let inputs = (0..self.fabric.side.pow(2))
+            .map(|_| Input::empty(stream.bernoulli(self.distributions[0].traffic[1].share_on)));
         State { phase: 0, log_weight: 0.0, inputs: inputs.collect(), conflicts: Conflicts::new(self.fabric.side) }
     }
 
-    fn coast(&self, _: &mut State, _: f64, _: &mut Stream) -> Flow {
+    fn advance(&self, _: &mut State, _: f64, _: &mut Stream) -> Flow {
         Flow::default()
     }
 
-    fn fire(&self, state: &mut State, stream: &mut Stream) -> Flow {
-        let (laws, ports) = (&self.laws[state.phase], state.inputs.len() as u32);
-        state.log_weight += state.conflicts.resolve(&mut state.inputs, self.target, laws.odds, stream);
+    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
+        let (distributions, ports) = (&self.distributions[state.phase], state.inputs.len() as u32);
+        state.log_weight += state.conflicts.resolve(&mut state.inputs, self.target, distributions.odds, stream);
         let mut flow = Flow { duration: 1.0, steps: 1, ..Flow::default() };
         for (port, input) in state.inputs.iter_mut().enumerate() {
             if !self.arrival_first {
                 input.move_up(ports, stream);
             }
-            let (cell, log_ratio) = laws.traffic[usize::from(port != self.target)].play(&mut input.is_on, stream);
+            let (cell, log_ratio) =
+                distributions.traffic[usize::from(port != self.target)].play(&mut input.is_on, stream);
             state.log_weight += log_ratio;
             if let Some(class) = cell {
                 let lost = input.admit(class, self.capacity);
@@ -100,7 +101,7 @@ impl Model for Clos {
     }
 
     fn set_phase(&self, state: &mut State, phase: Phase, _: &mut Stream) {
-        state.phase = if phase == Phase::Streak { Phase::Tilted } else { phase } as usize;
+        state.phase = if phase == Phase::LossRun { Phase::Tilted } else { phase } as usize;
     }
 
     fn log_weight(&self, state: &State) -> f64 {
@@ -114,7 +115,7 @@ impl Model for Clos {
     /// A cell at another input will get in the way, and so counts for as much as that input is tilted.
     fn log_promise(&self, state: &State) -> f64 {
         let own = |(port, input): (usize, &Input)| {
-            let traffic = &self.prescribed.traffic[usize::from(port != self.target)];
+            let traffic = &self.optimal.traffic[usize::from(port != self.target)];
             traffic.theta * self.length(state, port) as f64 + traffic.log_on_advantage * f64::from(input.is_on)
         };
         state.inputs.iter().enumerate().map(own).sum()

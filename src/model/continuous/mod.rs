@@ -2,13 +2,13 @@
 //!
 //! A cycle is a busy period of the target. With one source and one node, cycles are regenerative.
 
-mod agenda;
-mod laws;
+mod distributions;
+mod event_list;
 mod sampler;
 mod tallying;
 
-use agenda::{Agenda, NEVER};
-use laws::Laws;
+use distributions::Distributions;
+use event_list::{EventList, NEVER};
 use sampler::{LONGEST, Timer};
 
 use super::lanes::{Lanes, TARGET};
@@ -21,7 +21,7 @@ pub struct Continuous {
     nodes: Vec<NodeSpec>,
     /// By timer, in the order in which simultaneous events happen.
     events: Vec<Event>,
-    laws: Laws,
+    distributions: Distributions,
     /// Whether some source has only fixed gaps.
     has_lattice: bool,
     /// The one lane of each node that starts full.
@@ -48,7 +48,7 @@ enum Event {
         node: usize,
     },
     Emit {
-        law: usize,
+        distribution: usize,
         lane: usize,
         source: usize,
     },
@@ -56,11 +56,11 @@ enum Event {
 
 pub struct State {
     clock: i64,
-    /// Which of the sets of laws is in force.
+    /// Which of the sets of distributions is in force.
     set: usize,
     /// Of the intervals that have ended.
     log_weight: f64,
-    agenda: Agenda,
+    event_list: EventList,
     timers: Vec<Timer>,
     queues: Vec<Queue>,
     /// For the nodes upstream of the target.
@@ -76,9 +76,9 @@ struct Queue {
 }
 
 impl Event {
-    fn law(self) -> Option<usize> {
+    fn distribution(self) -> Option<usize> {
         match self {
-            Self::Finish { node: law } | Self::Emit { law, .. } => Some(law),
+            Self::Finish { node: distribution } | Self::Emit { distribution, .. } => Some(distribution),
             Self::HandOn { .. } => None,
         }
     }
@@ -94,7 +94,7 @@ impl Continuous {
         events.extend(upstream.iter().map(|&node| Event::HandOn { node }));
         for (index, &(source, lane)) in lanes.entries.iter().enumerate() {
             events.extend((0..network.sources[source].clocks()).map(|_| Event::Emit {
-                law: count + index,
+                distribution: count + index,
                 lane,
                 source,
             }));
@@ -124,15 +124,24 @@ impl Continuous {
             active: vec![0; network.sources.len()],
             ..Picture::default()
         };
-        let laws = Laws::new(resolved, &lanes, sampling);
-        let has_lattice = laws.sets[0][count..].iter().any(|gaps| gaps.lattice().is_some());
-        Self { laws, has_lattice, full_lanes: lanes.starting_full(resolved), lanes, nodes, events, grain, blank }
+        let distributions = Distributions::new(resolved, &lanes, sampling);
+        let has_lattice = distributions.sets[0][count..].iter().any(|gaps| gaps.lattice().is_some());
+        Self {
+            distributions,
+            has_lattice,
+            full_lanes: lanes.starting_full(resolved),
+            lanes,
+            nodes,
+            events,
+            grain,
+            blank,
+        }
     }
 
     #[inline(always)]
-    fn start_timer(&self, state: &mut State, timer: usize, law: usize, stream: &mut Stream) {
-        let due = self.laws.sets[state.set][law].start(&mut state.timers[timer], state.clock, stream);
-        state.agenda.set(timer, due);
+    fn start_timer(&self, state: &mut State, timer: usize, distribution: usize, stream: &mut Stream) {
+        let due = self.distributions.sets[state.set][distribution].start(&mut state.timers[timer], state.clock, stream);
+        state.event_list.set(timer, due);
     }
 
     #[inline(always)]
@@ -163,7 +172,7 @@ impl Continuous {
             state.lines[node - 1].serve(1, |run| {
                 if let Some(onward) = self.lanes.lanes[run.lane as usize].onward {
                     queue.handing_to = Some(onward);
-                    state.agenda.set(spec.hand_on, state.clock);
+                    state.event_list.set(spec.hand_on, state.clock);
                 }
             });
         }
@@ -171,15 +180,15 @@ impl Continuous {
             self.start_timer(state, spec.finish, node, stream);
         } else {
             state.timers[spec.finish].running = false;
-            state.agenda.set(spec.finish, NEVER);
+            state.event_list.set(spec.finish, NEVER);
         }
         Flow { steps: 1, ..Flow::default() }
     }
 
-    /// The timers that are running, with the numbers of their laws.
+    /// The timers that are running, with the numbers of their distributions.
     fn running<'a>(&'a self, state: &'a State) -> impl Iterator<Item = (usize, &'a Timer)> {
         let timers = self.events.iter().zip(&state.timers).filter(|(_, timer)| timer.running);
-        timers.filter_map(|(event, timer)| Some((event.law()?, timer)))
+        timers.filter_map(|(event, timer)| Some((event.distribution()?, timer)))
     }
 }
 
@@ -189,9 +198,9 @@ impl Model for Continuous {
     fn start(&self, stream: &mut Stream) -> State {
         let mut state = State {
             clock: 0,
-            set: Phase::Plain as usize,
+            set: Phase::Nominal as usize,
             log_weight: 0.0,
-            agenda: Agenda::new(self.events.len()),
+            event_list: EventList::new(self.events.len()),
             timers: vec![Timer::default(); self.events.len()],
             queues: vec![Queue::default(); self.nodes.len()],
             lines: vec![Line::default(); self.nodes.len() - 1],
@@ -209,16 +218,16 @@ impl Model for Continuous {
     }
 
     #[inline(always)]
-    fn coast(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
-        let ticks = state.agenda.first().0 - state.clock;
-        let duration = ticks as f64 * self.laws.tick;
-        state.clock += if duration < limit { ticks } else { ticks.min((limit / self.laws.tick) as i64) };
+    fn advance(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
+        let ticks = state.event_list.first().0 - state.clock;
+        let duration = ticks as f64 * self.distributions.tick;
+        state.clock += if duration < limit { ticks } else { ticks.min((limit / self.distributions.tick) as i64) };
         Flow { duration: if duration < limit { duration } else { limit }, ..Flow::default() }
     }
 
     #[inline(always)]
-    fn fire(&self, state: &mut State, stream: &mut Stream) -> Flow {
-        let (due, timer) = state.agenda.first();
+    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
+        let (due, timer) = state.event_list.first();
         state.clock = due;
         if due >= LONGEST {
             state.wind_back();
@@ -227,38 +236,41 @@ impl Model for Continuous {
         match self.events[timer] {
             Event::Finish { node } => self.finish(state, node, stream),
             Event::HandOn { node } => {
-                state.agenda.set(timer, NEVER);
+                state.event_list.set(timer, NEVER);
                 state.queues[node].handing_to.take().map_or_else(Flow::default, |lane| self.arrive(state, lane, stream))
             }
-            Event::Emit { law, lane, .. } => {
-                self.start_timer(state, timer, law, stream);
+            Event::Emit { distribution, lane, .. } => {
+                self.start_timer(state, timer, distribution, stream);
                 self.arrive(state, lane, stream)
             }
         }
     }
 
     fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
-        let old = &self.laws.sets[state.set];
+        let old = &self.distributions.sets[state.set];
         state.set = match phase {
-            Phase::Streak => {
-                self.laws.for_streak(old[TARGET].outlook(&state.timers[self.nodes[TARGET].finish], state.clock))
-            }
+            Phase::LossRun => self
+                .distributions
+                .for_loss_run(old[TARGET].outlook(&state.timers[self.nodes[TARGET].finish], state.clock)),
             phase => phase as usize,
         };
-        let new = &self.laws.sets[state.set];
+        let new = &self.distributions.sets[state.set];
         for (index, (event, timer)) in self.events.iter().zip(&mut state.timers).enumerate() {
-            if let Some(law) = event.law().filter(|_| timer.running)
-                && let Some(due) = new[law].take_over(&old[law], timer, state.clock, stream)
+            if let Some(distribution) = event.distribution().filter(|_| timer.running)
+                && let Some(due) = new[distribution].take_over(&old[distribution], timer, state.clock, stream)
             {
-                state.agenda.set(index, due);
+                state.event_list.set(index, due);
             }
         }
     }
 
     fn log_weight(&self, state: &State) -> f64 {
-        let laws = &self.laws.sets[state.set];
+        let distributions = &self.distributions.sets[state.set];
         state.log_weight
-            + self.running(state).map(|(law, timer)| laws[law].log_ratio_so_far(timer, state.clock)).sum::<f64>()
+            + self
+                .running(state)
+                .map(|(distribution, timer)| distributions[distribution].log_ratio_so_far(timer, state.clock))
+                .sum::<f64>()
     }
 
     #[inline(always)]
@@ -315,19 +327,19 @@ impl Resettable for Continuous {
         state.lines.iter_mut().for_each(|line| line.serve(u32::MAX, |_| {}));
         // The source of the first cell has just sent it. The others are where a long run would find them.
         let sends = |event: &Event| matches!(*event, Event::Emit { source, .. } if cells.first().is_some_and(|first| first.source == Some(source)));
-        let (sender, nominal) = (self.events.iter().position(sends), &self.laws.sets[0]);
-        let unit = sender.and_then(|timer| nominal[self.events[timer].law()?].lattice()).unwrap_or(1);
+        let (sender, nominal) = (self.events.iter().position(sends), &self.distributions.sets[0]);
+        let unit = sender.and_then(|timer| nominal[self.events[timer].distribution()?].lattice()).unwrap_or(1);
         let origin = if self.has_lattice { stream.far_time() / unit * unit } else { 0 };
         for (timer, event) in self.events.iter().enumerate() {
-            if let Event::Emit { law, .. } = *event {
+            if let Event::Emit { distribution, .. } = *event {
                 let due = match &mut state.timers[timer] {
-                    own if Some(timer) == sender => nominal[law].start(own, state.clock, stream),
-                    own => nominal[law].start_stationary(own, state.clock, origin, stream),
+                    own if Some(timer) == sender => nominal[distribution].start(own, state.clock, stream),
+                    own => nominal[distribution].start_stationary(own, state.clock, origin, stream),
                 };
-                state.agenda.set(timer, due);
+                state.event_list.set(timer, due);
             } else {
                 state.timers[timer].running = false;
-                state.agenda.set(timer, NEVER);
+                state.event_list.set(timer, NEVER);
             }
         }
         let Lanes { positions, lanes, entries, .. } = &self.lanes;
@@ -348,7 +360,7 @@ impl State {
     #[cold]
     fn wind_back(&mut self) {
         let ticks = std::mem::take(&mut self.clock);
-        self.agenda.bring_forward(ticks);
+        self.event_list.bring_forward(ticks);
         self.timers.iter_mut().filter(|timer| timer.running).for_each(|timer| timer.started -= ticks);
         self.queues.iter_mut().for_each(|queue| queue.last_finish = (queue.last_finish - ticks).max(-1));
     }
@@ -358,7 +370,7 @@ impl State {
 impl Clone for State {
     fn clone(&self) -> Self {
         Self {
-            agenda: self.agenda.clone(),
+            event_list: self.event_list.clone(),
             timers: self.timers.clone(),
             queues: self.queues.clone(),
             lines: self.lines.clone(),
@@ -368,7 +380,7 @@ impl Clone for State {
 
     fn clone_from(&mut self, other: &Self) {
         (self.clock, self.set, self.log_weight) = (other.clock, other.set, other.log_weight);
-        self.agenda.copy_from(&other.agenda);
+        self.event_list.copy_from(&other.event_list);
         self.timers.copy_from_slice(&other.timers);
         self.queues.copy_from_slice(&other.queues);
         self.lines.iter_mut().zip(&other.lines).for_each(|(line, other)| line.copy_from(other));

@@ -1,9 +1,9 @@
-//! Drawing intervals in ticks from a biased law, with their likelihood ratios.
+//! Drawing intervals in ticks from a biased distribution, with their likelihood ratios.
 //!
-//! An interval that is still running is weighted by the chance of having lasted this long, and is drawn
-//! again when the laws change. So no weight carries noise from what has yet to happen.
+//! An interval that is still running is weighted by the probability of having lasted this long, and is drawn
+//! again when the distributions change. So no weight carries noise from what has yet to happen.
 
-use super::agenda::NEVER;
+use super::event_list::NEVER;
 use crate::model::Stream;
 use crate::model::renewal::Renewal;
 use crate::scenario::lattice;
@@ -13,18 +13,18 @@ pub const LONGEST: i64 = 1 << 61;
 
 pub struct Sampler(Vec<Branch>);
 
-/// One part of a law. Rates are per tick.
+/// One part of a distribution. Rates are per tick.
 struct Branch {
-    chance: f64,
-    /// The biased chance of this part or an earlier one.
+    probability: f64,
+    /// The biased probability of this part or an earlier one.
     up_to: f64,
-    log_chance_ratio: f64,
+    log_probability_ratio: f64,
     shift: i64,
     stages: u32,
-    /// Zero for a frozen law, whose stages never end.
+    /// Zero for a frozen distribution, whose stages never end.
     rate: f64,
     stage_mean: f64,
-    plain_rate: f64,
+    nominal_rate: f64,
     log_rate_ratio: f64,
 }
 
@@ -34,7 +34,7 @@ pub struct Timer {
     pub running: bool,
     pub started: i64,
     pub branch: usize,
-    /// The log likelihood ratio of the choice of part and of earlier laws; and that of the whole interval.
+    /// The log likelihood ratio of the choice of part and of earlier distributions; and that of the whole interval.
     base: f64,
     pub log_ratio: f64,
 }
@@ -47,25 +47,26 @@ pub enum Outlook {
 }
 
 impl Sampler {
-    pub fn new(plain: &Renewal, biased: &Renewal, tick: f64) -> Self {
+    pub fn new(nominal: &Renewal, biased: &Renewal, tick: f64) -> Self {
         let mut up_to = 0.0;
-        let branches = plain.parts.iter().zip(&biased.parts).map(|(plain, biased)| {
-            up_to += biased.chance;
-            let [plain_rate, rate] = [plain, biased].map(|part| if part.stages > 0 { part.rate * tick } else { 1.0 });
+        let branches = nominal.parts.iter().zip(&biased.parts).map(|(nominal, biased)| {
+            up_to += biased.probability;
+            let [nominal_rate, rate] =
+                [nominal, biased].map(|part| if part.stages > 0 { part.rate * tick } else { 1.0 });
             Branch {
-                chance: plain.chance,
+                probability: nominal.probability,
                 up_to,
-                log_chance_ratio: (plain.chance / biased.chance).ln(),
-                shift: (plain.shift / tick).round() as i64,
-                stages: plain.stages,
+                log_probability_ratio: (nominal.probability / biased.probability).ln(),
+                shift: (nominal.shift / tick).round() as i64,
+                stages: nominal.stages,
                 rate,
                 stage_mean: rate.recip(),
-                plain_rate,
-                log_rate_ratio: f64::from(plain.stages) * (plain_rate / rate).ln(),
+                nominal_rate,
+                log_rate_ratio: f64::from(nominal.stages) * (nominal_rate / rate).ln(),
             }
         });
         let mut branches: Vec<Branch> = branches.collect();
-        // The chances may add up to a hair below 1, and the last part that can happen takes the rest.
+        // The probabilities may add up to a hair below 1, and the last part that can happen takes the rest.
         branches.iter_mut().filter(|branch| branch.up_to == up_to).for_each(|branch| branch.up_to = f64::INFINITY);
         Self(branches)
     }
@@ -75,14 +76,14 @@ impl Sampler {
     pub fn start(&self, timer: &mut Timer, now: i64, stream: &mut Stream) -> i64 {
         let index = if self.0.len() == 1 { 0 } else { self.choose(stream) };
         let branch = &self.0[index];
-        let base = branch.log_chance_ratio;
+        let base = branch.log_probability_ratio;
         *timer = Timer { running: true, started: now, branch: index, base, log_ratio: base };
         if branch.stages == 0 { now + branch.shift } else { branch.finish(timer, 0, branch.stages, stream) }
     }
 
     /// The ticks of which every interval is a multiple, if all are fixed.
     pub fn lattice(&self) -> Option<u128> {
-        let mut possible = self.0.iter().filter(|branch| branch.chance > 0.0);
+        let mut possible = self.0.iter().filter(|branch| branch.probability > 0.0);
         possible.try_fold(0, |unit, branch| (branch.stages == 0).then(|| lattice::gcd(branch.shift as u128, unit)))
     }
 
@@ -93,12 +94,12 @@ impl Sampler {
         }
         // A long interval is the likelier to be running, in proportion to its length.
         let mean = |branch: &Branch| branch.shift as f64 + f64::from(branch.stages) * branch.stage_mean;
-        let mut mark = stream.uniform() * self.0.iter().map(|branch| branch.chance * mean(branch)).sum::<f64>();
+        let mut mark = stream.uniform() * self.0.iter().map(|branch| branch.probability * mean(branch)).sum::<f64>();
         let passed = self.0.iter().position(|branch| {
-            mark -= branch.chance * mean(branch);
+            mark -= branch.probability * mean(branch);
             mark < 0.0
         });
-        let index = passed.or(self.0.iter().rposition(|branch| branch.chance > 0.0)).unwrap_or(0);
+        let index = passed.or(self.0.iter().rposition(|branch| branch.probability > 0.0)).unwrap_or(0);
         let branch = &self.0[index];
         let stages =
             branch.stages + u32::from(branch.stages > 0 && stream.uniform() * mean(branch) >= branch.shift as f64);
@@ -139,7 +140,8 @@ impl Sampler {
             _ if timer.started == now => 0.0,
             0 => timer.base,
             _ => {
-                timer.base + branch.log_survival(branch.plain_rate, elapsed) - branch.log_survival(branch.rate, elapsed)
+                timer.base + branch.log_survival(branch.nominal_rate, elapsed)
+                    - branch.log_survival(branch.rate, elapsed)
             }
         }
     }
@@ -155,7 +157,7 @@ impl Sampler {
     pub fn outlook(&self, timer: &Timer, now: i64) -> Outlook {
         let branch = &self.0[timer.branch];
         if branch.stages > 0 {
-            Outlook::Stages { rate: branch.plain_rate }
+            Outlook::Stages { rate: branch.nominal_rate }
         } else {
             Outlook::Fixed { left: (timer.started + branch.shift - now) as f64 }
         }
@@ -178,7 +180,7 @@ impl Branch {
             sum += stream.exponential();
         }
         let rest = (sum * self.stage_mean).min(LONGEST as f64);
-        timer.log_ratio = timer.base + self.log_rate_ratio - (self.plain_rate - self.rate) * (elapsed as f64 + rest);
+        timer.log_ratio = timer.base + self.log_rate_ratio - (self.nominal_rate - self.rate) * (elapsed as f64 + rest);
         timer.started + self.shift + elapsed + rest as i64 + 1
     }
 

@@ -11,15 +11,15 @@ use crate::scenario::{Arrivals, Kinded, Scenario, Time};
 const TICK: f64 = 1.0 / (1 << 24) as f64;
 const DRAWS: usize = 100_000;
 
-fn gap_laws() -> Vec<Renewal> {
+fn gap_distributions() -> Vec<Renewal> {
     Arrivals::examples(Time::Continuous)
         .iter()
         .filter_map(|own| Some(Renewal { parts: own.interval()?.parts()? }))
         .collect()
 }
 
-/// E[g(X); X ≤ x] for g(x) = e^(tx), by integrating the plain law: nothing here knows the tilted one.
-fn partial_mgf(law: &Renewal, t: f64, x: f64) -> f64 {
+/// E[g(X); X ≤ x] for g(x) = e^(tx), by integrating the nominal distribution: nothing here knows the tilted one.
+fn partial_mgf(distribution: &Renewal, t: f64, x: f64) -> f64 {
     let of_part = |part: &crate::distribution::Part| match Erlang::new(part.stages.into(), part.rate) {
         _ if x < part.shift => 0.0,
         Ok(stages) if part.stages > 0 => {
@@ -32,30 +32,34 @@ fn partial_mgf(law: &Renewal, t: f64, x: f64) -> f64 {
         }
         _ => (t * part.shift).exp(),
     };
-    law.parts.iter().map(|part| part.chance * of_part(part)).sum()
+    distribution.parts.iter().map(|part| part.probability * of_part(part)).sum()
 }
 
 #[test]
 fn each_sampler_follows_its_law_plain_and_tilted() {
-    use crate::model::CountingLaw;
+    use crate::model::CountingDistribution;
     let mut stream = Stream::new(1, 0);
-    for (law, theta) in gap_laws().into_iter().flat_map(|law| [0.0, 0.4, -0.2].map(|theta| (law.clone(), theta))) {
-        let (sampler, t) = (Sampler::new(&law, &law.tilted(theta), TICK), -law.cumulant(theta));
+    for (distribution, theta) in gap_distributions()
+        .into_iter()
+        .flat_map(|distribution| [0.0, 0.4, -0.2].map(|theta| (distribution.clone(), theta)))
+    {
+        let (sampler, t) =
+            (Sampler::new(&distribution, &distribution.tilted(theta), TICK), -distribution.cumulant(theta));
         let draws: Vec<f64> = (0..DRAWS)
             .map(|_| {
                 let mut timer = Timer::default();
                 let time = sampler.start(&mut timer, 0, &mut stream) as f64 * TICK;
-                assert!((timer.log_ratio - (-theta - t * time)).abs() < 1e-6, "{law:?}");
+                assert!((timer.log_ratio - (-theta - t * time)).abs() < 1e-6, "{distribution:?}");
                 time
             })
             .collect();
         for x in [0.3, 0.6, 1.1, 2.5, 7.0] {
-            let expected = partial_mgf(&law, t, x) * f64::exp(theta);
+            let expected = partial_mgf(&distribution, t, x) * f64::exp(theta);
             let seen = draws.iter().filter(|&&time| time <= x).count() as f64 / DRAWS as f64;
             let error = (expected * (1.0 - expected).abs() / DRAWS as f64).sqrt();
             assert!(
                 (seen - expected).abs() <= 4.0 * error + 1e-6,
-                "{law:?} at θ = {theta}, x = {x}: {seen} for {expected}"
+                "{distribution:?} at θ = {theta}, x = {x}: {seen} for {expected}"
             );
         }
     }
@@ -63,8 +67,9 @@ fn each_sampler_follows_its_law_plain_and_tilted() {
 
 #[test]
 fn an_erlang_time_that_is_taken_over_keeps_its_law() {
-    let law = Renewal::from(&Distribution::Erlang(crate::distribution::Erlang { stages: 4, rate: 1.0 }));
-    let (sampler, mut stream, now) = (Sampler::new(&law, &law, TICK), Stream::new(1, 0), (0.8 / TICK) as i64);
+    let distribution = Renewal::from(&Distribution::Erlang(crate::distribution::Erlang { stages: 4, rate: 1.0 }));
+    let (sampler, mut stream, now) =
+        (Sampler::new(&distribution, &distribution, TICK), Stream::new(1, 0), (0.8 / TICK) as i64);
     let times = (0..DRAWS).map(|_| {
         let mut timer = Timer::default();
         let due = sampler.start(&mut timer, 0, &mut stream);
@@ -76,7 +81,7 @@ fn an_erlang_time_that_is_taken_over_keeps_its_law() {
 
 #[test]
 fn the_likelihood_ratio_has_mean_one_through_every_change_of_phase() {
-    let phases = [(Phase::Plain, 2.3), (Phase::Tilted, 3.1), (Phase::Recovering, 1.7), (Phase::Tilted, 0.9)];
+    let phases = [(Phase::Nominal, 2.3), (Phase::Tilted, 3.1), (Phase::Recovering, 1.7), (Phase::Tilted, 0.9)];
     let services =
         ["{kind='erlang', stages=3, rate=1}", "{kind='hyperexponential', rates=[2, 0.4], probabilities=[0.7, 0.3]}"];
     let sources = [
@@ -110,8 +115,8 @@ fn loss_ratio(overrides: &[&str]) -> f64 {
     let mut stream = Stream::new(1, 0);
     let mut state = model.start(&mut stream);
     // The clock is wound back on the way, which must keep the ties too.
-    state.agenda.bring_forward(1_000_000_000_000 - LONGEST);
-    let flow = (0..300_000).fold(Flow::default(), |flow, _| flow + model.fire(&mut state, &mut stream));
+    state.event_list.bring_forward(1_000_000_000_000 - LONGEST);
+    let flow = (0..300_000).fold(Flow::default(), |flow, _| flow + model.handle(&mut state, &mut stream));
     (flow.losses / flow.arrivals * 100.0).round() / 100.0
 }
 

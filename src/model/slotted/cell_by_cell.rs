@@ -31,18 +31,18 @@ impl Model for CellByCell {
         State { network: self.0.start(stream), queue: 0, leaving: 0, admitted: 0, lost: 0 }
     }
 
-    fn coast(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
+    fn advance(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
         if state.queue > 0 || state.has_pending() {
             Flow::default()
         } else {
-            self.0.coast(&mut state.network, limit, stream)
+            self.0.advance(&mut state.network, limit, stream)
         }
     }
 
-    fn fire(&self, state: &mut State, stream: &mut Stream) -> Flow {
+    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
         let mut flow = Flow::default();
         if !state.has_pending() {
-            let slot = self.0.fire(&mut state.network, stream);
+            let slot = self.0.handle(&mut state.network, stream);
             (state.admitted, state.lost) = ((slot.arrivals - slot.losses) as u64, slot.losses as u64);
             state.leaving = state.queue + state.admitted - self.0.queue(&state.network);
             (flow.duration, flow.steps) = (slot.duration, slot.steps);

@@ -7,28 +7,33 @@ use crate::model::on_off::OnOff;
 pub struct Row {
     /// One over the hazard of a change in each slot.
     mean_stay: f64,
-    /// The count after a change and its cumulative chance, likeliest first.
+    /// The count after a change and its cumulative probability, likeliest first.
     next: Vec<(i64, f64)>,
 }
 
 impl Row {
-    pub fn new(law: OnOff, on: u32, size: u32) -> Self {
-        let mut chances = vec![1.0];
+    pub fn new(distribution: OnOff, on: u32, size: u32) -> Self {
+        let mut probabilities = vec![1.0];
         for source in 0..size {
-            let [stays_off, is_on] =
-                if source < on { [law.stop, 1.0 - law.stop] } else { [1.0 - law.start, law.start] };
-            let without = chances.iter().map(|chance| chance * stays_off).chain([0.0]);
-            let with = [0.0].into_iter().chain(chances.iter().map(|chance| chance * is_on));
-            chances = without.zip(with).map(|(without, with)| without + with).collect();
+            let [stays_off, is_on] = if source < on {
+                [distribution.stop, 1.0 - distribution.stop]
+            } else {
+                [1.0 - distribution.start, distribution.start]
+            };
+            let without = probabilities.iter().map(|probability| probability * stays_off).chain([0.0]);
+            let with = [0.0].into_iter().chain(probabilities.iter().map(|probability| probability * is_on));
+            probabilities = without.zip(with).map(|(without, with)| without + with).collect();
         }
-        let mut next: Vec<(i64, f64)> =
-            (0..).zip(chances).filter(|&(count, chance)| count != i64::from(on) && chance > 0.0).collect();
+        let mut next: Vec<(i64, f64)> = (0..)
+            .zip(probabilities)
+            .filter(|&(count, probability)| count != i64::from(on) && probability > 0.0)
+            .collect();
         next.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let change: f64 = next.iter().map(|(_, chance)| chance).sum();
+        let change: f64 = next.iter().map(|(_, probability)| probability).sum();
         let mut so_far = 0.0;
-        for (_, chance) in &mut next {
-            so_far += *chance;
-            *chance = so_far / change;
+        for (_, probability) in &mut next {
+            so_far += *probability;
+            *probability = so_far / change;
         }
         Self { mean_stay: -(-change.min(1.0)).ln_1p().recip(), next }
     }

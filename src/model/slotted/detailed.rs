@@ -21,7 +21,7 @@ pub struct State {
 impl Detailed {
     pub fn new(resolved: &Resolved, sampling: &Sampling) -> Self {
         let cells = Tagged::new(resolved, sampling, &Splitting::default());
-        Self { pressure: sampling.prescribed.as_ref().map(|tilt| Pressure::new(&cells.wiring.groups, tilt)), cells }
+        Self { pressure: sampling.optimal.as_ref().map(|tilt| Pressure::new(&cells.wiring.groups, tilt)), cells }
     }
 
     #[inline(always)]
@@ -42,17 +42,17 @@ impl Model for Detailed {
     }
 
     #[inline(always)]
-    fn coast(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
+    fn advance(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
         let limit = self
             .pressure
             .as_ref()
             .map_or(limit, |pressure| pressure.slots_in_same_cycle(state.pressure, limit as i64, 0.0) as f64);
-        let flow = self.cells.coast(&mut state.cells, limit, stream);
+        let flow = self.cells.advance(&mut state.cells, limit, stream);
         self.pass(state, flow)
     }
 
     #[inline(always)]
-    fn fire(&self, state: &mut State, stream: &mut Stream) -> Flow {
+    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
         let flow = self.cells.play_slot::<true>(&mut state.cells, stream, |group, rung, change| {
             state.bias.apply(&rung.terms, change);
             self.pressure.iter().for_each(|pressure| state.pressure.apply(&pressure.terms[group], change));

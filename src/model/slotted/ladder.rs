@@ -1,19 +1,19 @@
-//! Each group's law at every strength of tilt that a path can use.
+//! Each group's distribution at every strength of tilt that a path can use.
 
 use super::score::Terms;
-use super::sources::GroupLaw;
+use super::sources::GroupDistribution;
 use super::wiring::Group;
 use crate::model::on_off::OnOff;
 use crate::model::{Bias, Phase, Sampling};
 
 /// A rung r up to `FULL` tilts by r / `FULL` of the group's θ.
-pub const PLAIN: u8 = 0;
+pub const NOMINAL: u8 = 0;
 pub const FULL: u8 = 16;
 const RECOVERING: u8 = FULL + 1;
 
 pub struct Rung {
     pub biased: OnOff,
-    pub law: GroupLaw,
+    pub distribution: GroupDistribution,
     pub terms: Terms,
 }
 
@@ -25,12 +25,20 @@ pub struct Ladder {
 
 impl Rung {
     fn exponential(group: &Group, theta: f64) -> Self {
-        let biased = group.law.tilted(theta).law;
-        Self { biased, law: GroupLaw::new(biased), terms: Terms::exponential(group.law, group.size, theta) }
+        let biased = group.distribution.tilted(theta).distribution;
+        Self {
+            biased,
+            distribution: GroupDistribution::new(biased),
+            terms: Terms::exponential(group.distribution, group.size, theta),
+        }
     }
 
     fn multiplied(group: &Group, biased: OnOff) -> Self {
-        Self { biased, law: GroupLaw::new(biased), terms: Terms::between(group.law, biased, group.size) }
+        Self {
+            biased,
+            distribution: GroupDistribution::new(biased),
+            terms: Terms::between(group.distribution, biased, group.size),
+        }
     }
 }
 
@@ -42,14 +50,14 @@ impl Ladder {
                 Rung::exponential(group, group.theta(tilt) * f64::from(rung) / f64::from(FULL))
             }
             (Bias::Multiplied(network), FULL) if group.periodic.is_none() => {
-                Rung::multiplied(group, group.role.law_in(network))
+                Rung::multiplied(group, group.role.distribution_in(network))
             }
             (Bias::Multiplied(_), _) => Rung::exponential(group, 0.0),
         };
-        let rungs = groups.iter().flat_map(|group| (PLAIN..=RECOVERING).map(move |number| rung(group, number)));
+        let rungs = groups.iter().flat_map(|group| (NOMINAL..=RECOVERING).map(move |number| rung(group, number)));
         let mut ladder = Self { rungs: rungs.collect(), tilted: Vec::new() };
         let is_changed = |&group: &usize| {
-            [FULL, RECOVERING].iter().any(|&rung| ladder.rung(group, rung).biased != groups[group].law)
+            [FULL, RECOVERING].iter().any(|&rung| ladder.rung(group, rung).biased != groups[group].distribution)
         };
         ladder.tilted = (0..groups.len()).filter(is_changed).collect();
         ladder
@@ -57,8 +65,8 @@ impl Ladder {
 
     pub fn rung_of(phase: Phase) -> u8 {
         match phase {
-            Phase::Plain => PLAIN,
-            Phase::Tilted | Phase::Streak => FULL,
+            Phase::Nominal => NOMINAL,
+            Phase::Tilted | Phase::LossRun => FULL,
             Phase::Recovering => RECOVERING,
         }
     }

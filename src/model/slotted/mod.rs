@@ -51,7 +51,7 @@ pub struct State {
     phase: Phase,
     sources: Sources,
     queues: Queues,
-    /// The log of sampled over plain likelihood.
+    /// The log of sampled over nominal likelihood.
     bias: Score,
     pressure: Score,
     /// The part of `bias` for the server's latest draw. That acts only at the next instant, so a loss at
@@ -63,7 +63,7 @@ pub struct State {
 impl Slotted {
     pub fn new(resolved: &Resolved, sampling: &Sampling) -> Self {
         let wiring = Wiring::new(resolved);
-        let pressure = sampling.prescribed.as_ref().map(|tilt| Pressure::new(&wiring.groups, tilt));
+        let pressure = sampling.optimal.as_ref().map(|tilt| Pressure::new(&wiring.groups, tilt));
         let taper = match &sampling.estimation {
             Bias::Exponential(tilt) if sampling.tapered => Taper::new(&wiring, tilt),
             _ => None,
@@ -118,7 +118,7 @@ impl Model for Slotted {
         let pressure = self.pressure.as_ref().map(|pressure| pressure.at_rest(&sources)).unwrap_or_default();
         State {
             clock: 0,
-            phase: Phase::Plain,
+            phase: Phase::Nominal,
             sources,
             queues,
             bias: Score::default(),
@@ -129,8 +129,8 @@ impl Model for Slotted {
     }
 
     #[inline(always)]
-    fn coast(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
-        let weighs_each_loss = state.phase != Phase::Plain && state.queues.target_rates().1 > 0.0;
+    fn advance(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
+        let weighs_each_loss = state.phase != Phase::Nominal && state.queues.target_rates().1 > 0.0;
         if state.queues.any_awake() || weighs_each_loss {
             return Flow::default();
         }
@@ -144,7 +144,7 @@ impl Model for Slotted {
     }
 
     #[inline(always)]
-    fn fire(&self, state: &mut State, stream: &mut Stream) -> Flow {
+    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
         state.clock += 1;
         if state.sources.next_change() == state.clock {
             self.change_sources(state, stream);

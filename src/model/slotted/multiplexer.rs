@@ -9,9 +9,9 @@ use super::{Ladder, Slotted};
 use crate::model::{Flow, Model, Phase, Picture, Stream};
 
 const MAX_SOURCES: u32 = 32;
-/// Slots that a geometric server plays between two chances to stop the run.
+/// Slots that a geometric server plays between two probabilities to stop the run.
 const LONGEST_STRETCH: i64 = 1024;
-const PHASES: [Phase; 3] = [Phase::Plain, Phase::Tilted, Phase::Recovering];
+const PHASES: [Phase; 3] = [Phase::Nominal, Phase::Tilted, Phase::Recovering];
 
 pub struct Multiplexer {
     capacity: i64,
@@ -34,7 +34,7 @@ enum Server {
 struct Geometric {
     arrival_first: bool,
     /// By phase.
-    chances: [f64; 3],
+    probabilities: [f64; 3],
     /// What a slot adds to a score, by whether it can finish a cell.
     bias: [[f64; 2]; 3],
     pressure: [f64; 2],
@@ -67,7 +67,7 @@ impl Multiplexer {
                 let by_outcome = |terms: &Terms| [terms.slope(0, 0), terms.slope(1, 1)];
                 Server::Geometric(Geometric {
                     arrival_first: node.arrival_first,
-                    chances: rungs(1).map(|rung| rung.biased.start),
+                    probabilities: rungs(1).map(|rung| rung.biased.start),
                     bias: rungs(1).map(|rung| by_outcome(&rung.terms)),
                     pressure: by_outcome(&pressure.terms[1]),
                 })
@@ -77,13 +77,13 @@ impl Multiplexer {
         // A row gives only the net change, which for several sources hides how many turned on.
         let counts_suffice = group.size == 1 || rungs(0).iter().all(|rung| rung.terms.per_start == 0.0);
         let (nodes, sources) = general.wiring.scenario_size;
-        (counts_suffice && group.size <= MAX_SOURCES && group.law.emit == 1.0).then(|| Self {
+        (counts_suffice && group.size <= MAX_SOURCES && group.distribution.emit == 1.0).then(|| Self {
             capacity: node.capacity,
             server,
             rows: rungs(0).map(|rung| (0..=group.size).map(|on| Row::new(rung.biased, on, group.size)).collect()),
             terms: rungs(0).map(|rung| rung.terms),
             pressure,
-            share_on: group.law.share_on(),
+            share_on: group.distribution.share_on(),
             blank: Picture { queues: vec![0; nodes], active: vec![0; sources], ..Picture::default() },
             positions: (node.position, position),
         })
@@ -100,7 +100,7 @@ impl Multiplexer {
         match &self.server {
             &Server::Constant { rate } => {
                 let slots = self.pressure.slots_in_same_cycle(state.pressure, slots, 0.0);
-                if state.phase != Phase::Plain && unbounded_queue(state, rate, slots) > self.capacity {
+                if state.phase != Phase::Nominal && unbounded_queue(state, rate, slots) > self.capacity {
                     (self.capacity - state.queue.max(rate)) / (state.on - rate).max(1)
                 } else {
                     slots
@@ -142,7 +142,7 @@ impl Multiplexer {
 /// With nothing to serve and nothing to score, a server's draws would change nothing.
 #[inline(always)]
 fn is_idle(state: &State) -> bool {
-    state.queue + state.on == 0 && state.phase == Phase::Plain && state.pressure.value <= 0.0
+    state.queue + state.on == 0 && state.phase == Phase::Nominal && state.pressure.value <= 0.0
 }
 
 /// The queue after some slots, at least one, if it had no capacity.
@@ -155,10 +155,10 @@ impl Geometric {
     /// Plays some slots one by one, and returns the cells lost.
     #[inline(never)]
     fn serve(&self, state: &mut State, capacity: i64, slots: i64, stream: &mut Stream) -> i64 {
-        let (chance, mut busy, mut finishes, mut losses) = (self.chances[state.phase as usize], 0, 0, 0);
+        let (probability, mut busy, mut finishes, mut losses) = (self.probabilities[state.phase as usize], 0, 0, 0);
         for _ in 0..slots {
             let is_busy = i64::from(state.queue > 0);
-            let finish = is_busy * i64::from(stream.uniform() < chance);
+            let finish = is_busy * i64::from(stream.uniform() < probability);
             let admitted = state.on.min(capacity - state.queue + if self.arrival_first { 0 } else { finish });
             state.queue += admitted - finish;
             (busy, finishes, losses) = (busy + is_busy, finishes + finish, losses + state.on - admitted);
@@ -176,10 +176,10 @@ impl Model for Multiplexer {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
-        let on = (1..self.rows[0].len()).map(|_| i64::from(stream.chance(self.share_on))).sum();
+        let on = (1..self.rows[0].len()).map(|_| i64::from(stream.bernoulli(self.share_on))).sum();
         let pressure = Score { value: 0.0, slope: self.pressure.terms[0].slope(on, on) };
         State {
-            phase: Phase::Plain,
+            phase: Phase::Nominal,
             on,
             stay: self.rows[0][on as usize].stay(stream),
             queue: 0,
@@ -189,7 +189,7 @@ impl Model for Multiplexer {
     }
 
     #[inline(always)]
-    fn coast(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
+    fn advance(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
         let slots = self.quiet_slots(state, state.stay.min(limit as i64));
         if slots == 0 {
             return Flow::default();
@@ -199,7 +199,7 @@ impl Model for Multiplexer {
     }
 
     #[inline(always)]
-    fn fire(&self, state: &mut State, stream: &mut Stream) -> Flow {
+    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
         if state.stay == 0 {
             let gain = self.row(state).next(stream).map_or(0, |after| after - state.on);
             let change = Change { on: gain, sending: gain, started: gain.max(0) as u32 };
@@ -214,7 +214,7 @@ impl Model for Multiplexer {
     }
 
     fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
-        state.phase = if phase == Phase::Streak { Phase::Tilted } else { phase };
+        state.phase = if phase == Phase::LossRun { Phase::Tilted } else { phase };
         state.bias.slope = self.terms[state.phase as usize].slope(state.on, state.on);
         state.stay = self.row(state).stay(stream);
     }

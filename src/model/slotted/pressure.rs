@@ -1,6 +1,6 @@
 //! Where A-cycles begin and end under importance sampling.
 //!
-//! The pressure is the log likelihood ratio, θ* over plain, of whichever recent stretch of the path makes
+//! The pressure is the log likelihood ratio, θ* over nominal, of whichever recent stretch of the path makes
 //! it largest. At a lone node that is θ* times the queue, plus a term for the sources that are on. The
 //! set A is where the pressure is zero. A cycle thus starts just where a climb might, and the target's
 //! idle time never builds up in a weight.
@@ -28,10 +28,12 @@ pub struct Pressure {
 }
 
 impl Pressure {
-    pub fn new(groups: &[Group], prescribed: &Tilt) -> Self {
-        let strongest = prescribed.strongest();
-        let mut terms: Vec<Terms> =
-            groups.iter().map(|group| Terms::exponential(group.law, group.size, group.theta(prescribed))).collect();
+    pub fn new(groups: &[Group], optimal: &Tilt) -> Self {
+        let strongest = optimal.strongest();
+        let mut terms: Vec<Terms> = groups
+            .iter()
+            .map(|group| Terms::exponential(group.distribution, group.size, group.theta(optimal)))
+            .collect();
         let advantages = terms.iter().map(|terms| [terms.per_source_on, terms.per_source_sending]).collect();
         for Terms { per_source_on, per_source_sending, .. } in &mut terms {
             let excess = (1.0 - DAMPING) * (*per_source_on + *per_source_sending - 1.0).max(0.0);
@@ -40,7 +42,7 @@ impl Pressure {
         Self {
             terms,
             advantages,
-            per_cell: prescribed.sources.iter().copied().filter(|&theta| theta > 0.0).fold(strongest, f64::min),
+            per_cell: optimal.sources.iter().copied().filter(|&theta| theta > 0.0).fold(strongest, f64::min),
             floor: 1e-6 * strongest,
         }
     }
@@ -76,7 +78,7 @@ impl Pressure {
         if (above > 0.0) == (above + slope * slots as f64 > 0.0) {
             slots
         } else {
-            // Stop clear of the crossing, so that rounding cannot carry the coast over it.
+            // Stop clear of the crossing, so that rounding cannot carry the advance over it.
             ((-above / slope * (1.0 - 1e-12)) as i64).clamp(0, slots - 1)
         }
     }

@@ -3,7 +3,7 @@
 use super::sources::Change;
 use crate::model::on_off::OnOff;
 
-/// One group's part of ln(biased / plain likelihood), by what it counts.
+/// One group's part of ln(biased / nominal likelihood), by what it counts.
 #[derive(Clone, Copy, Default)]
 pub struct Terms {
     /// In each slot: for the group, for each source that is on, and for each cell.
@@ -26,8 +26,8 @@ pub struct Score {
 
 impl Terms {
     /// An exponential tilt telescopes to θ·cells − slots·ln λ + ln(f₁/f₀)·(net sources turned on).
-    pub fn exponential(law: OnOff, size: u32, theta: f64) -> Self {
-        let tilted = law.tilted(theta);
+    pub fn exponential(distribution: OnOff, size: u32, theta: f64) -> Self {
+        let tilted = distribution.tilted(theta);
         let per_slot = -f64::from(size) * tilted.log_radius;
         Self {
             per_slot,
@@ -38,13 +38,16 @@ impl Terms {
         }
     }
 
-    /// For any change of the two transition chances.
-    pub fn between(plain: OnOff, biased: OnOff, size: u32) -> Self {
+    /// For any change of the two transition probabilities.
+    pub fn between(nominal: OnOff, biased: OnOff, size: u32) -> Self {
         // A transition that never happens may have any ratio.
-        let log_ratio =
-            |chance: fn(OnOff) -> f64| if chance(plain) > 0.0 { (chance(biased) / chance(plain)).ln() } else { 0.0 };
-        let (stays_off, starts) = (log_ratio(|law| 1.0 - law.start), log_ratio(|law| law.start));
-        let (stays_on, stops) = (log_ratio(|law| 1.0 - law.stop), log_ratio(|law| law.stop));
+        let log_ratio = |probability: fn(OnOff) -> f64| {
+            if probability(nominal) > 0.0 { (probability(biased) / probability(nominal)).ln() } else { 0.0 }
+        };
+        let (stays_off, starts) =
+            (log_ratio(|distribution| 1.0 - distribution.start), log_ratio(|distribution| distribution.start));
+        let (stays_on, stops) =
+            (log_ratio(|distribution| 1.0 - distribution.stop), log_ratio(|distribution| distribution.stop));
         Self {
             per_slot: f64::from(size) * stays_off,
             per_slot_on: stays_on - stays_off,

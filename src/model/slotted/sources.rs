@@ -8,7 +8,7 @@ use rand_distr::Binomial;
 
 use super::NEVER;
 use super::hazard_tree::HazardTree;
-use super::ladder::{Ladder, PLAIN, Rung};
+use super::ladder::{Ladder, NOMINAL, Rung};
 use super::score::Terms;
 use super::wiring::Group;
 use crate::model::Stream;
@@ -19,16 +19,16 @@ const SENDING: usize = 1;
 /// On, but with no cell in this slot.
 const SILENT: usize = 2;
 
-/// Stands for a certain change, which it misses with chance 4e-18.
+/// Stands for a certain change, which it misses with probability 4e-18.
 const MAX_HAZARD: f64 = 40.0;
 
 /// How a source leaves each of its three states.
-pub struct GroupLaw([Exit; 3]);
+pub struct GroupDistribution([Exit; 3]);
 
 #[derive(Clone, Copy)]
 struct Exit {
     hazard: f64,
-    /// The two other states, and the chance that a change leads to the first.
+    /// The two other states, and the probability that a change leads to the first.
     to: [usize; 2],
     first_share: f64,
 }
@@ -59,7 +59,7 @@ struct GroupState {
     started: u64,
 }
 
-impl GroupLaw {
+impl GroupDistribution {
     pub fn new(OnOff { start, stop, emit, silent_stop }: OnOff) -> Self {
         let exit = |to, first: f64, second: f64| Exit {
             hazard: (-(-(first + second).min(1.0)).ln_1p()).min(MAX_HAZARD),
@@ -94,7 +94,7 @@ impl GroupLaw {
         let offset = offset.min(ends[SILENT] * (1.0 - f64::EPSILON));
         let from = usize::from(offset >= ends[OFF]) + usize::from(offset >= ends[SENDING]);
         let exit = &self.0[from];
-        (from, if exit.first_share < 1.0 && !stream.chance(exit.first_share) { exit.to[1] } else { exit.to[0] })
+        (from, if exit.first_share < 1.0 && !stream.bernoulli(exit.first_share) { exit.to[1] } else { exit.to[0] })
     }
 
     /// Makes the change at `offset` into a group's trials, and any more that follow it in the group.
@@ -147,13 +147,13 @@ impl GroupLaw {
 
 impl Sources {
     pub fn stationary(groups: &[Group], ladder: &Ladder, stream: &mut Stream) -> Self {
-        let mut binomial = |trials: u32, chance: f64| {
-            Binomial::new(trials.into(), chance).map_or(0, |binomial| stream.sample(binomial) as u32)
+        let mut binomial = |trials: u32, probability: f64| {
+            Binomial::new(trials.into(), probability).map_or(0, |binomial| stream.sample(binomial) as u32)
         };
         let states = groups.iter().map(|group| {
-            let on = binomial(group.size, group.law.share_on());
-            let sending = binomial(on, group.law.emit);
-            GroupState { counts: [group.size - on, sending, on - sending], rung: PLAIN, started: 0 }
+            let on = binomial(group.size, group.distribution.share_on());
+            let sending = binomial(on, group.distribution.emit);
+            GroupState { counts: [group.size - on, sending, on - sending], rung: NOMINAL, started: 0 }
         });
         let mut sources = Self {
             groups: states.collect(),
@@ -162,7 +162,7 @@ impl Sources {
             position: 0.0,
         };
         for (group, state) in sources.groups.iter().enumerate() {
-            sources.hazards.set(group, ladder.rung(group, PLAIN).law.hazard(state.counts));
+            sources.hazards.set(group, ladder.rung(group, NOMINAL).distribution.hazard(state.counts));
         }
         sources.redraw(0, stream);
         sources
@@ -196,14 +196,14 @@ impl Sources {
         terms.slope(self.on(group).into(), self.sending(group))
     }
 
-    /// Moves a group to another law, and returns the change in the slope of the log likelihood ratio,
+    /// Moves a group to another distribution, and returns the change in the slope of the log likelihood ratio,
     /// or nothing if it is there already. The next change must then be drawn again.
     #[inline]
     pub fn set_rung(&mut self, ladder: &Ladder, group: usize, rung: u8) -> Option<f64> {
         let old = std::mem::replace(&mut self.groups[group].rung, rung);
         (old != rung).then(|| {
             let (old, new) = (ladder.rung(group, old), ladder.rung(group, rung));
-            self.hazards.set(group, new.law.hazard(self.groups[group].counts));
+            self.hazards.set(group, new.distribution.hazard(self.groups[group].counts));
             self.slope(group, &new.terms) - self.slope(group, &old.terms)
         })
     }
@@ -230,12 +230,12 @@ impl Sources {
             let (group, offset) = self.hazards.find(position);
             let GroupState { counts: before, rung, .. } = self.groups[group];
             let rung = ladder.rung(group, rung);
-            let (after, started, beyond) = rung.law.change(before, offset, stream);
+            let (after, started, beyond) = rung.distribution.change(before, offset, stream);
             self.groups[group].counts = after;
             self.groups[group].started += u64::from(started);
             let gain = |state: usize| i64::from(after[state]) - i64::from(before[state]);
             report(group, rung, Change { on: -gain(OFF), sending: gain(SENDING), started });
-            position = self.hazards.set(group, rung.law.hazard(after)) + beyond;
+            position = self.hazards.set(group, rung.distribution.hazard(after)) + beyond;
             if position >= self.hazards.total() {
                 return self.schedule(self.next_change + 1, position - self.hazards.total());
             }

@@ -10,7 +10,7 @@ use super::sources::{Change, Sources};
 use super::wiring::{Role, Wiring};
 use crate::model::lanes::TARGET;
 use crate::model::{Flow, Model, Phase, Picture, Resettable, Sampling, Stream, Watchable};
-use crate::scenario::{Indicator, Placed, Resolved, Splitting};
+use crate::scenario::{ImportanceFunction, Placed, Resolved, Splitting};
 
 pub struct Tagged {
     pub(super) wiring: Wiring,
@@ -23,7 +23,7 @@ pub struct Tagged {
     tagged_group: Option<usize>,
     /// The tagged cells' buffers, each with the slots that one cell in it takes.
     pub route: Vec<(usize, f64)>,
-    pub indicator: Indicator,
+    pub importance_function: ImportanceFunction,
     /// The hop on entering which a cell's delay is certain, and is counted.
     settling_hop: Option<u32>,
 }
@@ -107,7 +107,7 @@ impl Tagged {
         }
         serving.sort_by_key(|&(node, _)| wiring.nodes[node].position);
         let settles = matches!(route[..], [_, .., (last, _)] if wiring.nodes.get(last).is_some_and(|last| last.rate > 0 && last.buffers == 1));
-        let counts_early = splitting.count_early && splitting.indicator.foresees_anew();
+        let counts_early = splitting.count_early && splitting.importance_function.foresees_anew();
         let settling_hop = (counts_early && settles).then(|| route.len() as u32 - 1);
         let ladder = Ladder::new(&wiring.groups, sampling);
         Self {
@@ -118,7 +118,7 @@ impl Tagged {
             serving,
             tagged_group,
             route,
-            indicator: splitting.indicator,
+            importance_function: splitting.importance_function,
             settling_hop,
         }
     }
@@ -139,10 +139,10 @@ impl Tagged {
     /// Table 1 of Akyamaç and Townsend, for a cell that has just joined a node.
     fn potential(&self, state: &State, tag: Tag) -> f32 {
         let (hop, elapsed) = (tag.hop as usize, (state.clock as u32).wrapping_sub(tag.born));
-        let last_foreseen = match self.indicator {
-            Indicator::Psif if hop > 0 => return tag.potential,
-            Indicator::Psif | Indicator::Eif2 => self.route.len() - 1,
-            Indicator::Eif1 | Indicator::Live => hop,
+        let last_foreseen = match self.importance_function {
+            ImportanceFunction::Psif if hop > 0 => return tag.potential,
+            ImportanceFunction::Psif | ImportanceFunction::Eif2 => self.route.len() - 1,
+            ImportanceFunction::Eif1 | ImportanceFunction::Live => hop,
         };
         (f64::from(elapsed) + (hop..=last_foreseen).map(|hop| self.wait(state, hop)).sum::<f64>()) as f32
     }
@@ -271,7 +271,7 @@ impl Model for Tagged {
     }
 
     #[inline(always)]
-    fn coast(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
+    fn advance(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
         let is_quiet = |group: usize| match self.wiring.groups[group].diverted {
             Some(_) => state.sources.on(group) == 0,
             None => state.sources.sending(group) == 0,
@@ -288,7 +288,7 @@ impl Model for Tagged {
     }
 
     #[inline(always)]
-    fn fire(&self, state: &mut State, stream: &mut Stream) -> Flow {
+    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
         self.play_slot::<false>(state, stream, |_, _, _| {})
     }
 

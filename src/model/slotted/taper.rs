@@ -15,7 +15,7 @@ use super::queues::Queues;
 use super::sources::Sources;
 use super::wiring::{NodeSpec, Role, Wiring};
 use crate::model::lanes::TARGET;
-use crate::model::{CountingLaw, Tilt};
+use crate::model::{CountingDistribution, Tilt};
 
 /// The share of the cells queued upstream that reach the target before its queue peaks.
 const USEFUL_BACKLOG: f64 = 0.5;
@@ -78,7 +78,7 @@ impl Taper {
         let (mut groups, mut idle_input, mut momentum, mut spread) = (Vec::new(), 0.0, 0.0_f64, 0.0);
         for (index, group) in wiring.groups.iter().enumerate() {
             let (theta, size) = (group.theta(tilt), f64::from(group.size));
-            let (tilted, load) = (group.law.tilted(theta), size * group.law.tilted_rate(theta));
+            let (tilted, load) = (group.distribution.tilted(theta), size * group.distribution.tilted_rate(theta));
             let lane = match group.role {
                 Role::Source { lane, .. } => lane,
                 Role::Server { node, .. } => {
@@ -91,18 +91,20 @@ impl Taper {
                 nodes[node].load += load;
                 nodes[node].tilted_share += if theta > 0.0 { load } else { 0.0 };
                 nodes[node].peak += if theta > 0.0 { size } else { 0.0 };
-                nodes[node].sensitivity += theta * size * tilted.law.variance_rate();
+                nodes[node].sensitivity += theta * size * tilted.distribution.variance_rate();
             }
             if theta > 0.0 {
-                let law = group.law;
-                idle_input += size * law.emit * law.start;
+                let distribution = group.distribution;
+                idle_input += size * distribution.emit * distribution.start;
                 let own_momentum = (tilted.log_on_advantage / theta).max(1e-9);
-                spread +=
-                    size * tilted.law.share_on() * (1.0 - tilted.law.share_on()) * tilted.log_on_advantage.powi(2);
+                spread += size
+                    * tilted.distribution.share_on()
+                    * (1.0 - tilted.distribution.share_on())
+                    * tilted.log_on_advantage.powi(2);
                 momentum = momentum.max(own_momentum);
                 groups.push(Steered {
                     group: index,
-                    rate_when_on: law.emit * (1.0 - law.start - law.stop),
+                    rate_when_on: distribution.emit * (1.0 - distribution.start - distribution.stop),
                     fading_rate: (FADING_TIME * own_momentum).recip(),
                     crosses: route,
                 });

@@ -14,12 +14,12 @@ use crate::run::Plan;
 use crate::scenario::{
     Arrivals, Discipline, Periodic, Quantity, Scenario, Service, Source, Splitting, Ties, Time, Topology, arbitrary,
 };
-use crate::tuning::{Prescription, prescribe};
+use crate::tuning::{OptimalTilt, find_tilt};
 
 /// The oracle, fed what the fast model's sources and servers drew.
 struct Shadow<'a> {
     resolved: &'a Resolved,
-    plain: PlainNetwork,
+    nominal: PlainNetwork,
     /// What each node can finish at the coming instant.
     rates: Vec<usize>,
     total: Flow,
@@ -32,23 +32,23 @@ impl<'a> Shadow<'a> {
             .nodes
             .iter()
             .map(|node| PlainNode::new(node.places() as usize, node.ties == Ties::ArrivalFirst));
-        let plain = PlainNetwork { nodes: nodes.collect(), routes: resolved.routing.routes.clone(), slot: 0 };
+        let nominal = PlainNetwork { nodes: nodes.collect(), routes: resolved.routing.routes.clone(), slot: 0 };
         let rates = resolved.network.nodes.iter().map(|node| match node.service {
             Service::Constant { rate } => rate as usize,
             _ => 0,
         });
-        Self { resolved, plain, rates: rates.collect(), total: Flow::default() }
+        Self { resolved, nominal, rates: rates.collect(), total: Flow::default() }
     }
 
     /// `sent` is by source, and `finishing` gives the draws of geometric servers by node.
     fn follow(&mut self, flow: Flow, sent: &[usize], finishing: &[(usize, usize)]) {
         for _ in 0..flow.steps {
-            self.plain.step(&self.rates, sent);
+            self.nominal.step(&self.rates, sent);
             finishing.iter().for_each(|&(node, rate)| self.rates[node] = rate);
         }
         self.total.arrivals += flow.arrivals;
         self.total.losses += flow.losses;
-        let target = &self.plain.nodes[self.resolved.target];
+        let target = &self.nominal.nodes[self.resolved.target];
         assert_eq!((self.total.arrivals, self.total.losses), (target.arrivals as f64, target.losses as f64));
     }
 
@@ -57,7 +57,7 @@ impl<'a> Shadow<'a> {
         self.follow(flow, &sent, &finishing);
         let picture = model.picture(state);
         for node in &model.wiring.nodes {
-            assert_eq!(picture.queues[node.position] as usize, self.plain.nodes[node.position].cells.len());
+            assert_eq!(picture.queues[node.position] as usize, self.nominal.nodes[node.position].cells.len());
         }
     }
 }
@@ -77,13 +77,13 @@ fn draws(wiring: &Wiring, sources: &Sources) -> (Vec<usize>, Vec<(usize, usize)>
 
 /// The model with the prescribed tilt, or else with an arbitrary one.
 fn tilted_model(resolved: &Resolved, tapered: bool) -> Slotted {
-    let (tilt, prescribed) = match prescribe(resolved) {
-        Prescription::Tilt(tilt) => (tilt.clone(), Some(tilt)),
+    let (tilt, optimal) = match find_tilt(resolved) {
+        OptimalTilt::Tilt(tilt) => (tilt.clone(), Some(tilt)),
         _ => {
             (Tilt { sources: vec![0.02; resolved.network.sources.len()], server: resolved.target, service: 0.02 }, None)
         }
     };
-    Slotted::new(resolved, &Sampling { prescribed, tapered, ..sampling(tilt) })
+    Slotted::new(resolved, &Sampling { optimal, tapered, ..sampling(tilt) })
 }
 
 /// Alternates the phases and the limits, and shows `see` every move.
@@ -91,7 +91,7 @@ fn wander<M: Model>(model: &M, seed: u64, moves: usize, mut see: impl FnMut(&M::
     let mut stream = Stream::new(seed, 0);
     let mut state = model.start(&mut stream);
     for count in 0..moves {
-        let phase = if count / 200 % 2 == 1 { Phase::Tilted } else { Phase::Plain };
+        let phase = if count / 200 % 2 == 1 { Phase::Tilted } else { Phase::Nominal };
         if count % 200 == 0 {
             let mut copy = model.start(&mut stream);
             copy.clone_from(&state);
@@ -99,11 +99,11 @@ fn wander<M: Model>(model: &M, seed: u64, moves: usize, mut see: impl FnMut(&M::
             model.set_phase(&mut state, phase, &mut stream);
         }
         let was_in_cycle = model.in_cycle(&state);
-        let flow = model.coast(&mut state, if count % 7 == 0 { 3.0 } else { 500.0 }, &mut stream);
+        let flow = model.advance(&mut state, if count % 7 == 0 { 3.0 } else { 500.0 }, &mut stream);
         assert_eq!(model.in_cycle(&state), was_in_cycle);
-        assert!(phase == Phase::Plain || flow.losses == 0.0);
+        assert!(phase == Phase::Nominal || flow.losses == 0.0);
         see(&state, flow);
-        let flow = model.fire(&mut state, &mut stream);
+        let flow = model.handle(&mut state, &mut stream);
         see(&state, flow);
     }
 }
@@ -134,8 +134,8 @@ proptest! {
         let mut state = model.start(&mut stream);
         for _ in 0..1000 {
             draws(&wiring, &state.sources).1.into_iter().for_each(|(node, rate)| shadow.rates[node] = rate);
-            model.fire(&mut state, &mut stream);
-            let delays = shadow.plain.step(&shadow.rates, &draws(&wiring, &state.sources).0);
+            model.handle(&mut state, &mut stream);
+            let delays = shadow.nominal.step(&shadow.rates, &draws(&wiring, &state.sources).0);
             let tagged = delays.into_iter().filter(|&(source, _)| Some(source) == resolved.tagged);
             foretold.extend(state.delivered.iter().copied());
             for (_, delay) in tagged {
@@ -159,7 +159,7 @@ proptest! {
         let mut shadow = Shadow::new(&resolved);
         wander(&model, seed, 600, |state, flow| {
             shadow.follow(flow, &[model.picture(state).active[0] as usize], &[]);
-            assert_eq!(model.queue(state) as usize, shadow.plain.nodes[0].cells.len());
+            assert_eq!(model.queue(state) as usize, shadow.nominal.nodes[0].cells.len());
         });
     }
 }
@@ -222,20 +222,20 @@ fn classes_and_periodic_sources_match_the_oracle_in_every_slot() {
     let compare = |(scenario, seed): (Scenario, u64)| {
         let resolved = scenario.resolve().unwrap();
         let model = Detailed::new(&resolved, &sampling(Tilt::none(resolved.network.sources.len())));
-        let (mut plain, mut rates, wiring) =
+        let (mut nominal, mut rates, wiring) =
             (class_oracle(&resolved), Shadow::new(&resolved).rates, Wiring::new(&resolved));
         let (mut stream, mut losses) = (Stream::new(seed, 0), 0);
         let mut state = model.start(&mut stream);
-        plain.slot = state.cells.clock as usize;
+        nominal.slot = state.cells.clock as usize;
         for step in 0..800 {
             draws(&wiring, &state.cells.sources).1.into_iter().for_each(|(node, rate)| rates[node] = rate);
             let flow = if step % 2 == 0 {
-                model.fire(&mut state, &mut stream)
+                model.handle(&mut state, &mut stream)
             } else {
-                model.coast(&mut state, 50.0, &mut stream)
+                model.advance(&mut state, 50.0, &mut stream)
             };
             let sent = draws(&wiring, &state.cells.sources).0;
-            let visits = (0..flow.steps).flat_map(|_| plain.step(&rates, &sent));
+            let visits = (0..flow.steps).flat_map(|_| nominal.step(&rates, &sent));
             let counted: Vec<_> = visits
                 .filter(|visit| {
                     visit.node == resolved.target && resolved.network.sources[visit.source].class == resolved.class
@@ -248,7 +248,7 @@ fn classes_and_periodic_sources_match_the_oracle_in_every_slot() {
                     lengths
                         .iter()
                         .map(|&length| length as usize)
-                        .eq(plain.nodes[node].buffers.iter().map(|own| own.len()))
+                        .eq(nominal.nodes[node].buffers.iter().map(|own| own.len()))
                 );
             }
             losses += lost;
@@ -271,34 +271,41 @@ fn one_source(arrivals: &str, count: u32) -> Resolved {
 /// Each slot's cells should be binomial, given how many sources were on in the slot before.
 #[test]
 fn sources_change_as_their_law_says_plain_and_tilted() {
-    let laws = [
+    let distributions = [
         "{kind='on-off', mean_on=3, mean_off=9}",
         "{kind='on-off', mean_on=4, mean_off=5, emit=0.4}",
         "{kind='on-off', mean_on=1, mean_off=6}",
         "{kind='bernoulli', probability=0.3}",
     ];
-    for (arrivals, phase) in laws.into_iter().flat_map(|law| [(law, Phase::Plain), (law, Phase::Tilted)]) {
+    for (arrivals, phase) in distributions
+        .into_iter()
+        .flat_map(|distribution| [(distribution, Phase::Nominal), (distribution, Phase::Tilted)])
+    {
         let model = Slotted::new(&one_source(arrivals, 3), &sampling(Tilt { sources: vec![0.3], ..Tilt::none(0) }));
-        let law = model.wiring.groups[0].law.tilted(if phase == Phase::Tilted { 0.3 } else { 0.0 }).law;
+        let distribution =
+            model.wiring.groups[0].distribution.tilted(if phase == Phase::Tilted { 0.3 } else { 0.0 }).distribution;
         let mut stream = Stream::new(1, 0);
         let mut state = model.start(&mut stream);
         model.set_phase(&mut state, phase, &mut stream);
         let mut seen = [[0.0_f64; 4]; 4];
         for _ in 0..400_000 {
             let before = state.sources.on(0) as usize;
-            model.fire(&mut state, &mut stream);
+            model.handle(&mut state, &mut stream);
             seen[before][state.sources.sending(0) as usize] += 1.0;
         }
         for (before, counts) in seen.iter().enumerate() {
-            let sends = |source: usize| law.emit * if source < before { 1.0 - law.stop } else { law.start };
+            let sends = |source: usize| {
+                distribution.emit * if source < before { 1.0 - distribution.stop } else { distribution.start }
+            };
             for (cells, count) in counts.iter().enumerate() {
-                let chance_of = |set: u32| {
+                let probability_of = |set: u32| {
                     (0..3)
                         .map(|source| if set >> source & 1 == 1 { sends(source) } else { 1.0 - sends(source) })
                         .product::<f64>()
                 };
-                let chance: f64 = (0..8_u32).filter(|set| set.count_ones() as usize == cells).map(chance_of).sum();
-                let expected = chance * counts.iter().sum::<f64>();
+                let probability: f64 =
+                    (0..8_u32).filter(|set| set.count_ones() as usize == cells).map(probability_of).sum();
+                let expected = probability * counts.iter().sum::<f64>();
                 assert!(
                     (count - expected).abs() <= 4.5 * expected.sqrt() + 1e-6,
                     "{arrivals} {phase:?}: {count} for {expected}"
@@ -317,17 +324,16 @@ fn the_likelihood_ratio_has_mean_one() {
     ];
     let resolved = Scenario::load("mixed-sources", &small).unwrap().resolve().unwrap();
     let tilt = Tilt { sources: vec![0.03, 0.0, 0.015], ..Tilt::none(0) };
-    let tapered =
-        Slotted::new(&resolved, &Sampling { tapered: true, prescribed: Some(tilt.clone()), ..sampling(tilt) });
+    let tapered = Slotted::new(&resolved, &Sampling { tapered: true, optimal: Some(tilt.clone()), ..sampling(tilt) });
     assert!(tapered.taper.is_some());
     assert_mean_weight_is_one(&tapered, &[(Phase::Tilted, 40.0)]);
 
-    let phases = [(Phase::Tilted, 8.0), (Phase::Plain, 3.0), (Phase::Recovering, 4.0)];
+    let phases = [(Phase::Tilted, 8.0), (Phase::Nominal, 3.0), (Phase::Recovering, 4.0)];
     let multipliers = ["source.1.multipliers={stay_on=1.03, stay_off=0.9}", "node.1.multipliers.unfinished=1.3"];
     for (name, overrides) in [("multiplexer", &[][..]), ("ibp-geo", &[]), ("ibp-geo", &multipliers)] {
         let resolved = Scenario::load(name, overrides).unwrap().resolve().unwrap();
-        let Prescription::Tilt(tilt) = prescribe(&resolved) else { panic!() };
-        let mut sampling = Sampling { prescribed: Some(tilt.clone()), ..sampling(tilt) };
+        let OptimalTilt::Tilt(tilt) = find_tilt(&resolved) else { panic!() };
+        let mut sampling = Sampling { optimal: Some(tilt.clone()), ..sampling(tilt) };
         if !overrides.is_empty() {
             sampling.estimation = Bias::Multiplied(resolved.network.multiplied());
         }

@@ -55,12 +55,12 @@ pub enum Inlet {
 
 /// Identical on-off processes.
 pub struct Group {
-    pub law: OnOff,
+    pub distribution: OnOff,
     pub size: u32,
     pub role: Role,
-    /// The first lane of the cells that draw another destination, which `law` counts as silence.
+    /// The first lane of the cells that draw another destination, which `distribution` counts as silence.
     pub diverted: Option<usize>,
-    /// A periodic group follows this, and its `law` never turns on.
+    /// A periodic group follows this, and its `distribution` never turns on.
     pub periodic: Option<Periodic>,
 }
 
@@ -78,7 +78,7 @@ pub enum Role {
 }
 
 impl Role {
-    pub fn law_in(self, network: &Network) -> OnOff {
+    pub fn distribution_in(self, network: &Network) -> OnOff {
         match self {
             Self::Source { position, .. } => (&network.sources[position]).into(),
             Self::Server { position, .. } => OnOff::bernoulli(network.nodes[position].service.mean_rate()),
@@ -106,7 +106,13 @@ impl Wiring {
             } else {
                 None
             };
-            Group { law: role.law_in(network), size, role, diverted: diverted.get(&position).copied(), periodic }
+            Group {
+                distribution: role.distribution_in(network),
+                size,
+                role,
+                diverted: diverted.get(&position).copied(),
+                periodic,
+            }
         });
         let scenario_size = (network.nodes.len(), network.sources.len());
         let mut wiring = Self { nodes: Vec::new(), groups: groups.collect(), lanes, scenario_size };
@@ -117,7 +123,7 @@ impl Wiring {
                 _ => {
                     let role = Role::Server { node: number, position };
                     wiring.groups.push(Group {
-                        law: role.law_in(network),
+                        distribution: role.distribution_in(network),
                         size: 1,
                         role,
                         diverted: None,
@@ -158,7 +164,11 @@ impl Wiring {
     /// The sources of a group that are on, and whose burst may send.
     #[inline(always)]
     pub fn pressing(&self, sources: &Sources, group: usize) -> u32 {
-        if self.groups[group].law.silent_stop.is_some() { sources.sending(group) as u32 } else { sources.on(group) }
+        if self.groups[group].distribution.silent_stop.is_some() {
+            sources.sending(group) as u32
+        } else {
+            sources.on(group)
+        }
     }
 
     pub fn picture(&self, sources: &Sources, length: impl Fn(usize) -> u64) -> Picture {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{Method, Pictures, Replications, Stage, refuse};
 use crate::estimator::splitting::{Adaptive, Levels, System};
 use crate::run::verdict::{Causes, Symptoms};
-use crate::run::{CHAINS, Plan};
+use crate::run::{Plan, REPLICATIONS};
 use crate::scenario::{Choice, Method as Settings, MethodKind, Problem};
 
 const USUAL_PARTICLES: u64 = 1000;
@@ -87,10 +87,10 @@ impl Plan {
 
     pub(super) fn particles_of<S: System>(&self, system: &Arc<S>) -> Replications {
         let cuts = Arc::new(self.cuts());
-        let chain = |index| {
+        let replication = |index| {
             Box::new(Adaptive::new(Arc::clone(system), Arc::clone(&cuts), self.particles(), index, self.stream(index)))
                 as _
         };
-        Replications { chains: (0..CHAINS).map(chain).collect(), grain: 1.0, are_paths: false }
+        Replications { replications: (0..REPLICATIONS).map(replication).collect(), grain: 1.0, are_paths: false }
     }
 }

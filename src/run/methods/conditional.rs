@@ -87,7 +87,7 @@ impl Sampler for AllButTheLargest {
         let (mut terms, mut sum, mut largest) = (1, 0.0, 0.0_f64);
         trial.count_step()?;
         trial.show(|| queue.shot(0, 0.0, 0.0, false));
-        while trial.stream.chance(load) {
+        while trial.stream.bernoulli(load) {
             trial.count_step()?;
             let residual = trial.stream.uniform() * queue.service.sample_length_biased(trial.stream);
             (sum, largest) = (sum + residual, largest.max(residual));

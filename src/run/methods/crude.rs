@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 use super::{Method, Pictures, Stage, refuse};
 use crate::estimator::splitting::Levels;
 use crate::run::verdict::{Causes, Symptoms};
-use crate::run::{CHAINS, Plan};
+use crate::run::{Plan, REPLICATIONS};
 use crate::scenario::{Choice, MethodKind, Problem};
-use crate::tuning::Prescription;
+use crate::tuning::OptimalTilt;
 
 pub struct Crude;
 
@@ -37,9 +37,9 @@ impl Method for Crude {
     /// Without cycles, it is splitting with no thresholds.
     fn begin(&self, plan: &Plan) -> Stage {
         Stage::Counting(if has_cycles(plan) {
-            plan.cycles(CHAINS)
+            plan.cycles(REPLICATIONS)
         } else {
-            plan.splitter().chains(plan, Levels::default())
+            plan.splitter().replications(plan, Levels::default())
         })
     }
 
@@ -52,7 +52,7 @@ impl Method for Crude {
     }
 
     fn advice(&self, plan: &Plan, _: Symptoms) -> Option<&'static str> {
-        let may_be_rare = plan.prescription != Prescription::Overloaded && plan.goal() > 0.0;
+        let may_be_rare = plan.optimal_tilt != OptimalTilt::Overloaded && plan.goal() > 0.0;
         may_be_rare.then_some("Try importance sampling or splitting, or run for much longer.")
     }
 

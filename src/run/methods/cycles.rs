@@ -1,9 +1,9 @@
-//! Choosing the model for a plan, and making the chains of importance sampling or crude simulation over it.
+//! Choosing the model for a plan, and making the replications of importance sampling or crude simulation over it.
 
 use std::sync::Arc;
 
 use super::Replications;
-use crate::estimator::{Counter, Losses, PairedCycles, Streaks, TiltedTrials, Tilting};
+use crate::estimator::{Counter, LossRuns, Losses, PairedCycles, TiltedTrials, Tilting};
 use crate::measure::{ConsecutiveLoss, Overflow};
 use crate::model::clos::Clos;
 use crate::model::continuous::Continuous;
@@ -16,32 +16,32 @@ use crate::tuning::tilted_balance;
 impl Plan {
     pub fn cycles(&self, count: usize) -> Replications {
         let (resolved, sampling) = (&self.resolved, &self.sampling());
-        let streaks = |cells| Streaks::new(cells, self.capacity());
+        let loss_runs = |cells| LossRuns::new(cells, self.capacity());
         match (resolved.engine(), &self.scenario.measure.quantity) {
             (Engine::Continuous, &Quantity::ConsecutiveLoss(ConsecutiveLoss { cells })) => {
-                self.chains_over(Continuous::new(resolved, sampling), streaks(cells), count)
+                self.replications_over(Continuous::new(resolved, sampling), loss_runs(cells), count)
             }
             (Engine::Slotted, &Quantity::ConsecutiveLoss(ConsecutiveLoss { cells })) => {
-                self.chains_over(CellByCell(Slotted::new(resolved, sampling)), streaks(cells), count)
+                self.replications_over(CellByCell(Slotted::new(resolved, sampling)), loss_runs(cells), count)
             }
             (Engine::Continuous, &Quantity::Overflow(Overflow { level, .. })) => {
                 let model = Arc::new(Restarting::new(Continuous::new(resolved, sampling), resolved, level));
-                let chain = |index| Box::new(TiltedTrials::new(Arc::clone(&model), self.stream(index))) as _;
-                Replications { chains: (0..count).map(chain).collect(), grain: 1.0, are_paths: false }
+                let replication = |index| Box::new(TiltedTrials::new(Arc::clone(&model), self.stream(index))) as _;
+                Replications { replications: (0..count).map(replication).collect(), grain: 1.0, are_paths: false }
             }
             (Engine::Continuous, _) => {
                 match Markov::new(resolved).filter(|_| self.bias.is_none() && !self.is_refined()) {
-                    Some(markov) => self.chains_over(markov, Losses, count),
-                    None => self.loss_chains(Continuous::new(resolved, sampling), count),
+                    Some(markov) => self.replications_over(markov, Losses, count),
+                    None => self.loss_replications(Continuous::new(resolved, sampling), count),
                 }
             }
-            (Engine::Detailed, _) => self.loss_chains(Detailed::new(resolved, sampling), count),
-            (Engine::Clos(fabric), _) => self.loss_chains(Clos::new(resolved, fabric, sampling), count),
+            (Engine::Detailed, _) => self.loss_replications(Detailed::new(resolved, sampling), count),
+            (Engine::Clos(fabric), _) => self.loss_replications(Clos::new(resolved, fabric, sampling), count),
             (Engine::Slotted, _) => {
                 let general = Slotted::new(resolved, sampling);
                 match Multiplexer::replacing(&general).filter(|_| !self.is_refined()) {
-                    Some(multiplexer) => self.chains_over(multiplexer, Losses, count),
-                    None => self.loss_chains(general, count),
+                    Some(multiplexer) => self.replications_over(multiplexer, Losses, count),
+                    None => self.loss_replications(general, count),
                 }
             }
         }
@@ -57,21 +57,21 @@ impl Plan {
 
     /// t₀. The rule takes a share of the time to fill the buffer under the tilt and to empty it without.
     pub fn shortest_cycle(&self) -> f64 {
-        let (Some(bias), plain) = (&self.bias, self.no_bias()) else { return 0.0 };
+        let (Some(bias), nominal) = (&self.bias, self.no_bias()) else { return 0.0 };
         match self.scenario.method.refinements.shortest {
             Shortest::None => 0.0,
             Shortest::Time { time } => time,
             Shortest::Rule { share } => {
-                let prescribed = self.theta_star().map(|star| crate::model::Bias::Exponential(self.tilt_at(star)));
-                let round_trip = self.crossing_time(prescribed.as_ref().unwrap_or(bias)) + self.crossing_time(&plain);
+                let optimal = self.theta_star().map(|star| crate::model::Bias::Exponential(self.tilt_at(star)));
+                let round_trip = self.crossing_time(optimal.as_ref().unwrap_or(bias)) + self.crossing_time(&nominal);
                 (share * round_trip).min(1e9)
             }
         }
     }
 
-    fn loss_chains(&self, model: impl Model, count: usize) -> Replications {
+    fn loss_replications(&self, model: impl Model, count: usize) -> Replications {
         if !self.is_refined() {
-            return self.chains_over(model, Losses, count);
+            return self.replications_over(model, Losses, count);
         }
         let (load, rate) = tilted_balance(&self.resolved, &self.no_bias());
         let refined = Refined {
@@ -81,10 +81,10 @@ impl Plan {
             speed: (self.scenario.time == Time::Slotted).then(|| self.resolved.largest_move()),
             rates: self.is_indirect().then_some([load, rate]),
         };
-        self.chains_over(refined, Losses, count)
+        self.replications_over(refined, Losses, count)
     }
 
-    fn chains_over(&self, model: impl Model, counter: impl Counter, count: usize) -> Replications {
+    fn replications_over(&self, model: impl Model, counter: impl Counter, count: usize) -> Replications {
         let method = &self.scenario.method;
         let tilting = self.bias.as_ref().map(|_| Tilting {
             capacity: self.capacity(),
@@ -96,8 +96,8 @@ impl Plan {
             probe_spacing: self.probe_spacing().filter(|_| !self.is_refined()),
         });
         let model = Arc::new(model);
-        let chain =
+        let replication =
             |index| Box::new(PairedCycles::new(Arc::clone(&model), counter, tilting.clone(), self.stream(index))) as _;
-        Replications { chains: (0..count).map(chain).collect(), grain: model.grain(), are_paths: true }
+        Replications { replications: (0..count).map(replication).collect(), grain: model.grain(), are_paths: true }
     }
 }

@@ -8,11 +8,11 @@ use crate::estimator::{Effort, Halt, Halted};
 use crate::run::report::described;
 use crate::run::search::Search;
 use crate::run::verdict::{Causes, Symptoms};
-use crate::run::{CHAINS, Plan};
+use crate::run::{Plan, REPLICATIONS};
 use crate::scenario::{
     Choice, Kinded, Method as Settings, MethodKind, Problem, Recovery, Scenario, Strength, TiltForm, number,
 };
-use crate::tuning::Prescription;
+use crate::tuning::OptimalTilt;
 
 pub struct ExponentialTilt;
 
@@ -47,12 +47,12 @@ impl Method for ExponentialTilt {
     }
 
     fn is_promising(&self, plan: &Plan) -> bool {
-        matches!(plan.prescription, Prescription::Tilt(_))
+        matches!(plan.optimal_tilt, OptimalTilt::Tilt(_))
     }
 
     /// With nothing to tilt, the run is crude, and says so.
     fn complete(&self, plan: &mut Plan) {
-        if plan.prescription != Prescription::Overloaded {
+        if plan.optimal_tilt != OptimalTilt::Overloaded {
             (plan.theta, plan.bias) = (plan.theta_of(&plan.scenario.method), plan.bias_of(&plan.scenario));
         }
         if plan.bias.is_none() {
@@ -63,7 +63,7 @@ impl Method for ExponentialTilt {
     fn begin(&self, plan: &Plan) -> Stage {
         match Search::new(plan, plan.scenario.method.tuner, plan.scenario.method.tilt) {
             Some(search) => Stage::Pilot(Box::new(search)),
-            None => Stage::Counting(plan.cycles(CHAINS)),
+            None => Stage::Counting(plan.cycles(REPLICATIONS)),
         }
     }
 
@@ -84,7 +84,7 @@ impl Method for ExponentialTilt {
     }
 
     fn settings(&self, plan: &Plan, _: &Levels) -> Value {
-        let strength = plan.theta.map_or(Strength::Prescribed, Strength::Theta);
+        let strength = plan.theta.map_or(Strength::Optimal, Strength::Theta);
         let method = Settings { kind: self.kind(), strength, ..plan.scenario.method.clone() };
         let mut table = described(method.kind.word(), &method);
         let refinements = described("", &method.refinements);
@@ -110,11 +110,12 @@ impl Pilot for Search {
         if self.update(halt, effort)? {
             return Ok(None);
         }
-        let found = self.dials.dials.iter().zip(self.best());
-        let found: Vec<String> =
-            found.map(|(dial, &value)| format!("{} {}", dial.label, number::rounded(value, 5))).collect();
+        let found = self.tuned_parameters.tuned_parameters.iter().zip(self.best());
+        let found: Vec<String> = found
+            .map(|(tuned_parameter, &value)| format!("{} {}", tuned_parameter.label, number::rounded(value, 5)))
+            .collect();
         let how = format!("The {} tuner found: {}.", plan.scenario.method.tuner.word(), found.join(", "));
-        let tuned = Scenario { run: plan.scenario.run.clone(), ..self.dials.scenario_at(self.best()) };
+        let tuned = Scenario { run: plan.scenario.run.clone(), ..self.tuned_parameters.scenario_at(self.best()) };
         Ok(Some(Stage::Changed(Plan::new(&tuned).map_err(|_| Halted)?.into(), Some(how))))
     }
 

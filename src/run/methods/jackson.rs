@@ -109,7 +109,7 @@ impl Jackson {
             let placed = |station: &Station| -> u64 {
                 start.cells.iter().filter(|placed| placed.node == station.position).map(|placed| placed.count).sum()
             };
-            (self.stations.iter().map(|station| placed(station) as u32).collect(), start.chance)
+            (self.stations.iter().map(|station| placed(station) as u32).collect(), start.probability)
         };
         resolved.starts.iter().map(lengths).collect()
     }

@@ -23,7 +23,7 @@ use serde_json::{Value, json};
 use super::Plan;
 use super::verdict::{Causes, Symptoms};
 use crate::estimator::splitting::Levels;
-use crate::estimator::{Chain, Effort, Halt, Halted};
+use crate::estimator::{Effort, Halt, Halted, Replication};
 use crate::scenario::{Choice, KeyPath, Method as Settings, MethodKind, Problem, Scenario};
 
 pub use crude::Crude;
@@ -151,7 +151,7 @@ pub enum Stage {
 }
 
 pub struct Replications {
-    pub chains: Vec<Box<dyn Chain>>,
+    pub replications: Vec<Box<dyn Replication>>,
     /// The unit in which their horizons move on.
     pub grain: f64,
     /// Whether each follows one long path, and not independent samples.

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{Replications, Stage, refuse};
 use crate::estimator::{Film, Independent, Sampler};
 use crate::model::Phase;
-use crate::run::{CHAINS, Plan};
+use crate::run::{Plan, REPLICATIONS};
 use crate::scenario::{Choice, MethodKind, Problem, Strength, TiltForm};
 
 impl Plan {
@@ -15,12 +15,16 @@ impl Plan {
     pub(super) fn counting<S: Sampler>(&self, sampler: Option<S>) -> Stage {
         let Some(sampler) = sampler.map(Arc::new) else { return self.fallen_back() };
         let (network, results) = (&self.resolved.network, self.scenario.measure.quantity.results().len());
-        let phase = if sampler.is_nominal() { Phase::Plain } else { Phase::Tilted };
+        let phase = if sampler.is_nominal() { Phase::Nominal } else { Phase::Tilted };
         let film = Arc::new(Film::new(network.nodes.len(), network.sources.len(), phase));
-        let chain = |index| {
+        let replication = |index| {
             Box::new(Independent::new(Arc::clone(&sampler), results, Arc::clone(&film), self.stream(index))) as _
         };
-        Stage::Counting(Replications { chains: (0..CHAINS).map(chain).collect(), grain: 1.0, are_paths: false })
+        Stage::Counting(Replications {
+            replications: (0..REPLICATIONS).map(replication).collect(),
+            grain: 1.0,
+            are_paths: false,
+        })
     }
 
     pub(super) fn fallen_back(&self) -> Stage {
@@ -33,7 +37,7 @@ impl Plan {
 pub fn tilt_settings(plan: &Plan) -> Value {
     let mut table = json!({ "kind": MethodKind::Importance.word(), "tilt": TiltForm::Exponential.word() });
     match plan.scenario.method.strength {
-        Strength::Prescribed => {}
+        Strength::Optimal => {}
         Strength::Theta(theta) => table["theta"] = theta.into(),
         Strength::Scale(scale) => table["theta_scale"] = scale.into(),
     }
@@ -43,7 +47,7 @@ pub fn tilt_settings(plan: &Plan) -> Value {
 /// `what` has a heavy tail.
 pub fn no_exponential_tilt(plan: &Plan, what: &str) -> Problem {
     let key = match plan.scenario.method.strength {
-        Strength::Prescribed => "kind",
+        Strength::Optimal => "kind",
         Strength::Theta(_) => "theta",
         Strength::Scale(_) => "theta_scale",
     };

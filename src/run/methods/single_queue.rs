@@ -33,8 +33,8 @@ impl SingleQueue {
         {
             return Err(format!("a queue on its own, but customers come to \"{name}\" from a node"));
         }
-        let is_plain = node.servers == Amount::Finite(1) && !node.can_lose() && node.buffers.is_empty();
-        let service = node.service.interval().filter(|_| is_plain && plan.resolved.watched.len() == 1);
+        let is_nominal = node.servers == Amount::Finite(1) && !node.can_lose() && node.buffers.is_empty();
+        let service = node.service.interval().filter(|_| is_nominal && plan.resolved.watched.len() == 1);
         let service =
             service.ok_or_else(|| format!("one server at \"{name}\", with no `capacity`, `patience` or `buffers`"))?;
         let sources: Vec<_> = plan.resolved.relevant_sources().collect();

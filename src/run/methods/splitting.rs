@@ -41,7 +41,7 @@ impl Method for Splitting {
         if given.factors.is_empty() {
             Stage::Pilot(Box::new(Exploring { explorer: splitter.explorer(plan), splitter }))
         } else {
-            Stage::Counting(splitter.chains(plan, given))
+            Stage::Counting(splitter.replications(plan, given))
         }
     }
 
@@ -57,7 +57,8 @@ impl Method for Splitting {
         if symptoms.trees_explode {
             return Some("Try smaller factors or higher thresholds.");
         }
-        let blind = "Run for longer. If the tail stays heavy, the indicator is blind to a way up: try another.";
+        let blind =
+            "Run for longer. If the tail stays heavy, the importance function is blind to a way up: try another.";
         symptoms.has_heavy_tail.then_some(blind)
     }
 
@@ -66,7 +67,7 @@ impl Method for Splitting {
         let mut table =
             json!({ "kind": self.kind().word(), "thresholds": levels.thresholds, "factors": levels.factors });
         if plan.resolved.tagged.is_some() && plan.has_fast_path() {
-            table["indicator"] = splitting.indicator.word().into();
+            table["indicator"] = splitting.importance_function.word().into();
             table["count_early"] = splitting.count_early.into();
         }
         if !splitting.weights.is_empty() {
@@ -87,7 +88,7 @@ impl Pilot for Exploring {
     ) -> Result<Option<Stage>, Halted> {
         let has_more = self.explorer.explore(halt, effort)?;
         levels.clone_from(self.explorer.levels());
-        Ok((!has_more).then(|| Stage::Counting(self.splitter.chains(plan, levels.clone()))))
+        Ok((!has_more).then(|| Stage::Counting(self.splitter.replications(plan, levels.clone()))))
     }
 
     fn words(&self) -> String {

@@ -10,7 +10,7 @@ use crate::estimator::guided::{Guide, GuidedPaths, Learner, MOST_AIMS, Terrain};
 use crate::estimator::splitting::Levels;
 use crate::estimator::{Effort, Halt, Halted};
 use crate::run::verdict::{Causes, Symptoms};
-use crate::run::{CHAINS, Plan};
+use crate::run::{Plan, REPLICATIONS};
 use crate::scenario::{Choice, Method as Settings, MethodKind, Problem, Strength, TiltForm, Tuner};
 use crate::stream::Stream;
 
@@ -41,12 +41,12 @@ impl Method for StateDependent {
 
     fn ask(&self, settings: &mut Settings) {
         (settings.kind, settings.tilt) = (self.kind(), TiltForm::StateDependent);
-        (settings.strength, settings.tuner) = (Strength::Prescribed, Tuner::default());
+        (settings.strength, settings.tuner) = (Strength::Optimal, Tuner::default());
     }
 
     /// It also stands in for the exponential tilt, where that does not apply and no θ is given.
     fn is_meant_by(&self, settings: &Settings) -> bool {
-        let is_untuned = settings.strength == Strength::Prescribed && settings.tuner != Tuner::Annealing;
+        let is_untuned = settings.strength == Strength::Optimal && settings.tuner != Tuner::Annealing;
         settings.tilt == TiltForm::StateDependent || (settings.tilt == TiltForm::Exponential && is_untuned)
     }
 
@@ -99,9 +99,14 @@ impl Method for StateDependent {
 }
 
 fn counting(plan: &Plan, terrain: &Arc<Terrain>, guide: &Arc<Guide>) -> Stage {
-    let chain = |index| Box::new(GuidedPaths::new(Arc::clone(terrain), Arc::clone(guide), plan.stream(index))) as _;
-    let (chains, are_paths) = ((0..CHAINS).map(chain).collect(), !plan.has_trials());
-    Stage::Counting(Replications { chains, grain: if are_paths { terrain.simulation.grain() } else { 1.0 }, are_paths })
+    let replication =
+        |index| Box::new(GuidedPaths::new(Arc::clone(terrain), Arc::clone(guide), plan.stream(index))) as _;
+    let (replications, are_paths) = ((0..REPLICATIONS).map(replication).collect(), !plan.has_trials());
+    Stage::Counting(Replications {
+        replications,
+        grain: if are_paths { terrain.simulation.grain() } else { 1.0 },
+        are_paths,
+    })
 }
 
 impl Pilot for Learning {

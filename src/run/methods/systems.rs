@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Replications;
-use crate::estimator::Chain;
+use crate::estimator::Replication;
 use crate::estimator::splitting::{
     Counted, Cuts, Delays, FixedEffort, Levels, Measured, Queues, Redistribution, System,
 };
@@ -12,12 +12,12 @@ use crate::model::clos::Clos;
 use crate::model::continuous::Continuous;
 use crate::model::slotted::{Detailed, Slotted, Tagged};
 use crate::model::{Markov, Restarting, Watchable};
-use crate::run::{CHAINS, Plan};
+use crate::run::{Plan, REPLICATIONS};
 use crate::scenario::{Engine, Quantity, Resolved};
 use crate::tuning::{self, Exploration, Explorer};
 
 /// Past the streams of a run and of its crude rival.
-const EXPLORING_STREAM: usize = 2 * CHAINS;
+const EXPLORING_STREAM: usize = 2 * REPLICATIONS;
 
 /// In bytes: what one pool of states may take, and roughly what a node and a source's clock add to a state.
 const POOL_MEMORY: usize = 32 << 20;
@@ -29,7 +29,7 @@ const LEAST_POOL: usize = 16;
 pub trait Splitter: Send {
     fn explorer(&self, plan: &Plan) -> Box<dyn Explorer>;
 
-    fn chains(&self, plan: &Plan, levels: Levels) -> Replications;
+    fn replications(&self, plan: &Plan, levels: Levels) -> Replications;
 
     /// For adaptive multilevel splitting.
     fn particles(&self, plan: &Plan) -> Replications;
@@ -57,10 +57,10 @@ impl<S: System> Splitter for Prepared<S> {
         plan.particles_of(&self.system)
     }
 
-    fn chains(&self, plan: &Plan, levels: Levels) -> Replications {
+    fn replications(&self, plan: &Plan, levels: Levels) -> Replications {
         let (levels, cuts) = (Arc::new(levels), Arc::new(plan.cuts()));
         let room = plan.room_for_states();
-        let chain = |index: usize| -> Box<dyn Chain> {
+        let replication = |index: usize| -> Box<dyn Replication> {
             let (system, levels, stream) = (Arc::clone(&self.system), Arc::clone(&levels), plan.stream(index));
             match plan.fixed_effort() {
                 Some(effort) => Box::new(FixedEffort::new(system, levels, &cuts, effort as usize, room, stream)),
@@ -68,7 +68,7 @@ impl<S: System> Splitter for Prepared<S> {
             }
         };
         Replications {
-            chains: (0..CHAINS).map(chain).collect(),
+            replications: (0..REPLICATIONS).map(replication).collect(),
             grain: self.system.grain(),
             are_paths: !plan.has_trials(),
         }
@@ -157,7 +157,7 @@ impl Plan {
         let tagged = || Tagged::new(resolved, &sampling, &self.scenario.method.splitting);
         match (resolved.engine(), quantity) {
             (_, Quantity::DelayTail(_)) => Box::new(Prepared {
-                system: Delays::new(tagged(), resolved, &tuning::worth(resolved)).into(),
+                system: Delays::new(tagged(), resolved, &tuning::importance(resolved)).into(),
                 goal: self.goal(),
             }),
             (Engine::Slotted | Engine::Detailed, &Quantity::Overflow(Overflow { level, .. })) => {
@@ -176,7 +176,7 @@ impl Plan {
     fn of_queues(&self, model: impl Watchable) -> Box<dyn Splitter> {
         let counts_time = matches!(self.scenario.measure.quantity, Quantity::QueueTail(_));
         let (counted, goal) = (if counts_time { Counted::Time } else { Counted::Losses }, self.goal());
-        let system = Queues::new(model, &self.resolved, counted, goal, &tuning::worth(&self.resolved).momenta);
+        let system = Queues::new(model, &self.resolved, counted, goal, &tuning::importance(&self.resolved).momenta);
         Box::new(Prepared { goal: self.last_threshold(system.goal()), system: system.into() })
     }
 }

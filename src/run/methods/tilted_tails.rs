@@ -12,9 +12,9 @@ use crate::measure::Quantity;
 use crate::model::Model;
 use crate::model::continuous::Continuous;
 use crate::run::verdict::{Causes, Symptoms};
-use crate::run::{CHAINS, Plan};
+use crate::run::{Plan, REPLICATIONS};
 use crate::scenario::{Choice, Engine, Method as Settings, MethodKind, Problem, TiltForm};
-use crate::tuning::Prescription;
+use crate::tuning::OptimalTilt;
 
 pub struct TailTilt;
 
@@ -35,7 +35,7 @@ impl Method for TailTilt {
         let is_tail = matches!(plan.scenario.measure.quantity, Quantity::QueueTail(_));
         // In slotted time these cycles come out too high, by half with a geometric server.
         let is_one_queue = plan.resolved.watched.len() == 1 && matches!(plan.resolved.engine(), Engine::Continuous);
-        let applies = is_tail && is_one_queue && matches!(plan.prescription, Prescription::Tilt(_));
+        let applies = is_tail && is_one_queue && matches!(plan.optimal_tilt, OptimalTilt::Tilt(_));
         let cause = "one θ needs single servers, fixed routes and the papers' distributions, and a loss or, in \
                      continuous time, an overflow or one queue's tail: leave it out, and the tilt follows the state";
         (!applies).then(|| refuse("kind", format!("importance sampling with {cause}")))
@@ -50,9 +50,13 @@ impl Method for TailTilt {
         let grain = model.grain();
         let system = Arc::new(Queues::new(model, &plan.resolved, Counted::Time, plan.goal(), &[]));
         let climb = Arc::new(Climb { cuts: plan.cuts(), decay: plan.decay() });
-        let chain =
+        let replication =
             |index| Box::new(TiltedTails::new(Arc::clone(&system), Arc::clone(&climb), plan.stream(index))) as _;
-        Stage::Counting(Replications { chains: (0..CHAINS).map(chain).collect(), grain, are_paths: true })
+        Stage::Counting(Replications {
+            replications: (0..REPLICATIONS).map(replication).collect(),
+            grain,
+            are_paths: true,
+        })
     }
 
     fn causes(&self, plan: &Plan) -> Causes {

@@ -2,11 +2,11 @@
 
 use super::Evidence;
 use crate::distribution::Distribution;
-use crate::model::{Bias, CountingLaw, OnOff, Renewal, Tilt, counted_law};
+use crate::model::{Bias, CountingDistribution, OnOff, Renewal, Tilt, counted_distribution};
 use crate::run::Plan;
 use crate::scenario::{Arrivals, Cycles, MAX_THETA, Resolved, Time, number};
 
-/// The hits that must have had a fair chance of taking a hidden way.
+/// The hits that must have had a fair probability of taking a hidden way.
 const ENOUGH_MEETINGS: f64 = 10.0;
 /// A trial sees a backlog build beside the tilted node only at a node that is at least this much faster.
 const FAST_BESIDE: f64 = 2.0;
@@ -55,13 +55,13 @@ fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
         || resolved.routing.influences(&resolved.watched).iter().filter(|&&matters| matters).count() > 1;
     let of_interval = |nominal: &Distribution, biased: &Distribution, theta: f64, what: &str, place: String| {
         let pairs = Renewal::from(nominal).parts.into_iter().zip(Renewal::from(biased).tilted(theta).parts);
-        let spots = pairs.filter(|(nominal, _)| nominal.chance > 0.0).map(|(nominal, tilted)| {
-            let (ratio, mean) = (nominal.chance / tilted.chance, number::rounded(nominal.mean(), 3));
+        let spots = pairs.filter(|(nominal, _)| nominal.probability > 0.0).map(|(nominal, tilted)| {
+            let (ratio, mean) = (nominal.probability / tilted.probability, number::rounded(nominal.mean(), 3));
             if ratio > 1.0 && can_pause {
                 BlindSpot::Branch {
                     words: format!("a {what} of about {mean} at {place}"),
                     ratio,
-                    nominal: nominal.chance,
+                    nominal: nominal.probability,
                 }
             } else {
                 let words = format!("the ways that need no {what} of about {mean} at {place}");
@@ -78,7 +78,7 @@ fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
                 spots.extend(of_interval(nominal, biased, theta, "gap", place));
             }
             (Arrivals::OnOff { .. }, _) if can_pause => {
-                let ratio = OnOff::from(source).stop / OnOff::from(biased).tilted(theta).law.stop;
+                let ratio = OnOff::from(source).stop / OnOff::from(biased).tilted(theta).distribution.stop;
                 spots.push(BlindSpot::Branch { words: format!("the end of a burst of {place}"), ratio, nominal: 1.0 });
             }
             _ => {}
@@ -99,29 +99,31 @@ fn backlogs(plan: &Plan) -> Vec<BlindSpot> {
     let is_trial = plan.has_trials();
     let tilted_node = if is_trial { tilt.server } else { *target };
     let follows_backlogs = *time == Time::Slotted && plan.scenario.method.cycles == Cycles::Pressure;
-    let laws: Vec<Box<dyn CountingLaw>> = network.sources.iter().map(|source| (&source.arrivals).into()).collect();
+    let distributions: Vec<Box<dyn CountingDistribution>> =
+        network.sources.iter().map(|source| (&source.arrivals).into()).collect();
     let (visitors, influences) = (routing.visitors(), routing.influences(watched));
     let spot = |index: usize| {
         let (node, visitors) = (&network.nodes[index], &visitors[index]);
         let total = |each: &dyn Fn(usize) -> f64| -> f64 {
             visitors.iter().map(|&source| network.sources[source].count as f64 * each(source)).sum()
         };
-        let (service, speed): (Box<dyn CountingLaw>, _) = ((&node.service).into(), node.service.mean_rate());
+        let (service, speed): (Box<dyn CountingDistribution>, _) = ((&node.service).into(), node.service.mean_rate());
         let counts = |source: usize| {
             let route = &routing.routes[source];
             route.iter().skip_while(|&&other| other != index).any(|other| watched.contains(other))
         };
-        let load = total(&|source| laws[source].tilted_rate(0.0));
-        let share = total(&|source| f64::from(counts(source)) * laws[source].tilted_rate(0.0)) / load;
+        let load = total(&|source| distributions[source].tilted_rate(0.0));
+        let share = total(&|source| f64::from(counts(source)) * distributions[source].tilted_rate(0.0)) / load;
         let is_random = service.variance_rate() > 0.0;
 
-        let exceeds = |theta: f64| total(&|source| laws[source].cumulant(theta)) > -service.cumulant(-theta);
+        let exceeds = |theta: f64| total(&|source| distributions[source].cumulant(theta)) > -service.cumulant(-theta);
         let decay = if load >= speed { 0.0 } else { least_theta(exceeds)? };
         // The tilt builds such a backlog itself, and misses only one that other traffic builds more cheaply.
         if follows_backlogs && !is_random && (share > 1.0 - 1e-9 || decay > share * theta_star) {
             return None;
         }
-        let is_saturated = is_random && total(&|source| laws[source].tilted_rate(tilt.sources[source])) > 0.999 * speed;
+        let is_saturated =
+            is_random && total(&|source| distributions[source].tilted_rate(tilt.sources[source])) > 0.999 * speed;
         let is_seen = !is_trial || speed >= FAST_BESIDE * network.nodes[tilted_node].service.mean_rate();
         Some(BlindSpot::Backlog {
             node: node.name.clone(),
@@ -186,12 +188,15 @@ pub fn has_infinite_variance(plan: &Plan) -> bool {
         return false;
     }
     let feeding = (0..network.sources.len()).filter(|&source| routing.routes[source].contains(&tilt.server));
-    let sources: Vec<(f64, Box<dyn CountingLaw>, f64)> = feeding
-        .map(|source| (network.sources[source].count as f64, counted_law(resolved, source), tilt.sources[source]))
+    let sources: Vec<(f64, Box<dyn CountingDistribution>, f64)> = feeding
+        .map(|source| {
+            (network.sources[source].count as f64, counted_distribution(resolved, source), tilt.sources[source])
+        })
         .collect();
-    let service: Box<dyn CountingLaw> = (&network.nodes[tilt.server].service).into();
+    let service: Box<dyn CountingDistribution> = (&network.nodes[tilt.server].service).into();
     let total = |shift: f64, sign: f64| {
-        let arriving = sources.iter().map(|(count, law, theta)| count * law.cumulant(shift + sign * theta));
+        let arriving =
+            sources.iter().map(|(count, distribution, theta)| count * distribution.cumulant(shift + sign * theta));
         arriving.sum::<f64>() + service.cumulant(-shift - sign * tilt.service)
     };
     let holding = |shift: f64| total(shift, -1.0);
@@ -202,7 +207,7 @@ pub fn has_infinite_variance(plan: &Plan) -> bool {
     }
     let step = 0.01 * tilt.strongest();
     let variance = (holding(low + step) + holding(low - step) - 2.0 * holding(low)) / (step * step);
-    let momentum = sources.iter().map(|(_, law, theta)| law.momentum(*theta)).fold(0.0, f64::max);
+    let momentum = sources.iter().map(|(_, distribution, theta)| distribution.momentum(*theta)).fold(0.0, f64::max);
     let confinement = 0.5 * variance * (std::f64::consts::PI / (plan.capacity() as f64 + 1.0 + momentum)).powi(2);
     total(0.0, 1.0) + holding(low) > confinement
 }

@@ -27,10 +27,10 @@ const MAX_ERROR_SPREAD: f64 = 4.0;
 const MAX_SCALE: f64 = 3.0;
 const MAX_UNGUIDED_THETA: f64 = 2.0;
 
-/// Whether crude simulation along the plain path gives far more than importance sampling does.
-pub fn contradicts(plain: RatioEstimate, estimate: RatioEstimate) -> bool {
-    let share = (estimate.log_value - plain.log_value).exp();
-    share < 1e-3 || 1.0 - share > 5.0 * plain.relative_error.hypot(share * estimate.relative_error)
+/// Whether crude simulation along the nominal path gives far more than importance sampling does.
+pub fn contradicts(nominal: RatioEstimate, estimate: RatioEstimate) -> bool {
+    let share = (estimate.log_value - nominal.log_value).exp();
+    share < 1e-3 || 1.0 - share > 5.0 * nominal.relative_error.hypot(share * estimate.relative_error)
 }
 
 /// The verdict, and the warnings that go with it.
@@ -161,7 +161,8 @@ pub fn checks(plan: &Plan, result: &Estimate) -> Vec<Check> {
         )
     }));
     checks.extend(result.std_error_range.map(|[low, high]| {
-        let range = format!("Resampling the chains puts the standard error at {low:.2} to {high:.2} times its value");
+        let range =
+            format!("Resampling the replications puts the standard error at {low:.2} to {high:.2} times its value");
         check(
             high <= MAX_ERROR_SPREAD * low,
             format!("{range}, so the interval's width is sound."),

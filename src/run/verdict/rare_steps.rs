@@ -62,8 +62,8 @@ pub fn list(plan: &Plan) -> Vec<RareStep> {
 /// The times, with their probabilities, that do not come about by small steps from the usual ones.
 fn unusual_times(distribution: &Distribution) -> Vec<(f64, f64)> {
     if let Some(parts) = distribution.parts() {
-        let kinds = parts.into_iter().filter(|part| 0.0 < part.chance && part.chance < 1.0);
-        return kinds.map(|part| (part.chance, part.mean())).collect();
+        let kinds = parts.into_iter().filter(|part| 0.0 < part.probability && part.probability < 1.0);
+        return kinds.map(|part| (part.probability, part.mean())).collect();
     }
     let has_leaps = distribution.has_heavy_tail() || distribution.atoms().is_some();
     let survivals = (1..=HEAVY_TAIL_DECADES).filter(|_| has_leaps).map(|decade| 0.1_f64.powi(decade));
@@ -91,10 +91,11 @@ fn of_source(source: &Source) -> Vec<RareStep> {
         Arrivals::Periodic(_) => Vec::new(),
         Arrivals::Renewal(gap) => {
             let Bursts { customers, duration, silence } = Bursts::of(gap);
-            let shorter = gap.parts().into_iter().flatten().filter(|part| part.chance > 0.0 && part.mean() < silence);
+            let shorter =
+                gap.parts().into_iter().flatten().filter(|part| part.probability > 0.0 && part.mean() < silence);
             let gaps = shorter.map(|part| {
                 let words = format!("a gap of about {} at source \"{name}\"", number::rounded(part.mean(), 3));
-                step(words, part.chance / gap.mean(), 1.0, part.mean())
+                step(words, part.probability / gap.mean(), 1.0, part.mean())
             });
             let pauses = unusual_times(gap).into_iter().filter(|_| gap.parts().is_none()).map(|(probability, time)| {
                 step(

@@ -61,7 +61,7 @@ fn topology(file: &mut TableReader<'_>, time: Time) -> Result<Topology, Problem>
     }
 }
 
-fn law<T: Kinded>(parent: &mut TableReader<'_>, key: &'static str, time: Time) -> Result<T, Problem> {
+fn distribution<T: Kinded>(parent: &mut TableReader<'_>, key: &'static str, time: Time) -> Result<T, Problem> {
     parent.kinded_table(key, time)?.ok_or_else(|| parent.missing(key))
 }
 
@@ -70,8 +70,8 @@ fn multipliers(parent: &mut TableReader<'_>, none: Multipliers) -> Result<Multip
 }
 
 fn source(table: &mut TableReader<'_>, time: Time) -> Result<Source, Problem> {
-    let (name_given, arrivals): (_, Arrivals) = (table.required("name", name)?, law(table, "arrivals", time)?);
-    let multipliers = multipliers(table, Multipliers::of(arrivals.knobs()))?;
+    let (name_given, arrivals): (_, Arrivals) = (table.required("name", name)?, distribution(table, "arrivals", time)?);
+    let multipliers = multipliers(table, Multipliers::of(arrivals.tilt_parameters()))?;
     let route = table.required("route", list(name))?;
     let spot = table.optional("position", spot)?;
     let class = table.optional("class", name)?.unwrap_or_default();
@@ -80,8 +80,8 @@ fn source(table: &mut TableReader<'_>, time: Time) -> Result<Source, Problem> {
 }
 
 fn node(table: &mut TableReader<'_>, time: Time) -> Result<Node, Problem> {
-    let (name_given, service): (_, Service) = (table.required("name", name)?, law(table, "service", time)?);
-    let multipliers = multipliers(table, Multipliers::of(service.knobs()))?;
+    let (name_given, service): (_, Service) = (table.required("name", name)?, distribution(table, "service", time)?);
+    let multipliers = multipliers(table, Multipliers::of(service.tilt_parameters()))?;
     let ties = table.optional("ties", choice)?.unwrap_or_default();
     let spot = table.optional("position", spot)?;
     let discipline = table.optional("discipline", choice)?.unwrap_or_default();
@@ -106,17 +106,18 @@ fn template(table: &mut TableReader<'_>) -> Result<Topology, Problem> {
     let kinds = [AtmSwitch::KIND, Tandem::KIND, Clos::KIND, RandomWalk::KIND];
     match table.required("kind", |kind| pick(kind, &kinds, |kind| kind))? {
         RandomWalk::KIND => {
-            let step = law(table, "step", Time::Continuous)?;
+            let step = distribution(table, "step", Time::Continuous)?;
             table.fill(RandomWalk { steps: 1, step }).map(Topology::RandomWalk)
         }
         AtmSwitch::KIND => atm_switch(table).map(Topology::AtmSwitch),
         Tandem::KIND => {
-            let (tagged, background) = (law(table, "tagged", Time::Slotted)?, law(table, "background", Time::Slotted)?);
+            let (tagged, background) =
+                (distribution(table, "tagged", Time::Slotted)?, distribution(table, "background", Time::Slotted)?);
             table.fill(Tandem { hops: 1, capacity: 1, tagged, background, background_count: 0 }).map(Topology::Tandem)
         }
         _ => {
             let (arrivals, ties) =
-                (law(table, "arrivals", Time::Slotted)?, table.optional("ties", choice)?.unwrap_or_default());
+                (distribution(table, "arrivals", Time::Slotted)?, table.optional("ties", choice)?.unwrap_or_default());
             table.fill(Clos { ports: 4, capacity: 1, ties, arrivals, high_priority_share: 0.0 }).map(Topology::Clos)
         }
     }
@@ -128,7 +129,7 @@ fn atm_switch(table: &mut TableReader<'_>) -> Result<AtmSwitch, Problem> {
         inputs_per_group: 1,
         groups: 1,
         hot_sources: 1,
-        arrivals: law(table, "arrivals", Time::Slotted)?,
+        arrivals: distribution(table, "arrivals", Time::Slotted)?,
         levels: table.tables("levels", |level| level.fill(Level { capacity: 1, rate: 1 }))?,
     };
     table.fill(switch)
@@ -160,12 +161,12 @@ fn method(table: &mut TableReader<'_>, time: Time, usual: &Method) -> Result<Met
     let (tuner, cycles) =
         (table.optional("tuner", choice)?.unwrap_or_default(), table.optional("cycles", choice)?.unwrap_or_default());
     let strength = match (table.optional("theta", real)?, table.optional("theta_scale", real)?) {
-        (None, None) => Strength::Prescribed,
+        (None, None) => Strength::Optimal,
         (Some(theta), None) => Strength::Theta(theta),
         (None, Some(scale)) => Strength::Scale(scale),
         (Some(_), Some(_)) => return Err(table.problem("theta_scale", "give `theta` or `theta_scale`, not both")),
     };
-    let tilt = table.optional("tilt", choice)?.unwrap_or(if strength == Strength::Prescribed {
+    let tilt = table.optional("tilt", choice)?.unwrap_or(if strength == Strength::Optimal {
         usual.tilt
     } else {
         TiltForm::Exponential
@@ -173,7 +174,7 @@ fn method(table: &mut TableReader<'_>, time: Time, usual: &Method) -> Result<Met
     let switch = table.kinded_table("switch", time)?.unwrap_or(usual.switch);
     let recovery = table.kinded_table("recovery", time)?.unwrap_or(usual.recovery);
     let splitting = Splitting {
-        indicator: table.optional("indicator", choice)?.unwrap_or_default(),
+        importance_function: table.optional("indicator", choice)?.unwrap_or_default(),
         thresholds: table.optional("thresholds", list(real))?.unwrap_or_default(),
         factors: table.optional("factors", list(real))?.unwrap_or_default(),
         weights: table.optional("weights", by_name(real))?.unwrap_or_default(),

@@ -155,7 +155,7 @@ impl<'a> TableReader<'a> {
             let by_synonym = examples.iter().find(|example| example.synonym() == Some(&word)).cloned();
             by_synonym.map_or_else(|| pick(kind, &examples, T::kind), Ok).map_err(|cause| {
                 match pick(kind, &T::examples(other_time), T::kind) {
-                    Ok(law) => format!("\"{}\" needs time = \"{}\"", law.kind(), other_time.word()),
+                    Ok(distribution) => format!("\"{}\" needs time = \"{}\"", distribution.kind(), other_time.word()),
                     Err(_) => cause,
                 }
             })

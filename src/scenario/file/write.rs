@@ -84,17 +84,17 @@ fn full_document(scenario: &Scenario) -> DocumentMut {
         Topology::AtmSwitch(switch) => file["template"] = atm_switch(switch).into(),
         Topology::Tandem(tandem) => {
             file["template"] = headed("kind", Tandem::KIND, tandem).into();
-            file["template"]["tagged"] = law(&tandem.tagged);
-            file["template"]["background"] = law(&tandem.background);
+            file["template"]["tagged"] = distribution(&tandem.tagged);
+            file["template"]["background"] = distribution(&tandem.background);
         }
         Topology::RandomWalk(walk) => {
             file["template"] = headed("kind", RandomWalk::KIND, walk).into();
-            file["template"]["step"] = law(&walk.step);
+            file["template"]["step"] = distribution(&walk.step);
         }
         Topology::Clos(clos) => {
             file["template"] = headed("kind", Clos::KIND, clos).into();
             file["template"]["ties"] = value(clos.ties.word());
-            file["template"]["arrivals"] = law(&clos.arrivals);
+            file["template"]["arrivals"] = distribution(&clos.arrivals);
         }
     }
     file["measure"] = measure(&scenario.measure).into();
@@ -125,12 +125,12 @@ fn method(method: &Method) -> Table {
     table["tuner"] = value(method.tuner.word());
     table["cycles"] = value(method.cycles.word());
     table["tilt"] = value(method.tilt.word());
-    table["switch"] = law(&method.switch);
-    table["recovery"] = law(&method.recovery);
-    table["shortest"] = law(&method.refinements.shortest);
+    table["switch"] = distribution(&method.switch);
+    table["recovery"] = distribution(&method.recovery);
+    table["shortest"] = distribution(&method.refinements.shortest);
     table.extend(parameters(&method.refinements));
     let splitting = &method.splitting;
-    table["indicator"] = value(splitting.indicator.word());
+    table["indicator"] = value(splitting.importance_function.word());
     table.extend(parameters(splitting));
     for (key, values) in [("thresholds", &splitting.thresholds), ("factors", &splitting.factors)] {
         table.extend((!values.is_empty()).then(|| (key, Array::from_iter(values.iter().copied().map(real)))));
@@ -150,9 +150,9 @@ fn add_extras(table: &mut Table, multipliers: &Multipliers, spot: Option<Spot>) 
 fn sources(network: &Network) -> ArrayOfTables {
     let tables = network.sources.iter().map(|source| {
         let mut table = headed("name", &source.name, source);
-        table["arrivals"] = law(&source.arrivals);
+        table["arrivals"] = distribution(&source.arrivals);
         table["route"] = value(Array::from_iter(&source.route));
-        table.extend(source.destination.draw().map(|_| ("destination", law(&source.destination))));
+        table.extend(source.destination.draw().map(|_| ("destination", distribution(&source.destination))));
         table.extend((!source.class.is_empty()).then_some(("class", &source.class)));
         add_extras(&mut table, &source.multipliers, source.spot);
         table
@@ -168,8 +168,8 @@ fn nodes(network: &Network) -> ArrayOfTables {
             "population" => node.population > 0,
             _ => true,
         });
-        table["service"] = law(&node.service);
-        table.extend(node.patience.as_ref().map(|patience| ("patience", law(patience))));
+        table["service"] = distribution(&node.service);
+        table.extend(node.patience.as_ref().map(|patience| ("patience", distribution(patience))));
         let next = node.next.iter().map(|(name, probability)| (name.as_str(), real(*probability)));
         table.extend((!node.next.is_empty()).then(|| ("next", InlineTable::from_iter(next))));
         table["ties"] = value(node.ties.word());
@@ -185,14 +185,14 @@ fn nodes(network: &Network) -> ArrayOfTables {
 
 fn atm_switch(switch: &AtmSwitch) -> Table {
     let mut table = headed("kind", AtmSwitch::KIND, switch);
-    table["arrivals"] = law(&switch.arrivals);
+    table["arrivals"] = distribution(&switch.arrivals);
     table["levels"] =
         value(Array::from_iter(switch.levels.iter().map(|level| InlineTable::from_iter(parameters(level)))));
     table
 }
 
-fn law(law: &impl Kinded) -> Item {
-    value(headed("kind", law.kind(), law).into_inline_table())
+fn distribution(distribution: &impl Kinded) -> Item {
+    value(headed("kind", distribution.kind(), distribution).into_inline_table())
 }
 
 fn headed(key: &'static str, word: &str, described: &impl Described) -> Table {

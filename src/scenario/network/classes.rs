@@ -48,7 +48,7 @@ impl Described for Destination {
             Slot::Real(share, 1e-9..=1.0).named(
                 "share",
                 "Share that goes on",
-                "The chance of drawing the end of this route.",
+                "The probability of drawing the end of this route.",
             ),
             Slot::Whole(common_hops, 1..=10_000).named(
                 "common_hops",

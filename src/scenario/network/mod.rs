@@ -1,9 +1,9 @@
 //! Sources, nodes, and the routes that join them.
 
 mod classes;
+mod distributions;
 mod fabric;
 mod graph;
-mod laws;
 mod modulated;
 mod multipliers;
 mod routing;
@@ -11,8 +11,8 @@ mod stability;
 mod traffic;
 
 pub use classes::{Destination, Discipline};
+pub use distributions::{Activity, Arrivals, Periodic, Service, rate_parameter};
 pub use fabric::Fabric;
-pub use laws::{Activity, Arrivals, Periodic, Service, rate_parameter};
 pub use modulated::Modulated;
 pub use multipliers::Multipliers;
 pub use routing::{Routing, next_fault};
@@ -105,14 +105,21 @@ impl Network {
         all.into_iter().any(|multipliers| !multipliers.change_nothing())
     }
 
-    /// The same network with each law biased by its multipliers, where they are valid.
+    /// The same network with each distribution biased by its multipliers, where they are valid.
     pub fn multiplied(&self) -> Self {
         let mut biased = self.clone();
         for source in &mut biased.sources {
-            source.multipliers.bias_arrivals(&source.arrivals).into_iter().for_each(|law| source.arrivals = law);
+            source
+                .multipliers
+                .bias_arrivals(&source.arrivals)
+                .into_iter()
+                .for_each(|distribution| source.arrivals = distribution);
         }
         for node in &mut biased.nodes {
-            node.multipliers.bias_service(&node.service).into_iter().for_each(|law| node.service = law);
+            node.multipliers
+                .bias_service(&node.service)
+                .into_iter()
+                .for_each(|distribution| node.service = distribution);
         }
         biased
     }
@@ -158,7 +165,8 @@ impl Node {
 
     /// With one server.
     pub fn new(name: String, capacity: u64, service: Service) -> Self {
-        let (multipliers, (ties, discipline, buffers, spot)) = (Multipliers::of(service.knobs()), Default::default());
+        let (multipliers, (ties, discipline, buffers, spot)) =
+            (Multipliers::of(service.tilt_parameters()), Default::default());
         let (capacity, servers, (next, patience, population)) =
             (Amount::Finite(capacity), Amount::Finite(1), Default::default());
         Self {
@@ -205,7 +213,8 @@ impl Node {
 
 impl Source {
     pub fn new(name: String, count: u64, arrivals: Arrivals, route: Vec<String>) -> Self {
-        let (multipliers, (destination, class, spot)) = (Multipliers::of(arrivals.knobs()), Default::default());
+        let (multipliers, (destination, class, spot)) =
+            (Multipliers::of(arrivals.tilt_parameters()), Default::default());
         Self { name, count, arrivals, route, destination, class, multipliers, spot }
     }
 

@@ -59,7 +59,7 @@ pub enum Cycles {
 /// How hard to tilt exponentially.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Strength {
-    Prescribed,
+    Optimal,
     Theta(f64),
     Scale(f64),
 }
@@ -68,7 +68,7 @@ impl Strength {
     /// The θ that it stands for, given θ*.
     pub fn of(self, star: f64) -> f64 {
         match self {
-            Self::Prescribed => star,
+            Self::Optimal => star,
             Self::Theta(theta) => theta,
             Self::Scale(scale) => scale * star,
         }
@@ -97,7 +97,7 @@ pub enum Switch {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Recovery {
     Roulette,
-    Plain,
+    Nominal,
     Reverse { scale: f64 },
 }
 
@@ -108,7 +108,7 @@ impl Default for Method {
             tuner: Tuner::default(),
             tilt: TiltForm::Exponential,
             cycles: Cycles::default(),
-            strength: Strength::Prescribed,
+            strength: Strength::Optimal,
             switch: Switch::FirstLoss,
             recovery: Recovery::Roulette,
             taper: true,
@@ -171,7 +171,7 @@ impl Choice for Cycles {
 impl Described for Method {
     fn parameters(&mut self) -> Vec<Parameter<'_>> {
         let strength = match &mut self.strength {
-            Strength::Prescribed => None,
+            Strength::Optimal => None,
             Strength::Theta(theta) => Some(Slot::Real(theta, 0.0..=MAX_THETA).named(
                 "theta",
                 "Tilt θ",
@@ -180,7 +180,7 @@ impl Described for Method {
             Strength::Scale(scale) => Some(Slot::Real(scale, 0.0..=100.0).named(
                 "theta_scale",
                 "Multiple of θ*",
-                "The tilt, as a multiple of the one that large deviations prescribe.",
+                "The tilt, as a multiple of the one that is optimal by large deviations.",
             )),
         };
         let taper = Slot::Flag(&mut self.taper).named(
@@ -254,13 +254,13 @@ impl Described for Recovery {
 
 impl Kinded for Recovery {
     fn examples(_: Time) -> Vec<Self> {
-        vec![Self::Roulette, Self::Plain, Self::Reverse { scale: 1.0 }]
+        vec![Self::Roulette, Self::Nominal, Self::Reverse { scale: 1.0 }]
     }
 
     fn kind(&self) -> &'static str {
         match self {
             Self::Roulette => "roulette",
-            Self::Plain => "plain",
+            Self::Nominal => "plain",
             Self::Reverse { .. } => "reverse",
         }
     }

@@ -56,7 +56,7 @@ impl Described for Refinements {
             Slot::Flag(&mut self.common_numbers).named(
                 "common_numbers",
                 "Common random numbers",
-                "A tilted cycle draws the same numbers as the plain cycle that it is paired with.",
+                "A tilted cycle draws the same numbers as the nominal cycle that it is paired with.",
             ),
             Slot::Flag(&mut self.indirect).named(
                 "indirect",
@@ -71,7 +71,7 @@ impl Described for Refinements {
             Slot::Real(&mut self.rival_scale, 0.0..=10.0).named(
                 "rival_scale",
                 "Tilt of the other inputs ×",
-                "As a multiple of what large deviations prescribe for them. 0 tilts the measured input alone.",
+                "As a multiple of their optimal tilt. 0 tilts the measured input alone.",
             ),
         ]
         .map(Parameter::optional)

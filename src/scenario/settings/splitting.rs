@@ -6,13 +6,13 @@ pub const MAX_THRESHOLDS: usize = 1000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Splitting {
-    pub indicator: Indicator,
+    pub importance_function: ImportanceFunction,
     pub count_early: bool,
     /// Empty lists are chosen automatically.
     pub thresholds: Vec<f64>,
     /// How many times more often than in crude simulation the subset above each threshold is visited.
     pub factors: Vec<f64>,
-    /// By node name. If there are any, the indicator is the weighted sum of the queues.
+    /// By node name. If there are any, the importance function is the weighted sum of the queues.
     pub weights: Vec<(String, f64)>,
     /// Present for fixed-effort splitting: the trials in each stage.
     pub effort: Option<u64>,
@@ -23,7 +23,7 @@ pub struct Splitting {
 impl Default for Splitting {
     fn default() -> Self {
         Self {
-            indicator: Indicator::default(),
+            importance_function: ImportanceFunction::default(),
             count_early: true,
             thresholds: Vec::new(),
             factors: Vec::new(),
@@ -36,7 +36,7 @@ impl Default for Splitting {
 
 /// How a tagged cell's delay is foreseen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Indicator {
+pub enum ImportanceFunction {
     Psif,
     Eif1,
     Eif2,
@@ -44,14 +44,14 @@ pub enum Indicator {
     Live,
 }
 
-impl Indicator {
+impl ImportanceFunction {
     /// Whether it looks at the queues ahead of a cell again, after the cell has entered.
     pub fn foresees_anew(self) -> bool {
         matches!(self, Self::Eif2 | Self::Live)
     }
 }
 
-impl Choice for Indicator {
+impl Choice for ImportanceFunction {
     const ALL: &'static [Self] = &[Self::Psif, Self::Eif1, Self::Eif2, Self::Live];
 
     fn word(self) -> &'static str {

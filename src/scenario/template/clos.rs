@@ -24,7 +24,7 @@ impl Clos {
 
     pub fn expand(&self) -> Network {
         let fabric = Fabric { side: self.ports.isqrt() as usize, high_share: self.high_priority_share };
-        let service = Service::Geometric { probability: fabric.passing_chance(self.arrivals.mean_rate()) };
+        let service = Service::Geometric { probability: fabric.passing_probability(self.arrivals.mean_rate()) };
         let input = |port: u64| {
             let node = Node { ties: self.ties, ..Node::new(format!("input-{port}"), self.capacity, service.clone()) };
             (Source::new(format!("traffic-{port}"), 1, self.arrivals.clone(), vec![node.name.clone()]), node)

@@ -131,7 +131,7 @@ impl System for Paced {
         Picture { queues: vec![0], active: vec![0], ..Picture::default() }
     }
 
-    fn indicator(&self, state: &Progress) -> f64 {
+    fn importance_function(&self, state: &Progress) -> f64 {
         (state.sum - state.steps as f64 * self.pace).min(self.goal).max(0.0)
     }
 

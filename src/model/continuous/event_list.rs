@@ -4,9 +4,9 @@ pub const NEVER: i64 = i64::MAX;
 
 /// A tournament tree of (due, timer). The root is at 1, and the leaves fill the second half.
 #[derive(Clone)]
-pub struct Agenda(Vec<(i64, usize)>);
+pub struct EventList(Vec<(i64, usize)>);
 
-impl Agenda {
+impl EventList {
     pub fn new(timers: usize) -> Self {
         Self(vec![(NEVER, 0); 2 * timers.next_power_of_two()])
     }

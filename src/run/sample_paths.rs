@@ -1,10 +1,10 @@
 //! The same network under no tilt, mild and severe static tilts, and dynamic importance sampling.
 
 use super::Plan;
-use crate::estimator::Portrait;
+use crate::estimator::SamplePath;
 use crate::model::Bias;
 use crate::scenario::{Measure, Method, MethodKind, Recovery, Strength, Switch};
-use crate::tuning::{Prescription, tilted_balance};
+use crate::tuning::{OptimalTilt, tilted_balance};
 
 /// A multiple of θ* that leaves the queue stable: it turns unstable at about a half.
 const MILD: f64 = 0.4;
@@ -12,18 +12,18 @@ const MILD: f64 = 0.4;
 const ROUND_TRIPS: f64 = 3.0;
 
 #[derive(Clone, Debug)]
-pub struct Portraits {
+pub struct SamplePaths {
     pub duration: f64,
     /// In the order of the module's description, each with its tilted load over its service rate.
-    pub panels: Vec<(Portrait, f64)>,
+    pub panels: Vec<(SamplePath, f64)>,
 }
 
-impl Portraits {
+impl SamplePaths {
     /// There are none without a θ*, or for a measure that has no cycles to end.
     pub fn of(plan: &Plan) -> Option<Self> {
         plan.scenario.measure.quantity.has_cycles().then_some(())?;
-        let Prescription::Tilt(prescribed) = &plan.prescription else { return None };
-        let bias = |scale: f64| Bias::Exponential(prescribed.scaled(scale));
+        let OptimalTilt::Tilt(optimal) = &plan.optimal_tilt else { return None };
+        let bias = |scale: f64| Bias::Exponential(optimal.scaled(scale));
         let duration = ROUND_TRIPS * (plan.crossing_time(&bias(1.0)) + plan.crossing_time(&bias(-1.0)));
         let ways =
             [(0.0, Switch::Never), (MILD, Switch::Never), (1.0, Switch::Never), (1.0, Switch::Losses { count: 20 })];
@@ -39,9 +39,9 @@ impl Portraits {
                 recovery: Recovery::Reverse { scale: 1.0 },
                 ..Method::default()
             };
-            let chains = Plan::new(&scenario).ok()?.cycles(1).chains;
+            let replications = Plan::new(&scenario).ok()?.cycles(1).replications;
             let (load, rate) = tilted_balance(&plan.resolved, &bias(scale));
-            Some((chains.first()?.portrait(duration)?, load / rate))
+            Some((replications.first()?.sample_path(duration)?, load / rate))
         };
         Some(Self { duration, panels: ways.into_iter().map(panel).collect::<Option<_>>()? })
     }

@@ -2,11 +2,11 @@
 
 use super::{Modulated, multipliers};
 use crate::distribution::{Distribution, Role};
-use crate::parameter::{Conflict, Described, Kinded, Knob, Parameter, Slot, Time, number};
+use crate::parameter::{Conflict, Described, Kinded, Parameter, Slot, TiltParameter, Time, number};
 
 /// The longest mean duration, in slots. It keeps the clock within 64 bits.
 const MAX_MEAN: f64 = 1e9;
-const MIN_CHANCE: f64 = 1.0 / MAX_MEAN;
+const MIN_PROBABILITY: f64 = 1.0 / MAX_MEAN;
 const MAX_RATE: u64 = 1_000_000;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -94,12 +94,12 @@ impl Arrivals {
         if let Self::Renewal(gap) = self { Some(gap) } else { None }
     }
 
-    pub fn knobs(&self) -> &'static [Knob] {
+    pub fn tilt_parameters(&self) -> &'static [TiltParameter] {
         match self {
             Self::OnOff { .. } => multipliers::ON_OFF,
             Self::Bernoulli { .. } => multipliers::BERNOULLI,
             Self::Periodic(_) | Self::Modulated(_) => &[],
-            Self::Renewal(gap) => gap.knobs(),
+            Self::Renewal(gap) => gap.tilt_parameters(),
         }
     }
 
@@ -134,7 +134,7 @@ impl Described for Arrivals {
                     "Mean number of slots for which a source stays on.",
                 ),
                 match activity {
-                    Activity::Load(load) => Slot::Real(load, MIN_CHANCE..=1.0).named(
+                    Activity::Load(load) => Slot::Real(load, MIN_PROBABILITY..=1.0).named(
                         "load",
                         "Load ρ",
                         "Mean number of cells that one source sends in a slot.",
@@ -145,14 +145,14 @@ impl Described for Arrivals {
                         "Mean number of slots for which a source stays off.",
                     ),
                 },
-                Slot::Real(emit, MIN_CHANCE..=1.0)
-                    .named("emit", "Cell chance when on", "Chance of a cell in each slot of a burst.")
+                Slot::Real(emit, MIN_PROBABILITY..=1.0)
+                    .named("emit", "Cell probability when on", "Probability of a cell in each slot of a burst.")
                     .optional(),
             ],
-            Self::Bernoulli { probability } => vec![Slot::Real(probability, MIN_CHANCE..=1.0).named(
+            Self::Bernoulli { probability } => vec![Slot::Real(probability, MIN_PROBABILITY..=1.0).named(
                 "probability",
-                "Cell chance p",
-                "Chance of a cell in each slot, whatever came before.",
+                "Cell probability p",
+                "Probability of a cell in each slot, whatever came before.",
             )],
             Self::Periodic(Periodic { on, off, offset }) => vec![
                 Slot::Whole(on, 1..=MAX_MEAN as u64).named("on", "Slots on", "It sends a cell in each of them."),
@@ -226,11 +226,11 @@ impl Service {
         if let Self::Timed(time) = self { Some(time) } else { None }
     }
 
-    pub fn knobs(&self) -> &'static [Knob] {
+    pub fn tilt_parameters(&self) -> &'static [TiltParameter] {
         match self {
             Self::Constant { .. } => &[],
             Self::Geometric { .. } => multipliers::GEOMETRIC,
-            Self::Timed(time) => time.knobs(),
+            Self::Timed(time) => time.tilt_parameters(),
         }
     }
 }
@@ -243,10 +243,10 @@ impl Described for Service {
     fn parameters(&mut self) -> Vec<Parameter<'_>> {
         match self {
             Self::Constant { rate } => vec![rate_parameter(rate)],
-            Self::Geometric { probability } => vec![Slot::Real(probability, MIN_CHANCE..=1.0).named(
+            Self::Geometric { probability } => vec![Slot::Real(probability, MIN_PROBABILITY..=1.0).named(
                 "probability",
-                "Finishing chance q",
-                "Chance that the cell in service finishes in a slot.",
+                "Finishing probability q",
+                "Probability that the cell in service finishes in a slot.",
             )],
             Self::Timed(time) => time.parameters_for(Role::Service),
         }

@@ -1,4 +1,4 @@
-//! Arrival and service laws, seen as processes that count cells.
+//! Arrival and service distributions, seen as processes that count cells.
 
 use super::general_renewal::GeneralRenewal;
 use super::on_off::OnOff;
@@ -6,16 +6,16 @@ use super::renewal::Renewal;
 use crate::distribution::Distribution;
 use crate::scenario::{Arrivals, Network, Periodic, Resolved, Service};
 
-/// The laws that a model is to offer besides the plain ones.
+/// The distributions that a model is to offer besides the nominal ones.
 #[derive(Clone, Debug)]
 pub struct Sampling {
     pub estimation: Bias,
     pub recovery: Tilt,
     /// θ*, which shapes the cycles of slotted time whatever the bias is. Without it they are busy periods.
-    pub prescribed: Option<Tilt>,
+    pub optimal: Option<Tilt>,
     pub tapered: bool,
-    /// The cells that the streak phase aims to lose, or 0 if it is not used.
-    pub streak: u64,
+    /// The cells that the loss run phase aims to lose, or 0 if it is not used.
+    pub loss_run: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -25,7 +25,7 @@ pub enum Bias {
     Multiplied(Network),
 }
 
-/// An exponential tilt of a network's laws.
+/// An exponential tilt of a network's distributions.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tilt {
     /// θ for each source of the scenario.
@@ -58,11 +58,11 @@ impl Tilt {
 }
 
 /// The long-run behaviour of N(t), the cells that a source sends or a busy server finishes by time t.
-pub trait CountingLaw {
+pub trait CountingDistribution {
     /// Λ(θ) = lim ln E exp(θ N(t)) / t. The effective bandwidth is Λ(θ) / θ.
     fn cumulant(&self, theta: f64) -> f64;
 
-    /// Λ′(θ): the mean rate once the law is tilted by θ.
+    /// Λ′(θ): the mean rate once the distribution is tilted by θ.
     fn tilted_rate(&self, theta: f64) -> f64;
 
     /// Λ″(0) = lim Var N(t) / t.
@@ -88,7 +88,7 @@ struct Clockwork {
     period: f64,
 }
 
-impl CountingLaw for Clockwork {
+impl CountingDistribution for Clockwork {
     fn cumulant(&self, theta: f64) -> f64 {
         self.rate * theta
     }
@@ -111,17 +111,17 @@ pub fn counted_share(resolved: &Resolved) -> f64 {
     resolved.network.fabric.filter(|_| resolved.class == "high").map_or(1.0, |fabric| fabric.high_share)
 }
 
-/// The law of those of a source's cells that press on the target.
-pub fn counted_law(resolved: &Resolved, position: usize) -> Box<dyn CountingLaw> {
+/// The distribution of those of a source's cells that press on the target.
+pub fn counted_distribution(resolved: &Resolved, position: usize) -> Box<dyn CountingDistribution> {
     let (source, share) = (&resolved.network.sources[position], counted_share(resolved));
     if source.destination.draw().is_none() && (share == 1.0 || position != resolved.target) {
         return (&source.arrivals).into();
     }
-    let law = OnOff::from(source);
-    Box::new(OnOff { emit: law.emit * share, ..law })
+    let distribution = OnOff::from(source);
+    Box::new(OnOff { emit: distribution.emit * share, ..distribution })
 }
 
-impl From<&Distribution> for Box<dyn CountingLaw> {
+impl From<&Distribution> for Box<dyn CountingDistribution> {
     fn from(time: &Distribution) -> Self {
         match time.parts() {
             Some(parts) => Box::new(Renewal { parts }),
@@ -130,7 +130,7 @@ impl From<&Distribution> for Box<dyn CountingLaw> {
     }
 }
 
-impl From<&Arrivals> for Box<dyn CountingLaw> {
+impl From<&Arrivals> for Box<dyn CountingDistribution> {
     fn from(arrivals: &Arrivals) -> Self {
         match arrivals {
             Arrivals::Renewal(gap) => gap.into(),
@@ -143,7 +143,7 @@ impl From<&Arrivals> for Box<dyn CountingLaw> {
     }
 }
 
-impl From<&Service> for Box<dyn CountingLaw> {
+impl From<&Service> for Box<dyn CountingDistribution> {
     fn from(service: &Service) -> Self {
         match *service {
             Service::Constant { rate } => Box::new(Clockwork { rate: rate as f64, period: (rate as f64).recip() }),

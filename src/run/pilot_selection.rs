@@ -29,7 +29,7 @@ const CONTRADICTION: f64 = 4.0;
 const GRACE: f64 = 1.5;
 const LEAST_GRACE: u64 = 1 << 20;
 
-pub struct Contest {
+pub struct PilotSelection {
     pilots: Vec<Experiment>,
     standings: Vec<Standing>,
     chosen: Option<usize>,
@@ -45,14 +45,14 @@ pub struct Contest {
 struct Standing {
     is_trusted: bool,
     /// Effective hits, or the like from the interval if that is less.
-    worth: f64,
+    effective_size: f64,
     /// The moves in which a run would be precise and trusted. It is infinite while nothing is known.
     forecast: f64,
     /// Of the last result.
     estimate: Option<RatioEstimate>,
 }
 
-impl Contest {
+impl PilotSelection {
     pub fn new(plan: &Plan) -> Self {
         let run = &plan.scenario.run;
         let max_steps = run.max_steps.map(|most| (most / SHARE_OF_STEP_LIMIT).max(1));
@@ -83,12 +83,15 @@ impl Contest {
     /// Returns which of them have moved.
     fn catch_up(&mut self, moves: u64, halt: &Halt) -> Result<Vec<bool>, Halted> {
         let (chosen, precision) = (self.chosen, self.precision);
-        let known =
-            self.standings.iter().enumerate().filter(|(index, own)| own.worth >= FEWEST_HITS && Some(*index) != chosen);
+        let known = self
+            .standings
+            .iter()
+            .enumerate()
+            .filter(|(index, own)| own.effective_size >= FEWEST_HITS && Some(*index) != chosen);
         let best = known.map(|(_, own)| own.forecast).fold(HOPELESS as f64 * moves as f64, f64::min);
         let entries = self.pilots.par_iter_mut().zip(&mut self.standings).with_max_len(1).enumerate();
         let moved = entries.map(|(index, (pilot, standing))| {
-            let is_known = standing.worth >= FEWEST_HITS
+            let is_known = standing.effective_size >= FEWEST_HITS
                 || pilot.plan.kind() == MethodKind::Crude
                 || pilot.effort().moves > LEAST_GRACE;
             let is_hopeless =
@@ -122,7 +125,7 @@ impl Contest {
             self.pilots.iter().map(|pilot| pilot.total_effort().moves * move_cost(pilot)).sum::<u64>() as f64,
         );
         let (best, method) = (self.standings[ranking[0]], self.pilots[ranking[0]].plan.method);
-        let is_clear = best.worth >= FEWEST_HITS
+        let is_clear = best.effective_size >= FEWEST_HITS
             && spent >= SHARE_OF_FORECAST * best.forecast
             && (self.budget >= self.least_budget || method.is_conclusive());
         if !is_clear && self.budget < self.most_budget {
@@ -142,7 +145,11 @@ impl Contest {
         let cost = |&index: &usize| {
             let own = self.standings[index];
             // A forecast from few hits is more likely too good than too bad.
-            (self.is_refuted(index), own.forecast * (1.0 + FEWEST_HITS / own.worth), -own.worth.min(1.0))
+            (
+                self.is_refuted(index),
+                own.forecast * (1.0 + FEWEST_HITS / own.effective_size),
+                -own.effective_size.min(1.0),
+            )
         };
         ranking.sort_by(|a, b| cost(a).partial_cmp(&cost(b)).unwrap_or(std::cmp::Ordering::Equal));
         ranking
@@ -192,8 +199,8 @@ impl Contest {
         let left = own.forecast.max(2.0 * done as f64) - done as f64;
         let better = self.ranking().into_iter().filter(|&index| moved[index]).find(|&index| {
             let rival = self.standings[index];
-            let is_sound = (rival.is_trusted || rival.worth >= 4.0 * FEWEST_HITS) && !own.refutes(&rival);
-            (rival.refutes(&own) && rival.worth >= FEWEST_HITS) || (is_sound && rival.forecast < left)
+            let is_sound = (rival.is_trusted || rival.effective_size >= 4.0 * FEWEST_HITS) && !own.refutes(&rival);
+            (rival.refutes(&own) && rival.effective_size >= FEWEST_HITS) || (is_sound && rival.forecast < left)
         });
         Ok(better.map(|index| {
             let (old, new) = (run.plan.method.words(), self.pilots[index].plan.method.words());
@@ -214,11 +221,18 @@ impl Contest {
 
 impl Standing {
     fn of(pilot: &Experiment, precision: f64) -> Self {
-        let worth = pilot.open_results().map(|result| pilot.worth(result)).fold(f64::INFINITY, f64::min);
-        let (is_trusted, growth) = if worth > 0.0 { pilot.outlook(worth, precision) } else { (false, f64::INFINITY) };
+        let effective_size =
+            pilot.open_results().map(|result| pilot.effective_size(result)).fold(f64::INFINITY, f64::min);
+        let (is_trusted, growth) =
+            if effective_size > 0.0 { pilot.outlook(effective_size, precision) } else { (false, f64::INFINITY) };
         let forecast =
             growth * pilot.counted_moves().max(1) as f64 + (pilot.effort().moves - pilot.counted_moves()) as f64;
-        Self { is_trusted, worth, forecast: forecast * move_cost(pilot) as f64, estimate: pilot.last_estimate() }
+        Self {
+            is_trusted,
+            effective_size,
+            forecast: forecast * move_cost(pilot) as f64,
+            estimate: pilot.last_estimate(),
+        }
     }
 
     fn refutes(&self, other: &Self) -> bool {

@@ -2,8 +2,8 @@
 
 use super::trajectory::{Path, queue_axis, time_axis};
 use super::{Blank, Figure, Remedy, Role, Series, Shape};
-use crate::estimator::{Portrait, Sample};
-use crate::run::{Plan, Portraits};
+use crate::estimator::{Sample, SamplePath};
+use crate::run::{Plan, SamplePaths};
 use crate::scenario::number;
 
 /// Name, title and help.
@@ -18,9 +18,9 @@ const PANELS: [(&str, &str, &str); 4] = [
     ("dynamic", "Dynamic tilt", "θ* until the 20th loss, then the reverse tilt: losses are common, and cycles end."),
 ];
 
-pub fn portraits(plan: &Plan, portraits: Option<&Portraits>) -> Vec<Figure> {
+pub fn sample_paths(plan: &Plan, sample_paths: Option<&SamplePaths>) -> Vec<Figure> {
     let capacity = plan.capacity() as f64;
-    let Some(portraits) = portraits else {
+    let Some(sample_paths) = sample_paths else {
         let blank = match plan.theta_star() {
             _ if !plan.scenario.measure.quantity.has_cycles() => Blank::new(
                 "This compares ways to end a cycle after its losses, and this measure counts no losses.",
@@ -35,12 +35,12 @@ pub fn portraits(plan: &Plan, portraits: Option<&Portraits>) -> Vec<Figure> {
         return PANELS.map(|(name, title, help)| Figure::without_data(name, title, help, blank.clone())).into();
     };
     let length = |sample: &Sample| sample.queue as f64;
-    let figure = |(index, (Portrait { trace, cycles_ended }, load)): (usize, &(Portrait, f64))| {
+    let figure = |(index, (SamplePath { trace, cycles_ended }, load)): (usize, &(SamplePath, f64))| {
         let (name, title, help) = PANELS[index];
         let mut series = vec![Series::new("capacity", Role::Guide, Shape::Level(capacity))];
         let path = Path { samples: &trace.samples, time: plan.scenario.time, until: f64::INFINITY };
         if index == 0 {
-            series.push(Series::new("nominal", Role::Plain, path.curve(length)));
+            series.push(Series::new("nominal", Role::Nominal, path.curve(length)));
         } else {
             series.extend(path.stretches(length));
         }
@@ -52,17 +52,17 @@ pub fn portraits(plan: &Plan, portraits: Option<&Portraits>) -> Vec<Figure> {
             name: name.into(),
             title,
             help,
-            x: time_axis("Time", plan, portraits.duration),
+            x: time_axis("Time", plan, sample_paths.duration),
             y: queue_axis(plan, capacity),
             series,
             blank: None,
         }
     };
-    portraits.panels.iter().enumerate().map(figure).collect()
+    sample_paths.panels.iter().enumerate().map(figure).collect()
 }
 
 /// The same, worked out now for an export. A run with no tilt has none.
-pub fn portraits_of_run(plan: &Plan) -> Vec<Figure> {
-    let drawn = plan.bias.as_ref().and_then(|_| Portraits::of(plan));
-    drawn.iter().flat_map(|drawn| portraits(plan, Some(drawn))).collect()
+pub fn sample_paths_of_run(plan: &Plan) -> Vec<Figure> {
+    let drawn = plan.bias.as_ref().and_then(|_| SamplePaths::of(plan));
+    drawn.iter().flat_map(|drawn| sample_paths(plan, Some(drawn))).collect()
 }

@@ -4,12 +4,12 @@ use super::{Refusal, number};
 
 /// One thing in a distribution that can be multiplied.
 #[derive(Debug, PartialEq)]
-pub struct Knob {
+pub struct TiltParameter {
     pub key: &'static str,
     pub label: &'static str,
 }
 
-impl Knob {
+impl TiltParameter {
     /// A biased probability must leave both outcomes possible, or the estimate would miss some paths.
     pub fn multiplied_probability(&self, nominal: f64, multiplier: f64) -> Result<f64, Refusal> {
         let biased = nominal * multiplier;
@@ -17,9 +17,9 @@ impl Knob {
             return Ok(biased);
         }
         let cause = if nominal < 1.0 {
-            format!("must be below {}, where the chance reaches 1", number::rounded(nominal.recip(), 6))
+            format!("must be below {}, where the probability reaches 1", number::rounded(nominal.recip(), 6))
         } else {
-            "must be 1, because this chance is 1".into()
+            "must be 1, because this probability is 1".into()
         };
         Err((self.key, cause))
     }
