@@ -3,12 +3,14 @@
 //! States that the network seldom enters get a mark of their own, so that none hides among the common ones.
 
 use super::continuous::clocks::{Clocks, Sender, Task, Timing};
+use super::focus::{Focus, Followed};
 use super::state::State;
 use super::{Engine, Simulation};
 use crate::scenario::Resolved;
 
 /// The way to the goal is cut into at most so many levels, and each side into so many steps.
-const MOST_LEVELS: f64 = 48.0;
+const MOST_LEVELS: f64 = 64.0;
+const MOST_LEVELS_OF_A_WAIT: f64 = 120.0;
 const MOST_SIDE_STEPS: f64 = 40.0;
 /// After so many steps of a side, each is twice as wide as the first.
 const FINE_STEPS: f64 = 30.0;
@@ -21,13 +23,18 @@ const MOST_BUSY_FLAGS: usize = 4;
 pub const RARE: f64 = 0.05;
 /// A service or a node that is this many times slower than the usual is a state of its own.
 const SLOW: f64 = 4.0;
-const MOST_MARKS: usize = 8;
+const MOST_MARKS: usize = 7;
+/// Above the marks stands the place of a followed customer along its route.
+const PLACE_SHIFT: u32 = 4 * MOST_MARKS as u32;
+const WAITED_STEPS: f64 = 12.0;
 const MOST_OF_A_MARK: u32 = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Features {
     /// The nearness, in steps. It is `Describer::top` at the goal.
     pub level: u8,
+    /// The level, but no more than is sure to be on the way to the event.
+    pub progress: u8,
     /// What may soon add to it.
     pub prospect: u8,
     /// How it is shared among the watched nodes, or how much of a horizon is used.
@@ -36,8 +43,17 @@ pub struct Features {
     pub marks: u32,
 }
 
+impl Features {
+    /// Without the place of a followed customer.
+    pub fn rare_marks(self) -> u32 {
+        self.marks % (1 << PLACE_SHIFT)
+    }
+}
+
 pub struct Describer {
     pub top: u8,
+    /// A wait may take more customers than were foreseen, so its levels go on beyond the top.
+    highest: f64,
     per_customer: f64,
     per_prospect: f64,
     /// A buffer that is the side, and its weight in the prospect.
@@ -78,7 +94,9 @@ impl Describer {
         let loads = resolved.routing.offered_loads(&resolved.network);
         // In a wait, less than one customer's worth can make a large difference.
         let finest = if layout.keeps_times { simulation.forecast.steepness.max(1.0) } else { 1.0 };
-        let per_customer = (MOST_LEVELS / goal).min(finest);
+        let wanted = (if layout.keeps_times { MOST_LEVELS_OF_A_WAIT } else { MOST_LEVELS } / goal).min(finest);
+        // Levels of unequal numbers of customers would make the weights jump.
+        let per_customer = if wanted < 1.0 { wanted.recip().ceil().recip() } else { wanted };
         let in_order = resolved.routing.order.iter().filter_map(|&position| simulation.number(position));
         let watched: Vec<usize> = in_order.clone().filter(|&node| layout.nodes[node].is_watched).collect();
         let shares = watched
@@ -93,13 +111,13 @@ impl Describer {
         busy_flags.truncate(MOST_BUSY_FLAGS);
         // Where nothing else needs it, the side is the queue that matters most beside the target's.
         let by_buffer = &simulation.forecast.by_buffer;
-        let is_side_free =
-            watched.len() == 1 && !layout.keeps_times && simulation.quantity.horizon().is_none() && by_buffer.len() > 1;
+        let is_side_free = watched.len() == 1 && simulation.quantity.horizon().is_none() && by_buffer.len() > 1;
         let beside = by_buffer.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| is_side_free);
         let others = by_buffer.iter().filter(|own| Some(**own) != beside).map(|&(_, weight)| weight);
         let unit = others.reduce(f64::max).unwrap_or(1.0).max(FINEST_PROSPECT / per_customer.min(1.0));
         let mut describer = Self {
             top: (goal * per_customer + 1e-9) as u8,
+            highest: if layout.keeps_times { 1.5 } else { 1.0 } * goal * per_customer + 2.0,
             per_customer,
             per_prospect: unit.recip(),
             beside,
@@ -188,23 +206,40 @@ impl Describer {
 
     #[inline]
     pub fn features(&self, simulation: &Simulation, state: &State) -> Features {
-        let level = (simulation.nearness(state) * self.per_customer + 1e-9).min(f64::from(self.top) + 2.0) as u8;
+        let level = (simulation.nearness(state) * self.per_customer + 1e-9).min(self.highest) as u8;
         let pooled = self.pool_worths.iter().map(|&(jump, worth)| worth * state.pools[jump].len() as f64);
         let timed =
             self.part_worths.iter().map(|&(process, part, worth)| worth * f64::from(in_part(state, process, part)));
-        let prospect = simulation.prospect(state) + pooled.chain(timed).sum::<f64>();
+        let in_service = pooled.sum::<f64>() + timed.sum::<f64>();
+        let prospect = simulation.prospect(state) + in_service;
+        let marks = self.marks.iter().fold(0, |word, mark| word << 4 | mark.read(state));
+        if let Focus::On(Followed { since, node, .. }) = state.focus {
+            let forecast = &simulation.forecast;
+            let hops_left = forecast.route.iter().position(|own| own.0 == node).unwrap_or(0);
+            // Those who come later cannot hold it up in the last line.
+            let is_safe = hops_left == 0 && simulation.layout.nodes[node].buffers.len() == 1;
+            let prospect = steps(self.per_prospect * if is_safe { in_service } else { prospect });
+            let waited = (state.now - since) * simulation.tick * forecast.pace() / forecast.goal;
+            let side = (WAITED_STEPS * waited.min(1.5)) as u8;
+            let progress = level.min((f64::from(self.top) * (0.5 + 0.5 * f64::from(side) / WAITED_STEPS)) as u8);
+            return Features {
+                level,
+                progress,
+                prospect,
+                side,
+                marks: marks | (hops_left as u32 + 1).min(15) << PLACE_SHIFT,
+            };
+        }
         let shared = self.shares.iter().map(|&(node, share)| share * state.stations.nodes[node].length as i64 as f64);
         let beside = self.beside.map(|(buffer, weight)| (state.stations.buffers[buffer].length as i64 as f64, weight));
         let side = match beside {
             Some((length, _)) => steps(length),
             None if state.deadline.is_finite() => (TIME_STEPS * state.now / state.deadline) as u8,
-            None if simulation.layout.keeps_times => {
-                steps(0.5 * self.per_customer.min(1.0) * simulation.queue(state) as f64)
-            }
             None => steps(shared.sum()),
         };
         let prospect = steps(self.per_prospect * (prospect - beside.map_or(0.0, |(length, weight)| length * weight)));
-        Features { level, prospect, side, marks: self.marks.iter().fold(0, |word, mark| word << 4 | mark.read(state)) }
+        let progress = if simulation.follows_customers() { level.min(self.top / 2) } else { level };
+        Features { level, progress, prospect, side, marks }
     }
 
     /// Which of the nodes that matter most have every server busy.

@@ -1,22 +1,21 @@
 //! Readings of a state that say how near the event is. They guide methods, and never change what is estimated.
 
-use super::continuous::clocks::{Effect, Sender};
+use super::continuous::clocks::Sender;
+use super::decay::{Decay, slowest_decay};
+use super::focus::{Focus, Followed};
 use super::layout::{Layout, Onward};
+use super::limits::Limits;
 use super::state::State;
 use super::stations::{Buffer, Group};
 use super::{Engine, Simulation};
 use crate::measure::{Gauges, Quantity, Reach};
-use crate::scenario::{Discipline, Node, Resolved, Service};
+use crate::scenario::{Discipline, Resolved, Service};
 
 /// A customer upstream, or one that a burst is yet to send, counts for at most this much of one that has come.
 const DISCOUNT: f64 = 0.7;
 const MOMENTUM_SHARE: f64 = 0.5;
 /// A line is sampled at so many places.
 const SAMPLES: usize = 10;
-/// A server is taken to be at most this busy, so that an overloaded one has a decay too.
-const HEAVIEST_LOAD: f64 = 0.9;
-/// Only the most loaded nodes of a route are solved for their decay.
-const MOST_SOLVED: usize = 8;
 const SWEEPS: usize = 60;
 
 pub struct Forecast {
@@ -29,59 +28,16 @@ pub struct Forecast {
     /// What one customer in a buffer, or one copy in a phase, may add.
     pub by_buffer: Vec<(usize, f64)>,
     by_phase: Vec<(usize, f64)>,
-    /// For delay: the nodes from last to first, each with the worth of one customer ahead.
-    route: Vec<(usize, f64)>,
+    /// For a wait or a delay: the watched nodes from last to first, each with the worth of one customer ahead.
+    pub route: Vec<(usize, f64)>,
+    pub is_delay: bool,
+    pub follows_customers: bool,
+    limits: Option<Limits>,
 }
 
 pub struct Reading<'a> {
     pub simulation: &'a Simulation,
     pub state: &'a State,
-}
-
-/// A wait is e times rarer for each 1/`per_time`, and a queue for each 1/`per_customer`.
-#[derive(Clone, Copy)]
-struct Decay {
-    per_time: f64,
-    per_customer: f64,
-}
-
-/// As if the node's arrivals were Poisson.
-fn decay(node: &Node, load: f64) -> Decay {
-    let (single, speed) = (node.service.mean_rate(), node.service_rate());
-    if speed.is_infinite() {
-        return Decay { per_time: single, per_customer: 1.0 };
-    }
-    let load = load.clamp(1e-12 * speed, HEAVIEST_LOAD * speed);
-    let as_if_exponential = Decay { per_time: speed - load, per_customer: (speed / load).ln() };
-    let time = match &node.service {
-        Service::Constant { .. } => return Decay { per_time: speed - load, per_customer: 1.0 - load / speed },
-        Service::Timed(time) if !time.has_heavy_tail() => time,
-        _ => return as_if_exponential,
-    };
-    let per_customer = |per_time: f64| (per_time / load).ln_1p();
-    let bisect = |(low, high): (f64, f64), _| {
-        let middle = (low * high).sqrt();
-        let is_past = time.log_mgf(middle * single / speed).is_none_or(|own| own > per_customer(middle));
-        if is_past { (low, middle) } else { (middle, high) }
-    };
-    let (per_time, _) = (0..12).fold((1e-3 * as_if_exponential.per_time, 1e2 * speed), bisect);
-    Decay { per_time, per_customer: per_customer(per_time) }
-}
-
-/// That of the watched node at which long waits are likeliest.
-fn slowest_decay(resolved: &Resolved) -> Decay {
-    let (nodes, loads) = (&resolved.network.nodes, resolved.routing.offered_loads(&resolved.network));
-    let mut watched = resolved.watched.clone();
-    let slack = |node: usize| (nodes[node].service_rate() - loads[node]).min(nodes[node].service.mean_rate());
-    watched.sort_by(|&a, &b| slack(a).total_cmp(&slack(b)));
-    let decays = watched.iter().take(MOST_SOLVED).map(|&node| decay(&nodes[node], loads[node]));
-    decays.min_by(|a, b| a.per_time.total_cmp(&b.per_time)).unwrap_or(Decay { per_time: 1.0, per_customer: 1.0 })
-}
-
-/// The customers ahead that one unit of waiting is as rare as.
-pub fn pace(resolved: &Resolved) -> f64 {
-    let Decay { per_time, per_customer } = slowest_decay(resolved);
-    per_time / per_customer
 }
 
 /// By leg: the probability that a customer there comes to a watched node.
@@ -109,6 +65,7 @@ impl Forecast {
         engine: &Engine,
         quantity: &Quantity,
         reach: &Reach,
+        is_steered: bool,
     ) -> Self {
         let (nodes, loads) = (&resolved.network.nodes, resolved.routing.offered_loads(&resolved.network));
         let (reaches, goal) = (reaching(layout), quantity.goal(reach));
@@ -133,24 +90,39 @@ impl Forecast {
             (phase, MOMENTUM_SHARE * customers * reaches[layout.entries[entry].leg as usize])
         });
         let slowest = layout.keeps_times.then(|| slowest_decay(resolved)).filter(|_| goal > 0.0);
-        let route = resolved.routing.order.iter().rev().filter(|_| resolved.tagged.is_some()).filter_map(|&position| {
+        let route = resolved.routing.order.iter().rev().filter_map(|&position| {
             let node = layout.nodes.binary_search_by_key(&position, |spec| spec.position).ok()?;
-            let (Decay { per_time, per_customer }, speed) = (slowest?, nodes[position].service_rate());
+            let (Decay { per_time, per_customer, .. }, speed) = (slowest?, nodes[position].service_rate());
             let worth = match &nodes[position].service {
                 Service::Constant { .. } => per_time / speed,
                 _ => -(-(per_time / speed).min(0.999)).ln_1p(),
             };
             layout.nodes[node].is_watched.then_some((node, (worth / per_customer).min(1.0)))
         });
+        let route: Vec<(usize, f64)> = route.collect();
+        let follows_customers =
+            is_steered && slowest.is_some() && quantity.tail_axes(resolved.time).is_some() && quantity.needs_times();
+        // Behind a server with no randomness, the nodes that follow may still hold a customer up.
+        let haste = slowest
+            .map(|decay| decay.speed / reach.pace)
+            .filter(|&haste| follows_customers && haste.is_finite() && (route.len() == 1 || haste > 1.05));
+        let thresholds = || quantity.results().iter().filter_map(|name| Some(name.at? * reach.pace)).collect();
         Self {
+            limits: haste.map(|haste| Limits::new(thresholds(), haste)),
             reach: reach.clone(),
             goal,
             longest_step: slowest.map_or(f64::INFINITY, |decay| decay.per_time.recip()),
             steepness: slowest.map_or(1.0, |decay| decay.per_customer),
             by_buffer: by_buffer.collect(),
             by_phase: by_phase.filter(|&(_, customers)| customers > 0.0).collect(),
-            route: route.collect(),
+            route,
+            is_delay: resolved.tagged.is_some(),
+            follows_customers,
         }
+    }
+
+    pub fn pace(&self) -> f64 {
+        self.reach.pace
     }
 
     #[inline]
@@ -198,6 +170,17 @@ impl Reading<'_> {
     }
 
     #[inline]
+    fn of_followed(&self, ahead: f64, since: f64) -> f64 {
+        let waited = self.since(since);
+        self.simulation.forecast.limits.as_ref().map_or(ahead + waited, |limits| limits.nearness(ahead, waited))
+    }
+
+    #[inline]
+    fn of_newcomers(&self, ahead: f64) -> f64 {
+        self.simulation.forecast.limits.as_ref().map_or(ahead, |limits| limits.of_newcomers(ahead))
+    }
+
+    #[inline]
     fn since(&self, ticks: f64) -> f64 {
         (self.state.now - ticks) * self.simulation.tick * self.reach().pace
     }
@@ -215,40 +198,44 @@ impl Gauges for Reading<'_> {
     fn wait(&self) -> f64 {
         let (layout, stations) = (&self.simulation.layout, &self.state.stations);
         let buffers = layout.measured_buffer.map_or(layout.nodes[layout.target].buffers.clone(), |own| own..own + 1);
-        let longest = |buffer: &Buffer| {
-            Self::along(buffer, |group, ahead| ahead + self.since(group.arrived)).max(buffer.waiting as i64 as f64)
+        let longest = |buffer: &Buffer| match self.state.focus {
+            Focus::On(Followed { since, place, .. }) => {
+                self.of_followed(place.map_or(0.0, |own| own.ahead as f64), since)
+            }
+            _ if self.simulation.follows_customers() => self.of_newcomers(buffer.waiting as i64 as f64),
+            _ => {
+                Self::along(buffer, |group, ahead| ahead + self.since(group.arrived)).max(buffer.waiting as i64 as f64)
+            }
         };
         stations.nodes[layout.target].busy as i64 as f64
             + stations.buffers[buffers].iter().map(longest).fold(0.0, f64::max)
     }
 
     fn delay(&self) -> f64 {
-        let (Simulation { layout, engine, forecast, .. }, State { stations, timers, pools, .. }) =
-            (self.simulation, self.state);
+        let (Simulation { layout, forecast, .. }, State { stations, focus, .. }) = (self.simulation, self.state);
         let is_tagged = |group: &Group| layout.legs[group.leg as usize].is_tagged;
         let (mut beyond, mut longest) = (0.0, 0.0_f64);
         for &(node, worth) in &forecast.route {
             let (spec, station) = (&layout.nodes[node], &stations.nodes[node]);
             let serving = worth * station.busy as i64 as f64;
+            if let Focus::On(Followed { since, node: own, place }) = *focus
+                && own == node
+            {
+                return self.of_followed(worth * place.map_or(0.0, |own| own.ahead as f64) + serving + beyond, since);
+            }
             let value = |group: &Group, ahead: f64| {
                 if is_tagged(group) { self.since(group.entered) + worth * ahead + serving + beyond } else { 0.0 }
             };
-            for buffer in &stations.buffers[spec.buffers.clone()] {
+            for buffer in stations.buffers[spec.buffers.clone()].iter().filter(|_| !forecast.follows_customers) {
                 longest = longest.max(Self::along(buffer, value));
             }
             beyond = DISCOUNT * beyond + worth * station.length as i64 as f64;
         }
-        if let Engine::Continuous(engine) = engine {
-            let is_service = |process: usize| process < layout.nodes.len();
-            let timed = timers.iter().filter(|timer| is_service(timer.process as usize)).map(|timer| &timer.customer);
-            let staged = pools.iter().zip(&engine.clocks.jumps);
-            let staged =
-                staged.filter(|(_, jump)| matches!(jump.effect, Effect::Stage { process } if is_service(process)));
-            let served = timed.chain(staged.flat_map(|(pool, _)| pool).map(|(group, _)| group));
-            longest =
-                served.filter(|group| is_tagged(group)).map(|group| self.since(group.entered)).fold(longest, f64::max);
+        if !forecast.follows_customers {
+            let served = self.simulation.in_service(self.state).filter(|group| is_tagged(group));
+            longest = served.map(|group| self.since(group.entered)).fold(longest, f64::max);
         }
-        longest.max(beyond)
+        longest.max(self.of_newcomers(beyond))
     }
 
     fn time_used(&self) -> f64 {

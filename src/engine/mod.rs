@@ -4,26 +4,31 @@
 //! events into gains. The tuned simulators of `model` are faster where they apply, and are tested against these.
 
 mod continuous;
+mod decay;
 mod draws;
 mod features;
+mod focus;
 mod forecast;
 mod layout;
+mod limits;
 mod rates;
 mod slotted;
 mod state;
 mod stations;
 
 use continuous::Continuous;
+use continuous::clocks::Effect;
+pub(crate) use decay::pace;
 pub(crate) use draws::{Draws, binomial, pick};
 pub(crate) use features::{Describer, Features, RARE};
-pub(crate) use forecast::pace;
+pub(crate) use focus::Focus;
 use forecast::{Forecast, Reading};
 use layout::Layout;
 pub(crate) use rates::Rates;
 use slotted::Slotted;
 pub(crate) use state::State;
 pub(crate) use stations::MOST_FOLLOWED;
-use stations::Stations;
+use stations::{Group, Stations};
 
 use crate::measure::{Gain, Quantity, Reach};
 use crate::model::Picture;
@@ -58,6 +63,7 @@ pub(crate) struct Step {
     pub duration: f64,
     /// Events, or slots.
     pub steps: u64,
+    /// So too if the customer that the state follows has gone.
     pub ends_trial: bool,
 }
 
@@ -87,7 +93,7 @@ impl Simulation {
         });
         let (queues, active) = (vec![0; network.nodes.len()], vec![0; network.sources.len()]);
         Self {
-            forecast: Forecast::new(resolved, &layout, &engine, quantity, reach),
+            forecast: Forecast::new(resolved, &layout, &engine, quantity, reach, is_steered),
             start_probabilities: resolved.starts.iter().map(|start| start.probability).collect(),
             start_senders: resolved.starts.iter().map(sender).collect(),
             full: full.collect(),
@@ -161,7 +167,7 @@ impl Simulation {
                 (slots, slots as u64)
             }
         };
-        Step { duration, steps, ends_trial: self.score(state) }
+        Step { duration, steps, ends_trial: self.score(state) | self.has_lost_sight(state) }
     }
 
     /// Returns whether the trial has ended.
@@ -171,6 +177,17 @@ impl Simulation {
         self.quantity.observe_all(&state.stations.events, &mut state.memo, &mut state.gains);
         state.stations.events.clear();
         state.gains.last() == Some(&Gain::TrialEnds)
+    }
+
+    /// In slotted time they stay in their lines.
+    fn in_service<'a>(&'a self, state: &'a State) -> impl Iterator<Item = &'a Group> {
+        let jumps = if let Engine::Continuous(engine) = &self.engine { &engine.clocks.jumps[..] } else { &[] };
+        let is_service = |process: usize| process < self.layout.nodes.len();
+        let timed = state.timers.iter().filter(move |timer| is_service(timer.process as usize));
+        let staged = state.pools.iter().zip(jumps);
+        let staged =
+            staged.filter(move |(_, jump)| matches!(jump.effect, Effect::Stage { process } if is_service(process)));
+        timed.map(|timer| &timer.customer).chain(staged.flat_map(|(pool, _)| pool).map(|(group, _)| group))
     }
 
     /// Forgets what has been drawn ahead of time, so that copies of a state part at once.

@@ -126,7 +126,7 @@ impl Slotted {
     }
 
     fn serve(&self, layout: &Layout, state: &mut State, draws: &mut impl Draws) {
-        let State { stations, moving, last_departures, .. } = state;
+        let State { stations, moving, last_departures, focus, .. } = state;
         let now = if layout.keeps_times { state.now } else { 0.0 };
         for (node, &(rate, probability)) in self.servers.iter().enumerate() {
             let is_idle = stations.nodes[node].waiting == 0;
@@ -141,13 +141,16 @@ impl Slotted {
                 left -= count;
                 if layout.keeps_times && leg.is_counted {
                     let began = if probability < 1.0 { last_departures[node].max(group.arrived) } else { now - 1.0 };
-                    stations.events.push(Event::Began { count, wait: began - group.arrived });
+                    let event = Event::Began { count, wait: began - group.arrived };
+                    stations.events.extend(focus.includes(group.arrived).then_some(event));
                     stations.events.push(Event::Worked { time: (now - began) * count as f64 / rate as f64 });
                 }
                 stations.release(layout, group, now - group.arrived, !layout.nodes[node].arrival_first);
                 match leg.onward {
                     Onward::Fixed(Some(leg)) => moving.push(Group { leg, arrived: now, ..group }),
-                    _ if leg.is_tagged => stations.events.push(Event::Delivered { count, delay: now - group.entered }),
+                    _ if leg.is_tagged && focus.includes(group.entered) => {
+                        stations.events.push(Event::Delivered { count, delay: now - group.entered })
+                    }
                     _ => {}
                 }
             }

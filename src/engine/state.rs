@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
+use super::focus::Focus;
 use super::rates::Rates;
 use super::stations::{Group, Stations};
 use crate::measure::{Gain, Memo};
@@ -27,6 +28,7 @@ pub struct State {
     /// By node, in slotted time.
     pub(super) last_departures: Vec<f64>,
     pub(super) memo: Memo,
+    pub focus: Focus,
     /// Scratch space: customers between two nodes.
     pub(super) moving: Vec<Group>,
     /// What the last step has added to the results.
@@ -83,6 +85,7 @@ impl State {
             last_departures: vec![0.0; stations.nodes.len()],
             stations,
             memo: Memo::default(),
+            focus: Focus::Everyone,
             moving: Vec::new(),
             gains: Vec::new(),
         }
@@ -120,6 +123,7 @@ impl Clone for State {
     fn clone_from(&mut self, other: &Self) {
         (self.now, self.deadline, self.tickets) = (other.now, other.deadline, other.tickets);
         (self.stale_timers, self.working, self.memo) = (other.stale_timers, other.working, other.memo);
+        self.focus = other.focus;
         self.stations.copy_from(&other.stations);
         self.phases.copy_from_slice(&other.phases);
         self.rates.copy_from(&other.rates);

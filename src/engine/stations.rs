@@ -26,6 +26,8 @@ pub struct Buffer {
     pub waiting: u64,
     /// With those in service.
     pub length: u64,
+    /// All that have ever left the line.
+    pub taken: u64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -69,7 +71,7 @@ impl Stations {
     pub fn copy_from(&mut self, other: &Self) {
         for (own, other) in self.buffers.iter_mut().zip(&other.buffers) {
             own.line.clone_from(&other.line);
-            (own.waiting, own.length) = (other.waiting, other.length);
+            (own.waiting, own.length, own.taken) = (other.waiting, other.length, other.taken);
         }
         self.nodes.copy_from_slice(&other.nodes);
         self.totals = other.totals;
@@ -151,6 +153,7 @@ impl Stations {
             self.totals.followed -= 1;
         }
         buffer.waiting -= u64::from(taken.count);
+        buffer.taken += u64::from(taken.count);
         self.nodes[node].waiting -= u64::from(taken.count);
         taken
     }

@@ -59,7 +59,7 @@ impl CountingDistribution for Modulated {
     }
 
     fn memory(&self) -> f64 {
-        self.accrued(vec![1.0; self.rates().len()]).into_iter().fold(self.mean_rate().recip(), f64::max)
+        self.accrued(vec![1.0; self.rates().len()]).into_iter().fold(0.0, f64::max)
     }
 }
 

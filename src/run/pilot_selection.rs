@@ -21,8 +21,6 @@ const SHARE_OF_FORECAST: f64 = 0.4;
 const FEWEST_HITS: f64 = 25.0;
 /// A pilot that is this many times worse than another, or than what it has had, gets as many times less work.
 const HOPELESS: u64 = 8;
-/// The precision that a run with no such goal is judged at.
-const USUAL_PRECISION: f64 = 0.02;
 /// An estimate that is this many standard errors below another has missed something.
 const CONTRADICTION: f64 = 4.0;
 /// Moves that the chosen method gets to earn trust, as a multiple of its forecast, before the others go on.
@@ -63,7 +61,7 @@ impl PilotSelection {
         });
         let is_alone = plan.resolved.influences().into_iter().filter(|&matters| matters).count() == 1;
         let pilots: Vec<Experiment> = pilots.collect();
-        let precision = if run.precision > 0.0 { run.precision } else { USUAL_PRECISION };
+        let precision = plan.aimed_precision;
         Self {
             standings: pilots.iter().map(|pilot| Standing::of(pilot, precision)).collect(),
             pilots,
@@ -89,6 +87,7 @@ impl PilotSelection {
             .enumerate()
             .filter(|(index, own)| own.effective_size >= FEWEST_HITS && Some(*index) != chosen);
         let best = known.map(|(_, own)| own.forecast).fold(HOPELESS as f64 * moves as f64, f64::min);
+        let is_open = best >= HOPELESS as f64 * moves as f64 && chosen.is_none();
         let entries = self.pilots.par_iter_mut().zip(&mut self.standings).with_max_len(1).enumerate();
         let moved = entries.map(|(index, (pilot, standing))| {
             let is_known = standing.effective_size >= FEWEST_HITS
@@ -96,6 +95,7 @@ impl PilotSelection {
                 || pilot.effort().moves > LEAST_GRACE;
             let is_hopeless =
                 is_known && pilot.effort().moves > FIRST_BUDGET && standing.forecast > HOPELESS as f64 * best;
+            let moves = if is_open { moves * pilot.plan.method.pilot_share() } else { moves };
             let (due, before) =
                 (if is_hopeless { moves / HOPELESS } else { moves } / move_cost(pilot), pilot.total_effort().moves);
             while Some(index) != chosen

@@ -17,6 +17,8 @@ use crate::tuning::{self, OptimalTilt};
 /// Independent replications in every run. Their spread gives the interval, and threads share them out.
 pub const REPLICATIONS: usize = 64;
 
+const USUAL_PRECISION: f64 = 0.02;
+
 /// From here up, one more cell in a slot changes a path's weight severalfold.
 const STRONG_THETA: f64 = 1.0;
 
@@ -33,6 +35,8 @@ pub struct Plan {
     pub theta: Option<f64>,
     /// Of a method that finds its own.
     pub own_theta_star: Option<f64>,
+    /// The precision that pilots prepare for, also where the run has no such goal.
+    pub aimed_precision: f64,
     pub reach: Reach,
     /// Whether the network rules out the event: of every result, and of each.
     pub is_surely_zero: bool,
@@ -65,6 +69,7 @@ impl Plan {
             bias: None,
             theta: None,
             own_theta_star: None,
+            aimed_precision: if scenario.run.precision > 0.0 { scenario.run.precision } else { USUAL_PRECISION },
             reach,
             is_surely_zero: zeros.iter().all(|&is_zero| is_zero),
             zeros,

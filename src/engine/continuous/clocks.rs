@@ -13,6 +13,8 @@ const MOST_STEERED_STAGES: u32 = 8;
 pub const STRATA: [f64; 18] =
     [1.0, 0.98, 0.9, 0.7, 0.5, 0.3, 0.15, 0.06, 0.02, 5e-3, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10, 1e-13, 0.0];
 
+const LEAST_REJECTED: f64 = 0.02;
+
 pub struct Clocks {
     /// The length of one tick.
     pub tick: f64,
@@ -52,8 +54,10 @@ pub enum Timing {
         time_shares: Vec<f64>,
         parts: Vec<TimedPart>,
     },
+    /// `edges` are the times between the strata that are likely enough to be drawn by rejection.
     Strata {
         site: usize,
+        edges: Vec<f64>,
     },
     Direct,
 }
@@ -211,7 +215,13 @@ impl Clocks {
                         .collect(),
                 }
             }
-            None if is_steered => Timing::Strata { site: self.add_site(self.strata.len()) },
+            None if is_steered => {
+                let likely =
+                    STRATA.iter().take_while(|&&survival| survival >= LEAST_REJECTED && distribution.atoms().is_none());
+                let edges =
+                    likely.map(|&survival| if survival < 1.0 { distribution.inverse_survival(survival) } else { 0.0 });
+                Timing::Strata { site: self.add_site(self.strata.len()), edges: edges.collect() }
+            }
             None => Timing::Direct,
         };
         let common = |unit, (time, _): (f64, f64)| lattice::gcd((time / self.tick).round() as u128, unit);

@@ -17,6 +17,7 @@ use crate::stream::Stream;
 const LATEST: f64 = (1_u64 << 51) as f64;
 /// Nominal draws that may fall short of a timer's age, before its residual life is drawn by inversion.
 const REDRAW_TRIES: usize = 6;
+const REJECTIONS: usize = 40;
 
 pub struct Continuous {
     pub(super) clocks: Clocks,
@@ -245,10 +246,19 @@ impl<D: Draws> Step<'_, D> {
                 }
                 (part.ticks, index)
             }
-            Timing::Strata { site } => {
-                let stratum = self.draws.choose(clocks.site(*site), &clocks.strata);
-                let survival = STRATA[stratum] - clocks.strata[stratum] * self.draws.stream().uniform();
-                (clocks.ticks(own.distribution.inverse_survival(survival.max(1e-300))), 0)
+            Timing::Strata { site, edges } => {
+                let (stratum, stream) = (self.draws.choose(clocks.site(*site), &clocks.strata), self.draws.stream());
+                // Inversion may have to be numerical, which takes as long as fifty samples.
+                let found = edges.get(stratum..stratum + 2).and_then(|edges| {
+                    (0..REJECTIONS)
+                        .map(|_| own.distribution.sample(stream))
+                        .find(|time| (edges[0]..edges[1]).contains(time))
+                });
+                let time = found.unwrap_or_else(|| {
+                    let survival = STRATA[stratum] - clocks.strata[stratum] * stream.uniform();
+                    own.distribution.inverse_survival(survival.max(1e-300))
+                });
+                (clocks.ticks(time), 0)
             }
         };
         let (started, process, part) = (self.state.now, process as u32, part as u32);
@@ -308,12 +318,13 @@ impl<D: Draws> Step<'_, D> {
 
     #[inline(always)]
     fn begin_service(&mut self, node: usize, customer: Group) {
-        let State { stations, working, now, .. } = &mut *self.state;
+        let State { stations, working, now, focus, .. } = &mut *self.state;
         stations.nodes[node].busy += 1;
         stations.totals.followed += 1;
         if self.layout.keeps_times && self.layout.legs[customer.leg as usize].is_counted {
             *working += 1;
-            stations.events.push(Event::Began { count: 1, wait: (*now - customer.arrived) * self.clocks.tick });
+            let began = Event::Began { count: 1, wait: (*now - customer.arrived) * self.clocks.tick };
+            stations.events.extend(focus.includes(customer.arrived).then_some(began));
         }
         self.begin(node, customer);
     }
@@ -327,7 +338,7 @@ impl<D: Draws> Step<'_, D> {
                 legs[self.draws.choose(self.clocks.site(self.clocks.routing_sites[node]), &spec.next)]
             }
         };
-        let State { stations, working, moving, .. } = &mut *self.state;
+        let State { stations, working, moving, focus, .. } = &mut *self.state;
         stations.nodes[node].busy -= 1;
         stations.totals.followed -= 1;
         *working -= u64::from(layout.keeps_times && leg.is_counted);
@@ -335,7 +346,7 @@ impl<D: Draws> Step<'_, D> {
         stations.release(layout, customer, (now - customer.arrived) * tick, !lingers);
         match onward {
             Some(leg) => moving.push(Group { leg, ..customer }),
-            None if leg.is_tagged => {
+            None if leg.is_tagged && focus.includes(customer.entered) => {
                 stations.events.push(Event::Delivered { count: 1, delay: (now - customer.entered) * tick })
             }
             None => {}
@@ -386,6 +397,7 @@ impl<D: Draws> Step<'_, D> {
             shift(&mut timer.customer);
         }
         (state.timers, state.deadline) = (timers.into(), state.deadline - ticks);
+        state.focus.shift(back);
         state.pools.iter_mut().flatten().for_each(|(customer, _)| shift(customer));
         state.stations.buffers.iter_mut().flat_map(|buffer| &mut buffer.line).for_each(shift);
     }

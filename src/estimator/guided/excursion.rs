@@ -3,12 +3,12 @@
 use super::guide::{Guide, Terrain};
 use super::steering::{Steering, Taken};
 use super::tilts::Context;
-use crate::engine::{Features, State, Step};
+use crate::engine::{Features, Focus, State, Step};
 use crate::estimator::{Effort, Halt, Halted, LONGEST_ADVANCE};
 use crate::stream::Stream;
 
 /// A path is split above this multiple of its aim, and plays roulette below that share of it.
-const WINDOW: (f64, f64) = (0.125, 3.0);
+const WINDOW: (f64, f64) = (0.2, 3.0);
 const MOST_COPIES: f64 = 32.0;
 /// A path that stays in one bin meets the window again after so many steps.
 const LONGEST_STAY: u32 = 48;
@@ -26,11 +26,14 @@ pub trait Player {
 
     fn context(&mut self, context: Context) -> u32;
 
-    /// A step has been taken from `bin`, and its gains are in the state.
-    fn stepped(&mut self, terrain: &Terrain, state: &State, step: Step, path: Path, context: u32);
+    /// A step has put a factor on the path's weight, and its gains are in the state.
+    fn stepped(&mut self, terrain: &Terrain, state: &State, step: Step, path: &Path, context: u32, ratio: f64);
 
     /// A path comes into a bin. Returns its number, and the weight to aim at there.
-    fn enter(&mut self, from: Option<u32>, features: Features, weight: f64) -> Option<(u32, f64)>;
+    fn enter(&mut self, origin: Origin, features: Features, weight: f64) -> Option<(u32, f64)>;
+
+    /// A path has come to a usual state, or to the end of its trial.
+    fn finished(&mut self, _path: &Path) {}
 
     /// The path has split, and one copy goes on.
     fn split(&mut self) {}
@@ -40,6 +43,14 @@ pub trait Player {
 
     /// One copy in this many is kept, in an excursion that has taken so many steps. At infinity it is dropped.
     fn thinning(&self, steps: u64) -> f64;
+}
+
+/// How a path comes into a bin. A branch follows a newcomer, while the path that it has left goes on as well.
+#[derive(Clone, Copy)]
+pub enum Origin<'a> {
+    Start,
+    Move(&'a Path),
+    Branch(&'a Path),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,6 +64,9 @@ pub enum Then {
 pub struct Path {
     pub weight: f64,
     pub bin: Option<u32>,
+    /// The weight that counts as 1 in its bin, and its weight without the likelihood ratios of its steps there.
+    pub unit: f64,
+    pub nominal_weight: f64,
     aim: f64,
     features: Features,
     stay: u32,
@@ -68,13 +82,15 @@ struct Split {
 /// Room for the copies, so that no excursion allocates.
 pub struct Excursion {
     pub state: State,
+    /// Those below `depth` have copies waiting.
     splits: Vec<Split>,
+    depth: usize,
     scratch: Vec<f64>,
 }
 
 impl Excursion {
     pub fn new(state: State) -> Self {
-        Self { state, splits: Vec::new(), scratch: Vec::new() }
+        Self { state, splits: Vec::new(), depth: 0, scratch: Vec::new() }
     }
 
     /// Starts a trial under the tilt, and returns its weight and context.
@@ -82,7 +98,15 @@ impl Excursion {
         let context = player.context(Context::START);
         let (guide, log) = player.for_step();
         let (multipliers, floor) = (guide.tilts.multipliers(context), guide.floors[0]);
-        let mut steering = Steering { stream, multipliers, floor, ratio: 1.0, scratch: &mut self.scratch, log };
+        let mut steering = Steering {
+            stream,
+            multipliers,
+            floor,
+            least_kept: guide.least_kept,
+            ratio: 1.0,
+            scratch: &mut self.scratch,
+            log,
+        };
         terrain.simulation.restart(&mut self.state, &mut steering);
         (steering.ratio, context)
     }
@@ -98,7 +122,12 @@ impl Excursion {
         effort: &mut Effort,
     ) -> Result<(), Halted> {
         let features = terrain.describer.features(&terrain.simulation, &self.state);
-        let (mut path, mut depth, mut steps) = (Path { weight, bin, aim, features, stay: 0, is_fresh: true }, 0, 0_u64);
+        let mut path = Path { weight, bin, unit: aim, nominal_weight: weight, aim, features, stay: 0, is_fresh: true };
+        let mut steps = 0_u64;
+        self.depth = 0;
+        if terrain.simulation.follows_customers() {
+            self.state.focus = Focus::Nobody;
+        }
         loop {
             steps += 1;
             effort.moves += super::MOVES_PER_STEP;
@@ -107,21 +136,15 @@ impl Excursion {
             }
             let copies = self.step(terrain, player, &mut path, steps, stream, effort);
             if copies > 1 {
-                match self.splits.get_mut(depth) {
-                    Some(split) => {
-                        split.state.clone_from(&self.state);
-                        (split.path, split.copies_left) = (path, copies - 1);
-                    }
-                    None => self.splits.push(Split { state: self.state.clone(), path, copies_left: copies - 1 }),
-                }
-                depth += 1;
-                player.split();
+                self.set_aside(path, copies - 1, player);
             } else if copies == 0 {
-                while depth > 0 && (self.splits[depth - 1].copies_left == 0 || player.thinning(steps).is_infinite()) {
-                    depth -= 1;
+                while self.depth > 0
+                    && (self.splits[self.depth - 1].copies_left == 0 || player.thinning(steps).is_infinite())
+                {
+                    self.depth -= 1;
                     player.ended(Then::SplitIsOver);
                 }
-                let Some(split) = self.splits[..depth].last_mut() else {
+                let Some(split) = self.splits[..self.depth].last_mut() else {
                     player.ended(Then::ExcursionIsOver);
                     effort.thinned += u64::from(player.thinning(steps) > 1.0 && player.thinning(steps).is_finite());
                     return Ok(());
@@ -132,6 +155,42 @@ impl Excursion {
                 player.ended(Then::NextCopy);
             }
         }
+    }
+
+    /// Keeps copies of the state in hand, to be played when the path has ended.
+    fn set_aside(&mut self, path: Path, copies_left: u32, player: &mut impl Player) {
+        match self.splits.get_mut(self.depth) {
+            Some(split) => {
+                split.state.clone_from(&self.state);
+                (split.path, split.copies_left) = (path, copies_left);
+            }
+            None => self.splits.push(Split { state: self.state.clone(), path, copies_left }),
+        }
+        self.depth += 1;
+        player.split();
+    }
+
+    /// Sets aside copies that follow a newcomer, as many as the window allows.
+    fn branch(
+        &mut self,
+        terrain: &Terrain,
+        player: &mut impl Player,
+        from: &Path,
+        focus: Focus,
+        steps: u64,
+        stream: &mut Stream,
+    ) {
+        self.state.focus = focus;
+        let (features, mut weight) = (terrain.describer.features(&terrain.simulation, &self.state), from.weight);
+        let entered = player.enter(Origin::Branch(from), features, weight);
+        let (bin, aim) = (entered.map(|own| own.0), entered.map_or(weight, |own| own.1));
+        let copies = through_window(&mut weight, aim * player.thinning(steps), stream);
+        if copies > 0 {
+            let unit = aim.max(weight / WINDOW.1);
+            let path = Path { weight, bin, unit, nominal_weight: weight, aim, features, stay: 0, is_fresh: false };
+            self.set_aside(path, copies, player);
+        }
+        self.state.focus = Focus::Nobody;
     }
 
     /// Takes one step. Returns the copies that go on, which each have the path's new weight.
@@ -146,7 +205,7 @@ impl Excursion {
         effort: &mut Effort,
     ) -> u32 {
         let Terrain { simulation, describer, .. } = terrain;
-        let Features { level, prospect, side, marks } = path.features;
+        let Features { level, prospect, side, marks, .. } = path.features;
 
         let zone = if level >= describer.top {
             LEVEL_ZONES
@@ -161,28 +220,49 @@ impl Excursion {
         let (guide, log) = player.for_step();
         let (multipliers, floor) =
             (guide.tilts.multipliers(context), guide.floors[usize::from(!std::mem::take(&mut path.is_fresh))]);
-        let mut steering = Steering { stream, multipliers, floor, ratio: 1.0, scratch: &mut self.scratch, log };
+        let mut steering = Steering {
+            stream,
+            multipliers,
+            floor,
+            least_kept: guide.least_kept,
+            ratio: 1.0,
+            scratch: &mut self.scratch,
+            log,
+        };
         let step = simulation.step(&mut self.state, LONGEST_ADVANCE * simulation.grain(), &mut steering);
-        path.weight *= steering.ratio;
+        let ratio = steering.ratio;
+        path.weight *= ratio;
         effort.steps = effort.steps.saturating_add(step.steps);
         effort.dropped += self.state.take_dropped();
-        player.stepped(terrain, &self.state, step, *path, context);
+        player.stepped(terrain, &self.state, step, path, context, ratio);
+        if let Some(focus) = simulation.newcomers(&self.state) {
+            self.branch(terrain, player, path, focus, steps, stream);
+        }
 
         let features = describer.features(simulation, &self.state);
         if step.ends_trial || player.guide().is_usual(features) || !(LEAST_WEIGHT..f64::INFINITY).contains(&path.weight)
         {
+            player.finished(path);
             return 0;
         }
         path.stay += 1;
-        if features != path.features {
-            let entered = player.enter(path.bin, features, path.weight);
+        let has_moved = features != path.features;
+        if has_moved {
+            let entered = player.enter(Origin::Move(path), features, path.weight);
             (path.features, path.bin, path.aim) =
                 (features, entered.map(|own| own.0), entered.map_or(path.aim, |own| own.1));
         } else if path.stay < LONGEST_STAY {
             return 1;
         }
+        let before = path.weight;
+        let copies = through_window(&mut path.weight, path.aim * player.thinning(steps), stream);
         path.stay = 0;
-        through_window(&mut path.weight, path.aim * player.thinning(steps), stream)
+        if has_moved {
+            (path.unit, path.nominal_weight) = (path.aim.max(path.weight / WINDOW.1), path.weight);
+        } else {
+            path.nominal_weight *= path.weight / before;
+        }
+        copies
     }
 }
 

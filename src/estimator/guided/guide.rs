@@ -22,10 +22,10 @@ pub struct Guide {
     pub tilts: Tilts,
     /// Under each probability: in a path's first step, and later.
     pub floors: [f64; 2],
+    /// No option falls below this share of its nominal probability, which bounds the weight that one draw can add.
+    pub least_kept: f64,
     /// The share of the usual states from which an excursion starts.
     pub launch_share: f64,
-    /// For each excursion, the entries that every bin gets besides those that it is worth.
-    pub least_entries: f64,
 }
 
 impl Guide {

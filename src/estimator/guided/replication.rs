@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::excursion::{Excursion, Path, Player, Then};
+use super::excursion::{Excursion, Origin, Path, Player, Then};
 use super::guide::{Guide, Terrain};
 use super::sketch::Sketch;
 use super::steering::Taken;
@@ -51,12 +51,7 @@ impl GuidedPaths {
     pub fn new(terrain: Arc<Terrain>, guide: Arc<Guide>, mut stream: Stream) -> Self {
         let accumulator = terrain.cuts.accumulator(0);
         let counter = Counter {
-            inflows: guide
-                .bins
-                .all
-                .iter()
-                .map(|bin| bin.inflow * guide.bins.roots / guide.bins.exposure(bin))
-                .collect(),
+            inflows: guide.bins.all.iter().map(|bin| bin.arrived).collect(),
             roots: guide.bins.roots,
             guide,
             scale: 1.0,
@@ -92,7 +87,8 @@ impl GuidedPaths {
         let Self { terrain, counter, stream, accumulator, .. } = self;
         counter.sketch = self.wants_recording.then(|| Sketch::new(&terrain.simulation, &excursion.state, weight));
         let first = counter.sketch.as_ref().map(|_| (excursion.state.clone(), stream.clone()));
-        let entered = counter.enter(None, terrain.describer.features(&terrain.simulation, &excursion.state), weight);
+        let entered =
+            counter.enter(Origin::Start, terrain.describer.features(&terrain.simulation, &excursion.state), weight);
         let (start, before) =
             ((weight, entered.map(|own| own.0), entered.map_or(weight, |own| own.1)), accumulator.effort.steps);
         std::mem::swap(&mut counter.curve, &mut accumulator.curve);
@@ -217,7 +213,7 @@ impl Player for Counter {
     }
 
     #[inline]
-    fn stepped(&mut self, terrain: &Terrain, state: &State, step: Step, path: Path, _: u32) {
+    fn stepped(&mut self, terrain: &Terrain, state: &State, step: Step, path: &Path, _: u32, _: f64) {
         let (weight, mut hits) = (path.weight * self.scale, 0.0);
         for &gain in &state.gains {
             match gain {
@@ -238,14 +234,11 @@ impl Player for Counter {
     }
 
     #[inline]
-    fn enter(&mut self, _: Option<u32>, features: Features, weight: f64) -> Option<(u32, f64)> {
+    fn enter(&mut self, _: Origin, features: Features, weight: f64) -> Option<(u32, f64)> {
         let number = self.guide.bins.number(features)?;
         let inflow = &mut self.inflows[number as usize];
         *inflow += weight;
-        Some((
-            number,
-            *inflow / (self.roots * (self.guide.bins.all[number as usize].visits + self.guide.least_entries)),
-        ))
+        Some((number, *inflow / (self.roots * self.guide.bins.all[number as usize].quota)))
     }
 
     fn split(&mut self) {

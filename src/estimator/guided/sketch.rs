@@ -1,7 +1,7 @@
 //! Recording one path of an excursion for the plots: the first that hits, from the start through every split.
 
 use super::excursion::Then;
-use crate::engine::{Simulation, State};
+use crate::engine::{Focus, Simulation, State};
 use crate::estimator::{CyclePair, LONGEST_ADVANCE, Sample, Trace};
 use crate::model::{Phase, Picture};
 use crate::stats::LogSum;
@@ -75,6 +75,7 @@ impl Sketch {
 
     /// With what the network does from the same state when it is left alone, for as long.
     pub fn beside_nominal(self, simulation: &Simulation, mut state: State, mut stream: Stream) -> CyclePair {
+        state.focus = Focus::Everyone;
         let mut nominal = Self::new(simulation, &state, 1.0);
         nominal.lineage[0].0.phase = Phase::Nominal;
         while nominal.last().time < self.last().time && nominal.lineage.len() < MOST_KEPT {

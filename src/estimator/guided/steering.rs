@@ -3,15 +3,14 @@
 use crate::engine::{Draws, Rates, binomial, pick};
 use crate::stream::Stream;
 
-/// No option falls below this share of its nominal probability, which bounds the weight that one draw can add.
-const LEAST_KEPT: f64 = 0.15;
-
 /// How often an option was taken in a draw, and how often the nominal distribution would take it.
 #[derive(Clone, Copy)]
 pub struct Taken {
     pub option: u32,
     pub times: f32,
     pub expected: f64,
+    /// And how often the tilted one would.
+    pub tilted: f32,
 }
 
 pub struct Steering<'a> {
@@ -20,6 +19,7 @@ pub struct Steering<'a> {
     pub multipliers: &'a [f64],
     /// No option that can happen is less likely than about this.
     pub floor: f64,
+    pub least_kept: f64,
     /// Nominal over sampled, of the draws so far.
     pub ratio: f64,
     pub scratch: &'a mut Vec<f64>,
@@ -35,7 +35,7 @@ impl Steering<'_> {
             .extend(nominal.iter().zip(&self.multipliers[site..]).map(|(weight, multiplier)| weight * multiplier));
         let sum: f64 = self.scratch.iter().sum();
         let floor = self.floor * sum.max(least) * (9.0 / (nominal.len() * nominal.len()) as f64).min(1.0);
-        let kept = LEAST_KEPT * nominal_total.map_or(1.0, |total| sum / total);
+        let kept = self.least_kept * nominal_total.map_or(1.0, |total| sum / total);
         let mut total = 0.0;
         for (tilted, &nominal) in self.scratch.iter_mut().zip(nominal) {
             *tilted = if nominal > 0.0 { tilted.max(floor).max(kept * nominal) } else { 0.0 };
@@ -45,13 +45,14 @@ impl Steering<'_> {
     }
 
     #[inline(always)]
-    fn note(&mut self, site: usize, nominal: &[f64], scale: f64, taken: Option<usize>) {
+    fn note(&mut self, site: usize, nominal: &[f64], [scale, tilted_scale]: [f64; 2], taken: Option<usize>) {
         let Some(log) = &mut self.log else { return };
-        let possible = nominal.iter().enumerate().filter(|(_, weight)| **weight > 0.0);
-        log.extend(possible.map(|(index, weight)| Taken {
+        let possible = nominal.iter().zip(&*self.scratch).enumerate().filter(|(_, (weight, _))| **weight > 0.0);
+        log.extend(possible.map(|(index, (weight, tilted))| Taken {
             option: (site + index) as u32,
             times: f32::from(taken == Some(index)),
             expected: weight * scale,
+            tilted: (tilted * tilted_scale) as f32,
         }));
     }
 
@@ -60,7 +61,7 @@ impl Steering<'_> {
         let total = self.tilt(site, nominal, Some(nominal_total), 0.0);
         let chosen = pick(self.scratch, self.stream.uniform() * total);
         self.ratio *= nominal[chosen] * total / (nominal_total * self.scratch[chosen]);
-        self.note(site, nominal, nominal_total.recip(), Some(chosen));
+        self.note(site, nominal, [nominal_total.recip(), total.recip()], Some(chosen));
         chosen
     }
 }
@@ -90,7 +91,7 @@ impl Draws for Steering<'_> {
         let winner = (time < limit).then(|| pick(self.scratch, self.stream.uniform() * total));
         self.ratio *=
             ((total - rates.total()) * time).exp() * winner.map_or(1.0, |jump| nominal[jump] / self.scratch[jump]);
-        self.note(0, nominal, time, winner);
+        self.note(0, nominal, [time; 2], winner);
         winner.map(|jump| (jump, time))
     }
 
@@ -103,8 +104,10 @@ impl Draws for Steering<'_> {
             [probability * self.multipliers[site], (1.0 - probability) * self.multipliers[site + 1]];
         let floor = self.floor / f64::from(trials);
 
-        let least =
-            [floor.max(LEAST_KEPT * probability), floor.max(LEAST_KEPT * (1.0 - probability) / f64::from(trials))];
+        let least = [
+            floor.max(self.least_kept * probability),
+            floor.max(self.least_kept * (1.0 - probability) / f64::from(trials)),
+        ];
         let tilted = (success / (success + failure)).clamp(least[0], 1.0 - least[1]);
         let count = binomial(trials, tilted, self.stream);
         let ratios = [probability / tilted, (1.0 - probability) / (1.0 - tilted)];
@@ -114,11 +117,13 @@ impl Draws for Steering<'_> {
             _ => (f64::from(count) * ratios[0].ln() + f64::from(trials - count) * ratios[1].ln()).exp(),
         };
         if let Some(log) = &mut self.log {
-            let outcomes = [(site, count, probability), (site + 1, trials - count, 1.0 - probability)];
-            log.extend(outcomes.map(|(option, times, share)| Taken {
+            let outcomes =
+                [(site, count, probability, tilted), (site + 1, trials - count, 1.0 - probability, 1.0 - tilted)];
+            log.extend(outcomes.map(|(option, times, share, tilted)| Taken {
                 option: option as u32,
                 times: times as f32,
                 expected: share * f64::from(trials),
+                tilted: (tilted * f64::from(trials)) as f32,
             }));
         }
         count

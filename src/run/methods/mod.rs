@@ -83,6 +83,11 @@ pub trait Method: Sync {
         true
     }
 
+    /// How many times the usual work its pilot gets, while no pilot looks good.
+    fn pilot_share(&self) -> u64 {
+        1
+    }
+
     /// Whether it is known to be so good, where it applies, that a trusted pilot needs no second opinion.
     fn is_conclusive(&self) -> bool {
         false

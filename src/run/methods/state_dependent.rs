@@ -60,6 +60,10 @@ impl Method for StateDependent {
         plan.goal() > 0.0 && nodes + plan.resolved.relevant_sources().count() <= MOST_PARTS_TRIED
     }
 
+    fn pilot_share(&self) -> u64 {
+        3
+    }
+
     fn is_conclusive(&self) -> bool {
         true
     }
@@ -79,7 +83,13 @@ impl Method for StateDependent {
             return counting(plan, &terrain, &guide);
         }
         let stream = Stream::new(plan.scenario.run.seed, LEARNING_STREAM);
-        let learner = Learner::new(Arc::clone(&terrain), plan.warm_up, plan.room_for_states(), stream);
+        let learner = Learner::new(
+            Arc::clone(&terrain),
+            plan.warm_up,
+            plan.room_for_states(),
+            (2.0 / plan.aimed_precision).powi(2),
+            stream,
+        );
         Stage::Pilot(Box::new(Learning { terrain, learner }))
     }
 

@@ -20,6 +20,7 @@ pub struct Causes {
 type Doubt = dyn Fn(&Evidence) -> Option<String> + Send + Sync;
 
 /// What a run has done for one result.
+#[derive(Clone, Copy)]
 pub struct Evidence {
     /// Its place among the results.
     pub result: usize,

@@ -114,7 +114,8 @@ fn of_source(source: &Source) -> Vec<RareStep> {
                 let customers = if rate > source.arrivals.mean_rate() { rate * duration } else { 0.0 };
                 step(format!("phase {number} of source \"{name}\""), share / duration, customers, duration)
             };
-            phases.map(stay).collect()
+            // A source that is in one phase for most of the time need not come back to it to be seen there.
+            phases.filter(|&((_, share), _)| share <= 0.5).map(stay).collect()
         }
         _ => {
             let OnOff { start, stop, emit, silent_stop } = source.into();

@@ -1,5 +1,8 @@
 //! A run in progress: all replications advance by a round, in parallel, and are then read in order.
 
+mod judging;
+mod watching;
+
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -9,23 +12,17 @@ use rayon::prelude::*;
 use super::methods::{Pilot, Replications, Stage};
 use super::pilot_selection::PilotSelection;
 use super::plan::REPLICATIONS;
-use super::report::{Estimate, Report, StoppedBy, Verdict};
+use super::report::{StoppedBy, Verdict};
 use super::schedule::Schedule;
 use super::settling::Settling;
-use super::verdict::{Causes, Evidence};
-use super::{Plan, SpeedUp, verdict};
+use super::verdict::Causes;
+use super::{Plan, verdict};
 use crate::estimator::splitting::Levels;
 use crate::estimator::{Effort, Goal, Halt, Halted, ManyStarts, Replication};
-
 use crate::stats::{Hits, Ratio, RatioEstimate, t_quantile};
 
 /// The most steps that any run takes, so that its counters cannot overflow.
 const STEP_CEILING: u64 = 1 << 60;
-/// A run that is still far from its precision after so many moves is unlikely to get there.
-const HOPELESS_MOVES: u64 = 1 << 28;
-/// For forecasts: a heavy tail often goes with more hits, and a hidden cause with a run up to 4^(this) times as long.
-const HEAVY_TAIL_PENALTY: f64 = 3.0;
-const MOST_QUADRUPLINGS: usize = 8;
 /// Past the streams of the replications, the crude rival and the exploration.
 const SCHEDULE_STREAM: usize = 3 * REPLICATIONS;
 
@@ -316,6 +313,7 @@ impl Experiment {
                 .map(|ratio| RatioEstimate { relative_error: ratio.relative_error.max(least_error), ..ratio })
                 .filter(|_| least_error.is_finite());
         }
+        self.widen_for_what_is_unseen();
         let nominal: Vec<Ratio> =
             self.replications.iter_mut().map(|replication| replication.accumulator().nominal_ratio).collect();
         let both = RatioEstimate::of(&nominal).zip(self.estimates.last().copied().flatten());
@@ -338,51 +336,6 @@ impl Experiment {
         self.estimates[self.open_results().next_back()?]
     }
 
-    /// The doubts that the model raises, and those of any pilot that disagrees.
-    /// `growth` asks how they would stand if the run were so many times as long.
-    fn doubts(&self, results: &[Estimate], growth: f64) -> Vec<String> {
-        let mut nominal_time = REPLICATIONS as f64 * self.schedule.grains_counted() * self.schedule.grain();
-        if self.plan.has_trials() {
-            let rate: f64 = self
-                .plan
-                .resolved
-                .relevant_sources()
-                .map(|source| source.count as f64 * source.arrivals.mean_rate())
-                .sum();
-            nominal_time =
-                self.denominator(0) * self.plan.fixed_effort().unwrap_or(1) as f64 * self.plan.trial_time(rate);
-        }
-        let mut doubts: Vec<String> = Vec::new();
-        for (index, (result, estimate)) in results.iter().zip(&self.estimates).enumerate() {
-            let Some(RatioEstimate { log_value, relative_error }) = *estimate else { continue };
-            let (hits, distance) =
-                (result.hits as f64, self.plan.scenario.measure.quantity.distance(result.threshold, &self.plan.reach));
-            let evidence = Evidence {
-                result: index,
-                nominal_time: nominal_time * growth,
-                hits: hits * growth,
-                log_estimate: log_value,
-                relative_error: relative_error / growth.sqrt(),
-                distance,
-            };
-            for doubt in self.causes.get_or_init(|| self.plan.method.causes(&self.plan)).warnings(&self.plan, &evidence)
-            {
-                doubts.extend((!doubts.contains(&doubt)).then_some(doubt));
-            }
-        }
-        let refuter = self
-            .pilot_selection
-            .as_ref()
-            .zip(self.last_estimate())
-            .and_then(|(pilot_selection, own)| pilot_selection.refuter(own));
-        doubts
-            .extend(refuter.map(|method| format!("A pilot by {method} has found far more than this estimate allows.")));
-        doubts.extend(self.contradicted.then(|| {
-            "The nominal path has lost more than the estimate allows, so the tilt misses a way to overflow.".into()
-        }));
-        doubts
-    }
-
     fn stop_rule(&self) -> Option<StoppedBy> {
         let wanted = self.plan.scenario.run.precision;
         let precise = wanted > 0.0 && self.precision().is_some_and(|precision| precision <= wanted);
@@ -400,149 +353,5 @@ impl Experiment {
         let run = &self.plan.scenario.run;
         let by_precision = self.precision().map_or(0.0, |precision| (run.precision / precision).powi(2).min(0.99));
         by_precision.max(self.seconds / run.max_seconds).max(self.steps() as f64 / self.max_steps() as f64).min(1.0)
-    }
-
-    /// Whether the run is trusted, and how many times as long it must be to be trusted at a precision.
-    pub fn outlook(&self, effective_size: f64, precision: f64) -> (bool, f64) {
-        let report = self.report();
-        let wanted = (self.quantile / precision).powi(2).max(verdict::least_effective_hits(&self.plan));
-        let mut growth = wanted / effective_size;
-        if report.results.iter().any(verdict::has_heavy_tail) {
-            growth = HEAVY_TAIL_PENALTY * growth.max(1.0);
-        }
-        let mut longer = std::iter::successors(Some(growth), |growth| Some(4.0 * growth)).take(MOST_QUADRUPLINGS);
-        (
-            report.verdict == Verdict::Trusted,
-            longer.find(|&growth| self.doubts(&report.results, growth).is_empty()).unwrap_or(f64::INFINITY),
-        )
-    }
-
-    /// For a run that has had its time, and is far from its precision. The solver only says whether it could answer.
-    fn advice_to_solve(&self, verdict: Verdict) -> Option<&'static str> {
-        let (plan, wanted) = (&self.plan, self.plan.scenario.run.precision);
-        let has_had_its_time =
-            self.stopped_by == Some(StoppedBy::MaxSeconds) || self.total_effort().moves > HOPELESS_MOVES;
-        let is_far =
-            verdict == Verdict::NoHits || (wanted > 0.0 && self.precision().is_none_or(|own| own > 4.0 * wanted));
-        let is_solvable = || crate::exact::would_answer(&plan.resolved, &plan.scenario.measure.quantity);
-        (has_had_its_time && is_far && *self.is_solvable.get_or_init(is_solvable))
-        .then_some("Simulation is slow on this network, but it can be solved: use `rarelab exact`, or the exact value in the window.")
-    }
-
-    pub fn report(&self) -> Report {
-        let names = self.plan.scenario.measure.quantity.results();
-        let results: Vec<Estimate> = (names.iter().enumerate())
-            .map(|(result, name)| {
-                let found = if self.plan.zeros[result] && !self.plan.is_surely_zero {
-                    Estimate::exact(name, f64::NEG_INFINITY)
-                } else {
-                    Estimate::new(name, self.estimates[result], self.quantile, self.hits[result].summary())
-                };
-                let found = Estimate { std_error_range: RatioEstimate::bootstrap(&self.ratios[result]), ..found };
-                if name.is_probability { found.at_most_one() } else { found }
-            })
-            .collect();
-        // When every replication explodes at once, it is long before any one tree is over its budget.
-        let is_exploding =
-            !self.levels.factors.is_empty() && !self.between_rounds() && self.schedule.is_overrun(self.effort);
-        let effort = Effort { thinned: self.effort.thinned + u64::from(is_exploding), ..self.effort };
-        let doubts = self.doubts(&results, 1.0);
-        let has_hidden_cause = !doubts.is_empty();
-        let (verdict, warnings) = verdict::judge(&self.plan, &results, effort, self.counting, doubts);
-        // The last result is always one per arriving cell.
-        let share = self.estimates.last().copied().flatten();
-        Report {
-            advice: self.advice_to_solve(verdict).or(verdict::advice(
-                &self.plan,
-                verdict,
-                &results,
-                effort,
-                has_hidden_cause,
-            )),
-            choice: self.choice.clone(),
-            verdict,
-            warnings,
-            stopped_by: self.stopped_by,
-            steps: self.steps(),
-            cycles: self.effort.cycles,
-            rounds: self.rounds,
-            pilot_steps: self.pilot_steps(),
-            speed_up: share.and_then(|share| SpeedUp::of(share, self.denominator(names.len() - 1), self.effort)),
-            ..Report::new(&self.plan, &self.levels, results, self.seconds)
-        }
-    }
-}
-
-/// What only the plots ask of a run.
-impl Experiment {
-    pub fn is_exploring(&self) -> bool {
-        self.pilot.as_ref().is_some_and(|pilot| pilot.is_exploring())
-    }
-
-    /// In a few words.
-    pub fn preparation(&self) -> Option<String> {
-        self.is_piloting().then(|| self.pilot.as_ref().map_or("Running pilots".into(), |pilot| pilot.words()))
-    }
-
-    /// What a result is a share of, such as the cells that have arrived.
-    pub fn denominator(&self, result: usize) -> f64 {
-        self.ratios[result].iter().map(|ratio| ratio.denominator).sum()
-    }
-
-    /// A result's effective hits, or the like from its interval if that is less.
-    pub fn effective_size(&self, result: usize) -> f64 {
-        let by_interval = |estimate: RatioEstimate| estimate.relative_error.powi(-2);
-        self.estimates[result].map_or(0.0, by_interval).min(self.hits[result].summary().effective_count)
-    }
-
-    /// Since the warm-up ended.
-    pub fn counted_moves(&self) -> u64 {
-        if self.counting { self.schedule.moves_in_stage(self.effort) } else { 0 }
-    }
-
-    /// Between rounds, the whole tail of a tail measure.
-    pub fn curve(&mut self) -> Option<super::Curve> {
-        let is_ready = self.between_rounds()
-            && self.counting
-            && self.replications.first_mut().is_some_and(|replication| !replication.accumulator().curve.is_empty())
-            && self.plan.scenario.measure.quantity.results()[0].at.is_some();
-        let steps = self.steps();
-        let accumulators: Vec<&_> =
-            self.replications.iter_mut().map(|replication| &*replication.accumulator()).collect();
-        is_ready.then(|| super::Curve::of(&self.plan, &accumulators, self.quantile, steps))
-    }
-
-    pub fn hits(&self) -> &[Hits] {
-        &self.hits
-    }
-
-    pub fn estimates(&self) -> impl Iterator<Item = Option<super::Interval>> {
-        self.estimates.iter().map(|estimate| estimate.map(|estimate| super::Interval::of(estimate, self.quantile)))
-    }
-
-    /// Runs one round, which aims to bring the total to `steps`.
-    pub fn run_round_towards(&mut self, steps: u64) {
-        self.work(steps, None, Self::advance_all);
-    }
-
-    pub fn take_recorded(&mut self) -> Vec<crate::estimator::CyclePair> {
-        self.replications.iter_mut().filter_map(|replication| replication.accumulator().recorded.take()).collect()
-    }
-
-    /// Works on the round in hand until one more cycle is recorded, or the round ends.
-    pub fn run_towards_next_cycle(&mut self) {
-        self.work(self.max_steps(), None, |replications, halt| {
-            for replication in replications.iter_mut().filter(|replication| !replication.at_horizon()) {
-                replication.record_next_cycle();
-                replication.advance(Goal::RecordedCycle, halt)?;
-                if replication.accumulator().recorded.is_some() {
-                    break;
-                }
-            }
-            Ok(())
-        });
-        if self.stopped_by.is_none() {
-            self.read_replications();
-        }
     }
 }
