@@ -38,6 +38,7 @@ mod estimator;
 mod exact;
 mod export;
 mod figure;
+mod formula;
 #[cfg(feature = "gui")]
 mod gui;
 mod lesson;

@@ -51,7 +51,7 @@ enum Command {
     Study(study::StudyJob),
     /// Rerun the papers' tables and figures, beside their printed values
     Reproduce(study::ReproduceJob),
-    /// Open a lesson in the window, or check it
+    /// Open a lesson in the window, check it, or write its handout
     Lesson(lesson::LessonJob),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },

@@ -206,7 +206,7 @@ impl Describer {
 
     #[inline]
     pub fn features(&self, simulation: &Simulation, state: &State) -> Features {
-        let level = (simulation.nearness(state) * self.per_customer + 1e-9).min(self.highest) as u8;
+        let level = doubling_beyond(simulation.nearness(state) * self.per_customer + 1e-9, self.highest);
         let pooled = self.pool_worths.iter().map(|&(jump, worth)| worth * state.pools[jump].len() as f64);
         let timed =
             self.part_worths.iter().map(|&(process, part, worth)| worth * f64::from(in_part(state, process, part)));
@@ -253,7 +253,14 @@ impl Describer {
 /// One step for each of the first few customers, and then fewer and fewer.
 #[inline]
 fn steps(customers: f64) -> u8 {
-    ((FINE_STEPS * (2.0 * customers.max(0.0) + FINE_STEPS)).sqrt() - FINE_STEPS + 0.6).min(MOST_SIDE_STEPS) as u8
+    doubling_beyond((FINE_STEPS * (2.0 * customers.max(0.0) + FINE_STEPS)).sqrt() - FINE_STEPS + 0.6, MOST_SIDE_STEPS)
+}
+
+/// Beyond `last`, each step is twice as wide as the one before. If they all were one step, the huge backlog that a
+/// stall leaves would share a bin with ordinary overflows, and roulette would drop what it gains as it drains.
+#[inline]
+fn doubling_beyond(steps: f64, last: f64) -> u8 {
+    if steps <= last { steps as u8 } else { (last as u8).saturating_add(((steps - last) as u64 / 2 + 1).ilog2() as u8) }
 }
 
 fn slotted_mark((entry, sender): (usize, &super::slotted::Sender)) -> Option<(Mark, f64)> {

@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::bundle::Bundle;
 pub use self::provenance::{Provenance, Shard};
+pub use self::svg::Escaped;
 use self::svg::{Fonts, Svg};
 use crate::figure::{Cell, Sheet, Table};
 use crate::run::Report;
@@ -95,7 +96,15 @@ impl Options {
 
 impl Sheet {
     fn svg(&self, options: &Options, fonts: Fonts) -> String {
-        Svg { drawing: &self.page(options.points()), title: self.title(), options, fonts }.to_string()
+        Svg { drawing: &self.page(options.points()), title: self.title(), options, fonts, within_page: None }
+            .to_string()
+    }
+
+    /// As an element of an HTML page, whose figures each need a number of their own.
+    pub fn svg_element(&self, millimetres: [f32; 2], number: usize) -> String {
+        let (options, fonts) = (&Options { millimetres, ..Options::default() }, Fonts::LeftToViewer);
+        let drawing = &self.page(options.points());
+        Svg { drawing, title: self.title(), options, fonts, within_page: Some(number) }.to_string()
     }
 
     /// One for each text that PNG and PDF cannot show.

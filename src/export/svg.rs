@@ -17,6 +17,8 @@ pub struct Svg<'a> {
     pub title: &'a str,
     pub options: &'a Options,
     pub fonts: Fonts,
+    /// Its number among the figures of an HTML page. Without one, it is a file of its own.
+    pub within_page: Option<usize>,
 }
 
 /// Who finds a font for the letters that the bundled one lacks.
@@ -30,21 +32,24 @@ pub enum Fonts {
 impl fmt::Display for Svg<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ([width, height], size) = (self.options.millimetres, self.options.points());
-        writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-        write!(
-            out,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" viewBox="0 0 {} {}""#,
-            size.x, size.y
-        )?;
+        if self.within_page.is_some() {
+            write!(out, r#"<svg role="img""#)?;
+        } else {
+            writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+            write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg""#)?;
+        }
+        write!(out, r#" width="{width}mm" height="{height}mm" viewBox="0 0 {} {}""#, size.x, size.y)?;
         writeln!(out, r#" font-family="DejaVu Sans, Verdana, sans-serif" stroke-linejoin="round">"#)?;
         writeln!(out, "<title>{}</title>", Escaped(self.title))?;
         writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
-        marks(out, self.drawing, self.fonts)?;
+        let clips = self.within_page.map_or("clip".into(), |number| format!("clip-{number}"));
+        marks(out, self.drawing, self.fonts, &clips)?;
         writeln!(out, "</svg>")
     }
 }
 
-fn marks(out: &mut fmt::Formatter<'_>, drawing: &Drawing, fonts: Fonts) -> fmt::Result {
+/// `clips` starts the name of each clipping path.
+fn marks(out: &mut fmt::Formatter<'_>, drawing: &Drawing, fonts: Fonts, clips: &str) -> fmt::Result {
     for (index, mark) in drawing.0.iter().enumerate() {
         match mark {
             Mark::Line { points, pen, dash } => {
@@ -80,10 +85,10 @@ fn marks(out: &mut fmt::Formatter<'_>, drawing: &Drawing, fonts: Fonts) -> fmt::
             Mark::Clipped { to, inside } => {
                 writeln!(
                     out,
-                    r#"<clipPath id="clip-{index}"><rect {}/></clipPath><g clip-path="url(#clip-{index})">"#,
+                    r#"<clipPath id="{clips}-{index}"><rect {}/></clipPath><g clip-path="url(#{clips}-{index})">"#,
                     Bounds(*to)
                 )?;
-                marks(out, inside, fonts)?;
+                marks(out, inside, fonts, &format!("{clips}-{index}"))?;
                 writeln!(out, "</g>")?;
             }
         }
@@ -181,7 +186,8 @@ impl fmt::Display for Paint {
     }
 }
 
-struct Escaped<'a>(&'a str);
+/// Text between tags.
+pub struct Escaped<'a>(pub &'a str);
 
 impl fmt::Display for Escaped<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {

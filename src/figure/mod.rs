@@ -2,6 +2,7 @@
 
 mod animation;
 mod axis;
+mod callout;
 mod convergence;
 mod cycles;
 mod density;
@@ -33,7 +34,7 @@ pub(crate) use palette::Palette;
 pub(crate) use phase_plane::{phase_plane, usual_pair};
 pub(crate) use rates::Rates;
 pub(crate) use sample_paths::{sample_paths, sample_paths_of_run};
-pub(crate) use sheet::{Sheet, of_run};
+pub(crate) use sheet::{Sheet, is_offered, of_run, optional_plot};
 pub(crate) use table::{Cell, Table};
 pub(crate) use tail::{TailView, tail, tails};
 pub(crate) use target::Target;
@@ -146,6 +147,8 @@ pub(crate) enum Shape {
     Area(Vec<[f64; 2]>),
     /// The tail and the tip of each.
     Arrows(Vec<[[f64; 2]; 2]>),
+    /// A ring around a place, with the name of the series as its label.
+    Callout([f64; 2]),
 }
 
 impl Series {
@@ -163,7 +166,7 @@ impl Series {
             Shape::Missing(places) => places.is_empty(),
             Shape::Area(corners) => corners.is_empty(),
             Shape::Arrows(arrows) => arrows.is_empty(),
-            Shape::Level(_) | Shape::Threshold(_) | Shape::Instant(_) | Shape::Region(_) => false,
+            Shape::Level(_) | Shape::Threshold(_) | Shape::Instant(_) | Shape::Region(_) | Shape::Callout(_) => false,
         }
     }
 }

@@ -50,6 +50,24 @@ impl Sheet {
     }
 }
 
+/// Whether a run has this one of the plots that take turns in the last place of the Run workspace.
+pub fn is_offered(name: &str, snapshot: &Snapshot) -> bool {
+    match name {
+        "tail" => snapshot.report.results[0].threshold.is_some(),
+        "phase-plane" => super::usual_pair(&snapshot.plan).is_some(),
+        name => name == "weights",
+    }
+}
+
+/// The first of them that is asked for, or else the one that says most.
+pub fn optional_plot<'a>(snapshot: &Snapshot, asked: impl IntoIterator<Item = &'a str>) -> &'a str {
+    let resolved = &snapshot.plan.resolved;
+    let is_pair = resolved.watched.len() > 1 || resolved.network.nodes.len() == 2;
+    let has_curve = snapshot.report.results.len() > 1 || super::shows_tree(snapshot);
+    let usual = has_curve.then_some("tail").into_iter().chain(is_pair.then_some("phase-plane"));
+    asked.into_iter().chain(usual).find(|name| is_offered(name, snapshot)).unwrap_or("weights")
+}
+
 /// Every plot of a run, with `cycle` in front. `exact` is the log₁₀ of each result's true value, or empty.
 pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
     let (playhead, results) = (Playhead::whole(cycle), &snapshot.report.results);

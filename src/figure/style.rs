@@ -49,7 +49,9 @@ impl Figure {
     pub fn legend(&self) -> Vec<&Series> {
         let mut keys: Vec<&Series> = Vec::new();
         let needs_key = |series: &&Series| {
-            !(series.faint || series.name.is_empty() || matches!(series.shape, Shape::Instant(_) | Shape::Rows(_)))
+            !(series.faint
+                || series.name.is_empty()
+                || matches!(series.shape, Shape::Instant(_) | Shape::Rows(_) | Shape::Callout(_)))
         };
         for series in self.series.iter().filter(needs_key).filter(|_| self.blank.is_none()) {
             if keys.iter().all(|earlier| earlier.name != series.name) {

@@ -5,23 +5,25 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use eframe::egui::{self, Key, Modifiers, Ui, ViewportCommand};
-use egui_commonmark::CommonMarkCache;
 
+use super::authoring::Authoring;
 use super::companions::Companions;
 use super::document::Document;
 use super::editor::{Edit, Editor};
-use super::files::{Exporter, Files};
+use super::files::{Exporter, Files, LessonFiles};
 use super::gallery::Gallery;
 use super::inspector::{Inspector, Typing};
 use super::lens::Lenses;
 use super::plots::Choices;
 use super::preferences::Preferences;
+use super::prose::Prose;
 use super::replay::Replay;
 use super::runner::Runner;
 use super::studies::Studies;
 use super::teaching::Teaching;
 use super::workspace::View;
 use super::{Action, help, menus, theme};
+use crate::lesson::Lesson;
 use crate::run::{Command, Status};
 use crate::scenario::Item;
 
@@ -48,6 +50,8 @@ pub struct App {
     pub(super) next_step: Option<Teaching>,
     /// Whether the user has asked for the inspector beside a lesson.
     pub(super) inspects_lesson: bool,
+    pub(super) authoring: Option<Authoring>,
+    pub(super) lesson_files: LessonFiles,
     pub(super) is_presenting: bool,
     help: Option<help::Page>,
     pub(super) lessons: Vec<(&'static str, String)>,
@@ -62,7 +66,7 @@ pub struct App {
     /// Where the preferences are kept, and what is there.
     stored: Option<(PathBuf, Preferences)>,
     gallery: Option<Gallery>,
-    pub(super) markdown: CommonMarkCache,
+    pub(super) prose: Prose,
     window_title: String,
 }
 
@@ -94,6 +98,8 @@ impl App {
             featured: None,
             teaching: None,
             next_step: None,
+            authoring: None,
+            lesson_files: LessonFiles::default(),
             is_presenting: false,
             help: None,
             lessons: crate::lesson::titles(),
@@ -106,7 +112,7 @@ impl App {
             stored: storage.map(|folder| (folder, preferences.clone())),
             preferences,
             gallery: None,
-            markdown: CommonMarkCache::default(),
+            prose: Prose::default(),
             window_title: String::new(),
         }
     }
@@ -165,6 +171,14 @@ impl App {
             Action::OpenGallery => self.gallery = Some(Gallery::new()),
             Action::Show(view) => (self.view, self.enlarged, self.featured) = (view, None, None),
             Action::Teach(place) => self.teach(context, place),
+            Action::Author(command) => self.author(context, command),
+            Action::WriteHandout => {
+                let given = self.teaching.as_ref().map(|teaching| Ok(Lesson::clone(&teaching.lesson)));
+                match given.or_else(|| Some(self.authoring.as_ref()?.lesson.reopened())) {
+                    Some(Ok(lesson)) => self.lesson_files.ask_for_handout(context, lesson, self.runner.threads),
+                    unfit => self.files.messages.error = unfit.and_then(Result::err),
+                }
+            }
             Action::Present => self.present(context),
             Action::ToggleInspector if self.teaching.as_ref().and_then(Teaching::step).is_some() => {
                 self.inspects_lesson ^= true
@@ -226,19 +240,15 @@ impl App {
             self.teach(context, Some(Teaching::new(lesson)));
         }
         if let Some(document) = self.files.opened.take() {
-            self.teaching = self.next_step.take().filter(|place| place.lesson.scenarios[place.page] == document.draft);
-            let step = self.teaching.as_ref().and_then(Teaching::step);
-            self.featured = step.and_then(|step| step.figure.clone());
+            let is_its_own =
+                |place: &Teaching| place.staged().is_some_and(|step| step.scenario.as_ref() == Some(&document.draft));
+            (self.teaching, self.featured) = (self.next_step.take().filter(is_its_own), None);
             self.view = if document.draft.resolve().is_ok() { View::Live } else { View::Network };
-            self.view = step.map_or(self.view, |step| step.view);
             self.inspector = Inspector { is_advanced: self.inspector.is_advanced, ..Inspector::default() };
             (self.document, self.typing, self.editor) = (document, Typing::default(), Editor::default());
             (self.companions, self.studies, self.enlarged) = (Companions::default(), Studies::default(), None);
-            // The tree's other form has a name of its own in files.
-            self.inspector.shows_potential = self.featured.take_if(|name| name == "potential").is_some();
-            self.featured = self.featured.take().or(self.inspector.shows_potential.then(|| "tree".into()));
             (self.choices, self.lenses) = (Choices::default(), Lenses::default());
-            self.choices.figure.clone_from(&self.featured);
+            self.staged().cloned().iter().for_each(|step| self.set_stage(step));
             self.runner.clear();
             self.replay.rewind();
             self.files.keep_safe(&self.document);
@@ -247,6 +257,7 @@ impl App {
         self.runner.is_held = self.awaits_prediction();
         if self.runner.follow(&self.document.draft) {
             self.replay.tour();
+            self.replay.cue = self.staged().and_then(|step| step.at);
         }
         if let Some(snapshot) = &self.runner.snapshot {
             self.companions.follow(context, &snapshot.asked, self.view == View::StaticAndDynamic);
@@ -298,7 +309,8 @@ impl App {
             Self::zoom_to_present(&context);
         }
         let seconds = context.input(|input| input.stable_dt).min(0.25);
-        if self.runner.snapshot.as_mut().is_some_and(|snapshot| self.replay.advance(snapshot, seconds.into())) {
+        let is_current = self.runner.has_reported;
+        if self.runner.snapshot.as_mut().is_some_and(|own| self.replay.advance(own, is_current, seconds.into())) {
             context.request_repaint();
         }
         let is_settled = self.runner.snapshot.as_ref().is_none_or(|snapshot| !snapshot.is_mid_round);
@@ -321,6 +333,8 @@ impl App {
         self.gallery.take_if(|gallery| !gallery.show(&context, &mut actions));
         help::show(&context, &mut self.help);
         self.exporter.show(&context, &self.document, &mut self.preferences.export, &mut self.files.messages);
+        self.lesson_files.show(&context, &mut self.authoring, &mut self.files.messages);
+        self.files.has_unsaved_lesson = self.authoring.as_ref().is_some_and(Authoring::has_unsaved_edits);
         self.files.show(&context, &mut self.document);
         if self.remember(&context) {
             self.files.messages.news = None;

@@ -4,6 +4,7 @@ use eframe::egui::{self, Button, Key, KeyboardShortcut, Modifiers, Ui};
 
 use super::Action;
 use super::app::App;
+use super::authoring::Command;
 use super::files::FileAction;
 use super::help::Page;
 use super::workspace::View;
@@ -87,12 +88,7 @@ impl App {
             actions.extend(self.editor.entries(ui, is_template, |_| true).map(Action::Edit));
         });
         actions.extend(ui.button("Examples").clicked().then_some(Action::OpenGallery));
-        ui.menu_button("Lessons", |ui| {
-            let clicked = self.lessons.iter().filter(|(_, title)| ui.button(title).clicked());
-            actions.extend(clicked.map(|(name, _)| Action::File(FileAction::OpenLesson(Some(name)))));
-            ui.separator();
-            actions.extend(ui.button("Open a lesson…").clicked().then_some(Action::File(FileAction::OpenLesson(None))));
-        });
+        ui.menu_button("Lessons", |ui| self.lessons_menu(ui, actions));
         ui.menu_button("View", |ui| self.view_menu(ui, actions));
         ui.menu_button("Help", |ui| {
             actions.extend(entry(ui, help_entry(), true));
@@ -128,6 +124,24 @@ impl App {
         });
         ui.separator();
         actions.extend(rest.into_iter().filter_map(|own| entry(ui, own, true)));
+    }
+
+    fn lessons_menu(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        for (name, title) in &self.lessons {
+            let button = Button::new(title).shortcut_text(name.split('-').next().unwrap_or_default());
+            actions.extend(ui.add(button).clicked().then_some(Action::File(FileAction::OpenLesson(Some(name)))));
+        }
+        ui.separator();
+        let (is_teaching, is_writing) = (self.teaching.is_some(), self.authoring.is_some());
+        let entries = [
+            ("Open a lesson…", true, Action::File(FileAction::OpenLesson(None))),
+            ("Write the handout and solutions…", is_teaching || is_writing, Action::WriteHandout),
+            ("Add this view as a step", !self.awaits_prediction(), Action::Author(Command::AddStep)),
+            ("Edit a copy of this lesson", is_teaching, Action::Author(Command::Edit)),
+        ];
+        for (label, is_enabled, action) in entries {
+            actions.extend(ui.add_enabled(is_enabled, Button::new(label)).clicked().then_some(action));
+        }
     }
 
     fn view_menu(&self, ui: &mut Ui, actions: &mut Vec<Action>) {

@@ -1,6 +1,7 @@
 //! The window. It owns no simulation state: it sends commands and draws the latest snapshot.
 
 mod app;
+mod authoring;
 mod background;
 mod bundle;
 mod companions;
@@ -20,6 +21,7 @@ mod panels;
 mod plot;
 mod plots;
 mod preferences;
+mod prose;
 mod replay;
 mod runner;
 mod starters;
@@ -69,6 +71,9 @@ enum Action {
     OpenGallery,
     /// Go to a place in a lesson, or end it.
     Teach(Option<teaching::Teaching>),
+    Author(authoring::Command),
+    /// Of the lesson that is being given or written.
+    WriteHandout,
     Present,
     ToggleInspector,
     Help(help::Page),

@@ -1,7 +1,6 @@
 //! Lays out the window.
 
 use eframe::egui::{self, Align, CentralPanel, CursorIcon, Layout, Panel, ScrollArea, Ui, UiBuilder, vec2};
-use egui_commonmark::CommonMarkViewer;
 
 use super::app::App;
 use super::editor::{Live, Setting};
@@ -9,6 +8,7 @@ use super::inspector::Form;
 use super::workspace::{self, View};
 use super::{Action, headline, plot, status, strip, verdict};
 use crate::figure::{self, Role};
+use crate::lesson::Readings;
 use crate::study::Kind;
 
 impl App {
@@ -69,12 +69,19 @@ impl App {
     }
 
     fn side_panels(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        let snapshot = self.runner.snapshot.as_ref();
+        let readings = Readings {
+            scenario: Some(&self.document.draft),
+            snapshot,
+            exact: self.companions.exact_log10s().last().copied().filter(|_| !self.awaits_prediction()),
+            playhead: snapshot.map(|snapshot| self.replay.playhead(snapshot)),
+        };
+        let panel =
+            Panel::right("lesson").resizable(false).exact_size((0.23 * ui.available_width()).clamp(270.0, 420.0));
         if let Some(teaching) = &self.teaching {
-            let width = (0.22 * ui.available_width()).clamp(250.0, 420.0);
-            Panel::right("lesson")
-                .resizable(false)
-                .exact_size(width)
-                .show(ui, |ui| teaching.show(ui, &mut self.markdown, actions));
+            panel.show(ui, |ui| teaching.show(ui, &mut self.prose, readings, actions));
+        } else if let Some(authoring) = self.authoring.as_mut().filter(|_| !self.is_presenting) {
+            panel.show(ui, |ui| authoring.show(ui, &mut self.prose, readings, actions));
         }
         if self.shows_inspector() {
             Panel::left("inspector").resizable(false).exact_size(292.0).show(ui, |ui| {
@@ -99,8 +106,10 @@ impl App {
     /// The diagram, with the notes beside it.
     fn overview(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
         let (layout, draft) = (self.preferences.layout, &self.document.draft);
-        let has_notes =
-            !(self.teaching.is_some() || self.is_presenting || draft.title.is_empty() && draft.notes.is_empty());
+        let has_notes = !(self.teaching.is_some()
+            || self.authoring.is_some()
+            || self.is_presenting
+            || draft.title.is_empty() && draft.notes.is_empty());
         let is_fixed = self.is_presenting || self.teaching.is_some();
         let panel = if is_fixed {
             let share = if self.awaits_prediction() {
@@ -155,7 +164,7 @@ impl App {
     fn notes(&mut self, ui: &mut Ui) {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.heading(&self.document.draft.title);
-            CommonMarkViewer::new().show(ui, &mut self.markdown, &self.document.draft.notes);
+            self.prose.plain(ui, &self.document.draft.notes);
         });
     }
 

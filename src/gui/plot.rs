@@ -191,6 +191,10 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
             });
         });
     arrows(ui, figure, &response, weight);
+    let (mut callouts, transform) = (Drawing::default(), &response.transform);
+    let at = |place: [f64; 2]| transform.position_from_point(&place.into());
+    figure.draw_callouts(&mut callouts, *transform.frame(), at, 13.0, theme::palette(ui));
+    paint::paint(ui.painter(), callouts);
     response
 }
 
@@ -267,7 +271,7 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, pi
         Shape::Area(corners) => plot.polygon(
             Polygon::new(name, corners.clone()).fill_color(colour).stroke(Stroke::new(0.5, colour)).allow_hover(false),
         ),
-        Shape::Arrows(_) => {}
+        Shape::Arrows(_) | Shape::Callout(_) => {}
         &Shape::Region([from, to]) => {
             let region = block(f64::midpoint(from, to), to - from, bottom, top - bottom);
             plot.bar_chart(BarChart::new(name, vec![region]).allow_hover(false));

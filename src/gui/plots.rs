@@ -37,25 +37,14 @@ pub struct Choices {
     pub nodes: Option<[usize; 2]>,
 }
 
-fn is_offered(name: &str, snapshot: &Snapshot) -> bool {
-    match name {
-        "tail" => snapshot.report.results[0].threshold.is_some(),
-        PHASE_PLANE => figure::usual_pair(&snapshot.plan).is_some(),
-        name => name == "weights",
-    }
-}
-
 impl Choices {
     fn figure(&self, snapshot: &Snapshot) -> &str {
-        let resolved = &snapshot.plan.resolved;
-        let is_pair = resolved.watched.len() > 1 || resolved.network.nodes.len() == 2;
-        let usual = ["tail"].into_iter().chain(is_pair.then_some(PHASE_PLANE));
-        self.figure.as_deref().into_iter().chain(usual).find(|name| is_offered(name, snapshot)).unwrap_or("weights")
+        figure::optional_plot(snapshot, self.figure.as_deref())
     }
 
     fn menu(&mut self, ui: &mut Ui, snapshot: &Snapshot) {
         let (shown, network) = (self.figure(snapshot).to_owned(), &snapshot.plan.resolved.network);
-        let offered: Vec<_> = OPTIONAL.into_iter().filter(|(name, _)| is_offered(name, snapshot)).collect();
+        let offered: Vec<_> = OPTIONAL.into_iter().filter(|(name, _)| figure::is_offered(name, snapshot)).collect();
         if offered.len() < 2 {
             return;
         }
@@ -159,6 +148,13 @@ impl App {
         let alone = self.enlarged.as_ref().or(self.featured.as_ref());
         if let Some(index) = figures.iter().position(|(figure, _)| alone == Some(&figure.name)) {
             figures = vec![(figures.swap_remove(index).0, WHOLE)];
+        }
+        if let Some(authoring) = &mut self.authoring {
+            let parts = |figure: &Figure| (figure.name.clone(), figure.parts().into_iter().map(String::from).collect());
+            authoring.parts = figures.iter().map(|(figure, _)| parts(figure)).collect();
+        }
+        if let Some(point) = self.staged().and_then(|step| step.point.as_ref()) {
+            figures.iter_mut().for_each(|(figure, _)| _ = point.mark(figure));
         }
         let mut tree: Option<([f64; 2], f32)> = None;
         for (mut figure, place) in figures {

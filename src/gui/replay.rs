@@ -5,6 +5,7 @@ use std::sync::{Arc, Weak};
 use crate::estimator::CyclePair;
 use crate::figure::network::Moment;
 use crate::figure::{Playhead, Timeline};
+use crate::lesson::Cue;
 use crate::run::{Plan, Snapshot, Status};
 
 /// At normal speed: what an event takes, and the least and most for a path with a hit, and for one without.
@@ -18,6 +19,8 @@ const SECONDS_TO_MOVE: f64 = 0.35;
 
 pub struct Replay {
     pub speed: f64,
+    /// Where a lesson wants it to rest once the run is over, unless the user takes over first.
+    pub cue: Option<Cue>,
     mode: Mode,
     /// That of the run whose paths these are.
     plan: Weak<Plan>,
@@ -47,6 +50,7 @@ impl Default for Replay {
     fn default() -> Self {
         Self {
             speed: 1.0,
+            cue: None,
             mode: Mode::Touring,
             plan: Weak::new(),
             cycle: None,
@@ -66,11 +70,11 @@ impl Replay {
     }
 
     pub fn tour(&mut self) {
-        (self.mode, self.event, self.cycles_shown) = (Mode::Touring, None, 0);
+        (self.mode, self.event, self.cycles_shown, self.cue) = (Mode::Touring, None, 0, None);
     }
 
     pub fn pause(&mut self) {
-        self.mode = Mode::Still;
+        (self.mode, self.cue) = (Mode::Still, None);
     }
 
     pub fn rewind(&mut self) {
@@ -95,6 +99,7 @@ impl Replay {
     pub fn go_to(&mut self, snapshot: &Snapshot, event: usize) {
         let Some((cycle, timeline)) = self.cycle.zip(self.timeline(snapshot)) else { return };
         let event = event.min(timeline.last());
+        self.cue = None;
         self.progress = timeline.time(event) / timeline.pair.duration().max(f64::MIN_POSITIVE);
         (self.mode, self.event, self.held) = (Mode::Still, Some(event), Some(Arc::clone(&snapshot.cycles[cycle])));
     }
@@ -107,11 +112,19 @@ impl Replay {
         (self.mode, self.progress, self.event, self.held) = (Mode::Still, 1.0 + LINGER, None, Some(pair.into()));
     }
 
+    fn rest_at(&mut self, snapshot: &Snapshot, playhead: Playhead) {
+        (self.mode, self.cycle, self.progress, self.held) = (Mode::Still, Some(playhead.cycle), 1.0 + LINGER, None);
+        playhead.event.into_iter().for_each(|event| self.go_to(snapshot, event));
+    }
+
     /// Moves on by some seconds, and puts any held path in its place. Returns whether there is more to play.
-    pub fn advance(&mut self, snapshot: &mut Snapshot, seconds: f64) -> bool {
+    /// A snapshot that is not `is_current` is left over from the run before.
+    pub fn advance(&mut self, snapshot: &mut Snapshot, is_current: bool, seconds: f64) -> bool {
         if !Weak::ptr_eq(&std::mem::replace(&mut self.plan, Arc::downgrade(&snapshot.plan)), &self.plan) {
             (self.cycle, self.held, self.event, self.cycles_shown) = (None, None, None, 0);
         }
+        let cue = self.cue.take_if(|_| is_current && snapshot.status == Status::Finished);
+        cue.and_then(|cue| cue.playhead(snapshot)).into_iter().for_each(|playhead| self.rest_at(snapshot, playhead));
         if snapshot.stepped > std::mem::replace(&mut self.steps_seen, snapshot.stepped) {
             (self.mode, self.cycle) = (Mode::Once, snapshot.cycles.len().checked_sub(1));
             (self.progress, self.event, self.held) = (0.0, None, None);

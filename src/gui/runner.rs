@@ -31,7 +31,8 @@ pub struct Runner {
     pub is_held: bool,
     session: Option<Session>,
     started: Instant,
-    has_reported: bool,
+    /// Whether the snapshot is of the latest run.
+    pub has_reported: bool,
     /// Whether a panic ended the latest run.
     pub has_failed: bool,
     /// It stays on screen until the next run has something to show.

@@ -82,6 +82,18 @@ fn text_of(variation: &Variation) -> String {
 }
 
 impl Studies {
+    /// With what a sweep or a reweighting is to vary.
+    pub fn varying(text: Option<&str>) -> Self {
+        let texts = [text, text].map(|text| text.unwrap_or_default().to_owned());
+        Self { typed: texts.clone(), entered: texts, ..Self::default() }
+    }
+
+    /// What the study on screen varies, as it was typed.
+    pub fn varied(&self) -> Option<String> {
+        let kind = self.job.as_ref().map(|job| job.kind).filter(|kind| matches!(kind, Kind::Sweep | Kind::Reweight))?;
+        Some(self.entered[usize::from(kind == Kind::Reweight)].clone())
+    }
+
     fn settings_for(&mut self, kind: Kind, scenario: &Scenario, result: Option<usize>) -> Result<Settings, String> {
         let index = usize::from(kind == Kind::Reweight);
         let varies = matches!(kind, Kind::Sweep | Kind::Reweight);
@@ -169,7 +181,7 @@ impl Studies {
             self.progress(ui);
             let seconds = Slot::Real(&mut self.seconds, study::SECONDS);
             match kind {
-                Kind::Landscape => {}
+                Kind::Landscape | Kind::Rarity => {}
                 Kind::Papers => self.papers(ui),
                 Kind::HeatMap => {
                     let has_more = self.job.as_ref().is_some_and(|job| job.findings.pairs > 1);

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use eframe::egui::{self, Align, Button, Key, Layout, Modifiers, Panel, RichText, ScrollArea, Ui};
-use egui_commonmark::{CommonMarkCache, CommonMarkViewer};
 
 use super::Action;
 use super::app::App;
 use super::files::FileAction;
-use crate::lesson::{Lesson, Step};
+use super::prose::Prose;
+use super::studies::Studies;
+use crate::lesson::{Lesson, Readings, Step};
 use crate::run::Command;
 
 /// A place in a lesson. The page after the last step has the exercises.
@@ -17,15 +18,22 @@ pub struct Teaching {
     pub lesson: Arc<Lesson>,
     pub page: usize,
     pub is_revealed: bool,
+    /// The exercise whose scenario is on screen.
+    exercise: Option<usize>,
 }
 
 impl Teaching {
     pub fn new(lesson: Lesson) -> Self {
-        Self { lesson: lesson.into(), page: 0, is_revealed: false }
+        Self { lesson: lesson.into(), page: 0, is_revealed: false, exercise: None }
     }
 
     pub fn step(&self) -> Option<&Step> {
         self.lesson.steps.get(self.page)
+    }
+
+    /// The step or exercise that has set the scenario and the view.
+    pub fn staged(&self) -> Option<&Step> {
+        self.step().or_else(|| self.lesson.exercises.get(self.exercise?))
     }
 
     fn next(&self) -> Option<Self> {
@@ -39,7 +47,7 @@ impl Teaching {
 
     fn previous(&self) -> Option<Self> {
         let page = if self.is_revealed && self.step().is_some() { self.page } else { self.page.checked_sub(1)? };
-        Some(Self { page, is_revealed: false, ..self.clone() })
+        Some(Self { page, is_revealed: false, exercise: None, ..self.clone() })
     }
 
     /// Arrows are left to whatever has the keyboard. A presenter's remote sends the page keys.
@@ -60,7 +68,7 @@ impl Teaching {
         wanted.map(|place| Action::Teach(Some(place)))
     }
 
-    pub fn show(&self, ui: &mut Ui, markdown: &mut CommonMarkCache, actions: &mut Vec<Action>) {
+    pub fn show(&self, ui: &mut Ui, prose: &mut Prose, readings: Readings<'_>, actions: &mut Vec<Action>) {
         Panel::bottom("lesson buttons")
             .frame(egui::Frame::NONE.inner_margin(4.0))
             .show(ui, |ui| ui.horizontal(|ui| self.buttons(ui, actions)));
@@ -69,24 +77,35 @@ impl Teaching {
             .auto_shrink(false)
             .stick_to_bottom(self.is_revealed && self.step().is_some())
             .show(ui, |ui| {
-                let mut text = |ui: &mut Ui, text: &str| drop(CommonMarkViewer::new().show(ui, markdown, text));
                 ui.add_space(4.0);
                 ui.small(&self.lesson.title);
-                let Some(step) = self.step() else {
-                    ui.heading("Exercises");
-                    return text(ui, &self.lesson.exercises);
-                };
+                let Some(step) = self.step() else { return self.exercises(ui, prose, readings, actions) };
                 ui.heading(format!("{} of {}: {}", self.page + 1, self.lesson.steps.len(), step.title));
-                text(ui, &step.text);
-                for (label, words) in [("Predict", &step.question), ("Answer", &step.answer)]
-                    .into_iter()
-                    .take(1 + usize::from(self.is_revealed))
-                {
-                    ui.separator();
-                    ui.label(RichText::new(label).color(super::theme::colour(ui, crate::figure::Role::Tilted)));
-                    text(ui, words);
+                prose.with_formulas(ui, &readings.fill_in(&step.text));
+                let parts = [("Predict", &step.question), ("Answer", &step.answer)];
+                for (label, words) in parts.into_iter().take(1 + usize::from(self.is_revealed)) {
+                    subheading(ui, label);
+                    prose.with_formulas(ui, &readings.fill_in(words));
                 }
             });
+    }
+
+    fn exercises(&self, ui: &mut Ui, prose: &mut Prose, live: Readings<'_>, actions: &mut Vec<Action>) {
+        ui.heading("Exercises");
+        for (index, exercise) in self.lesson.exercises.iter().enumerate() {
+            let is_staged = self.exercise == Some(index);
+            let readings =
+                if is_staged { live } else { Readings { scenario: exercise.scenario.as_ref(), ..Readings::default() } };
+            subheading(ui, &format!("Exercise {} {}", index + 1, exercise.title));
+            prose.with_formulas(ui, &readings.fill_in(format!("{}\n\n{}", exercise.text, exercise.question).trim()));
+            egui::CollapsingHeader::new("Solution").id_salt((&self.lesson.title, index)).show_unindented(ui, |ui| {
+                prose.with_formulas(ui, &readings.fill_in(&exercise.answer));
+                if exercise.scenario.is_some() && ui.button("Show its run").clicked() {
+                    actions.push(Action::Teach(Some(Self { exercise: Some(index), ..self.clone() })));
+                }
+            });
+        }
+        prose.with_formulas(ui, &self.lesson.open_questions);
     }
 
     fn buttons(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
@@ -108,14 +127,40 @@ impl Teaching {
     }
 }
 
+fn subheading(ui: &mut Ui, label: &str) {
+    ui.separator();
+    ui.label(RichText::new(label).color(super::theme::colour(ui, crate::figure::Role::Tilted)));
+}
+
 impl App {
+    /// The step whose timeline and pointer are in force: the one being given, or else the one being written.
+    pub(super) fn staged(&self) -> Option<&Step> {
+        match &self.teaching {
+            Some(teaching) => teaching.staged(),
+            None => {
+                self.authoring.as_ref()?.selected().filter(|step| step.scenario.as_ref() == Some(&self.document.draft))
+            }
+        }
+    }
+
+    /// Sets the view that a step asks for, once its scenario is open.
+    pub(super) fn set_stage(&mut self, step: &Step) {
+        let pointed = step.point.as_ref().map(|point| point.figure.clone());
+        (self.view, self.studies) = (step.view, Studies::varying(step.vary.as_deref()));
+        self.choices.figure = step.figure.clone().or(pointed);
+        // The tree's other form has a name of its own in files.
+        self.inspector.shows_potential = self.choices.figure.as_deref() == Some("potential");
+        self.featured = step.figure.as_ref().map(|name| name.replace("potential", "tree"));
+    }
+
     pub(super) fn awaits_prediction(&self) -> bool {
         self.teaching.as_ref().is_some_and(|teaching| !teaching.is_revealed)
     }
 
     pub(super) fn teach(&mut self, context: &egui::Context, place: Option<Teaching>) {
-        if let Some(place) = place.as_ref().filter(|place| !place.is_revealed) {
-            let scenario = place.lesson.scenarios[place.page].clone();
+        if let Some(place) = place.as_ref().filter(|place| !place.is_revealed || place.exercise.is_some())
+            && let Some(scenario) = place.staged().and_then(|step| step.scenario.clone())
+        {
             self.next_step = Some(place.clone());
             return self.files.handle(context, FileAction::New(scenario.into()), &mut self.document);
         }

@@ -4,12 +4,17 @@ use eframe::egui::{self, Color32, FontFamily, FontId, TextStyle, Theme, Ui};
 use eframe::epaint::text::{FontData, FontInsert, FontPriority, InsertFontFamily};
 
 use crate::figure::{Palette, Role};
+use crate::formula::Face;
 use crate::run::Verdict;
 
 pub fn install(context: &egui::Context) {
     // The default font lacks raised minus signs and arrows.
     let family = InsertFontFamily { family: FontFamily::Proportional, priority: FontPriority::Highest };
     context.add_font(FontInsert::new("DejaVu Sans", FontData::from_static(dejavu::sans::regular()), vec![family]));
+    for face in Face::ALL {
+        let family = InsertFontFamily { family: FontFamily::Name(face.name().into()), priority: FontPriority::Highest };
+        context.add_font(FontInsert::new(face.name(), FontData::from_static(face.bytes()), vec![family]));
+    }
     context.set_theme(Theme::Light);
     context.all_styles_mut(|style| {
         for (text, size) in

@@ -7,12 +7,13 @@ pub(crate) use crate::lesson::View;
 use crate::study::Kind;
 
 /// The views of Explore, each with its name and the question that it answers.
-const STUDIES: [(View, &str, &str); 10] = [
+const STUDIES: [(View, &str, &str); 11] = [
     (View::Verdict, "Verdict", "Can this interval be believed?"),
     (View::StaticAndDynamic, "Static", "Why must the tilt be switched off?"),
     (View::Study(Kind::Landscape), "Landscape", "How does the error depend on θ?"),
     (View::Study(Kind::HeatMap), "Heat map", "Which pair of settings works best?"),
     (View::Study(Kind::Race), "Race", "Which method wins in equal time?"),
+    (View::Study(Kind::Rarity), "Rarity", "Does the error grow as the event gets rarer?"),
     (View::Study(Kind::Coverage), "Coverage", "How often does the interval hold the truth?"),
     (View::Study(Kind::Sweep), "Sweep", "How does the answer depend on a parameter?"),
     (View::Study(Kind::Reweight), "Reweight", "What does one run say of other traffic?"),

@@ -1,21 +1,24 @@
-//! Checking what a lesson's text says against a run of its step.
+//! Checking what a lesson says, and what it points at, against the runs of its steps.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use super::{Lesson, Step, View};
-use crate::notation;
-use crate::run::Report;
-use crate::scenario::{Scenario, number};
-use crate::study::{Lab, Settings, Stop};
+use super::readings::Reading;
+use super::rehearsal::Rehearsal;
+use super::{Lesson, Readings, Step};
+use crate::study::{Lab, Stop};
 
-const SECONDS_TO_SOLVE: f64 = 60.0;
+/// The subjects that are words, and not numbers. The summary is that of the step's study.
+const WORDS: [&str; 4] = ["verdict", "warnings", "summary", "method"];
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Claim {
     /// Words or a number that stand in the step's text or answer.
-    says: String,
-    of: Subject,
+    pub says: String,
+    /// The number that is meant, if it is said in words.
+    value: Option<f64>,
+    /// One of [`WORDS`], or what [`Readings`] can give.
+    of: String,
     #[serde(default)]
     is: Relation,
     /// For `near`: the share by which the value may differ.
@@ -23,21 +26,7 @@ pub struct Claim {
     within: f64,
 }
 
-/// Numbers are of the measure's last result.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Subject {
-    Estimate,
-    Exact,
-    Hits,
-    ThetaStar,
-    Verdict,
-    Warnings,
-    /// Of the step's study.
-    Summary,
-}
-
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 enum Relation {
     #[default]
@@ -51,53 +40,54 @@ fn usual_tolerance() -> f64 {
 }
 
 impl Lesson {
-    /// Runs every step, and returns a line for each claim that fails.
+    /// Runs every step and exercise, and returns a line for each thing that is not as the lesson says.
     pub fn check(&self, lab: &Lab<'_>) -> Result<Vec<String>, Stop> {
         let mut faults = Vec::new();
-        for ((step, scenario), number) in self.steps.iter().zip(&self.scenarios).zip(1..) {
-            let report = lab.run(scenario)?;
-            let summary = match step.view {
-                View::Study(kind) => kind.conduct(scenario, &Settings::for_watching(), lab)?.summary,
-                _ => String::new(),
-            };
-            let fault = |claim: &Claim| {
-                Some(format!(
-                    "step {number}, \"{}\": {}",
-                    claim.says,
-                    claim.fault(step, scenario, &report, &summary, lab)?
-                ))
-            };
-            faults.extend(step.claims.iter().filter_map(fault));
+        for ((name, step), rehearsal) in self.parts().zip(self.rehearse(lab)?) {
+            let of_claims = step
+                .claims
+                .iter()
+                .filter_map(|claim| Some(format!("\"{}\": {}", claim.says, claim.fault(step, rehearsal.as_ref())?)));
+            let of_picture = rehearsal.as_ref().and_then(|own| own.fault_in_picture(step));
+            faults.extend(of_claims.chain(of_picture).map(|fault| format!("{name}, {fault}")));
         }
         Ok(faults)
     }
 }
 
 impl Claim {
-    fn fault(&self, step: &Step, scenario: &Scenario, report: &Report, summary: &str, lab: &Lab<'_>) -> Option<String> {
-        if ![&step.text, &step.question, &step.answer].iter().any(|text| text.contains(&self.says)) {
+    pub(super) fn validate(&self, readings: &Readings<'_>) -> Result<(), String> {
+        let fault = readings.of(&self.of).err().filter(|_| !WORDS.contains(&self.of.as_str()));
+        fault.map_or(Ok(()), |cause| Err(format!("in a claim, {cause}, {}", WORDS.join(", "))))
+    }
+
+    fn fault(&self, step: &Step, rehearsal: Option<&Rehearsal>) -> Option<String> {
+        if !step
+            .texts()
+            .iter()
+            .any(|text| text.replace(r"\$", "$").replace('\n', " ").contains(&self.says.replace('\n', " ")))
+        {
             return Some("the step does not say this".into());
         }
-        let (result, words) = (report.results.last()?, |found: &str| {
-            (!found.contains(&self.says)).then(|| format!("the run says \"{found}\""))
-        });
-        let found = match self.of {
-            Subject::Verdict => return words(report.verdict.words()),
-            Subject::Warnings => return words(&report.warnings.join(" ")),
-            Subject::Summary => return words(summary),
-            Subject::Estimate => result.estimate,
-            Subject::Exact => lab.exact(scenario, SECONDS_TO_SOLVE).last().map(|&log10| 10_f64.powf(log10)),
-            Subject::Hits => Some(result.hits as f64),
-            Subject::ThetaStar => report.theta_star,
-        };
-        let (Ok(said), Some(found)) = (number::parse(&notation::untypeset(&self.says)), found) else {
+        let words = |found: &str| (!found.contains(&self.says)).then(|| format!("the run says \"{found}\""));
+        match (self.of.as_str(), rehearsal) {
+            ("verdict", Some(own)) => return words(own.snapshot.report.verdict.words()),
+            ("warnings", Some(own)) => return words(&own.snapshot.report.warnings.join(" ")),
+            ("summary", Some(own)) => return words(&own.findings.summary),
+            ("method", Some(own)) => return words(own.snapshot.plan.method.words()),
+            _ => {}
+        }
+        let said = self.value.map(Reading::of).or_else(|| Reading::parse(&self.says));
+        let (Some(said), Ok(Some(found))) = (said, rehearsal.map(Rehearsal::readings).unwrap_or_default().of(&self.of))
+        else {
             return Some("it is not a number, or the run has no such value".into());
         };
+        let excess = if said.is_negative { 1.0 - found.over(said) } else { found.over(said) - 1.0 };
         let holds = match self.is {
-            Relation::Near => (found / said - 1.0).abs() <= self.within,
-            Relation::Below => found < said,
-            Relation::Above => found > said,
+            Relation::Near => excess.abs() <= self.within,
+            Relation::Below => excess < 0.0,
+            Relation::Above => excess > 0.0,
         };
-        (!holds).then(|| format!("the run gives {}", number::rounded(found, 4)))
+        (!holds).then(|| format!("the run gives {}", found.text()))
     }
 }

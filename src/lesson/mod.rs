@@ -1,15 +1,20 @@
 //! Guided lessons: steps that each set a scenario and a view, ask for a prediction, and reveal the answer.
 
 mod claims;
+mod file;
+mod handout;
+mod readings;
+mod rehearsal;
+mod stage;
+mod text;
 
-use std::path::Path;
+use std::collections::BTreeMap;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use crate::scenario::{Choice, Scenario, ScenarioError, ScenarioFile};
-use crate::study::Kind;
-
-const FORMAT: u64 = 1;
+pub(crate) use self::readings::Readings;
+pub(crate) use self::stage::{Cue, Pointer, View};
+use crate::scenario::Scenario;
 
 macro_rules! lessons {
     ($($name:literal),* $(,)?) => {
@@ -19,6 +24,7 @@ macro_rules! lessons {
 
 /// Names and texts, in teaching order.
 pub(crate) const BUILT_IN: &[(&str, &str)] = lessons![
+    "0-tail-of-a-sum",
     "1-crude",
     "2-tilting",
     "3-choosing-theta",
@@ -28,105 +34,84 @@ pub(crate) const BUILT_IN: &[(&str, &str)] = lessons![
     "7-splitting",
     "8-delay",
     "9-two-queues",
+    "10-state-dependent",
+    "11-zero-variance",
+    "12-relative-error",
+    "13-heavy-tails",
+    "14-adaptive-splitting",
+    "15-hidden-cause",
+    "16-call-centre",
 ];
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Lesson {
     format: u64,
     pub title: String,
-    /// Markdown, as are a step's texts.
-    #[serde(default)]
-    pub exercises: String,
+    /// Exercises that have no solution. It is Markdown, as are a step's texts.
+    #[serde(rename = "exercises", default, skip_serializing_if = "String::is_empty")]
+    pub open_questions: String,
     #[serde(rename = "step")]
     pub steps: Vec<Step>,
-    /// By step.
-    #[serde(skip)]
-    pub scenarios: Vec<Scenario>,
+    /// Each has a question and its answer, and may have a scenario that shows it.
+    #[serde(rename = "exercise", default, skip_serializing_if = "Vec::is_empty")]
+    pub exercises: Vec<Step>,
+    /// The texts of the scenarios that the lesson carries, by name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    scenarios: BTreeMap<String, String>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Step {
+    #[serde(default, skip_serializing_if = "String::is_empty")]
     pub title: String,
-    /// A built-in name, or a path from the lesson's folder.
-    scenario: String,
-    #[serde(default)]
+    /// One that the lesson carries, a built-in name, or a path from the lesson's folder.
+    #[serde(rename = "scenario")]
+    scenario_name: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     set: Vec<String>,
     #[serde(default)]
     pub view: View,
+    /// What a sweep or a reweighting varies.
+    pub vary: Option<String>,
     /// The name of the only figure to show.
     pub figure: Option<String>,
+    pub at: Option<Cue>,
+    pub point: Option<Pointer>,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
     pub text: String,
     pub question: String,
     pub answer: String,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     claims: Vec<claims::Claim>,
-}
-
-/// What the middle of the window shows.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "String")]
-pub(crate) enum View {
-    #[default]
-    Live,
-    Network,
-    Verdict,
-    StaticAndDynamic,
-    Study(Kind),
-}
-
-impl TryFrom<String> for View {
-    type Error = String;
-
-    fn try_from(word: String) -> Result<Self, String> {
-        let own = [
-            ("live", Self::Live),
-            ("draw", Self::Network),
-            ("verdict", Self::Verdict),
-            ("static", Self::StaticAndDynamic),
-        ];
-        let all = own.into_iter().chain(Kind::ALL.iter().map(|&kind| (kind.word(), Self::Study(kind))));
-        let unknown = || {
-            format!(
-                "there is no view \"{word}\": use {}",
-                all.clone().map(|(word, _)| word).collect::<Vec<_>>().join(", ")
-            )
-        };
-        all.clone().find(|(own, _)| *own == word).map(|(_, view)| view).ok_or_else(unknown)
-    }
+    /// Only an exercise may be without one.
+    #[serde(skip)]
+    pub scenario: Option<Scenario>,
 }
 
 impl Lesson {
-    /// Opens the file at `path`, or else the built-in lesson of that name. Every step's scenario must be valid.
-    pub fn open(path: &Path) -> Result<Self, ScenarioError> {
-        let file = match BUILT_IN.iter().find(|(name, _)| path == Path::new(name)) {
-            Some((name, text)) => ScenarioFile::from_text(name, text),
-            None if !path.exists() => {
-                return Err(ScenarioError::new(path.display().to_string(), "there is no such file or built-in lesson"));
-            }
-            None => ScenarioFile::open(path)?,
-        };
-        let mut lesson: Self = toml_edit::de::from_str(&file.text).map_err(|error| {
-            let line = file.line_at(error.span().map_or(0, |span| span.start)).0;
-            ScenarioError::new(format!("{}:{line}", file.name), error.message())
-        })?;
-        if lesson.format != FORMAT {
-            return Err(ScenarioError::new(
-                file.name,
-                format!("format is {}, but this rarelab reads lessons of format {FORMAT}", lesson.format),
-            ));
-        } else if lesson.steps.is_empty() {
-            return Err(ScenarioError::new(file.name, "a lesson needs at least one [[step]]"));
+    /// The steps and then the exercises, each with what a message calls it.
+    fn parts(&self) -> impl Iterator<Item = (String, &Step)> {
+        let steps = self.steps.iter().zip(1..).map(|(step, number)| (format!("step {number}"), step));
+        steps.chain(self.exercises.iter().zip(1..).map(|(own, number)| (format!("exercise {number}"), own)))
+    }
+}
+
+impl Step {
+    pub fn titled(title: &str) -> Self {
+        Self { title: title.into(), ..Self::default() }
+    }
+
+    fn texts(&self) -> [&str; 3] {
+        [&self.text, &self.question, &self.answer]
+    }
+
+    /// Puts another scenario in place of its own. The claims were about the old one, so they go.
+    pub fn stage(&mut self, scenario: Scenario) {
+        if self.scenario.as_ref() != Some(&scenario) {
+            (self.scenario, self.scenario_name, self.set, self.claims) = (Some(scenario), None, Vec::new(), Vec::new());
         }
-        let load = |(step, number): (&Step, usize)| {
-            let beside = path.parent().unwrap_or(path).join(&step.scenario);
-            let own = ScenarioFile::built_in(&step.scenario).map_or_else(|| ScenarioFile::open(&beside), Ok);
-            let scenario = own.and_then(|own| own.parse(&step.set));
-            scenario.map_err(|error| ScenarioError::new(format!("{}, step {number}", file.name), error))
-        };
-        lesson.scenarios = lesson.steps.iter().zip(1..).map(load).collect::<Result<_, _>>()?;
-        Ok(lesson)
     }
 }
 
@@ -137,3 +122,6 @@ pub(crate) fn titles() -> Vec<(&'static str, String)> {
         .filter_map(|&(name, text)| Some((name, toml_edit::de::from_str::<Lesson>(text).ok()?.title)))
         .collect()
 }
+
+#[cfg(test)]
+mod tests;

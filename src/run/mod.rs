@@ -57,7 +57,7 @@ pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report,
 ///
 /// # Errors
 ///
-/// Fails, with the reason, if the solver does not cover the scenario or its replication is too large.
+/// Fails, with the reason, if the solver does not cover the scenario or its chain is too large.
 pub fn solve(scenario: &Scenario) -> Result<Report, RunError> {
     let start = std::time::Instant::now();
     let plan = Plan::new(scenario).map_err(|problem| RunError(problem.to_string()))?;

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::Findings;
 use crate::estimator::{Halt, Halted};
 use crate::figure::{Blank, Remedy};
-use crate::run::{Experiment, Plan, Report};
+use crate::run::{Command, Experiment, Plan, Report, Snapshot, Status, Worker};
 use crate::scenario::{Problem, RunSettings, Scenario, ScenarioError};
 
 const REFRESH: Duration = Duration::from_millis(60);
@@ -89,6 +89,16 @@ impl<'a> Lab<'a> {
     /// To the scenario's own stop rule.
     pub fn run(&self, scenario: &Scenario) -> Result<Report, Stop> {
         Ok(self.run_until(scenario, |_| false)?.report())
+    }
+
+    /// As [`Self::run`], and keeps what the figures show.
+    pub fn watch(&self, scenario: &Scenario) -> Result<Snapshot, Stop> {
+        let mut worker = Worker::new(Plan::new(scenario)?.into(), Arc::clone(&self.halt.cancelled), Command::Run);
+        while worker.status() != Status::Finished {
+            worker.work();
+        }
+        self.halt.check()?;
+        Ok(worker.snapshot())
     }
 
     /// For about so many moves after the warm-up, and no longer than `seconds`.

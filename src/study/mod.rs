@@ -8,6 +8,7 @@ mod lab;
 mod landscape;
 mod papers;
 mod race;
+mod rarity;
 mod reweighting;
 mod sweep;
 
@@ -33,6 +34,7 @@ pub(crate) enum Kind {
     Landscape,
     HeatMap,
     Race,
+    Rarity,
     Coverage,
     Sweep,
     Reweight,
@@ -112,14 +114,23 @@ impl Settings {
 }
 
 impl Choice for Kind {
-    const ALL: &'static [Self] =
-        &[Self::Landscape, Self::HeatMap, Self::Race, Self::Coverage, Self::Sweep, Self::Reweight, Self::Buffers];
+    const ALL: &'static [Self] = &[
+        Self::Landscape,
+        Self::HeatMap,
+        Self::Race,
+        Self::Rarity,
+        Self::Coverage,
+        Self::Sweep,
+        Self::Reweight,
+        Self::Buffers,
+    ];
 
     fn word(self) -> &'static str {
         match self {
             Self::Landscape => "landscape",
             Self::HeatMap => "heat-map",
             Self::Race => "race",
+            Self::Rarity => "rarity",
             Self::Coverage => "coverage",
             Self::Sweep => "sweep",
             Self::Reweight => "reweight",
@@ -138,6 +149,7 @@ impl Kind {
             Self::Landscape => landscape::conduct(scenario, settings, lab),
             Self::HeatMap => heat_map::conduct(scenario, settings, lab),
             Self::Race => race::conduct(scenario, settings, lab),
+            Self::Rarity => rarity::conduct(scenario, lab),
             Self::Coverage => coverage::conduct(scenario, settings, lab),
             Self::Sweep => {
                 Sweep::new(Origin::of(scenario), settings.varied.clone(), Shard::WHOLE)?
@@ -161,7 +173,7 @@ impl Kind {
             Self::HeatMap => vec![("--pair", settings.pair.to_string())],
             Self::Coverage => vec![("--runs", settings.runs.to_string())],
             Self::Buffers => vec![("--goal", number::plain(settings.goal))],
-            Self::Landscape | Self::Race | Self::Papers => Vec::new(),
+            Self::Landscape | Self::Race | Self::Rarity | Self::Papers => Vec::new(),
         };
         let seconds = settings.seconds.filter(|_| matches!(self, Self::Race | Self::Coverage | Self::Papers));
         options.extend(seconds.map(|seconds| ("--seconds", number::plain(seconds))));

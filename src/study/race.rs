@@ -31,9 +31,9 @@ struct Race {
     precision: f64,
 }
 
-pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
-    let (seconds, result) = (settings.seconds.unwrap_or(USUAL_SECONDS), settings.result_of(scenario));
-    // A method that `auto` would not try, such as one for teaching, races when the scenario asks for it.
+/// Each method that applies, with the scenario that asks for it.
+/// One that `auto` would not try, such as a method for teaching, is there if the scenario names it.
+pub fn entrants(scenario: &Scenario) -> Result<Vec<(&'static dyn Method, Scenario)>, Stop> {
     let asked = Plan::new(scenario)?;
     let mut methods = asked.methods();
     if methods.iter().all(|method| method.word() != asked.method.word()) {
@@ -41,9 +41,6 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     }
     let enter = |method: &'static dyn Method| {
         let mut scenario = scenario.clone();
-        // The limit only ends a round that would never end.
-        let max_seconds = (10.0 * seconds).clamp(1.0, 1e9);
-        scenario.run = RunSettings { precision: 0.0, max_seconds, max_steps: None, max_rounds: None, ..scenario.run };
         if method.word() != asked.method.word() {
             scenario.method.splitting.particles = None;
             if scenario.method.tilt == TiltForm::ZeroVariance {
@@ -51,10 +48,32 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
             }
         }
         method.ask(&mut scenario.method);
-        Ok(Runner { method, experiment: lab.begin(&scenario)?, seconds: 0.0, history: History::default() })
+        (method, scenario)
+    };
+    Ok(methods.into_iter().map(enter).collect())
+}
+
+/// Each method has the colour of its kind, unless an earlier one has taken that.
+pub fn roles(methods: impl Iterator<Item = &'static dyn Method>) -> Vec<Role> {
+    let mut spare = [Role::Recovering, Role::Total, Role::Released, Role::Loss].into_iter().cycle();
+    methods.fold(Vec::new(), |mut roles, method| {
+        let usual = Role::of_method(method.kind());
+        roles.push(if roles.contains(&usual) { spare.next().unwrap_or(usual) } else { usual });
+        roles
+    })
+}
+
+pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+    let (seconds, result) = (settings.seconds.unwrap_or(USUAL_SECONDS), settings.result_of(scenario));
+    let enter = |(method, scenario): (&'static dyn Method, Scenario)| {
+        // The limit only ends a round that would never end.
+        let max_seconds = (10.0 * seconds).clamp(1.0, 1e9);
+        let run = RunSettings { precision: 0.0, max_seconds, max_steps: None, max_rounds: None, ..scenario.run };
+        let experiment = lab.begin(&Scenario { run, ..scenario })?;
+        Ok(Runner { method, experiment, seconds: 0.0, history: History::default() })
     };
     let mut race = Race {
-        runners: methods.into_iter().map(enter).collect::<Result<_, Stop>>()?,
+        runners: entrants(scenario)?.into_iter().map(enter).collect::<Result<_, Stop>>()?,
         result,
         exact: lab.exact(scenario, USUAL_SECONDS).get(result).copied().filter(|exact| exact.is_finite()),
         seconds,
@@ -128,11 +147,9 @@ impl Race {
     fn figures(&self) -> [Figure; 2] {
         let (mut estimates, mut widths, mut heights) = (Vec::new(), Vec::new(), Vec::new());
         let time = |ticks: u64| (ticks as f64 / TICKS).log10();
-        let mut roles = Vec::new();
-        for (Runner { method, history, .. }, place) in self.runners.iter().zip(0..) {
-            let (name, usual) = (method.words(), Role::of_method(method.kind()));
-            let role = if roles.contains(&usual) { Role::Nth(place) } else { usual };
-            roles.push(role);
+        let roles = roles(self.runners.iter().map(|runner| runner.method));
+        for (Runner { method, history, .. }, role) in self.runners.iter().zip(roles) {
+            let name = method.words();
             let points = history.points().iter().filter_map(|point| Some(point.interval?.whisker(time(point.steps))));
             let missing =
                 history.points().iter().filter(|point| point.interval.is_none() && method.kind() == MethodKind::Crude);

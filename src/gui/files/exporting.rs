@@ -163,7 +163,7 @@ impl Exporter {
 }
 
 /// The folder itself if nothing in it could be overwritten, or else a new one inside it.
-fn vacant(folder: &Path, stem: &str) -> PathBuf {
+pub(super) fn vacant(folder: &Path, stem: &str) -> PathBuf {
     if std::fs::read_dir(folder).map_or(true, |mut entries| entries.next().is_none()) {
         return folder.into();
     }

@@ -3,6 +3,7 @@
 mod chooser;
 mod dialog;
 mod exporting;
+mod lessons;
 mod recovery;
 
 use std::path::{Path, PathBuf};
@@ -11,6 +12,7 @@ use eframe::egui::{self, Id, Modal, ViewportCommand};
 
 use self::dialog::{Answer, FileDialog, Request};
 pub use self::exporting::Exporter;
+pub use self::lessons::LessonFiles;
 use self::recovery::{Keeper, Orphan, Slot};
 use super::document::Document;
 use crate::lesson::Lesson;
@@ -37,6 +39,8 @@ pub struct Files {
     question: Option<Question>,
     keeper: Option<Keeper>,
     may_close: bool,
+    /// Whether a lesson that is being written would be lost by quitting.
+    pub has_unsaved_lesson: bool,
     pub messages: Messages,
     /// A document that is to replace the present one.
     pub opened: Option<Document>,
@@ -67,6 +71,7 @@ enum Question {
     /// Saving would overwrite someone else's changes.
     Stale(Option<FileAction>),
     Recover(Box<Orphan>),
+    QuitWithLesson,
 }
 
 /// Returns the answer that was clicked. Escape gives the last.
@@ -109,7 +114,9 @@ impl Files {
             FileAction::Quit => document.has_unsaved_edits(),
             _ => document.has_unsaved_work(),
         };
-        if would_lose {
+        if matches!(action, FileAction::Quit) && self.has_unsaved_lesson {
+            self.question = Some(Question::QuitWithLesson);
+        } else if would_lose {
             self.question = Some(Question::Unsaved(action));
         } else {
             self.carry_out(context, action, document);
@@ -183,12 +190,16 @@ impl Files {
 
     /// Holds up a close that would drop unsaved edits, and brings the window forward to ask about them.
     pub fn guard_close(&mut self, context: &egui::Context, document: &Document) {
-        if context.input(|input| input.viewport().close_requested()) && document.has_unsaved_edits() && !self.may_close
-        {
+        let would_lose = document.has_unsaved_edits() || self.has_unsaved_lesson;
+        if context.input(|input| input.viewport().close_requested()) && would_lose && !self.may_close {
             for command in [ViewportCommand::CancelClose, ViewportCommand::Minimized(false), ViewportCommand::Focus] {
                 context.send_viewport_cmd(command);
             }
-            self.question = Some(Question::Unsaved(FileAction::Quit));
+            self.question = Some(if self.has_unsaved_lesson {
+                Question::QuitWithLesson
+            } else {
+                Question::Unsaved(FileAction::Quit)
+            });
         }
     }
 
@@ -219,21 +230,28 @@ impl Files {
 
     fn show_question(&mut self, context: &egui::Context, document: &mut Document) {
         let Some(question) = self.question.take() else { return };
-        let (text, answers) = match &question {
+        let (text, answers): (_, &[&str]) = match &question {
+            Question::QuitWithLesson => {
+                ("The lesson that you are writing is not saved.".into(), &["Discard it", "Cancel"])
+            }
             Question::Unsaved(_) => {
-                (format!("{} has edits that are not saved.", document.stem()), ["Save", "Discard", "Cancel"])
+                (format!("{} has edits that are not saved.", document.stem()), &["Save", "Discard", "Cancel"])
             }
             Question::Stale(_) => (
                 format!("{} has changed on disk since it was opened.", document.stem()),
-                ["Overwrite", "Save As…", "Cancel"],
+                &["Overwrite", "Save As…", "Cancel"],
             ),
             Question::Recover(orphan) => (
                 format!("Edits to {} were not saved when rarelab last stopped.", orphan.document.stem()),
-                ["Restore", "Discard", "Later"],
+                &["Restore", "Discard", "Later"],
             ),
         };
-        match (ask(context, &text, &answers), question, document.file.path.clone()) {
+        match (ask(context, &text, answers), question, document.file.path.clone()) {
             (None, question, _) => self.question = Some(question),
+            (Some("Discard it"), ..) => {
+                self.has_unsaved_lesson = false;
+                self.handle(context, FileAction::Quit, document);
+            }
             (Some("Save"), Question::Unsaved(action), _) => self.save(context, document, Some(action)),
             (Some("Discard"), Question::Unsaved(action), _) => self.carry_out(context, action, document),
             (Some("Overwrite"), Question::Stale(then), Some(path)) => self.write(context, document, &path, then),

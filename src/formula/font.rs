@@ -1,0 +1,71 @@
+//! The bundled faces of formulas, and the measures of their letters.
+
+use std::sync::LazyLock;
+
+use skrifa::instance::{LocationRef, Size};
+use skrifa::outline::DrawSettings;
+use skrifa::outline::pen::SvgPen;
+use skrifa::{FontRef, MetadataProvider};
+
+/// Font units in an em, in every DejaVu face.
+pub const UNITS: f32 = 2048.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Face {
+    Upright,
+    Italic,
+    /// For the symbols that the others lack.
+    Sans,
+}
+
+/// In ems.
+#[derive(Clone, Copy, Default)]
+pub struct Measures {
+    pub advance: f32,
+    pub ascent: f32,
+    pub descent: f32,
+}
+
+impl Face {
+    pub const ALL: [Self; 3] = [Self::Upright, Self::Italic, Self::Sans];
+
+    pub fn name(self) -> &'static str {
+        ["formula-upright", "formula-italic", "formula-sans"][self as usize]
+    }
+
+    pub fn bytes(self) -> &'static [u8] {
+        match self {
+            Self::Upright => dejavu::serif::regular(),
+            Self::Italic => dejavu::serif::italic(),
+            Self::Sans => dejavu::sans::regular(),
+        }
+    }
+
+    fn font(self) -> Option<&'static FontRef<'static>> {
+        static FONTS: LazyLock<[Option<FontRef<'static>>; 3]> =
+            LazyLock::new(|| Face::ALL.map(|face| FontRef::new(face.bytes()).ok()));
+        FONTS[self as usize].as_ref()
+    }
+
+    /// Absent if the face lacks the letter.
+    pub fn measures(self, letter: char) -> Option<Measures> {
+        let font = self.font()?;
+        let (glyph, metrics) =
+            (font.charmap().map(letter)?, font.glyph_metrics(Size::unscaled(), LocationRef::default()));
+        let bounds = metrics.bounds(glyph).unwrap_or_default();
+        Some(Measures {
+            // A slanted letter may reach past its advance.
+            advance: metrics.advance_width(glyph)?.max(bounds.x_max) / UNITS,
+            ascent: bounds.y_max / UNITS,
+            descent: -bounds.y_min / UNITS,
+        })
+    }
+
+    /// As an SVG path in font units, with y growing upwards.
+    pub fn outline(self, letter: char) -> Option<String> {
+        let (font, mut pen) = (self.font()?, SvgPen::with_precision(0));
+        let settings = DrawSettings::unhinted(Size::unscaled(), LocationRef::default());
+        font.outline_glyphs().get(font.charmap().map(letter)?)?.draw(settings, &mut pen).ok()?;
+        Some(pen.to_string())
+    }
+}

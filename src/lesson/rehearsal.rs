@@ -1,0 +1,123 @@
+//! A step played with no window: its run, its study, and the figures that the window would show.
+
+use super::{Lesson, Readings, Step, View};
+use crate::figure::{self, Figure, Playhead, TailView};
+use crate::run::{SamplePaths, Snapshot};
+use crate::scenario::Scenario;
+use crate::study::{Findings, Lab, Settings, Stop};
+
+const SECONDS_TO_SOLVE: f64 = 60.0;
+
+#[derive(Clone)]
+pub struct Rehearsal {
+    pub snapshot: Snapshot,
+    /// The log₁₀ of each result's exact value, or empty.
+    exact: Vec<f64>,
+    pub findings: Findings,
+    playhead: Playhead,
+}
+
+impl Lesson {
+    /// By step, and then by exercise. Those with one scenario share its run.
+    pub(super) fn rehearse(&self, lab: &Lab<'_>) -> Result<Vec<Option<Rehearsal>>, Stop> {
+        let (mut done, count): (Vec<Option<Rehearsal>>, _) = (Vec::new(), self.parts().count());
+        for (name, step) in self.parts() {
+            let rehearsal =
+                step.scenario.as_ref().map(|scenario| Rehearsal::of(step, scenario, &done, &lab.unwatched()));
+            done.push(rehearsal.transpose().map_err(|stop| match stop {
+                Stop::Unfit(blank) => Stop::because(format!("{name}: {}", blank.reason)),
+                Stop::Cancelled => stop,
+            })?);
+            lab.show(|| Findings { done: done.len() as f64 / count as f64, ..Findings::default() })?;
+        }
+        Ok(done)
+    }
+}
+
+impl Rehearsal {
+    fn of(step: &Step, scenario: &Scenario, earlier: &[Option<Self>], lab: &Lab<'_>) -> Result<Self, Stop> {
+        let (snapshot, exact) = match earlier.iter().flatten().find(|own| own.snapshot.asked.scenario == *scenario) {
+            Some(same) => (same.snapshot.clone(), same.exact.clone()),
+            None => (lab.watch(scenario)?, lab.exact(scenario, SECONDS_TO_SOLVE)),
+        };
+        let settings = Settings { varied: step.varied().map_err(Stop::because)?, ..Settings::for_watching() };
+        let findings = match step.view {
+            View::Study(kind) => kind.conduct(scenario, &settings, lab)?,
+            _ => Findings::default(),
+        };
+        let whole = Playhead::whole(snapshot.typical_cycle().unwrap_or(0));
+        let playhead = step.at.and_then(|cue| cue.playhead(&snapshot)).unwrap_or(whole);
+        Ok(Self { snapshot, exact, findings, playhead })
+    }
+
+    pub fn readings(&self) -> Readings<'_> {
+        Readings {
+            scenario: Some(&self.snapshot.asked.scenario),
+            snapshot: Some(&self.snapshot),
+            exact: self.exact.last().copied(),
+            playhead: Some(self.playhead),
+        }
+    }
+
+    /// Without the pointer.
+    pub fn figures(&self, step: &Step) -> Vec<Figure> {
+        let mut figures = match step.view {
+            View::Study(_) => self.findings.figures.clone(),
+            View::StaticAndDynamic => {
+                figure::sample_paths(&self.snapshot.plan, SamplePaths::of(&self.snapshot.plan).as_ref())
+            }
+            view => self.names(step, view).into_iter().filter_map(|name| self.figure(name)).collect(),
+        };
+        if figures.iter().any(|figure| step.figure.as_ref() == Some(&figure.name)) {
+            figures.retain(|figure| step.figure.as_ref() == Some(&figure.name));
+        }
+        figures.retain(|figure| figure.blank.is_none());
+        figures
+    }
+
+    fn names<'a>(&self, step: &'a Step, view: View) -> Vec<&'a str> {
+        let asked = step.figure.as_deref().into_iter().chain(step.point.as_ref().map(|point| point.figure.as_str()));
+        let tree = if asked.clone().any(|name| name == "potential") { "potential" } else { "tree" };
+        let last = figure::optional_plot(&self.snapshot, asked);
+        match view {
+            View::Network => vec!["estimate"],
+            View::Verdict => vec!["estimate", "weights"],
+            _ if self.snapshot.plan.splits() => vec![tree, "visits", "estimate", last],
+            _ if figure::shows_tree(&self.snapshot) && self.snapshot.plan.resolved.tagged.is_some() => {
+                vec![tree, "estimate", last]
+            }
+            _ => vec!["queue", "estimate", "likelihood-ratio", last],
+        }
+    }
+
+    fn figure(&self, name: &str) -> Option<Figure> {
+        let Self { snapshot, exact, playhead, .. } = self;
+        let (result, thresholds) = (snapshot.report.results.len() - 1, &snapshot.splitting.levels.thresholds);
+        let tree = |with_potential| figure::tree(snapshot, *playhead, thresholds, with_potential);
+        Some(match name {
+            "queue" => figure::queue(snapshot, *playhead),
+            "likelihood-ratio" => figure::likelihood_ratio(snapshot, *playhead),
+            "estimate" => figure::convergence(snapshot, result, &[], exact.get(result).copied()),
+            "weights" => figure::weights(snapshot, result),
+            "tail" => figure::tail(snapshot, TailView::default(), exact, Vec::new()),
+            "phase-plane" => figure::phase_plane(snapshot, *playhead, None, thresholds),
+            "tree" => tree(false),
+            "potential" => Figure { name: name.into(), ..tree(true) },
+            "visits" => figure::visits(snapshot, &tree(false)),
+            _ => return None,
+        })
+    }
+
+    /// Why the timeline cannot be set, or the pointer has nothing to point at.
+    pub fn fault_in_picture(&self, step: &Step) -> Option<String> {
+        if step.at.is_some_and(|cue| cue.playhead(&self.snapshot).is_none()) {
+            return Some("at: the path that is shown has no such event".into());
+        }
+        let (point, mut figures) = (step.point.as_ref()?, self.figures(step));
+        (!figures.iter_mut().any(|figure| point.mark(figure))).then(|| {
+            let shown: Vec<String> =
+                figures.iter().map(|own| format!("{} ({})", own.name, own.parts().join(", "))).collect();
+            format!("point: there is no \"{}\" in {}; the step shows {}", point.series, point.figure, shown.join(", "))
+        })
+    }
+}

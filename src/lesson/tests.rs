@@ -1,0 +1,80 @@
+use pulldown_cmark::Event;
+
+use super::*;
+use crate::scenario::ScenarioFile;
+
+fn read(text: &str) -> Result<Lesson, String> {
+    Lesson::read(&ScenarioFile::from_text("mine", text)).map_err(|error| error.to_string())
+}
+
+fn with_text(format: u8, text: &str) -> Result<Lesson, String> {
+    let step = "title = 'a'\nscenario = 'mm1k'\nquestion = 'b'\nanswer = 'c'";
+    read(&format!("format = {format}\ntitle = 't'\n[[step]]\n{step}\ntext = {text:?}"))
+}
+
+fn built_in() -> impl Iterator<Item = (&'static str, Lesson)> {
+    BUILT_IN.iter().map(|(name, text)| (*name, read(text).unwrap()))
+}
+
+#[test]
+fn every_number_in_the_course_is_a_claim() {
+    for (name, lesson) in built_in() {
+        for (part, step) in lesson.parts() {
+            let mut says: Vec<&str> = step.claims.iter().map(|claim| claim.says.as_str()).collect();
+            says.sort_by_key(|says| std::cmp::Reverse(says.len()));
+            let unclaimed =
+                says.iter().fold(step.texts().join(" ").replace('\n', " "), |text, says| text.replace(says, "claimed"));
+            for event in text::events(&unclaimed) {
+                let Event::Text(words) = event else { continue };
+                let is_year =
+                    |word: &str| word.starts_with('(') && word.chars().filter(char::is_ascii_digit).count() == 4;
+                let is_number = |word: &&str| {
+                    word.contains(|own: char| own.is_ascii_digit()) && !word.contains('/') && !is_year(word)
+                };
+                assert_eq!(words.split(' ').find(is_number), None, "{name}, {part}");
+            }
+        }
+    }
+}
+
+#[test]
+fn every_lesson_has_formulas_pointers_and_solutions() {
+    for (name, lesson) in built_in() {
+        assert!(lesson.steps.iter().any(|step| step.texts().concat().contains("$$")), "{name}");
+        assert!(lesson.steps.iter().any(|step| step.point.is_some()), "{name}");
+        assert!(lesson.exercises.len() >= 2 && lesson.exercises.iter().all(|own| !own.answer.is_empty()), "{name}");
+    }
+}
+
+#[test]
+fn a_saved_lesson_opens_with_the_same_words_and_scenarios() {
+    for (name, lesson) in built_in() {
+        let reopened = lesson.reopened().unwrap();
+        let bare = |(_, step): (String, &Step)| Step { scenario_name: None, set: Vec::new(), ..step.clone() };
+        assert!(lesson.parts().map(bare).eq(reopened.parts().map(bare)), "{name}");
+    }
+}
+
+#[test]
+fn dollars_in_format_1_stay_dollars() {
+    let lesson = with_text(1, r"From $5 to 6$, \$7, `$a$` and $\nosuch$.").unwrap();
+    let html = text::html(&lesson.steps[0].text, &Readings::default());
+    assert_eq!(html.trim(), r"<p>From $5 to 6$, $7, <code>$a$</code> and $\nosuch$.</p>");
+}
+
+#[test]
+fn a_bad_formula_names_its_step_and_its_cause() {
+    assert!(with_text(2, r"$\value{node.queue.capacity * theta}$").is_ok());
+    let error = with_text(2, r"$\value{node.queue.capcity}$").unwrap_err();
+    assert!(error.contains("step 1") && error.contains("\"node.queue.capcity\" is not"), "{error}");
+    assert!(with_text(2, r"$\nosuch$").unwrap_err().contains(r"$\nosuch$ cannot be set"));
+    assert!(with_text(3, "").unwrap_err().contains("formats 1 to 2"));
+}
+
+#[test]
+fn numbers_in_a_formula_come_from_the_scenario_and_wait_for_the_run() {
+    let scenario = Scenario::load("mm1k", &["node.queue.capacity=40"]).unwrap();
+    let readings = Readings { scenario: Some(&scenario), ..Readings::default() };
+    let filled = readings.fill_in(r"\value{node.queue.capacity / 8e9} \value{estimate}");
+    assert_eq!(filled, r"{5.00\times10^{-9}} {\text{?}}");
+}
