@@ -16,6 +16,9 @@ use crate::run::thread_pool;
 use crate::scenario::{Choice, Scenario, number};
 use crate::study::{self, Findings, Kind, Lab, Origin, Paper, Settings, Stop, Sweep, Variation};
 
+/// Rows are printed as they end, before the widest is known.
+const COMPARISON_WIDTHS: [usize; 7] = [13, 14, 30, 16, 18, 9, 0];
+
 #[derive(Args)]
 pub struct SweepJob {
     /// A scenario file, or the name of a built-in scenario
@@ -113,12 +116,14 @@ pub fn in_lab<T: Send>(
 fn findings_of(
     threads: Option<NonZeroUsize>,
     out: &Out,
+    watch: impl Fn(&Findings, &progress::Bar) + Sync,
     conduct: impl FnOnce(&Lab<'_>, &progress::Bar) -> Result<Findings, Stop> + Send,
 ) -> Result<Findings, Failure> {
     let (interrupted, bar, latest) = (interrupt::watch(), progress::Bar::new(), Mutex::<Findings>::default());
     out.prepare()?;
     let show = |findings: Findings| {
         bar.fill(findings.done);
+        watch(&findings, &bar);
         *latest.lock().unwrap_or_else(PoisonError::into_inner) = findings;
     };
     match thread_pool(threads)?.install(|| conduct(&Lab::new(interrupted, &show), &bar)) {
@@ -137,7 +142,7 @@ pub fn sweep(SweepJob { file, vary, shard, options, out }: &SweepJob) -> Result<
     let sweep = Sweep::new(origin, vary.clone(), *shard)?;
     let settings = Settings { varied: vary.clone(), ..Settings::default() };
     let mut printed = Ok(());
-    let findings = findings_of(options.threads, out, |lab, bar| {
+    let findings = findings_of(options.threads, out, |_, _| {}, |lab, bar| {
         let mut print = |csv: String| {
             printed = bar.suspend(|| io::stdout().write_all(csv.as_bytes()));
             printed.as_ref().copied().map_err(|_| Stop::Cancelled)
@@ -155,7 +160,7 @@ pub fn study(job: &StudyJob) -> Result<(), Failure> {
     let StudyJob { kind, seconds, runs, goal, .. } = *job;
     let settings =
         Settings { seconds, runs, goal, pair: job.pair.get(), varied: job.vary.clone(), ..Settings::default() };
-    let findings = findings_of(job.options.threads, &job.out, |lab, _| kind.conduct(&scenario, &settings, lab))?;
+    let findings = findings_of(job.options.threads, &job.out, |_, _| {}, |lab, _| kind.conduct(&scenario, &settings, lab))?;
     let printed = io::stdout().write_all(job.out.options().csv(&findings.table).as_bytes());
     tell(&findings.summary);
     let bundle =
@@ -165,13 +170,18 @@ pub fn study(job: &StudyJob) -> Result<(), Failure> {
 
 pub fn reproduce(ReproduceJob { paper, seconds, csv, threads, out }: &ReproduceJob) -> Result<(), Failure> {
     let settings = Settings { paper: *paper, seconds: *seconds, ..Settings::default() };
-    let findings = findings_of(*threads, out, |lab, _| Kind::Papers.conduct(&Scenario::blank(), &settings, lab))?;
-    let text = if *csv {
-        out.options().csv(&findings.table)
-    } else {
-        super::table::aligned(&study::comparison(&findings.table))
+    // The lines that are out, and the first failure to write one.
+    let progress = Mutex::new((0, Ok(())));
+    let print_new_rows = |Findings { table, .. }: &Findings, bar: &progress::Bar| {
+        let text = if *csv { out.options().csv(table) } else { super::table::in_columns(&study::comparison(table), COMPARISON_WIDTHS) };
+        let (lines, outcome): &mut (usize, io::Result<()>) = &mut progress.lock().unwrap_or_else(PoisonError::into_inner);
+        let new: String = text.split_inclusive('\n').skip(std::mem::replace(lines, text.lines().count())).collect();
+        if outcome.is_ok() {
+            *outcome = bar.suspend(|| io::stdout().write_all(new.as_bytes()));
+        }
     };
-    let printed = io::stdout().write_all(text.as_bytes());
+    let findings = findings_of(*threads, out, print_new_rows, |lab, _| Kind::Papers.conduct(&Scenario::blank(), &settings, lab))?;
+    let (_, printed) = progress.into_inner().unwrap_or_else(PoisonError::into_inner);
     tell(&findings.summary);
     printed.map_err(Failure::from).and(out.write(*threads, || findings.bundle(Kind::Papers, &settings, Shard::WHOLE)))
 }

@@ -74,7 +74,10 @@ fn simulated(report: &Report) -> String {
 
 pub fn aligned<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> String {
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-    let widths: [usize; COLUMNS] = std::array::from_fn(width);
+    in_columns(rows, std::array::from_fn(width))
+}
+
+pub fn in_columns<const COLUMNS: usize>(rows: &[[String; COLUMNS]], widths: [usize; COLUMNS]) -> String {
     let line = |row: &[String; COLUMNS]| {
         let cells: Vec<String> = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
         format!("{}\n", cells.join("   ").trim_end())

@@ -3,6 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use eframe::egui::{self, Key, Modifiers, Ui, ViewportCommand};
 
@@ -139,10 +140,11 @@ impl App {
             }
             Action::Export(name) => {
                 let bundle = self.bundle(name.as_deref());
-                self.exporter.begin(bundle, name.is_none());
+                let plan = self.runner.snapshot.as_ref().map(|snapshot| Arc::clone(&snapshot.plan));
+                self.exporter.begin(bundle, name.is_none(), plan.filter(|_| name.is_none()));
             }
             Action::Animate(name) => match self.animation(&name) {
-                Some(bundle) => self.exporter.begin(bundle, false),
+                Some(bundle) => self.exporter.begin(bundle, false, None),
                 None => self.files.messages.news = Some("There is no recorded path to animate yet.".into()),
             },
             Action::CopyPicture(name) => {

@@ -37,8 +37,7 @@ impl App {
                 figure
             });
             let of_run = figure::of_run(snapshot, playhead.cycle, &self.companions.exact_log10s());
-            let sample_paths = if name.is_none() { figure::sample_paths_of_run(&snapshot.plan) } else { Vec::new() };
-            for figure in shown.chain(of_run).chain(sample_paths) {
+            for figure in shown.chain(of_run) {
                 let is_new = sheets.iter().all(|sheet| sheet.name() != figure.name);
                 sheets.extend(is_new.then(|| figure.into()));
             }

@@ -12,10 +12,8 @@ use crate::scenario::{
     Cycles, MAX_THETA, Method, MethodKind, Problem, Quantity, Recovery, Resolved, Scenario, Strength, Switch, TiltForm,
     Time,
 };
+pub(crate) use crate::stats::REPLICATIONS;
 use crate::tuning::{self, OptimalTilt};
-
-/// Independent replications in every run. Their spread gives the interval, and threads share them out.
-pub const REPLICATIONS: usize = 64;
 
 const USUAL_PRECISION: f64 = 0.02;
 

@@ -7,5 +7,5 @@ mod tails;
 
 pub(crate) use hits::{Histogram, HitSummary, Hits};
 pub(crate) use log_sum::LogSum;
-pub(crate) use ratio::{Ratio, RatioEstimate, t_quantile};
+pub(crate) use ratio::{REPLICATIONS, Ratio, RatioEstimate, t_quantile};
 pub(crate) use tails::{log_gamma_survival, log_normal_survival};

@@ -1,10 +1,26 @@
 //! The ratio of two means, from independent replications.
 
+use std::sync::LazyLock;
+
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::LogSum;
+
+/// Independent replications in every run. Their spread gives the interval, and threads share them out.
+pub const REPLICATIONS: usize = 64;
+
+const RESAMPLES: usize = 200;
+
+/// By replication: how often each resample takes it. Every result uses the same, so they are drawn once.
+static TAKEN: LazyLock<Vec<[f64; RESAMPLES]>> = LazyLock::new(|| {
+    let (mut generator, mut taken) = (ChaCha8Rng::seed_from_u64(0), vec![[0.0; RESAMPLES]; REPLICATIONS]);
+    for draw in 0..RESAMPLES * REPLICATIONS {
+        taken[generator.random_range(0..REPLICATIONS)][draw / REPLICATIONS] += 1.0;
+    }
+    taken
+});
 
 /// One replication's totals.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,18 +67,20 @@ impl RatioEstimate {
     /// How far the standard error could be off: its central 95% over resamples of the replications, as multiples
     /// of its value (L'Ecuyer and Champoux, 2001, section 5.2).
     pub fn bootstrap(replications: &[Ratio]) -> Option<[f64; 2]> {
-        const RESAMPLES: usize = 200;
         let whole = Self::of(replications).filter(|whole| whole.relative_error > 0.0)?;
-        let pairs: Vec<[f64; 2]> = replications
-            .iter()
-            .map(|ratio| [(ratio.numerator.ln() - whole.log_value).exp(), ratio.denominator])
-            .collect();
-        let (mut generator, mut resample, count) = (ChaCha8Rng::seed_from_u64(0), pairs.clone(), pairs.len() as f64);
-        let mut errors = [(); RESAMPLES].map(|()| {
-            resample.fill_with(|| pairs[generator.random_range(0..pairs.len())]);
-            let [above, below] = [0, 1].map(|side| resample.iter().map(|pair| pair[side]).sum::<f64>());
-            let squares: f64 = resample.iter().map(|[y, x]| (y - x * above / below).powi(2)).sum();
-            (squares * count / (count - 1.0)).sqrt() / below / whole.relative_error
+        // By resample, the sums of r, x, r², rx and x², where r is a replication's residual and x its denominator.
+        let mut sums = [[0.0; RESAMPLES]; 5];
+        for (ratio, taken) in replications.iter().zip(TAKEN.iter()) {
+            let (r, x) = ((ratio.numerator.ln() - whole.log_value).exp() - ratio.denominator, ratio.denominator);
+            for (sums, term) in sums.iter_mut().zip([r, x, r * r, r * x, x * x]) {
+                sums.iter_mut().zip(taken).for_each(|(sum, times)| *sum += times * term);
+            }
+        }
+        let count = replications.len() as f64;
+        let mut errors: [f64; RESAMPLES] = std::array::from_fn(|resample| {
+            let [r, x, rr, rx, xx] = sums.each_ref().map(|sums| sums[resample]);
+            let squares = (rr - 2.0 * rx * r / x + xx * (r / x).powi(2)).max(0.0);
+            (squares * count / (count - 1.0)).sqrt() / x / whole.relative_error
         });
         errors.sort_by(f64::total_cmp);
         Some([errors[RESAMPLES / 40], errors[RESAMPLES - 1 - RESAMPLES / 40]]).filter(|[_, high]| high.is_finite())

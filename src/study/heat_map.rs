@@ -12,7 +12,8 @@ use crate::scenario::{MAX_THRESHOLDS, MethodKind, Scenario, TiltForm, number};
 use crate::tuning::{TunedParameter, TunedParameters};
 
 const TILT_SIDE: usize = 20;
-const CYCLES: u64 = 400;
+/// The map is drawn coarsely first. For each pass: the tiles along the side of a block, and the cycles of a block.
+const TILT_PASSES: [(usize, u64); 3] = [(4, 25), (2, 100), (1, 400)];
 const STREAM: u64 = 1 << 22;
 /// An estimate below this share of the one at θ* is marked as too low.
 const TOO_LOW: f64 = 0.3;
@@ -20,7 +21,8 @@ const TOO_LOW: f64 = 0.3;
 const SPLIT_SIDE: usize = 9;
 /// From the fewest thresholds to the most, and the copies made at each, as multiples of what exploration finds.
 const SPREAD: f64 = 4.0;
-const MOVES: u64 = 2_000_000;
+/// The same, with moves for cycles.
+const SPLIT_PASSES: [(usize, u64); 2] = [(3, 300_000), (1, 2_000_000)];
 const SECONDS: f64 = 0.3;
 
 const CLASSES: usize = 6;
@@ -30,11 +32,17 @@ struct Map {
     x: Axis,
     y: Axis,
     size: [f64; 2],
-    tiles: Vec<[f64; 3]>,
-    /// Places with no value, and with one that is not to be believed.
-    empty: Vec<[f64; 2]>,
-    too_low: Vec<[f64; 2]>,
+    side: usize,
+    /// Row by row.
+    tiles: Vec<Option<Tile>>,
     overlays: Vec<Series>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Tile {
+    Value(f64),
+    TooFewHits,
+    TooLow,
 }
 
 pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
@@ -91,7 +99,7 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
         String::new()
     };
     let shell = Findings {
-        summary: format!("Yellow is good. Each tile is {CYCLES} tilted cycles.{others}"),
+        summary: format!("Yellow is good. Each tile ends with {} tilted cycles.{others}", TILT_PASSES[2].1),
         pick: Some(Arc::new(pick)),
         pairs: pairs.len(),
         ..Findings::default()
@@ -100,21 +108,22 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
         |map: &Map, done| map.findings("Relative error of a cycle", false, Findings { done, ..shell.clone() });
 
     let effort = &mut Effort::default();
-    let at_star = observe(&tuned_parameters, &[tuned_parameters.optimal()], 10 * CYCLES, STREAM, &lab.halt, effort)?[0];
-    let floor = at_star.map_or(f64::NEG_INFINITY, |seen| seen.log_estimate + TOO_LOW.ln());
-    for row in 0..TILT_SIDE {
-        let places: Vec<[f64; 2]> = (0..TILT_SIDE).map(|column| map.centre(column, row)).collect();
-        let points: Vec<Vec<f64>> = places.iter().copied().map(&with).collect();
-        for ([x, y], seen) in
-            places.into_iter().zip(observe(&tuned_parameters, &points, CYCLES, STREAM, &lab.halt, effort)?)
-        {
-            match seen {
-                None => map.empty.push([x, y]),
-                Some(seen) if seen.log_estimate < floor => map.too_low.push([x, y]),
-                Some(seen) => map.tiles.push([x, y, (seen.cost - 1.0).max(1e-6).sqrt().log10()]),
+    for (pass, (block, cycles)) in TILT_PASSES.into_iter().enumerate() {
+        let at_star = observe(&tuned_parameters, &[tuned_parameters.optimal()], (pass as u64 + 1).pow(2) * cycles, STREAM, &lab.halt, effort)?;
+        let floor = at_star[0].map_or(f64::NEG_INFINITY, |seen| seen.log_estimate + TOO_LOW.ln());
+        let blocks = map.blocks(block);
+        for (batch, corners) in blocks.chunks(TILT_SIDE / block).enumerate() {
+            let points: Vec<Vec<f64>> = corners.iter().map(|&corner| with(map.centre(corner, block))).collect();
+            for (&corner, seen) in corners.iter().zip(observe(&tuned_parameters, &points, cycles, STREAM, &lab.halt, effort)?) {
+                let tile = match seen {
+                    None => Tile::TooFewHits,
+                    Some(seen) if seen.log_estimate < floor => Tile::TooLow,
+                    Some(seen) => Tile::Value((seen.cost - 1.0).max(1e-6).sqrt().log10()),
+                };
+                map.fill(corner, block, tile);
             }
+            lab.show(|| findings(&map, if block == 1 { 0.7 * batch as f64 / TILT_SIDE as f64 } else { 0.0 }))?;
         }
-        lab.show(|| findings(&map, 0.7 * row as f64 / TILT_SIDE as f64))?;
     }
     for ((tuner, name, role), done) in TUNERS.into_iter().zip([0.7, 0.9]) {
         let Some(mut search) = Search::new(plan, tuner, TiltForm::Multipliers) else { continue };
@@ -171,15 +180,17 @@ fn of_splitting(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findi
     let findings =
         |map: &Map, done| map.findings("Efficiency per million moves", true, Findings { done, ..shell.clone() });
     let (mut scenario, result) = (plan.scenario.clone(), settings.result_of(&plan.scenario));
-    for tile in 0..SPLIT_SIDE * SPLIT_SIDE {
-        let [x, y] = map.centre(tile % SPLIT_SIDE, tile / SPLIT_SIDE);
-        set_levels(&mut scenario, top, [x, y]);
-        let experiment = lab.run_briefly(&scenario, MOVES, SECONDS)?;
-        match experiment.effective_size(result) {
-            0.0 => map.empty.push([x, y]),
-            worth => map.tiles.push([x, y, (1e6 * worth / experiment.effort().moves as f64).log10()]),
+    for (block, moves) in SPLIT_PASSES {
+        for corner in map.blocks(block) {
+            set_levels(&mut scenario, top, map.centre(corner, block));
+            let experiment = lab.run_briefly(&scenario, moves, SECONDS / block as f64)?;
+            let tile = match experiment.effective_size(result) {
+                0.0 => Tile::TooFewHits,
+                size => Tile::Value((1e6 * size / experiment.effort().moves as f64).log10()),
+            };
+            map.fill(corner, block, tile);
+            lab.show(|| findings(&map, if block == 1 { corner as f64 / map.tiles.len() as f64 } else { 0.0 }))?;
         }
-        lab.show(|| findings(&map, tile as f64 / (SPLIT_SIDE * SPLIT_SIDE) as f64))?;
     }
     Ok(findings(&map, 1.0))
 }
@@ -187,15 +198,29 @@ fn of_splitting(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findi
 impl Map {
     fn new(x: Axis, y: Axis, side: usize) -> Self {
         let size = [&x, &y].map(|axis| (axis.range[1] - axis.range[0]) / side as f64);
-        Self { x, y, size, tiles: Vec::new(), empty: Vec::new(), too_low: Vec::new(), overlays: Vec::new() }
+        Self { x, y, size, side, tiles: vec![None; side * side], overlays: Vec::new() }
     }
 
-    fn centre(&self, column: usize, row: usize) -> [f64; 2] {
-        [self.x.range[0] + (column as f64 + 0.5) * self.size[0], self.y.range[0] + (row as f64 + 0.5) * self.size[1]]
+    /// The first tile of each block of this side.
+    fn blocks(&self, block: usize) -> Vec<usize> {
+        (0..self.tiles.len()).filter(|tile| (tile % self.side).is_multiple_of(block) && (tile / self.side).is_multiple_of(block)).collect()
+    }
+
+    fn centre(&self, corner: usize, block: usize) -> [f64; 2] {
+        let [column, row] = [corner % self.side, corner / self.side].map(|place| place as f64 + 0.5 * block as f64);
+        [self.x.range[0] + column * self.size[0], self.y.range[0] + row * self.size[1]]
+    }
+
+    fn fill(&mut self, corner: usize, block: usize, tile: Tile) {
+        (0..block).for_each(|row| self.tiles[corner + row * self.side..][..block].fill(Some(tile)));
     }
 
     fn findings(&self, title: &str, more_is_better: bool, shell: Findings) -> Findings {
-        let values = self.tiles.iter().map(|tile| tile[2]);
+        let placed = || self.tiles.iter().enumerate().filter_map(|(index, tile)| Some((self.centre(index, 1), (*tile)?)));
+        let places = |wanted: Tile| placed().filter(|(_, tile)| *tile == wanted).map(|(place, _)| place).collect();
+        let valued = |([x, y], tile): ([f64; 2], Tile)| if let Tile::Value(value) = tile { Some([x, y, value]) } else { None };
+        let tiles: Vec<[f64; 3]> = placed().filter_map(valued).collect();
+        let values = tiles.iter().map(|tile| tile[2]);
         let (low, high) =
             values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
         let width = ((high - low) / CLASSES as f64).max(1e-3);
@@ -203,17 +228,17 @@ impl Map {
             let is_in = |tile: &&[f64; 3]| (((tile[2] - low) / width) as usize).min(CLASSES - 1) == class;
             let [from, to] = [class, class + 1].map(|edge| number::rounded(10_f64.powf(low + edge as f64 * width), 2));
             let merit = if more_is_better { class } else { CLASSES - 1 - class };
-            let shape = Shape::Tiles { size: self.size, tiles: self.tiles.iter().filter(is_in).copied().collect() };
+            let shape = Shape::Tiles { size: self.size, tiles: tiles.iter().filter(is_in).copied().collect() };
             Series::new(format!("{from} to {to}"), Role::Heat((255 * merit / (CLASSES - 1)) as u8), shape)
         };
         let marks = [
-            Series::new("too few hits", Role::Guide, Shape::Marks(self.empty.clone())),
-            Series::new("estimate too low", Role::Wrong, Shape::Crosses(self.too_low.clone())),
+            Series::new("too few hits", Role::Guide, Shape::Marks(places(Tile::TooFewHits))),
+            Series::new("estimate too low", Role::Wrong, Shape::Crosses(places(Tile::TooLow))),
         ];
         let series = (0..CLASSES).map(class).chain(marks).chain(self.overlays.iter().cloned()).collect();
         let help = "Each tile is a short run. Click one to use its parameters.";
         let figure = Figure::new("heat-map", title, help, self.x.clone(), self.y.clone(), series);
-        let rows = self.tiles.iter().map(|&[x, y, value]| vec![self.x.cell(x), self.y.cell(y), Cell::Power(value)]);
+        let rows = tiles.iter().map(|&[x, y, value]| vec![self.x.cell(x), self.y.cell(y), Cell::Power(value)]);
         let table = Table::new(
             &[self.x.column, self.y.column, if more_is_better { "efficiency" } else { "cycle_error" }],
             rows,

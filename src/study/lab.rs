@@ -77,8 +77,8 @@ impl<'a> Lab<'a> {
         Ok(())
     }
 
-    /// Passes on all that a study has found as it stops early.
-    pub fn show_last(&self, findings: Findings) {
+    /// The same, however recently it has done so.
+    pub fn show_now(&self, findings: Findings) {
         (self.show)(findings);
     }
 

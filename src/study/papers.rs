@@ -113,6 +113,7 @@ pub fn conduct(settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     redrawn.retain(|figure| is_wanted(&figure.paper));
     let (seconds, share) = (settings.seconds.unwrap_or(USUAL_SECONDS), ((values.len() + redrawn.len()) as f64).recip());
     let mut found = Findings { table: Table::new(&COLUMNS, []), ..Findings::default() };
+    lab.show_now(found.clone());
     for place in values.chunk_by(|a, b| (&a.paper, &a.place, &a.result) == (&b.paper, &b.place, &b.result)) {
         let (mut reruns, drawn) = (Vec::new(), found.figures.len());
         for value in place {
@@ -170,7 +171,8 @@ impl Findings {
             agreeing => format!("{agreeing} printed values agree with ours, and {others} do not."),
         };
         self.done = (self.done + share).min(0.999);
-        lab.show(|| self.clone())
+        lab.show_now(self.clone());
+        Ok(lab.halt.check()?)
     }
 }
 
@@ -272,7 +274,6 @@ impl Redrawn {
     /// The paper prints no values, only how far each importance function's interval stays above zero.
     fn delay_tails(&self, plan: &Plan, seconds: f64, table: &mut Table, lab: &Lab<'_>) -> Result<Vec<Figure>, Stop> {
         let steps = plan.scenario.run.max_steps.unwrap_or(1);
-        // Side by side, because exploration keeps to one thread.
         let curve = |importance_function| {
             (
                 importance_function,

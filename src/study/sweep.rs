@@ -186,7 +186,7 @@ impl Sweep {
         });
         let findings = self.findings(&found, count, settings);
         if outcome.is_err() {
-            lab.show_last(findings.clone());
+            lab.show_now(findings.clone());
         }
         outcome.map(|()| findings)
     }

@@ -2,16 +2,18 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use eframe::egui::{self, ColorImage, DragValue, Id, Modal, Ui};
 
 use super::dialog::{Answer, FileDialog, Request};
 use super::{Messages, folder_of};
 use crate::export::{Bundle, Format, Options};
-use crate::figure::Sheet;
+use crate::figure::{self, Sheet};
 use crate::gui::background::Background;
 use crate::gui::document::Document;
 use crate::gui::theme;
+use crate::run::Plan;
 use crate::scenario::{Choice, number};
 
 pub struct Exporter {
@@ -30,6 +32,8 @@ struct Job {
     bundle: Bundle,
     /// A folder of everything, and not the bundle's first sheet alone.
     is_whole: bool,
+    /// The run whose static and dynamic sample paths are still to be simulated, off the window's thread.
+    sample_paths_of: Option<Arc<Plan>>,
     dialog: Option<FileDialog>,
 }
 
@@ -45,8 +49,8 @@ impl Exporter {
         }
     }
 
-    pub fn begin(&mut self, bundle: Bundle, is_whole: bool) {
-        self.job = Some(Job { bundle, is_whole, dialog: None });
+    pub fn begin(&mut self, bundle: Bundle, is_whole: bool, sample_paths_of: Option<Arc<Plan>>) {
+        self.job = Some(Job { bundle, is_whole, sample_paths_of, dialog: None });
     }
 
     pub fn copy_picture(&mut self, context: &egui::Context, sheet: Sheet, options: Options) {
@@ -97,6 +101,10 @@ impl Exporter {
                     if let Some(animation) = job.bundle.animations.first() {
                         animation.write(&path, &options)?;
                         return Ok((format!("Wrote {}", path.display()), Vec::new()));
+                    }
+                    for figure in job.sample_paths_of.iter().flat_map(|plan| figure::sample_paths_of_run(plan)) {
+                        let is_new = job.bundle.sheets.iter().all(|sheet| sheet.name() != figure.name);
+                        job.bundle.sheets.extend(is_new.then(|| figure.into()));
                     }
                     let warnings = match job.bundle.sheets.first().filter(|_| !job.is_whole) {
                         Some(sheet) => {
