@@ -142,14 +142,19 @@ pub fn sweep(SweepJob { file, vary, shard, options, out }: &SweepJob) -> Result<
     let sweep = Sweep::new(origin, vary.clone(), *shard)?;
     let settings = Settings { varied: vary.clone(), ..Settings::default() };
     let mut printed = Ok(());
-    let findings = findings_of(options.threads, out, |_, _| {}, |lab, bar| {
-        let mut print = |csv: String| {
-            printed = bar.suspend(|| io::stdout().write_all(csv.as_bytes()));
-            printed.as_ref().copied().map_err(|_| Stop::Cancelled)
-        };
-        print(out.options().csv(&Table { header: sweep.header(), rows: Vec::new() }))?;
-        sweep.conduct(&settings, lab, |rows| print(Table { header: Vec::new(), rows }.to_csv(out.decimal_comma)))
-    })?;
+    let findings = findings_of(
+        options.threads,
+        out,
+        |_, _| {},
+        |lab, bar| {
+            let mut print = |csv: String| {
+                printed = bar.suspend(|| io::stdout().write_all(csv.as_bytes()));
+                printed.as_ref().copied().map_err(|_| Stop::Cancelled)
+            };
+            print(out.options().csv(&Table { header: sweep.header(), rows: Vec::new() }))?;
+            sweep.conduct(&settings, lab, |rows| print(Table { header: Vec::new(), rows }.to_csv(out.decimal_comma)))
+        },
+    )?;
     tell(&findings.summary);
     let bundle = || Bundle { scenario: sweep.base(), input, ..findings.bundle(Kind::Sweep, &settings, *shard) };
     printed.map_err(Failure::from).and(out.write(options.threads, bundle))
@@ -160,7 +165,8 @@ pub fn study(job: &StudyJob) -> Result<(), Failure> {
     let StudyJob { kind, seconds, runs, goal, .. } = *job;
     let settings =
         Settings { seconds, runs, goal, pair: job.pair.get(), varied: job.vary.clone(), ..Settings::default() };
-    let findings = findings_of(job.options.threads, &job.out, |_, _| {}, |lab, _| kind.conduct(&scenario, &settings, lab))?;
+    let findings =
+        findings_of(job.options.threads, &job.out, |_, _| {}, |lab, _| kind.conduct(&scenario, &settings, lab))?;
     let printed = io::stdout().write_all(job.out.options().csv(&findings.table).as_bytes());
     tell(&findings.summary);
     let bundle =
@@ -173,14 +179,20 @@ pub fn reproduce(ReproduceJob { paper, seconds, csv, threads, out }: &ReproduceJ
     // The lines that are out, and the first failure to write one.
     let progress = Mutex::new((0, Ok(())));
     let print_new_rows = |Findings { table, .. }: &Findings, bar: &progress::Bar| {
-        let text = if *csv { out.options().csv(table) } else { super::table::in_columns(&study::comparison(table), COMPARISON_WIDTHS) };
-        let (lines, outcome): &mut (usize, io::Result<()>) = &mut progress.lock().unwrap_or_else(PoisonError::into_inner);
+        let text = if *csv {
+            out.options().csv(table)
+        } else {
+            super::table::in_columns(&study::comparison(table), COMPARISON_WIDTHS)
+        };
+        let (lines, outcome): &mut (usize, io::Result<()>) =
+            &mut progress.lock().unwrap_or_else(PoisonError::into_inner);
         let new: String = text.split_inclusive('\n').skip(std::mem::replace(lines, text.lines().count())).collect();
         if outcome.is_ok() {
             *outcome = bar.suspend(|| io::stdout().write_all(new.as_bytes()));
         }
     };
-    let findings = findings_of(*threads, out, print_new_rows, |lab, _| Kind::Papers.conduct(&Scenario::blank(), &settings, lab))?;
+    let findings =
+        findings_of(*threads, out, print_new_rows, |lab, _| Kind::Papers.conduct(&Scenario::blank(), &settings, lab))?;
     let (_, printed) = progress.into_inner().unwrap_or_else(PoisonError::into_inner);
     tell(&findings.summary);
     printed.map_err(Failure::from).and(out.write(*threads, || findings.bundle(Kind::Papers, &settings, Shard::WHOLE)))

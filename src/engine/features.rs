@@ -11,6 +11,8 @@ use crate::scenario::Resolved;
 /// The way to the goal is cut into at most so many levels, and each side into so many steps.
 const MOST_LEVELS: f64 = 64.0;
 const MOST_LEVELS_OF_A_WAIT: f64 = 120.0;
+/// In doublings past the highest level.
+const FAR_BEYOND: f64 = 2.0;
 const MOST_SIDE_STEPS: f64 = 40.0;
 /// After so many steps of a side, each is twice as wide as the first.
 const FINE_STEPS: f64 = 30.0;
@@ -240,6 +242,11 @@ impl Describer {
         let prospect = steps(self.per_prospect * (prospect - beside.map_or(0.0, |(length, weight)| length * weight)));
         let progress = if simulation.follows_customers() { level.min(self.top / 2) } else { level };
         Features { level, progress, prospect, side, marks }
+    }
+
+    #[inline]
+    pub fn is_far_beyond(&self, level: u8) -> bool {
+        f64::from(level) >= self.highest + FAR_BEYOND
     }
 
     /// Which of the nodes that matter most have every server busy.

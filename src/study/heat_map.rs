@@ -109,12 +109,21 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
 
     let effort = &mut Effort::default();
     for (pass, (block, cycles)) in TILT_PASSES.into_iter().enumerate() {
-        let at_star = observe(&tuned_parameters, &[tuned_parameters.optimal()], (pass as u64 + 1).pow(2) * cycles, STREAM, &lab.halt, effort)?;
+        let at_star = observe(
+            &tuned_parameters,
+            &[tuned_parameters.optimal()],
+            (pass as u64 + 1).pow(2) * cycles,
+            STREAM,
+            &lab.halt,
+            effort,
+        )?;
         let floor = at_star[0].map_or(f64::NEG_INFINITY, |seen| seen.log_estimate + TOO_LOW.ln());
         let blocks = map.blocks(block);
         for (batch, corners) in blocks.chunks(TILT_SIDE / block).enumerate() {
             let points: Vec<Vec<f64>> = corners.iter().map(|&corner| with(map.centre(corner, block))).collect();
-            for (&corner, seen) in corners.iter().zip(observe(&tuned_parameters, &points, cycles, STREAM, &lab.halt, effort)?) {
+            for (&corner, seen) in
+                corners.iter().zip(observe(&tuned_parameters, &points, cycles, STREAM, &lab.halt, effort)?)
+            {
                 let tile = match seen {
                     None => Tile::TooFewHits,
                     Some(seen) if seen.log_estimate < floor => Tile::TooLow,
@@ -203,7 +212,9 @@ impl Map {
 
     /// The first tile of each block of this side.
     fn blocks(&self, block: usize) -> Vec<usize> {
-        (0..self.tiles.len()).filter(|tile| (tile % self.side).is_multiple_of(block) && (tile / self.side).is_multiple_of(block)).collect()
+        (0..self.tiles.len())
+            .filter(|tile| (tile % self.side).is_multiple_of(block) && (tile / self.side).is_multiple_of(block))
+            .collect()
     }
 
     fn centre(&self, corner: usize, block: usize) -> [f64; 2] {
@@ -216,9 +227,11 @@ impl Map {
     }
 
     fn findings(&self, title: &str, more_is_better: bool, shell: Findings) -> Findings {
-        let placed = || self.tiles.iter().enumerate().filter_map(|(index, tile)| Some((self.centre(index, 1), (*tile)?)));
+        let placed =
+            || self.tiles.iter().enumerate().filter_map(|(index, tile)| Some((self.centre(index, 1), (*tile)?)));
         let places = |wanted: Tile| placed().filter(|(_, tile)| *tile == wanted).map(|(place, _)| place).collect();
-        let valued = |([x, y], tile): ([f64; 2], Tile)| if let Tile::Value(value) = tile { Some([x, y, value]) } else { None };
+        let valued =
+            |([x, y], tile): ([f64; 2], Tile)| if let Tile::Value(value) = tile { Some([x, y, value]) } else { None };
         let tiles: Vec<[f64; 3]> = placed().filter_map(valued).collect();
         let values = tiles.iter().map(|tile| tile[2]);
         let (low, high) =

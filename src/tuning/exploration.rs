@@ -144,12 +144,13 @@ impl<S: System> Exploration<S> {
     }
 
     fn place_threshold(&mut self, halt: &Halt, effort: &mut Effort) -> Result<f64, Halted> {
-        let by_lane = self.pass(halt, effort, |times: &mut BTreeMap<i64, f64>, (duration, before, _), _, _, paths| {
-            if duration > 0.0 {
-                *times.entry((before * RESOLUTION) as i64).or_default() += duration;
-            }
-            paths >= ENOUGH
-        })?;
+        let by_lane =
+            self.pass(halt, effort, |times: &mut BTreeMap<i64, f64>, (duration, before, _), _, _, paths| {
+                if duration > 0.0 {
+                    *times.entry((before * RESOLUTION) as i64).or_default() += duration;
+                }
+                paths >= ENOUGH
+            })?;
         let mut times: BTreeMap<i64, f64> = BTreeMap::new();
         by_lane.into_iter().flatten().for_each(|(place, time)| *times.entry(place).or_default() += time);
         let (total, lowest): (f64, _) = (times.values().sum(), times.keys().next().copied().unwrap_or(0));
@@ -168,20 +169,21 @@ impl<S: System> Exploration<S> {
     /// The time above the top over the time above `threshold`. The pool moves up to the states that cross it.
     fn measure_ratio(&mut self, threshold: f64, halt: &Halt, effort: &mut Effort) -> Result<Option<f64>, Halted> {
         let room = self.room.div_ceil(LANES);
-        let by_lane = self.pass(halt, effort, |notes: &mut Crossings<S>, (duration, before, after), state, stream, paths| {
-            let (total, above, crossings, crossed) = notes;
-            *total += duration;
-            *above += if before >= threshold { duration } else { 0.0 };
-            if before < threshold && after >= threshold {
-                *crossings += 1;
-                if crossed.len() < room {
-                    crossed.push(state.clone());
-                } else if let Some(replaced) = crossed.get_mut((stream.uniform() * *crossings as f64) as usize) {
-                    replaced.clone_from(state);
+        let by_lane =
+            self.pass(halt, effort, |notes: &mut Crossings<S>, (duration, before, after), state, stream, paths| {
+                let (total, above, crossings, crossed) = notes;
+                *total += duration;
+                *above += if before >= threshold { duration } else { 0.0 };
+                if before < threshold && after >= threshold {
+                    *crossings += 1;
+                    if crossed.len() < room {
+                        crossed.push(state.clone());
+                    } else if let Some(replaced) = crossed.get_mut((stream.uniform() * *crossings as f64) as usize) {
+                        replaced.clone_from(state);
+                    }
                 }
-            }
-            paths.min(*crossings) >= ENOUGH
-        })?;
+                paths.min(*crossings) >= ENOUGH
+            })?;
         let (mut total, mut above, mut crossings, mut crossed) = Crossings::<S>::default();
         for lane in by_lane {
             (total, above, crossings) = (total + lane.0, above + lane.1, crossings + lane.2);

@@ -17,6 +17,8 @@ const MOST_BINS: usize = 40_000;
 const LEAST_SEEN: f64 = 0.4;
 /// A weight that is taken to end in every bin, so that a loop of barely known bins has a way out.
 const LEAK: f64 = 0.01;
+/// A bin's aim is at most this multiple of that of the bin below it, and that multiple of its ceiling.
+const CEILING: (f64, f64) = (4.0, 1.5);
 const FEWEST_SWEEPS: u64 = 12;
 const SETTLED: f64 = 1e-3;
 
@@ -44,6 +46,8 @@ pub struct Bin {
     pub importance: f64,
     /// The entries for each excursion that it is meant to get.
     pub quota: f64,
+    /// The most that a path's weight is aimed at here.
+    pub ceiling: f64,
     /// These are in relative weights: of the paths that have left, as they came and as they went.
     came: f64,
     went: f64,
@@ -85,6 +89,7 @@ impl Bins {
                 visits: 0.0,
                 importance: 0.0,
                 quota: 0.0,
+                ceiling: f64::INFINITY,
                 came: 0.0,
                 went: 0.0,
                 gains: [0.0; MOST_AIMS],
@@ -120,6 +125,24 @@ impl Bins {
             let factor = if bin.came > 30.0 { fading } else { 1.0 };
             let flows = bin.outflows.iter_mut().map(|(_, flow)| flow);
             flows.chain(&mut bin.gains).chain([&mut bin.came, &mut bin.went]).for_each(|sum| *sum *= factor);
+        }
+    }
+
+    /// A state with more customers is worth no less. Without this bound, a few unlucky visits can make a bin on the
+    /// main way look worthless. Roulette then ends nearly every path there, so the error is never put right.
+    pub fn set_ceilings(&mut self) {
+        let place = |bin: &Bin| (bin.features.level, bin.features.prospect, bin.features.side, bin.features.marks);
+        let mut order: Vec<&mut Bin> = self.all.iter_mut().collect();
+        order.sort_by_key(|bin| place(bin));
+        let mut allowed_above: HashMap<(u8, u8, u8, u32), f64> = HashMap::default();
+        for bin in order {
+            let (level, prospect, side, marks) = place(bin);
+            let lower = (1..=2)
+                .flat_map(|by| [(level.checked_sub(by), Some(prospect)), (Some(level), prospect.checked_sub(by))]);
+            let allowed = lower.filter_map(|(level, prospect)| allowed_above.get(&(level?, prospect?, side, marks)));
+            bin.ceiling = allowed.fold(f64::INFINITY, |least, &own| own.min(least));
+            let aim = if bin.inflow > 0.0 { bin.inflow / bin.quota } else { f64::INFINITY };
+            allowed_above.insert(place(bin), (CEILING.0 * aim).min(CEILING.1 * bin.ceiling));
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::guide::{Guide, Terrain};
 use super::steering::{Steering, Taken};
-use super::tilts::Context;
+use super::tilts::{Context, UNTILTED};
 use crate::engine::{Features, Focus, State, Step};
 use crate::estimator::{Effort, Halt, Halted, LONGEST_ADVANCE};
 use crate::stream::Stream;
@@ -215,7 +215,9 @@ impl Excursion {
         let zones = [zone as u8, prospect.div_ceil(SIDE_STEPS_PER_ZONE), side.div_ceil(SIDE_STEPS_PER_ZONE)];
         // An excursion's first step has its own tilt, because coming back to a usual state ends it.
         let busy = describer.busy(simulation, &self.state) | u8::from(path.is_fresh && !simulation.has_trials()) << 7;
-        let context = player.context(Context { marks, busy, zones });
+        // Far beyond the goal a tilt has nothing to add, and over a long backlog it would only scatter the weights.
+        let context =
+            if describer.is_far_beyond(level) { UNTILTED } else { player.context(Context { marks, busy, zones }) };
 
         let (guide, log) = player.for_step();
         let (multipliers, floor) =

@@ -139,6 +139,7 @@ impl Notes {
             let own = if nearness > 0.0 { shares.near * visits * nearness / near } else { 0.0 };
             bin.quota = ENTRIES_PER_VISIT * (bin.visits + own + if matters { even } else { 0.01 * even });
         }
+        self.guide.bins.set_ceilings();
     }
 
     /// Whether the last round has come upon new states with a rare mark that could matter.
@@ -267,7 +268,7 @@ impl Player for Notes {
             true => 1e-4 * DIGGING,
             false => 0.0,
         };
-        Some((number?, inflow / (bin.quota + digging)))
+        Some((number?, bin.ceiling.min(inflow / (bin.quota + digging))))
     }
 
     fn finished(&mut self, path: &Path) {

@@ -238,7 +238,8 @@ impl Player for Counter {
         let number = self.guide.bins.number(features)?;
         let inflow = &mut self.inflows[number as usize];
         *inflow += weight;
-        Some((number, *inflow / (self.roots * self.guide.bins.all[number as usize].quota)))
+        let bin = &self.guide.bins.all[number as usize];
+        Some((number, bin.ceiling.min(*inflow / (self.roots * bin.quota))))
     }
 
     fn split(&mut self) {

@@ -26,6 +26,9 @@ pub struct Context {
     pub zones: [u8; 3],
 }
 
+/// The number of the context whose multipliers are all 1.
+pub const UNTILTED: u32 = 0;
+
 /// For a zone: every one.
 const ANY: u8 = u8::MAX;
 
@@ -50,7 +53,7 @@ type Counts = [f64; 6];
 pub struct Tilts {
     options: usize,
     numbers: HashMap<Context, u32>,
-    /// By context. Number 0 is untilted, and each comes after the one that it leans on.
+    /// By context. Each comes after the one that it leans on.
     parents: Vec<u32>,
     multipliers: Vec<f64>,
     counts: Vec<Counts>,
