@@ -58,3 +58,25 @@ fn impatience_keeps_an_overloaded_call_centre_stable() {
     let source = "source=[{name='calls', arrivals={kind='poisson', rate='44.34/1800'}, route=['queue']}]";
     assert_agrees(&run("mm1k", &[node, source, "method={}", "run.precision=0.02"]), 0.1882384, 0.0);
 }
+
+/// Thousands of bins have few visits each, so some on the main way look worthless by chance.
+#[test]
+fn a_briefly_learnt_tilt_is_right_on_a_line_of_random_servers() {
+    let node = |name, capacity, probability| {
+        format!("{{name='{name}', capacity={capacity}, service={{kind='geometric', probability={probability}}}}}")
+    };
+    let nodes = format!("node=[{}, {}, {}]", node("a", 7, 0.843), node("b", 10, 0.689), node("queue", 49, 0.607));
+    let source = "source=[{name='s', count=2, arrivals={kind='on-off', mean_on=12.1, mean_off=63.3}, route=['a', 'b', 'queue']}]";
+    for seed in [4, 5, 8, 11] {
+        let report = run("multiplexer", &[&nodes, source, LEARNT, "run.precision=0.1", &format!("run.seed={seed}")]);
+        assert_agrees(&report, 7.145109e-7, 0.0);
+    }
+}
+
+/// A fifth of the result comes after the stall, while its backlog drains.
+#[test]
+fn the_backlog_of_a_stall_counts_until_it_has_drained() {
+    let stall = "{kind='hyperexponential', rates=[4, 0.001], probabilities=[0.99999995, 5e-8]}";
+    let node = format!("node=[{{name='queue', service={stall}}}]");
+    assert_matches_exact("mm1k", &[&node, "measure={kind='queue-tail', node='queue', levels=[8]}", LEARNT]);
+}

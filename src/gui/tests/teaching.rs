@@ -7,7 +7,7 @@ use crate::lesson::{self, View};
 fn the_keys_move_through_a_lesson_and_nothing_runs_before_the_class_has_predicted() {
     let mut window = Window::open("mm1k", &[]);
     window.click("Lessons");
-    window.click(&lesson::titles()[0].1);
+    window.0.get_by_label_contains(&lesson::titles()[1].1).click();
     let held = window.wait_for(|snapshot| snapshot.status == Status::Paused);
     assert!(held.report.steps == 0 && !window.shows("Exact value") && !window.shows("Answer"));
     window.0.key_press(Key::ArrowRight);
@@ -16,6 +16,53 @@ fn the_keys_move_through_a_lesson_and_nothing_runs_before_the_class_has_predicte
     window.wait_to_show("2 of ");
     window.0.key_press(Key::PageUp);
     window.wait_to_show("1 of ");
+}
+
+#[test]
+fn a_step_rests_on_its_event_and_its_formulas_follow_the_controls() {
+    let mut window = Window::open("mm1k", &[]);
+    window.0.state_mut().files.lesson = lesson::Lesson::open("2-tilting".as_ref()).ok();
+    window.wait_to_show("1 of ");
+    window.key(Key::ArrowRight);
+    window.finish();
+    window.wait_to_show("lost");
+    assert!(window.shows(r"e^{\theta} = {1.33}") && !window.app().replay.is_playing());
+    window.0.state_mut().document.draft.method.strength = Strength::Theta(0.2);
+    window.wait_to_show(r"e^{\theta} = {1.22}");
+}
+
+#[test]
+fn a_lesson_is_written_saved_and_printed_without_toml() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mine.toml");
+    let mut window = Window::open("mm1k", &["run.precision=0.2"]);
+    window.finish();
+    window.click("Lessons");
+    window.click("Add this view as a step");
+    window.fill("Capacity B", "12");
+    window.click("Build");
+    window.click("Add a step");
+    window.type_in("Title of the step", "Smaller");
+    window.0.get_by_role_and_label(Widget::MultilineTextInput, "Text").focus();
+    window.0.step();
+    window.0.get_by_role_and_label(Widget::MultilineTextInput, "Text").type_text(r#"It's "$e^x$"."#);
+    window.0.run_steps(3);
+    window.press(Key::Q);
+    assert!(window.shows("The lesson that you are writing is not saved"));
+    window.click("Cancel");
+    window.click("Save the lesson…");
+    window.choose(&path, "Save");
+
+    let steps = lesson::Lesson::open(&path).unwrap().steps;
+    assert_eq!([steps[0].view, steps[1].view], [View::Live, View::Network]);
+    assert_eq!([&steps[1].title, &steps[1].text], ["Smaller", r#"It's "$e^x$"."#]);
+    assert!(steps[1].scenario == Some(window.draft()) && steps[0].scenario != steps[1].scenario);
+
+    window.click("Lessons");
+    window.click("Write the handout and solutions…");
+    window.choose(&folder.path().join("pages"), "Choose");
+    window.wait_to_show("Wrote the handout");
+    assert!(std::fs::read_to_string(folder.path().join("pages/solutions.html")).unwrap().contains("2. Smaller"));
 }
 
 #[test]
