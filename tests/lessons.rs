@@ -36,7 +36,9 @@ fn a_changed_copy_is_checked_too() {
     assert!(status == Some(2) && text.contains("mine.toml:11"), "{text}");
 
     assert_eq!(check(FORMAT_2).0, Some(0));
-    for (old, new, fault) in [("series = \"loss\"", "series = \"lost\"", "there is no \"lost\""), ("\"hit\"", "\"split\"", "no such event")] {
+    for (old, new, fault) in
+        [("series = \"loss\"", "series = \"lost\"", "there is no \"lost\""), ("\"hit\"", "\"split\"", "no such event")]
+    {
         let (status, text) = check(&FORMAT_2.replace(old, new));
         assert!(status == Some(1) && text.contains(fault), "{text}");
     }

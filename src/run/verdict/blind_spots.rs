@@ -54,10 +54,11 @@ fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
     let can_pause = resolved.relevant_sources().map(|source| source.count).sum::<u64>() > 1
         || resolved.routing.influences(&resolved.watched).iter().filter(|&&matters| matters).count() > 1;
     let of_interval = |nominal: &Distribution, biased: &Distribution, theta: f64, what: &str, place: String| {
+        let can_go_on = can_pause || what == "service";
         let pairs = Renewal::from(nominal).parts.into_iter().zip(Renewal::from(biased).tilted(theta).parts);
         let spots = pairs.filter(|(nominal, _)| nominal.probability > 0.0).map(|(nominal, tilted)| {
             let (ratio, mean) = (nominal.probability / tilted.probability, number::rounded(nominal.mean(), 3));
-            if ratio > 1.0 && can_pause {
+            if ratio > 1.0 && can_go_on {
                 BlindSpot::Branch {
                     words: format!("a {what} of about {mean} at {place}"),
                     ratio,
@@ -71,6 +72,11 @@ fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
         spots.collect::<Vec<_>>()
     };
     let mut spots = Vec::new();
+    if resolved.time == Time::Slotted {
+        // A strong tilt overshoots with every source at once, while real overflows have no cell to spare.
+        let (words, ratio) = ("a slot with one cell fewer".into(), tilt.strongest().exp());
+        spots.push(BlindSpot::Branch { words, ratio, nominal: 1.0 });
+    }
     for ((source, biased), &theta) in network.sources.iter().zip(&biased.sources).zip(&tilt.sources) {
         let place = format!("source \"{}\"", source.name);
         match (&source.arrivals, &biased.arrivals) {
