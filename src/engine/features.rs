@@ -28,6 +28,9 @@ const SLOW: f64 = 4.0;
 const MOST_MARKS: usize = 7;
 /// Above the marks stands the place of a followed customer along its route.
 const PLACE_SHIFT: u32 = 4 * MOST_MARKS as u32;
+/// In levels below 0.
+const DEEPEST: f64 = 18.0;
+const LEVELS_PER_DEPTH: f64 = 2.0;
 const WAITED_STEPS: f64 = 12.0;
 const MOST_OF_A_MARK: u32 = 3;
 
@@ -208,7 +211,8 @@ impl Describer {
 
     #[inline]
     pub fn features(&self, simulation: &Simulation, state: &State) -> Features {
-        let level = doubling_beyond(simulation.nearness(state) * self.per_customer + 1e-9, self.highest);
+        let height = simulation.nearness(state) * self.per_customer + 1e-9;
+        let level = doubling_beyond(height, self.highest);
         let pooled = self.pool_worths.iter().map(|&(jump, worth)| worth * state.pools[jump].len() as f64);
         let timed =
             self.part_worths.iter().map(|&(process, part, worth)| worth * f64::from(in_part(state, process, part)));
@@ -221,6 +225,9 @@ impl Describer {
             // Those who come later cannot hold it up in the last line.
             let is_safe = hops_left == 0 && simulation.layout.nodes[node].buffers.len() == 1;
             let prospect = steps(self.per_prospect * if is_safe { in_service } else { prospect });
+            // One with few ahead is below level 0, but can still be late by long services. Such states must not all
+            // share one bin, so their depth lowers the prospect.
+            let prospect = prospect + ((DEEPEST + height.min(0.0)) / LEVELS_PER_DEPTH) as u8;
             let waited = (state.now - since) * simulation.tick * forecast.pace() / forecast.goal;
             let side = (WAITED_STEPS * waited.min(1.5)) as u8;
             let progress = level.min((f64::from(self.top) * (0.5 + 0.5 * f64::from(side) / WAITED_STEPS)) as u8);

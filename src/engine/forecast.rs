@@ -208,7 +208,7 @@ impl Gauges for Reading<'_> {
             }
         };
         stations.nodes[layout.target].busy as i64 as f64
-            + stations.buffers[buffers].iter().map(longest).fold(0.0, f64::max)
+            + stations.buffers[buffers].iter().map(longest).reduce(f64::max).unwrap_or(0.0)
     }
 
     fn delay(&self) -> f64 {

@@ -17,7 +17,7 @@ impl Limits {
     /// The nearness of a customer who has so many ahead, and has waited for as long as so many take.
     ///
     /// It is the sum of the two only where the line has to move at its likeliest speed. With fewer or more ahead,
-    /// the customer is further from the event, by about the deviance of a Poisson count.
+    /// the customer is further from the event, by about the deviance of a Poisson count. That can be below zero.
     #[inline]
     pub fn nearness(&self, ahead: f64, waited: f64) -> f64 {
         let passed = self.thresholds.partition_point(|&threshold| threshold <= ahead + waited);
@@ -26,7 +26,7 @@ impl Limits {
             threshold - shortfall.max(0.0).powi(2) / (self.haste - 1.0)
         };
         let near = &self.thresholds[passed.saturating_sub(1)..self.thresholds.len().min(passed + 1)];
-        near.iter().map(towards).fold(0.0, f64::max)
+        near.iter().map(towards).fold(-1e9, f64::max)
     }
 
     /// Of those who are yet to come, to a line of this length.
