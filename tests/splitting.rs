@@ -64,6 +64,28 @@ fn two_hop_delay_matches_long_runs_of_a_plain_simulator() {
     }
 }
 
+/// With `emit` below 1, the row of switches has to go through the simulator for any slotted network.
+#[test]
+fn the_row_of_switches_agrees_with_the_general_slotted_simulator() {
+    for setting in ["method.indicator=psif", "method.indicator=live", "method.kind=crude"] {
+        let small = [
+            "template.hops=3",
+            "template.capacity=12",
+            "measure.thresholds=[3, 14, 30]",
+            "run.precision=0.03",
+            setting,
+        ];
+        let [tuned, general] = ["1", "0.999999"]
+            .map(|emit| run("tandem-delay", &[&small[..], &[&format!("template.background.emit={emit}")]].concat()));
+        assert_ne!(tuned.steps, general.steps);
+        for (index, known) in general.results.iter().enumerate() {
+            let (mut own, value) = (tuned.clone(), known.estimate.expect("an estimate"));
+            own.results.drain(..index);
+            assert_agrees(&own, value, known.std_error.expect("an error") / value);
+        }
+    }
+}
+
 #[test]
 fn factors_that_explode_are_thinned_and_doubted() {
     let exploding = ["method.thresholds=[6, 6.5, 7, 7.5, 8]", "method.factors=[1e3, 1e6, 1e9, 1e12, 1e15]"];

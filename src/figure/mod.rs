@@ -237,7 +237,9 @@ impl Remedy {
     fn tilting(snapshot: &Snapshot) -> Option<Self> {
         let could_tilt = snapshot.plan.theta_star().is_some_and(|theta| theta > 0.0);
         let is_crude = snapshot.plan.kind() == crate::scenario::MethodKind::Crude;
-        if snapshot.plan.scenario.measure.quantity.has_cycles() {
+        if snapshot.plan.resolved.walk.is_some() {
+            Some(Self::UseImportanceSampling)
+        } else if snapshot.plan.scenario.measure.quantity.has_cycles() {
             could_tilt.then_some(Self::UseImportanceSampling)
         } else {
             Some(Self::UseSplitting)

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eframe::egui::{self, Align, Button, Key, Layout, Modifiers, Panel, RichText, ScrollArea, Ui};
+use eframe::egui::{self, Align, Button, FontId, Key, Layout, Modifiers, Panel, RichText, ScrollArea, TextStyle, Ui};
 
 use super::Action;
 use super::app::App;
@@ -79,6 +79,9 @@ impl Teaching {
             .show(ui, |ui| {
                 ui.add_space(4.0);
                 ui.small(&self.lesson.title);
+                for (style, size) in [(TextStyle::Body, 14.5), (TextStyle::Heading, 16.0)] {
+                    ui.style_mut().text_styles.insert(style, FontId::proportional(size));
+                }
                 let Some(step) = self.step() else { return self.exercises(ui, prose, readings, actions) };
                 ui.heading(format!("{} of {}: {}", self.page + 1, self.lesson.steps.len(), step.title));
                 prose.with_formulas(ui, &readings.fill_in(&step.text));

@@ -125,8 +125,11 @@ impl Readings<'_> {
     }
 
     /// The text with a number in place of each `\value{…}`, or a question mark while there is none.
+    /// A power of ten is kept on the line of its digits.
     pub fn fill_in(&self, text: &str) -> String {
-        replace_values(text, |expression| self.of(expression).ok().flatten().map_or(r"\text{?}".into(), Reading::latex))
+        replace_values(&text.replace(" × 10", "\u{a0}×\u{a0}10"), |expression| {
+            self.of(expression).ok().flatten().map_or(r"\text{?}".into(), Reading::latex)
+        })
     }
 
     pub(super) fn check_names(&self, latex: &str) -> Result<(), String> {

@@ -80,7 +80,7 @@ pub(crate) struct Picture {
     pub buffers: Vec<(usize, Vec<u32>)>,
 }
 
-/// A network as a process that alternates between [`advance`](Self::advance) and [`handle`](Self::fire).
+/// A network as a process that alternates between [`advance`](Self::advance) and [`handle`](Self::handle).
 pub(crate) trait Model: Send + Sync + 'static {
     type State: Clone + Send;
 
@@ -97,7 +97,7 @@ pub(crate) trait Model: Send + Sync + 'static {
         self.advance(state, limit, stream)
     }
 
-    /// Carries out the event that a advance stopped short of.
+    /// Carries out the event that an advance stopped short of.
     fn handle(&self, state: &mut Self::State, stream: &mut Stream) -> Flow;
 
     /// Sets the distributions for everything that happens from now on, and draws afresh what has no memory.

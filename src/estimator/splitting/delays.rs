@@ -1,8 +1,8 @@
 //! The delays of tagged cells, with the importance functions of Akyamaç and Townsend and one that builds on them.
 
 use super::{Importance, Score, StateOf, System};
-use crate::model::slotted::Tagged;
-use crate::model::{Flow, Model, Phase, Picture, Stream, Watchable};
+use crate::model::slotted::Route;
+use crate::model::{Flow, Phase, Picture, Stream};
 use crate::scenario::{ImportanceFunction, Resolved};
 
 /// Tuned on the paper's two systems. A queue counts this much less for each hop that it is away.
@@ -11,9 +11,14 @@ const MOMENTUM_SHARE: f64 = 0.8;
 /// The hops that are left may add more than their queues show: this many times their combined spread.
 const PROSPECT: f64 = 2.5;
 
-pub struct Delays {
-    model: Tagged,
+/// `live` is read once in so many slots at most, and four times while a delay grows e times rarer.
+const LONGEST_STRIDE: f64 = 4.0;
+
+pub struct Delays<M> {
+    model: M,
     hops: Vec<Hop>,
+    /// The slots of one move.
+    stride: f64,
 }
 
 /// In slots.
@@ -24,21 +29,24 @@ struct Hop {
     prospect: f64,
 }
 
-impl Delays {
-    pub fn new(model: Tagged, resolved: &Resolved, worth: &Importance) -> Self {
+impl<M: Route + 'static> Delays<M> {
+    pub fn new(model: M, resolved: &Resolved, worth: &Importance) -> Self {
         let routes = &resolved.routing.routes;
-        let (mut hops, mut variance) = (Vec::new(), 0.0_f64);
-        for (&position, &(_, slots)) in
-            resolved.tagged.iter().flat_map(|&tagged| &routes[tagged]).rev().zip(model.route.iter().rev())
+        let (mut hops, mut variance, mut widest) = (Vec::new(), 0.0_f64, 0.0_f64);
+        for (&position, hop) in
+            resolved.tagged.iter().flat_map(|&tagged| &routes[tagged]).rev().zip((0..model.hops()).rev())
         {
+            let slots = model.slots_per_cell(hop);
+            widest = widest.max(worth.spreads[position] * slots);
             let entering = (0..routes.len()).filter(|&source| routes[source][0] == position);
             let momenta = entering
-                .filter_map(|source| Some((model.group(source)?, MOMENTUM_SHARE * worth.momenta[source] * slots)));
+                .filter_map(|source| Some((model.group_of(source)?, MOMENTUM_SHARE * worth.momenta[source] * slots)));
             hops.push(Hop { momenta: momenta.collect(), prospect: PROSPECT * variance.sqrt() });
             variance += (worth.spreads[position] * slots).powi(2);
         }
         hops.reverse();
-        Self { model, hops }
+        let longest = if model.importance_function() == ImportanceFunction::Live { LONGEST_STRIDE } else { 1.0 };
+        Self { model, hops, stride: (widest / 4.0).round().clamp(1.0, longest) }
     }
 
     fn largest_potential(&self, state: &StateOf<Self>) -> f64 {
@@ -59,15 +67,15 @@ impl Delays {
             let foreseen = if peak > 0.0 { peak + DISCOUNT * ahead + hop.prospect } else { 0.0 };
             largest = if foreseen > largest { foreseen } else { largest };
             let momentum: f64 =
-                hop.momenta.iter().map(|&(group, slots)| slots * f64::from(self.model.on(state, group))).sum();
+                hop.momenta.iter().map(|&(group, slots)| slots * f64::from(self.model.senders_on(state, group))).sum();
             ahead = DISCOUNT * ahead + self.model.wait(state, index) + momentum;
         }
         largest.max(ahead + self.hops[0].prospect)
     }
 }
 
-impl System for Delays {
-    type State = <Tagged as Model>::State;
+impl<M: Route + 'static> System for Delays<M> {
+    type State = M::State;
 
     fn start(&self, stream: &mut Stream) -> Self::State {
         self.model.start(stream)
@@ -91,7 +99,7 @@ impl System for Delays {
 
     #[inline(always)]
     fn importance_function(&self, state: &StateOf<Self>) -> f64 {
-        match self.model.importance_function {
+        match self.model.importance_function() {
             ImportanceFunction::Psif | ImportanceFunction::Eif2 => {
                 self.total_wait(state).max(self.largest_potential(state))
             }
@@ -106,12 +114,16 @@ impl System for Delays {
 
     #[inline(always)]
     fn advance(&self, state: &mut StateOf<Self>, limit: f64, stream: &mut Stream, score: &mut impl Score) -> Flow {
-        let advanced = self.model.advance(state, limit, stream);
-        if advanced.duration >= limit {
-            return advanced;
+        let mut flow = Flow::default();
+        while flow.duration < limit.min(self.stride) {
+            flow = flow + self.model.advance(state, limit - flow.duration, stream);
+            if flow.duration < limit {
+                flow = flow + self.model.handle(state, stream);
+                let delivered = self.model.delivered(state);
+                delivered.iter().for_each(|&delay| score.tail(delay as i64 as f64, 1.0));
+                flow.arrivals += delivered.len() as f64;
+            }
         }
-        let flow = advanced + self.model.handle(state, stream);
-        state.delivered.iter().for_each(|&delay| score.tail(delay as i64 as f64, 1.0));
-        Flow { arrivals: state.delivered.len() as f64, ..flow }
+        flow
     }
 }

@@ -13,19 +13,19 @@ pub struct Conflicts {
     /// By output: its module.
     modules: Vec<usize>,
     middles: Vec<usize>,
-    links: Vec<PilotSelection>,
-    outputs: Vec<PilotSelection>,
+    links: Vec<Contest>,
+    outputs: Vec<Contest>,
     /// The links that are in use.
     used: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct PilotSelection {
+struct Contest {
     entrants: u32,
     winner: u32,
 }
 
-impl PilotSelection {
+impl Contest {
     #[inline(always)]
     fn enter(&mut self, port: usize, stream: &mut Stream) {
         self.entrants += 1;
@@ -37,16 +37,9 @@ impl PilotSelection {
 
 impl Conflicts {
     pub fn new(side: usize) -> Self {
-        let (modules, pilot_selections) =
-            ((0..side * side).map(|output| output / side).collect(), vec![PilotSelection::default(); side * side]);
-        Self {
-            side,
-            modules,
-            middles: vec![0; side],
-            links: pilot_selections.clone(),
-            outputs: pilot_selections,
-            used: Vec::new(),
-        }
+        let (modules, contests) =
+            ((0..side * side).map(|output| output / side).collect(), vec![Contest::default(); side * side]);
+        Self { side, modules, middles: vec![0; side], links: contests.clone(), outputs: contests, used: Vec::new() }
     }
 
     /// Marks the heads that pass, and returns the log likelihood ratio.
@@ -56,7 +49,7 @@ impl Conflicts {
     pub fn resolve(&mut self, inputs: &mut [Input], target: usize, odds: f64, stream: &mut Stream) -> f64 {
         let own_link = self.enter_links(inputs, target, stream);
         let output_of = |port: u32| inputs[port as usize].head.map_or(0, |head| head.output as usize);
-        self.outputs.fill(PilotSelection::default());
+        self.outputs.fill(Contest::default());
         for &link in self.used.iter().filter(|&&link| Some(link) != own_link) {
             let winner = self.links[link].winner;
             self.outputs[output_of(winner)].enter(winner as usize, stream);
@@ -72,13 +65,13 @@ impl Conflicts {
                 log_ratio = (if has_passed { total / odds } else { total }).ln();
             }
             if has_passed {
-                self.outputs[output] = PilotSelection { entrants: 1, winner: target as u32 };
+                self.outputs[output] = Contest { entrants: 1, winner: target as u32 };
             } else if link.entrants > 0 && stream.uniform() * (1.0 - passes) < 1.0 - wins_link {
                 self.outputs[output_of(link.winner)].enter(link.winner as usize, stream);
             }
         }
-        for pilot_selection in self.outputs.iter().filter(|pilot_selection| pilot_selection.entrants > 0) {
-            inputs[pilot_selection.winner as usize].head.iter_mut().for_each(|head| head.has_passed = true);
+        for contest in self.outputs.iter().filter(|contest| contest.entrants > 0) {
+            inputs[contest.winner as usize].head.iter_mut().for_each(|head| head.has_passed = true);
         }
         log_ratio
     }

@@ -11,19 +11,75 @@ pub struct Row {
     next: Vec<(i64, f64)>,
 }
 
+/// The same chain with one draw in every slot, for sources that change often.
+pub struct CountTable {
+    /// By count: the next count for each top byte of a draw, or `UNDECIDED`.
+    guides: Vec<[u8; 256]>,
+    /// By count, and last for the stationary start: the draws below which the next count is at most each number.
+    bounds: Vec<Vec<u64>>,
+}
+
+const UNDECIDED: u8 = u8::MAX;
+
+/// The distribution of the number that are on in the next slot.
+fn next_counts(distribution: OnOff, on: u32, size: u32) -> Vec<f64> {
+    let mut probabilities = vec![1.0];
+    for source in 0..size {
+        let [stays_off, is_on] = if source < on {
+            [distribution.stop, 1.0 - distribution.stop]
+        } else {
+            [1.0 - distribution.start, distribution.start]
+        };
+        let without = probabilities.iter().map(|probability| probability * stays_off).chain([0.0]);
+        let with = [0.0].into_iter().chain(probabilities.iter().map(|probability| probability * is_on));
+        probabilities = without.zip(with).map(|(without, with)| without + with).collect();
+    }
+    probabilities
+}
+
+impl CountTable {
+    pub fn new(distribution: OnOff, size: u32) -> Self {
+        let stationary = next_counts(OnOff::bernoulli(distribution.share_on()), 0, size);
+        let rows = (0..=size).map(|on| next_counts(distribution, on, size)).chain([stationary]);
+        let cumulative = |row: Vec<f64>| {
+            let sums = row.into_iter().take(size as usize).scan(0.0, |sum, probability| {
+                *sum += probability;
+                Some((*sum * 2_f64.powi(32)).round() as u64)
+            });
+            sums.collect()
+        };
+        let mut table = Self { guides: Vec::new(), bounds: rows.map(cumulative).collect() };
+        let guide = |on: usize| {
+            std::array::from_fn(|byte| {
+                let [least, most] = [0, (1 << 24) - 1].map(|rest| table.search(on, (byte as u32) << 24 | rest));
+                if least == most { least } else { UNDECIDED }
+            })
+        };
+        table.guides = (0..=size as usize).map(guide).collect();
+        table
+    }
+
+    fn search(&self, row: usize, draw: u32) -> u8 {
+        self.bounds[row].partition_point(|&bound| bound <= draw.into()) as u8
+    }
+
+    pub fn stationary(&self, stream: &mut Stream) -> u8 {
+        self.search(self.guides.len(), stream.bits())
+    }
+
+    #[inline(always)]
+    pub fn next(&self, on: u8, stream: &mut Stream) -> u8 {
+        let draw = stream.bits();
+        match self.guides[usize::from(on)][(draw >> 24) as usize] {
+            UNDECIDED => self.search(on.into(), draw),
+            count => count,
+        }
+    }
+}
+
 impl Row {
     pub fn new(distribution: OnOff, on: u32, size: u32) -> Self {
-        let mut probabilities = vec![1.0];
-        for source in 0..size {
-            let [stays_off, is_on] = if source < on {
-                [distribution.stop, 1.0 - distribution.stop]
-            } else {
-                [1.0 - distribution.start, distribution.start]
-            };
-            let without = probabilities.iter().map(|probability| probability * stays_off).chain([0.0]);
-            let with = [0.0].into_iter().chain(probabilities.iter().map(|probability| probability * is_on));
-            probabilities = without.zip(with).map(|(without, with)| without + with).collect();
-        }
+        let probabilities = next_counts(distribution, on, size);
         let mut next: Vec<(i64, f64)> = (0..)
             .zip(probabilities)
             .filter(|&(count, probability)| count != i64::from(on) && probability > 0.0)

@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 
 use super::buffers::{Buffers, next_served};
 use super::ladder::{Ladder, Rung};
+use super::route::{Route, potential};
 use super::sources::{Change, Sources};
 use super::wiring::{Role, Wiring};
 use crate::model::lanes::TARGET;
@@ -22,8 +23,8 @@ pub struct Tagged {
     serving: Vec<(usize, Option<usize>)>,
     tagged_group: Option<usize>,
     /// The tagged cells' buffers, each with the slots that one cell in it takes.
-    pub route: Vec<(usize, f64)>,
-    pub importance_function: ImportanceFunction,
+    route: Vec<(usize, f64)>,
+    importance_function: ImportanceFunction,
     /// The hop on entering which a cell's delay is certain, and is counted.
     settling_hop: Option<u32>,
 }
@@ -35,7 +36,7 @@ pub struct State {
     /// Scratch space for one slot.
     moving: Vec<Cell>,
     /// The delays of the tagged cells that were counted at the last instant.
-    pub delivered: Vec<u64>,
+    pub(super) delivered: Vec<u64>,
     /// What the measured cells did at the target then.
     flow: Flow,
 }
@@ -123,30 +124,6 @@ impl Tagged {
         }
     }
 
-    /// The slots that a cell would now wait at one hop of the route.
-    #[inline(always)]
-    pub fn wait(&self, state: &State, hop: usize) -> f64 {
-        let (buffer, slots) = self.route[hop];
-        state.queues[buffer].length() as i64 as f64 * slots
-    }
-
-    /// The largest potential among the tagged cells at one hop, or 0.
-    #[inline(always)]
-    pub fn peak(&self, state: &State, hop: usize) -> f64 {
-        state.queues[self.route[hop].0].peaks.front().map_or(0.0, |&(_, potential)| potential.into())
-    }
-
-    /// Table 1 of Akyamaç and Townsend, for a cell that has just joined a node.
-    fn potential(&self, state: &State, tag: Tag) -> f32 {
-        let (hop, elapsed) = (tag.hop as usize, (state.clock as u32).wrapping_sub(tag.born));
-        let last_foreseen = match self.importance_function {
-            ImportanceFunction::Psif if hop > 0 => return tag.potential,
-            ImportanceFunction::Psif | ImportanceFunction::Eif2 => self.route.len() - 1,
-            ImportanceFunction::Eif1 | ImportanceFunction::Live => hop,
-        };
-        (f64::from(elapsed) + (hop..=last_foreseen).map(|hop| self.wait(state, hop)).sum::<f64>()) as f32
-    }
-
     /// `COUNTS` says whether the target's arrivals and losses are wanted.
     #[inline(always)]
     fn join<const COUNTS: bool>(&self, state: &mut State, lane: usize, cells: u64, tag: Option<Tag>) {
@@ -231,7 +208,10 @@ impl Tagged {
             let wait = state.queues[buffer].length().div_ceil(self.wiring.nodes[buffer].rate as u64);
             return state.delivered.push(u64::from((state.clock as u32).wrapping_sub(tag.born)) + wait);
         }
-        let tag = tag.map(|tag| Tag { potential: self.potential(state, tag), ..tag });
+        let foresee = |Tag { born, hop, potential: before }: Tag| {
+            potential(self, state, hop as usize, (state.clock as u32).wrapping_sub(born), before)
+        };
+        let tag = tag.map(|tag| Tag { potential: foresee(tag), ..tag });
         let queue = &mut state.queues[buffer];
         queue.followed.push_back(Cell { place, lane: lane as u32, tag });
         if let Some(Tag { potential, .. }) = tag {
@@ -330,6 +310,46 @@ impl Model for Tagged {
 
     fn grain(&self) -> f64 {
         1.0
+    }
+}
+
+impl Route for Tagged {
+    fn importance_function(&self) -> ImportanceFunction {
+        self.importance_function
+    }
+
+    #[inline(always)]
+    fn hops(&self) -> usize {
+        self.route.len()
+    }
+
+    fn slots_per_cell(&self, hop: usize) -> f64 {
+        self.route[hop].1
+    }
+
+    #[inline(always)]
+    fn wait(&self, state: &State, hop: usize) -> f64 {
+        let (buffer, slots) = self.route[hop];
+        state.queues[buffer].length() as i64 as f64 * slots
+    }
+
+    #[inline(always)]
+    fn peak(&self, state: &State, hop: usize) -> f64 {
+        state.queues[self.route[hop].0].peaks.front().map_or(0.0, |&(_, potential)| potential.into())
+    }
+
+    fn group_of(&self, source: usize) -> Option<usize> {
+        self.group(source)
+    }
+
+    #[inline(always)]
+    fn senders_on(&self, state: &State, group: usize) -> u32 {
+        self.on(state, group)
+    }
+
+    #[inline(always)]
+    fn delivered<'a>(&self, state: &'a State) -> &'a [u64] {
+        &state.delivered
     }
 }
 

@@ -10,7 +10,7 @@ use crate::estimator::splitting::{
 use crate::measure::Overflow;
 use crate::model::clos::Clos;
 use crate::model::continuous::Continuous;
-use crate::model::slotted::{Detailed, Slotted, Tagged};
+use crate::model::slotted::{Detailed, Route, Slotted, Switches, Tagged};
 use crate::model::{Markov, Restarting, Watchable};
 use crate::run::{Plan, REPLICATIONS};
 use crate::scenario::{Engine, Quantity, Resolved};
@@ -156,10 +156,10 @@ impl Plan {
         let sampling = self.sampling();
         let tagged = || Tagged::new(resolved, &sampling, &self.scenario.method.splitting);
         match (resolved.engine(), quantity) {
-            (_, Quantity::DelayTail(_)) => Box::new(Prepared {
-                system: Delays::new(tagged(), resolved, &tuning::importance(resolved)).into(),
-                goal: self.goal(),
-            }),
+            (_, Quantity::DelayTail(_)) => match Switches::new(resolved, &self.scenario.method.splitting) {
+                Some(switches) => self.of_delays(switches),
+                None => self.of_delays(tagged()),
+            },
             (Engine::Slotted | Engine::Detailed, &Quantity::Overflow(Overflow { level, .. })) => {
                 self.of_queues(Restarting::new(tagged(), resolved, level))
             }
@@ -171,6 +171,11 @@ impl Plan {
             (Engine::Slotted, _) => self.of_queues(Slotted::new(resolved, &sampling)),
             (Engine::Continuous, _) => self.of_queues(Continuous::new(resolved, &sampling)),
         }
+    }
+
+    fn of_delays(&self, model: impl Route + 'static) -> Box<dyn Splitter> {
+        let system = Delays::new(model, &self.resolved, &tuning::importance(&self.resolved));
+        Box::new(Prepared { system: system.into(), goal: self.goal() })
     }
 
     fn of_queues(&self, model: impl Watchable) -> Box<dyn Splitter> {

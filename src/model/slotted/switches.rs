@@ -1,0 +1,241 @@
+//! A row of switches that each serve one cell in a slot, crossed by one tagged source among local traffic.
+//!
+//! A cell's leaving slot is known as it joins, so a slot costs one table lookup for each switch.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::count_chain::CountTable;
+use super::route::{Route, potential};
+use crate::model::{Flow, Model, OnOff, Phase, Picture, Stream};
+use crate::scenario::{Arrivals, Destination, ImportanceFunction, Resolved, Service, Source, Splitting, Ties};
+
+const MOST_COPIES: u64 = 32;
+/// Every slot is played, and a draw has 32 bits, so the sources must change often enough.
+const LEAST_CHANGE: f64 = 1e-3;
+
+pub struct Switches {
+    /// The tagged source, and then the local one of each hop. Each has its position in the scenario, if it exists.
+    senders: Vec<(Option<usize>, Arc<CountTable>)>,
+    /// The position and capacity of each.
+    hops: Vec<(usize, u32)>,
+    importance_function: ImportanceFunction,
+    /// Whether a delay is counted on entering the last hop.
+    counts_early: bool,
+    blank: Picture,
+}
+
+pub struct State {
+    clock: u32,
+    is_tagged_on: u8,
+    hops: Vec<Hop>,
+    delivered: Vec<u64>,
+}
+
+#[derive(Clone, Default)]
+struct Hop {
+    length: u32,
+    on: u8,
+    cells: VecDeque<Cell>,
+    /// The tagged cells that no later one outdoes, so the largest potential is first.
+    peaks: VecDeque<Cell>,
+}
+
+#[derive(Clone, Copy)]
+struct Cell {
+    born: u32,
+    leaves: u32,
+    potential: f32,
+}
+
+impl Switches {
+    /// Absent for any other network.
+    pub fn new(resolved: &Resolved, splitting: &Splitting) -> Option<Self> {
+        let Resolved { network, routing, tagged, .. } = resolved;
+        let (tagged, mut tables) = ((*tagged)?, Vec::<(OnOff, u64, Arc<CountTable>)>::new());
+        let (route, visitors) = (&routing.routes[tagged], routing.visitors());
+        let mut table = |source: Option<&Source>| {
+            let (process, copies) = source.map_or((OnOff::bernoulli(0.0), 0), |own| (own.into(), own.count));
+            let is_simple = |own: &Source| {
+                matches!(own.arrivals, Arrivals::OnOff { emit: 1.0, .. } | Arrivals::Bernoulli { .. })
+                    && own.destination == Destination::Fixed
+                    && copies <= MOST_COPIES
+                    && process.start.min(process.stop) >= LEAST_CHANGE
+            };
+            if !source.is_none_or(is_simple) {
+                return None;
+            } else if tables.last().is_none_or(|last| (last.0, last.1) != (process, copies)) {
+                tables.push((process, copies, CountTable::new(process, copies as u32).into()));
+            }
+            tables.last().map(|last| Arc::clone(&last.2))
+        };
+        let mut senders = vec![(Some(tagged), table(Some(&network.sources[tagged]))?)];
+        let mut hops = Vec::new();
+        for &position in route {
+            let (node, mut others) =
+                (&network.nodes[position], visitors[position].iter().filter(|&&own| own != tagged));
+            let local = others.next().copied();
+            // Sources join in their listed order, and the tagged cell must be first.
+            let is_local = |own: usize| routing.routes[own] == [position] && (own > tagged || position != route[0]);
+            let is_switch = node.service == Service::Constant { rate: 1 }
+                && node.buffers.is_empty()
+                && node.ties == Ties::DepartureFirst;
+            if !(is_switch && local.is_none_or(is_local) && others.next().is_none()) {
+                return None;
+            }
+            senders.push((local, table(local.map(|own| &network.sources[own]))?));
+            hops.push((position, node.capacity.finite().map_or(u32::MAX / 2, |capacity| capacity as u32)));
+        }
+        let (queues, active) = (vec![0; network.nodes.len()], vec![0; network.sources.len()]);
+        (network.sources[tagged].count == 1 && resolved.starts_full.is_empty()).then(|| Self {
+            counts_early: splitting.count_early && splitting.importance_function.foresees_anew() && hops.len() > 1,
+            importance_function: splitting.importance_function,
+            blank: Picture { queues, active, ..Picture::default() },
+            senders,
+            hops,
+        })
+    }
+
+    /// A tagged cell is never lost: it joins first, just after a place has been freed.
+    #[inline]
+    fn join(&self, state: &mut State, hop: usize, mut cell: Cell) {
+        state.hops[hop].length += 1;
+        let (length, elapsed) = (state.hops[hop].length, state.clock.wrapping_sub(cell.born));
+        if self.counts_early && hop + 1 == self.hops.len() {
+            return state.delivered.push((elapsed + length).into());
+        }
+        cell.leaves = state.clock.wrapping_add(length);
+        cell.potential = potential(self, state, hop, elapsed, cell.potential);
+        let own = &mut state.hops[hop];
+        own.cells.push_back(cell);
+        while own.peaks.pop_back_if(|earlier| earlier.potential <= cell.potential).is_some() {}
+        own.peaks.push_back(cell);
+    }
+}
+
+impl Model for Switches {
+    type State = State;
+
+    fn start(&self, stream: &mut Stream) -> State {
+        let mut on = self.senders.iter().map(|(_, table)| table.stationary(stream));
+        let is_tagged_on = on.next().unwrap_or(0);
+        State {
+            clock: 0,
+            is_tagged_on,
+            hops: on.map(|on| Hop { on, ..Hop::default() }).collect(),
+            delivered: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    fn advance(&self, _: &mut State, _: f64, _: &mut Stream) -> Flow {
+        Flow::default()
+    }
+
+    #[inline(always)]
+    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
+        let clock = state.clock.wrapping_add(1);
+        (state.clock, state.is_tagged_on) = (clock, self.senders[0].1.next(state.is_tagged_on, stream));
+        state.delivered.clear();
+        let mut moving = (state.is_tagged_on > 0).then_some(Cell { born: clock, leaves: 0, potential: 0.0 });
+        for (index, (&(_, capacity), (_, local))) in self.hops.iter().zip(&self.senders[1..]).enumerate() {
+            let hop = &mut state.hops[index];
+            hop.length = hop.length.saturating_sub(1);
+            let served = hop.cells.pop_front_if(|cell| cell.leaves == clock);
+            if served.is_some() {
+                hop.peaks.pop_front_if(|cell| cell.leaves == clock);
+            }
+            if let Some(cell) = std::mem::replace(&mut moving, served) {
+                self.join(state, index, cell);
+            }
+            let hop = &mut state.hops[index];
+            hop.on = local.next(hop.on, stream);
+            hop.length = capacity.min(hop.length + u32::from(hop.on));
+        }
+        state.delivered.extend(moving.map(|cell| u64::from(clock.wrapping_sub(cell.born))));
+        Flow { duration: 1.0, steps: 1, ..Flow::default() }
+    }
+
+    /// It keeps no weight, and draws nothing ahead of time.
+    fn set_phase(&self, _: &mut State, _: Phase, _: &mut Stream) {}
+
+    fn log_weight(&self, _: &State) -> f64 {
+        0.0
+    }
+
+    fn in_cycle(&self, state: &State) -> bool {
+        self.queue(state) > 0
+    }
+
+    fn queue(&self, state: &State) -> u64 {
+        state.hops.last().map_or(0, |hop| hop.length.into())
+    }
+
+    fn picture(&self, state: &State) -> Picture {
+        let mut picture = self.blank.clone();
+        self.hops.iter().zip(&state.hops).for_each(|(&(position, _), hop)| picture.queues[position] = hop.length);
+        for (group, (position, _)) in self.senders.iter().enumerate() {
+            position.iter().for_each(|&position| picture.active[position] = self.senders_on(state, group));
+        }
+        picture
+    }
+
+    fn grain(&self) -> f64 {
+        1.0
+    }
+}
+
+impl Route for Switches {
+    fn importance_function(&self) -> ImportanceFunction {
+        self.importance_function
+    }
+
+    #[inline(always)]
+    fn hops(&self) -> usize {
+        self.hops.len()
+    }
+
+    fn slots_per_cell(&self, _: usize) -> f64 {
+        1.0
+    }
+
+    #[inline(always)]
+    fn wait(&self, state: &State, hop: usize) -> f64 {
+        state.hops[hop].length.into()
+    }
+
+    #[inline(always)]
+    fn peak(&self, state: &State, hop: usize) -> f64 {
+        state.hops[hop].peaks.front().map_or(0.0, |cell| cell.potential.into())
+    }
+
+    fn group_of(&self, source: usize) -> Option<usize> {
+        self.senders.iter().position(|(position, _)| *position == Some(source))
+    }
+
+    #[inline(always)]
+    fn senders_on(&self, state: &State, group: usize) -> u32 {
+        group.checked_sub(1).map_or(state.is_tagged_on, |hop| state.hops[hop].on).into()
+    }
+
+    #[inline(always)]
+    fn delivered<'a>(&self, state: &'a State) -> &'a [u64] {
+        &state.delivered
+    }
+}
+
+/// Written out because a derived `clone_from` would allocate for every copy.
+impl Clone for State {
+    fn clone(&self) -> Self {
+        Self { hops: self.hops.clone(), delivered: Vec::new(), ..*self }
+    }
+
+    fn clone_from(&mut self, other: &Self) {
+        (self.clock, self.is_tagged_on) = (other.clock, other.is_tagged_on);
+        for (to, from) in self.hops.iter_mut().zip(&other.hops) {
+            (to.length, to.on) = (from.length, from.on);
+            to.cells.clone_from(&from.cells);
+            to.peaks.clone_from(&from.peaks);
+        }
+    }
+}
