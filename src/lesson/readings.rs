@@ -125,9 +125,8 @@ impl Readings<'_> {
     }
 
     /// The text with a number in place of each `\value{…}`, or a question mark while there is none.
-    /// A power of ten is kept on the line of its digits.
     pub fn fill_in(&self, text: &str) -> String {
-        replace_values(&text.replace(" × 10", "\u{a0}×\u{a0}10"), |expression| {
+        replace_values(&super::text::with_numbers_unbroken(text), |expression| {
             self.of(expression).ok().flatten().map_or(r"\text{?}".into(), Reading::latex)
         })
     }

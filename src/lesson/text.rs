@@ -38,6 +38,11 @@ pub fn with_dollars_escaped(text: &str) -> String {
     escaped + &text[done..]
 }
 
+/// Keeps a power of ten on the line of its digits.
+pub fn with_numbers_unbroken(text: &str) -> String {
+    text.replace(" × 10", "\u{a0}×\u{a0}10")
+}
+
 /// Tags in the text are shown as text. A link or an image leaves its words, and then its address in brackets.
 pub fn html(text: &str, readings: &Readings<'_>) -> String {
     let formula = |latex: &str, is_displayed: bool| {
@@ -48,8 +53,8 @@ pub fn html(text: &str, readings: &Readings<'_>) -> String {
             Err(_) => Event::Code(latex.into()),
         }
     };
-    let mut addresses = Vec::new();
-    let harmless = events(text).filter_map(|event| {
+    let (text, mut addresses) = (with_numbers_unbroken(text), Vec::new());
+    let harmless = events(&text).filter_map(|event| {
         Some(match event {
             Event::Html(words) | Event::InlineHtml(words) => Event::Text(words),
             Event::Start(Tag::HtmlBlock) => Event::Start(Tag::Paragraph),

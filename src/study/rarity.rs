@@ -14,7 +14,7 @@ const BASE: f64 = 0.5;
 const LEVEL: f64 = 1.15;
 const MOVES: u64 = 1_500_000;
 const MOST_SECONDS: f64 = 2.0;
-const LEAST_HITS: u64 = 10;
+const LEAST_EFFECTIVE_HITS: f64 = 8.0;
 const EQUAL_WORK: f64 = 1e6;
 
 /// The key that sets how rare the event is.
@@ -112,9 +112,10 @@ impl Dial {
 impl Point {
     fn of(run: &Experiment, share: f64, level: f64) -> Option<Self> {
         let (report, effort) = (run.report(), run.effort());
-        let result = report.results.last().filter(|result| result.hits >= LEAST_HITS)?;
+        let result = report.results.last().filter(|result| result.effective_hits >= LEAST_EFFECTIVE_HITS)?;
         // With n samples, the effective hits are n / (1 + the relative variance of one).
-        let variance = Some(effort.cycles as f64 / result.effective_hits - 1.0).filter(|&variance| variance > 1e-9);
+        let samples = if run.plan.has_trials() { run.denominator(0) } else { effort.cycles as f64 };
+        let variance = Some(samples / result.effective_hits - 1.0).filter(|&variance| variance > 1e-9);
         Some(Self {
             share,
             level,
@@ -173,7 +174,13 @@ fn findings(curves: &[Curve], dial: &Dial, done: f64) -> Findings {
 }
 
 fn figure(curves: &[Curve], name: &str, title: &str, help: &'static str, error: fn(&Point) -> Option<f64>) -> Figure {
-    let place = |point: &Point| Some([-point.log10_estimate, error(point)?.log10()]);
+    // All methods stand at the rarity that the most precise of them has found.
+    let rarity = |level: f64| {
+        let all = curves.iter().flat_map(|curve| &curve.points).filter(|point| point.level == level);
+        let cost = |point: &Point| (point.verdict != Verdict::Trusted, point.of_equal_work.to_bits());
+        all.min_by_key(|point| cost(point)).map(|point| -point.log10_estimate)
+    };
+    let place = |point: &Point| Some([rarity(point.level)?, error(point)?.log10()]);
     let (mut series, mut rarities) = (Vec::new(), vec![0.0]);
     for (curve, role) in curves.iter().zip(race::roles(curves.iter().map(|curve| curve.method))) {
         let places = |keeps: fn(Verdict) -> bool| {
