@@ -1,9 +1,12 @@
 //! Efficiency, 1 / (CPU seconds × squared relative error), beside plain simulators on one thread.
+//!
+//! An argument of `examples`, `engine` or `depth` measures that instead.
 
 mod plain_splitting;
 mod plain_tilting;
 #[path = "../../tests/oracle/slot_by_slot.rs"]
 mod slot_by_slot;
+mod waiting;
 
 use std::error::Error;
 use std::num::NonZeroUsize;
@@ -34,7 +37,8 @@ fn median(measure: impl Fn(u64) -> Outcome<f64>) -> Outcome<f64> {
 fn efficiency(name: &str, overrides: &[&str]) -> Outcome<f64> {
     median(|seed| {
         let (report, seconds) = run(name, overrides, seed, 1)?;
-        let (estimate, error) = report.results[0].estimate.zip(report.results[0].std_error).ok_or("no hits")?;
+        let last = report.results.last().ok_or("no results")?;
+        let (estimate, error) = last.estimate.zip(last.std_error).ok_or("no hits")?;
         Ok((estimate / error).powi(2) / seconds)
     })
 }
@@ -54,6 +58,16 @@ fn theta_star(name: &str) -> Outcome<f64> {
 }
 
 fn main() -> Outcome<()> {
+    match std::env::args().skip(1).find(|word| word != "--bench").as_deref() {
+        None => estimators(),
+        Some("examples") => waiting::examples(),
+        Some("engine") => waiting::engine(),
+        Some("depth") => waiting::depth(),
+        Some(other) => Err(format!("there is no benchmark \"{other}\": use examples, engine or depth").into()),
+    }
+}
+
+fn estimators() -> Outcome<()> {
     let row = |name: &str, own: f64, plain: f64| println!("{name:22} {own:9.0} {plain:9.1} {:7.0}×", own / plain);
     println!("{:22} {:>9} {:>9} {:>8}", "efficiency", "rarelab", "plain", "ratio");
     for (name, switch) in Switch::cases() {
@@ -64,7 +78,7 @@ fn main() -> Outcome<()> {
     let plain = median(|seed| Ok(efficiency_of(|| plain_splitting::batches(400, decay, 2.0 * SECONDS, seed))))?;
     row("tandem-delay, τ = 400", efficiency("tandem-delay", &["measure.thresholds=[400]"])?, plain);
     for name in ["bounded-tandem", "bounded-tandem-tail"] {
-        println!("{name:22} {:9.0}", efficiency(name, &[])?);
+        println!("{name:22} {:9.0}", efficiency(name, &["method={}"])?);
     }
 
     for (level, released) in [(25, 1e3), (50, 120.0)] {

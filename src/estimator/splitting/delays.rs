@@ -6,10 +6,13 @@ use crate::model::{Flow, Phase, Picture, Stream};
 use crate::scenario::{ImportanceFunction, Resolved};
 
 /// Tuned on the paper's two systems. A queue counts this much less for each hop that it is away.
-const DISCOUNT: f64 = 0.9;
-const MOMENTUM_SHARE: f64 = 0.8;
+const DISCOUNT: f64 = 0.92;
+/// Of the cells that a burst is yet to send: for other sources, and for the tagged one, whose cells load every hop.
+const MOMENTUM_SHARE: (f64, f64) = (0.6, 1.2);
+/// A long train of tagged cells builds its own queues further on. Each cell counts this, times the root of the hops left.
+const TRAIN: f64 = 0.55;
 /// The hops that are left may add more than their queues show: this many times their combined spread.
-const PROSPECT: f64 = 2.5;
+const PROSPECT: f64 = 1.0;
 
 /// `live` is read once in so many slots at most, and four times while a delay grows e times rarer.
 const LONGEST_STRIDE: f64 = 4.0;
@@ -27,6 +30,8 @@ struct Hop {
     momenta: Vec<(usize, f64)>,
     /// What the hops after it may yet add.
     prospect: f64,
+    /// What each tagged cell here may add at those.
+    per_cell: f64,
 }
 
 impl<M: Route + 'static> Delays<M> {
@@ -38,10 +43,12 @@ impl<M: Route + 'static> Delays<M> {
         {
             let slots = model.slots_per_cell(hop);
             widest = widest.max(worth.spreads[position] * slots);
+            let share = |source| if Some(source) == resolved.tagged { MOMENTUM_SHARE.1 } else { MOMENTUM_SHARE.0 };
             let entering = (0..routes.len()).filter(|&source| routes[source][0] == position);
             let momenta = entering
-                .filter_map(|source| Some((model.group_of(source)?, MOMENTUM_SHARE * worth.momenta[source] * slots)));
-            hops.push(Hop { momenta: momenta.collect(), prospect: PROSPECT * variance.sqrt() });
+                .filter_map(|source| Some((model.group_of(source)?, share(source) * worth.momenta[source] * slots)));
+            let per_cell = TRAIN * slots * (hops.len() as f64).sqrt();
+            hops.push(Hop { per_cell, momenta: momenta.collect(), prospect: PROSPECT * variance.sqrt() });
             variance += (worth.spreads[position] * slots).powi(2);
         }
         hops.reverse();
@@ -64,11 +71,12 @@ impl<M: Route + 'static> Delays<M> {
         let (mut ahead, mut largest) = (0.0, 0.0);
         for (index, hop) in self.hops.iter().enumerate().rev() {
             let peak = self.model.peak(state, index);
-            let foreseen = if peak > 0.0 { peak + DISCOUNT * ahead + hop.prospect } else { 0.0 };
+            ahead = DISCOUNT * ahead + hop.per_cell * f64::from(self.model.cells_going_on(state, index));
+            let foreseen = if peak > 0.0 { peak + ahead + hop.prospect } else { 0.0 };
             largest = if foreseen > largest { foreseen } else { largest };
             let momentum: f64 =
                 hop.momenta.iter().map(|&(group, slots)| slots * f64::from(self.model.senders_on(state, group))).sum();
-            ahead = DISCOUNT * ahead + self.model.wait(state, index) + momentum;
+            ahead += self.model.wait(state, index) + momentum;
         }
         largest.max(ahead + self.hops[0].prospect)
     }

@@ -13,6 +13,9 @@ pub trait Route: Model {
     /// The slots that a cell would now wait at one hop.
     fn wait(&self, state: &Self::State, hop: usize) -> f64;
 
+    /// Those at one hop that have another before them.
+    fn cells_going_on(&self, state: &Self::State, hop: usize) -> u32;
+
     /// The largest potential among the tagged cells at one hop, or 0.
     fn peak(&self, state: &Self::State, hop: usize) -> f64;
 

@@ -209,6 +209,11 @@ impl Route for Switches {
         state.hops[hop].peaks.front().map_or(0.0, |cell| cell.potential.into())
     }
 
+    #[inline(always)]
+    fn cells_going_on(&self, state: &State, hop: usize) -> u32 {
+        state.hops[hop].cells.len() as u32
+    }
+
     fn group_of(&self, source: usize) -> Option<usize> {
         self.senders.iter().position(|(position, _)| *position == Some(source))
     }

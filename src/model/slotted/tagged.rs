@@ -338,6 +338,11 @@ impl Route for Tagged {
         state.queues[self.route[hop].0].peaks.front().map_or(0.0, |&(_, potential)| potential.into())
     }
 
+    #[inline(always)]
+    fn cells_going_on(&self, state: &State, hop: usize) -> u32 {
+        state.queues[self.route[hop].0].followed.len() as u32
+    }
+
     fn group_of(&self, source: usize) -> Option<usize> {
         self.group(source)
     }
