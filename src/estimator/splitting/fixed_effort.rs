@@ -196,7 +196,7 @@ mod tests {
         let scenario = Scenario::load("jackson-tandem", &["measure.level=6"]).unwrap();
         let resolved = scenario.resolve().unwrap();
         let model = Restarting::new(Markov::new(&resolved).unwrap(), &resolved, 6);
-        let system = Queues::new(model, &resolved, Counted::Losses, 6.0, &[]);
+        let system = Queues::new(model, &resolved, Counted::Losses, 6.0, &Default::default());
         let levels = Levels { thresholds: vec![2.0, 3.0, 4.0, 5.0], factors: vec![1.0; 4] };
         let mut replication = FixedEffort::new(
             system.into(),

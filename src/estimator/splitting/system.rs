@@ -2,7 +2,7 @@
 
 use super::Score;
 use crate::model::{Flow, Phase, Picture, Stream, Watchable};
-use crate::scenario::Resolved;
+use crate::scenario::{Resolved, Time};
 
 pub(crate) type StateOf<S> = <S as System>::State;
 
@@ -32,10 +32,11 @@ pub(crate) trait System: Send + Sync + 'static {
 }
 
 /// In cells.
+#[derive(Default)]
 pub struct Importance {
     /// By source: what being on will add to a queue that climbs.
     pub momenta: Vec<f64>,
-    /// By node: how much longer a queue is e times rarer.
+    /// By node: how much longer a queue is e times rarer, or 0 if that is not known.
     pub spreads: Vec<f64>,
 }
 
@@ -49,6 +50,8 @@ pub struct Queues<M> {
     /// By the model's groups: the cells that one source which is on is worth.
     momenta: Vec<(usize, f64)>,
     goal: f64,
+    /// While the target has a queue.
+    longest_move: f64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,10 +64,15 @@ pub enum Counted {
 
 /// A cell upstream is this much of a cell in the target, and so is the room that it would fill.
 const UPSTREAM_WEIGHT: f64 = 0.5;
+/// In cells. Below this spread, a slotted move that runs on past several thresholds gives the trees a heavy tail.
+const STEEP: f64 = 4.0;
 
 impl<M: Watchable> Queues<M> {
-    /// `goal` is the number of cells at which the rarest event happens. `momenta` is by source.
-    pub fn new(model: M, resolved: &Resolved, counted: Counted, goal: f64, momenta: &[f64]) -> Self {
+    /// `goal` is the number of cells at which the rarest event happens.
+    pub fn new(model: M, resolved: &Resolved, counted: Counted, goal: f64, worth: &Importance) -> Self {
+        let spread = worth.spreads.get(resolved.target).copied().unwrap_or(0.0);
+        let is_steep = resolved.time == Time::Slotted && spread > 0.0 && spread < STEEP;
+        let longest_move = if is_steep { spread.round().max(1.0) } else { f64::INFINITY };
         let Resolved { network, routing, watched, weights, .. } = resolved;
         let numbered = |weights: Vec<(usize, f64)>| -> Vec<(usize, f64)> {
             weights
@@ -83,6 +91,7 @@ impl<M: Watchable> Queues<M> {
                 coming: Vec::new(),
                 momenta: Vec::new(),
                 goal,
+                longest_move,
                 model,
                 counted,
             };
@@ -100,12 +109,13 @@ impl<M: Watchable> Queues<M> {
             }
         }
         let coming = loads.iter().enumerate().map(|(node, [bound, all])| (node, UPSTREAM_WEIGHT * bound / all));
-        let momenta = momenta.iter().enumerate().filter(|&(_, &momentum)| momentum > 0.0);
+        let momenta = worth.momenta.iter().enumerate().filter(|&(_, &momentum)| momentum > 0.0);
         Self {
             held: numbered(watched.iter().map(|&node| (node, 1.0)).collect()),
             coming: numbered(coming.collect()),
             momenta: momenta.filter_map(|(source, &momentum)| Some((model.group(source)?, momentum))).collect(),
             goal,
+            longest_move,
             model,
             counted,
         }
@@ -167,6 +177,7 @@ impl<M: Watchable> System for Queues<M> {
         let mut count = |value: u64, amount| score.tail(value as i64 as f64, amount);
         let queue = |state: &M::State| if self.counted == Counted::Time { self.model.queue(state) } else { 0 };
         let before = queue(state);
+        let limit = if limit > self.longest_move && self.model.queue(state) > 0 { self.longest_move } else { limit };
         let advanced = self.model.advance(state, limit, stream);
         let between = queue(state);
         let handled = if advanced.duration < limit { self.model.handle(state, stream) } else { Flow::default() };

@@ -60,7 +60,8 @@ fn a_lesson_is_written_saved_and_printed_without_toml() {
 
     window.click("Lessons");
     window.click("Write the handout and solutions…");
-    window.choose(&folder.path().join("pages"), "Choose");
+    window.type_in("Folder, if not the one above", folder.path().join("pages").to_str().unwrap());
+    window.click("Choose");
     window.wait_to_show("Wrote the handout");
     assert!(std::fs::read_to_string(folder.path().join("pages/solutions.html")).unwrap().contains("2. Smaller"));
 }

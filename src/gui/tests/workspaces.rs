@@ -77,7 +77,8 @@ fn beside_a_lesson_the_plots_keep_half_of_a_small_window() {
     let mut window = Window::open("mm1k", &["run.max_steps=1"]);
     window.0.set_size(vec2(1280.0, 720.0));
     window.click("Lessons");
-    window.click(&crate::lesson::titles()[8].1);
+    window.0.get_by_label_contains(&crate::lesson::titles()[9].1).click();
+    window.0.run_steps(3);
     window.click("Reveal");
     window.finish();
     let [first, last] = ["Total of the queues", "Plot of phase-plane"].map(|label| window.0.get_by_label(label).rect());

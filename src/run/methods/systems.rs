@@ -181,7 +181,7 @@ impl Plan {
     fn of_queues(&self, model: impl Watchable) -> Box<dyn Splitter> {
         let counts_time = matches!(self.scenario.measure.quantity, Quantity::QueueTail(_));
         let (counted, goal) = (if counts_time { Counted::Time } else { Counted::Losses }, self.goal());
-        let system = Queues::new(model, &self.resolved, counted, goal, &tuning::importance(&self.resolved).momenta);
+        let system = Queues::new(model, &self.resolved, counted, goal, &tuning::importance(&self.resolved));
         Box::new(Prepared { goal: self.last_threshold(system.goal()), system: system.into() })
     }
 }

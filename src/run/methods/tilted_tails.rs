@@ -48,7 +48,7 @@ impl Method for TailTilt {
     fn begin(&self, plan: &Plan) -> Stage {
         let model = Continuous::new(&plan.resolved, &plan.sampling());
         let grain = model.grain();
-        let system = Arc::new(Queues::new(model, &plan.resolved, Counted::Time, plan.goal(), &[]));
+        let system = Arc::new(Queues::new(model, &plan.resolved, Counted::Time, plan.goal(), &Default::default()));
         let climb = Arc::new(Climb { cuts: plan.cuts(), decay: plan.decay() });
         let replication =
             |index| Box::new(TiltedTails::new(Arc::clone(&system), Arc::clone(&climb), plan.stream(index))) as _;

@@ -4,7 +4,7 @@ use super::Evidence;
 use crate::distribution::Distribution;
 use crate::model::{Bias, CountingDistribution, OnOff, Renewal, Tilt, counted_distribution};
 use crate::run::Plan;
-use crate::scenario::{Arrivals, Cycles, MAX_THETA, Resolved, Time, number};
+use crate::scenario::{Arrivals, Cycles, MAX_THETA, Resolved, Source, Time, number};
 
 /// The hits that must have had a fair probability of taking a hidden way.
 const ENOUGH_MEETINGS: f64 = 10.0;
@@ -74,7 +74,12 @@ fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
     let mut spots = Vec::new();
     if resolved.time == Time::Slotted {
         // A strong tilt overshoots with every source at once, while real overflows have no cell to spare.
-        let (words, ratio) = ("a slot with one cell fewer".into(), tilt.strongest().exp());
+        let log_ratio = |(source, &theta): (&Source, &f64)| {
+            let own = OnOff::from(source);
+            source.count as f64 * ((1.0 - own.start) / (1.0 - own.tilted(theta).distribution.start)).ln().max(0.0)
+        };
+        let of_silence: f64 = network.sources.iter().zip(&tilt.sources).map(log_ratio).sum();
+        let (words, ratio) = ("a slot with fewer cells".into(), tilt.strongest().min(of_silence).exp());
         spots.push(BlindSpot::Branch { words, ratio, nominal: 1.0 });
     }
     for ((source, biased), &theta) in network.sources.iter().zip(&biased.sources).zip(&tilt.sources) {
