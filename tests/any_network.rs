@@ -87,7 +87,14 @@ fn a_very_strong_tilt_does_not_hide_the_likeliest_way() {
     let service = "node.1.service={kind='hyperexponential', rates=[1.25, 0.75], probabilities=[0.625, 0.375]}";
     assert_matches_exact(
         "mm1k",
-        &[service, "node.1.capacity=4", "source.1.arrivals.rate=3.44e-6", "node.1.multipliers={}", "method={}"],
+        &[
+            service,
+            "node.1.capacity=4",
+            "source.1.arrivals.rate=3.44e-6",
+            "node.1.multipliers={}",
+            "source.1.multipliers={}",
+            "method={}",
+        ],
     );
     let batches = ["source.1.arrivals={kind='bernoulli', probability=1.53e-6}", "node.1.ties=arrival-first"];
     assert_matches_exact("multiplexer", &[&batches[..], &["node.1.capacity=2", "method={}"]].concat());

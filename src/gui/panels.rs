@@ -77,7 +77,7 @@ impl App {
             playhead: snapshot.map(|snapshot| self.replay.playhead(snapshot)),
         };
         let panel =
-            Panel::right("lesson").resizable(false).exact_size((0.23 * ui.available_width()).clamp(270.0, 420.0));
+            Panel::right("lesson").resizable(false).exact_size((0.22 * ui.available_width()).clamp(270.0, 420.0));
         if let Some(teaching) = &self.teaching {
             panel.show(ui, |ui| teaching.show(ui, &mut self.prose, readings, actions));
         } else if let Some(authoring) = self.authoring.as_mut().filter(|_| !self.is_presenting) {

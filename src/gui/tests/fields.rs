@@ -19,7 +19,7 @@ impl Window {
 
 #[test]
 fn a_list_of_thresholds_is_taken_whole() {
-    let mut window = Window::open("jackson-tandem", &["run.precision=0.5", "run.max_steps=3e6"]);
+    let mut window = Window::open("jackson-tandem", &["run.precision=0.5"]);
     let before = window.finish();
     window.type_slowly("Thresholds", "5 10 15 20");
     assert_eq!(window.draft(), before.asked.scenario);
