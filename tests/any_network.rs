@@ -99,3 +99,18 @@ fn a_very_strong_tilt_does_not_hide_the_likeliest_way() {
     let batches = ["source.1.arrivals={kind='bernoulli', probability=1.53e-6}", "node.1.ties=arrival-first"];
     assert_matches_exact("multiplexer", &[&batches[..], &["node.1.capacity=2", "method={}"]].concat());
 }
+
+/// A third of the stalls begin as another service ends, and not on an arrival at the empty queue.
+#[test]
+fn a_stall_is_forced_wherever_it_can_begin() {
+    let stall = "{kind='hyperexponential', rates=[1, 0.0052], probabilities=[0.999999884, 1.16e-7]}";
+    let node = format!("node=[{{name='queue', capacity=94, service={stall}}}]");
+    let tail = "measure={kind='queue-tail', node='queue', levels=[85]}";
+    for seed in [2, 4, 5302] {
+        let seed = format!("run.seed={seed}");
+        assert_matches_exact(
+            "mm1k",
+            &[&node, tail, "source.1.arrivals.rate=0.332", LEARNT, "run.precision=0.1", &seed],
+        );
+    }
+}

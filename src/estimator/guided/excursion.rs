@@ -220,8 +220,8 @@ impl Excursion {
             if describer.is_far_beyond(level) { UNTILTED } else { player.context(Context { marks, busy, zones }) };
 
         let (guide, log) = player.for_step();
-        let (multipliers, floor) =
-            (guide.tilts.multipliers(context), guide.floors[usize::from(!std::mem::take(&mut path.is_fresh))]);
+        let floor = if std::mem::take(&mut path.is_fresh) { guide.floors[0] } else { guide.floor(path.features) };
+        let multipliers = guide.tilts.multipliers(context);
         let mut steering = Steering {
             stream,
             multipliers,

@@ -20,8 +20,8 @@ pub struct Guide {
     pub usual: Option<Features>,
     pub bins: Bins,
     pub tilts: Tilts,
-    /// Under each probability: in a path's first step, and later.
-    pub floors: [f64; 2],
+    /// Under each probability: in a path's first step, later, and next to the usual states.
+    pub floors: [f64; 3],
     /// No option falls below this share of its nominal probability, which bounds the weight that one draw can add.
     pub least_kept: f64,
     /// The share of the usual states from which an excursion starts.
@@ -29,6 +29,19 @@ pub struct Guide {
 }
 
 impl Guide {
+    /// A rare step mostly comes near the usual states, since the network is mostly there. The floor that suits a long
+    /// way to the event would leave that step all but untried, so it is higher there.
+    #[inline]
+    pub fn floor(&self, features: Features) -> f64 {
+        let (marks, level) = self.usual.map_or((0, 0), |usual| (usual.marks, usual.level));
+        let distance = f64::from(features.level.saturating_sub(level)).max(1.0);
+        if features.marks == marks {
+            self.floors[1].max(self.floors[2] / (distance * distance))
+        } else {
+            self.floors[1]
+        }
+    }
+
     #[inline]
     pub fn is_usual(&self, features: Features) -> bool {
         self.usual.is_some_and(|most| {

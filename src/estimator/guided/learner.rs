@@ -106,7 +106,7 @@ impl Learner {
         let changes = seen.windows(2).filter(|pair| pair[0] != pair[1]).count();
         let width = (simulation.goal() / f64::from(describer.top.max(1))).max(1.0);
         let stay = (SURVEY_STEPS as f64 / (changes + 1) as f64).min(8.0 * width * width).max(width);
-        self.notes.guide.floors[1] = 0.08 / stay.clamp(1.0, 100.0);
+        self.notes.guide.floors[1..].fill(0.08 / stay.clamp(1.0, 100.0));
         if simulation.has_trials() {
             return Ok(());
         }

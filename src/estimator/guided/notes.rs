@@ -85,7 +85,7 @@ struct Record {
 impl Notes {
     pub fn new(terrain: &Terrain) -> Self {
         let (bins, tilts) = (Bins::default(), Tilts::new(terrain.simulation.options()));
-        let guide = Guide { usual: None, bins, tilts, floors: [0.1, 0.05], least_kept: 0.3, launch_share: 1.0 };
+        let guide = Guide { usual: None, bins, tilts, floors: [0.1, 0.05, 0.05], least_kept: 0.3, launch_share: 1.0 };
         Self {
             guide,
             scales: [0.0; MOST_AIMS],
