@@ -114,3 +114,78 @@ fn a_stall_is_forced_wherever_it_can_begin() {
         );
     }
 }
+
+/// Runs a network by the learnt tilt on some seeds, and holds their mean to the exact value as well as each one.
+#[track_caller]
+fn assert_unbiased(overrides: &[&str], exact: f64, seeds: std::ops::Range<u64>) {
+    let reports = seeds.map(|seed| {
+        run(
+            "mm1k",
+            &[overrides, &[LEARNT, "run.precision=0.1", "run.max_steps=6e6", &format!("run.seed={seed}")]].concat(),
+        )
+    });
+    let trusted: Vec<_> = reports.filter(|report| report.verdict == rarelab::Verdict::Trusted).collect();
+    trusted.iter().for_each(|report| assert_agrees(report, exact, 0.0));
+    let count = trusted.len() as f64;
+    let mean = trusted.iter().filter_map(|report| report.results[0].estimate).sum::<f64>() / count;
+    assert!(count >= 3.0 && (mean / exact - 1.0).abs() < 0.15 / count.sqrt(), "{mean:e} from {count} runs");
+}
+
+/// A fifth of the result comes from stalls that begin while several customers wait.
+#[test]
+fn a_stall_is_tried_at_every_service_of_a_busy_period() {
+    let stall = "{kind='hyperexponential', rates=[1, 0.00197], probabilities=[0.99999999659, 3.41e-9]}";
+    let node = format!("node=[{{name='queue', capacity=250, service={stall}}}]");
+    assert_unbiased(&[&node, "source.1.arrivals.rate=0.572"], 4.228e-7, 6226..6236);
+}
+
+/// The slacks are near each other, so a good part of the long delays begins with a long line at the first node.
+#[test]
+fn a_delay_is_shared_between_two_nodes_with_cross_traffic() {
+    let node = |name, rate| format!("{{name='{name}', service={{kind='exponential', rate={rate}}}}}");
+    let source =
+        |name, rate, route| format!("{{name='{name}', arrivals={{kind='poisson', rate={rate}}}, route={route}}}");
+    let nodes = format!("node=[{}, {}]", node("a", 1.8), node("b", 1.68));
+    let sources = [source("s", 0.248, "['a', 'b']"), source("x", 0.119, "['a']"), source("y", 0.121, "['b']")];
+    let (sources, measure) =
+        (format!("source=[{}]", sources.join(", ")), "measure={kind='delay-tail', source='s', thresholds=[50]}");
+    let (first, second): (f64, f64) = (1.8 - 0.367, 1.68 - 0.369);
+    let exact = (first * (-50.0 * second).exp() - second * (-50.0 * first).exp()) / (first - second);
+    assert_unbiased(&[&nodes, &sources, measure], exact, 1..6);
+}
+
+#[test]
+fn waits_far_out_are_quick_with_many_servers_and_with_few_customers() {
+    let node = "node=[{name='queue', servers=14, service={kind='exponential', rate=1}}]";
+    let waits = "measure={kind='wait-tail', node='queue', thresholds=[0, 1, 12]}";
+    assert_matches_exact("mm1k", &[node, waits, "source.1.arrivals.rate=10", LEARNT, "run.precision=0.1"]);
+
+    // Five places cannot make such a delay likely, so it takes slow services.
+    let node = "node=[{name='queue', capacity=5, service={kind='erlang', stages=3, rate=1}}]";
+    let delays = "measure={kind='delay-tail', source='s', thresholds=[20]}";
+    let source = "source=[{name='s', arrivals={kind='poisson', rate=0.6}, route=['queue']}]";
+    assert_matches_exact("mm1k", &[node, delays, source, LEARNT, "run.precision=0.1"]);
+}
+
+#[test]
+fn only_the_mean_of_a_service_matters_where_no_one_waits() {
+    let service = "service={kind='lognormal', mean=1, cv=2}";
+    let node = format!("node=[{{name='queue', servers=25, capacity=25, {service}}}]");
+    let report = assert_matches_exact("mm1k", &[&node, "source.1.arrivals.rate=2.5", LEARNT]);
+    assert!(report.warnings[0].contains("only on the mean"), "{:?}", report.warnings);
+
+    // With a place to wait in, the whole distribution matters.
+    let node = format!("node=[{{name='queue', servers=3, capacity=4, {service}}}]");
+    assert!(run("mm1k", &[&node, LEARNT, "run.precision=0.1"]).warnings.is_empty());
+}
+
+/// Such gaps are often a single tick, so a service can end at the very instant of an arrival.
+#[test]
+fn gaps_that_are_often_next_to_nothing_can_be_tilted() {
+    let source = "source=[{name='s', arrivals={kind='gamma', shape=0.555, mean=1.49}, route=['queue']}]";
+    let (node, tail) = (
+        "node=[{name='queue', service={kind='exponential', rate=1}}]",
+        "measure={kind='queue-tail', node='queue', levels=[40]}",
+    );
+    assert_matches_exact("mm1k", &[source, node, tail, LEARNT, "run.precision=0.1"]);
+}

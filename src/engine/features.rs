@@ -28,8 +28,8 @@ const SLOW: f64 = 4.0;
 const MOST_MARKS: usize = 7;
 /// Above the marks stands the place of a followed customer along its route.
 const PLACE_SHIFT: u32 = 4 * MOST_MARKS as u32;
-/// In levels below 0.
-const DEEPEST: f64 = 18.0;
+/// In steps below level 0.
+const DEEPEST: u8 = 48;
 const LEVELS_PER_DEPTH: f64 = 2.0;
 const WAITED_STEPS: f64 = 12.0;
 const MOST_OF_A_MARK: u32 = 3;
@@ -219,7 +219,7 @@ impl Describer {
         let in_service = pooled.sum::<f64>() + timed.sum::<f64>();
         let prospect = simulation.prospect(state) + in_service;
         let marks = self.marks.iter().fold(0, |word, mark| word << 4 | mark.read(state));
-        if let Focus::On(Followed { since, node, .. }) = state.focus {
+        if let Focus::On(Followed { since, node, place }) = state.focus {
             let forecast = &simulation.forecast;
             let hops_left = forecast.route.iter().position(|own| own.0 == node).unwrap_or(0);
             // Those who come later cannot hold it up in the last line.
@@ -227,10 +227,14 @@ impl Describer {
             let prospect = steps(self.per_prospect * if is_safe { in_service } else { prospect });
             // One with few ahead is below level 0, but can still be late by long services. Such states must not all
             // share one bin, so their depth lowers the prospect.
-            let prospect = prospect + ((DEEPEST + height.min(0.0)) / LEVELS_PER_DEPTH) as u8;
+            let prospect = prospect + DEEPEST.saturating_sub(steps(-height / LEVELS_PER_DEPTH));
+            // Before the last line, it matters whether those ahead are in the customer's own.
+            let own_line = place.filter(|_| hops_left > 0).map_or(0.0, |own| own.ahead as f64);
+            let prospect = prospect + steps(0.5 * own_line);
             let waited = (state.now - since) * simulation.tick * forecast.pace() / forecast.goal;
             let side = (WAITED_STEPS * waited.min(1.5)) as u8;
             let progress = level.min((f64::from(self.top) * (0.5 + 0.5 * f64::from(side) / WAITED_STEPS)) as u8);
+            let progress = progress.max((f64::from(self.top) * f64::from(side).min(WAITED_STEPS) / WAITED_STEPS) as u8);
             return Features {
                 level,
                 progress,

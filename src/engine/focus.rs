@@ -2,8 +2,10 @@
 //! delay and nothing else. Its future is far simpler than that of a line in which anyone may turn out late.
 
 use super::Simulation;
+use super::last_line::LastLine;
 use super::state::State;
 use super::stations::Group;
+use crate::stream::Stream;
 
 /// Whose waits and delays a state reports.
 #[derive(Clone, Copy)]
@@ -58,10 +60,36 @@ impl Simulation {
         self.forecast.follows_customers
     }
 
-    /// The focus on those whom the last step has brought, if it has brought any and nobody is followed yet.
+    /// The focus on those whom the last step has brought, if they are yet to be settled and nobody is followed.
     #[inline]
     pub fn newcomers(&self, state: &State) -> Option<Focus> {
-        matches!(state.focus, Focus::Nobody).then(|| self.find(state, state.now).map(Focus::On)).flatten()
+        let is_open = matches!(state.focus, Focus::Nobody) && self.line_of_all().is_none();
+        is_open.then(|| self.find(state, state.now).map(Focus::On)).flatten()
+    }
+
+    /// The last line, if it is also the first.
+    #[inline]
+    fn line_of_all(&self) -> Option<&LastLine> {
+        self.forecast.last_line.as_ref().filter(|_| self.forecast.route.len() == 1)
+    }
+
+    /// Whether the gains of its tail are drawn ahead, so that even a short line has some.
+    pub fn draws_ahead(&self) -> bool {
+        self.forecast.last_line.is_some()
+    }
+
+    /// Scores a customer who has come to the last line. Returns whether that was the followed one.
+    #[inline]
+    pub(super) fn settle(&self, state: &mut State, stream: &mut Stream) -> bool {
+        let Some(line) = &self.forecast.last_line else { return false };
+        let found = match state.focus {
+            Focus::On(followed) if followed.node == line.node => Some(followed),
+            Focus::Nobody if self.line_of_all().is_some() => self.find(state, state.now),
+            _ => None,
+        };
+        let Some(Followed { since, place, .. }) = found else { return false };
+        state.gains.extend(line.draw((state.now - since) * self.tick, place.map_or(0, |own| own.ahead), stream));
+        matches!(state.focus, Focus::On(_))
     }
 
     /// Finds the followed customers again after a step. Returns whether they have gone.

@@ -3,6 +3,7 @@
 use super::continuous::clocks::Sender;
 use super::decay::{Decay, slowest_decay};
 use super::focus::{Focus, Followed};
+use super::last_line::LastLine;
 use super::layout::{Layout, Onward};
 use super::limits::Limits;
 use super::state::State;
@@ -16,6 +17,9 @@ const DISCOUNT: f64 = 0.7;
 const MOMENTUM_SHARE: f64 = 0.5;
 /// A line is sampled at so many places.
 const SAMPLES: usize = 10;
+const MOST_COUNTED: usize = 48;
+/// Of a customer's worth in its own node, this share is left when the delay is made further on.
+const PASSING_SHARE: f64 = 0.2;
 const SWEEPS: usize = 60;
 
 pub struct Forecast {
@@ -32,6 +36,7 @@ pub struct Forecast {
     pub route: Vec<(usize, f64)>,
     pub is_delay: bool,
     pub follows_customers: bool,
+    pub last_line: Option<LastLine>,
     limits: Option<Limits>,
 }
 
@@ -109,6 +114,8 @@ impl Forecast {
         let thresholds = || quantity.results().iter().filter_map(|name| Some(name.at? * reach.pace)).collect();
         Self {
             limits: haste.map(|haste| Limits::new(thresholds(), haste)),
+            last_line: (route.first().filter(|_| follows_customers))
+                .and_then(|&(node, _)| LastLine::of(resolved, layout, engine, quantity, node)),
             reach: reach.clone(),
             goal,
             longest_step: slowest.map_or(f64::INFINITY, |decay| decay.per_time.recip()),
@@ -169,6 +176,41 @@ impl Reading<'_> {
         places.map(|place| value(&buffer.line[place], (place + 1) as i64 as f64 * per_group)).fold(0.0, f64::max)
     }
 
+    /// Of the followed customer, or else of one who enters now.
+    ///
+    /// Those ahead in a node hold it up either there, or in the longer lines further on. In the second case only
+    /// those who go the same way count for much.
+    #[inline]
+    fn delay_of_one(&self) -> f64 {
+        let (Simulation { layout, forecast, .. }, State { stations, focus, .. }) = (self.simulation, self.state);
+        let (mut ahead, mut worth_beyond) = (0.0_f64, 0.0_f64);
+        for &(node, worth) in &forecast.route {
+            let (station, buffers) = (&stations.nodes[node], &layout.nodes[node].buffers);
+            let followed = if let Focus::On(followed) = *focus { Some(followed) } else { None };
+            let followed = followed.filter(|followed| followed.node == node);
+            let waiting = followed.map_or(station.waiting, |own| own.place.map_or(0, |place| place.ahead));
+            let all = (waiting + station.busy) as i64 as f64;
+            if worth_beyond == 0.0 {
+                ahead = worth * all;
+            } else {
+                let line = stations.buffers[buffers.start].line.iter().take(waiting as usize);
+                let (mut going, mut seen) = (station.busy as i64 as f64, station.busy as i64 as f64);
+                for group in line.step_by(waiting as usize / MOST_COUNTED + 1) {
+                    going += f64::from(layout.legs[group.leg as usize].onward != Onward::Fixed(None));
+                    seen += 1.0;
+                }
+                let share = going / seen.max(1.0);
+                let further = ahead + all * (share * worth_beyond.max(worth) + (1.0 - share) * PASSING_SHARE * worth);
+                ahead = further.max(worth * all + PASSING_SHARE * ahead);
+            }
+            if let Some(followed) = followed {
+                return self.of_followed(ahead, followed.since);
+            }
+            worth_beyond = worth_beyond.max(worth);
+        }
+        self.of_newcomers(ahead)
+    }
+
     #[inline]
     fn of_followed(&self, ahead: f64, since: f64) -> f64 {
         let waited = self.since(since);
@@ -212,30 +254,25 @@ impl Gauges for Reading<'_> {
     }
 
     fn delay(&self) -> f64 {
-        let (Simulation { layout, forecast, .. }, State { stations, focus, .. }) = (self.simulation, self.state);
+        let (Simulation { layout, forecast, .. }, State { stations, .. }) = (self.simulation, self.state);
+        if forecast.follows_customers {
+            return self.delay_of_one();
+        }
         let is_tagged = |group: &Group| layout.legs[group.leg as usize].is_tagged;
         let (mut beyond, mut longest) = (0.0, 0.0_f64);
         for &(node, worth) in &forecast.route {
             let (spec, station) = (&layout.nodes[node], &stations.nodes[node]);
             let serving = worth * station.busy as i64 as f64;
-            if let Focus::On(Followed { since, node: own, place }) = *focus
-                && own == node
-            {
-                return self.of_followed(worth * place.map_or(0.0, |own| own.ahead as f64) + serving + beyond, since);
-            }
             let value = |group: &Group, ahead: f64| {
                 if is_tagged(group) { self.since(group.entered) + worth * ahead + serving + beyond } else { 0.0 }
             };
-            for buffer in stations.buffers[spec.buffers.clone()].iter().filter(|_| !forecast.follows_customers) {
+            for buffer in stations.buffers[spec.buffers.clone()].iter() {
                 longest = longest.max(Self::along(buffer, value));
             }
             beyond = DISCOUNT * beyond + worth * station.length as i64 as f64;
         }
-        if !forecast.follows_customers {
-            let served = self.simulation.in_service(self.state).filter(|group| is_tagged(group));
-            longest = served.map(|group| self.since(group.entered)).fold(longest, f64::max);
-        }
-        longest.max(self.of_newcomers(beyond))
+        let served = self.simulation.in_service(self.state).filter(|group| is_tagged(group));
+        served.map(|group| self.since(group.entered)).fold(longest, f64::max).max(self.of_newcomers(beyond))
     }
 
     fn time_used(&self) -> f64 {

@@ -9,6 +9,7 @@ mod draws;
 mod features;
 mod focus;
 mod forecast;
+mod last_line;
 mod layout;
 mod limits;
 mod rates;
@@ -167,7 +168,8 @@ impl Simulation {
                 (slots, slots as u64)
             }
         };
-        Step { duration, steps, ends_trial: self.score(state) | self.has_lost_sight(state) }
+        let has_ended = self.score(state) | self.has_lost_sight(state);
+        Step { duration, steps, ends_trial: has_ended || self.settle(state, draws.stream()) }
     }
 
     /// Returns whether the trial has ended.

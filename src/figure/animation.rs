@@ -58,7 +58,8 @@ impl Animation {
         let mut drawing = Drawing::default();
         let Some(timeline) = Timeline::of(&self.snapshot, self.cycle) else { return drawing };
         let event = page * timeline.last() / (self.pages() - 1).max(1);
-        let playhead = Playhead { cycle: self.cycle, time: timeline.time(event), event: Some(event) };
+        let playhead =
+            Playhead { cycle: self.cycle, time: timeline.time(event), event: Some(event), is_hurried: false };
         let room = size - vec2(0.0, CAPTION_HEIGHT);
         let diagram =
             |size| self.diagram.page_at(size, method_role(&self.snapshot), Some(&Moment::of(timeline, playhead)));

@@ -10,6 +10,7 @@ use crate::run::Snapshot;
 
 /// The time axis reaches the end of the longest cycle, unless that is more than this many times the one in front.
 const MOST_SPANS: f64 = 1.5;
+const MOST_IN_A_HURRY: usize = 90;
 
 fn cycle_time(snapshot: &Snapshot, playhead: Playhead) -> Axis {
     let longest = snapshot.cycles.iter().map(|pair| pair.duration()).fold(0.0, f64::max);
@@ -21,12 +22,19 @@ fn cycle_time(snapshot: &Snapshot, playhead: Playhead) -> Axis {
 }
 
 /// The path in front shows every event that the timeline can step to.
-fn samples(trace: &Trace, is_front: bool) -> Cow<'_, [Sample]> {
+fn samples(trace: &Trace, is_front: bool, playhead: Playhead) -> Cow<'_, [Sample]> {
     if is_front && 2 * trace.frames.len() >= trace.samples.len() {
         trace.frames.iter().map(|frame| frame.sample).collect()
+    } else if !is_front && playhead.is_hurried {
+        outline(trace).copied().collect()
     } else {
         trace.samples[..].into()
     }
+}
+
+fn outline(trace: &Trace) -> impl Iterator<Item = &Sample> {
+    let spaced = trace.samples.iter().step_by(trace.samples.len().div_ceil(MOST_IN_A_HURRY));
+    spaced.chain(trace.samples.last())
 }
 
 /// Draws the cycle at the playhead in front, and all the others faintly behind it.
@@ -38,7 +46,8 @@ fn each_cycle(
     let mut all = Vec::new();
     for (index, pair) in snapshot.cycles.iter().enumerate() {
         let faint = index != playhead.cycle;
-        let (samples, until) = (samples(pair.leading(), !faint), if faint { f64::INFINITY } else { playhead.time });
+        let (samples, until) =
+            (samples(pair.leading(), !faint, playhead), if faint { f64::INFINITY } else { playhead.time });
         let series = draw(pair, Path { samples: &samples, time: snapshot.plan.scenario.time, until }).into_iter();
         let kept =
             series.filter(|series| !faint || (matches!(series.shape, Shape::Line(_)) && series.role != Role::Total));
@@ -102,7 +111,8 @@ pub fn likelihood_ratio(snapshot: &Snapshot, playhead: Playhead) -> Figure {
         series.extend(has_sum.then(|| Series::new("Σ L over losses", Role::Total, path.curve(weighted_losses))));
         series
     });
-    let samples = snapshot.cycles.iter().flat_map(|pair| &pair.leading().samples);
+    let front = snapshot.cycles.get(playhead.cycle).into_iter().flat_map(|pair| &pair.leading().samples);
+    let samples = snapshot.cycles.iter().flat_map(|pair| outline(pair.leading())).chain(front);
     let heights = samples.flat_map(|sample| [ratio(sample), weighted_losses(sample)]).chain([0.0]);
     let y = Axis::covering("Likelihood ratio L", "likelihood_ratio", Scale::Log, heights, 1.0);
     series.extend(cursor(playhead.time, &y));

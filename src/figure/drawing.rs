@@ -1,11 +1,9 @@
 //! Shapes and text on a page, which the screen can paint and an export can write.
 
-use std::sync::LazyLock;
-
 use ecolor::Color32;
 use emath::{Align2, Pos2, Rect, Vec2};
-use skrifa::instance::{LocationRef, Size};
-use skrifa::{FontRef, MetadataProvider};
+
+use crate::formula::Face;
 
 /// From back to front, in points, with y growing downwards.
 #[derive(Clone, Debug, Default)]
@@ -121,10 +119,7 @@ impl Drawing {
 
 /// In the bundled font.
 pub fn text_width(words: &str, size: f32) -> f32 {
-    static FONT: LazyLock<Option<FontRef<'static>>> = LazyLock::new(|| FontRef::new(dejavu::sans::regular()).ok());
-    let Some(font) = &*FONT else { return 0.0 };
-    let (glyphs, metrics) = (font.charmap(), font.glyph_metrics(Size::new(size), LocationRef::default()));
-    words.chars().map(|letter| glyphs.map(letter).and_then(|glyph| metrics.advance_width(glyph)).unwrap_or(size)).sum()
+    size * words.chars().map(|letter| Face::Sans.measures(letter).map_or(1.0, |own| own.advance)).sum::<f32>()
 }
 
 /// As much of `words` as fits a width.

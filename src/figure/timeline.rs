@@ -20,6 +20,8 @@ pub struct Playhead {
     pub time: f64,
     /// The event that it rests on. Time alone cannot tell two at one instant apart.
     pub event: Option<usize>,
+    /// Whether the paths behind it may leave out events, as on a screen that is redrawn all the time.
+    pub is_hurried: bool,
 }
 
 /// An event that is worth jumping to.
@@ -50,7 +52,7 @@ pub struct Account {
 
 impl Playhead {
     pub fn whole(cycle: usize) -> Self {
-        Self { cycle, time: f64::INFINITY, event: None }
+        Self { cycle, time: f64::INFINITY, event: None, is_hurried: false }
     }
 }
 

@@ -1,5 +1,7 @@
 //! The bundled faces of formulas, and the measures of their letters.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use skrifa::instance::{LocationRef, Size};
@@ -10,7 +12,7 @@ use skrifa::{FontRef, MetadataProvider};
 /// Font units in an em, in every DejaVu face.
 pub const UNITS: f32 = 2048.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Face {
     Upright,
     Italic,
@@ -49,13 +51,19 @@ impl Face {
 
     /// Absent if the face lacks the letter.
     pub fn measures(self, letter: char) -> Option<Measures> {
+        // Every frame asks for thousands, and reading them from the font would take a third of its time.
+        thread_local!(static KNOWN: RefCell<HashMap<(Face, char), Option<Measures>>> = RefCell::default());
+        KNOWN.with_borrow_mut(|known| *known.entry((self, letter)).or_insert_with(|| self.read_measures(letter)))
+    }
+
+    fn read_measures(self, letter: char) -> Option<Measures> {
         let font = self.font()?;
         let (glyph, metrics) =
             (font.charmap().map(letter)?, font.glyph_metrics(Size::unscaled(), LocationRef::default()));
         let bounds = metrics.bounds(glyph).unwrap_or_default();
         Some(Measures {
             // A slanted letter may reach past its advance.
-            advance: metrics.advance_width(glyph)?.max(bounds.x_max) / UNITS,
+            advance: metrics.advance_width(glyph)?.max(if self == Self::Sans { 0.0 } else { bounds.x_max }) / UNITS,
             ascent: bounds.y_max / UNITS,
             descent: -bounds.y_min / UNITS,
         })

@@ -187,7 +187,7 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
                 [x.range[1], y.range[1]],
             ));
             figure.series.iter().zip(&colours).for_each(|(series, &colour)| {
-                draw(plot, figure, series, Stroke::new(weight * series.thickness(), colour), size.x)
+                draw(plot, figure, series, Stroke::new(weight * series.thickness(), colour), size)
             });
         });
     arrows(ui, figure, &response, weight);
@@ -212,23 +212,30 @@ fn arrows(ui: &Ui, figure: &Figure, plot: &PlotResponse<()>, weight: f32) {
     paint::paint(&ui.painter_at(*plot.transform.frame()), drawing);
 }
 
-fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, pixels: f32) {
+fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, size: Vec2) {
     let ([left, right], [bottom, top]) = (figure.x.range, figure.y.range);
     let (name, Stroke { width: thickness, color: colour }) = (&*series.name, pen);
     let block =
         |x, width, base, height| Bar::new(x, height).base_offset(base).width(width).fill(colour).stroke(Stroke::NONE);
+    // A mark that lies on the one before adds nothing to the picture.
+    let apart = |points: &[[f64; 2]], gap: f64| {
+        let cell = [gap * (right - left) / f64::from(size.x), gap * (top - bottom) / f64::from(size.y)];
+        let mut kept = points.to_vec();
+        kept.dedup_by(|later, earlier| (0..2).all(|axis| (later[axis] - earlier[axis]).abs() < cell[axis]));
+        kept
+    };
     match &series.shape {
         Shape::Line(points) if points.len() == 1 && !series.faint => {
             plot.points(Points::new(name, points.clone()).color(colour).radius(2.5))
         }
         Shape::Line(points) => {
-            let column = if series.faint { FAINT_COLUMN } else { 1.5 } * (right - left) / f64::from(pixels);
+            let column = if series.faint { FAINT_COLUMN } else { 1.5 } * (right - left) / f64::from(size.x);
             let points = thinned(points, column);
             plot.line(
                 Line::new(name, points).color(colour).width(thickness).allow_band(false).allow_hover(!series.faint),
             );
         }
-        Shape::Marks(points) => plot.points(Points::new(name, points.clone()).color(colour).radius(thickness)),
+        Shape::Marks(points) => plot.points(Points::new(name, apart(points, 1.5)).color(colour).radius(thickness)),
         Shape::Band(points) => {
             let column = |index: usize| {
                 points
@@ -243,7 +250,7 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, pi
             plot.bar_chart(BarChart::new(name, bars.iter().map(bar).collect()).allow_hover(false));
         }
         Shape::Crosses(points) => {
-            plot.points(Points::new(name, points.clone()).color(colour).shape(MarkerShape::Cross).radius(thickness))
+            plot.points(Points::new(name, apart(points, 1.5)).color(colour).shape(MarkerShape::Cross).radius(thickness))
         }
         Shape::Rows(rows) => {
             let bar = |&[length, low, high]: &[f64; 3]| {
@@ -291,7 +298,7 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, pi
         Shape::Missing(places) => {
             let points = places.iter().map(|&x| [x, figure.floor()]).collect::<Vec<_>>();
             plot.points(
-                Points::new(name, points)
+                Points::new(name, apart(&points, 8.0))
                     .color(colour)
                     .shape(MarkerShape::Circle)
                     .filled(false)

@@ -136,7 +136,7 @@ impl App {
             };
             return drop(ui.centered_and_justified(|ui| ui.label(text)));
         };
-        let mut figures = self.figures(snapshot, self.replay.playhead(snapshot));
+        let mut figures = self.figures(snapshot, Playhead { is_hurried: true, ..self.replay.playhead(snapshot) });
         if figures.is_empty() {
             return drop(ui.centered_and_justified(|ui| ui.label("The figure appears with the first results.")));
         }

@@ -162,7 +162,7 @@ impl Replay {
             Some(event) => timeline.time(event.min(timeline.last())),
             None => self.progress.min(1.0) * timeline.pair.duration(),
         });
-        Playhead { cycle: self.cycle.unwrap_or(0), time, event: self.event }
+        Playhead { cycle: self.cycle.unwrap_or(0), time, event: self.event, is_hurried: false }
     }
 
     /// The network at the playhead.

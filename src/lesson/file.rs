@@ -109,8 +109,10 @@ impl Lesson {
     }
 
     pub fn save(&self, path: &Path) -> Result<(), String> {
-        self.reopened().map_err(|cause| format!("Not saved, because it would not open again. {cause}"))?;
-        crate::atomic_file::write(path, self.to_toml()?.as_bytes())
+        let text = self.to_toml()?;
+        Self::read(&ScenarioFile::from_text(&self.title, &text))
+            .map_err(|cause| format!("Not saved, because it would not open again. {cause}"))?;
+        crate::atomic_file::write(path, text.as_bytes())
             .map_err(|error| format!("Cannot save {}: {error}", path.display()))
     }
 }

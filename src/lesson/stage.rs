@@ -87,7 +87,7 @@ impl Cue {
             Self::First(Moment::Switch) => timeline.next(Landmark::Switch, 0)?,
             Self::Event(event) => event.min(timeline.last()),
         };
-        Some(Playhead { cycle, time: timeline.time(event), event: Some(event) })
+        Some(Playhead { cycle, time: timeline.time(event), event: Some(event), is_hurried: false })
     }
 }
 

@@ -24,6 +24,8 @@ const STRONG_THETA: f64 = 1.0;
 pub struct Plan {
     pub scenario: Scenario,
     pub resolved: Resolved,
+    /// Whether `resolved` has exponential services in place of others, where only their means matter.
+    pub is_twin: bool,
     /// While pilots are still to choose, the likeliest one.
     pub method: &'static dyn methods::Method,
     pub optimal_tilt: OptimalTilt,
@@ -58,6 +60,7 @@ impl Plan {
         let has_trials = !resolved.starts.is_empty();
         let mut plan = Self {
             scenario: scenario.clone(),
+            is_twin: false,
             method: &methods::Crude,
             optimal_tilt: match (has_fast_path, has_trials) {
                 (false, _) => OptimalTilt::Unsaturable,
@@ -263,6 +266,11 @@ impl Plan {
         let method = &self.scenario.method;
         match self.optimal_tilt {
             _ if self.method.notice().is_some() => self.method.notice().map(Into::into),
+            _ if self.is_twin && !self.is_surely_zero => Some(
+                "Where no one waits for a server, this result depends only on the mean of the service. \
+                 The paths therefore have exponential service there."
+                    .into(),
+            ),
             _ if self.is_surely_zero && !self.scenario.measure.quantity.has_cycles() => Some(
                 "The probability is exactly zero: customers are served too promptly for the event to happen.".into(),
             ),

@@ -95,9 +95,9 @@ impl Worker {
                 }
                 Err(TryRecvError::Empty) => {}
             }
-            let had_cycles = self.has_cycles();
+            let was_blank = self.is_blank();
             self.work();
-            if self.has_cycles() && !had_cycles && self.doing == Command::Run {
+            if was_blank && !self.is_blank() && self.doing == Command::Run {
                 publish(self.snapshot());
             }
         }

@@ -128,8 +128,13 @@ impl Worker {
         if self.main.experiment.plan.splits() { RECORDED_TREES } else { RECORDED_CYCLES }
     }
 
-    pub fn has_cycles(&self) -> bool {
+    fn has_cycles(&self) -> bool {
         !self.cycles.is_empty()
+    }
+
+    /// Whether there is nothing to draw yet: no cycle, and no threshold.
+    pub fn is_blank(&self) -> bool {
+        !self.has_cycles() && self.main.experiment.levels.thresholds.is_empty()
     }
 
     /// It then records as usual, but runs nothing to compare with.

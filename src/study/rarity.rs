@@ -2,7 +2,7 @@
 
 use super::{Findings, Lab, Origin, Stop, race};
 use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
-use crate::run::methods::Method;
+use crate::run::methods::{Method, Pictures};
 use crate::run::{Experiment, Verdict};
 use crate::scenario::{self, Quantity, Scenario, Subject, number};
 
@@ -15,6 +15,8 @@ const LEVEL: f64 = 1.15;
 const MOVES: u64 = 1_500_000;
 const MOST_SECONDS: f64 = 2.0;
 const LEAST_EFFECTIVE_HITS: f64 = 8.0;
+/// A variance from the replications is seldom too low by this factor.
+const BEYOND_NOISE: f64 = 1.5;
 const EQUAL_WORK: f64 = 1e6;
 
 /// The key that sets how rare the event is.
@@ -113,9 +115,13 @@ impl Point {
     fn of(run: &Experiment, share: f64, level: f64) -> Option<Self> {
         let (report, effort) = (run.report(), run.effort());
         let result = report.results.last().filter(|result| result.effective_hits >= LEAST_EFFECTIVE_HITS)?;
-        // With n samples, the effective hits are n / (1 + the relative variance of one).
         let samples = if run.plan.has_trials() { run.denominator(0) } else { effort.cycles as f64 };
-        let variance = Some(samples / result.effective_hits - 1.0).filter(|&variance| variance > 1e-9);
+        // With n samples, the effective hits are n / (1 + the relative variance of one). That is steadier than the
+        // interval, but too high where an untilted run counts the hits of many trials as one.
+        let (by_hits, by_interval) = (samples / result.effective_hits - 1.0, samples * result.relative_error?.powi(2));
+        let is_merged = run.plan.has_trials() && run.plan.pictures() != Pictures::TiltedPaths;
+        let variance = if is_merged && by_hits > BEYOND_NOISE * by_interval { by_interval } else { by_hits };
+        let variance = Some(variance).filter(|&variance| variance > 1e-9);
         Some(Self {
             share,
             level,

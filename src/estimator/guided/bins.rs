@@ -62,6 +62,12 @@ struct Links {
 }
 
 impl Bin {
+    /// In this order, each bin comes after those below it.
+    fn place(&self) -> (u8, u8, u8, u32) {
+        let Features { level, prospect, side, marks, .. } = self.features;
+        (level, prospect, side, marks)
+    }
+
     /// What its relative weights are a share of.
     fn whole(&self) -> f64 {
         self.went.max(LEAST_SEEN * self.came) + LEAK
@@ -130,19 +136,19 @@ impl Bins {
 
     /// A state with more customers is worth no less. Without this bound, a few unlucky visits can make a bin on the
     /// main way look worthless. Roulette then ends nearly every path there, so the error is never put right.
-    pub fn set_ceilings(&mut self) {
-        let place = |bin: &Bin| (bin.features.level, bin.features.prospect, bin.features.side, bin.features.marks);
+    pub fn set_ceilings(&mut self, entries_per_visit: f64) {
         let mut order: Vec<&mut Bin> = self.all.iter_mut().collect();
-        order.sort_by_key(|bin| place(bin));
+        order.sort_by_key(|bin| bin.place());
         let mut allowed_above: HashMap<(u8, u8, u8, u32), f64> = HashMap::default();
         for bin in order {
-            let (level, prospect, side, marks) = place(bin);
+            let (level, prospect, side, marks) = bin.place();
             let lower = (1..=2)
                 .flat_map(|by| [(level.checked_sub(by), Some(prospect)), (Some(level), prospect.checked_sub(by))]);
             let allowed = lower.filter_map(|(level, prospect)| allowed_above.get(&(level?, prospect?, side, marks)));
             bin.ceiling = allowed.fold(f64::INFINITY, |least, &own| own.min(least));
-            let aim = if bin.inflow > 0.0 { bin.inflow / bin.quota } else { f64::INFINITY };
-            allowed_above.insert(place(bin), (CEILING.0 * aim).min(CEILING.1 * bin.ceiling));
+            // Its own quota may be far more than it is worth, as below the usual length of a line with many servers.
+            let aim = (entries_per_visit * bin.importance).recip();
+            allowed_above.insert(bin.place(), (CEILING.0 * aim).min(CEILING.1 * bin.ceiling));
         }
     }
 
@@ -169,10 +175,7 @@ impl Bins {
     /// that rises to the `frontier`, which counts as a gain too.
     pub fn solve(&mut self, frontier: Option<u8>, operations: u64) -> (u64, f64) {
         let mut order: Vec<usize> = (0..self.all.len()).collect();
-        order.sort_by_key(|&bin| {
-            let Features { level, prospect, side, marks, .. } = self.all[bin].features;
-            (level, prospect, side, marks)
-        });
+        order.sort_by_key(|&bin| self.all[bin].place());
         let mut ranks = vec![0; order.len()];
         (0..).zip(&order).for_each(|(rank, &bin)| ranks[bin] = rank);
         let bins = || order.iter().map(|&bin| &self.all[bin]);
@@ -202,7 +205,8 @@ impl Bins {
             *total = parts.iter().sum();
             own.iter_mut().zip(parts).filter(|_| *total > 0.0).for_each(|(own, part)| *own += part / *total);
         }
-        let mut visits: Vec<f64> = bins().map(|bin| bin.visits).collect();
+        let has_gain = totals.iter().any(|&total| total > 0.0);
+        let mut visits: Vec<f64> = bins().map(|bin| if has_gain { bin.visits } else { 0.0 }).collect();
         used += moves.settle(&own, &mut visits, false, operations / 2);
 
         self.gains.copy_from_slice(&totals[..MOST_AIMS]);

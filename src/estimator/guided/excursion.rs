@@ -10,7 +10,7 @@ use crate::stream::Stream;
 /// A path is split above this multiple of its aim, and plays roulette below that share of it.
 const WINDOW: (f64, f64) = (0.2, 3.0);
 const MOST_COPIES: f64 = 32.0;
-/// A path that stays in one bin meets the window again after so many steps.
+/// A path that stays in one bin meets the window again after so many steps, or once it is too heavy.
 const LONGEST_STAY: u32 = 48;
 /// Sums of squares must not underflow.
 const LEAST_WEIGHT: f64 = 1e-290;
@@ -97,12 +97,12 @@ impl Excursion {
     pub fn begin_trial(&mut self, terrain: &Terrain, player: &mut impl Player, stream: &mut Stream) -> (f64, u32) {
         let context = player.context(Context::START);
         let (guide, log) = player.for_step();
-        let (multipliers, floor) = (guide.tilts.multipliers(context), guide.floors[0]);
         let mut steering = Steering {
             stream,
-            multipliers,
-            floor,
-            least_kept: guide.least_kept,
+            pulls: guide.tilts.pulls(context),
+            lures: &guide.lures.least,
+            weight: 0.0,
+            floor: guide.floors.first_step,
             ratio: 1.0,
             scratch: &mut self.scratch,
             log,
@@ -207,10 +207,10 @@ impl Excursion {
         let Terrain { simulation, describer, .. } = terrain;
         let Features { level, prospect, side, marks, .. } = path.features;
 
-        let zone = if level >= describer.top {
-            LEVEL_ZONES
-        } else {
-            u32::from(level) * LEVEL_ZONES / u32::from(describer.top)
+        // The last levels before the top have a zone each, since the tilt changes fast there.
+        let zone = match describer.top.saturating_sub(level) {
+            short @ 0..=2 => LEVEL_ZONES + u32::from(short),
+            _ => u32::from(level) * LEVEL_ZONES / u32::from(describer.top),
         };
         let zones = [zone as u8, prospect.div_ceil(SIDE_STEPS_PER_ZONE), side.div_ceil(SIDE_STEPS_PER_ZONE)];
         // An excursion's first step has its own tilt, because coming back to a usual state ends it.
@@ -220,13 +220,15 @@ impl Excursion {
             if describer.is_far_beyond(level) { UNTILTED } else { player.context(Context { marks, busy, zones }) };
 
         let (guide, log) = player.for_step();
-        let floor = if std::mem::take(&mut path.is_fresh) { guide.floors[0] } else { guide.floor(path.features) };
-        let multipliers = guide.tilts.multipliers(context);
+        let is_lured = !path.is_fresh && guide.is_lured(path.features);
+        let floor =
+            if std::mem::take(&mut path.is_fresh) { guide.floors.first_step } else { guide.floor(path.features) };
         let mut steering = Steering {
             stream,
-            multipliers,
+            pulls: guide.tilts.pulls(context),
+            lures: &guide.lures.least,
+            weight: if is_lured { path.weight } else { 0.0 },
             floor,
-            least_kept: guide.least_kept,
             ratio: 1.0,
             scratch: &mut self.scratch,
             log,
@@ -253,7 +255,7 @@ impl Excursion {
             let entered = player.enter(Origin::Move(path), features, path.weight);
             (path.features, path.bin, path.aim) =
                 (features, entered.map(|own| own.0), entered.map_or(path.aim, |own| own.1));
-        } else if path.stay < LONGEST_STAY {
+        } else if path.stay < LONGEST_STAY && path.weight <= WINDOW.1 * path.aim {
             return 1;
         }
         let before = path.weight;

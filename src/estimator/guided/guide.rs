@@ -1,6 +1,7 @@
 //! What the pilots learn, and the ground that they learn it on.
 
 use super::bins::Bins;
+use super::lures::Lures;
 use super::tilts::Tilts;
 use crate::engine::{Describer, Features, Simulation};
 use crate::estimator::splitting::Cuts;
@@ -20,12 +21,24 @@ pub struct Guide {
     pub usual: Option<Features>,
     pub bins: Bins,
     pub tilts: Tilts,
-    /// Under each probability: in a path's first step, later, and next to the usual states.
-    pub floors: [f64; 3],
-    /// No option falls below this share of its nominal probability, which bounds the weight that one draw can add.
-    pub least_kept: f64,
+    pub floors: Floors,
+    pub lures: Lures,
     /// The share of the usual states from which an excursion starts.
     pub launch_share: f64,
+}
+
+/// Under each probability.
+#[derive(Clone, Copy)]
+pub struct Floors {
+    pub first_step: f64,
+    pub later: f64,
+    beside_usual: f64,
+}
+
+impl Floors {
+    pub fn new(later: f64) -> Self {
+        Self { first_step: 0.1, later, beside_usual: later }
+    }
 }
 
 impl Guide {
@@ -36,10 +49,26 @@ impl Guide {
         let (marks, level) = self.usual.map_or((0, 0), |usual| (usual.marks, usual.level));
         let distance = f64::from(features.level.saturating_sub(level)).max(1.0);
         if features.marks == marks {
-            self.floors[1].max(self.floors[2] / (distance * distance))
+            self.floors.later.max(self.floors.beside_usual / (distance * distance))
         } else {
-            self.floors[1]
+            self.floors.later
         }
+    }
+
+    #[inline]
+    pub fn usual_marks(&self) -> u32 {
+        self.usual.map_or(0, |usual| usual.marks)
+    }
+
+    #[inline]
+    pub fn has_usual_marks(&self, features: Features) -> bool {
+        features.rare_marks() == self.usual_marks()
+    }
+
+    /// The lures are for states with nothing rare in force, and no followed customer.
+    #[inline]
+    pub fn is_lured(&self, features: Features) -> bool {
+        features.marks == self.usual_marks()
     }
 
     #[inline]

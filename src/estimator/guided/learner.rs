@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::bins::MOST_AIMS;
 use super::excursion::{Excursion, Origin, Player};
-use super::guide::{Guide, Terrain};
+use super::guide::{Floors, Guide, Terrain};
 use super::notes::{COUNTING, LEARNING, Notes};
 use super::tilts::Tilts;
 use crate::engine::{Features, State};
@@ -21,6 +21,7 @@ const USUAL_SHARE: f64 = 0.6;
 /// In steps: the first rounds, and all rounds together. They grow once there has been a hit.
 const FIRST_ROUND: f64 = 8000.0;
 const FEWEST_ROOTS: f64 = 20.0;
+const CLIMBING: f64 = 4.0;
 const GROWTH: f64 = 1.5;
 const MOST_STEPS: u64 = 6_000_000;
 /// Learning ends once a round has so many effective hits, and agrees with the one before. As the steps near
@@ -29,13 +30,18 @@ const FEWEST_ROUNDS: u32 = 3;
 const ENOUGH_HITS: (f64, f64) = (30.0, 150.0);
 const SHARE_OF_HITS: f64 = 0.07;
 const PATIENCE_PER_HIT: f64 = 6e4;
+/// With fewer, a way to the event can hide in bins that are barely known, however well two rounds agree.
+const STEPS_PER_BIN: f64 = 250.0;
 const AGREEMENT: f64 = 1.6;
 /// What a round has seen counts for this much in the next: its inflows, and its moves between bins.
 const SHARE_KEPT: f64 = 0.2;
 const FADING: f64 = 0.6;
-/// The share of its probability that any option keeps, as a multiple of the event's decay for each customer.
+/// The share of its probability that an untried option keeps, as a multiple of the event's decay for each customer.
 const KEPT_PER_RISE: f64 = 1.3;
 const LEAST_KEPT: (f64, f64) = (0.1, 0.5);
+/// The share of the work that goes to copies of nominal excursions, and the most copies.
+const COPIES_SHARE: f64 = 0.1;
+const MOST_NOMINAL_COPIES: f64 = 10.0;
 /// The share of the final work that goes to the nominal path.
 const NOMINAL_SHARE: f64 = 0.15;
 
@@ -46,12 +52,12 @@ pub struct Learner {
     /// Usual states of a nominal path.
     pool: Vec<State>,
     stream: Stream,
-    /// Of the nominal steps.
+    /// Of the nominal steps: those from a usual state, or that begin a trial.
     usual_share: f64,
     warm_up: f64,
     room: usize,
     enough_hits: f64,
-    /// Those since the first hit.
+    /// Those that have had hits, and found no far likelier way.
     rounds: u32,
     steps: u64,
     steps_per_root: f64,
@@ -89,13 +95,14 @@ impl Learner {
     fn survey(&mut self, halt: &Halt, effort: &mut Effort) -> Result<(), Halted> {
         let (Terrain { simulation, describer, .. }, state) = (&*self.terrain, &mut self.excursion.state);
         let (mut left, mut seen, mut states) = (self.warm_up, Vec::new(), Vec::new());
-        let (began, spacing) = (effort.moves, SURVEY_STEPS / self.room / 2 + 1);
+        let (began, spacing, mut trials) = (effort.moves, SURVEY_STEPS / self.room / 2 + 1, 0_u32);
         while seen.len() < SURVEY_STEPS {
             halt.count_move(&mut effort.moves)?;
             let step = simulation.step(state, LONGEST_ADVANCE * simulation.grain(), &mut self.stream);
             (left, effort.steps) = (left - step.duration, effort.steps.saturating_add(step.steps));
             if step.ends_trial {
                 simulation.restart(state, &mut self.stream);
+                trials += 1;
             }
             if left <= 0.0 || simulation.has_trials() || effort.moves - began > MOST_STEPS {
                 seen.push(describer.features(simulation, state));
@@ -106,8 +113,9 @@ impl Learner {
         let changes = seen.windows(2).filter(|pair| pair[0] != pair[1]).count();
         let width = (simulation.goal() / f64::from(describer.top.max(1))).max(1.0);
         let stay = (SURVEY_STEPS as f64 / (changes + 1) as f64).min(8.0 * width * width).max(width);
-        self.notes.guide.floors[1..].fill(0.08 / stay.clamp(1.0, 100.0));
+        self.notes.guide.floors = Floors::new(0.08 / stay.clamp(1.0, 100.0));
         if simulation.has_trials() {
+            self.usual_share = f64::from(trials) / SURVEY_STEPS as f64;
             return Ok(());
         }
         let mut marks: Vec<u32> = seen.iter().map(|features| features.marks).collect();
@@ -154,8 +162,7 @@ impl Learner {
             hits.iter_mut().zip(sums).filter(|(_, sum)| *sum > 0.0).for_each(|(hits, sum)| _ = hits.add(sum.ln()));
         }
         let steps = used(effort);
-        (self.rounds, self.steps) =
-            (self.rounds + u32::from(self.notes.guide.bins.gains[self.notes.last_aim] > 0.0), self.steps + steps);
+        self.steps += steps;
         self.steps_per_root =
             f64::midpoint(self.steps_per_root, steps as f64 / roots).min(2.0 * self.steps_per_root + 500.0);
 
@@ -165,7 +172,11 @@ impl Learner {
         let before = std::mem::replace(&mut self.last_estimates, estimates);
         let agrees = (0..hits.len()).all(|aim| (estimates[aim] / before[aim]).ln().abs() < AGREEMENT.ln());
         let fewest = hits.iter().map(LogSum::effective_count).fold(f64::INFINITY, f64::min);
+        self.notes.nominal_copies = (COPIES_SHARE * self.usual_share * self.steps_per_root).min(MOST_NOMINAL_COPIES);
+        let known = self.notes.scales[self.notes.last_aim];
         effort.moves += self.notes.digest(40 * steps) / 16;
+        // While each round finds far more than the one before, the paths are still on their way to the event.
+        self.rounds += u32::from(known > 0.0 && self.notes.scales[self.notes.last_aim] < CLIMBING * known);
 
         let (result, levels) = match self.notes.frontier {
             Some((level, risen)) => (risen, f64::from(level) / f64::from(self.terrain.describer.top.max(1))),
@@ -173,11 +184,12 @@ impl Learner {
         };
         // A step back is best made about as much rarer as each step forward makes the event likelier.
         let per_customer = result.powf((levels * self.terrain.simulation.goal()).max(1.0).recip());
-        self.notes.guide.least_kept = (KEPT_PER_RISE * per_customer).clamp(LEAST_KEPT.0, LEAST_KEPT.1);
+        self.notes.guide.tilts.update((KEPT_PER_RISE * per_customer).clamp(LEAST_KEPT.0, LEAST_KEPT.1));
         self.notes.guide.launch_share = (NOMINAL_SHARE * self.usual_share * steps as f64 / roots).recip().min(1.0);
         Ok((self.rounds >= FEWEST_ROUNDS
             && !self.notes.is_still_finding()
             && agrees
+            && self.steps as f64 >= STEPS_PER_BIN * self.notes.guide.bins.all.len() as f64
             && fewest >= (self.enough_hits - self.steps as f64 / PATIENCE_PER_HIT).max(0.15 * self.enough_hits))
             || self.steps >= MOST_STEPS)
     }
@@ -205,6 +217,6 @@ impl Learner {
         guide.launch_share = (guide.launch_share * LEARNING.total() / COUNTING.total()).min(1.0);
         guide.bins.begin_round(SHARE_KEPT, 1.0);
         let (bins, tilts) = (std::mem::take(&mut guide.bins), std::mem::replace(&mut guide.tilts, Tilts::new(0)));
-        Guide { bins, tilts, ..*guide }
+        Guide { bins, tilts, lures: std::mem::take(&mut guide.lures), ..*guide }
     }
 }

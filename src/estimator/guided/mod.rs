@@ -9,6 +9,7 @@ mod bins;
 mod excursion;
 mod guide;
 mod learner;
+mod lures;
 mod notes;
 mod replication;
 mod sketch;

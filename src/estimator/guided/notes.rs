@@ -6,7 +6,8 @@
 use super::HashMap;
 use super::bins::{Bin, Bins, MOST_AIMS};
 use super::excursion::{Origin, Path, Player, Then};
-use super::guide::{Guide, Terrain};
+use super::guide::{Floors, Guide, Terrain};
+use super::lures::Lures;
 use super::steering::Taken;
 use super::tilts::{Context, Tilts};
 use crate::engine::{Features, State, Step};
@@ -18,6 +19,7 @@ const DIGGING: f64 = 0.3;
 /// A bin is near the ways to the event by this power of its visits.
 const NEARNESS_POWER: f64 = 0.35;
 const FRONTIER_ENTRIES: u32 = 4;
+const ROUNDS_AT_A_DEAD_END: u32 = 4;
 /// The steps that a path takes by the floor, on its whole way.
 const FLOOR_STEPS: f64 = 0.2;
 /// Of a gain that is credited to earlier draws, this share is real at each bin, and the rest is taken from h.
@@ -57,6 +59,11 @@ pub struct Notes {
     pub last_aim: usize,
     /// Until there is a hit: the level whose reaching counts as one, and its weight for each excursion.
     pub frontier: Option<(u8, f64)>,
+    /// The highest level that has been reached, and the rounds since.
+    highest: (u8, u32),
+    /// Every bin with the usual marks gets at least so many times the entries that a nominal excursion makes. Those are cheap, and a rare
+    /// step mostly comes where the network mostly is.
+    pub nominal_copies: f64,
     pub round: u32,
     pub steps_allowed: u64,
     /// The path in hand, back to the start of its excursion.
@@ -77,6 +84,8 @@ struct Record {
     gain: f64,
     /// Weight times h, if the step came into another bin.
     foreseen: Option<f64>,
+    /// The h after the step over that before it, and at most 1.
+    share_left: f32,
     /// Weight times h before the step, and what makes its credit comparable with that of other bins.
     before: f64,
     scale: f64,
@@ -85,7 +94,8 @@ struct Record {
 impl Notes {
     pub fn new(terrain: &Terrain) -> Self {
         let (bins, tilts) = (Bins::default(), Tilts::new(terrain.simulation.options()));
-        let guide = Guide { usual: None, bins, tilts, floors: [0.1, 0.05, 0.05], least_kept: 0.3, launch_share: 1.0 };
+        let lures = Lures::new(terrain.simulation.options());
+        let guide = Guide { usual: None, bins, tilts, lures, floors: Floors::new(0.05), launch_share: 1.0 };
         Self {
             guide,
             scales: [0.0; MOST_AIMS],
@@ -93,6 +103,8 @@ impl Notes {
             most_importance: 0.0,
             last_aim: terrain.aims.len() - 1,
             frontier: None,
+            highest: (0, 0),
+            nominal_copies: 0.0,
             round: 0,
             steps_allowed: 0,
             lineage: Vec::new(),
@@ -106,22 +118,37 @@ impl Notes {
 
     pub fn began_trial(&mut self, context: u32) {
         let draws_end = self.draws.len();
-        self.lineage.push(Record { context, draws_end, gain: 0.0, foreseen: None, before: 1.0, scale: 1.0 });
+        self.lineage.push(Record {
+            context,
+            draws_end,
+            gain: 0.0,
+            foreseen: None,
+            share_left: 1.0,
+            before: 1.0,
+            scale: 1.0,
+        });
     }
 
     /// Turns a round's notes into the next guide. Returns the operations that it took.
     pub fn digest(&mut self, operations: u64) -> u64 {
         self.round += 1;
-        let Guide { bins, tilts, floors, .. } = &mut self.guide;
-        tilts.update();
+        let Guide { bins, lures, floors, .. } = &mut self.guide;
+        lures.update();
         let has_hit = bins.all.iter().any(|bin| bin.gains[self.last_aim] > 0.0);
         let level = (!has_hit).then(|| bins.highest_level(FRONTIER_ENTRIES));
+        self.highest = match level {
+            Some(level) if level <= self.highest.0 => (self.highest.0, self.highest.1 + 1),
+            _ => (level.unwrap_or(0), 0),
+        };
+        // The highest level may be a dead end, so rounds that stay there take turns with rounds that prefer no bin.
+        let level = level.filter(|_| (self.highest.1 / ROUNDS_AT_A_DEAD_END).is_multiple_of(2));
         let (operations, risen) = bins.solve(level, operations);
         (self.scales, self.frontier) = (bins.gains, level.filter(|_| risen > 0.0).map(|level| (level, risen)));
         self.most_importance =
             bins.all.iter().filter(|bin| bin.visits > 0.01).map(|bin| bin.importance).fold(0.0, f64::max);
         if self.lengths[0] > 0.0 {
-            floors[1] = floors[1].min(FLOOR_STEPS * self.lengths[0] / self.lengths[1]).max(floors[1] / 4.0).max(1e-6);
+            let wanted = FLOOR_STEPS * self.lengths[0] / self.lengths[1];
+            floors.later = floors.later.min(wanted).max(floors.later / 4.0).max(1e-6);
         }
         self.lengths = [0.0; 2];
         self.set_quotas(LEARNING);
@@ -130,7 +157,7 @@ impl Notes {
 
     pub fn set_quotas(&mut self, shares: Shares) {
         let matter: Vec<bool> = self.guide.bins.all.iter().map(|bin| self.could_matter(bin, bin.inflow)).collect();
-        let bins = &mut self.guide.bins.all;
+        let (usual_marks, bins) = (self.guide.usual_marks(), &mut self.guide.bins.all);
         let nearness: Vec<f64> = bins.iter().map(|bin| bin.visits.powf(NEARNESS_POWER)).collect();
         let (visits, near) = (bins.iter().map(|bin| bin.visits).sum::<f64>(), nearness.iter().sum::<f64>());
         let count = matter.iter().filter(|&&matters| matters).count().max(1) as f64;
@@ -138,14 +165,17 @@ impl Notes {
         for ((bin, matters), nearness) in bins.iter_mut().zip(matter).zip(nearness) {
             let own = if nearness > 0.0 { shares.near * visits * nearness / near } else { 0.0 };
             bin.quota = ENTRIES_PER_VISIT * (bin.visits + own + if matters { even } else { 0.01 * even });
+            if bin.features.marks == usual_marks {
+                bin.quota = bin.quota.max(self.nominal_copies * bin.inflow);
+            }
         }
-        self.guide.bins.set_ceilings();
+        self.guide.bins.set_ceilings(ENTRIES_PER_VISIT);
     }
 
     /// Whether the last round has come upon new states with a rare mark that could matter.
     pub fn is_still_finding(&self) -> bool {
-        let Guide { bins, usual, .. } = &self.guide;
-        let is_rare = |bin: &Bin| bin.features.rare_marks() != usual.map_or(0, |usual| usual.marks);
+        let bins = &self.guide.bins;
+        let is_rare = |bin: &Bin| !self.guide.has_usual_marks(bin.features);
         let mut highest: HashMap<u32, (u8, u32)> = HashMap::default();
         for bin in bins.all.iter().filter(|bin| is_rare(bin) && self.could_matter(bin, bin.inflow)) {
             let own = highest.entry(bin.features.marks).or_insert((bin.features.level, bin.born.1));
@@ -157,10 +187,14 @@ impl Notes {
 
     /// Whether paths from a bin could add to the result, for all that is known.
     fn could_matter(&self, own: &Bin, inflow: f64) -> bool {
-        let (usual, result) = (self.guide.usual, self.scales[self.last_aim]);
+        let result = self.scales[self.last_aim];
         let most = (10.0 * self.most_gained).max(self.most_importance * self.scales[self.last_aim]);
-        let surprise = if own.features.rare_marks() == usual.map_or(0, |usual| usual.marks) { 1.0 } else { SURPRISE };
+        let surprise = if self.guide.has_usual_marks(own.features) { 1.0 } else { SURPRISE };
         inflow * most * surprise >= NEGLIGIBLE * result
+    }
+
+    fn is_lured(&self, bin: Option<u32>) -> bool {
+        bin.is_some_and(|bin| self.guide.is_lured(self.guide.bins.all[bin as usize].features))
     }
 
     fn leave(&mut self, path: &Path, to: Option<u32>) {
@@ -180,7 +214,7 @@ impl Notes {
             if record.scale > 0.0 {
                 let [gain, before] =
                     [self.carried.min(MOST_CREDIT * record.before), record.before].map(|own| own * record.scale);
-                self.guide.tilts.credit(record.context, &self.draws[first..], gain, before);
+                self.guide.tilts.credit(record.context, &self.draws[first..], gain, before, record.share_left);
             }
             self.draws.truncate(first);
         }
@@ -221,6 +255,10 @@ impl Player for Notes {
                 }
             }
         }
+        if self.is_lured(path.bin) {
+            let first = self.lineage.last().map_or(0, |before| before.draws_end);
+            self.guide.lures.see_step(&self.draws[first..], path.weight);
+        }
         let bin = path.bin.map(|bin| &self.guide.bins.all[bin as usize]).filter(|bin| bin.importance > 0.0);
         let (before, scale) = bin.map_or((0.0, 0.0), |bin| {
             (
@@ -228,7 +266,15 @@ impl Player for Notes {
                 (ENTRIES_PER_VISIT * bin.visits / bin.quota).sqrt() / (path.unit * bin.importance),
             )
         });
-        self.lineage.push(Record { context, draws_end: self.draws.len(), gain: scaled, foreseen: None, before, scale });
+        self.lineage.push(Record {
+            context,
+            draws_end: self.draws.len(),
+            gain: scaled,
+            foreseen: None,
+            share_left: 1.0,
+            before,
+            scale,
+        });
     }
 
     #[inline]
@@ -244,6 +290,14 @@ impl Player for Notes {
                     .for_each(|(from, to)| self.guide.bins.add_flow(from, to, weight / path.unit))
             }),
         };
+        if let (Origin::Move(path), Some(number)) = (origin, number)
+            && self.is_lured(path.bin)
+            && !self.guide.has_usual_marks(features)
+        {
+            let first = self.lineage.iter().nth_back(1).map_or(0, |before| before.draws_end);
+            let worth = weight * self.guide.bins.all[number as usize].importance;
+            self.guide.lures.see_mark(&self.draws[first..], worth);
+        }
         let bin = &mut self.guide.bins.all[number? as usize];
         (bin.arrived, bin.entries) = (bin.arrived + weight, bin.entries.saturating_add(1));
         bin.starts += if from.is_none() { weight } else { 0.0 };
@@ -260,6 +314,9 @@ impl Player for Notes {
             let is_foreseen = bin.born.1 < self.round && !matches!(origin, Origin::Branch(_));
             record.foreseen = is_foreseen.then_some(weight * bin.importance);
             record.gain += gain;
+            if let Some(old) = from.and_then(|path| path.bin).filter(|_| is_foreseen && record.gain == 0.0) {
+                record.share_left = (bin.importance / bins.all[old as usize].importance).min(1.0) as f32;
+            }
         }
         let inflow = bins.seen_inflow(bin);
         let is_unknown = bin.born.1 == self.round || self.frontier.is_some_and(|(level, _)| features.progress >= level);
@@ -273,6 +330,7 @@ impl Player for Notes {
 
     fn finished(&mut self, path: &Path) {
         self.leave(path, None);
+        self.lineage.last_mut().filter(|last| last.gain == 0.0).into_iter().for_each(|last| last.share_left = 0.0);
     }
 
     fn split(&mut self) {

@@ -21,6 +21,9 @@ const EXCURSION_BUDGET: u64 = 1 << 23;
 /// A usual state starts at least and at most these multiples of the mean share of excursions.
 const LAUNCHES: (f64, f64) = (0.2, 20.0);
 
+/// A gain that is drawn ahead shows as a hit if it is this share of what an excursion gains on average.
+const SLIGHT: f64 = 0.02;
+
 pub struct GuidedPaths {
     terrain: Arc<Terrain>,
     counter: Counter,
@@ -219,7 +222,10 @@ impl Player for Counter {
             match gain {
                 Gain::Tail { value, amount } => {
                     terrain.cuts.add(value, weight * amount, &mut self.sums, &mut self.curve);
-                    hits += f64::from(value >= terrain.cuts.highest);
+                    let is_slight = amount < 1.0
+                        && weight * amount < SLIGHT * self.scale * self.guide.bins.gains[terrain.aims.len() - 1];
+                    hits +=
+                        f64::from(value >= terrain.cuts.highest && !(is_slight && terrain.simulation.draws_ahead()));
                 }
                 Gain::Numerator { result, amount } => {
                     self.sums[result] += weight * amount;

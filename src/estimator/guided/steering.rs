@@ -1,7 +1,13 @@
 //! Draws under multipliers, with a floor under each probability, and their likelihood ratio.
 
+use super::tilts::Pull;
 use crate::engine::{Draws, Rates, binomial, pick};
 use crate::stream::Stream;
+
+/// The most that a lure, and the learnt tilt, make of an option that begins a rare mark. If nearly every path took
+/// it at the first chance, the few that are left for the later chances would be very heavy.
+const MOST_LURED: f64 = 0.3;
+const MOST_LEARNT: f64 = 0.12;
 
 /// How often an option was taken in a draw, and how often the nominal distribution would take it.
 #[derive(Clone, Copy)]
@@ -15,11 +21,13 @@ pub struct Taken {
 
 pub struct Steering<'a> {
     pub stream: &'a mut Stream,
-    /// By option.
-    pub multipliers: &'a [f64],
+    /// These are by option.
+    pub pulls: &'a [Pull],
+    pub lures: &'a [f64],
+    /// The path's, if the lures apply to it, and else 0.
+    pub weight: f64,
     /// No option that can happen is less likely than about this.
     pub floor: f64,
-    pub least_kept: f64,
     /// Nominal over sampled, of the draws so far.
     pub ratio: f64,
     pub scratch: &'a mut Vec<f64>,
@@ -30,15 +38,17 @@ impl Steering<'_> {
     /// Fills the scratch space with tilted weights, and returns their sum. The floor is a share of at least `least`.
     #[inline(always)]
     fn tilt(&mut self, site: usize, nominal: &[f64], nominal_total: Option<f64>, least: f64) -> f64 {
-        self.scratch.clear();
-        self.scratch
-            .extend(nominal.iter().zip(&self.multipliers[site..]).map(|(weight, multiplier)| weight * multiplier));
-        let sum: f64 = self.scratch.iter().sum();
+        let (pulls, lures) = (&self.pulls[site..][..nominal.len()], &self.lures[site..][..nominal.len()]);
+        let sum: f64 = nominal.iter().zip(pulls).map(|(weight, pull)| weight * pull.multiplier).sum();
         let floor = self.floor * sum.max(least) * (9.0 / (nominal.len() * nominal.len()) as f64).min(1.0);
-        let kept = self.least_kept * nominal_total.map_or(1.0, |total| sum / total);
-        let mut total = 0.0;
-        for (tilted, &nominal) in self.scratch.iter_mut().zip(nominal) {
-            *tilted = if nominal > 0.0 { tilted.max(floor).max(kept * nominal) } else { 0.0 };
+        let (scale, mut total, weight) = (nominal_total.map_or(1.0, |total| sum / total), 0.0, self.weight);
+        self.scratch.resize(nominal.len(), 0.0);
+        for (((tilted, &nominal), pull), lure) in self.scratch.iter_mut().zip(nominal).zip(pulls).zip(lures) {
+            let mut own = nominal * larger(pull.multiplier, scale * pull.least);
+            if weight * lure > 0.0 {
+                own = lured(own, nominal * scale, weight * lure, sum);
+            }
+            *tilted = if nominal > 0.0 { larger(own, floor) } else { 0.0 };
             total += *tilted;
         }
         total
@@ -66,6 +76,24 @@ impl Steering<'_> {
     }
 }
 
+/// The weight of an option that has a lure, among others that add up to about `whole`.
+#[inline]
+fn lured(tilted: f64, nominal: f64, lure: f64, whole: f64) -> f64 {
+    let learnt = smaller(tilted, larger(MOST_LEARNT * whole, nominal));
+    larger(learnt, smaller(nominal * lure, MOST_LURED * whole))
+}
+
+/// One instruction, where `f64::max` takes several to pass over a NaN.
+#[inline(always)]
+fn larger(first: f64, second: f64) -> f64 {
+    if first > second { first } else { second }
+}
+
+#[inline(always)]
+fn smaller(first: f64, second: f64) -> f64 {
+    if first < second { first } else { second }
+}
+
 impl Draws for Steering<'_> {
     #[inline(always)]
     fn stream(&mut self) -> &mut Stream {
@@ -83,7 +111,7 @@ impl Draws for Steering<'_> {
 
     #[inline]
     fn race(&mut self, rates: &Rates, limit: f64) -> Option<(usize, f64)> {
-        if rates.total() == 0.0 {
+        if rates.total() == 0.0 || limit <= 0.0 {
             return None;
         }
         let (nominal, total) = (rates.each(), self.tilt(0, rates.each(), None, limit.recip()));
@@ -100,15 +128,15 @@ impl Draws for Steering<'_> {
         if trials == 0 || probability <= 0.0 || probability >= 1.0 {
             return if probability >= 1.0 { trials } else { 0 };
         }
-        let [success, failure] =
-            [probability * self.multipliers[site], (1.0 - probability) * self.multipliers[site + 1]];
-        let floor = self.floor / f64::from(trials);
-
-        let least = [
-            floor.max(self.least_kept * probability),
-            floor.max(self.least_kept * (1.0 - probability) / f64::from(trials)),
-        ];
-        let tilted = (success / (success + failure)).clamp(least[0], 1.0 - least[1]);
+        let (pulls, share) = ([self.pulls[site], self.pulls[site + 1]], f64::from(trials).recip());
+        let [success, failure] = [probability * pulls[0].multiplier, (1.0 - probability) * pulls[1].multiplier];
+        let (mut own, lure) = (success / (success + failure), self.lures[site]);
+        if self.weight * lure > 0.0 {
+            own = lured(own, probability, self.weight * lure, share);
+        }
+        let least = larger(self.floor * share, pulls[0].least * probability);
+        let most = 1.0 - share * larger(self.floor, pulls[1].least * (1.0 - probability));
+        let tilted = smaller(larger(own, least), most);
         let count = binomial(trials, tilted, self.stream);
         let ratios = [probability / tilted, (1.0 - probability) / (1.0 - tilted)];
         self.ratio *= match trials {

@@ -9,11 +9,13 @@ use super::steering::Taken;
 /// A fit that is √(this) standard errors from the last round's multiplier is followed half of the way.
 const PRIOR: f64 = 4.0;
 /// A fit that is within √(this) standard errors of the coarser context's multiplier is not followed at all.
-const NOISE: f64 = 3.0;
+const NOISE: f64 = 8.0;
 /// What a round has credited counts for this much in the next.
 const FADING: f64 = 0.5;
 /// However well the gains were foreseen, they are taken to vary by the root of this share.
 const LEAST_SURPRISE: f64 = 0.03;
+/// An option may be made as rare as the bins say that it deserves, once it has been taken far more often than this.
+const TRIES: f64 = 10.0;
 const LIMITS: (f64, f64) = (1e-12, 1e15);
 /// The multipliers that all contexts together may have. Later contexts use the coarsest.
 const MOST_MULTIPLIERS: usize = 1 << 20;
@@ -50,12 +52,22 @@ impl Context {
 /// Then the variance of the first, as it is and as it is beside the third.
 type Counts = [f64; 6];
 
+/// How one option is tilted in one context.
+#[derive(Clone, Copy)]
+pub struct Pull {
+    pub multiplier: f64,
+    /// It keeps this share of its nominal probability, which bounds the weight that one draw can add.
+    pub least: f64,
+}
+
 pub struct Tilts {
     options: usize,
     numbers: HashMap<Context, u32>,
     /// By context. Each comes after the one that it leans on.
     parents: Vec<u32>,
-    multipliers: Vec<f64>,
+    pulls: Vec<Pull>,
+    /// In all rounds: how often each option has been taken, and the sum of the shares of h that were left after it.
+    takes: Vec<[f32; 2]>,
     counts: Vec<Counts>,
     /// By context: the gains that followed its steps, and their squares.
     gains: Vec<[f64; 2]>,
@@ -63,8 +75,15 @@ pub struct Tilts {
 
 impl Tilts {
     pub fn new(options: usize) -> Self {
-        let (multipliers, counts) = (vec![1.0; options], vec![Counts::default(); options]);
-        Self { options, numbers: HashMap::default(), parents: vec![0], multipliers, counts, gains: vec![[0.0; 2]] }
+        Self {
+            options,
+            numbers: HashMap::default(),
+            parents: vec![0],
+            pulls: vec![Pull { multiplier: 1.0, least: 0.0 }; options],
+            takes: vec![[0.0; 2]; options],
+            counts: vec![Counts::default(); options],
+            gains: vec![[0.0; 2]],
+        }
     }
 
     /// That of the context, or of the nearest coarser one that is known.
@@ -81,26 +100,28 @@ impl Tilts {
             return number;
         }
         let parent = context.coarser().map_or(0, |coarser| self.number_or_new(coarser));
-        if self.multipliers.len() >= MOST_MULTIPLIERS {
+        if self.pulls.len() >= MOST_MULTIPLIERS {
             return parent;
         }
         let (number, first) = (self.parents.len() as u32, parent as usize * self.options);
         self.numbers.insert(context, number);
         self.parents.push(parent);
         self.gains.push([0.0; 2]);
-        self.multipliers.extend_from_within(first..first + self.options);
-        self.counts.resize(self.multipliers.len(), Counts::default());
+        self.pulls.extend_from_within(first..first + self.options);
+        self.takes.resize(self.pulls.len(), [0.0; 2]);
+        self.counts.resize(self.pulls.len(), Counts::default());
         number
     }
 
     #[inline]
-    pub fn multipliers(&self, context: u32) -> &[f64] {
-        &self.multipliers[context as usize * self.options..][..self.options]
+    pub fn pulls(&self, context: u32) -> &[Pull] {
+        &self.pulls[context as usize * self.options..][..self.options]
     }
 
     #[inline]
-    pub fn credit(&mut self, context: u32, draws: &[Taken], gain: f64, foreseen: f64) {
-        let counts = &mut self.counts[context as usize * self.options..];
+    pub fn credit(&mut self, context: u32, draws: &[Taken], gain: f64, foreseen: f64, share_left: f32) {
+        let first = context as usize * self.options;
+        let (counts, takes) = (&mut self.counts[first..], &mut self.takes[first..]);
         let surprise = (gain - foreseen).powi(2) + LEAST_SURPRISE * foreseen * foreseen;
         for draw in draws {
             let (times, tilted) = (f64::from(draw.times), f64::from(draw.tilted));
@@ -114,13 +135,15 @@ impl Tilts {
                 surprise * excess * excess,
             ];
             counts[draw.option as usize].iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
+            let [times, left] = &mut takes[draw.option as usize];
+            (*times, *left) = (*times + draw.times, *left + draw.times * share_left);
         }
         let [sum, squares] = &mut self.gains[context as usize];
         (*sum, *squares) = (*sum + gain, *squares + gain * gain);
     }
 
-    /// Sets the multipliers from what has been credited.
-    pub fn update(&mut self) {
+    /// Sets the pulls from what has been credited. An option that has not been tried keeps the share `least_kept`.
+    pub fn update(&mut self, least_kept: f64) {
         let options = self.options;
         let kept = (faded(&self.counts), faded(&self.gains));
         for context in (1..self.parents.len()).rev() {
@@ -133,13 +156,15 @@ impl Tilts {
             let ([sum, squares], parent) = (self.gains[context], self.parents[context] as usize);
             let leans_on = if parent == 0 { context } else { parent };
             for option in 0..options {
-                let prior = self.multipliers[leans_on * options + option];
+                let prior = self.pulls[leans_on * options + option].multiplier;
                 let fitted = if squares > 0.0 {
                     fit(self.counts[context * options + option], squares / sum, prior, parent == 0)
                 } else {
                     prior
                 };
-                self.multipliers[context * options + option] = fitted.clamp(LIMITS.0, LIMITS.1);
+                let [times, left] = self.takes[context * options + option].map(f64::from);
+                let least = least_kept.min((TRIES * least_kept + left) / (TRIES + times));
+                self.pulls[context * options + option] = Pull { multiplier: fitted.clamp(LIMITS.0, LIMITS.1), least };
             }
         }
         (self.counts, self.gains) = kept;

@@ -86,7 +86,7 @@ impl<N: Number> Banded<N> {
             (_, 0) => &mut self.to_start[from],
             (0, _) => &mut self.from_start[to],
             _ => {
-                debug_assert!(self.reach(from).contains(&to));
+                assert!(!cfg!(test) || self.reach(from).contains(&to));
                 let index = self.index(from, to);
                 &mut self.band[index]
             }

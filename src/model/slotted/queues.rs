@@ -316,7 +316,7 @@ impl Queues {
             }
             _ => 0,
         };
-        debug_assert_eq!(backlog == 0, self.lines[line].head().is_none());
+        assert!(!cfg!(test) || (backlog == 0) == self.lines[line].head().is_none());
         (forwarded, same_order)
     }
 

@@ -6,6 +6,7 @@ mod conditional;
 mod crude;
 mod cycles;
 mod exponential_tilt;
+mod insensitivity;
 mod jackson;
 mod reversal;
 mod sampled;

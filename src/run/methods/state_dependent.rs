@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use super::insensitivity::memoryless_twin;
 use super::{Method, Pilot, Replications, Stage, refuse};
 use crate::engine::Describer;
 use crate::estimator::guided::{Guide, GuidedPaths, Learner, MOST_AIMS, Terrain};
@@ -66,6 +67,12 @@ impl Method for StateDependent {
 
     fn is_conclusive(&self) -> bool {
         true
+    }
+
+    fn complete(&self, plan: &mut Plan) {
+        if let Some(twin) = memoryless_twin(plan) {
+            (plan.resolved, plan.is_twin) = (twin, true);
+        }
     }
 
     fn begin(&self, plan: &Plan) -> Stage {

@@ -55,9 +55,9 @@ impl Causes {
 
     /// For a method that forces rare steps. Its nominal paths must still meet those that make up much of the time or traffic.
     pub fn of_forced_paths(plan: &Plan) -> Self {
-        let mut rare_steps = if plan.has_trials() { Vec::new() } else { rare_steps::list(plan) };
+        let all = if plan.has_trials() { Vec::new() } else { rare_steps::list(plan) };
         let traffic = plan.resolved.routing.offered_loads(&plan.resolved.network)[plan.resolved.target];
-        rare_steps.retain(|step| step.is_common(traffic));
+        let rare_steps = all.into_iter().filter_map(|step| step.if_forced(traffic)).collect();
         Self { rare_steps, blind_spots: blind_spots::slow_queues(plan), ..Self::default() }
     }
 

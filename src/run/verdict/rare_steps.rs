@@ -27,6 +27,8 @@ pub struct RareStep {
     duration: f64,
     /// Whether there are several of it, which can coincide.
     has_copies: bool,
+    /// Of the result, where that need not be guessed.
+    known_share: Option<f64>,
 }
 
 pub fn list(plan: &Plan) -> Vec<RareStep> {
@@ -44,6 +46,7 @@ pub fn list(plan: &Plan) -> Vec<RareStep> {
             customers: if can_cope && resolved.tagged.is_none() { 1.0 } else { time * node.service.mean_rate() },
             duration: time,
             has_copies: false,
+            known_share: None,
         }));
         let branches = resolved.routing.next[index].iter().filter(|&&(_, probability)| probability < 1.0);
         steps.extend(branches.map(|&(to, probability)| RareStep {
@@ -52,6 +55,7 @@ pub fn list(plan: &Plan) -> Vec<RareStep> {
             customers: 1.0,
             duration: nodes[to].service.mean_rate().recip(),
             has_copies: false,
+            known_share: None,
         }));
     }
 
@@ -81,6 +85,7 @@ fn of_source(source: &Source) -> Vec<RareStep> {
         customers,
         duration,
         has_copies: source.count > 1,
+        known_share: None,
     };
     let bursts = |rate: f64, customers: f64, duration: f64, silence: f64| match customers {
         _ if duration > silence => step(format!("source \"{name}\" fall silent"), rate, 0.0, silence),
@@ -138,6 +143,7 @@ pub fn coincidences(steps: &[RareStep]) -> Vec<RareStep> {
         customers: first.customers + second.customers,
         duration: first.duration.min(second.duration),
         has_copies: false,
+        known_share: None,
     };
     let partners = |index: usize| &seldom[index + usize::from(!seldom[index].has_copies)..];
     let pairs = (0..seldom.len()).flat_map(|index| partners(index).iter().map(move |second| (index, *second)));
@@ -145,9 +151,14 @@ pub fn coincidences(steps: &[RareStep]) -> Vec<RareStep> {
 }
 
 impl RareStep {
-    /// Whether it is in force for much of the time, or brings much of the traffic.
-    pub fn is_common(&self, traffic: f64) -> bool {
-        self.rate * self.duration > crate::engine::RARE || self.rate * self.customers > SELDOM * traffic
+    /// What is left of its doubt where rare steps are forced. One that is seldom in force then matters to the nominal
+    /// paths only by the traffic that it brings.
+    pub fn if_forced(self, traffic: f64) -> Option<Self> {
+        let of_traffic = self.rate * self.customers / traffic;
+        if self.rate * self.duration > crate::engine::RARE {
+            return Some(self);
+        }
+        (of_traffic > SELDOM).then_some(Self { known_share: Some(of_traffic + self.rate * self.duration), ..self })
     }
 
     /// A bound on the share of the result that comes after this step.
@@ -159,7 +170,7 @@ impl RareStep {
         };
         // A mean has no decay, and gains by the customers themselves.
         let gain = if distance > 0.0 { log_gain.min(700.0).exp() } else { self.customers.max(1.0) };
-        self.rate * (self.duration + memory) * gain
+        self.known_share.unwrap_or(self.rate * (self.duration + memory) * gain)
     }
 }
 
