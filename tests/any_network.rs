@@ -189,3 +189,33 @@ fn gaps_that_are_often_next_to_nothing_can_be_tilted() {
     );
     assert_matches_exact("mm1k", &[source, node, tail, LEARNT, "run.precision=0.1"]);
 }
+
+#[test]
+fn a_slow_node_behind_a_rare_branch_needs_none_of_the_fast_events() {
+    let nodes = "node=[{name='fast', capacity=30, service={kind='exponential', rate=1}, next={queue=1e-7}}, \
+                 {name='queue', capacity=30, service={kind='exponential', rate=1.2e-7}}]";
+    let source = "source=[{name='s', arrivals={kind='poisson', rate=0.45}, route=['fast']}]";
+    let report = assert_matches_exact("mm1k", &[nodes, source, "method={}"]);
+    assert!(report.warnings[0].contains("leave that node out"), "{:?}", report.warnings);
+
+    // One that loses a fifth of its customers does not pass on what it is offered.
+    let small = nodes.replacen("capacity=30", "capacity=1", 1);
+    let report = run("mm1k", &[&small, source, LEARNT, "run.max_steps=1000"]);
+    assert!(report.warnings.iter().all(|warning| !warning.contains("leave that node out")));
+}
+
+/// One θ all but loses the quicker service of the first, and the backlog that two nodes share in the second.
+#[test]
+fn one_theta_is_not_trusted_before_it_has_met_what_it_makes_rare() {
+    let service = "{kind='hyperexponential', rates=[1.25, 0.75], probabilities=[0.625, 0.375]}";
+    let node = format!("node=[{{name='queue', capacity=4, service={service}}}]");
+    let source = "source=[{name='s', arrivals={kind='poisson', rate=0.00107}, route=['queue']}]";
+    assert_matches_exact("mm1k", &[&node, source, "method={}", "run.precision=0.1", "run.seed=7248"]);
+
+    let node = |name, capacity, rate| {
+        format!("{{name='{name}', capacity={capacity}, service={{kind='exponential', rate={rate}}}}}")
+    };
+    let nodes = format!("node=[{}, {}, {}]", node("a", 12, 1.9), node("b", 14, 1.66), node("queue", 57, 1.0));
+    let source = "source=[{name='s', arrivals={kind='poisson', rate=0.321}, route=['a', 'b', 'queue']}]";
+    assert_agrees(&run("mm1k", &[&nodes, source, "method={}", "run.precision=0.1", "run.seed=7372"]), 4.991e-29, 0.0);
+}

@@ -54,7 +54,9 @@ impl PilotSelection {
     pub fn new(plan: &Plan) -> Self {
         let run = &plan.scenario.run;
         let max_steps = run.max_steps.map(|most| (most / SHARE_OF_STEP_LIMIT).max(1));
-        let pilots = plan.methods().into_iter().zip(1..).map(|(method, number)| {
+        // Only the method that made a twin would make it again when the run is repeated.
+        let methods = if plan.twin.is_some() { vec![plan.method] } else { plan.methods() };
+        let pilots = methods.into_iter().zip(1..).map(|(method, number)| {
             let mut own = plan.by(method).on_streams_from(number << 10);
             own.scenario.run = RunSettings { precision: 0.0, max_steps, max_rounds: None, ..*run };
             Experiment::new(own.into(), Default::default())
@@ -95,7 +97,7 @@ impl PilotSelection {
                 || pilot.effort().moves > LEAST_GRACE;
             let is_hopeless =
                 is_known && pilot.effort().moves > FIRST_BUDGET && standing.forecast > HOPELESS as f64 * best;
-            let moves = if is_open { moves * pilot.plan.method.pilot_share() } else { moves };
+            let moves = if is_open || chosen.is_some() { moves * pilot.plan.method.pilot_share() } else { moves };
             let (due, before) =
                 (if is_hopeless { moves / HOPELESS } else { moves } / move_cost(pilot), pilot.total_effort().moves);
             while Some(index) != chosen
@@ -190,7 +192,7 @@ impl PilotSelection {
             && (run.effort().moves * move_cost(run)) as f64 > GRACE * forecast
     }
 
-    /// While the chosen method's `run` is not trusted, each other pilot goes on with half as much work as it has had.
+    /// While the chosen method's `run` is not trusted, each other pilot goes on with its share of half as much work.
     /// Returns the plan of a method that has proved better, and the reason.
     pub fn review(&mut self, run: &Experiment, halt: &Halt) -> Result<Option<(Plan, String)>, Halted> {
         let done = run.effort().moves * move_cost(run);

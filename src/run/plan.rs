@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
-use super::methods::{self, Pictures};
+use super::methods::{self, Pictures, Twin};
 use crate::engine::Simulation;
 use crate::measure::Reach;
 use crate::measure::{ConsecutiveLoss, Overflow};
@@ -24,8 +24,8 @@ const STRONG_THETA: f64 = 1.0;
 pub struct Plan {
     pub scenario: Scenario,
     pub resolved: Resolved,
-    /// Whether `resolved` has exponential services in place of others, where only their means matter.
-    pub is_twin: bool,
+    /// How `resolved` differs from the scenario's network, if it does.
+    pub twin: Option<Twin>,
     /// While pilots are still to choose, the likeliest one.
     pub method: &'static dyn methods::Method,
     pub optimal_tilt: OptimalTilt,
@@ -60,7 +60,7 @@ impl Plan {
         let has_trials = !resolved.starts.is_empty();
         let mut plan = Self {
             scenario: scenario.clone(),
-            is_twin: false,
+            twin: None,
             method: &methods::Crude,
             optimal_tilt: match (has_fast_path, has_trials) {
                 (false, _) => OptimalTilt::Unsaturable,
@@ -97,6 +97,13 @@ impl Plan {
         method.ask(&mut plan.scenario.method);
         method.complete(&mut plan);
         plan
+    }
+
+    /// Puts a twin in place of its network. The general engine plays it, and a pilot finds its warm-up.
+    pub(super) fn stand_in(&mut self, twin: Twin, resolved: Resolved) {
+        self.reach = tuning::reach(&resolved, &self.scenario.measure.quantity);
+        (self.warm_up, self.is_unsettled, self.has_fast_path) = (model::least_warm_up(&resolved), true, false);
+        (self.twin, self.resolved, self.optimal_tilt) = (Some(twin), resolved, OptimalTilt::Unsaturable);
     }
 
     pub fn settled(&self, warm_up: f64) -> Self {
@@ -266,11 +273,7 @@ impl Plan {
         let method = &self.scenario.method;
         match self.optimal_tilt {
             _ if self.method.notice().is_some() => self.method.notice().map(Into::into),
-            _ if self.is_twin && !self.is_surely_zero => Some(
-                "Where no one waits for a server, this result depends only on the mean of the service. \
-                 The paths therefore have exponential service there."
-                    .into(),
-            ),
+            _ if self.twin.is_some() && !self.is_surely_zero => self.twin.map(|twin| twin.notice().into()),
             _ if self.is_surely_zero && !self.scenario.measure.quantity.has_cycles() => Some(
                 "The probability is exactly zero: customers are served too promptly for the event to happen.".into(),
             ),

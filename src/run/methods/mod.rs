@@ -6,7 +6,6 @@ mod conditional;
 mod crude;
 mod cycles;
 mod exponential_tilt;
-mod insensitivity;
 mod jackson;
 mod reversal;
 mod sampled;
@@ -16,6 +15,7 @@ mod splitting;
 mod state_dependent;
 mod systems;
 mod tilted_tails;
+mod twins;
 mod walk;
 mod zero_variance;
 
@@ -29,6 +29,7 @@ use crate::scenario::{Choice, KeyPath, Method as Settings, MethodKind, Problem, 
 
 pub use crude::Crude;
 use sampled::{no_exponential_tilt, tilt_settings};
+pub use twins::Twin;
 
 /// The likeliest to work come first. Of those of one kind, the first that applies is meant.
 pub const ALL: &[&dyn Method] = &[

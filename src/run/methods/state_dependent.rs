@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::insensitivity::memoryless_twin;
-use super::{Method, Pilot, Replications, Stage, refuse};
+use super::{Method, Pilot, Replications, Stage, Twin, refuse};
 use crate::engine::Describer;
 use crate::estimator::guided::{Guide, GuidedPaths, Learner, MOST_AIMS, Terrain};
 use crate::estimator::splitting::Levels;
@@ -70,8 +69,8 @@ impl Method for StateDependent {
     }
 
     fn complete(&self, plan: &mut Plan) {
-        if let Some(twin) = memoryless_twin(plan) {
-            (plan.resolved, plan.is_twin) = (twin, true);
+        if let Some((twin, resolved)) = Twin::of(plan).filter(|_| plan.twin.is_none()) {
+            plan.stand_in(twin, resolved);
         }
     }
 

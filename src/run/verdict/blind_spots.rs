@@ -8,6 +8,9 @@ use crate::scenario::{Arrivals, Cycles, MAX_THETA, Resolved, Source, Time, numbe
 
 /// The hits that must have had a fair probability of taking a hidden way.
 const ENOUGH_MEETINGS: f64 = 10.0;
+/// So many where a hidden branch is a kind of gap or service, after which most paths fail to hit.
+const ENOUGH_OF_A_KIND: f64 = 100.0;
+const MOST_COMPANIONS: usize = 3;
 /// A trial sees a backlog build beside the tilted node only at a node that is at least this much faster.
 const FAST_BESIDE: f64 = 2.0;
 /// A node is slow if it serves this many times fewer customers than another is offered. Trials then see only the
@@ -17,9 +20,10 @@ const SEEN_OF_A_SLOW_QUEUE: f64 = 4.0;
 
 pub enum BlindSpot {
     /// The tilt changes the probability of a branch so many times, and a hit that goes the other way weighs as much more.
-    Branch { words: String, ratio: f64, nominal: f64 },
+    Branch { words: String, ratio: f64, nominal: f64, meetings: f64 },
     /// Each customer queued at an untilted node is e^`decay` times rarer, and makes a hit e^`worth` times likelier.
-    Backlog { node: String, decay: f64, worth: f64, most: f64, excursion_rate: f64 },
+    /// The `companions` are decay − worth at other such nodes, whose backlogs add to its own.
+    Backlog { node: String, decay: f64, worth: f64, most: f64, excursion_rate: f64, companions: Vec<f64> },
     /// A watched node that is far slower than another, and in which each customer is e^`decay` times rarer.
     SlowQueue { node: String, decay: f64 },
 }
@@ -63,10 +67,11 @@ fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
                     words: format!("a {what} of about {mean} at {place}"),
                     ratio,
                     nominal: nominal.probability,
+                    meetings: ENOUGH_OF_A_KIND,
                 }
             } else {
                 let words = format!("the ways that need no {what} of about {mean} at {place}");
-                BlindSpot::Branch { words, ratio: ratio.recip(), nominal: 1.0 }
+                BlindSpot::Branch { words, ratio: ratio.recip(), nominal: 1.0, meetings: ENOUGH_MEETINGS }
             }
         });
         spots.collect::<Vec<_>>()
@@ -80,7 +85,7 @@ fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
         };
         let of_silence: f64 = network.sources.iter().zip(&tilt.sources).map(log_ratio).sum();
         let (words, ratio) = ("a slot with fewer cells".into(), tilt.strongest().min(of_silence).exp());
-        spots.push(BlindSpot::Branch { words, ratio, nominal: 1.0 });
+        spots.push(BlindSpot::Branch { words, ratio, nominal: 1.0, meetings: ENOUGH_MEETINGS });
     }
     for ((source, biased), &theta) in network.sources.iter().zip(&biased.sources).zip(&tilt.sources) {
         let place = format!("source \"{}\"", source.name);
@@ -90,7 +95,12 @@ fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
             }
             (Arrivals::OnOff { .. }, _) if can_pause => {
                 let ratio = OnOff::from(source).stop / OnOff::from(biased).tilted(theta).distribution.stop;
-                spots.push(BlindSpot::Branch { words: format!("the end of a burst of {place}"), ratio, nominal: 1.0 });
+                spots.push(BlindSpot::Branch {
+                    words: format!("the end of a burst of {place}"),
+                    ratio,
+                    nominal: 1.0,
+                    meetings: ENOUGH_MEETINGS,
+                });
             }
             _ => {}
         }
@@ -142,9 +152,33 @@ fn backlogs(plan: &Plan) -> Vec<BlindSpot> {
             worth: if is_saturated { decay } else { decay.min(share * theta_star) },
             most: node.capacity.as_real(),
             excursion_rate: if is_seen { load * decay.clamp(1e-3, 1.0).powi(2) } else { 0.0 },
+            companions: Vec::new(),
         })
     };
-    (0..network.nodes.len()).filter(|&node| influences[node] && node != tilted_node).filter_map(spot).collect()
+    let mut spots: Vec<BlindSpot> =
+        (0..network.nodes.len()).filter(|&node| influences[node] && node != tilted_node).filter_map(spot).collect();
+    let net_decay =
+        |spot: &BlindSpot| if let BlindSpot::Backlog { decay, worth, .. } = spot { decay - worth } else { 0.0 };
+    let mut slowest: Vec<(usize, f64)> = spots.iter().map(net_decay).enumerate().filter(|own| own.1 > 0.0).collect();
+    slowest.sort_by(|a, b| a.1.total_cmp(&b.1));
+    for (index, spot) in spots.iter_mut().enumerate() {
+        if let BlindSpot::Backlog { companions, .. } = spot {
+            *companions = slowest.iter().filter(|own| own.0 != index).take(MOST_COMPANIONS).map(|own| own.1).collect();
+        }
+    }
+    spots
+}
+
+/// The probability that independent geometric counts, each with one of these decays, add up to more than `count`.
+fn tail_of_sum(decays: &[f64], count: f64) -> f64 {
+    let [first, others @ ..] = decays else { return 0.0 };
+    // Each further count multiplies the tail by the mean of e^(decay × its own), up to where it would do alone.
+    let factor = |other: &f64| {
+        let (ratio, terms) = ((first - other).exp(), count + 1.0);
+        let sum = if (ratio - 1.0).abs() < 1e-9 { terms } else { (ratio.powf(terms) - 1.0) / (ratio - 1.0) };
+        (-(-other).exp_m1() * sum).max(1.0)
+    };
+    (-first * (count + 1.0)).exp() * others.iter().filter(|&other| other >= first).map(factor).product::<f64>()
 }
 
 /// Where a condition starts to hold, to a part in a thousand.
@@ -160,8 +194,8 @@ impl BlindSpot {
     /// A warning, unless the run has looked there often enough or nothing there can matter.
     pub fn warning(&self, evidence: &Evidence) -> Option<String> {
         match self {
-            Self::Branch { words, ratio, nominal } => {
-                let is_hidden = evidence.hits < ENOUGH_MEETINGS * ratio && *nominal > 0.1 * evidence.tolerance();
+            Self::Branch { words, ratio, nominal, meetings } => {
+                let is_hidden = evidence.hits < meetings * ratio && *nominal > 0.1 * evidence.tolerance();
                 is_hidden.then(|| {
                     let ratio = number::rounded(*ratio, 2);
                     format!(
@@ -173,10 +207,10 @@ impl BlindSpot {
                 let unseen_share = ((evidence.decay() - decay) * SEEN_OF_A_SLOW_QUEUE).exp();
                 (unseen_share > evidence.tolerance()).then(|| format!("A long queue at the slow node \"{node}\" may be a main way to the event, and the tilt hurries past it."))
             }
-            Self::Backlog { node, decay, worth, most, excursion_rate } => {
+            Self::Backlog { node, decay, worth, most, excursion_rate, companions } => {
                 let excursions = (excursion_rate * evidence.nominal_time / ENOUGH_MEETINGS).max(1.0);
                 let seen = if *decay > 0.0 { excursions.ln() / decay } else { f64::from(excursions > 1.0) * most };
-                let unseen_share = (-(decay - worth) * (seen + 1.0)).exp();
+                let unseen_share = tail_of_sum(&[&[decay - worth], &companions[..]].concat(), seen);
                 (seen < *most && unseen_share > 2.0 * evidence.tolerance()).then(|| {
                     format!(
                         "A long queue at node \"{node}\" may be a main way to the event, and the tilt does not \
