@@ -48,7 +48,9 @@ fn each_cycle(
         let faint = index != playhead.cycle;
         let (samples, until) =
             (samples(pair.leading(), !faint, playhead), if faint { f64::INFINITY } else { playhead.time });
-        let series = draw(pair, Path { samples: &samples, time: snapshot.plan.scenario.time, until }).into_iter();
+        let is_outline = faint && playhead.is_hurried && pair.leading().samples.len() > MOST_IN_A_HURRY;
+        let time = (!is_outline).then_some(snapshot.plan.scenario.time);
+        let series = draw(pair, Path { samples: &samples, time, until }).into_iter();
         let kept =
             series.filter(|series| !faint || (matches!(series.shape, Shape::Line(_)) && series.role != Role::Total));
         all.extend(kept.map(|series| Series { faint, cycle: Some(index + 1), ..series }));
@@ -82,7 +84,11 @@ fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let mut series = each_cycle(snapshot, playhead, |pair, path| {
         let mut series = if pair.tilted.is_some() { path.phased(length) } else { Vec::new() };
         series.push(path.hits(hit_name(snapshot), |sample| if hits_at_top { top } else { length(sample) }));
-        let nominal = if pair.tilted.is_some() { Path { samples: &pair.nominal.samples, ..path } } else { path };
+        let nominal = if pair.tilted.is_some() {
+            Path { samples: &pair.nominal.samples, time: Some(plan.scenario.time), ..path }
+        } else {
+            path
+        };
         let has_moved = nominal.samples.last().is_some_and(|last| last.time > 0.0);
         series.extend(has_moved.then(|| Series::new("nominal", Role::Nominal, nominal.curve(length))));
         series

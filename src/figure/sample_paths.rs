@@ -38,7 +38,7 @@ pub fn sample_paths(plan: &Plan, sample_paths: Option<&SamplePaths>) -> Vec<Figu
     let figure = |(index, (SamplePath { trace, cycles_ended }, load)): (usize, &(SamplePath, f64))| {
         let (name, title, help) = PANELS[index];
         let mut series = vec![Series::new("capacity", Role::Guide, Shape::Level(capacity))];
-        let path = Path { samples: &trace.samples, time: plan.scenario.time, until: f64::INFINITY };
+        let path = Path { samples: &trace.samples, time: Some(plan.scenario.time), until: f64::INFINITY };
         if index == 0 {
             series.push(Series::new("nominal", Role::Nominal, path.curve(length)));
         } else {

@@ -55,13 +55,18 @@ pub fn staircase(points: impl Iterator<Item = [f64; 2]>, time: Time, until: f64)
 #[derive(Clone, Copy)]
 pub struct Path<'a> {
     pub samples: &'a [Sample],
-    pub time: Time,
+    /// Absent for an outline, whose samples are many events apart, and are joined directly.
+    pub time: Option<Time>,
     pub until: f64,
 }
 
 impl Path<'_> {
     pub fn curve(self, height: impl Fn(&Sample) -> f64) -> Shape {
-        Shape::Line(staircase(self.samples.iter().map(|sample| [sample.time, height(sample)]), self.time, self.until))
+        let points = self.samples.iter().map(|sample| [sample.time, height(sample)]);
+        Shape::Line(match self.time {
+            Some(time) => staircase(points, time, self.until),
+            None => points.filter(|[at, value]| *at <= self.until && value.is_finite()).collect(),
+        })
     }
 
     /// One line for each stretch that has the same distributions.

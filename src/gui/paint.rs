@@ -5,6 +5,9 @@ use eframe::epaint::CubicBezierShape;
 
 use crate::figure::drawing::{Drawing, Mark, Pen};
 
+const SMALL_DOT: f32 = 7.0;
+const SMALL_BOX: f32 = 24.0;
+
 pub fn paint(painter: &Painter, drawing: Drawing) {
     let stroke = |pen: Pen| Stroke::new(pen.width, pen.colour);
     for mark in drawing.0 {
@@ -18,7 +21,14 @@ pub fn paint(painter: &Painter, drawing: Drawing) {
             }
             Mark::Area { points, fill } => Shape::convex_polygon(points, fill, Stroke::NONE),
             Mark::Box { rect, rounding, fill, pen } => {
+                // So slight a rounding hardly shows, and takes four times the vertices.
+                let rounding = if rounding <= 2.0 && rect.size().max_elem() < SMALL_BOX { 0.0 } else { rounding };
                 eframe::epaint::RectShape::new(rect, rounding, fill, stroke(pen), StrokeKind::Middle).into()
+            }
+            // Two plain discs take eight vertices, and one with an outline takes a hundred.
+            Mark::Dot { centre, radius, fill, pen } if fill.is_opaque() && pen.width > 0.0 && radius < SMALL_DOT => {
+                painter.circle_filled(centre, radius + 0.5 * pen.width, pen.colour);
+                Shape::circle_filled(centre, radius - 0.5 * pen.width, fill)
             }
             Mark::Dot { centre, radius, fill, pen } => {
                 eframe::epaint::CircleShape { center: centre, radius, fill, stroke: stroke(pen) }.into()

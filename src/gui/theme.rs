@@ -16,6 +16,8 @@ pub fn install(context: &egui::Context) {
         context.add_font(FontInsert::new(face.name(), FontData::from_static(face.bytes()), vec![family]));
     }
     context.set_theme(Theme::Light);
+    // In pixels. A large network has hundreds of curves.
+    context.tessellation_options_mut(|options| options.bezier_tolerance = 0.3);
     context.all_styles_mut(|style| {
         for (text, size) in
             [(TextStyle::Small, 11.5), (TextStyle::Body, 13.0), (TextStyle::Button, 13.0), (TextStyle::Heading, 15.0)]

@@ -19,6 +19,7 @@ const LEAST_SEEN: f64 = 0.4;
 const LEAK: f64 = 0.01;
 /// A bin's aim is at most this multiple of that of the bin below it, and that multiple of its ceiling.
 const CEILING: (f64, f64) = (4.0, 1.5);
+const FAIR_SHARE: f64 = 1e-3;
 const FEWEST_SWEEPS: u64 = 12;
 const SETTLED: f64 = 1e-3;
 
@@ -156,6 +157,11 @@ impl Bins {
     #[inline]
     pub fn seen_inflow(&self, bin: &Bin) -> f64 {
         bin.arrived / (self.roots - bin.born.0)
+    }
+
+    /// The bins that a fair share of the paths to the event come through.
+    pub fn on_the_way(&self) -> usize {
+        self.all.iter().filter(|bin| bin.visits > FAIR_SHARE).count()
     }
 
     /// The highest level that has been entered so many times.

@@ -31,7 +31,7 @@ const ENOUGH_HITS: (f64, f64) = (30.0, 150.0);
 const SHARE_OF_HITS: f64 = 0.07;
 const PATIENCE_PER_HIT: f64 = 6e4;
 /// With fewer, a way to the event can hide in bins that are barely known, however well two rounds agree.
-const STEPS_PER_BIN: f64 = 250.0;
+const STEPS_PER_BIN: f64 = 400.0;
 const AGREEMENT: f64 = 1.6;
 /// What a round has seen counts for this much in the next: its inflows, and its moves between bins.
 const SHARE_KEPT: f64 = 0.2;
@@ -189,7 +189,7 @@ impl Learner {
         Ok((self.rounds >= FEWEST_ROUNDS
             && !self.notes.is_still_finding()
             && agrees
-            && self.steps as f64 >= STEPS_PER_BIN * self.notes.guide.bins.all.len() as f64
+            && self.steps as f64 >= STEPS_PER_BIN * self.notes.guide.bins.on_the_way() as f64
             && fewest >= (self.enough_hits - self.steps as f64 / PATIENCE_PER_HIT).max(0.15 * self.enough_hits))
             || self.steps >= MOST_STEPS)
     }

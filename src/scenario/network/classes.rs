@@ -88,6 +88,8 @@ impl Network {
     pub fn classes_at(&self, node: &str) -> Vec<String> {
         if self.fabric.is_some_and(|fabric| fabric.high_share > 0.0) {
             return super::fabric::CLASSES.map(String::from).into();
+        } else if self.sources.iter().all(|source| source.class.is_empty()) {
+            return Vec::new();
         }
         let mut classes: Vec<String> = Vec::new();
         let visitors = self.loose_routing().sources_reaching(self.position(node).as_slice());
