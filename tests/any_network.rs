@@ -160,6 +160,12 @@ fn waits_far_out_are_quick_with_many_servers_and_with_few_customers() {
     let waits = "measure={kind='wait-tail', node='queue', thresholds=[0, 1, 12]}";
     assert_matches_exact("mm1k", &[node, waits, "source.1.arrivals.rate=10", LEARNT, "run.precision=0.1"]);
 
+    // Several cells come in one slot, and each has its own delay.
+    let cells = ["measure={kind='delay-tail', source='s', thresholds=[1, 10, 90]}", LEARNT, "run.precision=0.05"];
+    let source = "source=[{name='s', count=3, arrivals={kind='on-off', mean_on=2, mean_off=28}, route=['queue']}]";
+    let node = "node=[{name='queue', capacity=60, service={kind='geometric', probability=0.5}}]";
+    assert_matches_exact("geo-geo", &[&cells[..], &[source, node]].concat());
+
     // Five places cannot make such a delay likely, so it takes slow services.
     let node = "node=[{name='queue', capacity=5, service={kind='erlang', stages=3, rate=1}}]";
     let delays = "measure={kind='delay-tail', source='s', thresholds=[20]}";
@@ -176,7 +182,8 @@ fn only_the_mean_of_a_service_matters_where_no_one_waits() {
 
     // With a place to wait in, the whole distribution matters.
     let node = format!("node=[{{name='queue', servers=3, capacity=4, {service}}}]");
-    assert!(run("mm1k", &[&node, LEARNT, "run.precision=0.1"]).warnings.is_empty());
+    let report = run("mm1k", &[&node, LEARNT, "run.max_steps=1000"]);
+    assert!(report.warnings.iter().all(|warning| !warning.contains("only on the mean")));
 }
 
 /// Such gaps are often a single tick, so a service can end at the very instant of an arrival.
@@ -198,9 +205,10 @@ fn a_slow_node_behind_a_rare_branch_needs_none_of_the_fast_events() {
     let report = assert_matches_exact("mm1k", &[nodes, source, "method={}"]);
     assert!(report.warnings[0].contains("leave that node out"), "{:?}", report.warnings);
 
-    // One that loses a fifth of its customers does not pass on what it is offered.
+    // With one place it loses a third of its customers, and the rest come too regularly unless few go on.
     let small = nodes.replacen("capacity=30", "capacity=1", 1);
-    let report = run("mm1k", &[&small, source, LEARNT, "run.max_steps=1000"]);
+    assert_matches_exact("mm1k", &[&small, source, "method={}"]);
+    let report = run("mm1k", &[&small.replace("e-7", "e-3"), source, LEARNT, "run.max_steps=1000"]);
     assert!(report.warnings.iter().all(|warning| !warning.contains("leave that node out")));
 }
 

@@ -31,6 +31,8 @@ pub struct Place {
     pub arrived: f64,
     /// With those that it is in a group with.
     pub ahead: u64,
+    /// Those in its group.
+    count: u32,
     /// Those that had been taken from the buffer when that was counted.
     taken: u64,
 }
@@ -88,7 +90,8 @@ impl Simulation {
             _ => None,
         };
         let Some(Followed { since, place, .. }) = found else { return false };
-        state.gains.extend(line.draw((state.now - since) * self.tick, place.map_or(0, |own| own.ahead), stream));
+        let (place, count) = place.map_or((0, 1), |own| (own.ahead, own.count));
+        state.gains.extend(line.draw((state.now - since) * self.tick, place, count, stream));
         matches!(state.focus, Focus::On(_))
     }
 
@@ -137,6 +140,7 @@ impl Simulation {
                     buffer: number,
                     arrived: group.arrived,
                     ahead: buffer.waiting - behind,
+                    count: group.count,
                     taken: buffer.taken,
                 };
                 Some(Followed { since, node, place: Some(place) })

@@ -111,10 +111,16 @@ impl Forecast {
         let haste = slowest
             .map(|decay| decay.speed / reach.pace)
             .filter(|&haste| follows_customers && haste.is_finite() && (route.len() == 1 || haste > 1.05));
+        // Drawing the last wait ahead gives every path some gain, and would draw a pilot away from a slower line before.
+        let is_main_line = |node: usize| {
+            let position = layout.nodes[node].position;
+            let slack = nodes[position].service_rate() - loads[position];
+            route.len() == 1 || slowest.is_some_and(|decay| slack < 1.01 * decay.per_time)
+        };
         let thresholds = || quantity.results().iter().filter_map(|name| Some(name.at? * reach.pace)).collect();
         Self {
             limits: haste.map(|haste| Limits::new(thresholds(), haste)),
-            last_line: (route.first().filter(|_| follows_customers))
+            last_line: (route.first().filter(|own| follows_customers && is_main_line(own.0)))
                 .and_then(|&(node, _)| LastLine::of(resolved, layout, engine, quantity, node)),
             reach: reach.clone(),
             goal,

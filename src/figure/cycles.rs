@@ -10,7 +10,7 @@ use crate::run::Snapshot;
 
 /// The time axis reaches the end of the longest cycle, unless that is more than this many times the one in front.
 const MOST_SPANS: f64 = 1.5;
-const MOST_IN_A_HURRY: usize = 90;
+const MOST_IN_A_HURRY: usize = 64;
 
 fn cycle_time(snapshot: &Snapshot, playhead: Playhead) -> Axis {
     let longest = snapshot.cycles.iter().map(|pair| pair.duration()).fold(0.0, f64::max);

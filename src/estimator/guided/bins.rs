@@ -106,6 +106,36 @@ impl Bins {
         })
     }
 
+    /// It has the same window, and has counted no move yet.
+    pub fn blank_copy(&self) -> Self {
+        let blank = |bin: &Bin| Bin {
+            entries: 0,
+            starts: 0.0,
+            came: 0.0,
+            went: 0.0,
+            gains: [0.0; MOST_AIMS],
+            outflows: Vec::new(),
+            ..*bin
+        };
+        Self { numbers: self.numbers.clone(), all: self.all.iter().map(blank).collect(), ..*self }
+    }
+
+    /// Adds the moves that a blank copy has counted in so many excursions.
+    pub fn absorb(&mut self, other: &Self, roots: f64, round: u32) {
+        self.roots += roots;
+        let numbers: Vec<Option<u32>> = other.all.iter().map(|bin| self.number_or_new(bin.features, round)).collect();
+        for (part, &number) in other.all.iter().zip(&numbers) {
+            let Some(number) = number else { continue };
+            let bin = &mut self.all[number as usize];
+            (bin.entries, bin.starts) = (bin.entries.saturating_add(part.entries), bin.starts + part.starts);
+            (bin.came, bin.went) = (bin.came + part.came, bin.went + part.went);
+            bin.gains.iter_mut().zip(part.gains).for_each(|(sum, gain)| *sum += gain);
+            for &(to, flow) in &part.outflows {
+                numbers[to as usize].into_iter().for_each(|to| self.add_flow(number, to, flow));
+            }
+        }
+    }
+
     /// A path has left a bin, for another or for good.
     #[inline]
     pub fn add_move(&mut self, from: u32, to: Option<u32>, [came, went]: [f64; 2]) {

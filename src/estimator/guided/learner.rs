@@ -5,8 +5,9 @@
 use std::sync::Arc;
 
 use super::bins::MOST_AIMS;
-use super::excursion::{Excursion, Origin, Player};
+use super::excursion::Excursion;
 use super::guide::{Floors, Guide, Terrain};
+use super::lane::Lane;
 use super::notes::{COUNTING, LEARNING, Notes};
 use super::tilts::Tilts;
 use crate::engine::{Features, State};
@@ -20,6 +21,7 @@ const POOL: usize = 200;
 const USUAL_SHARE: f64 = 0.6;
 /// In steps: the first rounds, and all rounds together. They grow once there has been a hit.
 const FIRST_ROUND: f64 = 8000.0;
+const LEAST_SHARED: u64 = 16_000;
 const FEWEST_ROOTS: f64 = 20.0;
 const CLIMBING: f64 = 4.0;
 const GROWTH: f64 = 1.5;
@@ -48,10 +50,10 @@ const NOMINAL_SHARE: f64 = 0.15;
 pub struct Learner {
     terrain: Arc<Terrain>,
     notes: Notes,
-    excursion: Excursion,
+    /// Always two, so that the digits do not depend on the threads.
+    lanes: [Lane; 2],
     /// Usual states of a nominal path.
     pool: Vec<State>,
-    stream: Stream,
     /// Of the nominal steps: those from a usual state, or that begin a trial.
     usual_share: f64,
     warm_up: f64,
@@ -68,14 +70,13 @@ impl Learner {
     /// `room` is the number of states that memory allows in a pool.
     pub fn new(terrain: Arc<Terrain>, warm_up: f64, room: usize, hits_wanted: f64, mut stream: Stream) -> Self {
         let notes = Notes::new(&terrain);
-        let excursion = Excursion::new(terrain.simulation.start(&mut stream));
+        let lanes = [stream.fork(), stream].map(|stream| Lane::new(&terrain, stream));
         let (pool, last_estimates) = Default::default();
         Self {
             terrain,
             notes,
-            excursion,
+            lanes,
             pool,
-            stream,
             usual_share: 1.0,
             warm_up,
             room: room.min(POOL),
@@ -93,21 +94,22 @@ impl Learner {
 
     /// Follows a nominal path, to find the usual states and how long a path stays in a bin.
     fn survey(&mut self, halt: &Halt, effort: &mut Effort) -> Result<(), Halted> {
-        let (Terrain { simulation, describer, .. }, state) = (&*self.terrain, &mut self.excursion.state);
+        let Terrain { simulation, describer, .. } = &*self.terrain;
+        let Lane { excursion: Excursion { state, .. }, stream, .. } = &mut self.lanes[0];
         let (mut left, mut seen, mut states) = (self.warm_up, Vec::new(), Vec::new());
         let (began, spacing, mut trials) = (effort.moves, SURVEY_STEPS / self.room / 2 + 1, 0_u32);
         while seen.len() < SURVEY_STEPS {
             halt.count_move(&mut effort.moves)?;
-            let step = simulation.step(state, LONGEST_ADVANCE * simulation.grain(), &mut self.stream);
+            let step = simulation.step(state, LONGEST_ADVANCE * simulation.grain(), stream);
             (left, effort.steps) = (left - step.duration, effort.steps.saturating_add(step.steps));
             if step.ends_trial {
-                simulation.restart(state, &mut self.stream);
+                simulation.restart(state, stream);
                 trials += 1;
             }
             if left <= 0.0 || simulation.has_trials() || effort.moves - began > MOST_STEPS {
                 seen.push(describer.features(simulation, state));
                 // Regular spacing could fall in with the period of the path.
-                states.extend((self.stream.below(spacing as u32) == 0).then(|| state.clone()));
+                states.extend((stream.below(spacing as u32) == 0).then(|| state.clone()));
             }
         }
         let changes = seen.windows(2).filter(|pair| pair[0] != pair[1]).count();
@@ -136,7 +138,7 @@ impl Learner {
         states.retain(|state| self.notes.guide.is_usual(describer.features(simulation, state)));
         while states.is_empty() && effort.moves - began < 2 * MOST_STEPS {
             halt.count_move(&mut effort.moves)?;
-            simulation.step(state, LONGEST_ADVANCE * simulation.grain(), &mut self.stream);
+            simulation.step(state, LONGEST_ADVANCE * simulation.grain(), stream);
             states.extend(self.notes.guide.is_usual(describer.features(simulation, state)).then(|| state.clone()));
         }
         self.pool = if states.is_empty() { vec![state.clone()] } else { states };
@@ -150,18 +152,12 @@ impl Learner {
         }
         let budget = (FIRST_ROUND.max(FEWEST_ROOTS * self.steps_per_root) * GROWTH.powi(self.rounds as i32))
             .min(MOST_STEPS as f64 / 8.0) as u64;
-        let (began, mut roots, mut hits) = (effort.moves, 0.0, [LogSum::default(); MOST_AIMS]);
-        let used = |effort: &Effort| (effort.moves - began) / super::MOVES_PER_STEP;
-        self.notes.guide.bins.begin_round(SHARE_KEPT, FADING);
-        self.notes.steps_allowed = 2 * budget;
-        while used(effort) < budget {
-            halt.check()?;
-            roots += 1.0;
-            self.play_one(halt, effort)?;
-            let sums = std::mem::take(&mut self.notes.sums);
+        let (lanes, mut hits) = (self.play_round(budget, halt, effort)?, [LogSum::default(); MOST_AIMS]);
+        for &sums in lanes.iter().flat_map(|lane| &lane.gains) {
             hits.iter_mut().zip(sums).filter(|(_, sum)| *sum > 0.0).for_each(|(hits, sum)| _ = hits.add(sum.ln()));
         }
-        let steps = used(effort);
+        let roots = lanes.iter().map(|lane| lane.gains.len()).sum::<usize>() as f64;
+        let steps = lanes.iter().map(Lane::steps).sum::<u64>();
         self.steps += steps;
         self.steps_per_root =
             f64::midpoint(self.steps_per_root, steps as f64 / roots).min(2.0 * self.steps_per_root + 500.0);
@@ -194,21 +190,24 @@ impl Learner {
             || self.steps >= MOST_STEPS)
     }
 
-    fn play_one(&mut self, halt: &Halt, effort: &mut Effort) -> Result<(), Halted> {
-        let Self { terrain, notes, excursion, stream, pool, .. } = self;
-        notes.guide.bins.roots += 1.0;
-        let mut weight = 1.0;
-        if pool.is_empty() {
-            let context;
-            (weight, context) = excursion.begin_trial(terrain, notes, stream);
-            notes.began_trial(context);
+    /// The second lane takes notes of its own, which are then added to the first's. A short round is not worth that.
+    fn play_round(&mut self, budget: u64, halt: &Halt, effort: &mut Effort) -> Result<&[Lane], Halted> {
+        let Self { terrain, notes, lanes: [first, second], pool, .. } = self;
+        notes.guide.bins.begin_round(SHARE_KEPT, FADING);
+        notes.steps_allowed = 2 * budget;
+        let (outcome, used) = if budget < LEAST_SHARED {
+            (first.play(terrain, notes, pool, budget, halt), 1)
         } else {
-            excursion.state.clone_from(&pool[stream.below(pool.len() as u32) as usize]);
-        }
-        let entered =
-            notes.enter(Origin::Start, terrain.describer.features(&terrain.simulation, &excursion.state), weight);
-        let start = (weight, entered.map(|own| own.0), entered.map_or(weight, |own| own.1));
-        excursion.play(terrain, notes, start, stream, halt, effort)
+            let mut others = notes.blank_copy();
+            let outcomes = rayon::join(
+                || first.play(terrain, notes, pool, budget / 2, halt),
+                || second.play(terrain, &mut others, pool, budget / 2, halt),
+            );
+            notes.absorb(&others, second.gains.len());
+            (outcomes.0.and(outcomes.1), 2)
+        };
+        *effort = self.lanes[..used].iter().map(|lane| lane.effort).chain([*effort]).sum();
+        outcome.map(|()| &self.lanes[..used])
     }
 
     pub fn take_guide(&mut self) -> Guide {

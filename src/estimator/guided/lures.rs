@@ -25,6 +25,15 @@ impl Lures {
         Self { taken: vec![0.0; options], found: vec![0.0; options], least: vec![0.0; options] }
     }
 
+    pub fn blank_copy(&self) -> Self {
+        Self { least: self.least.clone(), ..Self::new(self.least.len()) }
+    }
+
+    pub fn absorb(&mut self, other: &Self) {
+        let sums = self.taken.iter_mut().zip(&other.taken).chain(self.found.iter_mut().zip(&other.found));
+        sums.for_each(|(sum, part)| *sum += part);
+    }
+
     #[inline]
     pub fn see_step(&mut self, draws: &[Taken], weight: f64) {
         draws.iter().for_each(|draw| self.taken[draw.option as usize] += weight * f64::from(draw.times));

@@ -8,6 +8,7 @@
 mod bins;
 mod excursion;
 mod guide;
+mod lane;
 mod learner;
 mod lures;
 mod notes;

@@ -61,8 +61,8 @@ pub struct Notes {
     pub frontier: Option<(u8, f64)>,
     /// The highest level that has been reached, and the rounds since.
     highest: (u8, u32),
-    /// Every bin with the usual marks gets at least so many times the entries that a nominal excursion makes. Those are cheap, and a rare
-    /// step mostly comes where the network mostly is.
+    /// Every bin with the usual marks gets at least so many times the entries that a nominal excursion makes.
+    /// Those are cheap, and a rare step mostly comes where the network mostly is.
     pub nominal_copies: f64,
     pub round: u32,
     pub steps_allowed: u64,
@@ -114,6 +114,23 @@ impl Notes {
             sums: [0.0; MOST_AIMS],
             lengths: [0.0; 2],
         }
+    }
+
+    /// With the same guide, and nothing noted yet.
+    pub fn blank_copy(&self) -> Self {
+        let Guide { bins, tilts, lures, .. } = &self.guide;
+        let guide =
+            Guide { bins: bins.blank_copy(), tilts: tilts.blank_copy(), lures: lures.blank_copy(), ..self.guide };
+        Self { guide, lineage: Vec::new(), draws: Vec::new(), forks: Vec::new(), lengths: [0.0; 2], ..*self }
+    }
+
+    /// Adds what a blank copy has noted in so many excursions.
+    pub fn absorb(&mut self, other: &Self, roots: usize) {
+        self.guide.bins.absorb(&other.guide.bins, roots as f64, self.round);
+        self.guide.tilts.absorb(&other.guide.tilts);
+        self.guide.lures.absorb(&other.guide.lures);
+        self.most_gained = self.most_gained.max(other.most_gained);
+        self.lengths = [0, 1].map(|sum| self.lengths[sum] + other.lengths[sum]);
     }
 
     pub fn began_trial(&mut self, context: u32) {

@@ -86,6 +86,33 @@ impl Tilts {
         }
     }
 
+    /// It has the same pulls, and nothing credited yet.
+    pub fn blank_copy(&self) -> Self {
+        Self {
+            options: self.options,
+            numbers: self.numbers.clone(),
+            parents: self.parents.clone(),
+            pulls: self.pulls.clone(),
+            takes: vec![[0.0; 2]; self.takes.len()],
+            counts: vec![Counts::default(); self.counts.len()],
+            gains: vec![[0.0; 2]; self.gains.len()],
+        }
+    }
+
+    /// Adds what has been credited to a blank copy.
+    pub fn absorb(&mut self, other: &Self) {
+        let mut contexts: Vec<(u32, Context)> = other.numbers.iter().map(|(&context, &own)| (own, context)).collect();
+        contexts.sort_unstable_by_key(|&(number, _)| number);
+        for (from, context) in contexts {
+            let (from, to) = (from as usize, self.number_or_new(context) as usize);
+            self.gains[to] = sum(self.gains[to], other.gains[from]);
+            for (to, from) in (to * self.options..).zip(from * self.options..).take(self.options) {
+                (self.counts[to], self.takes[to]) =
+                    (sum(self.counts[to], other.counts[from]), sum(self.takes[to], other.takes[from]));
+            }
+        }
+    }
+
     /// That of the context, or of the nearest coarser one that is known.
     #[inline]
     pub fn number(&self, context: Context) -> u32 {
@@ -153,12 +180,12 @@ impl Tilts {
             add(&mut self.gains, parent, context);
         }
         for context in 1..self.parents.len() {
-            let ([sum, squares], parent) = (self.gains[context], self.parents[context] as usize);
+            let ([total, squares], parent) = (self.gains[context], self.parents[context] as usize);
             let leans_on = if parent == 0 { context } else { parent };
             for option in 0..options {
                 let prior = self.pulls[leans_on * options + option].multiplier;
                 let fitted = if squares > 0.0 {
-                    fit(self.counts[context * options + option], squares / sum, prior, parent == 0)
+                    fit(self.counts[context * options + option], squares / total, prior, parent == 0)
                 } else {
                     prior
                 };
@@ -190,5 +217,9 @@ fn faded<const N: usize>(sums: &[[f64; N]]) -> Vec<[f64; N]> {
 }
 
 fn add<const N: usize>(sums: &mut [[f64; N]], to: usize, from: usize) {
-    sums[to] = std::array::from_fn(|index| sums[to][index] + sums[from][index]);
+    sums[to] = sum(sums[to], sums[from]);
+}
+
+fn sum<T: Copy + std::ops::Add<Output = T>, const N: usize>(first: [T; N], second: [T; N]) -> [T; N] {
+    std::array::from_fn(|index| first[index] + second[index])
 }

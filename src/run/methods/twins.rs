@@ -7,7 +7,7 @@ use crate::scenario::{Arrivals, Node, Resolved, Scenario, Service, Time, Topolog
 
 /// A node is fast if it is offered so many times what the target can serve.
 const FAST: f64 = 100.0;
-/// The most by which a fast node's own losses may change the result.
+/// The most by which a fast node's traffic, in not being quite Poisson, may change the result.
 const NEGLIGIBLE: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
@@ -84,26 +84,44 @@ fn without_fast_node(plan: &Plan) -> Option<Resolved> {
     let node = &network.nodes[fast];
     // On the way to the event, it also carries what fills the target.
     let load = (loads[fast] + 2.0 * slow_rate) / node.service_rate();
-    let may_lose = plan.goal().max(1.0) * load.powf(node.capacity.as_real() - node.servers.as_real()) > NEGLIGIBLE;
+    // Its losses make its output a little regular. That fades as they grow rare, and as less of it goes on.
+    let full = load.powf(node.capacity.as_real() - node.servers.as_real());
+    let passing = 2.0 * slow_rate / loads[fast] / (1.0 - load).powi(2);
+    let may_differ = plan.goal().max(1.0) * full.min(passing) > NEGLIGIBLE;
     let is_fed_by_a_node = routing.successors.iter().any(|next| next.contains(&fast));
     let is_plain = is_exponential(node) && node.patience.is_none() && node.buffers.is_empty() && node.population == 0;
     let onward: Vec<_> = routing.next[fast].iter().filter(|(to, _)| influences[*to]).collect();
-    if loads[fast] < FAST * slow_rate || load >= 1.0 || may_lose || is_fed_by_a_node || !is_plain || onward.len() > 1 {
+    if loads[fast] < FAST * slow_rate || load >= 1.0 || may_differ || is_fed_by_a_node || !is_plain || onward.len() > 1
+    {
         return None;
     }
-    let mut twin = network.clone();
+    let (mut twin, admitted) = (network.clone(), admitted_share(node, loads[fast]));
     twin.nodes[fast].next.clear();
     for source in twin.sources.iter_mut().filter(|source| source.route.first() == Some(&node.name)) {
         if !source.is_poisson() || source.destination.draw().is_some() {
             return None;
-        } else if source.route.len() > 1 {
-            source.route.remove(0);
-        } else if let Some(&&(to, share)) = onward.first() {
-            source.arrivals = Arrivals::Renewal(Distribution::exponential(share * source.arrivals.mean_rate()));
-            source.route = vec![network.nodes[to].name.clone()];
         }
+        let share = match onward.first() {
+            _ if source.route.len() > 1 => 1.0,
+            Some(&&(to, share)) => {
+                source.route.push(network.nodes[to].name.clone());
+                share
+            }
+            None => continue,
+        };
+        source.route.remove(0);
+        source.arrivals = Arrivals::Renewal(Distribution::exponential(admitted * share * source.arrivals.mean_rate()));
     }
     Scenario { topology: Topology::Listed(twin), ..plan.scenario.clone() }.resolve().ok()
+}
+
+/// Of the Poisson traffic that an M/M/c/K node is offered, by Erlang's recursion over its places.
+fn admitted_share(node: &Node, offered: f64) -> f64 {
+    let next_blocking = |blocking: f64, places: u64| {
+        let ratio = offered / (node.service.mean_rate() * node.servers.as_real().min(places as f64));
+        ratio * blocking / (1.0 + ratio * blocking)
+    };
+    node.capacity.finite().map_or(1.0, |capacity| 1.0 - (1..=capacity).fold(1.0, next_blocking))
 }
 
 fn is_exponential(node: &Node) -> bool {

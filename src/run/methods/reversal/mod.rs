@@ -17,6 +17,11 @@ use crate::estimator::{Halted, Sampler, Shot, Trial};
 use crate::run::Plan;
 use crate::run::verdict::{Causes, Symptoms};
 use crate::scenario::{MethodKind, Problem};
+use crate::stream::Stream;
+
+/// The share of paths that may be counted as hits, though they would have climbed back to the level.
+const NEGLIGIBLE: f64 = 1e-5;
+const MOST_FILMED: usize = 1 << 22;
 
 pub struct Reversal;
 
@@ -65,6 +70,8 @@ struct Backwards {
     start: Vec<u32>,
     /// What one visit to the start scores.
     log_score: f64,
+    /// With so few customers left, a path is taken to empty.
+    home_stretch: Option<u32>,
 }
 
 /// The customers in all the nodes, in the watched ones, and in those that keep a trial going.
@@ -94,8 +101,12 @@ impl Sampler for Backwards {
             if counts.all == at_start && *lengths == self.start {
                 (visits, last_visit) = (visits + 1, time);
             }
+            if Some(counts.all) <= self.home_stretch {
+                (visits, last_visit) = (1, self.film_to_the_end(lengths, counts, trial));
+                break;
+            }
             let was_idle = counts.holding == 0;
-            self.jump(lengths, &mut counts, trial);
+            self.jump(lengths, &mut counts, trial.stream);
             // Forwards in time, either move would have ended the trial.
             if counts.watched >= self.reversed.level || (was_idle && counts.holding > 0) {
                 break;
@@ -121,10 +132,39 @@ impl Backwards {
             None => vec![0; flows.len()],
         };
         let arrival_rate = reversed.stations.iter().map(|station| station.outside_rate).sum();
-        let mut own = Self { reversed, steady, arrival_rate, start, log_score: 0.0 };
+        let mut own = Self { reversed, steady, arrival_rate, start, log_score: 0.0, home_stretch: None };
         let log_flow_from_start = own.steady.log_weight(&own.start) + own.total_rate(&own.start).ln();
         own.log_score = own.steady.log_flow_into_level() - log_flow_from_start;
+        own.home_stretch = own.home_stretch();
         Some(own)
+    }
+
+    /// A path climbs back about as often as the level is rarer than where it stands, with one try for each fast
+    /// event and each way to share the customers. That holds only for trials from the empty network to the empty one.
+    fn home_stretch(&self) -> Option<u32> {
+        let stations = &self.reversed.stations;
+        let is_whole = stations.iter().all(|station| station.is_watched && station.holds_trial);
+        let slowest = stations.iter().map(|station| station.service_rate).fold(f64::INFINITY, f64::min);
+        let tries = self.total_rate(&vec![self.reversed.level; stations.len()]) / slowest;
+        let ways = f64::from(self.reversed.level).powi(stations.len() as i32 - 1);
+        let is_plain = is_whole && self.start.iter().all(|&length| length == 0);
+        self.steady.customers_likelier_by((tries * ways / NEGLIGIBLE).ln()).filter(|_| is_plain)
+    }
+
+    /// On numbers of its own, so that watching changes no estimate. Returns the time at which it is empty.
+    fn film_to_the_end(&self, lengths: &mut [u32], mut counts: Counts, trial: &mut Trial<'_>) -> f64 {
+        if trial.film.is_none() {
+            return 0.0;
+        }
+        let (mut stream, mut time) = (trial.stream.clone().fork(), f64::INFINITY);
+        for _ in 0..MOST_FILMED {
+            if counts.all == 0 {
+                break;
+            }
+            self.jump(lengths, &mut counts, &mut stream);
+            time = self.show(lengths, trial);
+        }
+        time
     }
 
     fn counts(&self, lengths: &[u32]) -> Counts {
@@ -147,9 +187,9 @@ impl Backwards {
 
     /// One untilted move of the reversed network.
     #[inline(always)]
-    fn jump(&self, lengths: &mut [u32], counts: &mut Counts, trial: &mut Trial<'_>) {
+    fn jump(&self, lengths: &mut [u32], counts: &mut Counts, stream: &mut Stream) {
         let stations = &self.reversed.stations;
-        let mark = self.total_rate(lengths) * trial.stream.uniform();
+        let mark = self.total_rate(lengths) * stream.uniform();
         // Counting the rates below the mark, in place of a search, leaves the processor no branch to guess.
         let (mut below, mut from) = (0.0, 0);
         for rate in self.departure_rates(lengths) {
@@ -157,7 +197,7 @@ impl Backwards {
             from += usize::from(below <= mark);
         }
         let to = match stations.get(from) {
-            None => pick(stations.iter().map(|station| station.outside_rate), self.arrival_rate, trial.stream),
+            None => pick(stations.iter().map(|station| station.outside_rate), self.arrival_rate, stream),
             Some(station) => {
                 lengths[from] -= 1;
                 counts.all -= 1;
@@ -168,7 +208,7 @@ impl Backwards {
                     [(only, 1.0)] => Some(only),
                     ref ways => {
                         let shares = ways.iter().map(|way| way.1).chain([1.0]);
-                        pick(shares, 1.0, trial.stream).and_then(|way| Some(ways.get(way)?.0))
+                        pick(shares, 1.0, stream).and_then(|way| Some(ways.get(way)?.0))
                     }
                 }
             }

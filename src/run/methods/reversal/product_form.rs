@@ -168,6 +168,12 @@ impl ProductForm {
         watched + self.unwatched.iter().map(|node| node.log_total).sum::<f64>() + self.entrance_rate.ln()
     }
 
+    /// The most customers in the watched nodes that are at least e^(this) times as frequent as one short of the level.
+    pub fn customers_likelier_by(&self, log_factor: f64) -> Option<u32> {
+        let row = self.log_constants.last()?;
+        row.iter().rposition(|&own| own >= row[self.short_of_level] + log_factor).map(|customers| customers as u32)
+    }
+
     /// Draws all the customers but the one that makes the overflow.
     pub fn draw_others(&self, lengths: &mut Vec<u32>, stream: &mut Stream) {
         lengths.clear();
