@@ -25,11 +25,16 @@ fn cycle_time(snapshot: &Snapshot, playhead: Playhead) -> Axis {
 fn samples(trace: &Trace, is_front: bool, playhead: Playhead) -> Cow<'_, [Sample]> {
     if is_front && 2 * trace.frames.len() >= trace.samples.len() {
         trace.frames.iter().map(|frame| frame.sample).collect()
-    } else if !is_front && playhead.is_hurried {
+    } else if !is_front && is_outlined(trace, playhead) {
         outline(trace).copied().collect()
     } else {
         trace.samples[..].into()
     }
+}
+
+/// The steps of a shorter path are wide enough to see, and must stay square.
+fn is_outlined(trace: &Trace, playhead: Playhead) -> bool {
+    playhead.is_hurried && trace.samples.len() > 3 * MOST_IN_A_HURRY
 }
 
 fn outline(trace: &Trace) -> impl Iterator<Item = &Sample> {
@@ -48,7 +53,7 @@ fn each_cycle(
         let faint = index != playhead.cycle;
         let (samples, until) =
             (samples(pair.leading(), !faint, playhead), if faint { f64::INFINITY } else { playhead.time });
-        let is_outline = faint && playhead.is_hurried && pair.leading().samples.len() > MOST_IN_A_HURRY;
+        let is_outline = faint && is_outlined(pair.leading(), playhead);
         let time = (!is_outline).then_some(snapshot.plan.scenario.time);
         let series = draw(pair, Path { samples: &samples, time, until }).into_iter();
         let kept =

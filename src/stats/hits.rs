@@ -93,6 +93,13 @@ impl Hits {
         self.count
     }
 
+    /// The relative error of their mean over so many independent cycles, if most of those have no hit.
+    pub fn error_among(&self, cycles: u64) -> Option<f64> {
+        (1..=cycles / 3)
+            .contains(&self.count())
+            .then(|| (self.total.effective_count().recip() - (cycles as f64).recip()).sqrt())
+    }
+
     pub fn summary(&self) -> HitSummary {
         HitSummary {
             count: self.count,

@@ -16,6 +16,8 @@ const FADING: f64 = 0.5;
 const LEAST_SURPRISE: f64 = 0.03;
 /// An option may be made as rare as the bins say that it deserves, once it has been taken far more often than this.
 const TRIES: f64 = 10.0;
+/// The most by which each effective take can raise the log of a multiplier above that of the coarser context.
+const RISE_PER_TAKE: f64 = 0.4;
 const LIMITS: (f64, f64) = (1e-12, 1e15);
 /// The multipliers that all contexts together may have. Later contexts use the coarsest.
 const MOST_MULTIPLIERS: usize = 1 << 20;
@@ -209,7 +211,9 @@ fn fit([taken, expected, drawn, due, squares, surprises]: Counts, usual_gain: f6
     let change = (taken / (luck * expected * prior)).ln();
     let evidence = change * change * taken * taken / squares.min(surprises + 1e-6 * squares);
     let followed = if is_root { evidence / (evidence + PRIOR) } else { (1.0 - NOISE / evidence).max(0.0) };
-    prior * (change * followed).exp()
+    // A jump that came at once in one path would seem to deserve any rate, and no path could then outwait it.
+    let most = if is_root { f64::INFINITY } else { RISE_PER_TAKE * taken * taken / squares };
+    prior * (change * followed).min(most).exp()
 }
 
 fn faded<const N: usize>(sums: &[[f64; N]]) -> Vec<[f64; N]> {

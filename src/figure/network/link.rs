@@ -26,7 +26,7 @@ impl Placement {
         // A link that runs backwards swings out below the boxes and their labels, and one that skips a box goes over it.
         match span {
             _ if from == to => bent(170.0 * zoom, 68.0 * zoom - 0.14 * span),
-            ..=0.0 => bent(110.0 * zoom, 68.0 * zoom - 0.14 * span),
+            ..=0.0 => bent(150.0 * zoom - 0.1 * span, 68.0 * zoom - 0.14 * span),
             _ if is_blocked() => bent(0.15 * span, -45.0 * zoom - 0.08 * span),
             _ => direct,
         }
