@@ -227,3 +227,18 @@ fn one_theta_is_not_trusted_before_it_has_met_what_it_makes_rare() {
     let source = "source=[{name='s', arrivals={kind='poisson', rate=0.321}, route=['a', 'b', 'queue']}]";
     assert_agrees(&run("mm1k", &[&nodes, source, "method={}", "run.precision=0.1", "run.seed=7372"]), 4.991e-29, 0.0);
 }
+
+/// Nine tenths of the overflows come in the last eighth of the horizon, where these pilots have had no hit at first.
+#[test]
+fn the_end_of_a_horizon_is_not_given_up() {
+    let node = "node=[{name='queue', servers=12, service={kind='exponential', rate=0.0833}, \
+                patience={kind='exponential', rate=0.000703}}]";
+    let overflow = "measure={kind='overflow', nodes=['queue'], within=38.6, level=50}";
+    for seed in [16, 55, 90, 11061] {
+        let seed = format!("run.seed={seed}");
+        assert_matches_exact(
+            "mm1k",
+            &[node, overflow, "source.1.arrivals.rate=0.368", LEARNT, "run.precision=0.1", &seed],
+        );
+    }
+}

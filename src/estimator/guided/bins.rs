@@ -19,6 +19,8 @@ const LEAST_SEEN: f64 = 0.4;
 const LEAK: f64 = 0.01;
 /// A bin's aim is at most this multiple of that of the bin below it, and that multiple of its ceiling.
 const CEILING: (f64, f64) = (4.0, 1.5);
+/// Beside a bin, as a little later in a horizon, it may be this many times more than above it.
+const SIDEWAYS: f64 = 2.5;
 const FAIR_SHARE: f64 = 1e-3;
 const FEWEST_SWEEPS: u64 = 12;
 const SETTLED: f64 = 1e-3;
@@ -176,7 +178,9 @@ impl Bins {
             let lower = (1..=2)
                 .flat_map(|by| [(level.checked_sub(by), Some(prospect)), (Some(level), prospect.checked_sub(by))]);
             let allowed = lower.filter_map(|(level, prospect)| allowed_above.get(&(level?, prospect?, side, marks)));
-            bin.ceiling = allowed.fold(f64::INFINITY, |least, &own| own.min(least));
+            let beside = side.checked_sub(1).and_then(|side| allowed_above.get(&(level, prospect, side, marks)));
+            bin.ceiling =
+                allowed.fold(beside.map_or(f64::INFINITY, |own| SIDEWAYS * own), |least, &own| own.min(least));
             // Its own quota may be far more than it is worth, as below the usual length of a line with many servers.
             let aim = (entries_per_visit * bin.importance).recip();
             allowed_above.insert(bin.place(), (CEILING.0 * aim).min(CEILING.1 * bin.ceiling));
