@@ -4,7 +4,7 @@ use std::f64::consts::{PI, SQRT_2};
 
 use statrs::function::erf::{erfc, erfc_inv};
 
-use super::{Family, Role, Shape};
+use super::{Family, Role, Sampler, Shape};
 use crate::parameter::{Parameter, Slot};
 use crate::stream::Stream;
 
@@ -30,6 +30,24 @@ impl Lognormal {
     fn at_score(&self, score: f64) -> f64 {
         let sigma = self.sigma();
         self.mean * (sigma * (score - sigma / 2.0)).exp()
+    }
+}
+
+/// By rejection: from the normal itself, or in its upper half from an exponential (Robert, 1995).
+fn normal_beyond(least: f64, stream: &mut Stream) -> f64 {
+    loop {
+        if least < 0.0 {
+            let score: f64 = stream.sample(rand_distr::StandardNormal);
+            if score > least {
+                return score;
+            }
+        } else {
+            let rate = least.midpoint((least * least + 4.0).sqrt());
+            let score = least + stream.exponential() / rate;
+            if 2.0 * stream.exponential() > (score - rate).powi(2) {
+                return score;
+            }
+        }
     }
 }
 
@@ -79,6 +97,14 @@ impl Shape for Lognormal {
 
     fn sample(&self, stream: &mut Stream) -> f64 {
         self.at_score(stream.sample(rand_distr::StandardNormal))
+    }
+
+    fn sampler(&self) -> Option<Sampler> {
+        let (sigma, log_median) = (self.sigma(), self.at_score(0.0).ln());
+        Some(Box::new(move |age, stream| {
+            let least = if age > 0.0 { (age.ln() - log_median) / sigma } else { f64::NEG_INFINITY };
+            (log_median + sigma * normal_beyond(least, stream)).exp().max(age)
+        }))
     }
 
     /// Weighting by x moves the logarithm up by its variance.

@@ -22,7 +22,7 @@ mod weibull;
 
 pub use family::{Family, Role, SCALES};
 pub use mixture::Part;
-pub use shape::Shape;
+pub use shape::{Sampler, Shape};
 pub use step::Step;
 
 use crate::parameter::{Described, Kinded, Parameter, Time};
@@ -103,6 +103,11 @@ impl Distribution {
     pub fn is_valid(&self) -> bool {
         let is_in_range = self.clone().parameters_for(Role::Gap).iter().all(|parameter| parameter.fault().is_none());
         is_in_range && self.conflict().is_none() && self.mean().is_finite()
+    }
+
+    /// Whether it is exponential, under whatever name.
+    pub fn is_memoryless(&self) -> bool {
+        matches!(self.parts().as_deref(), Some([Part { shift: 0.0, stages: 1, .. }]))
     }
 
     /// The fixed times and mean times that a clock must resolve.

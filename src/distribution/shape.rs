@@ -3,6 +3,9 @@
 use super::{Part, numerical};
 use crate::stream::Stream;
 
+/// Draws a whole length, given that it exceeds an age.
+pub type Sampler = Box<dyn Fn(f64, &mut Stream) -> f64 + Send + Sync>;
+
 pub trait Shape {
     fn mean(&self) -> f64;
 
@@ -60,6 +63,11 @@ pub trait Shape {
     fn sample_beyond(&self, age: f64, stream: &mut Stream) -> f64 {
         let survival = self.survival(age) * (-stream.exponential()).exp();
         if survival > 0.0 { self.inverse_survival(survival).max(age) } else { age }
+    }
+
+    /// For a long run of draws, if it saves much to work out their constants once.
+    fn sampler(&self) -> Option<Sampler> {
+        None
     }
 
     /// From the density times x: the length of the interval that covers a random instant.

@@ -90,6 +90,9 @@ fn every_sampler_follows_its_density() {
         assert_draws(&member, |_| 1.0, |stream| member.sample(stream));
         assert_draws(&member, |x| x, |stream| member.sample_length_biased(stream));
         assert_draws(&member, |x| f64::from(x > 1.9), |stream| member.sample_beyond(1.9, stream));
+        for (sampler, age) in member.sampler().iter().flat_map(|sampler| [0.0, 0.3, 1.9].map(|age| (sampler, age))) {
+            assert_draws(&member, |x| f64::from(x > age), |stream| sampler(age, stream));
+        }
         for t in [-2.0, 0.03, 0.7].into_iter().filter(|&t| member.log_mgf(1.3 * t).is_some()) {
             assert_draws(&member, |x| (t * x).exp(), |stream| member.sample_tilted(t, stream));
         }

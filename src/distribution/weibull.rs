@@ -2,7 +2,7 @@
 
 use statrs::function::gamma::gamma;
 
-use super::{Exponential, Family, Gamma, Part, Role, Shape, numerical};
+use super::{Exponential, Family, Gamma, Part, Role, Sampler, Shape, numerical};
 use crate::parameter::{Parameter, Slot};
 use crate::stream::Stream;
 
@@ -95,6 +95,14 @@ impl Shape for Weibull {
 
     fn sample_beyond(&self, age: f64, stream: &mut Stream) -> f64 {
         self.at_depth(self.depth(age) + stream.exponential()).max(age)
+    }
+
+    fn sampler(&self) -> Option<Sampler> {
+        let (scale, shape) = (self.scale(), self.shape);
+        Some(Box::new(move |age, stream| {
+            let depth = if age > 0.0 { (age / scale).powf(shape) } else { 0.0 };
+            (scale * (depth + stream.exponential()).powf(shape.recip())).max(age)
+        }))
     }
 
     fn sample_length_biased(&self, stream: &mut Stream) -> f64 {

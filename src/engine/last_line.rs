@@ -8,7 +8,6 @@ use rand_distr::{Gamma, Poisson};
 use statrs::function::gamma::ln_gamma;
 
 use super::Engine;
-use super::continuous::clocks::is_memoryless;
 use super::layout::{Layout, Onward};
 use crate::measure::{Gain, Quantity};
 use crate::scenario::{Resolved, Service};
@@ -43,7 +42,7 @@ impl LastLine {
         let (services, own_services) = match (engine, &own.service) {
             // Fixed times can bring several customers at one instant, and those are followed as one.
             (Engine::Continuous(engine), Service::Timed(time))
-                if is_memoryless(time) && engine.clocks.processes.iter().all(|process| process.lattice.is_none()) =>
+                if time.is_memoryless() && engine.clocks.processes.iter().all(|process| process.lattice.is_none()) =>
             {
                 (Services::Exponential { rate: own.service_rate() }, is_delay.into())
             }

@@ -1,8 +1,9 @@
 //! How each gap, service and patience is timed: by exponential jumps where it can be, and else by a timer.
 
-use crate::distribution::{Distribution, Part};
+use crate::distribution::{Distribution, Part, Sampler};
 use crate::engine::layout::Layout;
 use crate::scenario::{Arrivals, Resolved, lattice};
+use crate::stream::Stream;
 
 /// The shortest time gets at least 2^this ticks, so that rounding a random time changes nothing that shows.
 const RESOLUTION: i32 = 20;
@@ -14,6 +15,8 @@ pub const STRATA: [f64; 18] =
     [1.0, 0.98, 0.9, 0.7, 0.5, 0.3, 0.15, 0.06, 0.02, 5e-3, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10, 1e-13, 0.0];
 
 const LEAST_REJECTED: f64 = 0.02;
+/// Nominal draws that may fall short of a timer's age, before its residual life is drawn by inversion.
+const REDRAW_TRIES: usize = 6;
 
 pub struct Clocks {
     /// The length of one tick.
@@ -37,6 +40,7 @@ pub struct Process {
     pub timing: Timing,
     /// The ticks of which every time is a multiple, if all are fixed.
     pub lattice: Option<u128>,
+    sampler: Option<Sampler>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -113,6 +117,24 @@ pub enum Effect {
     Switch { entry: usize, from: usize, site: usize, probabilities: Vec<f64> },
 }
 
+impl Process {
+    #[inline(always)]
+    pub fn sample(&self, stream: &mut Stream) -> f64 {
+        match &self.sampler {
+            Some(sampler) => sampler(0.0, stream),
+            None => self.distribution.sample(stream),
+        }
+    }
+
+    pub fn sample_beyond(&self, age: f64, stream: &mut Stream) -> f64 {
+        if let Some(sampler) = &self.sampler {
+            return sampler(age, stream);
+        }
+        let nominal = (0..REDRAW_TRIES).map(|_| self.distribution.sample(stream)).find(|&time| time > age);
+        nominal.unwrap_or_else(|| self.distribution.sample_beyond(age, stream))
+    }
+}
+
 impl Clocks {
     /// A site is counted from the first option that is no jump.
     pub fn new(resolved: &Resolved, layout: &Layout, is_steered: bool) -> Self {
@@ -132,7 +154,7 @@ impl Clocks {
         for (node, spec) in layout.nodes.iter().enumerate() {
             let patience = match &network.nodes[spec.position].patience {
                 None => Patience::Endless,
-                Some(patience) if is_memoryless(patience) => {
+                Some(patience) if patience.is_memoryless() => {
                     let (jump, rate) = (clocks.jumps.len(), patience.mean().recip());
                     clocks
                         .jumps
@@ -156,7 +178,7 @@ impl Clocks {
     fn sender(&mut self, entry: usize, leg: u32, arrivals: &Arrivals, copies: u64, is_steered: bool) -> Sender {
         let first_jump = self.jumps.len();
         match arrivals {
-            Arrivals::Renewal(gap) if !is_memoryless(gap) => {
+            Arrivals::Renewal(gap) if !gap.is_memoryless() => {
                 Sender::Renewal { process: self.add_process(Task::Send { leg }, gap, is_steered), copies }
             }
             Arrivals::Modulated(modulated) => {
@@ -226,7 +248,13 @@ impl Clocks {
         };
         let common = |unit, (time, _): (f64, f64)| lattice::gcd((time / self.tick).round() as u128, unit);
         let lattice = distribution.atoms().map(|atoms| atoms.into_iter().fold(0, common).max(1));
-        self.processes.push(Process { task, distribution: distribution.clone(), timing, lattice });
+        self.processes.push(Process {
+            task,
+            distribution: distribution.clone(),
+            timing,
+            lattice,
+            sampler: distribution.sampler(),
+        });
         process
     }
 
@@ -236,10 +264,6 @@ impl Clocks {
             Timing::Strata { .. } | Timing::Direct => true,
         })
     }
-}
-
-pub fn is_memoryless(distribution: &Distribution) -> bool {
-    matches!(distribution.parts().as_deref(), Some([Part { shift: 0.0, stages: 1, .. }]))
 }
 
 /// A tick that divides every fixed time exactly, if they have a common unit that is not too fine.

@@ -15,8 +15,6 @@ use crate::stream::Stream;
 
 /// In ticks. Beyond it the clock is set back, while sums of times are still exact.
 const LATEST: f64 = (1_u64 << 51) as f64;
-/// Nominal draws that may fall short of a timer's age, before its residual life is drawn by inversion.
-const REDRAW_TRIES: usize = 6;
 const REJECTIONS: usize = 40;
 
 pub struct Continuous {
@@ -78,8 +76,7 @@ impl Continuous {
             let process = &self.clocks.processes[timer.process as usize];
             if matches!(process.timing, Timing::Direct) {
                 let age = (state.now - timer.started + 0.5) * self.clocks.tick;
-                let nominal = (0..REDRAW_TRIES).map(|_| process.distribution.sample(stream)).find(|&time| time > age);
-                let time = nominal.unwrap_or_else(|| process.distribution.sample_beyond(age, stream));
+                let time = process.sample_beyond(age, stream);
                 timer.due = (timer.started + self.clocks.ticks(time)).max(state.now + 1.0);
             }
         }
@@ -237,7 +234,7 @@ impl<D: Draws> Step<'_, D> {
         let clocks = self.clocks;
         let own = &clocks.processes[process];
         let (ticks, part) = match &own.timing {
-            Timing::Direct => (clocks.ticks(own.distribution.sample(self.draws.stream())), 0),
+            Timing::Direct => (clocks.ticks(own.sample(self.draws.stream())), 0),
             Timing::Parts { site, probabilities, parts, .. } => {
                 let index = if parts.len() > 1 { self.draws.choose(clocks.site(*site), probabilities) } else { 0 };
                 let part = parts[index];
@@ -250,9 +247,7 @@ impl<D: Draws> Step<'_, D> {
                 let (stratum, stream) = (self.draws.choose(clocks.site(*site), &clocks.strata), self.draws.stream());
                 // Inversion may have to be numerical, which takes as long as fifty samples.
                 let found = edges.get(stratum..stratum + 2).and_then(|edges| {
-                    (0..REJECTIONS)
-                        .map(|_| own.distribution.sample(stream))
-                        .find(|time| (edges[0]..edges[1]).contains(time))
+                    (0..REJECTIONS).map(|_| own.sample(stream)).find(|time| (edges[0]..edges[1]).contains(time))
                 });
                 let time = found.unwrap_or_else(|| {
                     let survival = STRATA[stratum] - clocks.strata[stratum] * stream.uniform();

@@ -86,7 +86,8 @@ fn without_fast_node(plan: &Plan) -> Option<Resolved> {
     let load = (loads[fast] + 2.0 * slow_rate) / node.service_rate();
     // Its losses make its output a little regular. That fades as they grow rare, and as less of it goes on.
     let full = load.powf(node.capacity.as_real() - node.servers.as_real());
-    let passing = 2.0 * slow_rate / loads[fast] / (1.0 - load).powi(2);
+    let feeds_only_target = routing.successors[fast].iter().all(|&to| to == *target || !influences[to]);
+    let passing = if feeds_only_target { 2.0 * slow_rate / loads[fast] / (1.0 - load).powi(2) } else { f64::INFINITY };
     let may_differ = plan.goal().max(1.0) * full.min(passing) > NEGLIGIBLE;
     let is_fed_by_a_node = routing.successors.iter().any(|next| next.contains(&fast));
     let is_plain = is_exponential(node) && node.patience.is_none() && node.buffers.is_empty() && node.population == 0;
@@ -125,5 +126,5 @@ fn admitted_share(node: &Node, offered: f64) -> f64 {
 }
 
 fn is_exponential(node: &Node) -> bool {
-    matches!(node.service.interval(), Some(Distribution::Exponential(_)))
+    node.service.interval().is_some_and(Distribution::is_memoryless)
 }
