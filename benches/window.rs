@@ -10,6 +10,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         println!("  first points after an edit: {:.0} ms", 1e3 * rarelab::timing::first_points(&scenario));
         println!("  recording: {:+.1}%", 100.0 * rarelab::timing::recording(&scenario)?);
     }
+    for name in ["multiplexer", "switch-level-4", "clos-16", "tandem-delay", "call-centre"] {
+        let waits = rarelab::timing::studies(&rarelab::Scenario::load(name, &[])?);
+        let waits: Vec<String> = waits.iter().map(|(study, seconds)| format!("{study} {seconds:.2} s")).collect();
+        println!("first points of a study, {name}: {}", waits.join(", "));
+    }
     let large = rarelab::Scenario::load(
         "switch-50-sources",
         &["template.inputs_per_group=999", "template.arrivals.load=0.001"],

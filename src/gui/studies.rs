@@ -55,7 +55,7 @@ fn around(path: &str, own: f64) -> Variation {
 }
 
 /// The number that sets how rare the event is, or else the traffic.
-fn usual_sweep(scenario: &Scenario) -> Option<Variation> {
+pub(super) fn usual_sweep(scenario: &Scenario) -> Option<Variation> {
     let numbers = scenario::numbers(scenario);
     let find = |wanted: &dyn Fn(&str) -> bool| numbers.iter().rfind(|(path, _)| wanted(path));
     let capacity = match &scenario.measure.subject {

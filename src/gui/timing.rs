@@ -1,5 +1,7 @@
 //! Measurements of the window for `benches/window.rs`, with no display.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use cpu_time::ThreadTime;
@@ -9,7 +11,8 @@ use super::app::App;
 use super::document::Document;
 use super::workspace::View;
 use crate::run::{Command, Experiment, Plan, RunError, Worker, thread_pool};
-use crate::scenario::{Item, Scenario};
+use crate::scenario::{Choice, Item, Scenario};
+use crate::study::{self, Findings, Kind, Lab, Settings};
 
 const FRAME: Duration = Duration::from_millis(16);
 
@@ -54,6 +57,24 @@ pub fn first_points(scenario: &Scenario) -> f64 {
     });
     waits.sort_by(f64::total_cmp);
     waits[2]
+}
+
+/// The seconds until each study that suits the scenario has something to draw.
+pub fn studies(scenario: &Scenario) -> Vec<(&'static str, f64)> {
+    let wait = |&kind: &Kind| {
+        let usual = if kind == Kind::Sweep { super::studies::usual_sweep } else { study::usual_variation };
+        let settings = Settings { varied: usual(scenario).into_iter().collect(), ..Settings::for_watching() };
+        let (start, first, cancelled) = (Instant::now(), OnceLock::new(), Arc::new(AtomicBool::new(false)));
+        let show = |findings: Findings| {
+            if findings.figures.iter().any(|figure| figure.blank.is_none() && !figure.series.is_empty()) {
+                first.get_or_init(|| start.elapsed().as_secs_f64());
+                cancelled.store(true, Ordering::Relaxed);
+            }
+        };
+        let _ = kind.conduct(scenario, &settings, &Lab::new(Arc::clone(&cancelled), &show)).map(show);
+        Some((kind.word(), *first.get()?))
+    };
+    Kind::ALL.iter().chain(&[Kind::Papers]).filter_map(wait).collect()
 }
 
 /// The extra share of CPU time for recording cycles and taking a snapshot after every round.

@@ -91,6 +91,15 @@ impl<'a> Lab<'a> {
         Ok(self.run_until(scenario, |_| false)?.report())
     }
 
+    /// As [`Self::run`], and shows its estimate on the way. A run that is halted is kept.
+    pub fn run_showing(&self, scenario: &Scenario, findings: impl Fn(Report) -> Findings) -> Result<Report, Stop> {
+        let show = |run: &Experiment| {
+            let _ = run.last_estimate().map(|_| self.show(|| findings(run.report())));
+            false
+        };
+        Ok(self.run_until_halted(scenario, show)?.report())
+    }
+
     /// As [`Self::run`], and keeps what the figures show.
     pub fn watch(&self, scenario: &Scenario) -> Result<Snapshot, Stop> {
         let mut worker = Worker::new(Plan::new(scenario)?.into(), Arc::clone(&self.halt.cancelled), Command::Run);
@@ -115,11 +124,7 @@ impl<'a> Lab<'a> {
     }
 
     /// As [`Self::run_until`], but a run that is halted is kept.
-    pub fn run_until_halted(
-        &self,
-        scenario: &Scenario,
-        is_done: impl Fn(&Experiment) -> bool,
-    ) -> Result<Experiment, Stop> {
+    fn run_until_halted(&self, scenario: &Scenario, is_done: impl Fn(&Experiment) -> bool) -> Result<Experiment, Stop> {
         let mut experiment = self.begin(scenario)?;
         while experiment.stopped_by().is_none() && !is_done(&experiment) {
             experiment.run_round();

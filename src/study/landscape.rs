@@ -16,6 +16,7 @@ use crate::tuning::bandwidths;
 /// The points are so many to each θ*, and reach so far.
 const PER_STAR: usize = 10;
 const POINTS: usize = 25;
+const COARSE_STEP: usize = 3;
 const MOVES: u64 = 1_500_000;
 const SECONDS: f64 = 2.0;
 /// The true error is solved this much more densely.
@@ -77,7 +78,10 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         (method.cycles, method.taper, method.switch, method.recovery) =
             (Cycles::Busy, false, Switch::FirstLoss, Recovery::Nominal);
     }
-    for (step, thetas) in (1..).zip(fine.chunks(REFINEMENT)) {
+    // A coarse outline comes first, from θ* outwards.
+    let mut steps: Vec<(usize, &[f64])> = (1..).zip(fine.chunks(REFINEMENT)).collect();
+    steps.sort_by_key(|(step, _)| (step.abs_diff(PER_STAR) % COARSE_STEP > 0, step.abs_diff(PER_STAR)));
+    for (step, thetas) in steps {
         let theta = theta_at(step, PER_STAR);
         trial.method.strength = Strength::Theta(theta);
         let experiment = lab.run_briefly(&trial, MOVES, SECONDS)?;
@@ -87,7 +91,9 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         landscape
             .truth
             .extend(thetas.iter().filter(|_| has_truth).filter_map(|&theta| Some([theta, true_error(theta)?])));
-        lab.show(|| landscape.findings(0.8 * step as f64 / POINTS as f64))?;
+        landscape.points.sort_by(|a, b| a.theta.total_cmp(&b.theta));
+        landscape.truth.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        lab.show(|| landscape.findings(0.8 * landscape.points.len() as f64 / POINTS as f64))?;
     }
     for (index, (tuner, ..)) in TUNERS.into_iter().enumerate().filter(|_| scenario.measure.quantity.has_cycles()) {
         let Some(mut search) = Search::new(&tuned, tuner, TiltForm::Exponential) else { continue };

@@ -213,7 +213,7 @@ impl Kind {
 /// The optimal tilt, or why there is none and an example that has one.
 fn optimal_tilt(plan: &Plan, example: &'static str) -> Result<Tilt, Stop> {
     let reason = match &plan.optimal_tilt {
-        _ if !plan.scenario.can_be_tilted() => "importance sampling does not cover this measure",
+        _ if !plan.scenario.can_be_tilted() => "no single θ covers this measure",
         OptimalTilt::Tilt(tilt) => return Ok(tilt.clone()),
         OptimalTilt::Overloaded => "the target is overloaded, so θ* is 0",
         OptimalTilt::Unsaturable => "no tilt makes the sources outrun the target, so there is no θ*",

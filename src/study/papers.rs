@@ -65,6 +65,7 @@ struct Redrawn {
     detail: String,
 }
 
+#[derive(Clone)]
 struct Rerun<'a> {
     value: &'a Value,
     result: Estimate,
@@ -117,7 +118,11 @@ pub fn conduct(settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     for place in values.chunk_by(|a, b| (&a.paper, &a.place, &a.result) == (&b.paper, &b.place, &b.result)) {
         let (mut reruns, drawn) = (Vec::new(), found.figures.len());
         for value in place {
-            reruns.push(Rerun::of(value, seconds, lab)?);
+            let so_far = |rerun| {
+                let figure = figure_of(place, &[&reruns[..], &[rerun]].concat());
+                Findings { figures: [&found.figures[..drawn], &[figure]].concat(), ..found.clone() }
+            };
+            reruns.push(Rerun::of(value, seconds, lab, so_far)?);
             found.table.rows.extend(reruns.last().map(Rerun::row));
             found.figures.truncate(drawn);
             found.figures.push(figure_of(place, &reruns));
@@ -178,16 +183,22 @@ impl Findings {
 
 impl<'a> Rerun<'a> {
     /// At the paper's confidence level, and somewhat more precisely than the paper.
-    fn of(value: &'a Value, seconds: f64, lab: &Lab<'_>) -> Result<Self, Stop> {
+    fn of(value: &'a Value, seconds: f64, lab: &Lab<'_>, so_far: impl Fn(Self) -> Findings) -> Result<Self, Stop> {
         let mut scenario = load(&value.scenario, &value.set)?;
         let run = &mut scenario.run;
         run.confidence = if value.paper == Paper::Devetsikiotis.word() { 0.95 } else { 0.99 };
         (run.precision, run.max_seconds) =
             (value.half_width.map_or(0.05, |printed| (0.5 * printed).clamp(0.005, 0.1)), seconds);
-        let Report { mut results, verdict, .. } = lab.run(&scenario)?;
-        let index = results.iter().position(|result| result.name == value.result).unwrap_or(0);
-        let exact = lab.exact(&scenario, SECONDS_TO_SOLVE).get(index).copied();
-        Ok(Self { value, result: results.swap_remove(index), verdict: verdict.word(), exact })
+        let index = scenario.measure.quantity.results().iter().position(|name| name.key == value.result).unwrap_or(0);
+        let rerun = |Report { mut results, verdict, .. }| Self {
+            value,
+            result: results.swap_remove(index),
+            verdict: verdict.word(),
+            exact: None,
+        };
+        let report = lab.run_showing(&scenario, |report| so_far(rerun(report)))?;
+        lab.halt.check()?;
+        Ok(Self { exact: lab.exact(&scenario, SECONDS_TO_SOLVE).get(index).copied(), ..rerun(report) })
     }
 
     /// Two intervals agree if they overlap. Where there is an exact value, it judges the printed one.
@@ -327,7 +338,7 @@ mod tests {
         let values: Vec<Value> = rows(VALUES).unwrap();
         let agreement = |place: &str| {
             let value = values.iter().find(|value| value.place == place).unwrap();
-            Rerun::of(value, 60.0, &Lab::new(Default::default(), &|_| {})).unwrap().agreement()
+            Rerun::of(value, 60.0, &Lab::new(Default::default(), &|_| {}), |_| Findings::default()).unwrap().agreement()
         };
         assert_eq!(
             [agreement("Section 6.2"), agreement("Section 6.3")],

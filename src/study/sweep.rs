@@ -32,6 +32,7 @@ pub struct Sweep {
     shard: Shard,
 }
 
+#[derive(Clone)]
 struct Point {
     report: Report,
     exact: Vec<f64>,
@@ -177,7 +178,9 @@ impl Sweep {
         let (mut found, count, mut solves) = (Vec::new(), points.clone().count(), true);
         let outcome = points.try_for_each(|point| {
             let scenario = self.scenario(point)?;
-            let report = lab.run_until_halted(&scenario, |_| false)?.report();
+            let report = lab.run_showing(&scenario, |report| {
+                self.findings(&[&found[..], &[(point, Point { report, exact: Vec::new() })]].concat(), count, settings)
+            })?;
             let emitted = emit(self.rows(point, &report));
             let exact = if solves { lab.exact(&scenario, SECONDS_TO_SOLVE) } else { Vec::new() };
             solves = !exact.is_empty();
@@ -193,7 +196,7 @@ impl Sweep {
 
     fn findings(&self, found: &[(usize, Point)], count: usize, settings: &Settings) -> Findings {
         let reports = found.iter().map(|(_, point)| &point.report);
-        let ended = reports.filter(|report| report.stopped_by != Some(StoppedBy::Interrupted));
+        let ended = reports.filter(|report| report.stopped_by.is_some_and(|cause| cause != StoppedBy::Interrupted));
         let (done, doubtful) =
             (ended.clone().count(), ended.filter(|report| report.verdict != Verdict::Trusted).count());
         Findings {
