@@ -38,6 +38,7 @@ mod estimator;
 mod exact;
 mod export;
 mod figure;
+mod font;
 mod formula;
 #[cfg(feature = "gui")]
 mod gui;

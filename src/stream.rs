@@ -1,7 +1,7 @@
 //! A stream of random numbers.
 
 use rand::distr::Distribution;
-use rand::{RngExt, SeedableRng};
+use rand::{Rng, RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Exp1;
 
@@ -59,6 +59,15 @@ impl Stream {
     #[inline(always)]
     pub fn bits(&mut self) -> u32 {
         self.generator.random()
+    }
+
+    #[inline(always)]
+    pub fn wide_bits(&mut self) -> u64 {
+        self.generator.random()
+    }
+
+    pub fn fill(&mut self, bytes: &mut [u8]) {
+        self.generator.fill_bytes(bytes);
     }
 
     /// Below a small bound. The bias, of bound / 2³², is far under any error that a run reaches.

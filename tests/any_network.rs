@@ -210,6 +210,24 @@ fn a_slow_node_behind_a_rare_branch_needs_none_of_the_fast_events() {
     assert_matches_exact("mm1k", &[&small, source, "method={}"]);
     let report = run("mm1k", &[&small.replace("e-7", "e-3"), source, LEARNT, "run.max_steps=1000"]);
     assert!(report.warnings.iter().all(|warning| !warning.contains("leave that node out")));
+
+    // Few reach the target, but all of them come by way of a node that feels how regular they are.
+    let by_way = small.replace(
+        "next={queue=1e-7}}",
+        "next={next=1}}, {name='next', capacity=2, service={kind='exponential', rate=0.5}, next={queue=1e-7}}",
+    );
+    let report = run("mm1k", &[&by_way, source, LEARNT, "run.max_steps=1000"]);
+    assert!(report.warnings.iter().all(|warning| !warning.contains("leave that node out")));
+}
+
+/// Its first 400 effective hits lack the large weights, and are a sixth too low.
+#[test]
+fn skewed_weights_need_more_hits() {
+    let nodes = "node=[{name='q1', service={kind='exponential', rate=1.06}, next={q2=0.5}}, \
+                 {name='q2', capacity=79, service={kind='exponential', rate=1}, next={q1=0.195, q2=0.2}}]";
+    let source = "source=[{name='s', arrivals={kind='poisson', rate=0.607}, route=['q1']}]";
+    let measure = "measure={kind='wait-tail', node='q2', thresholds=[68]}";
+    assert_matches_exact("mm1k", &[nodes, source, measure, "method={}", "run.precision=0.1", "run.seed=13382"]);
 }
 
 /// One θ all but loses the quicker service of the first, and the backlog that two nodes share in the second.

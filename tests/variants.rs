@@ -36,6 +36,31 @@ fn the_clos_switch_agrees() {
 }
 
 #[test]
+fn the_high_class_of_the_clos_switch_is_trusted_where_it_is_rare() {
+    let rare = ["template.capacity=14", "measure.class=high", "run.precision=0.1"];
+    let [(tilted, own_error), (split, error)] =
+        [0, 1].map(|method| estimate("clos-4-priority", &[&rare[..], BOTH[method]].concat()));
+    assert!(tilted < 1e-10 && (tilted - split).abs() < 4.0 * error.hypot(own_error), "{tilted} against {split}");
+}
+
+#[test]
+fn cross_entropy_comes_near_theta_star_with_destinations_buffers_and_a_fabric() {
+    for name in ["variant-b", "variant-c", "variant-d", "variant-e", "clos-4-priority"] {
+        let scenario = Scenario::load(name, &["method.tuner=cross-entropy", "run.precision=0.2"]).unwrap();
+        let report = serde_json::to_value(rarelab::run(&scenario, None).unwrap()).unwrap();
+        let scale = report["method"]["theta"].as_f64().unwrap() / report["theta_star"].as_f64().unwrap();
+        assert!((0.85..1.25).contains(&scale) && report["verdict"] == "trusted", "{name}: {report}");
+    }
+}
+
+#[test]
+fn many_small_backlogs_upstream_are_no_reason_for_doubt() {
+    let (refined, error) = estimate("refinements", &["run.precision=0.1"]);
+    let (usual, own_error) = estimate("refinements", &["method={}"]);
+    assert!((refined - usual).abs() < 4.0 * error.hypot(own_error), "{refined} against {usual}");
+}
+
+#[test]
 fn drawn_destinations_agree() {
     assert_agree_with_crude("variant-b", &["node.output.capacity=20"], BOTH);
     assert_agree_with_crude("variant-c", &["node.output.capacity=20"], BOTH);

@@ -52,7 +52,8 @@ fn simulated(report: &Report) -> String {
     let thresholds =
         report.method["thresholds"].as_array().map(|thresholds| format!(", {} thresholds", thresholds.len()));
     let theta_star = report.theta_star.filter(|_| thresholds.is_none());
-    let thetas = [tilt("θ", report.method["theta"].as_f64()), tilt("θ*", theta_star), thresholds];
+    let form = report.method["tilt"].as_str().filter(|&form| form != "exponential").map(|form| format!(", {form}"));
+    let thetas = [form, tilt("θ", report.method["theta"].as_f64()), tilt("θ*", theta_star), thresholds];
     let method = format!(
         "{}{}",
         report.method["kind"].as_str().unwrap_or_default(),

@@ -37,6 +37,16 @@ pub struct Share {
 
 impl Share {
     pub const ONE: Self = Self { copies: 1, weight: 1.0 };
+
+    /// About so many copies.
+    pub fn of(wanted: f64, stream: &mut Stream) -> Self {
+        if wanted < 1.0 {
+            Self { copies: u32::from(stream.bernoulli(wanted)), weight: wanted.recip() }
+        } else {
+            let copies = (wanted + 0.5) as u32;
+            Self { copies, weight: f64::from(copies).recip() }
+        }
+    }
 }
 
 impl Allocation {
@@ -68,12 +78,6 @@ impl Allocation {
         let start_cost = (effort.moves as f64 - self.moves_in_copies) / self.starts;
         let copy_cost = self.moves_in_copies / self.copies;
         let for_average_start = (COPY_VARIANCE * start_cost / (start_variance * copy_cost)).sqrt().min(1.0);
-        let wanted = (promise * for_average_start).clamp(COPIES.0, COPIES.1);
-        if wanted < 1.0 {
-            Share { copies: u32::from(stream.bernoulli(wanted)), weight: wanted.recip() }
-        } else {
-            let copies = (wanted + 0.5) as u32;
-            Share { copies, weight: f64::from(copies).recip() }
-        }
+        Share::of((promise * for_average_start).clamp(COPIES.0, COPIES.1), stream)
     }
 }

@@ -13,6 +13,8 @@ pub struct Shot {
     pub time: f64,
     /// Positions in the scenario, each with its customers.
     pub lengths: Vec<(usize, u32)>,
+    /// The same for sources, each with its copies that are on.
+    pub senders: Vec<(usize, u32)>,
     /// Those in the watched nodes.
     pub queue: u64,
     /// Of a random walk.
@@ -66,6 +68,7 @@ impl Film {
             let &Shot { time, queue, sum, log_weight, .. } = shot;
             let mut picture = self.empty.clone();
             shot.lengths.iter().for_each(|&(node, length)| picture.queues[node] = length);
+            shot.senders.iter().for_each(|&(source, on)| picture.active[source] = on);
             (Sample { time, queue, sum, log_weight, phase: self.phase, losses, log_weighted_losses }, picture)
         };
         (!self.shots.is_empty()).then(|| Trace::of(self.shots.iter().map(moment).collect(), self.stride))

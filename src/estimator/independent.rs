@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Accumulator, CyclePair, Film, Goal, Halt, Halted, Replication, Shot};
+use super::splitting::{Cuts, book};
+use super::{Accumulator, CyclePair, Effort, Film, Goal, Halt, Halted, Replication, Shot};
 use crate::stream::Stream;
 
 /// The mean of its scores is the estimate.
@@ -19,14 +20,19 @@ pub trait Sampler: Send + Sync + 'static {
 
     /// Films a nominal path of about this duration, to show beside its own.
     fn film_nominal(&self, _duration: f64, _stream: &mut Stream, _film: &mut Film) {}
+
+    /// Those by which it scores values, if it also finds the whole tail curve.
+    fn cuts(&self) -> Option<&Cuts> {
+        None
+    }
 }
 
 /// What one sample draws from and reports to.
 pub struct Trial<'a> {
     pub stream: &'a mut Stream,
-    /// Present while the path is recorded.
+    /// Present while a path is wanted. A sample that shows nothing leaves that to the next.
     pub film: Option<Film>,
-    halt: &'a Halt,
+    pub halt: &'a Halt,
     accumulator: &'a mut Accumulator,
 }
 
@@ -35,6 +41,17 @@ impl Trial<'_> {
     pub fn count_step(&mut self) -> Result<(), Halted> {
         self.accumulator.effort.steps += 1;
         self.halt.count_move(&mut self.accumulator.effort.moves)
+    }
+
+    pub fn effort(&mut self) -> &mut Effort {
+        &mut self.accumulator.effort
+    }
+
+    /// Scores all the values of a sample, each with its weight.
+    pub fn score_values(&mut self, cuts: &Cuts, values: impl Iterator<Item = (f64, f64)>) {
+        let mut sums = cuts.sums();
+        values.for_each(|(value, weight)| cuts.add(value, weight, &mut sums, &mut self.accumulator.curve));
+        book(&mut sums, self.accumulator);
     }
 
     pub fn score(&mut self, result: usize, log_score: f64) {
@@ -65,7 +82,8 @@ pub struct Independent<S: Sampler> {
 
 impl<S: Sampler> Independent<S> {
     pub fn new(sampler: Arc<S>, results: usize, blank: Arc<Film>, stream: Stream) -> Self {
-        let (scratch, accumulator) = (S::Scratch::default(), Accumulator::new(results));
+        let accumulator = sampler.cuts().map_or_else(|| Accumulator::new(results), |cuts| cuts.accumulator(0));
+        let scratch = S::Scratch::default();
         Self { sampler, scratch, stream, samples_left: 0.0, counting: false, film: None, blank, accumulator }
     }
 
@@ -99,11 +117,11 @@ impl<S: Sampler> Replication for Independent<S> {
             let mut trial =
                 Trial { stream: &mut self.stream, film: self.film.take(), halt, accumulator: &mut self.accumulator };
             self.sampler.sample(&mut self.scratch, &mut trial)?;
-            let film = trial.film;
+            self.film = trial.film;
             self.accumulator.ratios.iter_mut().for_each(|ratio| ratio.denominator += 1.0);
             self.accumulator.effort.cycles += 1;
             self.samples_left -= 1.0;
-            if let Some(film) = film {
+            if let Some(film) = self.film.take_if(|film| !film.shots().is_empty()) {
                 self.accumulator.recorded = self.pair(film);
                 if goal == Goal::RecordedCycle {
                     break;

@@ -15,6 +15,7 @@ mod tilted_cycle;
 mod tilted_tails;
 mod tilted_trials;
 mod trace;
+mod weight_window;
 
 pub(crate) use counter::{Counter, LossRuns, Losses};
 pub(crate) use film::{Film, Shot};

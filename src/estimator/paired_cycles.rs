@@ -10,6 +10,7 @@ use super::allocation::{Allocation, Share};
 use super::counter::{Counter, Event};
 use super::tilted_cycle::{Path, Sums, TiltedCycle, Tilting};
 use super::trace::{Blind, CyclePair, Observer, Recorder, Trace};
+use super::weight_window::WeightWindow;
 use super::{Accumulator, Goal, Halt, Halted, Replication, SamplePath};
 use crate::model::{Model, Phase, Stream};
 use crate::stats::Ratio;
@@ -23,6 +24,7 @@ pub struct PairedCycles<M: Model, C> {
     /// Held only while the replication advances, so that a large network has one for each thread, not each replication.
     scratch: Option<Scratch<M::State, C>>,
     allocation: Allocation,
+    window: Option<WeightWindow>,
     to_horizon: f64,
     /// Infinite unless copies start from probes.
     to_probe: f64,
@@ -54,6 +56,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
         let path = Path { state: model.start(&mut stream), counter };
         Self {
             to_probe: tilting.as_ref().and_then(|tilting| tilting.probe_spacing).unwrap_or(f64::INFINITY),
+            window: tilting.as_ref().filter(|own| own.has_window).map(|own| WeightWindow::new(own.capacity, own.decay)),
             model,
             tilting,
             stream,
@@ -120,9 +123,12 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
         let shares_numbers = self.tilting.as_ref().is_some_and(|tilting| tilting.common_numbers) && share.copies > 0;
         let common = shares_numbers.then(|| Box::new(self.stream.fork()));
         common.iter().for_each(|common| self.stream.clone_from(common));
+        if let Some(recorder) = recorder.as_mut().filter(|_| self.window.is_some()) {
+            self.play_for_show(halt, recorder)?;
+        }
         for copy in 0..share.copies {
             match &mut recorder {
-                Some(recorder) if copy == 0 => self.play_copy(share.weight, halt, recorder)?,
+                Some(recorder) if copy == 0 && self.window.is_none() => self.play_copy(share.weight, halt, recorder)?,
                 _ => self.play_copy(share.weight, halt, &mut Blind)?,
             }
         }
@@ -138,28 +144,45 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
     }
 
     fn play_copy(&mut self, weight: f64, halt: &Halt, observer: &mut impl Observer<M>) -> Result<(), Halted> {
-        let Self { model, tilting: Some(tilting), stream, scratch, allocation, sums, accumulator, .. } = self else {
+        let Self { model, tilting: Some(tilting), stream, scratch, allocation, window, sums, accumulator, .. } = self
+        else {
             return Ok(());
         };
         let Scratch { copy, spare, side_trip } = scratch.get_or_insert_with(|| Scratch::like(&self.path));
         let before = accumulator.effort;
         let mut cycle =
             TiltedCycle { model: &**model, tilting, halt, effort: &mut accumulator.effort, stream, side_trip, sums };
-        copy.copy_from(&self.path);
-        if cycle.climb(copy, observer)? {
-            let endings =
-                if tilting.selective { allocation.endings(model.log_weight(&copy.state) + weight.ln()) } else { 1 };
-            let boost = f64::from(endings).recip();
-            for _ in 1..endings {
-                spare.copy_from(copy);
-                cycle.recover(spare, boost, &mut Blind)?;
+        let mut finish = |cycle: &mut TiltedCycle<'_, M>, copy: &mut Path<M::State, C>, boost: f64| {
+            if cycle.climb(copy, boost, observer)? {
+                let log_weight = model.log_weight(&copy.state) + (weight * boost).ln();
+                let endings = if tilting.selective { allocation.endings(log_weight) } else { 1 };
+                let boost = boost / f64::from(endings);
+                for _ in 1..endings {
+                    spare.copy_from(copy);
+                    cycle.recover(spare, boost, &mut Blind)?;
+                }
+                cycle.recover(copy, boost, observer)?;
             }
-            cycle.recover(copy, boost, observer)?;
+            Ok(())
+        };
+        copy.copy_from(&self.path);
+        match window {
+            Some(window) => window.climb(&mut cycle, copy, weight, finish)?,
+            None => finish(&mut cycle, copy, 1.0)?,
         }
         allocation.note_copy(accumulator.effort.moves - before.moves);
         accumulator.effort.copies += 1;
         accumulator.effort.steps_in_copies += accumulator.effort.steps - before.steps;
         Ok(())
+    }
+
+    /// A climb that splits and dies is no single path to show, so this plays one apart from the estimate.
+    fn play_for_show(&self, halt: &Halt, recorder: &mut impl Observer<M>) -> Result<(), Halted> {
+        let Some(tilting) = &self.tilting else { return Ok(()) };
+        let (mut path, (mut effort, mut sums)) = (self.path.clone(), Default::default());
+        let (model, stream, side_trip) = (&*self.model, &mut self.stream.clone().fork(), &mut path.state.clone());
+        let mut cycle = TiltedCycle { model, tilting, halt, effort: &mut effort, stream, side_trip, sums: &mut sums };
+        if cycle.climb(&mut path, 1.0, recorder)? { cycle.recover(&mut path, 1.0, recorder) } else { Ok(()) }
     }
 
     fn record(&mut self, tilted: Option<Trace>) {

@@ -2,7 +2,7 @@
 //! that climbs to the capacity, then a phase that brings the cycle to its end.
 
 use super::counter::{Counter, Counts, Event};
-use super::trace::Observer;
+use super::trace::{Blind, Observer};
 use super::{Effort, Halt, Halted, LONGEST_ADVANCE};
 use crate::model::{Model, Phase, Stream};
 use crate::scenario::{Recovery, Switch};
@@ -26,6 +26,8 @@ pub struct Tilting {
     pub recovery: Recovery,
     /// Whether copies go to the promising cycles, or one to each.
     pub selective: bool,
+    /// Whether climbs split and die on the way, by their weights.
+    pub has_window: bool,
     pub common_numbers: bool,
     /// Under a strong tilt in slotted time, the slot that starts a cycle is itself a rare event. Copies then
     /// start just before it: from every so-manieth slot that is outside a cycle, standing for that many.
@@ -88,10 +90,25 @@ pub struct TiltedCycle<'a, M: Model> {
 }
 
 impl<M: Model> TiltedCycle<'_, M> {
-    /// Plays the estimation phase. Returns whether there is more of the cycle to play.
+    /// Plays the estimation phase up to a queue below the capacity. Returns whether the cycle got there.
+    pub fn climb_to(
+        &mut self,
+        path: &mut Path<M::State, impl Counter>,
+        queue: u64,
+        boost: f64,
+    ) -> Result<bool, Halted> {
+        self.model.set_phase(&mut path.state, Phase::Tilted, self.stream);
+        while self.model.in_cycle(&path.state) && self.model.queue(&path.state) < queue {
+            self.advance(path, LONGEST_ADVANCE, boost, &mut Blind)?;
+        }
+        Ok(self.model.in_cycle(&path.state))
+    }
+
+    /// Plays the estimation phase. Each event counts `boost` times. Returns whether there is more of the cycle to play.
     pub fn climb(
         &mut self,
         path: &mut Path<M::State, impl Counter>,
+        boost: f64,
         observer: &mut impl Observer<M>,
     ) -> Result<bool, Halted> {
         self.model.set_phase(&mut path.state, Phase::Tilted, self.stream);
@@ -100,7 +117,7 @@ impl<M: Model> TiltedCycle<'_, M> {
         let mut probing = self.tilting.probe_spacing.is_some();
         while probing || self.model.in_cycle(&path.state) {
             let limit = if std::mem::take(&mut probing) { 0.0 } else { LONGEST_ADVANCE };
-            let progress = self.advance(path, limit, 1.0, observer)?;
+            let progress = self.advance(path, limit, boost, observer)?;
             if matches!(self.tilting.switch, Switch::OnTheirWay { cells } if self.model.on_the_way(&path.state) >= cells)
             {
                 break;

@@ -122,9 +122,14 @@ pub fn likelihood_ratio(snapshot: &Snapshot, playhead: Playhead) -> Figure {
         series.extend(has_sum.then(|| Series::new("Σ L over losses", Role::Total, path.curve(weighted_losses))));
         series
     });
-    let front = snapshot.cycles.get(playhead.cycle).into_iter().flat_map(|pair| &pair.leading().samples);
-    let samples = snapshot.cycles.iter().flat_map(|pair| outline(pair.leading())).chain(front);
-    let heights = samples.flat_map(|sample| [ratio(sample), weighted_losses(sample)]).chain([0.0]);
+    let drawn =
+        snapshot.cycles.iter().zip(0..).map(|(pair, index)| samples(pair.leading(), index == playhead.cycle, playhead));
+    let drawn: Vec<_> = drawn.collect();
+    let heights = drawn
+        .iter()
+        .flat_map(|samples| samples.iter())
+        .flat_map(|sample| [ratio(sample), weighted_losses(sample)])
+        .chain([0.0]);
     let y = Axis::covering("Likelihood ratio L", "likelihood_ratio", Scale::Log, heights, 1.0);
     series.extend(cursor(playhead.time, &y));
     let blank = if snapshot.cycles.is_empty() && !snapshot.plan.is_surely_crude() {

@@ -3,7 +3,7 @@
 use ecolor::Color32;
 use emath::{Align2, Pos2, Rect, Vec2};
 
-use crate::formula::Face;
+use crate::font::Face;
 
 /// From back to front, in points, with y growing downwards.
 #[derive(Clone, Debug, Default)]

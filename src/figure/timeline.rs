@@ -159,8 +159,7 @@ impl<'a> Timeline<'a> {
     fn happening(&self, event: usize) -> (String, Option<Cause>) {
         let (before, after) = (&self.frames[event - 1], &self.frames[event]);
         let (resolved, steps) = (&self.plan.resolved, after.steps.saturating_sub(before.steps));
-        let follows_sums = self.plan.method.sums().is_some() || resolved.walk.is_some();
-        if let Some((old, new)) = before.sample.sum.zip(after.sample.sum).filter(|_| follows_sums) {
+        if let Some((old, new)) = before.sample.sum.zip(after.sample.sum).filter(|_| self.plan.takes_steps()) {
             let [old, new] = [old, new].map(|sum| number::rounded(sum, 4));
             let hit = if self.is(Landmark::Hit, event) { ": a hit" } else { "" };
             return (format!("Step {}: the sum goes from {old} to {new}{hit}.", after.sample.time), None);

@@ -9,7 +9,7 @@ use crate::scenario::Time;
 const MOST_SLOTS_STEPPED: f64 = 400.0;
 
 pub fn time_axis(label: &str, plan: &Plan, span: f64) -> Axis {
-    if plan.method.sums().is_some() {
+    if plan.takes_steps() {
         return Axis::between("Steps taken", "step", Scale::Linear, [-0.015 * span, 1.015 * span]);
     }
     let unit = if plan.scenario.time == Time::Slotted { "slots" } else { "time units" };

@@ -31,5 +31,5 @@ pub fn partial_sums(snapshot: &Snapshot, playhead: Playhead, sums: Sums, queue: 
     series.sort_by_key(|series| !series.faint);
     series.insert(0, Series::new("threshold τ", Role::Guide, Shape::Level(threshold)));
     let y = Axis::covering(sums.label, "sum", Scale::Linear, heights.into_iter(), f64::MIN_POSITIVE);
-    Figure { title: "Partial sums".into(), help: sums.help, y, series, ..queue }
+    Figure { title: sums.title.into(), help: sums.help, y, series, ..queue }
 }

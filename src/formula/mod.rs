@@ -1,6 +1,5 @@
 //! Formulas written in LaTeX, set as glyphs and strokes that the screen and the printed page both draw.
 
-mod font;
 mod layout;
 mod setter;
 mod svg;
@@ -8,8 +7,8 @@ mod svg;
 use emath::Pos2;
 use pulldown_latex::{Parser, Storage};
 
-pub use self::font::Face;
 use crate::figure::Role;
+use crate::font::Face;
 
 const MOST_BYTES: usize = 2000;
 /// They could expand without end.

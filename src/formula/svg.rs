@@ -1,9 +1,9 @@
 //! A formula as an SVG element within a line of HTML. It holds its letters' outlines, and so needs no font.
 
-use super::font::UNITS;
 use super::{Formula, Glyph, Stroke};
 use crate::export::Escaped;
 use crate::figure::{Palette, Role};
+use crate::font::UNITS;
 
 /// Room for the width of a stroke, in ems.
 const MARGIN: f32 = 0.05;

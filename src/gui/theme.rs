@@ -4,7 +4,7 @@ use eframe::egui::{self, Color32, FontFamily, FontId, TextStyle, Theme, Ui};
 use eframe::epaint::text::{FontData, FontInsert, FontPriority, InsertFontFamily};
 
 use crate::figure::{Palette, Role};
-use crate::formula::Face;
+use crate::font::Face;
 use crate::run::Verdict;
 
 pub fn install(context: &egui::Context) {

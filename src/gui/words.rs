@@ -30,7 +30,7 @@ const LABELS: &[(&str, &str)] = &[
     ("plain", "Nominal"),
     ("reverse", "Reverse tilt"),
     ("psif", "On entry (PSIF)"),
-    ("eif-1", "Hop by hop (EIF-1)"),
+    ("eif-1", "At the present hop (EIF-1)"),
     ("eif-2", "At each hop (EIF-2)"),
     ("live", "In every slot"),
 ];

@@ -1,11 +1,12 @@
 //! What a path has drawn from its distributions, in the few counts on which its likelihood depends.
 
-use super::on_off::OnOff;
+use super::on_off::{OnOff, TiltedOnOff};
 use super::renewal::Renewal;
 use super::{Bias, Flow, Model, Stream};
-use crate::scenario::{Item, Network};
+use crate::scenario::{Item, Network, Resolved};
 
-/// For a slotted distribution: stays off, turns on, turns off, stays on, sends, and is on without sending.
+/// For a slotted distribution: stays off, turns on, turns off, stays on, sends, and is on without sending. Last
+/// comes the net gain in sources that send.
 /// For a renewal distribution, by part: the intervals that ended, and the time spent in their stages.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tally {
@@ -20,6 +21,11 @@ pub trait Tallying: Model {
 
     /// Advances for at most `limit`, fires unless that was reached, and adds what the distributions did.
     fn advance_tallied(&self, state: &mut Self::State, limit: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Flow;
+
+    /// What each count adds to the log likelihood under a bias, but for a constant.
+    fn log_terms(&self, resolved: &Resolved, item: Item, bias: Option<&Bias>) -> Vec<f64> {
+        log_terms(&resolved.network, item, bias)
+    }
 }
 
 impl Tally {
@@ -32,7 +38,7 @@ impl Tally {
     }
 
     pub fn log_likelihood(&self, log_terms: &[f64]) -> f64 {
-        self.counts.iter().zip(log_terms).filter(|(count, _)| **count > 0.0).map(|(count, term)| count * term).sum()
+        self.counts.iter().zip(log_terms).filter(|(count, _)| **count != 0.0).map(|(count, term)| count * term).sum()
     }
 }
 
@@ -47,15 +53,14 @@ pub fn log_terms(network: &Network, item: Item, bias: Option<&Bias>) -> Vec<f64>
     let (interval, merged, slotted) = match item {
         Item::Source(source) => {
             let source = &network.sources[source];
-            (source.arrivals.interval(), source.count / source.clocks().max(1), OnOff::from(&source.arrivals))
+            (source.arrivals.interval(), source.count / source.clocks().max(1), OnOff::from(source))
         }
         Item::Node(node) => {
             (network.nodes[node].service.interval(), 1, OnOff::bernoulli(network.nodes[node].service.mean_rate()))
         }
     };
     let Some(interval) = interval else {
-        let OnOff { start, stop, emit, .. } = slotted.tilted(theta).distribution;
-        return [1.0 - start, start, stop, 1.0 - stop, emit, 1.0 - emit].map(f64::ln).into();
+        return slotted_log_terms(slotted, theta);
     };
     let parts = Renewal::from(interval).merged(merged as f64).tilted(theta).parts.into_iter();
     parts
@@ -67,4 +72,15 @@ pub fn log_terms(network: &Network, item: Item, bias: Option<&Bias>) -> Vec<f64>
             }
         })
         .collect()
+}
+
+fn slotted_log_terms(nominal: OnOff, theta: f64) -> Vec<f64> {
+    let logs = |OnOff { start, stop, emit, .. }| [1.0 - start, start, stop, 1.0 - stop, emit, 1.0 - emit].map(f64::ln);
+    let TiltedOnOff { distribution, log_radius, log_on_advantage: on, log_sending_advantage } = nominal.tilted(theta);
+    if nominal.silent_stop.is_none() {
+        return logs(distribution).into();
+    }
+    // A tally does not tell which bursts sent, and the telescoped form of the tilt has no need to know.
+    let turns = logs(nominal).into_iter().zip([0.0, on, -on, 0.0]).map(|(log, gain)| log + gain - log_radius);
+    turns.chain([theta, 0.0, log_sending_advantage]).collect()
 }

@@ -55,7 +55,8 @@ impl PilotSelection {
         let run = &plan.scenario.run;
         let max_steps = run.max_steps.map(|most| (most / SHARE_OF_STEP_LIMIT).max(1));
         // Only the method that made a twin would make it again when the run is repeated.
-        let methods = if plan.twin.is_some() { vec![plan.method] } else { plan.methods() };
+        let is_settled = plan.twin.is_some() || plan.method.why_unrivalled(plan).is_some();
+        let methods = if is_settled { vec![plan.method] } else { plan.methods() };
         let pilots = methods.into_iter().zip(1..).map(|(method, number)| {
             let mut own = plan.by(method).on_streams_from(number << 10);
             own.scenario.run = RunSettings { precision: 0.0, max_steps, max_rounds: None, ..*run };
@@ -118,7 +119,8 @@ impl PilotSelection {
     /// Gives the pilots more work. Once it is decided, returns the plan to run and the reason.
     pub fn advance(&mut self, plan: &Plan, halt: &Halt) -> Result<Option<(Plan, String)>, Halted> {
         if let [only] = &self.pilots[..] {
-            let why = format!("Auto chose {}, because no other method suits this measure.", only.plan.method.words());
+            let why = only.plan.method.why_unrivalled(plan).unwrap_or("no other method suits this measure");
+            let why = format!("Auto chose {}, because {why}.", only.plan.method.words());
             return Ok(Some((self.choose(0, plan), why)));
         }
         self.catch_up(self.budget, halt)?;

@@ -121,7 +121,7 @@ impl Plan {
 
     pub(super) fn theta_of(&self, method: &Method) -> Option<f64> {
         match (method.tilt, method.strength) {
-            (TiltForm::ZeroVariance | TiltForm::StateDependent | TiltForm::Multipliers, _) => None,
+            (TiltForm::ZeroVariance | TiltForm::StateDependent | TiltForm::HopByHop | TiltForm::Multipliers, _) => None,
             (_, Strength::Theta(theta)) => Some(theta),
             (_, Strength::Scale(scale)) => self.theta_star().map(|theta| (scale * theta).min(MAX_THETA)),
             (_, Strength::Optimal) => self.theta_star(),
@@ -137,9 +137,10 @@ impl Plan {
                 tuning::unrouted_bias(&self.resolved, self.theta_of(&scenario.method)? / self.theta_star()?)
             }
             TiltForm::Exponential => {
-                self.theta_of(&scenario.method).map(|theta| Bias::Exponential(self.tilt_at(theta)))
+                let rival_scale = scenario.method.refinements.rival_scale;
+                self.theta_of(&scenario.method).map(|theta| Bias::Exponential(self.tilt_with(theta, rival_scale)))
             }
-            TiltForm::ZeroVariance | TiltForm::StateDependent => None,
+            TiltForm::ZeroVariance | TiltForm::StateDependent | TiltForm::HopByHop => None,
             TiltForm::Multipliers => {
                 let mut network = scenario.network().multiplied();
                 network
@@ -162,6 +163,11 @@ impl Plan {
 
     pub fn pictures(&self) -> Pictures {
         self.method.pictures(self)
+    }
+
+    /// Whether its paths are those of a random walk, which go by steps and not by time.
+    pub fn takes_steps(&self) -> bool {
+        self.resolved.walk.is_some() || (self.method.sums().is_some() && self.scenario.time == Time::Continuous)
     }
 
     /// Whether pilots are to choose the method.
@@ -204,6 +210,10 @@ impl Plan {
 
     /// The prescribed tilt, scaled so that its strongest part is `theta`.
     pub fn tilt_at(&self, theta: f64) -> Tilt {
+        self.tilt_with(theta, self.scenario.method.refinements.rival_scale)
+    }
+
+    fn tilt_with(&self, theta: f64, rival_scale: f64) -> Tilt {
         if let OptimalTilt::Tilt(tilt) = &self.optimal_tilt {
             let mut tilt = tilt.scaled(theta / tilt.strongest());
             let server = tilt.server;
@@ -212,8 +222,7 @@ impl Plan {
                 .iter_mut()
                 .zip(&self.resolved.routing.routes)
                 .filter(|(_, route)| !route.contains(&server));
-            rivals
-                .for_each(|(theta, _)| *theta = (*theta * self.scenario.method.refinements.rival_scale).min(MAX_THETA));
+            rivals.for_each(|(theta, _)| *theta = (*theta * rival_scale).min(MAX_THETA));
             return tilt;
         }
         let Resolved { routing, target, .. } = &self.resolved;

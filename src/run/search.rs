@@ -4,10 +4,11 @@ use rayon::prelude::*;
 
 use super::{Plan, trial};
 use crate::estimator::{Effort, Halt, Halted};
+use crate::model::clos::Clos;
 use crate::model::continuous::Continuous;
-use crate::model::slotted::Slotted;
-use crate::model::{Stream, log_terms};
-use crate::scenario::{Item, Method, MethodKind, Scenario, TiltForm, Time, Tuner};
+use crate::model::slotted::{Detailed, Slotted};
+use crate::model::{Stream, Tallying};
+use crate::scenario::{Engine, Item, Method, MethodKind, Scenario, TiltForm, Tuner};
 use crate::tuning::{self, Annealing, Observation, OptimalTilt, TunedParameters};
 
 /// Past those of a run, its rival and its exploration.
@@ -43,7 +44,6 @@ impl Search {
         let (tuned_parameters, seed) = (TunedParameters::new(&scenario, &plan.resolved, tilt, form), scenario.run.seed);
         let (start, way) = match tuner {
             Tuner::LargeDeviations => return None,
-            Tuner::CrossEntropy if !plan.resolved.is_ordinary() => return None,
             Tuner::Annealing => {
                 let annealing = Annealing::new(&tuned_parameters.tuned_parameters, Stream::new(seed, FIRST_STREAM));
                 (annealing.point.clone(), Way::Annealing(annealing.into()))
@@ -136,22 +136,38 @@ fn learn(
     (plan.resolved.network.nodes[target].capacity, plan.scenario.method.taper) =
         (crate::scenario::Amount::Finite(capacity), false);
     let (resolved, sampling) = (&plan.resolved, &plan.sampling());
-    let feeding =
-        (0..resolved.network.sources.len()).filter(|&source| resolved.routing.routes[source].contains(&target));
-    let items: Vec<Item> = feeding.map(Item::Source).chain([Item::Node(target)]).collect();
-    let tallies = match resolved.time {
-        Time::Slotted => tuning::tally_climbs(&Slotted::new(resolved, sampling), &items, stream, halt, effort)?,
-        Time::Continuous => tuning::tally_climbs(&Continuous::new(resolved, sampling), &items, stream, halt, effort)?,
-    };
-    let log_likelihood = |point: &[f64]| {
-        let bias = plan.bias_of(&tuned_parameters.scenario_at(point));
-        tallies
-            .iter()
-            .map(|(item, tally)| tally.log_likelihood(&log_terms(&resolved.network, *item, bias.as_ref())))
-            .sum()
-    };
-    if !tallies.is_empty() {
-        tuning::maximise(&tuned_parameters.tuned_parameters, point, log_likelihood);
+    let round = Round { plan: &plan, tuned_parameters, point, halt, effort };
+    match resolved.engine() {
+        Engine::Continuous => round.play(&Continuous::new(resolved, sampling), stream),
+        Engine::Slotted => round.play(&Slotted::new(resolved, sampling), stream),
+        Engine::Detailed => round.play(&Detailed::new(resolved, sampling), stream),
+        Engine::Clos(fabric) => round.play(&Clos::new(resolved, fabric, sampling), stream),
     }
-    Ok(())
+}
+
+struct Round<'a> {
+    plan: &'a Plan,
+    tuned_parameters: &'a TunedParameters,
+    point: &'a mut [f64],
+    halt: &'a Halt,
+    effort: &'a mut Effort,
+}
+
+impl Round<'_> {
+    fn play(self, model: &impl Tallying, stream: Stream) -> Result<(), Halted> {
+        let Self { plan, tuned_parameters, point, halt, effort } = self;
+        let (resolved, OptimalTilt::Tilt(tilt)) = (&plan.resolved, &plan.optimal_tilt) else { return Ok(()) };
+        let tilted = (0..tilt.sources.len()).filter(|&source| tilt.sources[source] > 0.0);
+        let items: Vec<Item> = tilted.map(Item::Source).chain([Item::Node(resolved.target)]).collect();
+        let tallies = tuning::tally_climbs(model, &items, stream, halt, effort)?;
+        let log_likelihood = |point: &[f64]| {
+            let bias = plan.bias_of(&tuned_parameters.scenario_at(point));
+            let terms = |item| model.log_terms(resolved, item, bias.as_ref());
+            tallies.iter().map(|(item, tally)| tally.log_likelihood(&terms(*item))).sum()
+        };
+        if !tallies.is_empty() {
+            tuning::maximise(&tuned_parameters.tuned_parameters, point, log_likelihood);
+        }
+        Ok(())
+    }
 }

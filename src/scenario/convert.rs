@@ -37,7 +37,7 @@ impl Scenario {
             }
         };
         (self.measure.class, self.method.splitting, self.method.tuner, self.method.refinements) = Default::default();
-        if self.method.tilt == super::TiltForm::ZeroVariance {
+        if matches!(self.method.tilt, super::TiltForm::ZeroVariance | super::TiltForm::HopByHop) {
             self.method.tilt = super::TiltForm::Exponential;
         }
         self.method.kind = match self.method.kind {

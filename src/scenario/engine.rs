@@ -1,8 +1,7 @@
 //! Which kind of model a network needs, and which measures and methods that covers.
 
 use super::{
-    Amount, Arrivals, Destination, Fabric, KeyPath, Kinded, Node, Problem, Quantity, Resolved, Scenario, Time, Tuner,
-    problem,
+    Amount, Arrivals, Destination, Fabric, KeyPath, Kinded, Node, Problem, Quantity, Resolved, Scenario, Time, problem,
 };
 
 /// The kind of model that a network needs.
@@ -141,8 +140,6 @@ impl Resolved {
             ("indirect", "needs the loss ratio of all cells at a node that its sources feed directly".into())
         } else if method.refinements.start_level > capacity {
             ("start_level", format!("must be at most the target's capacity, {capacity}"))
-        } else if method.tuner == Tuner::CrossEntropy && !self.is_ordinary() {
-            ("tuner", "cross-entropy needs random sources, fixed routes and plain buffers: use annealing".into())
         } else {
             return Ok(());
         };

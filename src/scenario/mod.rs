@@ -64,16 +64,17 @@ impl Scenario {
         let sets_tilt = method.strength != Strength::Optimal || method.tuner != Tuner::default();
         let sets_levels =
             !splitting.thresholds.is_empty() || !splitting.weights.is_empty() || splitting.effort.is_some();
+        let sets_forecast = matches!(self.measure.quantity, Quantity::DelayTail(_))
+            && self.time == Time::Slotted
+            && !(splitting.importance_function == ImportanceFunction::default() && splitting.count_early);
         match method.kind {
             MethodKind::Auto if method.refinements.indirect => Some(MethodKind::Crude),
             MethodKind::Auto if (sets_tilt || method.tilt == TiltForm::Multipliers) && self.can_be_tilted() => {
                 Some(MethodKind::Importance)
             }
-            MethodKind::Auto if matches!(method.tilt, TiltForm::ZeroVariance | TiltForm::StateDependent) => {
-                Some(MethodKind::Importance)
-            }
+            MethodKind::Auto if method.tilt.finds_its_own_way() => Some(MethodKind::Importance),
             MethodKind::Auto if splitting.particles.is_some() => Some(MethodKind::Splitting),
-            MethodKind::Auto => sets_levels.then_some(MethodKind::Splitting),
+            MethodKind::Auto => (sets_levels || sets_forecast).then_some(MethodKind::Splitting),
             kind => Some(kind),
         }
     }

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::network::{MAX_NODES, MAX_SOURCES, next_fault};
 use super::{
-    Arrivals, AtmSwitch, Clos, Described, KeyPath, MethodKind, Network, Problem, Quantity, Scenario, Strength, Tandem,
-    TiltForm, Topology, Tuner, number,
+    Arrivals, AtmSwitch, Choice, Clos, Described, KeyPath, MethodKind, Network, Problem, Quantity, Scenario, Strength,
+    Tandem, TiltForm, Topology, Tuner, number,
 };
 use crate::distribution::Distribution;
 use crate::parameter::Conflict;
@@ -86,14 +86,14 @@ impl Scenario {
                 .problem("would choose the tilt, which `theta` or `theta_scale` gives already"));
         }
         let cause = match (method.tilt, &self.topology, method.strength) {
-            (TiltForm::ZeroVariance | TiltForm::StateDependent, _, Strength::Optimal) => return Ok(()),
-            (TiltForm::StateDependent, ..) => "cannot be \"state-dependent\" while `theta` or `theta_scale` is given",
-            (TiltForm::ZeroVariance, ..) => "cannot be \"zero-variance\" while `theta` or `theta_scale` is given",
-            (TiltForm::Exponential, ..) | (_, Topology::Listed(_), Strength::Optimal) => return Ok(()),
-            (_, Topology::Listed(_), _) => "cannot be \"multipliers\" while `theta` or `theta_scale` is given",
-            _ => "cannot be \"multipliers\" with a template, whose distributions have none",
+            (TiltForm::Exponential, ..) => return Ok(()),
+            (TiltForm::Multipliers, topology, _) if !matches!(topology, Topology::Listed(_)) => {
+                "with a template, whose distributions have none"
+            }
+            (_, _, Strength::Optimal) => return Ok(()),
+            _ => "while `theta` or `theta_scale` is given",
         };
-        Err(path.key("tilt").problem(cause))
+        Err(path.key("tilt").problem(format!("cannot be \"{}\" {cause}", method.tilt.word())))
     }
 }
 

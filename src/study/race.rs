@@ -43,7 +43,7 @@ pub fn entrants(scenario: &Scenario) -> Result<Vec<(&'static dyn Method, Scenari
         let mut scenario = scenario.clone();
         if method.word() != asked.method.word() {
             scenario.method.splitting.particles = None;
-            if scenario.method.tilt == TiltForm::ZeroVariance {
+            if scenario.method.tilt.finds_its_own_way() {
                 scenario.method.tilt = TiltForm::Exponential;
             }
         }

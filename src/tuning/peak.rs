@@ -29,10 +29,8 @@ pub fn reach(resolved: &Resolved, quantity: &Quantity) -> Reach {
     };
     let there_are = if resolved.relevant_sources().next().is_none() { given } else { f64::INFINITY };
     let total = |each: &dyn Fn(usize) -> f64| resolved.watched.iter().map(|&node| each(node)).sum::<f64>();
-    let patience = target.patience.as_ref().map(|patience| {
-        let is_memoryless = patience.parts().is_some_and(|parts| parts.len() == 1 && parts[0].stages == 1);
-        (patience.inverse_survival(SHORT_PATIENCE), is_memoryless)
-    });
+    let patience =
+        target.patience.as_ref().map(|patience| (patience.inverse_survival(SHORT_PATIENCE), patience.is_memoryless()));
     // Through one line, behind a full buffer of the longest services.
     let longest_delay = |node: usize| {
         let (own, held) = (&nodes[node], nodes[node].capacity.as_real().min(peaks[node].held));

@@ -79,9 +79,11 @@ pub fn plot_options(ui: &mut Ui, inspector: &mut Inspector, snapshot: &Snapshot,
     if snapshot.plan.resolved.tagged.is_none() {
         return;
     }
-    ui.checkbox(&mut inspector.shows_potential, "Show queue and potential").on_hover_text(
-        "Along the way up the tree: the queues on the route, the largest potential, and the importance function.",
-    );
+    if crate::figure::shows_tree(snapshot) {
+        ui.checkbox(&mut inspector.shows_potential, "Show queue and potential").on_hover_text(
+            "Along the way up the tree: the queues on the route, the largest potential, and the importance function.",
+        );
+    }
     let rivals = companions.rivals();
     let (mut compares, waiting) = (!rivals.is_empty(), rivals.iter().any(|(_, curve)| curve.is_none()));
     let label = if waiting { "Compare forecasts (running…)" } else { "Compare forecasts" };

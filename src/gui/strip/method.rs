@@ -65,7 +65,9 @@ fn picker(ui: &mut Ui, draft: &mut Scenario, plan: Option<&Plan>) {
         Some(method) if kind == method.kind() => words::capitalised(method.words()),
         _ => words::label(kind.word()),
     };
-    let menu = ComboBox::from_id_salt("method").width(205.0).truncate().selected_text(&shown).show_ui(ui, |ui| {
+    // High enough to show every method without scrolling.
+    let menu = ComboBox::from_id_salt("method").width(205.0).height(400.0).truncate().selected_text(&shown);
+    let menu = menu.show_ui(ui, |ui| {
         if ui.selectable_label(kind == MethodKind::Auto, "Automatic").clicked() {
             draft.method.kind = MethodKind::Auto;
             // A tilt or thresholds that are set would make the choice for the pilots.

@@ -42,7 +42,8 @@ fn exploding_factors_can_still_be_paused() {
 
 #[test]
 fn a_delay_run_shows_its_curve_its_potential_and_the_three_indicators() {
-    let mut window = Window::open("tandem-delay", &["measure.thresholds=[120]", "run.precision=0.3"]);
+    let mut window =
+        Window::open("tandem-delay", &["method.kind=splitting", "measure.thresholds=[120]", "run.precision=0.3"]);
     let snapshot = window.finish();
     let on_curve = snapshot.splitting.curve.0.iter().find(|point| point.at == 120.0).unwrap();
     assert!((10_f64.powf(on_curve.log10_estimate) / estimate(&snapshot) - 1.0).abs() < 1e-9);

@@ -1,14 +1,19 @@
-use super::input::Class;
 use super::*;
 
 #[test]
 fn a_high_cell_pushes_out_a_low_one_but_never_the_head() {
-    let (mut input, stream) = (Input::empty(true), &mut Stream::new(1, 0));
-    assert_eq!(input.admit(Class::Low, 2), None);
-    input.move_up(4, stream);
-    let losses = [Class::Low, Class::Low, Class::High, Class::High].map(|class| input.admit(class, 2));
-    assert_eq!(losses, [None, Some(Class::Low), Some(Class::Low), Some(Class::High)]);
-    assert_eq!((input.length(), input.high_length()), (2, 1));
+    let (mut port, mut classes) = (Port::default(), Classes::default());
+    let mut offer = |class, has_passed| {
+        port.has_passed = has_passed;
+        let lost = classes.follow(port, Some(class), 2, true);
+        port.play(true, 2, true);
+        (lost, port.length, classes.high_length())
+    };
+    let [high, low] = [Class::High, Class::Low];
+    let outcomes = [low, low, low, high, high].map(|class| offer(class, false));
+    assert_eq!(outcomes, [(None, 1, 0), (None, 2, 0), (Some(low), 2, 0), (Some(low), 2, 1), (Some(high), 2, 1)]);
+    // The arrival still sees the head that has passed.
+    assert_eq!([offer(low, true), offer(low, true)], [(Some(low), 1, 1), (None, 1, 0)]);
 }
 
 /// With fresh outputs in every slot, each stage passes 1 − (1 − x/n)ⁿ of a load x.
@@ -17,16 +22,9 @@ fn every_input_passes_as_often_as_the_two_stages_allow() {
     let (side, slots, stream) = (3, 100_000, &mut Stream::new(1, 0));
     let (mut conflicts, mut passed) = (Conflicts::new(side), [0.0; 9]);
     for _ in 0..slots {
-        let mut inputs = [Input::empty(true); 9];
-        for input in &mut inputs {
-            input.admit(Class::Low, 1);
-            input.move_up(9, stream);
-        }
-        let weight = conflicts.resolve(&mut inputs, 4, 0.6, stream).exp();
-        passed
-            .iter_mut()
-            .zip(inputs)
-            .for_each(|(sum, input)| *sum += weight * f64::from(input.head.unwrap().has_passed));
+        let mut ports = [(); 9].map(|()| Port { length: 1, output: stream.below(9), ..Port::default() });
+        let weight = conflicts.resolve(&mut ports, 4, 0.6, stream, |_| ()).exp();
+        passed.iter_mut().zip(ports).for_each(|(sum, port)| *sum += weight * f64::from(port.has_passed));
     }
     // The three links into an output module share their cells, so they are not quite independent.
     let stage = |load: f64| 1.0 - (1.0 - load / 3.0).powi(3);

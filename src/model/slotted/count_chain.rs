@@ -75,6 +75,15 @@ impl CountTable {
             count => count,
         }
     }
+
+    /// The same, given the top byte of the draw. The rest of it is seldom needed.
+    #[inline(always)]
+    pub fn next_by(&self, on: u8, byte: u8, stream: &mut Stream) -> u8 {
+        match self.guides[usize::from(on)][usize::from(byte)] {
+            UNDECIDED => self.search(on.into(), u32::from(byte) << 24 | stream.bits() >> 8),
+            count => count,
+        }
+    }
 }
 
 impl Row {

@@ -8,7 +8,7 @@ use crate::model::{Flow, Model, Phase, Picture, Sampling, Stream, Watchable};
 use crate::scenario::{Resolved, Splitting};
 
 pub struct Detailed {
-    cells: Tagged,
+    pub(super) cells: Tagged,
     pressure: Option<Pressure>,
 }
 

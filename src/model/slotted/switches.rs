@@ -1,17 +1,17 @@
-//! A row of switches that each serve one cell in a slot, crossed by one tagged source among local traffic.
+//! Plays a [`SwitchRow`].
 //!
 //! A cell's leaving slot is known as it joins, so a slot costs one table lookup for each switch.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::SwitchRow;
 use super::count_chain::CountTable;
 use super::route::{Route, potential};
 use crate::model::{Flow, Model, OnOff, Phase, Picture, Stream};
-use crate::scenario::{Arrivals, Destination, ImportanceFunction, Resolved, Service, Source, Splitting, Ties};
+use crate::scenario::{ImportanceFunction, Resolved, Splitting};
 
-const MOST_COPIES: u64 = 32;
-/// Every slot is played, and a draw has 32 bits, so the sources must change often enough.
+/// Every slot is played, which pays only if the sources change often enough.
 const LEAST_CHANGE: f64 = 1e-3;
 
 pub struct Switches {
@@ -51,48 +51,23 @@ struct Cell {
 impl Switches {
     /// Absent for any other network.
     pub fn new(resolved: &Resolved, splitting: &Splitting) -> Option<Self> {
-        let Resolved { network, routing, tagged, .. } = resolved;
-        let (tagged, mut tables) = ((*tagged)?, Vec::<(OnOff, u64, Arc<CountTable>)>::new());
-        let (route, visitors) = (&routing.routes[tagged], routing.visitors());
-        let mut table = |source: Option<&Source>| {
+        let (network, row) = (&resolved.network, SwitchRow::of(resolved, LEAST_CHANGE)?);
+        let mut tables = Vec::<(OnOff, u64, Arc<CountTable>)>::new();
+        let sender = |position: Option<usize>| {
+            let source = position.map(|own| &network.sources[own]);
             let (process, copies) = source.map_or((OnOff::bernoulli(0.0), 0), |own| (own.into(), own.count));
-            let is_simple = |own: &Source| {
-                matches!(own.arrivals, Arrivals::OnOff { emit: 1.0, .. } | Arrivals::Bernoulli { .. })
-                    && own.destination == Destination::Fixed
-                    && copies <= MOST_COPIES
-                    && process.start.min(process.stop) >= LEAST_CHANGE
-            };
-            if !source.is_none_or(is_simple) {
-                return None;
-            } else if tables.last().is_none_or(|last| (last.0, last.1) != (process, copies)) {
+            if tables.last().is_none_or(|last| (last.0, last.1) != (process, copies)) {
                 tables.push((process, copies, CountTable::new(process, copies as u32).into()));
             }
-            tables.last().map(|last| Arc::clone(&last.2))
+            (position, Arc::clone(&tables[tables.len() - 1].2))
         };
-        let mut senders = vec![(Some(tagged), table(Some(&network.sources[tagged]))?)];
-        let mut hops = Vec::new();
-        for &position in route {
-            let (node, mut others) =
-                (&network.nodes[position], visitors[position].iter().filter(|&&own| own != tagged));
-            let local = others.next().copied();
-            // Sources join in their listed order, and the tagged cell must be first.
-            let is_local = |own: usize| routing.routes[own] == [position] && (own > tagged || position != route[0]);
-            let is_switch = node.service == Service::Constant { rate: 1 }
-                && node.buffers.is_empty()
-                && node.ties == Ties::DepartureFirst;
-            if !(is_switch && local.is_none_or(is_local) && others.next().is_none()) {
-                return None;
-            }
-            senders.push((local, table(local.map(|own| &network.sources[own]))?));
-            hops.push((position, node.capacity.finite().map_or(u32::MAX / 2, |capacity| capacity as u32)));
-        }
         let (queues, active) = (vec![0; network.nodes.len()], vec![0; network.sources.len()]);
-        (network.sources[tagged].count == 1 && resolved.starts_full.is_empty()).then(|| Self {
-            counts_early: splitting.count_early && splitting.importance_function.foresees_anew() && hops.len() > 1,
+        Some(Self {
+            counts_early: splitting.count_early && splitting.importance_function.foresees_anew() && row.hops.len() > 1,
             importance_function: splitting.importance_function,
             blank: Picture { queues, active, ..Picture::default() },
-            senders,
-            hops,
+            senders: [Some(row.tagged)].into_iter().chain(row.hops.iter().map(|hop| hop.local)).map(sender).collect(),
+            hops: row.hops.iter().map(|hop| (hop.position, hop.capacity)).collect(),
         })
     }
 

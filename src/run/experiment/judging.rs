@@ -94,7 +94,7 @@ impl Experiment {
     /// Whether the run is trusted, and how many times as long it must be to be trusted at a precision.
     pub fn outlook(&self, effective_size: f64, precision: f64) -> (bool, f64) {
         let report = self.report();
-        let wanted = (self.quantile / precision).powi(2).max(verdict::least_effective_hits(&self.plan));
+        let wanted = (self.quantile / precision).powi(2).max(verdict::least_effective_hits(&self.plan, None));
         let mut growth = wanted / effective_size;
         if report.results.iter().any(verdict::has_heavy_tail) {
             growth = HEAVY_TAIL_PENALTY * growth.max(1.0);

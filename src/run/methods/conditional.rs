@@ -53,7 +53,7 @@ impl Method for Conditional {
     fn sums(&self) -> Option<Sums> {
         let help = "A wait is a sum of residual services. All but the largest are drawn. The last step shows what the \
                     largest must then add, and its probability is the weight.";
-        Some(Sums { label: "Wait so far", path: "conditioned", help })
+        Some(Sums { title: "Partial sums", label: "Wait so far", path: "conditioned", help })
     }
 
     /// Lundberg's bound holds for the sums without a large term.

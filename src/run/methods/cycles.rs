@@ -10,7 +10,7 @@ use crate::model::continuous::Continuous;
 use crate::model::slotted::{CellByCell, Detailed, Multiplexer, Slotted};
 use crate::model::{Markov, Model, Refined, Restarting};
 use crate::run::Plan;
-use crate::scenario::{Engine, Quantity, Shortest, Time};
+use crate::scenario::{Engine, Quantity, Shortest, Switch, Time};
 use crate::tuning::tilted_balance;
 
 impl Plan {
@@ -92,6 +92,10 @@ impl Plan {
             switch: method.switch,
             recovery: method.recovery,
             selective: method.selective,
+            // The tilt knows nothing of which cells conflict in a fabric, and that lasts for many slots.
+            has_window: method.selective
+                && method.switch == Switch::FirstLoss
+                && self.resolved.network.fabric.is_some(),
             common_numbers: method.refinements.common_numbers,
             probe_spacing: self.probe_spacing().filter(|_| !self.is_refined()),
         });

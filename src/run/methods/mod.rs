@@ -95,6 +95,11 @@ pub trait Method: Sync {
         false
     }
 
+    /// If it is promising, and known to be far better than all others, the reason. `auto` then runs no other pilot.
+    fn why_unrivalled(&self, _plan: &Plan) -> Option<&'static str> {
+        None
+    }
+
     /// Fills in the parts of a plan that are its own.
     fn complete(&self, _plan: &mut Plan) {}
 
@@ -141,9 +146,10 @@ pub enum Pictures {
     Trees,
 }
 
-/// The words of a plot of partial sums: its axis, the name of a path, and its help.
+/// The words of a plot of partial sums: its title, its axis, the name of a path, and its help.
 #[derive(Clone, Copy)]
 pub struct Sums {
+    pub title: &'static str,
     pub label: &'static str,
     pub path: &'static str,
     pub help: &'static str,

@@ -67,7 +67,7 @@ impl Method for Siegmund {
     fn sums(&self) -> Option<Sums> {
         let help = "Each step is a service minus a gap, and a wait is the highest point of such a walk. The nominal \
                     walk sinks. The tilted one has longer services and shorter gaps, and climbs past every threshold.";
-        Some(Sums { label: "Services minus gaps", path: "tilted", help })
+        Some(Sums { title: "Partial sums", label: "Services minus gaps", path: "tilted", help })
     }
 
     /// Up to γ the weights are bounded. Beyond it, a path that lingers gains e^ψ with each step.

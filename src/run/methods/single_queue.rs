@@ -55,6 +55,14 @@ impl SingleQueue {
     pub fn shot(&self, steps: u64, sum: f64, log_weight: f64, is_hit: bool) -> Shot {
         let customers = (sum / self.service.mean()).ceil() as u32;
         let lengths = vec![(self.position, customers)];
-        Shot { time: steps as f64, lengths, queue: customers.into(), sum: Some(sum), log_weight, is_hit }
+        Shot {
+            time: steps as f64,
+            lengths,
+            queue: customers.into(),
+            sum: Some(sum),
+            log_weight,
+            is_hit,
+            ..Shot::default()
+        }
     }
 }

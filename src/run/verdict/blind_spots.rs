@@ -22,8 +22,8 @@ pub enum BlindSpot {
     /// The tilt changes the probability of a branch so many times, and a hit that goes the other way weighs as much more.
     Branch { words: String, ratio: f64, nominal: f64, meetings: f64 },
     /// Each customer queued at an untilted node is e^`decay` times rarer, and makes a hit e^`worth` times likelier.
-    /// The `companions` are decay − worth at other such nodes, whose backlogs add to its own.
-    Backlog { node: String, decay: f64, worth: f64, most: f64, excursion_rate: f64, companions: Vec<f64> },
+    /// The `companions` are the decay and the worth at other such nodes, whose backlogs add to its own.
+    Backlog { node: String, decay: f64, worth: f64, most: f64, excursion_rate: f64, companions: Vec<[f64; 2]> },
     /// A watched node that is far slower than another, and in which each customer is e^`decay` times rarer.
     SlowQueue { node: String, decay: f64 },
 }
@@ -157,16 +157,20 @@ fn backlogs(plan: &Plan) -> Vec<BlindSpot> {
     };
     let mut spots: Vec<BlindSpot> =
         (0..network.nodes.len()).filter(|&node| influences[node] && node != tilted_node).filter_map(spot).collect();
-    let net_decay =
-        |spot: &BlindSpot| if let BlindSpot::Backlog { decay, worth, .. } = spot { decay - worth } else { 0.0 };
-    let mut slowest: Vec<(usize, f64)> = spots.iter().map(net_decay).enumerate().filter(|own| own.1 > 0.0).collect();
-    slowest.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let rates =
+        |spot: &BlindSpot| if let BlindSpot::Backlog { decay, worth, .. } = *spot { [decay, worth] } else { [0.0; 2] };
+    let mut slowest: Vec<_> = spots.iter().map(rates).enumerate().filter(|own| net_decay(&own.1) > 0.0).collect();
+    slowest.sort_by(|a, b| net_decay(&a.1).total_cmp(&net_decay(&b.1)));
     for (index, spot) in spots.iter_mut().enumerate() {
         if let BlindSpot::Backlog { companions, .. } = spot {
             *companions = slowest.iter().filter(|own| own.0 != index).take(MOST_COMPANIONS).map(|own| own.1).collect();
         }
     }
     spots
+}
+
+fn net_decay([decay, worth]: &[f64; 2]) -> f64 {
+    decay - worth
 }
 
 /// The probability that independent geometric counts, each with one of these decays, add up to more than `count`.
@@ -210,7 +214,12 @@ impl BlindSpot {
             Self::Backlog { node, decay, worth, most, excursion_rate, companions } => {
                 let excursions = (excursion_rate * evidence.nominal_time / ENOUGH_MEETINGS).max(1.0);
                 let seen = if *decay > 0.0 { excursions.ln() / decay } else { f64::from(excursions > 1.0) * most };
-                let unseen_share = tail_of_sum(&[&[decay - worth], &companions[..]].concat(), seen);
+                let all = || std::iter::once([*decay, *worth]).chain(companions.iter().copied());
+                let (decays, net_decays): (Vec<f64>, Vec<f64>) = all().map(|own| (own[0], net_decay(&own))).unzip();
+                // Nominal paths see more of a sum of backlogs than of one, too.
+                let of_sum = |sum: f64, _| seen + (tail_of_sum(&decays, sum).ln() / decay + sum + 1.0);
+                let seen_of_sum = if *decay > 0.0 && excursions > 1.0 { (0..3).fold(seen, of_sum) } else { seen };
+                let unseen_share = tail_of_sum(&net_decays, seen_of_sum);
                 (seen < *most && unseen_share > 2.0 * evidence.tolerance()).then(|| {
                     format!(
                         "A long queue at node \"{node}\" may be a main way to the event, and the tilt does not \

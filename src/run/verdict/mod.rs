@@ -17,6 +17,9 @@ const MIN_HITS: u64 = 100;
 const MIN_EFFECTIVE_HITS: f64 = 100.0;
 /// With fewer, the skew of likelihood ratios makes an interval miss on the low side.
 const MIN_EFFECTIVE_TILTED_HITS: f64 = 400.0;
+/// Near a Pareto shape of 1/3 that skew has no bound. So from this shape up to the highest that is allowed, the
+/// effective hits that a tilt needs rise to so many.
+const SKEWED: (f64, f64) = (0.2, 1000.0);
 const MAX_SHARE: f64 = 0.05;
 /// From here up, a Pareto tail has an infinite variance.
 const MAX_PARETO_SHAPE: f64 = 0.5;
@@ -106,8 +109,12 @@ fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
     }
 }
 
-pub fn least_effective_hits(plan: &Plan) -> f64 {
-    if plan.pictures() == Pictures::TiltedPaths { MIN_EFFECTIVE_TILTED_HITS } else { MIN_EFFECTIVE_HITS }
+pub fn least_effective_hits(plan: &Plan, pareto_shape: Option<f64>) -> f64 {
+    if plan.pictures() != Pictures::TiltedPaths {
+        return MIN_EFFECTIVE_HITS;
+    }
+    let skew = pareto_shape.map_or(0.0, |shape| ((shape - SKEWED.0) / (MAX_PARETO_SHAPE - SKEWED.0)).clamp(0.0, 1.0));
+    (MIN_EFFECTIVE_TILTED_HITS + skew * (SKEWED.1 - MIN_EFFECTIVE_TILTED_HITS)).round()
 }
 
 pub fn has_heavy_tail(result: &Estimate) -> bool {
@@ -135,7 +142,7 @@ pub fn checks(plan: &Plan, result: &Estimate) -> Vec<Check> {
     if result.log10_estimate.is_none() {
         return vec![Check { passes: false, words: "No busy cycle has started to count it over.".into() }];
     }
-    let needed = least_effective_hits(plan);
+    let needed = least_effective_hits(plan, result.pareto_shape);
     checks.push(check(
         effective >= needed,
         format!("They are worth {effective:.0} hits of equal weight."),

@@ -38,6 +38,7 @@ pub enum TiltForm {
     ZeroVariance,
     Multipliers,
     StateDependent,
+    HopByHop,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -136,7 +137,8 @@ impl Choice for MethodKind {
 }
 
 impl Choice for TiltForm {
-    const ALL: &'static [Self] = &[Self::Exponential, Self::Multipliers, Self::StateDependent, Self::ZeroVariance];
+    const ALL: &'static [Self] =
+        &[Self::Exponential, Self::Multipliers, Self::StateDependent, Self::HopByHop, Self::ZeroVariance];
 
     fn word(self) -> &'static str {
         match self {
@@ -144,7 +146,15 @@ impl Choice for TiltForm {
             Self::ZeroVariance => "zero-variance",
             Self::Multipliers => "multipliers",
             Self::StateDependent => "state-dependent",
+            Self::HopByHop => "hop-by-hop",
         }
+    }
+}
+
+impl TiltForm {
+    /// Whether it is a method of its own, with no θ or multiplier to set.
+    pub fn finds_its_own_way(self) -> bool {
+        !matches!(self, Self::Exponential | Self::Multipliers)
     }
 }
 

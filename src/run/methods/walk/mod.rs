@@ -54,5 +54,5 @@ fn shot(steps: u64, sum: f64, log_weight: f64, is_hit: bool) -> Shot {
 }
 
 fn sums(path: &'static str, help: &'static str) -> Option<Sums> {
-    Some(Sums { label: "Sum so far", path, help })
+    Some(Sums { title: "Partial sums", label: "Sum so far", path, help })
 }

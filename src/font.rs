@@ -1,4 +1,4 @@
-//! The bundled faces of formulas, and the measures of their letters.
+//! The bundled faces, and the measures of their letters.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
