@@ -6,6 +6,7 @@ mod conditional;
 mod crude;
 mod cycles;
 mod exponential_tilt;
+mod hop_by_hop;
 mod jackson;
 mod reversal;
 mod sampled;
@@ -36,6 +37,7 @@ pub const ALL: &[&dyn Method] = &[
     &reversal::Reversal,
     &conditional::Conditional,
     &siegmund::Siegmund,
+    &hop_by_hop::HopByHop,
     &exponential_tilt::ExponentialTilt,
     &tilted_tails::TailTilt,
     &state_dependent::StateDependent,
