@@ -5,6 +5,8 @@ mod common;
 use common::{assert_agrees, assert_matches_exact, run};
 use rarelab::Verdict;
 
+const SPLITTING: &str = "method.kind=splitting";
+
 #[test]
 fn overflows_and_queue_tails_match_with_automatic_thresholds() {
     for name in ["jackson-tandem", "bounded-tandem", "bounded-tandem-tail"] {
@@ -48,7 +50,7 @@ fn one_hop_delay_matches_with_every_indicator() {
         let indicator = format!("method.indicator={indicator}");
         assert_matches_exact(
             "tandem-delay",
-            &["template.hops=1", "measure.thresholds=[0, 60, 200]", "run.precision=0.12", &indicator],
+            &["template.hops=1", "measure.thresholds=[0, 60, 200]", "run.precision=0.12", SPLITTING, &indicator],
         );
     }
 }
@@ -57,7 +59,7 @@ fn one_hop_delay_matches_with_every_indicator() {
 fn two_hop_delay_matches_long_runs_of_a_plain_simulator() {
     for setting in ["method.indicator=eif-2", "method.indicator=live", "method.count_early=false"] {
         assert_agrees(
-            &run("tandem-delay", &["measure.thresholds=[200]", "run.precision=0.1", setting]),
+            &run("tandem-delay", &["measure.thresholds=[200]", "run.precision=0.1", SPLITTING, setting]),
             8.640e-6,
             0.016,
         );
@@ -73,6 +75,7 @@ fn the_row_of_switches_agrees_with_the_general_slotted_simulator() {
             "template.capacity=12",
             "measure.thresholds=[3, 14, 30]",
             "run.precision=0.03",
+            SPLITTING,
             setting,
         ];
         let [tuned, general] = ["1", "0.999999"]

@@ -75,7 +75,9 @@ pub fn depth() -> Outcome<()> {
             ];
             let report = rarelab::run(&Scenario::load(name, &settings.each_ref().map(String::as_str))?, None)?;
             let reached = report.results.iter().take_while(|result| result.ci_low.is_some_and(|low| low > 0.0)).last();
-            print!(" {} ({:?})", reached.and_then(|result| result.at).unwrap_or(0), report.verdict);
+            let last = report.results.last().and_then(|last| last.estimate.zip(last.ci_high)).unwrap_or_default();
+            let (depth, percent) = (reached.and_then(|result| result.at).unwrap_or(0), 100.0 * (last.1 / last.0 - 1.0));
+            print!(" {depth} ({:.2e} ±{percent:.0}%, {:?})", last.0, report.verdict);
         }
         println!();
     }

@@ -56,10 +56,12 @@ fn any_number_of_threads_gives_the_same_digits() {
     let cases = [
         ("switch-level-3", "run.precision=0.1"),
         ("switch-level-3", "run.max_steps=3e5"),
-        ("tandem-delay", "run.max_steps=8e6"),
+        ("tandem-delay", "run.max_steps=4e6"),
+        ("tandem-delay", "method.indicator=eif-2;run.max_steps=8e6"),
+        ("clos-4-priority", "run.max_steps=3e5"),
     ];
     for (name, stop) in cases {
-        let scenario = Scenario::load(name, &[stop]).unwrap();
+        let scenario = Scenario::load(name, &stop.split(';').collect::<Vec<_>>()).unwrap();
         let [one, two, five] =
             [1, 2, 5].map(|threads| without_time(run(&scenario, NonZeroUsize::new(threads)).unwrap()));
         assert!(one.results[0].estimate.is_some() && one == two && one == five);
