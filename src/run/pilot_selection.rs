@@ -21,6 +21,9 @@ const SHARE_OF_FORECAST: f64 = 0.4;
 const FEWEST_HITS: f64 = 25.0;
 /// A pilot that is this many times worse than another, or than what it has had, gets as many times less work.
 const HOPELESS: u64 = 8;
+/// With so many effective hits, a lead by this factor needs no more pilots, however long the run will be.
+const SURE_HITS: f64 = 4.0 * FEWEST_HITS;
+const CLEAR_LEAD: f64 = 3.0;
 /// An estimate that is this many standard errors below another has missed something.
 const CONTRADICTION: f64 = 4.0;
 /// Moves that the chosen method gets to earn trust, as a multiple of its forecast, before the others go on.
@@ -80,9 +83,9 @@ impl PilotSelection {
         self.pilots.iter().map(Experiment::total_effort).sum()
     }
 
-    /// Runs each pilot but the chosen one until it has had so many moves, or less if it is hopeless.
-    /// Returns which of them have moved.
-    fn catch_up(&mut self, moves: u64, halt: &Halt) -> Result<Vec<bool>, Halted> {
+    /// Runs each pilot but the chosen one until it has had so many moves, or less if it is hopeless, also beside the
+    /// moves that the chosen one has `left`. Returns which of them have moved.
+    fn catch_up(&mut self, moves: u64, left: f64, halt: &Halt) -> Result<Vec<bool>, Halted> {
         let (chosen, precision) = (self.chosen, self.precision);
         let known = self
             .standings
@@ -96,8 +99,9 @@ impl PilotSelection {
             let is_known = standing.effective_size >= FEWEST_HITS
                 || pilot.plan.kind() == MethodKind::Crude
                 || pilot.effort().moves > LEAST_GRACE;
-            let is_hopeless =
-                is_known && pilot.effort().moves > FIRST_BUDGET && standing.forecast > HOPELESS as f64 * best;
+            let is_hopeless = is_known
+                && pilot.effort().moves > FIRST_BUDGET
+                && standing.forecast > (HOPELESS as f64 * best).min(CLEAR_LEAD * left);
             let moves = if is_open || chosen.is_some() { moves * pilot.plan.method.pilot_share() } else { moves };
             let (due, before) =
                 (if is_hopeless { moves / HOPELESS } else { moves } / move_cost(pilot), pilot.total_effort().moves);
@@ -123,14 +127,17 @@ impl PilotSelection {
             let why = format!("Auto chose {}, because {why}.", only.plan.method.words());
             return Ok(Some((self.choose(0, plan), why)));
         }
-        self.catch_up(self.budget, halt)?;
+        self.catch_up(self.budget, f64::INFINITY, halt)?;
         let (ranking, spent) = (
             self.ranking(),
             self.pilots.iter().map(|pilot| pilot.total_effort().moves * move_cost(pilot)).sum::<u64>() as f64,
         );
         let (best, method) = (self.standings[ranking[0]], self.pilots[ranking[0]].plan.method);
+        let is_far_ahead = method.is_conclusive()
+            && best.effective_size >= SURE_HITS
+            && self.standings[ranking[1]].forecast > CLEAR_LEAD * best.forecast;
         let is_clear = best.effective_size >= FEWEST_HITS
-            && spent >= SHARE_OF_FORECAST * best.forecast
+            && (is_far_ahead || spent >= SHARE_OF_FORECAST * best.forecast)
             && (self.budget >= self.least_budget || method.is_conclusive());
         if !is_clear && self.budget < self.most_budget {
             self.budget += self.budget / 3;
@@ -198,12 +205,15 @@ impl PilotSelection {
     /// Returns the plan of a method that has proved better, and the reason.
     pub fn review(&mut self, run: &Experiment, halt: &Halt) -> Result<Option<(Plan, String)>, Halted> {
         let done = run.effort().moves * move_cost(run);
-        let (moved, own) = (self.catch_up(done / 2, halt)?, Standing::of(run, self.precision));
+        let own = Standing::of(run, self.precision);
         // A run that stays doubtful for no reason that its forecast knows will likely need as long again.
         let left = own.forecast.max(2.0 * done as f64) - done as f64;
+        // A method that may be blind to a way to the event must not keep its rivals short of work.
+        let is_sure = run.plan.method.is_conclusive() && own.effective_size >= SURE_HITS;
+        let moved = self.catch_up(done / 2, if is_sure { left } else { f64::INFINITY }, halt)?;
         let better = self.ranking().into_iter().filter(|&index| moved[index]).find(|&index| {
             let rival = self.standings[index];
-            let is_sound = (rival.is_trusted || rival.effective_size >= 4.0 * FEWEST_HITS) && !own.refutes(&rival);
+            let is_sound = (rival.is_trusted || rival.effective_size >= SURE_HITS) && !own.refutes(&rival);
             (rival.refutes(&own) && rival.effective_size >= FEWEST_HITS) || (is_sound && rival.forecast < left)
         });
         Ok(better.map(|index| {
