@@ -19,8 +19,11 @@ const FINE_STEPS: f64 = 30.0;
 /// A step of the prospect is at least this share of a level.
 const FINEST_PROSPECT: f64 = 0.15;
 const TIME_STEPS: f64 = 8.0;
-/// Whether a node's servers are all busy matters for the tilt at up to so many nodes.
-const MOST_BUSY_FLAGS: usize = 4;
+/// Whether a node's servers are all busy matters for the tilt at up to so many nodes. A large network has fewer, since
+/// it has more multipliers to learn and each flag halves the paths that they are learnt from.
+const BUSY_FLAGS: usize = 4;
+const BUSY_FLAGS_IF_LARGE: usize = 2;
+const LARGE_NETWORK: usize = 6;
 /// What is in force for less than this share of the time is rare.
 pub const RARE: f64 = 0.05;
 /// A service or a node that is this many times slower than the usual is a state of its own.
@@ -113,7 +116,7 @@ impl Describer {
         let mut busy_flags: Vec<usize> =
             in_order.rev().filter(|&node| layout.nodes[node].servers != u64::MAX).collect();
         busy_flags.sort_by_key(|&node| node != layout.target);
-        busy_flags.truncate(MOST_BUSY_FLAGS);
+        busy_flags.truncate(if layout.nodes.len() < LARGE_NETWORK { BUSY_FLAGS } else { BUSY_FLAGS_IF_LARGE });
         // Where nothing else needs it, the side is the queue that matters most beside the target's.
         let by_buffer = &simulation.forecast.by_buffer;
         let is_side_free = watched.len() == 1 && simulation.quantity.horizon().is_none() && by_buffer.len() > 1;

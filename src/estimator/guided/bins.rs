@@ -84,6 +84,11 @@ impl Bins {
     }
 
     #[inline]
+    pub fn importance(&self, features: Features) -> Option<f64> {
+        self.number(features).map(|bin| self.all[bin as usize].importance)
+    }
+
+    #[inline]
     pub fn number_or_new(&mut self, features: Features, round: u32) -> Option<u32> {
         self.number(features).or_else(|| {
             let number = (self.all.len() < MOST_BINS).then_some(self.all.len() as u32)?;

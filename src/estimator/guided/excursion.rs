@@ -7,8 +7,9 @@ use crate::engine::{Features, Focus, State, Step};
 use crate::estimator::{Effort, Halt, Halted, LONGEST_ADVANCE};
 use crate::stream::Stream;
 
-/// A path is split above this multiple of its aim, and plays roulette below that share of it.
-const WINDOW: (f64, f64) = (0.2, 3.0);
+const NARROW: Window = Window { lightest: 0.35, heaviest: 2.0 };
+/// The bins of a wait are coarse, and a narrow window would chase their errors.
+const WIDE: Window = Window { lightest: 0.2, heaviest: 3.0 };
 const MOST_COPIES: f64 = 32.0;
 /// A path that stays in one bin meets the window again after so many steps, or once it is too heavy.
 const LONGEST_STAY: u32 = 48;
@@ -71,6 +72,13 @@ pub struct Path {
     features: Features,
     stay: u32,
     is_fresh: bool,
+}
+
+/// In multiples of its aim: the weight below which a path plays roulette, and that above which it is split.
+#[derive(Clone, Copy)]
+struct Window {
+    lightest: f64,
+    heaviest: f64,
 }
 
 struct Split {
@@ -184,9 +192,10 @@ impl Excursion {
         let (features, mut weight) = (terrain.describer.features(&terrain.simulation, &self.state), from.weight);
         let entered = player.enter(Origin::Branch(from), features, weight);
         let (bin, aim) = (entered.map(|own| own.0), entered.map_or(weight, |own| own.1));
-        let copies = through_window(&mut weight, aim * player.thinning(steps), stream);
+        let window = Window::of(terrain);
+        let copies = window.pass(&mut weight, aim * player.thinning(steps), stream);
         if copies > 0 {
-            let unit = aim.max(weight / WINDOW.1);
+            let unit = aim.max(weight / window.heaviest);
             let path = Path { weight, bin, unit, nominal_weight: weight, aim, features, stay: 0, is_fresh: false };
             self.set_aside(path, copies, player);
         }
@@ -250,19 +259,19 @@ impl Excursion {
             return 0;
         }
         path.stay += 1;
-        let has_moved = features != path.features;
+        let (has_moved, window) = (features != path.features, Window::of(terrain));
         if has_moved {
             let entered = player.enter(Origin::Move(path), features, path.weight);
             (path.features, path.bin, path.aim) =
                 (features, entered.map(|own| own.0), entered.map_or(path.aim, |own| own.1));
-        } else if path.stay < LONGEST_STAY && path.weight <= WINDOW.1 * path.aim {
+        } else if path.stay < LONGEST_STAY && path.weight <= window.heaviest * path.aim {
             return 1;
         }
         let before = path.weight;
-        let copies = through_window(&mut path.weight, path.aim * player.thinning(steps), stream);
+        let copies = window.pass(&mut path.weight, path.aim * player.thinning(steps), stream);
         path.stay = 0;
         if has_moved {
-            (path.unit, path.nominal_weight) = (path.aim.max(path.weight / WINDOW.1), path.weight);
+            (path.unit, path.nominal_weight) = (path.aim.max(path.weight / window.heaviest), path.weight);
         } else {
             path.nominal_weight *= path.weight / before;
         }
@@ -270,18 +279,25 @@ impl Excursion {
     }
 }
 
-/// The copies that go on. Their weights add up to the old one, on average.
-#[inline]
-fn through_window(weight: &mut f64, aim: f64, stream: &mut Stream) -> u32 {
-    let ratio = *weight / aim;
-    if ratio > WINDOW.1 {
-        let copies = (ratio + 0.5).min(MOST_COPIES) as u32;
-        *weight /= f64::from(copies);
-        copies
-    } else if ratio < WINDOW.0 {
-        *weight = 0.5 * aim;
-        u32::from(stream.bernoulli(2.0 * ratio))
-    } else {
-        1
+impl Window {
+    #[inline]
+    fn of(terrain: &Terrain) -> Self {
+        if terrain.simulation.follows_customers() { WIDE } else { NARROW }
+    }
+
+    /// The copies that go on. Their weights add up to the old one, on average.
+    #[inline]
+    fn pass(self, weight: &mut f64, aim: f64, stream: &mut Stream) -> u32 {
+        if *weight > self.heaviest * aim {
+            let copies = (*weight / aim + 0.5).min(MOST_COPIES) as u32;
+            *weight /= f64::from(copies);
+            copies
+        } else if *weight < self.lightest * aim {
+            let survival = 2.0 * *weight / aim;
+            *weight = 0.5 * aim;
+            u32::from(stream.bernoulli(survival))
+        } else {
+            1
+        }
     }
 }

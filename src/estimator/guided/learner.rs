@@ -44,8 +44,9 @@ const LEAST_KEPT: (f64, f64) = (0.1, 0.5);
 /// The share of the work that goes to copies of nominal excursions, and the most copies.
 const COPIES_SHARE: f64 = 0.1;
 const MOST_NOMINAL_COPIES: f64 = 10.0;
-/// The share of the final work that goes to the nominal path.
-const NOMINAL_SHARE: f64 = 0.15;
+/// The nominal path's steps for each of the excursions': the least, and the most where its own variance asks for it.
+const NOMINAL_SHARE: (f64, f64) = (0.15, 1.0);
+const SURVEY_BATCHES: usize = 30;
 
 pub struct Learner {
     terrain: Arc<Terrain>,
@@ -54,6 +55,8 @@ pub struct Learner {
     lanes: [Lane; 2],
     /// Usual states of a nominal path.
     pool: Vec<State>,
+    /// Every state of that path, in order.
+    surveyed: Vec<Features>,
     /// Of the nominal steps: those from a usual state, or that begin a trial.
     usual_share: f64,
     warm_up: f64,
@@ -71,12 +74,13 @@ impl Learner {
     pub fn new(terrain: Arc<Terrain>, warm_up: f64, room: usize, hits_wanted: f64, mut stream: Stream) -> Self {
         let notes = Notes::new(&terrain);
         let lanes = [stream.fork(), stream].map(|stream| Lane::new(&terrain, stream));
-        let (pool, last_estimates) = Default::default();
+        let (pool, surveyed, last_estimates) = Default::default();
         Self {
             terrain,
             notes,
             lanes,
             pool,
+            surveyed,
             usual_share: 1.0,
             warm_up,
             room: room.min(POOL),
@@ -120,6 +124,7 @@ impl Learner {
             self.usual_share = f64::from(trials) / SURVEY_STEPS as f64;
             return Ok(());
         }
+        self.surveyed.clone_from(&seen);
         let mut marks: Vec<u32> = seen.iter().map(|features| features.marks).collect();
         marks.sort_unstable();
         let marks = marks.chunk_by(|a, b| a == b).max_by_key(|same| same.len()).map_or(0, |same| same[0]);
@@ -181,13 +186,27 @@ impl Learner {
         // A step back is best made about as much rarer as each step forward makes the event likelier.
         let per_customer = result.powf((levels * self.terrain.simulation.goal()).max(1.0).recip());
         self.notes.guide.tilts.update((KEPT_PER_RISE * per_customer).clamp(LEAST_KEPT.0, LEAST_KEPT.1));
-        self.notes.guide.launch_share = (NOMINAL_SHARE * self.usual_share * steps as f64 / roots).recip().min(1.0);
+        // Each part gets work in proportion to the root of its variance for one step.
+        let best_share = (self.nominal_variance() * fewest / steps as f64).sqrt();
+        let nominal_steps = best_share.clamp(NOMINAL_SHARE.0, NOMINAL_SHARE.1) * steps as f64 / roots;
+        self.notes.guide.launch_share = (self.usual_share * nominal_steps).recip().min(1.0);
         Ok((self.rounds >= FEWEST_ROUNDS
             && !self.notes.is_still_finding()
             && agrees
             && self.steps as f64 >= STEPS_PER_BIN * self.notes.guide.bins.on_the_way() as f64
             && fewest >= (self.enough_hits - self.steps as f64 / PATIENCE_PER_HIT).max(0.15 * self.enough_hits))
             || self.steps >= MOST_STEPS)
+    }
+
+    /// The relative variance, for one step, of the worth of the usual states that a nominal path meets.
+    fn nominal_variance(&self) -> f64 {
+        let guide = &self.notes.guide;
+        let worth = |&features: &Features| guide.bins.importance(features).filter(|_| guide.is_usual(features));
+        let batches = self.surveyed.chunks(SURVEY_STEPS / SURVEY_BATCHES);
+        let worths: Vec<f64> = batches.map(|batch| batch.iter().filter_map(worth).sum()).collect();
+        let (total, mean_share) = (worths.iter().sum::<f64>(), (SURVEY_BATCHES as f64).recip());
+        let spread: f64 = worths.iter().map(|worth| (worth / total - mean_share).powi(2)).sum();
+        if total > 0.0 { spread * SURVEY_STEPS as f64 } else { 0.0 }
     }
 
     /// The second lane takes notes of its own, which are then added to the first's. A short round is not worth that.

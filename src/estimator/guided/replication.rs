@@ -29,6 +29,9 @@ pub struct GuidedPaths {
     counter: Counter,
     stream: Stream,
     nominal: State,
+    /// The part of an excursion that is owed. It starts uniform, so each state starts its due on average, and
+    /// carrying it over spares the variance of a draw at each.
+    launches_due: f64,
     to_horizon: f64,
     counting: bool,
     wants_recording: bool,
@@ -62,12 +65,13 @@ impl GuidedPaths {
             curve: Vec::new(),
             sketch: None,
         };
-        let nominal = terrain.simulation.start(&mut stream);
+        let (nominal, launches_due) = (terrain.simulation.start(&mut stream), stream.uniform());
         Self {
             terrain,
             counter,
             stream,
             nominal,
+            launches_due,
             to_horizon: 0.0,
             counting: false,
             wants_recording: false,
@@ -114,14 +118,13 @@ impl GuidedPaths {
         let (terrain, guide) = (&*self.terrain, &*self.counter.guide);
         let features = self.counting.then(|| terrain.describer.features(&terrain.simulation, &self.nominal));
         if let Some(features) = features.filter(|&features| guide.is_usual(features)) {
-            let importance = guide
-                .bins
-                .number(features)
-                .map_or(1.0, |bin| guide.bins.all[bin as usize].importance / terrain.aims.len() as f64);
+            let importance = guide.bins.importance(features).map_or(1.0, |own| own / terrain.aims.len() as f64);
             let (share, relative) = (guide.launch_share, importance.clamp(LAUNCHES.0, LAUNCHES.1));
             self.counter.roots += share;
             self.counter.scale = share.recip();
-            for _ in 0..(share * relative + self.stream.uniform()) as u32 {
+            self.launches_due += share * relative;
+            while self.launches_due >= 1.0 {
+                self.launches_due -= 1.0;
                 let excursion = excursion.get_or_insert_with(|| Excursion::new(self.nominal.clone()));
                 excursion.state.clone_from(&self.nominal);
                 self.play(excursion, relative.recip(), halt)?;
