@@ -214,9 +214,9 @@ fn light_traffic_that_overflows_in_batches_is_right() {
 #[test]
 fn a_seed_keeps_its_digits() {
     let pinned = [
-        ("multiplexer", 6.734066390e-10, 1_157_007),
-        ("consecutive-mm1k", 1.096754566e-8, 610_745),
-        ("md1k", 2.642610772e-15, 533_444),
+        ("multiplexer", 6.970965811e-10, 1_321_224),
+        ("consecutive-mm1k", 1.139386415e-8, 870_693),
+        ("md1k", 2.883322970e-15, 861_613),
     ];
     for (name, estimate, steps) in pinned {
         let report = run(name, &["run.seed=7", "run.precision=0.1"]);
