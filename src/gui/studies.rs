@@ -237,9 +237,10 @@ impl Studies {
     }
 
     pub fn comparison(&self, ui: &mut Ui) {
-        let rows = self.job.iter().flat_map(|job| study::comparison(&job.findings.table));
+        let rows: Vec<_> = self.job.iter().flat_map(|job| study::comparison(&job.findings.table)).collect();
         egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
-            egui::Grid::new("comparison").striped(true).spacing([18.0, 2.0]).show(ui, |ui| {
+            // A grid keeps the widths of its last frame, so a new row would overlap. A new grid measures first.
+            egui::Grid::new(("comparison", rows.len())).striped(true).spacing([18.0, 2.0]).show(ui, |ui| {
                 for [_, cells @ .., agreement] in rows {
                     cells.into_iter().for_each(|cell| drop(ui.label(cell)));
                     let role = match agreement.as_str() {

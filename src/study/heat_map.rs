@@ -158,13 +158,19 @@ fn set_levels(scenario: &mut Scenario, top: f64, place: [f64; 2]) {
     let splitting = &mut scenario.method.splitting;
     (splitting.thresholds, splitting.factors) =
         kept.map(|(threshold, factor)| (number::to_digits(threshold, 6), number::to_digits(factor, 6))).unzip();
-    // Fixed effort has no use for factors.
-    scenario.method.splitting.particles = None;
-    (scenario.method.kind, scenario.method.splitting.effort) = (MethodKind::Splitting, None);
+    ask_for_factors(scenario);
+}
+
+/// Adaptive splitting and fixed effort have no use for factors, and `auto` may not split at all.
+fn ask_for_factors(scenario: &mut Scenario) {
+    let method = &mut scenario.method;
+    (method.kind, method.splitting.particles, method.splitting.effort) = (MethodKind::Splitting, None, None);
 }
 
 fn of_splitting(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
-    let explored = lab.run_until(&plan.scenario, |experiment| !experiment.is_exploring())?.levels;
+    let (mut scenario, result) = (plan.scenario.clone(), settings.result_of(&plan.scenario));
+    ask_for_factors(&mut scenario);
+    let explored = lab.run_until(&scenario, |experiment| !experiment.is_exploring())?.levels;
     let (Some(&top), Some(&total)) = (explored.thresholds.last(), explored.factors.last()) else {
         return Err(Stop::unlike(
             "The event is so common that exploration found no use for a threshold.",
@@ -188,7 +194,6 @@ fn of_splitting(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findi
     };
     let findings =
         |map: &Map, done| map.findings("Efficiency per million moves", true, Findings { done, ..shell.clone() });
-    let (mut scenario, result) = (plan.scenario.clone(), settings.result_of(&plan.scenario));
     for (block, moves) in SPLIT_PASSES {
         for corner in map.blocks(block) {
             set_levels(&mut scenario, top, map.centre(corner, block));

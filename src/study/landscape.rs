@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Findings, Lab, Settings, Stop};
 use crate::estimator::Effort;
 use crate::exact::second_moment;
-use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
+use crate::figure::{Axis, Blank, Cell, Figure, Role, Scale, Series, Shape, Table};
 use crate::model::Bias;
 use crate::run::search::Search;
 use crate::run::{Estimate, Plan};
@@ -40,6 +40,7 @@ struct Landscape {
     /// θ and the true error of one cycle, rising in θ.
     truth: Vec<[f64; 2]>,
     bandwidths: Vec<(f64, [f64; 2])>,
+    can_be_tuned: bool,
     /// By tuner: θ after each update.
     paths: [Vec<f64>; 2],
 }
@@ -67,6 +68,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         points: Vec::new(),
         truth: Vec::new(),
         bandwidths: fine.iter().copied().zip(bandwidths(&plan.resolved, &fine)).collect(),
+        can_be_tuned: scenario.measure.quantity.has_cycles(),
         paths: Default::default(),
     };
 
@@ -95,7 +97,8 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         landscape.truth.sort_by(|a, b| a[0].total_cmp(&b[0]));
         lab.show(|| landscape.findings(0.8 * landscape.points.len() as f64 / POINTS as f64))?;
     }
-    for (index, (tuner, ..)) in TUNERS.into_iter().enumerate().filter(|_| scenario.measure.quantity.has_cycles()) {
+    let tuners = if landscape.can_be_tuned { &TUNERS[..] } else { &[] };
+    for (index, &(tuner, ..)) in tuners.iter().enumerate() {
         let Some(mut search) = Search::new(&tuned, tuner, TiltForm::Exponential) else { continue };
         let mut has_more = true;
         while has_more {
@@ -121,7 +124,7 @@ impl Landscape {
             method.strength = Strength::Theta(number::to_digits(theta.clamp(0.0, MAX_THETA), 3));
         };
         Findings {
-            figures: vec![self.estimates(), self.bandwidth(), self.errors(), self.tuners()],
+            figures: vec![self.estimates(), self.bandwidth(), self.errors(), self.tuners(done)],
             table: Table::new(&["theta", "estimate", "half_width", "cycle_error", "true_cycle_error"], rows),
             summary: self.summary(),
             done,
@@ -219,7 +222,7 @@ impl Landscape {
         self.figure("bandwidth", "Effective bandwidth", help, y, series)
     }
 
-    fn tuners(&self) -> Figure {
+    fn tuners(&self, done: f64) -> Figure {
         let line = |path: &[f64]| {
             Shape::Line(path.iter().zip(0..).map(|(&theta, update)| [theta, f64::from(update)]).collect())
         };
@@ -229,6 +232,9 @@ impl Landscape {
         let y = Axis::covering("Update", "update", Scale::Linear, updates, 1.0);
         let help = "Annealing starts anywhere and cools. Cross-entropy starts from the nominal distributions on a small buffer. \
                     They apply to the measures of loss.";
-        self.figure("tuners", "Paths of the tuners", help, y, series.collect())
+        let title = if self.can_be_tuned { "Paths of the tuners" } else { "No tuner: this measure counts no losses" };
+        let is_waiting = self.can_be_tuned && done < 1.0 && self.paths.iter().all(Vec::is_empty);
+        let blank = is_waiting.then(|| Blank::new("The tuners start once the other plots are complete.", None));
+        Figure { blank, ..self.figure("tuners", title, help, y, series.collect()) }
     }
 }

@@ -1,3 +1,5 @@
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::*;
 use crate::figure::Cell;
 
@@ -76,6 +78,15 @@ fn a_click_on_the_heat_map_sets_both_multipliers() {
     findings.pick.unwrap()(&findings.figures[0], [best[0], best[1]], &mut picked);
     assert!(picked != original && Kind::HeatMap.question(&picked) == Kind::HeatMap.question(&original));
     assert_eq!(crate::run(&picked, None).unwrap().verdict, crate::Verdict::Trusted);
+}
+
+#[test]
+fn the_heat_map_of_splitting_is_drawn_where_auto_would_tilt() {
+    let cancelled = Arc::new(AtomicBool::new(false));
+    let stop_at_first_tile = |_: Findings| cancelled.store(true, Ordering::Relaxed);
+    let lab = Lab::new(Arc::clone(&cancelled), &stop_at_first_tile);
+    let outcome = Kind::HeatMap.conduct(&Scenario::load("feedback", &[]).unwrap(), &Settings::default(), &lab);
+    assert_eq!(outcome.err(), Some(Stop::Cancelled));
 }
 
 #[test]
