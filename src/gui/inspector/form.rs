@@ -112,11 +112,7 @@ impl<'a> Form<'a> {
 
     pub fn labelled(&mut self, ui: &mut Ui, label: &str, parent: &KeyPath, parameter: Parameter<'_>) {
         let Parameter { key, help, slot, .. } = parameter;
-        let width = if matches!(slot, Slot::Reals(..) | Slot::Wholes(..) | Slot::Rows(..) | Slot::Samples(..)) {
-            TEXT_WIDTH - 8.0
-        } else {
-            NUMBER_WIDTH
-        };
+        let width = if is_list(&slot) { TEXT_WIDTH - 8.0 } else { NUMBER_WIDTH };
         let path = parent.key(key);
         if let Slot::Flag(flag) = slot {
             ui.checkbox(flag, label).on_hover_text(help);
@@ -177,9 +173,8 @@ impl<'a> Form<'a> {
 
     /// Gives the keyboard to the field at `path`, with its text selected.
     pub fn focus(&self, ui: &Ui, path: &KeyPath, text: &str) {
-        let (id, mut state) = (Id::unique(path.by_position()), TextEditState::default());
-        state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
-        state.store(ui.ctx(), id);
+        let id = Id::unique(path.by_position());
+        select_all(ui, id, text);
         ui.memory_mut(|memory| memory.request_focus(id));
         ui.scroll_to_cursor(None);
     }
@@ -224,7 +219,7 @@ impl<'a> Form<'a> {
     }
 
     pub fn number(&mut self, ui: &mut Ui, path: &KeyPath, mut slot: Slot<'_>, width: f32) -> Response {
-        self.field(ui, path, display(&slot), width, |text| {
+        let response = self.field(ui, path, display(&slot), width, |text| {
             match &mut slot {
                 Slot::Real(value, _) => **value = number::parse(text)?,
                 Slot::Reals(values, _) => **values = number::parse_list(text)?,
@@ -243,7 +238,15 @@ impl<'a> Form<'a> {
                 Slot::Flag(_) => {}
             }
             Ok(())
-        })
+        });
+        // A number is mostly replaced, and a list mostly amended.
+        if response.gained_focus()
+            && !is_list(&slot)
+            && let Some(typed) = self.typing.0.get(&path.by_position())
+        {
+            select_all(ui, response.id, &typed.text);
+        }
+        response
     }
 
     /// `accept` takes entered text, or says why it cannot.
@@ -305,6 +308,16 @@ impl<'a> Form<'a> {
     pub fn complain(&self, ui: &mut Ui, path: &KeyPath) {
         self.fault(path).inspect(|fault| self.show_fault(ui, fault));
     }
+}
+
+fn select_all(ui: &Ui, field: Id, text: &str) {
+    let mut state = TextEditState::default();
+    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+    state.store(ui.ctx(), field);
+}
+
+fn is_list(slot: &Slot<'_>) -> bool {
+    matches!(slot, Slot::Reals(..) | Slot::Wholes(..) | Slot::Rows(..) | Slot::Samples(..))
 }
 
 fn display(slot: &Slot<'_>) -> String {

@@ -28,6 +28,16 @@ fn a_list_of_thresholds_is_taken_whole() {
 }
 
 #[test]
+fn typing_after_a_click_replaces_a_number() {
+    let mut window = Window::open("mm1k", &["run.max_steps=1"]);
+    window.0.get_by_role_and_label(Widget::TextInput, "Capacity B").click();
+    window.0.run_steps(3);
+    window.0.event(Event::Text("20".into()));
+    window.key(Key::Enter);
+    assert_eq!(window.capacity(), 20);
+}
+
+#[test]
 fn a_number_with_a_slip_is_marked_and_never_runs() {
     let mut window = Window::open("mm1k", &["run.max_steps=1"]);
     window.type_slowly("Capacity B", "12x");
