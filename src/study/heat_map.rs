@@ -170,7 +170,7 @@ fn ask_for_factors(scenario: &mut Scenario) {
 fn of_splitting(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     let (mut scenario, result) = (plan.scenario.clone(), settings.result_of(&plan.scenario));
     ask_for_factors(&mut scenario);
-    let explored = lab.run_until(&scenario, |experiment| !experiment.is_exploring())?.levels;
+    let explored = lab.run_until(&scenario, |experiment| experiment.preparation().is_none())?.levels;
     let (Some(&top), Some(&total)) = (explored.thresholds.last(), explored.factors.last()) else {
         return Err(Stop::unlike(
             "The event is so common that exploration found no use for a threshold.",

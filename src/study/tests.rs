@@ -81,7 +81,7 @@ fn a_click_on_the_heat_map_sets_both_multipliers() {
 }
 
 #[test]
-fn the_heat_map_of_splitting_is_drawn_where_auto_would_tilt() {
+fn the_heat_map_of_splitting_waits_for_the_pilots_and_never_tilts() {
     let cancelled = Arc::new(AtomicBool::new(false));
     let stop_at_first_tile = |_: Findings| cancelled.store(true, Ordering::Relaxed);
     let lab = Lab::new(Arc::clone(&cancelled), &stop_at_first_tile);
