@@ -12,6 +12,7 @@ mod odds;
 mod page;
 mod palette;
 mod phase_plane;
+mod preview;
 mod rates;
 mod sample_paths;
 mod sheet;

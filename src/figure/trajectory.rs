@@ -12,6 +12,10 @@ pub fn time_axis(label: &str, plan: &Plan, span: f64) -> Axis {
     if plan.takes_steps() {
         return Axis::between("Steps taken", "step", Scale::Linear, [-0.015 * span, 1.015 * span]);
     }
+    time_axis_in_units(label, plan, span)
+}
+
+pub fn time_axis_in_units(label: &str, plan: &Plan, span: f64) -> Axis {
     let unit = if plan.scenario.time == Time::Slotted { "slots" } else { "time units" };
     Axis::between(&format!("{label} ({unit})"), "time", Scale::Linear, [-0.015 * span, 1.015 * span])
 }

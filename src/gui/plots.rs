@@ -112,16 +112,16 @@ impl App {
                 let tree = tree();
                 let visits = figure::visits(snapshot, &tree);
                 let places = if self.choices.figure(snapshot) == PHASE_PLANE { BESIDE_A_PLANE } else { AROUND_A_TREE };
-                [tree, visits, estimate, optional()].into_iter().zip(places).collect()
+                [tree.or_preview(snapshot), visits, estimate, optional()].into_iter().zip(places).collect()
             }
             View::Live if figure::shows_tree(snapshot) => {
                 let path =
                     if snapshot.plan.resolved.tagged.is_some() { tree() } else { figure::queue(snapshot, playhead) };
-                [path, estimate, optional()].into_iter().zip(UNDER_A_PATH).collect()
+                [path.or_preview(snapshot), estimate, optional()].into_iter().zip(UNDER_A_PATH).collect()
             }
             View::Live => {
                 let (queue, ratio) = (figure::queue(snapshot, playhead), figure::likelihood_ratio(snapshot, playhead));
-                [queue, estimate, ratio, optional()].into_iter().zip(QUARTERS).collect()
+                [queue.or_preview(snapshot), estimate, ratio, optional()].into_iter().zip(QUARTERS).collect()
             }
         }
     }
@@ -186,7 +186,7 @@ impl App {
     /// What a click or a drag in a plot asks for, besides a pan.
     fn pointer_action(&self, snapshot: &Snapshot, figure: &Figure, canvas: &PlotResponse<()>) -> Option<Action> {
         let timeline = self.replay.timeline(snapshot);
-        if figure.name == "tree" && snapshot.plan.splits() {
+        if figure.name == "tree" && snapshot.plan.splits() && snapshot.preview.is_none() {
             let edit = thresholds::interact(canvas, self.thresholds(snapshot))
                 .filter(|_| snapshot.plan.has_thresholds() && !snapshot.splitting.is_exploring);
             let branch = timeline.and_then(|own| thresholds::clicked_branch(canvas, own.pair.tree.as_ref()?));

@@ -13,6 +13,8 @@ use crate::scenario::{KeyPath, Kinded, Problem, Scenario, number};
 
 /// While a slider moves, each run gets this long to show something before the next replaces it.
 const PATIENCE: Duration = Duration::from_millis(100);
+/// Most runs have paths by then, so their preview is never shown, and cannot flicker.
+const WAIT_FOR_PATHS: Duration = Duration::from_millis(10);
 /// A run shorter than this was only passed through, and does not become the ghost.
 pub const WORTH_REMEMBERING: Duration = Duration::from_millis(700);
 
@@ -37,6 +39,8 @@ pub struct Runner {
     pub has_failed: bool,
     /// It stays on screen until the next run has something to show.
     pub snapshot: Option<Snapshot>,
+    /// A later one that has no paths yet.
+    unshown: Option<Snapshot>,
     pub ghost: Vec<History>,
     /// Runs that the user has kept, each with a name.
     pub pins: Vec<(String, Vec<History>)>,
@@ -57,6 +61,7 @@ impl Runner {
             has_reported: false,
             has_failed: false,
             snapshot: None,
+            unshown: None,
             ghost: Vec::new(),
             pins: Vec::new(),
         }
@@ -69,19 +74,13 @@ impl Runner {
 
     /// Collects news from the run, and restarts it if `draft` has changed. Returns whether it restarted.
     pub fn follow(&mut self, draft: &Scenario) -> bool {
-        if let Some(snapshot) = self.session.as_ref().and_then(Session::latest) {
-            (self.snapshot, self.has_reported) = (Some(snapshot), true);
-        }
-        if let Some(fault) = self.session.as_ref().and_then(Session::fault) {
-            super::fault::report(&self.context, &fault);
-            self.give_up();
-        }
         if self.checked.as_ref() != Some(draft) {
             self.checked = Some(draft.clone());
             let is_running = self.plan.as_ref().is_some_and(|plan| plan.scenario.runs_like(draft));
             self.problem = if is_running { None } else { Plan::new(draft).map(|plan| self.adopt(plan)).err() };
             self.context.request_repaint();
         }
+        self.collect_news();
         let Some((first, plan)) = self.pending.zip(self.plan.clone()) else { return false };
         if self.session.is_some() && !self.has_reported && self.started.elapsed() < PATIENCE {
             self.context.request_repaint_after(PATIENCE);
@@ -91,9 +90,24 @@ impl Runner {
         true
     }
 
+    fn collect_news(&mut self) {
+        self.unshown = self.session.as_ref().and_then(Session::latest).or(self.unshown.take());
+        let wait = if self.pending.is_some() { PATIENCE } else { WAIT_FOR_PATHS };
+        let left = wait.saturating_sub(self.started.elapsed());
+        match self.unshown.take_if(|snapshot| !snapshot.is_starting() || left.is_zero()) {
+            Some(snapshot) => (self.snapshot, self.has_reported) = (Some(snapshot), true),
+            None if self.unshown.is_some() => self.context.request_repaint_after(left),
+            None => {}
+        }
+        if let Some(fault) = self.session.as_ref().and_then(Session::fault) {
+            super::fault::report(&self.context, &fault);
+            self.give_up();
+        }
+    }
+
     /// Keeps what the run had found, but nothing of the one before.
     fn give_up(&mut self) {
-        (self.session, self.has_failed) = (None, true);
+        (self.session, self.unshown, self.has_failed) = (None, None, true);
         self.snapshot.take_if(|_| !self.has_reported);
         if let Some(snapshot) = &mut self.snapshot {
             (snapshot.status, snapshot.is_mid_round) = (Status::Finished, false);
@@ -120,7 +134,7 @@ impl Runner {
         }
         let context = self.context.clone();
         (self.session, self.pending, self.started, self.has_reported) = (None, None, Instant::now(), false);
-        self.has_failed = false;
+        (self.unshown, self.has_failed) = (None, false);
         match Session::start(plan, first, self.threads, move || context.request_repaint()) {
             Ok(session) => self.session = Some(session),
             Err(error) => self.problem = Some(KeyPath::of("run").problem(error.to_string())),

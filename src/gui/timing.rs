@@ -10,11 +10,16 @@ use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
 use super::app::App;
 use super::document::Document;
 use super::workspace::View;
-use crate::run::{Command, Experiment, Plan, RunError, Worker, thread_pool};
-use crate::scenario::{Choice, Item, Scenario};
+use crate::run::{Command, Experiment, Plan, RunError, Snapshot, Worker, thread_pool};
+use crate::scenario::{Choice, Item, Scenario, built_in};
 use crate::study::{self, Findings, Kind, Lab, Settings};
 
 const FRAME: Duration = Duration::from_millis(16);
+
+/// The names of the built-in scenarios.
+pub fn examples() -> impl Iterator<Item = &'static str> {
+    built_in::ALL.iter().map(|&(name, _)| name)
+}
 
 fn open(scenario: &Scenario) -> (Context, App) {
     let context = Context::default();
@@ -41,22 +46,35 @@ pub fn frames(scenario: &Scenario, count: usize) -> Vec<f64> {
     (0..count).map(|_| frame(&mut window)).collect()
 }
 
-/// The median seconds from a new seed to the first frame with anything of the new run: a cycle, or a threshold.
-pub fn first_points(scenario: &Scenario) -> f64 {
+/// The seconds from an edit to the end of the first frame that shows something of the new run.
+pub struct Waits {
+    /// Its preview counts.
+    pub for_anything: f64,
+    /// A path of its method, or a threshold.
+    pub for_its_own: f64,
+}
+
+/// The medians over five new seeds.
+pub fn first_points(scenario: &Scenario) -> Waits {
     let mut window = open(scenario);
-    let mut waits = [1, 2, 3, 4, 5].map(|step| {
+    let waits = [1, 2, 3, 4, 5].map(|step| {
         (0..20).for_each(|_| _ = frame(&mut window));
         let (start, seed) = (Instant::now(), scenario.run.seed + step);
         window.1.document.draft.run.seed = seed;
-        while !window.1.runner.snapshot.as_ref().is_some_and(|own| {
-            own.report.seed == seed && !(own.cycles.is_empty() && own.splitting.levels.thresholds.is_empty())
-        }) {
-            frame(&mut window);
-        }
-        start.elapsed().as_secs_f64()
+        [true, false].map(|counts_preview| {
+            let shows = |own: &Snapshot| !own.is_starting() || (counts_preview && own.preview.is_some());
+            while !window.1.runner.snapshot.as_ref().is_some_and(|own| own.report.seed == seed && shows(own)) {
+                frame(&mut window);
+            }
+            start.elapsed().as_secs_f64()
+        })
     });
-    waits.sort_by(f64::total_cmp);
-    waits[2]
+    let [for_anything, for_its_own] = [0, 1].map(|kind| {
+        let mut waits = waits.map(|both| both[kind]);
+        waits.sort_by(f64::total_cmp);
+        waits[2]
+    });
+    Waits { for_anything, for_its_own }
 }
 
 /// The seconds until each study that suits the scenario has something to draw.

@@ -7,16 +7,15 @@ mod history;
 pub(crate) mod methods;
 mod pilot_selection;
 mod plan;
-mod sample_paths;
-
+mod preview;
 mod report;
+mod sample_paths;
 mod schedule;
 pub(crate) mod search;
 mod session;
 mod settling;
 mod snapshot;
 mod speed_up;
-
 mod trial;
 pub(crate) mod verdict;
 mod worker;
@@ -30,6 +29,7 @@ pub(crate) use experiment::Experiment;
 pub(crate) use fault::contained;
 pub(crate) use history::{History, Interval};
 pub(crate) use plan::{Plan, REPLICATIONS};
+pub(crate) use preview::Preview;
 pub use report::{Estimate, Report, StoppedBy, Verdict};
 pub(crate) use sample_paths::SamplePaths;
 pub(crate) use session::Session;

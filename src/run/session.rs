@@ -72,6 +72,10 @@ impl Drop for Session {
 
 impl Worker {
     fn serve(mut self, inbox: &Receiver<Command>, publish: impl Fn(Snapshot)) {
+        // The first piece of a pilot's work may be long, and the preview must not wait for it.
+        if self.status() == Status::Running {
+            publish(self.snapshot());
+        }
         let mut published = Instant::now();
         while self.status() != Status::Finished {
             // Steps are taken one at a time, so that none is lost to a quick second click.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Curve, History, Plan, Report, StoppedBy};
+use super::{Curve, History, Plan, Preview, Report, StoppedBy};
 use crate::estimator::CyclePair;
 use crate::estimator::splitting::Levels;
 use crate::scenario::{Scenario, Strength};
@@ -31,6 +31,8 @@ pub struct Snapshot {
     /// The same for crude simulation, at equal steps. Empty if the run is itself crude.
     pub crude_histories: Vec<History>,
     pub cycles: Vec<Arc<CyclePair>>,
+    /// Present only while the run is [`Snapshot::is_starting`].
+    pub preview: Option<Preview>,
     /// Cycles that `Step` has added. The latest is last in `cycles`.
     pub stepped: u64,
     /// Whether a step has let part of a round into the estimate, which no stop rule could repeat.
@@ -49,6 +51,11 @@ pub struct SplittingState {
 }
 
 impl Snapshot {
+    /// Whether it runs, but has neither a path nor a threshold to draw yet.
+    pub fn is_starting(&self) -> bool {
+        self.status == Status::Running && self.cycles.is_empty() && self.splitting.levels.thresholds.is_empty()
+    }
+
     /// The recorded cycle to show first: of those with a hit, the one of middling length.
     pub fn typical_cycle(&self) -> Option<usize> {
         let mut hits: Vec<usize> = (0..self.cycles.len()).filter(|&cycle| self.cycles[cycle].has_loss()).collect();

@@ -131,3 +131,55 @@ fn auto_chooses_another_method_where_no_tilt_works_and_says_why() {
         assert!(report.method["kind"] == kind && report.choice.unwrap().contains("because") && report.pilot_steps > 0);
     }
 }
+
+fn watching(scenario: &Scenario) -> Worker {
+    Worker::new(Plan::new(scenario).unwrap().into(), Default::default(), Command::Run)
+}
+
+#[test]
+fn any_network_has_a_preview_before_any_work() {
+    let check = |scenario: Scenario| {
+        let Ok(plan) = Plan::new(&scenario) else { return Ok(()) };
+        let snapshot = Worker::new(plan.into(), Default::default(), Command::Run).snapshot();
+        let is_due = snapshot.is_starting() && snapshot.plan.resolved.walk.is_none();
+        prop_assert_eq!(snapshot.preview.is_some(), is_due);
+        if let Some(Preview(points)) = snapshot.preview {
+            prop_assert!(points.is_sorted_by_key(|[time, _]| *time) && points[points.len() - 1][0] > 0.0);
+            prop_assert!(points.iter().flatten().all(|value| value.is_finite()));
+        }
+        Ok(())
+    };
+    let networks = prop_oneof![arbitrary::anything(4), arbitrary::split(4), arbitrary::general(4)];
+    TestRunner::new(arbitrary::seeded(300)).run(&networks, check).unwrap();
+    crate::scenario::built_in::ALL.iter().for_each(|(name, _)| check(Scenario::load(name, &[]).unwrap()).unwrap());
+}
+
+#[test]
+fn a_preview_is_nominal_and_makes_way_for_the_first_path() {
+    let mut worker = watching(&Scenario::load("mm1k", &["node.queue.service.rate=4"]).unwrap());
+    let Preview(points) = worker.snapshot().preview.unwrap();
+    assert!(points.windows(2).all(|pair| (pair[1][1] - pair[0][1]).abs() <= 1.0));
+    // At a load of a quarter. Under the tilt it would fill.
+    assert!((1.0..8.0).contains(&points.iter().map(|[_, queue]| *queue).fold(0.0, f64::max)));
+    while worker.is_blank() {
+        worker.work();
+    }
+    assert!(worker.snapshot().preview.is_none());
+}
+
+#[test]
+fn the_hop_by_hop_pilot_shows_a_path_before_its_first_round_and_learns_the_same() {
+    let scenario = Scenario::load("tandem-delay", &["method.tilt=hop-by-hop", "run.max_steps=4e6"]).unwrap();
+    let mut worker = watching(&scenario);
+    worker.work();
+    let early = worker.snapshot();
+    assert!(early.preparation.is_some() && early.report.steps == 0);
+    let delay = |trace: &crate::estimator::Trace| trace.last().sum.unwrap();
+    assert!(delay(early.cycles[0].leading()) > delay(&early.cycles[0].nominal));
+    while worker.status() != Status::Finished {
+        worker.work();
+    }
+    let last = worker.snapshot();
+    assert!(!last.cycles.iter().any(|cycle| Arc::ptr_eq(cycle, &early.cycles[0])));
+    assert_eq!(without_time(last.report), without_time(run(&scenario, None).unwrap()));
+}

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::snapshot::SplittingState;
-use super::{Curve, Experiment, History, Plan, Snapshot, Status};
+use super::{Curve, Experiment, History, Plan, Preview, Snapshot, Status};
 use crate::estimator::CyclePair;
 
 const RECORDED_CYCLES: usize = 12;
@@ -29,6 +29,9 @@ pub struct Worker {
     pub doing: Command,
     is_mid_round: bool,
     cycles: Vec<Arc<CyclePair>>,
+    /// These two stand in until there are cycles.
+    example_of_pilot: Option<Arc<CyclePair>>,
+    preview: Option<Preview>,
     stepped: u64,
     curve: Curve,
 }
@@ -63,6 +66,8 @@ impl Worker {
             doing: first,
             is_mid_round: false,
             cycles: Vec::new(),
+            example_of_pilot: None,
+            preview: None,
             stepped: 0,
             curve: Curve::default(),
         };
@@ -87,8 +92,11 @@ impl Worker {
         }
         if !Arc::ptr_eq(&method, &self.main.experiment.plan) {
             // What was drawn belongs to the method that `auto` has left.
-            (self.cycles, self.curve) = Default::default();
+            (self.cycles, self.example_of_pilot, self.curve) = Default::default();
             self.obey(self.doing);
+        }
+        if self.is_blank() && self.doing == Command::Run {
+            self.example_of_pilot = self.main.experiment.example_of_pilot().map(Arc::new);
         }
         self.is_mid_round =
             (self.is_mid_round || self.doing == Command::Step) && !self.main.experiment.between_rounds();
@@ -132,9 +140,9 @@ impl Worker {
         !self.cycles.is_empty()
     }
 
-    /// Whether there is nothing to draw yet: no cycle, and no threshold.
+    /// Whether there is nothing to draw yet: no path, and no threshold.
     pub fn is_blank(&self) -> bool {
-        !self.has_cycles() && self.main.experiment.levels.thresholds.is_empty()
+        !self.has_cycles() && self.example_of_pilot.is_none() && self.main.experiment.levels.thresholds.is_empty()
     }
 
     /// It then records as usual, but runs nothing to compare with.
@@ -183,6 +191,9 @@ impl Worker {
 
     pub fn snapshot(&mut self) -> Snapshot {
         let visits = self.main.experiment.visits();
+        let is_starting = self.is_blank() && self.status() == Status::Running;
+        self.preview = is_starting.then(|| self.preview.take().or_else(|| Preview::of(&self.asked))).flatten();
+        let example = self.example_of_pilot.clone().filter(|_| !self.has_cycles());
         let experiment = &self.main.experiment;
         Snapshot {
             asked: Arc::clone(&self.asked),
@@ -193,7 +204,8 @@ impl Worker {
             histories: self.main.histories.clone(),
             histograms: experiment.hits().iter().map(|hits| hits.histogram.clone()).collect(),
             crude_histories: self.crude.as_ref().map(|crude| crude.histories.clone()).unwrap_or_default(),
-            cycles: self.cycles.clone(),
+            cycles: self.cycles.iter().cloned().chain(example).collect(),
+            preview: self.preview.clone(),
             stepped: self.stepped,
             is_mid_round: self.is_mid_round && experiment.stopped_by().is_none(),
             splitting: SplittingState {

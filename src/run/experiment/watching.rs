@@ -15,6 +15,10 @@ impl Experiment {
         self.is_piloting().then(|| self.pilot.as_ref().map_or("Running pilots".into(), |pilot| pilot.words()))
     }
 
+    pub fn example_of_pilot(&self) -> Option<CyclePair> {
+        self.pilot.as_ref()?.example(&self.plan)
+    }
+
     /// What a result is a share of, such as the cells that have arrived.
     pub fn denominator(&self, result: usize) -> f64 {
         self.ratios[result].iter().map(|ratio| ratio.denominator).sum()

@@ -25,7 +25,7 @@ use serde_json::{Value, json};
 use super::Plan;
 use super::verdict::{Causes, Symptoms};
 use crate::estimator::splitting::Levels;
-use crate::estimator::{Effort, Halt, Halted, Replication};
+use crate::estimator::{CyclePair, Effort, Halt, Halted, Replication};
 use crate::scenario::{Choice, KeyPath, Method as Settings, MethodKind, Problem, Scenario};
 
 pub use crude::Crude;
@@ -189,6 +189,11 @@ pub trait Pilot: Send {
 
     fn is_exploring(&self) -> bool {
         false
+    }
+
+    /// A path by what it knows so far, for the plots. Drawing it changes nothing that the pilot learns.
+    fn example(&self, _plan: &Plan) -> Option<CyclePair> {
+        None
     }
 }
 

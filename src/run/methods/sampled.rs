@@ -14,9 +14,9 @@ impl Plan {
     /// A method that has not refused the plan has a sampler for it.
     pub(super) fn counting<S: Sampler>(&self, sampler: Option<S>) -> Stage {
         let Some(sampler) = sampler.map(Arc::new) else { return self.fallen_back() };
-        let (network, results) = (&self.resolved.network, self.scenario.measure.quantity.results().len());
+        let results = self.scenario.measure.quantity.results().len();
         let phase = if sampler.is_nominal() { Phase::Nominal } else { Phase::Tilted };
-        let film = Arc::new(Film::new(network.nodes.len(), network.sources.len(), phase));
+        let film = Arc::new(self.blank_film(phase));
         let replication = |index| {
             Box::new(Independent::new(Arc::clone(&sampler), results, Arc::clone(&film), self.stream(index))) as _
         };
@@ -25,6 +25,10 @@ impl Plan {
             grain: 1.0,
             are_paths: false,
         })
+    }
+
+    pub(super) fn blank_film(&self, phase: Phase) -> Film {
+        Film::new(self.resolved.network.nodes.len(), self.resolved.network.sources.len(), phase)
     }
 
     pub(super) fn fallen_back(&self) -> Stage {

@@ -11,7 +11,7 @@ use crate::measure::Overflow;
 use crate::model::clos::Clos;
 use crate::model::continuous::Continuous;
 use crate::model::slotted::{Detailed, Route, Slotted, Switches, Tagged};
-use crate::model::{Markov, Restarting, Watchable};
+use crate::model::{Markov, Picture, Restarting, Stream, Watchable};
 use crate::run::{Plan, REPLICATIONS};
 use crate::scenario::{Engine, Quantity, Resolved};
 use crate::tuning::{self, Exploration, Explorer};
@@ -24,6 +24,8 @@ const POOL_MEMORY: usize = 32 << 20;
 const NODE_MEMORY: usize = 200;
 const CLOCK_MEMORY: usize = 80;
 const LEAST_POOL: usize = 16;
+/// Of a preview, which must end even if the network stands still.
+const MOST_GRAINS_IN_A_MOVE: f64 = 256.0;
 
 /// A system with its type erased.
 pub trait Splitter: Send {
@@ -33,6 +35,9 @@ pub trait Splitter: Send {
 
     /// For adaptive multilevel splitting.
     fn particles(&self, plan: &Plan) -> Replications;
+
+    /// The network at its start and after each of so many nominal moves, with the time.
+    fn first_moves(&self, moves: usize, stream: &mut Stream) -> Vec<(f64, Picture)>;
 }
 
 struct Prepared<S> {
@@ -55,6 +60,17 @@ impl<S: System> Splitter for Prepared<S> {
 
     fn particles(&self, plan: &Plan) -> Replications {
         plan.particles_of(&self.system)
+    }
+
+    fn first_moves(&self, moves: usize, stream: &mut Stream) -> Vec<(f64, Picture)> {
+        let (system, mut time) = (&*self.system, 0.0);
+        let mut state = system.start(stream);
+        let start = (time, system.picture(&state));
+        let after_a_move = |_| {
+            time += system.advance(&mut state, MOST_GRAINS_IN_A_MOVE * system.grain(), stream, &mut ()).duration;
+            (time, system.picture(&state))
+        };
+        std::iter::once(start).chain((0..moves).map(after_a_move)).collect()
     }
 
     fn replications(&self, plan: &Plan, levels: Levels) -> Replications {
@@ -130,7 +146,7 @@ impl Plan {
         if self.has_trials() { goal * (1.0 - self.goal().recip()) } else { goal }
     }
 
-    pub(super) fn splitter(&self) -> Box<dyn Splitter> {
+    pub(in crate::run) fn splitter(&self) -> Box<dyn Splitter> {
         let (resolved, quantity) = (&self.resolved, &self.scenario.measure.quantity);
         if self.has_fast_path() && quantity.can_be_split() {
             return self.tuned_splitter();

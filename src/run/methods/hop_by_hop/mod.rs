@@ -4,6 +4,7 @@
 //! marks one cell, draws the train ahead of it, and takes both through each switch in turn. A hop's background is
 //! tilted only just before the marked cell arrives, and between hops the cell splits or dies by its promise.
 
+mod filming;
 mod journey;
 mod line;
 mod outlook;
@@ -20,10 +21,10 @@ use serde_json::{Value, json};
 
 use super::{Method, Pilot, Stage, Sums, refuse};
 use crate::estimator::splitting::Levels;
-use crate::estimator::{Effort, Halt, Halted};
+use crate::estimator::{CyclePair, Effort, Halt, Halted};
 use crate::measure::Quantity;
-use crate::model::OnOff;
 use crate::model::slotted::SwitchRow;
+use crate::model::{OnOff, Phase};
 use crate::run::Plan;
 use crate::run::verdict::Causes;
 use crate::scenario::{Choice, Method as Settings, MethodKind, Problem, Strength, TiltForm, Tuner};
@@ -163,7 +164,7 @@ impl Pilot for Option<Rehearsal> {
         effort: &mut Effort,
         _: &mut Levels,
     ) -> Result<Option<Stage>, Halted> {
-        self.iter_mut().try_for_each(|rehearsal| rehearsal.play_round(halt, effort))?;
+        self.iter_mut().try_for_each(|rehearsal| rehearsal.advance(halt, effort))?;
         Ok(self.take_if(|rehearsal| rehearsal.is_over()).map(|rehearsal| {
             let itinerary = Arc::new(rehearsal.finish());
             let _ = plan.learnt.set(Arc::clone(&itinerary) as _);
@@ -173,5 +174,15 @@ impl Pilot for Option<Rehearsal> {
 
     fn words(&self) -> String {
         format!("Learning the tilt, round {}", self.as_ref().map_or(0, |rehearsal| rehearsal.rounds) + 1)
+    }
+
+    fn example(&self, plan: &Plan) -> Option<CyclePair> {
+        let ((line, cells), row) = (self.as_ref()?.example()?, Subject::of(plan).ok()?.row);
+        let [tilted, nominal] = cells.map(|cell| {
+            let mut film = plan.blank_film(Phase::Tilted);
+            cell.film(line, &row, &mut film);
+            film.finish()
+        });
+        Some(CyclePair { tilted, nominal: nominal?, tree: None })
     }
 }

@@ -21,6 +21,7 @@ const MOST_OF_A_WINDOW: f64 = 0.7;
 const SMALL_SHARE: f64 = 0.05;
 const WINDOW_GROWTH: f64 = 1.4;
 const MOST_ROUNDS: usize = 8;
+const CELLS_IN_AN_EXAMPLE: u32 = 8;
 
 pub struct Rehearsal {
     pub rounds: usize,
@@ -54,10 +55,31 @@ impl Rehearsal {
         self.rounds > LESSONS && (!self.is_window_short || self.rounds == MOST_ROUNDS)
     }
 
-    pub fn play_round(&mut self, halt: &Halt, effort: &mut Effort) -> Result<(), Halted> {
-        if self.rounds == 0 {
-            self.outlook.guess(&self.line, halt)?;
-        } else if self.is_window_short {
+    /// The first guess is a piece of work by itself, so that an example can be shown before any round.
+    pub fn advance(&mut self, halt: &Halt, effort: &mut Effort) -> Result<(), Halted> {
+        if self.outlook.promises.is_empty() {
+            self.outlook.guess(&self.line, halt)
+        } else {
+            self.play_round(halt, effort)
+        }
+    }
+
+    /// The most delayed of a few cells under the tilt as it stands, and a nominal one. Both are recorded.
+    pub fn example(&self) -> Option<(&Line, [Cell; 2])> {
+        let (line, outlook, scratch) = (&self.line, &self.outlook, &mut Scratch::default());
+        let ways = ways::of_tagged(line, outlook.promises.first()?, EVEN_SHARE);
+        let stream = &mut self.stream.clone().fork();
+        let mut journey = Journey { line, outlook, even_share: EVEN_SHARE, is_recorded: true, scratch, stream };
+        let mut cells: Vec<Cell> = (0..CELLS_IN_AN_EXAMPLE).map(|_| journey.set_out(&ways)).collect();
+        for hop in 0..line.design.hops {
+            let log_unit = journey.log_total(hop, &cells) - f64::from(CELLS_IN_AN_EXAMPLE).ln();
+            (cells, _) = journey.cross_all(hop, &cells, log_unit);
+        }
+        Some((line, [cells.into_iter().max_by_key(|cell| cell.delay)?, journey.nominal()]))
+    }
+
+    fn play_round(&mut self, halt: &Halt, effort: &mut Effort) -> Result<(), Halted> {
+        if self.is_window_short {
             self.line.window = (self.line.window as f64 * WINDOW_GROWTH) as usize;
         }
         let (line, outlook, is_lesson) = (&self.line, &self.outlook, self.rounds < LESSONS);

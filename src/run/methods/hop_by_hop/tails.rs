@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use super::journey::{Cell, Journey, Scratch};
+use super::journey::{Journey, Scratch};
 use super::rehearsal::{EVEN_SHARE, Itinerary};
-use super::train::Slot;
 use crate::estimator::splitting::Cuts;
-use crate::estimator::{Film, Halted, Sampler, Shot, Trial};
-use crate::model::slotted::{Switch, SwitchRow};
+use crate::estimator::{Film, Halted, Sampler, Trial};
+use crate::model::slotted::SwitchRow;
 use crate::stream::Stream;
 
 /// The most copies that one sample has at a hop, as a logarithm.
@@ -42,12 +41,12 @@ impl Sampler for Tails {
         line.count(pasts, trial.effort());
         trial.score_values(&self.cuts, cells.iter().map(|cell| (cell.delay.into(), cell.log_weight.exp())));
         let hit = cells.iter().find(|cell| f64::from(cell.delay) > line.design.longest_delay);
-        hit.zip(trial.film.as_mut()).into_iter().for_each(|(cell, film)| self.film(cell, film));
+        hit.zip(trial.film.as_mut()).into_iter().for_each(|(cell, film)| cell.film(line, &self.row, film));
         Ok(())
     }
 
     fn film_nominal(&self, _: f64, stream: &mut Stream, film: &mut Film) {
-        self.film(&self.journey(true, &mut Scratch::default(), stream).nominal(), film);
+        self.journey(true, &mut Scratch::default(), stream).nominal().film(&self.itinerary.line, &self.row, film);
     }
 
     fn cuts(&self) -> Option<&Cuts> {
@@ -63,29 +62,5 @@ impl Tails {
     fn journey<'a>(&'a self, is_recorded: bool, scratch: &'a mut Scratch, stream: &'a mut Stream) -> Journey<'a> {
         let Itinerary { line, outlook, .. } = &*self.itinerary;
         Journey { line, outlook, even_share: EVEN_SHARE, is_recorded, scratch, stream }
-    }
-
-    /// Its busy periods, end to end. A hop's likelihood ratio is that of a whole past, so it comes as the cell joins.
-    fn film(&self, cell: &Cell, film: &mut Film) {
-        let (mut found, mut time, mut so_far) = (Vec::new(), 0.0, 0);
-        for (leg, &Switch { position, local, .. }) in cell.legs.iter().zip(&self.row.hops) {
-            for (slot, &Slot { queue, background, has_tagged }) in leg.slots.iter().enumerate() {
-                let has_joined = slot + 1 == leg.slots.len();
-                let is_end = has_joined && found.len() + 1 == self.row.hops.len();
-                let tagged = (self.row.tagged, u32::from(has_tagged && found.is_empty()));
-                film.add(Shot {
-                    time,
-                    lengths: [&found[..], &[(position, queue)]].concat(),
-                    senders: local.map(|local| (local, background.into())).into_iter().chain([tagged]).collect(),
-                    queue: queue.into(),
-                    sum: Some((so_far + queue).into()),
-                    log_weight: if time > 0.0 { leg.log_weights[usize::from(has_joined)] } else { 0.0 },
-                    is_hit: is_end && f64::from(cell.delay) > self.itinerary.line.design.longest_delay,
-                });
-                time += 1.0;
-            }
-            found.extend(leg.slots.last().map(|last| (position, last.queue)));
-            so_far = found.iter().map(|(_, delay)| delay).sum();
-        }
     }
 }
