@@ -24,23 +24,31 @@ impl Resolved {
 
     /// Whether the network or the measure uses anything that the tuned simulators lack.
     pub fn needs_general_engine(&self) -> bool {
+        self.general_feature().is_some()
+    }
+
+    /// The first such thing, in words.
+    pub fn general_feature(&self) -> Option<&'static str> {
         let Self { network, routing, .. } = self;
-        let is_continuous = self.time == Time::Continuous;
-        let is_general_node = |node: &Node| {
-            node.servers != Amount::Finite(1)
-                || node.patience.is_some()
-                || node.population > 0
-                || (is_continuous && !node.buffers.is_empty())
-        };
-        !self.measure_has_fast_path
-            || self.until != self.watched
-            || (is_continuous && !self.class.is_empty())
-            || routing.has_cycles
-            || routing.has_next()
-            || network.nodes.iter().any(is_general_node)
-            || network.sources.iter().any(|source| matches!(source.arrivals, Arrivals::Modulated(_)))
-            || network.intervals().any(|time| time.parts().is_none())
-            || self.starts.iter().flat_map(|start| &start.cells).any(|placed| placed.source.is_none())
+        let any_node = |has: fn(&Node) -> bool| network.nodes.iter().any(has);
+        let has_classes = !self.class.is_empty() || any_node(|node| !node.buffers.is_empty());
+        let is_modulated = network.sources.iter().any(|source| matches!(source.arrivals, Arrivals::Modulated(_)));
+        let mut placed = self.starts.iter().flat_map(|start| &start.cells);
+        let features = [
+            (any_node(|node| node.servers != Amount::Finite(1)), "several servers at a node"),
+            (any_node(|node| node.patience.is_some()), "customers who give up"),
+            (any_node(|node| node.population > 0), "customers who are there from the start"),
+            (self.time == Time::Continuous && has_classes, "classes in continuous time"),
+            (routing.has_cycles || routing.has_next(), "loops or branches"),
+            (is_modulated, "modulated arrivals"),
+            (
+                network.intervals().any(|time| time.parts().is_none()),
+                "times that are no mixture of constant and Erlang ones",
+            ),
+            (placed.any(|placed| placed.source.is_none()), "a start with customers of no source"),
+            (!self.measure_has_fast_path || self.until != self.watched, "this measure"),
+        ];
+        features.into_iter().find_map(|(is_used, words)| is_used.then_some(words))
     }
 
     /// Whether the simulator of several buffers and periodic sources can score a quantity.

@@ -193,7 +193,7 @@ impl Kind {
         let (method, mut network) = (&mut question.method, scenario.network().into_owned());
         let splits =
             !scenario.can_be_tilted() || (self == Self::HeatMap && (splits || !scenario.measure.quantity.has_cycles()));
-        method.kind = if splits { MethodKind::Splitting } else { MethodKind::Importance };
+        method.change_to(if splits { MethodKind::Splitting } else { MethodKind::Importance });
         (method.strength, method.tuner, method.tilt) = (Strength::Optimal, Tuner::default(), TiltForm::Exponential);
         method.splitting.particles = None;
         (method.splitting.thresholds, method.splitting.factors) = (Vec::new(), Vec::new());
@@ -212,8 +212,10 @@ impl Kind {
 
 /// The optimal tilt, or why there is none and an example that has one.
 fn optimal_tilt(plan: &Plan, example: &'static str) -> Result<Tilt, Stop> {
+    let uncovered = if plan.scenario.can_be_tilted() { plan.resolved.general_feature() } else { Some("this measure") };
+    let uncovered = uncovered.map(|feature| format!("no single θ covers {feature}"));
     let reason = match &plan.optimal_tilt {
-        _ if !plan.scenario.can_be_tilted() => "no single θ covers this measure",
+        _ if let Some(reason) = &uncovered => reason,
         OptimalTilt::Tilt(tilt) => return Ok(tilt.clone()),
         OptimalTilt::Overloaded => "the target is overloaded, so θ* is 0",
         OptimalTilt::Unsaturable => "no tilt makes the sources outrun the target, so there is no θ*",

@@ -31,6 +31,21 @@ fn the_sample_error_matches_the_true_one_near_theta_star_and_hides_an_infinite_o
 }
 
 #[test]
+fn a_study_of_the_tilt_names_what_rules_the_tilt_out() {
+    let cases = [
+        (Kind::HeatMap, "loss-system", "several servers"),
+        (Kind::Buffers, "loss-system", "several servers"),
+        (Kind::Landscape, "heavy-tail", "no mixture of constant and Erlang"),
+        (Kind::Landscape, "tandem-delay", "this measure"),
+        (Kind::HeatMap, "indirect", "overloaded"),
+    ];
+    for (kind, name, cause) in cases {
+        let Err(Stop::Unfit(blank)) = conduct(kind, name, &[], &Settings::default()) else { panic!("{name}") };
+        assert!(blank.reason.contains(cause), "{name}: {}", blank.reason);
+    }
+}
+
+#[test]
 fn reweighting_follows_the_exact_curve() {
     for (name, vary) in
         [("multiplexer", "source.1.arrivals.mean_on=23,27"), ("mm1k", "source.1.arrivals.rate=0.48,0.52")]

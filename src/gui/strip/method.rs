@@ -81,6 +81,7 @@ fn picker(ui: &mut Ui, draft: &mut Scenario, plan: Option<&Plan>) {
                 if !method.is_meant_by(&draft.method) {
                     draft.method = Default::default();
                 }
+                draft.method.change_to(method.kind());
                 method.ask(&mut draft.method);
             }
         }

@@ -21,6 +21,14 @@ pub struct Method {
     pub splitting: Splitting,
 }
 
+impl Method {
+    /// The indirect estimator goes with crude simulation alone, and must not stand in the way of another kind.
+    pub fn change_to(&mut self, kind: MethodKind) {
+        self.kind = kind;
+        self.refinements.indirect &= kind == MethodKind::Crude;
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum MethodKind {
     #[default]
