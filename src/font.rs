@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
+use foldhash::fast::FixedState;
 use skrifa::instance::{LocationRef, Size};
 use skrifa::outline::DrawSettings;
 use skrifa::outline::pen::SvgPen;
@@ -52,7 +53,7 @@ impl Face {
     /// Absent if the face lacks the letter.
     pub fn measures(self, letter: char) -> Option<Measures> {
         // Every frame asks for thousands, and reading them from the font would take a third of its time.
-        thread_local!(static KNOWN: RefCell<HashMap<(Face, char), Option<Measures>>> = RefCell::default());
+        thread_local!(static KNOWN: RefCell<HashMap<(Face, char), Option<Measures>, FixedState>> = RefCell::default());
         KNOWN.with_borrow_mut(|known| *known.entry((self, letter)).or_insert_with(|| self.read_measures(letter)))
     }
 

@@ -12,7 +12,7 @@ use crate::run::Snapshot;
 const MOST_SPANS: f64 = 1.5;
 const MOST_IN_A_HURRY: usize = 64;
 
-fn cycle_time(snapshot: &Snapshot, playhead: Playhead) -> Axis {
+pub(super) fn cycle_time(snapshot: &Snapshot, playhead: Playhead) -> Axis {
     let longest = snapshot.cycles.iter().map(|pair| pair.duration()).fold(0.0, f64::max);
     let front = snapshot.cycles.get(playhead.cycle).filter(|pair| pair.has_loss());
     let span = front.map_or(longest, |pair| longest.min(MOST_SPANS * pair.duration()));
@@ -22,7 +22,7 @@ fn cycle_time(snapshot: &Snapshot, playhead: Playhead) -> Axis {
 }
 
 /// The path in front shows every event that the timeline can step to.
-fn samples(trace: &Trace, is_front: bool, playhead: Playhead) -> Cow<'_, [Sample]> {
+pub(super) fn samples(trace: &Trace, is_front: bool, playhead: Playhead) -> Cow<'_, [Sample]> {
     if is_front && 2 * trace.frames.len() >= trace.samples.len() {
         trace.frames.iter().map(|frame| frame.sample).collect()
     } else if !is_front && is_outlined(trace, playhead) {
@@ -70,10 +70,11 @@ fn hit_name(snapshot: &Snapshot) -> &'static str {
 
 /// The queue, or the partial sums of a method that follows those.
 pub fn queue(snapshot: &Snapshot, playhead: Playhead) -> Figure {
-    let mut figure = queue_lengths(snapshot, playhead);
-    if let Some(sums) = snapshot.plan.method.sums() {
-        figure = super::walk::partial_sums(snapshot, playhead, sums, figure);
-    }
+    let mut figure = match snapshot.plan.method.sums() {
+        Some(sums) => super::walk::partial_sums(snapshot, playhead, sums),
+        None => queue_lengths(snapshot, playhead),
+    };
+    figure.blank = snapshot.cycles.is_empty().then(|| Blank::for_lack_of("cycle", snapshot));
     figure.series.extend(cursor(playhead.time, &figure.y));
     figure
 }
@@ -88,7 +89,7 @@ fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let hits_at_top = target.is_some() && (is_patient || !plan.scenario.measure.quantity.has_cycles());
     let mut series = each_cycle(snapshot, playhead, |pair, path| {
         let mut series = if pair.tilted.is_some() { path.phased(length) } else { Vec::new() };
-        series.push(path.hits(hit_name(snapshot), |sample| if hits_at_top { top } else { length(sample) }));
+        series.push(path.hits(hit_name(snapshot), |sample| length(sample).max(if hits_at_top { top } else { 0.0 })));
         let nominal = if pair.tilted.is_some() {
             Path { samples: &pair.nominal.samples, time: Some(plan.scenario.time), ..path }
         } else {
@@ -99,7 +100,9 @@ fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
         series
     });
     series.splice(..0, target.map(|target| Series::new(target.name, Role::Guide, Shape::Level(top))));
-    let y = queue_axis(plan, top);
+    // A queue may go on far beyond the level of a tail.
+    let front = snapshot.cycles.get(playhead.cycle).into_iter().flat_map(|pair| &pair.leading().samples);
+    let y = queue_axis(plan, front.map(length).fold(top, f64::max));
     Figure {
         name: "queue".into(),
         title: if plan.resolved.watched.len() > 1 { "Total of the queues" } else { "Target queue" }.into(),
@@ -108,7 +111,7 @@ fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
         x: cycle_time(snapshot, playhead),
         y,
         series,
-        blank: snapshot.cycles.is_empty().then(|| Blank::for_lack_of("cycle", snapshot)),
+        blank: None,
     }
 }
 
@@ -118,6 +121,8 @@ pub fn likelihood_ratio(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let has_sum = snapshot.plan.scenario.measure.quantity.has_cycles();
     let mut series = each_cycle(snapshot, playhead, |_, path| {
         let mut series = path.phased(ratio);
+        // A method of partial sums has one phase, and its own name for it.
+        snapshot.plan.method.sums().inspect(|sums| series.iter_mut().for_each(|own| own.name = sums.path.into()));
         series.push(path.hits(hit_name(snapshot), ratio));
         series.extend(has_sum.then(|| Series::new("Σ L over losses", Role::Total, path.curve(weighted_losses))));
         series

@@ -33,12 +33,15 @@ impl Series {
                     3.0
                 }
             }
+            // These show from under the dots of the estimates.
+            (Shape::Crosses(_), Role::Exact) => 7.0,
             (Shape::Crosses(_), _) => 3.5,
             (Shape::Threshold(_), _) | (Shape::Line(_), Role::Guide) => 1.0,
             (Shape::Arrows(_), _) => 1.8,
             (Shape::Level(_), _) => 1.5,
             (Shape::Instant(_), _) | (_, Role::Copy(_)) => 1.2,
-            _ if self.faint => 1.2,
+            // They are many, and a line of one pixel is the cheapest to draw.
+            _ if self.faint => 1.0,
             _ => 2.4,
         }
     }

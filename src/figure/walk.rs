@@ -1,17 +1,18 @@
 //! Recorded random walks: their partial sums against the number of steps.
 
+use super::cycles::{cycle_time, samples};
 use super::{Axis, Figure, Playhead, Role, Scale, Series, Shape};
-use crate::estimator::Trace;
+use crate::estimator::Sample;
 use crate::run::Snapshot;
 use crate::run::methods::Sums;
 
-fn points(trace: &Trace, until: f64) -> impl Iterator<Item = [f64; 2]> {
-    let shown = trace.samples.iter().take_while(move |sample| sample.time <= until);
+fn points(samples: &[Sample], until: f64) -> impl Iterator<Item = [f64; 2]> {
+    let shown = samples.iter().take_while(move |sample| sample.time <= until);
     shown.filter_map(|sample| Some([sample.time, sample.sum?]))
 }
 
-/// It stands where a network has the plot of its queue, and takes the time axis and the blank of that.
-pub fn partial_sums(snapshot: &Snapshot, playhead: Playhead, sums: Sums, queue: Figure) -> Figure {
+/// It stands where a network has the plot of its queue, and has the same name.
+pub fn partial_sums(snapshot: &Snapshot, playhead: Playhead, sums: Sums) -> Figure {
     let thresholds = snapshot.report.results.iter().filter_map(|result| result.threshold);
     let threshold = thresholds.fold(f64::NEG_INFINITY, f64::max);
     let (mut series, mut heights) = (Vec::new(), vec![0.0, threshold]);
@@ -20,8 +21,9 @@ pub fn partial_sums(snapshot: &Snapshot, playhead: Playhead, sums: Sums, queue: 
         let until = if faint { f64::INFINITY } else { playhead.time };
         let tilted = pair.tilted.iter().map(|trace| (sums.path, Role::Tilted, trace));
         for (name, role, trace) in tilted.chain([("nominal", Role::Nominal, &pair.nominal)]) {
-            heights.extend(points(trace, f64::INFINITY).map(|[_, sum]| sum));
-            let line = Series::new(name, role, Shape::Line(points(trace, until).collect()));
+            let drawn = if faint { samples(trace, false, playhead) } else { trace.samples[..].into() };
+            heights.extend(points(&drawn, f64::INFINITY).map(|[_, sum]| sum));
+            let line = Series::new(name, role, Shape::Line(points(&drawn, until).collect()));
             series.extend((trace.samples.len() > 1).then_some(Series { faint, cycle: Some(index + 1), ..line }));
         }
         let end = pair.leading().last();
@@ -31,5 +33,6 @@ pub fn partial_sums(snapshot: &Snapshot, playhead: Playhead, sums: Sums, queue: 
     series.sort_by_key(|series| !series.faint);
     series.insert(0, Series::new("threshold τ", Role::Guide, Shape::Level(threshold)));
     let y = Axis::covering(sums.label, "sum", Scale::Linear, heights.into_iter(), f64::MIN_POSITIVE);
-    Figure { title: sums.title.into(), help: sums.help, y, series, ..queue }
+    let x = cycle_time(snapshot, playhead);
+    Figure { name: "queue".into(), title: sums.title.into(), help: sums.help, x, y, series, blank: None }
 }

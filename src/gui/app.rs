@@ -80,6 +80,7 @@ impl App {
         storage: Option<PathBuf>,
     ) -> Self {
         theme::install(context);
+        keep_freed_memory();
         let preferences = storage.as_deref().map(Preferences::load).unwrap_or_default();
         preferences.layout.apply(context);
         let mut files = Files::new(storage.as_deref());
@@ -193,7 +194,7 @@ impl App {
                 .pin(self.inspector.result_among(self.runner.snapshot.as_ref().map_or(0, |own| own.histories.len()))),
             Action::Unpin => self.runner.pins.clear(),
             Action::Pick(figure, place) => self.studies.pick(&figure, place, draft),
-            Action::UseMethod(kind) => draft.method.kind = kind,
+            Action::UseMethod(kind) => draft.method.change_to(kind),
             Action::Measure(node) => {
                 let network = draft.network().into_owned();
                 network.has(Item::Node(node)).then(|| draft.measure.subject.aim_at(Item::Node(node), &network));
@@ -347,6 +348,12 @@ impl App {
         }
         self.store_preferences(&context);
     }
+}
+
+/// glibc hands a frame's megabytes of vertices back to the system, and fetching them again takes a quarter of the next
+/// frame. Once it has freed a larger block, it keeps twice as much (see `M_MMAP_THRESHOLD` in mallopt(3)).
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
 }
 
 /// A seed that is short enough to read out.

@@ -10,6 +10,8 @@ const SMALL_BOX: f32 = 24.0;
 
 pub fn paint(painter: &Painter, drawing: Drawing) {
     let stroke = |pen: Pen| Stroke::new(pen.width, pen.colour);
+    // Handing them over one by one would lock the context for each.
+    let mut shapes = Vec::with_capacity(2 * drawing.0.len());
     for mark in drawing.0 {
         let shape = match mark {
             Mark::Line { points, pen, dash: None } => Shape::line(points, stroke(pen)),
@@ -27,7 +29,10 @@ pub fn paint(painter: &Painter, drawing: Drawing) {
             }
             // Two plain discs take eight vertices, and one with an outline takes a hundred.
             Mark::Dot { centre, radius, fill, pen } if fill.is_opaque() && pen.width > 0.0 && radius < SMALL_DOT => {
-                painter.circle_filled(centre, radius + 0.5 * pen.width, pen.colour);
+                shapes.push(Shape::circle_filled(centre, radius + 0.5 * pen.width, pen.colour));
+                if fill == pen.colour {
+                    continue;
+                }
                 Shape::circle_filled(centre, radius - 0.5 * pen.width, fill)
             }
             Mark::Dot { centre, radius, fill, pen } => {
@@ -36,14 +41,16 @@ pub fn paint(painter: &Painter, drawing: Drawing) {
             Mark::Text(text) => {
                 // Half-point sizes keep a zoom from filling the glyph cache.
                 let font = FontId::proportional((2.0 * text.size).round() / 2.0);
-                painter.text(text.at, text.anchor, text.words, font, text.colour);
-                continue;
+                let galley = painter.layout_no_wrap(text.words, font, text.colour);
+                Shape::galley(text.anchor.anchor_size(text.at, galley.size()).min, galley, text.colour)
             }
             Mark::Clipped { to, inside } => {
+                painter.extend(shapes.drain(..));
                 paint(&painter.with_clip_rect(to), inside);
                 continue;
             }
         };
-        painter.add(shape);
+        shapes.push(shape);
     }
+    painter.extend(shapes);
 }
