@@ -169,7 +169,7 @@ impl Plane<'_> {
 
     fn drifts(&self) -> Vec<Series> {
         let (plan, resolved) = (&self.snapshot.plan, &self.snapshot.plan.resolved);
-        let nominal = ("nominal drift", Role::Nominal, Rates::nominal(&resolved.network));
+        let nominal = ("nominal drift", Role::Nominal, Rates::nominal(resolved));
         let all = [nominal].into_iter().chain(Rates::tilted(plan).map(|rates| ("tilted drift", Role::Tilted, rates)));
         // By which of the two are busy: the first, the second, or both. In shares of the axes.
         let field = |rates: &Rates| {

@@ -125,16 +125,18 @@ pub fn bandwidths(resolved: &Resolved, thetas: &[f64]) -> Vec<[f64; 2]> {
 
 /// The rate at which the target's sources send under a bias, and the rate at which it serves.
 pub fn tilted_balance(resolved: &Resolved, bias: &Bias) -> (f64, f64) {
+    balance_at(resolved.target, resolved, bias)
+}
+
+/// The same for any node.
+pub fn balance_at(node: usize, resolved: &Resolved, bias: &Bias) -> (f64, f64) {
     let untilted = Tilt::none(resolved.network.sources.len());
     let (network, tilt) = match bias {
         Bias::Exponential(tilt) => (&resolved.network, tilt),
         Bias::Multiplied(network) => (network, &untilted),
     };
-    let feeding = network
-        .sources
-        .iter()
-        .enumerate()
-        .filter(|&(position, _)| resolved.routing.routes[position].contains(&resolved.target));
+    let feeding =
+        network.sources.iter().enumerate().filter(|&(position, _)| resolved.routing.routes[position].contains(&node));
     let load = feeding.map(|(position, source)| {
         let rate = match bias {
             Bias::Exponential(tilt) => counted_distribution(resolved, position).tilted_rate(tilt.sources[position]),
@@ -145,11 +147,7 @@ pub fn tilted_balance(resolved: &Resolved, bias: &Bias) -> (f64, f64) {
         };
         source.count as f64 * rate
     });
-    (
-        load.sum(),
-        Box::<dyn CountingDistribution>::from(&network.nodes[resolved.target].service)
-            .tilted_rate(tilt.of_server(resolved.target)),
-    )
+    (load.sum(), Box::<dyn CountingDistribution>::from(&network.nodes[node].service).tilted_rate(tilt.of_server(node)))
 }
 
 fn target_service(resolved: &Resolved) -> Box<dyn CountingDistribution> {

@@ -14,7 +14,7 @@ mod tuned_parameters;
 pub(crate) use annealing::{Annealing, Observation};
 pub(crate) use cross_entropy::{maximise, tally_climbs};
 pub(crate) use effective_bandwidth::{
-    OptimalTilt, bandwidths, find_tilt, find_tilt_for_overflow, tilted_balance, unrouted_bias,
+    OptimalTilt, balance_at, bandwidths, find_tilt, find_tilt_for_overflow, tilted_balance, unrouted_bias,
 };
 pub(crate) use exploration::{Exploration, Explorer};
 pub(crate) use importance::importance;

@@ -38,8 +38,11 @@ impl Diagram {
         if !source.is_on() {
             return "switched off".into();
         }
-        let rate = change(source.arrivals.mean_rate(), tilted.map(|rates| rates.sources[index] / source.count as f64));
-        if source.count == 1 { format!("rate {rate}") } else { format!("{} × rate {rate}", source.count) }
+        let share = tilted.map_or(1.0, |rates| rates.shares[index]);
+        let tilted = tilted.map(|rates| rates.sources[index] / source.count as f64);
+        let rate = change(share * source.arrivals.mean_rate(), tilted);
+        let rate = if share < 1.0 { format!("{rate} onward") } else { format!("rate {rate}") };
+        if source.count == 1 { rate } else { format!("{} × {rate}", source.count) }
     }
 
     /// A node's queue and its rate of service, with its load unless a tilt has changed that.
@@ -50,10 +53,12 @@ impl Diagram {
         let room = spec.capacity.finite().filter(|&room| self.target.is_none_or(|target| room <= 2 * target.level));
         let held = match (queue, room) {
             (Some(queue), Some(room)) => format!("{queue}/{room}"),
-            (Some(queue), None) => match self.target.filter(|_| self.survey.is_target[node]) {
-                Some(target) => format!("{queue} of {}", target.level),
-                None => format!("{queue} here"),
-            },
+            (Some(queue), None) => {
+                match self.target.filter(|own| self.survey.is_target[node] && own.level >= queue.into()) {
+                    Some(target) => format!("{queue} of {}", target.level),
+                    None => format!("{queue} here"),
+                }
+            }
             (None, _) => format!("holds {}", spec.capacity.finite().map_or("∞".into(), |room| room.to_string())),
         };
         let has_load = tilted.is_none() && spec.servers != Amount::Unlimited;

@@ -7,7 +7,7 @@ use crate::gui::inspector::Form;
 use crate::gui::theme;
 use crate::run::Plan;
 use crate::scenario::{KeyPath, MAX_THETA, Method, MethodKind, Slot, Strength, Tuner, number};
-use crate::tuning::tilted_balance;
+use crate::tuning::{OptimalTilt, balance_at};
 
 /// The slider's end, as a multiple of θ*.
 const REACH: f64 = 3.0;
@@ -75,7 +75,7 @@ fn slider(ui: &mut Ui, theta: &mut f64, star: Option<f64>) {
     let labels = [(0.0, "0".into()), (1.0, format!("θ* = {}", number::rounded(star, 3))), (2.0, "2θ*".into())];
     for (multiple, label) in labels {
         let x = egui::lerp(rail, (multiple / REACH) as f32);
-        ui.painter().vline(x, top - 5.0..=top, Stroke::new(if multiple == 1.0 { 2.0 } else { 1.0 }, colour));
+        ui.painter().vline(x, top - 6.0..=top - 1.5, Stroke::new(if multiple == 1.0 { 2.0 } else { 1.0 }, colour));
         ui.painter().text(pos2(x, top), Align2::CENTER_TOP, label, font.clone(), colour);
     }
 }
@@ -83,14 +83,20 @@ fn slider(ui: &mut Ui, theta: &mut f64, star: Option<f64>) {
 /// Each is what is sent towards the target over what it can serve, and a tilt may change both.
 pub fn loads(ui: &mut Ui, plan: &Plan) {
     let Some(bias) = &plan.bias else { return };
-    let help = "The rate sent towards the target, over its service rate. Its queue climbs only if this passes 1.";
+    // Of several watched nodes, the tilt fills the bottleneck.
+    let node = match &plan.optimal_tilt {
+        OptimalTilt::Tilt(tilt) if plan.resolved.watched.contains(&tilt.server) => tilt.server,
+        _ => plan.resolved.target,
+    };
+    let name = &plan.resolved.network.nodes[node].name;
+    let help = &format!("The rate sent towards {name}, over its service rate. Its queue climbs only if this passes 1.");
     let layout = egui::Layout::top_down(egui::Align::Min);
     ui.scope_builder(UiBuilder::new().layout(layout), |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         let both = [("nominal", Role::Nominal, &plan.no_bias()), ("tilted", Role::Tilted, bias)];
         // Where there is room for one line only, it is the tilted load.
         for (name, role, bias) in both.into_iter().skip(usize::from(ui.available_height() < 28.0)) {
-            let (sent, served) = tilted_balance(&plan.resolved, bias);
+            let (sent, served) = balance_at(node, &plan.resolved, bias);
             let text = RichText::new(format!("{name} load {}", number::rounded(sent / served, 3))).size(12.0);
             ui.add(Label::new(text.color(theme::colour(ui, role))).truncate()).on_hover_text(help);
         }

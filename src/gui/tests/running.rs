@@ -26,6 +26,37 @@ fn every_built_in_scenario_opens_from_the_gallery_and_is_drawn() {
 }
 
 #[test]
+fn a_preview_stands_where_the_paths_will_be() {
+    for (name, method) in [("feedback", "auto"), ("feedback", "splitting"), ("feedback", "crude"), ("clos-16", "auto")]
+    {
+        let mut window = Window::open(name, &[&format!("method.kind={method}"), "run.max_rounds=0"]);
+        window.finish();
+        assert!(!window.shows("Preview"));
+        let plan = crate::run::Plan::new(&Scenario::load(name, &[&format!("method.kind={method}")]).unwrap()).unwrap();
+        let starting = crate::run::Worker::new(plan.into(), Default::default(), crate::run::Command::Run).snapshot();
+        window.0.state_mut().runner.snapshot = Some(starting);
+        window.0.step();
+        assert!(window.shows("Preview: the network as it is") && window.shows("nominal"), "{name}, {method}");
+    }
+}
+
+#[test]
+fn the_indirect_estimator_makes_way_for_another_method() {
+    let mut window = Window::open("indirect", &["source.1.arrivals.rate=0.7", "run.precision=0.1"]);
+    window.wait_to_show("Use importance sampling");
+    window.click("Use importance sampling");
+    assert_eq!(window.finish().report.method["kind"], "importance");
+}
+
+#[test]
+fn the_loads_are_those_of_the_bottleneck() {
+    let rates = ["source.1.arrivals.rate=0.05", "node.1.service.rate=0.1", "node.2.service.rate=0.85"];
+    let mut window = Window::open("jackson-tandem", &[&rates[..], &["method.kind=importance"]].concat());
+    window.wait_for(|snapshot| snapshot.report.steps > 0);
+    assert!(window.shows("nominal load 0.5") && window.shows("tilted load 2"));
+}
+
+#[test]
 fn dragging_theta_restarts_the_run_and_leaves_a_ghost() {
     let mut window = Window::open("multiplexer", &["run.max_steps=5e6", "run.precision=0.05"]);
     let before = window.finish();
