@@ -82,20 +82,28 @@ impl Axis {
             (pair[1].0 - pair[0].0) as f32 * per_unit > 8.0 + f32::midpoint(width(&pair[0].1), width(&pair[1].1))
         };
         let mut choices = [60.0, 90.0, 140.0, 220.0].into_iter().map(|spacing| self.labelled_ticks(length / spacing));
-        choices.find(|ticks| ticks.windows(2).all(is_clear)).unwrap_or_else(|| self.labelled_ticks(2.0))
+        choices.find(|ticks| ticks.windows(2).all(is_clear)).unwrap_or_else(|| {
+            let mut ticks = self.labelled_ticks(2.0);
+            ticks.dedup_by(|later, earlier| !is_clear(&[earlier.clone(), later.clone()]));
+            ticks
+        })
     }
 }
 
 impl Scale {
-    /// About `most` round positions between `low` and `high`.
+    /// About `most` round positions between `low` and `high`, and at least the two that make a scale.
     pub fn ticks(self, low: f64, high: f64, most: f64) -> Vec<f64> {
-        let span = high - low;
-        if !(span.is_finite() && span > 0.0) {
+        if !((high - low).is_finite() && high > low) {
             return Vec::new();
         }
-        let most = most.clamp(2.0, 40.0);
+        let ever_finer = [1.0, 1.5, 2.5].map(|more| more * most.clamp(2.0, 40.0));
+        let mut choices = ever_finer.into_iter().map(|most| self.round_positions(low, high, most));
+        choices.find(|ticks| ticks.len() > 1).unwrap_or_else(|| self.evenly_spaced(low, high, 5.0))
+    }
+
+    fn round_positions(self, low: f64, high: f64, most: f64) -> Vec<f64> {
+        let span = high - low;
         match self {
-            Self::Linear => multiples(round_step(span / most), low, high),
             Self::Log if span >= 2.0 => multiples(round_step(span / most).max(1.0), low, high),
             Self::Log if span >= 0.6 => {
                 let leading: &[f64] = if 3.0 * span > most { &[1.0, 3.0] } else { &[1.0, 2.0, 5.0] };
@@ -103,12 +111,18 @@ impl Scale {
                 let ticks = decades.flat_map(|decade| leading.iter().map(move |digit| decade + digit.log10()));
                 ticks.filter(|tick| (low..=high).contains(tick)).collect()
             }
-            Self::Log => {
-                let decade = low.floor();
-                let [low, high] = [low, high].map(|end| 10_f64.powf(end - decade));
-                Self::Linear.ticks(low, high, most).into_iter().map(|tick| decade + tick.log10()).collect()
-            }
+            _ => self.evenly_spaced(low, high, most),
         }
+    }
+
+    /// In value, whatever the scale.
+    fn evenly_spaced(self, low: f64, high: f64, most: f64) -> Vec<f64> {
+        if self == Self::Linear {
+            return multiples(round_step((high - low) / most), low, high);
+        }
+        let decade = low.floor();
+        let [low, high] = [low, high].map(|end| 10_f64.powf(end - decade));
+        Self::Linear.evenly_spaced(low, high, most).into_iter().map(|tick| decade + tick.log10()).collect()
     }
 
     /// The value at a position, with up to so many digits.
@@ -136,6 +150,18 @@ mod tests {
 
     fn labels(scale: Scale, low: f64, high: f64) -> Vec<String> {
         scale.ticks(low, high, 5.0).into_iter().map(|tick| scale.text(tick, 4)).collect()
+    }
+
+    #[test]
+    fn any_range_has_two_ticks_and_their_labels_stay_apart() {
+        for (low, span) in (0..50).flat_map(|low| (1..80).map(move |span| (low as f64 / 23.0, span as f64 / 19.0))) {
+            for scale in [Scale::Linear, Scale::Log] {
+                let axis = Axis::between("", "", scale, [low, low + span]);
+                assert!(axis.ticks(2.0).len() >= 2, "{axis:?}");
+                let ticks = axis.spaced_ticks(120.0, |_| 50.0);
+                assert!(ticks.windows(2).all(|pair| 120.0 * (pair[1].0 - pair[0].0) / span > 50.0), "{axis:?}");
+            }
+        }
     }
 
     #[test]

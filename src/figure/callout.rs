@@ -1,12 +1,16 @@
 //! Pointing at a part of a figure.
 
 use ecolor::Color32;
-use emath::{Align2, Pos2, Rect, lerp, vec2};
+use emath::{Align2, Pos2, Rect, Vec2, lerp, vec2};
 
 use super::drawing::{Drawing, Mark, Pen, shortened, text_width};
 use super::{Figure, Palette, Role, Series, Shape};
 
 const RING: f32 = 8.0;
+/// Where a label may stand, as multiples of its usual offset, in order of preference.
+const WAYS: [[f32; 2]; 8] =
+    [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, 2.0], [1.0, -2.0], [-1.0, 2.0], [1.0, 3.0]];
+const PIECES_FOR_A_MARK: usize = 10;
 
 impl Figure {
     /// The names that [`Self::point_at`] takes.
@@ -42,7 +46,7 @@ impl Figure {
         place.is_some()
     }
 
-    /// Each label stands towards the middle of the frame.
+    /// Each label stands where it hides least, and else towards the middle of the frame.
     pub fn draw_callouts(
         &self,
         page: &mut Drawing,
@@ -57,14 +61,32 @@ impl Figure {
             let words = shortened(&series.name, size, frame.width() - 16.0);
             let extent = vec2(text_width(&words, size) + 10.0, size + 8.0);
             let inwards = frame.center() - centre;
-            let offset = vec2((0.5 * extent.x + 12.0).copysign(inwards.x), (extent.y + 14.0).copysign(inwards.y));
+            let offset = vec2((0.5 * extent.x + 12.0).copysign(inwards.x), (extent.y + 10.0).copysign(inwards.y));
             let room = frame.shrink2((0.5 * extent + vec2(2.0, 2.0)).min(0.5 * frame.size()));
-            let rect = Rect::from_center_size((centre + offset).max(room.min).min(room.max), extent);
+            let beside = |way: [f32; 2]| {
+                Rect::from_center_size((centre + offset * Vec2::from(way)).max(room.min).min(room.max), extent)
+            };
+            let cost = |rect: &Rect| (rect.expand(RING).contains(centre), self.hidden_by(rect.expand(3.0), &at));
+            let Some(rect) = WAYS.into_iter().map(beside).min_by_key(cost) else { continue };
             let nearest = rect.clamp(centre);
             page.add(Mark::Dot { centre, radius: RING, fill: Color32::TRANSPARENT, pen });
             page.line([centre + RING * (nearest - centre).normalized(), nearest], pen);
             page.add(Mark::Box { rect, rounding: 3.0, fill: palette.paper(), pen });
             page.text(rect.center(), Align2::CENTER_CENTER, words, size, pen.colour);
         }
+    }
+
+    /// The marks and the pieces of lines under a rectangle.
+    fn hidden_by(&self, rect: Rect, at: impl Fn([f64; 2]) -> Pos2) -> usize {
+        let count = |series: &Series| match &series.shape {
+            Shape::Line(points) => {
+                points.windows(2).filter(|ends| Rect::from_two_pos(at(ends[0]), at(ends[1])).intersects(rect)).count()
+            }
+            other => {
+                let places = other.points().into_iter().filter_map(|[x, y, ..]| Some([x?, y?]));
+                PIECES_FOR_A_MARK * places.filter(|&place| rect.contains(at(place))).count()
+            }
+        };
+        self.series.iter().filter(|series| !series.faint).map(count).sum()
     }
 }

@@ -47,7 +47,7 @@ pub fn tail(
         figure.series.insert(0, Series::new("interval", role, Shape::Band(band.collect())));
         let known = snapshot.report.results.iter().zip(exact).filter(|(_, exact)| exact.is_finite());
         let known: Vec<_> = known.filter_map(|(result, &exact)| Some([result.threshold?, exact])).collect();
-        figure.series.extend((!known.is_empty()).then(|| Series::new("exact", Role::Exact, Shape::Marks(known))));
+        figure.series.extend((!known.is_empty()).then(|| Series::new("exact", Role::Exact, Shape::Crosses(known))));
     }
     // A method of independent samples has no curve, but it has its thresholds.
     let results = snapshot.report.results.iter().filter(|_| curve.0.is_empty() && view == TailView::Probability);

@@ -55,14 +55,12 @@ pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_po
 
 /// Hits are marked at `top`, if the event has a level.
 fn branches(tree: &Tree, time: Time, until: f64, subsets: usize, top: Option<f64>) -> Vec<Series> {
-    let importance_function = |point: &Point| Some(point.importance_function);
+    // The move that hits may already have begun the next trial.
+    let height = |point: &Point| point.importance_function.max(top.filter(|_| point.is_hit).unwrap_or(f64::MIN));
+    let importance_function = |point: &Point| Some(height(point));
     let copies: Vec<&Branch> = tree.branches.iter().filter(|branch| branch.ticket > 0).collect();
     let marks = |points: Vec<&Point>| {
-        points
-            .into_iter()
-            .filter(|point| point.time <= until)
-            .map(|point| [point.time, point.importance_function])
-            .collect()
+        points.into_iter().filter(|point| point.time <= until).map(|point| [point.time, height(point)]).collect()
     };
     let path = |branch: &Branch| {
         let (name, role) =
@@ -71,19 +69,13 @@ fn branches(tree: &Tree, time: Time, until: f64, subsets: usize, top: Option<f64
     };
     let mut series: Vec<Series> = tree.branches.iter().map(path).collect();
     series.push(Series::new("followed", Role::Loss, line(&tree.lineage, time, until, importance_function)));
-    let (splits, deaths) =
-        (copies.iter().filter_map(|branch| branch.points.first()), copies.iter().filter(|branch| branch.died));
+    let splits = copies.iter().filter_map(|branch| branch.points.first());
+    let ends = copies.iter().filter(|branch| branch.died).filter_map(|branch| branch.points.last());
     let all_points = tree.branches.iter().flat_map(|branch| &branch.points).chain(&tree.lineage);
-    let hits = all_points.filter(|point| point.is_hit && point.time <= until);
-    let hits = hits.map(|point| [point.time, top.unwrap_or(0.0).max(point.importance_function)]);
     series.extend([
         Series::new("split", Role::Guide, Shape::Marks(marks(splits.collect()))),
-        Series::new(
-            "dies",
-            Role::Guide,
-            Shape::Crosses(marks(deaths.filter_map(|branch| branch.points.last()).collect())),
-        ),
-        Series::new("hit", Role::Exact, Shape::Marks(hits.collect())),
+        Series::new("dies", Role::Guide, Shape::Crosses(marks(ends.filter(|point| !point.is_hit).collect()))),
+        Series::new("hit", Role::Exact, Shape::Marks(marks(all_points.filter(|point| point.is_hit).collect()))),
     ]);
     series
 }

@@ -175,8 +175,12 @@ impl App {
         let live = Live { hot: snapshot.map_or(Role::Nominal, figure::method_role), moment };
         let (setting, area) =
             (if is_large { Setting::Large } else { Setting::AbovePlots }, ui.available_rect_before_wrap());
-        self.editor.show(ui, &mut self.document.draft, live, setting, actions);
-        if !is_large && !self.is_presenting {
+        let has_menu = !is_large && !self.is_presenting;
+        let canvas = area.with_max_x(area.right() - if has_menu { plot::MENU_WIDTH } else { 0.0 });
+        ui.scope_builder(UiBuilder::new().max_rect(canvas), |ui| {
+            self.editor.show(ui, &mut self.document.draft, live, setting, actions)
+        });
+        if has_menu {
             let corner = UiBuilder::new().max_rect(area).layout(Layout::right_to_left(Align::Min));
             plot::menu(&mut ui.new_child(corner), "network", true, actions);
         }

@@ -18,7 +18,7 @@ use crate::scenario::MethodKind;
 const BOLD: f32 = 1.4;
 /// In points. Faint lines are many, and need less detail.
 const FAINT_COLUMN: f64 = 8.0;
-const MENU_WIDTH: f32 = 34.0;
+pub const MENU_WIDTH: f32 = 34.0;
 const DASHES: LineStyle = LineStyle::Dashed { length: 7.0 };
 
 #[derive(Clone, Copy)]
@@ -140,7 +140,7 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
     let (x, y) = (figure.x.clone(), figure.y.clone());
     let size = ui.available_size();
     let grid = |axis: &Axis, ticks: Vec<f64>| {
-        let step_size = axis.range[1] - axis.range[0];
+        let step_size = 10.0 * (axis.range[1] - axis.range[0]);
         // egui_plot fades ticks by their spacing. These are all wanted, so claim a wide one.
         move |_: GridInput| ticks.iter().map(|&value| GridMark { value, step_size }).collect::<Vec<_>>()
     };
@@ -152,6 +152,9 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
         };
         Some(format!("{name}{}: {}\n{}: {}", x.label, x.text(at.x, 3), y.label, y.text(at.y, 3)))
     };
+    let y_ticks = y.ticks(size.y / 30.0);
+    let share = |axis: &Axis, value: f64| ((value - axis.range[0]) / (axis.range[1] - axis.range[0])) as f32;
+    let has_corner_label = y_ticks.first().is_some_and(|&lowest| share(&y, lowest) * size.y < 8.0);
     let response = Plot::new(&figure.name)
         .x_axis_label(&x.label)
         .y_axis_label(shortened(&y.label, 13.0, size.y - 10.0))
@@ -164,12 +167,13 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
                 .map(|(tick, _)| tick)
                 .collect(),
         ))
-        .y_grid_spacer(grid(&y, y.ticks(size.y / 30.0)))
+        .y_grid_spacer(grid(&y, y_ticks))
         .grid_color(ui.visuals().text_color().gamma_multiply(0.12))
         .x_axis_formatter(|mark, _| {
-            // A label that would run off the end is left out.
-            let (text, room) = (x.text(mark.value, 4), (x.range[1] - mark.value) / (x.range[1] - x.range[0]));
-            if room as f32 * (size.x - axis_width) + 6.0 < text_width(&text, 13.0) / 2.0 { String::new() } else { text }
+            // A label that would run off the end, or into one of the other axis, is left out.
+            let (text, width) = (x.text(mark.value, 4), size.x - axis_width);
+            let (at, reach) = (share(&x, mark.value) * width, text_width(&text, 13.0) / 2.0 - 6.0);
+            if at + reach > width || (has_corner_label && at < reach) { String::new() } else { text }
         })
         .y_axis_formatter(|mark, _| y.text(mark.value, 4))
         .label_formatter(describe)
@@ -297,14 +301,10 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, si
         }
         Shape::Missing(places) => {
             let points = places.iter().map(|&x| [x, figure.floor()]).collect::<Vec<_>>();
-            plot.points(
-                Points::new(name, apart(&points, 8.0))
-                    .color(colour)
-                    .shape(MarkerShape::Circle)
-                    .filled(false)
-                    .radius(2.5)
-                    .allow_hover(false),
-            );
+            // A ring made of two discs takes a tenth of the vertices.
+            for (radius, colour) in [(2.9, colour), (2.2, plot.ctx().global_style().visuals.extreme_bg_color)] {
+                plot.points(Points::new(name, apart(&points, 8.0)).color(colour).radius(radius).allow_hover(false));
+            }
         }
     }
 }

@@ -151,7 +151,7 @@ impl Studies {
         }
         let mut figures = findings.figures.clone();
         for figure in figures.iter_mut().filter(|figure| figure.x.column == "theta") {
-            let mark = theta.map(|theta| Shape::Marks(vec![[theta, figure.y.range[0]]]));
+            let mark = theta.map(|theta| Shape::Marks(vec![[theta, figure.floor()]]));
             figure.series.extend(mark.map(|mark| Series::new("θ in use", Role::Loss, mark)));
         }
         figures

@@ -1,5 +1,6 @@
 //! Fonts, spacing and colours.
 
+use eframe::egui::style::ScrollStyle;
 use eframe::egui::{self, Color32, FontFamily, FontId, TextStyle, Theme, Ui};
 use eframe::epaint::text::{FontData, FontInsert, FontPriority, InsertFontFamily};
 
@@ -25,7 +26,14 @@ pub fn install(context: &egui::Context) {
             style.text_styles.insert(text, FontId::proportional(size));
         }
         style.interaction.selectable_labels = false;
-        style.spacing.scroll = egui::style::ScrollStyle::thin();
+        // A bar that is easy to miss makes text that scrolls look cut off.
+        style.spacing.scroll = ScrollStyle {
+            floating_width: 4.0,
+            foreground_color: true,
+            dormant_handle_opacity: 0.45,
+            active_handle_opacity: 0.6,
+            ..ScrollStyle::thin()
+        };
         style.spacing.item_spacing.y = 4.0;
         let text = Color32::from_gray(if style.visuals.dark_mode { 215 } else { 40 });
         style.visuals.widgets.noninteractive.fg_stroke.color = text;

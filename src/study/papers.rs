@@ -173,7 +173,7 @@ impl Findings {
         let others = self.table.rows.iter().filter(|row| row[10] != Cell::Empty).count() - count("agrees");
         self.summary = match count("agrees") {
             0 if others == 0 => "A depth is the furthest delay whose half-width is below 100%.".into(),
-            agreeing => format!("{agreeing} printed values agree with ours, and {others} do not."),
+            agreeing => format!("Printed values that agree with ours: {agreeing}. That do not: {others}."),
         };
         self.done = (self.done + share).min(0.999);
         lab.show_now(self.clone());

@@ -3,7 +3,7 @@
 use crate::estimator::Sample;
 use crate::figure::{Landmark, Playhead, Rates, Role, Timeline};
 use crate::model::{Phase, Picture};
-use crate::scenario::Time;
+use crate::scenario::{MethodKind, Time};
 
 pub struct Moment {
     pub sample: Sample,
@@ -35,6 +35,7 @@ impl Moment {
         let distributions = match sample.phase {
             _ if timeline.splits() => ("splitting", Role::Split),
             _ if timeline.pair.tilted.is_none() => ("nominal", Role::Nominal),
+            _ if plan.kind() == MethodKind::Conditional => ("conditioned", Role::Tilted),
             Phase::Tilted | Phase::LossRun => ("tilt on", Role::Tilted),
             Phase::Recovering => ("reverse tilt", Role::Recovering),
             Phase::Nominal => ("tilt off", Role::Released),

@@ -50,20 +50,23 @@ impl Sketch<'_> {
         };
         let watched = moment.picture.queues.iter().zip(&survey.is_target).filter(|(_, is_target)| **is_target);
         let held: u64 = watched.map(|(&queue, _)| u64::from(queue)).sum();
-        let target =
-            self.diagram.target.map(|target| (format!("{held} of {} ({})", target.level, target.name), Role::Wrong));
+        let target = self.diagram.target.map(|target| {
+            let relation = if held > target.level { ", above" } else { " of" };
+            (format!("{held}{relation} {} ({})", target.level, target.name), Role::Wrong)
+        });
         let lost = (moment.losses > 0.0).then(|| (format!("{} lost", moment.losses), Role::Wrong));
         let size = (area.height() / 9.0).clamp(12.0, 17.0);
         let lines = [(moment.distributions.0.into(), moment.distributions.1), (when, Role::Guide)]
             .into_iter()
             .chain(target)
             .chain(lost);
-        for (line, (words, role)) in lines.enumerate() {
-            let at = area.left_top() + vec2(2.0, 2.0 + 1.3 * size * line as f32);
+        let mut at = area.left_top() + vec2(2.0, 2.0);
+        for (words, role) in lines {
             let taken = emath::Rect::from_min_size(at, vec2(text_width(&words, size), size));
             let is_free = |rect: &emath::Rect| !rect.expand2(self.zoom() * vec2(32.0, 20.0)).intersects(taken);
             if self.placement.boxes.iter().all(is_free) {
                 drawing.text(at, Align2::LEFT_TOP, words, size, self.palette.of(role));
+                at.y += 1.3 * size;
             }
         }
     }

@@ -70,7 +70,8 @@ impl Canvas<'_> {
                 (PORT_RADIUS, palette.paper())
             };
             drawing.add(Mark::Dot {
-                centre: rect.right_center(),
+                // Just outside, to keep clear of the count in a server.
+                centre: rect.right_center() + eframe::egui::vec2(0.7 * PORT_RADIUS, 0.0),
                 radius,
                 fill,
                 pen: Pen::new(1.2, palette.of(Role::Guide)),

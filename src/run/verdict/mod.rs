@@ -172,7 +172,7 @@ pub fn checks(plan: &Plan, result: &Estimate) -> Vec<Check> {
             format!("Resampling the replications puts the standard error at {low:.2} to {high:.2} times its value");
         check(
             high <= MAX_ERROR_SPREAD * low,
-            format!("{range}, so the interval's width is sound."),
+            format!("{range}, which is narrow enough."),
             format!("{range}, so the interval's width is a guess."),
         )
     }));
