@@ -307,6 +307,7 @@ impl App {
 
     pub(super) fn show(&mut self, ui: &mut Ui) {
         let context = ui.ctx().clone();
+        super::note_typing(&context);
         self.follow_document(&context);
         if self.is_presenting {
             Self::zoom_to_present(&context);

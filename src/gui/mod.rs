@@ -148,9 +148,20 @@ fn name_for_screen_readers(response: &Response, name: impl Into<String>) {
     response.ctx.accesskit_node_builder(response.id, |node| node.set_label(name.into()));
 }
 
+fn was_typing_id() -> eframe::egui::Id {
+    eframe::egui::Id::unique("was typing")
+}
+
+/// A field that gets its text and Enter in one frame has lost the focus by the time the shortcuts look.
+fn note_typing(context: &Context) {
+    let is_typing = context.text_edit_focused();
+    context.data_mut(|data| data.insert_temp(was_typing_id(), is_typing));
+}
+
 /// Whether plain keys are shortcuts, with no field, dialog or menu waiting for them.
 fn keys_are_free(context: &Context) -> bool {
     !context.text_edit_focused()
+        && context.data(|data| data.get_temp(was_typing_id())) != Some(true)
         && !context.any_popup_open()
         && context.memory(|memory| memory.top_modal_layer().is_none())
 }

@@ -28,6 +28,17 @@ fn a_list_of_thresholds_is_taken_whole() {
 }
 
 #[test]
+fn keys_that_come_in_one_frame_with_enter_are_no_shortcuts() {
+    let mut window = Window::open("mm1k", &["run.max_steps=1"]);
+    window.finish();
+    window.type_in("Capacity B", "3");
+    let press = |key| Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers: Modifiers::NONE };
+    window.0.input_mut().events.extend([press(Key::Num1), Event::Text("1".into()), press(Key::Enter)]);
+    window.0.run_steps(3);
+    assert_eq!((window.capacity(), &window.app().enlarged), (31, &None));
+}
+
+#[test]
 fn typing_after_a_click_replaces_a_number() {
     let mut window = Window::open("mm1k", &["run.max_steps=1"]);
     window.0.get_by_role_and_label(Widget::TextInput, "Capacity B").click();
