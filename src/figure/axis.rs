@@ -81,9 +81,12 @@ impl Axis {
         let is_clear = |pair: &[(f64, String)]| {
             (pair[1].0 - pair[0].0) as f32 * per_unit > 8.0 + f32::midpoint(width(&pair[0].1), width(&pair[1].1))
         };
-        let mut choices = [60.0, 90.0, 140.0, 220.0].into_iter().map(|spacing| self.labelled_ticks(length / spacing));
-        choices.find(|ticks| ticks.windows(2).all(is_clear)).unwrap_or_else(|| {
-            let mut ticks = self.labelled_ticks(2.0);
+        let ends_inside =
+            |(tick, label): &(f64, String)| (self.range[1] - tick) as f32 * per_unit + 6.0 >= width(label) / 2.0;
+        let fitting = |most: f32| Vec::from_iter(self.labelled_ticks(most).into_iter().filter(ends_inside));
+        let mut choices = [60.0, 90.0, 140.0, 220.0].into_iter().map(|spacing| fitting(length / spacing));
+        choices.find(|ticks| ticks.len() > 1 && ticks.windows(2).all(is_clear)).unwrap_or_else(|| {
+            let mut ticks = fitting((length / 40.0).max(4.0));
             ticks.dedup_by(|later, earlier| !is_clear(&[earlier.clone(), later.clone()]));
             ticks
         })

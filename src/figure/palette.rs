@@ -5,7 +5,7 @@ use ecolor::Color32;
 use super::Role;
 
 /// The opacity of a series that is only context, and of a band.
-pub const FAINT: f32 = 0.28;
+pub const FAINT: f32 = 0.34;
 pub const BAND: f32 = 0.25;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -33,8 +33,8 @@ impl Series {
                     3.0
                 }
             }
-            // These show from under the dots of the estimates.
-            (Shape::Crosses(_), Role::Exact) => 7.0,
+            // These are few, and must show among the marks that gather there.
+            (Shape::Crosses(_), Role::Exact | Role::Loss) => 7.0,
             (Shape::Crosses(_), _) => 3.5,
             (Shape::Threshold(_), _) | (Shape::Line(_), Role::Guide) => 1.0,
             (Shape::Arrows(_), _) => 1.8,

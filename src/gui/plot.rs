@@ -10,7 +10,7 @@ use super::files::FileAction;
 use super::lens::Lenses;
 use super::{Action, paint, theme};
 use crate::figure::drawing::{Drawing, Pen, shortened, text_width};
-use crate::figure::{Animation, Axis, Blank, Figure, Remedy, Series, Shape};
+use crate::figure::{Animation, Axis, Blank, Figure, Remedy, Role, Series, Shape};
 use crate::run::Command;
 use crate::scenario::MethodKind;
 
@@ -170,10 +170,10 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
         .y_grid_spacer(grid(&y, y_ticks))
         .grid_color(ui.visuals().text_color().gamma_multiply(0.12))
         .x_axis_formatter(|mark, _| {
-            // A label that would run off the end, or into one of the other axis, is left out.
-            let (text, width) = (x.text(mark.value, 4), size.x - axis_width);
-            let (at, reach) = (share(&x, mark.value) * width, text_width(&text, 13.0) / 2.0 - 6.0);
-            if at + reach > width || (has_corner_label && at < reach) { String::new() } else { text }
+            // A label that would run into one of the other axis is left out.
+            let text = x.text(mark.value, 4);
+            let overhang = text_width(&text, 13.0) / 2.0 - share(&x, mark.value) * (size.x - axis_width);
+            if has_corner_label && overhang > 6.0 { String::new() } else { text }
         })
         .y_axis_formatter(|mark, _| y.text(mark.value, 4))
         .label_formatter(describe)
@@ -239,7 +239,11 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, si
                 Line::new(name, points).color(colour).width(thickness).allow_band(false).allow_hover(!series.faint),
             );
         }
-        Shape::Marks(points) => plot.points(Points::new(name, apart(points, 1.5)).color(colour).radius(thickness)),
+        Shape::Marks(points) => {
+            // A run of hits must not hide the path under a solid bar.
+            let gap = if series.role == Role::Loss { 3.0 * f64::from(thickness) } else { 1.5 };
+            plot.points(Points::new(name, apart(points, gap)).color(colour).radius(thickness));
+        }
         Shape::Band(points) => {
             let column = |index: usize| {
                 points

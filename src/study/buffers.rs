@@ -150,7 +150,7 @@ fn findings(sizes: &[u64], intervals: &Intervals, goal: f64, check: Option<[f64;
         figures: vec![Figure::new("buffers", "Loss against the buffer, by branching", help, x, y, series)],
         table: Table::new(&["capacity", "estimate", "half_width"], rows),
         summary: answer.map_or("There is no fit yet.".into(), |size| {
-            format!("By the fit, a loss of {wanted} needs a buffer of {size} cells.")
+            format!("By the fit, a loss of {wanted} needs a capacity of {size}.")
         }),
         done,
         ..Findings::default()

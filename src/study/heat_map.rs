@@ -77,7 +77,7 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
         )
     };
     let mut map = Map::new(axis(across, "first"), axis(up, "second"), TILT_SIDE);
-    map.overlays.push(Series::new("θ*", Role::Exact, Shape::Crosses(vec![[across.optimal, up.optimal]])));
+    map.overlays.push(Series::new("θ*", Role::Loss, Shape::Crosses(vec![[across.optimal, up.optimal]])));
     let (chosen, optimal) = (tuned_parameters.clone(), tuned_parameters.optimal());
     let with = move |[x, y]: [f64; 2]| {
         let mut point = optimal.clone();
@@ -186,7 +186,7 @@ fn of_splitting(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findi
     let balance = (0..=40).map(|step| emath::lerp(map.x.range[0]..=map.x.range[1], f64::from(step) / 40.0));
     let balance = balance.map(|spacing| [spacing, found[1] * 10_f64.powf(spacing - found[0])]);
     map.overlays.push(Series::new("balanced growth", Role::Loss, Shape::Line(balance.collect())));
-    map.overlays.push(Series::new("exploration", Role::Exact, Shape::Crosses(vec![found])));
+    map.overlays.push(Series::new("exploration", Role::Loss, Shape::Crosses(vec![found])));
     let shell = Findings {
         summary: "Yellow is good. Above the line the copies explode, and below it they starve.".into(),
         pick: Some(Arc::new(move |_: &Figure, place, scenario: &mut Scenario| set_levels(scenario, top, place))),
@@ -253,7 +253,10 @@ impl Map {
             Series::new("too few hits", Role::Guide, Shape::Marks(places(Tile::TooFewHits))),
             Series::new("estimate too low", Role::Wrong, Shape::Crosses(places(Tile::TooLow))),
         ];
-        let series = (0..CLASSES).map(class).chain(marks).chain(self.overlays.iter().cloned()).collect();
+        let mut series: Vec<Series> =
+            (0..CLASSES).map(class).chain(marks).chain(self.overlays.iter().cloned()).collect();
+        // The tuners end where the cross is, and must not hide it.
+        series.sort_by_key(|series| series.role == Role::Loss);
         let help = "Each tile is a short run. Click one to use its parameters.";
         let figure = Figure::new("heat-map", title, help, self.x.clone(), self.y.clone(), series);
         let rows = tiles.iter().map(|&[x, y, value]| vec![self.x.cell(x), self.y.cell(y), Cell::Power(value)]);

@@ -150,7 +150,7 @@ impl Exporter {
                      them. If it is not empty, they go into a new folder inside it.",
                 );
             }
-            let is_valid = fields(ui, options);
+            let is_valid = fields(ui, options, animation.is_none());
             ui.horizontal(|ui| {
                 [ui.add_enabled(is_valid, egui::Button::new("Export…")).clicked(), ui.button("Cancel").clicked()]
             })
@@ -187,7 +187,7 @@ impl Drop for Exporter {
 }
 
 /// Returns whether they are valid.
-fn fields(ui: &mut Ui, options: &mut Options) -> bool {
+fn fields(ui: &mut Ui, options: &mut Options, has_tables: bool) -> bool {
     ui.horizontal(|ui| {
         let [width, height] = &mut options.millimetres;
         let fields = [
@@ -200,9 +200,11 @@ fn fields(ui: &mut Ui, options: &mut Options) -> bool {
             ui.add(field.suffix(unit).custom_parser(|text| number::parse(text).ok())).labelled_by(label.id);
         }
     });
-    ui.checkbox(&mut options.decimal_comma, "CSV with decimal commas and semicolons");
-    ui.checkbox(&mut options.byte_order_mark, "CSV with a byte-order mark")
-        .on_hover_text("Excel needs one to read names that are not ASCII. Some other programs do not expect it.");
+    if has_tables {
+        ui.checkbox(&mut options.decimal_comma, "CSV with decimal commas and semicolons");
+        ui.checkbox(&mut options.byte_order_mark, "CSV with a byte-order mark")
+            .on_hover_text("Excel needs one to read names that are not ASCII. Some other programs do not expect it.");
+    }
     options.check().inspect_err(|cause| drop(ui.colored_label(theme::error_colour(ui), cause))).is_ok()
 }
 

@@ -8,12 +8,12 @@ use std::path::{Path, PathBuf};
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::text_edit::TextEditState;
 use eframe::egui::{
-    Align, Align2, ComboBox, Id, Key, Label, Layout, Modifiers, Rect, Response, RichText, StrokeKind, TextEdit,
-    TextStyle, Ui,
+    Align, Align2, Color32, ComboBox, Id, Key, Label, Layout, Modifiers, Rect, Response, RichText, StrokeKind,
+    TextEdit, TextStyle, Ui, vec2,
 };
 
 use super::distribution::sample_file;
-use crate::figure::drawing::text_width;
+use crate::figure::drawing::{shortened, text_width};
 use crate::gui::{theme, words};
 use crate::parameter::{Amount, Samples};
 use crate::scenario::{Choice, Described, KeyPath, Kinded, Parameter, Problem, Slot, Time, number};
@@ -278,7 +278,8 @@ impl<'a> Form<'a> {
             (typed.is_pending, typed.fault) = (true, None);
         }
         let is_typing = ui.memory(|memory| memory.has_focus(response.id));
-        (!is_typing).then(|| mark_if_cut_off(ui, response.rect, &typed.text));
+        (!is_typing)
+            .then(|| mark_if_cut_off(ui, response.rect, &typed.text, colour.unwrap_or(ui.visuals().text_color())));
         let has_left = !is_typing && (typed.is_pending || response.lost_focus());
         if has_left && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape)) {
             typed.fault = None;
@@ -316,12 +317,12 @@ impl<'a> Form<'a> {
 }
 
 /// Without its ellipsis, a list that is cut at the edge of its field would read as a shorter one.
-fn mark_if_cut_off(ui: &Ui, field: Rect, text: &str) {
-    let font = TextStyle::Body.resolve(ui.style());
-    if text_width(text, font.size) + 6.0 > field.width() {
-        let end = field.with_min_x(field.right() - 1.5 * font.size).shrink(1.5);
-        ui.painter().rect_filled(end, 0.0, ui.visuals().text_edit_bg_color());
-        ui.painter().text(end.center(), Align2::CENTER_CENTER, "…", font, ui.visuals().text_color());
+fn mark_if_cut_off(ui: &Ui, field: Rect, text: &str, colour: Color32) {
+    let (font, room) = (TextStyle::Body.resolve(ui.style()), field.shrink2(vec2(4.0, 2.0)));
+    if text_width(text, font.size) > room.width() + 1.0 {
+        ui.painter().rect_filled(room.expand2(vec2(2.0, 0.0)), 0.0, ui.visuals().text_edit_bg_color());
+        let words = shortened(text, font.size, room.width());
+        ui.painter().text(room.left_center(), Align2::LEFT_CENTER, words, font, colour);
     }
 }
 

@@ -11,6 +11,8 @@ use crate::tuning::{OptimalTilt, balance_at};
 
 /// The slider's end, as a multiple of θ*.
 const REACH: f64 = 3.0;
+/// As many as its field has room for.
+const DIGITS: usize = 5;
 const SLIDER_WIDTH: f32 = 250.0;
 const HELP: &str = "Each extra arrival makes a path e^θ times as likely to be sampled. At θ*, the sources' effective \
                     bandwidth equals the service rate.";
@@ -25,7 +27,8 @@ pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, method: &mut Me
         Strength::Scale(scale) => scale * star.unwrap_or(0.0),
         Strength::Optimal => plan.theta.or(star).unwrap_or(0.0),
     };
-    let (mut typed, mut dragged, path) = (before, before, KeyPath::of("method").key("theta"));
+    let shown = number::to_digits(before, DIGITS);
+    let (mut typed, mut dragged, path) = (shown, before, KeyPath::of("method").key("theta"));
     top.label("θ").on_hover_text(HELP);
     let field = form.number(&mut top, &path, Slot::Real(&mut typed, 0.0..=MAX_THETA), 76.0);
     crate::gui::name_for_screen_readers(&field.on_hover_text(HELP), "Tilt θ");
@@ -39,7 +42,7 @@ pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, method: &mut Me
 
     method.strength = if back_to_star {
         Strength::Optimal
-    } else if typed != before {
+    } else if typed != shown {
         Strength::Theta(typed)
     } else if dragged != before {
         // As a multiple, the tilt keeps its meaning when other edits move θ*.
