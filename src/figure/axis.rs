@@ -4,6 +4,9 @@ use super::{Cell, Series};
 use crate::notation;
 use crate::scenario::number;
 
+/// In points: how far a label may reach past the end of its axis.
+const OVERHANG: f32 = 6.0;
+
 #[derive(Clone, Debug)]
 pub struct Axis {
     pub label: String,
@@ -75,15 +78,24 @@ impl Axis {
         self.ticks(most).into_iter().map(|tick| (tick, self.text(tick, 4))).collect()
     }
 
-    /// As many ticks as fit side by side in a length, given the `width` of a label.
-    pub fn spaced_ticks(&self, length: f32, width: impl Fn(&str) -> f32) -> Vec<(f64, String)> {
+    /// How far the labels of the other axis may reach below this one, if this is `length` high and has these `ticks`.
+    pub fn room_in_corner(&self, length: f32, ticks: &[f64]) -> f32 {
+        let height = |tick: &f64| ((tick - self.range[0]) / (self.range[1] - self.range[0])) as f32 * length;
+        if ticks.first().is_some_and(|lowest| height(lowest) < 8.0) { OVERHANG } else { f32::INFINITY }
+    }
+
+    /// As many ticks as fit side by side in a length, given the `width` of a label. The first may reach
+    /// `overhang` before the start.
+    pub fn spaced_ticks(&self, length: f32, overhang: f32, width: impl Fn(&str) -> f32) -> Vec<(f64, String)> {
         let per_unit = length / (self.range[1] - self.range[0]) as f32;
         let is_clear = |pair: &[(f64, String)]| {
             (pair[1].0 - pair[0].0) as f32 * per_unit > 8.0 + f32::midpoint(width(&pair[0].1), width(&pair[1].1))
         };
-        let ends_inside =
-            |(tick, label): &(f64, String)| (self.range[1] - tick) as f32 * per_unit + 6.0 >= width(label) / 2.0;
-        let fitting = |most: f32| Vec::from_iter(self.labelled_ticks(most).into_iter().filter(ends_inside));
+        let has_room = |(tick, label): &(f64, String)| {
+            let (at, half) = ((tick - self.range[0]) as f32 * per_unit, width(label) / 2.0);
+            at - half >= -overhang && at + half <= length + OVERHANG
+        };
+        let fitting = |most: f32| Vec::from_iter(self.labelled_ticks(most).into_iter().filter(has_room));
         let mut choices = [60.0, 90.0, 140.0, 220.0].into_iter().map(|spacing| fitting(length / spacing));
         choices.find(|ticks| ticks.len() > 1 && ticks.windows(2).all(is_clear)).unwrap_or_else(|| {
             let mut ticks = fitting((length / 40.0).max(4.0));
@@ -161,7 +173,7 @@ mod tests {
             for scale in [Scale::Linear, Scale::Log] {
                 let axis = Axis::between("", "", scale, [low, low + span]);
                 assert!(axis.ticks(2.0).len() >= 2, "{axis:?}");
-                let ticks = axis.spaced_ticks(120.0, |_| 50.0);
+                let ticks = axis.spaced_ticks(120.0, OVERHANG, |_| 50.0);
                 assert!(ticks.windows(2).all(|pair| 120.0 * (pair[1].0 - pair[0].0) / span > 50.0), "{axis:?}");
             }
         }

@@ -8,9 +8,21 @@ use super::{Figure, Palette, Role, Series, Shape};
 
 const RING: f32 = 8.0;
 /// Where a label may stand, as multiples of its usual offset, in order of preference.
-const WAYS: [[f32; 2]; 8] =
-    [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, 2.0], [1.0, -2.0], [-1.0, 2.0], [1.0, 3.0]];
-const PIECES_FOR_A_MARK: usize = 10;
+const WAYS: [[f32; 2]; 10] = [
+    [1.0, 1.0],
+    [1.0, -1.0],
+    [-1.0, 1.0],
+    [-1.0, -1.0],
+    [1.0, 2.0],
+    [1.0, -2.0],
+    [-1.0, 2.0],
+    [-1.0, -2.0],
+    [1.0, 3.0],
+    [-1.0, 3.0],
+];
+/// What it costs to hide these, if a piece of a faint line costs 1.
+const BOLD_PIECE: usize = 10;
+const MARK: usize = 100;
 
 impl Figure {
     /// The names that [`Self::point_at`] takes.
@@ -76,17 +88,19 @@ impl Figure {
         }
     }
 
-    /// The marks and the pieces of lines under a rectangle.
+    /// How much lies under a rectangle, in pieces of faint lines.
     fn hidden_by(&self, rect: Rect, at: impl Fn([f64; 2]) -> Pos2) -> usize {
         let count = |series: &Series| match &series.shape {
             Shape::Line(points) => {
-                points.windows(2).filter(|ends| Rect::from_two_pos(at(ends[0]), at(ends[1])).intersects(rect)).count()
+                let is_hidden = |ends: &&[[f64; 2]]| Rect::from_two_pos(at(ends[0]), at(ends[1])).intersects(rect);
+                points.windows(2).filter(is_hidden).count() * if series.faint { 1 } else { BOLD_PIECE }
             }
+            &Shape::Level(y) => MARK * usize::from(rect.y_range().contains(at([self.x.range[0], y]).y)),
             other => {
                 let places = other.points().into_iter().filter_map(|[x, y, ..]| Some([x?, y?]));
-                PIECES_FOR_A_MARK * places.filter(|&place| rect.contains(at(place))).count()
+                MARK * places.filter(|&place| rect.contains(at(place))).count()
             }
         };
-        self.series.iter().filter(|series| !series.faint).map(count).sum()
+        self.series.iter().map(count).sum()
     }
 }

@@ -153,28 +153,17 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
         Some(format!("{name}{}: {}\n{}: {}", x.label, x.text(at.x, 3), y.label, y.text(at.y, 3)))
     };
     let y_ticks = y.ticks(size.y / 30.0);
-    let share = |axis: &Axis, value: f64| ((value - axis.range[0]) / (axis.range[1] - axis.range[0])) as f32;
-    let has_corner_label = y_ticks.first().is_some_and(|&lowest| share(&y, lowest) * size.y < 8.0);
+    let x_ticks =
+        x.spaced_ticks(size.x - axis_width, y.room_in_corner(size.y, &y_ticks), |label| text_width(label, 13.0));
     let response = Plot::new(&figure.name)
         .x_axis_label(&x.label)
         .y_axis_label(shortened(&y.label, 13.0, size.y - 10.0))
         .y_axis_min_width(axis_width)
         .show_crosshair(false)
-        .x_grid_spacer(grid(
-            &x,
-            x.spaced_ticks(size.x - axis_width, |label| text_width(label, 13.0))
-                .into_iter()
-                .map(|(tick, _)| tick)
-                .collect(),
-        ))
+        .x_grid_spacer(grid(&x, x_ticks.into_iter().map(|(tick, _)| tick).collect()))
         .y_grid_spacer(grid(&y, y_ticks))
         .grid_color(ui.visuals().text_color().gamma_multiply(0.12))
-        .x_axis_formatter(|mark, _| {
-            // A label that would run into one of the other axis is left out.
-            let text = x.text(mark.value, 4);
-            let overhang = text_width(&text, 13.0) / 2.0 - share(&x, mark.value) * (size.x - axis_width);
-            if has_corner_label && overhang > 6.0 { String::new() } else { text }
-        })
+        .x_axis_formatter(|mark, _| x.text(mark.value, 4))
         .y_axis_formatter(|mark, _| y.text(mark.value, 4))
         .label_formatter(describe)
         .default_x_bounds(x.range[0], x.range[1])
@@ -219,6 +208,7 @@ fn arrows(ui: &Ui, figure: &Figure, plot: &PlotResponse<()>, weight: f32) {
 fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, size: Vec2) {
     let ([left, right], [bottom, top]) = (figure.x.range, figure.y.range);
     let (name, Stroke { width: thickness, color: colour }) = (&*series.name, pen);
+    let paper = plot.ctx().global_style().visuals.extreme_bg_color;
     let block =
         |x, width, base, height| Bar::new(x, height).base_offset(base).width(width).fill(colour).stroke(Stroke::NONE);
     // A mark that lies on the one before adds nothing to the picture.
@@ -298,15 +288,19 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, si
             let (at, is_left) = figure.caption_place(*x);
             let anchor = if is_left { egui::Align2::RIGHT_CENTER } else { egui::Align2::LEFT_CENTER };
             plot.text(
-                egui_plot::Text::new(name, at.into(), RichText::new(format!(" {name} ")).small())
-                    .color(colour)
-                    .anchor(anchor),
+                egui_plot::Text::new(
+                    name,
+                    at.into(),
+                    RichText::new(format!(" {name} ")).small().background_color(paper.gamma_multiply(0.8)),
+                )
+                .color(colour)
+                .anchor(anchor),
             );
         }
         Shape::Missing(places) => {
             let points = places.iter().map(|&x| [x, figure.floor()]).collect::<Vec<_>>();
             // A ring made of two discs takes a tenth of the vertices.
-            for (radius, colour) in [(2.9, colour), (2.2, plot.ctx().global_style().visuals.extreme_bg_color)] {
+            for (radius, colour) in [(2.9, colour), (2.2, paper)] {
                 plot.points(Points::new(name, apart(&points, 8.0)).color(colour).radius(radius).allow_hover(false));
             }
         }

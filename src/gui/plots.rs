@@ -153,7 +153,9 @@ impl App {
             let parts = |figure: &Figure| (figure.name.clone(), figure.parts().into_iter().map(String::from).collect());
             authoring.parts = figures.iter().map(|(figure, _)| parts(figure)).collect();
         }
-        if let Some(point) = self.staged().and_then(|step| step.point.as_ref()) {
+        // Until a sweep has all its points, a share of the way along them is another point.
+        if let Some(point) = self.staged().and_then(|step| step.point.as_ref()).filter(|_| !self.studies.is_sweeping())
+        {
             figures.iter_mut().for_each(|(figure, _)| _ = point.mark(figure));
         }
         let mut tree: Option<([f64; 2], f32)> = None;

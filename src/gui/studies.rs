@@ -163,6 +163,10 @@ impl Studies {
         self.job.as_ref().and_then(bundle).unwrap_or_default()
     }
 
+    pub fn is_sweeping(&self) -> bool {
+        self.job.as_ref().is_some_and(|job| job.kind == Kind::Sweep && job.findings.done < 1.0)
+    }
+
     pub fn blank(&self) -> Option<&Blank> {
         if let Err(Stop::Unfit(blank)) = self.job.as_ref()?.work.outcome()? { Some(blank) } else { None }
     }

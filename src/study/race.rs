@@ -55,7 +55,7 @@ pub fn entrants(scenario: &Scenario) -> Result<Vec<(&'static dyn Method, Scenari
 
 /// Each method has the colour of its kind, unless an earlier one has taken that.
 pub fn roles(methods: impl Iterator<Item = &'static dyn Method>) -> Vec<Role> {
-    let mut spare = [Role::Recovering, Role::Total, Role::Released, Role::Loss].into_iter().cycle();
+    let mut spare = [Role::Loss, Role::Released, Role::Recovering, Role::Total].into_iter().cycle();
     methods.fold(Vec::new(), |mut roles, method| {
         let usual = Role::of_method(method.kind());
         roles.push(if roles.contains(&usual) { spare.next().unwrap_or(usual) } else { usual });

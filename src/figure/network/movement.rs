@@ -31,7 +31,7 @@ impl Sketch<'_> {
             let Some(from) = feeders.max_by_key(likelihood) else { continue };
             let at = along(self.curve(from, to), 0.75 * moment.moved);
             let is_lost = Some(to) == lost_at;
-            let fall = if is_lost { 14.0 * zoom * moment.moved.powi(4) } else { 0.0 };
+            let fall = if is_lost { 8.0 * zoom * moment.moved.powi(4) } else { 0.0 };
             customer(at + vec2(0.0, fall), if is_lost { Role::Wrong } else { Role::Loss });
             senders.push(from);
         }

@@ -78,7 +78,7 @@ fn slider(ui: &mut Ui, theta: &mut f64, star: Option<f64>) {
     let labels = [(0.0, "0".into()), (1.0, format!("θ* = {}", number::rounded(star, 3))), (2.0, "2θ*".into())];
     for (multiple, label) in labels {
         let x = egui::lerp(rail, (multiple / REACH) as f32);
-        ui.painter().vline(x, top - 6.0..=top - 1.5, Stroke::new(if multiple == 1.0 { 2.0 } else { 1.0 }, colour));
+        ui.painter().vline(x, top - 7.0..=top - 3.0, Stroke::new(if multiple == 1.0 { 2.0 } else { 1.0 }, colour));
         ui.painter().text(pos2(x, top), Align2::CENTER_TOP, label, font.clone(), colour);
     }
 }
