@@ -71,8 +71,11 @@ impl Figure {
 
     /// Where an instant's name goes, and whether that is to the left of its line.
     pub fn caption_place(&self, x: f64) -> ([f64; 2], bool) {
-        let height =
-            emath::lerp(self.y.range[0]..=self.y.range[1], if self.y.scale == Scale::Log { 0.88 } else { 0.14 });
+        let [low, high] = [0.14, 0.88].map(|share| emath::lerp(self.y.range[0]..=self.y.range[1], share));
+        // Estimates gather along the level of the exact value.
+        let is_near_the_top =
+            |series: &Series| matches!(series.shape, Shape::Level(y) if (y - high).abs() < (y - low).abs());
+        let height = if self.y.scale == Scale::Log && !self.series.iter().any(is_near_the_top) { high } else { low };
         ([x, height], x > emath::lerp(self.x.range[0]..=self.x.range[1], 0.75))
     }
 }

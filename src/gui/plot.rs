@@ -288,13 +288,9 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, si
             let (at, is_left) = figure.caption_place(*x);
             let anchor = if is_left { egui::Align2::RIGHT_CENTER } else { egui::Align2::LEFT_CENTER };
             plot.text(
-                egui_plot::Text::new(
-                    name,
-                    at.into(),
-                    RichText::new(format!(" {name} ")).small().background_color(paper.gamma_multiply(0.8)),
-                )
-                .color(colour)
-                .anchor(anchor),
+                egui_plot::Text::new(name, at.into(), RichText::new(format!(" {name} ")).small())
+                    .color(colour)
+                    .anchor(anchor),
             );
         }
         Shape::Missing(places) => {
