@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use eframe::egui::{self, ColorImage, DragValue, Id, Modal, Ui};
+use eframe::egui::{self, ColorImage, DragValue, Id, Key, Modal, Ui};
 
 use super::dialog::{Answer, FileDialog, Request};
 use super::{Messages, folder_of};
@@ -128,6 +128,9 @@ impl Exporter {
     ) -> Answer {
         let sheet = job.bundle.sheets.first().filter(|_| !job.is_whole);
         let animation = job.bundle.animations.first();
+        // Enter belongs to the control that has the focus, if one has.
+        let is_entered =
+            context.memory(|memory| memory.focused().is_none()) && context.input(|input| input.key_pressed(Key::Enter));
         let modal = Modal::new(Id::unique("export")).show(context, |ui| {
             ui.set_width(380.0);
             let usual = if animation.is_some() { "Export the replay" } else { "Export all" };
@@ -152,7 +155,8 @@ impl Exporter {
             }
             let is_valid = fields(ui, options, animation.is_none());
             ui.horizontal(|ui| {
-                [ui.add_enabled(is_valid, egui::Button::new("Export…")).clicked(), ui.button("Cancel").clicked()]
+                let is_clicked = ui.add_enabled(is_valid, egui::Button::new("Export…")).clicked();
+                [is_clicked || (is_valid && is_entered), ui.button("Cancel").clicked()]
             })
             .inner
         });

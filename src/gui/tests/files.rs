@@ -115,6 +115,19 @@ fn each_plot_exports_its_data() {
 }
 
 #[test]
+fn enter_exports_unless_a_field_takes_it() {
+    let mut window = Window::open("mm1k", &[]);
+    window.finish();
+    window.press(Key::E);
+    window.0.get_by_role_and_label(Widget::SpinButton, "Pixels").focus();
+    window.0.run_steps(3);
+    window.key(Key::Enter);
+    assert!(window.0.query_by_label("Export…").is_some());
+    window.key(Key::Enter);
+    window.wait_to_show("Folder, if not the one above");
+}
+
+#[test]
 fn a_run_that_was_stepped_by_hand_exports_a_scenario_that_repeats_it() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::open("multiplexer", &["run.precision=0"]);
