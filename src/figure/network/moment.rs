@@ -6,7 +6,10 @@ use crate::model::{Phase, Picture};
 use crate::scenario::{MethodKind, Time};
 
 pub struct Moment {
+    /// At the latest event.
     pub sample: Sample,
+    /// Of the picture, which in slotted time may have moved on from there.
+    pub time: f64,
     pub picture: Picture,
     /// The distributions in force, in words and as a colour.
     pub distributions: (&'static str, Role),
@@ -14,6 +17,8 @@ pub struct Moment {
     pub losses: f64,
     /// Those in force, if they are not the nominal ones.
     pub rates: Option<Rates>,
+    /// The mean step of a random walk, if it is tilted.
+    pub tilted_step: Option<f64>,
     /// What the latest event did to each queue that it changed, and whether it lost a customer.
     pub changes: Vec<(usize, i64)>,
     pub has_lost: bool,
@@ -25,9 +30,11 @@ impl Moment {
     pub fn of(timeline: Timeline<'_>, playhead: Playhead) -> Self {
         let (plan, event) = (timeline.plan, timeline.event_at(playhead));
         let (sample, mut picture) = (timeline.frames[event].sample, timeline.picture(event).into_owned());
+        let mut time = sample.time;
         // Over several slots, queues move steadily.
         if plan.scenario.time == Time::Slotted && event < timeline.last() && playhead.time > sample.time {
-            let share = (playhead.time.floor() - sample.time) / (timeline.time(event + 1) - sample.time);
+            time = playhead.time.floor();
+            let share = (time - sample.time) / (timeline.time(event + 1) - sample.time);
             for (node, growth) in timeline.changes(event + 1) {
                 picture.queues[node] = (f64::from(picture.queues[node]) + growth as f64 * share).round() as u32;
             }
@@ -46,12 +53,16 @@ impl Moment {
             Phase::Recovering => Some(Rates::under(&plan.resolved, &plan.sampling().recovery)),
             Phase::Nominal => None,
         });
+        let theta = plan.theta.filter(|&theta| theta != 0.0 && timeline.pair.tilted.is_some());
+        let tilted_step = plan.resolved.walk.as_ref().zip(theta).and_then(|(walk, theta)| walk.step.tilted_mean(theta));
         let has_lost = plan.scenario.measure.quantity.has_cycles() && timeline.is(Landmark::Hit, event);
         Self {
             sample,
+            time,
             picture,
             distributions,
             rates,
+            tilted_step,
             changes: timeline.changes(event),
             has_lost,
             moved: 1.0,

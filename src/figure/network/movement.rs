@@ -45,8 +45,8 @@ impl Sketch<'_> {
     pub(super) fn standing(&self, drawing: &mut Drawing, moment: &Moment) {
         let (survey, area) = (&self.diagram.survey, self.placement.area);
         let when = match survey.time {
-            Time::Slotted => format!("slot {}", moment.sample.time),
-            Time::Continuous => format!("time {}", number::rounded(moment.sample.time, 3)),
+            Time::Slotted => format!("slot {}", moment.time),
+            Time::Continuous => format!("time {}", number::rounded(moment.time, 3)),
         };
         let watched = moment.picture.queues.iter().zip(&survey.is_target).filter(|(_, is_target)| **is_target);
         let held: u64 = watched.map(|(&queue, _)| u64::from(queue)).sum();

@@ -25,7 +25,11 @@ impl Sketch<'_> {
         let moments = |count: u64| {
             let [mean, variance] = [walk.step.mean(), walk.step.variance()].map(|one| one * count as f64);
             let sd = if variance.is_finite() { number::rounded(variance.sqrt(), 3) } else { "∞".into() };
-            format!("mean {}, sd {sd}", number::rounded(mean, 3))
+            let mean = number::rounded(mean, 3);
+            match self.moment.and_then(|moment| moment.tilted_step) {
+                Some(tilted) => format!("mean {mean} → {}", number::rounded(tilted * count as f64, 3)),
+                None => format!("mean {mean}, sd {sd}"),
+            }
         };
         let now = self.moment.map(|moment| moment.sample);
         let count = match now {

@@ -3,7 +3,8 @@
 use egui_kittest::kittest::NodeT;
 
 use super::*;
-use crate::figure::Landmark;
+use crate::figure::network::Moment;
+use crate::figure::{Landmark, Playhead};
 
 impl Window {
     /// The one label that has a text in it.
@@ -91,4 +92,14 @@ fn a_hit_in_a_tree_shows_the_overflow_and_a_branch_can_be_followed() {
     let followed = window.app().replay.timeline(&snapshot).unwrap();
     assert_eq!([followed.time(0), followed.time(followed.last())], [0.0, end.time]);
     assert!((window.factor_and_product("weight × ")[1] / end.log_weight.exp() - 1.0).abs() < 1e-3);
+}
+
+#[test]
+fn the_diagrams_clock_moves_with_its_queues_between_events() {
+    let mut window = Window::open("multiplexer", &["run.precision=0.3"]);
+    let snapshot = window.rewind();
+    let timeline = window.app().replay.timeline(&snapshot).unwrap();
+    let event = (0..timeline.last()).find(|&event| timeline.time(event + 1) > timeline.time(event) + 3.0).unwrap();
+    let playhead = Playhead { time: timeline.time(event) + 2.5, ..Playhead::whole(0) };
+    assert_eq!(Moment::of(timeline, playhead).time, timeline.time(event) + 2.0);
 }
