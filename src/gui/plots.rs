@@ -153,8 +153,8 @@ impl App {
             let parts = |figure: &Figure| (figure.name.clone(), figure.parts().into_iter().map(String::from).collect());
             authoring.parts = figures.iter().map(|(figure, _)| parts(figure)).collect();
         }
-        // Until a sweep has all its points, a share of the way along them is another point.
-        if let Some(point) = self.staged().and_then(|step| step.point.as_ref()).filter(|_| !self.studies.is_sweeping())
+        // Until a study has all its points, a share of the way along them is another point.
+        if let Some(point) = self.staged().and_then(|step| step.point.as_ref()).filter(|_| !self.studies.lacks_points())
         {
             figures.iter_mut().for_each(|(figure, _)| _ = point.mark(figure));
         }

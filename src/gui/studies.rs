@@ -5,8 +5,9 @@ use std::sync::Arc;
 use eframe::egui::{self, ComboBox, ProgressBar, TextEdit, Ui};
 
 use super::background::Background;
-use super::inspector::Form;
+use super::inspector::{Form, mark_if_cut_off};
 use super::runner::Runner;
+use super::words;
 use crate::export::{Bundle, Shard};
 use crate::figure::{Blank, Figure, Role, Series, Shape};
 use crate::run::{Plan, thread_pool};
@@ -163,8 +164,10 @@ impl Studies {
         self.job.as_ref().and_then(bundle).unwrap_or_default()
     }
 
-    pub fn is_sweeping(&self) -> bool {
-        self.job.as_ref().is_some_and(|job| job.kind == Kind::Sweep && job.findings.done < 1.0)
+    /// Whether the study is one of a fixed set of points, and some are still to come.
+    pub fn lacks_points(&self) -> bool {
+        let has_fixed_points = |job: &Job| matches!(job.kind, Kind::Sweep | Kind::Landscape | Kind::Rarity);
+        self.job.as_ref().is_some_and(|job| has_fixed_points(job) && job.findings.done < 1.0)
     }
 
     pub fn blank(&self) -> Option<&Blank> {
@@ -227,7 +230,7 @@ impl Studies {
 
     fn papers(&mut self, ui: &mut Ui) {
         for &paper in Paper::ALL {
-            ui.selectable_value(&mut self.settings.paper, Some(paper), paper.word());
+            ui.selectable_value(&mut self.settings.paper, Some(paper), words::label(paper.word()));
         }
         let figures = self.job.as_ref().map_or(&[][..], |job| &job.findings.figures);
         let shown = figures.get(self.figure).or(figures.last()).map_or("", |figure| &figure.title);
@@ -286,7 +289,12 @@ impl Studies {
         let help = "Any key of the scenario and its values, with commas between; then press Enter. A semicolon starts another key.";
         let label = ui.label("Vary").on_hover_text(help);
         let field = ui.add(TextEdit::singleline(&mut self.typed[index]).desired_width(f32::INFINITY));
-        if !field.labelled_by(label.id).on_hover_text(help).has_focus() && self.entered[index] != self.typed[index] {
+        let field = field.labelled_by(label.id).on_hover_text(help);
+        if field.has_focus() {
+            return;
+        }
+        mark_if_cut_off(ui, field.rect, &self.typed[index], ui.visuals().text_color());
+        if self.entered[index] != self.typed[index] {
             self.entered[index].clone_from(&self.typed[index]);
             ui.ctx().request_repaint();
         }

@@ -33,6 +33,9 @@ const LABELS: &[(&str, &str)] = &[
     ("eif-1", "At the present hop (EIF-1)"),
     ("eif-2", "At each hop (EIF-2)"),
     ("live", "In every slot"),
+    ("lecuyer-1996", "L'Ecuyer 1996"),
+    ("lecuyer-2001", "L'Ecuyer 2001"),
+    ("akyamac", "Akyamaç"),
 ];
 
 pub fn label(keyword: &str) -> String {

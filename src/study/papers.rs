@@ -253,9 +253,10 @@ fn figure_of(place: &[Value], reruns: &[Rerun<'_>]) -> Figure {
         ),
     ];
     let x = Axis::of_names(parameter, "case", place.iter().map(|value| value.value.clone()).collect());
-    let y = Axis::around(result, "estimate", Scale::Log, &series, 0.05);
+    let quantity = result.replace('-', " ");
+    let y = Axis::around(&quantity, "estimate", Scale::Log, &series, 0.05);
     let help = "The printed values and ours, each with its interval at the paper's confidence level.";
-    Figure::new(&stem(paper, &format!("{name} {result}")), &format!("{name}: {result}"), help, x, y, series)
+    Figure::new(&stem(paper, &format!("{name} {result}")), &format!("{name}: {quantity}"), help, x, y, series)
 }
 
 impl Redrawn {

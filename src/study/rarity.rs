@@ -158,7 +158,8 @@ fn findings(curves: &[Curve], dial: &Dial, done: f64) -> Findings {
         })
     });
     let header = ["method", &dial.path, "estimate", "error_of_one_sample", "error_of_a_million_steps", "verdict"];
-    let sentences: Vec<String> = curves.iter().filter_map(Curve::sentence).collect();
+    // The first few points of a growing error can look level.
+    let sentences: Vec<String> = curves.iter().filter(|_| done == 1.0).filter_map(Curve::sentence).collect();
     let help =
         "The standard deviation of one cycle, trial or tree, over the mean. A level line is bounded relative error.";
     let of_work =

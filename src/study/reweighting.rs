@@ -104,7 +104,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         Findings {
             figures: vec![Figure::new("reweight", "Loss from one run, by reweighting", help, x.clone(), y, series)],
             table: Table::new(&[&variation.path, "estimate", "half_width", "exact"], rows),
-            summary: "The whole curve comes from one run. Far from the simulated value it comes out too low, so two separate runs check its ends.".into(),
+            summary: "The whole curve comes from one run. Far from the simulated value it can come out too low, so two separate runs check its ends.".into(),
             done,
             ..Findings::default()
         }

@@ -317,7 +317,7 @@ impl<'a> Form<'a> {
 }
 
 /// Without its ellipsis, a list that is cut at the edge of its field would read as a shorter one.
-fn mark_if_cut_off(ui: &Ui, field: Rect, text: &str, colour: Color32) {
+pub fn mark_if_cut_off(ui: &Ui, field: Rect, text: &str, colour: Color32) {
     let (font, room) = (TextStyle::Body.resolve(ui.style()), field.shrink2(vec2(4.0, 2.0)));
     if text_width(text, font.size) > room.width() + 1.0 {
         ui.painter().rect_filled(room.expand2(vec2(2.0, 0.0)), 0.0, ui.visuals().text_edit_bg_color());

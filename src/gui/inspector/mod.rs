@@ -11,7 +11,7 @@ mod template;
 
 use eframe::egui::{Button, CollapsingHeader, RichText, TextEdit, Ui};
 
-pub use form::{Form, Typing};
+pub use form::{Form, Typing, mark_if_cut_off};
 
 use super::companions::Companions;
 use super::editor::Editor;
