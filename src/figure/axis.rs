@@ -84,8 +84,8 @@ impl Axis {
         if ticks.first().is_some_and(|lowest| height(lowest) < 8.0) { OVERHANG } else { f32::INFINITY }
     }
 
-    /// As many ticks as fit side by side in a length, given the `width` of a label. The first may reach
-    /// `overhang` before the start.
+    /// As many ticks as fit side by side in a length, given the `width` of a label. One that could reach more
+    /// than `overhang` before the start keeps clear of it.
     pub fn spaced_ticks(&self, length: f32, overhang: f32, width: impl Fn(&str) -> f32) -> Vec<(f64, String)> {
         let per_unit = length / (self.range[1] - self.range[0]) as f32;
         let is_clear = |pair: &[(f64, String)]| {
@@ -93,7 +93,7 @@ impl Axis {
         };
         let has_room = |(tick, label): &(f64, String)| {
             let (at, half) = ((tick - self.range[0]) as f32 * per_unit, width(label) / 2.0);
-            at - half >= -overhang && at + half <= length + OVERHANG
+            (half <= overhang || at - half >= OVERHANG) && at + half <= length + OVERHANG
         };
         let fitting = |most: f32| Vec::from_iter(self.labelled_ticks(most).into_iter().filter(has_room));
         let mut choices = [60.0, 90.0, 140.0, 220.0].into_iter().map(|spacing| fitting(length / spacing));

@@ -63,6 +63,8 @@ pub fn show(
     } else if !header.inner {
         legend(ui, figure, lenses);
     }
+    // The highest tick's label may reach above the frame.
+    ui.add_space(2.0);
     look.top.inspect(|top| ui.add_space((top - ui.cursor().top()).max(0.0)));
     lenses.frame(figure);
     lenses.drop_hidden(figure);
