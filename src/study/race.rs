@@ -9,7 +9,7 @@ use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
 use crate::notation;
 use crate::run::methods::Method;
 use crate::run::{Experiment, History, Plan, thread_pool};
-use crate::scenario::{MethodKind, RunSettings, Scenario, TiltForm};
+use crate::scenario::{Choice, MethodKind, RunSettings, Scenario, TiltForm};
 use crate::stats::t_quantile;
 
 const USUAL_SECONDS: f64 = 2.0;
@@ -53,14 +53,16 @@ pub fn entrants(scenario: &Scenario) -> Result<Vec<(&'static dyn Method, Scenari
     Ok(methods.into_iter().map(enter).collect())
 }
 
-/// Each method has the colour of its kind, unless an earlier one has taken that.
+/// Each method has the colour of its kind. Of several with one colour, the most basic keeps it.
 pub fn roles(methods: impl Iterator<Item = &'static dyn Method>) -> Vec<Role> {
+    let rank = |method: &dyn Method| (method.kind() as usize, method.word() != method.kind().word());
+    let claims: Vec<_> = methods.map(|method| (Role::of_method(method.kind()), rank(method))).collect();
+    let keeper = |role: Role| (0..claims.len()).filter(|&own| claims[own].0 == role).min_by_key(|&own| claims[own].1);
     let mut spare = [Role::Loss, Role::Released, Role::Recovering, Role::Total].into_iter().cycle();
-    methods.fold(Vec::new(), |mut roles, method| {
-        let usual = Role::of_method(method.kind());
-        roles.push(if roles.contains(&usual) { spare.next().unwrap_or(usual) } else { usual });
-        roles
-    })
+    let role = |(index, &(usual, _)): (usize, &(Role, _))| {
+        if keeper(usual) == Some(index) { usual } else { spare.next().unwrap_or(usual) }
+    };
+    claims.iter().enumerate().map(role).collect()
 }
 
 pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {

@@ -173,7 +173,7 @@ fn findings(curves: &[Curve], dial: &Dial, done: f64) -> Findings {
         summary: if sentences.is_empty() {
             String::new()
         } else {
-            format!("The error of one sample: {}.", sentences.join("; "))
+            format!("The error of one sample, at the rare end: {}.", sentences.join("; "))
         },
         done,
         ..Findings::default()
