@@ -90,10 +90,17 @@ impl Figure {
 
     /// How much lies under a rectangle, in pieces of faint lines.
     fn hidden_by(&self, rect: Rect, at: impl Fn([f64; 2]) -> Pos2) -> usize {
+        let pieces = |points: &[[f64; 2]]| {
+            points.windows(2).filter(|ends| Rect::from_two_pos(at(ends[0]), at(ends[1])).intersects(rect)).count()
+        };
         let count = |series: &Series| match &series.shape {
             Shape::Line(points) => {
-                let is_hidden = |ends: &&[[f64; 2]]| Rect::from_two_pos(at(ends[0]), at(ends[1])).intersects(rect);
-                points.windows(2).filter(is_hidden).count() * if series.faint { 1 } else { BOLD_PIECE }
+                let hides_end = points.last().is_some_and(|&end| rect.contains(at(end)));
+                pieces(points) * if series.faint { 1 } else { BOLD_PIECE } + BOLD_PIECE * usize::from(hides_end)
+            }
+            Shape::Band(points) => {
+                let edge = |side: usize| Vec::from_iter(points.iter().map(|point| [point[0], point[side]]));
+                (pieces(&edge(1)) + pieces(&edge(2))) * if series.faint { 1 } else { BOLD_PIECE }
             }
             &Shape::Level(y) => MARK * usize::from(rect.y_range().contains(at([self.x.range[0], y]).y)),
             other => {

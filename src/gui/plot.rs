@@ -2,8 +2,8 @@
 
 use eframe::egui::{self, Align, Color32, Layout, RichText, Sense, Stroke, Ui, Vec2, vec2};
 use egui_plot::{
-    Bar, BarChart, FilledArea, GridInput, GridMark, HLine, HoverPosition, Line, LineStyle, MarkerShape, Plot,
-    PlotResponse, PlotUi, Points, Polygon, VLine,
+    AxisHints, Bar, BarChart, FilledArea, GridInput, GridMark, HLine, HoverPosition, Line, LineStyle, MarkerShape,
+    Plot, PlotResponse, PlotUi, Points, Polygon, VLine,
 };
 
 use super::files::FileAction;
@@ -157,8 +157,10 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
     let y_ticks = y.ticks(size.y / 30.0);
     let x_ticks =
         x.spaced_ticks(size.x - axis_width, y.room_in_corner(size.y, &y_ticks), |label| text_width(label, 13.0));
+    // A new plot would find this out only after a frame with its label on top of its ticks.
+    let two_rows = 2.25 * ui.text_style_height(&egui::TextStyle::Body);
     let response = Plot::new(&figure.name)
-        .x_axis_label(&x.label)
+        .custom_x_axes(vec![AxisHints::new_x().label(&x.label).min_thickness(two_rows)])
         .y_axis_label(shortened(&y.label, 13.0, size.y - 10.0))
         .y_axis_min_width(axis_width)
         .show_crosshair(false)
@@ -181,9 +183,11 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
                 [x.range[0], y.range[0]],
                 [x.range[1], y.range[1]],
             ));
-            figure.series.iter().zip(&colours).for_each(|(series, &colour)| {
+            let coloured = figure.series.iter().zip(&colours);
+            coloured.clone().for_each(|(series, &colour)| {
                 draw(plot, figure, series, Stroke::new(weight * series.thickness(), colour), size)
             });
+            coloured.for_each(|(series, &colour)| caption(plot, figure, series, colour));
         });
     arrows(ui, figure, &response, weight);
     let (mut callouts, transform) = (Drawing::default(), &response.transform);
@@ -287,13 +291,6 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, si
         Shape::Level(y) => plot.hline(HLine::new(name, *y).color(colour).width(thickness).style(DASHES)),
         Shape::Instant(x) => {
             plot.vline(VLine::new(name, *x).color(colour).width(thickness).style(LineStyle::Dotted { spacing: 5.0 }));
-            let (at, is_left) = figure.caption_place(*x);
-            let anchor = if is_left { egui::Align2::RIGHT_CENTER } else { egui::Align2::LEFT_CENTER };
-            plot.text(
-                egui_plot::Text::new(name, at.into(), RichText::new(format!(" {name} ")).small())
-                    .color(colour)
-                    .anchor(anchor),
-            );
         }
         Shape::Missing(places) => {
             let points = places.iter().map(|&x| [x, figure.floor()]).collect::<Vec<_>>();
@@ -303,6 +300,16 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, si
             }
         }
     }
+}
+
+/// The name of an instant. Paths that run behind it are dimmed.
+fn caption(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32) {
+    let (name, Shape::Instant(x)) = (&*series.name, &series.shape) else { return };
+    let (at, is_left) = figure.caption_place(*x);
+    let anchor = if is_left { egui::Align2::RIGHT_CENTER } else { egui::Align2::LEFT_CENTER };
+    let veil = plot.ctx().global_style().visuals.extreme_bg_color.gamma_multiply(0.75);
+    let words = RichText::new(format!(" {name} ")).small().background_color(veil);
+    plot.text(egui_plot::Text::new(name, at.into(), words).color(colour).anchor(anchor));
 }
 
 /// Keeps the ends, and the extremes of each narrow column, which looks the same and much faster.
