@@ -11,6 +11,8 @@ pub struct Moment {
     /// Of the picture, which in slotted time may have moved on from there.
     pub time: f64,
     pub picture: Picture,
+    /// Whether the path is a sum, whose work the picture shows as so many mean services.
+    pub is_sum: bool,
     /// The distributions in force, in words and as a colour.
     pub distributions: (&'static str, Role),
     /// At the target so far, if the measure counts them.
@@ -60,6 +62,7 @@ impl Moment {
             sample,
             time,
             picture,
+            is_sum: plan.takes_steps(),
             distributions,
             rates,
             tilted_step,

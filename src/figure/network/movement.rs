@@ -45,6 +45,7 @@ impl Sketch<'_> {
     pub(super) fn standing(&self, drawing: &mut Drawing, moment: &Moment) {
         let (survey, area) = (&self.diagram.survey, self.placement.area);
         let when = match survey.time {
+            _ if moment.is_sum => format!("step {}", moment.time),
             Time::Slotted => format!("slot {}", moment.time),
             Time::Continuous => format!("time {}", number::rounded(moment.time, 3)),
         };
@@ -58,6 +59,7 @@ impl Sketch<'_> {
         let size = (area.height() / 9.0).clamp(12.0, 17.0);
         let lines = [(moment.distributions.0.into(), moment.distributions.1), (when, Role::Guide)]
             .into_iter()
+            .chain(moment.is_sum.then(|| ("work, in mean services".into(), Role::Guide)))
             .chain(target)
             .chain(lost);
         let mut at = area.left_top() + vec2(2.0, 2.0);
