@@ -98,7 +98,7 @@ impl Axis {
         let fitting = |most: f32| Vec::from_iter(self.labelled_ticks(most).into_iter().filter(has_room));
         let mut choices = [60.0, 90.0, 140.0, 220.0].into_iter().map(|spacing| fitting(length / spacing));
         choices.find(|ticks| ticks.len() > 1 && ticks.windows(2).all(is_clear)).unwrap_or_else(|| {
-            let mut ticks = fitting((length / 40.0).max(4.0));
+            let mut ticks = fitting((length / 40.0).max(8.0));
             ticks.dedup_by(|later, earlier| !is_clear(&[earlier.clone(), later.clone()]));
             ticks
         })
@@ -177,6 +177,12 @@ mod tests {
                 assert!(ticks.windows(2).all(|pair| 120.0 * (pair[1].0 - pair[0].0) / span > 50.0), "{axis:?}");
             }
         }
+    }
+
+    #[test]
+    fn a_narrow_axis_keeps_two_ticks_when_the_corner_takes_one() {
+        let axis = Axis::between("", "", Scale::Log, [1.7, 5.8]);
+        assert!(axis.spaced_ticks(150.0, OVERHANG, |_| 22.0).len() >= 2);
     }
 
     #[test]
