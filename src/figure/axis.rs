@@ -24,6 +24,13 @@ pub enum Scale {
     Log,
 }
 
+/// Whether a label of the y axis stands where the two axes meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Corner {
+    Free,
+    Taken,
+}
+
 impl Axis {
     /// Covers `values` with a margin, and is at least `least_span` long.
     pub fn covering(
@@ -78,22 +85,23 @@ impl Axis {
         self.ticks(most).into_iter().map(|tick| (tick, self.text(tick, 4))).collect()
     }
 
-    /// How far the labels of the other axis may reach below this one, if this is `length` high and has these `ticks`.
-    pub fn room_in_corner(&self, length: f32, ticks: &[f64]) -> f32 {
+    /// For a y axis that is `length` high and has these `ticks`.
+    pub fn corner(&self, length: f32, ticks: &[f64]) -> Corner {
         let height = |tick: &f64| ((tick - self.range[0]) / (self.range[1] - self.range[0])) as f32 * length;
-        if ticks.first().is_some_and(|lowest| height(lowest) < 8.0) { OVERHANG } else { f32::INFINITY }
+        if ticks.first().is_some_and(|lowest| height(lowest) < 8.0) { Corner::Taken } else { Corner::Free }
     }
 
-    /// As many ticks as fit side by side in a length, given the `width` of a label. One that could reach more
-    /// than `overhang` before the start keeps clear of it.
-    pub fn spaced_ticks(&self, length: f32, overhang: f32, width: impl Fn(&str) -> f32) -> Vec<(f64, String)> {
+    /// As many ticks as fit side by side in a length, given the `width` of a label. Only a narrow one may stand
+    /// beside a corner that is taken.
+    pub fn spaced_ticks(&self, length: f32, corner: Corner, width: impl Fn(&str) -> f32) -> Vec<(f64, String)> {
         let per_unit = length / (self.range[1] - self.range[0]) as f32;
         let is_clear = |pair: &[(f64, String)]| {
             (pair[1].0 - pair[0].0) as f32 * per_unit > 8.0 + f32::midpoint(width(&pair[0].1), width(&pair[1].1))
         };
         let has_room = |(tick, label): &(f64, String)| {
             let (at, half) = ((tick - self.range[0]) as f32 * per_unit, width(label) / 2.0);
-            (half <= overhang || at - half >= OVERHANG) && at + half <= length + OVERHANG
+            let clears_corner = corner == Corner::Free || half <= OVERHANG || at - half >= OVERHANG;
+            clears_corner && at + half <= length + OVERHANG
         };
         let fitting = |most: f32| Vec::from_iter(self.labelled_ticks(most).into_iter().filter(has_room));
         let mut choices = [60.0, 90.0, 140.0, 220.0].into_iter().map(|spacing| fitting(length / spacing));
@@ -173,7 +181,7 @@ mod tests {
             for scale in [Scale::Linear, Scale::Log] {
                 let axis = Axis::between("", "", scale, [low, low + span]);
                 assert!(axis.ticks(2.0).len() >= 2, "{axis:?}");
-                let ticks = axis.spaced_ticks(120.0, OVERHANG, |_| 50.0);
+                let ticks = axis.spaced_ticks(120.0, Corner::Taken, |_| 50.0);
                 assert!(ticks.windows(2).all(|pair| 120.0 * (pair[1].0 - pair[0].0) / span > 50.0), "{axis:?}");
             }
         }
@@ -182,7 +190,7 @@ mod tests {
     #[test]
     fn a_narrow_axis_keeps_two_ticks_when_the_corner_takes_one() {
         let axis = Axis::between("", "", Scale::Log, [1.7, 5.8]);
-        assert!(axis.spaced_ticks(150.0, OVERHANG, |_| 22.0).len() >= 2);
+        assert!(axis.spaced_ticks(150.0, Corner::Taken, |_| 22.0).len() >= 2);
     }
 
     #[test]

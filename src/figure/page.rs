@@ -3,6 +3,7 @@
 use ecolor::Color32;
 use emath::{Align2, Pos2, Rect, Vec2, pos2, vec2};
 
+use super::axis::Corner;
 use super::drawing::{Drawing, Mark, Pen, Text, shortened, text_width};
 use super::palette::BAND;
 use super::{Axis, Figure, Palette, Series, Shape};
@@ -28,7 +29,7 @@ impl Figure {
         let widest =
             |ticks: &[(f64, String)]| ticks.iter().map(|(_, label)| text_width(label, SMALL)).fold(0.0, f32::max);
         let left = MARGIN + LINE_HEIGHT + widest(&y_ticks) + 8.0;
-        let x_ticks = self.x.spaced_ticks(size.x - left, f32::INFINITY, |label| text_width(label, SMALL));
+        let x_ticks = self.x.spaced_ticks(size.x - left, Corner::Free, |label| text_width(label, SMALL));
         let right = (size.x - MARGIN - widest(&x_ticks) / 2.0).max(left + 10.0);
         let plot = Plot { figure: self, frame: Rect::from_min_max(pos2(left, top), pos2(right, bottom)) };
         plot.draw_axes(&mut page, &x_ticks, &y_ticks);

@@ -155,8 +155,7 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
         Some(format!("{name}{}: {}\n{}: {}", x.label, x.text(at.x, 3), y.label, y.text(at.y, 3)))
     };
     let y_ticks = y.ticks(size.y / 30.0);
-    let x_ticks =
-        x.spaced_ticks(size.x - axis_width, y.room_in_corner(size.y, &y_ticks), |label| text_width(label, 13.0));
+    let x_ticks = x.spaced_ticks(size.x - axis_width, y.corner(size.y, &y_ticks), |label| text_width(label, 13.0));
     // A new plot would find this out only after a frame with its label on top of its ticks.
     let two_rows = 2.25 * ui.text_style_height(&egui::TextStyle::Body);
     let response = Plot::new(&figure.name)
@@ -214,7 +213,6 @@ fn arrows(ui: &Ui, figure: &Figure, plot: &PlotResponse<()>, weight: f32) {
 fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, size: Vec2) {
     let ([left, right], [bottom, top]) = (figure.x.range, figure.y.range);
     let (name, Stroke { width: thickness, color: colour }) = (&*series.name, pen);
-    let paper = plot.ctx().global_style().visuals.extreme_bg_color;
     let block =
         |x, width, base, height| Bar::new(x, height).base_offset(base).width(width).fill(colour).stroke(Stroke::NONE);
     // A mark that lies on the one before adds nothing to the picture.
@@ -295,7 +293,7 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, si
         Shape::Missing(places) => {
             let points = places.iter().map(|&x| [x, figure.floor()]).collect::<Vec<_>>();
             // A ring made of two discs takes a tenth of the vertices.
-            for (radius, colour) in [(2.9, colour), (2.2, paper)] {
+            for (radius, colour) in [(2.9, colour), (2.2, plot.ctx().global_style().visuals.extreme_bg_color)] {
                 plot.points(Points::new(name, apart(&points, 8.0)).color(colour).radius(radius).allow_hover(false));
             }
         }
