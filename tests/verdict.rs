@@ -141,3 +141,11 @@ fn auto_is_right_on_two_equal_queues_far_out() {
     let report = rarelab::run(&Scenario::load("jackson-tandem", &overrides).expect("valid"), None).expect("a run");
     assert_trusted_and_right(&report, 1.665613e-63);
 }
+
+#[test]
+fn bursts_that_seldom_start_in_one_slot_are_named() {
+    let sources = source("s", 2, "kind='on-off', mean_on=8.77, mean_off=135000.0");
+    let more = ["method.kind=importance", "run.precision=0.1", "run.max_steps=3e10"];
+    let report = network("slotted", &sources, &queue(173, "kind='constant', rate=1"), LOSS, &more);
+    assert_doubts(&report, "two bursts start in one slot");
+}

@@ -61,10 +61,10 @@ impl Causes {
         Self { rare_steps, blind_spots: blind_spots::slow_queues(plan), ..Self::default() }
     }
 
-    /// A tilt brings coincidences about by itself, but hides other things.
+    /// A tilt brings coincidences about by itself once a cycle is open, but hides other things.
     pub fn of_one_tilt(plan: &Plan) -> Self {
         Self {
-            rare_steps: rare_steps::list(plan),
+            rare_steps: rare_steps::list(plan).into_iter().chain(rare_steps::joint_start(plan)).collect(),
             blind_spots: blind_spots::list(plan),
             has_infinite_variance: blind_spots::has_infinite_variance(plan),
             own: None,

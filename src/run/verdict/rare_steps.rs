@@ -5,9 +5,9 @@
 
 use super::Evidence;
 use crate::distribution::Distribution;
-use crate::model::{self, Bursts, OnOff};
+use crate::model::{self, Bias, Bursts, OnOff};
 use crate::run::Plan;
-use crate::scenario::{Arrivals, Source, number};
+use crate::scenario::{Arrivals, Cycles, Source, Time, number};
 
 const ENOUGH_MEETINGS: f64 = 100.0;
 /// A step that is in force for less than this share of the time may also never coincide with another such.
@@ -148,6 +148,39 @@ pub fn coincidences(steps: &[RareStep]) -> Vec<RareStep> {
     let partners = |index: usize| &seldom[index + usize::from(!seldom[index].has_copies)..];
     let pairs = (0..seldom.len()).flat_map(|index| partners(index).iter().map(move |second| (index, *second)));
     pairs.map(|(index, second)| pair(seldom[index], second)).collect()
+}
+
+/// The slot that opens a cycle is not tilted, so only the nominal path can start two bursts in it. That way is worth
+/// as much as the tilt's probability of a further start in one slot.
+pub fn joint_start(plan: &Plan) -> Option<RareStep> {
+    let (resolved, scenario) = (&plan.resolved, &plan.scenario);
+    let opens_under_tilt = scenario.method.cycles == Cycles::Pressure && plan.decay() > 1.0;
+    if resolved.time != Time::Slotted || !scenario.measure.quantity.has_cycles() || opens_under_tilt {
+        return None;
+    }
+    let (mut starts, mut squares, mut tilted_starts, mut most_likely) = (0.0, 0.0, 0.0, 0.0_f64);
+    for (index, source) in resolved.network.sources.iter().enumerate() {
+        let nominal = matches!(source.arrivals, Arrivals::OnOff { .. }).then(|| OnOff::from(source));
+        let Some(nominal) = nominal else { continue };
+        let tilted = match plan.bias.as_ref()? {
+            Bias::Exponential(tilt) => nominal.tilted(tilt.sources[index]).distribution.start,
+            Bias::Multiplied(biased) => OnOff::from(&biased.sources[index]).start,
+        };
+        if source.count > 0 && tilted > nominal.start {
+            starts += source.count as f64 * nominal.start;
+            squares += source.count as f64 * nominal.start.powi(2);
+            tilted_starts += source.count as f64 * tilted;
+            most_likely = most_likely.max(nominal.start);
+        }
+    }
+    (starts > most_likely).then(|| RareStep {
+        words: "two bursts start in one slot".into(),
+        rate: 0.5 * (starts * starts - squares),
+        customers: 2.0,
+        duration: 1.0,
+        has_copies: false,
+        known_share: Some(tilted_starts.min(1.0)),
+    })
 }
 
 impl RareStep {
