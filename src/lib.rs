@@ -27,38 +27,58 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Saving, recording and a few other services are used by the window alone.
+#![warn(missing_docs)]
+// Saving lessons and a few other services are used by the window alone.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
-mod atomic_file;
+mod built_in;
 mod cli;
-mod distribution;
-mod engine;
-mod estimator;
-mod exact;
-mod export;
-mod figure;
-mod font;
-mod formula;
 #[cfg(feature = "gui")]
 mod gui;
 mod lesson;
-mod linear;
-mod measure;
-mod model;
-mod notation;
-mod parameter;
-mod run;
-mod scenario;
-mod stats;
-mod stream;
-mod study;
-mod tuning;
+
+use std::num::NonZeroUsize;
+use std::path::Path;
 
 #[doc(hidden)]
 pub use cli::main;
 #[cfg(feature = "timing")]
 #[doc(hidden)]
 pub use gui::timing;
-pub use run::{Estimate, Report, RunError, StoppedBy, Verdict, run, solve};
-pub use scenario::{Scenario, ScenarioError};
+pub use methods::run::{Estimate, Report, RunError, StoppedBy, Verdict};
+pub use model::scenario::ScenarioError;
+
+/// A queueing network, what to measure in it, and how.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scenario(model::scenario::Scenario);
+
+impl Scenario {
+    /// Reads a scenario file, or the built-in scenario of that name.
+    ///
+    /// Each override has the form of the command line's `--set`, such as `run.seed=7`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read, or does not describe a valid scenario.
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, ScenarioError> {
+        built_in::load(path, overrides).map(Self)
+    }
+}
+
+/// Estimates a scenario's measure, until its stop rule is met. `threads` defaults to all cores.
+///
+/// # Errors
+///
+/// Fails if the threads cannot be started.
+pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report, RunError> {
+    methods::run::run(&scenario.0, threads)
+}
+
+/// Solves a scenario's Markov chain. The report has the form of a run's, with errors of zero.
+///
+/// # Errors
+///
+/// Fails, with the reason, if the solver does not cover the scenario or its chain is too large.
+pub fn solve(scenario: &Scenario) -> Result<Report, RunError> {
+    methods::run::solve(&scenario.0)
+}

@@ -4,7 +4,7 @@
 
 mod plain_splitting;
 mod plain_tilting;
-#[path = "../../tests/oracle/slot_by_slot.rs"]
+#[path = "../../tests/suite/oracle/slot_by_slot.rs"]
 mod slot_by_slot;
 mod waiting;
 
@@ -12,8 +12,9 @@ use std::error::Error;
 use std::num::NonZeroUsize;
 
 use cpu_time::ProcessTime;
-use plain_tilting::Switch;
 use rarelab::{Report, Scenario};
+
+use plain_tilting::Switch;
 
 const SECONDS: f64 = 3.0;
 const SEEDS: [u64; 3] = [1, 2, 3];

@@ -13,11 +13,13 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
+use figures::export::Bundle;
+use methods::problem::Plan;
+use methods::run::{Experiment, Report, RunError, run_for_figures, run_with_progress};
+use model::scenario::{Scenario, ScenarioError, ScenarioFile};
 use serde_json::Value;
 
-use crate::export::Bundle;
-use crate::run::{Experiment, Plan, Report, RunError, run_for_figures, run_with_progress};
-use crate::scenario::{Scenario, ScenarioError, ScenarioFile, built_in};
+use crate::built_in;
 
 /// See rare-event simulation of queueing networks at work. With no command, opens the window.
 #[derive(Parser)]
@@ -142,12 +144,12 @@ fn warn(warning: &str) {
 }
 
 fn open(path: &Path) -> Result<ScenarioFile, ScenarioError> {
-    ScenarioFile::open(path).inspect(|file| file.notice.iter().for_each(|notice| warn(notice)))
+    built_in::open(path).inspect(|file| file.notice.iter().for_each(|notice| warn(notice)))
 }
 
 fn load(path: &Path, options: &Options) -> Result<(ScenarioFile, Scenario), ScenarioError> {
     let file = open(path)?;
-    let scenario = file.parse_with(&options.overrides, 0, crate::run::methods::check)?;
+    let scenario = file.parse_with(&options.overrides, 0, methods::method::check)?;
     Ok((file, scenario))
 }
 
@@ -177,7 +179,7 @@ fn run(Exporting { job, out }: &Exporting, animates: bool) -> Result<(), Failure
 fn exact(Exporting { job, out }: &Exporting) -> Result<(), Failure> {
     let (file, scenario) = load(&job.file, &job.options)?;
     out.prepare()?;
-    let report = crate::run::solve(&scenario)?;
+    let report = methods::run::solve(&scenario)?;
     if out.folder.is_none() {
         return print_report(job, &scenario, &report, None);
     }

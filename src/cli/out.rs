@@ -4,13 +4,14 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::Args;
+use figures::export::{self, Bundle, Options};
+use figures::figure::network::Diagram;
+use figures::figure::{self, Animation, Sheet};
+use methods::run::{Report, Snapshot};
+use model::parameter::number;
+use model::scenario::Scenario;
 
 use super::Failure;
-use crate::export::{self, Bundle, Options};
-use crate::figure::network::Diagram;
-use crate::figure::{self, Animation, Sheet};
-use crate::run::{Report, Snapshot};
-use crate::scenario::{Scenario, number};
 
 /// The exact line is left out of the figures if it takes longer than so many seconds.
 const PATIENCE: f64 = 5.0;
@@ -81,7 +82,7 @@ pub fn of_report(scenario: Scenario, report: &Report, snapshot: Option<&Snapshot
 
 pub fn of_run(snapshot: &Snapshot, animates: bool) -> Bundle {
     let mut bundle = of_report(snapshot.scenario_to_repeat(), &snapshot.report, Some(snapshot));
-    let exact = crate::exact::log10s_within(
+    let exact = exact::log10s_within(
         &snapshot.plan.resolved,
         &snapshot.plan.scenario.measure.quantity,
         if super::interrupt::has_come() { PATIENCE_IF_INTERRUPTED } else { PATIENCE },

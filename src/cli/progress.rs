@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use methods::run::Experiment;
 
 use super::table;
-use crate::run::Experiment;
 
 const TICKS: f64 = 1000.0;
 const REFRESH: Duration = Duration::from_millis(100);

@@ -7,14 +7,15 @@ use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use figures::export::{Bundle, Shard};
+use figures::figure::Table;
+use figures::study::{self, Findings, Kind, Lab, Origin, Paper, Settings, Stop, Sweep, Variation};
+use methods::run::thread_pool;
+use model::parameter::{Choice, number};
+use model::scenario::Scenario;
 
 use super::out::Out;
 use super::{Failure, Options, interrupt, load, open, progress, tell};
-use crate::export::{Bundle, Shard};
-use crate::figure::Table;
-use crate::run::thread_pool;
-use crate::scenario::{Choice, Scenario, number};
-use crate::study::{self, Findings, Kind, Lab, Origin, Paper, Settings, Stop, Sweep, Variation};
 
 /// Rows are printed as they end, before the widest is known.
 const COMPARISON_WIDTHS: [usize; 7] = [13, 14, 30, 16, 18, 9, 0];
@@ -89,7 +90,7 @@ pub struct ReproduceJob {
 fn within(range: std::ops::RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
     move |text| {
         let mut value = number::parse(text)?;
-        crate::scenario::Slot::Real(&mut value, range.clone()).fault().map_or(Ok(value), Err)
+        model::parameter::Slot::Real(&mut value, range.clone()).fault().map_or(Ok(value), Err)
     }
 }
 
@@ -109,7 +110,8 @@ pub fn in_lab<T: Send>(
 ) -> Result<T, Failure> {
     let bar = progress::Bar::new();
     let show = |findings: Findings| bar.fill(findings.done);
-    Ok(thread_pool(threads)?.install(|| conduct(&Lab::new(Default::default(), &show), &bar))?)
+    Ok(thread_pool(threads)?
+        .install(|| conduct(&Lab::new(crate::built_in::LIBRARY, Default::default(), &show), &bar))?)
 }
 
 /// As [`in_lab`], but a study that is interrupted gives what it had found.
@@ -126,7 +128,7 @@ fn findings_of(
         watch(&findings, &bar);
         *latest.lock().unwrap_or_else(PoisonError::into_inner) = findings;
     };
-    match thread_pool(threads)?.install(|| conduct(&Lab::new(interrupted, &show), &bar)) {
+    match thread_pool(threads)?.install(|| conduct(&Lab::new(crate::built_in::LIBRARY, interrupted, &show), &bar)) {
         Err(Stop::Cancelled) => {
             let latest = latest.into_inner().unwrap_or_else(PoisonError::into_inner);
             let found = if latest.summary.is_empty() { "Nothing was found yet." } else { &latest.summary };

@@ -1,8 +1,9 @@
 //! A report as text for a terminal.
 
-use crate::notation;
-use crate::run::{Estimate, Report, SpeedUp, StoppedBy};
-use crate::scenario::{Scenario, number};
+use methods::run::{Estimate, Report, SpeedUp, StoppedBy};
+use model::notation;
+use model::parameter::number;
+use model::scenario::Scenario;
 
 const ABSENT: &str = "-";
 

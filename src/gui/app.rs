@@ -6,6 +6,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use eframe::egui::{self, Key, Modifiers, Ui, ViewportCommand};
+use methods::run::{Command, Status};
+use model::scenario::Item;
 
 use super::authoring::Authoring;
 use super::companions::Companions;
@@ -25,8 +27,6 @@ use super::teaching::Teaching;
 use super::workspace::View;
 use super::{Action, help, menus, theme};
 use crate::lesson::Lesson;
-use crate::run::{Command, Status};
-use crate::scenario::Item;
 
 /// A presentation is zoomed until the window is so many points wide or high.
 const PRESENTED_SIZE: egui::Vec2 = egui::vec2(1100.0, 660.0);

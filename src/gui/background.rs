@@ -5,8 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crossbeam_channel::{Receiver, TryRecvError};
 use eframe::egui;
-
-use crate::run::contained;
+use methods::run::contained;
 
 pub struct Background<T> {
     cancelled: Arc<AtomicBool>,

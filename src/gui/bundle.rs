@@ -1,9 +1,10 @@
 //! What an export from the window holds.
 
+use figures::export::Bundle;
+use figures::figure::network::Diagram;
+use figures::figure::{self, Animation, Playhead, Sheet};
+
 use super::app::App;
-use crate::export::Bundle;
-use crate::figure::network::Diagram;
-use crate::figure::{self, Animation, Playhead, Sheet};
 
 impl App {
     /// Absent if the run has recorded no path, or if that figure does not move.

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use eframe::egui;
+use exact::{self, Declined};
+use methods::exponential_tilt::SamplePaths;
+use methods::problem::Plan;
+use methods::run::Curve;
+use model::scenario::ImportanceFunction;
 
 use super::background::Background;
-use crate::exact::{self, Declined};
-use crate::run::{Curve, Plan, SamplePaths};
-use crate::scenario::ImportanceFunction;
 
 pub type Exact = Result<Vec<f64>, Declined>;
 

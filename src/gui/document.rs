@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use model::scenario::{Scenario, ScenarioError, ScenarioFile};
+
 use super::history::History;
-use crate::scenario::{Scenario, ScenarioError, ScenarioFile};
 
 pub struct Document {
     pub file: ScenarioFile,
@@ -58,7 +59,7 @@ impl Document {
 
     /// Whether something else has written to the file since it was opened or saved.
     pub fn is_stale(&self) -> bool {
-        self.path().and_then(|path| ScenarioFile::open(path).ok()).is_some_and(|now| now.text != self.file.text)
+        self.path().and_then(|path| crate::built_in::open(path).ok()).is_some_and(|now| now.text != self.file.text)
     }
 
     pub fn save_as(&mut self, path: &Path) -> Result<(), String> {

@@ -1,8 +1,7 @@
 //! Carries word of a panic in a worker to the window, which outlives it.
 
 use eframe::egui::{Context, Id};
-
-use crate::run::RunError;
+use methods::run::RunError;
 
 fn id() -> Id {
     Id::unique("fault")

@@ -1,13 +1,15 @@
 //! The built-in examples as pictures, grouped by the idea that they show.
 
 use eframe::egui::{self, Align2, Id, Key, Modal, Pos2, Rect, ScrollArea, Sense, TextEdit, Ui, Vec2, vec2};
+use figures::figure::drawing::{Drawing, Mark, Pen};
+use figures::figure::network::Diagram;
+use figures::figure::{Palette, Role};
+use model::measure::Quantity;
+use model::scenario::{Choice, Item, Kinded, MethodKind, Scenario, ScenarioFile, Time};
 
 use super::files::FileAction;
 use super::{Action, paint, theme, words};
-use crate::figure::drawing::{Drawing, Mark, Pen};
-use crate::figure::network::Diagram;
-use crate::figure::{Palette, Role};
-use crate::scenario::{Choice, Item, Kinded, MethodKind, Quantity, Scenario, ScenarioFile, Time, built_in};
+use crate::built_in;
 
 const CARD: Vec2 = vec2(176.0, 112.0);
 const PICTURE_HEIGHT: f32 = 66.0;

@@ -1,11 +1,11 @@
 //! The answer in the top bar: the quantity in words, its value, and the verdict.
 
 use eframe::egui::{Align, CursorIcon, Label, Layout, RichText, Sense, Ui};
+use methods::run::Snapshot;
+use model::notation;
 
 use super::workspace::View;
 use super::{Action, theme, words};
-use crate::notation;
-use crate::run::Snapshot;
 
 pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize, actions: &mut Vec<Action>) {
     let (report, estimate) = (&snapshot.report, &snapshot.report.results[result]);

@@ -3,8 +3,7 @@
 use std::collections::VecDeque;
 
 use eframe::egui::Id;
-
-use crate::scenario::Scenario;
+use model::scenario::Scenario;
 
 const MOST_STEPS: usize = 200;
 

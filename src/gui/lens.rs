@@ -3,8 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use egui_plot::PlotResponse;
-
-use crate::figure::Figure;
+use figures::figure::Figure;
 
 /// The wheel zooms by e for this many points.
 const WHEEL: f32 = 300.0;

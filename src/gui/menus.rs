@@ -1,6 +1,8 @@
 //! The menu bar, and its shortcuts.
 
 use eframe::egui::{self, Button, Key, KeyboardShortcut, Modifiers, Ui};
+use figures::figure::Animation;
+use model::scenario::{Scenario, Time, Topology};
 
 use super::Action;
 use super::app::App;
@@ -8,8 +10,7 @@ use super::authoring::Command;
 use super::files::FileAction;
 use super::help::Page;
 use super::workspace::View;
-use crate::figure::Animation;
-use crate::scenario::{Scenario, ScenarioFile, Time, Topology, built_in};
+use crate::built_in;
 
 type Entry = (&'static str, KeyboardShortcut, Action);
 
@@ -105,7 +106,7 @@ impl App {
         ui.menu_button("New from a template", |ui| {
             for (label, name) in built_in::TEMPLATES {
                 if ui.button(*label).clicked()
-                    && let Some(Ok(scenario)) = ScenarioFile::built_in(name).map(|file| file.parse(&[]))
+                    && let Some(Ok(scenario)) = built_in::file(name).map(|file| file.parse(&[]))
                 {
                     actions.push(Action::File(FileAction::New(
                         Scenario { title: (*label).into(), notes: String::new(), ..scenario }.into(),

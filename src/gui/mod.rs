@@ -40,12 +40,13 @@ mod workspace;
 use std::num::NonZeroUsize;
 
 use eframe::egui::{Context, IconData, Response, ViewportBuilder};
+use methods::run::Command;
+use model::scenario::{MethodKind, Scenario, ScenarioFile};
 
-use self::document::Document;
-use self::preferences::Preferences;
+use document::Document;
+use preferences::Preferences;
+
 use crate::lesson::Lesson;
-use crate::run::Command;
-use crate::scenario::{MethodKind, Scenario, ScenarioFile};
 
 /// Something that the user asked for, carried out once the frame is drawn. Figures go by their names.
 #[derive(Clone, Debug)]
@@ -89,12 +90,12 @@ enum Action {
 }
 
 /// Opens the window, and returns when it is closed.
-pub(crate) fn open(file: ScenarioFile, scenario: Scenario, threads: Option<NonZeroUsize>) -> Result<(), String> {
+pub fn open(file: ScenarioFile, scenario: Scenario, threads: Option<NonZeroUsize>) -> Result<(), String> {
     launch(Document::new(file, scenario), None, threads)
 }
 
 /// The same, at the start of a lesson.
-pub(crate) fn teach(lesson: Lesson, threads: Option<NonZeroUsize>) -> Result<(), String> {
+pub fn teach(lesson: Lesson, threads: Option<NonZeroUsize>) -> Result<(), String> {
     let first = Action::Teach(Some(teaching::Teaching::new(lesson)));
     launch(Document::untitled(Scenario::blank()), Some(first), threads)
 }
@@ -103,7 +104,11 @@ fn launch(document: Document, first: Option<Action>, threads: Option<NonZeroUsiz
     if lacks_display() {
         return Err("there is no display to open the window on (neither DISPLAY nor WAYLAND_DISPLAY is set)".into());
     }
-    let icon = crate::export::icon().map(|(side, rgba)| IconData { rgba, width: side, height: side });
+    let icon = figures::export::icon(include_str!("../../assets/icon.svg")).map(|(side, rgba)| IconData {
+        rgba,
+        width: side,
+        height: side,
+    });
     let storage = preferences::folder();
     let viewport = ViewportBuilder::default()
         .with_app_id("rarelab")

@@ -2,8 +2,7 @@
 
 use eframe::egui::{FontId, Painter, Shape, Stroke, StrokeKind};
 use eframe::epaint::CubicBezierShape;
-
-use crate::figure::drawing::{Drawing, Mark, Pen};
+use figures::figure::drawing::{Drawing, Mark, Pen};
 
 const SMALL_DOT: f32 = 7.0;
 const SMALL_BOX: f32 = 24.0;

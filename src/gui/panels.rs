@@ -1,15 +1,15 @@
 //! Lays out the window.
 
 use eframe::egui::{self, Align, CentralPanel, CursorIcon, Layout, Panel, ScrollArea, Ui, UiBuilder, vec2};
+use figures::figure::{self, Role};
+use figures::study::Kind;
 
 use super::app::App;
 use super::editor::{Live, Setting};
 use super::inspector::Form;
 use super::workspace::{self, View};
 use super::{Action, headline, plot, status, strip, verdict};
-use crate::figure::{self, Role};
 use crate::lesson::Readings;
-use crate::study::Kind;
 
 impl App {
     pub(super) fn panels(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {

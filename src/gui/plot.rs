@@ -5,14 +5,14 @@ use egui_plot::{
     AxisHints, Bar, BarChart, FilledArea, GridInput, GridMark, HLine, HoverPosition, Line, LineStyle, MarkerShape,
     Plot, PlotResponse, PlotUi, Points, Polygon, VLine,
 };
+use figures::figure::drawing::{Drawing, Pen, shortened, text_width};
+use figures::figure::{Animation, Axis, Blank, Figure, Remedy, Role, Series, Shape};
+use methods::run::Command;
+use model::scenario::MethodKind;
 
 use super::files::FileAction;
 use super::lens::Lenses;
 use super::{Action, paint, theme};
-use crate::figure::drawing::{Drawing, Pen, shortened, text_width};
-use crate::figure::{Animation, Axis, Blank, Figure, Remedy, Role, Series, Shape};
-use crate::run::Command;
-use crate::scenario::MethodKind;
 
 /// Lines and marks are this much thicker in a presentation.
 const BOLD: f32 = 1.4;

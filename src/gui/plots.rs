@@ -3,13 +3,13 @@
 use eframe::egui::containers::menu::MenuButton;
 use eframe::egui::{Button, Key, Modifiers, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use egui_plot::PlotResponse;
+use figures::figure::{self, Figure, Playhead};
+use methods::run::Snapshot;
 
 use super::app::App;
 use super::plot::{self, Look};
 use super::workspace::View;
 use super::{Action, thresholds};
-use crate::figure::{self, Figure, Playhead};
-use crate::run::Snapshot;
 
 /// Two shares of the width, and two of the height.
 type Place = [[f32; 2]; 2];

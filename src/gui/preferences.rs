@@ -3,9 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use eframe::egui::{Context, Theme};
+use figures::export::Options;
 use serde::{Deserialize, Serialize};
-
-use crate::export::Options;
 
 const MOST_RECENT: usize = 10;
 const FILE: &str = "preferences.json";
@@ -72,7 +71,7 @@ impl Preferences {
 
     pub fn store(&self, folder: &Path) -> std::io::Result<()> {
         std::fs::create_dir_all(folder)?;
-        crate::atomic_file::write(&folder.join(FILE), &serde_json::to_vec_pretty(self)?)
+        model::atomic_file::write(&folder.join(FILE), &serde_json::to_vec_pretty(self)?)
     }
 
     pub fn note_recent(&mut self, path: &Path) {

@@ -6,10 +6,10 @@ use std::rc::Rc;
 
 use eframe::egui::{FontFamily, FontId, Pos2, Sense, Shape, Stroke, TextStyle, Ui, vec2};
 use egui_commonmark::{CommonMarkCache, CommonMarkViewer};
+use figures::figure::Role;
+use figures::formula::Formula;
 
 use super::theme;
-use crate::figure::Role;
-use crate::formula::Formula;
 
 /// Live numbers make new formulas all the time.
 const MOST_KEPT: usize = 200;

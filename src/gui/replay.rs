@@ -2,11 +2,13 @@
 
 use std::sync::{Arc, Weak};
 
-use crate::estimator::CyclePair;
-use crate::figure::network::Moment;
-use crate::figure::{Playhead, Timeline};
+use figures::figure::network::Moment;
+use figures::figure::{Playhead, Timeline};
+use methods::problem::Plan;
+use methods::replication::CyclePair;
+use methods::run::{Snapshot, Status};
+
 use crate::lesson::Cue;
-use crate::run::{Plan, Snapshot, Status};
 
 /// At normal speed: what an event takes, and the least and most for a path with a hit, and for one without.
 const SECONDS_PER_EVENT: f64 = 0.4;

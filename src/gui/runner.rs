@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use eframe::egui;
-
-use crate::figure::{Earlier, Role};
-use crate::notation;
-use crate::run::{Command, History, Plan, Session, Snapshot, Status};
-use crate::scenario::{KeyPath, Kinded, Problem, Scenario, number};
+use figures::figure::{Earlier, Role};
+use methods::problem::Plan;
+use methods::run::{Command, History, Session, Snapshot, Status};
+use model::notation;
+use model::scenario::{KeyPath, Kinded, Problem, Scenario, number};
 
 /// While a slider moves, each run gets this long to show something before the next replaces it.
 const PATIENCE: Duration = Duration::from_millis(100);

@@ -1,6 +1,6 @@
 //! What File, New starts from: a single queue that already runs.
 
-use crate::scenario::{Scenario, ScenarioFile, Time};
+use model::scenario::{Scenario, ScenarioFile, Time};
 
 /// M/M/1/K, or its slotted counterpart Geo/Geo/1/K.
 pub fn single_queue(time: Time) -> Scenario {

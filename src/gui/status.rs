@@ -1,11 +1,11 @@
 //! The bottom bar: how the run stands, and anything that the user should know.
 
 use eframe::egui::{Align, Label, Layout, RichText, Ui};
+use methods::run::{Snapshot, Status};
+use model::notation;
 
 use super::runner::Runner;
 use super::{Action, theme};
-use crate::notation;
-use crate::run::{Snapshot, Status};
 
 pub fn show(ui: &mut Ui, runner: &Runner, result: usize, news: Option<&str>, actions: &mut Vec<Action>) {
     let buttons = [

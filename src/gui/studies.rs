@@ -3,16 +3,17 @@
 use std::sync::Arc;
 
 use eframe::egui::{self, ComboBox, ProgressBar, TextEdit, Ui};
+use figures::export::{Bundle, Shard};
+use figures::figure::{Blank, Figure, Role, Series, Shape};
+use figures::study::{self, Findings, Kind, Lab, Paper, Settings, Stop, Variation};
+use methods::problem::Plan;
+use methods::run::thread_pool;
+use model::scenario::{self, Choice, KeyPath, Scenario, Slot, Subject, number};
 
 use super::background::Background;
 use super::inspector::{Form, mark_if_cut_off};
 use super::runner::Runner;
 use super::words;
-use crate::export::{Bundle, Shard};
-use crate::figure::{Blank, Figure, Role, Series, Shape};
-use crate::run::{Plan, thread_pool};
-use crate::scenario::{self, Choice, KeyPath, Scenario, Slot, Subject, number};
-use crate::study::{self, Findings, Kind, Lab, Paper, Settings, Stop, Variation};
 
 pub struct Studies {
     settings: Settings,
@@ -132,7 +133,13 @@ impl Studies {
             let work = Background::with_drafts(context, move |cancelled, publish| {
                 let (settings, show) = (asked.map_err(Stop::because)?, |findings| publish(Ok(findings)));
                 let pool = thread_pool(threads).map_err(|error| Stop::because(error.to_string()))?;
-                pool.install(|| kind.conduct(&own.scenario, &settings, &Lab::new(Arc::clone(cancelled), &show)))
+                pool.install(|| {
+                    kind.conduct(
+                        &own.scenario,
+                        &settings,
+                        &Lab::new(crate::built_in::LIBRARY, Arc::clone(cancelled), &show),
+                    )
+                })
             });
             Job { kind, plan: Arc::clone(plan), settings, work, findings: Findings::default() }
         });

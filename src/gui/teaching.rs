@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use eframe::egui::{self, Align, Button, FontId, Key, Layout, Modifiers, Panel, RichText, ScrollArea, TextStyle, Ui};
+use methods::run::Command;
 
 use super::Action;
 use super::app::App;
@@ -10,7 +11,6 @@ use super::files::FileAction;
 use super::prose::Prose;
 use super::studies::Studies;
 use crate::lesson::{Lesson, Readings, Step};
-use crate::run::Command;
 
 /// A place in a lesson. The page after the last step has the exercises.
 #[derive(Clone, Debug)]
@@ -132,7 +132,7 @@ impl Teaching {
 
 fn subheading(ui: &mut Ui, label: &str) {
     ui.separator();
-    ui.label(RichText::new(label).color(super::theme::colour(ui, crate::figure::Role::Tilted)));
+    ui.label(RichText::new(label).color(super::theme::colour(ui, figures::figure::Role::Tilted)));
 }
 
 impl App {

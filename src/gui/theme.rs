@@ -3,10 +3,9 @@
 use eframe::egui::style::ScrollStyle;
 use eframe::egui::{self, Color32, FontFamily, FontId, TextStyle, Theme, Ui};
 use eframe::epaint::text::{FontData, FontInsert, FontPriority, InsertFontFamily};
-
-use crate::figure::{Palette, Role};
-use crate::font::Face;
-use crate::run::Verdict;
+use figures::figure::{Palette, Role};
+use figures::font::Face;
+use methods::run::Verdict;
 
 pub fn install(context: &egui::Context) {
     // The default font lacks raised minus signs and arrows.
@@ -53,7 +52,7 @@ pub fn verdict_colour(ui: &Ui, verdict: Verdict) -> Color32 {
     match verdict {
         Verdict::Trusted => palette(ui).pick(0x00805E, 0x2FC79B),
         Verdict::Doubtful => palette(ui).pick(0xA86F00, 0xF0C040),
-        Verdict::NoHits => colour(ui, Role::Guide),
+        _ => colour(ui, Role::Guide),
     }
 }
 

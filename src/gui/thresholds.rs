@@ -2,9 +2,9 @@
 
 use eframe::egui::{CursorIcon, Pos2, Rect};
 use egui_plot::{PlotPoint, PlotResponse};
-
-use crate::estimator::splitting::{Branch, Levels, Point, Tree};
-use crate::scenario::{Splitting, number};
+use methods::replication::{Branch, Point, Tree};
+use methods::splitting::Levels;
+use model::scenario::{Splitting, number};
 
 /// In points.
 const REACH: f32 = 4.0;

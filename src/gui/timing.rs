@@ -6,13 +6,15 @@ use std::time::{Duration, Instant};
 
 use cpu_time::ThreadTime;
 use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
+use figures::study::{self, Findings, Kind, Lab, Settings};
+use methods::problem::Plan;
+use methods::run::{Command, Experiment, RunError, Snapshot, Worker, thread_pool};
+use model::scenario::{Choice, Item, Scenario};
 
 use super::app::App;
 use super::document::Document;
 use super::workspace::View;
-use crate::run::{Command, Experiment, Plan, RunError, Snapshot, Worker, thread_pool};
-use crate::scenario::{Choice, Item, Scenario, built_in};
-use crate::study::{self, Findings, Kind, Lab, Settings};
+use crate::built_in;
 
 const FRAME: Duration = Duration::from_millis(16);
 
@@ -41,7 +43,7 @@ fn frame((context, app): &mut (Context, App)) -> f64 {
 }
 
 /// The CPU seconds of each of so many frames, while the scenario runs.
-pub fn frames(scenario: &Scenario, count: usize) -> Vec<f64> {
+pub fn frames(crate::Scenario(scenario): &crate::Scenario, count: usize) -> Vec<f64> {
     let mut window = open(scenario);
     (0..count).map(|_| frame(&mut window)).collect()
 }
@@ -55,7 +57,7 @@ pub struct Waits {
 }
 
 /// The medians over five new seeds.
-pub fn first_points(scenario: &Scenario) -> Waits {
+pub fn first_points(crate::Scenario(scenario): &crate::Scenario) -> Waits {
     let mut window = open(scenario);
     let waits = [1, 2, 3, 4, 5].map(|step| {
         (0..20).for_each(|_| _ = frame(&mut window));
@@ -78,7 +80,7 @@ pub fn first_points(scenario: &Scenario) -> Waits {
 }
 
 /// The seconds until each study that suits the scenario has something to draw.
-pub fn studies(scenario: &Scenario) -> Vec<(&'static str, f64)> {
+pub fn studies(crate::Scenario(scenario): &crate::Scenario) -> Vec<(&'static str, f64)> {
     let wait = |&kind: &Kind| {
         let usual = if kind == Kind::Sweep { super::studies::usual_sweep } else { study::usual_variation };
         let settings = Settings { varied: usual(scenario).into_iter().collect(), ..Settings::for_watching() };
@@ -89,7 +91,8 @@ pub fn studies(scenario: &Scenario) -> Vec<(&'static str, f64)> {
                 cancelled.store(true, Ordering::Relaxed);
             }
         };
-        let _ = kind.conduct(scenario, &settings, &Lab::new(Arc::clone(&cancelled), &show)).map(show);
+        let _ =
+            kind.conduct(scenario, &settings, &Lab::new(built_in::LIBRARY, Arc::clone(&cancelled), &show)).map(show);
         Some((kind.word(), *first.get()?))
     };
     Kind::ALL.iter().chain(&[Kind::Papers]).filter_map(wait).collect()
@@ -100,7 +103,7 @@ pub fn studies(scenario: &Scenario) -> Vec<(&'static str, f64)> {
 /// # Errors
 ///
 /// Fails if the thread cannot be started.
-pub fn recording(scenario: &Scenario) -> Result<f64, RunError> {
+pub fn recording(crate::Scenario(scenario): &crate::Scenario) -> Result<f64, RunError> {
     let Ok(plan) = Plan::new(scenario) else { return Ok(f64::NAN) };
     Ok(thread_pool(std::num::NonZeroUsize::new(1))?.install(|| {
         // The two take turns on the same numbers, so that a change of pace in the machine hits both.
@@ -123,7 +126,7 @@ pub fn recording(scenario: &Scenario) -> Result<f64, RunError> {
 }
 
 /// The CPU seconds of each frame while a node of the expanded network is moved.
-pub fn editing(scenario: &Scenario, count: i32) -> Vec<f64> {
+pub fn editing(crate::Scenario(scenario): &crate::Scenario, count: i32) -> Vec<f64> {
     let mut window = open(scenario);
     window.1.document.draft.expand();
     window.1.view = View::Network;

@@ -1,16 +1,17 @@
 //! The verdict in words: each diagnostic, and what to try next.
 
 use eframe::egui::{RichText, Ui};
+use methods::run::{Snapshot, Verdict};
+use methods::verdict;
 
 use super::theme;
-use crate::run::{Snapshot, Verdict, verdict};
 
 pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize) {
     let report = &snapshot.report;
     let heading = match report.verdict {
         Verdict::Trusted => "Trusted: no diagnostic speaks against the interval",
         Verdict::Doubtful => "Doubtful: the interval may be wrong, and the run will not stop on precision",
-        Verdict::NoHits => "No hits: there is no estimate",
+        _ => "No hits: there is no estimate",
     };
     ui.add_space(4.0);
     ui.heading(RichText::new(heading).color(theme::verdict_colour(ui, report.verdict)));

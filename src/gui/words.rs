@@ -1,7 +1,8 @@
 //! What the window calls the things that files have keywords for.
 
-use crate::run::Plan;
-use crate::scenario::{Quantity, Subject};
+use methods::problem::Plan;
+use model::measure::Quantity;
+use model::scenario::Subject;
 
 /// Keywords that do not become good English just by losing their hyphens.
 const LABELS: &[(&str, &str)] = &[

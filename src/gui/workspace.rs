@@ -1,10 +1,11 @@
 //! The three workspaces, and the views that each holds.
 
 use eframe::egui::{Button, ComboBox, RichText, Ui, vec2};
+use figures::study::Kind;
 
 use super::Action;
-pub(crate) use crate::lesson::View;
-use crate::study::Kind;
+
+pub use crate::lesson::View;
 
 /// The views of Explore, each with its name and the question that it answers.
 const STUDIES: [(View, &str, &str); 11] = [

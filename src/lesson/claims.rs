@@ -1,11 +1,11 @@
 //! Checking what a lesson says, and what it points at, against the runs of its steps.
 
+use figures::study::{Lab, Stop};
 use serde::{Deserialize, Serialize};
 
 use super::readings::Reading;
 use super::rehearsal::Rehearsal;
 use super::{Lesson, Readings, Step};
-use crate::study::{Lab, Stop};
 
 /// The subjects that are words, and not numbers. The summary is that of the step's study.
 const WORDS: [&str; 4] = ["verdict", "warnings", "summary", "method"];

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use figures::study::Variation;
+use model::scenario::{Scenario, ScenarioError, ScenarioFile};
 use toml_edit::Item;
 
 use super::{BUILT_IN, Lesson, Readings, Step, text};
-use crate::scenario::{Scenario, ScenarioError, ScenarioFile};
-use crate::study::Variation;
 
 /// The newest format that this version reads, and the one that it writes.
 const FORMAT: u64 = 2;
@@ -25,7 +25,7 @@ impl Lesson {
             None if !path.exists() => {
                 Err(ScenarioError::new(path.display().to_string(), "there is no such file or built-in lesson"))
             }
-            None => Self::read(&ScenarioFile::open(path)?),
+            None => Self::read(&crate::built_in::open(path)?),
         }
     }
 
@@ -72,8 +72,9 @@ impl Lesson {
     fn scenario_of(&self, step: &Step, folder: &Path) -> Result<Option<Scenario>, String> {
         let Some(name) = &step.scenario_name else { return Ok(None) };
         let carried = self.scenarios.get(name).map(|text| ScenarioFile::from_text(name, text));
-        let file =
-            carried.or_else(|| ScenarioFile::built_in(name)).map_or_else(|| ScenarioFile::open(&folder.join(name)), Ok);
+        let file = carried
+            .or_else(|| crate::built_in::file(name))
+            .map_or_else(|| crate::built_in::open(&folder.join(name)), Ok);
         file.and_then(|file| file.parse(&step.set)).map(Some).map_err(|error| error.to_string())
     }
 
@@ -82,7 +83,7 @@ impl Lesson {
         let mut alone = Self { scenarios: BTreeMap::new(), ..self.clone() };
         for step in alone.steps.iter_mut().chain(&mut alone.exercises) {
             let is_built_in =
-                |name: &String| !self.scenarios.contains_key(name) && ScenarioFile::built_in(name).is_some();
+                |name: &String| !self.scenarios.contains_key(name) && crate::built_in::file(name).is_some();
             let Some(scenario) =
                 step.scenario.as_ref().filter(|_| !step.scenario_name.as_ref().is_some_and(is_built_in))
             else {
@@ -112,7 +113,7 @@ impl Lesson {
         let text = self.to_toml()?;
         Self::read(&ScenarioFile::from_text(&self.title, &text))
             .map_err(|cause| format!("Not saved, because it would not open again. {cause}"))?;
-        crate::atomic_file::write(path, text.as_bytes())
+        model::atomic_file::write(path, text.as_bytes())
             .map_err(|error| format!("Cannot save {}: {error}", path.display()))
     }
 }

@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use figures::export::{self, Escaped};
+use figures::figure::Sheet;
+use figures::figure::network::Diagram;
+use figures::study::{Lab, Stop};
+
 use super::rehearsal::Rehearsal;
 use super::{Lesson, Readings, Step, View, text};
-use crate::export::{self, Escaped};
-use crate::figure::Sheet;
-use crate::figure::network::Diagram;
-use crate::study::{Lab, Stop};
 
 const STYLE: &str = include_str!("../../assets/handout.css");
 /// Even a fault in the escaping could then run and load nothing.
@@ -32,7 +33,7 @@ impl Lesson {
         let rehearsals = self.rehearse(lab)?;
         let write = |name: &str, has_answers: bool| {
             let path = folder.join(name);
-            crate::atomic_file::write(&path, self.page(&rehearsals, has_answers).as_bytes())
+            model::atomic_file::write(&path, self.page(&rehearsals, has_answers).as_bytes())
                 .map_err(|error| format!("cannot write {}: {error}", path.display()))
                 .map(|()| path)
         };

@@ -10,11 +10,11 @@ mod text;
 
 use std::collections::BTreeMap;
 
+use model::scenario::Scenario;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::readings::Readings;
-pub(crate) use self::stage::{Cue, Pointer, View};
-use crate::scenario::Scenario;
+pub use self::readings::Readings;
+pub use self::stage::{Cue, Pointer, View};
 
 macro_rules! lessons {
     ($($name:literal),* $(,)?) => {
@@ -23,7 +23,7 @@ macro_rules! lessons {
 }
 
 /// Names and texts, in teaching order.
-pub(crate) const BUILT_IN: &[(&str, &str)] = lessons![
+pub const BUILT_IN: &[(&str, &str)] = lessons![
     "0-tail-of-a-sum",
     "1-crude",
     "2-tilting",
@@ -45,7 +45,7 @@ pub(crate) const BUILT_IN: &[(&str, &str)] = lessons![
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Lesson {
+pub struct Lesson {
     format: u64,
     pub title: String,
     /// Exercises that have no solution. It is Markdown, as are a step's texts.
@@ -63,7 +63,7 @@ pub(crate) struct Lesson {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Step {
+pub struct Step {
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub title: String,
     /// One that the lesson carries, a built-in name, or a path from the lesson's folder.
@@ -116,7 +116,7 @@ impl Step {
 }
 
 /// The name and title of each built-in lesson.
-pub(crate) fn titles() -> Vec<(&'static str, String)> {
+pub fn titles() -> Vec<(&'static str, String)> {
     BUILT_IN
         .iter()
         .filter_map(|&(name, text)| Some((name, toml_edit::de::from_str::<Lesson>(text).ok()?.title)))

@@ -2,10 +2,11 @@
 
 use std::f64::consts::LN_10;
 
-use crate::figure::{Playhead, Timeline};
-use crate::notation;
-use crate::run::Snapshot;
-use crate::scenario::{self, Scenario, number};
+use figures::figure::{Playhead, Timeline};
+use methods::run::Snapshot;
+use model::notation;
+use model::parameter::number;
+use model::scenario::{self, Scenario};
 
 const COMMAND: &str = r"\value{";
 const NAMES: &str =
@@ -13,7 +14,7 @@ const NAMES: &str =
 
 /// What is known so far. The run's numbers are of the measure's last result.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Readings<'a> {
+pub struct Readings<'a> {
     pub scenario: Option<&'a Scenario>,
     pub snapshot: Option<&'a Snapshot>,
     /// As log₁₀.

@@ -1,10 +1,12 @@
 //! A step played with no window: its run, its study, and the figures that the window would show.
 
+use figures::figure::{self, Figure, Playhead, TailView};
+use figures::study::{Findings, Lab, Settings, Stop};
+use methods::exponential_tilt::SamplePaths;
+use methods::run::Snapshot;
+use model::scenario::Scenario;
+
 use super::{Lesson, Readings, Step, View};
-use crate::figure::{self, Figure, Playhead, TailView};
-use crate::run::{SamplePaths, Snapshot};
-use crate::scenario::Scenario;
-use crate::study::{Findings, Lab, Settings, Stop};
 
 const SECONDS_TO_SOLVE: f64 = 60.0;
 

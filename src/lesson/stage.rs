@@ -1,16 +1,15 @@
 //! What a step puts on the screen: a view, a place on the timeline, and a pointer.
 
+use figures::figure::{Figure, Landmark, Playhead, Timeline};
+use figures::study::Kind;
+use methods::run::Snapshot;
+use model::parameter::Choice;
 use serde::{Deserialize, Serialize};
-
-use crate::figure::{Figure, Landmark, Playhead, Timeline};
-use crate::run::Snapshot;
-use crate::scenario::Choice;
-use crate::study::Kind;
 
 /// What the middle of the window shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "&str")]
-pub(crate) enum View {
+pub enum View {
     #[default]
     Live,
     Network,
@@ -22,14 +21,14 @@ pub(crate) enum View {
 /// Where the replay rests once the run is over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(untagged, expecting = "at must be \"hit\", \"split\", \"switch\", \"end\" or the number of an event")]
-pub(crate) enum Cue {
+pub enum Cue {
     Event(usize),
     First(Moment),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Moment {
+pub enum Moment {
     Hit,
     Split,
     Switch,
@@ -38,7 +37,7 @@ pub(crate) enum Moment {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Pointer {
+pub struct Pointer {
     pub figure: String,
     pub series: String,
     pub label: String,

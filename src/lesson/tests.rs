@@ -1,7 +1,7 @@
+use model::scenario::ScenarioFile;
 use pulldown_cmark::Event;
 
 use super::*;
-use crate::scenario::ScenarioFile;
 
 fn read(text: &str) -> Result<Lesson, String> {
     Lesson::read(&ScenarioFile::from_text("mine", text)).map_err(|error| error.to_string())
@@ -73,7 +73,7 @@ fn a_bad_formula_names_its_step_and_its_cause() {
 
 #[test]
 fn numbers_in_a_formula_come_from_the_scenario_and_wait_for_the_run() {
-    let scenario = Scenario::load("mm1k", &["node.queue.capacity=40"]).unwrap();
+    let scenario = crate::built_in::load("mm1k", &["node.queue.capacity=40"]).unwrap();
     let readings = Readings { scenario: Some(&scenario), ..Readings::default() };
     let filled = readings.fill_in(r"\value{node.queue.capacity / 8e9} \value{estimate}");
     assert_eq!(filled, r"{5.00\times10^{-9}} {\text{?}}");

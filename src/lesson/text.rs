@@ -1,9 +1,9 @@
 //! A lesson's Markdown: checking its formulas, and writing it as HTML that can run and load nothing.
 
+use figures::formula::Formula;
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
 
 use super::Readings;
-use crate::formula::Formula;
 
 pub(super) fn events(text: &str) -> Parser<'_> {
     Parser::new_ext(text, Options::ENABLE_MATH | Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH)

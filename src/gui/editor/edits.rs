@@ -2,10 +2,10 @@
 
 use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, Pos2, Vec2, ViewportCommand, pos2, vec2};
 use emath::TSTransform;
+use figures::figure::network::{Diagram, PITCH};
+use model::scenario::{Item, Items, MAX_SPOT, Network, Scenario, ScenarioFile, Spot, Time, Topology};
 
 use super::Editor;
-use crate::figure::network::{Diagram, PITCH};
-use crate::scenario::{Item, Items, MAX_SPOT, Network, Scenario, ScenarioFile, Spot, Time, Topology};
 
 /// Spots are multiples of this.
 pub const GRID: f32 = 5.0;

@@ -1,13 +1,12 @@
 //! The editor's buttons, context menus, keys and hover text.
 
 use eframe::egui::{self, Button, Event, Key, Modifiers, Ui, vec2};
+use figures::figure::network::Diagram;
+use model::scenario::{Item, Kinded, Time, Topology, number};
 
 use super::Editor;
 use super::edits::{self, Edit, GRID};
 use super::pointer::Hit;
-use crate::figure::network::Diagram;
-use crate::scenario::Topology;
-use crate::scenario::{Item, Kinded, Time, number};
 
 impl Editor {
     /// The edits of the Edit menu that `wanted` lets through.

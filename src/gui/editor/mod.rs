@@ -8,13 +8,16 @@ use std::rc::Rc;
 
 use eframe::egui::{self, Align, Align2, EventFilter, Layout, Pos2, Rect, Sense, Ui};
 use emath::TSTransform;
+use figures::figure::Role;
+use figures::figure::network::{Diagram, Moment, Sketch};
+use model::measure::Measure;
+use model::scenario::{Item, Items, Scenario, Topology};
+
+use pointer::{Drag, Hit};
+
+use super::{Action, paint, plot, theme};
 
 pub use self::edits::Edit;
-use self::pointer::{Drag, Hit};
-use super::{Action, paint, plot, theme};
-use crate::figure::Role;
-use crate::figure::network::{Diagram, Moment, Sketch};
-use crate::scenario::{Item, Items, Measure, Scenario, Topology};
 
 pub struct Editor {
     pub selection: Items,

@@ -2,12 +2,12 @@
 
 use eframe::egui::{CursorIcon, PointerButton, Pos2, Rect, Response, Vec2};
 use eframe::epaint::CubicBezierShape;
+use figures::figure::Role;
+use figures::figure::drawing::{Drawing, Mark, Pen};
+use model::scenario::{Item, Scenario, Time};
 
 use super::edits::{self, Edit};
 use super::{Canvas, Editor};
-use crate::figure::Role;
-use crate::figure::drawing::{Drawing, Mark, Pen};
-use crate::scenario::{Item, Scenario, Time};
 
 /// In points.
 const REACH: f32 = 9.0;

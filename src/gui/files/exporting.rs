@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use eframe::egui::{self, ColorImage, DragValue, Id, Key, Modal, Ui};
+use figures::export::{Bundle, Format, Options};
+use figures::figure::{self, Sheet};
+use methods::problem::Plan;
+use model::parameter::{Choice, number};
 
 use super::dialog::{Answer, FileDialog, Request};
 use super::{Messages, folder_of};
-use crate::export::{Bundle, Format, Options};
-use crate::figure::{self, Sheet};
 use crate::gui::background::Background;
 use crate::gui::document::Document;
 use crate::gui::theme;
-use crate::run::Plan;
-use crate::scenario::{Choice, number};
 
 pub struct Exporter {
     threads: Option<NonZeroUsize>,

@@ -5,14 +5,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use eframe::egui;
+use figures::study::{Lab, Stop};
+use methods::run::thread_pool;
 
 use super::dialog::{Answer, FileDialog, Request};
 use super::{Messages, ask, folder_of};
 use crate::gui::authoring::Authoring;
 use crate::gui::background::Background;
 use crate::lesson::Lesson;
-use crate::run::thread_pool;
-use crate::study::{Lab, Stop};
 
 #[derive(Default)]
 pub struct LessonFiles {
@@ -72,7 +72,12 @@ impl LessonFiles {
                     messages.news = Some("Running the lesson for its handout…".into());
                     let folder = super::exporting::vacant(&folder, "lesson");
                     self.writing.push(Background::start(context, move |cancelled| {
-                        write_handout(&lesson, &folder, threads, &Lab::new(Arc::clone(cancelled), &|_| {}))
+                        write_handout(
+                            &lesson,
+                            &folder,
+                            threads,
+                            &Lab::new(crate::built_in::LIBRARY, Arc::clone(cancelled), &|_| {}),
+                        )
                     }));
                 }
                 _ => self.is_closing = false,

@@ -9,14 +9,17 @@ mod recovery;
 use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, Id, Modal, ViewportCommand};
+use model::parameter::Time;
+use model::scenario::{Scenario, ScenarioFile};
 
-use self::dialog::{Answer, FileDialog, Request};
-pub use self::exporting::Exporter;
-pub use self::lessons::LessonFiles;
-use self::recovery::{Keeper, Orphan, Slot};
+use dialog::{Answer, FileDialog, Request};
+use recovery::{Keeper, Orphan, Slot};
+
 use super::document::Document;
 use crate::lesson::Lesson;
-use crate::scenario::{Scenario, ScenarioFile, Time};
+
+pub use self::exporting::Exporter;
+pub use self::lessons::LessonFiles;
 
 /// What the user can ask of the file.
 #[derive(Clone, Debug)]
@@ -128,9 +131,9 @@ impl Files {
             FileAction::New(scenario) => self.opened = Some(Document::untitled(*scenario)),
             FileAction::NewQueue(time) => self.opened = Some(Document::untitled(super::starters::single_queue(time))),
             FileAction::Open => self.ask_for_path(context, Purpose::Open, document),
-            FileAction::OpenPath(path) => self.open(ScenarioFile::open(&path)),
+            FileAction::OpenPath(path) => self.open(crate::built_in::open(&path)),
             FileAction::OpenBuiltIn(name) => {
-                ScenarioFile::built_in(name).into_iter().for_each(|file| self.open(Ok(file)))
+                crate::built_in::file(name).into_iter().for_each(|file| self.open(Ok(file)))
             }
             FileAction::OpenLesson(None) => self.ask_for_path(context, Purpose::Lesson, document),
             FileAction::OpenLesson(Some(name)) => self.open_lesson(name.as_ref()),
@@ -222,7 +225,7 @@ impl Files {
         match (dialog.show(context), purpose) {
             (Answer::Waiting, purpose) => self.dialog = Some((dialog, purpose)),
             (Answer::Cancelled, _) => {}
-            (Answer::Chosen(path), Purpose::Open) => self.open(ScenarioFile::open(&path)),
+            (Answer::Chosen(path), Purpose::Open) => self.open(crate::built_in::open(&path)),
             (Answer::Chosen(path), Purpose::Lesson) => self.open_lesson(&path),
             (Answer::Chosen(path), Purpose::Save(then)) => self.write(context, document, &path, then),
         }

@@ -9,10 +9,10 @@ use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
+use model::scenario::{Scenario, ScenarioFile};
 use serde::{Deserialize, Serialize};
 
 use crate::gui::document::Document;
-use crate::scenario::{Scenario, ScenarioFile};
 
 #[derive(Serialize, Deserialize)]
 struct Stored {
@@ -60,7 +60,7 @@ impl Slot {
     fn write(&self, file: ScenarioFile, draft: &Scenario) -> io::Result<()> {
         let path = file.path.and_then(|path| std::path::absolute(path).ok()).filter(|path| path.to_str().is_some());
         let stored = Stored { path, name: file.name, original: file.text, edited: draft.to_toml() };
-        crate::atomic_file::write(&self.path, &serde_json::to_vec(&stored)?)
+        model::atomic_file::write(&self.path, &serde_json::to_vec(&stored)?)
     }
 
     fn read(&self) -> Option<Document> {

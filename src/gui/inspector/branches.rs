@@ -1,9 +1,9 @@
 //! The fields of a node's `next`: one row for each branch.
 
 use eframe::egui::Ui;
+use model::scenario::{KeyPath, Network, Slot, number};
 
 use super::form::{Form, NUMBER_WIDTH, picker, row};
-use crate::scenario::{KeyPath, Network, Slot, number};
 
 pub fn branches(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, node: usize) {
     let (path, mut removed) = (network.node_key(node).key("next"), None);

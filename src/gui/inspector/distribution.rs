@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use eframe::egui::{Id, RichText, Sense, TextEdit, Ui, vec2};
+use figures::figure::drawing::{Drawing, Pen};
+use figures::figure::{self, Role};
+use model::distribution::Distribution;
+use model::parameter::{Samples, number};
+use model::scenario::read_samples;
 
 use super::form::{TEXT_WIDTH, row};
-use crate::distribution::Distribution;
-use crate::figure::drawing::{Drawing, Pen};
-use crate::figure::{self, Role};
 use crate::gui::{paint, theme};
-use crate::parameter::{Samples, number};
-use crate::scenario::read_samples;
 
 pub fn density(ui: &mut Ui, distribution: &Distribution) {
     if !distribution.is_valid() {

@@ -11,12 +11,12 @@ use eframe::egui::{
     Align, Align2, Color32, ComboBox, Id, Key, Label, Layout, Modifiers, Rect, Response, RichText, StrokeKind,
     TextEdit, TextStyle, Ui, vec2,
 };
+use figures::figure::drawing::{shortened, text_width};
+use model::parameter::{Choice, Described, Kinded, Parameter, Samples, Slot, Time, number};
+use model::scenario::{Amount, KeyPath, Problem};
 
 use super::distribution::sample_file;
-use crate::figure::drawing::{shortened, text_width};
 use crate::gui::{theme, words};
-use crate::parameter::{Amount, Samples};
-use crate::scenario::{Choice, Described, KeyPath, Kinded, Parameter, Problem, Slot, Time, number};
 
 pub const NUMBER_WIDTH: f32 = 84.0;
 pub const TEXT_WIDTH: f32 = 150.0;

@@ -1,17 +1,18 @@
 //! The fields of the measure, and its exact value.
 
 use eframe::egui::{RichText, Ui};
+use exact::Declined;
+use figures::figure::Role;
+use methods::problem::Plan;
+use model::measure::Quantity;
+use model::notation;
+use model::scenario::{KeyPath, Kinded, Network, Scenario, Subject, number};
 
 use super::Inspector;
 use super::form::{Form, keyword_picker, picker, row};
-use crate::exact::Declined;
-use crate::figure::Role;
 use crate::gui::companions::Companions;
 use crate::gui::editor::Editor;
 use crate::gui::theme;
-use crate::notation;
-use crate::run::Plan;
-use crate::scenario::{KeyPath, Kinded, Network, Quantity, Scenario, Subject, number};
 
 pub fn measure(
     ui: &mut Ui,

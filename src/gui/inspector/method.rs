@@ -1,13 +1,13 @@
 //! The fields of the method.
 
 use eframe::egui::{RichText, Ui};
+use methods::problem::Plan;
+use methods::run::SpeedUp;
+use model::notation;
+use model::parameter::{Described, Time};
+use model::scenario::{KeyPath, Method, MethodKind, Network, Scenario, Strength, Switch, TiltForm, Topology};
 
 use super::form::{Form, choice};
-use crate::notation;
-use crate::run::{Plan, SpeedUp};
-use crate::scenario::{
-    Described, KeyPath, Method, MethodKind, Network, Scenario, Strength, Switch, TiltForm, Time, Topology,
-};
 
 /// Large networks list the multipliers of the selected source and node only.
 const MOST_LISTED: usize = 6;
@@ -68,7 +68,7 @@ pub(super) fn method(
 
 fn multipliers(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, selection: super::Shown) {
     let lists_all = network.sources.len() + network.nodes.len() <= MOST_LISTED;
-    let mut show = |name: &str, path: KeyPath, multipliers: &mut crate::scenario::Multipliers| {
+    let mut show = |name: &str, path: KeyPath, multipliers: &mut model::scenario::Multipliers| {
         for parameter in multipliers.parameters() {
             let label = format!("{name}: {}", parameter.label);
             form.labelled(ui, &label, &path.key("multipliers"), parameter);

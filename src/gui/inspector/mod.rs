@@ -10,15 +10,15 @@ mod splitting;
 mod template;
 
 use eframe::egui::{Button, CollapsingHeader, RichText, TextEdit, Ui};
-
-pub use form::{Form, Typing, mark_if_cut_off};
+use figures::figure::TailView;
+use methods::problem::Plan;
+use model::scenario::{Described, Item, KeyPath, Scenario, TiltForm, Topology};
 
 use super::companions::Companions;
 use super::editor::Editor;
 use super::runner::Runner;
-use crate::figure::TailView;
-use crate::run::Plan;
-use crate::scenario::{Described, Item, KeyPath, Scenario, TiltForm, Topology};
+
+pub use form::{Form, Typing, mark_if_cut_off};
 
 #[derive(Default)]
 pub struct Inspector {

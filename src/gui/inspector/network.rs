@@ -1,15 +1,15 @@
 //! The fields of a source and a node. With several selected, an edit to one goes to them all.
 
 use eframe::egui::{RichText, Ui};
+use model::distribution::Distribution;
+use model::scenario::{
+    Activity, Arrivals, Described, Discipline, Item, KeyPath, Kinded, Node, Parameter, Scenario, Ties, Time, carry_over,
+};
 
 use super::branches::branches;
 use super::distribution::density;
 use super::form::{Form, choice, picker};
-use crate::distribution::Distribution;
 use crate::gui::editor::Editor;
-use crate::scenario::{
-    Activity, Arrivals, Described, Discipline, Item, KeyPath, Kinded, Node, Parameter, Scenario, Ties, Time, carry_over,
-};
 
 /// The positions of the selected items of one kind, or else of the one that stands in. The first is the one shown.
 fn selected(ui: &mut Ui, editor: &mut Editor, kind: fn(usize) -> Item, names: &[&str], usual: usize) -> Vec<usize> {

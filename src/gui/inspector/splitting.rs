@@ -1,13 +1,15 @@
 //! The fields of splitting, and the options of its plots.
 
 use eframe::egui::{Button, Ui};
+use methods::run::Snapshot;
+use model::measure::Quantity;
+use model::parameter::{Described, Slot, number};
+use model::scenario::{KeyPath, Scenario, Splitting};
 
 use super::Inspector;
 use super::form::{Form, choice};
 use crate::gui::companions::Companions;
 use crate::gui::thresholds::take_over;
-use crate::run::Snapshot;
-use crate::scenario::{Described, KeyPath, Quantity, Scenario, Slot, Splitting, number};
 
 pub fn settings(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, snapshot: &Snapshot, selected: &mut usize) {
     let (splitting, path) = (&mut draft.method.splitting, KeyPath::of("method"));
@@ -79,7 +81,7 @@ pub fn plot_options(ui: &mut Ui, inspector: &mut Inspector, snapshot: &Snapshot,
     if snapshot.plan.resolved.tagged.is_none() {
         return;
     }
-    if crate::figure::shows_tree(snapshot) {
+    if figures::figure::shows_tree(snapshot) {
         ui.checkbox(&mut inspector.shows_potential, "Show queue and potential").on_hover_text(
             "Along the way up the tree: the queues on the route, the largest potential, and the importance function.",
         );

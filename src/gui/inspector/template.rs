@@ -1,10 +1,11 @@
 //! The fields of a template.
 
 use eframe::egui::{Button, Grid, Ui};
+use model::parameter::Described;
+use model::scenario::{AtmSwitch, Clos, KeyPath, Tandem};
 
 use super::form::{Form, row};
 use super::network::{arrivals, ties};
-use crate::scenario::{AtmSwitch, Clos, Described, KeyPath, Tandem};
 
 pub fn tandem(ui: &mut Ui, form: &mut Form<'_>, tandem: &mut Tandem) {
     let path = KeyPath::of("template");
@@ -13,7 +14,7 @@ pub fn tandem(ui: &mut Ui, form: &mut Form<'_>, tandem: &mut Tandem) {
     arrivals(ui, form, "Background", &path.key("background"), &mut tandem.background);
 }
 
-pub fn random_walk(ui: &mut Ui, form: &mut Form<'_>, walk: &mut crate::scenario::RandomWalk) {
+pub fn random_walk(ui: &mut Ui, form: &mut Form<'_>, walk: &mut model::scenario::RandomWalk) {
     let path = KeyPath::of("template");
     form.parameters(ui, &path, walk);
     form.kinded(ui, "Step", "The distribution of each step.", &path.key("step"), &mut walk.step);

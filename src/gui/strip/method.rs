@@ -1,14 +1,15 @@
 //! The choice of method, and whichever one control matters most to it.
 
 use eframe::egui::{Button, ComboBox, Label, RichText, Ui};
+use methods::problem::Plan;
+use methods::run::Snapshot;
+use model::scenario::{Choice, KeyPath, MethodKind, Scenario, Slot, TiltForm};
 
 use super::theta;
 use crate::gui::inspector::Form;
 use crate::gui::runner::Runner;
 use crate::gui::thresholds::take_over;
 use crate::gui::{name_for_screen_readers, words};
-use crate::run::{Plan, Snapshot, methods};
-use crate::scenario::{Choice, KeyPath, MethodKind, Scenario, Slot, TiltForm};
 
 const HELP: &str = "Crude simulation waits for the event. Importance sampling makes it common, and weights it back. \
                     Splitting copies the paths that come close. Automatic lets pilot runs choose.";
@@ -43,10 +44,10 @@ fn has_theta(draft: &Scenario, plan: &Plan) -> bool {
 }
 
 /// The methods for this kind of scenario. Of those that share a name, one that applies stands for all.
-fn offered(plan: Option<&Plan>) -> Vec<&'static dyn methods::Method> {
+fn offered(plan: Option<&Plan>) -> Vec<&'static dyn methods::method::Method> {
     let is_walk = plan.is_some_and(|plan| plan.resolved.walk.is_some());
-    let mut offered: Vec<&dyn methods::Method> = Vec::new();
-    for &method in methods::ALL.iter().filter(|method| method.is_for_walks() == is_walk) {
+    let mut offered: Vec<&dyn methods::method::Method> = Vec::new();
+    for &method in methods::method::ALL.iter().filter(|method| method.is_for_walks() == is_walk) {
         match offered.iter_mut().find(|other| other.words() == method.words()) {
             Some(other) if plan.is_some_and(|plan| other.refusal(plan).is_some() && method.refusal(plan).is_none()) => {
                 *other = method;

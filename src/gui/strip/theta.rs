@@ -1,13 +1,13 @@
 //! The θ slider, with θ* marked, and the load that the tilt makes.
 
 use eframe::egui::{self, Align2, Button, FontId, Label, RichText, Slider, Stroke, Ui, UiBuilder, pos2};
+use figures::figure::Role;
+use methods::exponential_tilt::theta_star::{OptimalTilt, balance_at};
+use methods::problem::Plan;
+use model::scenario::{KeyPath, MAX_THETA, Method, MethodKind, Slot, Strength, Tuner, number};
 
-use crate::figure::Role;
 use crate::gui::inspector::Form;
 use crate::gui::theme;
-use crate::run::Plan;
-use crate::scenario::{KeyPath, MAX_THETA, Method, MethodKind, Slot, Strength, Tuner, number};
-use crate::tuning::{OptimalTilt, balance_at};
 
 /// The slider's end, as a multiple of θ*.
 const REACH: f64 = 3.0;

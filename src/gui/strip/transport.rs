@@ -1,13 +1,13 @@
 //! Moving through a recorded path, and its latest event in words.
 
 use eframe::egui::{self, Align, Button, Key, Label, Layout, Modifiers, RichText, Slider, Ui, vec2};
+use figures::figure::drawing::text_width;
+use figures::figure::{Landmark, Role, Timeline};
+use methods::run::{Command, Status};
 
-use crate::figure::drawing::text_width;
-use crate::figure::{Landmark, Role, Timeline};
 use crate::gui::replay::Replay;
 use crate::gui::runner::Runner;
 use crate::gui::{Action, editor, keys_are_free, name_for_screen_readers, theme};
-use crate::run::{Command, Status};
 
 /// An account is set as large as fits, within these sizes.
 const TEXT_SIZES: [f32; 2] = [12.0, 17.0];

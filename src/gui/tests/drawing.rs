@@ -1,8 +1,9 @@
 //! The network editor.
 
+use model::scenario::Item::{self, Node, Source};
+
 use super::*;
 use crate::gui::Action;
-use crate::scenario::Item::{self, Node, Source};
 
 impl Window {
     fn blank() -> Self {

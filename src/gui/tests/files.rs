@@ -12,7 +12,7 @@ fn edits_are_saved_guarded_and_opened_again() {
     window.press(Key::S);
     window.type_in("File name or path", path.to_str().unwrap());
     window.click("Save");
-    let saved = Scenario::load(&path, &[]).unwrap();
+    let saved = crate::built_in::load(&path, &[]).unwrap();
     assert_eq!((&saved, &saved.measure.subject), (&window.app().document.draft, &Subject::Node("backbone".into())));
 
     window.fill("Copies", "13");
@@ -91,7 +91,7 @@ fn a_dropped_file_opens_and_is_among_the_recent_ones_next_time() {
     let mut window = open();
     window.0.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(path.clone())));
     window.0.run_steps(3);
-    assert_eq!(window.draft(), Scenario::load(&path, &[]).unwrap());
+    assert_eq!(window.draft(), crate::built_in::load(&path, &[]).unwrap());
     assert_eq!(open().app().preferences.recent, [path]);
 }
 
@@ -143,8 +143,8 @@ fn a_run_that_was_stepped_by_hand_exports_a_scenario_that_repeats_it() {
     window.click("Choose");
     window.wait_to_show("Wrote");
     assert_eq!(std::fs::read_to_string(folder.path().join("summary.json")).unwrap(), "mine");
-    let again = crate::run(
-        &Scenario::load(folder.path().join("multiplexer-export/resolved-scenario.toml"), &[]).unwrap(),
+    let again = methods::run::run(
+        &crate::built_in::load(folder.path().join("multiplexer-export/resolved-scenario.toml"), &[]).unwrap(),
         None,
     )
     .unwrap();

@@ -16,11 +16,12 @@ use std::time::Duration;
 use eframe::egui::{Event, Key, Modifiers, PointerButton, Pos2, accesskit::Role as Widget, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
+use methods::run::{Snapshot, Status, Verdict};
+use model::scenario::{Scenario, Strength, Subject};
 
 use super::app::App;
 use super::document::Document;
-use crate::run::{Snapshot, Status, Verdict};
-use crate::scenario::{Scenario, ScenarioFile, Strength, Subject, built_in};
+use crate::built_in;
 
 struct Window(Harness<'static, App>);
 
@@ -39,7 +40,7 @@ impl Window {
 
     fn as_it_opens(name: &str, overrides: &[&str], storage: Option<&Path>) -> Self {
         let document =
-            Document::new(ScenarioFile::open(name.as_ref()).unwrap(), Scenario::load(name, overrides).unwrap());
+            Document::new(built_in::open(name.as_ref()).unwrap(), crate::built_in::load(name, overrides).unwrap());
         let builder = Harness::builder().with_size(vec2(1280.0, 1600.0)).with_step_dt(0.05);
         Self(builder.build_eframe(|creation| App::new(&creation.egui_ctx, document, None, storage.map(Into::into))))
     }

@@ -6,7 +6,7 @@ use super::*;
 fn it_opens_running_and_reaches_the_command_lines_digits() {
     let mut window = Window::open("switch-level-4", &["run.precision=0.1"]);
     let snapshot = window.finish();
-    let blind = crate::run(&window.app().document.draft, None).unwrap();
+    let blind = methods::run::run(&window.app().document.draft, None).unwrap();
     assert_eq!(snapshot.report.results[0].estimate, blind.results[0].estimate);
     assert!(window.shows("trusted") && window.shows("× 10⁻⁷ ±") && window.shows("tilted load 3.69"));
     assert!(snapshot.crude_histories[0].points().last().unwrap().steps >= snapshot.report.steps);
@@ -16,7 +16,7 @@ fn it_opens_running_and_reaches_the_command_lines_digits() {
 fn every_built_in_scenario_opens_from_the_gallery_and_is_drawn() {
     let mut window = Window::open("multiplexer", &[]);
     for (name, _) in built_in::ALL.iter().rev() {
-        let scenario = Scenario::load(name, &[]).unwrap();
+        let scenario = crate::built_in::load(name, &[]).unwrap();
         window.click("Examples");
         window.type_in("Search the examples", &scenario.title);
         window.click(&scenario.title);
@@ -32,8 +32,11 @@ fn a_preview_stands_where_the_paths_will_be() {
         let mut window = Window::open(name, &[&format!("method.kind={method}"), "run.max_rounds=0"]);
         window.finish();
         assert!(!window.shows("Preview"));
-        let plan = crate::run::Plan::new(&Scenario::load(name, &[&format!("method.kind={method}")]).unwrap()).unwrap();
-        let starting = crate::run::Worker::new(plan.into(), Default::default(), crate::run::Command::Run).snapshot();
+        let plan =
+            methods::problem::Plan::new(&crate::built_in::load(name, &[&format!("method.kind={method}")]).unwrap())
+                .unwrap();
+        let starting =
+            methods::run::Worker::new(plan.into(), Default::default(), methods::run::Command::Run).snapshot();
         window.0.state_mut().runner.snapshot = Some(starting);
         window.0.step();
         assert!(window.shows("Preview: the network as it is") && window.shows("nominal"), "{name}, {method}");
@@ -167,13 +170,13 @@ fn multipliers_switch_and_time_can_be_edited() {
     assert!(window.shows("tilted load 1.5") && snapshot.report.warnings[0].contains("did not end"));
     window.pick("Form of tilt", "exponential");
     window.pick("Time", "slotted");
-    assert!(window.finish().plan.scenario.time == crate::scenario::Time::Slotted && window.shows("Service rate c"));
+    assert!(window.finish().plan.scenario.time == model::parameter::Time::Slotted && window.shows("Service rate c"));
 }
 
 #[test]
 fn the_comparison_shows_that_only_dynamic_tilting_has_both_losses_and_cycles() {
     let mut window = Window::open("mm1k", &["run.precision=0.3"]);
-    let sample_paths = crate::run::SamplePaths::of(&window.finish().plan).unwrap();
+    let sample_paths = methods::exponential_tilt::SamplePaths::of(&window.finish().plan).unwrap();
     let outcomes: Vec<(bool, u64)> =
         sample_paths.panels.iter().map(|(panel, _)| (panel.trace.last().losses > 0.0, panel.cycles_ended)).collect();
     assert!(matches!(outcomes[..], [(false, 100..), (false, 5..), (true, ..20), (true, 2..)]), "{outcomes:?}");
@@ -190,7 +193,7 @@ fn the_window_outlives_a_panic_in_a_worker() {
     // Only the worker gets the damaged plan.
     let sound = runner.plan.clone().unwrap();
     std::sync::Arc::make_mut(runner.plan.as_mut().unwrap()).resolved.watched = vec![99];
-    runner.restart(crate::run::Command::Run);
+    runner.restart(methods::run::Command::Run);
     assert!(runner.follow(&sound.scenario));
     runner.plan = Some(sound);
     window.wait_to_show("a fault in rarelab: index out of bounds");
@@ -205,7 +208,8 @@ fn the_window_outlives_a_panic_in_a_worker() {
 
 #[test]
 fn every_measure_of_the_list_is_drawn_before_and_after_its_first_snapshot() {
-    use crate::scenario::{Kinded, Quantity, Time};
+    use model::measure::Quantity;
+    use model::parameter::{Kinded, Time};
 
     let mut window = Window::open("loss-system", &["node.1.servers=12", "run.max_steps=1"]);
     for quantity in Quantity::of_networks(Time::Continuous).into_iter().rev() {

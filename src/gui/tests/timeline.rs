@@ -1,10 +1,10 @@
 //! Stepping through a recorded path.
 
 use egui_kittest::kittest::NodeT;
+use figures::figure::network::Moment;
+use figures::figure::{Landmark, Playhead};
 
 use super::*;
-use crate::figure::network::Moment;
-use crate::figure::{Landmark, Playhead};
 
 impl Window {
     /// The one label that has a text in it.
@@ -15,7 +15,7 @@ impl Window {
 
     /// The factor and the product that follow a symbol, as in `L × 0.75 = 3.2 × 10⁻⁹`.
     fn factor_and_product(&self, symbol: &str) -> [f64; 2] {
-        let reading = crate::notation::untypeset(&self.reading(symbol)[symbol.len()..]);
+        let reading = model::notation::untypeset(&self.reading(symbol)[symbol.len()..]);
         let (factor, product) = reading.split_once(" = ").unwrap();
         [factor, product].map(|number| number.parse().unwrap())
     }

@@ -1,9 +1,9 @@
 //! The layout: starting afresh, the control strip, and looking closer at a plot.
 
 use eframe::egui::{MouseWheelSource, MouseWheelUnit, TouchPhase};
+use model::scenario::MethodKind;
 
 use super::*;
-use crate::scenario::MethodKind;
 
 #[test]
 fn an_mm1_queue_with_20_places_takes_three_actions() {
@@ -50,7 +50,7 @@ fn a_plot_zooms_and_its_legend_hides_a_series() {
     window.finish();
     window.click("Pause");
     let queue = |window: &mut Window| match window.0.state_mut().bundle(Some("queue")).sheets.remove(0) {
-        crate::figure::Sheet::Plot(figure) => (figure.x.range[1] - figure.x.range[0], figure.legend().len()),
+        figures::figure::Sheet::Plot(figure) => (figure.x.range[1] - figure.x.range[0], figure.legend().len()),
         _ => panic!("not a plot"),
     };
     let (span, entries) = queue(&mut window);

@@ -1,0 +1,110 @@
+//! What a measure asks of the solvers.
+
+use model::measure::{ConsecutiveLoss, Overflow, Quantity, ResultName};
+
+use super::Declined;
+use super::markov::{Number, Wide};
+
+#[derive(Clone)]
+pub enum Question {
+    LongRun(Vec<Average>),
+    LossRuns { losses: u64 },
+    Overflow { level: u64, within: Option<f64> },
+    WaitTail(Vec<f64>),
+    DelayTail(Vec<f64>),
+}
+
+/// A long-run average at the target, over the customers of the measured class.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Average {
+    LossRatio,
+    QueueTail(u64),
+    MeanQueue,
+    MeanDelay,
+    Utilisation,
+    Throughput,
+}
+
+/// What the target comes to over a long time.
+#[derive(Clone, Copy)]
+pub struct Totals {
+    pub time: Wide,
+    pub arrivals: Wide,
+    pub losses: Wide,
+    pub services: Wide,
+    /// Integrals over time: of the customers there, and of those in service.
+    pub present: Wide,
+    pub busy: Wide,
+}
+
+impl Question {
+    /// Averages go by the names of the results, so that any measure may combine them.
+    pub fn of(quantity: &Quantity) -> Result<Self, Declined> {
+        let results = quantity.results();
+        let thresholds = |key| results.iter().map(|own| own.at.filter(|_| own.key == key)).collect::<Option<Vec<_>>>();
+        match *quantity {
+            Quantity::ConsecutiveLoss(ConsecutiveLoss { cells }) => Ok(Self::LossRuns { losses: cells }),
+            Quantity::Overflow(Overflow { level, within }) => Ok(Self::Overflow { level, within }),
+            _ => (results.iter().map(Average::named).collect::<Option<_>>().map(Self::LongRun))
+                .or_else(|| thresholds("wait-tail").map(Self::WaitTail))
+                .or_else(|| thresholds("delay-tail").map(Self::DelayTail))
+                .ok_or(Declined::Unsupported("the solver does not know this measure")),
+        }
+    }
+
+    pub fn averages(&self) -> &[Average] {
+        if let Self::LongRun(averages) = self { averages } else { &[] }
+    }
+
+    /// The queue lengths that it names.
+    pub fn levels(&self) -> Vec<u64> {
+        match *self {
+            Self::Overflow { level, .. } => vec![level],
+            _ => self.averages().iter().filter_map(|average| average.level()).collect(),
+        }
+    }
+
+    /// Whether it has only loss ratios and queue tails.
+    pub fn is_loss_or_tail(&self) -> bool {
+        let is_rare = |average: &Average| matches!(average, Average::LossRatio | Average::QueueTail(_));
+        matches!(self, Self::LongRun(averages) if averages.iter().all(is_rare))
+    }
+}
+
+impl Average {
+    fn named(result: &ResultName) -> Option<Self> {
+        Some(match result.key {
+            "loss-ratio" => Self::LossRatio,
+            "queue-tail" => Self::QueueTail(result.at? as u64),
+            "mean-queue" => Self::MeanQueue,
+            "mean-delay" => Self::MeanDelay,
+            "utilisation" => Self::Utilisation,
+            "throughput" => Self::Throughput,
+            _ => return None,
+        })
+    }
+
+    pub fn level(self) -> Option<u64> {
+        if let Self::QueueTail(level) = self { Some(level) } else { None }
+    }
+}
+
+impl Totals {
+    pub const ZERO: Self = {
+        let zero = Wide::ZERO;
+        Self { time: zero, arrivals: zero, losses: zero, services: zero, present: zero, busy: zero }
+    };
+
+    /// `time_from` gives the time with at least so many customers.
+    pub fn averages(&self, averages: &[Average], servers: f64, time_from: impl Fn(u64) -> Wide) -> Vec<Wide> {
+        let value = |average: &Average| match *average {
+            Average::LossRatio => self.losses / self.arrivals,
+            Average::QueueTail(level) => time_from(level) / self.time,
+            Average::MeanQueue => self.present / self.time,
+            Average::MeanDelay => self.present / self.services,
+            Average::Utilisation => self.busy / self.time * servers.recip().into(),
+            Average::Throughput => self.services / self.time,
+        };
+        averages.iter().map(value).collect()
+    }
+}

@@ -1,0 +1,254 @@
+//! A folder of results: what goes in it, under which names, and what else was there already.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use methods::run::{Report, StoppedBy, thread_pool};
+use model::parameter::Choice;
+use model::scenario::Scenario;
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::{Format, Options, Provenance, Shard, make_folder, results, write};
+use crate::figure::{Animation, Sheet, Table};
+
+const SCENARIO: &str = "resolved-scenario";
+const SUMMARY: &str = "summary";
+const RESULTS: &str = "results";
+const MOST_NAMED: usize = 100;
+
+/// Everything that one folder gets. The files have fixed names, so nothing in a scenario can steer them.
+#[derive(Clone, Default)]
+pub struct Bundle {
+    pub scenario: Option<Scenario>,
+    pub report: Option<Report>,
+    pub study: Option<Provenance>,
+    pub tables: Vec<(String, Table)>,
+    pub sheets: Vec<Sheet>,
+    pub animations: Vec<Animation>,
+    /// The file that the scenario was read from, which no export may replace.
+    pub input: Option<PathBuf>,
+}
+
+/// What one file holds.
+#[derive(Clone, Copy)]
+enum Content<'a> {
+    Scenario(&'a Scenario),
+    Summary,
+    Results(&'a Report),
+    Table(&'a Table),
+    Sheet(&'a Sheet, Format),
+    Animation(&'a Animation),
+}
+
+impl Bundle {
+    /// Returns its warnings.
+    pub fn write(
+        &self,
+        folder: &Path,
+        options: &Options,
+        threads: Option<NonZeroUsize>,
+    ) -> Result<Vec<String>, String> {
+        make_folder(folder)?;
+        let files = self.files(folder);
+        let write_file =
+            |(path, content): &(PathBuf, Content<'_>)| self.write_file(&self.sparing_input(path), *content, options);
+        // The numbers go first, so that a figure which fails does not cost them.
+        let (numbers, figures) =
+            files.split_at(files.partition_point(|file| !matches!(file.1, Content::Sheet(..) | Content::Animation(_))));
+        numbers.iter().try_for_each(write_file)?;
+        thread_pool(threads)
+            .map_err(|error| error.to_string())?
+            .install(|| figures.par_iter().try_for_each(write_file))?;
+        self.settle_short_names(folder)?;
+        let fonts: BTreeSet<String> = self.drawn().flat_map(|sheet| sheet.font_warnings(options)).collect();
+        let spared = files.iter().filter_map(|(path, _)| self.input_warning(path));
+        Ok(spared.chain(fonts).chain(self.leftover_warning(folder)).collect())
+    }
+
+    /// Writes one figure, with any scenario beside it. Returns its warnings.
+    pub fn write_sheet(
+        &self,
+        sheet: &Sheet,
+        path: &Path,
+        format: Format,
+        options: &Options,
+    ) -> Result<Vec<String>, String> {
+        let beside =
+            self.scenario.iter().map(|own| (path.with_added_extension("scenario.toml"), Content::Scenario(own)));
+        let mut warnings = Vec::new();
+        for (path, content) in [(path.to_owned(), Content::Sheet(sheet, format))].into_iter().chain(beside) {
+            self.write_file(&self.sparing_input(&path), content, options)?;
+            warnings.extend(self.input_warning(&path));
+        }
+        if matches!(format, Format::Png | Format::Pdf) {
+            warnings.extend(sheet.font_warnings(options));
+        }
+        Ok(warnings)
+    }
+
+    /// The report, what there is to say of the study, and the names of the files.
+    pub fn summary(&self, folder: &Path) -> Value {
+        let mut summary = self.report.as_ref().map_or_else(|| json!({}), |report| json!(report));
+        if let Some(study) = &self.study {
+            let scenario_file = self.scenario.as_ref().map(|_| self.path(folder, SCENARIO, "toml"));
+            let scenario_file = scenario_file.map(|path| name_of(&self.sparing_input(&path)));
+            summary["command"] = study.command_line(scenario_file.as_deref(), study.shard).into();
+            summary["summary"] = study.summary.as_str().into();
+            if study.is_interrupted && self.report.is_none() {
+                summary["stopped_by"] = json!(StoppedBy::Interrupted);
+            }
+        }
+        summary["files"] = self.file_names(folder).into();
+        summary
+    }
+
+    fn shard(&self) -> Shard {
+        self.study.as_ref().map_or(Shard::WHOLE, |study| study.shard)
+    }
+
+    fn drawn(&self) -> impl Iterator<Item = &Sheet> {
+        self.sheets.iter().filter(|sheet| !sheet.is_blank())
+    }
+
+    fn path(&self, folder: &Path, stem: &str, extension: &str) -> PathBuf {
+        folder.join(self.shard().file_name(stem, extension))
+    }
+
+    /// With the figures last.
+    fn files(&self, folder: &Path) -> Vec<(PathBuf, Content<'_>)> {
+        let path = |stem: &str, extension: &str| self.path(folder, stem, extension);
+        let mut files = Vec::new();
+        files.extend(self.scenario.iter().map(|scenario| (path(SCENARIO, "toml"), Content::Scenario(scenario))));
+        files.push((path(SUMMARY, "json"), Content::Summary));
+        files.extend(self.report.iter().map(|report| (path(RESULTS, "csv"), Content::Results(report))));
+        files.extend(self.tables.iter().map(|(name, table)| (path(name, "csv"), Content::Table(table))));
+        for sheet in self.drawn() {
+            let file = |&format: &Format| (path(sheet.name(), format.word()), Content::Sheet(sheet, format));
+            files.extend(Format::ALL.iter().map(file));
+        }
+        files.extend(self.animations.iter().map(|own| (path(own.name, "gif"), Content::Animation(own))));
+        files
+    }
+
+    fn file_names(&self, folder: &Path) -> Vec<String> {
+        let paths = self.files(folder).into_iter().map(|(path, _)| path);
+        let copies = self.short_names(folder).into_iter().map(|(_, copy)| copy);
+        paths.chain(copies).map(|path| name_of(&self.sparing_input(&path))).collect()
+    }
+
+    /// A shard that has a folder to itself also writes each file under the name that a whole sweep gives it.
+    fn short_names(&self, folder: &Path) -> Vec<(PathBuf, PathBuf)> {
+        if files_of_shards(folder).any(|(shard, ..)| shard != self.shard()) {
+            return Vec::new();
+        }
+        let with_copy = |(path, _): (PathBuf, _)| {
+            Shard::of_file(&name_of(&path)).map(|(_, short)| (self.sparing_input(&path), folder.join(short)))
+        };
+        self.files(folder).into_iter().filter_map(with_copy).collect()
+    }
+
+    /// In a shared folder, one shard's copies would pass for the whole sweep, so they go.
+    fn settle_short_names(&self, folder: &Path) -> Result<(), String> {
+        for (path, copy) in self.short_names(folder) {
+            let bytes = fs::read(&path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+            write(&self.sparing_input(&copy), &bytes)?;
+        }
+        if self.shard() != Shard::WHOLE && self.short_names(folder).is_empty() {
+            for (_, path, copy) in files_of_shards(folder).filter(|(.., copy)| !self.is_input(copy)) {
+                if fs::read(&copy).is_ok_and(|bytes| fs::read(&path).is_ok_and(|own| own == bytes)) {
+                    // Another shard may be first to it, and one that stays is named among the leftovers.
+                    let _ = fs::remove_file(copy);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn write_file(&self, path: &Path, content: Content<'_>, options: &Options) -> Result<(), String> {
+        let text = match content {
+            Content::Scenario(scenario) => self.scenario_text(scenario, &name_of(path), self.shard()),
+            Content::Summary => format!("{:#}", self.summary(path.parent().unwrap_or(path))),
+            Content::Results(report) => options.csv(&results(report)),
+            Content::Table(table) => options.csv(table),
+            Content::Sheet(sheet, format) => return sheet.write(path, format, options),
+            Content::Animation(animation) => return animation.write(path, options),
+        };
+        write(path, text.as_bytes())
+    }
+
+    fn scenario_text(&self, scenario: &Scenario, file_name: &str, shard: Shard) -> String {
+        let purpose = self.study.as_ref().map_or("Running this file gives the same numbers.".into(), |study| {
+            format!("To repeat the study:\n# {}", study.command_line(Some(file_name), shard))
+        });
+        format!("# Exported by rarelab {}. {purpose}\n{}", env!("CARGO_PKG_VERSION"), scenario.to_toml())
+    }
+
+    fn is_input(&self, path: &Path) -> bool {
+        let input = self.input.as_ref().and_then(|input| fs::canonicalize(input).ok());
+        input.is_some_and(|input| fs::canonicalize(path).is_ok_and(|path| path == input))
+    }
+
+    /// Where a file goes that is meant for `path`.
+    fn sparing_input(&self, path: &Path) -> PathBuf {
+        let mut path = path.to_owned();
+        while self.is_input(&path) {
+            let extension = path.extension().unwrap_or_default().to_owned();
+            path = path.with_extension("new").with_added_extension(extension);
+        }
+        path
+    }
+
+    fn input_warning(&self, path: &Path) -> Option<String> {
+        self.is_input(path).then(|| {
+            let other = name_of(&self.sparing_input(path));
+            format!("{} is the scenario that was read, so it is kept and the export goes to {other}", path.display())
+        })
+    }
+
+    /// Names the files that could be taken for part of this export.
+    fn leftover_warning(&self, folder: &Path) -> Option<String> {
+        let own = self.file_names(folder);
+        let names = fs::read_dir(folder).ok()?.filter_map(|entry| Some(name_of(&entry.ok()?.path())));
+        let left: BTreeSet<String> = names
+            .filter(|name| looks_exported(name) && !own.contains(name))
+            .filter(|name| !self.is_input(&folder.join(name)) && !self.is_of_same_sweep(folder, name))
+            .collect();
+        let named = left.iter().take(MOST_NAMED).map(String::as_str).collect::<Vec<_>>().join(", ");
+        let rest =
+            if left.len() > MOST_NAMED { format!(", and {} more", left.len() - MOST_NAMED) } else { String::new() };
+        (!left.is_empty())
+            .then(|| format!("{} also holds files that are not from this run: {named}{rest}", folder.display()))
+    }
+
+    /// Whether another shard wrote a file, for the same scenario and values.
+    fn is_of_same_sweep(&self, folder: &Path, name: &str) -> bool {
+        self.shard().sibling(name).zip(self.scenario.as_ref()).is_some_and(|(shard, scenario)| {
+            let file_name = shard.file_name(SCENARIO, "toml");
+            fs::read_to_string(folder.join(&file_name))
+                .is_ok_and(|text| text == self.scenario_text(scenario, &file_name, shard))
+        })
+    }
+}
+
+/// Each with its shard, and the path that a whole sweep would give it.
+fn files_of_shards(folder: &Path) -> impl Iterator<Item = (Shard, PathBuf, PathBuf)> {
+    let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    paths.filter_map(|path| Shard::of_file(&name_of(&path)).map(|(shard, short)| (shard, path, folder.join(short))))
+}
+
+fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into()
+}
+
+fn looks_exported(name: &str) -> bool {
+    match name.rsplit_once('.') {
+        Some((stem, "toml")) => stem.starts_with(SCENARIO),
+        Some((stem, "json")) => stem.starts_with(SUMMARY),
+        Some((_, "gif")) => true,
+        Some((_, extension)) => Format::ALL.iter().any(|format| format.word() == extension),
+        None => false,
+    }
+}

@@ -1,0 +1,94 @@
+//! The estimate and its interval against work, beside crude simulation at equal work.
+
+use methods::run::{History, Interval, Snapshot};
+use model::scenario::Time;
+
+use super::{Axis, Blank, Figure, Role, Scale, Series, Shape, method_role};
+
+/// Early estimates can be far off. The axis shows this many decades around the latest.
+const DECADES_SHOWN: f64 = 1.2;
+
+/// Another run widens the axis only if it is within this many decades.
+const MOST_APART: f64 = 2.5;
+
+/// The same result in an earlier run.
+pub struct Earlier<'a> {
+    pub name: &'a str,
+    pub role: Role,
+    pub history: &'a History,
+}
+
+fn estimates(history: &History) -> impl Iterator<Item = (f64, Interval)> {
+    history.points().iter().filter_map(|point| Some(((point.steps as f64).log10(), point.interval?)))
+}
+
+fn line(history: &History) -> Shape {
+    Shape::Line(estimates(history).map(|(work, interval)| [work, interval.log10_estimate]).collect())
+}
+
+fn band(history: &History) -> Shape {
+    Shape::Band(
+        estimates(history)
+            .map(|(work, interval)| interval.whisker(work))
+            .map(|[work, _, low, high]| [work, low, high])
+            .collect(),
+    )
+}
+
+/// The heights that the axis should cover for one history.
+fn heights(history: &History) -> impl Iterator<Item = f64> {
+    let latest = estimates(history).last().map_or(0.0, |(_, interval)| interval.log10_estimate);
+    let all = estimates(history).flat_map(|(_, interval)| [interval.log10_estimate, interval.whisker(0.0)[3]]);
+    all.map(move |height| height.clamp(latest - DECADES_SHOWN, latest + DECADES_SHOWN))
+}
+
+/// `exact` is the log₁₀ of the result's true value.
+pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], exact: Option<f64>) -> Figure {
+    let (history, crude) = (&snapshot.histories[result], snapshot.crude_histories.get(result));
+    let scenario = &snapshot.plan.scenario;
+    let steps = if scenario.time == Time::Slotted { "slots" } else { "events" };
+    let role = method_role(snapshot);
+    let first_work = estimates(history).next().map_or(0.0, |(work, _)| work);
+
+    let mut series: Vec<Series> =
+        earlier.iter().map(|run| Series::new(run.name.to_owned(), run.role, line(run.history))).collect();
+    if let Some(crude) = crude {
+        let without_hits = crude.points().iter().filter(|point| point.interval.is_none());
+        let places = without_hits.map(|point| (point.steps as f64).log10()).filter(|&work| work >= first_work);
+        series.push(Series::new("crude: no hits", Role::Nominal, Shape::Missing(places.collect())));
+        series.push(Series { faint: true, ..Series::new("crude interval", Role::Nominal, band(crude)) });
+        series.push(Series::new("crude", Role::Nominal, line(crude)));
+    }
+    series.push(Series::new("interval", role, band(history)));
+    series.push(Series::new("estimate", role, line(history)));
+    let exact = exact.filter(|exact| exact.is_finite());
+    series.extend(exact.map(|exact| Series::new("exact", Role::Exact, Shape::Level(exact))));
+    series.retain(|series| !series.is_empty());
+
+    let others = crude.into_iter().chain(earlier.iter().map(|run| run.history));
+    // A run that is far off would flatten this one.
+    let latest = estimates(history).last().map(|(_, interval)| interval.log10_estimate);
+    let is_near = |(_, end): &(f64, Interval)| latest.is_none_or(|own| (end.log10_estimate - own).abs() < MOST_APART);
+    let other_ends = others.filter_map(|history| estimates(history).last()).filter(is_near);
+    let work = estimates(history).chain(other_ends.clone()).map(|(work, _)| work);
+    let heights = heights(history).chain(other_ends.map(|(_, interval)| interval.log10_estimate));
+    let mut y = Axis::covering(
+        &scenario.measure.quantity.results()[result].label,
+        "estimate",
+        Scale::Log,
+        heights.chain(exact),
+        0.1,
+    );
+    // The bottom edge is where the lack of an estimate is marked.
+    y.range[0] -= 0.12 * (y.range[1] - y.range[0]);
+    Figure {
+        name: "estimate".into(),
+        title: "Estimate".into(),
+        help: "The estimate and its confidence interval as the work grows. Crude simulation gets as many steps; \
+               until its first hit it has no estimate, which is marked along the bottom.",
+        x: Axis::covering(&format!("Work ({steps} simulated)"), "steps", Scale::Log, work, 0.3),
+        y,
+        series,
+        blank: estimates(history).next().is_none().then(|| Blank::for_lack_of("hit", snapshot)),
+    }
+}

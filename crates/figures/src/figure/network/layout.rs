@@ -1,0 +1,146 @@
+//! Where each item goes if the user has not said: in layers along the flow, each node level with what feeds it.
+
+use emath::{Pos2, Rect, Vec2, pos2, vec2};
+use model::scenario::Item;
+
+use super::Survey;
+
+/// On the canvas, from one layer to the next and from one lane to the next.
+pub const PITCH: Vec2 = vec2(170.0, 70.0);
+const MOST_SIDE_BY_SIDE: usize = 3;
+
+/// Its lists have the nodes first, and then the sources.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    places: Vec<Place>,
+    pub layers: Vec<Vec<usize>>,
+    nodes: usize,
+    breadth: f32,
+    /// On the canvas. Loops need room between the lanes.
+    lane_pitch: f32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Place {
+    layer: usize,
+    lane: f32,
+    /// The lanes that it has to itself.
+    room: f32,
+}
+
+impl Layout {
+    pub fn new(survey: &Survey) -> Self {
+        let (routing, nodes) = (&survey.routing, survey.routing.order.len());
+        let mut places = vec![Place { layer: 1, ..Place::default() }; nodes];
+        let (mut feeders, mut is_placed) = (vec![Vec::new(); nodes + routing.routes.len()], vec![false; nodes]);
+        for &from in &routing.order {
+            is_placed[from] = true;
+            // A link that closes a cycle is left to run backwards.
+            for &to in routing.successors[from].iter().filter(|&&to| !is_placed[to]) {
+                places[to].layer = places[to].layer.max(places[from].layer + 1);
+                feeders[to].push(from);
+            }
+        }
+        feeders.iter_mut().for_each(|feeders| feeders.sort_unstable());
+        // A source that joins a through route stands beside it, so that the route stays straight.
+        let mut beside = Vec::new();
+        for route in &routing.routes {
+            match route.first() {
+                Some(&entry) if places[entry].layer > 1 => beside.push((places.len(), entry)),
+                Some(&entry) => feeders[entry].push(places.len()),
+                None => {}
+            }
+            places.push(Place { layer: route.first().map_or(0, |&entry| places[entry].layer - 1), ..Place::default() });
+        }
+        let mut layers = vec![Vec::new(); places.iter().map(|place| place.layer + 1).max().unwrap_or(1)];
+        places.iter().enumerate().for_each(|(index, place)| layers[place.layer].push(index));
+        let lane_pitch = if routing.has_cycles || routing.has_next() { 1.7 * PITCH.y } else { PITCH.y };
+        let mut layout = Self { places, layers, nodes, breadth: 1.0, lane_pitch };
+        layout.give_lanes(&feeders, &beside, &survey.matters);
+        layout.spread(&feeders, &beside);
+        layout
+    }
+
+    /// Gives each item without feeders a lane of its own, in an order that keeps a tree untangled.
+    fn give_lanes(&mut self, feeders: &[Vec<usize>], beside: &[(usize, usize)], matters: &[bool]) {
+        let mut is_end = vec![true; self.places.len()];
+        feeders
+            .iter()
+            .flatten()
+            .chain(beside.iter().map(|(source, _)| source))
+            .for_each(|&feeder| is_end[feeder] = false);
+        let mut waiting: Vec<usize> = (0..self.places.len()).rev().filter(|&index| is_end[index]).collect();
+        // What cannot affect the target goes last.
+        waiting.sort_by_key(|&index| matters.get(index).copied());
+        let (mut seen, mut next_lane) = (vec![false; self.places.len()], 0.0);
+        while let Some(index) = waiting.pop() {
+            if !std::mem::replace(&mut seen[index], true) {
+                waiting.extend(feeders[index].iter().rev());
+                self.places[index].lane = next_lane;
+                next_lane += f32::from(feeders[index].is_empty());
+            }
+        }
+    }
+
+    fn spread(&mut self, feeders: &[Vec<usize>], beside: &[(usize, usize)]) {
+        let Self { places, layers, .. } = self;
+        let mut entries = vec![None; places.len()];
+        beside.iter().for_each(|&(source, entry)| entries[source] = Some(entry));
+        for layer in layers.iter_mut() {
+            for &index in layer.iter() {
+                let (feeders, offset) = entries[index].map_or((&feeders[index], 0.0), |entry| (&feeders[entry], 0.01));
+                if !feeders.is_empty() {
+                    places[index].lane =
+                        feeders.iter().map(|&feeder| places[feeder].lane).sum::<f32>() / feeders.len() as f32 + offset;
+                }
+            }
+            layer.sort_by(|&a, &b| places[a].lane.total_cmp(&places[b].lane));
+            layer
+                .windows(2)
+                .for_each(|pair| places[pair[1]].lane = places[pair[1]].lane.max(places[pair[0]].lane + 1.0));
+        }
+        self.breadth = places.iter().map(|place| place.lane + 1.0).fold(1.0, f32::max);
+        for layer in layers {
+            let room =
+                layer.windows(2).map(|pair| places[pair[1]].lane - places[pair[0]].lane).fold(self.breadth, f32::min);
+            layer.iter().for_each(|&index| places[index].room = room);
+        }
+    }
+
+    pub fn index(&self, item: Item) -> usize {
+        match item {
+            Item::Node(node) => node,
+            Item::Source(source) => self.nodes + source,
+        }
+    }
+
+    pub fn item(&self, index: usize) -> Item {
+        index.checked_sub(self.nodes).map_or(Item::Node(index), Item::Source)
+    }
+
+    /// On the canvas.
+    pub fn centre(&self, item: Item) -> Pos2 {
+        let Place { layer, lane, .. } = self.places[self.index(item)];
+        // A tall network spreads out, so that its links can be told apart.
+        let stretch = (0.6 * self.breadth * PITCH.y / (self.layers.len() as f32 * PITCH.x)).floor().max(1.0);
+        pos2(layer as f32 * PITCH.x * stretch, lane * self.lane_pitch)
+    }
+
+    /// Whether it is better shown flowing down, to fit a wide panel.
+    pub fn is_broad(&self) -> bool {
+        self.layers.iter().any(|layer| layer.len() > MOST_SIDE_BY_SIDE)
+    }
+
+    /// An item's box when the network flows down and fills `field`.
+    pub fn overview_box(&self, item: Item, is_target: bool, field: Rect) -> Rect {
+        let (Place { layer, lane, room }, layers) = (self.places[self.index(item)], self.layers.len() as f32);
+        let (room, depth) = (room / self.breadth * field.width(), field.height() / layers);
+        let size = match item {
+            Item::Source(_) => vec2((0.8 * room).min(90.0), (0.8 * depth).min(50.0)),
+            Item::Node(_) if room < 60.0 => vec2((0.7 * room).min(22.0), (0.62 * depth).min(40.0)),
+            Item::Node(_) if is_target => vec2((0.8 * room).min(0.36 * field.width()), (0.66 * depth).min(30.0)),
+            Item::Node(_) => vec2((0.6 * room).min(110.0), (0.4 * depth).min(18.0)),
+        };
+        Rect::from_center_size(field.lerp_inside([(lane + 0.5) / self.breadth, (layer as f32 + 0.5) / layers]), size)
+    }
+}

@@ -1,0 +1,192 @@
+//! The network as a figure.
+
+mod fabric;
+mod layout;
+mod link;
+mod moment;
+mod movement;
+mod sketch;
+mod station;
+mod survey;
+mod walk;
+mod words;
+
+use emath::{Pos2, Rect, TSTransform, Vec2, pos2, vec2};
+use model::scenario::{Item, Items, Kinded, Network, Scenario, number};
+
+use super::drawing::Drawing;
+use super::{Cell, Palette, Role, Table, Target};
+
+pub use layout::{Layout, PITCH};
+pub use moment::Moment;
+pub use sketch::Sketch;
+pub use survey::Survey;
+
+/// On the canvas: an item's box, and the room for it with its labels.
+const BOX: Vec2 = vec2(104.0, 24.0);
+const WITH_LABELS: Vec2 = vec2(150.0, 62.0);
+const LARGEST_FIT: f32 = 2.4;
+/// An overview names its layers in a margin this wide.
+const CAPTION_WIDTH: f32 = 84.0;
+
+#[derive(Clone, Debug)]
+pub struct Diagram {
+    pub network: Network,
+    pub survey: Survey,
+    pub layout: Layout,
+    pub target: Option<Target>,
+    /// It is drawn in place of the network.
+    pub walk: Option<model::scenario::RandomWalk>,
+}
+
+/// Where a diagram's items are on a screen or a page.
+pub struct Placement {
+    pub area: Rect,
+    /// In the layout's order.
+    pub boxes: Vec<Rect>,
+    /// From the canvas. An overview, which flows down and fills the area, has none.
+    pub camera: Option<TSTransform>,
+}
+
+impl Diagram {
+    pub fn of(scenario: &Scenario) -> Self {
+        let network = scenario.network().into_owned();
+        let (survey, target) =
+            (Survey::new(&network, &scenario.measure.subject), Target::new(&scenario.measure, &network));
+        Self { layout: Layout::new(&survey), survey, network, target, walk: scenario.walk().cloned() }
+    }
+
+    /// On the canvas.
+    pub fn centre(&self, item: Item) -> Pos2 {
+        self.network.spot(item).map_or_else(|| self.layout.centre(item), |[x, y]| pos2(x as f32, y as f32))
+    }
+
+    pub fn suits_overview(&self) -> bool {
+        let has_branches = self.survey.routing.has_cycles || self.survey.routing.has_next();
+        ((self.layout.is_broad() && !has_branches) || self.network.fabric.is_some())
+            && self.network.items().all(|item| self.network.spot(item).is_none())
+    }
+
+    /// Whether the whole of it fits an area with its labels.
+    pub fn is_legible_in(&self, area: Rect) -> bool {
+        self.fit(area).scaling >= sketch::LABELLED_ZOOM
+    }
+
+    /// The camera that shows all of it.
+    pub fn fit(&self, area: Rect) -> TSTransform {
+        let around = self.network.items().map(|item| {
+            let has_extras = matches!(item, Item::Node(node) if self.extras(node).is_some());
+            let rect = Rect::from_center_size(self.centre(item), WITH_LABELS);
+            rect.with_max_y(rect.bottom() + if has_extras { 15.0 } else { 0.0 })
+        });
+        let Some(bounds) = around.chain(self.link_bounds()).reduce(Rect::union) else {
+            return TSTransform::from_translation(area.center().to_vec2());
+        };
+        let stages = if self.network.fabric.is_some() { 3.0 * fabric::STAGE_PITCH } else { 0.0 };
+        let bounds = bounds.with_max_x(bounds.right() + stages);
+        let scale = (area.size() / bounds.size()).min_elem().clamp(1e-5, LARGEST_FIT);
+        TSTransform::new(area.center() - scale * bounds.center(), scale)
+    }
+
+    /// On the canvas, with room for a label.
+    fn link_bounds(&self) -> Vec<Rect> {
+        if self.network.items().count() > link::MOST_ROUTED {
+            return Vec::new();
+        }
+        let canvas = self.place(Rect::ZERO, Some(TSTransform::IDENTITY));
+        let curves = self.survey.links.keys().map(|&(from, to)| canvas.curve(self.layout.index(from), to));
+        curves
+            .map(|curve| Rect::from_points(&[0.1, 0.5, 0.9].map(|share| link::along(curve, share))).expand(9.0))
+            .collect()
+    }
+
+    pub fn place(&self, area: Rect, camera: Option<TSTransform>) -> Placement {
+        let field = Rect::from_min_max(area.min + vec2(CAPTION_WIDTH, 0.0), area.max - vec2(6.0, 0.0));
+        let field =
+            field.split_top_bottom_at_fraction(if self.network.fabric.is_some() { fabric::ABOVE } else { 1.0 }).0;
+        let boxes = self.network.items().map(|item| match camera {
+            Some(camera) => camera * Rect::from_center_size(self.centre(item), BOX),
+            None => {
+                self.layout.overview_box(item, matches!(item, Item::Node(node) if self.survey.is_target[node]), field)
+            }
+        });
+        Placement { area, boxes: boxes.collect(), camera }
+    }
+
+    /// `hot` is the colour of the measured traffic.
+    pub fn page(&self, size: Vec2, hot: Role) -> Drawing {
+        self.page_at(size, hot, None)
+    }
+
+    pub fn page_at(&self, size: Vec2, hot: Role, moment: Option<&Moment>) -> Drawing {
+        let hot = moment.map_or(hot, |moment| moment.distributions.1);
+        let area = Rect::from_min_size(Pos2::ZERO, size).shrink(6.0);
+        let placement = &self.place(area, (!self.suits_overview()).then(|| self.fit(area)));
+        Sketch { diagram: self, placement, palette: Palette::Light, hot, moment, selection: &Items::new() }.drawing()
+    }
+
+    pub fn table(&self) -> Table {
+        if let Some(walk) = &self.walk {
+            let row = vec![walk.step.kind().into(), Some(walk.steps).into(), walk.step.mean().into()];
+            return Table::new(&["step", "steps", "mean"], [row]);
+        }
+        let rows = self.network.items().map(|item| {
+            let (kind, name, distribution, count, capacity, rate, load, route) = match item {
+                Item::Node(index) => {
+                    let (node, load) = (&self.network.nodes[index], Some(self.survey.loads[index]));
+                    (
+                        "node",
+                        &node.name,
+                        node.service.kind(),
+                        None,
+                        node.capacity.finite(),
+                        node.service.mean_rate(),
+                        load,
+                        None,
+                    )
+                }
+                Item::Source(index) => {
+                    let source = &self.network.sources[index];
+                    let (distribution, rate) = (source.arrivals.kind(), source.arrivals.mean_rate());
+                    (
+                        "source",
+                        &source.name,
+                        distribution,
+                        Some(source.count),
+                        None,
+                        rate,
+                        None,
+                        Some(source.route.join(" → ")),
+                    )
+                }
+            };
+            let [x, y] = <[f32; 2]>::from(self.centre(item)).map(|along| f64::from(along).into());
+            let route = route.as_deref().into();
+            let row = vec![
+                kind.into(),
+                name.as_str().into(),
+                distribution.into(),
+                count.into(),
+                capacity.into(),
+                rate.into(),
+                load.into(),
+                route,
+                x,
+                y,
+            ];
+            [row, self.continuous_cells(item).into()].concat()
+        });
+        let common = ["item", "name", "law", "count", "capacity", "rate", "load", "route", "x", "y"];
+        Table::new(&[&common[..], &["servers", "next", "mean_patience", "population"]].concat(), rows)
+    }
+
+    /// Unlimited servers are left empty, as an unlimited capacity is.
+    fn continuous_cells(&self, item: Item) -> [Cell; 4] {
+        let Item::Node(node) = item else { return std::array::from_fn(|_| Cell::Empty) };
+        let node = &self.network.nodes[node];
+        let next = node.next.iter().map(|(to, probability)| format!("{to}: {}", number::plain(*probability)));
+        let next = next.reduce(|first, second| format!("{first} | {second}"));
+        let patience = node.patience.as_ref().map(|patience| patience.mean());
+        [node.servers.finite().into(), next.as_deref().into(), patience.into(), node.population.into()]
+    }
+}

@@ -1,0 +1,78 @@
+//! What the diagram says under a source or a node.
+
+use model::scenario::{Amount, Time, number};
+
+use super::Diagram;
+use crate::figure::Rates;
+
+impl Diagram {
+    /// `queue` and `lost` are those of a moment that is being replayed.
+    pub(super) fn occupancy(&self, node: usize, queue: Option<u32>, lost: Option<f64>) -> String {
+        let spec = &self.network.nodes[node];
+        let room = spec.capacity.finite().map_or("∞".into(), |places| places.to_string());
+        let held = match (queue, self.survey.time) {
+            (Some(queue), _) => format!("{queue} / {room}"),
+            (None, Time::Slotted) => format!("{room} cells"),
+            (None, Time::Continuous) => format!("holds {room}"),
+        };
+        match lost {
+            Some(lost) => format!("{held}, {lost} lost"),
+            None if spec.servers == Amount::Unlimited => {
+                format!("{held}, offered {}", number::rounded(self.survey.offered[node] / spec.service.mean_rate(), 3))
+            }
+            None => format!("{held}, load {}", number::rounded(self.survey.loads[node], 2)),
+        }
+    }
+
+    /// A node's patience and population, if it has any.
+    pub(super) fn extras(&self, node: usize) -> Option<String> {
+        let spec = &self.network.nodes[node];
+        let population = (spec.population > 0).then(|| format!("population {}", spec.population));
+        let patience =
+            spec.patience.as_ref().map(|patience| format!("patience {}", number::rounded(patience.mean(), 3)));
+        population.into_iter().chain(patience).reduce(|first, second| format!("{first}, {second}"))
+    }
+
+    /// `tilted` holds the rates in force, if they are not the nominal ones.
+    pub(super) fn sending(&self, index: usize, tilted: Option<&Rates>) -> String {
+        let source = &self.network.sources[index];
+        if !source.is_on() {
+            return "switched off".into();
+        }
+        let share = tilted.map_or(1.0, |rates| rates.shares[index]);
+        let tilted = tilted.map(|rates| rates.sources[index] / source.count as f64);
+        let rate = change(share * source.arrivals.mean_rate(), tilted);
+        let rate = if share < 1.0 { format!("{rate} onward") } else { format!("rate {rate}") };
+        if source.count == 1 { rate } else { format!("{} × {rate}", source.count) }
+    }
+
+    /// A node's queue and its rate of service, with its load unless a tilt has changed that.
+    pub(super) fn serving(&self, node: usize, queue: Option<u32>, tilted: Option<&Rates>) -> String {
+        let spec = &self.network.nodes[node];
+        let rate = change(spec.service.mean_rate(), tilted.map(|rates| rates.servers[node]));
+        // A capacity far beyond the event would only distract.
+        let room = spec.capacity.finite().filter(|&room| self.target.is_none_or(|target| room <= 2 * target.level));
+        let held = match (queue, room) {
+            (Some(queue), Some(room)) => format!("{queue}/{room}"),
+            (Some(queue), None) => {
+                match self.target.filter(|own| self.survey.is_target[node] && own.level >= queue.into()) {
+                    Some(target) => format!("{queue} of {}", target.level),
+                    None => format!("{queue} here"),
+                }
+            }
+            (None, _) => format!("holds {}", spec.capacity.finite().map_or("∞".into(), |room| room.to_string())),
+        };
+        let has_load = tilted.is_none() && spec.servers != Amount::Unlimited;
+        let load =
+            if has_load { format!(", load {}", number::rounded(self.survey.loads[node], 2)) } else { String::new() };
+        format!("{held}, rate {rate}{load}")
+    }
+}
+
+fn change(nominal: f64, tilted: Option<f64>) -> String {
+    let nominal = number::rounded(nominal, 3);
+    match tilted.map(|tilted| number::rounded(tilted, 3)) {
+        Some(tilted) if tilted != nominal => format!("{nominal} → {tilted}"),
+        _ => nominal,
+    }
+}

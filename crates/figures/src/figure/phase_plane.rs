@@ -1,0 +1,200 @@
+//! Two queues against each other: paths, the target set, the thresholds, and the drift with and without the tilt.
+
+use methods::problem::Plan;
+use methods::replication::{CyclePair, Frame, Point};
+use methods::run::Snapshot;
+use sim::fast::Picture;
+
+use super::trajectory::phase_style;
+use super::{Axis, Blank, Figure, Playhead, Rates, Remedy, Role, Scale, Series, Shape, Target, Timeline};
+
+const NAME: &str = "phase-plane";
+const TITLE: &str = "Phase plane";
+const HELP: &str = "Each point is the length of two queues. Arrows show where the network drifts, with any other queues \
+                    short. A tilt works if its arrows lead to the target set along every likely way there.";
+/// The longest arrow, as a share of the axes.
+const ARROW: f64 = 0.17;
+/// Where arrows start, as shares of the axes.
+const ARROW_PLACES: [f64; 4] = [0.0, 0.22, 0.47, 0.72];
+
+/// The two nodes nearest to the event, upstream first. Absent if only one can affect it.
+pub fn usual_pair(plan: &Plan) -> Option<[usize; 2]> {
+    let resolved = &plan.resolved;
+    let (routing, target) = (&resolved.routing, resolved.target);
+    let others = || routing.order.iter().rev().copied().filter(|&node| node != target);
+    let loads = routing.offered_loads(&resolved.network);
+    let feeders = others().filter(|&node| routing.successors[node].contains(&target));
+    let busiest = feeders.max_by(|&a, &b| loads[a].total_cmp(&loads[b]));
+    others().find(|node| resolved.watched.contains(node)).or(busiest).map(|other| [other, target])
+}
+
+struct Plane<'a> {
+    snapshot: &'a Snapshot,
+    nodes: [usize; 2],
+    /// The longest queues shown.
+    reach: [f64; 2],
+    /// 1 for a node that counts towards the event, and else 0.
+    watched: [f64; 2],
+    level: Option<f64>,
+}
+
+/// `thresholds` may be ahead of the run's own.
+pub fn phase_plane(snapshot: &Snapshot, playhead: Playhead, nodes: Option<[usize; 2]>, thresholds: &[f64]) -> Figure {
+    let resolved = &snapshot.plan.resolved;
+    let exists = |nodes: &[usize; 2]| nodes.iter().all(|&node| node < resolved.network.nodes.len());
+    let Some(nodes) = nodes.filter(exists).or_else(|| usual_pair(&snapshot.plan)) else {
+        let blank = Blank::new("This needs two queues that affect the event.", Some(Remedy::Open("jackson-tandem")));
+        return Figure::without_data(NAME, TITLE, HELP, blank);
+    };
+    let watched = nodes.map(|node| f64::from(resolved.watched.contains(&node)));
+    let level = Target::of(&snapshot.plan).map(|target| target.level as f64).filter(|_| watched != [0.0; 2]);
+    let reach = [0, 1].map(|side| {
+        let longest = snapshot.cycles.iter().flat_map(pictures).map(|picture| picture.queues[nodes[side]]).max();
+        let least = level.map_or(4.0, |level| if watched[side] > 0.0 { level } else { (0.25 * level).max(4.0) });
+        f64::from(longest.unwrap_or(0)).max(least)
+    });
+    let plane = Plane { snapshot, nodes, reach, watched, level };
+    let [x, y] = [(0, "first"), (1, "second")].map(|(side, column)| {
+        let label = format!("Queue at {}", resolved.network.nodes[nodes[side]].name);
+        Axis::between(&label, column, Scale::Linear, [-0.04 * reach[side], 1.12 * reach[side]])
+    });
+    let mut series = Vec::from_iter(plane.target_set());
+    series.extend(plane.contours(thresholds));
+    series.extend(plane.paths(playhead));
+    series.extend(plane.drifts());
+    let blank = snapshot.cycles.is_empty().then(|| Blank::for_lack_of("path", snapshot));
+    Figure { blank, ..Figure::new(NAME, TITLE, HELP, x, y, series) }
+}
+
+fn tree_points(pair: &CyclePair) -> impl Iterator<Item = &Point> {
+    pair.tree.iter().flat_map(|tree| &tree.branches).flat_map(|branch| &branch.points)
+}
+
+fn pictures(pair: &std::sync::Arc<CyclePair>) -> impl Iterator<Item = &Picture> {
+    pair.leading().frames.iter().map(|frame| &frame.picture).chain(tree_points(pair).map(|point| &point.picture))
+}
+
+impl Plane<'_> {
+    fn at(&self, picture: &Picture) -> [f64; 2] {
+        self.nodes.map(|node| picture.queues[node].into())
+    }
+
+    fn held(&self, [x, y]: [f64; 2]) -> f64 {
+        self.watched[0] * x + self.watched[1] * y
+    }
+
+    fn target_set(&self) -> Option<Series> {
+        let (level, [right, top]) = (self.level?, self.reach.map(|reach| 1.12 * reach));
+        let corners = match self.watched {
+            [1.0, 1.0] => vec![[level, 0.0], [right, 0.0], [right, top], [0.0, top], [0.0, level]],
+            [1.0, _] => vec![[level, 0.0], [right, 0.0], [right, top], [level, top]],
+            _ => vec![[0.0, level], [right, level], [right, top], [0.0, top]],
+        };
+        Some(Series::new("target set", Role::Wrong, Shape::Area(corners)))
+    }
+
+    /// The user's weights, or else the watched queues with half of the other, up to half of the room that is left.
+    fn importance(&self, place: [f64; 2]) -> f64 {
+        let weights = &self.snapshot.plan.resolved.weights;
+        if !weights.is_empty() {
+            let weight = |node: usize| weights.iter().find(|(own, _)| *own == node).map_or(0.0, |&(_, weight)| weight);
+            return weight(self.nodes[0]) * place[0] + weight(self.nodes[1]) * place[1];
+        }
+        let held = self.held(place);
+        held + 0.5 * (place[0] + place[1] - held).min((self.level.unwrap_or(f64::INFINITY) - held).max(0.0))
+    }
+
+    /// There are none unless the recorded trees show that the importance function depends on these two queues alone.
+    fn contours(&self, thresholds: &[f64]) -> Vec<Series> {
+        let points = || self.snapshot.cycles.iter().flat_map(|pair| tree_points(pair)).filter(|point| !point.is_hit);
+        let fits = |point: &&Point| (self.importance(self.at(&point.picture)) - point.importance_function).abs() < 1e-6;
+        // An engine may record a customer between two nodes, which is in neither queue.
+        if 3 * points().filter(fits).count() <= 2 * points().count() {
+            return Vec::new();
+        }
+        let contour = |&threshold: &f64| {
+            // The function never falls along a ray from the origin.
+            let crossing = |step: u8| {
+                let turn = f64::from(step) / 32.0;
+                let (across, up) = ((2.0 - 2.0 * turn).min(1.0), (2.0 * turn).min(1.0));
+                let along = |share: f64| [1.12 * share * across * self.reach[0], 1.12 * share * up * self.reach[1]];
+                let (_, high) = (0..16).fold((0.0, 1.0), |(low, high), _| {
+                    let middle = f64::midpoint(low, high);
+                    if self.importance(along(middle)) < threshold { (middle, high) } else { (low, middle) }
+                });
+                (high < 1.0).then(|| along(high))
+            };
+            Series::new("threshold", Role::Guide, Shape::Line((0..=32).filter_map(crossing).collect()))
+        };
+        thresholds.iter().map(contour).collect()
+    }
+
+    fn line<'a>(&self, pictures: impl Iterator<Item = &'a Picture>) -> Shape {
+        let mut points: Vec<[f64; 2]> = pictures.map(|picture| self.at(picture)).collect();
+        points.dedup();
+        Shape::Line(points)
+    }
+
+    fn paths(&self, playhead: Playhead) -> Vec<Series> {
+        let Some(timeline) = Timeline::of(self.snapshot, playhead.cycle) else { return Vec::new() };
+        let of_frames = |frames: &[Frame]| self.line(frames.iter().map(|frame| &frame.picture));
+        let faint = |name, role, shape| Series { faint: true, ..Series::new(name, role, shape) };
+        let mut series = Vec::new();
+        for pair in self.snapshot.cycles.iter().filter(|pair| pair.tree.is_none()) {
+            series.extend(pair.tilted.iter().map(|tilted| {
+                let climb = tilted.frames.partition_point(|frame| frame.sample.phase == tilted.frames[0].sample.phase);
+                faint("tilted", Role::Tilted, of_frames(&tilted.frames[..climb]))
+            }));
+            series.push(faint("nominal", Role::Nominal, of_frames(&pair.nominal.frames)));
+        }
+        for branch in timeline.pair.tree.iter().flat_map(|tree| &tree.branches) {
+            let shown = branch.points.iter().take_while(|point| !point.is_hit);
+            series.push(faint("copy", Role::Split, self.line(shown.map(|point| &point.picture))));
+        }
+        let played: Vec<_> = (0..=timeline.event_at(playhead)).map(|event| timeline.picture(event)).collect();
+        let mut start = 0_usize;
+        for stretch in timeline.frames[..played.len()].chunk_by(|a, b| a.sample.phase == b.sample.phase) {
+            let (name, role) = match timeline.pair.tilted {
+                Some(_) => phase_style(stretch[0].sample.phase),
+                None if timeline.splits() => ("followed", Role::Loss),
+                None => ("nominal", Role::Nominal),
+            };
+            let joined = &played[start.saturating_sub(1)..start + stretch.len()];
+            series.push(Series::new(name, role, self.line(joined.iter().map(|picture| &**picture))));
+            start += stretch.len();
+        }
+        let now = played.last().filter(|_| playhead.time.is_finite());
+        series.extend(now.map(|now| Series::new("", Role::Loss, Shape::Marks(vec![self.at(now)]))));
+        series
+    }
+
+    fn drifts(&self) -> Vec<Series> {
+        let (plan, resolved) = (&self.snapshot.plan, &self.snapshot.plan.resolved);
+        let nominal = ("nominal drift", Role::Nominal, Rates::nominal(resolved));
+        let all = [nominal].into_iter().chain(Rates::tilted(plan).map(|rates| ("tilted drift", Role::Tilted, rates)));
+        // By which of the two are busy: the first, the second, or both. In shares of the axes.
+        let field = |rates: &Rates| {
+            [&self.nodes[..1], &self.nodes[1..], &self.nodes[..]].map(|busy| {
+                let drift = rates.drift(resolved, busy);
+                let [x, y] = [0, 1].map(|side| drift[self.nodes[side]] / self.reach[side]);
+                // Lengths go with the root of the speed, or one fast server would leave the other arrows as dots.
+                [x, y].map(|part| part / x.hypot(y).sqrt().max(f64::MIN_POSITIVE))
+            })
+        };
+        let fields: Vec<_> = all.map(|(name, role, rates)| (name, role, field(&rates))).collect();
+        let lengths = fields.iter().flat_map(|(.., field)| field).map(|[x, y]| x.hypot(*y));
+        let scale = ARROW / lengths.filter(|length| length.is_finite()).fold(f64::MIN_POSITIVE, f64::max);
+        let places = ARROW_PLACES.iter().flat_map(|&x| ARROW_PLACES.map(|y| [x, y])).skip(1);
+        let arrows = |(name, role, field): (&'static str, Role, [[f64; 2]; 3])| {
+            let arrow = |share: [f64; 2]| {
+                let drift = field[usize::from(share[0] > 0.0) + 2 * usize::from(share[1] > 0.0) - 1];
+                let ends =
+                    [0.0, scale].map(|by| [0, 1].map(|side| (share[side] + by * drift[side]) * self.reach[side]));
+                let shows = (0.005..=1.0).contains(&(scale * drift[0].hypot(drift[1])));
+                (shows && self.level.is_none_or(|level| self.held(ends[0]) < 0.9 * level)).then_some(ends)
+            };
+            Series::new(name, role, Shape::Arrows(places.clone().filter_map(arrow).collect()))
+        };
+        fields.into_iter().map(arrows).collect()
+    }
+}

@@ -1,0 +1,103 @@
+//! Anything that can be exported, and the whole set for a run.
+
+use emath::Vec2;
+use methods::run::Snapshot;
+use model::scenario::Choice;
+
+use super::drawing::Drawing;
+use super::network::Diagram;
+use super::{Figure, Playhead, Role, Table, TailView, method_role};
+
+#[derive(Clone, Debug)]
+pub enum Sheet {
+    Plot(Box<Figure>),
+    /// With the colour of the measured traffic.
+    Network(Box<Diagram>, Role),
+}
+
+impl From<Figure> for Sheet {
+    fn from(figure: Figure) -> Self {
+        Self::Plot(figure.into())
+    }
+}
+
+impl Sheet {
+    /// The stem of its files' names.
+    pub fn name(&self) -> &str {
+        if let Self::Plot(figure) = self { &figure.name } else { "network" }
+    }
+
+    pub fn title(&self) -> &str {
+        if let Self::Plot(figure) = self { &figure.title } else { "Network" }
+    }
+
+    pub fn is_blank(&self) -> bool {
+        matches!(self, Self::Plot(figure) if figure.blank.is_some())
+    }
+
+    pub fn page(&self, size: Vec2) -> Drawing {
+        match self {
+            Self::Plot(figure) => figure.page(size),
+            Self::Network(diagram, hot) => diagram.page(size, *hot),
+        }
+    }
+
+    pub fn table(&self) -> Table {
+        match self {
+            Self::Plot(figure) => figure.table(),
+            Self::Network(diagram, _) => diagram.table(),
+        }
+    }
+}
+
+/// Whether a run has this one of the plots that take turns in the last place of the Run workspace.
+pub fn is_offered(name: &str, snapshot: &Snapshot) -> bool {
+    match name {
+        "tail" => snapshot.report.results[0].threshold.is_some(),
+        "phase-plane" => super::usual_pair(&snapshot.plan).is_some(),
+        name => name == "weights",
+    }
+}
+
+/// The first of them that is asked for, or else the one that says most.
+pub fn optional_plot<'a>(snapshot: &Snapshot, asked: impl IntoIterator<Item = &'a str>) -> &'a str {
+    let resolved = &snapshot.plan.resolved;
+    let is_pair = resolved.watched.len() > 1 || resolved.network.nodes.len() == 2;
+    let has_curve = snapshot.report.results.len() > 1 || super::shows_tree(snapshot);
+    let usual = has_curve.then_some("tail").into_iter().chain(is_pair.then_some("phase-plane"));
+    asked.into_iter().chain(usual).find(|name| is_offered(name, snapshot)).unwrap_or("weights")
+}
+
+/// Every plot of a run, with `cycle` in front. `exact` is the log₁₀ of each result's true value, or empty.
+pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
+    let (playhead, results) = (Playhead::whole(cycle), &snapshot.report.results);
+    let mut figures = if super::shows_tree(snapshot) {
+        let tree =
+            |with_potential| super::tree(snapshot, playhead, &snapshot.splitting.levels.thresholds, with_potential);
+        let potential = snapshot.plan.resolved.tagged.map(|_| Figure { name: "potential".into(), ..tree(true) });
+        [super::visits(snapshot, &tree(false)), tree(false)].into_iter().chain(potential).collect()
+    } else {
+        vec![super::queue(snapshot, playhead), super::likelihood_ratio(snapshot, playhead)]
+    };
+    if super::usual_pair(&snapshot.plan).is_some() {
+        figures.push(super::phase_plane(snapshot, playhead, None, &snapshot.splitting.levels.thresholds));
+    }
+    let is_tail = results[0].threshold.is_some();
+    if is_tail {
+        figures.extend(TailView::ALL.iter().map(|&view| super::tail(snapshot, view, exact, Vec::new())));
+    }
+    // A tail may have a thousand results, and its curve shows them all.
+    for result in if is_tail { results.len() - 1 } else { 0 }..results.len() {
+        let suffix = if is_tail || results.len() == 1 { String::new() } else { format!("-{}", results[result].name) };
+        let own =
+            [super::convergence(snapshot, result, &[], exact.get(result).copied()), super::weights(snapshot, result)];
+        figures.extend(own.map(|figure| Figure { name: format!("{}{suffix}", figure.name), ..figure }));
+    }
+    figures
+}
+
+impl Sheet {
+    pub fn network(diagram: Diagram, snapshot: Option<&Snapshot>) -> Self {
+        Self::Network(diagram.into(), snapshot.map_or(Role::Nominal, method_role))
+    }
+}

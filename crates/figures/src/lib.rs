@@ -1,0 +1,9 @@
+//! Figures, formulas, exports and studies.
+//!
+//! This crate is internal to `rarelab`, and no part of its public interface: any release may change it.
+
+pub mod export;
+pub mod figure;
+pub mod font;
+pub mod formula;
+pub mod study;

@@ -1,0 +1,54 @@
+//! Driving the replications of a functional estimate, which gives a whole curve from one run.
+
+use methods::exponential_tilt::Functional;
+use methods::problem::Plan;
+use methods::run::Interval;
+use methods::stats::{RatioEstimate, t_quantile};
+use rayon::prelude::*;
+
+use super::{Lab, Stop};
+
+/// For each replication: the moves at which the first estimate is made, and after which the run ends.
+const FIRST_MOVES: u64 = 1000;
+const MOST_MOVES: u64 = 1_000_000;
+
+/// By point of the curve.
+pub type Intervals = Vec<Option<Interval>>;
+
+/// Runs until every point has the plan's precision. `show` gets the curve so far, and the share that is done.
+pub fn estimate(
+    plan: &Plan,
+    replications: Vec<Box<dyn Functional>>,
+    lab: &Lab<'_>,
+    show: impl Fn(&Intervals, f64) -> Result<(), Stop>,
+) -> Result<Intervals, Stop> {
+    let mut replications: Vec<(Box<dyn Functional>, u64)> = replications.into_iter().map(|own| (own, 0)).collect();
+    let (count, start) = (replications.len(), std::time::Instant::now());
+    let (quantile, run) = (t_quantile(plan.scenario.run.confidence, count), &plan.scenario.run);
+    let mut advance = |duration: f64, counts: bool| {
+        replications.par_iter_mut().try_for_each(|(own, moves)| own.run(duration, counts, &lab.halt, moves))?;
+        let at = |point: usize| {
+            let ratios: Vec<_> = replications.iter().map(|(own, _)| own.ratios()[point]).collect();
+            RatioEstimate::of(&ratios).map(|estimate| Interval::of(estimate, quantile))
+        };
+        let intervals: Intervals = (0..replications[0].0.ratios().len()).map(at).collect();
+        Ok::<_, Stop>((intervals, replications.iter().map(|(_, moves)| moves).sum::<u64>() / count as u64))
+    };
+    let (_, warm_up) = advance(plan.warm_up, false)?;
+    let (mut duration, mut before) = (plan.resolved.network.shortest_time().min(plan.warm_up), 0);
+    loop {
+        let (intervals, moves) = advance(duration, true)?;
+        let moves = moves - warm_up;
+        let is_precise =
+            intervals.iter().all(|own| own.is_some_and(|own| own.relative_half_width <= run.precision / 2.0));
+        let done = (moves as f64 / MOST_MOVES as f64).max(start.elapsed().as_secs_f64() / run.max_seconds);
+        if done >= 1.0 || (is_precise && moves >= 10 * FIRST_MOVES) {
+            return Ok(intervals);
+        }
+        show(&intervals, done)?;
+        if moves - before < FIRST_MOVES.max(moves / 8).min(MOST_MOVES / 50) {
+            duration *= 2.0;
+        }
+        before = moves;
+    }
+}

@@ -1,0 +1,244 @@
+//! Studies: many runs that answer one question together, as figures that fill in while they work.
+
+mod buffers;
+mod coverage;
+mod curves;
+mod heat_map;
+mod lab;
+mod landscape;
+mod papers;
+mod race;
+mod rarity;
+mod reweighting;
+mod sweep;
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use methods::exponential_tilt::theta_star::OptimalTilt;
+use methods::problem::Plan;
+use model::parameter::{Choice, number};
+use model::process::Tilt;
+use model::scenario::{MethodKind, Multipliers, RunSettings, Scenario, Strength, TiltForm, Topology, Tuner};
+
+use crate::export::{Bundle, Provenance, Shard};
+use crate::figure::{Figure, Table};
+
+pub use lab::{Lab, Library, Stop};
+pub use papers::{Paper, comparison};
+pub use reweighting::usual_variation;
+pub use sweep::{Origin, Sweep, Variation};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Landscape,
+    HeatMap,
+    Race,
+    Rarity,
+    Coverage,
+    Sweep,
+    Reweight,
+    Buffers,
+    /// It needs no scenario, and has a command of its own.
+    Papers,
+}
+
+pub const SECONDS: RangeInclusive<f64> = 0.01..=1e6;
+pub const WATCHED_SECONDS: f64 = 1.0;
+pub const RUNS: RangeInclusive<u64> = 1..=10_000;
+pub const GOALS: RangeInclusive<f64> = 1e-300..=0.01;
+
+/// What the studies take besides a scenario.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    /// For each method of a race, and at most for each run of a coverage test.
+    pub seconds: Option<f64>,
+    /// In place of the scenario's own.
+    pub precision: Option<f64>,
+    pub runs: u64,
+    /// The loss ratio that a buffer is sought for.
+    pub goal: f64,
+    /// Which two of the bias parameters a heat map shows, from 1.
+    pub pair: usize,
+    pub varied: Vec<Variation>,
+    /// All of them, if absent.
+    pub paper: Option<Paper>,
+    /// Which of the measure's results is plotted, if not the last.
+    pub result: Option<usize>,
+}
+
+/// The scenario that a click at a place in a figure asks for.
+pub type Pick = Arc<dyn Fn(&Figure, [f64; 2], &mut Scenario) + Send + Sync>;
+
+#[derive(Clone, Default)]
+pub struct Findings {
+    pub figures: Vec<Figure>,
+    pub table: Table,
+    pub summary: String,
+    /// From 0 to 1.
+    pub done: f64,
+    pub pick: Option<Pick>,
+    /// The pairs of parameters that a heat map could show.
+    pub pairs: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            seconds: None,
+            precision: None,
+            runs: 100,
+            goal: 1e-9,
+            pair: 1,
+            varied: Vec::new(),
+            paper: None,
+            result: None,
+        }
+    }
+}
+
+impl Settings {
+    /// Short enough for a class to wait for.
+    pub fn for_watching() -> Self {
+        Self {
+            seconds: Some(WATCHED_SECONDS),
+            precision: Some(0.05),
+            paper: Some(Paper::Lecuyer1996),
+            ..Self::default()
+        }
+    }
+
+    fn result_of(&self, scenario: &Scenario) -> usize {
+        self.result.unwrap_or(usize::MAX).min(scenario.measure.quantity.results().len() - 1)
+    }
+}
+
+impl Choice for Kind {
+    const ALL: &'static [Self] = &[
+        Self::Landscape,
+        Self::HeatMap,
+        Self::Race,
+        Self::Rarity,
+        Self::Coverage,
+        Self::Sweep,
+        Self::Reweight,
+        Self::Buffers,
+    ];
+
+    fn word(self) -> &'static str {
+        match self {
+            Self::Landscape => "landscape",
+            Self::HeatMap => "heat-map",
+            Self::Race => "race",
+            Self::Rarity => "rarity",
+            Self::Coverage => "coverage",
+            Self::Sweep => "sweep",
+            Self::Reweight => "reweight",
+            Self::Buffers => "buffers",
+            Self::Papers => "papers",
+        }
+    }
+}
+
+impl Kind {
+    pub fn conduct(self, scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+        let mut scenario = self.question(scenario);
+        scenario.run.precision = settings.precision.unwrap_or(scenario.run.precision);
+        let scenario = &scenario;
+        match self {
+            Self::Landscape => landscape::conduct(scenario, settings, lab),
+            Self::HeatMap => heat_map::conduct(scenario, settings, lab),
+            Self::Race => race::conduct(scenario, settings, lab),
+            Self::Rarity => rarity::conduct(scenario, lab),
+            Self::Coverage => coverage::conduct(scenario, settings, lab),
+            Self::Sweep => {
+                Sweep::new(Origin::of(scenario), settings.varied.clone(), Shard::WHOLE)?
+                    .conduct(settings, lab, |_| Ok(()))
+            }
+            Self::Reweight => reweighting::conduct(scenario, settings, lab),
+            Self::Buffers => buffers::conduct(scenario, settings, lab),
+            Self::Papers => papers::conduct(settings, lab),
+        }
+    }
+
+    /// The words that ask for this study on the command line, before the scenario and after it.
+    fn command(self, settings: &Settings) -> (Vec<String>, Vec<String>) {
+        let command = match self {
+            Self::Sweep => vec!["sweep"],
+            Self::Papers => ["reproduce"].into_iter().chain(settings.paper.map(Paper::word)).collect(),
+            _ => vec!["study", self.word()],
+        };
+        let mut options = match self {
+            Self::Sweep | Self::Reweight => settings.varied.iter().map(|own| ("--vary", own.to_string())).collect(),
+            Self::HeatMap => vec![("--pair", settings.pair.to_string())],
+            Self::Coverage => vec![("--runs", settings.runs.to_string())],
+            Self::Buffers => vec![("--goal", number::plain(settings.goal))],
+            Self::Landscape | Self::Race | Self::Rarity | Self::Papers => Vec::new(),
+        };
+        let seconds = settings.seconds.filter(|_| matches!(self, Self::Race | Self::Coverage | Self::Papers));
+        options.extend(seconds.map(|seconds| ("--seconds", number::plain(seconds))));
+        let precision = settings.precision.filter(|_| self != Self::Papers);
+        options.extend(precision.map(|precision| ("--set", format!("run.precision={precision}"))));
+        let options = options.into_iter().flat_map(|(name, value)| [name.into(), value]);
+        (command.into_iter().map(String::from).collect(), options.collect())
+    }
+
+    /// The scenario without what the study varies by itself, so that a click on its figure does not restart it.
+    pub fn question(self, scenario: &Scenario) -> Scenario {
+        let mut question = if self == Self::Papers { Scenario::blank() } else { scenario.clone() };
+        if !matches!(self, Self::Landscape | Self::HeatMap) {
+            return question;
+        }
+        let splits = scenario.implied_method() == Some(MethodKind::Splitting);
+        let (method, mut network) = (&mut question.method, scenario.network().into_owned());
+        let splits =
+            !scenario.can_be_tilted() || (self == Self::HeatMap && (splits || !scenario.measure.quantity.has_cycles()));
+        method.change_to(if splits { MethodKind::Splitting } else { MethodKind::Importance });
+        (method.strength, method.tuner, method.tilt) = (Strength::Optimal, Tuner::default(), TiltForm::Exponential);
+        method.splitting.particles = None;
+        (method.splitting.thresholds, method.splitting.factors) = (Vec::new(), Vec::new());
+        for item in network.items() {
+            *network.multipliers(item) = Multipliers::of(network.multipliers(item).tilt_parameters());
+        }
+        method.refinements.rival_scale = 1.0;
+        if network.fabric.is_none() && scenario.walk().is_none() {
+            question.topology = Topology::Listed(network);
+        }
+        question.run =
+            RunSettings { seed: scenario.run.seed, confidence: scenario.run.confidence, ..Default::default() };
+        question
+    }
+}
+
+/// The optimal tilt, or why there is none and an example that has one.
+fn optimal_tilt(plan: &Plan, example: &'static str) -> Result<Tilt, Stop> {
+    let uncovered = if plan.scenario.can_be_tilted() { plan.resolved.general_feature() } else { Some("this measure") };
+    let uncovered = uncovered.map(|feature| format!("no single θ covers {feature}"));
+    let reason = match &plan.optimal_tilt {
+        _ if let Some(reason) = &uncovered => reason,
+        OptimalTilt::Tilt(tilt) => return Ok(tilt.clone()),
+        OptimalTilt::Overloaded => "the target is overloaded, so θ* is 0",
+        OptimalTilt::Unsaturable => "no tilt makes the sources outrun the target, so there is no θ*",
+    };
+    Err(Stop::unlike(&format!("This study varies a tilt, but {reason}."), example))
+}
+
+impl Findings {
+    /// With the table under the study's name, and the command that repeats it.
+    pub fn bundle(&self, kind: Kind, settings: &Settings, shard: Shard) -> Bundle {
+        let (command, options) = kind.command(settings);
+        let table = (!self.table.header.is_empty()).then(|| (format!("{}-table", kind.word()), self.table.clone()));
+        Bundle {
+            study: Some(Provenance {
+                command,
+                options,
+                shard,
+                summary: self.summary.clone(),
+                is_interrupted: self.done < 1.0,
+            }),
+            tables: table.into_iter().collect(),
+            sheets: self.figures.iter().cloned().map(Into::into).collect(),
+            ..Bundle::default()
+        }
+    }
+}

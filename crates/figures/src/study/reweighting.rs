@@ -1,0 +1,159 @@
+//! The loss ratio against a source parameter, from one run (L'Ecuyer and Champoux, 2001, section 7).
+
+use std::sync::Arc;
+
+use methods::exponential_tilt::{Functional, Reweighted};
+use methods::problem::Plan;
+use methods::stats::REPLICATIONS;
+use model::distribution::Distribution;
+use model::parameter::{Kinded, Time, number};
+use model::process::log_terms;
+use model::scenario::{self, Item, Network, Scenario};
+use sim::fast::Tallying;
+use sim::fast::continuous::Continuous;
+use sim::fast::slotted::Slotted;
+
+use super::curves::{self, Intervals};
+use super::{Findings, Lab, Origin, Settings, Stop, Variation};
+use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
+
+/// The default values lie within this share of the scenario's own.
+const REACH: f64 = 0.15;
+/// The weights look back over one to two blocks of this share of the warm-up.
+const BLOCK: f64 = 1.0 / 3.0;
+const SECONDS_TO_SOLVE: f64 = 1.0;
+
+/// The first parameter of a source's distribution that can vary smoothly, at values around its own.
+pub fn usual_variation(scenario: &Scenario) -> Option<Variation> {
+    let is_smooth = |path: &str| {
+        ["mean_on", "probability", "rate", "mean_burst"].iter().any(|key| path.ends_with(&format!("arrivals.{key}")))
+    };
+    let (path, own) = scenario::numbers(scenario).into_iter().find(|(path, _)| is_smooth(path))?;
+    Some(Variation::near(&path, own))
+}
+
+impl Variation {
+    /// Values that are near enough to `own` for reweighting.
+    pub fn near(path: &str, own: f64) -> Self {
+        Self::around(path, (-5..=5).map(|step| number::to_digits(own * (1.0 + REACH * f64::from(step) / 5.0), 4)))
+    }
+}
+
+pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+    let plan = super::buffers::tilted_plan(scenario)?;
+    let unfit = || {
+        Stop::unlike(
+            "This needs one parameter of a source's law that changes only how likely a path is, such as its load or mean burst.",
+            "multiplexer",
+        )
+    };
+    let variation = match &settings.varied[..] {
+        [] => usual_variation(scenario).ok_or_else(unfit)?,
+        [one] if one.numbers().is_some() => one.clone(),
+        _ => return Err(unfit()),
+    };
+    let origin = Origin::of(scenario);
+    let others = variation.values.iter().map(|value| origin.with([format!("{}={value}", variation.path)]));
+    let others: Vec<Scenario> = others.collect::<Result<_, _>>()?;
+    let networks: Vec<Network> = others.iter().map(|other| other.network().into_owned()).collect();
+    let own = &plan.resolved.network;
+    let sources = changed_sources(own, &networks).ok_or_else(unfit)?;
+    let first = Item::Source(*sources.first().ok_or_else(unfit)?);
+    let nominal = log_terms(own, first, None);
+    let log_ratio = |network: &Network| {
+        let terms = log_terms(network, first, None);
+        // A path that the run cannot take must not become possible.
+        let is_covered = terms.len() == nominal.len()
+            && terms.iter().zip(&nominal).all(|(new, old)| old.is_finite() || !new.is_finite());
+        is_covered.then(|| {
+            terms.iter().zip(&nominal).map(|(new, old)| if old.is_finite() { new - old } else { 0.0 }).collect()
+        })
+    };
+    let log_ratios = Arc::new(networks.iter().map(log_ratio).collect::<Option<Vec<Vec<f64>>>>().ok_or_else(unfit)?);
+    let replications = match plan.resolved.time {
+        Time::Slotted => replicate(Slotted::new(&plan.resolved, &plan.sampling()), &plan, &sources, &log_ratios),
+        Time::Continuous => replicate(Continuous::new(&plan.resolved, &plan.sampling()), &plan, &sources, &log_ratios),
+    };
+
+    let (x, places) = variation.axis();
+    let exact: Vec<f64> = others.iter().map_while(|other| lab.exact(other, SECONDS_TO_SOLVE).pop()).collect();
+    let simulated =
+        scenario::numbers(scenario).into_iter().find(|(path, _)| *path == variation.path).map(|(_, own)| own);
+    let findings = |intervals: &Intervals, checks: &[[f64; 4]], done| {
+        let whiskers =
+            || intervals.iter().zip(&places).filter_map(|(interval, &x)| Some(interval.as_ref()?.whisker(x)));
+        let mut series = vec![
+            Series::new(
+                "interval",
+                Role::Tilted,
+                Shape::Band(whiskers().map(|[x, _, low, high]| [x, low, high]).collect()),
+            ),
+            Series::new("reweighted", Role::Tilted, Shape::Line(whiskers().map(|[x, y, ..]| [x, y]).collect())),
+            Series::new("exact", Role::Exact, Shape::Marks(places.iter().zip(&exact).map(|(&x, &y)| [x, y]).collect())),
+            Series::new("separate runs", Role::Nominal, Shape::Intervals(checks.into())),
+        ];
+        series.extend(
+            simulated
+                .filter(|_| x.scale == Scale::Linear)
+                .map(|own| Series::new("simulated", Role::Guide, Shape::Instant(own))),
+        );
+        let y = Axis::around("Loss ratio", "estimate", Scale::Log, &series, 0.3);
+        let help =
+            "Each cycle is weighted by how likely its sources' path is under the other value. That works only nearby.";
+        let rows = intervals.iter().zip(&places).enumerate().map(|(point, (interval, &place))| {
+            let estimate = interval.map(|own| Cell::Power(own.log10_estimate)).into();
+            let exact = exact.get(point).copied().map(Cell::Power).into();
+            vec![x.cell(place), estimate, interval.map(|own| own.relative_half_width).into(), exact]
+        });
+        Findings {
+            figures: vec![Figure::new("reweight", "Loss from one run, by reweighting", help, x.clone(), y, series)],
+            table: Table::new(&[&variation.path, "estimate", "half_width", "exact"], rows),
+            summary: "The whole curve comes from one run. Far from the simulated value it can come out too low, so two separate runs check its ends.".into(),
+            done,
+            ..Findings::default()
+        }
+    };
+    let intervals = curves::estimate(&plan, replications, lab, |intervals, done| {
+        lab.show(|| findings(intervals, &[], 0.9 * done))
+    })?;
+    let mut checks = Vec::new();
+    for end in [0, others.len() - 1] {
+        lab.show(|| findings(&intervals, &checks, 0.9))?;
+        checks.extend(lab.run(&others[end])?.results[0].whisker(places[end]));
+    }
+    Ok(findings(&intervals, &checks, 1.0))
+}
+
+/// The sources whose distributions differ, if nothing else does, and they all change alike in probabilities and rates alone.
+fn changed_sources(own: &Network, others: &[Network]) -> Option<Vec<usize>> {
+    let is_changed =
+        |&source: &usize| others.iter().any(|other| other.sources.get(source) != Some(&own.sources[source]));
+    let changed: Vec<usize> = (0..own.sources.len()).filter(is_changed).collect();
+    let (&first, shape) = (changed.first()?, |interval: &Distribution| {
+        interval.parts().map(|parts| parts.iter().map(|part| (part.shift, part.stages)).collect::<Vec<_>>())
+    });
+    let fits = |other: &Network| {
+        let (Some(new), old) = (other.sources.get(first).map(|source| &source.arrivals), &own.sources[first].arrivals)
+        else {
+            return false;
+        };
+        let mut expected = own.clone();
+        changed.iter().for_each(|&source| expected.sources[source].arrivals = new.clone());
+        expected == *other && new.kind() == old.kind() && new.interval().map(shape) == old.interval().map(shape)
+    };
+    others.iter().all(fits).then_some(changed)
+}
+
+fn replicate(
+    model: impl Tallying,
+    plan: &Plan,
+    sources: &[usize],
+    log_ratios: &Arc<Vec<Vec<f64>>>,
+) -> Vec<Box<dyn Functional>> {
+    let tallies: Vec<_> = sources.iter().filter_map(|&source| model.tally(Item::Source(source))).collect();
+    let block = (BLOCK * plan.warm_up / model.grain()).ceil() * model.grain();
+    let model = Arc::new(model);
+    let replication =
+        |index| Reweighted::new(Arc::clone(&model), tallies.clone(), Arc::clone(log_ratios), block, plan.stream(index));
+    (0..REPLICATIONS).map(|index| Box::new(replication(index)) as _).collect()
+}

@@ -1,0 +1,213 @@
+//! Adaptive multilevel splitting (Cérou and Guyader, 2007), with ties as in Bréhier and others (2016).
+//!
+//! A level is set just where the lowest particles stand. Every particle whose trial ends without passing it is
+//! replaced by a copy of one that has passed, and the weight of all falls by the share that really survived.
+//! A particle is followed only until it passes the level, so each needs just one state.
+
+use std::sync::Arc;
+
+use model::stream::Stream;
+
+use crate::replication::tree::Recorder;
+use crate::replication::{Accumulator, Cuts, CyclePair, Goal, Halt, Halted, LONGEST_ADVANCE, Replication, Score};
+use crate::splitting::System;
+use crate::stats::LogSum;
+
+/// One particle in so many is at or below each level, and more if there are ties.
+const LOWEST_PART: usize = 10;
+/// An estimate takes long, so the replications take turns, two at a time, and the run stays lively.
+const GRAINS_PER_ESTIMATE: usize = 32;
+/// A tree is pruned to a few copies anyway, so the one that is shown has at most this many particles.
+const MOST_SHOWN: usize = 100;
+
+pub struct Adaptive<S> {
+    system: Arc<S>,
+    cuts: Arc<Cuts>,
+    particles: usize,
+    stream: Stream,
+    grains_owed: f64,
+    counting: bool,
+    wants_recording: bool,
+    accumulator: Accumulator,
+}
+
+#[derive(Clone)]
+struct Particle<State> {
+    state: State,
+    /// The highest importance that it has had, which it has now.
+    height: f64,
+    /// In the recorded tree.
+    branch: Option<usize>,
+}
+
+/// One run of the algorithm.
+struct Climb<'a, S> {
+    system: &'a S,
+    stream: &'a mut Stream,
+    halt: &'a Halt,
+    accumulator: &'a mut Accumulator,
+    found: Found<'a>,
+    recorder: Option<Recorder>,
+}
+
+/// Adds up the events of the particles.
+struct Found<'a> {
+    cuts: &'a Cuts,
+    /// Of one particle.
+    log_weight: f64,
+    estimates: Vec<LogSum>,
+    /// Those of the rarest result, which is the one with the highest threshold.
+    rarest: LogSum,
+}
+
+impl Score for Found<'_> {
+    fn tail(&mut self, value: f64, amount: f64) {
+        let passes = |result: &usize| self.cuts.passes(*result, value);
+        for result in (0..self.estimates.len()).filter(passes) {
+            self.estimates[result].add_times(self.log_weight, amount);
+        }
+        if (0..self.estimates.len()).all(|result| passes(&result)) {
+            self.rarest.add_times(self.log_weight, amount);
+        }
+    }
+}
+
+impl<S: System> Climb<'_, S> {
+    fn run(&mut self, count: usize) -> Result<(), Halted> {
+        let mut particles: Vec<_> = (0..count).map(|_| self.new_particle()).collect();
+        let mut log_probability = 0.0;
+        for stage in 0.. {
+            self.found.log_weight = log_probability - (count as f64).ln();
+            // Once the particles left are worth less than those that have arrived, more copies gain nothing.
+            let level = if log_probability < self.found.rarest.ln() { f64::INFINITY } else { next_level(&particles) };
+            let mut survivors = Vec::with_capacity(count);
+            for mut particle in particles {
+                if particle.height > level || self.rises(&mut particle, level, stage)? {
+                    survivors.push(particle);
+                }
+            }
+            let survived = survivors.len();
+            if survived == 0 {
+                break;
+            }
+            log_probability += (survived as f64 / count as f64).ln();
+            while survivors.len() < count {
+                let mut copy = survivors[(self.stream.uniform() * survived as f64) as usize].clone();
+                self.system.redraw(&mut copy.state, self.stream);
+                survivors.push(copy);
+            }
+            particles = survivors;
+        }
+        Ok(())
+    }
+
+    fn new_particle(&mut self) -> Particle<S::State> {
+        let state = self.system.start(self.stream);
+        Particle { height: self.system.importance_function(&state), state, branch: None }
+    }
+
+    /// Follows a particle until it passes the level, or its trial ends.
+    fn rises(&mut self, particle: &mut Particle<S::State>, level: f64, stage: usize) -> Result<bool, Halted> {
+        let (system, Particle { state, height, branch }) = (self.system, particle);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.begin(*branch, stage);
+            recorder.see(system, state, 0.0, *height, false);
+        }
+        let has_risen = loop {
+            self.halt.count_move(&mut self.accumulator.effort.moves)?;
+            let flow = system.advance(state, LONGEST_ADVANCE * system.grain(), self.stream, &mut self.found);
+            self.accumulator.effort.steps += flow.steps;
+            *height = system.importance_function(state);
+            if let Some(recorder) = &mut self.recorder {
+                recorder.see(system, state, flow.duration, *height, flow.losses > 0.0);
+            }
+            if flow.arrivals > 0.0 || *height > level {
+                break flow.arrivals == 0.0;
+            }
+        };
+        *branch = self.recorder.as_mut().and_then(|recorder| recorder.end_trial(has_risen));
+        Ok(has_risen)
+    }
+}
+
+fn next_level<State>(particles: &[Particle<State>]) -> f64 {
+    let mut heights: Vec<f64> = particles.iter().map(|particle| particle.height).collect();
+    *heights.select_nth_unstable_by(particles.len() / LOWEST_PART, f64::total_cmp).1
+}
+
+impl<S: System> Adaptive<S> {
+    /// `index` is its place among the replications.
+    pub fn new(system: Arc<S>, cuts: Arc<Cuts>, particles: usize, index: usize, stream: Stream) -> Self {
+        let grains_owed = (GRAINS_PER_ESTIMATE - 1 - index / 2 % GRAINS_PER_ESTIMATE) as f64;
+        let accumulator = Accumulator { visits: vec![0], ..Accumulator::new(cuts.sums().len()) };
+        Self { system, cuts, particles, stream, grains_owed, counting: false, wants_recording: false, accumulator }
+    }
+
+    fn estimate_once(&mut self, halt: &Halt) -> Result<(), Halted> {
+        let (system, found) = (&*self.system, Found::nothing(&self.cuts));
+        let mut climb =
+            Climb { system, stream: &mut self.stream, halt, accumulator: &mut self.accumulator, found, recorder: None };
+        climb.run(self.particles)?;
+        for (result, estimate) in climb.found.estimates.into_iter().enumerate() {
+            self.accumulator.ratios[result].denominator += 1.0;
+            if !estimate.is_empty() {
+                self.accumulator.add_hit(result, estimate.ln());
+            }
+        }
+        self.accumulator.effort.cycles += 1;
+        self.accumulator.visits[0] = self.accumulator.effort.steps;
+        Ok(())
+    }
+
+    fn tree(&self, halt: &Halt) -> Result<Option<CyclePair>, Halted> {
+        let (stream, accumulator) = (&mut self.stream.clone(), &mut Accumulator::default());
+        let (found, recorder) = (Found::nothing(&self.cuts), Some(Recorder::default()));
+        let mut climb = Climb { system: &*self.system, stream, halt, accumulator, found, recorder };
+        climb.run(self.particles.min(MOST_SHOWN))?;
+        Ok(climb.recorder.and_then(|mut recorder| recorder.end_tree(true)))
+    }
+}
+
+impl<'a> Found<'a> {
+    fn nothing(cuts: &'a Cuts) -> Self {
+        let estimates = vec![LogSum::default(); cuts.sums().len()];
+        Self { cuts, log_weight: 0.0, estimates, rarest: LogSum::default() }
+    }
+}
+
+impl<S: System> Replication for Adaptive<S> {
+    fn extend(&mut self, duration: f64) {
+        self.grains_owed += if self.counting { duration } else { 0.0 };
+    }
+
+    fn start_counting(&mut self) {
+        self.counting = true;
+    }
+
+    fn record_next_cycle(&mut self) {
+        self.wants_recording = true;
+    }
+
+    fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
+        while !self.at_horizon() {
+            let is_recorded = std::mem::take(&mut self.wants_recording);
+            if is_recorded {
+                self.accumulator.recorded = self.tree(halt)?;
+            }
+            self.estimate_once(halt)?;
+            self.grains_owed -= GRAINS_PER_ESTIMATE as f64;
+            if is_recorded && goal == Goal::RecordedCycle {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn at_horizon(&self) -> bool {
+        self.grains_owed < GRAINS_PER_ESTIMATE as f64
+    }
+
+    fn accumulator(&mut self) -> &mut Accumulator {
+        &mut self.accumulator
+    }
+}

@@ -1,0 +1,116 @@
+//! Conditional Monte Carlo for an M/G/1 queue with heavy-tailed service (Asmussen and Kroese, 2006).
+//!
+//! The wait is the sum of a geometric number N of residual services, and a long one comes from one huge term. By
+//! symmetry, let that be the last, and use its tail T in place of drawing it. With the sum s and the maximum M of
+//! the others, the score is ρ N T(max(M, τ − s)).
+
+use model::convex;
+use model::distribution::Distribution;
+use model::parameter::Kinded;
+use model::scenario::{MethodKind, Problem};
+
+use crate::method::{Method, Stage, Sums, refuse};
+use crate::problem::Plan;
+use crate::replication::{Halted, Sampler, Trial};
+use crate::shared::SingleQueue;
+use crate::shared::big_jump::{self, log_truncated_mgf};
+use crate::verdict::{Causes, Symptoms};
+
+pub struct Conditional;
+
+impl Method for Conditional {
+    fn kind(&self) -> MethodKind {
+        MethodKind::Conditional
+    }
+
+    fn words(&self) -> &'static str {
+        "conditional Monte Carlo"
+    }
+
+    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+        let need = match SingleQueue::of(plan) {
+            Err(need) => need,
+            Ok(queue) if !matches!(queue.gap, Distribution::Exponential(_)) => "Poisson arrivals".into(),
+            Ok(queue) if queue.service.residual_survival(0.0).is_none() || !queue.service.has_heavy_tail() => format!(
+                "a heavy tail, and this {} service has a light one: there a long wait comes from many services, not one",
+                Kinded::kind(&queue.service)
+            ),
+            Ok(_) => return None,
+        };
+        Some(refuse("kind", format!("conditional Monte Carlo needs {need}")))
+    }
+
+    fn is_conclusive(&self) -> bool {
+        true
+    }
+
+    fn needs_warm_up(&self) -> bool {
+        false
+    }
+
+    fn begin(&self, plan: &Plan) -> Stage {
+        plan.counting(SingleQueue::of(plan).ok().map(AllButTheLargest))
+    }
+
+    fn sums(&self) -> Option<Sums> {
+        let help = "A wait is a sum of residual services. All but the largest are drawn. The last step shows what the \
+                    largest must then add, and its probability is the weight.";
+        Some(Sums { title: "Partial sums", label: "Wait so far", path: "conditioned", help })
+    }
+
+    /// Lundberg's bound holds for the sums without a large term.
+    fn causes(&self, plan: &Plan) -> Causes {
+        let Ok(queue) = SingleQueue::of(plan) else { return Causes::default() };
+        let log_bound = |&threshold: &f64| {
+            let (mean, most) = (queue.service.mean(), big_jump::moderate(threshold));
+            let log_mgf = log_truncated_mgf(|x| residual_tail(&queue, x), mean, most);
+            let rate = convex::last_below(|t| Some(queue.load().ln() + log_mgf(t)), 0.0, mean.recip());
+            -rate.unwrap_or(0.0) * (threshold - if queue.counts_service { most } else { 0.0 })
+        };
+        big_jump::causes(queue.thresholds.iter().map(log_bound).collect())
+    }
+
+    fn advice(&self, _: &Plan, symptoms: Symptoms) -> Option<&'static str> {
+        symptoms.has_heavy_tail.then_some(big_jump::ADVICE)
+    }
+}
+
+fn residual_tail(queue: &SingleQueue, x: f64) -> f64 {
+    queue.service.residual_survival(x).unwrap_or(0.0)
+}
+
+struct AllButTheLargest(SingleQueue);
+
+impl Sampler for AllButTheLargest {
+    type Scratch = ();
+
+    fn sample(&self, (): &mut (), trial: &mut Trial<'_>) -> Result<(), Halted> {
+        let (queue, load) = (&self.0, self.0.load());
+        let (mut terms, mut sum, mut largest) = (1, 0.0, 0.0_f64);
+        trial.count_step()?;
+        trial.show(|| queue.shot(0, 0.0, 0.0, false));
+        while trial.stream.bernoulli(load) {
+            trial.count_step()?;
+            let residual = trial.stream.uniform() * queue.service.sample_length_biased(trial.stream);
+            (sum, largest) = (sum + residual, largest.max(residual));
+            trial.show(|| queue.shot(terms, sum, 0.0, false));
+            terms += 1;
+        }
+        let own_service = if queue.counts_service { queue.service.sample(trial.stream) } else { 0.0 };
+        let needed = |threshold: f64| largest.max(own_service).max(threshold - sum - own_service);
+        let log_score = |threshold: f64| {
+            let by_a_residual = load * terms as f64 * residual_tail(queue, needed(threshold));
+            // In a delay, the largest term may instead be the customer's own service.
+            let by_own = queue.counts_service.then(|| queue.service.survival(largest.max(threshold - sum)));
+            (by_a_residual + by_own.unwrap_or(0.0)).ln()
+        };
+        for (result, &threshold) in queue.thresholds.iter().enumerate() {
+            trial.score(result, log_score(threshold));
+        }
+        trial.show(|| {
+            let highest = queue.thresholds.iter().copied().fold(0.0, f64::max);
+            queue.shot(terms, sum + own_service + needed(highest), log_score(highest), true)
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,269 @@
+//! What a tilt hides, from its own algebra: branches that it all but removes, and queues that it leaves alone.
+
+use model::distribution::Distribution;
+use model::parameter::{Time, number};
+use model::process::{Bias, CountingDistribution, OnOff, Renewal, Tilt, counted_distribution};
+use model::scenario::{Arrivals, Cycles, MAX_THETA, Resolved, Source};
+
+use crate::problem::Plan;
+use crate::verdict::Evidence;
+
+/// The hits that must have had a fair probability of taking a hidden way.
+const ENOUGH_MEETINGS: f64 = 10.0;
+/// So many where a hidden branch is a kind of gap or service, after which most paths fail to hit.
+const ENOUGH_OF_A_KIND: f64 = 100.0;
+const MOST_COMPANIONS: usize = 3;
+/// A trial sees a backlog build beside the tilted node only at a node that is at least this much faster.
+const FAST_BESIDE: f64 = 2.0;
+/// A node is slow if it serves this many times fewer customers than another is offered. Trials then see only the
+/// first few customers of its queue.
+const SLOW_BESIDE: f64 = 2.0;
+const SEEN_OF_A_SLOW_QUEUE: f64 = 4.0;
+
+pub enum BlindSpot {
+    /// The tilt changes the probability of a branch so many times, and a hit that goes the other way weighs as much more.
+    Branch { words: String, ratio: f64, nominal: f64, meetings: f64 },
+    /// Each customer queued at an untilted node is e^`decay` times rarer, and makes a hit e^`worth` times likelier.
+    /// The `companions` are the decay and the worth at other such nodes, whose backlogs add to its own.
+    Backlog { node: String, decay: f64, worth: f64, most: f64, excursion_rate: f64, companions: Vec<[f64; 2]> },
+    /// A watched node that is far slower than another, and in which each customer is e^`decay` times rarer.
+    SlowQueue { node: String, decay: f64 },
+}
+
+/// A trial that fills a slow queue lasts for thousands of fast events. A tilt that is learnt from the quick trials
+/// ends such a one long before.
+pub fn slow_queues(plan: &Plan) -> Vec<BlindSpot> {
+    let Resolved { network, routing, watched, .. } = &plan.resolved;
+    let (loads, influences) = (routing.offered_loads(network), plan.resolved.influences());
+    let busiest =
+        loads.iter().zip(influences).filter(|(_, matters)| *matters).map(|(&load, _)| load).fold(0.0, f64::max);
+    let slow =
+        watched.iter().filter(|&&node| plan.has_trials() && SLOW_BESIDE * network.nodes[node].service_rate() < busiest);
+    let spot = |&node: &usize| {
+        let (own, load) = (&network.nodes[node], loads[node]);
+        BlindSpot::SlowQueue { node: own.name.clone(), decay: (own.service_rate() / load).ln() }
+    };
+    slow.map(spot).collect()
+}
+
+pub fn list(plan: &Plan) -> Vec<BlindSpot> {
+    plan.bias.iter().flat_map(|bias| branches(&plan.resolved, bias).into_iter().chain(backlogs(plan))).collect()
+}
+
+fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
+    let (network, untilted) = (&resolved.network, Tilt::none(resolved.network.sources.len()));
+    let (biased, tilt) = match bias {
+        Bias::Exponential(tilt) => (network, tilt),
+        Bias::Multiplied(biased) => (biased, &untilted),
+    };
+    // A lone source that pauses ends the climb, so no hit can follow the pause.
+    let can_pause = resolved.relevant_sources().map(|source| source.count).sum::<u64>() > 1
+        || resolved.routing.influences(&resolved.watched).iter().filter(|&&matters| matters).count() > 1;
+    let of_interval = |nominal: &Distribution, biased: &Distribution, theta: f64, what: &str, place: String| {
+        let can_go_on = can_pause || what == "service";
+        let pairs = Renewal::from(nominal).parts.into_iter().zip(Renewal::from(biased).tilted(theta).parts);
+        let spots = pairs.filter(|(nominal, _)| nominal.probability > 0.0).map(|(nominal, tilted)| {
+            let (ratio, mean) = (nominal.probability / tilted.probability, number::rounded(nominal.mean(), 3));
+            if ratio > 1.0 && can_go_on {
+                BlindSpot::Branch {
+                    words: format!("a {what} of about {mean} at {place}"),
+                    ratio,
+                    nominal: nominal.probability,
+                    meetings: ENOUGH_OF_A_KIND,
+                }
+            } else {
+                let words = format!("the ways that need no {what} of about {mean} at {place}");
+                BlindSpot::Branch { words, ratio: ratio.recip(), nominal: 1.0, meetings: ENOUGH_MEETINGS }
+            }
+        });
+        spots.collect::<Vec<_>>()
+    };
+    let mut spots = Vec::new();
+    if resolved.time == Time::Slotted {
+        // A strong tilt overshoots with every source at once, while real overflows have no cell to spare.
+        let log_ratio = |(source, &theta): (&Source, &f64)| {
+            let own = OnOff::from(source);
+            source.count as f64 * ((1.0 - own.start) / (1.0 - own.tilted(theta).distribution.start)).ln().max(0.0)
+        };
+        let of_silence: f64 = network.sources.iter().zip(&tilt.sources).map(log_ratio).sum();
+        let (words, ratio) = ("a slot with fewer cells".into(), tilt.strongest().min(of_silence).exp());
+        spots.push(BlindSpot::Branch { words, ratio, nominal: 1.0, meetings: ENOUGH_MEETINGS });
+    }
+    for ((source, biased), &theta) in network.sources.iter().zip(&biased.sources).zip(&tilt.sources) {
+        let place = format!("source \"{}\"", source.name);
+        match (&source.arrivals, &biased.arrivals) {
+            (Arrivals::Renewal(nominal), Arrivals::Renewal(biased)) => {
+                spots.extend(of_interval(nominal, biased, theta, "gap", place));
+            }
+            (Arrivals::OnOff { .. }, _) if can_pause => {
+                let ratio = OnOff::from(source).stop / OnOff::from(biased).tilted(theta).distribution.stop;
+                spots.push(BlindSpot::Branch {
+                    words: format!("the end of a burst of {place}"),
+                    ratio,
+                    nominal: 1.0,
+                    meetings: ENOUGH_MEETINGS,
+                });
+            }
+            _ => {}
+        }
+    }
+    for (index, (node, biased)) in network.nodes.iter().zip(&biased.nodes).enumerate() {
+        if let (Some(nominal), Some(biased)) = (node.service.interval(), biased.service.interval()) {
+            let place = format!("node \"{}\"", node.name);
+            spots.extend(of_interval(nominal, biased, tilt.of_server(index), "service", place));
+        }
+    }
+    spots
+}
+
+fn backlogs(plan: &Plan) -> Vec<BlindSpot> {
+    let Resolved { time, network, routing, watched, target, .. } = &plan.resolved;
+    let (theta_star, tilt) = (plan.decay(), plan.tilt_at(plan.decay()));
+    let is_trial = plan.has_trials();
+    let tilted_node = if is_trial { tilt.server } else { *target };
+    let follows_backlogs = *time == Time::Slotted && plan.scenario.method.cycles == Cycles::Pressure;
+    let distributions: Vec<Box<dyn CountingDistribution>> =
+        network.sources.iter().map(|source| (&source.arrivals).into()).collect();
+    let (visitors, influences) = (routing.visitors(), routing.influences(watched));
+    let spot = |index: usize| {
+        let (node, visitors) = (&network.nodes[index], &visitors[index]);
+        let total = |each: &dyn Fn(usize) -> f64| -> f64 {
+            visitors.iter().map(|&source| network.sources[source].count as f64 * each(source)).sum()
+        };
+        let (service, speed): (Box<dyn CountingDistribution>, _) = ((&node.service).into(), node.service.mean_rate());
+        let counts = |source: usize| {
+            let route = &routing.routes[source];
+            route.iter().skip_while(|&&other| other != index).any(|other| watched.contains(other))
+        };
+        let load = total(&|source| distributions[source].tilted_rate(0.0));
+        let share = total(&|source| f64::from(counts(source)) * distributions[source].tilted_rate(0.0)) / load;
+        let is_random = service.variance_rate() > 0.0;
+
+        let exceeds = |theta: f64| total(&|source| distributions[source].cumulant(theta)) > -service.cumulant(-theta);
+        let decay = if load >= speed { 0.0 } else { least_theta(exceeds)? };
+        // The tilt builds such a backlog itself, and misses only one that other traffic builds more cheaply.
+        if follows_backlogs && !is_random && (share > 1.0 - 1e-9 || decay > share * theta_star) {
+            return None;
+        }
+        let is_saturated =
+            is_random && total(&|source| distributions[source].tilted_rate(tilt.sources[source])) > 0.999 * speed;
+        let is_seen = !is_trial || speed >= FAST_BESIDE * network.nodes[tilted_node].service.mean_rate();
+        Some(BlindSpot::Backlog {
+            node: node.name.clone(),
+            decay,
+            worth: if is_saturated { decay } else { decay.min(share * theta_star) },
+            most: node.capacity.as_real(),
+            excursion_rate: if is_seen { load * decay.clamp(1e-3, 1.0).powi(2) } else { 0.0 },
+            companions: Vec::new(),
+        })
+    };
+    let mut spots: Vec<BlindSpot> =
+        (0..network.nodes.len()).filter(|&node| influences[node] && node != tilted_node).filter_map(spot).collect();
+    let rates =
+        |spot: &BlindSpot| if let BlindSpot::Backlog { decay, worth, .. } = *spot { [decay, worth] } else { [0.0; 2] };
+    let mut slowest: Vec<_> = spots.iter().map(rates).enumerate().filter(|own| net_decay(&own.1) > 0.0).collect();
+    slowest.sort_by(|a, b| net_decay(&a.1).total_cmp(&net_decay(&b.1)));
+    for (index, spot) in spots.iter_mut().enumerate() {
+        if let BlindSpot::Backlog { companions, .. } = spot {
+            *companions = slowest.iter().filter(|own| own.0 != index).take(MOST_COMPANIONS).map(|own| own.1).collect();
+        }
+    }
+    spots
+}
+
+fn net_decay([decay, worth]: &[f64; 2]) -> f64 {
+    decay - worth
+}
+
+/// The probability that independent geometric counts, each with one of these decays, add up to more than `count`.
+fn tail_of_sum(decays: &[f64], count: f64) -> f64 {
+    let [first, others @ ..] = decays else { return 0.0 };
+    // Each further count multiplies the tail by the mean of e^(decay × its own), up to where it would do alone.
+    let factor = |other: &f64| {
+        let (ratio, terms) = ((first - other).exp(), count + 1.0);
+        let sum = if (ratio - 1.0).abs() < 1e-9 { terms } else { (ratio.powf(terms) - 1.0) / (ratio - 1.0) };
+        (-(-other).exp_m1() * sum).max(1.0)
+    };
+    (-first * (count + 1.0)).exp() * others.iter().filter(|&other| other >= first).map(factor).product::<f64>()
+}
+
+/// Where a condition starts to hold, to a part in a thousand.
+fn least_theta(holds: impl Fn(f64) -> bool) -> Option<f64> {
+    let bisect = |(low, high): (f64, f64), _| {
+        let middle = (low * high).sqrt();
+        if holds(middle) { (low, middle) } else { (middle, high) }
+    };
+    holds(MAX_THETA).then(|| (0..15).fold((1e-9, MAX_THETA), bisect).1)
+}
+
+impl BlindSpot {
+    /// A warning, unless the run has looked there often enough or nothing there can matter.
+    pub fn warning(&self, evidence: &Evidence) -> Option<String> {
+        match self {
+            Self::Branch { words, ratio, nominal, meetings } => {
+                let is_hidden = evidence.hits < meetings * ratio && *nominal > 0.1 * evidence.tolerance();
+                is_hidden.then(|| {
+                    let ratio = number::rounded(*ratio, 2);
+                    format!(
+                        "The tilt makes {words} {ratio} times rarer, so the hits may be missing a way to the event."
+                    )
+                })
+            }
+            Self::SlowQueue { node, decay } => {
+                let unseen_share = ((evidence.decay() - decay) * SEEN_OF_A_SLOW_QUEUE).exp();
+                (unseen_share > evidence.tolerance()).then(|| format!("A long queue at the slow node \"{node}\" may be a main way to the event, and the tilt hurries past it."))
+            }
+            Self::Backlog { node, decay, worth, most, excursion_rate, companions } => {
+                let excursions = (excursion_rate * evidence.nominal_time / ENOUGH_MEETINGS).max(1.0);
+                let seen = if *decay > 0.0 { excursions.ln() / decay } else { f64::from(excursions > 1.0) * most };
+                let all = || std::iter::once([*decay, *worth]).chain(companions.iter().copied());
+                let (decays, net_decays): (Vec<f64>, Vec<f64>) = all().map(|own| (own[0], net_decay(&own))).unzip();
+                // Nominal paths see more of a sum of backlogs than of one, too.
+                let of_sum = |sum: f64, _| seen + (tail_of_sum(&decays, sum).ln() / decay + sum + 1.0);
+                let seen_of_sum = if *decay > 0.0 && excursions > 1.0 { (0..3).fold(seen, of_sum) } else { seen };
+                let unseen_share = tail_of_sum(&net_decays, seen_of_sum);
+                (seen < *most && unseen_share > 2.0 * evidence.tolerance()).then(|| {
+                    format!(
+                        "A long queue at node \"{node}\" may be a main way to the event, and the tilt does not \
+                         bring one about."
+                    )
+                })
+            }
+        }
+    }
+}
+
+/// Whether paths that linger below the capacity make the second moment of the weights diverge.
+///
+/// Such a path gains weight at the rate of the tilt's cumulant, and loses probability at the rate that it costs
+/// to hold the queue level, and to keep it between its ends.
+pub fn has_infinite_variance(plan: &Plan) -> bool {
+    let (resolved, Some(Bias::Exponential(tilt))) = (&plan.resolved, &plan.bias) else { return false };
+    let Resolved { network, routing, .. } = resolved;
+    if !plan.theta.zip(plan.theta_star()).is_some_and(|(theta, star)| theta > star && star > 0.0) {
+        return false;
+    }
+    let feeding = (0..network.sources.len()).filter(|&source| routing.routes[source].contains(&tilt.server));
+    let sources: Vec<(f64, Box<dyn CountingDistribution>, f64)> = feeding
+        .map(|source| {
+            (network.sources[source].count as f64, counted_distribution(resolved, source), tilt.sources[source])
+        })
+        .collect();
+    let service: Box<dyn CountingDistribution> = (&network.nodes[tilt.server].service).into();
+    let total = |shift: f64, sign: f64| {
+        let arriving =
+            sources.iter().map(|(count, distribution, theta)| count * distribution.cumulant(shift + sign * theta));
+        arriving.sum::<f64>() + service.cumulant(-shift - sign * tilt.service)
+    };
+    let holding = |shift: f64| total(shift, -1.0);
+    let (mut low, mut high) = (0.0, (2.0 * tilt.strongest()).min(MAX_THETA));
+    for _ in 0..40 {
+        let [left, right] = [low + 0.4 * (high - low), high - 0.4 * (high - low)];
+        if holding(left) > holding(right) { low = left } else { high = right }
+    }
+    let step = 0.01 * tilt.strongest();
+    let variance = (holding(low + step) + holding(low - step) - 2.0 * holding(low)) / (step * step);
+    let momentum = sources.iter().map(|(_, distribution, theta)| distribution.momentum(*theta)).fold(0.0, f64::max);
+    let confinement = 0.5 * variance * (std::f64::consts::PI / (plan.capacity() as f64 + 1.0 + momentum)).powi(2);
+    total(0.0, 1.0) + holding(low) > confinement
+}

@@ -1,0 +1,190 @@
+//! Many loss ratios from one run of paired cycles (L'Ecuyer and Champoux, 2001, section 7).
+
+use std::sync::Arc;
+
+use model::stream::Stream;
+use sim::fast::{Flow, Model, Phase, Tally, Tallying};
+
+use crate::replication::{Halt, Halted, LONGEST_ADVANCE};
+use crate::stats::Ratio;
+
+/// One replication, with a ratio for each point of a curve.
+pub trait Functional: Send {
+    /// Runs on for a time, and counts only if `counts`.
+    fn run(&mut self, duration: f64, counts: bool, halt: &Halt, moves: &mut u64) -> Result<(), Halted>;
+
+    fn ratios(&self) -> &[Ratio];
+}
+
+/// The loss ratio under other distributions of some sources, by the likelihood ratio of what those sources did.
+///
+/// The paper weights only the cycle itself. Its first state depends on the distributions too, so the weight here also
+/// covers the time before it: one to two blocks.
+pub struct Reweighted<M: Tallying> {
+    model: Arc<M>,
+    /// By point: what each count adds to the log likelihood ratio.
+    log_ratios: Arc<Vec<Vec<f64>>>,
+    block: f64,
+    to_next_block: f64,
+    /// By source: since the last block began, and as that stood when this one did.
+    recent: Vec<Tally>,
+    older: Vec<Tally>,
+    state: M::State,
+    stream: Stream,
+    ratios: Vec<Ratio>,
+}
+
+impl<M: Tallying> Reweighted<M> {
+    pub fn new(
+        model: Arc<M>,
+        tallies: Vec<Tally>,
+        log_ratios: Arc<Vec<Vec<f64>>>,
+        block: f64,
+        mut stream: Stream,
+    ) -> Self {
+        let (state, ratios) = (model.start(&mut stream), vec![Ratio::default(); log_ratios.len()]);
+        Self {
+            model,
+            log_ratios,
+            block,
+            to_next_block: block,
+            recent: tallies.clone(),
+            older: tallies,
+            state,
+            stream,
+            ratios,
+        }
+    }
+
+    fn add(ratios: &mut [Ratio], log_ratios: &[Vec<f64>], tallies: &[Tally], log_weight: f64, flow: Flow) {
+        for (ratio, terms) in ratios.iter_mut().zip(log_ratios).filter(|_| flow.arrivals + flow.losses > 0.0) {
+            let log_ratio: f64 = tallies.iter().map(|tally| tally.log_likelihood(terms)).sum();
+            ratio.denominator += flow.arrivals * log_ratio.exp();
+            if flow.losses > 0.0 {
+                ratio.numerator.add_times(log_weight + log_ratio, flow.losses);
+            }
+        }
+    }
+
+    fn play_copy(&mut self, halt: &Halt, moves: &mut u64) -> Result<(), Halted> {
+        let Self { model, stream, ratios, log_ratios, .. } = self;
+        let (mut state, mut tallies, mut has_lost) = (self.state.clone(), self.recent.clone(), false);
+        model.set_phase(&mut state, Phase::Tilted, stream);
+        while model.in_cycle(&state) {
+            halt.count_move(moves)?;
+            let flow = model.advance_tallied(&mut state, LONGEST_ADVANCE * model.grain(), stream, &mut tallies);
+            if flow.losses > 0.0 {
+                Self::add(ratios, log_ratios, &tallies, model.log_weight(&state), Flow { arrivals: 0.0, ..flow });
+                if !std::mem::replace(&mut has_lost, true) {
+                    model.set_phase(&mut state, Phase::Nominal, stream);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<M: Tallying> Functional for Reweighted<M> {
+    fn run(&mut self, mut duration: f64, counts: bool, halt: &Halt, moves: &mut u64) -> Result<(), Halted> {
+        while duration > 0.0 {
+            halt.count_move(moves)?;
+            let was_in_cycle = self.model.in_cycle(&self.state);
+            let flow =
+                self.model.advance_tallied(&mut self.state, self.to_next_block, &mut self.stream, &mut self.recent);
+            (duration, self.to_next_block) = (duration - flow.duration, self.to_next_block - flow.duration);
+            if counts {
+                let outside_cycles = Flow { losses: if was_in_cycle { 0.0 } else { flow.losses }, ..flow };
+                Self::add(&mut self.ratios, &self.log_ratios, &self.recent, 0.0, outside_cycles);
+                if !was_in_cycle && self.model.in_cycle(&self.state) {
+                    self.play_copy(halt, moves)?;
+                }
+            }
+            if self.to_next_block <= 0.0 {
+                self.recent.iter_mut().zip(&self.older).for_each(|(recent, older)| recent.add(older, -1.0));
+                self.older.clone_from(&self.recent);
+                self.to_next_block = self.block;
+            }
+        }
+        Ok(())
+    }
+
+    fn ratios(&self) -> &[Ratio] {
+        &self.ratios
+    }
+}
+
+/// The loss ratio for rising capacities. One tilted climb serves them all, and branches where each would overflow.
+///
+/// The nominal path has the largest capacity, which is right as long as loss is rare at the smallest.
+pub struct Branching<M: Model> {
+    /// Each with the queue from which one move can overflow it.
+    models: Arc<Vec<(M, u64)>>,
+    state: M::State,
+    stream: Stream,
+    ratios: Vec<Ratio>,
+}
+
+impl<M: Model> Branching<M> {
+    pub fn new(models: Arc<Vec<(M, u64)>>, mut stream: Stream) -> Self {
+        let state = models[models.len() - 1].0.start(&mut stream);
+        Self { ratios: vec![Ratio::default(); models.len()], models, state, stream }
+    }
+
+    fn climb(&mut self, halt: &Halt, moves: &mut u64) -> Result<(), Halted> {
+        let (mut state, mut before) = (self.state.clone(), self.state.clone());
+        let mut stream = self.stream.fork();
+        self.models[0].0.set_phase(&mut state, Phase::Tilted, &mut stream);
+        for ((model, brink), ratio) in self.models.iter().zip(&mut self.ratios) {
+            let (mut stream_before, mut flow) = (stream.clone(), Flow::default());
+            while flow.losses == 0.0 {
+                if !model.in_cycle(&state) {
+                    return Ok(());
+                }
+                halt.count_move(moves)?;
+                model.advance(&mut state, LONGEST_ADVANCE * model.grain(), &mut stream);
+                if model.queue(&state) >= *brink {
+                    before.clone_from(&state);
+                    stream_before.clone_from(&stream);
+                }
+                flow = model.handle(&mut state, &mut stream);
+            }
+            ratio.numerator.add_times(model.log_weight(&state), flow.losses);
+            model.set_phase(&mut state, Phase::Nominal, &mut self.stream);
+            while model.in_cycle(&state) {
+                halt.count_move(moves)?;
+                flow = model.advance(&mut state, LONGEST_ADVANCE * model.grain(), &mut self.stream)
+                    + model.handle(&mut state, &mut self.stream);
+                (flow.losses > 0.0).then(|| ratio.numerator.add_times(model.log_weight(&state), flow.losses));
+            }
+            // The next capacity plays the same move again, and has room for it.
+            state.clone_from(&before);
+            stream = stream_before;
+        }
+        Ok(())
+    }
+}
+
+impl<M: Model> Functional for Branching<M> {
+    fn run(&mut self, mut duration: f64, counts: bool, halt: &Halt, moves: &mut u64) -> Result<(), Halted> {
+        let models = Arc::clone(&self.models);
+        let (model, _) = &models[models.len() - 1];
+        while duration > 0.0 {
+            halt.count_move(moves)?;
+            let was_in_cycle = model.in_cycle(&self.state);
+            let flow = model.advance(&mut self.state, LONGEST_ADVANCE * model.grain(), &mut self.stream)
+                + model.handle(&mut self.state, &mut self.stream);
+            duration -= flow.duration;
+            if counts {
+                self.ratios.iter_mut().for_each(|ratio| ratio.denominator += flow.arrivals);
+                if !was_in_cycle && model.in_cycle(&self.state) {
+                    self.climb(halt, moves)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn ratios(&self) -> &[Ratio] {
+        &self.ratios
+    }
+}

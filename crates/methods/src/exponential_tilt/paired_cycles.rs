@@ -1,0 +1,290 @@
+//! Steady-state ratios by paired A-cycles (L'Ecuyer and Champoux, 1996), or by crude Monte Carlo.
+//!
+//! One nominal path runs on and on, and gives the denominators. Wherever it starts a cycle, a tilted copy
+//! plays that cycle too, and the copy's weighted events stand in for the nominal ones. Crude simulation is
+//! the same path with no copies.
+
+use std::sync::Arc;
+
+use model::stream::Stream;
+use sim::fast::{Model, Phase};
+
+use super::SamplePath;
+use super::allocation::{Allocation, Share};
+use super::counter::{Counter, Event};
+use super::tilted_cycle::{Path, Sums, TiltedCycle, Tilting};
+use super::weight_window::WeightWindow;
+use crate::replication::{Accumulator, Blind, CyclePair, Goal, Halt, Halted, Observer, Recorder, Replication, Trace};
+use crate::stats::Ratio;
+
+pub struct PairedCycles<M: Model, C> {
+    model: Arc<M>,
+    /// Absent for crude simulation.
+    tilting: Option<Tilting>,
+    stream: Stream,
+    path: Path<M::State, C>,
+    /// Held only while the replication advances, so that a large network has one for each thread, not each replication.
+    scratch: Option<Scratch<M::State, C>>,
+    allocation: Allocation,
+    window: Option<WeightWindow>,
+    to_horizon: f64,
+    /// Infinite unless copies start from probes.
+    to_probe: f64,
+    counting: bool,
+    wants_recording: bool,
+    arrivals: f64,
+    /// For the indirect estimator: the server's work over what it was offered.
+    utilisation: Ratio,
+    /// What has been counted since the last hit was booked.
+    sums: Sums,
+    accumulator: Accumulator,
+}
+
+/// Room for the copies, so that no cycle allocates.
+struct Scratch<S, C> {
+    copy: Path<S, C>,
+    spare: Path<S, C>,
+    side_trip: S,
+}
+
+impl<S: Clone, C: Clone> Scratch<S, C> {
+    fn like(path: &Path<S, C>) -> Self {
+        Self { copy: path.clone(), spare: path.clone(), side_trip: path.state.clone() }
+    }
+}
+
+impl<M: Model, C: Counter> PairedCycles<M, C> {
+    pub fn new(model: Arc<M>, counter: C, tilting: Option<Tilting>, mut stream: Stream) -> Self {
+        let path = Path { state: model.start(&mut stream), counter };
+        Self {
+            to_probe: tilting.as_ref().and_then(|tilting| tilting.probe_spacing).unwrap_or(f64::INFINITY),
+            window: tilting.as_ref().filter(|own| own.has_window).map(|own| WeightWindow::new(own.capacity, own.decay)),
+            model,
+            tilting,
+            stream,
+            scratch: None,
+            path,
+            allocation: Allocation::default(),
+            to_horizon: 0.0,
+            counting: false,
+            wants_recording: false,
+            arrivals: 0.0,
+            utilisation: Ratio::default(),
+            sums: Sums::default(),
+            accumulator: Accumulator::new(C::RESULTS),
+        }
+    }
+
+    /// Counts an event of the nominal path, unless a copy stands in for it.
+    #[inline(never)]
+    fn count_nominal(&mut self, event: Event, in_cycle: bool, halt: &Halt) -> Result<(), Halted> {
+        let Self { model, stream, scratch, sums, accumulator, .. } = self;
+        match &self.tilting {
+            _ if !self.counting => {}
+            None => sums.add(0.0, event.happened),
+            Some(tilting) if in_cycle || tilting.probe_spacing.is_some() => {
+                accumulator.nominal_ratio.numerator.add_times(0.0, event.happened[C::RESULTS - 1]);
+            }
+            Some(tilting) => {
+                let Scratch { side_trip, .. } = scratch.get_or_insert_with(|| Scratch::like(&self.path));
+                let mut cycle = TiltedCycle {
+                    model: &**model,
+                    tilting,
+                    halt,
+                    effort: &mut accumulator.effort,
+                    stream,
+                    side_trip,
+                    sums,
+                };
+                cycle.weigh(&self.path.state, event, 1.0)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn book_hit(&mut self, weight: f64) {
+        for (result, sum) in self.sums.0[..C::RESULTS].iter_mut().enumerate().filter(|(_, sum)| !sum.is_empty()) {
+            self.accumulator.add_hit(result, std::mem::take(sum).times(weight).ln());
+        }
+    }
+
+    /// Plays copies from the nominal path's state, which stands for so many. Returns whether one was recorded.
+    #[inline(never)]
+    fn open_cycle(&mut self, stands_for: f64, halt: &Halt) -> Result<bool, Halted> {
+        self.book_hit(1.0);
+        let selective = self.tilting.as_ref().is_some_and(|tilting| tilting.selective);
+        let promise = selective.then(|| self.allocation.note_start(self.model.log_promise(&self.path.state)));
+        if !self.counting {
+            return Ok(false);
+        }
+        let share = promise
+            .map_or(Share::ONE, |promise| self.allocation.share(promise, &self.accumulator.effort, &mut self.stream));
+        let recording = self.wants_recording && share.copies > 0;
+        let mut recorder = (recording && self.tilting.is_some()).then(|| Recorder::new(&*self.model, &self.path.state));
+        let shares_numbers = self.tilting.as_ref().is_some_and(|tilting| tilting.common_numbers) && share.copies > 0;
+        let common = shares_numbers.then(|| Box::new(self.stream.fork()));
+        common.iter().for_each(|common| self.stream.clone_from(common));
+        if let Some(recorder) = recorder.as_mut().filter(|_| self.window.is_some()) {
+            self.play_for_show(halt, recorder)?;
+        }
+        for copy in 0..share.copies {
+            match &mut recorder {
+                Some(recorder) if copy == 0 && self.window.is_none() => self.play_copy(share.weight, halt, recorder)?,
+                _ => self.play_copy(share.weight, halt, &mut Blind)?,
+            }
+        }
+        self.book_hit(share.weight * stands_for);
+        if let Some(common) = common {
+            self.stream = *common;
+            self.model.set_phase(&mut self.path.state, Phase::Nominal, &mut self.stream);
+        }
+        if recording {
+            self.record(recorder.map(Recorder::finish));
+        }
+        Ok(recording)
+    }
+
+    fn play_copy(&mut self, weight: f64, halt: &Halt, observer: &mut impl Observer<M>) -> Result<(), Halted> {
+        let Self { model, tilting: Some(tilting), stream, scratch, allocation, window, sums, accumulator, .. } = self
+        else {
+            return Ok(());
+        };
+        let Scratch { copy, spare, side_trip } = scratch.get_or_insert_with(|| Scratch::like(&self.path));
+        let before = accumulator.effort;
+        let mut cycle =
+            TiltedCycle { model: &**model, tilting, halt, effort: &mut accumulator.effort, stream, side_trip, sums };
+        let mut finish = |cycle: &mut TiltedCycle<'_, M>, copy: &mut Path<M::State, C>, boost: f64| {
+            if cycle.climb(copy, boost, observer)? {
+                let log_weight = model.log_weight(&copy.state) + (weight * boost).ln();
+                let endings = if tilting.selective { allocation.endings(log_weight) } else { 1 };
+                let boost = boost / f64::from(endings);
+                for _ in 1..endings {
+                    spare.copy_from(copy);
+                    cycle.recover(spare, boost, &mut Blind)?;
+                }
+                cycle.recover(copy, boost, observer)?;
+            }
+            Ok(())
+        };
+        copy.copy_from(&self.path);
+        match window {
+            Some(window) => window.climb(&mut cycle, copy, weight, finish)?,
+            None => finish(&mut cycle, copy, 1.0)?,
+        }
+        allocation.note_copy(accumulator.effort.moves - before.moves);
+        accumulator.effort.copies += 1;
+        accumulator.effort.steps_in_copies += accumulator.effort.steps - before.steps;
+        Ok(())
+    }
+
+    /// A climb that splits and dies is no single path to show, so this plays one apart from the estimate.
+    fn play_for_show(&self, halt: &Halt, recorder: &mut impl Observer<M>) -> Result<(), Halted> {
+        let Some(tilting) = &self.tilting else { return Ok(()) };
+        let (mut path, (mut effort, mut sums)) = (self.path.clone(), Default::default());
+        let (model, stream, side_trip) = (&*self.model, &mut self.stream.clone().fork(), &mut path.state.clone());
+        let mut cycle = TiltedCycle { model, tilting, halt, effort: &mut effort, stream, side_trip, sums: &mut sums };
+        if cycle.climb(&mut path, 1.0, recorder)? { cycle.recover(&mut path, 1.0, recorder) } else { Ok(()) }
+    }
+
+    fn record(&mut self, tilted: Option<Trace>) {
+        // With a copy of the stream, this is the cycle that the nominal path is about to play.
+        let mut nominal = Recorder::new(&*self.model, &self.path.state);
+        nominal.follow_to_end(&*self.model, &self.path.state, &self.stream);
+        self.accumulator.recorded = Some(CyclePair { tilted, nominal: nominal.finish(), tree: None });
+        self.wants_recording = false;
+    }
+
+    fn advance_path(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
+        while !self.at_horizon() {
+            halt.count_move(&mut self.accumulator.effort.moves)?;
+            let Path { state, counter } = &mut self.path;
+            let was_in_cycle = self.model.in_cycle(state);
+            let limit = if self.to_probe < self.to_horizon { self.to_probe } else { self.to_horizon };
+            let mut flow = self.model.stride(state, limit, &mut self.stream);
+            if flow.duration < limit {
+                flow = flow + self.model.handle(state, &mut self.stream);
+            }
+            self.to_horizon -= flow.duration;
+            self.to_probe -= flow.duration;
+            self.accumulator.effort.steps += flow.steps;
+            self.arrivals += if self.counting { flow.arrivals } else { 0.0 };
+            if let Some(event) = counter.follow(flow, || self.model.queue(state)) {
+                self.count_nominal(event, was_in_cycle, halt)?;
+            }
+            let in_cycle = self.model.in_cycle(&self.path.state);
+            let starts = in_cycle && !was_in_cycle;
+            self.accumulator.effort.cycles += u64::from(starts && self.counting);
+            let recorded = match self.tilting.as_ref().and_then(|tilting| tilting.probe_spacing) {
+                None => starts && self.open_cycle(1.0, halt)?,
+                Some(_) if self.to_probe > 0.0 => false,
+                Some(spacing) => {
+                    self.to_probe = spacing;
+                    !in_cycle && self.open_cycle(spacing, halt)?
+                }
+            };
+            if recorded && goal == Goal::RecordedCycle && !self.at_horizon() {
+                return Ok(());
+            }
+        }
+        self.book_hit(1.0);
+        // An overloaded target may never start another cycle, so show the one that it is in.
+        if self.counting && self.wants_recording && self.tilting.is_none() && self.model.in_cycle(&self.path.state) {
+            self.record(None);
+        }
+        Ok(())
+    }
+}
+
+impl<M: Model, C: Counter> Replication for PairedCycles<M, C> {
+    fn extend(&mut self, duration: f64) {
+        self.to_horizon = duration;
+    }
+
+    fn start_counting(&mut self) {
+        self.counting = true;
+        self.accumulator.effort.steps_in_warm_up = self.accumulator.effort.steps;
+    }
+
+    fn start_afresh(&mut self) {
+        (self.counting, self.path.state) = (false, self.model.start(&mut self.stream));
+    }
+
+    fn resume_counting(&mut self) {
+        self.counting = true;
+    }
+
+    fn record_next_cycle(&mut self) {
+        self.wants_recording = true;
+    }
+
+    fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
+        self.advance_path(goal, halt)?;
+        self.scratch = None;
+        self.accumulator.nominal_ratio.denominator = self.arrivals;
+        let denominators = C::denominators(self.arrivals, self.accumulator.effort.cycles as f64);
+        self.accumulator
+            .ratios
+            .iter_mut()
+            .zip(denominators)
+            .for_each(|(ratio, denominator)| ratio.denominator = denominator);
+        if let Some([done, offered]) = self.model.take_work(&mut self.path.state).filter(|_| self.counting) {
+            (done > 0.0).then(|| self.utilisation.numerator.add(done.ln()));
+            self.utilisation.denominator += offered;
+            self.accumulator.ratios[0] = self.utilisation;
+        }
+        Ok(())
+    }
+
+    fn at_horizon(&self) -> bool {
+        self.to_horizon <= 0.0
+    }
+
+    fn accumulator(&mut self) -> &mut Accumulator {
+        &mut self.accumulator
+    }
+
+    fn sample_path(&self, duration: f64) -> Option<SamplePath> {
+        Some(SamplePath::draw(&*self.model, self.tilting.as_ref(), self.stream.clone(), duration))
+    }
+}

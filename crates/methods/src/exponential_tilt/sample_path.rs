@@ -1,0 +1,53 @@
+//! Successive cycles under one way of tilting, as in Figure 1 of Devetsikiotis and Townsend (1993).
+
+use model::stream::Stream;
+use sim::fast::{Model, Phase};
+
+use super::tilted_cycle::Tilting;
+use crate::replication::{Observer, Recorder, Trace};
+
+const MAX_MOVES: usize = 400_000;
+
+#[derive(Clone, Debug)]
+pub struct SamplePath {
+    pub trace: Trace,
+    pub cycles_ended: u64,
+}
+
+impl SamplePath {
+    pub fn draw<M: Model>(model: &M, tilting: Option<&Tilting>, mut stream: Stream, duration: f64) -> Self {
+        let mut state = model.start(&mut stream);
+        let mut recorder = Recorder::new(model, &state);
+        let first = if tilting.is_some() { Phase::Tilted } else { Phase::Nominal };
+        let (mut phase, mut losses, mut cycles_ended) = (first, 0.0, 0);
+        let mut left = (duration / model.grain()).ceil() * model.grain();
+        model.set_phase(&mut state, first, &mut stream);
+        Observer::<M>::enter(&mut recorder, first);
+        for _ in 0..MAX_MOVES {
+            let was_in_cycle = model.in_cycle(&state);
+            let advanced = model.advance(&mut state, left, &mut stream);
+            recorder.see(model, &state, advanced);
+            if advanced.duration >= left {
+                break;
+            }
+            let handled = model.handle(&mut state, &mut stream);
+            recorder.see(model, &state, handled);
+            left -= advanced.duration + handled.duration;
+            losses += handled.losses;
+
+            let mut next = phase;
+            if was_in_cycle && !model.in_cycle(&state) {
+                (next, losses, cycles_ended) = (first, 0.0, cycles_ended + 1);
+            } else if let Some(tilting) =
+                tilting.filter(|tilting| handled.losses > 0.0 && tilting.switches(losses, 0.0))
+            {
+                next = tilting.recovery_phase();
+            }
+            if std::mem::replace(&mut phase, next) != next {
+                model.set_phase(&mut state, next, &mut stream);
+                Observer::<M>::enter(&mut recorder, next);
+            }
+        }
+        Self { trace: recorder.finish(), cycles_ended }
+    }
+}

@@ -1,0 +1,50 @@
+//! The same network under no tilt, mild and severe static tilts, and dynamic importance sampling.
+
+use model::measure::Measure;
+use model::process::Bias;
+use model::scenario::{Method, MethodKind, Recovery, Strength, Switch};
+
+use super::SamplePath;
+use super::theta_star::{OptimalTilt, tilted_balance};
+use crate::problem::Plan;
+
+/// A multiple of θ* that leaves the queue stable: it turns unstable at about a half.
+const MILD: f64 = 0.4;
+/// Time is shown for about this many climbs and descents.
+const ROUND_TRIPS: f64 = 3.0;
+
+#[derive(Clone, Debug)]
+pub struct SamplePaths {
+    pub duration: f64,
+    /// In the order of the module's description, each with its tilted load over its service rate.
+    pub panels: Vec<(SamplePath, f64)>,
+}
+
+impl SamplePaths {
+    /// There are none without a θ*, or for a measure that has no cycles to end.
+    pub fn of(plan: &Plan) -> Option<Self> {
+        plan.scenario.measure.quantity.has_cycles().then_some(())?;
+        let OptimalTilt::Tilt(optimal) = &plan.optimal_tilt else { return None };
+        let bias = |scale: f64| Bias::Exponential(optimal.scaled(scale));
+        let duration = ROUND_TRIPS * (plan.crossing_time(&bias(1.0)) + plan.crossing_time(&bias(-1.0)));
+        let ways =
+            [(0.0, Switch::Never), (MILD, Switch::Never), (1.0, Switch::Never), (1.0, Switch::Losses { count: 20 })];
+        let panel = |(scale, switch): (f64, Switch)| {
+            let kind = if scale > 0.0 { MethodKind::Importance } else { MethodKind::Crude };
+            let mut scenario = plan.scenario.clone();
+            let target = plan.resolved.network.nodes[plan.resolved.target].name.clone();
+            scenario.measure = Measure { class: scenario.measure.class, ..Measure::loss_ratio(target) };
+            scenario.method = Method {
+                kind,
+                strength: Strength::Scale(scale),
+                switch,
+                recovery: Recovery::Reverse { scale: 1.0 },
+                ..Method::default()
+            };
+            let replications = Plan::new(&scenario).ok()?.cycles(1).replications;
+            let (load, rate) = tilted_balance(&plan.resolved, &bias(scale));
+            Some((replications.first()?.sample_path(duration)?, load / rate))
+        };
+        Some(Self { duration, panels: ways.into_iter().map(panel).collect::<Option<_>>()? })
+    }
+}

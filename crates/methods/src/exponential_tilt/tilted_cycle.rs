@@ -1,0 +1,231 @@
+//! One cycle under dynamic importance sampling (Devetsikiotis and Townsend, 1993): an estimation phase
+//! that climbs to the capacity, then a phase that brings the cycle to its end.
+
+use model::scenario::{Recovery, Switch};
+use model::stream::Stream;
+use sim::fast::{Model, Phase};
+
+use super::counter::{Counter, Counts, Event};
+use crate::replication::{Blind, Effort, Halt, Halted, LONGEST_ADVANCE, Observer};
+use crate::stats::LogSum;
+
+/// A weight this far down cannot add to any result that a float holds, so the tilt goes off.
+const LOG_NEGLIGIBLE: f64 = -2000.0;
+/// A cycle that is tilted for good is cut off when its losses weigh this much less than its first: 1e-30.
+const LOG_SPENT: f64 = -69.0;
+
+/// Half of the draining cycles are dropped each time another loss gets e^(this) times less likely.
+/// It is well above ln 2, so that the survivors' weights have a finite variance.
+const ROULETTE_SPACING: f64 = 1.25;
+
+#[derive(Clone, Debug)]
+pub struct Tilting {
+    pub capacity: u64,
+    /// Each free place in the target makes a loss about e^(this) times less likely.
+    pub decay: f64,
+    pub switch: Switch,
+    pub recovery: Recovery,
+    /// Whether copies go to the promising cycles, or one to each.
+    pub selective: bool,
+    /// Whether climbs split and die on the way, by their weights.
+    pub has_window: bool,
+    pub common_numbers: bool,
+    /// Under a strong tilt in slotted time, the slot that starts a cycle is itself a rare event. Copies then
+    /// start just before it: from every so-manieth slot that is outside a cycle, standing for that many.
+    pub probe_spacing: Option<f64>,
+}
+
+impl Tilting {
+    /// Whether the estimation phase ends at a loss, which is the cycle's so-manieth and has this weight.
+    pub fn switches(&self, losses: f64, log_weight: f64) -> bool {
+        match self.switch {
+            Switch::FirstLoss | Switch::OnTheirWay { .. } => true,
+            Switch::Losses { count } => losses >= count as f64,
+            Switch::Weight { below } => log_weight < below.ln(),
+            Switch::Never => false,
+        }
+    }
+
+    pub fn recovery_phase(&self) -> Phase {
+        if matches!(self.recovery, Recovery::Reverse { .. }) { Phase::Recovering } else { Phase::Nominal }
+    }
+}
+
+/// A state of the model, with what has been counted on the way to it.
+#[derive(Clone)]
+pub struct Path<S, C> {
+    pub state: S,
+    pub counter: C,
+}
+
+impl<S: Clone, C: Copy> Path<S, C> {
+    pub fn copy_from(&mut self, other: &Self) {
+        self.state.clone_from(&other.state);
+        self.counter = other.counter;
+    }
+}
+
+/// What a cycle adds to each numerator.
+#[derive(Default)]
+pub struct Sums(pub [LogSum; 3]);
+
+impl Sums {
+    #[inline]
+    pub fn add(&mut self, log_weight: f64, counts: Counts) {
+        for (sum, count) in self.0.iter_mut().zip(counts).filter(|(_, count)| *count > 0.0) {
+            sum.add_times(log_weight, count);
+        }
+    }
+}
+
+pub struct TiltedCycle<'a, M: Model> {
+    pub model: &'a M,
+    pub tilting: &'a Tilting,
+    pub halt: &'a Halt,
+    pub effort: &'a mut Effort,
+    pub stream: &'a mut Stream,
+    /// Scratch space for loss runs.
+    pub side_trip: &'a mut M::State,
+    /// Each event is added to these, weighted by the likelihood ratio at its own instant.
+    pub sums: &'a mut Sums,
+}
+
+impl<M: Model> TiltedCycle<'_, M> {
+    /// Plays the estimation phase up to a queue below the capacity. Returns whether the cycle got there.
+    pub fn climb_to(
+        &mut self,
+        path: &mut Path<M::State, impl Counter>,
+        queue: u64,
+        boost: f64,
+    ) -> Result<bool, Halted> {
+        self.model.set_phase(&mut path.state, Phase::Tilted, self.stream);
+        while self.model.in_cycle(&path.state) && self.model.queue(&path.state) < queue {
+            self.advance(path, LONGEST_ADVANCE, boost, &mut Blind)?;
+        }
+        Ok(self.model.in_cycle(&path.state))
+    }
+
+    /// Plays the estimation phase. Each event counts `boost` times. Returns whether there is more of the cycle to play.
+    pub fn climb(
+        &mut self,
+        path: &mut Path<M::State, impl Counter>,
+        boost: f64,
+        observer: &mut impl Observer<M>,
+    ) -> Result<bool, Halted> {
+        self.model.set_phase(&mut path.state, Phase::Tilted, self.stream);
+        observer.enter(Phase::Tilted);
+        let (mut losses, mut first_log_weight) = (0.0, None);
+        let mut probing = self.tilting.probe_spacing.is_some();
+        while probing || self.model.in_cycle(&path.state) {
+            let limit = if std::mem::take(&mut probing) { 0.0 } else { LONGEST_ADVANCE };
+            let progress = self.advance(path, limit, boost, observer)?;
+            if matches!(self.tilting.switch, Switch::OnTheirWay { cells } if self.model.on_the_way(&path.state) >= cells)
+            {
+                break;
+            }
+            if progress == 0.0 && !self.effort.moves.is_multiple_of(256) {
+                continue;
+            }
+            let log_weight = self.model.log_weight(&path.state);
+            losses += progress;
+            if progress > 0.0 && self.tilting.switches(losses, log_weight) {
+                break;
+            }
+            let spent = losses > 0.0 && log_weight < *first_log_weight.get_or_insert(log_weight) + LOG_SPENT;
+            if self.tilting.switch == Switch::Never && (spent || log_weight < LOG_NEGLIGIBLE) {
+                self.effort.cut_off += 1;
+                return Ok(false);
+            }
+            if log_weight < LOG_NEGLIGIBLE {
+                self.effort.exhausted += 1;
+                break;
+            }
+        }
+        Ok(self.model.in_cycle(&path.state))
+    }
+
+    /// Plays the rest of the cycle. Each event counts `boost` times.
+    pub fn recover(
+        &mut self,
+        path: &mut Path<M::State, impl Counter>,
+        mut boost: f64,
+        observer: &mut impl Observer<M>,
+    ) -> Result<(), Halted> {
+        let phase = self.tilting.recovery_phase();
+        self.model.set_phase(&mut path.state, phase, self.stream);
+        observer.enter(phase);
+        let mut next_roulette =
+            if self.tilting.recovery == Recovery::Roulette { ROULETTE_SPACING } else { f64::INFINITY };
+        while self.model.in_cycle(&path.state) {
+            self.advance(path, LONGEST_ADVANCE, boost, observer)?;
+            let headroom = self.tilting.decay * (self.tilting.capacity - self.model.queue(&path.state)) as i64 as f64;
+            while headroom > next_roulette {
+                if self.stream.bernoulli(0.5) {
+                    observer.follow_to_end(self.model, &path.state, self.stream);
+                    return Ok(());
+                }
+                boost *= 2.0;
+                next_roulette += ROULETTE_SPACING;
+            }
+        }
+        Ok(())
+    }
+
+    /// Advances for at most `limit` grains, fires, and returns the progress towards the switch.
+    #[inline(always)]
+    fn advance(
+        &mut self,
+        path: &mut Path<M::State, impl Counter>,
+        limit: f64,
+        boost: f64,
+        observer: &mut impl Observer<M>,
+    ) -> Result<f64, Halted> {
+        self.halt.count_move(&mut self.effort.moves)?;
+        let Path { state, counter } = path;
+        let advanced = self.model.advance(state, limit * self.model.grain(), self.stream);
+        observer.see(self.model, state, advanced);
+        let handled = self.model.handle(state, self.stream);
+        observer.see(self.model, state, handled);
+        // Only a nominal path loses cells while it advances, and its weight is the same at both ends.
+        let flow = advanced + handled;
+        self.effort.steps += flow.steps;
+        let Some(event) = counter.follow(flow, || self.model.queue(state)) else { return Ok(0.0) };
+        self.weigh(state, event, boost)?;
+        Ok(event.progress)
+    }
+
+    /// Adds an event that has just happened in `state`.
+    #[inline(never)]
+    pub fn weigh(&mut self, state: &M::State, event: Event, boost: f64) -> Result<(), Halted> {
+        let log_weight = match event.loss_run {
+            _ if event.progress == 0.0 => None,
+            0 => Some(self.model.log_weight(state)),
+            cells => self.try_for_loss_run(state, cells)?,
+        };
+        log_weight
+            .into_iter()
+            .for_each(|log_weight| self.sums.add(log_weight, event.foreseen.map(|count| boost * count)));
+        Ok(())
+    }
+
+    /// Plays a full-buffer period on the side, under the second bias. Returns its weight if it loses `cells`.
+    ///
+    /// The cycle itself goes on under its own distributions, so an attempt that fails leaves no mark on its weight.
+    fn try_for_loss_run(&mut self, state: &M::State, cells: u64) -> Result<Option<f64>, Halted> {
+        let trip = &mut *self.side_trip;
+        trip.clone_from(state);
+        self.model.set_phase(trip, Phase::LossRun, self.stream);
+        let mut losses = 0.0;
+        while self.model.queue(trip) == self.tilting.capacity {
+            self.halt.count_move(&mut self.effort.moves)?;
+            let flow = self.model.advance(trip, LONGEST_ADVANCE * self.model.grain(), self.stream)
+                + self.model.handle(trip, self.stream);
+            self.effort.steps += flow.steps;
+            losses += flow.losses;
+            if losses >= cells as f64 {
+                return Ok(Some(self.model.log_weight(trip)));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,104 @@
+//! Importance sampling of an overflow: independent trials, each tilted from its start to its end.
+
+use std::sync::Arc;
+
+use model::stream::Stream;
+use sim::fast::{Model, Phase, Resettable, Restarting};
+
+use crate::replication::{
+    Accumulator, Blind, CyclePair, Goal, Halt, Halted, LONGEST_ADVANCE, Observer, Recorder, Replication,
+};
+
+pub struct TiltedTrials<M: Resettable> {
+    model: Arc<Restarting<M>>,
+    stream: Stream,
+    /// With nominal distributions, and no weight.
+    fresh: M::State,
+    state: M::State,
+    trials_left: f64,
+    counting: bool,
+    wants_recording: bool,
+    accumulator: Accumulator,
+}
+
+impl<M: Resettable> TiltedTrials<M> {
+    pub fn new(model: Arc<Restarting<M>>, mut stream: Stream) -> Self {
+        let fresh = model.start(&mut stream);
+        Self {
+            model,
+            stream,
+            state: fresh.clone(),
+            fresh,
+            trials_left: 0.0,
+            counting: false,
+            wants_recording: false,
+            accumulator: Accumulator::new(1),
+        }
+    }
+
+    fn play(&mut self, halt: &Halt, observer: &mut impl Observer<Restarting<M>>) -> Result<(), Halted> {
+        let Self { model, stream, state, accumulator, .. } = self;
+        model.set_phase(state, Phase::Tilted, stream);
+        observer.enter(Phase::Tilted);
+        loop {
+            halt.count_move(&mut accumulator.effort.moves)?;
+            let advanced = model.advance(state, LONGEST_ADVANCE * model.grain(), stream);
+            observer.see(model, state, advanced);
+            let handled = model.handle_in_trial(state, stream);
+            observer.see(model, state, handled);
+            accumulator.effort.steps += handled.steps;
+            if handled.losses > 0.0 {
+                accumulator.add_hit(0, model.log_weight(state));
+            }
+            if handled.arrivals > 0.0 {
+                accumulator.ratios[0].denominator += 1.0;
+                (accumulator.effort.cycles, accumulator.effort.copies) =
+                    (accumulator.effort.cycles + 1, accumulator.effort.copies + 1);
+                return Ok(());
+            }
+        }
+    }
+}
+
+impl<M: Resettable> Replication for TiltedTrials<M> {
+    /// Its time is counted in trials, which need no warm-up.
+    fn extend(&mut self, duration: f64) {
+        self.trials_left = if self.counting { duration } else { 0.0 };
+    }
+
+    fn start_counting(&mut self) {
+        self.counting = true;
+    }
+
+    fn record_next_cycle(&mut self) {
+        self.wants_recording = true;
+    }
+
+    fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
+        while !self.at_horizon() {
+            self.trials_left -= 1.0;
+            self.state.clone_from(&self.fresh);
+            self.model.restart(&mut self.state, &mut self.stream);
+            if !std::mem::take(&mut self.wants_recording) {
+                self.play(halt, &mut Blind)?;
+                continue;
+            }
+            let [nominal, mut tilted] = [(); 2].map(|()| Recorder::new(&*self.model, &self.state));
+            self.play(halt, &mut tilted)?;
+            self.accumulator.recorded =
+                Some(CyclePair { tilted: Some(tilted.finish()), nominal: nominal.finish(), tree: None });
+            if goal == Goal::RecordedCycle {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn at_horizon(&self) -> bool {
+        self.trials_left <= 0.0
+    }
+
+    fn accumulator(&mut self) -> &mut Accumulator {
+        &mut self.accumulator
+    }
+}

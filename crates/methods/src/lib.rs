@@ -1,0 +1,23 @@
+//! The rare-event methods, their runs and their verdict.
+//!
+//! This crate is internal to `rarelab`, and no part of its public interface: any release may change it.
+
+mod adaptive_splitting;
+mod auto;
+mod conditional;
+mod crude;
+pub mod exponential_tilt;
+mod hop_by_hop;
+pub mod method;
+pub mod problem;
+pub mod replication;
+mod reversal;
+pub mod run;
+mod shared;
+mod siegmund;
+pub mod splitting;
+mod state_dependent;
+pub mod stats;
+pub mod verdict;
+mod walk;
+mod zero_variance;

@@ -1,0 +1,361 @@
+//! A run in progress: all replications advance by a round, in parallel, and are then read in order.
+
+mod judging;
+mod watching;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+use super::report::{StoppedBy, Verdict};
+use super::schedule::Schedule;
+use super::settling::Settling;
+use crate::auto::PilotSelection;
+use crate::method::{Pilot, Replications, Stage};
+use crate::problem::Plan;
+use crate::replication::{Effort, Goal, Halt, Halted, ManyStarts, Replication};
+use crate::splitting::Levels;
+use crate::stats::{Hits, REPLICATIONS, Ratio, RatioEstimate, t_quantile};
+use crate::verdict::{self, Causes};
+
+/// The most steps that any run takes, so that its counters cannot overflow.
+const STEP_CEILING: u64 = 1 << 60;
+/// The spread of the replications is seldom too low by this factor.
+const MOST_RAISED: f64 = 1.2;
+/// Past the streams of the replications, the crude rival and the exploration.
+const SCHEDULE_STREAM: usize = 3 * REPLICATIONS;
+
+pub struct Experiment {
+    /// Pilots may replace it.
+    pub plan: Arc<Plan>,
+    /// While there is one, there are no replications yet.
+    pilot: Option<Box<dyn Pilot>>,
+    /// The pilots that choose the method, and may yet change it.
+    pilot_selection: Option<PilotSelection>,
+    causes: OnceLock<Causes>,
+    is_solvable: OnceLock<bool>,
+    /// How pilots came to the method in `plan`, if they did.
+    choice: Option<String>,
+    pub levels: Levels,
+    replications: Vec<Box<dyn Replication>>,
+    schedule: Schedule,
+    /// The model's own, if the replications follow long paths. The schedule's may be a multiple of it.
+    path_grain: Option<f64>,
+    cancelled: Arc<AtomicBool>,
+    counting: bool,
+    cycles_wanted: usize,
+    quantile: f64,
+    /// Of the preparations that are over, and of the one in hand.
+    pilots: [Effort; 2],
+    rounds: u64,
+    /// These stand as of the last time the replications were read.
+    effort: Effort,
+    hits: Vec<Hits>,
+    estimates: Vec<Option<RatioEstimate>>,
+    /// By result, then by replication.
+    ratios: Vec<Vec<Ratio>>,
+    contradicted: bool,
+    seconds: f64,
+    stopped_by: Option<StoppedBy>,
+}
+
+impl Experiment {
+    pub fn new(plan: Arc<Plan>, cancelled: Arc<AtomicBool>) -> Self {
+        let start = Instant::now();
+        let results = plan.scenario.measure.quantity.results().len();
+        let mut experiment = Self {
+            pilot: None,
+            pilot_selection: None,
+            causes: OnceLock::new(),
+            is_solvable: OnceLock::new(),
+            choice: None,
+            levels: Levels::default(),
+            replications: Vec::new(),
+            schedule: Schedule::new(1.0, 0.0, plan.stream(SCHEDULE_STREAM)),
+            cancelled,
+            path_grain: None,
+            counting: false,
+            cycles_wanted: 0,
+            quantile: t_quantile(plan.scenario.run.confidence, REPLICATIONS),
+            pilots: Default::default(),
+            rounds: 0,
+            effort: Effort::default(),
+            hits: vec![Hits::default(); results],
+            estimates: vec![None; results],
+            ratios: vec![Vec::new(); results],
+            contradicted: false,
+            seconds: 0.0,
+            stopped_by: (plan.is_surely_zero.then_some(StoppedBy::NoLossPossible))
+                .or((plan.scenario.run.max_rounds == Some(0)).then_some(StoppedBy::MaxRounds)),
+            plan: Arc::clone(&plan),
+        };
+        experiment.begin();
+        experiment.seconds = start.elapsed().as_secs_f64();
+        experiment
+    }
+
+    fn begin(&mut self) {
+        let plan = Arc::clone(&self.plan);
+        if plan.is_surely_zero {
+        } else if plan.is_unsettled && (plan.is_undecided() || plan.method.needs_warm_up()) {
+            self.pilot = Some(Box::new(Settling::new(&plan)));
+        } else if plan.is_undecided() {
+            self.pilot_selection = Some(PilotSelection::new(&plan));
+        } else {
+            self.levels = plan.given_levels();
+            self.enter(plan.method.begin(&plan));
+        }
+    }
+
+    fn enter(&mut self, stage: Stage) {
+        match stage {
+            Stage::Pilot(pilot) => self.pilot = Some(pilot),
+            Stage::Changed(plan, how) => self.change_to(*plan, how),
+            Stage::Counting(replications) => self.launch(replications),
+        }
+    }
+
+    fn launch(&mut self, Replications { mut replications, mut grain, are_paths }: Replications) {
+        let plan = &self.plan;
+        let mut stream = plan.stream(SCHEDULE_STREAM);
+        self.path_grain = are_paths.then_some(grain);
+        if are_paths && sim::relaxation::has_slow_phases(&plan.resolved) {
+            let restarted =
+                |replication| Box::new(ManyStarts::new(replication, plan.warm_up, grain, stream.fork())) as _;
+            replications = replications.into_iter().map(restarted).collect();
+            grain *= ManyStarts::span(plan.warm_up, grain);
+        }
+        let warm_up = if are_paths { plan.warm_up } else { 0.0 };
+        (self.replications, self.schedule, self.pilot) = (replications, Schedule::new(grain, warm_up, stream), None);
+        self.record_cycles(self.cycles_wanted);
+    }
+
+    fn is_piloting(&self) -> bool {
+        self.pilot.is_some() || (self.plan.is_undecided() && self.pilot_selection.is_some())
+    }
+
+    /// Has each of the first replications record its next cycle.
+    pub fn record_cycles(&mut self, cycles: usize) {
+        self.cycles_wanted = cycles;
+        self.replications.iter_mut().take(cycles).for_each(|replication| replication.record_next_cycle());
+    }
+
+    /// Of the replications alone.
+    pub fn effort(&self) -> Effort {
+        self.effort
+    }
+
+    pub fn total_effort(&self) -> Effort {
+        [self.pilot_effort(), self.effort].into_iter().sum()
+    }
+
+    fn pilot_effort(&self) -> Effort {
+        self.pilots.into_iter().chain(self.pilot_selection.as_ref().map(PilotSelection::effort)).sum()
+    }
+
+    fn pilot_steps(&self) -> u64 {
+        self.pilot_effort().steps
+    }
+
+    /// Preparations included.
+    pub fn steps(&self) -> u64 {
+        self.effort.steps.saturating_add(self.pilot_steps())
+    }
+
+    pub fn stopped_by(&self) -> Option<StoppedBy> {
+        self.stopped_by
+    }
+
+    fn max_steps(&self) -> u64 {
+        self.plan.scenario.run.max_steps.unwrap_or(u64::MAX).min(STEP_CEILING)
+    }
+
+    /// Finishes the round in hand, or else runs the next.
+    pub fn run_round(&mut self) {
+        self.work(self.max_steps(), None, Self::advance_all);
+    }
+
+    /// As a pilot of another run, which may halt it.
+    pub fn run_round_within(&mut self, halt: &Halt) {
+        self.work(self.max_steps(), Some(halt), Self::advance_all);
+    }
+
+    fn advance_all(replications: &mut [Box<dyn Replication>], halt: &Halt) -> Result<(), Halted> {
+        let unfinished = replications.par_iter_mut().with_max_len(1).filter(|replication| !replication.at_horizon());
+        unfinished.try_for_each(|replication| replication.advance(Goal::Horizon, halt))
+    }
+
+    /// Does some or all of a round, which aims to end by `aimed_steps`.
+    fn work(
+        &mut self,
+        aimed_steps: u64,
+        outer: Option<&Halt>,
+        advance: impl FnOnce(&mut [Box<dyn Replication>], &Halt) -> Result<(), Halted>,
+    ) {
+        let start = Instant::now();
+        let time_left = Duration::from_secs_f64((self.plan.scenario.run.max_seconds - self.seconds).max(0.0));
+        let halt = outer
+            .cloned()
+            .unwrap_or_else(|| Halt { cancelled: Arc::clone(&self.cancelled), deadline: start.checked_add(time_left) });
+        let is_piloting = self.is_piloting();
+        let outcome = halt.check().and_then(|()| {
+            if is_piloting {
+                return self.prepare(&halt);
+            }
+            if self.between_rounds() {
+                self.open_round(aimed_steps.saturating_sub(self.pilot_steps()));
+            }
+            advance(&mut self.replications, &halt)
+        });
+        self.effort = self.replications.iter_mut().map(|replication| replication.accumulator().effort).sum();
+        // An unfinished round is left out of the estimate: its finished cycles would lean towards the quick ones.
+        self.stopped_by = match outcome {
+            Ok(()) if self.between_rounds() => {
+                self.rounds += u64::from(!is_piloting);
+                self.read_replications();
+                self.stop_rule().or_else(|| self.review(&halt).err().map(|Halted| StoppedBy::MaxSeconds))
+            }
+            Ok(()) => (self.effort.steps / 2 >= self.max_steps().saturating_sub(self.pilot_steps()))
+                .then_some(StoppedBy::MaxSteps),
+            Err(Halted) if halt.cancelled.load(Ordering::Relaxed) => Some(StoppedBy::Interrupted),
+            Err(Halted) => Some(StoppedBy::MaxSeconds),
+        };
+        self.seconds += start.elapsed().as_secs_f64();
+    }
+
+    fn prepare(&mut self, halt: &Halt) -> Result<(), Halted> {
+        let next = match (&mut self.pilot, &mut self.pilot_selection) {
+            (Some(pilot), _) => pilot.advance(&self.plan, halt, &mut self.pilots[1], &mut self.levels)?,
+            (_, Some(pilot_selection)) => {
+                pilot_selection.advance(&self.plan, halt)?.map(|(plan, why)| Stage::Changed(plan.into(), Some(why)))
+            }
+            _ => None,
+        };
+        next.into_iter().for_each(|stage| self.enter(stage));
+        Ok(())
+    }
+
+    /// Lets `auto` think again, while its choice is not trusted and half of any step limit is left.
+    fn review(&mut self, halt: &Halt) -> Result<(), Halted> {
+        let is_due =
+            self.pilot_selection.as_ref().is_some_and(|pilot_selection| pilot_selection.is_open_to_review(self))
+                && self.steps() < self.max_steps() / 2
+                && self.report().verdict != Verdict::Trusted;
+        let Some(mut pilot_selection) = self.pilot_selection.take_if(|_| is_due) else { return Ok(()) };
+        let better = pilot_selection.review(self, halt);
+        self.pilot_selection = Some(pilot_selection);
+        better?.into_iter().for_each(|(plan, why)| self.change_to(plan, Some(why)));
+        Ok(())
+    }
+
+    /// Starts afresh with another plan. All that was done so far counts as pilots.
+    fn change_to(&mut self, plan: Plan, how: Option<String>) {
+        let mut fresh = Self::new(plan.into(), Arc::clone(&self.cancelled));
+        *self = Self {
+            pilot_selection: self.pilot_selection.take().or(fresh.pilot_selection.take()),
+            choice: how.or(self.choice.take()),
+            pilots: [self.pilots.into_iter().chain([self.effort]).sum(), Effort::default()],
+            seconds: self.seconds,
+            cycles_wanted: self.cycles_wanted,
+            ..fresh
+        };
+        self.record_cycles(self.cycles_wanted);
+    }
+
+    /// The raw steps in each subset.
+    pub fn visits(&mut self) -> Vec<u64> {
+        let mut visits = vec![0; self.levels.thresholds.len() + 1];
+        for replication in &mut self.replications {
+            visits
+                .iter_mut()
+                .zip(&replication.accumulator().visits)
+                .for_each(|(total, steps)| *total = steps.saturating_add(*total));
+        }
+        visits
+    }
+
+    pub fn between_rounds(&self) -> bool {
+        self.replications.iter().all(|replication| replication.at_horizon())
+    }
+
+    fn open_round(&mut self, aimed_steps: u64) {
+        if !self.counting && !self.schedule.is_warming_up() {
+            self.counting = true;
+            self.schedule.start_counting(self.effort);
+            self.replications.iter_mut().for_each(|replication| replication.start_counting());
+        }
+        let round = self.schedule.next_round(self.effort, aimed_steps);
+        for (index, replication) in self.replications.iter_mut().enumerate() {
+            replication.extend(self.schedule.for_replication(round, index, self.counting));
+        }
+    }
+
+    fn read_replications(&mut self) {
+        for replication in &mut self.replications {
+            replication
+                .accumulator()
+                .new_hits
+                .drain(..)
+                .for_each(|(result, log_weight)| self.hits[result].add(log_weight));
+        }
+        // The ends of a path are worth about one arrival, and may lean the same way in every replication.
+        let time = self.schedule.grains_counted() * self.schedule.grain();
+        let edge_error = self.path_grain.map_or(0.0, |grain| (grain / time).min(1.0));
+        for (result, estimate) in self.estimates.iter_mut().enumerate() {
+            let ratios: Vec<Ratio> =
+                self.replications.iter_mut().map(|replication| replication.accumulator().ratios[result]).collect();
+            // However alike the hits are, one of another kind may yet turn up.
+            let least_error = (self.hits[result].count() as f64).recip().max(edge_error);
+            // A run stops when the spread of its replications happens to be small. That of its hits is steadier.
+            let by_hits = self.hits[result].error_among(self.effort.cycles).unwrap_or(0.0);
+            let raised = |error: f64| error.max(by_hits.min(MOST_RAISED * error)).max(least_error);
+            self.ratios[result].clone_from(&ratios);
+            *estimate = RatioEstimate::of(&ratios)
+                .and_then(|ratio| if self.plan.is_indirect() { ratio.complement() } else { Some(ratio) })
+                .map(|ratio| RatioEstimate { relative_error: raised(ratio.relative_error), ..ratio })
+                .filter(|_| least_error.is_finite());
+        }
+        self.widen_for_what_is_unseen();
+        let nominal: Vec<Ratio> =
+            self.replications.iter_mut().map(|replication| replication.accumulator().nominal_ratio).collect();
+        let both = RatioEstimate::of(&nominal).zip(self.estimates.last().copied().flatten());
+        self.contradicted = both.is_some_and(|(nominal, estimate)| verdict::contradicts(nominal, estimate));
+    }
+
+    /// The widest relative half-width, once every result has an estimate.
+    pub fn precision(&self) -> Option<f64> {
+        self.open_results().try_fold(0.0, |widest: f64, result| {
+            Some(widest.max(self.quantile * self.estimates[result]?.relative_error))
+        })
+    }
+
+    /// The results that are not known to be zero.
+    pub fn open_results(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.estimates.len()).filter(|&result| !self.plan.zeros[result])
+    }
+
+    pub fn last_estimate(&self) -> Option<RatioEstimate> {
+        self.estimates[self.open_results().next_back()?]
+    }
+
+    fn stop_rule(&self) -> Option<StoppedBy> {
+        let wanted = self.plan.scenario.run.precision;
+        let precise = wanted > 0.0 && self.precision().is_some_and(|precision| precision <= wanted);
+        if precise && self.schedule.has_counted_enough() && self.report().verdict == Verdict::Trusted {
+            Some(StoppedBy::Precision)
+        } else if self.plan.scenario.run.max_rounds.is_some_and(|most| self.rounds >= most) {
+            Some(StoppedBy::MaxRounds)
+        } else {
+            (self.steps() >= self.max_steps()).then_some(StoppedBy::MaxSteps)
+        }
+    }
+
+    /// The share of the run that is done, by whichever stop rule is nearest.
+    pub fn completion(&self) -> f64 {
+        let run = &self.plan.scenario.run;
+        let by_precision = self.precision().map_or(0.0, |precision| (run.precision / precision).powi(2).min(0.99));
+        by_precision.max(self.seconds / run.max_seconds).max(self.steps() as f64 / self.max_steps() as f64).min(1.0)
+    }
+}

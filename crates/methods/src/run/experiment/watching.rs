@@ -1,0 +1,83 @@
+//! What plots, studies and pilot selection ask of a run.
+
+use super::Experiment;
+use crate::replication::{CyclePair, Goal};
+use crate::run::{Curve, Interval};
+use crate::stats::{Hits, RatioEstimate};
+
+impl Experiment {
+    pub fn is_exploring(&self) -> bool {
+        self.pilot.as_ref().is_some_and(|pilot| pilot.is_exploring())
+    }
+
+    /// In a few words.
+    pub fn preparation(&self) -> Option<String> {
+        self.is_piloting().then(|| self.pilot.as_ref().map_or("Running pilots".into(), |pilot| pilot.words()))
+    }
+
+    pub fn example_of_pilot(&self) -> Option<CyclePair> {
+        self.pilot.as_ref()?.example(&self.plan)
+    }
+
+    /// What a result is a share of, such as the cells that have arrived.
+    pub fn denominator(&self, result: usize) -> f64 {
+        self.ratios[result].iter().map(|ratio| ratio.denominator).sum()
+    }
+
+    /// A result's effective hits, or the like from its interval if that is less.
+    pub fn effective_size(&self, result: usize) -> f64 {
+        let by_interval = |estimate: RatioEstimate| estimate.relative_error.powi(-2);
+        self.estimates[result].map_or(0.0, by_interval).min(self.hits[result].summary().effective_count)
+    }
+
+    /// Since the warm-up ended.
+    pub fn counted_moves(&self) -> u64 {
+        if self.counting { self.schedule.moves_in_stage(self.effort) } else { 0 }
+    }
+
+    /// Between rounds, the whole tail of a tail measure.
+    pub fn curve(&mut self) -> Option<Curve> {
+        let is_ready = self.between_rounds()
+            && self.counting
+            && self.replications.first_mut().is_some_and(|replication| !replication.accumulator().curve.is_empty())
+            && self.plan.scenario.measure.quantity.results()[0].at.is_some();
+        let steps = self.steps();
+        let accumulators: Vec<&_> =
+            self.replications.iter_mut().map(|replication| &*replication.accumulator()).collect();
+        is_ready.then(|| Curve::of(&self.plan, &accumulators, self.quantile, steps))
+    }
+
+    pub fn hits(&self) -> &[Hits] {
+        &self.hits
+    }
+
+    pub fn estimates(&self) -> impl Iterator<Item = Option<Interval>> {
+        self.estimates.iter().map(|estimate| estimate.map(|estimate| Interval::of(estimate, self.quantile)))
+    }
+
+    /// Runs one round, which aims to bring the total to `steps`.
+    pub fn run_round_towards(&mut self, steps: u64) {
+        self.work(steps, None, Self::advance_all);
+    }
+
+    pub fn take_recorded(&mut self) -> Vec<CyclePair> {
+        self.replications.iter_mut().filter_map(|replication| replication.accumulator().recorded.take()).collect()
+    }
+
+    /// Works on the round in hand until one more cycle is recorded, or the round ends.
+    pub fn run_towards_next_cycle(&mut self) {
+        self.work(self.max_steps(), None, |replications, halt| {
+            for replication in replications.iter_mut().filter(|replication| !replication.at_horizon()) {
+                replication.record_next_cycle();
+                replication.advance(Goal::RecordedCycle, halt)?;
+                if replication.accumulator().recorded.is_some() {
+                    break;
+                }
+            }
+            Ok(())
+        });
+        if self.stopped_by.is_none() {
+            self.read_replications();
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Running a scenario: threads, stop rules and reports.
+
+mod curve;
+mod experiment;
+mod fault;
+mod history;
+mod preview;
+mod report;
+mod schedule;
+mod session;
+mod settling;
+mod snapshot;
+mod speed_up;
+mod worker;
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use model::scenario::Scenario;
+
+use crate::problem::Plan;
+use crate::stats::REPLICATIONS;
+
+pub use curve::{Curve, CurvePoint};
+pub use experiment::Experiment;
+pub use fault::contained;
+pub use history::{History, Interval};
+pub use preview::Preview;
+pub use report::described;
+pub use report::{Estimate, Report, StoppedBy, Verdict};
+pub use session::Session;
+pub use snapshot::{Snapshot, Status};
+pub use speed_up::SpeedUp;
+pub use worker::{Command, Worker};
+
+/// A run that could not start, or a scenario that cannot be solved exactly.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct RunError(String);
+
+/// Estimates a scenario's measure, until its stop rule is met. `threads` defaults to all cores.
+pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report, RunError> {
+    run_with_progress(scenario, threads, Arc::default(), |_| {})
+}
+
+/// Solves a scenario's Markov chain. The report has the form of a run's, with errors of zero.
+pub fn solve(scenario: &Scenario) -> Result<Report, RunError> {
+    let start = std::time::Instant::now();
+    let plan = Plan::new(scenario).map_err(|problem| RunError(problem.to_string()))?;
+    let log_values = exact::solve(&plan.resolved, &scenario.measure.quantity, &false.into())
+        .map_err(|reason| RunError(format!("no exact solution, because {reason}")))?;
+    Ok(Report::exact(&plan, &log_values, start.elapsed().as_secs_f64()))
+}
+
+/// As [`run`], and calls `watch` after each round.
+pub fn run_with_progress(
+    scenario: &Scenario,
+    threads: Option<NonZeroUsize>,
+    interrupted: Arc<AtomicBool>,
+    mut watch: impl FnMut(&Experiment) + Send,
+) -> Result<Report, RunError> {
+    let plan = Plan::new(scenario).map_err(|problem| RunError(problem.to_string()))?;
+    Ok(thread_pool(threads)?.install(|| {
+        let mut experiment = Experiment::new(plan.into(), interrupted);
+        while experiment.stopped_by().is_none() {
+            experiment.run_round();
+            watch(&experiment);
+        }
+        experiment.report()
+    }))
+}
+
+/// As [`run_with_progress`], and keeps what the figures show.
+pub fn run_for_figures(
+    plan: Plan,
+    threads: Option<NonZeroUsize>,
+    interrupted: Arc<AtomicBool>,
+    mut watch: impl FnMut(&Experiment) + Send,
+) -> Result<Snapshot, RunError> {
+    Ok(thread_pool(threads)?.install(|| {
+        let mut worker = Worker::new(plan.into(), interrupted, Command::Run);
+        while worker.status() != Status::Finished {
+            worker.work();
+            watch(worker.experiment());
+        }
+        worker.snapshot()
+    }))
+}
+
+pub fn thread_pool(threads: Option<NonZeroUsize>) -> Result<rayon::ThreadPool, RunError> {
+    let threads = threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(REPLICATIONS)).build();
+    pool.map_err(|error| RunError(format!("cannot start {threads} threads: {error}")))
+}

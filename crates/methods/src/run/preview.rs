@@ -1,0 +1,24 @@
+//! A short nominal path, to look at while a pilot or a warm-up keeps the run from having paths of its own.
+
+use model::stream::Stream;
+
+use crate::problem::Plan;
+
+/// No estimate or pilot draws from it.
+const STREAM: u64 = (1 << 30) + 1;
+const MOVES: usize = 200;
+
+/// The customers in the watched nodes, each time with their number from then on.
+#[derive(Clone, Debug)]
+pub struct Preview(pub Vec<[f64; 2]>);
+
+impl Preview {
+    /// A random walk has no queue to show.
+    pub fn of(plan: &Plan) -> Option<Self> {
+        plan.resolved.walk.is_none().then_some(())?;
+        let crude = plan.by(plan.crude());
+        let moments = crude.splitter().first_moves(MOVES, &mut Stream::new(plan.scenario.run.seed, STREAM));
+        let held = |queues: &[u32]| crude.resolved.watched.iter().map(|&node| f64::from(queues[node])).sum();
+        Some(Self(moments.iter().map(|(time, picture)| [*time, held(&picture.queues)]).collect()))
+    }
+}

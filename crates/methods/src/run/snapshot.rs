@@ -1,0 +1,95 @@
+//! A run at one moment, as the plots need it.
+
+use std::sync::Arc;
+
+use model::scenario::{Scenario, Strength};
+
+use super::{Curve, History, Preview, Report, StoppedBy};
+use crate::problem::Plan;
+use crate::replication::CyclePair;
+use crate::splitting::Levels;
+use crate::stats::Histogram;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Running,
+    Paused,
+    Finished,
+}
+
+/// All that the window draws of a run. Its size is bounded, however long the run.
+#[derive(Clone)]
+pub struct Snapshot {
+    /// What was asked for, and what pilots have made of it.
+    pub asked: Arc<Plan>,
+    pub plan: Arc<Plan>,
+    /// What the run is still settling, in a few words.
+    pub preparation: Option<String>,
+    pub status: Status,
+    pub report: Report,
+    /// By result.
+    pub histories: Vec<History>,
+    pub histograms: Vec<Histogram>,
+    /// The same for crude simulation, at equal steps. Empty if the run is itself crude.
+    pub crude_histories: Vec<History>,
+    pub cycles: Vec<Arc<CyclePair>>,
+    /// Present only while the run is [`Snapshot::is_starting`].
+    pub preview: Option<Preview>,
+    /// Cycles that `Step` has added. The latest is last in `cycles`.
+    pub stepped: u64,
+    /// Whether a step has let part of a round into the estimate, which no stop rule could repeat.
+    pub is_mid_round: bool,
+    pub splitting: SplittingState,
+}
+
+/// Empty for a run that does not split.
+#[derive(Clone, Default)]
+pub struct SplittingState {
+    /// The levels grow by one in each round of exploring.
+    pub is_exploring: bool,
+    pub levels: Levels,
+    pub visits: Vec<u64>,
+    pub curve: Curve,
+}
+
+impl Snapshot {
+    /// Whether it runs, but has neither a path nor a threshold to draw yet.
+    pub fn is_starting(&self) -> bool {
+        self.status == Status::Running && self.cycles.is_empty() && self.splitting.levels.thresholds.is_empty()
+    }
+
+    /// The recorded cycle to show first: of those with a hit, the one of middling length.
+    pub fn typical_cycle(&self) -> Option<usize> {
+        let mut hits: Vec<usize> = (0..self.cycles.len()).filter(|&cycle| self.cycles[cycle].has_loss()).collect();
+        hits.sort_by(|&a, &b| self.cycles[a].duration().total_cmp(&self.cycles[b].duration()));
+        hits.get(hits.len() / 2).copied().or(self.cycles.len().checked_sub(1))
+    }
+
+    /// The scenario with every automatic choice filled in, and a stop rule that ends where this run stands.
+    pub fn scenario_to_repeat(&self) -> Scenario {
+        let (plan, report) = (&self.plan, &self.report);
+        let mut scenario = plan.scenario.clone();
+        let Scenario { method, run, .. } = &mut scenario;
+        if self.preparation.is_some() {
+            run.max_rounds = Some(0);
+            return scenario;
+        }
+        plan.method.ask(method);
+        method.strength = plan.theta.filter(|_| plan.bias.is_some()).map_or(method.strength, Strength::Theta);
+        let Levels { thresholds, factors } = &self.splitting.levels;
+        if !factors.is_empty() {
+            (method.splitting.thresholds, method.splitting.factors) = (thresholds.clone(), factors.clone());
+        }
+        if !(plan.splits() && factors.is_empty()) {
+            run.max_steps = run.max_steps.map(|most| most.saturating_sub(report.pilot_steps).max(1));
+        }
+        if matches!(report.stopped_by, None | Some(StoppedBy::MaxSeconds | StoppedBy::Interrupted))
+            || report.rounds == 0
+        {
+            run.max_rounds = Some(report.rounds);
+        }
+        // A slower machine must not be stopped by the clock first.
+        run.max_seconds = run.max_seconds.max((100.0 * report.seconds).ceil()).min(1e9);
+        scenario
+    }
+}

@@ -1,0 +1,45 @@
+//! What conditioning on one big jump can miss: a sum that gets there by many moderate terms.
+
+use crate::stats::LogSum;
+use crate::verdict::{Causes, Evidence};
+
+pub const ADVICE: &str =
+    "Run for longer. If the tail stays heavy, more than one large term matters: try another method.";
+
+const CELLS: i32 = 400;
+/// Samples that the way must have been likely to give, for the run to have seen it.
+const ENOUGH_MEETINGS: f64 = 10.0;
+
+/// The largest term that counts as moderate, on the way to a threshold.
+pub fn moderate(threshold: f64) -> f64 {
+    threshold / 4.0
+}
+
+/// An upper bound on t ↦ ln E(e^(tX); X ≤ most), for t ≥ 0 and a positive X of about this scale.
+pub fn log_truncated_mgf(survival: impl Fn(f64) -> f64, scale: f64, most: f64) -> impl Fn(f64) -> f64 {
+    let least = 0.01 * scale.min(most);
+    let edges = (0..=CELLS).map(|cell| least * (most / least).powf(f64::from(cell) / f64::from(CELLS)));
+    let mut above = 1.0;
+    let cell = |edge: f64| (std::mem::replace(&mut above, survival(edge)) - above, edge);
+    let cells: Vec<(f64, f64)> = edges.filter(|_| most > 0.0).map(cell).filter(|cell| cell.0 > 0.0).collect();
+    move |t| {
+        let mut sum = LogSum::default();
+        for &(mass, edge) in &cells {
+            sum.add(mass.ln() + t * edge);
+        }
+        sum.ln()
+    }
+}
+
+/// For each result, `log_bounds` bounds the probability of getting there by moderate terms alone.
+pub fn causes(log_bounds: Vec<f64>) -> Causes {
+    Causes::judged_by(move |evidence: &Evidence| {
+        let log_bound = log_bounds[evidence.result];
+        let may_matter = log_bound > evidence.log_estimate + evidence.tolerance().ln();
+        (may_matter && evidence.hits * log_bound.exp() < ENOUGH_MEETINGS).then(|| {
+            "Many moderate terms together may be a main way to the event, and conditioning brings about only one \
+             large term."
+                .into()
+        })
+    })
+}

@@ -1,0 +1,70 @@
+//! The GI/G/1 queue, whose waiting time is a function of a random walk.
+
+use model::distribution::Distribution;
+use model::measure::{DelayTail, Quantity, WaitTail};
+use model::parameter::{Amount, Time};
+use model::scenario::Resolved;
+
+use crate::problem::Plan;
+use crate::replication::Shot;
+
+pub struct SingleQueue {
+    pub gap: Distribution,
+    pub service: Distribution,
+    pub thresholds: Vec<f64>,
+    /// Whether a customer's own service counts, as it does in a delay.
+    pub counts_service: bool,
+    position: usize,
+}
+
+impl SingleQueue {
+    /// The error completes the sentence "This method needs…".
+    pub fn of(plan: &Plan) -> Result<Self, String> {
+        let Resolved { time, network, routing, target, .. } = &plan.resolved;
+        let (thresholds, counts_service) = match (&plan.scenario.measure.quantity, time) {
+            (Quantity::WaitTail(WaitTail { thresholds }), Time::Continuous) => (thresholds.clone(), false),
+            (Quantity::DelayTail(DelayTail { thresholds }), Time::Continuous) => (thresholds.clone(), true),
+            _ => return Err("a wait tail or a delay tail, in continuous time".into()),
+        };
+        let (node, name) = (&network.nodes[*target], &network.nodes[*target].name);
+        if routing
+            .successors
+            .iter()
+            .zip(plan.resolved.influences())
+            .any(|(next, matters)| matters && next.contains(target))
+        {
+            return Err(format!("a queue on its own, but customers come to \"{name}\" from a node"));
+        }
+        let is_nominal = node.servers == Amount::Finite(1) && !node.can_lose() && node.buffers.is_empty();
+        let service = node.service.interval().filter(|_| is_nominal && plan.resolved.watched.len() == 1);
+        let service =
+            service.ok_or_else(|| format!("one server at \"{name}\", with no `capacity`, `patience` or `buffers`"))?;
+        let sources: Vec<_> = plan.resolved.relevant_sources().collect();
+        let gap = match sources[..] {
+            [only] if only.count == 1 => only.arrivals.interval().cloned(),
+            _ => (sources.iter().all(|source| source.is_poisson()))
+                .then(|| Distribution::exponential(sources.iter().map(|source| source.total_rate()).sum())),
+        };
+        let gap = gap.ok_or("independent gaps between arrivals: from one source, or from Poisson sources")?;
+        Ok(Self { gap, service: service.clone(), thresholds, counts_service, position: *target })
+    }
+
+    pub fn load(&self) -> f64 {
+        self.service.mean() / self.gap.mean()
+    }
+
+    /// The diagram shows the work in the sum as so many mean services.
+    pub fn shot(&self, steps: u64, sum: f64, log_weight: f64, is_hit: bool) -> Shot {
+        let customers = (sum / self.service.mean()).ceil() as u32;
+        let lengths = vec![(self.position, customers)];
+        Shot {
+            time: steps as f64,
+            lengths,
+            queue: customers.into(),
+            sum: Some(sum),
+            log_weight,
+            is_hit,
+            ..Shot::default()
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! Siegmund's algorithm (1976), for the waiting time in a GI/G/1 queue with light-tailed service.
+//!
+//! The wait is distributed as the highest point of a walk whose steps are a service minus a gap. Let ψ be the
+//! cumulant of a step, and γ > 0 its root. Tilted by γ the walk climbs, so it surely passes τ, and the likelihood
+//! ratio is then e^(−γ × sum). One path passes every threshold in turn.
+
+use model::convex;
+use model::parameter::number;
+use model::scenario::{Method as Settings, MethodKind, Problem, TiltForm};
+use model::stream::Stream;
+use serde_json::Value;
+
+use crate::method::{Method, Stage, Sums, refuse};
+use crate::problem::Plan;
+use crate::replication::{Film, Halted, Sampler, Trial};
+use crate::shared::{SingleQueue, tilt_settings};
+use crate::splitting::Levels;
+use crate::verdict::{Causes, Symptoms};
+
+/// As a share of the mean service: a sum that equals a threshold but for rounding does not pass it.
+const ROUNDING: f64 = 1e-9;
+
+pub struct Siegmund;
+
+impl Method for Siegmund {
+    fn kind(&self) -> MethodKind {
+        MethodKind::Importance
+    }
+
+    fn word(&self) -> &'static str {
+        "siegmund"
+    }
+
+    fn words(&self) -> &'static str {
+        "Siegmund's algorithm"
+    }
+
+    fn ask(&self, settings: &mut Settings) {
+        (settings.kind, settings.tilt) = (self.kind(), TiltForm::Exponential);
+    }
+
+    fn is_meant_by(&self, settings: &Settings) -> bool {
+        settings.tilt == TiltForm::Exponential
+    }
+
+    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+        Climb::of(plan).err()
+    }
+
+    fn is_conclusive(&self) -> bool {
+        true
+    }
+
+    fn complete(&self, plan: &mut Plan) {
+        if let Ok(climb) = Climb::of(plan) {
+            (plan.own_theta_star, plan.theta) = (Some(climb.root), Some(climb.theta));
+        }
+    }
+
+    fn needs_warm_up(&self) -> bool {
+        false
+    }
+
+    fn begin(&self, plan: &Plan) -> Stage {
+        plan.counting(Climb::of(plan).ok())
+    }
+
+    fn sums(&self) -> Option<Sums> {
+        let help = "Each step is a service minus a gap, and a wait is the highest point of such a walk. The nominal \
+                    walk sinks. The tilted one has longer services and shorter gaps, and climbs past every threshold.";
+        Some(Sums { title: "Partial sums", label: "Services minus gaps", path: "tilted", help })
+    }
+
+    /// Up to γ the weights are bounded. Beyond it, a path that lingers gains e^ψ with each step.
+    fn causes(&self, plan: &Plan) -> Causes {
+        let Ok(climb) = Climb::of(plan) else { return Causes::default() };
+        if climb.theta <= climb.root {
+            let log_bound = |threshold: &f64| climb.log_first_factor - climb.theta * threshold;
+            return Causes::of_bounded_weights(climb.queue.thresholds.iter().map(log_bound).collect());
+        }
+        let warning = "Above θ*, a path that lingers gains weight without bound, so the variance may be infinite.";
+        let is_too_strong = climb.cumulant + 0.5 * climb.least_cumulant >= 0.0;
+        Causes::judged_by(move |_| is_too_strong.then(|| warning.into()))
+    }
+
+    fn advice(&self, plan: &Plan, _: Symptoms) -> Option<&'static str> {
+        (plan.theta != plan.theta_star())
+            .then_some("Try θ*. Only there does the weight not depend on the path's length.")
+    }
+
+    fn settings(&self, plan: &Plan, _: &Levels) -> Value {
+        tilt_settings(plan)
+    }
+}
+
+struct Climb {
+    queue: SingleQueue,
+    /// The results by rising threshold, each with the sum that passes it.
+    bars: Vec<(usize, f64)>,
+    root: f64,
+    theta: f64,
+    /// ψ(θ), and the least value of ψ.
+    cumulant: f64,
+    least_cumulant: f64,
+    /// A delay's walk begins with the customer's own service, and so with its factor in the likelihood ratio.
+    log_first_factor: f64,
+}
+
+impl Sampler for Climb {
+    type Scratch = ();
+
+    fn sample(&self, (): &mut (), trial: &mut Trial<'_>) -> Result<(), Halted> {
+        let Self { queue, theta, .. } = self;
+        let mut sum = if queue.counts_service { queue.service.sample_tilted(*theta, trial.stream) } else { 0.0 };
+        let mut ahead = &self.bars[..];
+        for steps in 0.. {
+            trial.count_step()?;
+            let log_weight = self.log_first_factor + steps as f64 * self.cumulant - theta * sum;
+            while let Some(&(result, _)) = ahead.first().filter(|(_, bar)| sum > *bar) {
+                trial.score(result, log_weight);
+                ahead = &ahead[1..];
+            }
+            trial.show(|| queue.shot(steps, sum, log_weight, ahead.is_empty()));
+            if ahead.is_empty() {
+                break;
+            }
+            sum += queue.service.sample_tilted(*theta, trial.stream) - queue.gap.sample_tilted(-theta, trial.stream);
+        }
+        Ok(())
+    }
+
+    fn film_nominal(&self, duration: f64, stream: &mut Stream, film: &mut Film) {
+        let (queue, highest) = (&self.queue, self.bars.last().map_or(0.0, |bar| bar.1));
+        let mut sum = if queue.counts_service { queue.service.sample(stream) } else { 0.0 };
+        for steps in 0..=duration as u64 {
+            film.add(queue.shot(steps, sum, 0.0, false));
+            if sum < -0.25 * highest {
+                break;
+            }
+            sum += queue.service.sample(stream) - queue.gap.sample(stream);
+        }
+    }
+}
+
+impl Climb {
+    fn of(plan: &Plan) -> Result<Self, Problem> {
+        let needs = |need: &str| refuse("kind", format!("Siegmund's algorithm needs {need}"));
+        let queue = SingleQueue::of(plan).map_err(|need| needs(&need))?;
+        let cumulant = |t: f64| Some(queue.service.log_mgf(t)? + queue.gap.log_mgf(-t)?);
+        let (scale, can_climb) = (queue.service.mean().recip(), queue.service.support()[1] > queue.gap.support()[0]);
+        let is_light = !queue.service.has_heavy_tail() && can_climb && queue.load() < 1.0;
+        let root = is_light.then(|| convex::last_below(cumulant, 0.0, scale)).flatten();
+        let root = root.filter(|&root| root > 0.0 && cumulant(root).is_some_and(|value| value.abs() < 1e-6));
+        let root = root.ok_or_else(|| needs("light-tailed service that can outlast a gap"))?;
+
+        let (theta, level) = (plan.scenario.method.strength.of(root), convex::least(cumulant, root));
+        let Some(own_cumulant) = cumulant(theta).filter(|_| theta > 1.02 * level) else {
+            let [level, root] = [level, root].map(|value| number::rounded(value, 3));
+            let cause = format!(
+                "must be above {level}, or the walk would not climb, and leave the service a tilt; θ* is {root}"
+            );
+            return Err(refuse("theta", cause));
+        };
+        let mut bars: Vec<_> =
+            queue.thresholds.iter().map(|threshold| threshold + ROUNDING / scale).enumerate().collect();
+        bars.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let log_first_factor = queue.service.log_mgf(theta).filter(|_| queue.counts_service).unwrap_or(0.0);
+        let least_cumulant = cumulant(level).unwrap_or(0.0);
+        Ok(Self { queue, bars, root, theta, cumulant: own_cumulant, least_cumulant, log_first_factor })
+    }
+}

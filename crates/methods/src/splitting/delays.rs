@@ -1,0 +1,141 @@
+//! The delays of tagged cells, with the importance functions of Akyamaç and Townsend and one that builds on them.
+
+use model::scenario::{ImportanceFunction, Resolved};
+use model::stream::Stream;
+use sim::fast::slotted::Route;
+use sim::fast::{Flow, Phase, Picture};
+
+use super::System;
+use super::system::{Importance, StateOf};
+use crate::replication::Score;
+
+/// Tuned on the paper's two systems. A queue counts this much less for each hop that it is away.
+const DISCOUNT: f64 = 0.92;
+/// Of the cells that a burst is yet to send: for other sources, and for the tagged one, whose cells load every hop.
+const MOMENTUM_SHARE: (f64, f64) = (0.6, 1.2);
+/// A long train of tagged cells builds its own queues further on. Each cell counts this, times the root of the hops left.
+const TRAIN: f64 = 0.55;
+/// The hops that are left may add more than their queues show: this many times their combined spread.
+const PROSPECT: f64 = 1.0;
+
+/// `live` is read once in so many slots at most, and four times while a delay grows e times rarer.
+const LONGEST_STRIDE: f64 = 4.0;
+
+pub struct Delays<M> {
+    model: M,
+    hops: Vec<Hop>,
+    /// The slots of one move.
+    stride: f64,
+}
+
+/// In slots.
+struct Hop {
+    /// The groups that enter here, and the waiting that one source which is on is worth.
+    momenta: Vec<(usize, f64)>,
+    /// What the hops after it may yet add.
+    prospect: f64,
+    /// What each tagged cell here may add at those.
+    per_cell: f64,
+}
+
+impl<M: Route + 'static> Delays<M> {
+    pub fn new(model: M, resolved: &Resolved, worth: &Importance) -> Self {
+        let routes = &resolved.routing.routes;
+        let (mut hops, mut variance, mut widest) = (Vec::new(), 0.0_f64, 0.0_f64);
+        for (&position, hop) in
+            resolved.tagged.iter().flat_map(|&tagged| &routes[tagged]).rev().zip((0..model.hops()).rev())
+        {
+            let slots = model.slots_per_cell(hop);
+            widest = widest.max(worth.spreads[position] * slots);
+            let share = |source| if Some(source) == resolved.tagged { MOMENTUM_SHARE.1 } else { MOMENTUM_SHARE.0 };
+            let entering = (0..routes.len()).filter(|&source| routes[source][0] == position);
+            let momenta = entering
+                .filter_map(|source| Some((model.group_of(source)?, share(source) * worth.momenta[source] * slots)));
+            let per_cell = TRAIN * slots * (hops.len() as f64).sqrt();
+            hops.push(Hop { per_cell, momenta: momenta.collect(), prospect: PROSPECT * variance.sqrt() });
+            variance += (worth.spreads[position] * slots).powi(2);
+        }
+        hops.reverse();
+        let longest = if model.importance_function() == ImportanceFunction::Live { LONGEST_STRIDE } else { 1.0 };
+        Self { model, hops, stride: (widest / 4.0).round().clamp(1.0, longest) }
+    }
+
+    fn largest_potential(&self, state: &StateOf<Self>) -> f64 {
+        (0..self.hops.len()).map(|hop| self.model.peak(state, hop)).fold(0.0, f64::max)
+    }
+
+    fn total_wait(&self, state: &StateOf<Self>) -> f64 {
+        (0..self.hops.len()).map(|hop| self.model.wait(state, hop)).sum()
+    }
+
+    /// EIF type 2 looks at the queues ahead of a cell only when it changes node. This looks in every slot, so
+    /// that a queue which grows while the cell waits upstream is followed as it grows.
+    #[inline(always)]
+    fn live(&self, state: &StateOf<Self>) -> f64 {
+        let (mut ahead, mut largest) = (0.0, 0.0);
+        for (index, hop) in self.hops.iter().enumerate().rev() {
+            let peak = self.model.peak(state, index);
+            ahead = DISCOUNT * ahead + hop.per_cell * f64::from(self.model.cells_going_on(state, index));
+            let foreseen = if peak > 0.0 { peak + ahead + hop.prospect } else { 0.0 };
+            largest = if foreseen > largest { foreseen } else { largest };
+            let momentum: f64 =
+                hop.momenta.iter().map(|&(group, slots)| slots * f64::from(self.model.senders_on(state, group))).sum();
+            ahead += self.model.wait(state, index) + momentum;
+        }
+        largest.max(ahead + self.hops[0].prospect)
+    }
+}
+
+impl<M: Route + 'static> System for Delays<M> {
+    type State = M::State;
+
+    fn start(&self, stream: &mut Stream) -> Self::State {
+        self.model.start(stream)
+    }
+
+    fn redraw(&self, state: &mut Self::State, stream: &mut Stream) {
+        self.model.set_phase(state, Phase::Nominal, stream);
+    }
+
+    fn grain(&self) -> f64 {
+        self.model.grain()
+    }
+
+    fn is_at_rest(&self, state: &Self::State) -> bool {
+        !self.model.in_cycle(state)
+    }
+
+    fn picture(&self, state: &Self::State) -> Picture {
+        self.model.picture(state)
+    }
+
+    #[inline(always)]
+    fn importance_function(&self, state: &StateOf<Self>) -> f64 {
+        match self.model.importance_function() {
+            ImportanceFunction::Psif | ImportanceFunction::Eif2 => {
+                self.total_wait(state).max(self.largest_potential(state))
+            }
+            ImportanceFunction::Eif1 => self.model.wait(state, 0).max(self.largest_potential(state)),
+            ImportanceFunction::Live => self.live(state),
+        }
+    }
+
+    fn ingredients(&self, state: &StateOf<Self>) -> (f64, Option<f64>) {
+        (self.total_wait(state), Some(self.largest_potential(state)))
+    }
+
+    #[inline(always)]
+    fn advance(&self, state: &mut StateOf<Self>, limit: f64, stream: &mut Stream, score: &mut impl Score) -> Flow {
+        let mut flow = Flow::default();
+        while flow.duration < limit.min(self.stride) {
+            flow = flow + self.model.advance(state, limit - flow.duration, stream);
+            if flow.duration < limit {
+                flow = flow + self.model.handle(state, stream);
+                let delivered = self.model.delivered(state);
+                delivered.iter().for_each(|&delay| score.tail(delay as i64 as f64, 1.0));
+                flow.arrivals += delivered.len() as f64;
+            }
+        }
+        flow
+    }
+}

@@ -1,0 +1,231 @@
+//! Iterative subset exploration: one more threshold, and its factor, in each round.
+//!
+//! A pilot that starts from the bottom sees too little near its edge, and its factors explode or starve.
+//! So each round starts afresh from states that have just crossed the highest threshold so far, and follows
+//! them until they fall back. The share of that time spent above the next threshold gives its factor, and
+//! is measured on separate paths from those that placed it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use model::parameter::number;
+use model::scenario::MAX_THRESHOLDS;
+use model::stream::Stream;
+use rayon::prelude::*;
+
+use super::{Levels, StateOf, System};
+use crate::replication::{Effort, Halt, Halted};
+
+/// Each subset and those above it should get about this share of the time of the one below.
+const STEP_SHARE: f64 = 0.3;
+/// Thresholds are multiples of one over this.
+const RESOLUTION: f64 = 4.0;
+/// A pass is cut into so many lanes, whatever the number of threads, so that the digits do not depend on it.
+const LANES: usize = 8;
+/// A lane ends once it has this many paths, or crossings of the new threshold, and its least moves.
+const ENOUGH: usize = 600 / LANES;
+const MOVES: (u64, u64) = (30_000 / LANES as u64, 4_000_000 / LANES as u64);
+const POOL: usize = 300;
+/// No factor is taken from fewer crossings.
+const FEWEST_CROSSINGS: usize = 10;
+
+pub trait Explorer: Send {
+    /// Runs one round. Returns whether there are more to run.
+    fn explore(&mut self, halt: &Halt, effort: &mut Effort) -> Result<bool, Halted>;
+
+    fn levels(&self) -> &Levels;
+}
+
+pub struct Exploration<S: System> {
+    system: Arc<S>,
+    /// The user's thresholds, if only the factors are wanted.
+    given: Vec<f64>,
+    goal: f64,
+    warm_up: f64,
+    stream: Stream,
+    /// States that have just crossed the highest threshold. Before there is one, a single long path.
+    pool: Vec<StateOf<S>>,
+    room: usize,
+    levels: Levels,
+}
+
+/// A move of a path: its duration, and the importance function before and after. A path's first has no duration.
+type Move = (f64, f64, f64);
+
+/// All the time, the time above a threshold, the crossings of it, and a sample of the states that crossed.
+type Crossings<S> = (f64, f64, usize, Vec<StateOf<S>>);
+
+/// A share of a pass, which one thread follows.
+struct Lane<S: System> {
+    starts: Vec<StateOf<S>>,
+    stream: Stream,
+    effort: Effort,
+}
+
+impl<S: System> Lane<S> {
+    /// Follows paths down from `top` until `see` has had enough, and then to the end of the path in hand.
+    fn follow(
+        &mut self,
+        system: &S,
+        top: f64,
+        halt: &Halt,
+        mut see: impl FnMut(Move, &StateOf<S>, &mut Stream, usize) -> bool,
+    ) -> Result<(), Halted> {
+        let Self { starts, stream, effort } = self;
+        let mut state = starts[0].clone();
+        for (paths, first) in starts.iter().cycle().enumerate() {
+            state.clone_from(first);
+            system.redraw(&mut state, stream);
+            let mut height = system.importance_function(&state);
+            let mut has_enough = see((0.0, f64::NEG_INFINITY, height), &state, stream, paths);
+            while height >= top && effort.moves < MOVES.1 {
+                halt.count_move(&mut effort.moves)?;
+                let flow = system.advance(&mut state, 1e12 * system.grain(), stream, &mut ());
+                effort.steps = effort.steps.saturating_add(flow.steps);
+                let before = std::mem::replace(&mut height, system.importance_function(&state));
+                // With no threshold yet the path never ends, and a hundred moves stand for one path.
+                let paths = if top.is_finite() { paths } else { (effort.moves / 100) as usize };
+                has_enough = see((flow.duration, before, height), &state, stream, paths);
+                if has_enough && !top.is_finite() && effort.moves >= MOVES.0 {
+                    break;
+                }
+            }
+            if effort.moves >= if has_enough { MOVES.0 } else { MOVES.1 } {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<S: System> Exploration<S> {
+    /// `room` is the number of states that memory allows in a pool.
+    pub fn new(system: Arc<S>, given: Vec<f64>, goal: f64, warm_up: f64, room: usize, mut stream: Stream) -> Self {
+        let pool = vec![system.start(&mut stream)];
+        Self { system, given, goal, warm_up, stream, pool, room: room.min(POOL), levels: Levels::default() }
+    }
+
+    fn top(&self) -> f64 {
+        self.levels.thresholds.last().copied().unwrap_or(f64::NEG_INFINITY)
+    }
+
+    /// Runs every lane, each with notes of its own, and returns those.
+    fn pass<Notes: Default + Send>(
+        &mut self,
+        halt: &Halt,
+        effort: &mut Effort,
+        see: impl Fn(&mut Notes, Move, &StateOf<S>, &mut Stream, usize) -> bool + Sync,
+    ) -> Result<Vec<Notes>, Halted> {
+        let (system, top) = (&*self.system, self.top());
+        let lane = |number: usize| Lane {
+            starts: self.pool.iter().skip(number % self.pool.len()).step_by(LANES).cloned().collect(),
+            stream: self.stream.fork(),
+            effort: Effort::default(),
+        };
+        let mut lanes: Vec<Lane<S>> = (0..LANES).map(lane).collect();
+        let notes = lanes.par_iter_mut().with_max_len(1).map(|lane| {
+            let mut notes = Notes::default();
+            lane.follow(system, top, halt, |step, state, stream, paths| see(&mut notes, step, state, stream, paths))?;
+            Ok(notes)
+        });
+        let notes = notes.collect();
+        *effort = lanes.iter().map(|lane| lane.effort).chain([*effort]).sum();
+        notes
+    }
+
+    fn warm_up(&mut self, halt: &Halt, effort: &mut Effort) -> Result<(), Halted> {
+        let grain = self.system.grain();
+        let mut left = (std::mem::take(&mut self.warm_up) / grain).ceil() * grain;
+        while left > 0.0 && effort.moves < LANES as u64 * MOVES.1 {
+            halt.count_move(&mut effort.moves)?;
+            let flow = self.system.advance(&mut self.pool[0], left, &mut self.stream, &mut ());
+            (left, effort.steps) = (left - flow.duration, effort.steps.saturating_add(flow.steps));
+        }
+        Ok(())
+    }
+
+    fn place_threshold(&mut self, halt: &Halt, effort: &mut Effort) -> Result<f64, Halted> {
+        let by_lane =
+            self.pass(halt, effort, |times: &mut BTreeMap<i64, f64>, (duration, before, _), _, _, paths| {
+                if duration > 0.0 {
+                    *times.entry((before * RESOLUTION) as i64).or_default() += duration;
+                }
+                paths >= ENOUGH
+            })?;
+        let mut times: BTreeMap<i64, f64> = BTreeMap::new();
+        by_lane.into_iter().flatten().for_each(|(place, time)| *times.entry(place).or_default() += time);
+        let (total, lowest): (f64, _) = (times.values().sum(), times.keys().next().copied().unwrap_or(0));
+        let (mut above, mut chosen) = (0.0, None);
+        for (&place, time) in times.range(lowest + 1..).rev() {
+            above += time;
+            if above > STEP_SHARE * total && chosen.is_some() {
+                break;
+            }
+            chosen = Some(place);
+        }
+        let place = chosen.unwrap_or(lowest + 1) as f64 / RESOLUTION;
+        Ok(place.max(self.top() + RESOLUTION.recip()).min(self.goal))
+    }
+
+    /// The time above the top over the time above `threshold`. The pool moves up to the states that cross it.
+    fn measure_ratio(&mut self, threshold: f64, halt: &Halt, effort: &mut Effort) -> Result<Option<f64>, Halted> {
+        let room = self.room.div_ceil(LANES);
+        let by_lane =
+            self.pass(halt, effort, |notes: &mut Crossings<S>, (duration, before, after), state, stream, paths| {
+                let (total, above, crossings, crossed) = notes;
+                *total += duration;
+                *above += if before >= threshold { duration } else { 0.0 };
+                if before < threshold && after >= threshold {
+                    *crossings += 1;
+                    if crossed.len() < room {
+                        crossed.push(state.clone());
+                    } else if let Some(replaced) = crossed.get_mut((stream.uniform() * *crossings as f64) as usize) {
+                        replaced.clone_from(state);
+                    }
+                }
+                paths.min(*crossings) >= ENOUGH
+            })?;
+        let (mut total, mut above, mut crossings, mut crossed) = Crossings::<S>::default();
+        for lane in by_lane {
+            (total, above, crossings) = (total + lane.0, above + lane.1, crossings + lane.2);
+            crossed.extend(lane.3);
+        }
+        let is_measured = above > 0.0 && (crossings >= FEWEST_CROSSINGS || above > STEP_SHARE * total);
+        Ok(is_measured.then(|| {
+            self.pool = crossed;
+            total / above
+        }))
+    }
+}
+
+impl<S: System> Explorer for Exploration<S> {
+    fn explore(&mut self, halt: &Halt, effort: &mut Effort) -> Result<bool, Halted> {
+        self.warm_up(halt, effort)?;
+        let found = self.levels.thresholds.len();
+        let threshold = match self.given.get(found) {
+            Some(&given) => given,
+            None if self.goal > 0.0 => self.place_threshold(halt, effort)?,
+            None => return Ok(false),
+        };
+        let below = self.levels.factor(found);
+        let factor =
+            self.measure_ratio(threshold, halt, effort)?.map(|ratio| below * ratio).filter(|&factor| factor < 1e300);
+        let Some(factor) = factor else {
+            // The user's thresholds all stay, and those that are out of reach split no further.
+            self.levels.thresholds.extend(self.given.iter().skip(found));
+            self.levels.factors.resize(self.levels.thresholds.len(), below);
+            return Ok(false);
+        };
+        self.levels.thresholds.push(threshold);
+        self.levels.factors.push(number::to_digits(factor, 3).max(below));
+        Ok(if self.given.is_empty() {
+            threshold < self.goal && found + 1 < MAX_THRESHOLDS
+        } else {
+            found + 1 < self.given.len()
+        })
+    }
+
+    fn levels(&self) -> &Levels {
+        &self.levels
+    }
+}

@@ -1,0 +1,224 @@
+//! Whether a run's intervals can be believed. Too much tilt gives low estimates that look precise.
+
+mod causes;
+mod rare_steps;
+
+pub use causes::{Causes, Evidence};
+
+use model::notation;
+use model::scenario::{MethodKind, Recovery, Switch};
+
+use crate::method::Pictures;
+use crate::problem::Plan;
+use crate::replication::Effort;
+use crate::run::{Estimate, Verdict};
+use crate::stats::RatioEstimate;
+
+const MIN_HITS: u64 = 100;
+const MIN_EFFECTIVE_HITS: f64 = 100.0;
+/// With fewer, the skew of likelihood ratios makes an interval miss on the low side.
+const MIN_EFFECTIVE_TILTED_HITS: f64 = 400.0;
+/// Near a Pareto shape of 1/3 that skew has no bound. So from this shape up to the highest that is allowed, the
+/// effective hits that a tilt needs rise to so many.
+const SKEWED: (f64, f64) = (0.2, 1000.0);
+const MAX_SHARE: f64 = 0.05;
+/// From here up, a Pareto tail has an infinite variance.
+const MAX_PARETO_SHAPE: f64 = 0.5;
+/// From the low end of the standard error's bootstrap interval to the high one.
+const MAX_ERROR_SPREAD: f64 = 4.0;
+
+/// As a multiple of θ*, and where there is no θ*.
+const MAX_SCALE: f64 = 3.0;
+const MAX_UNGUIDED_THETA: f64 = 2.0;
+
+/// Whether crude simulation along the nominal path gives far more than importance sampling does.
+pub fn contradicts(nominal: RatioEstimate, estimate: RatioEstimate) -> bool {
+    let share = (estimate.log_value - nominal.log_value).exp();
+    share < 1e-3 || 1.0 - share > 5.0 * nominal.relative_error.hypot(share * estimate.relative_error)
+}
+
+/// The verdict, and the warnings that go with it.
+pub fn judge(
+    plan: &Plan,
+    results: &[Estimate],
+    effort: Effort,
+    warmed_up: bool,
+    doubts: Vec<String>,
+) -> (Verdict, Vec<String>) {
+    let mut warnings: Vec<String> = plan.notice().into_iter().chain(unfinished_cycles(effort)).collect();
+    let notices = warnings.len();
+    if effort.dropped > 0 {
+        let most = sim::engine::MOST_FOLLOWED;
+        warnings.push(format!("The network has outgrown the {most} customers that can be followed one by one, and the excess was turned away."));
+    }
+    if effort.thinned > 0 {
+        warnings.push("The factors explode: the trees outgrow their budget, beyond which copies are thinned.".into());
+    }
+    if results.iter().all(|result| result.log10_estimate.is_none()) {
+        warnings.extend((!plan.is_surely_zero).then(|| why_no_hits(plan, effort, warmed_up).into()));
+        return (Verdict::NoHits, warnings);
+    }
+    for (result, _) in results.iter().zip(&plan.zeros).filter(|(_, is_zero)| !**is_zero) {
+        let name = if results.len() > 1 { format!("{}: ", result.title()) } else { String::new() };
+        warnings.extend(
+            checks(plan, result)
+                .into_iter()
+                .filter(|check| !check.passes)
+                .map(|doubt| format!("{name}{}", doubt.words)),
+        );
+    }
+    warnings.extend(doubts);
+    let method = &plan.scenario.method;
+    let reverses_early =
+        method.switch == Switch::FirstLoss && matches!(method.recovery, Recovery::Reverse { scale: 1.0.. });
+    let most = plan.theta_star().map_or(MAX_UNGUIDED_THETA, |star| MAX_SCALE * star);
+    if plan.theta.is_some_and(|theta| theta > most) || (reverses_early && plan.bias.is_some()) {
+        warnings
+            .push("So strong a tilt can miss the paths that matter, and leave no sign of it in the weights.".into());
+    }
+    let verdict = if warnings.len() > notices { Verdict::Doubtful } else { Verdict::Trusted };
+    warnings.extend(beyond_floats(results));
+    (verdict, warnings)
+}
+
+pub fn beyond_floats(results: &[Estimate]) -> Option<String> {
+    let any = results.iter().any(|result| result.estimate.is_none() && result.log10_estimate.is_some());
+    any.then(|| "A result is outside the range of a float, 1e-308 to 1e308: only its logarithm is given.".into())
+}
+
+fn unfinished_cycles(effort: Effort) -> Option<String> {
+    (effort.cut_off > 0).then(|| {
+        format!(
+            "{} of {} tilted cycles did not end, and were cut off once their weight was negligible. \
+             A static tilt keeps the queue from emptying; a dynamic one does not.",
+            effort.cut_off, effort.copies
+        )
+    })
+}
+
+fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
+    if !warmed_up {
+        "The pilots or the warm-up have not ended, so nothing has been counted."
+    } else if !plan.resolved.is_random() {
+        "There has been no hit, and nothing in this network is random: the event most likely never happens."
+    } else if effort.exhausted > 0 {
+        "Likelihood ratios fell below 1e-868 before any loss: the loss ratio is smaller still, or θ is far too large."
+    } else if plan.kind() != MethodKind::Crude {
+        "There has been no hit, which is not an estimate of zero."
+    } else {
+        "There has been no hit, which is not an estimate of zero. The event is too rare for this much crude simulation."
+    }
+}
+
+pub fn least_effective_hits(plan: &Plan, pareto_shape: Option<f64>) -> f64 {
+    if plan.pictures() != Pictures::TiltedPaths {
+        return MIN_EFFECTIVE_HITS;
+    }
+    let skew = pareto_shape.map_or(0.0, |shape| ((shape - SKEWED.0) / (MAX_PARETO_SHAPE - SKEWED.0)).clamp(0.0, 1.0));
+    (MIN_EFFECTIVE_TILTED_HITS + skew * (SKEWED.1 - MIN_EFFECTIVE_TILTED_HITS)).round()
+}
+
+pub fn has_heavy_tail(result: &Estimate) -> bool {
+    result.pareto_shape.is_some_and(|shape| shape > MAX_PARETO_SHAPE)
+}
+
+/// One diagnostic of a result, in a sentence.
+pub struct Check {
+    pub passes: bool,
+    pub words: String,
+}
+
+/// Those that cannot be judged yet are left out.
+pub fn checks(plan: &Plan, result: &Estimate) -> Vec<Check> {
+    let check = |passes: bool, good: String, bad: String| Check { passes, words: if passes { good } else { bad } };
+    let (hits, effective) = (result.hits, result.effective_hits);
+    let mut checks = vec![check(
+        hits >= MIN_HITS,
+        format!("There are {hits} hits, and {MIN_HITS} are enough."),
+        format!("Only {hits} of the {MIN_HITS} hits that an interval needs."),
+    )];
+    if hits < MIN_HITS {
+        return checks;
+    }
+    if result.log10_estimate.is_none() {
+        return vec![Check { passes: false, words: "No busy cycle has started to count it over.".into() }];
+    }
+    let needed = least_effective_hits(plan, result.pareto_shape);
+    checks.push(check(
+        effective >= needed,
+        format!("They are worth {effective:.0} hits of equal weight."),
+        format!("The {hits} hits are worth {effective:.0} of equal weight, and an interval needs {needed}."),
+    ));
+    checks.extend(result.largest_share.map(|share| {
+        let text = notation::percent(share);
+        check(
+            share <= MAX_SHARE,
+            format!("The largest hit makes only {text} of the estimate."),
+            format!("One hit makes {text} of the estimate."),
+        )
+    }));
+    checks.extend(result.pareto_shape.map(|shape| {
+        check(
+            shape <= MAX_PARETO_SHAPE,
+            format!(
+                "The largest weights thin out fast (Pareto shape {shape:.2}), as they do when the variance is finite."
+            ),
+            format!(
+                "The largest weights have a heavy tail (Pareto shape {shape:.2}), so the variance may be infinite."
+            ),
+        )
+    }));
+    checks.extend(result.std_error_range.map(|[low, high]| {
+        let range =
+            format!("Resampling the replications puts the standard error at {low:.2} to {high:.2} times its value");
+        check(
+            high <= MAX_ERROR_SPREAD * low,
+            format!("{range}, which is narrow enough."),
+            format!("{range}, so the interval's width is a guess."),
+        )
+    }));
+    checks
+}
+
+/// What is wrong with a run that is not trusted.
+#[derive(Clone, Copy)]
+pub struct Symptoms {
+    pub has_heavy_tail: bool,
+    pub trees_explode: bool,
+}
+
+/// What to try when a run is not trusted.
+pub fn advice(
+    plan: &Plan,
+    verdict: Verdict,
+    results: &[Estimate],
+    effort: Effort,
+    has_hidden_cause: bool,
+) -> Option<&'static str> {
+    if verdict == Verdict::Trusted || plan.is_surely_zero || (verdict == Verdict::NoHits && !plan.resolved.is_random())
+    {
+        return None;
+    }
+    let has_heavy_tail = results.iter().any(has_heavy_tail);
+    let hidden = "Run for longer, or try another method. This one has not yet seen every way to the event.";
+    let own = plan.method.advice(plan, Symptoms { has_heavy_tail, trees_explode: effort.thinned > 0 });
+    own.or(has_hidden_cause.then_some(hidden)).or(Some("Run for longer."))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use model::scenario::Scenario;
+
+    #[test]
+    fn only_a_tilt_needs_more_effective_hits_as_its_weights_grow_skewed() {
+        let needed = |method: &str| {
+            let plan =
+                Plan::new(&Scenario::load("../../scenarios/mm1k.toml", &[&format!("method.kind={method}")]).unwrap())
+                    .unwrap();
+            [None, Some(0.2), Some(0.35), Some(0.5), Some(0.9)].map(|shape| least_effective_hits(&plan, shape))
+        };
+        assert_eq!(needed("importance"), [400.0, 400.0, 700.0, 1000.0, 1000.0]);
+        assert_eq!([needed("crude"), needed("splitting")], [[100.0; 5]; 2]);
+    }
+}

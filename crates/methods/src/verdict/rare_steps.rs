@@ -1,0 +1,241 @@
+//! Random steps so rare that a run may never take them, as listed from the model alone.
+//!
+//! The weights show only the paths that were drawn. So each step must have been met often, or else be unable to
+//! matter: what it adds to the queue is priced at the run's own decay per customer.
+
+use model::distribution::Distribution;
+use model::parameter::{Time, number};
+use model::process::{Bias, OnOff};
+use model::scenario::{Arrivals, Cycles, Source};
+use sim::relaxation::Bursts;
+
+use super::Evidence;
+use crate::problem::Plan;
+
+const ENOUGH_MEETINGS: f64 = 100.0;
+/// A step that is in force for less than this share of the time may also never coincide with another such.
+const SELDOM: f64 = 0.01;
+const HEAVY_TAIL_DECADES: i32 = 30;
+const MOST_PAIRED: usize = 8;
+const MOST_NAMED: usize = 3;
+
+#[derive(Clone)]
+pub struct RareStep {
+    /// Completes "The run has not seen".
+    words: String,
+    /// Per unit of time, under the nominal distributions.
+    rate: f64,
+    /// The mean of the customers that it adds, whose tail is taken as geometric.
+    customers: f64,
+    duration: f64,
+    /// Whether there are several of it, which can coincide.
+    has_copies: bool,
+    /// Of the result, where that need not be guessed.
+    known_share: Option<f64>,
+}
+
+pub fn list(plan: &Plan) -> Vec<RareStep> {
+    let resolved = &plan.resolved;
+    let mut steps: Vec<RareStep> = resolved.relevant_sources().flat_map(of_source).collect();
+    let (loads, nodes) = (resolved.routing.offered_loads(&resolved.network), &resolved.network.nodes);
+    for (index, _) in resolved.influences().into_iter().enumerate().filter(|&(_, matters)| matters) {
+        let (node, flow) = (&nodes[index], loads[index].min(nodes[index].service_rate()));
+        // Where the other servers can cope, a long service takes up only one place.
+        let can_cope = flow < node.service_rate() - node.service.mean_rate();
+        let kinds = node.service.interval().map(unusual_times).unwrap_or_default().into_iter();
+        steps.extend(kinds.map(|(probability, time)| RareStep {
+            words: format!("a service of about {} at node \"{}\"", number::rounded(time, 3), node.name),
+            rate: flow * probability,
+            customers: if can_cope && resolved.tagged.is_none() { 1.0 } else { time * node.service.mean_rate() },
+            duration: time,
+            has_copies: false,
+            known_share: None,
+        }));
+        let branches = resolved.routing.next[index].iter().filter(|&&(_, probability)| probability < 1.0);
+        steps.extend(branches.map(|&(to, probability)| RareStep {
+            words: format!("a customer go from node \"{}\" to \"{}\"", node.name, nodes[to].name),
+            rate: flow * probability,
+            customers: 1.0,
+            duration: nodes[to].service.mean_rate().recip(),
+            has_copies: false,
+            known_share: None,
+        }));
+    }
+
+    steps.retain(|step| step.rate > 0.0);
+    steps
+}
+
+/// The times, with their probabilities, that do not come about by small steps from the usual ones.
+fn unusual_times(distribution: &Distribution) -> Vec<(f64, f64)> {
+    if let Some(parts) = distribution.parts() {
+        let kinds = parts.into_iter().filter(|part| 0.0 < part.probability && part.probability < 1.0);
+        return kinds.map(|part| (part.probability, part.mean())).collect();
+    }
+    let has_leaps = distribution.has_heavy_tail() || distribution.atoms().is_some();
+    let survivals = (1..=HEAVY_TAIL_DECADES).filter(|_| has_leaps).map(|decade| 0.1_f64.powi(decade));
+    let mut times: Vec<(f64, f64)> =
+        survivals.map(|survival| (survival, distribution.inverse_survival(survival))).collect();
+    times.dedup_by(|later, earlier| later.1 == earlier.1);
+    times
+}
+
+fn of_source(source: &Source) -> Vec<RareStep> {
+    let (name, copies) = (&source.name, source.count as f64);
+    let step = |words: String, rate: f64, customers, duration| RareStep {
+        words,
+        rate: copies * rate,
+        customers,
+        duration,
+        has_copies: source.count > 1,
+        known_share: None,
+    };
+    let bursts = |rate: f64, customers: f64, duration: f64, silence: f64| match customers {
+        _ if duration > silence => step(format!("source \"{name}\" fall silent"), rate, 0.0, silence),
+        ..1.5 => step(format!("an arrival from source \"{name}\""), rate, customers, duration),
+        _ => step(format!("a burst of source \"{name}\""), rate, customers, duration),
+    };
+    match &source.arrivals {
+        Arrivals::Periodic(_) => Vec::new(),
+        Arrivals::Renewal(gap) => {
+            let Bursts { customers, duration, silence } = Bursts::of(gap);
+            let shorter =
+                gap.parts().into_iter().flatten().filter(|part| part.probability > 0.0 && part.mean() < silence);
+            let gaps = shorter.map(|part| {
+                let words = format!("a gap of about {} at source \"{name}\"", number::rounded(part.mean(), 3));
+                step(words, part.probability / gap.mean(), 1.0, part.mean())
+            });
+            let pauses = unusual_times(gap).into_iter().filter(|_| gap.parts().is_none()).map(|(probability, time)| {
+                step(
+                    format!("a gap of about {} at source \"{name}\"", number::rounded(time, 3)),
+                    probability / gap.mean(),
+                    0.0,
+                    time,
+                )
+            });
+            gaps.chain(pauses).chain([bursts((duration + silence).recip(), customers, duration, silence)]).collect()
+        }
+        Arrivals::Modulated(modulated) => {
+            let phases = modulated.rates().into_iter().zip(modulated.switching()).zip(modulated.stationary()).zip(1..);
+            let stay = |(((rate, row), share), number): (((f64, Vec<f64>), f64), usize)| {
+                let duration = row.iter().sum::<f64>().recip();
+                let customers = if rate > source.arrivals.mean_rate() { rate * duration } else { 0.0 };
+                step(format!("phase {number} of source \"{name}\""), share / duration, customers, duration)
+            };
+            // A source that is in one phase for most of the time need not come back to it to be seen there.
+            phases.filter(|&((_, share), _)| share <= 0.5).map(stay).collect()
+        }
+        _ => {
+            let OnOff { start, stop, emit, silent_stop } = source.into();
+            let (on, off) = (stop.recip(), start.recip());
+            let (sends, customers) =
+                if silent_stop.is_some() { (emit, on) } else { ((on * emit).min(1.0), 1.0 + (on - 1.0) * emit) };
+            (stop > 0.0).then(|| bursts(sends / (on + off), customers, on, off / sends)).into_iter().collect()
+        }
+    }
+}
+
+pub fn coincidences(steps: &[RareStep]) -> Vec<RareStep> {
+    let mut seldom: Vec<&RareStep> =
+        steps.iter().filter(|step| step.customers >= 1.5 && step.rate * step.duration < SELDOM).collect();
+    seldom.sort_by(|a, b| b.customers.total_cmp(&a.customers));
+    seldom.truncate(MOST_PAIRED);
+    let pair = |first: &RareStep, second: &RareStep| RareStep {
+        words: format!("{} during {}", first.words, second.words),
+        rate: first.rate * second.rate * (first.duration + second.duration),
+        customers: first.customers + second.customers,
+        duration: first.duration.min(second.duration),
+        has_copies: false,
+        known_share: None,
+    };
+    let partners = |index: usize| &seldom[index + usize::from(!seldom[index].has_copies)..];
+    let pairs = (0..seldom.len()).flat_map(|index| partners(index).iter().map(move |second| (index, *second)));
+    pairs.map(|(index, second)| pair(seldom[index], second)).collect()
+}
+
+/// The slot that opens a cycle is not tilted, so only the nominal path can start two bursts in it. That way is worth
+/// as much as the tilt's probability of a further start in one slot.
+pub fn joint_start(plan: &Plan) -> Option<RareStep> {
+    let (resolved, scenario) = (&plan.resolved, &plan.scenario);
+    let opens_under_tilt = scenario.method.cycles == Cycles::Pressure && plan.decay() > 1.0;
+    if resolved.time != Time::Slotted || !scenario.measure.quantity.has_cycles() || opens_under_tilt {
+        return None;
+    }
+    let (mut starts, mut squares, mut tilted_starts, mut most_likely) = (0.0, 0.0, 0.0, 0.0_f64);
+    for (index, source) in resolved.network.sources.iter().enumerate() {
+        let nominal = matches!(source.arrivals, Arrivals::OnOff { .. }).then(|| OnOff::from(source));
+        let Some(nominal) = nominal else { continue };
+        let tilted = match plan.bias.as_ref()? {
+            Bias::Exponential(tilt) => nominal.tilted(tilt.sources[index]).distribution.start,
+            Bias::Multiplied(biased) => OnOff::from(&biased.sources[index]).start,
+        };
+        if source.count > 0 && tilted > nominal.start {
+            starts += source.count as f64 * nominal.start;
+            squares += source.count as f64 * nominal.start.powi(2);
+            tilted_starts += source.count as f64 * tilted;
+            most_likely = most_likely.max(nominal.start);
+        }
+    }
+    (starts > most_likely).then(|| RareStep {
+        words: "two bursts start in one slot".into(),
+        rate: 0.5 * (starts * starts - squares),
+        customers: 2.0,
+        duration: 1.0,
+        has_copies: false,
+        known_share: Some(tilted_starts.min(1.0)),
+    })
+}
+
+impl RareStep {
+    /// What is left of its doubt where rare steps are forced. One that is seldom in force then matters to the nominal
+    /// paths only by the traffic that it brings.
+    pub fn if_forced(self, traffic: f64) -> Option<Self> {
+        let of_traffic = self.rate * self.customers / traffic;
+        if self.rate * self.duration > sim::engine::RARE {
+            return Some(self);
+        }
+        (of_traffic > SELDOM).then_some(Self { known_share: Some(of_traffic + self.rate * self.duration), ..self })
+    }
+
+    /// A bound on the share of the result that comes after this step.
+    fn share(&self, memory: f64, evidence: &Evidence) -> f64 {
+        let (decay, distance) = (evidence.decay(), evidence.distance);
+        let log_gain = match self.customers {
+            ..=1.0 => decay * self.customers,
+            mean => decay + (distance - 1.0).max(0.0) * (decay + (-mean.recip()).ln_1p()).max(0.0),
+        };
+        // A mean has no decay, and gains by the customers themselves.
+        let gain = if distance > 0.0 { log_gain.min(700.0).exp() } else { self.customers.max(1.0) };
+        self.known_share.unwrap_or(self.rate * (self.duration + memory) * gain)
+    }
+}
+
+/// Warnings for the steps that could move the result by more than its interval allows.
+pub fn unmet(steps: &[RareStep], plan: &Plan, evidence: &Evidence) -> Vec<String> {
+    // A customer may stay in a slow node for longer than the rest of the network remembers.
+    let nodes = plan.resolved.network.nodes.iter().zip(plan.resolved.influences()).filter(|(_, matters)| *matters);
+    let memory =
+        nodes.map(|(node, _)| node.service.mean_rate().recip()).fold(sim::relaxation::memory(plan.warm_up), f64::max);
+    let meetings = |step: &RareStep| step.rate * evidence.nominal_time;
+    let seldom_met = steps.iter().filter(|step| meetings(step) < ENOUGH_MEETINGS);
+    let mut errors: Vec<(f64, &RareStep)> =
+        seldom_met.map(|step| (step.share(memory, evidence) / meetings(step).max(1.0).sqrt(), step)).collect();
+    // Those never met are all missing together, and the errors of the others are independent.
+    let (missing, squares) = errors.iter().fold((0.0, 0.0), |(missing, squares), &(error, step)| {
+        if meetings(step) < 1.0 { (missing + error, squares) } else { (missing, squares + error * error) }
+    });
+    if missing + squares.sqrt() <= evidence.tolerance() {
+        return Vec::new();
+    }
+    errors.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let named = errors.iter().enumerate().take_while(|&(rank, &(error, _))| rank == 0 || error > evidence.tolerance());
+    let warning = |step: &RareStep| {
+        let times = number::rounded(meetings(step), 2);
+        format!(
+            "The run is too short to see {} often enough ({times} times on average, of {ENOUGH_MEETINGS} needed), \
+             and that may be a main way to the event.",
+            step.words
+        )
+    };
+    named.take(MOST_NAMED).map(|(_, (_, step))| warning(step)).collect()
+}

@@ -1,0 +1,109 @@
+//! Conditional Monte Carlo for a sum (Asmussen and Kroese, 2006).
+//!
+//! Any of the n steps is as likely to be the largest, so let it be the last, and use its tail in place of drawing
+//! it. With the sum s and the maximum M of the others, the score is n P(X > max(M, τ − s)).
+
+use model::convex;
+use model::scenario::MethodKind;
+
+use super::{Walk, shot, sums};
+use crate::method::{Method, Stage, Sums};
+use crate::problem::Plan;
+use crate::replication::{Halted, Sampler, Trial};
+use crate::shared::big_jump::{self, log_truncated_mgf};
+use crate::verdict::{Causes, Symptoms};
+
+pub struct Conditioning;
+
+impl Method for Conditioning {
+    fn kind(&self) -> MethodKind {
+        MethodKind::Conditional
+    }
+
+    fn words(&self) -> &'static str {
+        "conditional Monte Carlo"
+    }
+
+    fn is_for_walks(&self) -> bool {
+        true
+    }
+
+    /// With one light step it would only look up the answer.
+    fn is_promising(&self, plan: &Plan) -> bool {
+        Walk::of(plan).is_some_and(|walk| walk.steps > 1 || walk.step.has_heavy_tail())
+    }
+
+    fn is_conclusive(&self) -> bool {
+        true
+    }
+
+    fn begin(&self, plan: &Plan) -> Stage {
+        plan.counting(Walk::of(plan).map(AllButTheLargest))
+    }
+
+    fn sums(&self) -> Option<Sums> {
+        let help = "All steps but the largest are drawn. The last shows what the largest must then add, and its \
+                    probability is the weight.";
+        sums("conditioned", help)
+    }
+
+    /// Chernoff's bound holds for the sums without a large step. With a light tail, no step is large.
+    fn causes(&self, plan: &Plan) -> Causes {
+        let Some(walk) = Walk::of(plan).filter(|walk| walk.steps > 1) else { return Causes::default() };
+        let log_bound = |&bar: &f64| match walk.step.positive().filter(|step| step.has_heavy_tail()) {
+            Some(_) if walk.steps as f64 * big_jump::moderate(bar) <= bar => f64::NEG_INFINITY,
+            Some(step) => {
+                let log_mgf = log_truncated_mgf(|x| step.survival(x), step.mean(), big_jump::moderate(bar));
+                let bound = |t: f64| walk.steps as f64 * log_mgf(t) - t * bar;
+                bound(convex::least(|t| Some(bound(t)), step.mean().recip()))
+            }
+            None => walk.log_bound(walk.theta_star(bar), bar).unwrap_or(0.0),
+        };
+        big_jump::causes(walk.bars.iter().map(log_bound).collect())
+    }
+
+    fn advice(&self, plan: &Plan, symptoms: Symptoms) -> Option<&'static str> {
+        if !Walk::of(plan)?.step.has_heavy_tail() {
+            return Some("Try importance sampling. With a light tail, all the steps share in a large sum.");
+        }
+        symptoms.has_heavy_tail.then_some(big_jump::ADVICE)
+    }
+}
+
+struct AllButTheLargest(Walk);
+
+impl Sampler for AllButTheLargest {
+    type Scratch = ();
+
+    fn sample(&self, (): &mut (), trial: &mut Trial<'_>) -> Result<(), Halted> {
+        let Walk { steps, step, bars } = &self.0;
+        let (mut sum, mut largest, mut tied) = (0.0, f64::NEG_INFINITY, 0.0);
+        trial.count_step()?;
+        trial.show(|| shot(0, 0.0, 0.0, false));
+        for taken in 1..*steps {
+            trial.count_step()?;
+            let length = step.sample(trial.stream);
+            tied = if length > largest { 1.0 } else { tied + f64::from(length == largest) };
+            (sum, largest) = (sum + length, largest.max(length));
+            trial.show(|| shot(taken, sum, 0.0, false));
+        }
+        let log_score = |bar: f64| {
+            let log_tail = match step.positive() {
+                // A last step that only equals the largest shares that title with the others that do.
+                Some(step) if largest > bar - sum => {
+                    let [above, from] = [largest, largest.next_down()].map(|x| step.survival(x));
+                    (above + (from - above).max(0.0) / (tied + 1.0)).ln()
+                }
+                _ => step.log_survival(largest.max(bar - sum)),
+            };
+            (*steps as f64).ln() + log_tail
+        };
+        bars.iter().enumerate().for_each(|(result, &bar)| trial.score(result, log_score(bar)));
+        trial.show(|| {
+            let bar = self.0.highest_bar();
+            let (end, log_weight) = ((sum + largest).max(bar), log_score(bar));
+            shot(*steps, end, log_weight, log_weight.is_finite())
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,184 @@
+//! The zero-variance tilt, for teaching. It needs the answer from every state, so it estimates nothing new.
+//!
+//! With h(y) the exact probability of overflow from y, each move is drawn in proportion to its rate times h(y).
+//! Every path then overflows, and its likelihood ratio telescopes to h at the start.
+
+use exact::{self, Declined, OverflowTable};
+use model::parameter::Choice;
+use model::scenario::{Method as Settings, MethodKind, Problem, TiltForm};
+use serde_json::{Value, json};
+
+use crate::crude::Crude;
+use crate::method::{Method, Pilot, Stage, refuse};
+use crate::problem::Plan;
+use crate::replication::{Effort, Halt, Halted, Sampler, Shot, Trial};
+use crate::shared::{Jackson, pick};
+use crate::splitting::Levels;
+use crate::verdict::Causes;
+
+pub struct ZeroVariance;
+
+impl Method for ZeroVariance {
+    fn kind(&self) -> MethodKind {
+        MethodKind::Importance
+    }
+
+    fn word(&self) -> &'static str {
+        TiltForm::ZeroVariance.word()
+    }
+
+    fn words(&self) -> &'static str {
+        "the zero-variance tilt"
+    }
+
+    fn ask(&self, settings: &mut Settings) {
+        (settings.kind, settings.tilt) = (self.kind(), TiltForm::ZeroVariance);
+    }
+
+    fn is_meant_by(&self, settings: &Settings) -> bool {
+        settings.tilt == TiltForm::ZeroVariance
+    }
+
+    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+        let is_solvable = || exact::would_answer(&plan.resolved, &plan.scenario.measure.quantity);
+        let need =
+            Jackson::of(plan).err().or_else(|| (!is_solvable()).then(|| "a network that is small enough".into()))?;
+        Some(refuse("tilt", format!("the zero-variance tilt is read from the exact solution, and needs {need}")))
+    }
+
+    fn is_promising(&self, _: &Plan) -> bool {
+        false
+    }
+
+    fn needs_warm_up(&self) -> bool {
+        false
+    }
+
+    fn begin(&self, _: &Plan) -> Stage {
+        Stage::Pilot(Box::new(Solving))
+    }
+
+    fn notice(&self) -> Option<&'static str> {
+        Some(
+            "For teaching only: the zero-variance tilt uses the exact solution, so this run is no independent estimate.",
+        )
+    }
+
+    /// Each path is exactly as likely as its share of the answer.
+    fn causes(&self, _: &Plan) -> Causes {
+        Causes::default()
+    }
+
+    fn settings(&self, _: &Plan, _: &Levels) -> Value {
+        json!({ "kind": self.kind().word(), "tilt": self.word() })
+    }
+}
+
+struct Solving;
+
+impl Pilot for Solving {
+    fn advance(&mut self, plan: &Plan, halt: &Halt, _: &mut Effort, _: &mut Levels) -> Result<Option<Stage>, Halted> {
+        let solve = |gives_up: &_| exact::overflow_table(&plan.resolved, &plan.scenario.measure.quantity, gives_up);
+        Ok(Some(match halt.guard(solve) {
+            Ok(table) => plan.counting(Ideal::new(plan, table)),
+            Err(Declined::Cancelled) => return Err(Halted),
+            Err(reason) => {
+                let why = format!("There is no zero-variance tilt, because {reason}. The run is crude simulation.");
+                Stage::Changed(plan.by(&Crude).into(), Some(why))
+            }
+        }))
+    }
+
+    fn words(&self) -> String {
+        "Solving exactly".into()
+    }
+}
+
+struct Ideal {
+    network: Jackson,
+    starts: Vec<(Vec<u32>, f64)>,
+    table: OverflowTable,
+    /// The station of each of the table's nodes.
+    columns: Vec<usize>,
+}
+
+/// A state that may come next, with the nominal rate of going there and its ln h.
+struct Move {
+    lengths: Vec<u32>,
+    rate: f64,
+    log_h: f64,
+}
+
+impl Sampler for Ideal {
+    type Scratch = ();
+
+    fn sample(&self, (): &mut (), trial: &mut Trial<'_>) -> Result<(), Halted> {
+        let start = |(lengths, rate): &(Vec<u32>, f64)| self.move_to(lengths.clone(), *rate, false);
+        let (mut moves, mut log_weight, mut time): (Vec<Move>, _, _) =
+            (self.starts.iter().map(start).collect(), 0.0, 0.0);
+        loop {
+            trial.count_step()?;
+            let best = moves.iter().map(|own| own.log_h).fold(f64::NEG_INFINITY, f64::max);
+            let tilted = |own: &Move| own.rate * (own.log_h - best).exp();
+            let [nominal_total, tilted_total] =
+                [moves.iter().map(|own| own.rate).sum::<f64>(), moves.iter().map(tilted).sum()];
+            let Some(chosen) = pick(moves.iter().map(tilted), tilted_total, trial.stream) else { return Ok(()) };
+            let chosen = moves.swap_remove(chosen);
+            log_weight += (chosen.rate / nominal_total).ln() - (tilted(&chosen) / tilted_total).ln();
+
+            let is_hit = self.overflows(&chosen.lengths);
+            trial.show(|| Shot { is_hit, ..self.network.shot(time, &chosen.lengths, log_weight) });
+            if is_hit {
+                trial.score(0, log_weight);
+                return Ok(());
+            }
+            moves = self.moves_from(&chosen.lengths);
+            time += moves.iter().map(|own| own.rate).sum::<f64>().recip();
+        }
+    }
+}
+
+impl Ideal {
+    fn new(plan: &Plan, table: OverflowTable) -> Option<Self> {
+        let network = Jackson::of(plan).ok()?;
+        let station = |&node: &usize| network.stations.iter().position(|station| station.position == node);
+        let columns = table.nodes.iter().map(station).collect::<Option<_>>()?;
+        Some(Self { starts: network.starts(&plan.resolved), network, table, columns })
+    }
+
+    fn overflows(&self, lengths: &[u32]) -> bool {
+        self.network.count(lengths, |station| station.is_watched) >= self.network.level
+    }
+
+    fn move_to(&self, lengths: Vec<u32>, rate: f64, can_fail: bool) -> Move {
+        let log_h = if self.overflows(&lengths) {
+            0.0
+        } else if can_fail && self.network.count(&lengths, |station| station.holds_trial) == 0 {
+            f64::NEG_INFINITY
+        } else {
+            let key: Vec<u32> = self.columns.iter().map(|&station| lengths[station]).collect();
+            self.table.log_probabilities.get(&key).copied().unwrap_or(f64::NEG_INFINITY)
+        };
+        Move { lengths, rate, log_h }
+    }
+
+    fn moves_from(&self, lengths: &[u32]) -> Vec<Move> {
+        let (stations, mut moves) = (&self.network.stations, Vec::new());
+        let can_fail = self.network.count(lengths, |station| station.holds_trial) > 0;
+        let mut add = |from: Option<usize>, to: Option<usize>, rate: f64| {
+            if rate > 0.0 {
+                let mut next = lengths.to_vec();
+                from.into_iter().for_each(|from| next[from] -= 1);
+                to.into_iter().for_each(|to| next[to] += u32::from(next[to] < stations[to].capacity));
+                moves.push(self.move_to(next, rate, can_fail));
+            }
+        };
+        for (index, station) in stations.iter().enumerate() {
+            let rate = station.departure_rate(lengths[index]);
+            add(None, Some(index), station.outside_rate);
+            station.onward.iter().for_each(|&(to, share)| add(Some(index), Some(to), rate * share));
+            add(Some(index), None, rate * (1.0 - station.onward.iter().map(|way| way.1).sum::<f64>()));
+        }
+        moves
+    }
+}

@@ -1,0 +1,142 @@
+//! The distributions of continuous time: of a gap between arrivals, of a service, or of a customer's patience.
+//!
+//! Each member has a file, which implements [`Family`] and [`Shape`], and a line in the list below.
+
+mod burst_silence;
+mod constant;
+mod discrete;
+mod empirical;
+mod erlang;
+mod exponential;
+mod family;
+mod gamma;
+mod hyperexponential;
+mod lognormal;
+mod mixture;
+mod numerical;
+mod pareto;
+mod shape;
+mod step;
+mod tails;
+mod uniform;
+mod weibull;
+
+pub use family::{Family, Role, SCALES};
+pub use mixture::Part;
+pub use shape::{Sampler, Shape};
+pub use step::Step;
+pub use tails::{log_gamma_survival, log_normal_survival};
+
+use crate::parameter::{Described, Kinded, Parameter, Time};
+use crate::stream::Stream;
+
+macro_rules! distributions {
+    ($($file:ident::$member:ident,)*) => {
+        $(pub use $file::$member;)*
+
+        /// Any one of the members. It has the methods of [`Family`] and [`Shape`].
+        #[derive(Clone, Debug, PartialEq)]
+        pub enum Distribution {
+            $($member($member),)*
+        }
+
+        impl Distribution {
+            /// One of each member that suits a role, with about this mean.
+            pub fn examples_for(role: Role, mean: f64) -> Vec<Self> {
+                [$(Self::$member($member::example(mean)),)*].into_iter().filter(|member| member.suits(role)).collect()
+            }
+
+            /// As [`Shape::sample`], without the indirect call.
+            #[inline]
+            pub fn sample(&self, stream: &mut Stream) -> f64 {
+                match self {
+                    $(Self::$member(member) => member.sample(stream),)*
+                }
+            }
+        }
+
+        impl std::ops::Deref for Distribution {
+            type Target = dyn Family;
+
+            #[inline]
+            fn deref(&self) -> &Self::Target {
+                match self {
+                    $(Self::$member(member) => member,)*
+                }
+            }
+        }
+
+        impl std::ops::DerefMut for Distribution {
+            fn deref_mut(&mut self) -> &mut Self::Target {
+                match self {
+                    $(Self::$member(member) => member,)*
+                }
+            }
+        }
+    };
+}
+
+// In the order of the window's menus.
+distributions! {
+    constant::Constant,
+    exponential::Exponential,
+    erlang::Erlang,
+    hyperexponential::Hyperexponential,
+    discrete::Discrete,
+    burst_silence::BurstSilence,
+    uniform::Uniform,
+    gamma::Gamma,
+    weibull::Weibull,
+    lognormal::Lognormal,
+    pareto::Pareto,
+    empirical::Empirical,
+}
+
+impl Distribution {
+    pub fn constant(time: f64) -> Self {
+        Self::Constant(Constant { time })
+    }
+
+    pub fn exponential(rate: f64) -> Self {
+        Self::Exponential(Exponential { rate })
+    }
+
+    /// Whether its methods may be called, with a finite mean. The window holds distributions that are half typed.
+    pub fn is_valid(&self) -> bool {
+        let is_in_range = self.clone().parameters_for(Role::Gap).iter().all(|parameter| parameter.fault().is_none());
+        is_in_range && self.conflict().is_none() && self.mean().is_finite()
+    }
+
+    /// Whether it is exponential, under whatever name.
+    pub fn is_memoryless(&self) -> bool {
+        matches!(self.parts().as_deref(), Some([Part { shift: 0.0, stages: 1, .. }]))
+    }
+
+    /// The fixed times and mean times that a clock must resolve.
+    pub fn scales(&self) -> Vec<f64> {
+        let of_parts = |parts: Vec<Part>| {
+            parts.iter().flat_map(|part| [part.shift, part.rate.recip()]).filter(|&scale| scale > 0.0).collect()
+        };
+        self.parts().map_or_else(|| vec![self.mean()], of_parts)
+    }
+}
+
+/// One that stands alone is a patience. Arrivals and service describe their own.
+impl Described for Distribution {
+    fn parameters(&mut self) -> Vec<Parameter<'_>> {
+        self.parameters_for(Role::Patience)
+    }
+}
+
+impl Kinded for Distribution {
+    fn examples(_time: Time) -> Vec<Self> {
+        Self::examples_for(Role::Patience, 5.0)
+    }
+
+    fn kind(&self) -> &'static str {
+        Family::kind(&**self)
+    }
+}
+
+#[cfg(test)]
+mod tests;

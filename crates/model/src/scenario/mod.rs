@@ -1,0 +1,99 @@
+//! What the user describes: a network, a measure, a method and a stop rule.
+
+mod convert;
+mod edit;
+mod engine;
+pub mod file;
+pub mod lattice;
+mod network;
+mod problem;
+mod resolve;
+mod settings;
+mod template;
+mod validate;
+
+use std::borrow::Cow;
+
+pub use edit::{Item, Items};
+pub use engine::Engine;
+pub use file::{BuiltIns, ScenarioFile, numbers, read_samples};
+pub use network::{
+    Activity, Arrivals, Destination, Discipline, Fabric, MAX_SPOT, Modulated, Multipliers, Network, Node, Periodic,
+    Routing, Service, Source, Spot, Ties, next_fault,
+};
+pub use problem::ScenarioError;
+pub use problem::{KeyPath, Problem};
+pub use resolve::{Placed, Resolved, Start};
+pub use settings::{
+    Cycles, ImportanceFunction, MAX_THETA, MAX_THRESHOLDS, Method, MethodKind, Recovery, RunSettings, Shortest,
+    Splitting, Strength, Switch, TiltForm, Tuner,
+};
+pub use template::{AtmSwitch, Clos, RandomWalk, Tandem};
+
+pub use crate::measure::{Measure, Quantity, Subject};
+pub use crate::parameter::{Amount, Choice, Described, Kinded, Parameter, Slot, Time, carry_over, number};
+
+/// A queueing network, what to measure in it, and how.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scenario {
+    pub title: String,
+    pub notes: String,
+    pub time: Time,
+    pub topology: Topology,
+    pub measure: Measure,
+    pub method: Method,
+    pub run: RunSettings,
+}
+
+/// A network, listed in full or made by a template.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Topology {
+    Listed(Network),
+    AtmSwitch(AtmSwitch),
+    Tandem(Tandem),
+    Clos(Clos),
+    RandomWalk(RandomWalk),
+}
+
+impl Scenario {
+    /// The method that is asked for. With `auto`, a setting that only one method has asks for that one.
+    pub fn implied_method(&self) -> Option<MethodKind> {
+        let (method, splitting) = (&self.method, &self.method.splitting);
+        let sets_tilt = method.strength != Strength::Optimal || method.tuner != Tuner::default();
+        let sets_levels =
+            !splitting.thresholds.is_empty() || !splitting.weights.is_empty() || splitting.effort.is_some();
+        let sets_forecast = matches!(self.measure.quantity, Quantity::DelayTail(_))
+            && self.time == Time::Slotted
+            && !(splitting.importance_function == ImportanceFunction::default() && splitting.count_early);
+        match method.kind {
+            MethodKind::Auto if method.refinements.indirect => Some(MethodKind::Crude),
+            MethodKind::Auto if (sets_tilt || method.tilt == TiltForm::Multipliers) && self.can_be_tilted() => {
+                Some(MethodKind::Importance)
+            }
+            MethodKind::Auto if method.tilt.finds_its_own_way() => Some(MethodKind::Importance),
+            MethodKind::Auto if splitting.particles.is_some() => Some(MethodKind::Splitting),
+            MethodKind::Auto => (sets_levels || sets_forecast).then_some(MethodKind::Splitting),
+            kind => Some(kind),
+        }
+    }
+
+    /// Whether importance sampling covers the measure.
+    pub fn can_be_tilted(&self) -> bool {
+        self.measure.quantity.can_be_tilted(self.time)
+    }
+
+    /// The sources and nodes, with any template expanded.
+    pub fn network(&self) -> Cow<'_, Network> {
+        match &self.topology {
+            Topology::Listed(network) => Cow::Borrowed(network),
+            Topology::AtmSwitch(switch) => Cow::Owned(switch.expand()),
+            Topology::Tandem(tandem) => Cow::Owned(tandem.expand()),
+            Topology::Clos(clos) => Cow::Owned(clos.expand()),
+            Topology::RandomWalk(walk) => Cow::Owned(walk.expand()),
+        }
+    }
+
+    pub fn walk(&self) -> Option<&RandomWalk> {
+        if let Topology::RandomWalk(walk) = &self.topology { Some(walk) } else { None }
+    }
+}

@@ -1,0 +1,325 @@
+//! From the names in a scenario to positions in its network.
+
+use std::collections::HashMap;
+
+use super::{Amount, Arrivals, Engine, KeyPath, Network, Node, Problem, Routing, Scenario, Service, problem};
+use crate::distribution::Distribution;
+use crate::measure::{Measure, Scope, Subject, SubjectKind};
+use crate::parameter::{Time, number};
+
+/// A valid scenario's network, ready to simulate.
+///
+/// A source that is switched off has a count of 0. Where `next` is only a chain, it has become part of the routes.
+#[derive(Clone, Debug)]
+pub struct Resolved {
+    pub time: Time,
+    pub network: Network,
+    pub routing: Routing,
+    /// The nodes that are measured, sorted, and the one among them that is furthest downstream.
+    pub watched: Vec<usize>,
+    pub target: usize,
+    /// The nodes that end a trial by being all empty, sorted. They are `watched` unless the measure names others.
+    pub until: Vec<usize>,
+    /// The source whose delay is measured.
+    pub tagged: Option<usize>,
+    /// The class that is measured, or empty for all.
+    pub class: String,
+    /// The ways in which a trial for an overflow starts. Each adds its customers to the nodes' `population`.
+    pub starts: Vec<Start>,
+    pub has_given_start: bool,
+    /// Overloaded nodes that a steady-state run starts full. A plan fills this in.
+    pub starts_full: Vec<usize>,
+    /// The user's weights for the importance function, by node.
+    pub weights: Vec<(usize, f64)>,
+    /// If there is one, it is what is measured, and the network only carries names.
+    pub walk: Option<super::RandomWalk>,
+    /// Whether the tuned simulators can score the measure, on a network that suits them.
+    pub(super) measure_has_fast_path: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Start {
+    pub probability: f64,
+    pub cells: Vec<Placed>,
+}
+
+/// Customers in a node. They go on along a source's route from its first visit there, or else follow `next`.
+#[derive(Clone, Copy, Debug)]
+pub struct Placed {
+    pub node: usize,
+    pub source: Option<usize>,
+    pub count: u64,
+}
+
+/// Finds nodes by name, for the keys of the measure.
+struct Finder<'a> {
+    network: &'a Network,
+    positions: HashMap<&'a str, usize>,
+}
+
+fn measure_key(key: &str) -> KeyPath {
+    KeyPath::of("measure").key(key)
+}
+
+impl Scenario {
+    /// Checks every rule, then expands the network and resolves its names.
+    pub fn resolve(&self) -> Result<Resolved, Problem> {
+        self.validate()?;
+        let network = self.network().into_owned();
+        let routing = network.routing(self.time)?;
+        network.check_not_empty()?;
+        let finder = Finder { network: &network, positions: network.positions() };
+        let mut placed = finder.start(&self.measure, &routing)?;
+        network.check_classes(&routing, placed.iter().filter(|own| own.source.is_none()).map(|own| own.node))?;
+        let (watched, tagged) = finder.watched(&self.measure, &routing, &placed)?;
+        let until = finder.until(&self.measure)?.unwrap_or_else(|| watched.clone());
+        let last = routing.order.iter().rev().find(|node| watched.binary_search(node).is_ok());
+        let target = *last.ok_or_else(|| measure_key("nodes").problem("is empty: name at least one node"))?;
+        let weights_key = KeyPath::of("method").key("weights");
+        let weights =
+            self.method.splitting.weights.iter().map(|(name, weight)| Ok((finder.node(name, &weights_key)?, *weight)));
+        let weights = weights.collect::<Result<_, Problem>>()?;
+
+        let mut resolved = Resolved {
+            time: self.time,
+            network,
+            routing,
+            watched,
+            target,
+            until,
+            tagged,
+            class: self.measure.class.clone(),
+            starts: Vec::new(),
+            has_given_start: !placed.is_empty(),
+            starts_full: Vec::new(),
+            weights,
+            walk: self.walk().cloned(),
+            measure_has_fast_path: self.measure.quantity.has_fast_path(self.time),
+        };
+        resolved.silence_idle_sources();
+        resolved.fold_chains(&mut placed);
+        resolved.fix_unseen_destinations();
+        resolved.starts = resolved.starts_of(&self.measure, placed);
+        resolved.measure_has_fast_path &=
+            resolved.engine() != Engine::Detailed || resolved.detailed_engine_covers(&self.measure.quantity);
+        resolved.check_coverage(self)?;
+        if let Some((key, cause)) = self.measure.quantity.conflict(&resolved.scope()) {
+            return Err(measure_key(key).problem(cause));
+        }
+        resolved.check_stability(&self.measure)?;
+        Ok(resolved)
+    }
+}
+
+impl Finder<'_> {
+    fn node(&self, name: &str, key: &KeyPath) -> Result<usize, Problem> {
+        self.positions.get(name).copied().ok_or_else(|| key.problem(self.network.unknown_node(name)))
+    }
+
+    /// Sorted, and each once.
+    fn nodes(&self, names: &[String], key: &KeyPath) -> Result<Vec<usize>, Problem> {
+        let mut nodes = names.iter().map(|name| self.node(name, key)).collect::<Result<Vec<_>, _>>()?;
+        nodes.sort_unstable();
+        nodes.dedup();
+        Ok(nodes)
+    }
+
+    fn until(&self, measure: &Measure) -> Result<Option<Vec<usize>>, Problem> {
+        match &measure.subject {
+            Subject::Nodes { until, .. } if until.is_empty() => Ok(None),
+            Subject::Nodes { .. } if measure.quantity.horizon().is_some() => {
+                Err(measure_key("until").problem("cannot go with `within`, where emptiness ends nothing"))
+            }
+            Subject::Nodes { until, .. } => self.nodes(until, &measure_key("until")).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    fn start(&self, measure: &Measure, routing: &Routing) -> Result<Vec<Placed>, Problem> {
+        let Subject::Nodes { start, .. } = &measure.subject else { return Ok(Vec::new()) };
+        let (key, visitors) = (measure_key("start"), routing.visitors());
+        let place = |&(ref name, count): &(String, u64)| {
+            let node = self.node(name, &key)?;
+            let (spec, source) = (&self.network.nodes[node], visitors[node].first().copied());
+            if count.saturating_add(spec.population) > spec.places() {
+                return Err(key.problem(format!("puts {count} cells in \"{name}\", more than its capacity allows")));
+            }
+            Ok(Placed { node, source, count })
+        };
+        start.iter().map(place).collect()
+    }
+
+    /// The watched nodes, and the source whose customers are followed.
+    fn watched(
+        &self,
+        measure: &Measure,
+        routing: &Routing,
+        placed: &[Placed],
+    ) -> Result<(Vec<usize>, Option<usize>), Problem> {
+        let populated = self.network.populated();
+        let (key, nodes, unrouted) = match &measure.subject {
+            Subject::Source(name) => {
+                let source = self.source(name)?;
+                let visited = routing.visited_by(|other| other == source);
+                return Ok(((0..visited.len()).filter(|&node| visited[node]).collect(), Some(source)));
+            }
+            // In the long run, a population is only where it cannot leave.
+            Subject::Node(name) => {
+                let (key, passes) = (measure_key("node"), routing.wandered_from(populated));
+                let kept = routing.closed_loops().into_iter().flatten().filter(|&node| passes[node]);
+                (key.clone(), vec![self.node(name, &key)?], routing.wandered_from(kept))
+            }
+            Subject::Nodes { names, .. } => {
+                let (key, starts) = (measure_key("nodes"), placed.iter().filter(|own| own.source.is_none()));
+                let unrouted = routing.wandered_from(populated.chain(starts.map(|own| own.node)));
+                (key.clone(), self.nodes(names, &key)?, unrouted)
+            }
+        };
+        let visited = routing.visited_by(|_| true);
+        match nodes.iter().find(|&&node| !visited[node] && !unrouted[node]) {
+            Some(&node) => Err(key.problem(self.why_unvisited(node))),
+            None => Ok((nodes, None)),
+        }
+    }
+
+    fn why_unvisited(&self, node: usize) -> String {
+        let (name, loose) = (&self.network.nodes[node].name, self.network.loose_routing());
+        if let Some(&source) = loose.sources_reaching(&[node]).first() {
+            format!("no one comes to \"{name}\", because \"{}\" is switched off", self.network.sources[source].name)
+        } else if loose.wandered_from(self.network.populated())[node] {
+            format!("\"{name}\" is empty in the long run: the population leaves it for good, and no source feeds it")
+        } else {
+            format!("no source's route visits \"{name}\"")
+        }
+    }
+
+    fn source(&self, name: &str) -> Result<usize, Problem> {
+        let (key, names) = (measure_key("source"), self.network.sources.iter().map(|source| source.name.as_str()));
+        match names.clone().position(|other| other == name) {
+            Some(source) if self.network.sources[source].is_on() => Ok(source),
+            Some(_) => Err(key.problem(format!("\"{name}\" is switched off, so it has no delays"))),
+            None => Err(key.problem(format!("there is no source named \"{name}\"{}", problem::hint(name, names)))),
+        }
+    }
+}
+
+impl Resolved {
+    /// For each node, whether what happens in it can change the measure.
+    pub fn influences(&self) -> Vec<bool> {
+        self.routing.influences(&[&self.watched[..], &self.until].concat())
+    }
+
+    /// The customers that are in the network at time 0, whatever the measure.
+    pub fn population(&self) -> impl Iterator<Item = Placed> {
+        self.network.populated().map(|node| Placed { node, source: None, count: self.network.nodes[node].population })
+    }
+
+    /// A source that is off gets a count of 0 and a finite mean gap, so that sums over sources need no special case.
+    fn silence_idle_sources(&mut self) {
+        for source in self.network.sources.iter_mut().filter(|source| !source.is_on()) {
+            source.count = 0;
+            if self.time == Time::Continuous {
+                source.arrivals = Arrivals::Renewal(Distribution::exponential(1.0));
+            }
+        }
+    }
+
+    /// Nodes in series are written with `next` as often as with routes, and the tuned simulators know only routes.
+    fn fold_chains(&mut self, placed: &mut [Placed]) {
+        let Some(folded) = self.routing.folded().filter(|_| self.population().next().is_none()) else { return };
+        let visitors = folded.visitors();
+        if placed.iter().any(|own| visitors[own.node].is_empty()) {
+            return;
+        }
+        placed.iter_mut().for_each(|own| own.source = own.source.or(Some(visitors[own.node][0])));
+        let Network { sources, nodes, .. } = &mut self.network;
+        for (source, route) in sources.iter_mut().zip(&folded.routes) {
+            source.route = route.iter().map(|&node| nodes[node].name.clone()).collect();
+        }
+        nodes.iter_mut().for_each(|node| node.next.clear());
+        self.routing = folded;
+    }
+
+    fn starts_of(&self, measure: &Measure, placed: Vec<Placed>) -> Vec<Start> {
+        if measure.quantity.subject_kind() != SubjectKind::Nodes {
+            return Vec::new();
+        }
+        let begins_with_arrival = placed.is_empty() && measure.quantity.horizon().is_none();
+        let arrivals = if begins_with_arrival { self.first_arrivals() } else { Vec::new() };
+        if arrivals.is_empty() { vec![Start { probability: 1.0, cells: placed }] } else { arrivals }
+    }
+
+    /// One customer of a source that reaches the nodes of the trial, each as likely as its rate.
+    fn first_arrivals(&self) -> Vec<Start> {
+        let mut nodes = [&self.watched[..], &self.until].concat();
+        nodes.sort_unstable();
+        let start = |source: usize| Start {
+            probability: self.network.sources[source].total_rate(),
+            cells: vec![Placed { node: self.routing.routes[source][0], source: Some(source), count: 1 }],
+        };
+        let mut starts: Vec<Start> = self.routing.sources_reaching(&nodes).into_iter().map(start).collect();
+        let total: f64 = starts.iter().map(|start| start.probability).sum();
+        starts.iter_mut().for_each(|start| start.probability /= total);
+        starts
+    }
+
+    /// A trial ends before the nodes that it watches can grow far, and at its horizon whatever any node does.
+    fn check_stability(&self, measure: &Measure) -> Result<(), Problem> {
+        let (has_trials, influences) = (!self.starts.is_empty(), self.influences());
+        let is_unbounded_in_trial = |node: usize| {
+            influences[node] && self.watched.binary_search(&node).is_err() && measure.quantity.horizon().is_none()
+        };
+        self.network.check_stability(&self.routing, |node| !has_trials || is_unbounded_in_trial(node))
+    }
+
+    pub fn scope(&self) -> Scope {
+        let (node, is_watched) = (&self.network.nodes[self.target], |node| self.watched.binary_search(&node).is_ok());
+        let held = |cells: &mut dyn Iterator<Item = Placed>| -> u64 {
+            cells.filter(|own| is_watched(own.node)).map(|own| own.count).sum()
+        };
+        let placed = self.starts.iter().map(|start| held(&mut start.cells.iter().copied())).max().unwrap_or(0);
+        let servers = node.servers.finite().unwrap_or_else(|| self.busy_servers().ceil() as u64);
+        let usual_room = self.room_at(&[self.target]).finite().unwrap_or(40 + 2 * servers).min(node.places());
+        let high_levels = [usual_room.div_ceil(4), usual_room.div_ceil(2)];
+        let time_to_serve = |customers: u64| match self.time {
+            Time::Slotted => ((customers as f64 / node.service_rate()).ceil() - 1.0).min(1e6),
+            Time::Continuous => {
+                number::to_digits(customers as f64 / (servers.max(1) as f64 * node.service.mean_rate()), 2)
+            }
+        };
+        Scope {
+            time: self.time,
+            target: node.name.clone(),
+            target_has_capacity: node.capacity != Amount::Unlimited,
+            target_has_patience: node.patience.is_some(),
+            target_makes_wait: self.time == Time::Slotted || node.servers < self.room_at(&[self.target]),
+            room: self.room_at(&self.watched).finite(),
+            held_at_start: placed + held(&mut self.population()),
+            longest_delay: self.longest_delay(),
+            high_levels,
+            long_times: high_levels.map(time_to_serve),
+        }
+    }
+
+    fn busy_servers(&self) -> f64 {
+        let load = self.routing.offered_loads(&self.network)[self.target];
+        (load / self.network.nodes[self.target].service.mean_rate()).min(1e6)
+    }
+
+    /// What some sorted nodes can hold together. Where no source comes, that is at most the customers that there are.
+    fn room_at(&self, nodes: &[usize]) -> Amount {
+        let places = nodes.iter().map(|&node| self.network.nodes[node].room().finite()).sum::<Option<u64>>();
+        let given = self.starts.iter().flat_map(|start| start.cells.iter().copied()).chain(self.population());
+        let customers = self.routing.sources_reaching(nodes).is_empty().then(|| given.map(|own| own.count).sum());
+        places.into_iter().chain(customers).min().map_or(Amount::Unlimited, Amount::Finite)
+    }
+
+    /// In slots, through full buffers.
+    fn longest_delay(&self) -> f64 {
+        let at_node = |node: &Node| match node.service {
+            Service::Constant { rate } if node.buffers.is_empty() => (node.capacity.as_real() / rate as f64).ceil(),
+            _ => f64::INFINITY,
+        };
+        self.watched.iter().map(|&node| at_node(&self.network.nodes[node])).sum()
+    }
+}

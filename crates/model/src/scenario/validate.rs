@@ -1,0 +1,237 @@
+//! The rules that a scenario must meet before it runs, whether it came from a file or the window.
+
+use std::collections::HashSet;
+
+use super::network::{MAX_NODES, MAX_SOURCES, next_fault};
+use super::{
+    Arrivals, AtmSwitch, Choice, Clos, Described, KeyPath, MethodKind, Network, Problem, Quantity, Scenario, Strength,
+    Tandem, TiltForm, Topology, Tuner, number,
+};
+use crate::distribution::Distribution;
+use crate::parameter::Conflict;
+
+/// Each copy of such a source keeps a clock of its own.
+const MAX_CLOCKS: u64 = 10_000;
+const MAX_TOTAL_SAMPLES: usize = 1_000_000;
+const MAX_TIME_RATIO: f64 = 1e9;
+
+impl Scenario {
+    /// Every rule that needs no names resolved.
+    pub fn validate(&self) -> Result<(), Problem> {
+        match &self.topology {
+            Topology::Listed(network) => check_network(network).and_then(|()| network.check_buffers())?,
+            Topology::Clos(clos) => check_clos(clos)?,
+            Topology::AtmSwitch(switch) => check_switch(switch)?,
+            Topology::Tandem(tandem) => check_tandem(tandem)?,
+            Topology::RandomWalk(walk) => check_walk(walk)?,
+        }
+        check_ranges(&self.measure.quantity, &KeyPath::of("measure"))?;
+        check(self.walk_conflict(), &KeyPath::of("measure"))?;
+        self.check_method()?;
+        self.check_method_suits_measure()?;
+        check_ranges(&self.run, &KeyPath::of("run"))
+    }
+
+    fn walk_conflict(&self) -> Conflict {
+        let cause = match (self.walk(), &self.measure.quantity) {
+            (Some(walk), Quantity::SumTail(tail)) => return walk.thresholds_conflict(&tail.thresholds),
+            (Some(_), _) => "must be \"sum-tail\" for a random walk, which has no queue",
+            (None, Quantity::SumTail(_)) => "\"sum-tail\" needs the \"random-walk\" template, and this is a network",
+            (None, _) => return None,
+        };
+        Some(("kind", cause.into()))
+    }
+
+    fn check_method_suits_measure(&self) -> Result<(), Problem> {
+        let (quantity, splitting, refinements) =
+            (&self.measure.quantity, &self.method.splitting, &self.method.refinements);
+        let is_delay = matches!(quantity, Quantity::DelayTail(_));
+        let (table, key, cause): (_, _, &str) = match self.method.kind {
+            MethodKind::Importance | MethodKind::Auto
+                if self.method.tuner != Tuner::LargeDeviations && !quantity.has_cycles() =>
+            {
+                ("method", "tuner", "applies only to the two measures of loss")
+            }
+            _ if refinements.redefine_cycles() && !quantity.is_loss_ratio() => (
+                "method",
+                if refinements.start_level > 0 { "start_level" } else { "shortest" },
+                "applies only to a loss ratio",
+            ),
+            kind if refinements.indirect && !matches!(kind, MethodKind::Auto | MethodKind::Crude) => {
+                ("method", "indirect", "goes only with crude simulation")
+            }
+            _ if splitting.effort.is_some() && !matches!(quantity, Quantity::Overflow(_)) => {
+                ("method", "effort", "applies only to the overflow measure")
+            }
+            _ if is_delay && !splitting.weights.is_empty() => {
+                ("method", "weights", "do not apply to delay, which has `indicator`")
+            }
+            _ => return Ok(()),
+        };
+        Err(KeyPath::of(table).key(key).problem(cause))
+    }
+
+    fn check_method(&self) -> Result<(), Problem> {
+        let (method, path) = (&self.method, KeyPath::of("method"));
+        check_ranges(method, &path)?;
+        check_ranges(&method.switch, &path.key("switch"))?;
+        check_ranges(&method.recovery, &path.key("recovery"))?;
+        check_ranges(&method.refinements, &path)?;
+        check_ranges(&method.refinements.shortest, &path.key("shortest"))?;
+        check_ranges(&method.splitting, &path)?;
+        check(method.splitting.conflict(), &path)?;
+        if method.tuner != Tuner::LargeDeviations && method.strength != Strength::Optimal {
+            return Err(path
+                .key("tuner")
+                .problem("would choose the tilt, which `theta` or `theta_scale` gives already"));
+        }
+        let cause = match (method.tilt, &self.topology, method.strength) {
+            (TiltForm::Exponential, ..) => return Ok(()),
+            (TiltForm::Multipliers, topology, _) if !matches!(topology, Topology::Listed(_)) => {
+                "with a template, whose distributions have none"
+            }
+            (_, _, Strength::Optimal) => return Ok(()),
+            _ => "while `theta` or `theta_scale` is given",
+        };
+        Err(path.key("tilt").problem(format!("cannot be \"{}\" {cause}", method.tilt.word())))
+    }
+}
+
+fn check_ranges(value: &impl Described, path: &KeyPath) -> Result<(), Problem> {
+    let mut value = value.clone();
+    let parameters = value.parameters();
+    check(parameters.iter().find_map(|parameter| Some((parameter.key, parameter.fault()?))), path)
+}
+
+fn check(conflict: Conflict, path: &KeyPath) -> Result<(), Problem> {
+    conflict.map_or(Ok(()), |(key, cause)| Err(path.key(key).problem(cause)))
+}
+
+fn check_arrivals(arrivals: &Arrivals, path: &KeyPath) -> Result<(), Problem> {
+    check_ranges(arrivals, path)?;
+    check(arrivals.conflict(), path)
+}
+
+fn check_tandem(tandem: &Tandem) -> Result<(), Problem> {
+    let path = KeyPath::of("template");
+    check_ranges(tandem, &path)?;
+    check_arrivals(&tandem.tagged, &path.key("tagged"))?;
+    check_arrivals(&tandem.background, &path.key("background"))?;
+    check(tandem.conflict(), &path)
+}
+
+fn check_walk(walk: &super::RandomWalk) -> Result<(), Problem> {
+    let path = KeyPath::of("template");
+    check_ranges(walk, &path)?;
+    check_ranges(&walk.step, &path.key("step"))?;
+    check(walk.step.conflict(), &path.key("step"))
+}
+
+fn check_clos(clos: &Clos) -> Result<(), Problem> {
+    let path = KeyPath::of("template");
+    check_ranges(clos, &path)?;
+    check_arrivals(&clos.arrivals, &path.key("arrivals"))?;
+    check(clos.conflict(), &path)
+}
+
+fn check_switch(switch: &AtmSwitch) -> Result<(), Problem> {
+    let path = KeyPath::of("template");
+    check_ranges(switch, &path)?;
+    check_arrivals(&switch.arrivals, &path.key("arrivals"))?;
+    for (index, level) in switch.levels.iter().enumerate() {
+        check_ranges(level, &path.key("levels").entry(index, ""))?;
+    }
+    check(switch.conflict(), &path)
+}
+
+fn check_network(network: &Network) -> Result<(), Problem> {
+    let nodes = network.nodes.len() as u64;
+    if nodes > MAX_NODES {
+        return Err(KeyPath::of("node").problem(format!("lists {nodes} nodes, and the limit is {MAX_NODES}")));
+    }
+    let mut names = HashSet::new();
+    for (index, node) in network.nodes.iter().enumerate() {
+        let path = network.node_key(index);
+        check_name(&node.name, &mut names, &path)?;
+        check_ranges(node, &path)?;
+        check_ranges(&node.service, &path.key("service"))?;
+        check(node.service.interval().and_then(|time| time.conflict()), &path.key("service"))?;
+        if let Some(patience) = &node.patience {
+            check_ranges(patience, &path.key("patience"))?;
+            check(patience.conflict(), &path.key("patience"))?;
+        }
+        check(next_fault(&node.next).map(|cause| ("next", cause)), &path)?;
+        let crowded = || ("population", format!("must be at most the node's capacity, {}", node.capacity));
+        check((node.population > node.places()).then(crowded), &path)?;
+        check_ranges(&node.multipliers, &path.key("multipliers"))?;
+        check(node.multipliers.conflict_with_service(&node.service), &path.key("multipliers"))?;
+    }
+    names.clear();
+    let (mut total, mut clocks) = (0, 0);
+    for (index, source) in network.sources.iter().enumerate() {
+        let path = network.source_key(index);
+        check_name(&source.name, &mut names, &path)?;
+        check_ranges(source, &path)?;
+        check_arrivals(&source.arrivals, &path.key("arrivals"))?;
+        check_ranges(&source.destination, &path.key("destination"))?;
+        check_ranges(&source.multipliers, &path.key("multipliers"))?;
+        check(source.multipliers.conflict_with_arrivals(&source.arrivals), &path.key("multipliers"))?;
+        total += source.count;
+        clocks += if source.is_poisson() { 0 } else { source.clocks() };
+        if clocks > MAX_CLOCKS {
+            let cause = format!("takes the total past the limit of {MAX_CLOCKS} continuous sources other than Poisson");
+            return Err(path.key("count").problem(cause));
+        }
+        if total > MAX_SOURCES {
+            return Err(path.key("count").problem(format!("takes the total past the limit of {MAX_SOURCES} sources")));
+        }
+    }
+    check_samples(network)?;
+    check_time_scales(network)
+}
+
+/// An exported scenario lists them all, and must still open.
+fn check_samples(network: &Network) -> Result<(), Problem> {
+    let gaps = network.sources.iter().filter_map(|source| source.arrivals.interval());
+    let others = network.nodes.iter().flat_map(|node| node.service.interval().into_iter().chain(&node.patience));
+    let count =
+        |time: &Distribution| if let Distribution::Empirical(own) = time { own.samples.sorted().len() } else { 0 };
+    let total: usize = gaps.chain(others).map(count).sum();
+    let cause =
+        || ("node", format!("with the sources, has {total} samples in all, and the limit is {MAX_TOTAL_SAMPLES}"));
+    check((total > MAX_TOTAL_SAMPLES).then(cause), &KeyPath::default())
+}
+
+fn check_time_scales(network: &Network) -> Result<(), Problem> {
+    let shortest = network.shortest_time();
+    let gaps = network
+        .sources
+        .iter()
+        .enumerate()
+        .filter(|(_, source)| source.is_on())
+        .map(|(index, source)| (network.source_key(index).key("arrivals"), source.arrivals.interval()));
+    let services = network
+        .nodes
+        .iter()
+        .enumerate()
+        .map(|(index, node)| (network.node_key(index).key("service"), node.service.interval()));
+    for (path, interval) in gaps.chain(services) {
+        if let Some(long) =
+            interval.into_iter().flat_map(Distribution::scales).find(|&scale| scale > MAX_TIME_RATIO * shortest)
+        {
+            let [long, shortest] = [long, shortest].map(|time| number::rounded(time, 3));
+            return Err(path.problem(format!("has a time of {long}, over 1e9 times the network's shortest ({shortest}): the clock cannot resolve both")));
+        }
+    }
+    Ok(())
+}
+
+fn check_name<'a>(name: &'a str, taken: &mut HashSet<&'a str>, path: &KeyPath) -> Result<(), Problem> {
+    if name.is_empty() {
+        Err(path.key("name").problem("must not be empty"))
+    } else if !taken.insert(name) {
+        Err(path.key("name").problem(format!("\"{name}\" is used twice")))
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,73 @@
+//! The random draws that an engine asks for, and that a change of measure may bend.
+//!
+//! Every alternative of every draw has a number, its *option*. A jump's option is its own number.
+
+use model::stream::Stream;
+use rand_distr::Binomial;
+
+use super::rates::Rates;
+
+pub trait Draws {
+    /// For draws that are never tilted.
+    fn stream(&mut self) -> &mut Stream;
+
+    /// One of some alternatives, whose options are numbered from `site`.
+    fn choose(&mut self, site: usize, probabilities: &[f64]) -> usize;
+
+    /// The successes in so many trials. Success is option `site`, and failure the next.
+    fn successes(&mut self, site: usize, trials: u32, probability: f64) -> u32;
+
+    /// The first of the exponential jumps and its time, if one comes before `limit`.
+    fn race(&mut self, rates: &Rates, limit: f64) -> Option<(usize, f64)>;
+
+    /// The first of the jumps, where its time does not matter.
+    fn first_jump(&mut self, rates: &Rates) -> usize;
+}
+
+/// No change of measure.
+impl Draws for Stream {
+    #[inline(always)]
+    fn stream(&mut self) -> &mut Stream {
+        self
+    }
+
+    #[inline]
+    fn choose(&mut self, _site: usize, probabilities: &[f64]) -> usize {
+        pick(probabilities, self.uniform())
+    }
+
+    #[inline]
+    fn successes(&mut self, _site: usize, trials: u32, probability: f64) -> u32 {
+        binomial(trials, probability, self)
+    }
+
+    #[inline]
+    fn race(&mut self, rates: &Rates, limit: f64) -> Option<(usize, f64)> {
+        let time = if rates.total() > 0.0 { self.exponential() / rates.total() } else { f64::INFINITY };
+        (time < limit).then(|| (self.first_jump(rates), time))
+    }
+
+    #[inline]
+    fn first_jump(&mut self, rates: &Rates) -> usize {
+        rates.find(self.uniform() * rates.total())
+    }
+}
+
+/// The weight within which `mark` falls, when they are laid end to end.
+#[inline]
+pub fn pick(weights: &[f64], mut mark: f64) -> usize {
+    let passed = weights.iter().position(|weight| {
+        mark -= weight;
+        mark < 0.0
+    });
+    // Rounding may leave the mark just past the end.
+    passed.or_else(|| weights.iter().rposition(|&weight| weight > 0.0)).unwrap_or(0)
+}
+
+#[inline]
+pub fn binomial(trials: u32, probability: f64, stream: &mut Stream) -> u32 {
+    if trials <= 8 {
+        return (0..trials).map(|_| u32::from(stream.uniform() < probability)).sum();
+    }
+    Binomial::new(trials.into(), probability.min(1.0)).map_or(0, |binomial| stream.sample(binomial) as u32)
+}

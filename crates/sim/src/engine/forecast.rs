@@ -1,0 +1,292 @@
+//! Readings of a state that say how near the event is. They guide methods, and never change what is estimated.
+
+use model::measure::{Gauges, Quantity, Reach};
+use model::scenario::{Discipline, Resolved, Service};
+
+use super::continuous::clocks::Sender;
+use super::decay::{Decay, slowest_decay};
+use super::focus::{Focus, Followed};
+use super::last_line::LastLine;
+use super::layout::{Layout, Onward};
+use super::limits::Limits;
+use super::state::State;
+use super::stations::{Buffer, Group};
+use super::{Engine, Simulation};
+
+/// A customer upstream, or one that a burst is yet to send, counts for at most this much of one that has come.
+const DISCOUNT: f64 = 0.7;
+const MOMENTUM_SHARE: f64 = 0.5;
+/// A line is sampled at so many places.
+const SAMPLES: usize = 10;
+const MOST_COUNTED: usize = 48;
+/// Of a customer's worth in its own node, this share is left when the delay is made further on.
+const PASSING_SHARE: f64 = 0.2;
+const SWEEPS: usize = 60;
+
+pub struct Forecast {
+    reach: Reach,
+    pub goal: f64,
+    /// In time.
+    pub longest_step: f64,
+    /// In a wait, one customer more ahead is e^(this) times rarer.
+    pub steepness: f64,
+    /// What one customer in a buffer, or one copy in a phase, may add.
+    pub by_buffer: Vec<(usize, f64)>,
+    by_phase: Vec<(usize, f64)>,
+    /// For a wait or a delay: the watched nodes from last to first, each with the worth of one customer ahead.
+    pub route: Vec<(usize, f64)>,
+    pub is_delay: bool,
+    pub follows_customers: bool,
+    pub last_line: Option<LastLine>,
+    limits: Option<Limits>,
+}
+
+pub struct Reading<'a> {
+    pub simulation: &'a Simulation,
+    pub state: &'a State,
+}
+
+/// By leg: the probability that a customer there comes to a watched node.
+fn reaching(layout: &Layout) -> Vec<f64> {
+    let mut reaches: Vec<f64> = layout.legs.iter().map(|leg| f64::from(layout.nodes[leg.node].is_watched)).collect();
+    for sweep in 0..SWEEPS {
+        for step in 0..reaches.len() {
+            let index = if sweep % 2 == 0 { step } else { reaches.len() - 1 - step };
+            let (leg, from) = (&layout.legs[index], |leg: &Option<u32>| leg.map_or(0.0, |leg| reaches[leg as usize]));
+            reaches[index] = reaches[index].max(match &leg.onward {
+                Onward::Fixed(onward) => from(onward),
+                Onward::Drawn(legs) => {
+                    legs.iter().zip(&layout.nodes[leg.node].next).map(|(leg, share)| share * from(leg)).sum()
+                }
+            });
+        }
+    }
+    reaches
+}
+
+impl Forecast {
+    pub(super) fn new(
+        resolved: &Resolved,
+        layout: &Layout,
+        engine: &Engine,
+        quantity: &Quantity,
+        reach: &Reach,
+        is_steered: bool,
+    ) -> Self {
+        let (nodes, loads) = (&resolved.network.nodes, resolved.routing.offered_loads(&resolved.network));
+        let (reaches, goal) = (reaching(layout), quantity.goal(reach));
+        let steepness = |position: usize| (nodes[position].service_rate() / loads[position]).ln().clamp(0.05, 40.0);
+        let mut shares = vec![[0.0; 2]; layout.owners.len()];
+        for (leg, reaches) in layout.legs.iter().zip(&reaches) {
+            shares[leg.buffer] = [shares[leg.buffer][0] + reaches, shares[leg.buffer][1] + 1.0];
+        }
+        let by_buffer = shares.iter().enumerate().filter_map(|(buffer, [reaching, legs])| {
+            let spec = &layout.nodes[layout.owners[buffer]];
+            let weight = match layout.measured_buffer {
+                Some(own) if spec.is_watched => {
+                    f64::from(buffer < own || (buffer > own && spec.discipline != Discipline::Priority))
+                }
+                _ if spec.is_watched || spec.servers == u64::MAX => 0.0,
+                // A queue that is cheaper to build than the target's is worth only what it costs.
+                _ => reaching / legs * (steepness(spec.position) / steepness(resolved.target)).min(1.0),
+            };
+            (weight > 0.0).then_some((buffer, DISCOUNT * weight))
+        });
+        let by_phase = momenta(layout, engine).into_iter().map(|(phase, entry, customers)| {
+            (phase, MOMENTUM_SHARE * customers * reaches[layout.entries[entry].leg as usize])
+        });
+        let slowest = layout.keeps_times.then(|| slowest_decay(resolved)).filter(|_| goal > 0.0);
+        let route = resolved.routing.order.iter().rev().filter_map(|&position| {
+            let node = layout.nodes.binary_search_by_key(&position, |spec| spec.position).ok()?;
+            let (Decay { per_time, per_customer, .. }, speed) = (slowest?, nodes[position].service_rate());
+            let worth = match &nodes[position].service {
+                Service::Constant { .. } => per_time / speed,
+                _ => -(-(per_time / speed).min(0.999)).ln_1p(),
+            };
+            layout.nodes[node].is_watched.then_some((node, (worth / per_customer).min(1.0)))
+        });
+        let route: Vec<(usize, f64)> = route.collect();
+        let follows_customers =
+            is_steered && slowest.is_some() && quantity.tail_axes(resolved.time).is_some() && quantity.needs_times();
+        // Behind a server with no randomness, the nodes that follow may still hold a customer up.
+        let haste = slowest
+            .map(|decay| decay.speed / reach.pace)
+            .filter(|&haste| follows_customers && haste.is_finite() && (route.len() == 1 || haste > 1.05));
+        // Drawing the last wait ahead gives every path some gain, and would draw a pilot away from a slower line before.
+        let is_main_line = |node: usize| {
+            let position = layout.nodes[node].position;
+            let slack = nodes[position].service_rate() - loads[position];
+            route.len() == 1 || slowest.is_some_and(|decay| slack < 1.01 * decay.per_time)
+        };
+        let thresholds = || quantity.results().iter().filter_map(|name| Some(name.at? * reach.pace)).collect();
+        Self {
+            limits: haste.map(|haste| Limits::new(thresholds(), haste)),
+            last_line: (route.first().filter(|own| follows_customers && is_main_line(own.0)))
+                .and_then(|&(node, _)| LastLine::of(resolved, layout, engine, quantity, node)),
+            reach: reach.clone(),
+            goal,
+            longest_step: slowest.map_or(f64::INFINITY, |decay| decay.per_time.recip()),
+            steepness: slowest.map_or(1.0, |decay| decay.per_customer),
+            by_buffer: by_buffer.collect(),
+            by_phase: by_phase.filter(|&(_, customers)| customers > 0.0).collect(),
+            route,
+            is_delay: resolved.tagged.is_some(),
+            follows_customers,
+        }
+    }
+
+    pub fn pace(&self) -> f64 {
+        self.reach.pace
+    }
+
+    #[inline]
+    pub fn prospect(&self, state: &State) -> f64 {
+        let queued =
+            self.by_buffer.iter().map(|&(buffer, weight)| weight * state.stations.buffers[buffer].length as i64 as f64);
+        queued.chain(self.by_phase.iter().map(|&(phase, worth)| worth * f64::from(state.phases[phase]))).sum()
+    }
+}
+
+/// For each phase of a source: its entry, and the customers beyond the usual that a stay in it sends.
+fn momenta(layout: &Layout, engine: &Engine) -> Vec<(usize, usize, f64)> {
+    let of_entry = |entry: usize| match engine {
+        Engine::Slotted(engine) => {
+            let process = engine.senders[entry].process;
+            let excess = ((process.start + process.stop).recip() - 1.0).max(0.0);
+            let own = if process.silent_stop.is_some() {
+                (2 * entry + 1, excess)
+            } else {
+                (2 * entry, excess * process.emit)
+            };
+            vec![(own.0, entry, own.1)]
+        }
+        Engine::Continuous(engine) => match &engine.clocks.senders[entry] {
+            Sender::Modulated { first_jump, first_phase, stationary: [shares, _], .. } => {
+                let rate = |phase: usize, jump: usize| engine.clocks.jumps[first_jump + 2 * phase + jump].rate;
+                let mean: f64 = shares.iter().enumerate().map(|(phase, share)| share * rate(phase, 0)).sum();
+                let excess = |phase: usize| ((rate(phase, 0) - mean) / rate(phase, 1)).max(0.0);
+                (0..shares.len()).map(|phase| (first_phase + phase, entry, excess(phase))).collect()
+            }
+            _ => Vec::new(),
+        },
+    };
+    (0..layout.entries.len()).flat_map(of_entry).collect()
+}
+
+impl Reading<'_> {
+    /// The largest value among some of a line's customers, from the group and the customers up to it.
+    #[inline]
+    fn along(buffer: &Buffer, value: impl Fn(&Group, f64) -> f64) -> f64 {
+        let groups = buffer.line.len();
+        let per_group = buffer.waiting as i64 as f64 / groups as i64 as f64;
+        let places = (0..groups).step_by(groups / SAMPLES + 1);
+        places.map(|place| value(&buffer.line[place], (place + 1) as i64 as f64 * per_group)).fold(0.0, f64::max)
+    }
+
+    /// Of the followed customer, or else of one who enters now.
+    ///
+    /// Those ahead in a node hold it up either there, or in the longer lines further on. In the second case only
+    /// those who go the same way count for much.
+    #[inline]
+    fn delay_of_one(&self) -> f64 {
+        let (Simulation { layout, forecast, .. }, State { stations, focus, .. }) = (self.simulation, self.state);
+        let (mut ahead, mut worth_beyond) = (0.0_f64, 0.0_f64);
+        for &(node, worth) in &forecast.route {
+            let (station, buffers) = (&stations.nodes[node], &layout.nodes[node].buffers);
+            let followed = if let Focus::On(followed) = *focus { Some(followed) } else { None };
+            let followed = followed.filter(|followed| followed.node == node);
+            let waiting = followed.map_or(station.waiting, |own| own.place.map_or(0, |place| place.ahead));
+            let all = (waiting + station.busy) as i64 as f64;
+            if worth_beyond == 0.0 {
+                ahead = worth * all;
+            } else {
+                let line = stations.buffers[buffers.start].line.iter().take(waiting as usize);
+                let (mut going, mut seen) = (station.busy as i64 as f64, station.busy as i64 as f64);
+                for group in line.step_by(waiting as usize / MOST_COUNTED + 1) {
+                    going += f64::from(layout.legs[group.leg as usize].onward != Onward::Fixed(None));
+                    seen += 1.0;
+                }
+                let share = going / seen.max(1.0);
+                let further = ahead + all * (share * worth_beyond.max(worth) + (1.0 - share) * PASSING_SHARE * worth);
+                ahead = further.max(worth * all + PASSING_SHARE * ahead);
+            }
+            if let Some(followed) = followed {
+                return self.of_followed(ahead, followed.since);
+            }
+            worth_beyond = worth_beyond.max(worth);
+        }
+        self.of_newcomers(ahead)
+    }
+
+    #[inline]
+    fn of_followed(&self, ahead: f64, since: f64) -> f64 {
+        let waited = self.since(since);
+        self.simulation.forecast.limits.as_ref().map_or(ahead + waited, |limits| limits.nearness(ahead, waited))
+    }
+
+    #[inline]
+    fn of_newcomers(&self, ahead: f64) -> f64 {
+        self.simulation.forecast.limits.as_ref().map_or(ahead, |limits| limits.of_newcomers(ahead))
+    }
+
+    #[inline]
+    fn since(&self, ticks: f64) -> f64 {
+        (self.state.now - ticks) * self.simulation.tick * self.reach().pace
+    }
+}
+
+impl Gauges for Reading<'_> {
+    #[inline]
+    fn customers(&self) -> f64 {
+        let (layout, stations) = (&self.simulation.layout, &self.state.stations);
+        let own = layout.measured_buffer.map(|buffer| stations.buffers[buffer].length);
+        // Other classes that share the buffer fill it too.
+        own.unwrap_or(stations.totals.counted.max(stations.nodes[layout.target].length)) as i64 as f64
+    }
+
+    fn wait(&self) -> f64 {
+        let (layout, stations) = (&self.simulation.layout, &self.state.stations);
+        let buffers = layout.measured_buffer.map_or(layout.nodes[layout.target].buffers.clone(), |own| own..own + 1);
+        let longest = |buffer: &Buffer| match self.state.focus {
+            Focus::On(Followed { since, place, .. }) => {
+                self.of_followed(place.map_or(0.0, |own| own.ahead as f64), since)
+            }
+            _ if self.simulation.follows_customers() => self.of_newcomers(buffer.waiting as i64 as f64),
+            _ => {
+                Self::along(buffer, |group, ahead| ahead + self.since(group.arrived)).max(buffer.waiting as i64 as f64)
+            }
+        };
+        stations.nodes[layout.target].busy as i64 as f64
+            + stations.buffers[buffers].iter().map(longest).reduce(f64::max).unwrap_or(0.0)
+    }
+
+    fn delay(&self) -> f64 {
+        let (Simulation { layout, forecast, .. }, State { stations, .. }) = (self.simulation, self.state);
+        if forecast.follows_customers {
+            return self.delay_of_one();
+        }
+        let is_tagged = |group: &Group| layout.legs[group.leg as usize].is_tagged;
+        let (mut beyond, mut longest) = (0.0, 0.0_f64);
+        for &(node, worth) in &forecast.route {
+            let (spec, station) = (&layout.nodes[node], &stations.nodes[node]);
+            let serving = worth * station.busy as i64 as f64;
+            let value = |group: &Group, ahead: f64| {
+                if is_tagged(group) { self.since(group.entered) + worth * ahead + serving + beyond } else { 0.0 }
+            };
+            for buffer in stations.buffers[spec.buffers.clone()].iter() {
+                longest = longest.max(Self::along(buffer, value));
+            }
+            beyond = DISCOUNT * beyond + worth * station.length as i64 as f64;
+        }
+        let served = self.simulation.in_service(self.state).filter(|group| is_tagged(group));
+        served.map(|group| self.since(group.entered)).fold(longest, f64::max).max(self.of_newcomers(beyond))
+    }
+
+    fn time_used(&self) -> f64 {
+        self.state.now / self.state.deadline
+    }
+
+    fn reach(&self) -> &Reach {
+        &self.simulation.forecast.reach
+    }
+}

@@ -1,0 +1,213 @@
+//! The Clos switch, slot by slot: on-off sources, input buffers with two classes, and the fabric.
+//!
+//! A cycle lasts while the measured input has a cell or its source is on. The other inputs go on as they are,
+//! so cycles are only nearly independent, which the replications allow for.
+
+mod fabric;
+mod input;
+mod lure;
+mod tallying;
+mod traffic;
+
+use model::process::{Bias, Sampling, Tilt, counted_share};
+use model::scenario::{Fabric, Resolved, Ties};
+use model::stream::Stream;
+
+use fabric::Conflicts;
+use input::{Class, Classes, Port};
+use lure::Lure;
+use traffic::Traffic;
+
+use super::{Flow, Model, Phase, Picture, Watchable};
+
+pub struct Clos {
+    fabric: Fabric,
+    capacity: u32,
+    arrival_first: bool,
+    target: usize,
+    /// Whether the measure counts high cells, and low ones.
+    counts: [bool; 2],
+    /// By phase.
+    distributions: [Distributions; 3],
+    /// θ*, which gives a state its promise.
+    optimal: Distributions,
+}
+
+struct Distributions {
+    /// Of the measured input, and of the others.
+    traffic: [Traffic; 2],
+    /// Multiplies the odds that the measured input's cell wins its conflicts.
+    odds: f64,
+    lure: Lure,
+}
+
+pub struct State {
+    phase: usize,
+    log_weight: f64,
+    ports: Vec<Port>,
+    classes: Classes,
+    conflicts: Conflicts,
+    /// Scratch space: the inputs at which another cell has come to the front.
+    fronts: Vec<usize>,
+}
+
+/// One that a tilt can change.
+enum Draw {
+    Source { is_other: bool, was_on: bool, outcome: usize },
+    Conflict { one_in: u32, is_won: bool },
+}
+
+impl Distributions {
+    fn new(resolved: &Resolved, fabric: Fabric, tilt: &Tilt) -> Self {
+        let target = resolved.target;
+        let (distribution, rival) = ((&resolved.network.sources[target].arrivals).into(), usize::from(target == 0));
+        Self {
+            traffic: [
+                Traffic::new(distribution, fabric.high_share, counted_share(resolved) < 1.0, tilt.sources[target]),
+                Traffic::new(distribution, fabric.high_share, false, tilt.sources[rival]),
+            ],
+            odds: tilt.of_server(target).exp(),
+            lure: Lure::new(
+                fabric.side.pow(2) as u32,
+                if tilt.sources[rival] > 0.0 { -tilt.of_server(target) } else { 0.0 },
+            ),
+        }
+    }
+}
+
+impl Clos {
+    pub fn new(resolved: &Resolved, fabric: Fabric, sampling: &Sampling) -> Self {
+        let (target, node) = (resolved.target, &resolved.network.nodes[resolved.target]);
+        let distributions = |tilt: &Tilt| Distributions::new(resolved, fabric, tilt);
+        let none = Tilt::none(resolved.network.sources.len());
+        let estimation = if let Bias::Exponential(tilt) = &sampling.estimation { tilt } else { &none };
+        Self {
+            fabric,
+            capacity: node.places() as u32,
+            arrival_first: node.ties == Ties::ArrivalFirst,
+            target,
+            counts: [resolved.class != "low", resolved.class != "high"],
+            distributions: [&none, estimation, &sampling.recovery].map(distributions),
+            optimal: distributions(sampling.optimal.as_ref().unwrap_or(estimation)),
+        }
+    }
+
+    #[inline(always)]
+    fn play_slot(&self, state: &mut State, stream: &mut Stream, mut note: impl FnMut(Draw)) -> Flow {
+        let Self { target, capacity, arrival_first, .. } = *self;
+        let State { ports, classes, conflicts, fronts, .. } = state;
+        let Distributions { traffic, odds, lure } = &self.distributions[state.phase];
+        let mut log_ratio = conflicts.resolve(ports, target, *odds, stream, &mut note);
+        let (own, mut bytes, mut count, mut own_cell) = (ports[target], 0, 0, None);
+        for (number, port) in ports.iter_mut().enumerate() {
+            bytes = if number % 8 == 0 { stream.wide_bits() } else { bytes >> 8 };
+            let (is_other, was_on) = (number != target, port.is_on);
+            let (outcome, own_ratio) = traffic[usize::from(is_other)].play(&mut port.is_on, bytes as u8, stream);
+            note(Draw::Source { is_other, was_on, outcome });
+            (log_ratio, fronts[count]) = (log_ratio + own_ratio, number);
+            own_cell = if is_other { own_cell } else { Traffic::CELLS[outcome] };
+            count += usize::from(port.play(Traffic::CELLS[outcome].is_some(), capacity, arrival_first));
+        }
+        let wanted = (own.length > 0 && !own.has_passed).then_some(own.output);
+        fronts[..count].iter().for_each(|&number| ports[number].output = lure.draw(wanted, &mut log_ratio, stream));
+        state.log_weight += log_ratio;
+        let counted = |cell: Option<Class>| f64::from(cell.is_some_and(|class| self.counts[class as usize]));
+        let losses = counted(classes.follow(own, own_cell, capacity, arrival_first));
+        Flow { duration: 1.0, steps: 1, arrivals: counted(own_cell), losses }
+    }
+}
+
+impl Model for Clos {
+    type State = State;
+
+    fn start(&self, stream: &mut Stream) -> State {
+        let (side, share_on) = (self.fabric.side, self.distributions[0].traffic[1].share_on);
+        let ports = (0..side * side).map(|_| Port { is_on: stream.bernoulli(share_on), ..Port::default() }).collect();
+        let (conflicts, fronts) = (Conflicts::new(side), vec![0; side * side]);
+        State { phase: 0, log_weight: 0.0, ports, classes: Classes::default(), conflicts, fronts }
+    }
+
+    fn advance(&self, _: &mut State, _: f64, _: &mut Stream) -> Flow {
+        Flow::default()
+    }
+
+    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
+        self.play_slot(state, stream, |_| ())
+    }
+
+    fn set_phase(&self, state: &mut State, phase: Phase, _: &mut Stream) {
+        state.phase = if phase == Phase::LossRun { Phase::Tilted } else { phase } as usize;
+    }
+
+    fn log_weight(&self, state: &State) -> f64 {
+        state.log_weight
+    }
+
+    fn in_cycle(&self, state: &State) -> bool {
+        self.queue(state) > 0 || (self.counts[1] && state.ports[self.target].is_on)
+    }
+
+    /// A cell at another input will get in the way, and so counts for as much as that input is tilted.
+    fn log_promise(&self, state: &State) -> f64 {
+        let own = |(port, input): (usize, &Port)| {
+            let traffic = &self.optimal.traffic[usize::from(port != self.target)];
+            traffic.theta * self.length(state, port) as f64 + traffic.log_on_advantage * f64::from(input.is_on)
+        };
+        let measured = state.ports[self.target];
+        let contends = |port: &&Port| measured.length > 0 && port.length > 0 && port.output == measured.output;
+        let contenders = state.ports.iter().filter(contends).count().saturating_sub(1);
+        state.ports.iter().enumerate().map(own).sum::<f64>() + self.optimal.lure.log_odds * contenders as f64
+    }
+
+    fn queue(&self, state: &State) -> u64 {
+        self.length(state, self.target)
+    }
+
+    fn picture(&self, state: &State) -> Picture {
+        let (queues, active) = state.ports.iter().map(|input| (input.length, u32::from(input.is_on))).unzip();
+        Picture { queues, active, ..Picture::default() }
+    }
+
+    fn grain(&self) -> f64 {
+        1.0
+    }
+}
+
+impl Watchable for Clos {
+    fn number(&self, position: usize) -> Option<usize> {
+        Some(position)
+    }
+
+    /// A high cell is lost only when high cells fill the buffer, so for that class the low ones do not count.
+    #[inline]
+    fn length(&self, state: &State, node: usize) -> u64 {
+        u64::from(if node == self.target && !self.counts[1] {
+            state.classes.high_length()
+        } else {
+            state.ports[node].length
+        })
+    }
+
+    fn group(&self, source: usize) -> Option<usize> {
+        Some(source)
+    }
+
+    fn on(&self, state: &State, group: usize) -> u32 {
+        state.ports[group].is_on.into()
+    }
+}
+
+/// Written out because a derived `clone_from` would allocate for every copy.
+impl Clone for State {
+    fn clone(&self) -> Self {
+        Self { ports: self.ports.clone(), conflicts: self.conflicts.clone(), fronts: self.fronts.clone(), ..*self }
+    }
+
+    fn clone_from(&mut self, other: &Self) {
+        (self.phase, self.log_weight, self.classes) = (other.phase, other.log_weight, other.classes);
+        self.ports.copy_from_slice(&other.ports);
+    }
+}
+
+#[cfg(test)]
+mod tests;

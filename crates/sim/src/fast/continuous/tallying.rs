@@ -1,0 +1,40 @@
+//! Counting the intervals of continuous sources and servers.
+
+use model::scenario::Item;
+use model::stream::Stream;
+
+use super::{Continuous, State};
+use crate::fast::{Flow, Model, Tally, Tallying, Watchable};
+
+impl Tallying for Continuous {
+    fn tally(&self, item: Item) -> Option<Tally> {
+        let distribution = match item {
+            Item::Node(node) => self.number(node)?,
+            Item::Source(source) => {
+                self.nodes.len() + self.lanes.entries.iter().position(|&(other, _)| other == source)?
+            }
+        };
+        Some(Tally { distribution, counts: vec![0.0; 2 * self.distributions.sets[0][distribution].parts()] })
+    }
+
+    fn advance_tallied(&self, state: &mut State, limit: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Flow {
+        let began = state.clock;
+        let advanced = self.advance(state, limit, stream);
+        for (distribution, timer) in self.running(state) {
+            let in_stages = |now: i64| {
+                self.distributions.sets[0][distribution].ticks_in_stages(timer, now) as f64 * self.distributions.tick
+            };
+            let tally = tallies.iter_mut().find(|tally| tally.distribution == distribution);
+            tally
+                .into_iter()
+                .for_each(|tally| tally.counts[2 * timer.branch + 1] += in_stages(state.clock) - in_stages(began));
+        }
+        if advanced.duration >= limit {
+            return advanced;
+        }
+        let (_, due) = state.event_list.first();
+        let tally = tallies.iter_mut().find(|tally| Some(tally.distribution) == self.events[due].distribution());
+        tally.into_iter().for_each(|tally| tally.counts[2 * state.timers[due].branch] += 1.0);
+        advanced + self.handle(state, stream)
+    }
+}

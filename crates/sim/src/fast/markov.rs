@@ -1,0 +1,213 @@
+//! A short cut for nominal paths through a small tree of exponential nodes: only the jump chain is simulated.
+//!
+//! Each state is held for its mean time, which leaves every long-run share as it is and lowers the variance.
+
+use model::distribution::{Distribution, Exponential};
+use model::scenario::{Placed, Resolved};
+use model::stream::Stream;
+
+use super::lanes::{Lanes, TARGET};
+use super::{Flow, Model, Phase, Picture, Resettable, Watchable};
+
+const MOST_NODES: usize = 7;
+/// Where cells come from and go to. Its count means nothing.
+const OUTSIDE: usize = MOST_NODES;
+/// A jump is drawn with 32 bits, which must resolve the least likely one to a part in a million.
+const LEAST_PROBABILITY: f64 = 2.5e-4;
+const LONGEST_WALK: u32 = 64;
+
+pub struct Markov {
+    /// The sources, merged by their first node, and then the servers.
+    jumps: Vec<Jump>,
+    /// By the set of busy nodes.
+    rows: Vec<Row>,
+    capacities: [u32; MOST_NODES + 1],
+    positions: Vec<usize>,
+    first: State,
+    grain: f64,
+    blank: Picture,
+}
+
+#[derive(Clone, Copy)]
+struct Jump {
+    from: usize,
+    to: usize,
+    rate: f64,
+}
+
+struct Row {
+    /// The cumulative probability of each jump but the last, times 2³².
+    up_to: Vec<u64>,
+    mean_stay: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct State {
+    cells: [u32; MOST_NODES + 1],
+    busy: usize,
+    stay: f64,
+}
+
+impl Markov {
+    /// There is none unless every distribution is exponential, and a cell's next node depends only on where it is.
+    pub fn new(resolved: &Resolved) -> Option<Self> {
+        let (network, Lanes { positions, lanes, entries, .. }) = (&resolved.network, Lanes::new(resolved));
+        if positions.len() > MOST_NODES || lanes.len() > positions.len() {
+            return None;
+        }
+        let rate = |distribution: Option<&Distribution>| {
+            if let Some(&Distribution::Exponential(Exponential { rate })) = distribution { Some(rate) } else { None }
+        };
+        let mut jumps: Vec<Jump> = (0..positions.len()).map(|to| Jump { from: OUTSIDE, to, rate: 0.0 }).collect();
+        for (source, lane) in entries {
+            let source = &network.sources[source];
+            jumps[lanes[lane].node].rate += source.count as f64 * rate(source.arrivals.interval())?;
+        }
+        jumps.retain(|jump| jump.rate > 0.0);
+        let (grain, mut capacities) =
+            (jumps.iter().map(|jump| jump.rate).sum::<f64>().recip(), [u32::MAX; MOST_NODES + 1]);
+        for lane in &lanes {
+            let (node, to) =
+                (&network.nodes[positions[lane.node]], lane.onward.map_or(OUTSIDE, |onward| lanes[onward].node));
+            capacities[lane.node] = node.places() as u32;
+            jumps.push(Jump { from: lane.node, to, rate: rate(node.service.interval())? });
+        }
+        let total: f64 = jumps.iter().map(|jump| jump.rate).sum();
+        let blank = Picture {
+            queues: vec![0; network.nodes.len()],
+            active: vec![0; network.sources.len()],
+            ..Picture::default()
+        };
+        let rows: Vec<Row> = (0..1 << positions.len()).map(|busy| Row::new(&jumps, busy)).collect();
+        let mut first = State { cells: [0; MOST_NODES + 1], busy: 0, stay: 0.0 };
+        for node in (0..positions.len()).filter(|&node| resolved.starts_full.contains(&positions[node])) {
+            (first.cells[node], first.busy) = (capacities[node], first.busy | 1 << node);
+        }
+        first.stay = rows[first.busy].mean_stay;
+        jumps.iter().all(|jump| jump.rate > LEAST_PROBABILITY * total).then_some(Self {
+            jumps,
+            rows,
+            capacities,
+            positions,
+            first,
+            grain,
+            blank,
+        })
+    }
+}
+
+impl Row {
+    fn new(jumps: &[Jump], busy: usize) -> Self {
+        let rates =
+            jumps.iter().map(|jump| if jump.from == OUTSIDE || busy >> jump.from & 1 == 1 { jump.rate } else { 0.0 });
+        let sums: Vec<f64> = rates
+            .scan(0.0, |sum, rate| {
+                *sum += rate;
+                Some(*sum)
+            })
+            .collect();
+        let total = sums[sums.len() - 1];
+        Self {
+            up_to: sums[..sums.len() - 1].iter().map(|sum| (sum / total * 2_f64.powi(32)).round() as u64).collect(),
+            mean_stay: total.recip(),
+        }
+    }
+}
+
+impl Model for Markov {
+    type State = State;
+
+    fn start(&self, _: &mut Stream) -> State {
+        self.first
+    }
+
+    #[inline(always)]
+    fn advance(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
+        let duration = if state.stay < limit { state.stay } else { limit };
+        state.stay -= duration;
+        Flow { duration, ..Flow::default() }
+    }
+
+    /// A lone queue is a nominal random walk until it nears either end.
+    #[inline(always)]
+    fn stride(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
+        let [_, busy] = &self.rows[..] else { return self.advance(state, limit, stream) };
+        // A whole walk must fit, so that rounding cannot carry it past the limit.
+        if state.stay + f64::from(LONGEST_WALK + 1) * busy.mean_stay >= limit {
+            return self.advance(state, limit, stream);
+        }
+        let (first, mut cells, mut jumps) = (state.cells[TARGET], state.cells[TARGET], 0);
+        while jumps < LONGEST_WALK && 1 < cells && cells < self.capacities[TARGET] {
+            cells = cells + 2 * u32::from(u64::from(stream.bits()) < busy.up_to[0]) - 1;
+            jumps += 1;
+        }
+        let duration = std::mem::take(&mut state.stay) + f64::from(jumps) * busy.mean_stay;
+        state.cells[TARGET] = cells;
+        Flow { duration, steps: jumps.into(), arrivals: ((jumps + cells - first) / 2).into(), losses: 0.0 }
+    }
+
+    /// Which jump comes is a coin toss, so nothing here branches on it.
+    #[inline(always)]
+    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
+        let draw = u64::from(stream.bits());
+        let Jump { from, to, .. } = self.jumps[self.rows[state.busy].up_to.iter().filter(|&&end| draw >= end).count()];
+        let (from, to) = (from % (MOST_NODES + 1), to % (MOST_NODES + 1));
+        let is_lost = state.cells[to] >= self.capacities[to];
+        let left = state.cells[from].wrapping_sub(1);
+        state.cells[from] = left;
+        state.cells[to] = state.cells[to].wrapping_add(u32::from(!is_lost));
+        state.busy = (state.busy & !(usize::from(left == 0) << from) | 1 << to) & (self.rows.len() - 1);
+        state.stay = self.rows[state.busy].mean_stay;
+        let arrivals = u8::from(to == TARGET);
+        Flow { duration: 0.0, steps: 1, arrivals: arrivals.into(), losses: (arrivals & u8::from(is_lost)).into() }
+    }
+
+    fn set_phase(&self, _: &mut State, _: Phase, _: &mut Stream) {}
+
+    fn log_weight(&self, _: &State) -> f64 {
+        0.0
+    }
+
+    #[inline(always)]
+    fn in_cycle(&self, state: &State) -> bool {
+        state.cells[TARGET] > 0
+    }
+
+    #[inline(always)]
+    fn queue(&self, state: &State) -> u64 {
+        state.cells[TARGET].into()
+    }
+
+    fn picture(&self, state: &State) -> Picture {
+        let mut picture = self.blank.clone();
+        self.positions.iter().zip(state.cells).for_each(|(&position, cells)| picture.queues[position] = cells);
+        picture
+    }
+
+    fn grain(&self) -> f64 {
+        self.grain
+    }
+}
+
+impl Watchable for Markov {
+    fn number(&self, position: usize) -> Option<usize> {
+        self.positions.iter().position(|&other| other == position)
+    }
+
+    #[inline(always)]
+    fn length(&self, state: &State, node: usize) -> u64 {
+        state.cells[node % (MOST_NODES + 1)].into()
+    }
+}
+
+impl Resettable for Markov {
+    fn reset(&self, state: &mut State, cells: &[Placed], stream: &mut Stream) {
+        *state = self.start(stream);
+        for placed in cells.iter().filter(|placed| placed.count > 0) {
+            let Some(node) = self.number(placed.node) else { continue };
+            state.cells[node] = placed.count as u32;
+            state.busy |= 1 << node;
+        }
+        state.stay = self.rows[state.busy].mean_stay;
+    }
+}

@@ -1,0 +1,88 @@
+//! A slotted network whose target changes by one kind of event at a time.
+//!
+//! Busy cycles and full-buffer periods can start and end within one instant, so consecutive loss needs
+//! the instant taken apart: departures, admissions and losses, in the order of the target's tie rule.
+
+use model::stream::Stream;
+
+use super::Slotted;
+use crate::fast::{Flow, Model, Phase, Picture, TARGET};
+
+pub struct CellByCell(pub Slotted);
+
+#[derive(Clone)]
+pub struct State {
+    network: super::State,
+    queue: u64,
+    /// What the present instant has yet to do at the target.
+    leaving: u64,
+    admitted: u64,
+    lost: u64,
+}
+
+impl State {
+    fn has_pending(&self) -> bool {
+        self.leaving + self.admitted + self.lost > 0
+    }
+}
+
+impl Model for CellByCell {
+    type State = State;
+
+    fn start(&self, stream: &mut Stream) -> State {
+        State { network: self.0.start(stream), queue: 0, leaving: 0, admitted: 0, lost: 0 }
+    }
+
+    fn advance(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
+        if state.queue > 0 || state.has_pending() {
+            Flow::default()
+        } else {
+            self.0.advance(&mut state.network, limit, stream)
+        }
+    }
+
+    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
+        let mut flow = Flow::default();
+        if !state.has_pending() {
+            let slot = self.0.handle(&mut state.network, stream);
+            (state.admitted, state.lost) = ((slot.arrivals - slot.losses) as u64, slot.losses as u64);
+            state.leaving = state.queue + state.admitted - self.0.queue(&state.network);
+            (flow.duration, flow.steps) = (slot.duration, slot.steps);
+        }
+        let departures_wait = self.0.wiring.nodes[TARGET].arrival_first && state.admitted + state.lost > 0;
+        if state.leaving > 0 && !departures_wait {
+            state.queue -= std::mem::take(&mut state.leaving);
+        } else if state.admitted > 0 {
+            flow.arrivals = state.admitted as f64;
+            state.queue += std::mem::take(&mut state.admitted);
+        } else {
+            flow.losses = std::mem::take(&mut state.lost) as f64;
+            flow.arrivals = flow.losses;
+        }
+        flow
+    }
+
+    fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
+        self.0.set_phase(&mut state.network, phase, stream);
+    }
+
+    fn log_weight(&self, state: &State) -> f64 {
+        self.0.log_weight(&state.network)
+    }
+
+    fn in_cycle(&self, state: &State) -> bool {
+        state.queue > 0
+    }
+
+    fn queue(&self, state: &State) -> u64 {
+        state.queue
+    }
+
+    fn picture(&self, state: &State) -> Picture {
+        self.0.picture(&state.network)
+    }
+
+    fn grain(&self) -> f64 {
+        1.0
+    }
+}

@@ -1,0 +1,133 @@
+//! Loss in a network that must be followed cell by cell: one with classes, several buffers or periodic sources.
+
+use model::process::Sampling;
+use model::scenario::{Resolved, Splitting};
+use model::stream::Stream;
+
+use super::ladder::Ladder;
+use super::pressure::Pressure;
+use super::score::Score;
+use super::{Tagged, tagged};
+use crate::fast::{Flow, Model, Phase, Picture, TARGET, Watchable};
+
+pub struct Detailed {
+    pub(super) cells: Tagged,
+    pressure: Option<Pressure>,
+}
+
+pub struct State {
+    pub(super) cells: tagged::State,
+    bias: Score,
+    pressure: Score,
+}
+
+impl Detailed {
+    pub fn new(resolved: &Resolved, sampling: &Sampling) -> Self {
+        let cells = Tagged::new(resolved, sampling, &Splitting::default());
+        Self { pressure: sampling.optimal.as_ref().map(|tilt| Pressure::new(&cells.wiring.groups, tilt)), cells }
+    }
+
+    #[inline(always)]
+    fn pass(&self, state: &mut State, flow: Flow) -> Flow {
+        state.bias.value += state.bias.slope * flow.duration;
+        self.pressure.iter().for_each(|pressure| pressure.pass(&mut state.pressure, flow.duration, flow.losses));
+        flow
+    }
+}
+
+impl Model for Detailed {
+    type State = State;
+
+    fn start(&self, stream: &mut Stream) -> State {
+        let cells = self.cells.start(stream);
+        let pressure = self.pressure.as_ref().map(|pressure| pressure.at_rest(&cells.sources)).unwrap_or_default();
+        State { cells, bias: Score::default(), pressure }
+    }
+
+    #[inline(always)]
+    fn advance(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
+        let limit = self
+            .pressure
+            .as_ref()
+            .map_or(limit, |pressure| pressure.slots_in_same_cycle(state.pressure, limit as i64, 0.0) as f64);
+        let flow = self.cells.advance(&mut state.cells, limit, stream);
+        self.pass(state, flow)
+    }
+
+    #[inline(always)]
+    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
+        let flow = self.cells.play_slot::<true>(&mut state.cells, stream, |group, rung, change| {
+            state.bias.apply(&rung.terms, change);
+            self.pressure.iter().for_each(|pressure| state.pressure.apply(&pressure.terms[group], change));
+        });
+        self.pass(state, flow)
+    }
+
+    fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
+        state.bias.slope = state.cells.sources.set_rungs(&self.cells.ladder, Ladder::rung_of(phase));
+        self.cells.set_phase(&mut state.cells, phase, stream);
+    }
+
+    fn log_weight(&self, state: &State) -> f64 {
+        -state.bias.value
+    }
+
+    fn in_cycle(&self, state: &State) -> bool {
+        self.pressure.as_ref().map_or_else(|| self.queue(state) > 0, |pressure| pressure.in_cycle(state.pressure))
+    }
+
+    fn log_promise(&self, state: &State) -> f64 {
+        let promise =
+            |pressure: &Pressure| pressure.promise(&self.cells.ladder, &state.cells.sources, self.queue(state) as f64);
+        self.pressure.as_ref().map_or(0.0, promise)
+    }
+
+    #[inline]
+    fn queue(&self, state: &State) -> u64 {
+        self.length(state, TARGET)
+    }
+
+    fn on_the_way(&self, state: &State) -> u64 {
+        self.cells.on_the_way(&state.cells)
+    }
+
+    fn picture(&self, state: &State) -> Picture {
+        self.cells.picture(&state.cells)
+    }
+
+    fn grain(&self) -> f64 {
+        1.0
+    }
+}
+
+impl Watchable for Detailed {
+    fn number(&self, position: usize) -> Option<usize> {
+        self.cells.number(position)
+    }
+
+    #[inline(always)]
+    fn length(&self, state: &State, node: usize) -> u64 {
+        self.cells.length(&state.cells, node)
+    }
+
+    fn group(&self, source: usize) -> Option<usize> {
+        self.cells.group(source)
+    }
+
+    #[inline(always)]
+    fn on(&self, state: &State, group: usize) -> u32 {
+        self.cells.on(&state.cells, group)
+    }
+}
+
+/// Written out because a derived `clone_from` would allocate for every copy.
+impl Clone for State {
+    fn clone(&self) -> Self {
+        Self { cells: self.cells.clone(), ..*self }
+    }
+
+    fn clone_from(&mut self, other: &Self) {
+        self.cells.clone_from(&other.cells);
+        (self.bias, self.pressure) = (other.bias, other.pressure);
+    }
+}

@@ -1,0 +1,58 @@
+//! A row of switches that each serve one cell in a slot, crossed by one tagged source among local traffic.
+
+use model::process::OnOff;
+use model::scenario::{Arrivals, Destination, Resolved, Service, Source, Ties};
+
+const MOST_COPIES: u64 = 32;
+
+/// Sources and nodes are given by their positions in the scenario.
+pub struct SwitchRow {
+    pub tagged: usize,
+    pub hops: Vec<Switch>,
+}
+
+pub struct Switch {
+    pub position: usize,
+    pub capacity: u32,
+    pub local: Option<usize>,
+}
+
+fn is_simple(source: &Source, least_change: f64) -> bool {
+    let process = OnOff::from(source);
+    matches!(source.arrivals, Arrivals::OnOff { emit: 1.0, .. } | Arrivals::Bernoulli { .. })
+        && source.destination == Destination::Fixed
+        && source.count <= MOST_COPIES
+        && process.start.min(process.stop) >= least_change
+}
+
+impl SwitchRow {
+    /// Absent for any other network, or if a source turns on or off with a probability below `least_change`.
+    pub fn of(resolved: &Resolved, least_change: f64) -> Option<Self> {
+        let Resolved { network, routing, tagged, .. } = resolved;
+        let (tagged, visitors) = ((*tagged)?, routing.visitors());
+        let (source, route) = (&network.sources[tagged], &routing.routes[tagged]);
+        let switch = |&position: &usize| {
+            let (node, mut others) =
+                (&network.nodes[position], visitors[position].iter().filter(|&&own| own != tagged));
+            let local = others.next().copied();
+            // Sources join in their listed order, and the tagged cell must be first.
+            let is_local = |own: usize| {
+                routing.routes[own] == [position]
+                    && (own > tagged || position != route[0])
+                    && is_simple(&network.sources[own], least_change)
+            };
+            let is_switch = node.service == Service::Constant { rate: 1 }
+                && node.buffers.is_empty()
+                && node.ties == Ties::DepartureFirst;
+            let capacity = node.capacity.finite().map_or(u32::MAX / 2, |capacity| capacity as u32);
+            (is_switch && local.is_none_or(is_local) && others.next().is_none()).then_some(Switch {
+                position,
+                capacity,
+                local,
+            })
+        };
+        let hops = route.iter().map(switch).collect::<Option<_>>()?;
+        (is_simple(source, least_change) && source.count == 1 && resolved.starts_full.is_empty())
+            .then_some(Self { tagged, hops })
+    }
+}

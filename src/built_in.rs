@@ -1,0 +1,91 @@
+//! The scenarios and the papers' tables, compiled in. Only this package can carry them, so it hands them to the others.
+
+use std::path::Path;
+
+use figures::study::Library;
+use model::scenario::{BuiltIns, ScenarioError, ScenarioFile};
+
+macro_rules! scenarios {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../scenarios/", $name, ".toml")))),*]
+    };
+}
+
+/// Names and texts, in menu order.
+pub const ALL: BuiltIns = scenarios![
+    "multiplexer",
+    "random-walk",
+    "mixed-sources",
+    "switch-50-sources",
+    "switch-level-2",
+    "switch-level-3",
+    "switch-level-4",
+    "variant-b",
+    "variant-c",
+    "variant-d",
+    "variant-e",
+    "refinements",
+    "indirect",
+    "mm1k",
+    "md1k",
+    "two-point",
+    "geo-geo",
+    "ibp-geo",
+    "clos-16",
+    "clos-4-priority",
+    "erlang-tandem",
+    "consecutive-mm1k",
+    "consecutive-md1k",
+    "leaky-bucket",
+    "jackson-tandem",
+    "bounded-tandem",
+    "bounded-tandem-tail",
+    "tandem-delay",
+    "tandem-delay-heavy",
+    "call-centre",
+    "loss-system",
+    "machine-repair",
+    "feedback",
+    "heavy-tail",
+];
+
+/// A label for each template, and the scenario that a new one starts from.
+pub const TEMPLATES: &[(&str, &str)] = &[
+    ("ATM switch", "switch-level-3"),
+    ("Tandem switches", "tandem-delay"),
+    ("Clos switch", "clos-4-priority"),
+    ("Random walk", "random-walk"),
+];
+
+/// What the window opens on.
+pub const FIRST_SHOWN: &str = "switch-level-4";
+
+pub const LIBRARY: &Library = &Library {
+    scenarios: ALL,
+    printed_values: include_str!("../assets/papers/values.csv"),
+    printed_figures: include_str!("../assets/papers/figures.csv"),
+};
+
+pub fn file(name: &str) -> Option<ScenarioFile> {
+    ScenarioFile::built_in(name, ALL)
+}
+
+/// The file at `path`, or else the built-in scenario of that name.
+pub fn open(path: &Path) -> Result<ScenarioFile, ScenarioError> {
+    ScenarioFile::open(path, ALL)
+}
+
+pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<model::scenario::Scenario, ScenarioError> {
+    let overrides: Vec<String> = overrides.iter().map(|&text| text.into()).collect();
+    open(path.as_ref())?.parse(&overrides)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_file_in_the_scenarios_folder_is_built_in() {
+        assert_eq!(std::fs::read_dir("scenarios").unwrap().count(), ALL.len());
+    }
+}

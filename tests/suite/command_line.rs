@@ -1,0 +1,180 @@
+//! The `rarelab` program, as a script sees it.
+
+use assert_cmd::cargo::cargo_bin_cmd;
+use serde_json::Value;
+
+/// The exit status, standard output and standard error.
+fn rarelab(arguments: &[&str]) -> (i32, String, String) {
+    let mut command = cargo_bin_cmd!("rarelab");
+    let without_display = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
+    let output = without_display.args(arguments).output().expect("the program starts");
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    (output.status.code().expect("an exit status"), text(&output.stdout), text(&output.stderr))
+}
+
+fn json(arguments: &[&str]) -> Value {
+    let (status, output, _) = rarelab(&[arguments, &["--json"]].concat());
+    assert_eq!(status, 0);
+    serde_json::from_str(&output).expect("JSON")
+}
+
+#[test]
+fn json_has_the_contracts_keys_and_repeats_the_run() {
+    let first = json(&["run", "multiplexer", "--set", "run.precision=0.1", "--set", "method.theta_scale=0.9"]);
+    let result = &first["results"][0];
+    assert_eq!((&result["name"], &result["at"]), (&"loss-ratio".into(), &Value::Null));
+    assert!(
+        result["ci_low"].as_f64() < result["estimate"].as_f64()
+            && result["estimate"].as_f64() < result["ci_high"].as_f64()
+    );
+    assert!(result["std_error"].is_f64() && first["steps"].is_u64() && first["seconds"].is_f64());
+    let expected = serde_json::json!({
+        "verdict": "trusted", "warnings": [], "stopped_by": "precision", "confidence": 0.95, "seed": 1,
+        "version": env!("CARGO_PKG_VERSION"),
+    });
+    expected.as_object().unwrap().iter().for_each(|(key, value)| assert_eq!(&first[key], value));
+
+    let settings = ["method", "run"].into_iter().flat_map(|table| {
+        first[table]
+            .as_object()
+            .unwrap()
+            .iter()
+            .map(move |(key, value)| format!("--set={table}.{key}={}", value.to_string().replace("\":", "\"=")))
+    });
+    let settings: Vec<String> = settings.collect();
+    let arguments: Vec<&str> =
+        ["run", "multiplexer", "--threads", "1"].into_iter().chain(settings.iter().map(String::as_str)).collect();
+    assert_eq!(json(&arguments)["results"], first["results"]);
+}
+
+#[test]
+fn results_go_to_standard_output_and_warnings_to_standard_error() {
+    let (status, output, messages) =
+        rarelab(&["run", "multiplexer", "--set", "method.kind=crude", "--set", "run.max_steps=1e5"]);
+    assert_eq!(status, 0);
+    assert!(output.contains("loss-ratio") && output.contains("no hits"), "{output}");
+    assert!(messages.starts_with("warning: There has been no hit"), "{messages}");
+}
+
+#[test]
+fn check_accepts_a_good_file() {
+    let (status, output, _) = rarelab(&["check", "tests/fixtures/format-1.toml"]);
+    assert_eq!((status, output.as_str()), (0, "tests/fixtures/format-1.toml: valid (sources: 5, nodes: 2)\n"));
+}
+
+#[test]
+fn bad_input_exits_with_2_and_names_the_cause() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("bad.toml");
+    std::fs::write(&path, include_str!("../fixtures/format-1.toml").replace("capacity = 60", "capacity = -4")).unwrap();
+    let cases: [(&[&str], &str); 6] = [
+        (&["run", path.to_str().unwrap()], "bad.toml:33: node.core.capacity: must not be negative"),
+        (&["check", path.to_str().unwrap()], "bad.toml:33"),
+        (&["run", "multiplexor"], "did you mean \"multiplexer\""),
+        (&["run", folder.path().to_str().unwrap()], "cannot be read"),
+        (&["run", "multiplexer", "--set", "run.confidence=95"], "run.confidence: must be between"),
+        (&["run", "multiplexer", "--threads", "0"], "--threads"),
+    ];
+    for (arguments, cause) in cases {
+        let (status, output, messages) = rarelab(arguments);
+        assert!(status == 2 && output.is_empty() && messages.contains(cause), "{arguments:?}: {messages}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn with_no_display_it_points_to_run() {
+    let (status, _, messages) = rarelab(&["multiplexer"]);
+    assert!(status == 1 && messages.contains("window") && messages.contains("`rarelab run multiplexer`"), "{messages}");
+}
+
+#[test]
+fn exact_prints_the_form_of_a_run_or_says_why_it_cannot() {
+    let report = json(&["exact", "leaky-bucket"]);
+    let names: Vec<&Value> = report["results"].as_array().unwrap().iter().map(|result| &result["name"]).collect();
+    assert_eq!(names, ["cycle-probability", "per-cycle", "frequency"]);
+    assert_eq!((&report["results"][0]["std_error"], &report["verdict"]), (&0.0.into(), &"trusted".into()));
+    assert!(rarelab(&["exact", "mm1k"]).1.contains("6.013504e-14"));
+    let huge = ["node.1.capacity=1e7", "source.1.count=200", "source.1.arrivals.load=0.004"];
+    let (status, _, messages) =
+        rarelab(&["exact", "multiplexer", "--set", huge[0], "--set", huge[1], "--set", huge[2]]);
+    assert!(status == 1 && messages.contains("too large"), "{messages}");
+}
+
+#[test]
+fn the_speed_up_follows_its_definition() {
+    let settings = ["run.precision=0.05", "method.selective=false"];
+    let report = json(&["run", "mm1k", "--set", settings[0], "--set", settings[1]]);
+    let number = |pointer: &str| report.pointer(pointer).and_then(Value::as_f64).unwrap();
+    // A busy cycle at load 3/4 has 4 arrivals on average.
+    let crude_cycles = number("/results/0/estimate") / number("/results/0/std_error").powi(2) / 4.0;
+    assert!((number("/speed_up/r_is") * number("/cycles") / crude_cycles - 1.0).abs() < 0.1);
+    assert!((number("/speed_up/r_net") * number("/speed_up/r_t") / number("/speed_up/r_is") - 1.0).abs() < 1e-9);
+    assert!((25.0..50.0).contains(&number("/speed_up/r_t")) && report["speed_up"]["assumes"].is_string());
+}
+
+#[test]
+fn the_shards_of_a_sweep_hold_the_rows_of_the_whole() {
+    let lines = |shard: &str| {
+        let vary = ["--vary", "node.queue.capacity=64,128,256", "--vary", "source.1.count=3,4"];
+        let output = cargo_bin_cmd!("rarelab").args(["sweep", "multiplexer", "--shard", shard]).args(vary).output();
+        String::from_utf8(output.unwrap().stdout).unwrap().lines().skip(1).map(String::from).collect::<Vec<_>>()
+    };
+    let (mut whole, mut shards) = (lines("1/1"), ["1/4", "2/4", "3/4", "4/4"].map(lines).concat());
+    whole.sort();
+    shards.sort();
+    assert_eq!((whole.len(), &whole), (6, &shards));
+}
+
+#[test]
+fn a_sweep_refuses_keys_that_replace_each_other() {
+    let sweep = |first: &str, second: &str| {
+        rarelab(&["sweep", "multiplexer", "--set", "run.max_rounds=1", "--vary", first, "--vary", second])
+    };
+    for (first, second) in [
+        ("source.1.arrivals.load=0.1,0.2", "source.1.arrivals.mean_off=200,300"),
+        ("method.theta_scale=1,1.1", "method.theta=0.01,0.02"),
+        ("node.queue.capacity=64,128", "node.1.capacity=10,20"),
+        ("run.seed=1,2", "Run.Seed=3,4"),
+        ("node.1.service.rate=1,2", "node.1.service={kind='constant', rate=1}"),
+        ("node.1.service={kind='constant', rate=1}", "node.1.service.rate=1,2"),
+    ] {
+        let (status, output, messages) = sweep(first, second);
+        let is_named = [first, second].iter().all(|text| messages.contains(text.split('=').next().unwrap()));
+        assert!(status == 2 && output.is_empty() && is_named && messages.contains("replaces"), "{first}: {messages}");
+    }
+    let (status, output, _) = sweep("node.1.service={kind='constant'}", "node.1.service.rate=1,2");
+    assert_eq!((status, output.lines().count()), (0, 3));
+}
+
+#[test]
+fn a_shard_checks_only_its_own_points() {
+    let status = |shard: &str| rarelab(&["sweep", "mm1k", "--vary", "node.1.capacity=5,0,7", "--shard", shard]).0;
+    assert_eq!(["1/1", "1/2", "2/2"].map(status), [2, 0, 2]);
+}
+
+#[test]
+fn a_stray_byte_is_named_and_spares_the_accents() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("stray.toml");
+    let text = include_str!("../../scenarios/mm1k.toml").replacen("title = \"", "title = \"Zürich: ", 1);
+    std::fs::write(&path, [b"# caf\xe9\n", text.as_bytes()].concat()).unwrap();
+    let (status, output, messages) = rarelab(&["exact", path.to_str().unwrap()]);
+    assert!(status == 0 && output.starts_with("Zürich: ") && messages.contains("stray.toml:1: the byte 0xe9"));
+}
+
+#[test]
+fn an_interval_below_the_range_of_floats_is_printed() {
+    let rare = ["mm1k", "--set", "source.1.arrivals.rate=0.1", "--set", "node.1.service.rate=1"];
+    let rare = [&rare[..], &["--set", "run.precision=0.2"]].concat();
+    let (_, csv, _) = rarelab(&[&["sweep", "--vary", "node.1.capacity=400"], &rare[..]].concat());
+    let row: Vec<&str> = csv.lines().nth(1).unwrap().split(',').collect();
+    let [estimate, error, low, high] = [3, 4, 5, 6].map(|column| {
+        let (digits, exponent) = row[column].split_once('e').unwrap();
+        digits.parse::<f64>().unwrap() * 10_f64.powi(exponent.parse::<i32>().unwrap() + 400)
+    });
+    assert!((estimate - 0.9).abs() < 4.0 * error && error < 0.1, "{csv}");
+    assert!((low + high - 2.0 * estimate).abs() < 1e-9 && (1.9..2.1).contains(&((high - estimate) / error)), "{csv}");
+    let (_, table, _) = rarelab(&[&["run", "--set", "node.1.capacity=400"], &rare[..]].concat());
+    assert!(table.contains("e-401 to "), "{table}");
+}

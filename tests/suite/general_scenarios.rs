@@ -1,0 +1,215 @@
+//! Networks with several servers, feedback, populations and impatience.
+
+use model::scenario::*;
+
+/// A scenario of nodes `a`, `b` and `c` with exponential service of rate 1, and one Poisson source of rate 0.5 into `a`.
+fn load(overrides: &[&str]) -> Result<Scenario, String> {
+    let node = |name| format!("[[node]]\nname = '{name}'\nservice = {{ kind = 'exponential', rate = 1 }}\n");
+    let head = "format = 1\ntime = 'continuous'\nmeasure = { kind = 'queue-tail', node = 'a', levels = [1] }\n\
+                [[source]]\nname = 's'\narrivals = { kind = 'poisson', rate = 0.5 }\nroute = ['a']\n";
+    let overrides: Vec<String> = overrides.iter().map(|&text| text.into()).collect();
+    let text = [head.into(), node("a"), node("b"), node("c")].concat();
+    ScenarioFile::from_text("net.toml", &text).parse(&overrides).map_err(|error| error.to_string())
+}
+
+fn resolved(overrides: &[&str]) -> Resolved {
+    load(overrides).unwrap().resolve().unwrap()
+}
+
+fn assert_loads(overrides: &[&str], wanted: [f64; 3], tolerance: f64) {
+    let Resolved { routing, network, .. } = resolved(overrides);
+    let loads = routing.offered_loads(&network);
+    assert!(loads.iter().zip(wanted).all(|(load, wanted)| (load - wanted).abs() <= tolerance * wanted), "{loads:?}");
+}
+
+#[test]
+fn loads_solve_the_traffic_equations() {
+    assert_loads(
+        &["node.a.next={a=0.2, b=0.4}", "node.b.next={a=0.25, c=0.5}"],
+        [5.0 / 7.0, 2.0 / 7.0, 1.0 / 7.0],
+        1e-12,
+    );
+    assert_loads(&["node.a.next.a=0.999999", "node.a.servers=unlimited"], [5e5, 0.0, 0.0], 1e-9);
+    // A route is used up before `next` applies.
+    let again = ["source.s.route=['a', 'b', 'a']", "node.a.servers=2", "node.a.next.c=0.5", "node.b.next.c=1"];
+    assert_loads(&again, [1.0, 0.5, 0.25], 1e-12);
+}
+
+#[test]
+fn an_overloaded_node_passes_on_only_what_it_serves() {
+    let overloaded = ["source.s.arrivals.rate=3", "node.a.capacity=5", "node.a.next={a=0.5, b=0.25}"];
+    assert_loads(&overloaded, [3.5, 0.25, 0.0], 1e-12);
+}
+
+#[test]
+fn a_population_circulates_at_about_its_true_throughput() {
+    let closed = ["source=[]", "node.a.next.b=1", "node.b.next={a=0.5, c=0.5}", "node.c.next.a=1"];
+    assert_loads(&[&closed[..], &["node.a.population=1"]].concat(), [0.4, 0.4, 0.2], 1e-9);
+    // Mean value analysis gives 0.8889.
+    let pair = ["source=[]", "node.a.next.b=1", "node.b.next.a=1", "node.c.next.a=1", "node.c.population=8"];
+    assert_loads(&pair, [8.0 / 9.0, 8.0 / 9.0, 0.0], 1e-9);
+}
+
+#[test]
+fn a_ring_of_the_most_nodes_resolves() {
+    let mut scenario = load(&[]).unwrap();
+    let network = scenario.listed().unwrap();
+    let name = |node: usize| if node.is_multiple_of(10_000) { "a".into() } else { format!("n{node}") };
+    let next = |node: usize| vec![(name(node + 1), if node == 9999 { 0.25 } else { 1.0 })];
+    network.nodes =
+        (0..10_000).map(|node| Node { name: name(node), next: next(node), ..network.nodes[0].clone() }).collect();
+    let Resolved { routing, network, .. } = scenario.resolve().unwrap();
+    assert!(routing.offered_loads(&network).iter().all(|load| (load - 2.0 / 3.0).abs() < 1e-9));
+    assert!(routing.order.is_sorted() && routing.influences(&[5]).into_iter().all(|matters| matters));
+}
+
+#[test]
+fn what_cannot_run_is_refused_by_name() {
+    let mmpp = |switching| format!("source.s.arrivals={{kind='mmpp', rates=[1, 0], switching={switching}}}");
+    let cases: &[(&[&str], &str)] = &[
+        (&["source.s.arrivals.rate=1"], "node.a.capacity: is unlimited, and \"a\" is unstable"),
+        (&["node.a.next.a=0.5"], "\"a\" is unstable: it is offered 1 "),
+        (&["node.a.capacity=50", "node.a.next.b=1", "node.b.service.rate=0.4"], "\"b\" is unstable"),
+        (&["node.a.next={b=0.7, c=0.4}"], "node.a.next: adds up to 1.1"),
+        (&["node.a.next.b=-0.1"], "must be between 0 and 1"),
+        (&["node.a.next.bb=0.1"], "node.a.next: there is no node named \"bb\""),
+        (&["node.a.next.b=0.1", "node.b.next.c=1", "node.c.next={b=0.3, c=0.7}"], "node.b.next: makes a loop (b, c)"),
+        (&["node.a.servers=0"], "node.a.servers: must be between 1 and"),
+        (&["node.a.servers=many"], "must be a whole number or \"unlimited\""),
+        (&["node.a.capacity=3", "node.a.population=4"], "node.a.population: must be at most"),
+        (&["source=[]", "node.a.population=4"], "\"a\" is empty in the long run"),
+        (&["source=[]"], "source: is missing"),
+        (&["source.s.arrivals.rate=0"], "because \"s\" is switched off"),
+        (&[&mmpp("[[0, 1], [0, 0]]")], "switching: never leads from phase 2 to phase 1"),
+        (&[&mmpp("[[0, 1], [1]]")], "switching: must have 2 rows of 2"),
+        (&[&mmpp("[[1, 1], [1, 0]]")], "switching: must have zeros on its diagonal"),
+        (&["node.a.patience={kind='pareto', shape=1, mean=1}"], "node.a.patience.shape: must be above 1"),
+        (&["node.a.service={kind='uniform', low=1, high=1}"], "node.a.service.high: must be above"),
+        (&["node.a.service={kind='discrete', times=[1], gaps=[1], probabilities=[1]}"], "not both"),
+        (&["node.a.next.b=0.5", "node.b.discipline=priority", "node.b.buffers=['x']"], "source.s.class: must be one"),
+        (&["measure={kind='wait-tail', node='a', thresholds=[1]}", "node.a.servers=unlimited"], "so none waits"),
+        (&["measure={kind='overflow', nodes=['a'], level=5, within=3, until=['a']}"], "measure.until: cannot go"),
+    ];
+    for (overrides, cause) in cases {
+        let message = load(overrides).unwrap_err();
+        assert!(message.contains(cause), "{message}");
+    }
+    for key in ["servers=2", "next.queue=0.5", "population=1", "patience={kind='constant', time=1}"] {
+        let error = crate::common::load("multiplexer", &[&format!("node.queue.{key}")]).unwrap_err();
+        assert!(error.to_string().ends_with("use time = \"continuous\""), "{error}");
+    }
+}
+
+#[test]
+fn what_only_looks_unstable_is_accepted() {
+    let clockwork = ["source.s.arrivals={kind='constant', time=1}", "node.a.service={kind='constant', time=1}"];
+    let cases: [&[&str]; 5] = [
+        &["source.s.arrivals.rate=3", "node.a.patience={kind='exponential', rate=1}"],
+        &["source.s.arrivals.rate=3", "measure={kind='overflow', nodes=['a'], level=9}"],
+        &["source.s.arrivals.rate=3", "node.a.servers=unlimited"],
+        // The first node loses a third.
+        &["node.a.capacity=1", "node.a.next.b=1", "node.b.service.rate=0.4"],
+        &clockwork,
+    ];
+    for overrides in cases {
+        assert_eq!(load(overrides).err(), None);
+    }
+}
+
+#[test]
+fn a_chain_of_next_becomes_a_route_for_the_tuned_simulators() {
+    let chain = ["node.a.next.b=1", "node.b.next.c=1", "measure={kind='overflow', nodes=['b'], level=5, start={b=1}}"];
+    let folded = resolved(&chain);
+    assert_eq!((&folded.routing.routes[0][..], folded.starts[0].cells[0].source), (&[0, 1, 2][..], Some(0)));
+    assert!(!folded.needs_general_engine());
+    for general in ["node.b.next.c=0.9", "node.a.servers=2", "measure.within=3", "measure.until=['a', 'b']"] {
+        assert!(resolved(&[&chain[..], &[general]].concat()).needs_general_engine(), "{general}");
+    }
+    let within = resolved(&["measure={kind='overflow', nodes=['a'], level=1, within=3}"]);
+    assert!(within.starts.len() == 1 && within.starts[0].cells.is_empty());
+}
+
+#[test]
+fn a_source_that_is_off_changes_no_digit() {
+    for (name, off) in [
+        ("mm1k", "arrivals={kind='poisson', rate=0}"),
+        ("multiplexer", "count=0, arrivals={kind='bernoulli', probability=0.9}"),
+    ] {
+        let alone = crate::common::load(name, &["run.max_rounds=1"]).unwrap();
+        let idle = crate::common::load(
+            name,
+            &[&format!("source.1={{name='idle', route=['{}'], {off}}}", alone.network().nodes[0].name)],
+        );
+        assert!(idle.unwrap_err().to_string().contains("switched off"));
+        let mut both = alone.clone();
+        let sources = &mut both.listed().unwrap().sources;
+        sources.insert(0, Source { name: "idle".into(), count: 0, ..sources[0].clone() });
+        let results = |scenario| {
+            [methods::run::run(scenario, None), methods::run::solve(scenario)].map(|report| report.unwrap().results)
+        };
+        assert_eq!(results(&both), results(&alone), "{name}");
+    }
+}
+
+/// The fixture that has every key, copied with its samples into a new folder.
+fn fixture() -> (tempfile::TempDir, ScenarioFile) {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["format-1-general.toml", "calls.csv"] {
+        std::fs::copy(format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR")), folder.path().join(name))
+            .unwrap();
+    }
+    let file = ScenarioFile::open(&folder.path().join("format-1-general.toml"), &[]).unwrap();
+    (folder, file)
+}
+
+#[test]
+fn a_file_with_every_key_opens_whole() {
+    let Resolved { network, routing, until, .. } = fixture().1.parse(&[]).unwrap().resolve().unwrap();
+    let [desk, check, running, _] = &network.nodes[..] else { panic!() };
+    assert_eq!((desk.servers, desk.capacity, desk.service_rate()), (Amount::Finite(3), Amount::Finite(12), 1.0));
+    assert_eq!((check.capacity, running.servers, running.population), (Amount::Unlimited, Amount::Unlimited, 4));
+    assert_eq!(
+        (&routing.next[0][..], &routing.routes[0][..], until),
+        (&[(1, 0.25), (0, 0.125)][..], &[0, 1, 0][..], vec![0, 1])
+    );
+    let rates: Vec<f64> = network.sources.iter().map(|source| number::to_digits(source.total_rate(), 9)).collect();
+    assert_eq!(rates, [0.1, 0.35, 0.0]);
+}
+
+#[test]
+fn saving_keeps_the_file_of_the_samples_and_an_export_carries_them() {
+    let (folder, file) = fixture();
+    let scenario = file.parse(&["node.desk.servers=4".into()]).unwrap();
+    let saved = file.save_as(&scenario, &folder.path().join("beside.toml")).unwrap();
+    assert_eq!(saved.text, file.text.replace("servers = 3", "servers = 4"));
+
+    let other = tempfile::tempdir().unwrap();
+    let moved = file.save_as(&scenario, &other.path().join("moved.toml")).unwrap();
+    assert!(moved.text.contains("calls.csv") && moved.parse(&[]).as_ref() == Ok(&scenario), "{}", moved.text);
+
+    let exported = scenario.to_toml();
+    drop(folder);
+    assert_eq!(ScenarioFile::from_text("", &exported).parse(&[]).as_ref(), Ok(&scenario));
+    assert!(moved.parse(&[]).unwrap_err().to_string().contains("node.desk.service.file: "));
+    // With their file gone, the samples in memory are all that is left of them.
+    assert_eq!(moved.save_as(&scenario, &other.path().join("moved.toml")).unwrap().parse(&[]), Ok(scenario));
+}
+
+#[test]
+fn renaming_copying_and_deleting_keep_next_and_until_right() {
+    let mut scenario = fixture().1.parse(&[]).unwrap();
+    let next = |scenario: &Scenario, node: usize| {
+        scenario.network().nodes[node].next.iter().map(|(to, _)| to.clone()).collect::<Vec<_>>()
+    };
+    let until = |scenario: &Scenario| match &scenario.measure.subject {
+        Subject::Nodes { until, .. } => until.clone(),
+        other => panic!("{other:?}"),
+    };
+    scenario.rename(Item::Node(1), "audit");
+    assert_eq!([next(&scenario, 0), until(&scenario)], [["audit", "desk"], ["desk", "audit"]]);
+    let copy = scenario.network().part(&[Item::Node(0)].into());
+    scenario.insert(copy);
+    assert_eq!(next(&scenario, 4), ["audit", "desk-2"]);
+    scenario.remove(&[Item::Node(1)].into());
+    assert_eq!([next(&scenario, 0), until(&scenario)], [["desk"], ["desk"]]);
+}

@@ -1,0 +1,27 @@
+//! Every test that needs more than one crate, or the built program. They are one binary, which is linked once.
+#![cfg(test)]
+
+mod any_network;
+mod arbitrary;
+mod command_line;
+mod common;
+mod docs;
+mod estimates;
+mod exact_queues;
+mod export;
+mod general_scenarios;
+mod hop_by_hop;
+mod interruption;
+mod lessons;
+mod limits;
+mod means;
+mod more_methods;
+mod oracle;
+mod random_networks;
+mod runs;
+mod scenario_files;
+mod splitting;
+mod studies;
+mod variants;
+mod verdict;
+mod written;

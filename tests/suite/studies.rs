@@ -1,0 +1,132 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use figures::export::Shard;
+use figures::figure::Cell;
+use figures::study::*;
+use model::parameter::Choice;
+
+/// Only the study of the papers reads it.
+static LIBRARY: Library = Library { scenarios: &[], printed_values: "", printed_figures: "" };
+
+fn conduct(kind: Kind, name: &str, overrides: &[&str], settings: &Settings) -> Result<Findings, Stop> {
+    kind.conduct(
+        &crate::common::load(name, overrides).unwrap(),
+        settings,
+        &Lab::new(&LIBRARY, Default::default(), &|_| {}),
+    )
+}
+
+fn number(cell: &Cell) -> f64 {
+    match *cell {
+        Cell::Real(value) => value,
+        Cell::Whole(value) => value as f64,
+        Cell::Power(log10) => 10_f64.powf(log10),
+        _ => f64::NAN,
+    }
+}
+
+fn numbers(findings: &Findings) -> Vec<Vec<f64>> {
+    findings.table.rows.iter().map(|row| row.iter().map(number).collect()).collect()
+}
+
+#[test]
+fn the_sample_error_matches_the_true_one_near_theta_star_and_hides_an_infinite_one() {
+    for name in ["multiplexer", "mm1k", "geo-geo", "two-point"] {
+        let rows = numbers(&conduct(Kind::Landscape, name, &[], &Settings::default()).unwrap());
+        let ([.., sampled, truth], [.., far_sampled, far_truth]) = (&rows[9][..], &rows[24][..]) else { panic!() };
+        assert!((sampled / truth - 1.0).abs() < 0.15, "{name}: {sampled} against {truth}");
+        assert!(far_sampled.is_finite() && *far_truth > 10.0 * far_sampled, "{name}");
+    }
+}
+
+#[test]
+fn a_study_of_the_tilt_names_what_rules_the_tilt_out() {
+    let cases = [
+        (Kind::HeatMap, "loss-system", "several servers"),
+        (Kind::Buffers, "loss-system", "several servers"),
+        (Kind::Landscape, "heavy-tail", "no mixture of constant and Erlang"),
+        (Kind::Landscape, "tandem-delay", "this measure"),
+        (Kind::HeatMap, "indirect", "overloaded"),
+    ];
+    for (kind, name, cause) in cases {
+        let Err(Stop::Unfit(blank)) = conduct(kind, name, &[], &Settings::default()) else { panic!("{name}") };
+        assert!(blank.reason.contains(cause), "{name}: {}", blank.reason);
+    }
+}
+
+#[test]
+fn reweighting_follows_the_exact_curve() {
+    for (name, vary) in
+        [("multiplexer", "source.1.arrivals.mean_on=23,27"), ("mm1k", "source.1.arrivals.rate=0.48,0.52")]
+    {
+        let rate = ["source.1.arrivals.rate=0.5", "node.1.service.rate=1", "node.1.capacity=20"];
+        let settings = Settings { varied: vec![vary.parse().unwrap()], ..Settings::default() };
+        for row in numbers(&conduct(Kind::Reweight, name, if name == "mm1k" { &rate } else { &[] }, &settings).unwrap())
+        {
+            assert!(row[2] < 0.05 && (row[1] / row[3] - 1.0).abs() < 2.0 * row[2], "{name}: {row:?}");
+        }
+    }
+    let settings = Settings { varied: vec!["node.1.capacity=10,20".parse().unwrap()], ..Settings::default() };
+    assert!(matches!(conduct(Kind::Reweight, "mm1k", &[], &settings), Err(Stop::Unfit(_))));
+}
+
+#[test]
+fn branching_gives_the_exact_loss_at_every_size() {
+    for name in ["multiplexer", "md1k", "ibp-geo"] {
+        let findings = conduct(Kind::Buffers, name, &[], &Settings::default()).unwrap();
+        for row in numbers(&findings) {
+            let resized = crate::common::load(name, &[&format!("node.1.capacity={}", row[0])]).unwrap();
+            let exact = methods::run::solve(&resized).unwrap().results[0].estimate.unwrap();
+            assert!((row[1] / exact - 1.0).abs() < 2.0 * row[2], "{name}: {row:?} against {exact}");
+        }
+        assert!(findings.summary.contains("A run with that buffer gives"));
+    }
+}
+
+#[test]
+fn too_much_tilt_shows_in_the_coverage() {
+    let covered = |scale: &str| {
+        let overrides = [scale, "run.max_rounds=12"];
+        let findings = conduct(Kind::Coverage, "ibp-geo", &overrides, &Settings { runs: 40, ..Settings::default() });
+        numbers(&findings.unwrap()).iter().map(|row| row[row.len() - 1]).sum::<f64>()
+    };
+    assert!(covered("method.theta_scale=1") >= 34.0 && covered("method.theta_scale=3") < 20.0);
+}
+
+#[test]
+fn a_click_on_the_heat_map_sets_both_multipliers() {
+    let findings = conduct(Kind::HeatMap, "geo-geo", &[], &Settings::default()).unwrap();
+    let best = numbers(&findings).into_iter().min_by(|a, b| a[2].total_cmp(&b[2])).unwrap();
+    let original = crate::common::load("geo-geo", &[]).unwrap();
+    let mut picked = original.clone();
+    findings.pick.unwrap()(&findings.figures[0], [best[0], best[1]], &mut picked);
+    assert!(picked != original && Kind::HeatMap.question(&picked) == Kind::HeatMap.question(&original));
+    assert_eq!(methods::run::run(&picked, None).unwrap().verdict, methods::run::Verdict::Trusted);
+}
+
+#[test]
+fn the_heat_map_of_splitting_waits_for_the_pilots_and_never_tilts() {
+    let cancelled = Arc::new(AtomicBool::new(false));
+    let stop_at_first_tile = |_: Findings| cancelled.store(true, Ordering::Relaxed);
+    let lab = Lab::new(&LIBRARY, Arc::clone(&cancelled), &stop_at_first_tile);
+    let outcome = Kind::HeatMap.conduct(&crate::common::load("feedback", &[]).unwrap(), &Settings::default(), &lab);
+    assert_eq!(outcome.err(), Some(Stop::Cancelled));
+}
+
+#[test]
+fn commas_inside_a_value_do_not_split_it() {
+    let variation: Variation = r#"a.b = [1, 2], "0,5", { x = 1, y = 2 },z"#.parse().unwrap();
+    assert_eq!(variation.values, ["[1, 2]", "\"0,5\"", "{ x = 1, y = 2 }", "z"]);
+    assert!("a=1,,2".parse::<Variation>().is_err() && "0/2".parse::<Shard>().is_err());
+}
+
+#[test]
+fn a_cancelled_study_stops() {
+    let lab = Lab::new(&LIBRARY, Arc::new(true.into()), &|_| {});
+    let settings = Settings { varied: vec!["source.1.arrivals.mean_on=24,26".parse().unwrap()], ..Settings::default() };
+    for kind in Kind::ALL {
+        let outcome = kind.conduct(&crate::common::load("multiplexer", &[]).unwrap(), &settings, &lab);
+        assert_eq!(outcome.err(), Some(Stop::Cancelled), "{kind:?}");
+    }
+}
