@@ -165,7 +165,7 @@ fn run(Exporting { job, out }: &Exporting, animates: bool) -> Result<(), Failure
     if out.folder.is_none() {
         return print_report(job, &scenario, &run_with_progress(&scenario, threads, interrupted, show)?, None);
     }
-    let plan = Plan::new(&scenario).map_err(|problem| ScenarioError::new(&file.name, problem))?;
+    let plan = Plan::new(&scenario).map_err(|refusal| ScenarioError::new(&file.name, refusal))?;
     let snapshot = run_for_figures(plan, threads, interrupted, show)?;
     print_and_export(
         job,
@@ -212,7 +212,7 @@ fn print_report(job: &Job, scenario: &Scenario, report: &Report, summary: Option
 
 fn check(job: &Job) -> Result<(), Failure> {
     let (file, scenario) = load(&job.file, &job.options)?;
-    let plan = Plan::new(&scenario).map_err(|problem| ScenarioError::new(&file.name, problem))?;
+    let plan = Plan::new(&scenario).map_err(|refusal| ScenarioError::new(&file.name, refusal))?;
     let network = &plan.resolved.network;
     let (sources, nodes) = (network.sources.iter().map(|source| source.count).sum::<u64>(), network.nodes.len());
     if job.json {

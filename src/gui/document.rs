@@ -63,7 +63,7 @@ impl Document {
     }
 
     pub fn save_as(&mut self, path: &Path) -> Result<(), String> {
-        self.draft.validate().map_err(|problem| format!("Not saved, because it would not open again. {problem}"))?;
+        self.draft.validate().map_err(|refusal| format!("Not saved, because it would not open again. {refusal}"))?;
         self.file =
             self.file.save_as(&self.draft, path).map_err(|error| format!("Cannot save {}: {error}", path.display()))?;
         self.saved = Some(self.draft.clone());

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use eframe::egui::Id;
 use model::scenario::Scenario;
 
-const MOST_STEPS: usize = 200;
+const MAX_STEPS: usize = 200;
 
 pub struct History {
     past: VecDeque<Scenario>,
@@ -28,7 +28,7 @@ impl History {
         }
         let before = std::mem::replace(&mut self.present, draft.clone());
         if std::mem::replace(&mut self.gesture, gesture).is_none() {
-            self.past.drain(..(self.past.len() + 1).saturating_sub(MOST_STEPS));
+            self.past.drain(..(self.past.len() + 1).saturating_sub(MAX_STEPS));
             self.past.push_back(before);
         }
         self.future.clear();

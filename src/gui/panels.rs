@@ -16,7 +16,7 @@ impl App {
         let snapshot = self.runner.snapshot.as_ref();
         let result = snapshot.map_or(0, |snapshot| self.inspector.result_among(snapshot.histories.len()));
         Panel::top("top bar").show(ui, |ui| ui.horizontal(|ui| self.top_bar(ui, result, actions)));
-        if !self.is_presenting || self.runner.problem.is_some() {
+        if !self.is_presenting || self.runner.refusal.is_some() {
             let news = self.files.messages.news.as_deref();
             Panel::bottom("status").show(ui, |ui| status::show(ui, &self.runner, result, news, actions));
         }
@@ -86,7 +86,7 @@ impl App {
         if self.shows_inspector() {
             Panel::left("inspector").resizable(false).exact_size(292.0).show(ui, |ui| {
                 let (draft, runner) = (&mut self.document.draft, &self.runner);
-                let mut form = Form::new(&mut self.typing, runner.problem.as_ref(), draft.time)
+                let mut form = Form::new(&mut self.typing, runner.refusal.as_ref(), draft.time)
                     .in_folder(self.document.file.folder());
                 ScrollArea::vertical().show(ui, |ui| {
                     self.inspector.show(ui, &mut form, draft, runner, &mut self.editor, &mut self.companions)
@@ -171,7 +171,7 @@ impl App {
     fn network(&mut self, ui: &mut Ui, is_large: bool, actions: &mut Vec<Action>) {
         let snapshot = self.runner.snapshot.as_ref();
         let moment =
-            snapshot.filter(|_| self.runner.problem.is_none()).and_then(|snapshot| self.replay.moment(snapshot));
+            snapshot.filter(|_| self.runner.refusal.is_none()).and_then(|snapshot| self.replay.moment(snapshot));
         let live = Live { hot: snapshot.map_or(Role::Nominal, figure::method_role), moment };
         let (setting, area) =
             (if is_large { Setting::Large } else { Setting::AbovePlots }, ui.available_rect_before_wrap());

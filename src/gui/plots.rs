@@ -128,9 +128,9 @@ impl App {
 
     pub(super) fn plots(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
         let Some(snapshot) = self.runner.snapshot.as_ref().filter(|_| !self.awaits_prediction()) else {
-            let text = match &self.runner.problem {
+            let text = match &self.runner.refusal {
                 _ if self.awaits_prediction() => "Predict first. Then reveal, and it runs.".into(),
-                Some(problem) => format!("It runs as soon as a source's route reaches the target.\n{problem}"),
+                Some(refusal) => format!("It runs as soon as a source's route reaches the target.\n{refusal}"),
                 None if self.runner.has_failed => "The run stopped on a fault. An edit starts it again.".into(),
                 None => "Starting…".to_owned(),
             };

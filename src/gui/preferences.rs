@@ -6,7 +6,7 @@ use eframe::egui::{Context, Theme};
 use figures::export::Options;
 use serde::{Deserialize, Serialize};
 
-const MOST_RECENT: usize = 10;
+const MAX_RECENT: usize = 10;
 const FILE: &str = "preferences.json";
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -79,6 +79,6 @@ impl Preferences {
         let Some(path) = std::path::absolute(path).ok().filter(|path| path.to_str().is_some()) else { return };
         self.recent.retain(|other| *other != path);
         self.recent.insert(0, path);
-        self.recent.truncate(MOST_RECENT);
+        self.recent.truncate(MAX_RECENT);
     }
 }

@@ -12,7 +12,7 @@ use figures::formula::Formula;
 use super::theme;
 
 /// Live numbers make new formulas all the time.
-const MOST_KEPT: usize = 200;
+const MAX_KEPT: usize = 200;
 /// The height of a line above its baseline, as a share.
 const ABOVE_BASELINE: f32 = 0.8;
 
@@ -35,7 +35,7 @@ impl Prose {
         let formulas = Rc::clone(&self.formulas);
         let render = move |ui: &mut Ui, latex: &str, is_inline: bool| {
             let mut formulas = formulas.borrow_mut();
-            if formulas.len() > MOST_KEPT {
+            if formulas.len() > MAX_KEPT {
                 formulas.clear();
             }
             match formulas.entry((latex.into(), !is_inline)).or_insert_with(|| Formula::set(latex, !is_inline)) {

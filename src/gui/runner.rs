@@ -9,7 +9,7 @@ use figures::figure::{Earlier, Role};
 use methods::problem::Plan;
 use methods::run::{Command, History, Session, Snapshot, Status};
 use model::notation;
-use model::scenario::{KeyPath, Kinded, Problem, Scenario, number};
+use model::scenario::{KeyPath, Kinded, Refusal, Scenario, number};
 
 /// While a slider moves, each run gets this long to show something before the next replaces it.
 const PATIENCE: Duration = Duration::from_millis(100);
@@ -18,14 +18,14 @@ const WAIT_FOR_PATHS: Duration = Duration::from_millis(10);
 /// A run shorter than this was only passed through, and does not become the ghost.
 pub const WORTH_REMEMBERING: Duration = Duration::from_millis(700);
 
-const MOST_PINS: usize = 4;
+const MAX_PINS: usize = 4;
 
 pub struct Runner {
     context: egui::Context,
     pub threads: Option<NonZeroUsize>,
-    /// The version of the scenario that `plan` and `problem` speak of.
+    /// The version of the scenario that `plan` and `refusal` speak of.
     checked: Option<Scenario>,
-    pub problem: Option<Problem>,
+    pub refusal: Option<Refusal>,
     /// The latest valid plan, and how its run is to start if it has not yet.
     pub plan: Option<Arc<Plan>>,
     pending: Option<Command>,
@@ -52,7 +52,7 @@ impl Runner {
             context,
             threads,
             checked: None,
-            problem: None,
+            refusal: None,
             plan: None,
             pending: None,
             is_held: false,
@@ -77,7 +77,7 @@ impl Runner {
         if self.checked.as_ref() != Some(draft) {
             self.checked = Some(draft.clone());
             let is_running = self.plan.as_ref().is_some_and(|plan| plan.scenario.runs_like(draft));
-            self.problem = if is_running { None } else { Plan::new(draft).map(|plan| self.adopt(plan)).err() };
+            self.refusal = if is_running { None } else { Plan::new(draft).map(|plan| self.adopt(plan)).err() };
             self.context.request_repaint();
         }
         self.collect_news();
@@ -137,7 +137,7 @@ impl Runner {
         (self.unshown, self.has_failed) = (None, false);
         match Session::start(plan, first, self.threads, move || context.request_repaint()) {
             Ok(session) => self.session = Some(session),
-            Err(error) => self.problem = Some(KeyPath::of("run").problem(error.to_string())),
+            Err(error) => self.refusal = Some(KeyPath::of("run").refuse(error.to_string())),
         }
     }
 
@@ -150,7 +150,7 @@ impl Runner {
         let Some(Snapshot { plan, report, histories, .. }) = &self.snapshot else { return };
         let theta = plan.theta.map(|theta| format!(", θ = {}", number::rounded(theta, 3))).unwrap_or_default();
         let value = report.results[result].log10_estimate.map_or("no hits".into(), |log10| notation::typeset(log10, 2));
-        self.pins.drain(..self.pins.len().saturating_sub(MOST_PINS - 1));
+        self.pins.drain(..self.pins.len().saturating_sub(MAX_PINS - 1));
         self.pins
             .push((format!("{}{theta}: {value}", super::words::capitalised(plan.method.words())), histories.clone()));
     }

@@ -26,15 +26,15 @@ pub fn show(ui: &mut Ui, runner: &Runner, result: usize, news: Option<&str>, act
 
 fn words(ui: &mut Ui, runner: &Runner, result: usize, news: Option<&str>) {
     let snapshot = runner.snapshot.as_ref();
-    if let Some(snapshot) = snapshot.filter(|_| runner.problem.is_none()) {
+    if let Some(snapshot) = snapshot.filter(|_| runner.refusal.is_none()) {
         ui.label(progress(snapshot, result)).on_hover_text(
             "A hit is a cycle or tree with the rare event. Hits with uneven weights tell as much as a smaller number \
              of equal ones, which is their effective sample size.",
         );
     }
-    let message = match (&runner.problem, news, snapshot.map(|snapshot| &snapshot.report)) {
+    let message = match (&runner.refusal, news, snapshot.map(|snapshot| &snapshot.report)) {
         (_, Some(news), _) => RichText::new(news),
-        (Some(problem), ..) => RichText::new(format!("This cannot run yet. {problem}")).color(theme::error_colour(ui)),
+        (Some(refusal), ..) => RichText::new(format!("This cannot run yet. {refusal}")).color(theme::error_colour(ui)),
         (None, None, Some(report))
             if !report.warnings.is_empty() && (report.steps > 0 || report.stopped_by.is_some()) =>
         {

@@ -66,11 +66,11 @@ fn node(time: Time) -> impl Strategy<Value = Node> {
 }
 
 /// The nodes are listed in any order, with routes that merge and part.
-pub fn scenario(time: Time, most_nodes: usize) -> impl Strategy<Value = Scenario> {
-    let network = vec(node(time), 1..=most_nodes).prop_flat_map(move |nodes| {
+pub fn scenario(time: Time, max_nodes: usize) -> impl Strategy<Value = Scenario> {
+    let network = vec(node(time), 1..=max_nodes).prop_flat_map(move |nodes| {
         let flow_order = Just((0..nodes.len()).collect::<Vec<_>>()).prop_shuffle();
         let route = proptest::sample::subsequence((0..nodes.len()).collect::<Vec<_>>(), 1..=nodes.len());
-        (Just(nodes), flow_order, vec((1..5_u64, arrivals(time), route), 1..=most_nodes.max(2)))
+        (Just(nodes), flow_order, vec((1..5_u64, arrivals(time), route), 1..=max_nodes.max(2)))
     });
     network.prop_map(move |(mut nodes, flow_order, sources)| {
         nodes.iter_mut().enumerate().for_each(|(index, node)| node.name = format!("node-{index}"));
@@ -93,8 +93,8 @@ pub fn scenario(time: Time, most_nodes: usize) -> impl Strategy<Value = Scenario
 }
 
 /// Any kind of time, measure and method.
-pub fn anything(most_nodes: usize) -> impl Strategy<Value = Scenario> {
-    let network = prop_oneof![scenario(Time::Slotted, most_nodes), scenario(Time::Continuous, most_nodes)];
+pub fn anything(max_nodes: usize) -> impl Strategy<Value = Scenario> {
+    let network = prop_oneof![scenario(Time::Slotted, max_nodes), scenario(Time::Continuous, max_nodes)];
     let quantity = prop_oneof![2 => Just(Quantity::LossRatio(LossRatio)), 1 => (0..4_u64).prop_map(|cells| Quantity::ConsecutiveLoss(ConsecutiveLoss { cells }))];
     let switch = proptest::sample::select(Switch::examples(Time::Slotted));
     let recovery =
@@ -109,8 +109,8 @@ pub fn anything(most_nodes: usize) -> impl Strategy<Value = Scenario> {
 }
 
 /// Any measure that can be split, with automatic thresholds or with arbitrary ones.
-pub fn split(most_nodes: usize) -> impl Strategy<Value = Scenario> {
-    let network = prop_oneof![scenario(Time::Slotted, most_nodes), scenario(Time::Continuous, most_nodes)];
+pub fn split(max_nodes: usize) -> impl Strategy<Value = Scenario> {
+    let network = prop_oneof![scenario(Time::Slotted, max_nodes), scenario(Time::Continuous, max_nodes)];
     let steps = vec((0.3..4.0, 1.0..1.6), 0..5);
     let importance_function = proptest::sample::select(ImportanceFunction::ALL);
     (network, any::<proptest::sample::Index>(), steps, importance_function, any::<bool>()).prop_filter_map(
@@ -190,9 +190,9 @@ fn close(network: &mut Network, population: u64) {
 }
 
 /// A valid network in continuous time, open or closed, that mixes every feature, with any measure.
-pub fn general(most_nodes: usize) -> impl Strategy<Value = Scenario> {
+pub fn general(max_nodes: usize) -> impl Strategy<Value = Scenario> {
     let parts =
-        (1..=most_nodes).prop_flat_map(|nodes| (vec(general_node(nodes), nodes), vec(general_source(nodes), 1..=3)));
+        (1..=max_nodes).prop_flat_map(|nodes| (vec(general_node(nodes), nodes), vec(general_source(nodes), 1..=3)));
     let population = proptest::option::weighted(0.15, 2..7_u64);
     (parts, population, any::<[Index; 2]>(), 0..3).prop_filter_map(
         "not valid",

@@ -201,7 +201,9 @@ fn a_loss_that_is_ruled_out_never_happens() {
             let mut state = simulation.start(&mut stream);
             for _ in 0..1500 {
                 simulation.step(&mut state, 1.0, &mut stream);
-                prop_assert!(state.gains.iter().all(|gain| matches!(gain, model::measure::Gain::EveryDenominator(_))));
+                prop_assert!(
+                    state.rewards.iter().all(|reward| matches!(reward, model::measure::Reward::EveryDenominator(_)))
+                );
             }
         }
         Ok(())

@@ -22,13 +22,13 @@ pub struct Outcome {
 #[derive(Clone, Copy)]
 pub struct Shape {
     pub phases: f64,
-    pub most_cells: f64,
+    pub max_cells: f64,
 }
 
 impl Shape {
     pub fn of(kernel: &Kernel) -> Self {
-        let most_cells = kernel.iter().flatten().map(|outcome| outcome.cells).max().unwrap_or(0);
-        Self { phases: kernel.len() as f64, most_cells: most_cells as f64 }
+        let max_cells = kernel.iter().flatten().map(|outcome| outcome.cells).max().unwrap_or(0);
+        Self { phases: kernel.len() as f64, max_cells: max_cells as f64 }
     }
 }
 
@@ -69,7 +69,7 @@ pub fn poisson(rate: f64, service: &Distribution, enough: usize) -> Result<Kerne
 /// A Poisson kernel ends where floats do. This says whether its last counts still matter on the way to a long queue,
 /// where each count is as likely as its probability times z^count, for the z at which the queue's tail decays.
 pub fn reaches_far_enough(kernel: &Kernel, loss_run: usize) -> bool {
-    let (outcomes, most_cells) = (&kernel[JUST_SENT], Shape::of(kernel).most_cells as usize);
+    let (outcomes, max_cells) = (&kernel[JUST_SENT], Shape::of(kernel).max_cells as usize);
     let tilted = |from: usize, log_z: f64| -> f64 {
         let terms = outcomes.iter().filter(|outcome| outcome.cells >= from);
         terms.map(|outcome| (outcome.probability.ln() + (outcome.cells as f64 - 1.0) * log_z).exp()).sum()
@@ -79,7 +79,7 @@ pub fn reaches_far_enough(kernel: &Kernel, loss_run: usize) -> bool {
         let middle = f64::midpoint(low, high);
         *(if tilted(0, middle) < 1.0 { &mut low } else { &mut high }) = middle;
     }
-    tilted(most_cells.saturating_sub(loss_run), low) < 1e-14
+    tilted(max_cells.saturating_sub(loss_run), low) < 1e-14
 }
 
 /// Gaps on a lattice, at a constant server. Phase 1 + x has the next cell x units of the lattice away.
@@ -105,7 +105,7 @@ impl Discrete {
     }
 
     pub fn shape(&self) -> Shape {
-        Shape { phases: self.longest / self.unit + 2.0, most_cells: (self.service / self.shortest).floor() + 1.0 }
+        Shape { phases: self.longest / self.unit + 2.0, max_cells: (self.service / self.shortest).floor() + 1.0 }
     }
 
     pub fn kernel(&self, budget: Budget<'_>) -> Result<Kernel, Declined> {
@@ -214,7 +214,7 @@ impl BurstSilence {
             (self.service + self.spacing) * kinds * 3.0 + 3.0 * phases * phases * cells,
             3.0 * phases * self.service * kinds * cells,
         )?;
-        Ok(Shape { phases: phases + 1.0, most_cells: (cells - 1.0).floor() })
+        Ok(Shape { phases: phases + 1.0, max_cells: (cells - 1.0).floor() })
     }
 
     pub fn kernel(&self, crowd: f64, budget: Budget<'_>) -> Result<Kernel, Declined> {

@@ -19,12 +19,12 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Result<Job<
     let loss_run = if let Question::LossRuns { losses } = *question { Some(losses as usize) } else { None };
     let is_alone =
         matches!(&lanes.lanes[..], [lane] if matches!(lane.onward[..], [(None, _)])) && !lanes.entries.is_empty();
-    let is_nominal = node.servers == Amount::Finite(1) && node.patience.is_none() && node.buffers.is_empty();
+    let is_simple = node.servers == Amount::Finite(1) && node.patience.is_none() && node.buffers.is_empty();
     let is_covered = loss_run.is_some() || question.is_loss_or_tail();
     let queue = Queue { capacity: node.places(), loss_run, levels: question.levels() };
     let sources: Vec<&Source> = lanes.sources().map(|(source, _)| source).collect();
     let (service, arrival_first) = (node.service.interval()?, node.ties == Ties::ArrivalFirst);
-    (is_alone && is_nominal && is_covered).then(|| queue.prepare(&sources, service, arrival_first))
+    (is_alone && is_simple && is_covered).then(|| queue.prepare(&sources, service, arrival_first))
 }
 
 struct Queue {
@@ -106,10 +106,10 @@ impl Queue {
         }
     }
 
-    fn miniature(&self, kernels::Shape { phases, most_cells }: kernels::Shape) -> Result<Miniature, Declined> {
-        let levels = Levels { width: phases, down: 1.0, up: most_cells.max(1.0) };
+    fn miniature(&self, kernels::Shape { phases, max_cells }: kernels::Shape) -> Result<Miniature, Declined> {
+        let levels = Levels { width: phases, down: 1.0, up: max_cells.max(1.0) };
         let miniature = Miniature::new(self.capacity, 1, &self.levels, levels)?;
-        Budget::allow(0.0, 10.0 * most_cells * miniature.band().states).map(|()| miniature)
+        Budget::allow(0.0, 10.0 * max_cells * miniature.band().states).map(|()| miniature)
     }
 
     fn solve(&self, kernel: &Kernel, budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {

@@ -29,7 +29,7 @@ const CLEAR_LEAD: f64 = 3.0;
 const CONTRADICTION: f64 = 4.0;
 /// Moves that the chosen method gets to earn trust, as a multiple of its forecast, before the others go on.
 const GRACE: f64 = 1.5;
-const LEAST_GRACE: u64 = 1 << 20;
+const MIN_GRACE: u64 = 1 << 20;
 
 pub struct PilotSelection {
     pilots: Vec<Experiment>,
@@ -38,8 +38,8 @@ pub struct PilotSelection {
     precision: f64,
     budget: u64,
     /// At a lone node, no overflow can come by a way that the tilt does not know.
-    least_budget: u64,
-    most_budget: u64,
+    min_budget: u64,
+    max_budget: u64,
 }
 
 /// How a pilot has done on its worst result.
@@ -58,8 +58,8 @@ impl PilotSelection {
     pub fn new(plan: &Plan) -> Self {
         let run = &plan.scenario.run;
         let max_steps = run.max_steps.map(|most| (most / SHARE_OF_STEP_LIMIT).max(1));
-        // Only the method that made a twin would make it again when the run is repeated.
-        let is_settled = plan.twin.is_some() || plan.method.why_unrivalled(plan).is_some();
+        // Only the method that made an equivalent network would make it again when the run is repeated.
+        let is_settled = plan.equivalence.is_some() || plan.method.why_unrivalled(plan).is_some();
         let methods = if is_settled { vec![plan.method] } else { plan.methods() };
         let pilots = methods.into_iter().zip(1..).map(|(method, number)| {
             let mut own = plan.by(method).on_streams_from(number << 10);
@@ -75,8 +75,8 @@ impl PilotSelection {
             chosen: None,
             precision,
             budget: FIRST_BUDGET,
-            least_budget: if is_alone { 0 } else { THOROUGH_BUDGET },
-            most_budget: LAST_BUDGET.min((run.max_seconds * MOVES_PER_SECOND_ALLOWED) as u64),
+            min_budget: if is_alone { 0 } else { THOROUGH_BUDGET },
+            max_budget: LAST_BUDGET.min((run.max_seconds * MOVES_PER_SECOND_ALLOWED) as u64),
         }
     }
 
@@ -99,7 +99,7 @@ impl PilotSelection {
         let moved = entries.map(|(index, (pilot, standing))| {
             let is_known = standing.effective_size >= FEWEST_HITS
                 || pilot.plan.kind() == MethodKind::Crude
-                || pilot.effort().moves > LEAST_GRACE;
+                || pilot.effort().moves > MIN_GRACE;
             let is_hopeless = is_known
                 && pilot.effort().moves > FIRST_BUDGET
                 && standing.forecast > (HOPELESS as f64 * best).min(CLEAR_LEAD * left);
@@ -139,8 +139,8 @@ impl PilotSelection {
             && self.standings[ranking[1]].forecast > CLEAR_LEAD * best.forecast;
         let is_clear = best.effective_size >= FEWEST_HITS
             && (is_far_ahead || spent >= SHARE_OF_FORECAST * best.forecast)
-            && (self.budget >= self.least_budget || method.is_conclusive());
-        if !is_clear && self.budget < self.most_budget {
+            && (self.budget >= self.min_budget || method.is_conclusive());
+        if !is_clear && self.budget < self.max_budget {
             self.budget += self.budget / 3;
             return Ok(None);
         }
@@ -198,7 +198,7 @@ impl PilotSelection {
     pub fn is_open_to_review(&self, run: &Experiment) -> bool {
         let forecast = self.chosen.map_or(0.0, |chosen| self.standings[chosen].forecast).min(self.budget as f64 * 4.0);
         self.pilots.len() > 1
-            && run.total_effort().moves > LEAST_GRACE
+            && run.total_effort().moves > MIN_GRACE
             && (run.effort().moves * move_cost(run)) as f64 > GRACE * forecast
     }
 

@@ -1,7 +1,7 @@
 //! How to estimate. Each method has a file, which implements [`Method`], and a line in the list below.
 
 use model::parameter::Choice;
-use model::scenario::{KeyPath, Method as Settings, MethodKind, Problem, Scenario};
+use model::scenario::{KeyPath, MethodKind, MethodSettings, Refusal, Scenario};
 use serde_json::{Value, json};
 
 use super::verdict::{Causes, Symptoms};
@@ -41,12 +41,12 @@ pub trait Method: Sync {
     fn words(&self) -> &'static str;
 
     /// Sets the keys that ask for it.
-    fn ask(&self, settings: &mut Settings) {
+    fn ask(&self, settings: &mut MethodSettings) {
         settings.kind = self.kind();
     }
 
     /// Whether settings of its kind may mean this method.
-    fn is_meant_by(&self, _settings: &Settings) -> bool {
+    fn is_meant_by(&self, _settings: &MethodSettings) -> bool {
         true
     }
 
@@ -56,7 +56,7 @@ pub trait Method: Sync {
     }
 
     /// Why it cannot estimate the plan's measure, if it cannot.
-    fn refusal(&self, _plan: &Plan) -> Option<Problem> {
+    fn refusal(&self, _plan: &Plan) -> Option<Refusal> {
         None
     }
 
@@ -176,7 +176,7 @@ pub trait Pilot: Send {
 }
 
 /// The method that some settings mean, or the reason why none of their kind applies.
-pub fn select(plan: &Plan, kind: MethodKind) -> Result<&'static dyn Method, Problem> {
+pub fn select(plan: &Plan, kind: MethodKind) -> Result<&'static dyn Method, Refusal> {
     let mut refusal = match plan.resolved.walk {
         Some(_) => refuse("kind", "needs a network: a random walk has crude, importance, conditional and splitting"),
         None => refuse("kind", "does not go with the other settings of the method"),
@@ -203,11 +203,11 @@ impl Plan {
     }
 }
 
-pub fn refuse(key: &str, cause: impl Into<String>) -> Problem {
-    KeyPath::of("method").key(key).problem(cause)
+pub fn refuse(key: &str, cause: impl Into<String>) -> Refusal {
+    KeyPath::of("method").key(key).refuse(cause)
 }
 
 /// Checks that a scenario's method can run on its network.
-pub fn check(scenario: &Scenario) -> Result<(), Problem> {
+pub fn check(scenario: &Scenario) -> Result<(), Refusal> {
     Plan::new(scenario).map(drop)
 }

@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 
 pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let path = behind_links(path)?;
     let folder = path.parent().ok_or_else(|| io::Error::other("it is not a file name"))?;
-    // The default draft is private to its owner; a nominal new file follows the user's umask.
+    // The default draft is private to its owner; an ordinary new file follows the user's umask.
     let mut draft = tempfile::Builder::new().make_in(folder, |draft| File::create_new(draft))?;
     let mut can_replace = true;
     if let Ok(old) = fs::metadata(&path) {
@@ -32,7 +32,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
 /// The file that a path leads to, whether or not it exists yet.
 fn behind_links(path: &Path) -> io::Result<PathBuf> {
     let mut path = std::path::absolute(path)?;
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_LINKS {
         let Ok(target) = fs::read_link(&path) else { return Ok(path) };
         path.pop();
         path.push(target);

@@ -1,14 +1,14 @@
 //! Searches along a convex function of t ≥ 0, such as a cumulant. Where it has no value, it is infinite.
 
 /// Doublings from the first guess: enough for any ratio of two times in a scenario.
-const MOST_DOUBLINGS: usize = 120;
+const MAX_DOUBLINGS: usize = 120;
 /// The share of a bracket that a step of the golden section keeps.
 const GOLDEN: f64 = 0.618_033_988_749_895;
 
 /// Where it is least. `guess` is of about that size.
 pub fn least(function: impl Fn(f64) -> Option<f64>, guess: f64) -> f64 {
     let at = |t: f64| function(t).unwrap_or(f64::INFINITY);
-    let mut ends = std::iter::successors(Some(guess), |end| Some(2.0 * end)).take(MOST_DOUBLINGS);
+    let mut ends = std::iter::successors(Some(guess), |end| Some(2.0 * end)).take(MAX_DOUBLINGS);
     let (mut low, mut high) = (0.0, ends.find(|&end| at(end) >= at(0.5 * end)).unwrap_or(guess));
     let (mut inner, mut value) = (GOLDEN * high, at(GOLDEN * high));
     for _ in 0..60 {
@@ -24,7 +24,7 @@ pub fn least(function: impl Fn(f64) -> Option<f64>, guess: f64) -> f64 {
 /// The last t at which it is below `level`, as it is just after 0. There is none if it never gets there.
 pub fn last_below(function: impl Fn(f64) -> Option<f64>, level: f64, guess: f64) -> Option<f64> {
     let is_below = |t: f64| function(t).is_some_and(|value| value < level);
-    let mut ends = std::iter::successors(Some(guess), |end| Some(2.0 * end)).take(MOST_DOUBLINGS);
+    let mut ends = std::iter::successors(Some(guess), |end| Some(2.0 * end)).take(MAX_DOUBLINGS);
     let halve = |(low, high): (f64, f64), _| {
         let middle = f64::midpoint(low, high);
         if is_below(middle) { (middle, high) } else { (low, middle) }

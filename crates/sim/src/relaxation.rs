@@ -67,7 +67,7 @@ pub fn warm_up(resolved: &Resolved) -> f64 {
 }
 
 /// What a pilot may miss of the warm-up: the slow phases of sources, and the long kinds of service.
-pub fn least_warm_up(resolved: &Resolved) -> f64 {
+pub fn min_warm_up(resolved: &Resolved) -> f64 {
     let (loads, nodes) = (resolved.routing.offered_loads(&resolved.network), &resolved.network.nodes);
     let is_often_busy = |node: usize| loads[node] > NEGLIGIBLE_SHARE * nodes[node].service.mean_rate();
     let services =

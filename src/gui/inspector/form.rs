@@ -13,7 +13,7 @@ use eframe::egui::{
 };
 use figures::figure::drawing::{shortened, text_width};
 use model::parameter::{Choice, Described, Kinded, Parameter, Samples, Slot, Time, number};
-use model::scenario::{Amount, KeyPath, Problem};
+use model::scenario::{Amount, KeyPath, Refusal};
 
 use super::distribution::sample_file;
 use crate::gui::{theme, words};
@@ -21,7 +21,7 @@ use crate::gui::{theme, words};
 pub const NUMBER_WIDTH: f32 = 84.0;
 pub const TEXT_WIDTH: f32 = 150.0;
 /// A longer list of samples is not shown as text.
-const MOST_TYPED: usize = 200;
+const MAX_TYPED: usize = 200;
 
 /// Text that is being typed, or that could not be read.
 #[derive(Default)]
@@ -38,7 +38,7 @@ struct Typed {
 
 pub struct Form<'a> {
     typing: &'a mut Typing,
-    problem: Option<&'a Problem>,
+    refusal: Option<&'a Refusal>,
     /// It decides which kinds of distribution are on offer.
     pub time: Time,
     /// Whether expert options show even while they have their usual values.
@@ -98,8 +98,8 @@ pub fn choice<T: Choice>(ui: &mut Ui, label: &str, help: &str, value: &mut T) {
 }
 
 impl<'a> Form<'a> {
-    pub fn new(typing: &'a mut Typing, problem: Option<&'a Problem>, time: Time) -> Self {
-        Self { typing, problem, time, is_advanced: false, folder: PathBuf::new() }
+    pub fn new(typing: &'a mut Typing, refusal: Option<&'a Refusal>, time: Time) -> Self {
+        Self { typing, refusal, time, is_advanced: false, folder: PathBuf::new() }
     }
 
     pub fn in_folder(self, folder: &Path) -> Self {
@@ -123,7 +123,7 @@ impl<'a> Form<'a> {
         } else if let Slot::Samples(samples, range) = slot {
             let count = samples.sorted().len();
             row(ui, label, help, |ui, label| match samples.origin() {
-                None if count <= MOST_TYPED => {
+                None if count <= MAX_TYPED => {
                     self.number(ui, &path, Slot::Samples(samples, range), width).labelled_by(label).on_hover_text(help)
                 }
                 _ => ui.weak(format!("{count} values")),
@@ -266,7 +266,7 @@ impl<'a> Form<'a> {
         let kept = self.typing.0.remove(&key).filter(|typed| typed.is_pending || typed.instead_of == shown);
         let untouched = || Typed { text: shown.clone(), instead_of: shown.clone(), is_pending: false, fault: None };
         let mut typed = kept.unwrap_or_else(untouched);
-        let is_wrong = typed.fault.is_some() || self.problem_at(path).is_some();
+        let is_wrong = typed.fault.is_some() || self.refusal_at(path).is_some();
         let colour = is_wrong.then(|| theme::error_colour(ui));
         let response = ui.add(
             TextEdit::singleline(&mut typed.text).id(Id::unique(&key)).desired_width(width).text_color_opt(colour),
@@ -295,14 +295,14 @@ impl<'a> Form<'a> {
         response
     }
 
-    fn problem_at(&self, path: &KeyPath) -> Option<&'a String> {
-        self.problem.filter(|problem| problem.key.by_position() == path.by_position()).map(|problem| &problem.cause)
+    fn refusal_at(&self, path: &KeyPath) -> Option<&'a String> {
+        self.refusal.filter(|refusal| refusal.key.by_position() == path.by_position()).map(|refusal| &refusal.cause)
     }
 
     /// What is wrong with the value at `path`, if anything is.
     pub fn fault(&self, path: &KeyPath) -> Option<String> {
         let unreadable = self.typing.0.get(&path.by_position()).and_then(|typed| typed.fault.as_ref());
-        unreadable.or(self.problem_at(path)).cloned()
+        unreadable.or(self.refusal_at(path)).cloned()
     }
 
     /// In a row, it is cut short to fit, and hovering shows the rest.

@@ -5,12 +5,14 @@ use methods::problem::Plan;
 use methods::run::SpeedUp;
 use model::notation;
 use model::parameter::{Described, Time};
-use model::scenario::{KeyPath, Method, MethodKind, Network, Scenario, Strength, Switch, TiltForm, Topology};
+use model::scenario::{
+    KeyPath, MethodKind, MethodSettings, Network, Scenario, Strength, SwitchRule, TiltForm, Topology,
+};
 
 use super::form::{Form, choice};
 
 /// Large networks list the multipliers of the selected source and node only.
-const MOST_LISTED: usize = 6;
+const MAX_LISTED: usize = 6;
 
 pub(super) fn method(
     ui: &mut Ui,
@@ -26,7 +28,7 @@ pub(super) fn method(
         return;
     }
     let before = method.tuner;
-    let has_cycles = draft.measure.quantity.has_cycles();
+    let has_cycles = draft.measure.quantity.is_loss();
     if has_cycles {
         let help = "What finds the tilt: θ* from large deviations, mean field annealing, or cross-entropy.";
         choice(ui, "Tuner", help, &mut method.tuner);
@@ -59,7 +61,7 @@ pub(super) fn method(
     }
     let help = "When a cycle's estimation phase ends. Never is static importance sampling.";
     form.kinded(ui, "Switch at", help, &path.key("switch"), &mut method.switch);
-    if method.switch != Switch::Never {
+    if method.switch != SwitchRule::Never {
         let help = "How the cycle is then brought to its end: by Russian roulette, by the nominal distributions, or by a reverse tilt.";
         form.kinded(ui, "Recovery", help, &path.key("recovery"), &mut method.recovery);
     }
@@ -67,7 +69,7 @@ pub(super) fn method(
 }
 
 fn multipliers(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, selection: super::Shown) {
-    let lists_all = network.sources.len() + network.nodes.len() <= MOST_LISTED;
+    let lists_all = network.sources.len() + network.nodes.len() <= MAX_LISTED;
     let mut show = |name: &str, path: KeyPath, multipliers: &mut model::scenario::Multipliers| {
         for parameter in multipliers.parameters() {
             let label = format!("{name}: {}", parameter.label);
@@ -84,14 +86,14 @@ fn multipliers(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, selectio
     }
 }
 
-fn flags(ui: &mut Ui, form: &mut Form<'_>, method: &mut Method, can_taper: bool) {
+fn flags(ui: &mut Ui, form: &mut Form<'_>, method: &mut MethodSettings, can_taper: bool) {
     let applies = |key: &str| key == "selective" || (key == "taper" && can_taper);
     for parameter in method.parameters().into_iter().filter(|parameter| applies(parameter.key)) {
         form.parameter(ui, &KeyPath::of("method"), parameter);
     }
 }
 
-pub fn refinements(ui: &mut Ui, form: &mut Form<'_>, method: &mut Method, plan: &Plan) {
+pub fn refinements(ui: &mut Ui, form: &mut Form<'_>, method: &mut MethodSettings, plan: &Plan) {
     let (path, is_crude) = (KeyPath::of("method"), method.kind == MethodKind::Crude);
     let is_indirect = method.refinements.indirect;
     if !is_crude {

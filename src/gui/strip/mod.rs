@@ -30,7 +30,7 @@ impl App {
         let divide = area.left() + METHOD_WIDTH + 8.0;
         ui.painter().vline(divide, area.y_range(), ui.visuals().widgets.noninteractive.bg_stroke);
         let draft = &mut self.document.draft;
-        let mut form = Form::new(&mut self.typing, self.runner.problem.as_ref(), draft.time);
+        let mut form = Form::new(&mut self.typing, self.runner.refusal.as_ref(), draft.time);
         method::show(rows(ui, "method", area.with_max_x(divide - 8.0)), &mut form, draft, &self.runner);
         let has_arrows = self.teaching.is_none() && self.editor.selection.is_empty();
         transport::keys(ui.ctx(), &self.runner, &self.replay, has_arrows, actions);

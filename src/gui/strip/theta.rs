@@ -4,7 +4,7 @@ use eframe::egui::{self, Align2, Button, FontId, Label, RichText, Slider, Stroke
 use figures::figure::Role;
 use methods::exponential_tilt::theta_star::{OptimalTilt, balance_at};
 use methods::problem::Plan;
-use model::scenario::{KeyPath, MAX_THETA, Method, MethodKind, Slot, Strength, Tuner, number};
+use model::scenario::{KeyPath, MAX_THETA, MethodKind, MethodSettings, Slot, Strength, Tuner, number};
 
 use crate::gui::inspector::Form;
 use crate::gui::theme;
@@ -17,7 +17,7 @@ const SLIDER_WIDTH: f32 = 250.0;
 const HELP: &str = "Each extra arrival makes a path e^θ times as likely to be sampled. At θ*, the sources' effective \
                     bandwidth equals the service rate.";
 
-pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, method: &mut Method, plan: &Plan) {
+pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, method: &mut MethodSettings, plan: &Plan) {
     let star = plan.theta_star();
     if star == Some(0.0) {
         return drop(bottom.label("The target is overloaded: θ* is 0, and nothing is tilted."));

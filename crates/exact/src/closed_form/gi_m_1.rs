@@ -17,10 +17,10 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Job<'a>> {
     let (node, gap) = (lanes.node(lane.node), source.arrivals.interval()?);
     let rate = exponential_rate(node.service.interval()?)?;
     let is_alone = source.count == 1 && matches!(lane.onward[..], [(None, _)]);
-    let is_nominal = is_patient_line(node) && node.servers == Amount::Finite(1) && node.capacity == Amount::Unlimited;
+    let is_simple = is_patient_line(node) && node.servers == Amount::Finite(1) && node.capacity == Amount::Unlimited;
     let (load, question) = ((rate * gap.mean()).recip(), question.clone());
     if !is_alone
-        || !is_nominal
+        || !is_simple
         || load >= 1.0
         || matches!(question, Question::LossRuns { .. } | Question::Overflow { .. })
     {

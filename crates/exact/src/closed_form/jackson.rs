@@ -20,9 +20,9 @@ fn has_product_form(node: &Node) -> bool {
 pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Job<'a>> {
     let (resolved, target) = (lanes.resolved, lanes.node(lanes.target));
     let is_last = !resolved.routing.in_cycle()[resolved.target];
-    let is_nominal = |node: usize| has_product_form(lanes.node(node)) || (node == lanes.target && is_last);
+    let is_simple = |node: usize| has_product_form(lanes.node(node)) || (node == lanes.target && is_last);
     let is_poisson = !lanes.entries.is_empty() && lanes.sources().all(|(source, _)| source.is_poisson());
-    if !is_poisson || !(0..lanes.positions.len()).all(is_nominal) {
+    if !is_poisson || !(0..lanes.positions.len()).all(is_simple) {
         return None;
     }
     let flows = lanes.flows(None, Budget(&false.into())).ok()?;
@@ -62,7 +62,7 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Job<'a>> {
 /// Its times in them are then independent (Walrand and Varaiya, 1980). The first and last may have several servers.
 fn path_without_overtaking(lanes: &Lanes<'_>) -> Option<Vec<usize>> {
     let routing = &lanes.resolved.routing;
-    let (mut path, mut hop) = (Vec::new(), lanes.tagged_entry().filter(|_| !routing.has_cycles));
+    let (mut path, mut hop) = (Vec::new(), lanes.tagged_entry().filter(|_| !routing.has_loops));
     while let Some(lane) = hop.map(|hop| &lanes.lanes[hop.lane]) {
         let [(next, _)] = lane.onward[..] else { return None };
         path.push(lane.node);

@@ -24,12 +24,12 @@ pub fn overflow_table(
     let &Question::Overflow { level, within: None } = question else {
         return Err(Declined::Unsupported("the table is for an overflow with no time limit"));
     };
-    let is_nominal = |node: usize| {
+    let is_simple = |node: usize| {
         let (facility, lanes) = (&model.nodes[node], model.lanes.lanes.iter().filter(|lane| lane.node == node));
         let mut times = facility.patience.iter().chain([&facility.service]);
         lanes.count() <= 1 && facility.buffers == 1 && times.all(|time| time.phases.len() == 1)
     };
-    if !model.feeds.is_empty() || !(0..model.nodes.len()).all(is_nominal) {
+    if !model.feeds.is_empty() || !(0..model.nodes.len()).all(is_simple) {
         return Err(Declined::Unsupported("the lengths of the queues do not describe the network"));
     }
     model.truncate(question);

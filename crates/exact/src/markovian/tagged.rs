@@ -28,7 +28,7 @@ impl Span {
             model.nodes[node].buffers == 1 && (ways == 0 || (ways == 1 && model.nodes[node].servers == 1))
         };
         let has_one_entrance = lanes.sources().all(|(_, hop)| Some(lanes.lanes[hop.lane].node) == first);
-        routing.has_cycles || !has_one_entrance || !lanes.positions.iter().enumerate().all(keeps_order)
+        routing.has_loops || !has_one_entrance || !lanes.positions.iter().enumerate().all(keeps_order)
     }
 
     /// Whether the span ends with this move, and if so whether it counts.

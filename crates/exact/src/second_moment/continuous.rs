@@ -9,7 +9,7 @@ use super::{Cycle, Move, squared};
 use crate::{Budget, Declined};
 
 /// Arrivals in one service beyond their mean that still have a probability worth counting.
-const MOST_EXTRA_ARRIVALS: usize = 60;
+const MAX_EXTRA_ARRIVALS: usize = 60;
 
 pub fn cycle(resolved: &Resolved, feeding: &[usize], bias: &Bias, decay: f64) -> Result<Cycle, Declined> {
     let (network, node) = (&resolved.network, &resolved.network.nodes[resolved.target]);
@@ -107,5 +107,5 @@ fn by_service(queue: usize, capacity: usize, [mean, biased]: [f64; 2]) -> Vec<Mo
             nominal * (mean / biased).powi(tilted as i32) * for_time,
         )
     };
-    (0..3 * mean as usize + MOST_EXTRA_ARRIVALS).map(with_arrivals).collect()
+    (0..3 * mean as usize + MAX_EXTRA_ARRIVALS).map(with_arrivals).collect()
 }

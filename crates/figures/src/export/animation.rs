@@ -10,7 +10,7 @@ use super::{Options, render};
 use crate::figure::Animation;
 
 /// A slide needs no more, and the file grows with the square.
-const MOST_DPI: u32 = 150;
+const MAX_DPI: u32 = 150;
 /// In hundredths of a second: the whole replay, the longest that one page stays, and the rest at the end.
 const DURATION: usize = 1000;
 const LONGEST_PAGE: usize = 70;
@@ -58,7 +58,7 @@ fn distance(a: Colour, b: Colour) -> u32 {
 
 impl Animation {
     pub fn write(&self, path: &Path, options: &Options) -> Result<(), String> {
-        let bytes = self.gif(&Options { dpi: options.dpi.min(MOST_DPI), ..*options });
+        let bytes = self.gif(&Options { dpi: options.dpi.min(MAX_DPI), ..*options });
         super::write(path, &bytes.map_err(|cause| format!("cannot draw {}: {cause}", path.display()))?)
     }
 

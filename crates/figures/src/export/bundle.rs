@@ -17,7 +17,7 @@ use crate::figure::{Animation, Sheet, Table};
 const SCENARIO: &str = "resolved-scenario";
 const SUMMARY: &str = "summary";
 const RESULTS: &str = "results";
-const MOST_NAMED: usize = 100;
+const MAX_NAMED: usize = 100;
 
 /// Everything that one folder gets. The files have fixed names, so nothing in a scenario can steer them.
 #[derive(Clone, Default)]
@@ -216,9 +216,9 @@ impl Bundle {
             .filter(|name| looks_exported(name) && !own.contains(name))
             .filter(|name| !self.is_input(&folder.join(name)) && !self.is_of_same_sweep(folder, name))
             .collect();
-        let named = left.iter().take(MOST_NAMED).map(String::as_str).collect::<Vec<_>>().join(", ");
+        let named = left.iter().take(MAX_NAMED).map(String::as_str).collect::<Vec<_>>().join(", ");
         let rest =
-            if left.len() > MOST_NAMED { format!(", and {} more", left.len() - MOST_NAMED) } else { String::new() };
+            if left.len() > MAX_NAMED { format!(", and {} more", left.len() - MAX_NAMED) } else { String::new() };
         (!left.is_empty())
             .then(|| format!("{} also holds files that are not from this run: {named}{rest}", folder.display()))
     }

@@ -27,7 +27,7 @@ pub use svg::Escaped;
 const MILLIMETRES_PER_INCH: f32 = 25.4;
 pub const LENGTHS: RangeInclusive<f32> = 50.0..=1000.0;
 pub const RESOLUTIONS: RangeInclusive<u32> = 50..=1200;
-const MOST_PIXELS: u64 = 50_000_000;
+const MAX_PIXELS: u64 = 50_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -88,8 +88,8 @@ impl Options {
             Err(format!("a figure's width and height must be between {} and {} mm", LENGTHS.start(), LENGTHS.end()))
         } else if !RESOLUTIONS.contains(&self.dpi) {
             Err(format!("the resolution must be between {} and {} dpi", RESOLUTIONS.start(), RESOLUTIONS.end()))
-        } else if width * height > MOST_PIXELS {
-            Err(format!("{width} × {height} pixels is over the limit of {} million", MOST_PIXELS / 1_000_000))
+        } else if width * height > MAX_PIXELS {
+            Err(format!("{width} × {height} pixels is over the limit of {} million", MAX_PIXELS / 1_000_000))
         } else {
             Ok(())
         }

@@ -10,7 +10,7 @@ use super::network::{Diagram, Moment};
 use super::{Figure, Palette, Playhead, Timeline, method_role};
 
 /// A longer path moves several events in each page.
-const MOST_PAGES: usize = 80;
+const MAX_PAGES: usize = 80;
 const CAPTION_HEIGHT: f32 = 24.0;
 /// The share of the whole replay's height that its diagram takes.
 const DIAGRAM: f32 = 0.3;
@@ -51,7 +51,7 @@ impl Animation {
     }
 
     pub fn pages(&self) -> usize {
-        Timeline::of(&self.snapshot, self.cycle).map_or(0, |timeline| timeline.frames.len().min(MOST_PAGES))
+        Timeline::of(&self.snapshot, self.cycle).map_or(0, |timeline| timeline.frames.len().min(MAX_PAGES))
     }
 
     pub fn page(&self, page: usize, size: Vec2) -> Drawing {

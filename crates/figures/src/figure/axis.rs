@@ -33,19 +33,19 @@ pub enum Corner {
 }
 
 impl Axis {
-    /// Covers `values` with a margin, and is at least `least_span` long.
+    /// Covers `values` with a margin, and is at least `min_span` long.
     pub fn covering(
         label: &str,
         column: &'static str,
         scale: Scale,
         values: impl Iterator<Item = f64>,
-        least_span: f64,
+        min_span: f64,
     ) -> Self {
         let finite = values.filter(|value| value.is_finite());
         let (low, high) =
             finite.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
         let (low, high) = if low <= high { (low, high) } else { (0.0, 0.0) };
-        let margin = (0.05 * (high - low)).max((least_span - (high - low)) / 2.0);
+        let margin = (0.05 * (high - low)).max((min_span - (high - low)) / 2.0);
         Self { label: label.into(), column, scale, range: [low - margin, high + margin], names: Vec::new() }
     }
 
@@ -58,9 +58,9 @@ impl Axis {
     }
 
     /// Covers the heights of some series.
-    pub fn around(label: &str, column: &'static str, scale: Scale, series: &[Series], least_span: f64) -> Self {
+    pub fn around(label: &str, column: &'static str, scale: Scale, series: &[Series], min_span: f64) -> Self {
         let points = series.iter().flat_map(|series| series.shape.points());
-        Self::covering(label, column, scale, points.flat_map(|[_, y, _, high]| y.into_iter().chain(high)), least_span)
+        Self::covering(label, column, scale, points.flat_map(|[_, y, _, high]| y.into_iter().chain(high)), min_span)
     }
 
     pub fn ticks(&self, most: f32) -> Vec<f64> {

@@ -10,15 +10,14 @@ use super::trajectory::{Path, cursor, queue_axis, time_axis};
 use super::{Axis, Blank, Figure, Playhead, Remedy, Role, Scale, Series, Shape, Target};
 
 /// The time axis reaches the end of the longest cycle, unless that is more than this many times the one in front.
-const MOST_SPANS: f64 = 1.5;
-const MOST_IN_A_HURRY: usize = 64;
+const MAX_SPANS: f64 = 1.5;
+const MAX_IN_A_HURRY: usize = 64;
 
 pub(super) fn cycle_time(snapshot: &Snapshot, playhead: Playhead) -> Axis {
     let longest = snapshot.cycles.iter().map(|pair| pair.duration()).fold(0.0, f64::max);
     let front = snapshot.cycles.get(playhead.cycle).filter(|pair| pair.has_loss());
-    let span = front.map_or(longest, |pair| longest.min(MOST_SPANS * pair.duration()));
-    let label =
-        if snapshot.plan.scenario.measure.quantity.has_cycles() { "Time since the cycle began" } else { "Time" };
+    let span = front.map_or(longest, |pair| longest.min(MAX_SPANS * pair.duration()));
+    let label = if snapshot.plan.scenario.measure.quantity.is_loss() { "Time since the cycle began" } else { "Time" };
     time_axis(label, &snapshot.plan, if span > 0.0 { span } else { 1.0 })
 }
 
@@ -35,11 +34,11 @@ pub(super) fn samples(trace: &Trace, is_front: bool, playhead: Playhead) -> Cow<
 
 /// The steps of a shorter path are wide enough to see, and must stay square.
 fn is_outlined(trace: &Trace, playhead: Playhead) -> bool {
-    playhead.is_hurried && trace.samples.len() > 3 * MOST_IN_A_HURRY
+    playhead.is_hurried && trace.samples.len() > 3 * MAX_IN_A_HURRY
 }
 
 fn outline(trace: &Trace) -> impl Iterator<Item = &Sample> {
-    let spaced = trace.samples.iter().step_by(trace.samples.len().div_ceil(MOST_IN_A_HURRY));
+    let spaced = trace.samples.iter().step_by(trace.samples.len().div_ceil(MAX_IN_A_HURRY));
     spaced.chain(trace.samples.last())
 }
 
@@ -66,7 +65,7 @@ fn each_cycle(
 }
 
 fn hit_name(snapshot: &Snapshot) -> &'static str {
-    if snapshot.plan.scenario.measure.quantity.has_cycles() { "loss" } else { "hit" }
+    if snapshot.plan.scenario.measure.quantity.is_loss() { "loss" } else { "hit" }
 }
 
 /// The queue, or the partial sums of a method that follows those.
@@ -87,7 +86,7 @@ fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let top = target.map_or_else(highest, |target| target.level as f64);
     // Impatient customers are lost at any length.
     let is_patient = plan.resolved.network.nodes.iter().all(|node| node.patience.is_none());
-    let hits_at_top = target.is_some() && (is_patient || !plan.scenario.measure.quantity.has_cycles());
+    let hits_at_top = target.is_some() && (is_patient || !plan.scenario.measure.quantity.is_loss());
     let mut series = each_cycle(snapshot, playhead, |pair, path| {
         let mut series = if pair.tilted.is_some() { path.phased(length) } else { Vec::new() };
         series.push(path.hits(hit_name(snapshot), |sample| length(sample).max(if hits_at_top { top } else { 0.0 })));
@@ -119,7 +118,7 @@ fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
 pub fn likelihood_ratio(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let ratio = |sample: &Sample| sample.log_weight / LN_10;
     let weighted_losses = |sample: &Sample| sample.log_weighted_losses / LN_10;
-    let has_sum = snapshot.plan.scenario.measure.quantity.has_cycles();
+    let has_sum = snapshot.plan.scenario.measure.quantity.is_loss();
     let mut series = each_cycle(snapshot, playhead, |_, path| {
         let mut series = path.phased(ratio);
         // A method of partial sums has one phase, and its own name for it.

@@ -240,7 +240,7 @@ impl Remedy {
         let is_crude = snapshot.plan.kind() == model::scenario::MethodKind::Crude;
         if snapshot.plan.resolved.walk.is_some() {
             Some(Self::UseImportanceSampling)
-        } else if snapshot.plan.scenario.measure.quantity.has_cycles() {
+        } else if snapshot.plan.scenario.measure.quantity.is_loss() {
             could_tilt.then_some(Self::UseImportanceSampling)
         } else {
             Some(Self::UseSplitting)

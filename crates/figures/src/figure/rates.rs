@@ -5,7 +5,7 @@ use model::process::{Bias, CountingDistribution, Tilt, counted_distribution, cou
 use model::scenario::{Network, Resolved, Source};
 
 /// Enough for a flow to settle along a long route, and around a loop.
-const MOST_PASSES: usize = 40;
+const MAX_PASSES: usize = 40;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rates {
@@ -68,7 +68,7 @@ impl Rates {
         let (mut inflow, mut outflow) = (vec![0.0; nodes], vec![0.0; nodes]);
         // The share of each node's customers whose route goes on, and so do not follow `next`.
         let mut routed = vec![0.0; nodes];
-        for _ in 0..MOST_PASSES {
+        for _ in 0..MAX_PASSES {
             let (mut offered, mut onward) = (vec![0.0; nodes], vec![0.0; nodes]);
             for (route, &rate) in routing.routes.iter().zip(&self.sources) {
                 let mut flow = rate;

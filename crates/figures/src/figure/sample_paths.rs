@@ -24,7 +24,7 @@ pub fn sample_paths(plan: &Plan, sample_paths: Option<&SamplePaths>) -> Vec<Figu
     let capacity = plan.capacity() as f64;
     let Some(sample_paths) = sample_paths else {
         let blank = match plan.theta_star() {
-            _ if !plan.scenario.measure.quantity.has_cycles() => Blank::new(
+            _ if !plan.scenario.measure.quantity.is_loss() => Blank::new(
                 "This compares ways to end a cycle after its losses, and this measure counts no losses.",
                 Some(Remedy::Open("mm1k")),
             ),

@@ -100,8 +100,8 @@ pub fn tails(
     let all = || lines.iter().flat_map(|(_, _, points)| points);
     let asked = plan.scenario.measure.quantity.results().into_iter().filter_map(|name| name.at);
     // Times are in the user's own unit, in which 1 may be very long.
-    let least_span = asked.clone().reduce(f64::max).filter(|&last| last > 0.0).map_or(1.0, |last| last.min(1.0));
-    let x = Axis::covering(x_label, "at", Scale::Linear, all().map(|point| point[0]).chain(asked), least_span);
+    let min_span = asked.clone().reduce(f64::max).filter(|&last| last > 0.0).map_or(1.0, |last| last.min(1.0));
+    let x = Axis::covering(x_label, "at", Scale::Linear, all().map(|point| point[0]).chain(asked), min_span);
     let y = Axis::covering(label, name, scale, all().map(|point| point[1]), 1.0);
 
     let series = lines.into_iter().map(|(name, role, points)| Series::new(name, role, Shape::Line(points)));

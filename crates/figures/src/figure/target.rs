@@ -17,7 +17,7 @@ impl Target {
         let (level, name) = match (&measure.quantity, &measure.subject) {
             (Quantity::Overflow(overflow), _) => (overflow.level, "overflow level"),
             (Quantity::QueueTail(tail), _) => (tail.levels.iter().copied().max()?, "level"),
-            (quantity, Subject::Node(name)) if quantity.has_cycles() => {
+            (quantity, Subject::Node(name)) if quantity.is_loss() => {
                 (network.nodes[network.position(name)?].capacity.finite()?, "capacity")
             }
             _ => return None,

@@ -88,7 +88,7 @@ impl<'a> Timeline<'a> {
 
     pub fn name_of(&self, landmark: Landmark) -> &'static str {
         match landmark {
-            Landmark::Hit if self.plan.scenario.measure.quantity.has_cycles() => "loss",
+            Landmark::Hit if self.plan.scenario.measure.quantity.is_loss() => "loss",
             Landmark::Hit => "hit",
             Landmark::Split => "split",
             Landmark::Switch => "switch",
@@ -173,7 +173,7 @@ impl<'a> Timeline<'a> {
         let name = |node: usize| &resolved.network.nodes[node].name;
         let (changes, picture) = (self.changes(event), self.picture(event));
         let is_hit = self.is(Landmark::Hit, event);
-        let is_loss = is_hit && self.plan.scenario.measure.quantity.has_cycles();
+        let is_loss = is_hit && self.plan.scenario.measure.quantity.is_loss();
         let (what, cause) = match changes[..] {
             [] if is_loss => {
                 (format!("Arrival at {}, lost", name(resolved.target)), Some(Cause::Arrival(resolved.target)))

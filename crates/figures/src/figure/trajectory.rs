@@ -7,7 +7,7 @@ use sim::fast::Phase;
 
 use super::{Axis, Role, Scale, Series, Shape};
 
-const MOST_SLOTS_STEPPED: f64 = 400.0;
+const MAX_SLOTS_STEPPED: f64 = 400.0;
 
 pub fn time_axis(label: &str, plan: &Plan, span: f64) -> Axis {
     if plan.takes_steps() {
@@ -41,7 +41,7 @@ pub fn staircase(points: impl Iterator<Item = [f64; 2]>, time: Time, until: f64)
         let height =
             |when: f64| if is_ramp { held + (value - held) * (when.floor() - since) / (at - since) } else { held };
         let end = at.min(until);
-        if is_ramp && at <= MOST_SLOTS_STEPPED {
+        if is_ramp && at <= MAX_SLOTS_STEPPED {
             for slot in (since as u32 + 1..=end as u32).map(f64::from) {
                 line.extend([[slot, height(slot - 1.0)], [slot, height(slot)]]);
             }

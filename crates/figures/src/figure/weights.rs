@@ -5,7 +5,7 @@ use methods::stats::Histogram;
 
 use super::{Axis, Blank, Figure, Role, Scale, Series, Shape, method_role};
 
-const MOST_BARS: usize = 48;
+const MAX_BARS: usize = 48;
 
 /// Where the bars stand, in the histogram's bins. Weights on a lattice get the same number of its points in each bar,
 /// or else the bars would rise and fall with that number.
@@ -28,7 +28,7 @@ impl Grid {
             (spacing > 1.1 && points.iter().enumerate().all(fits)).then_some((first as f64, spacing))
         });
         let (origin, spacing) = lattice.unwrap_or((0.0, 1.0));
-        let least = ((histogram.counts.len() - lumped) as f64 / MOST_BARS as f64).max(2.0);
+        let least = ((histogram.counts.len() - lumped) as f64 / MAX_BARS as f64).max(2.0);
         Self { origin, spacing, merged: (least / spacing).ceil() as i64 }
     }
 

@@ -10,7 +10,7 @@ use pulldown_latex::{Parser, Storage};
 use crate::figure::Role;
 use crate::font::Face;
 
-const MOST_BYTES: usize = 2000;
+const MAX_BYTES: usize = 2000;
 /// They could expand without end.
 const DEFINITIONS: [&str; 8] =
     [r"\def", r"\gdef", r"\edef", r"\let", r"\futurelet", r"\newcommand", r"\renewcommand", r"\providecommand"];
@@ -58,8 +58,8 @@ pub struct Stroke {
 impl Formula {
     /// A formula that `is_displayed` has a line of its own, and so room for large fractions and sums.
     pub fn set(latex: &str, is_displayed: bool) -> Result<Self, String> {
-        if latex.len() > MOST_BYTES {
-            return Err(format!("it is longer than the limit of {MOST_BYTES} bytes"));
+        if latex.len() > MAX_BYTES {
+            return Err(format!("it is longer than the limit of {MAX_BYTES} bytes"));
         } else if let Some(command) = DEFINITIONS.iter().find(|command| latex.contains(**command)) {
             return Err(format!("it cannot define commands with {command}"));
         }

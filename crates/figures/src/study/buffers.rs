@@ -7,7 +7,7 @@ use methods::problem::Plan;
 use methods::stats::REPLICATIONS;
 use model::notation;
 use model::parameter::Time;
-use model::scenario::{Method, MethodKind, Resolved, Scenario, Topology};
+use model::scenario::{MethodKind, MethodSettings, Resolved, Scenario, Topology};
 use sim::fast::Model;
 use sim::fast::continuous::Continuous;
 use sim::fast::slotted::Slotted;
@@ -18,7 +18,7 @@ use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
 
 const SIZES: u32 = 10;
 /// θ* times the smallest size. Loss must be rare there, since one nominal path serves every size.
-const LEAST_RARITY: f64 = 6.0;
+const MIN_RARITY: f64 = 6.0;
 
 /// log₁₀ of the loss ratio, as a straight line in the capacity.
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ struct Fit {
 
 /// A constant tilt of θ*, which is what functional estimates build on.
 pub fn tilted_plan(scenario: &Scenario) -> Result<Plan, Stop> {
-    let method = Method { kind: MethodKind::Importance, taper: false, ..Method::default() };
+    let method = MethodSettings { kind: MethodKind::Importance, taper: false, ..MethodSettings::default() };
     let unfit = |reason: &str| Err(Stop::unlike(reason, "multiplexer"));
     if !scenario.measure.quantity.is_loss_ratio() {
         return unfit("This study is of the loss ratio, and the scenario measures something else.");
@@ -53,7 +53,7 @@ pub fn tilted_plan(scenario: &Scenario) -> Result<Plan, Stop> {
 pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     let plan = tilted_plan(scenario)?;
     let (Resolved { target, time, .. }, decay) = (&plan.resolved, plan.theta.unwrap_or(1.0));
-    let smallest = (LEAST_RARITY / decay).ceil().clamp(2.0, 1e6);
+    let smallest = (MIN_RARITY / decay).ceil().clamp(2.0, 1e6);
     let step = ((-settings.goal.ln() / decay - smallest).max(2.0 * smallest) / f64::from(SIZES - 1)).ceil().min(5e5);
     let sizes: Vec<u64> = (0..SIZES).map(|size| (smallest + step * f64::from(size)) as u64).collect();
     let resized = |capacity: u64| {

@@ -10,7 +10,7 @@ use super::{Lab, Stop};
 
 /// For each replication: the moves at which the first estimate is made, and after which the run ends.
 const FIRST_MOVES: u64 = 1000;
-const MOST_MOVES: u64 = 1_000_000;
+const MAX_MOVES: u64 = 1_000_000;
 
 /// By point of the curve.
 pub type Intervals = Vec<Option<Interval>>;
@@ -41,12 +41,12 @@ pub fn estimate(
         let moves = moves - warm_up;
         let is_precise =
             intervals.iter().all(|own| own.is_some_and(|own| own.relative_half_width <= run.precision / 2.0));
-        let done = (moves as f64 / MOST_MOVES as f64).max(start.elapsed().as_secs_f64() / run.max_seconds);
+        let done = (moves as f64 / MAX_MOVES as f64).max(start.elapsed().as_secs_f64() / run.max_seconds);
         if done >= 1.0 || (is_precise && moves >= 10 * FIRST_MOVES) {
             return Ok(intervals);
         }
         show(&intervals, done)?;
-        if moves - before < FIRST_MOVES.max(moves / 8).min(MOST_MOVES / 50) {
+        if moves - before < FIRST_MOVES.max(moves / 8).min(MAX_MOVES / 50) {
             duration *= 2.0;
         }
         before = moves;

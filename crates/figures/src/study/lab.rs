@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use methods::problem::Plan;
 use methods::replication::{Halt, Halted};
 use methods::run::{Command, Experiment, Report, Snapshot, Status, Worker};
-use model::scenario::{BuiltIns, Problem, RunSettings, Scenario, ScenarioError};
+use model::scenario::{BuiltIns, Refusal, RunSettings, Scenario, ScenarioError};
 
 use super::Findings;
 use crate::figure::{Blank, Remedy};
@@ -52,9 +52,9 @@ impl From<Halted> for Stop {
     }
 }
 
-impl From<Problem> for Stop {
-    fn from(problem: Problem) -> Self {
-        Self::because(problem.to_string())
+impl From<Refusal> for Stop {
+    fn from(refusal: Refusal) -> Self {
+        Self::because(refusal.to_string())
     }
 }
 

@@ -11,7 +11,7 @@ use methods::replication::Effort;
 use methods::run::Estimate;
 use model::parameter::number;
 use model::process::Bias;
-use model::scenario::{Cycles, MAX_THETA, MethodKind, Recovery, Scenario, Strength, Switch, TiltForm, Tuner};
+use model::scenario::{Cycles, MAX_THETA, MethodKind, Recovery, Scenario, Strength, SwitchRule, TiltForm, Tuner};
 
 use super::{Findings, Lab, Settings, Stop};
 use crate::figure::{Axis, Blank, Cell, Figure, Role, Scale, Series, Shape, Table};
@@ -71,7 +71,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         points: Vec::new(),
         truth: Vec::new(),
         bandwidths: fine.iter().copied().zip(bandwidths(&plan.resolved, &fine)).collect(),
-        can_be_tuned: scenario.measure.quantity.has_cycles(),
+        can_be_tuned: scenario.measure.quantity.is_loss(),
         paths: Default::default(),
     };
 
@@ -81,7 +81,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         // The estimator that the second moment describes.
         let method = &mut trial.method;
         (method.cycles, method.taper, method.switch, method.recovery) =
-            (Cycles::Busy, false, Switch::FirstLoss, Recovery::Nominal);
+            (Cycles::Busy, false, SwitchRule::FirstLoss, Recovery::Nominal);
     }
     // A coarse outline comes first, from θ* outwards.
     let mut steps: Vec<(usize, &[f64])> = (1..).zip(fine.chunks(REFINEMENT)).collect();

@@ -192,7 +192,7 @@ impl Kind {
         let splits = scenario.implied_method() == Some(MethodKind::Splitting);
         let (method, mut network) = (&mut question.method, scenario.network().into_owned());
         let splits =
-            !scenario.can_be_tilted() || (self == Self::HeatMap && (splits || !scenario.measure.quantity.has_cycles()));
+            !scenario.can_be_tilted() || (self == Self::HeatMap && (splits || !scenario.measure.quantity.is_loss()));
         method.change_to(if splits { MethodKind::Splitting } else { MethodKind::Importance });
         (method.strength, method.tuner, method.tilt) = (Strength::Optimal, Tuner::default(), TiltForm::Exponential);
         method.splitting.particles = None;

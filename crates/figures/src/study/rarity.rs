@@ -16,8 +16,8 @@ const BASE: f64 = 0.5;
 /// An error that grows by less than this from there is level.
 const LEVEL: f64 = 1.15;
 const MOVES: u64 = 1_500_000;
-const MOST_SECONDS: f64 = 2.0;
-const LEAST_EFFECTIVE_HITS: f64 = 8.0;
+const MAX_SECONDS: f64 = 2.0;
+const MIN_EFFECTIVE_HITS: f64 = 8.0;
 /// A variance from the replications is seldom too low by this factor.
 const BEYOND_NOISE: f64 = 1.5;
 const EQUAL_WORK: f64 = 1e6;
@@ -69,7 +69,7 @@ pub fn conduct(scenario: &Scenario, lab: &Lab<'_>) -> Result<Findings, Stop> {
             let Some(own) = curve.origin.with([dial.assignment(level)]).ok().filter(|_| !curve.is_lost) else {
                 continue;
             };
-            match lab.run_briefly(&own, MOVES, MOST_SECONDS).map(|run| Point::of(&run, share, level)) {
+            match lab.run_briefly(&own, MOVES, MAX_SECONDS).map(|run| Point::of(&run, share, level)) {
                 Ok(Some(point)) => curve.points.push(point),
                 Ok(None) => curve.is_lost = !curve.points.is_empty(),
                 Err(Stop::Unfit(_)) => {}
@@ -87,7 +87,7 @@ impl Dial {
         if let Some(value) = measure.quantity.results().pop()?.at.filter(|&value| value > 0.0) {
             let is_queue = matches!(measure.quantity, Quantity::QueueTail(_));
             let path = if is_queue { "measure.levels" } else { "measure.thresholds" };
-            if !measure.quantity.has_cycles() {
+            if !measure.quantity.is_loss() {
                 let is_whole = is_queue || scenario.time == scenario::Time::Slotted;
                 return Some(Self { path: path.into(), value, is_list: true, is_whole });
             }
@@ -117,7 +117,7 @@ impl Dial {
 impl Point {
     fn of(run: &Experiment, share: f64, level: f64) -> Option<Self> {
         let (report, effort) = (run.report(), run.effort());
-        let result = report.results.last().filter(|result| result.effective_hits >= LEAST_EFFECTIVE_HITS)?;
+        let result = report.results.last().filter(|result| result.effective_hits >= MIN_EFFECTIVE_HITS)?;
         let samples = if run.plan.has_trials() { run.denominator(0) } else { effort.cycles as f64 };
         // With n samples, the effective hits are n / (1 + the relative variance of one). That is steadier than the
         // interval, but too high where an untilted run counts the hits of many trials as one.

@@ -11,7 +11,7 @@ use super::{Findings, Lab, Settings, Stop};
 use crate::export::{self, Shard};
 use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
 
-const MOST_POINTS: usize = 100_000;
+const MAX_POINTS: usize = 100_000;
 const SECONDS_TO_SOLVE: f64 = 0.5;
 
 /// `PATH=a,b,c`.
@@ -95,8 +95,8 @@ impl Variation {
         let scale = if least > 0.0 && most > 50.0 * least { Scale::Log } else { Scale::Linear };
         let places: Vec<f64> =
             numbers.iter().map(|&value| if scale == Scale::Log { value.log10() } else { value }).collect();
-        let least_span = if least == most { most.max(1.0) } else { 0.0 };
-        (Axis::covering(&self.path, "value", scale, places.iter().copied(), least_span), places)
+        let min_span = if least == most { most.max(1.0) } else { 0.0 };
+        (Axis::covering(&self.path, "value", scale, places.iter().copied(), min_span), places)
     }
 }
 
@@ -121,8 +121,8 @@ impl Sweep {
             return Err(Stop::because("Name a parameter and its values, as in node.queue.capacity=128,256."));
         } else if let Some((_, variation)) = repeated {
             return Err(Stop::because(format!("{} is varied twice", variation.path)));
-        } else if points > MOST_POINTS {
-            return Err(Stop::because(format!("the sweep has {points} points, and the limit is {MOST_POINTS}")));
+        } else if points > MAX_POINTS {
+            return Err(Stop::because(format!("the sweep has {points} points, and the limit is {MAX_POINTS}")));
         }
         let sweep = Self { origin, varied, points, shard };
         shard.points(points).try_for_each(|point| sweep.scenario(point).map(drop))?;

@@ -5,7 +5,7 @@ mod particles;
 use std::sync::Arc;
 
 use model::parameter::Choice;
-use model::scenario::{Method as Settings, MethodKind, Problem};
+use model::scenario::{MethodKind, MethodSettings, Refusal};
 use serde_json::{Value, json};
 
 use particles::Adaptive;
@@ -33,16 +33,16 @@ impl Method for AdaptiveSplitting {
         "adaptive multilevel splitting"
     }
 
-    fn ask(&self, settings: &mut Settings) {
+    fn ask(&self, settings: &mut MethodSettings) {
         settings.kind = self.kind();
         settings.splitting.particles.get_or_insert(USUAL_PARTICLES);
     }
 
-    fn is_meant_by(&self, settings: &Settings) -> bool {
+    fn is_meant_by(&self, settings: &MethodSettings) -> bool {
         settings.splitting.particles.is_some()
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
         let (own, room) = (&plan.scenario.method.splitting, plan.room_for_states());
         let cause = if !plan.has_trials() {
             "need trials that end: the overflow measure, or a random walk".into()

@@ -18,7 +18,7 @@ const LOWEST_PART: usize = 10;
 /// An estimate takes long, so the replications take turns, two at a time, and the run stays lively.
 const GRAINS_PER_ESTIMATE: usize = 32;
 /// A tree is pruned to a few copies anyway, so the one that is shown has at most this many particles.
-const MOST_SHOWN: usize = 100;
+const MAX_SHOWN: usize = 100;
 
 pub struct Adaptive<S> {
     system: Arc<S>,
@@ -163,7 +163,7 @@ impl<S: System> Adaptive<S> {
         let (stream, accumulator) = (&mut self.stream.clone(), &mut Accumulator::default());
         let (found, recorder) = (Found::nothing(&self.cuts), Some(Recorder::default()));
         let mut climb = Climb { system: &*self.system, stream, halt, accumulator, found, recorder };
-        climb.run(self.particles.min(MOST_SHOWN))?;
+        climb.run(self.particles.min(MAX_SHOWN))?;
         Ok(climb.recorder.and_then(|mut recorder| recorder.end_tree(true)))
     }
 }

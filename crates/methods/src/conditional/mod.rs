@@ -7,7 +7,7 @@
 use model::convex;
 use model::distribution::Distribution;
 use model::parameter::Kinded;
-use model::scenario::{MethodKind, Problem};
+use model::scenario::{MethodKind, Refusal};
 
 use crate::method::{Method, Stage, Sums, refuse};
 use crate::problem::Plan;
@@ -27,7 +27,7 @@ impl Method for Conditional {
         "conditional Monte Carlo"
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
         let need = match SingleQueue::of(plan) {
             Err(need) => need,
             Ok(queue) if !matches!(queue.gap, Distribution::Exponential(_)) => "Poisson arrivals".into(),
@@ -88,12 +88,12 @@ impl Sampler for AllButTheLargest {
         let (queue, load) = (&self.0, self.0.load());
         let (mut terms, mut sum, mut largest) = (1, 0.0, 0.0_f64);
         trial.count_step()?;
-        trial.show(|| queue.shot(0, 0.0, 0.0, false));
+        trial.show(|| queue.point(0, 0.0, 0.0, false));
         while trial.stream.bernoulli(load) {
             trial.count_step()?;
             let residual = trial.stream.uniform() * queue.service.sample_length_biased(trial.stream);
             (sum, largest) = (sum + residual, largest.max(residual));
-            trial.show(|| queue.shot(terms, sum, 0.0, false));
+            trial.show(|| queue.point(terms, sum, 0.0, false));
             terms += 1;
         }
         let own_service = if queue.counts_service { queue.service.sample(trial.stream) } else { 0.0 };
@@ -109,7 +109,7 @@ impl Sampler for AllButTheLargest {
         }
         trial.show(|| {
             let highest = queue.thresholds.iter().copied().fold(0.0, f64::max);
-            queue.shot(terms, sum + own_service + needed(highest), log_score(highest), true)
+            queue.point(terms, sum + own_service + needed(highest), log_score(highest), true)
         });
         Ok(())
     }

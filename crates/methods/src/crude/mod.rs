@@ -1,7 +1,7 @@
 //! Crude simulation: the network as it is.
 
 use model::parameter::Choice;
-use model::scenario::{MethodKind, Problem};
+use model::scenario::{MethodKind, Refusal};
 use serde_json::{Value, json};
 
 use crate::exponential_tilt::theta_star::OptimalTilt;
@@ -14,7 +14,7 @@ use crate::verdict::{Causes, Symptoms};
 pub struct Crude;
 
 fn has_cycles(plan: &Plan) -> bool {
-    plan.has_fast_path() && plan.scenario.measure.quantity.has_cycles()
+    plan.has_fast_path() && plan.scenario.measure.quantity.is_loss()
 }
 
 impl Method for Crude {
@@ -26,7 +26,7 @@ impl Method for Crude {
         "crude simulation"
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
         let cause = "needs single servers without patience, fixed routes, and the distributions of the papers";
         (plan.scenario.method.refinements.indirect && !plan.has_fast_path()).then(|| refuse("indirect", cause))
     }

@@ -16,7 +16,7 @@ const ARRIVALS_VARIANCE: f64 = 1.0;
 /// Bounds on the mean number of copies, in case a promise misleads.
 const COPIES: (f64, f64) = (0.15, 32.0);
 
-const MOST_ENDINGS: u32 = 32;
+const MAX_ENDINGS: u32 = 32;
 
 /// What one replication has learnt from its cycles so far.
 #[derive(Default)]
@@ -63,7 +63,7 @@ impl Allocation {
     pub fn endings(&mut self, log_weight: f64) -> u32 {
         self.hits += 1.0;
         let relative_weight = self.hits * self.hit_weights.add(log_weight);
-        ((relative_weight + 0.5) as u32).clamp(1, MOST_ENDINGS)
+        ((relative_weight + 0.5) as u32).clamp(1, MAX_ENDINGS)
     }
 
     pub fn note_copy(&mut self, moves: u64) {

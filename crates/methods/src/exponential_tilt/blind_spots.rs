@@ -12,7 +12,7 @@ use crate::verdict::Evidence;
 const ENOUGH_MEETINGS: f64 = 10.0;
 /// So many where a hidden branch is a kind of gap or service, after which most paths fail to hit.
 const ENOUGH_OF_A_KIND: f64 = 100.0;
-const MOST_COMPANIONS: usize = 3;
+const MAX_COMPANIONS: usize = 3;
 /// A trial sees a backlog build beside the tilted node only at a node that is at least this much faster.
 const FAST_BESIDE: f64 = 2.0;
 /// A node is slow if it serves this many times fewer customers than another is offered. Trials then see only the
@@ -140,7 +140,7 @@ fn backlogs(plan: &Plan) -> Vec<BlindSpot> {
         let is_random = service.variance_rate() > 0.0;
 
         let exceeds = |theta: f64| total(&|source| distributions[source].cumulant(theta)) > -service.cumulant(-theta);
-        let decay = if load >= speed { 0.0 } else { least_theta(exceeds)? };
+        let decay = if load >= speed { 0.0 } else { min_theta(exceeds)? };
         // The tilt builds such a backlog itself, and misses only one that other traffic builds more cheaply.
         if follows_backlogs && !is_random && (share > 1.0 - 1e-9 || decay > share * theta_star) {
             return None;
@@ -165,7 +165,7 @@ fn backlogs(plan: &Plan) -> Vec<BlindSpot> {
     slowest.sort_by(|a, b| net_decay(&a.1).total_cmp(&net_decay(&b.1)));
     for (index, spot) in spots.iter_mut().enumerate() {
         if let BlindSpot::Backlog { companions, .. } = spot {
-            *companions = slowest.iter().filter(|own| own.0 != index).take(MOST_COMPANIONS).map(|own| own.1).collect();
+            *companions = slowest.iter().filter(|own| own.0 != index).take(MAX_COMPANIONS).map(|own| own.1).collect();
         }
     }
     spots
@@ -188,7 +188,7 @@ fn tail_of_sum(decays: &[f64], count: f64) -> f64 {
 }
 
 /// Where a condition starts to hold, to a part in a thousand.
-fn least_theta(holds: impl Fn(f64) -> bool) -> Option<f64> {
+fn min_theta(holds: impl Fn(f64) -> bool) -> Option<f64> {
     let bisect = |(low, high): (f64, f64), _| {
         let middle = (low * high).sqrt();
         if holds(middle) { (low, middle) } else { (middle, high) }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use model::measure::{ConsecutiveLoss, Overflow, Quantity};
 use model::parameter::Time;
-use model::scenario::{Engine, Shortest, Switch};
+use model::scenario::{Engine, Shortest, SwitchRule};
 use sim::fast::clos::Clos;
 use sim::fast::continuous::Continuous;
 use sim::fast::slotted::{CellByCell, Detailed, Multiplexer, Slotted};
@@ -99,7 +99,7 @@ impl Plan {
             selective: method.selective,
             // The tilt knows nothing of which cells conflict in a fabric, and that lasts for many slots.
             has_window: method.selective
-                && method.switch == Switch::FirstLoss
+                && method.switch == SwitchRule::FirstLoss
                 && self.resolved.network.fabric.is_some(),
             common_numbers: method.refinements.common_numbers,
             probe_spacing: self.probe_spacing().filter(|_| !self.is_refined()),

@@ -21,7 +21,7 @@ pub use sample_path::SamplePath;
 pub use sample_paths::SamplePaths;
 
 use model::parameter::{Choice, Kinded, number};
-use model::scenario::{Method as Settings, MethodKind, Problem, Recovery, Scenario, Strength, TiltForm};
+use model::scenario::{MethodKind, MethodSettings, Recovery, Refusal, Scenario, Strength, TiltForm};
 use serde_json::Value;
 
 use theta_star::OptimalTilt;
@@ -47,11 +47,11 @@ impl Method for ExponentialTilt {
         "importance sampling"
     }
 
-    fn is_meant_by(&self, settings: &Settings) -> bool {
+    fn is_meant_by(&self, settings: &MethodSettings) -> bool {
         matches!(settings.tilt, TiltForm::Exponential | TiltForm::Multipliers)
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
         let mut nodes = plan.resolved.network.nodes.iter().zip(plan.resolved.influences());
         let is_heavy = |time: &model::distribution::Distribution| time.has_heavy_tail();
         if let Some((node, _)) = nodes.find(|(node, matters)| *matters && node.service.interval().is_some_and(is_heavy))
@@ -107,7 +107,7 @@ impl Method for ExponentialTilt {
 
     fn settings(&self, plan: &Plan, _: &Levels) -> Value {
         let strength = plan.theta.map_or(Strength::Optimal, Strength::Theta);
-        let method = Settings { kind: self.kind(), strength, ..plan.scenario.method.clone() };
+        let method = MethodSettings { kind: self.kind(), strength, ..plan.scenario.method.clone() };
         let mut table = described(method.kind.word(), &method);
         let refinements = described("", &method.refinements);
         refinements.as_object().into_iter().flatten().skip(1).for_each(|(key, value)| table[key] = value.clone());

@@ -2,7 +2,7 @@
 
 use model::measure::Measure;
 use model::process::Bias;
-use model::scenario::{Method, MethodKind, Recovery, Strength, Switch};
+use model::scenario::{MethodKind, MethodSettings, Recovery, Strength, SwitchRule};
 
 use super::SamplePath;
 use super::theta_star::{OptimalTilt, tilted_balance};
@@ -23,23 +23,27 @@ pub struct SamplePaths {
 impl SamplePaths {
     /// There are none without a θ*, or for a measure that has no cycles to end.
     pub fn of(plan: &Plan) -> Option<Self> {
-        plan.scenario.measure.quantity.has_cycles().then_some(())?;
+        plan.scenario.measure.quantity.is_loss().then_some(())?;
         let OptimalTilt::Tilt(optimal) = &plan.optimal_tilt else { return None };
         let bias = |scale: f64| Bias::Exponential(optimal.scaled(scale));
         let duration = ROUND_TRIPS * (plan.crossing_time(&bias(1.0)) + plan.crossing_time(&bias(-1.0)));
-        let ways =
-            [(0.0, Switch::Never), (MILD, Switch::Never), (1.0, Switch::Never), (1.0, Switch::Losses { count: 20 })];
-        let panel = |(scale, switch): (f64, Switch)| {
+        let ways = [
+            (0.0, SwitchRule::Never),
+            (MILD, SwitchRule::Never),
+            (1.0, SwitchRule::Never),
+            (1.0, SwitchRule::Losses { count: 20 }),
+        ];
+        let panel = |(scale, switch): (f64, SwitchRule)| {
             let kind = if scale > 0.0 { MethodKind::Importance } else { MethodKind::Crude };
             let mut scenario = plan.scenario.clone();
             let target = plan.resolved.network.nodes[plan.resolved.target].name.clone();
             scenario.measure = Measure { class: scenario.measure.class, ..Measure::loss_ratio(target) };
-            scenario.method = Method {
+            scenario.method = MethodSettings {
                 kind,
                 strength: Strength::Scale(scale),
                 switch,
                 recovery: Recovery::Reverse { scale: 1.0 },
-                ..Method::default()
+                ..MethodSettings::default()
             };
             let replications = Plan::new(&scenario).ok()?.cycles(1).replications;
             let (load, rate) = tilted_balance(&plan.resolved, &bias(scale));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use model::measure::Quantity;
 use model::parameter::Choice;
-use model::scenario::{Engine, Method as Settings, MethodKind, Problem, TiltForm};
+use model::scenario::{Engine, MethodKind, MethodSettings, Refusal, TiltForm};
 use serde_json::{Value, json};
 use sim::fast::Model;
 use sim::fast::continuous::Continuous;
@@ -29,11 +29,11 @@ impl Method for TailTilt {
         "importance sampling"
     }
 
-    fn is_meant_by(&self, settings: &Settings) -> bool {
+    fn is_meant_by(&self, settings: &MethodSettings) -> bool {
         settings.tilt == TiltForm::Exponential
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
         let is_tail = matches!(plan.scenario.measure.quantity, Quantity::QueueTail(_));
         // In slotted time these cycles come out too high, by half with a geometric server.
         let is_one_queue = plan.resolved.watched.len() == 1 && matches!(plan.resolved.engine(), Engine::Continuous);

@@ -1,7 +1,7 @@
 //! One cycle under dynamic importance sampling (Devetsikiotis and Townsend, 1993): an estimation phase
 //! that climbs to the capacity, then a phase that brings the cycle to its end.
 
-use model::scenario::{Recovery, Switch};
+use model::scenario::{Recovery, SwitchRule};
 use model::stream::Stream;
 use sim::fast::{Model, Phase};
 
@@ -23,7 +23,7 @@ pub struct Tilting {
     pub capacity: u64,
     /// Each free place in the target makes a loss about e^(this) times less likely.
     pub decay: f64,
-    pub switch: Switch,
+    pub switch: SwitchRule,
     pub recovery: Recovery,
     /// Whether copies go to the promising cycles, or one to each.
     pub selective: bool,
@@ -39,10 +39,10 @@ impl Tilting {
     /// Whether the estimation phase ends at a loss, which is the cycle's so-manieth and has this weight.
     pub fn switches(&self, losses: f64, log_weight: f64) -> bool {
         match self.switch {
-            Switch::FirstLoss | Switch::OnTheirWay { .. } => true,
-            Switch::Losses { count } => losses >= count as f64,
-            Switch::Weight { below } => log_weight < below.ln(),
-            Switch::Never => false,
+            SwitchRule::FirstLoss | SwitchRule::OnTheirWay { .. } => true,
+            SwitchRule::Losses { count } => losses >= count as f64,
+            SwitchRule::Weight { below } => log_weight < below.ln(),
+            SwitchRule::Never => false,
         }
     }
 
@@ -119,7 +119,7 @@ impl<M: Model> TiltedCycle<'_, M> {
         while probing || self.model.in_cycle(&path.state) {
             let limit = if std::mem::take(&mut probing) { 0.0 } else { LONGEST_ADVANCE };
             let progress = self.advance(path, limit, boost, observer)?;
-            if matches!(self.tilting.switch, Switch::OnTheirWay { cells } if self.model.on_the_way(&path.state) >= cells)
+            if matches!(self.tilting.switch, SwitchRule::OnTheirWay { cells } if self.model.on_the_way(&path.state) >= cells)
             {
                 break;
             }
@@ -132,7 +132,7 @@ impl<M: Model> TiltedCycle<'_, M> {
                 break;
             }
             let spent = losses > 0.0 && log_weight < *first_log_weight.get_or_insert(log_weight) + LOG_SPENT;
-            if self.tilting.switch == Switch::Never && (spent || log_weight < LOG_NEGLIGIBLE) {
+            if self.tilting.switch == SwitchRule::Never && (spent || log_weight < LOG_NEGLIGIBLE) {
                 self.effort.cut_off += 1;
                 return Ok(false);
             }

@@ -14,8 +14,8 @@ use crate::stats::LogSum;
 
 /// A climb within this factor of the mean goes on as it is.
 const WIDTH: f64 = 2.5;
-const MOST_COPIES: f64 = 16.0;
-const MOST_LEVELS: u64 = 1024;
+const MAX_COPIES: f64 = 16.0;
+const MAX_LEVELS: u64 = 1024;
 
 pub struct WeightWindow {
     /// The cells between two levels, each of which is about e times rarer than the last.
@@ -28,7 +28,7 @@ pub struct WeightWindow {
 
 impl WeightWindow {
     pub fn new(capacity: u64, decay: f64) -> Self {
-        let spacing = (decay.recip().round() as u64).max(capacity.div_ceil(MOST_LEVELS)).max(1);
+        let spacing = (decay.recip().round() as u64).max(capacity.div_ceil(MAX_LEVELS)).max(1);
         Self { spacing, worths: vec![LogSum::default(); (capacity.saturating_sub(1) / spacing) as usize], climbs: 0.0 }
     }
 
@@ -62,6 +62,6 @@ impl WeightWindow {
     fn pass(&mut self, level: usize, log_worth: f64, stream: &mut Stream) -> Share {
         self.climbs += f64::from(level == 0);
         let relative = self.climbs * self.worths[level].add(log_worth);
-        if (1.0 / WIDTH..WIDTH).contains(&relative) { Share::ONE } else { Share::of(relative.min(MOST_COPIES), stream) }
+        if (1.0 / WIDTH..WIDTH).contains(&relative) { Share::ONE } else { Share::of(relative.min(MAX_COPIES), stream) }
     }
 }

@@ -4,14 +4,14 @@
 //! marks one cell, draws the train ahead of it, and takes both through each switch in turn. A hop's background is
 //! tilted only just before the marked cell arrives, and between hops the cell splits or dies by its promise.
 
-mod filming;
 mod journey;
 mod line;
 mod outlook;
 mod past;
-mod rehearsal;
+mod pilot;
 mod surface;
 mod tails;
+mod tracing;
 mod train;
 mod ways;
 
@@ -20,14 +20,14 @@ use std::sync::Arc;
 use model::measure::Quantity;
 use model::parameter::Choice;
 use model::process::OnOff;
-use model::scenario::{Method as Settings, MethodKind, Problem, Strength, TiltForm, Tuner};
+use model::scenario::{MethodKind, MethodSettings, Refusal, Strength, TiltForm, Tuner};
 use model::stream::Stream;
 use serde_json::{Value, json};
 use sim::fast::Phase;
 use sim::fast::slotted::SwitchRow;
 
 use line::{Design, Line, Theory};
-use rehearsal::{Itinerary, Rehearsal};
+use pilot::{Itinerary, TiltPilot};
 use tails::Tails;
 
 use crate::method::{Method, Pilot, Stage, Sums, refuse};
@@ -39,10 +39,10 @@ use crate::verdict::Causes;
 /// The same for a pilot of `auto` as for a run.
 const REHEARSAL_STREAM: u64 = 1 << 31;
 /// The tables and the pilot grow with these.
-const MOST_DEPTH: f64 = 300.0;
+const MAX_DEPTH: f64 = 300.0;
 const LONGEST_WINDOW: f64 = 1e5;
 /// A draw has 32 bits, so a rarer change of a source would be rounded too coarsely.
-const LEAST_CHANGE: f64 = 1e-5;
+const MIN_CHANGE: f64 = 1e-5;
 /// A delay is rare once it is e^(this) times rarer than a usual one. Short of that, long paths are more efficient.
 const RARE: f64 = 8.0;
 /// Where each cell makes a queue rarer by more than e^(this), pasts are short, and splitting can be as good.
@@ -74,16 +74,16 @@ impl Method for HopByHop {
         "the hop-by-hop tilt"
     }
 
-    fn ask(&self, settings: &mut Settings) {
+    fn ask(&self, settings: &mut MethodSettings) {
         (settings.kind, settings.tilt) = (self.kind(), TiltForm::HopByHop);
         (settings.strength, settings.tuner) = (Strength::Optimal, Tuner::default());
     }
 
-    fn is_meant_by(&self, settings: &Settings) -> bool {
+    fn is_meant_by(&self, settings: &MethodSettings) -> bool {
         settings.tilt == TiltForm::HopByHop
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
         Subject::of(plan).err().map(|need| refuse("tilt", format!("the hop-by-hop tilt needs {need}")))
     }
 
@@ -105,7 +105,7 @@ impl Method for HopByHop {
     fn begin(&self, plan: &Plan) -> Stage {
         let Ok(Subject { design, theory, thresholds, .. }) = Subject::of(plan) else { return plan.fallen_back() };
         let stream = Stream::new(plan.scenario.run.seed, REHEARSAL_STREAM);
-        Stage::Pilot(Box::new(Some(Rehearsal::new(Line::new(design, theory), &thresholds, stream))))
+        Stage::Pilot(Box::new(Some(TiltPilot::new(Line::new(design, theory), &thresholds, stream))))
     }
 
     fn sums(&self) -> Option<Sums> {
@@ -134,7 +134,7 @@ impl Subject {
         let (Quantity::DelayTail(tail), true) = (&plan.scenario.measure.quantity, plan.has_fast_path()) else {
             return Err("a delay tail, in slotted time");
         };
-        let (network, row) = (&plan.resolved.network, SwitchRow::of(&plan.resolved, LEAST_CHANGE));
+        let (network, row) = (&plan.resolved.network, SwitchRow::of(&plan.resolved, MIN_CHANGE));
         let row = row.ok_or("a line of switches as in the tandem template, with on-off or Bernoulli sources")?;
         let mut hops = row.hops.iter().map(|hop| {
             let local = &network.sources[hop.local?];
@@ -151,7 +151,7 @@ impl Subject {
         let theory = design.theory().ok_or("a load below 1, and bursts that can exceed it")?;
         if theory.first_window > LONGEST_WINDOW {
             return Err("queues that build within 100,000 slots");
-        } else if theory.hop_decay * longest_delay > MOST_DEPTH {
+        } else if theory.hop_decay * longest_delay > MAX_DEPTH {
             return Err("a tail above about 1e-130");
         }
         Ok(Self { design, theory, row, thresholds })
@@ -159,7 +159,7 @@ impl Subject {
 }
 
 /// It is taken once it is over.
-impl Pilot for Option<Rehearsal> {
+impl Pilot for Option<TiltPilot> {
     fn advance(
         &mut self,
         plan: &Plan,
@@ -167,24 +167,24 @@ impl Pilot for Option<Rehearsal> {
         effort: &mut Effort,
         _: &mut Levels,
     ) -> Result<Option<Stage>, Halted> {
-        self.iter_mut().try_for_each(|rehearsal| rehearsal.advance(halt, effort))?;
-        Ok(self.take_if(|rehearsal| rehearsal.is_over()).map(|rehearsal| {
-            let itinerary = Arc::new(rehearsal.finish());
+        self.iter_mut().try_for_each(|pilot| pilot.advance(halt, effort))?;
+        Ok(self.take_if(|pilot| pilot.is_over()).map(|pilot| {
+            let itinerary = Arc::new(pilot.finish());
             let _ = plan.learnt.set(Arc::clone(&itinerary) as _);
             plan.counting(Subject::of(plan).ok().map(|subject| Tails::new(itinerary, plan.cuts(), subject.row)))
         }))
     }
 
     fn words(&self) -> String {
-        format!("Learning the tilt, round {}", self.as_ref().map_or(0, |rehearsal| rehearsal.rounds) + 1)
+        format!("Learning the tilt, round {}", self.as_ref().map_or(0, |pilot| pilot.rounds) + 1)
     }
 
     fn example(&self, plan: &Plan) -> Option<CyclePair> {
         let ((line, cells), row) = (self.as_ref()?.example()?, Subject::of(plan).ok()?.row);
         let [tilted, nominal] = cells.map(|cell| {
-            let mut film = plan.blank_film(Phase::Tilted);
-            cell.film(line, &row, &mut film);
-            film.finish()
+            let mut tracer = plan.blank_tracer(Phase::Tilted);
+            cell.tracer(line, &row, &mut tracer);
+            tracer.finish()
         });
         Some(CyclePair { tilted, nominal: nominal?, tree: None })
     }

@@ -7,8 +7,8 @@ use crate::replication::{Halt, Halted};
 /// Between two knots of the backlog, a long delay grows about e^(this) times likelier.
 const BACKLOG_STEP: f64 = 4.0;
 /// More would leave too few samples for each.
-const MOST_BACKLOG_STEPS: f64 = 12.0;
-const MOST_CURVE_POINTS: f64 = 64.0;
+const MAX_BACKLOG_STEPS: f64 = 12.0;
+const MAX_CURVE_POINTS: f64 = 64.0;
 /// A delay that falls short of a threshold counts for a little, so that no guess is zero. It fades this many times
 /// as fast as one hop's tail.
 const NEAR_MISS: f64 = 4.0;
@@ -49,14 +49,13 @@ impl Outlook {
         let (longest, Theory { hop_decay, decay, .. }) = (line.design.longest_delay, line.theory);
         let tail = |&Worth { slope, .. }: &Worth| {
             let top = longest * decay + BACKLOG_STEP;
-            let axes =
-                [(hop_decay.recip(), longest), (BACKLOG_STEP.max(top / MOST_BACKLOG_STEPS) / slope, top / slope)];
+            let axes = [(hop_decay.recip(), longest), (BACKLOG_STEP.max(top / MAX_BACKLOG_STEPS) / slope, top / slope)];
             Surface::new(axes, |left, backlog| (slope as f32 * backlog - decay as f32 * left).min(0.0))
         };
         let mut asked = thresholds.to_vec();
         asked.sort_by(|a, b| b.total_cmp(a));
         asked.dedup_by(|lower, higher| (*higher - *lower) * hop_decay < 0.5);
-        let points = line.depth().ceil().min(MOST_CURVE_POINTS);
+        let points = line.depth().ceil().min(MAX_CURVE_POINTS);
         let curve = (0..points as u32).map(|point| (longest * f64::from(point) / points, CURVE_SHARE / points as f32));
         let goals = asked.iter().map(|&delay| (delay, 1.0 / asked.len() as f32)).chain(curve);
         let goals = goals.map(|(delay, share)| (delay as f32, share)).collect();

@@ -9,14 +9,15 @@ use model::measure::{ConsecutiveLoss, Overflow, Quantity, Reach};
 use model::parameter::Time;
 use model::process::{Bias, Sampling, Tilt};
 use model::scenario::{
-    Cycles, MAX_THETA, Method, MethodKind, Problem, Recovery, Resolved, Scenario, Strength, Switch, TiltForm,
+    Cycles, MAX_THETA, MethodKind, MethodSettings, Recovery, Refusal, Resolved, Scenario, Strength, SwitchRule,
+    TiltForm,
 };
 use model::stream::Stream;
 use sim::engine::Simulation;
 
 use crate::exponential_tilt::theta_star::OptimalTilt;
 use crate::method::Pictures;
-use crate::state_dependent::Twin;
+use crate::state_dependent::Equivalence;
 
 pub use crate::stats::REPLICATIONS;
 
@@ -30,7 +31,7 @@ pub struct Plan {
     pub scenario: Scenario,
     pub resolved: Resolved,
     /// How `resolved` differs from the scenario's network, if it does.
-    pub twin: Option<Twin>,
+    pub equivalence: Option<Equivalence>,
     /// While pilots are still to choose, the likeliest one.
     pub method: &'static dyn crate::method::Method,
     pub optimal_tilt: OptimalTilt,
@@ -56,7 +57,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(scenario: &Scenario) -> Result<Self, Problem> {
+    pub fn new(scenario: &Scenario) -> Result<Self, Refusal> {
         let (mut resolved, quantity) = (scenario.resolve()?, &scenario.measure.quantity);
         resolved.starts_full = sim::relaxation::full_at_start(&resolved, quantity);
         let (reach, has_fast_path) = (reach::reach(&resolved, quantity), !resolved.needs_general_engine());
@@ -65,7 +66,7 @@ impl Plan {
         let has_trials = !resolved.starts.is_empty();
         let mut plan = Self {
             scenario: scenario.clone(),
-            twin: None,
+            equivalence: None,
             method: &crate::crude::Crude,
             optimal_tilt: match (has_fast_path, has_trials) {
                 (false, _) => OptimalTilt::Unsaturable,
@@ -82,7 +83,7 @@ impl Plan {
             warm_up: if has_fast_path {
                 sim::relaxation::warm_up(&resolved)
             } else {
-                sim::relaxation::least_warm_up(&resolved)
+                sim::relaxation::min_warm_up(&resolved)
             },
             is_unsettled: !(has_fast_path || has_trials || resolved.walk.is_some()),
             learnt: Arc::default(),
@@ -108,12 +109,11 @@ impl Plan {
         plan
     }
 
-    /// Puts a twin in place of its network. The general engine plays it, and a pilot finds its warm-up.
-    pub fn stand_in(&mut self, twin: Twin, resolved: Resolved) {
+    /// Puts an equivalent network in place of its network. The general engine plays it, and a pilot finds its warm-up.
+    pub fn stand_in(&mut self, equivalence: Equivalence, resolved: Resolved) {
         self.reach = reach::reach(&resolved, &self.scenario.measure.quantity);
-        (self.warm_up, self.is_unsettled, self.has_fast_path) =
-            (sim::relaxation::least_warm_up(&resolved), true, false);
-        (self.twin, self.resolved, self.optimal_tilt) = (Some(twin), resolved, OptimalTilt::Unsaturable);
+        (self.warm_up, self.is_unsettled, self.has_fast_path) = (sim::relaxation::min_warm_up(&resolved), true, false);
+        (self.equivalence, self.resolved, self.optimal_tilt) = (Some(equivalence), resolved, OptimalTilt::Unsaturable);
     }
 
     pub fn settled(&self, warm_up: f64) -> Self {
@@ -129,7 +129,7 @@ impl Plan {
         Simulation::new(&self.resolved, &self.scenario.measure.quantity, &self.reach, is_steered)
     }
 
-    pub fn theta_of(&self, method: &Method) -> Option<f64> {
+    pub fn theta_of(&self, method: &MethodSettings) -> Option<f64> {
         match (method.tilt, method.strength) {
             (TiltForm::ZeroVariance | TiltForm::StateDependent | TiltForm::HopByHop | TiltForm::Multipliers, _) => None,
             (_, Strength::Theta(theta)) => Some(theta),
@@ -254,7 +254,7 @@ impl Plan {
         }
         let target = &self.resolved.network.nodes[self.resolved.target];
         let stands_in = self.scenario.measure.quantity.goal(&self.reach).ceil().max(10.0) as u64;
-        target.capacity.finite().unwrap_or(if self.has_fast_path && self.scenario.measure.quantity.has_cycles() {
+        target.capacity.finite().unwrap_or(if self.has_fast_path && self.scenario.measure.quantity.is_loss() {
             target.places()
         } else {
             stands_in
@@ -284,7 +284,7 @@ impl Plan {
         let Scenario { time, measure, method, .. } = &self.scenario;
         *time == Time::Slotted
             && measure.quantity.is_loss_ratio()
-            && method.switch == Switch::FirstLoss
+            && method.switch == SwitchRule::FirstLoss
             && self.theta.is_some()
             && self.resolved.is_ordinary()
     }
@@ -295,8 +295,10 @@ impl Plan {
         let method = &self.scenario.method;
         match self.optimal_tilt {
             _ if self.method.notice().is_some() => self.method.notice().map(Into::into),
-            _ if self.twin.is_some() && !self.is_surely_zero => self.twin.map(|twin| twin.notice().into()),
-            _ if self.is_surely_zero && !self.scenario.measure.quantity.has_cycles() => Some(
+            _ if self.equivalence.is_some() && !self.is_surely_zero => {
+                self.equivalence.map(|equivalence| equivalence.notice().into())
+            }
+            _ if self.is_surely_zero && !self.scenario.measure.quantity.is_loss() => Some(
                 "The probability is exactly zero: customers are served too promptly for the event to happen.".into(),
             ),
             _ if self.is_surely_zero => {

@@ -50,9 +50,9 @@ pub fn reach(resolved: &Resolved, quantity: &Quantity) -> Reach {
         longest_wait: longest_wait.min(target.patience.as_ref().map_or(f64::INFINITY, |own| own.support()[1])),
         capacity: target.capacity.as_real(),
         servers: if resolved.time == Time::Slotted { 0.0 } else { target.servers.as_real() },
-        most_held: total(&|node| peaks[node].held).min(there_are),
-        most_seen: total(&|node| peaks[node].seen).min(there_are),
-        longest_delay: if resolved.routing.has_cycles { f64::INFINITY } else { total(&longest_delay) },
+        max_held: total(&|node| peaks[node].held).min(there_are),
+        max_seen: total(&|node| peaks[node].seen).min(there_are),
+        longest_delay: if resolved.routing.has_loops { f64::INFINITY } else { total(&longest_delay) },
         pace: if quantity.needs_times() || patience.is_some() { sim::engine::pace(resolved) } else { 1.0 },
         patience,
     }
@@ -92,7 +92,7 @@ fn slotted_peaks(Resolved { network, routing, .. }: &Resolved) -> Vec<Peak> {
     let mut bunched = vec![false; network.nodes.len()];
     let mut can_wait = vec![true; network.nodes.len()];
     for &node in &routing.order {
-        let most_served = match network.nodes[node].service {
+        let max_served = match network.nodes[node].service {
             Service::Constant { rate } => {
                 can_wait[node] = peaks[node] > rate;
                 rate.min(peaks[node])
@@ -105,7 +105,7 @@ fn slotted_peaks(Resolved { network, routing, .. }: &Resolved) -> Vec<Peak> {
         };
         bunched[node] |= can_wait[node];
         for &next in &routing.successors[node] {
-            peaks[next] += if bunched[node] { most_served } else { sources_on_link[&(node, next)] };
+            peaks[next] += if bunched[node] { max_served } else { sources_on_link[&(node, next)] };
             bunched[next] |= bunched[node];
         }
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use model::stream::Stream;
 
-use super::{Accumulator, Cuts, CyclePair, Effort, Film, Goal, Halt, Halted, Replication, Shot, book};
+use super::{Accumulator, Cuts, CyclePair, Effort, Goal, Halt, Halted, Replication, TracePoint, Tracer, book};
 
 /// The mean of its scores is the estimate.
 pub trait Sampler: Send + Sync + 'static {
@@ -18,8 +18,8 @@ pub trait Sampler: Send + Sync + 'static {
         false
     }
 
-    /// Films a nominal path of about this duration, to show beside its own.
-    fn film_nominal(&self, _duration: f64, _stream: &mut Stream, _film: &mut Film) {}
+    /// Traces a nominal path of about this duration, to show beside its own.
+    fn trace_nominal(&self, _duration: f64, _stream: &mut Stream, _tracer: &mut Tracer) {}
 
     /// Those by which it scores values, if it also finds the whole tail curve.
     fn cuts(&self) -> Option<&Cuts> {
@@ -31,7 +31,7 @@ pub trait Sampler: Send + Sync + 'static {
 pub struct Trial<'a> {
     pub stream: &'a mut Stream,
     /// Present while a path is wanted. A sample that shows nothing leaves that to the next.
-    pub film: Option<Film>,
+    pub tracer: Option<Tracer>,
     pub halt: &'a Halt,
     accumulator: &'a mut Accumulator,
 }
@@ -61,9 +61,9 @@ impl Trial<'_> {
     }
 
     #[inline(always)]
-    pub fn show(&mut self, shot: impl FnOnce() -> Shot) {
-        if let Some(film) = &mut self.film {
-            film.add(shot());
+    pub fn show(&mut self, point: impl FnOnce() -> TracePoint) {
+        if let Some(tracer) = &mut self.tracer {
+            tracer.add(point());
         }
     }
 }
@@ -75,25 +75,25 @@ pub struct Independent<S: Sampler> {
     samples_left: f64,
     counting: bool,
     /// For the next sample, if that is to be recorded.
-    film: Option<Film>,
-    blank: Arc<Film>,
+    tracer: Option<Tracer>,
+    blank: Arc<Tracer>,
     accumulator: Accumulator,
 }
 
 impl<S: Sampler> Independent<S> {
-    pub fn new(sampler: Arc<S>, results: usize, blank: Arc<Film>, stream: Stream) -> Self {
+    pub fn new(sampler: Arc<S>, results: usize, blank: Arc<Tracer>, stream: Stream) -> Self {
         let accumulator = sampler.cuts().map_or_else(|| Accumulator::new(results), |cuts| cuts.accumulator(0));
         let scratch = S::Scratch::default();
-        Self { sampler, scratch, stream, samples_left: 0.0, counting: false, film: None, blank, accumulator }
+        Self { sampler, scratch, stream, samples_left: 0.0, counting: false, tracer: None, blank, accumulator }
     }
 
-    fn pair(&self, film: Film) -> Option<CyclePair> {
-        let own = film.finish()?;
+    fn pair(&self, tracer: Tracer) -> Option<CyclePair> {
+        let own = tracer.finish()?;
         if self.sampler.is_nominal() {
             return Some(CyclePair { tilted: None, nominal: own, tree: None });
         }
-        let mut nominal = Film::clone(&self.blank);
-        self.sampler.film_nominal(own.last().time, &mut self.stream.clone().fork(), &mut nominal);
+        let mut nominal = Tracer::clone(&self.blank);
+        self.sampler.trace_nominal(own.last().time, &mut self.stream.clone().fork(), &mut nominal);
         Some(CyclePair { nominal: nominal.finish().unwrap_or_else(|| own.opening()), tilted: Some(own), tree: None })
     }
 }
@@ -109,20 +109,24 @@ impl<S: Sampler> Replication for Independent<S> {
     }
 
     fn record_next_cycle(&mut self) {
-        self.film = Some(Film::clone(&self.blank));
+        self.tracer = Some(Tracer::clone(&self.blank));
     }
 
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
         while !self.at_horizon() {
-            let mut trial =
-                Trial { stream: &mut self.stream, film: self.film.take(), halt, accumulator: &mut self.accumulator };
+            let mut trial = Trial {
+                stream: &mut self.stream,
+                tracer: self.tracer.take(),
+                halt,
+                accumulator: &mut self.accumulator,
+            };
             self.sampler.sample(&mut self.scratch, &mut trial)?;
-            self.film = trial.film;
+            self.tracer = trial.tracer;
             self.accumulator.ratios.iter_mut().for_each(|ratio| ratio.denominator += 1.0);
             self.accumulator.effort.cycles += 1;
             self.samples_left -= 1.0;
-            if let Some(film) = self.film.take_if(|film| !film.shots().is_empty()) {
-                self.accumulator.recorded = self.pair(film);
+            if let Some(tracer) = self.tracer.take_if(|tracer| !tracer.points().is_empty()) {
+                self.accumulator.recorded = self.pair(tracer);
                 if goal == Goal::RecordedCycle {
                     break;
                 }

@@ -1,20 +1,20 @@
 //! The methods, each written once over any model.
 
-mod film;
 mod halt;
 mod independent;
 mod many_starts;
 mod tally;
 mod trace;
+mod tracer;
 pub mod tree;
 
-pub use film::{Film, Shot};
 pub use halt::{Halt, Halted};
 pub use independent::{Independent, Sampler, Trial};
 pub use many_starts::ManyStarts;
 pub use tally::{Cuts, Score, Weighted, book};
 pub use trace::{Blind, Observer, Recorder};
 pub use trace::{CyclePair, Frame, Sample, Trace};
+pub use tracer::{TracePoint, Tracer};
 pub use tree::{Branch, Point, Tree};
 
 use crate::exponential_tilt::SamplePath;

@@ -2,7 +2,7 @@
 
 use super::Accumulator;
 
-const MOST_BINS: f64 = 4096.0;
+const MAX_BINS: f64 = 4096.0;
 /// A time that equals a threshold but for rounding does not exceed it.
 const ROUNDING: f64 = 1e-10;
 
@@ -54,7 +54,7 @@ impl Cuts {
         let (lowest, highest) =
             (cuts.iter().copied().fold(f64::INFINITY, f64::min), cuts.iter().copied().fold(0.0, f64::max));
         let span = (1.25 * highest).max(if are_whole { 1.0 } else { 1e-300 });
-        let width = (span / MOST_BINS).max(f64::from(are_whole)).log2().ceil().exp2();
+        let width = (span / MAX_BINS).max(f64::from(are_whole)).log2().ceil().exp2();
         let offset = usize::from(are_exceeded);
         Self { cuts, lowest, highest, width, offset, bins: (span / width) as usize + 1 + offset }
     }

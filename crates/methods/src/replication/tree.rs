@@ -7,7 +7,7 @@ use crate::splitting::{StateOf, System};
 
 /// For each ticket, this many copies that led nowhere new are kept.
 const KEPT_PER_LEVEL: u32 = 6;
-const MOST_POINTS: usize = 160;
+const MAX_POINTS: usize = 160;
 
 #[derive(Clone, Debug)]
 pub struct Tree {
@@ -103,7 +103,7 @@ impl Recorder {
         }
         branch.points.push(point);
         branch.moves += 1;
-        if branch.points.len() > MOST_POINTS {
+        if branch.points.len() > MAX_POINTS {
             let mut place = 0..;
             branch.points.retain(|_| place.next().is_some_and(|place| place % 2 == 0));
             branch.stride += 1;

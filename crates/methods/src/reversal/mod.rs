@@ -9,20 +9,20 @@
 
 mod product_form;
 
-use model::scenario::{MethodKind, Problem};
+use model::scenario::{MethodKind, Refusal};
 use model::stream::Stream;
 
 use product_form::ProductForm;
 
 use crate::method::{Method, Stage, refuse};
 use crate::problem::Plan;
-use crate::replication::{Halted, Sampler, Shot, Trial};
+use crate::replication::{Halted, Sampler, TracePoint, Trial};
 use crate::shared::{Jackson, pick};
 use crate::verdict::{Causes, Symptoms};
 
 /// The share of paths that may be counted as hits, though they would have climbed back to the level.
 const NEGLIGIBLE: f64 = 1e-5;
-const MOST_FILMED: usize = 1 << 22;
+const MAX_TRACED: usize = 1 << 22;
 
 pub struct Reversal;
 
@@ -35,7 +35,7 @@ impl Method for Reversal {
         "time reversal"
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
         let need = Jackson::of(plan).and_then(|network| product_form::flows(&network, plan)).err()?;
         Some(refuse("kind", format!("time reversal needs {need}")))
     }
@@ -103,7 +103,7 @@ impl Sampler for Backwards {
                 (visits, last_visit) = (visits + 1, time);
             }
             if Some(counts.all) <= self.home_stretch {
-                (visits, last_visit) = (1, self.film_to_the_end(lengths, counts, trial));
+                (visits, last_visit) = (1, self.trace_to_the_end(lengths, counts, trial));
                 break;
             }
             let was_idle = counts.holding == 0;
@@ -116,8 +116,8 @@ impl Sampler for Backwards {
         if visits > 0 {
             trial.score(0, self.log_score + f64::from(visits).ln());
         }
-        if let Some(film) = &mut trial.film {
-            play_forwards(film.shots(), (visits > 0).then(|| (last_visit, self.log_score + f64::from(visits).ln())));
+        if let Some(tracer) = &mut trial.tracer {
+            play_forwards(tracer.points(), (visits > 0).then(|| (last_visit, self.log_score + f64::from(visits).ln())));
         }
         Ok(())
     }
@@ -153,12 +153,12 @@ impl Backwards {
     }
 
     /// On numbers of its own, so that watching changes no estimate. Returns the time at which it is empty.
-    fn film_to_the_end(&self, lengths: &mut [u32], mut counts: Counts, trial: &mut Trial<'_>) -> f64 {
-        if trial.film.is_none() {
+    fn trace_to_the_end(&self, lengths: &mut [u32], mut counts: Counts, trial: &mut Trial<'_>) -> f64 {
+        if trial.tracer.is_none() {
             return 0.0;
         }
         let (mut stream, mut time) = (trial.stream.clone().fork(), f64::INFINITY);
-        for _ in 0..MOST_FILMED {
+        for _ in 0..MAX_TRACED {
             if counts.all == 0 {
                 break;
             }
@@ -222,14 +222,14 @@ impl Backwards {
         }
     }
 
-    /// Films a state for its mean time, and returns the reversed time at which that ends.
+    /// Traces a state for its mean time, and returns the reversed time at which that ends.
     /// The likelihood ratio of a path up to there is that of the two steady-state probabilities.
     #[inline(always)]
     fn show(&self, lengths: &[u32], trial: &mut Trial<'_>) -> f64 {
-        let Some(film) = &mut trial.film else { return 0.0 };
-        let time = film.shots().last().map_or(0.0, |last| last.time + self.total_rate(lengths).recip());
+        let Some(tracer) = &mut trial.tracer else { return 0.0 };
+        let time = tracer.points().last().map_or(0.0, |last| last.time + self.total_rate(lengths).recip());
         let log_weight = self.steady.log_weight(lengths) - self.steady.log_weight(&self.start);
-        film.add(self.reversed.shot(time, lengths, log_weight));
+        tracer.add(self.reversed.point(time, lengths, log_weight));
         time
     }
 }
@@ -248,13 +248,13 @@ fn reverse(network: &Jackson, flows: &[f64]) -> Jackson {
     reversed
 }
 
-/// Turns a film round. A `hit` is the reversed time at which the path was at the start, and its score.
-fn play_forwards(shots: &mut Vec<Shot>, hit: Option<(f64, f64)>) {
+/// Turns a trace round. A `hit` is the reversed time at which the path was at the start, and its score.
+fn play_forwards(points: &mut Vec<TracePoint>, hit: Option<(f64, f64)>) {
     if let Some((time, log_score)) = hit {
-        shots.retain(|shot| shot.time <= time);
-        (shots[0].is_hit, shots[0].log_weight) = (true, log_score);
+        points.retain(|point| point.time <= time);
+        (points[0].is_hit, points[0].log_weight) = (true, log_score);
     }
-    shots.reverse();
-    let duration = shots[0].time;
-    shots.iter_mut().for_each(|shot| shot.time = duration - shot.time);
+    points.reverse();
+    let duration = points[0].time;
+    points.iter_mut().for_each(|point| point.time = duration - point.time);
 }

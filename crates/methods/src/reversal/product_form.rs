@@ -10,7 +10,7 @@ use crate::shared::{Jackson, Station, pick};
 use crate::stats::LogSum;
 
 /// Of the table of normalising constants.
-const MOST_TERMS: f64 = 2e7;
+const MAX_TERMS: f64 = 2e7;
 /// An unwatched node's lengths are listed until the rest have e^(−this) of its weight, or its servers are all busy.
 const NEGLIGIBLE: f64 = 60.0;
 
@@ -69,7 +69,7 @@ pub fn flows(network: &Jackson, plan: &Plan) -> Result<Vec<f64>, String> {
     let terms = |(station, &flow): (&Station, &f64)| {
         (f64::from(listed(station, flow, level)) + 1.0) * if station.is_watched { f64::from(level) } else { 1.0 }
     };
-    if stations.iter().zip(&flows).map(terms).sum::<f64>() > MOST_TERMS {
+    if stations.iter().zip(&flows).map(terms).sum::<f64>() > MAX_TERMS {
         return Err("a lower level or fewer servers, or its table of the steady state would be too large".into());
     }
     Ok(flows)

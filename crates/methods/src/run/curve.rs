@@ -10,7 +10,7 @@ use crate::problem::Plan;
 use crate::replication::Accumulator;
 use crate::stats::{LogSum, Ratio, RatioEstimate};
 
-const MOST_POINTS: usize = 250;
+const MAX_POINTS: usize = 250;
 
 #[derive(Clone, Debug, Default)]
 pub struct Curve(pub Vec<CurvePoint>);
@@ -56,7 +56,7 @@ impl Curve {
 
     pub fn of(plan: &Plan, accumulators: &[&Accumulator], quantile: f64, steps: u64) -> Self {
         let (cuts, bins) = (plan.cuts(), accumulators.first().map_or(0, |accumulator| accumulator.curve.len()));
-        let (stride, mut tails, mut points) = (bins.div_ceil(MOST_POINTS), vec![0.0; accumulators.len()], Vec::new());
+        let (stride, mut tails, mut points) = (bins.div_ceil(MAX_POINTS), vec![0.0; accumulators.len()], Vec::new());
         for (bin, at) in (0..bins).rev().map_while(|bin| Some((bin, cuts.threshold(bin)?))) {
             tails.iter_mut().zip(accumulators).for_each(|(tail, accumulator)| *tail += accumulator.curve[bin]);
             if bin % stride != 0 {

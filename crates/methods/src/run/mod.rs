@@ -47,7 +47,7 @@ pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report,
 /// Solves a scenario's Markov chain. The report has the form of a run's, with errors of zero.
 pub fn solve(scenario: &Scenario) -> Result<Report, RunError> {
     let start = std::time::Instant::now();
-    let plan = Plan::new(scenario).map_err(|problem| RunError(problem.to_string()))?;
+    let plan = Plan::new(scenario).map_err(|refusal| RunError(refusal.to_string()))?;
     let log_values = exact::solve(&plan.resolved, &scenario.measure.quantity, &false.into())
         .map_err(|reason| RunError(format!("no exact solution, because {reason}")))?;
     Ok(Report::exact(&plan, &log_values, start.elapsed().as_secs_f64()))
@@ -60,7 +60,7 @@ pub fn run_with_progress(
     interrupted: Arc<AtomicBool>,
     mut watch: impl FnMut(&Experiment) + Send,
 ) -> Result<Report, RunError> {
-    let plan = Plan::new(scenario).map_err(|problem| RunError(problem.to_string()))?;
+    let plan = Plan::new(scenario).map_err(|refusal| RunError(refusal.to_string()))?;
     Ok(thread_pool(threads)?.install(|| {
         let mut experiment = Experiment::new(plan.into(), interrupted);
         while experiment.stopped_by().is_none() {

@@ -14,7 +14,7 @@ const LONGEST_ROUND: f64 = 1e13;
 
 const SHORTEST_COUNT: f64 = 100.0;
 /// In grains: the warm-ups differ by up to this, however short they are.
-const LEAST_SCATTER: f64 = 12.0;
+const MIN_SCATTER: f64 = 12.0;
 
 pub struct Schedule {
     grain: f64,
@@ -84,7 +84,7 @@ impl Schedule {
         if counting {
             return round * self.grain;
         }
-        let last = if self.is_warming_up() { 0.0 } else { LEAST_SCATTER * self.stream.uniform() };
+        let last = if self.is_warming_up() { 0.0 } else { MIN_SCATTER * self.stream.uniform() };
         (round * (1.0 + self.stretches[replication]) + last).round() * self.grain
     }
 

@@ -12,7 +12,7 @@ const STREAM: u64 = 1 << 30;
 const SAMPLES: usize = 512;
 /// The path must last so many correlation times, unless that takes more moves than this.
 const ENOUGH_MEMORIES: f64 = 40.0;
-const MOST_MOVES: u64 = 1 << 24;
+const MAX_MOVES: u64 = 1 << 24;
 const RELAXATIONS: f64 = 8.0;
 
 pub struct Settling {
@@ -66,7 +66,7 @@ impl Pilot for Settling {
         }
         let [all, watched] = self.series.each_ref().map(|series| forgetting(series));
         let (arrival, memory) = (all.0.max(watched.0), all.1.max(watched.1));
-        if arrival.max(ENOUGH_MEMORIES * memory) < 0.5 * SAMPLES as f64 || effort.moves > MOST_MOVES {
+        if arrival.max(ENOUGH_MEMORIES * memory) < 0.5 * SAMPLES as f64 || effort.moves > MAX_MOVES {
             // A path of this length can miss a slow mode, and then reads a memory that is too short.
             let warm_up = (2.0 * arrival + 1.5 * RELAXATIONS * memory) * self.spacing;
             return Ok(Some(Stage::Changed(plan.settled(warm_up).into(), None)));

@@ -7,10 +7,10 @@ use model::scenario::Resolved;
 use model::stream::Stream;
 
 use crate::problem::Plan;
-use crate::replication::Shot;
+use crate::replication::TracePoint;
 
 /// Each step looks at every node.
-const MOST_NODES: usize = 500;
+const MAX_NODES: usize = 500;
 
 #[derive(Clone)]
 pub struct Jackson {
@@ -66,8 +66,8 @@ impl Jackson {
         };
         let influences = resolved.influences();
         let positions: Vec<usize> = (0..influences.len()).filter(|&node| influences[node]).collect();
-        if positions.len() > MOST_NODES {
-            return Err(format!("at most {MOST_NODES} nodes, and {} bear on this overflow", positions.len()));
+        if positions.len() > MAX_NODES {
+            return Err(format!("at most {MAX_NODES} nodes, and {} bear on this overflow", positions.len()));
         }
         let mut stations = Vec::new();
         for (&position, onward) in positions.iter().zip(ways_onward(resolved, &positions)?) {
@@ -121,10 +121,10 @@ impl Jackson {
         self.stations.iter().zip(lengths).filter(|(station, _)| is_counted(station)).map(|(_, length)| length).sum()
     }
 
-    pub fn shot(&self, time: f64, lengths: &[u32], log_weight: f64) -> Shot {
+    pub fn point(&self, time: f64, lengths: &[u32], log_weight: f64) -> TracePoint {
         let queue = self.count(lengths, |station| station.is_watched).into();
         let lengths = self.stations.iter().map(|station| station.position).zip(lengths.iter().copied()).collect();
-        Shot { time, lengths, queue, log_weight, ..Shot::default() }
+        TracePoint { time, lengths, queue, log_weight, ..TracePoint::default() }
     }
 }
 

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use model::parameter::Choice;
-use model::scenario::{MethodKind, Problem, Strength, TiltForm};
+use model::scenario::{MethodKind, Refusal, Strength, TiltForm};
 use serde_json::{Value, json};
 use sim::fast::Phase;
 
 use crate::method::{Replications, Stage, refuse};
 use crate::problem::Plan;
-use crate::replication::{Film, Independent, Sampler};
+use crate::replication::{Independent, Sampler, Tracer};
 use crate::stats::REPLICATIONS;
 
 impl Plan {
@@ -18,9 +18,9 @@ impl Plan {
         let Some(sampler) = sampler.map(Arc::new) else { return self.fallen_back() };
         let results = self.scenario.measure.quantity.results().len();
         let phase = if sampler.is_nominal() { Phase::Nominal } else { Phase::Tilted };
-        let film = Arc::new(self.blank_film(phase));
+        let tracer = Arc::new(self.blank_tracer(phase));
         let replication = |index| {
-            Box::new(Independent::new(Arc::clone(&sampler), results, Arc::clone(&film), self.stream(index))) as _
+            Box::new(Independent::new(Arc::clone(&sampler), results, Arc::clone(&tracer), self.stream(index))) as _
         };
         Stage::Counting(Replications {
             replications: (0..REPLICATIONS).map(replication).collect(),
@@ -29,8 +29,8 @@ impl Plan {
         })
     }
 
-    pub fn blank_film(&self, phase: Phase) -> Film {
-        Film::new(self.resolved.network.nodes.len(), self.resolved.network.sources.len(), phase)
+    pub fn blank_tracer(&self, phase: Phase) -> Tracer {
+        Tracer::new(self.resolved.network.nodes.len(), self.resolved.network.sources.len(), phase)
     }
 
     pub fn fallen_back(&self) -> Stage {
@@ -51,7 +51,7 @@ pub fn tilt_settings(plan: &Plan) -> Value {
 }
 
 /// `what` has a heavy tail.
-pub fn no_exponential_tilt(plan: &Plan, what: &str) -> Problem {
+pub fn no_exponential_tilt(plan: &Plan, what: &str) -> Refusal {
     let key = match plan.scenario.method.strength {
         Strength::Optimal => "kind",
         Strength::Theta(_) => "theta",

@@ -6,7 +6,7 @@ use model::parameter::{Amount, Time};
 use model::scenario::Resolved;
 
 use crate::problem::Plan;
-use crate::replication::Shot;
+use crate::replication::TracePoint;
 
 pub struct SingleQueue {
     pub gap: Distribution,
@@ -35,8 +35,8 @@ impl SingleQueue {
         {
             return Err(format!("a queue on its own, but customers come to \"{name}\" from a node"));
         }
-        let is_nominal = node.servers == Amount::Finite(1) && !node.can_lose() && node.buffers.is_empty();
-        let service = node.service.interval().filter(|_| is_nominal && plan.resolved.watched.len() == 1);
+        let is_simple = node.servers == Amount::Finite(1) && !node.can_lose() && node.buffers.is_empty();
+        let service = node.service.interval().filter(|_| is_simple && plan.resolved.watched.len() == 1);
         let service =
             service.ok_or_else(|| format!("one server at \"{name}\", with no `capacity`, `patience` or `buffers`"))?;
         let sources: Vec<_> = plan.resolved.relevant_sources().collect();
@@ -54,17 +54,17 @@ impl SingleQueue {
     }
 
     /// The diagram shows the work in the sum as so many mean services.
-    pub fn shot(&self, steps: u64, sum: f64, log_weight: f64, is_hit: bool) -> Shot {
+    pub fn point(&self, steps: u64, sum: f64, log_weight: f64, is_hit: bool) -> TracePoint {
         let customers = (sum / self.service.mean()).ceil() as u32;
         let lengths = vec![(self.position, customers)];
-        Shot {
+        TracePoint {
             time: steps as f64,
             lengths,
             queue: customers.into(),
             sum: Some(sum),
             log_weight,
             is_hit,
-            ..Shot::default()
+            ..TracePoint::default()
         }
     }
 }

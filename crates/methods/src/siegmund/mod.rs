@@ -6,13 +6,13 @@
 
 use model::convex;
 use model::parameter::number;
-use model::scenario::{Method as Settings, MethodKind, Problem, TiltForm};
+use model::scenario::{MethodKind, MethodSettings, Refusal, TiltForm};
 use model::stream::Stream;
 use serde_json::Value;
 
 use crate::method::{Method, Stage, Sums, refuse};
 use crate::problem::Plan;
-use crate::replication::{Film, Halted, Sampler, Trial};
+use crate::replication::{Halted, Sampler, Tracer, Trial};
 use crate::shared::{SingleQueue, tilt_settings};
 use crate::splitting::Levels;
 use crate::verdict::{Causes, Symptoms};
@@ -35,15 +35,15 @@ impl Method for Siegmund {
         "Siegmund's algorithm"
     }
 
-    fn ask(&self, settings: &mut Settings) {
+    fn ask(&self, settings: &mut MethodSettings) {
         (settings.kind, settings.tilt) = (self.kind(), TiltForm::Exponential);
     }
 
-    fn is_meant_by(&self, settings: &Settings) -> bool {
+    fn is_meant_by(&self, settings: &MethodSettings) -> bool {
         settings.tilt == TiltForm::Exponential
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
         Climb::of(plan).err()
     }
 
@@ -79,7 +79,7 @@ impl Method for Siegmund {
             return Causes::of_bounded_weights(climb.queue.thresholds.iter().map(log_bound).collect());
         }
         let warning = "Above θ*, a path that lingers gains weight without bound, so the variance may be infinite.";
-        let is_too_strong = climb.cumulant + 0.5 * climb.least_cumulant >= 0.0;
+        let is_too_strong = climb.cumulant + 0.5 * climb.min_cumulant >= 0.0;
         Causes::judged_by(move |_| is_too_strong.then(|| warning.into()))
     }
 
@@ -101,7 +101,7 @@ struct Climb {
     theta: f64,
     /// ψ(θ), and the least value of ψ.
     cumulant: f64,
-    least_cumulant: f64,
+    min_cumulant: f64,
     /// A delay's walk begins with the customer's own service, and so with its factor in the likelihood ratio.
     log_first_factor: f64,
 }
@@ -120,7 +120,7 @@ impl Sampler for Climb {
                 trial.score(result, log_weight);
                 ahead = &ahead[1..];
             }
-            trial.show(|| queue.shot(steps, sum, log_weight, ahead.is_empty()));
+            trial.show(|| queue.point(steps, sum, log_weight, ahead.is_empty()));
             if ahead.is_empty() {
                 break;
             }
@@ -129,11 +129,11 @@ impl Sampler for Climb {
         Ok(())
     }
 
-    fn film_nominal(&self, duration: f64, stream: &mut Stream, film: &mut Film) {
+    fn trace_nominal(&self, duration: f64, stream: &mut Stream, tracer: &mut Tracer) {
         let (queue, highest) = (&self.queue, self.bars.last().map_or(0.0, |bar| bar.1));
         let mut sum = if queue.counts_service { queue.service.sample(stream) } else { 0.0 };
         for steps in 0..=duration as u64 {
-            film.add(queue.shot(steps, sum, 0.0, false));
+            tracer.add(queue.point(steps, sum, 0.0, false));
             if sum < -0.25 * highest {
                 break;
             }
@@ -143,7 +143,7 @@ impl Sampler for Climb {
 }
 
 impl Climb {
-    fn of(plan: &Plan) -> Result<Self, Problem> {
+    fn of(plan: &Plan) -> Result<Self, Refusal> {
         let needs = |need: &str| refuse("kind", format!("Siegmund's algorithm needs {need}"));
         let queue = SingleQueue::of(plan).map_err(|need| needs(&need))?;
         let cumulant = |t: f64| Some(queue.service.log_mgf(t)? + queue.gap.log_mgf(-t)?);
@@ -165,7 +165,7 @@ impl Climb {
             queue.thresholds.iter().map(|threshold| threshold + ROUNDING / scale).enumerate().collect();
         bars.sort_by(|a, b| a.1.total_cmp(&b.1));
         let log_first_factor = queue.service.log_mgf(theta).filter(|_| queue.counts_service).unwrap_or(0.0);
-        let least_cumulant = cumulant(level).unwrap_or(0.0);
-        Ok(Self { queue, bars, root, theta, cumulant: own_cumulant, least_cumulant, log_first_factor })
+        let min_cumulant = cumulant(level).unwrap_or(0.0);
+        Ok(Self { queue, bars, root, theta, cumulant: own_cumulant, min_cumulant, log_first_factor })
     }
 }

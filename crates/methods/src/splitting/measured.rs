@@ -1,6 +1,6 @@
 //! The general engine as splitting sees it.
 
-use model::measure::Gain;
+use model::measure::Reward;
 use model::stream::Stream;
 use sim::engine::{Simulation, State};
 use sim::fast::{Flow, Picture};
@@ -66,16 +66,16 @@ impl System for Measured {
     fn advance(&self, state: &mut State, limit: f64, stream: &mut Stream, score: &mut impl Score) -> Flow {
         let step = self.simulation.step(state, limit, stream);
         let mut flow = Flow { duration: step.duration, steps: step.steps, ..Flow::default() };
-        for &gain in &state.gains {
-            match gain {
-                Gain::Tail { value, amount } => {
+        for &reward in &state.rewards {
+            match reward {
+                Reward::Tail { value, amount } => {
                     score.tail(value, amount);
                     flow.losses += amount;
                 }
-                Gain::Numerator { result, amount } => score.numerator(result, amount),
-                Gain::Denominator { result, amount } => score.denominator(result, amount),
-                Gain::EveryDenominator(amount) => flow.arrivals += amount,
-                Gain::TrialEnds => {}
+                Reward::Numerator { result, amount } => score.numerator(result, amount),
+                Reward::Denominator { result, amount } => score.denominator(result, amount),
+                Reward::EveryDenominator(amount) => flow.arrivals += amount,
+                Reward::TrialEnds => {}
             }
         }
         score.dropped(state.take_dropped());

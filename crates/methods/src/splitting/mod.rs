@@ -41,7 +41,7 @@ impl Method for Splitting {
         "splitting"
     }
 
-    fn is_meant_by(&self, settings: &model::scenario::Method) -> bool {
+    fn is_meant_by(&self, settings: &model::scenario::MethodSettings) -> bool {
         settings.splitting.particles.is_none()
     }
 

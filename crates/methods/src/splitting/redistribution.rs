@@ -16,7 +16,7 @@ use crate::replication::{Accumulator, Cuts, Goal, Halt, Halted, LONGEST_ADVANCE,
 /// A replication stops to let the run be paused after this many moves, even within a tree.
 const SLICE: u64 = 1 << 15;
 /// One split makes at most this many copies, which then stand for all that were due.
-const MOST_COPIES: f64 = 256.0;
+const MAX_COPIES: f64 = 256.0;
 /// Beyond this many moves in one tree, its copies are thinned more and more.
 const TREE_BUDGET: u64 = 1 << 23;
 
@@ -139,7 +139,7 @@ impl<S: System> Redistribution<S> {
         if self.depth == 0 {
             self.tree_began = self.accumulator.effort.moves;
         }
-        let (parent, batch) = (self.path, (copies / MOST_COPIES).max(1.0));
+        let (parent, batch) = (self.path, (copies / MAX_COPIES).max(1.0));
         match self.splits.get_mut(self.depth) {
             Some(split) => {
                 split.state.clone_from(&self.state);

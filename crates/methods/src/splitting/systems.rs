@@ -28,9 +28,9 @@ const EXPLORING_STREAM: usize = 2 * REPLICATIONS;
 const POOL_MEMORY: usize = 32 << 20;
 const NODE_MEMORY: usize = 200;
 const CLOCK_MEMORY: usize = 80;
-const LEAST_POOL: usize = 16;
+const MIN_POOL: usize = 16;
 /// Of a preview, which must end even if the network stands still.
-const MOST_GRAINS_IN_A_MOVE: f64 = 256.0;
+const MAX_GRAINS_IN_A_MOVE: f64 = 256.0;
 
 /// A system with its type erased.
 pub trait Splitter: Send {
@@ -72,7 +72,7 @@ impl<S: System> Splitter for Prepared<S> {
         let mut state = system.start(stream);
         let start = (time, system.picture(&state));
         let after_a_move = |_| {
-            time += system.advance(&mut state, MOST_GRAINS_IN_A_MOVE * system.grain(), stream, &mut ()).duration;
+            time += system.advance(&mut state, MAX_GRAINS_IN_A_MOVE * system.grain(), stream, &mut ()).duration;
             (time, system.picture(&state))
         };
         std::iter::once(start).chain((0..moves).map(after_a_move)).collect()
@@ -104,7 +104,7 @@ impl Plan {
         let nodes = matters.iter().filter(|&&matters| matters).count();
         let sources = network.sources.iter().zip(&routing.routes).filter(|(_, route)| matters[route[0]]);
         let clocks: usize = sources.map(|(source, _)| source.clocks().max(1) as usize).sum();
-        (POOL_MEMORY / (NODE_MEMORY * nodes + CLOCK_MEMORY * clocks)).max(LEAST_POOL)
+        (POOL_MEMORY / (NODE_MEMORY * nodes + CLOCK_MEMORY * clocks)).max(MIN_POOL)
     }
 
     /// Whether it splits at thresholds that the user can set, which particles do not.

@@ -7,15 +7,15 @@
 //! has entered a bin. It solves a linear system in the shares of each bin's inflow, and h = x / inflow. Paths of
 //! weight inflow / x enter each bin x times for each excursion, so the window neither explodes nor starves.
 
-use sim::engine::Features;
+use sim::engine::StateFeatures;
 
 use super::HashMap;
 
-pub const MOST_AIMS: usize = 4;
+pub const MAX_AIMS: usize = 4;
 /// Bins beyond this many are not told apart, and have no window.
-const MOST_BINS: usize = 40_000;
+const MAX_BINS: usize = 40_000;
 /// If less than this share of the weight that set out from a bin has come out, the rest is yet to be seen.
-const LEAST_SEEN: f64 = 0.4;
+const MIN_SEEN: f64 = 0.4;
 /// A weight that is taken to end in every bin, so that a loop of barely known bins has a way out.
 const LEAK: f64 = 0.01;
 /// A bin's aim is at most this multiple of that of the bin below it, and that multiple of its ceiling.
@@ -28,16 +28,16 @@ const SETTLED: f64 = 1e-3;
 
 #[derive(Default)]
 pub struct Bins {
-    numbers: HashMap<Features, u32>,
+    numbers: HashMap<StateFeatures, u32>,
     pub all: Vec<Bin>,
     /// The excursions that `arrived` and `starts` were gathered from.
     pub roots: f64,
-    /// By aim: the gain of an excursion, as of the last solution.
-    pub gains: [f64; MOST_AIMS],
+    /// By aim: the reward of an excursion, as of the last solution.
+    pub rewards: [f64; MAX_AIMS],
 }
 
 pub struct Bin {
-    pub features: Features,
+    pub features: StateFeatures,
     pub entries: u32,
     /// The excursions that came before its first entry, and the round of that.
     pub born: (f64, u32),
@@ -55,7 +55,7 @@ pub struct Bin {
     /// These are in relative weights: of the paths that have left, as they came and as they went.
     came: f64,
     went: f64,
-    pub gains: [f64; MOST_AIMS],
+    pub rewards: [f64; MAX_AIMS],
     outflows: Vec<(u32, f64)>,
 }
 
@@ -68,31 +68,31 @@ struct Links {
 impl Bin {
     /// In this order, each bin comes after those below it.
     fn place(&self) -> (u8, u8, u8, u32) {
-        let Features { level, prospect, side, marks, .. } = self.features;
+        let StateFeatures { level, prospect, side, marks, .. } = self.features;
         (level, prospect, side, marks)
     }
 
     /// What its relative weights are a share of.
     fn whole(&self) -> f64 {
-        self.went.max(LEAST_SEEN * self.came) + LEAK
+        self.went.max(MIN_SEEN * self.came) + LEAK
     }
 }
 
 impl Bins {
     #[inline]
-    pub fn number(&self, features: Features) -> Option<u32> {
+    pub fn number(&self, features: StateFeatures) -> Option<u32> {
         self.numbers.get(&features).copied()
     }
 
     #[inline]
-    pub fn importance(&self, features: Features) -> Option<f64> {
+    pub fn importance(&self, features: StateFeatures) -> Option<f64> {
         self.number(features).map(|bin| self.all[bin as usize].importance)
     }
 
     #[inline]
-    pub fn number_or_new(&mut self, features: Features, round: u32) -> Option<u32> {
+    pub fn number_or_new(&mut self, features: StateFeatures, round: u32) -> Option<u32> {
         self.number(features).or_else(|| {
-            let number = (self.all.len() < MOST_BINS).then_some(self.all.len() as u32)?;
+            let number = (self.all.len() < MAX_BINS).then_some(self.all.len() as u32)?;
             self.numbers.insert(features, number);
             self.all.push(Bin {
                 features,
@@ -107,7 +107,7 @@ impl Bins {
                 ceiling: f64::INFINITY,
                 came: 0.0,
                 went: 0.0,
-                gains: [0.0; MOST_AIMS],
+                rewards: [0.0; MAX_AIMS],
                 outflows: Vec::new(),
             });
             Some(number)
@@ -121,7 +121,7 @@ impl Bins {
             starts: 0.0,
             came: 0.0,
             went: 0.0,
-            gains: [0.0; MOST_AIMS],
+            rewards: [0.0; MAX_AIMS],
             outflows: Vec::new(),
             ..*bin
         };
@@ -137,7 +137,7 @@ impl Bins {
             let bin = &mut self.all[number as usize];
             (bin.entries, bin.starts) = (bin.entries.saturating_add(part.entries), bin.starts + part.starts);
             (bin.came, bin.went) = (bin.came + part.came, bin.went + part.went);
-            bin.gains.iter_mut().zip(part.gains).for_each(|(sum, gain)| *sum += gain);
+            bin.rewards.iter_mut().zip(part.rewards).for_each(|(sum, reward)| *sum += reward);
             for &(to, flow) in &part.outflows {
                 numbers[to as usize].into_iter().for_each(|to| self.add_flow(number, to, flow));
             }
@@ -169,7 +169,7 @@ impl Bins {
             // Few visits are too precious to forget.
             let factor = if bin.came > 30.0 { fading } else { 1.0 };
             let flows = bin.outflows.iter_mut().map(|(_, flow)| flow);
-            flows.chain(&mut bin.gains).chain([&mut bin.came, &mut bin.went]).for_each(|sum| *sum *= factor);
+            flows.chain(&mut bin.rewards).chain([&mut bin.came, &mut bin.went]).for_each(|sum| *sum *= factor);
         }
     }
 
@@ -218,7 +218,7 @@ impl Bins {
     }
 
     /// Finds each bin's inflow, x and h, within about so many operations. Returns those that it took, and the weight
-    /// that rises to the `frontier`, which counts as a gain too.
+    /// that rises to the `frontier`, which counts as a reward too.
     pub fn solve(&mut self, frontier: Option<u8>, operations: u64) -> (u64, f64) {
         let mut order: Vec<usize> = (0..self.all.len()).collect();
         order.sort_by_key(|&bin| self.all[bin].place());
@@ -244,24 +244,24 @@ impl Bins {
         }
 
         let gained =
-            |aim: usize| bins().zip(&old).map(move |(bin, flow)| flow * bin.gains[aim] / bin.whole()).collect();
+            |aim: usize| bins().zip(&old).map(move |(bin, flow)| flow * bin.rewards[aim] / bin.whole()).collect();
         let risen = frontier.map(|level| bins().zip(&old).map(|(bin, flow)| flow * self.rise(bin, level)).collect());
-        let (mut own, mut totals) = (vec![0.0; order.len()], [0.0; MOST_AIMS + 1]);
-        for (parts, total) in (0..MOST_AIMS).map(gained).chain::<Option<Vec<f64>>>(risen).zip(&mut totals) {
+        let (mut own, mut totals) = (vec![0.0; order.len()], [0.0; MAX_AIMS + 1]);
+        for (parts, total) in (0..MAX_AIMS).map(gained).chain::<Option<Vec<f64>>>(risen).zip(&mut totals) {
             *total = parts.iter().sum();
             own.iter_mut().zip(parts).filter(|_| *total > 0.0).for_each(|(own, part)| *own += part / *total);
         }
-        let has_gain = totals.iter().any(|&total| total > 0.0);
-        let mut visits: Vec<f64> = bins().map(|bin| if has_gain { bin.visits } else { 0.0 }).collect();
+        let has_reward = totals.iter().any(|&total| total > 0.0);
+        let mut visits: Vec<f64> = bins().map(|bin| if has_reward { bin.visits } else { 0.0 }).collect();
         used += moves.settle(&own, &mut visits, false, operations / 2);
 
-        self.gains.copy_from_slice(&totals[..MOST_AIMS]);
+        self.rewards.copy_from_slice(&totals[..MAX_AIMS]);
         for ((&bin, inflow), visits) in order.iter().zip(inflows).zip(visits) {
             let bin = &mut self.all[bin];
             (bin.inflow, bin.visits, bin.importance) =
                 (inflow, visits, if inflow > 0.0 { visits / inflow } else { 0.0 });
         }
-        (used, totals[MOST_AIMS])
+        (used, totals[MAX_AIMS])
     }
 }
 

@@ -1,7 +1,7 @@
 //! One excursion or trial under the tilt, with every copy that the window makes of it, depth first.
 
 use model::stream::Stream;
-use sim::engine::{Features, Focus, State, Step};
+use sim::engine::{Focus, State, StateFeatures, Step};
 
 use super::guide::{Guide, Terrain};
 use super::steering::{Steering, Taken};
@@ -11,11 +11,11 @@ use crate::replication::{Effort, Halt, Halted, LONGEST_ADVANCE};
 const NARROW: Window = Window { lightest: 0.35, heaviest: 2.0 };
 /// The bins of a wait are coarse, and a narrow window would chase their errors.
 const WIDE: Window = Window { lightest: 0.2, heaviest: 3.0 };
-const MOST_COPIES: f64 = 32.0;
+const MAX_COPIES: f64 = 32.0;
 /// A path that stays in one bin meets the window again after so many steps, or once it is too heavy.
 const LONGEST_STAY: u32 = 48;
 /// Sums of squares must not underflow.
-const LEAST_WEIGHT: f64 = 1e-290;
+const MIN_WEIGHT: f64 = 1e-290;
 const LEVEL_ZONES: u32 = 8;
 const SIDE_STEPS_PER_ZONE: u8 = 3;
 
@@ -28,11 +28,11 @@ pub trait Player {
 
     fn context(&mut self, context: Context) -> u32;
 
-    /// A step has put a factor on the path's weight, and its gains are in the state.
+    /// A step has put a factor on the path's weight, and its rewards are in the state.
     fn stepped(&mut self, terrain: &Terrain, state: &State, step: Step, path: &Path, context: u32, ratio: f64);
 
     /// A path comes into a bin. Returns its number, and the weight to aim at there.
-    fn enter(&mut self, origin: Origin, features: Features, weight: f64) -> Option<(u32, f64)>;
+    fn enter(&mut self, origin: Origin, features: StateFeatures, weight: f64) -> Option<(u32, f64)>;
 
     /// A path has come to a usual state, or to the end of its trial.
     fn finished(&mut self, _path: &Path) {}
@@ -70,7 +70,7 @@ pub struct Path {
     pub unit: f64,
     pub nominal_weight: f64,
     aim: f64,
-    features: Features,
+    features: StateFeatures,
     stay: u32,
     is_fresh: bool,
 }
@@ -130,7 +130,7 @@ impl Excursion {
         halt: &Halt,
         effort: &mut Effort,
     ) -> Result<(), Halted> {
-        let features = terrain.describer.features(&terrain.simulation, &self.state);
+        let features = terrain.feature_map.features(&terrain.simulation, &self.state);
         let mut path = Path { weight, bin, unit: aim, nominal_weight: weight, aim, features, stay: 0, is_fresh: true };
         let mut steps = 0_u64;
         self.depth = 0;
@@ -190,7 +190,7 @@ impl Excursion {
         stream: &mut Stream,
     ) {
         self.state.focus = focus;
-        let (features, mut weight) = (terrain.describer.features(&terrain.simulation, &self.state), from.weight);
+        let (features, mut weight) = (terrain.feature_map.features(&terrain.simulation, &self.state), from.weight);
         let entered = player.enter(Origin::Branch(from), features, weight);
         let (bin, aim) = (entered.map(|own| own.0), entered.map_or(weight, |own| own.1));
         let window = Window::of(terrain);
@@ -214,20 +214,20 @@ impl Excursion {
         stream: &mut Stream,
         effort: &mut Effort,
     ) -> u32 {
-        let Terrain { simulation, describer, .. } = terrain;
-        let Features { level, prospect, side, marks, .. } = path.features;
+        let Terrain { simulation, feature_map, .. } = terrain;
+        let StateFeatures { level, prospect, side, marks, .. } = path.features;
 
         // The last levels before the top have a zone each, since the tilt changes fast there.
-        let zone = match describer.top.saturating_sub(level) {
+        let zone = match feature_map.top.saturating_sub(level) {
             short @ 0..=2 => LEVEL_ZONES + u32::from(short),
-            _ => u32::from(level) * LEVEL_ZONES / u32::from(describer.top),
+            _ => u32::from(level) * LEVEL_ZONES / u32::from(feature_map.top),
         };
         let zones = [zone as u8, prospect.div_ceil(SIDE_STEPS_PER_ZONE), side.div_ceil(SIDE_STEPS_PER_ZONE)];
         // An excursion's first step has its own tilt, because coming back to a usual state ends it.
-        let busy = describer.busy(simulation, &self.state) | u8::from(path.is_fresh && !simulation.has_trials()) << 7;
+        let busy = feature_map.busy(simulation, &self.state) | u8::from(path.is_fresh && !simulation.has_trials()) << 7;
         // Far beyond the goal a tilt has nothing to add, and over a long backlog it would only scatter the weights.
         let context =
-            if describer.is_far_beyond(level) { UNTILTED } else { player.context(Context { marks, busy, zones }) };
+            if feature_map.is_far_beyond(level) { UNTILTED } else { player.context(Context { marks, busy, zones }) };
 
         let (guide, log) = player.for_step();
         let is_lured = !path.is_fresh && guide.is_lured(path.features);
@@ -253,9 +253,8 @@ impl Excursion {
             self.branch(terrain, player, path, focus, steps, stream);
         }
 
-        let features = describer.features(simulation, &self.state);
-        if step.ends_trial || player.guide().is_usual(features) || !(LEAST_WEIGHT..f64::INFINITY).contains(&path.weight)
-        {
+        let features = feature_map.features(simulation, &self.state);
+        if step.ends_trial || player.guide().is_usual(features) || !(MIN_WEIGHT..f64::INFINITY).contains(&path.weight) {
             player.finished(path);
             return 0;
         }
@@ -290,7 +289,7 @@ impl Window {
     #[inline]
     fn pass(self, weight: &mut f64, aim: f64, stream: &mut Stream) -> u32 {
         if *weight > self.heaviest * aim {
-            let copies = (*weight / aim + 0.5).min(MOST_COPIES) as u32;
+            let copies = (*weight / aim + 0.5).min(MAX_COPIES) as u32;
             *weight /= f64::from(copies);
             copies
         } else if *weight < self.lightest * aim {

@@ -1,6 +1,6 @@
 //! What the pilots learn, and the ground that they learn it on.
 
-use sim::engine::{Describer, Features, Simulation};
+use sim::engine::{FeatureMap, Simulation, StateFeatures};
 
 use super::bins::Bins;
 use super::lures::Lures;
@@ -10,7 +10,7 @@ use crate::replication::Cuts;
 /// The network, and how its states are told apart.
 pub struct Terrain {
     pub simulation: Simulation,
-    pub describer: Describer,
+    pub feature_map: FeatureMap,
     pub cuts: Cuts,
     pub results: usize,
     /// The results that the tilt aims at.
@@ -19,7 +19,7 @@ pub struct Terrain {
 
 pub struct Guide {
     /// Excursions start from the usual states, and end on coming back to one. Trials have none.
-    pub usual: Option<Features>,
+    pub usual: Option<StateFeatures>,
     pub bins: Bins,
     pub tilts: Tilts,
     pub floors: Floors,
@@ -46,7 +46,7 @@ impl Guide {
     /// A rare step mostly comes near the usual states, since the network is mostly there. The floor that suits a long
     /// way to the event would leave that step all but untried, so it is higher there.
     #[inline]
-    pub fn floor(&self, features: Features) -> f64 {
+    pub fn floor(&self, features: StateFeatures) -> f64 {
         let (marks, level) = self.usual.map_or((0, 0), |usual| (usual.marks, usual.level));
         let distance = f64::from(features.level.saturating_sub(level)).max(1.0);
         if features.marks == marks {
@@ -62,18 +62,18 @@ impl Guide {
     }
 
     #[inline]
-    pub fn has_usual_marks(&self, features: Features) -> bool {
+    pub fn has_usual_marks(&self, features: StateFeatures) -> bool {
         features.rare_marks() == self.usual_marks()
     }
 
     /// The lures are for states with nothing rare in force, and no followed customer.
     #[inline]
-    pub fn is_lured(&self, features: Features) -> bool {
+    pub fn is_lured(&self, features: StateFeatures) -> bool {
         features.marks == self.usual_marks()
     }
 
     #[inline]
-    pub fn is_usual(&self, features: Features) -> bool {
+    pub fn is_usual(&self, features: StateFeatures) -> bool {
         self.usual.is_some_and(|most| {
             features.marks == most.marks
                 && features.level <= most.level

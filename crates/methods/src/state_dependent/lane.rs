@@ -3,7 +3,7 @@
 use model::stream::Stream;
 use sim::engine::State;
 
-use super::bins::MOST_AIMS;
+use super::bins::MAX_AIMS;
 use super::excursion::{Excursion, Origin, Player};
 use super::guide::Terrain;
 use super::notes::Notes;
@@ -14,13 +14,13 @@ pub struct Lane {
     pub stream: Stream,
     /// These are of the last round: its work, and by aim what each excursion gained.
     pub effort: Effort,
-    pub gains: Vec<[f64; MOST_AIMS]>,
+    pub rewards: Vec<[f64; MAX_AIMS]>,
 }
 
 impl Lane {
     pub fn new(terrain: &Terrain, mut stream: Stream) -> Self {
         let excursion = Excursion::new(terrain.simulation.start(&mut stream));
-        Self { excursion, stream, effort: Effort::default(), gains: Vec::new() }
+        Self { excursion, stream, effort: Effort::default(), rewards: Vec::new() }
     }
 
     pub fn steps(&self) -> u64 {
@@ -37,7 +37,7 @@ impl Lane {
         halt: &Halt,
     ) -> Result<(), Halted> {
         self.effort = Effort::default();
-        self.gains.clear();
+        self.rewards.clear();
         while self.steps() < steps {
             halt.check()?;
             let Self { excursion, stream, effort, .. } = self;
@@ -50,11 +50,11 @@ impl Lane {
             } else {
                 excursion.state.clone_from(&pool[stream.below(pool.len() as u32) as usize]);
             }
-            let features = terrain.describer.features(&terrain.simulation, &excursion.state);
+            let features = terrain.feature_map.features(&terrain.simulation, &excursion.state);
             let entered = notes.enter(Origin::Start, features, weight);
             let start = (weight, entered.map(|own| own.0), entered.map_or(weight, |own| own.1));
             excursion.play(terrain, notes, start, stream, halt, effort)?;
-            self.gains.push(std::mem::take(&mut notes.sums));
+            self.rewards.push(std::mem::take(&mut notes.sums));
         }
         Ok(())
     }

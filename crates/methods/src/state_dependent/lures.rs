@@ -6,9 +6,9 @@
 use super::steering::Taken;
 
 /// The most that weight times h should come to after a rare step.
-const MOST_WORTH: f64 = 5.0;
+const MAX_WORTH: f64 = 5.0;
 /// An option that is worth less than this many excursions is left to the tilt.
-const LEAST_WORTH: f64 = 20.0;
+const MIN_WORTH: f64 = 20.0;
 const FADING: f64 = 0.5;
 
 #[derive(Default)]
@@ -46,7 +46,7 @@ impl Lures {
 
     pub fn update(&mut self) {
         for ((least, taken), found) in self.least.iter_mut().zip(&mut self.taken).zip(&mut self.found) {
-            *least = if *found > LEAST_WORTH * *taken { *found / (*taken * MOST_WORTH) } else { 0.0 };
+            *least = if *found > MIN_WORTH * *taken { *found / (*taken * MAX_WORTH) } else { 0.0 };
             (*taken, *found) = (FADING * *taken, FADING * *found);
         }
     }

@@ -6,6 +6,7 @@
 //! no bias. Floors under every probability, and a share of the paths for every bin, keep each way to the event in view.
 
 mod bins;
+mod equivalence;
 mod excursion;
 mod guide;
 mod lane;
@@ -16,19 +17,18 @@ mod replication;
 mod sketch;
 mod steering;
 mod tilts;
-mod twins;
 
-pub use twins::Twin;
+pub use equivalence::Equivalence;
 
 use std::sync::Arc;
 
 use model::parameter::Choice;
-use model::scenario::{Method as Settings, MethodKind, Problem, Strength, TiltForm, Tuner};
+use model::scenario::{MethodKind, MethodSettings, Refusal, Strength, TiltForm, Tuner};
 use model::stream::Stream;
 use serde_json::{Value, json};
-use sim::engine::Describer;
+use sim::engine::FeatureMap;
 
-use bins::MOST_AIMS;
+use bins::MAX_AIMS;
 use guide::{Guide, Terrain};
 use learner::Learner;
 use replication::GuidedPaths;
@@ -43,7 +43,7 @@ use crate::verdict::{Causes, Symptoms};
 /// The same for a pilot of `auto` as for a run, which can therefore take over what that has learnt.
 const LEARNING_STREAM: u64 = 1 << 31;
 /// Each step weighs every jump, so `auto` tries it only up to so many nodes and sources.
-const MOST_PARTS_TRIED: usize = 40;
+const MAX_PARTS_TRIED: usize = 40;
 
 /// A steered step takes about as long as so many moves of a tuned simulator.
 const MOVES_PER_STEP: u64 = 3;
@@ -71,25 +71,25 @@ impl Method for StateDependent {
         "the state-dependent tilt"
     }
 
-    fn ask(&self, settings: &mut Settings) {
+    fn ask(&self, settings: &mut MethodSettings) {
         (settings.kind, settings.tilt) = (self.kind(), TiltForm::StateDependent);
         (settings.strength, settings.tuner) = (Strength::Optimal, Tuner::default());
     }
 
     /// It also stands in for the exponential tilt, where that does not apply and no θ is given.
-    fn is_meant_by(&self, settings: &Settings) -> bool {
+    fn is_meant_by(&self, settings: &MethodSettings) -> bool {
         let is_untuned = settings.strength == Strength::Optimal && settings.tuner != Tuner::Annealing;
         settings.tilt == TiltForm::StateDependent || (settings.tilt == TiltForm::Exponential && is_untuned)
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
         let cause = "cannot be state-dependent in the Clos switch, whose conflicts are no draws of its own";
         plan.resolved.network.fabric.map(|_| refuse("tilt", cause))
     }
 
     fn is_promising(&self, plan: &Plan) -> bool {
         let nodes = plan.resolved.influences().into_iter().filter(|&matters| matters).count();
-        plan.goal() > 0.0 && nodes + plan.resolved.relevant_sources().count() <= MOST_PARTS_TRIED
+        plan.goal() > 0.0 && nodes + plan.resolved.relevant_sources().count() <= MAX_PARTS_TRIED
     }
 
     fn pilot_share(&self) -> u64 {
@@ -101,8 +101,8 @@ impl Method for StateDependent {
     }
 
     fn complete(&self, plan: &mut Plan) {
-        if let Some((twin, resolved)) = Twin::of(plan).filter(|_| plan.twin.is_none()) {
-            plan.stand_in(twin, resolved);
+        if let Some((equivalence, resolved)) = Equivalence::of(plan).filter(|_| plan.equivalence.is_none()) {
+            plan.stand_in(equivalence, resolved);
         }
     }
 
@@ -111,12 +111,12 @@ impl Method for StateDependent {
         let names = plan.scenario.measure.quantity.results();
         let mut open: Vec<usize> = (0..names.len()).filter(|&result| !plan.zeros[result]).collect();
         open.sort_by(|&a, &b| names[a].at.unwrap_or(0.0).total_cmp(&names[b].at.unwrap_or(0.0)));
-        let count = open.len().min(MOST_AIMS);
+        let count = open.len().min(MAX_AIMS);
         let aims = (1..=count)
             .map(|aim| open[if count == 1 { 0 } else { (aim - 1) * (open.len() - 1) / (count - 1) }])
             .collect();
-        let describer = Describer::new(&simulation, &plan.resolved);
-        let terrain = Arc::new(Terrain { simulation, describer, cuts, results: names.len(), aims });
+        let feature_map = FeatureMap::new(&simulation, &plan.resolved);
+        let terrain = Arc::new(Terrain { simulation, feature_map, cuts, results: names.len(), aims });
         if let Some(guide) = plan.learnt.get().cloned().and_then(|learnt| learnt.downcast::<Guide>().ok()) {
             return counting(plan, &terrain, &guide);
         }

@@ -3,11 +3,11 @@
 //! Every bin that could matter gets some paths, whatever it is thought to be worth, and new ones get many, as in
 //! flat-histogram sampling.
 
-use model::measure::Gain;
-use sim::engine::{Features, State, Step};
+use model::measure::Reward;
+use sim::engine::{State, StateFeatures, Step};
 
 use super::HashMap;
-use super::bins::{Bin, Bins, MOST_AIMS};
+use super::bins::{Bin, Bins, MAX_AIMS};
 use super::excursion::{Origin, Path, Player, Then};
 use super::guide::{Floors, Guide, Terrain};
 use super::lures::Lures;
@@ -23,10 +23,10 @@ const FRONTIER_ENTRIES: u32 = 4;
 const ROUNDS_AT_A_DEAD_END: u32 = 4;
 /// The steps that a path takes by the floor, on its whole way.
 const FLOOR_STEPS: f64 = 0.2;
-/// Of a gain that is credited to earlier draws, this share is real at each bin, and the rest is taken from h.
+/// Of a reward that is credited to earlier draws, this share is real at each bin, and the rest is taken from h.
 const REAL_SHARE: f64 = 0.96;
 /// No step is credited with more than this multiple of what was foreseen.
-const MOST_CREDIT: f64 = 20.0;
+const MAX_CREDIT: f64 = 20.0;
 /// A bin is out of reach if the most that any is worth, times its inflow, is below this share of the result.
 const NEGLIGIBLE: f64 = 1e-3;
 /// A rare mark may be worth this much more than any bin that has been seen.
@@ -52,11 +52,11 @@ impl Shares {
 
 pub struct Notes {
     pub guide: Guide,
-    /// By aim: its gain for each excursion, as the last round had it.
-    pub scales: [f64; MOST_AIMS],
+    /// By aim: its reward for each excursion, as the last round had it.
+    pub scales: [f64; MAX_AIMS],
     /// The largest gain of one step of the last aim, and the largest worth of a bin.
-    most_gained: f64,
-    most_importance: f64,
+    max_gained: f64,
+    max_importance: f64,
     pub last_aim: usize,
     /// Until there is a hit: the level whose reaching counts as one, and its weight for each excursion.
     pub frontier: Option<(u8, f64)>,
@@ -70,11 +70,11 @@ pub struct Notes {
     /// The path in hand, back to the start of its excursion.
     lineage: Vec<Record>,
     draws: Vec<Taken>,
-    /// For each split: the length of the lineage there, and the gain of its copies so far.
+    /// For each split: the length of the lineage there, and the reward of its copies so far.
     forks: Vec<(usize, f64)>,
     /// What the copies that have ended bring to the end of the lineage.
     carried: f64,
-    pub sums: [f64; MOST_AIMS],
+    pub sums: [f64; MAX_AIMS],
     /// Sums over gains, weighted by them: of 1, and of the steps that led there.
     lengths: [f64; 2],
 }
@@ -82,7 +82,7 @@ pub struct Notes {
 struct Record {
     context: u32,
     draws_end: usize,
-    gain: f64,
+    reward: f64,
     /// Weight times h, if the step came into another bin.
     foreseen: Option<f64>,
     /// The h after the step over that before it, and at most 1.
@@ -99,9 +99,9 @@ impl Notes {
         let guide = Guide { usual: None, bins, tilts, lures, floors: Floors::new(0.05), launch_share: 1.0 };
         Self {
             guide,
-            scales: [0.0; MOST_AIMS],
-            most_gained: 0.0,
-            most_importance: 0.0,
+            scales: [0.0; MAX_AIMS],
+            max_gained: 0.0,
+            max_importance: 0.0,
             last_aim: terrain.aims.len() - 1,
             frontier: None,
             highest: (0, 0),
@@ -112,7 +112,7 @@ impl Notes {
             draws: Vec::new(),
             forks: Vec::new(),
             carried: 0.0,
-            sums: [0.0; MOST_AIMS],
+            sums: [0.0; MAX_AIMS],
             lengths: [0.0; 2],
         }
     }
@@ -130,7 +130,7 @@ impl Notes {
         self.guide.bins.absorb(&other.guide.bins, roots as f64, self.round);
         self.guide.tilts.absorb(&other.guide.tilts);
         self.guide.lures.absorb(&other.guide.lures);
-        self.most_gained = self.most_gained.max(other.most_gained);
+        self.max_gained = self.max_gained.max(other.max_gained);
         self.lengths = [0, 1].map(|sum| self.lengths[sum] + other.lengths[sum]);
     }
 
@@ -139,7 +139,7 @@ impl Notes {
         self.lineage.push(Record {
             context,
             draws_end,
-            gain: 0.0,
+            reward: 0.0,
             foreseen: None,
             share_left: 1.0,
             before: 1.0,
@@ -152,7 +152,7 @@ impl Notes {
         self.round += 1;
         let Guide { bins, lures, floors, .. } = &mut self.guide;
         lures.update();
-        let has_hit = bins.all.iter().any(|bin| bin.gains[self.last_aim] > 0.0);
+        let has_hit = bins.all.iter().any(|bin| bin.rewards[self.last_aim] > 0.0);
         let level = (!has_hit).then(|| bins.highest_level(FRONTIER_ENTRIES));
         self.highest = match level {
             Some(level) if level <= self.highest.0 => (self.highest.0, self.highest.1 + 1),
@@ -161,8 +161,8 @@ impl Notes {
         // The highest level may be a dead end, so rounds that stay there take turns with rounds that prefer no bin.
         let level = level.filter(|_| (self.highest.1 / ROUNDS_AT_A_DEAD_END).is_multiple_of(2));
         let (operations, risen) = bins.solve(level, operations);
-        (self.scales, self.frontier) = (bins.gains, level.filter(|_| risen > 0.0).map(|level| (level, risen)));
-        self.most_importance =
+        (self.scales, self.frontier) = (bins.rewards, level.filter(|_| risen > 0.0).map(|level| (level, risen)));
+        self.max_importance =
             bins.all.iter().filter(|bin| bin.visits > 0.01).map(|bin| bin.importance).fold(0.0, f64::max);
         if self.lengths[0] > 0.0 {
             let wanted = FLOOR_STEPS * self.lengths[0] / self.lengths[1];
@@ -206,7 +206,7 @@ impl Notes {
     /// Whether paths from a bin could add to the result, for all that is known.
     fn could_matter(&self, own: &Bin, inflow: f64) -> bool {
         let result = self.scales[self.last_aim];
-        let most = (10.0 * self.most_gained).max(self.most_importance * self.scales[self.last_aim]);
+        let most = (10.0 * self.max_gained).max(self.max_importance * self.scales[self.last_aim]);
         let surprise = if self.guide.has_usual_marks(own.features) { 1.0 } else { SURPRISE };
         inflow * most * surprise >= NEGLIGIBLE * result
     }
@@ -220,19 +220,19 @@ impl Notes {
         path.bin.into_iter().for_each(|from| self.guide.bins.add_move(from, to, weights));
     }
 
-    /// Takes records off the lineage down to a length, and credits each with the gain that followed it.
+    /// Takes records off the lineage down to a length, and credits each with the reward that followed it.
     fn unwind(&mut self, length: usize) {
         while self.lineage.len() > length
             && let Some(record) = self.lineage.pop()
         {
             let later =
                 record.foreseen.map_or(self.carried, |foreseen| foreseen + REAL_SHARE * (self.carried - foreseen));
-            self.carried = record.gain + later;
+            self.carried = record.reward + later;
             let first = self.lineage.last().map_or(0, |before| before.draws_end);
             if record.scale > 0.0 {
-                let [gain, before] =
-                    [self.carried.min(MOST_CREDIT * record.before), record.before].map(|own| own * record.scale);
-                self.guide.tilts.credit(record.context, &self.draws[first..], gain, before, record.share_left);
+                let [reward, before] =
+                    [self.carried.min(MAX_CREDIT * record.before), record.before].map(|own| own * record.scale);
+                self.guide.tilts.credit(record.context, &self.draws[first..], reward, before, record.share_left);
             }
             self.draws.truncate(first);
         }
@@ -255,19 +255,19 @@ impl Player for Notes {
     #[inline]
     fn stepped(&mut self, terrain: &Terrain, state: &State, _: Step, path: &Path, context: u32, ratio: f64) {
         let mut scaled = 0.0;
-        for &gain in &state.gains {
+        for &reward in &state.rewards {
             for (aim, &result) in terrain.aims.iter().enumerate() {
-                let amount = match gain {
-                    Gain::Tail { value, amount } if terrain.cuts.passes(result, value) => amount,
-                    Gain::Numerator { result: own, amount } if own == result => amount,
+                let amount = match reward {
+                    Reward::Tail { value, amount } if terrain.cuts.passes(result, value) => amount,
+                    Reward::Numerator { result: own, amount } if own == result => amount,
                     _ => continue,
                 };
                 let (weighted, bins) = (path.weight * amount, &mut self.guide.bins);
                 self.sums[aim] += weighted;
-                path.bin.into_iter().for_each(|bin| bins.all[bin as usize].gains[aim] += weighted / path.unit);
+                path.bin.into_iter().for_each(|bin| bins.all[bin as usize].rewards[aim] += weighted / path.unit);
                 scaled += if self.scales[aim] > 0.0 { weighted / self.scales[aim] } else { 0.0 };
                 if aim == self.last_aim {
-                    self.most_gained = self.most_gained.max(amount);
+                    self.max_gained = self.max_gained.max(amount);
                     self.lengths =
                         [self.lengths[0] + weighted, self.lengths[1] + weighted * (self.lineage.len() + 1) as f64];
                 }
@@ -287,7 +287,7 @@ impl Player for Notes {
         self.lineage.push(Record {
             context,
             draws_end: self.draws.len(),
-            gain: scaled,
+            reward: scaled,
             foreseen: None,
             share_left: 1.0,
             before,
@@ -296,7 +296,7 @@ impl Player for Notes {
     }
 
     #[inline]
-    fn enter(&mut self, origin: Origin, features: Features, weight: f64) -> Option<(u32, f64)> {
+    fn enter(&mut self, origin: Origin, features: StateFeatures, weight: f64) -> Option<(u32, f64)> {
         let number = self.guide.bins.number_or_new(features, self.round);
         let from = match origin {
             Origin::Start => None,
@@ -325,14 +325,14 @@ impl Player for Notes {
             let from = from.and_then(|path| path.bin);
             features.progress >= level && from.is_some_and(|from| bins.all[from as usize].features.progress < level)
         };
-        let gain = self.frontier.filter(has_risen).map_or(0.0, |(_, scale)| weight / scale);
-        self.lengths = [self.lengths[0] + gain, self.lengths[1] + gain * self.lineage.len() as f64];
+        let reward = self.frontier.filter(has_risen).map_or(0.0, |(_, scale)| weight / scale);
+        self.lengths = [self.lengths[0] + reward, self.lengths[1] + reward * self.lineage.len() as f64];
         if let Some(record) = self.lineage.last_mut() {
             // Nothing is known yet of a new bin, so the real gain has to do.
             let is_foreseen = bin.born.1 < self.round && !matches!(origin, Origin::Branch(_));
             record.foreseen = is_foreseen.then_some(weight * bin.importance);
-            record.gain += gain;
-            if let Some(old) = from.and_then(|path| path.bin).filter(|_| is_foreseen && record.gain == 0.0) {
+            record.reward += reward;
+            if let Some(old) = from.and_then(|path| path.bin).filter(|_| is_foreseen && record.reward == 0.0) {
                 record.share_left = (bin.importance / bins.all[old as usize].importance).min(1.0) as f32;
             }
         }
@@ -348,7 +348,7 @@ impl Player for Notes {
 
     fn finished(&mut self, path: &Path) {
         self.leave(path, None);
-        self.lineage.last_mut().filter(|last| last.gain == 0.0).into_iter().for_each(|last| last.share_left = 0.0);
+        self.lineage.last_mut().filter(|last| last.reward == 0.0).into_iter().for_each(|last| last.share_left = 0.0);
     }
 
     fn split(&mut self) {
@@ -359,8 +359,8 @@ impl Player for Notes {
         self.unwind(self.forks.last().map_or(0, |&(length, _)| length));
         let carried = std::mem::take(&mut self.carried);
         match then {
-            Then::NextCopy => self.forks.last_mut().into_iter().for_each(|(_, gain)| *gain += carried),
-            Then::SplitIsOver => self.carried = carried + self.forks.pop().map_or(0.0, |(_, gain)| gain),
+            Then::NextCopy => self.forks.last_mut().into_iter().for_each(|(_, reward)| *reward += carried),
+            Then::SplitIsOver => self.carried = carried + self.forks.pop().map_or(0.0, |(_, reward)| reward),
             Then::ExcursionIsOver => {}
         }
     }

@@ -1,13 +1,13 @@
 //! One replication under a finished guide.
 //!
 //! A nominal path gives the denominators. From a share of its usual states, an excursion takes the next step and
-//! goes on until it is in a usual state again, and its gains stand in for the nominal ones. A trial is one excursion.
+//! goes on until it is in a usual state again, and its rewards stand in for the nominal ones. A trial is one excursion.
 
 use std::sync::Arc;
 
-use model::measure::Gain;
+use model::measure::Reward;
 use model::stream::Stream;
-use sim::engine::{Features, State, Step};
+use sim::engine::{State, StateFeatures, Step};
 
 use super::excursion::{Excursion, Origin, Path, Player, Then};
 use super::guide::{Guide, Terrain};
@@ -36,11 +36,11 @@ pub struct GuidedPaths {
     counting: bool,
     wants_recording: bool,
     /// What the nominal path has gained in the last result, to check the excursions by.
-    nominal_gain: f64,
+    nominal_reward: f64,
     accumulator: Accumulator,
 }
 
-/// Adds up the gains of excursions.
+/// Adds up the rewards of excursions.
 struct Counter {
     guide: Arc<Guide>,
     /// By bin, and with the pilots' own. A window that follows them cannot explode where the pilots saw too little.
@@ -75,7 +75,7 @@ impl GuidedPaths {
             to_horizon: 0.0,
             counting: false,
             wants_recording: false,
-            nominal_gain: 0.0,
+            nominal_reward: 0.0,
             accumulator,
         }
     }
@@ -95,7 +95,7 @@ impl GuidedPaths {
         counter.sketch = self.wants_recording.then(|| Sketch::new(&terrain.simulation, &excursion.state, weight));
         let first = counter.sketch.as_ref().map(|_| (excursion.state.clone(), stream.clone()));
         let entered =
-            counter.enter(Origin::Start, terrain.describer.features(&terrain.simulation, &excursion.state), weight);
+            counter.enter(Origin::Start, terrain.feature_map.features(&terrain.simulation, &excursion.state), weight);
         let (start, before) =
             ((weight, entered.map(|own| own.0), entered.map_or(weight, |own| own.1)), accumulator.effort.steps);
         std::mem::swap(&mut counter.curve, &mut accumulator.curve);
@@ -116,7 +116,7 @@ impl GuidedPaths {
     #[inline]
     fn step_nominal(&mut self, excursion: &mut Option<Excursion>, halt: &Halt) -> Result<(), Halted> {
         let (terrain, guide) = (&*self.terrain, &*self.counter.guide);
-        let features = self.counting.then(|| terrain.describer.features(&terrain.simulation, &self.nominal));
+        let features = self.counting.then(|| terrain.feature_map.features(&terrain.simulation, &self.nominal));
         if let Some(features) = features.filter(|&features| guide.is_usual(features)) {
             let importance = guide.bins.importance(features).map_or(1.0, |own| own / terrain.aims.len() as f64);
             let (share, relative) = (guide.launch_share, importance.clamp(LAUNCHES.0, LAUNCHES.1));
@@ -138,14 +138,16 @@ impl GuidedPaths {
         (self.to_horizon, accumulator.effort.steps) =
             (self.to_horizon - step.duration, accumulator.effort.steps.saturating_add(step.steps));
         accumulator.effort.dropped += nominal.take_dropped();
-        for &gain in nominal.gains.iter().filter(|_| self.counting) {
-            match gain {
-                Gain::EveryDenominator(amount) => {
+        for &reward in nominal.rewards.iter().filter(|_| self.counting) {
+            match reward {
+                Reward::EveryDenominator(amount) => {
                     accumulator.ratios.iter_mut().for_each(|ratio| ratio.denominator += amount)
                 }
-                Gain::Denominator { result, amount } => accumulator.ratios[result].denominator += amount,
-                Gain::Tail { value, amount } if own.cuts.passes(own.results - 1, value) => self.nominal_gain += amount,
-                Gain::Numerator { result, amount } if result == own.results - 1 => self.nominal_gain += amount,
+                Reward::Denominator { result, amount } => accumulator.ratios[result].denominator += amount,
+                Reward::Tail { value, amount } if own.cuts.passes(own.results - 1, value) => {
+                    self.nominal_reward += amount
+                }
+                Reward::Numerator { result, amount } if result == own.results - 1 => self.nominal_reward += amount,
                 _ => {}
             }
         }
@@ -188,8 +190,8 @@ impl Replication for GuidedPaths {
             }
         }
         if self.at_horizon() {
-            let (nominal, gain) = (&mut self.accumulator.nominal_ratio, std::mem::take(&mut self.nominal_gain));
-            (gain > 0.0).then(|| nominal.numerator.add(gain.ln()));
+            let (nominal, reward) = (&mut self.accumulator.nominal_ratio, std::mem::take(&mut self.nominal_reward));
+            (reward > 0.0).then(|| nominal.numerator.add(reward.ln()));
             nominal.denominator = self.accumulator.ratios[self.terrain.results - 1].denominator;
         }
         Ok(())
@@ -221,16 +223,16 @@ impl Player for Counter {
     #[inline]
     fn stepped(&mut self, terrain: &Terrain, state: &State, step: Step, path: &Path, _: u32, _: f64) {
         let (weight, mut hits) = (path.weight * self.scale, 0.0);
-        for &gain in &state.gains {
-            match gain {
-                Gain::Tail { value, amount } => {
+        for &reward in &state.rewards {
+            match reward {
+                Reward::Tail { value, amount } => {
                     terrain.cuts.add(value, weight * amount, &mut self.sums, &mut self.curve);
                     let is_slight = amount < 1.0
-                        && weight * amount < SLIGHT * self.scale * self.guide.bins.gains[terrain.aims.len() - 1];
+                        && weight * amount < SLIGHT * self.scale * self.guide.bins.rewards[terrain.aims.len() - 1];
                     hits +=
                         f64::from(value >= terrain.cuts.highest && !(is_slight && terrain.simulation.draws_ahead()));
                 }
-                Gain::Numerator { result, amount } => {
+                Reward::Numerator { result, amount } => {
                     self.sums[result] += weight * amount;
                     hits = 1.0;
                 }
@@ -243,7 +245,7 @@ impl Player for Counter {
     }
 
     #[inline]
-    fn enter(&mut self, _: Origin, features: Features, weight: f64) -> Option<(u32, f64)> {
+    fn enter(&mut self, _: Origin, features: StateFeatures, weight: f64) -> Option<(u32, f64)> {
         let number = self.guide.bins.number(features)?;
         let inflow = &mut self.inflows[number as usize];
         *inflow += weight;

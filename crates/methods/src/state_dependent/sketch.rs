@@ -9,8 +9,8 @@ use crate::replication::{CyclePair, LONGEST_ADVANCE, Sample, Trace};
 use crate::stats::LogSum;
 
 /// Steps that are kept of a path, and samples that are shown.
-const MOST_KEPT: usize = 50_000;
-const MOST_SHOWN: usize = 1024;
+const MAX_KEPT: usize = 50_000;
+const MAX_SHOWN: usize = 1024;
 /// One excursion in so many is shown even without a hit.
 const SHOWN_ANYWAY: u64 = 64;
 
@@ -47,7 +47,7 @@ impl Sketch {
     }
 
     pub fn see(&mut self, simulation: &Simulation, state: &State, duration: f64, weight: f64, hits: f64) {
-        if self.is_finished || self.lineage.len() >= MOST_KEPT {
+        if self.is_finished || self.lineage.len() >= MAX_KEPT {
             return;
         }
         let (last, log_weight) = (self.last(), weight.ln());
@@ -79,7 +79,7 @@ impl Sketch {
         state.focus = Focus::Everyone;
         let mut nominal = Self::new(simulation, &state, 1.0);
         nominal.lineage[0].0.phase = Phase::Nominal;
-        while nominal.last().time < self.last().time && nominal.lineage.len() < MOST_KEPT {
+        while nominal.last().time < self.last().time && nominal.lineage.len() < MAX_KEPT {
             let left = (self.last().time - nominal.last().time)
                 .clamp(simulation.grain(), LONGEST_ADVANCE * simulation.grain());
             let step = simulation.step(&mut state, left, &mut stream);
@@ -92,7 +92,7 @@ impl Sketch {
     }
 
     fn into_trace(self) -> Trace {
-        let (stride, last) = (self.lineage.len().div_ceil(MOST_SHOWN), self.lineage.len() - 1);
+        let (stride, last) = (self.lineage.len().div_ceil(MAX_SHOWN), self.lineage.len() - 1);
         let shown = self.lineage.into_iter().enumerate().filter(|(index, _)| index % stride == 0 || *index == last);
         Trace::of(shown.map(|(_, moment)| moment).collect(), stride)
     }

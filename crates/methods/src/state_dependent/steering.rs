@@ -7,8 +7,8 @@ use super::tilts::Pull;
 
 /// The most that a lure, and the learnt tilt, make of an option that begins a rare mark. If nearly every path took
 /// it at the first chance, the few that are left for the later chances would be very heavy.
-const MOST_LURED: f64 = 0.3;
-const MOST_LEARNT: f64 = 0.12;
+const MAX_LURED: f64 = 0.3;
+const MAX_LEARNT: f64 = 0.12;
 
 /// How often an option was taken in a draw, and how often the nominal distribution would take it.
 #[derive(Clone, Copy)]
@@ -80,8 +80,8 @@ impl Steering<'_> {
 /// The weight of an option that has a lure, among others that add up to about `whole`.
 #[inline]
 fn lured(tilted: f64, nominal: f64, lure: f64, whole: f64) -> f64 {
-    let learnt = smaller(tilted, larger(MOST_LEARNT * whole, nominal));
-    larger(learnt, smaller(nominal * lure, MOST_LURED * whole))
+    let learnt = smaller(tilted, larger(MAX_LEARNT * whole, nominal));
+    larger(learnt, smaller(nominal * lure, MAX_LURED * whole))
 }
 
 /// One instruction, where `f64::max` takes several to pass over a NaN.

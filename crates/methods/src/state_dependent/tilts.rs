@@ -12,15 +12,15 @@ const PRIOR: f64 = 4.0;
 const NOISE: f64 = 8.0;
 /// What a round has credited counts for this much in the next.
 const FADING: f64 = 0.5;
-/// However well the gains were foreseen, they are taken to vary by the root of this share.
-const LEAST_SURPRISE: f64 = 0.03;
+/// However well the rewards were foreseen, they are taken to vary by the root of this share.
+const MIN_SURPRISE: f64 = 0.03;
 /// An option may be made as rare as the bins say that it deserves, once it has been taken far more often than this.
 const TRIES: f64 = 10.0;
 /// The most by which each effective take can raise the log of a multiplier above that of the coarser context.
 const RISE_PER_TAKE: f64 = 0.4;
 const LIMITS: (f64, f64) = (1e-12, 1e15);
 /// The multipliers that all contexts together may have. Later contexts use the coarsest.
-const MOST_MULTIPLIERS: usize = 1 << 20;
+const MAX_MULTIPLIERS: usize = 1 << 20;
 
 /// The rare marks, the busy nodes, and which parts of the way, of the prospect and of the side a state is in.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -49,8 +49,8 @@ impl Context {
     }
 }
 
-/// Of one option in one context. Weighted by the gain that followed: how often it was taken, and how often the network
-/// would have. Weighted by the gain that was foreseen: how often it was taken, and how often the tilt would have.
+/// Of one option in one context. Weighted by the reward that followed: how often it was taken, and how often the network
+/// would have. Weighted by the reward that was foreseen: how often it was taken, and how often the tilt would have.
 /// Then the variance of the first, as it is and as it is beside the third.
 type Counts = [f64; 6];
 
@@ -71,8 +71,8 @@ pub struct Tilts {
     /// In all rounds: how often each option has been taken, and the sum of the shares of h that were left after it.
     takes: Vec<[f32; 2]>,
     counts: Vec<Counts>,
-    /// By context: the gains that followed its steps, and their squares.
-    gains: Vec<[f64; 2]>,
+    /// By context: the rewards that followed its steps, and their squares.
+    rewards: Vec<[f64; 2]>,
 }
 
 impl Tilts {
@@ -84,7 +84,7 @@ impl Tilts {
             pulls: vec![Pull { multiplier: 1.0, least: 0.0 }; options],
             takes: vec![[0.0; 2]; options],
             counts: vec![Counts::default(); options],
-            gains: vec![[0.0; 2]],
+            rewards: vec![[0.0; 2]],
         }
     }
 
@@ -97,7 +97,7 @@ impl Tilts {
             pulls: self.pulls.clone(),
             takes: vec![[0.0; 2]; self.takes.len()],
             counts: vec![Counts::default(); self.counts.len()],
-            gains: vec![[0.0; 2]; self.gains.len()],
+            rewards: vec![[0.0; 2]; self.rewards.len()],
         }
     }
 
@@ -107,7 +107,7 @@ impl Tilts {
         contexts.sort_unstable_by_key(|&(number, _)| number);
         for (from, context) in contexts {
             let (from, to) = (from as usize, self.number_or_new(context) as usize);
-            self.gains[to] = sum(self.gains[to], other.gains[from]);
+            self.rewards[to] = sum(self.rewards[to], other.rewards[from]);
             for (to, from) in (to * self.options..).zip(from * self.options..).take(self.options) {
                 (self.counts[to], self.takes[to]) =
                     (sum(self.counts[to], other.counts[from]), sum(self.takes[to], other.takes[from]));
@@ -129,13 +129,13 @@ impl Tilts {
             return number;
         }
         let parent = context.coarser().map_or(0, |coarser| self.number_or_new(coarser));
-        if self.pulls.len() >= MOST_MULTIPLIERS {
+        if self.pulls.len() >= MAX_MULTIPLIERS {
             return parent;
         }
         let (number, first) = (self.parents.len() as u32, parent as usize * self.options);
         self.numbers.insert(context, number);
         self.parents.push(parent);
-        self.gains.push([0.0; 2]);
+        self.rewards.push([0.0; 2]);
         self.pulls.extend_from_within(first..first + self.options);
         self.takes.resize(self.pulls.len(), [0.0; 2]);
         self.counts.resize(self.pulls.len(), Counts::default());
@@ -148,41 +148,41 @@ impl Tilts {
     }
 
     #[inline]
-    pub fn credit(&mut self, context: u32, draws: &[Taken], gain: f64, foreseen: f64, share_left: f32) {
+    pub fn credit(&mut self, context: u32, draws: &[Taken], reward: f64, foreseen: f64, share_left: f32) {
         let first = context as usize * self.options;
         let (counts, takes) = (&mut self.counts[first..], &mut self.takes[first..]);
-        let surprise = (gain - foreseen).powi(2) + LEAST_SURPRISE * foreseen * foreseen;
+        let surprise = (reward - foreseen).powi(2) + MIN_SURPRISE * foreseen * foreseen;
         for draw in draws {
             let (times, tilted) = (f64::from(draw.times), f64::from(draw.tilted));
-            let (own, excess) = (gain * times, times - tilted);
+            let (own, excess) = (reward * times, times - tilted);
             let parts = [
                 own,
-                gain * draw.expected,
+                reward * draw.expected,
                 foreseen * times,
                 foreseen * tilted,
-                gain * own,
+                reward * own,
                 surprise * excess * excess,
             ];
             counts[draw.option as usize].iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
             let [times, left] = &mut takes[draw.option as usize];
             (*times, *left) = (*times + draw.times, *left + draw.times * share_left);
         }
-        let [sum, squares] = &mut self.gains[context as usize];
-        (*sum, *squares) = (*sum + gain, *squares + gain * gain);
+        let [sum, squares] = &mut self.rewards[context as usize];
+        (*sum, *squares) = (*sum + reward, *squares + reward * reward);
     }
 
-    /// Sets the pulls from what has been credited. An option that has not been tried keeps the share `least_kept`.
-    pub fn update(&mut self, least_kept: f64) {
+    /// Sets the pulls from what has been credited. An option that has not been tried keeps the share `min_kept`.
+    pub fn update(&mut self, min_kept: f64) {
         let options = self.options;
-        let kept = (faded(&self.counts), faded(&self.gains));
+        let kept = (faded(&self.counts), faded(&self.rewards));
         for context in (1..self.parents.len()).rev() {
             let parent = self.parents[context] as usize;
             (0..options)
                 .for_each(|option| add(&mut self.counts, parent * options + option, context * options + option));
-            add(&mut self.gains, parent, context);
+            add(&mut self.rewards, parent, context);
         }
         for context in 1..self.parents.len() {
-            let ([total, squares], parent) = (self.gains[context], self.parents[context] as usize);
+            let ([total, squares], parent) = (self.rewards[context], self.parents[context] as usize);
             let leans_on = if parent == 0 { context } else { parent };
             for option in 0..options {
                 let prior = self.pulls[leans_on * options + option].multiplier;
@@ -192,19 +192,19 @@ impl Tilts {
                     prior
                 };
                 let [times, left] = self.takes[context * options + option].map(f64::from);
-                let least = least_kept.min((TRIES * least_kept + left) / (TRIES + times));
+                let least = min_kept.min((TRIES * min_kept + left) / (TRIES + times));
                 self.pulls[context * options + option] = Pull { multiplier: fitted.clamp(LIMITS.0, LIMITS.1), least };
             }
         }
-        (self.counts, self.gains) = kept;
+        (self.counts, self.rewards) = kept;
     }
 }
 
-/// `usual_gain` is that of one step in the context.
-fn fit([taken, expected, drawn, due, squares, surprises]: Counts, usual_gain: f64, prior: f64, is_root: bool) -> f64 {
+/// `usual_reward` is that of one step in the context.
+fn fit([taken, expected, drawn, due, squares, surprises]: Counts, usual_reward: f64, prior: f64, is_root: bool) -> f64 {
     if squares == 0.0 {
         // Never taken: that says something only if the prior would have had it taken.
-        return prior / (1.0 + prior * expected / (PRIOR * usual_gain));
+        return prior / (1.0 + prior * expected / (PRIOR * usual_reward));
     }
     // An option that was drawn more often than was due would seem the better for it.
     let luck = if drawn > 0.0 && due > 0.0 { drawn / due } else { 1.0 };

@@ -37,20 +37,20 @@ pub struct Histogram {
 impl Histogram {
     pub const BINS_PER_DECADE: f64 = 20.0;
     /// Hits that are lighter than the heaviest by more than this are lumped together, so that memory stays bounded.
-    const MOST_BINS: i64 = 100_000;
+    const MAX_BINS: i64 = 100_000;
 
     fn add(&mut self, log_weight: f64) {
         let bin = (log_weight * (Self::BINS_PER_DECADE / std::f64::consts::LN_10)).floor().clamp(-1e18, 1e18) as i64;
         if self.counts.is_empty() {
             self.first_bin = bin;
         }
-        if bin.saturating_sub(self.first_bin) > Self::MOST_BINS {
-            let lumped = ((bin - Self::MOST_BINS / 2).saturating_sub(self.first_bin) as usize).min(self.counts.len());
+        if bin.saturating_sub(self.first_bin) > Self::MAX_BINS {
+            let lumped = ((bin - Self::MAX_BINS / 2).saturating_sub(self.first_bin) as usize).min(self.counts.len());
             let count: u64 = self.counts.drain(..lumped).sum();
             self.counts.push_front(count);
-            self.first_bin = bin - Self::MOST_BINS / 2 - 1;
+            self.first_bin = bin - Self::MAX_BINS / 2 - 1;
         }
-        let bin = bin.max(self.first_bin + self.counts.len() as i64 - Self::MOST_BINS);
+        let bin = bin.max(self.first_bin + self.counts.len() as i64 - Self::MAX_BINS);
         while bin < self.first_bin {
             self.counts.push_front(0);
             self.first_bin -= 1;
@@ -150,7 +150,7 @@ mod tests {
         let mut hits = Hits::default();
         [-1e30, -5.0, -1e12, 7e3, 2e4, 1e9].into_iter().for_each(|log_weight| hits.add(log_weight));
         assert_eq!(hits.histogram.counts.iter().sum::<u64>(), 6);
-        assert!(hits.histogram.counts.len() as i64 <= Histogram::MOST_BINS + 1);
+        assert!(hits.histogram.counts.len() as i64 <= Histogram::MAX_BINS + 1);
     }
 
     #[test]

@@ -4,9 +4,9 @@ use super::rare_steps::{self, RareStep};
 use crate::exponential_tilt::blind_spots::{self, BlindSpot};
 use crate::problem::Plan;
 
-const MOST_NAMED: usize = 3;
+const MAX_NAMED: usize = 3;
 /// Where all weights are equal the interval narrows as fast as the doubt does, so a share this small must do.
-const LEAST_SHARE: f64 = 1e-3;
+const MIN_SHARE: f64 = 1e-3;
 
 /// The default has none, for a method whose samples are known to reach every way.
 #[derive(Default)]
@@ -81,7 +81,7 @@ impl Causes {
     pub fn of_bounded_weights(log_bounds: Vec<f64>) -> Self {
         Self::judged_by(move |evidence| {
             let unseen_share = 3.0 / evidence.hits * (log_bounds[evidence.result] - evidence.log_estimate).exp();
-            (unseen_share > evidence.tolerance().max(LEAST_SHARE)).then(|| {
+            (unseen_share > evidence.tolerance().max(MIN_SHARE)).then(|| {
                 "A hit could weigh far more than those so far, so they may be missing a way to the event.".into()
             })
         })
@@ -89,7 +89,7 @@ impl Causes {
 
     pub fn warnings(&self, plan: &Plan, evidence: &Evidence) -> Vec<String> {
         let mut warnings = rare_steps::unmet(&self.rare_steps, plan, evidence);
-        warnings.extend(self.blind_spots.iter().filter_map(|spot| spot.warning(evidence)).take(MOST_NAMED));
+        warnings.extend(self.blind_spots.iter().filter_map(|spot| spot.warning(evidence)).take(MAX_NAMED));
         warnings.extend(self.has_infinite_variance.then(|| {
             "At this θ the variance is infinite: a cycle that lingers gains weight faster than it becomes rare.".into()
         }));

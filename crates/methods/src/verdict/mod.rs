@@ -6,7 +6,7 @@ mod rare_steps;
 pub use causes::{Causes, Evidence};
 
 use model::notation;
-use model::scenario::{MethodKind, Recovery, Switch};
+use model::scenario::{MethodKind, Recovery, SwitchRule};
 
 use crate::method::Pictures;
 use crate::problem::Plan;
@@ -48,7 +48,7 @@ pub fn judge(
     let mut warnings: Vec<String> = plan.notice().into_iter().chain(unfinished_cycles(effort)).collect();
     let notices = warnings.len();
     if effort.dropped > 0 {
-        let most = sim::engine::MOST_FOLLOWED;
+        let most = sim::engine::MAX_FOLLOWED;
         warnings.push(format!("The network has outgrown the {most} customers that can be followed one by one, and the excess was turned away."));
     }
     if effort.thinned > 0 {
@@ -70,7 +70,7 @@ pub fn judge(
     warnings.extend(doubts);
     let method = &plan.scenario.method;
     let reverses_early =
-        method.switch == Switch::FirstLoss && matches!(method.recovery, Recovery::Reverse { scale: 1.0.. });
+        method.switch == SwitchRule::FirstLoss && matches!(method.recovery, Recovery::Reverse { scale: 1.0.. });
     let most = plan.theta_star().map_or(MAX_UNGUIDED_THETA, |star| MAX_SCALE * star);
     if plan.theta.is_some_and(|theta| theta > most) || (reverses_early && plan.bias.is_some()) {
         warnings
@@ -110,7 +110,7 @@ fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
     }
 }
 
-pub fn least_effective_hits(plan: &Plan, pareto_shape: Option<f64>) -> f64 {
+pub fn min_effective_hits(plan: &Plan, pareto_shape: Option<f64>) -> f64 {
     if plan.pictures() != Pictures::TiltedPaths {
         return MIN_EFFECTIVE_HITS;
     }
@@ -143,7 +143,7 @@ pub fn checks(plan: &Plan, result: &Estimate) -> Vec<Check> {
     if result.log10_estimate.is_none() {
         return vec![Check { passes: false, words: "No busy cycle has started to count it over.".into() }];
     }
-    let needed = least_effective_hits(plan, result.pareto_shape);
+    let needed = min_effective_hits(plan, result.pareto_shape);
     checks.push(check(
         effective >= needed,
         format!("They are worth {effective:.0} hits of equal weight."),
@@ -216,7 +216,7 @@ mod tests {
             let plan =
                 Plan::new(&Scenario::load("../../scenarios/mm1k.toml", &[&format!("method.kind={method}")]).unwrap())
                     .unwrap();
-            [None, Some(0.2), Some(0.35), Some(0.5), Some(0.9)].map(|shape| least_effective_hits(&plan, shape))
+            [None, Some(0.2), Some(0.35), Some(0.5), Some(0.9)].map(|shape| min_effective_hits(&plan, shape))
         };
         assert_eq!(needed("importance"), [400.0, 400.0, 700.0, 1000.0, 1000.0]);
         assert_eq!([needed("crude"), needed("splitting")], [[100.0; 5]; 2]);

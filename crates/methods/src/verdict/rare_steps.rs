@@ -16,8 +16,8 @@ const ENOUGH_MEETINGS: f64 = 100.0;
 /// A step that is in force for less than this share of the time may also never coincide with another such.
 const SELDOM: f64 = 0.01;
 const HEAVY_TAIL_DECADES: i32 = 30;
-const MOST_PAIRED: usize = 8;
-const MOST_NAMED: usize = 3;
+const MAX_PAIRED: usize = 8;
+const MAX_NAMED: usize = 3;
 
 #[derive(Clone)]
 pub struct RareStep {
@@ -139,7 +139,7 @@ pub fn coincidences(steps: &[RareStep]) -> Vec<RareStep> {
     let mut seldom: Vec<&RareStep> =
         steps.iter().filter(|step| step.customers >= 1.5 && step.rate * step.duration < SELDOM).collect();
     seldom.sort_by(|a, b| b.customers.total_cmp(&a.customers));
-    seldom.truncate(MOST_PAIRED);
+    seldom.truncate(MAX_PAIRED);
     let pair = |first: &RareStep, second: &RareStep| RareStep {
         words: format!("{} during {}", first.words, second.words),
         rate: first.rate * second.rate * (first.duration + second.duration),
@@ -158,7 +158,7 @@ pub fn coincidences(steps: &[RareStep]) -> Vec<RareStep> {
 pub fn joint_start(plan: &Plan) -> Option<RareStep> {
     let (resolved, scenario) = (&plan.resolved, &plan.scenario);
     let opens_under_tilt = scenario.method.cycles == Cycles::Pressure && plan.decay() > 1.0;
-    if resolved.time != Time::Slotted || !scenario.measure.quantity.has_cycles() || opens_under_tilt {
+    if resolved.time != Time::Slotted || !scenario.measure.quantity.is_loss() || opens_under_tilt {
         return None;
     }
     let (mut starts, mut squares, mut tilted_starts, mut most_likely) = (0.0, 0.0, 0.0, 0.0_f64);
@@ -237,5 +237,5 @@ pub fn unmet(steps: &[RareStep], plan: &Plan, evidence: &Evidence) -> Vec<String
             step.words
         )
     };
-    named.take(MOST_NAMED).map(|(_, (_, step))| warning(step)).collect()
+    named.take(MAX_NAMED).map(|(_, (_, step))| warning(step)).collect()
 }

@@ -6,7 +6,7 @@
 use model::convex;
 use model::scenario::MethodKind;
 
-use super::{Walk, shot, sums};
+use super::{Walk, point, sums};
 use crate::method::{Method, Stage, Sums};
 use crate::problem::Plan;
 use crate::replication::{Halted, Sampler, Trial};
@@ -79,13 +79,13 @@ impl Sampler for AllButTheLargest {
         let Walk { steps, step, bars } = &self.0;
         let (mut sum, mut largest, mut tied) = (0.0, f64::NEG_INFINITY, 0.0);
         trial.count_step()?;
-        trial.show(|| shot(0, 0.0, 0.0, false));
+        trial.show(|| point(0, 0.0, 0.0, false));
         for taken in 1..*steps {
             trial.count_step()?;
             let length = step.sample(trial.stream);
             tied = if length > largest { 1.0 } else { tied + f64::from(length == largest) };
             (sum, largest) = (sum + length, largest.max(length));
-            trial.show(|| shot(taken, sum, 0.0, false));
+            trial.show(|| point(taken, sum, 0.0, false));
         }
         let log_score = |bar: f64| {
             let log_tail = match step.positive() {
@@ -102,7 +102,7 @@ impl Sampler for AllButTheLargest {
         trial.show(|| {
             let bar = self.0.highest_bar();
             let (end, log_weight) = ((sum + largest).max(bar), log_score(bar));
-            shot(*steps, end, log_weight, log_weight.is_finite())
+            point(*steps, end, log_weight, log_weight.is_finite())
         });
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use model::scenario::MethodKind;
 
-use super::{Walk, shot, sums};
+use super::{Walk, point, sums};
 use crate::method::{Method, Pictures, Stage, Sums};
 use crate::problem::Plan;
 use crate::replication::{Halted, Sampler, Trial};
@@ -58,10 +58,10 @@ impl Sampler for Nominal {
         let (walk, mut sum) = (&self.0, 0.0);
         for taken in 0..walk.steps {
             trial.count_step()?;
-            trial.show(|| shot(taken, sum, 0.0, false));
+            trial.show(|| point(taken, sum, 0.0, false));
             sum += walk.step.sample(trial.stream);
         }
-        trial.show(|| shot(walk.steps, sum, 0.0, sum > walk.highest_bar()));
+        trial.show(|| point(walk.steps, sum, 0.0, sum > walk.highest_bar()));
         (0..walk.bars.len()).filter(|&result| sum > walk.bars[result]).for_each(|result| trial.score(result, 0.0));
         Ok(())
     }

@@ -16,7 +16,7 @@ use model::scenario::RandomWalk;
 
 use crate::method::Sums;
 use crate::problem::Plan;
-use crate::replication::Shot;
+use crate::replication::TracePoint;
 
 struct Walk {
     steps: u64,
@@ -50,8 +50,8 @@ impl Walk {
     }
 }
 
-fn shot(steps: u64, sum: f64, log_weight: f64, is_hit: bool) -> Shot {
-    Shot { time: steps as f64, sum: Some(sum), log_weight, is_hit, ..Shot::default() }
+fn point(steps: u64, sum: f64, log_weight: f64, is_hit: bool) -> TracePoint {
+    TracePoint { time: steps as f64, sum: Some(sum), log_weight, is_hit, ..TracePoint::default() }
 }
 
 fn sums(path: &'static str, help: &'static str) -> Option<Sums> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use model::scenario::{MethodKind, Problem};
+use model::scenario::{MethodKind, Refusal};
 use model::stream::Stream;
 use serde_json::Value;
 use sim::fast::{Flow, Picture};
@@ -37,7 +37,7 @@ impl Method for Splitting {
         true
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
         let own = &plan.scenario.method.splitting;
         let given = [("thresholds", own.thresholds.is_empty()), ("weights", own.weights.is_empty())];
         let (key, _) = given.into_iter().find(|(_, is_absent)| !is_absent)?;

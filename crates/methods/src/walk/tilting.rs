@@ -1,14 +1,14 @@
 //! Exponential tilting of a sum: draw each step from its density times e^(θx), and weigh by e^(nψ(θ) − θ × sum).
 
 use model::parameter::{Choice, Kinded, number};
-use model::scenario::{Method as Settings, MethodKind, Problem, TiltForm};
+use model::scenario::{MethodKind, MethodSettings, Refusal, TiltForm};
 use model::stream::Stream;
 use serde_json::Value;
 
-use super::{Walk, shot, sums};
+use super::{Walk, point, sums};
 use crate::method::{Method, Stage, Sums, refuse};
 use crate::problem::Plan;
-use crate::replication::{Film, Halted, Sampler, Trial};
+use crate::replication::{Halted, Sampler, Tracer, Trial};
 use crate::shared::{no_exponential_tilt, tilt_settings};
 use crate::splitting::Levels;
 use crate::verdict::{Causes, Symptoms};
@@ -28,11 +28,11 @@ impl Method for Tilting {
         true
     }
 
-    fn ask(&self, settings: &mut Settings) {
+    fn ask(&self, settings: &mut MethodSettings) {
         (settings.kind, settings.tilt) = (self.kind(), TiltForm::Exponential);
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
         let (walk, method) = (Walk::of(plan)?, &plan.scenario.method);
         if method.tilt != TiltForm::Exponential {
             return Some(refuse(
@@ -118,7 +118,7 @@ impl Sampler for Tilted {
 
     fn sample(&self, (): &mut (), trial: &mut Trial<'_>) -> Result<(), Halted> {
         let Walk { steps, step, bars } = &self.walk;
-        trial.show(|| shot(0, 0.0, 0.0, false));
+        trial.show(|| point(0, 0.0, 0.0, false));
         for (result, (tilt, &bar)) in self.tilts.iter().zip(bars).enumerate() {
             let log_weight = |taken: u64, sum: f64| taken as f64 * tilt.cumulant - tilt.theta * sum;
             let mut sum = 0.0;
@@ -126,7 +126,7 @@ impl Sampler for Tilted {
                 trial.count_step()?;
                 sum += step.sample_tilted(tilt.theta, trial.stream);
                 if tilt.is_shown {
-                    trial.show(|| shot(taken, sum, log_weight(taken, sum), taken == *steps && sum > bar));
+                    trial.show(|| point(taken, sum, log_weight(taken, sum), taken == *steps && sum > bar));
                 }
             }
             if sum > bar {
@@ -136,10 +136,10 @@ impl Sampler for Tilted {
         Ok(())
     }
 
-    fn film_nominal(&self, _: f64, stream: &mut Stream, film: &mut Film) {
+    fn trace_nominal(&self, _: f64, stream: &mut Stream, tracer: &mut Tracer) {
         let mut sum = 0.0;
         for taken in 0..=self.walk.steps {
-            film.add(shot(taken, sum, 0.0, false));
+            tracer.add(point(taken, sum, 0.0, false));
             sum += self.walk.step.sample(stream);
         }
     }

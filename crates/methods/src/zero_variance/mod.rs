@@ -5,13 +5,13 @@
 
 use exact::{self, Declined, OverflowTable};
 use model::parameter::Choice;
-use model::scenario::{Method as Settings, MethodKind, Problem, TiltForm};
+use model::scenario::{MethodKind, MethodSettings, Refusal, TiltForm};
 use serde_json::{Value, json};
 
 use crate::crude::Crude;
 use crate::method::{Method, Pilot, Stage, refuse};
 use crate::problem::Plan;
-use crate::replication::{Effort, Halt, Halted, Sampler, Shot, Trial};
+use crate::replication::{Effort, Halt, Halted, Sampler, TracePoint, Trial};
 use crate::shared::{Jackson, pick};
 use crate::splitting::Levels;
 use crate::verdict::Causes;
@@ -31,15 +31,15 @@ impl Method for ZeroVariance {
         "the zero-variance tilt"
     }
 
-    fn ask(&self, settings: &mut Settings) {
+    fn ask(&self, settings: &mut MethodSettings) {
         (settings.kind, settings.tilt) = (self.kind(), TiltForm::ZeroVariance);
     }
 
-    fn is_meant_by(&self, settings: &Settings) -> bool {
+    fn is_meant_by(&self, settings: &MethodSettings) -> bool {
         settings.tilt == TiltForm::ZeroVariance
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Problem> {
+    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
         let is_solvable = || exact::would_answer(&plan.resolved, &plan.scenario.measure.quantity);
         let need =
             Jackson::of(plan).err().or_else(|| (!is_solvable()).then(|| "a network that is small enough".into()))?;
@@ -127,7 +127,7 @@ impl Sampler for Ideal {
             log_weight += (chosen.rate / nominal_total).ln() - (tilted(&chosen) / tilted_total).ln();
 
             let is_hit = self.overflows(&chosen.lengths);
-            trial.show(|| Shot { is_hit, ..self.network.shot(time, &chosen.lengths, log_weight) });
+            trial.show(|| TracePoint { is_hit, ..self.network.point(time, &chosen.lengths, log_weight) });
             if is_hit {
                 trial.score(0, log_weight);
                 return Ok(());

@@ -1,6 +1,6 @@
 //! The full-buffer periods that lose several customers in a row.
 
-use super::{Event, Gain, Gauges, Memo, Metric, Reach, ResultName, Scope};
+use super::{Event, Gauges, Memo, Metric, Reach, ResultName, Reward, Scope};
 use crate::parameter::{Conflict, Parameter, Slot, Time};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -36,19 +36,19 @@ impl Metric for ConsecutiveLoss {
 
     /// The memo counts the losses of a full-buffer period, and its flag says that the busy cycle has had a long one.
     #[inline]
-    fn observe(&self, event: Event, memo: &mut Memo, gains: &mut Vec<Gain>) {
+    fn observe(&self, event: Event, memo: &mut Memo, rewards: &mut Vec<Reward>) {
         match event {
             Event::Arrived { admitted, lost, customers, is_full } => {
-                gains.push(Gain::Denominator { result: 2, amount: (admitted + lost) as f64 });
+                rewards.push(Reward::Denominator { result: 2, amount: (admitted + lost) as f64 });
                 if admitted > 0 && customers == admitted {
-                    gains.extend([0, 1].map(|result| Gain::Denominator { result, amount: 1.0 }));
+                    rewards.extend([0, 1].map(|result| Reward::Denominator { result, amount: 1.0 }));
                     memo.flag = false;
                 }
                 let had_enough = memo.count >= Some(self.cells);
                 memo.count = is_full.then(|| memo.count.unwrap_or(0) + lost);
                 if memo.count >= Some(self.cells) && !had_enough {
                     let first = usize::from(std::mem::replace(&mut memo.flag, true));
-                    gains.extend((first..3).map(|result| Gain::Numerator { result, amount: 1.0 }));
+                    rewards.extend((first..3).map(|result| Reward::Numerator { result, amount: 1.0 }));
                 }
             }
             Event::Served { .. } | Event::Abandoned => memo.count = None,
@@ -66,7 +66,7 @@ impl Metric for ConsecutiveLoss {
 
     /// A buffer can fill without ever losing a customer.
     fn is_ruled_out(&self, _: usize, _: Option<f64>, reach: &Reach) -> bool {
-        reach.most_seen < reach.capacity + self.cells.min(1) as f64
+        reach.max_seen < reach.capacity + self.cells.min(1) as f64
     }
 
     fn conflict(&self, scope: &Scope) -> Conflict {
@@ -74,7 +74,7 @@ impl Metric for ConsecutiveLoss {
         (!scope.target_has_capacity).then(|| ("node", cause()))
     }
 
-    fn has_cycles(&self) -> bool {
+    fn is_loss(&self) -> bool {
         true
     }
 

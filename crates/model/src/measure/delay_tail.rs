@@ -1,7 +1,7 @@
 //! The share of a source's customers that take longer than τ to cross the network, among those not lost.
 
 use super::metric::MAX_TIME;
-use super::{Event, Gain, Gauges, Memo, Metric, Reach, ResultName, Scope, SubjectKind, TailAxes};
+use super::{Event, Gauges, Memo, Metric, Reach, ResultName, Reward, Scope, SubjectKind, TailAxes};
 use crate::parameter::{Conflict, Parameter, Slot, Time, number};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -41,9 +41,10 @@ impl Metric for DelayTail {
     }
 
     #[inline]
-    fn observe(&self, event: Event, _: &mut Memo, gains: &mut Vec<Gain>) {
+    fn observe(&self, event: Event, _: &mut Memo, rewards: &mut Vec<Reward>) {
         if let Event::Delivered { count, delay } = event {
-            gains.extend([Gain::Tail { value: delay, amount: count as f64 }, Gain::EveryDenominator(count as f64)]);
+            rewards
+                .extend([Reward::Tail { value: delay, amount: count as f64 }, Reward::EveryDenominator(count as f64)]);
         }
     }
 

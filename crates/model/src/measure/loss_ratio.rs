@@ -1,6 +1,6 @@
 //! The share of a node's arrivals that it loses.
 
-use super::{Event, Gain, Gauges, Memo, Metric, Reach, ResultName, Scope};
+use super::{Event, Gauges, Memo, Metric, Reach, ResultName, Reward, Scope};
 use crate::parameter::{Conflict, Time};
 
 /// A patience without memory can end at any place in line, so no more of the line than this is climbed.
@@ -31,13 +31,13 @@ impl Metric for LossRatio {
     }
 
     #[inline]
-    fn observe(&self, event: Event, _: &mut Memo, gains: &mut Vec<Gain>) {
+    fn observe(&self, event: Event, _: &mut Memo, rewards: &mut Vec<Reward>) {
         match event {
             Event::Arrived { admitted, lost, .. } => {
-                gains.push(Gain::EveryDenominator((admitted + lost) as f64));
-                gains.extend((lost > 0).then_some(Gain::Tail { value: 0.0, amount: lost as f64 }));
+                rewards.push(Reward::EveryDenominator((admitted + lost) as f64));
+                rewards.extend((lost > 0).then_some(Reward::Tail { value: 0.0, amount: lost as f64 }));
             }
-            Event::Abandoned => gains.push(Gain::Tail { value: 0.0, amount: 1.0 }),
+            Event::Abandoned => rewards.push(Reward::Tail { value: 0.0, amount: 1.0 }),
             _ => {}
         }
     }
@@ -52,12 +52,12 @@ impl Metric for LossRatio {
             (time * reach.pace).min(if is_memoryless { LONGEST_CLIMB } else { 1e9 })
         };
         let impatience = reach.patience.map_or(f64::INFINITY, |patience| reach.servers + 1.0 + waiting(patience));
-        impatience.min(reach.capacity).min(reach.most_held)
+        impatience.min(reach.capacity).min(reach.max_held)
     }
 
     fn is_ruled_out(&self, _: usize, _: Option<f64>, reach: &Reach) -> bool {
-        let can_abandon = reach.patience.is_some() && reach.most_held > reach.servers;
-        reach.most_seen <= reach.capacity && reach.most_seen.is_finite() && !can_abandon
+        let can_abandon = reach.patience.is_some() && reach.max_held > reach.servers;
+        reach.max_seen <= reach.capacity && reach.max_seen.is_finite() && !can_abandon
     }
 
     fn conflict(&self, scope: &Scope) -> Conflict {
@@ -66,7 +66,7 @@ impl Metric for LossRatio {
         (!scope.target_has_capacity && !scope.target_has_patience).then(|| ("node", cause()))
     }
 
-    fn has_cycles(&self) -> bool {
+    fn is_loss(&self) -> bool {
         true
     }
 

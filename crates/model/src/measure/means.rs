@@ -1,6 +1,6 @@
 //! The means of one node: its queue, the delay of one visit, its utilisation and its throughput.
 
-use super::{Event, Gain, Memo, Metric, Reach, ResultName};
+use super::{Event, Memo, Metric, Reach, ResultName, Reward};
 
 const QUEUE: usize = 0;
 const DELAY: usize = 1;
@@ -41,18 +41,18 @@ impl Metric for Means {
     }
 
     #[inline]
-    fn observe(&self, event: Event, _: &mut Memo, gains: &mut Vec<Gain>) {
-        let above = |result, amount| Gain::Numerator { result, amount };
-        let below = |result, amount| Gain::Denominator { result, amount };
+    fn observe(&self, event: Event, _: &mut Memo, rewards: &mut Vec<Reward>) {
+        let above = |result, amount| Reward::Numerator { result, amount };
+        let below = |result, amount| Reward::Denominator { result, amount };
         match event {
             Event::Held { duration, customers } => {
-                gains.push(above(QUEUE, duration * customers as f64));
-                gains.extend([QUEUE, UTILISATION, THROUGHPUT].map(|result| below(result, duration)));
+                rewards.push(above(QUEUE, duration * customers as f64));
+                rewards.extend([QUEUE, UTILISATION, THROUGHPUT].map(|result| below(result, duration)));
             }
-            Event::Worked { time } => gains.push(above(UTILISATION, time)),
+            Event::Worked { time } => rewards.push(above(UTILISATION, time)),
             Event::Served { count, sojourn, .. } => {
                 let count = count as f64;
-                gains.extend([above(DELAY, count * sojourn), below(DELAY, count), above(THROUGHPUT, count)]);
+                rewards.extend([above(DELAY, count * sojourn), below(DELAY, count), above(THROUGHPUT, count)]);
             }
             _ => {}
         }

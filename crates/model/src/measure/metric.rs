@@ -1,6 +1,6 @@
 //! What a measure is: how it is named, read and checked, and what it makes of events.
 
-use super::{Event, Gain, Gauges, Memo, Reach, Scope, SubjectKind};
+use super::{Event, Gauges, Memo, Reach, Reward, Scope, SubjectKind};
 use crate::parameter::{Conflict, Parameter, Time, number};
 
 pub const MAX_LEVEL: u64 = 1_000_000_000;
@@ -21,7 +21,7 @@ pub trait Metric: Send + Sync {
     fn results(&self) -> Vec<ResultName>;
 
     /// What an event adds to the numerators and denominators, and whether it ends a trial.
-    fn observe(&self, event: Event, memo: &mut Memo, gains: &mut Vec<Gain>);
+    fn observe(&self, event: Event, memo: &mut Memo, rewards: &mut Vec<Reward>);
 
     /// Whether it reads the times in events, or `Began` and `Worked`. A tail of times counts those above a threshold.
     fn needs_times(&self) -> bool {
@@ -74,13 +74,13 @@ pub trait Metric: Send + Sync {
         None
     }
 
-    /// Whether it is a ratio over cycles of the target.
-    fn has_cycles(&self) -> bool {
+    /// Whether it counts lost customers, as a ratio over cycles of the target.
+    fn is_loss(&self) -> bool {
         false
     }
 
     fn can_be_tilted(&self, _time: Time) -> bool {
-        self.has_cycles()
+        self.is_loss()
     }
 
     /// By the tuned simulators. The general engine splits any measure.

@@ -15,7 +15,7 @@ mod wait_tail;
 
 pub use metric::{Metric, ResultName, TailAxes};
 pub use scope::Scope;
-pub use scoring::{Event, Gain, Gauges, Memo, Reach};
+pub use scoring::{Event, Gauges, Memo, Reach, Reward};
 pub use subject::{Subject, SubjectKind};
 
 use crate::parameter::{Described, Kinded, Parameter, Time};
@@ -43,12 +43,12 @@ macro_rules! measures {
         impl Quantity {
             /// As [`Metric::observe`] for each event until a trial ends, without the indirect call.
             #[inline]
-            pub fn observe_all(&self, events: &[Event], memo: &mut Memo, gains: &mut Vec<Gain>) {
+            pub fn observe_all(&self, events: &[Event], memo: &mut Memo, rewards: &mut Vec<Reward>) {
                 for &event in events {
                     match self {
-                        $(Self::$member(member) => member.observe(event, memo, gains),)*
+                        $(Self::$member(member) => member.observe(event, memo, rewards),)*
                     }
-                    if gains.last() == Some(&Gain::TrialEnds) {
+                    if rewards.last() == Some(&Reward::TrialEnds) {
                         return;
                     }
                 }

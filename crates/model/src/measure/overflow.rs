@@ -1,7 +1,7 @@
 //! The probability that some nodes together reach a level: before they empty, or within a time.
 
 use super::metric::{MAX_LEVEL, MAX_TIME};
-use super::{Event, Gain, Gauges, Memo, Metric, Reach, ResultName, Scope, SubjectKind};
+use super::{Event, Gauges, Memo, Metric, Reach, ResultName, Reward, Scope, SubjectKind};
 use crate::parameter::{Conflict, Parameter, Slot, Time, number};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -44,17 +44,17 @@ impl Metric for Overflow {
 
     /// The memo's flag says that the nodes which keep the trial going have had a customer.
     #[inline]
-    fn observe(&self, event: Event, memo: &mut Memo, gains: &mut Vec<Gain>) {
+    fn observe(&self, event: Event, memo: &mut Memo, rewards: &mut Vec<Reward>) {
         match event {
             Event::Settled { customers, .. } if customers >= self.level => {
-                gains.push(Gain::Tail { value: 0.0, amount: 1.0 })
+                rewards.push(Reward::Tail { value: 0.0, amount: 1.0 })
             }
             Event::Settled { holding: 0, .. } if memo.flag && self.within.is_none() => {}
             Event::Settled { holding, .. } => return memo.flag |= holding > 0,
             Event::Expired => {}
             _ => return,
         }
-        gains.extend([Gain::EveryDenominator(1.0), Gain::TrialEnds]);
+        rewards.extend([Reward::EveryDenominator(1.0), Reward::TrialEnds]);
     }
 
     /// The way that is left gets longer as the time runs out.
@@ -68,7 +68,7 @@ impl Metric for Overflow {
     }
 
     fn is_ruled_out(&self, _: usize, _: Option<f64>, reach: &Reach) -> bool {
-        self.level as f64 > reach.most_seen
+        self.level as f64 > reach.max_seen
     }
 
     fn conflict(&self, scope: &Scope) -> Conflict {

@@ -1,7 +1,7 @@
 //! The share of time for which a node holds at least so many customers.
 
 use super::metric::MAX_LEVEL;
-use super::{Event, Gain, Memo, Metric, Reach, ResultName, Scope, TailAxes};
+use super::{Event, Memo, Metric, Reach, ResultName, Reward, Scope, TailAxes};
 use crate::parameter::{Conflict, Parameter, Slot, Time};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,9 +37,12 @@ impl Metric for QueueTail {
     }
 
     #[inline]
-    fn observe(&self, event: Event, _: &mut Memo, gains: &mut Vec<Gain>) {
+    fn observe(&self, event: Event, _: &mut Memo, rewards: &mut Vec<Reward>) {
         if let Event::Held { duration, customers } = event {
-            gains.extend([Gain::Tail { value: customers as f64, amount: duration }, Gain::EveryDenominator(duration)]);
+            rewards.extend([
+                Reward::Tail { value: customers as f64, amount: duration },
+                Reward::EveryDenominator(duration),
+            ]);
         }
     }
 
@@ -48,7 +51,7 @@ impl Metric for QueueTail {
     }
 
     fn is_ruled_out(&self, _: usize, level: Option<f64>, reach: &Reach) -> bool {
-        level > Some(reach.most_held)
+        level > Some(reach.max_held)
     }
 
     fn conflict(&self, scope: &Scope) -> Conflict {

@@ -45,7 +45,7 @@ pub enum Event {
 
 /// What an event adds to the results.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Gain {
+pub enum Reward {
     /// To the numerator of each result whose threshold the value passes. A measure without thresholds gives 0.
     Tail {
         value: f64,
@@ -94,8 +94,8 @@ pub struct Reach {
     pub capacity: f64,
     pub servers: f64,
     /// The most customers that the watched nodes hold for any time, and that an arrival can see, itself included.
-    pub most_held: f64,
-    pub most_seen: f64,
+    pub max_held: f64,
+    pub max_seen: f64,
     pub longest_delay: f64,
     pub longest_wait: f64,
     /// The customers ahead that one unit of waiting is as rare as.

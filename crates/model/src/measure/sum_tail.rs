@@ -1,7 +1,7 @@
 //! The probability that the steps of a random walk add up to more than τ.
 
 use super::metric::MAX_TIME;
-use super::{Event, Gain, Memo, Metric, ResultName, SubjectKind, TailAxes};
+use super::{Event, Memo, Metric, ResultName, Reward, SubjectKind, TailAxes};
 use crate::parameter::{Parameter, Slot, Time};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -40,7 +40,7 @@ impl Metric for SumTail {
     }
 
     /// A walk has no queue, so no event of a network bears on it.
-    fn observe(&self, _: Event, _: &mut Memo, _: &mut Vec<Gain>) {}
+    fn observe(&self, _: Event, _: &mut Memo, _: &mut Vec<Reward>) {}
 
     fn can_be_tilted(&self, _: Time) -> bool {
         true

@@ -1,7 +1,7 @@
 //! The share of customers that wait longer than τ at a node, among those whose service begins there.
 
 use super::metric::MAX_TIME;
-use super::{Event, Gain, Gauges, Memo, Metric, Reach, ResultName, Scope, TailAxes};
+use super::{Event, Gauges, Memo, Metric, Reach, ResultName, Reward, Scope, TailAxes};
 use crate::parameter::{Conflict, Parameter, Slot, Time};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -41,9 +41,10 @@ impl Metric for WaitTail {
     }
 
     #[inline]
-    fn observe(&self, event: Event, _: &mut Memo, gains: &mut Vec<Gain>) {
+    fn observe(&self, event: Event, _: &mut Memo, rewards: &mut Vec<Reward>) {
         if let Event::Began { count, wait } = event {
-            gains.extend([Gain::Tail { value: wait, amount: count as f64 }, Gain::EveryDenominator(count as f64)]);
+            rewards
+                .extend([Reward::Tail { value: wait, amount: count as f64 }, Reward::EveryDenominator(count as f64)]);
         }
     }
 
@@ -60,7 +61,7 @@ impl Metric for WaitTail {
     }
 
     fn is_ruled_out(&self, _: usize, wait: Option<f64>, reach: &Reach) -> bool {
-        reach.most_held <= reach.servers || wait >= Some(reach.longest_wait)
+        reach.max_held <= reach.servers || wait >= Some(reach.longest_wait)
     }
 
     fn conflict(&self, scope: &Scope) -> Conflict {

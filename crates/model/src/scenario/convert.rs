@@ -50,7 +50,7 @@ impl Scenario {
 }
 
 /// A slot is made short enough for no probability in it to be above this, if the rates need that.
-const MOST_PER_SLOT: f64 = 0.5;
+const MAX_PER_SLOT: f64 = 0.5;
 /// One source cannot queue at a constant server, so Poisson arrivals there become this many Bernoulli sources.
 const POISSON_COPIES: u64 = 10;
 
@@ -89,7 +89,7 @@ impl Network {
         let slowest = self.nodes.iter().filter(|node| is_constant(node)).map(throughput).reduce(f64::min);
         let rates = self.nodes.iter().map(throughput).chain(self.sources.iter().map(|own| own.arrivals.mean_rate()));
         let fastest = rates.fold(0.0, f64::max);
-        slowest.map_or(if fastest < 1.0 { 1.0 } else { MOST_PER_SLOT / fastest }, f64::recip)
+        slowest.map_or(if fastest < 1.0 { 1.0 } else { MAX_PER_SLOT / fastest }, f64::recip)
     }
 }
 

@@ -3,8 +3,8 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::{
-    Arrivals, Kinded, Measure, Method, Multipliers, Network, Node, RunSettings, Scenario, Service, Source, Spot,
-    Subject, Time, Topology, number,
+    Arrivals, Kinded, Measure, MethodSettings, Multipliers, Network, Node, RunSettings, Scenario, Service, Source,
+    Spot, Subject, Time, Topology, number,
 };
 
 /// A source or a node, by its position in the network's list.
@@ -154,7 +154,7 @@ impl Scenario {
             time: Time::Slotted,
             topology: Topology::Listed(Network::default()),
             measure: Measure::loss_ratio(String::new()),
-            method: Method::default(),
+            method: MethodSettings::default(),
             run: RunSettings::default(),
         }
     }

@@ -1,7 +1,7 @@
 //! Which kind of model a network needs, and which measures and methods that covers.
 
 use super::{
-    Amount, Arrivals, Destination, Fabric, KeyPath, Kinded, Node, Problem, Quantity, Resolved, Scenario, Time, problem,
+    Amount, Arrivals, Destination, Fabric, KeyPath, Kinded, Node, Quantity, Refusal, Resolved, Scenario, Time, refusal,
 };
 
 /// The kind of model that a network needs.
@@ -39,7 +39,7 @@ impl Resolved {
             (any_node(|node| node.patience.is_some()), "customers who give up"),
             (any_node(|node| node.population > 0), "customers who are there from the start"),
             (self.time == Time::Continuous && has_classes, "classes in continuous time"),
-            (routing.has_cycles || routing.has_next(), "loops or branches"),
+            (routing.has_loops || routing.has_next(), "loops or branches"),
             (is_modulated, "modulated arrivals"),
             (
                 network.intervals().any(|time| time.parts().is_none()),
@@ -120,7 +120,7 @@ impl Resolved {
     }
 
     /// What the measure and the method cannot do with this network.
-    pub(super) fn check_coverage(&self, Scenario { measure, method, .. }: &Scenario) -> Result<(), Problem> {
+    pub(super) fn check_coverage(&self, Scenario { measure, method, .. }: &Scenario) -> Result<(), Refusal> {
         let (node, engine, quantity) = (&self.network.nodes[self.target], self.engine(), &measure.quantity);
         let classes = self.network.classes_at(&node.name);
         let is_fed_directly = self.routing.successors.iter().all(|onward| !onward.contains(&self.target));
@@ -131,7 +131,7 @@ impl Resolved {
                 return self.check_method(method, false);
             }
             _ if !self.class.is_empty() && !classes.contains(&self.class) => {
-                let hint = problem::hint(&self.class, classes.iter().map(String::as_str));
+                let hint = refusal::hint(&self.class, classes.iter().map(String::as_str));
                 ("measure", "class", format!("no cells of class \"{}\" reach \"{}\"{hint}", self.class, node.name))
             }
             (Engine::Clos(_), _) => ("measure", "kind", format!("{} does not cover the Clos switch", quantity.kind())),
@@ -139,10 +139,10 @@ impl Resolved {
                 return self.check_method(method, quantity.is_loss_ratio() && is_fed_directly && self.class.is_empty());
             }
         };
-        Err(KeyPath::of(table).key(key).problem(cause))
+        Err(KeyPath::of(table).key(key).refuse(cause))
     }
 
-    fn check_method(&self, method: &super::Method, knows_offered_load: bool) -> Result<(), Problem> {
+    fn check_method(&self, method: &super::MethodSettings, knows_offered_load: bool) -> Result<(), Refusal> {
         let capacity = self.network.nodes[self.target].places();
         let (key, cause) = if method.refinements.indirect && !knows_offered_load {
             ("indirect", "needs the loss ratio of all cells at a node that its sources feed directly".into())
@@ -151,6 +151,6 @@ impl Resolved {
         } else {
             return Ok(());
         };
-        Err(KeyPath::of("method").key(key).problem(cause))
+        Err(KeyPath::of("method").key(key).refuse(cause))
     }
 }

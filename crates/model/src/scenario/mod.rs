@@ -6,7 +6,7 @@ mod engine;
 pub mod file;
 pub mod lattice;
 mod network;
-mod problem;
+mod refusal;
 mod resolve;
 mod settings;
 mod template;
@@ -21,12 +21,12 @@ pub use network::{
     Activity, Arrivals, Destination, Discipline, Fabric, MAX_SPOT, Modulated, Multipliers, Network, Node, Periodic,
     Routing, Service, Source, Spot, Ties, next_fault,
 };
-pub use problem::ScenarioError;
-pub use problem::{KeyPath, Problem};
+pub use refusal::ScenarioError;
+pub use refusal::{KeyPath, Refusal};
 pub use resolve::{Placed, Resolved, Start};
 pub use settings::{
-    Cycles, ImportanceFunction, MAX_THETA, MAX_THRESHOLDS, Method, MethodKind, Recovery, RunSettings, Shortest,
-    Splitting, Strength, Switch, TiltForm, Tuner,
+    Cycles, ImportanceFunction, MAX_THETA, MAX_THRESHOLDS, MethodKind, MethodSettings, Recovery, RunSettings, Shortest,
+    Splitting, Strength, SwitchRule, TiltForm, Tuner,
 };
 pub use template::{AtmSwitch, Clos, RandomWalk, Tandem};
 
@@ -41,7 +41,7 @@ pub struct Scenario {
     pub time: Time,
     pub topology: Topology,
     pub measure: Measure,
-    pub method: Method,
+    pub method: MethodSettings,
     pub run: RunSettings,
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Amount, Arrivals, Engine, KeyPath, Network, Node, Problem, Routing, Scenario, Service, problem};
+use super::{Amount, Arrivals, Engine, KeyPath, Network, Node, Refusal, Routing, Scenario, Service, refusal};
 use crate::distribution::Distribution;
 use crate::measure::{Measure, Scope, Subject, SubjectKind};
 use crate::parameter::{Time, number};
@@ -63,7 +63,7 @@ fn measure_key(key: &str) -> KeyPath {
 
 impl Scenario {
     /// Checks every rule, then expands the network and resolves its names.
-    pub fn resolve(&self) -> Result<Resolved, Problem> {
+    pub fn resolve(&self) -> Result<Resolved, Refusal> {
         self.validate()?;
         let network = self.network().into_owned();
         let routing = network.routing(self.time)?;
@@ -74,11 +74,11 @@ impl Scenario {
         let (watched, tagged) = finder.watched(&self.measure, &routing, &placed)?;
         let until = finder.until(&self.measure)?.unwrap_or_else(|| watched.clone());
         let last = routing.order.iter().rev().find(|node| watched.binary_search(node).is_ok());
-        let target = *last.ok_or_else(|| measure_key("nodes").problem("is empty: name at least one node"))?;
+        let target = *last.ok_or_else(|| measure_key("nodes").refuse("is empty: name at least one node"))?;
         let weights_key = KeyPath::of("method").key("weights");
         let weights =
             self.method.splitting.weights.iter().map(|(name, weight)| Ok((finder.node(name, &weights_key)?, *weight)));
-        let weights = weights.collect::<Result<_, Problem>>()?;
+        let weights = weights.collect::<Result<_, Refusal>>()?;
 
         let mut resolved = Resolved {
             time: self.time,
@@ -104,7 +104,7 @@ impl Scenario {
             resolved.engine() != Engine::Detailed || resolved.detailed_engine_covers(&self.measure.quantity);
         resolved.check_coverage(self)?;
         if let Some((key, cause)) = self.measure.quantity.conflict(&resolved.scope()) {
-            return Err(measure_key(key).problem(cause));
+            return Err(measure_key(key).refuse(cause));
         }
         resolved.check_stability(&self.measure)?;
         Ok(resolved)
@@ -112,37 +112,37 @@ impl Scenario {
 }
 
 impl Finder<'_> {
-    fn node(&self, name: &str, key: &KeyPath) -> Result<usize, Problem> {
-        self.positions.get(name).copied().ok_or_else(|| key.problem(self.network.unknown_node(name)))
+    fn node(&self, name: &str, key: &KeyPath) -> Result<usize, Refusal> {
+        self.positions.get(name).copied().ok_or_else(|| key.refuse(self.network.unknown_node(name)))
     }
 
     /// Sorted, and each once.
-    fn nodes(&self, names: &[String], key: &KeyPath) -> Result<Vec<usize>, Problem> {
+    fn nodes(&self, names: &[String], key: &KeyPath) -> Result<Vec<usize>, Refusal> {
         let mut nodes = names.iter().map(|name| self.node(name, key)).collect::<Result<Vec<_>, _>>()?;
         nodes.sort_unstable();
         nodes.dedup();
         Ok(nodes)
     }
 
-    fn until(&self, measure: &Measure) -> Result<Option<Vec<usize>>, Problem> {
+    fn until(&self, measure: &Measure) -> Result<Option<Vec<usize>>, Refusal> {
         match &measure.subject {
             Subject::Nodes { until, .. } if until.is_empty() => Ok(None),
             Subject::Nodes { .. } if measure.quantity.horizon().is_some() => {
-                Err(measure_key("until").problem("cannot go with `within`, where emptiness ends nothing"))
+                Err(measure_key("until").refuse("cannot go with `within`, where emptiness ends nothing"))
             }
             Subject::Nodes { until, .. } => self.nodes(until, &measure_key("until")).map(Some),
             _ => Ok(None),
         }
     }
 
-    fn start(&self, measure: &Measure, routing: &Routing) -> Result<Vec<Placed>, Problem> {
+    fn start(&self, measure: &Measure, routing: &Routing) -> Result<Vec<Placed>, Refusal> {
         let Subject::Nodes { start, .. } = &measure.subject else { return Ok(Vec::new()) };
         let (key, visitors) = (measure_key("start"), routing.visitors());
         let place = |&(ref name, count): &(String, u64)| {
             let node = self.node(name, &key)?;
             let (spec, source) = (&self.network.nodes[node], visitors[node].first().copied());
             if count.saturating_add(spec.population) > spec.places() {
-                return Err(key.problem(format!("puts {count} cells in \"{name}\", more than its capacity allows")));
+                return Err(key.refuse(format!("puts {count} cells in \"{name}\", more than its capacity allows")));
             }
             Ok(Placed { node, source, count })
         };
@@ -155,7 +155,7 @@ impl Finder<'_> {
         measure: &Measure,
         routing: &Routing,
         placed: &[Placed],
-    ) -> Result<(Vec<usize>, Option<usize>), Problem> {
+    ) -> Result<(Vec<usize>, Option<usize>), Refusal> {
         let populated = self.network.populated();
         let (key, nodes, unrouted) = match &measure.subject {
             Subject::Source(name) => {
@@ -177,7 +177,7 @@ impl Finder<'_> {
         };
         let visited = routing.visited_by(|_| true);
         match nodes.iter().find(|&&node| !visited[node] && !unrouted[node]) {
-            Some(&node) => Err(key.problem(self.why_unvisited(node))),
+            Some(&node) => Err(key.refuse(self.why_unvisited(node))),
             None => Ok((nodes, None)),
         }
     }
@@ -193,12 +193,12 @@ impl Finder<'_> {
         }
     }
 
-    fn source(&self, name: &str) -> Result<usize, Problem> {
+    fn source(&self, name: &str) -> Result<usize, Refusal> {
         let (key, names) = (measure_key("source"), self.network.sources.iter().map(|source| source.name.as_str()));
         match names.clone().position(|other| other == name) {
             Some(source) if self.network.sources[source].is_on() => Ok(source),
-            Some(_) => Err(key.problem(format!("\"{name}\" is switched off, so it has no delays"))),
-            None => Err(key.problem(format!("there is no source named \"{name}\"{}", problem::hint(name, names)))),
+            Some(_) => Err(key.refuse(format!("\"{name}\" is switched off, so it has no delays"))),
+            None => Err(key.refuse(format!("there is no source named \"{name}\"{}", refusal::hint(name, names)))),
         }
     }
 }
@@ -264,7 +264,7 @@ impl Resolved {
     }
 
     /// A trial ends before the nodes that it watches can grow far, and at its horizon whatever any node does.
-    fn check_stability(&self, measure: &Measure) -> Result<(), Problem> {
+    fn check_stability(&self, measure: &Measure) -> Result<(), Refusal> {
         let (has_trials, influences) = (!self.starts.is_empty(), self.influences());
         let is_unbounded_in_trial = |node: usize| {
             influences[node] && self.watched.binary_search(&node).is_err() && measure.quantity.horizon().is_none()

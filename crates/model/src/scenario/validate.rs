@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::network::{MAX_NODES, MAX_SOURCES, next_fault};
 use super::{
-    Arrivals, AtmSwitch, Choice, Clos, Described, KeyPath, MethodKind, Network, Problem, Quantity, Scenario, Strength,
+    Arrivals, AtmSwitch, Choice, Clos, Described, KeyPath, MethodKind, Network, Quantity, Refusal, Scenario, Strength,
     Tandem, TiltForm, Topology, Tuner, number,
 };
 use crate::distribution::Distribution;
@@ -17,7 +17,7 @@ const MAX_TIME_RATIO: f64 = 1e9;
 
 impl Scenario {
     /// Every rule that needs no names resolved.
-    pub fn validate(&self) -> Result<(), Problem> {
+    pub fn validate(&self) -> Result<(), Refusal> {
         match &self.topology {
             Topology::Listed(network) => check_network(network).and_then(|()| network.check_buffers())?,
             Topology::Clos(clos) => check_clos(clos)?,
@@ -42,13 +42,13 @@ impl Scenario {
         Some(("kind", cause.into()))
     }
 
-    fn check_method_suits_measure(&self) -> Result<(), Problem> {
+    fn check_method_suits_measure(&self) -> Result<(), Refusal> {
         let (quantity, splitting, refinements) =
             (&self.measure.quantity, &self.method.splitting, &self.method.refinements);
         let is_delay = matches!(quantity, Quantity::DelayTail(_));
         let (table, key, cause): (_, _, &str) = match self.method.kind {
             MethodKind::Importance | MethodKind::Auto
-                if self.method.tuner != Tuner::LargeDeviations && !quantity.has_cycles() =>
+                if self.method.tuner != Tuner::LargeDeviations && !quantity.is_loss() =>
             {
                 ("method", "tuner", "applies only to the two measures of loss")
             }
@@ -68,10 +68,10 @@ impl Scenario {
             }
             _ => return Ok(()),
         };
-        Err(KeyPath::of(table).key(key).problem(cause))
+        Err(KeyPath::of(table).key(key).refuse(cause))
     }
 
-    fn check_method(&self) -> Result<(), Problem> {
+    fn check_method(&self) -> Result<(), Refusal> {
         let (method, path) = (&self.method, KeyPath::of("method"));
         check_ranges(method, &path)?;
         check_ranges(&method.switch, &path.key("switch"))?;
@@ -83,7 +83,7 @@ impl Scenario {
         if method.tuner != Tuner::LargeDeviations && method.strength != Strength::Optimal {
             return Err(path
                 .key("tuner")
-                .problem("would choose the tilt, which `theta` or `theta_scale` gives already"));
+                .refuse("would choose the tilt, which `theta` or `theta_scale` gives already"));
         }
         let cause = match (method.tilt, &self.topology, method.strength) {
             (TiltForm::Exponential, ..) => return Ok(()),
@@ -93,26 +93,26 @@ impl Scenario {
             (_, _, Strength::Optimal) => return Ok(()),
             _ => "while `theta` or `theta_scale` is given",
         };
-        Err(path.key("tilt").problem(format!("cannot be \"{}\" {cause}", method.tilt.word())))
+        Err(path.key("tilt").refuse(format!("cannot be \"{}\" {cause}", method.tilt.word())))
     }
 }
 
-fn check_ranges(value: &impl Described, path: &KeyPath) -> Result<(), Problem> {
+fn check_ranges(value: &impl Described, path: &KeyPath) -> Result<(), Refusal> {
     let mut value = value.clone();
     let parameters = value.parameters();
     check(parameters.iter().find_map(|parameter| Some((parameter.key, parameter.fault()?))), path)
 }
 
-fn check(conflict: Conflict, path: &KeyPath) -> Result<(), Problem> {
-    conflict.map_or(Ok(()), |(key, cause)| Err(path.key(key).problem(cause)))
+fn check(conflict: Conflict, path: &KeyPath) -> Result<(), Refusal> {
+    conflict.map_or(Ok(()), |(key, cause)| Err(path.key(key).refuse(cause)))
 }
 
-fn check_arrivals(arrivals: &Arrivals, path: &KeyPath) -> Result<(), Problem> {
+fn check_arrivals(arrivals: &Arrivals, path: &KeyPath) -> Result<(), Refusal> {
     check_ranges(arrivals, path)?;
     check(arrivals.conflict(), path)
 }
 
-fn check_tandem(tandem: &Tandem) -> Result<(), Problem> {
+fn check_tandem(tandem: &Tandem) -> Result<(), Refusal> {
     let path = KeyPath::of("template");
     check_ranges(tandem, &path)?;
     check_arrivals(&tandem.tagged, &path.key("tagged"))?;
@@ -120,21 +120,21 @@ fn check_tandem(tandem: &Tandem) -> Result<(), Problem> {
     check(tandem.conflict(), &path)
 }
 
-fn check_walk(walk: &super::RandomWalk) -> Result<(), Problem> {
+fn check_walk(walk: &super::RandomWalk) -> Result<(), Refusal> {
     let path = KeyPath::of("template");
     check_ranges(walk, &path)?;
     check_ranges(&walk.step, &path.key("step"))?;
     check(walk.step.conflict(), &path.key("step"))
 }
 
-fn check_clos(clos: &Clos) -> Result<(), Problem> {
+fn check_clos(clos: &Clos) -> Result<(), Refusal> {
     let path = KeyPath::of("template");
     check_ranges(clos, &path)?;
     check_arrivals(&clos.arrivals, &path.key("arrivals"))?;
     check(clos.conflict(), &path)
 }
 
-fn check_switch(switch: &AtmSwitch) -> Result<(), Problem> {
+fn check_switch(switch: &AtmSwitch) -> Result<(), Refusal> {
     let path = KeyPath::of("template");
     check_ranges(switch, &path)?;
     check_arrivals(&switch.arrivals, &path.key("arrivals"))?;
@@ -144,10 +144,10 @@ fn check_switch(switch: &AtmSwitch) -> Result<(), Problem> {
     check(switch.conflict(), &path)
 }
 
-fn check_network(network: &Network) -> Result<(), Problem> {
+fn check_network(network: &Network) -> Result<(), Refusal> {
     let nodes = network.nodes.len() as u64;
     if nodes > MAX_NODES {
-        return Err(KeyPath::of("node").problem(format!("lists {nodes} nodes, and the limit is {MAX_NODES}")));
+        return Err(KeyPath::of("node").refuse(format!("lists {nodes} nodes, and the limit is {MAX_NODES}")));
     }
     let mut names = HashSet::new();
     for (index, node) in network.nodes.iter().enumerate() {
@@ -180,10 +180,10 @@ fn check_network(network: &Network) -> Result<(), Problem> {
         clocks += if source.is_poisson() { 0 } else { source.clocks() };
         if clocks > MAX_CLOCKS {
             let cause = format!("takes the total past the limit of {MAX_CLOCKS} continuous sources other than Poisson");
-            return Err(path.key("count").problem(cause));
+            return Err(path.key("count").refuse(cause));
         }
         if total > MAX_SOURCES {
-            return Err(path.key("count").problem(format!("takes the total past the limit of {MAX_SOURCES} sources")));
+            return Err(path.key("count").refuse(format!("takes the total past the limit of {MAX_SOURCES} sources")));
         }
     }
     check_samples(network)?;
@@ -191,7 +191,7 @@ fn check_network(network: &Network) -> Result<(), Problem> {
 }
 
 /// An exported scenario lists them all, and must still open.
-fn check_samples(network: &Network) -> Result<(), Problem> {
+fn check_samples(network: &Network) -> Result<(), Refusal> {
     let gaps = network.sources.iter().filter_map(|source| source.arrivals.interval());
     let others = network.nodes.iter().flat_map(|node| node.service.interval().into_iter().chain(&node.patience));
     let count =
@@ -202,7 +202,7 @@ fn check_samples(network: &Network) -> Result<(), Problem> {
     check((total > MAX_TOTAL_SAMPLES).then(cause), &KeyPath::default())
 }
 
-fn check_time_scales(network: &Network) -> Result<(), Problem> {
+fn check_time_scales(network: &Network) -> Result<(), Refusal> {
     let shortest = network.shortest_time();
     let gaps = network
         .sources
@@ -220,17 +220,17 @@ fn check_time_scales(network: &Network) -> Result<(), Problem> {
             interval.into_iter().flat_map(Distribution::scales).find(|&scale| scale > MAX_TIME_RATIO * shortest)
         {
             let [long, shortest] = [long, shortest].map(|time| number::rounded(time, 3));
-            return Err(path.problem(format!("has a time of {long}, over 1e9 times the network's shortest ({shortest}): the clock cannot resolve both")));
+            return Err(path.refuse(format!("has a time of {long}, over 1e9 times the network's shortest ({shortest}): the clock cannot resolve both")));
         }
     }
     Ok(())
 }
 
-fn check_name<'a>(name: &'a str, taken: &mut HashSet<&'a str>, path: &KeyPath) -> Result<(), Problem> {
+fn check_name<'a>(name: &'a str, taken: &mut HashSet<&'a str>, path: &KeyPath) -> Result<(), Refusal> {
     if name.is_empty() {
-        Err(path.key("name").problem("must not be empty"))
+        Err(path.key("name").refuse("must not be empty"))
     } else if !taken.insert(name) {
-        Err(path.key("name").problem(format!("\"{name}\" is used twice")))
+        Err(path.key("name").refuse(format!("\"{name}\" is used twice")))
     } else {
         Ok(())
     }

@@ -6,8 +6,8 @@ use model::scenario::{Node, Resolved, Service};
 /// A server is taken to be at most this busy, so that an overloaded one has a decay too.
 const HEAVIEST_LOAD: f64 = 0.9;
 /// Only the most loaded nodes of a route are solved for their decay, and only so many sources are told from Poisson.
-const MOST_SOLVED: usize = 8;
-const MOST_SOURCES: usize = 16;
+const MAX_SOLVED: usize = 8;
+const MAX_SOURCES: usize = 16;
 
 /// A wait is e times rarer for each 1/`per_time`, and a queue for each 1/`per_customer`.
 #[derive(Clone, Copy)]
@@ -60,13 +60,13 @@ pub fn slowest_decay(resolved: &Resolved) -> Decay {
     let mut watched = resolved.watched.clone();
     let slack = |node: usize| (nodes[node].service_rate() - loads[node]).min(nodes[node].service.mean_rate());
     watched.sort_by(|&a, &b| slack(a).total_cmp(&slack(b)));
-    let decays = watched.iter().take(MOST_SOLVED).map(|&node| {
+    let decays = watched.iter().take(MAX_SOLVED).map(|&node| {
         let visiting = network.sources.iter().zip(&routing.routes).filter(|(_, route)| route.contains(&node));
         let sources: Vec<_> = visiting
             .filter(|(source, _)| source.arrivals.interval().is_none_or(|gap| gap.parts().is_some()))
             .filter(|(source, _)| source.count > 0 && source.arrivals.mean_rate() > 0.0)
             .map(|(source, _)| (source.count as f64, (&source.arrivals).into()))
-            .take(MOST_SOURCES)
+            .take(MAX_SOURCES)
             .collect();
         decay(&nodes[node], loads[node], &sources)
     });

@@ -10,11 +10,11 @@ use super::state::State;
 use super::{Engine, Simulation};
 
 /// The way to the goal is cut into at most so many levels, and each side into so many steps.
-const MOST_LEVELS: f64 = 64.0;
-const MOST_LEVELS_OF_A_WAIT: f64 = 120.0;
+const MAX_LEVELS: f64 = 64.0;
+const MAX_LEVELS_OF_A_WAIT: f64 = 120.0;
 /// In doublings past the highest level.
 const FAR_BEYOND: f64 = 2.0;
-const MOST_SIDE_STEPS: f64 = 40.0;
+const MAX_SIDE_STEPS: f64 = 40.0;
 /// After so many steps of a side, each is twice as wide as the first.
 const FINE_STEPS: f64 = 30.0;
 /// A step of the prospect is at least this share of a level.
@@ -29,18 +29,18 @@ const LARGE_NETWORK: usize = 6;
 pub const RARE: f64 = 0.05;
 /// A service or a node that is this many times slower than the usual is a state of its own.
 const SLOW: f64 = 4.0;
-const MOST_MARKS: usize = 7;
+const MAX_MARKS: usize = 7;
 /// Above the marks stands the place of a followed customer along its route.
-const PLACE_SHIFT: u32 = 4 * MOST_MARKS as u32;
+const PLACE_SHIFT: u32 = 4 * MAX_MARKS as u32;
 /// In steps below level 0.
 const DEEPEST: u8 = 48;
 const LEVELS_PER_DEPTH: f64 = 2.0;
 const WAITED_STEPS: f64 = 12.0;
-const MOST_OF_A_MARK: u32 = 3;
+const MAX_OF_A_MARK: u32 = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Features {
-    /// The nearness, in steps. It is `Describer::top` at the goal.
+pub struct StateFeatures {
+    /// The nearness, in steps. It is `FeatureMap::top` at the goal.
     pub level: u8,
     /// The level, but no more than is sure to be on the way to the event.
     pub progress: u8,
@@ -52,14 +52,14 @@ pub struct Features {
     pub marks: u32,
 }
 
-impl Features {
+impl StateFeatures {
     /// Without the place of a followed customer.
     pub fn rare_marks(self) -> u32 {
         self.marks % (1 << PLACE_SHIFT)
     }
 }
 
-pub struct Describer {
+pub struct FeatureMap {
     pub top: u8,
     /// A wait may take more customers than were foreseen, so its levels go on beyond the top.
     highest: f64,
@@ -97,13 +97,13 @@ enum Mark {
     Occupied(usize),
 }
 
-impl Describer {
+impl FeatureMap {
     pub fn new(simulation: &Simulation, resolved: &Resolved) -> Self {
         let (layout, goal) = (&simulation.layout, simulation.goal().max(1.0));
         let loads = resolved.routing.offered_loads(&resolved.network);
         // In a wait, less than one customer's worth can make a large difference.
         let finest = if layout.keeps_times { simulation.forecast.steepness.max(1.0) } else { 1.0 };
-        let wanted = (if layout.keeps_times { MOST_LEVELS_OF_A_WAIT } else { MOST_LEVELS } / goal).min(finest);
+        let wanted = (if layout.keeps_times { MAX_LEVELS_OF_A_WAIT } else { MAX_LEVELS } / goal).min(finest);
         // Levels of unequal numbers of customers would make the weights jump.
         let per_customer = if wanted < 1.0 { wanted.recip().ceil().recip() } else { wanted };
         let in_order = resolved.routing.order.iter().filter_map(|&position| simulation.number(position));
@@ -124,7 +124,7 @@ impl Describer {
         let beside = by_buffer.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| is_side_free);
         let others = by_buffer.iter().filter(|own| Some(**own) != beside).map(|&(_, weight)| weight);
         let unit = others.reduce(f64::max).unwrap_or(1.0).max(FINEST_PROSPECT / per_customer.min(1.0));
-        let mut describer = Self {
+        let mut feature_map = Self {
             top: (goal * per_customer + 1e-9) as u8,
             highest: if layout.keeps_times { 1.5 } else { 1.0 } * goal * per_customer + 2.0,
             per_customer,
@@ -140,7 +140,7 @@ impl Describer {
             Engine::Slotted(engine) => engine.senders.iter().enumerate().filter_map(slotted_mark).collect(),
             Engine::Continuous(engine) => {
                 let load = |node: usize| loads[layout.nodes[node].position];
-                describer.continuous_marks(&engine.clocks, load, |node| layout.nodes[node].servers)
+                feature_map.continuous_marks(&engine.clocks, load, |node| layout.nodes[node].servers)
             }
         };
         for (node, spec) in layout.nodes.iter().enumerate() {
@@ -149,8 +149,8 @@ impl Describer {
             marks.extend((busy < RARE && mean > SLOW * simulation.grain).then_some((Mark::Occupied(node), mean)));
         }
         marks.sort_by(|a, b| b.1.total_cmp(&a.1));
-        describer.marks = marks.into_iter().take(MOST_MARKS).map(|(mark, _)| mark).collect();
-        describer
+        feature_map.marks = marks.into_iter().take(MAX_MARKS).map(|(mark, _)| mark).collect();
+        feature_map
     }
 
     /// Each with about how long it lasts. What is not rare counts towards the prospect.
@@ -214,7 +214,7 @@ impl Describer {
     }
 
     #[inline]
-    pub fn features(&self, simulation: &Simulation, state: &State) -> Features {
+    pub fn features(&self, simulation: &Simulation, state: &State) -> StateFeatures {
         let height = simulation.nearness(state) * self.per_customer + 1e-9;
         let level = doubling_beyond(height, self.highest);
         let pooled = self.pool_worths.iter().map(|&(jump, worth)| worth * state.pools[jump].len() as f64);
@@ -239,7 +239,7 @@ impl Describer {
             let side = (WAITED_STEPS * waited.min(1.5)) as u8;
             let progress = level.min((f64::from(self.top) * (0.5 + 0.5 * f64::from(side) / WAITED_STEPS)) as u8);
             let progress = progress.max((f64::from(self.top) * f64::from(side).min(WAITED_STEPS) / WAITED_STEPS) as u8);
-            return Features {
+            return StateFeatures {
                 level,
                 progress,
                 prospect,
@@ -256,7 +256,7 @@ impl Describer {
         };
         let prospect = steps(self.per_prospect * (prospect - beside.map_or(0.0, |(length, weight)| length * weight)));
         let progress = if simulation.follows_customers() { level.min(self.top / 2) } else { level };
-        Features { level, progress, prospect, side, marks }
+        StateFeatures { level, progress, prospect, side, marks }
     }
 
     #[inline]
@@ -275,7 +275,7 @@ impl Describer {
 /// One step for each of the first few customers, and then fewer and fewer.
 #[inline]
 fn steps(customers: f64) -> u8 {
-    doubling_beyond((FINE_STEPS * (2.0 * customers.max(0.0) + FINE_STEPS)).sqrt() - FINE_STEPS + 0.6, MOST_SIDE_STEPS)
+    doubling_beyond((FINE_STEPS * (2.0 * customers.max(0.0) + FINE_STEPS)).sqrt() - FINE_STEPS + 0.6, MAX_SIDE_STEPS)
 }
 
 /// Beyond `last`, each step is twice as wide as the one before. If they all were one step, the huge backlog that a
@@ -319,6 +319,6 @@ impl Mark {
                 return (64 - ((left.fold(0.0, f64::max) / ticks) as u64).leading_zeros()).min(15);
             }
         };
-        count.min(MOST_OF_A_MARK)
+        count.min(MAX_OF_A_MARK)
     }
 }

@@ -76,7 +76,7 @@ impl Simulation {
         self.forecast.last_line.as_ref().filter(|_| self.forecast.route.len() == 1)
     }
 
-    /// Whether the gains of its tail are drawn ahead, so that even a short line has some.
+    /// Whether the rewards of its tail are drawn ahead, so that even a short line has some.
     pub fn draws_ahead(&self) -> bool {
         self.forecast.last_line.is_some()
     }
@@ -92,7 +92,7 @@ impl Simulation {
         };
         let Some(Followed { since, place, .. }) = found else { return false };
         let (place, count) = place.map_or((0, 1), |own| (own.ahead, own.count));
-        state.gains.extend(line.draw((state.now - since) * self.tick, place, count, stream));
+        state.rewards.extend(line.draw((state.now - since) * self.tick, place, count, stream));
         matches!(state.focus, Focus::On(_))
     }
 

@@ -18,7 +18,7 @@ const DISCOUNT: f64 = 0.7;
 const MOMENTUM_SHARE: f64 = 0.5;
 /// A line is sampled at so many places.
 const SAMPLES: usize = 10;
-const MOST_COUNTED: usize = 48;
+const MAX_COUNTED: usize = 48;
 /// Of a customer's worth in its own node, this share is left when the delay is made further on.
 const PASSING_SHARE: f64 = 0.2;
 const SWEEPS: usize = 60;
@@ -202,7 +202,7 @@ impl Reading<'_> {
             } else {
                 let line = stations.buffers[buffers.start].line.iter().take(waiting as usize);
                 let (mut going, mut seen) = (station.busy as i64 as f64, station.busy as i64 as f64);
-                for group in line.step_by(waiting as usize / MOST_COUNTED + 1) {
+                for group in line.step_by(waiting as usize / MAX_COUNTED + 1) {
                     going += f64::from(layout.legs[group.leg as usize].onward != Onward::Fixed(None));
                     seen += 1.0;
                 }

@@ -4,7 +4,7 @@
 //! has left is a sum of such services. It is drawn from a mixture which mostly passes a threshold, and counts with
 //! its likelihood ratio.
 
-use model::measure::{Gain, Quantity};
+use model::measure::{Quantity, Reward};
 use model::scenario::{Resolved, Service};
 use model::stream::Stream;
 use rand_distr::{Gamma, Poisson};
@@ -14,9 +14,9 @@ use super::Engine;
 use super::layout::{Layout, Onward};
 
 const NOMINAL_SHARE: f64 = 0.2;
-const MOST_THRESHOLDS: usize = 4;
+const MAX_THRESHOLDS: usize = 4;
 /// A tilted part falls off by at least this much for each standard deviation of the sum.
-const LEAST_FALL: f64 = 0.7;
+const MIN_FALL: f64 = 0.7;
 
 pub struct LastLine {
     pub node: usize,
@@ -59,12 +59,12 @@ impl LastLine {
         let is_plain = spec.servers < u64::MAX && spec.buffers.len() == 1 && own.patience.is_none();
         let mut all: Vec<f64> = quantity.results().iter().filter_map(|name| name.at).collect();
         all.sort_by(|a, b| b.total_cmp(a));
-        let thresholds = all.iter().copied().step_by(all.len().div_ceil(MOST_THRESHOLDS).max(1)).collect();
+        let thresholds = all.iter().copied().step_by(all.len().div_ceil(MAX_THRESHOLDS).max(1)).collect();
         (ends_here && is_plain).then_some(Self { node, services, own_services, thresholds })
     }
 
     /// For `count` customers who have taken the time `so_far`, and the hindmost of whom has this place in the line.
-    pub fn draw(&self, so_far: f64, place: u64, count: u32, stream: &mut Stream) -> Option<Gain> {
+    pub fn draw(&self, so_far: f64, place: u64, count: u32, stream: &mut Stream) -> Option<Reward> {
         let place = place - if count > 1 { u64::from(stream.below(count)) } else { 0 };
         let (services, needed) = (self.services, Some(place + self.own_services).filter(|&own| own > 0)? as f64);
         let part = |threshold: &f64| services.beyond(needed, threshold - so_far);
@@ -81,7 +81,7 @@ impl LastLine {
         };
         let tilted: f64 = self.thresholds.iter().map(part).filter(|&(start, _)| time >= start).map(of_part).sum();
         let mixed = NOMINAL_SHARE * density + (1.0 - NOMINAL_SHARE) * tilted / self.thresholds.len() as f64;
-        (density > 0.0).then(|| Gain::Tail { value: so_far + time, amount: f64::from(count) * density / mixed })
+        (density > 0.0).then(|| Reward::Tail { value: so_far + time, amount: f64::from(count) * density / mixed })
     }
 }
 
@@ -124,6 +124,6 @@ impl Services {
                 (start, -(failure * start / (start - count + 1.0)).ln(), (count * failure).sqrt() / probability)
             }
         };
-        (start, fall.max(LEAST_FALL / deviation))
+        (start, fall.max(MIN_FALL / deviation))
     }
 }

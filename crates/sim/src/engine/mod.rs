@@ -1,7 +1,7 @@
 //! The general engines: any network, with any measure, under any change of measure.
 //!
 //! An engine moves the network and emits events, and asks [`Draws`] for everything random. The measure turns the
-//! events into gains. The tuned simulators of `model` are faster where they apply, and are tested against these.
+//! events into rewards. The tuned simulators of `model` are faster where they apply, and are tested against these.
 
 mod continuous;
 mod decay;
@@ -19,13 +19,13 @@ mod stations;
 
 pub use decay::pace;
 pub use draws::{Draws, binomial, pick};
-pub use features::{Describer, Features, RARE};
+pub use features::{FeatureMap, RARE, StateFeatures};
 pub use focus::Focus;
 pub use rates::Rates;
 pub use state::State;
-pub use stations::MOST_FOLLOWED;
+pub use stations::MAX_FOLLOWED;
 
-use model::measure::{Gain, Quantity, Reach};
+use model::measure::{Quantity, Reach, Reward};
 use model::parameter::Time;
 use model::scenario::Resolved;
 use model::stream::Stream;
@@ -61,7 +61,7 @@ enum Engine {
     Slotted(Slotted),
 }
 
-/// What passed in one step. Its gains are in the state.
+/// What passed in one step. Its rewards are in the state.
 #[derive(Clone, Copy)]
 pub struct Step {
     pub duration: f64,
@@ -154,7 +154,7 @@ impl Simulation {
         state.stations.events.clear();
         state.stations.report_settled();
         self.score(state);
-        state.gains.clear();
+        state.rewards.clear();
     }
 
     /// Moves on to the next event, or by `limit` at about the most. A trial that has ended is left as it is.
@@ -178,10 +178,10 @@ impl Simulation {
     /// Returns whether the trial has ended.
     #[inline]
     fn score(&self, state: &mut State) -> bool {
-        state.gains.clear();
-        self.quantity.observe_all(&state.stations.events, &mut state.memo, &mut state.gains);
+        state.rewards.clear();
+        self.quantity.observe_all(&state.stations.events, &mut state.memo, &mut state.rewards);
         state.stations.events.clear();
-        state.gains.last() == Some(&Gain::TrialEnds)
+        state.rewards.last() == Some(&Reward::TrialEnds)
     }
 
     /// In slotted time they stay in their lines.

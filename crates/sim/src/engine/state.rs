@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use model::measure::{Gain, Memo};
+use model::measure::{Memo, Reward};
 
 use super::focus::Focus;
 use super::rates::Rates;
@@ -33,7 +33,7 @@ pub struct State {
     /// Scratch space: customers between two nodes.
     pub(super) moving: Vec<Group>,
     /// What the last step has added to the results.
-    pub gains: Vec<Gain>,
+    pub rewards: Vec<Reward>,
 }
 
 #[derive(Clone, Copy)]
@@ -88,7 +88,7 @@ impl State {
             memo: Memo::default(),
             focus: Focus::Everyone,
             moving: Vec::new(),
-            gains: Vec::new(),
+            rewards: Vec::new(),
         }
     }
 

@@ -8,7 +8,7 @@ use super::layout::Layout;
 use crate::fast::next_served;
 
 /// The most groups of customers that one state follows. Customers with their own times are a group each.
-pub const MOST_FOLLOWED: usize = 100_000;
+pub const MAX_FOLLOWED: usize = 100_000;
 
 /// Customers that are alike. Times are in ticks.
 #[derive(Clone, Copy, Default)]
@@ -93,7 +93,7 @@ impl Stations {
         let leg = &layout.legs[leg as usize];
         let (spec, buffer) = (&layout.nodes[leg.node], &mut self.buffers[leg.buffer]);
         let mut admitted = count.min(spec.capacity.saturating_sub(buffer.length));
-        if self.totals.followed >= MOST_FOLLOWED {
+        if self.totals.followed >= MAX_FOLLOWED {
             self.totals.dropped += std::mem::take(&mut admitted);
         }
         buffer.length += admitted;

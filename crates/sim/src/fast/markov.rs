@@ -9,11 +9,11 @@ use model::stream::Stream;
 use super::lanes::{Lanes, TARGET};
 use super::{Flow, Model, Phase, Picture, Resettable, Watchable};
 
-const MOST_NODES: usize = 7;
+const MAX_NODES: usize = 7;
 /// Where cells come from and go to. Its count means nothing.
-const OUTSIDE: usize = MOST_NODES;
+const OUTSIDE: usize = MAX_NODES;
 /// A jump is drawn with 32 bits, which must resolve the least likely one to a part in a million.
-const LEAST_PROBABILITY: f64 = 2.5e-4;
+const MIN_PROBABILITY: f64 = 2.5e-4;
 const LONGEST_WALK: u32 = 64;
 
 pub struct Markov {
@@ -21,7 +21,7 @@ pub struct Markov {
     jumps: Vec<Jump>,
     /// By the set of busy nodes.
     rows: Vec<Row>,
-    capacities: [u32; MOST_NODES + 1],
+    capacities: [u32; MAX_NODES + 1],
     positions: Vec<usize>,
     first: State,
     grain: f64,
@@ -43,7 +43,7 @@ struct Row {
 
 #[derive(Clone, Copy)]
 pub struct State {
-    cells: [u32; MOST_NODES + 1],
+    cells: [u32; MAX_NODES + 1],
     busy: usize,
     stay: f64,
 }
@@ -52,7 +52,7 @@ impl Markov {
     /// There is none unless every distribution is exponential, and a cell's next node depends only on where it is.
     pub fn new(resolved: &Resolved) -> Option<Self> {
         let (network, Lanes { positions, lanes, entries, .. }) = (&resolved.network, Lanes::new(resolved));
-        if positions.len() > MOST_NODES || lanes.len() > positions.len() {
+        if positions.len() > MAX_NODES || lanes.len() > positions.len() {
             return None;
         }
         let rate = |distribution: Option<&Distribution>| {
@@ -65,7 +65,7 @@ impl Markov {
         }
         jumps.retain(|jump| jump.rate > 0.0);
         let (grain, mut capacities) =
-            (jumps.iter().map(|jump| jump.rate).sum::<f64>().recip(), [u32::MAX; MOST_NODES + 1]);
+            (jumps.iter().map(|jump| jump.rate).sum::<f64>().recip(), [u32::MAX; MAX_NODES + 1]);
         for lane in &lanes {
             let (node, to) =
                 (&network.nodes[positions[lane.node]], lane.onward.map_or(OUTSIDE, |onward| lanes[onward].node));
@@ -79,12 +79,12 @@ impl Markov {
             ..Picture::default()
         };
         let rows: Vec<Row> = (0..1 << positions.len()).map(|busy| Row::new(&jumps, busy)).collect();
-        let mut first = State { cells: [0; MOST_NODES + 1], busy: 0, stay: 0.0 };
+        let mut first = State { cells: [0; MAX_NODES + 1], busy: 0, stay: 0.0 };
         for node in (0..positions.len()).filter(|&node| resolved.starts_full.contains(&positions[node])) {
             (first.cells[node], first.busy) = (capacities[node], first.busy | 1 << node);
         }
         first.stay = rows[first.busy].mean_stay;
-        jumps.iter().all(|jump| jump.rate > LEAST_PROBABILITY * total).then_some(Self {
+        jumps.iter().all(|jump| jump.rate > MIN_PROBABILITY * total).then_some(Self {
             jumps,
             rows,
             capacities,
@@ -151,7 +151,7 @@ impl Model for Markov {
     fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
         let draw = u64::from(stream.bits());
         let Jump { from, to, .. } = self.jumps[self.rows[state.busy].up_to.iter().filter(|&&end| draw >= end).count()];
-        let (from, to) = (from % (MOST_NODES + 1), to % (MOST_NODES + 1));
+        let (from, to) = (from % (MAX_NODES + 1), to % (MAX_NODES + 1));
         let is_lost = state.cells[to] >= self.capacities[to];
         let left = state.cells[from].wrapping_sub(1);
         state.cells[from] = left;
@@ -196,7 +196,7 @@ impl Watchable for Markov {
 
     #[inline(always)]
     fn length(&self, state: &State, node: usize) -> u64 {
-        state.cells[node % (MOST_NODES + 1)].into()
+        state.cells[node % (MAX_NODES + 1)].into()
     }
 }
 

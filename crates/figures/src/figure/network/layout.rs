@@ -7,7 +7,7 @@ use super::Survey;
 
 /// On the canvas, from one layer to the next and from one lane to the next.
 pub const PITCH: Vec2 = vec2(170.0, 70.0);
-const MOST_SIDE_BY_SIDE: usize = 3;
+const MAX_SIDE_BY_SIDE: usize = 3;
 
 /// Its lists have the nodes first, and then the sources.
 #[derive(Clone, Debug)]
@@ -54,7 +54,7 @@ impl Layout {
         }
         let mut layers = vec![Vec::new(); places.iter().map(|place| place.layer + 1).max().unwrap_or(1)];
         places.iter().enumerate().for_each(|(index, place)| layers[place.layer].push(index));
-        let lane_pitch = if routing.has_cycles || routing.has_next() { 1.7 * PITCH.y } else { PITCH.y };
+        let lane_pitch = if routing.has_loops || routing.has_next() { 1.7 * PITCH.y } else { PITCH.y };
         let mut layout = Self { places, layers, nodes, breadth: 1.0, lane_pitch };
         layout.give_lanes(&feeders, &beside, &survey.matters);
         layout.spread(&feeders, &beside);
@@ -128,7 +128,7 @@ impl Layout {
 
     /// Whether it is better shown flowing down, to fit a wide panel.
     pub fn is_broad(&self) -> bool {
-        self.layers.iter().any(|layer| layer.len() > MOST_SIDE_BY_SIDE)
+        self.layers.iter().any(|layer| layer.len() > MAX_SIDE_BY_SIDE)
     }
 
     /// An item's box when the network flows down and fills `field`.

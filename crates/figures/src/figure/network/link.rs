@@ -5,7 +5,7 @@ use emath::{Pos2, Rect, vec2};
 use super::Placement;
 
 /// In a larger network, links go straight, and the view is fitted to the boxes alone.
-pub const MOST_ROUTED: usize = 100;
+pub const MAX_ROUTED: usize = 100;
 
 impl Placement {
     /// The control points of the link between two boxes, by their places in the layout.
@@ -21,7 +21,7 @@ impl Placement {
         let is_blocked = || {
             let others = self.boxes.iter().enumerate().filter(|&(index, _)| index != from && index != to);
             let is_crossed = |rect: &Rect| (1..16).any(|step| rect.contains(along(direct, step as f32 / 16.0)));
-            self.boxes.len() <= MOST_ROUTED && others.map(|(_, rect)| rect).any(is_crossed)
+            self.boxes.len() <= MAX_ROUTED && others.map(|(_, rect)| rect).any(is_crossed)
         };
         // A link that runs backwards swings out below the boxes and their labels, and one that skips a box goes over it.
         match span {

@@ -62,7 +62,7 @@ impl Diagram {
     }
 
     pub fn suits_overview(&self) -> bool {
-        let has_branches = self.survey.routing.has_cycles || self.survey.routing.has_next();
+        let has_branches = self.survey.routing.has_loops || self.survey.routing.has_next();
         ((self.layout.is_broad() && !has_branches) || self.network.fabric.is_some())
             && self.network.items().all(|item| self.network.spot(item).is_none())
     }
@@ -90,7 +90,7 @@ impl Diagram {
 
     /// On the canvas, with room for a label.
     fn link_bounds(&self) -> Vec<Rect> {
-        if self.network.items().count() > link::MOST_ROUTED {
+        if self.network.items().count() > link::MAX_ROUTED {
             return Vec::new();
         }
         let canvas = self.place(Rect::ZERO, Some(TSTransform::IDENTITY));

@@ -50,7 +50,7 @@ impl Moment {
             Phase::Recovering => ("reverse tilt", Role::Recovering),
             Phase::Nominal => ("tilt off", Role::Released),
         };
-        let counts_losses = !timeline.splits() && plan.scenario.measure.quantity.has_cycles();
+        let counts_losses = !timeline.splits() && plan.scenario.measure.quantity.is_loss();
         let rates = timeline.pair.tilted.as_ref().and_then(|_| match sample.phase {
             Phase::Tilted | Phase::LossRun => Rates::tilted(plan),
             Phase::Recovering => Some(Rates::under(&plan.resolved, &plan.sampling().recovery)),
@@ -58,7 +58,7 @@ impl Moment {
         });
         let theta = plan.theta.filter(|&theta| theta != 0.0 && timeline.pair.tilted.is_some());
         let tilted_step = plan.resolved.walk.as_ref().zip(theta).and_then(|(walk, theta)| walk.step.tilted_mean(theta));
-        let has_lost = plan.scenario.measure.quantity.has_cycles() && timeline.is(Landmark::Hit, event);
+        let has_lost = plan.scenario.measure.quantity.is_loss() && timeline.is(Landmark::Hit, event);
         Self {
             sample,
             time,

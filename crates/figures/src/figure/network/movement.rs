@@ -8,7 +8,7 @@ use super::{Moment, Sketch};
 use crate::figure::Role;
 use crate::figure::drawing::{Drawing, Mark, Pen, text_width};
 
-const MOST_MOVING: usize = 12;
+const MAX_MOVING: usize = 12;
 
 impl Sketch<'_> {
     pub(super) fn movement(&self, drawing: &mut Drawing, moment: &Moment) {
@@ -22,7 +22,7 @@ impl Sketch<'_> {
         let entered = moment.changes.iter().filter(|(_, growth)| *growth > 0).map(|&(node, _)| node).chain(lost_at);
         let mut senders = Vec::new();
         // It stays at the door of the node that it has joined, so that a still picture shows the event too.
-        for to in entered.take(MOST_MOVING) {
+        for to in entered.take(MAX_MOVING) {
             let likelihood = |from: &Item| match *from {
                 Item::Node(node) => 3 * u8::from(has_fallen(node)),
                 Item::Source(source) => 1 + u8::from(moment.picture.active[source] > 0),
@@ -36,7 +36,7 @@ impl Sketch<'_> {
             senders.push(from);
         }
         let left = moment.changes.iter().filter(|&&(node, growth)| growth < 0 && !senders.contains(&Item::Node(node)));
-        for &(node, _) in left.take(MOST_MOVING) {
+        for &(node, _) in left.take(MAX_MOVING) {
             customer(self.rect(Item::Node(node)).right_center() + vec2(11.0 * zoom * moment.moved, 0.0), Role::Loss);
         }
     }

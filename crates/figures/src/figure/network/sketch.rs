@@ -11,7 +11,7 @@ use super::{Diagram, Moment, PITCH, Placement};
 use crate::figure::drawing::{Drawing, Mark, Pen, shortened, text_width};
 use crate::figure::{Palette, Role, density};
 
-const MOST_DOTS: u64 = 12;
+const MAX_DOTS: u64 = 12;
 /// Below this zoom there is no room for labels, and below the next none for dots and arrows.
 pub(super) const LABELLED_ZOOM: f32 = 0.55;
 const DETAILED_ZOOM: f32 = 0.2;
@@ -194,7 +194,7 @@ impl Sketch<'_> {
             drawing.add(Mark::Box { rect, rounding: rect.height() / 2.0, fill: self.palette.paper(), pen });
         }
         let count = self.diagram.network.sources[source].count.max(1);
-        let shown = if self.zoom() < DETAILED_ZOOM { 0 } else { count.min(MOST_DOTS) };
+        let shown = if self.zoom() < DETAILED_ZOOM { 0 } else { count.min(MAX_DOTS) };
         let on = self.moment.map_or(0, |moment| (u64::from(moment.picture.active[source]) * shown).div_ceil(count));
         let room = if self.placement.camera.is_some() { rect.shrink2(vec2(0.05, 0.0) * rect.width()) } else { rect };
         let gap = self.diagram.network.sources[source].arrivals.interval().filter(|_| self.has_labels());

@@ -12,7 +12,7 @@ use model::scenario::{Arrivals, MAX_THETA, Resolved};
 use feeders::{Feeder, feeders};
 
 /// Each watched node costs a search over the whole network.
-const MOST_COMPARED: usize = 16;
+const MAX_COMPARED: usize = 16;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum OptimalTilt {
@@ -109,7 +109,7 @@ pub fn find_tilt_for_overflow(resolved: &Resolved) -> OptimalTilt {
         .watched
         .iter()
         .rev()
-        .take(MOST_COMPARED)
+        .take(MAX_COMPARED)
         .map(for_node)
         .min_by(|a, b| ease(a).total_cmp(&ease(b)))
         .unwrap_or(OptimalTilt::Unsaturable)

@@ -8,7 +8,7 @@ use super::tuned_parameters::TunedParameter;
 use crate::replication::{Effort, Halt, Halted, LONGEST_ADVANCE};
 
 const ENOUGH_HITS: u32 = 3000;
-const MOST_MOVES: u64 = 3_000_000;
+const MAX_MOVES: u64 = 3_000_000;
 const SWEEPS: usize = 3;
 
 /// For each of `items` that is random, its weighted tally over climbs to a first loss. Empty without a hit.
@@ -23,7 +23,7 @@ pub fn tally_climbs<M: Tallying>(
         items.iter().filter_map(|&item| Some((item, model.tally(item)?))).unzip();
     let (mut nominal, mut climb, limit) = (model.start(&mut stream), totals.clone(), LONGEST_ADVANCE * model.grain());
     let (mut copy, mut hits, mut log_scale, last_move) =
-        (nominal.clone(), 0, f64::NEG_INFINITY, effort.moves + MOST_MOVES);
+        (nominal.clone(), 0, f64::NEG_INFINITY, effort.moves + MAX_MOVES);
     let mut advance = |state: &mut M::State, stream: &mut Stream, tallies: &mut [Tally]| {
         let flow = model.advance_tallied(state, limit, stream, tallies);
         effort.steps = effort.steps.saturating_add(flow.steps);

@@ -8,7 +8,7 @@ mod tuned_parameters;
 
 pub use tuned_parameters::{TunedParameter, TunedParameters};
 
-use model::scenario::{Engine, Item, Method, MethodKind, Scenario, TiltForm, Tuner};
+use model::scenario::{Engine, Item, MethodKind, MethodSettings, Scenario, TiltForm, Tuner};
 use model::stream::Stream;
 use rayon::prelude::*;
 use sim::fast::Tallying;
@@ -49,7 +49,7 @@ impl Search {
     pub fn new(plan: &Plan, tuner: Tuner, form: TiltForm) -> Option<Self> {
         let OptimalTilt::Tilt(tilt) = &plan.optimal_tilt else { return None };
         let scenario = Scenario {
-            method: Method { kind: MethodKind::Importance, ..plan.scenario.method.clone() },
+            method: MethodSettings { kind: MethodKind::Importance, ..plan.scenario.method.clone() },
             ..plan.scenario.clone()
         };
         let (tuned_parameters, seed) = (TunedParameters::new(&scenario, &plan.resolved, tilt, form), scenario.run.seed);

@@ -11,9 +11,9 @@ use crate::verdict::{self, Causes, Evidence};
 const HOPELESS_MOVES: u64 = 1 << 28;
 /// For forecasts: a heavy tail often goes with more hits, and a hidden cause with a run up to 4^(this) times as long.
 const HEAVY_TAIL_PENALTY: f64 = 3.0;
-const MOST_QUADRUPLINGS: usize = 8;
+const MAX_QUADRUPLINGS: usize = 8;
 /// The widest relative half-width that may stand in for a doubt.
-const MOST_ALLOWED: f64 = 0.1;
+const MAX_ALLOWED: f64 = 0.1;
 
 impl Experiment {
     /// What the run has done for a result, or would have if it were `growth` times as long.
@@ -46,7 +46,7 @@ impl Experiment {
 
     /// The most that a relative error is raised to, for ways to the event that the run has not met.
     fn widest_allowance(&self) -> f64 {
-        0.99 * self.plan.aimed_precision.min(MOST_ALLOWED) / self.quantile
+        0.99 * self.plan.aimed_precision.min(MAX_ALLOWED) / self.quantile
     }
 
     /// A way that can add only a little is no reason to doubt a result, if its interval allows for that much.
@@ -94,12 +94,12 @@ impl Experiment {
     /// Whether the run is trusted, and how many times as long it must be to be trusted at a precision.
     pub fn outlook(&self, effective_size: f64, precision: f64) -> (bool, f64) {
         let report = self.report();
-        let wanted = (self.quantile / precision).powi(2).max(verdict::least_effective_hits(&self.plan, None));
+        let wanted = (self.quantile / precision).powi(2).max(verdict::min_effective_hits(&self.plan, None));
         let mut growth = wanted / effective_size;
         if report.results.iter().any(verdict::has_heavy_tail) {
             growth = HEAVY_TAIL_PENALTY * growth.max(1.0);
         }
-        let mut longer = std::iter::successors(Some(growth), |growth| Some(4.0 * growth)).take(MOST_QUADRUPLINGS);
+        let mut longer = std::iter::successors(Some(growth), |growth| Some(4.0 * growth)).take(MAX_QUADRUPLINGS);
         (
             report.verdict == Verdict::Trusted,
             longer.find(|&growth| self.doubts(&report.results, growth).is_empty()).unwrap_or(f64::INFINITY),

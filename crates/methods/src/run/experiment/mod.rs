@@ -23,7 +23,7 @@ use crate::verdict::{self, Causes};
 /// The most steps that any run takes, so that its counters cannot overflow.
 const STEP_CEILING: u64 = 1 << 60;
 /// The spread of the replications is seldom too low by this factor.
-const MOST_RAISED: f64 = 1.2;
+const MAX_RAISED: f64 = 1.2;
 /// Past the streams of the replications, the crude rival and the exploration.
 const SCHEDULE_STREAM: usize = 3 * REPLICATIONS;
 
@@ -307,15 +307,15 @@ impl Experiment {
             let ratios: Vec<Ratio> =
                 self.replications.iter_mut().map(|replication| replication.accumulator().ratios[result]).collect();
             // However alike the hits are, one of another kind may yet turn up.
-            let least_error = (self.hits[result].count() as f64).recip().max(edge_error);
+            let min_error = (self.hits[result].count() as f64).recip().max(edge_error);
             // A run stops when the spread of its replications happens to be small. That of its hits is steadier.
             let by_hits = self.hits[result].error_among(self.effort.cycles).unwrap_or(0.0);
-            let raised = |error: f64| error.max(by_hits.min(MOST_RAISED * error)).max(least_error);
+            let raised = |error: f64| error.max(by_hits.min(MAX_RAISED * error)).max(min_error);
             self.ratios[result].clone_from(&ratios);
             *estimate = RatioEstimate::of(&ratios)
                 .and_then(|ratio| if self.plan.is_indirect() { ratio.complement() } else { Some(ratio) })
                 .map(|ratio| RatioEstimate { relative_error: raised(ratio.relative_error), ..ratio })
-                .filter(|_| least_error.is_finite());
+                .filter(|_| min_error.is_finite());
         }
         self.widen_for_what_is_unseen();
         let nominal: Vec<Ratio> =

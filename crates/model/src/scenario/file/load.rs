@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::tree::{Entry, Origin};
 use super::{decode, merge, overrides, read};
 use crate::scenario::Scenario;
-use crate::scenario::problem::{self, Problem, ScenarioError};
+use crate::scenario::refusal::{self, Refusal, ScenarioError};
 
 /// It has room for the most samples that a scenario may carry.
 const MAX_FILE_BYTES: u64 = 32 << 20;
@@ -45,7 +45,7 @@ impl ScenarioFile {
             }
             Ok(_) => format!("is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20),
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                let hint = problem::hint(&name, built_ins.iter().map(|(name, _)| *name));
+                let hint = refusal::hint(&name, built_ins.iter().map(|(name, _)| *name));
                 format!("there is no such file or built-in scenario{hint}")
             }
             Err(error) => format!("cannot be read: {error}"),
@@ -87,7 +87,7 @@ impl ScenarioFile {
         &self,
         assignments: &[String],
         varied: usize,
-        check: fn(&Scenario) -> Result<(), Problem>,
+        check: fn(&Scenario) -> Result<(), Refusal>,
     ) -> Result<Scenario, ScenarioError> {
         let fail = |origin: Origin, message: String| {
             let place = match origin {
@@ -115,7 +115,7 @@ impl ScenarioFile {
         }
         read::scenario(&root, self.folder())
             .and_then(|scenario| check(&scenario).map(|()| scenario))
-            .map_err(|problem| fail(root.locate(&problem.key), problem.to_string()))
+            .map_err(|refusal| fail(root.locate(&refusal.key), refusal.to_string()))
     }
 
     /// Where the paths in it start. Without a file, that is the working folder.

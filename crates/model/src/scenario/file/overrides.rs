@@ -1,7 +1,7 @@
 //! `--set PATH=VALUE`.
 
 use super::tree::{Entry, Origin, Value, fold};
-use crate::scenario::problem::hint;
+use crate::scenario::refusal::hint;
 
 /// Keys that say the same thing in two ways, so that setting one drops the other.
 const RIVALS: [[&str; 2]; 3] = [["gaps", "times"], ["load", "mean_off"], ["theta", "theta_scale"]];

@@ -8,13 +8,13 @@ use super::tree::{Entry, Value};
 use crate::measure::{Measure, Quantity, Subject, SubjectKind};
 use crate::parameter::{Amount, Choice, Kinded, Time};
 use crate::scenario::network::{Arrivals, MAX_SPOT, Multipliers, Network, Node, Service, Source, Spot};
-use crate::scenario::problem::{KeyPath, Problem};
-use crate::scenario::settings::{Method, Refinements, RunSettings, Splitting, Strength, TiltForm};
+use crate::scenario::refusal::{KeyPath, Refusal};
+use crate::scenario::settings::{MethodSettings, Refinements, RunSettings, Splitting, Strength, TiltForm};
 use crate::scenario::template::{AtmSwitch, Clos, Level, RandomWalk, Tandem};
 use crate::scenario::{Scenario, Topology};
 
 /// The paths of other files start from `folder`.
-pub fn scenario(root: &Entry, folder: &Path) -> Result<Scenario, Problem> {
+pub fn scenario(root: &Entry, folder: &Path) -> Result<Scenario, Refusal> {
     TableReader::read(root, KeyPath::default(), folder, |file| {
         check_format(file)?;
         let title = file.optional("title", text)?.unwrap_or_default();
@@ -22,9 +22,9 @@ pub fn scenario(root: &Entry, folder: &Path) -> Result<Scenario, Problem> {
         let time = file.required("time", choice)?;
         let topology = topology(file, time)?;
         let multiplied = matches!(&topology, Topology::Listed(network) if network.has_multipliers());
-        let usual = Method {
+        let usual = MethodSettings {
             tilt: if multiplied { TiltForm::Multipliers } else { TiltForm::Exponential },
-            ..Method::default()
+            ..MethodSettings::default()
         };
         Ok(Scenario {
             title,
@@ -38,16 +38,16 @@ pub fn scenario(root: &Entry, folder: &Path) -> Result<Scenario, Problem> {
     })
 }
 
-fn check_format(file: &mut TableReader<'_>) -> Result<(), Problem> {
+fn check_format(file: &mut TableReader<'_>) -> Result<(), Refusal> {
     let cause = match file.required("format", whole)? {
         FORMAT => return Ok(()),
         0 => format!("must be {FORMAT}, not 0"),
         newer => format!("is {newer}, but this rarelab reads up to format {FORMAT}: a newer version wrote the file"),
     };
-    Err(file.problem("format", cause))
+    Err(file.refuse("format", cause))
 }
 
-fn topology(file: &mut TableReader<'_>, time: Time) -> Result<Topology, Problem> {
+fn topology(file: &mut TableReader<'_>, time: Time) -> Result<Topology, Refusal> {
     let Some(template) = file.table("template", template)? else {
         let (sources, nodes) =
             (file.tables("source", |table| source(table, time))?, file.tables("node", |table| node(table, time))?);
@@ -55,21 +55,21 @@ fn topology(file: &mut TableReader<'_>, time: Time) -> Result<Topology, Problem>
     };
     let needed = if matches!(template, Topology::RandomWalk(_)) { Time::Continuous } else { Time::Slotted };
     match ["source", "node"].into_iter().find(|key| file.has(key)) {
-        Some(key) => Err(file.problem(key, "cannot stand beside [template], which makes the sources and nodes")),
-        None if time != needed => Err(file.problem("time", format!("must be \"{}\" for this template", needed.word()))),
+        Some(key) => Err(file.refuse(key, "cannot stand beside [template], which makes the sources and nodes")),
+        None if time != needed => Err(file.refuse("time", format!("must be \"{}\" for this template", needed.word()))),
         None => Ok(template),
     }
 }
 
-fn distribution<T: Kinded>(parent: &mut TableReader<'_>, key: &'static str, time: Time) -> Result<T, Problem> {
+fn distribution<T: Kinded>(parent: &mut TableReader<'_>, key: &'static str, time: Time) -> Result<T, Refusal> {
     parent.kinded_table(key, time)?.ok_or_else(|| parent.missing(key))
 }
 
-fn multipliers(parent: &mut TableReader<'_>, none: Multipliers) -> Result<Multipliers, Problem> {
+fn multipliers(parent: &mut TableReader<'_>, none: Multipliers) -> Result<Multipliers, Refusal> {
     Ok(parent.table("multipliers", |table| table.fill(none))?.unwrap_or(none))
 }
 
-fn source(table: &mut TableReader<'_>, time: Time) -> Result<Source, Problem> {
+fn source(table: &mut TableReader<'_>, time: Time) -> Result<Source, Refusal> {
     let (name_given, arrivals): (_, Arrivals) = (table.required("name", name)?, distribution(table, "arrivals", time)?);
     let multipliers = multipliers(table, Multipliers::of(arrivals.tilt_parameters()))?;
     let route = table.required("route", list(name))?;
@@ -79,7 +79,7 @@ fn source(table: &mut TableReader<'_>, time: Time) -> Result<Source, Problem> {
     table.fill(Source { name: name_given, count: 1, arrivals, route, destination, class, multipliers, spot })
 }
 
-fn node(table: &mut TableReader<'_>, time: Time) -> Result<Node, Problem> {
+fn node(table: &mut TableReader<'_>, time: Time) -> Result<Node, Refusal> {
     let (name_given, service): (_, Service) = (table.required("name", name)?, distribution(table, "service", time)?);
     let multipliers = multipliers(table, Multipliers::of(service.tilt_parameters()))?;
     let ties = table.optional("ties", choice)?.unwrap_or_default();
@@ -87,7 +87,7 @@ fn node(table: &mut TableReader<'_>, time: Time) -> Result<Node, Problem> {
     let discipline = table.optional("discipline", choice)?.unwrap_or_default();
     let buffers = table.optional("buffers", list(name))?.unwrap_or_default();
     if let Some(key) = Node::CONTINUOUS_KEYS.into_iter().find(|key| time == Time::Slotted && table.has(key)) {
-        return Err(table.problem(key, "does not apply to slotted time: use time = \"continuous\""));
+        return Err(table.refuse(key, "does not apply to slotted time: use time = \"continuous\""));
     }
     let next = table.optional("next", by_name(real))?.unwrap_or_default();
     let patience = table.kinded_table("patience", time)?;
@@ -102,7 +102,7 @@ fn spot(value: &Value) -> Result<Spot, String> {
     }
 }
 
-fn template(table: &mut TableReader<'_>) -> Result<Topology, Problem> {
+fn template(table: &mut TableReader<'_>) -> Result<Topology, Refusal> {
     let kinds = [AtmSwitch::KIND, Tandem::KIND, Clos::KIND, RandomWalk::KIND];
     match table.required("kind", |kind| pick(kind, &kinds, |kind| kind))? {
         RandomWalk::KIND => {
@@ -123,7 +123,7 @@ fn template(table: &mut TableReader<'_>) -> Result<Topology, Problem> {
     }
 }
 
-fn atm_switch(table: &mut TableReader<'_>) -> Result<AtmSwitch, Problem> {
+fn atm_switch(table: &mut TableReader<'_>) -> Result<AtmSwitch, Refusal> {
     let switch = AtmSwitch {
         sources_per_input: 1,
         inputs_per_group: 1,
@@ -135,7 +135,7 @@ fn atm_switch(table: &mut TableReader<'_>) -> Result<AtmSwitch, Problem> {
     table.fill(switch)
 }
 
-fn measure(table: &mut TableReader<'_>, time: Time) -> Result<Measure, Problem> {
+fn measure(table: &mut TableReader<'_>, time: Time) -> Result<Measure, Refusal> {
     let quantity: Quantity = table.kinded(time)?;
     let subject = match quantity.subject_kind() {
         SubjectKind::Node => Subject::Node(table.required("node", name)?),
@@ -146,7 +146,7 @@ fn measure(table: &mut TableReader<'_>, time: Time) -> Result<Measure, Problem> 
             start: table.optional("start", by_name(whole))?.unwrap_or_default(),
             until: match table.optional("until", list(name))? {
                 Some(names) if names.is_empty() => {
-                    return Err(table.problem("until", "is empty: name a node, or leave it out"));
+                    return Err(table.refuse("until", "is empty: name a node, or leave it out"));
                 }
                 names => names.unwrap_or_default(),
             },
@@ -156,7 +156,7 @@ fn measure(table: &mut TableReader<'_>, time: Time) -> Result<Measure, Problem> 
     Ok(Measure { quantity, subject, class: class.unwrap_or_default() })
 }
 
-fn method(table: &mut TableReader<'_>, time: Time, usual: &Method) -> Result<Method, Problem> {
+fn method(table: &mut TableReader<'_>, time: Time, usual: &MethodSettings) -> Result<MethodSettings, Refusal> {
     let kind = table.optional("kind", choice)?.unwrap_or_default();
     let (tuner, cycles) =
         (table.optional("tuner", choice)?.unwrap_or_default(), table.optional("cycles", choice)?.unwrap_or_default());
@@ -164,7 +164,7 @@ fn method(table: &mut TableReader<'_>, time: Time, usual: &Method) -> Result<Met
         (None, None) => Strength::Optimal,
         (Some(theta), None) => Strength::Theta(theta),
         (None, Some(scale)) => Strength::Scale(scale),
-        (Some(_), Some(_)) => return Err(table.problem("theta_scale", "give `theta` or `theta_scale`, not both")),
+        (Some(_), Some(_)) => return Err(table.refuse("theta_scale", "give `theta` or `theta_scale`, not both")),
     };
     let tilt = table.optional("tilt", choice)?.unwrap_or(if strength == Strength::Optimal {
         usual.tilt
@@ -183,5 +183,16 @@ fn method(table: &mut TableReader<'_>, time: Time, usual: &Method) -> Result<Met
     let splitting = table.fill(splitting)?;
     let shortest = table.kinded_table("shortest", time)?.unwrap_or(usual.refinements.shortest);
     let refinements = table.fill(Refinements { shortest, ..usual.refinements })?;
-    table.fill(Method { kind, tuner, cycles, tilt, strength, switch, recovery, refinements, splitting, ..*usual })
+    table.fill(MethodSettings {
+        kind,
+        tuner,
+        cycles,
+        tilt,
+        strength,
+        switch,
+        recovery,
+        refinements,
+        splitting,
+        ..*usual
+    })
 }

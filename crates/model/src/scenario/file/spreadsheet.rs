@@ -6,7 +6,7 @@ use super::decode;
 use super::numerals::Numerals;
 use super::tree::fold;
 use crate::parameter::{MAX_SAMPLES, SampleFile, Samples};
-use crate::scenario::problem::hint;
+use crate::scenario::refusal::hint;
 
 const MAX_BYTES: u64 = 64 << 20;
 /// By falling precedence: a comma may well be inside a field of another kind of file.

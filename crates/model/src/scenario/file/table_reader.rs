@@ -5,9 +5,9 @@ use std::path::Path;
 use super::read_samples;
 use super::tree::{Entry, Value, fold};
 use crate::parameter::{Amount, Choice, Described, Kinded, MAX_SAMPLES, Samples, Slot, Time, number};
-use crate::scenario::problem::{KeyPath, Problem, hint, nearest};
+use crate::scenario::refusal::{KeyPath, Refusal, hint, nearest};
 
-type Read<T> = Result<T, Problem>;
+type Read<T> = Result<T, Refusal>;
 
 /// Of any list but samples. The largest template expands to fewer.
 const MAX_ENTRIES: usize = 20_000;
@@ -29,24 +29,24 @@ impl<'a> TableReader<'a> {
         body: impl FnOnce(&mut Self) -> Read<T>,
     ) -> Read<T> {
         let Value::Table(entries) = &entry.value else {
-            return Err(path.problem(expected("a table", &entry.value)));
+            return Err(path.refuse(expected("a table", &entry.value)));
         };
         let mut reader = Self { entries, path, folder, asked: Vec::new() };
         let value = body(&mut reader)?;
         for (index, (key, _)) in entries.iter().enumerate() {
             if !reader.asked.contains(&key.as_str()) {
                 let hint = hint(key, reader.asked.iter().copied());
-                return Err(reader.problem(key, format!("is not a known key{hint}")));
+                return Err(reader.refuse(key, format!("is not a known key{hint}")));
             }
             if entries[..index].iter().any(|(earlier, _)| earlier == key) {
-                return Err(reader.problem(key, "is given twice"));
+                return Err(reader.refuse(key, "is given twice"));
             }
         }
         Ok(value)
     }
 
-    pub fn problem(&self, key: &str, cause: impl Into<String>) -> Problem {
-        self.path.key(key).problem(cause)
+    pub fn refuse(&self, key: &str, cause: impl Into<String>) -> Refusal {
+        self.path.key(key).refuse(cause)
     }
 
     pub fn has(&self, key: &str) -> bool {
@@ -61,16 +61,16 @@ impl<'a> TableReader<'a> {
     }
 
     /// A missing key is most often a misspelt one, so point at that.
-    pub fn missing(&self, key: &str) -> Problem {
+    pub fn missing(&self, key: &str) -> Refusal {
         let unread = self.entries.iter().map(|(name, _)| name.as_str()).filter(|name| !self.asked.contains(name));
         match nearest(key, unread.filter(|name| !is_contract_key(name))) {
-            Some(slip) => self.problem(slip, format!("is not a known key; did you mean \"{key}\"?")),
-            None => self.problem(key, "is missing"),
+            Some(slip) => self.refuse(slip, format!("is not a known key; did you mean \"{key}\"?")),
+            None => self.refuse(key, "is missing"),
         }
     }
 
     pub fn optional<T>(&mut self, key: &'static str, convert: impl Fn(&Value) -> Result<T, String>) -> Read<Option<T>> {
-        self.find(key).map(|entry| convert(&entry.value).map_err(|cause| self.problem(key, cause))).transpose()
+        self.find(key).map(|entry| convert(&entry.value).map_err(|cause| self.refuse(key, cause))).transpose()
     }
 
     pub fn required<T>(&mut self, key: &'static str, convert: impl Fn(&Value) -> Result<T, String>) -> Read<T> {
@@ -84,10 +84,10 @@ impl<'a> TableReader<'a> {
     pub fn tables<T>(&mut self, key: &'static str, body: impl Fn(&mut Self) -> Read<T>) -> Read<Vec<T>> {
         let Some(entry) = self.find(key) else { return Ok(Vec::new()) };
         let Value::List(entries) = &entry.value else {
-            return Err(self.problem(key, expected(&format!("a list of tables, such as [[{key}]]"), &entry.value)));
+            return Err(self.refuse(key, expected(&format!("a list of tables, such as [[{key}]]"), &entry.value)));
         };
         let path = self.path.key(key);
-        check_length(entries.len(), MAX_ENTRIES).map_err(|cause| path.problem(cause))?;
+        check_length(entries.len(), MAX_ENTRIES).map_err(|cause| path.refuse(cause))?;
         let read =
             |(index, entry): (usize, &'a Entry)| Self::read(entry, path.entry(index, entry.name()), self.folder, &body);
         entries.iter().enumerate().map(read).collect()
@@ -98,7 +98,7 @@ impl<'a> TableReader<'a> {
         for parameter in value.parameters() {
             let key = match parameter.synonym.filter(|synonym| self.has(synonym)) {
                 Some(synonym) if self.has(parameter.key) => {
-                    return Err(self.path.problem(format!("give `{}` or `{synonym}`, not both", parameter.key)));
+                    return Err(self.path.refuse(format!("give `{}` or `{synonym}`, not both", parameter.key)));
                 }
                 synonym => synonym.unwrap_or(parameter.key),
             };
@@ -129,9 +129,9 @@ impl<'a> TableReader<'a> {
         match (listed, self.optional("file", name)?, self.optional("column", position_or_name)?) {
             (Some(values), None, None) => Ok(Samples::new(values)),
             (None, Some(file), column) => {
-                read_samples(&self.folder.join(file), column).map_err(|cause| self.problem("file", cause))
+                read_samples(&self.folder.join(file), column).map_err(|cause| self.refuse("file", cause))
             }
-            (Some(_), ..) => Err(self.path.problem(format!("give `{key}`, or `file` and `column`, not both"))),
+            (Some(_), ..) => Err(self.path.refuse(format!("give `{key}`, or `file` and `column`, not both"))),
             (None, None, Some(_)) => Err(self.missing("file")),
             (None, None, None) => Err(self.missing(key)),
         }
@@ -160,7 +160,7 @@ impl<'a> TableReader<'a> {
                 }
             })
         })?;
-        value.choose_keys(|key| self.has(key)).map_err(|cause| self.path.problem(cause))?;
+        value.choose_keys(|key| self.has(key)).map_err(|cause| self.path.refuse(cause))?;
         self.fill(value)
     }
 }

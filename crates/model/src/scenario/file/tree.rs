@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::scenario::problem::{KeyPath, Segment};
+use crate::scenario::refusal::{KeyPath, Segment};
 
 #[derive(Clone, Debug)]
 pub struct Entry {

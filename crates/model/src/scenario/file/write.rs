@@ -9,7 +9,7 @@ use super::FORMAT;
 use crate::measure::{Measure, Subject, SubjectKind};
 use crate::parameter::{Amount, Choice, Described, Kinded, SampleFile, Slot, number};
 use crate::scenario::network::{Discipline, Multipliers, Network, Spot};
-use crate::scenario::settings::Method;
+use crate::scenario::settings::MethodSettings;
 use crate::scenario::template::{AtmSwitch, Clos, RandomWalk, Tandem};
 use crate::scenario::{Scenario, Topology};
 
@@ -120,7 +120,7 @@ fn measure(measure: &Measure) -> Table {
     table
 }
 
-fn method(method: &Method) -> Table {
+fn method(method: &MethodSettings) -> Table {
     let mut table = headed("kind", method.kind.word(), method);
     table["tuner"] = value(method.tuner.word());
     table["cycles"] = value(method.cycles.word());

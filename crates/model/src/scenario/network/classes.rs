@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{Arrivals, Network, Routing};
 use crate::parameter::{Choice, Described, Kinded, Parameter, Slot, Time};
-use crate::scenario::problem::Problem;
+use crate::scenario::refusal::Refusal;
 
 const MAX_BUFFERS: usize = 64;
 
@@ -100,7 +100,7 @@ impl Network {
         classes
     }
 
-    pub fn check_buffers(&self) -> Result<(), Problem> {
+    pub fn check_buffers(&self) -> Result<(), Refusal> {
         for (index, node) in self.nodes.iter().enumerate() {
             let (is_fifo, buffers) = (node.discipline == Discipline::Fifo, &node.buffers);
             let is_listed_twice = |&(place, class): &(usize, &String)| buffers[..place].contains(class);
@@ -114,18 +114,18 @@ impl Network {
                     None => continue,
                 },
             };
-            return Err(self.node_key(index).key(key).problem(cause));
+            return Err(self.node_key(index).key(key).refuse(cause));
         }
         Ok(())
     }
 
     /// Customers with no source and so no class begin at the nodes `unrouted`, and wherever there is a population.
-    pub fn check_classes(&self, routing: &Routing, unrouted: impl Iterator<Item = usize>) -> Result<(), Problem> {
+    pub fn check_classes(&self, routing: &Routing, unrouted: impl Iterator<Item = usize>) -> Result<(), Refusal> {
         let divided: Vec<usize> = (0..self.nodes.len()).filter(|&node| !self.nodes[node].buffers.is_empty()).collect();
         let is_wandered = routing.wandered_from(self.populated().chain(unrouted));
         if let Some(&node) = divided.iter().find(|&&node| is_wandered[node]) {
             let cause = "are by class, but customers of a `population` or `start` come here, and have none";
-            return Err(self.node_key(node).key("buffers").problem(cause));
+            return Err(self.node_key(node).key("buffers").refuse(cause));
         }
         // Each class is followed once, to the first node that has no buffer for it.
         let mut first_without = HashMap::new();
@@ -158,7 +158,7 @@ impl Network {
                     ),
                 },
             };
-            return Err(self.source_key(index).key(key).problem(cause));
+            return Err(self.source_key(index).key(key).refuse(cause));
         }
         Ok(())
     }

@@ -19,7 +19,7 @@ pub use routing::{Routing, next_fault};
 
 use crate::distribution::Distribution;
 use crate::parameter::{Amount, Choice, Described, Parameter, Slot};
-use crate::scenario::problem::{KeyPath, Problem, hint};
+use crate::scenario::refusal::{KeyPath, Refusal, hint};
 
 pub const MAX_NODES: u64 = 10_000;
 pub const MAX_SOURCES: u64 = 1_000_000;
@@ -129,7 +129,7 @@ impl Network {
         (0..self.nodes.len()).filter(|&node| self.nodes[node].population > 0)
     }
 
-    pub fn check_not_empty(&self) -> Result<(), Problem> {
+    pub fn check_not_empty(&self) -> Result<(), Refusal> {
         let (key, need) = if self.nodes.is_empty() {
             ("node", "at least one node")
         } else if self.sources.is_empty() && self.populated().next().is_none() {
@@ -137,7 +137,7 @@ impl Network {
         } else {
             return Ok(());
         };
-        Err(KeyPath::of(key).problem(format!("is missing: the network needs {need}")))
+        Err(KeyPath::of(key).refuse(format!("is missing: the network needs {need}")))
     }
 
     /// The distribution of every gap and service in continuous time, but for sources that are off.

@@ -4,12 +4,12 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::{Network, Source, graph};
 use crate::parameter::{Time, number};
-use crate::scenario::problem::Problem;
+use crate::scenario::refusal::Refusal;
 
 /// A sum of probabilities that is this near to 1 is 1, but for rounding.
 const ROUNDING: f64 = 1e-9;
 /// Folding `next` into routes stops short of this many hops in all.
-const MOST_FOLDED: usize = 1_000_000;
+const MAX_FOLDED: usize = 1_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Routing {
@@ -23,7 +23,7 @@ pub struct Routing {
     pub order: Vec<usize>,
     /// By route or by `next`.
     pub successors: Vec<BTreeSet<usize>>,
-    pub has_cycles: bool,
+    pub has_loops: bool,
 }
 
 impl Network {
@@ -32,10 +32,10 @@ impl Network {
     }
 
     /// Fails on an empty route, an unknown node, a loop with no way out, or in slotted time any cycle.
-    pub fn routing(&self, time: Time) -> Result<Routing, Problem> {
+    pub fn routing(&self, time: Time) -> Result<Routing, Refusal> {
         let positions = self.positions();
         let route = |(index, source): (usize, &Source)| {
-            let fail = |cause: String| self.source_key(index).key("route").problem(cause);
+            let fail = |cause: String| self.source_key(index).key("route").refuse(cause);
             if source.route.is_empty() {
                 return Err(fail("is empty: name at least one node".into()));
             }
@@ -46,15 +46,15 @@ impl Network {
         let routes = self.sources.iter().enumerate().map(route).collect::<Result<_, _>>()?;
         for (index, node) in self.nodes.iter().enumerate() {
             if let Some((name, _)) = node.next.iter().find(|(name, _)| !positions.contains_key(name.as_str())) {
-                return Err(self.node_key(index).key("next").problem(self.unknown_node(name)));
+                return Err(self.node_key(index).key("next").refuse(self.unknown_node(name)));
             }
         }
         let routing = Routing::new(routes, self.sources.iter().map(Source::is_on).collect(), self.known_next());
-        if time == Time::Slotted && routing.has_cycles {
-            return Err(self.cycle_problem(&routing));
+        if time == Time::Slotted && routing.has_loops {
+            return Err(self.loop_refusal(&routing));
         }
         match routing.traps().first() {
-            Some(trap) => Err(self.node_key(trap[0]).key("next").problem(format!(
+            Some(trap) => Err(self.node_key(trap[0]).key("next").refuse(format!(
                 "makes a loop ({}) that arriving customers can never leave: let one of these nodes' probabilities add up to less than 1",
                 self.some_names(trap)
             ))),
@@ -82,13 +82,13 @@ impl Network {
     }
 
     fn some_names(&self, nodes: &[usize]) -> String {
-        const MOST_LISTED: usize = 8;
-        let names = nodes.iter().take(MOST_LISTED).map(|&node| self.nodes[node].name.as_str());
-        names.chain((nodes.len() > MOST_LISTED).then_some("…")).collect::<Vec<_>>().join(", ")
+        const MAX_LISTED: usize = 8;
+        let names = nodes.iter().take(MAX_LISTED).map(|&node| self.nodes[node].name.as_str());
+        names.chain((nodes.len() > MAX_LISTED).then_some("…")).collect::<Vec<_>>().join(", ")
     }
 
     /// Walks upstream among the nodes of cycles, until the walk meets itself.
-    fn cycle_problem(&self, routing: &Routing) -> Problem {
+    fn loop_refusal(&self, routing: &Routing) -> Refusal {
         let in_cycle = routing.in_cycle();
         let mut way_in = vec![(0, 0); self.nodes.len()];
         for (source, route) in routing.live_routes() {
@@ -105,7 +105,7 @@ impl Network {
         let last_listed = cycle.iter().map(|&node| way_in[node].1).max().unwrap_or(0);
         let names: Vec<&str> = cycle.iter().rev().map(|&node| self.nodes[node].name.as_str()).collect();
         let cause = format!("closes a cycle ({}), which needs time = \"continuous\"", names.join(" → "));
-        self.source_key(last_listed).key("route").problem(cause)
+        self.source_key(last_listed).key("route").refuse(cause)
     }
 }
 
@@ -124,7 +124,7 @@ pub fn next_fault(next: &[(String, f64)]) -> Option<String> {
 impl Routing {
     pub(super) fn new(routes: Vec<Vec<usize>>, is_on: Vec<bool>, next: Vec<Vec<(usize, f64)>>) -> Self {
         let successors = next.iter().map(|branches| branches.iter().map(|&(to, _)| to).collect()).collect();
-        let mut routing = Self { routes, is_on, next, order: Vec::new(), successors, has_cycles: false };
+        let mut routing = Self { routes, is_on, next, order: Vec::new(), successors, has_loops: false };
         let hops: Vec<_> =
             routing.live_routes().flat_map(|(_, route)| route.windows(2)).map(|hop| (hop[0], hop[1])).collect();
         for (from, to) in hops {
@@ -150,8 +150,8 @@ impl Routing {
             }
             done += 1;
         }
-        self.has_cycles = order.len() < nodes;
-        if self.has_cycles {
+        self.has_loops = order.len() < nodes;
+        if self.has_loops {
             let entries = self.live_routes().filter_map(|(_, route)| route.first().copied());
             let by_flow = graph::flow_order(nodes, entries, |node| self.successors[node].iter().copied());
             order.extend(by_flow.into_iter().filter(|&node| feeders[node] > 0));
@@ -241,10 +241,10 @@ impl Routing {
     pub fn folded(&self) -> Option<Self> {
         let is_chain =
             |node: usize| self.next[node].is_empty() || (self.next[node].len() == 1 && self.leaving(node) == 0.0);
-        if self.has_cycles || !self.has_next() || !(0..self.next.len()).all(is_chain) {
+        if self.has_loops || !self.has_next() || !(0..self.next.len()).all(is_chain) {
             return None;
         }
-        let (mut routes, mut added) = (self.routes.clone(), 0..MOST_FOLDED);
+        let (mut routes, mut added) = (self.routes.clone(), 0..MAX_FOLDED);
         for route in &mut routes {
             while let Some(onward) = self.branches(*route.last()?).next() {
                 added.next()?;

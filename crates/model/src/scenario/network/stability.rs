@@ -3,7 +3,7 @@
 use super::{Arrivals, Network, Node, Routing, Service};
 use crate::distribution::Distribution;
 use crate::parameter::{Amount, number};
-use crate::scenario::problem::Problem;
+use crate::scenario::refusal::Refusal;
 
 /// A load that is this near to 1 is 1, but for rounding.
 const ROUNDING: f64 = 1e-9;
@@ -11,18 +11,18 @@ const ROUNDING: f64 = 1e-9;
 impl Network {
     /// Refuses the first unlimited node that is offered at least what it can serve, among those that `matters` names.
     /// Loads are taken at their least, so a node behind one that loses customers has the benefit of the doubt.
-    pub fn check_stability(&self, routing: &Routing, matters: impl Fn(usize) -> bool) -> Result<(), Problem> {
+    pub fn check_stability(&self, routing: &Routing, matters: impl Fn(usize) -> bool) -> Result<(), Refusal> {
         let must_keep_up = |node: usize| matters(node) && !self.nodes[node].can_lose();
         if !(0..self.nodes.len()).any(must_keep_up) {
             return Ok(());
         }
         let poisson_rates = self.poisson_rates(routing);
-        let least_passed = |(index, node): (usize, &Node)| match poisson_rates[index] {
+        let min_passed = |(index, node): (usize, &Node)| match poisson_rates[index] {
             _ if must_keep_up(index) => 1.0,
-            Some(rate) if node.buffers.is_empty() => least_served_share(node, rate),
+            Some(rate) if node.buffers.is_empty() => min_served_share(node, rate),
             _ => 0.0,
         };
-        let shares: Vec<f64> = self.nodes.iter().enumerate().map(least_passed).collect();
+        let shares: Vec<f64> = self.nodes.iter().enumerate().map(min_passed).collect();
         let loads = routing.open_loads(self, |node, _| shares[node]);
         let is_unstable = |&&node: &&usize| {
             let load = loads[node] / self.nodes[node].service_rate();
@@ -36,7 +36,7 @@ impl Network {
         } else {
             "a `capacity`"
         };
-        Err(self.node_key(index).key("capacity").problem(format!(
+        Err(self.node_key(index).key("capacity").refuse(format!(
             "is unlimited, and \"{}\" is unstable: it is offered {offered} in a unit of time and can serve {served}, \
              so its queue grows without end. Give it {cures}, or faster service",
             node.name
@@ -73,7 +73,7 @@ impl Network {
 
 /// A lower bound on the share of Poisson arrivals that a node serves. With exponential service and no impatience
 /// it is that of M/M/c/K, and otherwise Erlang's for a node with no room to wait.
-fn least_served_share(node: &Node, rate: f64) -> f64 {
+fn min_served_share(node: &Node, rate: f64) -> f64 {
     let is_markov = node.patience.is_none() && matches!(node.service.interval(), Some(Distribution::Exponential(_)));
     let places = if is_markov { node.capacity } else { node.capacity.min(node.servers) };
     let (offered, servers) = (rate / node.service.mean_rate(), node.servers.as_real());

@@ -4,9 +4,9 @@ use super::{Network, Node, Routing, Source};
 use crate::linear;
 
 /// Up to this many nodes, feedback is solved by elimination. Beyond it, sweeps approach the solution from below.
-const MOST_ELIMINATED: usize = 300;
+const MAX_ELIMINATED: usize = 300;
 /// The sweeps stop when they have followed so many links, whether they have settled or not.
-const MOST_WORK: usize = 10_000_000;
+const MAX_WORK: usize = 10_000_000;
 
 /// What one source sends.
 struct Inflow {
@@ -53,7 +53,7 @@ impl Routing {
             branches.iter().for_each(|&(to, probability)| feeders[to].push((from, probability)));
         }
         let links = 1 + nodes + hops.iter().map(Vec::len).chain(feeders.iter().map(Vec::len)).sum::<usize>();
-        let sweeps = if self.has_cycles { (MOST_WORK / links).clamp(2, 100_000) } else { 1 };
+        let sweeps = if self.has_loops { (MAX_WORK / links).clamp(2, 100_000) } else { 1 };
 
         // By node: the customers that finish there with their route used up.
         let mut released = self.light_traffic(inflows, |node| passed(node, 0.0)).unwrap_or_else(|| vec![0.0; nodes]);
@@ -88,7 +88,7 @@ impl Routing {
 
     /// What each node releases to `next` if the shares that pass are fixed, for a small network with feedback.
     fn light_traffic(&self, inflows: &[Inflow], passed: impl Fn(usize) -> f64) -> Option<Vec<f64>> {
-        let nodes = Some(self.next.len()).filter(|&nodes| self.has_cycles && nodes <= MOST_ELIMINATED)?;
+        let nodes = Some(self.next.len()).filter(|&nodes| self.has_loops && nodes <= MAX_ELIMINATED)?;
         let (mut matrix, mut ending) = (vec![vec![0.0; nodes]; nodes], vec![0.0; nodes]);
         for (source, route) in self.live_routes() {
             ending[*route.last()?] += inflows[source].rate * route.iter().map(|&node| passed(node)).product::<f64>();

@@ -7,13 +7,13 @@ use crate::parameter::{Choice, Described, Kinded, Parameter, Slot, Time};
 pub const MAX_THETA: f64 = 40.0;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Method {
+pub struct MethodSettings {
     pub kind: MethodKind,
     pub tuner: Tuner,
     pub tilt: TiltForm,
     pub cycles: Cycles,
     pub strength: Strength,
-    pub switch: Switch,
+    pub switch: SwitchRule,
     pub recovery: Recovery,
     pub taper: bool,
     pub selective: bool,
@@ -21,7 +21,7 @@ pub struct Method {
     pub splitting: Splitting,
 }
 
-impl Method {
+impl MethodSettings {
     /// The indirect estimator goes with crude simulation alone, and must not stand in the way of another kind.
     pub fn change_to(&mut self, kind: MethodKind) {
         self.kind = kind;
@@ -86,7 +86,7 @@ impl Strength {
 
 /// When a cycle's estimation phase ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Switch {
+pub enum SwitchRule {
     FirstLoss,
     Losses {
         count: u64,
@@ -110,7 +110,7 @@ pub enum Recovery {
     Reverse { scale: f64 },
 }
 
-impl Default for Method {
+impl Default for MethodSettings {
     fn default() -> Self {
         Self {
             kind: MethodKind::Auto,
@@ -118,7 +118,7 @@ impl Default for Method {
             tilt: TiltForm::Exponential,
             cycles: Cycles::default(),
             strength: Strength::Optimal,
-            switch: Switch::FirstLoss,
+            switch: SwitchRule::FirstLoss,
             recovery: Recovery::Roulette,
             taper: true,
             selective: true,
@@ -186,7 +186,7 @@ impl Choice for Cycles {
     }
 }
 
-impl Described for Method {
+impl Described for MethodSettings {
     fn parameters(&mut self) -> Vec<Parameter<'_>> {
         let strength = match &mut self.strength {
             Strength::Optimal => None,
@@ -217,7 +217,7 @@ impl Described for Method {
     }
 }
 
-impl Described for Switch {
+impl Described for SwitchRule {
     fn parameters(&mut self) -> Vec<Parameter<'_>> {
         match self {
             Self::FirstLoss | Self::Never => Vec::new(),
@@ -240,7 +240,7 @@ impl Described for Switch {
     }
 }
 
-impl Kinded for Switch {
+impl Kinded for SwitchRule {
     fn examples(_: Time) -> Vec<Self> {
         vec![
             Self::FirstLoss,

@@ -5,7 +5,7 @@ mod refinements;
 mod splitting;
 mod stop_rule;
 
-pub use method::{Cycles, MAX_THETA, Method, MethodKind, Recovery, Strength, Switch, TiltForm, Tuner};
+pub use method::{Cycles, MAX_THETA, MethodKind, MethodSettings, Recovery, Strength, SwitchRule, TiltForm, Tuner};
 pub use refinements::{Refinements, Shortest};
 pub use splitting::{ImportanceFunction, MAX_THRESHOLDS, Splitting};
 pub use stop_rule::RunSettings;

@@ -8,14 +8,14 @@ use crate::engine::layout::Layout;
 
 /// The shortest time gets at least 2^this ticks, so that rounding a random time changes nothing that shows.
 const RESOLUTION: i32 = 20;
-const MOST_PARTS: usize = 32;
+const MAX_PARTS: usize = 32;
 /// A change of measure needs to see stages, but they cost an event each.
-const MOST_STEERED_STAGES: u32 = 8;
+const MAX_STEERED_STAGES: u32 = 8;
 /// The survivals that cut any other distribution into strata, among which a change of measure chooses.
 pub const STRATA: [f64; 18] =
     [1.0, 0.98, 0.9, 0.7, 0.5, 0.3, 0.15, 0.06, 0.02, 5e-3, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10, 1e-13, 0.0];
 
-const LEAST_REJECTED: f64 = 0.02;
+const MIN_REJECTED: f64 = 0.02;
 /// Nominal draws that may fall short of a timer's age, before its residual life is drawn by inversion.
 const REDRAW_TRIES: usize = 6;
 
@@ -212,13 +212,13 @@ impl Clocks {
     fn add_process(&mut self, task: Task, distribution: &Distribution, is_steered: bool) -> usize {
         let process = self.processes.len();
         // A customer's place in line is known only by its timer, so a patience has no stages.
-        let most_stages = match task {
+        let max_stages = match task {
             Task::Wait { .. } => 0,
-            _ if is_steered => MOST_STEERED_STAGES,
+            _ if is_steered => MAX_STEERED_STAGES,
             _ => 1,
         };
         let is_short =
-            |parts: &Vec<Part>| parts.len() <= MOST_PARTS && parts.iter().all(|part| part.stages <= most_stages);
+            |parts: &Vec<Part>| parts.len() <= MAX_PARTS && parts.iter().all(|part| part.stages <= max_stages);
         let timing = match distribution.parts().filter(is_short) {
             Some(parts) => {
                 let timed = parts.iter().map(|&part| {
@@ -240,7 +240,7 @@ impl Clocks {
             }
             None if is_steered => {
                 let likely =
-                    STRATA.iter().take_while(|&&survival| survival >= LEAST_REJECTED && distribution.atoms().is_none());
+                    STRATA.iter().take_while(|&&survival| survival >= MIN_REJECTED && distribution.atoms().is_none());
                 let edges =
                     likely.map(|&survival| if survival < 1.0 { distribution.inverse_survival(survival) } else { 0.0 });
                 Timing::Strata { site: self.add_site(self.strata.len()), edges: edges.collect() }

@@ -24,7 +24,7 @@ impl Clos {
     }
 
     /// A cell passes with probability 1 / n, where n is the cells on its link times those at its output.
-    fn most_entrants(&self) -> usize {
+    fn max_entrants(&self) -> usize {
         self.fabric.side * (self.fabric.side + 1)
     }
 }
@@ -33,7 +33,7 @@ impl Tallying for Clos {
     /// For sources, each outcome from off and from on. For conflicts, those that were won and then all by their n.
     fn tally(&self, item: Item) -> Option<Tally> {
         let distribution = self.number_of(item)?;
-        let length = if distribution == CONFLICTS { 1 + self.most_entrants() } else { 8 };
+        let length = if distribution == CONFLICTS { 1 + self.max_entrants() } else { 8 };
         Some(Tally { distribution, counts: vec![0.0; length] })
     }
 
@@ -60,7 +60,7 @@ impl Tallying for Clos {
         match self.number_of(item) {
             Some(number @ (OWN | OTHERS)) => traffic[number].log_ratios.as_flattened().iter().map(|own| -own).collect(),
             _ => {
-                let attempts = (1..=self.most_entrants()).map(|one_in| -((odds - 1.0) / one_in as f64).ln_1p());
+                let attempts = (1..=self.max_entrants()).map(|one_in| -((odds - 1.0) / one_in as f64).ln_1p());
                 [odds.ln()].into_iter().chain(attempts).collect()
             }
         }

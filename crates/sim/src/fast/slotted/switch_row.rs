@@ -3,7 +3,7 @@
 use model::process::OnOff;
 use model::scenario::{Arrivals, Destination, Resolved, Service, Source, Ties};
 
-const MOST_COPIES: u64 = 32;
+const MAX_COPIES: u64 = 32;
 
 /// Sources and nodes are given by their positions in the scenario.
 pub struct SwitchRow {
@@ -17,17 +17,17 @@ pub struct Switch {
     pub local: Option<usize>,
 }
 
-fn is_simple(source: &Source, least_change: f64) -> bool {
+fn is_simple(source: &Source, min_change: f64) -> bool {
     let process = OnOff::from(source);
     matches!(source.arrivals, Arrivals::OnOff { emit: 1.0, .. } | Arrivals::Bernoulli { .. })
         && source.destination == Destination::Fixed
-        && source.count <= MOST_COPIES
-        && process.start.min(process.stop) >= least_change
+        && source.count <= MAX_COPIES
+        && process.start.min(process.stop) >= min_change
 }
 
 impl SwitchRow {
-    /// Absent for any other network, or if a source turns on or off with a probability below `least_change`.
-    pub fn of(resolved: &Resolved, least_change: f64) -> Option<Self> {
+    /// Absent for any other network, or if a source turns on or off with a probability below `min_change`.
+    pub fn of(resolved: &Resolved, min_change: f64) -> Option<Self> {
         let Resolved { network, routing, tagged, .. } = resolved;
         let (tagged, visitors) = ((*tagged)?, routing.visitors());
         let (source, route) = (&network.sources[tagged], &routing.routes[tagged]);
@@ -39,7 +39,7 @@ impl SwitchRow {
             let is_local = |own: usize| {
                 routing.routes[own] == [position]
                     && (own > tagged || position != route[0])
-                    && is_simple(&network.sources[own], least_change)
+                    && is_simple(&network.sources[own], min_change)
             };
             let is_switch = node.service == Service::Constant { rate: 1 }
                 && node.buffers.is_empty()
@@ -52,7 +52,7 @@ impl SwitchRow {
             })
         };
         let hops = route.iter().map(switch).collect::<Option<_>>()?;
-        (is_simple(source, least_change) && source.count == 1 && resolved.starts_full.is_empty())
+        (is_simple(source, min_change) && source.count == 1 && resolved.starts_full.is_empty())
             .then_some(Self { tagged, hops })
     }
 }

@@ -15,7 +15,7 @@ use super::route::{Route, potential};
 use crate::fast::{Flow, Model, Phase, Picture};
 
 /// Every slot is played, which pays only if the sources change often enough.
-const LEAST_CHANGE: f64 = 1e-3;
+const MIN_CHANGE: f64 = 1e-3;
 
 pub struct Switches {
     /// The tagged source, and then the local one of each hop. Each has its position in the scenario, if it exists.
@@ -54,7 +54,7 @@ struct Cell {
 impl Switches {
     /// Absent for any other network.
     pub fn new(resolved: &Resolved, splitting: &Splitting) -> Option<Self> {
-        let (network, row) = (&resolved.network, SwitchRow::of(resolved, LEAST_CHANGE)?);
+        let (network, row) = (&resolved.network, SwitchRow::of(resolved, MIN_CHANGE)?);
         let mut tables = Vec::<(OnOff, u64, Arc<CountTable>)>::new();
         let sender = |position: Option<usize>| {
             let source = position.map(|own| &network.sources[own]);

@@ -18,13 +18,13 @@ const FEWEST_CELLS: f64 = 100.0;
 const EVEN_SHARE_IN_A_LESSON: f64 = 0.5;
 pub const EVEN_SHARE: f64 = 0.03;
 /// The window grows while busy periods that fill most of it make more than a small share of the result.
-const MOST_OF_A_WINDOW: f64 = 0.7;
+const MAX_OF_A_WINDOW: f64 = 0.7;
 const SMALL_SHARE: f64 = 0.05;
 const WINDOW_GROWTH: f64 = 1.4;
-const MOST_ROUNDS: usize = 8;
+const MAX_ROUNDS: usize = 8;
 const CELLS_IN_AN_EXAMPLE: u32 = 8;
 
-pub struct Rehearsal {
+pub struct TiltPilot {
     pub rounds: usize,
     line: Line,
     outlook: Outlook,
@@ -46,14 +46,14 @@ pub struct Itinerary {
     pub is_window_short: bool,
 }
 
-impl Rehearsal {
+impl TiltPilot {
     pub fn new(line: Line, thresholds: &[f64], stream: Stream) -> Self {
         let (outlook, crossings) = (Outlook::new(&line, thresholds), vec![Vec::new(); line.design.hops + 1]);
         Self { rounds: 0, line, outlook, crossings, log_units: Vec::new(), is_window_short: false, stream }
     }
 
     pub fn is_over(&self) -> bool {
-        self.rounds > LESSONS && (!self.is_window_short || self.rounds == MOST_ROUNDS)
+        self.rounds > LESSONS && (!self.is_window_short || self.rounds == MAX_ROUNDS)
     }
 
     /// The first guess is a piece of work by itself, so that an example can be shown before any round.
@@ -100,7 +100,7 @@ impl Rehearsal {
             self.crossings[hop + 1].extend(crossings);
             cells = crossed;
         }
-        let is_long = |cell: &&Cell| cell.longest_busy as f64 > MOST_OF_A_WINDOW * line.window as f64;
+        let is_long = |cell: &&Cell| cell.longest_busy as f64 > MAX_OF_A_WINDOW * line.window as f64;
         let log_share = journey.log_total(hops, cells.iter().filter(is_long)) - journey.log_total(hops, &cells);
         self.is_window_short = log_share.exp() > SMALL_SHARE;
         if is_lesson {

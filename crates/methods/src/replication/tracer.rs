@@ -4,13 +4,13 @@ use sim::fast::{Phase, Picture};
 
 use super::{Frame, Sample, Trace};
 
-const MOST_SHOTS: usize = 2048;
-/// The shots of one path hold about this many queue lengths in all, however large the network.
-const MOST_LENGTHS: usize = 200_000;
+const MAX_TRACE_POINTS: usize = 2048;
+/// The points of one path hold about this many queue lengths in all, however large the network.
+const MAX_LENGTHS: usize = 200_000;
 
 /// A path just after one of its moves.
 #[derive(Clone, Debug, Default)]
-pub struct Shot {
+pub struct TracePoint {
     pub time: f64,
     /// Positions in the scenario, each with its customers.
     pub lengths: Vec<(usize, u32)>,
@@ -25,61 +25,61 @@ pub struct Shot {
 }
 
 #[derive(Clone)]
-pub struct Film {
+pub struct Tracer {
     /// The last is always the latest.
-    shots: Vec<Shot>,
-    /// One shot in so many is kept.
+    points: Vec<TracePoint>,
+    /// One point in so many is kept.
     stride: usize,
     seen: usize,
     empty: Picture,
     phase: Phase,
 }
 
-impl Film {
+impl Tracer {
     pub fn new(nodes: usize, sources: usize, phase: Phase) -> Self {
         let empty = Picture { queues: vec![0; nodes], active: vec![0; sources], ..Picture::default() };
-        Self { shots: Vec::new(), stride: 1, seen: 0, empty, phase }
+        Self { points: Vec::new(), stride: 1, seen: 0, empty, phase }
     }
 
     #[cold]
-    pub fn add(&mut self, shot: Shot) {
+    pub fn add(&mut self, point: TracePoint) {
         if self.seen > 0 && !(self.seen - 1).is_multiple_of(self.stride) {
-            self.shots.pop_if(|last| !last.is_hit);
+            self.points.pop_if(|last| !last.is_hit);
         }
-        if self.shots.len() >= (MOST_LENGTHS / self.empty.queues.len()).clamp(8, MOST_SHOTS) {
+        if self.points.len() >= (MAX_LENGTHS / self.empty.queues.len()).clamp(8, MAX_TRACE_POINTS) {
             let mut places = 0..;
-            self.shots.retain(|shot| places.next().is_some_and(|place| place % 2 == 0) || shot.is_hit);
+            self.points.retain(|point| places.next().is_some_and(|place| place % 2 == 0) || point.is_hit);
             self.stride *= 2;
         }
         self.seen += 1;
-        self.shots.push(shot);
+        self.points.push(point);
     }
 
-    pub fn shots(&mut self) -> &mut Vec<Shot> {
-        &mut self.shots
+    pub fn points(&mut self) -> &mut Vec<TracePoint> {
+        &mut self.points
     }
 
-    /// There is none without a shot.
+    /// There is none without a point.
     pub fn finish(self) -> Option<Trace> {
         let (mut losses, mut log_weighted_losses) = (0.0, f64::NEG_INFINITY);
-        let moment = |shot: &Shot| {
-            if shot.is_hit {
-                (losses, log_weighted_losses) = (losses + 1.0, shot.log_weight);
+        let moment = |point: &TracePoint| {
+            if point.is_hit {
+                (losses, log_weighted_losses) = (losses + 1.0, point.log_weight);
             }
-            let &Shot { time, queue, sum, log_weight, .. } = shot;
+            let &TracePoint { time, queue, sum, log_weight, .. } = point;
             let mut picture = self.empty.clone();
-            shot.lengths.iter().for_each(|&(node, length)| picture.queues[node] = length);
-            shot.senders.iter().for_each(|&(source, on)| picture.active[source] = on);
+            point.lengths.iter().for_each(|&(node, length)| picture.queues[node] = length);
+            point.senders.iter().for_each(|&(source, on)| picture.active[source] = on);
             (Sample { time, queue, sum, log_weight, phase: self.phase, losses, log_weighted_losses }, picture)
         };
-        (!self.shots.is_empty()).then(|| Trace::of(self.shots.iter().map(moment).collect(), self.stride))
+        (!self.points.is_empty()).then(|| Trace::of(self.points.iter().map(moment).collect(), self.stride))
     }
 }
 
 impl Trace {
     pub fn of(moments: Vec<(Sample, Picture)>, stride: usize) -> Self {
         let samples = moments.iter().map(|(sample, _)| *sample).collect();
-        // A shot does not tell the weight of a wait from that of the event that ends it.
+        // A point does not tell the weight of a wait from that of the event that ends it.
         let frame = |((sample, picture), steps)| Frame { sample, picture, steps, log_weight_before: f64::NAN };
         Self { samples, frames: moments.into_iter().zip((0_u64..).step_by(stride)).map(frame).collect() }
     }

@@ -18,7 +18,7 @@ pub enum Segment {
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{key}: {cause}")]
-pub struct Problem {
+pub struct Refusal {
     pub key: KeyPath,
     pub cause: String,
 }
@@ -68,8 +68,8 @@ impl KeyPath {
         &self.0
     }
 
-    pub fn problem(&self, cause: impl Into<String>) -> Problem {
-        Problem { key: self.clone(), cause: cause.into() }
+    pub fn refuse(&self, cause: impl Into<String>) -> Refusal {
+        Refusal { key: self.clone(), cause: cause.into() }
     }
 }
 
@@ -95,13 +95,13 @@ pub fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Opt
 
 /// The end of a message about an unknown word: the nearest known one, or else a list.
 pub fn hint<'a>(word: &str, candidates: impl Iterator<Item = &'a str> + Clone) -> String {
-    const MOST_LISTED: usize = 20;
+    const MAX_LISTED: usize = 20;
     if let Some(nearest) = nearest(word, candidates.clone()) {
         return format!("; did you mean \"{nearest}\"?");
     }
-    let listed: Vec<&str> = candidates.take(MOST_LISTED + 1).collect();
+    let listed: Vec<&str> = candidates.take(MAX_LISTED + 1).collect();
     match listed.len() {
-        1..=MOST_LISTED => format!("; the choices are {}", listed.join(", ")),
+        1..=MAX_LISTED => format!("; the choices are {}", listed.join(", ")),
         _ => String::new(),
     }
 }

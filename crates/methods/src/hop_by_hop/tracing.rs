@@ -5,18 +5,18 @@ use sim::fast::slotted::{Switch, SwitchRow};
 use super::journey::Cell;
 use super::line::Line;
 use super::train::Slot;
-use crate::replication::{Film, Shot};
+use crate::replication::{TracePoint, Tracer};
 
 impl Cell {
     /// Its busy periods, end to end. A hop's likelihood ratio is that of a whole past, so it comes as the cell joins.
-    pub fn film(&self, line: &Line, row: &SwitchRow, film: &mut Film) {
+    pub fn tracer(&self, line: &Line, row: &SwitchRow, tracer: &mut Tracer) {
         let (mut found, mut time, mut so_far) = (Vec::new(), 0.0, 0);
         for (leg, &Switch { position, local, .. }) in self.legs.iter().zip(&row.hops) {
             for (slot, &Slot { queue, background, has_tagged }) in leg.slots.iter().enumerate() {
                 let has_joined = slot + 1 == leg.slots.len();
                 let is_end = has_joined && found.len() + 1 == row.hops.len();
                 let tagged = (row.tagged, u32::from(has_tagged && found.is_empty()));
-                film.add(Shot {
+                tracer.add(TracePoint {
                     time,
                     lengths: [&found[..], &[(position, queue)]].concat(),
                     senders: local.map(|local| (local, background.into())).into_iter().chain([tagged]).collect(),

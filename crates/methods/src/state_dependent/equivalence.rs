@@ -13,20 +13,20 @@ const FAST: f64 = 100.0;
 const NEGLIGIBLE: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
-pub enum Twin {
+pub enum Equivalence {
     Memoryless,
     WithoutFastNode,
 }
 
-impl Twin {
+impl Equivalence {
     pub fn of(plan: &Plan) -> Option<(Self, Resolved)> {
         let quantity = &plan.scenario.measure.quantity;
         let is_steady = matches!(quantity, Quantity::LossRatio(_) | Quantity::QueueTail(_) | Quantity::WaitTail(_));
         if plan.resolved.time != Time::Continuous || !is_steady {
             return None;
         }
-        let memoryless = memoryless(&plan.resolved).map(|twin| (Self::Memoryless, twin));
-        memoryless.or_else(|| without_fast_node(plan).map(|twin| (Self::WithoutFastNode, twin)))
+        let memoryless = memoryless(&plan.resolved).map(|equivalence| (Self::Memoryless, equivalence));
+        memoryless.or_else(|| without_fast_node(plan).map(|equivalence| (Self::WithoutFastNode, equivalence)))
     }
 
     pub fn notice(self) -> &'static str {
@@ -64,11 +64,11 @@ fn memoryless(resolved: &Resolved) -> Option<Resolved> {
     let mixes = nodes().all(|node| node.population == 0) || is_exponential(&resolved.network.nodes[resolved.target]);
     (mixes && nodes().all(has_product_form) && resolved.relevant_sources().all(|source| source.is_poisson())).then(
         || {
-            let mut twin = resolved.clone();
-            for (node, _) in twin.network.nodes.iter_mut().zip(&influences).filter(|(_, matters)| **matters) {
+            let mut equivalence = resolved.clone();
+            for (node, _) in equivalence.network.nodes.iter_mut().zip(&influences).filter(|(_, matters)| **matters) {
                 node.service = Service::Timed(Distribution::exponential(node.service.mean_rate()));
             }
-            twin
+            equivalence
         },
     )
 }
@@ -98,9 +98,9 @@ fn without_fast_node(plan: &Plan) -> Option<Resolved> {
     {
         return None;
     }
-    let (mut twin, admitted) = (network.clone(), admitted_share(node, loads[fast]));
-    twin.nodes[fast].next.clear();
-    for source in twin.sources.iter_mut().filter(|source| source.route.first() == Some(&node.name)) {
+    let (mut equivalence, admitted) = (network.clone(), admitted_share(node, loads[fast]));
+    equivalence.nodes[fast].next.clear();
+    for source in equivalence.sources.iter_mut().filter(|source| source.route.first() == Some(&node.name)) {
         if !source.is_poisson() || source.destination.draw().is_some() {
             return None;
         }
@@ -115,7 +115,7 @@ fn without_fast_node(plan: &Plan) -> Option<Resolved> {
         source.route.remove(0);
         source.arrivals = Arrivals::Renewal(Distribution::exponential(admitted * share * source.arrivals.mean_rate()));
     }
-    Scenario { topology: Topology::Listed(twin), ..plan.scenario.clone() }.resolve().ok()
+    Scenario { topology: Topology::Listed(equivalence), ..plan.scenario.clone() }.resolve().ok()
 }
 
 /// Of the Poisson traffic that an M/M/c/K node is offered, by Erlang's recursion over its places.
