@@ -86,7 +86,7 @@ pub fn scenario(time: Time, max_nodes: usize) -> impl Strategy<Value = Scenario>
             time,
             measure: Measure::loss_ratio(sources[0].route.last().unwrap().clone()),
             topology: Topology::Listed(Network { sources, nodes, fabric: None }),
-            method: Method::default(),
+            method: MethodSettings::default(),
             run: RunSettings::default(),
         }
     })
@@ -96,10 +96,10 @@ pub fn scenario(time: Time, max_nodes: usize) -> impl Strategy<Value = Scenario>
 pub fn anything(max_nodes: usize) -> impl Strategy<Value = Scenario> {
     let network = prop_oneof![scenario(Time::Slotted, max_nodes), scenario(Time::Continuous, max_nodes)];
     let quantity = prop_oneof![2 => Just(Quantity::LossRatio(LossRatio)), 1 => (0..4_u64).prop_map(|cells| Quantity::ConsecutiveLoss(ConsecutiveLoss { cells }))];
-    let switch = proptest::sample::select(Switch::examples(Time::Slotted));
+    let switch = proptest::sample::select(SwitchRule::examples(Time::Slotted));
     let recovery =
         proptest::sample::select(vec![Recovery::Roulette, Recovery::Nominal, Recovery::Reverse { scale: 0.1 }]);
-    (network, quantity, prop_oneof![Just(Switch::FirstLoss), switch], recovery).prop_map(
+    (network, quantity, prop_oneof![Just(SwitchRule::FirstLoss), switch], recovery).prop_map(
         |(mut scenario, quantity, switch, recovery)| {
             (scenario.measure.quantity, scenario.method.switch, scenario.method.recovery) =
                 (quantity, switch, recovery);
