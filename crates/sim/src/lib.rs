@@ -1,7 +1,14 @@
-//! The simulators.
+//! The simulators: the general engine, and tuned ones that are faster where they apply. Each is a [`Simulator`].
 //!
 //! This crate is internal to `rarelab`, and no part of its public interface: any release may change it.
 
+mod discipline;
 pub mod engine;
 pub mod fast;
+mod picture;
 pub mod relaxation;
+mod simulator;
+
+pub use discipline::next_served;
+pub use picture::Picture;
+pub use simulator::{OnlyLosses, Phase, Score, Simulator, Step, Tiltable};

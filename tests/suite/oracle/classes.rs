@@ -1,10 +1,6 @@
 //! A plain slotted simulator for what `slot_by_slot` leaves out: a buffer for each class, and periodic sources.
 
-
-
-use std::collections::{VecDeque};
-
-
+use std::collections::VecDeque;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Order {

@@ -3,7 +3,7 @@
 use methods::problem::Plan;
 use methods::replication::{CyclePair, Frame, Point};
 use methods::run::Snapshot;
-use sim::fast::Picture;
+use sim::Picture;
 
 use super::trajectory::phase_style;
 use super::{Axis, Blank, Figure, Playhead, Rates, Remedy, Role, Scale, Series, Shape, Target, Timeline};

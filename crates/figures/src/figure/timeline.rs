@@ -9,7 +9,7 @@ use methods::run::Snapshot;
 use model::measure::Quantity;
 use model::notation;
 use model::scenario::{Arrivals, Time, number};
-use sim::fast::{Phase, Picture};
+use sim::{Phase, Picture};
 
 use super::odds::{Cause, Odds};
 

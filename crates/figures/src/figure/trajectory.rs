@@ -3,7 +3,7 @@
 use methods::problem::Plan;
 use methods::replication::Sample;
 use model::scenario::Time;
-use sim::fast::Phase;
+use sim::Phase;
 
 use super::{Axis, Role, Scale, Series, Shape};
 

@@ -8,7 +8,7 @@ use methods::stats::REPLICATIONS;
 use model::notation;
 use model::parameter::Time;
 use model::scenario::{MethodKind, MethodSettings, Resolved, Scenario, Topology};
-use sim::fast::Model;
+use sim::Tiltable;
 use sim::fast::continuous::Continuous;
 use sim::fast::slotted::Slotted;
 
@@ -93,7 +93,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     Ok(found)
 }
 
-fn replicate<M: Model>(models: Vec<(M, u64)>, plan: &Plan) -> Vec<Box<dyn Functional>> {
+fn replicate<M: Tiltable>(models: Vec<(M, u64)>, plan: &Plan) -> Vec<Box<dyn Functional>> {
     let models = Arc::new(models);
     (0..REPLICATIONS)
         .map(|replication| Box::new(Branching::new(Arc::clone(&models), plan.stream(replication))) as _)

@@ -12,7 +12,7 @@ use particles::Adaptive;
 
 use crate::method::{Method, Pictures, Replications, Stage, refuse};
 use crate::problem::Plan;
-use crate::splitting::{Levels, System};
+use crate::splitting::{Importance, Levels};
 use crate::stats::REPLICATIONS;
 use crate::verdict::{Causes, Symptoms};
 
@@ -91,7 +91,7 @@ impl Plan {
         self.scenario.method.splitting.particles.unwrap_or(USUAL_PARTICLES) as usize
     }
 
-    pub fn particles_of<S: System>(&self, system: &Arc<S>) -> Replications {
+    pub fn particles_of<S: Importance>(&self, system: &Arc<S>) -> Replications {
         let cuts = Arc::new(self.cuts());
         let replication = |index| {
             Box::new(Adaptive::new(Arc::clone(system), Arc::clone(&cuts), self.particles(), index, self.stream(index)))

@@ -7,10 +7,11 @@
 use std::sync::Arc;
 
 use model::stream::Stream;
+use sim::{Score, Simulator};
 
 use crate::replication::tree::Recorder;
-use crate::replication::{Accumulator, Cuts, CyclePair, Goal, Halt, Halted, LONGEST_ADVANCE, Replication, Score};
-use crate::splitting::System;
+use crate::replication::{Accumulator, Cuts, CyclePair, Goal, Halt, Halted, LONGEST_ADVANCE, Replication};
+use crate::splitting::{Importance, StateOf, to_next_reading};
 use crate::stats::LogSum;
 
 /// One particle in so many is at or below each level, and more if there are ties.
@@ -20,8 +21,8 @@ const GRAINS_PER_ESTIMATE: usize = 32;
 /// A tree is pruned to a few copies anyway, so the one that is shown has at most this many particles.
 const MAX_SHOWN: usize = 100;
 
-pub struct Adaptive<S> {
-    system: Arc<S>,
+pub struct Adaptive<I> {
+    function: Arc<I>,
     cuts: Arc<Cuts>,
     particles: usize,
     stream: Stream,
@@ -41,8 +42,8 @@ struct Particle<State> {
 }
 
 /// One run of the algorithm.
-struct Climb<'a, S> {
-    system: &'a S,
+struct Climb<'a, I> {
+    function: &'a I,
     stream: &'a mut Stream,
     halt: &'a Halt,
     accumulator: &'a mut Accumulator,
@@ -72,7 +73,7 @@ impl Score for Found<'_> {
     }
 }
 
-impl<S: System> Climb<'_, S> {
+impl<I: Importance> Climb<'_, I> {
     fn run(&mut self, count: usize) -> Result<(), Halted> {
         let mut particles: Vec<_> = (0..count).map(|_| self.new_particle()).collect();
         let mut log_probability = 0.0;
@@ -93,7 +94,7 @@ impl<S: System> Climb<'_, S> {
             log_probability += (survived as f64 / count as f64).ln();
             while survivors.len() < count {
                 let mut copy = survivors[(self.stream.uniform() * survived as f64) as usize].clone();
-                self.system.redraw(&mut copy.state, self.stream);
+                self.function.simulator().redraw(&mut copy.state, self.stream);
                 survivors.push(copy);
             }
             particles = survivors;
@@ -101,28 +102,34 @@ impl<S: System> Climb<'_, S> {
         Ok(())
     }
 
-    fn new_particle(&mut self) -> Particle<S::State> {
-        let state = self.system.start(self.stream);
-        Particle { height: self.system.importance_function(&state), state, branch: None }
+    fn new_particle(&mut self) -> Particle<StateOf<I>> {
+        let state = self.function.simulator().start(self.stream);
+        Particle { height: self.function.importance(&state), state, branch: None }
     }
 
     /// Follows a particle until it passes the level, or its trial ends.
-    fn rises(&mut self, particle: &mut Particle<S::State>, level: f64, stage: usize) -> Result<bool, Halted> {
-        let (system, Particle { state, height, branch }) = (self.system, particle);
+    fn rises(&mut self, particle: &mut Particle<StateOf<I>>, level: f64, stage: usize) -> Result<bool, Halted> {
+        let (function, Particle { state, height, branch }) = (self.function, particle);
         if let Some(recorder) = &mut self.recorder {
             recorder.begin(*branch, stage);
-            recorder.see(system, state, 0.0, *height, false);
+            recorder.see(function, state, 0.0, *height, false);
         }
         let has_risen = loop {
             self.halt.count_move(&mut self.accumulator.effort.moves)?;
-            let flow = system.advance(state, LONGEST_ADVANCE * system.grain(), self.stream, &mut self.found);
+            let flow = to_next_reading(
+                function,
+                state,
+                LONGEST_ADVANCE * function.simulator().grain(),
+                self.stream,
+                &mut self.found,
+            );
             self.accumulator.effort.steps += flow.steps;
-            *height = system.importance_function(state);
+            *height = function.importance(state);
             if let Some(recorder) = &mut self.recorder {
-                recorder.see(system, state, flow.duration, *height, flow.losses > 0.0);
+                recorder.see(function, state, flow.duration, *height, flow.losses > 0.0);
             }
-            if flow.arrivals > 0.0 || *height > level {
-                break flow.arrivals == 0.0;
+            if flow.ends_trial || *height > level {
+                break !flow.ends_trial;
             }
         };
         *branch = self.recorder.as_mut().and_then(|recorder| recorder.end_trial(has_risen));
@@ -135,18 +142,24 @@ fn next_level<State>(particles: &[Particle<State>]) -> f64 {
     *heights.select_nth_unstable_by(particles.len() / LOWEST_PART, f64::total_cmp).1
 }
 
-impl<S: System> Adaptive<S> {
+impl<I: Importance> Adaptive<I> {
     /// `index` is its place among the replications.
-    pub fn new(system: Arc<S>, cuts: Arc<Cuts>, particles: usize, index: usize, stream: Stream) -> Self {
+    pub fn new(function: Arc<I>, cuts: Arc<Cuts>, particles: usize, index: usize, stream: Stream) -> Self {
         let grains_owed = (GRAINS_PER_ESTIMATE - 1 - index / 2 % GRAINS_PER_ESTIMATE) as f64;
         let accumulator = Accumulator { visits: vec![0], ..Accumulator::new(cuts.sums().len()) };
-        Self { system, cuts, particles, stream, grains_owed, counting: false, wants_recording: false, accumulator }
+        Self { function, cuts, particles, stream, grains_owed, counting: false, wants_recording: false, accumulator }
     }
 
     fn estimate_once(&mut self, halt: &Halt) -> Result<(), Halted> {
-        let (system, found) = (&*self.system, Found::nothing(&self.cuts));
-        let mut climb =
-            Climb { system, stream: &mut self.stream, halt, accumulator: &mut self.accumulator, found, recorder: None };
+        let (function, found) = (&*self.function, Found::nothing(&self.cuts));
+        let mut climb = Climb {
+            function,
+            stream: &mut self.stream,
+            halt,
+            accumulator: &mut self.accumulator,
+            found,
+            recorder: None,
+        };
         climb.run(self.particles)?;
         for (result, estimate) in climb.found.estimates.into_iter().enumerate() {
             self.accumulator.ratios[result].denominator += 1.0;
@@ -162,7 +175,7 @@ impl<S: System> Adaptive<S> {
     fn tree(&self, halt: &Halt) -> Result<Option<CyclePair>, Halted> {
         let (stream, accumulator) = (&mut self.stream.clone(), &mut Accumulator::default());
         let (found, recorder) = (Found::nothing(&self.cuts), Some(Recorder::default()));
-        let mut climb = Climb { system: &*self.system, stream, halt, accumulator, found, recorder };
+        let mut climb = Climb { function: &*self.function, stream, halt, accumulator, found, recorder };
         climb.run(self.particles.min(MAX_SHOWN))?;
         Ok(climb.recorder.and_then(|mut recorder| recorder.end_tree(true)))
     }
@@ -175,7 +188,7 @@ impl<'a> Found<'a> {
     }
 }
 
-impl<S: System> Replication for Adaptive<S> {
+impl<I: Importance> Replication for Adaptive<I> {
     fn extend(&mut self, duration: f64) {
         self.grains_owed += if self.counting { duration } else { 0.0 };
     }

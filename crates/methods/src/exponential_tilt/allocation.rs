@@ -53,9 +53,9 @@ impl Share {
 impl Allocation {
     /// Notes the start of a cycle, and returns its promise as a multiple of the mean.
     #[inline]
-    pub fn note_start(&mut self, log_promise: f64) -> f64 {
+    pub fn note_start(&mut self, log_importance: f64) -> f64 {
         self.starts += 1.0;
-        self.starts * self.promises.add(log_promise)
+        self.starts * self.promises.add(log_importance)
     }
 
     /// Notes a copy's weight at the switch, and returns how many times to play the rest of its cycle.

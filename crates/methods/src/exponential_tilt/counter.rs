@@ -1,6 +1,6 @@
 //! What a measure counts along a path.
 
-use sim::fast::Flow;
+use sim::Step;
 
 /// One number for each result of a measure, and zeros after them.
 pub type Counts = [f64; 3];
@@ -9,7 +9,7 @@ pub trait Counter: Copy + Send + Sync + 'static {
     const RESULTS: usize;
 
     /// Follows one move, after which the target holds `queue` cells.
-    fn follow(&mut self, flow: Flow, queue: impl FnOnce() -> u64) -> Option<Event>;
+    fn follow(&mut self, flow: Step, queue: impl FnOnce() -> u64) -> Option<Event>;
 
     fn denominators(arrivals: f64, cycles: f64) -> Counts;
 }
@@ -34,7 +34,7 @@ impl Counter for Losses {
     const RESULTS: usize = 1;
 
     #[inline(always)]
-    fn follow(&mut self, flow: Flow, _: impl FnOnce() -> u64) -> Option<Event> {
+    fn follow(&mut self, flow: Step, _: impl FnOnce() -> u64) -> Option<Event> {
         let counts = [flow.losses, 0.0, 0.0];
         (flow.losses > 0.0).then_some(Event { happened: counts, foreseen: counts, loss_run: 0, progress: flow.losses })
     }
@@ -67,7 +67,7 @@ impl Counter for LossRuns {
     const RESULTS: usize = 3;
 
     #[inline(always)]
-    fn follow(&mut self, flow: Flow, queue: impl FnOnce() -> u64) -> Option<Event> {
+    fn follow(&mut self, flow: Step, queue: impl FnOnce() -> u64) -> Option<Event> {
         let queue = queue();
         if queue < self.capacity {
             (self.period, self.cycle_has_one) = (None, self.cycle_has_one && queue > 0);

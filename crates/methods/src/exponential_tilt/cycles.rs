@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use model::measure::{ConsecutiveLoss, Overflow, Quantity};
+use model::measure::{ConsecutiveLoss, Quantity};
 use model::parameter::Time;
 use model::scenario::{Engine, Shortest, SwitchRule};
+use sim::Tiltable;
 use sim::fast::clos::Clos;
 use sim::fast::continuous::Continuous;
 use sim::fast::slotted::{CellByCell, Detailed, Multiplexer, Slotted};
-use sim::fast::{Markov, Model, Refined, Restarting};
+use sim::fast::{Markov, Measured, Refined};
 
 use super::counter::{Counter, LossRuns, Losses};
 use super::paired_cycles::PairedCycles;
@@ -29,8 +30,12 @@ impl Plan {
             (Engine::Slotted, &Quantity::ConsecutiveLoss(ConsecutiveLoss { cells })) => {
                 self.replications_over(CellByCell(Slotted::new(resolved, sampling)), loss_runs(cells), count)
             }
-            (Engine::Continuous, &Quantity::Overflow(Overflow { level, .. })) => {
-                let model = Arc::new(Restarting::new(Continuous::new(resolved, sampling), resolved, level));
+            (Engine::Continuous, &Quantity::Overflow(_)) => {
+                let model = Arc::new(Measured::new(
+                    Continuous::new(resolved, sampling),
+                    resolved,
+                    &self.scenario.measure.quantity,
+                ));
                 let replication = |index| Box::new(TiltedTrials::new(Arc::clone(&model), self.stream(index))) as _;
                 Replications { replications: (0..count).map(replication).collect(), grain: 1.0, are_paths: false }
             }
@@ -74,7 +79,7 @@ impl Plan {
         }
     }
 
-    fn loss_replications(&self, model: impl Model, count: usize) -> Replications {
+    fn loss_replications(&self, model: impl Tiltable, count: usize) -> Replications {
         if !self.is_refined() {
             return self.replications_over(model, Losses, count);
         }
@@ -89,7 +94,7 @@ impl Plan {
         self.replications_over(refined, Losses, count)
     }
 
-    fn replications_over(&self, model: impl Model, counter: impl Counter, count: usize) -> Replications {
+    fn replications_over(&self, model: impl Tiltable, counter: impl Counter, count: usize) -> Replications {
         let method = &self.scenario.method;
         let tilting = self.bias.as_ref().map(|_| Tilting {
             capacity: self.capacity(),

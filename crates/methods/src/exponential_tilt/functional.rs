@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use model::stream::Stream;
-use sim::fast::{Flow, Model, Phase, Tally, Tallying};
+use sim::fast::{Tally, Tallying};
+use sim::{Phase, Step, Tiltable};
 
 use crate::replication::{Halt, Halted, LONGEST_ADVANCE};
 use crate::stats::Ratio;
@@ -56,7 +57,7 @@ impl<M: Tallying> Reweighted<M> {
         }
     }
 
-    fn add(ratios: &mut [Ratio], log_ratios: &[Vec<f64>], tallies: &[Tally], log_weight: f64, flow: Flow) {
+    fn add(ratios: &mut [Ratio], log_ratios: &[Vec<f64>], tallies: &[Tally], log_weight: f64, flow: Step) {
         for (ratio, terms) in ratios.iter_mut().zip(log_ratios).filter(|_| flow.arrivals + flow.losses > 0.0) {
             let log_ratio: f64 = tallies.iter().map(|tally| tally.log_likelihood(terms)).sum();
             ratio.denominator += flow.arrivals * log_ratio.exp();
@@ -72,9 +73,9 @@ impl<M: Tallying> Reweighted<M> {
         model.set_phase(&mut state, Phase::Tilted, stream);
         while model.in_cycle(&state) {
             halt.count_move(moves)?;
-            let flow = model.advance_tallied(&mut state, LONGEST_ADVANCE * model.grain(), stream, &mut tallies);
+            let flow = model.tallied_step(&mut state, LONGEST_ADVANCE * model.grain(), stream, &mut tallies);
             if flow.losses > 0.0 {
-                Self::add(ratios, log_ratios, &tallies, model.log_weight(&state), Flow { arrivals: 0.0, ..flow });
+                Self::add(ratios, log_ratios, &tallies, model.log_weight(&state), Step { arrivals: 0.0, ..flow });
                 if !std::mem::replace(&mut has_lost, true) {
                     model.set_phase(&mut state, Phase::Nominal, stream);
                 }
@@ -89,11 +90,10 @@ impl<M: Tallying> Functional for Reweighted<M> {
         while duration > 0.0 {
             halt.count_move(moves)?;
             let was_in_cycle = self.model.in_cycle(&self.state);
-            let flow =
-                self.model.advance_tallied(&mut self.state, self.to_next_block, &mut self.stream, &mut self.recent);
+            let flow = self.model.tallied_step(&mut self.state, self.to_next_block, &mut self.stream, &mut self.recent);
             (duration, self.to_next_block) = (duration - flow.duration, self.to_next_block - flow.duration);
             if counts {
-                let outside_cycles = Flow { losses: if was_in_cycle { 0.0 } else { flow.losses }, ..flow };
+                let outside_cycles = Step { losses: if was_in_cycle { 0.0 } else { flow.losses }, ..flow };
                 Self::add(&mut self.ratios, &self.log_ratios, &self.recent, 0.0, outside_cycles);
                 if !was_in_cycle && self.model.in_cycle(&self.state) {
                     self.play_copy(halt, moves)?;
@@ -116,7 +116,7 @@ impl<M: Tallying> Functional for Reweighted<M> {
 /// The loss ratio for rising capacities. One tilted climb serves them all, and branches where each would overflow.
 ///
 /// The nominal path has the largest capacity, which is right as long as loss is rare at the smallest.
-pub struct Branching<M: Model> {
+pub struct Branching<M: Tiltable> {
     /// Each with the queue from which one move can overflow it.
     models: Arc<Vec<(M, u64)>>,
     state: M::State,
@@ -124,7 +124,7 @@ pub struct Branching<M: Model> {
     ratios: Vec<Ratio>,
 }
 
-impl<M: Model> Branching<M> {
+impl<M: Tiltable> Branching<M> {
     pub fn new(models: Arc<Vec<(M, u64)>>, mut stream: Stream) -> Self {
         let state = models[models.len() - 1].0.start(&mut stream);
         Self { ratios: vec![Ratio::default(); models.len()], models, state, stream }
@@ -135,26 +135,29 @@ impl<M: Model> Branching<M> {
         let mut stream = self.stream.fork();
         self.models[0].0.set_phase(&mut state, Phase::Tilted, &mut stream);
         for ((model, brink), ratio) in self.models.iter().zip(&mut self.ratios) {
-            let (mut stream_before, mut flow) = (stream.clone(), Flow::default());
+            let limit = LONGEST_ADVANCE * model.grain();
+            let mut stream_before = stream.clone();
+            let mut flow = Step::default();
             while flow.losses == 0.0 {
                 if !model.in_cycle(&state) {
                     return Ok(());
                 }
                 halt.count_move(moves)?;
-                model.advance(&mut state, LONGEST_ADVANCE * model.grain(), &mut stream);
+                model.skip(&mut state, limit, &mut stream, &mut ());
                 if model.queue(&state) >= *brink {
                     before.clone_from(&state);
                     stream_before.clone_from(&stream);
                 }
-                flow = model.handle(&mut state, &mut stream);
+                flow = model.play(&mut state, limit, &mut stream, &mut ());
             }
             ratio.numerator.add_times(model.log_weight(&state), flow.losses);
             model.set_phase(&mut state, Phase::Nominal, &mut self.stream);
             while model.in_cycle(&state) {
                 halt.count_move(moves)?;
-                flow = model.advance(&mut state, LONGEST_ADVANCE * model.grain(), &mut self.stream)
-                    + model.handle(&mut state, &mut self.stream);
-                (flow.losses > 0.0).then(|| ratio.numerator.add_times(model.log_weight(&state), flow.losses));
+                flow = model.step(&mut state, limit, &mut self.stream, &mut ());
+                if flow.losses > 0.0 {
+                    ratio.numerator.add_times(model.log_weight(&state), flow.losses);
+                }
             }
             // The next capacity plays the same move again, and has room for it.
             state.clone_from(&before);
@@ -164,15 +167,14 @@ impl<M: Model> Branching<M> {
     }
 }
 
-impl<M: Model> Functional for Branching<M> {
+impl<M: Tiltable> Functional for Branching<M> {
     fn run(&mut self, mut duration: f64, counts: bool, halt: &Halt, moves: &mut u64) -> Result<(), Halted> {
         let models = Arc::clone(&self.models);
         let (model, _) = &models[models.len() - 1];
         while duration > 0.0 {
             halt.count_move(moves)?;
             let was_in_cycle = model.in_cycle(&self.state);
-            let flow = model.advance(&mut self.state, LONGEST_ADVANCE * model.grain(), &mut self.stream)
-                + model.handle(&mut self.state, &mut self.stream);
+            let flow = model.step(&mut self.state, LONGEST_ADVANCE * model.grain(), &mut self.stream, &mut ());
             duration -= flow.duration;
             if counts {
                 self.ratios.iter_mut().for_each(|ratio| ratio.denominator += flow.arrivals);

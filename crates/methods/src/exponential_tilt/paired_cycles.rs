@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use model::stream::Stream;
-use sim::fast::{Model, Phase};
+use sim::{OnlyLosses, Phase, Tiltable};
 
 use super::SamplePath;
 use super::allocation::{Allocation, Share};
@@ -17,7 +17,7 @@ use super::weight_window::WeightWindow;
 use crate::replication::{Accumulator, Blind, CyclePair, Goal, Halt, Halted, Observer, Recorder, Replication, Trace};
 use crate::stats::Ratio;
 
-pub struct PairedCycles<M: Model, C> {
+pub struct PairedCycles<M: Tiltable, C> {
     model: Arc<M>,
     /// Absent for crude simulation.
     tilting: Option<Tilting>,
@@ -53,7 +53,7 @@ impl<S: Clone, C: Clone> Scratch<S, C> {
     }
 }
 
-impl<M: Model, C: Counter> PairedCycles<M, C> {
+impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
     pub fn new(model: Arc<M>, counter: C, tilting: Option<Tilting>, mut stream: Stream) -> Self {
         let path = Path { state: model.start(&mut stream), counter };
         Self {
@@ -114,7 +114,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
     fn open_cycle(&mut self, stands_for: f64, halt: &Halt) -> Result<bool, Halted> {
         self.book_hit(1.0);
         let selective = self.tilting.as_ref().is_some_and(|tilting| tilting.selective);
-        let promise = selective.then(|| self.allocation.note_start(self.model.log_promise(&self.path.state)));
+        let promise = selective.then(|| self.allocation.note_start(self.model.log_importance(&self.path.state)));
         if !self.counting {
             return Ok(false);
         }
@@ -201,10 +201,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
             let Path { state, counter } = &mut self.path;
             let was_in_cycle = self.model.in_cycle(state);
             let limit = if self.to_probe < self.to_horizon { self.to_probe } else { self.to_horizon };
-            let mut flow = self.model.stride(state, limit, &mut self.stream);
-            if flow.duration < limit {
-                flow = flow + self.model.handle(state, &mut self.stream);
-            }
+            let flow = self.model.step(state, limit, &mut self.stream, &mut OnlyLosses);
             self.to_horizon -= flow.duration;
             self.to_probe -= flow.duration;
             self.accumulator.effort.steps += flow.steps;
@@ -236,7 +233,7 @@ impl<M: Model, C: Counter> PairedCycles<M, C> {
     }
 }
 
-impl<M: Model, C: Counter> Replication for PairedCycles<M, C> {
+impl<M: Tiltable, C: Counter> Replication for PairedCycles<M, C> {
     fn extend(&mut self, duration: f64) {
         self.to_horizon = duration;
     }

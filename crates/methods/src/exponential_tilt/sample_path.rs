@@ -1,7 +1,7 @@
 //! Successive cycles under one way of tilting, as in Figure 1 of Devetsikiotis and Townsend (1993).
 
 use model::stream::Stream;
-use sim::fast::{Model, Phase};
+use sim::{Phase, Tiltable};
 
 use super::tilted_cycle::Tilting;
 use crate::replication::{Observer, Recorder, Trace};
@@ -15,7 +15,7 @@ pub struct SamplePath {
 }
 
 impl SamplePath {
-    pub fn draw<M: Model>(model: &M, tilting: Option<&Tilting>, mut stream: Stream, duration: f64) -> Self {
+    pub fn draw<M: Tiltable>(model: &M, tilting: Option<&Tilting>, mut stream: Stream, duration: f64) -> Self {
         let mut state = model.start(&mut stream);
         let mut recorder = Recorder::new(model, &state);
         let first = if tilting.is_some() { Phase::Tilted } else { Phase::Nominal };
@@ -25,22 +25,19 @@ impl SamplePath {
         Observer::<M>::enter(&mut recorder, first);
         for _ in 0..MAX_MOVES {
             let was_in_cycle = model.in_cycle(&state);
-            let advanced = model.advance(&mut state, left, &mut stream);
-            recorder.see(model, &state, advanced);
-            if advanced.duration >= left {
+            let step = model.watched_step(&mut state, left, &mut stream, &mut (), |state, half| {
+                recorder.see(model, state, half);
+            });
+            left -= step.duration;
+            if left <= 0.0 {
                 break;
             }
-            let handled = model.handle(&mut state, &mut stream);
-            recorder.see(model, &state, handled);
-            left -= advanced.duration + handled.duration;
-            losses += handled.losses;
+            losses += step.losses;
 
             let mut next = phase;
             if was_in_cycle && !model.in_cycle(&state) {
                 (next, losses, cycles_ended) = (first, 0.0, cycles_ended + 1);
-            } else if let Some(tilting) =
-                tilting.filter(|tilting| handled.losses > 0.0 && tilting.switches(losses, 0.0))
-            {
+            } else if let Some(tilting) = tilting.filter(|tilting| step.losses > 0.0 && tilting.switches(losses, 0.0)) {
                 next = tilting.recovery_phase();
             }
             if std::mem::replace(&mut phase, next) != next {

@@ -6,7 +6,8 @@ use model::measure::Quantity;
 use model::parameter::Choice;
 use model::scenario::{Engine, MethodKind, MethodSettings, Refusal, TiltForm};
 use serde_json::{Value, json};
-use sim::fast::Model;
+use sim::Simulator;
+use sim::fast::Measured;
 use sim::fast::continuous::Continuous;
 
 use super::ExponentialTilt;
@@ -14,7 +15,7 @@ use super::theta_star::OptimalTilt;
 use super::tilted_tails::{Climb, TiltedTails};
 use crate::method::{Method, Replications, Stage, refuse};
 use crate::problem::Plan;
-use crate::splitting::{Counted, Levels, Queues};
+use crate::splitting::Levels;
 use crate::stats::REPLICATIONS;
 use crate::verdict::{Causes, Symptoms};
 
@@ -50,7 +51,7 @@ impl Method for TailTilt {
     fn begin(&self, plan: &Plan) -> Stage {
         let model = Continuous::new(&plan.resolved, &plan.sampling());
         let grain = model.grain();
-        let system = Arc::new(Queues::new(model, &plan.resolved, Counted::Time, plan.goal(), &Default::default()));
+        let system = Arc::new(Measured::new(model, &plan.resolved, &plan.scenario.measure.quantity));
         let climb = Arc::new(Climb { cuts: plan.cuts(), decay: plan.decay() });
         let replication =
             |index| Box::new(TiltedTails::new(Arc::clone(&system), Arc::clone(&climb), plan.stream(index))) as _;

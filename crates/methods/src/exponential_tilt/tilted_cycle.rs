@@ -3,7 +3,7 @@
 
 use model::scenario::{Recovery, SwitchRule};
 use model::stream::Stream;
-use sim::fast::{Model, Phase};
+use sim::{Phase, Tiltable};
 
 use super::counter::{Counter, Counts, Event};
 use crate::replication::{Blind, Effort, Halt, Halted, LONGEST_ADVANCE, Observer};
@@ -78,7 +78,7 @@ impl Sums {
     }
 }
 
-pub struct TiltedCycle<'a, M: Model> {
+pub struct TiltedCycle<'a, M: Tiltable> {
     pub model: &'a M,
     pub tilting: &'a Tilting,
     pub halt: &'a Halt,
@@ -90,7 +90,7 @@ pub struct TiltedCycle<'a, M: Model> {
     pub sums: &'a mut Sums,
 }
 
-impl<M: Model> TiltedCycle<'_, M> {
+impl<M: Tiltable> TiltedCycle<'_, M> {
     /// Plays the estimation phase up to a queue below the capacity. Returns whether the cycle got there.
     pub fn climb_to(
         &mut self,
@@ -117,7 +117,7 @@ impl<M: Model> TiltedCycle<'_, M> {
         let (mut losses, mut first_log_weight) = (0.0, None);
         let mut probing = self.tilting.probe_spacing.is_some();
         while probing || self.model.in_cycle(&path.state) {
-            let limit = if std::mem::take(&mut probing) { 0.0 } else { LONGEST_ADVANCE };
+            let limit = if std::mem::take(&mut probing) { 1.0 } else { LONGEST_ADVANCE };
             let progress = self.advance(path, limit, boost, observer)?;
             if matches!(self.tilting.switch, SwitchRule::OnTheirWay { cells } if self.model.on_the_way(&path.state) >= cells)
             {
@@ -171,7 +171,7 @@ impl<M: Model> TiltedCycle<'_, M> {
         Ok(())
     }
 
-    /// Advances for at most `limit` grains, fires, and returns the progress towards the switch.
+    /// Takes a step of at most `limit` grains, and returns the progress towards the switch.
     #[inline(always)]
     fn advance(
         &mut self,
@@ -182,12 +182,9 @@ impl<M: Model> TiltedCycle<'_, M> {
     ) -> Result<f64, Halted> {
         self.halt.count_move(&mut self.effort.moves)?;
         let Path { state, counter } = path;
-        let advanced = self.model.advance(state, limit * self.model.grain(), self.stream);
-        observer.see(self.model, state, advanced);
-        let handled = self.model.handle(state, self.stream);
-        observer.see(self.model, state, handled);
-        // Only a nominal path loses cells while it advances, and its weight is the same at both ends.
-        let flow = advanced + handled;
+        let see = |state: &M::State, half| observer.see(self.model, state, half);
+        // Only a nominal path loses cells in a skip, and its weight is the same at both ends.
+        let flow = self.model.watched_step(state, limit * self.model.grain(), self.stream, &mut (), see);
         self.effort.steps += flow.steps;
         let Some(event) = counter.follow(flow, || self.model.queue(state)) else { return Ok(0.0) };
         self.weigh(state, event, boost)?;
@@ -218,8 +215,7 @@ impl<M: Model> TiltedCycle<'_, M> {
         let mut losses = 0.0;
         while self.model.queue(trip) == self.tilting.capacity {
             self.halt.count_move(&mut self.effort.moves)?;
-            let flow = self.model.advance(trip, LONGEST_ADVANCE * self.model.grain(), self.stream)
-                + self.model.handle(trip, self.stream);
+            let flow = self.model.step(trip, LONGEST_ADVANCE * self.model.grain(), self.stream, &mut ());
             self.effort.steps += flow.steps;
             losses += flow.losses;
             if losses >= cells as f64 {

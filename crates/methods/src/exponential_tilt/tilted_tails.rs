@@ -1,4 +1,4 @@
-//! The tail of a continuous-time queue by paired cycles, under one exponential tilt.
+//! The tail of a queue by paired cycles, under one exponential tilt.
 //!
 //! As for loss, a nominal path gives the denominator, and a tilted copy plays each of its cycles. The tilt goes off
 //! at the highest level, and roulette ends the copies that then drain.
@@ -6,21 +6,16 @@
 use std::sync::Arc;
 
 use model::stream::Stream;
-use sim::fast::continuous::Continuous;
-use sim::fast::{Flow, Model, Phase};
+use sim::{Phase, Score, Step, Tiltable};
 
 use crate::replication::{
-    Accumulator, Blind, Cuts, CyclePair, Goal, Halt, Halted, LONGEST_ADVANCE, Observer, Recorder, Replication, Score,
-    book,
+    Accumulator, Blind, Cuts, CyclePair, Goal, Halt, Halted, LONGEST_ADVANCE, Observer, Recorder, Replication, book,
 };
-use crate::splitting::{Queues, System};
 
 /// Half of the draining copies are dropped each time another hit gets e^(this) times less likely.
 const ROULETTE_SPACING: f64 = 1.25;
 /// Weights are kept as they are, and a smaller one would underflow.
 const LOG_NEGLIGIBLE: f64 = -700.0;
-
-type State = <Continuous as Model>::State;
 
 /// Each value of a move with its amount, kept until the move's weight is known.
 #[derive(Default)]
@@ -39,11 +34,11 @@ pub struct Climb {
     pub decay: f64,
 }
 
-pub struct TiltedTails {
-    system: Arc<Queues<Continuous>>,
+pub struct TiltedTails<M: Tiltable> {
+    system: Arc<M>,
     climb: Arc<Climb>,
     stream: Stream,
-    state: State,
+    state: M::State,
     to_horizon: f64,
     counting: bool,
     wants_recording: bool,
@@ -53,10 +48,9 @@ pub struct TiltedTails {
     accumulator: Accumulator,
 }
 
-impl TiltedTails {
-    pub fn new(system: Arc<Queues<Continuous>>, climb: Arc<Climb>, mut stream: Stream) -> Self {
-        let (state, sums, accumulator) =
-            (system.model().start(&mut stream), climb.cuts.sums(), climb.cuts.accumulator(0));
+impl<M: Tiltable> TiltedTails<M> {
+    pub fn new(system: Arc<M>, climb: Arc<Climb>, mut stream: Stream) -> Self {
+        let (state, sums, accumulator) = (system.start(&mut stream), climb.cuts.sums(), climb.cuts.accumulator(0));
         let (to_horizon, counting, wants_recording, denominator, values) = Default::default();
         Self {
             system,
@@ -84,22 +78,17 @@ impl TiltedTails {
         hits
     }
 
-    fn play_copy(
-        &mut self,
-        state: &mut State,
-        halt: &Halt,
-        observer: &mut impl Observer<Continuous>,
-    ) -> Result<(), Halted> {
+    fn play_copy(&mut self, state: &mut M::State, halt: &Halt, observer: &mut impl Observer<M>) -> Result<(), Halted> {
         let (system, decay, goal) = (Arc::clone(&self.system), self.climb.decay, self.climb.cuts.highest);
-        let (model, mut weight_when_off, mut next_roulette) = (system.model(), None, ROULETTE_SPACING);
+        let (model, mut weight_when_off, mut next_roulette) = (&*system, None, ROULETTE_SPACING);
         model.set_phase(state, Phase::Tilted, &mut self.stream);
         observer.enter(Phase::Tilted);
         while model.in_cycle(state) {
             halt.count_move(&mut self.accumulator.effort.moves)?;
-            let flow = system.advance(state, LONGEST_ADVANCE * model.grain(), &mut self.stream, &mut self.values);
+            let flow = system.step(state, LONGEST_ADVANCE * model.grain(), &mut self.stream, &mut self.values);
             self.accumulator.effort.steps += flow.steps;
             let hits = self.count(|| weight_when_off.unwrap_or_else(|| model.log_weight(state).exp()));
-            observer.see(model, state, Flow { losses: hits, ..flow });
+            observer.see(model, state, Step { losses: hits, ..flow });
             let headroom = decay * (goal - model.queue(state) as i64 as f64);
             match &mut weight_when_off {
                 None if headroom <= 0.0
@@ -124,13 +113,13 @@ impl TiltedTails {
     }
 
     #[inline(never)]
-    fn open_cycle(&mut self, copy: &mut State, halt: &Halt) -> Result<(), Halted> {
+    fn open_cycle(&mut self, copy: &mut M::State, halt: &Halt) -> Result<(), Halted> {
         book(&mut self.sums, &mut self.accumulator);
         copy.clone_from(&self.state);
         if std::mem::take(&mut self.wants_recording) {
-            let [mut nominal, mut tilted] = [(); 2].map(|()| Recorder::new(self.system.model(), &self.state));
+            let [mut nominal, mut tilted] = [(); 2].map(|()| Recorder::new(&*self.system, &self.state));
             self.play_copy(copy, halt, &mut tilted)?;
-            nominal.follow_to_end(self.system.model(), &self.state, &self.stream);
+            nominal.follow_to_end(&*self.system, &self.state, &self.stream);
             self.accumulator.recorded =
                 Some(CyclePair { tilted: Some(tilted.finish()), nominal: nominal.finish(), tree: None });
         } else {
@@ -142,7 +131,7 @@ impl TiltedTails {
     }
 }
 
-impl Replication for TiltedTails {
+impl<M: Tiltable> Replication for TiltedTails<M> {
     fn extend(&mut self, duration: f64) {
         self.to_horizon = duration;
     }
@@ -152,7 +141,7 @@ impl Replication for TiltedTails {
     }
 
     fn start_afresh(&mut self) {
-        (self.counting, self.state) = (false, self.system.model().start(&mut self.stream));
+        (self.counting, self.state) = (false, self.system.start(&mut self.stream));
     }
 
     fn resume_counting(&mut self) {
@@ -167,8 +156,8 @@ impl Replication for TiltedTails {
         let (system, mut copy) = (Arc::clone(&self.system), self.state.clone());
         while !(self.at_horizon() || (goal == Goal::RecordedCycle && self.accumulator.recorded.is_some())) {
             halt.count_move(&mut self.accumulator.effort.moves)?;
-            let was_in_cycle = system.model().in_cycle(&self.state);
-            let flow = system.advance(&mut self.state, self.to_horizon, &mut self.stream, &mut self.values);
+            let was_in_cycle = system.in_cycle(&self.state);
+            let flow = system.step(&mut self.state, self.to_horizon, &mut self.stream, &mut self.values);
             (self.to_horizon, self.accumulator.effort.steps) =
                 (self.to_horizon - flow.duration, self.accumulator.effort.steps + flow.steps);
             self.denominator += if self.counting { flow.arrivals } else { 0.0 };
@@ -178,7 +167,7 @@ impl Replication for TiltedTails {
                 continue;
             }
             self.count(|| 1.0);
-            if system.model().in_cycle(&self.state) {
+            if system.in_cycle(&self.state) {
                 self.open_cycle(&mut copy, halt)?;
             }
         }

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use model::stream::Stream;
-use sim::fast::{Model, Phase, Resettable, Restarting};
+use sim::{Phase, Tiltable};
 
 use crate::replication::{
     Accumulator, Blind, CyclePair, Goal, Halt, Halted, LONGEST_ADVANCE, Observer, Recorder, Replication,
 };
 
-pub struct TiltedTrials<M: Resettable> {
-    model: Arc<Restarting<M>>,
+pub struct TiltedTrials<M: Tiltable> {
+    model: Arc<M>,
     stream: Stream,
     /// With nominal distributions, and no weight.
     fresh: M::State,
@@ -21,8 +21,8 @@ pub struct TiltedTrials<M: Resettable> {
     accumulator: Accumulator,
 }
 
-impl<M: Resettable> TiltedTrials<M> {
-    pub fn new(model: Arc<Restarting<M>>, mut stream: Stream) -> Self {
+impl<M: Tiltable> TiltedTrials<M> {
+    pub fn new(model: Arc<M>, mut stream: Stream) -> Self {
         let fresh = model.start(&mut stream);
         Self {
             model,
@@ -36,31 +36,29 @@ impl<M: Resettable> TiltedTrials<M> {
         }
     }
 
-    fn play(&mut self, halt: &Halt, observer: &mut impl Observer<Restarting<M>>) -> Result<(), Halted> {
+    fn play(&mut self, halt: &Halt, observer: &mut impl Observer<M>) -> Result<(), Halted> {
         let Self { model, stream, state, accumulator, .. } = self;
         model.set_phase(state, Phase::Tilted, stream);
         observer.enter(Phase::Tilted);
         loop {
             halt.count_move(&mut accumulator.effort.moves)?;
-            let advanced = model.advance(state, LONGEST_ADVANCE * model.grain(), stream);
-            observer.see(model, state, advanced);
-            let handled = model.handle_in_trial(state, stream);
-            observer.see(model, state, handled);
-            accumulator.effort.steps += handled.steps;
-            if handled.losses > 0.0 {
+            let see = |state: &M::State, half| observer.see(model, state, half);
+            let step = model.watched_step(state, LONGEST_ADVANCE * model.grain(), stream, &mut (), see);
+            accumulator.effort.steps += step.steps;
+            if step.losses > 0.0 {
                 accumulator.add_hit(0, model.log_weight(state));
             }
-            if handled.arrivals > 0.0 {
+            if step.ends_trial {
                 accumulator.ratios[0].denominator += 1.0;
-                (accumulator.effort.cycles, accumulator.effort.copies) =
-                    (accumulator.effort.cycles + 1, accumulator.effort.copies + 1);
+                accumulator.effort.cycles += 1;
+                accumulator.effort.copies += 1;
                 return Ok(());
             }
         }
     }
 }
 
-impl<M: Resettable> Replication for TiltedTrials<M> {
+impl<M: Tiltable> Replication for TiltedTrials<M> {
     /// Its time is counted in trials, which need no warm-up.
     fn extend(&mut self, duration: f64) {
         self.trials_left = if self.counting { duration } else { 0.0 };

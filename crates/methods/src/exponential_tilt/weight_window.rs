@@ -4,7 +4,7 @@
 //! copies, and a light one only with some probability. Heavy and light are relative to the earlier climbs.
 
 use model::stream::Stream;
-use sim::fast::Model;
+use sim::Tiltable;
 
 use super::allocation::Share;
 use super::counter::Counter;
@@ -33,7 +33,7 @@ impl WeightWindow {
     }
 
     /// Takes a copy of some `weight` through the levels. Each that passes the last is handed on, with its boost.
-    pub fn climb<M: Model, C: Counter>(
+    pub fn climb<M: Tiltable, C: Counter>(
         &mut self,
         cycle: &mut TiltedCycle<'_, M>,
         path: &mut Path<M::State, C>,
@@ -45,7 +45,7 @@ impl WeightWindow {
             if level == self.worths.len() {
                 finish(cycle, path, boost)?;
             } else if cycle.climb_to(path, self.spacing * (level as u64 + 1), boost)? {
-                let log_worth = cycle.model.log_weight(&path.state) + cycle.model.log_promise(&path.state);
+                let log_worth = cycle.model.log_weight(&path.state) + cycle.model.log_importance(&path.state);
                 let share = self.pass(level, log_worth + (weight * boost).ln(), cycle.stream);
                 (level, boost) = (level + 1, boost * share.weight);
                 waiting.extend((1..share.copies).map(|_| (path.clone(), level, boost)));

@@ -23,7 +23,7 @@ use model::process::OnOff;
 use model::scenario::{MethodKind, MethodSettings, Refusal, Strength, TiltForm, Tuner};
 use model::stream::Stream;
 use serde_json::{Value, json};
-use sim::fast::Phase;
+use sim::Phase;
 use sim::fast::slotted::SwitchRow;
 
 use line::{Design, Line, Theory};

@@ -11,7 +11,7 @@ pub mod tree;
 pub use halt::{Halt, Halted};
 pub use independent::{Independent, Sampler, Trial};
 pub use many_starts::ManyStarts;
-pub use tally::{Cuts, Score, Weighted, book};
+pub use tally::{Cuts, Weighted, book};
 pub use trace::{Blind, Observer, Recorder};
 pub use trace::{CyclePair, Frame, Sample, Trace};
 pub use tracer::{TracePoint, Tracer};

@@ -1,5 +1,7 @@
 //! Adding up weighted events by their value, for every result at once and for the whole tail curve.
 
+use sim::Score;
+
 use super::Accumulator;
 
 const MAX_BINS: f64 = 4096.0;
@@ -18,22 +20,6 @@ pub struct Cuts {
     offset: usize,
     bins: usize,
 }
-
-/// Where a system reports what a move adds to the results.
-pub trait Score {
-    /// To each result whose threshold the value passes.
-    fn tail(&mut self, _value: f64, _amount: f64) {}
-
-    fn numerator(&mut self, _result: usize, _amount: f64) {}
-
-    fn denominator(&mut self, _result: usize, _amount: f64) {}
-
-    /// Customers that were turned away for want of memory.
-    fn dropped(&mut self, _customers: u64) {}
-}
-
-/// Keeps nothing.
-impl Score for () {}
 
 /// Scores one move of a path that has a weight.
 pub struct Weighted<'a> {

@@ -1,7 +1,7 @@
 //! Recording a few real cycles for the plots. Watching never changes an estimate.
 
 use model::stream::Stream;
-use sim::fast::{Flow, Model, Phase, Picture};
+use sim::{Phase, Picture, Step, Tiltable};
 
 use super::{LONGEST_ADVANCE, Tree};
 use crate::stats::LogSum;
@@ -79,10 +79,10 @@ impl Trace {
 }
 
 /// Sees a cycle as it is played.
-pub trait Observer<M: Model> {
+pub trait Observer<M: Tiltable> {
     fn enter(&mut self, _phase: Phase) {}
 
-    fn see(&mut self, _model: &M, _state: &M::State, _flow: Flow) {}
+    fn see(&mut self, _model: &M, _state: &M::State, _flow: Step) {}
 
     /// Plays out, on copies, a cycle that the estimator has no more use for.
     fn follow_to_end(&mut self, _model: &M, _state: &M::State, _stream: &Stream) {}
@@ -91,7 +91,7 @@ pub trait Observer<M: Model> {
 /// The observer that compiles to nothing.
 pub struct Blind;
 
-impl<M: Model> Observer<M> for Blind {}
+impl<M: Tiltable> Observer<M> for Blind {}
 
 pub struct Recorder {
     latest: Sample,
@@ -102,7 +102,7 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn new<M: Model>(model: &M, state: &M::State) -> Self {
+    pub fn new<M: Tiltable>(model: &M, state: &M::State) -> Self {
         let latest = Sample {
             time: 0.0,
             queue: model.queue(state),
@@ -148,7 +148,7 @@ impl Recorder {
     }
 }
 
-impl<M: Model> Observer<M> for Recorder {
+impl<M: Tiltable> Observer<M> for Recorder {
     fn enter(&mut self, phase: Phase) {
         if self.latest.time > 0.0 {
             self.samples.pin(self.latest.time, self.latest);
@@ -159,8 +159,8 @@ impl<M: Model> Observer<M> for Recorder {
         self.latest.phase = phase;
     }
 
-    fn see(&mut self, model: &M, state: &M::State, flow: Flow) {
-        if flow == Flow::default() {
+    fn see(&mut self, model: &M, state: &M::State, flow: Step) {
+        if flow == Step::default() {
             return;
         }
         let log_weight = model.log_weight(state);
@@ -201,10 +201,8 @@ impl<M: Model> Observer<M> for Recorder {
             if !model.in_cycle(&state) {
                 break;
             }
-            let flow = model.advance(&mut state, LONGEST_ADVANCE * model.grain(), &mut stream);
-            self.see(model, &state, flow);
-            let flow = model.handle(&mut state, &mut stream);
-            self.see(model, &state, flow);
+            let limit = LONGEST_ADVANCE * model.grain();
+            model.watched_step(&mut state, limit, &mut stream, &mut (), |state, half| self.see(model, state, half));
         }
     }
 }

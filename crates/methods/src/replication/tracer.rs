@@ -1,6 +1,6 @@
 //! Recording the path of a method that moves by its own rules, and not through a model.
 
-use sim::fast::{Phase, Picture};
+use sim::{Phase, Picture};
 
 use super::{Frame, Sample, Trace};
 

@@ -1,9 +1,9 @@
 //! Recording a splitting tree. A real one can have a million copies, so it is pruned as it grows.
 
-use sim::fast::{Phase, Picture};
+use sim::{Phase, Picture, Simulator};
 
 use super::{CyclePair, Frame, Sample, Trace};
-use crate::splitting::{StateOf, System};
+use crate::splitting::{Importance, StateOf};
 
 /// For each ticket, this many copies that led nowhere new are kept.
 const KEPT_PER_LEVEL: u32 = 6;
@@ -74,10 +74,10 @@ impl Recorder {
         self.branches.push(Branch { ticket, parent, points: points.into_iter().collect(), ..Branch::default() });
     }
 
-    pub fn see<S: System>(
+    pub fn see<I: Importance>(
         &mut self,
-        system: &S,
-        state: &StateOf<S>,
+        function: &I,
+        state: &StateOf<I>,
         duration: f64,
         importance_function: f64,
         is_hit: bool,
@@ -87,10 +87,10 @@ impl Recorder {
         }
         let index = self.open[self.open.len() - 1];
         let branch = &mut self.branches[index];
-        let (queue, potential) = system.ingredients(state);
+        let (queue, potential) = function.ingredients(state);
         let last = branch.points.last();
         let time = last.map_or(0.0, |last| last.time + duration);
-        let (picture, moves) = (system.picture(state), last.map_or(0, |last| last.moves + 1));
+        let (picture, moves) = (function.simulator().picture(state), last.map_or(0, |last| last.moves + 1));
         let log_weight = self.log_weight;
         let mut point = Point { time, importance_function, queue, potential, is_hit, picture, log_weight, moves };
         if let Some(last) = last {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use model::parameter::Choice;
 use model::scenario::{MethodKind, Refusal, Strength, TiltForm};
 use serde_json::{Value, json};
-use sim::fast::Phase;
+use sim::Phase;
 
 use crate::method::{Replications, Stage, refuse};
 use crate::problem::Plan;

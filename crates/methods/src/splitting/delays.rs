@@ -1,13 +1,10 @@
 //! The delays of tagged cells, with the importance functions of Akyamaç and Townsend and one that builds on them.
 
 use model::scenario::{ImportanceFunction, Resolved};
-use model::stream::Stream;
 use sim::fast::slotted::Route;
-use sim::fast::{Flow, Phase, Picture};
 
-use super::System;
-use super::system::{Importance, StateOf};
-use crate::replication::Score;
+use super::large_deviations::Scales;
+use super::{Importance, StateOf};
 
 /// Tuned on the paper's two systems. A queue counts this much less for each hop that it is away.
 const DISCOUNT: f64 = 0.92;
@@ -24,13 +21,13 @@ const LONGEST_STRIDE: f64 = 4.0;
 pub struct Delays<M> {
     model: M,
     hops: Vec<Hop>,
-    /// The slots of one move.
+    /// The slots between two readings.
     stride: f64,
 }
 
 /// In slots.
 struct Hop {
-    /// The groups that enter here, and the waiting that one source which is on is worth.
+    /// The groups that enter here, and the waiting that one source which is on is scales.
     momenta: Vec<(usize, f64)>,
     /// What the hops after it may yet add.
     prospect: f64,
@@ -38,22 +35,22 @@ struct Hop {
     per_cell: f64,
 }
 
-impl<M: Route + 'static> Delays<M> {
-    pub fn new(model: M, resolved: &Resolved, worth: &Importance) -> Self {
+impl<M: Route> Delays<M> {
+    pub fn new(model: M, resolved: &Resolved, scales: &Scales) -> Self {
         let routes = &resolved.routing.routes;
         let (mut hops, mut variance, mut widest) = (Vec::new(), 0.0_f64, 0.0_f64);
         for (&position, hop) in
             resolved.tagged.iter().flat_map(|&tagged| &routes[tagged]).rev().zip((0..model.hops()).rev())
         {
             let slots = model.slots_per_cell(hop);
-            widest = widest.max(worth.spreads[position] * slots);
+            widest = widest.max(scales.spreads[position] * slots);
             let share = |source| if Some(source) == resolved.tagged { MOMENTUM_SHARE.1 } else { MOMENTUM_SHARE.0 };
             let entering = (0..routes.len()).filter(|&source| routes[source][0] == position);
             let momenta = entering
-                .filter_map(|source| Some((model.group_of(source)?, share(source) * worth.momenta[source] * slots)));
+                .filter_map(|source| Some((model.group(source)?, share(source) * scales.momenta[source] * slots)));
             let per_cell = TRAIN * slots * (hops.len() as f64).sqrt();
             hops.push(Hop { per_cell, momenta: momenta.collect(), prospect: PROSPECT * variance.sqrt() });
-            variance += (worth.spreads[position] * slots).powi(2);
+            variance += (scales.spreads[position] * slots).powi(2);
         }
         hops.reverse();
         let longest = if model.importance_function() == ImportanceFunction::Live { LONGEST_STRIDE } else { 1.0 };
@@ -79,38 +76,22 @@ impl<M: Route + 'static> Delays<M> {
             let foreseen = if peak > 0.0 { peak + ahead + hop.prospect } else { 0.0 };
             largest = if foreseen > largest { foreseen } else { largest };
             let momentum: f64 =
-                hop.momenta.iter().map(|&(group, slots)| slots * f64::from(self.model.senders_on(state, group))).sum();
+                hop.momenta.iter().map(|&(group, slots)| slots * f64::from(self.model.on(state, group))).sum();
             ahead += self.model.wait(state, index) + momentum;
         }
         largest.max(ahead + self.hops[0].prospect)
     }
 }
 
-impl<M: Route + 'static> System for Delays<M> {
-    type State = M::State;
+impl<M: Route> Importance for Delays<M> {
+    type Simulator = M;
 
-    fn start(&self, stream: &mut Stream) -> Self::State {
-        self.model.start(stream)
-    }
-
-    fn redraw(&self, state: &mut Self::State, stream: &mut Stream) {
-        self.model.set_phase(state, Phase::Nominal, stream);
-    }
-
-    fn grain(&self) -> f64 {
-        self.model.grain()
-    }
-
-    fn is_at_rest(&self, state: &Self::State) -> bool {
-        !self.model.in_cycle(state)
-    }
-
-    fn picture(&self, state: &Self::State) -> Picture {
-        self.model.picture(state)
+    fn simulator(&self) -> &M {
+        &self.model
     }
 
     #[inline(always)]
-    fn importance_function(&self, state: &StateOf<Self>) -> f64 {
+    fn importance(&self, state: &StateOf<Self>) -> f64 {
         match self.model.importance_function() {
             ImportanceFunction::Psif | ImportanceFunction::Eif2 => {
                 self.total_wait(state).max(self.largest_potential(state))
@@ -125,17 +106,7 @@ impl<M: Route + 'static> System for Delays<M> {
     }
 
     #[inline(always)]
-    fn advance(&self, state: &mut StateOf<Self>, limit: f64, stream: &mut Stream, score: &mut impl Score) -> Flow {
-        let mut flow = Flow::default();
-        while flow.duration < limit.min(self.stride) {
-            flow = flow + self.model.advance(state, limit - flow.duration, stream);
-            if flow.duration < limit {
-                flow = flow + self.model.handle(state, stream);
-                let delivered = self.model.delivered(state);
-                delivered.iter().for_each(|&delay| score.tail(delay as i64 as f64, 1.0));
-                flow.arrivals += delivered.len() as f64;
-            }
-        }
-        flow
+    fn min_interval(&self) -> Option<f64> {
+        Some(self.stride)
     }
 }

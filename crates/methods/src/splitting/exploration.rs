@@ -12,8 +12,9 @@ use model::parameter::number;
 use model::scenario::MAX_THRESHOLDS;
 use model::stream::Stream;
 use rayon::prelude::*;
+use sim::Simulator;
 
-use super::{Levels, StateOf, System};
+use super::{Importance, Levels, StateOf, to_next_reading};
 use crate::replication::{Effort, Halt, Halted};
 
 /// Each subset and those above it should get about this share of the time of the one below.
@@ -36,15 +37,15 @@ pub trait Explorer: Send {
     fn levels(&self) -> &Levels;
 }
 
-pub struct Exploration<S: System> {
-    system: Arc<S>,
+pub struct Exploration<I: Importance> {
+    function: Arc<I>,
     /// The user's thresholds, if only the factors are wanted.
     given: Vec<f64>,
     goal: f64,
     warm_up: f64,
     stream: Stream,
     /// States that have just crossed the highest threshold. Before there is one, a single long path.
-    pool: Vec<StateOf<S>>,
+    pool: Vec<StateOf<I>>,
     room: usize,
     levels: Levels,
 }
@@ -53,36 +54,39 @@ pub struct Exploration<S: System> {
 type Move = (f64, f64, f64);
 
 /// All the time, the time above a threshold, the crossings of it, and a sample of the states that crossed.
-type Crossings<S> = (f64, f64, usize, Vec<StateOf<S>>);
+type Crossings<I> = (f64, f64, usize, Vec<StateOf<I>>);
 
 /// A share of a pass, which one thread follows.
-struct Lane<S: System> {
-    starts: Vec<StateOf<S>>,
+struct Lane<I: Importance> {
+    starts: Vec<StateOf<I>>,
     stream: Stream,
     effort: Effort,
 }
 
-impl<S: System> Lane<S> {
+impl<I: Importance> Lane<I> {
     /// Follows paths down from `top` until `see` has had enough, and then to the end of the path in hand.
     fn follow(
         &mut self,
-        system: &S,
+        function: &I,
         top: f64,
         halt: &Halt,
-        mut see: impl FnMut(Move, &StateOf<S>, &mut Stream, usize) -> bool,
+        mut see: impl FnMut(Move, &StateOf<I>, &mut Stream, usize) -> bool,
     ) -> Result<(), Halted> {
         let Self { starts, stream, effort } = self;
         let mut state = starts[0].clone();
         for (paths, first) in starts.iter().cycle().enumerate() {
             state.clone_from(first);
-            system.redraw(&mut state, stream);
-            let mut height = system.importance_function(&state);
+            function.simulator().redraw(&mut state, stream);
+            let mut height = function.importance(&state);
             let mut has_enough = see((0.0, f64::NEG_INFINITY, height), &state, stream, paths);
             while height >= top && effort.moves < MOVES.1 {
                 halt.count_move(&mut effort.moves)?;
-                let flow = system.advance(&mut state, 1e12 * system.grain(), stream, &mut ());
+                let flow = to_next_reading(function, &mut state, 1e12 * function.simulator().grain(), stream, &mut ());
+                if flow.ends_trial {
+                    function.simulator().restart(&mut state, stream);
+                }
                 effort.steps = effort.steps.saturating_add(flow.steps);
-                let before = std::mem::replace(&mut height, system.importance_function(&state));
+                let before = std::mem::replace(&mut height, function.importance(&state));
                 // With no threshold yet the path never ends, and a hundred moves stand for one path.
                 let paths = if top.is_finite() { paths } else { (effort.moves / 100) as usize };
                 has_enough = see((flow.duration, before, height), &state, stream, paths);
@@ -98,11 +102,11 @@ impl<S: System> Lane<S> {
     }
 }
 
-impl<S: System> Exploration<S> {
+impl<I: Importance> Exploration<I> {
     /// `room` is the number of states that memory allows in a pool.
-    pub fn new(system: Arc<S>, given: Vec<f64>, goal: f64, warm_up: f64, room: usize, mut stream: Stream) -> Self {
-        let pool = vec![system.start(&mut stream)];
-        Self { system, given, goal, warm_up, stream, pool, room: room.min(POOL), levels: Levels::default() }
+    pub fn new(function: Arc<I>, given: Vec<f64>, goal: f64, warm_up: f64, room: usize, mut stream: Stream) -> Self {
+        let pool = vec![function.simulator().start(&mut stream)];
+        Self { function, given, goal, warm_up, stream, pool, room: room.min(POOL), levels: Levels::default() }
     }
 
     fn top(&self) -> f64 {
@@ -114,18 +118,18 @@ impl<S: System> Exploration<S> {
         &mut self,
         halt: &Halt,
         effort: &mut Effort,
-        see: impl Fn(&mut Notes, Move, &StateOf<S>, &mut Stream, usize) -> bool + Sync,
+        see: impl Fn(&mut Notes, Move, &StateOf<I>, &mut Stream, usize) -> bool + Sync,
     ) -> Result<Vec<Notes>, Halted> {
-        let (system, top) = (&*self.system, self.top());
+        let (function, top) = (&*self.function, self.top());
         let lane = |number: usize| Lane {
             starts: self.pool.iter().skip(number % self.pool.len()).step_by(LANES).cloned().collect(),
             stream: self.stream.fork(),
             effort: Effort::default(),
         };
-        let mut lanes: Vec<Lane<S>> = (0..LANES).map(lane).collect();
+        let mut lanes: Vec<Lane<I>> = (0..LANES).map(lane).collect();
         let notes = lanes.par_iter_mut().with_max_len(1).map(|lane| {
             let mut notes = Notes::default();
-            lane.follow(system, top, halt, |step, state, stream, paths| see(&mut notes, step, state, stream, paths))?;
+            lane.follow(function, top, halt, |step, state, stream, paths| see(&mut notes, step, state, stream, paths))?;
             Ok(notes)
         });
         let notes = notes.collect();
@@ -134,12 +138,16 @@ impl<S: System> Exploration<S> {
     }
 
     fn warm_up(&mut self, halt: &Halt, effort: &mut Effort) -> Result<(), Halted> {
-        let grain = self.system.grain();
+        let grain = self.function.simulator().grain();
         let mut left = (std::mem::take(&mut self.warm_up) / grain).ceil() * grain;
         while left > 0.0 && effort.moves < LANES as u64 * MOVES.1 {
             halt.count_move(&mut effort.moves)?;
-            let flow = self.system.advance(&mut self.pool[0], left, &mut self.stream, &mut ());
-            (left, effort.steps) = (left - flow.duration, effort.steps.saturating_add(flow.steps));
+            let flow = to_next_reading(&*self.function, &mut self.pool[0], left, &mut self.stream, &mut ());
+            if flow.ends_trial {
+                self.function.simulator().restart(&mut self.pool[0], &mut self.stream);
+            }
+            left -= flow.duration;
+            effort.steps = effort.steps.saturating_add(flow.steps);
         }
         Ok(())
     }
@@ -171,7 +179,7 @@ impl<S: System> Exploration<S> {
     fn measure_ratio(&mut self, threshold: f64, halt: &Halt, effort: &mut Effort) -> Result<Option<f64>, Halted> {
         let room = self.room.div_ceil(LANES);
         let by_lane =
-            self.pass(halt, effort, |notes: &mut Crossings<S>, (duration, before, after), state, stream, paths| {
+            self.pass(halt, effort, |notes: &mut Crossings<I>, (duration, before, after), state, stream, paths| {
                 let (total, above, crossings, crossed) = notes;
                 *total += duration;
                 *above += if before >= threshold { duration } else { 0.0 };
@@ -185,7 +193,7 @@ impl<S: System> Exploration<S> {
                 }
                 paths.min(*crossings) >= ENOUGH
             })?;
-        let (mut total, mut above, mut crossings, mut crossed) = Crossings::<S>::default();
+        let (mut total, mut above, mut crossings, mut crossed) = Crossings::<I>::default();
         for lane in by_lane {
             (total, above, crossings) = (total + lane.0, above + lane.1, crossings + lane.2);
             crossed.extend(lane.3);
@@ -198,7 +206,7 @@ impl<S: System> Exploration<S> {
     }
 }
 
-impl<S: System> Explorer for Exploration<S> {
+impl<I: Importance> Explorer for Exploration<I> {
     fn explore(&mut self, halt: &Halt, effort: &mut Effort) -> Result<bool, Halted> {
         self.warm_up(halt, effort)?;
         let found = self.levels.thresholds.len();

@@ -6,21 +6,21 @@
 use std::sync::Arc;
 
 use model::stream::Stream;
+use sim::Simulator;
 
-use super::System;
 use super::levels::Levels;
-use super::system::StateOf;
+use super::{Importance, StateOf, to_next_reading};
 use crate::replication::tree::Recorder;
 use crate::replication::{Accumulator, Cuts, Goal, Halt, Halted, LONGEST_ADVANCE, Replication, book};
 
-pub struct FixedEffort<S: System> {
-    system: Arc<S>,
+pub struct FixedEffort<I: Importance> {
+    function: Arc<I>,
     levels: Arc<Levels>,
     effort: usize,
     /// The most entrances that a stage keeps.
     room: usize,
     stream: Stream,
-    state: StateOf<S>,
+    state: StateOf<I>,
     /// One for each grain of the horizon.
     repeats_left: f64,
     counting: bool,
@@ -41,18 +41,19 @@ enum Outcome {
     Failed,
 }
 
-impl<S: System> FixedEffort<S> {
+impl<I: Importance> FixedEffort<I> {
     pub fn new(
-        system: Arc<S>,
+        function: Arc<I>,
         levels: Arc<Levels>,
         cuts: &Cuts,
         effort: usize,
         room: usize,
         mut stream: Stream,
     ) -> Self {
-        let (state, accumulator) = (system.start(&mut stream), cuts.accumulator(levels.thresholds.len() + 1));
+        let (state, accumulator) =
+            (function.simulator().start(&mut stream), cuts.accumulator(levels.thresholds.len() + 1));
         Self {
-            system,
+            function,
             levels,
             effort,
             room,
@@ -66,9 +67,9 @@ impl<S: System> FixedEffort<S> {
     }
 
     fn estimate_once(&mut self, halt: &Halt) -> Result<f64, Halted> {
-        let system = Arc::clone(&self.system);
-        let (model, trials) = (&*system, self.effort as f64);
-        let (mut entrances, mut estimate): (Vec<Entrance<StateOf<S>>>, _) = (Vec::new(), 0.0);
+        let function = Arc::clone(&self.function);
+        let (model, trials) = (function.simulator(), self.effort as f64);
+        let (mut entrances, mut estimate): (Vec<Entrance<StateOf<I>>>, _) = (Vec::new(), 0.0);
         for stage in 0..=self.levels.thresholds.len() {
             let share = if stage == 0 { 1.0 } else { entrances.iter().map(|entrance| entrance.weight).sum() } / trials;
             // Systematic resampling: evenly spaced marks along the entrances' weights.
@@ -109,7 +110,7 @@ impl<S: System> FixedEffort<S> {
     }
 
     /// Keeps either the present state or the entrance's, by their weights, to stand for both. That adds no bias.
-    fn merge_into(&mut self, entrance: &mut Entrance<StateOf<S>>, weight: f64, branch: Option<usize>) {
+    fn merge_into(&mut self, entrance: &mut Entrance<StateOf<I>>, weight: f64, branch: Option<usize>) {
         entrance.weight += weight;
         if self.stream.bernoulli(weight / entrance.weight) {
             entrance.state.clone_from(&self.state);
@@ -119,22 +120,22 @@ impl<S: System> FixedEffort<S> {
 
     /// Runs to the next threshold or the end. Each subset that it sinks through, it survives only by roulette.
     fn trial(&mut self, stage: usize, halt: &Halt) -> Result<(Outcome, f64), Halted> {
-        let mut subset = self.levels.subset(self.system.importance_function(&self.state), stage);
+        let mut subset = self.levels.subset(self.function.importance(&self.state), stage);
         let (mut lowest, mut boost) = (stage.saturating_sub(1), 1.0);
         while subset <= stage {
             halt.count_move(&mut self.accumulator.effort.moves)?;
-            let limit = LONGEST_ADVANCE * self.system.grain();
-            let flow = self.system.advance(&mut self.state, limit, &mut self.stream, &mut ());
+            let limit = LONGEST_ADVANCE * self.function.simulator().grain();
+            let flow = to_next_reading(&*self.function, &mut self.state, limit, &mut self.stream, &mut ());
             self.accumulator.effort.steps += flow.steps;
             self.accumulator.visits[subset] += flow.steps;
-            let importance_function = self.system.importance_function(&self.state);
+            let importance = self.function.importance(&self.state);
             self.recorder.iter_mut().for_each(|recorder| {
-                recorder.see(&*self.system, &self.state, flow.duration, importance_function, flow.losses > 0.0)
+                recorder.see(&*self.function, &self.state, flow.duration, importance, flow.losses > 0.0)
             });
-            if flow.arrivals > 0.0 {
+            if flow.ends_trial {
                 return Ok((if flow.losses > 0.0 { Outcome::Overflowed } else { Outcome::Failed }, boost));
             }
-            subset = self.levels.subset(importance_function, subset);
+            subset = self.levels.subset(importance, subset);
             if subset < lowest {
                 (lowest, boost) = (subset, 2.0 * boost);
                 if self.stream.bernoulli(0.5) {
@@ -146,10 +147,10 @@ impl<S: System> FixedEffort<S> {
     }
 }
 
-impl<S: System> Replication for FixedEffort<S> {
+impl<I: Importance> Replication for FixedEffort<I> {
     fn extend(&mut self, duration: f64) {
         // Independent estimates need no warm-up.
-        self.repeats_left = if self.counting { (duration / self.system.grain()).round() } else { 0.0 };
+        self.repeats_left = if self.counting { (duration / self.function.simulator().grain()).round() } else { 0.0 };
     }
 
     fn start_counting(&mut self) {
@@ -189,20 +190,19 @@ impl<S: System> Replication for FixedEffort<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::splitting::Queues;
-    use crate::splitting::system::Counted;
+    use crate::splitting::queues::Queues;
     use model::scenario::Scenario;
-    use sim::fast::{Markov, Restarting};
+    use sim::fast::{Markov, Measured};
 
     #[test]
     fn merging_entrances_adds_no_bias() {
         let scenario = Scenario::load("../../scenarios/jackson-tandem.toml", &["measure.level=6"]).unwrap();
         let resolved = scenario.resolve().unwrap();
-        let model = Restarting::new(Markov::new(&resolved).unwrap(), &resolved, 6);
-        let system = Queues::new(model, &resolved, Counted::Losses, 6.0, &Default::default());
+        let model = Measured::new(Markov::new(&resolved).unwrap(), &resolved, &scenario.measure.quantity);
+        let function = Queues::new(model, &resolved, 6.0, &Default::default());
         let levels = Levels { thresholds: vec![2.0, 3.0, 4.0, 5.0], factors: vec![1.0; 4] };
         let mut replication = FixedEffort::new(
-            system.into(),
+            function.into(),
             levels.into(),
             &Cuts::new([None].into_iter(), false, true),
             40,

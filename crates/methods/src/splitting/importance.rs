@@ -1,28 +1,47 @@
-//! What large deviations say about the worth of a state, for the importance functions of splitting.
+//! What splitting adds to a simulator: an importance function, which says how near a state is to the rare event.
 
-use model::process::counted_distribution;
-use model::scenario::Resolved;
+use model::stream::Stream;
+use sim::{Score, Simulator, Step};
 
-use super::system::Importance;
-use crate::exponential_tilt::theta_star::{OptimalTilt, find_tilt};
+pub type StateOf<I> = <<I as Importance>::Simulator as Simulator>::State;
 
-/// For delay a source is judged at the node where it enters, and otherwise at the target.
-pub fn importance(resolved: &Resolved) -> Importance {
-    let Resolved { network, routing, watched, target, tagged, .. } = resolved;
-    let mut importance =
-        Importance { momenta: vec![0.0; network.sources.len()], spreads: vec![0.0; network.nodes.len()] };
-    let mut at_node = resolved.clone();
-    for &node in if tagged.is_some() { watched.as_slice() } else { std::slice::from_ref(target) } {
-        at_node.target = node;
-        let OptimalTilt::Tilt(tilt) = find_tilt(&at_node) else { continue };
-        importance.spreads[node] = tilt.strongest().recip().min(network.nodes[node].places() as f64 / 8.0);
-        for (index, route) in routing.routes.iter().enumerate() {
-            if tilt.sources[index] > 0.0 && (tagged.is_none() || route[0] == node) {
-                // A cell at another input of a Clos switch only gets in the way.
-                let share = if route.contains(&node) { 1.0 } else { tilt.sources[index] / tilt.strongest() };
-                importance.momenta[index] = share * counted_distribution(resolved, index).momentum(tilt.sources[index]);
-            }
-        }
+pub trait Importance: Send + Sync + 'static {
+    type Simulator: Simulator;
+
+    fn simulator(&self) -> &Self::Simulator;
+
+    fn importance(&self, state: &StateOf<Self>) -> f64;
+
+    /// What the importance is made from, for the plots: the queue, and for a delay the largest potential.
+    fn ingredients(&self, state: &StateOf<Self>) -> (f64, Option<f64>);
+
+    /// The time that must pass between two readings, if it is too costly to read after every step.
+    #[inline(always)]
+    fn min_interval(&self) -> Option<f64> {
+        None
     }
-    importance
+
+    /// The time that may pass before the next reading, if a longer step could run past several thresholds.
+    #[inline(always)]
+    fn max_interval(&self, _state: &StateOf<Self>) -> Option<f64> {
+        None
+    }
+}
+
+/// Steps the simulator up to the next reading of the importance, or by `limit`.
+#[inline(always)]
+pub fn to_next_reading<I: Importance>(
+    function: &I,
+    state: &mut StateOf<I>,
+    limit: f64,
+    stream: &mut Stream,
+    score: &mut impl Score,
+) -> Step {
+    let limit = function.max_interval(state).filter(|&interval| interval < limit).unwrap_or(limit);
+    let Some(interval) = function.min_interval() else { return function.simulator().step(state, limit, stream, score) };
+    let mut passed = Step::default();
+    while passed.duration < limit.min(interval) {
+        passed = passed + function.simulator().step(state, limit - passed.duration, stream, score);
+    }
+    passed
 }

@@ -4,14 +4,15 @@ mod delays;
 mod exploration;
 mod fixed_effort;
 mod importance;
+mod large_deviations;
 mod levels;
-mod measured;
+mod nearness;
+mod queues;
 mod redistribution;
-mod system;
 mod systems;
 
+pub use importance::{Importance, StateOf, to_next_reading};
 pub use levels::Levels;
-pub use system::{Counted, Queues, StateOf, System};
 
 use model::parameter::Choice;
 use model::scenario::MethodKind;

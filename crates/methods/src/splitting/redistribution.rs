@@ -6,10 +6,10 @@
 use std::sync::Arc;
 
 use model::stream::Stream;
+use sim::Simulator;
 
-use super::System;
 use super::levels::Levels;
-use super::system::StateOf;
+use super::{Importance, StateOf, to_next_reading};
 use crate::replication::tree::Recorder;
 use crate::replication::{Accumulator, Cuts, Goal, Halt, Halted, LONGEST_ADVANCE, Replication, Weighted, book};
 
@@ -23,15 +23,15 @@ const TREE_BUDGET: u64 = 1 << 23;
 /// A main trajectory that stays out of subset 0 still ends a tree after this many moves, as soon as it has no copies.
 const LONGEST_TRUNK: u64 = 1 << 13;
 
-pub struct Redistribution<S: System> {
-    system: Arc<S>,
+pub struct Redistribution<I: Importance> {
+    function: Arc<I>,
     levels: Arc<Levels>,
     cuts: Arc<Cuts>,
     stream: Stream,
-    state: StateOf<S>,
+    state: StateOf<I>,
     path: Path,
     /// The first `depth` wait for their copies to die. The rest are kept for their memory.
-    splits: Vec<Split<StateOf<S>>>,
+    splits: Vec<Split<StateOf<I>>>,
     depth: usize,
     /// Every replication may be paused at once, so one that holds more states than this finishes its tree first.
     deepest_pause: usize,
@@ -65,16 +65,16 @@ struct Split<State> {
     batch: f64,
 }
 
-impl<S: System> Redistribution<S> {
+impl<I: Importance> Redistribution<I> {
     /// `room` is the number of states that memory allows in a pool.
-    pub fn new(system: Arc<S>, levels: Arc<Levels>, cuts: Arc<Cuts>, room: usize, mut stream: Stream) -> Self {
-        let state = system.start(&mut stream);
+    pub fn new(function: Arc<I>, levels: Arc<Levels>, cuts: Arc<Cuts>, room: usize, mut stream: Stream) -> Self {
+        let state = function.simulator().start(&mut stream);
         Self {
-            path: Path { subset: levels.subset(system.importance_function(&state), 0), ticket: 0, boost: 1.0 },
+            path: Path { subset: levels.subset(function.importance(&state), 0), ticket: 0, boost: 1.0 },
             sums: cuts.sums(),
             denominators: cuts.sums(),
             accumulator: cuts.accumulator(levels.thresholds.len() + 1),
-            system,
+            function,
             levels,
             cuts,
             stream,
@@ -94,13 +94,16 @@ impl<S: System> Redistribution<S> {
     /// Moves the present path once. Returns whether that ended a tree.
     #[inline(always)]
     fn step(&mut self) -> bool {
-        let Self { system, cuts, sums, denominators, accumulator, path, .. } = self;
+        let Self { function, cuts, sums, denominators, accumulator, path, .. } = self;
         let is_main = self.depth == 0;
-        let limit = if is_main { self.to_horizon } else { LONGEST_ADVANCE * system.grain() };
+        let limit = if is_main { self.to_horizon } else { LONGEST_ADVANCE * function.simulator().grain() };
         let weight = if self.counting { path.boost / self.levels.factor(path.subset) } else { 0.0 };
         let mut score = Weighted { cuts, weight, sums, denominators, accumulator, is_hit: false };
-        let flow = system.advance(&mut self.state, limit, &mut self.stream, &mut score);
+        let flow = to_next_reading(&**function, &mut self.state, limit, &mut self.stream, &mut score);
         let is_hit = score.is_hit;
+        if flow.ends_trial {
+            function.simulator().restart(&mut self.state, &mut self.stream);
+        }
         accumulator.effort.steps += flow.steps;
         accumulator.visits[path.subset] += flow.steps;
         // Weighted like the events, so that a threshold which is hardly ever crossed from below cancels out.
@@ -109,13 +112,13 @@ impl<S: System> Redistribution<S> {
             self.to_horizon -= flow.duration;
         }
         let is_needed = !self.levels.thresholds.is_empty() || self.recorder.is_some();
-        let importance_function = if is_needed { system.importance_function(&self.state) } else { 0.0 };
+        let importance = if is_needed { function.importance(&self.state) } else { 0.0 };
         let from = path.subset;
-        path.subset = self.levels.subset(importance_function, from);
+        path.subset = self.levels.subset(importance, from);
         if let Some(recorder) = self.recorder.as_mut().filter(|_| self.counting) {
             // A hit shows the weight that it counted with, though its move may have begun the next trial.
             recorder.weigh(if is_hit { weight } else { path.boost / self.levels.factor(path.subset) });
-            recorder.see(&**system, &self.state, flow.duration, importance_function, is_hit);
+            recorder.see(&**function, &self.state, flow.duration, importance, is_hit);
         }
         if path.subset < path.ticket {
             self.end_copy();
@@ -123,8 +126,9 @@ impl<S: System> Redistribution<S> {
             self.split(from);
         }
         self.trunk_moves += u64::from(is_main);
-        let is_at_rest =
-            || if self.levels.thresholds.is_empty() { self.system.is_at_rest(&self.state) } else { from > 0 };
+        let is_at_rest = || {
+            if self.levels.thresholds.is_empty() { !self.function.simulator().in_cycle(&self.state) } else { from > 0 }
+        };
         let is_overdue = self.trunk_moves > LONGEST_TRUNK;
         is_main && self.depth == 0 && ((self.path.subset == 0 && is_at_rest()) || is_overdue)
     }
@@ -161,7 +165,7 @@ impl<S: System> Redistribution<S> {
     fn take_next(&mut self) {
         let thinning = self.thinning();
         let split = &mut self.splits[self.depth - 1];
-        let system = &*self.system;
+        let function = &*self.function;
         self.path = split.parent;
         while split.copies_left > 1e-9 {
             let stands_for = (split.batch * thinning).min(split.copies_left);
@@ -181,7 +185,7 @@ impl<S: System> Redistribution<S> {
                 ..split.parent
             };
             self.state.clone_from(&split.state);
-            system.redraw(&mut self.state, &mut self.stream);
+            function.simulator().redraw(&mut self.state, &mut self.stream);
             self.recorder.iter_mut().for_each(|recorder| recorder.begin_copy(self.path.ticket));
             return;
         }
@@ -222,7 +226,7 @@ impl<S: System> Redistribution<S> {
     }
 }
 
-impl<S: System> Replication for Redistribution<S> {
+impl<I: Importance> Replication for Redistribution<I> {
     fn extend(&mut self, duration: f64) {
         self.to_horizon = duration;
     }
@@ -233,8 +237,8 @@ impl<S: System> Replication for Redistribution<S> {
     }
 
     fn start_afresh(&mut self) {
-        (self.counting, self.state) = (false, self.system.start(&mut self.stream));
-        self.path.subset = self.levels.subset(self.system.importance_function(&self.state), 0);
+        (self.counting, self.state) = (false, self.function.simulator().start(&mut self.stream));
+        self.path.subset = self.levels.subset(self.function.importance(&self.state), 0);
     }
 
     fn resume_counting(&mut self) {

@@ -2,20 +2,23 @@
 
 use std::sync::Arc;
 
-use model::measure::{Overflow, Quantity};
+use model::measure::Quantity;
 use model::scenario::{Engine, Resolved};
 use model::stream::Stream;
 use sim::fast::clos::Clos;
 use sim::fast::continuous::Continuous;
 use sim::fast::slotted::{Detailed, Route, Slotted, Switches, Tagged};
-use sim::fast::{Markov, Picture, Restarting, Watchable};
+use sim::fast::{Markov, Measured, Readable};
+use sim::{Picture, Simulator};
 
 use super::delays::Delays;
 use super::exploration::{Exploration, Explorer};
 use super::fixed_effort::FixedEffort;
-use super::measured::Measured;
+use super::large_deviations::scales;
+use super::nearness::Nearness;
+use super::queues::Queues;
 use super::redistribution::Redistribution;
-use super::{Counted, Levels, Queues, System};
+use super::{Importance, Levels};
 use crate::method::Replications;
 use crate::problem::Plan;
 use crate::replication::{Cuts, Replication};
@@ -45,16 +48,16 @@ pub trait Splitter: Send {
     fn first_moves(&self, moves: usize, stream: &mut Stream) -> Vec<(f64, Picture)>;
 }
 
-struct Prepared<S> {
-    system: Arc<S>,
+struct Prepared<I> {
+    function: Arc<I>,
     goal: f64,
 }
 
-impl<S: System> Splitter for Prepared<S> {
+impl<I: Importance> Splitter for Prepared<I> {
     fn explorer(&self, plan: &Plan) -> Box<dyn Explorer> {
         let (given, stream) = (plan.scenario.method.splitting.thresholds.clone(), plan.stream(EXPLORING_STREAM));
         Box::new(Exploration::new(
-            Arc::clone(&self.system),
+            Arc::clone(&self.function),
             given,
             self.goal,
             plan.warm_up,
@@ -64,33 +67,38 @@ impl<S: System> Splitter for Prepared<S> {
     }
 
     fn particles(&self, plan: &Plan) -> Replications {
-        plan.particles_of(&self.system)
+        plan.particles_of(&self.function)
     }
 
     fn first_moves(&self, moves: usize, stream: &mut Stream) -> Vec<(f64, Picture)> {
-        let (system, mut time) = (&*self.system, 0.0);
-        let mut state = system.start(stream);
-        let start = (time, system.picture(&state));
-        let after_a_move = |_| {
-            time += system.advance(&mut state, MAX_GRAINS_IN_A_MOVE * system.grain(), stream, &mut ()).duration;
-            (time, system.picture(&state))
-        };
-        std::iter::once(start).chain((0..moves).map(after_a_move)).collect()
+        let simulator = self.function.simulator();
+        let mut state = simulator.start(stream);
+        let mut moments = vec![(0.0, simulator.picture(&state))];
+        let mut time = 0.0;
+        for _ in 0..moves {
+            let step = simulator.step(&mut state, MAX_GRAINS_IN_A_MOVE * simulator.grain(), stream, &mut ());
+            if step.ends_trial {
+                simulator.restart(&mut state, stream);
+            }
+            time += step.duration;
+            moments.push((time, simulator.picture(&state)));
+        }
+        moments
     }
 
     fn replications(&self, plan: &Plan, levels: Levels) -> Replications {
         let (levels, cuts) = (Arc::new(levels), Arc::new(plan.cuts()));
         let room = plan.room_for_states();
         let replication = |index: usize| -> Box<dyn Replication> {
-            let (system, levels, stream) = (Arc::clone(&self.system), Arc::clone(&levels), plan.stream(index));
+            let (function, levels, stream) = (Arc::clone(&self.function), Arc::clone(&levels), plan.stream(index));
             match plan.fixed_effort() {
-                Some(effort) => Box::new(FixedEffort::new(system, levels, &cuts, effort as usize, room, stream)),
-                None => Box::new(Redistribution::new(system, levels, Arc::clone(&cuts), room, stream)),
+                Some(effort) => Box::new(FixedEffort::new(function, levels, &cuts, effort as usize, room, stream)),
+                None => Box::new(Redistribution::new(function, levels, Arc::clone(&cuts), room, stream)),
             }
         };
         Replications {
             replications: (0..REPLICATIONS).map(replication).collect(),
-            grain: self.system.grain(),
+            grain: self.function.simulator().grain(),
             are_paths: !plan.has_trials(),
         }
     }
@@ -153,7 +161,9 @@ impl Plan {
 
     pub fn splitter(&self) -> Box<dyn Splitter> {
         let (resolved, quantity) = (&self.resolved, &self.scenario.measure.quantity);
-        if self.has_fast_path() && quantity.can_be_split() {
+        // Short slotted trials are mostly restarts, at which the general engine is the faster.
+        let has_slotted_trials = self.has_trials() && resolved.time == model::parameter::Time::Slotted;
+        if self.has_fast_path() && quantity.can_be_split() && !has_slotted_trials {
             return self.tuned_splitter();
         }
         let weight = |node: &usize| resolved.weights.iter().find(|(other, _)| other == node).map_or(0.0, |own| own.1);
@@ -162,17 +172,14 @@ impl Plan {
         } else {
             resolved.watched.iter().map(weight).fold(f64::INFINITY, f64::min)
         };
-        let system = Measured::new(self.simulation(false), &resolved.weights).into();
-        Box::new(Prepared { system, goal: self.last_threshold(scale * self.goal()) })
+        let function = Nearness::new(self.simulation(false), &resolved.weights).into();
+        Box::new(Prepared { function, goal: self.last_threshold(scale * self.goal()) })
     }
 
     fn tuned_splitter(&self) -> Box<dyn Splitter> {
         let (resolved, quantity) = (&self.resolved, &self.scenario.measure.quantity);
         if let Some(markov) = Markov::new(resolved) {
-            return match *quantity {
-                Quantity::Overflow(Overflow { level, .. }) => self.of_queues(Restarting::new(markov, resolved, level)),
-                _ => self.of_queues(markov),
-            };
+            return self.of_queues(markov);
         }
         let sampling = self.sampling();
         let tagged = || Tagged::new(resolved, &sampling, &self.scenario.method.splitting);
@@ -181,12 +188,6 @@ impl Plan {
                 Some(switches) => self.of_delays(switches),
                 None => self.of_delays(tagged()),
             },
-            (Engine::Slotted | Engine::Detailed, &Quantity::Overflow(Overflow { level, .. })) => {
-                self.of_queues(Restarting::new(tagged(), resolved, level))
-            }
-            (Engine::Continuous, &Quantity::Overflow(Overflow { level, .. })) => {
-                self.of_queues(Restarting::new(Continuous::new(resolved, &sampling), resolved, level))
-            }
             (Engine::Detailed, _) => self.of_queues(Detailed::new(resolved, &sampling)),
             (Engine::Clos(fabric), _) => self.of_queues(Clos::new(resolved, fabric, &sampling)),
             (Engine::Slotted, _) => self.of_queues(Slotted::new(resolved, &sampling)),
@@ -194,15 +195,14 @@ impl Plan {
         }
     }
 
-    fn of_delays(&self, model: impl Route + 'static) -> Box<dyn Splitter> {
-        let system = Delays::new(model, &self.resolved, &super::importance::importance(&self.resolved));
-        Box::new(Prepared { system: system.into(), goal: self.goal() })
+    fn of_delays(&self, model: impl Route) -> Box<dyn Splitter> {
+        let function = Delays::new(model, &self.resolved, &scales(&self.resolved));
+        Box::new(Prepared { function: function.into(), goal: self.goal() })
     }
 
-    fn of_queues(&self, model: impl Watchable) -> Box<dyn Splitter> {
-        let counts_time = matches!(self.scenario.measure.quantity, Quantity::QueueTail(_));
-        let (counted, goal) = (if counts_time { Counted::Time } else { Counted::Losses }, self.goal());
-        let system = Queues::new(model, &self.resolved, counted, goal, &super::importance::importance(&self.resolved));
-        Box::new(Prepared { goal: self.last_threshold(system.goal()), system: system.into() })
+    fn of_queues(&self, model: impl Readable) -> Box<dyn Splitter> {
+        let measured = Measured::new(model, &self.resolved, &self.scenario.measure.quantity);
+        let function = Queues::new(measured, &self.resolved, self.goal(), &scales(&self.resolved));
+        Box::new(Prepared { goal: self.last_threshold(function.goal()), function: function.into() })
     }
 }

@@ -2,7 +2,7 @@
 
 use model::stream::Stream;
 use sim::engine::{Focus, Simulation, State};
-use sim::fast::{Phase, Picture};
+use sim::{Phase, Picture};
 
 use super::excursion::Then;
 use crate::replication::{CyclePair, LONGEST_ADVANCE, Sample, Trace};

@@ -5,14 +5,13 @@ use std::sync::Arc;
 use model::scenario::{MethodKind, Refusal};
 use model::stream::Stream;
 use serde_json::Value;
-use sim::fast::{Flow, Picture};
+use sim::{Picture, Score, Simulator, Step};
 
 use super::{Walk, sums};
 use crate::adaptive_splitting::AdaptiveSplitting;
 use crate::method::{Method, Pictures, Stage, Sums, refuse};
 use crate::problem::Plan;
-use crate::replication::Score;
-use crate::splitting::{Levels, System};
+use crate::splitting::{Importance, Levels};
 use crate::verdict::{Causes, Evidence, Symptoms};
 
 /// Big steps that the first particles must have been likely to take.
@@ -110,7 +109,7 @@ impl Paced {
     }
 }
 
-impl System for Paced {
+impl Simulator for Paced {
     type State = Progress;
 
     fn start(&self, _: &mut Stream) -> Progress {
@@ -124,29 +123,37 @@ impl System for Paced {
         1.0
     }
 
-    fn is_at_rest(&self, state: &Progress) -> bool {
-        state.steps == 0
+    fn queue(&self, _: &Progress) -> u64 {
+        0
     }
 
     fn picture(&self, _: &Progress) -> Picture {
         Picture { queues: vec![0], active: vec![0], ..Picture::default() }
     }
 
-    fn importance_function(&self, state: &Progress) -> f64 {
-        (state.sum - state.steps as f64 * self.pace).min(self.goal).max(0.0)
-    }
-
-    fn ingredients(&self, state: &Progress) -> (f64, Option<f64>) {
-        (state.sum, None)
-    }
-
-    fn advance(&self, state: &mut Progress, _: f64, stream: &mut Stream, score: &mut impl Score) -> Flow {
+    fn play(&self, state: &mut Progress, _: f64, stream: &mut Stream, score: &mut impl Score) -> Step {
         (state.steps, state.sum) = (state.steps + 1, state.sum + self.walk.step.sample(stream));
         let has_ended = state.steps == self.walk.steps;
         if has_ended {
             score.tail(state.sum, 1.0);
         }
         let is_hit = has_ended && state.sum > self.walk.highest_bar();
-        Flow { duration: 1.0, steps: 1, arrivals: has_ended.into(), losses: is_hit.into() }
+        Step { duration: 1.0, steps: 1, arrivals: has_ended.into(), losses: is_hit.into(), ends_trial: has_ended }
+    }
+}
+
+impl Importance for Paced {
+    type Simulator = Self;
+
+    fn simulator(&self) -> &Self {
+        self
+    }
+
+    fn importance(&self, state: &Progress) -> f64 {
+        (state.sum - state.steps as f64 * self.pace).min(self.goal).max(0.0)
+    }
+
+    fn ingredients(&self, state: &Progress) -> (f64, Option<f64>) {
+        (state.sum, None)
     }
 }

@@ -13,6 +13,7 @@ mod last_line;
 mod layout;
 mod limits;
 mod rates;
+mod simulator;
 mod slotted;
 mod state;
 mod stations;
@@ -37,7 +38,7 @@ use layout::Layout;
 use slotted::Slotted;
 use stations::{Group, Stations};
 
-use crate::fast::Picture;
+use crate::Picture;
 
 /// A network and its measure, ready to move.
 pub struct Simulation {

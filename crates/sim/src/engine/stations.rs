@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use model::measure::Event;
 
 use super::layout::Layout;
-use crate::fast::next_served;
+use crate::next_served;
 
 /// The most groups of customers that one state follows. Customers with their own times are a group each.
 pub const MAX_FOLLOWED: usize = 100_000;

@@ -3,11 +3,13 @@
 //! Each state is held for its mean time, which leaves every long-run share as it is and lowers the variance.
 
 use model::distribution::{Distribution, Exponential};
-use model::scenario::{Placed, Resolved};
+use model::scenario::{Resolved, Start};
 use model::stream::Stream;
 
+use super::Readable;
 use super::lanes::{Lanes, TARGET};
-use super::{Flow, Model, Phase, Picture, Resettable, Watchable};
+use super::measured::draw_start;
+use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
 const MAX_NODES: usize = 7;
 /// Where cells come from and go to. Its count means nothing.
@@ -24,6 +26,7 @@ pub struct Markov {
     capacities: [u32; MAX_NODES + 1],
     positions: Vec<usize>,
     first: State,
+    starts: Vec<Start>,
     grain: f64,
     blank: Picture,
 }
@@ -51,7 +54,8 @@ pub struct State {
 impl Markov {
     /// There is none unless every distribution is exponential, and a cell's next node depends only on where it is.
     pub fn new(resolved: &Resolved) -> Option<Self> {
-        let (network, Lanes { positions, lanes, entries, .. }) = (&resolved.network, Lanes::new(resolved));
+        let network = &resolved.network;
+        let Lanes { positions, lanes, entries, .. } = Lanes::new(resolved);
         if positions.len() > MAX_NODES || lanes.len() > positions.len() {
             return None;
         }
@@ -64,24 +68,20 @@ impl Markov {
             jumps[lanes[lane].node].rate += source.count as f64 * rate(source.arrivals.interval())?;
         }
         jumps.retain(|jump| jump.rate > 0.0);
-        let (grain, mut capacities) =
-            (jumps.iter().map(|jump| jump.rate).sum::<f64>().recip(), [u32::MAX; MAX_NODES + 1]);
+        let grain = jumps.iter().map(|jump| jump.rate).sum::<f64>().recip();
+        let mut capacities = [u32::MAX; MAX_NODES + 1];
         for lane in &lanes {
-            let (node, to) =
-                (&network.nodes[positions[lane.node]], lane.onward.map_or(OUTSIDE, |onward| lanes[onward].node));
+            let node = &network.nodes[positions[lane.node]];
+            let to = lane.onward.map_or(OUTSIDE, |onward| lanes[onward].node);
             capacities[lane.node] = node.places() as u32;
             jumps.push(Jump { from: lane.node, to, rate: rate(node.service.interval())? });
         }
         let total: f64 = jumps.iter().map(|jump| jump.rate).sum();
-        let blank = Picture {
-            queues: vec![0; network.nodes.len()],
-            active: vec![0; network.sources.len()],
-            ..Picture::default()
-        };
         let rows: Vec<Row> = (0..1 << positions.len()).map(|busy| Row::new(&jumps, busy)).collect();
         let mut first = State { cells: [0; MAX_NODES + 1], busy: 0, stay: 0.0 };
         for node in (0..positions.len()).filter(|&node| resolved.starts_full.contains(&positions[node])) {
-            (first.cells[node], first.busy) = (capacities[node], first.busy | 1 << node);
+            first.cells[node] = capacities[node];
+            first.busy |= 1 << node;
         }
         first.stay = rows[first.busy].mean_stay;
         jumps.iter().all(|jump| jump.rate > MIN_PROBABILITY * total).then_some(Self {
@@ -90,9 +90,25 @@ impl Markov {
             capacities,
             positions,
             first,
+            starts: resolved.starts.clone(),
             grain,
-            blank,
+            blank: Picture::empty(network),
         })
+    }
+
+    /// A lone queue is a random walk until it nears either end.
+    #[inline(always)]
+    fn walk(&self, state: &mut State, busy: &Row, stream: &mut Stream) -> Step {
+        let first = state.cells[TARGET];
+        let mut cells = first;
+        let mut jumps = 0;
+        while jumps < LONGEST_WALK && 1 < cells && cells < self.capacities[TARGET] {
+            cells = cells + 2 * u32::from(u64::from(stream.bits()) < busy.up_to[0]) - 1;
+            jumps += 1;
+        }
+        let duration = std::mem::take(&mut state.stay) + f64::from(jumps) * busy.mean_stay;
+        state.cells[TARGET] = cells;
+        Step { duration, steps: jumps.into(), arrivals: ((jumps + cells - first) / 2).into(), ..Step::default() }
     }
 }
 
@@ -114,41 +130,40 @@ impl Row {
     }
 }
 
-impl Model for Markov {
+impl Simulator for Markov {
     type State = State;
 
     fn start(&self, _: &mut Stream) -> State {
         self.first
     }
 
-    #[inline(always)]
-    fn advance(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
-        let duration = if state.stay < limit { state.stay } else { limit };
-        state.stay -= duration;
-        Flow { duration, ..Flow::default() }
+    fn restart(&self, state: &mut State, stream: &mut Stream) {
+        *state = self.first;
+        for placed in draw_start(&self.starts, stream).iter().filter(|placed| placed.count > 0) {
+            let Some(node) = self.number(placed.node) else { continue };
+            state.cells[node] = placed.count as u32;
+            state.busy |= 1 << node;
+        }
+        state.stay = self.rows[state.busy].mean_stay;
     }
 
-    /// A lone queue is a nominal random walk until it nears either end.
     #[inline(always)]
-    fn stride(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
-        let [_, busy] = &self.rows[..] else { return self.advance(state, limit, stream) };
+    fn skip(&self, state: &mut State, limit: f64, stream: &mut Stream, score: &mut impl Score) -> Step {
         // A whole walk must fit, so that rounding cannot carry it past the limit.
-        if state.stay + f64::from(LONGEST_WALK + 1) * busy.mean_stay >= limit {
-            return self.advance(state, limit, stream);
+        if score.needs_only_losses()
+            && let [_, busy] = &self.rows[..]
+            && state.stay + f64::from(LONGEST_WALK + 1) * busy.mean_stay < limit
+        {
+            return self.walk(state, busy, stream);
         }
-        let (first, mut cells, mut jumps) = (state.cells[TARGET], state.cells[TARGET], 0);
-        while jumps < LONGEST_WALK && 1 < cells && cells < self.capacities[TARGET] {
-            cells = cells + 2 * u32::from(u64::from(stream.bits()) < busy.up_to[0]) - 1;
-            jumps += 1;
-        }
-        let duration = std::mem::take(&mut state.stay) + f64::from(jumps) * busy.mean_stay;
-        state.cells[TARGET] = cells;
-        Flow { duration, steps: jumps.into(), arrivals: ((jumps + cells - first) / 2).into(), losses: 0.0 }
+        let duration = if state.stay < limit { state.stay } else { limit };
+        state.stay -= duration;
+        Step { duration, ..Step::default() }
     }
 
     /// Which jump comes is a coin toss, so nothing here branches on it.
     #[inline(always)]
-    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
+    fn play(&self, state: &mut State, _: f64, stream: &mut Stream, _: &mut impl Score) -> Step {
         let draw = u64::from(stream.bits());
         let Jump { from, to, .. } = self.jumps[self.rows[state.busy].up_to.iter().filter(|&&end| draw >= end).count()];
         let (from, to) = (from % (MAX_NODES + 1), to % (MAX_NODES + 1));
@@ -159,19 +174,11 @@ impl Model for Markov {
         state.busy = (state.busy & !(usize::from(left == 0) << from) | 1 << to) & (self.rows.len() - 1);
         state.stay = self.rows[state.busy].mean_stay;
         let arrivals = u8::from(to == TARGET);
-        Flow { duration: 0.0, steps: 1, arrivals: arrivals.into(), losses: (arrivals & u8::from(is_lost)).into() }
+        Step { steps: 1, arrivals: arrivals.into(), losses: (arrivals & u8::from(is_lost)).into(), ..Step::default() }
     }
 
-    fn set_phase(&self, _: &mut State, _: Phase, _: &mut Stream) {}
-
-    fn log_weight(&self, _: &State) -> f64 {
-        0.0
-    }
-
-    #[inline(always)]
-    fn in_cycle(&self, state: &State) -> bool {
-        state.cells[TARGET] > 0
-    }
+    /// Nothing is drawn ahead of time.
+    fn redraw(&self, _: &mut State, _: &mut Stream) {}
 
     #[inline(always)]
     fn queue(&self, state: &State) -> u64 {
@@ -189,7 +196,16 @@ impl Model for Markov {
     }
 }
 
-impl Watchable for Markov {
+/// Every phase has the nominal distributions, which is all that crude cycles need.
+impl Tiltable for Markov {
+    fn set_phase(&self, _: &mut State, _: Phase, _: &mut Stream) {}
+
+    fn log_weight(&self, _: &State) -> f64 {
+        0.0
+    }
+}
+
+impl Readable for Markov {
     fn number(&self, position: usize) -> Option<usize> {
         self.positions.iter().position(|&other| other == position)
     }
@@ -197,17 +213,5 @@ impl Watchable for Markov {
     #[inline(always)]
     fn length(&self, state: &State, node: usize) -> u64 {
         state.cells[node % (MAX_NODES + 1)].into()
-    }
-}
-
-impl Resettable for Markov {
-    fn reset(&self, state: &mut State, cells: &[Placed], stream: &mut Stream) {
-        *state = self.start(stream);
-        for placed in cells.iter().filter(|placed| placed.count > 0) {
-            let Some(node) = self.number(placed.node) else { continue };
-            state.cells[node] = placed.count as u32;
-            state.busy |= 1 << node;
-        }
-        state.stay = self.rows[state.busy].mean_stay;
     }
 }

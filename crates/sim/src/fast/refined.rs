@@ -2,7 +2,7 @@
 
 use model::stream::Stream;
 
-use super::{Flow, Model, Phase, Picture};
+use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
 pub struct Refined<M> {
     pub model: M,
@@ -24,9 +24,9 @@ pub struct State<S> {
     work: [f64; 2],
 }
 
-impl<M: Model> Refined<M> {
+impl<M: Simulator> Refined<M> {
     #[inline(always)]
-    fn account(&self, state: &mut State<M::State>, queue_before: u64, flow: Flow) {
+    fn account(&self, state: &mut State<M::State>, queue_before: u64, flow: Step) {
         state.age = state.age.map(|age| age + flow.duration);
         let Some([offered, service]) = self.rates else { return };
         state.work[1] += offered * flow.duration;
@@ -37,7 +37,7 @@ impl<M: Model> Refined<M> {
     }
 }
 
-impl<M: Model> Model for Refined<M> {
+impl<M: Simulator> Simulator for Refined<M> {
     type State = State<M::State>;
 
     fn start(&self, stream: &mut Stream) -> Self::State {
@@ -46,7 +46,7 @@ impl<M: Model> Model for Refined<M> {
 
     /// In slotted time it stops short of every slot in which a cycle might start or end.
     #[inline(always)]
-    fn advance(&self, state: &mut Self::State, mut limit: f64, stream: &mut Stream) -> Flow {
+    fn skip(&self, state: &mut Self::State, mut limit: f64, stream: &mut Stream, score: &mut impl Score) -> Step {
         let queue = self.queue(state);
         if let Some(speed) = self.speed {
             if self.start_level > 0 && queue > 0 {
@@ -56,15 +56,15 @@ impl<M: Model> Model for Refined<M> {
                 limit = limit.min((self.shortest - age).ceil() - 1.0);
             }
         }
-        let flow = self.model.advance(&mut state.inner, limit, stream);
+        let flow = self.model.skip(&mut state.inner, limit, stream, score);
         self.account(state, queue, flow);
         flow
     }
 
     #[inline(always)]
-    fn handle(&self, state: &mut Self::State, stream: &mut Stream) -> Flow {
+    fn play(&self, state: &mut Self::State, limit: f64, stream: &mut Stream, score: &mut impl Score) -> Step {
         let queue = self.queue(state);
-        let flow = self.model.handle(&mut state.inner, stream);
+        let flow = self.model.play(&mut state.inner, limit, stream, score);
         self.account(state, queue, flow);
         let is_up = if self.start_level > 0 {
             self.queue(state) >= self.start_level
@@ -75,32 +75,16 @@ impl<M: Model> Model for Refined<M> {
         flow
     }
 
-    fn set_phase(&self, state: &mut Self::State, phase: Phase, stream: &mut Stream) {
-        self.model.set_phase(&mut state.inner, phase, stream);
-    }
-
-    fn log_weight(&self, state: &Self::State) -> f64 {
-        self.model.log_weight(&state.inner)
+    fn redraw(&self, state: &mut Self::State, stream: &mut Stream) {
+        self.model.redraw(&mut state.inner, stream);
     }
 
     fn in_cycle(&self, state: &Self::State) -> bool {
         state.age.is_some()
     }
 
-    fn log_promise(&self, state: &Self::State) -> f64 {
-        self.model.log_promise(&state.inner)
-    }
-
     fn queue(&self, state: &Self::State) -> u64 {
         self.model.queue(&state.inner)
-    }
-
-    fn on_the_way(&self, state: &Self::State) -> u64 {
-        self.model.on_the_way(&state.inner)
-    }
-
-    fn take_work(&self, state: &mut Self::State) -> Option<[f64; 2]> {
-        self.rates.map(|_| std::mem::take(&mut state.work))
     }
 
     fn picture(&self, state: &Self::State) -> Picture {
@@ -109,5 +93,27 @@ impl<M: Model> Model for Refined<M> {
 
     fn grain(&self) -> f64 {
         self.model.grain()
+    }
+}
+
+impl<M: Tiltable> Tiltable for Refined<M> {
+    fn set_phase(&self, state: &mut Self::State, phase: Phase, stream: &mut Stream) {
+        self.model.set_phase(&mut state.inner, phase, stream);
+    }
+
+    fn log_weight(&self, state: &Self::State) -> f64 {
+        self.model.log_weight(&state.inner)
+    }
+
+    fn log_importance(&self, state: &Self::State) -> f64 {
+        self.model.log_importance(&state.inner)
+    }
+
+    fn on_the_way(&self, state: &Self::State) -> u64 {
+        self.model.on_the_way(&state.inner)
+    }
+
+    fn take_work(&self, state: &mut Self::State) -> Option<[f64; 2]> {
+        self.rates.map(|_| std::mem::take(&mut state.work))
     }
 }

@@ -4,7 +4,7 @@ use model::process::{Bias, log_terms};
 use model::scenario::{Item, Resolved};
 use model::stream::Stream;
 
-use super::{Flow, Model};
+use crate::{Step, Tiltable};
 
 /// For a slotted distribution: stays off, turns on, turns off, stays on, sends, and is on without sending. Last
 /// comes the net gain in sources that send.
@@ -16,12 +16,12 @@ pub struct Tally {
     pub counts: Vec<f64>,
 }
 
-pub trait Tallying: Model {
+pub trait Tallying: Tiltable {
     /// An empty tally for a source or a server, if it is simulated and random.
     fn tally(&self, item: Item) -> Option<Tally>;
 
-    /// Advances for at most `limit`, fires unless that was reached, and adds what the distributions did.
-    fn advance_tallied(&self, state: &mut Self::State, limit: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Flow;
+    /// Takes a step, and adds what the distributions did.
+    fn tallied_step(&self, state: &mut Self::State, limit: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Step;
 
     /// What each count adds to the log likelihood under a bias, but for a constant.
     fn log_terms(&self, resolved: &Resolved, item: Item, bias: Option<&Bias>) -> Vec<f64> {

@@ -4,7 +4,7 @@ use model::process::{Bias, Sampling, Tilt};
 use model::scenario::{Resolved, Scenario};
 use model::stream::Stream;
 
-use super::{Model, Phase};
+use crate::{Phase, Tiltable};
 
 pub fn example(name: &str, overrides: &[&str]) -> Resolved {
     Scenario::load(format!("../../scenarios/{name}.toml"), overrides).unwrap().resolve().unwrap()
@@ -23,7 +23,7 @@ pub fn sampling(tilt: Tilt) -> Sampling {
 
 /// Plays each phase for its duration, many times over.
 #[track_caller]
-pub fn assert_mean_weight_is_one<M: Model>(model: &M, phases: &[(Phase, f64)]) {
+pub fn assert_mean_weight_is_one<M: Tiltable>(model: &M, phases: &[(Phase, f64)]) {
     let mut stream = Stream::new(2, 0);
     let weights: Vec<f64> = (0..60_000)
         .map(|_| {
@@ -31,10 +31,7 @@ pub fn assert_mean_weight_is_one<M: Model>(model: &M, phases: &[(Phase, f64)]) {
             for &(phase, mut left) in phases {
                 model.set_phase(&mut state, phase, &mut stream);
                 while left > 0.0 {
-                    left -= model.advance(&mut state, left, &mut stream).duration;
-                    if left > 0.0 {
-                        left -= model.handle(&mut state, &mut stream).duration;
-                    }
+                    left -= model.step(&mut state, left, &mut stream, &mut ()).duration;
                 }
             }
             model.log_weight(&state).exp()

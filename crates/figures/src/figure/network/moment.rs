@@ -2,7 +2,7 @@
 
 use methods::replication::Sample;
 use model::scenario::{MethodKind, Time};
-use sim::fast::{Phase, Picture};
+use sim::{Phase, Picture};
 
 use crate::figure::{Landmark, Playhead, Rates, Role, Timeline};
 

@@ -2,7 +2,8 @@
 
 use model::scenario::Item;
 use model::stream::Stream;
-use sim::fast::{Phase, Tally, Tallying};
+use sim::Phase;
+use sim::fast::{Tally, Tallying};
 
 use super::tuned_parameters::TunedParameter;
 use crate::replication::{Effort, Halt, Halted, LONGEST_ADVANCE};
@@ -25,7 +26,7 @@ pub fn tally_climbs<M: Tallying>(
     let (mut copy, mut hits, mut log_scale, last_move) =
         (nominal.clone(), 0, f64::NEG_INFINITY, effort.moves + MAX_MOVES);
     let mut advance = |state: &mut M::State, stream: &mut Stream, tallies: &mut [Tally]| {
-        let flow = model.advance_tallied(state, limit, stream, tallies);
+        let flow = model.tallied_step(state, limit, stream, tallies);
         effort.steps = effort.steps.saturating_add(flow.steps);
         halt.count_move(&mut effort.moves).map(|()| (effort.moves < last_move).then_some(flow.losses > 0.0))
     };

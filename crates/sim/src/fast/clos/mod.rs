@@ -18,7 +18,8 @@ use input::{Class, Classes, Port};
 use lure::Lure;
 use traffic::Traffic;
 
-use super::{Flow, Model, Phase, Picture, Watchable};
+use super::Readable;
+use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
 pub struct Clos {
     fabric: Fabric,
@@ -93,7 +94,7 @@ impl Clos {
     }
 
     #[inline(always)]
-    fn play_slot(&self, state: &mut State, stream: &mut Stream, mut note: impl FnMut(Draw)) -> Flow {
+    fn play_slot(&self, state: &mut State, stream: &mut Stream, mut note: impl FnMut(Draw)) -> Step {
         let Self { target, capacity, arrival_first, .. } = *self;
         let State { ports, classes, conflicts, fronts, .. } = state;
         let Distributions { traffic, odds, lure } = &self.distributions[state.phase];
@@ -113,11 +114,11 @@ impl Clos {
         state.log_weight += log_ratio;
         let counted = |cell: Option<Class>| f64::from(cell.is_some_and(|class| self.counts[class as usize]));
         let losses = counted(classes.follow(own, own_cell, capacity, arrival_first));
-        Flow { duration: 1.0, steps: 1, arrivals: counted(own_cell), losses }
+        Step { duration: 1.0, steps: 1, arrivals: counted(own_cell), losses, ends_trial: false }
     }
 }
 
-impl Model for Clos {
+impl Simulator for Clos {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
@@ -127,36 +128,15 @@ impl Model for Clos {
         State { phase: 0, log_weight: 0.0, ports, classes: Classes::default(), conflicts, fronts }
     }
 
-    fn advance(&self, _: &mut State, _: f64, _: &mut Stream) -> Flow {
-        Flow::default()
-    }
-
-    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
+    fn play(&self, state: &mut State, _: f64, stream: &mut Stream, _: &mut impl Score) -> Step {
         self.play_slot(state, stream, |_| ())
     }
 
-    fn set_phase(&self, state: &mut State, phase: Phase, _: &mut Stream) {
-        state.phase = if phase == Phase::LossRun { Phase::Tilted } else { phase } as usize;
-    }
-
-    fn log_weight(&self, state: &State) -> f64 {
-        state.log_weight
-    }
+    /// Nothing is drawn ahead of time.
+    fn redraw(&self, _: &mut State, _: &mut Stream) {}
 
     fn in_cycle(&self, state: &State) -> bool {
         self.queue(state) > 0 || (self.counts[1] && state.ports[self.target].is_on)
-    }
-
-    /// A cell at another input will get in the way, and so counts for as much as that input is tilted.
-    fn log_promise(&self, state: &State) -> f64 {
-        let own = |(port, input): (usize, &Port)| {
-            let traffic = &self.optimal.traffic[usize::from(port != self.target)];
-            traffic.theta * self.length(state, port) as f64 + traffic.log_on_advantage * f64::from(input.is_on)
-        };
-        let measured = state.ports[self.target];
-        let contends = |port: &&Port| measured.length > 0 && port.length > 0 && port.output == measured.output;
-        let contenders = state.ports.iter().filter(contends).count().saturating_sub(1);
-        state.ports.iter().enumerate().map(own).sum::<f64>() + self.optimal.lure.log_odds * contenders as f64
     }
 
     fn queue(&self, state: &State) -> u64 {
@@ -173,7 +153,29 @@ impl Model for Clos {
     }
 }
 
-impl Watchable for Clos {
+impl Tiltable for Clos {
+    fn set_phase(&self, state: &mut State, phase: Phase, _: &mut Stream) {
+        state.phase = if phase == Phase::LossRun { Phase::Tilted } else { phase } as usize;
+    }
+
+    fn log_weight(&self, state: &State) -> f64 {
+        state.log_weight
+    }
+
+    /// A cell at another input will get in the way, and so counts for as much as that input is tilted.
+    fn log_importance(&self, state: &State) -> f64 {
+        let own = |(port, input): (usize, &Port)| {
+            let traffic = &self.optimal.traffic[usize::from(port != self.target)];
+            traffic.theta * self.length(state, port) as f64 + traffic.log_on_advantage * f64::from(input.is_on)
+        };
+        let measured = state.ports[self.target];
+        let contends = |port: &&Port| measured.length > 0 && port.length > 0 && port.output == measured.output;
+        let contenders = state.ports.iter().filter(contends).count().saturating_sub(1);
+        state.ports.iter().enumerate().map(own).sum::<f64>() + self.optimal.lure.log_odds * contenders as f64
+    }
+}
+
+impl Readable for Clos {
     fn number(&self, position: usize) -> Option<usize> {
         Some(position)
     }

@@ -7,7 +7,8 @@ use model::scenario::{Item, Resolved};
 use model::stream::Stream;
 
 use super::{Clos, Distributions, Draw, State};
-use crate::fast::{Flow, Tally, Tallying};
+use crate::Step;
+use crate::fast::{Tally, Tallying};
 
 /// The numbers of the tallies. One other source stands for them all.
 const OWN: usize = 0;
@@ -37,7 +38,7 @@ impl Tallying for Clos {
         Some(Tally { distribution, counts: vec![0.0; length] })
     }
 
-    fn advance_tallied(&self, state: &mut State, _: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Flow {
+    fn tallied_step(&self, state: &mut State, _: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Step {
         let mut count = |number: usize, place: usize, amount: f64| {
             let tally = tallies.iter_mut().find(|tally| tally.distribution == number);
             tally.into_iter().for_each(|tally| tally.counts[place] += amount);

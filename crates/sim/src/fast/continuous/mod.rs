@@ -8,16 +8,18 @@ mod sampler;
 mod tallying;
 
 use model::process::Sampling;
-use model::scenario::{Placed, Resolved, Ties};
+use model::scenario::{Placed, Resolved, Start, Ties};
 use model::stream::Stream;
 
 use distributions::Distributions;
 use event_list::{EventList, NEVER};
 use sampler::{LONGEST, Timer};
 
+use super::Readable;
 use super::lanes::{Lanes, TARGET};
 use super::line::Line;
-use super::{Flow, Model, Phase, Picture, Resettable, Watchable};
+use super::measured::draw_start;
+use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
 pub struct Continuous {
     lanes: Lanes,
@@ -29,6 +31,7 @@ pub struct Continuous {
     has_lattice: bool,
     /// The one lane of each node that starts full.
     full_lanes: Vec<usize>,
+    starts: Vec<Start>,
     grain: f64,
     blank: Picture,
 }
@@ -122,22 +125,18 @@ impl Continuous {
         }
         let sources = lanes.entries.iter().map(|&(source, _)| &network.sources[source]);
         let grain = sources.map(|source| source.count as f64 * source.arrivals.mean_rate()).sum::<f64>().recip();
-        let blank = Picture {
-            queues: vec![0; network.nodes.len()],
-            active: vec![0; network.sources.len()],
-            ..Picture::default()
-        };
         let distributions = Distributions::new(resolved, &lanes, sampling);
         let has_lattice = distributions.sets[0][count..].iter().any(|gaps| gaps.lattice().is_some());
         Self {
             distributions,
             has_lattice,
             full_lanes: lanes.starting_full(resolved),
+            starts: resolved.starts.clone(),
             lanes,
             nodes,
             events,
             grain,
-            blank,
+            blank: Picture::empty(network),
         }
     }
 
@@ -148,7 +147,7 @@ impl Continuous {
     }
 
     #[inline(always)]
-    fn arrive(&self, state: &mut State, lane: usize, stream: &mut Stream) -> Flow {
+    fn arrive(&self, state: &mut State, lane: usize, stream: &mut Stream) -> Step {
         let node = self.lanes.lanes[lane].node;
         let (spec, queue) = (&self.nodes[node], &mut state.queues[node]);
         let sees_leaving = spec.arrival_first && queue.last_finish == state.clock;
@@ -163,11 +162,11 @@ impl Continuous {
             }
         }
         let at_target = f64::from(node == TARGET);
-        Flow { duration: 0.0, steps: 1, arrivals: at_target, losses: if lost { at_target } else { 0.0 } }
+        Step { steps: 1, arrivals: at_target, losses: if lost { at_target } else { 0.0 }, ..Step::default() }
     }
 
     #[inline(always)]
-    fn finish(&self, state: &mut State, node: usize, stream: &mut Stream) -> Flow {
+    fn finish(&self, state: &mut State, node: usize, stream: &mut Stream) -> Step {
         let (spec, queue) = (&self.nodes[node], &mut state.queues[node]);
         queue.cells -= 1;
         if node != TARGET {
@@ -185,146 +184,10 @@ impl Continuous {
             state.timers[spec.finish].running = false;
             state.event_list.set(spec.finish, NEVER);
         }
-        Flow { steps: 1, ..Flow::default() }
+        Step { steps: 1, ..Step::default() }
     }
 
-    /// The timers that are running, with the numbers of their distributions.
-    fn running<'a>(&'a self, state: &'a State) -> impl Iterator<Item = (usize, &'a Timer)> {
-        let timers = self.events.iter().zip(&state.timers).filter(|(_, timer)| timer.running);
-        timers.filter_map(|(event, timer)| Some((event.distribution()?, timer)))
-    }
-}
-
-impl Model for Continuous {
-    type State = State;
-
-    fn start(&self, stream: &mut Stream) -> State {
-        let mut state = State {
-            clock: 0,
-            set: Phase::Nominal as usize,
-            log_weight: 0.0,
-            event_list: EventList::new(self.events.len()),
-            timers: vec![Timer::default(); self.events.len()],
-            queues: vec![Queue::default(); self.nodes.len()],
-            lines: vec![Line::default(); self.nodes.len() - 1],
-        };
-        self.reset(&mut state, &[], stream);
-        for &lane in &self.full_lanes {
-            let node = self.lanes.lanes[lane].node;
-            self.arrive(&mut state, lane, stream);
-            state.queues[node].cells = self.nodes[node].capacity;
-            if node != TARGET {
-                state.lines[node - 1].join(lane as u32, self.nodes[node].capacity as u32 - 1);
-            }
-        }
-        state
-    }
-
-    #[inline(always)]
-    fn advance(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
-        let ticks = state.event_list.first().0 - state.clock;
-        let duration = ticks as f64 * self.distributions.tick;
-        state.clock += if duration < limit { ticks } else { ticks.min((limit / self.distributions.tick) as i64) };
-        Flow { duration: if duration < limit { duration } else { limit }, ..Flow::default() }
-    }
-
-    #[inline(always)]
-    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
-        let (due, timer) = state.event_list.first();
-        state.clock = due;
-        if due >= LONGEST {
-            state.wind_back();
-        }
-        state.log_weight += state.timers[timer].log_ratio;
-        match self.events[timer] {
-            Event::Finish { node } => self.finish(state, node, stream),
-            Event::HandOn { node } => {
-                state.event_list.set(timer, NEVER);
-                state.queues[node].handing_to.take().map_or_else(Flow::default, |lane| self.arrive(state, lane, stream))
-            }
-            Event::Emit { distribution, lane, .. } => {
-                self.start_timer(state, timer, distribution, stream);
-                self.arrive(state, lane, stream)
-            }
-        }
-    }
-
-    fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
-        let old = &self.distributions.sets[state.set];
-        state.set = match phase {
-            Phase::LossRun => self
-                .distributions
-                .for_loss_run(old[TARGET].outlook(&state.timers[self.nodes[TARGET].finish], state.clock)),
-            phase => phase as usize,
-        };
-        let new = &self.distributions.sets[state.set];
-        for (index, (event, timer)) in self.events.iter().zip(&mut state.timers).enumerate() {
-            if let Some(distribution) = event.distribution().filter(|_| timer.running)
-                && let Some(due) = new[distribution].take_over(&old[distribution], timer, state.clock, stream)
-            {
-                state.event_list.set(index, due);
-            }
-        }
-    }
-
-    fn log_weight(&self, state: &State) -> f64 {
-        let distributions = &self.distributions.sets[state.set];
-        state.log_weight
-            + self
-                .running(state)
-                .map(|(distribution, timer)| distributions[distribution].log_ratio_so_far(timer, state.clock))
-                .sum::<f64>()
-    }
-
-    #[inline(always)]
-    fn in_cycle(&self, state: &State) -> bool {
-        self.queue(state) > 0
-    }
-
-    #[inline(always)]
-    fn queue(&self, state: &State) -> u64 {
-        state.queues[TARGET].cells
-    }
-
-    fn on_the_way(&self, state: &State) -> u64 {
-        self.queue(state)
-            + state.lines.iter().map(|line| line.count(|lane| self.lanes.lanes[lane as usize].counts)).sum::<u64>()
-    }
-
-    fn picture(&self, state: &State) -> Picture {
-        let mut picture = self.blank.clone();
-        self.lanes
-            .positions
-            .iter()
-            .zip(&state.queues)
-            .for_each(|(&position, queue)| picture.queues[position] = queue.cells as u32);
-        for (event, timer) in self.events.iter().zip(&state.timers) {
-            // A source shows as on just after it has sent a cell.
-            if let Event::Emit { source, .. } = *event {
-                picture.active[source] += u32::from(timer.started == state.clock);
-            }
-        }
-        picture
-    }
-
-    fn grain(&self) -> f64 {
-        self.grain
-    }
-}
-
-impl Watchable for Continuous {
-    fn number(&self, position: usize) -> Option<usize> {
-        self.lanes.positions.iter().position(|&other| other == position)
-    }
-
-    /// A cell counts in the node that it has left until it joins the next, within the same instant.
-    #[inline(always)]
-    fn length(&self, state: &State, node: usize) -> u64 {
-        state.queues[node].cells + u64::from(state.queues[node].handing_to.is_some())
-    }
-}
-
-impl Resettable for Continuous {
+    /// Starts every source afresh, with these customers in the nodes.
     fn reset(&self, state: &mut State, cells: &[Placed], stream: &mut Stream) {
         state.queues.fill(Queue { last_finish: -1, ..Queue::default() });
         state.lines.iter_mut().for_each(|line| line.serve(u32::MAX, |_| {}));
@@ -355,6 +218,147 @@ impl Resettable for Continuous {
                 }
             }
         }
+    }
+
+    /// The timers that are running, with the numbers of their distributions.
+    fn running<'a>(&'a self, state: &'a State) -> impl Iterator<Item = (usize, &'a Timer)> {
+        let timers = self.events.iter().zip(&state.timers).filter(|(_, timer)| timer.running);
+        timers.filter_map(|(event, timer)| Some((event.distribution()?, timer)))
+    }
+}
+
+impl Simulator for Continuous {
+    type State = State;
+
+    fn start(&self, stream: &mut Stream) -> State {
+        let mut state = State {
+            clock: 0,
+            set: Phase::Nominal as usize,
+            log_weight: 0.0,
+            event_list: EventList::new(self.events.len()),
+            timers: vec![Timer::default(); self.events.len()],
+            queues: vec![Queue::default(); self.nodes.len()],
+            lines: vec![Line::default(); self.nodes.len() - 1],
+        };
+        self.reset(&mut state, &[], stream);
+        for &lane in &self.full_lanes {
+            let node = self.lanes.lanes[lane].node;
+            self.arrive(&mut state, lane, stream);
+            state.queues[node].cells = self.nodes[node].capacity;
+            if node != TARGET {
+                state.lines[node - 1].join(lane as u32, self.nodes[node].capacity as u32 - 1);
+            }
+        }
+        state
+    }
+
+    fn restart(&self, state: &mut State, stream: &mut Stream) {
+        let cells = draw_start(&self.starts, stream);
+        self.reset(state, cells, stream);
+    }
+
+    #[inline(always)]
+    fn skip(&self, state: &mut State, limit: f64, _: &mut Stream, _: &mut impl Score) -> Step {
+        let ticks = state.event_list.first().0 - state.clock;
+        let duration = ticks as f64 * self.distributions.tick;
+        state.clock += if duration < limit { ticks } else { ticks.min((limit / self.distributions.tick) as i64) };
+        Step { duration: if duration < limit { duration } else { limit }, ..Step::default() }
+    }
+
+    #[inline(always)]
+    fn play(&self, state: &mut State, _: f64, stream: &mut Stream, _: &mut impl Score) -> Step {
+        let (due, timer) = state.event_list.first();
+        state.clock = due;
+        if due >= LONGEST {
+            state.wind_back();
+        }
+        state.log_weight += state.timers[timer].log_ratio;
+        match self.events[timer] {
+            Event::Finish { node } => self.finish(state, node, stream),
+            Event::HandOn { node } => {
+                state.event_list.set(timer, NEVER);
+                state.queues[node].handing_to.take().map_or_else(Step::default, |lane| self.arrive(state, lane, stream))
+            }
+            Event::Emit { distribution, lane, .. } => {
+                self.start_timer(state, timer, distribution, stream);
+                self.arrive(state, lane, stream)
+            }
+        }
+    }
+
+    fn redraw(&self, state: &mut State, stream: &mut Stream) {
+        self.set_phase(state, Phase::Nominal, stream);
+    }
+
+    #[inline(always)]
+    fn queue(&self, state: &State) -> u64 {
+        state.queues[TARGET].cells
+    }
+
+    fn picture(&self, state: &State) -> Picture {
+        let mut picture = self.blank.clone();
+        self.lanes
+            .positions
+            .iter()
+            .zip(&state.queues)
+            .for_each(|(&position, queue)| picture.queues[position] = queue.cells as u32);
+        for (event, timer) in self.events.iter().zip(&state.timers) {
+            // A source shows as on just after it has sent a cell.
+            if let Event::Emit { source, .. } = *event {
+                picture.active[source] += u32::from(timer.started == state.clock);
+            }
+        }
+        picture
+    }
+
+    fn grain(&self) -> f64 {
+        self.grain
+    }
+}
+
+impl Tiltable for Continuous {
+    fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
+        let old = &self.distributions.sets[state.set];
+        state.set = match phase {
+            Phase::LossRun => self
+                .distributions
+                .for_loss_run(old[TARGET].outlook(&state.timers[self.nodes[TARGET].finish], state.clock)),
+            phase => phase as usize,
+        };
+        let new = &self.distributions.sets[state.set];
+        for (index, (event, timer)) in self.events.iter().zip(&mut state.timers).enumerate() {
+            if let Some(distribution) = event.distribution().filter(|_| timer.running)
+                && let Some(due) = new[distribution].take_over(&old[distribution], timer, state.clock, stream)
+            {
+                state.event_list.set(index, due);
+            }
+        }
+    }
+
+    fn log_weight(&self, state: &State) -> f64 {
+        let distributions = &self.distributions.sets[state.set];
+        state.log_weight
+            + self
+                .running(state)
+                .map(|(distribution, timer)| distributions[distribution].log_ratio_so_far(timer, state.clock))
+                .sum::<f64>()
+    }
+
+    fn on_the_way(&self, state: &State) -> u64 {
+        self.queue(state)
+            + state.lines.iter().map(|line| line.count(|lane| self.lanes.lanes[lane as usize].counts)).sum::<u64>()
+    }
+}
+
+impl Readable for Continuous {
+    fn number(&self, position: usize) -> Option<usize> {
+        self.lanes.positions.iter().position(|&other| other == position)
+    }
+
+    /// A cell counts in the node that it has left until it joins the next, within the same instant.
+    #[inline(always)]
+    fn length(&self, state: &State, node: usize) -> u64 {
+        state.queues[node].cells + u64::from(state.queues[node].handing_to.is_some())
     }
 }
 

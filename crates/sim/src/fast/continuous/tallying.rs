@@ -4,7 +4,8 @@ use model::scenario::Item;
 use model::stream::Stream;
 
 use super::{Continuous, State};
-use crate::fast::{Flow, Model, Tally, Tallying, Watchable};
+use crate::fast::{Readable, Tally, Tallying};
+use crate::{Simulator, Step};
 
 impl Tallying for Continuous {
     fn tally(&self, item: Item) -> Option<Tally> {
@@ -17,9 +18,9 @@ impl Tallying for Continuous {
         Some(Tally { distribution, counts: vec![0.0; 2 * self.distributions.sets[0][distribution].parts()] })
     }
 
-    fn advance_tallied(&self, state: &mut State, limit: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Flow {
+    fn tallied_step(&self, state: &mut State, limit: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Step {
         let began = state.clock;
-        let advanced = self.advance(state, limit, stream);
+        let advanced = self.skip(state, limit, stream, &mut ());
         for (distribution, timer) in self.running(state) {
             let in_stages = |now: i64| {
                 self.distributions.sets[0][distribution].ticks_in_stages(timer, now) as f64 * self.distributions.tick
@@ -35,6 +36,6 @@ impl Tallying for Continuous {
         let (_, due) = state.event_list.first();
         let tally = tallies.iter_mut().find(|tally| Some(tally.distribution) == self.events[due].distribution());
         tally.into_iter().for_each(|tally| tally.counts[2 * state.timers[due].branch] += 1.0);
-        advanced + self.handle(state, stream)
+        advanced + self.play(state, limit, stream, &mut ())
     }
 }

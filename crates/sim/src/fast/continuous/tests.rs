@@ -114,7 +114,7 @@ fn loss_ratio(overrides: &[&str]) -> f64 {
     let mut state = model.start(&mut stream);
     // The clock is wound back on the way, which must keep the ties too.
     state.event_list.bring_forward(1_000_000_000_000 - LONGEST);
-    let flow = (0..300_000).fold(Flow::default(), |flow, _| flow + model.handle(&mut state, &mut stream));
+    let flow = (0..300_000).fold(Step::default(), |flow, _| flow + model.play(&mut state, 1.0, &mut stream, &mut ()));
     (flow.losses / flow.arrivals * 100.0).round() / 100.0
 }
 

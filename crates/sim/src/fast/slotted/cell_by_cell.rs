@@ -6,7 +6,8 @@
 use model::stream::Stream;
 
 use super::Slotted;
-use crate::fast::{Flow, Model, Phase, Picture, TARGET};
+use crate::fast::TARGET;
+use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
 pub struct CellByCell(pub Slotted);
 
@@ -26,25 +27,25 @@ impl State {
     }
 }
 
-impl Model for CellByCell {
+impl Simulator for CellByCell {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
         State { network: self.0.start(stream), queue: 0, leaving: 0, admitted: 0, lost: 0 }
     }
 
-    fn advance(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
+    fn skip(&self, state: &mut State, limit: f64, stream: &mut Stream, _: &mut impl Score) -> Step {
         if state.queue > 0 || state.has_pending() {
-            Flow::default()
+            Step::default()
         } else {
-            self.0.advance(&mut state.network, limit, stream)
+            self.0.skip(&mut state.network, limit, stream, &mut ())
         }
     }
 
-    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
-        let mut flow = Flow::default();
+    fn play(&self, state: &mut State, _: f64, stream: &mut Stream, _: &mut impl Score) -> Step {
+        let mut flow = Step::default();
         if !state.has_pending() {
-            let slot = self.0.handle(&mut state.network, stream);
+            let slot = self.0.play(&mut state.network, 1.0, stream, &mut ());
             (state.admitted, state.lost) = ((slot.arrivals - slot.losses) as u64, slot.losses as u64);
             state.leaving = state.queue + state.admitted - self.0.queue(&state.network);
             (flow.duration, flow.steps) = (slot.duration, slot.steps);
@@ -62,16 +63,8 @@ impl Model for CellByCell {
         flow
     }
 
-    fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
-        self.0.set_phase(&mut state.network, phase, stream);
-    }
-
-    fn log_weight(&self, state: &State) -> f64 {
-        self.0.log_weight(&state.network)
-    }
-
-    fn in_cycle(&self, state: &State) -> bool {
-        state.queue > 0
+    fn redraw(&self, state: &mut State, stream: &mut Stream) {
+        self.0.redraw(&mut state.network, stream);
     }
 
     fn queue(&self, state: &State) -> u64 {
@@ -84,5 +77,15 @@ impl Model for CellByCell {
 
     fn grain(&self) -> f64 {
         1.0
+    }
+}
+
+impl Tiltable for CellByCell {
+    fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
+        self.0.set_phase(&mut state.network, phase, stream);
+    }
+
+    fn log_weight(&self, state: &State) -> f64 {
+        self.0.log_weight(&state.network)
     }
 }

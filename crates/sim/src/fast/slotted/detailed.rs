@@ -6,9 +6,10 @@ use model::stream::Stream;
 
 use super::ladder::Ladder;
 use super::pressure::Pressure;
-use super::score::Score;
+use super::score::Ramp;
 use super::{Tagged, tagged};
-use crate::fast::{Flow, Model, Phase, Picture, TARGET, Watchable};
+use crate::fast::{Readable, TARGET};
+use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
 pub struct Detailed {
     pub(super) cells: Tagged,
@@ -17,8 +18,8 @@ pub struct Detailed {
 
 pub struct State {
     pub(super) cells: tagged::State,
-    bias: Score,
-    pressure: Score,
+    bias: Ramp,
+    pressure: Ramp,
 }
 
 impl Detailed {
@@ -28,34 +29,34 @@ impl Detailed {
     }
 
     #[inline(always)]
-    fn pass(&self, state: &mut State, flow: Flow) -> Flow {
+    fn pass(&self, state: &mut State, flow: Step) -> Step {
         state.bias.value += state.bias.slope * flow.duration;
         self.pressure.iter().for_each(|pressure| pressure.pass(&mut state.pressure, flow.duration, flow.losses));
         flow
     }
 }
 
-impl Model for Detailed {
+impl Simulator for Detailed {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
         let cells = self.cells.start(stream);
         let pressure = self.pressure.as_ref().map(|pressure| pressure.at_rest(&cells.sources)).unwrap_or_default();
-        State { cells, bias: Score::default(), pressure }
+        State { cells, bias: Ramp::default(), pressure }
     }
 
     #[inline(always)]
-    fn advance(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
+    fn skip(&self, state: &mut State, limit: f64, stream: &mut Stream, _: &mut impl Score) -> Step {
         let limit = self
             .pressure
             .as_ref()
             .map_or(limit, |pressure| pressure.slots_in_same_cycle(state.pressure, limit as i64, 0.0) as f64);
-        let flow = self.cells.advance(&mut state.cells, limit, stream);
+        let flow = self.cells.skip(&mut state.cells, limit, stream, &mut ());
         self.pass(state, flow)
     }
 
     #[inline(always)]
-    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
+    fn play(&self, state: &mut State, _: f64, stream: &mut Stream, _: &mut impl Score) -> Step {
         let flow = self.cells.play_slot::<true>(&mut state.cells, stream, |group, rung, change| {
             state.bias.apply(&rung.terms, change);
             self.pressure.iter().for_each(|pressure| state.pressure.apply(&pressure.terms[group], change));
@@ -63,32 +64,17 @@ impl Model for Detailed {
         self.pass(state, flow)
     }
 
-    fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
-        state.bias.slope = state.cells.sources.set_rungs(&self.cells.ladder, Ladder::rung_of(phase));
-        self.cells.set_phase(&mut state.cells, phase, stream);
-    }
-
-    fn log_weight(&self, state: &State) -> f64 {
-        -state.bias.value
+    fn redraw(&self, state: &mut State, stream: &mut Stream) {
+        self.set_phase(state, Phase::Nominal, stream);
     }
 
     fn in_cycle(&self, state: &State) -> bool {
         self.pressure.as_ref().map_or_else(|| self.queue(state) > 0, |pressure| pressure.in_cycle(state.pressure))
     }
 
-    fn log_promise(&self, state: &State) -> f64 {
-        let promise =
-            |pressure: &Pressure| pressure.promise(&self.cells.ladder, &state.cells.sources, self.queue(state) as f64);
-        self.pressure.as_ref().map_or(0.0, promise)
-    }
-
     #[inline]
     fn queue(&self, state: &State) -> u64 {
         self.length(state, TARGET)
-    }
-
-    fn on_the_way(&self, state: &State) -> u64 {
-        self.cells.on_the_way(&state.cells)
     }
 
     fn picture(&self, state: &State) -> Picture {
@@ -100,7 +86,28 @@ impl Model for Detailed {
     }
 }
 
-impl Watchable for Detailed {
+impl Tiltable for Detailed {
+    fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
+        state.bias.slope = state.cells.sources.set_rungs(&self.cells.ladder, Ladder::rung_of(phase));
+        self.cells.redraw(&mut state.cells, stream);
+    }
+
+    fn log_weight(&self, state: &State) -> f64 {
+        -state.bias.value
+    }
+
+    fn log_importance(&self, state: &State) -> f64 {
+        let promise =
+            |pressure: &Pressure| pressure.promise(&self.cells.ladder, &state.cells.sources, self.queue(state) as f64);
+        self.pressure.as_ref().map_or(0.0, promise)
+    }
+
+    fn on_the_way(&self, state: &State) -> u64 {
+        self.cells.on_the_way(&state.cells)
+    }
+}
+
+impl Readable for Detailed {
     fn number(&self, position: usize) -> Option<usize> {
         self.cells.number(position)
     }

@@ -5,7 +5,7 @@ use model::process::{Bias, OnOff, Sampling};
 use super::score::Terms;
 use super::sources::GroupDistribution;
 use super::wiring::Group;
-use crate::fast::Phase;
+use crate::Phase;
 
 /// A rung r up to `FULL` tilts by r / `FULL` of the group's θ.
 pub const NOMINAL: u8 = 0;

@@ -19,7 +19,6 @@ mod tallying;
 mod taper;
 mod wiring;
 
-pub use buffers::next_served;
 pub use cell_by_cell::CellByCell;
 pub use count_chain::CountTable;
 pub use detailed::Detailed;
@@ -36,13 +35,14 @@ use model::stream::Stream;
 use ladder::Ladder;
 use pressure::Pressure;
 use queues::Queues;
-use score::Score;
+use score::Ramp;
 use sources::Sources;
 use taper::Taper;
 use wiring::{Role, Wiring};
 
+use super::Readable;
 use super::lanes::TARGET;
-use super::{Flow, Model, Phase, Picture, Watchable};
+use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
 /// A time that never comes, with room left to add to it.
 const NEVER: i64 = i64::MAX / 2;
@@ -63,8 +63,8 @@ pub struct State {
     sources: Sources,
     queues: Queues,
     /// The log of sampled over nominal likelihood.
-    bias: Score,
-    pressure: Score,
+    bias: Ramp,
+    pressure: Ramp,
     /// The part of `bias` for the server's latest draw. That acts only at the next instant, so a loss at
     /// this one need not carry its noise.
     bias_ahead: f64,
@@ -106,18 +106,24 @@ impl Slotted {
 
     /// Lets `slots` pass at the present rates.
     #[inline(always)]
-    fn pass(&self, state: &mut State, slots: i64) -> Flow {
+    fn pass(&self, state: &mut State, slots: i64) -> Step {
         let duration = slots as f64;
         let (arrivals, losses) = state.queues.target_rates();
         state.bias.value += state.bias.slope * duration;
         if let Some(pressure) = &self.pressure {
             pressure.pass(&mut state.pressure, duration, losses * duration);
         }
-        Flow { duration, steps: slots as u64, arrivals: arrivals * duration, losses: losses * duration }
+        Step {
+            duration,
+            steps: slots as u64,
+            arrivals: arrivals * duration,
+            losses: losses * duration,
+            ends_trial: false,
+        }
     }
 }
 
-impl Model for Slotted {
+impl Simulator for Slotted {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
@@ -132,7 +138,7 @@ impl Model for Slotted {
             phase: Phase::Nominal,
             sources,
             queues,
-            bias: Score::default(),
+            bias: Ramp::default(),
             pressure,
             bias_ahead: 0.0,
             next_review: NEVER,
@@ -140,10 +146,10 @@ impl Model for Slotted {
     }
 
     #[inline(always)]
-    fn advance(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
+    fn skip(&self, state: &mut State, limit: f64, _: &mut Stream, _: &mut impl Score) -> Step {
         let weighs_each_loss = state.phase != Phase::Nominal && state.queues.target_rates().1 > 0.0;
         if state.queues.any_awake() || weighs_each_loss {
-            return Flow::default();
+            return Step::default();
         }
         let next_event = state.sources.next_change().min(state.queues.earliest_alarm());
         let mut slots = (next_event - state.clock - 1).min(limit as i64);
@@ -155,7 +161,7 @@ impl Model for Slotted {
     }
 
     #[inline(always)]
-    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
+    fn play(&self, state: &mut State, _: f64, stream: &mut Stream, _: &mut impl Score) -> Step {
         state.clock += 1;
         if state.sources.next_change() == state.clock {
             self.change_sources(state, stream);
@@ -172,14 +178,8 @@ impl Model for Slotted {
         flow
     }
 
-    fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
-        (state.phase, state.bias.slope) = (phase, state.sources.set_rungs(&self.ladder, Ladder::rung_of(phase)));
-        state.sources.redraw(state.clock, stream);
-        state.next_review = if phase == Phase::Tilted && self.taper.is_some() { state.clock } else { NEVER };
-    }
-
-    fn log_weight(&self, state: &State) -> f64 {
-        state.bias_ahead - state.bias.value
+    fn redraw(&self, state: &mut State, stream: &mut Stream) {
+        self.set_phase(state, Phase::Nominal, stream);
     }
 
     #[inline]
@@ -190,19 +190,9 @@ impl Model for Slotted {
         }
     }
 
-    fn log_promise(&self, state: &State) -> f64 {
-        let Some(pressure) = &self.pressure else { return 0.0 };
-        let upstream = self.taper.as_ref().map_or(0.0, |taper| taper.backlog(&state.queues, state.clock));
-        pressure.promise(&self.ladder, &state.sources, self.queue(state) as f64 + upstream)
-    }
-
     #[inline]
     fn queue(&self, state: &State) -> u64 {
         state.queues.length(TARGET, state.clock)
-    }
-
-    fn on_the_way(&self, state: &State) -> u64 {
-        self.queue(state) + state.queues.bound_for_target(&self.wiring, state.clock)
     }
 
     fn picture(&self, state: &State) -> Picture {
@@ -214,7 +204,29 @@ impl Model for Slotted {
     }
 }
 
-impl Watchable for Slotted {
+impl Tiltable for Slotted {
+    fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
+        (state.phase, state.bias.slope) = (phase, state.sources.set_rungs(&self.ladder, Ladder::rung_of(phase)));
+        state.sources.redraw(state.clock, stream);
+        state.next_review = if phase == Phase::Tilted && self.taper.is_some() { state.clock } else { NEVER };
+    }
+
+    fn log_weight(&self, state: &State) -> f64 {
+        state.bias_ahead - state.bias.value
+    }
+
+    fn log_importance(&self, state: &State) -> f64 {
+        let Some(pressure) = &self.pressure else { return 0.0 };
+        let upstream = self.taper.as_ref().map_or(0.0, |taper| taper.backlog(&state.queues, state.clock));
+        pressure.promise(&self.ladder, &state.sources, self.queue(state) as f64 + upstream)
+    }
+
+    fn on_the_way(&self, state: &State) -> u64 {
+        self.queue(state) + state.queues.bound_for_target(&self.wiring, state.clock)
+    }
+}
+
+impl Readable for Slotted {
     fn number(&self, position: usize) -> Option<usize> {
         self.wiring.number(position)
     }
@@ -247,3 +259,6 @@ impl Clone for State {
         self.queues.copy_from(&other.queues);
     }
 }
+
+#[cfg(test)]
+mod tests;

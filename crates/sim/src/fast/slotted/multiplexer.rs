@@ -6,10 +6,10 @@ use super::Slotted;
 use super::count_chain::Row;
 use super::ladder::Ladder;
 use super::pressure::Pressure;
-use super::score::{Score, Terms};
+use super::score::{Ramp, Terms};
 use super::sources::Change;
 use super::wiring::Role;
-use crate::fast::{Flow, Model, Phase, Picture};
+use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
 const MAX_SOURCES: u32 = 32;
 /// Slots that a geometric server plays between two probabilities to stop the run.
@@ -50,8 +50,8 @@ pub struct State {
     /// Slots that pass before the one in which `on` changes.
     stay: i64,
     queue: i64,
-    bias: Score,
-    pressure: Score,
+    bias: Ramp,
+    pressure: Ramp,
 }
 
 impl Multiplexer {
@@ -112,7 +112,7 @@ impl Multiplexer {
             Server::Geometric(server) => {
                 let [idle, finishing] = server.pressure;
                 let worst = if self.in_cycle(state) { idle.min(finishing) } else { idle.max(finishing) };
-                let pressure = Score { slope: state.pressure.slope + worst, ..state.pressure };
+                let pressure = Ramp { slope: state.pressure.slope + worst, ..state.pressure };
                 let room = self.capacity - state.queue;
                 let slots = if is_idle(state) { slots } else { slots.min(LONGEST_STRETCH) };
                 let slots = if slots.saturating_mul(state.on) > room { room / state.on } else { slots };
@@ -122,7 +122,7 @@ impl Multiplexer {
     }
 
     #[inline(always)]
-    fn pass(&self, state: &mut State, slots: i64, stream: &mut Stream) -> Flow {
+    fn pass(&self, state: &mut State, slots: i64, stream: &mut Stream) -> Step {
         let duration = slots as f64;
         let losses = match &self.server {
             &Server::Constant { rate } => {
@@ -132,13 +132,13 @@ impl Multiplexer {
             }
             Server::Geometric(_) if is_idle(state) => {
                 state.pressure.value = 0.0;
-                return Flow { duration, steps: slots as u64, ..Flow::default() };
+                return Step { duration, steps: slots as u64, ..Step::default() };
             }
             Server::Geometric(server) => server.serve(state, self.capacity, slots, stream),
         } as f64;
         state.bias.value += state.bias.slope * duration;
         self.pressure.pass(&mut state.pressure, duration, losses);
-        Flow { duration, steps: slots as u64, arrivals: state.on as f64 * duration, losses }
+        Step { duration, steps: slots as u64, arrivals: state.on as f64 * duration, losses, ends_trial: false }
     }
 }
 
@@ -175,34 +175,34 @@ impl Geometric {
     }
 }
 
-impl Model for Multiplexer {
+impl Simulator for Multiplexer {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
         let on = (1..self.rows[0].len()).map(|_| i64::from(stream.bernoulli(self.share_on))).sum();
-        let pressure = Score { value: 0.0, slope: self.pressure.terms[0].slope(on, on) };
+        let pressure = Ramp { value: 0.0, slope: self.pressure.terms[0].slope(on, on) };
         State {
             phase: Phase::Nominal,
             on,
             stay: self.rows[0][on as usize].stay(stream),
             queue: 0,
-            bias: Score::default(),
+            bias: Ramp::default(),
             pressure,
         }
     }
 
     #[inline(always)]
-    fn advance(&self, state: &mut State, limit: f64, stream: &mut Stream) -> Flow {
+    fn skip(&self, state: &mut State, limit: f64, stream: &mut Stream, _: &mut impl Score) -> Step {
         let slots = self.quiet_slots(state, state.stay.min(limit as i64));
         if slots == 0 {
-            return Flow::default();
+            return Step::default();
         }
         state.stay -= slots;
         self.pass(state, slots, stream)
     }
 
     #[inline(always)]
-    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
+    fn play(&self, state: &mut State, _: f64, stream: &mut Stream, _: &mut impl Score) -> Step {
         if state.stay == 0 {
             let gain = self.row(state).next(stream).map_or(0, |after| after - state.on);
             let change = Change { on: gain, sending: gain, started: gain.max(0) as u32 };
@@ -216,23 +216,13 @@ impl Model for Multiplexer {
         self.pass(state, 1, stream)
     }
 
-    fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
-        state.phase = if phase == Phase::LossRun { Phase::Tilted } else { phase };
-        state.bias.slope = self.terms[state.phase as usize].slope(state.on, state.on);
-        state.stay = self.row(state).stay(stream);
-    }
-
-    fn log_weight(&self, state: &State) -> f64 {
-        -state.bias.value
+    fn redraw(&self, state: &mut State, stream: &mut Stream) {
+        self.set_phase(state, Phase::Nominal, stream);
     }
 
     #[inline(always)]
     fn in_cycle(&self, state: &State) -> bool {
         self.pressure.in_cycle(state.pressure)
-    }
-
-    fn log_promise(&self, state: &State) -> f64 {
-        self.pressure.advantages[0][0] * state.on as f64 + self.pressure.per_cell * state.queue as f64
     }
 
     fn queue(&self, state: &State) -> u64 {
@@ -248,5 +238,21 @@ impl Model for Multiplexer {
 
     fn grain(&self) -> f64 {
         1.0
+    }
+}
+
+impl Tiltable for Multiplexer {
+    fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
+        state.phase = if phase == Phase::LossRun { Phase::Tilted } else { phase };
+        state.bias.slope = self.terms[state.phase as usize].slope(state.on, state.on);
+        state.stay = self.row(state).stay(stream);
+    }
+
+    fn log_weight(&self, state: &State) -> f64 {
+        -state.bias.value
+    }
+
+    fn log_importance(&self, state: &State) -> f64 {
+        self.pressure.advantages[0][0] * state.on as f64 + self.pressure.per_cell * state.queue as f64
     }
 }

@@ -8,7 +8,7 @@
 use model::process::Tilt;
 
 use super::ladder::Ladder;
-use super::score::{Score, Terms};
+use super::score::{Ramp, Terms};
 use super::sources::Sources;
 use super::wiring::Group;
 
@@ -48,8 +48,8 @@ impl Pressure {
         }
     }
 
-    pub fn at_rest(&self, sources: &Sources) -> Score {
-        Score { value: 0.0, slope: self.terms.iter().zip(0..).map(|(terms, group)| sources.slope(group, terms)).sum() }
+    pub fn at_rest(&self, sources: &Sources) -> Ramp {
+        Ramp { value: 0.0, slope: self.terms.iter().zip(0..).map(|(terms, group)| sources.slope(group, terms)).sum() }
     }
 
     /// The log of a rough multiple of the losses to come, with so many cells in the target or on their way.
@@ -62,19 +62,19 @@ impl Pressure {
     }
 
     #[inline(always)]
-    pub fn in_cycle(&self, pressure: Score) -> bool {
+    pub fn in_cycle(&self, pressure: Ramp) -> bool {
         pressure.value > self.floor
     }
 
     #[inline(always)]
-    pub fn pass(&self, pressure: &mut Score, slots: f64, losses: f64) {
+    pub fn pass(&self, pressure: &mut Ramp, slots: f64, losses: f64) {
         let value = pressure.value + pressure.slope * slots - self.per_cell * losses;
         pressure.value = if value > 0.0 { value } else { 0.0 };
     }
 
     /// How many of the next `slots`, each with so many losses, pass before a cycle starts or ends.
     #[inline(always)]
-    pub fn slots_in_same_cycle(&self, pressure: Score, slots: i64, losses: f64) -> i64 {
+    pub fn slots_in_same_cycle(&self, pressure: Ramp, slots: i64, losses: f64) -> i64 {
         let (above, slope) = (pressure.value - self.floor, pressure.slope - self.per_cell * losses);
         if (above > 0.0) == (above + slope * slots as f64 > 0.0) {
             slots

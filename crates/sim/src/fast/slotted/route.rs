@@ -2,9 +2,10 @@
 
 use model::scenario::ImportanceFunction;
 
-use crate::fast::Model;
+use crate::fast::Readable;
+use crate::{Score, Step};
 
-pub trait Route: Model {
+pub trait Route: Readable {
     fn importance_function(&self) -> ImportanceFunction;
 
     fn hops(&self) -> usize;
@@ -19,14 +20,6 @@ pub trait Route: Model {
 
     /// The largest potential among the tagged cells at one hop, or 0.
     fn peak(&self, state: &Self::State, hop: usize) -> f64;
-
-    /// The model's number for a source of the scenario.
-    fn group_of(&self, source: usize) -> Option<usize>;
-
-    fn senders_on(&self, state: &Self::State, group: usize) -> u32;
-
-    /// The delays of the tagged cells that were counted in the last slot.
-    fn delivered<'a>(&self, state: &'a Self::State) -> &'a [u64];
 }
 
 /// Table 1 of Akyamaç and Townsend, for a cell that has just joined a hop with the potential `before`.
@@ -38,4 +31,13 @@ pub fn potential<R: Route>(route: &R, state: &R::State, hop: usize, elapsed: u32
         ImportanceFunction::Eif1 | ImportanceFunction::Live => hop,
     };
     (f64::from(elapsed) + (hop..last_foreseen + 1).map(|hop| route.wait(state, hop)).sum::<f64>()) as f32
+}
+
+/// One slot, in which tagged cells with these delays were counted.
+#[inline(always)]
+pub(super) fn score_delays(delays: &[u64], score: &mut impl Score) -> Step {
+    for &delay in delays {
+        score.tail(delay as i64 as f64, 1.0);
+    }
+    Step { duration: 1.0, steps: 1, arrivals: delays.len() as i64 as f64, ..Step::default() }
 }

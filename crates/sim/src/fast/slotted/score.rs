@@ -19,7 +19,7 @@ pub struct Terms {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Score {
+pub struct Ramp {
     pub value: f64,
     /// The gain in each slot, while no source changes.
     pub slope: f64,
@@ -65,7 +65,7 @@ impl Terms {
     }
 }
 
-impl Score {
+impl Ramp {
     #[inline(always)]
     pub fn apply(&mut self, terms: &Terms, change: Change) {
         let on = change.on as f64;

@@ -11,8 +11,9 @@ use model::stream::Stream;
 
 use super::SwitchRow;
 use super::count_chain::CountTable;
-use super::route::{Route, potential};
-use crate::fast::{Flow, Model, Phase, Picture};
+use super::route::{Route, potential, score_delays};
+use crate::fast::Readable;
+use crate::{Picture, Score, Simulator, Step};
 
 /// Every slot is played, which pays only if the sources change often enough.
 const MIN_CHANGE: f64 = 1e-3;
@@ -64,11 +65,10 @@ impl Switches {
             }
             (position, Arc::clone(&tables[tables.len() - 1].2))
         };
-        let (queues, active) = (vec![0; network.nodes.len()], vec![0; network.sources.len()]);
         Some(Self {
             counts_early: splitting.count_early && splitting.importance_function.foresees_anew() && row.hops.len() > 1,
             importance_function: splitting.importance_function,
-            blank: Picture { queues, active, ..Picture::default() },
+            blank: Picture::empty(network),
             senders: [Some(row.tagged)].into_iter().chain(row.hops.iter().map(|hop| hop.local)).map(sender).collect(),
             hops: row.hops.iter().map(|hop| (hop.position, hop.capacity)).collect(),
         })
@@ -91,7 +91,7 @@ impl Switches {
     }
 }
 
-impl Model for Switches {
+impl Simulator for Switches {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
@@ -106,12 +106,7 @@ impl Model for Switches {
     }
 
     #[inline(always)]
-    fn advance(&self, _: &mut State, _: f64, _: &mut Stream) -> Flow {
-        Flow::default()
-    }
-
-    #[inline(always)]
-    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
+    fn play(&self, state: &mut State, _: f64, stream: &mut Stream, score: &mut impl Score) -> Step {
         let clock = state.clock.wrapping_add(1);
         (state.clock, state.is_tagged_on) = (clock, self.senders[0].1.next(state.is_tagged_on, stream));
         state.delivered.clear();
@@ -131,19 +126,11 @@ impl Model for Switches {
             hop.length = capacity.min(hop.length + u32::from(hop.on));
         }
         state.delivered.extend(moving.map(|cell| u64::from(clock.wrapping_sub(cell.born))));
-        Flow { duration: 1.0, steps: 1, ..Flow::default() }
+        score_delays(&state.delivered, score)
     }
 
-    /// It keeps no weight, and draws nothing ahead of time.
-    fn set_phase(&self, _: &mut State, _: Phase, _: &mut Stream) {}
-
-    fn log_weight(&self, _: &State) -> f64 {
-        0.0
-    }
-
-    fn in_cycle(&self, state: &State) -> bool {
-        self.queue(state) > 0
-    }
+    /// Nothing is drawn ahead of time.
+    fn redraw(&self, _: &mut State, _: &mut Stream) {}
 
     fn queue(&self, state: &State) -> u64 {
         state.hops.last().map_or(0, |hop| hop.length.into())
@@ -153,13 +140,33 @@ impl Model for Switches {
         let mut picture = self.blank.clone();
         self.hops.iter().zip(&state.hops).for_each(|(&(position, _), hop)| picture.queues[position] = hop.length);
         for (group, (position, _)) in self.senders.iter().enumerate() {
-            position.iter().for_each(|&position| picture.active[position] = self.senders_on(state, group));
+            position.iter().for_each(|&position| picture.active[position] = self.on(state, group));
         }
         picture
     }
 
     fn grain(&self) -> f64 {
         1.0
+    }
+}
+
+/// A node's number is that of its hop.
+impl Readable for Switches {
+    fn number(&self, position: usize) -> Option<usize> {
+        self.hops.iter().position(|&(other, _)| other == position)
+    }
+
+    fn length(&self, state: &State, hop: usize) -> u64 {
+        state.hops[hop].length.into()
+    }
+
+    fn group(&self, source: usize) -> Option<usize> {
+        self.senders.iter().position(|(position, _)| *position == Some(source))
+    }
+
+    #[inline(always)]
+    fn on(&self, state: &State, group: usize) -> u32 {
+        group.checked_sub(1).map_or(state.is_tagged_on, |hop| state.hops[hop].on).into()
     }
 }
 
@@ -190,20 +197,6 @@ impl Route for Switches {
     #[inline(always)]
     fn cells_going_on(&self, state: &State, hop: usize) -> u32 {
         state.hops[hop].cells.len() as u32
-    }
-
-    fn group_of(&self, source: usize) -> Option<usize> {
-        self.senders.iter().position(|(position, _)| *position == Some(source))
-    }
-
-    #[inline(always)]
-    fn senders_on(&self, state: &State, group: usize) -> u32 {
-        group.checked_sub(1).map_or(state.is_tagged_on, |hop| state.hops[hop].on).into()
-    }
-
-    #[inline(always)]
-    fn delivered<'a>(&self, state: &'a State) -> &'a [u64] {
-        &state.delivered
     }
 }
 

@@ -5,15 +5,16 @@
 use std::collections::VecDeque;
 
 use model::process::Sampling;
-use model::scenario::{ImportanceFunction, Placed, Resolved, Splitting};
+use model::scenario::{ImportanceFunction, Resolved, Splitting};
 use model::stream::Stream;
 
-use super::buffers::{Buffers, next_served};
+use super::buffers::Buffers;
 use super::ladder::{Ladder, Rung};
-use super::route::{Route, potential};
+use super::route::{Route, potential, score_delays};
 use super::sources::{Change, Sources};
 use super::wiring::{Role, Wiring};
-use crate::fast::{Flow, Model, Phase, Picture, Resettable, TARGET, Watchable};
+use crate::fast::{Readable, TARGET};
+use crate::{Picture, Score, Simulator, Step, next_served};
 
 pub struct Tagged {
     pub(super) wiring: Wiring,
@@ -40,7 +41,7 @@ pub struct State {
     /// The delays of the tagged cells that were counted at the last instant.
     pub(super) delivered: Vec<u64>,
     /// What the measured cells did at the target then.
-    flow: Flow,
+    flow: Step,
 }
 
 #[derive(Clone, Default)]
@@ -163,8 +164,8 @@ impl Tagged {
         state: &mut State,
         stream: &mut Stream,
         report: impl FnMut(usize, &Rung, Change),
-    ) -> Flow {
-        (state.clock, state.flow) = (state.clock + 1, Flow { duration: 1.0, steps: 1, ..Flow::default() });
+    ) -> Step {
+        (state.clock, state.flow) = (state.clock + 1, Step { duration: 1.0, steps: 1, ..Step::default() });
         state.moving.clear();
         state.delivered.clear();
         for &(node, server) in &self.serving {
@@ -203,6 +204,12 @@ impl Tagged {
         state.flow
     }
 
+    /// The target's queue, and the cells that are bound for it.
+    pub(super) fn on_the_way(&self, state: &State) -> u64 {
+        let upstream = state.queues.iter().flat_map(|queue| &queue.followed);
+        self.queue(state) + upstream.filter(|cell| self.wiring.lanes[cell.lane as usize].counts).count() as u64
+    }
+
     fn follow(&self, state: &mut State, buffer: usize, lane: usize, tag: Option<Tag>) {
         let place = state.queues[buffer].admitted;
         state.queues[buffer].admitted += 1;
@@ -223,26 +230,19 @@ impl Tagged {
     }
 }
 
-impl Tagged {
-    fn at_slot_zero(&self, stream: &mut Stream) -> State {
-        let sources = Sources::stationary(&self.wiring.groups, &self.ladder, stream);
-        State {
-            clock: 0,
-            sources,
-            queues: vec![Queue::default(); self.buffers.count],
-            moving: Vec::new(),
-            delivered: Vec::new(),
-            flow: Flow::default(),
-        }
-    }
-}
-
-impl Model for Tagged {
+impl Simulator for Tagged {
     type State = State;
 
     /// Periodic sources read their phase from the clock, so that starts at a random slot.
     fn start(&self, stream: &mut Stream) -> State {
-        let mut state = self.at_slot_zero(stream);
+        let mut state = State {
+            clock: 0,
+            sources: Sources::stationary(&self.wiring.groups, &self.ladder, stream),
+            queues: vec![Queue::default(); self.buffers.count],
+            moving: Vec::new(),
+            delivered: Vec::new(),
+            flow: Step::default(),
+        };
         if self.wiring.groups.iter().any(|group| group.periodic.is_some()) {
             state.clock = (stream.far_time() % (1 << 56)) as i64;
             state.sources.redraw(state.clock, stream);
@@ -253,7 +253,7 @@ impl Model for Tagged {
     }
 
     #[inline(always)]
-    fn advance(&self, state: &mut State, limit: f64, _: &mut Stream) -> Flow {
+    fn skip(&self, state: &mut State, limit: f64, _: &mut Stream, _: &mut impl Score) -> Step {
         let is_quiet = |group: usize| match self.wiring.groups[group].diverted {
             Some(_) => state.sources.on(group) == 0,
             None => state.sources.sending(group) == 0,
@@ -261,39 +261,26 @@ impl Model for Tagged {
         if !(state.queues.iter().all(|queue| queue.admitted == queue.served)
             && (0..self.wiring.groups.len()).all(is_quiet))
         {
-            return Flow::default();
+            return Step::default();
         }
         let periodic = self.wiring.groups.iter().filter_map(|group| Some(group.periodic?.wait(state.clock + 1)));
         let slots = periodic.fold(state.sources.next_change() - state.clock - 1, i64::min).min(limit as i64);
         state.clock += slots;
-        Flow { duration: slots as f64, steps: slots as u64, ..Flow::default() }
+        Step { duration: slots as f64, steps: slots as u64, ..Step::default() }
     }
 
     #[inline(always)]
-    fn handle(&self, state: &mut State, stream: &mut Stream) -> Flow {
-        self.play_slot::<false>(state, stream, |_, _, _| {})
+    fn play(&self, state: &mut State, _: f64, stream: &mut Stream, score: &mut impl Score) -> Step {
+        self.play_slot::<false>(state, stream, |_, _, _| {});
+        score_delays(&state.delivered, score)
     }
 
-    /// It keeps no weight, so this just draws the future afresh.
-    fn set_phase(&self, state: &mut State, _: Phase, stream: &mut Stream) {
+    fn redraw(&self, state: &mut State, stream: &mut Stream) {
         state.sources.redraw(state.clock, stream);
-    }
-
-    fn log_weight(&self, _: &State) -> f64 {
-        0.0
-    }
-
-    fn in_cycle(&self, state: &State) -> bool {
-        self.queue(state) > 0
     }
 
     fn queue(&self, state: &State) -> u64 {
         self.length(state, TARGET)
-    }
-
-    fn on_the_way(&self, state: &State) -> u64 {
-        let upstream = state.queues.iter().flat_map(|queue| &queue.followed);
-        self.queue(state) + upstream.filter(|cell| self.wiring.lanes[cell.lane as usize].counts).count() as u64
     }
 
     fn picture(&self, state: &State) -> Picture {
@@ -344,20 +331,6 @@ impl Route for Tagged {
     fn cells_going_on(&self, state: &State, hop: usize) -> u32 {
         state.queues[self.route[hop].0].followed.len() as u32
     }
-
-    fn group_of(&self, source: usize) -> Option<usize> {
-        self.group(source)
-    }
-
-    #[inline(always)]
-    fn senders_on(&self, state: &State, group: usize) -> u32 {
-        self.on(state, group)
-    }
-
-    #[inline(always)]
-    fn delivered<'a>(&self, state: &'a State) -> &'a [u64] {
-        &state.delivered
-    }
 }
 
 /// Written out because a derived `clone_from` would allocate for every copy.
@@ -386,7 +359,7 @@ impl Clone for State {
     }
 }
 
-impl Watchable for Tagged {
+impl Readable for Tagged {
     fn number(&self, position: usize) -> Option<usize> {
         self.wiring.number(position)
     }
@@ -406,20 +379,5 @@ impl Watchable for Tagged {
     #[inline(always)]
     fn on(&self, state: &State, group: usize) -> u32 {
         self.wiring.pressing(&state.sources, group)
-    }
-}
-
-impl Resettable for Tagged {
-    fn reset(&self, state: &mut State, cells: &[Placed], stream: &mut Stream) {
-        *state = self.at_slot_zero(stream);
-        for placed in cells {
-            let Some((_, first)) = placed.source.and_then(|source| self.wiring.group(source)) else { continue };
-            let mut lanes = std::iter::successors(Some(first), |&lane| self.wiring.lanes[lane].onward);
-            if let Some(lane) =
-                lanes.find(|&lane| self.wiring.nodes[self.wiring.lanes[lane].node].position == placed.node)
-            {
-                self.join::<false>(state, lane, placed.count, None);
-            }
-        }
     }
 }

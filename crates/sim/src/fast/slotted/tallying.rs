@@ -6,10 +6,11 @@ use model::stream::Stream;
 use super::sources::Sources;
 use super::wiring::{Role, Wiring};
 use super::{Detailed, Slotted, State, detailed};
-use crate::fast::{Flow, Model, Tally, Tallying};
+use crate::fast::{Tally, Tallying};
+use crate::{Step, Tiltable};
 
 /// A model whose only draws are those of its groups.
-pub trait Grouped: Model {
+pub trait Grouped: Tiltable {
     fn wiring(&self) -> &Wiring;
 
     fn sources(state: &Self::State) -> &Sources;
@@ -63,14 +64,14 @@ impl<M: Grouped> Tallying for M {
         Some(Tally { distribution: group, counts: vec![0.0; 7] })
     }
 
-    fn advance_tallied(&self, state: &mut Self::State, limit: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Flow {
-        let advanced = self.advance(state, limit, stream);
+    fn tallied_step(&self, state: &mut Self::State, limit: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Step {
+        let advanced = self.skip(state, limit, stream, &mut ());
         tallies.iter_mut().for_each(|tally| self.tally_stay(state, tally, advanced.duration));
         if advanced.duration >= limit {
             return advanced;
         }
         tallies.iter_mut().for_each(|tally| Self::tally_turns(state, tally, -1.0));
-        let handled = self.handle(state, stream);
+        let handled = self.play(state, limit, stream, &mut ());
         for tally in tallies {
             Self::tally_turns(state, tally, 1.0);
             self.tally_stay(state, tally, 1.0);

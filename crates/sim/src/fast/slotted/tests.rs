@@ -1,3 +1,4 @@
+#[expect(dead_code, reason = "only its slotted networks are used here")]
 #[path = "../../../../../tests/suite/arbitrary.rs"]
 mod arbitrary;
 #[path = "../../../../../tests/suite/oracle/classes.rs"]
@@ -5,10 +6,10 @@ mod classes;
 #[path = "../../../../../tests/suite/oracle/slot_by_slot.rs"]
 mod slot_by_slot;
 
-
-
-use model::process::{Tilt};
-use model::scenario::{Arrivals, Discipline, Periodic, Quantity, Scenario, Service, Source, Splitting, Ties, Time, Topology};
+use model::process::Tilt;
+use model::scenario::{
+    Arrivals, Discipline, Periodic, Quantity, Scenario, Service, Source, Splitting, Ties, Time, Topology,
+};
 use proptest::prelude::*;
 
 use classes::{ClassNetwork, ClassNode, ClassSource, Order};
@@ -17,18 +18,13 @@ use slot_by_slot::{PlainNetwork, PlainNode};
 use super::*;
 use crate::fast::testing::{assert_mean_weight_is_one, example, sampling};
 
-
-
-
-
-
 /// The oracle, fed what the fast model's sources and servers drew.
 struct Shadow<'a> {
     resolved: &'a Resolved,
     nominal: PlainNetwork,
     /// What each node can finish at the coming instant.
     rates: Vec<usize>,
-    total: Flow,
+    total: Step,
 }
 
 impl<'a> Shadow<'a> {
@@ -43,11 +39,11 @@ impl<'a> Shadow<'a> {
             Service::Constant { rate } => rate as usize,
             _ => 0,
         });
-        Self { resolved, nominal, rates: rates.collect(), total: Flow::default() }
+        Self { resolved, nominal, rates: rates.collect(), total: Step::default() }
     }
 
     /// `sent` is by source, and `finishing` gives the draws of geometric servers by node.
-    fn follow(&mut self, flow: Flow, sent: &[usize], finishing: &[(usize, usize)]) {
+    fn follow(&mut self, flow: Step, sent: &[usize], finishing: &[(usize, usize)]) {
         for _ in 0..flow.steps {
             self.nominal.step(&self.rates, sent);
             finishing.iter().for_each(|&(node, rate)| self.rates[node] = rate);
@@ -58,7 +54,7 @@ impl<'a> Shadow<'a> {
         assert_eq!((self.total.arrivals, self.total.losses), (target.arrivals as f64, target.losses as f64));
     }
 
-    fn follow_network(&mut self, model: &Slotted, state: &State, flow: Flow) {
+    fn follow_network(&mut self, model: &Slotted, state: &State, flow: Step) {
         let (sent, finishing) = draws(&model.wiring, &state.sources);
         self.follow(flow, &sent, &finishing);
         let picture = model.picture(state);
@@ -84,11 +80,14 @@ fn draws(wiring: &Wiring, sources: &Sources) -> (Vec<usize>, Vec<(usize, usize)>
 /// A tilt that `is_optimal` also shapes the cycles and is tapered.
 fn tilted_model(resolved: &Resolved, theta: f64, is_optimal: bool) -> Slotted {
     let tilt = Tilt { sources: vec![theta; resolved.network.sources.len()], server: resolved.target, service: theta };
-    Slotted::new(resolved, &Sampling { optimal: is_optimal.then(|| tilt.clone()), tapered: is_optimal, ..sampling(tilt) })
+    Slotted::new(
+        resolved,
+        &Sampling { optimal: is_optimal.then(|| tilt.clone()), tapered: is_optimal, ..sampling(tilt) },
+    )
 }
 
 /// Alternates the phases and the limits, and shows `see` every move.
-fn wander<M: Model>(model: &M, seed: u64, moves: usize, mut see: impl FnMut(&M::State, Flow)) {
+fn wander<M: Tiltable>(model: &M, seed: u64, moves: usize, mut see: impl FnMut(&M::State, Step)) {
     let mut stream = Stream::new(seed, 0);
     let mut state = model.start(&mut stream);
     for count in 0..moves {
@@ -100,11 +99,11 @@ fn wander<M: Model>(model: &M, seed: u64, moves: usize, mut see: impl FnMut(&M::
             model.set_phase(&mut state, phase, &mut stream);
         }
         let was_in_cycle = model.in_cycle(&state);
-        let flow = model.advance(&mut state, if count % 7 == 0 { 3.0 } else { 500.0 }, &mut stream);
+        let flow = model.skip(&mut state, if count % 7 == 0 { 3.0 } else { 500.0 }, &mut stream, &mut ());
         assert_eq!(model.in_cycle(&state), was_in_cycle);
         assert!(phase == Phase::Nominal || flow.losses == 0.0);
         see(&state, flow);
-        let flow = model.handle(&mut state, &mut stream);
+        let flow = model.play(&mut state, 1.0, &mut stream, &mut ());
         see(&state, flow);
     }
 }
@@ -134,7 +133,7 @@ proptest! {
         let mut state = model.start(&mut stream);
         for _ in 0..1000 {
             draws(&wiring, &state.sources).1.into_iter().for_each(|(node, rate)| shadow.rates[node] = rate);
-            model.handle(&mut state, &mut stream);
+            model.play(&mut state, 1.0, &mut stream, &mut ());
             let delays = shadow.nominal.step(&shadow.rates, &draws(&wiring, &state.sources).0);
             let tagged = delays.into_iter().filter(|&(source, _)| Some(source) == resolved.tagged);
             foretold.extend(state.delivered.iter().copied());
@@ -154,7 +153,8 @@ proptest! {
             "source.1.arrivals.load=0.08".into(),
         ];
         let resolved = example("multiplexer", &overrides.each_ref().map(String::as_str));
-        let general = tilted_model(&resolved, false);
+        let tilt = Tilt { sources: vec![0.05], ..Tilt::none(0) };
+        let general = Slotted::new(&resolved, &Sampling { optimal: Some(tilt.clone()), ..sampling(tilt) });
         let model = Multiplexer::replacing(&general).unwrap();
         let mut shadow = Shadow::new(&resolved);
         wander(&model, seed, 600, |state, flow| {
@@ -230,9 +230,9 @@ fn classes_and_periodic_sources_match_the_oracle_in_every_slot() {
         for step in 0..800 {
             draws(&wiring, &state.cells.sources).1.into_iter().for_each(|(node, rate)| rates[node] = rate);
             let flow = if step % 2 == 0 {
-                model.handle(&mut state, &mut stream)
+                model.play(&mut state, 1.0, &mut stream, &mut ())
             } else {
-                model.advance(&mut state, 50.0, &mut stream)
+                model.skip(&mut state, 50.0, &mut stream, &mut ())
             };
             let sent = draws(&wiring, &state.cells.sources).0;
             let visits = (0..flow.steps).flat_map(|_| nominal.step(&rates, &sent));
@@ -290,7 +290,7 @@ fn sources_change_as_their_law_says_plain_and_tilted() {
         let mut seen = [[0.0_f64; 4]; 4];
         for _ in 0..400_000 {
             let before = state.sources.on(0) as usize;
-            model.handle(&mut state, &mut stream);
+            model.play(&mut state, 1.0, &mut stream, &mut ());
             seen[before][state.sources.sending(0) as usize] += 1.0;
         }
         for (before, counts) in seen.iter().enumerate() {

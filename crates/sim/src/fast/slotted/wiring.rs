@@ -6,8 +6,9 @@ use model::process::{OnOff, Tilt};
 use model::scenario::{Arrivals, Discipline, Network, Periodic, Resolved, Service, Ties};
 
 use super::sources::Sources;
+use crate::Picture;
+use crate::fast::Lanes;
 use crate::fast::lanes::Lane;
-use crate::fast::{Lanes, Picture};
 
 pub struct Wiring {
     pub nodes: Vec<NodeSpec>,

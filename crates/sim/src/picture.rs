@@ -1,0 +1,27 @@
+//! What a network holds at one instant, for drawing it.
+
+use model::scenario::Network;
+
+/// The whole network at one instant, by position in the scenario.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Picture {
+    /// Customers in each node. Nodes that cannot affect the target are not simulated, and show none.
+    pub queues: Vec<u32>,
+    /// Copies of each source that are on.
+    pub active: Vec<u32>,
+    /// Each node that has several buffers, with the customers in each.
+    pub buffers: Vec<(usize, Vec<u32>)>,
+}
+
+impl Picture {
+    /// With no customers, and every source off.
+    pub fn empty(network: &Network) -> Self {
+        Self { queues: vec![0; network.nodes.len()], active: vec![0; network.sources.len()], buffers: Vec::new() }
+    }
+
+    /// Each node whose queue differs in a later picture, with its growth.
+    pub fn changes<'a>(&'a self, later: &'a Self) -> impl Iterator<Item = (usize, i64)> + 'a {
+        let growth = self.queues.iter().zip(&later.queues).map(|(&old, &new)| i64::from(new) - i64::from(old));
+        growth.enumerate().filter(|&(_, growth)| growth != 0)
+    }
+}
