@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
+use model::platform::threads;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
@@ -23,11 +24,12 @@ pub fn watch() -> Arc<AtomicBool> {
             .and_then(|_| flag::register_usize(signal, Arc::clone(&SIGNAL), signal as usize))
             .and_then(|_| flag::register(signal, Arc::clone(&interrupted)));
     }
-    std::thread::spawn(move || {
+    // Without this thread, a second signal does no more than the first.
+    let _ = threads::spawn(move || {
         while !has_come() {
-            std::thread::sleep(ECHO / 10);
+            threads::sleep(ECHO / 10);
         }
-        std::thread::sleep(ECHO);
+        threads::sleep(ECHO);
         is_insistent.store(true, Ordering::SeqCst);
         super::tell("Finishing. Press Ctrl-C again to stop at once.");
     });

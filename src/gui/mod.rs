@@ -131,7 +131,7 @@ fn launch(document: Document, first: Option<Action>, threads: Option<NonZeroUsiz
         Ok(Box::new(app))
     };
     // The windowing library panics when a system library is missing.
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| eframe::run_native("rarelab", options, Box::new(create))))
+    model::platform::threads::contained(|| eframe::run_native("rarelab", options, Box::new(create)))
         .map_err(|_| "the window failed".to_owned())?
         .map_err(|error| {
             let cause = error.to_string();

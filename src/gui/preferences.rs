@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{Context, Theme};
 use figures::export::Options;
+use model::platform::files;
 use serde::{Deserialize, Serialize};
 
 const MAX_RECENT: usize = 10;
@@ -66,17 +67,17 @@ pub fn folder() -> Option<PathBuf> {
 impl Preferences {
     /// A missing or damaged file holds nothing worth stopping for.
     pub fn load(folder: &Path) -> Self {
-        std::fs::read(folder.join(FILE)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
+        files::read(&folder.join(FILE)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
     }
 
     pub fn store(&self, folder: &Path) -> std::io::Result<()> {
-        std::fs::create_dir_all(folder)?;
-        model::atomic_file::write(&folder.join(FILE), &serde_json::to_vec_pretty(self)?)
+        files::make_folder(folder)?;
+        files::write(&folder.join(FILE), &serde_json::to_vec_pretty(self)?)
     }
 
     pub fn note_recent(&mut self, path: &Path) {
         // JSON cannot hold a name that is not Unicode.
-        let Some(path) = std::path::absolute(path).ok().filter(|path| path.to_str().is_some()) else { return };
+        let Some(path) = files::absolute(path).ok().filter(|path| path.to_str().is_some()) else { return };
         self.recent.retain(|other| *other != path);
         self.recent.insert(0, path);
         self.recent.truncate(MAX_RECENT);

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use figures::study::Variation;
+use model::platform::files;
 use model::scenario::{Scenario, ScenarioError, ScenarioFile};
 use toml_edit::Item;
 
@@ -22,7 +23,7 @@ impl Lesson {
     pub fn open(path: &Path) -> Result<Self, ScenarioError> {
         match BUILT_IN.iter().find(|(name, _)| path == Path::new(name)) {
             Some((name, text)) => Self::read(&ScenarioFile::from_text(name, text)),
-            None if !path.exists() => {
+            None if !files::exists(path) => {
                 Err(ScenarioError::new(path.display().to_string(), "there is no such file or built-in lesson"))
             }
             None => Self::read(&crate::built_in::open(path)?),
@@ -113,8 +114,7 @@ impl Lesson {
         let text = self.to_toml()?;
         Self::read(&ScenarioFile::from_text(&self.title, &text))
             .map_err(|cause| format!("Not saved, because it would not open again. {cause}"))?;
-        model::atomic_file::write(path, text.as_bytes())
-            .map_err(|error| format!("Cannot save {}: {error}", path.display()))
+        files::write(path, text.as_bytes()).map_err(|error| format!("Cannot save {}: {error}", path.display()))
     }
 }
 

@@ -6,6 +6,7 @@ use figures::export::{self, Escaped};
 use figures::figure::Sheet;
 use figures::figure::network::Diagram;
 use figures::study::{Lab, Stop};
+use model::platform::files;
 
 use super::rehearsal::Rehearsal;
 use super::{Lesson, Readings, Step, View, text};
@@ -33,7 +34,7 @@ impl Lesson {
         let rehearsals = self.rehearse(lab)?;
         let write = |name: &str, has_answers: bool| {
             let path = folder.join(name);
-            model::atomic_file::write(&path, self.page(&rehearsals, has_answers).as_bytes())
+            files::write(&path, self.page(&rehearsals, has_answers).as_bytes())
                 .map_err(|error| format!("cannot write {}: {error}", path.display()))
                 .map(|()| path)
         };

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, Key, ScrollArea, TextEdit, Ui};
+use model::platform::files;
 
 use super::dialog::{Answer, Request};
 use crate::gui::theme;
@@ -32,7 +33,7 @@ impl Chooser {
             let chosen = egui::Frame::canvas(ui.style()).show(ui, |ui| self.listing(ui)).inner;
             let entered = self.name_field(ui);
             let mut path = self.request.folder.join(self.name.trim());
-            if self.request.new_name.is_some() && path.extension().is_none() && !path.is_dir() {
+            if self.request.new_name.is_some() && path.extension().is_none() && !files::is_folder(&path) {
                 path.set_extension(self.request.extension);
             }
             let warned = self.replacing.as_ref() == Some(&path);
@@ -109,10 +110,10 @@ impl Chooser {
     fn confirm(&mut self, path: PathBuf, warned: bool) -> Answer {
         if self.request.wants_folder() {
             return Answer::Chosen(path);
-        } else if path.is_dir() {
+        } else if files::is_folder(&path) {
             self.enter(path);
             self.name = self.request.new_name.clone().unwrap_or_default();
-        } else if self.request.new_name.is_some() && path.exists() && !warned {
+        } else if self.request.new_name.is_some() && files::exists(&path) && !warned {
             self.replacing = Some(path);
         } else {
             return Answer::Chosen(path);
@@ -122,13 +123,13 @@ impl Chooser {
 }
 
 fn list(folder: &Path, extension: &str) -> Result<Vec<(bool, String)>, String> {
-    let entries = std::fs::read_dir(folder).map_err(|error| format!("Cannot list this folder: {error}"))?;
+    let entries = files::list(folder).map_err(|error| format!("Cannot list this folder: {error}"))?;
     let mut listed: Vec<(bool, String)> = entries
-        .filter_map(|entry| {
-            let path = entry.ok()?.path();
+        .into_iter()
+        .filter_map(|path| {
             let name = path.file_name()?.to_str().filter(|name| !name.starts_with('.'))?.to_owned();
             let matches = path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension));
-            (matches || path.is_dir()).then(|| (path.is_dir(), name))
+            (matches || files::is_folder(&path)).then(|| (files::is_folder(&path), name))
         })
         .collect();
     listed.sort_by_key(|(is_folder, name)| (!is_folder, name.to_lowercase()));

@@ -1,10 +1,12 @@
 //! Asks for a path: with the system's dialog where there is one, and in the window where there is not.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossbeam_channel::{Receiver, TryRecvError};
 use eframe::egui;
+use model::platform::clock::Stopwatch;
+use model::platform::threads;
 
 use super::chooser::Chooser;
 
@@ -51,7 +53,7 @@ impl FileDialog {
         }
         let dialog = rfd::AsyncFileDialog::new().set_title(request.title).set_directory(&request.folder);
         let filtered = || dialog.clone().add_filter(request.extension, &[request.extension]);
-        let asked = Instant::now();
+        let asked = Stopwatch::start();
         let choice: std::pin::Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = match &request.new_name {
             _ if request.wants_folder() => Box::pin(dialog.clone().pick_folder()),
             Some(name) => Box::pin(filtered().set_file_name(name).save_file()),
@@ -60,7 +62,7 @@ impl FileDialog {
         let (sender, reply) = crossbeam_channel::bounded(1);
         let context = context.clone();
         // If the thread cannot start, the channel closes, which reads as no system dialog.
-        let _ = std::thread::Builder::new().spawn(move || {
+        let _ = threads::spawn(move || {
             let _ = sender.send(match pollster::block_on(choice) {
                 Some(file) => Reply::Chosen(file.path().into()),
                 None if asked.elapsed() < TOO_QUICK => Reply::Unavailable,

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use rayon::prelude::*;
+use model::platform::threads;
 
 use super::svg::{Fonts, Svg};
 use super::{Options, render};
@@ -69,7 +69,7 @@ impl Animation {
             let pixmap = render::pixels(&svg, options)?;
             Ok(pixmap.data().chunks_exact(4).map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect())
         };
-        pages.par_iter().map(picture).collect()
+        threads::try_map(pages, picture)
     }
 
     fn gif(&self, options: &Options) -> Result<Vec<u8>, String> {

@@ -1,14 +1,14 @@
 //! A folder of results: what goes in it, under which names, and what else was there already.
 
 use std::collections::BTreeSet;
-use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use methods::run::{Report, StoppedBy, thread_pool};
+use methods::run::{Report, StoppedBy};
 use model::parameter::Choice;
+use model::platform::files;
+use model::platform::threads::{self, Pool};
 use model::scenario::Scenario;
-use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{Format, Options, Provenance, Shard, make_folder, results, write};
@@ -59,9 +59,7 @@ impl Bundle {
         let (numbers, figures) =
             files.split_at(files.partition_point(|file| !matches!(file.1, Content::Sheet(..) | Content::Animation(_))));
         numbers.iter().try_for_each(write_file)?;
-        thread_pool(threads)
-            .map_err(|error| error.to_string())?
-            .install(|| figures.par_iter().try_for_each(write_file))?;
+        Pool::new(threads).map_err(|error| error.to_string())?.install(|| threads::try_map(figures, write_file))?;
         self.settle_short_names(folder)?;
         let fonts: BTreeSet<String> = self.drawn().flat_map(|sheet| sheet.font_warnings(options)).collect();
         let spared = files.iter().filter_map(|(path, _)| self.input_warning(path));
@@ -153,14 +151,14 @@ impl Bundle {
     /// In a shared folder, one shard's copies would pass for the whole sweep, so they go.
     fn settle_short_names(&self, folder: &Path) -> Result<(), String> {
         for (path, copy) in self.short_names(folder) {
-            let bytes = fs::read(&path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+            let bytes = files::read(&path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
             write(&self.sparing_input(&copy), &bytes)?;
         }
         if self.shard() != Shard::WHOLE && self.short_names(folder).is_empty() {
             for (_, path, copy) in files_of_shards(folder).filter(|(.., copy)| !self.is_input(copy)) {
-                if fs::read(&copy).is_ok_and(|bytes| fs::read(&path).is_ok_and(|own| own == bytes)) {
+                if files::read(&copy).is_ok_and(|copied| files::read(&path).is_ok_and(|original| original == copied)) {
                     // Another shard may be first to it, and one that stays is named among the leftovers.
-                    let _ = fs::remove_file(copy);
+                    let _ = files::remove(&copy);
                 }
             }
         }
@@ -187,8 +185,7 @@ impl Bundle {
     }
 
     fn is_input(&self, path: &Path) -> bool {
-        let input = self.input.as_ref().and_then(|input| fs::canonicalize(input).ok());
-        input.is_some_and(|input| fs::canonicalize(path).is_ok_and(|path| path == input))
+        self.input.as_ref().is_some_and(|input| files::is_same(input, path))
     }
 
     /// Where a file goes that is meant for `path`.
@@ -211,7 +208,7 @@ impl Bundle {
     /// Names the files that could be taken for part of this export.
     fn leftover_warning(&self, folder: &Path) -> Option<String> {
         let own = self.file_names(folder);
-        let names = fs::read_dir(folder).ok()?.filter_map(|entry| Some(name_of(&entry.ok()?.path())));
+        let names = files::list(folder).ok()?.into_iter().map(|path| name_of(&path));
         let left: BTreeSet<String> = names
             .filter(|name| looks_exported(name) && !own.contains(name))
             .filter(|name| !self.is_input(&folder.join(name)) && !self.is_of_same_sweep(folder, name))
@@ -227,15 +224,15 @@ impl Bundle {
     fn is_of_same_sweep(&self, folder: &Path, name: &str) -> bool {
         self.shard().sibling(name).zip(self.scenario.as_ref()).is_some_and(|(shard, scenario)| {
             let file_name = shard.file_name(SCENARIO, "toml");
-            fs::read_to_string(folder.join(&file_name))
-                .is_ok_and(|text| text == self.scenario_text(scenario, &file_name, shard))
+            files::read(&folder.join(&file_name))
+                .is_ok_and(|bytes| bytes == self.scenario_text(scenario, &file_name, shard).as_bytes())
         })
     }
 }
 
 /// Each with its shard, and the path that a whole sweep would give it.
 fn files_of_shards(folder: &Path) -> impl Iterator<Item = (Shard, PathBuf, PathBuf)> {
-    let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let paths = files::list(folder).into_iter().flatten();
     paths.filter_map(|path| Shard::of_file(&name_of(&path)).map(|(shard, short)| (shard, path, folder.join(short))))
 }
 

@@ -14,6 +14,7 @@ use std::path::Path;
 use emath::Vec2;
 use methods::run::Report;
 use model::parameter::Choice;
+use model::platform::files;
 use serde::{Deserialize, Serialize};
 
 use svg::{Fonts, Svg};
@@ -138,12 +139,11 @@ pub fn icon(svg: &str) -> Option<(u32, Vec<u8>)> {
 }
 
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
-    model::atomic_file::write(path, bytes).map_err(|error| format!("cannot write {}: {error}", path.display()))
+    files::write(path, bytes).map_err(|error| format!("cannot write {}: {error}", path.display()))
 }
 
 pub fn make_folder(folder: &Path) -> Result<(), String> {
-    let writable = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
-    writable.map(drop).map_err(|error| format!("cannot write in the folder {}: {error}", folder.display()))
+    files::make_folder(folder).map_err(|error| format!("cannot write in the folder {}: {error}", folder.display()))
 }
 
 pub const RESULT_COLUMNS: [&str; 9] =

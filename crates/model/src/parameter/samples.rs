@@ -24,7 +24,7 @@ pub struct SampleFile {
 impl SampleFile {
     /// Its path as a scenario in `folder` gives it: relative, if it is in or under that folder.
     pub fn file_from(&self, folder: &Path) -> &Path {
-        let folder = std::path::absolute(folder.join(".")).ok();
+        let folder = crate::platform::files::absolute(&folder.join(".")).ok();
         folder.and_then(|folder| self.file.strip_prefix(folder).ok()).unwrap_or(&self.file)
     }
 }

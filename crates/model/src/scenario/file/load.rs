@@ -1,10 +1,11 @@
 //! Opening and saving scenario files.
 
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::tree::{Entry, Origin};
 use super::{decode, merge, overrides, read};
+use crate::platform::files;
 use crate::scenario::Scenario;
 use crate::scenario::refusal::{self, Refusal, ScenarioError};
 
@@ -29,21 +30,19 @@ impl ScenarioFile {
     /// Opens the file at `path`, or else the built-in scenario of that name.
     pub fn open(path: &Path, built_ins: BuiltIns) -> Result<Self, ScenarioError> {
         let name = path.display().to_string();
-        if !path.is_file()
+        if !files::is_file(path)
             && let Some(built_in) = Self::built_in(&name, built_ins)
         {
             return Ok(built_in);
         }
-        let mut bytes = Vec::new();
-        let outcome = std::fs::File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
-        let cause = match outcome {
-            Ok(size) if size as u64 <= MAX_FILE_BYTES => {
+        let cause = match files::read_within(path, MAX_FILE_BYTES) {
+            Ok(Some(bytes)) => {
                 let notice = decode::stray_byte(&bytes).map(|(line, byte)| {
                     format!("{name}:{line}: the byte {byte:#04x} is not UTF-8, so it and any like it are read as Windows-1252")
                 });
                 return Ok(Self { path: Some(path.into()), name, text: decode::text(&bytes), notice });
             }
-            Ok(_) => format!("is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20),
+            Ok(None) => format!("is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20),
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 let hint = refusal::hint(&name, built_ins.iter().map(|(name, _)| *name));
                 format!("there is no such file or built-in scenario{hint}")
@@ -132,7 +131,7 @@ impl ScenarioFile {
     /// Writes `scenario` to `path`, keeping this file's comments and spelling where values are unchanged.
     pub fn save_as(&self, scenario: &Scenario, path: &Path) -> io::Result<Self> {
         let text = merge::updated_at(self, scenario, path);
-        crate::atomic_file::write(path, text.as_bytes())?;
+        files::write(path, text.as_bytes())?;
         Ok(Self { path: Some(path.into()), name: path.display().to_string(), text, notice: None })
     }
 }

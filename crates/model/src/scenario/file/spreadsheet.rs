@@ -6,6 +6,7 @@ use super::decode;
 use super::numerals::Numerals;
 use super::tree::fold;
 use crate::parameter::{MAX_SAMPLES, SampleFile, Samples};
+use crate::platform::files;
 use crate::scenario::refusal::hint;
 
 const MAX_BYTES: u64 = 64 << 20;
@@ -33,15 +34,14 @@ struct Layout {
 /// `column` is a position from 1, or else a heading. A file of one column needs none.
 pub fn read_samples(path: &Path, column: Option<String>) -> Result<Samples, String> {
     let unreadable = |error: std::io::Error| format!("{} cannot be read: {error}", path.display());
-    let metadata = path.metadata().map_err(unreadable)?;
-    if !metadata.is_file() {
+    if files::exists(path) && !files::is_file(path) {
         return Err(format!("{} is not a file", path.display()));
-    } else if metadata.len() > MAX_BYTES {
-        return Err(format!("{} is larger than the limit of {} MiB", path.display(), MAX_BYTES >> 20));
     }
-    let bytes = std::fs::read(path).map_err(unreadable)?;
+    let Some(bytes) = files::read_within(path, MAX_BYTES).map_err(unreadable)? else {
+        return Err(format!("{} is larger than the limit of {} MiB", path.display(), MAX_BYTES >> 20));
+    };
     let values = parse_column(&bytes, column.as_deref()).map_err(|cause| format!("{}: {cause}", path.display()))?;
-    Ok(Samples::new(values).read_from(SampleFile { file: std::path::absolute(path).map_err(unreadable)?, column }))
+    Ok(Samples::new(values).read_from(SampleFile { file: files::absolute(path).map_err(unreadable)?, column }))
 }
 
 fn parse_column(bytes: &[u8], column: Option<&str>) -> Result<Vec<f64>, String> {

@@ -8,6 +8,7 @@ use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Val
 use super::FORMAT;
 use crate::measure::{Measure, Subject, SubjectKind};
 use crate::parameter::{Amount, Choice, Described, Kinded, SampleFile, Slot, number};
+use crate::platform::files;
 use crate::scenario::network::{Discipline, Multipliers, Network, Spot};
 use crate::scenario::settings::MethodSettings;
 use crate::scenario::template::{AtmSwitch, Clos, RandomWalk, Tandem};
@@ -58,7 +59,7 @@ impl VisitMut for SampleLinks<'_> {
     fn visit_inline_table_mut(&mut self, table: &mut InlineTable) {
         let Some(file) = table.get("file").and_then(Value::as_str) else { return };
         let origin = SampleFile { file: file.into(), column: None };
-        match self.folder.filter(|_| origin.file.is_file()) {
+        match self.folder.filter(|_| files::is_file(&origin.file)) {
             Some(folder) => {
                 table.insert("file", origin.file_from(folder).to_string_lossy().as_ref().into());
                 table.remove("samples");
