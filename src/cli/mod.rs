@@ -7,6 +7,7 @@ mod progress;
 mod study;
 mod table;
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -14,7 +15,7 @@ use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use figures::export::Bundle;
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::run::{Experiment, Report, RunError, run_for_figures, run_with_progress};
 use model::scenario::{Scenario, ScenarioError, ScenarioFile};
 use serde_json::Value;
@@ -149,7 +150,7 @@ fn open(path: &Path) -> Result<ScenarioFile, ScenarioError> {
 
 fn load(path: &Path, options: &Options) -> Result<(ScenarioFile, Scenario), ScenarioError> {
     let file = open(path)?;
-    let scenario = file.parse_with(&options.overrides, 0, methods::method::check)?;
+    let scenario = file.parse_with(&options.overrides, 0, methods::plan::check)?;
     Ok((file, scenario))
 }
 
@@ -213,7 +214,7 @@ fn print_report(job: &Job, scenario: &Scenario, report: &Report, summary: Option
 fn check(job: &Job) -> Result<(), Failure> {
     let (file, scenario) = load(&job.file, &job.options)?;
     let plan = Plan::new(&scenario).map_err(|refusal| ScenarioError::new(&file.name, refusal))?;
-    let network = &plan.resolved.network;
+    let network = plan.resolved().map_or_else(|| scenario.network(), |resolved| Cow::Borrowed(&resolved.network));
     let (sources, nodes) = (network.sources.iter().map(|source| source.count).sum::<u64>(), network.nodes.len());
     if job.json {
         print_json(&serde_json::json!({
@@ -221,12 +222,12 @@ fn check(job: &Job) -> Result<(), Failure> {
             "sources": sources,
             "nodes": nodes,
             "theta_star": plan.theta_star(),
-            "warnings": plan.notice().as_slice(),
+            "warnings": plan.notice.as_slice(),
         }))?;
     } else {
         writeln!(io::stdout(), "{}: valid (sources: {sources}, nodes: {nodes})", file.name)?;
     }
-    plan.notice().iter().for_each(|notice| warn(notice));
+    plan.notice.iter().for_each(|notice| warn(notice));
     Ok(())
 }
 

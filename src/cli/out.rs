@@ -83,7 +83,7 @@ pub fn of_report(scenario: Scenario, report: &Report, snapshot: Option<&Snapshot
 pub fn of_run(snapshot: &Snapshot, animates: bool) -> Bundle {
     let mut bundle = of_report(snapshot.scenario_to_repeat(), &snapshot.report, Some(snapshot));
     let exact = exact::log10s_within(
-        &snapshot.plan.resolved,
+        snapshot.plan.problem.system(),
         &snapshot.plan.scenario.measure.quantity,
         if super::interrupt::has_come() { PATIENCE_IF_INTERRUPTED } else { PATIENCE },
         &false.into(),

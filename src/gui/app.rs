@@ -246,7 +246,7 @@ impl App {
             let is_its_own =
                 |place: &Teaching| place.staged().is_some_and(|step| step.scenario.as_ref() == Some(&document.draft));
             (self.teaching, self.featured) = (self.next_step.take().filter(is_its_own), None);
-            self.view = if document.draft.resolve().is_ok() { View::Live } else { View::Network };
+            self.view = if document.draft.check().is_ok() { View::Live } else { View::Network };
             self.inspector = Inspector { is_advanced: self.inspector.is_advanced, ..Inspector::default() };
             (self.document, self.typing, self.editor) = (document, Typing::default(), Editor::default());
             (self.companions, self.studies, self.enlarged) = (Companions::default(), Studies::default(), None);

@@ -194,7 +194,7 @@ impl App {
 
     fn take_view(&mut self, is_new: bool) -> Result<(), String> {
         let draft = &self.document.draft;
-        methods::method::check(draft).map_err(|refusal| format!("A step needs a scenario that runs. {refusal}"))?;
+        methods::plan::check(draft).map_err(|refusal| format!("A step needs a scenario that runs. {refusal}"))?;
         let authoring = self.authoring.get_or_insert_with(|| Authoring::new(Lesson::empty()));
         if is_new {
             authoring.selected = authoring.lesson.steps.len();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use eframe::egui;
 use exact::{self, Declined};
 use methods::exponential_tilt::SamplePaths;
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::run::Curve;
 use model::scenario::ImportanceFunction;
 
@@ -34,13 +34,13 @@ impl Companions {
         }
         let (for_exact, for_sample_paths) = (Arc::clone(plan), Arc::clone(plan));
         let solve = move |cancelled: &Arc<_>| {
-            exact::solve(&for_exact.resolved, &for_exact.scenario.measure.quantity, cancelled)
+            exact::solve(for_exact.problem.system(), &for_exact.scenario.measure.quantity, cancelled)
         };
         self.exact.get_or_insert_with(|| Background::start(context, solve)).poll();
         self.rivals.iter_mut().for_each(|(_, rival)| _ = rival.poll());
         if wants_sample_paths {
             self.sample_paths
-                .get_or_insert_with(|| Background::start(context, move |_| SamplePaths::of(&for_sample_paths)))
+                .get_or_insert_with(|| Background::start(context, move |_| SamplePaths::of(&for_sample_paths.scenario)))
                 .poll();
         }
     }

@@ -4,8 +4,10 @@ use eframe::egui::{self, Align2, Id, Key, Modal, Pos2, Rect, ScrollArea, Sense, 
 use figures::figure::drawing::{Drawing, Mark, Pen};
 use figures::figure::network::Diagram;
 use figures::figure::{Palette, Role};
+use methods::choosing;
+use methods::method::Paths;
 use model::measure::Quantity;
-use model::scenario::{Choice, Item, Kinded, MethodKind, Scenario, ScenarioFile, Time};
+use model::scenario::{Choice, Item, Kinded, Scenario, ScenarioFile, Time};
 
 use super::files::FileAction;
 use super::{Action, paint, theme, words};
@@ -48,7 +50,7 @@ impl Idea {
         let network = scenario.network();
         match network.nodes.len() {
             _ if matches!(scenario.measure.quantity, Quantity::ConsecutiveLoss(_)) => Self::LossRuns,
-            _ if scenario.method.kind == MethodKind::Splitting => Self::Splitting,
+            _ if choosing::asked_paths(scenario) == Some(Paths::Split) => Self::Splitting,
             0 | 1 if network.sources.iter().any(|source| source.arrivals.kind() == "on-off") => Self::Bursts,
             0 | 1 => Self::OneQueue,
             nodes if scenario.time == Time::Slotted && nodes > 3 => Self::Switches,

@@ -43,7 +43,7 @@ impl Choices {
     }
 
     fn menu(&mut self, ui: &mut Ui, snapshot: &Snapshot) {
-        let (shown, network) = (self.figure(snapshot).to_owned(), &snapshot.plan.resolved.network);
+        let shown = self.figure(snapshot).to_owned();
         let offered: Vec<_> = OPTIONAL.into_iter().filter(|(name, _)| figure::is_offered(name, snapshot)).collect();
         if offered.len() < 2 {
             return;
@@ -53,13 +53,14 @@ impl Choices {
                 ui.selectable_label(name == shown, title).clicked().then(|| self.figure = Some(name.into()));
             }
             let usual = figure::usual_pair(&snapshot.plan).filter(|_| shown == PHASE_PLANE);
-            let Some(mut nodes) = usual.map(|usual| self.nodes.unwrap_or(usual)) else { return };
+            let Some((usual, resolved)) = usual.zip(snapshot.plan.resolved()) else { return };
+            let mut nodes = self.nodes.unwrap_or(usual);
             ui.separator();
             for (side, label) in ["Queue across", "Queue up"].into_iter().enumerate() {
                 let list = |ui: &mut Ui| {
-                    let matters = snapshot.plan.resolved.routing.influences(&snapshot.plan.resolved.watched);
+                    let matters = resolved.routing.influences(&resolved.watched);
                     for node in (0..matters.len()).filter(|&node| matters[node]) {
-                        if ui.selectable_label(node == nodes[side], &network.nodes[node].name).clicked() {
+                        if ui.selectable_label(node == nodes[side], &resolved.network.nodes[node].name).clicked() {
                             (nodes[1 - side] == node).then(|| nodes.reverse());
                             nodes[side] = node;
                             self.nodes = Some(nodes);
@@ -77,7 +78,7 @@ impl App {
     /// The user's thresholds lead the run's while one is being dragged.
     fn thresholds<'a>(&'a self, snapshot: &'a Snapshot) -> &'a [f64] {
         let own = &self.document.draft.method.splitting.thresholds;
-        if own.is_empty() || !snapshot.plan.splits() { &snapshot.splitting.levels.thresholds } else { own }
+        if own.is_empty() || !snapshot.plan.view.splits() { &snapshot.splitting.levels.thresholds } else { own }
     }
 
     /// The present view's figures.
@@ -95,7 +96,7 @@ impl App {
             View::Network => vec![(estimate, WHOLE)],
             View::Verdict => [estimate, figure::weights(snapshot, result)].into_iter().zip(HALVES).collect(),
             View::Study(_) => {
-                let figures = self.studies.figures(snapshot.plan.theta);
+                let figures = self.studies.figures(snapshot.plan.view.theta);
                 let places: &[Place] = match figures.len() {
                     1 => &[WHOLE],
                     2 => &HALVES,
@@ -108,15 +109,14 @@ impl App {
                 let places = if figures[0].blank.is_some() { &[WHOLE][..] } else { &QUARTERS };
                 figures.into_iter().zip(places.iter().copied()).collect()
             }
-            View::Live if snapshot.plan.splits() => {
+            View::Live if snapshot.plan.view.splits() => {
                 let tree = tree();
                 let visits = figure::visits(snapshot, &tree);
                 let places = if self.choices.figure(snapshot) == PHASE_PLANE { BESIDE_A_PLANE } else { AROUND_A_TREE };
                 [tree.or_preview(snapshot), visits, estimate, optional()].into_iter().zip(places).collect()
             }
             View::Live if figure::shows_tree(snapshot) => {
-                let path =
-                    if snapshot.plan.resolved.tagged.is_some() { tree() } else { figure::queue(snapshot, playhead) };
+                let path = if snapshot.plan.has_tagged_source() { tree() } else { figure::queue(snapshot, playhead) };
                 [path.or_preview(snapshot), estimate, optional()].into_iter().zip(UNDER_A_PATH).collect()
             }
             View::Live => {
@@ -188,9 +188,9 @@ impl App {
     /// What a click or a drag in a plot asks for, besides a pan.
     fn pointer_action(&self, snapshot: &Snapshot, figure: &Figure, canvas: &PlotResponse<()>) -> Option<Action> {
         let timeline = self.replay.timeline(snapshot);
-        if figure.name == "tree" && snapshot.plan.splits() && snapshot.preview.is_none() {
+        if figure.name == "tree" && snapshot.plan.view.splits() && snapshot.preview.is_none() {
             let edit = thresholds::interact(canvas, self.thresholds(snapshot))
-                .filter(|_| snapshot.plan.has_thresholds() && !snapshot.splitting.is_exploring);
+                .filter(|_| snapshot.plan.view.has_thresholds() && !snapshot.splitting.is_exploring);
             let branch = timeline.and_then(|own| thresholds::clicked_branch(canvas, own.pair.tree.as_ref()?));
             return branch
                 .filter(|_| !canvas.response.double_clicked())

@@ -4,7 +4,7 @@ use std::sync::{Arc, Weak};
 
 use figures::figure::network::Moment;
 use figures::figure::{Playhead, Timeline};
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::replication::CyclePair;
 use methods::run::{Snapshot, Status};
 

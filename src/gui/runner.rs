@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use eframe::egui;
 use figures::figure::{Earlier, Role};
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::run::{Command, History, Session, Snapshot, Status};
 use model::notation;
 use model::scenario::{KeyPath, Kinded, Refusal, Scenario, number};
@@ -148,7 +148,7 @@ impl Runner {
 
     pub fn pin(&mut self, result: usize) {
         let Some(Snapshot { plan, report, histories, .. }) = &self.snapshot else { return };
-        let theta = plan.theta.map(|theta| format!(", θ = {}", number::rounded(theta, 3))).unwrap_or_default();
+        let theta = plan.view.theta.map(|theta| format!(", θ = {}", number::rounded(theta, 3))).unwrap_or_default();
         let value = report.results[result].log10_estimate.map_or("no hits".into(), |log10| notation::typeset(log10, 2));
         self.pins.drain(..self.pins.len().saturating_sub(MAX_PINS - 1));
         self.pins

@@ -6,7 +6,7 @@ use eframe::egui::{self, ComboBox, ProgressBar, TextEdit, Ui};
 use figures::export::{Bundle, Shard};
 use figures::figure::{Blank, Figure, Role, Series, Shape};
 use figures::study::{self, Findings, Kind, Lab, Paper, Settings, Stop, Variation};
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::run::thread_pool;
 use model::scenario::{self, Choice, KeyPath, Scenario, Slot, Subject, number};
 

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use cpu_time::ThreadTime;
 use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
 use figures::study::{self, Findings, Kind, Lab, Settings};
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::run::{Command, Experiment, RunError, Snapshot, Worker, thread_pool};
 use model::scenario::{Choice, Item, Scenario};
 

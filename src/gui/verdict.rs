@@ -1,8 +1,7 @@
 //! The verdict in words: each diagnostic, and what to try next.
 
 use eframe::egui::{RichText, Ui};
-use methods::run::{Snapshot, Verdict};
-use methods::verdict;
+use methods::run::{Snapshot, Verdict, verdict};
 
 use super::theme;
 

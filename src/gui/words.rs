@@ -1,6 +1,6 @@
 //! What the window calls the things that files have keywords for.
 
-use methods::problem::Plan;
+use methods::plan::Plan;
 use model::measure::Quantity;
 use model::scenario::Subject;
 
@@ -63,7 +63,7 @@ pub fn quantity(plan: &Plan, result: usize) -> String {
             let within = overflow.within.map(|time| format!(" within {time}")).unwrap_or_default();
             format!("Probability that {} reaches {}{within}", names.join(" + "), overflow.level)
         }
-        (Subject::Node(name), _) if plan.resolved.walk.is_none() => format!("{words} at {name}{class}"),
+        (Subject::Node(name), _) if plan.resolved().is_some() => format!("{words} at {name}{class}"),
         (Subject::Source(name), _) if !name.is_empty() => format!("{words} for {name}"),
         _ => words,
     }

@@ -89,7 +89,7 @@ impl Readings<'_> {
     fn named(&self, name: &str) -> Result<Option<Reading>, String> {
         let report = self.snapshot.map(|snapshot| &snapshot.report).filter(|report| report.steps > 0);
         let result = report.and_then(|report| report.results.last());
-        let theta = self.snapshot.and_then(|snapshot| snapshot.plan.theta);
+        let theta = self.snapshot.and_then(|snapshot| snapshot.plan.view.theta);
         Ok(match name {
             "estimate" => result.and_then(|result| result.log10_estimate).map(Reading::power),
             "exact" => self.exact.map(Reading::power),

@@ -66,7 +66,7 @@ impl Rehearsal {
         let mut figures = match step.view {
             View::Study(_) => self.findings.figures.clone(),
             View::StaticAndDynamic => {
-                figure::sample_paths(&self.snapshot.plan, SamplePaths::of(&self.snapshot.plan).as_ref())
+                figure::sample_paths(&self.snapshot.plan, SamplePaths::of(&self.snapshot.plan.scenario).as_ref())
             }
             view => self.names(step, view).into_iter().filter_map(|name| self.figure(name)).collect(),
         };
@@ -84,8 +84,8 @@ impl Rehearsal {
         match view {
             View::Network => vec!["estimate"],
             View::Verdict => vec!["estimate", "weights"],
-            _ if self.snapshot.plan.splits() => vec![tree, "visits", "estimate", last],
-            _ if figure::shows_tree(&self.snapshot) && self.snapshot.plan.resolved.tagged.is_some() => {
+            _ if self.snapshot.plan.view.splits() => vec![tree, "visits", "estimate", last],
+            _ if figure::shows_tree(&self.snapshot) && self.snapshot.plan.has_tagged_source() => {
                 vec![tree, "estimate", last]
             }
             _ => vec!["queue", "estimate", "likelihood-ratio", last],

@@ -2,7 +2,7 @@ use std::cell::Cell;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::run::*;
 use model::scenario::{MethodKind, Scenario, Time};
 use proptest::prelude::*;
@@ -106,8 +106,8 @@ fn both_tuners_come_within_twice_the_true_variance_of_the_papers_multipliers() {
     let ibp: &[&str] =
         &["source.1.multipliers={stay_on=1.0439, stay_off=0.9349}", "node.1.multipliers.unfinished=1.0926"];
     let variance = |plan: &Plan| {
-        let (bias, decay) = (plan.bias.as_ref().unwrap(), plan.theta_star().unwrap());
-        exact::second_moment::relative_error(&plan.resolved, bias, decay, &false.into()).unwrap().powi(2)
+        let (bias, decay) = (&plan.view.tilts.as_ref().unwrap().estimation, plan.theta_star().unwrap());
+        exact::second_moment::relative_error(plan.resolved().unwrap(), bias, decay, &false.into()).unwrap().powi(2)
     };
     for (name, printed) in [("geo-geo", geo), ("ibp-geo", ibp)] {
         let plan = |overrides: &[&str]| Plan::new(&crate::common::load(name, overrides).unwrap()).unwrap();
@@ -147,7 +147,7 @@ fn any_network_has_a_preview_before_any_work() {
     let check = |scenario: Scenario| {
         let Ok(plan) = Plan::new(&scenario) else { return Ok(()) };
         let snapshot = Worker::new(plan.into(), Default::default(), Command::Run).snapshot();
-        let is_due = snapshot.is_starting() && snapshot.plan.resolved.walk.is_none();
+        let is_due = snapshot.is_starting() && snapshot.plan.resolved().is_some();
         prop_assert_eq!(snapshot.preview.is_some(), is_due);
         if let Some(Preview(points)) = snapshot.preview {
             prop_assert!(points.is_sorted_by_key(|[time, _]| *time) && points[points.len() - 1][0] > 0.0);
@@ -195,9 +195,9 @@ fn a_loss_that_is_ruled_out_never_happens() {
     let ruled_out = Cell::new(0);
     let check = |scenario: Scenario| {
         let plan = Plan::new(&scenario).unwrap();
-        if plan.is_surely_zero {
+        if plan.problem.is_surely_zero() {
             ruled_out.set(ruled_out.get() + 1);
-            let (simulation, mut stream) = (plan.simulation(false), plan.stream(0));
+            let (simulation, mut stream) = (plan.problem.network().unwrap().simulation(false), plan.launch.stream(0));
             let mut state = simulation.start(&mut stream);
             for _ in 0..1500 {
                 simulation.step(&mut state, 1.0, &mut stream);

@@ -266,7 +266,7 @@ proptest! {
             pieces[at] = [*from.get(&pieces), *from.get(&odd), ""][kind as usize];
         }
         if let Ok(scenario) = ScenarioFile::from_text("", &pieces.concat()).parse_unfinished(&[]) {
-            prop_assert_eq!(methods::problem::Plan::new(&scenario).is_ok(), scenario.resolve().is_ok());
+            prop_assert_eq!(methods::plan::Plan::new(&scenario).is_ok(), scenario.resolve().is_ok());
             let diagram = figures::figure::network::Diagram::of(&scenario);
             prop_assert!(diagram.network.items().all(|item| diagram.centre(item).is_finite()));
             prop_assert_eq!(ScenarioFile::from_text("", &updated(text, &scenario)).parse_unfinished(&[]), Ok(scenario));

@@ -20,7 +20,7 @@ use std::time::{Duration, Instant};
 
 use model::measure::Quantity;
 use model::parameter::{Time, number};
-use model::scenario::{Engine, Resolved};
+use model::scenario::{Engine, Resolved, System};
 
 use lanes::Lanes;
 use markov::{Number, Wide};
@@ -96,10 +96,15 @@ fn prepare<'a>(resolved: &'a Resolved, quantity: &Quantity) -> Result<Job<'a>, D
 }
 
 /// The natural logarithm of each of the quantity's results.
-pub fn solve(resolved: &Resolved, quantity: &Quantity, cancelled: &AtomicBool) -> Result<Vec<f64>, Declined> {
-    if let Some(walk) = &resolved.walk {
-        return random_walk::solve(walk, quantity);
-    }
+pub fn solve<'a>(
+    system: impl Into<System<'a>>,
+    quantity: &Quantity,
+    cancelled: &AtomicBool,
+) -> Result<Vec<f64>, Declined> {
+    let resolved = match system.into() {
+        System::Network(resolved) => resolved,
+        System::Walk(walk) => return random_walk::solve(walk, quantity),
+    };
     let logs: Vec<f64> = prepare(resolved, quantity)?(Budget(cancelled))?.into_iter().map(Wide::ln).collect();
     if logs.iter().any(|log| log.is_nan()) {
         return Err(Declined::Unsupported("in the long run there is nothing for the measure to count"));
@@ -109,11 +114,11 @@ pub fn solve(resolved: &Resolved, quantity: &Quantity, cancelled: &AtomicBool) -
 
 /// Whether a solver covers the scenario and finds it small enough. It only sizes the problem, so it cannot foresee
 /// an iteration that does not settle, or an unlimited queue that must be followed further than its load suggests.
-pub fn would_answer(resolved: &Resolved, quantity: &Quantity) -> bool {
-    resolved
-        .walk
-        .as_ref()
-        .map_or_else(|| prepare(resolved, quantity).is_ok(), |walk| random_walk::solve(walk, quantity).is_ok())
+pub fn would_answer<'a>(system: impl Into<System<'a>>, quantity: &Quantity) -> bool {
+    match system.into() {
+        System::Network(resolved) => prepare(resolved, quantity).is_ok(),
+        System::Walk(walk) => random_walk::solve(walk, quantity).is_ok(),
+    }
 }
 
 /// For Poisson sources and exponential nodes: the probability of overflow from each vector of queue lengths.
@@ -127,7 +132,7 @@ pub fn overflow_table(
 }
 
 /// As log₁₀, or nothing if there is no solution within so many seconds.
-pub fn log10s_within(resolved: &Resolved, quantity: &Quantity, seconds: f64, cancelled: &AtomicBool) -> Vec<f64> {
+pub fn log10s_within(system: System<'_>, quantity: &Quantity, seconds: f64, cancelled: &AtomicBool) -> Vec<f64> {
     let (gives_up, start) = (AtomicBool::new(false), Instant::now());
     let (done, finished) = crossbeam_channel::bounded::<()>(0);
     std::thread::scope(|scope| {
@@ -138,7 +143,7 @@ pub fn log10s_within(resolved: &Resolved, quantity: &Quantity, seconds: f64, can
             }
             gives_up.store(true, Ordering::Relaxed);
         });
-        let solution = solve(resolved, quantity, &gives_up);
+        let solution = solve(system, quantity, &gives_up);
         drop(done);
         solution.into_iter().flatten().map(|log| log / std::f64::consts::LN_10).collect()
     })

@@ -3,12 +3,14 @@
 //! This crate is internal to `rarelab`, and no part of its public interface: any release may change it.
 
 mod adaptive_splitting;
-mod auto;
+pub mod choosing;
 mod conditional;
 mod crude;
+mod doubts;
 pub mod exponential_tilt;
 mod hop_by_hop;
 pub mod method;
+pub mod plan;
 pub mod problem;
 pub mod replication;
 mod reversal;
@@ -18,6 +20,4 @@ mod siegmund;
 pub mod splitting;
 mod state_dependent;
 pub mod stats;
-pub mod verdict;
-mod walk;
 mod zero_variance;

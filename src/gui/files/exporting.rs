@@ -7,7 +7,7 @@ use std::sync::Arc;
 use eframe::egui::{self, ColorImage, DragValue, Id, Key, Modal, Ui};
 use figures::export::{Bundle, Format, Options};
 use figures::figure::{self, Sheet};
-use methods::problem::Plan;
+use methods::plan::Plan;
 use model::parameter::{Choice, number};
 
 use super::dialog::{Answer, FileDialog, Request};

@@ -3,7 +3,7 @@
 use eframe::egui::{RichText, Ui};
 use exact::Declined;
 use figures::figure::Role;
-use methods::problem::Plan;
+use methods::plan::Plan;
 use model::measure::Quantity;
 use model::notation;
 use model::scenario::{KeyPath, Kinded, Network, Scenario, Subject, number};
@@ -33,7 +33,7 @@ pub fn measure(
     form.complain(ui, &path.key("kind"));
     if draft.measure.quantity.kind() != before.kind() {
         // A new kind of measure takes its subject and levels from a network that could run.
-        let current = plan.filter(|plan| plan.scenario.topology == draft.topology).map(|plan| plan.resolved.clone());
+        let current = plan.filter(|plan| plan.scenario.topology == draft.topology).and_then(Plan::resolved).cloned();
         match current.or_else(|| draft.resolve_for_any_measure()) {
             Some(resolved) => draft.suit_measure(&resolved),
             None => draft.measure.quantity = before,

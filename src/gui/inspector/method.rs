@@ -1,13 +1,12 @@
 //! The fields of the method.
 
 use eframe::egui::{RichText, Ui};
-use methods::problem::Plan;
+use methods::choosing::{self, KeyGroups};
+use methods::plan::Plan;
 use methods::run::SpeedUp;
 use model::notation;
 use model::parameter::{Described, Time};
-use model::scenario::{
-    KeyPath, MethodKind, MethodSettings, Network, Scenario, Strength, SwitchRule, TiltForm, Topology,
-};
+use model::scenario::{KeyPath, MethodSettings, Network, Resolved, Scenario, Strength, SwitchRule, Topology};
 
 use super::form::{Form, choice};
 
@@ -21,12 +20,11 @@ pub(super) fn method(
     plan: Option<&Plan>,
     selection: super::Shown,
 ) {
-    let can_be_tilted = draft.can_be_tilted();
-    let (method, path) = (&mut draft.method, KeyPath::of("method"));
-    let auto_splits = method.kind == MethodKind::Auto && plan.is_some_and(|plan| plan.splits());
-    if !matches!(method.kind, MethodKind::Auto | MethodKind::Importance) || !can_be_tilted || auto_splits {
+    let groups = KeyGroups::of(draft, plan);
+    if !groups.tilt {
         return;
     }
+    let (method, path) = (&mut draft.method, KeyPath::of("method"));
     let before = method.tuner;
     let has_cycles = draft.measure.quantity.is_loss();
     if has_cycles {
@@ -44,10 +42,10 @@ pub(super) fn method(
             "One θ for every distribution, or multipliers of its own for each.",
             &mut method.tilt,
         );
-        if method.tilt == TiltForm::Multipliers {
-            method.strength = Strength::Optimal;
+        if groups.multipliers {
             multipliers(ui, form, network, selection);
         }
+        choosing::drop_unused_theta(method);
     }
     if !has_cycles {
         return;
@@ -65,7 +63,7 @@ pub(super) fn method(
         let help = "How the cycle is then brought to its end: by Russian roulette, by the nominal distributions, or by a reverse tilt.";
         form.kinded(ui, "Recovery", help, &path.key("recovery"), &mut method.recovery);
     }
-    flags(ui, form, method, plan.is_some_and(Plan::can_taper));
+    flags(ui, form, method, plan.and_then(|plan| plan.view.tilts.as_ref()).is_some_and(|tilts| tilts.can_taper));
 }
 
 fn multipliers(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, selection: super::Shown) {
@@ -93,18 +91,18 @@ fn flags(ui: &mut Ui, form: &mut Form<'_>, method: &mut MethodSettings, can_tape
     }
 }
 
-pub fn refinements(ui: &mut Ui, form: &mut Form<'_>, method: &mut MethodSettings, plan: &Plan) {
-    let (path, is_crude) = (KeyPath::of("method"), method.kind == MethodKind::Crude);
-    let is_indirect = method.refinements.indirect;
-    if !is_crude {
+pub fn refinements(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, resolved: &Resolved) {
+    let groups = KeyGroups::of(draft, None);
+    let (method, path) = (&mut draft.method, KeyPath::of("method"));
+    if groups.tilt_refinements {
         let help = "A least length for each cycle, so that fewer are wasted: by the paper's rule, or as a time.";
         form.kinded(ui, "Shortest cycle", help, &path.key("shortest"), &mut method.refinements.shortest);
     }
     let applies = |key: &str| match key {
-        "indirect" => is_crude || is_indirect,
-        "tilt_routing" => !is_crude && plan.resolved.draws_destinations(),
-        "rival_scale" => !is_crude && plan.resolved.network.fabric.is_some(),
-        _ => !is_crude,
+        "indirect" => groups.indirect,
+        "tilt_routing" => groups.tilt_refinements && resolved.draws_destinations(),
+        "rival_scale" => groups.tilt_refinements && resolved.network.fabric.is_some(),
+        _ => groups.tilt_refinements,
     };
     for parameter in method.refinements.parameters().into_iter().filter(|parameter| applies(parameter.key)) {
         form.parameter(ui, &path, parameter);

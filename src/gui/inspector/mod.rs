@@ -11,8 +11,9 @@ mod template;
 
 use eframe::egui::{Button, CollapsingHeader, RichText, TextEdit, Ui};
 use figures::figure::TailView;
-use methods::problem::Plan;
-use model::scenario::{Described, Item, KeyPath, Scenario, TiltForm, Topology};
+use methods::choosing::KeyGroups;
+use methods::plan::Plan;
+use model::scenario::{Described, Item, KeyPath, Scenario, Topology};
 
 use super::companions::Companions;
 use super::editor::Editor;
@@ -72,11 +73,11 @@ impl Inspector {
         let fold = Button::new(RichText::new(if self.is_advanced { "▾ Advanced" } else { "▸ Advanced" }).strong());
         let fold = ui.add(fold.frame(false)).on_hover_text("Show or hide the expert options, here and above");
         self.is_advanced ^= fold.clicked();
-        if self.is_advanced || draft.method.tilt == TiltForm::Multipliers {
+        if self.is_advanced || KeyGroups::of(draft, plan).multipliers {
             section(ui, "Method", |ui| {
                 snapshot.and_then(|own| own.report.choice.as_deref()).inspect(|choice| drop(ui.small(*choice)));
                 method::method(ui, form, draft, snapshot.map(|snapshot| &*snapshot.plan).or(plan), shown);
-                if let Some(snapshot) = runner.snapshot.as_ref().filter(|snapshot| snapshot.plan.splits()) {
+                if let Some(snapshot) = runner.snapshot.as_ref().filter(|snapshot| snapshot.plan.view.splits()) {
                     splitting::settings(ui, form, draft, snapshot, &mut self.threshold);
                 }
             });
@@ -126,9 +127,9 @@ fn selected_part(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor:
 }
 
 fn advanced(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, runner: &Runner) {
-    let is_refinable = |plan: &&Plan| plan.scenario.measure.quantity.is_loss_ratio() && !plan.splits();
-    if let Some(plan) = runner.plan.as_deref().filter(is_refinable) {
-        section(ui, "Refinements", |ui| method::refinements(ui, form, &mut draft.method, plan));
+    let is_refinable = |plan: &&Plan| plan.scenario.measure.quantity.is_loss_ratio() && !plan.view.splits();
+    if let Some(resolved) = runner.plan.as_deref().filter(is_refinable).and_then(Plan::resolved) {
+        section(ui, "Refinements", |ui| method::refinements(ui, form, draft, resolved));
     }
     section(ui, "Seed and stop rule", |ui| {
         // Only an export sets a round limit.

@@ -31,7 +31,7 @@ pub fn settings(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, snapshot
     for parameter in splitting.parameters().into_iter().filter(|parameter| applies(parameter.key)) {
         form.parameter(ui, &path, parameter);
     }
-    if !snapshot.plan.has_thresholds() {
+    if !snapshot.plan.view.has_thresholds() {
         return;
     }
     let refit = ui.add_enabled(!splitting.factors.is_empty(), Button::new("Refit factors"));
@@ -78,7 +78,7 @@ pub fn plot_options(ui: &mut Ui, inspector: &mut Inspector, snapshot: &Snapshot,
         "The curve, its relative half-width, or its gain over crude simulation.",
         &mut inspector.tail_view,
     );
-    if snapshot.plan.resolved.tagged.is_none() {
+    if !snapshot.plan.has_tagged_source() {
         return;
     }
     if figures::figure::shows_tree(snapshot) {

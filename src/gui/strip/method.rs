@@ -1,9 +1,11 @@
 //! The choice of method, and whichever one control matters most to it.
 
 use eframe::egui::{Button, ComboBox, Label, RichText, Ui};
-use methods::problem::Plan;
+use methods::choosing;
+use methods::method::Control;
+use methods::plan::{self, Plan};
 use methods::run::Snapshot;
-use model::scenario::{Choice, KeyPath, MethodKind, Scenario, Slot, TiltForm};
+use model::scenario::{Choice, KeyPath, Scenario, Slot};
 
 use super::theta;
 use crate::gui::inspector::Form;
@@ -23,67 +25,39 @@ pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, draft: &mut Sce
     if let Some(fault) = form.fault(&KeyPath::of("method").key("kind")) {
         return form.show_fault(&mut bottom, &fault);
     }
-    let sentence = match plan {
+    let sentence = match plan.map(|plan| (plan, plan.view.control)) {
         None => "It is chosen once the network runs.",
-        Some(plan) if has_theta(draft, plan) => return theta::show([top, bottom], form, &mut draft.method, plan),
-        Some(plan) if plan.has_thresholds() => return thresholds([top, bottom], form, draft, snapshot),
-        Some(plan) if plan.kind() == MethodKind::Crude => "Nothing is tilted or copied, so there is nothing to set.",
-        Some(plan) if plan.bias.is_some() => {
+        Some((plan, Control::Theta)) => return theta::show([top, bottom], form, &mut draft.method, plan),
+        Some((_, Control::Thresholds)) => return thresholds([top, bottom], form, draft, snapshot),
+        Some((plan, Control::Multipliers)) => {
             theta::loads(&mut top, plan);
             "The multipliers are in the inspector, under Method."
         }
-        Some(_) => "This method finds its own way, and has nothing to set.",
+        Some((_, Control::Nothing(why))) => why,
     };
     bottom.add(Label::new(RichText::new(sentence).weak()).truncate());
 }
 
-/// Importance sampling that finds no θ* runs as crude simulation, until it is given a θ.
-fn has_theta(draft: &Scenario, plan: &Plan) -> bool {
-    let lacks_one = plan.kind() == MethodKind::Crude && draft.method.kind == MethodKind::Importance;
-    draft.method.tilt == TiltForm::Exponential && (plan.theta.is_some() || lacks_one)
-}
-
-/// The methods for this kind of scenario. Of those that share a name, one that applies stands for all.
-fn offered(plan: Option<&Plan>) -> Vec<&'static dyn methods::method::Method> {
-    let is_walk = plan.is_some_and(|plan| plan.resolved.walk.is_some());
-    let mut offered: Vec<&dyn methods::method::Method> = Vec::new();
-    for &method in methods::method::ALL.iter().filter(|method| method.is_for_walks() == is_walk) {
-        match offered.iter_mut().find(|other| other.words() == method.words()) {
-            Some(other) if plan.is_some_and(|plan| other.refusal(plan).is_some() && method.refusal(plan).is_none()) => {
-                *other = method;
-            }
-            Some(_) => {}
-            None => offered.push(method),
-        }
-    }
-    offered
-}
-
 fn picker(ui: &mut Ui, draft: &mut Scenario, plan: Option<&Plan>) {
-    let (kind, in_use) = (draft.method.kind, plan.map(|plan| plan.method));
-    let shown = match in_use {
-        Some(method) if kind == MethodKind::Auto => format!("Auto: {}", method.words()),
-        Some(method) if kind == method.kind() => words::capitalised(method.words()),
-        _ => words::label(kind.word()),
+    let is_automatic = choosing::is_automatic(&draft.method);
+    let shown = match plan.and_then(|plan| choosing::in_use(&draft.method, plan)) {
+        Some(method) if is_automatic => format!("Auto: {}", method.words()),
+        Some(method) => words::capitalised(method.words()),
+        None => words::label(draft.method.kind.word()),
     };
     // High enough to show every method without scrolling.
     let menu = ComboBox::from_id_salt("method").width(205.0).height(400.0).truncate().selected_text(&shown);
     let menu = menu.show_ui(ui, |ui| {
-        if ui.selectable_label(kind == MethodKind::Auto, "Automatic").clicked() {
-            draft.method.kind = MethodKind::Auto;
-            // A tilt or thresholds that are set would make the choice for the pilots.
-            draft.implied_method().inspect(|_| draft.method = Default::default());
+        if ui.selectable_label(is_automatic, "Automatic").clicked() {
+            choosing::choose_automatically(draft);
         }
-        for method in offered(plan) {
-            let (name, refusal) = (words::capitalised(method.words()), plan.and_then(|plan| method.refusal(plan)));
+        for &method in plan.map_or(plan::ALL, |plan| plan::candidates(&plan.problem)) {
+            let name = words::capitalised(method.words());
+            let refusal = plan.and_then(|plan| plan.by(method).err());
             let option = ui.add_enabled(refusal.is_none(), Button::selectable(name == shown, &name));
             let cause = refusal.map(|refusal| words::capitalised(&refusal.cause)).unwrap_or_default();
             if option.on_disabled_hover_text(cause).clicked() {
-                if !method.is_meant_by(&draft.method) {
-                    draft.method = Default::default();
-                }
-                draft.method.change_to(method.kind());
-                method.ask(&mut draft.method);
+                choosing::choose(method, &mut draft.method);
             }
         }
     });

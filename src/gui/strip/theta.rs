@@ -2,8 +2,9 @@
 
 use eframe::egui::{self, Align2, Button, FontId, Label, RichText, Slider, Stroke, Ui, UiBuilder, pos2};
 use figures::figure::Role;
-use methods::exponential_tilt::theta_star::{OptimalTilt, balance_at};
-use methods::problem::Plan;
+use methods::exponential_tilt::theta_star::balance_at;
+use methods::plan::Plan;
+use model::process::{Bias, Tilt};
 use model::scenario::{KeyPath, MAX_THETA, MethodKind, MethodSettings, Slot, Strength, Tuner, number};
 
 use crate::gui::inspector::Form;
@@ -25,7 +26,7 @@ pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, method: &mut Me
     let before = match method.strength {
         Strength::Theta(theta) => theta,
         Strength::Scale(scale) => scale * star.unwrap_or(0.0),
-        Strength::Optimal => plan.theta.or(star).unwrap_or(0.0),
+        Strength::Optimal => plan.view.theta.or(star).unwrap_or(0.0),
     };
     let shown = number::to_digits(before, DIGITS);
     let (mut typed, mut dragged, path) = (shown, before, KeyPath::of("method").key("theta"));
@@ -85,21 +86,17 @@ fn slider(ui: &mut Ui, theta: &mut f64, star: Option<f64>) {
 
 /// Each is what is sent towards the target over what it can serve, and a tilt may change both.
 pub fn loads(ui: &mut Ui, plan: &Plan) {
-    let Some(bias) = &plan.bias else { return };
-    // Of several watched nodes, the tilt fills the bottleneck.
-    let node = match &plan.optimal_tilt {
-        OptimalTilt::Tilt(tilt) if plan.resolved.watched.contains(&tilt.server) => tilt.server,
-        _ => plan.resolved.target,
-    };
-    let name = &plan.resolved.network.nodes[node].name;
+    let (Some(tilts), Some(resolved)) = (&plan.view.tilts, plan.resolved()) else { return };
+    let name = &resolved.network.nodes[tilts.bottleneck].name;
+    let no_bias = Bias::Exponential(Tilt::none(resolved.network.sources.len()));
     let help = &format!("The rate sent towards {name}, over its service rate. Its queue climbs only if this passes 1.");
     let layout = egui::Layout::top_down(egui::Align::Min);
     ui.scope_builder(UiBuilder::new().layout(layout), |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
-        let both = [("nominal", Role::Nominal, &plan.no_bias()), ("tilted", Role::Tilted, bias)];
+        let both = [("nominal", Role::Nominal, &no_bias), ("tilted", Role::Tilted, &tilts.estimation)];
         // Where there is room for one line only, it is the tilted load.
         for (name, role, bias) in both.into_iter().skip(usize::from(ui.available_height() < 28.0)) {
-            let (sent, served) = balance_at(node, &plan.resolved, bias);
+            let (sent, served) = balance_at(tilts.bottleneck, resolved, bias);
             let text = RichText::new(format!("{name} load {}", number::rounded(sent / served, 3))).size(12.0);
             ui.add(Label::new(text.color(theme::colour(ui, role))).truncate()).on_hover_text(help);
         }

@@ -32,9 +32,8 @@ fn a_preview_stands_where_the_paths_will_be() {
         let mut window = Window::open(name, &[&format!("method.kind={method}"), "run.max_rounds=0"]);
         window.finish();
         assert!(!window.shows("Preview"));
-        let plan =
-            methods::problem::Plan::new(&crate::built_in::load(name, &[&format!("method.kind={method}")]).unwrap())
-                .unwrap();
+        let plan = methods::plan::Plan::new(&crate::built_in::load(name, &[&format!("method.kind={method}")]).unwrap())
+            .unwrap();
         let starting =
             methods::run::Worker::new(plan.into(), Default::default(), methods::run::Command::Run).snapshot();
         window.0.state_mut().runner.snapshot = Some(starting);
@@ -176,7 +175,7 @@ fn multipliers_switch_and_time_can_be_edited() {
 #[test]
 fn the_comparison_shows_that_only_dynamic_tilting_has_both_losses_and_cycles() {
     let mut window = Window::open("mm1k", &["run.precision=0.3"]);
-    let sample_paths = methods::exponential_tilt::SamplePaths::of(&window.finish().plan).unwrap();
+    let sample_paths = methods::exponential_tilt::SamplePaths::of(&window.finish().plan.scenario).unwrap();
     let outcomes: Vec<(bool, u64)> =
         sample_paths.panels.iter().map(|(panel, _)| (panel.trace.last().losses > 0.0, panel.cycles_ended)).collect();
     assert!(matches!(outcomes[..], [(false, 100..), (false, 5..), (true, ..20), (true, 2..)]), "{outcomes:?}");
@@ -192,7 +191,7 @@ fn the_window_outlives_a_panic_in_a_worker() {
     let runner = &mut window.0.state_mut().runner;
     // Only the worker gets the damaged plan.
     let sound = runner.plan.clone().unwrap();
-    std::sync::Arc::make_mut(runner.plan.as_mut().unwrap()).resolved.watched = vec![99];
+    std::sync::Arc::make_mut(runner.plan.as_mut().unwrap()).scenario.run.confidence = 7.0;
     runner.restart(methods::run::Command::Run);
     assert!(runner.follow(&sound.scenario));
     runner.plan = Some(sound);

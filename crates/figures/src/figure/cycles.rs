@@ -70,7 +70,7 @@ fn hit_name(snapshot: &Snapshot) -> &'static str {
 
 /// The queue, or the partial sums of a method that follows those.
 pub fn queue(snapshot: &Snapshot, playhead: Playhead) -> Figure {
-    let mut figure = match snapshot.plan.method.sums() {
+    let mut figure = match snapshot.plan.view.sums {
         Some(sums) => super::walk::partial_sums(snapshot, playhead, sums),
         None => queue_lengths(snapshot, playhead),
     };
@@ -85,7 +85,8 @@ fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let highest = || snapshot.cycles.iter().flat_map(|pair| &pair.leading().samples).map(length).fold(1.0, f64::max);
     let top = target.map_or_else(highest, |target| target.level as f64);
     // Impatient customers are lost at any length.
-    let is_patient = plan.resolved.network.nodes.iter().all(|node| node.patience.is_none());
+    let is_patient =
+        plan.resolved().is_none_or(|resolved| resolved.network.nodes.iter().all(|node| node.patience.is_none()));
     let hits_at_top = target.is_some() && (is_patient || !plan.scenario.measure.quantity.is_loss());
     let mut series = each_cycle(snapshot, playhead, |pair, path| {
         let mut series = if pair.tilted.is_some() { path.phased(length) } else { Vec::new() };
@@ -105,7 +106,12 @@ fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let y = queue_axis(plan, front.map(length).fold(top, f64::max));
     Figure {
         name: "queue".into(),
-        title: if plan.resolved.watched.len() > 1 { "Total of the queues" } else { "Target queue" }.into(),
+        title: if plan.resolved().is_some_and(|resolved| resolved.watched.len() > 1) {
+            "Total of the queues"
+        } else {
+            "Target queue"
+        }
+        .into(),
         help: "Real paths of this run. Under a tilt each is played twice from the same state: with the nominal \
                distributions, which rarely build a queue, and with tilted ones, which drive it up.",
         x: cycle_time(snapshot, playhead),
@@ -122,7 +128,7 @@ pub fn likelihood_ratio(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let mut series = each_cycle(snapshot, playhead, |_, path| {
         let mut series = path.phased(ratio);
         // A method of partial sums has one phase, and its own name for it.
-        snapshot.plan.method.sums().inspect(|sums| series.iter_mut().for_each(|own| own.name = sums.path.into()));
+        snapshot.plan.view.sums.inspect(|sums| series.iter_mut().for_each(|own| own.name = sums.path.into()));
         series.push(path.hits(hit_name(snapshot), ratio));
         series.extend(has_sum.then(|| Series::new("Σ L over losses", Role::Total, path.curve(weighted_losses))));
         series

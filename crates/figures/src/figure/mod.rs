@@ -45,8 +45,9 @@ pub use weights::weights;
 
 use std::borrow::Cow;
 
+use methods::method::Paths;
 use methods::run::{Snapshot, Status};
-use model::scenario::{MethodKind, Resolved, Time};
+use model::scenario::{Resolved, Time};
 
 /// Coordinates on a logarithmic axis are stored as log₁₀, so that none underflows.
 #[derive(Clone, Debug)]
@@ -173,12 +174,11 @@ impl Series {
 }
 
 impl Role {
-    pub fn of_method(kind: MethodKind) -> Self {
-        match kind {
-            MethodKind::Importance => Self::Tilted,
-            MethodKind::Splitting => Self::Split,
-            MethodKind::Reversal | MethodKind::Conditional => Self::Tilted,
-            MethodKind::Crude | MethodKind::Auto => Self::Nominal,
+    pub fn of(paths: Paths) -> Self {
+        match paths {
+            Paths::Nominal => Self::Nominal,
+            Paths::Tilted | Paths::Conditioned => Self::Tilted,
+            Paths::Split => Self::Split,
         }
     }
 }
@@ -212,7 +212,11 @@ impl Blank {
     /// For a figure that needs something, such as a hit, that the run has not produced.
     fn for_lack_of(what: &str, snapshot: &Snapshot) -> Self {
         let (reason, remedy) = match snapshot.status {
-            _ if snapshot.plan.is_surely_zero => return Self::for_lack_of_loss(&snapshot.plan.resolved),
+            _ if let Some(resolved) = snapshot.plan.resolved()
+                && snapshot.plan.problem.is_surely_zero() =>
+            {
+                return Self::for_lack_of_loss(resolved);
+            }
             Status::Running if snapshot.preparation.is_some() => {
                 (format!("{}…", snapshot.preparation.as_deref().unwrap_or_default()), None)
             }
@@ -237,8 +241,8 @@ impl Blank {
 impl Remedy {
     fn tilting(snapshot: &Snapshot) -> Option<Self> {
         let could_tilt = snapshot.plan.theta_star().is_some_and(|theta| theta > 0.0);
-        let is_crude = snapshot.plan.kind() == model::scenario::MethodKind::Crude;
-        if snapshot.plan.resolved.walk.is_some() {
+        let is_crude = snapshot.plan.view.paths == Paths::Nominal;
+        if snapshot.plan.scenario.walk().is_some() {
             Some(Self::UseImportanceSampling)
         } else if snapshot.plan.scenario.measure.quantity.is_loss() {
             could_tilt.then_some(Self::UseImportanceSampling)
@@ -250,7 +254,7 @@ impl Remedy {
 }
 
 pub fn shows_tree(snapshot: &Snapshot) -> bool {
-    snapshot.plan.pictures() == methods::method::Pictures::Trees
+    snapshot.plan.view.has_trees
 }
 
 /// What queues in this kind of time.
@@ -259,5 +263,5 @@ pub fn customers(time: Time) -> &'static str {
 }
 
 pub fn method_role(snapshot: &Snapshot) -> Role {
-    Role::of_method(snapshot.plan.kind())
+    Role::of(snapshot.plan.view.paths)
 }

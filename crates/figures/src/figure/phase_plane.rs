@@ -1,8 +1,9 @@
 //! Two queues against each other: paths, the target set, the thresholds, and the drift with and without the tilt.
 
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::replication::{CyclePair, Frame, Point};
 use methods::run::Snapshot;
+use model::scenario::Resolved;
 use sim::Picture;
 
 use super::trajectory::phase_style;
@@ -19,7 +20,7 @@ const ARROW_PLACES: [f64; 4] = [0.0, 0.22, 0.47, 0.72];
 
 /// The two nodes nearest to the event, upstream first. Absent if only one can affect it.
 pub fn usual_pair(plan: &Plan) -> Option<[usize; 2]> {
-    let resolved = &plan.resolved;
+    let resolved = plan.resolved()?;
     let (routing, target) = (&resolved.routing, resolved.target);
     let others = || routing.order.iter().rev().copied().filter(|&node| node != target);
     let loads = routing.offered_loads(&resolved.network);
@@ -30,6 +31,7 @@ pub fn usual_pair(plan: &Plan) -> Option<[usize; 2]> {
 
 struct Plane<'a> {
     snapshot: &'a Snapshot,
+    resolved: &'a Resolved,
     nodes: [usize; 2],
     /// The longest queues shown.
     reach: [f64; 2],
@@ -40,9 +42,11 @@ struct Plane<'a> {
 
 /// `thresholds` may be ahead of the run's own.
 pub fn phase_plane(snapshot: &Snapshot, playhead: Playhead, nodes: Option<[usize; 2]>, thresholds: &[f64]) -> Figure {
-    let resolved = &snapshot.plan.resolved;
-    let exists = |nodes: &[usize; 2]| nodes.iter().all(|&node| node < resolved.network.nodes.len());
-    let Some(nodes) = nodes.filter(exists).or_else(|| usual_pair(&snapshot.plan)) else {
+    let with_pair = snapshot.plan.resolved().and_then(|resolved| {
+        let exists = |nodes: &[usize; 2]| nodes.iter().all(|&node| node < resolved.network.nodes.len());
+        Some((resolved, nodes.filter(exists).or_else(|| usual_pair(&snapshot.plan))?))
+    });
+    let Some((resolved, nodes)) = with_pair else {
         let blank = Blank::new("This needs two queues that affect the event.", Some(Remedy::Open("jackson-tandem")));
         return Figure::without_data(NAME, TITLE, HELP, blank);
     };
@@ -53,7 +57,7 @@ pub fn phase_plane(snapshot: &Snapshot, playhead: Playhead, nodes: Option<[usize
         let least = level.map_or(4.0, |level| if watched[side] > 0.0 { level } else { (0.25 * level).max(4.0) });
         f64::from(longest.unwrap_or(0)).max(least)
     });
-    let plane = Plane { snapshot, nodes, reach, watched, level };
+    let plane = Plane { snapshot, resolved, nodes, reach, watched, level };
     let [x, y] = [(0, "first"), (1, "second")].map(|(side, column)| {
         let label = format!("Queue at {}", resolved.network.nodes[nodes[side]].name);
         Axis::between(&label, column, Scale::Linear, [-0.04 * reach[side], 1.12 * reach[side]])
@@ -95,7 +99,7 @@ impl Plane<'_> {
 
     /// The user's weights, or else the watched queues with half of the other, up to half of the room that is left.
     fn importance(&self, place: [f64; 2]) -> f64 {
-        let weights = &self.snapshot.plan.resolved.weights;
+        let weights = &self.resolved.weights;
         if !weights.is_empty() {
             let weight = |node: usize| weights.iter().find(|(own, _)| *own == node).map_or(0.0, |&(_, weight)| weight);
             return weight(self.nodes[0]) * place[0] + weight(self.nodes[1]) * place[1];
@@ -169,7 +173,7 @@ impl Plane<'_> {
     }
 
     fn drifts(&self) -> Vec<Series> {
-        let (plan, resolved) = (&self.snapshot.plan, &self.snapshot.plan.resolved);
+        let (plan, resolved) = (&self.snapshot.plan, self.resolved);
         let nominal = ("nominal drift", Role::Nominal, Rates::nominal(resolved));
         let all = [nominal].into_iter().chain(Rates::tilted(plan).map(|rates| ("tilted drift", Role::Tilted, rates)));
         // By which of the two are busy: the first, the second, or both. In shares of the axes.

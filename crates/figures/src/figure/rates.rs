@@ -1,6 +1,6 @@
 //! The mean rates of a network's sources and servers, nominal or tilted, and the drift that they give its queues.
 
-use methods::problem::Plan;
+use methods::plan::Plan;
 use model::process::{Bias, CountingDistribution, Tilt, counted_distribution, counted_share};
 use model::scenario::{Network, Resolved, Source};
 
@@ -40,9 +40,10 @@ impl Rates {
 
     /// Absent unless the run has one fixed change of measure.
     pub fn tilted(plan: &Plan) -> Option<Self> {
-        Some(match plan.bias.as_ref()? {
-            Bias::Multiplied(network) => Self::of(network, &plan.resolved),
-            Bias::Exponential(tilt) => Self::under(&plan.resolved, tilt),
+        let resolved = plan.resolved()?;
+        Some(match &plan.view.tilts.as_ref()?.estimation {
+            Bias::Multiplied(network) => Self::of(network, resolved),
+            Bias::Exponential(tilt) => Self::under(resolved, tilt),
         })
     }
 
@@ -103,7 +104,7 @@ mod tests {
         for name in ["multiplexer", "variant-b", "variant-c", "clos-4-priority", "clos-16"] {
             let slight = ["method.kind=importance", "method.theta=1e-6"];
             let plan = Plan::new(&Scenario::load(format!("../../scenarios/{name}.toml"), &slight).unwrap()).unwrap();
-            let (nominal, tilted) = (Rates::nominal(&plan.resolved), Rates::tilted(&plan).unwrap());
+            let (nominal, tilted) = (Rates::nominal(plan.resolved().unwrap()), Rates::tilted(&plan).unwrap());
             for (nominal, tilted) in nominal.sources.iter().zip(&tilted.sources) {
                 assert!((0.999..1.001).contains(&(tilted / nominal)), "{name}: {nominal} and {tilted}");
             }
@@ -115,11 +116,11 @@ mod tests {
         let plan =
             Plan::new(&Scenario::load("../../scenarios/jackson-tandem.toml", &["method.kind=importance"]).unwrap())
                 .unwrap();
-        let (nominal, tilted) = (Rates::nominal(&plan.resolved), Rates::tilted(&plan).unwrap());
+        let (nominal, tilted) = (Rates::nominal(plan.resolved().unwrap()), Rates::tilted(&plan).unwrap());
         let cases: [(&Rates, &[usize], [f64; 2]); 3] =
             [(&nominal, &[0, 1], [-0.35, 0.0]), (&nominal, &[1], [0.0, -0.35]), (&tilted, &[0, 1], [0.0, 0.35])];
         for (rates, busy, expected) in cases {
-            let drift = rates.drift(&plan.resolved, busy);
+            let drift = rates.drift(plan.resolved().unwrap(), busy);
             assert!(drift.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 1e-9), "{drift:?}");
         }
     }

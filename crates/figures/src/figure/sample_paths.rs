@@ -1,7 +1,7 @@
 //! No tilt, mild static, severe static and dynamic tilting side by side.
 
 use methods::exponential_tilt::{SamplePath, SamplePaths};
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::replication::Sample;
 use model::scenario::number;
 
@@ -21,7 +21,7 @@ const PANELS: [(&str, &str, &str); 4] = [
 ];
 
 pub fn sample_paths(plan: &Plan, sample_paths: Option<&SamplePaths>) -> Vec<Figure> {
-    let capacity = plan.capacity() as f64;
+    let capacity = plan.problem.network().map_or(0.0, |problem| problem.capacity() as f64);
     let Some(sample_paths) = sample_paths else {
         let blank = match plan.theta_star() {
             _ if !plan.scenario.measure.quantity.is_loss() => Blank::new(
@@ -65,6 +65,6 @@ pub fn sample_paths(plan: &Plan, sample_paths: Option<&SamplePaths>) -> Vec<Figu
 
 /// The same, worked out now for an export. A run with no tilt has none.
 pub fn sample_paths_of_run(plan: &Plan) -> Vec<Figure> {
-    let drawn = plan.bias.as_ref().and_then(|_| SamplePaths::of(plan));
+    let drawn = plan.view.tilts.as_ref().and_then(|_| SamplePaths::of(&plan.scenario));
     drawn.iter().flat_map(|drawn| sample_paths(plan, Some(drawn))).collect()
 }

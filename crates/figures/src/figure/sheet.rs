@@ -61,8 +61,10 @@ pub fn is_offered(name: &str, snapshot: &Snapshot) -> bool {
 
 /// The first of them that is asked for, or else the one that says most.
 pub fn optional_plot<'a>(snapshot: &Snapshot, asked: impl IntoIterator<Item = &'a str>) -> &'a str {
-    let resolved = &snapshot.plan.resolved;
-    let is_pair = resolved.watched.len() > 1 || resolved.network.nodes.len() == 2;
+    let is_pair = snapshot
+        .plan
+        .resolved()
+        .is_some_and(|resolved| resolved.watched.len() > 1 || resolved.network.nodes.len() == 2);
     let has_curve = snapshot.report.results.len() > 1 || super::shows_tree(snapshot);
     let usual = has_curve.then_some("tail").into_iter().chain(is_pair.then_some("phase-plane"));
     asked.into_iter().chain(usual).find(|name| is_offered(name, snapshot)).unwrap_or("weights")
@@ -74,7 +76,7 @@ pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
     let mut figures = if super::shows_tree(snapshot) {
         let tree =
             |with_potential| super::tree(snapshot, playhead, &snapshot.splitting.levels.thresholds, with_potential);
-        let potential = snapshot.plan.resolved.tagged.map(|_| Figure { name: "potential".into(), ..tree(true) });
+        let potential = snapshot.plan.has_tagged_source().then(|| Figure { name: "potential".into(), ..tree(true) });
         [super::visits(snapshot, &tree(false)), tree(false)].into_iter().chain(potential).collect()
     } else {
         vec![super::queue(snapshot, playhead), super::likelihood_ratio(snapshot, playhead)]

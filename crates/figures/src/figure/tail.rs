@@ -1,6 +1,6 @@
 //! The tail curve, its relative half-width, and its improvement over crude simulation.
 
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::run::{Curve, CurvePoint, Interval, Snapshot};
 use model::measure::TailAxes;
 use model::scenario::{Choice, ImportanceFunction};

@@ -1,6 +1,6 @@
 //! The queue length that counts as the rare event.
 
-use methods::problem::Plan;
+use methods::plan::Plan;
 use model::measure::{Measure, Quantity};
 use model::scenario::{Network, Subject};
 
@@ -26,6 +26,6 @@ impl Target {
     }
 
     pub fn of(plan: &Plan) -> Option<Self> {
-        Self::new(&plan.scenario.measure, &plan.resolved.network)
+        Self::new(&plan.scenario.measure, &plan.resolved()?.network)
     }
 }

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::f64::consts::LN_10;
 
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::replication::{CyclePair, Frame};
 use methods::run::Snapshot;
 use model::measure::Quantity;
 use model::notation;
-use model::scenario::{Arrivals, Time, number};
+use model::scenario::{Arrivals, Resolved, Time, number};
 use sim::{Phase, Picture};
 
 use super::odds::{Cause, Odds};
@@ -83,7 +83,7 @@ impl<'a> Timeline<'a> {
     }
 
     pub fn splits(&self) -> bool {
-        self.plan.splits()
+        self.plan.view.splits()
     }
 
     pub fn name_of(&self, landmark: Landmark) -> &'static str {
@@ -111,8 +111,12 @@ impl<'a> Timeline<'a> {
 
     /// A splitting run starts its next trial within the move that overflows, so that state is put back together.
     pub fn picture(&self, event: usize) -> Cow<'a, Picture> {
-        let (recorded, resolved) = (&self.frames[event].picture, &self.plan.resolved);
-        let Quantity::Overflow(overflow) = &self.plan.scenario.measure.quantity else { return Cow::Borrowed(recorded) };
+        let recorded = &self.frames[event].picture;
+        let (Quantity::Overflow(overflow), Some(resolved)) =
+            (&self.plan.scenario.measure.quantity, self.plan.resolved())
+        else {
+            return Cow::Borrowed(recorded);
+        };
         let held =
             |picture: &Picture| resolved.watched.iter().map(|&node| u64::from(picture.queues[node])).sum::<u64>();
         if !self.is(Landmark::Hit, event) || held(recorded) >= overflow.level {
@@ -133,7 +137,7 @@ impl<'a> Timeline<'a> {
     pub fn account(&self, event: usize) -> Account {
         let (before, after) = (&self.frames[event.saturating_sub(1)], &self.frames[event]);
         let symbol = if self.splits() { "weight" } else { "L" };
-        let has_weight = self.plan.has_thresholds() || self.pair.tilted.is_some();
+        let has_weight = self.plan.view.has_thresholds() || self.pair.tilted.is_some();
         let total = ratio(after.sample.log_weight, 4);
         if event == 0 {
             let weight = if has_weight { format!("{symbol} = {total}") } else { String::new() };
@@ -150,7 +154,7 @@ impl<'a> Timeline<'a> {
             };
         }
         let odds =
-            cause.filter(|_| !self.splits()).and_then(|cause| Odds::of(&self.plan.resolved, cause, before, after));
+            cause.filter(|_| !self.splits()).and_then(|cause| Odds::of(self.plan.resolved()?, cause, before, after));
         let factor = ratio(after.sample.log_weight - before.sample.log_weight, 4);
         Account {
             what,
@@ -161,14 +165,14 @@ impl<'a> Timeline<'a> {
 
     fn happening(&self, event: usize) -> (String, Option<Cause>) {
         let (before, after) = (&self.frames[event - 1], &self.frames[event]);
-        let (resolved, steps) = (&self.plan.resolved, after.steps.saturating_sub(before.steps));
-        if let Some((old, new)) = before.sample.sum.zip(after.sample.sum).filter(|_| self.plan.takes_steps()) {
+        if let Some((old, new)) = before.sample.sum.zip(after.sample.sum).filter(|_| self.plan.view.takes_steps()) {
             let [old, new] = [old, new].map(|sum| number::rounded(sum, 4));
             let hit = if self.is(Landmark::Hit, event) { ": a hit" } else { "" };
             return (format!("Step {}: the sum goes from {old} to {new}{hit}.", after.sample.time), None);
         }
-        if resolved.time == Time::Slotted || steps != 1 {
-            return (self.stretch(event), None);
+        let Some(resolved) = self.plan.resolved() else { return ("The walk goes on.".into(), None) };
+        if resolved.time == Time::Slotted || after.steps != before.steps + 1 {
+            return (self.stretch(event, resolved), None);
         }
         let name = |node: usize| &resolved.network.nodes[node].name;
         let (changes, picture) = (self.changes(event), self.picture(event));
@@ -197,14 +201,14 @@ impl<'a> Timeline<'a> {
                 (format!("From {} to {}, now {}", name(from), name(to), picture.queues[to]), Some(Cause::Service(from)))
             }
             [] => ("No queue changes".into(), None),
-            _ => return (self.stretch(event), None),
+            _ => return (self.stretch(event, resolved), None),
         };
         (format!("{what}{}.", if is_hit && !is_loss { ": a hit" } else { "" }), cause)
     }
 
     /// The net effect of a slot, or of several slots or events.
-    fn stretch(&self, event: usize) -> String {
-        let (before, after, resolved) = (&self.frames[event - 1], &self.frames[event], &self.plan.resolved);
+    fn stretch(&self, event: usize, resolved: &Resolved) -> String {
+        let (before, after) = (&self.frames[event - 1], &self.frames[event]);
         let span = match (resolved.time, after.sample.time - before.sample.time) {
             (Time::Slotted, 1.0) => "1 slot".into(),
             (Time::Slotted, slots) => format!("{slots} slots"),

@@ -1,6 +1,6 @@
 //! The pieces of any plot of a trace against time.
 
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::replication::Sample;
 use model::scenario::Time;
 use sim::Phase;
@@ -10,7 +10,7 @@ use super::{Axis, Role, Scale, Series, Shape};
 const MAX_SLOTS_STEPPED: f64 = 400.0;
 
 pub fn time_axis(label: &str, plan: &Plan, span: f64) -> Axis {
-    if plan.takes_steps() {
+    if plan.view.takes_steps() {
         return Axis::between("Steps taken", "step", Scale::Linear, [-0.015 * span, 1.015 * span]);
     }
     time_axis_in_units(label, plan, span)

@@ -23,7 +23,7 @@ pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_po
     let time = plan.scenario.time;
     let mut series: Vec<Series> =
         thresholds.iter().map(|&at| Series::new("threshold", Role::Guide, Shape::Threshold(at))).collect();
-    let target = Target::of(plan).filter(|_| plan.resolved.weights.is_empty());
+    let target = Target::of(plan).filter(|_| plan.scenario.method.splitting.weights.is_empty());
     series.extend(target.map(|target| Series::new(target.name, Role::Guide, Shape::Level(target.level as f64))));
     if let Some(tree) = tree {
         let top = target.map(|target| target.level as f64);
@@ -35,7 +35,8 @@ pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_po
         }
     }
     let highest = snapshot.cycles.iter().filter_map(|pair| Some(pair.tree.as_ref()?.height));
-    let top = highest.chain(snapshot.splitting.levels.thresholds.last().copied()).fold(snapshot.plan.goal(), f64::max);
+    let goal = plan.problem.network().map_or(0.0, |problem| problem.goal());
+    let top = highest.chain(snapshot.splitting.levels.thresholds.last().copied()).fold(goal, f64::max);
     // A measure of means has no goal, and an axis needs some length.
     let top = if top > 0.0 { top } else { 1.0 };
     let is_empty = tree.is_none() && thresholds.is_empty();
@@ -43,7 +44,7 @@ pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_po
     series.extend(cursor(until, &y));
     Figure {
         name: "tree".into(),
-        title: if plan.splits() { "Splitting tree" } else { "Sample path" }.into(),
+        title: if plan.view.splits() { "Splitting tree" } else { "Sample path" }.into(),
         help: "One real tree of this run, pruned to a few copies for each level. A path that rises past a threshold is \
                copied, and a copy dies when it falls back. Click a branch to follow it from the root. Drag a \
                threshold, double-click to add one, or right-click to delete one.",

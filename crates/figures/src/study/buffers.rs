@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use methods::exponential_tilt::{Branching, Functional};
-use methods::problem::Plan;
+use methods::exponential_tilt::{Branching, Functional, OneTilt};
+use methods::method::Launch;
+use methods::plan::Plan;
 use methods::stats::REPLICATIONS;
 use model::notation;
 use model::parameter::Time;
@@ -28,51 +29,53 @@ struct Fit {
 }
 
 /// A constant tilt of θ*, which is what functional estimates build on.
-pub fn tilted_plan(scenario: &Scenario) -> Result<Plan, Stop> {
+pub fn constant_tilt(scenario: &Scenario) -> Result<OneTilt, Stop> {
     let method = MethodSettings { kind: MethodKind::Importance, taper: false, ..MethodSettings::default() };
     let unfit = |reason: &str| Err(Stop::unlike(reason, "multiplexer"));
     if !scenario.measure.quantity.is_loss_ratio() {
         return unfit("This study is of the loss ratio, and the scenario measures something else.");
     }
     let plan = Plan::new(&Scenario { method, ..scenario.clone() })?;
-    if plan.is_surely_zero {
+    if plan.problem.is_surely_zero() {
         return unfit("This study needs losses, and the target serves as fast as it can be fed.");
     }
-    super::optimal_tilt(&plan, "multiplexer")?;
-    if plan.resolved.network.fabric.is_some() {
+    let (tilt, _) = super::optimal_tilt(&plan, "multiplexer")?;
+    if tilt.problem.resolved.network.fabric.is_some() {
         unfit("This study needs a target with a server of its own, and the inputs of a Clos switch share a fabric.")
-    } else if plan.resolved.draws_destinations() {
+    } else if tilt.problem.resolved.draws_destinations() {
         unfit("This study needs fixed routes, and a source here draws its destinations.")
-    } else if !plan.resolved.is_ordinary() {
+    } else if !tilt.problem.resolved.is_ordinary() {
         unfit("This study needs random sources and one buffer to a node, and here are classes or periodic sources.")
     } else {
-        Ok(plan)
+        Ok(tilt)
     }
 }
 
 pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
-    let plan = tilted_plan(scenario)?;
-    let (Resolved { target, time, .. }, decay) = (&plan.resolved, plan.theta.unwrap_or(1.0));
+    let tilt = constant_tilt(scenario)?;
+    let (Resolved { target, time, .. }, decay) = (&tilt.problem.resolved, tilt.theta.unwrap_or(1.0));
     let smallest = (MIN_RARITY / decay).ceil().clamp(2.0, 1e6);
     let step = ((-settings.goal.ln() / decay - smallest).max(2.0 * smallest) / f64::from(SIZES - 1)).ceil().min(5e5);
     let sizes: Vec<u64> = (0..SIZES).map(|size| (smallest + step * f64::from(size)) as u64).collect();
     let resized = |capacity: u64| {
-        let mut resolved = plan.resolved.clone();
+        let mut resolved = tilt.problem.resolved.clone();
         resolved.network.nodes[*target].capacity = model::parameter::Amount::Finite(capacity);
         resolved
     };
-    let brinks = sizes.iter().map(|&size| (resized(size), size.saturating_sub(plan.resolved.largest_move())));
+    let brinks = sizes.iter().map(|&size| (resized(size), size.saturating_sub(tilt.problem.resolved.largest_move())));
     let replications = match time {
-        Time::Slotted => {
-            replicate(brinks.map(|(own, brink)| (Slotted::new(&own, &plan.sampling()), brink)).collect(), &plan)
-        }
-        Time::Continuous => {
-            replicate(brinks.map(|(own, brink)| (Continuous::new(&own, &plan.sampling()), brink)).collect(), &plan)
-        }
+        Time::Slotted => replicate(
+            brinks.map(|(own, brink)| (Slotted::new(&own, &tilt.sampling()), brink)).collect(),
+            Launch::of(scenario),
+        ),
+        Time::Continuous => replicate(
+            brinks.map(|(own, brink)| (Continuous::new(&own, &tilt.sampling()), brink)).collect(),
+            Launch::of(scenario),
+        ),
     };
     let findings =
         |intervals: &Intervals, check: Option<[f64; 4]>, done| findings(&sizes, intervals, settings.goal, check, done);
-    let intervals = curves::estimate(&plan, replications, lab, |intervals, done| {
+    let intervals = curves::estimate(&tilt.problem, &scenario.run, replications, lab, |intervals, done| {
         lab.show(|| findings(intervals, None, 0.9 * done))
     })?;
     let Some(size) = Fit::of(&sizes, &intervals).and_then(|fit| fit.size_for(settings.goal)) else {
@@ -93,10 +96,10 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     Ok(found)
 }
 
-fn replicate<M: Tiltable>(models: Vec<(M, u64)>, plan: &Plan) -> Vec<Box<dyn Functional>> {
+fn replicate<M: Tiltable>(models: Vec<(M, u64)>, launch: Launch) -> Vec<Box<dyn Functional>> {
     let models = Arc::new(models);
     (0..REPLICATIONS)
-        .map(|replication| Box::new(Branching::new(Arc::clone(&models), plan.stream(replication))) as _)
+        .map(|replication| Box::new(Branching::new(Arc::clone(&models), launch.stream(replication))) as _)
         .collect()
 }
 

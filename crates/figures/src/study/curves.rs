@@ -1,9 +1,10 @@
 //! Driving the replications of a functional estimate, which gives a whole curve from one run.
 
 use methods::exponential_tilt::Functional;
-use methods::problem::Plan;
+use methods::problem::NetworkProblem;
 use methods::run::Interval;
 use methods::stats::{RatioEstimate, t_quantile};
+use model::scenario::RunSettings;
 use rayon::prelude::*;
 
 use super::{Lab, Stop};
@@ -15,16 +16,17 @@ const MAX_MOVES: u64 = 1_000_000;
 /// By point of the curve.
 pub type Intervals = Vec<Option<Interval>>;
 
-/// Runs until every point has the plan's precision. `show` gets the curve so far, and the share that is done.
+/// Runs until every point has the run's precision. `show` gets the curve so far, and the share that is done.
 pub fn estimate(
-    plan: &Plan,
+    problem: &NetworkProblem,
+    run: &RunSettings,
     replications: Vec<Box<dyn Functional>>,
     lab: &Lab<'_>,
     show: impl Fn(&Intervals, f64) -> Result<(), Stop>,
 ) -> Result<Intervals, Stop> {
     let mut replications: Vec<(Box<dyn Functional>, u64)> = replications.into_iter().map(|own| (own, 0)).collect();
     let (count, start) = (replications.len(), std::time::Instant::now());
-    let (quantile, run) = (t_quantile(plan.scenario.run.confidence, count), &plan.scenario.run);
+    let quantile = t_quantile(run.confidence, count);
     let mut advance = |duration: f64, counts: bool| {
         replications.par_iter_mut().try_for_each(|(own, moves)| own.run(duration, counts, &lab.halt, moves))?;
         let at = |point: usize| {
@@ -34,8 +36,8 @@ pub fn estimate(
         let intervals: Intervals = (0..replications[0].0.ratios().len()).map(at).collect();
         Ok::<_, Stop>((intervals, replications.iter().map(|(_, moves)| moves).sum::<u64>() / count as u64))
     };
-    let (_, warm_up) = advance(plan.warm_up, false)?;
-    let (mut duration, mut before) = (plan.resolved.network.shortest_time().min(plan.warm_up), 0);
+    let (_, warm_up) = advance(problem.warm_up, false)?;
+    let (mut duration, mut before) = (problem.resolved.network.shortest_time().min(problem.warm_up), 0);
     loop {
         let (intervals, moves) = advance(duration, true)?;
         let moves = moves - warm_up;

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use methods::exponential_tilt::OneTilt;
 use methods::exponential_tilt::tuners::{Search, TunedParameter, TunedParameters, observe};
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::replication::Effort;
 use model::parameter::number;
 use model::scenario::{MAX_THRESHOLDS, MethodKind, Scenario, TiltForm};
@@ -54,13 +55,13 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
             "multiplexer",
         ));
     }
-    if plan.splits() { of_splitting(&plan, settings, lab) } else { of_multipliers(&plan, settings, lab) }
+    if plan.view.splits() { of_splitting(&plan, settings, lab) } else { of_multipliers(&plan, settings, lab) }
 }
 
 fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     let unfit = || Stop::unlike("This study varies two multipliers, but the network has only one to vary.", "geo-geo");
-    let tilt = &super::optimal_tilt(plan, "geo-geo")?;
-    let tuned_parameters = TunedParameters::new(&plan.scenario, &plan.resolved, tilt, TiltForm::Multipliers);
+    let (OneTilt { problem, .. }, tilt) = &super::optimal_tilt(plan, "geo-geo")?;
+    let tuned_parameters = TunedParameters::new(&plan.scenario, &problem.resolved, tilt, TiltForm::Multipliers);
     let count = tuned_parameters.tuned_parameters.len();
     let pairs: Vec<[usize; 2]> =
         (0..count).flat_map(|first| (first + 1..count).map(move |second| [first, second])).collect();
@@ -136,7 +137,7 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
         }
     }
     for ((tuner, name, role), done) in TUNERS.into_iter().zip([0.7, 0.9]) {
-        let Some(mut search) = Search::new(plan, tuner, TiltForm::Multipliers) else { continue };
+        let Some(mut search) = Search::new(problem, &plan.scenario, tuner, TiltForm::Multipliers) else { continue };
         let (drawn, mut has_more) = (map.overlays.len(), true);
         while has_more {
             has_more = search.update(&lab.halt, effort)?;

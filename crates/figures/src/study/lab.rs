@@ -4,7 +4,8 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use methods::problem::Plan;
+use methods::plan::Plan;
+use methods::problem::Problem;
 use methods::replication::{Halt, Halted};
 use methods::run::{Command, Experiment, Report, Snapshot, Status, Worker};
 use model::scenario::{BuiltIns, Refusal, RunSettings, Scenario, ScenarioError};
@@ -143,7 +144,7 @@ impl<'a> Lab<'a> {
 
     /// The log₁₀ of each result's exact value, or nothing if that takes longer than `seconds`.
     pub fn exact(&self, scenario: &Scenario, seconds: f64) -> Vec<f64> {
-        let Ok(resolved) = scenario.resolve() else { return Vec::new() };
-        exact::log10s_within(&resolved, &scenario.measure.quantity, seconds, &self.halt.cancelled)
+        let Ok(problem) = Problem::new(scenario) else { return Vec::new() };
+        exact::log10s_within(problem.system(), &scenario.measure.quantity, seconds, &self.halt.cancelled)
     }
 }

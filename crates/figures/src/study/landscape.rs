@@ -6,7 +6,7 @@ use std::sync::Arc;
 use exact::second_moment;
 use methods::exponential_tilt::theta_star::bandwidths;
 use methods::exponential_tilt::tuners::Search;
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::replication::Effort;
 use methods::run::Estimate;
 use model::parameter::number;
@@ -49,19 +49,19 @@ struct Landscape {
 }
 
 pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
-    let mut plan = Plan::new(scenario)?;
-    if plan.method.sums().is_some() {
+    let plan = Plan::new(scenario)?;
+    if plan.view.sums.is_some() {
         return Err(Stop::unlike("This needs a tilted queue. For a sum, sweep `method.theta_scale`.", "multiplexer"));
     }
-    let tilt = super::optimal_tilt(&plan, "multiplexer")?;
+    let (one_tilt, tilt) = super::optimal_tilt(&plan, "multiplexer")?;
     let (star, result) = (tilt.strongest(), settings.result_of(scenario));
     let theta_at = |step: usize, per_star: usize| (star * step as f64 / per_star as f64).min(MAX_THETA);
     let fine: Vec<f64> = (1..=POINTS * REFINEMENT).map(|step| theta_at(step, PER_STAR * REFINEMENT)).collect();
-    let tuned = plan.clone();
-    plan.resolved.target = tilt.server;
+    let mut at_bottleneck = one_tilt.problem.resolved.clone();
+    at_bottleneck.target = tilt.server;
     let true_error = |theta: f64| {
-        let bias = Bias::Exponential(plan.tilt_at(theta));
-        second_moment::relative_error(&plan.resolved, &bias, star, &lab.halt.cancelled).ok()
+        let bias = Bias::Exponential(one_tilt.tilt_at(theta));
+        second_moment::relative_error(&at_bottleneck, &bias, star, &lab.halt.cancelled).ok()
     };
     let has_truth = scenario.measure.quantity.is_loss_ratio() && true_error(star).is_some();
     let mut landscape = Landscape {
@@ -70,7 +70,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         exact: lab.exact(scenario, SECONDS).get(result).copied(),
         points: Vec::new(),
         truth: Vec::new(),
-        bandwidths: fine.iter().copied().zip(bandwidths(&plan.resolved, &fine)).collect(),
+        bandwidths: fine.iter().copied().zip(bandwidths(&at_bottleneck, &fine)).collect(),
         can_be_tuned: scenario.measure.quantity.is_loss(),
         paths: Default::default(),
     };
@@ -102,7 +102,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     }
     let tuners = if landscape.can_be_tuned { &TUNERS[..] } else { &[] };
     for (index, &(tuner, ..)) in tuners.iter().enumerate() {
-        let Some(mut search) = Search::new(&tuned, tuner, TiltForm::Exponential) else { continue };
+        let Some(mut search) = Search::new(&one_tilt.problem, scenario, tuner, TiltForm::Exponential) else { continue };
         let mut has_more = true;
         while has_more {
             has_more = search.update(&lab.halt, &mut Effort::default())?;

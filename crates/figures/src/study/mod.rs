@@ -15,8 +15,11 @@ mod sweep;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use methods::choosing;
+use methods::exponential_tilt::OneTilt;
 use methods::exponential_tilt::theta_star::OptimalTilt;
-use methods::problem::Plan;
+use methods::method::Paths;
+use methods::plan::Plan;
 use model::parameter::{Choice, number};
 use model::process::Tilt;
 use model::scenario::{MethodKind, Multipliers, RunSettings, Scenario, Strength, TiltForm, Topology, Tuner};
@@ -189,7 +192,7 @@ impl Kind {
         if !matches!(self, Self::Landscape | Self::HeatMap) {
             return question;
         }
-        let splits = scenario.implied_method() == Some(MethodKind::Splitting);
+        let splits = choosing::asked_paths(scenario) == Some(Paths::Split);
         let (method, mut network) = (&mut question.method, scenario.network().into_owned());
         let splits =
             !scenario.can_be_tilted() || (self == Self::HeatMap && (splits || !scenario.measure.quantity.is_loss()));
@@ -210,17 +213,20 @@ impl Kind {
     }
 }
 
-/// The optimal tilt, or why there is none and an example that has one.
-fn optimal_tilt(plan: &Plan, example: &'static str) -> Result<Tilt, Stop> {
-    let uncovered = if plan.scenario.can_be_tilted() { plan.resolved.general_feature() } else { Some("this measure") };
-    let uncovered = uncovered.map(|feature| format!("no single θ covers {feature}"));
-    let reason = match &plan.optimal_tilt {
-        _ if let Some(reason) = &uncovered => reason,
-        OptimalTilt::Tilt(tilt) => return Ok(tilt.clone()),
-        OptimalTilt::Overloaded => "the target is overloaded, so θ* is 0",
-        OptimalTilt::Unsaturable => "no tilt makes the sources outrun the target, so there is no θ*",
-    };
-    Err(Stop::unlike(&format!("This study varies a tilt, but {reason}."), example))
+/// The tilt that a plan's keys describe, and the optimal one. The error names an example that has them.
+fn optimal_tilt(plan: &Plan, example: &'static str) -> Result<(OneTilt, Tilt), Stop> {
+    let unfit = |reason: &str| Stop::unlike(&format!("This study varies a tilt, but {reason}."), example);
+    let problem = plan.problem.network().map_err(|_| unfit("a random walk has no queue to tilt"))?;
+    let uncovered =
+        if plan.scenario.can_be_tilted() { problem.resolved.general_feature() } else { Some("this measure") };
+    if let Some(feature) = uncovered {
+        return Err(unfit(&format!("no single θ covers {feature}")));
+    }
+    match &problem.optimal_tilt {
+        OptimalTilt::Tilt(tilt) => Ok((OneTilt::new(problem, &plan.scenario), tilt.clone())),
+        OptimalTilt::Overloaded => Err(unfit("the target is overloaded, so θ* is 0")),
+        OptimalTilt::Unsaturable => Err(unfit("no tilt makes the sources outrun the target, so there is no θ*")),
+    }
 }
 
 impl Findings {

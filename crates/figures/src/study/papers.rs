@@ -1,7 +1,7 @@
 //! Rerunning the tables and figures of the five papers, beside what they print.
 
 use methods::exponential_tilt::SamplePaths;
-use methods::problem::Plan;
+use methods::plan::Plan;
 use methods::run::{Curve, Estimate, Report};
 use model::notation;
 use model::parameter::Choice;
@@ -273,7 +273,7 @@ impl Redrawn {
                 kind.conduct(&scenario, &settings, &lab.unwatched())?.figures
             }
             None if self.study == "portraits" => {
-                figure::sample_paths(&plan, SamplePaths::of(&plan).as_ref()).into_iter().collect()
+                figure::sample_paths(&plan, SamplePaths::of(&scenario).as_ref()).into_iter().collect()
             }
             None => self.delay_tails(&plan, seconds, &mut found.table, lab)?,
         };

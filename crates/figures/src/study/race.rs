@@ -3,13 +3,14 @@
 use std::num::NonZeroUsize;
 
 use cpu_time::ThreadTime;
-use methods::method::Method;
-use methods::problem::Plan;
+use methods::choosing;
+use methods::method::{Method, Paths};
+use methods::plan::Plan;
 use methods::run::{Experiment, History, thread_pool};
 use methods::stats::t_quantile;
 use model::notation;
 use model::parameter::Choice;
-use model::scenario::{MethodKind, RunSettings, Scenario, TiltForm};
+use model::scenario::{RunSettings, Scenario};
 
 use super::{Findings, Lab, Settings, Stop};
 use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
@@ -33,32 +34,9 @@ struct Race {
     precision: f64,
 }
 
-/// Each method that applies, with the scenario that asks for it.
-/// One that `auto` would not try, such as a method for teaching, is there if the scenario names it.
-pub fn entrants(scenario: &Scenario) -> Result<Vec<(&'static dyn Method, Scenario)>, Stop> {
-    let asked = Plan::new(scenario)?;
-    let mut methods = asked.methods();
-    if methods.iter().all(|method| method.word() != asked.method.word()) {
-        methods.insert(0, asked.method);
-    }
-    let enter = |method: &'static dyn Method| {
-        let mut scenario = scenario.clone();
-        if method.word() != asked.method.word() {
-            scenario.method.splitting.particles = None;
-            if scenario.method.tilt.finds_its_own_way() {
-                scenario.method.tilt = TiltForm::Exponential;
-            }
-        }
-        method.ask(&mut scenario.method);
-        (method, scenario)
-    };
-    Ok(methods.into_iter().map(enter).collect())
-}
-
 /// Each method has the colour of its kind. Of several with one colour, the most basic keeps it.
 pub fn roles(methods: impl Iterator<Item = &'static dyn Method>) -> Vec<Role> {
-    let rank = |method: &dyn Method| (method.kind() as usize, method.word() != method.kind().word());
-    let claims: Vec<_> = methods.map(|method| (Role::of_method(method.kind()), rank(method))).collect();
+    let claims: Vec<_> = methods.map(|method| (Role::of(method.paths()), choosing::rank(method))).collect();
     let keeper = |role: Role| (0..claims.len()).filter(|&own| claims[own].0 == role).min_by_key(|&own| claims[own].1);
     let mut spare = [Role::Loss, Role::Released, Role::Recovering, Role::Total].into_iter().cycle();
     let role = |(index, &(usual, _)): (usize, &(Role, _))| {
@@ -77,7 +55,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         Ok(Runner { method, experiment, seconds: 0.0, history: History::default() })
     };
     let mut race = Race {
-        runners: entrants(scenario)?.into_iter().map(enter).collect::<Result<_, Stop>>()?,
+        runners: Plan::new(scenario)?.entrants().into_iter().map(enter).collect::<Result<_, Stop>>()?,
         result,
         exact: lab.exact(scenario, USUAL_SECONDS).get(result).copied().filter(|exact| exact.is_finite()),
         seconds,
@@ -127,7 +105,7 @@ impl Race {
 
     fn time_for_crude(&self) -> Option<String> {
         let latest = |runner: &Runner| runner.history.points().last()?.interval;
-        let crude = self.runners.iter().find(|runner| runner.method.kind() == MethodKind::Crude)?;
+        let crude = self.runners.iter().find(|runner| runner.method.paths() == Paths::Nominal)?;
         let goal = format!("To reach ±{}, crude simulation would need", notation::percent(self.precision));
         if let Some(own) = latest(crude).filter(|_| crude.experiment.hits()[self.result].count() >= 30) {
             let seconds = crude.seconds * (own.relative_half_width / self.precision).powi(2);
@@ -156,7 +134,7 @@ impl Race {
             let name = method.words();
             let points = history.points().iter().filter_map(|point| Some(point.interval?.whisker(time(point.steps))));
             let missing =
-                history.points().iter().filter(|point| point.interval.is_none() && method.kind() == MethodKind::Crude);
+                history.points().iter().filter(|point| point.interval.is_none() && method.paths() == Paths::Nominal);
             heights.extend(points.clone().next_back().map(|point| point[1]));
             estimates.extend([
                 Series::new("crude: no hits", role, Shape::Missing(missing.map(|point| time(point.steps)).collect())),

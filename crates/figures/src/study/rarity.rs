@@ -1,6 +1,7 @@
 //! Each method's relative error as the event gets rarer: bounded, growing with the logarithm, or exploding.
 
-use methods::method::{Method, Pictures};
+use methods::method::{Method, Paths};
+use methods::plan::Plan;
 use methods::run::{Experiment, Verdict};
 use model::measure::Quantity;
 use model::parameter::number;
@@ -54,7 +55,7 @@ pub fn conduct(scenario: &Scenario, lab: &Lab<'_>) -> Result<Findings, Stop> {
     (scenario.method.splitting.thresholds, scenario.method.splitting.factors) = Default::default();
     let curve =
         |(method, own): (_, Scenario)| Curve { method, origin: Origin::of(&own), points: Vec::new(), is_lost: false };
-    let mut curves: Vec<Curve> = race::entrants(&scenario)?.into_iter().map(curve).collect();
+    let mut curves: Vec<Curve> = Plan::new(&scenario)?.entrants().into_iter().map(curve).collect();
     let mut levels = SHARES.map(|share| (share, dial.at(share))).to_vec();
     levels.dedup_by(|later, earlier| {
         later.1 == earlier.1 && {
@@ -118,11 +119,11 @@ impl Point {
     fn of(run: &Experiment, share: f64, level: f64) -> Option<Self> {
         let (report, effort) = (run.report(), run.effort());
         let result = report.results.last().filter(|result| result.effective_hits >= MIN_EFFECTIVE_HITS)?;
-        let samples = if run.plan.has_trials() { run.denominator(0) } else { effort.cycles as f64 };
+        let samples = if run.plan.problem.has_trials() { run.denominator(0) } else { effort.cycles as f64 };
         // With n samples, the effective hits are n / (1 + the relative variance of one). That is steadier than the
         // interval, but too high where an untilted run counts the hits of many trials as one.
         let (by_hits, by_interval) = (samples / result.effective_hits - 1.0, samples * result.relative_error?.powi(2));
-        let is_merged = run.plan.has_trials() && run.plan.pictures() != Pictures::TiltedPaths;
+        let is_merged = run.plan.problem.has_trials() && run.plan.view.paths != Paths::Tilted;
         let variance = if is_merged && by_hits > BEYOND_NOISE * by_interval { by_interval } else { by_hits };
         let variance = Some(variance).filter(|&variance| variance > 1e-9);
         Some(Self {

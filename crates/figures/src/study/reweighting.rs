@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use methods::exponential_tilt::{Functional, Reweighted};
-use methods::problem::Plan;
+use methods::method::Launch;
+use methods::problem::NetworkProblem;
 use methods::stats::REPLICATIONS;
 use model::distribution::Distribution;
 use model::parameter::{Kinded, Time, number};
@@ -40,7 +41,7 @@ impl Variation {
 }
 
 pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
-    let plan = super::buffers::tilted_plan(scenario)?;
+    let tilt = super::buffers::constant_tilt(scenario)?;
     let unfit = || {
         Stop::unlike(
             "This needs one parameter of a source's law that changes only how likely a path is, such as its load or mean burst.",
@@ -56,7 +57,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     let others = variation.values.iter().map(|value| origin.with([format!("{}={value}", variation.path)]));
     let others: Vec<Scenario> = others.collect::<Result<_, _>>()?;
     let networks: Vec<Network> = others.iter().map(|other| other.network().into_owned()).collect();
-    let own = &plan.resolved.network;
+    let own = &tilt.problem.resolved.network;
     let sources = changed_sources(own, &networks).ok_or_else(unfit)?;
     let first = Item::Source(*sources.first().ok_or_else(unfit)?);
     let nominal = log_terms(own, first, None);
@@ -70,9 +71,21 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         })
     };
     let log_ratios = Arc::new(networks.iter().map(log_ratio).collect::<Option<Vec<Vec<f64>>>>().ok_or_else(unfit)?);
-    let replications = match plan.resolved.time {
-        Time::Slotted => replicate(Slotted::new(&plan.resolved, &plan.sampling()), &plan, &sources, &log_ratios),
-        Time::Continuous => replicate(Continuous::new(&plan.resolved, &plan.sampling()), &plan, &sources, &log_ratios),
+    let replications = match tilt.problem.resolved.time {
+        Time::Slotted => replicate(
+            Slotted::new(&tilt.problem.resolved, &tilt.sampling()),
+            &tilt.problem,
+            Launch::of(scenario),
+            &sources,
+            &log_ratios,
+        ),
+        Time::Continuous => replicate(
+            Continuous::new(&tilt.problem.resolved, &tilt.sampling()),
+            &tilt.problem,
+            Launch::of(scenario),
+            &sources,
+            &log_ratios,
+        ),
     };
 
     let (x, places) = variation.axis();
@@ -113,7 +126,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
             ..Findings::default()
         }
     };
-    let intervals = curves::estimate(&plan, replications, lab, |intervals, done| {
+    let intervals = curves::estimate(&tilt.problem, &scenario.run, replications, lab, |intervals, done| {
         lab.show(|| findings(intervals, &[], 0.9 * done))
     })?;
     let mut checks = Vec::new();
@@ -146,14 +159,16 @@ fn changed_sources(own: &Network, others: &[Network]) -> Option<Vec<usize>> {
 
 fn replicate(
     model: impl Tallying,
-    plan: &Plan,
+    problem: &NetworkProblem,
+    launch: Launch,
     sources: &[usize],
     log_ratios: &Arc<Vec<Vec<f64>>>,
 ) -> Vec<Box<dyn Functional>> {
     let tallies: Vec<_> = sources.iter().filter_map(|&source| model.tally(Item::Source(source))).collect();
-    let block = (BLOCK * plan.warm_up / model.grain()).ceil() * model.grain();
+    let block = (BLOCK * problem.warm_up / model.grain()).ceil() * model.grain();
     let model = Arc::new(model);
-    let replication =
-        |index| Reweighted::new(Arc::clone(&model), tallies.clone(), Arc::clone(log_ratios), block, plan.stream(index));
+    let replication = |index| {
+        Reweighted::new(Arc::clone(&model), tallies.clone(), Arc::clone(log_ratios), block, launch.stream(index))
+    };
     (0..REPLICATIONS).map(|index| Box::new(replication(index)) as _).collect()
 }

@@ -1,22 +1,23 @@
-//! Adaptive multilevel splitting, for teaching. The algorithm is in `estimator::splitting::adaptive`.
+//! Adaptive multilevel splitting, for teaching.
 
 mod particles;
+mod walk;
 
 use std::sync::Arc;
 
-use model::parameter::Choice;
-use model::scenario::{MethodKind, MethodSettings, Refusal};
-use serde_json::{Value, json};
+use model::scenario::{MethodKind, MethodSettings, Scenario, Splitting};
+use serde_json::Value;
 
 use particles::Adaptive;
 
-use crate::method::{Method, Pictures, Replications, Stage, refuse};
-use crate::problem::Plan;
-use crate::splitting::{Importance, Levels};
-use crate::stats::REPLICATIONS;
-use crate::verdict::{Causes, Symptoms};
+use crate::doubts::{Doubts, Symptoms};
+use crate::method::{Launch, Method, Paths, Preparation, Prepared, Replications, Stage, Traits, View, refuse};
+use crate::problem::{NetworkProblem, Problem};
+use crate::replication::Cuts;
+use crate::splitting::{self, Importance, Levels};
 
 const USUAL_PARTICLES: u64 = 1000;
+const TOO_FEW: &str = "Try more particles. With too few, they all descend from one or two.";
 
 pub struct AdaptiveSplitting;
 
@@ -33,70 +34,74 @@ impl Method for AdaptiveSplitting {
         "adaptive multilevel splitting"
     }
 
-    fn ask(&self, settings: &mut MethodSettings) {
-        settings.kind = self.kind();
-        settings.splitting.particles.get_or_insert(USUAL_PARTICLES);
+    fn ask(&self, keys: &mut MethodSettings) {
+        keys.kind = self.kind();
+        keys.splitting.particles.get_or_insert(USUAL_PARTICLES);
     }
 
-    fn is_meant_by(&self, settings: &MethodSettings) -> bool {
-        settings.splitting.particles.is_some()
+    fn is_meant_by(&self, keys: &MethodSettings) -> bool {
+        keys.splitting.particles.is_some()
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
-        let (own, room) = (&plan.scenario.method.splitting, plan.room_for_states());
-        let cause = if !plan.has_trials() {
-            "need trials that end: the overflow measure, or a random walk".into()
-        } else if !own.thresholds.is_empty() || own.effort.is_some() {
-            "find their own levels, so they cannot go with `thresholds` or `effort`".into()
-        } else if plan.particles() > room {
-            format!("must be at most {room} for a network of this size, to fit in memory")
-        } else {
-            return None;
-        };
-        Some(refuse("particles", cause))
-    }
-
-    fn is_promising(&self, _: &Plan) -> bool {
+    fn is_promising(&self, _: &Problem) -> bool {
         false
     }
 
-    fn begin(&self, plan: &Plan) -> Stage {
-        Stage::Counting(plan.splitter().particles(plan))
-    }
-
-    fn pictures(&self, _: &Plan) -> Pictures {
-        Pictures::Trees
-    }
-
-    fn causes(&self, plan: &Plan) -> Causes {
-        Causes::of_nominal_paths(plan)
-    }
-
-    fn advice(&self, _: &Plan, symptoms: Symptoms) -> Option<&'static str> {
-        symptoms.has_heavy_tail.then_some("Try more particles. With too few, they all descend from one or two.")
-    }
-
-    fn settings(&self, plan: &Plan, _: &Levels) -> Value {
-        let (mut table, weights) = (json!({ "kind": self.kind().word() }), &plan.scenario.method.splitting.weights);
-        table["particles"] = plan.particles().into();
-        if !weights.is_empty() {
-            table["weights"] = weights.iter().cloned().collect();
-        }
-        table
+    fn prepare(&self, problem: &Problem, scenario: &Scenario) -> Preparation {
+        let keys = scenario.method.splitting.clone();
+        let count = keys.particles.unwrap_or(USUAL_PARTICLES) as usize;
+        let problem = match problem {
+            Problem::Network(problem) => Arc::clone(problem),
+            Problem::Walk(walk) => return walk::prepare(walk, &keys, count),
+        };
+        let room = problem.room_for_states();
+        let cause = if !problem.has_trials() {
+            "need trials that end: the overflow measure, or a random walk".into()
+        } else if !keys.thresholds.is_empty() || keys.effort.is_some() {
+            "find their own levels, so they cannot go with `thresholds` or `effort`".into()
+        } else if count > room {
+            format!("must be at most {room} for a network of this size, to fit in memory")
+        } else {
+            return Ok(Arc::new(OnNetwork { problem, keys, count }));
+        };
+        Err(refuse("particles", cause))
     }
 }
 
-impl Plan {
-    pub fn particles(&self) -> usize {
-        self.scenario.method.splitting.particles.unwrap_or(USUAL_PARTICLES) as usize
+struct OnNetwork {
+    problem: Arc<NetworkProblem>,
+    keys: Splitting,
+    /// Of the particles.
+    count: usize,
+}
+
+impl Prepared for OnNetwork {
+    fn begin(self: Arc<Self>, launch: Launch) -> Stage {
+        Stage::Counting(splitting::splitter(&self.problem, &self.keys).particles(launch, self.count))
     }
 
-    pub fn particles_of<S: Importance>(&self, system: &Arc<S>) -> Replications {
-        let cuts = Arc::new(self.cuts());
-        let replication = |index| {
-            Box::new(Adaptive::new(Arc::clone(system), Arc::clone(&cuts), self.particles(), index, self.stream(index)))
-                as _
-        };
-        Replications { replications: (0..REPLICATIONS).map(replication).collect(), grain: 1.0, are_paths: false }
+    fn doubts(self: Arc<Self>) -> Doubts {
+        Doubts::of_nominal_paths(&self.problem)
     }
+
+    fn traits(&self) -> Traits {
+        Traits { trials_per_sample: self.count as u64, ..splitting::traits(&self.problem) }
+    }
+
+    fn view(&self) -> View {
+        View::of(Paths::Split)
+    }
+
+    fn advice(&self, symptoms: Symptoms) -> Option<&'static str> {
+        symptoms.has_heavy_tail.then_some(TOO_FEW)
+    }
+
+    fn keys(&self, _: &Levels) -> Value {
+        [("particles", self.count.into())].into_iter().chain(splitting::weights_key(&self.keys)).collect()
+    }
+}
+
+pub fn replications<S: Importance>(system: &Arc<S>, cuts: Cuts, count: usize, launch: Launch) -> Replications {
+    let cuts = Arc::new(cuts);
+    launch.trials(|index, stream| Adaptive::new(Arc::clone(system), Arc::clone(&cuts), count, index, stream))
 }

@@ -4,17 +4,23 @@
 //! symmetry, let that be the last, and use its tail T in place of drawing it. With the sum s and the maximum M of
 //! the others, the score is ρ N T(max(M, τ − s)).
 
+mod big_jump;
+mod walk;
+
+use std::sync::Arc;
+
 use model::convex;
 use model::distribution::Distribution;
 use model::parameter::Kinded;
-use model::scenario::{MethodKind, Refusal};
+use model::scenario::{MethodKind, Scenario};
 
-use crate::method::{Method, Stage, Sums, refuse};
-use crate::problem::Plan;
+use big_jump::log_truncated_mgf;
+
+use crate::doubts::{Doubts, Symptoms};
+use crate::method::{Launch, Method, Paths, Preparation, Prepared, Stage, Sums, Traits, View, refuse};
+use crate::problem::Problem;
 use crate::replication::{Halted, Sampler, Trial};
 use crate::shared::SingleQueue;
-use crate::shared::big_jump::{self, log_truncated_mgf};
-use crate::verdict::{Causes, Symptoms};
 
 pub struct Conditional;
 
@@ -27,50 +33,65 @@ impl Method for Conditional {
         "conditional Monte Carlo"
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
-        let need = match SingleQueue::of(plan) {
+    /// With one light step it would only look up the answer.
+    fn is_promising(&self, problem: &Problem) -> bool {
+        match problem {
+            Problem::Network(_) => true,
+            Problem::Walk(walk) => walk.sum.steps > 1 || walk.sum.step.has_heavy_tail(),
+        }
+    }
+
+    fn prepare(&self, problem: &Problem, _: &Scenario) -> Preparation {
+        let queue = match problem {
+            Problem::Network(problem) => SingleQueue::of(problem),
+            Problem::Walk(walk) => return Ok(Arc::new(walk::AllButTheLargest(Arc::clone(walk)))),
+        };
+        let need = match queue {
             Err(need) => need,
             Ok(queue) if !matches!(queue.gap, Distribution::Exponential(_)) => "Poisson arrivals".into(),
             Ok(queue) if queue.service.residual_survival(0.0).is_none() || !queue.service.has_heavy_tail() => format!(
                 "a heavy tail, and this {} service has a light one: there a long wait comes from many services, not one",
                 Kinded::kind(&queue.service)
             ),
-            Ok(_) => return None,
+            Ok(queue) => return Ok(Arc::new(AllButTheLargest { queue, problem: problem.clone() })),
         };
-        Some(refuse("kind", format!("conditional Monte Carlo needs {need}")))
+        Err(refuse("kind", format!("conditional Monte Carlo needs {need}")))
     }
+}
 
-    fn is_conclusive(&self) -> bool {
-        true
-    }
+struct AllButTheLargest {
+    queue: SingleQueue,
+    problem: Problem,
+}
 
-    fn needs_warm_up(&self) -> bool {
-        false
-    }
-
-    fn begin(&self, plan: &Plan) -> Stage {
-        plan.counting(SingleQueue::of(plan).ok().map(AllButTheLargest))
-    }
-
-    fn sums(&self) -> Option<Sums> {
-        let help = "A wait is a sum of residual services. All but the largest are drawn. The last step shows what the \
-                    largest must then add, and its probability is the weight.";
-        Some(Sums { title: "Partial sums", label: "Wait so far", path: "conditioned", help })
+impl Prepared for AllButTheLargest {
+    fn begin(self: Arc<Self>, launch: Launch) -> Stage {
+        launch.counting(Arc::clone(&self), &self.problem)
     }
 
     /// Lundberg's bound holds for the sums without a large term.
-    fn causes(&self, plan: &Plan) -> Causes {
-        let Ok(queue) = SingleQueue::of(plan) else { return Causes::default() };
+    fn doubts(self: Arc<Self>) -> Doubts {
+        let queue = &self.queue;
         let log_bound = |&threshold: &f64| {
             let (mean, most) = (queue.service.mean(), big_jump::moderate(threshold));
-            let log_mgf = log_truncated_mgf(|x| residual_tail(&queue, x), mean, most);
+            let log_mgf = log_truncated_mgf(|x| residual_tail(queue, x), mean, most);
             let rate = convex::last_below(|t| Some(queue.load().ln() + log_mgf(t)), 0.0, mean.recip());
             -rate.unwrap_or(0.0) * (threshold - if queue.counts_service { most } else { 0.0 })
         };
-        big_jump::causes(queue.thresholds.iter().map(log_bound).collect())
+        big_jump::doubts(queue.thresholds.iter().map(log_bound).collect())
     }
 
-    fn advice(&self, _: &Plan, symptoms: Symptoms) -> Option<&'static str> {
+    fn traits(&self) -> Traits {
+        Traits::INDEPENDENT
+    }
+
+    fn view(&self) -> View {
+        let help = "A wait is a sum of residual services. All but the largest are drawn. The last step shows what the \
+                    largest must then add, and its probability is the weight.";
+        View { sums: Sums::by_steps("Wait so far", "conditioned", help), ..View::of(Paths::Conditioned) }
+    }
+
+    fn advice(&self, symptoms: Symptoms) -> Option<&'static str> {
         symptoms.has_heavy_tail.then_some(big_jump::ADVICE)
     }
 }
@@ -79,13 +100,11 @@ fn residual_tail(queue: &SingleQueue, x: f64) -> f64 {
     queue.service.residual_survival(x).unwrap_or(0.0)
 }
 
-struct AllButTheLargest(SingleQueue);
-
 impl Sampler for AllButTheLargest {
     type Scratch = ();
 
     fn sample(&self, (): &mut (), trial: &mut Trial<'_>) -> Result<(), Halted> {
-        let (queue, load) = (&self.0, self.0.load());
+        let (queue, load) = (&self.queue, self.queue.load());
         let (mut terms, mut sum, mut largest) = (1, 0.0, 0.0_f64);
         trial.count_step()?;
         trial.show(|| queue.point(0, 0.0, 0.0, false));

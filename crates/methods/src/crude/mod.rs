@@ -1,21 +1,23 @@
 //! Crude simulation: the network as it is.
 
-use model::parameter::Choice;
-use model::scenario::{MethodKind, Refusal};
+mod walk;
+
+use std::sync::Arc;
+
+use model::scenario::{MethodKind, Scenario};
 use serde_json::{Value, json};
 
+use crate::doubts::{Doubts, Symptoms};
+use crate::exponential_tilt::OneTilt;
 use crate::exponential_tilt::theta_star::OptimalTilt;
-use crate::method::{Method, Pictures, Stage, refuse};
-use crate::problem::Plan;
-use crate::splitting::Levels;
-use crate::stats::REPLICATIONS;
-use crate::verdict::{Causes, Symptoms};
+use crate::method::{Launch, Method, Paths, Preparation, Prepared, Stage, Traits, View, refuse};
+use crate::problem::Problem;
+use crate::splitting::{self, Levels};
 
 pub struct Crude;
 
-fn has_cycles(plan: &Plan) -> bool {
-    plan.has_fast_path() && plan.scenario.measure.quantity.is_loss()
-}
+/// It is paired cycles with no tilt. Without cycles, it is splitting with no thresholds.
+struct OnNetwork(OneTilt);
 
 impl Method for Crude {
     fn kind(&self) -> MethodKind {
@@ -26,41 +28,55 @@ impl Method for Crude {
         "crude simulation"
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
-        let cause = "needs single servers without patience, fixed routes, and the distributions of the papers";
-        (plan.scenario.method.refinements.indirect && !plan.has_fast_path()).then(|| refuse("indirect", cause))
+    fn prepare(&self, problem: &Problem, scenario: &Scenario) -> Preparation {
+        match problem {
+            Problem::Walk(walk) => Ok(Arc::new(walk::Nominal(Arc::clone(walk)))),
+            Problem::Network(problem) if scenario.method.refinements.indirect && !problem.has_fast_path => {
+                let cause = "needs single servers without patience, fixed routes, and the distributions of the papers";
+                Err(refuse("indirect", cause))
+            }
+            Problem::Network(problem) => Ok(Arc::new(OnNetwork(OneTilt::none(problem, &scenario.method)))),
+        }
     }
+}
 
-    /// It misses nothing that the verdict does not look for.
-    fn is_conclusive(&self) -> bool {
-        true
+impl OnNetwork {
+    fn has_cycles(&self) -> bool {
+        self.0.problem.has_fast_path && self.0.problem.quantity.is_loss()
     }
+}
 
-    /// Without cycles, it is splitting with no thresholds.
-    fn begin(&self, plan: &Plan) -> Stage {
-        Stage::Counting(if has_cycles(plan) {
-            plan.cycles(REPLICATIONS)
+impl Prepared for OnNetwork {
+    fn begin(self: Arc<Self>, launch: Launch) -> Stage {
+        let OneTilt { problem, keys, .. } = &self.0;
+        Stage::Counting(if self.has_cycles() {
+            self.0.cycles(launch)
         } else {
-            plan.splitter().replications(plan, Levels::default())
+            splitting::splitter(problem, &keys.splitting).replications(launch, Levels::default(), None)
         })
     }
 
-    fn pictures(&self, plan: &Plan) -> Pictures {
-        if has_cycles(plan) { Pictures::NominalPaths } else { Pictures::Trees }
+    fn doubts(self: Arc<Self>) -> Doubts {
+        Doubts::of_nominal_paths(&self.0.problem)
     }
 
-    fn causes(&self, plan: &Plan) -> Causes {
-        Causes::of_nominal_paths(plan)
+    /// It is conclusive because it misses nothing that the verdict does not look for.
+    fn traits(&self) -> Traits {
+        let traits = splitting::traits(&self.0.problem);
+        Traits { is_conclusive: true, estimates_complement: self.0.is_indirect(), ..traits }
     }
 
-    fn advice(&self, plan: &Plan, _: Symptoms) -> Option<&'static str> {
-        let may_be_rare = plan.optimal_tilt != OptimalTilt::Overloaded && plan.goal() > 0.0;
+    fn view(&self) -> View {
+        View { has_trees: !self.has_cycles(), ..View::of(Paths::Nominal) }
+    }
+
+    fn advice(&self, _: Symptoms) -> Option<&'static str> {
+        let problem = &self.0.problem;
+        let may_be_rare = problem.optimal_tilt != OptimalTilt::Overloaded && problem.goal() > 0.0;
         may_be_rare.then_some("Try importance sampling or splitting, or run for much longer.")
     }
 
-    fn settings(&self, plan: &Plan, _: &Levels) -> Value {
-        let mut table = json!({ "kind": self.kind().word() });
-        plan.is_indirect().then(|| table["indirect"] = true.into());
-        table
+    fn keys(&self, _: &Levels) -> Value {
+        if self.0.is_indirect() { json!({ "indirect": true }) } else { json!({}) }
     }
 }

@@ -3,10 +3,11 @@
 use model::distribution::Distribution;
 use model::parameter::{Time, number};
 use model::process::{Bias, CountingDistribution, OnOff, Renewal, Tilt, counted_distribution};
-use model::scenario::{Arrivals, Cycles, MAX_THETA, Resolved, Source};
+use model::scenario::{Arrivals, Cycles, MAX_THETA, Recovery, Resolved, Source, SwitchRule};
 
-use crate::problem::Plan;
-use crate::verdict::Evidence;
+use super::OneTilt;
+use crate::doubts::rare_steps::{self, RareStep};
+use crate::doubts::{Doubts, Evidence, TOO_STRONG};
 
 /// The hits that must have had a fair probability of taking a hidden way.
 const ENOUGH_MEETINGS: f64 = 10.0;
@@ -15,39 +16,67 @@ const ENOUGH_OF_A_KIND: f64 = 100.0;
 const MAX_COMPANIONS: usize = 3;
 /// A trial sees a backlog build beside the tilted node only at a node that is at least this much faster.
 const FAST_BESIDE: f64 = 2.0;
-/// A node is slow if it serves this many times fewer customers than another is offered. Trials then see only the
-/// first few customers of its queue.
-const SLOW_BESIDE: f64 = 2.0;
-const SEEN_OF_A_SLOW_QUEUE: f64 = 4.0;
+const MAX_NAMED: usize = 3;
 
-pub enum BlindSpot {
+enum BlindSpot {
     /// The tilt changes the probability of a branch so many times, and a hit that goes the other way weighs as much more.
     Branch { words: String, ratio: f64, nominal: f64, meetings: f64 },
     /// Each customer queued at an untilted node is e^`decay` times rarer, and makes a hit e^`worth` times likelier.
     /// The `companions` are the decay and the worth at other such nodes, whose backlogs add to its own.
     Backlog { node: String, decay: f64, worth: f64, most: f64, excursion_rate: f64, companions: Vec<[f64; 2]> },
-    /// A watched node that is far slower than another, and in which each customer is e^`decay` times rarer.
-    SlowQueue { node: String, decay: f64 },
 }
 
-/// A trial that fills a slow queue lasts for thousands of fast events. A tilt that is learnt from the quick trials
-/// ends such a one long before.
-pub fn slow_queues(plan: &Plan) -> Vec<BlindSpot> {
-    let Resolved { network, routing, watched, .. } = &plan.resolved;
-    let (loads, influences) = (routing.offered_loads(network), plan.resolved.influences());
-    let busiest =
-        loads.iter().zip(influences).filter(|(_, matters)| *matters).map(|(&load, _)| load).fold(0.0, f64::max);
-    let slow =
-        watched.iter().filter(|&&node| plan.has_trials() && SLOW_BESIDE * network.nodes[node].service_rate() < busiest);
-    let spot = |&node: &usize| {
-        let (own, load) = (&network.nodes[node], loads[node]);
-        BlindSpot::SlowQueue { node: own.name.clone(), decay: (own.service_rate() / load).ln() }
+/// A tilt brings coincidences about by itself once a cycle is open, but hides other things.
+pub fn doubts(tilt: &OneTilt) -> Doubts {
+    let OneTilt { problem, keys, theta, bias } = tilt;
+    let steps = rare_steps::list(problem).into_iter().chain(joint_start(tilt)).collect();
+    let spots: Vec<BlindSpot> =
+        bias.iter().flat_map(|bias| branches(&problem.resolved, bias).into_iter().chain(backlogs(tilt))).collect();
+    let warnings = move |evidence: &Evidence| -> Vec<String> {
+        spots.iter().filter_map(|spot| spot.warning(evidence)).take(MAX_NAMED).collect()
     };
-    slow.map(spot).collect()
+    let lingering =
+        "At this θ the variance is infinite: a cycle that lingers gains weight faster than it becomes rare.";
+    let reverses_early =
+        keys.switch == SwitchRule::FirstLoss && matches!(keys.recovery, Recovery::Reverse { scale: 1.0.. });
+    rare_steps::doubts(steps, problem)
+        .and(warnings)
+        .and_if(has_infinite_variance(tilt), lingering)
+        .and_if_too_strong(*theta, problem.theta_star())
+        .and_if(reverses_early, TOO_STRONG)
 }
 
-pub fn list(plan: &Plan) -> Vec<BlindSpot> {
-    plan.bias.iter().flat_map(|bias| branches(&plan.resolved, bias).into_iter().chain(backlogs(plan))).collect()
+/// The slot that opens a cycle is not tilted, so only the nominal path can start two bursts in it. That way is worth
+/// as much as the tilt's probability of a further start in one slot.
+fn joint_start(one_tilt: &OneTilt) -> Option<RareStep> {
+    let resolved = &one_tilt.problem.resolved;
+    let opens_under_tilt = one_tilt.keys.cycles == Cycles::Pressure && one_tilt.decay() > 1.0;
+    if resolved.time != Time::Slotted || !one_tilt.problem.quantity.is_loss() || opens_under_tilt {
+        return None;
+    }
+    let (mut starts, mut squares, mut tilted_starts, mut most_likely) = (0.0, 0.0, 0.0, 0.0_f64);
+    for (index, source) in resolved.network.sources.iter().enumerate() {
+        let nominal = matches!(source.arrivals, Arrivals::OnOff { .. }).then(|| OnOff::from(source));
+        let Some(nominal) = nominal else { continue };
+        let tilted = match one_tilt.bias.as_ref()? {
+            Bias::Exponential(tilt) => nominal.tilted(tilt.sources[index]).distribution.start,
+            Bias::Multiplied(biased) => OnOff::from(&biased.sources[index]).start,
+        };
+        if source.count > 0 && tilted > nominal.start {
+            starts += source.count as f64 * nominal.start;
+            squares += source.count as f64 * nominal.start.powi(2);
+            tilted_starts += source.count as f64 * tilted;
+            most_likely = most_likely.max(nominal.start);
+        }
+    }
+    (starts > most_likely).then(|| {
+        RareStep::with_share(
+            "two bursts start in one slot",
+            0.5 * (starts * starts - squares),
+            2.0,
+            tilted_starts.min(1.0),
+        )
+    })
 }
 
 fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
@@ -116,12 +145,12 @@ fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
     spots
 }
 
-fn backlogs(plan: &Plan) -> Vec<BlindSpot> {
-    let Resolved { time, network, routing, watched, target, .. } = &plan.resolved;
-    let (theta_star, tilt) = (plan.decay(), plan.tilt_at(plan.decay()));
-    let is_trial = plan.has_trials();
+fn backlogs(one_tilt: &OneTilt) -> Vec<BlindSpot> {
+    let Resolved { time, network, routing, watched, target, .. } = &one_tilt.problem.resolved;
+    let (theta_star, tilt) = (one_tilt.decay(), one_tilt.tilt_at(one_tilt.decay()));
+    let is_trial = one_tilt.problem.has_trials();
     let tilted_node = if is_trial { tilt.server } else { *target };
-    let follows_backlogs = *time == Time::Slotted && plan.scenario.method.cycles == Cycles::Pressure;
+    let follows_backlogs = *time == Time::Slotted && one_tilt.keys.cycles == Cycles::Pressure;
     let distributions: Vec<Box<dyn CountingDistribution>> =
         network.sources.iter().map(|source| (&source.arrivals).into()).collect();
     let (visitors, influences) = (routing.visitors(), routing.influences(watched));
@@ -198,7 +227,7 @@ fn min_theta(holds: impl Fn(f64) -> bool) -> Option<f64> {
 
 impl BlindSpot {
     /// A warning, unless the run has looked there often enough or nothing there can matter.
-    pub fn warning(&self, evidence: &Evidence) -> Option<String> {
+    fn warning(&self, evidence: &Evidence) -> Option<String> {
         match self {
             Self::Branch { words, ratio, nominal, meetings } => {
                 let is_hidden = evidence.hits < meetings * ratio && *nominal > 0.1 * evidence.tolerance();
@@ -208,10 +237,6 @@ impl BlindSpot {
                         "The tilt makes {words} {ratio} times rarer, so the hits may be missing a way to the event."
                     )
                 })
-            }
-            Self::SlowQueue { node, decay } => {
-                let unseen_share = ((evidence.decay() - decay) * SEEN_OF_A_SLOW_QUEUE).exp();
-                (unseen_share > evidence.tolerance()).then(|| format!("A long queue at the slow node \"{node}\" may be a main way to the event, and the tilt hurries past it."))
             }
             Self::Backlog { node, decay, worth, most, excursion_rate, companions } => {
                 let excursions = (excursion_rate * evidence.nominal_time / ENOUGH_MEETINGS).max(1.0);
@@ -237,10 +262,10 @@ impl BlindSpot {
 ///
 /// Such a path gains weight at the rate of the tilt's cumulant, and loses probability at the rate that it costs
 /// to hold the queue level, and to keep it between its ends.
-pub fn has_infinite_variance(plan: &Plan) -> bool {
-    let (resolved, Some(Bias::Exponential(tilt))) = (&plan.resolved, &plan.bias) else { return false };
+fn has_infinite_variance(one_tilt: &OneTilt) -> bool {
+    let (resolved, Some(Bias::Exponential(tilt))) = (&one_tilt.problem.resolved, &one_tilt.bias) else { return false };
     let Resolved { network, routing, .. } = resolved;
-    if !plan.theta.zip(plan.theta_star()).is_some_and(|(theta, star)| theta > star && star > 0.0) {
+    if !one_tilt.theta.zip(one_tilt.problem.theta_star()).is_some_and(|(theta, star)| theta > star && star > 0.0) {
         return false;
     }
     let feeding = (0..network.sources.len()).filter(|&source| routing.routes[source].contains(&tilt.server));
@@ -264,6 +289,7 @@ pub fn has_infinite_variance(plan: &Plan) -> bool {
     let step = 0.01 * tilt.strongest();
     let variance = (holding(low + step) + holding(low - step) - 2.0 * holding(low)) / (step * step);
     let momentum = sources.iter().map(|(_, distribution, theta)| distribution.momentum(*theta)).fold(0.0, f64::max);
-    let confinement = 0.5 * variance * (std::f64::consts::PI / (plan.capacity() as f64 + 1.0 + momentum)).powi(2);
+    let confinement =
+        0.5 * variance * (std::f64::consts::PI / (one_tilt.problem.capacity() as f64 + 1.0 + momentum)).powi(2);
     total(0.0, 1.0) + holding(low) > confinement
 }

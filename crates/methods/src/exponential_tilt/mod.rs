@@ -1,42 +1,51 @@
 //! Importance sampling as in the papers: one exponential tilt, or multipliers, on the tuned simulators.
 
 mod allocation;
-pub mod blind_spots;
+mod blind_spots;
 mod counter;
 mod cycles;
 mod functional;
+mod one_tilt;
 mod paired_cycles;
 mod sample_path;
 mod sample_paths;
-pub mod tails;
 pub mod theta_star;
 mod tilted_cycle;
 mod tilted_tails;
 mod tilted_trials;
 pub mod tuners;
+mod walk;
 mod weight_window;
 
 pub use functional::{Branching, Functional, Reweighted};
+pub use one_tilt::OneTilt;
 pub use sample_path::SamplePath;
 pub use sample_paths::SamplePaths;
 
-use model::parameter::{Choice, Kinded, number};
-use model::scenario::{MethodKind, MethodSettings, Recovery, Refusal, Scenario, Strength, TiltForm};
+use std::sync::Arc;
+
+use model::measure::Quantity;
+use model::parameter::{Choice, Kinded};
+use model::scenario::{Engine, MethodKind, MethodSettings, Recovery, Refusal, Scenario, Strength, TiltForm, Tuner};
 use serde_json::Value;
 
 use theta_star::OptimalTilt;
-use tuners::Search;
+use tuners::{Search, Tuning};
 
-use crate::crude::Crude;
-use crate::method::{Method, Pilot, Stage, refuse};
-use crate::problem::Plan;
-use crate::replication::{Effort, Halt, Halted};
-use crate::run::described;
+use crate::doubts::{Doubts, Symptoms};
+use crate::method::{
+    Control, Launch, Method, Paths, Preparation, Prepared, Stage, Tilts, Traits, View, described, refuse,
+};
+use crate::problem::{NetworkProblem, Problem};
 use crate::splitting::Levels;
-use crate::stats::REPLICATIONS;
-use crate::verdict::{Causes, Symptoms};
 
 pub struct ExponentialTilt;
+
+/// Its tuners vary the scenario, and so need the whole of it.
+struct OnNetwork {
+    tilt: OneTilt,
+    scenario: Scenario,
+}
 
 impl Method for ExponentialTilt {
     fn kind(&self) -> MethodKind {
@@ -47,55 +56,137 @@ impl Method for ExponentialTilt {
         "importance sampling"
     }
 
-    fn is_meant_by(&self, settings: &MethodSettings) -> bool {
-        matches!(settings.tilt, TiltForm::Exponential | TiltForm::Multipliers)
+    fn ask(&self, keys: &mut MethodSettings) {
+        keys.kind = self.kind();
+        if !self.is_meant_by(keys) {
+            keys.tilt = TiltForm::Exponential;
+        }
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
-        let mut nodes = plan.resolved.network.nodes.iter().zip(plan.resolved.influences());
-        let is_heavy = |time: &model::distribution::Distribution| time.has_heavy_tail();
-        if let Some((node, _)) = nodes.find(|(node, matters)| *matters && node.service.interval().is_some_and(is_heavy))
-        {
-            return Some(crate::shared::no_exponential_tilt(plan, &format!("the service at \"{}\"", node.name)));
+    fn is_meant_by(&self, keys: &MethodSettings) -> bool {
+        matches!(keys.tilt, TiltForm::Exponential | TiltForm::Multipliers)
+    }
+
+    fn is_promising(&self, problem: &Problem) -> bool {
+        match problem {
+            Problem::Network(problem) => matches!(problem.optimal_tilt, OptimalTilt::Tilt(_)),
+            Problem::Walk(_) => true,
         }
-        let cause = if !plan.has_fast_path() {
-            "single servers without patience, fixed routes, and the distributions and measures of the papers"
-        } else if !plan.scenario.can_be_tilted() {
-            "a measure of loss, or an overflow in continuous time"
-        } else {
-            return None;
+    }
+
+    fn prepare(&self, problem: &Problem, scenario: &Scenario) -> Preparation {
+        let problem = match problem {
+            Problem::Network(problem) => problem,
+            Problem::Walk(walk) => return walk::prepare(walk, &scenario.method),
         };
-        Some(refuse("kind", format!("importance sampling with one θ, a tuner or multipliers needs {cause}")))
+        check_coverage(problem, scenario)?;
+        Ok(Arc::new(OnNetwork { tilt: OneTilt::new(problem, scenario), scenario: scenario.clone() }))
     }
+}
 
-    fn is_promising(&self, plan: &Plan) -> bool {
-        matches!(plan.optimal_tilt, OptimalTilt::Tilt(_))
+fn check_coverage(problem: &NetworkProblem, scenario: &Scenario) -> Result<(), Refusal> {
+    let resolved = &problem.resolved;
+    let mut nodes = resolved.network.nodes.iter().zip(resolved.influences());
+    let heavy =
+        nodes.find(|(node, matters)| *matters && node.service.interval().is_some_and(|time| time.has_heavy_tail()));
+    if let Some((node, _)) = heavy {
+        return Err(no_exponential_tilt(scenario.method.strength, &format!("the service at \"{}\"", node.name)));
     }
+    // In slotted time the cycles of a tail come out too high, by half with a geometric server.
+    let is_tail_of_one_queue = matches!(problem.quantity, Quantity::QueueTail(_))
+        && resolved.watched.len() == 1
+        && resolved.engine() == Engine::Continuous
+        && scenario.method.tilt == TiltForm::Exponential
+        && matches!(problem.optimal_tilt, OptimalTilt::Tilt(_));
+    if is_tail_of_one_queue || (problem.has_fast_path && scenario.can_be_tilted()) {
+        return Ok(());
+    }
+    let cause = "importance sampling with one θ, a tuner or multipliers needs single servers, fixed routes and the papers' \
+                 distributions, and a loss or, in continuous time, an overflow or one queue's tail: leave it out, and the \
+                 tilt follows the state";
+    Err(refuse("kind", cause))
+}
 
-    /// With nothing to tilt, the run is crude, and says so.
-    fn complete(&self, plan: &mut Plan) {
-        if plan.optimal_tilt != OptimalTilt::Overloaded {
-            (plan.theta, plan.bias) = (plan.theta_of(&plan.scenario.method), plan.bias_of(&plan.scenario));
+/// `what` has a heavy tail.
+fn no_exponential_tilt(strength: Strength, what: &str) -> Refusal {
+    let key = match strength {
+        Strength::Optimal => "kind",
+        Strength::Theta(_) => "theta",
+        Strength::Scale(_) => "theta_scale",
+    };
+    let cause = format!(
+        "there is no exponential tilt, because {what} has a heavy tail: E e^(θX) is infinite for every θ above 0, so \
+         the tilted density cannot add up to 1. The event comes from one big jump. For a sum or an M/G/1 queue, use \
+         kind = \"conditional\""
+    );
+    refuse(key, cause)
+}
+
+impl OnNetwork {
+    fn is_tail(&self) -> bool {
+        matches!(self.tilt.problem.quantity, Quantity::QueueTail(_))
+    }
+}
+
+impl Prepared for OnNetwork {
+    fn begin(self: Arc<Self>, launch: Launch) -> Stage {
+        if self.is_tail() {
+            return Stage::Counting(self.tilt.tails(launch));
         }
-        if plan.bias.is_none() {
-            plan.method = &Crude;
+        let MethodSettings { tuner, tilt: form, .. } = self.tilt.keys;
+        match Search::new(&self.tilt.problem, &self.scenario, tuner, form) {
+            Some(search) => Stage::Pilot(Box::new(Tuning { search, tuner })),
+            None => Stage::Counting(self.tilt.cycles(launch)),
         }
     }
 
-    fn begin(&self, plan: &Plan) -> Stage {
-        match Search::new(plan, plan.scenario.method.tuner, plan.scenario.method.tilt) {
-            Some(search) => Stage::Pilot(Box::new(search)),
-            None => Stage::Counting(plan.cycles(REPLICATIONS)),
+    fn doubts(self: Arc<Self>) -> Doubts {
+        blind_spots::doubts(&self.tilt)
+    }
+
+    fn traits(&self) -> Traits {
+        Traits { has_likelihood_ratios: true, is_idle: self.tilt.bias.is_none(), ..Traits::NOMINAL }
+    }
+
+    fn view(&self) -> View {
+        let OneTilt { problem, keys, theta, bias } = &self.tilt;
+        // Of several watched nodes, the tilt fills the slowest.
+        let bottleneck = match &problem.optimal_tilt {
+            OptimalTilt::Tilt(tilt) if problem.resolved.watched.contains(&tilt.server) => tilt.server,
+            _ => problem.resolved.target,
+        };
+        let (recovery, can_taper) = (self.tilt.recovery(), self.tilt.can_taper());
+        View {
+            control: if keys.tilt == TiltForm::Multipliers { Control::Multipliers } else { Control::Theta },
+            theta: *theta,
+            tilts: bias.clone().map(|estimation| Tilts { estimation, recovery, bottleneck, can_taper }),
+            ..View::of(Paths::Tilted)
         }
     }
 
-    fn causes(&self, plan: &Plan) -> Causes {
-        Causes::of_one_tilt(plan)
+    fn notice(&self) -> Option<String> {
+        let OneTilt { problem, keys, bias, .. } = &self.tilt;
+        let fallback = if bias.is_some() { "the given tilt is used" } else { "the run is crude simulation" };
+        match problem.optimal_tilt {
+            OptimalTilt::Tilt(_) => {
+                let is_untuned = keys.tilt == TiltForm::Multipliers && keys.tuner == Tuner::default();
+                (is_untuned && !problem.resolved.network.has_multipliers())
+                    .then(|| "Every multiplier is 1, so nothing is tilted.".into())
+            }
+            OptimalTilt::Overloaded => {
+                Some(format!("The target is overloaded, so θ* is 0 and loss is not rare: {fallback}."))
+            }
+            OptimalTilt::Unsaturable => Some(format!(
+                "The target's sources cannot exceed its rate for long, so no θ* exists and {fallback}. \
+                 Cells are lost only when they arrive in a bunch."
+            )),
+        }
     }
 
-    fn advice(&self, plan: &Plan, symptoms: Symptoms) -> Option<&'static str> {
-        let scale = plan.theta.zip(plan.theta_star()).map_or(1.0, |(theta, star)| theta / star);
-        let reverses = matches!(plan.scenario.method.recovery, Recovery::Reverse { .. });
+    fn advice(&self, symptoms: Symptoms) -> Option<&'static str> {
+        let OneTilt { problem, keys, theta, .. } = &self.tilt;
+        let scale = theta.zip(problem.theta_star()).map_or(1.0, |(theta, star)| theta / star);
+        let reverses = matches!(keys.recovery, Recovery::Reverse { .. });
         Some(match symptoms.has_heavy_tail {
             _ if scale > 1.0 => "Try a smaller θ. Above θ*, estimates come out too low and look too precise.",
             _ if scale < 0.7 => "Try a θ nearer to θ*. This one hardly drives the queue up.",
@@ -105,43 +196,22 @@ impl Method for ExponentialTilt {
         })
     }
 
-    fn settings(&self, plan: &Plan, _: &Levels) -> Value {
-        let strength = plan.theta.map_or(Strength::Optimal, Strength::Theta);
-        let method = MethodSettings { kind: self.kind(), strength, ..plan.scenario.method.clone() };
-        let mut table = described(method.kind.word(), &method);
-        let refinements = described("", &method.refinements);
-        refinements.as_object().into_iter().flatten().skip(1).for_each(|(key, value)| table[key] = value.clone());
-        table["shortest"] = described(method.refinements.shortest.kind(), &method.refinements.shortest);
-        table["tuner"] = method.tuner.word().into();
-        table["cycles"] = method.cycles.word().into();
-        table["tilt"] = method.tilt.word().into();
-        table["switch"] = described(method.switch.kind(), &method.switch);
-        table["recovery"] = described(method.recovery.kind(), &method.recovery);
-        table
-    }
-}
-
-impl Pilot for Search {
-    fn advance(
-        &mut self,
-        plan: &Plan,
-        halt: &Halt,
-        effort: &mut Effort,
-        _: &mut Levels,
-    ) -> Result<Option<Stage>, Halted> {
-        if self.update(halt, effort)? {
-            return Ok(None);
+    fn keys(&self, _: &Levels) -> Value {
+        let strength = self.tilt.theta.map_or(Strength::Optimal, Strength::Theta);
+        if self.is_tail() {
+            return crate::method::theta_keys(strength);
         }
-        let found = self.tuned_parameters.tuned_parameters.iter().zip(self.best());
-        let found: Vec<String> = found
-            .map(|(tuned_parameter, &value)| format!("{} {}", tuned_parameter.label, number::rounded(value, 5)))
-            .collect();
-        let how = format!("The {} tuner found: {}.", plan.scenario.method.tuner.word(), found.join(", "));
-        let tuned = Scenario { run: plan.scenario.run.clone(), ..self.tuned_parameters.scenario_at(self.best()) };
-        Ok(Some(Stage::Changed(Plan::new(&tuned).map_err(|_| Halted)?.into(), Some(how))))
-    }
-
-    fn words(&self) -> String {
-        format!("Tuning, update {}", self.path.len())
+        let keys = MethodSettings { strength, ..self.tilt.keys.clone() };
+        let mut table = described(MethodKind::Importance.word(), &keys);
+        for (key, value) in described("", &keys.refinements).as_object().into_iter().flatten().skip(1) {
+            table[key] = value.clone();
+        }
+        table["shortest"] = described(keys.refinements.shortest.kind(), &keys.refinements.shortest);
+        table["tuner"] = keys.tuner.word().into();
+        table["cycles"] = keys.cycles.word().into();
+        table["tilt"] = keys.tilt.word().into();
+        table["switch"] = described(keys.switch.kind(), &keys.switch);
+        table["recovery"] = described(keys.recovery.kind(), &keys.recovery);
+        table
     }
 }

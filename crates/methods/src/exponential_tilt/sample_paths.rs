@@ -2,11 +2,11 @@
 
 use model::measure::Measure;
 use model::process::Bias;
-use model::scenario::{MethodKind, MethodSettings, Recovery, Strength, SwitchRule};
+use model::scenario::{MethodSettings, Recovery, Scenario, Strength, SwitchRule};
 
-use super::SamplePath;
 use super::theta_star::{OptimalTilt, tilted_balance};
-use crate::problem::Plan;
+use super::{OneTilt, SamplePath};
+use crate::method::Launch;
 
 /// A multiple of θ* that leaves the queue stable: it turns unstable at about a half.
 const MILD: f64 = 0.4;
@@ -22,11 +22,12 @@ pub struct SamplePaths {
 
 impl SamplePaths {
     /// There are none without a θ*, or for a measure that has no cycles to end.
-    pub fn of(plan: &Plan) -> Option<Self> {
-        plan.scenario.measure.quantity.is_loss().then_some(())?;
-        let OptimalTilt::Tilt(optimal) = &plan.optimal_tilt else { return None };
+    pub fn of(scenario: &Scenario) -> Option<Self> {
+        let tilt = scenario.measure.quantity.is_loss().then(|| OneTilt::of(scenario))?.ok()?;
+        let resolved = &tilt.problem.resolved;
+        let OptimalTilt::Tilt(optimal) = &tilt.problem.optimal_tilt else { return None };
         let bias = |scale: f64| Bias::Exponential(optimal.scaled(scale));
-        let duration = ROUND_TRIPS * (plan.crossing_time(&bias(1.0)) + plan.crossing_time(&bias(-1.0)));
+        let duration = ROUND_TRIPS * (tilt.crossing_time(&bias(1.0)) + tilt.crossing_time(&bias(-1.0)));
         let ways = [
             (0.0, SwitchRule::Never),
             (MILD, SwitchRule::Never),
@@ -34,19 +35,19 @@ impl SamplePaths {
             (1.0, SwitchRule::Losses { count: 20 }),
         ];
         let panel = |(scale, switch): (f64, SwitchRule)| {
-            let kind = if scale > 0.0 { MethodKind::Importance } else { MethodKind::Crude };
-            let mut scenario = plan.scenario.clone();
-            let target = plan.resolved.network.nodes[plan.resolved.target].name.clone();
+            let mut scenario = scenario.clone();
+            let target = resolved.network.nodes[resolved.target].name.clone();
             scenario.measure = Measure { class: scenario.measure.class, ..Measure::loss_ratio(target) };
             scenario.method = MethodSettings {
-                kind,
                 strength: Strength::Scale(scale),
                 switch,
                 recovery: Recovery::Reverse { scale: 1.0 },
                 ..MethodSettings::default()
             };
-            let replications = Plan::new(&scenario).ok()?.cycles(1).replications;
-            let (load, rate) = tilted_balance(&plan.resolved, &bias(scale));
+            let mut scaled = OneTilt::of(&scenario).ok()?;
+            scaled.bias.take_if(|_| scale == 0.0);
+            let replications = scaled.cycles(Launch { replications: 1, ..Launch::of(&scenario) }).replications;
+            let (load, rate) = tilted_balance(resolved, &bias(scale));
             Some((replications.first()?.sample_path(duration)?, load / rate))
         };
         Some(Self { duration, panels: ways.into_iter().map(panel).collect::<Option<_>>()? })

@@ -15,26 +15,26 @@ mod tracing;
 mod train;
 mod ways;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use model::measure::Quantity;
 use model::parameter::Choice;
 use model::process::OnOff;
-use model::scenario::{MethodKind, MethodSettings, Refusal, Strength, TiltForm, Tuner};
+use model::scenario::{MethodKind, MethodSettings, Scenario, Strength, TiltForm, Tuner};
 use model::stream::Stream;
 use serde_json::{Value, json};
 use sim::Phase;
 use sim::fast::slotted::SwitchRow;
 
 use line::{Design, Line, Theory};
-use pilot::{Itinerary, TiltPilot};
+use pilot::TiltPilot;
 use tails::Tails;
 
-use crate::method::{Method, Pilot, Stage, Sums, refuse};
-use crate::problem::Plan;
+use crate::doubts::Doubts;
+use crate::method::{Launch, Method, Paths, Pilot, Preparation, Prepared, Stage, Sums, Traits, View, refuse};
+use crate::problem::{NetworkProblem, Problem};
 use crate::replication::{CyclePair, Effort, Halt, Halted};
 use crate::splitting::Levels;
-use crate::verdict::Causes;
 
 /// The same for a pilot of `auto` as for a run.
 const REHEARSAL_STREAM: u64 = 1 << 31;
@@ -54,11 +54,14 @@ pub struct HopByHop;
 
 /// A scenario that the method suits.
 struct Subject {
+    problem: Problem,
     design: Design,
     theory: Theory,
     row: SwitchRow,
     /// Those that can be exceeded.
     thresholds: Vec<f64>,
+    /// What the pilot has found. It depends on the seed alone.
+    is_window_short: OnceLock<bool>,
 }
 
 impl Method for HopByHop {
@@ -74,67 +77,67 @@ impl Method for HopByHop {
         "the hop-by-hop tilt"
     }
 
-    fn ask(&self, settings: &mut MethodSettings) {
-        (settings.kind, settings.tilt) = (self.kind(), TiltForm::HopByHop);
-        (settings.strength, settings.tuner) = (Strength::Optimal, Tuner::default());
+    fn ask(&self, keys: &mut MethodSettings) {
+        (keys.kind, keys.tilt) = (self.kind(), TiltForm::HopByHop);
+        (keys.strength, keys.tuner) = (Strength::Optimal, Tuner::default());
     }
 
-    fn is_meant_by(&self, settings: &MethodSettings) -> bool {
-        settings.tilt == TiltForm::HopByHop
+    fn is_meant_by(&self, keys: &MethodSettings) -> bool {
+        keys.tilt == TiltForm::HopByHop
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
-        Subject::of(plan).err().map(|need| refuse("tilt", format!("the hop-by-hop tilt needs {need}")))
-    }
-
-    fn is_promising(&self, plan: &Plan) -> bool {
-        Subject::of(plan).is_ok_and(|Subject { design, theory, .. }| {
+    fn is_promising(&self, problem: &Problem) -> bool {
+        let subject = problem.network().ok().and_then(|problem| Subject::of(problem).ok());
+        subject.is_some_and(|Subject { design, theory, .. }| {
             design.longest_delay > design.hops as f64 * theory.hop_decay.recip().max(1.0) + RARE / theory.decay
         })
     }
 
-    fn why_unrivalled(&self, plan: &Plan) -> Option<&'static str> {
-        let is_bursty = Subject::of(plan).is_ok_and(|subject| subject.theory.hop_decay < BURSTY);
-        is_bursty.then_some("the delay is rare, and each switch has a bursty background of its own")
+    fn prepare(&self, problem: &Problem, _: &Scenario) -> Preparation {
+        let subject = Subject::of(problem.network()?);
+        Ok(Arc::new(subject.map_err(|need| refuse("tilt", format!("the hop-by-hop tilt needs {need}")))?))
+    }
+}
+
+impl Prepared for Subject {
+    fn begin(self: Arc<Self>, launch: Launch) -> Stage {
+        let line = Line::new(self.design.clone(), self.theory.clone());
+        let pilot = TiltPilot::new(line, &self.thresholds, Stream::new(launch.seed, REHEARSAL_STREAM));
+        Stage::Pilot(Box::new(Learning { subject: self, pilot: Some(pilot), launch }))
     }
 
-    fn needs_warm_up(&self) -> bool {
-        false
-    }
-
-    fn begin(&self, plan: &Plan) -> Stage {
-        let Ok(Subject { design, theory, thresholds, .. }) = Subject::of(plan) else { return plan.fallen_back() };
-        let stream = Stream::new(plan.scenario.run.seed, REHEARSAL_STREAM);
-        Stage::Pilot(Box::new(Some(TiltPilot::new(Line::new(design, theory), &thresholds, stream))))
-    }
-
-    fn sums(&self) -> Option<Sums> {
-        let help = "The busy periods that a marked cell meets, one switch after another. The height is its delay so \
-                    far, plus the queue that the tilt builds just before it arrives.";
-        Some(Sums { title: "Hop after hop", label: "Delay (slots)", path: "tilted", help })
-    }
-
-    fn causes(&self, plan: &Plan) -> Causes {
-        let learnt = Arc::clone(&plan.learnt);
-        Causes::judged_by(move |evidence| {
-            let itinerary = learnt.get().and_then(|learnt| learnt.downcast_ref::<Itinerary>());
-            (itinerary.is_none_or(|own| own.is_window_short) || evidence.tolerance() < BEYOND_THE_WINDOW)
+    fn doubts(self: Arc<Self>) -> Doubts {
+        Doubts::default().and(move |evidence| {
+            (self.is_window_short.get() != Some(&false) || evidence.tolerance() < BEYOND_THE_WINDOW)
                 .then(|| "Queues that build more slowly than any path that is played may add to the result.".into())
         })
     }
 
-    fn settings(&self, _: &Plan, _: &Levels) -> Value {
-        json!({ "kind": self.kind().word(), "tilt": self.word() })
+    fn traits(&self) -> Traits {
+        let reason = "the delay is rare, and each switch has a bursty background of its own";
+        let unrivalled_because = (self.theory.hop_decay < BURSTY).then_some(reason);
+        Traits { is_conclusive: false, unrivalled_because, ..Traits::INDEPENDENT }
+    }
+
+    fn view(&self) -> View {
+        let help = "The busy periods that a marked cell meets, one switch after another. The height is its delay so \
+                    far, plus the queue that the tilt builds just before it arrives.";
+        let sums = Sums { title: "Hop after hop", label: "Delay (slots)", path: "tilted", help, are_by_steps: false };
+        View { sums: Some(sums), ..View::of(Paths::Tilted) }
+    }
+
+    fn keys(&self, _: &Levels) -> Value {
+        json!({ "tilt": TiltForm::HopByHop.word() })
     }
 }
 
 impl Subject {
     /// The error completes the sentence "This method needs…".
-    fn of(plan: &Plan) -> Result<Self, &'static str> {
-        let (Quantity::DelayTail(tail), true) = (&plan.scenario.measure.quantity, plan.has_fast_path()) else {
+    fn of(problem: &Arc<NetworkProblem>) -> Result<Self, &'static str> {
+        let (Quantity::DelayTail(tail), true) = (&problem.quantity, problem.has_fast_path) else {
             return Err("a delay tail, in slotted time");
         };
-        let (network, row) = (&plan.resolved.network, SwitchRow::of(&plan.resolved, MIN_CHANGE));
+        let (network, row) = (&problem.resolved.network, SwitchRow::of(&problem.resolved, MIN_CHANGE));
         let row = row.ok_or("a line of switches as in the tandem template, with on-off or Bernoulli sources")?;
         let mut hops = row.hops.iter().map(|hop| {
             let local = &network.sources[hop.local?];
@@ -143,7 +146,7 @@ impl Subject {
         let first = hops.next().flatten().filter(|&first| hops.all(|hop| hop == Some(first)));
         let (capacity, background, background_count) =
             first.ok_or("a background, and the same one and capacity at each hop")?;
-        let open = tail.thresholds.iter().zip(&plan.zeros).filter(|(_, is_zero)| !**is_zero);
+        let open = tail.thresholds.iter().zip(&problem.zeros).filter(|(_, is_zero)| !**is_zero);
         let thresholds: Vec<f64> = open.map(|(threshold, _)| *threshold).collect();
         let (tagged, longest_delay) =
             ((&network.sources[row.tagged]).into(), thresholds.iter().fold(1.0, |a, &b| b.max(a)));
@@ -154,36 +157,39 @@ impl Subject {
         } else if theory.hop_decay * longest_delay > MAX_DEPTH {
             return Err("a tail above about 1e-130");
         }
-        Ok(Self { design, theory, row, thresholds })
+        let problem = Problem::Network(Arc::clone(problem));
+        Ok(Self { problem, design, theory, row, thresholds, is_window_short: OnceLock::new() })
     }
 }
 
-/// It is taken once it is over.
-impl Pilot for Option<TiltPilot> {
-    fn advance(
-        &mut self,
-        plan: &Plan,
-        halt: &Halt,
-        effort: &mut Effort,
-        _: &mut Levels,
-    ) -> Result<Option<Stage>, Halted> {
-        self.iter_mut().try_for_each(|pilot| pilot.advance(halt, effort))?;
-        Ok(self.take_if(|pilot| pilot.is_over()).map(|pilot| {
-            let itinerary = Arc::new(pilot.finish());
-            let _ = plan.learnt.set(Arc::clone(&itinerary) as _);
-            plan.counting(Subject::of(plan).ok().map(|subject| Tails::new(itinerary, plan.cuts(), subject.row)))
-        }))
+struct Learning {
+    subject: Arc<Subject>,
+    /// It is taken once it is over.
+    pilot: Option<TiltPilot>,
+    launch: Launch,
+}
+
+impl Pilot for Learning {
+    fn advance(&mut self, halt: &Halt, effort: &mut Effort, _: &mut Levels) -> Result<Option<Stage>, Halted> {
+        if let Some(pilot) = &mut self.pilot {
+            pilot.advance(halt, effort)?;
+        }
+        let Some(pilot) = self.pilot.take_if(|pilot| pilot.is_over()) else { return Ok(None) };
+        let (itinerary, subject) = (pilot.finish(), &self.subject);
+        subject.is_window_short.get_or_init(|| itinerary.is_window_short);
+        let tails = Tails::new(itinerary.into(), subject.problem.cuts(), subject.row.clone());
+        Ok(Some(self.launch.counting(tails.into(), &subject.problem)))
     }
 
     fn words(&self) -> String {
-        format!("Learning the tilt, round {}", self.as_ref().map_or(0, |pilot| pilot.rounds) + 1)
+        format!("Learning the tilt, round {}", self.pilot.as_ref().map_or(0, |pilot| pilot.rounds) + 1)
     }
 
-    fn example(&self, plan: &Plan) -> Option<CyclePair> {
-        let ((line, cells), row) = (self.as_ref()?.example()?, Subject::of(plan).ok()?.row);
+    fn example(&self) -> Option<CyclePair> {
+        let (line, cells) = self.pilot.as_ref()?.example()?;
         let [tilted, nominal] = cells.map(|cell| {
-            let mut tracer = plan.blank_tracer(Phase::Tilted);
-            cell.tracer(line, &row, &mut tracer);
+            let mut tracer = self.subject.problem.tracer(Phase::Tilted);
+            cell.trace(line, &self.subject.row, &mut tracer);
             tracer.finish()
         });
         Some(CyclePair { tilted, nominal: nominal?, tree: None })

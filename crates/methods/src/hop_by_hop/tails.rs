@@ -41,12 +41,12 @@ impl Sampler for Tails {
         line.count(pasts, trial.effort());
         trial.score_values(&self.cuts, cells.iter().map(|cell| (cell.delay.into(), cell.log_weight.exp())));
         let hit = cells.iter().find(|cell| f64::from(cell.delay) > line.design.longest_delay);
-        hit.zip(trial.tracer.as_mut()).into_iter().for_each(|(cell, tracer)| cell.tracer(line, &self.row, tracer));
+        hit.zip(trial.tracer.as_mut()).into_iter().for_each(|(cell, tracer)| cell.trace(line, &self.row, tracer));
         Ok(())
     }
 
     fn trace_nominal(&self, _: f64, stream: &mut Stream, tracer: &mut Tracer) {
-        self.journey(true, &mut Scratch::default(), stream).nominal().tracer(&self.itinerary.line, &self.row, tracer);
+        self.journey(true, &mut Scratch::default(), stream).nominal().trace(&self.itinerary.line, &self.row, tracer);
     }
 
     fn cuts(&self) -> Option<&Cuts> {

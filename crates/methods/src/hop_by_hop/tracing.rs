@@ -9,7 +9,7 @@ use crate::replication::{TracePoint, Tracer};
 
 impl Cell {
     /// Its busy periods, end to end. A hop's likelihood ratio is that of a whole past, so it comes as the cell joins.
-    pub fn tracer(&self, line: &Line, row: &SwitchRow, tracer: &mut Tracer) {
+    pub fn trace(&self, line: &Line, row: &SwitchRow, tracer: &mut Tracer) {
         let (mut found, mut time, mut so_far) = (Vec::new(), 0.0, 0);
         for (leg, &Switch { position, local, .. }) in self.legs.iter().zip(&row.hops) {
             for (slot, &Slot { queue, background, has_tagged }) in leg.slots.iter().enumerate() {

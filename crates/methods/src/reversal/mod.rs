@@ -9,16 +9,18 @@
 
 mod product_form;
 
-use model::scenario::{MethodKind, Refusal};
+use std::sync::Arc;
+
+use model::scenario::{MethodKind, Scenario};
 use model::stream::Stream;
 
 use product_form::ProductForm;
 
-use crate::method::{Method, Stage, refuse};
-use crate::problem::Plan;
+use crate::doubts::{Doubts, Symptoms};
+use crate::method::{Launch, Method, Paths, Preparation, Prepared, Stage, Traits, View, refuse};
+use crate::problem::{NetworkProblem, Problem};
 use crate::replication::{Halted, Sampler, TracePoint, Trial};
 use crate::shared::{Jackson, pick};
-use crate::verdict::{Causes, Symptoms};
 
 /// The share of paths that may be counted as hits, though they would have climbed back to the level.
 const NEGLIGIBLE: f64 = 1e-5;
@@ -35,35 +37,39 @@ impl Method for Reversal {
         "time reversal"
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
-        let need = Jackson::of(plan).and_then(|network| product_form::flows(&network, plan)).err()?;
-        Some(refuse("kind", format!("time reversal needs {need}")))
+    fn prepare(&self, problem: &Problem, _: &Scenario) -> Preparation {
+        let backwards = Backwards::of(problem.network()?);
+        Ok(Arc::new(backwards.map_err(|need| refuse("kind", format!("time reversal needs {need}")))?))
     }
+}
 
-    fn is_conclusive(&self) -> bool {
-        true
-    }
-
-    fn needs_warm_up(&self) -> bool {
-        false
-    }
-
-    fn begin(&self, plan: &Plan) -> Stage {
-        plan.counting(Backwards::of(plan))
+impl Prepared for Backwards {
+    fn begin(self: Arc<Self>, launch: Launch) -> Stage {
+        launch.counting(Arc::clone(&self), &Problem::Network(Arc::clone(&self.problem)))
     }
 
     /// Its hits are overflow paths, each exactly as likely as its share of the answer.
-    fn causes(&self, _: &Plan) -> Causes {
-        Causes::default()
+    fn doubts(self: Arc<Self>) -> Doubts {
+        Doubts::default()
     }
 
-    fn advice(&self, plan: &Plan, _: Symptoms) -> Option<&'static str> {
-        let ends_early = plan.resolved.has_given_start || plan.resolved.until.len() < plan.resolved.network.nodes.len();
+    fn traits(&self) -> Traits {
+        Traits::INDEPENDENT
+    }
+
+    fn view(&self) -> View {
+        View::of(Paths::Tilted)
+    }
+
+    fn advice(&self, _: Symptoms) -> Option<&'static str> {
+        let resolved = &self.problem.resolved;
+        let ends_early = resolved.has_given_start || resolved.until.len() < resolved.network.nodes.len();
         ends_early.then_some("Run for longer, or try another method. Reversed paths may seldom find the trial's start.")
     }
 }
 
 struct Backwards {
+    problem: Arc<NetworkProblem>,
     reversed: Jackson,
     steady: ProductForm,
     /// Of the reversed network, from outside.
@@ -124,20 +130,29 @@ impl Sampler for Backwards {
 }
 
 impl Backwards {
-    fn of(plan: &Plan) -> Option<Self> {
-        let network = Jackson::of(plan).ok()?;
-        let flows = product_form::flows(&network, plan).ok()?;
+    /// The error completes the sentence "This method needs…".
+    fn of(problem: &Arc<NetworkProblem>) -> Result<Self, String> {
+        let network = Jackson::of(problem)?;
+        let flows = product_form::flows(&network, problem)?;
         let (reversed, steady) = (reverse(&network, &flows), ProductForm::new(&network, &flows));
-        let start = match network.starts(&plan.resolved).pop().filter(|_| plan.resolved.has_given_start) {
+        let start = match network.starts(&problem.resolved).pop().filter(|_| problem.resolved.has_given_start) {
             Some((lengths, _)) => lengths,
             None => vec![0; flows.len()],
         };
         let arrival_rate = reversed.stations.iter().map(|station| station.outside_rate).sum();
-        let mut own = Self { reversed, steady, arrival_rate, start, log_score: 0.0, home_stretch: None };
+        let mut own = Self {
+            problem: Arc::clone(problem),
+            reversed,
+            steady,
+            arrival_rate,
+            start,
+            log_score: 0.0,
+            home_stretch: None,
+        };
         let log_flow_from_start = own.steady.log_weight(&own.start) + own.total_rate(&own.start).ln();
         own.log_score = own.steady.log_flow_into_level() - log_flow_from_start;
         own.home_stretch = own.home_stretch();
-        Some(own)
+        Ok(own)
     }
 
     /// A path climbs back about as often as the level is rarer than where it stands, with one try for each fast

@@ -5,7 +5,7 @@
 use model::parameter::number;
 use model::stream::Stream;
 
-use crate::problem::Plan;
+use crate::problem::NetworkProblem;
 use crate::shared::{Jackson, Station, pick};
 use crate::stats::LogSum;
 
@@ -41,7 +41,7 @@ struct Unwatched {
 }
 
 /// Solves the traffic equations. The error says what the product form needs, and this network lacks.
-pub fn flows(network: &Jackson, plan: &Plan) -> Result<Vec<f64>, String> {
+pub fn flows(network: &Jackson, problem: &NetworkProblem) -> Result<Vec<f64>, String> {
     let (stations, level) = (&network.stations, network.level);
     let mut matrix = vec![vec![0.0; stations.len()]; stations.len()];
     for (from, station) in stations.iter().enumerate() {
@@ -50,10 +50,10 @@ pub fn flows(network: &Jackson, plan: &Plan) -> Result<Vec<f64>, String> {
     }
     let flows = model::linear::solve_m_matrix(matrix, stations.iter().map(|station| station.outside_rate).collect());
     let flows = flows.ok_or("an open network, which every customer leaves")?;
-    let starts = network.starts(&plan.resolved);
+    let starts = network.starts(&problem.resolved);
     for (index, (station, &flow)) in stations.iter().zip(&flows).enumerate() {
         let (name, load) =
-            (&plan.resolved.network.nodes[station.position].name, flow / station.departure_rate(u32::MAX));
+            (&problem.resolved.network.nodes[station.position].name, flow / station.departure_rate(u32::MAX));
         if station.capacity < if station.is_watched { level } else { u32::MAX } {
             return Err(format!("nodes that lose no one before the level is reached, but \"{name}\" can fill up"));
         } else if load > 1.0 - 1e-9 {

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use model::scenario::{ImportanceFunction, MethodKind, RunSettings, Splitting};
 
 use super::Experiment;
-use crate::problem::Plan;
+use crate::plan::Plan;
 use crate::replication::Accumulator;
 use crate::stats::{LogSum, Ratio, RatioEstimate};
 
@@ -55,7 +55,7 @@ impl Curve {
     }
 
     pub fn of(plan: &Plan, accumulators: &[&Accumulator], quantile: f64, steps: u64) -> Self {
-        let (cuts, bins) = (plan.cuts(), accumulators.first().map_or(0, |accumulator| accumulator.curve.len()));
+        let (cuts, bins) = (plan.problem.cuts(), accumulators.first().map_or(0, |accumulator| accumulator.curve.len()));
         let (stride, mut tails, mut points) = (bins.div_ceil(MAX_POINTS), vec![0.0; accumulators.len()], Vec::new());
         for (bin, at) in (0..bins).rev().map_while(|bin| Some((bin, cuts.threshold(bin)?))) {
             tails.iter_mut().zip(accumulators).for_each(|(tail, accumulator)| *tail += accumulator.curve[bin]);

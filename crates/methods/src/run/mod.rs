@@ -1,5 +1,6 @@
 //! Running a scenario: threads, stop rules and reports.
 
+mod auto;
 mod curve;
 mod experiment;
 mod fault;
@@ -11,6 +12,7 @@ mod session;
 mod settling;
 mod snapshot;
 mod speed_up;
+pub mod verdict;
 mod worker;
 
 use std::num::NonZeroUsize;
@@ -19,7 +21,7 @@ use std::sync::atomic::AtomicBool;
 
 use model::scenario::Scenario;
 
-use crate::problem::Plan;
+use crate::plan::Plan;
 use crate::stats::REPLICATIONS;
 
 pub use curve::{Curve, CurvePoint};
@@ -27,7 +29,6 @@ pub use experiment::Experiment;
 pub use fault::contained;
 pub use history::{History, Interval};
 pub use preview::Preview;
-pub use report::described;
 pub use report::{Estimate, Report, StoppedBy, Verdict};
 pub use session::Session;
 pub use snapshot::{Snapshot, Status};
@@ -48,7 +49,7 @@ pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report,
 pub fn solve(scenario: &Scenario) -> Result<Report, RunError> {
     let start = std::time::Instant::now();
     let plan = Plan::new(scenario).map_err(|refusal| RunError(refusal.to_string()))?;
-    let log_values = exact::solve(&plan.resolved, &scenario.measure.quantity, &false.into())
+    let log_values = exact::solve(plan.problem.system(), &scenario.measure.quantity, &false.into())
         .map_err(|reason| RunError(format!("no exact solution, because {reason}")))?;
     Ok(Report::exact(&plan, &log_values, start.elapsed().as_secs_f64()))
 }

@@ -2,7 +2,8 @@
 
 use model::stream::Stream;
 
-use crate::problem::Plan;
+use crate::plan::Plan;
+use crate::splitting::splitter;
 
 /// No estimate or pilot draws from it.
 const STREAM: u64 = (1 << 30) + 1;
@@ -15,10 +16,10 @@ pub struct Preview(pub Vec<[f64; 2]>);
 impl Preview {
     /// A random walk has no queue to show.
     pub fn of(plan: &Plan) -> Option<Self> {
-        plan.resolved.walk.is_none().then_some(())?;
-        let crude = plan.by(plan.crude());
-        let moments = crude.splitter().first_moves(MOVES, &mut Stream::new(plan.scenario.run.seed, STREAM));
-        let held = |queues: &[u32]| crude.resolved.watched.iter().map(|&node| f64::from(queues[node])).sum();
+        let problem = plan.problem.network().ok()?;
+        let mut stream = Stream::new(plan.launch.seed, STREAM);
+        let moments = splitter(problem, &plan.scenario.method.splitting).first_moves(MOVES, &mut stream);
+        let held = |queues: &[u32]| problem.resolved.watched.iter().map(|&node| f64::from(queues[node])).sum();
         Some(Self(moments.iter().map(|(time, picture)| [*time, held(&picture.queues)]).collect()))
     }
 }

@@ -1,14 +1,14 @@
 //! What a run found. These types are also the JSON of `rarelab run --json`.
 
 use model::measure::ResultName;
-use model::parameter::{Described, Slot, number};
+use model::parameter::number;
 use model::process::Bias;
 use model::scenario;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{Interval, SpeedUp};
-use crate::problem::Plan;
+use crate::plan::Plan;
 use crate::splitting::Levels;
 use crate::stats::{HitSummary, Hits, RatioEstimate};
 
@@ -164,7 +164,7 @@ impl Report {
             pilot_steps: 0,
             speed_up: None,
             theta_star: plan.theta_star(),
-            method: plan.method.settings(plan, levels),
+            method: plan.keys(levels),
             run: StopRule {
                 precision: run.precision,
                 max_seconds: run.max_seconds,
@@ -179,7 +179,7 @@ impl Report {
         let names = plan.scenario.measure.quantity.results();
         let results: Vec<Estimate> =
             names.iter().zip(log_values).map(|(name, &log_value)| Estimate::exact(name, log_value)).collect();
-        let warnings = crate::verdict::beyond_floats(&results).into_iter().collect();
+        let warnings = super::verdict::beyond_floats(&results).into_iter().collect();
         Self {
             warnings,
             stopped_by: Some(StoppedBy::Solved),
@@ -190,33 +190,14 @@ impl Report {
 }
 
 fn multipliers(plan: &Plan) -> serde_json::Map<String, Value> {
-    let numbers = matches!(plan.bias, Some(Bias::Multiplied(_))).then(|| scenario::numbers(&plan.scenario));
+    let is_multiplied = plan.view.tilts.as_ref().is_some_and(|tilts| matches!(tilts.estimation, Bias::Multiplied(_)));
+    let numbers = is_multiplied.then(|| scenario::numbers(&plan.scenario));
     numbers
         .into_iter()
         .flatten()
         .filter(|(path, _)| path.contains(".multipliers."))
         .map(|(path, value)| (path, value.into()))
         .collect()
-}
-
-pub fn described(kind: &str, value: &impl Described) -> Value {
-    let mut value = value.clone();
-    let parameters = value.parameters().into_iter().map(|parameter| {
-        let value = match parameter.slot {
-            Slot::Real(value, _) => json!(value),
-            Slot::Reals(values, _) => json!(values),
-            Slot::MaybeReal(value, _) => json!(value),
-            Slot::Rows(rows, _) => json!(rows),
-            Slot::Samples(samples, _) => json!(samples.sorted()),
-            Slot::Amount(value, _) => value.finite().map_or_else(|| json!(value.to_string()), |count| json!(count)),
-            Slot::Whole(value, _) => json!(value),
-            Slot::Wholes(values, _) => json!(values),
-            Slot::Limit(value, _) => json!(value),
-            Slot::Flag(value) => json!(value),
-        };
-        (parameter.key, value)
-    });
-    [("kind", kind.into())].into_iter().chain(parameters).collect()
 }
 
 fn whole_if_possible<S: serde::Serializer>(threshold: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {

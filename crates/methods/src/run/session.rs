@@ -9,7 +9,7 @@ use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
 
 use super::worker::Worker;
 use super::{Command, RunError, Snapshot, Status, contained, thread_pool};
-use crate::problem::Plan;
+use crate::plan::Plan;
 
 const SNAPSHOT_PERIOD: Duration = Duration::from_millis(30);
 

@@ -4,7 +4,7 @@ use model::stream::Stream;
 use sim::engine::{Simulation, State};
 
 use crate::method::{Pilot, Stage};
-use crate::problem::Plan;
+use crate::problem::NetworkProblem;
 use crate::replication::{Effort, Halt, Halted};
 use crate::splitting::Levels;
 
@@ -27,8 +27,8 @@ pub struct Settling {
 }
 
 impl Settling {
-    pub fn new(plan: &Plan) -> Self {
-        let (simulation, mut stream) = (plan.simulation(false), Stream::new(plan.scenario.run.seed, STREAM));
+    pub fn new(problem: &NetworkProblem, seed: u64) -> Self {
+        let (simulation, mut stream) = (problem.simulation(false), Stream::new(seed, STREAM));
         let (state, spacing) = (simulation.start(&mut stream), 2.0 * simulation.grain());
         Self { simulation, state, stream, spacing, series: Default::default(), to_next_sample: spacing }
     }
@@ -46,13 +46,7 @@ fn forgetting(series: &[f64]) -> (f64, f64) {
 }
 
 impl Pilot for Settling {
-    fn advance(
-        &mut self,
-        plan: &Plan,
-        halt: &Halt,
-        effort: &mut Effort,
-        _: &mut Levels,
-    ) -> Result<Option<Stage>, Halted> {
+    fn advance(&mut self, halt: &Halt, effort: &mut Effort, _: &mut Levels) -> Result<Option<Stage>, Halted> {
         while self.series[0].len() < SAMPLES {
             halt.count_move(&mut effort.moves)?;
             let held = [self.state.population(), self.simulation.queue(&self.state)];
@@ -69,7 +63,7 @@ impl Pilot for Settling {
         if arrival.max(ENOUGH_MEMORIES * memory) < 0.5 * SAMPLES as f64 || effort.moves > MAX_MOVES {
             // A path of this length can miss a slow mode, and then reads a memory that is too short.
             let warm_up = (2.0 * arrival + 1.5 * RELAXATIONS * memory) * self.spacing;
-            return Ok(Some(Stage::Changed(plan.settled(warm_up).into(), None)));
+            return Ok(Some(Stage::Settled(warm_up)));
         }
         self.series.iter_mut().for_each(|series| *series = series.iter().copied().skip(1).step_by(2).collect());
         self.to_next_sample += self.spacing;

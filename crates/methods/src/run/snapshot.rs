@@ -5,7 +5,7 @@ use std::sync::Arc;
 use model::scenario::{Scenario, Strength};
 
 use super::{Curve, History, Preview, Report, StoppedBy};
-use crate::problem::Plan;
+use crate::plan::Plan;
 use crate::replication::CyclePair;
 use crate::splitting::Levels;
 use crate::stats::Histogram;
@@ -75,12 +75,14 @@ impl Snapshot {
             return scenario;
         }
         plan.method.ask(method);
-        method.strength = plan.theta.filter(|_| plan.bias.is_some()).map_or(method.strength, Strength::Theta);
-        let Levels { thresholds, factors } = &self.splitting.levels;
-        if !factors.is_empty() {
-            (method.splitting.thresholds, method.splitting.factors) = (thresholds.clone(), factors.clone());
+        if let Some(theta) = plan.view.theta.filter(|_| plan.view.tilts.is_some()) {
+            method.strength = Strength::Theta(theta);
         }
-        if !(plan.splits() && factors.is_empty()) {
+        let levels = &self.splitting.levels;
+        if !levels.factors.is_empty() {
+            levels.write_to(&mut method.splitting);
+        }
+        if !(plan.view.splits() && levels.factors.is_empty()) {
             run.max_steps = run.max_steps.map(|most| most.saturating_sub(report.pilot_steps).max(1));
         }
         if matches!(report.stopped_by, None | Some(StoppedBy::MaxSeconds | StoppedBy::Interrupted))

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::snapshot::SplittingState;
 use super::{Curve, Experiment, History, Preview, Snapshot, Status};
-use crate::problem::Plan;
+use crate::plan::Plan;
 use crate::replication::CyclePair;
 
 const RECORDED_CYCLES: usize = 12;
@@ -59,7 +59,8 @@ impl Watched {
 
 impl Worker {
     pub fn new(plan: Arc<Plan>, cancelled: Arc<AtomicBool>, first: Command) -> Self {
-        let crude = (!plan.is_surely_crude()).then(|| Watched::new(plan.crude_rival().into(), Arc::clone(&cancelled)));
+        let rival = plan.crude_rival().ok().filter(|_| !plan.is_surely_crude());
+        let crude = rival.map(|rival| Watched::new(rival.into(), Arc::clone(&cancelled)));
         let mut worker = Self {
             asked: Arc::clone(&plan),
             main: Watched::new(plan, cancelled),
@@ -134,7 +135,7 @@ impl Worker {
 
     /// Recording a tree costs more, and fewer are shown.
     fn wanted(&self) -> usize {
-        if self.main.experiment.plan.splits() { RECORDED_TREES } else { RECORDED_CYCLES }
+        if self.main.experiment.plan.view.splits() { RECORDED_TREES } else { RECORDED_CYCLES }
     }
 
     fn has_cycles(&self) -> bool {

@@ -6,7 +6,7 @@ use model::parameter::Time;
 use model::scenario::Resolved;
 use model::stream::Stream;
 
-use crate::problem::Plan;
+use crate::problem::NetworkProblem;
 use crate::replication::TracePoint;
 
 /// Each step looks at every node.
@@ -57,10 +57,10 @@ pub fn pick(rates: impl Iterator<Item = f64>, total: f64, stream: &mut Stream) -
 
 impl Jackson {
     /// The error completes the sentence "This method needs…".
-    pub fn of(plan: &Plan) -> Result<Self, String> {
-        let resolved @ Resolved { network, routing, watched, until, .. } = &plan.resolved;
+    pub fn of(problem: &NetworkProblem) -> Result<Self, String> {
+        let resolved @ Resolved { network, routing, watched, until, .. } = &problem.resolved;
         let (Quantity::Overflow(Overflow { level, within: None }), Time::Continuous) =
-            (&plan.scenario.measure.quantity, resolved.time)
+            (&problem.quantity, resolved.time)
         else {
             return Err("the overflow measure, in continuous time and without `within`".into());
         };

@@ -5,7 +5,7 @@ use model::measure::{DelayTail, Quantity, WaitTail};
 use model::parameter::{Amount, Time};
 use model::scenario::Resolved;
 
-use crate::problem::Plan;
+use crate::problem::NetworkProblem;
 use crate::replication::TracePoint;
 
 pub struct SingleQueue {
@@ -19,9 +19,9 @@ pub struct SingleQueue {
 
 impl SingleQueue {
     /// The error completes the sentence "This method needs…".
-    pub fn of(plan: &Plan) -> Result<Self, String> {
-        let Resolved { time, network, routing, target, .. } = &plan.resolved;
-        let (thresholds, counts_service) = match (&plan.scenario.measure.quantity, time) {
+    pub fn of(problem: &NetworkProblem) -> Result<Self, String> {
+        let Resolved { time, network, routing, target, .. } = &problem.resolved;
+        let (thresholds, counts_service) = match (&problem.quantity, time) {
             (Quantity::WaitTail(WaitTail { thresholds }), Time::Continuous) => (thresholds.clone(), false),
             (Quantity::DelayTail(DelayTail { thresholds }), Time::Continuous) => (thresholds.clone(), true),
             _ => return Err("a wait tail or a delay tail, in continuous time".into()),
@@ -30,16 +30,16 @@ impl SingleQueue {
         if routing
             .successors
             .iter()
-            .zip(plan.resolved.influences())
+            .zip(problem.resolved.influences())
             .any(|(next, matters)| matters && next.contains(target))
         {
             return Err(format!("a queue on its own, but customers come to \"{name}\" from a node"));
         }
         let is_simple = node.servers == Amount::Finite(1) && !node.can_lose() && node.buffers.is_empty();
-        let service = node.service.interval().filter(|_| is_simple && plan.resolved.watched.len() == 1);
+        let service = node.service.interval().filter(|_| is_simple && problem.resolved.watched.len() == 1);
         let service =
             service.ok_or_else(|| format!("one server at \"{name}\", with no `capacity`, `patience` or `buffers`"))?;
-        let sources: Vec<_> = plan.resolved.relevant_sources().collect();
+        let sources: Vec<_> = problem.resolved.relevant_sources().collect();
         let gap = match sources[..] {
             [only] if only.count == 1 => only.arrivals.interval().cloned(),
             _ => (sources.iter().all(|source| source.is_poisson()))

@@ -4,18 +4,22 @@
 //! cumulant of a step, and γ > 0 its root. Tilted by γ the walk climbs, so it surely passes τ, and the likelihood
 //! ratio is then e^(−γ × sum). One path passes every threshold in turn.
 
+use std::sync::Arc;
+
 use model::convex;
 use model::parameter::number;
-use model::scenario::{MethodKind, MethodSettings, Refusal, TiltForm};
+use model::scenario::{MethodKind, MethodSettings, Refusal, Scenario, Strength, TiltForm};
 use model::stream::Stream;
 use serde_json::Value;
 
-use crate::method::{Method, Stage, Sums, refuse};
-use crate::problem::Plan;
+use crate::doubts::{Doubts, Symptoms};
+use crate::method::{
+    Control, Launch, Method, Paths, Preparation, Prepared, Stage, Sums, Traits, View, refuse, theta_keys,
+};
+use crate::problem::Problem;
 use crate::replication::{Halted, Sampler, Tracer, Trial};
-use crate::shared::{SingleQueue, tilt_settings};
+use crate::shared::SingleQueue;
 use crate::splitting::Levels;
-use crate::verdict::{Causes, Symptoms};
 
 /// As a share of the mean service: a sum that equals a threshold but for rounding does not pass it.
 const ROUNDING: f64 = 1e-9;
@@ -35,65 +39,64 @@ impl Method for Siegmund {
         "Siegmund's algorithm"
     }
 
-    fn ask(&self, settings: &mut MethodSettings) {
-        (settings.kind, settings.tilt) = (self.kind(), TiltForm::Exponential);
+    fn ask(&self, keys: &mut MethodSettings) {
+        (keys.kind, keys.tilt) = (self.kind(), TiltForm::Exponential);
     }
 
-    fn is_meant_by(&self, settings: &MethodSettings) -> bool {
-        settings.tilt == TiltForm::Exponential
+    fn is_meant_by(&self, keys: &MethodSettings) -> bool {
+        keys.tilt == TiltForm::Exponential
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
-        Climb::of(plan).err()
+    fn prepare(&self, problem: &Problem, scenario: &Scenario) -> Preparation {
+        Ok(Arc::new(Climb::of(problem, scenario.method.strength)?))
     }
+}
 
-    fn is_conclusive(&self) -> bool {
-        true
-    }
-
-    fn complete(&self, plan: &mut Plan) {
-        if let Ok(climb) = Climb::of(plan) {
-            (plan.own_theta_star, plan.theta) = (Some(climb.root), Some(climb.theta));
-        }
-    }
-
-    fn needs_warm_up(&self) -> bool {
-        false
-    }
-
-    fn begin(&self, plan: &Plan) -> Stage {
-        plan.counting(Climb::of(plan).ok())
-    }
-
-    fn sums(&self) -> Option<Sums> {
-        let help = "Each step is a service minus a gap, and a wait is the highest point of such a walk. The nominal \
-                    walk sinks. The tilted one has longer services and shorter gaps, and climbs past every threshold.";
-        Some(Sums { title: "Partial sums", label: "Services minus gaps", path: "tilted", help })
+impl Prepared for Climb {
+    fn begin(self: Arc<Self>, launch: Launch) -> Stage {
+        launch.counting(Arc::clone(&self), &self.problem)
     }
 
     /// Up to γ the weights are bounded. Beyond it, a path that lingers gains e^ψ with each step.
-    fn causes(&self, plan: &Plan) -> Causes {
-        let Ok(climb) = Climb::of(plan) else { return Causes::default() };
-        if climb.theta <= climb.root {
-            let log_bound = |threshold: &f64| climb.log_first_factor - climb.theta * threshold;
-            return Causes::of_bounded_weights(climb.queue.thresholds.iter().map(log_bound).collect());
+    fn doubts(self: Arc<Self>) -> Doubts {
+        if self.theta <= self.root {
+            let log_bound = |threshold: &f64| self.log_first_factor - self.theta * threshold;
+            return Doubts::of_bounded_weights(self.queue.thresholds.iter().map(log_bound).collect());
         }
         let warning = "Above θ*, a path that lingers gains weight without bound, so the variance may be infinite.";
-        let is_too_strong = climb.cumulant + 0.5 * climb.min_cumulant >= 0.0;
-        Causes::judged_by(move |_| is_too_strong.then(|| warning.into()))
+        Doubts::default()
+            .and_if(self.cumulant + 0.5 * self.min_cumulant >= 0.0, warning)
+            .and_if_too_strong(Some(self.theta), Some(self.root))
     }
 
-    fn advice(&self, plan: &Plan, _: Symptoms) -> Option<&'static str> {
-        (plan.theta != plan.theta_star())
-            .then_some("Try θ*. Only there does the weight not depend on the path's length.")
+    fn traits(&self) -> Traits {
+        Traits::INDEPENDENT
     }
 
-    fn settings(&self, plan: &Plan, _: &Levels) -> Value {
-        tilt_settings(plan)
+    fn view(&self) -> View {
+        let help = "Each step is a service minus a gap, and a wait is the highest point of such a walk. The nominal \
+                    walk sinks. The tilted one has longer services and shorter gaps, and climbs past every threshold.";
+        View {
+            sums: Sums::by_steps("Services minus gaps", "tilted", help),
+            control: Control::Theta,
+            theta: Some(self.theta),
+            theta_star: Some(self.root),
+            ..View::of(Paths::Tilted)
+        }
+    }
+
+    fn advice(&self, _: Symptoms) -> Option<&'static str> {
+        (self.theta != self.root).then_some("Try θ*. Only there does the weight not depend on the path's length.")
+    }
+
+    fn keys(&self, _: &Levels) -> Value {
+        theta_keys(self.strength)
     }
 }
 
 struct Climb {
+    problem: Problem,
+    strength: Strength,
     queue: SingleQueue,
     /// The results by rising threshold, each with the sum that passes it.
     bars: Vec<(usize, f64)>,
@@ -143,9 +146,9 @@ impl Sampler for Climb {
 }
 
 impl Climb {
-    fn of(plan: &Plan) -> Result<Self, Refusal> {
+    fn of(problem: &Problem, strength: Strength) -> Result<Self, Refusal> {
         let needs = |need: &str| refuse("kind", format!("Siegmund's algorithm needs {need}"));
-        let queue = SingleQueue::of(plan).map_err(|need| needs(&need))?;
+        let queue = SingleQueue::of(problem.network()?).map_err(|need| needs(&need))?;
         let cumulant = |t: f64| Some(queue.service.log_mgf(t)? + queue.gap.log_mgf(-t)?);
         let (scale, can_climb) = (queue.service.mean().recip(), queue.service.support()[1] > queue.gap.support()[0]);
         let is_light = !queue.service.has_heavy_tail() && can_climb && queue.load() < 1.0;
@@ -153,7 +156,7 @@ impl Climb {
         let root = root.filter(|&root| root > 0.0 && cumulant(root).is_some_and(|value| value.abs() < 1e-6));
         let root = root.ok_or_else(|| needs("light-tailed service that can outlast a gap"))?;
 
-        let (theta, level) = (plan.scenario.method.strength.of(root), convex::least(cumulant, root));
+        let (theta, level) = (strength.of(root), convex::least(cumulant, root));
         let Some(own_cumulant) = cumulant(theta).filter(|_| theta > 1.02 * level) else {
             let [level, root] = [level, root].map(|value| number::rounded(value, 3));
             let cause = format!(
@@ -166,6 +169,16 @@ impl Climb {
         bars.sort_by(|a, b| a.1.total_cmp(&b.1));
         let log_first_factor = queue.service.log_mgf(theta).filter(|_| queue.counts_service).unwrap_or(0.0);
         let min_cumulant = cumulant(level).unwrap_or(0.0);
-        Ok(Self { queue, bars, root, theta, cumulant: own_cumulant, min_cumulant, log_first_factor })
+        Ok(Self {
+            problem: problem.clone(),
+            strength,
+            queue,
+            bars,
+            root,
+            theta,
+            cumulant: own_cumulant,
+            min_cumulant,
+            log_first_factor,
+        })
     }
 }

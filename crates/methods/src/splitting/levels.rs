@@ -1,5 +1,7 @@
 //! The thresholds of splitting, and their factors.
 
+use model::scenario::Splitting;
+
 /// Thresholds on an importance function. Subset 0 lies below the first, and subset i from the i-th on.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Levels {
@@ -9,6 +11,11 @@ pub struct Levels {
 }
 
 impl Levels {
+    pub fn write_to(&self, keys: &mut Splitting) {
+        keys.thresholds.clone_from(&self.thresholds);
+        keys.factors.clone_from(&self.factors);
+    }
+
     #[inline(always)]
     pub fn factor(&self, subset: usize) -> f64 {
         if subset == 0 { 1.0 } else { self.factors[subset - 1] }

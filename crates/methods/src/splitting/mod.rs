@@ -13,24 +13,34 @@ mod systems;
 
 pub use importance::{Importance, StateOf, to_next_reading};
 pub use levels::Levels;
+pub use systems::splitter;
+
+use std::sync::Arc;
 
 use model::parameter::Choice;
-use model::scenario::MethodKind;
+use model::scenario::{MethodKind, MethodSettings, Scenario, Splitting as SplittingKeys};
 use serde_json::{Value, json};
 
 use exploration::Explorer;
 use systems::Splitter;
 
-use crate::method::{Method, Pictures, Pilot, Stage};
-use crate::problem::Plan;
+use crate::doubts::{Doubts, Symptoms};
+use crate::method::{Control, Launch, Method, Paths, Pilot, Preparation, Prepared, Stage, Traits, View};
+use crate::problem::{NetworkProblem, Problem};
 use crate::replication::{Effort, Halt, Halted};
-use crate::verdict::{Causes, Symptoms};
 
 pub struct Splitting;
+
+struct AtThresholds {
+    problem: Arc<NetworkProblem>,
+    keys: SplittingKeys,
+}
 
 struct Exploring {
     splitter: Box<dyn Splitter>,
     explorer: Box<dyn Explorer>,
+    effort: Option<u64>,
+    launch: Launch,
 }
 
 impl Method for Splitting {
@@ -42,33 +52,54 @@ impl Method for Splitting {
         "splitting"
     }
 
-    fn is_meant_by(&self, settings: &model::scenario::MethodSettings) -> bool {
-        settings.splitting.particles.is_none()
+    fn is_meant_by(&self, keys: &MethodSettings) -> bool {
+        keys.splitting.particles.is_none()
     }
 
     /// The exponential tilt has a second bias for consecutive loss, which splitting cannot match.
-    fn is_promising(&self, plan: &Plan) -> bool {
-        plan.goal() > 0.0 && (plan.scenario.measure.quantity.can_be_split() || !plan.has_fast_path())
+    fn is_promising(&self, problem: &Problem) -> bool {
+        let can_split = |problem: &NetworkProblem| problem.quantity.can_be_split() || !problem.has_fast_path;
+        problem.network().is_ok_and(|problem| problem.goal() > 0.0 && can_split(problem))
     }
 
-    fn begin(&self, plan: &Plan) -> Stage {
-        let (splitter, given) = (plan.splitter(), plan.given_levels());
-        if given.factors.is_empty() {
-            Stage::Pilot(Box::new(Exploring { explorer: splitter.explorer(plan), splitter }))
-        } else {
-            Stage::Counting(splitter.replications(plan, given))
+    fn prepare(&self, problem: &Problem, scenario: &Scenario) -> Preparation {
+        Ok(Arc::new(AtThresholds { problem: Arc::clone(problem.network()?), keys: scenario.method.splitting.clone() }))
+    }
+}
+
+/// Of any method that plays nominal paths. A move of the general engine takes about three of a tuned simulator.
+pub fn traits(problem: &NetworkProblem) -> Traits {
+    Traits { move_cost: if problem.has_fast_path { 1 } else { 3 }, ..Traits::NOMINAL }
+}
+
+/// The user's own importance function as a key, if there is one.
+pub fn weights_key(keys: &SplittingKeys) -> Option<(&'static str, Value)> {
+    (!keys.weights.is_empty()).then(|| ("weights", keys.weights.iter().cloned().collect()))
+}
+
+impl Prepared for AtThresholds {
+    fn begin(self: Arc<Self>, launch: Launch) -> Stage {
+        let (splitter, effort) = (splitter(&self.problem, &self.keys), self.keys.effort);
+        if !self.keys.factors.is_empty() {
+            return Stage::Counting(splitter.replications(launch, self.given_levels(), effort));
         }
+        let explorer = splitter.explorer(launch, self.keys.thresholds.clone());
+        Stage::Pilot(Box::new(Exploring { splitter, explorer, effort, launch }))
     }
 
-    fn pictures(&self, _: &Plan) -> Pictures {
-        Pictures::Trees
+    fn doubts(self: Arc<Self>) -> Doubts {
+        Doubts::of_nominal_paths(&self.problem)
     }
 
-    fn causes(&self, plan: &Plan) -> Causes {
-        Causes::of_nominal_paths(plan)
+    fn traits(&self) -> Traits {
+        Traits { trials_per_sample: self.keys.effort.unwrap_or(1), ..traits(&self.problem) }
     }
 
-    fn advice(&self, _: &Plan, symptoms: Symptoms) -> Option<&'static str> {
+    fn view(&self) -> View {
+        View { control: Control::Thresholds, ..View::of(Paths::Split) }
+    }
+
+    fn advice(&self, symptoms: Symptoms) -> Option<&'static str> {
         if symptoms.trees_explode {
             return Some("Try smaller factors or higher thresholds.");
         }
@@ -77,33 +108,29 @@ impl Method for Splitting {
         symptoms.has_heavy_tail.then_some(blind)
     }
 
-    fn settings(&self, plan: &Plan, levels: &Levels) -> Value {
-        let splitting = &plan.scenario.method.splitting;
-        let mut table =
-            json!({ "kind": self.kind().word(), "thresholds": levels.thresholds, "factors": levels.factors });
-        if plan.resolved.tagged.is_some() && plan.has_fast_path() {
-            table["indicator"] = splitting.importance_function.word().into();
-            table["count_early"] = splitting.count_early.into();
+    /// The user's thresholds, if they have factors too.
+    fn given_levels(&self) -> Levels {
+        let SplittingKeys { thresholds, factors, .. } = self.keys.clone();
+        if factors.is_empty() { Levels::default() } else { Levels { thresholds, factors } }
+    }
+
+    fn keys(&self, levels: &Levels) -> Value {
+        let mut table = vec![("thresholds", json!(levels.thresholds)), ("factors", json!(levels.factors))];
+        if self.problem.resolved.tagged.is_some() && self.problem.has_fast_path {
+            table.push(("indicator", self.keys.importance_function.word().into()));
+            table.push(("count_early", self.keys.count_early.into()));
         }
-        if !splitting.weights.is_empty() {
-            table["weights"] = splitting.weights.iter().cloned().collect();
-        }
-        splitting.effort.into_iter().for_each(|effort| table["effort"] = effort.into());
-        table
+        table.extend(weights_key(&self.keys));
+        table.extend(self.keys.effort.map(|effort| ("effort", effort.into())));
+        table.into_iter().collect()
     }
 }
 
 impl Pilot for Exploring {
-    fn advance(
-        &mut self,
-        plan: &Plan,
-        halt: &Halt,
-        effort: &mut Effort,
-        levels: &mut Levels,
-    ) -> Result<Option<Stage>, Halted> {
+    fn advance(&mut self, halt: &Halt, effort: &mut Effort, levels: &mut Levels) -> Result<Option<Stage>, Halted> {
         let has_more = self.explorer.explore(halt, effort)?;
         levels.clone_from(self.explorer.levels());
-        Ok((!has_more).then(|| Stage::Counting(self.splitter.replications(plan, levels.clone()))))
+        Ok((!has_more).then(|| Stage::Counting(self.splitter.replications(self.launch, levels.clone(), self.effort))))
     }
 
     fn words(&self) -> String {

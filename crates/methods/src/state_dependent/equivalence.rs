@@ -5,7 +5,7 @@ use model::measure::Quantity;
 use model::parameter::Time;
 use model::scenario::{Arrivals, Node, Resolved, Scenario, Service, Topology};
 
-use crate::problem::Plan;
+use crate::problem::NetworkProblem;
 
 /// A node is fast if it is offered so many times what the target can serve.
 const FAST: f64 = 100.0;
@@ -19,14 +19,15 @@ pub enum Equivalence {
 }
 
 impl Equivalence {
-    pub fn of(plan: &Plan) -> Option<(Self, Resolved)> {
-        let quantity = &plan.scenario.measure.quantity;
+    pub fn of(problem: &NetworkProblem, scenario: &Scenario) -> Option<(Self, Resolved)> {
+        let quantity = &problem.quantity;
         let is_steady = matches!(quantity, Quantity::LossRatio(_) | Quantity::QueueTail(_) | Quantity::WaitTail(_));
-        if plan.resolved.time != Time::Continuous || !is_steady {
+        if problem.resolved.time != Time::Continuous || !is_steady {
             return None;
         }
-        let memoryless = memoryless(&plan.resolved).map(|equivalence| (Self::Memoryless, equivalence));
-        memoryless.or_else(|| without_fast_node(plan).map(|equivalence| (Self::WithoutFastNode, equivalence)))
+        let memoryless = memoryless(&problem.resolved).map(|equivalence| (Self::Memoryless, equivalence));
+        memoryless
+            .or_else(|| without_fast_node(problem, scenario).map(|equivalence| (Self::WithoutFastNode, equivalence)))
     }
 
     pub fn notice(self) -> &'static str {
@@ -76,9 +77,9 @@ fn memoryless(resolved: &Resolved) -> Option<Resolved> {
 /// Without an M/M/c node that feeds a far slower target, and whose output is Poisson (Burke, 1956).
 ///
 /// Nearly all of a path's events would be that node's own.
-fn without_fast_node(plan: &Plan) -> Option<Resolved> {
-    let Resolved { network, routing, target, .. } = &plan.resolved;
-    let (influences, loads) = (plan.resolved.influences(), routing.offered_loads(network));
+fn without_fast_node(problem: &NetworkProblem, scenario: &Scenario) -> Option<Resolved> {
+    let Resolved { network, routing, target, .. } = &problem.resolved;
+    let (influences, loads) = (problem.resolved.influences(), routing.offered_loads(network));
     let slow_rate = network.nodes[*target].greatest_throughput();
     let fast = (0..loads.len())
         .filter(|&node| influences[node] && node != *target)
@@ -90,7 +91,7 @@ fn without_fast_node(plan: &Plan) -> Option<Resolved> {
     let full = load.powf(node.capacity.as_real() - node.servers.as_real());
     let feeds_only_target = routing.successors[fast].iter().all(|&to| to == *target || !influences[to]);
     let passing = if feeds_only_target { 2.0 * slow_rate / loads[fast] / (1.0 - load).powi(2) } else { f64::INFINITY };
-    let may_differ = plan.goal().max(1.0) * full.min(passing) > NEGLIGIBLE;
+    let may_differ = problem.goal().max(1.0) * full.min(passing) > NEGLIGIBLE;
     let is_fed_by_a_node = routing.successors.iter().any(|next| next.contains(&fast));
     let is_plain = is_exponential(node) && node.patience.is_none() && node.buffers.is_empty() && node.population == 0;
     let onward: Vec<_> = routing.next[fast].iter().filter(|(to, _)| influences[*to]).collect();
@@ -115,7 +116,7 @@ fn without_fast_node(plan: &Plan) -> Option<Resolved> {
         source.route.remove(0);
         source.arrivals = Arrivals::Renewal(Distribution::exponential(admitted * share * source.arrivals.mean_rate()));
     }
-    Scenario { topology: Topology::Listed(equivalence), ..plan.scenario.clone() }.resolve().ok()
+    Scenario { topology: Topology::Listed(equivalence), ..scenario.clone() }.resolve().ok()
 }
 
 /// Of the Poisson traffic that an M/M/c/K node is offered, by Erlang's recursion over its places.

@@ -6,6 +6,7 @@
 //! no bias. Floors under every probability, and a share of the paths for every bin, keep each way to the event in view.
 
 mod bins;
+mod doubts;
 mod equivalence;
 mod excursion;
 mod guide;
@@ -18,27 +19,25 @@ mod sketch;
 mod steering;
 mod tilts;
 
-pub use equivalence::Equivalence;
-
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use model::parameter::Choice;
-use model::scenario::{MethodKind, MethodSettings, Refusal, Strength, TiltForm, Tuner};
+use model::scenario::{MethodKind, MethodSettings, Scenario, Strength, TiltForm, Tuner};
 use model::stream::Stream;
 use serde_json::{Value, json};
 use sim::engine::FeatureMap;
 
 use bins::MAX_AIMS;
+use equivalence::Equivalence;
 use guide::{Guide, Terrain};
 use learner::Learner;
 use replication::GuidedPaths;
 
-use crate::method::{Method, Pilot, Replications, Stage, refuse};
-use crate::problem::Plan;
+use crate::doubts::{Doubts, Symptoms};
+use crate::method::{Launch, Method, Paths, Pilot, Preparation, Prepared, Stage, Traits, View, refuse};
+use crate::problem::{NetworkProblem, Problem};
 use crate::replication::{Effort, Halt, Halted};
 use crate::splitting::Levels;
-use crate::stats::REPLICATIONS;
-use crate::verdict::{Causes, Symptoms};
 
 /// The same for a pilot of `auto` as for a run, which can therefore take over what that has learnt.
 const LEARNING_STREAM: u64 = 1 << 31;
@@ -53,7 +52,15 @@ type HashMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>
 
 pub struct StateDependent;
 
+struct Learnable {
+    problem: Arc<NetworkProblem>,
+    /// It depends on the seed alone, so a run can take over what a pilot of `auto` has learnt.
+    learnt: OnceLock<Arc<Guide>>,
+}
+
 struct Learning {
+    learnable: Arc<Learnable>,
+    launch: Launch,
     terrain: Arc<Terrain>,
     learner: Learner,
 }
@@ -71,104 +78,99 @@ impl Method for StateDependent {
         "the state-dependent tilt"
     }
 
-    fn ask(&self, settings: &mut MethodSettings) {
-        (settings.kind, settings.tilt) = (self.kind(), TiltForm::StateDependent);
-        (settings.strength, settings.tuner) = (Strength::Optimal, Tuner::default());
+    fn ask(&self, keys: &mut MethodSettings) {
+        (keys.kind, keys.tilt) = (self.kind(), TiltForm::StateDependent);
+        (keys.strength, keys.tuner) = (Strength::Optimal, Tuner::default());
     }
 
     /// It also stands in for the exponential tilt, where that does not apply and no θ is given.
-    fn is_meant_by(&self, settings: &MethodSettings) -> bool {
-        let is_untuned = settings.strength == Strength::Optimal && settings.tuner != Tuner::Annealing;
-        settings.tilt == TiltForm::StateDependent || (settings.tilt == TiltForm::Exponential && is_untuned)
+    fn is_meant_by(&self, keys: &MethodSettings) -> bool {
+        let is_untuned = keys.strength == Strength::Optimal && keys.tuner != Tuner::Annealing;
+        keys.tilt == TiltForm::StateDependent || (keys.tilt == TiltForm::Exponential && is_untuned)
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
-        let cause = "cannot be state-dependent in the Clos switch, whose conflicts are no draws of its own";
-        plan.resolved.network.fabric.map(|_| refuse("tilt", cause))
+    fn is_promising(&self, problem: &Problem) -> bool {
+        problem.network().is_ok_and(|problem| {
+            let nodes = problem.resolved.influences().into_iter().filter(|&matters| matters).count();
+            problem.goal() > 0.0 && nodes + problem.resolved.relevant_sources().count() <= MAX_PARTS_TRIED
+        })
     }
 
-    fn is_promising(&self, plan: &Plan) -> bool {
-        let nodes = plan.resolved.influences().into_iter().filter(|&matters| matters).count();
-        plan.goal() > 0.0 && nodes + plan.resolved.relevant_sources().count() <= MAX_PARTS_TRIED
+    fn simplified(&self, problem: &NetworkProblem, scenario: &Scenario) -> Option<NetworkProblem> {
+        let (equivalence, resolved) = Equivalence::of(problem, scenario)?;
+        Some(problem.on_equivalent(resolved, equivalence.notice()))
     }
 
-    fn pilot_share(&self) -> u64 {
-        3
-    }
-
-    fn is_conclusive(&self) -> bool {
-        true
-    }
-
-    fn complete(&self, plan: &mut Plan) {
-        if let Some((equivalence, resolved)) = Equivalence::of(plan).filter(|_| plan.equivalence.is_none()) {
-            plan.stand_in(equivalence, resolved);
+    fn prepare(&self, problem: &Problem, _: &Scenario) -> Preparation {
+        let problem = Arc::clone(problem.network()?);
+        if problem.resolved.network.fabric.is_some() {
+            let cause = "cannot be state-dependent in the Clos switch, whose conflicts are no draws of its own";
+            return Err(refuse("tilt", cause));
         }
-    }
-
-    fn begin(&self, plan: &Plan) -> Stage {
-        let (simulation, cuts) = (plan.simulation(true), plan.cuts());
-        let names = plan.scenario.measure.quantity.results();
-        let mut open: Vec<usize> = (0..names.len()).filter(|&result| !plan.zeros[result]).collect();
-        open.sort_by(|&a, &b| names[a].at.unwrap_or(0.0).total_cmp(&names[b].at.unwrap_or(0.0)));
-        let count = open.len().min(MAX_AIMS);
-        let aims = (1..=count)
-            .map(|aim| open[if count == 1 { 0 } else { (aim - 1) * (open.len() - 1) / (count - 1) }])
-            .collect();
-        let feature_map = FeatureMap::new(&simulation, &plan.resolved);
-        let terrain = Arc::new(Terrain { simulation, feature_map, cuts, results: names.len(), aims });
-        if let Some(guide) = plan.learnt.get().cloned().and_then(|learnt| learnt.downcast::<Guide>().ok()) {
-            return counting(plan, &terrain, &guide);
-        }
-        let stream = Stream::new(plan.scenario.run.seed, LEARNING_STREAM);
-        let learner = Learner::new(
-            Arc::clone(&terrain),
-            plan.warm_up,
-            plan.room_for_states(),
-            (2.0 / plan.aimed_precision).powi(2),
-            stream,
-        );
-        Stage::Pilot(Box::new(Learning { terrain, learner }))
-    }
-
-    fn causes(&self, plan: &Plan) -> Causes {
-        Causes::of_forced_paths(plan)
-    }
-
-    fn advice(&self, _: &Plan, symptoms: Symptoms) -> Option<&'static str> {
-        symptoms
-            .has_heavy_tail
-            .then_some("Run for longer. If the tail stays heavy, try another seed, which learns another tilt.")
-    }
-
-    fn settings(&self, _: &Plan, _: &Levels) -> Value {
-        json!({ "kind": self.kind().word(), "tilt": self.word() })
+        Ok(Arc::new(Learnable { problem, learnt: OnceLock::new() }))
     }
 }
 
-fn counting(plan: &Plan, terrain: &Arc<Terrain>, guide: &Arc<Guide>) -> Stage {
-    let replication =
-        |index| Box::new(GuidedPaths::new(Arc::clone(terrain), Arc::clone(guide), plan.stream(index))) as _;
-    let (replications, are_paths) = ((0..REPLICATIONS).map(replication).collect(), !plan.has_trials());
-    Stage::Counting(Replications {
-        replications,
-        grain: if are_paths { terrain.simulation.grain() } else { 1.0 },
-        are_paths,
-    })
+impl Prepared for Learnable {
+    fn begin(self: Arc<Self>, launch: Launch) -> Stage {
+        let terrain = Arc::new(self.terrain());
+        if let Some(guide) = self.learnt.get() {
+            return counting(launch, &terrain, guide);
+        }
+        let (warm_up, room) = (self.problem.warm_up, self.problem.room_for_states());
+        let wanted_hits = (2.0 / launch.precision).powi(2);
+        let stream = Stream::new(launch.seed, LEARNING_STREAM);
+        let learner = Learner::new(Arc::clone(&terrain), warm_up, room, wanted_hits, stream);
+        Stage::Pilot(Box::new(Learning { learnable: self, terrain, learner, launch }))
+    }
+
+    fn doubts(self: Arc<Self>) -> Doubts {
+        doubts::doubts(&self.problem)
+    }
+
+    fn traits(&self) -> Traits {
+        Traits { has_likelihood_ratios: true, is_conclusive: true, pilot_share: 3, ..Traits::NOMINAL }
+    }
+
+    fn view(&self) -> View {
+        View::of(Paths::Tilted)
+    }
+
+    fn advice(&self, symptoms: Symptoms) -> Option<&'static str> {
+        let advice = "Run for longer. If the tail stays heavy, try another seed, which learns another tilt.";
+        symptoms.has_heavy_tail.then_some(advice)
+    }
+
+    fn keys(&self, _: &Levels) -> Value {
+        json!({ "tilt": TiltForm::StateDependent.word() })
+    }
+}
+
+impl Learnable {
+    fn terrain(&self) -> Terrain {
+        let problem = &self.problem;
+        let names = problem.quantity.results();
+        let mut open: Vec<usize> = (0..names.len()).filter(|&result| !problem.zeros[result]).collect();
+        open.sort_by(|&a, &b| names[a].at.unwrap_or(0.0).total_cmp(&names[b].at.unwrap_or(0.0)));
+        let count = open.len().min(MAX_AIMS);
+        let aims = (0..count).map(|aim| open[aim * (open.len() - 1) / (count - 1).max(1)]).collect();
+        let simulation = problem.simulation(true);
+        let feature_map = FeatureMap::new(&simulation, &problem.resolved);
+        Terrain { simulation, feature_map, cuts: problem.cuts(), results: names.len(), aims }
+    }
+}
+
+fn counting(launch: Launch, terrain: &Arc<Terrain>, guide: &Arc<Guide>) -> Stage {
+    let make = |_, stream| GuidedPaths::new(Arc::clone(terrain), Arc::clone(guide), stream);
+    let simulation = &terrain.simulation;
+    Stage::Counting(if simulation.has_trials() { launch.trials(make) } else { launch.paths(simulation.grain(), make) })
 }
 
 impl Pilot for Learning {
-    fn advance(
-        &mut self,
-        plan: &Plan,
-        halt: &Halt,
-        effort: &mut Effort,
-        _: &mut Levels,
-    ) -> Result<Option<Stage>, Halted> {
+    fn advance(&mut self, halt: &Halt, effort: &mut Effort, _: &mut Levels) -> Result<Option<Stage>, Halted> {
         Ok(self.learner.learn(halt, effort)?.then(|| {
-            let guide = Arc::new(self.learner.take_guide());
-            let _ = plan.learnt.set(Arc::clone(&guide) as _);
-            counting(plan, &self.terrain, &guide)
+            let guide = self.learnable.learnt.get_or_init(|| self.learner.take_guide().into());
+            counting(self.launch, &self.terrain, guide)
         }))
     }
 

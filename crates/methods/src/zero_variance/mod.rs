@@ -3,18 +3,19 @@
 //! With h(y) the exact probability of overflow from y, each move is drawn in proportion to its rate times h(y).
 //! Every path then overflows, and its likelihood ratio telescopes to h at the start.
 
+use std::sync::Arc;
+
 use exact::{self, Declined, OverflowTable};
 use model::parameter::Choice;
-use model::scenario::{MethodKind, MethodSettings, Refusal, TiltForm};
+use model::scenario::{MethodKind, MethodSettings, Scenario, TiltForm};
 use serde_json::{Value, json};
 
-use crate::crude::Crude;
-use crate::method::{Method, Pilot, Stage, refuse};
-use crate::problem::Plan;
+use crate::doubts::Doubts;
+use crate::method::{Launch, Method, Paths, Pilot, Preparation, Prepared, Stage, Traits, View, refuse};
+use crate::problem::{NetworkProblem, Problem};
 use crate::replication::{Effort, Halt, Halted, Sampler, TracePoint, Trial};
 use crate::shared::{Jackson, pick};
 use crate::splitting::Levels;
-use crate::verdict::Causes;
 
 pub struct ZeroVariance;
 
@@ -31,62 +32,81 @@ impl Method for ZeroVariance {
         "the zero-variance tilt"
     }
 
-    fn ask(&self, settings: &mut MethodSettings) {
-        (settings.kind, settings.tilt) = (self.kind(), TiltForm::ZeroVariance);
+    fn ask(&self, keys: &mut MethodSettings) {
+        (keys.kind, keys.tilt) = (self.kind(), TiltForm::ZeroVariance);
     }
 
-    fn is_meant_by(&self, settings: &MethodSettings) -> bool {
-        settings.tilt == TiltForm::ZeroVariance
+    fn is_meant_by(&self, keys: &MethodSettings) -> bool {
+        keys.tilt == TiltForm::ZeroVariance
     }
 
-    fn refusal(&self, plan: &Plan) -> Option<Refusal> {
-        let is_solvable = || exact::would_answer(&plan.resolved, &plan.scenario.measure.quantity);
-        let need =
-            Jackson::of(plan).err().or_else(|| (!is_solvable()).then(|| "a network that is small enough".into()))?;
-        Some(refuse("tilt", format!("the zero-variance tilt is read from the exact solution, and needs {need}")))
-    }
-
-    fn is_promising(&self, _: &Plan) -> bool {
+    fn is_promising(&self, _: &Problem) -> bool {
         false
     }
 
-    fn needs_warm_up(&self) -> bool {
-        false
-    }
-
-    fn begin(&self, _: &Plan) -> Stage {
-        Stage::Pilot(Box::new(Solving))
-    }
-
-    fn notice(&self) -> Option<&'static str> {
-        Some(
-            "For teaching only: the zero-variance tilt uses the exact solution, so this run is no independent estimate.",
-        )
-    }
-
-    /// Each path is exactly as likely as its share of the answer.
-    fn causes(&self, _: &Plan) -> Causes {
-        Causes::default()
-    }
-
-    fn settings(&self, _: &Plan, _: &Levels) -> Value {
-        json!({ "kind": self.kind().word(), "tilt": self.word() })
+    fn prepare(&self, problem: &Problem, _: &Scenario) -> Preparation {
+        let problem = problem.network()?;
+        let need = match Jackson::of(problem) {
+            Err(need) => need,
+            Ok(_) if !exact::would_answer(&problem.resolved, &problem.quantity) => {
+                "a network that is small enough".into()
+            }
+            Ok(_) => return Ok(Arc::new(Solvable(Arc::clone(problem)))),
+        };
+        Err(refuse("tilt", format!("the zero-variance tilt is read from the exact solution, and needs {need}")))
     }
 }
 
-struct Solving;
+struct Solvable(Arc<NetworkProblem>);
+
+impl Prepared for Solvable {
+    fn begin(self: Arc<Self>, launch: Launch) -> Stage {
+        Stage::Pilot(Box::new(Solving { problem: Arc::clone(&self.0), launch }))
+    }
+
+    /// Each path is exactly as likely as its share of the answer.
+    fn doubts(self: Arc<Self>) -> Doubts {
+        Doubts::default()
+    }
+
+    fn traits(&self) -> Traits {
+        Traits::INDEPENDENT
+    }
+
+    fn view(&self) -> View {
+        View::of(Paths::Tilted)
+    }
+
+    fn notice(&self) -> Option<String> {
+        let notice = "For teaching only: the zero-variance tilt uses the exact solution, so this run is no independent estimate.";
+        Some(notice.into())
+    }
+
+    fn keys(&self, _: &Levels) -> Value {
+        json!({ "tilt": TiltForm::ZeroVariance.word() })
+    }
+}
+
+struct Solving {
+    problem: Arc<NetworkProblem>,
+    launch: Launch,
+}
 
 impl Pilot for Solving {
-    fn advance(&mut self, plan: &Plan, halt: &Halt, _: &mut Effort, _: &mut Levels) -> Result<Option<Stage>, Halted> {
-        let solve = |gives_up: &_| exact::overflow_table(&plan.resolved, &plan.scenario.measure.quantity, gives_up);
-        Ok(Some(match halt.guard(solve) {
-            Ok(table) => plan.counting(Ideal::new(plan, table)),
-            Err(Declined::Cancelled) => return Err(Halted),
-            Err(reason) => {
-                let why = format!("There is no zero-variance tilt, because {reason}. The run is crude simulation.");
-                Stage::Changed(plan.by(&Crude).into(), Some(why))
+    fn advance(&mut self, halt: &Halt, _: &mut Effort, _: &mut Levels) -> Result<Option<Stage>, Halted> {
+        let problem = &self.problem;
+        let solve = |gives_up: &_| exact::overflow_table(&problem.resolved, &problem.quantity, gives_up);
+        let reason = match halt.guard(solve).map(|table| Ideal::new(problem, table)) {
+            Ok(Some(ideal)) => {
+                return Ok(Some(self.launch.counting(ideal.into(), &Problem::Network(Arc::clone(problem)))));
             }
-        }))
+            Ok(None) => "the solution leaves out a node".into(),
+            Err(Declined::Cancelled) => return Err(Halted),
+            Err(reason) => reason.to_string(),
+        };
+        Ok(Some(Stage::Failed(format!(
+            "There is no zero-variance tilt, because {reason}. The run is crude simulation."
+        ))))
     }
 
     fn words(&self) -> String {
@@ -139,11 +159,11 @@ impl Sampler for Ideal {
 }
 
 impl Ideal {
-    fn new(plan: &Plan, table: OverflowTable) -> Option<Self> {
-        let network = Jackson::of(plan).ok()?;
+    fn new(problem: &NetworkProblem, table: OverflowTable) -> Option<Self> {
+        let network = Jackson::of(problem).ok()?;
         let station = |&node: &usize| network.stations.iter().position(|station| station.position == node);
         let columns = table.nodes.iter().map(station).collect::<Option<_>>()?;
-        Some(Self { starts: network.starts(&plan.resolved), network, table, columns })
+        Some(Self { starts: network.starts(&problem.resolved), network, table, columns })
     }
 
     fn overflows(&self, lengths: &[u32]) -> bool {

@@ -23,7 +23,7 @@ pub use network::{
 };
 pub use refusal::ScenarioError;
 pub use refusal::{KeyPath, Refusal};
-pub use resolve::{Placed, Resolved, Start};
+pub use resolve::{Placed, Resolved, Start, System};
 pub use settings::{
     Cycles, ImportanceFunction, MAX_THETA, MAX_THRESHOLDS, MethodKind, MethodSettings, Recovery, RunSettings, Shortest,
     Splitting, Strength, SwitchRule, TiltForm, Tuner,
@@ -82,14 +82,14 @@ impl Scenario {
         self.measure.quantity.can_be_tilted(self.time)
     }
 
-    /// The sources and nodes, with any template expanded.
+    /// The sources and nodes, with any template expanded. A random walk has none.
     pub fn network(&self) -> Cow<'_, Network> {
         match &self.topology {
             Topology::Listed(network) => Cow::Borrowed(network),
             Topology::AtmSwitch(switch) => Cow::Owned(switch.expand()),
             Topology::Tandem(tandem) => Cow::Owned(tandem.expand()),
             Topology::Clos(clos) => Cow::Owned(clos.expand()),
-            Topology::RandomWalk(walk) => Cow::Owned(walk.expand()),
+            Topology::RandomWalk(_) => Cow::Owned(Network::default()),
         }
     }
 

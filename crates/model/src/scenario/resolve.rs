@@ -31,10 +31,21 @@ pub struct Resolved {
     pub starts_full: Vec<usize>,
     /// The user's weights for the importance function, by node.
     pub weights: Vec<(usize, f64)>,
-    /// If there is one, it is what is measured, and the network only carries names.
-    pub walk: Option<super::RandomWalk>,
     /// Whether the tuned simulators can score the measure, on a network that suits them.
     pub(super) measure_has_fast_path: bool,
+}
+
+/// What a valid scenario simulates.
+#[derive(Clone, Copy)]
+pub enum System<'a> {
+    Network(&'a Resolved),
+    Walk(&'a super::RandomWalk),
+}
+
+impl<'a> From<&'a Resolved> for System<'a> {
+    fn from(resolved: &'a Resolved) -> Self {
+        Self::Network(resolved)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -62,6 +73,11 @@ fn measure_key(key: &str) -> KeyPath {
 }
 
 impl Scenario {
+    /// Checks every rule, for a network or a random walk.
+    pub fn check(&self) -> Result<(), Refusal> {
+        if self.walk().is_some() { self.validate() } else { self.resolve().map(drop) }
+    }
+
     /// Checks every rule, then expands the network and resolves its names.
     pub fn resolve(&self) -> Result<Resolved, Refusal> {
         self.validate()?;
@@ -93,7 +109,6 @@ impl Scenario {
             has_given_start: !placed.is_empty(),
             starts_full: Vec::new(),
             weights,
-            walk: self.walk().cloned(),
             measure_has_fast_path: self.measure.quantity.has_fast_path(self.time),
         };
         resolved.silence_idle_sources();

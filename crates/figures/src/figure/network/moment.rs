@@ -1,7 +1,8 @@
 //! The network at one instant of a recorded cycle.
 
+use methods::method::Paths;
 use methods::replication::Sample;
-use model::scenario::{MethodKind, Time};
+use model::scenario::Time;
 use sim::{Phase, Picture};
 
 use crate::figure::{Landmark, Playhead, Rates, Role, Timeline};
@@ -45,7 +46,7 @@ impl Moment {
         let distributions = match sample.phase {
             _ if timeline.splits() => ("splitting", Role::Split),
             _ if timeline.pair.tilted.is_none() => ("nominal", Role::Nominal),
-            _ if plan.kind() == MethodKind::Conditional => ("conditioned", Role::Tilted),
+            _ if plan.view.paths == Paths::Conditioned => ("conditioned", Role::Tilted),
             Phase::Tilted | Phase::LossRun => ("tilt on", Role::Tilted),
             Phase::Recovering => ("reverse tilt", Role::Recovering),
             Phase::Nominal => ("tilt off", Role::Released),
@@ -53,17 +54,17 @@ impl Moment {
         let counts_losses = !timeline.splits() && plan.scenario.measure.quantity.is_loss();
         let rates = timeline.pair.tilted.as_ref().and_then(|_| match sample.phase {
             Phase::Tilted | Phase::LossRun => Rates::tilted(plan),
-            Phase::Recovering => Some(Rates::under(&plan.resolved, &plan.sampling().recovery)),
+            Phase::Recovering => Some(Rates::under(plan.resolved()?, &plan.view.tilts.as_ref()?.recovery)),
             Phase::Nominal => None,
         });
-        let theta = plan.theta.filter(|&theta| theta != 0.0 && timeline.pair.tilted.is_some());
-        let tilted_step = plan.resolved.walk.as_ref().zip(theta).and_then(|(walk, theta)| walk.step.tilted_mean(theta));
+        let theta = plan.view.theta.filter(|&theta| theta != 0.0 && timeline.pair.tilted.is_some());
+        let tilted_step = plan.scenario.walk().zip(theta).and_then(|(walk, theta)| walk.step.tilted_mean(theta));
         let has_lost = plan.scenario.measure.quantity.is_loss() && timeline.is(Landmark::Hit, event);
         Self {
             sample,
             time,
             picture,
-            is_sum: plan.takes_steps(),
+            is_sum: plan.view.takes_steps(),
             distributions,
             rates,
             tilted_step,

@@ -1,15 +1,17 @@
 //! A random walk in place of a network: its steps, and their sum so far.
 
 use emath::{Align2, Rect, vec2};
-use model::scenario::{Item, Kinded, RandomWalk, number};
+use model::scenario::{Kinded, RandomWalk, number};
 
-use super::Sketch;
+use super::{BOX, LARGEST_FIT, PITCH, Sketch, WITH_LABELS};
 use crate::figure::drawing::{Drawing, Mark, Pen, shortened};
 
 impl Sketch<'_> {
     pub(super) fn walk(&self, walk: &RandomWalk) -> Drawing {
-        let rect = |item: Item| self.placement.boxes[self.diagram.layout.index(item)];
-        let (steps, sum, mut drawing) = (rect(Item::Source(0)), rect(Item::Node(0)), Drawing::default());
+        let (area, mut drawing) = (self.placement.area, Drawing::default());
+        let scale = (area.size() / (WITH_LABELS + vec2(PITCH.x, 0.0))).min_elem().min(LARGEST_FIT);
+        let [steps, sum] = [-0.5, 0.5]
+            .map(|side| Rect::from_center_size(area.center() + vec2(side * scale * PITCH.x, 0.0), scale * BOX));
         let (ink, pen) = (self.palette.text(), Pen::new(2.0, self.palette.of(self.hot)));
         let (size, tip) = ((0.48 * sum.height()).clamp(9.0, 15.0), sum.left_center());
         drawing.line([steps.right_center(), tip], pen);

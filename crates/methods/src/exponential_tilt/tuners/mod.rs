@@ -8,6 +8,9 @@ mod tuned_parameters;
 
 pub use tuned_parameters::{TunedParameter, TunedParameters};
 
+use std::sync::Arc;
+
+use model::parameter::{Amount, Choice, number};
 use model::scenario::{Engine, Item, MethodKind, MethodSettings, Scenario, TiltForm, Tuner};
 use model::stream::Stream;
 use rayon::prelude::*;
@@ -18,9 +21,12 @@ use sim::fast::slotted::{Detailed, Slotted};
 
 use annealing::{Annealing, Observation};
 
+use super::OneTilt;
 use super::theta_star::OptimalTilt;
-use crate::problem::Plan;
+use crate::method::{Launch, Pilot, Stage};
+use crate::problem::NetworkProblem;
 use crate::replication::{Effort, Halt, Halted};
+use crate::splitting::Levels;
 
 /// Past those of a run, its rival and its exploration.
 const FIRST_STREAM: u64 = 1 << 20;
@@ -46,13 +52,14 @@ enum Way {
 
 impl Search {
     /// There is none without a θ*, which sets the range of the search.
-    pub fn new(plan: &Plan, tuner: Tuner, form: TiltForm) -> Option<Self> {
-        let OptimalTilt::Tilt(tilt) = &plan.optimal_tilt else { return None };
+    pub fn new(problem: &NetworkProblem, scenario: &Scenario, tuner: Tuner, form: TiltForm) -> Option<Self> {
+        let OptimalTilt::Tilt(tilt) = &problem.optimal_tilt else { return None };
         let scenario = Scenario {
-            method: MethodSettings { kind: MethodKind::Importance, ..plan.scenario.method.clone() },
-            ..plan.scenario.clone()
+            method: MethodSettings { kind: MethodKind::Importance, ..scenario.method.clone() },
+            ..scenario.clone()
         };
-        let (tuned_parameters, seed) = (TunedParameters::new(&scenario, &plan.resolved, tilt, form), scenario.run.seed);
+        let (tuned_parameters, seed) =
+            (TunedParameters::new(&scenario, &problem.resolved, tilt, form), scenario.run.seed);
         let (start, way) = match tuner {
             Tuner::LargeDeviations => return None,
             Tuner::Annealing => {
@@ -61,12 +68,12 @@ impl Search {
             }
             Tuner::CrossEntropy => {
                 let first = (FIRST_RARITY / tilt.strongest()).max(1.5);
-                let halves = std::iter::successors(Some(plan.capacity()), |capacity| {
+                let halves = std::iter::successors(Some(problem.capacity()), |capacity| {
                     Some(capacity / 2).filter(|&half| half as f64 >= first / 1.5)
                 });
                 (
                     tuned_parameters.tuned_parameters.iter().map(|tuned_parameter| tuned_parameter.nominal).collect(),
-                    Way::CrossEntropy([plan.capacity()].into_iter().chain(halves).collect()),
+                    Way::CrossEntropy([problem.capacity()].into_iter().chain(halves).collect()),
                 )
             }
         };
@@ -113,6 +120,30 @@ impl Search {
     }
 }
 
+/// A search, as the pilot of a run.
+pub struct Tuning {
+    pub search: Search,
+    pub tuner: Tuner,
+}
+
+impl Pilot for Tuning {
+    fn advance(&mut self, halt: &Halt, effort: &mut Effort, _: &mut Levels) -> Result<Option<Stage>, Halted> {
+        if self.search.update(halt, effort)? {
+            return Ok(None);
+        }
+        let (tuned, best) = (&self.search.tuned_parameters, self.search.best());
+        let found = tuned.tuned_parameters.iter().zip(best);
+        let found: Vec<String> =
+            found.map(|(parameter, &value)| format!("{} {}", parameter.label, number::rounded(value, 5))).collect();
+        let how = format!("The {} tuner found: {}.", self.tuner.word(), found.join(", "));
+        Ok(Some(Stage::Tuned(tuned.scenario_at(best).into(), how)))
+    }
+
+    fn words(&self) -> String {
+        format!("Tuning, update {}", self.search.path.len())
+    }
+}
+
 /// A short run at each point, all on one stream, which makes their costs easier to compare.
 pub fn observe(
     tuned_parameters: &TunedParameters,
@@ -125,8 +156,8 @@ pub fn observe(
     let trials = points.par_iter().map(|point| {
         let mut scenario = tuned_parameters.scenario_at(point);
         scenario.method.selective = false;
-        Plan::new(&scenario)
-            .map_or(Ok((None, Effort::default())), |plan| trial::observe(&plan.on_streams_from(stream), cycles, halt))
+        let Ok(tilt) = OneTilt::of(&scenario) else { return Ok((None, Effort::default())) };
+        trial::observe(&tilt, Launch { first_stream: stream, ..Launch::of(&scenario) }, cycles, halt)
     });
     let (seen, efforts): (Vec<_>, Vec<_>) = trials.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
     *effort = efforts.into_iter().chain([*effort]).sum();
@@ -142,12 +173,12 @@ fn learn(
     halt: &Halt,
     effort: &mut Effort,
 ) -> Result<(), Halted> {
-    let Ok(mut plan) = Plan::new(&tuned_parameters.scenario_at(point)) else { return Ok(()) };
-    let target = plan.resolved.target;
-    (plan.resolved.network.nodes[target].capacity, plan.scenario.method.taper) =
-        (model::parameter::Amount::Finite(capacity), false);
-    let (resolved, sampling) = (&plan.resolved, &plan.sampling());
-    let round = Round { plan: &plan, tuned_parameters, point, halt, effort };
+    let Ok(mut one_tilt) = OneTilt::of(&tuned_parameters.scenario_at(point)) else { return Ok(()) };
+    one_tilt.keys.taper = false;
+    let resolved = &mut Arc::make_mut(&mut one_tilt.problem).resolved;
+    resolved.network.nodes[resolved.target].capacity = Amount::Finite(capacity);
+    let (resolved, sampling) = (&one_tilt.problem.resolved, &one_tilt.sampling());
+    let round = Round { one_tilt: &one_tilt, tuned_parameters, point, halt, effort };
     match resolved.engine() {
         Engine::Continuous => round.play(&Continuous::new(resolved, sampling), stream),
         Engine::Slotted => round.play(&Slotted::new(resolved, sampling), stream),
@@ -157,7 +188,7 @@ fn learn(
 }
 
 struct Round<'a> {
-    plan: &'a Plan,
+    one_tilt: &'a OneTilt,
     tuned_parameters: &'a TunedParameters,
     point: &'a mut [f64],
     halt: &'a Halt,
@@ -166,13 +197,15 @@ struct Round<'a> {
 
 impl Round<'_> {
     fn play(self, model: &impl Tallying, stream: Stream) -> Result<(), Halted> {
-        let Self { plan, tuned_parameters, point, halt, effort } = self;
-        let (resolved, OptimalTilt::Tilt(tilt)) = (&plan.resolved, &plan.optimal_tilt) else { return Ok(()) };
+        let Self { one_tilt, tuned_parameters, point, halt, effort } = self;
+        let (resolved, OptimalTilt::Tilt(tilt)) = (&one_tilt.problem.resolved, &one_tilt.problem.optimal_tilt) else {
+            return Ok(());
+        };
         let tilted = (0..tilt.sources.len()).filter(|&source| tilt.sources[source] > 0.0);
         let items: Vec<Item> = tilted.map(Item::Source).chain([Item::Node(resolved.target)]).collect();
         let tallies = cross_entropy::tally_climbs(model, &items, stream, halt, effort)?;
         let log_likelihood = |point: &[f64]| {
-            let bias = plan.bias_of(&tuned_parameters.scenario_at(point));
+            let bias = OneTilt::new(&one_tilt.problem, &tuned_parameters.scenario_at(point)).bias;
             let terms = |item| model.log_terms(resolved, item, bias.as_ref());
             tallies.iter().map(|(item, tally)| tally.log_likelihood(&terms(*item))).sum()
         };

@@ -1,7 +1,8 @@
 //! A very short run on one replication, by which a tuner judges a tilt.
 
 use super::annealing::Observation;
-use crate::problem::Plan;
+use crate::exponential_tilt::OneTilt;
+use crate::method::{Launch, Replications};
 use crate::replication::{Effort, Goal, Halt, Halted};
 use crate::stats::LogSum;
 
@@ -11,10 +12,15 @@ const MOVES_PER_CYCLE: u64 = 2000;
 const FEWEST_HITS: usize = 5;
 
 /// Plays about so many tilted cycles. The cost is the second moment of one over its squared mean.
-pub fn observe(plan: &Plan, cycles: u64, halt: &Halt) -> Result<(Option<Observation>, Effort), Halted> {
-    let crate::method::Replications { mut replications, grain, .. } = plan.cycles(1);
+pub fn observe(
+    tilt: &OneTilt,
+    launch: Launch,
+    cycles: u64,
+    halt: &Halt,
+) -> Result<(Option<Observation>, Effort), Halted> {
+    let Replications { mut replications, grain, .. } = tilt.cycles(Launch { replications: 1, ..launch });
     let (replication, mut grains, mut is_counting) =
-        (&mut replications[0], (plan.warm_up / grain).ceil().clamp(1.0, 1e6), false);
+        (&mut replications[0], (tilt.problem.warm_up / grain).ceil().clamp(1.0, 1e6), false);
     loop {
         replication.extend(grains * grain);
         while !replication.at_horizon() {

@@ -1,11 +1,13 @@
 //! What a run can say for itself: its results, its doubts, and how long it has yet to go.
 
+use std::sync::Arc;
+
 use super::Experiment;
+use crate::doubts::{Doubts, Evidence};
 use crate::replication::Effort;
-use crate::run::SpeedUp;
 use crate::run::report::{Estimate, Report, StoppedBy, Verdict};
+use crate::run::{SpeedUp, verdict};
 use crate::stats::{REPLICATIONS, RatioEstimate};
-use crate::verdict::{self, Causes, Evidence};
 
 /// A run that is still far from its precision after so many moves is unlikely to get there.
 const HOPELESS_MOVES: u64 = 1 << 28;
@@ -19,12 +21,12 @@ impl Experiment {
     /// What the run has done for a result, or would have if it were `growth` times as long.
     fn evidence(&self, result: usize, at: Option<f64>, growth: f64) -> Option<Evidence> {
         let (plan, RatioEstimate { log_value, relative_error }) = (&self.plan, self.estimates[result]?);
-        let nominal_time = if plan.has_trials() {
-            let sources = plan.resolved.relevant_sources();
-            let rate: f64 = sources.map(|source| source.count as f64 * source.arrivals.mean_rate()).sum();
-            self.denominator(0) * plan.fixed_effort().unwrap_or(1) as f64 * plan.trial_time(rate)
-        } else {
-            REPLICATIONS as f64 * self.schedule.grains_counted() * self.schedule.grain()
+        let network = plan.problem.network().ok();
+        let nominal_time = match network.filter(|network| network.has_trials()) {
+            Some(network) => {
+                self.denominator(0) * plan.prepared.traits().trials_per_sample as f64 * network.trial_time()
+            }
+            None => REPLICATIONS as f64 * self.schedule.grains_counted() * self.schedule.grain(),
         };
         Some(Evidence {
             result,
@@ -36,17 +38,17 @@ impl Experiment {
             } else {
                 (relative_error / growth.sqrt()).max(self.widest_allowance())
             },
-            distance: plan.scenario.measure.quantity.distance(at, &plan.reach),
+            distance: network.map_or(0.0, |network| network.quantity.distance(at, &network.reach)),
         })
     }
 
-    fn causes(&self) -> &Causes {
-        self.causes.get_or_init(|| self.plan.method.causes(&self.plan))
+    fn model_doubts(&self) -> &Doubts {
+        self.model_doubts.get_or_init(|| Arc::clone(&self.plan.prepared).doubts())
     }
 
     /// The most that a relative error is raised to, for ways to the event that the run has not met.
     fn widest_allowance(&self) -> f64 {
-        0.99 * self.plan.aimed_precision.min(MAX_ALLOWED) / self.quantile
+        0.99 * self.plan.launch.precision.min(MAX_ALLOWED) / self.quantile
     }
 
     /// A way that can add only a little is no reason to doubt a result, if its interval allows for that much.
@@ -54,9 +56,8 @@ impl Experiment {
         let (names, widest) = (self.plan.scenario.measure.quantity.results(), self.widest_allowance());
         for (result, name) in names.iter().enumerate() {
             let Some(evidence) = self.evidence(result, name.at, 1.0) else { continue };
-            let allows = |relative_error| {
-                self.causes().warnings(&self.plan, &Evidence { relative_error, ..evidence }).is_empty()
-            };
+            let allows =
+                |relative_error| self.model_doubts().warnings(&Evidence { relative_error, ..evidence }).is_empty();
             if evidence.relative_error < widest && !allows(evidence.relative_error) {
                 let errors = std::iter::successors(Some(widest), |error| Some(error / 1.5));
                 let enough = errors.take_while(|&error| error > evidence.relative_error && allows(error)).last();
@@ -74,7 +75,7 @@ impl Experiment {
         for evidence in
             results.iter().enumerate().filter_map(|(index, own)| self.evidence(index, own.threshold, growth))
         {
-            for doubt in self.causes().warnings(&self.plan, &evidence) {
+            for doubt in self.model_doubts().warnings(&evidence) {
                 doubts.extend((!doubts.contains(&doubt)).then_some(doubt));
             }
         }
@@ -113,7 +114,7 @@ impl Experiment {
             self.stopped_by == Some(StoppedBy::MaxSeconds) || self.total_effort().moves > HOPELESS_MOVES;
         let is_far =
             verdict == Verdict::NoHits || (wanted > 0.0 && self.precision().is_none_or(|own| own > 4.0 * wanted));
-        let is_solvable = || exact::would_answer(&plan.resolved, &plan.scenario.measure.quantity);
+        let is_solvable = || exact::would_answer(plan.problem.system(), &plan.scenario.measure.quantity);
         (has_had_its_time && is_far && *self.is_solvable.get_or_init(is_solvable))
         .then_some("Simulation is slow on this network, but it can be solved: use `rarelab exact`, or the exact value in the window.")
     }
@@ -122,7 +123,7 @@ impl Experiment {
         let names = self.plan.scenario.measure.quantity.results();
         let results: Vec<Estimate> = (names.iter().enumerate())
             .map(|(result, name)| {
-                let found = if self.plan.zeros[result] && !self.plan.is_surely_zero {
+                let found = if self.plan.problem.is_zero(result) && !self.plan.problem.is_surely_zero() {
                     Estimate::exact(name, f64::NEG_INFINITY)
                 } else {
                     Estimate::new(name, self.estimates[result], self.quantile, self.hits[result].summary())

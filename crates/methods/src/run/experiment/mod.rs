@@ -7,18 +7,21 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use model::scenario::Scenario;
 use rayon::prelude::*;
 
+use super::auto::PilotSelection;
 use super::report::{StoppedBy, Verdict};
 use super::schedule::Schedule;
 use super::settling::Settling;
-use crate::auto::PilotSelection;
+use super::verdict;
+use crate::crude::Crude;
+use crate::doubts::Doubts;
 use crate::method::{Pilot, Replications, Stage};
-use crate::problem::Plan;
+use crate::plan::Plan;
 use crate::replication::{Effort, Goal, Halt, Halted, ManyStarts, Replication};
 use crate::splitting::Levels;
 use crate::stats::{Hits, REPLICATIONS, Ratio, RatioEstimate, t_quantile};
-use crate::verdict::{self, Causes};
 
 /// The most steps that any run takes, so that its counters cannot overflow.
 const STEP_CEILING: u64 = 1 << 60;
@@ -34,7 +37,7 @@ pub struct Experiment {
     pilot: Option<Box<dyn Pilot>>,
     /// The pilots that choose the method, and may yet change it.
     pilot_selection: Option<PilotSelection>,
-    causes: OnceLock<Causes>,
+    model_doubts: OnceLock<Doubts>,
     is_solvable: OnceLock<bool>,
     /// How pilots came to the method in `plan`, if they did.
     choice: Option<String>,
@@ -68,12 +71,12 @@ impl Experiment {
         let mut experiment = Self {
             pilot: None,
             pilot_selection: None,
-            causes: OnceLock::new(),
+            model_doubts: OnceLock::new(),
             is_solvable: OnceLock::new(),
             choice: None,
             levels: Levels::default(),
             replications: Vec::new(),
-            schedule: Schedule::new(1.0, 0.0, plan.stream(SCHEDULE_STREAM)),
+            schedule: Schedule::new(1.0, 0.0, plan.launch.stream(SCHEDULE_STREAM)),
             cancelled,
             path_grain: None,
             counting: false,
@@ -87,8 +90,12 @@ impl Experiment {
             ratios: vec![Vec::new(); results],
             contradicted: false,
             seconds: 0.0,
-            stopped_by: (plan.is_surely_zero.then_some(StoppedBy::NoLossPossible))
-                .or((plan.scenario.run.max_rounds == Some(0)).then_some(StoppedBy::MaxRounds)),
+            stopped_by: (plan.problem.is_surely_zero().then_some(StoppedBy::NoLossPossible)).or((plan
+                .scenario
+                .run
+                .max_rounds
+                == Some(0))
+            .then_some(StoppedBy::MaxRounds)),
             plan: Arc::clone(&plan),
         };
         experiment.begin();
@@ -98,36 +105,47 @@ impl Experiment {
 
     fn begin(&mut self) {
         let plan = Arc::clone(&self.plan);
-        if plan.is_surely_zero {
-        } else if plan.is_unsettled && (plan.is_undecided() || plan.method.needs_warm_up()) {
-            self.pilot = Some(Box::new(Settling::new(&plan)));
+        let unsettled = plan.problem.network().ok().filter(|network| network.is_unsettled);
+        let needs_warm_up = plan.is_undecided() || plan.prepared.traits().needs_warm_up;
+        if plan.problem.is_surely_zero() {
+        } else if let Some(network) = unsettled.filter(|_| needs_warm_up) {
+            self.pilot = Some(Box::new(Settling::new(network, plan.launch.seed)));
         } else if plan.is_undecided() {
             self.pilot_selection = Some(PilotSelection::new(&plan));
         } else {
-            self.levels = plan.given_levels();
-            self.enter(plan.method.begin(&plan));
+            self.levels = plan.prepared.given_levels();
+            self.enter(Arc::clone(&plan.prepared).begin(plan.launch));
         }
     }
 
     fn enter(&mut self, stage: Stage) {
-        match stage {
-            Stage::Pilot(pilot) => self.pilot = Some(pilot),
-            Stage::Changed(plan, how) => self.change_to(*plan, how),
-            Stage::Counting(replications) => self.launch(replications),
+        let (plan, how) = match stage {
+            Stage::Pilot(pilot) => return self.pilot = Some(pilot),
+            Stage::Counting(replications) => return self.launch(replications),
+            Stage::Settled(warm_up) => (self.plan.settled(warm_up), None),
+            Stage::Failed(why) => (self.plan.by(&Crude), Some(why)),
+            Stage::Tuned(scenario, how) => {
+                (Plan::new(&Scenario { run: self.plan.scenario.run.clone(), ..*scenario }), Some(how))
+            }
+        };
+        match plan {
+            Ok(plan) => self.change_to(plan, how),
+            // Crude simulation is refused only for keys that `by` drops, so this ends.
+            Err(refusal) => self.enter(Stage::Failed(format!("The run is crude simulation, because of {refusal}."))),
         }
     }
 
     fn launch(&mut self, Replications { mut replications, mut grain, are_paths }: Replications) {
         let plan = &self.plan;
-        let mut stream = plan.stream(SCHEDULE_STREAM);
+        let mut stream = plan.launch.stream(SCHEDULE_STREAM);
         self.path_grain = are_paths.then_some(grain);
-        if are_paths && sim::relaxation::has_slow_phases(&plan.resolved) {
-            let restarted =
-                |replication| Box::new(ManyStarts::new(replication, plan.warm_up, grain, stream.fork())) as _;
+        let network = plan.problem.network().ok().filter(|_| are_paths);
+        let warm_up = network.map_or(0.0, |network| network.warm_up);
+        if network.is_some_and(|network| sim::relaxation::has_slow_phases(&network.resolved)) {
+            let restarted = |replication| Box::new(ManyStarts::new(replication, warm_up, grain, stream.fork())) as _;
             replications = replications.into_iter().map(restarted).collect();
-            grain *= ManyStarts::span(plan.warm_up, grain);
+            grain *= ManyStarts::span(warm_up, grain);
         }
-        let warm_up = if are_paths { plan.warm_up } else { 0.0 };
         (self.replications, self.schedule, self.pilot) = (replications, Schedule::new(grain, warm_up, stream), None);
         self.record_cycles(self.cycles_wanted);
     }
@@ -226,14 +244,15 @@ impl Experiment {
     }
 
     fn prepare(&mut self, halt: &Halt) -> Result<(), Halted> {
-        let next = match (&mut self.pilot, &mut self.pilot_selection) {
-            (Some(pilot), _) => pilot.advance(&self.plan, halt, &mut self.pilots[1], &mut self.levels)?,
-            (_, Some(pilot_selection)) => {
-                pilot_selection.advance(&self.plan, halt)?.map(|(plan, why)| Stage::Changed(plan.into(), Some(why)))
+        if let Some(pilot) = &mut self.pilot {
+            if let Some(stage) = pilot.advance(halt, &mut self.pilots[1], &mut self.levels)? {
+                self.enter(stage);
             }
-            _ => None,
-        };
-        next.into_iter().for_each(|stage| self.enter(stage));
+        } else if let Some(selection) = &mut self.pilot_selection
+            && let Some((plan, why)) = selection.advance(&self.plan, halt)?
+        {
+            self.change_to(plan, Some(why));
+        }
         Ok(())
     }
 
@@ -313,7 +332,9 @@ impl Experiment {
             let raised = |error: f64| error.max(by_hits.min(MAX_RAISED * error)).max(min_error);
             self.ratios[result].clone_from(&ratios);
             *estimate = RatioEstimate::of(&ratios)
-                .and_then(|ratio| if self.plan.is_indirect() { ratio.complement() } else { Some(ratio) })
+                .and_then(|ratio| {
+                    if self.plan.prepared.traits().estimates_complement { ratio.complement() } else { Some(ratio) }
+                })
                 .map(|ratio| RatioEstimate { relative_error: raised(ratio.relative_error), ..ratio })
                 .filter(|_| min_error.is_finite());
         }
@@ -333,7 +354,7 @@ impl Experiment {
 
     /// The results that are not known to be zero.
     pub fn open_results(&self) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.estimates.len()).filter(|&result| !self.plan.zeros[result])
+        (0..self.estimates.len()).filter(|&result| !self.plan.problem.is_zero(result))
     }
 
     pub fn last_estimate(&self) -> Option<RatioEstimate> {

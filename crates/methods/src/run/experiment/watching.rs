@@ -16,7 +16,7 @@ impl Experiment {
     }
 
     pub fn example_of_pilot(&self) -> Option<CyclePair> {
-        self.pilot.as_ref()?.example(&self.plan)
+        self.pilot.as_ref()?.example()
     }
 
     /// What a result is a share of, such as the cells that have arrived.

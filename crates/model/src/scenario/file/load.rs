@@ -68,7 +68,7 @@ impl ScenarioFile {
 
     /// As [`Self::parse`], but the last `varied` overrides label a result, so none of them may undo another.
     pub fn parse_varied(&self, assignments: &[String], varied: usize) -> Result<Scenario, ScenarioError> {
-        self.parse_with(assignments, varied, |scenario| scenario.resolve().map(drop))
+        self.parse_with(assignments, varied, Scenario::check)
     }
 
     /// As [`Self::parse`], but the drawing may be unfinished: routes may be empty or circular, and the target out of reach.

@@ -1,8 +1,7 @@
 //! A sum of independent steps: the simplest rare event, with no queue at all.
 
-use crate::distribution::{Distribution, Step};
-use crate::parameter::{Amount, Conflict, Described, Parameter, Slot, number};
-use crate::scenario::network::{Arrivals, Network, Node, Service, Source};
+use crate::distribution::Step;
+use crate::parameter::{Conflict, Described, Parameter, Slot, number};
 
 const MAX_STEPS: u64 = 1_000_000;
 /// A sum that equals a threshold but for rounding does not exceed it.
@@ -28,14 +27,6 @@ impl RandomWalk {
         let greatest = self.steps as f64 * self.step.positive()?.support()[1];
         let cause = || format!("must be below the greatest sum that there can be, {}", number::brief(greatest));
         thresholds.iter().any(|&threshold| Self::bar(threshold) >= greatest).then(|| ("thresholds", cause()))
-    }
-
-    /// Every scenario has a source and a node. These two only carry names: nothing simulates or draws them.
-    pub fn expand(&self) -> Network {
-        let (gap, service) = (Distribution::exponential(1.0), Service::Timed(Distribution::exponential(2.0)));
-        let source = Source::new("steps".into(), 1, Arrivals::Renewal(gap), vec![Self::SUM.into()]);
-        let node = Node { capacity: Amount::Unlimited, ..Node::new(Self::SUM.into(), 1, service) };
-        Network { sources: vec![source], nodes: vec![node], fabric: None }
     }
 }
 

@@ -6,11 +6,13 @@ use model::scenario::{Arrivals, Destination, Resolved, Service, Source, Ties};
 const MAX_COPIES: u64 = 32;
 
 /// Sources and nodes are given by their positions in the scenario.
+#[derive(Clone)]
 pub struct SwitchRow {
     pub tagged: usize,
     pub hops: Vec<Switch>,
 }
 
+#[derive(Clone)]
 pub struct Switch {
     pub position: usize,
     pub capacity: u32,

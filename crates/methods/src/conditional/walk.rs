@@ -3,89 +3,74 @@
 //! Any of the n steps is as likely to be the largest, so let it be the last, and use its tail in place of drawing
 //! it. With the sum s and the maximum M of the others, the score is n P(X > max(M, τ − s)).
 
+use std::sync::Arc;
+
 use model::convex;
-use model::scenario::MethodKind;
+use model::scenario::RandomWalk;
 
-use super::{Walk, point, sums};
-use crate::method::{Method, Stage, Sums};
-use crate::problem::Plan;
+use super::big_jump::{self, log_truncated_mgf};
+use crate::doubts::{Doubts, Symptoms};
+use crate::method::{Launch, Paths, Prepared, Stage, Sums, Traits, View};
+use crate::problem::{Problem, Walk};
 use crate::replication::{Halted, Sampler, Trial};
-use crate::shared::big_jump::{self, log_truncated_mgf};
-use crate::verdict::{Causes, Symptoms};
 
-pub struct Conditioning;
+pub struct AllButTheLargest(pub Arc<Walk>);
 
-impl Method for Conditioning {
-    fn kind(&self) -> MethodKind {
-        MethodKind::Conditional
-    }
-
-    fn words(&self) -> &'static str {
-        "conditional Monte Carlo"
-    }
-
-    fn is_for_walks(&self) -> bool {
-        true
-    }
-
-    /// With one light step it would only look up the answer.
-    fn is_promising(&self, plan: &Plan) -> bool {
-        Walk::of(plan).is_some_and(|walk| walk.steps > 1 || walk.step.has_heavy_tail())
-    }
-
-    fn is_conclusive(&self) -> bool {
-        true
-    }
-
-    fn begin(&self, plan: &Plan) -> Stage {
-        plan.counting(Walk::of(plan).map(AllButTheLargest))
-    }
-
-    fn sums(&self) -> Option<Sums> {
-        let help = "All steps but the largest are drawn. The last shows what the largest must then add, and its \
-                    probability is the weight.";
-        sums("conditioned", help)
+impl Prepared for AllButTheLargest {
+    fn begin(self: Arc<Self>, launch: Launch) -> Stage {
+        launch.counting(Arc::clone(&self), &Problem::Walk(Arc::clone(&self.0)))
     }
 
     /// Chernoff's bound holds for the sums without a large step. With a light tail, no step is large.
-    fn causes(&self, plan: &Plan) -> Causes {
-        let Some(walk) = Walk::of(plan).filter(|walk| walk.steps > 1) else { return Causes::default() };
-        let log_bound = |&bar: &f64| match walk.step.positive().filter(|step| step.has_heavy_tail()) {
-            Some(_) if walk.steps as f64 * big_jump::moderate(bar) <= bar => f64::NEG_INFINITY,
+    fn doubts(self: Arc<Self>) -> Doubts {
+        let walk = &self.0;
+        if walk.sum.steps == 1 {
+            return Doubts::default();
+        }
+        let log_bound = |&bar: &f64| match walk.sum.step.positive().filter(|step| step.has_heavy_tail()) {
+            Some(_) if walk.sum.steps as f64 * big_jump::moderate(bar) <= bar => f64::NEG_INFINITY,
             Some(step) => {
                 let log_mgf = log_truncated_mgf(|x| step.survival(x), step.mean(), big_jump::moderate(bar));
-                let bound = |t: f64| walk.steps as f64 * log_mgf(t) - t * bar;
+                let bound = |t: f64| walk.sum.steps as f64 * log_mgf(t) - t * bar;
                 bound(convex::least(|t| Some(bound(t)), step.mean().recip()))
             }
             None => walk.log_bound(walk.theta_star(bar), bar).unwrap_or(0.0),
         };
-        big_jump::causes(walk.bars.iter().map(log_bound).collect())
+        big_jump::doubts(walk.bars.iter().map(log_bound).collect())
     }
 
-    fn advice(&self, plan: &Plan, symptoms: Symptoms) -> Option<&'static str> {
-        if !Walk::of(plan)?.step.has_heavy_tail() {
+    fn traits(&self) -> Traits {
+        Traits::INDEPENDENT
+    }
+
+    fn view(&self) -> View {
+        let help = "All steps but the largest are drawn. The last shows what the largest must then add, and its \
+                    probability is the weight.";
+        View { sums: Sums::of_walk("conditioned", help), ..View::of(Paths::Conditioned) }
+    }
+
+    fn advice(&self, symptoms: Symptoms) -> Option<&'static str> {
+        if !self.0.sum.step.has_heavy_tail() {
             return Some("Try importance sampling. With a light tail, all the steps share in a large sum.");
         }
         symptoms.has_heavy_tail.then_some(big_jump::ADVICE)
     }
 }
 
-struct AllButTheLargest(Walk);
-
 impl Sampler for AllButTheLargest {
     type Scratch = ();
 
     fn sample(&self, (): &mut (), trial: &mut Trial<'_>) -> Result<(), Halted> {
-        let Walk { steps, step, bars } = &self.0;
+        let Walk { sum: RandomWalk { steps, step }, bars, .. } = &*self.0;
         let (mut sum, mut largest, mut tied) = (0.0, f64::NEG_INFINITY, 0.0);
         trial.count_step()?;
-        trial.show(|| point(0, 0.0, 0.0, false));
+        trial.show(|| Walk::point(0, 0.0, 0.0, false));
         for taken in 1..*steps {
             trial.count_step()?;
             let length = step.sample(trial.stream);
             tied = if length > largest { 1.0 } else { tied + f64::from(length == largest) };
             (sum, largest) = (sum + length, largest.max(length));
-            trial.show(|| point(taken, sum, 0.0, false));
+            trial.show(|| Walk::point(taken, sum, 0.0, false));
         }
         let log_score = |bar: f64| {
             let log_tail = match step.positive() {
@@ -102,7 +87,7 @@ impl Sampler for AllButTheLargest {
         trial.show(|| {
             let bar = self.0.highest_bar();
             let (end, log_weight) = ((sum + largest).max(bar), log_score(bar));
-            point(*steps, end, log_weight, log_weight.is_finite())
+            Walk::point(*steps, end, log_weight, log_weight.is_finite())
         });
         Ok(())
     }

@@ -1,10 +1,10 @@
 //! `method.kind = "auto"`: pilots of each method get equal work, until the best is worth running.
 
 use model::parameter::number;
-use model::scenario::{MethodKind, RunSettings};
+use model::scenario::RunSettings;
 use rayon::prelude::*;
 
-use crate::problem::Plan;
+use crate::plan::Plan;
 use crate::replication::{Effort, Halt, Halted};
 use crate::run::Experiment;
 use crate::stats::RatioEstimate;
@@ -59,23 +59,29 @@ impl PilotSelection {
         let run = &plan.scenario.run;
         let max_steps = run.max_steps.map(|most| (most / SHARE_OF_STEP_LIMIT).max(1));
         // Only the method that made an equivalent network would make it again when the run is repeated.
-        let is_settled = plan.equivalence.is_some() || plan.method.why_unrivalled(plan).is_some();
-        let methods = if is_settled { vec![plan.method] } else { plan.methods() };
-        let pilots = methods.into_iter().zip(1..).map(|(method, number)| {
-            let mut own = plan.by(method).on_streams_from(number << 10);
-            own.scenario.run = RunSettings { precision: 0.0, max_steps, max_rounds: None, ..*run };
-            Experiment::new(own.into(), Default::default())
+        let network = plan.problem.network().ok();
+        let is_equivalent = network.is_some_and(|network| network.equivalence.is_some());
+        let plans = if is_equivalent || plan.prepared.traits().unrivalled_because.is_some() {
+            plan.by(plan.method).into_iter().collect()
+        } else {
+            plan.promising()
+        };
+        let pilots = plans.into_iter().zip(1..).map(|(mut plan, number)| {
+            plan.launch.first_stream = number << 10;
+            plan.scenario.run = RunSettings { precision: 0.0, max_steps, max_rounds: None, ..*run };
+            Experiment::new(plan.into(), Default::default())
         });
-        let is_alone = plan.resolved.influences().into_iter().filter(|&matters| matters).count() == 1;
         let pilots: Vec<Experiment> = pilots.collect();
-        let precision = plan.aimed_precision;
+        let nodes =
+            network.map_or(1, |network| network.resolved.influences().into_iter().filter(|&matters| matters).count());
+        let precision = plan.launch.precision;
         Self {
             standings: pilots.iter().map(|pilot| Standing::of(pilot, precision)).collect(),
             pilots,
             chosen: None,
             precision,
             budget: FIRST_BUDGET,
-            min_budget: if is_alone { 0 } else { THOROUGH_BUDGET },
+            min_budget: if nodes == 1 { 0 } else { THOROUGH_BUDGET },
             max_budget: LAST_BUDGET.min((run.max_seconds * MOVES_PER_SECOND_ALLOWED) as u64),
         }
     }
@@ -97,13 +103,13 @@ impl PilotSelection {
         let is_open = best >= HOPELESS as f64 * moves as f64 && chosen.is_none();
         let entries = self.pilots.par_iter_mut().zip(&mut self.standings).with_max_len(1).enumerate();
         let moved = entries.map(|(index, (pilot, standing))| {
-            let is_known = standing.effective_size >= FEWEST_HITS
-                || pilot.plan.kind() == MethodKind::Crude
-                || pilot.effort().moves > MIN_GRACE;
+            let is_known =
+                standing.effective_size >= FEWEST_HITS || pilot.plan.is_crude() || pilot.effort().moves > MIN_GRACE;
             let is_hopeless = is_known
                 && pilot.effort().moves > FIRST_BUDGET
                 && standing.forecast > (HOPELESS as f64 * best).min(CLEAR_LEAD * left);
-            let moves = if is_open || chosen.is_some() { moves * pilot.plan.method.pilot_share() } else { moves };
+            let moves =
+                if is_open || chosen.is_some() { moves * pilot.plan.prepared.traits().pilot_share } else { moves };
             let (due, before) =
                 (if is_hopeless { moves / HOPELESS } else { moves } / move_cost(pilot), pilot.total_effort().moves);
             while Some(index) != chosen
@@ -124,7 +130,7 @@ impl PilotSelection {
     /// Gives the pilots more work. Once it is decided, returns the plan to run and the reason.
     pub fn advance(&mut self, plan: &Plan, halt: &Halt) -> Result<Option<(Plan, String)>, Halted> {
         if let [only] = &self.pilots[..] {
-            let why = only.plan.method.why_unrivalled(plan).unwrap_or("no other method suits this measure");
+            let why = only.plan.prepared.traits().unrivalled_because.unwrap_or("no other method suits this measure");
             let why = format!("Auto chose {}, because {why}.", only.plan.method.words());
             return Ok(Some((self.choose(0, plan), why)));
         }
@@ -134,12 +140,13 @@ impl PilotSelection {
             self.pilots.iter().map(|pilot| pilot.total_effort().moves * move_cost(pilot)).sum::<u64>() as f64,
         );
         let (best, method) = (self.standings[ranking[0]], self.pilots[ranking[0]].plan.method);
-        let is_far_ahead = method.is_conclusive()
+        let is_conclusive = self.pilots[ranking[0]].plan.prepared.traits().is_conclusive;
+        let is_far_ahead = is_conclusive
             && best.effective_size >= SURE_HITS
             && self.standings[ranking[1]].forecast > CLEAR_LEAD * best.forecast;
         let is_clear = best.effective_size >= FEWEST_HITS
             && (is_far_ahead || spent >= SHARE_OF_FORECAST * best.forecast)
-            && (self.budget >= self.min_budget || method.is_conclusive());
+            && (self.budget >= self.min_budget || is_conclusive);
         if !is_clear && self.budget < self.max_budget {
             self.budget += self.budget / 3;
             return Ok(None);
@@ -185,13 +192,14 @@ impl PilotSelection {
     /// A pilot's method, with what it has learnt, for the run that has `plan`.
     fn choose(&mut self, index: usize, plan: &Plan) -> Plan {
         let winner = &self.pilots[*self.chosen.insert(index)];
-        let mut chosen = Plan::clone(&winner.plan).on_streams_from(0);
+        let mut chosen = Plan::clone(&winner.plan);
+        chosen.launch.first_stream = 0;
         chosen.scenario.run.clone_from(&plan.scenario.run);
-        if !winner.is_exploring() && !winner.levels.factors.is_empty() {
-            let own = &mut chosen.scenario.method.splitting;
-            (own.thresholds, own.factors) = (winner.levels.thresholds.clone(), winner.levels.factors.clone());
+        if winner.is_exploring() || winner.levels.factors.is_empty() {
+            return chosen;
         }
-        chosen
+        winner.levels.write_to(&mut chosen.scenario.method.splitting);
+        chosen.by(chosen.method).unwrap_or(chosen)
     }
 
     /// Whether the chosen method has had the work in which it should have become trusted.
@@ -210,7 +218,7 @@ impl PilotSelection {
         // A run that stays doubtful for no reason that its forecast knows will likely need as long again.
         let left = own.forecast.max(2.0 * done as f64) - done as f64;
         // A method that may be blind to a way to the event must not keep its rivals short of work.
-        let is_sure = run.plan.method.is_conclusive() && own.effective_size >= SURE_HITS;
+        let is_sure = run.plan.prepared.traits().is_conclusive && own.effective_size >= SURE_HITS;
         let moved = self.catch_up(done / 2, if is_sure { left } else { f64::INFINITY }, halt)?;
         let better = self.ranking().into_iter().filter(|&index| moved[index]).find(|&index| {
             let rival = self.standings[index];
@@ -255,9 +263,8 @@ impl Standing {
     }
 }
 
-/// An unsteered move of the general engine takes about three of a tuned simulator. Steered ones are counted so already.
 fn move_cost(run: &Experiment) -> u64 {
-    if !run.plan.has_fast_path() && run.plan.pictures() == crate::method::Pictures::Trees { 3 } else { 1 }
+    run.plan.prepared.traits().move_cost
 }
 
 /// Errors of these methods run low, so only a higher estimate can refute.

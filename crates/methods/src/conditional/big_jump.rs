@@ -1,7 +1,7 @@
 //! What conditioning on one big jump can miss: a sum that gets there by many moderate terms.
 
+use crate::doubts::{Doubts, Evidence};
 use crate::stats::LogSum;
-use crate::verdict::{Causes, Evidence};
 
 pub const ADVICE: &str =
     "Run for longer. If the tail stays heavy, more than one large term matters: try another method.";
@@ -32,8 +32,8 @@ pub fn log_truncated_mgf(survival: impl Fn(f64) -> f64, scale: f64, most: f64) -
 }
 
 /// For each result, `log_bounds` bounds the probability of getting there by moderate terms alone.
-pub fn causes(log_bounds: Vec<f64>) -> Causes {
-    Causes::judged_by(move |evidence: &Evidence| {
+pub fn doubts(log_bounds: Vec<f64>) -> Doubts {
+    Doubts::default().and(move |evidence: &Evidence| {
         let log_bound = log_bounds[evidence.result];
         let may_matter = log_bound > evidence.log_estimate + evidence.tolerance().ln();
         (may_matter && evidence.hits * log_bound.exp() < ENOUGH_MEETINGS).then(|| {

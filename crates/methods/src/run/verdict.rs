@@ -1,15 +1,9 @@
 //! Whether a run's intervals can be believed. Too much tilt gives low estimates that look precise.
 
-mod causes;
-mod rare_steps;
-
-pub use causes::{Causes, Evidence};
-
 use model::notation;
-use model::scenario::{MethodKind, Recovery, SwitchRule};
 
-use crate::method::Pictures;
-use crate::problem::Plan;
+use crate::doubts::Symptoms;
+use crate::plan::Plan;
 use crate::replication::Effort;
 use crate::run::{Estimate, Verdict};
 use crate::stats::RatioEstimate;
@@ -27,10 +21,6 @@ const MAX_PARETO_SHAPE: f64 = 0.5;
 /// From the low end of the standard error's bootstrap interval to the high one.
 const MAX_ERROR_SPREAD: f64 = 4.0;
 
-/// As a multiple of θ*, and where there is no θ*.
-const MAX_SCALE: f64 = 3.0;
-const MAX_UNGUIDED_THETA: f64 = 2.0;
-
 /// Whether crude simulation along the nominal path gives far more than importance sampling does.
 pub fn contradicts(nominal: RatioEstimate, estimate: RatioEstimate) -> bool {
     let share = (estimate.log_value - nominal.log_value).exp();
@@ -45,7 +35,7 @@ pub fn judge(
     warmed_up: bool,
     doubts: Vec<String>,
 ) -> (Verdict, Vec<String>) {
-    let mut warnings: Vec<String> = plan.notice().into_iter().chain(unfinished_cycles(effort)).collect();
+    let mut warnings: Vec<String> = plan.notice.clone().into_iter().chain(unfinished_cycles(effort)).collect();
     let notices = warnings.len();
     if effort.dropped > 0 {
         let most = sim::engine::MAX_FOLLOWED;
@@ -55,10 +45,10 @@ pub fn judge(
         warnings.push("The factors explode: the trees outgrow their budget, beyond which copies are thinned.".into());
     }
     if results.iter().all(|result| result.log10_estimate.is_none()) {
-        warnings.extend((!plan.is_surely_zero).then(|| why_no_hits(plan, effort, warmed_up).into()));
+        warnings.extend((!plan.problem.is_surely_zero()).then(|| why_no_hits(plan, effort, warmed_up).into()));
         return (Verdict::NoHits, warnings);
     }
-    for (result, _) in results.iter().zip(&plan.zeros).filter(|(_, is_zero)| !**is_zero) {
+    for (_, result) in results.iter().enumerate().filter(|&(index, _)| !plan.problem.is_zero(index)) {
         let name = if results.len() > 1 { format!("{}: ", result.title()) } else { String::new() };
         warnings.extend(
             checks(plan, result)
@@ -68,14 +58,6 @@ pub fn judge(
         );
     }
     warnings.extend(doubts);
-    let method = &plan.scenario.method;
-    let reverses_early =
-        method.switch == SwitchRule::FirstLoss && matches!(method.recovery, Recovery::Reverse { scale: 1.0.. });
-    let most = plan.theta_star().map_or(MAX_UNGUIDED_THETA, |star| MAX_SCALE * star);
-    if plan.theta.is_some_and(|theta| theta > most) || (reverses_early && plan.bias.is_some()) {
-        warnings
-            .push("So strong a tilt can miss the paths that matter, and leave no sign of it in the weights.".into());
-    }
     let verdict = if warnings.len() > notices { Verdict::Doubtful } else { Verdict::Trusted };
     warnings.extend(beyond_floats(results));
     (verdict, warnings)
@@ -99,11 +81,11 @@ fn unfinished_cycles(effort: Effort) -> Option<String> {
 fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
     if !warmed_up {
         "The pilots or the warm-up have not ended, so nothing has been counted."
-    } else if !plan.resolved.is_random() {
+    } else if !plan.problem.is_random() {
         "There has been no hit, and nothing in this network is random: the event most likely never happens."
     } else if effort.exhausted > 0 {
         "Likelihood ratios fell below 1e-868 before any loss: the loss ratio is smaller still, or θ is far too large."
-    } else if plan.kind() != MethodKind::Crude {
+    } else if !plan.is_crude() {
         "There has been no hit, which is not an estimate of zero."
     } else {
         "There has been no hit, which is not an estimate of zero. The event is too rare for this much crude simulation."
@@ -111,7 +93,7 @@ fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
 }
 
 pub fn min_effective_hits(plan: &Plan, pareto_shape: Option<f64>) -> f64 {
-    if plan.pictures() != Pictures::TiltedPaths {
+    if !plan.prepared.traits().has_likelihood_ratios {
         return MIN_EFFECTIVE_HITS;
     }
     let skew = pareto_shape.map_or(0.0, |shape| ((shape - SKEWED.0) / (MAX_PARETO_SHAPE - SKEWED.0)).clamp(0.0, 1.0));
@@ -180,13 +162,6 @@ pub fn checks(plan: &Plan, result: &Estimate) -> Vec<Check> {
     checks
 }
 
-/// What is wrong with a run that is not trusted.
-#[derive(Clone, Copy)]
-pub struct Symptoms {
-    pub has_heavy_tail: bool,
-    pub trees_explode: bool,
-}
-
 /// What to try when a run is not trusted.
 pub fn advice(
     plan: &Plan,
@@ -195,13 +170,15 @@ pub fn advice(
     effort: Effort,
     has_hidden_cause: bool,
 ) -> Option<&'static str> {
-    if verdict == Verdict::Trusted || plan.is_surely_zero || (verdict == Verdict::NoHits && !plan.resolved.is_random())
+    if verdict == Verdict::Trusted
+        || plan.problem.is_surely_zero()
+        || (verdict == Verdict::NoHits && !plan.problem.is_random())
     {
         return None;
     }
     let has_heavy_tail = results.iter().any(has_heavy_tail);
     let hidden = "Run for longer, or try another method. This one has not yet seen every way to the event.";
-    let own = plan.method.advice(plan, Symptoms { has_heavy_tail, trees_explode: effort.thinned > 0 });
+    let own = plan.prepared.advice(Symptoms { has_heavy_tail, trees_explode: effort.thinned > 0 });
     own.or(has_hidden_cause.then_some(hidden)).or(Some("Run for longer."))
 }
 

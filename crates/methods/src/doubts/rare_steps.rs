@@ -4,13 +4,13 @@
 //! matter: what it adds to the queue is priced at the run's own decay per customer.
 
 use model::distribution::Distribution;
-use model::parameter::{Time, number};
-use model::process::{Bias, OnOff};
-use model::scenario::{Arrivals, Cycles, Source};
+use model::parameter::number;
+use model::process::OnOff;
+use model::scenario::{Arrivals, Source};
 use sim::relaxation::Bursts;
 
-use super::Evidence;
-use crate::problem::Plan;
+use super::{Doubts, Evidence};
+use crate::problem::NetworkProblem;
 
 const ENOUGH_MEETINGS: f64 = 100.0;
 /// A step that is in force for less than this share of the time may also never coincide with another such.
@@ -34,8 +34,8 @@ pub struct RareStep {
     known_share: Option<f64>,
 }
 
-pub fn list(plan: &Plan) -> Vec<RareStep> {
-    let resolved = &plan.resolved;
+pub fn list(problem: &NetworkProblem) -> Vec<RareStep> {
+    let resolved = &problem.resolved;
     let mut steps: Vec<RareStep> = resolved.relevant_sources().flat_map(of_source).collect();
     let (loads, nodes) = (resolved.routing.offered_loads(&resolved.network), &resolved.network.nodes);
     for (index, _) in resolved.influences().into_iter().enumerate().filter(|&(_, matters)| matters) {
@@ -153,40 +153,12 @@ pub fn coincidences(steps: &[RareStep]) -> Vec<RareStep> {
     pairs.map(|(index, second)| pair(seldom[index], second)).collect()
 }
 
-/// The slot that opens a cycle is not tilted, so only the nominal path can start two bursts in it. That way is worth
-/// as much as the tilt's probability of a further start in one slot.
-pub fn joint_start(plan: &Plan) -> Option<RareStep> {
-    let (resolved, scenario) = (&plan.resolved, &plan.scenario);
-    let opens_under_tilt = scenario.method.cycles == Cycles::Pressure && plan.decay() > 1.0;
-    if resolved.time != Time::Slotted || !scenario.measure.quantity.is_loss() || opens_under_tilt {
-        return None;
-    }
-    let (mut starts, mut squares, mut tilted_starts, mut most_likely) = (0.0, 0.0, 0.0, 0.0_f64);
-    for (index, source) in resolved.network.sources.iter().enumerate() {
-        let nominal = matches!(source.arrivals, Arrivals::OnOff { .. }).then(|| OnOff::from(source));
-        let Some(nominal) = nominal else { continue };
-        let tilted = match plan.bias.as_ref()? {
-            Bias::Exponential(tilt) => nominal.tilted(tilt.sources[index]).distribution.start,
-            Bias::Multiplied(biased) => OnOff::from(&biased.sources[index]).start,
-        };
-        if source.count > 0 && tilted > nominal.start {
-            starts += source.count as f64 * nominal.start;
-            squares += source.count as f64 * nominal.start.powi(2);
-            tilted_starts += source.count as f64 * tilted;
-            most_likely = most_likely.max(nominal.start);
-        }
-    }
-    (starts > most_likely).then(|| RareStep {
-        words: "two bursts start in one slot".into(),
-        rate: 0.5 * (starts * starts - squares),
-        customers: 2.0,
-        duration: 1.0,
-        has_copies: false,
-        known_share: Some(tilted_starts.min(1.0)),
-    })
-}
-
 impl RareStep {
+    /// One that brings so many customers at once, and whose share of the result is known.
+    pub fn with_share(words: &str, rate: f64, customers: f64, share: f64) -> Self {
+        Self { words: words.into(), rate, customers, duration: 1.0, has_copies: false, known_share: Some(share) }
+    }
+
     /// What is left of its doubt where rare steps are forced. One that is seldom in force then matters to the nominal
     /// paths only by the traffic that it brings.
     pub fn if_forced(self, traffic: f64) -> Option<Self> {
@@ -210,12 +182,18 @@ impl RareStep {
     }
 }
 
-/// Warnings for the steps that could move the result by more than its interval allows.
-pub fn unmet(steps: &[RareStep], plan: &Plan, evidence: &Evidence) -> Vec<String> {
+/// That a run has not met these steps often enough.
+pub fn doubts(steps: Vec<RareStep>, problem: &NetworkProblem) -> Doubts {
     // A customer may stay in a slow node for longer than the rest of the network remembers.
-    let nodes = plan.resolved.network.nodes.iter().zip(plan.resolved.influences()).filter(|(_, matters)| *matters);
-    let memory =
-        nodes.map(|(node, _)| node.service.mean_rate().recip()).fold(sim::relaxation::memory(plan.warm_up), f64::max);
+    let resolved = &problem.resolved;
+    let nodes = resolved.network.nodes.iter().zip(resolved.influences()).filter(|(_, matters)| *matters);
+    let services = nodes.map(|(node, _)| node.service.mean_rate().recip());
+    let memory = services.fold(sim::relaxation::memory(problem.warm_up), f64::max);
+    Doubts::default().and(move |evidence| unmet(&steps, memory, evidence))
+}
+
+/// Warnings for the steps that could move the result by more than its interval allows.
+fn unmet(steps: &[RareStep], memory: f64, evidence: &Evidence) -> Vec<String> {
     let meetings = |step: &RareStep| step.rate * evidence.nominal_time;
     let seldom_met = steps.iter().filter(|step| meetings(step) < ENOUGH_MEETINGS);
     let mut errors: Vec<(f64, &RareStep)> =

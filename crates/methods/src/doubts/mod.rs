@@ -1,0 +1,94 @@
+//! The doubts that come from the model, and not from the weights that a run has seen.
+
+pub mod rare_steps;
+
+use crate::problem::NetworkProblem;
+
+/// Where all weights are equal the interval narrows as fast as the doubt does, so a share this small must do.
+const MIN_SHARE: f64 = 1e-3;
+/// The strongest tilt that is believed: as a multiple of θ*, and where there is no θ*.
+const MAX_SCALE: f64 = 3.0;
+const MAX_UNGUIDED_THETA: f64 = 2.0;
+pub const TOO_STRONG: &str = "So strong a tilt can miss the paths that matter, and leave no sign of it in the weights.";
+
+/// The default has none, for a method whose samples are known to reach every way.
+#[derive(Default)]
+pub struct Doubts(Vec<Box<Doubt>>);
+
+/// It gives warnings, until the evidence has laid it to rest.
+type Doubt = dyn Fn(&Evidence) -> Vec<String> + Send + Sync;
+
+/// What a run has done for one result.
+#[derive(Clone, Copy)]
+pub struct Evidence {
+    /// Its place among the results.
+    pub result: usize,
+    /// Model time under the nominal distributions, over all replications.
+    pub nominal_time: f64,
+    pub hits: f64,
+    pub log_estimate: f64,
+    pub relative_error: f64,
+    /// The customers that it takes to bring the event about.
+    pub distance: f64,
+}
+
+impl Evidence {
+    /// Each customer more makes the event about e^(this) times likelier.
+    pub fn decay(&self) -> f64 {
+        (-self.log_estimate).max(0.0) / self.distance.max(1.0)
+    }
+
+    /// The share of the result that may be missing without spoiling the interval.
+    pub fn tolerance(&self) -> f64 {
+        0.5 * self.relative_error
+    }
+}
+
+/// What is wrong with a run that is not trusted.
+#[derive(Clone, Copy)]
+pub struct Symptoms {
+    pub has_heavy_tail: bool,
+    pub trees_explode: bool,
+}
+
+impl Doubts {
+    pub fn and<W>(mut self, doubt: impl Fn(&Evidence) -> W + Send + Sync + 'static) -> Self
+    where
+        W: IntoIterator<Item = String>,
+    {
+        self.0.push(Box::new(move |evidence| doubt(evidence).into_iter().collect()));
+        self
+    }
+
+    /// Adds one that no evidence lays to rest, if its condition holds.
+    pub fn and_if(self, holds: bool, warning: &'static str) -> Self {
+        self.and(move |_| holds.then(|| warning.into()))
+    }
+
+    pub fn and_if_too_strong(self, theta: Option<f64>, theta_star: Option<f64>) -> Self {
+        let max = theta_star.map_or(MAX_UNGUIDED_THETA, |star| MAX_SCALE * star);
+        self.and_if(theta.is_some_and(|theta| theta > max), TOO_STRONG)
+    }
+
+    /// For a method that takes rare steps only as often as the network does.
+    pub fn of_nominal_paths(problem: &NetworkProblem) -> Self {
+        let mut steps = rare_steps::list(problem);
+        steps.extend(rare_steps::coincidences(&steps));
+        rare_steps::doubts(steps, problem)
+    }
+
+    /// For independent samples whose weights have a bound for each result. A way that none of n samples has taken
+    /// is unlikely to be worth more than 3 / n of that bound.
+    pub fn of_bounded_weights(log_bounds: Vec<f64>) -> Self {
+        Self::default().and(move |evidence| {
+            let unseen_share = 3.0 / evidence.hits * (log_bounds[evidence.result] - evidence.log_estimate).exp();
+            (unseen_share > evidence.tolerance().max(MIN_SHARE)).then(|| {
+                "A hit could weigh far more than those so far, so they may be missing a way to the event.".into()
+            })
+        })
+    }
+
+    pub fn warnings(&self, evidence: &Evidence) -> Vec<String> {
+        self.0.iter().flat_map(|doubt| doubt(evidence)).collect()
+    }
+}
