@@ -14,7 +14,10 @@ impl App {
         let drawn = if self.document.draft.runs_like(scenario) { &self.document.draft } else { scenario };
         let diagram = Diagram::of(drawn);
         let all = Animation::all(snapshot, &diagram, self.replay.playhead(snapshot).cycle, self.choices.nodes);
-        Some(Bundle { animations: vec![all.into_iter().find(|own| own.name == name)?], ..Bundle::default() })
+        Some(Bundle {
+            animations: vec![all.into_iter().find(|animation| animation.name == name)?],
+            ..Bundle::default()
+        })
     }
 
     /// One figure by its name, or else all, with the scenario that repeats them.

@@ -40,7 +40,9 @@ impl Lenses {
     }
 
     pub fn reset(&mut self, figure: &Figure) {
-        keys(figure).iter().for_each(|key| _ = self.ranges.remove(key));
+        for key in &keys(figure) {
+            self.ranges.remove(key);
+        }
     }
 
     /// Gives a figure the ranges that the user chose.

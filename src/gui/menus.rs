@@ -56,7 +56,7 @@ pub fn shortcuts(context: &egui::Context, shown: View) -> Option<Action> {
     let views = View::all();
     let place = views.iter().position(|&view| view == shown).unwrap_or(0);
     for (key, step) in [(Key::CloseBracket, 1), (Key::OpenBracket, views.len() - 1)] {
-        if super::keys_are_free(context) && context.input_mut(|input| input.consume_key(Modifiers::NONE, key)) {
+        if super::take_key(context, key) {
             return Some(Action::Show(views[(place + step) % views.len()]));
         }
     }
@@ -82,7 +82,7 @@ impl App {
         ui.menu_button("Edit", |ui| {
             let possible = [self.document.history.can_undo(), self.document.history.can_redo()];
             actions.extend(
-                history_entries().into_iter().zip(possible).filter_map(|(own, enabled)| entry(ui, own, enabled)),
+                history_entries().into_iter().zip(possible).filter_map(|(item, enabled)| entry(ui, item, enabled)),
             );
             ui.separator();
             let is_template = !matches!(self.document.draft.topology, Topology::Listed(_));
@@ -99,7 +99,7 @@ impl App {
 
     fn file_menu(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
         let [continuous, slotted, open, rest @ ..] = file_entries();
-        actions.extend([continuous, slotted].into_iter().filter_map(|own| entry(ui, own, true)));
+        actions.extend([continuous, slotted].into_iter().filter_map(|item| entry(ui, item, true)));
         actions.extend(
             ui.button("New empty canvas").clicked().then(|| Action::File(FileAction::New(Scenario::blank().into()))),
         );
@@ -124,7 +124,7 @@ impl App {
             })
         });
         ui.separator();
-        actions.extend(rest.into_iter().filter_map(|own| entry(ui, own, true)));
+        actions.extend(rest.into_iter().filter_map(|item| entry(ui, item, true)));
     }
 
     fn lessons_menu(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
@@ -146,7 +146,7 @@ impl App {
     }
 
     fn view_menu(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
-        actions.extend(view_entries().into_iter().filter_map(|own| entry(ui, own, true)));
+        actions.extend(view_entries().into_iter().filter_map(|item| entry(ui, item, true)));
         ui.separator();
         for (theme, label) in [(egui::Theme::Light, "Light"), (egui::Theme::Dark, "Dark")] {
             if ui.radio(ui.ctx().theme() == theme, label).clicked() {

@@ -39,7 +39,7 @@ mod workspace;
 
 use std::num::NonZeroUsize;
 
-use eframe::egui::{Context, IconData, Response, ViewportBuilder};
+use eframe::egui::{Context, IconData, Key, Modifiers, Response, ViewportBuilder};
 use methods::run::Command;
 use model::scenario::{MethodKind, Scenario, ScenarioFile};
 
@@ -110,24 +110,19 @@ fn launch(document: Document, first: Option<Action>, threads: Option<NonZeroUsiz
         height: side,
     });
     let storage = preferences::folder();
+    let layout = storage.as_deref().map(Preferences::load).unwrap_or_default().layout;
     let viewport = ViewportBuilder::default()
         .with_app_id("rarelab")
         .with_icon(icon.unwrap_or_default())
-        .with_inner_size(
-            storage
-                .as_deref()
-                .map(Preferences::load)
-                .unwrap_or_default()
-                .layout
-                .window
-                .map(|side| side.clamp(600.0, 8000.0)),
-        )
+        .with_inner_size(layout.window.map(|side| side.clamp(600.0, 8000.0)))
         .with_min_inner_size([1000.0, 600.0]);
     let options =
         eframe::NativeOptions { viewport, event_loop_builder: Some(Box::new(take_over_quit)), ..Default::default() };
     let create = |creation: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>, _> {
         let mut app = app::App::new(&creation.egui_ctx, document, threads, storage);
-        first.into_iter().for_each(|action| app.carry_out(&creation.egui_ctx, action));
+        if let Some(action) = first {
+            app.carry_out(&creation.egui_ctx, action);
+        }
         Ok(Box::new(app))
     };
     // The windowing library panics when a system library is missing.
@@ -169,6 +164,11 @@ fn keys_are_free(context: &Context) -> bool {
         && context.data(|data| data.get_temp(was_typing_id())) != Some(true)
         && !context.any_popup_open()
         && context.memory(|memory| memory.top_modal_layer().is_none())
+}
+
+/// Takes a press of a plain key, if it is a shortcut now.
+fn take_key(context: &Context, key: Key) -> bool {
+    keys_are_free(context) && context.input_mut(|input| input.consume_key(Modifiers::NONE, key))
 }
 
 fn lacks_display() -> bool {

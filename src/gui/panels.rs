@@ -48,7 +48,9 @@ impl App {
             (None, _) if self.awaits_prediction() => self.overview(ui, actions),
             (None, View::Verdict) => {
                 Panel::top("verdict").show(ui, |ui| {
-                    self.runner.snapshot.iter().for_each(|snapshot| verdict::show(ui, snapshot, result))
+                    if let Some(snapshot) = &self.runner.snapshot {
+                        verdict::show(ui, snapshot, result);
+                    }
                 });
             }
             (None, View::Study(kind)) => {

@@ -48,7 +48,9 @@ pub fn show(
         });
         beside_title(ui);
         let has_legend = words + buttons + 4.0 < ui.available_width();
-        has_legend.then(|| legend(ui, figure, lenses));
+        if has_legend {
+            legend(ui, figure, lenses);
+        }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             menu(ui, &figure.name, figure.blank.is_none(), actions);
             if lenses.is_zoomed(figure) && ui.small_button("All").on_hover_text("Undo the zoom").clicked() {
@@ -65,7 +67,9 @@ pub fn show(
     }
     // The highest tick's label may reach above the frame.
     ui.add_space(2.0);
-    look.top.inspect(|top| ui.add_space((top - ui.cursor().top()).max(0.0)));
+    if let Some(top) = look.top {
+        ui.add_space((top - ui.cursor().top()).max(0.0));
+    }
     lenses.frame(figure);
     lenses.drop_hidden(figure);
     Some(canvas(ui, figure, look.axis_width, if look.is_bold { BOLD } else { 1.0 }))
@@ -183,9 +187,9 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
                 [x.range[1], y.range[1]],
             ));
             let coloured = figure.series.iter().zip(&colours);
-            coloured.clone().for_each(|(series, &colour)| {
-                draw(plot, figure, series, Stroke::new(weight * series.thickness(), colour), size)
-            });
+            for (series, &colour) in coloured.clone() {
+                draw(plot, figure, series, Stroke::new(weight * series.thickness(), colour), size);
+            }
             coloured.for_each(|(series, &colour)| caption(plot, figure, series, colour));
         });
     arrows(ui, figure, &response, weight);
@@ -257,11 +261,7 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, si
         Shape::Rows(rows) => {
             let bar = |&[length, low, high]: &[f64; 3]| {
                 let (low, high) = (low.max(bottom), high.min(top));
-                Bar::new(f64::midpoint(low, high), length - left)
-                    .base_offset(left)
-                    .width(0.85 * (high - low))
-                    .fill(colour)
-                    .stroke(Stroke::NONE)
+                block(f64::midpoint(low, high), 0.85 * (high - low), left, length - left)
             };
             plot.bar_chart(BarChart::new(name, rows.iter().map(bar).collect()).horizontal().allow_hover(false));
         }

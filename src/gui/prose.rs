@@ -68,7 +68,7 @@ fn show(ui: &mut Ui, formula: &Formula, latex: &str, is_inline: bool) {
         let font =
             FontId::new((2.0 * em * glyph.size).round().max(2.0) / 2.0, FontFamily::Name(glyph.face.name().into()));
         let galley = ui.painter().layout_no_wrap(glyph.letter.into(), font, colour(glyph.role));
-        let baseline = galley.rows.first().and_then(|row| row.glyphs.first()).map_or(0.0, |own| own.pos.y);
+        let baseline = galley.rows.first().and_then(|row| row.glyphs.first()).map_or(0.0, |placed| placed.pos.y);
         ui.painter().galley(at(glyph.at) - vec2(0.0, baseline), galley, colour(glyph.role));
     }
     for stroke in &formula.strokes {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eframe::egui::{self, Align, Button, FontId, Key, Layout, Modifiers, Panel, RichText, ScrollArea, TextStyle, Ui};
+use eframe::egui::{self, Align, Button, FontId, Key, Layout, Panel, RichText, ScrollArea, TextStyle, Ui};
 use methods::run::Command;
 
 use super::Action;
@@ -53,13 +53,7 @@ impl Teaching {
     /// Arrows are left to whatever has the keyboard. A presenter's remote sends the page keys.
     pub fn keys(&self, context: &egui::Context) -> Option<Action> {
         let has_arrows = context.memory(|memory| memory.focused().is_none());
-        let pressed = |page, arrow| {
-            super::keys_are_free(context)
-                && context.input_mut(|input| {
-                    input.consume_key(Modifiers::NONE, page)
-                        || (has_arrows && input.consume_key(Modifiers::NONE, arrow))
-                })
-        };
+        let pressed = |page, arrow| super::take_key(context, page) || (has_arrows && super::take_key(context, arrow));
         let wanted = if pressed(Key::PageDown, Key::ArrowRight) {
             self.next()
         } else {

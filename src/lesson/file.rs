@@ -34,8 +34,9 @@ impl Lesson {
     pub(super) fn read(file: &ScenarioFile) -> Result<Self, ScenarioError> {
         let fail = |cause: String| ScenarioError::new(&file.name, cause);
         // A later format may have keys that would be refused first, and less helpfully.
-        let format =
-            toml_edit::Document::parse(file.text.as_str()).ok().and_then(|own| own.get("format")?.as_integer());
+        let format = toml_edit::Document::parse(file.text.as_str())
+            .ok()
+            .and_then(|document| document.get("format")?.as_integer());
         if let Some(format) = format.filter(|&format| !(1..=FORMAT as i64).contains(&format)) {
             return Err(fail(format!("format is {format}, but this rarelab reads lessons of formats 1 to {FORMAT}")));
         }
@@ -58,7 +59,12 @@ impl Lesson {
             loaded.map_err(|cause| ScenarioError::new(format!("{}, {name}", file.name), cause))
         };
         let scenarios: Vec<_> = lesson.parts().enumerate().map(load).collect::<Result<_, _>>()?;
-        lesson.steps.iter_mut().chain(&mut lesson.exercises).zip(scenarios).for_each(|(step, own)| step.scenario = own);
+        lesson
+            .steps
+            .iter_mut()
+            .chain(&mut lesson.exercises)
+            .zip(scenarios)
+            .for_each(|(step, scenario)| step.scenario = scenario);
         Ok(lesson)
     }
 
@@ -66,7 +72,7 @@ impl Lesson {
     fn migrate(&mut self) {
         let steps = self.steps.iter_mut().chain(&mut self.exercises);
         let texts = steps.flat_map(|step| [&mut step.text, &mut step.question, &mut step.answer]);
-        texts.chain([&mut self.open_questions]).for_each(|own| *own = text::with_dollars_escaped(own));
+        texts.chain([&mut self.open_questions]).for_each(|words| *words = text::with_dollars_escaped(words));
         self.format = FORMAT;
     }
 
@@ -98,8 +104,8 @@ impl Lesson {
         }
         let mut document = toml_edit::ser::to_document(&alone).map_err(|error| error.to_string())?;
         for (mut key, item) in document.iter_mut() {
-            let own = std::mem::take(item).into_table().map_or_else(|own| own, Item::Table);
-            *item = own.into_array_of_tables().map_or_else(|own| own, Item::ArrayOfTables);
+            let value = std::mem::take(item).into_table().map_or_else(|value| value, Item::Table);
+            *item = value.into_array_of_tables().map_or_else(|value| value, Item::ArrayOfTables);
             key.fmt();
         }
         Ok(document.to_string())
@@ -120,7 +126,12 @@ impl Lesson {
 
 impl Step {
     pub(super) fn varied(&self) -> Result<Vec<Variation>, String> {
-        self.vary.iter().flat_map(|vary| vary.split(';')).filter(|own| !own.trim().is_empty()).map(str::parse).collect()
+        self.vary
+            .iter()
+            .flat_map(|vary| vary.split(';'))
+            .filter(|variation| !variation.trim().is_empty())
+            .map(str::parse)
+            .collect()
     }
 
     fn validate(&self, scenario: Option<&Scenario>) -> Result<(), String> {
@@ -130,6 +141,6 @@ impl Step {
         self.varied().map_err(|cause| format!("vary: {cause}"))?;
         let readings = Readings { scenario, ..Readings::default() };
         self.claims.iter().try_for_each(|claim| claim.validate(&readings))?;
-        self.texts().into_iter().try_for_each(|own| text::check(own, &readings))
+        self.texts().into_iter().try_for_each(|words| text::check(words, &readings))
     }
 }

@@ -47,7 +47,9 @@ impl Lesson {
         for (index, (step, rehearsal)) in self.steps.iter().zip(of_steps).enumerate() {
             let topology = |index: usize| self.steps[index].scenario.as_ref().map(|scenario| &scenario.topology);
             let is_new_network = index == 0 || topology(index - 1) != topology(index);
-            rehearsal.iter().for_each(|rehearsal| page.step(index + 1, step, rehearsal, is_new_network));
+            if let Some(rehearsal) = &rehearsal {
+                page.step(index + 1, step, rehearsal, is_new_network);
+            }
         }
         if !self.exercises.is_empty() || !self.open_questions.is_empty() {
             page.body += "<h2>Exercises</h2>\n";
@@ -85,7 +87,7 @@ impl Page {
     fn exercise(&mut self, number: usize, exercise: &Step, rehearsal: Option<&Rehearsal>) {
         let readings = rehearsal.map(Rehearsal::readings).unwrap_or_default();
         self.body += "<section class=\"whole\">\n";
-        let words = [&exercise.text, &exercise.question].map(|own| text::html(own, &readings)).concat();
+        let words = [&exercise.text, &exercise.question].map(|words| text::html(words, &readings)).concat();
         self.block(&format!("Exercise {number} {}", Escaped(&exercise.title)), &words);
         self.answer("Solution", exercise, &readings);
         self.body += "</section>\n";
@@ -111,7 +113,11 @@ impl Page {
         let (class, size) = if figures.len() == 1 { ("", WIDE_FIGURE) } else { (" halves", HALF_FIGURE) };
         self.body += &format!("<div class=\"figures{class}\">\n");
         for mut figure in figures {
-            step.point.iter().filter(|_| self.has_answers).for_each(|point| _ = point.mark(&mut figure));
+            if self.has_answers
+                && let Some(point) = &step.point
+            {
+                point.mark(&mut figure);
+            }
             self.figure(&figure.into(), size);
         }
         self.body += "</div>\n";

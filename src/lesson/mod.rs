@@ -94,7 +94,7 @@ impl Lesson {
     /// The steps and then the exercises, each with what a message calls it.
     fn parts(&self) -> impl Iterator<Item = (String, &Step)> {
         let steps = self.steps.iter().zip(1..).map(|(step, number)| (format!("step {number}"), step));
-        steps.chain(self.exercises.iter().zip(1..).map(|(own, number)| (format!("exercise {number}"), own)))
+        steps.chain(self.exercises.iter().zip(1..).map(|(exercise, number)| (format!("exercise {number}"), exercise)))
     }
 }
 

@@ -23,12 +23,12 @@ pub enum View {
 #[serde(untagged, expecting = "at must be \"hit\", \"split\", \"switch\", \"end\" or the number of an event")]
 pub enum Cue {
     Event(usize),
-    First(Moment),
+    First(Occasion),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Moment {
+pub enum Occasion {
     Hit,
     Split,
     Switch,
@@ -66,10 +66,10 @@ impl TryFrom<String> for View {
     type Error = String;
 
     fn try_from(word: String) -> Result<Self, String> {
-        let own = [Self::Live, Self::Network, Self::Verdict, Self::StaticAndDynamic];
-        let all = own.into_iter().chain(Kind::ALL.iter().copied().chain([Kind::Papers]).map(Self::Study));
+        let fixed = [Self::Live, Self::Network, Self::Verdict, Self::StaticAndDynamic];
+        let all = fixed.into_iter().chain(Kind::ALL.iter().copied().chain([Kind::Papers]).map(Self::Study));
         let words: Vec<&str> = all.clone().map(Into::into).collect();
-        let found = all.zip(&words).find(|(_, own)| **own == word);
+        let found = all.zip(&words).find(|(_, known)| **known == word);
         found.map(|(view, _)| view).ok_or_else(|| format!("there is no view \"{word}\": use {}", words.join(", ")))
     }
 }
@@ -80,10 +80,10 @@ impl Cue {
         let cycle = snapshot.typical_cycle()?;
         let timeline = Timeline::of(snapshot, cycle)?;
         let event = match self {
-            Self::First(Moment::End) => return Some(Playhead::whole(cycle)),
-            Self::First(Moment::Hit) => timeline.next(Landmark::Hit, 0)?,
-            Self::First(Moment::Split) => timeline.next(Landmark::Split, 0)?,
-            Self::First(Moment::Switch) => timeline.next(Landmark::Switch, 0)?,
+            Self::First(Occasion::End) => return Some(Playhead::whole(cycle)),
+            Self::First(Occasion::Hit) => timeline.next(Landmark::Hit, 0)?,
+            Self::First(Occasion::Split) => timeline.next(Landmark::Split, 0)?,
+            Self::First(Occasion::Switch) => timeline.next(Landmark::Switch, 0)?,
             Self::Event(event) => event.min(timeline.last()),
         };
         Some(Playhead { cycle, time: timeline.time(event), event: Some(event), is_hurried: false })
@@ -91,10 +91,10 @@ impl Cue {
 }
 
 impl Pointer {
-    /// Returns whether the figure is its own and has its series.
+    /// Returns whether the figure is the one meant, and has its series.
     pub fn mark(&self, figure: &mut Figure) -> bool {
         // On the screen, the potential is a form of the tree.
-        let is_own = figure.name == self.figure || (figure.name == "tree" && self.figure == "potential");
-        is_own && figure.point_at(&self.series, self.along, &self.label)
+        let is_meant = figure.name == self.figure || (figure.name == "tree" && self.figure == "potential");
+        is_meant && figure.point_at(&self.series, self.along, &self.label)
     }
 }

@@ -29,7 +29,7 @@ fn every_number_in_the_course_is_a_claim() {
                 let is_year =
                     |word: &str| word.starts_with('(') && word.chars().filter(char::is_ascii_digit).count() == 4;
                 let is_number = |word: &&str| {
-                    word.contains(|own: char| own.is_ascii_digit()) && !word.contains('/') && !is_year(word)
+                    word.contains(|letter: char| letter.is_ascii_digit()) && !word.contains('/') && !is_year(word)
                 };
                 assert_eq!(words.split(' ').find(is_number), None, "{name}, {part}");
             }
@@ -42,7 +42,10 @@ fn every_lesson_has_formulas_pointers_and_solutions() {
     for (name, lesson) in built_in() {
         assert!(lesson.steps.iter().any(|step| step.texts().concat().contains("$$")), "{name}");
         assert!(lesson.steps.iter().any(|step| step.point.is_some()), "{name}");
-        assert!(lesson.exercises.len() >= 2 && lesson.exercises.iter().all(|own| !own.answer.is_empty()), "{name}");
+        assert!(
+            lesson.exercises.len() >= 2 && lesson.exercises.iter().all(|exercise| !exercise.answer.is_empty()),
+            "{name}"
+        );
     }
 }
 

@@ -37,10 +37,8 @@ pub enum Edit {
 
 /// The Edit menu.
 pub fn listed() -> [(&'static str, Option<KeyboardShortcut>, Edit); 13] {
-    let (plain, command) = (
-        |key| Some(KeyboardShortcut::new(Modifiers::NONE, key)),
-        |key| Some(KeyboardShortcut::new(Modifiers::COMMAND, key)),
-    );
+    let plain = |key| Some(KeyboardShortcut::new(Modifiers::NONE, key));
+    let command = |key| Some(KeyboardShortcut::new(Modifiers::COMMAND, key));
     [
         ("Cut", command(Key::X), Edit::Cut),
         ("Copy", command(Key::C), Edit::Copy),
@@ -136,19 +134,7 @@ impl Editor {
 
     fn change_network(&mut self, diagram: &Diagram, edit: Edit, draft: &mut Scenario) -> Result<(), String> {
         let time = draft.time;
-        let pasted = if let Edit::Paste(text) = &edit {
-            let mut pasted = ScenarioFile::from_text("the clipboard", text)
-                .parse_unfinished(&[])
-                .map_err(|error| format!("Nothing to paste from {error}"))?;
-            pasted.expand();
-            let is_other_time = pasted.time != time;
-            pasted.listed().map(std::mem::take).map(|mut part| {
-                is_other_time.then(|| part.convert_to(time));
-                part
-            })
-        } else {
-            None
-        };
+        let pasted = if let Edit::Paste(text) = &edit { pasted_network(text, time)? } else { None };
         let Some(network) = draft.listed() else { return Ok(()) };
         pin(diagram, network);
         let centres = || diagram.network.items().map(|item| diagram.centre(item));
@@ -198,7 +184,9 @@ impl Editor {
                 let sources = Some(among(&self.selection))
                     .filter(|sources| !sources.is_empty())
                     .unwrap_or_else(|| among(&Items::new()));
-                sources.into_iter().for_each(|source| network.end_route(source, Some(from)));
+                for source in sources {
+                    network.end_route(source, Some(from));
+                }
             }
             Edit::Delete => draft.remove(&std::mem::take(&mut self.selection)),
             Edit::Nudge(by) => {
@@ -231,7 +219,9 @@ impl Editor {
         }
         let Some(network) = draft.listed() else { return Ok(()) };
         for source in sources {
-            is_unvisited.then(|| network.connect(source, None, from));
+            if is_unvisited {
+                network.connect(source, None, from);
+            }
             network.connect(source, Some(from), to);
         }
         if is_unvisited {
@@ -271,6 +261,17 @@ impl Editor {
     }
 }
 
+fn pasted_network(text: &str, time: Time) -> Result<Option<Network>, String> {
+    let pasted = ScenarioFile::from_text("the clipboard", text).parse_unfinished(&[]);
+    let mut pasted = pasted.map_err(|error| format!("Nothing to paste from {error}"))?;
+    pasted.expand();
+    let Topology::Listed(mut network) = pasted.topology else { return Ok(None) };
+    if pasted.time != time {
+        network.convert_to(time);
+    }
+    Ok(Some(network))
+}
+
 /// Whether customers come to a node, and all of them with some of their route still ahead.
 fn is_passed_through(diagram: &Diagram, node: usize) -> bool {
     let routing = &diagram.survey.routing;
@@ -283,6 +284,7 @@ fn is_passed_through(diagram: &Diagram, node: usize) -> bool {
 fn move_below(part: &mut Network, lowest: Option<f32>) {
     let top = part.items().filter_map(|item| part.spot(item)).map(|[_, y]| y as f32).reduce(f32::min);
     let Some(by) = lowest.zip(top).map(|(lowest, top)| COPY_OFFSET + vec2(0.0, lowest - top)) else { return };
-    part.items()
-        .for_each(|item| part.set_spot(item, part.spot(item).map(|[x, y]| spot(pos2(x as f32, y as f32) + by))));
+    for item in part.items() {
+        part.set_spot(item, part.spot(item).map(|[x, y]| spot(pos2(x as f32, y as f32) + by)));
+    }
 }

@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Button, Event, Key, Modifiers, Ui, vec2};
 use figures::figure::network::Diagram;
-use model::scenario::{Item, Kinded, Time, Topology, number};
+use model::scenario::{Item, Kinded, Node, Time, Topology, number};
 
 use super::Editor;
 use super::edits::{self, Edit, GRID};
@@ -60,7 +60,7 @@ impl Editor {
 
     pub(super) fn context_menu(&mut self, ui: &mut Ui, is_template: bool) -> Option<Edit> {
         let (hit, at) = self.menu;
-        let (own, shared): (_, fn(&Edit) -> bool) = match hit {
+        let (specific, shared): (_, fn(&Edit) -> bool) = match hit {
             Hit::Port(item) | Hit::Body(item) => {
                 let label = if matches!(item, Item::Source(_)) { "Clear its route" } else { "End routes here" };
                 (vec![(label, Edit::Disconnect(item, None))], Edit::needs_selection)
@@ -72,8 +72,10 @@ impl Editor {
                 })
             }
         };
-        let clicked =
-            own.into_iter().filter(|(label, _)| ui.add_enabled(!is_template, Button::new(*label)).clicked()).last();
+        let clicked = specific
+            .into_iter()
+            .filter(|(label, _)| ui.add_enabled(!is_template, Button::new(*label)).clicked())
+            .last();
         if let Some((_, Edit::Disconnect(_, None))) = clicked {
             self.selection = std::mem::take(&mut self.earlier_selection);
         }
@@ -130,16 +132,9 @@ pub fn describe(diagram: &Diagram, hit: Hit) -> Option<String> {
                 [survey.offered[index], node.service.mean_rate()].map(|value| number::rounded(value, 3));
             let idle =
                 if survey.matters[index] { "" } else { "\nIt cannot affect the target, so it is not simulated." };
-            (
-                item,
-                format!(
-                    "{}\nCapacity: {}\nServers: {}, {} at rate {rate}\nOffered rate: {offered}{idle}",
-                    node.name,
-                    node.capacity,
-                    node.servers,
-                    node.service.kind()
-                ),
-            )
+            let Node { name, capacity, servers, service, .. } = node;
+            let serving = format!("Servers: {servers}, {} at rate {rate}", service.kind());
+            (item, format!("{name}\nCapacity: {capacity}\n{serving}\nOffered rate: {offered}{idle}"))
         }
         Hit::Body(item @ Item::Source(index)) => {
             let source = &network.sources[index];

@@ -150,7 +150,9 @@ impl Editor {
         }
         actions.extend(edits.into_iter().flatten().map(Action::Edit));
         paint::paint(&ui.painter_at(area), drawing);
-        menus::describe(&diagram, hovered).map(|text| response.on_hover_text_at_pointer(text));
+        if let Some(text) = menus::describe(&diagram, hovered) {
+            response.on_hover_text_at_pointer(text);
+        }
     }
 
     fn header(&mut self, ui: &mut Ui, draft: &mut Scenario, actions: &mut Vec<Action>) -> Option<Edit> {

@@ -69,13 +69,9 @@ impl Canvas<'_> {
             } else {
                 (PORT_RADIUS, palette.paper())
             };
-            drawing.add(Mark::Dot {
-                // Just outside, to keep clear of the count in a server.
-                centre: rect.right_center() + eframe::egui::vec2(0.7 * PORT_RADIUS, 0.0),
-                radius,
-                fill,
-                pen: Pen::new(1.2, palette.of(Role::Guide)),
-            });
+            // Just outside, to keep clear of the count in a server.
+            let centre = rect.right_center() + 0.7 * PORT_RADIUS * Vec2::X;
+            drawing.add(Mark::Dot { centre, radius, fill, pen: Pen::new(1.2, palette.of(Role::Guide)) });
         }
     }
 
@@ -152,7 +148,9 @@ impl Editor {
         match &drag {
             Drag::Pan => {
                 context.set_cursor_icon(CursorIcon::Grabbing);
-                self.camera.iter_mut().for_each(|camera| camera.translation += response.drag_delta());
+                if let Some(camera) = &mut self.camera {
+                    camera.translation += response.drag_delta();
+                }
             }
             Drag::Move(items) if response.dragged() => {
                 let (by, network) = (canvas.on_canvas(pointer)? - canvas.on_canvas(origin)?, draft.listed()?);
@@ -163,20 +161,14 @@ impl Editor {
             }
             Drag::Move(_) => {}
             &Drag::Connect(from) => {
-                drawing.add(Mark::Line {
-                    points: vec![origin, pointer],
-                    pen: Pen::new(2.0, palette.text()),
-                    dash: Some(6.0),
-                });
+                let pen = Pen::new(2.0, palette.text());
+                drawing.add(Mark::Line { points: vec![origin, pointer], pen, dash: Some(6.0) });
                 let hit = canvas.hit(pointer);
                 if let Hit::Port(Item::Node(to)) | Hit::Body(Item::Node(to)) = hit
                     && (from != Item::Node(to) || (draft.time == Time::Continuous && hit == Hit::Body(from)))
                 {
-                    drawing.outline(
-                        canvas.sketch.placement.boxes[to].expand(4.0),
-                        4.0,
-                        Pen::new(2.0, palette.of(Role::Exact)),
-                    );
+                    let halo = canvas.sketch.placement.boxes[to].expand(4.0);
+                    drawing.outline(halo, 4.0, Pen::new(2.0, palette.of(Role::Exact)));
                     if response.drag_stopped() {
                         return canvas.sketch.diagram.network.has(from).then_some(Edit::Connect(from, to));
                     }
@@ -184,12 +176,8 @@ impl Editor {
             }
             Drag::Select => {
                 let band = Rect::from_two_pos(origin, pointer);
-                drawing.add(Mark::Box {
-                    rect: band,
-                    rounding: 0.0,
-                    fill: palette.selection().gamma_multiply(0.2),
-                    pen: Pen::new(1.0, palette.selection()),
-                });
+                let pen = Pen::new(1.0, palette.selection());
+                drawing.add(Mark::Box { rect: band, rounding: 0.0, fill: pen.colour.gamma_multiply(0.2), pen });
                 self.selection.retain(|_| context.input(|input| input.modifiers.command || input.modifiers.shift));
                 self.selection.extend(canvas.boxes().filter(|(_, rect)| band.intersects(*rect)).map(|(item, _)| item));
             }

@@ -86,7 +86,9 @@ impl Chooser {
                 }
             }
         });
-        folder.into_iter().for_each(|folder| self.enter(folder));
+        if let Some(folder) = folder {
+            self.enter(folder);
+        }
         chosen
     }
 

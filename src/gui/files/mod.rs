@@ -10,10 +10,11 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, Id, Modal, ViewportCommand};
 use model::parameter::Time;
-use model::scenario::{Scenario, ScenarioFile};
+use model::platform::files;
+use model::scenario::{Scenario, ScenarioError, ScenarioFile};
 
 use dialog::{Answer, FileDialog, Request};
-use recovery::{Keeper, Orphan, Slot};
+use recovery::{DraftFile, Keeper, Orphan};
 
 use super::document::Document;
 use crate::lesson::Lesson;
@@ -97,8 +98,8 @@ impl Files {
         let Some(folder) = storage.map(|storage| storage.join("unsaved")) else { return Self::default() };
         let mut files =
             Self { question: Orphan::find(&folder).map(|orphan| Question::Recover(orphan.into())), ..Self::default() };
-        match Slot::new(&folder) {
-            Ok(slot) => files.keeper = Some(Keeper::new(slot)),
+        match DraftFile::new(&folder) {
+            Ok(draft_file) => files.keeper = Some(Keeper::new(draft_file)),
             Err(error) => files.messages.news = Some(cannot_keep(&error)),
         }
         files
@@ -106,9 +107,9 @@ impl Files {
 
     /// Call it when the document has changed.
     pub fn keep_safe(&self, document: &Document) {
-        self.keeper
-            .iter()
-            .for_each(|keeper| keeper.keep(Some(document).filter(|document| document.has_unsaved_edits())));
+        if let Some(keeper) = &self.keeper {
+            keeper.keep(Some(document).filter(|document| document.has_unsaved_edits()));
+        }
     }
 
     pub fn handle(&mut self, context: &egui::Context, action: FileAction, document: &mut Document) {
@@ -133,7 +134,9 @@ impl Files {
             FileAction::Open => self.ask_for_path(context, Purpose::Open, document),
             FileAction::OpenPath(path) => self.open(crate::built_in::open(&path)),
             FileAction::OpenBuiltIn(name) => {
-                crate::built_in::file(name).into_iter().for_each(|file| self.open(Ok(file)))
+                if let Some(file) = crate::built_in::file(name) {
+                    self.open(Ok(file));
+                }
             }
             FileAction::OpenLesson(None) => self.ask_for_path(context, Purpose::Lesson, document),
             FileAction::OpenLesson(Some(name)) => self.open_lesson(name.as_ref()),
@@ -141,7 +144,9 @@ impl Files {
             FileAction::SaveAs => self.ask_for_path(context, Purpose::Save(None), document),
             FileAction::Quit => {
                 self.may_close = true;
-                self.keeper.take().inspect(|keeper| keeper.keep(None));
+                if let Some(keeper) = self.keeper.take() {
+                    keeper.keep(None);
+                }
                 context.send_viewport_cmd(ViewportCommand::Close);
             }
         }
@@ -164,7 +169,7 @@ impl Files {
         }
     }
 
-    fn open(&mut self, file: Result<ScenarioFile, crate::ScenarioError>) {
+    fn open(&mut self, file: Result<ScenarioFile, ScenarioError>) {
         match file.and_then(Document::open) {
             Ok(document) => {
                 self.messages.error.clone_from(&document.file.notice);
@@ -187,7 +192,9 @@ impl Files {
         if self.messages.error.is_none() {
             (self.messages.news, self.used) = (Some(format!("Saved {}", path.display())), Some(path.into()));
             self.keep_safe(document);
-            then.into_iter().for_each(|action| self.carry_out(context, action, document));
+            if let Some(action) = then {
+                self.carry_out(context, action, document);
+            }
         }
     }
 
@@ -260,10 +267,10 @@ impl Files {
             (Some("Overwrite"), Question::Stale(then), Some(path)) => self.write(context, document, &path, then),
             (Some("Save As…"), Question::Stale(then), _) => self.ask_for_path(context, Purpose::Save(then), document),
             (Some("Restore"), Question::Recover(orphan), _) => {
-                (self.keeper, self.opened) = (Some(Keeper::new(orphan.slot)), Some(orphan.document))
+                (self.keeper, self.opened) = (Some(Keeper::new(orphan.draft_file)), Some(orphan.document))
             }
             (Some("Discard"), Question::Recover(orphan), _) => {
-                self.messages.error = orphan.slot.clear().err().map(|error| error.to_string())
+                self.messages.error = orphan.draft_file.clear().err().map(|error| error.to_string())
             }
             _ => {}
         }
@@ -276,6 +283,6 @@ fn cannot_keep(error: &std::io::Error) -> String {
 
 /// The folder that holds `path`, or else the working one.
 fn folder_of(path: Option<&Path>) -> PathBuf {
-    let parent = path.and_then(|path| Some(std::path::absolute(path).ok()?.parent()?.to_owned()));
-    parent.or_else(|| std::env::current_dir().ok()).unwrap_or_default()
+    let parent = path.and_then(|path| Some(files::absolute(path).ok()?.parent()?.to_owned()));
+    parent.or_else(|| files::absolute(Path::new(".")).ok()).unwrap_or_default()
 }

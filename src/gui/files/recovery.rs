@@ -23,14 +23,14 @@ struct Stored {
 }
 
 /// The place of one window's draft.
-pub struct Slot {
+pub struct DraftFile {
     path: PathBuf,
     _lock: files::Lock,
 }
 
 /// Edits that a dead window left behind.
 pub struct Orphan {
-    pub slot: Slot,
+    pub draft_file: DraftFile,
     pub document: Document,
 }
 
@@ -41,7 +41,7 @@ pub struct Keeper {
     pub failures: Receiver<io::Error>,
 }
 
-impl Slot {
+impl DraftFile {
     pub fn new(folder: &Path) -> io::Result<Self> {
         files::make_folder(folder)?;
         Self::lock(folder.join(format!("{:016x}.draft", RandomState::new().hash_one(std::process::id()))))
@@ -69,7 +69,7 @@ impl Slot {
     }
 }
 
-impl Drop for Slot {
+impl Drop for DraftFile {
     fn drop(&mut self) {
         if !files::exists(&self.path) {
             // A lock file that stays does no harm.
@@ -85,20 +85,23 @@ impl Orphan {
             .ok()?
             .into_iter()
             .filter(|path| path.extension().is_some_and(|extension| extension == "lock"));
-        let mut slots: Vec<Slot> = locks.filter_map(|lock| Slot::lock(lock.with_extension("draft")).ok()).collect();
-        slots.sort_by_key(|slot| files::modified(&slot.path).ok());
-        slots.into_iter().rev().find_map(|slot| Some(Self { document: slot.read()?, slot }))
+        let mut draft_files: Vec<DraftFile> =
+            locks.filter_map(|lock| DraftFile::lock(lock.with_extension("draft")).ok()).collect();
+        draft_files.sort_by_key(|draft_file| files::modified(&draft_file.path).ok());
+        draft_files.into_iter().rev().find_map(|draft_file| Some(Self { document: draft_file.read()?, draft_file }))
     }
 }
 
 impl Keeper {
-    pub fn new(slot: Slot) -> Self {
+    pub fn new(draft_file: DraftFile) -> Self {
         let (drafts, inbox) = unbounded::<Option<(ScenarioFile, Scenario)>>();
         let (complaints, failures) = bounded(1);
         let writer = threads::spawn(move || {
             while let Ok(first) = inbox.recv() {
                 let latest = inbox.try_iter().last().unwrap_or(first);
-                if let Err(error) = latest.map_or_else(|| slot.clear(), |(file, draft)| slot.write(file, &draft)) {
+                if let Err(error) =
+                    latest.map_or_else(|| draft_file.clear(), |(file, draft)| draft_file.write(file, &draft))
+                {
                     let _ = complaints.try_send(error);
                 }
             }

@@ -10,8 +10,8 @@ pub fn branches(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, node: u
     for (index, (to, probability)) in network.nodes[node].next.iter_mut().enumerate() {
         let help = "The probability that a customer goes there next, once its route is used up.";
         row(ui, &format!("Next to {to}"), help, |ui, label| {
-            let own = KeyPath::entry(&path, index, to);
-            form.number(ui, &own, Slot::Real(probability, 0.0..=1.0), NUMBER_WIDTH)
+            let key = KeyPath::entry(&path, index, to);
+            form.number(ui, &key, Slot::Real(probability, 0.0..=1.0), NUMBER_WIDTH)
                 .labelled_by(label)
                 .on_hover_text(help);
             let button = ui.small_button("×").on_hover_text("Remove this branch");
@@ -21,15 +21,17 @@ pub fn branches(ui: &mut Ui, form: &mut Form<'_>, network: &mut Network, node: u
         form.complain(ui, &path.entry(index, to));
     }
     let next = &mut network.nodes[node].next;
-    removed.map(|index| next.remove(index));
+    if let Some(index) = removed {
+        next.remove(index);
+    }
     form.complain(ui, &path);
     let left = 1.0 - next.iter().map(|(_, probability)| probability).sum::<f64>();
     let leaving = format!("{} leave", number::rounded(if left > 1e-9 { left } else { 0.0 }, 4));
     let shown = if next.is_empty() { "all leave" } else { &leaving };
 
-    let own = &network.nodes[node].next;
+    let taken = &network.nodes[node].next;
     let others: Vec<usize> =
-        (0..network.nodes.len()).filter(|&to| own.iter().all(|(name, _)| *name != network.nodes[to].name)).collect();
+        (0..network.nodes.len()).filter(|&to| taken.iter().all(|(name, _)| *name != network.nodes[to].name)).collect();
     let help = "Sends a share of the customers on to a node, or back to this one. The rest leave the network.";
     if let Some(index) =
         picker(ui, "Add a branch", help, shown, others.iter().map(|&to| network.nodes[to].name.as_str()))

@@ -31,7 +31,7 @@ pub fn density(ui: &mut Ui, distribution: &Distribution) {
 
 /// A file and a column that are being typed, and why they could not be read.
 #[derive(Clone, Default)]
-struct Request {
+struct TypedFile {
     file: String,
     column: String,
     fault: Option<String>,
@@ -41,25 +41,25 @@ struct Request {
 pub fn sample_file(ui: &mut Ui, id: Id, folder: &Path, samples: &mut Samples) {
     let origin = samples.origin();
     let id = id.with(origin.map(|origin| (&origin.file, &origin.column)));
-    let mut request = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| Request {
+    let mut typed = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| TypedFile {
         file: origin.map(|origin| origin.file_from(folder).display().to_string()).unwrap_or_default(),
         column: origin.and_then(|origin| origin.column.clone()).unwrap_or_default(),
         fault: None,
     });
     for (label, help, text) in [
-        ("CSV file", "Its path, from the scenario's folder.", &mut request.file),
-        ("Column", "Its heading, or its position from 1. A file of one column needs none.", &mut request.column),
+        ("CSV file", "Its path, from the scenario's folder.", &mut typed.file),
+        ("Column", "Its heading, or its position from 1. A file of one column needs none.", &mut typed.column),
     ] {
         row(ui, label, help, |ui, label| {
             ui.add(TextEdit::singleline(text).desired_width(TEXT_WIDTH - 8.0)).labelled_by(label).on_hover_text(help)
         });
     }
-    if !request.file.trim().is_empty() && ui.button("Read the samples").clicked() {
-        let column = Some(request.column.trim().to_owned()).filter(|column| !column.is_empty());
-        request.fault = read_samples(&folder.join(request.file.trim()), column).map(|read| *samples = read).err();
+    if !typed.file.trim().is_empty() && ui.button("Read the samples").clicked() {
+        let column = Some(typed.column.trim().to_owned()).filter(|column| !column.is_empty());
+        typed.fault = read_samples(&folder.join(typed.file.trim()), column).map(|read| *samples = read).err();
     }
-    if let Some(fault) = &request.fault {
+    if let Some(fault) = &typed.fault {
         ui.label(RichText::new(fault).small().color(theme::error_colour(ui)));
     }
-    ui.data_mut(|data| data.insert_temp(id, request));
+    ui.data_mut(|data| data.insert_temp(id, typed));
 }

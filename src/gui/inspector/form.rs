@@ -107,7 +107,9 @@ impl<'a> Form<'a> {
     }
 
     pub fn parameters(&mut self, ui: &mut Ui, parent: &KeyPath, described: &mut impl Described) {
-        described.parameters().into_iter().for_each(|parameter| self.parameter(ui, parent, parameter));
+        for parameter in described.parameters() {
+            self.parameter(ui, parent, parameter);
+        }
     }
 
     pub fn parameter(&mut self, ui: &mut Ui, parent: &KeyPath, parameter: Parameter<'_>) {
@@ -278,8 +280,9 @@ impl<'a> Form<'a> {
             (typed.is_pending, typed.fault) = (true, None);
         }
         let is_typing = ui.memory(|memory| memory.has_focus(response.id));
-        (!is_typing)
-            .then(|| mark_if_cut_off(ui, response.rect, &typed.text, colour.unwrap_or(ui.visuals().text_color())));
+        if !is_typing {
+            mark_if_cut_off(ui, response.rect, &typed.text, colour.unwrap_or(ui.visuals().text_color()));
+        }
         let has_left = !is_typing && (typed.is_pending || response.lost_focus());
         if has_left && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape)) {
             typed.fault = None;
@@ -312,7 +315,9 @@ impl<'a> Form<'a> {
     }
 
     pub fn complain(&self, ui: &mut Ui, path: &KeyPath) {
-        self.fault(path).inspect(|fault| self.show_fault(ui, fault));
+        if let Some(fault) = self.fault(path) {
+            self.show_fault(ui, &fault);
+        }
     }
 }
 

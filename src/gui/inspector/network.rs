@@ -92,12 +92,18 @@ pub fn source(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &m
         carry_over(&before, &after, other);
         carry_distribution(&before.arrivals, &after.arrivals, &mut other.arrivals);
         carry_distribution(&before.destination, &after.destination, &mut other.destination);
-        (before.class != after.class).then(|| other.class.clone_from(&after.class));
+        if before.class != after.class {
+            other.class.clone_from(&after.class);
+        }
         other.multipliers.fit(other.arrivals.tilt_parameters());
-        (before.route != after.route).then(|| other.route.clone_from(&after.route));
+        if before.route != after.route {
+            other.route.clone_from(&after.route);
+        }
     }
     network.sources[index].arrivals = after.arrivals;
-    renamed.inspect(|name| draft.rename(Item::Source(index), name));
+    if let Some(name) = renamed {
+        draft.rename(Item::Source(index), &name);
+    }
     Some(index)
 }
 
@@ -114,13 +120,17 @@ pub fn node(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &mut
     let (before, mut after) = (network.nodes[index].clone(), network.nodes[index].clone());
     let time = form.time;
     let is_advanced = form.is_advanced;
-    let applies = |own: &Parameter<'_>| {
-        (time == Time::Continuous || !Node::CONTINUOUS_KEYS.contains(&own.key))
-            && (is_advanced || own.key != "population" || before.population > 0)
+    let applies = |parameter: &Parameter<'_>| {
+        (time == Time::Continuous || !Node::CONTINUOUS_KEYS.contains(&parameter.key))
+            && (is_advanced || parameter.key != "population" || before.population > 0)
     };
-    after.parameters().into_iter().filter(applies).for_each(|parameter| form.parameter(ui, &path, parameter));
+    for parameter in after.parameters().into_iter().filter(applies) {
+        form.parameter(ui, &path, parameter);
+    }
     form.kinded(ui, "Service", "How long one server takes.", &path.key("service"), &mut after.service);
-    after.service.interval().inspect(|time| density(ui, time));
+    if let Some(time) = after.service.interval() {
+        density(ui, time);
+    }
     if time == Time::Continuous && (is_advanced || after.patience.is_some()) {
         patience(ui, form, &path.key("patience"), &mut after.patience);
     }
@@ -149,12 +159,16 @@ pub fn node(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &mut
             (before, after, other) if before != after => other.clone_from(after),
             _ => {}
         }
-        (before.ties != after.ties).then(|| other.ties = after.ties);
+        if before.ties != after.ties {
+            other.ties = after.ties;
+        }
         if (before.discipline, &before.buffers) != (after.discipline, &after.buffers) {
             (other.discipline, other.buffers) = (after.discipline, after.buffers.clone());
         }
     }
-    renamed.inspect(|name| draft.rename(Item::Node(index), name));
+    if let Some(name) = renamed {
+        draft.rename(Item::Node(index), &name);
+    }
     Some(index)
 }
 
@@ -178,7 +192,9 @@ pub fn ties(ui: &mut Ui, form: &Form<'_>, ties: &mut Ties) {
 
 pub fn arrivals(ui: &mut Ui, form: &mut Form<'_>, label: &str, path: &KeyPath, arrivals: &mut Arrivals) {
     form.kinded(ui, label, "How a source sends its traffic.", path, arrivals);
-    arrivals.interval().inspect(|gap| density(ui, gap));
+    if let Some(gap) = arrivals.interval() {
+        density(ui, gap);
+    }
     if let Arrivals::OnOff { mean_on, activity, emit } = arrivals {
         let (label, other) = match *activity {
             Activity::Load(_) => {

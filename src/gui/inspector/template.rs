@@ -50,10 +50,9 @@ pub fn atm_switch(ui: &mut Ui, form: &mut Form<'_>, switch: &mut AtmSwitch) {
         for (index, level) in levels.iter_mut().enumerate() {
             if index == 0 {
                 ui.label("");
-                level
-                    .parameters()
-                    .iter()
-                    .for_each(|parameter| drop(ui.small(parameter.label).on_hover_text(parameter.help)));
+                for parameter in &level.parameters() {
+                    ui.small(parameter.label).on_hover_text(parameter.help);
+                }
                 ui.end_row();
             }
             ui.label(format!("Level {}", index + 1));

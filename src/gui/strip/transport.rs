@@ -1,13 +1,13 @@
 //! Moving through a recorded path, and its latest event in words.
 
-use eframe::egui::{self, Align, Button, Key, Label, Layout, Modifiers, RichText, Slider, Ui, vec2};
+use eframe::egui::{self, Align, Button, Key, Label, Layout, RichText, Slider, Ui, vec2};
 use figures::figure::drawing::text_width;
 use figures::figure::{Landmark, Role, Timeline};
 use methods::run::{Command, Status};
 
 use crate::gui::replay::Replay;
 use crate::gui::runner::Runner;
-use crate::gui::{Action, editor, keys_are_free, name_for_screen_readers, theme};
+use crate::gui::{Action, editor, name_for_screen_readers, take_key, theme};
 
 /// An account is set as large as fits, within these sizes.
 const TEXT_SIZES: [f32; 2] = [12.0, 17.0];
@@ -28,11 +28,8 @@ fn play_or_pause(runner: &Runner, replay: &Replay) -> (&'static str, Command) {
 
 /// `has_arrows` is false while a lesson or the canvas has a use for them.
 pub fn keys(context: &egui::Context, runner: &Runner, replay: &Replay, has_arrows: bool, actions: &mut Vec<Action>) {
-    if !keys_are_free(context) {
-        return;
-    }
     let is_unfocused = context.memory(|memory| memory.focused().is_none_or(|focused| focused == editor::canvas_id()));
-    let is_pressed = |key| context.input_mut(|input| input.consume_key(Modifiers::NONE, key));
+    let is_pressed = |key| take_key(context, key);
     if is_unfocused && is_pressed(Key::Space) {
         actions.push(Action::Control(play_or_pause(runner, replay).1));
     }

@@ -31,7 +31,7 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Job<'a>> {
     };
     let queue = |node: usize| BirthDeath::new(lanes.node(node), flow_into(node));
     match question.clone() {
-        // Little's distribution would count those that give up.
+        // Little's law would count those that give up.
         Question::LongRun(averages) if target.patience.is_some() && averages.contains(&Average::MeanDelay) => None,
         Question::LongRun(averages) => {
             let Some(queue) = queue(lanes.target) else { return pollaczek_khinchine::prepare(lanes, &flows, question) };

@@ -111,7 +111,7 @@ fn attempt(
         }
         _ => long_run.averages(space, question.averages(), budget)?,
     };
-    // Little's distribution counts those that give up, and the mean delay does not.
+    // Little's law counts those that give up, and the mean delay does not.
     let mean_delay = question.averages().iter().position(|&average| average == Average::MeanDelay);
     if let Some(place) = mean_delay.filter(|_| model.target().patience.is_some()) {
         let service = model.lanes.node(model.lanes.target).service.mean_rate().recip();

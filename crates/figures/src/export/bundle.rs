@@ -74,8 +74,10 @@ impl Bundle {
         format: Format,
         options: &Options,
     ) -> Result<Vec<String>, String> {
-        let beside =
-            self.scenario.iter().map(|own| (path.with_added_extension("scenario.toml"), Content::Scenario(own)));
+        let beside = self
+            .scenario
+            .iter()
+            .map(|scenario| (path.with_added_extension("scenario.toml"), Content::Scenario(scenario)));
         let mut warnings = Vec::new();
         for (path, content) in [(path.to_owned(), Content::Sheet(sheet, format))].into_iter().chain(beside) {
             self.write_file(&self.sparing_input(&path), content, options)?;
@@ -127,7 +129,9 @@ impl Bundle {
             let file = |&format: &Format| (path(sheet.name(), format.word()), Content::Sheet(sheet, format));
             files.extend(Format::ALL.iter().map(file));
         }
-        files.extend(self.animations.iter().map(|own| (path(own.name, "gif"), Content::Animation(own))));
+        files.extend(
+            self.animations.iter().map(|animation| (path(animation.name, "gif"), Content::Animation(animation))),
+        );
         files
     }
 
@@ -207,10 +211,10 @@ impl Bundle {
 
     /// Names the files that could be taken for part of this export.
     fn leftover_warning(&self, folder: &Path) -> Option<String> {
-        let own = self.file_names(folder);
+        let written = self.file_names(folder);
         let names = files::list(folder).ok()?.into_iter().map(|path| name_of(&path));
         let left: BTreeSet<String> = names
-            .filter(|name| looks_exported(name) && !own.contains(name))
+            .filter(|name| looks_exported(name) && !written.contains(name))
             .filter(|name| !self.is_input(&folder.join(name)) && !self.is_of_same_sweep(folder, name))
             .collect();
         let named = left.iter().take(MAX_NAMED).map(String::as_str).collect::<Vec<_>>().join(", ");

@@ -84,7 +84,7 @@ pub fn unprintable(drawing: &Drawing) -> Vec<String> {
 }
 
 /// A stretch of text in one font. The renderer cannot mix fonts where letters join, as in Devanagari.
-pub struct Run {
+pub struct TextRun {
     pub words: String,
     pub width: f32,
     /// By letter: how much further on it belongs than the renderer would put it. It may be empty.
@@ -92,7 +92,7 @@ pub struct Run {
 }
 
 /// Nothing, if the bundled font serves the whole text.
-pub fn runs(words: &str, size: f32) -> Option<Vec<Run>> {
+pub fn runs(words: &str, size: f32) -> Option<Vec<TextRun>> {
     if words.chars().all(is_bundled) {
         return None;
     }
@@ -102,21 +102,23 @@ pub fn runs(words: &str, size: f32) -> Option<Vec<Run>> {
         // SVG drops a plain space at either end of a text.
         let shown = if letter == ' ' { '\u{a0}' } else { letter };
         match stretches.last_mut() {
-            Some((own, stretch)) if *own == font => stretch.push(shown),
-            Some((Some(own), stretch)) if !letter.is_ascii() && INSTALLED.has(*own, letter) => stretch.push(shown),
+            Some((last_font, stretch)) if *last_font == font => stretch.push(shown),
+            Some((Some(last_font), stretch)) if !letter.is_ascii() && INSTALLED.has(*last_font, letter) => {
+                stretch.push(shown)
+            }
             _ => stretches.push((font, shown.into())),
         }
     }
     let run = |(font, words): (Option<ID>, String)| {
         let shaped = font.and_then(|font| {
-            INSTALLED.database.with_face_data(font, |data, index| Run::shaped(&words, size, data, index)).flatten()
+            INSTALLED.database.with_face_data(font, |data, index| TextRun::shaped(&words, size, data, index)).flatten()
         });
-        shaped.unwrap_or_else(|| Run { width: text_width(&words, size), words, shifts: Vec::new() })
+        shaped.unwrap_or_else(|| TextRun { width: text_width(&words, size), words, shifts: Vec::new() })
     };
     Some(stretches.into_iter().map(run).collect())
 }
 
-impl Run {
+impl TextRun {
     /// usvg 0.47 moves past a cluster by its widest glyph alone, which would run a vowel sign into the next letter.
     fn shaped(words: &str, size: f32, font: &[u8], index: u32) -> Option<Self> {
         let (face, mut buffer) = (rustybuzz::Face::from_slice(font, index)?, rustybuzz::UnicodeBuffer::new());
@@ -146,7 +148,7 @@ mod tests {
     fn shifts_make_up_what_the_renderer_leaves_out() {
         // A joiner ties two wide signs of the bundled font into one cluster, as a vowel sign does in Devanagari.
         let words = "☺\u{200d}☺x";
-        let run = Run::shaped(words, 20.0, dejavu::sans::regular(), 0).unwrap();
+        let run = TextRun::shaped(words, 20.0, dejavu::sans::regular(), 0).unwrap();
         let svg = format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg"><text font-family="DejaVu Sans" font-size="20">{words}</text></svg>"#
         );

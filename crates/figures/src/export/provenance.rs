@@ -52,9 +52,10 @@ impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let parts =
-            text.split_once('/').and_then(|(own, all)| Some(Self(own.trim().parse().ok()?, all.trim().parse().ok()?)));
-        parts.filter(|Self(own, all)| (1..=*all).contains(own)).ok_or("expected K/N with K from 1 to N, as in 3/8")
+        let parts = text
+            .split_once('/')
+            .and_then(|(part, all)| Some(Self(part.trim().parse().ok()?, all.trim().parse().ok()?)));
+        parts.filter(|Self(part, all)| (1..=*all).contains(part)).ok_or("expected K/N with K from 1 to N, as in 3/8")
     }
 }
 

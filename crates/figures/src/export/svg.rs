@@ -58,13 +58,8 @@ fn marks(out: &mut fmt::Formatter<'_>, drawing: &Drawing, fonts: Fonts, clips: &
                 writeln!(out, "/>")?;
             }
             Mark::Curve { points, pen } => {
-                writeln!(
-                    out,
-                    r#"<path d="M {} C {}"{}/>"#,
-                    Points(&points[..1]),
-                    Points(&points[1..]),
-                    Paint(Color32::TRANSPARENT, *pen)
-                )?;
+                let (start, rest) = (Points(&points[..1]), Points(&points[1..]));
+                writeln!(out, r#"<path d="M {start} C {rest}"{}/>"#, Paint(Color32::TRANSPARENT, *pen))?;
             }
             Mark::Area { points, fill } => {
                 writeln!(out, r#"<polygon points="{}"{}/>"#, Points(points), Paint(*fill, Pen::NONE))?
@@ -72,23 +67,14 @@ fn marks(out: &mut fmt::Formatter<'_>, drawing: &Drawing, fonts: Fonts, clips: &
             Mark::Box { rect, rounding, fill, pen } => {
                 writeln!(out, r#"<rect {} rx="{rounding:.1}"{}/>"#, Bounds(*rect), Paint(*fill, *pen))?
             }
-            Mark::Dot { centre, radius, fill, pen } => {
-                writeln!(
-                    out,
-                    r#"<circle cx="{:.2}" cy="{:.2}" r="{radius:.2}"{}/>"#,
-                    centre.x,
-                    centre.y,
-                    Paint(*fill, *pen)
-                )?;
+            Mark::Dot { centre: Pos2 { x, y }, radius, fill, pen } => {
+                writeln!(out, r#"<circle cx="{x:.2}" cy="{y:.2}" r="{radius:.2}"{}/>"#, Paint(*fill, *pen))?;
             }
             Mark::Text(words) => text(out, words, fonts)?,
             Mark::Clipped { to, inside } => {
-                writeln!(
-                    out,
-                    r#"<clipPath id="{clips}-{index}"><rect {}/></clipPath><g clip-path="url(#{clips}-{index})">"#,
-                    Bounds(*to)
-                )?;
-                marks(out, inside, fonts, &format!("{clips}-{index}"))?;
+                let id = format!("{clips}-{index}");
+                writeln!(out, r#"<clipPath id="{id}"><rect {}/></clipPath><g clip-path="url(#{id})">"#, Bounds(*to))?;
+                marks(out, inside, fonts, &id)?;
                 writeln!(out, "</g>")?;
             }
         }
@@ -121,11 +107,8 @@ fn text_element(
         Align::Center => "middle",
         Align::Max => "end",
     };
-    write!(
-        out,
-        r#"<text x="{x:.2}" y="{baseline:.2}" font-size="{size:.1}" text-anchor="{side}"{}"#,
-        Paint(*colour, Pen::NONE)
-    )?;
+    let paint = Paint(*colour, Pen::NONE);
+    write!(out, r#"<text x="{x:.2}" y="{baseline:.2}" font-size="{size:.1}" text-anchor="{side}"{paint}"#)?;
     if !shifts.is_empty() {
         write!(out, r#" dx="{}""#, shifts.iter().map(|shift| format!("{shift:.2}")).collect::<Vec<_>>().join(" "))?;
     }
@@ -150,14 +133,9 @@ struct Bounds(Rect);
 
 impl fmt::Display for Bounds {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            out,
-            r#"x="{:.2}" y="{:.2}" width="{:.2}" height="{:.2}""#,
-            self.0.left(),
-            self.0.top(),
-            self.0.width(),
-            self.0.height()
-        )
+        let Self(rect) = self;
+        write!(out, r#"x="{:.2}" y="{:.2}" "#, rect.left(), rect.top())?;
+        write!(out, r#"width="{:.2}" height="{:.2}""#, rect.width(), rect.height())
     }
 }
 
@@ -168,13 +146,9 @@ impl fmt::Display for Paint {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut paint = |name: &str, colour: Color32| match colour.to_srgba_unmultiplied() {
             [.., 0] => write!(out, r#" {name}="none""#),
-            [red, green, blue, 255] => write!(out, r##" {name}="#{red:02x}{green:02x}{blue:02x}""##),
             [red, green, blue, alpha] => {
-                write!(
-                    out,
-                    r##" {name}="#{red:02x}{green:02x}{blue:02x}" {name}-opacity="{:.2}""##,
-                    f32::from(alpha) / 255.0
-                )
+                write!(out, r##" {name}="#{red:02x}{green:02x}{blue:02x}""##)?;
+                if alpha < 255 { write!(out, r#" {name}-opacity="{:.2}""#, f32::from(alpha) / 255.0) } else { Ok(()) }
             }
         };
         paint("fill", self.0)?;

@@ -47,7 +47,10 @@ impl Animation {
             cycle,
             nodes,
         });
-        all.filter(|own| own.plot(own.name, Playhead::whole(cycle)).is_none_or(|plot| plot.blank.is_none())).collect()
+        all.filter(|animation| {
+            animation.plot(animation.name, Playhead::whole(cycle)).is_none_or(|plot| plot.blank.is_none())
+        })
+        .collect()
     }
 
     pub fn pages(&self) -> usize {

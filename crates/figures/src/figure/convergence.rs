@@ -68,7 +68,8 @@ pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], 
     let others = crude.into_iter().chain(earlier.iter().map(|run| run.history));
     // A run that is far off would flatten this one.
     let latest = estimates(history).last().map(|(_, interval)| interval.log10_estimate);
-    let is_near = |(_, end): &(f64, Interval)| latest.is_none_or(|own| (end.log10_estimate - own).abs() < MAX_APART);
+    let is_near =
+        |(_, end): &(f64, Interval)| latest.is_none_or(|latest| (end.log10_estimate - latest).abs() < MAX_APART);
     let other_ends = others.filter_map(|history| estimates(history).last()).filter(is_near);
     let work = estimates(history).chain(other_ends.clone()).map(|(work, _)| work);
     let heights = heights(history).chain(other_ends.map(|(_, interval)| interval.log10_estimate));

@@ -82,8 +82,13 @@ impl Drawing {
     pub fn arrow(&mut self, tail: Pos2, tip: Pos2, pen: Pen) {
         let back = (tail - tip).normalized() * (3.0 + 2.5 * pen.width).min(tail.distance(tip));
         self.line([tail, tip + 0.8 * back], pen);
+        self.arrow_head(tip, back, pen.colour);
+    }
+
+    /// `back` leads from the tip to the middle of the base.
+    pub fn arrow_head(&mut self, tip: Pos2, back: Vec2, fill: Color32) {
         let corners = [Vec2::ZERO, back + 0.45 * back.rot90(), back - 0.45 * back.rot90()];
-        self.add(Mark::Area { points: corners.map(|corner| tip + corner).into(), fill: pen.colour });
+        self.add(Mark::Area { points: corners.map(|corner| tip + corner).into(), fill });
     }
 
     /// Adds another drawing, with its origin at `by`.
@@ -119,7 +124,7 @@ impl Drawing {
 
 /// In the bundled font.
 pub fn text_width(words: &str, size: f32) -> f32 {
-    size * words.chars().map(|letter| Face::Sans.measures(letter).map_or(1.0, |own| own.advance)).sum::<f32>()
+    size * words.chars().map(|letter| Face::Sans.measures(letter).map_or(1.0, |measures| measures.advance)).sum::<f32>()
 }
 
 /// As much of `words` as fits a width.

@@ -122,13 +122,8 @@ impl Plot<'_> {
             page.text(start - vec2(4.0, 0.0), Align2::RIGHT_CENTER, label, SMALL, ink);
         }
         page.outline(*frame, 0.0, Pen::new(0.7, ink));
-        page.text(
-            frame.center_bottom() + vec2(0.0, LINE_HEIGHT + 5.0),
-            Align2::CENTER_TOP,
-            &figure.x.label,
-            SMALL,
-            ink,
-        );
+        let below = frame.center_bottom() + vec2(0.0, LINE_HEIGHT + 5.0);
+        page.text(below, Align2::CENTER_TOP, &figure.x.label, SMALL, ink);
         let (at, words) = (pos2(MARGIN, frame.center().y), figure.y.label.clone());
         page.add(Mark::Text(Text { words, at, anchor: Align2::CENTER_TOP, size: SMALL, colour: ink, is_turned: true }));
     }
@@ -174,9 +169,9 @@ impl Plot<'_> {
                 }
             }
             Shape::Tiles { size: [width, height], tiles } => {
-                tiles.iter().for_each(|&[x, y, _]| {
-                    fill([x - width / 2.0, y - height / 2.0], [x + width / 2.0, y + height / 2.0])
-                });
+                for &[x, y, _] in tiles {
+                    fill([x - width / 2.0, y - height / 2.0], [x + width / 2.0, y + height / 2.0]);
+                }
             }
             Shape::Area(corners) => {
                 page.add(Mark::Area { points: corners.iter().map(|&corner| self.at(corner)).collect(), fill: colour })

@@ -13,7 +13,8 @@ impl Figure {
     pub fn or_preview(self, snapshot: &Snapshot) -> Self {
         let (Some(Preview(points)), plan) = (&snapshot.preview, &snapshot.asked) else { return self };
         let (target, span) = (Target::of(plan), points.last().map_or(1.0, |&[time, _]| time));
-        let top = points.iter().map(|&[_, queue]| queue).fold(target.map_or(1.0, |own| own.level as f64), f64::max);
+        let top =
+            points.iter().map(|&[_, queue]| queue).fold(target.map_or(1.0, |target| target.level as f64), f64::max);
         let path = Shape::Line(staircase(points.iter().copied(), plan.scenario.time, f64::INFINITY));
         let level = target.map(|target| Series::new(target.name, Role::Guide, Shape::Level(target.level as f64)));
         let series = level.into_iter().chain([Series::new("nominal", Role::Nominal, path)]).collect();

@@ -25,14 +25,8 @@ impl Series {
     pub fn thickness(&self) -> f32 {
         match (&self.shape, self.role) {
             (Shape::Marks(_), Role::Guide) | (Shape::Line(_), Role::Ghost) => 1.8,
-            (Shape::Marks(_), _) => 3.0,
-            (Shape::Intervals(intervals), _) => {
-                if intervals.len() > 40 {
-                    2.0
-                } else {
-                    3.0
-                }
-            }
+            (Shape::Intervals(intervals), _) if intervals.len() > 40 => 2.0,
+            (Shape::Marks(_) | Shape::Intervals(_), _) => 3.0,
             // These are few, and must show among the marks that gather there.
             (Shape::Crosses(_), Role::Exact | Role::Loss) => 7.0,
             (Shape::Crosses(_), _) => 3.5,

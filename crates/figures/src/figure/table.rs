@@ -84,21 +84,20 @@ impl Series {
 impl Shape {
     /// x, y, low and high.
     pub fn points(&self) -> Vec<[Option<f64>; 4]> {
+        let point = |&[x, y]: &[f64; 2]| [Some(x), Some(y), None, None];
         match self {
-            Self::Line(points) | Self::Marks(points) | Self::Crosses(points) | Self::Bars { bars: points, .. } => {
-                points.iter().map(|&[x, y]| [Some(x), Some(y), None, None]).collect()
-            }
+            Self::Line(points) | Self::Marks(points) | Self::Crosses(points) => points.iter().map(point).collect(),
+            Self::Area(points) | Self::Bars { bars: points, .. } => points.iter().map(point).collect(),
             Self::Band(points) | Self::Rows(points) => {
                 points.iter().map(|&[x, low, high]| [Some(x), None, Some(low), Some(high)]).collect()
             }
             Self::Intervals(intervals) => intervals.iter().map(|interval| interval.map(Some)).collect(),
             Self::Tiles { tiles, .. } => tiles.iter().map(|&[x, y, _]| [Some(x), Some(y), None, None]).collect(),
             Self::Level(y) | Self::Threshold(y) => vec![[None, Some(*y), None, None]],
-            &Self::Callout([x, y]) => vec![[Some(x), Some(y), None, None]],
+            Self::Callout(place) => vec![point(place)],
             Self::Instant(x) => vec![[Some(*x), None, None, None]],
             Self::Region(ends) => ends.map(|x| [Some(x), None, None, None]).into(),
-            Self::Area(corners) => corners.iter().map(|&[x, y]| [Some(x), Some(y), None, None]).collect(),
-            Self::Arrows(arrows) => arrows.iter().flatten().map(|&[x, y]| [Some(x), Some(y), None, None]).collect(),
+            Self::Arrows(arrows) => arrows.iter().flatten().map(point).collect(),
             Self::Missing(places) => places.iter().map(|&x| [Some(x), None, None, None]).collect(),
         }
     }

@@ -81,7 +81,9 @@ impl Formula {
         let down = vec2((width - below.width) / 2.0, axis + gap + below.ascent.max(0.6 * style.size));
         fraction.place(self, up);
         fraction.place(below, down);
-        has_bar.then(|| fraction.draw(vec![pos2(0.5 * gap, axis), pos2(width - 0.5 * gap, axis)], style));
+        if has_bar {
+            fraction.draw(vec![pos2(0.5 * gap, axis), pos2(width - 0.5 * gap, axis)], style);
+        }
         fraction
     }
 
@@ -106,14 +108,18 @@ impl Formula {
         let (em, end) = (style.size, self.width + 0.02 * style.size);
         let rise = (self.ascent - 0.36 * em).max(0.38 * em);
         let drop = (self.descent - 0.1 * em).max(if above.is_some() { 0.3 } else { 0.2 } * em);
-        below.into_iter().for_each(|below| self.place(below, vec2(end, drop)));
-        above.into_iter().for_each(|above| self.place(above, vec2(end, -rise)));
+        if let Some(below) = below {
+            self.place(below, vec2(end, drop));
+        }
+        if let Some(above) = above {
+            self.place(above, vec2(end, -rise));
+        }
         self
     }
 
     /// As the limits of a sum, or as an accent.
     pub(super) fn between(self, below: Option<Self>, above: Option<Self>, style: Style) -> Self {
-        let width = below.iter().chain(&above).fold(self.width, |width, own| own.width.max(width));
+        let width = below.iter().chain(&above).fold(self.width, |width, limit| limit.width.max(width));
         let gap = GAP * style.size;
         let below = below.map(|below| (self.descent + gap + below.ascent, below));
         let above = above.map(|above| (-self.ascent - gap - above.descent, above));
@@ -133,10 +139,10 @@ impl Formula {
             '‾' | '¯' | '_' => &[(0.15, 0.2), (0.95, 0.2)],
             _ => return None,
         };
-        let (mut own, foot) = (self.clone(), -self.ascent - 0.11 * style.size);
+        let (mut accented, foot) = (self.clone(), -self.ascent - 0.11 * style.size);
         let style = Style { role: self.glyphs.first().map_or(style.role, |glyph| glyph.role), ..style };
-        own.draw(shape.iter().map(|&(x, y)| pos2(x * self.width, foot - 0.16 * style.size * y)).collect(), style);
-        Some(own)
+        accented.draw(shape.iter().map(|&(x, y)| pos2(x * self.width, foot - 0.16 * style.size * y)).collect(), style);
+        Some(accented)
     }
 
     /// A bracket that reaches so far above and below the axis.
@@ -164,7 +170,8 @@ impl Formula {
 
     pub(super) fn fenced(self, [open, close]: [Option<char>; 2], style: Style) -> Result<Self, String> {
         let reach = (self.ascent - AXIS * style.size).max(self.descent + AXIS * style.size) + 0.05 * style.size;
-        let fence = |letter: Option<char>| letter.map_or(Ok(Self::default()), |own| Self::fence(own, reach, style));
+        let fence =
+            |letter: Option<char>| letter.map_or(Ok(Self::default()), |letter| Self::fence(letter, reach, style));
         let mut whole = fence(open)?;
         whole.append(self);
         whole.append(fence(close)?);
@@ -173,8 +180,9 @@ impl Formula {
 
     /// `lean` is 0 for a column that is flush left and 1 for one that is flush right. `gap` follows a column.
     pub(super) fn grid(rows: Vec<Vec<Self>>, lean: fn(usize) -> f32, gap: fn(usize) -> f32, style: Style) -> Self {
-        let widest =
-            |column: usize| rows.iter().filter_map(|row| row.get(column)).fold(0.0, |most, own| own.width.max(most));
+        let widest = |column: usize| {
+            rows.iter().filter_map(|row| row.get(column)).fold(0.0, |most, entry| entry.width.max(most))
+        };
         let widths: Vec<f32> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(widest).collect();
         let (mut grid, mut y) = (Self::default(), 0.0);
         for row in rows {

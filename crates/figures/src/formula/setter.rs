@@ -16,7 +16,7 @@ const DEEPEST: usize = 40;
 
 /// What a part is to its neighbours.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Class {
+enum AtomClass {
     Ordinary,
     Operator,
     Binary,
@@ -26,7 +26,7 @@ enum Class {
     Punctuation,
 }
 
-type Part = Result<(Formula, Class), String>;
+type Part = Result<(Formula, AtomClass), String>;
 
 struct Setter<'a> {
     events: Peekable<IntoIter<Event<'a>>>,
@@ -35,7 +35,7 @@ struct Setter<'a> {
 
 pub fn set(events: Vec<Event<'_>>, is_displayed: bool) -> Result<Formula, String> {
     let mut setter = Setter { events: events.into_iter().peekable(), depth: 0 };
-    let formula = setter.row(Style { size: 1.0, is_displayed, is_upright: false, role: None }, Class::Opening)?;
+    let formula = setter.row(Style { size: 1.0, is_displayed, is_upright: false, role: None }, AtomClass::Opening)?;
     if setter.events.peek().is_some() {
         Err(r"& and \\ need an environment such as aligned".into())
     } else {
@@ -44,8 +44,8 @@ pub fn set(events: Vec<Event<'_>>, is_displayed: bool) -> Result<Formula, String
 }
 
 /// In ems.
-fn space_between(left: Class, right: Class) -> f32 {
-    use Class::*;
+fn space_between(left: AtomClass, right: AtomClass) -> f32 {
+    use AtomClass::*;
     match (left, right) {
         (Opening, _) | (_, Closing | Punctuation) | (Relation, Relation) | (Operator, Opening) => 0.0,
         (Relation, _) | (_, Relation) => 0.2,
@@ -57,16 +57,18 @@ fn space_between(left: Class, right: Class) -> f32 {
 
 impl Setter<'_> {
     /// Up to the end of the group, the cell or the line.
-    fn row(&mut self, mut style: Style, mut last: Class) -> Result<Formula, String> {
+    fn row(&mut self, mut style: Style, mut last: AtomClass) -> Result<Formula, String> {
         let mut row = Formula::default();
         while self.events.peek().is_some_and(|event| !matches!(event, Event::End | Event::EnvironmentFlow(_))) {
-            if let Some(Event::StateChange(change)) = self.events.next_if(|own| matches!(own, Event::StateChange(_))) {
+            if let Some(Event::StateChange(change)) =
+                self.events.next_if(|event| matches!(event, Event::StateChange(_)))
+            {
                 style = changed(style, change)?;
                 continue;
             }
             let (part, mut class) = self.part(style)?;
-            if class == Class::Binary && !matches!(last, Class::Ordinary | Class::Closing) {
-                class = Class::Ordinary;
+            if class == AtomClass::Binary && !matches!(last, AtomClass::Ordinary | AtomClass::Closing) {
+                class = AtomClass::Ordinary;
             }
             row.width += if style.size < 1.0 { 0.0 } else { space_between(last, class) };
             row.append(part);
@@ -80,7 +82,7 @@ impl Setter<'_> {
         let part = match self.events.next() {
             _ if self.depth > DEEPEST => Err(format!("it is nested more than {DEEPEST} deep")),
             Some(Event::Content(content)) => symbol(content, style),
-            Some(Event::Begin(grouping)) => Ok((self.group(&grouping, style)?, Class::Ordinary)),
+            Some(Event::Begin(grouping)) => Ok((self.group(&grouping, style)?, AtomClass::Ordinary)),
             Some(Event::Visual(visual)) => self.visual(visual, style),
             Some(Event::Script { ty, position }) => self.scripts(ty, position, style),
             Some(Event::Space { width, .. }) => {
@@ -90,7 +92,7 @@ impl Setter<'_> {
                     DimensionUnit::Ex => width.value / 2.0,
                     _ => width.value / 10.0,
                 });
-                Ok((Formula { width: style.size * ems.clamp(-1.0, 10.0), ..Formula::default() }, Class::Ordinary))
+                Ok((Formula { width: style.size * ems.clamp(-1.0, 10.0), ..Formula::default() }, AtomClass::Ordinary))
             }
             _ => Err("a command or a script lacks its argument".into()),
         };
@@ -104,13 +106,13 @@ impl Setter<'_> {
 
     fn group(&mut self, grouping: &Grouping, style: Style) -> Result<Formula, String> {
         let is_aligned = matches!(grouping, Grouping::Aligned | Grouping::Align { .. } | Grouping::Split);
-        let mut rows = vec![vec![self.row(style, Class::Opening)?]];
+        let mut rows = vec![vec![self.row(style, AtomClass::Opening)?]];
         while let Some(Event::EnvironmentFlow(flow)) = self.events.next() {
             match (flow, rows.last_mut()) {
                 (EnvironmentFlow::Alignment, Some(row)) => {
-                    row.push(self.row(style, if is_aligned { Class::Ordinary } else { Class::Opening })?)
+                    row.push(self.row(style, if is_aligned { AtomClass::Ordinary } else { AtomClass::Opening })?)
                 }
-                _ => rows.push(vec![self.row(style, Class::Opening)?]),
+                _ => rows.push(vec![self.row(style, AtomClass::Opening)?]),
             }
         }
         match *grouping {
@@ -134,7 +136,7 @@ impl Setter<'_> {
             }
             Visual::Negation => return self.part(style).map(|(part, class)| (part.struck_through(style), class)),
         };
-        Ok((formula, Class::Ordinary))
+        Ok((formula, AtomClass::Ordinary))
     }
 
     fn scripts(&mut self, which: ScriptType, position: ScriptPosition, style: Style) -> Part {
@@ -167,20 +169,20 @@ fn changed(style: Style, change: StateChange) -> Result<Style, String> {
 fn symbol(content: Content<'_>, style: Style) -> Part {
     let upright = |text: &str, class| Ok((Formula::letters(text, Face::Upright, style)?, class));
     match content {
-        Content::Text(text) | Content::Number(text) => upright(text, Class::Ordinary),
-        Content::Function(name) => upright(name, Class::Operator),
+        Content::Text(text) | Content::Number(text) => upright(text, AtomClass::Ordinary),
+        Content::Function(name) => upright(name, AtomClass::Operator),
         Content::Ordinary { content, .. } => {
             let is_slanted = !style.is_upright && (content.is_ascii_alphabetic() || content.is_lowercase());
             let face = if is_slanted { Face::Italic } else { Face::Upright };
-            Ok((Formula::letters(&content.to_string(), face, style)?, Class::Ordinary))
+            Ok((Formula::letters(&content.to_string(), face, style)?, AtomClass::Ordinary))
         }
         Content::LargeOp { content, small } => {
             let large = Style { size: style.size * if style.is_displayed && !small { 1.5 } else { 1.0 }, ..style };
-            Ok((Formula::letters(&content.to_string(), Face::Upright, large)?.on_axis(style), Class::Operator))
+            Ok((Formula::letters(&content.to_string(), Face::Upright, large)?.on_axis(style), AtomClass::Operator))
         }
-        Content::BinaryOp { content, .. } => upright(&content.to_string(), Class::Binary),
+        Content::BinaryOp { content, .. } => upright(&content.to_string(), AtomClass::Binary),
         Content::Relation { content, .. } => {
-            upright(&String::from_utf8_lossy(content.encode_utf8_to_buf(&mut [0; 8])), Class::Relation)
+            upright(&String::from_utf8_lossy(content.encode_utf8_to_buf(&mut [0; 8])), AtomClass::Relation)
         }
         Content::Delimiter { content, size, ty } => {
             let reach = size.map_or(0.0, |size| match size {
@@ -190,12 +192,12 @@ fn symbol(content: Content<'_>, style: Style) -> Part {
                 DelimiterSize::BIGG => 1.5,
             });
             let class = match ty {
-                DelimiterType::Open => Class::Opening,
-                DelimiterType::Fence => Class::Ordinary,
-                DelimiterType::Close => Class::Closing,
+                DelimiterType::Open => AtomClass::Opening,
+                DelimiterType::Fence => AtomClass::Ordinary,
+                DelimiterType::Close => AtomClass::Closing,
             };
             Ok((Formula::fence(content, reach * style.size, style)?, class))
         }
-        Content::Punctuation(mark) => upright(&mark.to_string(), Class::Punctuation),
+        Content::Punctuation(mark) => upright(&mark.to_string(), AtomClass::Punctuation),
     }
 }

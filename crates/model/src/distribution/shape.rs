@@ -34,7 +34,7 @@ pub trait Shape {
     }
 
     /// Its form as a mixture of shifted Erlang times, if it has a short one.
-    /// The parts come in a fixed order, with any that have no probability.
+    /// The parts come in a fixed order, with any of probability 0.
     fn parts(&self) -> Option<Vec<Part>> {
         None
     }

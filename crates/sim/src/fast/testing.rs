@@ -10,7 +10,7 @@ pub fn example(name: &str, overrides: &[&str]) -> Resolved {
     Scenario::load(format!("../../scenarios/{name}.toml"), overrides).unwrap().resolve().unwrap()
 }
 
-/// A nominal exponential tilt, reversed by half for recovery.
+/// A constant exponential tilt, reversed by half for recovery.
 pub fn sampling(tilt: Tilt) -> Sampling {
     Sampling {
         recovery: tilt.scaled(-0.5),

@@ -31,11 +31,11 @@ impl Sketch<'_> {
                 + along * thickness * f32::from(leaves)
         };
         let pen = Pen::new(0.8, guide.gamma_multiply(0.7));
-        for (own, &input) in inputs.iter().enumerate() {
-            let crossed = own % side * side + own / side;
-            drawing.line([exit(input), port(0, own, false)], pen);
-            (0..2).for_each(|stage| drawing.line([port(stage, own, true), port(stage + 1, crossed, false)], pen));
-            drawing.line([port(2, own, true), port(2, own, true) + 0.12 * step], pen);
+        for (lane, &input) in inputs.iter().enumerate() {
+            let crossed = lane % side * side + lane / side;
+            drawing.line([exit(input), port(0, lane, false)], pen);
+            (0..2).for_each(|stage| drawing.line([port(stage, lane, true), port(stage + 1, crossed, false)], pen));
+            drawing.line([port(2, lane, true), port(2, lane, true) + 0.12 * step], pen);
         }
         for (stage, name) in ["first", "middle", "last"].into_iter().enumerate() {
             for first in (0..side * side).step_by(side) {

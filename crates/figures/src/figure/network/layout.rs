@@ -64,11 +64,9 @@ impl Layout {
     /// Gives each item without feeders a lane of its own, in an order that keeps a tree untangled.
     fn give_lanes(&mut self, feeders: &[Vec<usize>], beside: &[(usize, usize)], matters: &[bool]) {
         let mut is_end = vec![true; self.places.len()];
-        feeders
-            .iter()
-            .flatten()
-            .chain(beside.iter().map(|(source, _)| source))
-            .for_each(|&feeder| is_end[feeder] = false);
+        for &feeder in feeders.iter().flatten().chain(beside.iter().map(|(source, _)| source)) {
+            is_end[feeder] = false;
+        }
         let mut waiting: Vec<usize> = (0..self.places.len()).rev().filter(|&index| is_end[index]).collect();
         // What cannot affect the target goes last.
         waiting.sort_by_key(|&index| matters.get(index).copied());
@@ -95,9 +93,9 @@ impl Layout {
                 }
             }
             layer.sort_by(|&a, &b| places[a].lane.total_cmp(&places[b].lane));
-            layer
-                .windows(2)
-                .for_each(|pair| places[pair[1]].lane = places[pair[1]].lane.max(places[pair[0]].lane + 1.0));
+            for pair in layer.windows(2) {
+                places[pair[1]].lane = places[pair[1]].lane.max(places[pair[0]].lane + 1.0);
+            }
         }
         self.breadth = places.iter().map(|place| place.lane + 1.0).fold(1.0, f32::max);
         for layer in layers {

@@ -11,6 +11,8 @@ mod survey;
 mod walk;
 mod words;
 
+use std::collections::HashMap;
+
 use emath::{Pos2, Rect, TSTransform, Vec2, pos2, vec2};
 use model::scenario::{Item, Items, Kinded, Network, Scenario, number};
 
@@ -130,63 +132,47 @@ impl Diagram {
             let row = vec![walk.step.kind().into(), Some(walk.steps).into(), walk.step.mean().into()];
             return Table::new(&["step", "steps", "mean"], [row]);
         }
-        let rows = self.network.items().map(|item| {
-            let (kind, name, distribution, count, capacity, rate, load, route) = match item {
-                Item::Node(index) => {
-                    let (node, load) = (&self.network.nodes[index], Some(self.survey.loads[index]));
-                    (
-                        "node",
-                        &node.name,
-                        node.service.kind(),
-                        None,
-                        node.capacity.finite(),
-                        node.service.mean_rate(),
-                        load,
-                        None,
-                    )
-                }
-                Item::Source(index) => {
-                    let source = &self.network.sources[index];
-                    let (distribution, rate) = (source.arrivals.kind(), source.arrivals.mean_rate());
-                    (
-                        "source",
-                        &source.name,
-                        distribution,
-                        Some(source.count),
-                        None,
-                        rate,
-                        None,
-                        Some(source.route.join(" → ")),
-                    )
-                }
-            };
+        let header = "item name law count capacity rate load route x y servers next mean_patience population";
+        let header: Vec<String> = header.split(' ').map(String::from).collect();
+        let row = |item: Item| {
             let [x, y] = <[f32; 2]>::from(self.centre(item)).map(|along| f64::from(along).into());
-            let route = route.as_deref().into();
-            let row = vec![
-                kind.into(),
-                name.as_str().into(),
-                distribution.into(),
-                count.into(),
-                capacity.into(),
-                rate.into(),
-                load.into(),
-                route,
-                x,
-                y,
-            ];
-            [row, self.continuous_cells(item).into()].concat()
-        });
-        let common = ["item", "name", "law", "count", "capacity", "rate", "load", "route", "x", "y"];
-        Table::new(&[&common[..], &["servers", "next", "mean_patience", "population"]].concat(), rows)
+            let mut fields = match item {
+                Item::Node(node) => self.node_fields(node),
+                Item::Source(source) => self.source_fields(source),
+            };
+            fields.extend([("x", x), ("y", y)]);
+            header.iter().map(|column| fields.remove(column.as_str()).unwrap_or_default()).collect()
+        };
+        Table { rows: self.network.items().map(row).collect(), header }
     }
 
-    /// Unlimited servers are left empty, as an unlimited capacity is.
-    fn continuous_cells(&self, item: Item) -> [Cell; 4] {
-        let Item::Node(node) = item else { return std::array::from_fn(|_| Cell::Empty) };
-        let node = &self.network.nodes[node];
+    /// By column. What is unlimited is left empty.
+    fn node_fields(&self, index: usize) -> HashMap<&'static str, Cell> {
+        let node = &self.network.nodes[index];
         let next = node.next.iter().map(|(to, probability)| format!("{to}: {}", number::plain(*probability)));
-        let next = next.reduce(|first, second| format!("{first} | {second}"));
-        let patience = node.patience.as_ref().map(|patience| patience.mean());
-        [node.servers.finite().into(), next.as_deref().into(), patience.into(), node.population.into()]
+        HashMap::from([
+            ("item", "node".into()),
+            ("name", node.name.as_str().into()),
+            ("law", node.service.kind().into()),
+            ("capacity", node.capacity.finite().into()),
+            ("rate", node.service.mean_rate().into()),
+            ("load", self.survey.loads[index].into()),
+            ("servers", node.servers.finite().into()),
+            ("next", next.reduce(|first, second| format!("{first} | {second}")).as_deref().into()),
+            ("mean_patience", node.patience.as_ref().map(|patience| patience.mean()).into()),
+            ("population", node.population.into()),
+        ])
+    }
+
+    fn source_fields(&self, index: usize) -> HashMap<&'static str, Cell> {
+        let source = &self.network.sources[index];
+        HashMap::from([
+            ("item", "source".into()),
+            ("name", source.name.as_str().into()),
+            ("law", source.arrivals.kind().into()),
+            ("count", source.count.into()),
+            ("rate", source.arrivals.mean_rate().into()),
+            ("route", source.route.join(" → ").as_str().into()),
+        ])
     }
 }

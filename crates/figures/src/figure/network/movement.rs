@@ -17,7 +17,7 @@ impl Sketch<'_> {
             let pen = Pen::new(1.0, self.palette.paper());
             drawing.add(Mark::Dot { centre, radius: 4.5 * zoom, fill: self.palette.of(role), pen });
         };
-        let has_fallen = |node: usize| moment.changes.iter().any(|&(own, growth)| own == node && growth < 0);
+        let has_fallen = |node: usize| moment.changes.iter().any(|&(changed, growth)| changed == node && growth < 0);
         let lost_at = survey.is_target.iter().position(|&is_target| is_target).filter(|_| moment.has_lost);
         let entered = moment.changes.iter().filter(|(_, growth)| *growth > 0).map(|&(node, _)| node).chain(lost_at);
         let mut senders = Vec::new();
@@ -27,7 +27,7 @@ impl Sketch<'_> {
                 Item::Node(node) => 3 * u8::from(has_fallen(node)),
                 Item::Source(source) => 1 + u8::from(moment.picture.active[source] > 0),
             };
-            let feeders = survey.links.keys().filter(|(_, own)| *own == to).map(|&(from, _)| from);
+            let feeders = survey.links.keys().filter(|(_, fed)| *fed == to).map(|&(from, _)| from);
             let Some(from) = feeders.max_by_key(likelihood) else { continue };
             let at = along(self.curve(from, to), 0.75 * moment.moved);
             let is_lost = Some(to) == lost_at;

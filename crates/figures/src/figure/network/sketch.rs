@@ -1,7 +1,7 @@
 //! Draws a placed network. Details drop out as it gets smaller.
 
 use ecolor::Color32;
-use emath::{Align2, Pos2, Rect, Vec2, pos2, vec2};
+use emath::{Align2, Pos2, Rect, pos2, vec2};
 use model::distribution::Distribution;
 use model::notation;
 use model::scenario::{Choice, Item, Items, Kinded, number};
@@ -35,15 +35,13 @@ impl Sketch<'_> {
         self.highlight_routes(&mut drawing);
         for hot in [false, true] {
             for (&(from, to), _) in survey.links.iter().filter(|(_, is_hot)| **is_hot == hot) {
-                self.link(
-                    &mut drawing,
-                    from,
-                    to,
-                    Pen::new(if hot { 2.0 } else { 1.0 }, self.colour(hot, survey.matters[to])),
-                );
+                let pen = Pen::new(if hot { 2.0 } else { 1.0 }, self.colour(hot, survey.matters[to]));
+                self.link(&mut drawing, from, to, pen);
             }
         }
-        network.fabric.into_iter().for_each(|fabric| self.fabric(&mut drawing, fabric));
+        if let Some(fabric) = network.fabric {
+            self.fabric(&mut drawing, fabric);
+        }
         let in_view = self.placement.area.expand2(self.zoom() * PITCH);
         for item in network.items().filter(|&item| in_view.intersects(self.rect(item))) {
             if self.selection.contains(&item) {
@@ -90,17 +88,15 @@ impl Sketch<'_> {
         self.placement.curve(self.diagram.layout.index(from), to)
     }
 
-    /// The probability of each branch that leaves something to probability, on its link.
+    /// The probability of each branch that leaves something to chance, on its link.
     fn branch_labels(&self, drawing: &mut Drawing) {
         let size = (10.5 * self.zoom()).clamp(9.0, 14.0);
         for (from, branches) in self.diagram.survey.routing.next.iter().enumerate() {
             for &(to, probability) in branches.iter().filter(|(_, probability)| *probability < 1.0) {
                 let (at, words) = (along(self.curve(Item::Node(from), to), 0.5), number::rounded(probability, 4));
                 if self.placement.area.contains(at) {
-                    drawing.fill(
-                        Rect::from_center_size(at, vec2(text_width(&words, size) + 4.0, size + 2.0)),
-                        self.palette.paper(),
-                    );
+                    let room = vec2(text_width(&words, size) + 4.0, size + 2.0);
+                    drawing.fill(Rect::from_center_size(at, room), self.palette.paper());
                     drawing.text(at, Align2::CENTER_CENTER, words, size, self.palette.text());
                 }
             }
@@ -118,8 +114,7 @@ impl Sketch<'_> {
         drawing.add(Mark::Curve { points, pen });
         if self.placement.camera.is_some() {
             let back = (points[2] - points[3]).normalized() * 8.0 * self.zoom().min(1.2);
-            let corners = [Vec2::ZERO, back + 0.45 * back.rot90(), back - 0.45 * back.rot90()];
-            drawing.add(Mark::Area { points: corners.map(|corner| points[3] + corner).into(), fill: pen.colour });
+            drawing.arrow_head(points[3], back, pen.colour);
         }
     }
 
@@ -145,7 +140,7 @@ impl Sketch<'_> {
         let colour = self.colour(survey.carries_measured[node], survey.matters[node]);
         drawing.fill(rect, self.palette.paper());
         let spec = &self.diagram.network.nodes[node];
-        let divided = self.moment.and_then(|moment| moment.picture.buffers.iter().find(|(own, _)| *own == node));
+        let divided = self.moment.and_then(|moment| moment.picture.buffers.iter().find(|(owner, _)| *owner == node));
         let (buffers, is_wide) = (spec.buffers.len().max(1), rect.width() > rect.height());
         for buffer in 0..buffers {
             let [from, to] = [buffer, buffer + 1].map(|edge| edge as f32 / buffers as f32);
@@ -164,23 +159,15 @@ impl Sketch<'_> {
                 drawing.outline(part(0.0), 0.0, Pen::new(0.8, colour));
                 if part(0.0).height() >= 10.0 && is_wide {
                     let name = shortened(&spec.buffers[buffer], 9.5, rect.width());
-                    drawing.text(
-                        part(0.0).left_center() + vec2(3.0, 0.0),
-                        Align2::LEFT_CENTER,
-                        name,
-                        9.5,
-                        self.palette.text(),
-                    );
+                    let at = part(0.0).left_center() + vec2(3.0, 0.0);
+                    drawing.text(at, Align2::LEFT_CENTER, name, 9.5, self.palette.text());
                 }
             }
         }
         let is_faulty = survey.faults.contains_key(&Item::Node(node));
         let plain = if survey.is_target[node] { Pen::new(2.4, self.palette.text()) } else { Pen::new(1.2, colour) };
-        drawing.outline(
-            rect,
-            2.0,
-            if is_faulty { Pen { colour: self.palette.of(Role::Wrong), ..plain } } else { plain },
-        );
+        let colour = if is_faulty { self.palette.of(Role::Wrong) } else { plain.colour };
+        drawing.outline(rect, 2.0, Pen { colour, ..plain });
     }
 
     /// A dot for each copy, filled while it is on. Of a large source, a sample of the copies stands for all.
@@ -243,13 +230,8 @@ impl Sketch<'_> {
         if let (None, Item::Node(node)) = (self.placement.camera, item) {
             let words = fault.cloned().unwrap_or_else(|| self.occupancy(node));
             if is_target && rect.width() >= 60.0 && network.fabric.is_none() {
-                drawing.text(
-                    rect.right_center() + vec2(10.0, 0.0),
-                    Align2::LEFT_CENTER,
-                    words,
-                    13.0,
-                    if fault.is_some() { wrong } else { ink },
-                );
+                let colour = if fault.is_some() { wrong } else { ink };
+                drawing.text(rect.right_center() + vec2(10.0, 0.0), Align2::LEFT_CENTER, words, 13.0, colour);
             }
         }
         if !self.has_labels() {
@@ -289,13 +271,8 @@ impl Sketch<'_> {
         let overhang = (text_width(&name, size) - (rect.width() - aside)).max(0.0) * f32::from(service.is_some());
         drawing.text(rect.center_top() - vec2((aside + overhang) / 2.0, 4.0), Align2::CENTER_BOTTOM, name, size, ink);
         let (words, colour) = fault.map_or((&detail, ink), |fault| (fault, wrong));
-        drawing.text(
-            rect.center_bottom() + vec2(0.0, 4.0),
-            Align2::CENTER_TOP,
-            words,
-            size * (0.9 * width / text_width(words, size)).min(1.0),
-            colour,
-        );
+        let fitting_size = size * (0.9 * width / text_width(words, size)).min(1.0);
+        drawing.text(rect.center_bottom() + vec2(0.0, 4.0), Align2::CENTER_TOP, words, fitting_size, colour);
         if let Item::Node(node) = item
             && let Some(extras) = self.diagram.extras(node)
         {

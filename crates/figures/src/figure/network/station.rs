@@ -42,7 +42,7 @@ impl Sketch<'_> {
         let (queue, servers) = (self.queue(node).map_or(0, u64::from), spec.servers.finite().unwrap_or(u64::MAX));
         let (served, places) = (queue.min(servers), self.full_scale(node).saturating_sub(servers));
 
-        let divided = self.moment.and_then(|moment| moment.picture.buffers.iter().find(|(own, _)| *own == node));
+        let divided = self.moment.and_then(|moment| moment.picture.buffers.iter().find(|(owner, _)| *owner == node));
         let rows = spec.buffers.len().max(1);
         for row in 0..rows * usize::from(places > 0) {
             let [top, bottom] = [row, row + 1].map(|edge| room.top() + room.height() * edge as f32 / rows as f32);

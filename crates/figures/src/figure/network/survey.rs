@@ -90,7 +90,9 @@ impl Survey {
         let is_slotted = self.time == Time::Slotted;
         let mut faults: Vec<_> =
             self.routing.in_cycle().into_iter().map(|is| (is && is_slotted).then_some("in a cycle")).collect();
-        self.routing.traps().into_iter().flatten().for_each(|node| faults[node] = Some("loop with no way out"));
+        for node in self.routing.traps().into_iter().flatten() {
+            faults[node] = Some("loop with no way out");
+        }
         faults
     }
 

@@ -55,7 +55,7 @@ impl Diagram {
         let held = match (queue, room) {
             (Some(queue), Some(room)) => format!("{queue}/{room}"),
             (Some(queue), None) => {
-                match self.target.filter(|own| self.survey.is_target[node] && own.level >= queue.into()) {
+                match self.target.filter(|target| self.survey.is_target[node] && target.level >= queue.into()) {
                     Some(target) => format!("{queue} of {}", target.level),
                     None => format!("{queue} here"),
                 }

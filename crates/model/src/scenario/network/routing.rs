@@ -237,7 +237,7 @@ impl Routing {
         self.closed_loops().into_iter().filter(|members| is_entered[members[0]]).collect()
     }
 
-    /// The same ways as routes alone, if `next` leaves nothing to probability and there is no cycle.
+    /// The same ways as routes alone, if `next` leaves nothing to chance and there is no cycle.
     pub fn folded(&self) -> Option<Self> {
         let is_chain =
             |node: usize| self.next[node].is_empty() || (self.next[node].len() == 1 && self.leaving(node) == 0.0);
