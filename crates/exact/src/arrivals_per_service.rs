@@ -2,6 +2,7 @@
 
 use model::distribution::{Distribution, Part};
 use model::scenario::lattice;
+use model::search::bisect;
 use statrs::function::factorial::ln_factorial;
 
 use super::{Budget, Declined};
@@ -74,12 +75,8 @@ pub fn reaches_far_enough(kernel: &Kernel, loss_run: usize) -> bool {
         let terms = outcomes.iter().filter(|outcome| outcome.cells >= from);
         terms.map(|outcome| (outcome.probability.ln() + (outcome.cells as f64 - 1.0) * log_z).exp()).sum()
     };
-    let (mut low, mut high) = (0.0, 100.0);
-    for _ in 0..30 {
-        let middle = f64::midpoint(low, high);
-        *(if tilted(0, middle) < 1.0 { &mut low } else { &mut high }) = middle;
-    }
-    tilted(max_cells.saturating_sub(loss_run), low) < 1e-14
+    let log_z = bisect([0.0, 100.0], 30, |log_z| tilted(0, log_z) >= 1.0).low;
+    tilted(max_cells.saturating_sub(loss_run), log_z) < 1e-14
 }
 
 /// Gaps on a lattice, at a constant server. Phase 1 + x has the next cell x units of the lattice away.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use model::parameter::Choice;
 use model::scenario::{KeyPath, MethodKind, Refusal, Resolved, RunSettings, Scenario};
+use model::stream::numbers;
 use serde_json::{Value, json};
 
 use crate::adaptive_splitting::AdaptiveSplitting;
@@ -17,7 +18,6 @@ use crate::reversal::Reversal;
 use crate::siegmund::Siegmund;
 use crate::splitting::{Levels, Splitting};
 use crate::state_dependent::StateDependent;
-use crate::stats::REPLICATIONS;
 use crate::zero_variance::ZeroVariance;
 
 /// The likeliest to work come first. Of those of one kind, the first that applies is meant.
@@ -115,7 +115,7 @@ impl Plan {
         let mut scenario = Scenario { run, ..self.scenario.clone() };
         scenario.method.kind = MethodKind::Crude;
         scenario.method.refinements.indirect = false;
-        let launch = Launch { first_stream: REPLICATIONS as u64, ..self.launch };
+        let launch = Launch { first_stream: numbers::CRUDE_RIVAL, ..self.launch };
         Self::prepare(scenario, self.problem.clone(), &Crude, launch)
     }
 

@@ -2,13 +2,14 @@
 //!
 //! This crate is internal to `rarelab`, and no part of its public interface: any release may change it.
 
-pub mod convex;
 pub mod distribution;
 pub mod linear;
 pub mod measure;
 pub mod notation;
 pub mod parameter;
+pub mod pieces;
 pub mod platform;
 pub mod process;
 pub mod scenario;
+pub mod search;
 pub mod stream;

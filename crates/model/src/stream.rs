@@ -1,4 +1,4 @@
-//! A stream of random numbers.
+//! Streams of random numbers, and what each stream of a seed is for.
 
 use rand::distr::Distribution;
 use rand::{Rng, RngExt, SeedableRng};
@@ -6,6 +6,34 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::Exp1;
 
 const BATCH: usize = 64;
+
+/// The number of each stream of a seed, or of the first in a block. They keep apart what has to be independent.
+/// Changing one changes the digits that a seed gives.
+pub mod numbers {
+    /// The streams in a block of replications, one for each.
+    pub const BLOCK: usize = 64;
+
+    /// The block of the crude simulation that is run for comparison. A run's own block starts at 0.
+    pub const CRUDE_RIVAL: u64 = BLOCK as u64;
+    /// The search for splitting's thresholds, counted from a run's first stream.
+    pub const EXPLORATION: usize = 2 * BLOCK;
+    /// The lengths of a run's rounds, counted from its first stream.
+    pub const SCHEDULE: usize = 3 * BLOCK;
+    /// The n-th pilot of `auto`, from 1, has its first stream at n times this.
+    pub const PILOT: u64 = 1 << 10;
+    /// The n-th update of a tuner has its first stream at this plus n.
+    pub const TUNER: u64 = 1 << 20;
+    /// The run at θ* with which annealing compares its trials.
+    pub const TUNER_REFERENCE: u64 = 1 << 21;
+    /// Every tile of a heat map, so that neighbours differ by their tilt and not by chance.
+    pub const HEAT_MAP: u64 = 1 << 22;
+    /// The path on which the length of the warm-up is checked.
+    pub const SETTLING: u64 = 1 << 30;
+    /// The moves that are shown before a run starts.
+    pub const PREVIEW: u64 = SETTLING + 1;
+    /// What a method learns before it counts. A pilot of `auto` and a run share it, so the run can take that over.
+    pub const LEARNING: u64 = 1 << 31;
+}
 
 /// One of the 2⁶⁴ ChaCha streams of a seed. Exponentials are made in batches, outside the hot loops.
 #[derive(Clone)]
@@ -54,6 +82,31 @@ impl Stream {
     #[inline]
     pub fn uniform(&mut self) -> f64 {
         self.generator.random()
+    }
+
+    /// A place among weights that add up to `total`, each as likely as its weight. There is none if no weight is above 0.
+    #[inline(always)]
+    pub fn pick(&mut self, weights: impl IntoIterator<Item = f64>, total: f64) -> Option<usize> {
+        let mut mark = total * self.uniform();
+        let mut last_possible = None;
+        for (place, weight) in weights.into_iter().enumerate() {
+            mark -= weight;
+            if mark < 0.0 {
+                return Some(place);
+            }
+            if weight > 0.0 {
+                last_possible = Some(place);
+            }
+        }
+        // Rounding has left the mark just past the end.
+        last_possible
+    }
+
+    /// One of some items, each as likely as its weight.
+    pub fn pick_item<T>(&mut self, mut weighted: impl Iterator<Item = (f64, T)> + Clone) -> Option<T> {
+        let weights = weighted.clone().map(|(weight, _)| weight);
+        let place = self.pick(weights.clone(), weights.sum())?;
+        weighted.nth(place).map(|(_, item)| item)
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use model::distribution::Distribution;
 use model::parameter::Amount;
+use model::search::bisect;
 
 use super::{exponential_rate, is_patient_line};
 use crate::lanes::Lanes;
@@ -49,11 +50,13 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Job<'a>> {
 
 /// ln σ and 1 − σ, each to its own relative accuracy.
 fn root(gap: &Distribution, rate: f64) -> Option<(f64, f64)> {
-    let (mut low, mut high) = (0.0, 1.0);
-    for _ in 0..64 {
-        let middle = f64::midpoint(low, high);
-        *(if -gap.log_mgf(-rate * middle)?.exp_m1() > middle { &mut low } else { &mut high }) = middle;
-    }
-    let log_ratio = gap.log_mgf(-rate * high)?;
-    (gap.parts().is_some() || log_ratio > QUADRATURE_RANGE).then_some((log_ratio, high))
+    let mut is_defined = true;
+    let idle = bisect([0.0, 1.0], 64, |idle| {
+        let log_ratio = gap.log_mgf(-rate * idle);
+        is_defined &= log_ratio.is_some();
+        log_ratio.is_none_or(|log_ratio| -log_ratio.exp_m1() <= idle)
+    })
+    .high;
+    let log_ratio = gap.log_mgf(-rate * idle).filter(|_| is_defined)?;
+    (gap.parts().is_some() || log_ratio > QUADRATURE_RANGE).then_some((log_ratio, idle))
 }

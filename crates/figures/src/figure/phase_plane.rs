@@ -4,6 +4,7 @@ use methods::plan::Plan;
 use methods::replication::{CyclePair, Frame, Point};
 use methods::run::Snapshot;
 use model::scenario::Resolved;
+use model::search::bisect;
 use sim::Picture;
 
 use super::trajectory::phase_style;
@@ -122,10 +123,7 @@ impl Plane<'_> {
                 let turn = f64::from(step) / 32.0;
                 let (across, up) = ((2.0 - 2.0 * turn).min(1.0), (2.0 * turn).min(1.0));
                 let along = |share: f64| [1.12 * share * across * self.reach[0], 1.12 * share * up * self.reach[1]];
-                let (_, high) = (0..16).fold((0.0, 1.0), |(low, high), _| {
-                    let middle = f64::midpoint(low, high);
-                    if self.importance(along(middle)) < threshold { (middle, high) } else { (low, middle) }
-                });
+                let high = bisect([0.0, 1.0], 16, |share| self.importance(along(share)) >= threshold).high;
                 (high < 1.0).then(|| along(high))
             };
             Series::new("threshold", Role::Guide, Shape::Line((0..=32).filter_map(crossing).collect()))

@@ -8,6 +8,7 @@ use methods::plan::Plan;
 use methods::replication::Effort;
 use model::parameter::number;
 use model::scenario::{MAX_THRESHOLDS, MethodKind, Scenario, TiltForm};
+use model::stream::numbers;
 
 use super::landscape::TUNERS;
 use super::{Findings, Lab, Settings, Stop};
@@ -16,7 +17,6 @@ use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
 const TILT_SIDE: usize = 20;
 /// The map is drawn coarsely first. For each pass: the tiles along the side of a block, and the cycles of a block.
 const TILT_PASSES: [(usize, u64); 3] = [(4, 25), (2, 100), (1, 400)];
-const STREAM: u64 = 1 << 22;
 /// An estimate below this share of the one at θ* is marked as too low.
 const TOO_LOW: f64 = 0.3;
 
@@ -115,7 +115,7 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
             &tuned_parameters,
             &[tuned_parameters.optimal()],
             (pass as u64 + 1).pow(2) * cycles,
-            STREAM,
+            numbers::HEAT_MAP,
             &lab.halt,
             effort,
         )?;
@@ -124,7 +124,7 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
         for (batch, corners) in blocks.chunks(TILT_SIDE / block).enumerate() {
             let points: Vec<Vec<f64>> = corners.iter().map(|&corner| with(map.centre(corner, block))).collect();
             for (&corner, seen) in
-                corners.iter().zip(observe(&tuned_parameters, &points, cycles, STREAM, &lab.halt, effort)?)
+                corners.iter().zip(observe(&tuned_parameters, &points, cycles, numbers::HEAT_MAP, &lab.halt, effort)?)
             {
                 let tile = match seen {
                     None => Tile::TooFewHits,

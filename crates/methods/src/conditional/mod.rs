@@ -9,10 +9,10 @@ mod walk;
 
 use std::sync::Arc;
 
-use model::convex;
 use model::distribution::Distribution;
 use model::parameter::Kinded;
 use model::scenario::{MethodKind, Scenario};
+use model::search;
 
 use big_jump::log_truncated_mgf;
 
@@ -75,7 +75,7 @@ impl Prepared for AllButTheLargest {
         let log_bound = |&threshold: &f64| {
             let (mean, most) = (queue.service.mean(), big_jump::moderate(threshold));
             let log_mgf = log_truncated_mgf(|x| residual_tail(queue, x), mean, most);
-            let rate = convex::last_below(|t| Some(queue.load().ln() + log_mgf(t)), 0.0, mean.recip());
+            let rate = search::convex_root(|t| Some(queue.load().ln() + log_mgf(t)), mean.recip());
             -rate.unwrap_or(0.0) * (threshold - if queue.counts_service { most } else { 0.0 })
         };
         big_jump::doubts(queue.thresholds.iter().map(log_bound).collect())

@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use model::convex;
 use model::scenario::RandomWalk;
+use model::search;
 
 use super::big_jump::{self, log_truncated_mgf};
 use crate::doubts::{Doubts, Symptoms};
@@ -32,7 +32,7 @@ impl Prepared for AllButTheLargest {
             Some(step) => {
                 let log_mgf = log_truncated_mgf(|x| step.survival(x), step.mean(), big_jump::moderate(bar));
                 let bound = |t: f64| walk.sum.steps as f64 * log_mgf(t) - t * bar;
-                bound(convex::least(|t| Some(bound(t)), step.mean().recip()))
+                bound(search::convex_minimum(|t| Some(bound(t)), step.mean().recip()))
             }
             None => walk.log_bound(walk.theta_star(bar), bar).unwrap_or(0.0),
         };

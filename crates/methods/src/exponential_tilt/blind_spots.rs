@@ -4,6 +4,7 @@ use model::distribution::Distribution;
 use model::parameter::{Time, number};
 use model::process::{Bias, CountingDistribution, OnOff, Renewal, Tilt, counted_distribution};
 use model::scenario::{Arrivals, Cycles, MAX_THETA, Recovery, Resolved, Source, SwitchRule};
+use model::search::{bisect_log, minimum};
 
 use super::OneTilt;
 use crate::doubts::rare_steps::{self, RareStep};
@@ -218,11 +219,7 @@ fn tail_of_sum(decays: &[f64], count: f64) -> f64 {
 
 /// Where a condition starts to hold, to a part in a thousand.
 fn min_theta(holds: impl Fn(f64) -> bool) -> Option<f64> {
-    let bisect = |(low, high): (f64, f64), _| {
-        let middle = (low * high).sqrt();
-        if holds(middle) { (low, middle) } else { (middle, high) }
-    };
-    holds(MAX_THETA).then(|| (0..15).fold((1e-9, MAX_THETA), bisect).1)
+    holds(MAX_THETA).then(|| bisect_log([1e-9, MAX_THETA], 15, holds).high)
 }
 
 impl BlindSpot {
@@ -281,15 +278,11 @@ fn has_infinite_variance(one_tilt: &OneTilt) -> bool {
         arriving.sum::<f64>() + service.cumulant(-shift - sign * tilt.service)
     };
     let holding = |shift: f64| total(shift, -1.0);
-    let (mut low, mut high) = (0.0, (2.0 * tilt.strongest()).min(MAX_THETA));
-    for _ in 0..40 {
-        let [left, right] = [low + 0.4 * (high - low), high - 0.4 * (high - low)];
-        if holding(left) > holding(right) { low = left } else { high = right }
-    }
+    let level = minimum([0.0, (2.0 * tilt.strongest()).min(MAX_THETA)], 43, holding);
     let step = 0.01 * tilt.strongest();
-    let variance = (holding(low + step) + holding(low - step) - 2.0 * holding(low)) / (step * step);
+    let variance = (holding(level + step) + holding(level - step) - 2.0 * holding(level)) / (step * step);
     let momentum = sources.iter().map(|(_, distribution, theta)| distribution.momentum(*theta)).fold(0.0, f64::max);
     let confinement =
         0.5 * variance * (std::f64::consts::PI / (one_tilt.problem.capacity() as f64 + 1.0 + momentum)).powi(2);
-    total(0.0, 1.0) + holding(low) > confinement
+    total(0.0, 1.0) + holding(level) > confinement
 }

@@ -1,7 +1,7 @@
 //! A line of like switches, and what the theory of large deviations says about it.
 
-use model::convex;
 use model::process::{CountingDistribution, OnOff};
+use model::search;
 
 use super::past::Sources;
 use crate::replication::Effort;
@@ -76,7 +76,7 @@ impl Design {
             let Worth { rate, slope } = self.worths(decay).nth(hops - 1)?;
             (self.background_cumulant(decay) < decay).then(|| self.tagged.cumulant(slope) - f64::from(rate) * slope)
         };
-        convex::last_below(cumulant, 0.0, 1e-3).filter(|&decay| decay > 1e-6)
+        search::convex_root(cumulant, 1e-3).filter(|&decay| decay > 1e-6)
     }
 
     fn highest_queue(&self) -> f64 {

@@ -21,7 +21,7 @@ use model::measure::Quantity;
 use model::parameter::Choice;
 use model::process::OnOff;
 use model::scenario::{MethodKind, MethodSettings, Scenario, Strength, TiltForm, Tuner};
-use model::stream::Stream;
+use model::stream::{Stream, numbers};
 use serde_json::{Value, json};
 use sim::Phase;
 use sim::fast::slotted::SwitchRow;
@@ -36,8 +36,6 @@ use crate::problem::{NetworkProblem, Problem};
 use crate::replication::{CyclePair, Effort, Halt, Halted};
 use crate::splitting::Levels;
 
-/// The same for a pilot of `auto` as for a run.
-const REHEARSAL_STREAM: u64 = 1 << 31;
 /// The tables and the pilot grow with these.
 const MAX_DEPTH: f64 = 300.0;
 const LONGEST_WINDOW: f64 = 1e5;
@@ -102,7 +100,7 @@ impl Method for HopByHop {
 impl Prepared for Subject {
     fn begin(self: Arc<Self>, launch: Launch) -> Stage {
         let line = Line::new(self.design.clone(), self.theory.clone());
-        let pilot = TiltPilot::new(line, &self.thresholds, Stream::new(launch.seed, REHEARSAL_STREAM));
+        let pilot = TiltPilot::new(line, &self.thresholds, Stream::new(launch.seed, numbers::LEARNING));
         Stage::Pilot(Box::new(Learning { subject: self, pilot: Some(pilot), launch }))
     }
 

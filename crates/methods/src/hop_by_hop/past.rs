@@ -95,12 +95,7 @@ impl Sources {
 
     /// Draws a past by one of the `ways`, and returns its log likelihood ratio. `room` is summed over the slots.
     pub fn draw(&self, ways: &[Way], room: &[i32], past: &mut Past, stream: &mut Stream) -> f64 {
-        let mut left = stream.uniform();
-        let is_drawn = |way: &&Way| {
-            left -= way.probability;
-            left < 0.0
-        };
-        let way = ways.iter().find(is_drawn).unwrap_or(&ways[0]);
+        let way = &ways[stream.pick(ways.iter().map(|way| way.probability), 1.0).unwrap_or(0)];
         let tilt = &self.tilts[way.tilt];
         let (mut moves, mut on, mut cells) = (&tilt.moves, tilt.start.stationary(stream), 0);
         let (mut next_level, momentum) = (self.height(0) as i32, self.momentum);

@@ -1,8 +1,8 @@
 //! The tail of a sum of independent steps, on which four methods show their ideas in the simplest form.
 
-use model::convex;
 use model::measure::Quantity;
 use model::scenario::RandomWalk;
+use model::search;
 
 use crate::replication::{Cuts, TracePoint};
 
@@ -38,7 +38,7 @@ impl Walk {
         if bar <= *steps as f64 * step.mean() || step.has_heavy_tail() {
             return 0.0;
         }
-        convex::least(|theta| self.log_bound(theta, bar), step.variance().sqrt().recip())
+        search::convex_minimum(|theta| self.log_bound(theta, bar), step.variance().sqrt().recip())
     }
 
     /// What the plots show of a walk after so many steps.

@@ -20,7 +20,7 @@ use crate::doubts::{Doubts, Symptoms};
 use crate::method::{Launch, Method, Paths, Preparation, Prepared, Stage, Traits, View, refuse};
 use crate::problem::{NetworkProblem, Problem};
 use crate::replication::{Halted, Sampler, TracePoint, Trial};
-use crate::shared::{Jackson, pick};
+use crate::shared::Jackson;
 
 /// The share of paths that may be counted as hits, though they would have climbed back to the level.
 const NEGLIGIBLE: f64 = 1e-5;
@@ -213,7 +213,7 @@ impl Backwards {
             from += usize::from(below <= mark);
         }
         let to = match stations.get(from) {
-            None => pick(stations.iter().map(|station| station.outside_rate), self.arrival_rate, stream),
+            None => stream.pick(stations.iter().map(|station| station.outside_rate), self.arrival_rate),
             Some(station) => {
                 lengths[from] -= 1;
                 counts.all -= 1;
@@ -224,7 +224,7 @@ impl Backwards {
                     [(only, 1.0)] => Some(only),
                     ref ways => {
                         let shares = ways.iter().map(|way| way.1).chain([1.0]);
-                        pick(shares, 1.0, stream).and_then(|way| Some(ways.get(way)?.0))
+                        stream.pick(shares, 1.0).and_then(|way| Some(ways.get(way)?.0))
                     }
                 }
             }

@@ -6,7 +6,7 @@ use model::parameter::number;
 use model::stream::Stream;
 
 use crate::problem::NetworkProblem;
-use crate::shared::{Jackson, Station, pick};
+use crate::shared::{Jackson, Station};
 use crate::stats::LogSum;
 
 /// Of the table of normalising constants.
@@ -184,12 +184,12 @@ impl ProductForm {
             let (factor, before, whole) =
                 (&self.factors[station], &self.log_constants[row - 1], self.log_constants[row][left]);
             let shares = (0..=left).map(|own| (factor.log(own) + before[left - own] - whole).exp());
-            let own = pick(shares, 1.0, stream).unwrap_or(0);
+            let own = stream.pick(shares, 1.0).unwrap_or(0);
             (lengths[station], left) = (own as u32, left - own);
         }
         lengths[self.watched[0]] = left as u32;
         for Unwatched { station, probabilities, .. } in &self.unwatched {
-            let listed = pick(probabilities.iter().copied(), 1.0, stream).unwrap_or(0);
+            let listed = stream.pick(probabilities.iter().copied(), 1.0).unwrap_or(0);
             let has_more = listed + 1 == probabilities.len();
             let more = if has_more { stream.exponential() / -self.factors[*station].log_load } else { 0.0 };
             lengths[*station] = listed as u32 + more.min(1e9) as u32;
@@ -199,7 +199,7 @@ impl ProductForm {
     /// Draws where that customer comes from, if not from outside, and where it goes.
     pub fn draw_entrance(&self, stream: &mut Stream) -> (Option<usize>, usize) {
         let rates = self.entrances.iter().map(|entrance| entrance.2);
-        let (from, to, _) = self.entrances[pick(rates, self.entrance_rate, stream).unwrap_or(0)];
+        let (from, to, _) = self.entrances[stream.pick(rates, self.entrance_rate).unwrap_or(0)];
         (from, to)
     }
 }

@@ -2,6 +2,7 @@
 
 use model::parameter::number;
 use model::scenario::RunSettings;
+use model::stream::numbers;
 use rayon::prelude::*;
 
 use crate::plan::Plan;
@@ -67,7 +68,7 @@ impl PilotSelection {
             plan.promising()
         };
         let pilots = plans.into_iter().zip(1..).map(|(mut plan, number)| {
-            plan.launch.first_stream = number << 10;
+            plan.launch.first_stream = number * numbers::PILOT;
             plan.scenario.run = RunSettings { precision: 0.0, max_steps, max_rounds: None, ..*run };
             Experiment::new(plan.into(), Default::default())
         });

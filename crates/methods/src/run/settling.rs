@@ -1,6 +1,6 @@
 //! The warm-up of a network that no formula covers, from how fast one long path forgets its past.
 
-use model::stream::Stream;
+use model::stream::{Stream, numbers};
 use sim::engine::{Simulation, State};
 
 use crate::method::{Pilot, Stage};
@@ -8,7 +8,6 @@ use crate::problem::NetworkProblem;
 use crate::replication::{Effort, Halt, Halted};
 use crate::splitting::Levels;
 
-const STREAM: u64 = 1 << 30;
 const SAMPLES: usize = 512;
 /// The path must last so many correlation times, unless that takes more moves than this.
 const ENOUGH_MEMORIES: f64 = 40.0;
@@ -28,7 +27,7 @@ pub struct Settling {
 
 impl Settling {
     pub fn new(problem: &NetworkProblem, seed: u64) -> Self {
-        let (simulation, mut stream) = (problem.simulation(false), Stream::new(seed, STREAM));
+        let (simulation, mut stream) = (problem.simulation(false), Stream::new(seed, numbers::SETTLING));
         let (state, spacing) = (simulation.start(&mut stream), 2.0 * simulation.grain());
         Self { simulation, state, stream, spacing, series: Default::default(), to_next_sample: spacing }
     }

@@ -4,7 +4,6 @@ use model::distribution::{Distribution, Exponential};
 use model::measure::{Overflow, Quantity};
 use model::parameter::Time;
 use model::scenario::Resolved;
-use model::stream::Stream;
 
 use crate::problem::NetworkProblem;
 use crate::replication::TracePoint;
@@ -39,20 +38,6 @@ impl Station {
     pub fn departure_rate(&self, length: u32) -> f64 {
         self.service_rate * f64::from(length.min(self.servers))
     }
-}
-
-/// A place among some rates that add up to `total`, each as likely as its size.
-#[inline(always)]
-pub fn pick(rates: impl Iterator<Item = f64>, total: f64, stream: &mut Stream) -> Option<usize> {
-    let mut left = total * stream.uniform();
-    let mut last_possible = None;
-    for (place, rate) in rates.enumerate().filter(|(_, rate)| *rate > 0.0) {
-        (left, last_possible) = (left - rate, Some(place));
-        if left < 0.0 {
-            break;
-        }
-    }
-    last_possible
 }
 
 impl Jackson {

@@ -3,5 +3,5 @@
 mod jackson;
 mod single_queue;
 
-pub use jackson::{Jackson, Station, pick};
+pub use jackson::{Jackson, Station};
 pub use single_queue::SingleQueue;

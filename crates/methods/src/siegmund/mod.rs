@@ -6,9 +6,9 @@
 
 use std::sync::Arc;
 
-use model::convex;
 use model::parameter::number;
 use model::scenario::{MethodKind, MethodSettings, Refusal, Scenario, Strength, TiltForm};
+use model::search;
 use model::stream::Stream;
 use serde_json::Value;
 
@@ -152,11 +152,11 @@ impl Climb {
         let cumulant = |t: f64| Some(queue.service.log_mgf(t)? + queue.gap.log_mgf(-t)?);
         let (scale, can_climb) = (queue.service.mean().recip(), queue.service.support()[1] > queue.gap.support()[0]);
         let is_light = !queue.service.has_heavy_tail() && can_climb && queue.load() < 1.0;
-        let root = is_light.then(|| convex::last_below(cumulant, 0.0, scale)).flatten();
+        let root = is_light.then(|| search::convex_root(cumulant, scale)).flatten();
         let root = root.filter(|&root| root > 0.0 && cumulant(root).is_some_and(|value| value.abs() < 1e-6));
         let root = root.ok_or_else(|| needs("light-tailed service that can outlast a gap"))?;
 
-        let (theta, level) = (strength.of(root), convex::least(cumulant, root));
+        let (theta, level) = (strength.of(root), search::convex_minimum(cumulant, root));
         let Some(own_cumulant) = cumulant(theta).filter(|_| theta > 1.02 * level) else {
             let [level, root] = [level, root].map(|value| number::rounded(value, 3));
             let cause = format!(

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use model::measure::Quantity;
 use model::scenario::{Engine, Splitting};
-use model::stream::Stream;
+use model::stream::{Stream, numbers};
 use sim::fast::clos::Clos;
 use sim::fast::continuous::Continuous;
 use sim::fast::slotted::{Detailed, Route, Slotted, Switches, Tagged};
@@ -22,9 +22,6 @@ use super::{Importance, Levels};
 use crate::method::{Launch, Replications};
 use crate::problem::NetworkProblem;
 use crate::stats::REPLICATIONS;
-
-/// Past the streams of a run and of its crude rival.
-const EXPLORING_STREAM: usize = 2 * REPLICATIONS;
 
 /// Of a preview, which must end even if the network stands still.
 const MAX_GRAINS_IN_A_MOVE: f64 = 256.0;
@@ -52,7 +49,7 @@ struct Erased<I> {
 impl<I: Importance> Splitter for Erased<I> {
     fn explorer(&self, launch: Launch, thresholds: Vec<f64>) -> Box<dyn Explorer> {
         let (warm_up, room) = (self.problem.warm_up, self.problem.room_for_states());
-        let stream = launch.stream(EXPLORING_STREAM);
+        let stream = launch.stream(numbers::EXPLORATION);
         Box::new(Exploration::new(Arc::clone(&self.function), thresholds, self.goal, warm_up, room, stream))
     }
 

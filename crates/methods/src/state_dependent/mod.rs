@@ -23,7 +23,7 @@ use std::sync::{Arc, OnceLock};
 
 use model::parameter::Choice;
 use model::scenario::{MethodKind, MethodSettings, Scenario, Strength, TiltForm, Tuner};
-use model::stream::Stream;
+use model::stream::{Stream, numbers};
 use serde_json::{Value, json};
 use sim::engine::FeatureMap;
 
@@ -39,8 +39,6 @@ use crate::problem::{NetworkProblem, Problem};
 use crate::replication::{Effort, Halt, Halted};
 use crate::splitting::Levels;
 
-/// The same for a pilot of `auto` as for a run, which can therefore take over what that has learnt.
-const LEARNING_STREAM: u64 = 1 << 31;
 /// Each step weighs every jump, so `auto` tries it only up to so many nodes and sources.
 const MAX_PARTS_TRIED: usize = 40;
 
@@ -119,7 +117,7 @@ impl Prepared for Learnable {
         }
         let (warm_up, room) = (self.problem.warm_up, self.problem.room_for_states());
         let wanted_hits = (2.0 / launch.precision).powi(2);
-        let stream = Stream::new(launch.seed, LEARNING_STREAM);
+        let stream = Stream::new(launch.seed, numbers::LEARNING);
         let learner = Learner::new(Arc::clone(&terrain), warm_up, room, wanted_hits, stream);
         Stage::Pilot(Box::new(Learning { learnable: self, terrain, learner, launch }))
     }

@@ -1,7 +1,7 @@
 //! Draws under multipliers, with a floor under each probability, and their likelihood ratio.
 
 use model::stream::Stream;
-use sim::engine::{Draws, Rates, binomial, pick};
+use sim::engine::{Draws, Rates, binomial};
 
 use super::tilts::Pull;
 
@@ -70,7 +70,7 @@ impl Steering<'_> {
     #[inline(always)]
     fn choose_among(&mut self, site: usize, nominal: &[f64], nominal_total: f64) -> usize {
         let total = self.tilt(site, nominal, Some(nominal_total), 0.0);
-        let chosen = pick(self.scratch, self.stream.uniform() * total);
+        let chosen = self.stream.pick(self.scratch.iter().copied(), total).unwrap_or(0);
         self.ratio *= nominal[chosen] * total / (nominal_total * self.scratch[chosen]);
         self.note(site, nominal, [nominal_total.recip(), total.recip()], Some(chosen));
         chosen
@@ -117,7 +117,7 @@ impl Draws for Steering<'_> {
         }
         let (nominal, total) = (rates.each(), self.tilt(0, rates.each(), None, limit.recip()));
         let time = (self.stream.exponential() / total).min(limit);
-        let winner = (time < limit).then(|| pick(self.scratch, self.stream.uniform() * total));
+        let winner = (time < limit).then(|| self.stream.pick(self.scratch.iter().copied(), total).unwrap_or(0));
         self.ratio *=
             ((total - rates.total()) * time).exp() * winner.map_or(1.0, |jump| nominal[jump] / self.scratch[jump]);
         self.note(0, nominal, [time; 2], winner);

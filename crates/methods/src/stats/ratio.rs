@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use model::stream::numbers;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use statrs::distribution::{ContinuousCDF, StudentsT};
@@ -9,7 +10,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 use super::LogSum;
 
 /// Independent replications in every run. Their spread gives the interval, and threads share them out.
-pub const REPLICATIONS: usize = 64;
+pub const REPLICATIONS: usize = numbers::BLOCK;
 
 const RESAMPLES: usize = 200;
 

@@ -14,7 +14,7 @@ use crate::doubts::Doubts;
 use crate::method::{Launch, Method, Paths, Pilot, Preparation, Prepared, Stage, Traits, View, refuse};
 use crate::problem::{NetworkProblem, Problem};
 use crate::replication::{Effort, Halt, Halted, Sampler, TracePoint, Trial};
-use crate::shared::{Jackson, pick};
+use crate::shared::Jackson;
 use crate::splitting::Levels;
 
 pub struct ZeroVariance;
@@ -142,7 +142,7 @@ impl Sampler for Ideal {
             let tilted = |own: &Move| own.rate * (own.log_h - best).exp();
             let [nominal_total, tilted_total] =
                 [moves.iter().map(|own| own.rate).sum::<f64>(), moves.iter().map(tilted).sum()];
-            let Some(chosen) = pick(moves.iter().map(tilted), tilted_total, trial.stream) else { return Ok(()) };
+            let Some(chosen) = trial.stream.pick(moves.iter().map(tilted), tilted_total) else { return Ok(()) };
             let chosen = moves.swap_remove(chosen);
             log_weight += (chosen.rate / nominal_total).ln() - (tilted(&chosen) / tilted_total).ln();
 

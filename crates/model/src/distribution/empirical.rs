@@ -1,6 +1,6 @@
 //! One of some measured times, each as likely as any other.
 
-use super::numerical::{choose, log_mean_exp};
+use super::numerical::log_mean_exp;
 use super::{Family, Role, SCALES, Shape};
 use crate::parameter::{Conflict, Parameter, Samples, Slot};
 use crate::stream::Stream;
@@ -29,7 +29,7 @@ impl Empirical {
                 return sample;
             }
         }
-        choose(samples.iter().map(|&sample| (weight_up_to_1(sample), sample)), stream).unwrap_or(0.0)
+        stream.pick_item(samples.iter().map(|&sample| (weight_up_to_1(sample), sample))).unwrap_or(0.0)
     }
 }
 

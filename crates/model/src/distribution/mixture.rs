@@ -1,6 +1,6 @@
 //! Mixtures of shifted Erlang times, for which everything has a formula.
 
-use super::numerical::{self, choose, log_mean_exp};
+use super::numerical::{self, log_mean_exp};
 use super::{Gamma, Shape};
 use crate::stream::Stream;
 
@@ -71,7 +71,7 @@ fn possible(mixture: &impl Mixture) -> impl Iterator<Item = Part> + Clone {
 fn choose_part(mixture: &impl Mixture, factor: impl Fn(&Part) -> f64, stream: &mut Stream) -> Option<Part> {
     match mixture.each_part().len() {
         1 => mixture.each_part().next(),
-        _ => choose(possible(mixture).map(|part| (part.probability * factor(&part), part)), stream),
+        _ => stream.pick_item(possible(mixture).map(|part| (part.probability * factor(&part), part))),
     }
 }
 

@@ -64,19 +64,6 @@ pub fn log_mean_exp(terms: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
     largest + logs.map(|log| (log - largest).exp()).sum::<f64>().ln()
 }
 
-/// One of some items, each as likely as its weight. There is none if no weight is above 0.
-pub fn choose<T>(weighted: impl Iterator<Item = (f64, T)> + Clone, stream: &mut Stream) -> Option<T> {
-    let mut left = stream.uniform() * weighted.clone().map(|(weight, _)| weight).sum::<f64>();
-    let mut chosen = None;
-    for (weight, item) in weighted.filter(|(weight, _)| *weight > 0.0) {
-        (chosen, left) = (Some(item), left - weight);
-        if left < 0.0 {
-            break;
-        }
-    }
-    chosen
-}
-
 pub fn sample_length_biased(shape: &(impl Shape + ?Sized), stream: &mut Stream) -> f64 {
     let mean = shape.mean();
     sample_weighted(shape, f64::ln, |edge| mean.max(2.0 * edge), stream)
@@ -119,7 +106,7 @@ fn sample_weighted(
         (edge, survival, log_largest) = (end, after, log_largest.max(log_mass));
     }
     let weighted = bands.iter().map(|band| ((band.log_mass - log_largest).exp(), band));
-    while let Some(Band { survivals: [before, after], log_highest_weight, .. }) = choose(weighted.clone(), stream) {
+    while let Some(Band { survivals: [before, after], log_highest_weight, .. }) = stream.pick_item(weighted.clone()) {
         let survival = before - stream.uniform() * (before - after);
         let x = shape.inverse_survival(survival.min(1.0 - f64::EPSILON));
         if stream.exponential() >= log_highest_weight - log_weight(x) {

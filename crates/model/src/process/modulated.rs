@@ -3,6 +3,7 @@
 use super::CountingDistribution;
 use crate::linear::solve_m_matrix;
 use crate::scenario::Modulated;
+use crate::search::bisect;
 
 /// −Q, for the generator Q of the phases, with `extra` added along its diagonal.
 fn negated_generator(switching: &[Vec<f64>], extra: impl Fn(usize) -> f64) -> Vec<Vec<f64>> {
@@ -34,13 +35,9 @@ impl CountingDistribution for Modulated {
             let matrix = negated_generator(&switching, |phase| value - growth * rates[phase]);
             solve_m_matrix(matrix, vec![0.0; rates.len()]).is_some()
         };
-        let mut low = growth * self.mean_rate();
-        let mut high = rates.iter().map(|rate| growth * rate).fold(low, f64::max);
-        for _ in 0..64 {
-            let middle = f64::midpoint(low, high);
-            *(if is_above(middle) { &mut high } else { &mut low }) = middle;
-        }
-        low
+        let low = growth * self.mean_rate();
+        let high = rates.iter().map(|rate| growth * rate).fold(low, f64::max);
+        bisect([low, high], 64, is_above).low
     }
 
     fn tilted_rate(&self, theta: f64) -> f64 {

@@ -2,6 +2,7 @@
 
 use super::CountingDistribution;
 use crate::scenario::{Activity, Arrivals, Source};
+use crate::search::bisect_log;
 
 /// In each slot the source first changes state, and then, if on, sends a cell with probability `emit`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,13 +76,10 @@ impl OnOff {
         let top = boost.max(1.0);
         let advantages = |gap: f64| [boost, 1.0].map(|own| stop / (gap + (1.0 - stop) * (top - own)));
         let starts = |[sending, silent]: [f64; 2]| [start * emit * boost * sending, start * (1.0 - emit) * silent];
-        let (mut low, mut high) = (1e-150_f64, top);
-        for _ in 0..64 {
-            let gap = (low * high).sqrt();
-            let is_low = starts(advantages(gap)).iter().sum::<f64>() > gap + (1.0 - stop) * top - (1.0 - start);
-            *(if is_low { &mut low } else { &mut high }) = gap;
-        }
-        let (radius, [sending, silent]) = (high + (1.0 - stop) * top, advantages(high));
+        let is_low = |gap: f64| starts(advantages(gap)).iter().sum::<f64>() > gap + (1.0 - stop) * top - (1.0 - start);
+        let gap = bisect_log([1e-150, top], 64, |gap| !is_low(gap)).high;
+        let radius = gap + (1.0 - stop) * top;
+        let [sending, silent] = advantages(gap);
         let [to_sending, to_silent] = starts([sending, silent]);
         let distribution = Self {
             start: ((to_sending + to_silent) / radius).min(1.0),

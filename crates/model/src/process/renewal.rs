@@ -5,6 +5,7 @@
 
 use super::CountingDistribution;
 use crate::distribution::{Distribution, Part};
+use crate::search::bisect;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Renewal {
@@ -65,11 +66,7 @@ impl Renewal {
         while self.log_mgf(low) > -theta {
             (high, low) = (low, 2.0 * low);
         }
-        for _ in 0..64 {
-            let middle = f64::midpoint(low, high);
-            *(if self.log_mgf(middle) > -theta { &mut high } else { &mut low }) = middle;
-        }
-        low
+        bisect([low, high], 64, |t| self.log_mgf(t) > -theta).low
     }
 
     pub fn tilted(&self, theta: f64) -> Self {

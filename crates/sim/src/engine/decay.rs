@@ -2,6 +2,7 @@
 
 use model::process::CountingDistribution;
 use model::scenario::{Node, Resolved, Service};
+use model::search::bisect_log;
 
 /// A server is taken to be at most this busy, so that an overloaded one has a decay too.
 const HEAVIEST_LOAD: f64 = 0.9;
@@ -38,15 +39,11 @@ fn decay(node: &Node, load: f64, sources: &[(f64, Box<dyn CountingDistribution>)
         _ => Some(per_time - (-(1.0 - single) / single * per_time.exp_m1()).ln_1p()).filter(|own| own.is_finite()),
     };
     let is_past = |theta: f64| log_mgf(arriving(theta)).is_none_or(|own| own > theta);
-    let bisect = |(low, high): (f64, f64), _| {
-        let middle = (low * high).sqrt();
-        if is_past(middle) { (low, middle) } else { (middle, high) }
-    };
-    let range = (1e-5 * as_if_exponential.per_customer, 30.0_f64.max(2.0 * as_if_exponential.per_customer));
-    if !is_past(range.1) {
+    let range = [1e-5 * as_if_exponential.per_customer, 30.0_f64.max(2.0 * as_if_exponential.per_customer)];
+    if !is_past(range[1]) {
         return as_if_exponential;
     }
-    let (per_customer, _) = (0..16).fold(range, bisect);
+    let per_customer = bisect_log(range, 16, is_past).low;
     // A steady server takes the same time for each, wherever the bisection has stopped.
     let per_time =
         if matches!(node.service, Service::Constant { .. }) { speed * per_customer } else { arriving(per_customer) };

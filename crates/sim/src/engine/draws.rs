@@ -33,7 +33,7 @@ impl Draws for Stream {
 
     #[inline]
     fn choose(&mut self, _site: usize, probabilities: &[f64]) -> usize {
-        pick(probabilities, self.uniform())
+        self.pick(probabilities.iter().copied(), 1.0).unwrap_or(0)
     }
 
     #[inline]
@@ -51,17 +51,6 @@ impl Draws for Stream {
     fn first_jump(&mut self, rates: &Rates) -> usize {
         rates.find(self.uniform() * rates.total())
     }
-}
-
-/// The weight within which `mark` falls, when they are laid end to end.
-#[inline]
-pub fn pick(weights: &[f64], mut mark: f64) -> usize {
-    let passed = weights.iter().position(|weight| {
-        mark -= weight;
-        mark < 0.0
-    });
-    // Rounding may leave the mark just past the end.
-    passed.or_else(|| weights.iter().rposition(|&weight| weight > 0.0)).unwrap_or(0)
 }
 
 #[inline]

@@ -19,7 +19,7 @@ mod state;
 mod stations;
 
 pub use decay::pace;
-pub use draws::{Draws, binomial, pick};
+pub use draws::{Draws, binomial};
 pub use features::{FeatureMap, RARE, StateFeatures};
 pub use focus::Focus;
 pub use rates::Rates;

@@ -8,6 +8,7 @@ mod feeders;
 use model::parameter::number;
 use model::process::{Bias, CountingDistribution, Tilt, counted_distribution, tilted_arrivals};
 use model::scenario::{Arrivals, MAX_THETA, Resolved};
+use model::search::bisect;
 
 use feeders::{Feeder, feeders};
 
@@ -161,15 +162,7 @@ fn target_service(resolved: &Resolved) -> Box<dyn CountingDistribution> {
 
 /// Where a condition that fails near 0 and holds at `MAX_THETA` starts to hold, to the last bit.
 pub(super) fn first_theta(holds: impl Fn(f64) -> bool) -> f64 {
-    let (mut low, mut high) = (0.0, MAX_THETA);
-    for _ in 0..120 {
-        let middle = f64::midpoint(low, high);
-        if middle <= low || middle >= high {
-            break;
-        }
-        *(if holds(middle) { &mut high } else { &mut low }) = middle;
-    }
-    high
+    bisect([0.0, MAX_THETA], 120, holds).high
 }
 
 #[cfg(test)]

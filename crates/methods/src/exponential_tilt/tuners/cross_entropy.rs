@@ -1,6 +1,7 @@
 //! The cross-entropy method: make the climbs that overflow, weighted back to the nominal distributions, as likely as can be.
 
 use model::scenario::Item;
+use model::search::minimum;
 use model::stream::Stream;
 use sim::Phase;
 use sim::fast::{Tally, Tallying};
@@ -61,15 +62,10 @@ pub fn maximise(tuned_parameters: &[TunedParameter], point: &mut [f64], log_like
     for (index, tuned_parameter) in
         (0..SWEEPS.min(tuned_parameters.len())).flat_map(|_| tuned_parameters.iter().enumerate())
     {
-        let (mut low, mut high) = (0.0, 1.0);
-        for _ in 0..24 {
-            let inner = [low + 0.4 * (high - low), high - 0.4 * (high - low)];
-            let [left, right] = inner.map(|share| {
-                point[index] = tuned_parameter.at(share);
-                log_likelihood(point)
-            });
-            if left < right { low = inner[0] } else { high = inner[1] }
-        }
-        point[index] = tuned_parameter.at(f64::midpoint(low, high));
+        let best = minimum([0.0, 1.0], 26, |share| {
+            point[index] = tuned_parameter.at(share);
+            -log_likelihood(point)
+        });
+        point[index] = tuned_parameter.at(best);
     }
 }

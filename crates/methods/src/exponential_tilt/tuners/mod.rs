@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use model::parameter::{Amount, Choice, number};
 use model::scenario::{Engine, Item, MethodKind, MethodSettings, Scenario, TiltForm, Tuner};
-use model::stream::Stream;
+use model::stream::{Stream, numbers};
 use rayon::prelude::*;
 use sim::fast::Tallying;
 use sim::fast::clos::Clos;
@@ -28,8 +28,6 @@ use crate::problem::NetworkProblem;
 use crate::replication::{Effort, Halt, Halted};
 use crate::splitting::Levels;
 
-/// Past those of a run, its rival and its exploration.
-const FIRST_STREAM: u64 = 1 << 20;
 const CYCLES_PER_TRIAL: u64 = 300;
 /// An estimate below this share of a pilot's at θ* is taken for an underestimate.
 const THRESHOLD: f64 = 0.5;
@@ -63,7 +61,7 @@ impl Search {
         let (start, way) = match tuner {
             Tuner::LargeDeviations => return None,
             Tuner::Annealing => {
-                let annealing = Annealing::new(&tuned_parameters.tuned_parameters, Stream::new(seed, FIRST_STREAM));
+                let annealing = Annealing::new(&tuned_parameters.tuned_parameters, Stream::new(seed, numbers::TUNER));
                 (annealing.point.clone(), Way::Annealing(annealing.into()))
             }
             Tuner::CrossEntropy => {
@@ -86,7 +84,7 @@ impl Search {
 
     /// Returns whether there is more to do.
     pub fn update(&mut self, halt: &Halt, effort: &mut Effort) -> Result<bool, Halted> {
-        let (tuned_parameters, stream) = (&self.tuned_parameters, FIRST_STREAM + self.path.len() as u64);
+        let (tuned_parameters, stream) = (&self.tuned_parameters, numbers::TUNER + self.path.len() as u64);
         let (point, has_more) = match &mut self.way {
             Way::Annealing(annealing) if annealing.is_cold() => return Ok(false),
             Way::Annealing(annealing) => {
@@ -95,7 +93,7 @@ impl Search {
                         tuned_parameters,
                         &[tuned_parameters.optimal()],
                         5 * CYCLES_PER_TRIAL,
-                        2 * FIRST_STREAM,
+                        numbers::TUNER_REFERENCE,
                         halt,
                         effort,
                     )?[..]

@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use model::scenario::Scenario;
+use model::stream::numbers;
 use rayon::prelude::*;
 
 use super::auto::PilotSelection;
@@ -27,8 +28,6 @@ use crate::stats::{Hits, REPLICATIONS, Ratio, RatioEstimate, t_quantile};
 const STEP_CEILING: u64 = 1 << 60;
 /// The spread of the replications is seldom too low by this factor.
 const MAX_RAISED: f64 = 1.2;
-/// Past the streams of the replications, the crude rival and the exploration.
-const SCHEDULE_STREAM: usize = 3 * REPLICATIONS;
 
 pub struct Experiment {
     /// Pilots may replace it.
@@ -76,7 +75,7 @@ impl Experiment {
             choice: None,
             levels: Levels::default(),
             replications: Vec::new(),
-            schedule: Schedule::new(1.0, 0.0, plan.launch.stream(SCHEDULE_STREAM)),
+            schedule: Schedule::new(1.0, 0.0, plan.launch.stream(numbers::SCHEDULE)),
             cancelled,
             path_grain: None,
             counting: false,
@@ -137,7 +136,7 @@ impl Experiment {
 
     fn launch(&mut self, Replications { mut replications, mut grain, are_paths }: Replications) {
         let plan = &self.plan;
-        let mut stream = plan.launch.stream(SCHEDULE_STREAM);
+        let mut stream = plan.launch.stream(numbers::SCHEDULE);
         self.path_grain = are_paths.then_some(grain);
         let network = plan.problem.network().ok().filter(|_| are_paths);
         let warm_up = network.map_or(0.0, |network| network.warm_up);

@@ -2,6 +2,7 @@
 
 use super::{Network, Node, Routing, Source};
 use crate::linear;
+use crate::search::bisect;
 
 /// Up to this many nodes, feedback is solved by elimination. Beyond it, sweeps approach the solution from below.
 const MAX_ELIMINATED: usize = 300;
@@ -152,10 +153,6 @@ fn rounds_per_time(stations: &[(&Node, f64)], population: f64) -> f64 {
     };
     let unhindered = population / stations.iter().map(|(node, visits)| visits / node.service.mean_rate()).sum::<f64>();
     let most = stations.iter().map(|(node, visits)| node.service_rate() / visits).fold(unhindered, f64::min);
-    let (_, high) = (0..50).fold((0.0, most), |(low, high), _| {
-        let middle = f64::midpoint(low, high);
-        let is_short = stations.iter().map(|station| held(middle, station)).sum::<f64>() < population;
-        if is_short { (middle, high) } else { (low, middle) }
-    });
-    high
+    let is_short = |rounds: f64| stations.iter().map(|station| held(rounds, station)).sum::<f64>() < population;
+    bisect([0.0, most], 50, |rounds| !is_short(rounds)).high
 }

@@ -3,6 +3,7 @@
 use model::distribution::Distribution;
 use model::process::{Bias, CountingDistribution, Renewal, Sampling, Tilt};
 use model::scenario::{MAX_THETA, Network, Resolved, lattice};
+use model::search::bisect;
 
 use super::sampler::{Outlook, Sampler};
 use crate::fast::{Lanes, TARGET};
@@ -105,11 +106,7 @@ fn loss_run_distributions(
         direct.iter().map(|&(distribution, copies)| copies * each(&nominal[distribution], theta)).sum::<f64>()
     };
     let reaching = |each: fn(&Renewal, f64) -> f64, wanted: f64| {
-        let (low, _) = (0..40).fold((0.0, MAX_THETA), |(low, high), _| {
-            let middle = f64::midpoint(low, high);
-            if total(each, middle) < wanted { (middle, high) } else { (low, middle) }
-        });
-        low
+        bisect([0.0, MAX_THETA], 40, |theta| total(each, theta) >= wanted).low
     };
     let mut wanted = Vec::new();
     for part in nominal[TARGET].parts.iter().filter(|_| cells > 0.0) {
