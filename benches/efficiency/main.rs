@@ -4,7 +4,6 @@
 
 mod plain_splitting;
 mod plain_tilting;
-#[path = "../../tests/suite/oracle/slot_by_slot.rs"]
 mod slot_by_slot;
 mod waiting;
 

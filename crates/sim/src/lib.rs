@@ -8,6 +8,8 @@ pub mod fast;
 mod picture;
 pub mod relaxation;
 mod simulator;
+#[cfg(test)]
+mod testing;
 
 pub use discipline::next_served;
 pub use picture::Picture;

@@ -6,7 +6,7 @@ use model::distribution::{Distribution, Part};
 use model::process::CountingDistribution;
 use model::scenario::{Arrivals, Engine, Quantity, Resolved, Source, Time};
 
-use crate::fast::{Lanes, TARGET};
+use crate::fast::{Legs, TARGET};
 
 /// What is left of the start after the warm-up is about e^(−this).
 const RELAXATIONS: f64 = 8.0;
@@ -152,10 +152,10 @@ pub fn full_at_start(resolved: &Resolved, quantity: &Quantity) -> Vec<usize> {
             network.sources.len() == 1 && routing.routes[0].len() == 1 && network.populated().next().is_none();
         return (0..loads.len()).filter(|_| is_open_and_uniform).filter(is_slow_to_fill).collect();
     }
-    let (Lanes { positions, lanes, .. }, is_detailed) = (Lanes::new(resolved), resolved.engine() == Engine::Detailed);
-    let mut lane_counts = vec![0; positions.len()];
-    lanes.iter().for_each(|lane| lane_counts[lane.node] += 1);
-    let is_uniform = |&number: &usize| if is_detailed { number == TARGET } else { lane_counts[number] == 1 };
+    let (Legs { positions, legs, .. }, is_detailed) = (Legs::new(resolved), resolved.engine() == Engine::Detailed);
+    let mut leg_counts = vec![0; positions.len()];
+    legs.iter().for_each(|leg| leg_counts[leg.node] += 1);
+    let is_uniform = |&number: &usize| if is_detailed { number == TARGET } else { leg_counts[number] == 1 };
     (0..positions.len()).filter(is_uniform).map(|number| positions[number]).filter(is_slow_to_fill).collect()
 }
 

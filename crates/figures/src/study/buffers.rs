@@ -10,8 +10,7 @@ use model::notation;
 use model::parameter::Time;
 use model::scenario::{MethodKind, MethodSettings, Resolved, Scenario, Topology};
 use sim::Tiltable;
-use sim::fast::continuous::Continuous;
-use sim::fast::slotted::Slotted;
+use sim::fast::{BurstLevel, RenewalNetwork};
 
 use super::curves::{self, Intervals};
 use super::{Findings, Lab, Settings, Stop};
@@ -65,11 +64,11 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     let brinks = sizes.iter().map(|&size| (resized(size), size.saturating_sub(tilt.problem.resolved.largest_move())));
     let replications = match time {
         Time::Slotted => replicate(
-            brinks.map(|(own, brink)| (Slotted::new(&own, &tilt.sampling()), brink)).collect(),
+            brinks.map(|(own, brink)| (BurstLevel::new(&own, &tilt.sampling()), brink)).collect(),
             Launch::of(scenario),
         ),
         Time::Continuous => replicate(
-            brinks.map(|(own, brink)| (Continuous::new(&own, &tilt.sampling()), brink)).collect(),
+            brinks.map(|(own, brink)| (RenewalNetwork::new(&own, &tilt.sampling()), brink)).collect(),
             Launch::of(scenario),
         ),
     };
@@ -96,10 +95,10 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     Ok(found)
 }
 
-fn replicate<M: Tiltable>(models: Vec<(M, u64)>, launch: Launch) -> Vec<Box<dyn Functional>> {
-    let models = Arc::new(models);
+fn replicate<S: Tiltable>(simulators: Vec<(S, u64)>, launch: Launch) -> Vec<Box<dyn Functional>> {
+    let simulators = Arc::new(simulators);
     (0..REPLICATIONS)
-        .map(|replication| Box::new(Branching::new(Arc::clone(&models), launch.stream(replication))) as _)
+        .map(|replication| Box::new(Branching::new(Arc::clone(&simulators), launch.stream(replication))) as _)
         .collect()
 }
 

@@ -10,9 +10,7 @@ use model::distribution::Distribution;
 use model::parameter::{Kinded, Time, number};
 use model::process::log_terms;
 use model::scenario::{self, Item, Network, Scenario};
-use sim::fast::Tallying;
-use sim::fast::continuous::Continuous;
-use sim::fast::slotted::Slotted;
+use sim::fast::{BurstLevel, RenewalNetwork, Tallying};
 
 use super::curves::{self, Intervals};
 use super::{Findings, Lab, Origin, Settings, Stop, Variation};
@@ -73,14 +71,14 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     let log_ratios = Arc::new(networks.iter().map(log_ratio).collect::<Option<Vec<Vec<f64>>>>().ok_or_else(unfit)?);
     let replications = match tilt.problem.resolved.time {
         Time::Slotted => replicate(
-            Slotted::new(&tilt.problem.resolved, &tilt.sampling()),
+            BurstLevel::new(&tilt.problem.resolved, &tilt.sampling()),
             &tilt.problem,
             Launch::of(scenario),
             &sources,
             &log_ratios,
         ),
         Time::Continuous => replicate(
-            Continuous::new(&tilt.problem.resolved, &tilt.sampling()),
+            RenewalNetwork::new(&tilt.problem.resolved, &tilt.sampling()),
             &tilt.problem,
             Launch::of(scenario),
             &sources,
@@ -158,17 +156,17 @@ fn changed_sources(own: &Network, others: &[Network]) -> Option<Vec<usize>> {
 }
 
 fn replicate(
-    model: impl Tallying,
+    simulator: impl Tallying,
     problem: &NetworkProblem,
     launch: Launch,
     sources: &[usize],
     log_ratios: &Arc<Vec<Vec<f64>>>,
 ) -> Vec<Box<dyn Functional>> {
-    let tallies: Vec<_> = sources.iter().filter_map(|&source| model.tally(Item::Source(source))).collect();
-    let block = (BLOCK * problem.warm_up / model.grain()).ceil() * model.grain();
-    let model = Arc::new(model);
+    let tallies: Vec<_> = sources.iter().filter_map(|&source| simulator.tally(Item::Source(source))).collect();
+    let block = (BLOCK * problem.warm_up / simulator.grain()).ceil() * simulator.grain();
+    let simulator = Arc::new(simulator);
     let replication = |index| {
-        Reweighted::new(Arc::clone(&model), tallies.clone(), Arc::clone(log_ratios), block, launch.stream(index))
+        Reweighted::new(Arc::clone(&simulator), tallies.clone(), Arc::clone(log_ratios), block, launch.stream(index))
     };
     (0..REPLICATIONS).map(|index| Box::new(replication(index)) as _).collect()
 }

@@ -116,20 +116,20 @@ impl<I: Importance> Climb<'_, I> {
         }
         let has_risen = loop {
             self.halt.count_move(&mut self.accumulator.effort.moves)?;
-            let flow = to_next_reading(
+            let step = to_next_reading(
                 function,
                 state,
                 LONGEST_ADVANCE * function.simulator().grain(),
                 self.stream,
                 &mut self.found,
             );
-            self.accumulator.effort.steps += flow.steps;
+            self.accumulator.effort.steps += step.steps;
             *height = function.importance(state);
             if let Some(recorder) = &mut self.recorder {
-                recorder.see(function, state, flow.duration, *height, flow.losses > 0.0);
+                recorder.see(function, state, step.duration, *height, step.losses > 0.0);
             }
-            if flow.ends_trial || *height > level {
-                break !flow.ends_trial;
+            if step.ends_trial || *height > level {
+                break !step.ends_trial;
             }
         };
         *branch = self.recorder.as_mut().and_then(|recorder| recorder.end_trial(has_risen));

@@ -2,25 +2,25 @@
 
 use sim::Step;
 
-/// One number for each result of a measure, and zeros after them.
-pub type Counts = [f64; 3];
+/// One value for each result of a measure of loss, which has at most three. The rest are zero.
+pub type PerResult<T> = [T; 3];
 
 pub trait Counter: Copy + Send + Sync + 'static {
     const RESULTS: usize;
 
     /// Follows one move, after which the target holds `queue` cells.
-    fn follow(&mut self, flow: Step, queue: impl FnOnce() -> u64) -> Option<Event>;
+    fn follow(&mut self, step: Step, queue: impl FnOnce() -> u64) -> Option<Event>;
 
-    fn denominators(arrivals: f64, cycles: f64) -> Counts;
+    fn denominators(arrivals: f64, cycles: f64) -> PerResult<f64>;
 }
 
 /// Something that a measure cares about.
 #[derive(Clone, Copy)]
 pub struct Event {
     /// What it adds to the numerators in crude simulation.
-    pub happened: Counts,
+    pub happened: PerResult<f64>,
     /// What it adds under importance sampling, times the probability of `loss_run` more losses in a row.
-    pub foreseen: Counts,
+    pub foreseen: PerResult<f64>,
     pub loss_run: u64,
     /// How far it takes a cycle towards the switch: a loss counts, or for loss runs a full buffer does.
     pub progress: f64,
@@ -34,19 +34,19 @@ impl Counter for Losses {
     const RESULTS: usize = 1;
 
     #[inline(always)]
-    fn follow(&mut self, flow: Step, _: impl FnOnce() -> u64) -> Option<Event> {
-        let counts = [flow.losses, 0.0, 0.0];
-        (flow.losses > 0.0).then_some(Event { happened: counts, foreseen: counts, loss_run: 0, progress: flow.losses })
+    fn follow(&mut self, step: Step, _: impl FnOnce() -> u64) -> Option<Event> {
+        let counts = [step.losses, 0.0, 0.0];
+        (step.losses > 0.0).then_some(Event { happened: counts, foreseen: counts, loss_run: 0, progress: step.losses })
     }
 
-    fn denominators(arrivals: f64, _: f64) -> Counts {
+    fn denominators(arrivals: f64, _: f64) -> PerResult<f64> {
         [arrivals, 0.0, 0.0]
     }
 }
 
 /// Full-buffer periods that lose at least n cells: γₙ, E(Oₙ) and Fₙ of Nicola and Hagesteijn.
 ///
-/// A period starts with the arrival that fills the buffer, and ends at the next departure. The model
+/// A period starts with the arrival that fills the buffer, and ends at the next departure. The simulator
 /// must not mix departures, admissions and losses in one move.
 #[derive(Clone, Copy)]
 pub struct LossRuns {
@@ -67,16 +67,18 @@ impl Counter for LossRuns {
     const RESULTS: usize = 3;
 
     #[inline(always)]
-    fn follow(&mut self, flow: Step, queue: impl FnOnce() -> u64) -> Option<Event> {
+    fn follow(&mut self, step: Step, queue: impl FnOnce() -> u64) -> Option<Event> {
         let queue = queue();
         if queue < self.capacity {
-            (self.period, self.cycle_has_one) = (None, self.cycle_has_one && queue > 0);
+            self.period = None;
+            self.cycle_has_one &= queue > 0;
             return None;
         }
-        let (before, losses) = (self.period, self.period.unwrap_or(0) + flow.losses as u64);
+        let before = self.period;
+        let losses = before.unwrap_or(0) + step.losses as u64;
         self.period = Some(losses);
-        let (starts, completes) =
-            (before.is_none(), losses >= self.cells && before.is_none_or(|before| before < self.cells));
+        let starts = before.is_none();
+        let completes = losses >= self.cells && before.is_none_or(|before| before < self.cells);
         let counts = [f64::from(!self.cycle_has_one), 1.0, 1.0];
         self.cycle_has_one |= completes;
         let only_if = |condition: bool| if condition { counts } else { [0.0; 3] };
@@ -88,7 +90,7 @@ impl Counter for LossRuns {
         })
     }
 
-    fn denominators(arrivals: f64, cycles: f64) -> Counts {
+    fn denominators(arrivals: f64, cycles: f64) -> PerResult<f64> {
         [cycles, cycles, arrivals]
     }
 }

@@ -1,14 +1,11 @@
-//! Choosing the model for a tilt, and making the replications of importance sampling or crude simulation over it.
+//! Choosing the simulator for a tilt, and making the replications of importance sampling or crude simulation over it.
 
 use std::sync::Arc;
 
 use model::measure::{ConsecutiveLoss, Quantity};
 use model::parameter::Time;
 use model::scenario::{Engine, Shortest, SwitchRule};
-use sim::fast::clos::Clos;
-use sim::fast::continuous::Continuous;
-use sim::fast::slotted::{CellByCell, Detailed, Multiplexer, Slotted};
-use sim::fast::{Markov, Measured, Refined};
+use sim::fast::{BurstLevel, CellLevel, Clos, JumpChain, Measured, Multiplexer, Refined, RenewalNetwork, SubSlots};
 use sim::{Simulator, Tiltable};
 
 use super::OneTilt;
@@ -26,26 +23,26 @@ impl OneTilt {
         let loss_runs = |cells| LossRuns::new(cells, self.problem.capacity());
         match (resolved.engine(), &self.problem.quantity) {
             (Engine::Continuous, &Quantity::ConsecutiveLoss(ConsecutiveLoss { cells })) => {
-                self.replications_over(Continuous::new(resolved, sampling), loss_runs(cells), launch)
+                self.replications_over(RenewalNetwork::new(resolved, sampling), loss_runs(cells), launch)
             }
             (Engine::Slotted, &Quantity::ConsecutiveLoss(ConsecutiveLoss { cells })) => {
-                self.replications_over(CellByCell(Slotted::new(resolved, sampling)), loss_runs(cells), launch)
+                self.replications_over(SubSlots(BurstLevel::new(resolved, sampling)), loss_runs(cells), launch)
             }
             (Engine::Continuous, &Quantity::Overflow(_)) => {
-                let model =
-                    Arc::new(Measured::new(Continuous::new(resolved, sampling), resolved, &self.problem.quantity));
-                launch.trials(|_, stream| TiltedTrials::new(Arc::clone(&model), stream))
+                let simulator =
+                    Arc::new(Measured::new(RenewalNetwork::new(resolved, sampling), resolved, &self.problem.quantity));
+                launch.trials(|_, stream| TiltedTrials::new(Arc::clone(&simulator), stream))
             }
             (Engine::Continuous, _) => {
-                match Markov::new(resolved).filter(|_| self.bias.is_none() && !self.is_refined()) {
-                    Some(markov) => self.replications_over(markov, Losses, launch),
-                    None => self.loss_replications(Continuous::new(resolved, sampling), launch),
+                match JumpChain::new(resolved).filter(|_| self.bias.is_none() && !self.is_refined()) {
+                    Some(chain) => self.replications_over(chain, Losses, launch),
+                    None => self.loss_replications(RenewalNetwork::new(resolved, sampling), launch),
                 }
             }
-            (Engine::Detailed, _) => self.loss_replications(Detailed::new(resolved, sampling), launch),
+            (Engine::Detailed, _) => self.loss_replications(CellLevel::new(resolved, sampling), launch),
             (Engine::Clos(fabric), _) => self.loss_replications(Clos::new(resolved, fabric, sampling), launch),
             (Engine::Slotted, _) => {
-                let general = Slotted::new(resolved, sampling);
+                let general = BurstLevel::new(resolved, sampling);
                 match Multiplexer::replacing(&general).filter(|_| !self.is_refined()) {
                     Some(multiplexer) => self.replications_over(multiplexer, Losses, launch),
                     None => self.loss_replications(general, launch),
@@ -57,9 +54,9 @@ impl OneTilt {
     /// For the tail of one queue in continuous time.
     pub(super) fn tails(&self, launch: Launch) -> Replications {
         let problem = &self.problem;
-        let model = Continuous::new(&problem.resolved, &self.sampling());
-        let grain = model.grain();
-        let system = Arc::new(Measured::new(model, &problem.resolved, &problem.quantity));
+        let simulator = RenewalNetwork::new(&problem.resolved, &self.sampling());
+        let grain = simulator.grain();
+        let system = Arc::new(Measured::new(simulator, &problem.resolved, &problem.quantity));
         let climb = Arc::new(Climb { cuts: problem.cuts(), decay: self.decay() });
         launch.paths(grain, |_, stream| TiltedTails::new(Arc::clone(&system), Arc::clone(&climb), stream))
     }
@@ -87,13 +84,13 @@ impl OneTilt {
         }
     }
 
-    fn loss_replications(&self, model: impl Tiltable, launch: Launch) -> Replications {
+    fn loss_replications(&self, simulator: impl Tiltable, launch: Launch) -> Replications {
         if !self.is_refined() {
-            return self.replications_over(model, Losses, launch);
+            return self.replications_over(simulator, Losses, launch);
         }
         let (load, rate) = tilted_balance(&self.problem.resolved, &self.no_bias());
         let refined = Refined {
-            model,
+            simulator,
             start_level: if self.bias.is_some() { self.keys.refinements.start_level } else { 0 },
             shortest: self.shortest_cycle(),
             speed: (self.problem.resolved.time == Time::Slotted).then(|| self.problem.resolved.largest_move()),
@@ -102,7 +99,7 @@ impl OneTilt {
         self.replications_over(refined, Losses, launch)
     }
 
-    fn replications_over(&self, model: impl Tiltable, counter: impl Counter, launch: Launch) -> Replications {
+    fn replications_over(&self, simulator: impl Tiltable, counter: impl Counter, launch: Launch) -> Replications {
         let method = &self.keys;
         let tilting = self.bias.as_ref().map(|_| Tilting {
             capacity: self.problem.capacity(),
@@ -117,7 +114,9 @@ impl OneTilt {
             common_numbers: method.refinements.common_numbers,
             probe_spacing: self.probe_spacing().filter(|_| !self.is_refined()),
         });
-        let model = Arc::new(model);
-        launch.paths(model.grain(), |_, stream| PairedCycles::new(Arc::clone(&model), counter, tilting.clone(), stream))
+        let simulator = Arc::new(simulator);
+        launch.paths(simulator.grain(), |_, stream| {
+            PairedCycles::new(Arc::clone(&simulator), counter, tilting.clone(), stream)
+        })
     }
 }

@@ -21,8 +21,8 @@ pub trait Functional: Send {
 ///
 /// The paper weights only the cycle itself. Its first state depends on the distributions too, so the weight here also
 /// covers the time before it: one to two blocks.
-pub struct Reweighted<M: Tallying> {
-    model: Arc<M>,
+pub struct Reweighted<S: Tallying> {
+    simulator: Arc<S>,
     /// By point: what each count adds to the log likelihood ratio.
     log_ratios: Arc<Vec<Vec<f64>>>,
     block: f64,
@@ -30,22 +30,22 @@ pub struct Reweighted<M: Tallying> {
     /// By source: since the last block began, and as that stood when this one did.
     recent: Vec<Tally>,
     older: Vec<Tally>,
-    state: M::State,
+    state: S::State,
     stream: Stream,
     ratios: Vec<Ratio>,
 }
 
-impl<M: Tallying> Reweighted<M> {
+impl<S: Tallying> Reweighted<S> {
     pub fn new(
-        model: Arc<M>,
+        simulator: Arc<S>,
         tallies: Vec<Tally>,
         log_ratios: Arc<Vec<Vec<f64>>>,
         block: f64,
         mut stream: Stream,
     ) -> Self {
-        let (state, ratios) = (model.start(&mut stream), vec![Ratio::default(); log_ratios.len()]);
+        let (state, ratios) = (simulator.start(&mut stream), vec![Ratio::default(); log_ratios.len()]);
         Self {
-            model,
+            simulator,
             log_ratios,
             block,
             to_next_block: block,
@@ -57,27 +57,27 @@ impl<M: Tallying> Reweighted<M> {
         }
     }
 
-    fn add(ratios: &mut [Ratio], log_ratios: &[Vec<f64>], tallies: &[Tally], log_weight: f64, flow: Step) {
-        for (ratio, terms) in ratios.iter_mut().zip(log_ratios).filter(|_| flow.arrivals + flow.losses > 0.0) {
+    fn add(ratios: &mut [Ratio], log_ratios: &[Vec<f64>], tallies: &[Tally], log_weight: f64, step: Step) {
+        for (ratio, terms) in ratios.iter_mut().zip(log_ratios).filter(|_| step.arrivals + step.losses > 0.0) {
             let log_ratio: f64 = tallies.iter().map(|tally| tally.log_likelihood(terms)).sum();
-            ratio.denominator += flow.arrivals * log_ratio.exp();
-            if flow.losses > 0.0 {
-                ratio.numerator.add_times(log_weight + log_ratio, flow.losses);
+            ratio.denominator += step.arrivals * log_ratio.exp();
+            if step.losses > 0.0 {
+                ratio.numerator.add_times(log_weight + log_ratio, step.losses);
             }
         }
     }
 
     fn play_copy(&mut self, halt: &Halt, moves: &mut u64) -> Result<(), Halted> {
-        let Self { model, stream, ratios, log_ratios, .. } = self;
+        let Self { simulator, stream, ratios, log_ratios, .. } = self;
         let (mut state, mut tallies, mut has_lost) = (self.state.clone(), self.recent.clone(), false);
-        model.set_phase(&mut state, Phase::Tilted, stream);
-        while model.in_cycle(&state) {
+        simulator.set_phase(&mut state, Phase::Tilted, stream);
+        while simulator.in_cycle(&state) {
             halt.count_move(moves)?;
-            let flow = model.tallied_step(&mut state, LONGEST_ADVANCE * model.grain(), stream, &mut tallies);
-            if flow.losses > 0.0 {
-                Self::add(ratios, log_ratios, &tallies, model.log_weight(&state), Step { arrivals: 0.0, ..flow });
+            let step = simulator.tallied_step(&mut state, LONGEST_ADVANCE * simulator.grain(), stream, &mut tallies);
+            if step.losses > 0.0 {
+                Self::add(ratios, log_ratios, &tallies, simulator.log_weight(&state), Step { arrivals: 0.0, ..step });
                 if !std::mem::replace(&mut has_lost, true) {
-                    model.set_phase(&mut state, Phase::Nominal, stream);
+                    simulator.set_phase(&mut state, Phase::Nominal, stream);
                 }
             }
         }
@@ -85,17 +85,18 @@ impl<M: Tallying> Reweighted<M> {
     }
 }
 
-impl<M: Tallying> Functional for Reweighted<M> {
+impl<S: Tallying> Functional for Reweighted<S> {
     fn run(&mut self, mut duration: f64, counts: bool, halt: &Halt, moves: &mut u64) -> Result<(), Halted> {
         while duration > 0.0 {
             halt.count_move(moves)?;
-            let was_in_cycle = self.model.in_cycle(&self.state);
-            let flow = self.model.tallied_step(&mut self.state, self.to_next_block, &mut self.stream, &mut self.recent);
-            (duration, self.to_next_block) = (duration - flow.duration, self.to_next_block - flow.duration);
+            let was_in_cycle = self.simulator.in_cycle(&self.state);
+            let step =
+                self.simulator.tallied_step(&mut self.state, self.to_next_block, &mut self.stream, &mut self.recent);
+            (duration, self.to_next_block) = (duration - step.duration, self.to_next_block - step.duration);
             if counts {
-                let outside_cycles = Step { losses: if was_in_cycle { 0.0 } else { flow.losses }, ..flow };
+                let outside_cycles = Step { losses: if was_in_cycle { 0.0 } else { step.losses }, ..step };
                 Self::add(&mut self.ratios, &self.log_ratios, &self.recent, 0.0, outside_cycles);
-                if !was_in_cycle && self.model.in_cycle(&self.state) {
+                if !was_in_cycle && self.simulator.in_cycle(&self.state) {
                     self.play_copy(halt, moves)?;
                 }
             }
@@ -116,47 +117,47 @@ impl<M: Tallying> Functional for Reweighted<M> {
 /// The loss ratio for rising capacities. One tilted climb serves them all, and branches where each would overflow.
 ///
 /// The nominal path has the largest capacity, which is right as long as loss is rare at the smallest.
-pub struct Branching<M: Tiltable> {
+pub struct Branching<S: Tiltable> {
     /// Each with the queue from which one move can overflow it.
-    models: Arc<Vec<(M, u64)>>,
-    state: M::State,
+    simulators: Arc<Vec<(S, u64)>>,
+    state: S::State,
     stream: Stream,
     ratios: Vec<Ratio>,
 }
 
-impl<M: Tiltable> Branching<M> {
-    pub fn new(models: Arc<Vec<(M, u64)>>, mut stream: Stream) -> Self {
-        let state = models[models.len() - 1].0.start(&mut stream);
-        Self { ratios: vec![Ratio::default(); models.len()], models, state, stream }
+impl<S: Tiltable> Branching<S> {
+    pub fn new(simulators: Arc<Vec<(S, u64)>>, mut stream: Stream) -> Self {
+        let state = simulators[simulators.len() - 1].0.start(&mut stream);
+        Self { ratios: vec![Ratio::default(); simulators.len()], simulators, state, stream }
     }
 
     fn climb(&mut self, halt: &Halt, moves: &mut u64) -> Result<(), Halted> {
         let (mut state, mut before) = (self.state.clone(), self.state.clone());
         let mut stream = self.stream.fork();
-        self.models[0].0.set_phase(&mut state, Phase::Tilted, &mut stream);
-        for ((model, brink), ratio) in self.models.iter().zip(&mut self.ratios) {
-            let limit = LONGEST_ADVANCE * model.grain();
+        self.simulators[0].0.set_phase(&mut state, Phase::Tilted, &mut stream);
+        for ((simulator, brink), ratio) in self.simulators.iter().zip(&mut self.ratios) {
+            let limit = LONGEST_ADVANCE * simulator.grain();
             let mut stream_before = stream.clone();
-            let mut flow = Step::default();
-            while flow.losses == 0.0 {
-                if !model.in_cycle(&state) {
+            let mut step = Step::default();
+            while step.losses == 0.0 {
+                if !simulator.in_cycle(&state) {
                     return Ok(());
                 }
                 halt.count_move(moves)?;
-                model.skip(&mut state, limit, &mut stream, &mut ());
-                if model.queue(&state) >= *brink {
+                simulator.skip(&mut state, limit, &mut stream, &mut ());
+                if simulator.queue(&state) >= *brink {
                     before.clone_from(&state);
                     stream_before.clone_from(&stream);
                 }
-                flow = model.play(&mut state, limit, &mut stream, &mut ());
+                step = simulator.play(&mut state, limit, &mut stream, &mut ());
             }
-            ratio.numerator.add_times(model.log_weight(&state), flow.losses);
-            model.set_phase(&mut state, Phase::Nominal, &mut self.stream);
-            while model.in_cycle(&state) {
+            ratio.numerator.add_times(simulator.log_weight(&state), step.losses);
+            simulator.set_phase(&mut state, Phase::Nominal, &mut self.stream);
+            while simulator.in_cycle(&state) {
                 halt.count_move(moves)?;
-                flow = model.step(&mut state, limit, &mut self.stream, &mut ());
-                if flow.losses > 0.0 {
-                    ratio.numerator.add_times(model.log_weight(&state), flow.losses);
+                step = simulator.step(&mut state, limit, &mut self.stream, &mut ());
+                if step.losses > 0.0 {
+                    ratio.numerator.add_times(simulator.log_weight(&state), step.losses);
                 }
             }
             // The next capacity plays the same move again, and has room for it.
@@ -167,18 +168,18 @@ impl<M: Tiltable> Branching<M> {
     }
 }
 
-impl<M: Tiltable> Functional for Branching<M> {
+impl<S: Tiltable> Functional for Branching<S> {
     fn run(&mut self, mut duration: f64, counts: bool, halt: &Halt, moves: &mut u64) -> Result<(), Halted> {
-        let models = Arc::clone(&self.models);
-        let (model, _) = &models[models.len() - 1];
+        let simulators = Arc::clone(&self.simulators);
+        let (simulator, _) = &simulators[simulators.len() - 1];
         while duration > 0.0 {
             halt.count_move(moves)?;
-            let was_in_cycle = model.in_cycle(&self.state);
-            let flow = model.step(&mut self.state, LONGEST_ADVANCE * model.grain(), &mut self.stream, &mut ());
-            duration -= flow.duration;
+            let was_in_cycle = simulator.in_cycle(&self.state);
+            let step = simulator.step(&mut self.state, LONGEST_ADVANCE * simulator.grain(), &mut self.stream, &mut ());
+            duration -= step.duration;
             if counts {
-                self.ratios.iter_mut().for_each(|ratio| ratio.denominator += flow.arrivals);
-                if !was_in_cycle && model.in_cycle(&self.state) {
+                self.ratios.iter_mut().for_each(|ratio| ratio.denominator += step.arrivals);
+                if !was_in_cycle && simulator.in_cycle(&self.state) {
                     self.climb(halt, moves)?;
                 }
             }

@@ -2,6 +2,7 @@
 
 mod allocation;
 mod blind_spots;
+mod checkpoints;
 mod counter;
 mod cycles;
 mod functional;
@@ -15,7 +16,6 @@ mod tilted_tails;
 mod tilted_trials;
 pub mod tuners;
 mod walk;
-mod weight_window;
 
 pub use functional::{Branching, Functional, Reweighted};
 pub use one_tilt::OneTilt;

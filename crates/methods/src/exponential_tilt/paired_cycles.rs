@@ -10,15 +10,17 @@ use model::stream::Stream;
 use sim::{OnlyLosses, Phase, Tiltable};
 
 use super::SamplePath;
-use super::allocation::{Allocation, Share};
+use super::allocation::Allocation;
+use super::checkpoints::Checkpoints;
 use super::counter::{Counter, Event};
 use super::tilted_cycle::{Path, Sums, TiltedCycle, Tilting};
-use super::weight_window::WeightWindow;
-use crate::replication::{Accumulator, Blind, CyclePair, Goal, Halt, Halted, Observer, Recorder, Replication, Trace};
+use crate::replication::{
+    Accumulator, Blind, Copies, CyclePair, Goal, Halt, Halted, Observer, Recorder, Replication, Trace,
+};
 use crate::stats::Ratio;
 
 pub struct PairedCycles<M: Tiltable, C> {
-    model: Arc<M>,
+    simulator: Arc<M>,
     /// Absent for crude simulation.
     tilting: Option<Tilting>,
     stream: Stream,
@@ -26,7 +28,7 @@ pub struct PairedCycles<M: Tiltable, C> {
     /// Held only while the replication advances, so that a large network has one for each thread, not each replication.
     scratch: Option<Scratch<M::State, C>>,
     allocation: Allocation,
-    window: Option<WeightWindow>,
+    checkpoints: Option<Checkpoints>,
     to_horizon: f64,
     /// Infinite unless copies start from probes.
     to_probe: f64,
@@ -54,12 +56,15 @@ impl<S: Clone, C: Clone> Scratch<S, C> {
 }
 
 impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
-    pub fn new(model: Arc<M>, counter: C, tilting: Option<Tilting>, mut stream: Stream) -> Self {
-        let path = Path { state: model.start(&mut stream), counter };
+    pub fn new(simulator: Arc<M>, counter: C, tilting: Option<Tilting>, mut stream: Stream) -> Self {
+        let path = Path { state: simulator.start(&mut stream), counter };
         Self {
             to_probe: tilting.as_ref().and_then(|tilting| tilting.probe_spacing).unwrap_or(f64::INFINITY),
-            window: tilting.as_ref().filter(|own| own.has_window).map(|own| WeightWindow::new(own.capacity, own.decay)),
-            model,
+            checkpoints: tilting
+                .as_ref()
+                .filter(|tilting| tilting.has_window)
+                .map(|tilting| Checkpoints::new(tilting.capacity, tilting.decay)),
+            simulator,
             tilting,
             stream,
             scratch: None,
@@ -78,7 +83,7 @@ impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
     /// Counts an event of the nominal path, unless a copy stands in for it.
     #[inline(never)]
     fn count_nominal(&mut self, event: Event, in_cycle: bool, halt: &Halt) -> Result<(), Halted> {
-        let Self { model, stream, scratch, sums, accumulator, .. } = self;
+        let Self { simulator, stream, scratch, sums, accumulator, .. } = self;
         match &self.tilting {
             _ if !self.counting => {}
             None => sums.add(0.0, event.happened),
@@ -88,7 +93,7 @@ impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
             Some(tilting) => {
                 let Scratch { side_trip, .. } = scratch.get_or_insert_with(|| Scratch::like(&self.path));
                 let mut cycle = TiltedCycle {
-                    model: &**model,
+                    simulator: &**simulator,
                     tilting,
                     halt,
                     effort: &mut accumulator.effort,
@@ -114,30 +119,36 @@ impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
     fn open_cycle(&mut self, stands_for: f64, halt: &Halt) -> Result<bool, Halted> {
         self.book_hit(1.0);
         let selective = self.tilting.as_ref().is_some_and(|tilting| tilting.selective);
-        let promise = selective.then(|| self.allocation.note_start(self.model.log_importance(&self.path.state)));
+        let importance = selective.then(|| self.allocation.note_start(self.simulator.log_importance(&self.path.state)));
         if !self.counting {
             return Ok(false);
         }
-        let share = promise
-            .map_or(Share::ONE, |promise| self.allocation.share(promise, &self.accumulator.effort, &mut self.stream));
-        let recording = self.wants_recording && share.copies > 0;
-        let mut recorder = (recording && self.tilting.is_some()).then(|| Recorder::new(&*self.model, &self.path.state));
-        let shares_numbers = self.tilting.as_ref().is_some_and(|tilting| tilting.common_numbers) && share.copies > 0;
+        let copies = importance.map_or(Copies { count: 1, weight: 1.0 }, |importance| {
+            self.allocation.copies(importance, &self.accumulator.effort, &mut self.stream)
+        });
+        let recording = self.wants_recording && copies.count > 0;
+        let mut recorder =
+            (recording && self.tilting.is_some()).then(|| Recorder::new(&*self.simulator, &self.path.state));
+        let shares_numbers = self.tilting.as_ref().is_some_and(|tilting| tilting.common_numbers) && copies.count > 0;
         let common = shares_numbers.then(|| Box::new(self.stream.fork()));
-        common.iter().for_each(|common| self.stream.clone_from(common));
-        if let Some(recorder) = recorder.as_mut().filter(|_| self.window.is_some()) {
+        if let Some(common) = &common {
+            self.stream.clone_from(common);
+        }
+        if let Some(recorder) = recorder.as_mut().filter(|_| self.checkpoints.is_some()) {
             self.play_for_show(halt, recorder)?;
         }
-        for copy in 0..share.copies {
+        for copy in 0..copies.count {
             match &mut recorder {
-                Some(recorder) if copy == 0 && self.window.is_none() => self.play_copy(share.weight, halt, recorder)?,
-                _ => self.play_copy(share.weight, halt, &mut Blind)?,
+                Some(recorder) if copy == 0 && self.checkpoints.is_none() => {
+                    self.play_copy(copies.weight, halt, recorder)?
+                }
+                _ => self.play_copy(copies.weight, halt, &mut Blind)?,
             }
         }
-        self.book_hit(share.weight * stands_for);
+        self.book_hit(copies.weight * stands_for);
         if let Some(common) = common {
             self.stream = *common;
-            self.model.set_phase(&mut self.path.state, Phase::Nominal, &mut self.stream);
+            self.simulator.set_phase(&mut self.path.state, Phase::Nominal, &mut self.stream);
         }
         if recording {
             self.record(recorder.map(Recorder::finish));
@@ -146,18 +157,27 @@ impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
     }
 
     fn play_copy(&mut self, weight: f64, halt: &Halt, observer: &mut impl Observer<M>) -> Result<(), Halted> {
-        let Self { model, tilting: Some(tilting), stream, scratch, allocation, window, sums, accumulator, .. } = self
+        let Self {
+            simulator, tilting: Some(tilting), stream, scratch, allocation, checkpoints, sums, accumulator, ..
+        } = self
         else {
             return Ok(());
         };
         let Scratch { copy, spare, side_trip } = scratch.get_or_insert_with(|| Scratch::like(&self.path));
         let before = accumulator.effort;
-        let mut cycle =
-            TiltedCycle { model: &**model, tilting, halt, effort: &mut accumulator.effort, stream, side_trip, sums };
+        let mut cycle = TiltedCycle {
+            simulator: &**simulator,
+            tilting,
+            halt,
+            effort: &mut accumulator.effort,
+            stream,
+            side_trip,
+            sums,
+        };
         let mut finish = |cycle: &mut TiltedCycle<'_, M>, copy: &mut Path<M::State, C>, boost: f64| {
             if cycle.climb(copy, boost, observer)? {
-                let log_weight = model.log_weight(&copy.state) + (weight * boost).ln();
-                let endings = if tilting.selective { allocation.endings(log_weight) } else { 1 };
+                let log_weight = simulator.log_weight(&copy.state) + (weight * boost).ln();
+                let endings = if tilting.selective { allocation.endings(log_weight, cycle.stream) } else { 1 };
                 let boost = boost / f64::from(endings);
                 for _ in 1..endings {
                     spare.copy_from(copy);
@@ -168,8 +188,8 @@ impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
             Ok(())
         };
         copy.copy_from(&self.path);
-        match window {
-            Some(window) => window.climb(&mut cycle, copy, weight, finish)?,
+        match checkpoints {
+            Some(checkpoints) => checkpoints.climb(&mut cycle, copy, weight, finish)?,
             None => finish(&mut cycle, copy, 1.0)?,
         }
         allocation.note_copy(accumulator.effort.moves - before.moves);
@@ -181,16 +201,23 @@ impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
     /// A climb that splits and dies is no single path to show, so this plays one apart from the estimate.
     fn play_for_show(&self, halt: &Halt, recorder: &mut impl Observer<M>) -> Result<(), Halted> {
         let Some(tilting) = &self.tilting else { return Ok(()) };
-        let (mut path, (mut effort, mut sums)) = (self.path.clone(), Default::default());
-        let (model, stream, side_trip) = (&*self.model, &mut self.stream.clone().fork(), &mut path.state.clone());
-        let mut cycle = TiltedCycle { model, tilting, halt, effort: &mut effort, stream, side_trip, sums: &mut sums };
+        let mut path = self.path.clone();
+        let mut cycle = TiltedCycle {
+            simulator: &*self.simulator,
+            tilting,
+            halt,
+            effort: &mut Default::default(),
+            stream: &mut self.stream.clone().fork(),
+            side_trip: &mut path.state.clone(),
+            sums: &mut Sums::default(),
+        };
         if cycle.climb(&mut path, 1.0, recorder)? { cycle.recover(&mut path, 1.0, recorder) } else { Ok(()) }
     }
 
     fn record(&mut self, tilted: Option<Trace>) {
         // With a copy of the stream, this is the cycle that the nominal path is about to play.
-        let mut nominal = Recorder::new(&*self.model, &self.path.state);
-        nominal.follow_to_end(&*self.model, &self.path.state, &self.stream);
+        let mut nominal = Recorder::new(&*self.simulator, &self.path.state);
+        nominal.follow_to_end(&*self.simulator, &self.path.state, &self.stream);
         self.accumulator.recorded = Some(CyclePair { tilted, nominal: nominal.finish(), tree: None });
         self.wants_recording = false;
     }
@@ -199,17 +226,17 @@ impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
         while !self.at_horizon() {
             halt.count_move(&mut self.accumulator.effort.moves)?;
             let Path { state, counter } = &mut self.path;
-            let was_in_cycle = self.model.in_cycle(state);
+            let was_in_cycle = self.simulator.in_cycle(state);
             let limit = if self.to_probe < self.to_horizon { self.to_probe } else { self.to_horizon };
-            let flow = self.model.step(state, limit, &mut self.stream, &mut OnlyLosses);
-            self.to_horizon -= flow.duration;
-            self.to_probe -= flow.duration;
-            self.accumulator.effort.steps += flow.steps;
-            self.arrivals += if self.counting { flow.arrivals } else { 0.0 };
-            if let Some(event) = counter.follow(flow, || self.model.queue(state)) {
+            let step = self.simulator.step(state, limit, &mut self.stream, &mut OnlyLosses);
+            self.to_horizon -= step.duration;
+            self.to_probe -= step.duration;
+            self.accumulator.effort.steps += step.steps;
+            self.arrivals += if self.counting { step.arrivals } else { 0.0 };
+            if let Some(event) = counter.follow(step, || self.simulator.queue(state)) {
                 self.count_nominal(event, was_in_cycle, halt)?;
             }
-            let in_cycle = self.model.in_cycle(&self.path.state);
+            let in_cycle = self.simulator.in_cycle(&self.path.state);
             let starts = in_cycle && !was_in_cycle;
             self.accumulator.effort.cycles += u64::from(starts && self.counting);
             let recorded = match self.tilting.as_ref().and_then(|tilting| tilting.probe_spacing) {
@@ -226,7 +253,8 @@ impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
         }
         self.book_hit(1.0);
         // An overloaded target may never start another cycle, so show the one that it is in.
-        if self.counting && self.wants_recording && self.tilting.is_none() && self.model.in_cycle(&self.path.state) {
+        if self.counting && self.wants_recording && self.tilting.is_none() && self.simulator.in_cycle(&self.path.state)
+        {
             self.record(None);
         }
         Ok(())
@@ -244,7 +272,8 @@ impl<M: Tiltable, C: Counter> Replication for PairedCycles<M, C> {
     }
 
     fn start_afresh(&mut self) {
-        (self.counting, self.path.state) = (false, self.model.start(&mut self.stream));
+        self.counting = false;
+        self.path.state = self.simulator.start(&mut self.stream);
     }
 
     fn resume_counting(&mut self) {
@@ -260,13 +289,13 @@ impl<M: Tiltable, C: Counter> Replication for PairedCycles<M, C> {
         self.scratch = None;
         self.accumulator.nominal_ratio.denominator = self.arrivals;
         let denominators = C::denominators(self.arrivals, self.accumulator.effort.cycles as f64);
-        self.accumulator
-            .ratios
-            .iter_mut()
-            .zip(denominators)
-            .for_each(|(ratio, denominator)| ratio.denominator = denominator);
-        if let Some([done, offered]) = self.model.take_work(&mut self.path.state).filter(|_| self.counting) {
-            (done > 0.0).then(|| self.utilisation.numerator.add(done.ln()));
+        for (ratio, denominator) in self.accumulator.ratios.iter_mut().zip(denominators) {
+            ratio.denominator = denominator;
+        }
+        if let Some([done, offered]) = self.simulator.take_work(&mut self.path.state).filter(|_| self.counting) {
+            if done > 0.0 {
+                self.utilisation.numerator.add(done.ln());
+            }
             self.utilisation.denominator += offered;
             self.accumulator.ratios[0] = self.utilisation;
         }
@@ -282,6 +311,6 @@ impl<M: Tiltable, C: Counter> Replication for PairedCycles<M, C> {
     }
 
     fn sample_path(&self, duration: f64) -> Option<SamplePath> {
-        Some(SamplePath::draw(&*self.model, self.tilting.as_ref(), self.stream.clone(), duration))
+        Some(SamplePath::draw(&*self.simulator, self.tilting.as_ref(), self.stream.clone(), duration))
     }
 }

@@ -15,18 +15,18 @@ pub struct SamplePath {
 }
 
 impl SamplePath {
-    pub fn draw<M: Tiltable>(model: &M, tilting: Option<&Tilting>, mut stream: Stream, duration: f64) -> Self {
-        let mut state = model.start(&mut stream);
-        let mut recorder = Recorder::new(model, &state);
+    pub fn draw<S: Tiltable>(simulator: &S, tilting: Option<&Tilting>, mut stream: Stream, duration: f64) -> Self {
+        let mut state = simulator.start(&mut stream);
+        let mut recorder = Recorder::new(simulator, &state);
         let first = if tilting.is_some() { Phase::Tilted } else { Phase::Nominal };
         let (mut phase, mut losses, mut cycles_ended) = (first, 0.0, 0);
-        let mut left = (duration / model.grain()).ceil() * model.grain();
-        model.set_phase(&mut state, first, &mut stream);
-        Observer::<M>::enter(&mut recorder, first);
+        let mut left = (duration / simulator.grain()).ceil() * simulator.grain();
+        simulator.set_phase(&mut state, first, &mut stream);
+        Observer::<S>::enter(&mut recorder, first);
         for _ in 0..MAX_MOVES {
-            let was_in_cycle = model.in_cycle(&state);
-            let step = model.watched_step(&mut state, left, &mut stream, &mut (), |state, half| {
-                recorder.see(model, state, half);
+            let was_in_cycle = simulator.in_cycle(&state);
+            let step = simulator.watched_step(&mut state, left, &mut stream, &mut (), |state, half| {
+                recorder.see(simulator, state, half);
             });
             left -= step.duration;
             if left <= 0.0 {
@@ -35,14 +35,14 @@ impl SamplePath {
             losses += step.losses;
 
             let mut next = phase;
-            if was_in_cycle && !model.in_cycle(&state) {
+            if was_in_cycle && !simulator.in_cycle(&state) {
                 (next, losses, cycles_ended) = (first, 0.0, cycles_ended + 1);
             } else if let Some(tilting) = tilting.filter(|tilting| step.losses > 0.0 && tilting.switches(losses, 0.0)) {
                 next = tilting.recovery_phase();
             }
             if std::mem::replace(&mut phase, next) != next {
-                model.set_phase(&mut state, next, &mut stream);
-                Observer::<M>::enter(&mut recorder, next);
+                simulator.set_phase(&mut state, next, &mut stream);
+                Observer::<S>::enter(&mut recorder, next);
             }
         }
         Self { trace: recorder.finish(), cycles_ended }

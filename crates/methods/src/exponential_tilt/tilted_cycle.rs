@@ -5,18 +5,14 @@ use model::scenario::{Recovery, SwitchRule};
 use model::stream::Stream;
 use sim::{Phase, Tiltable};
 
-use super::counter::{Counter, Counts, Event};
-use crate::replication::{Blind, Effort, Halt, Halted, LONGEST_ADVANCE, Observer};
+use super::counter::{Counter, Event, PerResult};
+use crate::replication::{Blind, DrainRoulette, Effort, Halt, Halted, LONGEST_ADVANCE, Observer};
 use crate::stats::LogSum;
 
 /// A weight this far down cannot add to any result that a float holds, so the tilt goes off.
 const LOG_NEGLIGIBLE: f64 = -2000.0;
 /// A cycle that is tilted for good is cut off when its losses weigh this much less than its first: 1e-30.
 const LOG_SPENT: f64 = -69.0;
-
-/// Half of the draining cycles are dropped each time another loss gets e^(this) times less likely.
-/// It is well above ln 2, so that the survivors' weights have a finite variance.
-const ROULETTE_SPACING: f64 = 1.25;
 
 #[derive(Clone, Debug)]
 pub struct Tilting {
@@ -51,7 +47,7 @@ impl Tilting {
     }
 }
 
-/// A state of the model, with what has been counted on the way to it.
+/// A state of the simulator, with what has been counted on the way to it.
 #[derive(Clone)]
 pub struct Path<S, C> {
     pub state: S,
@@ -67,11 +63,11 @@ impl<S: Clone, C: Copy> Path<S, C> {
 
 /// What a cycle adds to each numerator.
 #[derive(Default)]
-pub struct Sums(pub [LogSum; 3]);
+pub struct Sums(pub PerResult<LogSum>);
 
 impl Sums {
     #[inline]
-    pub fn add(&mut self, log_weight: f64, counts: Counts) {
+    pub fn add(&mut self, log_weight: f64, counts: PerResult<f64>) {
         for (sum, count) in self.0.iter_mut().zip(counts).filter(|(_, count)| *count > 0.0) {
             sum.add_times(log_weight, count);
         }
@@ -79,7 +75,7 @@ impl Sums {
 }
 
 pub struct TiltedCycle<'a, M: Tiltable> {
-    pub model: &'a M,
+    pub simulator: &'a M,
     pub tilting: &'a Tilting,
     pub halt: &'a Halt,
     pub effort: &'a mut Effort,
@@ -98,11 +94,11 @@ impl<M: Tiltable> TiltedCycle<'_, M> {
         queue: u64,
         boost: f64,
     ) -> Result<bool, Halted> {
-        self.model.set_phase(&mut path.state, Phase::Tilted, self.stream);
-        while self.model.in_cycle(&path.state) && self.model.queue(&path.state) < queue {
+        self.simulator.set_phase(&mut path.state, Phase::Tilted, self.stream);
+        while self.simulator.in_cycle(&path.state) && self.simulator.queue(&path.state) < queue {
             self.advance(path, LONGEST_ADVANCE, boost, &mut Blind)?;
         }
-        Ok(self.model.in_cycle(&path.state))
+        Ok(self.simulator.in_cycle(&path.state))
     }
 
     /// Plays the estimation phase. Each event counts `boost` times. Returns whether there is more of the cycle to play.
@@ -112,21 +108,22 @@ impl<M: Tiltable> TiltedCycle<'_, M> {
         boost: f64,
         observer: &mut impl Observer<M>,
     ) -> Result<bool, Halted> {
-        self.model.set_phase(&mut path.state, Phase::Tilted, self.stream);
+        self.simulator.set_phase(&mut path.state, Phase::Tilted, self.stream);
         observer.enter(Phase::Tilted);
-        let (mut losses, mut first_log_weight) = (0.0, None);
+        let mut losses = 0.0;
+        let mut first_log_weight = None;
         let mut probing = self.tilting.probe_spacing.is_some();
-        while probing || self.model.in_cycle(&path.state) {
+        while probing || self.simulator.in_cycle(&path.state) {
             let limit = if std::mem::take(&mut probing) { 1.0 } else { LONGEST_ADVANCE };
             let progress = self.advance(path, limit, boost, observer)?;
-            if matches!(self.tilting.switch, SwitchRule::OnTheirWay { cells } if self.model.on_the_way(&path.state) >= cells)
+            if matches!(self.tilting.switch, SwitchRule::OnTheirWay { cells } if self.simulator.on_the_way(&path.state) >= cells)
             {
                 break;
             }
             if progress == 0.0 && !self.effort.moves.is_multiple_of(256) {
                 continue;
             }
-            let log_weight = self.model.log_weight(&path.state);
+            let log_weight = self.simulator.log_weight(&path.state);
             losses += progress;
             if progress > 0.0 && self.tilting.switches(losses, log_weight) {
                 break;
@@ -141,7 +138,7 @@ impl<M: Tiltable> TiltedCycle<'_, M> {
                 break;
             }
         }
-        Ok(self.model.in_cycle(&path.state))
+        Ok(self.simulator.in_cycle(&path.state))
     }
 
     /// Plays the rest of the cycle. Each event counts `boost` times.
@@ -152,20 +149,16 @@ impl<M: Tiltable> TiltedCycle<'_, M> {
         observer: &mut impl Observer<M>,
     ) -> Result<(), Halted> {
         let phase = self.tilting.recovery_phase();
-        self.model.set_phase(&mut path.state, phase, self.stream);
+        self.simulator.set_phase(&mut path.state, phase, self.stream);
         observer.enter(phase);
-        let mut next_roulette =
-            if self.tilting.recovery == Recovery::Roulette { ROULETTE_SPACING } else { f64::INFINITY };
-        while self.model.in_cycle(&path.state) {
+        let mut roulette = (self.tilting.recovery == Recovery::Roulette).then(DrainRoulette::default);
+        while self.simulator.in_cycle(&path.state) {
             self.advance(path, LONGEST_ADVANCE, boost, observer)?;
-            let headroom = self.tilting.decay * (self.tilting.capacity - self.model.queue(&path.state)) as i64 as f64;
-            while headroom > next_roulette {
-                if self.stream.bernoulli(0.5) {
-                    observer.follow_to_end(self.model, &path.state, self.stream);
-                    return Ok(());
-                }
-                boost *= 2.0;
-                next_roulette += ROULETTE_SPACING;
+            let depth =
+                self.tilting.decay * (self.tilting.capacity as i64 - self.simulator.queue(&path.state) as i64) as f64;
+            if roulette.as_mut().is_some_and(|roulette| !roulette.survives(depth, &mut boost, self.stream)) {
+                observer.follow_to_end(self.simulator, &path.state, self.stream);
+                break;
             }
         }
         Ok(())
@@ -182,11 +175,11 @@ impl<M: Tiltable> TiltedCycle<'_, M> {
     ) -> Result<f64, Halted> {
         self.halt.count_move(&mut self.effort.moves)?;
         let Path { state, counter } = path;
-        let see = |state: &M::State, half| observer.see(self.model, state, half);
+        let see = |state: &M::State, half| observer.see(self.simulator, state, half);
         // Only a nominal path loses cells in a skip, and its weight is the same at both ends.
-        let flow = self.model.watched_step(state, limit * self.model.grain(), self.stream, &mut (), see);
-        self.effort.steps += flow.steps;
-        let Some(event) = counter.follow(flow, || self.model.queue(state)) else { return Ok(0.0) };
+        let step = self.simulator.watched_step(state, limit * self.simulator.grain(), self.stream, &mut (), see);
+        self.effort.steps += step.steps;
+        let Some(event) = counter.follow(step, || self.simulator.queue(state)) else { return Ok(0.0) };
         self.weigh(state, event, boost)?;
         Ok(event.progress)
     }
@@ -196,12 +189,12 @@ impl<M: Tiltable> TiltedCycle<'_, M> {
     pub fn weigh(&mut self, state: &M::State, event: Event, boost: f64) -> Result<(), Halted> {
         let log_weight = match event.loss_run {
             _ if event.progress == 0.0 => None,
-            0 => Some(self.model.log_weight(state)),
+            0 => Some(self.simulator.log_weight(state)),
             cells => self.try_for_loss_run(state, cells)?,
         };
-        log_weight
-            .into_iter()
-            .for_each(|log_weight| self.sums.add(log_weight, event.foreseen.map(|count| boost * count)));
+        if let Some(log_weight) = log_weight {
+            self.sums.add(log_weight, event.foreseen.map(|count| boost * count));
+        }
         Ok(())
     }
 
@@ -211,15 +204,15 @@ impl<M: Tiltable> TiltedCycle<'_, M> {
     fn try_for_loss_run(&mut self, state: &M::State, cells: u64) -> Result<Option<f64>, Halted> {
         let trip = &mut *self.side_trip;
         trip.clone_from(state);
-        self.model.set_phase(trip, Phase::LossRun, self.stream);
+        self.simulator.set_phase(trip, Phase::LossRun, self.stream);
         let mut losses = 0.0;
-        while self.model.queue(trip) == self.tilting.capacity {
+        while self.simulator.queue(trip) == self.tilting.capacity {
             self.halt.count_move(&mut self.effort.moves)?;
-            let flow = self.model.step(trip, LONGEST_ADVANCE * self.model.grain(), self.stream, &mut ());
-            self.effort.steps += flow.steps;
-            losses += flow.losses;
+            let step = self.simulator.step(trip, LONGEST_ADVANCE * self.simulator.grain(), self.stream, &mut ());
+            self.effort.steps += step.steps;
+            losses += step.losses;
             if losses >= cells as f64 {
-                return Ok(Some(self.model.log_weight(trip)));
+                return Ok(Some(self.simulator.log_weight(trip)));
             }
         }
         Ok(None)

@@ -9,23 +9,23 @@ use crate::replication::{
     Accumulator, Blind, CyclePair, Goal, Halt, Halted, LONGEST_ADVANCE, Observer, Recorder, Replication,
 };
 
-pub struct TiltedTrials<M: Tiltable> {
-    model: Arc<M>,
+pub struct TiltedTrials<S: Tiltable> {
+    simulator: Arc<S>,
     stream: Stream,
     /// With nominal distributions, and no weight.
-    fresh: M::State,
-    state: M::State,
+    fresh: S::State,
+    state: S::State,
     trials_left: f64,
     counting: bool,
     wants_recording: bool,
     accumulator: Accumulator,
 }
 
-impl<M: Tiltable> TiltedTrials<M> {
-    pub fn new(model: Arc<M>, mut stream: Stream) -> Self {
-        let fresh = model.start(&mut stream);
+impl<S: Tiltable> TiltedTrials<S> {
+    pub fn new(simulator: Arc<S>, mut stream: Stream) -> Self {
+        let fresh = simulator.start(&mut stream);
         Self {
-            model,
+            simulator,
             stream,
             state: fresh.clone(),
             fresh,
@@ -36,17 +36,17 @@ impl<M: Tiltable> TiltedTrials<M> {
         }
     }
 
-    fn play(&mut self, halt: &Halt, observer: &mut impl Observer<M>) -> Result<(), Halted> {
-        let Self { model, stream, state, accumulator, .. } = self;
-        model.set_phase(state, Phase::Tilted, stream);
+    fn play(&mut self, halt: &Halt, observer: &mut impl Observer<S>) -> Result<(), Halted> {
+        let Self { simulator, stream, state, accumulator, .. } = self;
+        simulator.set_phase(state, Phase::Tilted, stream);
         observer.enter(Phase::Tilted);
         loop {
             halt.count_move(&mut accumulator.effort.moves)?;
-            let see = |state: &M::State, half| observer.see(model, state, half);
-            let step = model.watched_step(state, LONGEST_ADVANCE * model.grain(), stream, &mut (), see);
+            let see = |state: &S::State, half| observer.see(simulator, state, half);
+            let step = simulator.watched_step(state, LONGEST_ADVANCE * simulator.grain(), stream, &mut (), see);
             accumulator.effort.steps += step.steps;
             if step.losses > 0.0 {
-                accumulator.add_hit(0, model.log_weight(state));
+                accumulator.add_hit(0, simulator.log_weight(state));
             }
             if step.ends_trial {
                 accumulator.ratios[0].denominator += 1.0;
@@ -58,7 +58,7 @@ impl<M: Tiltable> TiltedTrials<M> {
     }
 }
 
-impl<M: Tiltable> Replication for TiltedTrials<M> {
+impl<S: Tiltable> Replication for TiltedTrials<S> {
     /// Its time is counted in trials, which need no warm-up.
     fn extend(&mut self, duration: f64) {
         self.trials_left = if self.counting { duration } else { 0.0 };
@@ -76,12 +76,12 @@ impl<M: Tiltable> Replication for TiltedTrials<M> {
         while !self.at_horizon() {
             self.trials_left -= 1.0;
             self.state.clone_from(&self.fresh);
-            self.model.restart(&mut self.state, &mut self.stream);
+            self.simulator.restart(&mut self.state, &mut self.stream);
             if !std::mem::take(&mut self.wants_recording) {
                 self.play(halt, &mut Blind)?;
                 continue;
             }
-            let [nominal, mut tilted] = [(); 2].map(|()| Recorder::new(&*self.model, &self.state));
+            let [nominal, mut tilted] = [(); 2].map(|()| Recorder::new(&*self.simulator, &self.state));
             self.play(halt, &mut tilted)?;
             self.accumulator.recorded =
                 Some(CyclePair { tilted: Some(tilted.finish()), nominal: nominal.finish(), tree: None });

@@ -24,7 +24,7 @@ use model::scenario::{MethodKind, MethodSettings, Scenario, Strength, TiltForm, 
 use model::stream::{Stream, numbers};
 use serde_json::{Value, json};
 use sim::Phase;
-use sim::fast::slotted::SwitchRow;
+use sim::fast::SwitchRow;
 
 use line::{Design, Line, Theory};
 use pilot::TiltPilot;

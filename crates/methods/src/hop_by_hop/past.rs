@@ -6,7 +6,7 @@
 
 use model::process::OnOff;
 use model::stream::Stream;
-use sim::fast::slotted::CountTable;
+use sim::fast::CountTable;
 
 /// A level counts as reached a little before the sources that are on would carry the walk there.
 const MOMENTUM_SHARE: f64 = 0.75;

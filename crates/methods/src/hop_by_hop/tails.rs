@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use model::stream::Stream;
-use sim::fast::slotted::SwitchRow;
+use sim::fast::SwitchRow;
 
 use super::journey::{Journey, Scratch};
 use super::pilot::{EVEN_SHARE, Itinerary};

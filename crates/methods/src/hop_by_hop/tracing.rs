@@ -1,6 +1,6 @@
 //! A recorded journey, as the plots show it.
 
-use sim::fast::slotted::{Switch, SwitchRow};
+use sim::fast::{Switch, SwitchRow};
 
 use super::journey::Cell;
 use super::line::Line;

@@ -1,4 +1,4 @@
-//! The methods, each written once over any model.
+//! What the replications of all methods share: their interface, their sums, and their records for the plots.
 
 mod halt;
 mod independent;
@@ -7,6 +7,7 @@ mod tally;
 mod trace;
 mod tracer;
 pub mod tree;
+mod weight_window;
 
 pub use halt::{Halt, Halted};
 pub use independent::{Independent, Sampler, Trial};
@@ -16,6 +17,7 @@ pub use trace::{Blind, Observer, Recorder};
 pub use trace::{CyclePair, Frame, Sample, Trace};
 pub use tracer::{TracePoint, Tracer};
 pub use tree::{Branch, Point, Tree};
+pub use weight_window::{Copies, DrainRoulette, WeightWindow};
 
 use crate::exponential_tilt::SamplePath;
 use crate::stats::Ratio;
@@ -25,7 +27,7 @@ pub const LONGEST_ADVANCE: f64 = 1e12;
 
 /// One independent replication of a method, which can be lengthened without end.
 pub trait Replication: Send {
-    /// Moves the horizon on by a whole number of the model's grains.
+    /// Moves the horizon on by a whole number of the simulator's grains.
     fn extend(&mut self, duration: f64);
 
     /// Ends the warm-up.
@@ -79,7 +81,7 @@ pub struct Accumulator {
 pub struct Effort {
     /// Slots or events simulated.
     pub steps: u64,
-    /// Calls to the model, which is what takes the time.
+    /// Calls to the simulator, which is what takes the time.
     pub moves: u64,
     pub steps_in_warm_up: u64,
     pub steps_in_copies: u64,

@@ -79,19 +79,19 @@ impl Trace {
 }
 
 /// Sees a cycle as it is played.
-pub trait Observer<M: Tiltable> {
+pub trait Observer<S: Tiltable> {
     fn enter(&mut self, _phase: Phase) {}
 
-    fn see(&mut self, _model: &M, _state: &M::State, _flow: Step) {}
+    fn see(&mut self, _model: &S, _state: &S::State, _flow: Step) {}
 
     /// Plays out, on copies, a cycle that the estimator has no more use for.
-    fn follow_to_end(&mut self, _model: &M, _state: &M::State, _stream: &Stream) {}
+    fn follow_to_end(&mut self, _model: &S, _state: &S::State, _stream: &Stream) {}
 }
 
 /// The observer that compiles to nothing.
 pub struct Blind;
 
-impl<M: Tiltable> Observer<M> for Blind {}
+impl<S: Tiltable> Observer<S> for Blind {}
 
 pub struct Recorder {
     latest: Sample,
@@ -102,17 +102,17 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn new<M: Tiltable>(model: &M, state: &M::State) -> Self {
+    pub fn new<S: Tiltable>(simulator: &S, state: &S::State) -> Self {
         let latest = Sample {
             time: 0.0,
-            queue: model.queue(state),
+            queue: simulator.queue(state),
             sum: None,
             log_weight: 0.0,
             phase: Phase::Nominal,
             losses: 0.0,
             log_weighted_losses: f64::NEG_INFINITY,
         };
-        let picture = model.picture(state);
+        let picture = simulator.picture(state);
         let size = (picture.queues.len() + picture.active.len()).max(1);
         let first = Frame { sample: latest, picture, steps: 0, log_weight_before: 0.0 };
         let frames = Thinned::new(first, (PICTURE_BUDGET / size).clamp(8, MAX_FRAMES));
@@ -148,7 +148,7 @@ impl Recorder {
     }
 }
 
-impl<M: Tiltable> Observer<M> for Recorder {
+impl<S: Tiltable> Observer<S> for Recorder {
     fn enter(&mut self, phase: Phase) {
         if self.latest.time > 0.0 {
             self.samples.pin(self.latest.time, self.latest);
@@ -159,50 +159,55 @@ impl<M: Tiltable> Observer<M> for Recorder {
         self.latest.phase = phase;
     }
 
-    fn see(&mut self, model: &M, state: &M::State, flow: Step) {
-        if flow == Step::default() {
+    fn see(&mut self, simulator: &S, state: &S::State, step: Step) {
+        if step == Step::default() {
             return;
         }
-        let log_weight = model.log_weight(state);
-        if flow.losses > 0.0 {
-            self.weighted_losses.add_times(log_weight, flow.losses);
+        let log_weight = simulator.log_weight(state);
+        if step.losses > 0.0 {
+            self.weighted_losses.add_times(log_weight, step.losses);
         }
         let sample = Sample {
-            time: self.latest.time + flow.duration,
-            queue: model.queue(state),
+            time: self.latest.time + step.duration,
+            queue: simulator.queue(state),
             sum: None,
             log_weight,
             phase: self.latest.phase,
-            losses: self.latest.losses + flow.losses,
+            losses: self.latest.losses + step.losses,
             log_weighted_losses: self.weighted_losses.ln(),
         };
         let before = std::mem::replace(&mut self.latest, sample);
         self.samples.offer(sample.time, || sample);
-        if flow.steps == 0 && flow.losses == 0.0 {
+        if step.steps == 0 && step.losses == 0.0 {
             return;
         }
-        self.steps += flow.steps;
-        let frame =
-            || Frame { sample, picture: model.picture(state), steps: self.steps, log_weight_before: before.log_weight };
-        let is_first_loss = before.losses == 0.0 && flow.losses > 0.0;
+        self.steps += step.steps;
+        let frame = || Frame {
+            sample,
+            picture: simulator.picture(state),
+            steps: self.steps,
+            log_weight_before: before.log_weight,
+        };
+        let is_first_loss = before.losses == 0.0 && step.losses > 0.0;
         if is_first_loss && self.frames.spacing > 0.0 {
             self.frames.pin(sample.time, frame());
         } else {
             self.frames.offer(sample.time, frame);
         }
-        if self.frames.spacing == 0.0 && flow.steps == 1 {
+        if self.frames.spacing == 0.0 && step.steps == 1 {
             self.join_hand_over();
         }
     }
 
-    fn follow_to_end(&mut self, model: &M, state: &M::State, stream: &Stream) {
+    fn follow_to_end(&mut self, simulator: &S, state: &S::State, stream: &Stream) {
         let (mut state, mut stream) = (state.clone(), stream.clone());
         for _ in 0..MAX_MOVES_SHOWN {
-            if !model.in_cycle(&state) {
+            if !simulator.in_cycle(&state) {
                 break;
             }
-            let limit = LONGEST_ADVANCE * model.grain();
-            model.watched_step(&mut state, limit, &mut stream, &mut (), |state, half| self.see(model, state, half));
+            let limit = LONGEST_ADVANCE * simulator.grain();
+            simulator
+                .watched_step(&mut state, limit, &mut stream, &mut (), |state, half| self.see(simulator, state, half));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The delays of tagged cells, with the importance functions of Akyamaç and Townsend and one that builds on them.
 
 use model::scenario::{ImportanceFunction, Resolved};
-use sim::fast::slotted::Route;
+use sim::fast::Route;
 
 use super::large_deviations::Scales;
 use super::{Importance, StateOf};
@@ -18,8 +18,8 @@ const PROSPECT: f64 = 1.0;
 /// `live` is read once in so many slots at most, and four times while a delay grows e times rarer.
 const LONGEST_STRIDE: f64 = 4.0;
 
-pub struct Delays<M> {
-    model: M,
+pub struct Delays<S> {
+    simulator: S,
     hops: Vec<Hop>,
     /// The slots between two readings.
     stride: f64,
@@ -35,34 +35,34 @@ struct Hop {
     per_cell: f64,
 }
 
-impl<M: Route> Delays<M> {
-    pub fn new(model: M, resolved: &Resolved, scales: &Scales) -> Self {
+impl<S: Route> Delays<S> {
+    pub fn new(simulator: S, resolved: &Resolved, scales: &Scales) -> Self {
         let routes = &resolved.routing.routes;
         let (mut hops, mut variance, mut widest) = (Vec::new(), 0.0_f64, 0.0_f64);
         for (&position, hop) in
-            resolved.tagged.iter().flat_map(|&tagged| &routes[tagged]).rev().zip((0..model.hops()).rev())
+            resolved.tagged.iter().flat_map(|&tagged| &routes[tagged]).rev().zip((0..simulator.hops()).rev())
         {
-            let slots = model.slots_per_cell(hop);
+            let slots = simulator.slots_per_cell(hop);
             widest = widest.max(scales.spreads[position] * slots);
             let share = |source| if Some(source) == resolved.tagged { MOMENTUM_SHARE.1 } else { MOMENTUM_SHARE.0 };
             let entering = (0..routes.len()).filter(|&source| routes[source][0] == position);
             let momenta = entering
-                .filter_map(|source| Some((model.group(source)?, share(source) * scales.momenta[source] * slots)));
+                .filter_map(|source| Some((simulator.group(source)?, share(source) * scales.momenta[source] * slots)));
             let per_cell = TRAIN * slots * (hops.len() as f64).sqrt();
             hops.push(Hop { per_cell, momenta: momenta.collect(), prospect: PROSPECT * variance.sqrt() });
             variance += (scales.spreads[position] * slots).powi(2);
         }
         hops.reverse();
-        let longest = if model.importance_function() == ImportanceFunction::Live { LONGEST_STRIDE } else { 1.0 };
-        Self { model, hops, stride: (widest / 4.0).round().clamp(1.0, longest) }
+        let longest = if simulator.importance_function() == ImportanceFunction::Live { LONGEST_STRIDE } else { 1.0 };
+        Self { simulator, hops, stride: (widest / 4.0).round().clamp(1.0, longest) }
     }
 
     fn largest_potential(&self, state: &StateOf<Self>) -> f64 {
-        (0..self.hops.len()).map(|hop| self.model.peak(state, hop)).fold(0.0, f64::max)
+        (0..self.hops.len()).map(|hop| self.simulator.peak(state, hop)).fold(0.0, f64::max)
     }
 
     fn total_wait(&self, state: &StateOf<Self>) -> f64 {
-        (0..self.hops.len()).map(|hop| self.model.wait(state, hop)).sum()
+        (0..self.hops.len()).map(|hop| self.simulator.wait(state, hop)).sum()
     }
 
     /// EIF type 2 looks at the queues ahead of a cell only when it changes node. This looks in every slot, so
@@ -71,32 +71,32 @@ impl<M: Route> Delays<M> {
     fn live(&self, state: &StateOf<Self>) -> f64 {
         let (mut ahead, mut largest) = (0.0, 0.0);
         for (index, hop) in self.hops.iter().enumerate().rev() {
-            let peak = self.model.peak(state, index);
-            ahead = DISCOUNT * ahead + hop.per_cell * f64::from(self.model.cells_going_on(state, index));
+            let peak = self.simulator.peak(state, index);
+            ahead = DISCOUNT * ahead + hop.per_cell * f64::from(self.simulator.cells_going_on(state, index));
             let foreseen = if peak > 0.0 { peak + ahead + hop.prospect } else { 0.0 };
             largest = if foreseen > largest { foreseen } else { largest };
             let momentum: f64 =
-                hop.momenta.iter().map(|&(group, slots)| slots * f64::from(self.model.on(state, group))).sum();
-            ahead += self.model.wait(state, index) + momentum;
+                hop.momenta.iter().map(|&(group, slots)| slots * f64::from(self.simulator.on(state, group))).sum();
+            ahead += self.simulator.wait(state, index) + momentum;
         }
         largest.max(ahead + self.hops[0].prospect)
     }
 }
 
-impl<M: Route> Importance for Delays<M> {
-    type Simulator = M;
+impl<S: Route> Importance for Delays<S> {
+    type Simulator = S;
 
-    fn simulator(&self) -> &M {
-        &self.model
+    fn simulator(&self) -> &S {
+        &self.simulator
     }
 
     #[inline(always)]
     fn importance(&self, state: &StateOf<Self>) -> f64 {
-        match self.model.importance_function() {
+        match self.simulator.importance_function() {
             ImportanceFunction::Psif | ImportanceFunction::Eif2 => {
                 self.total_wait(state).max(self.largest_potential(state))
             }
-            ImportanceFunction::Eif1 => self.model.wait(state, 0).max(self.largest_potential(state)),
+            ImportanceFunction::Eif1 => self.simulator.wait(state, 0).max(self.largest_potential(state)),
             ImportanceFunction::Live => self.live(state),
         }
     }

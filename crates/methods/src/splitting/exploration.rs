@@ -21,11 +21,11 @@ use crate::replication::{Effort, Halt, Halted};
 const STEP_SHARE: f64 = 0.3;
 /// Thresholds are multiples of one over this.
 const RESOLUTION: f64 = 4.0;
-/// A pass is cut into so many lanes, whatever the number of threads, so that the digits do not depend on it.
-const LANES: usize = 8;
-/// A lane ends once it has this many paths, or crossings of the new threshold, and its least moves.
-const ENOUGH: usize = 600 / LANES;
-const MOVES: (u64, u64) = (30_000 / LANES as u64, 4_000_000 / LANES as u64);
+/// A pass is cut into so many batches, whatever the number of threads, so that the digits do not depend on it.
+const BATCHES: usize = 8;
+/// A batch ends once it has this many paths, or crossings of the new threshold, and its least moves.
+const ENOUGH: usize = 600 / BATCHES;
+const MOVES: (u64, u64) = (30_000 / BATCHES as u64, 4_000_000 / BATCHES as u64);
 const POOL: usize = 300;
 /// No factor is taken from fewer crossings.
 const FEWEST_CROSSINGS: usize = 10;
@@ -57,13 +57,13 @@ type Move = (f64, f64, f64);
 type Crossings<I> = (f64, f64, usize, Vec<StateOf<I>>);
 
 /// A share of a pass, which one thread follows.
-struct Lane<I: Importance> {
+struct Batch<I: Importance> {
     starts: Vec<StateOf<I>>,
     stream: Stream,
     effort: Effort,
 }
 
-impl<I: Importance> Lane<I> {
+impl<I: Importance> Batch<I> {
     /// Follows paths down from `top` until `see` has had enough, and then to the end of the path in hand.
     fn follow(
         &mut self,
@@ -113,7 +113,7 @@ impl<I: Importance> Exploration<I> {
         self.levels.thresholds.last().copied().unwrap_or(f64::NEG_INFINITY)
     }
 
-    /// Runs every lane, each with notes of its own, and returns those.
+    /// Runs every batch, each with notes of its own, and returns those.
     fn pass<Notes: Default + Send>(
         &mut self,
         halt: &Halt,
@@ -121,26 +121,28 @@ impl<I: Importance> Exploration<I> {
         see: impl Fn(&mut Notes, Move, &StateOf<I>, &mut Stream, usize) -> bool + Sync,
     ) -> Result<Vec<Notes>, Halted> {
         let (function, top) = (&*self.function, self.top());
-        let lane = |number: usize| Lane {
-            starts: self.pool.iter().skip(number % self.pool.len()).step_by(LANES).cloned().collect(),
+        let batch = |number: usize| Batch {
+            starts: self.pool.iter().skip(number % self.pool.len()).step_by(BATCHES).cloned().collect(),
             stream: self.stream.fork(),
             effort: Effort::default(),
         };
-        let mut lanes: Vec<Lane<I>> = (0..LANES).map(lane).collect();
-        let notes = lanes.par_iter_mut().with_max_len(1).map(|lane| {
+        let mut batches: Vec<Batch<I>> = (0..BATCHES).map(batch).collect();
+        let notes = batches.par_iter_mut().with_max_len(1).map(|batch| {
             let mut notes = Notes::default();
-            lane.follow(function, top, halt, |step, state, stream, paths| see(&mut notes, step, state, stream, paths))?;
+            batch.follow(function, top, halt, |step, state, stream, paths| {
+                see(&mut notes, step, state, stream, paths)
+            })?;
             Ok(notes)
         });
         let notes = notes.collect();
-        *effort = lanes.iter().map(|lane| lane.effort).chain([*effort]).sum();
+        *effort = batches.iter().map(|batch| batch.effort).chain([*effort]).sum();
         notes
     }
 
     fn warm_up(&mut self, halt: &Halt, effort: &mut Effort) -> Result<(), Halted> {
         let grain = self.function.simulator().grain();
         let mut left = (std::mem::take(&mut self.warm_up) / grain).ceil() * grain;
-        while left > 0.0 && effort.moves < LANES as u64 * MOVES.1 {
+        while left > 0.0 && effort.moves < BATCHES as u64 * MOVES.1 {
             halt.count_move(&mut effort.moves)?;
             let flow = to_next_reading(&*self.function, &mut self.pool[0], left, &mut self.stream, &mut ());
             if flow.ends_trial {
@@ -153,7 +155,7 @@ impl<I: Importance> Exploration<I> {
     }
 
     fn place_threshold(&mut self, halt: &Halt, effort: &mut Effort) -> Result<f64, Halted> {
-        let by_lane =
+        let by_batch =
             self.pass(halt, effort, |times: &mut BTreeMap<i64, f64>, (duration, before, _), _, _, paths| {
                 if duration > 0.0 {
                     *times.entry((before * RESOLUTION) as i64).or_default() += duration;
@@ -161,7 +163,7 @@ impl<I: Importance> Exploration<I> {
                 paths >= ENOUGH
             })?;
         let mut times: BTreeMap<i64, f64> = BTreeMap::new();
-        by_lane.into_iter().flatten().for_each(|(place, time)| *times.entry(place).or_default() += time);
+        by_batch.into_iter().flatten().for_each(|(place, time)| *times.entry(place).or_default() += time);
         let (total, lowest): (f64, _) = (times.values().sum(), times.keys().next().copied().unwrap_or(0));
         let (mut above, mut chosen) = (0.0, None);
         for (&place, time) in times.range(lowest + 1..).rev() {
@@ -177,8 +179,8 @@ impl<I: Importance> Exploration<I> {
 
     /// The time above the top over the time above `threshold`. The pool moves up to the states that cross it.
     fn measure_ratio(&mut self, threshold: f64, halt: &Halt, effort: &mut Effort) -> Result<Option<f64>, Halted> {
-        let room = self.room.div_ceil(LANES);
-        let by_lane =
+        let room = self.room.div_ceil(BATCHES);
+        let by_batch =
             self.pass(halt, effort, |notes: &mut Crossings<I>, (duration, before, after), state, stream, paths| {
                 let (total, above, crossings, crossed) = notes;
                 *total += duration;
@@ -194,9 +196,9 @@ impl<I: Importance> Exploration<I> {
                 paths.min(*crossings) >= ENOUGH
             })?;
         let (mut total, mut above, mut crossings, mut crossed) = Crossings::<I>::default();
-        for lane in by_lane {
-            (total, above, crossings) = (total + lane.0, above + lane.1, crossings + lane.2);
-            crossed.extend(lane.3);
+        for batch in by_batch {
+            (total, above, crossings) = (total + batch.0, above + batch.1, crossings + batch.2);
+            crossed.extend(batch.3);
         }
         let is_measured = above > 0.0 && (crossings >= FEWEST_CROSSINGS || above > STEP_SHARE * total);
         Ok(is_measured.then(|| {

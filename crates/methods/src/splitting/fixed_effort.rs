@@ -68,7 +68,7 @@ impl<I: Importance> FixedEffort<I> {
 
     fn estimate_once(&mut self, halt: &Halt) -> Result<f64, Halted> {
         let function = Arc::clone(&self.function);
-        let (model, trials) = (function.simulator(), self.effort as f64);
+        let (simulator, trials) = (function.simulator(), self.effort as f64);
         let (mut entrances, mut estimate): (Vec<Entrance<StateOf<I>>>, _) = (Vec::new(), 0.0);
         for stage in 0..=self.levels.thresholds.len() {
             let share = if stage == 0 { 1.0 } else { entrances.iter().map(|entrance| entrance.weight).sum() } / trials;
@@ -81,9 +81,9 @@ impl<I: Importance> FixedEffort<I> {
                 mark += share;
                 match entrances.get(chosen) {
                     Some(entrance) => self.state.clone_from(&entrance.state),
-                    None => self.state = model.start(&mut self.stream),
+                    None => self.state = simulator.start(&mut self.stream),
                 }
-                model.redraw(&mut self.state, &mut self.stream);
+                simulator.redraw(&mut self.state, &mut self.stream);
                 let parent = entrances.get(chosen).and_then(|entrance| entrance.branch);
                 if let Some(recorder) = &mut self.recorder {
                     recorder.begin(parent, stage);
@@ -125,15 +125,15 @@ impl<I: Importance> FixedEffort<I> {
         while subset <= stage {
             halt.count_move(&mut self.accumulator.effort.moves)?;
             let limit = LONGEST_ADVANCE * self.function.simulator().grain();
-            let flow = to_next_reading(&*self.function, &mut self.state, limit, &mut self.stream, &mut ());
-            self.accumulator.effort.steps += flow.steps;
-            self.accumulator.visits[subset] += flow.steps;
+            let step = to_next_reading(&*self.function, &mut self.state, limit, &mut self.stream, &mut ());
+            self.accumulator.effort.steps += step.steps;
+            self.accumulator.visits[subset] += step.steps;
             let importance = self.function.importance(&self.state);
             self.recorder.iter_mut().for_each(|recorder| {
-                recorder.see(&*self.function, &self.state, flow.duration, importance, flow.losses > 0.0)
+                recorder.see(&*self.function, &self.state, step.duration, importance, step.losses > 0.0)
             });
-            if flow.ends_trial {
-                return Ok((if flow.losses > 0.0 { Outcome::Overflowed } else { Outcome::Failed }, boost));
+            if step.ends_trial {
+                return Ok((if step.losses > 0.0 { Outcome::Overflowed } else { Outcome::Failed }, boost));
             }
             subset = self.levels.subset(importance, subset);
             if subset < lowest {
@@ -190,16 +190,16 @@ impl<I: Importance> Replication for FixedEffort<I> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::splitting::queues::Queues;
+    use crate::splitting::queues::QueueLengths;
     use model::scenario::Scenario;
-    use sim::fast::{Markov, Measured};
+    use sim::fast::{JumpChain, Measured};
 
     #[test]
     fn merging_entrances_adds_no_bias() {
         let scenario = Scenario::load("../../scenarios/jackson-tandem.toml", &["measure.level=6"]).unwrap();
         let resolved = scenario.resolve().unwrap();
-        let model = Measured::new(Markov::new(&resolved).unwrap(), &resolved, &scenario.measure.quantity);
-        let function = Queues::new(model, &resolved, 6.0, &Default::default());
+        let simulator = Measured::new(JumpChain::new(&resolved).unwrap(), &resolved, &scenario.measure.quantity);
+        let function = QueueLengths::new(simulator, &resolved, 6.0, &Default::default());
         let levels = Levels { thresholds: vec![2.0, 3.0, 4.0, 5.0], factors: vec![1.0; 4] };
         let mut replication = FixedEffort::new(
             function.into(),

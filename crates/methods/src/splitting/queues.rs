@@ -7,7 +7,7 @@ use sim::fast::{Measured, Readable};
 use super::Importance;
 use super::large_deviations::Scales;
 
-pub struct Queues<S> {
+pub struct QueueLengths<S> {
     measured: Measured<S>,
     /// Weights by the simulator's node numbers: for the importance itself, and for what may soon add to it.
     held: Vec<(usize, f64)>,
@@ -24,7 +24,7 @@ const UPSTREAM_WEIGHT: f64 = 0.5;
 /// In cells. Below this spread, a slotted move that runs on past several thresholds gives the trees a heavy tail.
 const STEEP: f64 = 4.0;
 
-impl<S: Readable> Queues<S> {
+impl<S: Readable> QueueLengths<S> {
     /// `goal` is the number of cells at which the rarest event happens.
     pub fn new(measured: Measured<S>, resolved: &Resolved, goal: f64, scales: &Scales) -> Self {
         let simulator = &measured.simulator;
@@ -88,7 +88,7 @@ impl<S: Readable> Queues<S> {
     }
 }
 
-impl<S: Readable> Importance for Queues<S> {
+impl<S: Readable> Importance for QueueLengths<S> {
     type Simulator = Measured<S>;
 
     fn simulator(&self) -> &Measured<S> {

@@ -99,17 +99,17 @@ impl<I: Importance> Redistribution<I> {
         let limit = if is_main { self.to_horizon } else { LONGEST_ADVANCE * function.simulator().grain() };
         let weight = if self.counting { path.boost / self.levels.factor(path.subset) } else { 0.0 };
         let mut score = Weighted { cuts, weight, sums, denominators, accumulator, is_hit: false };
-        let flow = to_next_reading(&**function, &mut self.state, limit, &mut self.stream, &mut score);
+        let step = to_next_reading(&**function, &mut self.state, limit, &mut self.stream, &mut score);
         let is_hit = score.is_hit;
-        if flow.ends_trial {
+        if step.ends_trial {
             function.simulator().restart(&mut self.state, &mut self.stream);
         }
-        accumulator.effort.steps += flow.steps;
-        accumulator.visits[path.subset] += flow.steps;
+        accumulator.effort.steps += step.steps;
+        accumulator.visits[path.subset] += step.steps;
         // Weighted like the events, so that a threshold which is hardly ever crossed from below cancels out.
-        self.denominator += weight * flow.arrivals;
+        self.denominator += weight * step.arrivals;
         if is_main {
-            self.to_horizon -= flow.duration;
+            self.to_horizon -= step.duration;
         }
         let is_needed = !self.levels.thresholds.is_empty() || self.recorder.is_some();
         let importance = if is_needed { function.importance(&self.state) } else { 0.0 };
@@ -118,7 +118,7 @@ impl<I: Importance> Redistribution<I> {
         if let Some(recorder) = self.recorder.as_mut().filter(|_| self.counting) {
             // A hit shows the weight that it counted with, though its move may have begun the next trial.
             recorder.weigh(if is_hit { weight } else { path.boost / self.levels.factor(path.subset) });
-            recorder.see(&**function, &self.state, flow.duration, importance, is_hit);
+            recorder.see(&**function, &self.state, step.duration, importance, is_hit);
         }
         if path.subset < path.ticket {
             self.end_copy();

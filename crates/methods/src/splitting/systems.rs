@@ -5,10 +5,9 @@ use std::sync::Arc;
 use model::measure::Quantity;
 use model::scenario::{Engine, Splitting};
 use model::stream::{Stream, numbers};
-use sim::fast::clos::Clos;
-use sim::fast::continuous::Continuous;
-use sim::fast::slotted::{Detailed, Route, Slotted, Switches, Tagged};
-use sim::fast::{Markov, Measured, Readable};
+use sim::fast::{
+    BurstLevel, CellLevel, Clos, JumpChain, Measured, Readable, RenewalNetwork, Route, TaggedCells, TaggedRow,
+};
 use sim::{Picture, Simulator};
 
 use super::delays::Delays;
@@ -16,7 +15,7 @@ use super::exploration::{Exploration, Explorer};
 use super::fixed_effort::FixedEffort;
 use super::large_deviations::scales;
 use super::nearness::Nearness;
-use super::queues::Queues;
+use super::queues::QueueLengths;
 use super::redistribution::Redistribution;
 use super::{Importance, Levels};
 use crate::method::{Launch, Replications};
@@ -127,32 +126,32 @@ impl Choice<'_> {
 
     fn tuned_splitter(&self) -> Box<dyn Splitter> {
         let (resolved, quantity) = (&self.problem.resolved, &self.problem.quantity);
-        if let Some(markov) = Markov::new(resolved) {
-            return self.of_queues(markov);
+        if let Some(chain) = JumpChain::new(resolved) {
+            return self.of_queues(chain);
         }
         let sampling = self.problem.nominal_sampling();
-        let tagged = || Tagged::new(resolved, &sampling, self.keys);
+        let tagged = || TaggedCells::new(resolved, &sampling, self.keys);
         match (resolved.engine(), quantity) {
-            (_, Quantity::DelayTail(_)) => match Switches::new(resolved, self.keys) {
+            (_, Quantity::DelayTail(_)) => match TaggedRow::new(resolved, self.keys) {
                 Some(switches) => self.of_delays(switches),
                 None => self.of_delays(tagged()),
             },
-            (Engine::Detailed, _) => self.of_queues(Detailed::new(resolved, &sampling)),
+            (Engine::Detailed, _) => self.of_queues(CellLevel::new(resolved, &sampling)),
             (Engine::Clos(fabric), _) => self.of_queues(Clos::new(resolved, fabric, &sampling)),
-            (Engine::Slotted, _) => self.of_queues(Slotted::new(resolved, &sampling)),
-            (Engine::Continuous, _) => self.of_queues(Continuous::new(resolved, &sampling)),
+            (Engine::Slotted, _) => self.of_queues(BurstLevel::new(resolved, &sampling)),
+            (Engine::Continuous, _) => self.of_queues(RenewalNetwork::new(resolved, &sampling)),
         }
     }
 
-    fn of_delays(&self, model: impl Route) -> Box<dyn Splitter> {
+    fn of_delays(&self, simulator: impl Route) -> Box<dyn Splitter> {
         let resolved = &self.problem.resolved;
-        self.erased(self.problem.goal(), Delays::new(model, resolved, &scales(resolved)))
+        self.erased(self.problem.goal(), Delays::new(simulator, resolved, &scales(resolved)))
     }
 
-    fn of_queues(&self, model: impl Readable) -> Box<dyn Splitter> {
+    fn of_queues(&self, simulator: impl Readable) -> Box<dyn Splitter> {
         let NetworkProblem { resolved, quantity, .. } = &**self.problem;
-        let measured = Measured::new(model, resolved, quantity);
-        let function = Queues::new(measured, resolved, self.problem.goal(), &scales(resolved));
+        let measured = Measured::new(simulator, resolved, quantity);
+        let function = QueueLengths::new(measured, resolved, self.problem.goal(), &scales(resolved));
         self.erased(self.last_threshold(function.goal()), function)
     }
 }

@@ -212,3 +212,6 @@ impl Slotted {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,18 +1,18 @@
-//! The order of the cells in a node that has several lanes.
+//! The order of the cells in a node that has several legs.
 
 use std::collections::VecDeque;
 
-/// Consecutive cells of one lane.
+/// Consecutive cells of one leg.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Run {
-    pub lane: u32,
+    pub leg: u32,
     pub cells: u32,
 }
 
 #[derive(Clone, Default)]
 pub struct Line {
     waiting: VecDeque<Run>,
-    /// What leaves in each slot, by the lane that it joins. Only kept by a node with several outlets.
+    /// What leaves in each slot, by the leg that it joins. Only kept by a node with several outlets.
     pub sent: Vec<Run>,
 }
 
@@ -29,14 +29,14 @@ impl Line {
     }
 
     pub fn count(&self, counts: impl Fn(u32) -> bool) -> u64 {
-        self.waiting.iter().filter(|run| counts(run.lane)).map(|run| u64::from(run.cells)).sum()
+        self.waiting.iter().filter(|run| counts(run.leg)).map(|run| u64::from(run.cells)).sum()
     }
 
     #[inline]
-    pub fn join(&mut self, lane: u32, cells: u32) {
+    pub fn join(&mut self, leg: u32, cells: u32) {
         match self.waiting.back_mut() {
-            Some(last) if last.lane == lane => last.cells += cells,
-            _ => self.waiting.push_back(Run { lane, cells }),
+            Some(last) if last.leg == leg => last.cells += cells,
+            _ => self.waiting.push_back(Run { leg, cells }),
         }
     }
 
@@ -47,7 +47,7 @@ impl Line {
             && let Some(first) = self.waiting.front_mut()
         {
             let taken = cells.min(first.cells);
-            report(Run { lane: first.lane, cells: taken });
+            report(Run { leg: first.leg, cells: taken });
             first.cells -= taken;
             cells -= taken;
             if first.cells == 0 {
@@ -56,16 +56,16 @@ impl Line {
         }
     }
 
-    /// Accounts for a stretch in which cells of `lane` joined and only the head run's lane left.
+    /// Accounts for a stretch in which cells of `leg` joined and only the head run's leg left.
     #[inline(never)]
-    pub fn catch_up(&mut self, lane: u32, joined: i64, served: i64) {
+    pub fn catch_up(&mut self, leg: u32, joined: i64, served: i64) {
         // In a line of one run, both counts can be far more than it ever holds.
         let through = match self.head() {
-            Some((head, true)) if head.lane == lane => joined.min(served),
+            Some((head, true)) if head.leg == leg => joined.min(served),
             _ => 0,
         };
         if joined > through {
-            self.join(lane, (joined - through) as u32);
+            self.join(leg, (joined - through) as u32);
         }
         self.serve((served - through) as u32, |_| {});
     }

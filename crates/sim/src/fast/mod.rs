@@ -4,22 +4,27 @@
 //! Those of delay score it themselves. The others only count what the target takes and loses, and [`Measured`] makes a
 //! measure of that.
 
-pub mod clos;
-pub mod continuous;
-mod lanes;
+mod clos;
+mod continuous;
+mod jump_chain;
+mod legs;
 mod line;
-mod markov;
 mod measured;
 mod refined;
-pub mod slotted;
+mod slotted;
 mod tally;
 #[cfg(test)]
-mod testing;
+mod tests;
 
-pub use lanes::{Lanes, TARGET};
-pub use markov::Markov;
+pub use clos::Clos;
+pub use continuous::RenewalNetwork;
+pub use jump_chain::JumpChain;
+pub use legs::{Legs, TARGET};
 pub use measured::Measured;
 pub use refined::Refined;
+pub use slotted::{
+    BurstLevel, CellLevel, CountTable, Multiplexer, Route, SubSlots, Switch, SwitchRow, TaggedCells, TaggedRow,
+};
 pub use tally::{Tally, Tallying};
 
 use crate::Simulator;

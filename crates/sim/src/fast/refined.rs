@@ -1,12 +1,12 @@
-//! Any model with other cycles, or with its server's work metered: section 6 of L'Ecuyer and Champoux (2001).
+//! Any simulator with other cycles, or with its server's work metered: section 6 of L'Ecuyer and Champoux (2001).
 
 use model::stream::Stream;
 
 use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
 pub struct Refined<M> {
-    pub model: M,
-    /// β. At 0, the model's own cycles stand.
+    pub simulator: M,
+    /// β. At 0, the simulator's own cycles stand.
     pub start_level: u64,
     pub shortest: f64,
     /// The most that a slotted queue moves in a slot. A continuous one stands still while it advances.
@@ -26,13 +26,13 @@ pub struct State<S> {
 
 impl<M: Simulator> Refined<M> {
     #[inline(always)]
-    fn account(&self, state: &mut State<M::State>, queue_before: u64, flow: Step) {
-        state.age = state.age.map(|age| age + flow.duration);
+    fn account(&self, state: &mut State<M::State>, queue_before: u64, step: Step) {
+        state.age = state.age.map(|age| age + step.duration);
         let Some([offered, service]) = self.rates else { return };
-        state.work[1] += offered * flow.duration;
+        state.work[1] += offered * step.duration;
         state.work[0] += match self.speed {
-            Some(_) => flow.arrivals - flow.losses + queue_before as f64 - self.queue(state) as f64,
-            None => f64::from(queue_before > 0) * service * flow.duration,
+            Some(_) => step.arrivals - step.losses + queue_before as f64 - self.queue(state) as f64,
+            None => f64::from(queue_before > 0) * service * step.duration,
         };
     }
 }
@@ -41,7 +41,7 @@ impl<M: Simulator> Simulator for Refined<M> {
     type State = State<M::State>;
 
     fn start(&self, stream: &mut Stream) -> Self::State {
-        State { inner: self.model.start(stream), age: None, work: [0.0; 2] }
+        State { inner: self.simulator.start(stream), age: None, work: [0.0; 2] }
     }
 
     /// In slotted time it stops short of every slot in which a cycle might start or end.
@@ -56,27 +56,27 @@ impl<M: Simulator> Simulator for Refined<M> {
                 limit = limit.min((self.shortest - age).ceil() - 1.0);
             }
         }
-        let flow = self.model.skip(&mut state.inner, limit, stream, score);
-        self.account(state, queue, flow);
-        flow
+        let step = self.simulator.skip(&mut state.inner, limit, stream, score);
+        self.account(state, queue, step);
+        step
     }
 
     #[inline(always)]
     fn play(&self, state: &mut Self::State, limit: f64, stream: &mut Stream, score: &mut impl Score) -> Step {
         let queue = self.queue(state);
-        let flow = self.model.play(&mut state.inner, limit, stream, score);
-        self.account(state, queue, flow);
+        let step = self.simulator.play(&mut state.inner, limit, stream, score);
+        self.account(state, queue, step);
         let is_up = if self.start_level > 0 {
             self.queue(state) >= self.start_level
         } else {
-            self.model.in_cycle(&state.inner)
+            self.simulator.in_cycle(&state.inner)
         };
         state.age = if is_up { state.age.or(Some(0.0)) } else { state.age.filter(|&age| age < self.shortest) };
-        flow
+        step
     }
 
     fn redraw(&self, state: &mut Self::State, stream: &mut Stream) {
-        self.model.redraw(&mut state.inner, stream);
+        self.simulator.redraw(&mut state.inner, stream);
     }
 
     fn in_cycle(&self, state: &Self::State) -> bool {
@@ -84,33 +84,33 @@ impl<M: Simulator> Simulator for Refined<M> {
     }
 
     fn queue(&self, state: &Self::State) -> u64 {
-        self.model.queue(&state.inner)
+        self.simulator.queue(&state.inner)
     }
 
     fn picture(&self, state: &Self::State) -> Picture {
-        self.model.picture(&state.inner)
+        self.simulator.picture(&state.inner)
     }
 
     fn grain(&self) -> f64 {
-        self.model.grain()
+        self.simulator.grain()
     }
 }
 
 impl<M: Tiltable> Tiltable for Refined<M> {
     fn set_phase(&self, state: &mut Self::State, phase: Phase, stream: &mut Stream) {
-        self.model.set_phase(&mut state.inner, phase, stream);
+        self.simulator.set_phase(&mut state.inner, phase, stream);
     }
 
     fn log_weight(&self, state: &Self::State) -> f64 {
-        self.model.log_weight(&state.inner)
+        self.simulator.log_weight(&state.inner)
     }
 
     fn log_importance(&self, state: &Self::State) -> f64 {
-        self.model.log_importance(&state.inner)
+        self.simulator.log_importance(&state.inner)
     }
 
     fn on_the_way(&self, state: &Self::State) -> u64 {
-        self.model.on_the_way(&state.inner)
+        self.simulator.on_the_way(&state.inner)
     }
 
     fn take_work(&self, state: &mut Self::State) -> Option<[f64; 2]> {

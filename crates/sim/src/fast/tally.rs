@@ -11,7 +11,7 @@ use crate::{Step, Tiltable};
 /// For a renewal distribution, by part: the intervals that ended, and the time spent in their stages.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tally {
-    /// The model's number for the distribution.
+    /// The simulator's number for the distribution.
     pub distribution: usize,
     pub counts: Vec<f64>,
 }

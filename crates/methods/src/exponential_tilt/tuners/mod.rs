@@ -14,10 +14,7 @@ use model::parameter::{Amount, Choice, number};
 use model::scenario::{Engine, Item, MethodKind, MethodSettings, Scenario, TiltForm, Tuner};
 use model::stream::{Stream, numbers};
 use rayon::prelude::*;
-use sim::fast::Tallying;
-use sim::fast::clos::Clos;
-use sim::fast::continuous::Continuous;
-use sim::fast::slotted::{Detailed, Slotted};
+use sim::fast::{BurstLevel, CellLevel, Clos, RenewalNetwork, Tallying};
 
 use annealing::{Annealing, Observation};
 
@@ -178,9 +175,9 @@ fn learn(
     let (resolved, sampling) = (&one_tilt.problem.resolved, &one_tilt.sampling());
     let round = Round { one_tilt: &one_tilt, tuned_parameters, point, halt, effort };
     match resolved.engine() {
-        Engine::Continuous => round.play(&Continuous::new(resolved, sampling), stream),
-        Engine::Slotted => round.play(&Slotted::new(resolved, sampling), stream),
-        Engine::Detailed => round.play(&Detailed::new(resolved, sampling), stream),
+        Engine::Continuous => round.play(&RenewalNetwork::new(resolved, sampling), stream),
+        Engine::Slotted => round.play(&BurstLevel::new(resolved, sampling), stream),
+        Engine::Detailed => round.play(&CellLevel::new(resolved, sampling), stream),
         Engine::Clos(fabric) => round.play(&Clos::new(resolved, fabric, sampling), stream),
     }
 }

@@ -5,7 +5,7 @@
 
 mod fabric;
 mod input;
-mod lure;
+mod output_tilt;
 mod tallying;
 mod traffic;
 
@@ -15,7 +15,7 @@ use model::stream::Stream;
 
 use fabric::Conflicts;
 use input::{Class, Classes, Port};
-use lure::Lure;
+use output_tilt::OutputTilt;
 use traffic::Traffic;
 
 use super::Readable;
@@ -39,7 +39,7 @@ struct Distributions {
     traffic: [Traffic; 2],
     /// Multiplies the odds that the measured input's cell wins its conflicts.
     odds: f64,
-    lure: Lure,
+    output_tilt: OutputTilt,
 }
 
 pub struct State {
@@ -68,7 +68,7 @@ impl Distributions {
                 Traffic::new(distribution, fabric.high_share, false, tilt.sources[rival]),
             ],
             odds: tilt.of_server(target).exp(),
-            lure: Lure::new(
+            output_tilt: OutputTilt::new(
                 fabric.side.pow(2) as u32,
                 if tilt.sources[rival] > 0.0 { -tilt.of_server(target) } else { 0.0 },
             ),
@@ -97,7 +97,7 @@ impl Clos {
     fn play_slot(&self, state: &mut State, stream: &mut Stream, mut note: impl FnMut(Draw)) -> Step {
         let Self { target, capacity, arrival_first, .. } = *self;
         let State { ports, classes, conflicts, fronts, .. } = state;
-        let Distributions { traffic, odds, lure } = &self.distributions[state.phase];
+        let Distributions { traffic, odds, output_tilt } = &self.distributions[state.phase];
         let mut log_ratio = conflicts.resolve(ports, target, *odds, stream, &mut note);
         let (own, mut bytes, mut count, mut own_cell) = (ports[target], 0, 0, None);
         for (number, port) in ports.iter_mut().enumerate() {
@@ -110,7 +110,9 @@ impl Clos {
             count += usize::from(port.play(Traffic::CELLS[outcome].is_some(), capacity, arrival_first));
         }
         let wanted = (own.length > 0 && !own.has_passed).then_some(own.output);
-        fronts[..count].iter().for_each(|&number| ports[number].output = lure.draw(wanted, &mut log_ratio, stream));
+        fronts[..count]
+            .iter()
+            .for_each(|&number| ports[number].output = output_tilt.draw(wanted, &mut log_ratio, stream));
         state.log_weight += log_ratio;
         let counted = |cell: Option<Class>| f64::from(cell.is_some_and(|class| self.counts[class as usize]));
         let losses = counted(classes.follow(own, own_cell, capacity, arrival_first));
@@ -171,7 +173,7 @@ impl Tiltable for Clos {
         let measured = state.ports[self.target];
         let contends = |port: &&Port| measured.length > 0 && port.length > 0 && port.output == measured.output;
         let contenders = state.ports.iter().filter(contends).count().saturating_sub(1);
-        state.ports.iter().enumerate().map(own).sum::<f64>() + self.optimal.lure.log_odds * contenders as f64
+        state.ports.iter().enumerate().map(own).sum::<f64>() + self.optimal.output_tilt.log_odds * contenders as f64
     }
 }
 

@@ -1,4 +1,4 @@
-//! Continuous-time networks, event by event, on a clock of whole ticks that keeps ties exact.
+//! Single servers and renewal sources on fixed routes, event by event, on a clock of whole ticks that keeps ties exact.
 //!
 //! A cycle is a busy period of the target. With one source and one node, cycles are regenerative.
 
@@ -16,21 +16,21 @@ use event_list::{EventList, NEVER};
 use sampler::{LONGEST, Timer};
 
 use super::Readable;
-use super::lanes::{Lanes, TARGET};
+use super::legs::{Legs, TARGET};
 use super::line::Line;
 use super::measured::draw_start;
 use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
-pub struct Continuous {
-    lanes: Lanes,
+pub struct RenewalNetwork {
+    legs: Legs,
     nodes: Vec<NodeSpec>,
     /// By timer, in the order in which simultaneous events happen.
     events: Vec<Event>,
     distributions: Distributions,
     /// Whether some source has only fixed gaps.
     has_lattice: bool,
-    /// The one lane of each node that starts full.
-    full_lanes: Vec<usize>,
+    /// The one leg of each node that starts full.
+    full_legs: Vec<usize>,
     starts: Vec<Start>,
     grain: f64,
     blank: Picture,
@@ -55,7 +55,7 @@ enum Event {
     },
     Emit {
         distribution: usize,
-        lane: usize,
+        leg: usize,
         source: usize,
     },
 }
@@ -77,7 +77,7 @@ pub struct State {
 struct Queue {
     cells: u64,
     last_finish: i64,
-    /// The lane that the cell just finished is about to join.
+    /// The leg that the cell just finished is about to join.
     handing_to: Option<usize>,
 }
 
@@ -90,27 +90,27 @@ impl Event {
     }
 }
 
-impl Continuous {
+impl RenewalNetwork {
     pub fn new(resolved: &Resolved, sampling: &Sampling) -> Self {
-        let (network, lanes) = (&resolved.network, Lanes::new(resolved));
-        let count = lanes.positions.len();
+        let (network, legs) = (&resolved.network, Legs::new(resolved));
+        let count = legs.positions.len();
         let mut upstream: Vec<usize> = (TARGET + 1..count).collect();
-        upstream.sort_by_key(|&node| lanes.positions[node]);
+        upstream.sort_by_key(|&node| legs.positions[node]);
         let mut events: Vec<Event> = upstream.iter().map(|&node| Event::Finish { node }).collect();
         events.extend(upstream.iter().map(|&node| Event::HandOn { node }));
-        for (index, &(source, lane)) in lanes.entries.iter().enumerate() {
+        for (index, &(source, leg)) in legs.entries.iter().enumerate() {
             events.extend((0..network.sources[source].clocks()).map(|_| Event::Emit {
                 distribution: count + index,
-                lane,
+                leg,
                 source,
             }));
         }
         // Nothing follows the target, so its departure can simply come last when arrivals are to see it.
-        let arrival_first = |node: usize| network.nodes[lanes.positions[node]].ties == Ties::ArrivalFirst;
+        let arrival_first = |node: usize| network.nodes[legs.positions[node]].ties == Ties::ArrivalFirst;
         events.insert(if arrival_first(TARGET) { events.len() } else { 0 }, Event::Finish { node: TARGET });
 
         let spec = |node: usize| NodeSpec {
-            capacity: network.nodes[lanes.positions[node]].places(),
+            capacity: network.nodes[legs.positions[node]].places(),
             arrival_first: arrival_first(node),
             finish: 0,
             hand_on: 0,
@@ -123,16 +123,16 @@ impl Continuous {
                 Event::Emit { .. } => {}
             }
         }
-        let sources = lanes.entries.iter().map(|&(source, _)| &network.sources[source]);
+        let sources = legs.entries.iter().map(|&(source, _)| &network.sources[source]);
         let grain = sources.map(|source| source.count as f64 * source.arrivals.mean_rate()).sum::<f64>().recip();
-        let distributions = Distributions::new(resolved, &lanes, sampling);
+        let distributions = Distributions::new(resolved, &legs, sampling);
         let has_lattice = distributions.sets[0][count..].iter().any(|gaps| gaps.lattice().is_some());
         Self {
             distributions,
             has_lattice,
-            full_lanes: lanes.starting_full(resolved),
+            full_legs: legs.starting_full(resolved),
             starts: resolved.starts.clone(),
-            lanes,
+            legs,
             nodes,
             events,
             grain,
@@ -147,8 +147,8 @@ impl Continuous {
     }
 
     #[inline(always)]
-    fn arrive(&self, state: &mut State, lane: usize, stream: &mut Stream) -> Step {
-        let node = self.lanes.lanes[lane].node;
+    fn arrive(&self, state: &mut State, leg: usize, stream: &mut Stream) -> Step {
+        let node = self.legs.legs[leg].node;
         let (spec, queue) = (&self.nodes[node], &mut state.queues[node]);
         let sees_leaving = spec.arrival_first && queue.last_finish == state.clock;
         let lost = queue.cells + u64::from(sees_leaving) >= spec.capacity;
@@ -158,7 +158,7 @@ impl Continuous {
                 self.start_timer(state, spec.finish, node, stream);
             }
             if node != TARGET {
-                state.lines[node - 1].join(lane as u32, 1);
+                state.lines[node - 1].join(leg as u32, 1);
             }
         }
         let at_target = f64::from(node == TARGET);
@@ -172,7 +172,7 @@ impl Continuous {
         if node != TARGET {
             queue.last_finish = state.clock;
             state.lines[node - 1].serve(1, |run| {
-                if let Some(onward) = self.lanes.lanes[run.lane as usize].onward {
+                if let Some(onward) = self.legs.legs[run.leg as usize].onward {
                     queue.handing_to = Some(onward);
                     state.event_list.set(spec.hand_on, state.clock);
                 }
@@ -208,13 +208,13 @@ impl Continuous {
                 state.event_list.set(timer, NEVER);
             }
         }
-        let Lanes { positions, lanes, entries, .. } = &self.lanes;
+        let Legs { positions, legs, entries, .. } = &self.legs;
         for placed in cells {
-            let first = entries.iter().find(|(source, _)| Some(*source) == placed.source).map(|&(_, lane)| lane);
-            let mut route = std::iter::successors(first, |&lane| lanes[lane].onward);
-            if let Some(lane) = route.find(|&lane| positions[lanes[lane].node] == placed.node) {
+            let first = entries.iter().find(|(source, _)| Some(*source) == placed.source).map(|&(_, leg)| leg);
+            let mut route = std::iter::successors(first, |&leg| legs[leg].onward);
+            if let Some(leg) = route.find(|&leg| positions[legs[leg].node] == placed.node) {
                 for _ in 0..placed.count {
-                    self.arrive(state, lane, stream);
+                    self.arrive(state, leg, stream);
                 }
             }
         }
@@ -227,7 +227,7 @@ impl Continuous {
     }
 }
 
-impl Simulator for Continuous {
+impl Simulator for RenewalNetwork {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
@@ -241,12 +241,12 @@ impl Simulator for Continuous {
             lines: vec![Line::default(); self.nodes.len() - 1],
         };
         self.reset(&mut state, &[], stream);
-        for &lane in &self.full_lanes {
-            let node = self.lanes.lanes[lane].node;
-            self.arrive(&mut state, lane, stream);
+        for &leg in &self.full_legs {
+            let node = self.legs.legs[leg].node;
+            self.arrive(&mut state, leg, stream);
             state.queues[node].cells = self.nodes[node].capacity;
             if node != TARGET {
-                state.lines[node - 1].join(lane as u32, self.nodes[node].capacity as u32 - 1);
+                state.lines[node - 1].join(leg as u32, self.nodes[node].capacity as u32 - 1);
             }
         }
         state
@@ -277,11 +277,11 @@ impl Simulator for Continuous {
             Event::Finish { node } => self.finish(state, node, stream),
             Event::HandOn { node } => {
                 state.event_list.set(timer, NEVER);
-                state.queues[node].handing_to.take().map_or_else(Step::default, |lane| self.arrive(state, lane, stream))
+                state.queues[node].handing_to.take().map_or_else(Step::default, |leg| self.arrive(state, leg, stream))
             }
-            Event::Emit { distribution, lane, .. } => {
+            Event::Emit { distribution, leg, .. } => {
                 self.start_timer(state, timer, distribution, stream);
-                self.arrive(state, lane, stream)
+                self.arrive(state, leg, stream)
             }
         }
     }
@@ -297,7 +297,7 @@ impl Simulator for Continuous {
 
     fn picture(&self, state: &State) -> Picture {
         let mut picture = self.blank.clone();
-        self.lanes
+        self.legs
             .positions
             .iter()
             .zip(&state.queues)
@@ -316,13 +316,13 @@ impl Simulator for Continuous {
     }
 }
 
-impl Tiltable for Continuous {
+impl Tiltable for RenewalNetwork {
     fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
         let old = &self.distributions.sets[state.set];
         state.set = match phase {
             Phase::LossRun => self
                 .distributions
-                .for_loss_run(old[TARGET].outlook(&state.timers[self.nodes[TARGET].finish], state.clock)),
+                .for_loss_run(old[TARGET].residual(&state.timers[self.nodes[TARGET].finish], state.clock)),
             phase => phase as usize,
         };
         let new = &self.distributions.sets[state.set];
@@ -346,13 +346,13 @@ impl Tiltable for Continuous {
 
     fn on_the_way(&self, state: &State) -> u64 {
         self.queue(state)
-            + state.lines.iter().map(|line| line.count(|lane| self.lanes.lanes[lane as usize].counts)).sum::<u64>()
+            + state.lines.iter().map(|line| line.count(|leg| self.legs.legs[leg as usize].counts)).sum::<u64>()
     }
 }
 
-impl Readable for Continuous {
+impl Readable for RenewalNetwork {
     fn number(&self, position: usize) -> Option<usize> {
-        self.lanes.positions.iter().position(|&other| other == position)
+        self.legs.positions.iter().position(|&other| other == position)
     }
 
     /// A cell counts in the node that it has left until it joins the next, within the same instant.

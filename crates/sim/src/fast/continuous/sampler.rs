@@ -12,7 +12,7 @@ use super::event_list::NEVER;
 /// Leaves room in 64 bits for the clock.
 pub const LONGEST: i64 = 1 << 61;
 
-pub struct Sampler(Vec<Branch>);
+pub struct IntervalSampler(Vec<Branch>);
 
 /// One part of a distribution. Rates are per tick.
 struct Branch {
@@ -42,12 +42,12 @@ pub struct Timer {
 
 /// How an interval in progress will end, in ticks.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Outlook {
+pub enum Residual {
     Stages { rate: f64 },
     Fixed { left: f64 },
 }
 
-impl Sampler {
+impl IntervalSampler {
     pub fn new(nominal: &Renewal, biased: &Renewal, tick: f64) -> Self {
         let mut up_to = 0.0;
         let branches = nominal.parts.iter().zip(&biased.parts).map(|(nominal, biased)| {
@@ -155,12 +155,12 @@ impl Sampler {
         self.0[timer.branch].elapsed(timer, now)
     }
 
-    pub fn outlook(&self, timer: &Timer, now: i64) -> Outlook {
+    pub fn residual(&self, timer: &Timer, now: i64) -> Residual {
         let branch = &self.0[timer.branch];
         if branch.stages > 0 {
-            Outlook::Stages { rate: branch.nominal_rate }
+            Residual::Stages { rate: branch.nominal_rate }
         } else {
-            Outlook::Fixed { left: (timer.started + branch.shift - now) as f64 }
+            Residual::Fixed { left: (timer.started + branch.shift - now) as f64 }
         }
     }
 }

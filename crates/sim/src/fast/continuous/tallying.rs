@@ -3,16 +3,16 @@
 use model::scenario::Item;
 use model::stream::Stream;
 
-use super::{Continuous, State};
+use super::{RenewalNetwork, State};
 use crate::fast::{Readable, Tally, Tallying};
 use crate::{Simulator, Step};
 
-impl Tallying for Continuous {
+impl Tallying for RenewalNetwork {
     fn tally(&self, item: Item) -> Option<Tally> {
         let distribution = match item {
             Item::Node(node) => self.number(node)?,
             Item::Source(source) => {
-                self.nodes.len() + self.lanes.entries.iter().position(|&(other, _)| other == source)?
+                self.nodes.len() + self.legs.entries.iter().position(|&(other, _)| other == source)?
             }
         };
         Some(Tally { distribution, counts: vec![0.0; 2 * self.distributions.sets[0][distribution].parts()] })

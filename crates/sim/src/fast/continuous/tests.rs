@@ -3,9 +3,9 @@ use model::process::{Bias, Renewal, Tilt};
 use model::scenario::{Arrivals, Kinded, Time};
 use statrs::distribution::{ContinuousCDF, Erlang};
 
-use super::sampler::Sampler;
+use super::sampler::IntervalSampler;
 use super::*;
-use crate::fast::testing::{assert_mean_weight_is_one, example, sampling};
+use crate::testing::{assert_mean_weight_is_one, example, sampling};
 
 const TICK: f64 = 1.0 / (1 << 24) as f64;
 const DRAWS: usize = 100_000;
@@ -43,7 +43,7 @@ fn each_sampler_follows_its_law_plain_and_tilted() {
         .flat_map(|distribution| [0.0, 0.4, -0.2].map(|theta| (distribution.clone(), theta)))
     {
         let (sampler, t) =
-            (Sampler::new(&distribution, &distribution.tilted(theta), TICK), -distribution.cumulant(theta));
+            (IntervalSampler::new(&distribution, &distribution.tilted(theta), TICK), -distribution.cumulant(theta));
         let draws: Vec<f64> = (0..DRAWS)
             .map(|_| {
                 let mut timer = Timer::default();
@@ -68,7 +68,7 @@ fn each_sampler_follows_its_law_plain_and_tilted() {
 fn an_erlang_time_that_is_taken_over_keeps_its_law() {
     let distribution = Renewal::from(&Distribution::Erlang(model::distribution::Erlang { stages: 4, rate: 1.0 }));
     let (sampler, mut stream, now) =
-        (Sampler::new(&distribution, &distribution, TICK), Stream::new(1, 0), (0.8 / TICK) as i64);
+        (IntervalSampler::new(&distribution, &distribution, TICK), Stream::new(1, 0), (0.8 / TICK) as i64);
     let times = (0..DRAWS).map(|_| {
         let mut timer = Timer::default();
         let due = sampler.start(&mut timer, 0, &mut stream);
@@ -100,21 +100,22 @@ fn the_likelihood_ratio_has_mean_one_through_every_change_of_phase() {
         ];
         let resolved = example("erlang-tandem", &overrides.each_ref().map(String::as_str));
         let tilted = sampling(Tilt { sources: vec![0.15, 0.2], server: resolved.target, service: 0.15 });
-        assert_mean_weight_is_one(&Continuous::new(&resolved, &tilted), &phases);
+        assert_mean_weight_is_one(&RenewalNetwork::new(&resolved, &tilted), &phases);
         let multiplied = Sampling { estimation: Bias::Multiplied(resolved.network.multiplied()), ..tilted };
-        assert_mean_weight_is_one(&Continuous::new(&resolved, &multiplied), &phases);
+        assert_mean_weight_is_one(&RenewalNetwork::new(&resolved, &multiplied), &phases);
     }
 }
 
 /// The share of cells lost at the target, after the network has settled.
 fn loss_ratio(overrides: &[&str]) -> f64 {
     let resolved = example("erlang-tandem", overrides);
-    let model = Continuous::new(&resolved, &sampling(Tilt::none(resolved.network.sources.len())));
+    let simulator = RenewalNetwork::new(&resolved, &sampling(Tilt::none(resolved.network.sources.len())));
     let mut stream = Stream::new(1, 0);
-    let mut state = model.start(&mut stream);
+    let mut state = simulator.start(&mut stream);
     // The clock is wound back on the way, which must keep the ties too.
     state.event_list.bring_forward(1_000_000_000_000 - LONGEST);
-    let flow = (0..300_000).fold(Step::default(), |flow, _| flow + model.play(&mut state, 1.0, &mut stream, &mut ()));
+    let flow =
+        (0..300_000).fold(Step::default(), |flow, _| flow + simulator.play(&mut state, 1.0, &mut stream, &mut ()));
     (flow.losses / flow.arrivals * 100.0).round() / 100.0
 }
 

@@ -6,14 +6,13 @@ use crate::fast::TARGET;
 /// A node's own number is that of one of its buffers: at the target, the measured one. The others follow all nodes.
 pub struct Buffers {
     pub by_node: Vec<Vec<usize>>,
-    pub by_lane: Vec<usize>,
+    pub by_leg: Vec<usize>,
     pub count: usize,
 }
 
 impl Buffers {
     pub fn new(wiring: &Wiring) -> Self {
-        let measured =
-            wiring.lanes.iter().find(|lane| lane.node == TARGET && lane.counts).map_or(0, |lane| lane.buffer);
+        let measured = wiring.legs.iter().find(|leg| leg.node == TARGET && leg.counts).map_or(0, |leg| leg.buffer);
         let mut spare = wiring.nodes.len()..;
         let mut number = |node: usize, buffer| {
             if buffer == if node == TARGET { measured } else { 0 } { node } else { spare.next().unwrap_or(0) }
@@ -25,7 +24,7 @@ impl Buffers {
             .map(|(node, spec)| (0..spec.buffers).map(|buffer| number(node, buffer)).collect())
             .collect();
         Self {
-            by_lane: wiring.lanes.iter().map(|lane| by_node[lane.node][lane.buffer]).collect(),
+            by_leg: wiring.legs.iter().map(|leg| by_node[leg.node][leg.buffer]).collect(),
             by_node,
             count: spare.start,
         }

@@ -2,7 +2,7 @@
 
 use model::process::{Bias, OnOff, Sampling};
 
-use super::score::Terms;
+use super::ramp::Terms;
 use super::sources::GroupDistribution;
 use super::wiring::Group;
 use crate::Phase;

@@ -1,32 +1,33 @@
-//! Slotted networks. Sources are sampled from change to change, and queues move in closed form between.
+//! Slotted networks. At the burst level, sources are sampled from change to change, and queues move in closed form
+//! between. The other simulators here build on that one, or on its sources.
 
 mod buffers;
-mod cell_by_cell;
+mod cell_level;
 mod count_chain;
-mod detailed;
 mod hazard_tree;
 mod ladder;
 mod multiplexer;
 mod pressure;
 mod queues;
+mod ramp;
 mod route;
-mod score;
 mod sources;
+mod sub_slots;
 mod switch_row;
-mod switches;
 mod tagged;
+mod tagged_row;
 mod tallying;
 mod taper;
 mod wiring;
 
-pub use cell_by_cell::CellByCell;
+pub use cell_level::CellLevel;
 pub use count_chain::CountTable;
-pub use detailed::Detailed;
 pub use multiplexer::Multiplexer;
 pub use route::Route;
+pub use sub_slots::SubSlots;
 pub use switch_row::{Switch, SwitchRow};
-pub use switches::Switches;
-pub use tagged::Tagged;
+pub use tagged::TaggedCells;
+pub use tagged_row::TaggedRow;
 
 use model::process::{Bias, Sampling};
 use model::scenario::Resolved;
@@ -35,19 +36,19 @@ use model::stream::Stream;
 use ladder::Ladder;
 use pressure::Pressure;
 use queues::Queues;
-use score::Ramp;
+use ramp::Ramp;
 use sources::Sources;
 use taper::Taper;
 use wiring::{Role, Wiring};
 
 use super::Readable;
-use super::lanes::TARGET;
+use super::legs::TARGET;
 use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
 /// A time that never comes, with room left to add to it.
 const NEVER: i64 = i64::MAX / 2;
 
-pub struct Slotted {
+pub struct BurstLevel {
     wiring: Wiring,
     ladder: Ladder,
     taper: Option<Taper>,
@@ -71,7 +72,7 @@ pub struct State {
     next_review: i64,
 }
 
-impl Slotted {
+impl BurstLevel {
     pub fn new(resolved: &Resolved, sampling: &Sampling) -> Self {
         let wiring = Wiring::new(resolved);
         let pressure = sampling.optimal.as_ref().map(|tilt| Pressure::new(&wiring.groups, tilt));
@@ -123,7 +124,7 @@ impl Slotted {
     }
 }
 
-impl Simulator for Slotted {
+impl Simulator for BurstLevel {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
@@ -204,7 +205,7 @@ impl Simulator for Slotted {
     }
 }
 
-impl Tiltable for Slotted {
+impl Tiltable for BurstLevel {
     fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
         (state.phase, state.bias.slope) = (phase, state.sources.set_rungs(&self.ladder, Ladder::rung_of(phase)));
         state.sources.redraw(state.clock, stream);
@@ -218,7 +219,7 @@ impl Tiltable for Slotted {
     fn log_importance(&self, state: &State) -> f64 {
         let Some(pressure) = &self.pressure else { return 0.0 };
         let upstream = self.taper.as_ref().map_or(0.0, |taper| taper.backlog(&state.queues, state.clock));
-        pressure.promise(&self.ladder, &state.sources, self.queue(state) as f64 + upstream)
+        pressure.log_importance(&self.ladder, &state.sources, self.queue(state) as f64 + upstream)
     }
 
     fn on_the_way(&self, state: &State) -> u64 {
@@ -226,7 +227,7 @@ impl Tiltable for Slotted {
     }
 }
 
-impl Readable for Slotted {
+impl Readable for BurstLevel {
     fn number(&self, position: usize) -> Option<usize> {
         self.wiring.number(position)
     }

@@ -2,11 +2,11 @@
 
 use model::stream::Stream;
 
-use super::Slotted;
+use super::BurstLevel;
 use super::count_chain::Row;
 use super::ladder::Ladder;
 use super::pressure::Pressure;
-use super::score::{Ramp, Terms};
+use super::ramp::{Ramp, Terms};
 use super::sources::Change;
 use super::wiring::Role;
 use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
@@ -55,8 +55,8 @@ pub struct State {
 }
 
 impl Multiplexer {
-    /// The same model as `general`, if it is simple enough.
-    pub fn replacing(general: &Slotted) -> Option<Self> {
+    /// The same simulator as `general`, if it is simple enough.
+    pub fn replacing(general: &BurstLevel) -> Option<Self> {
         let ([node], [group, servers @ ..]) = (general.wiring.nodes.as_slice(), general.wiring.groups.as_slice())
         else {
             return None;

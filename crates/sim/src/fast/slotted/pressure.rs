@@ -8,7 +8,7 @@
 use model::process::Tilt;
 
 use super::ladder::Ladder;
-use super::score::{Ramp, Terms};
+use super::ramp::{Ramp, Terms};
 use super::sources::Sources;
 use super::wiring::Group;
 
@@ -53,7 +53,7 @@ impl Pressure {
     }
 
     /// The log of a rough multiple of the losses to come, with so many cells in the target or on their way.
-    pub fn promise(&self, ladder: &Ladder, sources: &Sources, cells: f64) -> f64 {
+    pub fn log_importance(&self, ladder: &Ladder, sources: &Sources, cells: f64) -> f64 {
         let of_group = |&group: &usize| {
             let [on, sending] = self.advantages[group];
             on * f64::from(sources.on(group)) + sending * sources.sending(group) as f64

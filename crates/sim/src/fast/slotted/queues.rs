@@ -22,7 +22,7 @@ struct Queue {
     lost: i64,
     served: i64,
     forwarded: i64,
-    /// The lane that arrivals join while the node sleeps with a backlog.
+    /// The leg that arrivals join while the node sleeps with a backlog.
     joining: u32,
 }
 
@@ -30,8 +30,8 @@ struct Queue {
 pub struct Queues {
     queues: Vec<Queue>,
     lines: Vec<Line>,
-    /// Cells offered in each slot, by lane and by group.
-    lane_flows: Vec<i64>,
+    /// Cells offered in each slot, by leg and by group.
+    leg_flows: Vec<i64>,
     group_flows: Vec<i64>,
     /// Bit sets of nodes.
     awake: Vec<u64>,
@@ -106,7 +106,7 @@ impl Queues {
                 .map(|node| Queue { rate: node.rate, alarm: NEVER, ..Queue::default() })
                 .collect(),
             lines: wiring.nodes.iter().filter_map(|node| node.line.map(|_| Line::default())).collect(),
-            lane_flows: vec![0; wiring.lanes.len()],
+            leg_flows: vec![0; wiring.legs.len()],
             group_flows: vec![
                 0;
                 wiring.groups.len()
@@ -127,7 +127,7 @@ impl Queues {
     pub fn copy_from(&mut self, other: &Self) {
         self.queues.copy_from_slice(&other.queues);
         self.lines.iter_mut().zip(&other.lines).for_each(|(line, other)| line.copy_from(other));
-        self.lane_flows.copy_from_slice(&other.lane_flows);
+        self.leg_flows.copy_from_slice(&other.leg_flows);
         self.group_flows.copy_from_slice(&other.group_flows);
         self.awake.copy_from_slice(&other.awake);
         self.alarmed.copy_from_slice(&other.alarmed);
@@ -166,7 +166,7 @@ impl Queues {
 
     /// The cells upstream that are bound for the target, once the arrivals of `slot` have joined.
     pub fn bound_for_target(&self, wiring: &Wiring, slot: i64) -> u64 {
-        let counts = |lane: u32| wiring.lanes.get(lane as usize).is_some_and(|lane| lane.counts);
+        let counts = |leg: u32| wiring.legs.get(leg as usize).is_some_and(|leg| leg.counts);
         let in_node = |(node, (spec, queue)): (usize, (&NodeSpec, &Queue))| match (
             spec.line.map(|line| &self.lines[line]),
             spec.outlet,
@@ -175,12 +175,12 @@ impl Queues {
             (None, _) => 0,
             (Some(line), outlet) => {
                 let slept = if queue.backlog > 0 { slot - queue.since } else { 0 };
-                let leaving = line.head().is_some_and(|(head, _)| counts(head.lane));
+                let leaving = line.head().is_some_and(|(head, _)| counts(head.leg));
                 let moved =
                     slept * (i64::from(counts(queue.joining)) * queue.admitted - i64::from(leaving) * queue.served);
                 let in_service = match outlet {
                     Outlet::One { to, .. } => i64::from(counts(to as u32)) * queue.forwarded,
-                    _ => line.sent.iter().filter(|run| counts(run.lane)).map(|run| i64::from(run.cells)).sum(),
+                    _ => line.sent.iter().filter(|run| counts(run.leg)).map(|run| i64::from(run.cells)).sum(),
                 };
                 line.count(counts) as i64 + moved + in_service
             }
@@ -191,13 +191,13 @@ impl Queues {
     /// Changes how many of a group's members are on, and how many send, from the coming slot on.
     #[inline(always)]
     pub fn adjust(&mut self, wiring: &Wiring, group: usize, on: i64, change: i64) {
-        if let Some(lane) = wiring.groups[group].diverted {
+        if let Some(leg) = wiring.groups[group].diverted {
             self.group_flows[wiring.groups.len() + group] += on - change;
-            self.offer(wiring, lane, on - change);
+            self.offer(wiring, leg, on - change);
         }
         self.group_flows[group] += change;
         match wiring.groups[group].role {
-            Role::Source { lane, .. } => self.offer(wiring, lane, change),
+            Role::Source { leg, .. } => self.offer(wiring, leg, change),
             Role::Server { node, .. } => {
                 self.queues[node].rate += change;
                 insert(&mut self.awake, node);
@@ -206,9 +206,9 @@ impl Queues {
     }
 
     #[inline(always)]
-    fn offer(&mut self, wiring: &Wiring, lane: usize, change: i64) {
-        let node = wiring.lanes[lane].node;
-        self.lane_flows[lane] += change;
+    fn offer(&mut self, wiring: &Wiring, leg: usize, change: i64) {
+        let node = wiring.legs[leg].node;
+        self.leg_flows[leg] += change;
         self.queues[node].offered += change;
         insert(&mut self.awake, node);
     }
@@ -268,7 +268,7 @@ impl Queues {
         let mut steady = if passes_all && !spec.arrival_first { NEVER } else { queue.steady_slots(spec) };
         let forwarded = match (spec.line, spec.outlet) {
             (None, _) => queue.served,
-            (Some(_), Outlet::One { from, .. }) if passes_all => self.lane_flows[from],
+            (Some(_), Outlet::One { from, .. }) if passes_all => self.leg_flows[from],
             (Some(line), _) => {
                 let (forwarded, same_order) = self.step_line(wiring, node, line, waiting);
                 steady = steady.min(same_order);
@@ -289,7 +289,7 @@ impl Queues {
     }
 
     /// Moves one slot's cells through a node's line.
-    /// Returns the cells forwarded, and for how many more slots the same lanes will join and leave.
+    /// Returns the cells forwarded, and for how many more slots the same legs will join and leave.
     #[inline(never)]
     fn step_line(&mut self, wiring: &Wiring, node: usize, line: usize, waiting: i64) -> (i64, i64) {
         let runs_joined = self.admit_in_order(wiring, node, line);
@@ -299,8 +299,8 @@ impl Queues {
         self.scratch.clear();
         self.lines[line].serve(served as u32, |run| {
             last_run = Some(run);
-            match (outlet, wiring.lanes[run.lane as usize].onward) {
-                (Outlet::Several, Some(onward)) => self.scratch.push(Run { lane: onward as u32, ..run }),
+            match (outlet, wiring.legs[run.leg as usize].onward) {
+                (Outlet::Several, Some(onward)) => self.scratch.push(Run { leg: onward as u32, ..run }),
                 (_, onward) => forwarded += i64::from(run.cells) * i64::from(onward.is_some()),
             }
         });
@@ -311,8 +311,8 @@ impl Queues {
             (None, _) if waiting == 0 => NEVER,
             _ if runs_joined > 1 => 0,
             (Some(_), None) => NEVER,
-            (Some((head, alone)), Some(run)) if run.lane == head.lane && i64::from(run.cells) == served => {
-                if alone && admitted > 0 && joining == head.lane { NEVER } else { quotient(head.cells.into(), served) }
+            (Some((head, alone)), Some(run)) if run.leg == head.leg && i64::from(run.cells) == served => {
+                if alone && admitted > 0 && joining == head.leg { NEVER } else { quotient(head.cells.into(), served) }
             }
             _ => 0,
         };
@@ -327,24 +327,24 @@ impl Queues {
         let (mut runs, mut joining) = (0, u32::MAX);
         // Lines are numbered as their nodes are, so those that feed this one come after it.
         let (own, upstream) = self.lines[line..].split_at_mut(1);
-        let mut admit = |lane: u32, cells: u32| {
+        let mut admit = |leg: u32, cells: u32| {
             let cells = cells.min(room);
             if cells > 0 {
-                own[0].join(lane, cells);
+                own[0].join(leg, cells);
                 room -= cells;
-                runs += usize::from(lane != joining);
-                joining = lane;
+                runs += usize::from(leg != joining);
+                joining = leg;
             }
         };
         for inlet in &wiring.nodes[node].inlets {
             match *inlet {
-                Inlet::Group { group, lane } => admit(lane as u32, self.group_flows[group] as u32),
+                Inlet::Group { group, leg } => admit(leg as u32, self.group_flows[group] as u32),
                 Inlet::Node(from) => match (wiring.nodes[from].outlet, wiring.nodes[from].line) {
                     (Outlet::One { to, .. }, _) => admit(to as u32, self.queues[from].forwarded as u32),
                     (_, Some(other)) => {
                         let sent = upstream[other - line - 1].sent.iter();
-                        sent.filter(|run| wiring.lanes[run.lane as usize].node == node)
-                            .for_each(|run| admit(run.lane, run.cells));
+                        sent.filter(|run| wiring.legs[run.leg as usize].node == node)
+                            .for_each(|run| admit(run.leg, run.cells));
                     }
                     (_, None) => {}
                 },
@@ -358,7 +358,7 @@ impl Queues {
     fn send_runs(&mut self, wiring: &Wiring, line: usize) {
         let (old, new) = (std::mem::take(&mut self.lines[line].sent), std::mem::take(&mut self.scratch));
         for (runs, sign) in [(&old, -1), (&new, 1)] {
-            runs.iter().for_each(|run| self.offer(wiring, run.lane as usize, sign * i64::from(run.cells)));
+            runs.iter().for_each(|run| self.offer(wiring, run.leg as usize, sign * i64::from(run.cells)));
         }
         (self.lines[line].sent, self.scratch) = (new, old);
     }

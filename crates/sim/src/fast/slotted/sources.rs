@@ -11,7 +11,7 @@ use rand_distr::Binomial;
 use super::NEVER;
 use super::hazard_tree::HazardTree;
 use super::ladder::{Ladder, NOMINAL, Rung};
-use super::score::Terms;
+use super::ramp::Terms;
 use super::wiring::Group;
 
 const OFF: usize = 0;

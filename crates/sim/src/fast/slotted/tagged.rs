@@ -16,7 +16,7 @@ use super::wiring::{Role, Wiring};
 use crate::fast::{Readable, TARGET};
 use crate::{Picture, Score, Simulator, Step, next_served};
 
-pub struct Tagged {
+pub struct TaggedCells {
     pub(super) wiring: Wiring,
     pub(super) ladder: Ladder,
     buffers: Buffers,
@@ -37,7 +37,7 @@ pub struct State {
     pub(super) sources: Sources,
     queues: Vec<Queue>,
     /// Scratch space for one slot.
-    moving: Vec<Cell>,
+    moving: Vec<FollowedCell>,
     /// The delays of the tagged cells that were counted at the last instant.
     pub(super) delivered: Vec<u64>,
     /// What the measured cells did at the target then.
@@ -52,15 +52,15 @@ struct Queue {
     just_served: u64,
     /// For a node with several buffers: the one after that which was served last.
     turn: usize,
-    followed: VecDeque<Cell>,
+    followed: VecDeque<FollowedCell>,
     /// The places and potentials of the tagged cells that no later one outdoes, so the largest is first.
     peaks: VecDeque<(u64, f32)>,
 }
 
 #[derive(Clone, Copy)]
-struct Cell {
+struct FollowedCell {
     place: u64,
-    lane: u32,
+    leg: u32,
     tag: Option<Tag>,
 }
 
@@ -79,7 +79,7 @@ impl Queue {
     }
 
     #[inline(always)]
-    fn serve(&mut self, cells: u64, moving: &mut Vec<Cell>) {
+    fn serve(&mut self, cells: u64, moving: &mut Vec<FollowedCell>) {
         self.just_served += cells;
         self.served += cells;
         let served = self.served;
@@ -90,7 +90,7 @@ impl Queue {
     }
 }
 
-impl Tagged {
+impl TaggedCells {
     pub fn new(resolved: &Resolved, sampling: &Sampling, splitting: &Splitting) -> Self {
         let wiring = Wiring::new(resolved);
         let buffers = Buffers::new(&wiring);
@@ -99,11 +99,11 @@ impl Tagged {
         for (index, group) in wiring.groups.iter().enumerate() {
             match group.role {
                 Role::Server { node, .. } => serving[node].1 = Some(index),
-                Role::Source { position, lane } if Some(position) == resolved.tagged => {
+                Role::Source { position, leg } if Some(position) == resolved.tagged => {
                     let slots =
                         |node: usize| resolved.network.nodes[wiring.nodes[node].position].service.mean_rate().recip();
-                    let lanes = std::iter::successors(Some(lane), |&lane| wiring.lanes[lane].onward);
-                    route = lanes.map(|lane| (buffers.by_lane[lane], slots(wiring.lanes[lane].node))).collect();
+                    let legs = std::iter::successors(Some(leg), |&leg| wiring.legs[leg].onward);
+                    route = legs.map(|leg| (buffers.by_leg[leg], slots(wiring.legs[leg].node))).collect();
                     tagged_group = Some(index);
                 }
                 Role::Source { .. } => {}
@@ -129,8 +129,8 @@ impl Tagged {
 
     /// `COUNTS` says whether the target's arrivals and losses are wanted.
     #[inline(always)]
-    fn join<const COUNTS: bool>(&self, state: &mut State, lane: usize, cells: u64, tag: Option<Tag>) {
-        let (own, buffer) = (&self.wiring.lanes[lane], self.buffers.by_lane[lane]);
+    fn join<const COUNTS: bool>(&self, state: &mut State, leg: usize, cells: u64, tag: Option<Tag>) {
+        let (own, buffer) = (&self.wiring.legs[leg], self.buffers.by_leg[leg]);
         let (spec, queue) = (&self.wiring.nodes[own.node], &mut state.queues[buffer]);
         let seen = queue.length() + if spec.arrival_first { queue.just_served } else { 0 };
         let admitted = cells.min(spec.capacity as u64 - seen);
@@ -139,7 +139,7 @@ impl Tagged {
             state.flow.losses += (cells - admitted) as f64;
         }
         if own.onward.is_some() || tag.is_some() {
-            (0..admitted).for_each(|_| self.follow(state, buffer, lane, tag));
+            (0..admitted).for_each(|_| self.follow(state, buffer, leg, tag));
         } else {
             queue.admitted += admitted;
         }
@@ -179,9 +179,9 @@ impl Tagged {
             }
         }
         for index in 0..state.moving.len() {
-            let Cell { lane, tag, .. } = state.moving[index];
-            match self.wiring.lanes[lane as usize].onward {
-                Some(lane) => self.join::<COUNTS>(state, lane, 1, tag.map(|tag| Tag { hop: tag.hop + 1, ..tag })),
+            let FollowedCell { leg, tag, .. } = state.moving[index];
+            match self.wiring.legs[leg as usize].onward {
+                Some(leg) => self.join::<COUNTS>(state, leg, 1, tag.map(|tag| Tag { hop: tag.hop + 1, ..tag })),
                 None => state.delivered.extend(tag.map(|tag| u64::from((state.clock as u32).wrapping_sub(tag.born)))),
             }
         }
@@ -189,16 +189,16 @@ impl Tagged {
             state.sources.change(&self.ladder, stream, report);
         }
         for (index, group) in self.wiring.groups.iter().enumerate() {
-            let Role::Source { lane, .. } = group.role else { continue };
+            let Role::Source { leg, .. } = group.role else { continue };
             let tag =
                 (Some(index) == self.tagged_group).then_some(Tag { born: state.clock as u32, hop: 0, potential: 0.0 });
             let cells = match group.periodic {
                 Some(periodic) => u64::from(group.size) * u64::from(periodic.wait(state.clock) == 0),
                 None => state.sources.sending(index) as u64,
             };
-            self.join::<COUNTS>(state, lane, cells, tag);
-            if let Some(lane) = group.diverted {
-                self.join::<COUNTS>(state, lane, u64::from(state.sources.on(index)) - cells, None);
+            self.join::<COUNTS>(state, leg, cells, tag);
+            if let Some(leg) = group.diverted {
+                self.join::<COUNTS>(state, leg, u64::from(state.sources.on(index)) - cells, None);
             }
         }
         state.flow
@@ -207,10 +207,10 @@ impl Tagged {
     /// The target's queue, and the cells that are bound for it.
     pub(super) fn on_the_way(&self, state: &State) -> u64 {
         let upstream = state.queues.iter().flat_map(|queue| &queue.followed);
-        self.queue(state) + upstream.filter(|cell| self.wiring.lanes[cell.lane as usize].counts).count() as u64
+        self.queue(state) + upstream.filter(|cell| self.wiring.legs[cell.leg as usize].counts).count() as u64
     }
 
-    fn follow(&self, state: &mut State, buffer: usize, lane: usize, tag: Option<Tag>) {
+    fn follow(&self, state: &mut State, buffer: usize, leg: usize, tag: Option<Tag>) {
         let place = state.queues[buffer].admitted;
         state.queues[buffer].admitted += 1;
         if let Some(tag) = tag.filter(|tag| Some(tag.hop) == self.settling_hop) {
@@ -222,7 +222,7 @@ impl Tagged {
         };
         let tag = tag.map(|tag| Tag { potential: foresee(tag), ..tag });
         let queue = &mut state.queues[buffer];
-        queue.followed.push_back(Cell { place, lane: lane as u32, tag });
+        queue.followed.push_back(FollowedCell { place, leg: leg as u32, tag });
         if let Some(Tag { potential, .. }) = tag {
             while queue.peaks.pop_back_if(|(_, earlier)| *earlier <= potential).is_some() {}
             queue.peaks.push_back((place, potential));
@@ -230,7 +230,7 @@ impl Tagged {
     }
 }
 
-impl Simulator for Tagged {
+impl Simulator for TaggedCells {
     type State = State;
 
     /// Periodic sources read their phase from the clock, so that starts at a random slot.
@@ -302,7 +302,7 @@ impl Simulator for Tagged {
     }
 }
 
-impl Route for Tagged {
+impl Route for TaggedCells {
     fn importance_function(&self) -> ImportanceFunction {
         self.importance_function
     }
@@ -359,7 +359,7 @@ impl Clone for State {
     }
 }
 
-impl Readable for Tagged {
+impl Readable for TaggedCells {
     fn number(&self, position: usize) -> Option<usize> {
         self.wiring.number(position)
     }

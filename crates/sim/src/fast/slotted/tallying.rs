@@ -5,11 +5,11 @@ use model::stream::Stream;
 
 use super::sources::Sources;
 use super::wiring::{Role, Wiring};
-use super::{Detailed, Slotted, State, detailed};
+use super::{BurstLevel, CellLevel, State, cell_level};
 use crate::fast::{Tally, Tallying};
 use crate::{Step, Tiltable};
 
-/// A model whose only draws are those of its groups.
+/// A simulator whose only draws are those of its groups.
 pub trait Grouped: Tiltable {
     fn wiring(&self) -> &Wiring;
 
@@ -34,7 +34,7 @@ pub trait Grouped: Tiltable {
     }
 }
 
-impl Grouped for Slotted {
+impl Grouped for BurstLevel {
     fn wiring(&self) -> &Wiring {
         &self.wiring
     }
@@ -44,17 +44,17 @@ impl Grouped for Slotted {
     }
 }
 
-impl Grouped for Detailed {
+impl Grouped for CellLevel {
     fn wiring(&self) -> &Wiring {
         &self.cells.wiring
     }
 
-    fn sources(state: &detailed::State) -> &Sources {
+    fn sources(state: &cell_level::State) -> &Sources {
         &state.cells.sources
     }
 }
 
-impl<M: Grouped> Tallying for M {
+impl<S: Grouped> Tallying for S {
     fn tally(&self, item: Item) -> Option<Tally> {
         let is_item = |role: Role| match role {
             Role::Source { position, .. } => item == Item::Source(position),

@@ -80,14 +80,14 @@ impl Taper {
         for (index, group) in wiring.groups.iter().enumerate() {
             let (theta, size) = (group.theta(tilt), f64::from(group.size));
             let (tilted, load) = (group.distribution.tilted(theta), size * group.distribution.tilted_rate(theta));
-            let lane = match group.role {
-                Role::Source { lane, .. } => lane,
+            let leg = match group.role {
+                Role::Source { leg, .. } => leg,
                 Role::Server { node, .. } => {
                     nodes[node].rate = load;
                     continue;
                 }
             };
-            let route: Vec<usize> = wiring.route(lane).collect();
+            let route: Vec<usize> = wiring.route(leg).collect();
             for &node in &route {
                 nodes[node].load += load;
                 nodes[node].tilted_share += if theta > 0.0 { load } else { 0.0 };

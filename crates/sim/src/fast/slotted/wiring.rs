@@ -7,13 +7,13 @@ use model::scenario::{Arrivals, Discipline, Network, Periodic, Resolved, Service
 
 use super::sources::Sources;
 use crate::Picture;
-use crate::fast::Lanes;
-use crate::fast::lanes::Lane;
+use crate::fast::Legs;
+use crate::fast::legs::Leg;
 
 pub struct Wiring {
     pub nodes: Vec<NodeSpec>,
     pub groups: Vec<Group>,
-    pub lanes: Vec<Lane>,
+    pub legs: Vec<Leg>,
     /// The nodes and sources that the scenario lists, simulated or not.
     pub scenario_size: (usize, usize),
 }
@@ -28,7 +28,7 @@ pub struct NodeSpec {
     pub discipline: Discipline,
     pub buffers: usize,
     pub outlet: Outlet,
-    /// Present for a node with several lanes, where the order of cells matters.
+    /// Present for a node with several legs, where the order of cells matters.
     pub line: Option<usize>,
     /// In the order in which simultaneous cells join.
     pub inlets: Vec<Inlet>,
@@ -37,7 +37,7 @@ pub struct NodeSpec {
 #[derive(Clone, Copy)]
 pub enum Outlet {
     None,
-    /// Only the cells of lane `from` go on.
+    /// Only the cells of leg `from` go on.
     One {
         from: usize,
         to: usize,
@@ -51,7 +51,7 @@ pub enum Inlet {
     /// The flows of diverted cells are numbered after those of all groups.
     Group {
         group: usize,
-        lane: usize,
+        leg: usize,
     },
 }
 
@@ -60,7 +60,7 @@ pub struct Group {
     pub distribution: OnOff,
     pub size: u32,
     pub role: Role,
-    /// The first lane of the cells that draw another destination, which `distribution` counts as silence.
+    /// The first leg of the cells that draw another destination, which `distribution` counts as silence.
     pub diverted: Option<usize>,
     /// A periodic group follows this, and its `distribution` never turns on.
     pub periodic: Option<Periodic>,
@@ -70,7 +70,7 @@ pub struct Group {
 pub enum Role {
     Source {
         position: usize,
-        lane: usize,
+        leg: usize,
     },
     /// A geometric server can finish a cell in just those slots in which its group sends.
     Server {
@@ -100,9 +100,9 @@ impl Group {
 
 impl Wiring {
     pub fn new(resolved: &Resolved) -> Self {
-        let (network, Lanes { positions, lanes, entries, diverted }) = (&resolved.network, Lanes::new(resolved));
-        let groups = entries.into_iter().map(|(position, lane)| {
-            let (role, size) = (Role::Source { position, lane }, network.sources[position].count as u32);
+        let (network, Legs { positions, legs, entries, diverted }) = (&resolved.network, Legs::new(resolved));
+        let groups = entries.into_iter().map(|(position, leg)| {
+            let (role, size) = (Role::Source { position, leg }, network.sources[position].count as u32);
             let periodic = if let Arrivals::Periodic(periodic) = network.sources[position].arrivals {
                 Some(periodic)
             } else {
@@ -117,7 +117,7 @@ impl Wiring {
             }
         });
         let scenario_size = (network.nodes.len(), network.sources.len());
-        let mut wiring = Self { nodes: Vec::new(), groups: groups.collect(), lanes, scenario_size };
+        let mut wiring = Self { nodes: Vec::new(), groups: groups.collect(), legs, scenario_size };
         for (number, &position) in positions.iter().enumerate() {
             let node = &network.nodes[position];
             let rate = match node.service {
@@ -155,10 +155,10 @@ impl Wiring {
         self.nodes.iter().position(|node| node.position == position)
     }
 
-    /// A source's group and first lane.
+    /// A source's group and first leg.
     pub fn group(&self, source: usize) -> Option<(usize, usize)> {
         self.groups.iter().enumerate().find_map(|(index, group)| match group.role {
-            Role::Source { position, lane } if position == source => Some((index, lane)),
+            Role::Source { position, leg } if position == source => Some((index, leg)),
             _ => None,
         })
     }
@@ -188,32 +188,32 @@ impl Wiring {
         picture
     }
 
-    /// The nodes that the cells of a lane visit from now on.
-    pub fn route(&self, lane: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(lane), |&lane| self.lanes[lane].onward).map(|lane| self.lanes[lane].node)
+    /// The nodes that the cells of a leg visit from now on.
+    pub fn route(&self, leg: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(leg), |&leg| self.legs[leg].onward).map(|leg| self.legs[leg].node)
     }
 
-    /// Fills in each node's outlet, line and inlets from the lanes.
+    /// Fills in each node's outlet, line and inlets from the legs.
     fn connect(&mut self) {
-        let mut lane_counts = vec![0; self.nodes.len()];
+        let mut leg_counts = vec![0; self.nodes.len()];
         let mut links = BTreeSet::new();
-        for (from, lane) in self.lanes.iter().enumerate() {
-            lane_counts[lane.node] += 1;
-            let Some(to) = lane.onward else { continue };
-            let node = &mut self.nodes[lane.node];
+        for (from, leg) in self.legs.iter().enumerate() {
+            leg_counts[leg.node] += 1;
+            let Some(to) = leg.onward else { continue };
+            let node = &mut self.nodes[leg.node];
             node.outlet = if matches!(node.outlet, Outlet::None) { Outlet::One { from, to } } else { Outlet::Several };
-            links.insert((node.position, lane.node, self.lanes[to].node));
+            links.insert((node.position, leg.node, self.legs[to].node));
         }
-        let mixing = self.nodes.iter_mut().zip(lane_counts).filter(|(_, lanes)| *lanes > 1);
+        let mixing = self.nodes.iter_mut().zip(leg_counts).filter(|(_, legs)| *legs > 1);
         mixing.enumerate().for_each(|(line, (node, _))| node.line = Some(line));
         for (_, from, to) in links {
             self.nodes[to].inlets.push(Inlet::Node(from));
         }
         for (group, spec) in self.groups.iter().enumerate() {
-            if let Role::Source { lane, .. } = spec.role {
-                self.nodes[self.lanes[lane].node].inlets.push(Inlet::Group { group, lane });
-                let diverted = spec.diverted.map(|lane| Inlet::Group { group: self.groups.len() + group, lane });
-                self.nodes[self.lanes[lane].node].inlets.extend(diverted);
+            if let Role::Source { leg, .. } = spec.role {
+                self.nodes[self.legs[leg].node].inlets.push(Inlet::Group { group, leg });
+                let diverted = spec.diverted.map(|leg| Inlet::Group { group: self.groups.len() + group, leg });
+                self.nodes[self.legs[leg].node].inlets.extend(diverted);
             }
         }
     }

@@ -5,11 +5,11 @@
 
 use model::stream::Stream;
 
-use super::Slotted;
+use super::BurstLevel;
 use crate::fast::TARGET;
 use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
-pub struct CellByCell(pub Slotted);
+pub struct SubSlots(pub BurstLevel);
 
 #[derive(Clone)]
 pub struct State {
@@ -27,7 +27,7 @@ impl State {
     }
 }
 
-impl Simulator for CellByCell {
+impl Simulator for SubSlots {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
@@ -43,24 +43,24 @@ impl Simulator for CellByCell {
     }
 
     fn play(&self, state: &mut State, _: f64, stream: &mut Stream, _: &mut impl Score) -> Step {
-        let mut flow = Step::default();
+        let mut step = Step::default();
         if !state.has_pending() {
             let slot = self.0.play(&mut state.network, 1.0, stream, &mut ());
             (state.admitted, state.lost) = ((slot.arrivals - slot.losses) as u64, slot.losses as u64);
             state.leaving = state.queue + state.admitted - self.0.queue(&state.network);
-            (flow.duration, flow.steps) = (slot.duration, slot.steps);
+            (step.duration, step.steps) = (slot.duration, slot.steps);
         }
         let departures_wait = self.0.wiring.nodes[TARGET].arrival_first && state.admitted + state.lost > 0;
         if state.leaving > 0 && !departures_wait {
             state.queue -= std::mem::take(&mut state.leaving);
         } else if state.admitted > 0 {
-            flow.arrivals = state.admitted as f64;
+            step.arrivals = state.admitted as f64;
             state.queue += std::mem::take(&mut state.admitted);
         } else {
-            flow.losses = std::mem::take(&mut state.lost) as f64;
-            flow.arrivals = flow.losses;
+            step.losses = std::mem::take(&mut state.lost) as f64;
+            step.arrivals = step.losses;
         }
-        flow
+        step
     }
 
     fn redraw(&self, state: &mut State, stream: &mut Stream) {
@@ -80,7 +80,7 @@ impl Simulator for CellByCell {
     }
 }
 
-impl Tiltable for CellByCell {
+impl Tiltable for SubSlots {
     fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
         self.0.set_phase(&mut state.network, phase, stream);
     }

@@ -1,4 +1,4 @@
-//! The plain simulator that the fast one is tested against: every slot, every node, every cell.
+//! A plain slotted simulator: every slot, every node, every cell.
 
 use std::collections::VecDeque;
 

@@ -6,13 +6,13 @@ use model::stream::Stream;
 
 use super::ladder::Ladder;
 use super::pressure::Pressure;
-use super::score::Ramp;
-use super::{Tagged, tagged};
+use super::ramp::Ramp;
+use super::{TaggedCells, tagged};
 use crate::fast::{Readable, TARGET};
 use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
-pub struct Detailed {
-    pub(super) cells: Tagged,
+pub struct CellLevel {
+    pub(super) cells: TaggedCells,
     pressure: Option<Pressure>,
 }
 
@@ -22,21 +22,21 @@ pub struct State {
     pressure: Ramp,
 }
 
-impl Detailed {
+impl CellLevel {
     pub fn new(resolved: &Resolved, sampling: &Sampling) -> Self {
-        let cells = Tagged::new(resolved, sampling, &Splitting::default());
+        let cells = TaggedCells::new(resolved, sampling, &Splitting::default());
         Self { pressure: sampling.optimal.as_ref().map(|tilt| Pressure::new(&cells.wiring.groups, tilt)), cells }
     }
 
     #[inline(always)]
-    fn pass(&self, state: &mut State, flow: Step) -> Step {
-        state.bias.value += state.bias.slope * flow.duration;
-        self.pressure.iter().for_each(|pressure| pressure.pass(&mut state.pressure, flow.duration, flow.losses));
-        flow
+    fn pass(&self, state: &mut State, step: Step) -> Step {
+        state.bias.value += state.bias.slope * step.duration;
+        self.pressure.iter().for_each(|pressure| pressure.pass(&mut state.pressure, step.duration, step.losses));
+        step
     }
 }
 
-impl Simulator for Detailed {
+impl Simulator for CellLevel {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
@@ -51,17 +51,17 @@ impl Simulator for Detailed {
             .pressure
             .as_ref()
             .map_or(limit, |pressure| pressure.slots_in_same_cycle(state.pressure, limit as i64, 0.0) as f64);
-        let flow = self.cells.skip(&mut state.cells, limit, stream, &mut ());
-        self.pass(state, flow)
+        let step = self.cells.skip(&mut state.cells, limit, stream, &mut ());
+        self.pass(state, step)
     }
 
     #[inline(always)]
     fn play(&self, state: &mut State, _: f64, stream: &mut Stream, _: &mut impl Score) -> Step {
-        let flow = self.cells.play_slot::<true>(&mut state.cells, stream, |group, rung, change| {
+        let step = self.cells.play_slot::<true>(&mut state.cells, stream, |group, rung, change| {
             state.bias.apply(&rung.terms, change);
             self.pressure.iter().for_each(|pressure| state.pressure.apply(&pressure.terms[group], change));
         });
-        self.pass(state, flow)
+        self.pass(state, step)
     }
 
     fn redraw(&self, state: &mut State, stream: &mut Stream) {
@@ -86,7 +86,7 @@ impl Simulator for Detailed {
     }
 }
 
-impl Tiltable for Detailed {
+impl Tiltable for CellLevel {
     fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
         state.bias.slope = state.cells.sources.set_rungs(&self.cells.ladder, Ladder::rung_of(phase));
         self.cells.redraw(&mut state.cells, stream);
@@ -97,9 +97,10 @@ impl Tiltable for Detailed {
     }
 
     fn log_importance(&self, state: &State) -> f64 {
-        let promise =
-            |pressure: &Pressure| pressure.promise(&self.cells.ladder, &state.cells.sources, self.queue(state) as f64);
-        self.pressure.as_ref().map_or(0.0, promise)
+        let log_importance = |pressure: &Pressure| {
+            pressure.log_importance(&self.cells.ladder, &state.cells.sources, self.queue(state) as f64)
+        };
+        self.pressure.as_ref().map_or(0.0, log_importance)
     }
 
     fn on_the_way(&self, state: &State) -> u64 {
@@ -107,7 +108,7 @@ impl Tiltable for Detailed {
     }
 }
 
-impl Readable for Detailed {
+impl Readable for CellLevel {
     fn number(&self, position: usize) -> Option<usize> {
         self.cells.number(position)
     }

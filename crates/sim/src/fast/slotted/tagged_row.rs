@@ -18,7 +18,7 @@ use crate::{Picture, Score, Simulator, Step};
 /// Every slot is played, which pays only if the sources change often enough.
 const MIN_CHANGE: f64 = 1e-3;
 
-pub struct Switches {
+pub struct TaggedRow {
     /// The tagged source, and then the local one of each hop. Each has its position in the scenario, if it exists.
     senders: Vec<(Option<usize>, Arc<CountTable>)>,
     /// The position and capacity of each.
@@ -40,19 +40,19 @@ pub struct State {
 struct Hop {
     length: u32,
     on: u8,
-    cells: VecDeque<Cell>,
+    cells: VecDeque<TaggedCell>,
     /// The tagged cells that no later one outdoes, so the largest potential is first.
-    peaks: VecDeque<Cell>,
+    peaks: VecDeque<TaggedCell>,
 }
 
 #[derive(Clone, Copy)]
-struct Cell {
+struct TaggedCell {
     born: u32,
     leaves: u32,
     potential: f32,
 }
 
-impl Switches {
+impl TaggedRow {
     /// Absent for any other network.
     pub fn new(resolved: &Resolved, splitting: &Splitting) -> Option<Self> {
         let (network, row) = (&resolved.network, SwitchRow::of(resolved, MIN_CHANGE)?);
@@ -76,7 +76,7 @@ impl Switches {
 
     /// A tagged cell is never lost: it joins first, just after a place has been freed.
     #[inline]
-    fn join(&self, state: &mut State, hop: usize, mut cell: Cell) {
+    fn join(&self, state: &mut State, hop: usize, mut cell: TaggedCell) {
         state.hops[hop].length += 1;
         let (length, elapsed) = (state.hops[hop].length, state.clock.wrapping_sub(cell.born));
         if self.counts_early && hop + 1 == self.hops.len() {
@@ -91,7 +91,7 @@ impl Switches {
     }
 }
 
-impl Simulator for Switches {
+impl Simulator for TaggedRow {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
@@ -110,7 +110,7 @@ impl Simulator for Switches {
         let clock = state.clock.wrapping_add(1);
         (state.clock, state.is_tagged_on) = (clock, self.senders[0].1.next(state.is_tagged_on, stream));
         state.delivered.clear();
-        let mut moving = (state.is_tagged_on > 0).then_some(Cell { born: clock, leaves: 0, potential: 0.0 });
+        let mut moving = (state.is_tagged_on > 0).then_some(TaggedCell { born: clock, leaves: 0, potential: 0.0 });
         for (index, (&(_, capacity), (_, local))) in self.hops.iter().zip(&self.senders[1..]).enumerate() {
             let hop = &mut state.hops[index];
             hop.length = hop.length.saturating_sub(1);
@@ -151,7 +151,7 @@ impl Simulator for Switches {
 }
 
 /// A node's number is that of its hop.
-impl Readable for Switches {
+impl Readable for TaggedRow {
     fn number(&self, position: usize) -> Option<usize> {
         self.hops.iter().position(|&(other, _)| other == position)
     }
@@ -170,7 +170,7 @@ impl Readable for Switches {
     }
 }
 
-impl Route for Switches {
+impl Route for TaggedRow {
     fn importance_function(&self) -> ImportanceFunction {
         self.importance_function
     }

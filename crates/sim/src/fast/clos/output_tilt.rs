@@ -5,7 +5,7 @@ use model::stream::Stream;
 /// A rival for the output wins half of the time, and so is worth about half of a cell.
 const CELLS_FOR_A_RIVAL: f64 = 0.5;
 
-pub struct Lure {
+pub struct OutputTilt {
     /// Of the wanted output, against each of the others.
     pub log_odds: f64,
     ports: u32,
@@ -14,7 +14,7 @@ pub struct Lure {
     log_ratio: f64,
 }
 
-impl Lure {
+impl OutputTilt {
     pub fn new(ports: u32, theta: f64) -> Self {
         let log_odds = CELLS_FOR_A_RIVAL * theta.max(0.0);
         let total = f64::from(ports) + log_odds.exp_m1();

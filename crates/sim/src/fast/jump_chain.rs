@@ -7,7 +7,7 @@ use model::scenario::{Resolved, Start};
 use model::stream::Stream;
 
 use super::Readable;
-use super::lanes::{Lanes, TARGET};
+use super::legs::{Legs, TARGET};
 use super::measured::draw_start;
 use crate::{Phase, Picture, Score, Simulator, Step, Tiltable};
 
@@ -18,7 +18,7 @@ const OUTSIDE: usize = MAX_NODES;
 const MIN_PROBABILITY: f64 = 2.5e-4;
 const LONGEST_WALK: u32 = 64;
 
-pub struct Markov {
+pub struct JumpChain {
     /// The sources, merged by their first node, and then the servers.
     jumps: Vec<Jump>,
     /// By the set of busy nodes.
@@ -51,30 +51,30 @@ pub struct State {
     stay: f64,
 }
 
-impl Markov {
+impl JumpChain {
     /// There is none unless every distribution is exponential, and a cell's next node depends only on where it is.
     pub fn new(resolved: &Resolved) -> Option<Self> {
         let network = &resolved.network;
-        let Lanes { positions, lanes, entries, .. } = Lanes::new(resolved);
-        if positions.len() > MAX_NODES || lanes.len() > positions.len() {
+        let Legs { positions, legs, entries, .. } = Legs::new(resolved);
+        if positions.len() > MAX_NODES || legs.len() > positions.len() {
             return None;
         }
         let rate = |distribution: Option<&Distribution>| {
             if let Some(&Distribution::Exponential(Exponential { rate })) = distribution { Some(rate) } else { None }
         };
         let mut jumps: Vec<Jump> = (0..positions.len()).map(|to| Jump { from: OUTSIDE, to, rate: 0.0 }).collect();
-        for (source, lane) in entries {
+        for (source, leg) in entries {
             let source = &network.sources[source];
-            jumps[lanes[lane].node].rate += source.count as f64 * rate(source.arrivals.interval())?;
+            jumps[legs[leg].node].rate += source.count as f64 * rate(source.arrivals.interval())?;
         }
         jumps.retain(|jump| jump.rate > 0.0);
         let grain = jumps.iter().map(|jump| jump.rate).sum::<f64>().recip();
         let mut capacities = [u32::MAX; MAX_NODES + 1];
-        for lane in &lanes {
-            let node = &network.nodes[positions[lane.node]];
-            let to = lane.onward.map_or(OUTSIDE, |onward| lanes[onward].node);
-            capacities[lane.node] = node.places() as u32;
-            jumps.push(Jump { from: lane.node, to, rate: rate(node.service.interval())? });
+        for leg in &legs {
+            let node = &network.nodes[positions[leg.node]];
+            let to = leg.onward.map_or(OUTSIDE, |onward| legs[onward].node);
+            capacities[leg.node] = node.places() as u32;
+            jumps.push(Jump { from: leg.node, to, rate: rate(node.service.interval())? });
         }
         let total: f64 = jumps.iter().map(|jump| jump.rate).sum();
         let rows: Vec<Row> = (0..1 << positions.len()).map(|busy| Row::new(&jumps, busy)).collect();
@@ -130,7 +130,7 @@ impl Row {
     }
 }
 
-impl Simulator for Markov {
+impl Simulator for JumpChain {
     type State = State;
 
     fn start(&self, _: &mut Stream) -> State {
@@ -197,7 +197,7 @@ impl Simulator for Markov {
 }
 
 /// Every phase has the nominal distributions, which is all that crude cycles need.
-impl Tiltable for Markov {
+impl Tiltable for JumpChain {
     fn set_phase(&self, _: &mut State, _: Phase, _: &mut Stream) {}
 
     fn log_weight(&self, _: &State) -> f64 {
@@ -205,7 +205,7 @@ impl Tiltable for Markov {
     }
 }
 
-impl Readable for Markov {
+impl Readable for JumpChain {
     fn number(&self, position: usize) -> Option<usize> {
         self.positions.iter().position(|&other| other == position)
     }
