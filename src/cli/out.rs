@@ -9,6 +9,8 @@ use figures::figure::network::Diagram;
 use figures::figure::{self, Animation, Sheet};
 use methods::run::{Report, Snapshot};
 use model::parameter::number;
+use model::pieces;
+use model::platform::clock::Stopwatch;
 use model::scenario::Scenario;
 
 use super::Failure;
@@ -82,12 +84,10 @@ pub fn of_report(scenario: Scenario, report: &Report, snapshot: Option<&Snapshot
 
 pub fn of_run(snapshot: &Snapshot, animates: bool) -> Bundle {
     let mut bundle = of_report(snapshot.scenario_to_repeat(), &snapshot.report, Some(snapshot));
-    let exact = exact::log10s_within(
-        snapshot.plan.problem.system(),
-        &snapshot.plan.scenario.measure.quantity,
-        if super::interrupt::has_come() { PATIENCE_IF_INTERRUPTED } else { PATIENCE },
-        &false.into(),
-    );
+    let patience = if super::interrupt::has_come() { PATIENCE_IF_INTERRUPTED } else { PATIENCE };
+    let solution = exact::log10s(snapshot.plan.problem.system(), &snapshot.plan.scenario.measure.quantity);
+    let start = Stopwatch::start();
+    let exact = pieces::finish_unless(solution, || start.seconds() > patience).unwrap_or_default();
     let cycle = snapshot.typical_cycle().unwrap_or(0);
     if let (true, Some(Sheet::Network(diagram, _))) = (animates, bundle.sheets.first()) {
         bundle.animations = Animation::all(snapshot, diagram, cycle, None);

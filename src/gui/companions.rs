@@ -6,12 +6,13 @@ use eframe::egui;
 use exact::{self, Declined};
 use methods::exponential_tilt::SamplePaths;
 use methods::plan::Plan;
+use methods::replication::{Halt, Halted};
 use methods::run::Curve;
 use model::scenario::ImportanceFunction;
 
 use super::background::Background;
 
-pub type Exact = Result<Vec<f64>, Declined>;
+pub type Exact = Result<Result<Vec<f64>, Declined>, Halted>;
 
 #[derive(Default)]
 pub struct Companions {
@@ -34,7 +35,8 @@ impl Companions {
         }
         let (for_exact, for_sample_paths) = (Arc::clone(plan), Arc::clone(plan));
         let solve = move |cancelled: &Arc<_>| {
-            exact::solve(for_exact.problem.system(), &for_exact.scenario.measure.quantity, cancelled)
+            let halt = Halt { cancelled: Arc::clone(cancelled), deadline: None };
+            halt.finish(exact::solve(for_exact.problem.system(), &for_exact.scenario.measure.quantity))
         };
         self.exact.get_or_insert_with(|| Background::start(context, solve)).poll();
         self.rivals.iter_mut().for_each(|(_, rival)| _ = rival.poll());
@@ -52,7 +54,8 @@ impl Companions {
 
     /// Of each result, or empty.
     pub fn exact_log10s(&self) -> Vec<f64> {
-        self.exact().into_iter().flatten().flatten().map(|log| log / std::f64::consts::LN_10).collect()
+        let Some(Ok(Ok(logs))) = self.exact() else { return Vec::new() };
+        logs.iter().map(|log| log / std::f64::consts::LN_10).collect()
     }
 
     pub fn compare_importance_functions(&mut self, context: &egui::Context, steps: u64) {

@@ -58,7 +58,7 @@ impl Choices {
             ui.separator();
             for (side, label) in ["Queue across", "Queue up"].into_iter().enumerate() {
                 let list = |ui: &mut Ui| {
-                    let matters = resolved.routing.influences(&resolved.watched);
+                    let matters = resolved.influences();
                     for node in (0..matters.len()).filter(|&node| matters[node]) {
                         if ui.selectable_label(node == nodes[side], &resolved.network.nodes[node].name).clicked() {
                             (nodes[1 - side] == node).then(|| nodes.reverse());

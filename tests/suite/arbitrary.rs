@@ -119,7 +119,11 @@ pub fn split(max_nodes: usize) -> impl Strategy<Value = Scenario> {
             let before = scenario.resolve().ok()?;
             let quantities: Vec<Quantity> = Quantity::examples(scenario.time)
                 .into_iter()
-                .filter(|own| own.can_be_split() && own.has_fast_path(scenario.time))
+                .filter(|quantity| match quantity {
+                    Quantity::LossRatio(_) | Quantity::QueueTail(_) | Quantity::Overflow(_) => true,
+                    Quantity::DelayTail(_) => scenario.time == Time::Slotted,
+                    _ => false,
+                })
                 .collect();
             (scenario.measure.quantity, scenario.method.kind) = (kind.get(&quantities).clone(), MethodKind::Splitting);
             scenario.suit_measure(&before);

@@ -1,6 +1,7 @@
 use std::cell::Cell;
 
 use exact::*;
+use model::pieces;
 use model::scenario::{MethodKind, Scenario, Time};
 use proptest::prelude::*;
 use proptest::test_runner::TestRunner;
@@ -9,7 +10,7 @@ use crate::arbitrary;
 
 fn log_values(name: &str, overrides: &[&str]) -> Result<Vec<f64>, Declined> {
     let scenario = crate::common::load(name, overrides).unwrap();
-    solve(&scenario.resolve().unwrap(), &scenario.measure.quantity, &false.into())
+    pieces::finish(solve(&scenario.resolve().unwrap(), &scenario.measure.quantity))
 }
 
 #[track_caller]
@@ -111,11 +112,10 @@ fn a_slotted_pair_matches_an_independent_solution() {
 
 #[test]
 fn it_declines_with_a_reason() {
-    assert!(matches!(log_values("clos-16", &[]), Err(Declined::Unsupported(_))));
+    let reason = log_values("clos-16", &[]).unwrap_err().to_string();
+    assert_eq!(reason, "the solver of slotted queues does not cover the fabric of a Clos switch");
     assert!(matches!(log_values("multiplexer", &["source.1.count=1e6"]), Err(Declined::TooLarge { .. })));
     assert!(matches!(log_values("two-point", &["node.1.service.time=1.2345678"]), Err(Declined::TooLarge { .. })));
-    let scenario = crate::common::load("multiplexer", &[]).unwrap();
-    assert_eq!(solve(&scenario.resolve().unwrap(), &scenario.measure.quantity, &true.into()), Err(Declined::Cancelled));
 }
 
 /// The solver and the simulator share no code for the distributions, the clock or the ties.

@@ -1,6 +1,7 @@
 //! Networks with several servers, feedback, populations and impatience.
 
 use model::scenario::*;
+use sim::fast::FastPath;
 
 /// A scenario of nodes `a`, `b` and `c` with exponential service of rate 1, and one Poisson source of rate 0.5 into `a`.
 fn load(overrides: &[&str]) -> Result<Scenario, String> {
@@ -60,7 +61,7 @@ fn a_ring_of_the_most_nodes_resolves() {
         (0..10_000).map(|node| Node { name: name(node), next: next(node), ..network.nodes[0].clone() }).collect();
     let Resolved { routing, network, .. } = scenario.resolve().unwrap();
     assert!(routing.offered_loads(&network).iter().all(|load| (load - 2.0 / 3.0).abs() < 1e-9));
-    assert!(routing.order.is_sorted() && routing.influences(&[5]).into_iter().all(|matters| matters));
+    assert!(routing.order.is_sorted() && routing.upstream_of(&[5]).into_iter().all(|matters| matters));
 }
 
 #[test]
@@ -121,9 +122,16 @@ fn a_chain_of_next_becomes_a_route_for_the_tuned_simulators() {
     let chain = ["node.a.next.b=1", "node.b.next.c=1", "measure={kind='overflow', nodes=['b'], level=5, start={b=1}}"];
     let folded = resolved(&chain);
     assert_eq!((&folded.routing.routes[0][..], folded.starts[0].cells[0].source), (&[0, 1, 2][..], Some(0)));
-    assert!(!folded.needs_general_engine());
-    for general in ["node.b.next.c=0.9", "node.a.servers=2", "measure.within=3", "measure.until=['a', 'b']"] {
-        assert!(resolved(&[&chain[..], &[general]].concat()).needs_general_engine(), "{general}");
+    assert!(FastPath::of(&folded).is_ok());
+    let causes = [
+        ("node.b.next.c=0.9", "routing by `next` at \"a\""),
+        ("node.a.servers=2", "several servers at \"a\""),
+        ("node.c.servers=2", "several servers at \"c\""),
+        ("measure.within=3", "a time limit on a trial (`within`)"),
+        ("measure.until=['a', 'b']", "a trial that ends on other nodes than it watches (`until`)"),
+    ];
+    for (key, cause) in causes {
+        assert_eq!(FastPath::of(&resolved(&[&chain[..], &[key]].concat())), Err(cause.into()));
     }
     let within = resolved(&["measure={kind='overflow', nodes=['a'], level=1, within=3}"]);
     assert!(within.starts.len() == 1 && within.starts[0].cells.is_empty());

@@ -107,7 +107,9 @@ fn both_tuners_come_within_twice_the_true_variance_of_the_papers_multipliers() {
         &["source.1.multipliers={stay_on=1.0439, stay_off=0.9349}", "node.1.multipliers.unfinished=1.0926"];
     let variance = |plan: &Plan| {
         let (bias, decay) = (&plan.view.tilts.as_ref().unwrap().estimation, plan.theta_star().unwrap());
-        exact::second_moment::relative_error(plan.resolved().unwrap(), bias, decay, &false.into()).unwrap().powi(2)
+        model::pieces::finish(exact::second_moment::relative_error(plan.resolved().unwrap(), bias, decay))
+            .unwrap()
+            .powi(2)
     };
     for (name, printed) in [("geo-geo", geo), ("ibp-geo", ibp)] {
         let plan = |overrides: &[&str]| Plan::new(&crate::common::load(name, overrides).unwrap()).unwrap();

@@ -1,11 +1,12 @@
 //! How many cells arrive during one service, and the phase in which they leave their source.
 
 use model::distribution::{Distribution, Part};
+use model::pieces::pause;
 use model::scenario::lattice;
 use model::search::bisect;
 use statrs::function::factorial::ln_factorial;
 
-use super::{Budget, Declined};
+use crate::declined::Declined;
 
 /// By the phase in which the service starts.
 pub type Kernel = Vec<Vec<Outcome>>;
@@ -19,14 +20,13 @@ pub struct Outcome {
     pub probability: f64,
 }
 
-/// The size of a kernel.
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct KernelSize {
     pub phases: f64,
     pub max_cells: f64,
 }
 
-impl Shape {
+impl KernelSize {
     pub fn of(kernel: &Kernel) -> Self {
         let max_cells = kernel.iter().flatten().map(|outcome| outcome.cells).max().unwrap_or(0);
         Self { phases: kernel.len() as f64, max_cells: max_cells as f64 }
@@ -49,7 +49,7 @@ pub fn poisson(rate: f64, service: &Distribution, enough: usize) -> Result<Kerne
         let growth = |cells: f64| {
             if part.stages == 0 { mean / (cells + 1.0) } else { (cells + stages) / (cells + 1.0) * odds / (1.0 + odds) }
         };
-        Budget::allow(3.0 * (mean + 800.0 * odds), 0.0)?;
+        Declined::if_too_costly(3.0 * (mean + 800.0 * odds), 0.0)?;
         let mut log_probability = part.probability.ln() - if part.stages == 0 { mean } else { stages * odds.ln_1p() };
         let mut negligible = f64::MIN_POSITIVE.ln();
         for cells in 0.. {
@@ -70,7 +70,7 @@ pub fn poisson(rate: f64, service: &Distribution, enough: usize) -> Result<Kerne
 /// A Poisson kernel ends where floats do. This says whether its last counts still matter on the way to a long queue,
 /// where each count is as likely as its probability times z^count, for the z at which the queue's tail decays.
 pub fn reaches_far_enough(kernel: &Kernel, loss_run: usize) -> bool {
-    let (outcomes, max_cells) = (&kernel[JUST_SENT], Shape::of(kernel).max_cells as usize);
+    let (outcomes, max_cells) = (&kernel[JUST_SENT], KernelSize::of(kernel).max_cells as usize);
     let tilted = |from: usize, log_z: f64| -> f64 {
         let terms = outcomes.iter().filter(|outcome| outcome.cells >= from);
         terms.map(|outcome| (outcome.probability.ln() + (outcome.cells as f64 - 1.0) * log_z).exp()).sum()
@@ -97,19 +97,18 @@ impl Discrete {
         let (shortest, longest) =
             parts.iter().fold((f64::INFINITY, 0.0), |(low, high), part| (part.shift.min(low), part.shift.max(high)));
         let (phases, table) = (longest / unit + 2.0, (service + longest) / unit * (service / shortest + 2.0));
-        Budget::allow(3.0 * table + phases * phases, phases * table * parts.len() as f64)?;
+        Declined::if_too_costly(3.0 * table + phases * phases, phases * table * parts.len() as f64)?;
         Ok(Self { parts, unit, service, shortest, longest, arrival_first })
     }
 
-    pub fn shape(&self) -> Shape {
-        Shape { phases: self.longest / self.unit + 2.0, max_cells: (self.service / self.shortest).floor() + 1.0 }
+    pub fn size(&self) -> KernelSize {
+        KernelSize { phases: self.longest / self.unit + 2.0, max_cells: (self.service / self.shortest).floor() + 1.0 }
     }
 
-    pub fn kernel(&self, budget: Budget<'_>) -> Result<Kernel, Declined> {
+    pub async fn kernel(&self) -> Kernel {
         let (parts, units) = (&self.parts, |time: f64| (time / self.unit).round() as usize);
         let (service, longest) = (units(self.service), units(self.longest));
         let from = |first_cell: &[(usize, f64)]| {
-            budget.check()?;
             // By time, then by the cells before it: the probability that the next cell comes then.
             let mut next = vec![Vec::new(); service + longest + 1];
             first_cell.iter().for_each(|&(time, probability)| add(&mut next[time], 0, &[probability], 1.0));
@@ -118,10 +117,15 @@ impl Discrete {
                 let counts = std::mem::take(&mut next[time]);
                 parts.iter().for_each(|part| add(&mut next[time + units(part.shift)], 1, &counts, part.probability));
             }
-            Ok(outcomes(next.drain(service..).zip(1..)))
+            outcomes(next.drain(service..).zip(1..))
         };
         let fresh: Vec<(usize, f64)> = parts.iter().map(|part| (units(part.shift), part.probability)).collect();
-        [from(&fresh)].into_iter().chain((0..=longest).map(|wait| from(&[(wait, 1.0)]))).collect()
+        let mut kernel = vec![from(&fresh)];
+        for wait in 0..=longest {
+            pause().await;
+            kernel.push(from(&[(wait, 1.0)]));
+        }
+        kernel
     }
 }
 
@@ -204,24 +208,28 @@ impl BurstSilence {
     }
 
     /// It is refused if the kernel would be too much work.
-    pub fn shape(&self, crowd: f64) -> Result<Shape, Declined> {
+    pub fn size(&self, crowd: f64) -> Result<KernelSize, Declined> {
         let (kinds, cells) = (2.0 * crowd + 3.0, self.service / self.spacing + 2.0);
         let phases = (self.spacing + 1.0) * kinds;
-        Budget::allow(
+        Declined::if_too_costly(
             (self.service + self.spacing) * kinds * 3.0 + 3.0 * phases * phases * cells,
             3.0 * phases * self.service * kinds * cells,
         )?;
-        Ok(Shape { phases: phases + 1.0, max_cells: (cells - 1.0).floor() })
+        Ok(KernelSize { phases: phases + 1.0, max_cells: (cells - 1.0).floor() })
     }
 
-    pub fn kernel(&self, crowd: f64, budget: Budget<'_>) -> Result<Kernel, Declined> {
-        let (kinds, phases) = (2 * crowd as usize + 3, self.shape(crowd)?.phases as usize - 1);
+    pub async fn kernel(&self, crowd: f64) -> Result<Kernel, Declined> {
+        let (kinds, phases) = (2 * crowd as usize + 3, self.size(crowd)?.phases as usize - 1);
         let slot = |endings: u64| {
             (endings as f64 * self.endings_per_slot.ln() - self.endings_per_slot - ln_factorial(endings)).exp()
         };
         let opening: Vec<f64> = (0..=crowd as u64).map(slot).collect();
-        let from = |phase: Option<usize>| budget.check().map(|()| self.one_service(phase, kinds, &opening));
-        [None].into_iter().chain((0..phases).map(Some)).map(from).collect()
+        let mut kernel = vec![self.one_service(None, kinds, &opening)];
+        for phase in 0..phases {
+            pause().await;
+            kernel.push(self.one_service(Some(phase), kinds, &opening));
+        }
+        Ok(kernel)
     }
 
     /// `start` is an index into the table of units by what is next. Without one, a cell has just been sent.

@@ -4,27 +4,32 @@
 //! a busy cycle. The cells lost during one service are those of one full-buffer period.
 
 use model::distribution::{BurstSilence, Constant, Distribution};
-use model::parameter::Amount;
-use model::scenario::{Source, Ties};
+use model::features;
+use model::pieces::{Piece, pause};
+use model::scenario::{Features, Source, Ties};
 
-use super::arrivals_per_service::Kernel;
-use super::lanes::Lanes;
-use super::markov::{Banded, Levels, Miniature, Number, Visits, Wide};
-use super::question::Question;
-use super::{Budget, Declined, Job, arrivals_per_service as kernels};
+use crate::arrivals_per_service as kernels;
+use crate::arrivals_per_service::Kernel;
+use crate::declined::Declined;
+use crate::lanes::Lanes;
+use crate::markov::{Banded, Levels, Miniature, Number, Visits, Wide};
+use crate::question::{Job, Question};
+
+const SUPPORTED: Features = features! {
+    ContinuousTime, LossRatio, ConsecutiveLoss, QueueTail, MeasuredClass,
+    Population, Branches, Capacity, ArrivalFirst, NonExponentialService, RenewalArrivals, GeneralTimes,
+};
 
 /// There is nothing if the network is not one server with one line, or the question is not about its length.
 pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Result<Job<'a>, Declined>> {
+    if !lanes.features.are_within(SUPPORTED) || !lanes.is_lone_queue() {
+        return None;
+    }
     let node = lanes.node(lanes.target);
     let loss_run = if let Question::LossRuns { losses } = *question { Some(losses as usize) } else { None };
-    let is_alone =
-        matches!(&lanes.lanes[..], [lane] if matches!(lane.onward[..], [(None, _)])) && !lanes.entries.is_empty();
-    let is_simple = node.servers == Amount::Finite(1) && node.patience.is_none() && node.buffers.is_empty();
-    let is_covered = loss_run.is_some() || question.is_loss_or_tail();
     let queue = Queue { capacity: node.places(), loss_run, levels: question.levels() };
     let sources: Vec<&Source> = lanes.sources().map(|(source, _)| source).collect();
-    let (service, arrival_first) = (node.service.interval()?, node.ties == Ties::ArrivalFirst);
-    (is_alone && is_simple && is_covered).then(|| queue.prepare(&sources, service, arrival_first))
+    Some(queue.prepare(&sources, node.service.interval()?, node.ties == Ties::ArrivalFirst))
 }
 
 struct Queue {
@@ -54,10 +59,10 @@ impl Queue {
             _ if sources.iter().all(|source| source.is_poisson()) && service.parts().is_some() => {
                 let rate = sources.iter().map(|source| source.total_rate()).sum();
                 let kernel = kernels::poisson(rate, service, self.capacity as usize + self.loss_run.unwrap_or(0))?;
-                self.miniature(kernels::Shape::of(&kernel))?;
-                Ok(Box::new(move |budget| {
+                self.miniature(kernels::KernelSize::of(&kernel))?;
+                Ok(Box::pin(async move {
                     let values =
-                        if self.levels.is_empty() { self.solve(&kernel, budget) } else { self.tail(&kernel, budget) }?;
+                        if self.levels.is_empty() { self.solve(&kernel).await } else { self.tail(&kernel).await }?;
                     let is_out_of_range = values.iter().any(|&value| value < 1e-280.into());
                     if is_out_of_range && !kernels::reaches_far_enough(&kernel, self.loss_run.unwrap_or(0)) {
                         return Err(Declined::Unsupported("it depends on single services that are rarer than 1e-308"));
@@ -73,16 +78,16 @@ impl Queue {
                 &Distribution::Constant(Constant { time }),
             ) => {
                 let source = kernels::Discrete::new(gap, time, arrival_first)?;
-                self.miniature(source.shape())?;
-                Ok(Box::new(move |budget| self.solve(&source.kernel(budget)?, budget)))
+                self.miniature(source.size())?;
+                Ok(Box::pin(async move { self.solve(&source.kernel().await).await }))
             }
             (
                 Some(&Distribution::BurstSilence(BurstSilence { mean_burst, spacing, mean_silence })),
                 &Distribution::Constant(Constant { time }),
             ) => {
                 let source = kernels::BurstSilence::new(mean_burst, spacing, mean_silence, time, arrival_first)?;
-                self.miniature(source.shape((1.5 * source.usual_crowd()).ceil())?)?;
-                Ok(Box::new(move |budget| self.solve_bursts(&source, budget)))
+                self.miniature(source.size((1.5 * source.usual_crowd()).ceil())?)?;
+                Ok(Box::pin(async move { self.solve_bursts(&source).await }))
             }
             _ => Err(Declined::Unsupported(
                 "a single queue needs exponential phases throughout, or Poisson sources and constant or discrete service, or one discrete or burst-silence source and constant service",
@@ -91,12 +96,12 @@ impl Queue {
     }
 
     /// The kernel leaves out crowded slots. Let in more of them until that changes nothing.
-    fn solve_bursts(&self, source: &kernels::BurstSilence, budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {
+    async fn solve_bursts(&self, source: &kernels::BurstSilence) -> Result<Vec<Wide>, Declined> {
         let mut crowd = source.usual_crowd();
-        let mut answer = self.solve(&source.kernel(crowd, budget)?, budget)?;
+        let mut answer = self.solve(&source.kernel(crowd).await?).await?;
         loop {
             crowd = (1.5 * crowd).ceil();
-            let rough = std::mem::replace(&mut answer, self.solve(&source.kernel(crowd, budget)?, budget)?);
+            let rough = std::mem::replace(&mut answer, self.solve(&source.kernel(crowd).await?).await?);
             let is_settled = |(&rough, &fine): (&Wide, &Wide)| {
                 (rough / fine).ln().abs() < 1e-8 || (rough == fine && source.can_fit_any_loss_run(crowd))
             };
@@ -106,18 +111,18 @@ impl Queue {
         }
     }
 
-    fn miniature(&self, kernels::Shape { phases, max_cells }: kernels::Shape) -> Result<Miniature, Declined> {
+    fn miniature(&self, kernels::KernelSize { phases, max_cells }: kernels::KernelSize) -> Result<Miniature, Declined> {
         let levels = Levels { width: phases, down: 1.0, up: max_cells.max(1.0) };
         let miniature = Miniature::new(self.capacity, 1, &self.levels, levels)?;
-        Budget::allow(0.0, 10.0 * max_cells * miniature.band().states).map(|()| miniature)
+        Declined::if_too_costly(0.0, 10.0 * max_cells * miniature.band().states).map(|()| miniature)
     }
 
-    fn solve(&self, kernel: &Kernel, budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {
+    async fn solve(&self, kernel: &Kernel) -> Result<Vec<Wide>, Declined> {
         let total = |(visits, rewards): &(Visits, Vec<Rewards>), reward: fn(&Rewards) -> f64| {
             visits.total(rewards.iter().map(reward))
         };
-        let miniature = self.miniature(kernels::Shape::of(kernel))?;
-        let whole = self.visits(kernel, &miniature, false, budget)?;
+        let miniature = self.miniature(kernels::KernelSize::of(kernel))?;
+        let whole = self.visits(kernel, &miniature, false).await?;
         let arrivals = total(&whole, |rewards| rewards.arrivals);
         if self.loss_run.is_none() {
             return Ok(vec![total(&whole, |rewards| rewards.losses) / arrivals]);
@@ -125,42 +130,44 @@ impl Queue {
         if whole.0.at_start() == Wide::ZERO {
             return Err(Declined::Unsupported("the queue never empties, so it has no busy cycles to count over"));
         }
-        let up_to_first = self.visits(kernel, &miniature, true, budget)?;
+        let up_to_first = self.visits(kernel, &miniature, true).await?;
         let [first, all] = [&up_to_first, &whole].map(|solved| total(solved, |rewards| rewards.loss_runs));
         Ok(vec![first / up_to_first.0.at_start(), all / whole.0.at_start(), all / arrivals])
     }
 
     /// Poisson arrivals see the queue as it is at a random time, so count those that see each level.
-    fn tail(&self, kernel: &Kernel, budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {
-        let miniature = self.miniature(kernels::Shape::of(kernel))?;
-        let (visits, _) = self.visits(kernel, &miniature, false, budget)?;
+    async fn tail(&self, kernel: &Kernel) -> Result<Vec<Wide>, Declined> {
+        let miniature = self.miniature(kernels::KernelSize::of(kernel))?;
+        let (visits, _) = self.visits(kernel, &miniature, false).await?;
         let seeing = |level: u64| {
             let during_service = |queue: u64| -> f64 {
                 let (outcomes, below) = (kernel[kernels::JUST_SENT].iter(), level.saturating_sub(queue) as usize);
                 outcomes.map(|outcome| outcome.probability * outcome.cells.saturating_sub(below) as f64).sum()
             };
             let first = during_service(1) + f64::from(level == 0);
-            budget
-                .check()
-                .map(|()| visits.total([first].into_iter().chain((1..miniature.capacity()).map(during_service))))
+            visits.total([first].into_iter().chain((1..miniature.capacity()).map(during_service)))
         };
-        let all = seeing(0)?;
-        self.levels.iter().map(|&level| Ok(seeing(miniature.shrunk(level))? / all)).collect()
+        let (all, mut values) = (seeing(0), Vec::new());
+        for &level in &self.levels {
+            pause().await;
+            values.push(seeing(miniature.shrunk(level)) / all);
+        }
+        Ok(values)
     }
 
-    fn visits(
+    async fn visits(
         &self,
         kernel: &Kernel,
         miniature: &Miniature,
         ends_at_loss_run: bool,
-        budget: Budget<'_>,
     ) -> Result<(Visits, Vec<Rewards>), Declined> {
         let (width, capacity) = (kernel.len(), miniature.capacity() as usize);
         let (mut chain, mut rewards) = (Banded::new(miniature.band())?, Vec::new());
         let first_state = |queue: usize| 1 + (queue - 1) * width;
         let later = (1..capacity).flat_map(|queue| (0..width).map(move |phase| (queue, phase)));
+        let mut piece = Piece::default();
         for (state, (queue, phase)) in [(1, kernels::JUST_SENT)].into_iter().chain(later).enumerate() {
-            budget.check()?;
+            piece.count(kernel[phase].len()).await;
             let mut expected = Rewards { arrivals: f64::from(state == 0), ..Rewards::default() };
             for outcome in &kernel[phase] {
                 let offered = queue + outcome.cells;
@@ -174,6 +181,6 @@ impl Queue {
             }
             rewards.push(expected);
         }
-        Ok((miniature.solve(chain, |queue| first_state(queue as usize), budget)?, rewards))
+        Ok((miniature.solve(chain, |queue| first_state(queue as usize)).await?, rewards))
     }
 }

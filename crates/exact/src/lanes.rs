@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use model::scenario::{Node, Placed, Resolved, Source};
+use model::graph;
+use model::scenario::{Features, Node, Placed, Resolved, Source};
 
-use super::markov::{Number, Ordered, Rows, Wide};
-use super::{Budget, Declined};
+use crate::declined::Declined;
+use crate::markov::{Number, Ordered, Rows, Wide};
 
 const MAX_LANES: f64 = 2000.0;
 
@@ -31,6 +32,7 @@ pub struct Hop {
 #[derive(Clone)]
 pub struct Lanes<'a> {
     pub resolved: &'a Resolved,
+    pub features: Features,
     /// The position in the scenario of each node that matters. They are numbered by their place here.
     pub positions: Vec<usize>,
     pub target: usize,
@@ -48,23 +50,21 @@ impl<'a> Lanes<'a> {
     /// `counts_inside` says whether the measure must know a customer's class after it has joined the target.
     pub fn new(resolved: &'a Resolved, counts_inside: bool) -> Result<Self, Declined> {
         let (Resolved { network, routing, target, .. }, influences) = (resolved, resolved.influences());
-        let positions: Vec<usize> = (0..influences.len()).filter(|&node| influences[node]).collect();
+        let positions = resolved.relevant_nodes();
         let number = |position: usize| positions.partition_point(|&other| other < position);
-        let is_measured =
-            |node: usize, class: &str| node == *target && (resolved.class.is_empty() || resolved.class == class);
         let (mut journeys, mut known) = (Vec::<Journey<'a>>::new(), HashMap::new());
         let mut hop_to = |journey: Journey<'a>, journeys: &mut Vec<Journey<'a>>| {
             let lane = || {
                 journeys.push(journey);
                 journeys.len() - 1
             };
-            let is_counted = is_measured(journey.0, journey.1);
+            let is_counted = resolved.is_measured(journey.0, journey.1);
             influences[journey.0].then(|| Hop { lane: *known.entry(journey).or_insert_with(lane), is_counted })
         };
         let journey_from = |node: usize, source: Option<usize>| -> Journey<'a> {
             let Some(source) = source else { return (node, "", &[]) };
             let route = &routing.routes[source];
-            let next = route.iter().position(|&own| own == node).map_or(route.len(), |place| place + 1);
+            let next = route.iter().position(|&visited| visited == node).map_or(route.len(), |place| place + 1);
             (node, &network.sources[source].class, &route[next..])
         };
         let mut entries = Vec::new();
@@ -72,9 +72,9 @@ impl<'a> Lanes<'a> {
             entries.extend(hop_to(journey_from(route[0], Some(source)), &mut journeys).map(|hop| (source, hop)));
         }
         let mut placed = HashMap::new();
-        for own in resolved.starts.iter().flat_map(|start| start.cells.iter().copied()).chain(resolved.population()) {
-            let hop = hop_to(journey_from(own.node, own.source), &mut journeys);
-            placed.extend(hop.map(|hop| ((own.node, own.source), hop.lane)));
+        for group in resolved.starts.iter().flat_map(|start| start.cells.iter().copied()).chain(resolved.population()) {
+            let hop = hop_to(journey_from(group.node, group.source), &mut journeys);
+            placed.extend(hop.map(|hop| ((group.node, group.source), hop.lane)));
         }
         let mut lanes = Vec::new();
         while let Some(&(node, class, route)) = journeys.get(lanes.len()) {
@@ -86,12 +86,12 @@ impl<'a> Lanes<'a> {
                     routing.next[node].iter().map(|&(next, share)| (hop_to((next, class, &[]), &mut journeys), share));
                 drawn.chain([(None, routing.leaving(node))]).collect()
             };
-            let buffer = network.nodes[node].buffers.iter().position(|own| own == class).unwrap_or(0);
-            let is_counted = is_measured(node, class) && (counts_inside || resolved.class.is_empty());
+            let buffer = network.nodes[node].buffer_of(class);
+            let is_counted = resolved.is_measured(node, class) && (counts_inside || resolved.class.is_empty());
             lanes.push(Lane { node: number(node), buffer, is_counted, onward });
         }
         let target = number(*target);
-        Ok(Self { resolved, positions, target, lanes, entries, placed }.merged())
+        Ok(Self { resolved, features: resolved.features(), positions, target, lanes, entries, placed }.merged())
     }
 
     /// Starts with all lanes as one, and parts them for as long as their futures differ.
@@ -125,38 +125,43 @@ impl<'a> Lanes<'a> {
         self.entries.iter().map(|&(source, hop)| (&self.resolved.network.sources[source], hop))
     }
 
+    /// Whether all customers come from sources, and visit one node once.
+    pub fn is_lone_queue(&self) -> bool {
+        matches!(&self.lanes[..], [lane] if matches!(lane.onward[..], [(None, _)])) && !self.entries.is_empty()
+    }
+
     pub fn tagged_entry(&self) -> Option<Hop> {
         self.entries.iter().find(|&&(source, _)| Some(source) == self.resolved.tagged).map(|&(_, hop)| hop)
     }
 
     /// The lane and the number of those customers that matter.
     pub fn placed(&self, customers: impl IntoIterator<Item = Placed>) -> Vec<(usize, u64)> {
-        customers.into_iter().filter_map(|own| Some((*self.placed.get(&(own.node, own.source))?, own.count))).collect()
+        customers
+            .into_iter()
+            .filter_map(|group| Some((*self.placed.get(&(group.node, group.source))?, group.count)))
+            .collect()
     }
 
     /// For each lane, whether customers can come to it from some others.
     pub fn reached_from(&self, lanes: impl IntoIterator<Item = usize>) -> Vec<bool> {
-        let (mut reached, mut waiting) = (vec![false; self.lanes.len()], Vec::from_iter(lanes));
-        while let Some(lane) = waiting.pop() {
-            if !std::mem::replace(&mut reached[lane], true) {
-                waiting.extend(self.lanes[lane].onward.iter().filter_map(|(hop, _)| Some(hop.as_ref()?.lane)));
-            }
-        }
-        reached
+        let onward = |lane: usize| self.lanes[lane].onward.iter().filter_map(|(hop, _)| Some(hop.as_ref()?.lane));
+        graph::reached(self.lanes.len(), lanes, onward)
     }
 
     /// The traffic equations: how many enter each lane per unit of time, if none is lost.
     /// Without sources, they are in proportion to the visits of a customer that starts in lane `first`.
-    pub fn flows(&self, first: Option<usize>, budget: Budget<'_>) -> Result<Vec<f64>, Declined> {
+    pub async fn flows(&self, first: Option<usize>) -> Result<Vec<f64>, Declined> {
         let mut moves = Rows::default();
         self.sources().for_each(|(source, hop)| moves.push(hop.lane + 1, source.total_rate()));
-        first.into_iter().for_each(|lane| moves.push(lane + 1, 1.0));
+        if let Some(lane) = first {
+            moves.push(lane + 1, 1.0);
+        }
         moves.end_row();
         for lane in &self.lanes {
             lane.onward.iter().for_each(|&(hop, share)| moves.push(hop.map_or(0, |hop| hop.lane + 1), share));
             moves.end_row();
         }
-        let visits = Ordered::new(&moves, (0..moves.len() as u32).collect(), budget)?.solve(&[], budget)?;
+        let visits = Ordered::new(&moves, (0..moves.len() as u32).collect()).await?.solve(&[]).await?;
         let unit: Wide = if first.is_some() { visits.0.iter().copied().sum() } else { visits.at_start() };
         Ok(visits.0[1..].iter().map(|&visits| (visits / unit).ln().exp()).collect())
     }

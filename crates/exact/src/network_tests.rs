@@ -1,5 +1,6 @@
 //! General networks: known values, and each formula against the Markov chain that it stands for.
 
+use model::pieces::{finish, finish_unless};
 use model::scenario::Scenario;
 
 use super::*;
@@ -35,10 +36,7 @@ fn assert_close(found: &[f64], expected: &[f64]) {
 fn assert_solves(sources: &[&str], nodes: &[&str], measure: &str, expected: &[f64]) {
     let (resolved, quantity) = network(sources, nodes, measure);
     assert!(would_answer(&resolved, &quantity));
-    assert_close(
-        &solve(&resolved, &quantity, &false.into()).unwrap().into_iter().map(f64::exp).collect::<Vec<_>>(),
-        expected,
-    );
+    assert_close(&finish(solve(&resolved, &quantity)).unwrap().into_iter().map(f64::exp).collect::<Vec<_>>(), expected);
 }
 
 /// By the formula, once the chain has been seen to agree.
@@ -47,7 +45,7 @@ fn both_ways(resolved: &Resolved, question: &Question) -> Vec<f64> {
     let lanes = Lanes::new(resolved, true).unwrap();
     let jobs = [closed_form::prepare(&lanes, question).unwrap(), markovian::prepare(&lanes, question).unwrap()];
     let [formula, chain]: [Vec<f64>; 2] =
-        jobs.map(|job| job(Budget(&false.into())).unwrap().into_iter().map(|value| value.ln().exp()).collect());
+        jobs.map(|job| finish(job).unwrap().into_iter().map(|value| value.ln().exp()).collect());
     assert_close(&chain, &formula);
     formula
 }
@@ -114,7 +112,7 @@ fn the_mean_delay_leaves_out_those_that_give_up() {
     let node = ["service = ~1; capacity = 2; patience = ~1"];
     let (resolved, _) = network(&["arrivals = ~1; route = ['q1']"], &node, "kind = 'loss-ratio', node = 'q1'");
     let job = markovian::prepare(&Lanes::new(&resolved, true).unwrap(), &Question::LongRun(MEANS.into())).unwrap();
-    let means = job(Budget(&false.into())).unwrap().into_iter().map(|value| value.ln().exp());
+    let means = finish(job).unwrap().into_iter().map(|value| value.ln().exp());
     assert_close(&Vec::from_iter(means), &[0.8, 7.0 / 6.0, 0.6, 0.6]);
 }
 
@@ -149,19 +147,19 @@ fn networks_match_independent_solutions() {
 
 #[test]
 fn the_overflow_table_is_the_gamblers_ruin_for_one_queue_and_harmonic_for_two() {
-    let (resolved, quantity) =
+    let (resolved, _) =
         network(&["arrivals = ~1; route = ['q1']"], &["service = ~4"], "kind = 'overflow', nodes = ['q1'], level = 50");
-    let table = overflow_table(&resolved, &quantity, &false.into()).unwrap().log_probabilities;
+    let table = finish(overflow_table(&resolved, 50)).unwrap().log_probabilities;
     let ruin = |length: u32| (4.0_f64.powi(length as i32) - 1.0) / (4.0_f64.powi(50) - 1.0);
     assert_close(&Vec::from_iter((1..50).map(|length| table[&vec![length]].exp())), &Vec::from_iter((1..50).map(ruin)));
 
     let measure = "kind = 'overflow', nodes = ['q1', 'q2'], level = 30";
     let (resolved, quantity) =
         network(&["arrivals = ~1; route = ['q1', 'q2']"], &["service = ~2", "service = ~3"], measure);
-    let table = overflow_table(&resolved, &quantity, &false.into()).unwrap();
+    let table = finish(overflow_table(&resolved, 30)).unwrap();
     let from = |first: u32, second: u32| table.log_probabilities[&vec![first, second]].exp();
     assert_eq!((table.nodes.len(), table.log_probabilities.len()), (2, 30 * 31 / 2 - 1));
-    assert_close(&[from(1, 0)], &[solve(&resolved, &quantity, &false.into()).unwrap()[0].exp()]);
+    assert_close(&[from(1, 0)], &[finish(solve(&resolved, &quantity)).unwrap()[0].exp()]);
     assert_close(&[6.0 * from(4, 9)], &[from(5, 9) + 2.0 * from(3, 10) + 3.0 * from(4, 8)]);
 }
 
@@ -174,5 +172,6 @@ fn a_network_that_is_too_large_is_declined_before_it_is_explored() {
     let (resolved, quantity) =
         network(&["arrivals = ~2; route = ['q1', 'q2']"], &nodes[..2], "kind = 'loss-ratio', node = 'q2'");
     assert!(would_answer(&resolved, &quantity));
-    assert_eq!(solve(&resolved, &quantity, &true.into()), Err(Declined::Cancelled));
+    let mut pieces = 0..1000;
+    assert_eq!(finish_unless(solve(&resolved, &quantity), || pieces.next().is_none()), None);
 }

@@ -1,9 +1,14 @@
 //! What a measure asks of the solvers.
 
+use std::pin::Pin;
+
 use model::measure::{ConsecutiveLoss, Overflow, Quantity, ResultName};
 
-use super::Declined;
-use super::markov::{Number, Wide};
+use crate::declined::Declined;
+use crate::markov::{Number, Wide};
+
+/// A question that a solver covers and has found small enough. Awaiting it gives each of the results.
+pub type Job<'a> = Pin<Box<dyn Future<Output = Result<Vec<Wide>, Declined>> + 'a>>;
 
 #[derive(Clone)]
 pub enum Question {
@@ -41,7 +46,8 @@ impl Question {
     /// Averages go by the names of the results, so that any measure may combine them.
     pub fn of(quantity: &Quantity) -> Result<Self, Declined> {
         let results = quantity.results();
-        let thresholds = |key| results.iter().map(|own| own.at.filter(|_| own.key == key)).collect::<Option<Vec<_>>>();
+        let thresholds =
+            |key| results.iter().map(|result| result.at.filter(|_| result.key == key)).collect::<Option<Vec<_>>>();
         match *quantity {
             Quantity::ConsecutiveLoss(ConsecutiveLoss { cells }) => Ok(Self::LossRuns { losses: cells }),
             Quantity::Overflow(Overflow { level, within }) => Ok(Self::Overflow { level, within }),

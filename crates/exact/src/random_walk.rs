@@ -4,7 +4,7 @@ use model::distribution::{Distribution, Step, log_gamma_survival, log_normal_sur
 use model::measure::Quantity;
 use model::scenario::RandomWalk;
 
-use super::Declined;
+use crate::declined::Declined;
 
 /// The natural logarithm of each result.
 pub fn solve(walk: &RandomWalk, quantity: &Quantity) -> Result<Vec<f64>, Declined> {

@@ -1,12 +1,14 @@
 //! One slotted queue, as the chain of its length and the number of each kind of source that is on.
 
-use model::scenario::{Node, Service, Ties};
+use model::features;
+use model::pieces::Piece;
+use model::scenario::{Features, Node, Service, Ties};
 
-use super::lanes::Lanes;
-use super::markov::{Banded, Levels, Miniature, Wide, convolve};
-use super::question::Question;
-use super::slotted_sources::{Phase, Sources, binomial_term};
-use super::{Budget, Declined, Job};
+use crate::declined::Declined;
+use crate::lanes::Lanes;
+use crate::markov::{Banded, Levels, Miniature, Wide, convolve};
+use crate::question::{Job, Question};
+use crate::slotted_sources::{Phase, Sources, binomial_term};
 
 /// Where a source's cells join among those of one slot, as seen by the tagged source.
 const AHEAD: usize = 0;
@@ -22,7 +24,13 @@ struct Queue<'a> {
     load: f64,
 }
 
+const SUPPORTED: Features = features! {
+    SlottedTime, LossRatio, QueueTail, DelayTail,
+    Capacity, ArrivalFirst, GeometricService, BatchService, OnOffArrivals, SparseBursts,
+};
+
 pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Result<Job<'a>, Declined> {
+    Declined::unless_within("the solver of slotted queues", SUPPORTED, lanes.resolved)?;
     let (node, tagged) = (lanes.node(0), lanes.resolved.tagged);
     let rate = node.service.mean_rate().ceil();
     let (floor, marks) = match (question, &node.service) {
@@ -30,8 +38,7 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Result<Job<'a>, De
             (0, slots.iter().map(|slots| (slots * rate) as u64).collect())
         }
         (Question::DelayTail(slots), _) => (slots.iter().copied().fold(0.0, f64::max) as u64, Vec::new()),
-        _ if question.is_loss_or_tail() => (0, question.levels()),
-        _ => return Err(Declined::Unsupported("this measure can be solved only in continuous time")),
+        _ => (0, question.levels()),
     };
     let turn = |&(index, _): &(usize, _)| {
         tagged.map_or(BEHIND, |tagged| TAGGED + usize::from(index > tagged) - usize::from(index < tagged))
@@ -39,10 +46,10 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Result<Job<'a>, De
     let sources = Sources::new(lanes.sources().map(|(source, _)| source).zip(lanes.entries.iter().map(turn)), 3)?;
     let (width, peak) = (sources.phase_count(), sources.peak());
     let miniature = Miniature::new(node.places(), floor, &marks, Levels { width, down: rate, up: peak })?;
-    Budget::allow(0.0, 10.0 * width * peak * miniature.band().states)?;
+    Declined::if_too_costly(0.0, 10.0 * width * peak * miniature.band().states)?;
     let (load, question) = (lanes.sources().map(|(source, _)| source.total_rate()).sum(), question.clone());
     let queue = Queue { node, services: services(node), capacity: miniature.capacity() as usize, miniature, load };
-    Ok(Box::new(move |budget| queue.solve(&sources.phases(), &question, budget)))
+    Ok(Box::pin(async move { queue.solve(&sources.phases(), &question).await }))
 }
 
 /// How many cells a node can finish in a slot, with the probabilities.
@@ -60,12 +67,13 @@ pub fn after_service(queue: usize, served: usize, capacity: usize, ties: Ties) -
 }
 
 impl Queue<'_> {
-    fn solve(&self, phases: &[Phase], question: &Question, budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {
+    async fn solve(&self, phases: &[Phase], question: &Question) -> Result<Vec<Wide>, Declined> {
         let (width, mut chain) = (phases.len(), Banded::new(self.miniature.band())?);
         let cells: Vec<Vec<f64>> =
             phases.iter().map(|phase| phase.cells.iter().fold(vec![1.0], |all, turn| convolve(&all, turn))).collect();
+        let mut piece = Piece::default();
         for queue in 0..=self.capacity {
-            budget.check()?;
+            piece.count(width * width * cells[0].len()).await;
             let outcomes: Vec<_> = cells.iter().map(|cells| self.one_slot(queue, cells).1).collect();
             for (index, phase) in phases.iter().enumerate() {
                 for (next, (probability, lengths)) in phase.next.iter().zip(&outcomes).enumerate() {
@@ -75,31 +83,40 @@ impl Queue<'_> {
                 }
             }
         }
-        let visits = self.miniature.solve(chain, |level| level as usize * width, budget)?;
+        let visits = self.miniature.solve(chain, |level| level as usize * width).await?;
         // The long-run total of something that the next slot brings, given the queue and the next phase.
-        let total = |reward: &dyn Fn(usize, usize) -> f64| {
-            let by_state = (0..=self.capacity).flat_map(|queue| {
+        let total = async |reward: &dyn Fn(usize, usize) -> f64| {
+            let (mut by_state, mut piece) = (Vec::new(), Piece::default());
+            for queue in 0..=self.capacity {
+                piece.count(width * width * cells[0].len()).await;
                 let rewards: Vec<f64> = (0..width).map(|next| reward(queue, next)).collect();
-                phases
-                    .iter()
-                    .map(move |phase| phase.next.iter().zip(&rewards).map(|(share, reward)| share * reward).sum())
-            });
-            budget.check().map(|()| visits.total(by_state))
+                let expected =
+                    |phase: &Phase| phase.next.iter().zip(&rewards).map(|(share, reward)| share * reward).sum::<f64>();
+                by_state.extend(phases.iter().map(expected));
+            }
+            visits.total(by_state)
         };
+        let mut values = Vec::new();
         if let Question::DelayTail(thresholds) = question {
-            let later_than = |threshold: u64| {
+            let later_than = async |threshold: u64| {
                 let lateness = self.lateness(threshold);
-                total(&|queue, next| self.late_cells(queue, &phases[next], &lateness))
+                total(&|queue, next| self.late_cells(queue, &phases[next], &lateness)).await
             };
-            let delivered = later_than(0)?;
-            return thresholds.iter().map(|&threshold| Ok(later_than(threshold as u64)? / delivered)).collect();
+            let delivered = later_than(0).await;
+            for &threshold in thresholds {
+                values.push(later_than(threshold as u64).await / delivered);
+            }
+            return Ok(values);
         }
-        let per_slot = |level: Option<u64>| match level.map(|level| self.miniature.shrunk(level)) {
-            Some(level) => total(&|queue, _| f64::from(queue as u64 >= level)),
-            None => total(&|queue, next| self.one_slot(queue, &cells[next]).0 / self.load),
-        };
-        let all_slots = total(&|_, _| 1.0)?;
-        question.averages().iter().map(|average| Ok(per_slot(average.level())? / all_slots)).collect()
+        let all_slots = total(&|_, _| 1.0).await;
+        for average in question.averages() {
+            let counted = match average.level().map(|level| self.miniature.shrunk(level)) {
+                Some(level) => total(&|queue, _| f64::from(queue as u64 >= level)).await,
+                None => total(&|queue, next| self.one_slot(queue, &cells[next]).0 / self.load).await,
+            };
+            values.push(counted / all_slots);
+        }
+        Ok(values)
     }
 
     /// By the cells ahead of one that joins: the probability that no more than those finish within `slots`.
@@ -121,9 +138,9 @@ impl Queue<'_> {
         for &(served, of_service) in &self.services {
             let (left, room) = after_service(queue, served, self.capacity, self.node.ties);
             for (ahead, of_ahead) in phase.cells[AHEAD].iter().enumerate() {
-                for (own, of_own) in phase.cells[TAGGED].iter().enumerate() {
-                    let admitted = (ahead..(ahead + own).min(room)).map(|place| lateness[left + place]);
-                    late += of_service * of_ahead * of_own * admitted.sum::<f64>();
+                for (tagged, of_tagged) in phase.cells[TAGGED].iter().enumerate() {
+                    let admitted = (ahead..(ahead + tagged).min(room)).map(|place| lateness[left + place]);
+                    late += of_service * of_ahead * of_tagged * admitted.sum::<f64>();
                 }
             }
         }

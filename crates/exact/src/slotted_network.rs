@@ -1,13 +1,14 @@
 //! A small slotted network, as the chain of its queue lengths and its sources' phase.
 
-use model::scenario::Node;
+use model::features;
+use model::scenario::{Features, Node};
 
-use super::lanes::Lanes;
-use super::markov::{Ordered, Size, States, Wide};
-use super::question::{Average, Question};
-use super::slotted::{after_service, services};
-use super::slotted_sources::{Phase, Sources};
-use super::{Budget, Declined, Job};
+use crate::declined::Declined;
+use crate::lanes::Lanes;
+use crate::markov::{Ordered, Size, States, Wide};
+use crate::question::{Average, Job, Question};
+use crate::slotted::{after_service, services};
+use crate::slotted_sources::{Phase, Sources};
 
 struct Network<'a> {
     nodes: Vec<&'a Node>,
@@ -24,10 +25,13 @@ struct Expected {
     losses: f64,
 }
 
+const SUPPORTED: Features = features! {
+    SlottedTime, LossRatio, QueueTail,
+    Capacity, ArrivalFirst, GeometricService, BatchService, OnOffArrivals, SparseBursts,
+};
+
 pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Result<Job<'a>, Declined> {
-    if !question.is_loss_or_tail() {
-        return Err(Declined::Unsupported("in a slotted network it solves only the loss ratio and the queue tail"));
-    }
+    Declined::unless_within("the solver of slotted networks", SUPPORTED, lanes.resolved)?;
     let mut next = vec![None; lanes.positions.len()];
     let mut is_described = vec![false; next.len()];
     for lane in &lanes.lanes {
@@ -44,7 +48,7 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Result<Job<'a>, De
     let outcomes = nodes.iter().map(|node| services(node).len() as f64).product::<f64>() * sources.outcome_count();
     Size { states, moves: states * outcomes }.check()?;
     let (target, averages) = (lanes.target, question.averages().to_vec());
-    Ok(Box::new(move |budget| Network { nodes, next, target, phases: sources.phases() }.solve(&averages, budget)))
+    Ok(Box::pin(async move { Network { nodes, next, target, phases: sources.phases() }.solve(&averages).await }))
 }
 
 /// Every way to take one alternative from each list, with its probability.
@@ -52,14 +56,14 @@ fn combinations(lists: impl Iterator<Item = Vec<(usize, f64)>>) -> Vec<(Vec<usiz
     lists.fold(vec![(Vec::new(), 1.0)], |all, list| {
         let extended = all.iter().flat_map(|(chosen, probability): &(Vec<usize>, f64)| {
             let possible = list.iter().filter(|(_, share)| *share > 0.0);
-            possible.map(move |&(own, share)| ([&chosen[..], &[own]].concat(), probability * share))
+            possible.map(move |&(alternative, share)| ([&chosen[..], &[alternative]].concat(), probability * share))
         });
         extended.collect()
     })
 }
 
 impl Network<'_> {
-    fn solve(&self, averages: &[Average], budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {
+    async fn solve(&self, averages: &[Average]) -> Result<Vec<Wide>, Declined> {
         let serving = combinations(self.nodes.iter().map(|node| services(node)));
         let sending =
             |phase: &Phase| combinations(phase.cells.iter().map(|cells| cells.iter().copied().enumerate().collect()));
@@ -67,30 +71,32 @@ impl Network<'_> {
         let phase = self.nodes.len();
         let (mut states, mut rewards, mut next) =
             (States::starting_with(&vec![0; phase + 1]), Vec::new(), vec![0; phase + 1]);
-        let moves = states.explore(budget, |state, row| {
-            let mut expected = Expected::default();
-            for ((to, change), sending) in (0..).zip(&self.phases[state[phase] as usize].next).zip(&sending) {
-                next[phase] = to;
-                for (served, service) in &serving {
-                    for (sent, share) in sending {
-                        let (probability, slot) =
-                            (change * service * share, self.one_slot(state, served, sent, &mut next));
-                        expected.arrivals += probability * slot.arrivals;
-                        expected.losses += probability * slot.losses;
-                        row.add(&next, probability);
+        let moves = states
+            .explore(|state, row| {
+                let mut expected = Expected::default();
+                for ((to, change), sending) in (0..).zip(&self.phases[state[phase] as usize].next).zip(&sending) {
+                    next[phase] = to;
+                    for (served, service) in &serving {
+                        for (sent, share) in sending {
+                            let (probability, slot) =
+                                (change * service * share, self.one_slot(state, served, sent, &mut next));
+                            expected.arrivals += probability * slot.arrivals;
+                            expected.losses += probability * slot.losses;
+                            row.add(&next, probability);
+                        }
                     }
                 }
-            }
-            rewards.push(expected);
-        })?;
+                rewards.push(expected);
+            })
+            .await?;
         let axes: Vec<Vec<u32>> = (0..phase).map(|node| states.iter().map(|state| state[node]).collect()).collect();
-        let visits = Ordered::new(&moves, self.order(&states), budget)?.solve(&axes, budget)?;
+        let visits = Ordered::new(&moves, self.order(&states)).await?.solve(&axes).await?;
         let slots_from =
             |level: u64| visits.total(states.iter().map(|state| f64::from(u64::from(state[self.target]) >= level)));
         let total = |reward: fn(&Expected) -> f64| visits.total(rewards.iter().map(reward));
         let value = |average: &Average| match average.level() {
             Some(level) => slots_from(level) / slots_from(0),
-            None => total(|own| own.losses) / total(|own| own.arrivals),
+            None => total(|expected| expected.losses) / total(|expected| expected.arrivals),
         };
         Ok(averages.iter().map(value).collect())
     }

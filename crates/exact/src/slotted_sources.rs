@@ -3,8 +3,8 @@
 use model::scenario::{Arrivals, Source};
 use statrs::function::factorial::ln_binomial;
 
-use super::markov::convolve;
-use super::{Budget, Declined};
+use crate::declined::Declined;
+use crate::markov::convolve;
 
 /// Each source belongs to a stream, whose cells are counted apart from those of the others.
 pub struct Sources {
@@ -55,7 +55,7 @@ impl Sources {
             return Err(Declined::Unsupported("sources that alternate in every slot never forget how they started"));
         }
         let (phases, peak) = (all.phase_count(), all.peak());
-        Budget::allow(phases * (phases + peak), 10.0 * phases * peak * peak).map(|()| all)
+        Declined::if_too_costly(phases * (phases + peak), 10.0 * phases * peak * peak).map(|()| all)
     }
 
     pub fn phase_count(&self) -> f64 {
@@ -91,9 +91,9 @@ impl Sources {
             vec![Phase { next: vec![1.0], cells }],
             |phases, &(Bursty { start, stop, emit, stream }, count)| {
                 let with_on = |phase: &Phase, on: u64| {
-                    let own_next = convolve(&binomial(on, 1.0 - stop, stop), &binomial(count - on, start, 1.0 - start));
+                    let of_kind = convolve(&binomial(on, 1.0 - stop, stop), &binomial(count - on, start, 1.0 - start));
                     let next =
-                        phase.next.iter().flat_map(|probability| own_next.iter().map(move |own| probability * own));
+                        phase.next.iter().flat_map(|probability| of_kind.iter().map(move |share| probability * share));
                     let mut cells = phase.cells.clone();
                     cells[stream] = convolve(&cells[stream], &binomial(on, emit, 1.0 - emit));
                     Phase { next: next.collect(), cells }

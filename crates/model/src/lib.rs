@@ -3,6 +3,7 @@
 //! This crate is internal to `rarelab`, and no part of its public interface: any release may change it.
 
 pub mod distribution;
+pub mod graph;
 pub mod linear;
 pub mod measure;
 pub mod notation;

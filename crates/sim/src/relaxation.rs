@@ -3,10 +3,11 @@
 //! Sources start in their stationary phase, so only the queues have anything to forget.
 
 use model::distribution::{Distribution, Part};
+use model::features;
 use model::process::CountingDistribution;
-use model::scenario::{Arrivals, Engine, Quantity, Resolved, Source, Time};
+use model::scenario::{Arrivals, Features, Quantity, Resolved, Source, Time};
 
-use crate::fast::{Legs, TARGET};
+use crate::fast::{FastPath, Legs, TARGET};
 
 /// What is left of the start after the warm-up is about e^(−this).
 const RELAXATIONS: f64 = 8.0;
@@ -133,6 +134,12 @@ impl Bursts {
     }
 }
 
+/// What a node may have, if it is to stay full under overload and its length is to say who is in it.
+const CAN_START_FULL: Features = features! {
+    SeveralServers, Population, Branches, Capacity, ArrivalFirst,
+    NonExponentialService, GeneralTimes, GeometricService, BatchService,
+};
+
 /// The overloaded nodes that start full. Those whose customers differ cannot, as their order is not known.
 pub fn full_at_start(resolved: &Resolved, quantity: &Quantity) -> Vec<usize> {
     let Resolved { network, routing, .. } = resolved;
@@ -141,21 +148,22 @@ pub fn full_at_start(resolved: &Resolved, quantity: &Quantity) -> Vec<usize> {
         let spec = &network.nodes[node];
         spec.capacity.finite() > Some(LONGEST_FILL)
             && loads[node] > spec.service_rate()
-            && spec.buffers.is_empty()
-            && spec.patience.is_none()
+            && spec.features().are_within(CAN_START_FULL)
     };
     let follows_cells = !resolved.starts.is_empty() || quantity.needs_times();
     if follows_cells || network.fabric.is_some() || !(0..loads.len()).any(|node| is_slow_to_fill(&node)) {
         return Vec::new();
-    } else if resolved.needs_general_engine() {
+    }
+    let Ok(path) = FastPath::of(resolved) else {
         let is_open_and_uniform =
             network.sources.len() == 1 && routing.routes[0].len() == 1 && network.populated().next().is_none();
         return (0..loads.len()).filter(|_| is_open_and_uniform).filter(is_slow_to_fill).collect();
-    }
-    let (Legs { positions, legs, .. }, is_detailed) = (Legs::new(resolved), resolved.engine() == Engine::Detailed);
+    };
+    let Legs { positions, legs, .. } = Legs::new(resolved);
     let mut leg_counts = vec![0; positions.len()];
     legs.iter().for_each(|leg| leg_counts[leg.node] += 1);
-    let is_uniform = |&number: &usize| if is_detailed { number == TARGET } else { leg_counts[number] == 1 };
+    let is_uniform =
+        |&number: &usize| if path == FastPath::CellLevel { number == TARGET } else { leg_counts[number] == 1 };
     (0..positions.len()).filter(is_uniform).map(|number| positions[number]).filter(is_slow_to_fill).collect()
 }
 

@@ -4,6 +4,7 @@ use eframe::egui::{RichText, Ui};
 use exact::Declined;
 use figures::figure::Role;
 use methods::plan::Plan;
+use methods::replication::Halted;
 use model::measure::Quantity;
 use model::notation;
 use model::scenario::{KeyPath, Kinded, Network, Scenario, Subject, number};
@@ -110,12 +111,12 @@ pub fn exact(ui: &mut Ui, companions: &mut Companions, shown: usize) {
                 let text = if log10.is_finite() { notation::typeset(log10, 6) } else { "0".into() };
                 ui.label(RichText::new(text).color(theme::colour(ui, Role::Exact)));
             }
-            (Some(Err(Declined::Cancelled)), _) => {
+            (Some(Err(Halted)), _) => {
                 if ui.small_button("Solve").clicked() {
                     companions.retry_exact();
                 }
             }
-            (Some(Err(reason)), _) => {
+            (Some(Ok(Err(reason))), _) => {
                 let brief = if matches!(reason, Declined::TooLarge { .. }) {
                     "none: chain too large"
                 } else {

@@ -6,7 +6,7 @@ use methods::plan::Plan;
 use methods::run::SpeedUp;
 use model::notation;
 use model::parameter::{Described, Time};
-use model::scenario::{KeyPath, MethodSettings, Network, Resolved, Scenario, Strength, SwitchRule, Topology};
+use model::scenario::{Feature, KeyPath, MethodSettings, Network, Resolved, Scenario, Strength, SwitchRule, Topology};
 
 use super::form::{Form, choice};
 
@@ -100,7 +100,7 @@ pub fn refinements(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, resol
     }
     let applies = |key: &str| match key {
         "indirect" => groups.indirect,
-        "tilt_routing" => groups.tilt_refinements && resolved.draws_destinations(),
+        "tilt_routing" => groups.tilt_refinements && resolved.features().has(Feature::DrawnDestination),
         "rival_scale" => groups.tilt_refinements && resolved.network.fabric.is_some(),
         _ => groups.tilt_refinements,
     };

@@ -1,12 +1,15 @@
 //! A node with Poisson arrivals whose length rises and falls by one: M/M/c/K with or without impatience, and so
 //! Erlang's B, C and A formulas. Where no one waits, only the mean of the service matters.
 
-use model::scenario::Node;
+use model::features;
+use model::pieces::Piece;
+use model::scenario::{Features, Node};
 
-use super::{exponential_rate, has_exponential_service};
+use super::{ANY_NODE, exponential_rate, is_memoryless};
 use crate::markov::{Number, Wide};
 use crate::question::{Average, Totals};
-use crate::{Budget, Declined};
+
+const SUPPORTED: Features = ANY_NODE.and(features! { SeveralServers, Patience, Capacity });
 
 #[derive(Clone, Copy)]
 pub struct BirthDeath {
@@ -25,8 +28,7 @@ impl BirthDeath {
         let abandonment_rate = patience.map_or(Some(0.0), exponential_rate)?;
         let queue = Self { arrival_rate, service_rate: node.service.mean_rate(), abandonment_rate, servers, capacity };
         let is_stable = !queue.has_geometric_tail() || queue.spare_rate() > 0.0;
-        (node.buffers.is_empty() && (servers >= capacity || has_exponential_service(node)) && is_stable)
-            .then_some(queue)
+        (is_memoryless(node, SUPPORTED, capacity) && is_stable).then_some(queue)
     }
 
     /// Whether it is M/M/c, which loses no one.
@@ -40,15 +42,15 @@ impl BirthDeath {
     }
 
     /// Erlang's C formula.
-    pub fn waiting_probability(self, budget: Budget<'_>) -> Result<Wide, Declined> {
+    pub async fn waiting_probability(self) -> Wide {
         if self.servers.is_infinite() {
-            return Ok(Wide::ZERO);
+            return Wide::ZERO;
         }
-        Ok(self.averages(&[Average::QueueTail(self.servers as u64)], 1.0, budget)?[0])
+        self.averages(&[Average::QueueTail(self.servers as u64)], 1.0).await[0]
     }
 
     /// The measured class has this `share` of the arrivals.
-    pub fn averages(self, averages: &[Average], share: f64, budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {
+    pub async fn averages(self, averages: &[Average], share: f64) -> Vec<Wide> {
         let mut levels: Vec<u64> = averages.iter().filter_map(|average| average.level()).collect();
         levels.sort_unstable();
         // By how many of the levels have been reached.
@@ -58,8 +60,9 @@ impl BirthDeath {
         let leaving_rate = |length: f64| {
             length.min(self.servers) * self.service_rate + (length - self.servers).max(0.0) * self.abandonment_rate
         };
+        let mut piece = Piece::default();
         for length in (0_u64..).map(|length| length as f64) {
-            budget.check()?;
+            piece.count(50).await;
             reached += levels[reached..].iter().take_while(|&&level| level as f64 <= length).count();
             // A geometric tail is taken whole, at its mean length.
             let is_tail = self.has_geometric_tail() && length == self.servers;
@@ -73,26 +76,26 @@ impl BirthDeath {
             totals.losses += time * ((length - busy) * self.abandonment_rate + refusal_rate).into();
             let ratio = self.arrival_rate / leaving_rate(length + 1.0);
             let is_spent = || {
-                let least = if self.abandonment_rate > 0.0 && totals.losses < times[reached] {
+                let min = if self.abandonment_rate > 0.0 && totals.losses < times[reached] {
                     totals.losses / self.abandonment_rate.max(1.0).into()
                 } else {
                     times[reached]
                 };
-                reached == levels.len() && ratio < 1.0 && weight < least * (1e-20 * (1.0 - ratio)).into()
+                reached == levels.len() && ratio < 1.0 && weight < min * (1e-20 * (1.0 - ratio)).into()
             };
             if is_tail || length == self.capacity || (self.capacity.is_infinite() && is_spent()) {
                 break;
             }
             weight = weight * ratio.into();
         }
-        (totals.arrivals, totals.services) =
-            (totals.time * self.arrival_rate.into(), totals.busy * self.service_rate.into());
+        totals.arrivals = totals.time * self.arrival_rate.into();
+        totals.services = totals.busy * self.service_rate.into();
         let time_from = |level: u64| match level as f64 - self.servers {
             waiting if waiting > 0.0 && self.has_geometric_tail() => {
                 weight * Wide::from_ln(waiting * load.ln()) * (1.0 + self.arrival_rate / self.spare_rate()).into()
             }
-            _ => times[levels.partition_point(|&own| own <= level)..].iter().copied().sum(),
+            _ => times[levels.partition_point(|&other| other <= level)..].iter().copied().sum(),
         };
-        Ok(totals.averages(averages, self.servers, time_from))
+        totals.averages(averages, self.servers, time_from)
     }
 }

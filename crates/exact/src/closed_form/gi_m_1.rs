@@ -1,33 +1,33 @@
 //! GI/M/1: an arrival finds a geometric number of customers, whose ratio σ solves σ = E exp(−μ(1 − σ) × gap).
 
 use model::distribution::Distribution;
-use model::parameter::Amount;
+use model::features;
+use model::scenario::Features;
 use model::search::bisect;
 
-use super::{exponential_rate, is_patient_line};
+use super::{ANY_NODE, exponential_rate};
+use crate::declined::Declined;
 use crate::lanes::Lanes;
 use crate::markov::{Number, Wide};
-use crate::question::{Question, Totals};
-use crate::{Declined, Job};
+use crate::question::{Job, Question, Totals};
 
 /// A transform that comes from quadrature keeps its digits down to this logarithm.
 const QUADRATURE_RANGE: f64 = -18.0;
 
+const SUPPORTED: Features = ANY_NODE.and(features! {
+    ContinuousTime, QueueTail, DelayTail, WaitTail, Means, MeasuredClass, RenewalArrivals, GeneralTimes,
+});
+
 pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Job<'a>> {
-    let ([lane], [(source, _)]) = (&lanes.lanes[..], &lanes.sources().collect::<Vec<_>>()[..]) else { return None };
-    let (node, gap) = (lanes.node(lane.node), source.arrivals.interval()?);
-    let rate = exponential_rate(node.service.interval()?)?;
-    let is_alone = source.count == 1 && matches!(lane.onward[..], [(None, _)]);
-    let is_simple = is_patient_line(node) && node.servers == Amount::Finite(1) && node.capacity == Amount::Unlimited;
-    let (load, question) = ((rate * gap.mean()).recip(), question.clone());
-    if !is_alone
-        || !is_simple
-        || load >= 1.0
-        || matches!(question, Question::LossRuns { .. } | Question::Overflow { .. })
-    {
+    let [(source, _)] = lanes.sources().collect::<Vec<_>>()[..] else { return None };
+    let gap = source.arrivals.interval()?;
+    let rate = exponential_rate(lanes.node(lanes.target).service.interval()?)?;
+    let load = (rate * gap.mean()).recip();
+    if !lanes.features.are_within(SUPPORTED) || !lanes.is_lone_queue() || source.count > 1 || load >= 1.0 {
         return None;
     }
-    Some(Box::new(move |_| {
+    let question = question.clone();
+    Some(Box::pin(async move {
         let (log_ratio, finds_empty) = root(gap, rate).ok_or(Declined::Unsettled)?;
         let tail = |log_scale: f64, times: &[f64]| {
             times.iter().map(|time| Wide::from_ln(log_scale - rate * finds_empty * time)).collect()

@@ -1,37 +1,46 @@
 //! Closed networks of product form (Gordon and Newell, 1967), by Buzen's (1973) convolution.
 
-use model::scenario::Node;
+use model::features;
+use model::pieces::Piece;
+use model::scenario::{Features, Node};
 
-use super::{has_exponential_service, is_patient_line};
+use super::{ANY_NODE, ANY_SERVICE, is_memoryless};
+use crate::declined::Declined;
 use crate::lanes::Lanes;
 use crate::markov::{Number, Wide};
-use crate::question::{Average, Question, Totals};
-use crate::{Budget, Declined, Job};
+use crate::question::{Average, Job, Question, Totals};
+
+const NODE: Features = ANY_NODE.and(features! { SeveralServers, Capacity });
+const SUPPORTED: Features =
+    NODE.and(ANY_SERVICE).and(features! { ContinuousTime, LossRatio, QueueTail, WaitTail, Means, Loops });
 
 pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Job<'a>> {
     let (population, nodes) = (lanes.placed(lanes.resolved.population()), lanes.positions.len());
     let customers: u64 = population.iter().map(|(_, count)| count).sum();
-    let has_product_form = |node: &Node| {
-        let is_memoryless = node.servers.as_real() >= customers as f64 || has_exponential_service(node);
-        is_patient_line(node) && node.capacity.as_real() >= customers as f64 && is_memoryless
-    };
+    let has_product_form =
+        |node: &Node| node.capacity.as_real() >= customers as f64 && is_memoryless(node, NODE, customers as f64);
     let is_one_loop = lanes.entries.is_empty() && lanes.resolved.routing.closed_loops().contains(&lanes.positions);
-    let is_covered = matches!(question, Question::LongRun(_) | Question::WaitTail(_));
-    if !is_covered || !is_one_loop || !(0..nodes).all(|node| has_product_form(lanes.node(node))) {
+    if !lanes.features.are_within(SUPPORTED)
+        || !is_one_loop
+        || !(0..nodes).all(|node| has_product_form(lanes.node(node)))
+    {
         return None;
     }
-    Budget::allow(0.0, 3.0 * nodes.saturating_sub(2) as f64 * (customers as f64).powi(2)).ok()?;
+    Declined::if_too_costly(0.0, 3.0 * nodes.saturating_sub(2) as f64 * (customers as f64).powi(2)).ok()?;
     let (lanes, question, first) = (lanes.clone(), question.clone(), population.first()?.0);
-    Some(Box::new(move |budget| {
+    Some(Box::pin(async move {
         let mut visits = vec![0.0; nodes];
-        lanes.lanes.iter().zip(lanes.flows(Some(first), budget)?).for_each(|(lane, flow)| visits[lane.node] += flow);
+        lanes.lanes.iter().zip(lanes.flows(Some(first)).await?).for_each(|(lane, flow)| visits[lane.node] += flow);
         let weights = |node: usize| weights(lanes.node(node), visits[node], customers);
         let mut others = (0..nodes).filter(|&node| node != lanes.target).map(weights);
         let nowhere = || (0..=customers).map(|count| f64::from(count == 0).into()).collect();
-        let first = others.next().unwrap_or_else(nowhere);
-        let (own, others) = (weights(lanes.target), others.try_fold(first, |all, own| together(&all, &own, budget))?);
+        let mut elsewhere = others.next().unwrap_or_else(nowhere);
+        for other in others {
+            elsewhere = together(&elsewhere, &other).await;
+        }
+        let at_target = weights(lanes.target);
         let lengths = |customers: usize| -> Vec<Wide> {
-            (0..=customers).map(|count| own[count] * others[customers - count]).collect()
+            (0..=customers).map(|count| at_target[count] * elsewhere[customers - count]).collect()
         };
         let node = lanes.node(lanes.target);
         Ok(match &question {
@@ -54,14 +63,18 @@ fn weights(node: &Node, visits: f64, customers: u64) -> Vec<Wide> {
     (0..=customers).scan(Wide::ONE, next).collect()
 }
 
-fn together(first: &[Wide], second: &[Wide], budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {
-    let weight = |total: usize| first.iter().zip(second[..=total].iter().rev()).map(|(&a, &b)| a * b).sum();
-    (0..first.len()).map(|total| budget.check().map(|()| weight(total))).collect()
+async fn together(first: &[Wide], second: &[Wide]) -> Vec<Wide> {
+    let (mut weights, mut piece) = (Vec::new(), Piece::default());
+    for total in 0..first.len() {
+        piece.count(total).await;
+        weights.push(first.iter().zip(second[..=total].iter().rev()).map(|(&a, &b)| a * b).sum());
+    }
+    weights
 }
 
 fn averages(node: &Node, lengths: &[Wide], averages: &[Average]) -> Vec<Wide> {
     let total =
-        |most: f64| lengths.iter().zip(0..).map(|(&time, length)| time * most.min(f64::from(length)).into()).sum();
+        |max: f64| lengths.iter().zip(0..).map(|(&time, length)| time * max.min(f64::from(length)).into()).sum();
     let time_from = |level: u64| lengths.iter().skip(level as usize).copied().sum();
     let (present, busy): (Wide, Wide) = (total(f64::INFINITY), total(node.servers.as_real()));
     let services = busy * node.service.mean_rate().into();

@@ -2,30 +2,36 @@
 //!
 //! What leaves such a network is Poisson too, so a last node that sends nothing back may be of any kind.
 
+use model::features;
 use model::parameter::Amount;
-use model::scenario::Node;
+use model::pieces::finish;
+use model::scenario::{Features, Node};
 
 use super::birth_death::BirthDeath;
-use super::{has_exponential_service, is_patient_line, pollaczek_khinchine};
+use super::{ANY_NODE, ANY_SERVICE, is_memoryless, pollaczek_khinchine};
 use crate::lanes::Lanes;
 use crate::markov::{Absorbing, Number, Rows, Wide};
-use crate::question::{Average, Question};
-use crate::{Budget, Declined, Job};
+use crate::question::{Average, Job, Question};
+
+const NODE: Features = ANY_NODE.and(features! { SeveralServers });
+/// A formula for the last node narrows what is allowed there.
+const SUPPORTED: Features = NODE.and(ANY_SERVICE).and(features! {
+    ContinuousTime, LossRatio, QueueTail, DelayTail, WaitTail, Means, MeasuredClass,
+    Patience, ClassBuffers, Loops, Capacity,
+});
 
 fn has_product_form(node: &Node) -> bool {
-    let is_memoryless = node.servers == Amount::Unlimited || has_exponential_service(node);
-    is_patient_line(node) && node.capacity == Amount::Unlimited && is_memoryless
+    is_memoryless(node, NODE, f64::INFINITY)
 }
 
 pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Job<'a>> {
     let (resolved, target) = (lanes.resolved, lanes.node(lanes.target));
     let is_last = !resolved.routing.in_cycle()[resolved.target];
-    let is_simple = |node: usize| has_product_form(lanes.node(node)) || (node == lanes.target && is_last);
-    let is_poisson = !lanes.entries.is_empty() && lanes.sources().all(|(source, _)| source.is_poisson());
-    if !is_poisson || !(0..lanes.positions.len()).all(is_simple) {
+    let fits = |node: usize| has_product_form(lanes.node(node)) || (node == lanes.target && is_last);
+    if !lanes.features.are_within(SUPPORTED) || lanes.entries.is_empty() || !(0..lanes.positions.len()).all(fits) {
         return None;
     }
-    let flows = lanes.flows(None, Budget(&false.into())).ok()?;
+    let flows = finish(lanes.flows(None)).ok()?;
     let flow_into = |node: usize| {
         lanes.lanes.iter().zip(&flows).filter(|(lane, _)| lane.node == node).map(|(_, flow)| flow).sum::<f64>()
     };
@@ -37,12 +43,12 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Job<'a>> {
             let Some(queue) = queue(lanes.target) else { return pollaczek_khinchine::prepare(lanes, &flows, question) };
             let counted = lanes.lanes.iter().zip(&flows).filter(|(lane, _)| lane.is_counted).map(|(_, flow)| flow);
             let share = counted.sum::<f64>() / flow_into(lanes.target);
-            Some(Box::new(move |budget| queue.averages(&averages, share, budget)))
+            Some(Box::pin(async move { Ok(queue.averages(&averages, share).await) }))
         }
         Question::WaitTail(thresholds) if has_product_form(target) => {
             let queue = queue(lanes.target)?;
-            Some(Box::new(move |budget| {
-                let waits = queue.waiting_probability(budget)?;
+            Some(Box::pin(async move {
+                let waits = queue.waiting_probability().await;
                 Ok(thresholds
                     .iter()
                     .map(|time| waits * Wide::from_ln(-queue.spare_rate().min(f64::MAX) * time))
@@ -52,7 +58,7 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Option<Job<'a>> {
         Question::DelayTail(thresholds) => {
             let stop = |node: usize| Some((queue(node)?, lanes.node(node)));
             let stops: Vec<_> = path_without_overtaking(lanes)?.into_iter().map(stop).collect::<Option<_>>()?;
-            Some(Box::new(move |budget| delay(&stops, budget)?.success_after(&thresholds, budget)))
+            Some(Box::pin(async move { delay(&stops).await.success_after(&thresholds).await }))
         }
         _ => None,
     }
@@ -70,11 +76,10 @@ fn path_without_overtaking(lanes: &Lanes<'_>) -> Option<Vec<usize>> {
     }
     let positions: Vec<usize> = path.iter().map(|&node| lanes.positions[node]).collect();
     let keeps_order = |place: usize| {
-        let (node, later) = (lanes.node(path[place]), routing.influences(&positions[place + 1..]));
+        let (node, later) = (lanes.node(path[place]), routing.upstream_of(&positions[place + 1..]));
         let mut ways = routing.successors[positions[place]].iter().filter(|&&next| later[next]);
         let is_inner = place > 0 && place + 1 < path.len();
-        has_product_form(node)
-            && has_exponential_service(node)
+        node.features().are_within(NODE)
             && (!is_inner || node.servers == Amount::Finite(1))
             && ways.all(|next| Some(next) == positions.get(place + 1))
     };
@@ -82,10 +87,10 @@ fn path_without_overtaking(lanes: &Lanes<'_>) -> Option<Vec<usize>> {
 }
 
 /// At each stop, a wait that is 0 or exponential, and then a service. Stop i has the states 2i + 1 and 2i + 2.
-fn delay(stops: &[(BirthDeath, &Node)], budget: Budget<'_>) -> Result<Absorbing, Declined> {
+async fn delay(stops: &[(BirthDeath, &Node)]) -> Absorbing {
     let mut entrances = Vec::new();
     for (stop, &(queue, node)) in stops.iter().enumerate() {
-        let (waits, service_rate) = (queue.waiting_probability(budget)?.ln().exp(), node.service.mean_rate());
+        let (waits, service_rate) = (queue.waiting_probability().await.ln().exp(), node.service.mean_rate());
         // With one server, the two add up to a single exponential time.
         entrances.push(match node.servers {
             Amount::Finite(1) => (vec![(2 * stop + 2, 1.0)], None, queue.spare_rate()),
@@ -96,7 +101,9 @@ fn delay(stops: &[(BirthDeath, &Node)], budget: Budget<'_>) -> Result<Absorbing,
     let (mut moves, mut initial) = (Rows::default(), vec![Wide::ZERO; 2 * stops.len() + 1]);
     moves.end_row();
     for (stop, &(_, wait_rate, rate)) in entrances.iter().enumerate() {
-        wait_rate.into_iter().for_each(|rate| moves.push(2 * stop + 2, rate));
+        if let Some(rate) = wait_rate {
+            moves.push(2 * stop + 2, rate);
+        }
         moves.end_row();
         let onward = entrances.get(stop + 1).map_or(&[(0, 1.0)][..], |(ways, ..)| ways);
         onward.iter().for_each(|&(state, share)| moves.push(state, rate * share));
@@ -105,5 +112,5 @@ fn delay(stops: &[(BirthDeath, &Node)], budget: Budget<'_>) -> Result<Absorbing,
     entrances[0].0.iter().for_each(|&(state, share)| initial[state] = share.into());
     let successes =
         (0..moves.len()).map(|state| moves.row(state).filter(|&(to, _)| to == 0).map(|(_, rate)| rate).sum()).collect();
-    Ok(Absorbing { moves, initial, successes })
+    Absorbing { moves, initial, successes }
 }

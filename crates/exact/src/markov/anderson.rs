@@ -28,7 +28,7 @@ impl Anderson {
     pub fn extrapolate(&mut self, guess: &[f64], mut result: Vec<f64>) -> Vec<f64> {
         let mut step = difference(&result, guess);
         let shift = step.iter().sum::<f64>() / step.len() as f64;
-        step.iter_mut().for_each(|own| *own -= shift);
+        step.iter_mut().for_each(|part| *part -= shift);
         if let Some((last_result, last_step)) = self.last.take() {
             self.remember(difference(&step, &last_step), difference(&result, &last_result));
         }
@@ -46,7 +46,7 @@ impl Anderson {
             take_away(&mut step, shared, steps);
             take_away(&mut result, shared, results);
         }
-        let length = step.iter().map(|own| own * own).sum::<f64>().sqrt();
+        let length = step.iter().map(|part| part * part).sum::<f64>().sqrt();
         if length > 0.0 {
             let scaled = |values: Vec<f64>| values.into_iter().map(|value| (value / length) as f32).collect();
             self.history.push((scaled(step), scaled(result)));

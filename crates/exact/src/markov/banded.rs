@@ -4,8 +4,11 @@
 
 use std::ops::Range;
 
+use model::graph;
+use model::pieces::Piece;
+
 use super::{Number, Visits, Wide};
-use crate::{Budget, Declined};
+use crate::declined::Declined;
 
 /// The size of a banded chain. It is in floats, so that an absurd one is refused before it can overflow.
 #[derive(Clone, Copy)]
@@ -37,14 +40,14 @@ impl Band {
     }
 
     pub fn check(self) -> Result<(), Declined> {
-        Budget::allow(self.numbers(), self.operations())
+        Declined::if_too_costly(self.numbers(), self.operations())
     }
 }
 
 impl<N: Number> Banded<N> {
     pub fn new(size: Band) -> Result<Self, Declined> {
         size.check()?;
-        let [states, down, up] = [size.states, size.down, size.up].map(|own| own.min(size.states) as usize);
+        let [states, down, up] = [size.states, size.down, size.up].map(|length| length.min(size.states) as usize);
         let zeros = |count| vec![N::ZERO; count];
         Ok(Self {
             states,
@@ -107,23 +110,16 @@ impl<N: Number> Banded<N> {
         Ok(wide)
     }
 
-    fn reachable(&self) -> Vec<bool> {
-        let (mut seen, mut waiting) = (vec![false; self.states], vec![0_usize]);
-        seen[0] = true;
-        while let Some(from) = waiting.pop() {
-            let moves = self.reach(from).filter(|&to| self.rate(from, to) > N::ZERO);
-            waiting.extend(moves.filter(|&to| !std::mem::replace(&mut seen[to], true)));
-        }
-        seen
-    }
-
-    pub fn solve(mut self, budget: Budget<'_>) -> Result<Visits, Declined> {
-        let reachable = self.reachable();
+    pub async fn solve(mut self) -> Visits {
+        let chain = &self;
+        let onward = |from: usize| chain.reach(from).filter(move |&to| chain.rate(from, to) > N::ZERO);
+        let reachable = graph::reached(self.states, [0], onward);
+        let mut piece = Piece::default();
         let mut leaving = vec![N::ZERO; self.states];
         // A state that can reach nothing lower is the lowest that the chain keeps coming back to.
         let mut lowest = 0;
         for state in (1..self.states).rev().filter(|&state| reachable[state]) {
-            budget.check()?;
+            piece.count((self.down + 1) * (self.up + 1)).await;
             leaving[state] = self.eliminate(state);
             if leaving[state] == N::ZERO {
                 lowest = state;
@@ -133,12 +129,12 @@ impl<N: Number> Banded<N> {
         let mut visits = vec![Wide::ZERO; self.states];
         visits[lowest] = Wide::ONE;
         for state in (lowest + 1..self.states).filter(|&state| reachable[state]) {
-            budget.check()?;
+            piece.count(self.up + 1).await;
             let senders = (state.saturating_sub(self.up).max(1)..state).chain([0]);
             let inflow: Wide = senders.map(|from| visits[from] * self.rate(from, state).widened()).sum();
             visits[state] = inflow / leaving[state].widened();
         }
-        Ok(Visits(visits))
+        Visits(visits)
     }
 
     /// Sends the moves into the highest remaining state on to where it leads. Returns its rate of leading anywhere.

@@ -1,9 +1,13 @@
 //! Finding the states that a chain can reach, and numbering them in the order found.
 
+use model::pieces::Piece;
+
 use super::Rows;
-use crate::{Budget, Declined};
+use crate::declined::Declined;
 
 const VACANT: u32 = u32::MAX;
+/// About what it costs to list the moves of one state.
+pub const OPERATIONS_PER_STATE: usize = 2000;
 
 /// The size of a chain that is given by the list of its moves.
 #[derive(Clone, Copy)]
@@ -114,14 +118,11 @@ impl States {
     }
 
     /// Asks for the moves of each state in turn, until they lead to no new one.
-    pub fn explore(
-        &mut self,
-        budget: Budget<'_>,
-        mut moves: impl FnMut(&[u32], &mut Row<'_>),
-    ) -> Result<Rows<f64>, Declined> {
+    pub async fn explore(&mut self, mut moves: impl FnMut(&[u32], &mut Row<'_>)) -> Result<Rows<f64>, Declined> {
         let (mut rows, mut digits) = (Rows::default(), vec![0; self.width]);
+        let mut piece = Piece::default();
         while rows.len() < self.len() {
-            budget.check()?;
+            piece.count(OPERATIONS_PER_STATE).await;
             Size { states: self.len() as f64, moves: rows.rates.len() as f64 }.check()?;
             digits.copy_from_slice(self.get(rows.len()));
             moves(&digits, &mut Row { state: rows.len(), states: self, rows: &mut rows });

@@ -3,8 +3,10 @@
 //! Far from the ends and from the levels that are measured, every block of levels moves as its neighbours do.
 //! A run of such blocks is eliminated by doubling, as in cyclic reduction, so the work grows with its logarithm.
 
+use model::pieces::Piece;
+
 use super::{Band, Banded, Number, Visits, Wide};
-use crate::{Budget, Declined};
+use crate::declined::Declined;
 
 /// The blocks that are kept on each side of a cut.
 const MARGIN: u64 = 3;
@@ -91,35 +93,30 @@ impl Miniature {
 
     fn check(&self) -> Result<(), Declined> {
         let (numbers, operations) = self.cost();
-        Budget::allow(numbers, operations)
+        Declined::if_too_costly(numbers, operations)
     }
 
     /// `chain` is that of the short queue, and `first_state` says where each of its levels begins.
     /// The visits to the blocks that were cut are added to those of the block below them.
-    pub fn solve(
-        &self,
-        chain: Banded,
-        first_state: impl Fn(u64) -> usize,
-        budget: Budget<'_>,
-    ) -> Result<Visits, Declined> {
+    pub async fn solve(&self, chain: Banded, first_state: impl Fn(u64) -> usize) -> Result<Visits, Declined> {
         let height = self.levels.height();
         let block = |cut: &Cut| first_state(self.shrunk(cut.level) - height)..first_state(self.shrunk(cut.level));
-        let Some(size) = self.cuts.first().map(|cut| block(cut).len()) else { return chain.solve(budget) };
+        let Some(size) = self.cuts.first().map(|cut| block(cut).len()) else { return Ok(chain.solve().await) };
         let mut chain = chain.widened(2 * size)?;
         let mut links = Vec::new();
         for cut in &self.cuts {
             let run = Run { chain: &chain, first: block(cut).start, size };
-            let (first, link) = (run.first, run.link_over(cut.blocks, budget)?);
+            let (first, link) = (run.first, run.link_over(cut.blocks).await);
             for (row, entries) in link.iter().enumerate() {
                 for (column, &rate) in entries[..2 * size].iter().enumerate() {
-                    let own = chain.rate_mut(first + row, first + column);
-                    *own = if row / size == column / size { *own + rate } else { rate };
+                    let entry = chain.rate_mut(first + row, first + column);
+                    *entry = if row / size == column / size { *entry + rate } else { rate };
                 }
                 chain.add(first + row, 0, entries[2 * size]);
             }
             links.push((first, link));
         }
-        let Visits(mut visits) = chain.solve(budget)?;
+        let Visits(mut visits) = chain.solve().await;
         for (first, link) in links {
             let ends = visits[first..first + 2 * size].to_vec();
             for phase in 0..size {
@@ -146,7 +143,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     /// The link between two blocks that have so many others between them.
-    fn link_over(&self, blocks: u64, budget: Budget<'_>) -> Result<Link, Declined> {
+    async fn link_over(&self, blocks: u64) -> Link {
         let Self { chain, first, size } = *self;
         let crossing = |row: usize, column: usize| match (row / size, column / size) {
             (0, 1) | (1, 0) => chain.rate(first + row, first + column),
@@ -156,16 +153,16 @@ impl Run<'_> {
             (0..2 * size).map(|row| (0..=3 * size).map(|column| crossing(row, column)).collect()).collect();
         let (mut link, steps) = (direct.clone(), blocks + 1);
         for bit in (0..steps.ilog2()).rev() {
-            link = self.join(&link, &link, budget)?;
+            link = self.join(&link, &link).await;
             if steps >> bit & 1 == 1 {
-                link = self.join(&link, &direct, budget)?;
+                link = self.join(&link, &direct).await;
             }
         }
-        Ok(link)
+        link
     }
 
     /// Puts a block between two links, and eliminates it.
-    fn join(&self, below: &Link, above: &Link, budget: Budget<'_>) -> Result<Link, Declined> {
+    async fn join(&self, below: &Link, above: &Link) -> Link {
         let size = self.size;
         // The new block's rows and columns come after those of a link.
         let (start, middle) = (2 * size, 3 * size + 1);
@@ -174,7 +171,7 @@ impl Run<'_> {
             [(below, [0, start], [0, middle]), (above, [start, size], [middle, size])]
         {
             let place =
-                |index: usize, places: [usize; 2]| places.get(index / size).map_or(index, |own| own + index % size);
+                |index: usize, places: [usize; 2]| places.get(index / size).map_or(index, |first| first + index % size);
             for (row, entries) in link.iter().enumerate() {
                 let row = &mut rows[place(row, row_places)];
                 entries.iter().enumerate().for_each(|(column, &rate)| row[place(column, column_places)] += rate);
@@ -185,13 +182,14 @@ impl Run<'_> {
             row[start] += self.chain.rate(self.first + phase, 0);
             row[start + 1 + phase] += Wide::ONE;
         }
+        let mut piece = Piece::default();
         for phase in (0..size).rev() {
-            budget.check()?;
-            let mut own = rows.pop().unwrap_or_default();
-            own.pop();
-            let leaving: Wide = own[..=start].iter().chain(&own[middle..]).copied().sum();
+            piece.count(rows.len() * (middle + phase)).await;
+            let mut last_row = rows.pop().unwrap_or_default();
+            last_row.pop();
+            let leaving: Wide = last_row[..=start].iter().chain(&last_row[middle..]).copied().sum();
             let is_exit = |&(_, rate): &(usize, Wide)| rate > Wide::ZERO && leaving > Wide::ZERO;
-            let exits = own.into_iter().enumerate().filter(is_exit).map(|(column, rate)| (column, rate / leaving));
+            let exits = last_row.into_iter().enumerate().filter(is_exit).map(|(column, rate)| (column, rate / leaving));
             let exits: Vec<(usize, Wide)> = exits.collect();
             for row in &mut rows {
                 let into = row.remove(middle + phase);
@@ -200,6 +198,6 @@ impl Run<'_> {
                 }
             }
         }
-        Ok(rows)
+        rows
     }
 }

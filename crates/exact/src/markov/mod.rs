@@ -10,7 +10,7 @@ mod transient;
 mod wide;
 
 pub use banded::{Band, Banded};
-pub use explore::{Size, States};
+pub use explore::{OPERATIONS_PER_STATE, Size, States};
 pub use miniature::{Levels, Miniature};
 pub use sparse::{Ordered, Rows};
 pub use transient::Absorbing;

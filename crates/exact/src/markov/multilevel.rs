@@ -4,10 +4,12 @@
 //! a smaller chain, whose solution scales each group. No group spans a weak link, so a slow part of a network
 //! converges as fast as the rest. Nothing is subtracted, and every state is judged by its relative change.
 
+use model::pieces::{Piece, pause};
+
 use super::anderson::Anderson;
 use super::sparse::Rows;
 use super::{Band, Banded, Number, Visits, Wide};
-use crate::{Budget, Declined};
+use crate::declined::Declined;
 
 /// A chain of so few states is solved by elimination.
 const COARSEST: usize = 32;
@@ -24,27 +26,30 @@ const INSIDE: u32 = u32::MAX;
 
 /// `inflows` lists the moves into each state. Every state must be able to reach every other.
 /// Each of `axes` gives every state a place, such as the length of one queue. They only speed up the start.
-pub fn solve(inflows: &Rows<f64>, axes: &[Vec<u32>], budget: Budget<'_>) -> Result<Visits, Declined> {
-    let mut logs = first_guess(inflows, axes, budget)?;
+pub async fn solve(inflows: &Rows<f64>, axes: &[Vec<u32>]) -> Result<Visits, Declined> {
+    let mut logs = first_guess(inflows, axes).await;
     let fits_floats = logs.iter().all(|&log| log >= FLOAT_RANGE);
-    let is_settled = fits_floats && iterate::<f64>(inflows, &mut logs, FLOAT_RANGE, budget)?;
-    if !is_settled && !iterate::<Wide>(inflows, &mut logs, f64::MIN, budget)? {
+    let is_settled = fits_floats && iterate::<f64>(inflows, &mut logs, FLOAT_RANGE).await?;
+    if !is_settled && !iterate::<Wide>(inflows, &mut logs, f64::MIN).await? {
         return Err(Declined::Unsettled);
     }
     Ok(Visits(logs.into_iter().map(Wide::from_ln).collect()))
 }
 
 /// Gets the orders of magnitude right, by solving for each axis in turn with the rest held as it is.
-fn first_guess(inflows: &Rows<f64>, axes: &[Vec<u32>], budget: Budget<'_>) -> Result<Vec<f64>, Declined> {
+async fn first_guess(inflows: &Rows<f64>, axes: &[Vec<u32>]) -> Vec<f64> {
     let mut level = Level::new(inflows.map(Wide::from));
     for round in 0..4 {
         // The first rounds take the axes to be independent.
         if round >= 2 {
             level.sweep();
         }
-        axes.iter().try_for_each(|axis| level.rescale_along(axis, budget))?;
+        for axis in axes {
+            pause().await;
+            level.rescale_along(axis).await;
+        }
     }
-    Ok(relative_logs(&level.visits))
+    relative_logs(&level.visits)
 }
 
 fn relative_logs<N: Number>(visits: &[N]) -> Vec<f64> {
@@ -55,12 +60,7 @@ fn relative_logs<N: Number>(visits: &[N]) -> Vec<f64> {
 }
 
 /// Improves the logarithms of the visits until they settle. Returns false if one falls below `floor` first.
-fn iterate<N: Number>(
-    inflows: &Rows<f64>,
-    logs: &mut Vec<f64>,
-    floor: f64,
-    budget: Budget<'_>,
-) -> Result<bool, Declined> {
+async fn iterate<N: Number>(inflows: &Rows<f64>, logs: &mut Vec<f64>, floor: f64) -> Result<bool, Declined> {
     let mut finest = Level::new(inflows.map(N::from));
     let (mut anderson, mut grouped_at) = (Anderson::default(), f64::INFINITY);
     let mut change = f64::INFINITY;
@@ -68,9 +68,11 @@ fn iterate<N: Number>(
         finest.visits.iter_mut().zip(&*logs).for_each(|(visits, &log)| *visits = N::from_ln(log));
         // Which links are strong depends on the solution, so the first groups are only provisional.
         if grouped_at > 0.3 && (change < 0.3 || cycle % 8 == 4) {
-            (finest.coarser, grouped_at, anderson) = (None, change, Anderson::default());
+            finest.coarser = None;
+            grouped_at = change;
+            anderson = Anderson::default();
         }
-        finest.cycle(budget)?;
+        finest.cycle().await?;
         let next = relative_logs(&finest.visits);
         if !next.iter().all(|&log| log >= floor) {
             return Ok(false);
@@ -91,6 +93,7 @@ struct Level<N> {
     stays: Vec<N>,
     visits: Vec<N>,
     coarser: Option<Box<(Grouping, Level<N>)>>,
+    piece: Piece,
 }
 
 /// The group of each state, and the move between groups that each move is part of.
@@ -102,7 +105,7 @@ struct Grouping {
 impl<N: Number> Level<N> {
     fn new(inflows: Rows<N>) -> Self {
         let ones = vec![N::ONE; inflows.len()];
-        let mut level = Self { inflows, stays: ones.clone(), visits: ones, coarser: None };
+        let mut level = Self { inflows, stays: ones.clone(), visits: ones, coarser: None, piece: Piece::default() };
         level.sum_rates();
         level
     }
@@ -126,17 +129,19 @@ impl<N: Number> Level<N> {
         (0..self.stays.len()).rev().for_each(balance);
     }
 
-    fn cycle(&mut self, budget: Budget<'_>) -> Result<(), Declined> {
-        budget.check()?;
+    async fn cycle(&mut self) -> Result<(), Declined> {
         if self.visits.len() <= COARSEST {
-            return self.eliminate(budget);
+            return self.eliminate().await;
         }
+        self.piece.count(self.inflows.rates.len()).await;
         self.sweep();
         let mut coarser = self.coarser.take().unwrap_or_else(|| Box::new(self.coarsen()));
         let (grouping, groups) = &mut *coarser;
         self.restrict(grouping, groups);
         let is_cheap = 5 * groups.inflows.rates.len() < 2 * self.inflows.rates.len();
-        (0..=usize::from(is_cheap)).try_for_each(|_| groups.cycle(budget))?;
+        for _ in 0..=usize::from(is_cheap) {
+            Box::pin(groups.cycle()).await?;
+        }
         for (visits, &group) in self.visits.iter_mut().zip(&grouping.states) {
             *visits = *visits * groups.visits[group as usize];
         }
@@ -145,13 +150,13 @@ impl<N: Number> Level<N> {
         Ok(())
     }
 
-    fn eliminate(&mut self, budget: Budget<'_>) -> Result<(), Declined> {
+    async fn eliminate(&mut self) -> Result<(), Declined> {
         let states = self.visits.len() as f64;
         let mut chain = Banded::new(Band { states, down: states, up: states })?;
         for to in 0..self.visits.len() {
             self.inflows.row(to).for_each(|(from, rate)| chain.add(from, to, rate.widened()));
         }
-        let Visits(visits) = chain.solve(budget)?;
+        let Visits(visits) = chain.solve().await;
         self.visits = visits.iter().map(|visits| N::from_ln(visits.ln())).collect();
         Ok(())
     }
@@ -177,7 +182,11 @@ impl<N: Number> Level<N> {
         self.restrict(&grouping, &mut pairs);
         let (second, groups) = pairs.merged(pairs.pairs());
         grouping.states.iter_mut().for_each(|group| *group = second.states[*group as usize]);
-        grouping.moves.iter_mut().filter(|own| **own != INSIDE).for_each(|own| *own = second.moves[*own as usize]);
+        grouping
+            .moves
+            .iter_mut()
+            .filter(|coarse| **coarse != INSIDE)
+            .for_each(|coarse| *coarse = second.moves[*coarse as usize]);
         (grouping, groups)
     }
 
@@ -189,7 +198,7 @@ impl<N: Number> Level<N> {
                 continue;
             }
             let flows = || self.inflows.row(state).map(|(from, rate)| (from, self.visits[from] * rate));
-            let larger = |best: (usize, N), own: (usize, N)| if own.1 > best.1 { own } else { best };
+            let larger = |best: (usize, N), flow: (usize, N)| if flow.1 > best.1 { flow } else { best };
             let strongest = flows().fold((state, N::ZERO), larger);
             let free = flows().filter(|&(from, _)| groups[from] == INSIDE).fold((state, N::ZERO), larger);
             if free.1 >= strongest.1 * N::from(STRONG) {
@@ -228,18 +237,17 @@ impl<N: Number> Level<N> {
 }
 
 impl Level<Wide> {
-    fn rescale_along(&mut self, axis: &[u32], budget: Budget<'_>) -> Result<(), Declined> {
+    async fn rescale_along(&mut self, axis: &[u32]) {
         let lowest = axis.iter().copied().min().unwrap_or(0);
         let place = |state: usize| (axis[state] - lowest) as usize;
         let places = (0..axis.len()).map(place).max().unwrap_or(0) + 1;
         let inner = self.inflows.entries().filter(|&(to, from, _)| place(to) > 0 && place(from) > 0);
         let reach = inner.map(|(to, from, _)| place(to).abs_diff(place(from))).max().unwrap_or(0) as f64;
-        let Ok(mut chain) = Banded::new(Band { states: places as f64, down: reach, up: reach }) else { return Ok(()) };
+        let Ok(mut chain) = Banded::new(Band { states: places as f64, down: reach, up: reach }) else { return };
         for (to, from, rate) in self.inflows.entries().filter(|&(to, from, _)| axis[to] != axis[from]) {
             chain.add(place(from), place(to), self.visits[from] * rate);
         }
-        let Visits(factors) = chain.solve(budget)?;
+        let Visits(factors) = chain.solve().await;
         self.visits.iter_mut().enumerate().for_each(|(state, visits)| *visits = *visits * factors[place(state)]);
-        Ok(())
     }
 }

@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
+use model::graph;
+use model::pieces::pause;
+
 use super::{Band, Banded, Number, Visits, Wide, multilevel};
-use crate::{Budget, Declined};
+use crate::declined::Declined;
 
 /// Elimination is chosen while it takes fewer operations for each move than iteration usually does.
 const ITERATION_COST: f64 = 3000.0;
@@ -84,13 +87,7 @@ impl<N: Number> Rows<N> {
 
     /// The states that the rows lead to from `first`, by whatever way.
     fn closure(&self, first: usize) -> Vec<bool> {
-        let (mut seen, mut waiting) = (vec![false; self.len()], std::collections::VecDeque::from([first]));
-        seen[first] = true;
-        while let Some(state) = waiting.pop_front() {
-            let others = self.row(state).map(|(other, _)| other);
-            waiting.extend(others.filter(|&other| !std::mem::replace(&mut seen[other], true)));
-        }
-        seen
+        graph::reached(self.len(), [first], |state| self.row(state).map(|(other, _)| other))
     }
 }
 
@@ -104,12 +101,12 @@ pub struct Ordered {
 
 impl Ordered {
     /// `moves` lists those out of each state. The chain starts in state 0, which comes first in `order`.
-    pub fn new(moves: &Rows<f64>, mut order: Vec<u32>, budget: Budget<'_>) -> Result<Self, Declined> {
+    pub async fn new(moves: &Rows<f64>, mut order: Vec<u32>) -> Result<Self, Declined> {
         let (inflows, reachable) = (moves.transposed(&order), moves.closure(0));
         // Go on from a state that cannot come back, until there is none.
         let (mut root, mut onward) = (0, reachable.clone());
         loop {
-            budget.check()?;
+            pause().await;
             let leads_back = inflows.closure(root);
             match (0..order.len()).rfind(|&place| onward[order[place] as usize] && !leads_back[place]) {
                 Some(place) => (root, onward) = (place, moves.closure(order[place] as usize)),
@@ -139,19 +136,19 @@ impl Ordered {
     }
 
     /// By the states' own numbers. Each of `axes` gives every state a place, such as the length of one queue.
-    pub fn solve(&self, axes: &[Vec<u32>], budget: Budget<'_>) -> Result<Visits, Declined> {
+    pub async fn solve(&self, axes: &[Vec<u32>]) -> Result<Visits, Declined> {
         let band = self.band();
         let is_narrow = band.operations() < ITERATION_COST * self.inflows.rates.len() as f64;
         let visits = if is_narrow && band.check().is_ok() {
-            self.banded()?.solve(budget)
+            self.banded()?.solve().await
         } else {
             let by_place = |axis: &Vec<u32>| self.order.iter().map(|&state| axis[state as usize]).collect();
-            match multilevel::solve(&self.inflows, &Vec::from_iter(axes.iter().map(by_place)), budget) {
-                Err(Declined::Unsettled) if band.check().is_ok() => self.banded()?.solve(budget),
-                outcome => outcome,
+            match multilevel::solve(&self.inflows, &Vec::from_iter(axes.iter().map(by_place))).await {
+                Err(Declined::Unsettled) if band.check().is_ok() => self.banded()?.solve().await,
+                outcome => outcome?,
             }
         };
-        Ok(self.renumbered(visits?))
+        Ok(self.renumbered(visits))
     }
 
     /// From values by place to values by state.

@@ -1,5 +1,7 @@
+use model::pieces::finish;
+
 use super::*;
-use crate::{Budget, Declined};
+use crate::declined::Declined;
 
 /// Two queues in series, behind a source that changes its rate at the pace of `switching`.
 fn tandem(arrival: f64, [first, second]: [f64; 2], capacity: usize, switching: f64) -> Rows<f64> {
@@ -31,7 +33,6 @@ fn assert_alike(found: &Visits, expected: &Visits, tolerance: f64) {
 
 #[test]
 fn iteration_agrees_with_elimination_in_every_state_however_stiff_or_rare() {
-    let cancelled = false.into();
     let cases = [
         (0.8, [1.0, 0.9], 0.02),
         (0.9, [1.0, 0.8], 1e-9),
@@ -40,14 +41,11 @@ fn iteration_agrees_with_elimination_in_every_state_however_stiff_or_rare() {
         (1e-5, [1.0, 2.0], 1.0),
     ];
     for (arrival, services, switching) in cases {
-        let (moves, budget) = (tandem(arrival, services, 40, switching), Budget(&cancelled));
+        let moves = tandem(arrival, services, 40, switching);
         let order: Vec<u32> = (0..moves.len() as u32).collect();
-        let iterated = multilevel::solve(&moves.transposed(&order), &[], budget).unwrap();
-        assert_alike(
-            &iterated,
-            &Ordered::new(&moves, order, budget).unwrap().banded().unwrap().solve(budget).unwrap(),
-            1e-6,
-        );
+        let iterated = finish(multilevel::solve(&moves.transposed(&order), &[])).unwrap();
+        let eliminated = finish(finish(Ordered::new(&moves, order)).unwrap().banded().unwrap().solve());
+        assert_alike(&iterated, &eliminated, 1e-6);
     }
 }
 
@@ -56,5 +54,5 @@ fn a_chain_with_two_ends_is_declined() {
     let mut moves = Rows::default();
     [1, 2].into_iter().for_each(|to| moves.push(to, 1.0));
     (0..3).for_each(|_| moves.end_row());
-    assert!(matches!(Ordered::new(&moves, vec![0, 1, 2], Budget(&false.into())), Err(Declined::Unsupported(_))));
+    assert!(matches!(finish(Ordered::new(&moves, vec![0, 1, 2])), Err(Declined::Unsupported(_))));
 }

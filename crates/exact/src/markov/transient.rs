@@ -1,9 +1,10 @@
 //! The time until a chain ends, by uniformisation (Jensen, 1953): it steps at the events of one Poisson clock.
 
+use model::pieces::Piece;
 use statrs::function::factorial::ln_factorial;
 
 use super::{Number, Rows, Wide};
-use crate::{Budget, Declined};
+use crate::declined::Declined;
 
 /// What may be left out of a sum, as a share of it.
 const NEGLIGIBLE: f64 = 1e-10;
@@ -27,6 +28,7 @@ struct Walk<'a> {
     weights: Vec<Wide>,
     next: Vec<Wide>,
     steps: u64,
+    piece: Piece,
 }
 
 fn poisson(count: u64, mean: f64) -> Wide {
@@ -46,13 +48,13 @@ impl Absorbing {
         let leaving: Vec<f64> = (0..self.moves.len()).map(|state| self.leaving(state)).collect();
         let clock_rate = leaving.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         Self::check(clock_rate * time, self.moves.rates.len() as f64)?;
-        let (stays, mut weights) = (leaving.iter().map(|own| 1.0 - own / clock_rate).collect(), self.initial.clone());
+        let (stays, mut weights) = (leaving.iter().map(|rate| 1.0 - rate / clock_rate).collect(), self.initial.clone());
         weights[0] = Wide::ZERO;
-        Ok(Walk { chain: self, clock_rate, stays, next: weights.clone(), weights, steps: 0 })
+        Ok(Walk { chain: self, clock_rate, stays, next: weights.clone(), weights, steps: 0, piece: Piece::default() })
     }
 
     /// The weight that has succeeded by `time`.
-    pub fn success_within(&self, time: f64, budget: Budget<'_>) -> Result<Wide, Declined> {
+    pub async fn success_within(&self, time: f64) -> Result<Wide, Declined> {
         if self.successes.iter().all(|&rate| rate == 0.0) {
             return Ok(self.initial[0]);
         }
@@ -65,16 +67,17 @@ impl Absorbing {
             if steps > mean && whole * probability * (mean / (steps - mean)).into() <= total * NEGLIGIBLE.into() {
                 return Ok(total);
             }
-            succeeded += walk.step(budget)?;
+            succeeded += walk.step().await?;
         }
     }
 
     /// The mean time of the weight that succeeds.
-    pub fn mean_time(&self, budget: Budget<'_>) -> Result<Wide, Declined> {
+    pub async fn mean_time(&self) -> Result<Wide, Declined> {
         let (mut walk, mut succeeded, mut time) = (self.walk(0.0)?, self.initial[0], Wide::ZERO);
         loop {
-            let (success, now) = (walk.step(budget)?, Wide::from(walk.steps as f64 / walk.clock_rate));
-            (succeeded, time) = (succeeded + success, time + success * now);
+            let (success, now) = (walk.step().await?, Wide::from(walk.steps as f64 / walk.clock_rate));
+            succeeded += success;
+            time += success * now;
             if walk.weights.iter().copied().sum::<Wide>() * now <= time * NEGLIGIBLE.into() {
                 return Ok(time / succeeded);
             }
@@ -82,7 +85,7 @@ impl Absorbing {
     }
 
     /// Of the weight that ever succeeds, the share that does so after each of `times`.
-    pub fn success_after(&self, times: &[f64], budget: Budget<'_>) -> Result<Vec<Wide>, Declined> {
+    pub async fn success_after(&self, times: &[f64]) -> Result<Vec<Wide>, Declined> {
         let longest = times.iter().copied().fold(0.0, f64::max);
         let mut walk = self.walk(longest)?;
         let ending = |state: usize| self.moves.row(state).filter(|&(to, _)| to == 0).map(|(_, rate)| rate).sum::<f64>();
@@ -96,7 +99,7 @@ impl Absorbing {
             if is_negligible || (is_sure && walk.steps as f64 > enough_steps) {
                 return Ok(late.iter().map(|&(_, weight)| (weight + remaining) / (succeeded + remaining)).collect());
             }
-            let (steps, success) = (walk.steps, walk.step(budget)?);
+            let (steps, success) = (walk.steps, walk.step().await?);
             succeeded += success;
             for ((too_few, weight), time) in late.iter_mut().zip(times) {
                 *too_few += poisson(steps, walk.clock_rate * time);
@@ -108,8 +111,8 @@ impl Absorbing {
 
 impl Walk<'_> {
     /// Returns the weight that succeeds in this step.
-    fn step(&mut self, budget: Budget<'_>) -> Result<Wide, Declined> {
-        budget.check()?;
+    async fn step(&mut self) -> Result<Wide, Declined> {
+        self.piece.count(self.chain.moves.rates.len()).await;
         self.steps += 1;
         Absorbing::check(self.steps as f64, self.chain.moves.rates.len() as f64).or(Err(Declined::Unsettled))?;
         self.next.fill(Wide::ZERO);

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::rc::Rc;
 
-use super::model::{Facility, Feed};
+use super::phase_network::{Facility, Feed};
 use super::station::{Customer, Exit, Station};
 use crate::lanes::{Lane, mixed};
 

@@ -23,7 +23,7 @@ pub struct Phase {
 
 /// A Markovian arrival process.
 #[derive(Clone)]
-pub struct Process {
+pub struct ArrivalProcess {
     /// By phase.
     pub changes: Vec<Vec<Change>>,
     pub stationary: Weighted,
@@ -65,7 +65,7 @@ fn normalised(weights: impl Iterator<Item = f64> + Clone) -> Weighted {
     weights.map(|weight| weight / total).enumerate().filter(|&(_, share)| share > 0.0).collect()
 }
 
-impl Process {
+impl ArrivalProcess {
     pub fn of(arrivals: &Arrivals) -> Option<Self> {
         let Arrivals::Modulated(modulated) = arrivals else {
             return PhaseType::of(arrivals.interval()?).map(Self::renewal);
@@ -73,7 +73,10 @@ impl Process {
         let (rates, shares) = (modulated.rates(), modulated.stationary());
         let changes = |(phase, switching): (usize, Vec<f64>)| {
             let silent = switching.into_iter().enumerate().map(|(to, rate)| Change { to, rate, sends: false });
-            silent.chain([Change { to: phase, rate: rates[phase], sends: true }]).filter(|own| own.rate > 0.0).collect()
+            silent
+                .chain([Change { to: phase, rate: rates[phase], sends: true }])
+                .filter(|change| change.rate > 0.0)
+                .collect()
         };
         Some(Self {
             changes: modulated.switching().into_iter().enumerate().map(changes).collect(),

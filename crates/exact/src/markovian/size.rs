@@ -2,9 +2,9 @@
 
 use statrs::function::factorial::ln_binomial;
 
-use super::model::Model;
+use super::phase_network::PhaseNetwork;
 use super::tagged::Span;
-use crate::Declined;
+use crate::declined::Declined;
 use crate::markov::{Absorbing, Size, convolve};
 use crate::question::{Average, Question};
 
@@ -22,8 +22,8 @@ fn multisets(count: u64, kinds: u64) -> f64 {
 /// Counts by length, cut short where they are too many anyway.
 fn by_length(longest: u64, count: impl Fn(u64) -> f64) -> Vec<f64> {
     let within_reach = |total: &mut f64, length| {
-        let own = count(length).min(PLENTY);
-        (std::mem::replace(total, *total + own) < PLENTY).then_some(own)
+        let states = count(length).min(PLENTY);
+        (std::mem::replace(total, *total + states) < PLENTY).then_some(states)
     };
     (0..=longest.min(3_000_000)).scan(0.0, within_reach).collect()
 }
@@ -33,10 +33,14 @@ fn together(first: &[f64], second: &[f64], longest: u64) -> Vec<f64> {
     if first.len() as f64 * second.len() as f64 > 2e7 {
         return vec![PLENTY];
     }
-    convolve(first, second).into_iter().take(longest.saturating_add(1) as usize).map(|own| own.min(PLENTY)).collect()
+    convolve(first, second)
+        .into_iter()
+        .take(longest.saturating_add(1) as usize)
+        .map(|states| states.min(PLENTY))
+        .collect()
 }
 
-impl Model<'_> {
+impl PhaseNetwork<'_> {
     /// For each of a node's buffers, the lanes that have customers in the long run.
     pub fn lanes_by_buffer(&self, node: usize) -> Vec<u64> {
         let entries = self.poisson.iter().map(|(hop, _)| hop.lane).chain(self.feeds.iter().map(|feed| feed.hop.lane));
@@ -58,12 +62,12 @@ impl Model<'_> {
         let mut counts = by_length(longest.min(facility.servers), |busy| multisets(busy, kinds));
         if longest > facility.servers {
             let places = facility.capacity - if facility.buffers == 1 { facility.servers } else { 0 };
-            let (most, phases) =
-                (longest - facility.servers, facility.patience.as_ref().map_or(1, |own| own.phases.len()));
+            let (max, phases) =
+                (longest - facility.servers, facility.patience.as_ref().map_or(1, |patience| patience.phases.len()));
             let orders = |&lanes: &u64| {
-                by_length(places.min(most), |waiting| (lanes.max(1) as f64 * phases as f64).powi(waiting as i32))
+                by_length(places.min(max), |waiting| (lanes.max(1) as f64 * phases as f64).powi(waiting as i32))
             };
-            let waiting = lanes.iter().map(orders).reduce(|all, own| together(&all, &own, most)).unwrap_or_default();
+            let waiting = lanes.iter().map(orders).reduce(|all, next| together(&all, &next, max)).unwrap_or_default();
             let all_busy = counts.pop().unwrap_or(1.0);
             counts.extend(waiting.iter().map(|orders| orders * all_busy));
         }
@@ -75,10 +79,10 @@ impl Model<'_> {
     }
 
     /// The states of some nodes that hold no more than `most` together, by their total.
-    fn group_states(&self, nodes: impl Iterator<Item = usize>, most: u64) -> Vec<f64> {
+    fn group_states(&self, nodes: impl Iterator<Item = usize>, max: u64) -> Vec<f64> {
         nodes
-            .map(|node| self.node_states(node, most))
-            .reduce(|all, own| together(&all, &own, most))
+            .map(|node| self.node_states(node, max))
+            .reduce(|all, next| together(&all, &next, max))
             .unwrap_or(vec![1.0])
     }
 
@@ -97,18 +101,19 @@ impl Model<'_> {
         }
         let level = if let Question::Overflow { level, .. } = *question { Some(level) } else { None };
         let limit = |node: usize| match &self.nodes[node] {
-            own if own.is_watched && level.is_some() => level.map(|level| (true, level - 1)),
-            own => own.is_open_ended.then_some((false, self.truncation)),
+            facility if facility.is_watched && level.is_some() => level.map(|level| (true, level - 1)),
+            facility => facility.is_open_ended.then_some((false, self.truncation)),
         };
         let total = |counts: Vec<f64>| counts.iter().sum::<f64>();
         let groups = [level.map(|level| (true, level - 1)), Some((false, self.truncation))].into_iter().flatten();
-        let grouped = groups.map(|own| total(self.group_states(all().filter(|&node| limit(node) == Some(own)), own.1)));
+        let grouped =
+            groups.map(|group| total(self.group_states(all().filter(|&node| limit(node) == Some(group)), group.1)));
         let alone = all().filter(|&node| limit(node).is_none()).map(|node| total(self.node_states(node, u64::MAX)));
         grouped.chain(alone).product::<f64>() * self.source_states()
     }
 
     pub fn check_size(&self, question: &Question) -> Result<(), Declined> {
-        let changes = |feed: &super::model::Feed| {
+        let changes = |feed: &super::phase_network::Feed| {
             let each = feed.process.changes.iter().map(Vec::len).max().unwrap_or(0) as f64;
             each * (feed.copies as f64).min(feed.process.changes.len() as f64)
         };

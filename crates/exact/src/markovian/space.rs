@@ -2,14 +2,14 @@
 //! and then any that a measure adds for itself.
 
 use super::catalogue::{Crowds, Facts, Stations};
-use super::model::{Facility, Model};
+use super::phase_network::{Facility, PhaseNetwork};
 use super::station::Exit;
+use crate::declined::Declined;
 use crate::lanes::Hop;
 use crate::markov::{Miniature, Ordered, Rows, States, Visits};
-use crate::{Budget, Declined};
 
 pub struct Space<'a> {
-    pub model: &'a Model<'a>,
+    pub network: &'a PhaseNetwork<'a>,
     pub stations: Vec<Stations<'a>>,
     pub crowds: Vec<Crowds<'a>>,
     pub tagging: Tagging,
@@ -78,12 +78,12 @@ impl Move {
 }
 
 impl<'a> Space<'a> {
-    pub fn new(model: &'a Model<'a>) -> Self {
-        let stations = model.nodes.iter().map(|facility| Stations::new(facility, &model.lanes.lanes)).collect();
+    pub fn new(network: &'a PhaseNetwork<'a>) -> Self {
+        let stations = network.nodes.iter().map(|facility| Stations::new(facility, &network.lanes.lanes)).collect();
         Self {
-            model,
+            network,
             stations,
-            crowds: model.feeds.iter().map(Crowds::new).collect(),
+            crowds: network.feeds.iter().map(Crowds::new).collect(),
             tagging: Tagging::None,
             has_arrivals: true,
         }
@@ -100,24 +100,24 @@ impl<'a> Space<'a> {
 
     #[inline]
     pub fn target(&self, state: &[u32]) -> Facts {
-        self.facts(state, self.model.lanes.target)
+        self.facts(state, self.network.lanes.target)
     }
 
     #[inline]
     pub fn customers(&self, state: &[u32], is_chosen: impl Fn(&Facility) -> bool) -> u64 {
-        let chosen = self.model.nodes.iter().enumerate().filter(|(_, facility)| is_chosen(facility));
+        let chosen = self.network.nodes.iter().enumerate().filter(|(_, facility)| is_chosen(facility));
         chosen.map(|(node, _)| u64::from(self.facts(state, node).length)).sum()
     }
 
     /// For each node, the states that it can be in with these customers placed.
     pub fn filled(&mut self, customers: &[(usize, u64)]) -> Vec<Vec<(u32, f64)>> {
-        let lanes = &self.model.lanes.lanes;
-        let own = |node: usize| customers.iter().copied().filter(move |&(lane, _)| lanes[lane].node == node);
-        self.stations.iter_mut().enumerate().map(|(node, stations)| stations.filled(own(node))).collect()
+        let lanes = &self.network.lanes.lanes;
+        let customers_at = |node: usize| customers.iter().copied().filter(move |&(lane, _)| lanes[lane].node == node);
+        self.stations.iter_mut().enumerate().map(|(node, stations)| stations.filled(customers_at(node))).collect()
     }
 
     pub fn moves(&mut self, state: &[u32], out: &mut Moves) {
-        let model = self.model;
+        let network = self.network;
         out.moves.clear();
         out.digits.clear();
         out.next.clear();
@@ -125,33 +125,33 @@ impl<'a> Space<'a> {
         if self.has_arrivals {
             self.arrivals(state, out);
         }
-        for (node, &own) in state[..model.nodes.len()].iter().enumerate() {
-            for &(next, rate, exit) in self.stations[node].changes(own).iter() {
+        for (node, &current) in state[..network.nodes.len()].iter().enumerate() {
+            for &(next, rate, exit) in self.stations[node].changes(current).iter() {
                 out.next[node] = next;
                 let step = Move { rate, exit, arrival: None };
                 let Some(Exit::Served(customer)) = exit else {
                     out.push(step);
                     continue;
                 };
-                for &(hop, share) in &model.lanes.lanes[customer.lane as usize].onward {
+                for &(hop, share) in &network.lanes.lanes[customer.lane as usize].onward {
                     self.send(Move { rate: rate * share, ..step }, hop, customer.is_tagged, out);
                 }
             }
-            out.next[node] = own;
+            out.next[node] = current;
         }
     }
 
     fn arrivals(&mut self, state: &[u32], out: &mut Moves) {
-        let (model, at) = (self.model, |rate| Move { rate, ..Move::default() });
-        model.poisson.iter().for_each(|&(hop, rate)| self.send(at(rate), Some(hop), false, out));
+        let (network, at) = (self.network, |rate| Move { rate, ..Move::default() });
+        network.poisson.iter().for_each(|&(hop, rate)| self.send(at(rate), Some(hop), false, out));
         let tagged = if let Tagging::FromSource(source, hop) = self.tagging { Some((source, hop)) } else { None };
         // Poisson sources are merged, but all see the network alike, so the rate of one does not matter.
-        if let Some((_, hop)) = tagged.filter(|&(source, _)| model.feeds.iter().all(|feed| feed.position != source)) {
+        if let Some((_, hop)) = tagged.filter(|&(source, _)| network.feeds.iter().all(|feed| feed.position != source)) {
             self.send(at(1.0), Some(hop), true, out);
         }
-        for (index, feed) in model.feeds.iter().enumerate() {
+        for (index, feed) in network.feeds.iter().enumerate() {
             let (digit, is_tagged) =
-                (model.nodes.len() + index, tagged.is_some_and(|(source, _)| source == feed.position));
+                (network.nodes.len() + index, tagged.is_some_and(|(source, _)| source == feed.position));
             for &(next, rate, sends) in self.crowds[index].changes(state[digit]).iter() {
                 out.next[digit] = next;
                 self.send(at(rate), sends.then_some(feed.hop), is_tagged, out);
@@ -164,15 +164,17 @@ impl<'a> Space<'a> {
     #[inline]
     fn send(&mut self, step: Move, hop: Option<Hop>, is_tagged: bool, out: &mut Moves) {
         let Some(hop) = hop else { return out.push(step) };
-        let (node, is_tagged) =
-            (self.model.lanes.lanes[hop.lane].node, is_tagged || (hop.is_counted && self.tagging == Tagging::AtTarget));
+        let (node, is_tagged) = (
+            self.network.lanes.lanes[hop.lane].node,
+            is_tagged || (hop.is_counted && self.tagging == Tagging::AtTarget),
+        );
         let with = |fate, share: f64| Move {
             rate: step.rate * share,
             arrival: Some(Arrival { hop, is_tagged, fate }),
             ..step
         };
-        if self.model.nodes[node].is_open_ended
-            && self.customers(&out.next, |own| own.is_open_ended) >= self.model.truncation
+        if self.network.nodes[node].is_open_ended
+            && self.customers(&out.next, |facility| facility.is_open_ended) >= self.network.truncation
         {
             return out.push(with(Fate::Truncated, 1.0));
         }
@@ -215,19 +217,18 @@ impl<'a> Space<'a> {
         (0..self.stations.len()).map(|node| states.iter().map(|state| length(state, node)).collect()).collect()
     }
 
-    /// A `miniature` is for a lone node, whose model has been shrunk to fit it.
-    pub fn solve(
+    /// A `miniature` is for a lone node, whose network has been shrunk to fit it.
+    pub async fn solve(
         &self,
         states: &States,
         moves: Rows<f64>,
         miniature: Option<&Miniature>,
-        budget: Budget<'_>,
     ) -> Result<Visits, Declined> {
-        let chain = Ordered::new(&moves, self.order(states), budget)?;
+        let chain = Ordered::new(&moves, self.order(states)).await?;
         drop(moves);
-        let Some(miniature) = miniature else { return chain.solve(&self.axes(states), budget) };
+        let Some(miniature) = miniature else { return chain.solve(&self.axes(states)).await };
         let is_below = |state: u32, level| u64::from(self.target(states.get(state as usize)).length) < level;
         let first_state = |level| 1 + chain.order[1..].partition_point(|&state| is_below(state, level));
-        Ok(chain.renumbered(miniature.solve(chain.banded()?, first_state, budget)?))
+        Ok(chain.renumbered(miniature.solve(chain.banded()?, first_state).await?))
     }
 }

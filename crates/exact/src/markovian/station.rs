@@ -2,7 +2,7 @@
 
 use model::scenario::Discipline;
 
-use super::model::Facility;
+use super::phase_network::Facility;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Customer {
@@ -69,7 +69,11 @@ impl Station {
                 (facility.service.phases[customer.phase as usize], self.changed(|next| next.serving[place].1 -= 1));
             let rate = f64::from(count) * phase.rate;
             if let Some(next) = phase.next {
-                changes.push((without.changed(|own| own.serving.push((customer.in_phase(next), 1))), rate, None));
+                changes.push((
+                    without.changed(|station| station.serving.push((customer.in_phase(next), 1))),
+                    rate,
+                    None,
+                ));
             } else {
                 let outcomes = without.serve_next(facility).into_iter();
                 changes.extend(outcomes.map(|(next, share)| (next, rate * share, Some(Exit::Served(customer)))));
@@ -81,7 +85,7 @@ impl Station {
             if let Some(next) = phase.next {
                 let split =
                     |ahead: u32| [(customer, ahead), (customer.in_phase(next), 1), (customer, count - ahead - 1)];
-                let aged = |ahead| self.changed(|own| drop(own.waiting.splice(place..=place, split(ahead))));
+                let aged = |ahead| self.changed(|station| drop(station.waiting.splice(place..=place, split(ahead))));
                 changes.extend((0..count).map(|ahead| (aged(ahead), phase.rate, None)));
             } else {
                 let without = self.changed(|next| next.waiting[place].1 -= 1);

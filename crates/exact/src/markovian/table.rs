@@ -2,12 +2,17 @@
 
 use std::collections::HashMap;
 
-use super::model::Model;
+use model::features;
+use model::scenario::{Features, Resolved};
+
+use super::phase_network::PhaseNetwork;
 use super::space::Space;
 use super::trial::Trials;
+use super::truncation::settle;
+use crate::declined::Declined;
+use crate::lanes::Lanes;
 use crate::markov::Number;
 use crate::question::Question;
-use crate::{Budget, Declined};
 
 pub struct OverflowTable {
     /// The positions of the nodes that can affect the trial.
@@ -16,31 +21,29 @@ pub struct OverflowTable {
     pub log_probabilities: HashMap<Vec<u32>, f64>,
 }
 
-pub fn overflow_table(
-    mut model: Model<'_>,
-    question: &Question,
-    budget: Budget<'_>,
-) -> Result<OverflowTable, Declined> {
-    let &Question::Overflow { level, within: None } = question else {
-        return Err(Declined::Unsupported("the table is for an overflow with no time limit"));
-    };
-    let is_simple = |node: usize| {
-        let (facility, lanes) = (&model.nodes[node], model.lanes.lanes.iter().filter(|lane| lane.node == node));
-        let mut times = facility.patience.iter().chain([&facility.service]);
-        lanes.count() <= 1 && facility.buffers == 1 && times.all(|time| time.phases.len() == 1)
-    };
-    if !model.feeds.is_empty() || !(0..model.nodes.len()).all(is_simple) {
+const SUPPORTED: Features = features! {
+    ContinuousTime, Overflow, Until, GivenStart, SourcelessStart,
+    SeveralServers, Population, Loops, Branches, Capacity, ArrivalFirst,
+};
+
+/// For Poisson sources and exponential nodes: the probability of overflow from each vector of queue lengths.
+pub async fn overflow_table(resolved: &Resolved, level: u64) -> Result<OverflowTable, Declined> {
+    Declined::unless_within("a table by queue lengths", SUPPORTED, resolved)?;
+    let mut network = PhaseNetwork::new(Lanes::new(resolved, false)?)?;
+    let question = &Question::Overflow { level, within: None };
+    let lanes_at = |node: usize| network.lanes.lanes.iter().filter(|lane| lane.node == node).count();
+    if (0..network.nodes.len()).any(|node| lanes_at(node) > 1) {
         return Err(Declined::Unsupported("the lengths of the queues do not describe the network"));
     }
-    model.truncate(question);
-    model.check_truncated_size(question)?;
-    if model.truncation < u64::MAX {
-        model.settle(question, budget, |model| super::attempt(model, question, None, budget))?;
+    network.truncate(question);
+    network.check_truncated_size(question)?;
+    if network.truncation < u64::MAX {
+        settle(&mut network, question, None).await?;
     }
-    let mut space = Space::new(&model);
-    let trials = Trials::new(&mut space, level, true, budget)?;
-    let lengths = |state: &[u32]| (0..model.nodes.len()).map(|node| space.facts(state, node).length).collect();
-    let states = trials.states.iter().zip(trials.probabilities(&space, budget)?).skip(1);
+    let mut space = Space::new(&network);
+    let trials = Trials::new(&mut space, level, true).await?;
+    let lengths = |state: &[u32]| (0..network.nodes.len()).map(|node| space.facts(state, node).length).collect();
+    let states = trials.states.iter().zip(trials.probabilities(&space).await?).skip(1);
     let log_probabilities = states.map(|(state, probability)| (lengths(state), probability.ln())).collect();
-    Ok(OverflowTable { nodes: model.lanes.positions.clone(), log_probabilities })
+    Ok(OverflowTable { nodes: network.lanes.positions.clone(), log_probabilities })
 }

@@ -1,21 +1,22 @@
 //! Queues with no practical limit are cut short, and the cut is moved out until the answer stands still.
 
-use super::model::Model;
-use crate::markov::{Number, Wide};
+use super::long_run::{self, LongRun};
+use super::phase_network::PhaseNetwork;
+use super::space::Space;
+use super::tagged::Span;
+use super::trial::Trials;
+use crate::declined::Declined;
+use crate::markov::{Miniature, Number, Wide};
 use crate::question::{Average, Question};
-use crate::{Budget, Declined};
 
 /// How much the answer may still move, and the share of time that may be spent at the cut.
-pub const TOLERANCE: f64 = 1e-6;
-
-/// The values, and whether the cut was rarely met.
-pub type Attempt = (Vec<Wide>, bool);
+const TOLERANCE: f64 = 1e-6;
 
 fn grown(truncation: u64) -> u64 {
     truncation.saturating_add((truncation / 3).max(8))
 }
 
-impl Model<'_> {
+impl PhaseNetwork<'_> {
     /// Chooses the nodes to cut short, and the first cut.
     pub fn truncate(&mut self, question: &Question) {
         if self.is_closed() {
@@ -42,7 +43,8 @@ impl Model<'_> {
             let is_bounded = facility.is_watched && matches!(question, Question::Overflow { .. });
             facility.is_open_ended = !is_bounded && (facility.capacity == u64::MAX || is_roomy);
             if facility.is_open_ended {
-                (usual, slack) = (usual + busy as u64, slack.max(tail));
+                usual += busy as u64;
+                slack = slack.max(tail);
             }
         }
         if self.nodes.iter().any(|node| node.is_open_ended) {
@@ -54,32 +56,66 @@ impl Model<'_> {
     pub fn check_truncated_size(&self, question: &Question) -> Result<(), Declined> {
         Self { truncation: grown(self.truncation), ..self.clone() }.check_size(question)
     }
+}
 
-    /// Leaves the cut where the answer stood still.
-    pub fn settle(
-        &mut self,
-        question: &Question,
-        budget: Budget<'_>,
-        attempt: impl Fn(&Self) -> Result<Attempt, Declined>,
-    ) -> Result<Vec<Wide>, Declined> {
-        let (mut rough, _) = attempt(self)?;
-        while self.truncation < u64::MAX {
-            budget.check()?;
-            self.truncation = grown(self.truncation);
-            self.check_size(question)?;
-            let (fine, is_rarely_cut) = attempt(self)?;
-            // A value of 0 may only mean that the cut is still too near.
-            let stands_still = |(&rough, &fine): (&Wide, &Wide)| {
-                (rough == fine && self.truncation > 100) || (rough / fine).ln().abs() < TOLERANCE
-            };
-            if is_rarely_cut && rough.iter().zip(&fine).all(stands_still) {
-                return Ok(fine);
-            }
-            if fine.iter().any(|value| value.ln().is_nan()) {
-                return Ok(fine);
-            }
-            rough = fine;
+/// Moves the cut out, and leaves it where the answer stood still.
+pub async fn settle(
+    network: &mut PhaseNetwork<'_>,
+    question: &Question,
+    miniature: Option<&Miniature>,
+) -> Result<Vec<Wide>, Declined> {
+    let (mut rough, _) = attempt(network, question, miniature).await?;
+    while network.truncation < u64::MAX {
+        network.truncation = grown(network.truncation);
+        network.check_size(question)?;
+        let (fine, is_rarely_cut) = attempt(network, question, miniature).await?;
+        // A value of 0 may only mean that the cut is still too near.
+        let stands_still = |(&rough, &fine): (&Wide, &Wide)| {
+            (rough == fine && network.truncation > 100) || (rough / fine).ln().abs() < TOLERANCE
+        };
+        if is_rarely_cut && rough.iter().zip(&fine).all(stands_still) {
+            return Ok(fine);
         }
-        Ok(rough)
+        if fine.iter().any(|value| value.ln().is_nan()) {
+            return Ok(fine);
+        }
+        rough = fine;
     }
+    Ok(rough)
+}
+
+/// Solves the chain with the truncation that the network has now. Gives the values, and whether the cut was rarely met.
+async fn attempt(
+    network: &PhaseNetwork<'_>,
+    question: &Question,
+    miniature: Option<&Miniature>,
+) -> Result<(Vec<Wide>, bool), Declined> {
+    let space = &mut Space::new(network);
+    match *question {
+        Question::LossRuns { losses } => {
+            return Ok((long_run::loss_runs(space, losses as u32, miniature).await?, true));
+        }
+        Question::Overflow { level, within } => {
+            let trials = Trials::new(space, level, within.is_none()).await?;
+            let probability = match within {
+                Some(time) => trials.probability_within(time).await?,
+                None => trials.probability(space, miniature).await?,
+            };
+            return Ok((vec![probability], true));
+        }
+        _ => {}
+    }
+    let long_run = LongRun::new(space, miniature).await?;
+    let mut values = match question {
+        Question::WaitTail(thresholds) => Span::Wait.chain(space, &long_run).await?.success_after(thresholds).await?,
+        Question::DelayTail(thresholds) => Span::Delay.chain(space, &long_run).await?.success_after(thresholds).await?,
+        _ => long_run.averages(space, question.averages()).await,
+    };
+    // Little's law counts those that give up, and the mean delay does not.
+    let mean_delay = question.averages().iter().position(|&average| average == Average::MeanDelay);
+    if let Some(place) = mean_delay.filter(|_| network.target().patience.is_some()) {
+        let service = network.lanes.node(network.lanes.target).service.mean_rate().recip();
+        values[place] = Span::Wait.chain(space, &long_run).await?.mean_time().await? + service.into();
+    }
+    Ok((values, long_run.at_truncation(space) < TOLERANCE))
 }

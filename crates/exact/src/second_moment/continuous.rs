@@ -6,7 +6,7 @@ use model::scenario::{Item, Resolved, Ties, lattice};
 use statrs::function::factorial::ln_factorial;
 
 use super::{Cycle, Move, squared};
-use crate::{Budget, Declined};
+use crate::declined::Declined;
 
 /// Arrivals in one service beyond their mean that still have a probability worth counting.
 const MAX_EXTRA_ARRIVALS: usize = 60;
@@ -19,7 +19,7 @@ pub fn cycle(resolved: &Resolved, feeding: &[usize], bias: &Bias, decay: f64) ->
     let &[source] = feeding else { return Err(unsupported) };
     let rates = |item: Item| [None, Some(bias)].map(|bias| -log_terms(network, item, bias)[1]);
     let capacity = node.places() as usize;
-    Budget::allow(2000.0 * capacity as f64, 0.0)?;
+    Declined::if_too_costly(2000.0 * capacity as f64, 0.0)?;
     let (moves, per_cell): (Vec<Vec<Move>>, usize) =
         match (network.sources[source].arrivals.interval(), node.service.interval()) {
             (Some(Distribution::Exponential(_)), Some(Distribution::Exponential(_))) => (
@@ -32,7 +32,7 @@ pub fn cycle(resolved: &Resolved, feeding: &[usize], bias: &Bias, decay: f64) ->
             ),
             (Some(Distribution::Exponential(_)), Some(&Distribution::Constant(Constant { time }))) => {
                 let means = rates(Item::Source(source)).map(|rate| rate * time);
-                Budget::allow(20.0 * means[0] * capacity as f64, 0.0)?;
+                Declined::if_too_costly(20.0 * means[0] * capacity as f64, 0.0)?;
                 ((1..=capacity).map(|queue| by_service(queue, capacity, means)).collect(), 1)
             }
             (
@@ -40,7 +40,7 @@ pub fn cycle(resolved: &Resolved, feeding: &[usize], bias: &Bias, decay: f64) ->
                 Some(&Distribution::Constant(Constant { time })),
             ) if network.sources[source].count == 1 => {
                 let unit = lattice::common_unit(&[gaps, &[time][..]].concat()).ok_or(unsupported)?;
-                Budget::allow(100.0 * gaps.len() as f64 * capacity as f64 * time / unit, 0.0)?;
+                Declined::if_too_costly(100.0 * gaps.len() as f64 * capacity as f64 * time / unit, 0.0)?;
                 let (service, biased) =
                     ((time / unit).round() as usize, log_terms(network, Item::Source(source), Some(bias)));
                 let is_arrival_first = usize::from(node.ties == Ties::ArrivalFirst);

@@ -5,13 +5,18 @@
 mod continuous;
 mod slotted;
 
-use std::sync::atomic::AtomicBool;
-
+use model::features;
 use model::parameter::Time;
+use model::pieces::Piece;
 use model::process::Bias;
-use model::scenario::Resolved;
+use model::scenario::{Features, Resolved};
 
-use super::{Budget, Declined};
+use crate::declined::Declined;
+
+const SUPPORTED: Features = features! {
+    SlottedTime, ContinuousTime, LossRatio,
+    Capacity, ArrivalFirst, NonExponentialService, GeometricService, BatchService, RenewalArrivals, OnOffArrivals,
+};
 
 /// A cycle as a Markov chain.
 struct Cycle {
@@ -35,18 +40,13 @@ struct Move {
 }
 
 /// The standard deviation of a cycle's weighted losses over their mean, which may be infinite.
-pub fn relative_error(resolved: &Resolved, bias: &Bias, decay: f64, cancelled: &AtomicBool) -> Result<f64, Declined> {
-    let budget = Budget(cancelled);
+pub async fn relative_error(resolved: &Resolved, bias: &Bias, decay: f64) -> Result<f64, Declined> {
+    Declined::unless_within("the true variance", SUPPORTED, resolved)?;
     let feeding = (0..resolved.network.sources.len())
         .filter(|&source| resolved.routing.routes[source].contains(&resolved.target));
     let feeding: Vec<usize> = feeding.collect();
     if feeding.iter().any(|&source| resolved.routing.routes[source][0] != resolved.target) {
         return Err(Declined::Unsupported("cells reach the target through other nodes"));
-    }
-    if !resolved.is_ordinary() {
-        return Err(Declined::Unsupported(
-            "the true variance is known only for one server and one class of random sources",
-        ));
     }
     let cycle = match resolved.time {
         Time::Slotted => slotted::cycle(resolved, &feeding, bias, decay)?,
@@ -54,17 +54,17 @@ pub fn relative_error(resolved: &Resolved, bias: &Bias, decay: f64, cancelled: &
     };
     let later = |values: &[f64], step: &Move| step.to.map_or(0.0, |to| cycle.unscaled(values, to, 1.0));
     let never_ends = Declined::Unsupported("a nominal cycle does not end");
-    let means =
-        cycle.solve(1.0, |step| (step.nominal, step.nominal * step.losses), budget)?.ok_or(never_ends.clone())?;
+    let means = cycle.solve(1.0, |step| (step.nominal, step.nominal * step.losses)).await?.ok_or(never_ends.clone())?;
     let own_square = |losses: f64, step: &Move| losses * (losses + 2.0 * later(&means, step));
     let squares = cycle
-        .solve(1.0, |step| (step.nominal, step.nominal * own_square(step.losses, step)), budget)?
+        .solve(1.0, |step| (step.nominal, step.nominal * own_square(step.losses, step)))
+        .await?
         .ok_or(never_ends)?;
     let tilted = |step: &Move| match step.losses {
         0.0 => (step.squared, 0.0),
         _ => (0.0, step.squared * (own_square(step.counted, step) + later(&squares, step))),
     };
-    let Some(seconds) = cycle.solve(2.0, tilted, budget)? else { return Ok(f64::INFINITY) };
+    let Some(seconds) = cycle.solve(2.0, tilted).await? else { return Ok(f64::INFINITY) };
     let at_start = |values: &[f64], power: f64| {
         let lowest = cycle.heights[cycle.starts[0].0];
         cycle
@@ -84,12 +84,7 @@ impl Cycle {
 
     /// Solves x = Kx + b, where `terms` gives a move's part of K and of b. There is no solution if the series diverges.
     /// Each x is divided by e^(power × height), which keeps it within a float's range.
-    fn solve(
-        &self,
-        power: f64,
-        terms: impl Fn(&Move) -> (f64, f64),
-        budget: Budget<'_>,
-    ) -> Result<Option<Vec<f64>>, Declined> {
+    async fn solve(&self, power: f64, terms: impl Fn(&Move) -> (f64, f64)) -> Result<Option<Vec<f64>>, Declined> {
         let jumps = self
             .moves
             .iter()
@@ -97,7 +92,7 @@ impl Cycle {
             .flat_map(|(from, moves)| moves.iter().filter_map(move |step| Some(step.to? as i64 - from as i64)));
         let (down, up) = jumps.fold((0, 0), |(down, up), jump| (down.max(-jump), up.max(jump)));
         let (states, down, up) = (self.moves.len(), down as usize, up as usize);
-        Budget::allow((states * (down + up + 1)) as f64, 30.0 * states as f64 * (down * up) as f64)?;
+        Declined::if_too_costly((states * (down + up + 1)) as f64, 30.0 * states as f64 * (down * up) as f64)?;
         let (mut band, mut values) = (vec![0.0; states * (down + up + 1)], vec![0.0; states]);
         let index = |from: usize, to: usize| from * (down + up + 1) + down + to - from;
         for (from, moves) in self.moves.iter().enumerate() {
@@ -108,8 +103,9 @@ impl Cycle {
                 }
             }
         }
+        let mut piece = Piece::default();
         for state in (0..states).rev() {
-            budget.check()?;
+            piece.count((down + 1) * (up + 1)).await;
             let (leaving, lowest) = (1.0 - band[index(state, state)], state.saturating_sub(down));
             if leaving <= 0.0 || leaving.is_nan() {
                 return Ok(None);

@@ -4,9 +4,9 @@ use model::process::{Bias, log_terms};
 use model::scenario::{Item, Resolved, Service, Ties};
 
 use super::{Cycle, Move, squared};
+use crate::declined::Declined;
 use crate::markov::convolve;
 use crate::slotted_sources::binomial;
-use crate::{Budget, Declined};
 
 /// How many of each group are on.
 struct Phase {
@@ -25,14 +25,11 @@ pub fn cycle(resolved: &Resolved, feeding: &[usize], bias: &Bias, decay: f64) ->
     let rate = if let Service::Constant { rate } = node.service { rate as usize } else { 0 };
     groups.extend((rate == 0).then_some((Item::Node(resolved.target), 1)));
     let width: f64 = groups.iter().map(|(_, count)| (count + 1) as f64).product();
-    Budget::allow(100.0 * width * width * node.places() as f64, 0.0)?;
+    Declined::if_too_costly(100.0 * width * width * node.places() as f64, 0.0)?;
 
     let mut phases = vec![Phase { cells: 0, service: rate, ratio_ahead: 1.0, next: [vec![1.0], vec![1.0]] }];
     for (item, count) in groups {
         let (nominal, biased) = (log_terms(network, item, None), log_terms(network, item, Some(bias)));
-        if nominal[4] < 0.0 {
-            return Err(Declined::Unsupported("a source can be on without sending"));
-        }
         let distributions: [[f64; 4]; 2] = [
             std::array::from_fn(|turn| nominal[turn].exp()),
             std::array::from_fn(|turn| squared(nominal[turn].exp(), biased[turn])),
@@ -40,10 +37,10 @@ pub fn cycle(resolved: &Resolved, feeding: &[usize], bias: &Bias, decay: f64) ->
         let with_on = |phase: &Phase, on: u64| {
             let next = [0, 1].map(|distribution| {
                 let [stays_off, starts, stops, stays_on] = distributions[distribution];
-                let own = convolve(&binomial(on, stays_on, stops), &binomial(count - on, starts, stays_off));
+                let of_group = convolve(&binomial(on, stays_on, stops), &binomial(count - on, starts, stays_off));
                 phase.next[distribution]
                     .iter()
-                    .flat_map(|probability| own.iter().map(move |own| probability * own))
+                    .flat_map(|probability| of_group.iter().map(move |share| probability * share))
                     .collect()
             });
             match item {

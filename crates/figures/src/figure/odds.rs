@@ -46,7 +46,7 @@ impl Odds {
         if routing.has_next() || network.nodes.iter().any(|node| node.patience.is_some()) {
             return None;
         }
-        let matters = routing.influences(&resolved.watched);
+        let matters = resolved.influences();
         let sources = || routing.live_routes().filter(|(_, route)| matters[route[0]]);
         let serving = |node: usize| service_rate(resolved, node, before.picture.queues[node]);
         let rate = match cause {

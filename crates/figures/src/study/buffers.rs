@@ -6,9 +6,9 @@ use methods::exponential_tilt::{Branching, Functional, OneTilt};
 use methods::method::Launch;
 use methods::plan::Plan;
 use methods::stats::REPLICATIONS;
-use model::notation;
 use model::parameter::Time;
-use model::scenario::{MethodKind, MethodSettings, Resolved, Scenario, Topology};
+use model::scenario::{Features, MethodKind, MethodSettings, Resolved, Scenario, Topology};
+use model::{features, notation};
 use sim::Tiltable;
 use sim::fast::{BurstLevel, RenewalNetwork};
 
@@ -19,6 +19,10 @@ use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
 const SIZES: u32 = 10;
 /// θ* times the smallest size. Loss must be rare there, since one nominal path serves every size.
 const MIN_RARITY: f64 = 6.0;
+const SUPPORTED: Features = features! {
+    SlottedTime, ContinuousTime, LossRatio, Capacity, ArrivalFirst,
+    NonExponentialService, GeometricService, BatchService, RenewalArrivals, OnOffArrivals, SparseBursts,
+};
 
 /// log₁₀ of the loss ratio, as a straight line in the capacity.
 #[derive(Clone, Copy)]
@@ -39,14 +43,9 @@ pub fn constant_tilt(scenario: &Scenario) -> Result<OneTilt, Stop> {
         return unfit("This study needs losses, and the target serves as fast as it can be fed.");
     }
     let (tilt, _) = super::optimal_tilt(&plan, "multiplexer")?;
-    if tilt.problem.resolved.network.fabric.is_some() {
-        unfit("This study needs a target with a server of its own, and the inputs of a Clos switch share a fabric.")
-    } else if tilt.problem.resolved.draws_destinations() {
-        unfit("This study needs fixed routes, and a source here draws its destinations.")
-    } else if !tilt.problem.resolved.is_ordinary() {
-        unfit("This study needs random sources and one buffer to a node, and here are classes or periodic sources.")
-    } else {
-        Ok(tilt)
+    match tilt.problem.resolved.check_features(SUPPORTED) {
+        Ok(()) => Ok(tilt),
+        Err(feature) => unfit(&format!("This study does not cover {feature}.")),
     }
 }
 

@@ -8,6 +8,8 @@ use methods::plan::Plan;
 use methods::problem::Problem;
 use methods::replication::{Halt, Halted};
 use methods::run::{Command, Experiment, Report, Snapshot, Status, Worker};
+use model::pieces;
+use model::platform::clock::Stopwatch;
 use model::scenario::{BuiltIns, Refusal, RunSettings, Scenario, ScenarioError};
 
 use super::Findings;
@@ -145,6 +147,8 @@ impl<'a> Lab<'a> {
     /// The log₁₀ of each result's exact value, or nothing if that takes longer than `seconds`.
     pub fn exact(&self, scenario: &Scenario, seconds: f64) -> Vec<f64> {
         let Ok(problem) = Problem::new(scenario) else { return Vec::new() };
-        exact::log10s_within(problem.system(), &scenario.measure.quantity, seconds, &self.halt.cancelled)
+        let (solution, start) = (exact::log10s(problem.system(), &scenario.measure.quantity), Stopwatch::start());
+        let gives_up = || start.seconds() > seconds || self.halt.cancelled.load(std::sync::atomic::Ordering::Relaxed);
+        pieces::finish_unless(solution, gives_up).unwrap_or_default()
     }
 }

@@ -61,9 +61,9 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     at_bottleneck.target = tilt.server;
     let true_error = |theta: f64| {
         let bias = Bias::Exponential(one_tilt.tilt_at(theta));
-        second_moment::relative_error(&at_bottleneck, &bias, star, &lab.halt.cancelled).ok()
+        lab.halt.finish(second_moment::relative_error(&at_bottleneck, &bias, star)).ok()?.ok()
     };
-    let has_truth = scenario.measure.quantity.is_loss_ratio() && true_error(star).is_some();
+    let has_truth = true_error(star).is_some();
     let mut landscape = Landscape {
         star,
         label: scenario.measure.quantity.results().swap_remove(result).label,

@@ -23,6 +23,7 @@ use methods::plan::Plan;
 use model::parameter::{Choice, number};
 use model::process::Tilt;
 use model::scenario::{MethodKind, Multipliers, RunSettings, Scenario, Strength, TiltForm, Topology, Tuner};
+use sim::fast::FastPath;
 
 use crate::export::{Bundle, Provenance, Shard};
 use crate::figure::{Figure, Table};
@@ -218,7 +219,7 @@ fn optimal_tilt(plan: &Plan, example: &'static str) -> Result<(OneTilt, Tilt), S
     let unfit = |reason: &str| Stop::unlike(&format!("This study varies a tilt, but {reason}."), example);
     let problem = plan.problem.network().map_err(|_| unfit("a random walk has no queue to tilt"))?;
     let uncovered =
-        if plan.scenario.can_be_tilted() { problem.resolved.general_feature() } else { Some("this measure") };
+        if plan.scenario.can_be_tilted() { FastPath::of(&problem.resolved).err() } else { Some("this measure".into()) };
     if let Some(feature) = uncovered {
         return Err(unfit(&format!("no single θ covers {feature}")));
     }

@@ -38,7 +38,7 @@ pub fn list(problem: &NetworkProblem) -> Vec<RareStep> {
     let resolved = &problem.resolved;
     let mut steps: Vec<RareStep> = resolved.relevant_sources().flat_map(of_source).collect();
     let (loads, nodes) = (resolved.routing.offered_loads(&resolved.network), &resolved.network.nodes);
-    for (index, _) in resolved.influences().into_iter().enumerate().filter(|&(_, matters)| matters) {
+    for index in resolved.relevant_nodes() {
         let (node, flow) = (&nodes[index], loads[index].min(nodes[index].service_rate()));
         // Where the other servers can cope, a long service takes up only one place.
         let can_cope = flow < node.service_rate() - node.service.mean_rate();

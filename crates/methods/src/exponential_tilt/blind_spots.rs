@@ -87,8 +87,8 @@ fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
         Bias::Multiplied(biased) => (biased, &untilted),
     };
     // A lone source that pauses ends the climb, so no hit can follow the pause.
-    let can_pause = resolved.relevant_sources().map(|source| source.count).sum::<u64>() > 1
-        || resolved.routing.influences(&resolved.watched).iter().filter(|&&matters| matters).count() > 1;
+    let can_pause =
+        resolved.relevant_sources().map(|source| source.count).sum::<u64>() > 1 || resolved.relevant_nodes().len() > 1;
     let of_interval = |nominal: &Distribution, biased: &Distribution, theta: f64, what: &str, place: String| {
         let can_go_on = can_pause || what == "service";
         let pairs = Renewal::from(nominal).parts.into_iter().zip(Renewal::from(biased).tilted(theta).parts);
@@ -154,7 +154,7 @@ fn backlogs(one_tilt: &OneTilt) -> Vec<BlindSpot> {
     let follows_backlogs = *time == Time::Slotted && one_tilt.keys.cycles == Cycles::Pressure;
     let distributions: Vec<Box<dyn CountingDistribution>> =
         network.sources.iter().map(|source| (&source.arrivals).into()).collect();
-    let (visitors, influences) = (routing.visitors(), routing.influences(watched));
+    let (visitors, influences) = (routing.visitors(), routing.upstream_of(watched));
     let spot = |index: usize| {
         let (node, visitors) = (&network.nodes[index], &visitors[index]);
         let total = |each: &dyn Fn(usize) -> f64| -> f64 {

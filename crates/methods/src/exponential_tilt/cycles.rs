@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use model::measure::{ConsecutiveLoss, Quantity};
 use model::parameter::Time;
-use model::scenario::{Engine, Shortest, SwitchRule};
-use sim::fast::{BurstLevel, CellLevel, Clos, JumpChain, Measured, Multiplexer, Refined, RenewalNetwork, SubSlots};
+use model::scenario::{Shortest, SwitchRule};
+use sim::fast::{
+    BurstLevel, CellLevel, Clos, FastPath, JumpChain, Measured, Multiplexer, Refined, RenewalNetwork, SubSlots,
+};
 use sim::{Simulator, Tiltable};
 
 use super::OneTilt;
@@ -21,29 +23,29 @@ impl OneTilt {
     pub fn cycles(&self, launch: Launch) -> Replications {
         let (resolved, sampling) = (&self.problem.resolved, &self.sampling());
         let loss_runs = |cells| LossRuns::new(cells, self.problem.capacity());
-        match (resolved.engine(), &self.problem.quantity) {
-            (Engine::Continuous, &Quantity::ConsecutiveLoss(ConsecutiveLoss { cells })) => {
+        match (FastPath::nearest(resolved), &self.problem.quantity) {
+            (FastPath::RenewalNetwork, &Quantity::ConsecutiveLoss(ConsecutiveLoss { cells })) => {
                 self.replications_over(RenewalNetwork::new(resolved, sampling), loss_runs(cells), launch)
             }
-            (Engine::Slotted, &Quantity::ConsecutiveLoss(ConsecutiveLoss { cells })) => {
+            (FastPath::BurstLevel, &Quantity::ConsecutiveLoss(ConsecutiveLoss { cells })) => {
                 self.replications_over(SubSlots(BurstLevel::new(resolved, sampling)), loss_runs(cells), launch)
             }
-            (Engine::Continuous, &Quantity::Overflow(_)) => {
+            (FastPath::RenewalNetwork, &Quantity::Overflow(_)) => {
                 let simulator =
                     Arc::new(Measured::new(RenewalNetwork::new(resolved, sampling), resolved, &self.problem.quantity));
                 launch.trials(|_, stream| TiltedTrials::new(Arc::clone(&simulator), stream))
             }
-            (Engine::Continuous, _) => {
+            (FastPath::RenewalNetwork, _) => {
                 match JumpChain::new(resolved).filter(|_| self.bias.is_none() && !self.is_refined()) {
                     Some(chain) => self.replications_over(chain, Losses, launch),
                     None => self.loss_replications(RenewalNetwork::new(resolved, sampling), launch),
                 }
             }
-            (Engine::Detailed, _) => self.loss_replications(CellLevel::new(resolved, sampling), launch),
-            (Engine::Clos(fabric), _) => self.loss_replications(Clos::new(resolved, fabric, sampling), launch),
-            (Engine::Slotted, _) => {
+            (FastPath::CellLevel, _) => self.loss_replications(CellLevel::new(resolved, sampling), launch),
+            (FastPath::Clos(fabric), _) => self.loss_replications(Clos::new(resolved, fabric, sampling), launch),
+            (FastPath::BurstLevel, _) => {
                 let general = BurstLevel::new(resolved, sampling);
-                match Multiplexer::replacing(&general).filter(|_| !self.is_refined()) {
+                match Multiplexer::replacing(&general, resolved).filter(|_| !self.is_refined()) {
                     Some(multiplexer) => self.replications_over(multiplexer, Losses, launch),
                     None => self.loss_replications(general, launch),
                 }

@@ -26,8 +26,9 @@ use std::sync::Arc;
 
 use model::measure::Quantity;
 use model::parameter::{Choice, Kinded};
-use model::scenario::{Engine, MethodKind, MethodSettings, Recovery, Refusal, Scenario, Strength, TiltForm, Tuner};
+use model::scenario::{MethodKind, MethodSettings, Recovery, Refusal, Scenario, Strength, TiltForm, Tuner};
 use serde_json::Value;
+use sim::fast::FastPath;
 
 use theta_star::OptimalTilt;
 use tuners::{Search, Tuning};
@@ -95,15 +96,17 @@ fn check_coverage(problem: &NetworkProblem, scenario: &Scenario) -> Result<(), R
     // In slotted time the cycles of a tail come out too high, by half with a geometric server.
     let is_tail_of_one_queue = matches!(problem.quantity, Quantity::QueueTail(_))
         && resolved.watched.len() == 1
-        && resolved.engine() == Engine::Continuous
+        && FastPath::nearest(resolved) == FastPath::RenewalNetwork
         && scenario.method.tilt == TiltForm::Exponential
         && matches!(problem.optimal_tilt, OptimalTilt::Tilt(_));
     if is_tail_of_one_queue || (problem.has_fast_path && scenario.can_be_tilted()) {
         return Ok(());
     }
-    let cause = "importance sampling with one θ, a tuner or multipliers needs single servers, fixed routes and the papers' \
-                 distributions, and a loss or, in continuous time, an overflow or one queue's tail: leave it out, and the \
-                 tilt follows the state";
+    let uncovered = FastPath::of(resolved).err().unwrap_or_else(|| "this measure".into());
+    let cause = format!(
+        "importance sampling with one θ, a tuner or multipliers does not cover {uncovered}: leave it out, and the tilt \
+         follows the state"
+    );
     Err(refuse("kind", cause))
 }
 

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use model::features;
 use model::measure::{ConsecutiveLoss, Quantity};
 use model::parameter::Time;
 use model::process::{Bias, Sampling, Tilt};
 use model::scenario::{
-    Cycles, MAX_THETA, MethodSettings, Recovery, Refusal, Resolved, Scenario, Strength, SwitchRule, TiltForm,
+    Cycles, Feature, Features, MAX_THETA, MethodSettings, Recovery, Refusal, Resolved, Scenario, Strength, SwitchRule,
+    TiltForm,
 };
 
 use super::theta_star::{OptimalTilt, tilted_balance, unrouted_bias};
@@ -50,7 +52,9 @@ impl OneTilt {
             Strength::Scale(scale) => theta_star.map(|star| (scale * star).min(MAX_THETA)),
             Strength::Optimal => theta_star,
         };
-        tilt.bias = if !scenario.method.refinements.tilt_routing && problem.resolved.draws_destinations() {
+        tilt.bias = if !scenario.method.refinements.tilt_routing
+            && problem.resolved.features().has(Feature::DrawnDestination)
+        {
             tilt.theta.zip(theta_star).and_then(|(theta, star)| unrouted_bias(&problem.resolved, theta / star))
         } else {
             tilt.theta.map(|theta| Bias::Exponential(tilt.tilt_at(theta)))
@@ -105,10 +109,12 @@ impl OneTilt {
 
     /// The taper aims at one arrival at the capacity, so it suits only a tilt that ends there.
     pub fn can_taper(&self) -> bool {
-        self.is_slotted_loss()
-            && self.keys.switch == SwitchRule::FirstLoss
+        const SUPPORTED: Features = features! {
+            SlottedTime, LossRatio, Capacity, ArrivalFirst, GeometricService, BatchService, OnOffArrivals, SparseBursts,
+        };
+        self.keys.switch == SwitchRule::FirstLoss
             && self.theta.is_some()
-            && self.problem.resolved.is_ordinary()
+            && self.problem.resolved.features().are_within(SUPPORTED)
     }
 
     /// The time in which a few cells arrive, if the tilt is strong enough to need probes.

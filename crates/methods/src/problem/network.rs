@@ -5,6 +5,7 @@ use model::parameter::Time;
 use model::process::{Bias, Sampling, Tilt};
 use model::scenario::{Refusal, Resolved, Scenario};
 use sim::engine::Simulation;
+use sim::fast::FastPath;
 use sim::relaxation;
 
 use super::reach::reach;
@@ -42,7 +43,7 @@ impl NetworkProblem {
         resolved.starts_full = relaxation::full_at_start(&resolved, &quantity);
         let reach = reach(&resolved, &quantity);
         let results = quantity.results().into_iter().enumerate();
-        let has_fast_path = !resolved.needs_general_engine();
+        let has_fast_path = FastPath::of(&resolved).is_ok();
         let has_trials = !resolved.starts.is_empty();
         Ok(Self {
             zeros: results.map(|(result, name)| quantity.is_ruled_out(result, name.at, &reach)).collect(),
@@ -144,11 +145,8 @@ impl NetworkProblem {
 
     /// How many copies of the network's state one pool may hold.
     pub fn room_for_states(&self) -> usize {
-        let Resolved { network, routing, watched, .. } = &self.resolved;
-        let matters = routing.influences(watched);
-        let nodes = matters.iter().filter(|&&matters| matters).count();
-        let sources = network.sources.iter().zip(&routing.routes).filter(|(_, route)| matters[route[0]]);
-        let clocks: usize = sources.map(|(source, _)| source.clocks().max(1) as usize).sum();
+        let nodes = self.resolved.relevant_nodes().len();
+        let clocks: usize = self.resolved.relevant_sources().map(|source| source.clocks().max(1) as usize).sum();
         (POOL_MEMORY / (NODE_MEMORY * nodes + CLOCK_MEMORY * clocks)).max(MIN_POOL)
     }
 }

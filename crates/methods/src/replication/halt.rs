@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Instant;
+
+use model::pieces;
 
 /// Reasons to drop the work in hand. A replication that has halted cannot go on.
 #[derive(Clone, Default)]
@@ -22,19 +24,9 @@ impl Halt {
         if moves.is_multiple_of(4096) { self.check() } else { Ok(()) }
     }
 
-    /// Does some work that looks only at a flag, and raises that flag when it is time to halt.
-    pub fn guard<T>(&self, work: impl FnOnce(&AtomicBool) -> T) -> T {
-        let (gives_up, (done, finished)) = (AtomicBool::new(false), crossbeam_channel::bounded::<()>(0));
-        std::thread::scope(|scope| {
-            scope.spawn(|| {
-                let is_working = || finished.recv_timeout(Duration::from_millis(20)).is_err_and(|why| why.is_timeout());
-                while self.check().is_ok() && is_working() {}
-                gives_up.store(true, Ordering::Relaxed);
-            });
-            let outcome = work(&gives_up);
-            drop(done);
-            outcome
-        })
+    /// Does all the pieces of some work, unless it is time to halt first.
+    pub fn finish<T>(&self, work: impl Future<Output = T>) -> Result<T, Halted> {
+        pieces::finish_unless(work, || self.check().is_err()).ok_or(Halted)
     }
 
     pub fn check(&self) -> Result<(), Halted> {

@@ -73,8 +73,7 @@ impl PilotSelection {
             Experiment::new(plan.into(), Default::default())
         });
         let pilots: Vec<Experiment> = pilots.collect();
-        let nodes =
-            network.map_or(1, |network| network.resolved.influences().into_iter().filter(|&matters| matters).count());
+        let nodes = network.map_or(1, |network| network.resolved.relevant_nodes().len());
         let precision = plan.launch.precision;
         Self {
             standings: pilots.iter().map(|pilot| Standing::of(pilot, precision)).collect(),

@@ -19,6 +19,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use model::pieces;
 use model::scenario::Scenario;
 
 use crate::plan::Plan;
@@ -49,7 +50,7 @@ pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report,
 pub fn solve(scenario: &Scenario) -> Result<Report, RunError> {
     let start = std::time::Instant::now();
     let plan = Plan::new(scenario).map_err(|refusal| RunError(refusal.to_string()))?;
-    let log_values = exact::solve(plan.problem.system(), &scenario.measure.quantity, &false.into())
+    let log_values = pieces::finish(exact::solve(plan.problem.system(), &scenario.measure.quantity))
         .map_err(|reason| RunError(format!("no exact solution, because {reason}")))?;
     Ok(Report::exact(&plan, &log_values, start.elapsed().as_secs_f64()))
 }

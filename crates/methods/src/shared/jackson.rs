@@ -1,15 +1,19 @@
 //! The nodes that bear on an overflow, as a Jackson network: one whose queue lengths are all its state.
 
-use model::distribution::{Distribution, Exponential};
+use model::features;
 use model::measure::{Overflow, Quantity};
 use model::parameter::Time;
-use model::scenario::Resolved;
+use model::scenario::{Features, Resolved};
 
 use crate::problem::NetworkProblem;
 use crate::replication::TracePoint;
 
 /// Each step looks at every node.
 const MAX_NODES: usize = 500;
+
+const SUPPORTED: Features = features! {
+    ContinuousTime, Overflow, Until, GivenStart, SourcelessStart, SeveralServers, Loops, Branches, Capacity, ArrivalFirst,
+};
 
 #[derive(Clone)]
 pub struct Jackson {
@@ -49,43 +53,33 @@ impl Jackson {
         else {
             return Err("the overflow measure, in continuous time and without `within`".into());
         };
-        let influences = resolved.influences();
-        let positions: Vec<usize> = (0..influences.len()).filter(|&node| influences[node]).collect();
+        resolved
+            .check_features(SUPPORTED)
+            .map_err(|feature| format!("a Jackson network, which cannot have {feature}"))?;
+        let positions = resolved.relevant_nodes();
         if positions.len() > MAX_NODES {
             return Err(format!("at most {MAX_NODES} nodes, and {} bear on this overflow", positions.len()));
         }
         let mut stations = Vec::new();
         for (&position, onward) in positions.iter().zip(ways_onward(resolved, &positions)?) {
             let node = &network.nodes[position];
-            let Some(&Distribution::Exponential(Exponential { rate })) = node.service.interval() else {
-                return Err(format!("exponential service, which \"{}\" does not have", node.name));
-            };
-            if node.patience.is_some() || node.population > 0 || !node.buffers.is_empty() {
-                return Err(format!("nodes without `patience`, `population` or `buffers`, unlike \"{}\"", node.name));
-            }
             let [capacity, servers] = [node.capacity, node.servers].map(|amount| amount.as_real() as u32);
             let [is_watched, holds_trial] = [watched, until].map(|nodes| nodes.contains(&position));
-            let (service_rate, outside_rate) = (rate, 0.0);
             stations.push(Station {
                 position,
                 is_watched,
                 holds_trial,
                 capacity,
                 servers,
-                service_rate,
-                outside_rate,
+                service_rate: node.service.mean_rate(),
+                outside_rate: 0.0,
                 onward,
             });
         }
-        let mut ends = [&watched[..], until].concat();
-        ends.sort_unstable();
-        for index in routing.sources_reaching(&ends) {
-            let source = &network.sources[index];
-            if !source.is_poisson() || source.destination.draw().is_some() {
-                return Err(format!("Poisson sources without a `destination`, unlike \"{}\"", source.name));
+        for (source, route) in routing.live_routes() {
+            if let Ok(entry) = positions.binary_search(&route[0]) {
+                stations[entry].outside_rate += network.sources[source].total_rate();
             }
-            let entry = positions.binary_search(&routing.routes[index][0]);
-            entry.into_iter().for_each(|entry| stations[entry].outside_rate += source.total_rate());
         }
         Ok(Self { stations, level: *level as u32 })
     }

@@ -1,12 +1,17 @@
 //! The GI/G/1 queue, whose waiting time is a function of a random walk.
 
 use model::distribution::Distribution;
+use model::features;
 use model::measure::{DelayTail, Quantity, WaitTail};
-use model::parameter::{Amount, Time};
-use model::scenario::Resolved;
+use model::parameter::Time;
+use model::scenario::{Features, Resolved};
 
 use crate::problem::NetworkProblem;
 use crate::replication::TracePoint;
+
+const SUPPORTED: Features = features! {
+    ContinuousTime, DelayTail, WaitTail, Population, Branches, ArrivalFirst, NonExponentialService, RenewalArrivals, GeneralTimes,
+};
 
 pub struct SingleQueue {
     pub gap: Distribution,
@@ -20,26 +25,19 @@ pub struct SingleQueue {
 impl SingleQueue {
     /// The error completes the sentence "This method needs…".
     pub fn of(problem: &NetworkProblem) -> Result<Self, String> {
-        let Resolved { time, network, routing, target, .. } = &problem.resolved;
+        let Resolved { time, network, target, .. } = &problem.resolved;
         let (thresholds, counts_service) = match (&problem.quantity, time) {
             (Quantity::WaitTail(WaitTail { thresholds }), Time::Continuous) => (thresholds.clone(), false),
             (Quantity::DelayTail(DelayTail { thresholds }), Time::Continuous) => (thresholds.clone(), true),
             _ => return Err("a wait tail or a delay tail, in continuous time".into()),
         };
-        let (node, name) = (&network.nodes[*target], &network.nodes[*target].name);
-        if routing
-            .successors
-            .iter()
-            .zip(problem.resolved.influences())
-            .any(|(next, matters)| matters && next.contains(target))
-        {
-            return Err(format!("a queue on its own, but customers come to \"{name}\" from a node"));
-        }
-        let is_simple = node.servers == Amount::Finite(1) && !node.can_lose() && node.buffers.is_empty();
-        let service = node.service.interval().filter(|_| is_simple && problem.resolved.watched.len() == 1);
-        let service =
-            service.ok_or_else(|| format!("one server at \"{name}\", with no `capacity`, `patience` or `buffers`"))?;
-        let sources: Vec<_> = problem.resolved.relevant_sources().collect();
+        let resolved = &problem.resolved;
+        resolved.check_features(SUPPORTED).map_err(|feature| format!("a GI/G/1 queue, which cannot have {feature}"))?;
+        let node = &network.nodes[*target];
+        let Some(service) = node.service.interval().filter(|_| resolved.relevant_nodes().len() == 1) else {
+            return Err(format!("a queue on its own, but customers come to \"{}\" from a node", node.name));
+        };
+        let sources: Vec<_> = resolved.relevant_sources().collect();
         let gap = match sources[..] {
             [only] if only.count == 1 => only.arrivals.interval().cloned(),
             _ => (sources.iter().all(|source| source.is_poisson()))

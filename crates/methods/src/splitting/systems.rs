@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use model::measure::Quantity;
-use model::scenario::{Engine, Splitting};
+use model::scenario::Splitting;
 use model::stream::{Stream, numbers};
 use sim::fast::{
-    BurstLevel, CellLevel, Clos, JumpChain, Measured, Readable, RenewalNetwork, Route, TaggedCells, TaggedRow,
+    BurstLevel, CellLevel, Clos, FastPath, JumpChain, Measured, Readable, RenewalNetwork, Route, TaggedCells, TaggedRow,
 };
 use sim::{Picture, Simulator};
 
@@ -20,7 +20,6 @@ use super::redistribution::Redistribution;
 use super::{Importance, Levels};
 use crate::method::{Launch, Replications};
 use crate::problem::NetworkProblem;
-use crate::stats::REPLICATIONS;
 
 /// Of a preview, which must end even if the network stands still.
 const MAX_GRAINS_IN_A_MOVE: f64 = 256.0;
@@ -131,15 +130,15 @@ impl Choice<'_> {
         }
         let sampling = self.problem.nominal_sampling();
         let tagged = || TaggedCells::new(resolved, &sampling, self.keys);
-        match (resolved.engine(), quantity) {
+        match (FastPath::nearest(resolved), quantity) {
             (_, Quantity::DelayTail(_)) => match TaggedRow::new(resolved, self.keys) {
                 Some(switches) => self.of_delays(switches),
                 None => self.of_delays(tagged()),
             },
-            (Engine::Detailed, _) => self.of_queues(CellLevel::new(resolved, &sampling)),
-            (Engine::Clos(fabric), _) => self.of_queues(Clos::new(resolved, fabric, &sampling)),
-            (Engine::Slotted, _) => self.of_queues(BurstLevel::new(resolved, &sampling)),
-            (Engine::Continuous, _) => self.of_queues(RenewalNetwork::new(resolved, &sampling)),
+            (FastPath::CellLevel, _) => self.of_queues(CellLevel::new(resolved, &sampling)),
+            (FastPath::Clos(fabric), _) => self.of_queues(Clos::new(resolved, fabric, &sampling)),
+            (FastPath::BurstLevel, _) => self.of_queues(BurstLevel::new(resolved, &sampling)),
+            (FastPath::RenewalNetwork, _) => self.of_queues(RenewalNetwork::new(resolved, &sampling)),
         }
     }
 

@@ -1,9 +1,10 @@
 //! Networks that have the same steady state as the one that was given, and are far easier to tilt.
 
 use model::distribution::Distribution;
+use model::features;
 use model::measure::Quantity;
 use model::parameter::Time;
-use model::scenario::{Arrivals, Node, Resolved, Scenario, Service, Topology};
+use model::scenario::{Arrivals, Features, Node, Resolved, Scenario, Service, Topology};
 
 use crate::problem::NetworkProblem;
 
@@ -11,6 +12,11 @@ use crate::problem::NetworkProblem;
 const FAST: f64 = 100.0;
 /// The most by which a fast node's traffic, in not being quite Poisson, may change the result.
 const NEGLIGIBLE: f64 = 1e-3;
+
+const FAST_NODE: Features = features! { SeveralServers, Branches, Capacity, ArrivalFirst, NonExponentialService };
+const PRODUCT_FORM: Features = FAST_NODE.and(features! {
+    ContinuousTime, LossRatio, QueueTail, WaitTail, MeasuredClass, Population, Loops, GeneralTimes,
+});
 
 #[derive(Clone, Copy)]
 pub enum Equivalence {
@@ -50,28 +56,24 @@ impl Equivalence {
 fn memoryless(resolved: &Resolved) -> Option<Resolved> {
     let influences = resolved.influences();
     let nodes = || resolved.network.nodes.iter().zip(&influences).filter(|(_, matters)| **matters).map(|own| own.0);
-    if nodes().all(is_exponential) {
+    if nodes().all(is_exponential) || !resolved.features().are_within(PRODUCT_FORM) {
         return None;
     }
     // Erlang's loss system has a product form only on its own.
     let is_alone = nodes().count() == 1 && !resolved.routing.successors[resolved.target].contains(&resolved.target);
     let has_product_form = |node: &Node| {
         let has_no_line = node.servers >= node.capacity;
-        node.patience.is_none()
-            && node.buffers.is_empty()
-            && (if node.can_lose() { has_no_line && is_alone } else { has_no_line || is_exponential(node) })
+        if node.can_lose() { has_no_line && is_alone } else { has_no_line || is_exponential(node) }
     };
     // Fixed times alone could keep a population in step for ever.
     let mixes = nodes().all(|node| node.population == 0) || is_exponential(&resolved.network.nodes[resolved.target]);
-    (mixes && nodes().all(has_product_form) && resolved.relevant_sources().all(|source| source.is_poisson())).then(
-        || {
-            let mut equivalence = resolved.clone();
-            for (node, _) in equivalence.network.nodes.iter_mut().zip(&influences).filter(|(_, matters)| **matters) {
-                node.service = Service::Timed(Distribution::exponential(node.service.mean_rate()));
-            }
-            equivalence
-        },
-    )
+    (mixes && nodes().all(has_product_form)).then(|| {
+        let mut equivalence = resolved.clone();
+        for (node, _) in equivalence.network.nodes.iter_mut().zip(&influences).filter(|(_, matters)| **matters) {
+            node.service = Service::Timed(Distribution::exponential(node.service.mean_rate()));
+        }
+        equivalence
+    })
 }
 
 /// Without an M/M/c node that feeds a far slower target, and whose output is Poisson (Burke, 1956).
@@ -93,7 +95,7 @@ fn without_fast_node(problem: &NetworkProblem, scenario: &Scenario) -> Option<Re
     let passing = if feeds_only_target { 2.0 * slow_rate / loads[fast] / (1.0 - load).powi(2) } else { f64::INFINITY };
     let may_differ = problem.goal().max(1.0) * full.min(passing) > NEGLIGIBLE;
     let is_fed_by_a_node = routing.successors.iter().any(|next| next.contains(&fast));
-    let is_plain = is_exponential(node) && node.patience.is_none() && node.buffers.is_empty() && node.population == 0;
+    let is_plain = is_exponential(node) && node.features().are_within(FAST_NODE);
     let onward: Vec<_> = routing.next[fast].iter().filter(|(to, _)| influences[*to]).collect();
     if loads[fast] < FAST * slow_rate || load >= 1.0 || may_differ || is_fed_by_a_node || !is_plain || onward.len() > 1
     {

@@ -89,7 +89,7 @@ impl Method for StateDependent {
 
     fn is_promising(&self, problem: &Problem) -> bool {
         problem.network().is_ok_and(|problem| {
-            let nodes = problem.resolved.influences().into_iter().filter(|&matters| matters).count();
+            let nodes = problem.resolved.relevant_nodes().len();
             problem.goal() > 0.0 && nodes + problem.resolved.relevant_sources().count() <= MAX_PARTS_TRIED
         })
     }

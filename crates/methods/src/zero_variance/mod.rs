@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use exact::{self, Declined, OverflowTable};
+use exact::{self, OverflowTable};
 use model::parameter::Choice;
 use model::scenario::{MethodKind, MethodSettings, Scenario, TiltForm};
 use serde_json::{Value, json};
@@ -95,13 +95,12 @@ struct Solving {
 impl Pilot for Solving {
     fn advance(&mut self, halt: &Halt, _: &mut Effort, _: &mut Levels) -> Result<Option<Stage>, Halted> {
         let problem = &self.problem;
-        let solve = |gives_up: &_| exact::overflow_table(&problem.resolved, &problem.quantity, gives_up);
-        let reason = match halt.guard(solve).map(|table| Ideal::new(problem, table)) {
+        let solution = halt.finish(exact::overflow_table(&problem.resolved, problem.capacity()))?;
+        let reason = match solution.map(|table| Ideal::new(problem, table)) {
             Ok(Some(ideal)) => {
                 return Ok(Some(self.launch.counting(ideal.into(), &Problem::Network(Arc::clone(problem)))));
             }
             Ok(None) => "the solution leaves out a node".into(),
-            Err(Declined::Cancelled) => return Err(Halted),
             Err(reason) => reason.to_string(),
         };
         Ok(Some(Stage::Failed(format!(

@@ -92,7 +92,7 @@ pub fn probabilities_conflict(probabilities: &[f64], alternatives: usize) -> Con
 /// With fewer than three decimals, a slip is as likely a cause.
 fn rounding_allowance(probabilities: &[f64]) -> f64 {
     let decimals = |value: &f64| value.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());
-    let most = probabilities.iter().map(decimals).max().unwrap_or(0);
-    let each = if most < 3 { 0.0 } else { 0.499 * 0.1_f64.powi(most as i32) };
+    let max = probabilities.iter().map(decimals).max().unwrap_or(0);
+    let each = if max < 3 { 0.0 } else { 0.499 * 0.1_f64.powi(max as i32) };
     (each * probabilities.len() as f64).clamp(1.001e-6, 0.01)
 }

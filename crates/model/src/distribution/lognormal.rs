@@ -34,16 +34,16 @@ impl Lognormal {
 }
 
 /// By rejection: from the normal itself, or in its upper half from an exponential (Robert, 1995).
-fn normal_beyond(least: f64, stream: &mut Stream) -> f64 {
+fn normal_beyond(min: f64, stream: &mut Stream) -> f64 {
     loop {
-        if least < 0.0 {
+        if min < 0.0 {
             let score: f64 = stream.sample(rand_distr::StandardNormal);
-            if score > least {
+            if score > min {
                 return score;
             }
         } else {
-            let rate = least.midpoint((least * least + 4.0).sqrt());
-            let score = least + stream.exponential() / rate;
+            let rate = min.midpoint((min * min + 4.0).sqrt());
+            let score = min + stream.exponential() / rate;
             if 2.0 * stream.exponential() > (score - rate).powi(2) {
                 return score;
             }
@@ -102,8 +102,8 @@ impl Shape for Lognormal {
     fn sampler(&self) -> Option<Sampler> {
         let (sigma, log_median) = (self.sigma(), self.at_score(0.0).ln());
         Some(Box::new(move |age, stream| {
-            let least = if age > 0.0 { (age.ln() - log_median) / sigma } else { f64::NEG_INFINITY };
-            (log_median + sigma * normal_beyond(least, stream)).exp().max(age)
+            let min = if age > 0.0 { (age.ln() - log_median) / sigma } else { f64::NEG_INFINITY };
+            (log_median + sigma * normal_beyond(min, stream)).exp().max(age)
         }))
     }
 

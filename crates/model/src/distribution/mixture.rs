@@ -87,7 +87,9 @@ impl<M: Mixture> Shape for M {
     }
 
     fn density(&self, x: f64) -> f64 {
-        possible(self).map(|part| part.probability * part.staged().map_or(0.0, |own| own.density(x - part.shift))).sum()
+        possible(self)
+            .map(|part| part.probability * part.staged().map_or(0.0, |stages| stages.density(x - part.shift)))
+            .sum()
     }
 
     fn survival(&self, x: f64) -> f64 {

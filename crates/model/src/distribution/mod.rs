@@ -27,7 +27,7 @@ pub use shape::{Sampler, Shape};
 pub use step::Step;
 pub use tails::{log_gamma_survival, log_normal_survival};
 
-use crate::parameter::{Described, Kinded, Parameter, Time};
+use crate::parameter::{Conflict, Described, Kinded, Parameter, Time};
 use crate::stream::Stream;
 
 macro_rules! distributions {
@@ -125,6 +125,10 @@ impl Distribution {
 impl Described for Distribution {
     fn parameters(&mut self) -> Vec<Parameter<'_>> {
         self.parameters_for(Role::Patience)
+    }
+
+    fn conflict(&self) -> Conflict {
+        Family::conflict(&**self)
     }
 }
 

@@ -11,7 +11,7 @@ pub struct Pareto {
 }
 
 impl Pareto {
-    fn least(&self) -> f64 {
+    fn min(&self) -> f64 {
         self.mean * (self.shape - 1.0) / self.shape
     }
 }
@@ -45,19 +45,19 @@ impl Shape for Pareto {
     }
 
     fn density(&self, x: f64) -> f64 {
-        if x < self.least() { 0.0 } else { self.shape / x * self.survival(x) }
+        if x < self.min() { 0.0 } else { self.shape / x * self.survival(x) }
     }
 
     fn survival(&self, x: f64) -> f64 {
-        (self.least() / x.max(self.least())).powf(self.shape)
+        (self.min() / x.max(self.min())).powf(self.shape)
     }
 
     fn support(&self) -> [f64; 2] {
-        [self.least(), f64::INFINITY]
+        [self.min(), f64::INFINITY]
     }
 
     fn inverse_survival(&self, survival: f64) -> f64 {
-        self.least() * survival.powf(-self.shape.recip())
+        self.min() * survival.powf(-self.shape.recip())
     }
 
     fn has_heavy_tail(&self) -> bool {
@@ -65,7 +65,7 @@ impl Shape for Pareto {
     }
 
     fn residual_survival(&self, x: f64) -> Option<f64> {
-        let excess = if x < self.least() { self.mean - x } else { x * self.survival(x) / (self.shape - 1.0) };
+        let excess = if x < self.min() { self.mean - x } else { x * self.survival(x) / (self.shape - 1.0) };
         Some(excess / self.mean)
     }
 
@@ -74,10 +74,10 @@ impl Shape for Pareto {
     }
 
     fn sample_beyond(&self, age: f64, stream: &mut Stream) -> f64 {
-        age.max(self.least()) * (stream.exponential() / self.shape).exp()
+        age.max(self.min()) * (stream.exponential() / self.shape).exp()
     }
 
     fn sample_length_biased(&self, stream: &mut Stream) -> f64 {
-        (self.least() * (stream.exponential() / (self.shape - 1.0)).exp()).min(f64::MAX)
+        (self.min() * (stream.exponential() / (self.shape - 1.0)).exp()).min(f64::MAX)
     }
 }

@@ -15,34 +15,30 @@ impl Step {
     pub fn mean(&self) -> f64 {
         match self {
             Self::Normal { mean, .. } => *mean,
-            Self::Positive(own) => own.mean(),
+            Self::Positive(time) => time.mean(),
         }
     }
 
     pub fn variance(&self) -> f64 {
         match self {
             Self::Normal { sd, .. } => sd * sd,
-            Self::Positive(own) => own.variance(),
+            Self::Positive(time) => time.variance(),
         }
     }
 
     pub fn positive(&self) -> Option<&Distribution> {
-        if let Self::Positive(own) = self { Some(own) } else { None }
+        if let Self::Positive(time) = self { Some(time) } else { None }
     }
 
     pub fn has_heavy_tail(&self) -> bool {
-        self.positive().is_some_and(|own| own.has_heavy_tail())
-    }
-
-    pub fn conflict(&self) -> Conflict {
-        self.positive()?.conflict()
+        self.positive().is_some_and(|time| time.has_heavy_tail())
     }
 
     /// ln P(X > x).
     pub fn log_survival(&self, x: f64) -> f64 {
         match self {
             Self::Normal { mean, sd } => log_normal_survival((x - mean) / sd),
-            Self::Positive(own) => own.survival(x).ln(),
+            Self::Positive(time) => time.survival(x).ln(),
         }
     }
 
@@ -50,7 +46,7 @@ impl Step {
     pub fn log_mgf(&self, t: f64) -> Option<f64> {
         match self {
             Self::Normal { mean, sd } => Some(t * mean + 0.5 * (t * sd).powi(2)),
-            Self::Positive(own) => own.log_mgf(t),
+            Self::Positive(time) => time.log_mgf(t),
         }
     }
 
@@ -66,8 +62,8 @@ impl Step {
     pub fn sample_tilted(&self, t: f64, stream: &mut Stream) -> f64 {
         match self {
             Self::Normal { mean, sd } => mean + sd * (t * sd + stream.sample::<f64>(rand_distr::StandardNormal)),
-            Self::Positive(own) if t == 0.0 => own.sample(stream),
-            Self::Positive(own) => own.sample_tilted(t, stream),
+            Self::Positive(time) if t == 0.0 => time.sample(stream),
+            Self::Positive(time) => time.sample_tilted(t, stream),
         }
     }
 
@@ -80,23 +76,27 @@ impl Step {
 impl Described for Step {
     fn parameters(&mut self) -> Vec<Parameter<'_>> {
         const MEAN: (&str, &str) = ("Mean step", "The mean of one step.");
-        let as_step = |own: Parameter<'_>| match own.key {
+        let as_step = |parameter: Parameter<'_>| match parameter.key {
             "mean" => MEAN,
             "rate" => ("Rate", "One over the mean of one step."),
             "time" => ("Step", "Every step is this long."),
-            _ => (own.label, own.help),
+            _ => (parameter.label, parameter.help),
         };
         match self {
             Self::Normal { mean, sd } => vec![
                 Slot::Real(mean, -SCALES.end()..=*SCALES.end()).named("mean", MEAN.0, MEAN.1),
                 Slot::Real(sd, SCALES).named("sd", "Standard deviation", "Of one step."),
             ],
-            Self::Positive(own) => {
-                let words: Vec<_> = own.parameters_for(Role::Service).into_iter().map(as_step).collect();
-                let parameters = own.parameters_for(Role::Service).into_iter().zip(words);
+            Self::Positive(time) => {
+                let words: Vec<_> = time.parameters_for(Role::Service).into_iter().map(as_step).collect();
+                let parameters = time.parameters_for(Role::Service).into_iter().zip(words);
                 parameters.map(|(parameter, (label, help))| Parameter { label, help, ..parameter }).collect()
             }
         }
+    }
+
+    fn conflict(&self) -> Conflict {
+        self.positive()?.conflict()
     }
 }
 

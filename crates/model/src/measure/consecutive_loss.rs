@@ -1,7 +1,7 @@
 //! The full-buffer periods that lose several customers in a row.
 
 use super::{Event, Gauges, Memo, Metric, Reach, ResultName, Reward, Scope};
-use crate::parameter::{Conflict, Parameter, Slot, Time};
+use crate::parameter::{Conflict, Parameter, Slot};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct ConsecutiveLoss {
@@ -69,7 +69,7 @@ impl Metric for ConsecutiveLoss {
         reach.max_seen < reach.capacity + self.cells.min(1) as f64
     }
 
-    fn conflict(&self, scope: &Scope) -> Conflict {
+    fn conflict_with(&self, scope: &Scope) -> Conflict {
         let cause = || format!("\"{}\" is unlimited, so it is never full: give it a `capacity`", scope.target);
         (!scope.target_has_capacity).then(|| ("node", cause()))
     }
@@ -80,9 +80,5 @@ impl Metric for ConsecutiveLoss {
 
     fn can_be_split(&self) -> bool {
         false
-    }
-
-    fn has_fast_path(&self, _time: Time) -> bool {
-        true
     }
 }

@@ -64,7 +64,7 @@ impl Metric for DelayTail {
         delay >= Some(reach.longest_delay)
     }
 
-    fn conflict(&self, scope: &Scope) -> Conflict {
+    fn conflict_with(&self, scope: &Scope) -> Conflict {
         let longest = number::plain(scope.longest_delay);
         let is_beyond = self.thresholds.iter().all(|&threshold| threshold >= scope.longest_delay);
         let cause = || format!("must include one below the longest delay that there can be, {longest}");
@@ -77,9 +77,5 @@ impl Metric for DelayTail {
 
     fn suit(&mut self, scope: &Scope) {
         self.thresholds = scope.long_times.into();
-    }
-
-    fn has_fast_path(&self, time: Time) -> bool {
-        time == Time::Slotted
     }
 }

@@ -60,17 +60,13 @@ impl Metric for LossRatio {
         reach.max_seen <= reach.capacity && reach.max_seen.is_finite() && !can_abandon
     }
 
-    fn conflict(&self, scope: &Scope) -> Conflict {
+    fn conflict_with(&self, scope: &Scope) -> Conflict {
         let cure = if scope.time == Time::Slotted { "a `capacity`" } else { "a `capacity` or a `patience`" };
         let cause = || format!("\"{}\" is unlimited, so it loses nothing: give it {cure}", scope.target);
         (!scope.target_has_capacity && !scope.target_has_patience).then(|| ("node", cause()))
     }
 
     fn is_loss(&self) -> bool {
-        true
-    }
-
-    fn has_fast_path(&self, _time: Time) -> bool {
         true
     }
 }

@@ -62,7 +62,7 @@ pub trait Metric: Send + Sync {
 
     /// Why it makes no sense on this network. An event that cannot happen is a slip, and would run to the time
     /// limit without a hit.
-    fn conflict(&self, _scope: &Scope) -> Conflict {
+    fn conflict_with(&self, _scope: &Scope) -> Conflict {
         None
     }
 
@@ -86,11 +86,6 @@ pub trait Metric: Send + Sync {
     /// By the tuned simulators. The general engine splits any measure.
     fn can_be_split(&self) -> bool {
         true
-    }
-
-    /// Whether the tuned simulators can score it.
-    fn has_fast_path(&self, _time: Time) -> bool {
-        false
     }
 }
 

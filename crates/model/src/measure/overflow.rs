@@ -71,7 +71,7 @@ impl Metric for Overflow {
         self.level as f64 > reach.max_seen
     }
 
-    fn conflict(&self, scope: &Scope) -> Conflict {
+    fn conflict_with(&self, scope: &Scope) -> Conflict {
         Some(match (scope.room, self.within) {
             (Some(room), _) if self.level > room => {
                 ("level", format!("must be at most what the nodes can hold, {room}"))
@@ -96,9 +96,5 @@ impl Metric for Overflow {
 
     fn can_be_tilted(&self, time: Time) -> bool {
         time == Time::Continuous
-    }
-
-    fn has_fast_path(&self, _time: Time) -> bool {
-        self.within.is_none()
     }
 }

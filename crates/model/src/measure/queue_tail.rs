@@ -54,16 +54,12 @@ impl Metric for QueueTail {
         level > Some(reach.max_held)
     }
 
-    fn conflict(&self, scope: &Scope) -> Conflict {
+    fn conflict_with(&self, scope: &Scope) -> Conflict {
         let room = scope.room.filter(|&room| self.levels.iter().any(|&level| level > room))?;
         Some(("levels", format!("must be at most what the node can hold, {room}")))
     }
 
     fn suit(&mut self, scope: &Scope) {
         self.levels = scope.high_levels.into();
-    }
-
-    fn has_fast_path(&self, _time: Time) -> bool {
-        true
     }
 }

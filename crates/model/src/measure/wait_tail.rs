@@ -64,7 +64,7 @@ impl Metric for WaitTail {
         reach.max_held <= reach.servers || wait >= Some(reach.longest_wait)
     }
 
-    fn conflict(&self, scope: &Scope) -> Conflict {
+    fn conflict_with(&self, scope: &Scope) -> Conflict {
         let cause = || format!("\"{}\" has a server for every customer that it can hold, so none waits", scope.target);
         scope.thresholds_conflict(&self.thresholds).or_else(|| (!scope.target_makes_wait).then(|| ("node", cause())))
     }

@@ -4,20 +4,18 @@ mod amount;
 pub mod number;
 mod samples;
 mod tilt_parameter;
-mod time;
 
 use std::ops::RangeInclusive;
 
 pub use amount::Amount;
 pub use samples::{MAX_SAMPLES, SampleFile, Samples};
 pub use tilt_parameter::TiltParameter;
-pub use time::Time;
 
 const MAX_LIST: usize = 1000;
 
 /// The key and cause of a conflict between parameters that are each in range.
-pub type Refusal = (&'static str, String);
-pub type Conflict = Option<Refusal>;
+pub type Objection = (&'static str, String);
+pub type Conflict = Option<Objection>;
 
 /// A value that the user can set, borrowed from the scenario that holds it.
 pub struct Parameter<'a> {
@@ -116,6 +114,11 @@ impl Parameter<'_> {
 /// A part of a scenario that lists its own numeric parameters.
 pub trait Described: Clone {
     fn parameters(&mut self) -> Vec<Parameter<'_>>;
+
+    /// What is wrong with its parameters together. It may take it that each is in range.
+    fn conflict(&self) -> Conflict {
+        None
+    }
 }
 
 /// Gives `other` each parameter that differs between `before` and `after`, if it has one of that key.
@@ -127,13 +130,16 @@ pub fn carry_over<T: Described>(before: &T, after: &T, other: &mut T) {
         .into_iter()
         .filter(|new| !before.iter().any(|old| old.key == new.key && old.slot == new.slot));
     for new in changed {
-        match (other.parameters().into_iter().find(|own| own.key == new.key).map(|own| own.slot), new.slot) {
-            (Some(Slot::Real(own, _)), Slot::Real(new, _)) => *own = *new,
-            (Some(Slot::Reals(own, _)), Slot::Reals(new, _)) => own.clone_from(new),
-            (Some(Slot::Whole(own, _)), Slot::Whole(new, _)) => *own = *new,
-            (Some(Slot::Amount(own, _)), Slot::Amount(new, _)) => *own = *new,
-            (Some(Slot::Rows(own, _)), Slot::Rows(new, _)) => own.clone_from(new),
-            (Some(Slot::Samples(own, _)), Slot::Samples(new, _)) => own.clone_from(new),
+        match (
+            other.parameters().into_iter().find(|parameter| parameter.key == new.key).map(|parameter| parameter.slot),
+            new.slot,
+        ) {
+            (Some(Slot::Real(value, _)), Slot::Real(new, _)) => *value = *new,
+            (Some(Slot::Reals(value, _)), Slot::Reals(new, _)) => value.clone_from(new),
+            (Some(Slot::Whole(value, _)), Slot::Whole(new, _)) => *value = *new,
+            (Some(Slot::Amount(value, _)), Slot::Amount(new, _)) => *value = *new,
+            (Some(Slot::Rows(value, _)), Slot::Rows(new, _)) => value.clone_from(new),
+            (Some(Slot::Samples(value, _)), Slot::Samples(new, _)) => value.clone_from(new),
             _ => {}
         }
     }
@@ -162,4 +168,34 @@ pub trait Choice: Copy + PartialEq + 'static {
     const ALL: &'static [Self];
 
     fn word(self) -> &'static str;
+}
+
+/// Declares an enum that is a [`Choice`]. Each variant is given with its word, in the order of the window's menu.
+#[macro_export]
+macro_rules! choice {
+    ($(#[$attribute:meta])* pub enum $name:ident { $($(#[$of_variant:meta])* $variant:ident = $word:literal,)* }) => {
+        $(#[$attribute])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $name {
+            $($(#[$of_variant])* $variant,)*
+        }
+
+        impl $crate::parameter::Choice for $name {
+            const ALL: &'static [Self] = &[$(Self::$variant,)*];
+
+            fn word(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $word,)*
+                }
+            }
+        }
+    };
+}
+
+choice! {
+    /// The two kinds of clock.
+    pub enum Time {
+        Slotted = "slotted",
+        Continuous = "continuous",
+    }
 }

@@ -1,6 +1,6 @@
 //! What a multiplier can scale.
 
-use super::{Refusal, number};
+use super::{Objection, number};
 
 /// One thing in a distribution that can be multiplied.
 #[derive(Debug, PartialEq)]
@@ -11,7 +11,7 @@ pub struct TiltParameter {
 
 impl TiltParameter {
     /// A biased probability must leave both outcomes possible, or the estimate would miss some paths.
-    pub fn multiplied_probability(&self, nominal: f64, multiplier: f64) -> Result<f64, Refusal> {
+    pub fn multiplied_probability(&self, nominal: f64, multiplier: f64) -> Result<f64, Objection> {
         let biased = nominal * multiplier;
         if biased == nominal || (biased < 1.0 && nominal < 1.0) {
             return Ok(biased);

@@ -95,7 +95,7 @@ mod tests {
         for distribution in Distribution::examples_for(Role::Gap, 1.5).into_iter().map(GeneralRenewal) {
             let cumulants = [-40.0, -1.0, 0.0, 1e-6, 1.0, 40.0].map(|theta| distribution.cumulant(theta));
             assert!(
-                cumulants.is_sorted() && cumulants.iter().all(|own| own.is_finite()),
+                cumulants.is_sorted() && cumulants.iter().all(|cumulant| cumulant.is_finite()),
                 "{cumulants:?} {:?}",
                 distribution.0
             );

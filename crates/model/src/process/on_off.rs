@@ -74,7 +74,7 @@ impl OnOff {
         let (Self { start, stop, emit, .. }, boost) = (*self, theta.exp());
         // λ lies above both probabilities of staying, and may be within rounding of the larger. So solve for the gap.
         let top = boost.max(1.0);
-        let advantages = |gap: f64| [boost, 1.0].map(|own| stop / (gap + (1.0 - stop) * (top - own)));
+        let advantages = |gap: f64| [boost, 1.0].map(|factor| stop / (gap + (1.0 - stop) * (top - factor)));
         let starts = |[sending, silent]: [f64; 2]| [start * emit * boost * sending, start * (1.0 - emit) * silent];
         let is_low = |gap: f64| starts(advantages(gap)).iter().sum::<f64>() > gap + (1.0 - stop) * top - (1.0 - start);
         let gap = bisect_log([1e-150, top], 64, |gap| !is_low(gap)).high;

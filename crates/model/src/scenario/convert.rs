@@ -11,8 +11,8 @@ impl Scenario {
     /// The network resolved for a measure that asks almost nothing of it, so that one can be chosen in place of
     /// a measure that makes no sense there.
     pub fn resolve_for_any_measure(&self) -> Option<Resolved> {
-        let own = self.measure.subject.clone().node_names().first().map(|name| (**name).clone());
-        let node = own.or_else(|| Some(self.network().nodes.last()?.name.clone()))?;
+        let measured = self.measure.subject.clone().node_names().first().map(|name| (**name).clone());
+        let node = measured.or_else(|| Some(self.network().nodes.last()?.name.clone()))?;
         let nodes = Subject::Nodes { names: vec![node.clone()], start: Vec::new(), until: Vec::new() };
         let lenient = [
             (Quantity::QueueTail(QueueTail { levels: vec![0] }), Subject::Node(node)),
@@ -36,7 +36,8 @@ impl Scenario {
                 Subject::Source(source.map(|source| before.network.sources[source].name.clone()).unwrap_or_default())
             }
         };
-        (self.measure.class, self.method.splitting, self.method.tuner, self.method.refinements) = Default::default();
+        self.measure.class.clear();
+        (self.method.splitting, self.method.tuner, self.method.refinements) = Default::default();
         if matches!(self.method.tilt, super::TiltForm::ZeroVariance | super::TiltForm::HopByHop) {
             self.method.tilt = super::TiltForm::Exponential;
         }
@@ -68,8 +69,8 @@ impl Network {
                 Time::Slotted => to_slots(source, slot, has_clockwork),
                 Time::Continuous => source.arrivals = in_continuous_time(&source.arrivals),
             }
-            (source.multipliers, source.destination) =
-                (Multipliers::of(source.arrivals.tilt_parameters()), Default::default());
+            source.multipliers = Multipliers::of(source.arrivals.tilt_parameters());
+            source.destination = Default::default();
         }
         for node in &mut self.nodes {
             let rate = tidy(slot * throughput(node));
@@ -79,7 +80,8 @@ impl Network {
                 (Time::Continuous, true) => Service::Timed(Distribution::constant(rate.recip())),
                 (Time::Continuous, false) => Service::Timed(Distribution::exponential(rate)),
             };
-            (node.multipliers, node.servers) = (Multipliers::of(node.service.tilt_parameters()), Amount::Finite(1));
+            node.multipliers = Multipliers::of(node.service.tilt_parameters());
+            node.servers = Amount::Finite(1);
             (node.next, node.patience, node.population) = Default::default();
         }
     }
@@ -87,7 +89,8 @@ impl Network {
     /// The longest constant service, or else the unit of time if every rate is a probability there.
     fn natural_slot(&self) -> f64 {
         let slowest = self.nodes.iter().filter(|node| is_constant(node)).map(throughput).reduce(f64::min);
-        let rates = self.nodes.iter().map(throughput).chain(self.sources.iter().map(|own| own.arrivals.mean_rate()));
+        let rates =
+            self.nodes.iter().map(throughput).chain(self.sources.iter().map(|source| source.arrivals.mean_rate()));
         let fastest = rates.fold(0.0, f64::max);
         slowest.map_or(if fastest < 1.0 { 1.0 } else { MAX_PER_SLOT / fastest }, f64::recip)
     }
@@ -118,8 +121,8 @@ fn to_slots(source: &mut Source, slot: f64, has_clockwork: bool) {
             Arrivals::Periodic(Periodic { on: 1, off: rate.recip().round() as u64 - 1, offset: 0 })
         }
         _ => {
-            let least = if has_clockwork && source.count == 1 { POISSON_COPIES } else { 1 };
-            let copies = (rate.floor() as u64 + 1).max(least);
+            let min = if has_clockwork && source.count == 1 { POISSON_COPIES } else { 1 };
+            let copies = (rate.floor() as u64 + 1).max(min);
             source.count = source.count.saturating_mul(copies);
             Arrivals::Bernoulli { probability: tidy(rate / copies as f64).max(1e-9) }
         }
@@ -152,8 +155,8 @@ mod tests {
             ("geo-geo", Time::Continuous, ["poisson", "exponential"]),
             ("multiplexer", Time::Continuous, ["on-off", "constant"]),
         ];
-        let load = |own: &Network| {
-            own.sources[0].count as f64 * own.sources[0].arrivals.mean_rate() / throughput(&own.nodes[0])
+        let load = |network: &Network| {
+            network.sources[0].count as f64 * network.sources[0].arrivals.mean_rate() / throughput(&network.nodes[0])
         };
         for (name, time, kinds) in cases {
             let mut network =

@@ -118,10 +118,10 @@ impl Network {
     /// Adds `to` to a node's `next`. It gets the customers that would leave, or a tenth if they would then go round for
     /// ever in an open network. If none would leave, the other branches make room.
     pub fn branch(&mut self, from: usize, to: usize) {
-        let feeds_back = !self.sources.is_empty() && self.loose_routing().influences(&[from])[to];
+        let feeds_back = !self.sources.is_empty() && self.loose_routing().upstream_of(&[from])[to];
         let name = self.nodes[to].name.clone();
         let next = &mut self.nodes[from].next;
-        if next.iter().any(|(own, _)| *own == name) {
+        if next.iter().any(|(target, _)| *target == name) {
             return;
         }
         let left = 1.0 - next.iter().map(|(_, probability)| probability).sum::<f64>();
@@ -175,7 +175,9 @@ impl Scenario {
     pub fn runs_like(&self, other: &Self) -> bool {
         let bare = |scenario: &Self| {
             let mut bare = Self { title: String::new(), notes: String::new(), ..scenario.clone() };
-            bare.listed().into_iter().for_each(|network| network.items().for_each(|item| network.set_spot(item, None)));
+            if let Some(network) = bare.listed() {
+                network.items().for_each(|item| network.set_spot(item, None));
+            }
             bare
         };
         bare(self) == bare(other)
@@ -183,9 +185,10 @@ impl Scenario {
 
     /// Takes the words and places of a scenario with the same items.
     pub fn take_looks_of(&mut self, other: &Self) {
-        (self.title, self.notes) = (other.title.clone(), other.notes.clone());
-        if let (Some(own), Topology::Listed(other)) = (self.listed(), &other.topology) {
-            own.items().for_each(|item| own.set_spot(item, other.spot(item)));
+        self.title.clone_from(&other.title);
+        self.notes.clone_from(&other.notes);
+        if let (Some(network), Topology::Listed(other)) = (self.listed(), &other.topology) {
+            network.items().for_each(|item| network.set_spot(item, other.spot(item)));
         }
     }
 
@@ -248,11 +251,11 @@ impl Scenario {
 
     pub fn rename(&mut self, item: Item, name: &str) {
         let Topology::Listed(Network { sources, nodes, .. }) = &mut self.topology else { return };
-        let own = match item {
+        let current = match item {
             Item::Source(source) => &mut sources[source].name,
             Item::Node(node) => &mut nodes[node].name,
         };
-        let old = std::mem::replace(own, name.into());
+        let old = std::mem::replace(current, name.into());
         let mentions: Vec<&mut String> = match (item, &mut self.measure.subject) {
             (Item::Source(_), Subject::Source(measured)) => vec![measured],
             (Item::Source(_), _) => Vec::new(),

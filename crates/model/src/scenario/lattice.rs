@@ -7,8 +7,8 @@ const MAX_DENOMINATOR: u128 = 1 << 40;
 pub fn common_unit(times: &[f64]) -> Option<f64> {
     let shortest = times.iter().copied().reduce(f64::min)?;
     let parts = times.iter().try_fold(1, |parts, time| {
-        let own = denominator(time / shortest)?;
-        Some(parts / gcd(parts, own) * own).filter(|&parts| parts <= MAX_DENOMINATOR)
+        let needed = denominator(time / shortest)?;
+        Some(parts / gcd(parts, needed) * needed).filter(|&parts| parts <= MAX_DENOMINATOR)
     })?;
     Some(shortest / parts as f64)
 }

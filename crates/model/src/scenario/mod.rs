@@ -2,11 +2,12 @@
 
 mod convert;
 mod edit;
-mod engine;
+mod features;
 pub mod file;
 pub mod lattice;
 mod network;
 mod refusal;
+mod relevance;
 mod resolve;
 mod settings;
 mod template;
@@ -15,14 +16,13 @@ mod validate;
 use std::borrow::Cow;
 
 pub use edit::{Item, Items};
-pub use engine::Engine;
+pub use features::{Feature, Features};
 pub use file::{BuiltIns, ScenarioFile, numbers, read_samples};
 pub use network::{
     Activity, Arrivals, Destination, Discipline, Fabric, MAX_SPOT, Modulated, Multipliers, Network, Node, Periodic,
     Routing, Service, Source, Spot, Ties, next_fault,
 };
-pub use refusal::ScenarioError;
-pub use refusal::{KeyPath, Refusal};
+pub use refusal::{KeyPath, Refusal, ScenarioError};
 pub use resolve::{Placed, Resolved, Start, System};
 pub use settings::{
     Cycles, ImportanceFunction, MAX_THETA, MAX_THRESHOLDS, MethodKind, MethodSettings, Recovery, RunSettings, Shortest,

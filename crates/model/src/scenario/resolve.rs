@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::{Amount, Arrivals, Engine, KeyPath, Network, Node, Refusal, Routing, Scenario, Service, refusal};
+use super::{Amount, Arrivals, Features, KeyPath, Network, Node, Refusal, Routing, Scenario, Service, refusal};
 use crate::distribution::Distribution;
+use crate::features;
 use crate::measure::{Measure, Scope, Subject, SubjectKind};
-use crate::parameter::{Time, number};
+use crate::parameter::{Kinded, Time, number};
 
 /// A valid scenario's network, ready to simulate.
 ///
@@ -31,8 +32,7 @@ pub struct Resolved {
     pub starts_full: Vec<usize>,
     /// The user's weights for the importance function, by node.
     pub weights: Vec<(usize, f64)>,
-    /// Whether the tuned simulators can score the measure, on a network that suits them.
-    pub(super) measure_has_fast_path: bool,
+    pub(super) measure_features: Features,
 }
 
 /// What a valid scenario simulates.
@@ -86,7 +86,8 @@ impl Scenario {
         network.check_not_empty()?;
         let finder = Finder { network: &network, positions: network.positions() };
         let mut placed = finder.start(&self.measure, &routing)?;
-        network.check_classes(&routing, placed.iter().filter(|own| own.source.is_none()).map(|own| own.node))?;
+        network
+            .check_classes(&routing, placed.iter().filter(|group| group.source.is_none()).map(|group| group.node))?;
         let (watched, tagged) = finder.watched(&self.measure, &routing, &placed)?;
         let until = finder.until(&self.measure)?.unwrap_or_else(|| watched.clone());
         let last = routing.order.iter().rev().find(|node| watched.binary_search(node).is_ok());
@@ -109,16 +110,15 @@ impl Scenario {
             has_given_start: !placed.is_empty(),
             starts_full: Vec::new(),
             weights,
-            measure_has_fast_path: self.measure.quantity.has_fast_path(self.time),
+            measure_features: Features::of_measure(&self.measure),
         };
         resolved.silence_idle_sources();
         resolved.fold_chains(&mut placed);
         resolved.fix_unseen_destinations();
         resolved.starts = resolved.starts_of(&self.measure, placed);
-        resolved.measure_has_fast_path &=
-            resolved.engine() != Engine::Detailed || resolved.detailed_engine_covers(&self.measure.quantity);
-        resolved.check_coverage(self)?;
-        if let Some((key, cause)) = self.measure.quantity.conflict(&resolved.scope()) {
+        resolved.check_measure(&self.measure)?;
+        resolved.check_refinements(self)?;
+        if let Some((key, cause)) = self.measure.quantity.conflict_with(&resolved.scope()) {
             return Err(measure_key(key).refuse(cause));
         }
         resolved.check_stability(&self.measure)?;
@@ -185,8 +185,8 @@ impl Finder<'_> {
                 (key.clone(), vec![self.node(name, &key)?], routing.wandered_from(kept))
             }
             Subject::Nodes { names, .. } => {
-                let (key, starts) = (measure_key("nodes"), placed.iter().filter(|own| own.source.is_none()));
-                let unrouted = routing.wandered_from(populated.chain(starts.map(|own| own.node)));
+                let (key, starts) = (measure_key("nodes"), placed.iter().filter(|group| group.source.is_none()));
+                let unrouted = routing.wandered_from(populated.chain(starts.map(|group| group.node)));
                 (key.clone(), self.nodes(names, &key)?, unrouted)
             }
         };
@@ -219,9 +219,14 @@ impl Finder<'_> {
 }
 
 impl Resolved {
-    /// For each node, whether what happens in it can change the measure.
-    pub fn influences(&self) -> Vec<bool> {
-        self.routing.influences(&[&self.watched[..], &self.until].concat())
+    /// No step of a simulator changes the target's queue by more cells, in one slot or one event.
+    pub fn largest_move(&self) -> u64 {
+        let Self { network, routing, target, .. } = self;
+        let direct = network.sources.iter().zip(&routing.routes).filter(|(_, route)| route[0] == *target);
+        let servers =
+            (0..network.nodes.len()).filter(|node| node == target || routing.successors[*node].contains(target));
+        let rates = servers.map(|node| network.nodes[node].service.mean_rate().ceil() as u64);
+        if self.time == Time::Slotted { direct.map(|(source, _)| source.count).chain(rates).sum() } else { 1 }
     }
 
     /// The customers that are in the network at time 0, whatever the measure.
@@ -243,10 +248,10 @@ impl Resolved {
     fn fold_chains(&mut self, placed: &mut [Placed]) {
         let Some(folded) = self.routing.folded().filter(|_| self.population().next().is_none()) else { return };
         let visitors = folded.visitors();
-        if placed.iter().any(|own| visitors[own.node].is_empty()) {
+        if placed.iter().any(|group| visitors[group.node].is_empty()) {
             return;
         }
-        placed.iter_mut().for_each(|own| own.source = own.source.or(Some(visitors[own.node][0])));
+        placed.iter_mut().for_each(|group| group.source = group.source.or(Some(visitors[group.node][0])));
         let Network { sources, nodes, .. } = &mut self.network;
         for (source, route) in sources.iter_mut().zip(&folded.routes) {
             source.route = route.iter().map(|&node| nodes[node].name.clone()).collect();
@@ -278,6 +283,36 @@ impl Resolved {
         starts
     }
 
+    fn check_measure(&self, Measure { quantity, class, .. }: &Measure) -> Result<(), Refusal> {
+        const OF_FABRIC: Features = features! { LossRatio, QueueTail, MeasuredClass };
+        let target = &self.network.nodes[self.target].name;
+        let classes = self.network.classes_at(target);
+        if !class.is_empty() && !classes.contains(class) {
+            let hint = refusal::hint(class, classes.iter().map(String::as_str));
+            return Err(measure_key("class").refuse(format!("no cells of class \"{class}\" reach \"{target}\"{hint}")));
+        }
+        if self.network.fabric.is_some() && !self.measure_features.are_within(OF_FABRIC) {
+            return Err(measure_key("kind").refuse(format!("{} does not cover the Clos switch", quantity.kind())));
+        }
+        Ok(())
+    }
+
+    fn check_refinements(&self, Scenario { measure, method, .. }: &Scenario) -> Result<(), Refusal> {
+        let is_fed_directly = self.routing.successors.iter().all(|onward| !onward.contains(&self.target));
+        let has_own_server = self.network.fabric.is_none();
+        let knows_offered_load =
+            measure.quantity.is_loss_ratio() && self.class.is_empty() && is_fed_directly && has_own_server;
+        let capacity = self.network.nodes[self.target].places();
+        let (key, cause) = if method.refinements.indirect && !knows_offered_load {
+            ("indirect", "needs the loss ratio of all cells at a node that its sources feed directly".into())
+        } else if method.refinements.start_level > capacity {
+            ("start_level", format!("must be at most the target's capacity, {capacity}"))
+        } else {
+            return Ok(());
+        };
+        Err(KeyPath::of("method").key(key).refuse(cause))
+    }
+
     /// A trial ends before the nodes that it watches can grow far, and at its horizon whatever any node does.
     fn check_stability(&self, measure: &Measure) -> Result<(), Refusal> {
         let (has_trials, influences) = (!self.starts.is_empty(), self.influences());
@@ -290,7 +325,7 @@ impl Resolved {
     pub fn scope(&self) -> Scope {
         let (node, is_watched) = (&self.network.nodes[self.target], |node| self.watched.binary_search(&node).is_ok());
         let held = |cells: &mut dyn Iterator<Item = Placed>| -> u64 {
-            cells.filter(|own| is_watched(own.node)).map(|own| own.count).sum()
+            cells.filter(|group| is_watched(group.node)).map(|group| group.count).sum()
         };
         let placed = self.starts.iter().map(|start| held(&mut start.cells.iter().copied())).max().unwrap_or(0);
         let servers = node.servers.finite().unwrap_or_else(|| self.busy_servers().ceil() as u64);
@@ -325,7 +360,7 @@ impl Resolved {
     fn room_at(&self, nodes: &[usize]) -> Amount {
         let places = nodes.iter().map(|&node| self.network.nodes[node].room().finite()).sum::<Option<u64>>();
         let given = self.starts.iter().flat_map(|start| start.cells.iter().copied()).chain(self.population());
-        let customers = self.routing.sources_reaching(nodes).is_empty().then(|| given.map(|own| own.count).sum());
+        let customers = self.routing.sources_reaching(nodes).is_empty().then(|| given.map(|group| group.count).sum());
         places.into_iter().chain(customers).min().map_or(Amount::Unlimited, Amount::Finite)
     }
 

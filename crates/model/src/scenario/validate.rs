@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::network::{MAX_NODES, MAX_SOURCES, next_fault};
 use super::{
-    Arrivals, AtmSwitch, Choice, Clos, Described, KeyPath, MethodKind, Network, Quantity, Refusal, Scenario, Strength,
-    Tandem, TiltForm, Topology, Tuner, number,
+    Choice, Described, KeyPath, MethodKind, Network, Quantity, Refusal, Scenario, Strength, TiltForm, Topology, Tuner,
+    number,
 };
 use crate::distribution::Distribution;
 use crate::parameter::Conflict;
@@ -18,18 +18,39 @@ const MAX_TIME_RATIO: f64 = 1e9;
 impl Scenario {
     /// Every rule that needs no names resolved.
     pub fn validate(&self) -> Result<(), Refusal> {
-        match &self.topology {
-            Topology::Listed(network) => check_network(network).and_then(|()| network.check_buffers())?,
-            Topology::Clos(clos) => check_clos(clos)?,
-            Topology::AtmSwitch(switch) => check_switch(switch)?,
-            Topology::Tandem(tandem) => check_tandem(tandem)?,
-            Topology::RandomWalk(walk) => check_walk(walk)?,
-        }
-        check_ranges(&self.measure.quantity, &KeyPath::of("measure"))?;
+        self.check_topology()?;
+        check_value(&self.measure.quantity, &KeyPath::of("measure"))?;
         check(self.walk_conflict(), &KeyPath::of("measure"))?;
         self.check_method()?;
         self.check_method_suits_measure()?;
-        check_ranges(&self.run, &KeyPath::of("run"))
+        check_value(&self.run, &KeyPath::of("run"))
+    }
+
+    fn check_topology(&self) -> Result<(), Refusal> {
+        let path = KeyPath::of("template");
+        match &self.topology {
+            Topology::Listed(network) => check_network(network).and_then(|()| network.check_buffers()),
+            Topology::Clos(clos) => {
+                check_value(&clos.arrivals, &path.key("arrivals"))?;
+                check_value(clos, &path)
+            }
+            Topology::AtmSwitch(switch) => {
+                check_value(&switch.arrivals, &path.key("arrivals"))?;
+                for (index, level) in switch.levels.iter().enumerate() {
+                    check_value(level, &path.key("levels").entry(index, ""))?;
+                }
+                check_value(switch, &path)
+            }
+            Topology::Tandem(tandem) => {
+                check_value(&tandem.tagged, &path.key("tagged"))?;
+                check_value(&tandem.background, &path.key("background"))?;
+                check_value(tandem, &path)
+            }
+            Topology::RandomWalk(walk) => {
+                check_value(&walk.step, &path.key("step"))?;
+                check_value(walk, &path)
+            }
+        }
     }
 
     fn walk_conflict(&self) -> Conflict {
@@ -73,13 +94,12 @@ impl Scenario {
 
     fn check_method(&self) -> Result<(), Refusal> {
         let (method, path) = (&self.method, KeyPath::of("method"));
-        check_ranges(method, &path)?;
-        check_ranges(&method.switch, &path.key("switch"))?;
-        check_ranges(&method.recovery, &path.key("recovery"))?;
-        check_ranges(&method.refinements, &path)?;
-        check_ranges(&method.refinements.shortest, &path.key("shortest"))?;
-        check_ranges(&method.splitting, &path)?;
-        check(method.splitting.conflict(), &path)?;
+        check_value(method, &path)?;
+        check_value(&method.switch, &path.key("switch"))?;
+        check_value(&method.recovery, &path.key("recovery"))?;
+        check_value(&method.refinements, &path)?;
+        check_value(&method.refinements.shortest, &path.key("shortest"))?;
+        check_value(&method.splitting, &path)?;
         if method.tuner != Tuner::LargeDeviations && method.strength != Strength::Optimal {
             return Err(path
                 .key("tuner")
@@ -97,51 +117,14 @@ impl Scenario {
     }
 }
 
-fn check_ranges(value: &impl Described, path: &KeyPath) -> Result<(), Refusal> {
+fn check_value(value: &impl Described, path: &KeyPath) -> Result<(), Refusal> {
     let mut value = value.clone();
-    let parameters = value.parameters();
-    check(parameters.iter().find_map(|parameter| Some((parameter.key, parameter.fault()?))), path)
+    let out_of_range = value.parameters().iter().find_map(|parameter| Some((parameter.key, parameter.fault()?)));
+    check(out_of_range.or_else(|| value.conflict()), path)
 }
 
 fn check(conflict: Conflict, path: &KeyPath) -> Result<(), Refusal> {
     conflict.map_or(Ok(()), |(key, cause)| Err(path.key(key).refuse(cause)))
-}
-
-fn check_arrivals(arrivals: &Arrivals, path: &KeyPath) -> Result<(), Refusal> {
-    check_ranges(arrivals, path)?;
-    check(arrivals.conflict(), path)
-}
-
-fn check_tandem(tandem: &Tandem) -> Result<(), Refusal> {
-    let path = KeyPath::of("template");
-    check_ranges(tandem, &path)?;
-    check_arrivals(&tandem.tagged, &path.key("tagged"))?;
-    check_arrivals(&tandem.background, &path.key("background"))?;
-    check(tandem.conflict(), &path)
-}
-
-fn check_walk(walk: &super::RandomWalk) -> Result<(), Refusal> {
-    let path = KeyPath::of("template");
-    check_ranges(walk, &path)?;
-    check_ranges(&walk.step, &path.key("step"))?;
-    check(walk.step.conflict(), &path.key("step"))
-}
-
-fn check_clos(clos: &Clos) -> Result<(), Refusal> {
-    let path = KeyPath::of("template");
-    check_ranges(clos, &path)?;
-    check_arrivals(&clos.arrivals, &path.key("arrivals"))?;
-    check(clos.conflict(), &path)
-}
-
-fn check_switch(switch: &AtmSwitch) -> Result<(), Refusal> {
-    let path = KeyPath::of("template");
-    check_ranges(switch, &path)?;
-    check_arrivals(&switch.arrivals, &path.key("arrivals"))?;
-    for (index, level) in switch.levels.iter().enumerate() {
-        check_ranges(level, &path.key("levels").entry(index, ""))?;
-    }
-    check(switch.conflict(), &path)
 }
 
 fn check_network(network: &Network) -> Result<(), Refusal> {
@@ -153,29 +136,27 @@ fn check_network(network: &Network) -> Result<(), Refusal> {
     for (index, node) in network.nodes.iter().enumerate() {
         let path = network.node_key(index);
         check_name(&node.name, &mut names, &path)?;
-        check_ranges(node, &path)?;
-        check_ranges(&node.service, &path.key("service"))?;
-        check(node.service.interval().and_then(|time| time.conflict()), &path.key("service"))?;
+        check_value(node, &path)?;
+        check_value(&node.service, &path.key("service"))?;
         if let Some(patience) = &node.patience {
-            check_ranges(patience, &path.key("patience"))?;
-            check(patience.conflict(), &path.key("patience"))?;
+            check_value(patience, &path.key("patience"))?;
         }
         check(next_fault(&node.next).map(|cause| ("next", cause)), &path)?;
         let crowded = || ("population", format!("must be at most the node's capacity, {}", node.capacity));
         check((node.population > node.places()).then(crowded), &path)?;
-        check_ranges(&node.multipliers, &path.key("multipliers"))?;
-        check(node.multipliers.conflict_with_service(&node.service), &path.key("multipliers"))?;
+        check_value(&node.multipliers, &path.key("multipliers"))?;
+        check(node.multipliers.bias_service(&node.service).err(), &path.key("multipliers"))?;
     }
     names.clear();
     let (mut total, mut clocks) = (0, 0);
     for (index, source) in network.sources.iter().enumerate() {
         let path = network.source_key(index);
         check_name(&source.name, &mut names, &path)?;
-        check_ranges(source, &path)?;
-        check_arrivals(&source.arrivals, &path.key("arrivals"))?;
-        check_ranges(&source.destination, &path.key("destination"))?;
-        check_ranges(&source.multipliers, &path.key("multipliers"))?;
-        check(source.multipliers.conflict_with_arrivals(&source.arrivals), &path.key("multipliers"))?;
+        check_value(source, &path)?;
+        check_value(&source.arrivals, &path.key("arrivals"))?;
+        check_value(&source.destination, &path.key("destination"))?;
+        check_value(&source.multipliers, &path.key("multipliers"))?;
+        check(source.multipliers.bias_arrivals(&source.arrivals).err(), &path.key("multipliers"))?;
         total += source.count;
         clocks += if source.is_poisson() { 0 } else { source.clocks() };
         if clocks > MAX_CLOCKS {
@@ -194,8 +175,9 @@ fn check_network(network: &Network) -> Result<(), Refusal> {
 fn check_samples(network: &Network) -> Result<(), Refusal> {
     let gaps = network.sources.iter().filter_map(|source| source.arrivals.interval());
     let others = network.nodes.iter().flat_map(|node| node.service.interval().into_iter().chain(&node.patience));
-    let count =
-        |time: &Distribution| if let Distribution::Empirical(own) = time { own.samples.sorted().len() } else { 0 };
+    let count = |time: &Distribution| {
+        if let Distribution::Empirical(empirical) = time { empirical.samples.sorted().len() } else { 0 }
+    };
     let total: usize = gaps.chain(others).map(count).sum();
     let cause =
         || ("node", format!("with the sources, has {total} samples in all, and the limit is {MAX_TOTAL_SAMPLES}"));

@@ -2,8 +2,8 @@
 //!
 //! Each state is held for its mean time, which leaves every long-run share as it is and lowers the variance.
 
-use model::distribution::{Distribution, Exponential};
-use model::scenario::{Resolved, Start};
+use model::features;
+use model::scenario::{Features, Resolved, Start};
 use model::stream::Stream;
 
 use super::Readable;
@@ -51,21 +51,22 @@ pub struct State {
     stay: f64,
 }
 
+const SUPPORTED: Features =
+    features! { ContinuousTime, LossRatio, QueueTail, Overflow, GivenStart, Capacity, ArrivalFirst };
+
 impl JumpChain {
     /// There is none unless every distribution is exponential, and a cell's next node depends only on where it is.
     pub fn new(resolved: &Resolved) -> Option<Self> {
+        resolved.check_features(SUPPORTED).ok()?;
         let network = &resolved.network;
         let Legs { positions, legs, entries, .. } = Legs::new(resolved);
         if positions.len() > MAX_NODES || legs.len() > positions.len() {
             return None;
         }
-        let rate = |distribution: Option<&Distribution>| {
-            if let Some(&Distribution::Exponential(Exponential { rate })) = distribution { Some(rate) } else { None }
-        };
         let mut jumps: Vec<Jump> = (0..positions.len()).map(|to| Jump { from: OUTSIDE, to, rate: 0.0 }).collect();
         for (source, leg) in entries {
             let source = &network.sources[source];
-            jumps[legs[leg].node].rate += source.count as f64 * rate(source.arrivals.interval())?;
+            jumps[legs[leg].node].rate += source.total_rate();
         }
         jumps.retain(|jump| jump.rate > 0.0);
         let grain = jumps.iter().map(|jump| jump.rate).sum::<f64>().recip();
@@ -74,7 +75,7 @@ impl JumpChain {
             let node = &network.nodes[positions[leg.node]];
             let to = leg.onward.map_or(OUTSIDE, |onward| legs[onward].node);
             capacities[leg.node] = node.places() as u32;
-            jumps.push(Jump { from: leg.node, to, rate: rate(node.service.interval())? });
+            jumps.push(Jump { from: leg.node, to, rate: node.service_rate() });
         }
         let total: f64 = jumps.iter().map(|jump| jump.rate).sum();
         let rows: Vec<Row> = (0..1 << positions.len()).map(|busy| Row::new(&jumps, busy)).collect();

@@ -31,15 +31,14 @@ pub struct Legs {
 
 impl Legs {
     pub fn new(resolved: &Resolved) -> Self {
-        let (routing, influences) = (&resolved.routing, resolved.routing.influences(&resolved.watched));
+        let (routing, influences) = (&resolved.routing, resolved.influences());
         let positions: Vec<usize> = routing.order.iter().rev().copied().filter(|&node| influences[node]).collect();
         let numbers: HashMap<usize, usize> = positions.iter().copied().zip(0..).collect();
         let (mut legs, mut known) = (Vec::<Leg>::new(), HashMap::new());
         let mut first_leg = |route: &[usize], class: &String| {
             route.iter().rev().filter_map(|node| numbers.get(node)).fold(None, |onward: Option<usize>, &node| {
-                let buffer =
-                    resolved.network.nodes[positions[node]].buffers.iter().position(|own| own == class).unwrap_or(0);
-                let is_measured = node == TARGET && (resolved.class.is_empty() || resolved.class == *class);
+                let buffer = resolved.network.nodes[positions[node]].buffer_of(class);
+                let is_measured = resolved.is_measured(positions[node], class);
                 let leg =
                     Leg { node, onward, buffer, counts: onward.map_or(is_measured, |onward| legs[onward].counts) };
                 Some(*known.entry(leg).or_insert_with(|| {

@@ -6,6 +6,7 @@
 
 mod clos;
 mod continuous;
+mod coverage;
 mod jump_chain;
 mod legs;
 mod line;
@@ -18,6 +19,7 @@ mod tests;
 
 pub use clos::Clos;
 pub use continuous::RenewalNetwork;
+pub use coverage::FastPath;
 pub use jump_chain::JumpChain;
 pub use legs::{Legs, TARGET};
 pub use measured::Measured;

@@ -75,7 +75,7 @@ impl Survey {
             .collect();
         let until = if let Subject::Nodes { until, .. } = subject { &until[..] } else { &[] };
         let watched: Vec<usize> = targets.iter().copied().chain(until.iter().filter_map(find)).collect();
-        let matters = if network.fabric.is_some() { vec![true; nodes] } else { routing.influences(&watched) };
+        let matters = if network.fabric.is_some() { vec![true; nodes] } else { routing.upstream_of(&watched) };
         let faults = BTreeMap::new();
         let mut survey =
             Self { time, routing, offered, loads, is_target, matters, carries_measured, is_measured, links, faults };

@@ -11,10 +11,10 @@ pub use tuned_parameters::{TunedParameter, TunedParameters};
 use std::sync::Arc;
 
 use model::parameter::{Amount, Choice, number};
-use model::scenario::{Engine, Item, MethodKind, MethodSettings, Scenario, TiltForm, Tuner};
+use model::scenario::{Item, MethodKind, MethodSettings, Scenario, TiltForm, Tuner};
 use model::stream::{Stream, numbers};
 use rayon::prelude::*;
-use sim::fast::{BurstLevel, CellLevel, Clos, RenewalNetwork, Tallying};
+use sim::fast::{BurstLevel, CellLevel, Clos, FastPath, RenewalNetwork, Tallying};
 
 use annealing::{Annealing, Observation};
 
@@ -174,11 +174,11 @@ fn learn(
     resolved.network.nodes[resolved.target].capacity = Amount::Finite(capacity);
     let (resolved, sampling) = (&one_tilt.problem.resolved, &one_tilt.sampling());
     let round = Round { one_tilt: &one_tilt, tuned_parameters, point, halt, effort };
-    match resolved.engine() {
-        Engine::Continuous => round.play(&RenewalNetwork::new(resolved, sampling), stream),
-        Engine::Slotted => round.play(&BurstLevel::new(resolved, sampling), stream),
-        Engine::Detailed => round.play(&CellLevel::new(resolved, sampling), stream),
-        Engine::Clos(fabric) => round.play(&Clos::new(resolved, fabric, sampling), stream),
+    match FastPath::nearest(resolved) {
+        FastPath::RenewalNetwork => round.play(&RenewalNetwork::new(resolved, sampling), stream),
+        FastPath::BurstLevel => round.play(&BurstLevel::new(resolved, sampling), stream),
+        FastPath::CellLevel => round.play(&CellLevel::new(resolved, sampling), stream),
+        FastPath::Clos(fabric) => round.play(&Clos::new(resolved, fabric, sampling), stream),
     }
 }
 

@@ -159,7 +159,7 @@ impl Layout {
                     "line {line} has more fields than the header's {width}: put quotes around a field that holds the separator"
                 ));
             } else if let Some(word) =
-                row.cells.iter().find(|own| SUMMARY_WORDS.contains(&fold(own).trim_end_matches(':')))
+                row.cells.iter().find(|cell| SUMMARY_WORDS.contains(&fold(cell).trim_end_matches(':')))
             {
                 return Err(format!(
                     "line {line} says \"{word}\", so it seems to be a summary and not a sample: delete it"
@@ -182,7 +182,7 @@ fn usual_separator(text: &str) -> (u8, Vec<String>) {
         let first_number = top.iter().position(|row| row.cells.iter().any(|cell| Numerals::resembles_number(cell)));
         // Under a lone heading, commas are decimal ones.
         let row = &top.get(first_number.unwrap_or(0).saturating_sub(1))?.cells;
-        let is_usual = 2 * top.iter().filter(|own| own.cells.len() > 1).count() > top.len();
+        let is_usual = 2 * top.iter().filter(|line| line.cells.len() > 1).count() > top.len();
         let row = if row.len() > 1 || separator == b',' { row } else { &top[first_number?].cells };
         (is_usual && row.len() > 1).then(|| (separator, row.clone()))
     };

@@ -170,8 +170,8 @@ fn is_contract_key(key: &str) -> bool {
     ["file", "mean_off", "mean_on", "notes", "time", "title"].contains(&key)
 }
 
-fn check_length(entries: usize, most: usize) -> Result<(), String> {
-    if entries <= most { Ok(()) } else { Err(format!("lists {entries} entries, and the limit is {most}")) }
+fn check_length(entries: usize, max: usize) -> Result<(), String> {
+    if entries <= max { Ok(()) } else { Err(format!("lists {entries} entries, and the limit is {max}")) }
 }
 
 fn expected(what: &str, found: &Value) -> String {
@@ -226,10 +226,10 @@ pub fn list<T>(convert: fn(&Value) -> Result<T, String>) -> impl Fn(&Value) -> R
     long_list(convert, MAX_ENTRIES)
 }
 
-fn long_list<T>(convert: fn(&Value) -> Result<T, String>, most: usize) -> impl Fn(&Value) -> Result<Vec<T>, String> {
+fn long_list<T>(convert: fn(&Value) -> Result<T, String>, max: usize) -> impl Fn(&Value) -> Result<Vec<T>, String> {
     move |value| match value {
         Value::List(entries) => {
-            check_length(entries.len(), most)?;
+            check_length(entries.len(), max)?;
             entries.iter().map(|entry| convert(&entry.value)).collect()
         }
         other => Err(expected("a list in square brackets", other)),

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::{Arrivals, Network, Routing};
-use crate::parameter::{Choice, Described, Kinded, Parameter, Slot, Time};
+use crate::choice;
+use crate::parameter::{Described, Kinded, Parameter, Slot, Time};
 use crate::scenario::refusal::Refusal;
 
 const MAX_BUFFERS: usize = 64;
@@ -24,15 +25,17 @@ pub struct Draw {
     pub common_hops: u64,
 }
 
-/// Which of a node's buffers is served next.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Discipline {
-    /// There is one buffer.
-    #[default]
-    Fifo,
-    RoundRobin,
-    LongestQueue,
-    Priority,
+choice! {
+    /// Which of a node's buffers is served next.
+    #[derive(Default)]
+    pub enum Discipline {
+        /// There is one buffer.
+        #[default]
+        Fifo = "fifo",
+        RoundRobin = "round-robin",
+        LongestQueue = "longest-queue",
+        Priority = "priority",
+    }
 }
 
 impl Destination {
@@ -70,19 +73,6 @@ impl Kinded for Destination {
     }
 }
 
-impl Choice for Discipline {
-    const ALL: &'static [Self] = &[Self::Fifo, Self::RoundRobin, Self::LongestQueue, Self::Priority];
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::Fifo => "fifo",
-            Self::RoundRobin => "round-robin",
-            Self::LongestQueue => "longest-queue",
-            Self::Priority => "priority",
-        }
-    }
-}
-
 impl Network {
     /// The classes of the sources that visit a node, each once.
     pub fn classes_at(&self, node: &str) -> Vec<String> {
@@ -94,8 +84,9 @@ impl Network {
         let mut classes: Vec<String> = Vec::new();
         let visitors = self.loose_routing().sources_reaching(self.position(node).as_slice());
         for source in visitors.into_iter().map(|source| &self.sources[source]) {
-            classes
-                .extend((!source.class.is_empty() && !classes.contains(&source.class)).then(|| source.class.clone()));
+            if !source.class.is_empty() && !classes.contains(&source.class) {
+                classes.push(source.class.clone());
+            }
         }
         classes
     }
@@ -138,7 +129,7 @@ impl Network {
                 let mut visitors = routing.sources_reaching(&[node]).into_iter();
                 Some((visitors.find(|&other| self.sources[other].class == source.class)?, node))
             });
-            let without = reached_without.filter(|&(own, _)| own == index).map(|(_, node)| &self.nodes[node]);
+            let without = reached_without.filter(|&(visitor, _)| visitor == index).map(|(_, node)| &self.nodes[node]);
             let (key, cause) = match (without, source.destination.draw()) {
                 (Some(node), _) => (
                     "class",

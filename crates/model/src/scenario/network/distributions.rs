@@ -102,26 +102,6 @@ impl Arrivals {
             Self::Renewal(gap) => gap.tilt_parameters(),
         }
     }
-
-    pub fn conflict(&self) -> Conflict {
-        if let Self::Modulated(modulated) = self {
-            return modulated.conflict();
-        }
-        let Self::OnOff { mean_on, activity: activity @ Activity::Load(_), emit } = *self else {
-            return self.interval()?.conflict();
-        };
-        let mean_off = activity.mean_off(mean_on, emit);
-        let load_at = |mean_off| number::rounded(Activity::MeanOff(mean_off).load(mean_on, emit), 4);
-        if mean_off < 1.0 - 1e-9 {
-            let most = load_at(1.0);
-            Some(("load", format!("must be at most {most} with these bursts: a silence lasts at least one slot")))
-        } else if mean_off > MAX_MEAN {
-            let least = load_at(MAX_MEAN);
-            Some(("load", format!("must be at least {least} with these bursts: a mean silence is at most 1e9 slots")))
-        } else {
-            None
-        }
-    }
 }
 
 impl Described for Arrivals {
@@ -163,6 +143,26 @@ impl Described for Arrivals {
             ],
             Self::Renewal(gap) => gap.parameters_for(Role::Gap),
             Self::Modulated(modulated) => modulated.parameters(),
+        }
+    }
+
+    fn conflict(&self) -> Conflict {
+        if let Self::Modulated(modulated) = self {
+            return modulated.conflict();
+        }
+        let Self::OnOff { mean_on, activity: activity @ Activity::Load(_), emit } = *self else {
+            return self.interval()?.conflict();
+        };
+        let mean_off = activity.mean_off(mean_on, emit);
+        let load_at = |mean_off| number::rounded(Activity::MeanOff(mean_off).load(mean_on, emit), 4);
+        if mean_off < 1.0 - 1e-9 {
+            let max = load_at(1.0);
+            Some(("load", format!("must be at most {max} with these bursts: a silence lasts at least one slot")))
+        } else if mean_off > MAX_MEAN {
+            let min = load_at(MAX_MEAN);
+            Some(("load", format!("must be at least {min} with these bursts: a mean silence is at most 1e9 slots")))
+        } else {
+            None
         }
     }
 }
@@ -250,6 +250,10 @@ impl Described for Service {
             )],
             Self::Timed(time) => time.parameters_for(Role::Service),
         }
+    }
+
+    fn conflict(&self) -> Conflict {
+        self.interval()?.conflict()
     }
 }
 

@@ -3,7 +3,6 @@
 mod classes;
 mod distributions;
 mod fabric;
-mod graph;
 mod modulated;
 mod multipliers;
 mod routing;
@@ -17,8 +16,9 @@ pub use modulated::Modulated;
 pub use multipliers::Multipliers;
 pub use routing::{Routing, next_fault};
 
+use crate::choice;
 use crate::distribution::Distribution;
-use crate::parameter::{Amount, Choice, Described, Parameter, Slot};
+use crate::parameter::{Amount, Described, Parameter, Slot};
 use crate::scenario::refusal::{KeyPath, Refusal, hint};
 
 pub const MAX_NODES: u64 = 10_000;
@@ -75,12 +75,14 @@ pub struct Node {
     pub spot: Option<Spot>,
 }
 
-/// Whether an arriving cell sees a cell that leaves at the same instant.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Ties {
-    #[default]
-    DepartureFirst,
-    ArrivalFirst,
+choice! {
+    /// Whether an arriving cell sees a cell that leaves at the same instant.
+    #[derive(Default)]
+    pub enum Ties {
+        #[default]
+        DepartureFirst = "departure-first",
+        ArrivalFirst = "arrival-first",
+    }
 }
 
 impl Network {
@@ -109,17 +111,14 @@ impl Network {
     pub fn multiplied(&self) -> Self {
         let mut biased = self.clone();
         for source in &mut biased.sources {
-            source
-                .multipliers
-                .bias_arrivals(&source.arrivals)
-                .into_iter()
-                .for_each(|distribution| source.arrivals = distribution);
+            if let Ok(arrivals) = source.multipliers.bias_arrivals(&source.arrivals) {
+                source.arrivals = arrivals;
+            }
         }
         for node in &mut biased.nodes {
-            node.multipliers
-                .bias_service(&node.service)
-                .into_iter()
-                .for_each(|distribution| node.service = distribution);
+            if let Ok(service) = node.multipliers.bias_service(&node.service) {
+                node.service = service;
+            }
         }
         biased
     }
@@ -165,29 +164,30 @@ impl Node {
 
     /// With one server.
     pub fn new(name: String, capacity: u64, service: Service) -> Self {
-        let (multipliers, (ties, discipline, buffers, spot)) =
-            (Multipliers::of(service.tilt_parameters()), Default::default());
-        let (capacity, servers, (next, patience, population)) =
-            (Amount::Finite(capacity), Amount::Finite(1), Default::default());
         Self {
             name,
-            capacity,
-            servers,
+            capacity: Amount::Finite(capacity),
+            servers: Amount::Finite(1),
+            multipliers: Multipliers::of(service.tilt_parameters()),
             service,
-            next,
-            patience,
-            population,
-            ties,
-            discipline,
-            buffers,
-            multipliers,
-            spot,
+            next: Vec::new(),
+            patience: None,
+            population: 0,
+            ties: Ties::default(),
+            discipline: Discipline::Fifo,
+            buffers: Vec::new(),
+            spot: None,
         }
     }
 
     /// The capacity of one buffer, or the most that it is simulated to hold.
     pub fn places(&self) -> u64 {
         self.capacity.finite().unwrap_or(MAX_QUEUE)
+    }
+
+    /// The buffer that customers of a class join.
+    pub fn buffer_of(&self, class: &str) -> usize {
+        self.buffers.iter().position(|served| served == class).unwrap_or(0)
     }
 
     /// What all its buffers hold together.
@@ -213,9 +213,9 @@ impl Node {
 
 impl Source {
     pub fn new(name: String, count: u64, arrivals: Arrivals, route: Vec<String>) -> Self {
-        let (multipliers, (destination, class, spot)) =
-            (Multipliers::of(arrivals.tilt_parameters()), Default::default());
-        Self { name, count, arrivals, route, destination, class, multipliers, spot }
+        let multipliers = Multipliers::of(arrivals.tilt_parameters());
+        let destination = Destination::Fixed;
+        Self { name, count, arrivals, route, destination, class: String::new(), multipliers, spot: None }
     }
 
     /// Customers per unit of time, from all its copies.
@@ -283,16 +283,5 @@ impl Described for Node {
         ]
         .map(Parameter::optional)
         .into()
-    }
-}
-
-impl Choice for Ties {
-    const ALL: &'static [Self] = &[Self::DepartureFirst, Self::ArrivalFirst];
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::DepartureFirst => "departure-first",
-            Self::ArrivalFirst => "arrival-first",
-        }
     }
 }

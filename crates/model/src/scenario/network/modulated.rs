@@ -1,7 +1,7 @@
 //! Poisson arrivals whose rate follows a Markov chain of phases, in continuous time.
 
-use super::graph;
 use crate::distribution::SCALES;
+use crate::graph;
 use crate::parameter::{Conflict, Described, Parameter, Slot};
 
 const MAX_PHASES: usize = 32;

@@ -2,7 +2,7 @@
 
 use super::{Activity, Arrivals, Service};
 use crate::distribution::Distribution;
-use crate::parameter::{Conflict, Described, Parameter, Refusal, Slot, TiltParameter};
+use crate::parameter::{Described, Objection, Parameter, Slot, TiltParameter};
 
 pub const BERNOULLI: &[TiltParameter] = &[TiltParameter { key: "probability", label: "probability p ×" }];
 pub const ON_OFF: &[TiltParameter] =
@@ -36,11 +36,11 @@ impl Multipliers {
         self.values == [1.0; 2]
     }
 
-    fn probability(&self, tilt_parameter: usize, nominal: f64) -> Result<f64, Refusal> {
+    fn probability(&self, tilt_parameter: usize, nominal: f64) -> Result<f64, Objection> {
         self.tilt_parameters[tilt_parameter].multiplied_probability(nominal, self.values[tilt_parameter])
     }
 
-    pub fn bias_arrivals(&self, arrivals: &Arrivals) -> Result<Arrivals, Refusal> {
+    pub fn bias_arrivals(&self, arrivals: &Arrivals) -> Result<Arrivals, Objection> {
         Ok(match *arrivals {
             _ if self.change_nothing() => arrivals.clone(),
             Arrivals::OnOff { mean_on, activity, emit } => {
@@ -58,7 +58,7 @@ impl Multipliers {
         })
     }
 
-    pub fn bias_service(&self, service: &Service) -> Result<Service, Refusal> {
+    pub fn bias_service(&self, service: &Service) -> Result<Service, Objection> {
         Ok(match *service {
             Service::Geometric { probability } if !self.change_nothing() => {
                 Service::Geometric { probability: 1.0 - self.probability(0, 1.0 - probability)? }
@@ -68,17 +68,9 @@ impl Multipliers {
         })
     }
 
-    fn bias_interval(&self, interval: &Distribution) -> Result<Distribution, Refusal> {
+    fn bias_interval(&self, interval: &Distribution) -> Result<Distribution, Objection> {
         let mut biased = interval.clone();
         biased.multiply(self.values).map_or(Ok(biased), Err)
-    }
-
-    pub fn conflict_with_arrivals(&self, arrivals: &Arrivals) -> Conflict {
-        self.bias_arrivals(arrivals).err()
-    }
-
-    pub fn conflict_with_service(&self, service: &Service) -> Conflict {
-        self.bias_service(service).err()
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::{Network, Source, graph};
+use super::{Network, Source};
+use crate::graph;
 use crate::parameter::{Time, number};
 use crate::scenario::refusal::Refusal;
 
@@ -178,10 +179,10 @@ impl Routing {
         if left > ROUNDING { left } else { 0.0 }
     }
 
-    /// For each node, whether what happens in it can change one of `watched`.
-    pub fn influences(&self, watched: &[usize]) -> Vec<bool> {
+    /// For each node, whether it is one of `nodes`, or customers can go from it to them.
+    pub fn upstream_of(&self, nodes: &[usize]) -> Vec<bool> {
         let feeders = graph::reversed(self.next.len(), |node| self.successors[node].iter().copied());
-        graph::reached(feeders.len(), watched.iter().copied(), |node| feeders[node].iter().copied())
+        graph::reached(feeders.len(), nodes.iter().copied(), |node| feeders[node].iter().copied())
     }
 
     /// For each node, whether it is one of `starts`, or `next` can lead from them to it.
@@ -208,13 +209,14 @@ impl Routing {
         let leads_there = self.wandering_to(nodes);
         let reaches = |route: &[usize]| {
             route.last().is_some_and(|&last| leads_there[last])
-                || route.iter().any(|own| nodes.binary_search(own).is_ok())
+                || route.iter().any(|node| nodes.binary_search(node).is_ok())
         };
         self.live_routes().filter(|(_, route)| reaches(route)).map(|(source, _)| source).collect()
     }
 
     pub fn in_cycle(&self) -> Vec<bool> {
-        let mut in_cycle: Vec<bool> = self.successors.iter().zip(0..).map(|(own, node)| own.contains(&node)).collect();
+        let mut in_cycle: Vec<bool> =
+            self.successors.iter().zip(0..).map(|(onward, node)| onward.contains(&node)).collect();
         let components = graph::components(in_cycle.len(), |node| self.successors[node].iter().copied());
         components.iter().filter(|members| members.len() > 1).flatten().for_each(|&node| in_cycle[node] = true);
         in_cycle

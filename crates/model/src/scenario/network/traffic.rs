@@ -152,7 +152,7 @@ fn rounds_per_time(stations: &[(&Node, f64)], population: f64) -> f64 {
         busy - utilisation + utilisation / (1.0 - seen * utilisation)
     };
     let unhindered = population / stations.iter().map(|(node, visits)| visits / node.service.mean_rate()).sum::<f64>();
-    let most = stations.iter().map(|(node, visits)| node.service_rate() / visits).fold(unhindered, f64::min);
+    let max = stations.iter().map(|(node, visits)| node.service_rate() / visits).fold(unhindered, f64::min);
     let is_short = |rounds: f64| stations.iter().map(|station| held(rounds, station)).sum::<f64>() < population;
-    bisect([0.0, most], 50, |rounds| !is_short(rounds)).high
+    bisect([0.0, max], 50, |rounds| !is_short(rounds)).high
 }

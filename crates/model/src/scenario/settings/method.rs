@@ -1,7 +1,8 @@
 //! How to estimate.
 
 use super::{Refinements, Splitting};
-use crate::parameter::{Choice, Described, Kinded, Parameter, Slot, Time};
+use crate::choice;
+use crate::parameter::{Described, Kinded, Parameter, Slot, Time};
 
 /// Beyond this tilt a source is on for good, to the precision of a float.
 pub const MAX_THETA: f64 = 40.0;
@@ -29,40 +30,47 @@ impl MethodSettings {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum MethodKind {
-    #[default]
-    Auto,
-    Crude,
-    Importance,
-    Splitting,
-    Reversal,
-    Conditional,
+choice! {
+    #[derive(Default)]
+    pub enum MethodKind {
+        #[default]
+        Auto = "auto",
+        Crude = "crude",
+        Importance = "importance",
+        Splitting = "splitting",
+        Reversal = "reversal",
+        Conditional = "conditional",
+    }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum TiltForm {
-    Exponential,
-    ZeroVariance,
-    Multipliers,
-    StateDependent,
-    HopByHop,
+choice! {
+    pub enum TiltForm {
+        Exponential = "exponential",
+        Multipliers = "multipliers",
+        StateDependent = "state-dependent",
+        HopByHop = "hop-by-hop",
+        ZeroVariance = "zero-variance",
+    }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Tuner {
-    #[default]
-    LargeDeviations,
-    Annealing,
-    CrossEntropy,
+choice! {
+    #[derive(Default)]
+    pub enum Tuner {
+        #[default]
+        LargeDeviations = "large-deviations",
+        Annealing = "annealing",
+        CrossEntropy = "cross-entropy",
+    }
 }
 
-/// What a cycle of a slotted loss ratio is.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Cycles {
-    #[default]
-    Pressure,
-    Busy,
+choice! {
+    /// What a cycle of a slotted loss ratio is.
+    #[derive(Default)]
+    pub enum Cycles {
+        #[default]
+        Pressure = "pressure",
+        Busy = "busy",
+    }
 }
 
 /// How hard to tilt exponentially.
@@ -128,61 +136,10 @@ impl Default for MethodSettings {
     }
 }
 
-impl Choice for MethodKind {
-    const ALL: &'static [Self] =
-        &[Self::Auto, Self::Crude, Self::Importance, Self::Splitting, Self::Reversal, Self::Conditional];
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Crude => "crude",
-            Self::Importance => "importance",
-            Self::Splitting => "splitting",
-            Self::Reversal => "reversal",
-            Self::Conditional => "conditional",
-        }
-    }
-}
-
-impl Choice for TiltForm {
-    const ALL: &'static [Self] =
-        &[Self::Exponential, Self::Multipliers, Self::StateDependent, Self::HopByHop, Self::ZeroVariance];
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::Exponential => "exponential",
-            Self::ZeroVariance => "zero-variance",
-            Self::Multipliers => "multipliers",
-            Self::StateDependent => "state-dependent",
-            Self::HopByHop => "hop-by-hop",
-        }
-    }
-}
-
 impl TiltForm {
     /// Whether it is a method of its own, with no θ or multiplier to set.
     pub fn finds_its_own_way(self) -> bool {
         !matches!(self, Self::Exponential | Self::Multipliers)
-    }
-}
-
-impl Choice for Tuner {
-    const ALL: &'static [Self] = &[Self::LargeDeviations, Self::Annealing, Self::CrossEntropy];
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::LargeDeviations => "large-deviations",
-            Self::Annealing => "annealing",
-            Self::CrossEntropy => "cross-entropy",
-        }
-    }
-}
-
-impl Choice for Cycles {
-    const ALL: &'static [Self] = &[Self::Pressure, Self::Busy];
-
-    fn word(self) -> &'static str {
-        if self == Self::Pressure { "pressure" } else { "busy" }
     }
 }
 

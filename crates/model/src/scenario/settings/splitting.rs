@@ -1,6 +1,7 @@
 //! The settings of splitting.
 
-use crate::parameter::{Choice, Conflict, Described, Parameter, Slot, number};
+use crate::choice;
+use crate::parameter::{Conflict, Described, Parameter, Slot, number};
 
 pub const MAX_THRESHOLDS: usize = 1000;
 
@@ -34,14 +35,16 @@ impl Default for Splitting {
     }
 }
 
-/// How a tagged cell's delay is foreseen.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum ImportanceFunction {
-    Psif,
-    Eif1,
-    Eif2,
-    #[default]
-    Live,
+choice! {
+    /// How a tagged cell's delay is foreseen.
+    #[derive(Default)]
+    pub enum ImportanceFunction {
+        Psif = "psif",
+        Eif1 = "eif-1",
+        Eif2 = "eif-2",
+        #[default]
+        Live = "live",
+    }
 }
 
 impl ImportanceFunction {
@@ -51,51 +54,7 @@ impl ImportanceFunction {
     }
 }
 
-impl Choice for ImportanceFunction {
-    const ALL: &'static [Self] = &[Self::Psif, Self::Eif1, Self::Eif2, Self::Live];
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::Psif => "psif",
-            Self::Eif1 => "eif-1",
-            Self::Eif2 => "eif-2",
-            Self::Live => "live",
-        }
-    }
-}
-
 impl Splitting {
-    pub fn conflict(&self) -> Conflict {
-        let Self { thresholds, factors, weights, .. } = self;
-        let out_of_order = |values: &[f64], least: f64, strictly: bool| {
-            let befores = [least].into_iter().chain(values.iter().copied());
-            befores
-                .zip(values)
-                .find(|&(before, &value)| value < before || (strictly && value == before))
-                .map(|(before, &value)| [before, value].map(number::plain))
-        };
-        if thresholds.len() > MAX_THRESHOLDS {
-            Some(("thresholds", format!("lists {}, and the limit is {MAX_THRESHOLDS}", thresholds.len())))
-        } else if let Some([before, value]) = out_of_order(thresholds, 0.0, true) {
-            Some(("thresholds", format!("must rise from above 0, but {value} follows {before}")))
-        } else if !factors.is_empty() && factors.len() != thresholds.len() {
-            Some((
-                "factors",
-                format!("must list one factor for each of the {} thresholds, not {}", thresholds.len(), factors.len()),
-            ))
-        } else if let Some([before, value]) = out_of_order(factors, 1.0, false) {
-            Some((
-                "factors",
-                format!(
-                    "are totals over all lower thresholds, so they start from 1 and never fall, but {value} follows {before}"
-                ),
-            ))
-        } else {
-            let (name, _) = weights.iter().find(|(_, weight)| !(0.0..=1e6).contains(weight))?;
-            Some(("weights", format!("must be between 0 and 1e6, and that of \"{name}\" is not")))
-        }
-    }
-
     /// Moves a threshold, but not past its neighbours.
     pub fn move_threshold(&mut self, index: usize, to: f64) {
         let below = index.checked_sub(1).map_or(0.0, |below| self.thresholds[below]);
@@ -135,5 +94,36 @@ impl Described for Splitting {
                     It finds its own levels. Empty means splitting at thresholds.";
         let particles = Slot::Limit(&mut self.particles, 2..=100_000).named("particles", "Particles", help);
         vec![effort.optional(), particles.optional(), early.optional()]
+    }
+
+    fn conflict(&self) -> Conflict {
+        let Self { thresholds, factors, weights, .. } = self;
+        let out_of_order = |values: &[f64], min: f64, strictly: bool| {
+            let befores = [min].into_iter().chain(values.iter().copied());
+            befores
+                .zip(values)
+                .find(|&(before, &value)| value < before || (strictly && value == before))
+                .map(|(before, &value)| [before, value].map(number::plain))
+        };
+        if thresholds.len() > MAX_THRESHOLDS {
+            Some(("thresholds", format!("lists {}, and the limit is {MAX_THRESHOLDS}", thresholds.len())))
+        } else if let Some([before, value]) = out_of_order(thresholds, 0.0, true) {
+            Some(("thresholds", format!("must rise from above 0, but {value} follows {before}")))
+        } else if !factors.is_empty() && factors.len() != thresholds.len() {
+            Some((
+                "factors",
+                format!("must list one factor for each of the {} thresholds, not {}", thresholds.len(), factors.len()),
+            ))
+        } else if let Some([before, value]) = out_of_order(factors, 1.0, false) {
+            Some((
+                "factors",
+                format!(
+                    "are totals over all lower thresholds, so they start from 1 and never fall, but {value} follows {before}"
+                ),
+            ))
+        } else {
+            let (name, _) = weights.iter().find(|(_, weight)| !(0.0..=1e6).contains(weight))?;
+            Some(("weights", format!("must be between 0 and 1e6, and that of \"{name}\" is not")))
+        }
     }
 }

@@ -35,26 +35,6 @@ impl AtmSwitch {
         }
     }
 
-    pub fn conflict(&self) -> Conflict {
-        let levels = self.levels.len();
-        let (groups, inputs) = self.shape();
-        let nodes = groups * (inputs + 1) + 2;
-        let sources = groups * inputs * self.sources_per_input;
-        let max_hot = groups + u64::from(inputs > 1);
-        if !(1..=Self::MAX_LEVELS).contains(&levels) {
-            Some(("levels", format!("must list 1 to {} levels, not {levels}", Self::MAX_LEVELS)))
-        } else if nodes > MAX_NODES {
-            Some(("inputs_per_group", format!("makes about {nodes} nodes, and the limit is {MAX_NODES}")))
-        } else if sources > MAX_SOURCES {
-            Some(("sources_per_input", format!("makes {sources} sources, and the limit is {MAX_SOURCES}")))
-        } else if levels > 2 && self.hot_sources > max_hot {
-            let cause = format!("must be at most {max_hot}: only the first two share a group, on different inputs");
-            Some(("hot_sources", cause))
-        } else {
-            None
-        }
-    }
-
     /// Two hot sources share the first group; each further one has a group to itself.
     fn has_hot_source(&self, group: u64, input: u64) -> bool {
         let shared = u64::from(self.inputs_per_group > 1);
@@ -139,6 +119,26 @@ impl Described for AtmSwitch {
                 ),
             ),
         ]
+    }
+
+    fn conflict(&self) -> Conflict {
+        let levels = self.levels.len();
+        let (groups, inputs) = self.shape();
+        let nodes = groups * (inputs + 1) + 2;
+        let sources = groups * inputs * self.sources_per_input;
+        let max_hot = groups + u64::from(inputs > 1);
+        if !(1..=Self::MAX_LEVELS).contains(&levels) {
+            Some(("levels", format!("must list 1 to {} levels, not {levels}", Self::MAX_LEVELS)))
+        } else if nodes > MAX_NODES {
+            Some(("inputs_per_group", format!("makes about {nodes} nodes, and the limit is {MAX_NODES}")))
+        } else if sources > MAX_SOURCES {
+            Some(("sources_per_input", format!("makes {sources} sources, and the limit is {MAX_SOURCES}")))
+        } else if levels > 2 && self.hot_sources > max_hot {
+            let cause = format!("must be at most {max_hot}: only the first two share a group, on different inputs");
+            Some(("hot_sources", cause))
+        } else {
+            None
+        }
     }
 }
 

@@ -15,13 +15,6 @@ pub struct Clos {
 impl Clos {
     pub const KIND: &str = "clos";
 
-    pub fn conflict(&self) -> Conflict {
-        if self.ports.isqrt().pow(2) != self.ports {
-            return Some(("ports", format!("must be a square, such as 4, 9 or 16, not {}", self.ports)));
-        }
-        matches!(self.arrivals, Arrivals::Periodic(_)).then(|| ("arrivals", "must be on-off or bernoulli".into()))
-    }
-
     pub fn expand(&self) -> Network {
         let fabric = Fabric { side: self.ports.isqrt() as usize, high_share: self.high_priority_share };
         let service = Service::Geometric { probability: fabric.passing_probability(self.arrivals.mean_rate()) };
@@ -48,5 +41,12 @@ impl Described for Clos {
                 .named("high_priority_share", "High-priority share", help)
                 .optional(),
         ]
+    }
+
+    fn conflict(&self) -> Conflict {
+        if self.ports.isqrt().pow(2) != self.ports {
+            return Some(("ports", format!("must be a square, such as 4, 9 or 16, not {}", self.ports)));
+        }
+        matches!(self.arrivals, Arrivals::Periodic(_)).then(|| ("arrivals", "must be on-off or bernoulli".into()))
     }
 }

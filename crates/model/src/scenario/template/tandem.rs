@@ -17,12 +17,6 @@ pub struct Tandem {
 impl Tandem {
     pub const KIND: &str = "tandem";
 
-    pub fn conflict(&self) -> Conflict {
-        let sources = self.hops * self.background_count + 1;
-        (sources > MAX_SOURCES)
-            .then(|| ("background_count", format!("makes {sources} sources, and the limit is {MAX_SOURCES}")))
-    }
-
     pub fn expand(&self) -> Network {
         let names: Vec<String> = (1..=self.hops).map(|hop| format!("hop-{hop}")).collect();
         let source = |name, count, arrivals: &Arrivals, route: &[String]| {
@@ -51,5 +45,11 @@ impl Described for Tandem {
                 "Sources that join each switch, and leave after it.",
             ),
         ]
+    }
+
+    fn conflict(&self) -> Conflict {
+        let sources = self.hops * self.background_count + 1;
+        (sources > MAX_SOURCES)
+            .then(|| ("background_count", format!("makes {sources} sources, and the limit is {MAX_SOURCES}")))
     }
 }

@@ -1,5 +1,7 @@
 //! A short cut for the textbook case: a few identical sources and one buffer, under importance sampling.
 
+use model::features;
+use model::scenario::{Features, Resolved};
 use model::stream::Stream;
 
 use super::BurstLevel;
@@ -54,9 +56,14 @@ pub struct State {
     pressure: Ramp,
 }
 
+const SUPPORTED: Features = features! {
+    SlottedTime, LossRatio, QueueTail, Capacity, ArrivalFirst, GeometricService, BatchService, OnOffArrivals,
+};
+
 impl Multiplexer {
     /// The same simulator as `general`, if it is simple enough.
-    pub fn replacing(general: &BurstLevel) -> Option<Self> {
+    pub fn replacing(general: &BurstLevel, resolved: &Resolved) -> Option<Self> {
+        resolved.check_features(SUPPORTED).ok()?;
         let ([node], [group, servers @ ..]) = (general.wiring.nodes.as_slice(), general.wiring.groups.as_slice())
         else {
             return None;
@@ -80,7 +87,7 @@ impl Multiplexer {
         // A row gives only the net change, which for several sources hides how many turned on.
         let counts_suffice = group.size == 1 || rungs(0).iter().all(|rung| rung.terms.per_start == 0.0);
         let (nodes, sources) = general.wiring.scenario_size;
-        (counts_suffice && group.size <= MAX_SOURCES && group.distribution.emit == 1.0).then(|| Self {
+        (counts_suffice && group.size <= MAX_SOURCES).then(|| Self {
             capacity: node.capacity,
             server,
             rows: rungs(0).map(|rung| (0..=group.size).map(|on| Row::new(rung.biased, on, group.size)).collect()),

@@ -1,7 +1,8 @@
 //! A row of switches that each serve one cell in a slot, crossed by one tagged source among local traffic.
 
+use model::features;
 use model::process::OnOff;
-use model::scenario::{Arrivals, Destination, Resolved, Service, Source, Ties};
+use model::scenario::{Features, Resolved, Source};
 
 const MAX_COPIES: u64 = 32;
 
@@ -19,17 +20,18 @@ pub struct Switch {
     pub local: Option<usize>,
 }
 
-fn is_simple(source: &Source, min_change: f64) -> bool {
+const SUPPORTED: Features = features! { SlottedTime, DelayTail, Capacity, OnOffArrivals };
+
+/// Whether a table can hold the probabilities of how many of its copies are on.
+fn fits_table(source: &Source, min_change: f64) -> bool {
     let process = OnOff::from(source);
-    matches!(source.arrivals, Arrivals::OnOff { emit: 1.0, .. } | Arrivals::Bernoulli { .. })
-        && source.destination == Destination::Fixed
-        && source.count <= MAX_COPIES
-        && process.start.min(process.stop) >= min_change
+    source.count <= MAX_COPIES && process.start.min(process.stop) >= min_change
 }
 
 impl SwitchRow {
     /// Absent for any other network, or if a source turns on or off with a probability below `min_change`.
     pub fn of(resolved: &Resolved, min_change: f64) -> Option<Self> {
+        resolved.check_features(SUPPORTED).ok()?;
         let Resolved { network, routing, tagged, .. } = resolved;
         let (tagged, visitors) = ((*tagged)?, routing.visitors());
         let (source, route) = (&network.sources[tagged], &routing.routes[tagged]);
@@ -41,20 +43,13 @@ impl SwitchRow {
             let is_local = |own: usize| {
                 routing.routes[own] == [position]
                     && (own > tagged || position != route[0])
-                    && is_simple(&network.sources[own], min_change)
+                    && fits_table(&network.sources[own], min_change)
             };
-            let is_switch = node.service == Service::Constant { rate: 1 }
-                && node.buffers.is_empty()
-                && node.ties == Ties::DepartureFirst;
             let capacity = node.capacity.finite().map_or(u32::MAX / 2, |capacity| capacity as u32);
-            (is_switch && local.is_none_or(is_local) && others.next().is_none()).then_some(Switch {
-                position,
-                capacity,
-                local,
-            })
+            (local.is_none_or(is_local) && others.next().is_none()).then_some(Switch { position, capacity, local })
         };
         let hops = route.iter().map(switch).collect::<Option<_>>()?;
-        (is_simple(source, min_change) && source.count == 1 && resolved.starts_full.is_empty())
+        (fits_table(source, min_change) && source.count == 1 && resolved.starts_full.is_empty())
             .then_some(Self { tagged, hops })
     }
 }

@@ -107,7 +107,7 @@ fn the_tabulated_multiplexer_matches_the_oracle_in_every_slot() {
         let Case { resolved, .. } = networks::draw(Family::Multiplexer, "loss-ratio", seed);
         let general = BurstLevel::new(&resolved, &tilt(&resolved, seed, true));
         // It keeps no record of what a geometric server drew.
-        let Some(simulator) = Multiplexer::replacing(&general).filter(|_| general.server.is_none()) else {
+        let Some(simulator) = Multiplexer::replacing(&general, &resolved).filter(|_| general.server.is_none()) else {
             return false;
         };
         let mut oracle = Oracle::new(&resolved);
@@ -227,7 +227,7 @@ fn the_likelihood_ratio_has_mean_one() {
         }
         let general = BurstLevel::new(&resolved, &sampling);
         assert_mean_weight_is_one(&general, &phases);
-        assert_mean_weight_is_one(&Multiplexer::replacing(&general).unwrap(), &phases);
+        assert_mean_weight_is_one(&Multiplexer::replacing(&general, &resolved).unwrap(), &phases);
     }
 }
 

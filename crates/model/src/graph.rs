@@ -1,5 +1,7 @@
 //! Walks over a directed graph whose vertices are numbered. None recurses, since a network may be a very long line.
 
+use std::collections::VecDeque;
+
 /// For each of `count` vertices, whether it is one of `starts` or can be reached from them.
 pub fn reached<I: Iterator<Item = usize>>(
     count: usize,
@@ -7,11 +9,10 @@ pub fn reached<I: Iterator<Item = usize>>(
     neighbours: impl Fn(usize) -> I,
 ) -> Vec<bool> {
     let mut seen = vec![false; count];
-    let mut waiting: Vec<usize> = starts.into_iter().collect();
-    while let Some(vertex) = waiting.pop() {
-        if !std::mem::replace(&mut seen[vertex], true) {
-            waiting.extend(neighbours(vertex));
-        }
+    let mut is_new = |vertex: &usize| !std::mem::replace(&mut seen[*vertex], true);
+    let mut waiting: VecDeque<usize> = starts.into_iter().filter(&mut is_new).collect();
+    while let Some(vertex) = waiting.pop_front() {
+        waiting.extend(neighbours(vertex).filter(&mut is_new));
     }
     seen
 }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use model::distribution::Distribution;
 use model::scenario::Discipline;
 
-use super::phases::{PhaseType, Process};
-use crate::Declined;
+use super::phases::{ArrivalProcess, PhaseType};
+use crate::declined::Declined;
 use crate::lanes::{Hop, Lane, Lanes, mixed};
 
 const NOT_MARKOVIAN: Declined = Declined::Unsupported(
@@ -14,7 +14,7 @@ const NOT_MARKOVIAN: Declined = Declined::Unsupported(
 );
 
 #[derive(Clone)]
-pub struct Model<'a> {
+pub struct PhaseNetwork<'a> {
     pub lanes: Lanes<'a>,
     pub nodes: Vec<Facility>,
     /// Poisson arrivals, which need no state, with their rates.
@@ -44,11 +44,11 @@ pub struct Facility {
 pub struct Feed {
     pub position: usize,
     pub copies: u64,
-    pub process: Process,
+    pub process: ArrivalProcess,
     pub hop: Hop,
 }
 
-impl<'a> Model<'a> {
+impl<'a> PhaseNetwork<'a> {
     pub fn new(lanes: Lanes<'a>) -> Result<Self, Declined> {
         let resolved = lanes.resolved;
         let phase_type = |time: Option<&Distribution>| time.and_then(PhaseType::of).ok_or(NOT_MARKOVIAN);
@@ -73,13 +73,13 @@ impl<'a> Model<'a> {
             if source.is_poisson() {
                 poisson.push((hop, source.total_rate()));
             } else {
-                let process = Process::of(&source.arrivals).ok_or(NOT_MARKOVIAN)?;
+                let process = ArrivalProcess::of(&source.arrivals).ok_or(NOT_MARKOVIAN)?;
                 feeds.push(Feed { position, copies: source.count, process, hop });
             }
         }
-        let mut model = Self { lanes, nodes, poisson: mixed(poisson), feeds, truncation: u64::MAX };
-        model.defer_routes();
-        Ok(model)
+        let mut network = Self { lanes, nodes, poisson: mixed(poisson), feeds, truncation: u64::MAX };
+        network.defer_routes();
+        Ok(network)
     }
 
     /// Which of the Poisson sources of one buffer sent a customer can as well be drawn when it leaves.
