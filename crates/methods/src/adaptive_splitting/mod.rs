@@ -101,7 +101,7 @@ impl Prepared for OnNetwork {
     }
 }
 
-pub fn replications<S: Importance>(system: &Arc<S>, cuts: Cuts, count: usize, launch: Launch) -> Replications {
-    let cuts = Arc::new(cuts);
-    launch.trials(|index, stream| Adaptive::new(Arc::clone(system), Arc::clone(&cuts), count, index, stream))
+pub fn replications(function: &Arc<impl Importance>, cuts: Cuts, particles: usize, launch: Launch) -> Replications {
+    let results = cuts.sums().len();
+    launch.samples(Adaptive { function: Arc::clone(function), cuts, particles }, results)
 }

@@ -10,26 +10,19 @@ use model::stream::Stream;
 use sim::{Score, Simulator};
 
 use crate::replication::tree::Recorder;
-use crate::replication::{Accumulator, Cuts, CyclePair, Goal, Halt, Halted, LONGEST_ADVANCE, Replication};
+use crate::replication::{Accumulator, Cuts, Effort, Halt, Halted, LONGEST_ADVANCE, Sampler, Trial};
 use crate::splitting::{Importance, StateOf, to_next_reading};
 use crate::stats::LogSum;
 
 /// One particle in so many is at or below each level, and more if there are ties.
 const LOWEST_PART: usize = 10;
-/// An estimate takes long, so the replications take turns, two at a time, and the run stays lively.
-const GRAINS_PER_ESTIMATE: usize = 32;
 /// A tree is pruned to a few copies anyway, so the one that is shown has at most this many particles.
 const MAX_SHOWN: usize = 100;
 
 pub struct Adaptive<I> {
-    function: Arc<I>,
-    cuts: Arc<Cuts>,
-    particles: usize,
-    stream: Stream,
-    grains_owed: f64,
-    counting: bool,
-    wants_recording: bool,
-    accumulator: Accumulator,
+    pub function: Arc<I>,
+    pub cuts: Cuts,
+    pub particles: usize,
 }
 
 #[derive(Clone)]
@@ -46,7 +39,7 @@ struct Climb<'a, I> {
     function: &'a I,
     stream: &'a mut Stream,
     halt: &'a Halt,
-    accumulator: &'a mut Accumulator,
+    effort: &'a mut Effort,
     found: Found<'a>,
     recorder: Option<Recorder>,
 }
@@ -115,7 +108,7 @@ impl<I: Importance> Climb<'_, I> {
             recorder.see(function, state, 0.0, *height, false);
         }
         let has_risen = loop {
-            self.halt.count_move(&mut self.accumulator.effort.moves)?;
+            self.halt.count_move(&mut self.effort.moves)?;
             let step = to_next_reading(
                 function,
                 state,
@@ -123,7 +116,7 @@ impl<I: Importance> Climb<'_, I> {
                 self.stream,
                 &mut self.found,
             );
-            self.accumulator.effort.steps += step.steps;
+            self.effort.steps += step.steps;
             *height = function.importance(state);
             if let Some(recorder) = &mut self.recorder {
                 recorder.see(function, state, step.duration, *height, step.losses > 0.0);
@@ -142,85 +135,37 @@ fn next_level<State>(particles: &[Particle<State>]) -> f64 {
     *heights.select_nth_unstable_by(particles.len() / LOWEST_PART, f64::total_cmp).1
 }
 
-impl<I: Importance> Adaptive<I> {
-    /// `index` is its place among the replications.
-    pub fn new(function: Arc<I>, cuts: Arc<Cuts>, particles: usize, index: usize, stream: Stream) -> Self {
-        let grains_owed = (GRAINS_PER_ESTIMATE - 1 - index / 2 % GRAINS_PER_ESTIMATE) as f64;
-        let accumulator = Accumulator { visits: vec![0], ..Accumulator::new(cuts.sums().len()) };
-        Self { function, cuts, particles, stream, grains_owed, counting: false, wants_recording: false, accumulator }
-    }
+impl<I: Importance> Sampler for Adaptive<I> {
+    type Scratch = ();
 
-    fn estimate_once(&mut self, halt: &Halt) -> Result<(), Halted> {
-        let (function, found) = (&*self.function, Found::nothing(&self.cuts));
-        let mut climb = Climb {
-            function,
-            stream: &mut self.stream,
-            halt,
-            accumulator: &mut self.accumulator,
-            found,
-            recorder: None,
-        };
+    const GRAINS: usize = 32;
+
+    fn sample(&self, (): &mut (), trial: &mut Trial<'_>) -> Result<(), Halted> {
+        if trial.wants_recording {
+            let stream = &mut trial.stream.clone();
+            let effort = &mut Effort::default();
+            let mut shown = Climb { recorder: Some(Recorder::default()), ..self.climb(stream, trial.halt, effort) };
+            shown.run(self.particles.min(MAX_SHOWN))?;
+            trial.recorded = shown.recorder.and_then(|mut recorder| recorder.end_tree(true));
+        }
+        let mut climb = self.climb(trial.stream, trial.halt, &mut trial.accumulator.effort);
         climb.run(self.particles)?;
         for (result, estimate) in climb.found.estimates.into_iter().enumerate() {
-            self.accumulator.ratios[result].denominator += 1.0;
-            if !estimate.is_empty() {
-                self.accumulator.add_hit(result, estimate.ln());
-            }
+            trial.score(result, estimate.ln());
         }
-        self.accumulator.effort.cycles += 1;
-        self.accumulator.visits[0] = self.accumulator.effort.steps;
+        trial.accumulator.visits = vec![trial.accumulator.effort.steps];
         Ok(())
     }
 
-    fn tree(&self, halt: &Halt) -> Result<Option<CyclePair>, Halted> {
-        let (stream, accumulator) = (&mut self.stream.clone(), &mut Accumulator::default());
-        let (found, recorder) = (Found::nothing(&self.cuts), Some(Recorder::default()));
-        let mut climb = Climb { function: &*self.function, stream, halt, accumulator, found, recorder };
-        climb.run(self.particles.min(MAX_SHOWN))?;
-        Ok(climb.recorder.and_then(|mut recorder| recorder.end_tree(true)))
+    fn accumulator(&self, results: usize) -> Accumulator {
+        Accumulator { visits: vec![0], ..Accumulator::new(results) }
     }
 }
 
-impl<'a> Found<'a> {
-    fn nothing(cuts: &'a Cuts) -> Self {
-        let estimates = vec![LogSum::default(); cuts.sums().len()];
-        Self { cuts, log_weight: 0.0, estimates, rarest: LogSum::default() }
-    }
-}
-
-impl<I: Importance> Replication for Adaptive<I> {
-    fn extend(&mut self, duration: f64) {
-        self.grains_owed += if self.counting { duration } else { 0.0 };
-    }
-
-    fn start_counting(&mut self) {
-        self.counting = true;
-    }
-
-    fn record_next_cycle(&mut self) {
-        self.wants_recording = true;
-    }
-
-    fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
-        while !self.at_horizon() {
-            let is_recorded = std::mem::take(&mut self.wants_recording);
-            if is_recorded {
-                self.accumulator.recorded = self.tree(halt)?;
-            }
-            self.estimate_once(halt)?;
-            self.grains_owed -= GRAINS_PER_ESTIMATE as f64;
-            if is_recorded && goal == Goal::RecordedCycle {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn at_horizon(&self) -> bool {
-        self.grains_owed < GRAINS_PER_ESTIMATE as f64
-    }
-
-    fn accumulator(&mut self) -> &mut Accumulator {
-        &mut self.accumulator
+impl<I> Adaptive<I> {
+    fn climb<'a>(&'a self, stream: &'a mut Stream, halt: &'a Halt, effort: &'a mut Effort) -> Climb<'a, I> {
+        let estimates = vec![LogSum::default(); self.cuts.sums().len()];
+        let found = Found { cuts: &self.cuts, log_weight: 0.0, estimates, rarest: LogSum::default() };
+        Climb { function: &self.function, stream, halt, effort, found, recorder: None }
     }
 }

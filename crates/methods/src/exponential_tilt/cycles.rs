@@ -31,9 +31,8 @@ impl OneTilt {
                 self.replications_over(SubSlots(BurstLevel::new(resolved, sampling)), loss_runs(cells), launch)
             }
             (FastPath::RenewalNetwork, &Quantity::Overflow(_)) => {
-                let simulator =
-                    Arc::new(Measured::new(RenewalNetwork::new(resolved, sampling), resolved, &self.problem.quantity));
-                launch.trials(|_, stream| TiltedTrials::new(Arc::clone(&simulator), stream))
+                let measured = Measured::new(RenewalNetwork::new(resolved, sampling), resolved, &self.problem.quantity);
+                launch.samples(TiltedTrials(measured), 1)
             }
             (FastPath::RenewalNetwork, _) => {
                 match JumpChain::new(resolved).filter(|_| self.bias.is_none() && !self.is_refined()) {

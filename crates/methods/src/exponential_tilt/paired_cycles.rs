@@ -19,14 +19,14 @@ use crate::replication::{
 };
 use crate::stats::Ratio;
 
-pub struct PairedCycles<M: Tiltable, C> {
-    simulator: Arc<M>,
+pub struct PairedCycles<S: Tiltable, C> {
+    simulator: Arc<S>,
     /// Absent for crude simulation.
     tilting: Option<Tilting>,
     stream: Stream,
-    path: Path<M::State, C>,
+    path: Path<S::State, C>,
     /// Held only while the replication advances, so that a large network has one for each thread, not each replication.
-    scratch: Option<Scratch<M::State, C>>,
+    scratch: Option<Scratch<S::State, C>>,
     allocation: Allocation,
     checkpoints: Option<Checkpoints>,
     to_horizon: f64,
@@ -55,8 +55,8 @@ impl<S: Clone, C: Clone> Scratch<S, C> {
     }
 }
 
-impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
-    pub fn new(simulator: Arc<M>, counter: C, tilting: Option<Tilting>, mut stream: Stream) -> Self {
+impl<S: Tiltable, C: Counter> PairedCycles<S, C> {
+    pub fn new(simulator: Arc<S>, counter: C, tilting: Option<Tilting>, mut stream: Stream) -> Self {
         let path = Path { state: simulator.start(&mut stream), counter };
         Self {
             to_probe: tilting.as_ref().and_then(|tilting| tilting.probe_spacing).unwrap_or(f64::INFINITY),
@@ -156,7 +156,7 @@ impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
         Ok(recording)
     }
 
-    fn play_copy(&mut self, weight: f64, halt: &Halt, observer: &mut impl Observer<M>) -> Result<(), Halted> {
+    fn play_copy(&mut self, weight: f64, halt: &Halt, observer: &mut impl Observer<S>) -> Result<(), Halted> {
         let Self {
             simulator, tilting: Some(tilting), stream, scratch, allocation, checkpoints, sums, accumulator, ..
         } = self
@@ -174,7 +174,7 @@ impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
             side_trip,
             sums,
         };
-        let mut finish = |cycle: &mut TiltedCycle<'_, M>, copy: &mut Path<M::State, C>, boost: f64| {
+        let mut finish = |cycle: &mut TiltedCycle<'_, S>, copy: &mut Path<S::State, C>, boost: f64| {
             if cycle.climb(copy, boost, observer)? {
                 let log_weight = simulator.log_weight(&copy.state) + (weight * boost).ln();
                 let endings = if tilting.selective { allocation.endings(log_weight, cycle.stream) } else { 1 };
@@ -199,7 +199,7 @@ impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
     }
 
     /// A climb that splits and dies is no single path to show, so this plays one apart from the estimate.
-    fn play_for_show(&self, halt: &Halt, recorder: &mut impl Observer<M>) -> Result<(), Halted> {
+    fn play_for_show(&self, halt: &Halt, recorder: &mut impl Observer<S>) -> Result<(), Halted> {
         let Some(tilting) = &self.tilting else { return Ok(()) };
         let mut path = self.path.clone();
         let mut cycle = TiltedCycle {
@@ -261,7 +261,7 @@ impl<M: Tiltable, C: Counter> PairedCycles<M, C> {
     }
 }
 
-impl<M: Tiltable, C: Counter> Replication for PairedCycles<M, C> {
+impl<S: Tiltable, C: Counter> Replication for PairedCycles<S, C> {
     fn extend(&mut self, duration: f64) {
         self.to_horizon = duration;
     }

@@ -7,7 +7,7 @@ use sim::fast::SwitchRow;
 
 use super::journey::{Journey, Scratch};
 use super::pilot::{EVEN_SHARE, Itinerary};
-use crate::replication::{Cuts, Halted, Sampler, Tracer, Trial};
+use crate::replication::{Accumulator, Cuts, Halted, Sampler, Tracer, Trial};
 
 /// The most copies that one sample has at a hop, as a logarithm.
 const LOG_MAX_COPIES: f64 = 7.0;
@@ -49,8 +49,8 @@ impl Sampler for Tails {
         self.journey(true, &mut Scratch::default(), stream).nominal().trace(&self.itinerary.line, &self.row, tracer);
     }
 
-    fn cuts(&self) -> Option<&Cuts> {
-        Some(&self.cuts)
+    fn accumulator(&self, _: usize) -> Accumulator {
+        self.cuts.accumulator(0)
     }
 }
 

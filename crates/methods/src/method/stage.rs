@@ -7,7 +7,7 @@ use model::stream::Stream;
 use sim::Phase;
 
 use crate::problem::Problem;
-use crate::replication::{CyclePair, Effort, Halt, Halted, Independent, Replication, Sampler};
+use crate::replication::{CyclePair, Effort, Halt, Halted, Independent, Replication, Sampler, Tracer};
 use crate::splitting::Levels;
 use crate::stats::REPLICATIONS;
 
@@ -82,11 +82,18 @@ impl Launch {
         Replications { are_paths: false, ..self.paths(1.0, make) }
     }
 
+    /// For a sampler that moves by its own rules, and traces its paths.
     pub fn counting<S: Sampler>(self, sampler: Arc<S>, problem: &Problem) -> Stage {
-        let tracer = Arc::new(problem.tracer(if sampler.is_nominal() { Phase::Nominal } else { Phase::Tilted }));
-        let results = problem.results();
-        Stage::Counting(
-            self.trials(|_, stream| Independent::new(Arc::clone(&sampler), results, Arc::clone(&tracer), stream)),
-        )
+        let tracer = problem.tracer(if sampler.is_nominal() { Phase::Nominal } else { Phase::Tilted });
+        Stage::Counting(self.independent(sampler, problem.results(), Some(tracer.into())))
+    }
+
+    /// For one that steps a simulator, and records its paths itself.
+    pub fn samples(self, sampler: impl Sampler, results: usize) -> Replications {
+        self.independent(Arc::new(sampler), results, None)
+    }
+
+    fn independent(self, sampler: Arc<impl Sampler>, results: usize, blank: Option<Arc<Tracer>>) -> Replications {
+        self.trials(|index, stream| Independent::new(Arc::clone(&sampler), results, blank.clone(), index, stream))
     }
 }

@@ -11,6 +11,10 @@ pub trait Sampler: Send + Sync + 'static {
     /// Memory that one sample leaves for the next to reuse.
     type Scratch: Default + Send;
 
+    /// The grains that a sample counts for. Where one takes long, the replications take turns, two at a time, and the
+    /// run stays lively.
+    const GRAINS: usize = 1;
+
     fn sample(&self, scratch: &mut Self::Scratch, trial: &mut Trial<'_>) -> Result<(), Halted>;
 
     /// Whether its paths are drawn as the model would draw them.
@@ -21,22 +25,30 @@ pub trait Sampler: Send + Sync + 'static {
     /// Traces a nominal path of about this duration, to show beside its own.
     fn trace_nominal(&self, _duration: f64, _stream: &mut Stream, _tracer: &mut Tracer) {}
 
-    /// Those by which it scores values, if it also finds the whole tail curve.
-    fn cuts(&self) -> Option<&Cuts> {
-        None
+    /// With room for a tail curve or for the visits to subsets, if it finds those.
+    fn accumulator(&self, results: usize) -> Accumulator {
+        Accumulator::new(results)
     }
 }
 
 /// What one sample draws from and reports to.
 pub struct Trial<'a> {
     pub stream: &'a mut Stream,
-    /// Present while a path is wanted. A sample that shows nothing leaves that to the next.
+    /// Whether a path is wanted, in `recorded` or in the tracer. A sample that shows nothing leaves that to the next.
+    pub wants_recording: bool,
+    pub recorded: Option<CyclePair>,
+    /// Present while a path is wanted, for a sampler that moves by its own rules.
     pub tracer: Option<Tracer>,
     pub halt: &'a Halt,
-    accumulator: &'a mut Accumulator,
+    pub accumulator: &'a mut Accumulator,
 }
 
-impl Trial<'_> {
+impl<'a> Trial<'a> {
+    /// One of which no path is wanted.
+    pub fn new(stream: &'a mut Stream, halt: &'a Halt, accumulator: &'a mut Accumulator) -> Self {
+        Self { stream, wants_recording: false, recorded: None, tracer: None, halt, accumulator }
+    }
+
     #[inline(always)]
     pub fn count_step(&mut self) -> Result<(), Halted> {
         self.accumulator.effort.steps += 1;
@@ -72,36 +84,45 @@ pub struct Independent<S: Sampler> {
     sampler: Arc<S>,
     scratch: S::Scratch,
     stream: Stream,
-    samples_left: f64,
+    grains_owed: f64,
     counting: bool,
-    /// For the next sample, if that is to be recorded.
-    tracer: Option<Tracer>,
-    blank: Arc<Tracer>,
+    wants_recording: bool,
+    /// Absent for a sampler that records its paths itself.
+    blank: Option<Arc<Tracer>>,
     accumulator: Accumulator,
 }
 
 impl<S: Sampler> Independent<S> {
-    pub fn new(sampler: Arc<S>, results: usize, blank: Arc<Tracer>, stream: Stream) -> Self {
-        let accumulator = sampler.cuts().map_or_else(|| Accumulator::new(results), |cuts| cuts.accumulator(0));
-        let scratch = S::Scratch::default();
-        Self { sampler, scratch, stream, samples_left: 0.0, counting: false, tracer: None, blank, accumulator }
+    /// `index` is its place among the replications.
+    pub fn new(sampler: Arc<S>, results: usize, blank: Option<Arc<Tracer>>, index: usize, stream: Stream) -> Self {
+        Self {
+            accumulator: sampler.accumulator(results),
+            sampler,
+            scratch: S::Scratch::default(),
+            stream,
+            grains_owed: (S::GRAINS - 1 - index / 2 % S::GRAINS) as f64,
+            counting: false,
+            wants_recording: false,
+            blank,
+        }
     }
 
     fn pair(&self, tracer: Tracer) -> Option<CyclePair> {
-        let own = tracer.finish()?;
+        let sampled = tracer.finish()?;
         if self.sampler.is_nominal() {
-            return Some(CyclePair { tilted: None, nominal: own, tree: None });
+            return Some(CyclePair { tilted: None, nominal: sampled, tree: None });
         }
-        let mut nominal = Tracer::clone(&self.blank);
-        self.sampler.trace_nominal(own.last().time, &mut self.stream.clone().fork(), &mut nominal);
-        Some(CyclePair { nominal: nominal.finish().unwrap_or_else(|| own.opening()), tilted: Some(own), tree: None })
+        let mut nominal = self.blank.as_deref()?.clone();
+        self.sampler.trace_nominal(sampled.last().time, &mut self.stream.clone().fork(), &mut nominal);
+        let nominal = nominal.finish().unwrap_or_else(|| sampled.opening());
+        Some(CyclePair { nominal, tilted: Some(sampled), tree: None })
     }
 }
 
 impl<S: Sampler> Replication for Independent<S> {
     /// Its time is counted in samples.
     fn extend(&mut self, duration: f64) {
-        self.samples_left = if self.counting { duration } else { 0.0 };
+        self.grains_owed += if self.counting { duration } else { 0.0 };
     }
 
     fn start_counting(&mut self) {
@@ -109,24 +130,26 @@ impl<S: Sampler> Replication for Independent<S> {
     }
 
     fn record_next_cycle(&mut self) {
-        self.tracer = Some(Tracer::clone(&self.blank));
+        self.wants_recording = true;
     }
 
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
         while !self.at_horizon() {
-            let mut trial = Trial {
-                stream: &mut self.stream,
-                tracer: self.tracer.take(),
-                halt,
-                accumulator: &mut self.accumulator,
-            };
+            let mut trial = Trial::new(&mut self.stream, halt, &mut self.accumulator);
+            if self.wants_recording {
+                trial.wants_recording = true;
+                trial.tracer = self.blank.as_deref().cloned();
+            }
             self.sampler.sample(&mut self.scratch, &mut trial)?;
-            self.tracer = trial.tracer;
+            let Trial { recorded, tracer, .. } = trial;
             self.accumulator.ratios.iter_mut().for_each(|ratio| ratio.denominator += 1.0);
             self.accumulator.effort.cycles += 1;
-            self.samples_left -= 1.0;
-            if let Some(tracer) = self.tracer.take_if(|tracer| !tracer.points().is_empty()) {
-                self.accumulator.recorded = self.pair(tracer);
+            self.grains_owed -= S::GRAINS as f64;
+            if self.wants_recording
+                && let Some(pair) = recorded.or_else(|| self.pair(tracer?))
+            {
+                self.accumulator.recorded = Some(pair);
+                self.wants_recording = false;
                 if goal == Goal::RecordedCycle {
                     break;
                 }
@@ -136,7 +159,7 @@ impl<S: Sampler> Replication for Independent<S> {
     }
 
     fn at_horizon(&self) -> bool {
-        self.samples_left <= 0.0
+        self.grains_owed < S::GRAINS as f64
     }
 
     fn accumulator(&mut self) -> &mut Accumulator {

@@ -72,16 +72,17 @@ impl<I: Importance> Splitter for Erased<I> {
     }
 
     fn replications(&self, launch: Launch, levels: Levels, effort: Option<u64>) -> Replications {
-        let (function, levels) = (&self.function, &Arc::new(levels));
-        let (cuts, room) = (&Arc::new(self.problem.cuts()), self.problem.room_for_states());
-        let replications = match effort {
-            Some(effort) => launch.paths(function.simulator().grain(), |_, stream| {
-                FixedEffort::new(Arc::clone(function), Arc::clone(levels), cuts, effort as usize, room, stream)
-            }),
-            None => launch.paths(function.simulator().grain(), |_, stream| {
-                Redistribution::new(Arc::clone(function), Arc::clone(levels), Arc::clone(cuts), room, stream)
-            }),
-        };
+        let function = &self.function;
+        let room = self.problem.room_for_states();
+        if let Some(effort) = effort {
+            return launch
+                .samples(FixedEffort { function: Arc::clone(function), levels, effort: effort as usize, room }, 1);
+        }
+        let levels = Arc::new(levels);
+        let cuts = Arc::new(self.problem.cuts());
+        let replications = launch.paths(function.simulator().grain(), |_, stream| {
+            Redistribution::new(Arc::clone(function), Arc::clone(&levels), Arc::clone(&cuts), room, stream)
+        });
         Replications { are_paths: !self.problem.has_trials(), ..replications }
     }
 }

@@ -39,12 +39,8 @@ impl<S: Readable> Measured<S> {
 
 /// Draws the customers that a trial starts with.
 pub(super) fn draw_start<'a>(starts: &'a [Start], stream: &mut Stream) -> &'a [Placed] {
-    let mut mark = if starts.len() > 1 { stream.uniform() } else { 0.0 };
-    let drawn = starts.iter().find(|start| {
-        mark -= start.probability;
-        mark < 0.0
-    });
-    drawn.or(starts.last()).map_or(&[], |start| &start.cells)
+    let drawn = if starts.len() > 1 { stream.pick(starts.iter().map(|start| start.probability), 1.0) } else { None };
+    starts.get(drawn.unwrap_or(0)).map_or(&[], |start| &start.cells)
 }
 
 #[inline(always)]

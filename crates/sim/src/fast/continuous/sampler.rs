@@ -95,12 +95,8 @@ impl IntervalSampler {
         }
         // A long interval is the likelier to be running, in proportion to its length.
         let mean = |branch: &Branch| branch.shift as f64 + f64::from(branch.stages) * branch.stage_mean;
-        let mut mark = stream.uniform() * self.0.iter().map(|branch| branch.probability * mean(branch)).sum::<f64>();
-        let passed = self.0.iter().position(|branch| {
-            mark -= branch.probability * mean(branch);
-            mark < 0.0
-        });
-        let index = passed.or(self.0.iter().rposition(|branch| branch.probability > 0.0)).unwrap_or(0);
+        let weights = self.0.iter().map(|branch| branch.probability * mean(branch));
+        let index = stream.pick(weights.clone(), weights.sum()).unwrap_or(0);
         let branch = &self.0[index];
         let stages =
             branch.stages + u32::from(branch.stages > 0 && stream.uniform() * mean(branch) >= branch.shift as f64);
@@ -210,11 +206,7 @@ impl Branch {
             return 0;
         }
         let total = self.log_survival(self.rate, elapsed) + self.rate * elapsed as f64;
-        let mut draw = stream.uniform();
-        let done = self.log_terms(self.rate, elapsed).position(|term| {
-            draw -= (term - total).exp();
-            draw < 0.0
-        });
+        let done = stream.pick(self.log_terms(self.rate, elapsed).map(|term| (term - total).exp()), 1.0);
         done.map_or(self.stages - 1, |done| done as u32)
     }
 }
