@@ -1,10 +1,11 @@
 //! Efficiency, 1 / (CPU seconds × squared relative error), beside plain simulators on one thread.
 //!
-//! An argument of `examples`, `engine` or `depth` measures that instead.
+//! An argument of `examples`, `engine`, `depth` or `tuned` measures that instead.
 
 mod plain_splitting;
 mod plain_tilting;
 mod slot_by_slot;
+mod tuned;
 mod waiting;
 
 use std::error::Error;
@@ -63,7 +64,8 @@ fn main() -> Outcome<()> {
         Some("examples") => waiting::examples(),
         Some("engine") => waiting::engine(),
         Some("depth") => waiting::depth(),
-        Some(other) => Err(format!("there is no benchmark \"{other}\": use examples, engine or depth").into()),
+        Some("tuned") => tuned::simulators(),
+        Some(other) => Err(format!("there is no benchmark \"{other}\": use examples, engine, depth or tuned").into()),
     }
 }
 
