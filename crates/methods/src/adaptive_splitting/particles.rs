@@ -102,7 +102,8 @@ impl<I: Importance> Climb<'_, I> {
 
     /// Follows a particle until it passes the level, or its trial ends.
     fn rises(&mut self, particle: &mut Particle<StateOf<I>>, level: f64, stage: usize) -> Result<bool, Halted> {
-        let (function, Particle { state, height, branch }) = (self.function, particle);
+        let function = self.function;
+        let Particle { state, height, branch } = particle;
         if let Some(recorder) = &mut self.recorder {
             recorder.begin(*branch, stage);
             recorder.see(function, state, 0.0, *height, false);

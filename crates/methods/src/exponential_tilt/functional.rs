@@ -69,7 +69,9 @@ impl<S: Tallying> Reweighted<S> {
 
     fn play_copy(&mut self, halt: &Halt, moves: &mut u64) -> Result<(), Halted> {
         let Self { simulator, stream, ratios, log_ratios, .. } = self;
-        let (mut state, mut tallies, mut has_lost) = (self.state.clone(), self.recent.clone(), false);
+        let mut state = self.state.clone();
+        let mut tallies = self.recent.clone();
+        let mut has_lost = false;
         simulator.set_phase(&mut state, Phase::Tilted, stream);
         while simulator.in_cycle(&state) {
             halt.count_move(moves)?;
@@ -92,7 +94,8 @@ impl<S: Tallying> Functional for Reweighted<S> {
             let was_in_cycle = self.simulator.in_cycle(&self.state);
             let step =
                 self.simulator.tallied_step(&mut self.state, self.to_next_block, &mut self.stream, &mut self.recent);
-            (duration, self.to_next_block) = (duration - step.duration, self.to_next_block - step.duration);
+            duration -= step.duration;
+            self.to_next_block -= step.duration;
             if counts {
                 let outside_cycles = Step { losses: if was_in_cycle { 0.0 } else { step.losses }, ..step };
                 Self::add(&mut self.ratios, &self.log_ratios, &self.recent, 0.0, outside_cycles);
@@ -132,7 +135,8 @@ impl<S: Tiltable> Branching<S> {
     }
 
     fn climb(&mut self, halt: &Halt, moves: &mut u64) -> Result<(), Halted> {
-        let (mut state, mut before) = (self.state.clone(), self.state.clone());
+        let mut state = self.state.clone();
+        let mut before = self.state.clone();
         let mut stream = self.stream.fork();
         self.simulators[0].0.set_phase(&mut state, Phase::Tilted, &mut stream);
         for ((simulator, brink), ratio) in self.simulators.iter().zip(&mut self.ratios) {

@@ -19,7 +19,9 @@ impl SamplePath {
         let mut state = simulator.start(&mut stream);
         let mut recorder = Recorder::new(simulator, &state);
         let first = if tilting.is_some() { Phase::Tilted } else { Phase::Nominal };
-        let (mut phase, mut losses, mut cycles_ended) = (first, 0.0, 0);
+        let mut phase = first;
+        let mut losses = 0.0;
+        let mut cycles_ended = 0;
         let mut left = (duration / simulator.grain()).ceil() * simulator.grain();
         simulator.set_phase(&mut state, first, &mut stream);
         Observer::<S>::enter(&mut recorder, first);
@@ -36,7 +38,9 @@ impl SamplePath {
 
             let mut next = phase;
             if was_in_cycle && !simulator.in_cycle(&state) {
-                (next, losses, cycles_ended) = (first, 0.0, cycles_ended + 1);
+                next = first;
+                losses = 0.0;
+                cycles_ended += 1;
             } else if let Some(tilting) = tilting.filter(|tilting| step.losses > 0.0 && tilting.switches(losses, 0.0)) {
                 next = tilting.recovery_phase();
             }

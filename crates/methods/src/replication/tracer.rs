@@ -61,10 +61,12 @@ impl Tracer {
 
     /// There is none without a point.
     pub fn finish(self) -> Option<Trace> {
-        let (mut losses, mut log_weighted_losses) = (0.0, f64::NEG_INFINITY);
+        let mut losses = 0.0;
+        let mut log_weighted_losses = f64::NEG_INFINITY;
         let moment = |point: &TracePoint| {
             if point.is_hit {
-                (losses, log_weighted_losses) = (losses + 1.0, point.log_weight);
+                losses += 1.0;
+                log_weighted_losses = point.log_weight;
             }
             let &TracePoint { time, queue, sum, log_weight, .. } = point;
             let mut picture = self.empty.clone();

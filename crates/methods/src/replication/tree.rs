@@ -90,7 +90,8 @@ impl Recorder {
         let (queue, potential) = function.ingredients(state);
         let last = branch.points.last();
         let time = last.map_or(0.0, |last| last.time + duration);
-        let (picture, moves) = (function.simulator().picture(state), last.map_or(0, |last| last.moves + 1));
+        let picture = function.simulator().picture(state);
+        let moves = last.map_or(0, |last| last.moves + 1);
         let log_weight = self.log_weight;
         let mut point = Point { time, importance_function, queue, potential, is_hit, picture, log_weight, moves };
         if let Some(last) = last {
@@ -109,7 +110,9 @@ impl Recorder {
             branch.stride += 1;
         }
         if !self.has_hit && (is_hit || importance_function > self.height) {
-            (self.height, self.has_hit, self.tip) = (self.height.max(importance_function), is_hit, (index, time));
+            self.height = self.height.max(importance_function);
+            self.has_hit = is_hit;
+            self.tip = (index, time);
             self.open.iter().for_each(|&open| self.branches[open].leads = true);
         }
     }
@@ -172,7 +175,9 @@ impl Recorder {
 
 /// The points from the root to a time on a branch, and the branches that they lie on.
 fn way_to(branches: &[Branch], tip: (usize, f64)) -> (Vec<Point>, Vec<usize>) {
-    let (mut points, mut passed, mut reach) = (Vec::new(), Vec::new(), Some(tip));
+    let mut points = Vec::new();
+    let mut passed = Vec::new();
+    let mut reach = Some(tip);
     while let Some((index, until)) = reach {
         let branch = &branches[index];
         let end = branch.points.partition_point(|point| point.time < until) + usize::from(points.is_empty());

@@ -38,7 +38,9 @@ struct Hop {
 impl<S: Route> Delays<S> {
     pub fn new(simulator: S, resolved: &Resolved, scales: &Scales) -> Self {
         let routes = &resolved.routing.routes;
-        let (mut hops, mut variance, mut widest) = (Vec::new(), 0.0_f64, 0.0_f64);
+        let mut hops = Vec::new();
+        let mut variance = 0.0_f64;
+        let mut widest = 0.0_f64;
         for (&position, hop) in
             resolved.tagged.iter().flat_map(|&tagged| &routes[tagged]).rev().zip((0..simulator.hops()).rev())
         {
@@ -69,7 +71,8 @@ impl<S: Route> Delays<S> {
     /// that a queue which grows while the cell waits upstream is followed as it grows.
     #[inline(always)]
     fn live(&self, state: &StateOf<Self>) -> f64 {
-        let (mut ahead, mut largest) = (0.0, 0.0);
+        let mut ahead = 0.0;
+        let mut largest = 0.0;
         for (index, hop) in self.hops.iter().enumerate().rev() {
             let peak = self.simulator.peak(state, index);
             ahead = DISCOUNT * ahead + hop.per_cell * f64::from(self.simulator.cells_going_on(state, index));

@@ -120,7 +120,8 @@ impl<I: Importance> Exploration<I> {
         effort: &mut Effort,
         see: impl Fn(&mut Notes, Move, &StateOf<I>, &mut Stream, usize) -> bool + Sync,
     ) -> Result<Vec<Notes>, Halted> {
-        let (function, top) = (&*self.function, self.top());
+        let function = &*self.function;
+        let top = self.top();
         let batch = |number: usize| Batch {
             starts: self.pool.iter().skip(number % self.pool.len()).step_by(BATCHES).cloned().collect(),
             stream: self.stream.fork(),
@@ -165,7 +166,8 @@ impl<I: Importance> Exploration<I> {
         let mut times: BTreeMap<i64, f64> = BTreeMap::new();
         by_batch.into_iter().flatten().for_each(|(place, time)| *times.entry(place).or_default() += time);
         let (total, lowest): (f64, _) = (times.values().sum(), times.keys().next().copied().unwrap_or(0));
-        let (mut above, mut chosen) = (0.0, None);
+        let mut above = 0.0;
+        let mut chosen = None;
         for (&place, time) in times.range(lowest + 1..).rev() {
             above += time;
             if above > STEP_SHARE * total && chosen.is_some() {
@@ -197,7 +199,9 @@ impl<I: Importance> Exploration<I> {
             })?;
         let (mut total, mut above, mut crossings, mut crossed) = Crossings::<I>::default();
         for batch in by_batch {
-            (total, above, crossings) = (total + batch.0, above + batch.1, crossings + batch.2);
+            total += batch.0;
+            above += batch.1;
+            crossings += batch.2;
             crossed.extend(batch.3);
         }
         let is_measured = above > 0.0 && (crossings >= FEWEST_CROSSINGS || above > STEP_SHARE * total);

@@ -56,10 +56,8 @@ impl<S: Readable> QueueLengths<S> {
         // Of each node's load, the part that is on its way to a watched node.
         let mut loads = vec![[0.0; 2]; network.nodes.len()];
         for (source, route) in network.sources.iter().zip(&routing.routes) {
-            let (rate, last) = (
-                source.count as f64 * source.arrivals.mean_rate(),
-                route.iter().rposition(|node| watched.contains(node)),
-            );
+            let rate = source.count as f64 * source.arrivals.mean_rate();
+            let last = route.iter().rposition(|node| watched.contains(node));
             for (place, &node) in route.iter().enumerate() {
                 loads[node][0] += if Some(place) < last && !watched.contains(&node) { rate } else { 0.0 };
                 loads[node][1] += rate;

@@ -143,11 +143,15 @@ impl<I: Importance> Redistribution<I> {
         if self.depth == 0 {
             self.tree_began = self.accumulator.effort.moves;
         }
-        let (parent, batch) = (self.path, (copies / MAX_COPIES).max(1.0));
+        let parent = self.path;
+        let batch = (copies / MAX_COPIES).max(1.0);
         match self.splits.get_mut(self.depth) {
             Some(split) => {
                 split.state.clone_from(&self.state);
-                (split.parent, split.from, split.copies_left, split.batch) = (parent, from, copies, batch);
+                split.parent = parent;
+                split.from = from;
+                split.copies_left = copies;
+                split.batch = batch;
             }
             None => self.splits.push(Split { state: self.state.clone(), parent, from, copies_left: copies, batch }),
         }
@@ -157,7 +161,9 @@ impl<I: Importance> Redistribution<I> {
 
     #[inline(never)]
     fn end_copy(&mut self) {
-        self.recorder.iter_mut().for_each(Recorder::end_copy);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.end_copy();
+        }
         self.take_next();
     }
 
@@ -186,7 +192,9 @@ impl<I: Importance> Redistribution<I> {
             };
             self.state.clone_from(&split.state);
             function.simulator().redraw(&mut self.state, &mut self.stream);
-            self.recorder.iter_mut().for_each(|recorder| recorder.begin_copy(self.path.ticket));
+            if let Some(recorder) = &mut self.recorder {
+                recorder.begin_copy(self.path.ticket);
+            }
             return;
         }
         std::mem::swap(&mut self.state, &mut split.state);
@@ -232,12 +240,14 @@ impl<I: Importance> Replication for Redistribution<I> {
     }
 
     fn start_counting(&mut self) {
-        (self.counting, self.denominator) = (true, 0.0);
+        self.counting = true;
+        self.denominator = 0.0;
         self.accumulator.visits.fill(0);
     }
 
     fn start_afresh(&mut self) {
-        (self.counting, self.state) = (false, self.function.simulator().start(&mut self.stream));
+        self.counting = false;
+        self.state = self.function.simulator().start(&mut self.stream);
         self.path.subset = self.levels.subset(self.function.importance(&self.state), 0);
     }
 
@@ -265,8 +275,9 @@ impl<I: Importance> Replication for Redistribution<I> {
         if self.at_horizon() {
             book(&mut self.sums, &mut self.accumulator);
         }
-        let ratios = self.accumulator.ratios.iter_mut().zip(&self.denominators);
-        ratios.for_each(|(ratio, own)| ratio.denominator = self.denominator + own);
+        for (ratio, besides) in self.accumulator.ratios.iter_mut().zip(&self.denominators) {
+            ratio.denominator = self.denominator + besides;
+        }
         Ok(())
     }
 

@@ -46,7 +46,8 @@ struct Erased<I> {
 
 impl<I: Importance> Splitter for Erased<I> {
     fn explorer(&self, launch: Launch, thresholds: Vec<f64>) -> Box<dyn Explorer> {
-        let (warm_up, room) = (self.problem.warm_up, self.problem.room_for_states());
+        let warm_up = self.problem.warm_up;
+        let room = self.problem.room_for_states();
         let stream = launch.stream(numbers::EXPLORATION);
         Box::new(Exploration::new(Arc::clone(&self.function), thresholds, self.goal, warm_up, room, stream))
     }
@@ -108,7 +109,8 @@ impl Choice<'_> {
     }
 
     fn choose(&self) -> Box<dyn Splitter> {
-        let (resolved, quantity) = (&self.problem.resolved, &self.problem.quantity);
+        let resolved = &self.problem.resolved;
+        let quantity = &self.problem.quantity;
         // Short slotted trials are mostly restarts, at which the general engine is the faster.
         let has_slotted_trials = self.problem.has_trials() && resolved.time == model::parameter::Time::Slotted;
         if self.problem.has_fast_path && quantity.can_be_split() && !has_slotted_trials {
@@ -125,7 +127,8 @@ impl Choice<'_> {
     }
 
     fn tuned_splitter(&self) -> Box<dyn Splitter> {
-        let (resolved, quantity) = (&self.problem.resolved, &self.problem.quantity);
+        let resolved = &self.problem.resolved;
+        let quantity = &self.problem.quantity;
         if let Some(chain) = JumpChain::new(resolved) {
             return self.of_queues(chain);
         }

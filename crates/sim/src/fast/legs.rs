@@ -31,10 +31,12 @@ pub struct Legs {
 
 impl Legs {
     pub fn new(resolved: &Resolved) -> Self {
-        let (routing, influences) = (&resolved.routing, resolved.influences());
+        let routing = &resolved.routing;
+        let influences = resolved.influences();
         let positions: Vec<usize> = routing.order.iter().rev().copied().filter(|&node| influences[node]).collect();
         let numbers: HashMap<usize, usize> = positions.iter().copied().zip(0..).collect();
-        let (mut legs, mut known) = (Vec::<Leg>::new(), HashMap::new());
+        let mut legs = Vec::<Leg>::new();
+        let mut known = HashMap::new();
         let mut first_leg = |route: &[usize], class: &String| {
             route.iter().rev().filter_map(|node| numbers.get(node)).fold(None, |onward: Option<usize>, &node| {
                 let buffer = resolved.network.nodes[positions[node]].buffer_of(class);
@@ -47,7 +49,8 @@ impl Legs {
                 }))
             })
         };
-        let (mut entries, mut diverted) = (Vec::new(), HashMap::new());
+        let mut entries = Vec::new();
+        let mut diverted = HashMap::new();
         for (position, (source, route)) in resolved.network.sources.iter().zip(&routing.routes).enumerate() {
             if !routing.is_on[position] {
                 continue;

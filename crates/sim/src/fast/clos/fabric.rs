@@ -22,14 +22,14 @@ pub struct Conflicts {
     /// By input or output: its module.
     modules: Vec<usize>,
     middles: Vec<usize>,
-    cells: Vec<Cell>,
+    cells: Vec<Contender>,
     /// The largest key at each, or 0.
     links: Vec<u32>,
     outputs: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Cell {
+struct Contender {
     port: usize,
     link: usize,
     output: usize,
@@ -39,8 +39,10 @@ struct Cell {
 
 impl Conflicts {
     pub fn new(side: usize) -> Self {
-        let (ports, middles) = (side * side, (0..side).collect());
-        let (modules, cells) = ((0..ports).map(|port| port / side).collect(), vec![Cell::default(); ports + 1]);
+        let ports = side * side;
+        let middles = (0..side).collect();
+        let modules = (0..ports).map(|port| port / side).collect();
+        let cells = vec![Contender::default(); ports + 1];
         Self { side, modules, middles, cells, links: vec![0; ports], outputs: vec![0; ports] }
     }
 
@@ -58,18 +60,22 @@ impl Conflicts {
     ) -> f64 {
         let (count, own_link) = self.enter_links(ports, target, stream);
         let Self { cells, links, outputs, .. } = self;
-        let (cells, own_output) = (&cells[..count], ports[target].output as usize);
-        let (mut on_link, mut at_output) = (0, 1);
+        let cells = &cells[..count];
+        let own_output = ports[target].output as usize;
+        let mut on_link = 0;
+        let mut at_output = 1;
         outputs.fill(0);
-        for &Cell { link, output, keys, .. } in cells {
+        for &Contender { link, output, keys, .. } in cells {
             let goes_on = (links[link] == keys[0]) & (link != own_link);
             outputs[output] = outputs[output].max(keys[1] * u32::from(goes_on));
             on_link += u32::from(link == own_link);
             at_output += u32::from(goes_on & (output == own_output));
         }
-        let (mut has_passed, mut log_ratio) = (false, 0.0);
+        let mut has_passed = false;
+        let mut log_ratio = 0.0;
         if on_link > 0 {
-            let (wins_link, passes) = (f64::from(on_link).recip(), f64::from(on_link * at_output).recip());
+            let wins_link = f64::from(on_link).recip();
+            let passes = f64::from(on_link * at_output).recip();
             let total = passes * odds + (1.0 - passes);
             has_passed = stream.uniform() * total < passes * odds;
             note(Draw::Conflict { one_in: on_link * at_output, is_won: has_passed });
@@ -93,22 +99,26 @@ impl Conflicts {
     fn enter_links(&mut self, ports: &[Port], target: usize, stream: &mut Stream) -> (usize, usize) {
         let Self { side, modules, middles, cells, links, .. } = self;
         let mut count = 0;
-        for (port, own) in ports.iter().enumerate() {
+        for (port, input) in ports.iter().enumerate() {
             cells[count].port = port;
-            count += usize::from(own.length > 0);
+            count += usize::from(input.length > 0);
         }
         links.fill(0);
-        let (mut module, mut taken, mut own_link) = (usize::MAX, 0, usize::MAX);
+        let mut module = usize::MAX;
+        let mut taken = 0;
+        let mut own_link = usize::MAX;
         for (cell, number) in cells[..count].iter_mut().zip(1..) {
-            let (draw, port) = (stream.wide_bits(), cell.port);
+            let draw = stream.wide_bits();
+            let port = cell.port;
             taken = (taken + 1) * usize::from(std::mem::replace(&mut module, modules[port]) == module);
             middles
                 .swap(taken, taken + (((draw % (1 << MIDDLE_BITS)) * (*side - taken) as u64) >> MIDDLE_BITS) as usize);
             let output = ports[port].output as usize;
             let key = |shift: u32| (((draw >> shift) as u32) << NUMBER_BITS | number) * u32::from(port != target);
-            let (link, keys) =
-                (middles[taken] * *side + modules[output], [key(MIDDLE_BITS), key(MIDDLE_BITS + KEY_BITS)]);
-            (*cell, links[link]) = (Cell { port, link, output, keys }, links[link].max(keys[0]));
+            let link = middles[taken] * *side + modules[output];
+            let keys = [key(MIDDLE_BITS), key(MIDDLE_BITS + KEY_BITS)];
+            *cell = Contender { port, link, output, keys };
+            links[link] = links[link].max(keys[0]);
             own_link = std::hint::select_unpredictable(port == target, link, own_link);
         }
         (count, own_link)

@@ -27,7 +27,8 @@ impl Port {
     /// Lets a head that has passed go, and admits a cell if it fits. Returns whether another has come to the front.
     #[inline(always)]
     pub fn play(&mut self, has_cell: bool, capacity: u32, arrival_first: bool) -> bool {
-        let (before, has_passed) = (self.length, std::mem::take(&mut self.has_passed));
+        let before = self.length;
+        let has_passed = std::mem::take(&mut self.has_passed);
         let seen = before - u32::from(has_passed & !arrival_first);
         self.length = before - u32::from(has_passed) + u32::from(has_cell & (seen < capacity));
         (has_passed | (before == 0)) & (self.length > 0)

@@ -61,7 +61,8 @@ enum Draw {
 impl Distributions {
     fn new(resolved: &Resolved, fabric: Fabric, tilt: &Tilt) -> Self {
         let target = resolved.target;
-        let (distribution, rival) = ((&resolved.network.sources[target].arrivals).into(), usize::from(target == 0));
+        let distribution = (&resolved.network.sources[target].arrivals).into();
+        let rival = usize::from(target == 0);
         Self {
             traffic: [
                 Traffic::new(distribution, fabric.high_share, counted_share(resolved) < 1.0, tilt.sources[target]),
@@ -78,7 +79,8 @@ impl Distributions {
 
 impl Clos {
     pub fn new(resolved: &Resolved, fabric: Fabric, sampling: &Sampling) -> Self {
-        let (target, node) = (resolved.target, &resolved.network.nodes[resolved.target]);
+        let target = resolved.target;
+        let node = &resolved.network.nodes[resolved.target];
         let distributions = |tilt: &Tilt| Distributions::new(resolved, fabric, tilt);
         let none = Tilt::none(resolved.network.sources.len());
         let estimation = if let Bias::Exponential(tilt) = &sampling.estimation { tilt } else { &none };
@@ -99,24 +101,29 @@ impl Clos {
         let State { ports, classes, conflicts, fronts, .. } = state;
         let Distributions { traffic, odds, output_tilt } = &self.distributions[state.phase];
         let mut log_ratio = conflicts.resolve(ports, target, *odds, stream, &mut note);
-        let (own, mut bytes, mut count, mut own_cell) = (ports[target], 0, 0, None);
+        let measured = ports[target];
+        let mut bytes = 0;
+        let mut count = 0;
+        let mut measured_cell = None;
         for (number, port) in ports.iter_mut().enumerate() {
             bytes = if number % 8 == 0 { stream.wide_bits() } else { bytes >> 8 };
-            let (is_other, was_on) = (number != target, port.is_on);
-            let (outcome, own_ratio) = traffic[usize::from(is_other)].play(&mut port.is_on, bytes as u8, stream);
+            let is_other = number != target;
+            let was_on = port.is_on;
+            let (outcome, port_ratio) = traffic[usize::from(is_other)].play(&mut port.is_on, bytes as u8, stream);
             note(Draw::Source { is_other, was_on, outcome });
-            (log_ratio, fronts[count]) = (log_ratio + own_ratio, number);
-            own_cell = if is_other { own_cell } else { Traffic::CELLS[outcome] };
+            log_ratio += port_ratio;
+            fronts[count] = number;
+            measured_cell = if is_other { measured_cell } else { Traffic::CELLS[outcome] };
             count += usize::from(port.play(Traffic::CELLS[outcome].is_some(), capacity, arrival_first));
         }
-        let wanted = (own.length > 0 && !own.has_passed).then_some(own.output);
+        let wanted = (measured.length > 0 && !measured.has_passed).then_some(measured.output);
         fronts[..count]
             .iter()
             .for_each(|&number| ports[number].output = output_tilt.draw(wanted, &mut log_ratio, stream));
         state.log_weight += log_ratio;
         let counted = |cell: Option<Class>| f64::from(cell.is_some_and(|class| self.counts[class as usize]));
-        let losses = counted(classes.follow(own, own_cell, capacity, arrival_first));
-        Step { duration: 1.0, steps: 1, arrivals: counted(own_cell), losses, ends_trial: false }
+        let losses = counted(classes.follow(measured, measured_cell, capacity, arrival_first));
+        Step { duration: 1.0, steps: 1, arrivals: counted(measured_cell), losses, ends_trial: false }
     }
 }
 
@@ -124,7 +131,8 @@ impl Simulator for Clos {
     type State = State;
 
     fn start(&self, stream: &mut Stream) -> State {
-        let (side, share_on) = (self.fabric.side, self.distributions[0].traffic[1].share_on);
+        let side = self.fabric.side;
+        let share_on = self.distributions[0].traffic[1].share_on;
         let ports = (0..side * side).map(|_| Port { is_on: stream.bernoulli(share_on), ..Port::default() }).collect();
         let (conflicts, fronts) = (Conflicts::new(side), vec![0; side * side]);
         State { phase: 0, log_weight: 0.0, ports, classes: Classes::default(), conflicts, fronts }
@@ -166,14 +174,14 @@ impl Tiltable for Clos {
 
     /// A cell at another input will get in the way, and so counts for as much as that input is tilted.
     fn log_importance(&self, state: &State) -> f64 {
-        let own = |(port, input): (usize, &Port)| {
+        let of_port = |(port, input): (usize, &Port)| {
             let traffic = &self.optimal.traffic[usize::from(port != self.target)];
             traffic.theta * self.length(state, port) as f64 + traffic.log_on_advantage * f64::from(input.is_on)
         };
         let measured = state.ports[self.target];
         let contends = |port: &&Port| measured.length > 0 && port.length > 0 && port.output == measured.output;
         let contenders = state.ports.iter().filter(contends).count().saturating_sub(1);
-        state.ports.iter().enumerate().map(own).sum::<f64>() + self.optimal.output_tilt.log_odds * contenders as f64
+        state.ports.iter().enumerate().map(of_port).sum::<f64>() + self.optimal.output_tilt.log_odds * contenders as f64
     }
 }
 

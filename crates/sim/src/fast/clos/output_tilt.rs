@@ -25,7 +25,8 @@ impl OutputTilt {
     #[inline]
     pub fn draw(&self, wanted: Option<u32>, log_weight: &mut f64, stream: &mut Stream) -> u32 {
         let Some(wanted) = wanted.filter(|_| self.log_odds > 0.0) else { return stream.below(self.ports) };
-        let output = Some((stream.uniform() * self.total) as u32).filter(|&own| own < self.ports).unwrap_or(wanted);
+        let output =
+            Some((stream.uniform() * self.total) as u32).filter(|&output| output < self.ports).unwrap_or(wanted);
         *log_weight += self.log_ratio - if output == wanted { self.log_odds } else { 0.0 };
         output
     }

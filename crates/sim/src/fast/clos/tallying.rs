@@ -41,7 +41,9 @@ impl Tallying for Clos {
     fn tallied_step(&self, state: &mut State, _: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Step {
         let mut count = |number: usize, place: usize, amount: f64| {
             let tally = tallies.iter_mut().find(|tally| tally.distribution == number);
-            tally.into_iter().for_each(|tally| tally.counts[place] += amount);
+            if let Some(tally) = tally {
+                tally.counts[place] += amount;
+            }
         };
         self.play_slot(state, stream, |draw| match draw {
             Draw::Source { is_other, was_on, outcome } => {
@@ -59,7 +61,9 @@ impl Tallying for Clos {
         let tilt = if let Some(Bias::Exponential(tilt)) = bias { tilt } else { &none };
         let Distributions { traffic, odds, .. } = Distributions::new(resolved, self.fabric, tilt);
         match self.number_of(item) {
-            Some(number @ (OWN | OTHERS)) => traffic[number].log_ratios.as_flattened().iter().map(|own| -own).collect(),
+            Some(number @ (OWN | OTHERS)) => {
+                traffic[number].log_ratios.as_flattened().iter().map(|log_ratio| -log_ratio).collect()
+            }
             _ => {
                 let attempts = (1..=self.max_entrants()).map(|one_in| -((odds - 1.0) / one_in as f64).ln_1p());
                 [odds.ln()].into_iter().chain(attempts).collect()

@@ -30,5 +30,5 @@ fn every_input_passes_as_often_as_the_two_stages_allow() {
     let stage = |load: f64| 1.0 - (1.0 - load / 3.0).powi(3);
     let mean = passed.iter().sum::<f64>() / 9.0;
     assert!((mean / f64::from(slots) / stage(stage(1.0)) - 1.0).abs() < 0.03);
-    assert!(passed.iter().all(|own| (own / mean - 1.0).abs() < 0.015), "{passed:?}");
+    assert!(passed.iter().all(|passes| (passes / mean - 1.0).abs() < 0.015), "{passed:?}");
 }

@@ -46,7 +46,7 @@ impl Traffic {
         let guide = |ends: [f64; 3]| {
             std::array::from_fn(|byte| {
                 let [least, most] =
-                    [byte as f64, (byte as f64 + 1.0).next_down()].map(|own| outcome(ends, own / 256.0));
+                    [byte as f64, (byte as f64 + 1.0).next_down()].map(|draw| outcome(ends, draw / 256.0));
                 if least == most { least as u8 } else { UNDECIDED }
             })
         };

@@ -92,7 +92,8 @@ impl Event {
 
 impl RenewalNetwork {
     pub fn new(resolved: &Resolved, sampling: &Sampling) -> Self {
-        let (network, legs) = (&resolved.network, Legs::new(resolved));
+        let network = &resolved.network;
+        let legs = Legs::new(resolved);
         let count = legs.positions.len();
         let mut upstream: Vec<usize> = (TARGET + 1..count).collect();
         upstream.sort_by_key(|&node| legs.positions[node]);
@@ -193,14 +194,15 @@ impl RenewalNetwork {
         state.lines.iter_mut().for_each(|line| line.serve(u32::MAX, |_| {}));
         // The source of the first cell has just sent it. The others are where a long run would find them.
         let sends = |event: &Event| matches!(*event, Event::Emit { source, .. } if cells.first().is_some_and(|first| first.source == Some(source)));
-        let (sender, nominal) = (self.events.iter().position(sends), &self.distributions.sets[0]);
+        let sender = self.events.iter().position(sends);
+        let nominal = &self.distributions.sets[0];
         let unit = sender.and_then(|timer| nominal[self.events[timer].distribution()?].lattice()).unwrap_or(1);
         let origin = if self.has_lattice { stream.far_time() / unit * unit } else { 0 };
         for (timer, event) in self.events.iter().enumerate() {
             if let Event::Emit { distribution, .. } = *event {
                 let due = match &mut state.timers[timer] {
-                    own if Some(timer) == sender => nominal[distribution].start(own, state.clock, stream),
-                    own => nominal[distribution].start_stationary(own, state.clock, origin, stream),
+                    gap if Some(timer) == sender => nominal[distribution].start(gap, state.clock, stream),
+                    gap => nominal[distribution].start_stationary(gap, state.clock, origin, stream),
                 };
                 state.event_list.set(timer, due);
             } else {

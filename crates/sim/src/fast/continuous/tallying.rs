@@ -20,22 +20,23 @@ impl Tallying for RenewalNetwork {
 
     fn tallied_step(&self, state: &mut State, limit: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Step {
         let began = state.clock;
-        let advanced = self.skip(state, limit, stream, &mut ());
+        let skipped = self.skip(state, limit, stream, &mut ());
         for (distribution, timer) in self.running(state) {
             let in_stages = |now: i64| {
                 self.distributions.sets[0][distribution].ticks_in_stages(timer, now) as f64 * self.distributions.tick
             };
-            let tally = tallies.iter_mut().find(|tally| tally.distribution == distribution);
-            tally
-                .into_iter()
-                .for_each(|tally| tally.counts[2 * timer.branch + 1] += in_stages(state.clock) - in_stages(began));
+            if let Some(tally) = tallies.iter_mut().find(|tally| tally.distribution == distribution) {
+                tally.counts[2 * timer.branch + 1] += in_stages(state.clock) - in_stages(began);
+            }
         }
-        if advanced.duration >= limit {
-            return advanced;
+        if skipped.duration >= limit {
+            return skipped;
         }
         let (_, due) = state.event_list.first();
         let tally = tallies.iter_mut().find(|tally| Some(tally.distribution) == self.events[due].distribution());
-        tally.into_iter().for_each(|tally| tally.counts[2 * state.timers[due].branch] += 1.0);
-        advanced + self.play(state, limit, stream, &mut ())
+        if let Some(tally) = tally {
+            tally.counts[2 * state.timers[due].branch] += 1.0;
+        }
+        skipped + self.play(state, limit, stream, &mut ())
     }
 }

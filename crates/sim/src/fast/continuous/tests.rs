@@ -13,7 +13,7 @@ const DRAWS: usize = 100_000;
 fn gap_distributions() -> Vec<Renewal> {
     Arrivals::examples(Time::Continuous)
         .iter()
-        .filter_map(|own| Some(Renewal { parts: own.interval()?.parts()? }))
+        .filter_map(|arrivals| Some(Renewal { parts: arrivals.interval()?.parts()? }))
         .collect()
 }
 

@@ -31,7 +31,9 @@ impl CellLevel {
     #[inline(always)]
     fn pass(&self, state: &mut State, step: Step) -> Step {
         state.bias.value += state.bias.slope * step.duration;
-        self.pressure.iter().for_each(|pressure| pressure.pass(&mut state.pressure, step.duration, step.losses));
+        if let Some(pressure) = &self.pressure {
+            pressure.pass(&mut state.pressure, step.duration, step.losses);
+        }
         step
     }
 }
@@ -59,7 +61,9 @@ impl Simulator for CellLevel {
     fn play(&self, state: &mut State, _: f64, stream: &mut Stream, _: &mut impl Score) -> Step {
         let step = self.cells.play_slot::<true>(&mut state.cells, stream, |group, rung, change| {
             state.bias.apply(&rung.terms, change);
-            self.pressure.iter().for_each(|pressure| state.pressure.apply(&pressure.terms[group], change));
+            if let Some(pressure) = &self.pressure {
+                state.pressure.apply(&pressure.terms[group], change);
+            }
         });
         self.pass(state, step)
     }

@@ -39,7 +39,8 @@ impl HazardTree {
     #[inline]
     pub fn set(&mut self, leaf: usize, weight: f64) -> f64 {
         let mut index = self.sums.len() / 2 + leaf;
-        let (mut sum, mut end) = (weight, weight);
+        let mut sum = weight;
+        let mut end = weight;
         self.sums[index] = weight;
         while index > 1 {
             let sibling = self.sums[index ^ 1];

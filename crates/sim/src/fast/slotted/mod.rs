@@ -207,7 +207,8 @@ impl Simulator for BurstLevel {
 
 impl Tiltable for BurstLevel {
     fn set_phase(&self, state: &mut State, phase: Phase, stream: &mut Stream) {
-        (state.phase, state.bias.slope) = (phase, state.sources.set_rungs(&self.ladder, Ladder::rung_of(phase)));
+        state.phase = phase;
+        state.bias.slope = state.sources.set_rungs(&self.ladder, Ladder::rung_of(phase));
         state.sources.redraw(state.clock, stream);
         state.next_review = if phase == Phase::Tilted && self.taper.is_some() { state.clock } else { NEVER };
     }

@@ -165,13 +165,18 @@ impl Geometric {
     /// Plays some slots one by one, and returns the cells lost.
     #[inline(never)]
     fn serve(&self, state: &mut State, capacity: i64, slots: i64, stream: &mut Stream) -> i64 {
-        let (probability, mut busy, mut finishes, mut losses) = (self.probabilities[state.phase as usize], 0, 0, 0);
+        let probability = self.probabilities[state.phase as usize];
+        let mut busy = 0;
+        let mut finishes = 0;
+        let mut losses = 0;
         for _ in 0..slots {
             let is_busy = i64::from(state.queue > 0);
             let finish = is_busy * i64::from(stream.uniform() < probability);
             let admitted = state.on.min(capacity - state.queue + if self.arrival_first { 0 } else { finish });
             state.queue += admitted - finish;
-            (busy, finishes, losses) = (busy + is_busy, finishes + finish, losses + state.on - admitted);
+            busy += is_busy;
+            finishes += finish;
+            losses = losses + state.on - admitted;
         }
         let gain =
             |[unfinished, finished]: [f64; 2]| unfinished * (busy - finishes) as f64 + finished * finishes as f64;

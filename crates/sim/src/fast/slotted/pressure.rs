@@ -75,11 +75,12 @@ impl Pressure {
     /// How many of the next `slots`, each with so many losses, pass before a cycle starts or ends.
     #[inline(always)]
     pub fn slots_in_same_cycle(&self, pressure: Ramp, slots: i64, losses: f64) -> i64 {
-        let (above, slope) = (pressure.value - self.floor, pressure.slope - self.per_cell * losses);
+        let above = pressure.value - self.floor;
+        let slope = pressure.slope - self.per_cell * losses;
         if (above > 0.0) == (above + slope * slots as f64 > 0.0) {
             slots
         } else {
-            // Stop clear of the crossing, so that rounding cannot carry the advance over it.
+            // Stop clear of the crossing, so that rounding cannot carry the skip over it.
             ((-above / slope * (1.0 - 1e-12)) as i64).clamp(0, slots - 1)
         }
     }

@@ -262,7 +262,8 @@ impl Queues {
         (queue.admitted, queue.served) = queue.flows(spec, waiting);
         queue.lost = queue.offered - queue.admitted;
         queue.backlog = waiting + queue.admitted - queue.served;
-        (queue.since, queue.alarm) = (slot, NEVER);
+        queue.since = slot;
+        queue.alarm = NEVER;
 
         let passes_all = waiting == 0 && queue.served == queue.offered;
         let mut steady = if passes_all && !spec.arrival_first { NEVER } else { queue.steady_slots(spec) };
@@ -295,7 +296,8 @@ impl Queues {
         let runs_joined = self.admit_in_order(wiring, node, line);
         let Queue { served, backlog, admitted, joining, .. } = self.queues[node];
         let outlet = wiring.nodes[node].outlet;
-        let (mut forwarded, mut last_run) = (0, None);
+        let mut forwarded = 0;
+        let mut last_run = None;
         self.scratch.clear();
         self.lines[line].serve(served as u32, |run| {
             last_run = Some(run);
@@ -324,13 +326,14 @@ impl Queues {
     #[inline]
     fn admit_in_order(&mut self, wiring: &Wiring, node: usize, line: usize) -> usize {
         let mut room = self.queues[node].admitted as u32;
-        let (mut runs, mut joining) = (0, u32::MAX);
+        let mut runs = 0;
+        let mut joining = u32::MAX;
         // Lines are numbered as their nodes are, so those that feed this one come after it.
-        let (own, upstream) = self.lines[line..].split_at_mut(1);
+        let (this_line, upstream) = self.lines[line..].split_at_mut(1);
         let mut admit = |leg: u32, cells: u32| {
             let cells = cells.min(room);
             if cells > 0 {
-                own[0].join(leg, cells);
+                this_line[0].join(leg, cells);
                 room -= cells;
                 runs += usize::from(leg != joining);
                 joining = leg;
@@ -360,6 +363,7 @@ impl Queues {
         for (runs, sign) in [(&old, -1), (&new, 1)] {
             runs.iter().for_each(|run| self.offer(wiring, run.leg as usize, sign * i64::from(run.cells)));
         }
-        (self.lines[line].sent, self.scratch) = (new, old);
+        self.lines[line].sent = new;
+        self.scratch = old;
     }
 }

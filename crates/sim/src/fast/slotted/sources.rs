@@ -140,7 +140,8 @@ impl GroupDistribution {
             (from, to) = self.pick(ends, gap, stream);
             counts[from] -= 1;
             counts[to] += 1;
-            (offset, gap) = (gap, stream.exponential());
+            offset = gap;
+            gap = stream.exponential();
         }
     }
 }

@@ -46,9 +46,11 @@ impl Simulator for SubSlots {
         let mut step = Step::default();
         if !state.has_pending() {
             let slot = self.0.play(&mut state.network, 1.0, stream, &mut ());
-            (state.admitted, state.lost) = ((slot.arrivals - slot.losses) as u64, slot.losses as u64);
+            state.admitted = (slot.arrivals - slot.losses) as u64;
+            state.lost = slot.losses as u64;
             state.leaving = state.queue + state.admitted - self.0.queue(&state.network);
-            (step.duration, step.steps) = (slot.duration, slot.steps);
+            step.duration = slot.duration;
+            step.steps = slot.steps;
         }
         let departures_wait = self.0.wiring.nodes[TARGET].arrival_first && state.admitted + state.lost > 0;
         if state.leaving > 0 && !departures_wait {

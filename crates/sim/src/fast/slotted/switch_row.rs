@@ -33,17 +33,19 @@ impl SwitchRow {
     pub fn of(resolved: &Resolved, min_change: f64) -> Option<Self> {
         resolved.check_features(SUPPORTED).ok()?;
         let Resolved { network, routing, tagged, .. } = resolved;
-        let (tagged, visitors) = ((*tagged)?, routing.visitors());
-        let (source, route) = (&network.sources[tagged], &routing.routes[tagged]);
+        let tagged = (*tagged)?;
+        let visitors = routing.visitors();
+        let source = &network.sources[tagged];
+        let route = &routing.routes[tagged];
         let switch = |&position: &usize| {
-            let (node, mut others) =
-                (&network.nodes[position], visitors[position].iter().filter(|&&own| own != tagged));
+            let node = &network.nodes[position];
+            let mut others = visitors[position].iter().filter(|&&source| source != tagged);
             let local = others.next().copied();
             // Sources join in their listed order, and the tagged cell must be first.
-            let is_local = |own: usize| {
-                routing.routes[own] == [position]
-                    && (own > tagged || position != route[0])
-                    && fits_table(&network.sources[own], min_change)
+            let is_local = |source: usize| {
+                routing.routes[source] == [position]
+                    && (source > tagged || position != route[0])
+                    && fits_table(&network.sources[source], min_change)
             };
             let capacity = node.capacity.finite().map_or(u32::MAX / 2, |capacity| capacity as u32);
             (local.is_none_or(is_local) && others.next().is_none()).then_some(Switch { position, capacity, local })

@@ -95,7 +95,8 @@ impl TaggedCells {
         let wiring = Wiring::new(resolved);
         let buffers = Buffers::new(&wiring);
         let mut serving: Vec<(usize, Option<usize>)> = (0..wiring.nodes.len()).map(|node| (node, None)).collect();
-        let (mut tagged_group, mut route) = (None, Vec::<(usize, f64)>::new());
+        let mut tagged_group = None;
+        let mut route = Vec::<(usize, f64)>::new();
         for (index, group) in wiring.groups.iter().enumerate() {
             match group.role {
                 Role::Server { node, .. } => serving[node].1 = Some(index),
@@ -130,15 +131,16 @@ impl TaggedCells {
     /// `COUNTS` says whether the target's arrivals and losses are wanted.
     #[inline(always)]
     fn join<const COUNTS: bool>(&self, state: &mut State, leg: usize, cells: u64, tag: Option<Tag>) {
-        let (own, buffer) = (&self.wiring.legs[leg], self.buffers.by_leg[leg]);
-        let (spec, queue) = (&self.wiring.nodes[own.node], &mut state.queues[buffer]);
+        let joined = &self.wiring.legs[leg];
+        let buffer = self.buffers.by_leg[leg];
+        let (spec, queue) = (&self.wiring.nodes[joined.node], &mut state.queues[buffer]);
         let seen = queue.length() + if spec.arrival_first { queue.just_served } else { 0 };
         let admitted = cells.min(spec.capacity as u64 - seen);
-        if COUNTS && own.counts && own.node == TARGET {
+        if COUNTS && joined.counts && joined.node == TARGET {
             state.flow.arrivals += cells as f64;
             state.flow.losses += (cells - admitted) as f64;
         }
-        if own.onward.is_some() || tag.is_some() {
+        if joined.onward.is_some() || tag.is_some() {
             (0..admitted).for_each(|_| self.follow(state, buffer, leg, tag));
         } else {
             queue.admitted += admitted;
@@ -147,7 +149,8 @@ impl TaggedCells {
 
     #[inline(never)]
     fn serve_buffers(&self, state: &mut State, node: usize, rate: i64) {
-        let (buffers, discipline) = (&self.buffers.by_node[node], self.wiring.nodes[node].discipline);
+        let buffers = &self.buffers.by_node[node];
+        let discipline = self.wiring.nodes[node].discipline;
         buffers.iter().for_each(|&buffer| state.queues[buffer].just_served = 0);
         for _ in 0..rate {
             let length = |buffer: usize| state.queues[buffers[buffer]].length();
@@ -165,7 +168,8 @@ impl TaggedCells {
         stream: &mut Stream,
         report: impl FnMut(usize, &Rung, Change),
     ) -> Step {
-        (state.clock, state.flow) = (state.clock + 1, Step { duration: 1.0, steps: 1, ..Step::default() });
+        state.clock += 1;
+        state.flow = Step { duration: 1.0, steps: 1, ..Step::default() };
         state.moving.clear();
         state.delivered.clear();
         for &(node, server) in &self.serving {

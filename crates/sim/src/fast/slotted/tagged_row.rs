@@ -55,11 +55,12 @@ struct TaggedCell {
 impl TaggedRow {
     /// Absent for any other network.
     pub fn new(resolved: &Resolved, splitting: &Splitting) -> Option<Self> {
-        let (network, row) = (&resolved.network, SwitchRow::of(resolved, MIN_CHANGE)?);
+        let network = &resolved.network;
+        let row = SwitchRow::of(resolved, MIN_CHANGE)?;
         let mut tables = Vec::<(OnOff, u64, Arc<CountTable>)>::new();
         let sender = |position: Option<usize>| {
-            let source = position.map(|own| &network.sources[own]);
-            let (process, copies) = source.map_or((OnOff::bernoulli(0.0), 0), |own| (own.into(), own.count));
+            let source = position.map(|position| &network.sources[position]);
+            let (process, copies) = source.map_or((OnOff::bernoulli(0.0), 0), |source| (source.into(), source.count));
             if tables.last().is_none_or(|last| (last.0, last.1) != (process, copies)) {
                 tables.push((process, copies, CountTable::new(process, copies as u32).into()));
             }
@@ -78,16 +79,17 @@ impl TaggedRow {
     #[inline]
     fn join(&self, state: &mut State, hop: usize, mut cell: TaggedCell) {
         state.hops[hop].length += 1;
-        let (length, elapsed) = (state.hops[hop].length, state.clock.wrapping_sub(cell.born));
+        let length = state.hops[hop].length;
+        let elapsed = state.clock.wrapping_sub(cell.born);
         if self.counts_early && hop + 1 == self.hops.len() {
             return state.delivered.push((elapsed + length).into());
         }
         cell.leaves = state.clock.wrapping_add(length);
         cell.potential = potential(self, state, hop, elapsed, cell.potential);
-        let own = &mut state.hops[hop];
-        own.cells.push_back(cell);
-        while own.peaks.pop_back_if(|earlier| earlier.potential <= cell.potential).is_some() {}
-        own.peaks.push_back(cell);
+        let joined = &mut state.hops[hop];
+        joined.cells.push_back(cell);
+        while joined.peaks.pop_back_if(|earlier| earlier.potential <= cell.potential).is_some() {}
+        joined.peaks.push_back(cell);
     }
 }
 
@@ -108,7 +110,8 @@ impl Simulator for TaggedRow {
     #[inline(always)]
     fn play(&self, state: &mut State, _: f64, stream: &mut Stream, score: &mut impl Score) -> Step {
         let clock = state.clock.wrapping_add(1);
-        (state.clock, state.is_tagged_on) = (clock, self.senders[0].1.next(state.is_tagged_on, stream));
+        state.clock = clock;
+        state.is_tagged_on = self.senders[0].1.next(state.is_tagged_on, stream);
         state.delivered.clear();
         let mut moving = (state.is_tagged_on > 0).then_some(TaggedCell { born: clock, leaves: 0, potential: 0.0 });
         for (index, (&(_, capacity), (_, local))) in self.hops.iter().zip(&self.senders[1..]).enumerate() {
@@ -140,7 +143,9 @@ impl Simulator for TaggedRow {
         let mut picture = self.blank.clone();
         self.hops.iter().zip(&state.hops).for_each(|(&(position, _), hop)| picture.queues[position] = hop.length);
         for (group, (position, _)) in self.senders.iter().enumerate() {
-            position.iter().for_each(|&position| picture.active[position] = self.on(state, group));
+            if let Some(position) = *position {
+                picture.active[position] = self.on(state, group);
+            }
         }
         picture
     }

@@ -17,8 +17,10 @@ pub trait Grouped: Tiltable {
 
     /// Adds slots in which a group stays as it is now.
     fn tally_stay(&self, state: &Self::State, tally: &mut Tally, slots: f64) {
-        let (sources, group) = (Self::sources(state), tally.distribution);
-        let (size, on) = (f64::from(self.wiring().groups[group].size), f64::from(sources.on(group)));
+        let sources = Self::sources(state);
+        let group = tally.distribution;
+        let size = f64::from(self.wiring().groups[group].size);
+        let on = f64::from(sources.on(group));
         let sending = sources.sending(group) as f64;
         let counts = [size - on, 0.0, 0.0, on, sending, on - sending];
         tally.counts.iter_mut().zip(counts).for_each(|(count, more)| *count += slots * more);
@@ -26,7 +28,8 @@ pub trait Grouped: Tiltable {
 
     /// Adds the turns of a group since the start, or takes them off, with the stays that they rule out.
     fn tally_turns(state: &Self::State, tally: &mut Tally, sign: f64) {
-        let (sources, group) = (Self::sources(state), tally.distribution);
+        let sources = Self::sources(state);
+        let group = tally.distribution;
         let starts = sources.started(group) as f64;
         let stops = starts - f64::from(sources.on(group));
         let counts = [-stops, starts, stops, -starts, 0.0, 0.0, sources.sending(group) as f64];
@@ -65,17 +68,17 @@ impl<S: Grouped> Tallying for S {
     }
 
     fn tallied_step(&self, state: &mut Self::State, limit: f64, stream: &mut Stream, tallies: &mut [Tally]) -> Step {
-        let advanced = self.skip(state, limit, stream, &mut ());
-        tallies.iter_mut().for_each(|tally| self.tally_stay(state, tally, advanced.duration));
-        if advanced.duration >= limit {
-            return advanced;
+        let skipped = self.skip(state, limit, stream, &mut ());
+        tallies.iter_mut().for_each(|tally| self.tally_stay(state, tally, skipped.duration));
+        if skipped.duration >= limit {
+            return skipped;
         }
         tallies.iter_mut().for_each(|tally| Self::tally_turns(state, tally, -1.0));
-        let handled = self.play(state, limit, stream, &mut ());
+        let played = self.play(state, limit, stream, &mut ());
         for tally in tallies {
             Self::tally_turns(state, tally, 1.0);
             self.tally_stay(state, tally, 1.0);
         }
-        advanced + handled
+        skipped + played
     }
 }

@@ -76,10 +76,15 @@ impl Taper {
     pub fn new(wiring: &Wiring, tilt: &Tilt) -> Option<Self> {
         let blank = |(node, spec): (usize, &NodeSpec)| Upstream { node, rate: spec.rate as f64, ..Upstream::default() };
         let mut nodes: Vec<Upstream> = wiring.nodes.iter().enumerate().map(blank).collect();
-        let (mut groups, mut idle_input, mut momentum, mut spread) = (Vec::new(), 0.0, 0.0_f64, 0.0);
+        let mut groups = Vec::new();
+        let mut idle_input = 0.0;
+        let mut momentum = 0.0_f64;
+        let mut spread = 0.0;
         for (index, group) in wiring.groups.iter().enumerate() {
-            let (theta, size) = (group.theta(tilt), f64::from(group.size));
-            let (tilted, load) = (group.distribution.tilted(theta), size * group.distribution.tilted_rate(theta));
+            let theta = group.theta(tilt);
+            let size = f64::from(group.size);
+            let tilted = group.distribution.tilted(theta);
+            let load = size * group.distribution.tilted_rate(theta);
             let leg = match group.role {
                 Role::Source { leg, .. } => leg,
                 Role::Server { node, .. } => {

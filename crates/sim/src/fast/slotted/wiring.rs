@@ -100,9 +100,11 @@ impl Group {
 
 impl Wiring {
     pub fn new(resolved: &Resolved) -> Self {
-        let (network, Legs { positions, legs, entries, diverted }) = (&resolved.network, Legs::new(resolved));
+        let network = &resolved.network;
+        let Legs { positions, legs, entries, diverted } = Legs::new(resolved);
         let groups = entries.into_iter().map(|(position, leg)| {
-            let (role, size) = (Role::Source { position, leg }, network.sources[position].count as u32);
+            let role = Role::Source { position, leg };
+            let size = network.sources[position].count as u32;
             let periodic = if let Arrivals::Periodic(periodic) = network.sources[position].arrivals {
                 Some(periodic)
             } else {
