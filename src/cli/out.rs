@@ -91,7 +91,9 @@ pub fn of_run(snapshot: &Snapshot, animates: bool) -> Bundle {
     let cycle = snapshot.typical_cycle().unwrap_or(0);
     if let (true, Some(Sheet::Network(diagram, _))) = (animates, bundle.sheets.first()) {
         bundle.animations = Animation::all(snapshot, diagram, cycle, None);
-        bundle.animations.is_empty().then(|| super::tell("note: the run recorded no path, so nothing is animated."));
+        if bundle.animations.is_empty() {
+            super::tell("note: the run recorded no path, so nothing is animated.");
+        }
     }
     let mut figures = figure::of_run(snapshot, cycle, &exact);
     figures.extend(figure::sample_paths_of_run(&snapshot.plan));

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use eframe::egui::{self, Key, Modifiers, Ui, ViewportCommand};
+use eframe::egui::{self, Key, Ui, ViewportCommand};
 use methods::run::{Command, Status};
 use model::scenario::Item;
 
@@ -31,6 +31,7 @@ use crate::lesson::Lesson;
 /// A presentation is zoomed until the window is so many points wide or high.
 const PRESENTED_SIZE: egui::Vec2 = egui::vec2(1100.0, 660.0);
 
+#[derive(Default)]
 pub struct App {
     pub(super) document: Document,
     pub(super) runner: Runner,
@@ -87,35 +88,13 @@ impl App {
         files.used = document.file.path.clone();
         Self {
             document,
-            runner: Runner::new(context.clone(), threads),
-            replay: Replay::default(),
-            companions: Companions::default(),
-            studies: Studies::default(),
-            view: View::default(),
+            runner: Runner::new(threads),
             study: View::Verdict,
-            choices: Choices::default(),
-            lenses: Lenses::default(),
-            inspects_lesson: false,
-            enlarged: None,
-            featured: None,
-            teaching: None,
-            next_step: None,
-            authoring: None,
-            lesson_files: LessonFiles::default(),
-            is_presenting: false,
-            help: None,
             lessons: crate::lesson::titles(),
-            inspector: Inspector::default(),
-            typing: Typing::default(),
-            editor: Editor::default(),
             files,
-            exporter: Exporter::new(threads),
-            deferred: None,
             stored: storage.map(|folder| (folder, preferences.clone())),
             preferences,
-            gallery: None,
-            prose: Prose::default(),
-            window_title: String::new(),
+            ..Self::default()
         }
     }
 
@@ -149,17 +128,15 @@ impl App {
                 None => self.files.messages.news = Some("There is no recorded path to animate yet.".into()),
             },
             Action::CopyPicture(name) => {
-                self.bundle(Some(&name))
-                    .sheets
-                    .into_iter()
-                    .for_each(|sheet| self.exporter.copy_picture(context, sheet, self.preferences.export));
+                for sheet in self.bundle(Some(&name)).sheets {
+                    self.exporter.copy_picture(context, sheet, self.preferences.export);
+                }
             }
             Action::CopyData(name) => {
                 let decimal_comma = self.preferences.export.decimal_comma;
-                self.bundle(Some(&name))
-                    .sheets
-                    .iter()
-                    .for_each(|sheet| context.copy_text(sheet.table().to_csv(decimal_comma)));
+                for sheet in &self.bundle(Some(&name)).sheets {
+                    context.copy_text(sheet.table().to_csv(decimal_comma));
+                }
                 self.files.messages.news = Some("Copied the data".into());
             }
             Action::Enlarge(_) if self.featured.is_some() => self.featured = None,
@@ -169,8 +146,11 @@ impl App {
                 self.runner.restart(Command::Pause);
                 self.replay.rewind();
             }
-            Action::GoTo(event) => self.runner.snapshot.iter().for_each(|own| self.replay.go_to(own, event)),
-            Action::Follow(branch) => self.runner.snapshot.iter().for_each(|own| self.replay.follow(own, branch)),
+            Action::GoTo(event) if let Some(snapshot) = &self.runner.snapshot => self.replay.go_to(snapshot, event),
+            Action::Follow(branch) if let Some(snapshot) = &self.runner.snapshot => {
+                self.replay.follow(snapshot, branch)
+            }
+            Action::GoTo(_) | Action::Follow(_) => {}
             Action::OpenGallery => self.gallery = Some(Gallery::new()),
             Action::Show(view) => (self.view, self.enlarged, self.featured) = (view, None, None),
             Action::Teach(place) => self.teach(context, place),
@@ -189,15 +169,18 @@ impl App {
             Action::ToggleInspector => self.preferences.layout.shows_inspector ^= true,
             Action::Help(page) => self.help = Some(page),
             Action::NewSeed => draft.run.seed = another_seed(draft.run.seed),
-            Action::Pin => self
-                .runner
-                .pin(self.inspector.result_among(self.runner.snapshot.as_ref().map_or(0, |own| own.histories.len()))),
+            Action::Pin => self.runner.pin(
+                self.inspector
+                    .result_among(self.runner.snapshot.as_ref().map_or(0, |snapshot| snapshot.histories.len())),
+            ),
             Action::Unpin => self.runner.pins.clear(),
             Action::Pick(figure, place) => self.studies.pick(&figure, place, draft),
             Action::UseMethod(kind) => draft.method.change_to(kind),
             Action::Measure(node) => {
                 let network = draft.network().into_owned();
-                network.has(Item::Node(node)).then(|| draft.measure.subject.aim_at(Item::Node(node), &network));
+                if network.has(Item::Node(node)) {
+                    draft.measure.subject.aim_at(Item::Node(node), &network);
+                }
             }
             Action::EditThreshold(edit) => {
                 if let Some(snapshot) = &self.runner.snapshot {
@@ -243,22 +226,24 @@ impl App {
             self.teach(context, Some(Teaching::new(lesson)));
         }
         if let Some(document) = self.files.opened.take() {
-            let is_its_own =
+            let has_staged_it =
                 |place: &Teaching| place.staged().is_some_and(|step| step.scenario.as_ref() == Some(&document.draft));
-            (self.teaching, self.featured) = (self.next_step.take().filter(is_its_own), None);
+            (self.teaching, self.featured) = (self.next_step.take().filter(has_staged_it), None);
             self.view = if document.draft.check().is_ok() { View::Live } else { View::Network };
             self.inspector = Inspector { is_advanced: self.inspector.is_advanced, ..Inspector::default() };
             (self.document, self.typing, self.editor) = (document, Typing::default(), Editor::default());
             (self.companions, self.studies, self.enlarged) = (Companions::default(), Studies::default(), None);
             (self.choices, self.lenses) = (Choices::default(), Lenses::default());
-            self.staged().cloned().iter().for_each(|step| self.set_stage(step));
+            if let Some(step) = self.staged().cloned() {
+                self.set_stage(&step);
+            }
             self.runner.clear();
             self.replay.rewind();
             self.files.keep_safe(&self.document);
         }
         self.study = if self.view.explores() { self.view } else { self.study };
         self.runner.is_held = self.awaits_prediction();
-        if self.runner.follow(&self.document.draft) {
+        if self.runner.follow(context, &self.document.draft) {
             self.replay.tour();
             self.replay.cue = self.staged().and_then(|step| step.at);
         }
@@ -292,7 +277,9 @@ impl App {
 
     fn store_preferences(&mut self, context: &egui::Context) {
         self.preferences.layout.note(context, self.is_presenting);
-        self.files.used.take().inspect(|path| self.preferences.note_recent(path));
+        if let Some(path) = self.files.used.take() {
+            self.preferences.note_recent(&path);
+        }
         if let Some((folder, stored)) = &mut self.stored
             && *stored != self.preferences
             && context.dragged_id().is_none()
@@ -314,7 +301,12 @@ impl App {
         }
         let seconds = context.input(|input| input.stable_dt).min(0.25);
         let is_current = self.runner.has_reported;
-        if self.runner.snapshot.as_mut().is_some_and(|own| self.replay.advance(own, is_current, seconds.into())) {
+        if self
+            .runner
+            .snapshot
+            .as_mut()
+            .is_some_and(|snapshot| self.replay.advance(snapshot, is_current, seconds.into()))
+        {
             context.request_repaint();
         }
         let is_settled = self.runner.snapshot.as_ref().is_none_or(|snapshot| !snapshot.is_mid_round);
@@ -328,15 +320,13 @@ impl App {
             context.memory_mut(|memory| memory.stop_text_input());
         }
         self.panels(ui, &mut actions);
-        if (self.enlarged.is_some() || self.is_presenting)
-            && super::keys_are_free(&context)
-            && context.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape))
-        {
+        if (self.enlarged.is_some() || self.is_presenting) && super::take_key(&context, Key::Escape) {
             actions.extend(self.enlarged.take().is_none().then_some(Action::Present));
         }
         self.gallery.take_if(|gallery| !gallery.show(&context, &mut actions));
         help::show(&context, &mut self.help);
-        self.exporter.show(&context, &self.document, &mut self.preferences.export, &mut self.files.messages);
+        let threads = self.runner.threads;
+        self.exporter.show(&context, threads, &self.document, &mut self.preferences.export, &mut self.files.messages);
         self.lesson_files.show(&context, &mut self.authoring, &mut self.files.messages);
         self.files.has_unsaved_lesson = self.authoring.as_ref().is_some_and(Authoring::has_unsaved_edits);
         self.files.show(&context, &mut self.document);

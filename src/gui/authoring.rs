@@ -25,7 +25,7 @@ pub struct Authoring {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Command {
+pub enum AuthorCommand {
     AddStep,
     /// Give the selected step the scenario and view on screen.
     Retake,
@@ -65,16 +65,16 @@ impl Authoring {
         };
         Panel::bottom("authoring buttons").frame(egui::Frame::NONE.inner_margin(4.0)).show(ui, |ui| {
             ui.horizontal(|ui| {
-                offer(ui, "Save the lesson…", "The file holds its scenarios too", Command::Save);
-                offer(ui, "Try it", "Give the lesson from its start", Command::Try);
-                offer(ui, "Close", "Stop writing", Command::Close);
+                offer(ui, "Save the lesson…", "The file holds its scenarios too", AuthorCommand::Save);
+                offer(ui, "Try it", "Give the lesson from its start", AuthorCommand::Try);
+                offer(ui, "Close", "Stop writing", AuthorCommand::Close);
             })
         });
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             field(ui, "Title of the lesson", &mut self.lesson.title, 1);
             self.outline(ui);
             ui.horizontal_wrapped(|ui| {
-                offer(ui, "Add a step", "With the scenario and the view on screen", Command::AddStep);
+                offer(ui, "Add a step", "With the scenario and the view on screen", AuthorCommand::AddStep);
                 if ui.button("Add an exercise").clicked() {
                     self.lesson.exercises.push(Step::default());
                     self.selected = self.lesson.steps.len() + self.lesson.exercises.len() - 1;
@@ -89,8 +89,15 @@ impl Authoring {
             let Some(step) = self.selected_mut() else { return };
             ui.separator();
             ui.horizontal_wrapped(|ui| {
-                offer(ui, "Use the present view", "Its scenario, view and place on the timeline", Command::Retake);
-                step.scenario.is_some().then(|| offer(ui, "Show", "Open its scenario and view", Command::Show));
+                offer(
+                    ui,
+                    "Use the present view",
+                    "Its scenario, view and place on the timeline",
+                    AuthorCommand::Retake,
+                );
+                if step.scenario.is_some() {
+                    offer(ui, "Show", "Open its scenario and view", AuthorCommand::Show);
+                }
             });
             if !is_exercise {
                 field(ui, "Title of the step", &mut step.title, 1);
@@ -98,7 +105,9 @@ impl Authoring {
             }
             field(ui, "Question", &mut step.question, 2);
             field(ui, if is_exercise { "Solution" } else { "Answer" }, &mut step.answer, 3);
-            step.scenario.is_some().then(|| pointer(ui, &mut step.point, &parts));
+            if step.scenario.is_some() {
+                pointer(ui, &mut step.point, &parts);
+            }
             ui.separator();
             ui.small(r"Markdown, with LaTeX between dollar signs, as in $\tilted{\theta} = \value{theta}$.");
             prose.with_formulas(
@@ -161,30 +170,32 @@ fn pointer(ui: &mut Ui, point: &mut Option<Pointer>, parts: &[(String, Vec<Strin
 }
 
 impl App {
-    pub(super) fn author(&mut self, context: &egui::Context, command: Command) {
+    pub(super) fn author(&mut self, context: &egui::Context, command: AuthorCommand) {
         let outcome = match (command, &self.authoring) {
-            (Command::AddStep | Command::Retake, _) => self.take_view(command == Command::AddStep),
-            (Command::Edit, Some(own)) if own.has_unsaved_edits() => {
+            (AuthorCommand::AddStep | AuthorCommand::Retake, _) => self.take_view(command == AuthorCommand::AddStep),
+            (AuthorCommand::Edit, Some(authoring)) if authoring.has_unsaved_edits() => {
                 Err("Save or close the lesson that you are writing first.".into())
             }
-            (Command::Edit, _) => {
+            (AuthorCommand::Edit, _) => {
                 self.authoring = self.teaching.as_ref().map(|teaching| Authoring::new(Lesson::clone(&teaching.lesson)));
                 self.teach(context, None);
                 Ok(())
             }
             (_, None) => Ok(()),
-            (Command::Show, Some(own)) => {
-                let scenario = own.selected().and_then(|step| step.scenario.clone());
-                scenario
-                    .into_iter()
-                    .for_each(|own| self.files.handle(context, FileAction::New(own.into()), &mut self.document));
+            (AuthorCommand::Show, Some(authoring)) => {
+                let scenario = authoring.selected().and_then(|step| step.scenario.clone());
+                if let Some(scenario) = scenario {
+                    self.files.handle(context, FileAction::New(scenario.into()), &mut self.document);
+                }
                 Ok(())
             }
-            (Command::Try, Some(own)) => {
-                own.lesson.reopened().map(|lesson| self.teach(context, Some(Teaching::new(lesson))))
+            (AuthorCommand::Try, Some(authoring)) => {
+                authoring.lesson.reopened().map(|lesson| self.teach(context, Some(Teaching::new(lesson))))
             }
-            (Command::Save, Some(own)) => own.lesson.reopened().map(|_| self.lesson_files.ask_to_save(context, own)),
-            (Command::Close, Some(_)) => {
+            (AuthorCommand::Save, Some(authoring)) => {
+                authoring.lesson.reopened().map(|_| self.lesson_files.ask_to_save(context, authoring))
+            }
+            (AuthorCommand::Close, Some(_)) => {
                 self.lesson_files.is_closing = true;
                 Ok(())
             }

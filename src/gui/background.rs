@@ -5,13 +5,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crossbeam_channel::{Receiver, TryRecvError};
 use eframe::egui;
-use methods::run::contained;
+use model::platform::threads::{self, Fault};
 
 pub struct Background<T> {
     cancelled: Arc<AtomicBool>,
     reply: Receiver<T>,
     outcome: Option<T>,
     has_ended: bool,
+    has_failed: Arc<AtomicBool>,
 }
 
 impl<T: Send + 'static> Background<T> {
@@ -26,20 +27,38 @@ impl<T: Send + 'static> Background<T> {
     ) -> Self {
         let (sender, reply) = crossbeam_channel::bounded(1);
         let cancelled = Arc::new(AtomicBool::new(false));
-        let (context, flag, unread) = (context.clone(), Arc::clone(&cancelled), reply.clone());
-        std::thread::spawn(move || {
-            let publish = |outcome| {
-                // Only the latest matters, and nobody may be waiting any more.
-                let _ = unread.try_recv();
-                let _ = sender.try_send(outcome);
-                context.request_repaint();
-            };
-            match contained(|| work(&flag, &publish)) {
-                Ok(outcome) => publish(outcome),
-                Err(fault) => super::fault::report(&context, &fault),
+        let has_failed = Arc::new(AtomicBool::new(false));
+        let fail = {
+            let (context, has_failed) = (context.clone(), Arc::clone(&has_failed));
+            move |fault: Fault| {
+                has_failed.store(true, Ordering::Relaxed);
+                super::fault::report(&context, &fault);
             }
-        });
-        Self { cancelled, reply, outcome: None, has_ended: false }
+        };
+        let (context, flag, unread) = (context.clone(), Arc::clone(&cancelled), reply.clone());
+        let publish = move |outcome| {
+            // Only the latest matters, and nobody may be waiting any more.
+            let _ = unread.try_recv();
+            let _ = sender.try_send(outcome);
+            context.request_repaint();
+        };
+        let fail_later = fail.clone();
+        let work = move || threads::contained(|| publish(work(&flag, &publish))).unwrap_or_else(fail_later);
+        if let Err(fault) = threads::spawn(work) {
+            fail(fault);
+        }
+        Self { cancelled, reply, outcome: None, has_ended: false, has_failed }
+    }
+
+    /// The latest draft or outcome, if it is new.
+    pub fn take_news(&mut self) -> Option<T> {
+        self.poll();
+        self.outcome.take()
+    }
+
+    /// Whether it has panicked, or could not start.
+    pub fn has_failed(&self) -> bool {
+        self.has_failed.load(Ordering::Relaxed)
     }
 
     /// Returns whether there was news.
@@ -52,6 +71,13 @@ impl<T: Send + 'static> Background<T> {
     /// Whether no more news will come. After a panic, there may be no outcome.
     pub fn has_ended(&self) -> bool {
         self.has_ended
+    }
+
+    /// Drops those of `jobs` that have ended, and gives their outcomes.
+    pub fn take_ended(jobs: &mut Vec<Self>) -> Vec<T> {
+        let outcomes = jobs.iter_mut().filter_map(Self::take_news).collect();
+        jobs.retain(|job| !job.has_ended);
+        outcomes
     }
 
     pub fn wait(&self) {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use model::scenario::{Scenario, ScenarioError, ScenarioFile};
 
-use super::history::History;
+use super::history::UndoHistory;
 
 pub struct Document {
     pub file: ScenarioFile,
@@ -12,12 +12,18 @@ pub struct Document {
     saved: Option<Scenario>,
     /// What the inspector shows. It may be invalid.
     pub draft: Scenario,
-    pub history: History,
+    pub history: UndoHistory,
+}
+
+impl Default for Document {
+    fn default() -> Self {
+        Self::untitled(Scenario::blank())
+    }
 }
 
 impl Document {
     pub fn new(file: ScenarioFile, draft: Scenario) -> Self {
-        Self { file, saved: Some(draft.clone()), history: History::new(draft.clone()), draft }
+        Self { file, saved: Some(draft.clone()), history: UndoHistory::new(draft.clone()), draft }
     }
 
     pub fn untitled(draft: Scenario) -> Self {

@@ -1,13 +1,13 @@
 //! Carries word of a panic in a worker to the window, which outlives it.
 
 use eframe::egui::{Context, Id};
-use methods::run::RunError;
+use model::platform::threads::Fault;
 
 fn id() -> Id {
     Id::unique("fault")
 }
 
-pub fn report(context: &Context, fault: &RunError) {
+pub fn report(context: &Context, fault: &Fault) {
     context.data_mut(|data| data.insert_temp(id(), format!("{fault} Your scenario is unharmed.")));
     context.request_repaint();
 }

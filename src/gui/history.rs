@@ -7,7 +7,7 @@ use model::scenario::Scenario;
 
 const MAX_STEPS: usize = 200;
 
-pub struct History {
+pub struct UndoHistory {
     past: VecDeque<Scenario>,
     present: Scenario,
     future: Vec<Scenario>,
@@ -15,7 +15,7 @@ pub struct History {
     gesture: Option<Id>,
 }
 
-impl History {
+impl UndoHistory {
     pub fn new(present: Scenario) -> Self {
         Self { past: VecDeque::new(), present, future: Vec::new(), gesture: None }
     }

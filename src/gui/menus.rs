@@ -6,7 +6,7 @@ use model::scenario::{Scenario, Time, Topology};
 
 use super::Action;
 use super::app::App;
-use super::authoring::Command;
+use super::authoring::AuthorCommand;
 use super::files::FileAction;
 use super::help::Page;
 use super::workspace::View;
@@ -137,8 +137,8 @@ impl App {
         let entries = [
             ("Open a lesson…", true, Action::File(FileAction::OpenLesson(None))),
             ("Write the handout and solutions…", is_teaching || is_writing, Action::WriteHandout),
-            ("Add this view as a step", !self.awaits_prediction(), Action::Author(Command::AddStep)),
-            ("Edit a copy of this lesson", is_teaching, Action::Author(Command::Edit)),
+            ("Add this view as a step", !self.awaits_prediction(), Action::Author(AuthorCommand::AddStep)),
+            ("Edit a copy of this lesson", is_teaching, Action::Author(AuthorCommand::Edit)),
         ];
         for (label, is_enabled, action) in entries {
             actions.extend(ui.add_enabled(is_enabled, Button::new(label)).clicked().then_some(action));

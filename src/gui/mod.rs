@@ -24,6 +24,7 @@ mod preferences;
 mod prose;
 mod replay;
 mod runner;
+mod session;
 mod starters;
 mod status;
 mod strip;
@@ -72,7 +73,7 @@ enum Action {
     OpenGallery,
     /// Go to a place in a lesson, or end it.
     Teach(Option<teaching::Teaching>),
-    Author(authoring::Command),
+    Author(authoring::AuthorCommand),
     /// Of the lesson that is being given or written.
     WriteHandout,
     Present,
@@ -86,7 +87,7 @@ enum Action {
     UseMethod(MethodKind),
     /// Make a node the target.
     Measure(usize),
-    EditThreshold(thresholds::Edit),
+    EditThreshold(thresholds::ThresholdEdit),
 }
 
 /// Opens the window, and returns when it is closed.
@@ -97,7 +98,7 @@ pub fn open(file: ScenarioFile, scenario: Scenario, threads: Option<NonZeroUsize
 /// The same, at the start of a lesson.
 pub fn teach(lesson: Lesson, threads: Option<NonZeroUsize>) -> Result<(), String> {
     let first = Action::Teach(Some(teaching::Teaching::new(lesson)));
-    launch(Document::untitled(Scenario::blank()), Some(first), threads)
+    launch(Document::default(), Some(first), threads)
 }
 
 fn launch(document: Document, first: Option<Action>, threads: Option<NonZeroUsize>) -> Result<(), String> {

@@ -1,7 +1,7 @@
 //! The plots of each view, and where they go.
 
 use eframe::egui::containers::menu::MenuButton;
-use eframe::egui::{Button, Key, Modifiers, Rect, ScrollArea, Ui, UiBuilder, vec2};
+use eframe::egui::{Button, Key, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use egui_plot::PlotResponse;
 use figures::figure::{self, Figure, Playhead};
 use methods::run::Snapshot;
@@ -50,7 +50,9 @@ impl Choices {
         }
         let (button, _) = MenuButton::from_button(Button::new("▾").small()).ui(ui, |ui| {
             for (name, title) in offered {
-                ui.selectable_label(name == shown, title).clicked().then(|| self.figure = Some(name.into()));
+                if ui.selectable_label(name == shown, title).clicked() {
+                    self.figure = Some(name.into());
+                }
             }
             let usual = figure::usual_pair(&snapshot.plan).filter(|_| shown == PHASE_PLANE);
             let Some((usual, resolved)) = usual.zip(snapshot.plan.resolved()) else { return };
@@ -61,7 +63,9 @@ impl Choices {
                     let matters = resolved.influences();
                     for node in (0..matters.len()).filter(|&node| matters[node]) {
                         if ui.selectable_label(node == nodes[side], &resolved.network.nodes[node].name).clicked() {
-                            (nodes[1 - side] == node).then(|| nodes.reverse());
+                            if nodes[1 - side] == node {
+                                nodes.reverse();
+                            }
                             nodes[side] = node;
                             self.nodes = Some(nodes);
                         }
@@ -77,8 +81,8 @@ impl Choices {
 impl App {
     /// The user's thresholds lead the run's while one is being dragged.
     fn thresholds<'a>(&'a self, snapshot: &'a Snapshot) -> &'a [f64] {
-        let own = &self.document.draft.method.splitting.thresholds;
-        if own.is_empty() || !snapshot.plan.view.splits() { &snapshot.splitting.levels.thresholds } else { own }
+        let typed = &self.document.draft.method.splitting.thresholds;
+        if typed.is_empty() || !snapshot.plan.view.splits() { &snapshot.splitting.levels.thresholds } else { typed }
     }
 
     /// The present view's figures.
@@ -140,9 +144,10 @@ impl App {
         if figures.is_empty() {
             return drop(ui.centered_and_justified(|ui| ui.label("The figure appears with the first results.")));
         }
-        let is_pressed =
-            |key| super::keys_are_free(ui.ctx()) && ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
-        let keyed = figures.iter().zip([Key::Num1, Key::Num2, Key::Num3, Key::Num4]).find(|(_, key)| is_pressed(*key));
+        let keyed = figures
+            .iter()
+            .zip([Key::Num1, Key::Num2, Key::Num3, Key::Num4])
+            .find(|(_, key)| super::take_key(ui.ctx(), *key));
         actions.extend(keyed.map(|((figure, _), _)| Action::Enlarge(figure.name.clone())));
         let optional = figures.last().filter(|_| self.view == View::Live).map(|(figure, _)| figure.name.clone());
         let alone = self.enlarged.as_ref().or(self.featured.as_ref());
@@ -156,7 +161,9 @@ impl App {
         // Until a study has all its points, a share of the way along them is another point.
         if let Some(point) = self.staged().and_then(|step| step.point.as_ref()).filter(|_| !self.studies.lacks_points())
         {
-            figures.iter_mut().for_each(|(figure, _)| _ = point.mark(figure));
+            for (figure, _) in &mut figures {
+                point.mark(figure);
+            }
         }
         let mut tree: Option<([f64; 2], f32)> = None;
         for (mut figure, place) in figures {
@@ -173,7 +180,11 @@ impl App {
             let (look, mut cell) =
                 (Look { axis_width, is_bold: self.is_presenting, top }, part(ui, &figure.name, place));
             let has_menu = place != WHOLE && optional.as_ref() == Some(&figure.name);
-            let menu = |ui: &mut Ui| _ = has_menu.then(|| self.choices.menu(ui, snapshot));
+            let menu = |ui: &mut Ui| {
+                if has_menu {
+                    self.choices.menu(ui, snapshot)
+                }
+            };
             let Some(canvas) = plot::show(&mut cell, &mut figure, look, &mut self.lenses, actions, menu) else {
                 continue;
             };
@@ -191,7 +202,7 @@ impl App {
         if figure.name == "tree" && snapshot.plan.view.splits() && snapshot.preview.is_none() {
             let edit = thresholds::interact(canvas, self.thresholds(snapshot))
                 .filter(|_| snapshot.plan.view.has_thresholds() && !snapshot.splitting.is_exploring);
-            let branch = timeline.and_then(|own| thresholds::clicked_branch(canvas, own.pair.tree.as_ref()?));
+            let branch = timeline.and_then(|timeline| thresholds::clicked_branch(canvas, timeline.pair.tree.as_ref()?));
             return branch
                 .filter(|_| !canvas.response.double_clicked())
                 .map(Action::Follow)

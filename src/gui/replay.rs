@@ -108,7 +108,8 @@ impl Replay {
 
     /// Rests at the end of a branch, with the whole tree in view.
     pub fn follow(&mut self, snapshot: &Snapshot, branch: usize) {
-        let Some(pair) = self.timeline(snapshot).and_then(|own| own.pair.tree.as_ref()?.following(branch)) else {
+        let Some(pair) = self.timeline(snapshot).and_then(|timeline| timeline.pair.tree.as_ref()?.following(branch))
+        else {
             return;
         };
         (self.mode, self.progress, self.event, self.held) = (Mode::Still, 1.0 + LINGER, None, Some(pair.into()));
@@ -116,7 +117,9 @@ impl Replay {
 
     fn rest_at(&mut self, snapshot: &Snapshot, playhead: Playhead) {
         (self.mode, self.cycle, self.progress, self.held) = (Mode::Still, Some(playhead.cycle), 1.0 + LINGER, None);
-        playhead.event.into_iter().for_each(|event| self.go_to(snapshot, event));
+        if let Some(event) = playhead.event {
+            self.go_to(snapshot, event);
+        }
     }
 
     /// Moves on by some seconds, and puts any held path in its place. Returns whether there is more to play.
@@ -126,7 +129,9 @@ impl Replay {
             (self.cycle, self.held, self.event, self.cycles_shown) = (None, None, None, 0);
         }
         let cue = self.cue.take_if(|_| is_current && snapshot.status == Status::Finished);
-        cue.and_then(|cue| cue.playhead(snapshot)).into_iter().for_each(|playhead| self.rest_at(snapshot, playhead));
+        if let Some(playhead) = cue.and_then(|cue| cue.playhead(snapshot)) {
+            self.rest_at(snapshot, playhead);
+        }
         if snapshot.stepped > std::mem::replace(&mut self.steps_seen, snapshot.stepped) {
             (self.mode, self.cycle) = (Mode::Once, snapshot.cycles.len().checked_sub(1));
             (self.progress, self.event, self.held) = (0.0, None, None);

@@ -2,14 +2,18 @@
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use eframe::egui;
 use figures::figure::{Earlier, Role};
 use methods::plan::Plan;
-use methods::run::{Command, History, Session, Snapshot, Status};
+use methods::run::{Command, History, Snapshot, Status};
 use model::notation;
+use model::platform::clock::Stopwatch;
+use model::platform::threads::Pool;
 use model::scenario::{KeyPath, Kinded, Refusal, Scenario, number};
+
+use super::session::Session;
 
 /// While a slider moves, each run gets this long to show something before the next replaces it.
 const PATIENCE: Duration = Duration::from_millis(100);
@@ -20,8 +24,8 @@ pub const WORTH_REMEMBERING: Duration = Duration::from_millis(700);
 
 const MAX_PINS: usize = 4;
 
+#[derive(Default)]
 pub struct Runner {
-    context: egui::Context,
     pub threads: Option<NonZeroUsize>,
     /// The version of the scenario that `plan` and `refusal` speak of.
     checked: Option<Scenario>,
@@ -32,7 +36,7 @@ pub struct Runner {
     /// Whether a new run waits at its start, as it does while a class predicts.
     pub is_held: bool,
     session: Option<Session>,
-    started: Instant,
+    started: Stopwatch,
     /// Whether the snapshot is of the latest run.
     pub has_reported: bool,
     /// Whether a panic ended the latest run.
@@ -47,60 +51,43 @@ pub struct Runner {
 }
 
 impl Runner {
-    pub fn new(context: egui::Context, threads: Option<NonZeroUsize>) -> Self {
-        Self {
-            context,
-            threads,
-            checked: None,
-            refusal: None,
-            plan: None,
-            pending: None,
-            is_held: false,
-            session: None,
-            started: Instant::now(),
-            has_reported: false,
-            has_failed: false,
-            snapshot: None,
-            unshown: None,
-            ghost: Vec::new(),
-            pins: Vec::new(),
-        }
+    pub fn new(threads: Option<NonZeroUsize>) -> Self {
+        Self { threads, ..Self::default() }
     }
 
     /// Drops every trace of the last scenario.
     pub fn clear(&mut self) {
-        *self = Self::new(self.context.clone(), self.threads);
+        *self = Self::new(self.threads);
     }
 
     /// Collects news from the run, and restarts it if `draft` has changed. Returns whether it restarted.
-    pub fn follow(&mut self, draft: &Scenario) -> bool {
+    pub fn follow(&mut self, context: &egui::Context, draft: &Scenario) -> bool {
         if self.checked.as_ref() != Some(draft) {
             self.checked = Some(draft.clone());
             let is_running = self.plan.as_ref().is_some_and(|plan| plan.scenario.runs_like(draft));
             self.refusal = if is_running { None } else { Plan::new(draft).map(|plan| self.adopt(plan)).err() };
-            self.context.request_repaint();
+            context.request_repaint();
         }
-        self.collect_news();
+        self.collect_news(context);
         let Some((first, plan)) = self.pending.zip(self.plan.clone()) else { return false };
         if self.session.is_some() && !self.has_reported && self.started.elapsed() < PATIENCE {
-            self.context.request_repaint_after(PATIENCE);
+            context.request_repaint_after(PATIENCE);
             return false;
         }
-        self.start(plan, if self.is_held { Command::Pause } else { first });
+        self.start(context, plan, if self.is_held { Command::Pause } else { first });
         true
     }
 
-    fn collect_news(&mut self) {
-        self.unshown = self.session.as_ref().and_then(Session::latest).or(self.unshown.take());
+    fn collect_news(&mut self, context: &egui::Context) {
+        self.unshown = self.session.as_mut().and_then(|session| session.snapshots.take_news()).or(self.unshown.take());
         let wait = if self.pending.is_some() { PATIENCE } else { WAIT_FOR_PATHS };
         let left = wait.saturating_sub(self.started.elapsed());
         match self.unshown.take_if(|snapshot| !snapshot.is_starting() || left.is_zero()) {
             Some(snapshot) => (self.snapshot, self.has_reported) = (Some(snapshot), true),
-            None if self.unshown.is_some() => self.context.request_repaint_after(left),
+            None if self.unshown.is_some() => context.request_repaint_after(left),
             None => {}
         }
-        if let Some(fault) = self.session.as_ref().and_then(Session::fault) {
-            super::fault::report(&self.context, &fault);
+        if self.session.as_ref().is_some_and(|session| session.snapshots.has_failed()) {
             self.give_up();
         }
     }
@@ -118,7 +105,7 @@ impl Runner {
         (self.plan, self.pending) = (Some(plan.into()), Some(Command::Run));
     }
 
-    fn start(&mut self, plan: Arc<Plan>, first: Command) {
+    fn start(&mut self, context: &egui::Context, plan: Arc<Plan>, first: Command) {
         let asks_the_same = |snapshot: &Snapshot| {
             let [old, new] = [&snapshot.asked, &plan].map(|plan| &plan.scenario.measure);
             old.quantity.kind() == new.quantity.kind() && (&old.subject, &old.class) == (&new.subject, &new.class)
@@ -132,11 +119,13 @@ impl Runner {
         {
             self.ghost.clone_from(&snapshot.histories);
         }
-        let context = self.context.clone();
-        (self.session, self.pending, self.started, self.has_reported) = (None, None, Instant::now(), false);
-        (self.unshown, self.has_failed) = (None, false);
-        match Session::start(plan, first, self.threads, move || context.request_repaint()) {
-            Ok(session) => self.session = Some(session),
+        self.session = None;
+        self.pending = None;
+        self.unshown = None;
+        self.started = Stopwatch::start();
+        (self.has_reported, self.has_failed) = (false, false);
+        match Pool::new(self.threads) {
+            Ok(pool) => self.session = Some(Session::start(context, plan, first, pool)),
             Err(error) => self.refusal = Some(KeyPath::of("run").refuse(error.to_string())),
         }
     }
@@ -164,8 +153,22 @@ impl Runner {
         alike.map(|(name, role, histories)| Earlier { name, role, history: &histories[result] }).collect()
     }
 
+    /// The snapshot, unless it is of an earlier version of the scenario.
+    pub fn current_snapshot(&self) -> Option<&Snapshot> {
+        self.snapshot
+            .as_ref()
+            .filter(|snapshot| self.plan.as_ref().is_some_and(|plan| Arc::ptr_eq(plan, &snapshot.asked)))
+    }
+
+    /// Pilots may have changed it from the one that was asked for.
+    pub fn plan_in_use(&self) -> Option<&Plan> {
+        self.current_snapshot().map(|snapshot| &*snapshot.plan).or(self.plan.as_deref())
+    }
+
     pub fn send(&self, command: Command) {
-        self.session.iter().for_each(|session| session.send(command));
+        if let Some(session) = &self.session {
+            session.send(command);
+        }
     }
 
     pub fn status(&self) -> Status {

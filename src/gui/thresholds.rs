@@ -10,14 +10,14 @@ use model::scenario::{Splitting, number};
 const REACH: f32 = 4.0;
 
 #[derive(Clone, Copy, Debug)]
-pub enum Edit {
+pub enum ThresholdEdit {
     Select(usize),
     Move(usize, f64),
     Add(f64),
     Remove(usize),
 }
 
-pub fn interact(plot: &PlotResponse<()>, thresholds: &[f64]) -> Option<Edit> {
+pub fn interact(plot: &PlotResponse<()>, thresholds: &[f64]) -> Option<ThresholdEdit> {
     let (response, context) = (&plot.response, &plot.response.ctx);
     super::name_for_screen_readers(response, "Splitting tree and thresholds");
     let line_at = |pointer: Pos2| {
@@ -40,10 +40,10 @@ pub fn interact(plot: &PlotResponse<()>, thresholds: &[f64]) -> Option<Edit> {
         context.set_cursor_icon(CursorIcon::ResizeVertical);
     }
     match held {
-        Some(index) if response.dragged() => Some(Edit::Move(index, height)),
-        Some(index) if response.secondary_clicked() => Some(Edit::Remove(index)),
-        Some(index) => response.clicked().then_some(Edit::Select(index)),
-        None => response.double_clicked().then_some(Edit::Add(height)),
+        Some(index) if response.dragged() => Some(ThresholdEdit::Move(index, height)),
+        Some(index) if response.secondary_clicked() => Some(ThresholdEdit::Remove(index)),
+        Some(index) => response.clicked().then_some(ThresholdEdit::Select(index)),
+        None => response.double_clicked().then_some(ThresholdEdit::Add(height)),
     }
 }
 
@@ -70,7 +70,7 @@ pub fn take_over(splitting: &mut Splitting, running: &Levels) {
     }
 }
 
-impl Edit {
+impl ThresholdEdit {
     pub fn apply(self, splitting: &mut Splitting, running: &Levels, selected: &mut usize) {
         if let Self::Select(index) = self {
             *selected = index;

@@ -25,6 +25,8 @@ pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize) {
             ui.label(words);
         });
     }
-    report.advice.inspect(|advice| drop(ui.label(RichText::new(format!("Next: {advice}")).strong())));
+    if let Some(advice) = report.advice {
+        ui.label(RichText::new(format!("Next: {advice}")).strong());
+    }
     ui.add_space(4.0);
 }

@@ -40,7 +40,7 @@ const LABELS: &[(&str, &str)] = &[
 ];
 
 pub fn label(keyword: &str) -> String {
-    if let Some((_, label)) = LABELS.iter().find(|(own, _)| *own == keyword) {
+    if let Some((_, label)) = LABELS.iter().find(|(known, _)| *known == keyword) {
         return (*label).into();
     }
     capitalised(&keyword.replace('-', " "))

@@ -59,12 +59,9 @@ impl Lesson {
             loaded.map_err(|cause| ScenarioError::new(format!("{}, {name}", file.name), cause))
         };
         let scenarios: Vec<_> = lesson.parts().enumerate().map(load).collect::<Result<_, _>>()?;
-        lesson
-            .steps
-            .iter_mut()
-            .chain(&mut lesson.exercises)
-            .zip(scenarios)
-            .for_each(|(step, scenario)| step.scenario = scenario);
+        for (step, scenario) in lesson.steps.iter_mut().chain(&mut lesson.exercises).zip(scenarios) {
+            step.scenario = scenario;
+        }
         Ok(lesson)
     }
 

@@ -45,8 +45,8 @@ impl Reading {
             return Some(Self::of(number::parse(percent).ok()? / 100.0));
         }
         let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-        let own = Self::of(number::parse(digits).ok()?);
-        Some(Self { log10: own.log10 + f64::from(exponent.parse::<i32>().ok()?), ..own })
+        let mantissa = Self::of(number::parse(digits).ok()?);
+        Some(Self { log10: mantissa.log10 + f64::from(exponent.parse::<i32>().ok()?), ..mantissa })
     }
 
     /// This number divided by another.
@@ -77,9 +77,9 @@ impl Readings<'_> {
         let mut product = Some(Reading::of(1.0));
         for quotient in expression.split(" * ") {
             for (index, name) in quotient.split(" / ").enumerate() {
-                product = product.zip(self.named(name.trim())?).map(|(product, own)| Reading {
-                    log10: if index == 0 { product.log10 + own.log10 } else { product.log10 - own.log10 },
-                    is_negative: product.is_negative != own.is_negative,
+                product = product.zip(self.named(name.trim())?).map(|(product, factor)| Reading {
+                    log10: if index == 0 { product.log10 + factor.log10 } else { product.log10 - factor.log10 },
+                    is_negative: product.is_negative != factor.is_negative,
                 });
             }
         }
@@ -120,7 +120,7 @@ impl Readings<'_> {
         let scenario = self.scenario?;
         let value = match path {
             "threshold" => scenario.measure.quantity.results().pop()?.at,
-            _ => scenario::numbers(scenario).into_iter().find(|(own, _)| own == path).map(|(_, value)| value),
+            _ => scenario::numbers(scenario).into_iter().find(|(key, _)| key == path).map(|(_, value)| value),
         };
         value.map(Reading::of)
     }

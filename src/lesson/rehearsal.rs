@@ -1,6 +1,6 @@
 //! A step played with no window: its run, its study, and the figures that the window would show.
 
-use figures::figure::{self, Figure, Playhead, TailView};
+use figures::figure::{self, Figure, Playhead};
 use figures::study::{Findings, Lab, Settings, Stop};
 use methods::exponential_tilt::SamplePaths;
 use methods::run::Snapshot;
@@ -68,7 +68,10 @@ impl Rehearsal {
             View::StaticAndDynamic => {
                 figure::sample_paths(&self.snapshot.plan, SamplePaths::of(&self.snapshot.plan.scenario).as_ref())
             }
-            view => self.names(step, view).into_iter().filter_map(|name| self.figure(name)).collect(),
+            view => {
+                let plot = |name| figure::named(name, &self.snapshot, self.playhead, &self.exact, None);
+                self.names(step, view).into_iter().filter_map(plot).collect()
+            }
         };
         if figures.iter().any(|figure| step.figure.as_ref() == Some(&figure.name)) {
             figures.retain(|figure| step.figure.as_ref() == Some(&figure.name));
@@ -90,24 +93,6 @@ impl Rehearsal {
             }
             _ => vec!["queue", "estimate", "likelihood-ratio", last],
         }
-    }
-
-    fn figure(&self, name: &str) -> Option<Figure> {
-        let Self { snapshot, exact, playhead, .. } = self;
-        let (result, thresholds) = (snapshot.report.results.len() - 1, &snapshot.splitting.levels.thresholds);
-        let tree = |with_potential| figure::tree(snapshot, *playhead, thresholds, with_potential);
-        Some(match name {
-            "queue" => figure::queue(snapshot, *playhead),
-            "likelihood-ratio" => figure::likelihood_ratio(snapshot, *playhead),
-            "estimate" => figure::convergence(snapshot, result, &[], exact.get(result).copied()),
-            "weights" => figure::weights(snapshot, result),
-            "tail" => figure::tail(snapshot, TailView::default(), exact, Vec::new()),
-            "phase-plane" => figure::phase_plane(snapshot, *playhead, None, thresholds),
-            "tree" => tree(false),
-            "potential" => Figure { name: name.into(), ..tree(true) },
-            "visits" => figure::visits(snapshot, &tree(false)),
-            _ => return None,
-        })
     }
 
     /// Why the timeline cannot be set, or the pointer has nothing to point at.

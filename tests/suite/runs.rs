@@ -72,28 +72,29 @@ fn any_number_of_threads_gives_the_same_digits() {
     }
 }
 
-#[cfg(feature = "gui")]
 #[test]
 fn watching_stepping_and_pausing_do_not_change_the_digits() {
-    let wait_for = |session: &Session, wanted: &dyn Fn(&Snapshot) -> bool| {
-        let polls = (0..60_000).filter_map(|_| {
-            std::thread::sleep(std::time::Duration::from_millis(1));
-            session.latest()
-        });
-        polls.into_iter().find(|snapshot| wanted(snapshot)).unwrap()
+    let work_until = |worker: &mut Worker, command, status| {
+        worker.obey(command);
+        while worker.status() != status {
+            worker.work();
+        }
+        worker.snapshot()
     };
     for method in ["method.kind=importance", "method.kind=crude", "method.kind=splitting"] {
         let scenario =
             crate::common::load("switch-level-3", &["run.precision=0.1", "template.levels.3.capacity=64", method])
                 .unwrap();
-        let session = Session::start(Plan::new(&scenario).unwrap().into(), Command::Pause, None, || {}).unwrap();
+        let mut worker = Worker::new(Plan::new(&scenario).unwrap().into(), Arc::default(), Command::Pause);
         for step in 1..=20 {
-            session.send(Command::Step);
-            let snapshot = wait_for(&session, &|snapshot| snapshot.stepped == step);
-            assert_eq!((snapshot.status, snapshot.cycles.len() as u64), (Status::Paused, step.min(12)));
+            let snapshot = work_until(&mut worker, Command::Step, Status::Paused);
+            assert_eq!((snapshot.stepped, snapshot.cycles.len() as u64), (step, step.min(12)));
         }
-        [Command::Run, Command::Pause, Command::Run].into_iter().for_each(|command| session.send(command));
-        let watched = wait_for(&session, &|snapshot| snapshot.status == Status::Finished).report;
+        for command in [Command::Run, Command::Pause] {
+            worker.obey(command);
+            worker.work();
+        }
+        let watched = work_until(&mut worker, Command::Run, Status::Finished).report;
         let blind = run(&scenario, None).unwrap();
         let digits = |report: &Report| (report.results[0].estimate, report.results[0].std_error, report.steps);
         assert_eq!(digits(&watched), digits(&blind));

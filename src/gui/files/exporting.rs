@@ -9,6 +9,7 @@ use figures::export::{Bundle, Format, Options};
 use figures::figure::{self, Sheet};
 use methods::plan::Plan;
 use model::parameter::{Choice, number};
+use model::platform::files;
 
 use super::dialog::{Answer, FileDialog, Request};
 use super::{Messages, folder_of};
@@ -16,9 +17,9 @@ use crate::gui::background::Background;
 use crate::gui::document::Document;
 use crate::gui::theme;
 
+#[derive(Default)]
 pub struct Exporter {
-    threads: Option<NonZeroUsize>,
-    job: Option<Job>,
+    export: Option<Export>,
     format: Format,
     omits_scenario: bool,
     last_path: Option<PathBuf>,
@@ -28,7 +29,7 @@ pub struct Exporter {
 /// The news and any warnings, or why it failed.
 type Outcome = Result<(String, Vec<String>), String>;
 
-struct Job {
+struct Export {
     bundle: Bundle,
     /// A folder of everything, and not the bundle's first sheet alone.
     is_whole: bool,
@@ -38,19 +39,8 @@ struct Job {
 }
 
 impl Exporter {
-    pub fn new(threads: Option<NonZeroUsize>) -> Self {
-        Self {
-            threads,
-            job: None,
-            format: Format::default(),
-            omits_scenario: false,
-            last_path: None,
-            writing: Vec::new(),
-        }
-    }
-
     pub fn begin(&mut self, bundle: Bundle, is_whole: bool, sample_paths_of: Option<Arc<Plan>>) {
-        self.job = Some(Job { bundle, is_whole, sample_paths_of, dialog: None });
+        self.export = Some(Export { bundle, is_whole, sample_paths_of, dialog: None });
     }
 
     pub fn copy_picture(&mut self, context: &egui::Context, sheet: Sheet, options: Options) {
@@ -66,51 +56,49 @@ impl Exporter {
     pub fn show(
         &mut self,
         context: &egui::Context,
+        threads: Option<NonZeroUsize>,
         document: &Document,
         options: &mut Options,
         messages: &mut Messages,
     ) {
-        self.writing.retain_mut(|writing| {
-            writing.poll();
-            match writing.outcome().cloned() {
-                None => return !writing.has_ended(),
-                Some(Ok((news, warnings))) => {
+        for outcome in Background::take_ended(&mut self.writing) {
+            match outcome {
+                Ok((news, warnings)) => {
                     if !warnings.is_empty() {
                         messages.error = Some(format!("{news}, but {}.", warnings.join("; and ")));
                     }
                     messages.news = Some(news);
                 }
-                Some(Err(cause)) => messages.error = Some(format!("The export failed: {cause}")),
+                Err(cause) => messages.error = Some(format!("The export failed: {cause}")),
             }
-            false
-        });
-        let Some(mut job) = self.job.take() else { return };
-        let answer = match &mut job.dialog {
+        }
+        let Some(mut export) = self.export.take() else { return };
+        let answer = match &mut export.dialog {
             Some(dialog) => dialog.show(context),
-            None => self.ask_for_options(context, &mut job, document, options),
+            None => self.ask_for_options(context, &mut export, document, options),
         };
         match answer {
-            Answer::Waiting => self.job = Some(job),
+            Answer::Waiting => self.export = Some(export),
             Answer::Cancelled => {}
             Answer::Chosen(path) => {
                 (self.last_path, messages.news) = (Some(path.clone()), Some("Exporting…".into()));
-                job.bundle.scenario.take_if(|_| self.omits_scenario && !job.is_whole);
-                let path = if job.is_whole { vacant(&path, &document.stem()) } else { path };
-                let (format, options, threads) = (self.format, *options, self.threads);
+                export.bundle.scenario.take_if(|_| self.omits_scenario && !export.is_whole);
+                let path = if export.is_whole { vacant(&path, &document.stem()) } else { path };
+                let (format, options) = (self.format, *options);
                 let write = move |_: &_| {
-                    if let Some(animation) = job.bundle.animations.first() {
+                    if let Some(animation) = export.bundle.animations.first() {
                         animation.write(&path, &options)?;
                         return Ok((format!("Wrote {}", path.display()), Vec::new()));
                     }
-                    for figure in job.sample_paths_of.iter().flat_map(|plan| figure::sample_paths_of_run(plan)) {
-                        let is_new = job.bundle.sheets.iter().all(|sheet| sheet.name() != figure.name);
-                        job.bundle.sheets.extend(is_new.then(|| figure.into()));
+                    for figure in export.sample_paths_of.iter().flat_map(|plan| figure::sample_paths_of_run(plan)) {
+                        let is_new = export.bundle.sheets.iter().all(|sheet| sheet.name() != figure.name);
+                        export.bundle.sheets.extend(is_new.then(|| figure.into()));
                     }
-                    let warnings = match job.bundle.sheets.first().filter(|_| !job.is_whole) {
+                    let warnings = match export.bundle.sheets.first().filter(|_| !export.is_whole) {
                         Some(sheet) => {
-                            job.bundle.write_sheet(sheet, &path, format_of(&path).unwrap_or(format), &options)
+                            export.bundle.write_sheet(sheet, &path, format_of(&path).unwrap_or(format), &options)
                         }
-                        None => job.bundle.write(&path, &options, threads),
+                        None => export.bundle.write(&path, &options, threads),
                     };
                     Ok((format!("Wrote {}", path.display()), warnings?))
                 };
@@ -122,12 +110,12 @@ impl Exporter {
     fn ask_for_options(
         &mut self,
         context: &egui::Context,
-        job: &mut Job,
+        export: &mut Export,
         document: &Document,
         options: &mut Options,
     ) -> Answer {
-        let sheet = job.bundle.sheets.first().filter(|_| !job.is_whole);
-        let animation = job.bundle.animations.first();
+        let sheet = export.bundle.sheets.first().filter(|_| !export.is_whole);
+        let animation = export.bundle.animations.first();
         // Enter belongs to the control that has the focus, if one has.
         let is_entered =
             context.memory(|memory| memory.focused().is_none()) && context.input(|input| input.key_pressed(Key::Enter));
@@ -139,9 +127,9 @@ impl Exporter {
                 ui.label("The path in front becomes a GIF that loops, at no more than 150 dpi.");
             } else if sheet.is_some() {
                 ui.horizontal(|ui| {
-                    Format::ALL.iter().for_each(|&format| {
-                        drop(ui.radio_value(&mut self.format, format, format.word().to_uppercase()))
-                    })
+                    for &format in Format::ALL {
+                        ui.radio_value(&mut self.format, format, format.word().to_uppercase());
+                    }
                 });
                 let mut with_scenario = !self.omits_scenario;
                 ui.checkbox(&mut with_scenario, "Write the scenario beside it")
@@ -168,7 +156,7 @@ impl Exporter {
                 (None, None) => ("Choose a folder", ("", None)),
             };
             let folder = folder_of(self.last_path.as_deref().or(document.path()));
-            job.dialog = Some(FileDialog::ask(context, Request { title, extension, folder, new_name }));
+            export.dialog = Some(FileDialog::ask(context, Request { title, extension, folder, new_name }));
         }
         if modal.inner[1] || modal.should_close() { Answer::Cancelled } else { Answer::Waiting }
     }
@@ -176,11 +164,11 @@ impl Exporter {
 
 /// The folder itself if nothing in it could be overwritten, or else a new one inside it.
 pub(super) fn vacant(folder: &Path, stem: &str) -> PathBuf {
-    if std::fs::read_dir(folder).map_or(true, |mut entries| entries.next().is_none()) {
+    if files::list(folder).unwrap_or_default().is_empty() {
         return folder.into();
     }
     let names = [format!("{stem}-export")].into_iter().chain((2..).map(|number| format!("{stem}-export-{number}")));
-    names.map(|name| folder.join(name)).find(|path| !path.exists()).unwrap_or_default()
+    names.map(|name| folder.join(name)).find(|path| !files::exists(path)).unwrap_or_default()
 }
 
 /// Closing the window waits for the files that are being written.

@@ -28,7 +28,9 @@ pub fn measure(
     if draft.walk().is_none() {
         let offered = Quantity::of_networks(draft.time);
         let picked = keyword_picker(ui, "Quantity", help, before.kind(), offered.iter().map(Kinded::kind));
-        picked.inspect(|&index| draft.measure.quantity = offered[index].clone());
+        if let Some(index) = picked {
+            draft.measure.quantity = offered[index].clone();
+        }
     }
     form.parameters(ui, &path, &mut draft.measure.quantity);
     form.complain(ui, &path.key("kind"));
@@ -44,7 +46,9 @@ pub fn measure(
     if plan.is_none() {
         ui.weak("It can be changed once traffic reaches the target.");
     }
-    editor.diagram(draft).inspect(|diagram| subject(ui, form, &mut draft.measure.subject, &diagram.network, &path));
+    if let Some(diagram) = editor.diagram(draft) {
+        subject(ui, form, &mut draft.measure.subject, &diagram.network, &path);
+    }
     if let (Some(diagram), Subject::Node(target), true) =
         (editor.diagram(draft), &draft.measure.subject, draft.measure.quantity.takes_class())
     {

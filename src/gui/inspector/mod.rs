@@ -55,19 +55,20 @@ impl Inspector {
         companions: &mut Companions,
     ) {
         let plan = runner.plan.as_deref();
-        // Pilots may have changed the plan.
-        let snapshot = runner.snapshot.as_ref().filter(|own| plan.is_some_and(|plan| std::ptr::eq(plan, &*own.asked)));
+        let choice = runner.current_snapshot().and_then(|snapshot| snapshot.report.choice.as_deref());
         form.is_advanced = self.is_advanced;
         section(ui, "Question", |ui| {
             measure::measure(ui, form, draft, plan, editor, self);
-            plan.filter(|_| !runner.is_held).inspect(|plan| {
-                measure::exact(ui, companions, self.result_among(plan.scenario.measure.quantity.results().len()))
-            });
+            if let Some(plan) = plan.filter(|_| !runner.is_held) {
+                measure::exact(ui, companions, self.result_among(plan.scenario.measure.quantity.results().len()));
+            }
             time(ui, draft);
         });
         form.time = draft.time;
         let shown = selected_part(ui, form, draft, editor);
-        if let Some(snapshot) = runner.snapshot.as_ref().filter(|own| own.report.results[0].threshold.is_some()) {
+        if let Some(snapshot) =
+            runner.snapshot.as_ref().filter(|snapshot| snapshot.report.results[0].threshold.is_some())
+        {
             section(ui, "Plots", |ui| splitting::plot_options(ui, self, snapshot, companions));
         }
         let fold = Button::new(RichText::new(if self.is_advanced { "▾ Advanced" } else { "▸ Advanced" }).strong());
@@ -75,8 +76,10 @@ impl Inspector {
         self.is_advanced ^= fold.clicked();
         if self.is_advanced || KeyGroups::of(draft, plan).multipliers {
             section(ui, "Method", |ui| {
-                snapshot.and_then(|own| own.report.choice.as_deref()).inspect(|choice| drop(ui.small(*choice)));
-                method::method(ui, form, draft, snapshot.map(|snapshot| &*snapshot.plan).or(plan), shown);
+                if let Some(choice) = choice {
+                    ui.small(choice);
+                }
+                method::method(ui, form, draft, runner.plan_in_use(), shown);
                 if let Some(snapshot) = runner.snapshot.as_ref().filter(|snapshot| snapshot.plan.view.splits()) {
                     splitting::settings(ui, form, draft, snapshot, &mut self.threshold);
                 }
@@ -85,9 +88,9 @@ impl Inspector {
         if self.is_advanced {
             advanced(ui, form, draft, runner);
         }
-        snapshot.and_then(|own| own.report.choice.as_deref()).filter(|_| !self.is_advanced).inspect(|choice| {
-            ui.label(RichText::new(*choice).small().weak());
-        });
+        if let Some(choice) = choice.filter(|_| !self.is_advanced) {
+            ui.label(RichText::new(choice).small().weak());
+        }
     }
 }
 

@@ -65,19 +65,15 @@ fn one_factor(ui: &mut Ui, form: &mut Form<'_>, splitting: &mut Splitting, selec
     form.labelled(ui, &label, path, Slot::Real(&mut ratio, 1.0..=f64::MAX).named("ratio", "", help));
     if ratio != before && ratio >= 1.0 {
         let scale = ratio * below / factor;
-        splitting.factors[*selected..]
-            .iter_mut()
-            .for_each(|factor| *factor = number::to_digits(*factor * scale, 5).max(below));
+        for factor in &mut splitting.factors[*selected..] {
+            *factor = number::to_digits(*factor * scale, 5).max(below);
+        }
     }
 }
 
 pub fn plot_options(ui: &mut Ui, inspector: &mut Inspector, snapshot: &Snapshot, companions: &mut Companions) {
-    choice(
-        ui,
-        "Tail plot shows",
-        "The curve, its relative half-width, or its gain over crude simulation.",
-        &mut inspector.tail_view,
-    );
+    let help = "The curve, its relative half-width, or its gain over crude simulation.";
+    choice(ui, "Tail plot shows", help, &mut inspector.tail_view);
     if !snapshot.plan.has_tagged_source() {
         return;
     }

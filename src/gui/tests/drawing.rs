@@ -166,7 +166,7 @@ fn branches_and_a_loop_are_drawn_edited_and_cut() {
     window.pick("Patience", "uniform");
     let node = window.draft().resolve().unwrap().network.nodes.swap_remove(0);
     assert_eq!(
-        (node.service_rate(), node.capacity.finite(), node.patience.map(|own| own.kind())),
+        (node.service_rate(), node.capacity.finite(), node.patience.map(|patience| patience.kind())),
         (4.0, None, Some("uniform"))
     );
 }

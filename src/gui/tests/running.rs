@@ -188,12 +188,13 @@ fn the_comparison_shows_that_only_dynamic_tilting_has_both_losses_and_cycles() {
 fn the_window_outlives_a_panic_in_a_worker() {
     let mut window = Window::open("multiplexer", &["run.precision=0.2"]);
     window.finish();
+    let context = window.0.ctx.clone();
     let runner = &mut window.0.state_mut().runner;
     // Only the worker gets the damaged plan.
     let sound = runner.plan.clone().unwrap();
     std::sync::Arc::make_mut(runner.plan.as_mut().unwrap()).scenario.run.confidence = 7.0;
     runner.restart(methods::run::Command::Run);
-    assert!(runner.follow(&sound.scenario));
+    assert!(runner.follow(&context, &sound.scenario));
     runner.plan = Some(sound);
     window.wait_to_show("a fault in rarelab: index out of bounds");
     window.click("OK");

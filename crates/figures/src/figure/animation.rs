@@ -40,17 +40,9 @@ impl Animation {
         let plots: &[&str] = if super::shows_tree(&snapshot) { &["tree"] } else { &["queue", "likelihood-ratio"] };
         let names =
             [Self::WHOLE, "network", "phase-plane"].iter().chain(plots).filter(|_| cycle < snapshot.cycles.len());
-        let all = names.map(|name| Self {
-            name,
-            snapshot: Arc::clone(&snapshot),
-            diagram: Arc::clone(&diagram),
-            cycle,
-            nodes,
-        });
-        all.filter(|animation| {
-            animation.plot(animation.name, Playhead::whole(cycle)).is_none_or(|plot| plot.blank.is_none())
-        })
-        .collect()
+        let whole = Self { name: Self::WHOLE, snapshot: Arc::clone(&snapshot), diagram, cycle, nodes };
+        let draws = |name: &&&str| whole.plot(name, Playhead::whole(cycle)).is_none_or(|plot| plot.blank.is_none());
+        names.filter(draws).map(|name| Self { name, ..whole.clone() }).collect()
     }
 
     pub fn pages(&self) -> usize {
@@ -81,24 +73,12 @@ impl Animation {
         }
         let caption = timeline.account(event).sentence();
         let font = 12.0 * ((size.x - 12.0) / text_width(&caption, 12.0)).min(1.0);
-        drawing.text(
-            pos2(6.0, size.y - CAPTION_HEIGHT / 2.0),
-            Align2::LEFT_CENTER,
-            caption,
-            font,
-            Palette::Light.text(),
-        );
+        let at = pos2(6.0, size.y - CAPTION_HEIGHT / 2.0);
+        drawing.text(at, Align2::LEFT_CENTER, caption, font, Palette::Light.text());
         drawing
     }
 
     fn plot(&self, name: &str, playhead: Playhead) -> Option<Figure> {
-        let (snapshot, thresholds) = (&*self.snapshot, &self.snapshot.splitting.levels.thresholds);
-        Some(match name {
-            "queue" => super::queue(snapshot, playhead),
-            "likelihood-ratio" => super::likelihood_ratio(snapshot, playhead),
-            "tree" => super::tree(snapshot, playhead, thresholds, false),
-            "phase-plane" => super::phase_plane(snapshot, playhead, self.nodes, thresholds),
-            _ => return None,
-        })
+        super::named(name, &self.snapshot, playhead, &[], self.nodes)
     }
 }

@@ -27,12 +27,7 @@ fn line(history: &History) -> Shape {
 }
 
 fn band(history: &History) -> Shape {
-    Shape::Band(
-        estimates(history)
-            .map(|(work, interval)| interval.whisker(work))
-            .map(|[work, _, low, high]| [work, low, high])
-            .collect(),
-    )
+    Shape::band(estimates(history).map(|(work, interval)| interval.whisker(work)))
 }
 
 /// The heights that the axis should cover for one history.
@@ -63,7 +58,6 @@ pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], 
     series.push(Series::new("estimate", role, line(history)));
     let exact = exact.filter(|exact| exact.is_finite());
     series.extend(exact.map(|exact| Series::new("exact", Role::Exact, Shape::Level(exact))));
-    series.retain(|series| !series.is_empty());
 
     let others = crude.into_iter().chain(earlier.iter().map(|run| run.history));
     // A run that is far off would flatten this one.
@@ -73,23 +67,13 @@ pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], 
     let other_ends = others.filter_map(|history| estimates(history).last()).filter(is_near);
     let work = estimates(history).chain(other_ends.clone()).map(|(work, _)| work);
     let heights = heights(history).chain(other_ends.map(|(_, interval)| interval.log10_estimate));
-    let mut y = Axis::covering(
-        &scenario.measure.quantity.results()[result].label,
-        "estimate",
-        Scale::Log,
-        heights.chain(exact),
-        0.1,
-    );
+    let label = &scenario.measure.quantity.results()[result].label;
+    let mut y = Axis::covering(label, "estimate", Scale::Log, heights.chain(exact), 0.1);
     // The bottom edge is where the lack of an estimate is marked.
     y.range[0] -= 0.12 * (y.range[1] - y.range[0]);
-    Figure {
-        name: "estimate".into(),
-        title: "Estimate".into(),
-        help: "The estimate and its confidence interval as the work grows. Crude simulation gets as many steps; \
-               until its first hit it has no estimate, which is marked along the bottom.",
-        x: Axis::covering(&format!("Work ({steps} simulated)"), "steps", Scale::Log, work, 0.3),
-        y,
-        series,
-        blank: estimates(history).next().is_none().then(|| Blank::for_lack_of("hit", snapshot)),
-    }
+    let x = Axis::covering(&format!("Work ({steps} simulated)"), "steps", Scale::Log, work, 0.3);
+    let help = "The estimate and its confidence interval as the work grows. Crude simulation gets as many steps; \
+                until its first hit it has no estimate, which is marked along the bottom.";
+    let blank = estimates(history).next().is_none().then(|| Blank::for_lack_of("hit", snapshot));
+    Figure { blank, ..Figure::new("estimate", "Estimate", help, x, y, series) }
 }

@@ -6,7 +6,7 @@ use std::f64::consts::LN_10;
 use methods::replication::{CyclePair, Sample, Trace};
 use methods::run::Snapshot;
 
-use super::trajectory::{Path, cursor, queue_axis, time_axis};
+use super::trajectory::{Trajectory, cursor, queue_axis, time_axis};
 use super::{Axis, Blank, Figure, Playhead, Remedy, Role, Scale, Series, Shape, Target};
 
 /// The time axis reaches the end of the longest cycle, unless that is more than this many times the one in front.
@@ -46,7 +46,7 @@ fn outline(trace: &Trace) -> impl Iterator<Item = &Sample> {
 fn each_cycle(
     snapshot: &Snapshot,
     playhead: Playhead,
-    draw: impl Fn(&CyclePair, Path<'_>) -> Vec<Series>,
+    draw: impl Fn(&CyclePair, Trajectory<'_>) -> Vec<Series>,
 ) -> Vec<Series> {
     let mut all = Vec::new();
     for (index, pair) in snapshot.cycles.iter().enumerate() {
@@ -55,7 +55,7 @@ fn each_cycle(
             (samples(pair.leading(), !faint, playhead), if faint { f64::INFINITY } else { playhead.time });
         let is_outline = faint && is_outlined(pair.leading(), playhead);
         let time = (!is_outline).then_some(snapshot.plan.scenario.time);
-        let series = draw(pair, Path { samples: &samples, time, until }).into_iter();
+        let series = draw(pair, Trajectory { samples: &samples, time, until }).into_iter();
         let kept =
             series.filter(|series| !faint || (matches!(series.shape, Shape::Line(_)) && series.role != Role::Total));
         all.extend(kept.map(|series| Series { faint, cycle: Some(index + 1), ..series }));
@@ -92,7 +92,7 @@ fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
         let mut series = if pair.tilted.is_some() { path.phased(length) } else { Vec::new() };
         series.push(path.hits(hit_name(snapshot), |sample| length(sample).max(if hits_at_top { top } else { 0.0 })));
         let nominal = if pair.tilted.is_some() {
-            Path { samples: &pair.nominal.samples, time: Some(plan.scenario.time), ..path }
+            Trajectory { samples: &pair.nominal.samples, time: Some(plan.scenario.time), ..path }
         } else {
             path
         };
@@ -104,16 +104,14 @@ fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     // A queue may go on far beyond the level of a tail.
     let front = snapshot.cycles.get(playhead.cycle).into_iter().flat_map(|pair| &pair.leading().samples);
     let y = queue_axis(plan, front.map(length).fold(top, f64::max));
+    let is_total = plan.resolved().is_some_and(|resolved| resolved.watched.len() > 1);
+    let title = if is_total { "Total of the queues" } else { "Target queue" };
+    let help = "Real paths of this run. Under a tilt each is played twice from the same state: with the nominal \
+                distributions, which rarely build a queue, and with tilted ones, which drive it up.";
     Figure {
         name: "queue".into(),
-        title: if plan.resolved().is_some_and(|resolved| resolved.watched.len() > 1) {
-            "Total of the queues"
-        } else {
-            "Target queue"
-        }
-        .into(),
-        help: "Real paths of this run. Under a tilt each is played twice from the same state: with the nominal \
-               distributions, which rarely build a queue, and with tilted ones, which drive it up.",
+        title: title.into(),
+        help,
         x: cycle_time(snapshot, playhead),
         y,
         series,
@@ -128,7 +126,7 @@ pub fn likelihood_ratio(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let mut series = each_cycle(snapshot, playhead, |_, path| {
         let mut series = path.phased(ratio);
         // A method of partial sums has one phase, and its own name for it.
-        snapshot.plan.view.sums.inspect(|sums| series.iter_mut().for_each(|own| own.name = sums.path.into()));
+        snapshot.plan.view.sums.inspect(|sums| series.iter_mut().for_each(|phase| phase.name = sums.path.into()));
         series.push(path.hits(hit_name(snapshot), ratio));
         series.extend(has_sum.then(|| Series::new("Σ L over losses", Role::Total, path.curve(weighted_losses))));
         series

@@ -35,7 +35,7 @@ pub use palette::Palette;
 pub use phase_plane::{phase_plane, usual_pair};
 pub use rates::Rates;
 pub use sample_paths::{sample_paths, sample_paths_of_run};
-pub use sheet::{Sheet, is_offered, of_run, optional_plot};
+pub use sheet::{Sheet, is_offered, named, of_run, optional_plot};
 pub use table::{Cell, Table};
 pub use tail::{TailView, tail, tails};
 pub use target::Target;
@@ -153,6 +153,13 @@ pub enum Shape {
     Callout([f64; 2]),
 }
 
+impl Shape {
+    /// Between the ends of some intervals.
+    pub fn band(whiskers: impl Iterator<Item = [f64; 4]>) -> Self {
+        Self::Band(whiskers.map(|[x, _, low, high]| [x, low, high]).collect())
+    }
+}
+
 impl Series {
     pub fn new(name: impl Into<Cow<'static, str>>, role: Role, shape: Shape) -> Self {
         Self { name: name.into(), role, shape, faint: false, cycle: None }
@@ -192,15 +199,7 @@ impl Figure {
 
     pub fn without_data(name: &str, title: &str, help: &'static str, blank: Blank) -> Self {
         let axis = Axis::covering("", "", Scale::Linear, std::iter::empty(), 1.0);
-        Self {
-            name: name.into(),
-            title: title.into(),
-            help,
-            x: axis.clone(),
-            y: axis,
-            series: Vec::new(),
-            blank: Some(blank),
-        }
+        Self { blank: Some(blank), ..Self::new(name, title, help, axis.clone(), axis, Vec::new()) }
     }
 }
 

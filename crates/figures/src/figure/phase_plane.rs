@@ -102,7 +102,8 @@ impl Plane<'_> {
     fn importance(&self, place: [f64; 2]) -> f64 {
         let weights = &self.resolved.weights;
         if !weights.is_empty() {
-            let weight = |node: usize| weights.iter().find(|(own, _)| *own == node).map_or(0.0, |&(_, weight)| weight);
+            let weight =
+                |node: usize| weights.iter().find(|(weighted, _)| *weighted == node).map_or(0.0, |&(_, weight)| weight);
             return weight(self.nodes[0]) * place[0] + weight(self.nodes[1]) * place[1];
         }
         let held = self.held(place);

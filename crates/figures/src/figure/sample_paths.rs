@@ -5,7 +5,7 @@ use methods::plan::Plan;
 use methods::replication::Sample;
 use model::scenario::number;
 
-use super::trajectory::{Path, queue_axis, time_axis};
+use super::trajectory::{Trajectory, queue_axis, time_axis};
 use super::{Blank, Figure, Remedy, Role, Series, Shape};
 
 /// Name, title and help.
@@ -23,16 +23,13 @@ const PANELS: [(&str, &str, &str); 4] = [
 pub fn sample_paths(plan: &Plan, sample_paths: Option<&SamplePaths>) -> Vec<Figure> {
     let capacity = plan.problem.network().map_or(0.0, |problem| problem.capacity() as f64);
     let Some(sample_paths) = sample_paths else {
+        let unfit = |reason| Blank::new(reason, Some(Remedy::Open("mm1k")));
         let blank = match plan.theta_star() {
-            _ if !plan.scenario.measure.quantity.is_loss() => Blank::new(
-                "This compares ways to end a cycle after its losses, and this measure counts no losses.",
-                Some(Remedy::Open("mm1k")),
-            ),
+            _ if !plan.scenario.measure.quantity.is_loss() => {
+                unfit("This compares ways to end a cycle after its losses, and this measure counts no losses.")
+            }
             Some(star) if star > 0.0 => Blank::new("Simulating…", None),
-            _ => Blank::new(
-                "This compares multiples of θ*, and the network has no θ* above 0.",
-                Some(Remedy::Open("mm1k")),
-            ),
+            _ => unfit("This compares multiples of θ*, and the network has no θ* above 0."),
         };
         return PANELS.map(|(name, title, help)| Figure::without_data(name, title, help, blank.clone())).into();
     };
@@ -40,25 +37,17 @@ pub fn sample_paths(plan: &Plan, sample_paths: Option<&SamplePaths>) -> Vec<Figu
     let figure = |(index, (SamplePath { trace, cycles_ended }, load)): (usize, &(SamplePath, f64))| {
         let (name, title, help) = PANELS[index];
         let mut series = vec![Series::new("capacity", Role::Guide, Shape::Level(capacity))];
-        let path = Path { samples: &trace.samples, time: Some(plan.scenario.time), until: f64::INFINITY };
+        let path = Trajectory { samples: &trace.samples, time: Some(plan.scenario.time), until: f64::INFINITY };
         if index == 0 {
             series.push(Series::new("nominal", Role::Nominal, path.curve(length)));
         } else {
             series.extend(path.stretches(length));
         }
         series.push(path.hits("loss", |_| capacity));
-        series.retain(|series| !series.is_empty());
         let title =
             format!("{title}, load {}: {cycles_ended} cycles, {} lost", number::rounded(*load, 2), trace.last().losses);
-        Figure {
-            name: name.into(),
-            title,
-            help,
-            x: time_axis("Time", plan, sample_paths.duration),
-            y: queue_axis(plan, capacity),
-            series,
-            blank: None,
-        }
+        let x = time_axis("Time", plan, sample_paths.duration);
+        Figure::new(name, &title, help, x, queue_axis(plan, capacity), series)
     };
     sample_paths.panels.iter().enumerate().map(figure).collect()
 }

@@ -22,6 +22,10 @@ impl From<Figure> for Sheet {
 }
 
 impl Sheet {
+    pub fn network(diagram: Diagram, snapshot: Option<&Snapshot>) -> Self {
+        Self::Network(diagram.into(), snapshot.map_or(Role::Nominal, method_role))
+    }
+
     /// The stem of its files' names.
     pub fn name(&self) -> &str {
         if let Self::Plot(figure) = self { &figure.name } else { "network" }
@@ -70,20 +74,39 @@ pub fn optional_plot<'a>(snapshot: &Snapshot, asked: impl IntoIterator<Item = &'
     asked.into_iter().chain(usual).find(|name| is_offered(name, snapshot)).unwrap_or("weights")
 }
 
+/// A plot of the run's last result. `nodes` are those of the phase plane, if not the usual two.
+pub fn named(
+    name: &str,
+    snapshot: &Snapshot,
+    playhead: Playhead,
+    exact: &[f64],
+    nodes: Option<[usize; 2]>,
+) -> Option<Figure> {
+    let result = snapshot.report.results.len() - 1;
+    let thresholds = &snapshot.splitting.levels.thresholds;
+    let tree = |with_potential| super::tree(snapshot, playhead, thresholds, with_potential);
+    Some(match name {
+        "queue" => super::queue(snapshot, playhead),
+        "likelihood-ratio" => super::likelihood_ratio(snapshot, playhead),
+        "estimate" => super::convergence(snapshot, result, &[], exact.get(result).copied()),
+        "weights" => super::weights(snapshot, result),
+        "tail" => super::tail(snapshot, TailView::default(), exact, Vec::new()),
+        "phase-plane" => super::phase_plane(snapshot, playhead, nodes, thresholds),
+        "tree" => tree(false),
+        "potential" => Figure { name: name.into(), ..tree(true) },
+        "visits" => super::visits(snapshot, &tree(false)),
+        _ => return None,
+    })
+}
+
 /// Every plot of a run, with `cycle` in front. `exact` is the log₁₀ of each result's true value, or empty.
 pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
     let (playhead, results) = (Playhead::whole(cycle), &snapshot.report.results);
-    let mut figures = if super::shows_tree(snapshot) {
-        let tree =
-            |with_potential| super::tree(snapshot, playhead, &snapshot.splitting.levels.thresholds, with_potential);
-        let potential = snapshot.plan.has_tagged_source().then(|| Figure { name: "potential".into(), ..tree(true) });
-        [super::visits(snapshot, &tree(false)), tree(false)].into_iter().chain(potential).collect()
-    } else {
-        vec![super::queue(snapshot, playhead), super::likelihood_ratio(snapshot, playhead)]
-    };
-    if super::usual_pair(&snapshot.plan).is_some() {
-        figures.push(super::phase_plane(snapshot, playhead, None, &snapshot.splitting.levels.thresholds));
-    }
+    let mut names =
+        if super::shows_tree(snapshot) { vec!["visits", "tree"] } else { vec!["queue", "likelihood-ratio"] };
+    names.extend((super::shows_tree(snapshot) && snapshot.plan.has_tagged_source()).then_some("potential"));
+    names.extend(super::usual_pair(&snapshot.plan).map(|_| "phase-plane"));
+    let mut figures = Vec::from_iter(names.into_iter().filter_map(|name| named(name, snapshot, playhead, exact, None)));
     let is_tail = results[0].threshold.is_some();
     if is_tail {
         figures.extend(TailView::ALL.iter().map(|&view| super::tail(snapshot, view, exact, Vec::new())));
@@ -91,15 +114,9 @@ pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
     // A tail may have a thousand results, and its curve shows them all.
     for result in if is_tail { results.len() - 1 } else { 0 }..results.len() {
         let suffix = if is_tail || results.len() == 1 { String::new() } else { format!("-{}", results[result].name) };
-        let own =
+        let pair =
             [super::convergence(snapshot, result, &[], exact.get(result).copied()), super::weights(snapshot, result)];
-        figures.extend(own.map(|figure| Figure { name: format!("{}{suffix}", figure.name), ..figure }));
+        figures.extend(pair.map(|figure| Figure { name: format!("{}{suffix}", figure.name), ..figure }));
     }
     figures
-}
-
-impl Sheet {
-    pub fn network(diagram: Diagram, snapshot: Option<&Snapshot>) -> Self {
-        Self::Network(diagram.into(), snapshot.map_or(Role::Nominal, method_role))
-    }
 }

@@ -43,10 +43,9 @@ pub fn tail(
     let mut figure = tails(&snapshot.plan, view, Some((curve, role)), rivals);
     if view == TailView::Probability {
         let band = valid(curve).map(|&CurvePoint { at, log10_estimate, relative_half_width, .. }| {
-            let [_, _, low, high] = Interval { log10_estimate, relative_half_width }.whisker(at);
-            [at, low, high]
+            Interval { log10_estimate, relative_half_width }.whisker(at)
         });
-        figure.series.insert(0, Series::new("interval", role, Shape::Band(band.collect())));
+        figure.series.insert(0, Series::new("interval", role, Shape::band(band)));
         let known = snapshot.report.results.iter().zip(exact).filter(|(_, exact)| exact.is_finite());
         let known: Vec<_> = known.filter_map(|(result, &exact)| Some([result.threshold?, exact])).collect();
         figure.series.extend((!known.is_empty()).then(|| Series::new("exact", Role::Exact, Shape::Crosses(known))));
@@ -70,7 +69,7 @@ pub fn tail(
 pub fn tails(
     plan: &Plan,
     view: TailView,
-    own: Option<(&Curve, Role)>,
+    of_run: Option<(&Curve, Role)>,
     rivals: Vec<(ImportanceFunction, Option<&Curve>)>,
 ) -> Figure {
     let axes = plan.scenario.measure.quantity.tail_axes(plan.scenario.time);
@@ -90,12 +89,13 @@ pub fn tails(
         valid(curve).map(|point| [point.at, height(point)]).filter(|[_, height]| height.is_finite()).collect()
     };
 
-    let mut lines: Vec<_> = own.into_iter().map(|(curve, role)| ("estimate", role, points(curve))).collect();
+    let mut lines: Vec<_> = of_run.into_iter().map(|(curve, role)| ("estimate", role, points(curve))).collect();
     let roles = [Role::Nominal, Role::Tilted, Role::Loss];
     lines.extend(
-        rivals.into_iter().zip(roles).filter_map(|((importance_function, curve), role)| {
-            Some((importance_function.word(), role, points(curve?)))
-        }),
+        rivals
+            .into_iter()
+            .zip(roles)
+            .filter_map(|((function, curve), role)| Some((function.word(), role, points(curve?)))),
     );
     let all = || lines.iter().flat_map(|(_, _, points)| points);
     let asked = plan.scenario.measure.quantity.results().into_iter().filter_map(|name| name.at);

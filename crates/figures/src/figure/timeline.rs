@@ -96,11 +96,11 @@ impl<'a> Timeline<'a> {
     }
 
     pub fn is(&self, landmark: Landmark, event: usize) -> bool {
-        let (before, own) = (self.frames[event.saturating_sub(1)].sample, self.frames[event].sample);
+        let (before, now) = (self.frames[event.saturating_sub(1)].sample, self.frames[event].sample);
         match landmark {
-            Landmark::Hit => own.losses > before.losses,
-            Landmark::Split => self.splits() && own.log_weight < before.log_weight,
-            Landmark::Switch => self.frames.get(event + 1).is_some_and(|next| next.sample.phase != own.phase),
+            Landmark::Hit => now.losses > before.losses,
+            Landmark::Split => self.splits() && now.log_weight < before.log_weight,
+            Landmark::Switch => self.frames.get(event + 1).is_some_and(|next| next.sample.phase != now.phase),
         }
     }
 

@@ -58,14 +58,14 @@ pub fn staircase(points: impl Iterator<Item = [f64; 2]>, time: Time, until: f64)
 
 /// A stretch of a recorded path, to be drawn up to a time.
 #[derive(Clone, Copy)]
-pub struct Path<'a> {
+pub struct Trajectory<'a> {
     pub samples: &'a [Sample],
     /// Absent for an outline, whose samples are many events apart, and are joined directly.
     pub time: Option<Time>,
     pub until: f64,
 }
 
-impl Path<'_> {
+impl Trajectory<'_> {
     pub fn curve(self, height: impl Fn(&Sample) -> f64) -> Shape {
         let points = self.samples.iter().map(|sample| [sample.time, height(sample)]);
         Shape::Line(match self.time {

@@ -45,8 +45,10 @@ pub fn weights(snapshot: &Snapshot, result: usize) -> Figure {
     let histogram = &snapshot.histograms[result];
     // The lightest hits add nothing, and their long tail would squeeze the rest.
     let negligible = histogram.counts.iter().sum::<u64>() / 500;
-    let running_total =
-        histogram.counts.iter().scan(0, |total, count| Some(*total + count).inspect(|sum| *total = *sum));
+    let running_total = histogram.counts.iter().scan(0, |total, count| {
+        *total += count;
+        Some(*total)
+    });
     let lumped = running_total.take_while(|&total| total <= negligible).count();
     let grid = Grid::new(histogram, lumped);
     let width = grid.spacing * grid.merged as f64 / Histogram::BINS_PER_DECADE;

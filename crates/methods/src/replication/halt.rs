@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
 
 use model::pieces;
+use model::platform::clock::Deadline;
 
 /// Reasons to drop the work in hand. A replication that has halted cannot go on.
 #[derive(Clone, Default)]
 pub struct Halt {
     pub cancelled: Arc<AtomicBool>,
-    pub deadline: Option<Instant>,
+    pub deadline: Option<Deadline>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +30,7 @@ impl Halt {
     }
 
     pub fn check(&self) -> Result<(), Halted> {
-        let late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        let late = self.deadline.is_some_and(Deadline::has_passed);
         if late || self.cancelled.load(Ordering::Relaxed) { Err(Halted) } else { Ok(()) }
     }
 }

@@ -1,9 +1,9 @@
 //! `method.kind = "auto"`: pilots of each method get equal work, until the best is worth running.
 
 use model::parameter::number;
+use model::platform::threads;
 use model::scenario::RunSettings;
 use model::stream::numbers;
-use rayon::prelude::*;
 
 use crate::plan::Plan;
 use crate::replication::{Effort, Halt, Halted};
@@ -101,8 +101,8 @@ impl PilotSelection {
             .filter(|(index, own)| own.effective_size >= FEWEST_HITS && Some(*index) != chosen);
         let best = known.map(|(_, own)| own.forecast).fold(HOPELESS as f64 * moves as f64, f64::min);
         let is_open = best >= HOPELESS as f64 * moves as f64 && chosen.is_none();
-        let entries = self.pilots.par_iter_mut().zip(&mut self.standings).with_max_len(1).enumerate();
-        let moved = entries.map(|(index, (pilot, standing))| {
+        let entries = self.pilots.iter_mut().zip(&mut self.standings).enumerate();
+        let moved = threads::map(entries, |(index, (pilot, standing))| {
             let is_known =
                 standing.effective_size >= FEWEST_HITS || pilot.plan.is_crude() || pilot.effort().moves > MIN_GRACE;
             let is_hopeless = is_known
@@ -123,7 +123,6 @@ impl PilotSelection {
             *standing = if has_moved { Standing::of(pilot, precision) } else { *standing };
             has_moved
         });
-        let moved = moved.collect();
         halt.check().map(|()| moved)
     }
 

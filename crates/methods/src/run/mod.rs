@@ -3,12 +3,10 @@
 mod auto;
 mod curve;
 mod experiment;
-mod fault;
 mod history;
 mod preview;
 mod report;
 mod schedule;
-mod session;
 mod settling;
 mod snapshot;
 mod speed_up;
@@ -20,6 +18,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use model::pieces;
+use model::platform::clock::Stopwatch;
+use model::platform::threads::{Fault, Pool};
 use model::scenario::Scenario;
 
 use crate::plan::Plan;
@@ -27,11 +27,9 @@ use crate::stats::REPLICATIONS;
 
 pub use curve::{Curve, CurvePoint};
 pub use experiment::Experiment;
-pub use fault::contained;
 pub use history::{History, Interval};
 pub use preview::Preview;
 pub use report::{Estimate, Report, StoppedBy, Verdict};
-pub use session::Session;
 pub use snapshot::{Snapshot, Status};
 pub use speed_up::SpeedUp;
 pub use worker::{Command, Worker};
@@ -41,6 +39,13 @@ pub use worker::{Command, Worker};
 #[error("{0}")]
 pub struct RunError(String);
 
+#[doc(hidden)]
+impl From<Fault> for RunError {
+    fn from(fault: Fault) -> Self {
+        Self(fault.to_string())
+    }
+}
+
 /// Estimates a scenario's measure, until its stop rule is met. `threads` defaults to all cores.
 pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report, RunError> {
     run_with_progress(scenario, threads, Arc::default(), |_| {})
@@ -48,11 +53,11 @@ pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report,
 
 /// Solves a scenario's Markov chain. The report has the form of a run's, with errors of zero.
 pub fn solve(scenario: &Scenario) -> Result<Report, RunError> {
-    let start = std::time::Instant::now();
+    let start = Stopwatch::start();
     let plan = Plan::new(scenario).map_err(|refusal| RunError(refusal.to_string()))?;
     let log_values = pieces::finish(exact::solve(plan.problem.system(), &scenario.measure.quantity))
         .map_err(|reason| RunError(format!("no exact solution, because {reason}")))?;
-    Ok(Report::exact(&plan, &log_values, start.elapsed().as_secs_f64()))
+    Ok(Report::exact(&plan, &log_values, start.seconds()))
 }
 
 /// As [`run`], and calls `watch` after each round.
@@ -63,7 +68,7 @@ pub fn run_with_progress(
     mut watch: impl FnMut(&Experiment) + Send,
 ) -> Result<Report, RunError> {
     let plan = Plan::new(scenario).map_err(|refusal| RunError(refusal.to_string()))?;
-    Ok(thread_pool(threads)?.install(|| {
+    Ok(Pool::new(threads)?.install(|| {
         let mut experiment = Experiment::new(plan.into(), interrupted);
         while experiment.stopped_by().is_none() {
             experiment.run_round();
@@ -80,7 +85,7 @@ pub fn run_for_figures(
     interrupted: Arc<AtomicBool>,
     mut watch: impl FnMut(&Experiment) + Send,
 ) -> Result<Snapshot, RunError> {
-    Ok(thread_pool(threads)?.install(|| {
+    Ok(Pool::new(threads)?.install(|| {
         let mut worker = Worker::new(plan.into(), interrupted, Command::Run);
         while worker.status() != Status::Finished {
             worker.work();

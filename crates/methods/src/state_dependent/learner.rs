@@ -219,7 +219,7 @@ impl Learner {
             (first.play(terrain, notes, pool, budget, halt), 1)
         } else {
             let mut others = notes.blank_copy();
-            let outcomes = rayon::join(
+            let outcomes = model::platform::threads::join(
                 || first.play(terrain, notes, pool, budget / 2, halt),
                 || second.play(terrain, &mut others, pool, budget / 2, halt),
             );

@@ -8,6 +8,12 @@ use cpu_time::ThreadTime;
 #[derive(Clone, Copy, Debug)]
 pub struct Stopwatch(Instant);
 
+impl Default for Stopwatch {
+    fn default() -> Self {
+        Self::start()
+    }
+}
+
 impl Stopwatch {
     pub fn start() -> Self {
         Self(Instant::now())

@@ -35,11 +35,6 @@ impl Pool {
     pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         self.0.install(work)
     }
-
-    /// Starts `work` on the pool. A panic in it aborts the process, unless it is [`contained`].
-    pub fn spawn(self, work: impl FnOnce() + Send + 'static) {
-        self.0.spawn(work);
-    }
 }
 
 /// Works on the items in parallel. The results keep the order of the items, however many threads there are.

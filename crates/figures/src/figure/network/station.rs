@@ -75,11 +75,8 @@ impl Sketch<'_> {
             drawing.text(centre, Align2::CENTER_CENTER, words, size, self.palette.text());
         }
         if survey.routing.successors[node].is_empty() && self.diagram.network.fabric.is_none() {
-            drawing.arrow(
-                rect.right_center(),
-                rect.right_center() + vec2(20.0 * self.zoom(), 0.0),
-                Pen::new(1.5, colour),
-            );
+            let exit = rect.right_center();
+            drawing.arrow(exit, exit + vec2(20.0 * self.zoom(), 0.0), Pen::new(1.5, colour));
         }
     }
 

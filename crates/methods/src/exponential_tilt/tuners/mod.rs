@@ -11,9 +11,9 @@ pub use tuned_parameters::{TunedParameter, TunedParameters};
 use std::sync::Arc;
 
 use model::parameter::{Amount, Choice, number};
+use model::platform::threads;
 use model::scenario::{Item, MethodKind, MethodSettings, Scenario, TiltForm, Tuner};
 use model::stream::{Stream, numbers};
-use rayon::prelude::*;
 use sim::fast::{BurstLevel, CellLevel, Clos, FastPath, RenewalNetwork, Tallying};
 
 use annealing::{Annealing, Observation};
@@ -148,13 +148,13 @@ pub fn observe(
     halt: &Halt,
     effort: &mut Effort,
 ) -> Result<Vec<Option<Observation>>, Halted> {
-    let trials = points.par_iter().map(|point| {
+    let trials = threads::try_map(points, |point| {
         let mut scenario = tuned_parameters.scenario_at(point);
         scenario.method.selective = false;
         let Ok(tilt) = OneTilt::of(&scenario) else { return Ok((None, Effort::default())) };
         trial::observe(&tilt, Launch { first_stream: stream, ..Launch::of(&scenario) }, cycles, halt)
     });
-    let (seen, efforts): (Vec<_>, Vec<_>) = trials.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
+    let (seen, efforts): (Vec<_>, Vec<_>) = trials?.into_iter().unzip();
     *effort = efforts.into_iter().chain([*effort]).sum();
     Ok(seen)
 }

@@ -5,11 +5,11 @@ mod watching;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
 
+use model::platform::clock::{Deadline, Stopwatch};
+use model::platform::threads;
 use model::scenario::Scenario;
 use model::stream::numbers;
-use rayon::prelude::*;
 
 use super::auto::PilotSelection;
 use super::report::{StoppedBy, Verdict};
@@ -65,7 +65,7 @@ pub struct Experiment {
 
 impl Experiment {
     pub fn new(plan: Arc<Plan>, cancelled: Arc<AtomicBool>) -> Self {
-        let start = Instant::now();
+        let start = Stopwatch::start();
         let results = plan.scenario.measure.quantity.results().len();
         let mut experiment = Self {
             pilot: None,
@@ -98,7 +98,7 @@ impl Experiment {
             plan: Arc::clone(&plan),
         };
         experiment.begin();
-        experiment.seconds = start.elapsed().as_secs_f64();
+        experiment.seconds = start.seconds();
         experiment
     }
 
@@ -200,8 +200,8 @@ impl Experiment {
     }
 
     fn advance_all(replications: &mut [Box<dyn Replication>], halt: &Halt) -> Result<(), Halted> {
-        let unfinished = replications.par_iter_mut().with_max_len(1).filter(|replication| !replication.at_horizon());
-        unfinished.try_for_each(|replication| replication.advance(Goal::Horizon, halt))
+        let unfinished = replications.iter_mut().filter(|replication| !replication.at_horizon());
+        threads::try_map(unfinished, |replication| replication.advance(Goal::Horizon, halt)).map(drop)
     }
 
     /// Does some or all of a round, which aims to end by `aimed_steps`.
@@ -211,11 +211,9 @@ impl Experiment {
         outer: Option<&Halt>,
         advance: impl FnOnce(&mut [Box<dyn Replication>], &Halt) -> Result<(), Halted>,
     ) {
-        let start = Instant::now();
-        let time_left = Duration::from_secs_f64((self.plan.scenario.run.max_seconds - self.seconds).max(0.0));
-        let halt = outer
-            .cloned()
-            .unwrap_or_else(|| Halt { cancelled: Arc::clone(&self.cancelled), deadline: start.checked_add(time_left) });
+        let start = Stopwatch::start();
+        let deadline = Deadline::in_seconds(self.plan.scenario.run.max_seconds - self.seconds);
+        let halt = outer.cloned().unwrap_or_else(|| Halt { cancelled: Arc::clone(&self.cancelled), deadline });
         let is_piloting = self.is_piloting();
         let outcome = halt.check().and_then(|()| {
             if is_piloting {
@@ -239,7 +237,7 @@ impl Experiment {
             Err(Halted) if halt.cancelled.load(Ordering::Relaxed) => Some(StoppedBy::Interrupted),
             Err(Halted) => Some(StoppedBy::MaxSeconds),
         };
-        self.seconds += start.elapsed().as_secs_f64();
+        self.seconds += start.seconds();
     }
 
     fn prepare(&mut self, halt: &Halt) -> Result<(), Halted> {
