@@ -108,6 +108,7 @@ impl Excursion {
         let (guide, log) = player.for_step();
         let mut steering = Steering {
             stream,
+            strata: &terrain.strata,
             pulls: guide.tilts.pulls(context),
             lures: &guide.lures.least,
             weight: 0.0,
@@ -235,6 +236,7 @@ impl Excursion {
             if std::mem::take(&mut path.is_fresh) { guide.floors.first_step } else { guide.floor(path.features) };
         let mut steering = Steering {
             stream,
+            strata: &terrain.strata,
             pulls: guide.tilts.pulls(context),
             lures: &guide.lures.least,
             weight: if is_lured { path.weight } else { 0.0 },

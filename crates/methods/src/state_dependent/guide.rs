@@ -4,6 +4,7 @@ use sim::engine::{FeatureMap, Simulation, StateFeatures};
 
 use super::bins::Bins;
 use super::lures::Lures;
+use super::strata::Strata;
 use super::tilts::Tilts;
 use crate::replication::Cuts;
 
@@ -11,6 +12,7 @@ use crate::replication::Cuts;
 pub struct Terrain {
     pub simulation: Simulation,
     pub feature_map: FeatureMap,
+    pub strata: Strata,
     pub cuts: Cuts,
     pub results: usize,
     /// The results that the tilt aims at.

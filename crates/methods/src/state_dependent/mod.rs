@@ -17,6 +17,7 @@ mod notes;
 mod replication;
 mod sketch;
 mod steering;
+mod strata;
 mod tilts;
 
 use std::sync::{Arc, OnceLock};
@@ -32,6 +33,7 @@ use equivalence::Equivalence;
 use guide::{Guide, Terrain};
 use learner::Learner;
 use replication::GuidedPaths;
+use strata::Strata;
 
 use crate::doubts::{Doubts, Symptoms};
 use crate::method::{Launch, Method, Paths, Pilot, Preparation, Prepared, Stage, Traits, View, refuse};
@@ -154,7 +156,8 @@ impl Learnable {
         let aims = (0..count).map(|aim| open[aim * (open.len() - 1) / (count - 1).max(1)]).collect();
         let simulation = problem.simulation(true);
         let feature_map = FeatureMap::new(&simulation, &problem.resolved);
-        Terrain { simulation, feature_map, cuts: problem.cuts(), results: names.len(), aims }
+        let strata = Strata::new(&simulation);
+        Terrain { simulation, feature_map, strata, cuts: problem.cuts(), results: names.len(), aims }
     }
 }
 

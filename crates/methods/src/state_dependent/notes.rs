@@ -94,8 +94,8 @@ struct Record {
 
 impl Notes {
     pub fn new(terrain: &Terrain) -> Self {
-        let (bins, tilts) = (Bins::default(), Tilts::new(terrain.simulation.options()));
-        let lures = Lures::new(terrain.simulation.options());
+        let (bins, tilts) = (Bins::default(), Tilts::new(terrain.strata.options));
+        let lures = Lures::new(terrain.strata.options);
         let guide = Guide { usual: None, bins, tilts, lures, floors: Floors::new(0.05), launch_share: 1.0 };
         Self {
             guide,

@@ -1,8 +1,9 @@
 //! Draws under multipliers, with a floor under each probability, and their likelihood ratio.
 
 use model::stream::Stream;
-use sim::engine::{Draws, Rates, binomial};
+use sim::engine::{Draws, Interval, Rates, binomial};
 
+use super::strata::Strata;
 use super::tilts::Pull;
 
 /// The most that a lure, and the learnt tilt, make of an option that begins a rare mark. If nearly every path took
@@ -22,6 +23,7 @@ pub struct Taken {
 
 pub struct Steering<'a> {
     pub stream: &'a mut Stream,
+    pub strata: &'a Strata,
     /// These are by option.
     pub pulls: &'a [Pull],
     pub lures: &'a [f64],
@@ -103,6 +105,15 @@ impl Draws for Steering<'_> {
 
     fn choose(&mut self, site: usize, probabilities: &[f64]) -> usize {
         self.choose_among(site, probabilities, 1.0)
+    }
+
+    fn duration(&mut self, site: usize, of: &Interval, age: f64) -> f64 {
+        if age > 0.0 {
+            return self.stream.duration(site, of, age);
+        }
+        let strata = self.strata;
+        let stratum = self.choose(strata.first_options[site], &strata.probabilities);
+        strata.draw_within(stratum, site, of, self.stream)
     }
 
     #[inline]

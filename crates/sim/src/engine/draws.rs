@@ -2,10 +2,14 @@
 //!
 //! Every alternative of every draw has a number, its *option*. A jump's option is its own number.
 
+use model::distribution::{Distribution, Sampler};
 use model::stream::Stream;
 use rand_distr::Binomial;
 
 use super::rates::Rates;
+
+/// Nominal draws that may fall short of a timer's age, before its residual life is drawn by inversion.
+const REDRAW_TRIES: usize = 6;
 
 pub trait Draws {
     /// For draws that are never tilted.
@@ -13,6 +17,10 @@ pub trait Draws {
 
     /// One of some alternatives, whose options are numbered from `site`.
     fn choose(&mut self, site: usize, probabilities: &[f64]) -> usize;
+
+    /// The whole length of a gap, a service or a patience that has lasted for `age`, or that begins if that is 0.
+    /// Durations have sites of their own, and no options.
+    fn duration(&mut self, site: usize, of: &Interval, age: f64) -> f64;
 
     /// The successes in so many trials. Success is option `site`, and failure the next.
     fn successes(&mut self, site: usize, trials: u32, probability: f64) -> u32;
@@ -22,6 +30,18 @@ pub trait Draws {
 
     /// The first of the jumps, where its time does not matter.
     fn first_jump(&mut self, rates: &Rates) -> usize;
+}
+
+/// A distribution, with the constants of its draws worked out.
+pub struct Interval {
+    pub distribution: Distribution,
+    sampler: Option<Sampler>,
+}
+
+impl From<&Distribution> for Interval {
+    fn from(distribution: &Distribution) -> Self {
+        Self { distribution: distribution.clone(), sampler: distribution.sampler() }
+    }
 }
 
 /// No change of measure.
@@ -34,6 +54,18 @@ impl Draws for Stream {
     #[inline]
     fn choose(&mut self, _site: usize, probabilities: &[f64]) -> usize {
         self.pick(probabilities.iter().copied(), 1.0).unwrap_or(0)
+    }
+
+    #[inline(always)]
+    fn duration(&mut self, _site: usize, of: &Interval, age: f64) -> f64 {
+        match &of.sampler {
+            Some(sampler) => sampler(age, self),
+            None if age == 0.0 => of.distribution.sample(self),
+            None => {
+                let nominal = (0..REDRAW_TRIES).map(|_| of.distribution.sample(self)).find(|&time| time > age);
+                nominal.unwrap_or_else(|| of.distribution.sample_beyond(age, self))
+            }
+        }
     }
 
     #[inline]

@@ -24,20 +24,20 @@ impl Simulator for Simulation {
     }
 
     fn redraw(&self, state: &mut State, stream: &mut Stream) {
-        self.redraw(state, stream);
+        self.engine.redraw(state, stream);
     }
 
     fn grain(&self) -> f64 {
-        self.grain()
+        self.engine.grain()
     }
 
     #[inline]
     fn queue(&self, state: &State) -> u64 {
-        self.queue(state)
+        self.engine.queue(state)
     }
 
     fn picture(&self, state: &State) -> Picture {
-        self.picture(state)
+        self.engine.picture(state)
     }
 }
 

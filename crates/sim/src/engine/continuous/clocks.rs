@@ -1,23 +1,27 @@
 //! How each gap, service and patience is timed: by exponential jumps where it can be, and else by a timer.
 
-use model::distribution::{Distribution, Part, Sampler};
+use model::distribution::{Distribution, Part};
 use model::scenario::{Arrivals, Resolved, lattice};
-use model::stream::Stream;
 
+use crate::engine::Interval;
 use crate::engine::layout::Layout;
 
 /// The shortest time gets at least 2^this ticks, so that rounding a random time changes nothing that shows.
 const RESOLUTION: i32 = 20;
 const MAX_PARTS: usize = 32;
-/// A change of measure needs to see stages, but they cost an event each.
-const MAX_STEERED_STAGES: u32 = 8;
-/// The survivals that cut any other distribution into strata, among which a change of measure chooses.
-pub const STRATA: [f64; 18] =
-    [1.0, 0.98, 0.9, 0.7, 0.5, 0.3, 0.15, 0.06, 0.02, 5e-3, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10, 1e-13, 0.0];
+/// Each stage costs an event.
+const MAX_STAGES: u32 = 8;
 
-const MIN_REJECTED: f64 = 0.02;
-/// Nominal draws that may fall short of a timer's age, before its residual life is drawn by inversion.
-const REDRAW_TRIES: usize = 6;
+/// How far a mixture of fixed times and exponential stages is taken apart. Any other distribution is drawn whole.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Detail {
+    /// Not at all, so that an interval in progress has no state but its age. Exponential times are still jumps.
+    Whole,
+    /// Into parts with at most one stage, which is the quickest.
+    Parts,
+    /// Into parts and their stages, for a change of measure that tilts each of them by the state.
+    Stages,
+}
 
 pub struct Clocks {
     /// The length of one tick.
@@ -32,16 +36,14 @@ pub struct Clocks {
     pub senders: Vec<Sender>,
     pub phases: usize,
     pub options: usize,
-    pub strata: Vec<f64>,
 }
 
 pub struct Process {
     pub task: Task,
-    pub distribution: Distribution,
+    pub interval: Interval,
     pub timing: Timing,
     /// The ticks of which every time is a multiple, if all are fixed.
     pub lattice: Option<u128>,
-    sampler: Option<Sampler>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,18 +55,9 @@ pub enum Task {
 
 pub enum Timing {
     /// A stationary start chooses by `time_shares`, at the options that follow those of `probabilities`.
-    Parts {
-        site: usize,
-        probabilities: Vec<f64>,
-        time_shares: Vec<f64>,
-        parts: Vec<TimedPart>,
-    },
-    /// `edges` are the times between the strata that are likely enough to be drawn by rejection.
-    Strata {
-        site: usize,
-        edges: Vec<f64>,
-    },
-    Direct,
+    Parts { site: usize, probabilities: Vec<f64>, time_shares: Vec<f64>, parts: Vec<TimedPart> },
+    /// One duration, at the site that is the number of the process.
+    Whole,
 }
 
 #[derive(Clone, Copy)]
@@ -118,36 +111,16 @@ pub enum Effect {
     Switch { entry: usize, from: usize, site: usize, probabilities: Vec<f64> },
 }
 
-impl Process {
-    #[inline(always)]
-    pub fn sample(&self, stream: &mut Stream) -> f64 {
-        match &self.sampler {
-            Some(sampler) => sampler(0.0, stream),
-            None => self.distribution.sample(stream),
-        }
-    }
-
-    pub fn sample_beyond(&self, age: f64, stream: &mut Stream) -> f64 {
-        if let Some(sampler) = &self.sampler {
-            return sampler(age, stream);
-        }
-        let nominal = (0..REDRAW_TRIES).map(|_| self.distribution.sample(stream)).find(|&time| time > age);
-        nominal.unwrap_or_else(|| self.distribution.sample_beyond(age, stream))
-    }
-}
-
 impl Clocks {
     /// A site is counted from the first option that is no jump.
-    pub fn new(resolved: &Resolved, layout: &Layout, is_steered: bool) -> Self {
+    pub fn new(resolved: &Resolved, layout: &Layout, detail: Detail) -> Self {
         let network = &resolved.network;
         let (processes, jumps, patience, routing_sites, senders) = Default::default();
-        let strata = STRATA.windows(2).map(|edges| edges[0] - edges[1]).collect();
         let tick = tick(resolved, layout);
-        let mut clocks =
-            Self { tick, processes, jumps, patience, routing_sites, senders, phases: 0, options: 0, strata };
+        let mut clocks = Self { tick, processes, jumps, patience, routing_sites, senders, phases: 0, options: 0 };
         for (node, spec) in layout.nodes.iter().enumerate() {
             if let Some(time) = network.nodes[spec.position].service.interval() {
-                clocks.add_process(Task::Serve { node }, time, is_steered);
+                clocks.add_process(Task::Serve { node }, time, detail);
             }
             let site = clocks.add_site(spec.next.len());
             clocks.routing_sites.push(site);
@@ -163,24 +136,24 @@ impl Clocks {
                     Patience::Memoryless { jump }
                 }
                 Some(patience) => {
-                    Patience::Timed { process: clocks.add_process(Task::Wait { node }, patience, is_steered) }
+                    Patience::Timed { process: clocks.add_process(Task::Wait { node }, patience, detail) }
                 }
             };
             clocks.patience.push(patience);
         }
         for (index, entry) in layout.entries.iter().enumerate() {
             let source = &network.sources[entry.position];
-            let sender = clocks.sender(index, entry.leg, &source.arrivals, source.count, is_steered);
+            let sender = clocks.sender(index, entry.leg, &source.arrivals, source.count, detail);
             clocks.senders.push(sender);
         }
         clocks
     }
 
-    fn sender(&mut self, entry: usize, leg: u32, arrivals: &Arrivals, copies: u64, is_steered: bool) -> Sender {
+    fn sender(&mut self, entry: usize, leg: u32, arrivals: &Arrivals, copies: u64, detail: Detail) -> Sender {
         let first_jump = self.jumps.len();
         match arrivals {
             Arrivals::Renewal(gap) if !gap.is_memoryless() => {
-                Sender::Renewal { process: self.add_process(Task::Send { leg }, gap, is_steered), copies }
+                Sender::Renewal { process: self.add_process(Task::Send { leg }, gap, detail), copies }
             }
             Arrivals::Modulated(modulated) => {
                 let (rates, over_time) = (modulated.rates(), modulated.stationary());
@@ -209,17 +182,18 @@ impl Clocks {
         self.options - options
     }
 
-    fn add_process(&mut self, task: Task, distribution: &Distribution, is_steered: bool) -> usize {
+    fn add_process(&mut self, task: Task, distribution: &Distribution, detail: Detail) -> usize {
         let process = self.processes.len();
         // A customer's place in line is known only by its timer, so a patience has no stages.
         let max_stages = match task {
             Task::Wait { .. } => 0,
-            _ if is_steered => MAX_STEERED_STAGES,
+            _ if detail == Detail::Stages => MAX_STAGES,
             _ => 1,
         };
         let is_short =
             |parts: &Vec<Part>| parts.len() <= MAX_PARTS && parts.iter().all(|part| part.stages <= max_stages);
-        let timing = match distribution.parts().filter(is_short) {
+        let is_taken_apart = detail != Detail::Whole || distribution.is_memoryless();
+        let timing = match distribution.parts().filter(|parts| is_taken_apart && is_short(parts)) {
             Some(parts) => {
                 let timed = parts.iter().map(|&part| {
                     let jump = self.jumps.len();
@@ -238,31 +212,18 @@ impl Clocks {
                         .collect(),
                 }
             }
-            None if is_steered => {
-                let likely =
-                    STRATA.iter().take_while(|&&survival| survival >= MIN_REJECTED && distribution.atoms().is_none());
-                let edges =
-                    likely.map(|&survival| if survival < 1.0 { distribution.inverse_survival(survival) } else { 0.0 });
-                Timing::Strata { site: self.add_site(self.strata.len()), edges: edges.collect() }
-            }
-            None => Timing::Direct,
+            None => Timing::Whole,
         };
         let common = |unit, (time, _): (f64, f64)| lattice::gcd((time / self.tick).round() as u128, unit);
         let lattice = distribution.atoms().map(|atoms| atoms.into_iter().fold(0, common).max(1));
-        self.processes.push(Process {
-            task,
-            distribution: distribution.clone(),
-            timing,
-            lattice,
-            sampler: distribution.sampler(),
-        });
+        self.processes.push(Process { task, interval: distribution.into(), timing, lattice });
         process
     }
 
     pub fn has_timers(&self) -> bool {
         self.processes.iter().any(|process| match &process.timing {
             Timing::Parts { parts, .. } => parts.iter().any(|part| part.ticks > 0.0 || part.stages == 0),
-            Timing::Strata { .. } | Timing::Direct => true,
+            Timing::Whole => true,
         })
     }
 }

@@ -5,9 +5,8 @@ mod start;
 
 use model::measure::Event;
 use model::scenario::Resolved;
-use model::stream::Stream;
 
-use clocks::{Clocks, Effect, Patience, STRATA, Sender, Task, Timing};
+use clocks::{Clocks, Detail, Effect, Patience, Process, Sender, Task, Timing};
 
 use super::draws::Draws;
 use super::layout::{Layout, Onward};
@@ -16,7 +15,6 @@ use super::stations::Group;
 
 /// In ticks. Beyond it the clock is set back, while sums of times are still exact.
 const LATEST: f64 = (1_u64 << 51) as f64;
-const REJECTIONS: usize = 40;
 
 pub struct Continuous {
     pub(super) clocks: Clocks,
@@ -34,8 +32,8 @@ struct Step<'a, D> {
 }
 
 impl Continuous {
-    pub fn new(resolved: &Resolved, layout: &Layout, has_horizon: bool, is_steered: bool) -> Self {
-        let clocks = Clocks::new(resolved, layout, is_steered);
+    pub fn new(resolved: &Resolved, layout: &Layout, has_horizon: bool, detail: Detail) -> Self {
+        let clocks = Clocks::new(resolved, layout, detail);
         let holds_means = !(clocks.has_timers() || layout.keeps_times || has_horizon);
         Self { clocks, holds_means, has_trials: !resolved.starts.is_empty() }
     }
@@ -70,14 +68,13 @@ impl Continuous {
         (0..stationary[0].len()).filter(sends).map(|phase| state.phases[first_phase + phase]).sum()
     }
 
-    /// Draws afresh when each timer will end, given its age, so that copies of a state part at once.
-    pub fn redraw(&self, state: &mut State, stream: &mut Stream) {
+    /// Draws afresh when each timer will end, given its age.
+    pub fn redraw(&self, state: &mut State, draws: &mut impl Draws) {
         let mut timers = std::mem::take(&mut state.timers).into_vec();
         for timer in &mut timers {
-            let process = &self.clocks.processes[timer.process as usize];
-            if matches!(process.timing, Timing::Direct) {
-                let age = (state.now - timer.started + 0.5) * self.clocks.tick;
-                let time = process.sample_beyond(age, stream);
+            if let Some(age) = self.clocks.age(timer, state.now) {
+                let site = timer.process as usize;
+                let time = draws.duration(site, &self.clocks.processes[site].interval, age);
                 timer.due = (timer.started + self.clocks.ticks(time)).max(state.now + 1.0);
             }
         }
@@ -91,6 +88,13 @@ impl Clocks {
     fn ticks(&self, time: f64) -> f64 {
         let ticks = time / self.tick;
         if ticks < LATEST { ((ticks + 0.5) as i64).max(1) as f64 } else { ticks }
+    }
+
+    /// The time that a duration is known to exceed, if its end is still to come. Lengths are rounded to ticks.
+    #[inline]
+    pub fn age(&self, timer: &Timer, now: f64) -> Option<f64> {
+        let is_open = timer.due > now && matches!(self.processes[timer.process as usize].timing, Timing::Whole);
+        is_open.then_some(if timer.started == now { 0.0 } else { (now - timer.started + 0.5) * self.tick })
     }
 
     #[inline(always)]
@@ -233,9 +237,9 @@ impl<D: Draws> Step<'_, D> {
     /// Starts a gap, a service or a patience.
     fn begin(&mut self, process: usize, customer: Group) {
         let clocks = self.clocks;
-        let own = &clocks.processes[process];
-        let (ticks, part) = match &own.timing {
-            Timing::Direct => (clocks.ticks(own.sample(self.draws.stream())), 0),
+        let Process { timing, interval, .. } = &clocks.processes[process];
+        let (ticks, part) = match timing {
+            Timing::Whole => (clocks.ticks(self.draws.duration(process, interval, 0.0)), 0),
             Timing::Parts { site, probabilities, parts, .. } => {
                 let index = if parts.len() > 1 { self.draws.choose(clocks.site(*site), probabilities) } else { 0 };
                 let part = parts[index];
@@ -243,18 +247,6 @@ impl<D: Draws> Step<'_, D> {
                     return self.join_pool(part.jump, customer, part.stages);
                 }
                 (part.ticks, index)
-            }
-            Timing::Strata { site, edges } => {
-                let (stratum, stream) = (self.draws.choose(clocks.site(*site), &clocks.strata), self.draws.stream());
-                // Inversion may have to be numerical, which takes as long as fifty samples.
-                let found = edges.get(stratum..stratum + 2).and_then(|edges| {
-                    (0..REJECTIONS).map(|_| own.sample(stream)).find(|time| (edges[0]..edges[1]).contains(time))
-                });
-                let time = found.unwrap_or_else(|| {
-                    let survival = STRATA[stratum] - clocks.strata[stratum] * stream.uniform();
-                    own.distribution.inverse_survival(survival.max(1e-300))
-                });
-                (clocks.ticks(time), 0)
             }
         };
         let (started, process, part) = (self.state.now, process as u32, part as u32);

@@ -77,7 +77,7 @@ impl<D: Draws> Step<'_, D> {
                 }
                 (timed.ticks, index as u32)
             }
-            _ => (clocks.ticks(own.distribution.sample_length_biased(self.draws.stream())), 0),
+            _ => (clocks.ticks(own.interval.distribution.sample_length_biased(self.draws.stream())), 0),
         };
         let unit = own.lattice.unwrap_or(1);
         let whole_units = (self.draws.stream().uniform() * length / unit as f64).floor();

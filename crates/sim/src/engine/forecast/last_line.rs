@@ -10,8 +10,8 @@ use model::stream::Stream;
 use rand_distr::{Gamma, Poisson};
 use statrs::function::gamma::ln_gamma;
 
-use super::Engine;
-use super::layout::{Layout, Onward};
+use crate::engine::Kind;
+use crate::engine::layout::{Layout, Onward};
 
 const NOMINAL_SHARE: f64 = 0.2;
 const MAX_THRESHOLDS: usize = 4;
@@ -36,12 +36,18 @@ enum Services {
 
 impl LastLine {
     /// `node` is where the measured time ends.
-    pub fn of(resolved: &Resolved, layout: &Layout, engine: &Engine, quantity: &Quantity, node: usize) -> Option<Self> {
+    pub(super) fn of(
+        resolved: &Resolved,
+        layout: &Layout,
+        kind: &Kind,
+        quantity: &Quantity,
+        node: usize,
+    ) -> Option<Self> {
         let spec = &layout.nodes[node];
         let (own, is_delay) = (&resolved.network.nodes[spec.position], resolved.tagged.is_some());
-        let (services, own_services) = match (engine, &own.service) {
+        let (services, own_services) = match (kind, &own.service) {
             // Fixed times can bring several customers at one instant, and those are followed as one.
-            (Engine::Continuous(engine), Service::Timed(time))
+            (Kind::Continuous(engine), Service::Timed(time))
                 if time.is_memoryless() && engine.clocks.processes.iter().all(|process| process.lattice.is_none()) =>
             {
                 (Services::Exponential { rate: own.service_rate() }, is_delay.into())

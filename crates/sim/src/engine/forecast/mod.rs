@@ -1,17 +1,26 @@
 //! Readings of a state that say how near the event is. They guide methods, and never change what is estimated.
 
+mod decay;
+mod features;
+mod following;
+mod last_line;
+mod limits;
+
+pub use decay::pace;
+pub use features::{FeatureMap, RARE, StateFeatures};
+
 use model::measure::{Gauges, Quantity, Reach};
 use model::scenario::{Discipline, Resolved, Service};
 
+use decay::{Decay, slowest_decay};
+use last_line::LastLine;
+use limits::Limits;
+
 use super::continuous::clocks::Sender;
-use super::decay::{Decay, slowest_decay};
 use super::focus::{Focus, Followed};
-use super::last_line::LastLine;
 use super::layout::{Layout, Onward};
-use super::limits::Limits;
-use super::state::State;
 use super::stations::{Buffer, Group};
-use super::{Engine, Simulation};
+use super::{Engine, Kind, Simulation, State};
 
 /// A customer upstream, or one that a burst is yet to send, counts for at most this much of one that has come.
 const DISCOUNT: f64 = 0.7;
@@ -37,7 +46,7 @@ pub struct Forecast {
     pub route: Vec<(usize, f64)>,
     pub is_delay: bool,
     pub follows_customers: bool,
-    pub last_line: Option<LastLine>,
+    last_line: Option<LastLine>,
     limits: Option<Limits>,
 }
 
@@ -67,12 +76,12 @@ fn reaching(layout: &Layout) -> Vec<f64> {
 impl Forecast {
     pub(super) fn new(
         resolved: &Resolved,
-        layout: &Layout,
         engine: &Engine,
         quantity: &Quantity,
         reach: &Reach,
         is_steered: bool,
     ) -> Self {
+        let Engine { layout, kind, .. } = engine;
         let (nodes, loads) = (&resolved.network.nodes, resolved.routing.offered_loads(&resolved.network));
         let (reaches, goal) = (reaching(layout), quantity.goal(reach));
         let steepness = |position: usize| (nodes[position].service_rate() / loads[position]).ln().clamp(0.05, 40.0);
@@ -92,7 +101,7 @@ impl Forecast {
             };
             (weight > 0.0).then_some((buffer, DISCOUNT * weight))
         });
-        let by_phase = momenta(layout, engine).into_iter().map(|(phase, entry, customers)| {
+        let by_phase = momenta(layout, kind).into_iter().map(|(phase, entry, customers)| {
             (phase, MOMENTUM_SHARE * customers * reaches[layout.entries[entry].leg as usize])
         });
         let slowest = layout.keeps_times.then(|| slowest_decay(resolved)).filter(|_| goal > 0.0);
@@ -122,7 +131,7 @@ impl Forecast {
         Self {
             limits: haste.map(|haste| Limits::new(thresholds(), haste)),
             last_line: (route.first().filter(|own| follows_customers && is_main_line(own.0)))
-                .and_then(|&(node, _)| LastLine::of(resolved, layout, engine, quantity, node)),
+                .and_then(|&(node, _)| LastLine::of(resolved, layout, kind, quantity, node)),
             reach: reach.clone(),
             goal,
             longest_step: slowest.map_or(f64::INFINITY, |decay| decay.per_time.recip()),
@@ -148,9 +157,9 @@ impl Forecast {
 }
 
 /// For each phase of a source: its entry, and the customers beyond the usual that a stay in it sends.
-fn momenta(layout: &Layout, engine: &Engine) -> Vec<(usize, usize, f64)> {
-    let of_entry = |entry: usize| match engine {
-        Engine::Slotted(engine) => {
+fn momenta(layout: &Layout, kind: &Kind) -> Vec<(usize, usize, f64)> {
+    let of_entry = |entry: usize| match kind {
+        Kind::Slotted(engine) => {
             let process = engine.senders[entry].process;
             let excess = ((process.start + process.stop).recip() - 1.0).max(0.0);
             let own = if process.silent_stop.is_some() {
@@ -160,7 +169,7 @@ fn momenta(layout: &Layout, engine: &Engine) -> Vec<(usize, usize, f64)> {
             };
             vec![(own.0, entry, own.1)]
         }
-        Engine::Continuous(engine) => match &engine.clocks.senders[entry] {
+        Kind::Continuous(engine) => match &engine.clocks.senders[entry] {
             Sender::Modulated { first_jump, first_phase, stationary: [shares, _], .. } => {
                 let rate = |phase: usize, jump: usize| engine.clocks.jumps[first_jump + 2 * phase + jump].rate;
                 let mean: f64 = shares.iter().enumerate().map(|(phase, share)| share * rate(phase, 0)).sum();
@@ -189,7 +198,8 @@ impl Reading<'_> {
     /// those who go the same way count for much.
     #[inline]
     fn delay_of_one(&self) -> f64 {
-        let (Simulation { layout, forecast, .. }, State { stations, focus, .. }) = (self.simulation, self.state);
+        let (Simulation { engine: Engine { layout, .. }, forecast, .. }, State { stations, focus, .. }) =
+            (self.simulation, self.state);
         let (mut ahead, mut worth_beyond) = (0.0_f64, 0.0_f64);
         for &(node, worth) in &forecast.route {
             let (station, buffers) = (&stations.nodes[node], &layout.nodes[node].buffers);
@@ -261,7 +271,8 @@ impl Gauges for Reading<'_> {
     }
 
     fn delay(&self) -> f64 {
-        let (Simulation { layout, forecast, .. }, State { stations, .. }) = (self.simulation, self.state);
+        let (Simulation { engine: Engine { layout, .. }, forecast, .. }, State { stations, .. }) =
+            (self.simulation, self.state);
         if forecast.follows_customers {
             return self.delay_of_one();
         }

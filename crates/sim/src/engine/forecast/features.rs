@@ -4,10 +4,10 @@
 
 use model::scenario::Resolved;
 
-use super::continuous::clocks::{Clocks, Sender, Task, Timing};
-use super::focus::{Focus, Followed};
-use super::state::State;
-use super::{Engine, Simulation};
+use crate::engine::continuous::clocks::{Clocks, Sender, Task, Timing};
+use crate::engine::focus::{Focus, Followed};
+use crate::engine::state::State;
+use crate::engine::{Kind, Simulation};
 
 /// The way to the goal is cut into at most so many levels, and each side into so many steps.
 const MAX_LEVELS: f64 = 64.0;
@@ -136,9 +136,9 @@ impl FeatureMap {
             busy_flags,
             marks: Vec::new(),
         };
-        let mut marks = match &simulation.engine {
-            Engine::Slotted(engine) => engine.senders.iter().enumerate().filter_map(slotted_mark).collect(),
-            Engine::Continuous(engine) => {
+        let mut marks = match &simulation.kind {
+            Kind::Slotted(engine) => engine.senders.iter().enumerate().filter_map(slotted_mark).collect(),
+            Kind::Continuous(engine) => {
                 let load = |node: usize| loads[layout.nodes[node].position];
                 feature_map.continuous_marks(&engine.clocks, load, |node| layout.nodes[node].servers)
             }
@@ -173,12 +173,12 @@ impl FeatureMap {
             }
         }
         for (index, process) in clocks.processes.iter().enumerate() {
-            let (mean, number) = (process.distribution.mean(), index as u32);
+            let (mean, number) = (process.interval.distribution.mean(), index as u32);
             match (&process.timing, process.task) {
                 (Timing::Parts { parts, time_shares, .. }, Task::Serve { .. } | Task::Send { .. })
                     if parts.len() > 1 =>
                 {
-                    let bursts = crate::relaxation::Bursts::of(&process.distribution);
+                    let bursts = crate::relaxation::Bursts::of(&process.interval.distribution);
                     for (part, (timed, share)) in parts.iter().zip(time_shares).enumerate() {
                         let own = timed.part.mean();
                         let (in_force, customers, lasts) = match process.task {
@@ -200,9 +200,9 @@ impl FeatureMap {
                         }
                     }
                 }
-                (Timing::Strata { .. }, Task::Serve { node }) if servers(node) <= 2 => {
-                    let long = process.distribution.inverse_survival(RARE / 2.0).max(SLOW * mean);
-                    let is_possible = process.distribution.survival(long) > 1e-4;
+                (Timing::Whole, Task::Serve { node }) if servers(node) <= 2 => {
+                    let long = process.interval.distribution.inverse_survival(RARE / 2.0).max(SLOW * mean);
+                    let is_possible = process.interval.distribution.survival(long) > 1e-4;
                     marks.extend(
                         is_possible.then_some((Mark::LongService { process: number, ticks: long / clocks.tick }, long)),
                     );
@@ -285,7 +285,7 @@ fn doubling_beyond(steps: f64, last: f64) -> u8 {
     if steps <= last { steps as u8 } else { (last as u8).saturating_add(((steps - last) as u64 / 2 + 1).ilog2() as u8) }
 }
 
-fn slotted_mark((entry, sender): (usize, &super::slotted::Sender)) -> Option<(Mark, f64)> {
+fn slotted_mark((entry, sender): (usize, &crate::engine::slotted::Sender)) -> Option<(Mark, f64)> {
     let (process, copies) = (sender.process, f64::from(sender.copies));
     let by_burst = process.silent_stop.is_some();
     let share = process.share_on() * if by_burst { process.emit } else { 1.0 };

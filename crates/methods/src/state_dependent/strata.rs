@@ -1,0 +1,52 @@
+//! A duration as a choice among strata of its distribution, which the tilt can bias, and a nominal time within one.
+
+use model::stream::Stream;
+use sim::engine::{Draws, Engine, Interval};
+
+/// The survivals that cut a distribution into strata.
+const SURVIVALS: [f64; 18] =
+    [1.0, 0.98, 0.9, 0.7, 0.5, 0.3, 0.15, 0.06, 0.02, 5e-3, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10, 1e-13, 0.0];
+/// Inversion may have to be numerical, which takes as long as fifty samples. So the strata down to this survival are
+/// drawn by rejection, in at most so many tries.
+const MIN_REJECTED: f64 = 0.02;
+const REJECTIONS: usize = 40;
+
+pub struct Strata {
+    /// The engine's options, and after them those of the strata.
+    pub options: usize,
+    pub probabilities: Vec<f64>,
+    /// By the site of a duration.
+    pub first_options: Vec<usize>,
+    /// Likewise: the times between the strata that are drawn by rejection.
+    edges: Vec<Vec<f64>>,
+}
+
+impl Strata {
+    pub fn new(engine: &Engine) -> Self {
+        let probabilities = SURVIVALS.windows(2).map(|pair| pair[0] - pair[1]).collect();
+        let mut strata =
+            Self { options: engine.options(), probabilities, first_options: Vec::new(), edges: Vec::new() };
+        for interval in engine.intervals() {
+            strata.first_options.push(strata.options);
+            strata.options += interval.map_or(0, |_| strata.probabilities.len());
+            strata.edges.push(interval.map(edges).unwrap_or_default());
+        }
+        strata
+    }
+
+    pub fn draw_within(&self, stratum: usize, site: usize, of: &Interval, stream: &mut Stream) -> f64 {
+        let found = self.edges[site].get(stratum..stratum + 2).and_then(|edges| {
+            (0..REJECTIONS).map(|_| stream.duration(site, of, 0.0)).find(|time| (edges[0]..edges[1]).contains(time))
+        });
+        found.unwrap_or_else(|| {
+            let survival = SURVIVALS[stratum] - self.probabilities[stratum] * stream.uniform();
+            of.distribution.inverse_survival(survival.max(1e-300))
+        })
+    }
+}
+
+/// There are none where an atom might straddle one.
+fn edges(Interval { distribution, .. }: &Interval) -> Vec<f64> {
+    let likely = SURVIVALS.iter().take_while(|&&survival| survival >= MIN_REJECTED && distribution.atoms().is_none());
+    likely.map(|&survival| if survival < 1.0 { distribution.inverse_survival(survival) } else { 0.0 }).collect()
+}
