@@ -86,8 +86,8 @@ pub fn simulators() -> Outcome<()> {
         measured(burst_level(problem), problem)
     })?;
     compare("Multiplexer", &plain(&["multiplexer", "ibp-geo", "geo-geo"]), |problem| {
-        let tilt =
-            model::process::Tilt { sources: vec![problem.theta_star()?], server: 0, service: problem.theta_star()? };
+        let theta = problem.theta_star()?;
+        let tilt = model::process::Tilt { sources: vec![theta], server: 0, service: theta, nodes: Vec::new() };
         let sampling = Sampling { optimal: Some(tilt), ..problem.nominal_sampling() };
         Multiplexer::replacing(&BurstLevel::new(&problem.resolved, &sampling), &problem.resolved)
     })?;

@@ -16,6 +16,7 @@ mod lessons;
 mod limits;
 mod means;
 mod more_methods;
+mod one_theta;
 mod oracle;
 mod random_networks;
 mod runs;

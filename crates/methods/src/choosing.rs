@@ -1,18 +1,29 @@
 //! What a form needs in order to let a user choose a method, and to offer only the keys that bear on it.
 
 use model::parameter::Choice;
-use model::scenario::{MethodKind, MethodSettings, Scenario, Strength, TiltForm};
+use model::scenario::{MethodKind, MethodSettings, Scenario, Strength, TiltForm, Tuner};
 
 use crate::method::{Method, Paths};
 use crate::plan::Plan;
+use crate::problem::Problem;
 
 /// Sets the keys that ask for a method, and drops those of another that would stand in its way.
-pub fn choose(method: &dyn Method, keys: &mut MethodSettings) {
+pub fn choose(method: &dyn Method, plan: Option<&Plan>, keys: &mut MethodSettings) {
     if !method.is_meant_by(keys) {
         *keys = MethodSettings::default();
     }
     keys.change_to(method.kind());
     method.ask(keys);
+    if let Some(plan) = plan {
+        give_theta(method, &plan.problem, keys);
+    }
+}
+
+/// Spells θ* out, where the keys would otherwise mean another method.
+pub(crate) fn give_theta(method: &dyn Method, problem: &Problem, keys: &mut MethodSettings) {
+    if keys.strength == Strength::Optimal && keys.tilt == TiltForm::Exponential && keys.tuner == Tuner::default() {
+        keys.strength = method.optimal_strength(problem);
+    }
 }
 
 /// Leaves the choice to the pilots. A tilt or thresholds that are set would make it for them.
@@ -68,7 +79,7 @@ impl KeyGroups {
             kind => kind == MethodKind::Importance,
         };
         Self {
-            tilt: may_tilt && scenario.can_be_tilted(),
+            tilt: may_tilt && scenario.measure.quantity.can_be_tilted(),
             multipliers: keys.tilt == TiltForm::Multipliers,
             tilt_refinements: keys.kind != MethodKind::Crude,
             indirect: keys.kind == MethodKind::Crude || keys.refinements.indirect,

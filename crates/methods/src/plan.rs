@@ -8,6 +8,7 @@ use model::stream::numbers;
 use serde_json::{Value, json};
 
 use crate::adaptive_splitting::AdaptiveSplitting;
+use crate::choosing;
 use crate::conditional::Conditional;
 use crate::crude::Crude;
 use crate::exponential_tilt::ExponentialTilt;
@@ -100,6 +101,7 @@ impl Plan {
         let mut scenario = self.scenario.clone();
         scenario.method.change_to(method.kind());
         method.ask(&mut scenario.method);
+        choosing::give_theta(method, &self.problem, &mut scenario.method);
         Self::prepare(scenario, self.problem.clone(), method, self.launch)
     }
 

@@ -57,7 +57,7 @@ fn picker(ui: &mut Ui, draft: &mut Scenario, plan: Option<&Plan>) {
             let option = ui.add_enabled(refusal.is_none(), Button::selectable(name == shown, &name));
             let cause = refusal.map(|refusal| words::capitalised(&refusal.cause)).unwrap_or_default();
             if option.on_disabled_hover_text(cause).clicked() {
-                choosing::choose(method, &mut draft.method);
+                choosing::choose(method, plan, &mut draft.method);
             }
         }
     });

@@ -20,6 +20,7 @@ const HELP: &str = "Each extra arrival makes a path e^θ times as likely to be s
 
 pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, method: &mut MethodSettings, plan: &Plan) {
     let star = plan.theta_star();
+    let optimal = plan.method.optimal_strength(&plan.problem);
     if star == Some(0.0) {
         return drop(bottom.label("The target is overloaded: θ* is 0, and nothing is tilted."));
     }
@@ -34,7 +35,7 @@ pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, method: &mut Me
     let field = form.number(&mut top, &path, Slot::Real(&mut typed, 0.0..=MAX_THETA), 76.0);
     crate::gui::name_for_screen_readers(&field.on_hover_text(HELP), "Tilt θ");
     let button = Button::new(if star.is_some() { "Use θ*" } else { "No tilt" });
-    let back_to_star = top.add_enabled(method.strength != Strength::Optimal, button).clicked();
+    let back_to_star = top.add_enabled(method.strength != optimal, button).clicked();
     slider(&mut bottom, &mut dragged, star);
     match form.fault(&path) {
         Some(fault) => form.show_fault(&mut bottom, &fault),
@@ -42,13 +43,13 @@ pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, method: &mut Me
     }
 
     method.strength = if back_to_star {
-        Strength::Optimal
+        optimal
     } else if typed != shown {
         Strength::Theta(typed)
     } else if dragged != before {
         // As a multiple, the tilt keeps its meaning when other edits move θ*.
         match star.map(|star| (100.0 * dragged / star).round() / 100.0) {
-            Some(scale) if (scale - 1.0).abs() < 0.025 => Strength::Optimal,
+            Some(scale) if (scale - 1.0).abs() < 0.025 => optimal,
             Some(scale) => Strength::Scale(scale),
             None => Strength::Theta(dragged),
         }

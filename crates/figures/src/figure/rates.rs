@@ -15,6 +15,8 @@ pub struct Rates {
     pub shares: Vec<f64>,
     /// Of one server of each node.
     pub servers: Vec<f64>,
+    /// By node: its branches, with their probabilities.
+    pub next: Vec<Vec<(usize, f64)>>,
 }
 
 impl Rates {
@@ -34,6 +36,7 @@ impl Rates {
         Self {
             sources: network.sources.iter().zip(&shares).map(rate).collect(),
             shares,
+            next: resolved.routing.next.clone(),
             servers: network.nodes.iter().map(|node| node.service.mean_rate()).collect(),
         }
     }
@@ -57,7 +60,7 @@ impl Rates {
             rates.servers[tilt.server] =
                 Box::<dyn CountingDistribution>::from(&node.service).tilted_rate(-tilt.service);
         }
-        rates
+        Self { next: Bias::Exponential(tilt.clone()).next(&resolved.routing), ..rates }
     }
 
     /// How fast each queue grows in the fluid limit. A node that is not among `busy` passes on what it can.
@@ -79,7 +82,7 @@ impl Rates {
                     flow *= if inflow[node] > 0.0 { outflow[node] / inflow[node] } else { 1.0 };
                 }
             }
-            for (from, next) in routing.next.iter().enumerate() {
+            for (from, next) in self.next.iter().enumerate() {
                 next.iter().for_each(|&(to, share)| offered[to] += share * outflow[from] * (1.0 - routed[from]));
             }
             for node in 0..nodes {

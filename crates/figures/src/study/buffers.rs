@@ -42,7 +42,7 @@ pub fn constant_tilt(scenario: &Scenario) -> Result<OneTilt, Stop> {
     if plan.problem.is_surely_zero() {
         return unfit("This study needs losses, and the target serves as fast as it can be fed.");
     }
-    let (tilt, _) = super::optimal_tilt(&plan, "multiplexer")?;
+    let (tilt, _) = super::tuned_tilt(&plan, "multiplexer")?;
     match tilt.problem.resolved.check_features(SUPPORTED) {
         Ok(()) => Ok(tilt),
         Err(feature) => unfit(&format!("This study does not cover {feature}.")),

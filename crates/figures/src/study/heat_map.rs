@@ -60,7 +60,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
 
 fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
     let unfit = || Stop::unlike("This study varies two multipliers, but the network has only one to vary.", "geo-geo");
-    let (OneTilt { problem, .. }, tilt) = &super::optimal_tilt(plan, "geo-geo")?;
+    let (OneTilt { problem, .. }, tilt) = &super::tuned_tilt(plan, "geo-geo")?;
     let tuned_parameters = TunedParameters::new(&plan.scenario, &problem.resolved, tilt, TiltForm::Multipliers);
     let count = tuned_parameters.tuned_parameters.len();
     let pairs: Vec<[usize; 2]> =

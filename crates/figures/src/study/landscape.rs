@@ -63,15 +63,15 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         let bias = Bias::Exponential(one_tilt.tilt_at(theta));
         lab.halt.finish(second_moment::relative_error(&at_bottleneck, &bias, star)).ok()?.ok()
     };
-    let has_truth = true_error(star).is_some();
+    let has_truth = !one_tilt.is_general && true_error(star).is_some();
     let mut landscape = Landscape {
         star,
         label: scenario.measure.quantity.results().swap_remove(result).label,
         exact: lab.exact(scenario, SECONDS).get(result).copied(),
         points: Vec::new(),
         truth: Vec::new(),
-        bandwidths: fine.iter().copied().zip(bandwidths(&at_bottleneck, &fine)).collect(),
-        can_be_tuned: scenario.measure.quantity.is_loss(),
+        bandwidths: fine.iter().copied().zip(bandwidths(&at_bottleneck, one_tilt.problem.goal(), &fine)).collect(),
+        can_be_tuned: scenario.measure.quantity.is_loss() && !one_tilt.is_general,
         paths: Default::default(),
     };
 
@@ -234,8 +234,8 @@ impl Landscape {
         let updates = self.paths.iter().map(|path| path.len() as f64).chain([0.0, 10.0]);
         let y = Axis::covering("Update", "update", Scale::Linear, updates, 1.0);
         let help = "Annealing starts anywhere and cools. Cross-entropy starts from the nominal distributions on a small buffer. \
-                    They apply to the measures of loss.";
-        let title = if self.can_be_tuned { "Paths of the tuners" } else { "No tuner: this measure counts no losses" };
+                    They apply to the measures of loss, on the papers' kinds of network.";
+        let title = if self.can_be_tuned { "Paths of the tuners" } else { "No tuner applies here" };
         let is_waiting = self.can_be_tuned && done < 1.0 && self.paths.iter().all(Vec::is_empty);
         let blank = is_waiting.then(|| Blank::new("The tuners start once the other plots are complete.", None));
         Figure { blank, ..self.figure("tuners", title, help, y, series.collect()) }

@@ -16,13 +16,15 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use methods::choosing;
-use methods::exponential_tilt::OneTilt;
 use methods::exponential_tilt::theta_star::OptimalTilt;
+use methods::exponential_tilt::{ExponentialTilt, OneTilt};
 use methods::method::Paths;
 use methods::plan::Plan;
 use model::parameter::{Choice, number};
 use model::process::Tilt;
-use model::scenario::{MethodKind, Multipliers, RunSettings, Scenario, Strength, TiltForm, Topology, Tuner};
+use model::scenario::{
+    MethodKind, MethodSettings, Multipliers, RunSettings, Scenario, Strength, TiltForm, Topology, Tuner,
+};
 use sim::fast::FastPath;
 
 use crate::export::{Bundle, Provenance, Shard};
@@ -195,8 +197,8 @@ impl Kind {
         }
         let splits = choosing::asked_paths(scenario) == Some(Paths::Split);
         let (method, mut network) = (&mut question.method, scenario.network().into_owned());
-        let splits =
-            !scenario.can_be_tilted() || (self == Self::HeatMap && (splits || !scenario.measure.quantity.is_loss()));
+        let splits = !scenario.measure.quantity.can_be_tilted()
+            || (self == Self::HeatMap && (splits || !scenario.measure.quantity.is_loss()));
         method.change_to(if splits { MethodKind::Splitting } else { MethodKind::Importance });
         (method.strength, method.tuner, method.tilt) = (Strength::Optimal, Tuner::default(), TiltForm::Exponential);
         method.splitting.particles = None;
@@ -217,17 +219,30 @@ impl Kind {
 /// The tilt that a plan's keys describe, and the optimal one. The error names an example that has them.
 fn optimal_tilt(plan: &Plan, example: &'static str) -> Result<(OneTilt, Tilt), Stop> {
     let unfit = |reason: &str| Stop::unlike(&format!("This study varies a tilt, but {reason}."), example);
-    let problem = plan.problem.network().map_err(|_| unfit("a random walk has no queue to tilt"))?;
-    let uncovered =
-        if plan.scenario.can_be_tilted() { FastPath::of(&problem.resolved).err() } else { Some("this measure".into()) };
-    if let Some(feature) = uncovered {
-        return Err(unfit(&format!("no single θ covers {feature}")));
+    plan.problem.network().map_err(|_| unfit("a random walk has no queue to tilt"))?;
+    // The plan's own method may have put an equivalent network in the place of the scenario's.
+    let tilt = OneTilt::of(&plan.scenario)?;
+    if tilt.is_general {
+        let mut scenario = plan.scenario.clone();
+        scenario.method = MethodSettings { strength: Strength::Scale(1.0), ..MethodSettings::default() };
+        choosing::choose(&ExponentialTilt, None, &mut scenario.method);
+        Plan::new(&scenario).map_err(|refusal| unfit(&refusal.cause))?;
     }
-    match &problem.optimal_tilt {
-        OptimalTilt::Tilt(tilt) => Ok((OneTilt::new(problem, &plan.scenario), tilt.clone())),
+    match tilt.problem.optimal_tilt.clone() {
+        OptimalTilt::Tilt(optimal) => Ok((tilt, optimal)),
         OptimalTilt::Overloaded => Err(unfit("the target is overloaded, so θ* is 0")),
         OptimalTilt::Unsaturable => Err(unfit("no tilt makes the sources outrun the target, so there is no θ*")),
     }
+}
+
+/// The same for a study that drives the tuned simulators itself.
+fn tuned_tilt(plan: &Plan, example: &'static str) -> Result<(OneTilt, Tilt), Stop> {
+    let (tilt, optimal) = optimal_tilt(plan, example)?;
+    if tilt.is_general {
+        let feature = FastPath::of(&tilt.problem.resolved).err().unwrap_or_else(|| "this measure".into());
+        return Err(Stop::unlike(&format!("This study does not cover {feature}."), example));
+    }
+    Ok((tilt, optimal))
 }
 
 impl Findings {

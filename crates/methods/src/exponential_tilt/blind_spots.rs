@@ -2,11 +2,11 @@
 
 use model::distribution::Distribution;
 use model::parameter::{Time, number};
-use model::process::{Bias, CountingDistribution, OnOff, Renewal, Tilt, counted_distribution};
+use model::process::{Bias, CountingDistribution, OnOff, Renewal, counted_distribution};
 use model::scenario::{Arrivals, Cycles, MAX_THETA, Recovery, Resolved, Source, SwitchRule};
 use model::search::{bisect_log, minimum};
 
-use super::OneTilt;
+use super::{OneTilt, soundness};
 use crate::doubts::rare_steps::{self, RareStep};
 use crate::doubts::{Doubts, Evidence, TOO_STRONG};
 
@@ -29,10 +29,12 @@ enum BlindSpot {
 
 /// A tilt brings coincidences about by itself once a cycle is open, but hides other things.
 pub fn doubts(tilt: &OneTilt) -> Doubts {
-    let OneTilt { problem, keys, theta, bias } = tilt;
+    let OneTilt { problem, keys, theta, bias, is_general } = tilt;
     let steps = rare_steps::list(problem).into_iter().chain(joint_start(tilt)).collect();
-    let spots: Vec<BlindSpot> =
-        bias.iter().flat_map(|bias| branches(&problem.resolved, bias).into_iter().chain(backlogs(tilt))).collect();
+    let mut spots = bias.as_ref().map(|bias| branches(&problem.resolved, bias)).unwrap_or_default();
+    if bias.is_some() && !is_general {
+        spots.extend(backlogs(tilt));
+    }
     let warnings = move |evidence: &Evidence| -> Vec<String> {
         spots.iter().filter_map(|spot| spot.warning(evidence)).take(MAX_NAMED).collect()
     };
@@ -40,18 +42,20 @@ pub fn doubts(tilt: &OneTilt) -> Doubts {
         "At this θ the variance is infinite: a cycle that lingers gains weight faster than it becomes rare.";
     let reverses_early =
         keys.switch == SwitchRule::FirstLoss && matches!(keys.recovery, Recovery::Reverse { scale: 1.0.. });
-    rare_steps::doubts(steps, problem)
-        .and(warnings)
-        .and_if(has_infinite_variance(tilt), lingering)
-        .and_if_too_strong(*theta, problem.theta_star())
-        .and_if(reverses_early, TOO_STRONG)
+    let doubts = rare_steps::doubts(steps, problem).and(warnings);
+    let doubts = if *is_general {
+        soundness::add_doubts(doubts, tilt)
+    } else {
+        doubts.and_if(has_infinite_variance(tilt), lingering)
+    };
+    doubts.and_if_too_strong(*theta, problem.theta_star()).and_if(reverses_early, TOO_STRONG)
 }
 
 /// The slot that opens a cycle is not tilted, so only the nominal path can start two bursts in it. That way is worth
 /// as much as the tilt's probability of a further start in one slot.
 fn joint_start(one_tilt: &OneTilt) -> Option<RareStep> {
     let resolved = &one_tilt.problem.resolved;
-    let opens_under_tilt = one_tilt.keys.cycles == Cycles::Pressure && one_tilt.decay() > 1.0;
+    let opens_under_tilt = !one_tilt.is_general && one_tilt.keys.cycles == Cycles::Pressure && one_tilt.decay() > 1.0;
     if resolved.time != Time::Slotted || !one_tilt.problem.quantity.is_loss() || opens_under_tilt {
         return None;
     }
@@ -81,15 +85,16 @@ fn joint_start(one_tilt: &OneTilt) -> Option<RareStep> {
 }
 
 fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
-    let (network, untilted) = (&resolved.network, Tilt::none(resolved.network.sources.len()));
-    let (biased, tilt) = match bias {
-        Bias::Exponential(tilt) => (network, tilt),
-        Bias::Multiplied(biased) => (biased, &untilted),
-    };
+    let (network, biased) = (&resolved.network, bias.network(&resolved.network));
+    let thetas: Vec<f64> = (0..network.sources.len()).map(|source| bias.of_source(source)).collect();
+    let strongest = if let Bias::Exponential(tilt) = bias { tilt.strongest() } else { 0.0 };
     // A lone source that pauses ends the climb, so no hit can follow the pause.
     let can_pause =
         resolved.relevant_sources().map(|source| source.count).sum::<u64>() > 1 || resolved.relevant_nodes().len() > 1;
     let of_interval = |nominal: &Distribution, biased: &Distribution, theta: f64, what: &str, place: String| {
+        if nominal.parts().is_none() {
+            return Vec::new();
+        }
         let can_go_on = can_pause || what == "service";
         let pairs = Renewal::from(nominal).parts.into_iter().zip(Renewal::from(biased).tilted(theta).parts);
         let spots = pairs.filter(|(nominal, _)| nominal.probability > 0.0).map(|(nominal, tilted)| {
@@ -115,11 +120,11 @@ fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
             let own = OnOff::from(source);
             source.count as f64 * ((1.0 - own.start) / (1.0 - own.tilted(theta).distribution.start)).ln().max(0.0)
         };
-        let of_silence: f64 = network.sources.iter().zip(&tilt.sources).map(log_ratio).sum();
-        let (words, ratio) = ("a slot with fewer cells".into(), tilt.strongest().min(of_silence).exp());
+        let of_silence: f64 = network.sources.iter().zip(&thetas).map(log_ratio).sum();
+        let (words, ratio) = ("a slot with fewer cells".into(), strongest.min(of_silence).exp());
         spots.push(BlindSpot::Branch { words, ratio, nominal: 1.0, meetings: ENOUGH_MEETINGS });
     }
-    for ((source, biased), &theta) in network.sources.iter().zip(&biased.sources).zip(&tilt.sources) {
+    for ((source, biased), &theta) in network.sources.iter().zip(&biased.sources).zip(&thetas) {
         let place = format!("source \"{}\"", source.name);
         match (&source.arrivals, &biased.arrivals) {
             (Arrivals::Renewal(nominal), Arrivals::Renewal(biased)) => {
@@ -134,13 +139,21 @@ fn branches(resolved: &Resolved, bias: &Bias) -> Vec<BlindSpot> {
                     meetings: ENOUGH_MEETINGS,
                 });
             }
+            (Arrivals::Modulated(modulated), _) => {
+                // A hit in a phase that the tilt shuns weighs the more. A lone source has none while it is silent.
+                let phases = modulated.eigenvector(theta).into_iter().zip(modulated.rates());
+                let values = phases.filter(|&(_, rate)| can_pause || rate > 0.0).map(|(value, _)| value);
+                let ratio = values.clone().fold(0.0, f64::max) / values.fold(f64::INFINITY, f64::min);
+                let words = format!("a quiet phase of {place}");
+                spots.push(BlindSpot::Branch { words, ratio, nominal: 1.0, meetings: ENOUGH_MEETINGS });
+            }
             _ => {}
         }
     }
     for (index, (node, biased)) in network.nodes.iter().zip(&biased.nodes).enumerate() {
         if let (Some(nominal), Some(biased)) = (node.service.interval(), biased.service.interval()) {
             let place = format!("node \"{}\"", node.name);
-            spots.extend(of_interval(nominal, biased, tilt.of_server(index), "service", place));
+            spots.extend(of_interval(nominal, biased, bias.of_server(index), "service", place));
         }
     }
     spots

@@ -5,15 +5,16 @@ use std::sync::Arc;
 use model::measure::{ConsecutiveLoss, Quantity};
 use model::parameter::Time;
 use model::scenario::{Shortest, SwitchRule};
+use sim::Tiltable;
+use sim::engine::Tilted;
 use sim::fast::{
     BurstLevel, CellLevel, Clos, FastPath, JumpChain, Measured, Multiplexer, Refined, RenewalNetwork, SubSlots,
 };
-use sim::{Simulator, Tiltable};
 
 use super::OneTilt;
 use super::counter::{Counter, LossRuns, Losses};
 use super::paired_cycles::PairedCycles;
-use super::theta_star::tilted_balance;
+use super::theta_star::{start_level, tilted_balance};
 use super::tilted_cycle::Tilting;
 use super::tilted_tails::{Climb, TiltedTails};
 use super::tilted_trials::TiltedTrials;
@@ -21,6 +22,9 @@ use crate::method::{Launch, Replications};
 
 impl OneTilt {
     pub fn cycles(&self, launch: Launch) -> Replications {
+        if self.is_general {
+            return self.on_general_engine(launch);
+        }
         let (resolved, sampling) = (&self.problem.resolved, &self.sampling());
         let loss_runs = |cells| LossRuns::new(cells, self.problem.capacity());
         match (FastPath::nearest(resolved), &self.problem.quantity) {
@@ -30,9 +34,8 @@ impl OneTilt {
             (FastPath::BurstLevel, &Quantity::ConsecutiveLoss(ConsecutiveLoss { cells })) => {
                 self.replications_over(SubSlots(BurstLevel::new(resolved, sampling)), loss_runs(cells), launch)
             }
-            (FastPath::RenewalNetwork, &Quantity::Overflow(_)) => {
-                let measured = Measured::new(RenewalNetwork::new(resolved, sampling), resolved, &self.problem.quantity);
-                launch.samples(TiltedTrials(measured), 1)
+            (FastPath::RenewalNetwork, quantity @ (Quantity::Overflow(_) | Quantity::QueueTail(_))) => {
+                self.trials_or_tails(Measured::new(RenewalNetwork::new(resolved, sampling), resolved, quantity), launch)
             }
             (FastPath::RenewalNetwork, _) => {
                 match JumpChain::new(resolved).filter(|_| self.bias.is_none() && !self.is_refined()) {
@@ -52,14 +55,25 @@ impl OneTilt {
         }
     }
 
-    /// For the tail of one queue in continuous time.
-    pub(super) fn tails(&self, launch: Launch) -> Replications {
-        let problem = &self.problem;
-        let simulator = RenewalNetwork::new(&problem.resolved, &self.sampling());
-        let grain = simulator.grain();
-        let system = Arc::new(Measured::new(simulator, &problem.resolved, &problem.quantity));
-        let climb = Arc::new(Climb { cuts: problem.cuts(), decay: self.decay() });
-        launch.paths(grain, |_, stream| TiltedTails::new(Arc::clone(&system), Arc::clone(&climb), stream))
+    fn on_general_engine(&self, launch: Launch) -> Replications {
+        let (resolved, quantity, node) = (&self.problem.resolved, &self.problem.quantity, self.bottleneck());
+        let level = if self.problem.has_trials() { 0 } else { start_level(resolved, node) };
+        let simulator = Tilted::new(resolved, quantity, &self.sampling(), node, level);
+        match quantity {
+            Quantity::LossRatio(_) => self.loss_replications(simulator, launch),
+            _ => self.trials_or_tails(simulator, launch),
+        }
+    }
+
+    fn trials_or_tails(&self, simulator: impl Tiltable, launch: Launch) -> Replications {
+        if self.problem.has_trials() {
+            return launch.samples(TiltedTrials(simulator), 1);
+        }
+        let simulator = Arc::new(simulator);
+        let decay = (!self.problem.quantity.needs_times()).then(|| self.decay());
+        let climb = Arc::new(Climb { cuts: self.problem.cuts(), decay });
+        launch
+            .paths(simulator.grain(), |_, stream| TiltedTails::new(Arc::clone(&simulator), Arc::clone(&climb), stream))
     }
 
     fn is_refined(&self) -> bool {
@@ -104,7 +118,8 @@ impl OneTilt {
         let method = &self.keys;
         let tilting = self.bias.as_ref().map(|_| Tilting {
             capacity: self.problem.capacity(),
-            decay: self.decay(),
+            // Customers give up far below the capacity too, where roulette would leave few and heavy paths.
+            decay: if self.problem.reach.patience.is_some() { 0.0 } else { self.decay() },
             switch: method.switch,
             recovery: method.recovery,
             selective: method.selective,

@@ -1,4 +1,4 @@
-//! Importance sampling as in the papers: one exponential tilt, or multipliers, on the tuned simulators.
+//! Importance sampling as in the papers: one exponential tilt, or multipliers.
 
 mod allocation;
 mod blind_spots;
@@ -10,6 +10,7 @@ mod one_tilt;
 mod paired_cycles;
 mod sample_path;
 mod sample_paths;
+mod soundness;
 pub mod theta_star;
 mod tilted_cycle;
 mod tilted_tails;
@@ -30,6 +31,7 @@ use model::scenario::{MethodKind, MethodSettings, Recovery, Refusal, Scenario, S
 use serde_json::Value;
 use sim::fast::FastPath;
 
+use one_tilt::has_tuned_simulator;
 use theta_star::OptimalTilt;
 use tuners::{Search, Tuning};
 
@@ -70,8 +72,19 @@ impl Method for ExponentialTilt {
 
     fn is_promising(&self, problem: &Problem) -> bool {
         match problem {
-            Problem::Network(problem) => matches!(problem.optimal_tilt, OptimalTilt::Tilt(_)),
+            Problem::Network(problem) => {
+                has_tuned_simulator(problem, TiltForm::Exponential)
+                    && matches!(problem.optimal_tilt, OptimalTilt::Tilt(_))
+            }
             Problem::Walk(_) => true,
+        }
+    }
+
+    /// On the general engine, keys that give no θ mean the state-dependent tilt.
+    fn optimal_strength(&self, problem: &Problem) -> Strength {
+        match problem {
+            Problem::Network(problem) if !has_tuned_simulator(problem, TiltForm::Exponential) => Strength::Scale(1.0),
+            _ => Strength::Optimal,
         }
     }
 
@@ -80,34 +93,39 @@ impl Method for ExponentialTilt {
             Problem::Network(problem) => problem,
             Problem::Walk(walk) => return walk::prepare(walk, &scenario.method),
         };
-        check_coverage(problem, scenario)?;
+        if !has_tuned_simulator(problem, scenario.method.tilt) {
+            check_general_engine(problem, &scenario.method)?;
+        }
         Ok(Arc::new(OnNetwork { tilt: OneTilt::new(problem, scenario), scenario: scenario.clone() }))
     }
 }
 
-fn check_coverage(problem: &NetworkProblem, scenario: &Scenario) -> Result<(), Refusal> {
-    let resolved = &problem.resolved;
-    let mut nodes = resolved.network.nodes.iter().zip(resolved.influences());
-    let heavy =
-        nodes.find(|(node, matters)| *matters && node.service.interval().is_some_and(|time| time.has_heavy_tail()));
-    if let Some((node, _)) = heavy {
-        return Err(no_exponential_tilt(scenario.method.strength, &format!("the service at \"{}\"", node.name)));
+fn check_general_engine(problem: &NetworkProblem, keys: &MethodSettings) -> Result<(), Refusal> {
+    let (resolved, quantity) = (&problem.resolved, &problem.quantity);
+    let target = &resolved.network.nodes[resolved.target];
+    let is_lone_server = target.servers.finite() == Some(1)
+        && target.patience.is_none()
+        && resolved.influences().into_iter().filter(|&matters| matters).count() == 1;
+    if is_lone_server && target.service.interval().is_some_and(|time| time.has_heavy_tail()) {
+        return Err(no_exponential_tilt(keys.strength, &format!("the service at \"{}\"", target.name)));
     }
-    // In slotted time the cycles of a tail come out too high, by half with a geometric server.
-    let is_tail_of_one_queue = matches!(problem.quantity, Quantity::QueueTail(_))
-        && resolved.watched.len() == 1
-        && FastPath::nearest(resolved) == FastPath::RenewalNetwork
-        && scenario.method.tilt == TiltForm::Exponential
-        && matches!(problem.optimal_tilt, OptimalTilt::Tilt(_));
-    if is_tail_of_one_queue || (problem.has_fast_path && scenario.can_be_tilted()) {
-        return Ok(());
-    }
-    let uncovered = FastPath::of(resolved).err().unwrap_or_else(|| "this measure".into());
-    let cause = format!(
-        "importance sampling with one θ, a tuner or multipliers does not cover {uncovered}: leave it out, and the tilt \
-         follows the state"
-    );
-    Err(refuse("kind", cause))
+    let feature = FastPath::of(resolved).err().unwrap_or_else(|| "this measure".into());
+    let is_exponential = keys.tilt == TiltForm::Exponential;
+    let cause = match quantity {
+        _ if !quantity.can_be_tilted() => "has no event to aim at in a measure of means".into(),
+        _ if resolved.network.fabric.is_some() => "covers only the loss ratio in the Clos switch".into(),
+        Quantity::ConsecutiveLoss(_) => format!("has no second bias for consecutive loss with {feature}"),
+        _ if keys.tuner != Tuner::default() => {
+            return Err(refuse("tuner", format!("cannot tune a tilt for {feature}: give `theta_scale` in its place")));
+        }
+        _ if is_exponential && resolved.relevant_sources().next().is_none() => {
+            "has no source to tilt in a closed network: give multipliers, or leave θ out".into()
+        }
+        // With no θ, the keys mean the state-dependent tilt here.
+        _ if is_exponential && keys.strength == Strength::Optimal => format!("needs a given θ for {feature}"),
+        _ => return Ok(()),
+    };
+    Err(refuse("kind", format!("importance sampling with one θ or multipliers {cause}")))
 }
 
 /// `what` has a heavy tail.
@@ -125,17 +143,8 @@ fn no_exponential_tilt(strength: Strength, what: &str) -> Refusal {
     refuse(key, cause)
 }
 
-impl OnNetwork {
-    fn is_tail(&self) -> bool {
-        matches!(self.tilt.problem.quantity, Quantity::QueueTail(_))
-    }
-}
-
 impl Prepared for OnNetwork {
     fn begin(self: Arc<Self>, launch: Launch) -> Stage {
-        if self.is_tail() {
-            return Stage::Counting(self.tilt.tails(launch));
-        }
         let MethodSettings { tuner, tilt: form, .. } = self.tilt.keys;
         match Search::new(&self.tilt.problem, &self.scenario, tuner, form) {
             Some(search) => Stage::Pilot(Box::new(Tuning { search, tuner })),
@@ -152,16 +161,13 @@ impl Prepared for OnNetwork {
     }
 
     fn view(&self) -> View {
-        let OneTilt { problem, keys, theta, bias } = &self.tilt;
-        // Of several watched nodes, the tilt fills the slowest.
-        let bottleneck = match &problem.optimal_tilt {
-            OptimalTilt::Tilt(tilt) if problem.resolved.watched.contains(&tilt.server) => tilt.server,
-            _ => problem.resolved.target,
-        };
+        let OneTilt { problem, keys, theta, bias, .. } = &self.tilt;
+        let bottleneck = self.tilt.bottleneck();
         let (recovery, can_taper) = (self.tilt.recovery(), self.tilt.can_taper());
         View {
             control: if keys.tilt == TiltForm::Multipliers { Control::Multipliers } else { Control::Theta },
             theta: *theta,
+            theta_star: problem.theta_star(),
             tilts: bias.clone().map(|estimation| Tilts { estimation, recovery, bottleneck, can_taper }),
             ..View::of(Paths::Tilted)
         }
@@ -187,10 +193,13 @@ impl Prepared for OnNetwork {
     }
 
     fn advice(&self, symptoms: Symptoms) -> Option<&'static str> {
-        let OneTilt { problem, keys, theta, .. } = &self.tilt;
+        let OneTilt { problem, keys, theta, is_general, .. } = &self.tilt;
         let scale = theta.zip(problem.theta_star()).map_or(1.0, |(theta, star)| theta / star);
         let reverses = matches!(keys.recovery, Recovery::Reverse { .. });
         Some(match symptoms.has_heavy_tail {
+            _ if *is_general && soundness::unsuited(&self.tilt).is_some() => {
+                "Use the state-dependent tilt, or splitting."
+            }
             _ if scale > 1.0 => "Try a smaller θ. Above θ*, estimates come out too low and look too precise.",
             _ if scale < 0.7 => "Try a θ nearer to θ*. This one hardly drives the queue up.",
             true if reverses => "Try a later switch. A reverse tilt gives huge weights to the losses that follow it.",
@@ -201,7 +210,7 @@ impl Prepared for OnNetwork {
 
     fn keys(&self, _: &Levels) -> Value {
         let strength = self.tilt.theta.map_or(Strength::Optimal, Strength::Theta);
-        if self.is_tail() {
+        if self.tilt.theta.is_some() && self.tilt.problem.quantity.tail_axes(self.scenario.time).is_some() {
             return crate::method::theta_keys(strength);
         }
         let keys = MethodSettings { strength, ..self.tilt.keys.clone() };

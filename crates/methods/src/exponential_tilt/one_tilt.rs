@@ -25,16 +25,32 @@ pub struct OneTilt {
     pub theta: Option<f64>,
     /// Absent if there is nothing to tilt. Its cycles are then those of crude simulation.
     pub bias: Option<Bias>,
+    /// Whether the general engine plays it, and no tuned simulator.
+    pub is_general: bool,
+}
+
+/// Whether a tuned simulator can play a network and its measure under a tilt of this form.
+pub(super) fn has_tuned_simulator(problem: &NetworkProblem, form: TiltForm) -> bool {
+    let is_continuous = problem.resolved.time == Time::Continuous;
+    let has_theta = form == TiltForm::Exponential && matches!(problem.optimal_tilt, OptimalTilt::Tilt(_));
+    problem.has_fast_path
+        && match problem.quantity {
+            Quantity::Overflow(_) => is_continuous,
+            Quantity::QueueTail(_) => is_continuous && has_theta,
+            ref quantity => quantity.is_loss(),
+        }
 }
 
 impl OneTilt {
     pub fn none(problem: &Arc<NetworkProblem>, keys: &MethodSettings) -> Self {
-        Self { problem: Arc::clone(problem), keys: keys.clone(), theta: None, bias: None }
+        Self { problem: Arc::clone(problem), keys: keys.clone(), theta: None, bias: None, is_general: false }
     }
 
     /// The scenario has the problem's network, but for its multipliers.
     pub fn new(problem: &Arc<NetworkProblem>, scenario: &Scenario) -> Self {
-        let mut tilt = Self::none(problem, &scenario.method);
+        let is_general = !has_tuned_simulator(problem, scenario.method.tilt);
+        let problem = &if is_general { problem.with_optimal_tilt().into() } else { Arc::clone(problem) };
+        let mut tilt = Self { is_general, ..Self::none(problem, &scenario.method) };
         if problem.optimal_tilt == OptimalTilt::Overloaded {
             return tilt;
         }
@@ -83,6 +99,14 @@ impl OneTilt {
         tilt
     }
 
+    /// The node that it fills. Of several watched nodes, that is the slowest.
+    pub fn bottleneck(&self) -> usize {
+        match &self.problem.optimal_tilt {
+            OptimalTilt::Tilt(tilt) if self.problem.resolved.watched.contains(&tilt.server) => tilt.server,
+            _ => self.problem.resolved.target,
+        }
+    }
+
     pub fn no_bias(&self) -> Bias {
         Bias::Exponential(self.tilt_at(0.0))
     }
@@ -103,8 +127,9 @@ impl OneTilt {
         self.problem.capacity() as f64 / (load - rate).abs()
     }
 
+    /// On a tuned simulator.
     fn is_slotted_loss(&self) -> bool {
-        self.problem.resolved.time == Time::Slotted && self.problem.quantity.is_loss_ratio()
+        self.problem.resolved.time == Time::Slotted && self.problem.quantity.is_loss_ratio() && !self.is_general
     }
 
     /// The taper aims at one arrival at the capacity, so it suits only a tilt that ends there.

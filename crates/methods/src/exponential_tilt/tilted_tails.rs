@@ -1,7 +1,7 @@
-//! The tail of a queue by paired cycles, under one exponential tilt.
+//! The tail of a queue, a wait or a delay by paired cycles, under one exponential tilt.
 //!
 //! As for loss, a nominal path gives the denominator, and a tilted copy plays each of its cycles. The tilt goes off
-//! at the highest level, and roulette ends the copies that then drain.
+//! at the highest threshold, and roulette ends the copies of a queue that then drain.
 
 use std::sync::Arc;
 
@@ -29,8 +29,9 @@ impl Score for Values {
 
 pub struct Climb {
     pub cuts: Cuts,
-    /// Each unit of height makes a hit e^(this) times likelier.
-    pub decay: f64,
+    /// Each customer more makes a hit e^(this) times likelier. A wait or a delay has none, since a customer can
+    /// turn out late when the queue has long been short.
+    pub decay: Option<f64>,
 }
 
 pub struct TiltedTails<S: Tiltable> {
@@ -89,15 +90,16 @@ impl<S: Tiltable> TiltedTails<S> {
             self.accumulator.effort.steps += step.steps;
             let hits = self.count(|| weight_when_off.unwrap_or_else(|| simulator.log_weight(state).exp()));
             observer.see(simulator, state, Step { losses: hits, ..step });
-            let depth = self.climb.decay * (self.climb.cuts.highest - simulator.queue(state) as i64 as f64);
+            let shortfall = self.climb.cuts.highest - simulator.queue(state) as i64 as f64;
+            let depth = self.climb.decay.map(|decay| decay * shortfall);
             let is_spent =
                 || self.accumulator.effort.moves.is_multiple_of(256) && simulator.log_weight(state) < LOG_NEGLIGIBLE;
             if let Some(weight) = &mut weight_when_off {
-                if !roulette.survives(depth, weight, &mut self.stream) {
+                if depth.is_some_and(|depth| !roulette.survives(depth, weight, &mut self.stream)) {
                     observer.follow_to_end(simulator, state, &self.stream);
                     break;
                 }
-            } else if depth <= 0.0 || is_spent() {
+            } else if depth.map_or(hits > 0.0, |depth| depth <= 0.0) || is_spent() {
                 simulator.set_phase(state, Phase::Nominal, &mut self.stream);
                 observer.enter(Phase::Nominal);
                 weight_when_off = Some(simulator.log_weight(state).exp());
@@ -120,6 +122,7 @@ impl<S: Tiltable> TiltedTails<S> {
             self.play_copy(copy, halt, &mut Blind)?;
         }
         self.accumulator.effort.cycles += 1;
+        self.accumulator.effort.copies += 1;
         book(&mut self.sums, &mut self.accumulator);
         Ok(())
     }

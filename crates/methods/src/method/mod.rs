@@ -36,6 +36,11 @@ pub trait Method: Sync {
         keys.kind = self.kind();
     }
 
+    /// What its keys must say in order to get θ*, if it has a θ.
+    fn optimal_strength(&self, _problem: &Problem) -> Strength {
+        Strength::Optimal
+    }
+
     /// Whether keys of its kind may mean this method.
     fn is_meant_by(&self, _keys: &MethodSettings) -> bool {
         true

@@ -9,7 +9,7 @@ use sim::fast::FastPath;
 use sim::relaxation;
 
 use super::reach::reach;
-use crate::exponential_tilt::theta_star::{OptimalTilt, find_tilt, find_tilt_for_overflow};
+use crate::exponential_tilt::theta_star::{OptimalTilt, find_tilt, find_tilt_of_watched};
 use crate::replication::Cuts;
 
 /// In bytes: what one pool of states may take, and roughly what a node and a source's clock add to a state.
@@ -26,6 +26,7 @@ pub struct NetworkProblem {
     /// By result: whether the network rules out its event.
     pub zeros: Vec<bool>,
     /// How the event comes about, by large deviations. Every report gives its θ*, whatever the method.
+    /// Without a fast path it may take quadratures to find, so it is sought only by `with_optimal_tilt`.
     pub optimal_tilt: OptimalTilt,
     pub warm_up: f64,
     /// Whether a pilot has yet to find the warm-up, of which `warm_up` is then a lower bound.
@@ -49,8 +50,8 @@ impl NetworkProblem {
             zeros: results.map(|(result, name)| quantity.is_ruled_out(result, name.at, &reach)).collect(),
             optimal_tilt: match (has_fast_path, has_trials) {
                 (false, _) => OptimalTilt::Unsaturable,
-                (_, true) => find_tilt_for_overflow(&resolved),
-                (_, false) => find_tilt(&resolved),
+                (_, true) => find_tilt_of_watched(&resolved, 0.0),
+                (_, false) => find_tilt(&resolved, 0.0),
             },
             warm_up: if has_fast_path { relaxation::warm_up(&resolved) } else { relaxation::min_warm_up(&resolved) },
             is_unsettled: !(has_fast_path || has_trials),
@@ -74,6 +75,12 @@ impl NetworkProblem {
             resolved,
             ..self.clone()
         }
+    }
+
+    /// The same as the general engine tilts it, at the watched node that fills most easily.
+    pub fn with_optimal_tilt(&self) -> Self {
+        let optimal_tilt = find_tilt_of_watched(&self.resolved, self.quantity.goal(&self.reach));
+        Self { optimal_tilt, ..self.clone() }
     }
 
     pub fn settled(&self, warm_up: f64) -> Self {

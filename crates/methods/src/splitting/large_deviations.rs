@@ -21,7 +21,7 @@ pub fn scales(resolved: &Resolved) -> Scales {
     let mut at_node = resolved.clone();
     for &node in if tagged.is_some() { watched.as_slice() } else { std::slice::from_ref(target) } {
         at_node.target = node;
-        let OptimalTilt::Tilt(tilt) = find_tilt(&at_node) else { continue };
+        let OptimalTilt::Tilt(tilt) = find_tilt(&at_node, 0.0) else { continue };
         scales.spreads[node] = tilt.strongest().recip().min(network.nodes[node].places() as f64 / 8.0);
         for (index, route) in routing.routes.iter().enumerate() {
             if tilt.sources[index] > 0.0 && (tagged.is_none() || route[0] == node) {

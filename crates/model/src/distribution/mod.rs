@@ -16,6 +16,7 @@ mod mixture;
 mod numerical;
 mod pareto;
 mod shape;
+mod staircase;
 mod step;
 mod tails;
 mod uniform;
@@ -24,6 +25,7 @@ mod weibull;
 pub use family::{Family, Role, SCALES};
 pub use mixture::Part;
 pub use shape::{Sampler, Shape};
+pub use staircase::Staircase;
 pub use step::Step;
 pub use tails::{log_gamma_survival, log_normal_survival};
 

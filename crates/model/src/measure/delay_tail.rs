@@ -71,10 +71,6 @@ impl Metric for DelayTail {
         scope.thresholds_conflict(&self.thresholds).or_else(|| is_beyond.then(|| ("thresholds", cause())))
     }
 
-    fn can_be_tilted(&self, time: Time) -> bool {
-        time == Time::Continuous
-    }
-
     fn suit(&mut self, scope: &Scope) {
         self.thresholds = scope.long_times.into();
     }

@@ -58,6 +58,10 @@ impl Metric for Means {
         }
     }
 
+    fn can_be_tilted(&self) -> bool {
+        false
+    }
+
     /// Each of endlessly many servers is all but idle.
     fn is_ruled_out(&self, result: usize, _: Option<f64>, reach: &Reach) -> bool {
         result == UTILISATION && reach.servers.is_infinite()

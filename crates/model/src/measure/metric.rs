@@ -79,8 +79,9 @@ pub trait Metric: Send + Sync {
         false
     }
 
-    fn can_be_tilted(&self, _time: Time) -> bool {
-        self.is_loss()
+    /// Whether it is of an event, which a tilt can make common.
+    fn can_be_tilted(&self) -> bool {
+        true
     }
 
     /// By the tuned simulators. The general engine splits any measure.

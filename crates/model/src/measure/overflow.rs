@@ -93,8 +93,4 @@ impl Metric for Overflow {
     fn horizon(&self) -> Option<f64> {
         self.within
     }
-
-    fn can_be_tilted(&self, time: Time) -> bool {
-        time == Time::Continuous
-    }
 }

@@ -41,8 +41,4 @@ impl Metric for SumTail {
 
     /// A walk has no queue, so no event of a network bears on it.
     fn observe(&self, _: Event, _: &mut Memo, _: &mut Vec<Reward>) {}
-
-    fn can_be_tilted(&self, _: Time) -> bool {
-        true
-    }
 }

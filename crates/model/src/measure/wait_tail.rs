@@ -69,10 +69,6 @@ impl Metric for WaitTail {
         scope.thresholds_conflict(&self.thresholds).or_else(|| (!scope.target_makes_wait).then(|| ("node", cause())))
     }
 
-    fn can_be_tilted(&self, time: Time) -> bool {
-        time == Time::Continuous
-    }
-
     fn suit(&mut self, scope: &Scope) {
         self.thresholds = scope.long_times.into();
     }

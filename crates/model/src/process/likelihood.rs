@@ -7,12 +7,11 @@ use crate::scenario::{Item, Network};
 
 /// What each count of an item's tally adds to the log likelihood, under a bias.
 pub fn log_terms(network: &Network, item: Item, bias: Option<&Bias>) -> Vec<f64> {
-    let (network, theta) = match (bias, item) {
-        (None, _) => (network, 0.0),
-        (Some(Bias::Multiplied(biased)), _) => (biased, 0.0),
-        (Some(Bias::Exponential(tilt)), Item::Source(source)) => (network, tilt.sources[source]),
-        (Some(Bias::Exponential(tilt)), Item::Node(node)) => (network, tilt.of_server(node)),
-    };
+    let network = bias.map_or(network, |bias| bias.network(network));
+    let theta = bias.map_or(0.0, |bias| match item {
+        Item::Source(source) => bias.of_source(source),
+        Item::Node(node) => bias.of_server(node),
+    });
     let (interval, merged, slotted) = match item {
         Item::Source(source) => {
             let source = &network.sources[source];

@@ -13,7 +13,7 @@ pub use renewal::Renewal;
 use general_renewal::GeneralRenewal;
 
 use crate::distribution::Distribution;
-use crate::scenario::{Arrivals, Network, Periodic, Resolved, Service};
+use crate::scenario::{Arrivals, Network, Periodic, Resolved, Routing, Service};
 
 /// The distributions that a model is to offer besides the nominal ones.
 #[derive(Clone, Debug)]
@@ -42,18 +42,58 @@ pub struct Tilt {
     /// The service of the node at this position is tilted by minus `service`, which slows it.
     pub server: usize,
     pub service: f64,
+    /// By node, or empty for zeros: the θ of a branch of `next` that leads there. Giving up at `server` gets minus its θ.
+    pub nodes: Vec<f64>,
+}
+
+impl Bias {
+    /// The distributions to which its θ's apply.
+    pub fn network<'a>(&'a self, nominal: &'a Network) -> &'a Network {
+        if let Self::Multiplied(network) = self { network } else { nominal }
+    }
+
+    fn theta(&self, of: impl FnOnce(&Tilt) -> f64) -> f64 {
+        if let Self::Exponential(tilt) = self { of(tilt) } else { 0.0 }
+    }
+
+    pub fn of_source(&self, source: usize) -> f64 {
+        self.theta(|tilt| tilt.sources[source])
+    }
+
+    pub fn of_server(&self, node: usize) -> f64 {
+        self.theta(|tilt| tilt.of_server(node))
+    }
+
+    pub fn of_joining(&self, node: usize) -> f64 {
+        self.theta(|tilt| tilt.nodes.get(node).copied().unwrap_or(0.0))
+    }
+
+    pub fn of_giving_up(&self, node: usize) -> f64 {
+        self.theta(|tilt| if node == tilt.server { -self.of_joining(node) } else { 0.0 })
+    }
+
+    /// By node: where its customers go next, with the biased probabilities.
+    pub fn next(&self, routing: &Routing) -> Vec<Vec<(usize, f64)>> {
+        let twisted = |branches: &Vec<(usize, f64)>| {
+            let total = 1.0 + branches.iter().map(|&(to, share)| share * self.of_joining(to).exp_m1()).sum::<f64>();
+            branches.iter().map(|&(to, share)| (to, share * self.of_joining(to).exp() / total)).collect()
+        };
+        routing.next.iter().map(twisted).collect()
+    }
 }
 
 impl Tilt {
     pub fn none(sources: usize) -> Self {
-        Self { sources: vec![0.0; sources], server: 0, service: 0.0 }
+        Self { sources: vec![0.0; sources], server: 0, service: 0.0, nodes: Vec::new() }
     }
 
     pub fn scaled(&self, factor: f64) -> Self {
+        let scaled = |thetas: &[f64]| thetas.iter().map(|theta| theta * factor).collect();
         Self {
-            sources: self.sources.iter().map(|theta| theta * factor).collect(),
+            sources: scaled(&self.sources),
+            server: self.server,
             service: self.service * factor,
-            ..*self
+            nodes: scaled(&self.nodes),
         }
     }
 
@@ -62,7 +102,7 @@ impl Tilt {
     }
 
     pub fn strongest(&self) -> f64 {
-        self.sources.iter().copied().fold(self.service, f64::max)
+        self.sources.iter().chain(&self.nodes).copied().fold(self.service, f64::max)
     }
 }
 

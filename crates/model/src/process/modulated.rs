@@ -16,6 +16,17 @@ fn negated_generator(switching: &[Vec<f64>], extra: impl Fn(usize) -> f64) -> Ve
 }
 
 impl Modulated {
+    /// The Perron eigenvector f of Q + (e^θ − 1) diag(rates). A tilt by θ favours each phase by its entry.
+    pub fn eigenvector(&self, theta: f64) -> Vec<f64> {
+        let (rates, cumulant) = (self.rates(), self.cumulant(theta));
+        let mut matrix = negated_generator(&self.switching(), |phase| cumulant - theta.exp_m1() * rates[phase]);
+        // With the entry of the phase that is best at lasting set to 1, the others' equations are far from singular.
+        let home = (0..rates.len()).min_by(|&a, &b| matrix[a][a].total_cmp(&matrix[b][b])).unwrap_or(0);
+        let unit: Vec<f64> = (0..rates.len()).map(|phase| f64::from(phase == home)).collect();
+        matrix[home].clone_from(&unit);
+        solve_m_matrix(matrix, unit).unwrap_or_else(|| vec![1.0; rates.len()])
+    }
+
     /// From each phase, the mean of what accrues at these rates until the likeliest phase is reached.
     fn accrued(&self, mut rates: Vec<f64>) -> Vec<f64> {
         let shares = self.stationary();

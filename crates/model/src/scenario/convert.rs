@@ -43,7 +43,7 @@ impl Scenario {
         }
         self.method.kind = match self.method.kind {
             MethodKind::Reversal | MethodKind::Conditional => MethodKind::Auto,
-            MethodKind::Importance if !self.can_be_tilted() => MethodKind::Splitting,
+            MethodKind::Importance if !self.measure.quantity.can_be_tilted() => MethodKind::Splitting,
             MethodKind::Splitting if !self.measure.quantity.can_be_split() => MethodKind::Importance,
             kind => kind,
         };

@@ -67,7 +67,9 @@ impl Scenario {
             && !(splitting.importance_function == ImportanceFunction::default() && splitting.count_early);
         match method.kind {
             MethodKind::Auto if method.refinements.indirect => Some(MethodKind::Crude),
-            MethodKind::Auto if (sets_tilt || method.tilt == TiltForm::Multipliers) && self.can_be_tilted() => {
+            MethodKind::Auto
+                if (sets_tilt || method.tilt == TiltForm::Multipliers) && self.measure.quantity.can_be_tilted() =>
+            {
                 Some(MethodKind::Importance)
             }
             MethodKind::Auto if method.tilt.finds_its_own_way() => Some(MethodKind::Importance),
@@ -75,11 +77,6 @@ impl Scenario {
             MethodKind::Auto => (sets_levels || sets_forecast).then_some(MethodKind::Splitting),
             kind => Some(kind),
         }
-    }
-
-    /// Whether importance sampling covers the measure.
-    pub fn can_be_tilted(&self) -> bool {
-        self.measure.quantity.can_be_tilted(self.time)
     }
 
     /// The sources and nodes, with any template expanded. A random walk has none.

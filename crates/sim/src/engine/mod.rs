@@ -1,7 +1,7 @@
 //! The general engine: any network, with any measure, under any change of measure.
 //!
 //! An [`Engine`] moves the network and emits events, and asks [`Draws`] for everything random. A [`Simulation`] adds
-//! the measure, which turns the events into rewards, and the forecast that guides a method. The tuned simulators of
+//! the measure, which turns the events into rewards, and the forecast that guides a method. [`Tilted`] is one fixed change of measure. The tuned simulators of
 //! `fast` are quicker where they apply, and are tested against this.
 
 mod continuous;
@@ -15,6 +15,7 @@ mod simulator;
 mod slotted;
 mod state;
 mod stations;
+mod tilted;
 
 pub use draws::{Draws, Interval, binomial};
 pub use focus::Focus;
@@ -23,6 +24,7 @@ pub use rates::Rates;
 pub use simulation::{Simulation, Step};
 pub use state::State;
 pub use stations::MAX_FOLLOWED;
+pub use tilted::Tilted;
 
 use model::parameter::Time;
 use model::scenario::Resolved;
@@ -178,11 +180,21 @@ impl Engine {
         state.stations.totals.counted
     }
 
+    /// Those that fill the measured buffer, or the watched nodes. Other classes that share the buffer fill it too.
+    #[inline]
+    fn filling(&self, State { stations, .. }: &State) -> u64 {
+        match self.layout.measured_buffer {
+            Some(buffer) => stations.buffers[buffer].length,
+            None => stations.totals.counted.max(stations.nodes[self.layout.target].length),
+        }
+    }
+
     /// By position in the scenario. A node that is not simulated has none.
     pub fn number(&self, position: usize) -> Option<usize> {
         self.layout.nodes.binary_search_by_key(&position, |spec| spec.position).ok()
     }
 
+    #[inline]
     pub fn length(&self, state: &State, node: usize) -> u64 {
         state.stations.nodes[node].length
     }

@@ -10,11 +10,13 @@ use super::state::State;
 use super::stations::Group;
 
 /// A source's options come in pairs, from these.
-const STARTS: usize = 0;
-const STOPS: usize = 2;
-const SENDS: usize = 4;
+pub const STARTS: usize = 0;
+pub const STOPS: usize = 2;
+pub const SENDS: usize = 4;
 const IS_ON_AT_FIRST: usize = 6;
-const OPTIONS_PER_SOURCE: usize = 8;
+/// These are drawn only after the start, and so can share their options with it.
+pub const SILENT_STOPS: usize = IS_ON_AT_FIRST;
+pub const OPTIONS_PER_SOURCE: usize = 8;
 /// Periodic sources read their phase from the clock, which starts anywhere below this.
 const LATEST_START: u128 = 1 << 48;
 
@@ -60,7 +62,7 @@ impl Slotted {
         Self { senders, servers: servers.collect(), waking, has_trials: !resolved.starts.is_empty() }
     }
 
-    fn server_site(&self, node: usize) -> usize {
+    pub fn server_site(&self, node: usize) -> usize {
         OPTIONS_PER_SOURCE * self.senders.len() + 2 * node
     }
 
@@ -182,7 +184,7 @@ impl Slotted {
         }
         let started = u32::from(wakes) + draws.successes(site + STARTS, untried, start);
         if silent_stop.is_some() {
-            let silent = on - sending - draws.successes(site + IS_ON_AT_FIRST, on - sending, stop);
+            let silent = on - sending - draws.successes(site + SILENT_STOPS, on - sending, stop);
             let new = draws.successes(site + SENDS, started, emit);
             sending = sending - draws.successes(site + STOPS, sending, stop) + new;
             on = silent + sending + started - new;
@@ -193,7 +195,9 @@ impl Slotted {
         state.phases[2 * index] = if is_memoryless { 0 } else { on };
         state.phases[2 * index + 1] = if silent_stop.is_some() { sending } else { 0 };
         Self::enter(layout, state, entry.leg, sending);
-        entry.diverted.into_iter().for_each(|leg| Self::enter(layout, state, leg, on - sending));
+        if let Some(leg) = entry.diverted {
+            Self::enter(layout, state, leg, on - sending);
+        }
     }
 
     #[inline]

@@ -164,7 +164,7 @@ fn the_cell_level_simulator_agrees_with_the_general_engine() {
 #[test]
 fn the_multiplexer_agrees_with_the_general_engine() {
     compare(Family::Multiplexer, "loss-ratio", 10, |case| {
-        let optimal = Some(Tilt { sources: vec![0.05], server: 0, service: 0.05 });
+        let optimal = Some(Tilt { sources: vec![0.05], server: 0, service: 0.05, nodes: Vec::new() });
         Multiplexer::replacing(
             &BurstLevel::new(&case.resolved, &Sampling { optimal, ..untilted(&case.resolved) }),
             &case.resolved,

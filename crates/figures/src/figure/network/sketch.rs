@@ -90,10 +90,16 @@ impl Sketch<'_> {
 
     /// The probability of each branch that leaves something to chance, on its link.
     fn branch_labels(&self, drawing: &mut Drawing) {
+        let rates = self.moment.and_then(|moment| moment.rates.as_ref());
         let size = (10.5 * self.zoom()).clamp(9.0, 14.0);
         for (from, branches) in self.diagram.survey.routing.next.iter().enumerate() {
             for &(to, probability) in branches.iter().filter(|(_, probability)| *probability < 1.0) {
-                let (at, words) = (along(self.curve(Item::Node(from), to), 0.5), number::rounded(probability, 4));
+                let at = along(self.curve(Item::Node(from), to), 0.5);
+                let tilted = rates.and_then(|rates| rates.next[from].iter().find(|branch| branch.0 == to));
+                let words = match tilted {
+                    Some(&(_, tilted)) => super::words::change(probability, Some(tilted)),
+                    None => number::rounded(probability, 4),
+                };
                 if self.placement.area.contains(at) {
                     let room = vec2(text_width(&words, size) + 4.0, size + 2.0);
                     drawing.fill(Rect::from_center_size(at, room), self.palette.paper());

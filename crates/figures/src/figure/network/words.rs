@@ -69,7 +69,7 @@ impl Diagram {
     }
 }
 
-fn change(nominal: f64, tilted: Option<f64>) -> String {
+pub(super) fn change(nominal: f64, tilted: Option<f64>) -> String {
     let nominal = number::rounded(nominal, 3);
     match tilted.map(|tilted| number::rounded(tilted, 3)) {
         Some(tilted) if tilted != nominal => format!("{nominal} → {tilted}"),

@@ -52,5 +52,5 @@ pub fn find_tilt(resolved: &Resolved, fabric: Fabric) -> OptimalTilt {
     let theta = first_theta(exceeds);
     let mut sources = vec![rivals.best(theta).0.min(theta); ports];
     sources[resolved.target] = theta;
-    OptimalTilt::Tilt(Tilt { sources, server: resolved.target, service: theta })
+    OptimalTilt::Tilt(Tilt { sources, server: resolved.target, service: theta, nodes: Vec::new() })
 }

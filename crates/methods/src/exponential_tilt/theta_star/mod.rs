@@ -2,14 +2,18 @@
 //!
 //! Only the sources that feed the target are tilted, and other traffic is neglected.
 
+mod bottleneck;
 mod contention;
 mod feeders;
+
+pub use bottleneck::start_level;
 
 use model::parameter::number;
 use model::process::{Bias, CountingDistribution, Tilt, counted_distribution, tilted_arrivals};
 use model::scenario::{Arrivals, MAX_THETA, Resolved};
 use model::search::bisect;
 
+use bottleneck::{Bottleneck, reach, visits};
 use feeders::{Feeder, feeders};
 
 /// Each watched node costs a search over the whole network.
@@ -45,11 +49,14 @@ impl CountingDistribution for Fluid {
     }
 }
 
-pub fn find_tilt(resolved: &Resolved) -> OptimalTilt {
-    match resolved.network.fabric {
-        Some(fabric) => contention::find_tilt(resolved, fabric),
-        None => find_tilt_for(resolved, &feeders(resolved, |source| counted_distribution(resolved, source))),
+/// The event takes `goal` customers, which matters only with several servers or a patience.
+pub fn find_tilt(resolved: &Resolved, goal: f64) -> OptimalTilt {
+    if let Some(fabric) = resolved.network.fabric {
+        return contention::find_tilt(resolved, fabric);
     }
+    let bottleneck = Bottleneck::new(resolved, goal);
+    let feeders = feeders(resolved, &bottleneck, |source| counted_distribution(resolved, source));
+    find_tilt_for(resolved, &bottleneck, &feeders)
 }
 
 /// The paper's tilt for drawn destinations, times `scale`: it lengthens bursts until the target's mean share of
@@ -58,7 +65,10 @@ pub fn unrouted_bias(resolved: &Resolved, scale: f64) -> Option<Bias> {
     let mut network = resolved.network.clone();
     let share = |source: usize| resolved.network.sources[source].destination.draw().map_or(1.0, |draw| draw.share);
     let fluid = |source: usize| Box::new(Fluid((&network.sources[source].arrivals).into(), share(source))) as _;
-    let OptimalTilt::Tilt(tilt) = find_tilt_for(resolved, &feeders(resolved, fluid)) else { return None };
+    let bottleneck = Bottleneck::new(resolved, 0.0);
+    let OptimalTilt::Tilt(tilt) = find_tilt_for(resolved, &bottleneck, &feeders(resolved, &bottleneck, fluid)) else {
+        return None;
+    };
     for (position, source) in
         network.sources.iter_mut().enumerate().filter(|&(position, _)| tilt.sources[position] > 0.0)
     {
@@ -72,34 +82,32 @@ pub fn unrouted_bias(resolved: &Resolved, scale: f64) -> Option<Bias> {
     Some(Bias::Multiplied(network))
 }
 
-pub(super) fn find_tilt_for(resolved: &Resolved, feeders: &[Feeder]) -> OptimalTilt {
-    let service = target_service(resolved);
-    if feeders.iter().map(|feeder| feeder.rate(0.0)).sum::<f64>() >= service.tilted_rate(0.0) * (1.0 - 1e-12) {
+fn find_tilt_for(resolved: &Resolved, bottleneck: &Bottleneck, feeders: &[Feeder]) -> OptimalTilt {
+    if feeders.iter().map(|feeder| feeder.rate(0.0)).sum::<f64>() >= bottleneck.rate() * (1.0 - 1e-12) {
         return OptimalTilt::Overloaded;
     }
     // The margin keeps a peak rate that only equals the service rate from passing by rounding.
     let exceeds = |theta: f64, margin: f64| {
-        feeders.iter().map(|feeder| feeder.cumulant(theta)).sum::<f64>() > -service.cumulant(-theta) * (1.0 + margin)
+        feeders.iter().map(|feeder| feeder.cumulant(theta)).sum::<f64>() > bottleneck.cumulant(theta) * (1.0 + margin)
     };
-    if !service.can_be_slowed() || !exceeds(MAX_THETA, 1e-9) {
+    if !exceeds(MAX_THETA, 1e-9) {
         return OptimalTilt::Unsaturable;
     }
     let root = first_theta(|theta| exceeds(theta, 0.0));
-    let mut tilt = Tilt { server: resolved.target, ..Tilt::none(resolved.network.sources.len()) };
-    feeders.iter().for_each(|feeder| tilt.sources[feeder.position] = root.min(feeder.knee));
-    if service.variance_rate() > 0.0 {
-        tilt.service = root;
+    let mut sources = vec![0.0; resolved.network.sources.len()];
+    for feeder in feeders {
+        sources[feeder.position] = feeder.theta(root);
     }
-    OptimalTilt::Tilt(tilt)
+    OptimalTilt::Tilt(bottleneck.tilt(root, sources))
 }
 
 /// The tilt of the watched node that overflows most easily. With Poisson arrivals and exponential servers,
 /// it swaps the arrival rate with the slowest service rate, as Parekh and Walrand (1989) do.
-pub fn find_tilt_for_overflow(resolved: &Resolved) -> OptimalTilt {
+pub fn find_tilt_of_watched(resolved: &Resolved, goal: f64) -> OptimalTilt {
     let mut at_node = resolved.clone();
     let for_node = |&node: &usize| {
         at_node.target = node;
-        find_tilt(&at_node)
+        find_tilt(&at_node, goal)
     };
     let ease = |optimal_tilt: &OptimalTilt| match optimal_tilt {
         OptimalTilt::Tilt(tilt) => number::to_digits(tilt.strongest(), 9),
@@ -117,14 +125,14 @@ pub fn find_tilt_for_overflow(resolved: &Resolved) -> OptimalTilt {
 }
 
 /// For each θ above 0: the effective bandwidth of the target's sources, and the effective rate of its server.
-pub fn bandwidths(resolved: &Resolved, thetas: &[f64]) -> Vec<[f64; 2]> {
+pub fn bandwidths(resolved: &Resolved, goal: f64, thetas: &[f64]) -> Vec<[f64; 2]> {
     if let Some(fabric) = resolved.network.fabric {
         return contention::bandwidths(resolved, fabric, thetas);
     }
-    let (feeders, service) =
-        (feeders(resolved, |source| counted_distribution(resolved, source)), target_service(resolved));
+    let bottleneck = Bottleneck::new(resolved, goal);
+    let feeders = feeders(resolved, &bottleneck, |source| counted_distribution(resolved, source));
     let at = |&theta: &f64| {
-        [feeders.iter().map(|feeder| feeder.cumulant(theta)).sum::<f64>() / theta, -service.cumulant(-theta) / theta]
+        [feeders.iter().map(|feeder| feeder.cumulant(theta)).sum::<f64>() / theta, bottleneck.cumulant(theta) / theta]
     };
     thetas.iter().map(at).collect()
 }
@@ -134,16 +142,12 @@ pub fn tilted_balance(resolved: &Resolved, bias: &Bias) -> (f64, f64) {
     balance_at(resolved.target, resolved, bias)
 }
 
-/// The same for any node.
+/// The same for any node, with the customers who come back to it, and with all of its servers.
 pub fn balance_at(node: usize, resolved: &Resolved, bias: &Bias) -> (f64, f64) {
-    let untilted = Tilt::none(resolved.network.sources.len());
-    let (network, tilt) = match bias {
-        Bias::Exponential(tilt) => (&resolved.network, tilt),
-        Bias::Multiplied(network) => (network, &untilted),
-    };
-    let feeding =
-        network.sources.iter().enumerate().filter(|&(position, _)| resolved.routing.routes[position].contains(&node));
-    let load = feeding.map(|(position, source)| {
+    let (network, reach) = (bias.network(&resolved.network), reach(node, &bias.next(&resolved.routing)));
+    let feeding = resolved.routing.live_routes().map(|(position, route)| (position, visits(node, route, &reach)));
+    let load = feeding.filter(|&(_, visits)| visits > 0.0).map(|(position, visits)| {
+        let source = &network.sources[position];
         let rate = match bias {
             Bias::Exponential(tilt) => counted_distribution(resolved, position).tilted_rate(tilt.sources[position]),
             Bias::Multiplied(_) => {
@@ -151,13 +155,10 @@ pub fn balance_at(node: usize, resolved: &Resolved, bias: &Bias) -> (f64, f64) {
                     * resolved.network.sources[position].destination.draw().map_or(1.0, |draw| draw.share)
             }
         };
-        source.count as f64 * rate
+        source.count as f64 * rate * visits
     });
-    (load.sum(), Box::<dyn CountingDistribution>::from(&network.nodes[node].service).tilted_rate(tilt.of_server(node)))
-}
-
-fn target_service(resolved: &Resolved) -> Box<dyn CountingDistribution> {
-    (&resolved.network.nodes[resolved.target].service).into()
+    let service = Box::<dyn CountingDistribution>::from(&network.nodes[node].service);
+    (load.sum(), network.nodes[node].servers.as_real() * service.tilted_rate(bias.of_server(node)))
 }
 
 /// Where a condition that fails near 0 and holds at `MAX_THETA` starts to hold, to the last bit.
@@ -175,7 +176,7 @@ mod tests {
     }
 
     fn tilt(resolved: &Resolved) -> Tilt {
-        let OptimalTilt::Tilt(tilt) = find_tilt(resolved) else { panic!("no θ*") };
+        let OptimalTilt::Tilt(tilt) = find_tilt(resolved, 0.0) else { panic!("no θ*") };
         tilt
     }
 
@@ -194,9 +195,19 @@ mod tests {
     fn the_bandwidths_cross_at_the_optimal_tilt() {
         for name in ["multiplexer", "mm1k", "clos-16"] {
             let resolved = resolved(name, &[]);
-            let [sources, service] = bandwidths(&resolved, &[tilt(&resolved).strongest()])[0];
+            let [sources, service] = bandwidths(&resolved, 0.0, &[tilt(&resolved).strongest()])[0];
             assert!((sources / service - 1.0).abs() < 1e-9, "{name}");
         }
+    }
+
+    #[test]
+    fn feedback_is_twisted_so_that_the_other_node_keeps_its_service() {
+        let resolved = resolved("feedback", &[]);
+        let tilt = tilt(&resolved);
+        let factors = [tilt.sources[0], -tilt.service, tilt.nodes[1]].map(f64::exp);
+        assert!(factors.iter().zip([2.0, 0.6, 1.2]).all(|(found, known)| (found - known).abs() < 1e-9), "{tilt:?}");
+        let (sent, served) = tilted_balance(&resolved, &Bias::Exponential(tilt));
+        assert!((sent / served - 2.0).abs() < 1e-9);
     }
 
     #[test]
@@ -216,8 +227,11 @@ mod tests {
 
     #[test]
     fn says_when_there_is_no_tilt_to_prescribe() {
-        assert_eq!(find_tilt(&resolved("multiplexer", &["source.1.count=10"])), OptimalTilt::Overloaded);
-        assert_eq!(find_tilt(&resolved("multiplexer", &["node.1.service.rate=4"])), OptimalTilt::Unsaturable);
-        assert_eq!(find_tilt(&resolved("switch-level-2", &["template.levels.1.rate=1"])), OptimalTilt::Unsaturable);
+        assert_eq!(find_tilt(&resolved("multiplexer", &["source.1.count=10"]), 0.0), OptimalTilt::Overloaded);
+        assert_eq!(find_tilt(&resolved("multiplexer", &["node.1.service.rate=4"]), 0.0), OptimalTilt::Unsaturable);
+        assert_eq!(
+            find_tilt(&resolved("switch-level-2", &["template.levels.1.rate=1"]), 0.0),
+            OptimalTilt::Unsaturable
+        );
     }
 }

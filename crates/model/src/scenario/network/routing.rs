@@ -256,12 +256,6 @@ impl Routing {
         Some(Self::new(routes, self.is_on.clone(), vec![Vec::new(); self.next.len()]))
     }
 
-    /// The nodes that a source's route crosses before `target`, if it reaches it and is on.
-    pub fn approach(&self, source: usize, target: usize) -> Option<&[usize]> {
-        let route = &self.routes[source];
-        route.iter().position(|&node| node == target).filter(|_| self.is_on[source]).map(|end| &route[..end])
-    }
-
     /// For each node, the sources that are on and have it on their route, once for each time.
     pub fn visitors(&self) -> Vec<Vec<usize>> {
         let mut visitors = vec![Vec::new(); self.order.len()];

@@ -98,7 +98,7 @@ impl Clocks {
     }
 
     #[inline(always)]
-    fn site(&self, site: usize) -> usize {
+    pub fn site(&self, site: usize) -> usize {
         self.jumps.len() + site
     }
 }

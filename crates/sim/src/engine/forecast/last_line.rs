@@ -4,8 +4,9 @@
 //! has left is a sum of such services. It is drawn from a mixture which mostly passes a threshold, and counts with
 //! its likelihood ratio.
 
+use model::features;
 use model::measure::{Quantity, Reward};
-use model::scenario::{Resolved, Service};
+use model::scenario::{Features, Resolved, Service};
 use model::stream::Stream;
 use rand_distr::{Gamma, Poisson};
 use statrs::function::gamma::ln_gamma;
@@ -13,6 +14,10 @@ use statrs::function::gamma::ln_gamma;
 use crate::engine::Kind;
 use crate::engine::layout::{Layout, Onward};
 
+/// In a line with only these, nobody passes a customer or leaves from ahead of it.
+const PLAIN: Features = features! {
+    SeveralServers, Population, Branches, Capacity, ArrivalFirst, NonExponentialService, GeometricService, GeneralTimes,
+};
 const NOMINAL_SHARE: f64 = 0.2;
 const MAX_THRESHOLDS: usize = 4;
 /// A tilted part falls off by at least this much for each standard deviation of the sum.
@@ -44,13 +49,13 @@ impl LastLine {
         node: usize,
     ) -> Option<Self> {
         let spec = &layout.nodes[node];
-        let (own, is_delay) = (&resolved.network.nodes[spec.position], resolved.tagged.is_some());
-        let (services, own_services) = match (kind, &own.service) {
+        let (station, is_delay) = (&resolved.network.nodes[spec.position], resolved.tagged.is_some());
+        let (services, own_services) = match (kind, &station.service) {
             // Fixed times can bring several customers at one instant, and those are followed as one.
             (Kind::Continuous(engine), Service::Timed(time))
                 if time.is_memoryless() && engine.clocks.processes.iter().all(|process| process.lattice.is_none()) =>
             {
-                (Services::Exponential { rate: own.service_rate() }, is_delay.into())
+                (Services::Exponential { rate: station.service_rate() }, is_delay.into())
             }
             // The cells of one slot stay together only as far as their first node.
             (_, &Service::Geometric { probability })
@@ -62,7 +67,7 @@ impl LastLine {
         };
         let mut tagged = layout.legs.iter().filter(|leg| leg.node == node && leg.is_tagged);
         let ends_here = !is_delay || (spec.servers == 1 && tagged.all(|leg| leg.onward == Onward::Fixed(None)));
-        let is_plain = spec.servers < u64::MAX && spec.buffers.len() == 1 && own.patience.is_none();
+        let is_plain = spec.servers < u64::MAX && station.features().are_within(PLAIN);
         let mut all: Vec<f64> = quantity.results().iter().filter_map(|name| name.at).collect();
         all.sort_by(|a, b| b.total_cmp(a));
         let thresholds = all.iter().copied().step_by(all.len().div_ceil(MAX_THRESHOLDS).max(1)).collect();

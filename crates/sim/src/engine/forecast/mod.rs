@@ -248,10 +248,7 @@ impl Reading<'_> {
 impl Gauges for Reading<'_> {
     #[inline]
     fn customers(&self) -> f64 {
-        let (layout, stations) = (&self.simulation.layout, &self.state.stations);
-        let own = layout.measured_buffer.map(|buffer| stations.buffers[buffer].length);
-        // Other classes that share the buffer fill it too.
-        own.unwrap_or(stations.totals.counted.max(stations.nodes[layout.target].length)) as i64 as f64
+        self.simulation.filling(self.state) as i64 as f64
     }
 
     fn wait(&self) -> f64 {

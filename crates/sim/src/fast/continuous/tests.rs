@@ -99,7 +99,8 @@ fn the_likelihood_ratio_has_mean_one_through_every_change_of_phase() {
             "source.1.count=2".into(),
         ];
         let resolved = example("erlang-tandem", &overrides.each_ref().map(String::as_str));
-        let tilted = sampling(Tilt { sources: vec![0.15, 0.2], server: resolved.target, service: 0.15 });
+        let tilted =
+            sampling(Tilt { sources: vec![0.15, 0.2], server: resolved.target, service: 0.15, nodes: Vec::new() });
         assert_mean_weight_is_one(&RenewalNetwork::new(&resolved, &tilted), &phases);
         let multiplied = Sampling { estimation: Bias::Multiplied(resolved.network.multiplied()), ..tilted };
         assert_mean_weight_is_one(&RenewalNetwork::new(&resolved, &multiplied), &phases);

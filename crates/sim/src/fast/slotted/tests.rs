@@ -39,7 +39,12 @@ fn follow(oracle: &mut Oracle<'_>, step: Step, sent: &[u32]) {
 /// One θ on every source and on the target's server. If it `is_optimal`, it also shapes the cycles.
 fn tilt(resolved: &Resolved, seed: u64, is_optimal: bool) -> Sampling {
     let theta = Stream::new(seed, 99).uniform();
-    let tilt = Tilt { sources: vec![theta; resolved.network.sources.len()], server: resolved.target, service: theta };
+    let tilt = Tilt {
+        sources: vec![theta; resolved.network.sources.len()],
+        server: resolved.target,
+        service: theta,
+        nodes: Vec::new(),
+    };
     Sampling { optimal: is_optimal.then(|| tilt.clone()), ..sampling(tilt) }
 }
 
@@ -220,7 +225,7 @@ fn the_likelihood_ratio_has_mean_one() {
     let multipliers = ["source.1.multipliers={stay_on=1.03, stay_off=0.9}", "node.1.multipliers.unfinished=1.3"];
     for (name, overrides) in [("multiplexer", &[][..]), ("ibp-geo", &[]), ("ibp-geo", &multipliers)] {
         let resolved = example(name, overrides);
-        let tilt = Tilt { sources: vec![0.04], server: resolved.target, service: 0.04 };
+        let tilt = Tilt { sources: vec![0.04], server: resolved.target, service: 0.04, nodes: Vec::new() };
         let mut sampling = Sampling { optimal: Some(tilt.clone()), ..sampling(tilt) };
         if !overrides.is_empty() {
             sampling.estimation = Bias::Multiplied(resolved.network.multiplied());
