@@ -1,6 +1,9 @@
 //! Networks with several servers, feedback, populations and impatience.
 
+use methods::plan::Plan;
+use model::process::{Bias, Tilt};
 use model::scenario::*;
+use model::{features, pieces};
 use sim::fast::FastPath;
 
 /// A scenario of nodes `a`, `b` and `c` with exponential service of rate 1, and one Poisson source of rate 0.5 into `a`.
@@ -220,4 +223,43 @@ fn renaming_copying_and_deleting_keep_next_and_until_right() {
     assert_eq!(next(&scenario, 4), ["audit", "desk-2"]);
     scenario.remove(&[Item::Node(1)].into());
     assert_eq!([next(&scenario, 0), until(&scenario)], [["desk"], ["desk"]]);
+}
+
+#[test]
+fn only_what_can_affect_the_measure_gives_it_features() {
+    let keys = ["node.a.next.b=0.5", "node.a.capacity=9", "node.b.servers=2", "node.b.next.b=0.1"];
+    let upstream = features! { ContinuousTime, QueueTail, Branches, Capacity };
+    assert_eq!(resolved(&keys).features(), upstream);
+    let downstream = resolved(&[&keys[..], &["measure.node='b'"]].concat());
+    assert_eq!(downstream.features(), upstream.and(features! { SeveralServers, Loops }));
+    assert_eq!(resolved(&keys).all_features(), downstream.features());
+}
+
+#[test]
+fn a_method_is_refused_for_the_feature_that_it_lacks() {
+    let overflow = "measure={kind='overflow', nodes=['a'], level=9}";
+    let wait = "measure={kind='wait-tail', node='a', thresholds=[9]}";
+    let cases = [
+        ("reversal", overflow, "node.a.patience={kind='exponential', rate=1}", "give up (`patience`) at \"a\""),
+        ("reversal", overflow, "source.s.arrivals={kind='constant', time=2}", "not Poisson from \"s\""),
+        ("conditional", wait, "node.a.servers=2", "several servers at \"a\""),
+        ("conditional", wait, "node.a.next.a=0.1", "feedback"),
+    ];
+    for (method, measure, key, cause) in cases {
+        let scenario = load(&[measure, key, &format!("method.kind='{method}'")]).unwrap();
+        let refusal = Plan::new(&scenario).err().unwrap().to_string();
+        assert!(refusal.ends_with(cause), "{refusal}");
+    }
+}
+
+#[test]
+fn the_true_variance_of_one_server_is_not_given_for_several() {
+    let keys = ["measure={kind='loss-ratio', node='a'}", "node.a.capacity=9"];
+    let error = |resolved: Resolved| {
+        let bias = Bias::Exponential(Tilt::none(1));
+        pieces::finish(exact::second_moment::relative_error(&resolved, &bias, 0.7)).map_err(|why| why.to_string())
+    };
+    assert!(error(resolved(&keys)).unwrap() > 1.0);
+    let refusal = error(resolved(&[&keys[..], &["node.a.servers=2"]].concat())).unwrap_err();
+    assert_eq!(refusal, "the true variance does not cover several servers at \"a\"");
 }

@@ -9,7 +9,7 @@ use model::pieces::{Piece, pause};
 use model::scenario::{Features, Source, Ties};
 
 use crate::arrivals_per_service as kernels;
-use crate::arrivals_per_service::Kernel;
+use crate::arrivals_per_service::{Kernel, KernelSize};
 use crate::declined::Declined;
 use crate::lanes::Lanes;
 use crate::markov::{Banded, Levels, Miniature, Number, Visits, Wide};
@@ -59,7 +59,7 @@ impl Queue {
             _ if sources.iter().all(|source| source.is_poisson()) && service.parts().is_some() => {
                 let rate = sources.iter().map(|source| source.total_rate()).sum();
                 let kernel = kernels::poisson(rate, service, self.capacity as usize + self.loss_run.unwrap_or(0))?;
-                self.miniature(kernels::KernelSize::of(&kernel))?;
+                self.miniature(KernelSize::of(&kernel))?;
                 Ok(Box::pin(async move {
                     let values =
                         if self.levels.is_empty() { self.solve(&kernel).await } else { self.tail(&kernel).await }?;
@@ -111,7 +111,7 @@ impl Queue {
         }
     }
 
-    fn miniature(&self, kernels::KernelSize { phases, max_cells }: kernels::KernelSize) -> Result<Miniature, Declined> {
+    fn miniature(&self, KernelSize { phases, max_cells }: KernelSize) -> Result<Miniature, Declined> {
         let levels = Levels { width: phases, down: 1.0, up: max_cells.max(1.0) };
         let miniature = Miniature::new(self.capacity, 1, &self.levels, levels)?;
         Declined::if_too_costly(0.0, 10.0 * max_cells * miniature.band().states).map(|()| miniature)
@@ -121,7 +121,7 @@ impl Queue {
         let total = |(visits, rewards): &(Visits, Vec<Rewards>), reward: fn(&Rewards) -> f64| {
             visits.total(rewards.iter().map(reward))
         };
-        let miniature = self.miniature(kernels::KernelSize::of(kernel))?;
+        let miniature = self.miniature(KernelSize::of(kernel))?;
         let whole = self.visits(kernel, &miniature, false).await?;
         let arrivals = total(&whole, |rewards| rewards.arrivals);
         if self.loss_run.is_none() {
@@ -137,7 +137,7 @@ impl Queue {
 
     /// Poisson arrivals see the queue as it is at a random time, so count those that see each level.
     async fn tail(&self, kernel: &Kernel) -> Result<Vec<Wide>, Declined> {
-        let miniature = self.miniature(kernels::KernelSize::of(kernel))?;
+        let miniature = self.miniature(KernelSize::of(kernel))?;
         let (visits, _) = self.visits(kernel, &miniature, false).await?;
         let seeing = |level: u64| {
             let during_service = |queue: u64| -> f64 {

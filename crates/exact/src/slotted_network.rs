@@ -5,7 +5,7 @@ use model::scenario::{Features, Node};
 
 use crate::declined::Declined;
 use crate::lanes::Lanes;
-use crate::markov::{Ordered, Size, States, Wide};
+use crate::markov::{Ordered, Size, States, Wide, combinations};
 use crate::question::{Average, Job, Question};
 use crate::slotted::{after_service, services};
 use crate::slotted_sources::{Phase, Sources};
@@ -49,17 +49,6 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Result<Job<'a>, De
     Size { states, moves: states * outcomes }.check()?;
     let (target, averages) = (lanes.target, question.averages().to_vec());
     Ok(Box::pin(async move { Network { nodes, next, target, phases: sources.phases() }.solve(&averages).await }))
-}
-
-/// Every way to take one alternative from each list, with its probability.
-fn combinations(lists: impl Iterator<Item = Vec<(usize, f64)>>) -> Vec<(Vec<usize>, f64)> {
-    lists.fold(vec![(Vec::new(), 1.0)], |all, list| {
-        let extended = all.iter().flat_map(|(chosen, probability): &(Vec<usize>, f64)| {
-            let possible = list.iter().filter(|(_, share)| *share > 0.0);
-            possible.map(move |&(alternative, share)| ([&chosen[..], &[alternative]].concat(), probability * share))
-        });
-        extended.collect()
-    })
 }
 
 impl Network<'_> {

@@ -62,3 +62,28 @@ pub fn finish_unless<T>(work: impl Future<Output = T>, mut gives_up: impl FnMut(
     }
     None
 }
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+
+    #[test]
+    fn work_goes_on_from_where_it_paused_and_no_further_than_it_is_driven() {
+        let turns = Cell::new(0);
+        let work = async || {
+            let mut piece = Piece::default();
+            for turn in 1..=10 {
+                turns.set(turn);
+                piece.count(PIECE / 4).await;
+            }
+            "done"
+        };
+        let mut pinned = pin!(work());
+        let pieces = [(); 3].map(|()| (advance(pinned.as_mut()), turns.get()));
+        assert_eq!(pieces, [(None, 4), (None, 8), (Some("done"), 10)]);
+        turns.set(0);
+        assert_eq!((finish_unless(work(), || turns.get() > 0), turns.get()), (None, 4));
+    }
+}

@@ -38,5 +38,16 @@ pub fn convolve(first: &[f64], second: &[f64]) -> Vec<f64> {
     sum
 }
 
+/// Every way to take one alternative from each of some independent lists, with its probability.
+pub fn combinations<T: Copy>(lists: impl IntoIterator<Item = Vec<(T, f64)>>) -> Vec<(Vec<T>, f64)> {
+    lists.into_iter().fold(vec![(Vec::new(), 1.0)], |all, list| {
+        let extended = all.iter().flat_map(|(chosen, probability): &(Vec<T>, f64)| {
+            let possible = list.iter().filter(|(_, share)| *share > 0.0);
+            possible.map(move |&(next, share)| ([&chosen[..], &[next]].concat(), probability * share))
+        });
+        extended.collect()
+    })
+}
+
 #[cfg(test)]
 mod tests;

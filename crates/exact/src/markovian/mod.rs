@@ -28,7 +28,7 @@ pub use table::{OverflowTable, overflow_table};
 /// Each loss of a run takes a state of its own.
 const MAX_LOSS_RUN: u64 = 500;
 
-/// Among times that are not exponential, the network accepts those that are made of exponential phases.
+/// Of the times that are not exponential, [`PhaseNetwork`] accepts those that are made of exponential phases.
 const SUPPORTED: Features = features! {
     ContinuousTime, LossRatio, ConsecutiveLoss, QueueTail, Overflow, DelayTail, WaitTail, Means,
     Horizon, Until, GivenStart, SourcelessStart, MeasuredClass,
@@ -40,8 +40,8 @@ pub fn prepare<'a>(lanes: &Lanes<'a>, question: &Question) -> Result<Job<'a>, De
     Declined::unless_within("the solver", SUPPORTED, lanes.resolved)?;
     let (mut network, mut question) = (PhaseNetwork::new(lanes.clone())?, question.clone());
     if let Question::LossRuns { losses } = question {
-        let (target, feeds_back) = (network.target(), lanes.resolved.routing.in_cycle()[lanes.resolved.target]);
-        if target.buffers > 1 || target.patience.is_some() || feeds_back {
+        let feeds_back = lanes.resolved.routing.in_cycle()[lanes.resolved.target];
+        if !network.has_plain_target() || feeds_back {
             return Err(Declined::Unsupported(
                 "runs of losses need a node with one buffer, no patience and no feedback",
             ));
@@ -66,7 +66,7 @@ fn shrink(network: &mut PhaseNetwork<'_>, question: &mut Question) -> Option<Min
         _ => return None,
     };
     let is_alone = network.nodes.len() == 1 && network.lanes.lanes.len() == 1 && !network.is_closed();
-    if !is_alone || node.buffers > 1 || node.patience.is_some() || length == u64::MAX || node.servers >= length {
+    if !is_alone || !network.has_plain_target() || length == u64::MAX || node.servers >= length {
         return None;
     }
     let flags = if matches!(question, Question::LossRuns { .. }) { 2.0 } else { 1.0 };

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use model::distribution::Distribution;
-use model::scenario::Discipline;
+use model::features;
+use model::scenario::{Discipline, Feature, Features};
 
 use super::phases::{ArrivalProcess, PhaseType};
 use crate::declined::Declined;
@@ -107,6 +108,19 @@ impl<'a> PhaseNetwork<'a> {
 
     pub fn target(&self) -> &Facility {
         &self.nodes[self.lanes.target]
+    }
+
+    /// Whether the target is one line that customers leave only by service, so that it moves alike at every length.
+    pub fn has_plain_target(&self) -> bool {
+        const PLAIN: Features = features! {
+            SeveralServers, Population, Branches, Capacity, ArrivalFirst, NonExponentialService, GeneralTimes,
+        };
+        let target = self.target();
+        // A single class's buffer changes nothing, and nor does patience where no one waits.
+        let supported = PLAIN
+            .with_if(target.buffers == 1, Feature::ClassBuffers)
+            .with_if(target.patience.is_none(), Feature::Patience);
+        self.lanes.node(self.lanes.target).features().are_within(supported)
     }
 
     pub fn is_closed(&self) -> bool {

@@ -4,7 +4,7 @@ use model::scenario::Start;
 
 use super::space::{Moves, Space};
 use crate::declined::Declined;
-use crate::markov::{Absorbing, Miniature, Number, Ordered, Rows, States, Wide};
+use crate::markov::{Absorbing, Miniature, Number, Ordered, Rows, States, Wide, combinations};
 
 pub struct Trials {
     pub states: States,
@@ -24,12 +24,7 @@ fn first_states(space: &mut Space<'_>, start: &Start) -> Vec<(Vec<u32>, f64)> {
             .zip(&network.feeds)
             .map(|(crowds, feed)| crowds.at_start(Some(feed.position) == sender)),
     );
-    parts.iter().fold(vec![(Vec::new(), start.probability)], |states, part| {
-        let extended = states.iter().flat_map(|(digits, probability): &(Vec<u32>, f64)| {
-            part.iter().map(move |&(digit, share)| ([&digits[..], &[digit]].concat(), probability * share))
-        });
-        extended.collect()
-    })
+    combinations(parts).into_iter().map(|(state, probability)| (state, start.probability * probability)).collect()
 }
 
 impl Trials {

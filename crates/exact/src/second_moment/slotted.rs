@@ -1,11 +1,12 @@
 //! The cycle of one slotted queue, by its length, the sources that are on, and whether its server will finish a cell.
 
 use model::process::{Bias, log_terms};
-use model::scenario::{Item, Resolved, Service, Ties};
+use model::scenario::{Item, Resolved, Service};
 
 use super::{Cycle, Move, squared};
 use crate::declined::Declined;
 use crate::markov::convolve;
+use crate::slotted::after_service;
 use crate::slotted_sources::binomial;
 
 /// How many of each group are on.
@@ -59,8 +60,7 @@ pub fn cycle(resolved: &Resolved, feeding: &[usize], bias: &Bias, decay: f64) ->
     let capacity = node.places() as usize;
     let state = |queue: usize, phase: usize| (queue > 0).then(|| (queue - 1) * phases.len() + phase);
     let moves_from = |queue: usize, phase: &Phase| -> Vec<Move> {
-        let left = queue.saturating_sub(phase.service);
-        let room = capacity - if node.ties == Ties::ArrivalFirst { queue } else { left };
+        let (left, room) = after_service(queue, phase.service, capacity, node.ties);
         let to_phase = |(index, next): (usize, &Phase)| {
             let (to, losses) = (state(left + next.cells.min(room), index), next.cells.saturating_sub(room) as f64);
             Move {

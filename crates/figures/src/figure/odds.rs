@@ -6,7 +6,8 @@
 
 use methods::replication::Frame;
 use model::distribution::Distribution;
-use model::scenario::{Resolved, Source};
+use model::features;
+use model::scenario::{Features, Resolved, Source};
 
 /// The clock that rang.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,7 +44,10 @@ impl Odds {
     /// Absent where the change in the queues does not say which exponential clock rang.
     pub fn of(resolved: &Resolved, cause: Cause, before: &Frame, after: &Frame) -> Option<Self> {
         let Resolved { network, routing, .. } = resolved;
-        if routing.has_next() || network.nodes.iter().any(|node| node.patience.is_some()) {
+        const NODES: Features = features! {
+            SeveralServers, Population, ClassBuffers, Capacity, ArrivalFirst, NonExponentialService, GeneralTimes,
+        };
+        if !network.nodes.iter().all(|node| node.features().are_within(NODES)) {
             return None;
         }
         let matters = resolved.influences();

@@ -3,12 +3,22 @@
 use std::collections::HashMap;
 
 use model::distribution::Distribution;
+use model::features;
 use model::measure::{Quantity, Reach};
 use model::parameter::Time;
-use model::scenario::{Node, Resolved, Service, Ties};
+use model::scenario::{Features, Node, Resolved, Service, Ties};
 
 /// Few customers are less patient than one whose patience has this survival.
 const SHORT_PATIENCE: f64 = 0.95;
+
+/// With these, a node that has customers serves them at its usual pace, so that its queue has the peaks below.
+const HAS_PEAKS: Features = features! {
+    SlottedTime, ContinuousTime, Fabric, LossRatio, ConsecutiveLoss, QueueTail, Overflow, DelayTail, WaitTail, Means,
+    Horizon, Until, GivenStart, SourcelessStart, MeasuredClass,
+    SeveralServers, Patience, Population, ClassBuffers, Loops, Branches, Capacity, ArrivalFirst,
+    NonExponentialService, GeometricService, BatchService, GeneralTimes,
+    RenewalArrivals, ModulatedArrivals, OnOffArrivals, SparseBursts, PeriodicArrivals, DrawnDestination,
+};
 
 /// Counting only what lasts for some time, and as an arrival can see it, itself included.
 #[derive(Clone, Copy)]
@@ -24,7 +34,7 @@ pub fn reach(resolved: &Resolved, quantity: &Quantity) -> Reach {
     let starts = resolved.starts.iter().filter(|_| resolved.has_given_start).flat_map(|start| &start.cells);
     let given = starts.copied().chain(resolved.population()).map(|placed| placed.count).sum::<u64>() as f64;
     let peaks = match resolved.time {
-        _ if given > 0.0 => vec![UNBOUNDED; nodes.len()],
+        _ if given > 0.0 || !resolved.features().are_within(HAS_PEAKS) => vec![UNBOUNDED; nodes.len()],
         Time::Slotted => slotted_peaks(resolved),
         Time::Continuous => continuous_peaks(resolved),
     };
@@ -32,22 +42,13 @@ pub fn reach(resolved: &Resolved, quantity: &Quantity) -> Reach {
     let total = |each: &dyn Fn(usize) -> f64| resolved.watched.iter().map(|&node| each(node)).sum::<f64>();
     let patience =
         target.patience.as_ref().map(|patience| (patience.inverse_survival(SHORT_PATIENCE), patience.is_memoryless()));
-    // Through one line, behind a full buffer of the longest services.
-    let longest_delay = |node: usize| {
-        let (own, held) = (&nodes[node], nodes[node].capacity.as_real().min(peaks[node].held));
-        match &own.service {
-            Service::Constant { rate } if own.buffers.is_empty() => (held / *rate as f64).ceil(),
-            Service::Timed(time) if own.buffers.is_empty() && held.is_finite() => {
-                (held / own.servers.as_real()).ceil().max(1.0) * time.support()[1]
-            }
-            _ => f64::INFINITY,
-        }
-    };
+    let longest_delay = |node: usize| nodes[node].longest_sojourn(peaks[node].held);
     let longest_service = target.service.interval().map_or(1.0, |time| time.support()[1]);
     let longest_wait =
         if longest_service.is_finite() { longest_delay(resolved.target) - longest_service } else { f64::INFINITY };
     Reach {
-        longest_wait: longest_wait.min(target.patience.as_ref().map_or(f64::INFINITY, |own| own.support()[1])),
+        longest_wait: longest_wait
+            .min(target.patience.as_ref().map_or(f64::INFINITY, |patience| patience.support()[1])),
         capacity: target.capacity.as_real(),
         servers: if resolved.time == Time::Slotted { 0.0 } else { target.servers.as_real() },
         max_held: total(&|node| peaks[node].held).min(there_are),

@@ -2,8 +2,6 @@
 
 use model::distribution::Distribution;
 use model::features;
-use model::measure::Quantity;
-use model::parameter::Time;
 use model::scenario::{Arrivals, Features, Node, Resolved, Scenario, Service, Topology};
 
 use crate::problem::NetworkProblem;
@@ -17,6 +15,7 @@ const FAST_NODE: Features = features! { SeveralServers, Branches, Capacity, Arri
 const PRODUCT_FORM: Features = FAST_NODE.and(features! {
     ContinuousTime, LossRatio, QueueTail, WaitTail, MeasuredClass, Population, Loops, GeneralTimes,
 });
+const SUPPORTED: Features = PRODUCT_FORM.and(features! { Patience, ClassBuffers, RenewalArrivals, ModulatedArrivals });
 
 #[derive(Clone, Copy)]
 pub enum Equivalence {
@@ -26,11 +25,7 @@ pub enum Equivalence {
 
 impl Equivalence {
     pub fn of(problem: &NetworkProblem, scenario: &Scenario) -> Option<(Self, Resolved)> {
-        let quantity = &problem.quantity;
-        let is_steady = matches!(quantity, Quantity::LossRatio(_) | Quantity::QueueTail(_) | Quantity::WaitTail(_));
-        if problem.resolved.time != Time::Continuous || !is_steady {
-            return None;
-        }
+        problem.resolved.check_features(SUPPORTED).ok()?;
         let memoryless = memoryless(&problem.resolved).map(|equivalence| (Self::Memoryless, equivalence));
         memoryless
             .or_else(|| without_fast_node(problem, scenario).map(|equivalence| (Self::WithoutFastNode, equivalence)))

@@ -1,4 +1,4 @@
-//! What passes between an engine and a measure: events one way, and gains the other.
+//! What passes between an engine and a measure: events one way, and rewards the other.
 
 /// Something that has happened to the measure's subject. Those of other nodes, classes and sources are left out.
 #[derive(Clone, Copy, Debug, PartialEq)]

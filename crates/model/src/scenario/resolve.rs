@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Amount, Arrivals, Features, KeyPath, Network, Node, Refusal, Routing, Scenario, Service, refusal};
+use super::{Amount, Arrivals, Features, KeyPath, Network, Refusal, Routing, Scenario, refusal};
 use crate::distribution::Distribution;
 use crate::features;
 use crate::measure::{Measure, Scope, Subject, SubjectKind};
@@ -345,7 +345,12 @@ impl Resolved {
             target_makes_wait: self.time == Time::Slotted || node.servers < self.room_at(&[self.target]),
             room: self.room_at(&self.watched).finite(),
             held_at_start: placed + held(&mut self.population()),
-            longest_delay: self.longest_delay(),
+            longest_delay: match self.time {
+                Time::Slotted => {
+                    self.watched.iter().map(|&node| self.network.nodes[node].longest_sojourn(f64::INFINITY)).sum()
+                }
+                Time::Continuous => f64::INFINITY,
+            },
             high_levels,
             long_times: high_levels.map(time_to_serve),
         }
@@ -362,14 +367,5 @@ impl Resolved {
         let given = self.starts.iter().flat_map(|start| start.cells.iter().copied()).chain(self.population());
         let customers = self.routing.sources_reaching(nodes).is_empty().then(|| given.map(|group| group.count).sum());
         places.into_iter().chain(customers).min().map_or(Amount::Unlimited, Amount::Finite)
-    }
-
-    /// In slots, through full buffers.
-    fn longest_delay(&self) -> f64 {
-        let at_node = |node: &Node| match node.service {
-            Service::Constant { rate } if node.buffers.is_empty() => (node.capacity.as_real() / rate as f64).ceil(),
-            _ => f64::INFINITY,
-        };
-        self.watched.iter().map(|&node| at_node(&self.network.nodes[node])).sum()
     }
 }

@@ -16,10 +16,11 @@ pub use modulated::Modulated;
 pub use multipliers::Multipliers;
 pub use routing::{Routing, next_fault};
 
-use crate::choice;
 use crate::distribution::Distribution;
 use crate::parameter::{Amount, Described, Parameter, Slot};
+use crate::scenario::Features;
 use crate::scenario::refusal::{KeyPath, Refusal, hint};
+use crate::{choice, features};
 
 pub const MAX_NODES: u64 = 10_000;
 pub const MAX_SOURCES: u64 = 1_000_000;
@@ -204,6 +205,21 @@ impl Node {
     /// As `service_rate`, for the servers that its capacity lets it use.
     pub fn greatest_throughput(&self) -> f64 {
         self.servers.min(self.room()).as_real() * self.service.mean_rate()
+    }
+
+    /// The longest that a customer can stay, if the node holds at most `held`: behind all the others, at the slowest.
+    pub fn longest_sojourn(&self, held: f64) -> f64 {
+        const IN_ORDER: Features = features! {
+            SeveralServers, Patience, Population, Branches, Capacity, ArrivalFirst,
+            NonExponentialService, GeneralTimes, BatchService,
+        };
+        let held = held.min(self.capacity.as_real());
+        match &self.service {
+            _ if held.is_infinite() || !self.features().are_within(IN_ORDER) => f64::INFINITY,
+            Service::Constant { rate } => (held / *rate as f64).ceil(),
+            Service::Geometric { .. } => f64::INFINITY,
+            Service::Timed(time) => (held / self.servers.as_real()).ceil().max(1.0) * time.support()[1],
+        }
     }
 
     pub fn can_lose(&self) -> bool {
