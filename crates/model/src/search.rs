@@ -40,6 +40,29 @@ fn narrow(
     Bracket { low, high }
 }
 
+/// The root of a rising function that is costly to evaluate, by the Illinois form of false position. `low` and `high`
+/// are points with their values. A value within `tolerance` of 0 ends it. At a jump, it gives the side below.
+pub fn false_position(mut low: (f64, f64), mut high: (f64, f64), tolerance: f64, function: impl Fn(f64) -> f64) -> f64 {
+    let mut last_was_high = None;
+    for _ in 0..60 {
+        if low.1 >= 0.0 || high.1 <= 0.0 || high.0 - low.0 <= 1e-13 * low.0.abs() {
+            break;
+        }
+        let share = if high.1.is_finite() { low.1 / (low.1 - high.1) } else { 0.5 };
+        let point = low.0 + share * (high.0 - low.0);
+        let value = function(point);
+        if value.abs() <= tolerance {
+            return point;
+        }
+        let (moved, kept) = if value > 0.0 { (&mut high, &mut low) } else { (&mut low, &mut high) };
+        *moved = (point, value);
+        if last_was_high.replace(value > 0.0) == Some(value > 0.0) {
+            kept.1 /= 2.0;
+        }
+    }
+    if high.1 <= 0.0 { high.0 } else { low.0 }
+}
+
 /// Where a function with one dip is least, by golden section. The function may be infinite towards the range's end.
 pub fn minimum([mut low, mut high]: [f64; 2], steps: usize, mut function: impl FnMut(f64) -> f64) -> f64 {
     let mut best = low + GOLDEN * (high - low);

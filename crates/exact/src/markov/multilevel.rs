@@ -42,6 +42,7 @@ async fn first_guess(inflows: &Rows<f64>, axes: &[Vec<u32>]) -> Vec<f64> {
     for round in 0..4 {
         // The first rounds take the axes to be independent.
         if round >= 2 {
+            pause().await;
             level.sweep();
         }
         for axis in axes {
@@ -73,6 +74,7 @@ async fn iterate<N: Number>(inflows: &Rows<f64>, logs: &mut Vec<f64>, floor: f64
             anderson = Anderson::default();
         }
         finest.cycle().await?;
+        pause().await;
         let next = relative_logs(&finest.visits);
         if !next.iter().all(|&log| log >= floor) {
             return Ok(false);
@@ -133,8 +135,10 @@ impl<N: Number> Level<N> {
         if self.visits.len() <= COARSEST {
             return self.eliminate().await;
         }
-        self.piece.count(self.inflows.rates.len()).await;
+        let moves = self.inflows.rates.len();
+        self.piece.count(moves).await;
         self.sweep();
+        self.piece.count(moves).await;
         let mut coarser = self.coarser.take().unwrap_or_else(|| Box::new(self.coarsen()));
         let (grouping, groups) = &mut *coarser;
         self.restrict(grouping, groups);
@@ -146,6 +150,7 @@ impl<N: Number> Level<N> {
             *visits = *visits * groups.visits[group as usize];
         }
         self.coarser = Some(coarser);
+        self.piece.count(moves).await;
         self.sweep();
         Ok(())
     }

@@ -102,7 +102,10 @@ pub struct Ordered {
 impl Ordered {
     /// `moves` lists those out of each state. The chain starts in state 0, which comes first in `order`.
     pub async fn new(moves: &Rows<f64>, mut order: Vec<u32>) -> Result<Self, Declined> {
-        let (inflows, reachable) = (moves.transposed(&order), moves.closure(0));
+        pause().await;
+        let inflows = moves.transposed(&order);
+        pause().await;
+        let reachable = moves.closure(0);
         // Go on from a state that cannot come back, until there is none.
         let (mut root, mut onward) = (0, reachable.clone());
         loop {
@@ -137,6 +140,7 @@ impl Ordered {
 
     /// By the states' own numbers. Each of `axes` gives every state a place, such as the length of one queue.
     pub async fn solve(&self, axes: &[Vec<u32>]) -> Result<Visits, Declined> {
+        pause().await;
         let band = self.band();
         let is_narrow = band.operations() < ITERATION_COST * self.inflows.rates.len() as f64;
         let visits = if is_narrow && band.check().is_ok() {

@@ -2,28 +2,19 @@
 
 use methods::plan::Plan;
 use methods::run::{Curve, CurvePoint, Interval, Snapshot};
+use model::choice;
 use model::measure::TailAxes;
 use model::scenario::{Choice, ImportanceFunction};
 
 use super::{Axis, Blank, Figure, Role, Scale, Series, Shape, method_role};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum TailView {
-    #[default]
-    Probability,
-    HalfWidth,
-    Improvement,
-}
-
-impl Choice for TailView {
-    const ALL: &'static [Self] = &[Self::Probability, Self::HalfWidth, Self::Improvement];
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::Probability => "probability",
-            Self::HalfWidth => "half-width",
-            Self::Improvement => "improvement",
-        }
+choice! {
+    #[derive(Default)]
+    pub enum TailView {
+        #[default]
+        Probability = "probability",
+        HalfWidth = "half-width",
+        Improvement = "improvement",
     }
 }
 

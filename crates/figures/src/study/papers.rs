@@ -3,9 +3,9 @@
 use methods::exponential_tilt::SamplePaths;
 use methods::plan::Plan;
 use methods::run::{Curve, Estimate, Report};
-use model::notation;
 use model::parameter::Choice;
 use model::scenario::{BuiltIns, ImportanceFunction, Scenario};
+use model::{choice, notation};
 use rayon::prelude::*;
 use serde::Deserialize;
 
@@ -31,13 +31,14 @@ const COLUMNS: [&str; 12] = [
     "scenario",
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Paper {
-    Lecuyer1996,
-    Lecuyer2001,
-    Devetsikiotis,
-    Nicola,
-    Akyamac,
+choice! {
+    pub enum Paper {
+        Lecuyer1996 = "lecuyer-1996",
+        Lecuyer2001 = "lecuyer-2001",
+        Devetsikiotis = "devetsikiotis",
+        Nicola = "nicola",
+        Akyamac = "akyamac",
+    }
 }
 
 /// A row of a table, or a point of a figure. `set` has overrides with semicolons between.
@@ -72,21 +73,6 @@ struct Rerun<'a> {
     result: Estimate,
     verdict: &'static str,
     exact: Option<f64>,
-}
-
-impl Choice for Paper {
-    const ALL: &'static [Self] =
-        &[Self::Lecuyer1996, Self::Lecuyer2001, Self::Devetsikiotis, Self::Nicola, Self::Akyamac];
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::Lecuyer1996 => "lecuyer-1996",
-            Self::Lecuyer2001 => "lecuyer-2001",
-            Self::Devetsikiotis => "devetsikiotis",
-            Self::Nicola => "nicola",
-            Self::Akyamac => "akyamac",
-        }
-    }
 }
 
 fn rows<T: for<'a> Deserialize<'a>>(text: &str) -> Result<Vec<T>, Stop> {

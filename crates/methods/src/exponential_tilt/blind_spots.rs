@@ -167,7 +167,7 @@ fn backlogs(one_tilt: &OneTilt) -> Vec<BlindSpot> {
     let follows_backlogs = *time == Time::Slotted && one_tilt.keys.cycles == Cycles::Pressure;
     let distributions: Vec<Box<dyn CountingDistribution>> =
         network.sources.iter().map(|source| (&source.arrivals).into()).collect();
-    let (visitors, influences) = (routing.visitors(), routing.upstream_of(watched));
+    let (visitors, influences) = (routing.visitors(), one_tilt.problem.resolved.influences());
     let spot = |index: usize| {
         let (node, visitors) = (&network.nodes[index], &visitors[index]);
         let total = |each: &dyn Fn(usize) -> f64| -> f64 {

@@ -103,9 +103,8 @@ impl Method for ExponentialTilt {
 fn check_general_engine(problem: &NetworkProblem, keys: &MethodSettings) -> Result<(), Refusal> {
     let (resolved, quantity) = (&problem.resolved, &problem.quantity);
     let target = &resolved.network.nodes[resolved.target];
-    let is_lone_server = target.servers.finite() == Some(1)
-        && target.patience.is_none()
-        && resolved.influences().into_iter().filter(|&matters| matters).count() == 1;
+    let is_lone_server =
+        target.servers.finite() == Some(1) && target.patience.is_none() && resolved.relevant_nodes().len() == 1;
     if is_lone_server && target.service.interval().is_some_and(|time| time.has_heavy_tail()) {
         return Err(no_exponential_tilt(keys.strength, &format!("the service at \"{}\"", target.name)));
     }

@@ -2,6 +2,7 @@
 
 use super::CountingDistribution;
 use crate::distribution::Distribution;
+use crate::search::false_position;
 
 pub struct GeneralRenewal(pub Distribution);
 
@@ -22,24 +23,8 @@ impl GeneralRenewal {
                 (high, low) = (low, point(8.0 * low.0));
             }
         }
-        // The Illinois form of false position, since a quadrature may lie behind each value.
-        let mut last_was_high = None;
-        for _ in 0..60 {
-            if low.1 >= 0.0 || high.1 <= 0.0 || high.0 - low.0 <= 1e-13 * low.0.abs() {
-                break;
-            }
-            let share = if high.1.is_finite() { low.1 / (low.1 - high.1) } else { 0.5 };
-            let new = point(low.0 + share * (high.0 - low.0));
-            if new.1.abs() <= 1e-13 * theta.abs() {
-                return new.0;
-            }
-            let (moved, kept) = if new.1 > 0.0 { (&mut high, &mut low) } else { (&mut low, &mut high) };
-            *moved = new;
-            if last_was_high.replace(new.1 > 0.0) == Some(new.1 > 0.0) {
-                kept.1 /= 2.0;
-            }
-        }
-        if high.1 <= 0.0 { high.0 } else { low.0 }
+        // A quadrature may lie behind each value.
+        false_position(low, high, 1e-13 * theta.abs(), excess)
     }
 }
 

@@ -50,7 +50,6 @@ declare_features! {
     Horizon: "a time limit on a trial (`within`)",
     Until: "a trial that ends on other nodes than it watches (`until`)",
     GivenStart: "a given `start`",
-    SourcelessStart: "a `start` with customers of no source",
     MeasuredClass: "a measure of one `class`",
 
     SeveralServers: "several servers",
@@ -72,6 +71,8 @@ declare_features! {
     PeriodicArrivals: "periodic arrivals",
     DrawnDestination: "a drawn `destination`",
 
+    // These come last, since they often follow from one above, which is then the better cause to give.
+    SourcelessStart: "a `start` with customers of no source",
     GeneralTimes: "times that are no mixture of constant and Erlang ones",
 }
 
