@@ -133,7 +133,10 @@ impl<'a> Builder<'a> {
         let (source, route) = (&self.resolved.network.sources[position], &self.resolved.routing.routes[position]);
         let kind = source.is_on().then(|| self.kind(Some(position)))?;
         let leg = self.along(kind, route)?;
-        let diverted = source.destination.draw().and_then(|draw| self.along(kind, &route[..draw.common_hops as usize]));
+        // A delay is that of the whole route.
+        let untagged = (kind.0, false);
+        let diverted =
+            source.destination.draw().and_then(|draw| self.along(untagged, &route[..draw.common_hops as usize]));
         Some(Entry { position, leg, diverted })
     }
 

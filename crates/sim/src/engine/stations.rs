@@ -58,6 +58,8 @@ pub struct Stations {
     pub totals: Totals,
     /// Those that have left an arrival-first node at this instant, and that arrivals still see.
     leaving: Vec<(Group, f64)>,
+    /// Those of them that are counted, and have been handed on to a node in which they are counted too.
+    pub counted_twice: u64,
     /// What the measure has yet to hear of.
     pub events: Vec<Event>,
 }
@@ -66,7 +68,7 @@ impl Stations {
     pub fn new(layout: &Layout) -> Self {
         let (buffers, nodes) =
             (vec![Buffer::default(); layout.owners.len()], vec![Station::default(); layout.nodes.len()]);
-        Self { buffers, nodes, totals: Totals::default(), leaving: Vec::new(), events: Vec::new() }
+        Self { buffers, nodes, totals: Totals::default(), leaving: Vec::new(), counted_twice: 0, events: Vec::new() }
     }
 
     pub fn copy_from(&mut self, other: &Self) {
@@ -193,6 +195,7 @@ impl Stations {
 
     #[inline]
     pub fn end_instant(&mut self, layout: &Layout) {
+        self.counted_twice = 0;
         while let Some((group, sojourn)) = self.leaving.pop() {
             self.release(layout, group, sojourn, true);
         }
@@ -200,6 +203,7 @@ impl Stations {
 
     #[inline]
     pub fn report_settled(&mut self) {
-        self.events.push(Event::Settled { customers: self.totals.counted, holding: self.totals.holding });
+        let customers = self.totals.counted - self.counted_twice;
+        self.events.push(Event::Settled { customers, holding: self.totals.holding });
     }
 }

@@ -1,5 +1,6 @@
 //! What each tuned simulator supports. The general engine plays the rest.
 
+use model::distribution::Distribution;
 use model::features;
 use model::scenario::{Fabric, Feature, Features, Resolved};
 
@@ -16,6 +17,11 @@ const BURST_LEVEL: Features = IN_SLOTS.and(features! { ConsecutiveLoss, Overflow
 const CELL_BY_CELL: Features = features! { MeasuredClass, ClassBuffers, PeriodicArrivals };
 const CELL_LEVEL: Features = IN_SLOTS.and(CELL_BY_CELL).and(features! { Overflow, DelayTail, GivenStart });
 const CLOS: Features = IN_SLOTS.and(features! { Fabric, MeasuredClass });
+
+/// Only then can a service end at the very instant of an arrival.
+fn has_fixed_time(service: &Distribution) -> bool {
+    service.parts().is_some_and(|parts| parts.iter().any(|part| part.stages == 0))
+}
 
 /// A family of tuned simulators.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,6 +51,16 @@ impl FastPath {
         let has_buffers = resolved.network.nodes[resolved.target].features().has(Feature::ClassBuffers);
         if has_buffers && resolved.class.is_empty() && resolved.features().has(Feature::LossRatio) {
             return Err("the loss ratio of several buffers together".into());
+        }
+        // In a trial here, an arrival sees a customer who is leaving the target, but not one who is leaving another watched node.
+        let has_unseen_ties = |&position: &usize| {
+            let node = &resolved.network.nodes[position];
+            position != resolved.target
+                && node.features().has(Feature::ArrivalFirst)
+                && node.service.interval().is_some_and(has_fixed_time)
+        };
+        if resolved.features().has(Feature::Overflow) && resolved.watched.iter().any(has_unseen_ties) {
+            return Err("an overflow with arrival-first ties before its last node".into());
         }
         Ok(path)
     }

@@ -1,18 +1,18 @@
 //! Each tuned simulator against the general engine, on the same random networks.
 
-use model::measure::Quantity;
+use model::measure::{Overflow, Quantity};
 use model::process::{Sampling, Tilt};
 use model::scenario::Splitting;
 use model::stream::Stream;
 
 use super::continuous::RenewalNetwork;
 use super::slotted::{BurstLevel, CellLevel, Multiplexer, SubSlots, TaggedCells, TaggedRow};
-use super::{JumpChain, Measured, Readable};
+use super::{FastPath, JumpChain, Measured, Readable};
 use crate::testing::networks::{self, Case, Family};
-use crate::testing::{general, untilted};
+use crate::testing::{example, general, untilted};
 use crate::{OnlyLosses, Score, Simulator, Step};
 
-const NETWORKS: u64 = 30;
+const NETWORKS: u64 = 45;
 const PATHS: u64 = 40;
 /// In grains.
 const WARM_UP: f64 = 500.0;
@@ -95,6 +95,9 @@ fn compare_with(
     let mut sharp = 0;
     for seed in 0..NETWORKS {
         let case = networks::draw(family, measure, seed);
+        if FastPath::of(&case.resolved).is_err() {
+            continue;
+        }
         let engine = general(&case.resolved, &case.quantity);
         let grain = Simulator::grain(&engine);
         let Some((found, tuned_error)) = tuned(&case, grain, Stream::new(seed, 1)) else { continue };
@@ -196,4 +199,28 @@ fn slots_that_are_taken_apart_have_the_loss_runs_of_the_general_engine() {
             step
         }))
     });
+}
+
+#[test]
+fn a_customer_who_is_handed_on_at_a_tie_counts_once_towards_an_overflow() {
+    let overrides = [
+        "source.1.arrivals={kind='discrete', gaps=[100], probabilities=[1]}",
+        "node.first.service={kind='constant', time=0.8}",
+        "node.second.service={kind='constant', time=0.9}",
+        "measure.level=3",
+        "measure.start={first=2}",
+    ];
+    let overflows = |ties: &str| {
+        let resolved = example("jackson-tandem", &[&overrides[..], &[ties]].concat());
+        let engine = general(&resolved, &Quantity::Overflow(Overflow { level: 3, within: None }));
+        estimate(&engine, 0.1, Stream::new(1, 0), |state, limit, stream, sums| {
+            let step = Simulator::step(&engine, state, limit, stream, &mut ());
+            sums.events += step.losses;
+            step
+        })
+    };
+    // Only a rare arrival makes a third customer.
+    for ties in ["node.first.ties=departure-first", "node.first.ties=arrival-first"] {
+        assert!(overflows(ties).0 < 0.05, "{ties}");
+    }
 }

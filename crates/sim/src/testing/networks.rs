@@ -71,7 +71,7 @@ pub fn draw(family: Family, measure: &str, seed: u64) -> Case {
     }
     let target = &routes[0][routes[0].len() - 1];
     let subject = match measure {
-        "delay-tail" => "source = 's0'\nthresholds = [5]".into(),
+        "delay-tail" => "source = 's0'\nthresholds = [0]".into(),
         "overflow" => format!("nodes = {:?}\nlevel = 3", routes[0]),
         "queue-tail" => format!("node = '{target}'\nlevels = [1]"),
         "consecutive-loss" => format!("node = '{target}'\ncells = 2"),

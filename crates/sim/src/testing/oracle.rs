@@ -100,12 +100,17 @@ impl<'a> Oracle<'a> {
         in_turn.find(|&buffer| buffers[buffer].len() >= shortest_served)
     }
 
-    /// Checks each node that can affect the measure, and each of its buffers.
+    /// Checks each buffer that can affect the measure.
     #[track_caller]
     pub fn assert_shows(&self, picture: &Picture) {
         for (node, matters) in self.resolved.influences().into_iter().enumerate() {
             let length: usize = self.buffers[node].iter().map(VecDeque::len).sum();
-            assert!(!matters || picture.queues[node] as usize == length, "node {node} in slot {}", self.slot);
+            let is_undivided = self.buffers[node].len() == 1;
+            assert!(
+                !(matters && is_undivided) || picture.queues[node] as usize == length,
+                "node {node} in slot {}",
+                self.slot
+            );
         }
         for (node, lengths) in &picture.buffers {
             assert!(self.buffers[*node].iter().map(|buffer| buffer.len() as u32).eq(lengths.iter().copied()));

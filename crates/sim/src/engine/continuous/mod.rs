@@ -332,6 +332,9 @@ impl<D: Draws> Step<'_, D> {
         *working -= u64::from(layout.keeps_times && leg.is_counted);
         let lingers = may_tie && spec.arrival_first && onward.is_none_or(|leg| layout.legs[leg as usize].node != node);
         stations.release(layout, customer, (now - customer.arrived) * tick, !lingers);
+        if lingers && leg.is_counted && onward.is_some_and(|next| layout.legs[next as usize].is_counted) {
+            stations.counted_twice += 1;
+        }
         match onward {
             Some(leg) => moving.push(Group { leg, ..customer }),
             None if leg.is_tagged && focus.includes(customer.entered) => {

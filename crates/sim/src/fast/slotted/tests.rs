@@ -1,4 +1,4 @@
-use model::process::Tilt;
+use model::process::{OnOff, Tilt};
 use model::scenario::Splitting;
 
 use super::*;
@@ -37,8 +37,7 @@ fn follow(oracle: &mut Oracle<'_>, step: Step, sent: &[u32]) {
 }
 
 /// One θ on every source and on the target's server. If it `is_optimal`, it also shapes the cycles.
-fn tilt(resolved: &Resolved, seed: u64, is_optimal: bool) -> Sampling {
-    let theta = Stream::new(seed, 99).uniform();
+fn tilt(resolved: &Resolved, theta: f64, is_optimal: bool) -> Sampling {
     let tilt = Tilt {
         sources: vec![theta; resolved.network.sources.len()],
         server: resolved.target,
@@ -77,8 +76,10 @@ fn the_burst_level_simulator_matches_the_oracle_in_every_slot() {
     let is_lossy = |&seed: &u64| {
         let Case { resolved, .. } = networks::draw(Family::Slotted, "loss-ratio", seed);
         let is_optimal = seed % 2 == 0;
-        let simulator =
-            BurstLevel::new(&resolved, &Sampling { tapered: is_optimal, ..tilt(&resolved, seed, is_optimal) });
+        let simulator = BurstLevel::new(
+            &resolved,
+            &Sampling { tapered: is_optimal, ..tilt(&resolved, Stream::new(seed, 2).uniform(), is_optimal) },
+        );
         let mut oracle = Oracle::new(&resolved);
         wander(&simulator, simulator.start(&mut Stream::new(seed, 0)), seed, |state, step| {
             follow(&mut oracle, step, &sent(&simulator.wiring, &state.sources));
@@ -93,7 +94,7 @@ fn the_burst_level_simulator_matches_the_oracle_in_every_slot() {
 fn the_cell_level_simulator_matches_the_oracle_in_every_slot() {
     let is_lossy = |&seed: &u64| {
         let Case { resolved, .. } = networks::draw(Family::Classes, "loss-ratio", seed);
-        let simulator = CellLevel::new(&resolved, &tilt(&resolved, seed, seed % 2 == 0));
+        let simulator = CellLevel::new(&resolved, &tilt(&resolved, Stream::new(seed, 2).uniform(), seed % 2 == 0));
         let start = simulator.start(&mut Stream::new(seed, 0));
         let mut oracle = Oracle::new(&resolved);
         oracle.slot = start.cells.clock as u64;
@@ -110,7 +111,13 @@ fn the_cell_level_simulator_matches_the_oracle_in_every_slot() {
 fn the_tabulated_multiplexer_matches_the_oracle_in_every_slot() {
     let is_lossy = |&seed: &u64| {
         let Case { resolved, .. } = networks::draw(Family::Multiplexer, "loss-ratio", seed);
-        let general = BurstLevel::new(&resolved, &tilt(&resolved, seed, true));
+        let source = &resolved.network.sources[0];
+        let rate = resolved.network.nodes[0].service.mean_rate();
+        // Its skips rely on θ being at most θ*, so that losses cannot end a cycle.
+        let is_at_most_optimal =
+            |&theta: &f64| source.count as f64 * OnOff::from(source).tilted(theta).log_radius <= rate * theta;
+        let Some(theta) = [0.5, 0.1, 0.02].into_iter().find(is_at_most_optimal) else { return false };
+        let general = BurstLevel::new(&resolved, &tilt(&resolved, theta, true));
         // It keeps no record of what a geometric server drew.
         let Some(simulator) = Multiplexer::replacing(&general, &resolved).filter(|_| general.server.is_none()) else {
             return false;
@@ -122,7 +129,7 @@ fn the_tabulated_multiplexer_matches_the_oracle_in_every_slot() {
             oracle.assert_shows(&picture);
         })
     };
-    assert!((0..1000).filter(is_lossy).count() >= 200);
+    assert!((0..3000).filter(is_lossy).count() >= 200);
 }
 
 #[test]
