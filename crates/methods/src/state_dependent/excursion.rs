@@ -6,12 +6,11 @@ use sim::engine::{Focus, State, StateFeatures, Step};
 use super::guide::{Guide, Terrain};
 use super::steering::{Steering, Taken};
 use super::tilts::{Context, UNTILTED};
-use crate::replication::{Effort, Halt, Halted, LONGEST_ADVANCE};
+use crate::replication::{Copies, Effort, Halt, Halted, LONGEST_ADVANCE, WeightWindow};
 
-const NARROW: Window = Window { lightest: 0.35, heaviest: 2.0 };
+const NARROW: WeightWindow = WeightWindow { min: 0.35, survivor: 0.5, max: 2.0, max_copies: 32.0 };
 /// The bins of a wait are coarse, and a narrow window would chase their errors.
-const WIDE: Window = Window { lightest: 0.2, heaviest: 3.0 };
-const MAX_COPIES: f64 = 32.0;
+const WIDE: WeightWindow = WeightWindow { min: 0.2, max: 3.0, ..NARROW };
 /// A path that stays in one bin meets the window again after so many steps, or once it is too heavy.
 const LONGEST_STAY: u32 = 48;
 /// Sums of squares must not underflow.
@@ -73,13 +72,6 @@ pub struct Path {
     features: StateFeatures,
     stay: u32,
     is_fresh: bool,
-}
-
-/// In multiples of its aim: the weight below which a path plays roulette, and that above which it is split.
-#[derive(Clone, Copy)]
-struct Window {
-    lightest: f64,
-    heaviest: f64,
 }
 
 struct Split {
@@ -191,13 +183,13 @@ impl Excursion {
         stream: &mut Stream,
     ) {
         self.state.focus = focus;
-        let (features, mut weight) = (terrain.feature_map.features(&terrain.simulation, &self.state), from.weight);
+        let (features, weight) = (terrain.feature_map.features(&terrain.simulation, &self.state), from.weight);
         let entered = player.enter(Origin::Branch(from), features, weight);
         let (bin, aim) = (entered.map(|own| own.0), entered.map_or(weight, |own| own.1));
-        let window = Window::of(terrain);
-        let copies = window.pass(&mut weight, aim * player.thinning(steps), stream);
+        let window = window(terrain);
+        let Copies { count: copies, weight } = window.pass(weight, aim * player.thinning(steps), stream);
         if copies > 0 {
-            let unit = aim.max(weight / window.heaviest);
+            let unit = aim.max(weight / window.max);
             let path = Path { weight, bin, unit, nominal_weight: weight, aim, features, stay: 0, is_fresh: false };
             self.set_aside(path, copies, player);
         }
@@ -261,19 +253,20 @@ impl Excursion {
             return 0;
         }
         path.stay += 1;
-        let (has_moved, window) = (features != path.features, Window::of(terrain));
+        let (has_moved, window) = (features != path.features, window(terrain));
         if has_moved {
             let entered = player.enter(Origin::Move(path), features, path.weight);
             (path.features, path.bin, path.aim) =
                 (features, entered.map(|own| own.0), entered.map_or(path.aim, |own| own.1));
-        } else if path.stay < LONGEST_STAY && path.weight <= window.heaviest * path.aim {
+        } else if path.stay < LONGEST_STAY && path.weight <= window.max * path.aim {
             return 1;
         }
         let before = path.weight;
-        let copies = window.pass(&mut path.weight, path.aim * player.thinning(steps), stream);
+        let Copies { count: copies, weight } = window.pass(before, path.aim * player.thinning(steps), stream);
+        path.weight = weight;
         path.stay = 0;
         if has_moved {
-            (path.unit, path.nominal_weight) = (path.aim.max(path.weight / window.heaviest), path.weight);
+            (path.unit, path.nominal_weight) = (path.aim.max(path.weight / window.max), path.weight);
         } else {
             path.nominal_weight *= path.weight / before;
         }
@@ -281,25 +274,7 @@ impl Excursion {
     }
 }
 
-impl Window {
-    #[inline]
-    fn of(terrain: &Terrain) -> Self {
-        if terrain.simulation.follows_customers() { WIDE } else { NARROW }
-    }
-
-    /// The copies that go on. Their weights add up to the old one, on average.
-    #[inline]
-    fn pass(self, weight: &mut f64, aim: f64, stream: &mut Stream) -> u32 {
-        if *weight > self.heaviest * aim {
-            let copies = (*weight / aim + 0.5).min(MAX_COPIES) as u32;
-            *weight /= f64::from(copies);
-            copies
-        } else if *weight < self.lightest * aim {
-            let survival = 2.0 * *weight / aim;
-            *weight = 0.5 * aim;
-            u32::from(stream.bernoulli(survival))
-        } else {
-            1
-        }
-    }
+#[inline]
+fn window(terrain: &Terrain) -> WeightWindow {
+    if terrain.simulation.follows_customers() { WIDE } else { NARROW }
 }
