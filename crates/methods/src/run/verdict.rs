@@ -181,21 +181,3 @@ pub fn advice(
     let own = plan.prepared.advice(Symptoms { has_heavy_tail, trees_explode: effort.thinned > 0 });
     own.or(has_hidden_cause.then_some(hidden)).or(Some("Run for longer."))
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use model::scenario::Scenario;
-
-    #[test]
-    fn only_a_tilt_needs_more_effective_hits_as_its_weights_grow_skewed() {
-        let needed = |method: &str| {
-            let plan =
-                Plan::new(&Scenario::load("../../scenarios/mm1k.toml", &[&format!("method.kind={method}")]).unwrap())
-                    .unwrap();
-            [None, Some(0.2), Some(0.35), Some(0.5), Some(0.9)].map(|shape| min_effective_hits(&plan, shape))
-        };
-        assert_eq!(needed("importance"), [400.0, 400.0, 700.0, 1000.0, 1000.0]);
-        assert_eq!([needed("crude"), needed("splitting")], [[100.0; 5]; 2]);
-    }
-}

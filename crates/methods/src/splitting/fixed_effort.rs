@@ -166,7 +166,7 @@ mod tests {
         let halt = Halt::default();
         let mut accumulator = method.accumulator(1);
         let mut sample = Trial::new(&mut stream, &halt, &mut accumulator);
-        let exact = crate::run::solve(&scenario).unwrap().results[0].estimate.unwrap();
+        let exact = model::pieces::finish(exact::solve(&resolved, &scenario.measure.quantity)).unwrap()[0].exp();
         let errors: Vec<f64> = (0..10_000).map(|_| method.estimate(&mut sample, &mut None).unwrap() - exact).collect();
         let (total, squares): (f64, f64) = (errors.iter().sum(), errors.iter().map(|error| error * error).sum());
         assert!(total.abs() < 4.0 * squares.sqrt(), "{total} against {}", squares.sqrt());
