@@ -3,8 +3,8 @@
 use std::hint::black_box;
 
 use cpu_time::ProcessTime;
-use methods::exponential_tilt::theta_star::OptimalTilt;
 use methods::problem::NetworkProblem;
+use methods::theta_star::OptimalTilt;
 use model::process::{Bias, Sampling, Tilt};
 use model::scenario::{Resolved, Scenario, Splitting};
 use model::stream::Stream;

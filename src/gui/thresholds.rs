@@ -2,8 +2,7 @@
 
 use eframe::egui::{CursorIcon, Pos2, Rect};
 use egui_plot::{PlotPoint, PlotResponse};
-use methods::replication::{Branch, Point, Tree};
-use methods::splitting::Levels;
+use methods::replication::{Branch, Levels, Point, Tree};
 use model::scenario::{Splitting, number};
 
 /// In points.

@@ -1,11 +1,10 @@
 //! What a form needs in order to let a user choose a method, and to offer only the keys that bear on it.
 
 use model::parameter::Choice;
-use model::scenario::{MethodKind, MethodSettings, Scenario, Strength, TiltForm, Tuner};
+use model::scenario::{MethodKind, MethodSettings, Scenario, Strength, TiltForm};
 
 use crate::method::{Method, Paths};
-use crate::plan::Plan;
-use crate::problem::Problem;
+use crate::plan::{Plan, give_theta};
 
 /// Sets the keys that ask for a method, and drops those of another that would stand in its way.
 pub fn choose(method: &dyn Method, plan: Option<&Plan>, keys: &mut MethodSettings) {
@@ -16,13 +15,6 @@ pub fn choose(method: &dyn Method, plan: Option<&Plan>, keys: &mut MethodSetting
     method.ask(keys);
     if let Some(plan) = plan {
         give_theta(method, &plan.problem, keys);
-    }
-}
-
-/// Spells θ* out, where the keys would otherwise mean another method.
-pub(crate) fn give_theta(method: &dyn Method, problem: &Problem, keys: &mut MethodSettings) {
-    if keys.strength == Strength::Optimal && keys.tilt == TiltForm::Exponential && keys.tuner == Tuner::default() {
-        keys.strength = method.optimal_strength(problem);
     }
 }
 

@@ -2,7 +2,6 @@
 //!
 //! This crate is internal to `rarelab`, and no part of its public interface: any release may change it.
 
-mod adaptive_splitting;
 pub mod choosing;
 mod conditional;
 mod crude;
@@ -20,4 +19,5 @@ mod siegmund;
 pub mod splitting;
 mod state_dependent;
 pub mod stats;
+pub mod theta_star;
 mod zero_variance;

@@ -3,21 +3,23 @@
 use std::sync::Arc;
 
 use model::parameter::Choice;
-use model::scenario::{KeyPath, MethodKind, Refusal, Resolved, RunSettings, Scenario};
+use model::scenario::{
+    KeyPath, MethodKind, MethodSettings, Refusal, Resolved, RunSettings, Scenario, Strength, TiltForm, Tuner,
+};
 use model::stream::numbers;
 use serde_json::{Value, json};
 
-use crate::adaptive_splitting::AdaptiveSplitting;
-use crate::choosing;
 use crate::conditional::Conditional;
 use crate::crude::Crude;
 use crate::exponential_tilt::ExponentialTilt;
 use crate::hop_by_hop::HopByHop;
 use crate::method::{Launch, Method, Prepared, View, refuse};
 use crate::problem::Problem;
+use crate::replication::Levels;
 use crate::reversal::Reversal;
 use crate::siegmund::Siegmund;
-use crate::splitting::{Levels, Splitting};
+use crate::splitting::Splitting;
+use crate::splitting::adaptive::AdaptiveSplitting;
 use crate::state_dependent::StateDependent;
 use crate::zero_variance::ZeroVariance;
 
@@ -101,7 +103,7 @@ impl Plan {
         let mut scenario = self.scenario.clone();
         scenario.method.change_to(method.kind());
         method.ask(&mut scenario.method);
-        choosing::give_theta(method, &self.problem, &mut scenario.method);
+        give_theta(method, &self.problem, &mut scenario.method);
         Self::prepare(scenario, self.problem.clone(), method, self.launch)
     }
 
@@ -188,6 +190,13 @@ pub fn candidates(problem: &Problem) -> &'static [&'static dyn Method] {
     match problem {
         Problem::Network(_) => ALL,
         Problem::Walk(_) => FOR_WALKS,
+    }
+}
+
+/// Spells θ* out, where the keys would otherwise mean another method.
+pub(crate) fn give_theta(method: &dyn Method, problem: &Problem, keys: &mut MethodSettings) {
+    if keys.strength == Strength::Optimal && keys.tilt == TiltForm::Exponential && keys.tuner == Tuner::default() {
+        keys.strength = method.optimal_strength(problem);
     }
 }
 

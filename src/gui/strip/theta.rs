@@ -2,8 +2,8 @@
 
 use eframe::egui::{self, Align2, Button, FontId, Label, RichText, Slider, Stroke, Ui, UiBuilder, pos2};
 use figures::figure::Role;
-use methods::exponential_tilt::theta_star::balance_at;
 use methods::plan::Plan;
+use methods::theta_star::balance_at;
 use model::process::{Bias, Tilt};
 use model::scenario::{KeyPath, MAX_THETA, MethodKind, MethodSettings, Slot, Strength, Tuner, number};
 

@@ -1,8 +1,8 @@
 //! No tilt, mild static, severe static and dynamic tilting side by side.
 
-use methods::exponential_tilt::{SamplePath, SamplePaths};
+use methods::exponential_tilt::SamplePaths;
 use methods::plan::Plan;
-use methods::replication::Sample;
+use methods::replication::{Sample, SamplePath};
 use model::scenario::number;
 
 use super::trajectory::{Trajectory, queue_axis, time_axis};

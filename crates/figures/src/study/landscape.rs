@@ -4,11 +4,11 @@ use std::f64::consts::LN_10;
 use std::sync::Arc;
 
 use exact::second_moment;
-use methods::exponential_tilt::theta_star::bandwidths;
 use methods::exponential_tilt::tuners::Search;
 use methods::plan::Plan;
 use methods::replication::Effort;
 use methods::run::Estimate;
+use methods::theta_star::bandwidths;
 use model::parameter::number;
 use model::process::Bias;
 use model::scenario::{Cycles, MAX_THETA, MethodKind, Recovery, Scenario, Strength, SwitchRule, TiltForm, Tuner};

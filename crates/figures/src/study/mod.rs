@@ -16,10 +16,10 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use methods::choosing;
-use methods::exponential_tilt::theta_star::OptimalTilt;
 use methods::exponential_tilt::{ExponentialTilt, OneTilt};
 use methods::method::Paths;
 use methods::plan::Plan;
+use methods::theta_star::OptimalTilt;
 use model::parameter::{Choice, number};
 use model::process::Tilt;
 use model::scenario::{

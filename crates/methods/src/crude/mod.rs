@@ -9,10 +9,11 @@ use serde_json::{Value, json};
 
 use crate::doubts::{Doubts, Symptoms};
 use crate::exponential_tilt::OneTilt;
-use crate::exponential_tilt::theta_star::OptimalTilt;
 use crate::method::{Launch, Method, Paths, Preparation, Prepared, Stage, Traits, View, refuse};
 use crate::problem::Problem;
-use crate::splitting::{self, Levels};
+use crate::replication::Levels;
+use crate::splitting;
+use crate::theta_star::OptimalTilt;
 
 pub struct Crude;
 

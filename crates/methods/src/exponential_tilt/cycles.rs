@@ -14,11 +14,11 @@ use sim::fast::{
 use super::OneTilt;
 use super::counter::{Counter, LossRuns, Losses};
 use super::paired_cycles::PairedCycles;
-use super::theta_star::{start_level, tilted_balance};
 use super::tilted_cycle::Tilting;
 use super::tilted_tails::{Climb, TiltedTails};
 use super::tilted_trials::TiltedTrials;
 use crate::method::{Launch, Replications};
+use crate::theta_star::{start_level, tilted_balance};
 
 impl OneTilt {
     pub fn cycles(&self, launch: Launch) -> Replications {

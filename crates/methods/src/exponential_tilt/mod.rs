@@ -11,7 +11,6 @@ mod paired_cycles;
 mod sample_path;
 mod sample_paths;
 mod soundness;
-pub mod theta_star;
 mod tilted_cycle;
 mod tilted_tails;
 mod tilted_trials;
@@ -20,7 +19,6 @@ mod walk;
 
 pub use functional::{Branching, Functional, Reweighted};
 pub use one_tilt::OneTilt;
-pub use sample_path::SamplePath;
 pub use sample_paths::SamplePaths;
 
 use std::sync::Arc;
@@ -32,7 +30,6 @@ use serde_json::Value;
 use sim::fast::FastPath;
 
 use one_tilt::has_tuned_simulator;
-use theta_star::OptimalTilt;
 use tuners::{Search, Tuning};
 
 use crate::doubts::{Doubts, Symptoms};
@@ -40,7 +37,8 @@ use crate::method::{
     Control, Launch, Method, Paths, Preparation, Prepared, Stage, Tilts, Traits, View, described, refuse,
 };
 use crate::problem::{NetworkProblem, Problem};
-use crate::splitting::Levels;
+use crate::replication::Levels;
+use crate::theta_star::OptimalTilt;
 
 pub struct ExponentialTilt;
 

@@ -11,8 +11,8 @@ use model::scenario::{
     TiltForm,
 };
 
-use super::theta_star::{OptimalTilt, tilted_balance, unrouted_bias};
 use crate::problem::NetworkProblem;
+use crate::theta_star::{OptimalTilt, tilted_balance, unrouted_bias};
 
 /// From here up, one more cell in a slot changes a path's weight severalfold.
 const STRONG_THETA: f64 = 1.0;

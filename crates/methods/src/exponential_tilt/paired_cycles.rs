@@ -9,13 +9,13 @@ use std::sync::Arc;
 use model::stream::Stream;
 use sim::{OnlyLosses, Phase, Tiltable};
 
-use super::SamplePath;
 use super::allocation::Allocation;
 use super::checkpoints::Checkpoints;
 use super::counter::{Counter, Event};
+use super::sample_path;
 use super::tilted_cycle::{Path, Sums, TiltedCycle, Tilting};
 use crate::replication::{
-    Accumulator, Blind, Copies, CyclePair, Goal, Halt, Halted, Observer, Recorder, Replication, Trace,
+    Accumulator, Blind, Copies, CyclePair, Goal, Halt, Halted, Observer, Recorder, Replication, SamplePath, Trace,
 };
 use crate::stats::Ratio;
 
@@ -311,6 +311,6 @@ impl<S: Tiltable, C: Counter> Replication for PairedCycles<S, C> {
     }
 
     fn sample_path(&self, duration: f64) -> Option<SamplePath> {
-        Some(SamplePath::draw(&*self.simulator, self.tilting.as_ref(), self.stream.clone(), duration))
+        Some(sample_path::draw(&*self.simulator, self.tilting.as_ref(), self.stream.clone(), duration))
     }
 }

@@ -4,9 +4,10 @@ use model::measure::Measure;
 use model::process::Bias;
 use model::scenario::{MethodSettings, Recovery, Scenario, Strength, SwitchRule};
 
-use super::theta_star::{OptimalTilt, tilted_balance};
-use super::{OneTilt, SamplePath};
+use super::OneTilt;
 use crate::method::Launch;
+use crate::replication::SamplePath;
+use crate::theta_star::{OptimalTilt, tilted_balance};
 
 /// A multiple of θ* that leaves the queue stable: it turns unstable at about a half.
 const MILD: f64 = 0.4;

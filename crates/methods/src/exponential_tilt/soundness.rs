@@ -10,8 +10,8 @@ use model::process::{Bias, CountingDistribution, OnOff, Tilt};
 use model::scenario::{Arrivals, Features, Node, Resolved, Service, Source};
 
 use super::OneTilt;
-use super::theta_star::{OptimalTilt, balance_at, start_level};
 use crate::doubts::{Doubts, Evidence};
+use crate::theta_star::{OptimalTilt, balance_at, start_level};
 
 /// What one tilt can suit, if the rest of this file finds no fault.
 const SOUND: Features = features! {

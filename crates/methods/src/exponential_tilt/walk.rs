@@ -13,8 +13,7 @@ use crate::method::{
     Control, Launch, Method, Paths, Preparation, Prepared, Stage, Sums, Traits, View, refuse, theta_keys,
 };
 use crate::problem::{Problem, Walk};
-use crate::replication::{Halted, Sampler, Tracer, Trial};
-use crate::splitting::Levels;
+use crate::replication::{Halted, Levels, Sampler, Tracer, Trial};
 
 /// Each threshold has its own θ*, and so its own walk.
 struct Tilted {

@@ -33,8 +33,7 @@ use tails::Tails;
 use crate::doubts::Doubts;
 use crate::method::{Launch, Method, Paths, Pilot, Preparation, Prepared, Stage, Sums, Traits, View, refuse};
 use crate::problem::{NetworkProblem, Problem};
-use crate::replication::{CyclePair, Effort, Halt, Halted};
-use crate::splitting::Levels;
+use crate::replication::{CyclePair, Effort, Halt, Halted, Levels};
 
 /// The tables and the pilot grow with these.
 const MAX_DEPTH: f64 = 300.0;

@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 
 use crate::doubts::{Doubts, Symptoms};
 use crate::problem::{NetworkProblem, Problem};
-use crate::splitting::Levels;
+use crate::replication::Levels;
 
 pub trait Method: Sync {
     fn kind(&self) -> MethodKind;

@@ -7,8 +7,7 @@ use model::stream::Stream;
 use sim::Phase;
 
 use crate::problem::Problem;
-use crate::replication::{CyclePair, Effort, Halt, Halted, Independent, Replication, Sampler, Tracer};
-use crate::splitting::Levels;
+use crate::replication::{CyclePair, Effort, Halt, Halted, Independent, Levels, Replication, Sampler, Tracer};
 use crate::stats::REPLICATIONS;
 
 /// What a run does next.

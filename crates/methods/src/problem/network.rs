@@ -9,8 +9,8 @@ use sim::fast::FastPath;
 use sim::relaxation;
 
 use super::reach::reach;
-use crate::exponential_tilt::theta_star::{OptimalTilt, find_tilt, find_tilt_of_watched};
 use crate::replication::Cuts;
+use crate::theta_star::{OptimalTilt, find_tilt, find_tilt_of_watched};
 
 /// In bytes: what one pool of states may take, and roughly what a node and a source's clock add to a state.
 const POOL_MEMORY: usize = 32 << 20;

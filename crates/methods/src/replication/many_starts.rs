@@ -2,8 +2,7 @@
 
 use model::stream::Stream;
 
-use super::{Accumulator, Goal, Halt, Halted, Replication};
-use crate::exponential_tilt::SamplePath;
+use super::{Accumulator, Goal, Halt, Halted, Replication, SamplePath};
 
 /// Its grain is one start: a warm-up, and then as long again of counting.
 pub struct ManyStarts {

@@ -1,7 +1,9 @@
 //! What the replications of all methods share: their interface, their sums, and their records for the plots.
 
 mod halt;
+mod importance;
 mod independent;
+mod levels;
 mod many_starts;
 mod tally;
 mod trace;
@@ -10,16 +12,17 @@ pub mod tree;
 mod weight_window;
 
 pub use halt::{Halt, Halted};
+pub use importance::{Importance, StateOf, to_next_reading};
 pub use independent::{Independent, Sampler, Trial};
+pub use levels::Levels;
 pub use many_starts::ManyStarts;
 pub use tally::{Cuts, Weighted, book};
 pub use trace::{Blind, Observer, Recorder};
-pub use trace::{CyclePair, Frame, Sample, Trace};
+pub use trace::{CyclePair, Frame, Sample, SamplePath, Trace};
 pub use tracer::{TracePoint, Tracer};
 pub use tree::{Branch, Point, Tree};
 pub use weight_window::{Copies, DrainRoulette, WeightWindow};
 
-use crate::exponential_tilt::SamplePath;
 use crate::stats::Ratio;
 
 /// In grains. It keeps the clock of a path on which nothing happens from overflowing.

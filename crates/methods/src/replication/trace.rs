@@ -253,3 +253,10 @@ impl<T> Thinned<T> {
         }
     }
 }
+
+/// Successive cycles, played for show.
+#[derive(Clone, Debug)]
+pub struct SamplePath {
+    pub trace: Trace,
+    pub cycles_ended: u64,
+}

@@ -2,8 +2,7 @@
 
 use sim::{Phase, Picture, Simulator};
 
-use super::{CyclePair, Frame, Sample, Trace};
-use crate::splitting::{Importance, StateOf};
+use super::{CyclePair, Frame, Importance, Sample, StateOf, Trace};
 
 /// For each ticket, this many copies that led nowhere new are kept.
 const KEPT_PER_LEVEL: u32 = 6;

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::{Interval, SpeedUp};
 use crate::plan::Plan;
-use crate::splitting::Levels;
+use crate::replication::Levels;
 use crate::stats::{HitSummary, Hits, RatioEstimate};
 
 /// The results of a run, how far they can be believed, and what it takes to get them again.

@@ -5,8 +5,7 @@ use sim::engine::{Simulation, State};
 
 use crate::method::{Pilot, Stage};
 use crate::problem::NetworkProblem;
-use crate::replication::{Effort, Halt, Halted};
-use crate::splitting::Levels;
+use crate::replication::{Effort, Halt, Halted, Levels};
 
 const SAMPLES: usize = 512;
 /// The path must last so many correlation times, unless that takes more moves than this.

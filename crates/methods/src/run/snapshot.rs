@@ -6,8 +6,7 @@ use model::scenario::{Scenario, Strength};
 
 use super::{Curve, History, Preview, Report, StoppedBy};
 use crate::plan::Plan;
-use crate::replication::CyclePair;
-use crate::splitting::Levels;
+use crate::replication::{CyclePair, Levels};
 use crate::stats::Histogram;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

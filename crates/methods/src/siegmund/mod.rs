@@ -17,9 +17,8 @@ use crate::method::{
     Control, Launch, Method, Paths, Preparation, Prepared, Stage, Sums, Traits, View, refuse, theta_keys,
 };
 use crate::problem::Problem;
-use crate::replication::{Halted, Sampler, Tracer, Trial};
+use crate::replication::{Halted, Levels, Sampler, Tracer, Trial};
 use crate::shared::SingleQueue;
-use crate::splitting::Levels;
 
 /// As a share of the mean service: a sum that equals a threshold but for rounding does not pass it.
 const ROUNDING: f64 = 1e-9;

@@ -4,7 +4,7 @@ use model::scenario::{ImportanceFunction, Resolved};
 use sim::fast::Route;
 
 use super::large_deviations::Scales;
-use super::{Importance, StateOf};
+use crate::replication::{Importance, StateOf};
 
 /// Tuned on the paper's two systems. A queue counts this much less for each hop that it is away.
 const DISCOUNT: f64 = 0.92;

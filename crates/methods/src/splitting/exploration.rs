@@ -14,8 +14,7 @@ use model::stream::Stream;
 use rayon::prelude::*;
 use sim::Simulator;
 
-use super::{Importance, Levels, StateOf, to_next_reading};
-use crate::replication::{Effort, Halt, Halted};
+use crate::replication::{Effort, Halt, Halted, Importance, Levels, StateOf, to_next_reading};
 
 /// Each subset and those above it should get about this share of the time of the one below.
 const STEP_SHARE: f64 = 0.3;

@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use sim::Simulator;
 
-use super::levels::Levels;
-use super::{Importance, StateOf, to_next_reading};
 use crate::replication::tree::Recorder;
-use crate::replication::{Accumulator, Halted, LONGEST_ADVANCE, Sampler, Trial};
+use crate::replication::{
+    Accumulator, Halted, Importance, LONGEST_ADVANCE, Levels, Sampler, StateOf, Trial, to_next_reading,
+};
 
 pub struct FixedEffort<I> {
     pub function: Arc<I>,

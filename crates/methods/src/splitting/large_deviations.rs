@@ -3,7 +3,7 @@
 use model::process::counted_distribution;
 use model::scenario::Resolved;
 
-use crate::exponential_tilt::theta_star::{OptimalTilt, find_tilt};
+use crate::theta_star::{OptimalTilt, find_tilt};
 
 /// In cells.
 #[derive(Default)]

@@ -1,18 +1,15 @@
 //! Splitting at thresholds: direct probability redistribution, or fixed effort.
 
+pub mod adaptive;
 mod delays;
 mod exploration;
 mod fixed_effort;
-mod importance;
 mod large_deviations;
-mod levels;
 mod nearness;
 mod queues;
 mod redistribution;
 mod systems;
 
-pub use importance::{Importance, StateOf, to_next_reading};
-pub use levels::Levels;
 pub use systems::splitter;
 
 use std::sync::Arc;
@@ -27,7 +24,7 @@ use systems::Splitter;
 use crate::doubts::{Doubts, Symptoms};
 use crate::method::{Control, Launch, Method, Paths, Pilot, Preparation, Prepared, Stage, Traits, View};
 use crate::problem::{NetworkProblem, Problem};
-use crate::replication::{Effort, Halt, Halted};
+use crate::replication::{Effort, Halt, Halted, Levels};
 
 pub struct Splitting;
 

@@ -2,7 +2,7 @@
 
 use sim::engine::{Simulation, State};
 
-use super::Importance;
+use crate::replication::Importance;
 
 /// What may come counts for at most this share of the way that is left.
 const PROSPECT_SHARE: f64 = 0.6;

@@ -4,8 +4,8 @@ use model::scenario::{Resolved, Time};
 use sim::Simulator;
 use sim::fast::{Measured, Readable};
 
-use super::Importance;
 use super::large_deviations::Scales;
+use crate::replication::Importance;
 
 pub struct QueueLengths<S> {
     measured: Measured<S>,

@@ -8,10 +8,11 @@ use std::sync::Arc;
 use model::stream::Stream;
 use sim::Simulator;
 
-use super::levels::Levels;
-use super::{Importance, StateOf, to_next_reading};
 use crate::replication::tree::Recorder;
-use crate::replication::{Accumulator, Cuts, Goal, Halt, Halted, LONGEST_ADVANCE, Replication, Weighted, book};
+use crate::replication::{
+    Accumulator, Cuts, Goal, Halt, Halted, Importance, LONGEST_ADVANCE, Levels, Replication, StateOf, Weighted, book,
+    to_next_reading,
+};
 
 /// A replication stops to let the run be paused after this many moves, even within a tree.
 const SLICE: u64 = 1 << 15;

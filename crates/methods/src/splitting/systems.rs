@@ -17,9 +17,9 @@ use super::large_deviations::scales;
 use super::nearness::Nearness;
 use super::queues::QueueLengths;
 use super::redistribution::Redistribution;
-use super::{Importance, Levels};
 use crate::method::{Launch, Replications};
 use crate::problem::NetworkProblem;
+use crate::replication::{Importance, Levels};
 
 /// Of a preview, which must end even if the network stands still.
 const MAX_GRAINS_IN_A_MOVE: f64 = 256.0;
@@ -53,7 +53,7 @@ impl<I: Importance> Splitter for Erased<I> {
     }
 
     fn particles(&self, launch: Launch, count: usize) -> Replications {
-        crate::adaptive_splitting::replications(&self.function, self.problem.cuts(), count, launch)
+        super::adaptive::replications(&self.function, self.problem.cuts(), count, launch)
     }
 
     fn first_moves(&self, moves: usize, stream: &mut Stream) -> Vec<(f64, Picture)> {

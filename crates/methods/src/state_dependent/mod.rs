@@ -38,8 +38,7 @@ use strata::Strata;
 use crate::doubts::{Doubts, Symptoms};
 use crate::method::{Launch, Method, Paths, Pilot, Preparation, Prepared, Stage, Traits, View, refuse};
 use crate::problem::{NetworkProblem, Problem};
-use crate::replication::{Effort, Halt, Halted};
-use crate::splitting::Levels;
+use crate::replication::{Effort, Halt, Halted, Levels};
 
 /// Each step weighs every jump, so `auto` tries it only up to so many nodes and sources.
 const MAX_PARTS_TRIED: usize = 40;

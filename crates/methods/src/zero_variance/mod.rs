@@ -13,9 +13,8 @@ use serde_json::{Value, json};
 use crate::doubts::Doubts;
 use crate::method::{Launch, Method, Paths, Pilot, Preparation, Prepared, Stage, Traits, View, refuse};
 use crate::problem::{NetworkProblem, Problem};
-use crate::replication::{Effort, Halt, Halted, Sampler, TracePoint, Trial};
+use crate::replication::{Effort, Halt, Halted, Levels, Sampler, TracePoint, Trial};
 use crate::shared::Jackson;
-use crate::splitting::Levels;
 
 pub struct ZeroVariance;
 

@@ -19,11 +19,10 @@ use sim::fast::{BurstLevel, CellLevel, Clos, FastPath, RenewalNetwork, Tallying}
 use annealing::{Annealing, Observation};
 
 use super::OneTilt;
-use super::theta_star::OptimalTilt;
 use crate::method::{Launch, Pilot, Stage};
 use crate::problem::NetworkProblem;
-use crate::replication::{Effort, Halt, Halted};
-use crate::splitting::Levels;
+use crate::replication::{Effort, Halt, Halted, Levels};
+use crate::theta_star::OptimalTilt;
 
 const CYCLES_PER_TRIAL: u64 = 300;
 /// An estimate below this share of a pilot's at θ* is taken for an underestimate.

@@ -20,8 +20,7 @@ use crate::crude::Crude;
 use crate::doubts::Doubts;
 use crate::method::{Pilot, Replications, Stage};
 use crate::plan::Plan;
-use crate::replication::{Effort, Goal, Halt, Halted, ManyStarts, Replication};
-use crate::splitting::Levels;
+use crate::replication::{Effort, Goal, Halt, Halted, Levels, ManyStarts, Replication};
 use crate::stats::{Hits, REPLICATIONS, Ratio, RatioEstimate, t_quantile};
 
 /// The most steps that any run takes, so that its counters cannot overflow.

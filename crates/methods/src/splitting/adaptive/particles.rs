@@ -10,8 +10,9 @@ use model::stream::Stream;
 use sim::{Score, Simulator};
 
 use crate::replication::tree::Recorder;
-use crate::replication::{Accumulator, Cuts, Effort, Halt, Halted, LONGEST_ADVANCE, Sampler, Trial};
-use crate::splitting::{Importance, StateOf, to_next_reading};
+use crate::replication::{
+    Accumulator, Cuts, Effort, Halt, Halted, Importance, LONGEST_ADVANCE, Sampler, StateOf, Trial, to_next_reading,
+};
 use crate::stats::LogSum;
 
 /// One particle in so many is at or below each level, and more if there are ties.

@@ -10,7 +10,7 @@ use sim::{Picture, Score, Simulator, Step};
 use crate::doubts::{Doubts, Symptoms};
 use crate::method::{Launch, Paths, Preparation, Prepared, Stage, Sums, Traits, View, refuse};
 use crate::problem::Walk;
-use crate::splitting::{Importance, Levels};
+use crate::replication::{Importance, Levels};
 
 /// Big steps that the first particles must have been likely to take.
 const ENOUGH_MEETINGS: f64 = 10.0;

@@ -13,8 +13,8 @@ use particles::Adaptive;
 use crate::doubts::{Doubts, Symptoms};
 use crate::method::{Launch, Method, Paths, Preparation, Prepared, Replications, Stage, Traits, View, refuse};
 use crate::problem::{NetworkProblem, Problem};
-use crate::replication::Cuts;
-use crate::splitting::{self, Importance, Levels};
+use crate::replication::{Cuts, Importance, Levels};
+use crate::splitting;
 
 const USUAL_PARTICLES: u64 = 1000;
 const TOO_FEW: &str = "Try more particles. With too few, they all descend from one or two.";
