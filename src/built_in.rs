@@ -1,8 +1,12 @@
 //! The scenarios and the papers' tables, compiled in. Only this package can carry them, so it hands them to the others.
 
+use std::num::NonZeroUsize;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use figures::study::Library;
+use figures::study::{Findings, Lab, Library, Stop};
+use model::platform::threads::Pool;
 use model::scenario::{BuiltIns, ScenarioError, ScenarioFile};
 
 macro_rules! scenarios {
@@ -65,6 +69,19 @@ pub const LIBRARY: &Library = &Library {
     printed_values: include_str!("../assets/papers/values.csv"),
     printed_figures: include_str!("../assets/papers/figures.csv"),
 };
+
+/// Conducts a study with this library, on so many threads. `watch` gets its findings on the way.
+pub fn in_lab<T: Send>(
+    threads: Option<NonZeroUsize>,
+    cancelled: &Arc<AtomicBool>,
+    study: impl AsyncFnOnce(&Lab) -> Result<T, Stop> + Send,
+    watch: impl FnMut(Findings) + Send,
+) -> Result<T, Stop> {
+    Pool::new(threads)?.install(|| {
+        let lab = Lab::new(LIBRARY, Arc::clone(cancelled));
+        lab.finish(study(&lab), watch)
+    })
+}
 
 pub fn file(name: &str) -> Option<ScenarioFile> {
     ScenarioFile::built_in(name, ALL)

@@ -28,6 +28,7 @@
 //! ```
 
 #![warn(missing_docs)]
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 // Saving lessons and a few other services are used by the window alone.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 

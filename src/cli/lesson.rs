@@ -5,8 +5,12 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use figures::export;
+use figures::study::Lab;
 
 use super::Failure;
+use super::progress::Bar;
+use crate::built_in::in_lab;
 use crate::lesson::{self, Lesson};
 
 #[derive(Args)]
@@ -46,21 +50,24 @@ pub fn lesson(job: &LessonJob) -> Result<(), Failure> {
             "this rarelab was built without the window, so it can only --check a lesson or write it --out".into(),
         ));
     }
-    job.check.then(|| check(&lesson, path, job.threads)).transpose()?;
+    if let Some(folder) = &job.out {
+        export::make_folder(folder).map_err(Failure::Other)?;
+    }
+    let bar = Bar::new();
+    let rehearse = async |lab: &Lab| lesson.rehearse(lab).await;
+    let rehearsals = in_lab(job.threads, &Default::default(), rehearse, move |findings| bar.fill(findings.done))?;
+    if job.check {
+        report(&lesson, path, &lesson.check(&rehearsals))?;
+    }
     let Some(folder) = &job.out else { return Ok(()) };
-    let written = super::study::in_lab(job.threads, |lab, _| lesson.write_handout(folder, lab))?;
-    let [handout, solutions] = written.map_err(Failure::Other)?;
+    let [handout, solutions] = lesson.write_handout(folder, &rehearsals).map_err(Failure::Other)?;
     Ok(writeln!(io::stdout(), "wrote {} and {}", handout.display(), solutions.display())?)
 }
 
-fn check(lesson: &Lesson, path: &Path, threads: Option<NonZeroUsize>) -> Result<(), Failure> {
-    let faults = super::study::in_lab(threads, |lab, _| lesson.check(lab))?;
+fn report(lesson: &Lesson, path: &Path, faults: &[String]) -> Result<(), Failure> {
     if !faults.is_empty() {
-        return Err(Failure::Other(format!(
-            "{} claims what its runs do not show:\n  {}",
-            path.display(),
-            faults.join("\n  ")
-        )));
+        let faults = faults.join("\n  ");
+        return Err(Failure::Other(format!("{} claims what its runs do not show:\n  {faults}", path.display())));
     }
     Ok(writeln!(io::stdout(), "{}: every claim of its {} steps holds", path.display(), lesson.steps.len())?)
 }

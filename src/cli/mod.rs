@@ -27,15 +27,15 @@ use crate::built_in;
 #[command(name = "rarelab", version, args_conflicts_with_subcommands = true, after_help = built_in_list())]
 struct Arguments {
     #[command(subcommand)]
-    command: Option<Command>,
+    command: Option<Task>,
     /// A scenario file to open in the window, or the name of a built-in scenario
     file: Option<PathBuf>,
     #[command(flatten)]
-    options: Options,
+    options: RunOptions,
 }
 
 #[derive(Subcommand)]
-enum Command {
+enum Task {
     /// Estimate the scenario's measure
     Run {
         #[command(flatten)]
@@ -69,7 +69,7 @@ struct Job {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    options: Options,
+    options: RunOptions,
 }
 
 #[derive(Args)]
@@ -81,7 +81,7 @@ struct Exporting {
 }
 
 #[derive(Args)]
-struct Options {
+struct RunOptions {
     /// Override a key, as in node.queue.capacity=256; may be repeated
     #[arg(long = "set", value_name = "PATH=VALUE")]
     overrides: Vec<String>,
@@ -113,14 +113,14 @@ fn built_in_list() -> String {
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match &arguments.command {
-        Some(Command::Run { exporting, animate }) => run(exporting, *animate),
-        Some(Command::Exact(job)) => exact(job),
-        Some(Command::Check(job)) => check(job),
-        Some(Command::Sweep(job)) => study::sweep(job),
-        Some(Command::Study(job)) => study::study(job),
-        Some(Command::Reproduce(job)) => study::reproduce(job),
-        Some(Command::Lesson(job)) => lesson::lesson(job),
-        Some(Command::Completions { shell }) => completions(*shell),
+        Some(Task::Run { exporting, animate }) => run(exporting, *animate),
+        Some(Task::Exact(job)) => exact(job),
+        Some(Task::Check(job)) => check(job),
+        Some(Task::Sweep(job)) => study::sweep(job),
+        Some(Task::Study(job)) => study::study(job),
+        Some(Task::Reproduce(job)) => study::reproduce(job),
+        Some(Task::Lesson(job)) => lesson::lesson(job),
+        Some(Task::Completions { shell }) => completions(*shell),
         None => open_window(arguments.file.as_deref(), &arguments.options),
     };
     let status = match outcome {
@@ -148,7 +148,7 @@ fn open(path: &Path) -> Result<ScenarioFile, ScenarioError> {
     built_in::open(path).inspect(|file| file.notice.iter().for_each(|notice| warn(notice)))
 }
 
-fn load(path: &Path, options: &Options) -> Result<(ScenarioFile, Scenario), ScenarioError> {
+fn load(path: &Path, options: &RunOptions) -> Result<(ScenarioFile, Scenario), ScenarioError> {
     let file = open(path)?;
     let scenario = file.parse_with(&options.overrides, 0, methods::plan::check)?;
     Ok((file, scenario))
@@ -237,7 +237,7 @@ fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
     Ok(io::stdout().write_all(&script)?)
 }
 
-fn open_window(path: Option<&Path>, options: &Options) -> Result<(), Failure> {
+fn open_window(path: Option<&Path>, options: &RunOptions) -> Result<(), Failure> {
     let file = open(path.unwrap_or(Path::new(built_in::FIRST_SHOWN)))?;
     let scenario = file.parse_unfinished(&options.overrides)?;
     let runnable = file.parse(&options.overrides);

@@ -3,19 +3,19 @@
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use figures::export::{Bundle, Shard};
 use figures::figure::Table;
 use figures::study::{self, Findings, Kind, Lab, Origin, Paper, Settings, Stop, Sweep, Variation};
-use methods::run::thread_pool;
 use model::parameter::{Choice, number};
 use model::scenario::Scenario;
 
 use super::out::Out;
-use super::{Failure, Options, interrupt, load, open, progress, tell};
+use super::progress::Bar;
+use super::{Failure, RunOptions, interrupt, load, open, tell};
+use crate::built_in::in_lab;
 
 /// Rows are printed as they end, before the widest is known.
 const COMPARISON_WIDTHS: [usize; 7] = [13, 14, 30, 16, 18, 9, 0];
@@ -31,7 +31,7 @@ pub struct SweepJob {
     #[arg(long, value_name = "K/N", default_value = "1/1")]
     shard: Shard,
     #[command(flatten)]
-    options: Options,
+    options: RunOptions,
     #[command(flatten)]
     out: Out,
 }
@@ -59,7 +59,7 @@ pub struct StudyJob {
     #[arg(long, value_name = "N", default_value = "1")]
     pair: NonZeroUsize,
     #[command(flatten)]
-    options: Options,
+    options: RunOptions,
     #[command(flatten)]
     out: Out,
 }
@@ -98,39 +98,29 @@ impl From<Stop> for Failure {
     fn from(stop: Stop) -> Self {
         match stop {
             Stop::Unfit(blank) => Self::BadOption(blank.reason),
-            Stop::Cancelled => Self::Other("cancelled".into()),
+            Stop::Cancelled => Self::Other(stop.to_string()),
         }
     }
 }
 
-/// Works on the threads asked for, under a progress bar.
-pub fn in_lab<T: Send>(
-    threads: Option<NonZeroUsize>,
-    conduct: impl FnOnce(&Lab<'_>, &progress::Bar) -> Result<T, Stop> + Send,
-) -> Result<T, Failure> {
-    let bar = progress::Bar::new();
-    let show = |findings: Findings| bar.fill(findings.done);
-    Ok(thread_pool(threads)?
-        .install(|| conduct(&Lab::new(crate::built_in::LIBRARY, Default::default(), &show), &bar))?)
-}
-
-/// As [`in_lab`], but a study that is interrupted gives what it had found.
+/// Conducts a study under a progress bar. One that is interrupted gives what it had found.
 fn findings_of(
     threads: Option<NonZeroUsize>,
     out: &Out,
-    watch: impl Fn(&Findings, &progress::Bar) + Sync,
-    conduct: impl FnOnce(&Lab<'_>, &progress::Bar) -> Result<Findings, Stop> + Send,
+    mut watch: impl FnMut(&Findings, &Bar) + Send,
+    study: impl AsyncFnOnce(&Lab, &Bar) -> Result<Findings, Stop> + Send,
 ) -> Result<Findings, Failure> {
-    let (interrupted, bar, latest) = (interrupt::watch(), progress::Bar::new(), Mutex::<Findings>::default());
+    let interrupted = interrupt::watch();
+    let bar = Bar::new();
     out.prepare()?;
+    let mut latest = Findings::default();
     let show = |findings: Findings| {
         bar.fill(findings.done);
         watch(&findings, &bar);
-        *latest.lock().unwrap_or_else(PoisonError::into_inner) = findings;
+        latest = findings;
     };
-    match thread_pool(threads)?.install(|| conduct(&Lab::new(crate::built_in::LIBRARY, interrupted, &show), &bar)) {
+    match in_lab(threads, &interrupted, async |lab| study(lab, &bar).await, show) {
         Err(Stop::Cancelled) => {
-            let latest = latest.into_inner().unwrap_or_else(PoisonError::into_inner);
             let found = if latest.summary.is_empty() { "Nothing was found yet." } else { &latest.summary };
             Ok(Findings { summary: format!("The study was interrupted. {found}"), ..latest })
         }
@@ -144,19 +134,15 @@ pub fn sweep(SweepJob { file, vary, shard, options, out }: &SweepJob) -> Result<
     let sweep = Sweep::new(origin, vary.clone(), *shard)?;
     let settings = Settings { varied: vary.clone(), ..Settings::default() };
     let mut printed = Ok(());
-    let findings = findings_of(
-        options.threads,
-        out,
-        |_, _| {},
-        |lab, bar| {
-            let mut print = |csv: String| {
-                printed = bar.suspend(|| io::stdout().write_all(csv.as_bytes()));
-                printed.as_ref().copied().map_err(|_| Stop::Cancelled)
-            };
-            print(out.options().csv(&Table { header: sweep.header(), rows: Vec::new() }))?;
-            sweep.conduct(&settings, lab, |rows| print(Table { header: Vec::new(), rows }.to_csv(out.decimal_comma)))
-        },
-    )?;
+    let study = async |lab: &Lab, bar: &Bar| {
+        let mut print = |csv: String| {
+            printed = bar.suspend(|| io::stdout().write_all(csv.as_bytes()));
+            printed.as_ref().copied().map_err(|_| Stop::Cancelled)
+        };
+        print(out.options().csv(&Table { header: sweep.header(), rows: Vec::new() }))?;
+        sweep.conduct(&settings, lab, |rows| print(Table { header: Vec::new(), rows }.to_csv(out.decimal_comma))).await
+    };
+    let findings = findings_of(options.threads, out, |_, _| {}, study)?;
     tell(&findings.summary);
     let bundle = || Bundle { scenario: sweep.base(), input, ..findings.bundle(Kind::Sweep, &settings, *shard) };
     printed.map_err(Failure::from).and(out.write(options.threads, bundle))
@@ -167,8 +153,8 @@ pub fn study(job: &StudyJob) -> Result<(), Failure> {
     let StudyJob { kind, seconds, runs, goal, .. } = *job;
     let settings =
         Settings { seconds, runs, goal, pair: job.pair.get(), varied: job.vary.clone(), ..Settings::default() };
-    let findings =
-        findings_of(job.options.threads, &job.out, |_, _| {}, |lab, _| kind.conduct(&scenario, &settings, lab))?;
+    let study = async |lab: &Lab, _: &Bar| kind.conduct(&scenario, &settings, lab).await;
+    let findings = findings_of(job.options.threads, &job.out, |_, _| {}, study)?;
     let printed = io::stdout().write_all(job.out.options().csv(&findings.table).as_bytes());
     tell(&findings.summary);
     let bundle =
@@ -178,24 +164,22 @@ pub fn study(job: &StudyJob) -> Result<(), Failure> {
 
 pub fn reproduce(ReproduceJob { paper, seconds, csv, threads, out }: &ReproduceJob) -> Result<(), Failure> {
     let settings = Settings { paper: *paper, seconds: *seconds, ..Settings::default() };
-    // The lines that are out, and the first failure to write one.
-    let progress = Mutex::new((0, Ok(())));
-    let print_new_rows = |Findings { table, .. }: &Findings, bar: &progress::Bar| {
+    let mut lines_out = 0;
+    let mut printed = Ok(());
+    let print_new_rows = |Findings { table, .. }: &Findings, bar: &Bar| {
         let text = if *csv {
             out.options().csv(table)
         } else {
             super::table::in_columns(&study::comparison(table), COMPARISON_WIDTHS)
         };
-        let (lines, outcome): &mut (usize, io::Result<()>) =
-            &mut progress.lock().unwrap_or_else(PoisonError::into_inner);
-        let new: String = text.split_inclusive('\n').skip(std::mem::replace(lines, text.lines().count())).collect();
-        if outcome.is_ok() {
-            *outcome = bar.suspend(|| io::stdout().write_all(new.as_bytes()));
+        let new: String = text.split_inclusive('\n').skip(lines_out).collect();
+        lines_out = text.lines().count();
+        if printed.is_ok() {
+            printed = bar.suspend(|| io::stdout().write_all(new.as_bytes()));
         }
     };
-    let findings =
-        findings_of(*threads, out, print_new_rows, |lab, _| Kind::Papers.conduct(&Scenario::blank(), &settings, lab))?;
-    let (_, printed) = progress.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let study = async |lab: &Lab, _: &Bar| Kind::Papers.conduct(&Scenario::blank(), &settings, lab).await;
+    let findings = findings_of(*threads, out, print_new_rows, study)?;
     tell(&findings.summary);
     printed.map_err(Failure::from).and(out.write(*threads, || findings.bundle(Kind::Papers, &settings, Shard::WHOLE)))
 }

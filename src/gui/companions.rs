@@ -8,6 +8,7 @@ use methods::exponential_tilt::SamplePaths;
 use methods::plan::Plan;
 use methods::replication::{Halt, Halted};
 use methods::run::Curve;
+use model::pieces::finish;
 use model::scenario::ImportanceFunction;
 
 use super::background::Background;
@@ -39,7 +40,9 @@ impl Companions {
             halt.finish(exact::solve(for_exact.problem.system(), &for_exact.scenario.measure.quantity))
         };
         self.exact.get_or_insert_with(|| Background::start(context, solve)).poll();
-        self.rivals.iter_mut().for_each(|(_, rival)| _ = rival.poll());
+        for (_, rival) in &mut self.rivals {
+            rival.poll();
+        }
         if wants_sample_paths {
             self.sample_paths
                 .get_or_insert_with(|| Background::start(context, move |_| SamplePaths::of(&for_sample_paths.scenario)))
@@ -60,16 +63,14 @@ impl Companions {
 
     pub fn compare_importance_functions(&mut self, context: &egui::Context, steps: u64) {
         let Some(plan) = &self.plan else { return };
-        let start = |importance_function| {
+        let start = |function| {
             let plan = Arc::clone(plan);
-            (
-                importance_function,
-                Background::start(context, move |cancelled| {
-                    Curve::by_importance_function(&plan, importance_function, steps, f64::INFINITY, cancelled)
-                }),
-            )
+            let work = move |cancelled: &_| {
+                finish(Curve::by_importance_function(&plan, function, steps, f64::INFINITY, cancelled))
+            };
+            (function, Background::start(context, work))
         };
-        self.rivals = [ImportanceFunction::Psif, ImportanceFunction::Eif1, ImportanceFunction::Eif2].map(start).into();
+        self.rivals = Curve::COMPARED.map(start).into();
     }
 
     pub fn forget_rivals(&mut self) {

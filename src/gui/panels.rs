@@ -142,8 +142,8 @@ impl App {
             matches!(ui.output(|output| output.cursor_icon), CursorIcon::ResizeVertical | CursorIcon::ResizeHorizontal);
         if is_resizing && ui.ctx().dragged_id().is_some() && !is_fixed {
             let layout = &mut self.preferences.layout;
-            (layout.diagram_height, layout.notes_width) =
-                (Some(shown.response.rect.height()), shown.inner.or(layout.notes_width));
+            layout.diagram_height = Some(shown.response.rect.height());
+            layout.notes_width = shown.inner.or(layout.notes_width);
         }
     }
 
@@ -175,8 +175,8 @@ impl App {
         let moment =
             snapshot.filter(|_| self.runner.refusal.is_none()).and_then(|snapshot| self.replay.moment(snapshot));
         let live = Live { hot: snapshot.map_or(Role::Nominal, figure::method_role), moment };
-        let (setting, area) =
-            (if is_large { Setting::Large } else { Setting::AbovePlots }, ui.available_rect_before_wrap());
+        let setting = if is_large { Setting::Large } else { Setting::AbovePlots };
+        let area = ui.available_rect_before_wrap();
         let has_menu = !is_large && !self.is_presenting;
         let canvas = area.with_max_x(area.right() - if has_menu { plot::MENU_WIDTH } else { 0.0 });
         ui.scope_builder(UiBuilder::new().max_rect(canvas), |ui| {

@@ -126,8 +126,8 @@ fn legend(ui: &mut Ui, figure: &Figure, lenses: &mut Lenses) {
             if ui.available_size_before_wrap().x < 20.0 + text_width(&series.name, 11.5) {
                 ui.end_row();
             }
-            let ((rect, key), mut sample) =
-                (ui.allocate_exact_size(vec2(14.0, 10.0), Sense::CLICK), Drawing::default());
+            let (rect, key) = ui.allocate_exact_size(vec2(14.0, 10.0), Sense::CLICK);
+            let mut sample = Drawing::default();
             series.draw_sample(&mut sample, rect, theme::palette(ui));
             paint::paint(ui.painter(), sample);
             let name = RichText::new(&*series.name).small();

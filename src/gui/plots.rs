@@ -177,8 +177,8 @@ impl App {
                 figure.y.range = tree.map_or(figure.y.range, |(range, _)| range);
             }
             let top = tree.filter(|_| figure.name == "visits").map(|(_, top)| top);
-            let (look, mut cell) =
-                (Look { axis_width, is_bold: self.is_presenting, top }, part(ui, &figure.name, place));
+            let look = Look { axis_width, is_bold: self.is_presenting, top };
+            let mut cell = part(ui, &figure.name, place);
             let has_menu = place != WHOLE && optional.as_ref() == Some(&figure.name);
             let menu = |ui: &mut Ui| {
                 if has_menu {

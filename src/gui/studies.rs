@@ -7,8 +7,7 @@ use figures::export::{Bundle, Shard};
 use figures::figure::{Blank, Figure, Role, Series, Shape};
 use figures::study::{self, Findings, Kind, Lab, Paper, Settings, Stop, Variation};
 use methods::plan::Plan;
-use methods::run::thread_pool;
-use model::scenario::{self, Choice, KeyPath, Scenario, Slot, Subject, number};
+use model::scenario::{self, Choice, KeyPath, Scenario, Slot};
 
 use super::background::Background;
 use super::inspector::{Form, mark_if_cut_off};
@@ -48,35 +47,11 @@ impl Default for Studies {
     }
 }
 
-/// Values for a parameter that are worth a first look.
-fn around(path: &str, own: f64) -> Variation {
-    let is_whole = own.fract() == 0.0 && own >= 1.0;
-    let scaled = |scale: f64| if is_whole { (own * scale).ceil() } else { number::to_digits(own * scale, 3) };
-    let scales = if is_whole { [0.25, 0.5, 0.75, 1.0, 1.5] } else { [0.7, 0.8, 0.9, 1.0, 1.05] };
-    Variation::around(path, scales.into_iter().map(scaled))
-}
-
-/// The number that sets how rare the event is, or else the traffic.
-pub(super) fn usual_sweep(scenario: &Scenario) -> Option<Variation> {
-    let numbers = scenario::numbers(scenario);
-    let find = |wanted: &dyn Fn(&str) -> bool| numbers.iter().rfind(|(path, _)| wanted(path));
-    let capacity = match &scenario.measure.subject {
-        Subject::Node(name) if scenario.measure.quantity.is_loss_ratio() => find(&|path| {
-            path == format!("node.{name}.capacity") || (path.starts_with("template.") && path.ends_with(".capacity"))
-        }),
-        _ => None,
-    };
-    let of_measure = || find(&|path| ["measure.level", "measure.cells"].contains(&path));
-    let of_traffic = || find(&|path| path.ends_with(".load")).map(|(path, own)| around(path, *own));
-    let direct = capacity.or_else(of_measure).map(|(path, own)| around(path, *own));
-    direct.or_else(|| study::usual_variation(scenario)).or_else(of_traffic)
-}
-
 fn precision(ui: &mut Ui, form: &mut Form<'_>, settings: &mut Settings) {
     let help = "For the study's runs, in place of the scenario's own.";
-    let slot = settings.precision.as_mut().map(|precision| Slot::Real(precision, 0.0..=1.0));
-    slot.into_iter()
-        .for_each(|slot| form.inline(ui, &KeyPath::of("study"), slot.named("precision", "Precision", help)));
+    if let Some(precision) = &mut settings.precision {
+        form.inline(ui, &KeyPath::of("study"), Slot::Real(precision, 0.0..=1.0).named("precision", "Precision", help));
+    }
 }
 
 fn text_of(variation: &Variation) -> String {
@@ -100,24 +75,22 @@ impl Studies {
         let index = usize::from(kind == Kind::Reweight);
         let varies = matches!(kind, Kind::Sweep | Kind::Reweight);
         if varies && self.entered[index].trim().is_empty() {
-            let usual = if kind == Kind::Sweep { usual_sweep(scenario) } else { study::usual_variation(scenario) };
-            self.entered[index] = usual.as_ref().map(text_of).unwrap_or_default();
+            self.entered[index] = kind.usual_variation(scenario).as_ref().map(text_of).unwrap_or_default();
             self.typed[index].clone_from(&self.entered[index]);
         }
-        let texts = self.entered[index].split(';').filter(|text| varies && !text.trim().is_empty());
-        let mut own = Settings {
+        let mut settings = Settings {
             seconds: (kind != Kind::Papers).then_some(self.seconds),
-            varied: texts.map(str::parse).collect::<Result<_, _>>()?,
+            varied: if varies { Variation::list(&self.entered[index])? } else { Vec::new() },
             result,
             ..self.settings
         };
         let slots = [
             Slot::Real(&mut self.seconds, study::SECONDS),
-            Slot::Whole(&mut own.runs, study::RUNS),
-            Slot::Real(&mut own.goal, study::GOALS),
+            Slot::Whole(&mut settings.runs, study::RUNS),
+            Slot::Real(&mut settings.goal, study::GOALS),
         ];
         let fault = slots.iter().find_map(Slot::fault);
-        fault.map_or(Ok(own), |fault| Err(format!("The value {fault}.")))
+        fault.map_or(Ok(settings), |fault| Err(format!("The value {fault}.")))
     }
 
     /// Starts the study that is wanted, unless it has been started for the same question.
@@ -129,17 +102,11 @@ impl Studies {
         };
         self.job.take_if(|job| job.kind != kind || job.settings != settings || !asks_the_same(&job.plan));
         let job = self.job.get_or_insert_with(|| {
-            let (own, asked, threads) = (Arc::clone(plan), settings.clone(), runner.threads);
+            let (studied, asked, threads) = (Arc::clone(plan), settings.clone(), runner.threads);
             let work = Background::with_drafts(context, move |cancelled, publish| {
-                let (settings, show) = (asked.map_err(Stop::because)?, |findings| publish(Ok(findings)));
-                let pool = thread_pool(threads).map_err(|error| Stop::because(error.to_string()))?;
-                pool.install(|| {
-                    kind.conduct(
-                        &own.scenario,
-                        &settings,
-                        &Lab::new(crate::built_in::LIBRARY, Arc::clone(cancelled), &show),
-                    )
-                })
+                let settings = asked.map_err(Stop::because)?;
+                let study = async |lab: &Lab| kind.conduct(&studied.scenario, &settings, lab).await;
+                crate::built_in::in_lab(threads, cancelled, study, |findings| publish(Ok(findings)))
             });
             Job { kind, plan: Arc::clone(plan), settings, work, findings: Findings::default() }
         });
@@ -185,7 +152,9 @@ impl Studies {
         let Some(Findings { pick: Some(pick), figures, .. }) = self.job.as_ref().map(|job| &job.findings) else {
             return;
         };
-        figures.iter().filter(|own| own.name == figure).for_each(|figure| pick(figure, place, draft));
+        if let Some(figure) = figures.iter().find(|candidate| candidate.name == figure) {
+            pick(figure, place, draft);
+        }
     }
 
     pub fn controls(&mut self, ui: &mut Ui, form: &mut Form<'_>, kind: Kind, draft: &Scenario) {
@@ -201,22 +170,14 @@ impl Studies {
                     let has_more = self.job.as_ref().is_some_and(|job| job.findings.pairs > 1);
                     self.settings.pair += usize::from(has_more && ui.button("Next pair").clicked());
                 }
-                Kind::Race => form.inline(
-                    ui,
-                    &path,
-                    seconds.named("seconds", "Seconds each", "The CPU time that each method gets."),
-                ),
+                Kind::Race => {
+                    let help = "The CPU time that each method gets.";
+                    form.inline(ui, &path, seconds.named("seconds", "Seconds each", help));
+                }
                 Kind::Coverage => {
                     precision(ui, form, &mut self.settings);
-                    form.inline(
-                        ui,
-                        &path,
-                        seconds.named(
-                            "seconds",
-                            "Seconds at most",
-                            "A run that is not yet precise and trusted stops then.",
-                        ),
-                    );
+                    let help = "A run that is not yet precise and trusted stops then.";
+                    form.inline(ui, &path, seconds.named("seconds", "Seconds at most", help));
                     let runs = Slot::Whole(&mut self.settings.runs, study::RUNS);
                     form.inline(ui, &path, runs.named("runs", "Runs", "Each has a seed of its own."));
                 }
@@ -242,10 +203,9 @@ impl Studies {
         let figures = self.job.as_ref().map_or(&[][..], |job| &job.findings.figures);
         let shown = figures.get(self.figure).or(figures.last()).map_or("", |figure| &figure.title);
         let menu = ComboBox::from_id_salt("figure").selected_text(shown).height(400.0).show_ui(ui, |ui| {
-            figures
-                .iter()
-                .enumerate()
-                .for_each(|(index, figure)| drop(ui.selectable_value(&mut self.figure, index, &figure.title)));
+            for (index, figure) in figures.iter().enumerate() {
+                ui.selectable_value(&mut self.figure, index, &figure.title);
+            }
         });
         super::name_for_screen_readers(&menu.response, "Figure shown");
     }
@@ -256,7 +216,9 @@ impl Studies {
             // A grid keeps the widths of its last frame, so a new row would overlap. A new grid measures first.
             egui::Grid::new(("comparison", rows.len())).striped(true).spacing([18.0, 2.0]).show(ui, |ui| {
                 for [_, cells @ .., agreement] in rows {
-                    cells.into_iter().for_each(|cell| drop(ui.label(cell)));
+                    for cell in cells {
+                        ui.label(cell);
+                    }
                     let role = match agreement.as_str() {
                         "agreement" => Role::Loss,
                         "agrees" => Role::Exact,
@@ -272,7 +234,7 @@ impl Studies {
     fn progress(&mut self, ui: &mut Ui) {
         let Some(job) = &self.job else { return };
         let is_over = job.work.has_ended()
-            || job.work.outcome().is_some_and(|outcome| !outcome.as_ref().is_ok_and(|own| own.done < 1.0));
+            || job.work.outcome().is_some_and(|outcome| !outcome.as_ref().is_ok_and(|findings| findings.done < 1.0));
         let button = egui::Button::new(if is_over { "Run again" } else { "Cancel" }).min_size(egui::vec2(76.0, 0.0));
         let clicked = ui.add(button).clicked();
         ui.add(ProgressBar::new(job.findings.done as f32).desired_width(90.0).desired_height(8.0));
@@ -290,8 +252,9 @@ impl Studies {
             numbers.take(500).filter(|(path, _)| ui.selectable_label(false, path).clicked()).last()
         });
         super::name_for_screen_readers(&menu.response, "Parameter to vary");
-        if let Some((path, own)) = menu.inner.flatten() {
-            self.typed[index] = text_of(&if index == 0 { around(&path, own) } else { Variation::near(&path, own) });
+        if let Some((path, value)) = menu.inner.flatten() {
+            let values = if index == 0 { Variation::around } else { Variation::near };
+            self.typed[index] = text_of(&values(&path, value));
         }
         let help = "Any key of the scenario and its values, with commas between; then press Enter. A semicolon starts another key.";
         let label = ui.label("Vary").on_hover_text(help);

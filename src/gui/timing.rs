@@ -1,14 +1,15 @@
 //! Measurements of the window for `benches/window.rs`, with no display.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::pin::pin;
+use std::time::Duration;
 
-use cpu_time::ThreadTime;
 use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
-use figures::study::{self, Findings, Kind, Lab, Settings};
+use figures::study::{Findings, Kind, Lab, Settings};
 use methods::plan::Plan;
-use methods::run::{Command, Experiment, RunError, Snapshot, Worker, thread_pool};
+use methods::run::{Command, Experiment, RunError, Snapshot, Worker};
+use model::pieces::advance;
+use model::platform::clock::{Stopwatch, cpu_time};
+use model::platform::threads::{self, Pool};
 use model::scenario::{Choice, Item, Scenario};
 
 use super::app::App;
@@ -33,12 +34,12 @@ fn open(scenario: &Scenario) -> (Context, App) {
 fn frame((context, app): &mut (Context, App)) -> f64 {
     let input =
         RawInput { screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(1920.0, 1080.0))), ..RawInput::default() };
-    let start = ThreadTime::now();
-    let mut output = context.run_ui(input, |ui| app.show(ui));
-    output.textures_delta.clear();
-    context.tessellate(output.shapes, output.pixels_per_point);
-    let spent = start.elapsed();
-    std::thread::sleep(FRAME.saturating_sub(spent));
+    let spent = cpu_time(|| {
+        let mut output = context.run_ui(input, |ui| app.show(ui));
+        output.textures_delta.clear();
+        context.tessellate(output.shapes, output.pixels_per_point);
+    });
+    threads::sleep(FRAME.saturating_sub(spent));
     spent.as_secs_f64()
 }
 
@@ -60,15 +61,23 @@ pub struct Waits {
 pub fn first_points(crate::Scenario(scenario): &crate::Scenario) -> Waits {
     let mut window = open(scenario);
     let waits = [1, 2, 3, 4, 5].map(|step| {
-        (0..20).for_each(|_| _ = frame(&mut window));
-        let (start, seed) = (Instant::now(), scenario.run.seed + step);
+        for _ in 0..20 {
+            frame(&mut window);
+        }
+        let (start, seed) = (Stopwatch::start(), scenario.run.seed + step);
         window.1.document.draft.run.seed = seed;
         [true, false].map(|counts_preview| {
-            let shows = |own: &Snapshot| !own.is_starting() || (counts_preview && own.preview.is_some());
-            while !window.1.runner.snapshot.as_ref().is_some_and(|own| own.report.seed == seed && shows(own)) {
+            let shows = |snapshot: &Snapshot| !snapshot.is_starting() || (counts_preview && snapshot.preview.is_some());
+            while !window
+                .1
+                .runner
+                .snapshot
+                .as_ref()
+                .is_some_and(|snapshot| snapshot.report.seed == seed && shows(snapshot))
+            {
                 frame(&mut window);
             }
-            start.elapsed().as_secs_f64()
+            start.seconds()
         })
     });
     let [for_anything, for_its_own] = [0, 1].map(|kind| {
@@ -81,19 +90,21 @@ pub fn first_points(crate::Scenario(scenario): &crate::Scenario) -> Waits {
 
 /// The seconds until each study that suits the scenario has something to draw.
 pub fn studies(crate::Scenario(scenario): &crate::Scenario) -> Vec<(&'static str, f64)> {
+    let draws =
+        |findings: Findings| findings.figures.iter().any(|figure| figure.blank.is_none() && !figure.series.is_empty());
     let wait = |&kind: &Kind| {
-        let usual = if kind == Kind::Sweep { super::studies::usual_sweep } else { study::usual_variation };
-        let settings = Settings { varied: usual(scenario).into_iter().collect(), ..Settings::for_watching() };
-        let (start, first, cancelled) = (Instant::now(), OnceLock::new(), Arc::new(AtomicBool::new(false)));
-        let show = |findings: Findings| {
-            if findings.figures.iter().any(|figure| figure.blank.is_none() && !figure.series.is_empty()) {
-                first.get_or_init(|| start.elapsed().as_secs_f64());
-                cancelled.store(true, Ordering::Relaxed);
+        let settings = Settings { varied: Vec::from_iter(kind.usual_variation(scenario)), ..Settings::for_watching() };
+        let lab = Lab::new(built_in::LIBRARY, Default::default());
+        let stopwatch = Stopwatch::start();
+        let mut study = pin!(kind.conduct(scenario, &settings, &lab));
+        let has_drawn = loop {
+            match advance(study.as_mut()) {
+                Some(outcome) => break outcome.is_ok_and(draws),
+                None if lab.take_findings().is_some_and(draws) => break true,
+                None => {}
             }
         };
-        let _ =
-            kind.conduct(scenario, &settings, &Lab::new(built_in::LIBRARY, Arc::clone(&cancelled), &show)).map(show);
-        Some((kind.word(), *first.get()?))
+        has_drawn.then(|| (kind.word(), stopwatch.seconds()))
     };
     Kind::ALL.iter().chain(&[Kind::Papers]).filter_map(wait).collect()
 }
@@ -105,21 +116,18 @@ pub fn studies(crate::Scenario(scenario): &crate::Scenario) -> Vec<(&'static str
 /// Fails if the thread cannot be started.
 pub fn recording(crate::Scenario(scenario): &crate::Scenario) -> Result<f64, RunError> {
     let Ok(plan) = Plan::new(scenario) else { return Ok(f64::NAN) };
-    Ok(thread_pool(std::num::NonZeroUsize::new(1))?.install(|| {
+    Ok(Pool::new(std::num::NonZeroUsize::new(1))?.install(|| {
         // The two take turns on the same numbers, so that a change of pace in the machine hits both.
         let mut blind = Experiment::new(plan.clone().into(), Default::default());
         let (mut watched, mut seconds) = (Worker::new(plan.into(), Default::default(), Command::Run), [0.0; 2]);
         watched.stop_crude();
         while seconds[0] < 4.0 {
-            let start = ThreadTime::now();
-            blind.run_round();
-            let between = ThreadTime::now();
-            watched.work();
-            watched.snapshot();
-            seconds = [
-                seconds[0] + between.duration_since(start).as_secs_f64(),
-                seconds[1] + between.elapsed().as_secs_f64(),
-            ];
+            seconds[0] += cpu_time(|| blind.run_round()).as_secs_f64();
+            seconds[1] += cpu_time(|| {
+                watched.work();
+                watched.snapshot();
+            })
+            .as_secs_f64();
         }
         seconds[1] / seconds[0] - 1.0
     }))
@@ -131,13 +139,9 @@ pub fn editing(crate::Scenario(scenario): &crate::Scenario, count: i32) -> Vec<f
     window.1.document.draft.expand();
     window.1.view = View::Network;
     let moved = |step: i32| {
-        window
-            .1
-            .document
-            .draft
-            .listed()
-            .into_iter()
-            .for_each(|network| network.set_spot(Item::Node(0), Some([step, 0])));
+        if let Some(network) = window.1.document.draft.listed() {
+            network.set_spot(Item::Node(0), Some([step, 0]));
+        }
         frame(&mut window)
     };
     (0..count).map(moved).collect()

@@ -1,6 +1,5 @@
 //! Checking what a lesson says, and what it points at, against the runs of its steps.
 
-use figures::study::{Lab, Stop};
 use serde::{Deserialize, Serialize};
 
 use super::readings::Reading;
@@ -40,18 +39,18 @@ fn usual_tolerance() -> f64 {
 }
 
 impl Lesson {
-    /// Runs every step and exercise, and returns a line for each thing that is not as the lesson says.
-    pub fn check(&self, lab: &Lab<'_>) -> Result<Vec<String>, Stop> {
+    /// A line for each thing that is not as the lesson says.
+    pub fn check(&self, rehearsals: &[Option<Rehearsal>]) -> Vec<String> {
         let mut faults = Vec::new();
-        for ((name, step), rehearsal) in self.parts().zip(self.rehearse(lab)?) {
+        for ((name, step), rehearsal) in self.parts().zip(rehearsals) {
             let of_claims = step
                 .claims
                 .iter()
                 .filter_map(|claim| Some(format!("\"{}\": {}", claim.says, claim.fault(step, rehearsal.as_ref())?)));
-            let of_picture = rehearsal.as_ref().and_then(|own| own.fault_in_picture(step));
+            let of_picture = rehearsal.as_ref().and_then(|run| run.fault_in_picture(step));
             faults.extend(of_claims.chain(of_picture).map(|fault| format!("{name}, {fault}")));
         }
-        Ok(faults)
+        faults
     }
 }
 
@@ -71,10 +70,10 @@ impl Claim {
         }
         let words = |found: &str| (!found.contains(&self.says)).then(|| format!("the run says \"{found}\""));
         match (self.of.as_str(), rehearsal) {
-            ("verdict", Some(own)) => return words(own.snapshot.report.verdict.words()),
-            ("warnings", Some(own)) => return words(&own.snapshot.report.warnings.join(" ")),
-            ("summary", Some(own)) => return words(&own.findings.summary),
-            ("method", Some(own)) => return words(own.snapshot.plan.method.words()),
+            ("verdict", Some(run)) => return words(run.snapshot.report.verdict.words()),
+            ("warnings", Some(run)) => return words(&run.snapshot.report.warnings.join(" ")),
+            ("summary", Some(run)) => return words(&run.findings.summary),
+            ("method", Some(run)) => return words(run.snapshot.plan.method.words()),
             _ => {}
         }
         let said = self.value.map(Reading::of).or_else(|| Reading::parse(&self.says));

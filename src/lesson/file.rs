@@ -123,12 +123,7 @@ impl Lesson {
 
 impl Step {
     pub(super) fn varied(&self) -> Result<Vec<Variation>, String> {
-        self.vary
-            .iter()
-            .flat_map(|vary| vary.split(';'))
-            .filter(|variation| !variation.trim().is_empty())
-            .map(str::parse)
-            .collect()
+        Variation::list(self.vary.as_deref().unwrap_or_default())
     }
 
     fn validate(&self, scenario: Option<&Scenario>) -> Result<(), String> {

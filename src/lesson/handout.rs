@@ -5,8 +5,6 @@ use std::path::{Path, PathBuf};
 use figures::export::{self, Escaped};
 use figures::figure::Sheet;
 use figures::figure::network::Diagram;
-use figures::study::{Lab, Stop};
-use model::platform::files;
 
 use super::rehearsal::Rehearsal;
 use super::{Lesson, Readings, Step, View, text};
@@ -26,19 +24,12 @@ struct Page {
 }
 
 impl Lesson {
-    /// Runs every step, writes the two pages into a folder, and returns their paths.
-    pub fn write_handout(&self, folder: &Path, lab: &Lab<'_>) -> Result<Result<[PathBuf; 2], String>, Stop> {
-        if let Err(cause) = export::make_folder(folder) {
-            return Ok(Err(cause));
-        }
-        let rehearsals = self.rehearse(lab)?;
-        let write = |name: &str, has_answers: bool| {
-            let path = folder.join(name);
-            files::write(&path, self.page(&rehearsals, has_answers).as_bytes())
-                .map_err(|error| format!("cannot write {}: {error}", path.display()))
-                .map(|()| path)
-        };
-        Ok(write("handout.html", false).and_then(|handout| Ok([handout, write("solutions.html", true)?])))
+    /// Writes the two pages into a folder that exists, and returns their paths.
+    pub fn write_handout(&self, folder: &Path, rehearsals: &[Option<Rehearsal>]) -> Result<[PathBuf; 2], String> {
+        let [handout, solutions] = ["handout.html", "solutions.html"].map(|name| folder.join(name));
+        export::write(&handout, self.page(rehearsals, false).as_bytes())?;
+        export::write(&solutions, self.page(rehearsals, true).as_bytes())?;
+        Ok([handout, solutions])
     }
 
     fn page(&self, rehearsals: &[Option<Rehearsal>], has_answers: bool) -> String {

@@ -4,7 +4,6 @@ use figures::figure::{self, Figure, Playhead};
 use figures::study::{Findings, Lab, Settings, Stop};
 use methods::exponential_tilt::SamplePaths;
 use methods::run::Snapshot;
-use model::scenario::Scenario;
 
 use super::{Lesson, Readings, Step, View};
 
@@ -21,35 +20,37 @@ pub struct Rehearsal {
 
 impl Lesson {
     /// By step, and then by exercise. Those with one scenario share its run.
-    pub(super) fn rehearse(&self, lab: &Lab<'_>) -> Result<Vec<Option<Rehearsal>>, Stop> {
-        let (mut done, count): (Vec<Option<Rehearsal>>, _) = (Vec::new(), self.parts().count());
+    pub async fn rehearse(&self, lab: &Lab) -> Result<Vec<Option<Rehearsal>>, Stop> {
+        let count = self.parts().count();
+        let mut done = Vec::new();
         for (name, step) in self.parts() {
-            let rehearsal =
-                step.scenario.as_ref().map(|scenario| Rehearsal::of(step, scenario, &done, &lab.unwatched()));
-            done.push(rehearsal.transpose().map_err(|stop| match stop {
+            done.push(Rehearsal::of(step, &done, &lab.unwatched()).await.map_err(|stop| match stop {
                 Stop::Unfit(blank) => Stop::because(format!("{name}: {}", blank.reason)),
                 Stop::Cancelled => stop,
             })?);
-            lab.show(|| Findings { done: done.len() as f64 / count as f64, ..Findings::default() })?;
+            lab.show(|| Findings { done: done.len() as f64 / count as f64, ..Findings::default() }).await?;
         }
         Ok(done)
     }
 }
 
 impl Rehearsal {
-    fn of(step: &Step, scenario: &Scenario, earlier: &[Option<Self>], lab: &Lab<'_>) -> Result<Self, Stop> {
-        let (snapshot, exact) = match earlier.iter().flatten().find(|own| own.snapshot.asked.scenario == *scenario) {
+    /// An exercise without a scenario has none.
+    async fn of(step: &Step, earlier: &[Option<Self>], lab: &Lab) -> Result<Option<Self>, Stop> {
+        let Some(scenario) = &step.scenario else { return Ok(None) };
+        let (snapshot, exact) = match earlier.iter().flatten().find(|other| other.snapshot.asked.scenario == *scenario)
+        {
             Some(same) => (same.snapshot.clone(), same.exact.clone()),
-            None => (lab.watch(scenario)?, lab.exact(scenario, SECONDS_TO_SOLVE)),
+            None => (lab.watch(scenario).await?, lab.exact(scenario, SECONDS_TO_SOLVE).await),
         };
         let settings = Settings { varied: step.varied().map_err(Stop::because)?, ..Settings::for_watching() };
         let findings = match step.view {
-            View::Study(kind) => kind.conduct(scenario, &settings, lab)?,
+            View::Study(kind) => kind.conduct(scenario, &settings, lab).await?,
             _ => Findings::default(),
         };
         let whole = Playhead::whole(snapshot.typical_cycle().unwrap_or(0));
         let playhead = step.at.and_then(|cue| cue.playhead(&snapshot)).unwrap_or(whole);
-        Ok(Self { snapshot, exact, findings, playhead })
+        Ok(Some(Self { snapshot, exact, findings, playhead }))
     }
 
     pub fn readings(&self) -> Readings<'_> {
@@ -103,7 +104,7 @@ impl Rehearsal {
         let (point, mut figures) = (step.point.as_ref()?, self.figures(step));
         (!figures.iter_mut().any(|figure| point.mark(figure))).then(|| {
             let shown: Vec<String> =
-                figures.iter().map(|own| format!("{} ({})", own.name, own.parts().join(", "))).collect();
+                figures.iter().map(|figure| format!("{} ({})", figure.name, figure.parts().join(", "))).collect();
             format!("point: there is no \"{}\" in {}; the step shows {}", point.series, point.figure, shown.join(", "))
         })
     }

@@ -2,26 +2,24 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use figures::export::Shard;
-use figures::figure::Cell;
+use figures::figure::Datum;
 use figures::study::*;
 use model::parameter::Choice;
+use model::pieces::advance;
 
 /// Only the study of the papers reads it.
 static LIBRARY: Library = Library { scenarios: &[], printed_values: "", printed_figures: "" };
 
 fn conduct(kind: Kind, name: &str, overrides: &[&str], settings: &Settings) -> Result<Findings, Stop> {
-    kind.conduct(
-        &crate::common::load(name, overrides).unwrap(),
-        settings,
-        &Lab::new(&LIBRARY, Default::default(), &|_| {}),
-    )
+    let lab = Lab::new(&LIBRARY, Default::default());
+    lab.finish(kind.conduct(&crate::common::load(name, overrides).unwrap(), settings, &lab), drop)
 }
 
-fn number(cell: &Cell) -> f64 {
-    match *cell {
-        Cell::Real(value) => value,
-        Cell::Whole(value) => value as f64,
-        Cell::Power(log10) => 10_f64.powf(log10),
+fn number(datum: &Datum) -> f64 {
+    match *datum {
+        Datum::Real(value) => value,
+        Datum::Whole(value) => value as f64,
+        Datum::Power(log10) => 10_f64.powf(log10),
         _ => f64::NAN,
     }
 }
@@ -109,8 +107,9 @@ fn a_click_on_the_heat_map_sets_both_multipliers() {
 fn the_heat_map_of_splitting_waits_for_the_pilots_and_never_tilts() {
     let cancelled = Arc::new(AtomicBool::new(false));
     let stop_at_first_tile = |_: Findings| cancelled.store(true, Ordering::Relaxed);
-    let lab = Lab::new(&LIBRARY, Arc::clone(&cancelled), &stop_at_first_tile);
-    let outcome = Kind::HeatMap.conduct(&crate::common::load("feedback", &[]).unwrap(), &Settings::default(), &lab);
+    let lab = Lab::new(&LIBRARY, Arc::clone(&cancelled));
+    let scenario = crate::common::load("feedback", &[]).unwrap();
+    let outcome = lab.finish(Kind::HeatMap.conduct(&scenario, &Settings::default(), &lab), stop_at_first_tile);
     assert_eq!(outcome.err(), Some(Stop::Cancelled));
 }
 
@@ -123,10 +122,28 @@ fn commas_inside_a_value_do_not_split_it() {
 
 #[test]
 fn a_cancelled_study_stops() {
-    let lab = Lab::new(&LIBRARY, Arc::new(true.into()), &|_| {});
+    let lab = Lab::new(&LIBRARY, Arc::new(true.into()));
     let settings = Settings { varied: vec!["source.1.arrivals.mean_on=24,26".parse().unwrap()], ..Settings::default() };
     for kind in Kind::ALL {
-        let outcome = kind.conduct(&crate::common::load("multiplexer", &[]).unwrap(), &settings, &lab);
+        let outcome =
+            lab.finish(kind.conduct(&crate::common::load("multiplexer", &[]).unwrap(), &settings, &lab), drop);
         assert_eq!(outcome.err(), Some(Stop::Cancelled), "{kind:?}");
+    }
+}
+
+#[test]
+fn one_thread_takes_turns_at_every_study_and_drops_each_with_findings_in_hand() {
+    let scenario = crate::common::load("geo-geo", &[]).unwrap();
+    let settings =
+        |kind: &Kind| Settings { varied: Vec::from_iter(kind.usual_variation(&scenario)), ..Settings::default() };
+    let labs = Vec::from_iter(Kind::ALL.iter().map(|kind| (kind, settings(kind), Lab::new(&LIBRARY, Arc::default()))));
+    let mut studies = Vec::from_iter(
+        labs.iter().map(|(kind, settings, lab)| (kind, lab, Box::pin(kind.conduct(&scenario, settings, lab)))),
+    );
+    while !studies.is_empty() {
+        studies.retain_mut(|(kind, lab, study)| {
+            assert!(advance(study.as_mut()).is_none(), "{kind:?} ended before it showed anything");
+            lab.take_findings().is_none_or(|findings| findings.figures.is_empty())
+        });
     }
 }

@@ -59,8 +59,8 @@ impl Face {
 
     fn read_measures(self, letter: char) -> Option<Measures> {
         let font = self.font()?;
-        let (glyph, metrics) =
-            (font.charmap().map(letter)?, font.glyph_metrics(Size::unscaled(), LocationRef::default()));
+        let glyph = font.charmap().map(letter)?;
+        let metrics = font.glyph_metrics(Size::unscaled(), LocationRef::default());
         let bounds = metrics.bounds(glyph).unwrap_or_default();
         Some(Measures {
             // A slanted letter may reach past its advance.

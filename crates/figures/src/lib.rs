@@ -2,6 +2,8 @@
 //!
 //! This crate is internal to `rarelab`, and no part of its public interface: any release may change it.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 pub mod export;
 pub mod figure;
 pub mod font;

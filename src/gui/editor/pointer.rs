@@ -83,8 +83,8 @@ impl Canvas<'_> {
 impl Editor {
     pub(super) fn click(&mut self, canvas: &Canvas<'_>, response: &Response) -> Option<Edit> {
         let pointer = response.interact_pointer_pos().filter(|_| response.clicked() || response.secondary_clicked())?;
-        let (hit, adds) =
-            (canvas.hit(pointer), response.ctx.input(|input| input.modifiers.command || input.modifiers.shift));
+        let hit = canvas.hit(pointer);
+        let adds = response.ctx.input(|input| input.modifiers.command || input.modifiers.shift);
         self.menu = (hit, canvas.on_canvas(pointer));
         match hit {
             Hit::Port(item) | Hit::Body(item) if adds => self.selection = &self.selection ^ &[item].into(),

@@ -3,13 +3,14 @@
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use eframe::egui;
-use figures::study::{Lab, Stop};
-use methods::run::thread_pool;
+use figures::export;
 
 use super::dialog::{Answer, FileDialog, Request};
 use super::{Messages, ask, folder_of};
+use crate::built_in;
 use crate::gui::authoring::Authoring;
 use crate::gui::background::Background;
 use crate::lesson::Lesson;
@@ -49,36 +50,27 @@ impl LessonFiles {
     }
 
     pub fn show(&mut self, context: &egui::Context, authoring: &mut Option<Authoring>, messages: &mut Messages) {
-        self.writing.retain_mut(|writing| {
-            writing.poll();
-            match writing.outcome().cloned() {
-                None => return !writing.has_ended(),
-                Some(Ok(news)) => messages.news = Some(news),
-                Some(Err(cause)) => messages.error = Some(format!("The handout failed: {cause}")),
+        for outcome in Background::take_ended(&mut self.writing) {
+            match outcome {
+                Ok(news) => messages.news = Some(news),
+                Err(cause) => messages.error = Some(format!("The handout failed: {cause}")),
             }
-            false
-        });
+        }
         if let Some((mut dialog, purpose)) = self.dialog.take() {
             match (dialog.show(context), purpose, authoring.as_mut()) {
                 (Answer::Waiting, purpose, _) => self.dialog = Some((dialog, purpose)),
-                (Answer::Chosen(path), Purpose::Save, Some(own)) => match own.lesson.save(&path) {
+                (Answer::Chosen(path), Purpose::Save, Some(authoring)) => match authoring.lesson.save(&path) {
                     Ok(()) => {
                         messages.news = Some(format!("Saved {}", path.display()));
-                        (own.saved, own.path) = (own.lesson.clone(), Some(path));
+                        (authoring.saved, authoring.path) = (authoring.lesson.clone(), Some(path));
                     }
                     Err(cause) => (messages.error, self.is_closing) = (Some(cause), false),
                 },
                 (Answer::Chosen(folder), Purpose::Handout(lesson, threads), _) => {
                     messages.news = Some("Running the lesson for its handout…".into());
                     let folder = super::exporting::vacant(&folder, "lesson");
-                    self.writing.push(Background::start(context, move |cancelled| {
-                        write_handout(
-                            &lesson,
-                            &folder,
-                            threads,
-                            &Lab::new(crate::built_in::LIBRARY, Arc::clone(cancelled), &|_| {}),
-                        )
-                    }));
+                    let write = move |cancelled: &_| write_handout(&lesson, &folder, threads, cancelled);
+                    self.writing.push(Background::start(context, write));
                 }
                 _ => self.is_closing = false,
             }
@@ -88,13 +80,13 @@ impl LessonFiles {
     }
 
     fn close(&mut self, context: &egui::Context, authoring: &mut Option<Authoring>) {
-        let answer = match authoring.as_ref().filter(|own| own.has_unsaved_edits()) {
+        let answer = match authoring.as_ref().filter(|authoring| authoring.has_unsaved_edits()) {
             Some(_) => ask(context, "The lesson has edits that are not saved.", &["Save", "Discard", "Cancel"]),
             None => Some("Discard"),
         };
         match (answer, &*authoring) {
             (None, _) => {}
-            (Some("Save"), Some(own)) => self.ask_to_save(context, own),
+            (Some("Save"), Some(authoring)) => self.ask_to_save(context, authoring),
             (Some("Discard"), _) => (*authoring, self.is_closing) = (None, false),
             _ => self.is_closing = false,
         }
@@ -105,11 +97,10 @@ fn write_handout(
     lesson: &Lesson,
     folder: &Path,
     threads: Option<NonZeroUsize>,
-    lab: &Lab<'_>,
+    cancelled: &Arc<AtomicBool>,
 ) -> Result<String, String> {
-    match thread_pool(threads).map_err(|error| error.to_string())?.install(|| lesson.write_handout(folder, lab)) {
-        Ok(written) => written.map(|_| format!("Wrote the handout and its solutions in {}", folder.display())),
-        Err(Stop::Unfit(blank)) => Err(blank.reason),
-        Err(Stop::Cancelled) => Err("it was cancelled".into()),
-    }
+    export::make_folder(folder)?;
+    let rehearsals = built_in::in_lab(threads, cancelled, async |lab| lesson.rehearse(lab).await, drop);
+    lesson.write_handout(folder, &rehearsals.map_err(|stop| stop.to_string())?)?;
+    Ok(format!("Wrote the handout and its solutions in {}", folder.display()))
 }

@@ -57,8 +57,8 @@ pub fn measure(
     }
     let results = draft.measure.quantity.results();
     if results.len() > 1 {
-        let (help, shown) =
-            ("The result that the headline and the plots follow.", &results[inspector.result_among(results.len())]);
+        let help = "The result that the headline and the plots follow.";
+        let shown = &results[inspector.result_among(results.len())];
         inspector.result =
             picker(ui, "Result shown", help, &shown.label, results.iter().map(|result| result.label.as_str()))
                 .or(inspector.result);

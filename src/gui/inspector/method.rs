@@ -26,8 +26,8 @@ pub(super) fn method(
     }
     let (method, path) = (&mut draft.method, KeyPath::of("method"));
     let before = method.tuner;
-    let has_cycles = draft.measure.quantity.is_loss();
-    if has_cycles {
+    let is_loss = draft.measure.quantity.is_loss();
+    if is_loss {
         let help = "What finds the tilt: θ* from large deviations, mean field annealing, or cross-entropy.";
         choice(ui, "Tuner", help, &mut method.tuner);
     }
@@ -47,7 +47,7 @@ pub(super) fn method(
         }
         choosing::drop_unused_theta(method);
     }
-    if !has_cycles {
+    if !is_loss {
         return;
     }
     if draft.time == Time::Slotted

@@ -109,8 +109,8 @@ fn selected_part(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor:
     match &mut draft.topology {
         Topology::Listed(_) => {
             let is_node = |item: &Item| matches!(item, Item::Node(_));
-            let (has_nodes, has_sources) =
-                (editor.selection.iter().any(is_node), !editor.selection.iter().all(is_node));
+            let has_nodes = editor.selection.iter().any(is_node);
+            let has_sources = !editor.selection.iter().all(is_node);
             if has_sources || !has_nodes {
                 section(ui, "Source", |ui| shown.source = network::source(ui, form, draft, editor));
             }

@@ -173,8 +173,8 @@ pub fn node(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, editor: &mut
 }
 
 fn patience(ui: &mut Ui, form: &mut Form<'_>, path: &KeyPath, patience: &mut Option<Distribution>) {
-    let (mut is_impatient, help) =
-        (patience.is_some(), "A customer whose patience ends before its service begins leaves, and is lost.");
+    let mut is_impatient = patience.is_some();
+    let help = "A customer whose patience ends before its service begins leaves, and is lost.";
     if ui.checkbox(&mut is_impatient, "Impatient customers").on_hover_text(help).changed() {
         *patience = is_impatient.then(|| Distribution::exponential(0.2));
     }

@@ -17,10 +17,7 @@ const HELP: &str = "Crude simulation waits for the event. Importance sampling ma
                     Splitting copies the paths that come close. Automatic lets pilot runs choose.";
 
 pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, draft: &mut Scenario, runner: &Runner) {
-    let asked = runner.plan.as_deref();
-    // Pilots may have changed the plan.
-    let snapshot = runner.snapshot.as_ref().filter(|own| asked.is_some_and(|asked| std::ptr::eq(asked, &*own.asked)));
-    let plan = snapshot.map(|snapshot| &*snapshot.plan).or(asked);
+    let plan = runner.plan_in_use();
     picker(&mut top, draft, plan);
     if let Some(fault) = form.fault(&KeyPath::of("method").key("kind")) {
         return form.show_fault(&mut bottom, &fault);
@@ -28,7 +25,7 @@ pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, draft: &mut Sce
     let sentence = match plan.map(|plan| (plan, plan.view.control)) {
         None => "It is chosen once the network runs.",
         Some((plan, Control::Theta)) => return theta::show([top, bottom], form, &mut draft.method, plan),
-        Some((_, Control::Thresholds)) => return thresholds([top, bottom], form, draft, snapshot),
+        Some((_, Control::Thresholds)) => return thresholds([top, bottom], form, draft, runner.current_snapshot()),
         Some((plan, Control::Multipliers)) => {
             theta::loads(&mut top, plan);
             "The multipliers are in the inspector, under Method."
@@ -85,7 +82,9 @@ fn thresholds([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, draft: &mut S
         .labelled_by(label.id)
         .on_hover_text(help);
     if typed != shown {
-        running.inspect(|running| take_over(splitting, running));
+        if let Some(running) = running {
+            take_over(splitting, running);
+        }
         if typed.len() != splitting.factors.len() {
             splitting.factors.clear();
         }

@@ -13,13 +13,12 @@ use std::path::Path;
 
 use emath::Vec2;
 use methods::run::Report;
-use model::parameter::Choice;
 use model::platform::files;
 use serde::{Deserialize, Serialize};
 
 use svg::{Fonts, Svg};
 
-use crate::figure::{Cell, Sheet, Table};
+use crate::figure::{Datum, Sheet, Table};
 
 pub use bundle::Bundle;
 pub use provenance::{Provenance, Shard};
@@ -40,25 +39,14 @@ pub struct Options {
     pub byte_order_mark: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Format {
-    #[default]
-    Pdf,
-    Svg,
-    Png,
-    Csv,
-}
-
-impl Choice for Format {
-    const ALL: &'static [Self] = &[Self::Pdf, Self::Svg, Self::Png, Self::Csv];
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::Pdf => "pdf",
-            Self::Svg => "svg",
-            Self::Png => "png",
-            Self::Csv => "csv",
-        }
+model::choice! {
+    #[derive(Default)]
+    pub enum Format {
+        #[default]
+        Pdf = "pdf",
+        Svg = "svg",
+        Png = "png",
+        Csv = "csv",
     }
 }
 
@@ -153,18 +141,18 @@ pub const RESULT_COLUMNS: [&str; 9] =
 pub fn results(report: &Report) -> Table {
     let rows = report.results.iter().map(|result| {
         // Below the range of floats, each number is known only as a multiple of the estimate.
-        let cell = |value: Option<f64>, multiple: Option<f64>| -> Cell {
-            let power = || Some(Cell::Power(result.log10_estimate? + multiple?.max(0.0).log10()));
-            value.map(Cell::Real).or_else(power).into()
+        let datum = |value: Option<f64>, multiple: Option<f64>| -> Datum {
+            let power = || Some(Datum::Power(result.log10_estimate? + multiple?.max(0.0).log10()));
+            value.map(Datum::Real).or_else(power).into()
         };
-        let estimate = cell(result.estimate, Some(1.0));
+        let estimate = datum(result.estimate, Some(1.0));
         let numbers = [
-            cell(result.std_error, result.relative_error),
-            cell(result.ci_low, result.relative_half_width.map(|half_width| 1.0 - half_width)),
-            cell(result.ci_high, result.relative_half_width.map(|half_width| 1.0 + half_width)),
+            datum(result.std_error, result.relative_error),
+            datum(result.ci_low, result.relative_half_width.map(|half_width| 1.0 - half_width)),
+            datum(result.ci_high, result.relative_half_width.map(|half_width| 1.0 + half_width)),
         ];
         let run = [report.verdict.word().into(), report.seed.into(), report.steps.into()];
-        let at = result.at.map_or(result.threshold.into(), Cell::from);
+        let at = result.at.map_or(result.threshold.into(), Datum::from);
         [[result.name.into(), at, estimate], numbers, run].concat()
     });
     Table::new(&RESULT_COLUMNS, rows)

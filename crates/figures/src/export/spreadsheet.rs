@@ -3,23 +3,23 @@
 use model::notation;
 use model::parameter::number;
 
-use crate::figure::{Cell, Table};
+use crate::figure::{Datum, Table};
 
 impl Table {
     /// With decimal commas, semicolons part the fields.
     pub fn to_csv(&self, decimal_comma: bool) -> String {
         let mut writer =
             csv::WriterBuilder::new().delimiter(if decimal_comma { b';' } else { b',' }).from_writer(Vec::new());
-        let header = self.header.iter().map(|name| Cell::from(name.as_str())).collect();
+        let header = self.header.iter().map(|name| Datum::from(name.as_str())).collect();
         // Writing to memory cannot fail.
         for row in (!self.header.is_empty()).then_some(&header).into_iter().chain(&self.rows) {
-            let _ = writer.write_record(row.iter().map(|cell: &Cell| cell.field(decimal_comma)));
+            let _ = writer.write_record(row.iter().map(|datum: &Datum| datum.field(decimal_comma)));
         }
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into()
     }
 }
 
-impl Cell {
+impl Datum {
     fn field(&self, decimal_comma: bool) -> String {
         let number = match *self {
             Self::Empty => return String::new(),
@@ -50,8 +50,13 @@ mod tests {
 
     #[test]
     fn numbers_keep_their_digits_and_names_stay_text() {
-        let row =
-            vec!["=1+1".into(), "a;b".into(), (-1.0 / 3.0).into(), Cell::Power(1234_f64.log10()), Cell::Power(-400.0)];
+        let row = vec![
+            "=1+1".into(),
+            "a;b".into(),
+            (-1.0 / 3.0).into(),
+            Datum::Power(1234_f64.log10()),
+            Datum::Power(-400.0),
+        ];
         let table = Table::new(&["a", "b", "c", "d", "e"], [row]);
         assert_eq!(table.to_csv(false), "a,b,c,d,e\n'=1+1,a;b,-0.3333333333333333,1234,1.000000000000e-400\n");
         assert_eq!(table.to_csv(true), "a;b;c;d;e\n'=1+1;\"a;b\";-0,3333333333333333;1234;1,000000000000e-400\n");

@@ -3,7 +3,7 @@
 use model::notation;
 use model::scenario::number;
 
-use super::{Cell, Series};
+use super::{Datum, Series};
 
 /// In points: how far a label may reach past the end of its axis.
 const OVERHANG: f32 = 6.0;
@@ -74,11 +74,11 @@ impl Axis {
         self.names.get(position.round() as usize).cloned().unwrap_or_else(|| self.scale.text(position, digits))
     }
 
-    pub fn cell(&self, position: f64) -> Cell {
+    pub fn datum(&self, position: f64) -> Datum {
         match self.scale {
-            _ if !self.names.is_empty() => Cell::Text(self.text(position, 4)),
-            Scale::Linear => Cell::Real(position),
-            Scale::Log => Cell::Power(position),
+            _ if !self.names.is_empty() => Datum::Text(self.text(position, 4)),
+            Scale::Linear => Datum::Real(position),
+            Scale::Log => Datum::Power(position),
         }
     }
 

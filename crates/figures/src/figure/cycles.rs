@@ -51,8 +51,8 @@ fn each_cycle(
     let mut all = Vec::new();
     for (index, pair) in snapshot.cycles.iter().enumerate() {
         let faint = index != playhead.cycle;
-        let (samples, until) =
-            (samples(pair.leading(), !faint, playhead), if faint { f64::INFINITY } else { playhead.time });
+        let samples = samples(pair.leading(), !faint, playhead);
+        let until = if faint { f64::INFINITY } else { playhead.time };
         let is_outline = faint && is_outlined(pair.leading(), playhead);
         let time = (!is_outline).then_some(snapshot.plan.scenario.time);
         let series = draw(pair, Trajectory { samples: &samples, time, until }).into_iter();

@@ -146,8 +146,8 @@ impl Plot<'_> {
                 places.iter().for_each(|&x| series.draw_point(page, self.at([x, self.figure.floor()]), colour));
             }
             Shape::Band(points) => {
-                let (lows, highs) =
-                    (points.iter().map(|&[x, low, _]| [x, low]), points.iter().map(|&[x, _, high]| [x, high]));
+                let lows = points.iter().map(|&[x, low, _]| [x, low]);
+                let highs = points.iter().map(|&[x, _, high]| [x, high]);
                 page.add(Mark::Area {
                     points: lows.chain(highs.rev()).map(|point| self.at(point)).collect(),
                     fill: colour,

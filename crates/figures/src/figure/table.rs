@@ -5,11 +5,11 @@ use super::{Figure, Role, Series, Shape};
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     pub header: Vec<String>,
-    pub rows: Vec<Vec<Cell>>,
+    pub rows: Vec<Vec<Datum>>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub enum Cell {
+pub enum Datum {
     #[default]
     Empty,
     Text(String),
@@ -20,30 +20,30 @@ pub enum Cell {
 }
 
 impl Table {
-    pub fn new(header: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+    pub fn new(header: &[&str], rows: impl IntoIterator<Item = Vec<Datum>>) -> Self {
         Self { header: header.iter().map(|&name| name.into()).collect(), rows: rows.into_iter().collect() }
     }
 }
 
-impl From<&str> for Cell {
+impl From<&str> for Datum {
     fn from(text: &str) -> Self {
         Self::Text(text.into())
     }
 }
 
-impl From<u64> for Cell {
+impl From<u64> for Datum {
     fn from(number: u64) -> Self {
         Self::Whole(number)
     }
 }
 
-impl From<f64> for Cell {
+impl From<f64> for Datum {
     fn from(number: f64) -> Self {
         Self::Real(number)
     }
 }
 
-impl<T: Into<Self>> From<Option<T>> for Cell {
+impl<T: Into<Self>> From<Option<T>> for Datum {
     fn from(value: Option<T>) -> Self {
         value.map_or(Self::Empty, Into::into)
     }
@@ -55,11 +55,13 @@ impl Figure {
         let has_tiles = self.series.iter().any(|series| matches!(series.shape, Shape::Tiles { .. }));
         let rows = self.series.iter().flat_map(|series| {
             series.shape.points().into_iter().enumerate().map(move |(index, point)| {
-                let mut row = vec![Cell::from(series.key()), series.cycle.map(|cycle| cycle as u64).into()];
-                row.extend(point.into_iter().zip(axes).map(|(value, axis)| value.map(|value| axis.cell(value)).into()));
+                let mut row = vec![Datum::from(series.key()), series.cycle.map(|cycle| cycle as u64).into()];
+                row.extend(
+                    point.into_iter().zip(axes).map(|(value, axis)| value.map(|value| axis.datum(value)).into()),
+                );
                 row.extend(has_tiles.then(|| match &series.shape {
-                    Shape::Tiles { tiles, .. } => Cell::Power(tiles[index][2]),
-                    _ => Cell::Empty,
+                    Shape::Tiles { tiles, .. } => Datum::Power(tiles[index][2]),
+                    _ => Datum::Empty,
                 }));
                 row
             })

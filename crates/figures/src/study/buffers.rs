@@ -14,7 +14,7 @@ use sim::fast::{BurstLevel, RenewalNetwork};
 
 use super::curves::{self, Intervals};
 use super::{Findings, Lab, Settings, Stop};
-use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
+use crate::figure::{Axis, Datum, Figure, Role, Scale, Series, Shape, Table};
 
 const SIZES: u32 = 10;
 /// θ* times the smallest size. Loss must be rare there, since one nominal path serves every size.
@@ -49,7 +49,7 @@ pub fn constant_tilt(scenario: &Scenario) -> Result<OneTilt, Stop> {
     }
 }
 
-pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
     let tilt = constant_tilt(scenario)?;
     let (Resolved { target, time, .. }, decay) = (&tilt.problem.resolved, tilt.theta.unwrap_or(1.0));
     let smallest = (MIN_RARITY / decay).ceil().clamp(2.0, 1e6);
@@ -61,26 +61,22 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         resolved
     };
     let brinks = sizes.iter().map(|&size| (resized(size), size.saturating_sub(tilt.problem.resolved.largest_move())));
+    let sampling = &tilt.sampling();
     let replications = match time {
-        Time::Slotted => replicate(
-            brinks.map(|(own, brink)| (BurstLevel::new(&own, &tilt.sampling()), brink)).collect(),
-            Launch::of(scenario),
-        ),
-        Time::Continuous => replicate(
-            brinks.map(|(own, brink)| (RenewalNetwork::new(&own, &tilt.sampling()), brink)).collect(),
-            Launch::of(scenario),
-        ),
+        Time::Slotted => replicate(brinks, |resolved| BurstLevel::new(resolved, sampling), scenario),
+        Time::Continuous => replicate(brinks, |resolved| RenewalNetwork::new(resolved, sampling), scenario),
     };
     let findings =
         |intervals: &Intervals, check: Option<[f64; 4]>, done| findings(&sizes, intervals, settings.goal, check, done);
     let intervals = curves::estimate(&tilt.problem, &scenario.run, replications, lab, |intervals, done| {
-        lab.show(|| findings(intervals, None, 0.9 * done))
-    })?;
+        findings(intervals, None, 0.9 * done)
+    })
+    .await?;
     let Some(size) = Fit::of(&sizes, &intervals).and_then(|fit| fit.size_for(settings.goal)) else {
         return Ok(findings(&intervals, None, 1.0));
     };
-    lab.show(|| findings(&intervals, None, 0.9))?;
-    let report = lab.run(&Scenario { topology: Topology::Listed(resized(size).network), ..scenario.clone() })?;
+    lab.show(|| findings(&intervals, None, 0.9)).await?;
+    let report = lab.run(&Scenario { topology: Topology::Listed(resized(size).network), ..scenario.clone() }).await?;
     let (result, mut found) = (&report.results[0], findings(&intervals, report.results[0].whisker(size as f64), 1.0));
     found.summary += &match result.log10_estimate.zip(result.relative_half_width) {
         Some((log10, half_width)) => format!(
@@ -94,8 +90,13 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     Ok(found)
 }
 
-fn replicate<S: Tiltable>(simulators: Vec<(S, u64)>, launch: Launch) -> Vec<Box<dyn Functional>> {
-    let simulators = Arc::new(simulators);
+fn replicate<S: Tiltable>(
+    brinks: impl Iterator<Item = (Resolved, u64)>,
+    simulator: impl Fn(&Resolved) -> S,
+    scenario: &Scenario,
+) -> Vec<Box<dyn Functional>> {
+    let simulators = Arc::new(brinks.map(|(resolved, brink)| (simulator(&resolved), brink)).collect::<Vec<_>>());
+    let launch = Launch::of(scenario);
     (0..REPLICATIONS)
         .map(|replication| Box::new(Branching::new(Arc::clone(&simulators), launch.stream(replication))) as _)
         .collect()
@@ -124,13 +125,8 @@ impl Fit {
 fn findings(sizes: &[u64], intervals: &Intervals, goal: f64, check: Option<[f64; 4]>, done: f64) -> Findings {
     let fit = Fit::of(sizes, intervals);
     let answer = fit.and_then(|fit| fit.size_for(goal));
-    let x = Axis::covering(
-        "Capacity of the target",
-        "capacity",
-        Scale::Linear,
-        sizes.iter().chain(&answer).map(|&size| size as f64),
-        1.0,
-    );
+    let capacities = sizes.iter().chain(&answer).map(|&size| size as f64);
+    let x = Axis::covering("Capacity of the target", "capacity", Scale::Linear, capacities, 1.0);
     let whiskers =
         sizes.iter().zip(intervals).filter_map(|(&size, interval)| Some(interval.as_ref()?.whisker(size as f64)));
     let line = fit.into_iter().flat_map(|fit| x.range.map(|size| [size, fit.intercept + fit.slope * size]));
@@ -145,8 +141,8 @@ fn findings(sizes: &[u64], intervals: &Intervals, goal: f64, check: Option<[f64;
     let rows = sizes.iter().zip(intervals).map(|(&size, interval)| {
         vec![
             size.into(),
-            interval.map(|own| Cell::Power(own.log10_estimate)).into(),
-            interval.map(|own| own.relative_half_width).into(),
+            interval.map(|interval| Datum::Power(interval.log10_estimate)).into(),
+            interval.map(|interval| interval.relative_half_width).into(),
         ]
     });
     let wanted = notation::typeset_briefly(goal.log10(), 3);

@@ -6,7 +6,7 @@ use model::scenario::Scenario;
 
 use super::{Findings, Lab, Settings, Stop};
 use crate::export;
-use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
+use crate::figure::{Axis, Datum, Figure, Role, Scale, Series, Shape, Table};
 
 const SECONDS_TO_SOLVE: f64 = 60.0;
 
@@ -19,15 +19,15 @@ struct Coverage<'a> {
     reports: Vec<Report>,
 }
 
-pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
-    let (exact, result) = (lab.exact(scenario, SECONDS_TO_SOLVE), settings.result_of(scenario));
+pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
+    let (exact, result) = (lab.exact(scenario, SECONDS_TO_SOLVE).await, settings.result_of(scenario));
     let mut coverage = Coverage { scenario, runs: settings.runs, result, exact, reports: Vec::new() };
     let mut trial = scenario.clone();
     trial.run.max_seconds = settings.seconds.unwrap_or(scenario.run.max_seconds);
     for run in 0..settings.runs {
         trial.run.seed = (scenario.run.seed + run) & i64::MAX as u64;
-        coverage.reports.push(lab.run(&trial)?);
-        lab.show(|| coverage.findings())?;
+        coverage.reports.push(lab.run(&trial).await?);
+        lab.show(|| coverage.findings()).await?;
     }
     Ok(coverage.findings())
 }
@@ -60,7 +60,7 @@ impl Coverage<'_> {
             header.extend(["exact", "covers"].map(String::from));
             table.header = header;
             table.rows.extend(rows.into_iter().enumerate().map(|(result, row)| {
-                let exact = self.exact.get(result).map(|&exact| Cell::Power(exact)).into();
+                let exact = self.exact.get(result).map(|&exact| Datum::Power(exact)).into();
                 [row, vec![exact, u64::from(covers[result][run]).into()]].concat()
             }));
         }
@@ -99,14 +99,11 @@ impl Coverage<'_> {
             Shape::Intervals(runs.clone().filter(|run| run.1 == wanted).filter_map(|run| run.0).collect())
         };
         let truth = self.truth(self.result);
+        let missing = runs.clone().filter(|run| run.0.is_none()).map(|run| f64::from(run.2));
         let series = vec![
             Series::new("covers", Role::Nominal, those(true)),
             Series::new("misses", Role::Wrong, those(false)),
-            Series::new(
-                "no hits",
-                Role::Wrong,
-                Shape::Missing(runs.clone().filter(|run| run.0.is_none()).map(|run| f64::from(run.2)).collect()),
-            ),
+            Series::new("no hits", Role::Wrong, Shape::Missing(missing.collect())),
             Series::new(if self.exact.is_empty() { "mean" } else { "exact" }, Role::Exact, Shape::Level(truth)),
         ];
         let heights =

@@ -4,10 +4,11 @@ use methods::exponential_tilt::Functional;
 use methods::problem::NetworkProblem;
 use methods::run::Interval;
 use methods::stats::{RatioEstimate, t_quantile};
+use model::platform::clock::Stopwatch;
+use model::platform::threads;
 use model::scenario::RunSettings;
-use rayon::prelude::*;
 
-use super::{Lab, Stop};
+use super::{Findings, Lab, Stop};
 
 /// For each replication: the moves at which the first estimate is made, and after which the run ends.
 const FIRST_MOVES: u64 = 1000;
@@ -16,21 +17,23 @@ const MAX_MOVES: u64 = 1_000_000;
 /// By point of the curve.
 pub type Intervals = Vec<Option<Interval>>;
 
-/// Runs until every point has the run's precision. `show` gets the curve so far, and the share that is done.
-pub fn estimate(
+/// Runs until every point has the run's precision. `so_far` gets the curve so far, and the share that is done.
+pub async fn estimate(
     problem: &NetworkProblem,
     run: &RunSettings,
     replications: Vec<Box<dyn Functional>>,
-    lab: &Lab<'_>,
-    show: impl Fn(&Intervals, f64) -> Result<(), Stop>,
+    lab: &Lab,
+    so_far: impl Fn(&Intervals, f64) -> Findings,
 ) -> Result<Intervals, Stop> {
-    let mut replications: Vec<(Box<dyn Functional>, u64)> = replications.into_iter().map(|own| (own, 0)).collect();
-    let (count, start) = (replications.len(), std::time::Instant::now());
+    let mut replications: Vec<(Box<dyn Functional>, u64)> = replications.into_iter().map(|path| (path, 0)).collect();
+    let count = replications.len();
+    let stopwatch = Stopwatch::start();
+    let halt = &lab.halt;
     let quantile = t_quantile(run.confidence, count);
     let mut advance = |duration: f64, counts: bool| {
-        replications.par_iter_mut().try_for_each(|(own, moves)| own.run(duration, counts, &lab.halt, moves))?;
+        threads::try_map(&mut replications, |(path, moves)| path.run(duration, counts, halt, moves))?;
         let at = |point: usize| {
-            let ratios: Vec<_> = replications.iter().map(|(own, _)| own.ratios()[point]).collect();
+            let ratios: Vec<_> = replications.iter().map(|(path, _)| path.ratios()[point]).collect();
             RatioEstimate::of(&ratios).map(|estimate| Interval::of(estimate, quantile))
         };
         let intervals: Intervals = (0..replications[0].0.ratios().len()).map(at).collect();
@@ -41,13 +44,14 @@ pub fn estimate(
     loop {
         let (intervals, moves) = advance(duration, true)?;
         let moves = moves - warm_up;
-        let is_precise =
-            intervals.iter().all(|own| own.is_some_and(|own| own.relative_half_width <= run.precision / 2.0));
-        let done = (moves as f64 / MAX_MOVES as f64).max(start.elapsed().as_secs_f64() / run.max_seconds);
+        let is_precise = intervals
+            .iter()
+            .all(|interval| interval.is_some_and(|interval| interval.relative_half_width <= run.precision / 2.0));
+        let done = (moves as f64 / MAX_MOVES as f64).max(stopwatch.seconds() / run.max_seconds);
         if done >= 1.0 || (is_precise && moves >= 10 * FIRST_MOVES) {
             return Ok(intervals);
         }
-        show(&intervals, done)?;
+        lab.show(|| so_far(&intervals, done)).await?;
         if moves - before < FIRST_MOVES.max(moves / 8).min(MAX_MOVES / 50) {
             duration *= 2.0;
         }

@@ -12,7 +12,7 @@ use model::stream::numbers;
 
 use super::landscape::TUNERS;
 use super::{Findings, Lab, Settings, Stop};
-use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
+use crate::figure::{Axis, Datum, Figure, Role, Scale, Series, Shape, Table};
 
 const TILT_SIDE: usize = 20;
 /// The map is drawn coarsely first. For each pass: the tiles along the side of a block, and the cycles of a block.
@@ -47,7 +47,7 @@ enum Tile {
     TooLow,
 }
 
-pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
     let plan = Plan::new(scenario)?;
     if scenario.walk().is_some() {
         return Err(Stop::unlike(
@@ -55,10 +55,14 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
             "multiplexer",
         ));
     }
-    if plan.view.splits() { of_splitting(&plan, settings, lab) } else { of_multipliers(&plan, settings, lab) }
+    if plan.view.splits() {
+        of_splitting(&plan, settings, lab).await
+    } else {
+        of_multipliers(&plan, settings, lab).await
+    }
 }
 
-fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+async fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
     let unfit = || Stop::unlike("This study varies two multipliers, but the network has only one to vary.", "geo-geo");
     let (OneTilt { problem, .. }, tilt) = &super::tuned_tilt(plan, "geo-geo")?;
     let tuned_parameters = TunedParameters::new(&plan.scenario, &problem.resolved, tilt, TiltForm::Multipliers);
@@ -66,17 +70,9 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
     let pairs: Vec<[usize; 2]> =
         (0..count).flat_map(|first| (first + 1..count).map(move |second| [first, second])).collect();
     let pair = *pairs.get(settings.pair.saturating_sub(1) % pairs.len().max(1)).ok_or_else(unfit)?;
-    let [across, up] = pair.map(|tuned_parameter| &tuned_parameters.tuned_parameters[tuned_parameter]);
-    let axis = |tuned_parameter: &TunedParameter, column| {
-        Axis::between(
-            &tuned_parameter.label,
-            column,
-            Scale::Linear,
-            [
-                tuned_parameter.nominal.min(tuned_parameter.farthest),
-                tuned_parameter.nominal.max(tuned_parameter.farthest),
-            ],
-        )
+    let [across, up] = pair.map(|index| &tuned_parameters.tuned_parameters[index]);
+    let axis = |TunedParameter { label, nominal, farthest, .. }: &TunedParameter, column| {
+        Axis::between(label, column, Scale::Linear, [nominal.min(*farthest), nominal.max(*farthest)])
     };
     let mut map = Map::new(axis(across, "first"), axis(up, "second"), TILT_SIDE);
     map.overlays.push(Series::new("θ*", Role::Loss, Shape::Crosses(vec![[across.optimal, up.optimal]])));
@@ -91,15 +87,9 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
         let picked = chosen.scenario_at(&point_at(place.map(|value| number::to_digits(value, 5))));
         (scenario.topology, scenario.method) = (picked.topology, picked.method);
     };
-    let others = if count > 2 {
-        format!(
-            " This is pair {} of {}, with the others as at θ*.",
-            (settings.pair.max(1) - 1) % pairs.len() + 1,
-            pairs.len()
-        )
-    } else {
-        String::new()
-    };
+    let place = (settings.pair.max(1) - 1) % pairs.len() + 1;
+    let others = format!(" This is pair {place} of {}, with the others as at θ*.", pairs.len());
+    let others = if count > 2 { &others } else { "" };
     let shell = Findings {
         summary: format!("Yellow is good. Each tile ends with {} tilted cycles.{others}", TILT_PASSES[2].1),
         pick: Some(Arc::new(pick)),
@@ -110,22 +100,15 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
         |map: &Map, done| map.findings("Relative error of a cycle", false, Findings { done, ..shell.clone() });
 
     let effort = &mut Effort::default();
+    let mut trials =
+        |points: &[Vec<f64>], cycles| observe(&tuned_parameters, points, cycles, numbers::HEAT_MAP, &lab.halt, effort);
     for (pass, (block, cycles)) in TILT_PASSES.into_iter().enumerate() {
-        let at_star = observe(
-            &tuned_parameters,
-            &[tuned_parameters.optimal()],
-            (pass as u64 + 1).pow(2) * cycles,
-            numbers::HEAT_MAP,
-            &lab.halt,
-            effort,
-        )?;
+        let at_star = trials(&[tuned_parameters.optimal()], (pass as u64 + 1).pow(2) * cycles)?;
         let floor = at_star[0].map_or(f64::NEG_INFINITY, |seen| seen.log_estimate + TOO_LOW.ln());
         let blocks = map.blocks(block);
         for (batch, corners) in blocks.chunks(TILT_SIDE / block).enumerate() {
             let points: Vec<Vec<f64>> = corners.iter().map(|&corner| with(map.centre(corner, block))).collect();
-            for (&corner, seen) in
-                corners.iter().zip(observe(&tuned_parameters, &points, cycles, numbers::HEAT_MAP, &lab.halt, effort)?)
-            {
+            for (&corner, seen) in corners.iter().zip(trials(&points, cycles)?) {
                 let tile = match seen {
                     None => Tile::TooFewHits,
                     Some(seen) if seen.log_estimate < floor => Tile::TooLow,
@@ -133,7 +116,7 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
                 };
                 map.fill(corner, block, tile);
             }
-            lab.show(|| findings(&map, if block == 1 { 0.7 * batch as f64 / TILT_SIDE as f64 } else { 0.0 }))?;
+            lab.show(|| findings(&map, if block == 1 { 0.7 * batch as f64 / TILT_SIDE as f64 } else { 0.0 })).await?;
         }
     }
     for ((tuner, name, role), done) in TUNERS.into_iter().zip([0.7, 0.9]) {
@@ -141,12 +124,11 @@ fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Fin
         let (drawn, mut has_more) = (map.overlays.len(), true);
         while has_more {
             has_more = search.update(&lab.halt, effort)?;
-            let path: Vec<[f64; 2]> =
-                search.path.iter().map(|point| pair.map(|tuned_parameter| point[tuned_parameter])).collect();
+            let path: Vec<[f64; 2]> = search.path.iter().map(|point| pair.map(|index| point[index])).collect();
             map.overlays.truncate(drawn);
             let end = Shape::Marks(path[path.len() - 1..].into());
             map.overlays.extend([Series::new(name, role, Shape::Line(path)), Series::new(name, role, end)]);
-            lab.show(|| findings(&map, done))?;
+            lab.show(|| findings(&map, done)).await?;
         }
     }
     Ok(findings(&map, 1.0))
@@ -169,10 +151,10 @@ fn ask_for_factors(scenario: &mut Scenario) {
     (method.kind, method.splitting.particles, method.splitting.effort) = (MethodKind::Splitting, None, None);
 }
 
-fn of_splitting(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+async fn of_splitting(plan: &Plan, settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
     let (mut scenario, result) = (plan.scenario.clone(), settings.result_of(&plan.scenario));
     ask_for_factors(&mut scenario);
-    let explored = lab.run_until(&scenario, |experiment| experiment.preparation().is_none())?.levels;
+    let explored = lab.run_until(&scenario, |experiment| experiment.preparation().is_none()).await?.levels;
     let (Some(&top), Some(&total)) = (explored.thresholds.last(), explored.factors.last()) else {
         return Err(Stop::unlike(
             "The event is so common that exploration found no use for a threshold.",
@@ -199,13 +181,13 @@ fn of_splitting(plan: &Plan, settings: &Settings, lab: &Lab<'_>) -> Result<Findi
     for (block, moves) in SPLIT_PASSES {
         for corner in map.blocks(block) {
             set_levels(&mut scenario, top, map.centre(corner, block));
-            let experiment = lab.run_briefly(&scenario, moves, SECONDS / block as f64)?;
+            let experiment = lab.run_briefly(&scenario, moves, SECONDS / block as f64).await?;
             let tile = match experiment.effective_size(result) {
                 0.0 => Tile::TooFewHits,
                 size => Tile::Value((1e6 * size / experiment.effort().moves as f64).log10()),
             };
             map.fill(corner, block, tile);
-            lab.show(|| findings(&map, if block == 1 { corner as f64 / map.tiles.len() as f64 } else { 0.0 }))?;
+            lab.show(|| findings(&map, if block == 1 { corner as f64 / map.tiles.len() as f64 } else { 0.0 })).await?;
         }
     }
     Ok(findings(&map, 1.0))
@@ -261,11 +243,9 @@ impl Map {
         series.sort_by_key(|series| series.role == Role::Loss);
         let help = "Each tile is a short run. Click one to use its parameters.";
         let figure = Figure::new("heat-map", title, help, self.x.clone(), self.y.clone(), series);
-        let rows = tiles.iter().map(|&[x, y, value]| vec![self.x.cell(x), self.y.cell(y), Cell::Power(value)]);
-        let table = Table::new(
-            &[self.x.column, self.y.column, if more_is_better { "efficiency" } else { "cycle_error" }],
-            rows,
-        );
+        let rows = tiles.iter().map(|&[x, y, value]| vec![self.x.datum(x), self.y.datum(y), Datum::Power(value)]);
+        let merit = if more_is_better { "efficiency" } else { "cycle_error" };
+        let table = Table::new(&[self.x.column, self.y.column, merit], rows);
         Findings { figures: vec![figure], table, ..shell }
     }
 }

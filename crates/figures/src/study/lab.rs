@@ -1,15 +1,21 @@
-//! What every study needs: runs that can be cancelled, and somewhere to show what it has so far.
+//! What every study needs: runs that can be cancelled, and somewhere to leave what it has found so far.
+//!
+//! A study is an `async fn` that ends a piece after each round of a run. Between pieces, whoever drives it can take
+//! its findings, do other work on the same thread, or drop it.
 
+use std::cell::Cell;
+use std::pin::pin;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use methods::plan::Plan;
 use methods::problem::Problem;
 use methods::replication::{Halt, Halted};
 use methods::run::{Command, Experiment, Report, Snapshot, Status, Worker};
-use model::pieces;
+use model::pieces::{advance, pause};
 use model::platform::clock::Stopwatch;
+use model::platform::threads::Fault;
 use model::scenario::{BuiltIns, Refusal, RunSettings, Scenario, ScenarioError};
 
 use super::Findings;
@@ -24,17 +30,19 @@ pub struct Library {
     pub printed_figures: &'static str,
 }
 
-pub struct Lab<'a> {
+pub struct Lab {
     pub library: &'static Library,
     pub halt: Halt,
-    show: &'a (dyn Fn(Findings) + Sync),
-    shown: Mutex<Option<Instant>>,
+    findings: Cell<Option<Findings>>,
+    shown: Cell<Option<Stopwatch>>,
 }
 
 /// Why a study has no findings.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Stop {
+    #[error("cancelled")]
     Cancelled,
+    #[error("{}", .0.reason)]
     Unfit(Blank),
 }
 
@@ -55,6 +63,12 @@ impl From<Halted> for Stop {
     }
 }
 
+impl From<Fault> for Stop {
+    fn from(fault: Fault) -> Self {
+        Self::because(fault.to_string())
+    }
+}
+
 impl From<Refusal> for Stop {
     fn from(refusal: Refusal) -> Self {
         Self::because(refusal.to_string())
@@ -67,31 +81,53 @@ impl From<ScenarioError> for Stop {
     }
 }
 
-impl<'a> Lab<'a> {
-    pub fn new(library: &'static Library, cancelled: Arc<AtomicBool>, show: &'a (dyn Fn(Findings) + Sync)) -> Self {
-        Self { library, halt: Halt { cancelled, deadline: None }, show, shown: Mutex::default() }
+impl Lab {
+    pub fn new(library: &'static Library, cancelled: Arc<AtomicBool>) -> Self {
+        Self { library, halt: Halt { cancelled, deadline: None }, findings: Cell::default(), shown: Cell::default() }
     }
 
     /// For a study within a study.
-    pub fn unwatched(&self) -> Lab<'static> {
-        Lab::new(self.library, Arc::clone(&self.halt.cancelled), &|_| {})
+    pub fn unwatched(&self) -> Self {
+        Self::new(self.library, Arc::clone(&self.halt.cancelled))
     }
 
-    /// Passes on the findings so far, unless it has just done so, or a halt may have cut their last step short.
-    pub fn show(&self, findings: impl FnOnce() -> Findings) -> Result<(), Stop> {
-        self.halt.check()?;
-        if let Ok(mut shown) = self.shown.lock()
-            && shown.is_none_or(|shown| shown.elapsed() >= REFRESH)
-        {
-            (self.show)(findings());
-            *shown = Some(Instant::now());
+    /// The latest that the study has shown, if they are new.
+    pub fn take_findings(&self) -> Option<Findings> {
+        self.findings.take()
+    }
+
+    /// Does all the pieces of a study in this lab, and hands `watch` what it shows on the way.
+    pub fn finish<T>(&self, study: impl Future<Output = T>, mut watch: impl FnMut(Findings)) -> T {
+        let mut study = pin!(study);
+        loop {
+            let outcome = advance(study.as_mut());
+            if let Some(findings) = self.take_findings() {
+                watch(findings);
+            }
+            if let Some(outcome) = outcome {
+                return outcome;
+            }
         }
+    }
+
+    /// Shows the findings so far if that is due, and ends a piece.
+    pub async fn show(&self, findings: impl FnOnce() -> Findings) -> Result<(), Stop> {
+        self.show_if_due(findings);
+        self.halt.check()?;
+        pause().await;
         Ok(())
     }
 
-    /// The same, however recently it has done so.
+    /// After a halt nothing is due, because it may have cut the last step short.
+    fn show_if_due(&self, findings: impl FnOnce() -> Findings) {
+        if self.halt.check().is_ok() && self.shown.get().is_none_or(|shown| shown.elapsed() >= REFRESH) {
+            self.show_now(findings());
+            self.shown.set(Some(Stopwatch::start()));
+        }
+    }
+
     pub fn show_now(&self, findings: Findings) {
-        (self.show)(findings);
+        self.findings.set(Some(findings));
     }
 
     pub fn begin(&self, scenario: &Scenario) -> Result<Experiment, Stop> {
@@ -99,56 +135,73 @@ impl<'a> Lab<'a> {
     }
 
     /// To the scenario's own stop rule.
-    pub fn run(&self, scenario: &Scenario) -> Result<Report, Stop> {
-        Ok(self.run_until(scenario, |_| false)?.report())
+    pub async fn run(&self, scenario: &Scenario) -> Result<Report, Stop> {
+        Ok(self.run_until(scenario, |_| false).await?.report())
     }
 
     /// As [`Self::run`], and shows its estimate on the way. A run that is halted is kept.
-    pub fn run_showing(&self, scenario: &Scenario, findings: impl Fn(Report) -> Findings) -> Result<Report, Stop> {
-        let show = |run: &Experiment| {
-            let _ = run.last_estimate().map(|_| self.show(|| findings(run.report())));
-            false
-        };
-        Ok(self.run_until_halted(scenario, show)?.report())
+    pub async fn run_showing(&self, scenario: &Scenario, so_far: impl Fn(Report) -> Findings) -> Result<Report, Stop> {
+        let mut experiment = self.begin(scenario)?;
+        while experiment.stopped_by().is_none() {
+            if experiment.last_estimate().is_some() {
+                self.show_if_due(|| so_far(experiment.report()));
+            }
+            pause().await;
+            experiment.run_round();
+        }
+        Ok(experiment.report())
     }
 
     /// As [`Self::run`], and keeps what the figures show.
-    pub fn watch(&self, scenario: &Scenario) -> Result<Snapshot, Stop> {
+    pub async fn watch(&self, scenario: &Scenario) -> Result<Snapshot, Stop> {
         let mut worker = Worker::new(Plan::new(scenario)?.into(), Arc::clone(&self.halt.cancelled), Command::Run);
         while worker.status() != Status::Finished {
             worker.work();
+            pause().await;
         }
         self.halt.check()?;
         Ok(worker.snapshot())
     }
 
     /// For about so many moves after the warm-up, and no longer than `seconds`.
-    pub fn run_briefly(&self, scenario: &Scenario, moves: u64, seconds: f64) -> Result<Experiment, Stop> {
-        let run =
-            RunSettings { precision: 0.0, max_seconds: seconds, max_steps: None, max_rounds: None, ..scenario.run };
-        self.run_until(&Scenario { run, ..scenario.clone() }, |experiment| experiment.counted_moves() >= moves)
+    pub async fn run_briefly(&self, scenario: &Scenario, moves: u64, seconds: f64) -> Result<Experiment, Stop> {
+        self.run_until(&for_seconds(scenario, seconds), |experiment| experiment.counted_moves() >= moves).await
     }
 
-    pub fn run_until(&self, scenario: &Scenario, is_done: impl Fn(&Experiment) -> bool) -> Result<Experiment, Stop> {
-        let experiment = self.run_until_halted(scenario, is_done)?;
+    pub async fn run_until(&self, scenario: &Scenario, stop: impl Fn(&Experiment) -> bool) -> Result<Experiment, Stop> {
+        let mut experiment = self.begin(scenario)?;
+        while experiment.stopped_by().is_none() && !stop(&experiment) {
+            experiment.run_round();
+            pause().await;
+        }
         self.halt.check()?;
         Ok(experiment)
     }
 
-    /// As [`Self::run_until`], but a run that is halted is kept.
-    fn run_until_halted(&self, scenario: &Scenario, is_done: impl Fn(&Experiment) -> bool) -> Result<Experiment, Stop> {
-        let mut experiment = self.begin(scenario)?;
-        while experiment.stopped_by().is_none() && !is_done(&experiment) {
-            experiment.run_round();
-        }
-        Ok(experiment)
+    /// The log₁₀ of each result's exact value, or nothing if that takes longer than `seconds`.
+    pub async fn exact(&self, scenario: &Scenario, seconds: f64) -> Vec<f64> {
+        let Ok(problem) = Problem::new(scenario) else { return Vec::new() };
+        self.solve_within(seconds, exact::log10s(problem.system(), &scenario.measure.quantity))
+            .await
+            .unwrap_or_default()
     }
 
-    /// The log₁₀ of each result's exact value, or nothing if that takes longer than `seconds`.
-    pub fn exact(&self, scenario: &Scenario, seconds: f64) -> Vec<f64> {
-        let Ok(problem) = Problem::new(scenario) else { return Vec::new() };
-        let (solution, start) = (exact::log10s(problem.system(), &scenario.measure.quantity), Stopwatch::start());
-        let gives_up = || start.seconds() > seconds || self.halt.cancelled.load(std::sync::atomic::Ordering::Relaxed);
-        pieces::finish_unless(solution, gives_up).unwrap_or_default()
+    /// Makes the solver's pieces those of the study. It gives up after so many seconds, or on a halt.
+    pub async fn solve_within<T>(&self, seconds: f64, solution: impl Future<Output = T>) -> Option<T> {
+        let stopwatch = Stopwatch::start();
+        let mut solution = pin!(solution);
+        while stopwatch.seconds() <= seconds && self.halt.check().is_ok() {
+            if let Some(value) = advance(solution.as_mut()) {
+                return Some(value);
+            }
+            pause().await;
+        }
+        None
     }
+}
+
+/// The scenario with a time limit as its only stop rule.
+pub fn for_seconds(scenario: &Scenario, max_seconds: f64) -> Scenario {
+    let run = RunSettings { precision: 0.0, max_seconds, max_steps: None, max_rounds: None, ..scenario.run };
+    Scenario { run, ..scenario.clone() }
 }

@@ -14,7 +14,7 @@ use model::process::Bias;
 use model::scenario::{Cycles, MAX_THETA, MethodKind, Recovery, Scenario, Strength, SwitchRule, TiltForm, Tuner};
 
 use super::{Findings, Lab, Settings, Stop};
-use crate::figure::{Axis, Blank, Cell, Figure, Role, Scale, Series, Shape, Table};
+use crate::figure::{Axis, Blank, Datum, Figure, Role, Scale, Series, Shape, Table};
 
 /// The points are so many to each θ*, and reach so far.
 const PER_STAR: usize = 10;
@@ -48,7 +48,7 @@ struct Landscape {
     paths: [Vec<f64>; 2],
 }
 
-pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
     let plan = Plan::new(scenario)?;
     if plan.view.sums.is_some() {
         return Err(Stop::unlike("This needs a tilted queue. For a sum, sweep `method.theta_scale`.", "multiplexer"));
@@ -59,15 +59,15 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     let fine: Vec<f64> = (1..=POINTS * REFINEMENT).map(|step| theta_at(step, PER_STAR * REFINEMENT)).collect();
     let mut at_bottleneck = one_tilt.problem.resolved.clone();
     at_bottleneck.target = tilt.server;
-    let true_error = |theta: f64| {
+    let true_error = async |theta: f64| {
         let bias = Bias::Exponential(one_tilt.tilt_at(theta));
-        lab.halt.finish(second_moment::relative_error(&at_bottleneck, &bias, star)).ok()?.ok()
+        lab.solve_within(f64::INFINITY, second_moment::relative_error(&at_bottleneck, &bias, star)).await?.ok()
     };
-    let has_truth = !one_tilt.is_general && true_error(star).is_some();
+    let has_truth = !one_tilt.is_general && true_error(star).await.is_some();
     let mut landscape = Landscape {
         star,
         label: scenario.measure.quantity.results().swap_remove(result).label,
-        exact: lab.exact(scenario, SECONDS).get(result).copied(),
+        exact: lab.exact(scenario, SECONDS).await.get(result).copied(),
         points: Vec::new(),
         truth: Vec::new(),
         bandwidths: fine.iter().copied().zip(bandwidths(&at_bottleneck, one_tilt.problem.goal(), &fine)).collect(),
@@ -89,16 +89,16 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     for (step, thetas) in steps {
         let theta = theta_at(step, PER_STAR);
         trial.method.strength = Strength::Theta(theta);
-        let experiment = lab.run_briefly(&trial, MOVES, SECONDS)?;
+        let experiment = lab.run_briefly(&trial, MOVES, SECONDS).await?;
         let result = experiment.report().results.swap_remove(result);
         let error = (experiment.effort().copies as f64 / result.effective_hits - 1.0).max(1e-6).sqrt();
         landscape.points.push(Point { theta, error: (result.hits > 1).then_some(error), result });
-        landscape
-            .truth
-            .extend(thetas.iter().filter(|_| has_truth).filter_map(|&theta| Some([theta, true_error(theta)?])));
+        for &theta in thetas.iter().filter(|_| has_truth) {
+            landscape.truth.extend(true_error(theta).await.map(|error| [theta, error]));
+        }
         landscape.points.sort_by(|a, b| a.theta.total_cmp(&b.theta));
         landscape.truth.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        lab.show(|| landscape.findings(0.8 * landscape.points.len() as f64 / POINTS as f64))?;
+        lab.show(|| landscape.findings(0.8 * landscape.points.len() as f64 / POINTS as f64)).await?;
     }
     let tuners = if landscape.can_be_tuned { &TUNERS[..] } else { &[] };
     for (index, &(tuner, ..)) in tuners.iter().enumerate() {
@@ -107,7 +107,7 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         while has_more {
             has_more = search.update(&lab.halt, &mut Effort::default())?;
             landscape.paths[index] = search.path.iter().map(|point| point[0]).collect();
-            lab.show(|| landscape.findings(0.8 + 0.1 * index as f64))?;
+            lab.show(|| landscape.findings(0.8 + 0.1 * index as f64)).await?;
         }
     }
     Ok(landscape.findings(1.0))
@@ -117,7 +117,7 @@ impl Landscape {
     fn findings(&self, done: f64) -> Findings {
         let rows = self.points.iter().map(|Point { theta, result, error }| {
             let truth = self.truth.iter().find(|[at, _]| (at / theta - 1.0).abs() < 1e-9).map(|&[_, error]| error);
-            let estimate = result.log10_estimate.map(Cell::Power).into();
+            let estimate = result.log10_estimate.map(Datum::Power).into();
             vec![(*theta).into(), estimate, result.relative_half_width.into(), (*error).into(), truth.into()]
         });
         let set_theta = |_: &Figure, [theta, _]: [f64; 2], scenario: &mut Scenario| {
@@ -190,13 +190,8 @@ impl Landscape {
         let truth: Vec<[f64; 2]> = finite.map(|&[theta, error]| [theta, error.ln() / LN_10]).collect();
         let heights = sampled.iter().chain(&truth).map(|point| point[1]);
         let least = heights.clone().fold(f64::INFINITY, f64::min);
-        let y = Axis::covering(
-            "Relative error of a cycle",
-            "error",
-            Scale::Log,
-            heights.map(|height| height.min(least + 3.5)),
-            1.0,
-        );
+        let heights = heights.map(|height| height.min(least + 3.5));
+        let y = Axis::covering("Relative error of a cycle", "error", Scale::Log, heights, 1.0);
         let mut series = self.infinite_regions();
         let ground = if truth.is_empty() { &sampled } else { &truth };
         let on_ground = |&theta: &f64| {

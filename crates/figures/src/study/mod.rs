@@ -11,6 +11,7 @@ mod race;
 mod rarity;
 mod reweighting;
 mod sweep;
+mod variation;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -32,8 +33,8 @@ use crate::figure::{Figure, Table};
 
 pub use lab::{Lab, Library, Stop};
 pub use papers::{Paper, comparison};
-pub use reweighting::usual_variation;
-pub use sweep::{Origin, Sweep, Variation};
+pub use sweep::{Origin, Sweep};
+pub use variation::Variation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
@@ -147,24 +148,31 @@ impl Choice for Kind {
 }
 
 impl Kind {
-    pub fn conduct(self, scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+    pub async fn conduct(self, scenario: &Scenario, settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
         let mut scenario = self.question(scenario);
         scenario.run.precision = settings.precision.unwrap_or(scenario.run.precision);
         let scenario = &scenario;
         match self {
-            Self::Landscape => landscape::conduct(scenario, settings, lab),
-            Self::HeatMap => heat_map::conduct(scenario, settings, lab),
-            Self::Race => race::conduct(scenario, settings, lab),
-            Self::Rarity => rarity::conduct(scenario, lab),
-            Self::Coverage => coverage::conduct(scenario, settings, lab),
+            Self::Landscape => landscape::conduct(scenario, settings, lab).await,
+            Self::HeatMap => heat_map::conduct(scenario, settings, lab).await,
+            Self::Race => race::conduct(scenario, settings, lab).await,
+            Self::Rarity => rarity::conduct(scenario, lab).await,
+            Self::Coverage => coverage::conduct(scenario, settings, lab).await,
             Self::Sweep => {
                 Sweep::new(Origin::of(scenario), settings.varied.clone(), Shard::WHOLE)?
                     .conduct(settings, lab, |_| Ok(()))
+                    .await
             }
-            Self::Reweight => reweighting::conduct(scenario, settings, lab),
-            Self::Buffers => buffers::conduct(scenario, settings, lab),
-            Self::Papers => papers::conduct(settings, lab),
+            Self::Reweight => reweighting::conduct(scenario, settings, lab).await,
+            Self::Buffers => buffers::conduct(scenario, settings, lab).await,
+            // It conducts other studies in turn.
+            Self::Papers => Box::pin(papers::conduct(settings, lab)).await,
         }
+    }
+
+    /// What the study varies until it is told otherwise.
+    pub fn usual_variation(self, scenario: &Scenario) -> Option<Variation> {
+        if self == Self::Sweep { Variation::of_rarity(scenario) } else { Variation::of_smooth_parameter(scenario) }
     }
 
     /// The words that ask for this study on the command line, before the scenario and after it.
@@ -175,7 +183,9 @@ impl Kind {
             _ => vec!["study", self.word()],
         };
         let mut options = match self {
-            Self::Sweep | Self::Reweight => settings.varied.iter().map(|own| ("--vary", own.to_string())).collect(),
+            Self::Sweep | Self::Reweight => {
+                settings.varied.iter().map(|variation| ("--vary", variation.to_string())).collect()
+            }
             Self::HeatMap => vec![("--pair", settings.pair.to_string())],
             Self::Coverage => vec![("--runs", settings.runs.to_string())],
             Self::Buffers => vec![("--goal", number::plain(settings.goal))],

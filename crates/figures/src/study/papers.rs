@@ -4,13 +4,12 @@ use methods::exponential_tilt::SamplePaths;
 use methods::plan::Plan;
 use methods::run::{Curve, Estimate, Report};
 use model::parameter::Choice;
-use model::scenario::{BuiltIns, ImportanceFunction, Scenario};
+use model::scenario::{BuiltIns, Scenario};
 use model::{choice, notation};
-use rayon::prelude::*;
 use serde::Deserialize;
 
 use super::{Findings, Kind, Lab, Settings, Stop};
-use crate::figure::{self, Axis, Cell, Figure, Role, Scale, Series, Shape, Table, TailView};
+use crate::figure::{self, Axis, Datum, Figure, Role, Scale, Series, Shape, Table, TailView};
 
 const USUAL_SECONDS: f64 = 10.0;
 /// A whole delay tail gets the time of so many rows.
@@ -43,7 +42,7 @@ choice! {
 
 /// A row of a table, or a point of a figure. `set` has overrides with semicolons between.
 #[derive(Deserialize)]
-struct Value {
+struct PrintedValue {
     paper: String,
     place: String,
     parameter: String,
@@ -69,7 +68,7 @@ struct Redrawn {
 
 #[derive(Clone)]
 struct Rerun<'a> {
-    value: &'a Value,
+    value: &'a PrintedValue,
     result: Estimate,
     verdict: &'static str,
     exact: Option<f64>,
@@ -94,9 +93,9 @@ fn stem(paper: &str, place: &str) -> String {
     [paper].into_iter().chain(words).collect::<Vec<_>>().join("-").to_lowercase()
 }
 
-pub fn conduct(settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+pub async fn conduct(settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
     let is_wanted = |paper: &str| settings.paper.is_none_or(|wanted| wanted.word() == paper);
-    let (mut values, mut redrawn): (Vec<Value>, Vec<Redrawn>) =
+    let (mut values, mut redrawn): (Vec<PrintedValue>, Vec<Redrawn>) =
         (rows(lab.library.printed_values)?, rows(lab.library.printed_figures)?);
     values.retain(|value| is_wanted(&value.paper));
     redrawn.retain(|figure| is_wanted(&figure.paper));
@@ -110,7 +109,7 @@ pub fn conduct(settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
                 let figure = figure_of(place, &[&reruns[..], &[rerun]].concat());
                 Findings { figures: [&found.figures[..drawn], &[figure]].concat(), ..found.clone() }
             };
-            reruns.push(Rerun::of(value, seconds, lab, so_far)?);
+            reruns.push(Rerun::of(value, seconds, lab, so_far).await?);
             found.table.rows.extend(reruns.last().map(Rerun::row));
             found.figures.truncate(drawn);
             found.figures.push(figure_of(place, &reruns));
@@ -118,7 +117,7 @@ pub fn conduct(settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
         }
     }
     for figure in &redrawn {
-        figure.redraw(seconds, &mut found, lab)?;
+        figure.redraw(seconds, &mut found, lab).await?;
         found.advance(share, lab)?;
     }
     Ok(Findings { done: 1.0, ..found })
@@ -126,18 +125,18 @@ pub fn conduct(settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
 
 /// The study's table in few columns, for reading, with a heading first.
 pub fn comparison(table: &Table) -> Vec<[String; 7]> {
-    let text = |cell: &Cell| match *cell {
-        Cell::Text(ref text) => text.clone(),
-        Cell::Real(value) if value >= 1.0 => value.to_string(),
-        Cell::Real(value) => notation::scientific(value.log10(), 3),
-        Cell::Power(log10) => notation::scientific(log10, 4),
+    let text = |datum: &Datum| match *datum {
+        Datum::Text(ref text) => text.clone(),
+        Datum::Real(value) if value >= 1.0 => value.to_string(),
+        Datum::Real(value) => notation::scientific(value.log10(), 3),
+        Datum::Power(log10) => notation::scientific(log10, 4),
         _ => String::new(),
     };
-    let interval = |cells: &[Cell]| match cells[1] {
-        Cell::Real(half_width) => format!("{} ±{}", text(&cells[0]), notation::percent(half_width)),
-        _ => text(&cells[0]),
+    let interval = |data: &[Datum]| match data[1] {
+        Datum::Real(half_width) => format!("{} ±{}", text(&data[0]), notation::percent(half_width)),
+        _ => text(&data[0]),
     };
-    let row = |row: &Vec<Cell>| {
+    let row = |row: &Vec<Datum>| {
         let result = if row[3] == "loss-ratio".into() { String::new() } else { format!(", {}", text(&row[3])) };
         let doubt = if row[9] == "doubtful".into() { " (doubtful)" } else { "" };
         let ours = interval(&row[6..]) + doubt;
@@ -156,9 +155,9 @@ pub fn comparison(table: &Table) -> Vec<[String; 7]> {
 }
 
 impl Findings {
-    fn advance(&mut self, share: f64, lab: &Lab<'_>) -> Result<(), Stop> {
+    fn advance(&mut self, share: f64, lab: &Lab) -> Result<(), Stop> {
         let count = |word: &str| self.table.rows.iter().filter(|row| row[10] == word.into()).count();
-        let others = self.table.rows.iter().filter(|row| row[10] != Cell::Empty).count() - count("agrees");
+        let others = self.table.rows.iter().filter(|row| row[10] != Datum::Empty).count() - count("agrees");
         self.summary = match count("agrees") {
             0 if others == 0 => "A depth is the furthest delay whose half-width is below 100%.".into(),
             agreeing => format!("Printed values that agree with ours: {agreeing}. That do not: {others}."),
@@ -171,12 +170,17 @@ impl Findings {
 
 impl<'a> Rerun<'a> {
     /// At the paper's confidence level, and somewhat more precisely than the paper.
-    fn of(value: &'a Value, seconds: f64, lab: &Lab<'_>, so_far: impl Fn(Self) -> Findings) -> Result<Self, Stop> {
+    async fn of(
+        value: &'a PrintedValue,
+        seconds: f64,
+        lab: &Lab,
+        so_far: impl Fn(Self) -> Findings,
+    ) -> Result<Self, Stop> {
         let mut scenario = load(&value.scenario, &value.set, lab.library.scenarios)?;
         let run = &mut scenario.run;
         run.confidence = if value.paper == Paper::Devetsikiotis.word() { 0.95 } else { 0.99 };
-        (run.precision, run.max_seconds) =
-            (value.half_width.map_or(0.05, |printed| (0.5 * printed).clamp(0.005, 0.1)), seconds);
+        run.precision = value.half_width.map_or(0.05, |printed| (0.5 * printed).clamp(0.005, 0.1));
+        run.max_seconds = seconds;
         let index = scenario.measure.quantity.results().iter().position(|name| name.key == value.result).unwrap_or(0);
         let rerun = |Report { mut results, verdict, .. }| Self {
             value,
@@ -184,9 +188,9 @@ impl<'a> Rerun<'a> {
             verdict: verdict.word(),
             exact: None,
         };
-        let report = lab.run_showing(&scenario, |report| so_far(rerun(report)))?;
+        let report = lab.run_showing(&scenario, |report| so_far(rerun(report))).await?;
         lab.halt.check()?;
-        Ok(Self { exact: lab.exact(&scenario, SECONDS_TO_SOLVE).get(index).copied(), ..rerun(report) })
+        Ok(Self { exact: lab.exact(&scenario, SECONDS_TO_SOLVE).await.get(index).copied(), ..rerun(report) })
     }
 
     /// Two intervals agree if they overlap. Where there is an exact value, it judges the printed one.
@@ -201,14 +205,14 @@ impl<'a> Rerun<'a> {
         })
     }
 
-    fn row(&self) -> Vec<Cell> {
-        let (Value { paper, place, parameter, value, scenario, printed, half_width, .. }, result) =
-            (self.value, &self.result);
+    fn row(&self) -> Vec<Datum> {
+        let PrintedValue { paper, place, parameter, value, scenario, printed, half_width, .. } = self.value;
+        let result = &self.result;
         let case = format!("{parameter} = {value}");
-        let names = [paper, place, &case, result.name].map(Cell::from);
-        let numbers = [*printed, *half_width, result.estimate, result.relative_half_width].map(Cell::from);
+        let names = [paper, place, &case, result.name].map(Datum::from);
+        let numbers = [*printed, *half_width, result.estimate, result.relative_half_width].map(Datum::from);
         let rest = [
-            self.exact.map(Cell::Power).into(),
+            self.exact.map(Datum::Power).into(),
             self.verdict.into(),
             self.agreement().into(),
             scenario.as_str().into(),
@@ -217,8 +221,8 @@ impl<'a> Rerun<'a> {
     }
 }
 
-fn figure_of(place: &[Value], reruns: &[Rerun<'_>]) -> Figure {
-    let Value { paper, place: name, parameter, result, .. } = &place[0];
+fn figure_of(place: &[PrintedValue], reruns: &[Rerun<'_>]) -> Figure {
+    let PrintedValue { paper, place: name, parameter, result, .. } = &place[0];
     let placed = || reruns.iter().zip(0..).map(|(rerun, x)| (rerun, f64::from(x)));
     let printed = placed().filter_map(|(rerun, x)| {
         let interval = methods::run::Interval {
@@ -227,18 +231,12 @@ fn figure_of(place: &[Value], reruns: &[Rerun<'_>]) -> Figure {
         };
         Some(interval.whisker(x - 0.1))
     });
+    let ours = placed().filter_map(|(rerun, x)| rerun.result.whisker(x + 0.1));
+    let exact = placed().filter_map(|(rerun, x)| Some([x, rerun.exact?]));
     let series = vec![
         Series::new("printed", Role::Nominal, Shape::Intervals(printed.collect())),
-        Series::new(
-            "rarelab",
-            Role::Tilted,
-            Shape::Intervals(placed().filter_map(|(rerun, x)| rerun.result.whisker(x + 0.1)).collect()),
-        ),
-        Series::new(
-            "exact",
-            Role::Exact,
-            Shape::Crosses(placed().filter_map(|(rerun, x)| Some([x, rerun.exact?])).collect()),
-        ),
+        Series::new("rarelab", Role::Tilted, Shape::Intervals(ours.collect())),
+        Series::new("exact", Role::Exact, Shape::Crosses(exact.collect())),
     ];
     let x = Axis::of_names(parameter, "case", place.iter().map(|value| value.value.clone()).collect());
     let quantity = result.replace('-', " ");
@@ -248,7 +246,7 @@ fn figure_of(place: &[Value], reruns: &[Rerun<'_>]) -> Figure {
 }
 
 impl Redrawn {
-    fn redraw(&self, seconds: f64, found: &mut Findings, lab: &Lab<'_>) -> Result<(), Stop> {
+    async fn redraw(&self, seconds: f64, found: &mut Findings, lab: &Lab) -> Result<(), Stop> {
         let scenario = load(&self.scenario, &self.set, lab.library.scenarios)?;
         let plan = Plan::new(&scenario)?;
         let figures = match Kind::ALL.iter().find(|kind| kind.word() == self.study) {
@@ -256,12 +254,12 @@ impl Redrawn {
                 let varied =
                     (!self.detail.is_empty()).then(|| self.detail.parse().map_err(Stop::because)).transpose()?;
                 let settings = Settings { varied: varied.into_iter().collect(), ..Settings::default() };
-                kind.conduct(&scenario, &settings, &lab.unwatched())?.figures
+                kind.conduct(&scenario, &settings, &lab.unwatched()).await?.figures
             }
             None if self.study == "portraits" => {
                 figure::sample_paths(&plan, SamplePaths::of(&scenario).as_ref()).into_iter().collect()
             }
-            None => self.delay_tails(&plan, seconds, &mut found.table, lab)?,
+            None => self.delay_tails(&plan, seconds, &mut found.table, lab).await?,
         };
         found.figures.extend(figures.into_iter().map(|figure| Figure {
             name: stem(&self.paper, &format!("{} {}", self.place, figure.name)),
@@ -272,34 +270,21 @@ impl Redrawn {
     }
 
     /// The paper prints no values, only how far each importance function's interval stays above zero.
-    fn delay_tails(&self, plan: &Plan, seconds: f64, table: &mut Table, lab: &Lab<'_>) -> Result<Vec<Figure>, Stop> {
+    async fn delay_tails(&self, plan: &Plan, seconds: f64, table: &mut Table, lab: &Lab) -> Result<Vec<Figure>, Stop> {
         let steps = plan.scenario.run.max_steps.unwrap_or(1);
-        let curve = |importance_function| {
-            (
-                importance_function,
-                Curve::by_importance_function(
-                    plan,
-                    importance_function,
-                    steps,
-                    DEEP_RUN * seconds,
-                    &lab.halt.cancelled,
-                ),
-            )
-        };
-        let curves: Vec<_> = [ImportanceFunction::Psif, ImportanceFunction::Eif1, ImportanceFunction::Eif2]
-            .into_par_iter()
-            .map(curve)
-            .collect();
-        lab.halt.check()?;
-        for ((importance_function, curve), printed) in curves.iter().zip(self.detail.split(' ')) {
+        let mut curves = Vec::new();
+        for (function, printed) in Curve::COMPARED.into_iter().zip(self.detail.split(' ')) {
+            let curve =
+                Curve::by_importance_function(plan, function, steps, DEEP_RUN * seconds, &lab.halt.cancelled).await;
+            lab.halt.check()?;
             let depth = curve.0.iter().rfind(|point| point.relative_half_width < 1.0).map(|point| point.at);
-            let names = [self.paper.as_str(), &self.place, importance_function.word(), "depth"].map(Cell::from);
-            let numbers = [printed.parse::<f64>().ok(), None, depth, None].map(Cell::from);
-            table.rows.push(
-                [names, numbers, [Cell::Empty, Cell::Empty, Cell::Empty, self.scenario.as_str().into()]].concat(),
-            );
+            let names = [self.paper.as_str(), &self.place, function.word(), "depth"].map(Datum::from);
+            let numbers = [printed.parse::<f64>().ok(), None, depth, None].map(Datum::from);
+            let rest = [Datum::Empty, Datum::Empty, Datum::Empty, self.scenario.as_str().into()];
+            table.rows.push([names, numbers, rest].concat());
+            curves.push((function, curve));
         }
-        let rivals = || curves.iter().map(|(importance_function, curve)| (*importance_function, Some(curve))).collect();
+        let rivals = || curves.iter().map(|(function, curve)| (*function, Some(curve))).collect();
         Ok(TailView::ALL.iter().map(|&view| figure::tails(plan, view, None, rivals())).collect())
     }
 }
@@ -325,7 +310,7 @@ mod tests {
     #[test]
     fn every_row_names_a_scenario_that_loads_and_a_result_that_it_has() {
         let library = library();
-        for value in rows::<Value>(library.printed_values).unwrap() {
+        for value in rows::<PrintedValue>(library.printed_values).unwrap() {
             let results = load(&value.scenario, &value.set, library.scenarios).unwrap().measure.quantity.results();
             assert!(
                 results.iter().any(|result| result.key == value.result)
@@ -340,12 +325,11 @@ mod tests {
     #[test]
     fn a_printed_interval_that_excludes_the_exact_value_is_named() {
         let library = library();
-        let values: Vec<Value> = rows(library.printed_values).unwrap();
+        let values: Vec<PrintedValue> = rows(library.printed_values).unwrap();
         let agreement = |place: &str| {
             let value = values.iter().find(|value| value.place == place).unwrap();
-            Rerun::of(value, 60.0, &Lab::new(library, Default::default(), &|_| {}), |_| Findings::default())
-                .unwrap()
-                .agreement()
+            let lab = Lab::new(library, Default::default());
+            lab.finish(Rerun::of(value, 60.0, &lab, |_| Findings::default()), drop).unwrap().agreement()
         };
         assert_eq!(
             [agreement("Section 6.2"), agreement("Section 6.3")],

@@ -2,24 +2,25 @@
 
 use std::num::NonZeroUsize;
 
-use cpu_time::ThreadTime;
 use methods::choosing;
 use methods::method::{Method, Paths};
 use methods::plan::Plan;
-use methods::run::{Experiment, History, thread_pool};
+use methods::run::{Experiment, History};
 use methods::stats::t_quantile;
 use model::notation;
-use model::parameter::Choice;
+use model::platform::clock::cpu_time;
+use model::platform::threads::Pool;
 use model::scenario::{RunSettings, Scenario};
 
+use super::lab::for_seconds;
 use super::{Findings, Lab, Settings, Stop};
-use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
+use crate::figure::{Axis, Datum, Figure, Role, Scale, Series, Shape, Table};
 
 const USUAL_SECONDS: f64 = 2.0;
 /// Histories count whole units of work, which here are microseconds.
 const TICKS: f64 = 1e6;
 
-struct Runner {
+struct Entrant {
     method: &'static dyn Method,
     experiment: Experiment,
     seconds: f64,
@@ -27,7 +28,7 @@ struct Runner {
 }
 
 struct Race {
-    runners: Vec<Runner>,
+    entrants: Vec<Entrant>,
     result: usize,
     exact: Option<f64>,
     seconds: f64,
@@ -37,7 +38,8 @@ struct Race {
 /// Each method has the colour of its kind. Of several with one colour, the most basic keeps it.
 pub fn roles(methods: impl Iterator<Item = &'static dyn Method>) -> Vec<Role> {
     let claims: Vec<_> = methods.map(|method| (Role::of(method.paths()), choosing::rank(method))).collect();
-    let keeper = |role: Role| (0..claims.len()).filter(|&own| claims[own].0 == role).min_by_key(|&own| claims[own].1);
+    let keeper =
+        |role: Role| (0..claims.len()).filter(|&index| claims[index].0 == role).min_by_key(|&index| claims[index].1);
     let mut spare = [Role::Loss, Role::Released, Role::Recovering, Role::Total].into_iter().cycle();
     let role = |(index, &(usual, _)): (usize, &(Role, _))| {
         if keeper(usual) == Some(index) { usual } else { spare.next().unwrap_or(usual) }
@@ -45,50 +47,44 @@ pub fn roles(methods: impl Iterator<Item = &'static dyn Method>) -> Vec<Role> {
     claims.iter().enumerate().map(role).collect()
 }
 
-pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
     let (seconds, result) = (settings.seconds.unwrap_or(USUAL_SECONDS), settings.result_of(scenario));
     let enter = |(method, scenario): (&'static dyn Method, Scenario)| {
         // The limit only ends a round that would never end.
-        let max_seconds = (10.0 * seconds).clamp(1.0, 1e9);
-        let run = RunSettings { precision: 0.0, max_seconds, max_steps: None, max_rounds: None, ..scenario.run };
-        let experiment = lab.begin(&Scenario { run, ..scenario })?;
-        Ok(Runner { method, experiment, seconds: 0.0, history: History::default() })
+        let experiment = lab.begin(&for_seconds(&scenario, (10.0 * seconds).clamp(1.0, 1e9)))?;
+        Ok(Entrant { method, experiment, seconds: 0.0, history: History::default() })
     };
     let mut race = Race {
-        runners: Plan::new(scenario)?.entrants().into_iter().map(enter).collect::<Result<_, Stop>>()?,
+        entrants: Plan::new(scenario)?.entrants().into_iter().map(enter).collect::<Result<_, Stop>>()?,
         result,
-        exact: lab.exact(scenario, USUAL_SECONDS).get(result).copied().filter(|exact| exact.is_finite()),
+        exact: lab.exact(scenario, USUAL_SECONDS).await.get(result).copied().filter(|exact| exact.is_finite()),
         seconds,
         precision: if scenario.run.precision > 0.0 { scenario.run.precision } else { RunSettings::default().precision },
     };
-    let one_thread = thread_pool(Some(NonZeroUsize::MIN)).map_err(|error| Stop::because(error.to_string()))?;
+    let one_thread = Pool::new(Some(NonZeroUsize::MIN))?;
     loop {
         let running = race
-            .runners
+            .entrants
             .iter_mut()
-            .filter(|runner| runner.seconds < seconds && runner.experiment.stopped_by().is_none());
+            .filter(|entrant| entrant.seconds < seconds && entrant.experiment.stopped_by().is_none());
         let Some(last) = running.min_by(|a, b| a.seconds.total_cmp(&b.seconds)) else { return Ok(race.findings(1.0)) };
-        last.seconds += one_thread.install(|| {
-            let start = ThreadTime::now();
-            last.experiment.run_round();
-            start.elapsed().as_secs_f64()
-        });
+        last.seconds += one_thread.install(|| cpu_time(|| last.experiment.run_round())).as_secs_f64();
         last.history.push(1 + (TICKS * last.seconds) as u64, last.experiment.estimates().nth(result).flatten());
         let done = last.seconds / seconds;
-        lab.show(|| race.findings(done.min(0.99)))?;
+        lab.show(|| race.findings(done.min(0.99))).await?;
     }
 }
 
 impl Race {
     fn findings(&self, done: f64) -> Findings {
-        let rows = self.runners.iter().map(|runner| {
-            let report = runner.experiment.report();
+        let rows = self.entrants.iter().map(|entrant| {
+            let report = entrant.experiment.report();
             let result = &report.results[self.result];
-            let estimate = result.log10_estimate.map(Cell::Power).into();
+            let estimate = result.log10_estimate.map(Datum::Power).into();
             let verdict = report.verdict.word().into();
             vec![
-                runner.method.word().into(),
-                runner.seconds.into(),
+                entrant.method.word().into(),
+                entrant.seconds.into(),
                 estimate,
                 result.relative_half_width.into(),
                 verdict,
@@ -104,15 +100,15 @@ impl Race {
     }
 
     fn time_for_crude(&self) -> Option<String> {
-        let latest = |runner: &Runner| runner.history.points().last()?.interval;
-        let crude = self.runners.iter().find(|runner| runner.method.paths() == Paths::Nominal)?;
+        let latest = |entrant: &Entrant| entrant.history.points().last()?.interval;
+        let crude = self.entrants.iter().find(|entrant| entrant.method.paths() == Paths::Nominal)?;
         let goal = format!("To reach ±{}, crude simulation would need", notation::percent(self.precision));
-        if let Some(own) = latest(crude).filter(|_| crude.experiment.hits()[self.result].count() >= 30) {
-            let seconds = crude.seconds * (own.relative_half_width / self.precision).powi(2);
+        if let Some(interval) = latest(crude).filter(|_| crude.experiment.hits()[self.result].count() >= 30) {
+            let seconds = crude.seconds * (interval.relative_half_width / self.precision).powi(2);
             return Some(format!("{goal} about {} of CPU time.", notation::duration(seconds.log10())));
         }
         let best = self
-            .runners
+            .entrants
             .iter()
             .filter_map(latest)
             .min_by(|a, b| a.relative_half_width.total_cmp(&b.relative_half_width));
@@ -129,8 +125,8 @@ impl Race {
     fn figures(&self) -> [Figure; 2] {
         let (mut estimates, mut widths, mut heights) = (Vec::new(), Vec::new(), Vec::new());
         let time = |ticks: u64| (ticks as f64 / TICKS).log10();
-        let roles = roles(self.runners.iter().map(|runner| runner.method));
-        for (Runner { method, history, .. }, role) in self.runners.iter().zip(roles) {
+        let roles = roles(self.entrants.iter().map(|entrant| entrant.method));
+        for (Entrant { method, history, .. }, role) in self.entrants.iter().zip(roles) {
             let name = method.words();
             let points = history.points().iter().filter_map(|point| Some(point.interval?.whisker(time(point.steps))));
             let missing =
@@ -138,14 +134,7 @@ impl Race {
             heights.extend(points.clone().next_back().map(|point| point[1]));
             estimates.extend([
                 Series::new("crude: no hits", role, Shape::Missing(missing.map(|point| time(point.steps)).collect())),
-                Series {
-                    faint: true,
-                    ..Series::new(
-                        name,
-                        role,
-                        Shape::Band(points.clone().map(|[x, _, low, high]| [x, low, high]).collect()),
-                    )
-                },
+                Series { faint: true, ..Series::new(name, role, Shape::band(points.clone())) },
                 Series::new(name, role, Shape::Line(points.map(|[x, y, ..]| [x, y]).collect())),
             ]);
             let line = history
@@ -156,26 +145,16 @@ impl Race {
         }
         estimates.extend(self.exact.map(|exact| Series::new("exact", Role::Exact, Shape::Level(exact))));
         widths.push(Series::new("precision wanted", Role::Guide, Shape::Level(self.precision.log10())));
-        let x = Axis::covering(
-            "CPU seconds",
-            "seconds",
-            Scale::Log,
-            [-3.0, 0.0].into_iter().map(|decades| self.seconds.log10() + decades),
-            1.0,
-        );
-        let label = self.runners[0].experiment.plan.scenario.measure.quantity.results().swap_remove(self.result).label;
+        let times = [-3.0, 0.0].into_iter().map(|decades| self.seconds.log10() + decades);
+        let x = Axis::covering("CPU seconds", "seconds", Scale::Log, times, 1.0);
+        let label = self.entrants[0].experiment.plan.scenario.measure.quantity.results().swap_remove(self.result).label;
         let y = Axis::covering(&label, "estimate", Scale::Log, heights.into_iter().chain(self.exact), 1.5);
         let narrowest = self
-            .runners
+            .entrants
             .iter()
-            .filter_map(|runner| Some(runner.history.points().last()?.interval?.relative_half_width.log10()));
-        let width = Axis::covering(
-            "Relative half-width",
-            "half_width",
-            Scale::Log,
-            narrowest.chain([0.3, self.precision.log10()]),
-            1.0,
-        );
+            .filter_map(|entrant| Some(entrant.history.points().last()?.interval?.relative_half_width.log10()));
+        let half_widths = narrowest.chain([0.3, self.precision.log10()]);
+        let width = Axis::covering("Relative half-width", "half_width", Scale::Log, half_widths, 1.0);
         let help = "The methods take turns on one thread. Warm-up, tuning and exploration count.";
         [
             Figure::new("race", "Race", help, x.clone(), y, estimates),

@@ -5,10 +5,10 @@ use methods::plan::Plan;
 use methods::run::{Experiment, Verdict};
 use model::measure::Quantity;
 use model::parameter::number;
-use model::scenario::{self, Scenario, Subject};
+use model::scenario::{self, Scenario};
 
 use super::{Findings, Lab, Origin, Stop, race};
-use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
+use crate::figure::{Axis, Datum, Figure, Role, Scale, Series, Shape, Table};
 
 /// Of the scenario's own level.
 const SHARES: [f64; 7] = [0.04, 0.08, 0.15, 0.25, 0.5, 0.75, 1.0];
@@ -41,21 +41,21 @@ struct Point {
     verdict: Verdict,
 }
 
-struct Curve {
+struct Trend {
     method: &'static dyn Method,
     origin: Origin,
     points: Vec<Point>,
     is_lost: bool,
 }
 
-pub fn conduct(scenario: &Scenario, lab: &Lab<'_>) -> Result<Findings, Stop> {
+pub async fn conduct(scenario: &Scenario, lab: &Lab) -> Result<Findings, Stop> {
     let reason = "This study makes the event rarer, so it needs a measure with a level, a threshold or a capacity.";
     let dial = Dial::of(scenario).ok_or_else(|| Stop::unlike(reason, "jackson-tandem"))?;
     let mut scenario = scenario.clone();
     (scenario.method.splitting.thresholds, scenario.method.splitting.factors) = Default::default();
-    let curve =
-        |(method, own): (_, Scenario)| Curve { method, origin: Origin::of(&own), points: Vec::new(), is_lost: false };
-    let mut curves: Vec<Curve> = Plan::new(&scenario)?.entrants().into_iter().map(curve).collect();
+    let trend =
+        |(method, keys): (_, Scenario)| Trend { method, origin: Origin::of(&keys), points: Vec::new(), is_lost: false };
+    let mut trends: Vec<Trend> = Plan::new(&scenario)?.entrants().into_iter().map(trend).collect();
     let mut levels = SHARES.map(|share| (share, dial.at(share))).to_vec();
     levels.dedup_by(|later, earlier| {
         later.1 == earlier.1 && {
@@ -64,27 +64,27 @@ pub fn conduct(scenario: &Scenario, lab: &Lab<'_>) -> Result<Findings, Stop> {
         }
     });
     for (&(share, level), done) in levels.iter().zip(0..) {
-        for index in 0..curves.len() {
+        for index in 0..trends.len() {
             // The lowest levels may not suit the rest of the scenario, such as its start.
-            let curve = &mut curves[index];
-            let Some(own) = curve.origin.with([dial.assignment(level)]).ok().filter(|_| !curve.is_lost) else {
+            let trend = &mut trends[index];
+            let Some(resized) = trend.origin.with([dial.assignment(level)]).ok().filter(|_| !trend.is_lost) else {
                 continue;
             };
-            match lab.run_briefly(&own, MOVES, MAX_SECONDS).map(|run| Point::of(&run, share, level)) {
-                Ok(Some(point)) => curve.points.push(point),
-                Ok(None) => curve.is_lost = !curve.points.is_empty(),
+            match lab.run_briefly(&resized, MOVES, MAX_SECONDS).await.map(|run| Point::of(&run, share, level)) {
+                Ok(Some(point)) => trend.points.push(point),
+                Ok(None) => trend.is_lost = !trend.points.is_empty(),
                 Err(Stop::Unfit(_)) => {}
                 Err(Stop::Cancelled) => return Err(Stop::Cancelled),
             }
-            lab.show(|| findings(&curves, &dial, f64::from(done) / levels.len() as f64))?;
+            lab.show(|| findings(&trends, &dial, f64::from(done) / levels.len() as f64)).await?;
         }
     }
-    Ok(findings(&curves, &dial, 1.0))
+    Ok(findings(&trends, &dial, 1.0))
 }
 
 impl Dial {
     fn of(scenario: &Scenario) -> Option<Self> {
-        let (measure, numbers) = (&scenario.measure, scenario::numbers(scenario));
+        let measure = &scenario.measure;
         if let Some(value) = measure.quantity.results().pop()?.at.filter(|&value| value > 0.0) {
             let is_queue = matches!(measure.quantity, Quantity::QueueTail(_));
             let path = if is_queue { "measure.levels" } else { "measure.thresholds" };
@@ -93,15 +93,7 @@ impl Dial {
                 return Some(Self { path: path.into(), value, is_list: true, is_whole });
             }
         }
-        let is_capacity = |path: &str| match &measure.subject {
-            Subject::Node(name) if measure.quantity.is_loss_ratio() => {
-                path == format!("node.{name}.capacity") || (path.starts_with("template.") && path.ends_with("capacity"))
-            }
-            _ => false,
-        };
-        let (path, value) = numbers
-            .into_iter()
-            .rfind(|(path, _)| ["measure.level", "measure.cells"].contains(&path.as_str()) || is_capacity(path))?;
+        let (path, value) = super::variation::rarity_key(scenario)?;
         Some(Self { path, value, is_list: false, is_whole: true })
     }
 
@@ -137,7 +129,7 @@ impl Point {
     }
 }
 
-impl Curve {
+impl Trend {
     fn sentence(&self) -> Option<String> {
         let (name, last) = (self.method.words(), self.points.last()?);
         if self.is_lost {
@@ -151,11 +143,11 @@ impl Curve {
     }
 }
 
-fn findings(curves: &[Curve], dial: &Dial, done: f64) -> Findings {
-    let rows = curves.iter().flat_map(|curve| {
-        curve.points.iter().map(|point| {
+fn findings(trends: &[Trend], dial: &Dial, done: f64) -> Findings {
+    let rows = trends.iter().flat_map(|trend| {
+        trend.points.iter().map(|point| {
             let errors = [point.of_one_sample.into(), point.of_equal_work.into(), point.verdict.word().into()];
-            [curve.method.word().into(), point.level.into(), Cell::Power(point.log10_estimate)]
+            [trend.method.word().into(), point.level.into(), Datum::Power(point.log10_estimate)]
                 .into_iter()
                 .chain(errors)
                 .collect()
@@ -163,15 +155,15 @@ fn findings(curves: &[Curve], dial: &Dial, done: f64) -> Findings {
     });
     let header = ["method", &dial.path, "estimate", "error_of_one_sample", "error_of_a_million_steps", "verdict"];
     // The first few points of a growing error can look level.
-    let sentences: Vec<String> = curves.iter().filter(|_| done == 1.0).filter_map(Curve::sentence).collect();
+    let sentences: Vec<String> = trends.iter().filter(|_| done == 1.0).filter_map(Trend::sentence).collect();
     let help =
         "The standard deviation of one cycle, trial or tree, over the mean. A level line is bounded relative error.";
     let of_work =
         "Longer paths cost more, so this grows even where the error of one sample does not. Pilots are left out.";
     Findings {
         figures: vec![
-            figure(curves, "rarity", "Error of one sample", help, |point| point.of_one_sample),
-            figure(curves, "rarity-work", "Error after a million steps", of_work, |point| Some(point.of_equal_work)),
+            figure(trends, "rarity", "Error of one sample", help, |point| point.of_one_sample),
+            figure(trends, "rarity-work", "Error after a million steps", of_work, |point| Some(point.of_equal_work)),
         ],
         table: Table::new(&header, rows),
         summary: if sentences.is_empty() {
@@ -184,23 +176,23 @@ fn findings(curves: &[Curve], dial: &Dial, done: f64) -> Findings {
     }
 }
 
-fn figure(curves: &[Curve], name: &str, title: &str, help: &'static str, error: fn(&Point) -> Option<f64>) -> Figure {
+fn figure(trends: &[Trend], name: &str, title: &str, help: &'static str, error: fn(&Point) -> Option<f64>) -> Figure {
     // All methods stand at the rarity that the most precise of them has found.
     let rarity = |level: f64| {
-        let all = curves.iter().flat_map(|curve| &curve.points).filter(|point| point.level == level);
+        let all = trends.iter().flat_map(|trend| &trend.points).filter(|point| point.level == level);
         let cost = |point: &Point| (point.verdict != Verdict::Trusted, point.of_equal_work.to_bits());
         all.min_by_key(|point| cost(point)).map(|point| -point.log10_estimate)
     };
     let place = |point: &Point| Some([rarity(point.level)?, error(point)?.log10()]);
     let (mut series, mut rarities) = (Vec::new(), vec![0.0]);
-    for (curve, role) in curves.iter().zip(race::roles(curves.iter().map(|curve| curve.method))) {
+    for (trend, role) in trends.iter().zip(race::roles(trends.iter().map(|trend| trend.method))) {
         let places = |keeps: fn(Verdict) -> bool| {
-            curve.points.iter().filter(|own| keeps(own.verdict)).filter_map(place).collect::<Vec<_>>()
+            trend.points.iter().filter(|point| keeps(point.verdict)).filter_map(place).collect::<Vec<_>>()
         };
         rarities.extend(places(|_| true).iter().map(|[rarity, _]| rarity));
         series.extend([
-            Series::new(curve.method.words(), role, Shape::Line(places(|_| true))),
-            Series::new(curve.method.words(), role, Shape::Marks(places(|verdict| verdict == Verdict::Trusted))),
+            Series::new(trend.method.words(), role, Shape::Line(places(|_| true))),
+            Series::new(trend.method.words(), role, Shape::Marks(places(|verdict| verdict == Verdict::Trusted))),
             Series::new("doubtful", Role::Wrong, Shape::Crosses(places(|verdict| verdict != Verdict::Trusted))),
         ]);
     }

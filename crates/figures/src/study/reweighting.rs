@@ -7,47 +7,29 @@ use methods::method::Launch;
 use methods::problem::NetworkProblem;
 use methods::stats::REPLICATIONS;
 use model::distribution::Distribution;
-use model::parameter::{Kinded, Time, number};
+use model::parameter::{Kinded, Time};
 use model::process::log_terms;
 use model::scenario::{self, Item, Network, Scenario};
 use sim::fast::{BurstLevel, RenewalNetwork, Tallying};
 
 use super::curves::{self, Intervals};
 use super::{Findings, Lab, Origin, Settings, Stop, Variation};
-use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
+use crate::figure::{Axis, Datum, Figure, Role, Scale, Series, Shape, Table};
 
-/// The default values lie within this share of the scenario's own.
-const REACH: f64 = 0.15;
 /// The weights look back over one to two blocks of this share of the warm-up.
 const BLOCK: f64 = 1.0 / 3.0;
 const SECONDS_TO_SOLVE: f64 = 1.0;
 
-/// The first parameter of a source's distribution that can vary smoothly, at values around its own.
-pub fn usual_variation(scenario: &Scenario) -> Option<Variation> {
-    let is_smooth = |path: &str| {
-        ["mean_on", "probability", "rate", "mean_burst"].iter().any(|key| path.ends_with(&format!("arrivals.{key}")))
-    };
-    let (path, own) = scenario::numbers(scenario).into_iter().find(|(path, _)| is_smooth(path))?;
-    Some(Variation::near(&path, own))
-}
-
-impl Variation {
-    /// Values that are near enough to `own` for reweighting.
-    pub fn near(path: &str, own: f64) -> Self {
-        Self::around(path, (-5..=5).map(|step| number::to_digits(own * (1.0 + REACH * f64::from(step) / 5.0), 4)))
-    }
-}
-
-pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Result<Findings, Stop> {
+pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
     let tilt = super::buffers::constant_tilt(scenario)?;
     let unfit = || {
         Stop::unlike(
-            "This needs one parameter of a source's law that changes only how likely a path is, such as its load or mean burst.",
+            "This needs one parameter of a source's distribution that changes only how likely a path is, such as its load or mean burst.",
             "multiplexer",
         )
     };
     let variation = match &settings.varied[..] {
-        [] => usual_variation(scenario).ok_or_else(unfit)?,
+        [] => Variation::of_smooth_parameter(scenario).ok_or_else(unfit)?,
         [one] if one.numbers().is_some() => one.clone(),
         _ => return Err(unfit()),
     };
@@ -55,10 +37,9 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
     let others = variation.values.iter().map(|value| origin.with([format!("{}={value}", variation.path)]));
     let others: Vec<Scenario> = others.collect::<Result<_, _>>()?;
     let networks: Vec<Network> = others.iter().map(|other| other.network().into_owned()).collect();
-    let own = &tilt.problem.resolved.network;
-    let sources = changed_sources(own, &networks).ok_or_else(unfit)?;
+    let sources = changed_sources(&tilt.problem.resolved.network, &networks).ok_or_else(unfit)?;
     let first = Item::Source(*sources.first().ok_or_else(unfit)?);
-    let nominal = log_terms(own, first, None);
+    let nominal = log_terms(&tilt.problem.resolved.network, first, None);
     let log_ratio = |network: &Network| {
         let terms = log_terms(network, first, None);
         // A path that the run cannot take must not become possible.
@@ -69,52 +50,43 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         })
     };
     let log_ratios = Arc::new(networks.iter().map(log_ratio).collect::<Option<Vec<Vec<f64>>>>().ok_or_else(unfit)?);
-    let replications = match tilt.problem.resolved.time {
-        Time::Slotted => replicate(
-            BurstLevel::new(&tilt.problem.resolved, &tilt.sampling()),
-            &tilt.problem,
-            Launch::of(scenario),
-            &sources,
-            &log_ratios,
-        ),
-        Time::Continuous => replicate(
-            RenewalNetwork::new(&tilt.problem.resolved, &tilt.sampling()),
-            &tilt.problem,
-            Launch::of(scenario),
-            &sources,
-            &log_ratios,
-        ),
+    let (problem, resolved) = (&tilt.problem, &tilt.problem.resolved);
+    let sampling = &tilt.sampling();
+    let launch = Launch::of(scenario);
+    let replications = match resolved.time {
+        Time::Slotted => replicate(BurstLevel::new(resolved, sampling), problem, launch, &sources, &log_ratios),
+        Time::Continuous => replicate(RenewalNetwork::new(resolved, sampling), problem, launch, &sources, &log_ratios),
     };
 
     let (x, places) = variation.axis();
-    let exact: Vec<f64> = others.iter().map_while(|other| lab.exact(other, SECONDS_TO_SOLVE).pop()).collect();
+    let mut exact = Vec::new();
+    for other in &others {
+        let Some(log10) = lab.exact(other, SECONDS_TO_SOLVE).await.pop() else { break };
+        exact.push(log10);
+    }
     let simulated =
-        scenario::numbers(scenario).into_iter().find(|(path, _)| *path == variation.path).map(|(_, own)| own);
+        scenario::numbers(scenario).into_iter().find(|(path, _)| *path == variation.path).map(|(_, value)| value);
     let findings = |intervals: &Intervals, checks: &[[f64; 4]], done| {
         let whiskers =
             || intervals.iter().zip(&places).filter_map(|(interval, &x)| Some(interval.as_ref()?.whisker(x)));
         let mut series = vec![
-            Series::new(
-                "interval",
-                Role::Tilted,
-                Shape::Band(whiskers().map(|[x, _, low, high]| [x, low, high]).collect()),
-            ),
+            Series::new("interval", Role::Tilted, Shape::band(whiskers())),
             Series::new("reweighted", Role::Tilted, Shape::Line(whiskers().map(|[x, y, ..]| [x, y]).collect())),
             Series::new("exact", Role::Exact, Shape::Marks(places.iter().zip(&exact).map(|(&x, &y)| [x, y]).collect())),
             Series::new("separate runs", Role::Nominal, Shape::Intervals(checks.into())),
         ];
-        series.extend(
-            simulated
-                .filter(|_| x.scale == Scale::Linear)
-                .map(|own| Series::new("simulated", Role::Guide, Shape::Instant(own))),
-        );
+        if let Some(value) = simulated
+            && x.scale == Scale::Linear
+        {
+            series.push(Series::new("simulated", Role::Guide, Shape::Instant(value)));
+        }
         let y = Axis::around("Loss ratio", "estimate", Scale::Log, &series, 0.3);
         let help =
             "Each cycle is weighted by how likely its sources' path is under the other value. That works only nearby.";
         let rows = intervals.iter().zip(&places).enumerate().map(|(point, (interval, &place))| {
-            let estimate = interval.map(|own| Cell::Power(own.log10_estimate)).into();
-            let exact = exact.get(point).copied().map(Cell::Power).into();
-            vec![x.cell(place), estimate, interval.map(|own| own.relative_half_width).into(), exact]
+            let estimate = interval.map(|interval| Datum::Power(interval.log10_estimate)).into();
+            let exact = exact.get(point).copied().map(Datum::Power).into();
+            vec![x.datum(place), estimate, interval.map(|interval| interval.relative_half_width).into(), exact]
         });
         Findings {
             figures: vec![Figure::new("reweight", "Loss from one run, by reweighting", help, x.clone(), y, series)],
@@ -125,30 +97,33 @@ pub fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab<'_>) -> Resul
         }
     };
     let intervals = curves::estimate(&tilt.problem, &scenario.run, replications, lab, |intervals, done| {
-        lab.show(|| findings(intervals, &[], 0.9 * done))
-    })?;
+        findings(intervals, &[], 0.9 * done)
+    })
+    .await?;
     let mut checks = Vec::new();
     for end in [0, others.len() - 1] {
-        lab.show(|| findings(&intervals, &checks, 0.9))?;
-        checks.extend(lab.run(&others[end])?.results[0].whisker(places[end]));
+        lab.show(|| findings(&intervals, &checks, 0.9)).await?;
+        checks.extend(lab.run(&others[end]).await?.results[0].whisker(places[end]));
     }
     Ok(findings(&intervals, &checks, 1.0))
 }
 
 /// The sources whose distributions differ, if nothing else does, and they all change alike in probabilities and rates alone.
-fn changed_sources(own: &Network, others: &[Network]) -> Option<Vec<usize>> {
+fn changed_sources(simulated: &Network, others: &[Network]) -> Option<Vec<usize>> {
     let is_changed =
-        |&source: &usize| others.iter().any(|other| other.sources.get(source) != Some(&own.sources[source]));
-    let changed: Vec<usize> = (0..own.sources.len()).filter(is_changed).collect();
-    let (&first, shape) = (changed.first()?, |interval: &Distribution| {
+        |&source: &usize| others.iter().any(|other| other.sources.get(source) != Some(&simulated.sources[source]));
+    let changed: Vec<usize> = (0..simulated.sources.len()).filter(is_changed).collect();
+    let &first = changed.first()?;
+    let shape = |interval: &Distribution| {
         interval.parts().map(|parts| parts.iter().map(|part| (part.shift, part.stages)).collect::<Vec<_>>())
-    });
+    };
     let fits = |other: &Network| {
-        let (Some(new), old) = (other.sources.get(first).map(|source| &source.arrivals), &own.sources[first].arrivals)
+        let (Some(new), old) =
+            (other.sources.get(first).map(|source| &source.arrivals), &simulated.sources[first].arrivals)
         else {
             return false;
         };
-        let mut expected = own.clone();
+        let mut expected = simulated.clone();
         changed.iter().for_each(|&source| expected.sources[source].arrivals = new.clone());
         expected == *other && new.kind() == old.kind() && new.interval().map(shape) == old.interval().map(shape)
     };

@@ -1,25 +1,14 @@
 //! One run for every combination of some values.
 
-use std::fmt;
-use std::str::FromStr;
-
 use methods::run::{Report, StoppedBy, Verdict};
-use model::parameter::number;
 use model::scenario::{Scenario, ScenarioError, ScenarioFile};
 
-use super::{Findings, Lab, Settings, Stop};
+use super::{Findings, Lab, Settings, Stop, Variation};
 use crate::export::{self, Shard};
-use crate::figure::{Axis, Cell, Figure, Role, Scale, Series, Shape, Table};
+use crate::figure::{Axis, Datum, Figure, Role, Scale, Series, Shape, Table};
 
 const MAX_POINTS: usize = 100_000;
 const SECONDS_TO_SOLVE: f64 = 0.5;
-
-/// `PATH=a,b,c`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Variation {
-    pub path: String,
-    pub values: Vec<String>,
-}
 
 /// A scenario as text with its overrides, on top of which a value acts just as `--set` does.
 pub struct Origin {
@@ -40,66 +29,6 @@ struct Point {
     exact: Vec<f64>,
 }
 
-impl FromStr for Variation {
-    type Err = String;
-
-    /// Commas inside brackets or quotes belong to a value.
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (path, list) = text.split_once('=').ok_or("expected PATH=a,b,c, as in node.queue.capacity=128,256")?;
-        let (mut depth, mut quote) = (0, None);
-        let values = list.split(|letter| {
-            match (letter, quote) {
-                (_, Some(opened)) => quote = (letter != opened).then_some(opened),
-                ('"' | '\'', _) => quote = Some(letter),
-                ('[' | '{', _) => depth += 1,
-                (']' | '}', _) => depth -= 1,
-                _ => return letter == ',' && depth == 0,
-            }
-            false
-        });
-        let values: Vec<String> = values.map(|value| value.trim().to_owned()).collect();
-        if values.iter().any(String::is_empty) {
-            return Err(format!("the list for {} has an empty value", path.trim()));
-        }
-        Ok(Self { path: path.trim().into(), values })
-    }
-}
-
-impl fmt::Display for Variation {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}={}", self.path, self.values.join(","))
-    }
-}
-
-impl Variation {
-    pub fn around(path: &str, values: impl Iterator<Item = f64>) -> Self {
-        let mut values: Vec<String> = values.map(number::plain).collect();
-        values.dedup();
-        Self { path: path.into(), values }
-    }
-
-    pub fn numbers(&self) -> Option<Vec<f64>> {
-        self.values.iter().map(|value| number::parse(value.trim_matches(['"', '\''])).ok()).collect()
-    }
-
-    /// An axis for the values, and their places on it.
-    pub fn axis(&self) -> (Axis, Vec<f64>) {
-        let Some(numbers) = self.numbers() else {
-            return (
-                Axis::of_names(&self.path, "value", self.values.clone()),
-                (0..self.values.len()).map(|place| place as f64).collect(),
-            );
-        };
-        let (least, most) =
-            numbers.iter().fold((f64::INFINITY, 0.0), |(least, most), &value| (value.min(least), value.max(most)));
-        let scale = if least > 0.0 && most > 50.0 * least { Scale::Log } else { Scale::Linear };
-        let places: Vec<f64> =
-            numbers.iter().map(|&value| if scale == Scale::Log { value.log10() } else { value }).collect();
-        let min_span = if least == most { most.max(1.0) } else { 0.0 };
-        (Axis::covering(&self.path, "value", scale, places.iter().copied(), min_span), places)
-    }
-}
-
 impl Origin {
     pub fn of(scenario: &Scenario) -> Self {
         Self { file: ScenarioFile::from_text("the scenario", &scenario.to_toml()), overrides: Vec::new() }
@@ -116,7 +45,7 @@ impl Sweep {
     pub fn new(origin: Origin, varied: Vec<Variation>, shard: Shard) -> Result<Self, Stop> {
         let points = varied.iter().fold(1_usize, |points, variation| points.saturating_mul(variation.values.len()));
         let repeated =
-            varied.iter().enumerate().find(|&(index, own)| varied[..index].iter().any(|other| other.path == own.path));
+            varied.iter().enumerate().find(|&(index, one)| varied[..index].iter().any(|other| other.path == one.path));
         if varied.is_empty() {
             return Err(Stop::because("Name a parameter and its values, as in node.queue.capacity=128,256."));
         } else if let Some((_, variation)) = repeated {
@@ -161,34 +90,42 @@ impl Sweep {
     }
 
     /// They hold no times, so that a shard's rows equal the whole sweep's.
-    pub fn rows(&self, point: usize, report: &Report) -> Vec<Vec<Cell>> {
-        let cell =
-            |value: &str| value.parse().map(Cell::Whole).or(value.parse().map(Cell::Real)).unwrap_or(value.into());
-        let values: Vec<Cell> = self.values(point).into_iter().map(cell).collect();
+    pub fn rows(&self, point: usize, report: &Report) -> Vec<Vec<Datum>> {
+        let datum =
+            |value: &str| value.parse().map(Datum::Whole).or(value.parse().map(Datum::Real)).unwrap_or(value.into());
+        let values: Vec<Datum> = self.values(point).into_iter().map(datum).collect();
         let ending = vec![serde_json::json!(report.stopped_by).as_str().into()];
         export::results(report).rows.into_iter().map(|row| [values.clone(), row, ending.clone()].concat()).collect()
     }
 
     /// `emit` gets each point's rows as soon as they are known, even those of a run that is interrupted.
-    pub fn conduct(
+    pub async fn conduct(
         &self,
         settings: &Settings,
-        lab: &Lab<'_>,
-        mut emit: impl FnMut(Vec<Vec<Cell>>) -> Result<(), Stop>,
+        lab: &Lab,
+        mut emit: impl FnMut(Vec<Vec<Datum>>) -> Result<(), Stop>,
     ) -> Result<Findings, Stop> {
-        let mut points = self.shard.points(self.points);
-        let (mut found, count, mut solves) = (Vec::new(), points.clone().count(), true);
-        let outcome = points.try_for_each(|point| {
-            let scenario = self.scenario(point)?;
-            let report = lab.run_showing(&scenario, |report| {
-                self.findings(&[&found[..], &[(point, Point { report, exact: Vec::new() })]].concat(), count, settings)
-            })?;
-            let emitted = emit(self.rows(point, &report));
-            let exact = if solves { lab.exact(&scenario, SECONDS_TO_SOLVE) } else { Vec::new() };
-            solves = !exact.is_empty();
-            found.push((point, Point { report, exact }));
-            emitted.and_then(|()| lab.show(|| self.findings(&found, count, settings)))
-        });
+        let count = self.shard.points(self.points).count();
+        let mut found = Vec::new();
+        let mut solves = true;
+        let run_all = async {
+            for point in self.shard.points(self.points) {
+                let scenario = self.scenario(point)?;
+                let so_far = |report| {
+                    let running = (point, Point { report, exact: Vec::new() });
+                    self.findings(&[&found[..], &[running]].concat(), count, settings)
+                };
+                let report = lab.run_showing(&scenario, so_far).await?;
+                let emitted = emit(self.rows(point, &report));
+                let exact = if solves { lab.exact(&scenario, SECONDS_TO_SOLVE).await } else { Vec::new() };
+                solves = !exact.is_empty();
+                found.push((point, Point { report, exact }));
+                emitted?;
+                lab.show(|| self.findings(&found, count, settings)).await?;
+            }
+            Ok(())
+        };
+        let outcome = run_all.await;
         let findings = self.findings(&found, count, settings);
         if outcome.is_err() {
             lab.show_now(findings.clone());
@@ -199,13 +136,13 @@ impl Sweep {
     fn findings(&self, found: &[(usize, Point)], count: usize, settings: &Settings) -> Findings {
         let reports = found.iter().map(|(_, point)| &point.report);
         let ended = reports.filter(|report| report.stopped_by.is_some_and(|cause| cause != StoppedBy::Interrupted));
-        let (done, doubtful) =
-            (ended.clone().count(), ended.filter(|report| report.verdict != Verdict::Trusted).count());
+        let done = ended.clone().count();
+        let doubtful = ended.filter(|report| report.verdict != Verdict::Trusted).count();
         Findings {
             figures: self.figures(found, settings).into(),
             table: Table {
                 header: self.header(),
-                rows: found.iter().flat_map(|(point, own)| self.rows(*point, &own.report)).collect(),
+                rows: found.iter().flat_map(|(point, run)| self.rows(*point, &run.report)).collect(),
             },
             summary: format!("{done} of {count} points are done, and {doubtful} of them are not trusted."),
             done: if count == 0 { 1.0 } else { done as f64 / count as f64 },
@@ -224,22 +161,20 @@ impl Sweep {
         for line in used {
             let name = if lines == 1 { "estimate".into() } else { self.values(line)[1..].join(", ") };
             let role = if lines == 1 { Role::Tilted } else { Role::Nth(line as u8) };
-            let own = found.iter().filter(|(point, _)| point % lines == line).map(|(point, own)| {
-                let result = settings.result.unwrap_or(usize::MAX).min(own.report.results.len() - 1);
-                (places[point / lines], &own.report.results[result], own.exact.get(result).copied(), own.report.seconds)
+            let on_line = found.iter().filter(|(point, _)| point % lines == line).map(|(point, run)| {
+                let result = settings.result.unwrap_or(usize::MAX).min(run.report.results.len() - 1);
+                (places[point / lines], &run.report.results[result], run.exact.get(result).copied(), run.report.seconds)
             });
-            let exact = own.clone().filter_map(|(x, _, exact, _)| Some([x, exact.filter(|exact| exact.is_finite())?]));
-            let missing = own.clone().filter(|point| point.1.hits == 0).map(|point| point.0);
+            let exact =
+                on_line.clone().filter_map(|(x, _, exact, _)| Some([x, exact.filter(|exact| exact.is_finite())?]));
+            let missing = on_line.clone().filter(|point| point.1.hits == 0).map(|point| point.0);
+            let whiskers = on_line.clone().filter_map(|(x, result, ..)| result.whisker(x));
             estimates.extend([
                 Series::new("exact", Role::Exact, Shape::Line(exact.collect())),
                 Series::new("no hits", Role::Guide, Shape::Missing(missing.collect())),
-                Series::new(
-                    name.clone(),
-                    role,
-                    Shape::Intervals(own.clone().filter_map(|(x, result, ..)| result.whisker(x)).collect()),
-                ),
+                Series::new(name.clone(), role, Shape::Intervals(whiskers.collect())),
             ]);
-            let efficiency = own
+            let efficiency = on_line
                 .filter_map(|(x, result, _, seconds)| Some([x, -(seconds * result.relative_error?.powi(2)).log10()]));
             efficiencies.push(Series::new(name, role, Shape::Marks(efficiency.collect())));
         }

@@ -26,8 +26,12 @@ pub struct CurvePoint {
 }
 
 impl Curve {
+    /// The importance functions whose tails Akyamaç and Townsend compare.
+    pub const COMPARED: [ImportanceFunction; 3] =
+        [ImportanceFunction::Psif, ImportanceFunction::Eif1, ImportanceFunction::Eif2];
+
     /// The plan's delay tail from another importance function, with automatic thresholds, after so many steps or seconds.
-    pub fn by_importance_function(
+    pub async fn by_importance_function(
         plan: &Plan,
         importance_function: ImportanceFunction,
         steps: u64,
@@ -50,6 +54,7 @@ impl Curve {
         while experiment.stopped_by().is_none() {
             experiment.run_round();
             curve = experiment.curve().or(curve);
+            model::pieces::pause().await;
         }
         curve.unwrap_or_default()
     }

@@ -23,7 +23,6 @@ use model::platform::threads::{Fault, Pool};
 use model::scenario::Scenario;
 
 use crate::plan::Plan;
-use crate::stats::REPLICATIONS;
 
 pub use curve::{Curve, CurvePoint};
 pub use experiment::Experiment;
@@ -93,10 +92,4 @@ pub fn run_for_figures(
         }
         worker.snapshot()
     }))
-}
-
-pub fn thread_pool(threads: Option<NonZeroUsize>) -> Result<rayon::ThreadPool, RunError> {
-    let threads = threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(REPLICATIONS)).build();
-    pool.map_err(|error| RunError(format!("cannot start {threads} threads: {error}")))
 }

@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use model::parameter::number;
+use model::platform::threads;
 use model::scenario::MAX_THRESHOLDS;
 use model::stream::Stream;
-use rayon::prelude::*;
 use sim::Simulator;
 
 use crate::replication::{Effort, Halt, Halted, Importance, Levels, StateOf, to_next_reading};
@@ -127,14 +127,13 @@ impl<I: Importance> Exploration<I> {
             effort: Effort::default(),
         };
         let mut batches: Vec<Batch<I>> = (0..BATCHES).map(batch).collect();
-        let notes = batches.par_iter_mut().with_max_len(1).map(|batch| {
+        let notes = threads::try_map(&mut batches, |batch| {
             let mut notes = Notes::default();
             batch.follow(function, top, halt, |step, state, stream, paths| {
                 see(&mut notes, step, state, stream, paths)
             })?;
             Ok(notes)
         });
-        let notes = notes.collect();
         *effort = batches.iter().map(|batch| batch.effort).chain([*effort]).sum();
         notes
     }

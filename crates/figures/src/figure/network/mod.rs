@@ -17,7 +17,7 @@ use emath::{Pos2, Rect, TSTransform, Vec2, pos2, vec2};
 use model::scenario::{Item, Items, Kinded, Network, Scenario, number};
 
 use super::drawing::Drawing;
-use super::{Cell, Palette, Role, Table, Target};
+use super::{Datum, Palette, Role, Table, Target};
 
 pub use layout::{Layout, PITCH};
 pub use moment::Moment;
@@ -53,8 +53,8 @@ pub struct Placement {
 impl Diagram {
     pub fn of(scenario: &Scenario) -> Self {
         let network = scenario.network().into_owned();
-        let (survey, target) =
-            (Survey::new(&network, &scenario.measure.subject), Target::new(&scenario.measure, &network));
+        let survey = Survey::new(&network, &scenario.measure.subject);
+        let target = Target::new(&scenario.measure, &network);
         Self { layout: Layout::new(&survey), survey, network, target, walk: scenario.walk().cloned() }
     }
 
@@ -147,7 +147,7 @@ impl Diagram {
     }
 
     /// By column. What is unlimited is left empty.
-    fn node_fields(&self, index: usize) -> HashMap<&'static str, Cell> {
+    fn node_fields(&self, index: usize) -> HashMap<&'static str, Datum> {
         let node = &self.network.nodes[index];
         let next = node.next.iter().map(|(to, probability)| format!("{to}: {}", number::plain(*probability)));
         HashMap::from([
@@ -164,7 +164,7 @@ impl Diagram {
         ])
     }
 
-    fn source_fields(&self, index: usize) -> HashMap<&'static str, Cell> {
+    fn source_fields(&self, index: usize) -> HashMap<&'static str, Datum> {
         let source = &self.network.sources[index];
         HashMap::from([
             ("item", "source".into()),

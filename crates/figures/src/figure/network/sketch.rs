@@ -207,8 +207,8 @@ impl Sketch<'_> {
         };
         for dot in 0..shown {
             let offset = vec2((dot % columns) as f32 - (columns - 1) as f32 / 2.0, -((dot / columns) as f32) - 0.5);
-            let (fill, pen) =
-                (if dot < on { colour } else { self.palette.paper() }, Pen::new((0.09 * pitch).max(0.8), colour));
+            let fill = if dot < on { colour } else { self.palette.paper() };
+            let pen = Pen::new((0.09 * pitch).max(0.8), colour);
             drawing.add(Mark::Dot { centre: foot + pitch * offset, radius: 0.38 * pitch, fill, pen });
         }
     }

@@ -43,8 +43,8 @@ impl Survey {
         let mut is_target = vec![false; nodes];
         targets.iter().for_each(|&node| is_target[node] = true);
 
-        let (is_counted, leads_there) =
-            (|source| tagged.is_none_or(|tagged| tagged == source), routing.wandering_to(&targets));
+        let is_counted = |source| tagged.is_none_or(|tagged| tagged == source);
+        let leads_there = routing.wandering_to(&targets);
         let (mut links, mut carries_measured, mut is_measured) = (BTreeMap::new(), vec![false; nodes], Vec::new());
         for (source, route) in routing.routes.iter().enumerate() {
             let goes_on = route.last().filter(|&&end| leads_there[end]).map(|_| route.len() - 1);
