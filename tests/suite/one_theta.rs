@@ -64,6 +64,14 @@ fn it_is_doubted_where_it_can_miss_a_way_to_the_event() {
     assert_doubted(&run("mm1k", &[SERVERS, BUSY, BRIEFLY, "method={theta_scale=1.3}"]), "beyond θ*");
 }
 
+/// Most losses come from cycles that open with three servers stalled, and nominal paths all but never meet those.
+#[test]
+fn it_is_doubted_while_the_cycles_that_matter_have_not_opened() {
+    let stalling = "node.1.service={kind='hyperexponential', rates=[1, 0.02], probabilities=[0.9999, 0.0001]}";
+    let overrides = [SERVERS, BUSY, AT_STAR, BRIEFLY, stalling, "node.1.servers=4", "source.1.arrivals.rate=1"];
+    assert_doubted(&run("mm1k", &overrides), "weights spread so widely");
+}
+
 #[test]
 fn a_refusal_names_what_is_missing() {
     let refusal = |name: &str, overrides: &[&str]| {

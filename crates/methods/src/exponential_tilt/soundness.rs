@@ -4,6 +4,7 @@
 //! That holds only while the bottleneck drains at one rate, and bounds the variance only if h varies little over the
 //! states in which cycles open. Anywhere else a run can miss most of the result and look healthy, so it is doubted.
 
+use model::distribution::{Distribution, Staircase};
 use model::features;
 use model::parameter::number;
 use model::process::{Bias, CountingDistribution, OnOff, Tilt};
@@ -136,13 +137,24 @@ fn log_spreads(tilt: &OneTilt, optimal: &Tilt) -> Vec<f64> {
     let of_node =
         |(node, busy, z): (&Node, f64, f64)| f64::from(node.servers.as_real() > 1.0) * busy * (z - 1.0).powi(2);
     let mut at_start: f64 = other_nodes(resolved, optimal).into_iter().map(of_node).sum();
+    // A cycle opens with an arrival, which begins one service and perhaps the only gap. All others are in progress.
+    let node = &resolved.network.nodes[optimal.server];
+    if let Some(service) = node.service.interval().filter(|_| node.servers.as_real() > 1.0) {
+        at_start += (node.servers.as_real() - 1.0) * log_spread_of_ages(service, -optimal.service);
+    }
+    let has_one_source = resolved.relevant_sources().map(|source| source.count).sum::<u64>() == 1;
     // Those who come while a customer waits are tilted to no purpose. Any that branches bring count as Poisson.
     let Resolved { network, routing, .. } = resolved;
     let mut by_branches = routing.offered_loads(network)[optimal.server];
     let mut per_time = 0.0;
     for (position, route) in routing.live_routes() {
         let (source, theta) = (&network.sources[position], optimal.sources[position]);
-        at_start += source.count as f64 * log_spread_of_phases(source, theta);
+        at_start += source.count as f64
+            * match &source.arrivals {
+                Arrivals::Renewal(_) if has_one_source => 0.0,
+                Arrivals::Renewal(gap) => log_spread_of_ages(gap, theta),
+                _ => log_spread_of_phases(source, theta),
+            };
         if route.contains(&optimal.server) {
             let arrivals = Box::<dyn CountingDistribution>::from(&source.arrivals);
             per_time += source.count as f64 * (arrivals.cumulant(theta) + arrivals.cumulant(-theta));
@@ -154,11 +166,19 @@ fn log_spreads(tilt: &OneTilt, optimal: &Tilt) -> Vec<f64> {
     quantity.results().iter().map(|name| at_start + per_time * waited(name.at)).collect()
 }
 
-/// ln(E h² / (E h)²) over the phases of one copy of a source. In slotted time, the cell that it has just sent counts too.
+/// ln(E h² / (E h)²) over the age of one gap or service, whose count is tilted by θ.
+fn log_spread_of_ages(time: &Distribution, theta: f64) -> f64 {
+    if theta == 0.0 || time.is_memoryless() {
+        return 0.0;
+    }
+    Staircase::log_spread_of_ages(time, -Box::<dyn CountingDistribution>::from(time).cumulant(theta))
+}
+
+/// The same over the phases of one copy of a source. In slotted time, the cell that it has just sent counts too.
 fn log_spread_of_phases(source: &Source, theta: f64) -> f64 {
     let (shares, values) = match &source.arrivals {
         Arrivals::Modulated(modulated) => (modulated.stationary(), modulated.eigenvector(theta)),
-        Arrivals::Renewal(_) | Arrivals::Periodic(_) => return 0.0,
+        Arrivals::Periodic(_) => return 0.0,
         _ => {
             let nominal = OnOff::from(source);
             let (on, tilted) = (nominal.share_on(), nominal.tilted(theta));

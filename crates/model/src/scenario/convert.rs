@@ -41,9 +41,11 @@ impl Scenario {
         if matches!(self.method.tilt, super::TiltForm::ZeroVariance | super::TiltForm::HopByHop) {
             self.method.tilt = super::TiltForm::Exponential;
         }
+        let quantity = &self.measure.quantity;
+        let can_be_tilted = if before.network.fabric.is_some() { quantity.is_loss() } else { quantity.can_be_tilted() };
         self.method.kind = match self.method.kind {
             MethodKind::Reversal | MethodKind::Conditional => MethodKind::Auto,
-            MethodKind::Importance if !self.measure.quantity.can_be_tilted() => MethodKind::Splitting,
+            MethodKind::Importance if !can_be_tilted => MethodKind::Splitting,
             MethodKind::Splitting if !self.measure.quantity.can_be_split() => MethodKind::Importance,
             kind => kind,
         };

@@ -167,11 +167,13 @@ mod tests {
         time = "continuous"
         measure = { kind = "queue-tail", node = "a", levels = [5] }
         [[source]]
+        name = "first"
         arrivals = { kind = "mmpp", rates = [0.2, 1.5, 0.6], switching = [[0, 0.2, 0.1], [0.7, 0, 0.3], [0.2, 0.1, 0]] }
         route = ["a"]
         [[source]]
+        name = "second"
         arrivals = { kind = "erlang", stages = 3, rate = 0.5 }
-        multipliers = { mean = 0.85 }
+        multipliers = { mean = 0.75 }
         route = ["b"]
         [[node]]
         name = "a"
@@ -182,7 +184,7 @@ mod tests {
         [[node]]
         name = "b"
         service = { kind = "exponential", rate = 2 }
-        multipliers = { mean = 1.2 }
+        multipliers = { mean = 0.9 }
         next = { a = 0.5 }
     "#;
 
@@ -191,11 +193,13 @@ mod tests {
         time = "slotted"
         measure = { kind = "queue-tail", node = "a", levels = [5] }
         [[source]]
+        name = "first"
         count = 2
         arrivals = { kind = "on-off", mean_on = 3, mean_off = 12, emit = 0.8 }
         multipliers = { stay_on = 1.05 }
         route = ["a"]
         [[source]]
+        name = "second"
         arrivals = { kind = "bernoulli", probability = 0.1 }
         route = ["a"]
         [[node]]
