@@ -116,7 +116,6 @@ pub fn simulators() -> Outcome<()> {
         measured(burst_level(problem), problem)
     })?;
     compare("Multiplexer", &plain(&["multiplexer", "ibp-geo", "geo-geo"]), |problem| {
-        let theta = problem.theta_star()?;
         let sampling = Sampling { optimal: optimal_tilt(problem), ..problem.nominal_sampling() };
         Multiplexer::replacing(&BurstLevel::new(&problem.resolved, &sampling), &problem.resolved)
     })?;

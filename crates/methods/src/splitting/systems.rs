@@ -111,7 +111,7 @@ impl Choice<'_> {
     fn choose(&self) -> Box<dyn Splitter> {
         let resolved = &self.problem.resolved;
         let quantity = &self.problem.quantity;
-        // Short slotted trials are mostly restarts, at which the general engine is the faster.
+        // At slotted trials, no tuned simulator is twice as fast as the general engine.
         let has_slotted_trials = self.problem.has_trials() && resolved.time == model::parameter::Time::Slotted;
         if self.problem.has_fast_path && quantity.can_be_split() && !has_slotted_trials {
             return self.tuned_splitter();

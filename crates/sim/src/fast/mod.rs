@@ -1,5 +1,5 @@
-//! The tuned simulators. Each does a job of the general engine at least twice as fast, but for the Clos switch,
-//! which no other covers.
+//! The tuned simulators. Each does a job of the general engine at least twice as fast, but for two. No other covers
+//! the Clos switch, and only the cell-level one has the cycles that one θ needs with class buffers.
 //!
 //! Those of delay score it themselves. The others only count what the target takes and loses, and [`Measured`] makes a
 //! measure of that.
