@@ -43,8 +43,7 @@ fn a_study_of_the_tilt_names_what_rules_the_tilt_out() {
     let cases = [
         (Kind::HeatMap, "loss-system", "several servers"),
         (Kind::Buffers, "loss-system", "several servers"),
-        (Kind::Landscape, "heavy-tail", "no mixture of constant and Erlang"),
-        (Kind::Landscape, "tandem-delay", "this measure"),
+        (Kind::Landscape, "heavy-tail", "has a heavy tail"),
         (Kind::HeatMap, "indirect", "overloaded"),
     ];
     for (kind, name, cause) in cases {

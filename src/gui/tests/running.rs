@@ -1,5 +1,9 @@
 //! Runs, and the fields that steer them.
 
+use std::sync::Arc;
+
+use methods::problem::Problem;
+
 use super::*;
 
 #[test]
@@ -192,7 +196,9 @@ fn the_window_outlives_a_panic_in_a_worker() {
     let runner = &mut window.0.state_mut().runner;
     // Only the worker gets the damaged plan.
     let sound = runner.plan.clone().unwrap();
-    std::sync::Arc::make_mut(runner.plan.as_mut().unwrap()).scenario.run.confidence = 7.0;
+    let damaged = &mut Arc::make_mut(runner.plan.as_mut().unwrap()).problem;
+    let Problem::Network(network) = damaged else { unreachable!() };
+    Arc::make_mut(network).resolved.watched = vec![99];
     runner.restart(methods::run::Command::Run);
     assert!(runner.follow(&context, &sound.scenario));
     runner.plan = Some(sound);

@@ -70,12 +70,13 @@ fn misfit(tilt: &OneTilt, optimal: &Tilt) -> Option<String> {
     let has_one_server = node.servers.finite() == Some(1) && !matches!(node.service, Service::Constant { rate: 2.. });
     let leaves_by_next = |route: &[usize]| route.iter().rev().skip(1).all(|&other| other != position);
     let starts_there = starts.iter().all(|start| start.cells.iter().any(|placed| placed.node == position));
+    let may_idle = !starts_there || !has_one_server;
     let is_in_cycle = routing.in_cycle()[position];
     let causes = [
         (watched.len() > 1, "an event that several nodes share with"),
         (node.service.interval().is_some_and(|time| time.has_heavy_tail()), "the heavy-tailed service at"),
         (node.servers.as_real() > start_level(resolved, position) as f64, "servers that are seldom all busy, at"),
-        (!starts.is_empty() && !(starts_there && has_one_server), "trials in which a server idles at"),
+        (!starts.is_empty() && may_idle, "trials in which a server idles at"),
         (tagged.is_some() && (is_in_cycle || !has_one_server), "a delay that a customer's own services can make, at"),
         (is_in_cycle && !routing.live_routes().all(|(_, route)| leaves_by_next(route)), "routes that come back to"),
     ];

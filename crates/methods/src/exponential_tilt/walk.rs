@@ -9,9 +9,7 @@ use serde_json::Value;
 
 use super::no_exponential_tilt;
 use crate::doubts::{Doubts, Symptoms};
-use crate::method::{
-    Control, Launch, Method, Paths, Preparation, Prepared, Stage, Sums, Traits, View, refuse, theta_keys,
-};
+use crate::method::{Control, Launch, Paths, Preparation, Prepared, Stage, Sums, Traits, View, refuse, theta_keys};
 use crate::problem::{Problem, Walk};
 use crate::replication::{Halted, Levels, Sampler, Tracer, Trial};
 

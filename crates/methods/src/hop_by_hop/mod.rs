@@ -98,7 +98,7 @@ impl Method for HopByHop {
 
 impl Prepared for Subject {
     fn begin(self: Arc<Self>, launch: Launch) -> Stage {
-        let line = Line::new(self.design.clone(), self.theory.clone());
+        let line = Line::new(self.design, self.theory);
         let pilot = TiltPilot::new(line, &self.thresholds, Stream::new(launch.seed, numbers::LEARNING));
         Stage::Pilot(Box::new(Learning { subject: self, pilot: Some(pilot), launch }))
     }

@@ -46,7 +46,7 @@ impl Tracer {
         if self.seen > 0 && !(self.seen - 1).is_multiple_of(self.stride) {
             self.points.pop_if(|last| !last.is_hit);
         }
-        if self.points.len() >= (MAX_LENGTHS / self.empty.queues.len()).clamp(8, MAX_TRACE_POINTS) {
+        if self.points.len() >= (MAX_LENGTHS / self.empty.queues.len().max(1)).clamp(8, MAX_TRACE_POINTS) {
             let mut places = 0..;
             self.points.retain(|point| places.next().is_some_and(|place| place % 2 == 0) || point.is_hit);
             self.stride *= 2;
