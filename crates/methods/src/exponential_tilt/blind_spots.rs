@@ -191,12 +191,21 @@ fn backlogs(one_tilt: &OneTilt) -> Vec<BlindSpot> {
         let is_saturated =
             is_random && total(&|source| distributions[source].tilted_rate(tilt.sources[source])) > 0.999 * speed;
         let is_seen = !is_trial || speed >= FAST_BESIDE * network.nodes[tilted_node].service.mean_rate();
+        let excursion_rate = load * decay.clamp(1e-3, 1.0).powi(2);
+        // In continuous time the customers in a backlog are mixed at random, so one that happens to hold many for the
+        // target is worth far more than one with their mean share. Those alone are then counted. A geometric count
+        // that is thinned stays geometric, with e^decay − 1 divided by the share.
+        let (decay, worth, excursion_rate) = if *time == Time::Continuous && share > 0.0 {
+            ((decay.exp_m1() / share).ln_1p(), theta_star, share * excursion_rate)
+        } else {
+            (decay, share * theta_star, excursion_rate)
+        };
         Some(BlindSpot::Backlog {
             node: node.name.clone(),
             decay,
-            worth: if is_saturated { decay } else { decay.min(share * theta_star) },
+            worth: if is_saturated { decay } else { decay.min(worth) },
             most: node.capacity.as_real(),
-            excursion_rate: if is_seen { load * decay.clamp(1e-3, 1.0).powi(2) } else { 0.0 },
+            excursion_rate: if is_seen { excursion_rate } else { 0.0 },
             companions: Vec::new(),
         })
     };
