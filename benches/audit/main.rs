@@ -13,10 +13,11 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use case::Case;
 use clap::Parser;
-use families::FAMILIES;
 use rarelab::Scenario;
+
+use case::Case;
+use families::FAMILIES;
 use tally::Tally;
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
@@ -88,8 +89,12 @@ fn audit(options: &Options) -> Outcome<ExitCode> {
     let (mut by_family, mut all, mut wrong) = (vec![Tally::default(); FAMILIES.len()], Tally::default(), Vec::new());
     for seed in options.seeds() {
         let case = Case::draw(seed, folder.path())?;
-        let own =
-            [format!("run.seed={seed}"), "run.precision=0.1".into(), format!("run.max_seconds={}", options.seconds)];
+        let own = [
+            format!("run.seed={seed}"),
+            "run.precision=0.1".into(),
+            "run.check_exact=false".into(),
+            format!("run.max_seconds={}", options.seconds),
+        ];
         let overrides: Vec<&str> = own.iter().chain(&options.set).map(String::as_str).collect();
         let run = match Scenario::load(&case.file, &overrides) {
             Ok(scenario) => rarelab::run(&scenario, options.threads)?,

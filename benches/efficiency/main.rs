@@ -23,7 +23,12 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 
 /// A report, and the CPU seconds that it took with its pilots.
 fn run(name: &str, overrides: &[&str], seed: u64, threads: usize) -> Outcome<(Report, f64)> {
-    let settings = ["run.precision=0".into(), format!("run.max_seconds={SECONDS}"), format!("run.seed={seed}")];
+    let settings = [
+        "run.precision=0".into(),
+        "run.check_exact=false".into(),
+        format!("run.max_seconds={SECONDS}"),
+        format!("run.seed={seed}"),
+    ];
     let scenario = Scenario::load(name, &[&settings.each_ref().map(String::as_str), overrides].concat())?;
     let start = ProcessTime::now();
     Ok((rarelab::run(&scenario, NonZeroUsize::new(threads))?, start.elapsed().as_secs_f64()))

@@ -38,7 +38,7 @@ fn exact(report: &Report) -> String {
 
 fn simulated(report: &Report) -> String {
     let interval = format!("{}% interval", number::rounded(100.0 * report.confidence, 6));
-    let mut rows = vec![["result", "estimate", &interval, "half-width", "hits"].map(String::from)];
+    let mut rows = vec![["result", "estimate", &interval, "half-width", "hits", "verdict", "exact"].map(String::from)];
     rows.extend(report.results.iter().map(|result| {
         [
             result.title(),
@@ -46,6 +46,8 @@ fn simulated(report: &Report) -> String {
             bounds(result).unwrap_or(ABSENT.into()),
             half_width(result),
             result.hits.to_string(),
+            result.verdict.words().into(),
+            result.exact.map_or(ABSENT.into(), |exact| format!("{exact:.3e}")),
         ]
     }));
 

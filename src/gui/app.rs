@@ -247,8 +247,10 @@ impl App {
             self.replay.tour();
             self.replay.cue = self.staged().and_then(|step| step.at);
         }
-        if let Some(snapshot) = &self.runner.snapshot {
+        if let Some(snapshot) = &mut self.runner.snapshot {
             self.companions.follow(context, &snapshot.asked, self.view == View::StaticAndDynamic);
+            // No result may be called trusted beside an exact value that contradicts it.
+            snapshot.report.check_against(&self.companions.exact_log10s());
         }
         let study =
             if let (View::Study(kind), false) = (self.view, self.awaits_prediction()) { Some(kind) } else { None };

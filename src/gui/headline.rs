@@ -10,8 +10,8 @@ use super::{Action, theme, words};
 pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize, actions: &mut Vec<Action>) {
     let (report, estimate) = (&snapshot.report, &snapshot.report.results[result]);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        let colour = theme::verdict_colour(ui, report.verdict);
-        let verdict = RichText::new(format!("● {}", report.verdict.words())).size(15.0).color(colour);
+        let colour = theme::verdict_colour(ui, estimate.verdict);
+        let verdict = RichText::new(format!("● {}", estimate.verdict.words())).size(15.0).color(colour);
         let reasons = match report.warnings.as_slice() {
             [] => "There are enough hits, and no few of them carry the estimate.".into(),
             warnings => warnings.join("\n"),

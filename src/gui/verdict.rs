@@ -7,13 +7,14 @@ use super::theme;
 
 pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize) {
     let report = &snapshot.report;
-    let heading = match report.verdict {
+    let own_verdict = report.results[result].verdict;
+    let heading = match own_verdict {
         Verdict::Trusted => "Trusted: no diagnostic speaks against the interval",
-        Verdict::Doubtful => "Doubtful: the interval may be wrong, and the run will not stop on precision",
+        Verdict::Doubtful => "Doubtful: the interval may be wrong",
         _ => "No hits: there is no estimate",
     };
     ui.add_space(4.0);
-    ui.heading(RichText::new(heading).color(theme::verdict_colour(ui, report.verdict)));
+    ui.heading(RichText::new(heading).color(theme::verdict_colour(ui, own_verdict)));
     let checks = verdict::checks(&snapshot.plan, &report.results[result]);
     let is_new = |warning: &&String| !checks.iter().any(|check| warning.ends_with(&check.words));
     let others =

@@ -6,8 +6,9 @@ use std::sync::LazyLock;
 use model::scenario::BuiltIns;
 use rarelab::{Report, Scenario, ScenarioError, StoppedBy, Verdict};
 
+/// Without the solver's check, which could hide a fault of the verdict.
 pub fn run(name: &str, overrides: &[&str]) -> Report {
-    let scenario = Scenario::load(name, overrides).expect("a valid scenario");
+    let scenario = Scenario::load(name, &[&["run.check_exact=false"], overrides].concat()).expect("a valid scenario");
     rarelab::run(&scenario, None).expect("a run")
 }
 

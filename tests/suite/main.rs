@@ -23,6 +23,7 @@ mod runs;
 mod scenario_files;
 mod splitting;
 mod studies;
+mod summary;
 mod variants;
 mod verdict;
 mod written;

@@ -43,7 +43,8 @@ fn a_format_1_file_opens_whole() {
             precision: 0.1,
             max_seconds: 30.0,
             max_steps: Some(2_000_000),
-            max_rounds: None
+            max_rounds: None,
+            check_exact: true
         }
     );
 }
@@ -266,7 +267,7 @@ proptest! {
             pieces[at] = [*from.get(&pieces), *from.get(&odd), ""][kind as usize];
         }
         if let Ok(scenario) = ScenarioFile::from_text("", &pieces.concat()).parse_unfinished(&[]) {
-            prop_assert_eq!(methods::plan::Plan::new(&scenario).is_ok(), scenario.resolve().is_ok());
+            prop_assert_eq!(methods::plan::Plan::new(&scenario).is_ok(), scenario.check().is_ok());
             let diagram = figures::figure::network::Diagram::of(&scenario);
             prop_assert!(diagram.network.items().all(|item| diagram.centre(item).is_finite()));
             prop_assert_eq!(ScenarioFile::from_text("", &updated(text, &scenario)).parse_unfinished(&[]), Ok(scenario));

@@ -1,12 +1,17 @@
-//! Networks on which a run can look healthy and be wrong. Each must be right, or else doubtful.
+//! Networks on which a run can look healthy and be wrong. Each must be right, or else doubtful, with no help
+//! from the solver.
 
 use rarelab::{Report, Scenario, StoppedBy, Verdict};
 
 fn network(time: &str, sources: &str, nodes: &str, measure: &str, more: &[&str]) -> Report {
     let parts = [format!("time={time}"), format!("source=[{sources}]"), format!("node=[{nodes}]")];
     let measure = format!("measure={{{measure}}}");
-    let overrides: Vec<&str> =
-        parts.iter().map(String::as_str).chain([&measure, "method={}"]).chain(more.to_vec()).collect();
+    let overrides: Vec<&str> = parts
+        .iter()
+        .map(String::as_str)
+        .chain([&measure, "method={}", "run.check_exact=false"])
+        .chain(more.to_vec())
+        .collect();
     rarelab::run(&Scenario::load("mm1k", &overrides).expect("a valid scenario"), None).expect("a run")
 }
 
@@ -148,4 +153,26 @@ fn bursts_that_seldom_start_in_one_slot_are_named() {
     let more = ["method.kind=importance", "run.precision=0.1", "run.max_steps=3e10"];
     let report = network("slotted", &sources, &queue(173, "kind='constant', rate=1"), LOSS, &more);
     assert_doubts(&report, "two bursts start in one slot");
+}
+
+/// By Burke's theorem the second node is M/M/1/2 at a load of 1e-3. Half of its losses follow a backlog at the first.
+#[test]
+fn a_backlog_with_few_customers_for_the_target_is_not_overlooked() {
+    let sources = "{name='through', route=['first', 'q'], arrivals={kind='poisson', rate=1e-3}}, \
+                   {name='side', route=['first'], arrivals={kind='poisson', rate=0.5}}";
+    let nodes = "{name='first', capacity=30, service={kind='exponential', rate=2}}, \
+                 {name='q', capacity=2, service={kind='exponential', rate=1}}";
+    let by_one_theta = network("continuous", sources, nodes, LOSS, &["method.theta_scale=1", "run.max_steps=3e6"]);
+    assert_eq!(by_one_theta.verdict, Verdict::Doubtful);
+    assert!(by_one_theta.warnings.concat().contains("A long queue at node \"first\""), "{by_one_theta:?}");
+}
+
+/// A log that is kept in whole seconds has such gaps.
+#[test]
+fn splitting_keeps_the_gaps_of_zero() {
+    let (arrivals, tail) =
+        (source("s", 1, "kind='empirical', samples=[0, 3, 6]"), "kind='queue-tail', node='q', levels=[15]");
+    let node = "{name='q', service={kind='exponential', rate=1}}";
+    let report = network("continuous", &arrivals, node, tail, &["method.kind=splitting", "run.precision=0.1"]);
+    assert_trusted_and_right(&report, 8.011049e-7);
 }

@@ -27,7 +27,8 @@ impl Written {
 
     fn load(&self, overrides: &[&str]) -> Result<Scenario, String> {
         let path = self.0.path().to_str().expect("a plain path");
-        Scenario::load(path, &[&["run.precision=0.03"], overrides].concat()).map_err(|error| error.to_string())
+        Scenario::load(path, &[&["run.precision=0.03", "run.check_exact=false"], overrides].concat())
+            .map_err(|error| error.to_string())
     }
 
     pub fn run(&self, overrides: &[&str]) -> Report {

@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use model::parameter::Choice;
-use model::scenario::{
-    KeyPath, MethodKind, MethodSettings, Refusal, Resolved, RunSettings, Scenario, Strength, TiltForm, Tuner,
-};
+use model::scenario::{KeyPath, MethodKind, MethodSettings, Refusal, Resolved, Scenario, Strength, TiltForm, Tuner};
 use model::stream::numbers;
 use serde_json::{Value, json};
 
@@ -115,7 +113,7 @@ impl Plan {
 
     /// The same problem by crude simulation, on streams of its own, with no stop rule.
     pub(crate) fn crude_rival(&self) -> Result<Self, Refusal> {
-        let run = RunSettings { precision: 0.0, max_steps: None, max_rounds: None, ..self.scenario.run };
+        let run = self.scenario.run.endless();
         let mut scenario = Scenario { run, ..self.scenario.clone() };
         scenario.method.kind = MethodKind::Crude;
         scenario.method.refinements.indirect = false;

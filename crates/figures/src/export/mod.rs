@@ -151,7 +151,7 @@ pub fn results(report: &Report) -> Table {
             datum(result.ci_low, result.relative_half_width.map(|half_width| 1.0 - half_width)),
             datum(result.ci_high, result.relative_half_width.map(|half_width| 1.0 + half_width)),
         ];
-        let run = [report.verdict.word().into(), report.seed.into(), report.steps.into()];
+        let run = [result.verdict.word().into(), report.seed.into(), report.steps.into()];
         let at = result.at.map_or(result.threshold.into(), Datum::from);
         [[result.name.into(), at, estimate], numbers, run].concat()
     });

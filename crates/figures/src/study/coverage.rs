@@ -25,6 +25,8 @@ pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Res
     let mut trial = scenario.clone();
     trial.run.max_seconds = settings.seconds.unwrap_or(scenario.run.max_seconds);
     for run in 0..settings.runs {
+        // The study judges the verdict by the exact value, so the verdict must not know it.
+        trial.run.check_exact = false;
         trial.run.seed = (scenario.run.seed + run) & i64::MAX as u64;
         coverage.reports.push(lab.run(&trial).await?);
         lab.show(|| coverage.findings()).await?;

@@ -202,6 +202,6 @@ impl Lab {
 
 /// The scenario with a time limit as its only stop rule.
 pub fn for_seconds(scenario: &Scenario, max_seconds: f64) -> Scenario {
-    let run = RunSettings { precision: 0.0, max_seconds, max_steps: None, max_rounds: None, ..scenario.run };
+    let run = RunSettings { max_seconds, ..scenario.run.endless() };
     Scenario { run, ..scenario.clone() }
 }

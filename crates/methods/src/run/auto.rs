@@ -5,9 +5,9 @@ use model::platform::threads;
 use model::scenario::RunSettings;
 use model::stream::numbers;
 
+use super::{Estimate, Experiment};
 use crate::plan::Plan;
 use crate::replication::{Effort, Halt, Halted};
-use crate::run::Experiment;
 use crate::stats::RatioEstimate;
 
 /// Moves for each pilot: at first, before a network with upstream nodes is decided, and at most.
@@ -26,6 +26,8 @@ const HOPELESS: u64 = 8;
 /// With so many effective hits, a lead by this factor needs no more pilots, however long the run will be.
 const SURE_HITS: f64 = 4.0 * FEWEST_HITS;
 const CLEAR_LEAD: f64 = 3.0;
+/// An event of this probability needs no rare-event method.
+const COMMON: f64 = 0.05;
 /// An estimate that is this many standard errors below another has missed something.
 const CONTRADICTION: f64 = 4.0;
 /// Moves that the chosen method gets to earn trust, as a multiple of its forecast, before the others go on.
@@ -69,7 +71,7 @@ impl PilotSelection {
         };
         let pilots = plans.into_iter().zip(1..).map(|(mut plan, number)| {
             plan.launch.first_stream = number * numbers::PILOT;
-            plan.scenario.run = RunSettings { precision: 0.0, max_steps, max_rounds: None, ..*run };
+            plan.scenario.run = RunSettings { max_steps, ..run.endless() };
             Experiment::new(plan.into(), Default::default())
         });
         let pilots: Vec<Experiment> = pilots.collect();
@@ -134,6 +136,12 @@ impl PilotSelection {
             return Ok(Some((self.choose(0, plan), why)));
         }
         self.catch_up(self.budget, f64::INFINITY, halt)?;
+        if let Some(crude) = self.crude_if_common() {
+            return Ok(Some((
+                self.choose(crude, plan),
+                "Auto chose crude simulation, because the event is common.".into(),
+            )));
+        }
         let (ranking, spent) = (
             self.ranking(),
             self.pilots.iter().map(|pilot| pilot.total_effort().moves * move_cost(pilot)).sum::<u64>() as f64,
@@ -233,6 +241,21 @@ impl PilotSelection {
         }))
     }
 
+    /// The name and the results of each pilot.
+    pub fn results(&self) -> Vec<(&'static str, Vec<Estimate>)> {
+        self.pilots.iter().map(|pilot| (pilot.plan.method.words(), pilot.own_report().results)).collect()
+    }
+
+    /// The pilot of crude simulation, if that has shown every event to be common and sees no reason for doubt.
+    fn crude_if_common(&self) -> Option<usize> {
+        let crude = self.pilots.iter().position(|pilot| pilot.plan.is_crude())?;
+        let (pilot, standing) = (&self.pilots[crude], self.standings[crude]);
+        let estimates: Vec<_> = pilot.estimates().collect();
+        let is_common = |result: usize| estimates[result].is_some_and(|found| found.log10_estimate >= COMMON.log10());
+        let is_known = standing.effective_size >= FEWEST_HITS && standing.forecast.is_finite();
+        (is_known && pilot.open_results().all(is_common) && !self.is_refuted(crude)).then_some(crude)
+    }
+
     /// The method of a pilot that has found far more than the chosen method's estimate.
     pub fn refuter(&self, estimate: RatioEstimate) -> Option<&'static str> {
         let mut others = self.pilots.iter().enumerate().filter(|&(index, _)| Some(index) != self.chosen);
@@ -267,7 +290,7 @@ fn move_cost(run: &Experiment) -> u64 {
 }
 
 /// Errors of these methods run low, so only a higher estimate can refute.
-fn refutes(high: RatioEstimate, low: RatioEstimate) -> bool {
+pub fn refutes(high: RatioEstimate, low: RatioEstimate) -> bool {
     let share = (low.log_value - high.log_value).exp();
     1.0 - share > CONTRADICTION * high.relative_error.hypot(share * low.relative_error)
         || (share < 1e-4 && high.relative_error < 0.5)

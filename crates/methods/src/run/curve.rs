@@ -41,13 +41,8 @@ impl Curve {
         let (mut scenario, count_early) = (plan.scenario.clone(), plan.scenario.method.splitting.count_early);
         (scenario.method.kind, scenario.method.splitting) =
             (MethodKind::Splitting, Splitting { importance_function, count_early, ..Splitting::default() });
-        scenario.run = RunSettings {
-            precision: 0.0,
-            max_seconds: seconds.min(1e9),
-            max_steps: Some(steps.max(1)),
-            max_rounds: None,
-            ..scenario.run
-        };
+        scenario.run =
+            RunSettings { max_seconds: seconds.min(1e9), max_steps: Some(steps.max(1)), ..scenario.run.endless() };
         let Ok(plan) = Plan::new(&scenario) else { return Self::default() };
         let mut experiment = Experiment::new(plan.into(), Arc::clone(cancelled));
         let mut curve = None;

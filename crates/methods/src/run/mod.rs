@@ -10,6 +10,7 @@ mod schedule;
 mod settling;
 mod snapshot;
 mod speed_up;
+mod summary;
 pub mod verdict;
 mod worker;
 

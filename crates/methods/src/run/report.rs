@@ -17,7 +17,7 @@ use crate::stats::{HitSummary, Hits, RatioEstimate};
 pub struct Report {
     /// One entry for each quantity of the measure.
     pub results: Vec<Estimate>,
-    /// Whether the intervals can be believed.
+    /// Whether all the intervals can be believed. Each result also has a verdict of its own.
     pub verdict: Verdict,
     /// The reasons for any doubt, and anything else that the user should know.
     pub warnings: Vec<String>,
@@ -31,6 +31,9 @@ pub struct Report {
     pub steps: u64,
     /// Wall-clock time.
     pub seconds: f64,
+    /// Those of the warnings that are no doubts.
+    #[serde(skip)]
+    pub(super) notices: Vec<String>,
     /// What to try next, if the run is not trusted.
     #[doc(hidden)]
     pub advice: Option<&'static str>,
@@ -78,6 +81,22 @@ pub struct Estimate {
     pub ci_low: Option<f64>,
     /// The upper end of the confidence interval.
     pub ci_high: Option<f64>,
+    /// Whether this interval can be believed.
+    pub verdict: Verdict,
+    /// The solver's value, if the run was checked and the solver finished.
+    pub exact: Option<f64>,
+    /// Why it is not trusted.
+    #[serde(skip)]
+    pub(super) doubts: Vec<String>,
+    #[serde(skip)]
+    pub(super) is_checked: bool,
+    /// The method whose pilot gave it, where that did better than the run.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub from_pilot: Option<&'static str>,
+    /// The part of `std_error` that allows for ways to the event which the run has not met.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) unseen_allowance: Option<f64>,
     /// Present even when the estimate is too small for a float.
     #[doc(hidden)]
     pub log10_estimate: Option<f64>,
@@ -141,6 +160,7 @@ pub(super) struct StopRule {
     max_steps: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     max_rounds: Option<u64>,
+    check_exact: bool,
 }
 
 impl Report {
@@ -151,6 +171,7 @@ impl Report {
             results,
             verdict: Verdict::Trusted,
             warnings: Vec::new(),
+            notices: Vec::new(),
             stopped_by: None,
             confidence: run.confidence,
             seed: run.seed,
@@ -170,6 +191,7 @@ impl Report {
                 max_seconds: run.max_seconds,
                 max_steps: run.max_steps,
                 max_rounds: run.max_rounds,
+                check_exact: run.check_exact,
             },
             version: env!("CARGO_PKG_VERSION"),
         }
@@ -179,7 +201,7 @@ impl Report {
         let names = plan.scenario.measure.quantity.results();
         let results: Vec<Estimate> =
             names.iter().zip(log_values).map(|(name, &log_value)| Estimate::exact(name, log_value)).collect();
-        let warnings = super::verdict::beyond_floats(&results).into_iter().collect();
+        let warnings = super::summary::beyond_floats(&results).into_iter().collect();
         Self {
             warnings,
             stopped_by: Some(StoppedBy::Solved),
@@ -240,9 +262,9 @@ impl Estimate {
         let result = Self::new(name, ratio, 0.0, Hits::default().summary());
         let zero = Some(0.0);
         if ratio.is_some() {
-            result
+            Self { exact: result.estimate, ..result }
         } else {
-            Self { estimate: zero, std_error: zero, ci_low: zero, ci_high: zero, ..result }
+            Self { estimate: zero, std_error: zero, ci_low: zero, ci_high: zero, exact: zero, ..result }
         }
     }
 
@@ -266,6 +288,12 @@ impl Estimate {
             largest_share: hits.largest_share,
             pareto_shape: hits.pareto_shape,
             std_error_range: None,
+            verdict: Verdict::Trusted,
+            exact: None,
+            doubts: Vec::new(),
+            is_checked: false,
+            from_pilot: None,
+            unseen_allowance: None,
         }
     }
 }

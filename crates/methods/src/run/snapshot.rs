@@ -67,6 +67,10 @@ impl Snapshot {
     /// The scenario with every automatic choice filled in, and a stop rule that ends where this run stands.
     pub fn scenario_to_repeat(&self) -> Scenario {
         let (plan, report) = (&self.plan, &self.report);
+        // Only the pilots can give their own estimates again.
+        if report.results.iter().any(|result| result.from_pilot.is_some()) {
+            return self.asked.scenario.clone();
+        }
         let mut scenario = plan.scenario.clone();
         let Scenario { method, run, .. } = &mut scenario;
         if self.preparation.is_some() {

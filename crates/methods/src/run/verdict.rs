@@ -27,45 +27,29 @@ pub fn contradicts(nominal: RatioEstimate, estimate: RatioEstimate) -> bool {
     share < 1e-3 || 1.0 - share > 5.0 * nominal.relative_error.hypot(share * estimate.relative_error)
 }
 
-/// The verdict, and the warnings that go with it.
-pub fn judge(
-    plan: &Plan,
-    results: &[Estimate],
-    effort: Effort,
-    warmed_up: bool,
-    doubts: Vec<String>,
-) -> (Verdict, Vec<String>) {
-    let mut warnings: Vec<String> = plan.notice.clone().into_iter().chain(unfinished_cycles(effort)).collect();
-    let notices = warnings.len();
-    if effort.dropped > 0 {
-        let most = sim::engine::MAX_FOLLOWED;
-        warnings.push(format!("The network has outgrown the {most} customers that can be followed one by one, and the excess was turned away."));
-    }
-    if effort.thinned > 0 {
-        warnings.push("The factors explode: the trees outgrow their budget, beyond which copies are thinned.".into());
-    }
-    if results.iter().all(|result| result.log10_estimate.is_none()) {
-        warnings.extend((!plan.problem.is_surely_zero()).then(|| why_no_hits(plan, effort, warmed_up).into()));
-        return (Verdict::NoHits, warnings);
-    }
-    for (_, result) in results.iter().enumerate().filter(|&(index, _)| !plan.problem.is_zero(index)) {
-        let name = if results.len() > 1 { format!("{}: ", result.title()) } else { String::new() };
-        warnings.extend(
-            checks(plan, result)
-                .into_iter()
-                .filter(|check| !check.passes)
-                .map(|doubt| format!("{name}{}", doubt.words)),
-        );
-    }
-    warnings.extend(doubts);
-    let verdict = if warnings.len() > notices { Verdict::Doubtful } else { Verdict::Trusted };
-    warnings.extend(beyond_floats(results));
-    (verdict, warnings)
+/// What the user should know of a run, whatever its verdict.
+pub(super) fn notices(plan: &Plan, effort: Effort) -> Vec<String> {
+    plan.notice.clone().into_iter().chain(unfinished_cycles(effort)).collect()
 }
 
-pub fn beyond_floats(results: &[Estimate]) -> Option<String> {
-    let any = results.iter().any(|result| result.estimate.is_none() && result.log10_estimate.is_some());
-    any.then(|| "A result is outside the range of a float, 1e-308 to 1e308: only its logarithm is given.".into())
+/// The doubts that bear on every result of a run.
+pub(super) fn faults(effort: Effort) -> Vec<String> {
+    let mut faults = Vec::new();
+    if effort.dropped > 0 {
+        let max = sim::engine::MAX_FOLLOWED;
+        faults.push(format!("The network has outgrown the {max} customers that can be followed one by one, and the excess was turned away."));
+    }
+    if effort.thinned > 0 {
+        faults.push("The factors explode: the trees outgrow their budget, beyond which copies are thinned.".into());
+    }
+    faults
+}
+
+/// Gives a result that has an estimate its verdict, from its own weights and from other doubts.
+pub(super) fn judge(plan: &Plan, result: &mut Estimate, doubts: impl IntoIterator<Item = String>) {
+    let failed = checks(plan, result).into_iter().filter(|check| !check.passes);
+    result.doubts = failed.map(|check| check.words).chain(doubts).collect();
+    result.verdict = if result.doubts.is_empty() { Verdict::Trusted } else { Verdict::Doubtful };
 }
 
 fn unfinished_cycles(effort: Effort) -> Option<String> {
@@ -78,7 +62,7 @@ fn unfinished_cycles(effort: Effort) -> Option<String> {
     })
 }
 
-fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
+pub(super) fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {
     if !warmed_up {
         "The pilots or the warm-up have not ended, so nothing has been counted."
     } else if !plan.problem.is_random() {

@@ -1,6 +1,10 @@
 //! What a run can say for itself: its results, its doubts, and how long it has yet to go.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use model::measure::ResultName;
+use model::pieces;
 
 use super::Experiment;
 use crate::doubts::{Doubts, Evidence};
@@ -16,6 +20,9 @@ const HEAVY_TAIL_PENALTY: f64 = 3.0;
 const MAX_QUADRUPLINGS: usize = 8;
 /// The widest relative half-width that may stand in for a doubt.
 const MAX_ALLOWED: f64 = 0.1;
+/// A piece of a solve takes about as long as so many moves. It always gets these, which take a hundredth of a second.
+const MOVES_PER_PIECE: u64 = 3000;
+const MIN_PIECES: u64 = 100;
 
 impl Experiment {
     /// What the run has done for a result, or would have if it were `growth` times as long.
@@ -54,47 +61,49 @@ impl Experiment {
     /// A way that can add only a little is no reason to doubt a result, if its interval allows for that much.
     pub fn widen_for_what_is_unseen(&mut self) {
         let (names, widest) = (self.plan.scenario.measure.quantity.results(), self.widest_allowance());
+        self.allowances.fill(0.0);
         for (result, name) in names.iter().enumerate() {
             let Some(evidence) = self.evidence(result, name.at, 1.0) else { continue };
             let allows =
                 |relative_error| self.model_doubts().warnings(&Evidence { relative_error, ..evidence }).is_empty();
-            if evidence.relative_error < widest && !allows(evidence.relative_error) {
-                let errors = std::iter::successors(Some(widest), |error| Some(error / 1.5));
-                let enough = errors.take_while(|&error| error > evidence.relative_error && allows(error)).last();
-                self.estimates[result]
-                    .iter_mut()
-                    .for_each(|own| own.relative_error = enough.unwrap_or(own.relative_error));
+            if evidence.relative_error >= widest || allows(evidence.relative_error) {
+                continue;
+            }
+            let errors = std::iter::successors(Some(widest), |error| Some(error / 1.5));
+            let enough = errors.take_while(|&error| error > evidence.relative_error && allows(error)).last();
+            if let Some((estimate, enough)) = self.estimates[result].as_mut().zip(enough) {
+                self.allowances[result] = enough - estimate.relative_error;
+                estimate.relative_error = enough;
             }
         }
     }
 
-    /// The doubts that the model raises, and those of any pilot that disagrees.
+    /// The doubts that the model raises of one result, and those of any other path that disagrees with the run.
     /// `growth` asks how they would stand if the run were so many times as long.
-    fn doubts(&self, results: &[Estimate], growth: f64) -> Vec<String> {
-        let mut doubts: Vec<String> = Vec::new();
-        for evidence in
-            results.iter().enumerate().filter_map(|(index, own)| self.evidence(index, own.threshold, growth))
+    fn doubts(&self, result: usize, at: Option<f64>, growth: f64) -> Vec<String> {
+        let evidence = self.evidence(result, at, growth);
+        let mut doubts = evidence.map(|evidence| self.model_doubts().warnings(&evidence)).unwrap_or_default();
+        if let Some((selection, estimate)) = self.pilot_selection.as_ref().zip(self.last_estimate())
+            && let Some(method) = selection.refuter(estimate)
         {
-            for doubt in self.model_doubts().warnings(&evidence) {
-                doubts.extend((!doubts.contains(&doubt)).then_some(doubt));
-            }
+            doubts.push(format!("A pilot by {method} has found far more than this estimate allows."));
         }
-        let refuter = self
-            .pilot_selection
-            .as_ref()
-            .zip(self.last_estimate())
-            .and_then(|(pilot_selection, own)| pilot_selection.refuter(own));
+        if self.contradicted {
+            doubts.push(
+                "The nominal path has lost more than the estimate allows, so the tilt misses a way to overflow.".into(),
+            );
+        }
+        doubts.dedup();
         doubts
-            .extend(refuter.map(|method| format!("A pilot by {method} has found far more than this estimate allows.")));
-        doubts.extend(self.contradicted.then(|| {
-            "The nominal path has lost more than the estimate allows, so the tilt misses a way to overflow.".into()
-        }));
-        doubts
+    }
+
+    fn has_doubts(&self, results: &[Estimate], growth: f64) -> bool {
+        results.iter().enumerate().any(|(index, result)| !self.doubts(index, result.threshold, growth).is_empty())
     }
 
     /// Whether the run is trusted, and how many times as long it must be to be trusted at a precision.
     pub fn outlook(&self, effective_size: f64, precision: f64) -> (bool, f64) {
-        let report = self.report();
+        let report = self.own_report();
         let wanted = (self.quantile / precision).powi(2).max(verdict::min_effective_hits(&self.plan, None));
         let mut growth = wanted / effective_size;
         if report.results.iter().any(verdict::has_heavy_tail) {
@@ -103,7 +112,7 @@ impl Experiment {
         let mut longer = std::iter::successors(Some(growth), |growth| Some(4.0 * growth)).take(MAX_QUADRUPLINGS);
         (
             report.verdict == Verdict::Trusted,
-            longer.find(|&growth| self.doubts(&report.results, growth).is_empty()).unwrap_or(f64::INFINITY),
+            longer.find(|&growth| !self.has_doubts(&report.results, growth)).unwrap_or(f64::INFINITY),
         )
     }
 
@@ -119,39 +128,44 @@ impl Experiment {
         .then_some("Simulation is slow on this network, but it can be solved: use `rarelab exact`, or the exact value in the window.")
     }
 
+    /// Gives the solver about as much work as the run has had, or only a little if there is no trust to withdraw.
+    pub(super) fn solve_to_check(&self) -> Vec<f64> {
+        let has_trust = self.report().results.iter().any(|result| result.verdict == Verdict::Trusted);
+        let mut pieces_left = MIN_PIECES + if has_trust { self.total_effort().moves / MOVES_PER_PIECE } else { 0 };
+        let gives_up = || {
+            pieces_left -= 1;
+            pieces_left == 0 || self.cancelled.load(Ordering::Relaxed)
+        };
+        let solution = exact::log10s(self.plan.problem.system(), &self.plan.scenario.measure.quantity);
+        pieces::finish_unless(solution, gives_up).unwrap_or_default()
+    }
+
+    /// Once the run has ended, it also has what its pilots have found, and the solver's check.
     pub fn report(&self) -> Report {
-        let names = self.plan.scenario.measure.quantity.results();
-        let results: Vec<Estimate> = (names.iter().enumerate())
-            .map(|(result, name)| {
-                let found = if self.plan.problem.is_zero(result) && !self.plan.problem.is_surely_zero() {
-                    Estimate::exact(name, f64::NEG_INFINITY)
-                } else {
-                    Estimate::new(name, self.estimates[result], self.quantile, self.hits[result].summary())
-                };
-                let found = Estimate { std_error_range: RatioEstimate::bootstrap(&self.ratios[result]), ..found };
-                if name.is_probability { found.at_most_one() } else { found }
-            })
-            .collect();
+        let mut report = self.own_report();
+        if let Some(selection) = &self.pilot_selection
+            && self.stopped_by.is_some()
+            && report.verdict != Verdict::Trusted
+        {
+            report.complete_from(self.plan.method.words(), &selection.results());
+        }
+        report.check_against(&self.log10_exact);
+        report
+    }
+
+    /// By the run's own method alone. Nothing else may bear on when it stops.
+    pub(in crate::run) fn own_report(&self) -> Report {
         // When every replication explodes at once, it is long before any one tree is over its budget.
         let is_exploding =
             !self.levels.factors.is_empty() && !self.between_rounds() && self.schedule.is_overrun(self.effort);
         let effort = Effort { thinned: self.effort.thinned + u64::from(is_exploding), ..self.effort };
-        let doubts = self.doubts(&results, 1.0);
-        let has_hidden_cause = !doubts.is_empty();
-        let (verdict, warnings) = verdict::judge(&self.plan, &results, effort, self.counting, doubts);
+        let names = self.plan.scenario.measure.quantity.results();
+        let results = names.iter().enumerate().map(|(result, name)| self.result(result, name, effort)).collect();
         // The last result is always one per arriving cell.
         let share = self.estimates.last().copied().flatten();
-        Report {
-            advice: self.advice_to_solve(verdict).or(verdict::advice(
-                &self.plan,
-                verdict,
-                &results,
-                effort,
-                has_hidden_cause,
-            )),
+        let mut report = Report {
+            notices: verdict::notices(&self.plan, effort),
             choice: self.choice.clone(),
-            verdict,
-            warnings,
             stopped_by: self.stopped_by,
             steps: self.steps(),
             cycles: self.effort.cycles,
@@ -159,6 +173,30 @@ impl Experiment {
             pilot_steps: self.pilot_steps(),
             speed_up: share.and_then(|share| SpeedUp::of(share, self.denominator(names.len() - 1), self.effort)),
             ..Report::new(&self.plan, &self.levels, results, self.seconds)
+        };
+        report.sum_up();
+        let has_hidden_cause = report.verdict != Verdict::Trusted && self.has_doubts(&report.results, 1.0);
+        let advice = verdict::advice(&self.plan, report.verdict, &report.results, effort, has_hidden_cause);
+        Report { advice: self.advice_to_solve(report.verdict).or(advice), ..report }
+    }
+
+    fn result(&self, index: usize, name: &ResultName, effort: Effort) -> Estimate {
+        let problem = &self.plan.problem;
+        if problem.is_zero(index) && !problem.is_surely_zero() {
+            return Estimate::exact(name, f64::NEG_INFINITY);
         }
+        let mut result = Estimate::new(name, self.estimates[index], self.quantile, self.hits[index].summary());
+        result.std_error_range = RatioEstimate::bootstrap(&self.ratios[index]);
+        let allowance = Some(self.allowances[index]).filter(|&allowance| allowance > 0.0);
+        result.unseen_allowance = allowance.zip(result.estimate).map(|(allowance, estimate)| allowance * estimate);
+        let faults = verdict::faults(effort).into_iter();
+        if result.log10_estimate.is_some() {
+            verdict::judge(&self.plan, &mut result, faults.chain(self.doubts(index, name.at, 1.0)));
+        } else {
+            let why = (!problem.is_surely_zero()).then(|| verdict::why_no_hits(&self.plan, effort, self.counting));
+            result.doubts = faults.chain(why.map(String::from)).collect();
+            result.verdict = Verdict::NoHits;
+        }
+        if name.is_probability { result.at_most_one() } else { result }
     }
 }

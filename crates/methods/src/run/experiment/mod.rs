@@ -57,7 +57,11 @@ pub struct Experiment {
     estimates: Vec<Option<RatioEstimate>>,
     /// By result, then by replication.
     ratios: Vec<Vec<Ratio>>,
+    /// By result: what its relative error has been raised by, for ways to the event that have not been met.
+    allowances: Vec<f64>,
     contradicted: bool,
+    /// By result, once the run has ended and the solver has checked it.
+    log10_exact: Vec<f64>,
     seconds: f64,
     stopped_by: Option<StoppedBy>,
 }
@@ -86,14 +90,15 @@ impl Experiment {
             hits: vec![Hits::default(); results],
             estimates: vec![None; results],
             ratios: vec![Vec::new(); results],
+            allowances: vec![0.0; results],
             contradicted: false,
+            log10_exact: Vec::new(),
             seconds: 0.0,
-            stopped_by: (plan.problem.is_surely_zero().then_some(StoppedBy::NoLossPossible)).or((plan
-                .scenario
-                .run
-                .max_rounds
-                == Some(0))
-            .then_some(StoppedBy::MaxRounds)),
+            stopped_by: match plan.scenario.run.max_rounds {
+                _ if plan.problem.is_surely_zero() => Some(StoppedBy::NoLossPossible),
+                Some(0) => Some(StoppedBy::MaxRounds),
+                _ => None,
+            },
             plan: Arc::clone(&plan),
         };
         experiment.begin();
@@ -225,18 +230,23 @@ impl Experiment {
         });
         self.effort = self.replications.iter_mut().map(|replication| replication.accumulator().effort).sum();
         // An unfinished round is left out of the estimate: its finished cycles would lean towards the quick ones.
+        let halted = |Halted| {
+            if halt.cancelled.load(Ordering::Relaxed) { StoppedBy::Interrupted } else { StoppedBy::MaxSeconds }
+        };
         self.stopped_by = match outcome {
             Ok(()) if self.between_rounds() => {
                 self.rounds += u64::from(!is_piloting);
                 self.read_replications();
-                self.stop_rule().or_else(|| self.review(&halt).err().map(|Halted| StoppedBy::MaxSeconds))
+                self.stop_rule().or_else(|| self.review(&halt).err().map(halted))
             }
             Ok(()) => (self.effort.steps / 2 >= self.max_steps().saturating_sub(self.pilot_steps()))
                 .then_some(StoppedBy::MaxSteps),
-            Err(Halted) if halt.cancelled.load(Ordering::Relaxed) => Some(StoppedBy::Interrupted),
-            Err(Halted) => Some(StoppedBy::MaxSeconds),
+            Err(Halted) => Some(halted(Halted)),
         };
         self.seconds += start.seconds();
+        if self.stopped_by.is_some() && self.plan.scenario.run.check_exact {
+            self.log10_exact = self.solve_to_check();
+        }
     }
 
     fn prepare(&mut self, halt: &Halt) -> Result<(), Halted> {
@@ -257,7 +267,7 @@ impl Experiment {
         let is_due =
             self.pilot_selection.as_ref().is_some_and(|pilot_selection| pilot_selection.is_open_to_review(self))
                 && self.steps() < self.max_steps() / 2
-                && self.report().verdict != Verdict::Trusted;
+                && self.own_report().verdict != Verdict::Trusted;
         let Some(mut pilot_selection) = self.pilot_selection.take_if(|_| is_due) else { return Ok(()) };
         let better = pilot_selection.review(self, halt);
         self.pilot_selection = Some(pilot_selection);
@@ -360,7 +370,7 @@ impl Experiment {
     fn stop_rule(&self) -> Option<StoppedBy> {
         let wanted = self.plan.scenario.run.precision;
         let precise = wanted > 0.0 && self.precision().is_some_and(|precision| precision <= wanted);
-        if precise && self.schedule.has_counted_enough() && self.report().verdict == Verdict::Trusted {
+        if precise && self.schedule.has_counted_enough() && self.own_report().verdict == Verdict::Trusted {
             Some(StoppedBy::Precision)
         } else if self.plan.scenario.run.max_rounds.is_some_and(|most| self.rounds >= most) {
             Some(StoppedBy::MaxRounds)

@@ -13,11 +13,27 @@ pub struct RunSettings {
     pub max_seconds: f64,
     pub max_steps: Option<u64>,
     pub max_rounds: Option<u64>,
+    pub check_exact: bool,
 }
 
 impl Default for RunSettings {
     fn default() -> Self {
-        Self { seed: 1, confidence: 0.95, precision: 0.05, max_seconds: 60.0, max_steps: None, max_rounds: None }
+        Self {
+            seed: 1,
+            confidence: 0.95,
+            precision: 0.05,
+            max_seconds: 60.0,
+            max_steps: None,
+            max_rounds: None,
+            check_exact: true,
+        }
+    }
+}
+
+impl RunSettings {
+    /// For a run within other work, which only its time limit stops and the solver does not check.
+    pub fn endless(&self) -> Self {
+        Self { precision: 0.0, max_steps: None, max_rounds: None, check_exact: false, ..*self }
     }
 }
 
@@ -53,6 +69,11 @@ impl Described for RunSettings {
                 "max_rounds",
                 "Round limit",
                 "An export sets this, to repeat a run that was stopped by time or by hand. Empty means no limit.",
+            ),
+            Slot::Flag(&mut self.check_exact).named(
+                "check_exact",
+                "Check by the solver",
+                "After the run, give the exact solver about as much work, and doubt a result that it contradicts.",
             ),
         ]
         .map(Parameter::optional)
