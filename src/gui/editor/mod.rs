@@ -131,7 +131,7 @@ impl Editor {
         let hovered =
             response.hover_pos().filter(|_| !response.dragged()).map_or(Hit::Nothing, |pointer| canvas.hit(pointer));
         canvas.draw_ports(&mut drawing, hovered);
-        if placement.boxes.is_empty() {
+        if placement.boxes.is_empty() && diagram.walk.is_none() {
             let advice = "Add a source and a node, then drag from the source's ring to the node.";
             drawing.text(area.center(), Align2::CENTER_CENTER, advice, 14.0, ui.visuals().weak_text_color());
         }
