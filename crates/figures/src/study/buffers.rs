@@ -1,16 +1,10 @@
 //! The loss ratio against the buffer size from one run, and the size that gives a wanted loss.
 
-use std::sync::Arc;
-
-use methods::exponential_tilt::{Branching, Functional, OneTilt};
+use methods::exponential_tilt::{OneTilt, functional};
 use methods::method::Launch;
 use methods::plan::Plan;
-use methods::stats::REPLICATIONS;
-use model::parameter::Time;
 use model::scenario::{Features, MethodKind, MethodSettings, Resolved, Scenario, Topology};
 use model::{features, notation};
-use sim::Tiltable;
-use sim::fast::{BurstLevel, RenewalNetwork};
 
 use super::curves::{self, Intervals};
 use super::{Findings, Lab, Settings, Stop};
@@ -51,7 +45,7 @@ pub fn constant_tilt(scenario: &Scenario) -> Result<OneTilt, Stop> {
 
 pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
     let tilt = constant_tilt(scenario)?;
-    let (Resolved { target, time, .. }, decay) = (&tilt.problem.resolved, tilt.theta.unwrap_or(1.0));
+    let (Resolved { target, .. }, decay) = (&tilt.problem.resolved, tilt.theta.unwrap_or(1.0));
     let smallest = (MIN_RARITY / decay).ceil().clamp(2.0, 1e6);
     let step = ((-settings.goal.ln() / decay - smallest).max(2.0 * smallest) / f64::from(SIZES - 1)).ceil().min(5e5);
     let sizes: Vec<u64> = (0..SIZES).map(|size| (smallest + step * f64::from(size)) as u64).collect();
@@ -60,12 +54,7 @@ pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Res
         resolved.network.nodes[*target].capacity = model::parameter::Amount::Finite(capacity);
         resolved
     };
-    let brinks = sizes.iter().map(|&size| (resized(size), size.saturating_sub(tilt.problem.resolved.largest_move())));
-    let sampling = &tilt.sampling();
-    let replications = match time {
-        Time::Slotted => replicate(brinks, |resolved| BurstLevel::new(resolved, sampling), scenario),
-        Time::Continuous => replicate(brinks, |resolved| RenewalNetwork::new(resolved, sampling), scenario),
-    };
+    let replications = functional::branching(&tilt, sizes.iter().map(|&size| resized(size)), Launch::of(scenario));
     let findings =
         |intervals: &Intervals, check: Option<[f64; 4]>, done| findings(&sizes, intervals, settings.goal, check, done);
     let intervals = curves::estimate(&tilt.problem, &scenario.run, replications, lab, |intervals, done| {
@@ -88,18 +77,6 @@ pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Res
         None => " A run with that buffer had no hit.".into(),
     };
     Ok(found)
-}
-
-fn replicate<S: Tiltable>(
-    brinks: impl Iterator<Item = (Resolved, u64)>,
-    simulator: impl Fn(&Resolved) -> S,
-    scenario: &Scenario,
-) -> Vec<Box<dyn Functional>> {
-    let simulators = Arc::new(brinks.map(|(resolved, brink)| (simulator(&resolved), brink)).collect::<Vec<_>>());
-    let launch = Launch::of(scenario);
-    (0..REPLICATIONS)
-        .map(|replication| Box::new(Branching::new(Arc::clone(&simulators), launch.stream(replication))) as _)
-        .collect()
 }
 
 impl Fit {

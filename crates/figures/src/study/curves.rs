@@ -1,6 +1,6 @@
 //! Driving the replications of a functional estimate, which gives a whole curve from one run.
 
-use methods::exponential_tilt::Functional;
+use methods::exponential_tilt::functional::Functional;
 use methods::problem::NetworkProblem;
 use methods::run::Interval;
 use methods::stats::{RatioEstimate, t_quantile};

@@ -2,22 +2,17 @@
 
 use std::sync::Arc;
 
-use methods::exponential_tilt::{Functional, Reweighted};
+use methods::exponential_tilt::functional;
 use methods::method::Launch;
-use methods::problem::NetworkProblem;
-use methods::stats::REPLICATIONS;
 use model::distribution::Distribution;
-use model::parameter::{Kinded, Time};
+use model::parameter::Kinded;
 use model::process::log_terms;
 use model::scenario::{self, Item, Network, Scenario};
-use sim::fast::{BurstLevel, RenewalNetwork, Tallying};
 
 use super::curves::{self, Intervals};
 use super::{Findings, Lab, Origin, Settings, Stop, Variation};
 use crate::figure::{Axis, Datum, Figure, Role, Scale, Series, Shape, Table};
 
-/// The weights look back over one to two blocks of this share of the warm-up.
-const BLOCK: f64 = 1.0 / 3.0;
 const SECONDS_TO_SOLVE: f64 = 1.0;
 
 pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
@@ -50,13 +45,7 @@ pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Res
         })
     };
     let log_ratios = Arc::new(networks.iter().map(log_ratio).collect::<Option<Vec<Vec<f64>>>>().ok_or_else(unfit)?);
-    let (problem, resolved) = (&tilt.problem, &tilt.problem.resolved);
-    let sampling = &tilt.sampling();
-    let launch = Launch::of(scenario);
-    let replications = match resolved.time {
-        Time::Slotted => replicate(BurstLevel::new(resolved, sampling), problem, launch, &sources, &log_ratios),
-        Time::Continuous => replicate(RenewalNetwork::new(resolved, sampling), problem, launch, &sources, &log_ratios),
-    };
+    let replications = functional::reweighted(&tilt, &sources, &log_ratios, Launch::of(scenario));
 
     let (x, places) = variation.axis();
     let mut exact = Vec::new();
@@ -128,20 +117,4 @@ fn changed_sources(simulated: &Network, others: &[Network]) -> Option<Vec<usize>
         expected == *other && new.kind() == old.kind() && new.interval().map(shape) == old.interval().map(shape)
     };
     others.iter().all(fits).then_some(changed)
-}
-
-fn replicate(
-    simulator: impl Tallying,
-    problem: &NetworkProblem,
-    launch: Launch,
-    sources: &[usize],
-    log_ratios: &Arc<Vec<Vec<f64>>>,
-) -> Vec<Box<dyn Functional>> {
-    let tallies: Vec<_> = sources.iter().filter_map(|&source| simulator.tally(Item::Source(source))).collect();
-    let block = (BLOCK * problem.warm_up / simulator.grain()).ceil() * simulator.grain();
-    let simulator = Arc::new(simulator);
-    let replication = |index| {
-        Reweighted::new(Arc::clone(&simulator), tallies.clone(), Arc::clone(log_ratios), block, launch.stream(index))
-    };
-    (0..REPLICATIONS).map(|index| Box::new(replication(index)) as _).collect()
 }

@@ -2,12 +2,68 @@
 
 use std::sync::Arc;
 
+use model::parameter::Time;
+use model::scenario::{Item, Resolved};
 use model::stream::Stream;
-use sim::fast::{Tally, Tallying};
+use sim::fast::{BurstLevel, RenewalNetwork, Tally, Tallying};
 use sim::{Phase, Step, Tiltable};
 
+use super::OneTilt;
+use crate::method::Launch;
 use crate::replication::{Halt, Halted, LONGEST_ADVANCE};
 use crate::stats::Ratio;
+
+/// The weights look back over one to two blocks of this share of the warm-up.
+const BLOCK: f64 = 1.0 / 3.0;
+
+pub type Functionals = Vec<Box<dyn Functional>>;
+
+/// For the loss ratio of each of some networks, which differ only in the target's capacity, in rising order.
+pub fn branching(tilt: &OneTilt, networks: impl Iterator<Item = Resolved>, launch: Launch) -> Functionals {
+    fn over<S: Tiltable>(simulators: impl Iterator<Item = (S, u64)>, launch: Launch) -> Functionals {
+        let simulators = Arc::new(simulators.collect());
+        let replication = |index| Box::new(Branching::new(Arc::clone(&simulators), launch.stream(index))) as _;
+        (0..launch.replications).map(replication).collect()
+    }
+    let sampling = &tilt.sampling();
+    let brink =
+        |resolved: &Resolved| resolved.network.nodes[resolved.target].places().saturating_sub(resolved.largest_move());
+    match tilt.problem.resolved.time {
+        Time::Slotted => over(networks.map(|network| (BurstLevel::new(&network, sampling), brink(&network))), launch),
+        Time::Continuous => {
+            over(networks.map(|network| (RenewalNetwork::new(&network, sampling), brink(&network))), launch)
+        }
+    }
+}
+
+/// For the loss ratio under each of some other distributions of `sources`, given by what each count of a tally adds
+/// to the log likelihood ratio.
+pub fn reweighted(tilt: &OneTilt, sources: &[usize], log_ratios: &Arc<Vec<Vec<f64>>>, launch: Launch) -> Functionals {
+    let (resolved, sampling) = (&tilt.problem.resolved, &tilt.sampling());
+    let block = BLOCK * tilt.problem.warm_up;
+    match resolved.time {
+        Time::Slotted => reweighted_over(BurstLevel::new(resolved, sampling), sources, log_ratios, block, launch),
+        Time::Continuous => {
+            reweighted_over(RenewalNetwork::new(resolved, sampling), sources, log_ratios, block, launch)
+        }
+    }
+}
+
+fn reweighted_over(
+    simulator: impl Tallying,
+    sources: &[usize],
+    log_ratios: &Arc<Vec<Vec<f64>>>,
+    block: f64,
+    launch: Launch,
+) -> Functionals {
+    let tallies: Vec<_> = sources.iter().filter_map(|&source| simulator.tally(Item::Source(source))).collect();
+    let block = (block / simulator.grain()).ceil() * simulator.grain();
+    let simulator = Arc::new(simulator);
+    let replication = |index| {
+        Reweighted::new(Arc::clone(&simulator), tallies.clone(), Arc::clone(log_ratios), block, launch.stream(index))
+    };
+    (0..launch.replications).map(|index| Box::new(replication(index)) as _).collect()
+}
 
 /// One replication, with a ratio for each point of a curve.
 pub trait Functional: Send {
@@ -21,7 +77,7 @@ pub trait Functional: Send {
 ///
 /// The paper weights only the cycle itself. Its first state depends on the distributions too, so the weight here also
 /// covers the time before it: one to two blocks.
-pub struct Reweighted<S: Tallying> {
+struct Reweighted<S: Tallying> {
     simulator: Arc<S>,
     /// By point: what each count adds to the log likelihood ratio.
     log_ratios: Arc<Vec<Vec<f64>>>,
@@ -36,7 +92,7 @@ pub struct Reweighted<S: Tallying> {
 }
 
 impl<S: Tallying> Reweighted<S> {
-    pub fn new(
+    fn new(
         simulator: Arc<S>,
         tallies: Vec<Tally>,
         log_ratios: Arc<Vec<Vec<f64>>>,
@@ -120,7 +176,7 @@ impl<S: Tallying> Functional for Reweighted<S> {
 /// The loss ratio for rising capacities. One tilted climb serves them all, and branches where each would overflow.
 ///
 /// The nominal path has the largest capacity, which is right as long as loss is rare at the smallest.
-pub struct Branching<S: Tiltable> {
+struct Branching<S: Tiltable> {
     /// Each with the queue from which one move can overflow it.
     simulators: Arc<Vec<(S, u64)>>,
     state: S::State,
@@ -129,7 +185,7 @@ pub struct Branching<S: Tiltable> {
 }
 
 impl<S: Tiltable> Branching<S> {
-    pub fn new(simulators: Arc<Vec<(S, u64)>>, mut stream: Stream) -> Self {
+    fn new(simulators: Arc<Vec<(S, u64)>>, mut stream: Stream) -> Self {
         let state = simulators[simulators.len() - 1].0.start(&mut stream);
         Self { ratios: vec![Ratio::default(); simulators.len()], simulators, state, stream }
     }

@@ -5,7 +5,7 @@ mod blind_spots;
 mod checkpoints;
 mod counter;
 mod cycles;
-mod functional;
+pub mod functional;
 mod one_tilt;
 mod paired_cycles;
 mod sample_path;
@@ -17,7 +17,6 @@ mod tilted_trials;
 pub mod tuners;
 mod walk;
 
-pub use functional::{Branching, Functional, Reweighted};
 pub use one_tilt::OneTilt;
 pub use sample_paths::SamplePaths;
 
