@@ -136,7 +136,7 @@ pub enum Verdict {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum StoppedBy {
-    /// Every interval is as narrow as asked, and the run is trusted.
+    /// Every interval is as narrow as asked, and the run's own checks passed. The solver may still withdraw trust.
     Precision,
     /// The time limit.
     MaxSeconds,
