@@ -98,7 +98,7 @@ impl From<Stop> for Failure {
     fn from(stop: Stop) -> Self {
         match stop {
             Stop::Unfit(blank) => Self::BadOption(blank.reason),
-            Stop::Cancelled => Self::Other(stop.to_string()),
+            Stop::Cancelled | Stop::Failed(_) => Self::Other(stop.to_string()),
         }
     }
 }

@@ -145,7 +145,10 @@ impl Studies {
     }
 
     pub fn blank(&self) -> Option<&Blank> {
-        if let Err(Stop::Unfit(blank)) = self.job.as_ref()?.work.outcome()? { Some(blank) } else { None }
+        match self.job.as_ref()?.work.outcome()? {
+            Err(Stop::Unfit(blank) | Stop::Failed(blank)) => Some(blank),
+            Ok(_) | Err(Stop::Cancelled) => None,
+        }
     }
 
     pub fn pick(&self, figure: &str, place: [f64; 2], draft: &mut Scenario) {

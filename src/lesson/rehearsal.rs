@@ -26,7 +26,7 @@ impl Lesson {
         for (name, step) in self.parts() {
             done.push(Rehearsal::of(step, &done, &lab.unwatched()).await.map_err(|stop| match stop {
                 Stop::Unfit(blank) => Stop::because(format!("{name}: {}", blank.reason)),
-                Stop::Cancelled => stop,
+                Stop::Cancelled | Stop::Failed(_) => stop,
             })?);
             lab.show(|| Findings { done: done.len() as f64 / count as f64, ..Findings::default() }).await?;
         }

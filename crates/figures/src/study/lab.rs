@@ -44,6 +44,9 @@ pub enum Stop {
     Cancelled,
     #[error("{}", .0.reason)]
     Unfit(Blank),
+    /// The machine is at fault, not the input, so the program's exit status differs.
+    #[error("{}", .0.reason)]
+    Failed(Blank),
 }
 
 impl Stop {
@@ -65,7 +68,7 @@ impl From<Halted> for Stop {
 
 impl From<Fault> for Stop {
     fn from(fault: Fault) -> Self {
-        Self::because(fault.to_string())
+        Self::Failed(Blank::new(fault.to_string(), None))
     }
 }
 

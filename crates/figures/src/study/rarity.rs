@@ -74,7 +74,7 @@ pub async fn conduct(scenario: &Scenario, lab: &Lab) -> Result<Findings, Stop> {
                 Ok(Some(point)) => trend.points.push(point),
                 Ok(None) => trend.is_lost = !trend.points.is_empty(),
                 Err(Stop::Unfit(_)) => {}
-                Err(Stop::Cancelled) => return Err(Stop::Cancelled),
+                Err(stop) => return Err(stop),
             }
             lab.show(|| findings(&trends, &dial, f64::from(done) / levels.len() as f64)).await?;
         }
