@@ -1,4 +1,4 @@
-//! The largest networks that the manual allows do run, in modest memory.
+//! The largest networks that the manual allows do run, in modest memory, and stop in time.
 
 use std::fmt::Write;
 
@@ -34,9 +34,15 @@ fn poisson_sources_do_not_count_towards_the_limit_on_the_others() {
 #[cfg(target_os = "linux")]
 #[track_caller]
 fn assert_runs_within(megabytes: u64, scenario: &str) {
+    assert_runs_under(&format!("-d {}", 1024 * megabytes), scenario);
+}
+
+#[cfg(target_os = "linux")]
+#[track_caller]
+fn assert_runs_under(ulimit: &str, scenario: &str) {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, scenario).unwrap();
-    let script = format!("ulimit -d {}; exec \"$0\" run \"$1\" --threads 2", 1024 * megabytes);
+    let script = format!("ulimit {ulimit}; exec \"$0\" run \"$1\" --threads 2");
     let output = std::process::Command::new("bash")
         .args(["-ec", &script, env!("CARGO_BIN_EXE_rarelab")])
         .arg(file.path())
@@ -61,4 +67,27 @@ fn the_largest_effort_on_a_thousand_nodes_fits_in_memory() {
          [method]\neffort = 10000\nthresholds = [2, 3]\nfactors = [1, 1]\n[run]\nmax_seconds = 4\n"
     );
     assert_runs_within(400, &row_of_nodes(1000, &tail));
+}
+
+/// By CPU time, which a busy machine does not stretch. The kernel ends a run that goes on for longer.
+#[cfg(target_os = "linux")]
+#[test]
+fn the_time_limit_holds_through_a_long_set_up() {
+    let thresholds = Vec::from_iter((0..1000).map(|index| 30.0 + 0.05 * f64::from(index)));
+    let walk = |method: &str| {
+        format!(
+            "format = 1\ntime = 'continuous'\nmethod.kind = '{method}'\nrun.max_seconds = 0.3\n\
+             template = {{ kind = 'random-walk', steps = 20, step = {{ kind = 'weibull', shape = 2, mean = 1 }} }}\n\
+             measure = {{ kind = 'sum-tail', thresholds = {thresholds:?} }}\n"
+        )
+    };
+    let many_clocks = row_of_nodes(
+        1,
+        "[[source]]\nname = 'many'\ncount = 5000\narrivals = { kind = 'erlang', stages = 3, rate = 1e-5 }\n\
+         route = ['n1']\n[measure]\nkind = 'wait-tail'\nnode = 'n1'\nthresholds = [30]\n\
+         [method]\nkind = 'splitting'\n[run]\nmax_seconds = 1\n",
+    );
+    for scenario in [walk("auto"), walk("conditional"), many_clocks] {
+        assert_runs_under("-t 8", &scenario);
+    }
 }

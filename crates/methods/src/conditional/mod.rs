@@ -44,7 +44,7 @@ impl Method for Conditional {
     fn prepare(&self, problem: &Problem, _: &Scenario) -> Preparation {
         let queue = match problem {
             Problem::Network(problem) => SingleQueue::of(problem),
-            Problem::Walk(walk) => return Ok(Arc::new(walk::AllButTheLargest(Arc::clone(walk)))),
+            Problem::Walk(walk) => return Ok(Arc::new(walk::AllButTheLargest::new(walk))),
         };
         let need = match queue {
             Err(need) => need,

@@ -13,30 +13,42 @@ use crate::doubts::{Doubts, Symptoms};
 use crate::method::{Launch, Paths, Prepared, Stage, Sums, Traits, View};
 use crate::problem::{Problem, Walk};
 use crate::replication::{Halted, Sampler, Trial};
+use crate::shared::by_threshold::ByThreshold;
 
-pub struct AllButTheLargest(pub Arc<Walk>);
+pub struct AllButTheLargest {
+    walk: Arc<Walk>,
+    log_bounds: Arc<ByThreshold<f64>>,
+}
+
+impl AllButTheLargest {
+    pub fn new(walk: &Arc<Walk>) -> Self {
+        let bounded = Arc::clone(walk);
+        let log_bounds = ByThreshold::new(walk.bars.len(), move |result| log_bound(&bounded, bounded.bars[result]));
+        Self { walk: Arc::clone(walk), log_bounds }
+    }
+}
+
+/// Chernoff's bound holds for the sums without a large step. With a light tail, no step is large.
+fn log_bound(walk: &Walk, bar: f64) -> f64 {
+    match walk.sum.step.positive().filter(|step| step.has_heavy_tail()) {
+        _ if walk.sum.steps == 1 => f64::NEG_INFINITY,
+        Some(_) if walk.sum.steps as f64 * big_jump::moderate(bar) <= bar => f64::NEG_INFINITY,
+        Some(step) => {
+            let log_mgf = log_truncated_mgf(|x| step.survival(x), step.mean(), big_jump::moderate(bar));
+            let bound = |t: f64| walk.sum.steps as f64 * log_mgf(t) - t * bar;
+            bound(search::convex_minimum(|t| Some(bound(t)), step.mean().recip()))
+        }
+        None => walk.log_bound(walk.theta_star(bar), bar).unwrap_or(0.0),
+    }
+}
 
 impl Prepared for AllButTheLargest {
     fn begin(self: Arc<Self>, launch: Launch) -> Stage {
-        launch.counting(Arc::clone(&self), &Problem::Walk(Arc::clone(&self.0)))
+        self.log_bounds.before(launch.counting(Arc::clone(&self), &Problem::Walk(Arc::clone(&self.walk))))
     }
 
-    /// Chernoff's bound holds for the sums without a large step. With a light tail, no step is large.
     fn doubts(self: Arc<Self>) -> Doubts {
-        let walk = &self.0;
-        if walk.sum.steps == 1 {
-            return Doubts::default();
-        }
-        let log_bound = |&bar: &f64| match walk.sum.step.positive().filter(|step| step.has_heavy_tail()) {
-            Some(_) if walk.sum.steps as f64 * big_jump::moderate(bar) <= bar => f64::NEG_INFINITY,
-            Some(step) => {
-                let log_mgf = log_truncated_mgf(|x| step.survival(x), step.mean(), big_jump::moderate(bar));
-                let bound = |t: f64| walk.sum.steps as f64 * log_mgf(t) - t * bar;
-                bound(search::convex_minimum(|t| Some(bound(t)), step.mean().recip()))
-            }
-            None => walk.log_bound(walk.theta_star(bar), bar).unwrap_or(0.0),
-        };
-        big_jump::doubts(walk.bars.iter().map(log_bound).collect())
+        big_jump::doubts(self.log_bounds.all().copied().collect())
     }
 
     fn traits(&self) -> Traits {
@@ -50,7 +62,7 @@ impl Prepared for AllButTheLargest {
     }
 
     fn advice(&self, symptoms: Symptoms) -> Option<&'static str> {
-        if !self.0.sum.step.has_heavy_tail() {
+        if !self.walk.sum.step.has_heavy_tail() {
             return Some("Try importance sampling. With a light tail, all the steps share in a large sum.");
         }
         symptoms.has_heavy_tail.then_some(big_jump::ADVICE)
@@ -61,7 +73,7 @@ impl Sampler for AllButTheLargest {
     type Scratch = ();
 
     fn sample(&self, (): &mut (), trial: &mut Trial<'_>) -> Result<(), Halted> {
-        let Walk { sum: RandomWalk { steps, step }, bars, .. } = &*self.0;
+        let Walk { sum: RandomWalk { steps, step }, bars, .. } = &*self.walk;
         let (mut sum, mut largest, mut tied) = (0.0, f64::NEG_INFINITY, 0.0);
         trial.count_step()?;
         trial.show(|| Walk::point(0, 0.0, 0.0, false));
@@ -85,7 +97,7 @@ impl Sampler for AllButTheLargest {
         };
         bars.iter().enumerate().for_each(|(result, &bar)| trial.score(result, log_score(bar)));
         trial.show(|| {
-            let bar = self.0.highest_bar();
+            let bar = self.walk.highest_bar();
             let (end, log_weight) = ((sum + largest).max(bar), log_score(bar));
             Walk::point(*steps, end, log_weight, log_weight.is_finite())
         });

@@ -12,21 +12,24 @@ use crate::doubts::{Doubts, Symptoms};
 use crate::method::{Control, Launch, Paths, Preparation, Prepared, Stage, Sums, Traits, View, refuse, theta_keys};
 use crate::problem::{Problem, Walk};
 use crate::replication::{Halted, Levels, Sampler, Tracer, Trial};
+use crate::shared::by_threshold::ByThreshold;
 
 /// Each threshold has its own θ*, and so its own walk.
 struct Tilted {
     walk: Arc<Walk>,
-    tilts: Vec<Tilt>,
+    tilts: Arc<ByThreshold<Tilt>>,
+    /// The result whose walks are drawn.
+    shown: Option<usize>,
     strength: Strength,
     /// Of the highest threshold.
     theta_star: f64,
 }
 
+#[derive(Clone, Copy)]
 struct Tilt {
     theta: f64,
     /// ψ(θ).
     cumulant: f64,
-    is_shown: bool,
 }
 
 pub fn prepare(walk: &Arc<Walk>, keys: &MethodSettings) -> Preparation {
@@ -38,17 +41,28 @@ pub fn prepare(walk: &Arc<Walk>, keys: &MethodSettings) -> Preparation {
     }
     let theta_star = walk.theta_star(walk.highest_bar());
     let shown = walk.bars.iter().position(|&bar| bar == walk.highest_bar());
-    let tilt = |(result, &bar): (usize, &f64)| {
-        let theta = strength.of(walk.theta_star(bar));
-        Some(Tilt { theta, cumulant: step.log_mgf(theta)?, is_shown: Some(result) == shown })
-    };
-    let Some(tilts) = walk.bars.iter().enumerate().map(tilt).collect() else {
+    // θ* rises with the threshold, so the others have a tilt if the highest has.
+    let Some(highest) = Tilt::of(walk, strength.of(theta_star)) else {
         let [theta, star] = [strength.of(theta_star), theta_star].map(|value| number::rounded(value, 4));
         let cause =
             format!("is too large at {theta}: E e^(θX) is infinite there, so no such tilt exists; θ* is {star}");
         return Err(refuse("theta", cause));
     };
-    Ok(Arc::new(Tilted { walk: Arc::clone(walk), tilts, strength, theta_star }))
+    let of_result = {
+        let walk = Arc::clone(walk);
+        move |result| {
+            let own = || Tilt::of(&walk, strength.of(walk.theta_star(walk.bars[result])));
+            if Some(result) == shown { highest } else { own().unwrap_or(highest) }
+        }
+    };
+    let tilts = ByThreshold::new(walk.bars.len(), of_result);
+    Ok(Arc::new(Tilted { walk: Arc::clone(walk), tilts, shown, strength, theta_star }))
+}
+
+impl Tilt {
+    fn of(walk: &Walk, theta: f64) -> Option<Self> {
+        Some(Self { theta, cumulant: walk.sum.step.log_mgf(theta)? })
+    }
 }
 
 impl Tilted {
@@ -59,12 +73,12 @@ impl Tilted {
 
 impl Prepared for Tilted {
     fn begin(self: Arc<Self>, launch: Launch) -> Stage {
-        launch.counting(Arc::clone(&self), &Problem::Walk(Arc::clone(&self.walk)))
+        self.tilts.before(launch.counting(Arc::clone(&self), &Problem::Walk(Arc::clone(&self.walk))))
     }
 
     fn doubts(self: Arc<Self>) -> Doubts {
         let log_bound = |(tilt, bar): (&Tilt, &f64)| self.walk.sum.steps as f64 * tilt.cumulant - tilt.theta * bar;
-        Doubts::of_bounded_weights(self.tilts.iter().zip(&self.walk.bars).map(log_bound).collect())
+        Doubts::of_bounded_weights(self.tilts.all().zip(&self.walk.bars).map(log_bound).collect())
             .and_if_too_strong(Some(self.theta()), Some(self.theta_star))
     }
 
@@ -98,13 +112,13 @@ impl Sampler for Tilted {
     fn sample(&self, (): &mut (), trial: &mut Trial<'_>) -> Result<(), Halted> {
         let Walk { sum: RandomWalk { steps, step }, bars, .. } = &*self.walk;
         trial.show(|| Walk::point(0, 0.0, 0.0, false));
-        for (result, (tilt, &bar)) in self.tilts.iter().zip(bars).enumerate() {
+        for (result, (tilt, &bar)) in self.tilts.all().zip(bars).enumerate() {
             let log_weight = |taken: u64, sum: f64| taken as f64 * tilt.cumulant - tilt.theta * sum;
             let mut sum = 0.0;
             for taken in 1..=*steps {
                 trial.count_step()?;
                 sum += step.sample_tilted(tilt.theta, trial.stream);
-                if tilt.is_shown {
+                if Some(result) == self.shown {
                     trial.show(|| Walk::point(taken, sum, log_weight(taken, sum), taken == *steps && sum > bar));
                 }
             }

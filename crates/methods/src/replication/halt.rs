@@ -17,11 +17,11 @@ pub struct Halt {
 pub struct Halted;
 
 impl Halt {
-    /// Counts a move, and looks at the clock once in a few thousand.
+    /// Counts a move, and looks at the clock once in a few hundred. A move that copies a large state takes long.
     #[inline]
     pub fn count_move(&self, moves: &mut u64) -> Result<(), Halted> {
         *moves += 1;
-        if moves.is_multiple_of(4096) { self.check() } else { Ok(()) }
+        if moves.is_multiple_of(256) { self.check() } else { Ok(()) }
     }
 
     /// Does all the pieces of some work, unless it is time to halt first.

@@ -1,5 +1,6 @@
 //! Special kinds of network, each of which two methods share.
 
+pub mod by_threshold;
 mod jackson;
 mod single_queue;
 

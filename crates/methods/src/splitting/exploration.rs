@@ -74,6 +74,8 @@ impl<I: Importance> Batch<I> {
         let Self { starts, stream, effort } = self;
         let mut state = starts[0].clone();
         for (paths, first) in starts.iter().cycle().enumerate() {
+            // A path may end before it has counted a move.
+            halt.check()?;
             state.clone_from(first);
             function.simulator().redraw(&mut state, stream);
             let mut height = function.importance(&state);
