@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 
 use figures::study::{Findings, Lab, Library, Stop};
 use model::platform::threads::Pool;
-use model::scenario::{BuiltIns, ScenarioError, ScenarioFile};
+use model::scenario::{BuiltIns, ScenarioError, ScenarioFile, hint};
 
 macro_rules! scenarios {
     ($($name:literal),* $(,)?) => {
@@ -85,6 +85,20 @@ pub fn in_lab<T: Send>(
 
 pub fn file(name: &str) -> Option<ScenarioFile> {
     ScenarioFile::built_in(name, ALL)
+}
+
+pub fn text(name: &str) -> Result<&'static str, ScenarioError> {
+    ALL.iter().find(|(known, _)| *known == name).map(|(_, text)| *text).ok_or_else(|| {
+        let hint = hint(name, ALL.iter().map(|(known, _)| *known));
+        ScenarioError::new(name, format!("is not among the built-in scenarios that `rarelab show` lists{hint}"))
+    })
+}
+
+/// The name and title of each.
+pub fn titles() -> Result<Vec<[String; 2]>, ScenarioError> {
+    let entry =
+        |&(name, text): &(&str, _)| Ok([name.into(), ScenarioFile::from_text(name, text).parse_unchecked()?.title]);
+    ALL.iter().map(entry).collect()
 }
 
 /// The file at `path`, or else the built-in scenario of that name.

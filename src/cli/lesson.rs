@@ -10,6 +10,7 @@ use figures::study::Lab;
 
 use super::Failure;
 use super::progress::Bar;
+use super::terminal::print;
 use crate::built_in::in_lab;
 use crate::lesson::{self, Lesson};
 
@@ -34,7 +35,7 @@ pub struct LessonJob {
 pub fn lesson(job: &LessonJob) -> Result<(), Failure> {
     let Some(path) = &job.file else {
         let rows: Vec<[String; 2]> = lesson::titles().into_iter().map(|(name, title)| [name.into(), title]).collect();
-        return Ok(io::stdout().write_all(super::table::aligned(&rows).as_bytes())?);
+        return Ok(print(&super::table::aligned(&rows))?);
     };
     let lesson = Lesson::open(path)?;
     if job.print {
@@ -61,7 +62,7 @@ pub fn lesson(job: &LessonJob) -> Result<(), Failure> {
     }
     let Some(folder) = &job.out else { return Ok(()) };
     let [handout, solutions] = lesson.write_handout(folder, &rehearsals).map_err(Failure::Other)?;
-    Ok(writeln!(io::stdout(), "wrote {} and {}", handout.display(), solutions.display())?)
+    Ok(print(&format!("wrote {} and {}\n", handout.display(), solutions.display()))?)
 }
 
 fn report(lesson: &Lesson, path: &Path, faults: &[String]) -> Result<(), Failure> {
@@ -69,5 +70,5 @@ fn report(lesson: &Lesson, path: &Path, faults: &[String]) -> Result<(), Failure
         let faults = faults.join("\n  ");
         return Err(Failure::Other(format!("{} claims what its runs do not show:\n  {faults}", path.display())));
     }
-    Ok(writeln!(io::stdout(), "{}: every claim of its {} steps holds", path.display(), lesson.steps.len())?)
+    Ok(print(&format!("{}: every claim of its {} steps holds\n", path.display(), lesson.steps.len()))?)
 }

@@ -1,13 +1,15 @@
 //! The command line.
 
+mod check;
+mod help;
 mod interrupt;
 mod lesson;
 mod out;
 mod progress;
 mod study;
 mod table;
+mod terminal;
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -20,11 +22,13 @@ use methods::run::{Experiment, Report, RunError, run_for_figures, run_with_progr
 use model::scenario::{Scenario, ScenarioError, ScenarioFile};
 use serde_json::Value;
 
+use terminal::{print, print_json, tell, warn};
+
 use crate::built_in;
 
 /// See rare-event simulation of queueing networks at work. With no command, opens the window.
 #[derive(Parser)]
-#[command(name = "rarelab", version, args_conflicts_with_subcommands = true, after_help = built_in_list())]
+#[command(name = "rarelab", version, args_conflicts_with_subcommands = true, after_help = help::studies_and_examples(""))]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Task>,
@@ -37,6 +41,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Task {
     /// Estimate the scenario's measure
+    #[command(after_help = help::examples("run"))]
     Run {
         #[command(flatten)]
         exporting: Exporting,
@@ -45,25 +50,36 @@ enum Task {
         animate: bool,
     },
     /// Solve the scenario exactly, or say why it cannot be
+    #[command(after_help = help::examples("exact"))]
     Exact(Exporting),
-    /// Validate the scenario without running it
+    /// Validate the scenario without running it, and print the load of each node
+    #[command(after_help = help::examples("check"))]
     Check(Job),
+    /// Print a built-in scenario, to copy and change
+    #[command(after_help = help::examples("show"))]
+    Show {
+        /// Its name. Without one, lists them all
+        name: Option<String>,
+    },
     /// Run every combination of some values, and print CSV
+    #[command(after_help = help::examples("sweep"))]
     Sweep(study::SweepJob),
     /// Run one of the window's studies, and print its table as CSV
+    #[command(after_help = help::studies_and_examples("study"))]
     Study(study::StudyJob),
     /// Rerun the papers' tables and figures, beside their printed values
+    #[command(after_help = help::examples("reproduce"))]
     Reproduce(study::ReproduceJob),
     /// Open a lesson in the window, check it, or write its handout
+    #[command(after_help = help::examples("lesson"))]
     Lesson(lesson::LessonJob),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
-#[command(after_help = built_in_list())]
 struct Job {
-    /// A scenario file, or the name of a built-in scenario
+    /// A scenario file, or the name of a built-in scenario (`rarelab show` lists those)
     file: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -104,18 +120,14 @@ enum Failure {
     Other(String),
 }
 
-fn built_in_list() -> String {
-    let names: Vec<&str> = built_in::ALL.iter().map(|(name, _)| *name).collect();
-    format!("Built-in scenarios:\n  {}", names.join("\n  "))
-}
-
 /// Runs the `rarelab` program on the arguments of this process.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match &arguments.command {
         Some(Task::Run { exporting, animate }) => run(exporting, *animate),
         Some(Task::Exact(job)) => exact(job),
-        Some(Task::Check(job)) => check(job),
+        Some(Task::Check(job)) => check::check(job),
+        Some(Task::Show { name }) => show(name.as_deref()),
         Some(Task::Sweep(job)) => study::sweep(job),
         Some(Task::Study(job)) => study::study(job),
         Some(Task::Reproduce(job)) => study::reproduce(job),
@@ -135,15 +147,6 @@ pub fn main() -> ExitCode {
     interrupt::exit_status().unwrap_or(status)
 }
 
-/// Writes to standard error. If that fails there is nowhere left to say so.
-fn tell(message: &str) {
-    let _ = writeln!(io::stderr(), "{message}");
-}
-
-fn warn(warning: &str) {
-    tell(&format!("warning: {warning}"));
-}
-
 fn open(path: &Path) -> Result<ScenarioFile, ScenarioError> {
     built_in::open(path).inspect(|file| file.notice.iter().for_each(|notice| warn(notice)))
 }
@@ -152,10 +155,6 @@ fn load(path: &Path, options: &RunOptions) -> Result<(ScenarioFile, Scenario), S
     let file = open(path)?;
     let scenario = file.parse_with(&options.overrides, 0, methods::plan::check)?;
     Ok((file, scenario))
-}
-
-fn print_json(value: &impl serde::Serialize) -> io::Result<()> {
-    writeln!(io::stdout(), "{}", serde_json::to_string_pretty(value)?)
 }
 
 fn run(Exporting { job, out }: &Exporting, animates: bool) -> Result<(), Failure> {
@@ -203,7 +202,7 @@ fn print_and_export(
 /// An export's summary is the report with the names of its files.
 fn print_report(job: &Job, scenario: &Scenario, report: &Report, summary: Option<Value>) -> Result<(), Failure> {
     match summary {
-        _ if !job.json => io::stdout().write_all(table::of_report(scenario, report).as_bytes())?,
+        _ if !job.json => print(&table::of_report(scenario, report))?,
         Some(summary) => print_json(&summary)?,
         None => print_json(report)?,
     }
@@ -211,24 +210,9 @@ fn print_report(job: &Job, scenario: &Scenario, report: &Report, summary: Option
     Ok(())
 }
 
-fn check(job: &Job) -> Result<(), Failure> {
-    let (file, scenario) = load(&job.file, &job.options)?;
-    let plan = Plan::new(&scenario).map_err(|refusal| ScenarioError::new(&file.name, refusal))?;
-    let network = plan.resolved().map_or_else(|| scenario.network(), |resolved| Cow::Borrowed(&resolved.network));
-    let (sources, nodes) = (network.sources.iter().map(|source| source.count).sum::<u64>(), network.nodes.len());
-    if job.json {
-        print_json(&serde_json::json!({
-            "valid": true,
-            "sources": sources,
-            "nodes": nodes,
-            "theta_star": plan.theta_star(),
-            "warnings": plan.notice.as_slice(),
-        }))?;
-    } else {
-        writeln!(io::stdout(), "{}: valid (sources: {sources}, nodes: {nodes})", file.name)?;
-    }
-    plan.notice.iter().for_each(|notice| warn(notice));
-    Ok(())
+fn show(name: Option<&str>) -> Result<(), Failure> {
+    let Some(name) = name else { return Ok(print(&table::aligned(&built_in::titles()?))?) };
+    Ok(io::stdout().write_all(built_in::text(name)?.as_bytes())?)
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {

@@ -84,6 +84,7 @@ pub fn of_report(scenario: Scenario, report: &Report, snapshot: Option<&Snapshot
 
 pub fn of_run(snapshot: &Snapshot, animates: bool) -> Bundle {
     let mut bundle = of_report(snapshot.scenario_to_repeat(), &snapshot.report, Some(snapshot));
+    bundle.tables.push(("replications".into(), export::replications(snapshot)));
     let patience = if super::interrupt::has_come() { PATIENCE_IF_INTERRUPTED } else { PATIENCE };
     let solution = exact::log10s(snapshot.plan.problem.system(), &snapshot.plan.scenario.measure.quantity);
     let start = Stopwatch::start();

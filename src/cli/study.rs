@@ -1,20 +1,21 @@
 //! `rarelab sweep` and `rarelab study`.
 
-use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use figures::export::{Bundle, Shard};
 use figures::figure::Table;
-use figures::study::{self, Findings, Kind, Lab, Origin, Paper, Settings, Stop, Sweep, Variation};
+use figures::study::{self, Findings, Kind, Lab, Origin, Paper, Point, Settings, Stop, Sweep, Variation};
 use model::parameter::{Choice, number};
 use model::scenario::Scenario;
 
 use super::out::Out;
 use super::progress::Bar;
-use super::{Failure, RunOptions, interrupt, load, open, tell};
+use super::terminal::{print, tell};
+use super::{Failure, RunOptions, interrupt, load, open};
 use crate::built_in::in_lab;
 
 /// Rows are printed as they end, before the widest is known.
@@ -24,12 +25,18 @@ const COMPARISON_WIDTHS: [usize; 7] = [13, 14, 30, 16, 18, 9, 0];
 pub struct SweepJob {
     /// A scenario file, or the name of a built-in scenario
     file: PathBuf,
-    /// A key and its values, as in node.queue.capacity=128,256; may be repeated
+    /// A key and its values, as in node.queue.capacity=128,256, or a range LOW:HIGH:STEP; may be repeated
     #[arg(long, value_name = "PATH=a,b,c", required = true)]
     vary: Vec<Variation>,
     /// Run only the K-th of N parts
     #[arg(long, value_name = "K/N", default_value = "1/1")]
     shard: Shard,
+    /// Solve each point exactly, in place of simulating it
+    #[arg(long)]
+    exact: bool,
+    /// Print JSON: a list with the report of each point
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     options: RunOptions,
     #[command(flatten)]
@@ -38,12 +45,12 @@ pub struct SweepJob {
 
 #[derive(Args)]
 pub struct StudyJob {
-    /// Which study
-    #[arg(value_parser = one_of::<Kind>())]
+    /// Which of the studies below
+    #[arg(value_parser = one_of::<Kind>(), hide_possible_values = true)]
     kind: Kind,
     /// A scenario file, or the name of a built-in scenario
     file: PathBuf,
-    /// For reweight and sweep: a key and its values
+    /// For reweight and sweep: a key and its values, or a range LOW:HIGH:STEP
     #[arg(long, value_name = "PATH=a,b,c")]
     vary: Vec<Variation>,
     /// For race: the CPU time of each method [default: 2]. For coverage: a time limit for each run
@@ -104,10 +111,11 @@ impl From<Stop> for Failure {
 }
 
 /// Conducts a study under a progress bar. One that is interrupted gives what it had found.
+/// `watch` returns whether anyone still reads the output.
 fn findings_of(
     threads: Option<NonZeroUsize>,
     out: &Out,
-    mut watch: impl FnMut(&Findings, &Bar) + Send,
+    mut watch: impl FnMut(&Findings, &Bar) -> bool + Send,
     study: impl AsyncFnOnce(&Lab, &Bar) -> Result<Findings, Stop> + Send,
 ) -> Result<Findings, Failure> {
     let interrupted = interrupt::watch();
@@ -116,7 +124,9 @@ fn findings_of(
     let mut latest = Findings::default();
     let show = |findings: Findings| {
         bar.fill(findings.done);
-        watch(&findings, &bar);
+        if !watch(&findings, &bar) {
+            interrupted.store(true, Ordering::Relaxed);
+        }
         latest = findings;
     };
     match in_lab(threads, &interrupted, async |lab| study(lab, &bar).await, show) {
@@ -128,24 +138,43 @@ fn findings_of(
     }
 }
 
-pub fn sweep(SweepJob { file, vary, shard, options, out }: &SweepJob) -> Result<(), Failure> {
+pub fn sweep(SweepJob { file, vary, shard, exact, json, options, out }: &SweepJob) -> Result<(), Failure> {
     let origin = Origin { file: open(file)?, overrides: options.overrides.clone() };
     let input = origin.file.path.clone();
     let sweep = Sweep::new(origin, vary.clone(), *shard)?;
-    let settings = Settings { varied: vary.clone(), ..Settings::default() };
+    let settings = Settings { varied: vary.clone(), solves: *exact, ..Settings::default() };
+    let (opening, closing) = if *json {
+        ("[".into(), "\n]\n")
+    } else {
+        (out.options().csv(&Table { header: sweep.header(), rows: Vec::new() }), "")
+    };
+    let mut points_out = 0;
+    let mut text_of = |point: &Point| {
+        points_out += 1;
+        if *json {
+            format!("{}\n{:#}", if points_out > 1 { "," } else { "" }, sweep.json(point))
+        } else {
+            Table { header: Vec::new(), rows: sweep.rows(point) }.to_csv(out.decimal_comma)
+        }
+    };
     let mut printed = Ok(());
     let study = async |lab: &Lab, bar: &Bar| {
-        let mut print = |csv: String| {
-            printed = bar.suspend(|| io::stdout().write_all(csv.as_bytes()));
+        let mut emit = |text: String| {
+            printed = bar.suspend(|| print(&text));
             printed.as_ref().copied().map_err(|_| Stop::Cancelled)
         };
-        print(out.options().csv(&Table { header: sweep.header(), rows: Vec::new() }))?;
-        sweep.conduct(&settings, lab, |rows| print(Table { header: Vec::new(), rows }.to_csv(out.decimal_comma))).await
+        emit(opening)?;
+        sweep.conduct(&settings, lab, |point| emit(text_of(point))).await
     };
-    let findings = findings_of(options.threads, out, |_, _| {}, study)?;
-    tell(&findings.summary);
+    let findings = findings_of(options.threads, out, |_, _| true, study)?;
+    let printed = printed.and_then(|()| print(closing));
     let bundle = || Bundle { scenario: sweep.base(), input, ..findings.bundle(Kind::Sweep, &settings, *shard) };
-    printed.map_err(Failure::from).and(out.write(options.threads, bundle))
+    let has_unsolved = findings.done == 1.0 && points_out < sweep.count();
+    let complete = if has_unsolved { Err(Failure::Other(findings.summary.clone())) } else { Ok(()) };
+    if !has_unsolved {
+        tell(&findings.summary);
+    }
+    printed.map_err(Failure::from).and(out.write(options.threads, bundle)).and(complete)
 }
 
 pub fn study(job: &StudyJob) -> Result<(), Failure> {
@@ -154,8 +183,8 @@ pub fn study(job: &StudyJob) -> Result<(), Failure> {
     let settings =
         Settings { seconds, runs, goal, pair: job.pair.get(), varied: job.vary.clone(), ..Settings::default() };
     let study = async |lab: &Lab, _: &Bar| kind.conduct(&scenario, &settings, lab).await;
-    let findings = findings_of(job.options.threads, &job.out, |_, _| {}, study)?;
-    let printed = io::stdout().write_all(job.out.options().csv(&findings.table).as_bytes());
+    let findings = findings_of(job.options.threads, &job.out, |_, _| true, study)?;
+    let printed = print(&job.out.options().csv(&findings.table));
     tell(&findings.summary);
     let bundle =
         || Bundle { scenario: Some(scenario), input: file.path, ..findings.bundle(kind, &settings, Shard::WHOLE) };
@@ -175,8 +204,9 @@ pub fn reproduce(ReproduceJob { paper, seconds, csv, threads, out }: &ReproduceJ
         let new: String = text.split_inclusive('\n').skip(lines_out).collect();
         lines_out = text.lines().count();
         if printed.is_ok() {
-            printed = bar.suspend(|| io::stdout().write_all(new.as_bytes()));
+            printed = bar.suspend(|| print(&new));
         }
+        printed.is_ok()
     };
     let study = async |lab: &Lab, _: &Bar| Kind::Papers.conduct(&Scenario::blank(), &settings, lab).await;
     let findings = findings_of(*threads, out, print_new_rows, study)?;

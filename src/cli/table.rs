@@ -3,9 +3,10 @@
 use methods::run::{Estimate, Report, SpeedUp, StoppedBy};
 use model::notation;
 use model::parameter::number;
-use model::scenario::Scenario;
+use model::scenario::{Resolved, Scenario};
 
 const ABSENT: &str = "-";
+const MAX_NAMED: usize = 6;
 
 pub fn value(result: &Estimate) -> String {
     result.log10_estimate.map_or(ABSENT.into(), |log10| notation::scientific(log10, 4))
@@ -26,8 +27,24 @@ fn bounds(result: &Estimate) -> Option<String> {
 }
 
 pub fn of_report(scenario: &Scenario, report: &Report) -> String {
-    let title = if scenario.title.is_empty() { String::new() } else { format!("{}\n\n", scenario.title) };
-    title + &if report.stopped_by == Some(StoppedBy::Solved) { exact(report) } else { simulated(report) }
+    let title = Some(scenario.title.replace('\n', " ")).filter(|title| !title.is_empty());
+    let heading: String = title.into_iter().chain(subject(scenario)).map(|line| line + "\n").collect();
+    let results = if report.stopped_by == Some(StoppedBy::Solved) { exact(report) } else { simulated(report) };
+    if heading.is_empty() { results } else { format!("{heading}\n{results}") }
+}
+
+/// What is measured. A random walk has only its sum.
+fn subject(scenario: &Scenario) -> Option<String> {
+    let Resolved { network, watched, tagged, class, .. } = scenario.resolve().ok()?;
+    let names: Vec<String> = watched.iter().map(|&node| format!("\"{}\"", network.nodes[node].name)).collect();
+    let place = match (tagged, &names[..]) {
+        (Some(source), _) => format!("along the route of source \"{}\"", network.sources[source].name),
+        (_, [name]) => format!("at node {name}"),
+        _ if names.len() <= MAX_NAMED => format!("over nodes {}", names.join(", ")),
+        _ => format!("over nodes {} and {} more", names[..MAX_NAMED].join(", "), names.len() - MAX_NAMED),
+    };
+    let class = if class.is_empty() { class } else { format!(", for class \"{class}\"") };
+    Some(format!("Measured {place}{class}"))
 }
 
 fn exact(report: &Report) -> String {

@@ -1,6 +1,6 @@
 //! What an export from the window holds.
 
-use figures::export::Bundle;
+use figures::export::{self, Bundle};
 use figures::figure::network::Diagram;
 use figures::figure::{self, Animation, Playhead, Sheet};
 
@@ -53,10 +53,11 @@ impl App {
             }
         }
         sheets.retain(|sheet| name.is_none_or(|name| sheet.name() == name));
+        let replications = snapshot.map(|snapshot| ("replications".into(), export::replications(snapshot)));
         Bundle {
             scenario: Some(scenario),
             report: snapshot.map(|snapshot| snapshot.report.clone()),
-            tables: if name.is_none() { study.tables } else { Vec::new() },
+            tables: if name.is_none() { study.tables.into_iter().chain(replications).collect() } else { Vec::new() },
             study: provenance,
             sheets,
             animations: Vec::new(),

@@ -190,7 +190,13 @@ impl Studies {
                     form.inline(ui, &path, goal.named("goal", "Loss wanted", "The loss ratio to find a buffer for."));
                 }
                 Kind::Sweep | Kind::Reweight => {
-                    precision(ui, form, &mut self.settings);
+                    if kind == Kind::Sweep {
+                        ui.checkbox(&mut self.settings.solves, "Solve")
+                            .on_hover_text("Solve each point exactly, in place of simulating it.");
+                    }
+                    if kind == Kind::Reweight || !self.settings.solves {
+                        precision(ui, form, &mut self.settings);
+                    }
                     self.variation(ui, usize::from(kind == Kind::Reweight), draft);
                 }
             }
@@ -259,7 +265,7 @@ impl Studies {
             let values = if index == 0 { Variation::around } else { Variation::near };
             self.typed[index] = text_of(&values(&path, value));
         }
-        let help = "Any key of the scenario and its values, with commas between; then press Enter. A semicolon starts another key.";
+        let help = "Any key of the scenario and its values, with commas between, or LOW:HIGH:STEP; then press Enter. A semicolon starts another key.";
         let label = ui.label("Vary").on_hover_text(help);
         let field = ui.add(TextEdit::singleline(&mut self.typed[index]).desired_width(f32::INFINITY));
         let field = field.labelled_by(label.id).on_hover_text(help);

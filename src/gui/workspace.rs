@@ -11,16 +11,20 @@ pub use crate::lesson::View;
 const STUDIES: [(View, &str, &str); 11] = [
     (View::Verdict, "Verdict", "Can this interval be believed?"),
     (View::StaticAndDynamic, "Static", "Why must the tilt be switched off?"),
-    (View::Study(Kind::Landscape), "Landscape", "How does the error depend on θ?"),
-    (View::Study(Kind::HeatMap), "Heat map", "Which pair of settings works best?"),
-    (View::Study(Kind::Race), "Race", "Which method wins in equal time?"),
-    (View::Study(Kind::Rarity), "Rarity", "Does the error grow as the event gets rarer?"),
-    (View::Study(Kind::Coverage), "Coverage", "How often does the interval hold the truth?"),
-    (View::Study(Kind::Sweep), "Sweep", "How does the answer depend on a parameter?"),
-    (View::Study(Kind::Reweight), "Reweight", "What does one run say of other traffic?"),
-    (View::Study(Kind::Buffers), "Buffers", "How large must the buffer be?"),
-    (View::Study(Kind::Papers), "Papers", "Do the published tables hold?"),
+    study(Kind::Landscape, "Landscape"),
+    study(Kind::HeatMap, "Heat map"),
+    study(Kind::Race, "Race"),
+    study(Kind::Rarity, "Rarity"),
+    study(Kind::Coverage, "Coverage"),
+    study(Kind::Sweep, "Sweep"),
+    study(Kind::Reweight, "Reweight"),
+    study(Kind::Buffers, "Buffers"),
+    study(Kind::Papers, "Papers"),
 ];
+
+const fn study(kind: Kind, name: &'static str) -> (View, &'static str, &'static str) {
+    (View::Study(kind), name, kind.purpose())
+}
 
 impl View {
     /// From left to right.

@@ -1,5 +1,7 @@
 //! The `rarelab` program, as a script sees it.
 
+use std::collections::HashMap;
+
 use assert_cmd::cargo::cargo_bin_cmd;
 use serde_json::Value;
 
@@ -57,9 +59,129 @@ fn results_go_to_standard_output_and_warnings_to_standard_error() {
 }
 
 #[test]
-fn check_accepts_a_good_file() {
+fn check_accepts_a_good_file_and_gives_its_loads() {
     let (status, output, _) = rarelab(&["check", "tests/fixtures/format-1.toml"]);
-    assert_eq!((status, output.as_str()), (0, "tests/fixtures/format-1.toml: valid (sources: 5, nodes: 2)\n"));
+    assert_eq!(
+        (status, output.lines().next()),
+        (0, Some("tests/fixtures/format-1.toml: valid (sources: 5, nodes: 2)"))
+    );
+    let rates = ["check", "mm1k", "--set", "source.1.arrivals.rate=3", "--set", "node.1.service.rate=8"];
+    assert_eq!(json(&rates)["loads"], serde_json::json!({ "queue": 0.375 }));
+    assert_eq!(
+        Vec::from_iter(rarelab(&rates).1.lines().last().unwrap().split_whitespace()),
+        ["queue", "3", "0.375", "measured"]
+    );
+    let (_, output, _) = rarelab(&["check", "tandem-delay", "--set", "template.hops=100"]);
+    assert!(output.lines().count() < 30 && output.contains("and 80 more"), "{output}");
+}
+
+#[test]
+fn show_lists_and_prints_the_built_in_scenarios() {
+    let (_, list, _) = rarelab(&["show"]);
+    assert_eq!(list.lines().count(), crate::common::examples().len());
+    assert!(list.lines().any(|line| line.starts_with("call-centre ") && line.ends_with(" A call centre")), "{list}");
+    assert_eq!(rarelab(&["show", "mm1k"]), (0, include_str!("../../scenarios/mm1k.toml").into(), String::new()));
+    let (status, output, messages) = rarelab(&["show", "multiplexor"]);
+    assert!(status == 2 && output.is_empty() && messages.contains("did you mean \"multiplexer\""), "{messages}");
+}
+
+#[test]
+fn help_has_examples_and_describes_the_studies() {
+    for arguments in [&["--help"][..], &["study", "--help"]] {
+        let (_, help, _) = rarelab(arguments);
+        assert!(help.contains("rarelab study race") && help.contains("Which method wins"), "{help}");
+        assert!(!help.contains("switch-level-2"), "{help}");
+    }
+}
+
+#[test]
+fn the_table_says_what_was_measured() {
+    for (command, name, subject) in [
+        ("exact", "mm1k", "Measured at node \"queue\""),
+        ("run", "jackson-tandem", "Measured over nodes \"first\", \"second\""),
+        ("run", "tandem-delay", "Measured along the route of source \"tagged\""),
+    ] {
+        let (_, table, _) = rarelab(&[command, name, "--set", "run.max_steps=1"]);
+        assert_eq!(table.lines().nth(1), Some(subject));
+    }
+}
+
+#[test]
+fn control_characters_never_reach_the_terminal() {
+    let title = r#"title="\u001b]0;x\u0007\r\u009b2J""#;
+    let commands: [&[&str]; 4] = [
+        &["exact", "mm1k", "--set", title],
+        &["sweep", "mm1k", "--exact", "--vary", "title='\u{1b}[2J'"],
+        &["check", "mm1k", "--set", r#"measure.node="\u001b[2J""#],
+        &["check", "\u{1b}[2J.toml"],
+    ];
+    for arguments in commands {
+        let (_, output, messages) = rarelab(arguments);
+        let text = output + &messages;
+        assert!(
+            text.contains(r"\u001b") && !text.contains(|letter: char| letter.is_control() && letter != '\n'),
+            "{text:?}"
+        );
+    }
+    assert_eq!(json(&["sweep", "mm1k", "--exact", "--vary", "title=a\u{9b}"])[0]["values"]["title"], "a\u{9b}");
+}
+
+/// Each row by its columns' names.
+fn records(csv: &str) -> Vec<HashMap<String, String>> {
+    csv::Reader::from_reader(csv.as_bytes()).deserialize().map(Result::unwrap).collect()
+}
+
+#[test]
+fn an_exact_sweep_over_a_range_gives_the_formula_of_mm1k() {
+    let sweep = ["sweep", "mm1k", "--exact", "--vary", "node.1.capacity=10:30:10"];
+    let (rows, points) = (records(&rarelab(&sweep).1), json(&sweep));
+    assert_eq!((rows.len(), points.as_array().unwrap().len()), (3, 3));
+    for (index, capacity) in [10, 20, 30].into_iter().enumerate() {
+        let loss = 0.25 * 0.75_f64.powi(capacity) / (1.0 - 0.75_f64.powi(capacity + 1));
+        let (row, point) = (&rows[index], &points[index]);
+        assert!((row["estimate"].parse::<f64>().unwrap() / loss - 1.0).abs() < 1e-9 && row["method"] == "exact");
+        assert!((point["results"][0]["estimate"].as_f64().unwrap() / loss - 1.0).abs() < 1e-9);
+        assert_eq!(point["values"]["node.1.capacity"], capacity);
+    }
+}
+
+#[test]
+fn an_exact_sweep_goes_on_past_a_point_that_it_cannot_solve() {
+    let large = ["--set", "source.1.count=200", "--set", "source.1.arrivals.load=0.004"];
+    let sweep = ["sweep", "multiplexer", "--exact", "--json", "--vary", "node.1.capacity=1e7,2"];
+    let (status, output, messages) = rarelab(&[&sweep[..], &large].concat());
+    assert!(status == 1 && messages.contains("At node.1.capacity=1e7") && messages.contains("too large"), "{messages}");
+    assert_eq!(serde_json::from_str::<Value>(&output).unwrap()[0]["values"]["node.1.capacity"], 2);
+}
+
+#[test]
+fn a_sweep_gives_the_method_the_cpu_time_and_the_report_of_each_point() {
+    let short = ["mm1k", "--set", "run.max_steps=2e4", "--set", "node.1.capacity=8"];
+    let sweep = [&["sweep", "--vary", "method.kind=crude,importance"], &short[..]].concat();
+    let rows = records(&rarelab(&sweep).1);
+    assert_eq!(Vec::from_iter(rows.iter().map(|row| &row["method"])), ["crude", "importance"]);
+    assert!(rows.iter().all(|row| row["cpu_seconds"].parse::<f64>().unwrap() >= 0.0));
+    let alone = json(&[&["run", "--set", "method.kind=importance"], &short[..]].concat());
+    assert_eq!(json(&sweep)[1]["results"], alone["results"]);
+}
+
+#[test]
+fn a_race_sets_the_users_tilt_beside_the_built_in_one() {
+    let race =
+        |setting: &str| records(&rarelab(&["study", "race", "multiplexer", "--seconds", "0.05", "--set", setting]).1);
+    assert!(race("method.kind=splitting").iter().all(|row| row["settings"] == "built-in"));
+    assert_eq!(race("method.thresholds=[100, 300]").pop().unwrap()["settings"], "own");
+    assert!(rarelab(&["study", "race", "indirect", "--seconds", "0.01"]).1.ends_with(",own\n"));
+    let rows = race("method.theta_scale=0.9");
+    let tilts = rows.iter().filter(|row| row["method"] == "importance");
+    assert_eq!(Vec::from_iter(tilts.map(|row| &row["settings"])), ["built-in", "own"]);
+    assert_eq!(rows.iter().filter(|row| row["settings"] == "own").count(), 1);
+    for row in rows.iter().filter(|row| !row["estimate"].is_empty()) {
+        let number = |column: &str| row[column].parse::<f64>().unwrap();
+        let relative_error = number("half_width") / methods::stats::t_quantile(0.95, methods::stats::REPLICATIONS);
+        assert!((number("efficiency") * number("cpu_seconds") * relative_error.powi(2) - 1.0).abs() < 1e-9);
+        assert!(number("steps") > 0.0);
+    }
 }
 
 #[test]
@@ -118,7 +240,8 @@ fn the_shards_of_a_sweep_hold_the_rows_of_the_whole() {
     let lines = |shard: &str| {
         let vary = ["--vary", "node.queue.capacity=64,128,256", "--vary", "source.1.count=3,4"];
         let output = cargo_bin_cmd!("rarelab").args(["sweep", "multiplexer", "--shard", shard]).args(vary).output();
-        String::from_utf8(output.unwrap().stdout).unwrap().lines().skip(1).map(String::from).collect::<Vec<_>>()
+        let without_time = |row: &str| row.rsplit_once(',').unwrap().0.to_owned();
+        String::from_utf8(output.unwrap().stdout).unwrap().lines().skip(1).map(without_time).collect::<Vec<_>>()
     };
     let (mut whole, mut shards) = (lines("1/1"), ["1/4", "2/4", "3/4", "4/4"].map(lines).concat());
     whole.sort();

@@ -121,10 +121,40 @@ fn shards_share_a_folder_and_each_records_how_to_repeat_it() {
 
     let scenario = read(folder, "resolved-scenario-shard-2-of-2.toml");
     let command: Vec<&str> = scenario.lines().nth(1).unwrap().split(' ').skip(2).collect();
-    cargo_bin_cmd!("rarelab").current_dir(folder).args(command).assert().success().stdout(second);
+    let again = cargo_bin_cmd!("rarelab").current_dir(folder).args(command).output().unwrap().stdout;
+    let without_times = |csv: &str| Vec::from_iter(csv.lines().map(|row| row.rsplit_once(',').unwrap().0.to_owned()));
+    assert_eq!(without_times(&String::from_utf8_lossy(&again)), without_times(&second));
 
     let (_, messages) = sweep("node.1.capacity=11,21,31", "2/2");
     assert!(messages.contains("sweep-table-shard-1-of-2.csv"), "{messages}");
+}
+
+#[test]
+fn the_replications_add_up_to_each_result_and_its_error() {
+    let tail = ["run.max_steps=2e6", "measure={kind='queue-tail', node='queue', levels=[3, 5]}", "method.kind=crude"];
+    for (name, settings) in
+        [("mm1k", &["run.precision=0.1"][..]), ("mm1k", &tail), ("indirect", &["run.max_steps=1e6"])]
+    {
+        let folder = tempfile::tempdir().unwrap();
+        let report = run(name, settings, Some(folder.path()));
+        let rows: Vec<(String, Option<f64>, u64, f64, f64, f64)> =
+            csv::Reader::from_path(folder.path().join("replications.csv"))
+                .unwrap()
+                .deserialize()
+                .map(Result::unwrap)
+                .collect();
+        let results = report["results"].as_array().unwrap();
+        assert_eq!(rows.len(), 64 * results.len());
+        for (result, rows) in results.iter().zip(rows.chunks(64)) {
+            let total: f64 = rows.iter().map(|row| row.4).sum();
+            let ratio = rows.iter().map(|row| row.3).sum::<f64>() / total;
+            let squares: f64 = rows.iter().map(|row| (row.3 - ratio * row.4).powi(2)).sum();
+            let error = (squares * 64.0 / 63.0).sqrt() / total;
+            assert!((ratio / result["estimate"].as_f64().unwrap() - 1.0).abs() < 1e-9, "{name}");
+            assert!((0.5..1.000001).contains(&(error / result["std_error"].as_f64().unwrap())), "{name}");
+            assert_eq!(rows[0].1, result["at"].as_f64());
+        }
+    }
 }
 
 #[test]

@@ -72,7 +72,7 @@ fn a_run_reports_what_it_has_and_can_be_repeated() {
 fn a_sweep_keeps_its_rows_and_marks_the_one_that_was_cut_short() {
     let stopped = Stopped::by("INT", "sweep mm1k --vary run.precision=0.2,0,0.1", |csv| csv.lines().count() > 2);
     let summary = stopped.assert_exported(130, "sweep.svg");
-    let endings: Vec<_> = stopped.output.lines().filter_map(|row| row.rsplit(',').next()).collect();
+    let endings: Vec<_> = stopped.output.lines().filter_map(|row| row.rsplit(',').nth(2)).collect();
     assert_eq!(endings, ["stopped_by", "precision", "interrupted"]);
     assert_eq!(stopped.read("sweep-table.csv"), stopped.output);
     assert!(summary["summary"].as_str().unwrap().contains("1 of 3 points are done"));
@@ -94,4 +94,16 @@ fn a_study_keeps_what_it_has_found() {
 fn the_papers_keep_the_rows_that_are_done() {
     let stopped = Stopped::by("INT", "reproduce --csv", |csv| csv.lines().count() > 1);
     assert_eq!((stopped.status, stopped.read("papers-table.csv")), (Some(130), stopped.output.clone()));
+}
+
+#[test]
+fn the_papers_stop_when_their_reader_has_gone() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let folder = tempfile::tempdir().unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_rarelab"));
+    let output = command.args(["reproduce", "--out"]).arg(folder.path()).stdout(writer).output().unwrap();
+    let stopped = Stopped { status: output.status.code(), output: String::new(), folder };
+    assert!(stopped.status == Some(1) && stopped.read("summary.json").contains("interrupted"));
+    assert!(stopped.read("papers-table.csv").lines().count() <= 2);
 }

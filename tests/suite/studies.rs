@@ -120,6 +120,49 @@ fn commas_inside_a_value_do_not_split_it() {
 }
 
 #[test]
+fn a_range_has_both_ends_and_no_rounding_error() {
+    let values = |list: &str| format!("a={list}").parse::<Variation>().map(|variation| variation.values.join(" "));
+    for (list, expected) in [
+        ("0.1:0.4:0.1", "0.1 0.2 0.3 0.4"),
+        ("-0.3:0.1:0.1", "-0.3 -0.2 -0.1 0 0.1"),
+        ("1, 10 : 30 : 10, inf", "1 10 20 30 inf"),
+        ("30:10:-10", "30 20 10"),
+        ("1:10:4", "1 5 9 10"),
+        ("5:5:1", "5"),
+        ("1e-20:3e-20:1e-20", "1e-20 2e-20 3e-20"),
+        ("10000000:10000001:1", "10000000 10000001"),
+        ("a:b:c,'1:2:1'", "a:b:c '1:2:1'"),
+    ] {
+        assert_eq!(values(list).as_deref(), Ok(expected));
+    }
+    for list in [
+        "1:5",
+        "1:5:0",
+        "5:5:0",
+        "5:1:1",
+        "10:20:100",
+        "1:2:3:4",
+        "0:1:1e-300",
+        "-1e308:1e308:1",
+        "1:60000:1,1:60000:1",
+    ] {
+        assert!(values(list).is_err(), "{list}");
+    }
+    assert_eq!("a = 1:9:2, 20".parse::<Variation>().unwrap().to_string(), "a=1:9:2,20");
+}
+
+#[test]
+fn each_exact_curve_of_a_sweep_names_its_values() {
+    let varied = Variation::list("node.1.capacity=5,10; node.1.service.rate=2,3").unwrap();
+    for solves in [false, true] {
+        let settings = Settings { varied: varied.clone(), solves, ..Settings::default() };
+        let findings = conduct(Kind::Sweep, "mm1k", &["run.max_steps=1e4"], &settings).unwrap();
+        let names = findings.figures[0].series.iter().map(|series| &series.name);
+        assert_eq!(Vec::from_iter(names.filter(|name| name.starts_with("exact"))), ["exact: 2", "exact: 3"]);
+    }
+}
+
+#[test]
 fn a_cancelled_study_stops() {
     let lab = Lab::new(&LIBRARY, Arc::new(true.into()));
     let settings = Settings { varied: vec!["source.1.arrivals.mean_on=24,26".parse().unwrap()], ..Settings::default() };

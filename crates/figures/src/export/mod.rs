@@ -7,22 +7,23 @@ mod provenance;
 mod render;
 mod spreadsheet;
 mod svg;
+mod tables;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
 
 use emath::Vec2;
-use methods::run::Report;
 use model::platform::files;
 use serde::{Deserialize, Serialize};
 
 use svg::{Fonts, Svg};
 
-use crate::figure::{Datum, Sheet, Table};
+use crate::figure::{Sheet, Table};
 
 pub use bundle::Bundle;
 pub use provenance::{Provenance, Shard};
 pub use svg::Escaped;
+pub use tables::{RESULT_COLUMNS, replications, results};
 
 const MILLIMETRES_PER_INCH: f32 = 25.4;
 pub const LENGTHS: RangeInclusive<f32> = 50.0..=1000.0;
@@ -132,28 +133,4 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
 
 pub fn make_folder(folder: &Path) -> Result<(), String> {
     files::make_folder(folder).map_err(|error| format!("cannot write in the folder {}: {error}", folder.display()))
-}
-
-pub const RESULT_COLUMNS: [&str; 9] =
-    ["name", "at", "estimate", "std_error", "ci_low", "ci_high", "verdict", "seed", "steps"];
-
-/// One row for each result.
-pub fn results(report: &Report) -> Table {
-    let rows = report.results.iter().map(|result| {
-        // Below the range of floats, each number is known only as a multiple of the estimate.
-        let datum = |value: Option<f64>, multiple: Option<f64>| -> Datum {
-            let power = || Some(Datum::Power(result.log10_estimate? + multiple?.max(0.0).log10()));
-            value.map(Datum::Real).or_else(power).into()
-        };
-        let estimate = datum(result.estimate, Some(1.0));
-        let numbers = [
-            datum(result.std_error, result.relative_error),
-            datum(result.ci_low, result.relative_half_width.map(|half_width| 1.0 - half_width)),
-            datum(result.ci_high, result.relative_half_width.map(|half_width| 1.0 + half_width)),
-        ];
-        let run = [result.verdict.word().into(), report.seed.into(), report.steps.into()];
-        let at = result.at.map_or(result.threshold.into(), Datum::from);
-        [[result.name.into(), at, estimate], numbers, run].concat()
-    });
-    Table::new(&RESULT_COLUMNS, rows)
 }

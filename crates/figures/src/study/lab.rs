@@ -142,17 +142,21 @@ impl Lab {
         Ok(self.run_until(scenario, |_| false).await?.report())
     }
 
-    /// As [`Self::run`], and shows its estimate on the way. A run that is halted is kept.
-    pub async fn run_showing(&self, scenario: &Scenario, so_far: impl Fn(Report) -> Findings) -> Result<Report, Stop> {
+    /// To the scenario's own stop rule, and shows its estimate on the way. A run that is halted is kept.
+    pub async fn run_showing(
+        &self,
+        scenario: &Scenario,
+        so_far: impl Fn(&Experiment) -> Findings,
+    ) -> Result<Experiment, Stop> {
         let mut experiment = self.begin(scenario)?;
         while experiment.stopped_by().is_none() {
             if experiment.last_estimate().is_some() {
-                self.show_if_due(|| so_far(experiment.report()));
+                self.show_if_due(|| so_far(&experiment));
             }
             pause().await;
             experiment.run_round();
         }
-        Ok(experiment.report())
+        Ok(experiment)
     }
 
     /// As [`Self::run`], and keeps what the figures show.

@@ -20,6 +20,7 @@ use methods::choosing;
 use methods::exponential_tilt::{ExponentialTilt, OneTilt};
 use methods::method::Paths;
 use methods::plan::Plan;
+use methods::run::Estimate;
 use methods::theta_star::OptimalTilt;
 use model::parameter::{Choice, number};
 use model::process::Tilt;
@@ -33,7 +34,7 @@ use crate::figure::{Figure, Table};
 
 pub use lab::{Lab, Library, Stop};
 pub use papers::{Paper, comparison};
-pub use sweep::{Origin, Sweep};
+pub use sweep::{Origin, Point, Sweep};
 pub use variation::Variation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,6 +69,8 @@ pub struct Settings {
     /// Which two of the bias parameters a heat map shows, from 1.
     pub pair: usize,
     pub varied: Vec<Variation>,
+    /// Whether a sweep solves its points exactly, and does not simulate them.
+    pub solves: bool,
     /// All of them, if absent.
     pub paper: Option<Paper>,
     /// Which of the measure's results is plotted, if not the last.
@@ -98,6 +101,7 @@ impl Default for Settings {
             goal: 1e-9,
             pair: 1,
             varied: Vec::new(),
+            solves: false,
             paper: None,
             result: None,
         }
@@ -170,6 +174,21 @@ impl Kind {
         }
     }
 
+    /// The question that it answers, for menus and help.
+    pub const fn purpose(self) -> &'static str {
+        match self {
+            Self::Landscape => "How does the error depend on θ?",
+            Self::HeatMap => "Which pair of settings works best?",
+            Self::Race => "Which method wins in equal time?",
+            Self::Rarity => "Does the error grow as the event gets rarer?",
+            Self::Coverage => "How often does the interval hold the truth?",
+            Self::Sweep => "How does the answer depend on a parameter?",
+            Self::Reweight => "What does one run say of other traffic?",
+            Self::Buffers => "How large must the buffer be?",
+            Self::Papers => "Do the published tables hold?",
+        }
+    }
+
     /// What the study varies until it is told otherwise.
     pub fn usual_variation(self, scenario: &Scenario) -> Option<Variation> {
         if self == Self::Sweep { Variation::of_rarity(scenario) } else { Variation::of_smooth_parameter(scenario) }
@@ -196,7 +215,8 @@ impl Kind {
         let precision = settings.precision.filter(|_| self != Self::Papers);
         options.extend(precision.map(|precision| ("--set", format!("run.precision={precision}"))));
         let options = options.into_iter().flat_map(|(name, value)| [name.into(), value]);
-        (command.into_iter().map(String::from).collect(), options.collect())
+        let flag = (self == Self::Sweep && settings.solves).then(|| "--exact".into());
+        (command.into_iter().map(String::from).collect(), options.chain(flag).collect())
     }
 
     /// The scenario without what the study varies by itself, so that a click on its figure does not restart it.
@@ -224,6 +244,11 @@ impl Kind {
             RunSettings { seed: scenario.run.seed, confidence: scenario.run.confidence, ..Default::default() };
         question
     }
+}
+
+/// 1 / (CPU seconds × relative error²), which does not depend on how long a run is.
+fn efficiency(result: &Estimate, cpu_seconds: f64) -> Option<f64> {
+    Some((cpu_seconds * result.relative_error?.powi(2)).recip()).filter(|efficiency| efficiency.is_finite())
 }
 
 /// The tilt that a plan's keys describe, and the optimal one. The error names an example that has them.

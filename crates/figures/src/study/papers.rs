@@ -188,7 +188,7 @@ impl<'a> Rerun<'a> {
             verdict: verdict.word(),
             exact: None,
         };
-        let report = lab.run_showing(&scenario, |report| so_far(rerun(report))).await?;
+        let report = lab.run_showing(&scenario, |run| so_far(rerun(run.report()))).await?.report();
         lab.halt.check()?;
         Ok(Self { exact: lab.exact(&scenario, SECONDS_TO_SOLVE).await.get(index).copied(), ..rerun(report) })
     }

@@ -1,4 +1,4 @@
-//! Crude simulation, importance sampling and splitting, with equal time on one thread.
+//! Each method as it is built in, and as the scenario sets it, with equal time on one thread.
 
 use std::num::NonZeroUsize;
 
@@ -10,7 +10,7 @@ use methods::stats::t_quantile;
 use model::notation;
 use model::platform::clock::cpu_time;
 use model::platform::threads::Pool;
-use model::scenario::{RunSettings, Scenario};
+use model::scenario::{MethodSettings, RunSettings, Scenario};
 
 use super::lab::for_seconds;
 use super::{Findings, Lab, Settings, Stop};
@@ -22,6 +22,8 @@ const TICKS: f64 = 1e6;
 
 struct Entrant {
     method: &'static dyn Method,
+    /// Whether it has the scenario's settings, and these are not the built-in ones.
+    is_own: bool,
     experiment: Experiment,
     seconds: f64,
     history: History,
@@ -47,15 +49,26 @@ pub fn roles(methods: impl Iterator<Item = &'static dyn Method>) -> Vec<Role> {
     claims.iter().enumerate().map(role).collect()
 }
 
+/// The methods that are worth trying, and then the scenario's own, unless that is one of them.
+fn entrants(scenario: &Scenario, seconds: f64, lab: &Lab) -> Result<Vec<Entrant>, Stop> {
+    let (method, mut own) = (Plan::new(scenario)?.method, scenario.clone());
+    method.ask(&mut own.method);
+    let plain = Plan::new(&Scenario { method: MethodSettings::default(), ..scenario.clone() });
+    let built_in: Vec<_> = plain.iter().flat_map(Plan::entrants).collect();
+    let is_new = built_in.iter().all(|(_, other)| other.method != own.method);
+    let enter = |method, scenario: &Scenario, is_own| {
+        // The limit only ends a round that would never end.
+        let experiment = lab.begin(&for_seconds(scenario, (10.0 * seconds).clamp(1.0, 1e9)))?;
+        Ok(Entrant { method, is_own, experiment, seconds: 0.0, history: History::default() })
+    };
+    let built_in = built_in.iter().map(|(method, scenario)| enter(*method, scenario, false));
+    built_in.chain(is_new.then(|| enter(method, &own, true))).collect()
+}
+
 pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
     let (seconds, result) = (settings.seconds.unwrap_or(USUAL_SECONDS), settings.result_of(scenario));
-    let enter = |(method, scenario): (&'static dyn Method, Scenario)| {
-        // The limit only ends a round that would never end.
-        let experiment = lab.begin(&for_seconds(&scenario, (10.0 * seconds).clamp(1.0, 1e9)))?;
-        Ok(Entrant { method, experiment, seconds: 0.0, history: History::default() })
-    };
     let mut race = Race {
-        entrants: Plan::new(scenario)?.entrants().into_iter().map(enter).collect::<Result<_, Stop>>()?,
+        entrants: entrants(scenario, seconds, lab)?,
         result,
         exact: lab.exact(scenario, USUAL_SECONDS).await.get(result).copied().filter(|exact| exact.is_finite()),
         seconds,
@@ -88,11 +101,17 @@ impl Race {
                 estimate,
                 result.relative_half_width.into(),
                 verdict,
+                report.steps.into(),
+                super::efficiency(result, entrant.seconds).into(),
+                if entrant.is_own { "own" } else { "built-in" }.into(),
             ]
         });
         Findings {
             figures: self.figures().into(),
-            table: Table::new(&["method", "cpu_seconds", "estimate", "half_width", "verdict"], rows),
+            table: Table::new(
+                &["method", "cpu_seconds", "estimate", "half_width", "verdict", "steps", "efficiency", "settings"],
+                rows,
+            ),
             summary: self.time_for_crude().unwrap_or("No method has had a hit.".into()),
             done,
             ..Findings::default()
@@ -126,16 +145,17 @@ impl Race {
         let (mut estimates, mut widths, mut heights) = (Vec::new(), Vec::new(), Vec::new());
         let time = |ticks: u64| (ticks as f64 / TICKS).log10();
         let roles = roles(self.entrants.iter().map(|entrant| entrant.method));
-        for (Entrant { method, history, .. }, role) in self.entrants.iter().zip(roles) {
-            let name = method.words();
+        for (Entrant { method, is_own, history, .. }, role) in self.entrants.iter().zip(roles) {
+            let has_namesake = self.entrants.iter().any(|other| !other.is_own && other.method.word() == method.word());
+            let name = format!("{}{}", method.words(), if *is_own && has_namesake { ", your settings" } else { "" });
             let points = history.points().iter().filter_map(|point| Some(point.interval?.whisker(time(point.steps))));
             let missing =
                 history.points().iter().filter(|point| point.interval.is_none() && method.paths() == Paths::Nominal);
             heights.extend(points.clone().next_back().map(|point| point[1]));
             estimates.extend([
                 Series::new("crude: no hits", role, Shape::Missing(missing.map(|point| time(point.steps)).collect())),
-                Series { faint: true, ..Series::new(name, role, Shape::band(points.clone())) },
-                Series::new(name, role, Shape::Line(points.map(|[x, y, ..]| [x, y]).collect())),
+                Series { faint: true, ..Series::new(name.clone(), role, Shape::band(points.clone())) },
+                Series::new(name.clone(), role, Shape::Line(points.map(|[x, y, ..]| [x, y]).collect())),
             ]);
             let line = history
                 .points()

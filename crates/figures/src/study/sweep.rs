@@ -1,13 +1,20 @@
-//! One run for every combination of some values.
+//! One run, or one exact solution, for every combination of some values.
 
-use methods::run::{Report, StoppedBy, Verdict};
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use methods::plan;
+use methods::run::{self, Experiment, Report, StoppedBy, Verdict};
+use model::parameter::number;
+use model::platform::clock::cpu_time_of_pool;
 use model::scenario::{Scenario, ScenarioError, ScenarioFile};
+use serde_json::{Map, Value, json};
 
+use super::variation::MAX_POINTS;
 use super::{Findings, Lab, Settings, Stop, Variation};
 use crate::export::{self, Shard};
 use crate::figure::{Axis, Datum, Figure, Role, Scale, Series, Shape, Table};
 
-const MAX_POINTS: usize = 100_000;
 const SECONDS_TO_SOLVE: f64 = 0.5;
 
 /// A scenario as text with its overrides, on top of which a value acts just as `--set` does.
@@ -23,10 +30,24 @@ pub struct Sweep {
     shard: Shard,
 }
 
+/// What was found at one combination of the values.
 #[derive(Clone)]
-struct Point {
+pub struct Point {
+    index: usize,
     report: Report,
+    method: &'static str,
+    /// On all threads.
+    cpu_seconds: f64,
+    /// The log₁₀ of each result's exact value, if that was quick to find.
     exact: Vec<f64>,
+}
+
+/// The points of a shard that are known so far.
+#[derive(Clone, Default)]
+struct Found {
+    points: Vec<Point>,
+    /// For each point that the solver has declined, its values and the reason.
+    unsolved: Vec<String>,
 }
 
 impl Origin {
@@ -37,6 +58,14 @@ impl Origin {
     pub fn with(&self, assignments: impl IntoIterator<Item = String>) -> Result<Scenario, ScenarioError> {
         let all: Vec<String> = self.overrides.iter().cloned().chain(assignments).collect();
         self.file.parse_varied(&all, all.len() - self.overrides.len())
+    }
+}
+
+impl Point {
+    /// `start` is the pool's CPU time when the run began.
+    fn of_run(index: usize, run: &Experiment, start: Duration) -> Self {
+        let cpu_seconds = cpu_time_of_pool().saturating_sub(start + run.check_time).as_secs_f64();
+        Self { index, report: run.report(), method: run.plan.method.word(), cpu_seconds, exact: Vec::new() }
     }
 }
 
@@ -73,10 +102,18 @@ impl Sweep {
             .collect()
     }
 
-    pub fn scenario(&self, point: usize) -> Result<Scenario, ScenarioError> {
-        self.origin.with(
-            self.varied.iter().zip(self.values(point)).map(|(variation, value)| format!("{}={value}", variation.path)),
-        )
+    /// Of the shard.
+    pub fn count(&self) -> usize {
+        self.shard.points(self.points).count()
+    }
+
+    fn assignments(&self, point: usize) -> Vec<String> {
+        let assign = |(variation, value): (&Variation, _)| format!("{}={value}", variation.path);
+        self.varied.iter().zip(self.values(point)).map(assign).collect()
+    }
+
+    fn scenario(&self, point: usize) -> Result<Scenario, ScenarioError> {
+        self.origin.with(self.assignments(point))
     }
 
     /// What the values are set on. If it is not valid without them, it has those of one point.
@@ -86,105 +123,193 @@ impl Sweep {
 
     pub fn header(&self) -> Vec<String> {
         let paths = self.varied.iter().map(|variation| variation.path.clone());
-        paths.chain(export::RESULT_COLUMNS.map(String::from)).chain(["stopped_by".into()]).collect()
+        let columns = export::RESULT_COLUMNS.into_iter().chain(["stopped_by", "method", "cpu_seconds"]);
+        paths.chain(columns.map(String::from)).collect()
     }
 
-    /// They hold no times, so that a shard's rows equal the whole sweep's.
-    pub fn rows(&self, point: usize, report: &Report) -> Vec<Vec<Datum>> {
-        let datum =
-            |value: &str| value.parse().map(Datum::Whole).or(value.parse().map(Datum::Real)).unwrap_or(value.into());
-        let values: Vec<Datum> = self.values(point).into_iter().map(datum).collect();
-        let ending = vec![serde_json::json!(report.stopped_by).as_str().into()];
-        export::results(report).rows.into_iter().map(|row| [values.clone(), row, ending.clone()].concat()).collect()
+    fn data(&self, point: &Point) -> Vec<Datum> {
+        let datum = |value: &str| match (value.parse(), value.parse::<f64>()) {
+            (Ok(whole), _) => Datum::Whole(whole),
+            (_, Ok(real)) if real.is_finite() => Datum::Real(real),
+            _ => value.into(),
+        };
+        self.values(point.index).into_iter().map(datum).collect()
     }
 
-    /// `emit` gets each point's rows as soon as they are known, even those of a run that is interrupted.
+    /// One for each result.
+    pub fn rows(&self, point: &Point) -> Vec<Vec<Datum>> {
+        let values = self.data(point);
+        let ending = json!(point.report.stopped_by);
+        let row = |(numbers, result): (Vec<Datum>, &run::Estimate)| {
+            let pilot = plan::ALL.iter().find(|method| Some(method.words()) == result.from_pilot);
+            let method = pilot.map_or(point.method, |pilot| pilot.word());
+            let run = vec![ending.as_str().into(), method.into(), number::to_digits(point.cpu_seconds, 4).into()];
+            [values.clone(), numbers, run].concat()
+        };
+        export::results(&point.report).rows.into_iter().zip(&point.report.results).map(row).collect()
+    }
+
+    /// The point's report, after its `values` by path and its `cpu_seconds`.
+    pub fn json(&self, point: &Point) -> Value {
+        let value = |datum| match datum {
+            Datum::Whole(whole) => json!(whole),
+            Datum::Real(real) => json!(real),
+            Datum::Text(text) => json!(text),
+            Datum::Empty | Datum::Power(_) => Value::Null,
+        };
+        let paths = self.varied.iter().map(|variation| variation.path.clone());
+        let values: Map<_, _> = paths.zip(self.data(point).into_iter().map(value)).collect();
+        let mut object = json!({ "values": values, "cpu_seconds": point.cpu_seconds });
+        for (key, value) in json!(point.report).as_object().into_iter().flatten() {
+            object[key] = value.clone();
+        }
+        object
+    }
+
+    /// `emit` gets each point as soon as it is known, even a run that is interrupted.
     pub async fn conduct(
         &self,
         settings: &Settings,
         lab: &Lab,
-        mut emit: impl FnMut(Vec<Vec<Datum>>) -> Result<(), Stop>,
+        emit: impl FnMut(&Point) -> Result<(), Stop>,
     ) -> Result<Findings, Stop> {
-        let count = self.shard.points(self.points).count();
-        let mut found = Vec::new();
-        let mut solves = true;
-        let run_all = async {
-            for point in self.shard.points(self.points) {
-                let scenario = self.scenario(point)?;
-                let so_far = |report| {
-                    let running = (point, Point { report, exact: Vec::new() });
-                    self.findings(&[&found[..], &[running]].concat(), count, settings)
-                };
-                let report = lab.run_showing(&scenario, so_far).await?;
-                let emitted = emit(self.rows(point, &report));
-                let exact = if solves { lab.exact(&scenario, SECONDS_TO_SOLVE).await } else { Vec::new() };
-                solves = !exact.is_empty();
-                found.push((point, Point { report, exact }));
-                emitted?;
-                lab.show(|| self.findings(&found, count, settings)).await?;
-            }
-            Ok(())
+        let mut found = Found::default();
+        let outcome = if settings.solves {
+            self.solve_all(&mut found, settings, lab, emit).await
+        } else {
+            self.run_all(&mut found, settings, lab, emit).await
         };
-        let outcome = run_all.await;
-        let findings = self.findings(&found, count, settings);
+        let findings = self.findings(&found, settings);
         if outcome.is_err() {
             lab.show_now(findings.clone());
         }
         outcome.map(|()| findings)
     }
 
-    fn findings(&self, found: &[(usize, Point)], count: usize, settings: &Settings) -> Findings {
-        let reports = found.iter().map(|(_, point)| &point.report);
+    async fn run_all(
+        &self,
+        found: &mut Found,
+        settings: &Settings,
+        lab: &Lab,
+        mut emit: impl FnMut(&Point) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let mut is_solvable = true;
+        for index in self.shard.points(self.points) {
+            let scenario = self.scenario(index)?;
+            let start = cpu_time_of_pool();
+            let so_far = |run: &Experiment| {
+                let mut found = found.clone();
+                found.points.push(Point::of_run(index, run, start));
+                self.findings(&found, settings)
+            };
+            let mut point = Point::of_run(index, &lab.run_showing(&scenario, so_far).await?, start);
+            let emitted = emit(&point);
+            if is_solvable {
+                point.exact = lab.exact(&scenario, SECONDS_TO_SOLVE).await;
+                is_solvable = !point.exact.is_empty();
+            }
+            found.points.push(point);
+            emitted?;
+            lab.show(|| self.findings(found, settings)).await?;
+        }
+        Ok(())
+    }
+
+    /// A point that has no exact solution costs the others nothing.
+    async fn solve_all(
+        &self,
+        found: &mut Found,
+        settings: &Settings,
+        lab: &Lab,
+        mut emit: impl FnMut(&Point) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        for index in self.shard.points(self.points) {
+            let scenario = self.scenario(index)?;
+            let start = cpu_time_of_pool();
+            match lab.solve_within(f64::INFINITY, run::solve_in_pieces(&scenario)).await.ok_or(Stop::Cancelled)? {
+                Ok(report) => {
+                    let cpu_seconds = cpu_time_of_pool().saturating_sub(start).as_secs_f64();
+                    let exact = report.results.iter().map(|result| result.log10_estimate.unwrap_or(f64::NEG_INFINITY));
+                    let point = Point { index, method: "exact", cpu_seconds, exact: exact.collect(), report };
+                    let emitted = emit(&point);
+                    found.points.push(point);
+                    emitted?;
+                }
+                Err(cause) => {
+                    found.unsolved.push(format!("At {} there is {cause}.", self.assignments(index).join(", ")))
+                }
+            }
+            lab.show(|| self.findings(found, settings)).await?;
+        }
+        Ok(())
+    }
+
+    fn findings(&self, Found { points, unsolved }: &Found, settings: &Settings) -> Findings {
+        let reports = points.iter().map(|point| &point.report);
         let ended = reports.filter(|report| report.stopped_by.is_some_and(|cause| cause != StoppedBy::Interrupted));
-        let done = ended.clone().count();
+        let (done, count) = (ended.clone().count(), self.count());
         let doubtful = ended.filter(|report| report.verdict != Verdict::Trusted).count();
+        let summary = match unsolved.first() {
+            Some(first) => format!("{done} of {count} points are solved, and {} cannot be. {first}", unsolved.len()),
+            None if settings.solves => format!("{done} of {count} points are solved."),
+            None => format!("{done} of {count} points are done, and {doubtful} of them are not trusted."),
+        };
         Findings {
-            figures: self.figures(found, settings).into(),
-            table: Table {
-                header: self.header(),
-                rows: found.iter().flat_map(|(point, run)| self.rows(*point, &run.report)).collect(),
-            },
-            summary: format!("{done} of {count} points are done, and {doubtful} of them are not trusted."),
-            done: if count == 0 { 1.0 } else { done as f64 / count as f64 },
+            figures: self.figures(points, settings),
+            table: Table { header: self.header(), rows: points.iter().flat_map(|point| self.rows(point)).collect() },
+            summary,
+            done: if count == 0 { 1.0 } else { (done + unsolved.len()) as f64 / count as f64 },
             ..Findings::default()
         }
     }
 
     /// The first variation goes across, and each combination of the others is a series.
-    fn figures(&self, found: &[(usize, Point)], settings: &Settings) -> [Figure; 2] {
+    fn figures(&self, points: &[Point], settings: &Settings) -> Vec<Figure> {
         let (x, places) = self.varied[0].axis();
         let lines = self.points / places.len();
+        let mut by_line: BTreeMap<usize, Vec<&Point>> = BTreeMap::new();
+        for point in points {
+            by_line.entry(point.index % lines).or_default().push(point);
+        }
         let (mut estimates, mut efficiencies) = (Vec::new(), Vec::new());
-        let mut used: Vec<usize> = found.iter().map(|(point, _)| point % lines).collect();
-        used.sort_unstable();
-        used.dedup();
-        for line in used {
-            let name = if lines == 1 { "estimate".into() } else { self.values(line)[1..].join(", ") };
-            let role = if lines == 1 { Role::Tilted } else { Role::Nth(line as u8) };
-            let on_line = found.iter().filter(|(point, _)| point % lines == line).map(|(point, run)| {
-                let result = settings.result.unwrap_or(usize::MAX).min(run.report.results.len() - 1);
-                (places[point / lines], &run.report.results[result], run.exact.get(result).copied(), run.report.seconds)
+        for (line, points) in by_line {
+            let values = self.values(line)[1..].join(", ");
+            let (name, exact_name, role, exact_role) = match lines {
+                1 => ("estimate".into(), "exact".into(), Role::Tilted, Role::Exact),
+                _ => (values.clone(), format!("exact: {values}"), Role::Nth(line as u8), Role::Nth(line as u8)),
+            };
+            let on_line = points.iter().map(|point| {
+                let result = settings.result.unwrap_or(usize::MAX).min(point.report.results.len() - 1);
+                let exact = point.exact.get(result).copied().filter(|exact| exact.is_finite());
+                (places[point.index / lines], &point.report.results[result], exact, point.cpu_seconds)
             });
-            let exact =
-                on_line.clone().filter_map(|(x, _, exact, _)| Some([x, exact.filter(|exact| exact.is_finite())?]));
+            let exact: Vec<_> = on_line.clone().filter_map(|(x, _, exact, _)| Some([x, exact?])).collect();
+            let curve = if exact.len() == 1 && settings.solves { Shape::Marks(exact) } else { Shape::Line(exact) };
+            estimates.push(Series::new(exact_name, exact_role, curve));
+            if settings.solves {
+                continue;
+            }
             let missing = on_line.clone().filter(|point| point.1.hits == 0).map(|point| point.0);
             let whiskers = on_line.clone().filter_map(|(x, result, ..)| result.whisker(x));
             estimates.extend([
-                Series::new("exact", Role::Exact, Shape::Line(exact.collect())),
                 Series::new("no hits", Role::Guide, Shape::Missing(missing.collect())),
                 Series::new(name.clone(), role, Shape::Intervals(whiskers.collect())),
             ]);
-            let efficiency = on_line
-                .filter_map(|(x, result, _, seconds)| Some([x, -(seconds * result.relative_error?.powi(2)).log10()]));
+            let efficiency =
+                on_line.filter_map(|(x, result, _, seconds)| Some([x, super::efficiency(result, seconds)?.log10()]));
             efficiencies.push(Series::new(name, role, Shape::Marks(efficiency.collect())));
         }
         let label = self
-            .scenario(found.first().map_or(0, |(point, _)| *point))
+            .scenario(points.first().map_or(0, |point| point.index))
             .map(|first| first.measure.quantity.results().swap_remove(settings.result_of(&first)).label);
         let y = Axis::around(&label.unwrap_or_default(), "estimate", Scale::Log, &estimates, 0.3);
-        let merit = Axis::around("Efficiency per second", "efficiency", Scale::Log, &efficiencies, 1.0);
-        let help = "One over the seconds times the squared relative error. Higher is better. Short runs make it noisy.";
-        [
+        if settings.solves {
+            return vec![Figure::new("sweep", "Sweep", "Each point is solved exactly.", x, y, estimates)];
+        }
+        let merit = Axis::around("Efficiency per CPU second", "efficiency", Scale::Log, &efficiencies, 1.0);
+        let help =
+            "One over the CPU seconds times the squared relative error. Higher is better. Short runs make it noisy.";
+        vec![
             Figure::new("sweep", "Sweep", "Each point is a run of its own, to the stop rule.", x.clone(), y, estimates),
             Figure::new("sweep-efficiency", "Efficiency", help, x, merit, efficiencies),
         ]

@@ -11,11 +11,18 @@ use crate::figure::{Axis, Scale};
 /// The usual values of a reweighting lie within this share of the scenario's own.
 const REACH: f64 = 0.15;
 
-/// `PATH=a,b,c`.
+/// The most points of a sweep, and so the most values of a key.
+pub const MAX_POINTS: usize = 100_000;
+/// The significant digits of a range's values. The rest would be rounding error.
+const RANGE_DIGITS: f64 = 13.0;
+
+/// `PATH=a,b,c`, where any entry may be a range `LOW:HIGH:STEP`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Variation {
     pub path: String,
+    /// With the ranges written out.
     pub values: Vec<String>,
+    entries: Vec<String>,
 }
 
 impl FromStr for Variation {
@@ -25,7 +32,7 @@ impl FromStr for Variation {
     fn from_str(text: &str) -> Result<Self, String> {
         let (path, list) = text.split_once('=').ok_or("expected PATH=a,b,c, as in node.queue.capacity=128,256")?;
         let (mut depth, mut quote) = (0, None);
-        let values = list.split(|letter| {
+        let entries = list.split(|letter| {
             match (letter, quote) {
                 (_, Some(opened)) => quote = (letter != opened).then_some(opened),
                 ('"' | '\'', _) => quote = Some(letter),
@@ -35,17 +42,48 @@ impl FromStr for Variation {
             }
             false
         });
-        let values: Vec<String> = values.map(|value| value.trim().to_owned()).collect();
-        if values.iter().any(String::is_empty) {
-            return Err(format!("the list for {} has an empty value", path.trim()));
+        let entries: Vec<String> = entries.map(|entry| entry.trim().to_owned()).collect();
+        let path = path.trim();
+        let mut values = Vec::new();
+        for entry in &entries {
+            match entry.split(':').map(number::parse).collect::<Result<Vec<f64>, _>>().as_deref() {
+                _ if entry.is_empty() => return Err(format!("the list for {path} has an empty value")),
+                Ok(&[low, high, step]) => {
+                    values.extend(range(low, high, step).map_err(|cause| format!("the range {entry} {cause}"))?);
+                }
+                Ok([_, _, ..]) => return Err(format!("{entry} is no range: write LOW:HIGH:STEP, as in 10:50:10")),
+                _ => values.push(entry.clone()),
+            }
+            if values.len() > MAX_POINTS {
+                return Err(format!("the list for {path} has more than the limit of {MAX_POINTS} values"));
+            }
         }
-        Ok(Self { path: path.trim().into(), values })
+        Ok(Self { path: path.into(), values, entries })
     }
+}
+
+/// Both ends are among the values, so the last step may be a shorter one.
+fn range(low: f64, high: f64, step: f64) -> Result<Vec<String>, String> {
+    let steps = number::to_digits((high - low) / step, 9);
+    if step == 0.0 || steps < 0.0 {
+        return Err("never gets to its end: it is read as LOW:HIGH:STEP".into());
+    } else if steps > 0.0 && steps < 1.0 {
+        return Err("has a step that is longer than itself: it is read as LOW:HIGH:STEP".into());
+    } else if steps >= MAX_POINTS as f64 {
+        return Err(format!("has more than the limit of {MAX_POINTS} values"));
+    }
+    let decimals = (RANGE_DIGITS - low.abs().max(high.abs()).log10()).clamp(0.0, 340.0) as usize;
+    let inner = (1..steps.ceil() as u32).map(|index| {
+        let value = low + f64::from(index) * step;
+        format!("{value:.decimals$}").parse().unwrap_or(value)
+    });
+    let all = [low].into_iter().chain(inner).chain((steps > 0.0).then_some(high));
+    Ok(all.map(|value| number::whole(value).map_or_else(|_| number::plain(value), |whole| whole.to_string())).collect())
 }
 
 impl fmt::Display for Variation {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}={}", self.path, self.values.join(","))
+        write!(out, "{}={}", self.path, self.entries.join(","))
     }
 }
 
@@ -87,7 +125,7 @@ impl Variation {
     fn new(path: &str, values: impl IntoIterator<Item = f64>) -> Self {
         let mut values: Vec<String> = values.into_iter().map(number::plain).collect();
         values.dedup();
-        Self { path: path.into(), values }
+        Self { path: path.into(), entries: values.clone(), values }
     }
 
     pub fn numbers(&self) -> Option<Vec<f64>> {

@@ -53,9 +53,14 @@ pub fn run(scenario: &Scenario, threads: Option<NonZeroUsize>) -> Result<Report,
 
 /// Solves a scenario's Markov chain. The report has the form of a run's, with errors of zero.
 pub fn solve(scenario: &Scenario) -> Result<Report, RunError> {
+    pieces::finish(solve_in_pieces(scenario))
+}
+
+pub async fn solve_in_pieces(scenario: &Scenario) -> Result<Report, RunError> {
     let start = Stopwatch::start();
     let plan = Plan::new(scenario).map_err(|refusal| RunError(refusal.to_string()))?;
-    let log_values = pieces::finish(exact::solve(plan.problem.system(), &scenario.measure.quantity))
+    let log_values = exact::solve(plan.problem.system(), &scenario.measure.quantity)
+        .await
         .map_err(|reason| RunError(format!("no exact solution, because {reason}")))?;
     Ok(Report::exact(&plan, &log_values, start.seconds()))
 }

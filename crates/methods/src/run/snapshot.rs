@@ -7,7 +7,7 @@ use model::scenario::{Scenario, Strength};
 use super::{Curve, History, Preview, Report, StoppedBy};
 use crate::plan::Plan;
 use crate::replication::{CyclePair, Levels};
-use crate::stats::Histogram;
+use crate::stats::{Histogram, Ratio};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -29,7 +29,9 @@ pub struct Snapshot {
     /// By result.
     pub histories: Vec<History>,
     pub histograms: Vec<Histogram>,
-    /// The same for crude simulation, at equal steps. Empty if the run is itself crude.
+    /// By result, then by replication.
+    pub ratios: Vec<Vec<Ratio>>,
+    /// The histories of crude simulation, at equal steps. Empty if the run is itself crude.
     pub crude_histories: Vec<History>,
     pub cycles: Vec<Arc<CyclePair>>,
     /// Present only while the run is [`Snapshot::is_starting`].
@@ -52,6 +54,11 @@ pub struct SplittingState {
 }
 
 impl Snapshot {
+    /// Whether the replications count what the results leave of 1, as those of the indirect estimator do.
+    pub fn counts_complement(&self) -> bool {
+        self.plan.prepared.traits().estimates_complement
+    }
+
     /// Whether it runs, but has neither a path nor a threshold to draw yet.
     pub fn is_starting(&self) -> bool {
         self.status == Status::Running && self.cycles.is_empty() && self.splitting.levels.thresholds.is_empty()

@@ -204,6 +204,7 @@ impl Worker {
             report: experiment.report(),
             histories: self.main.histories.clone(),
             histograms: experiment.hits().iter().map(|hits| hits.histogram.clone()).collect(),
+            ratios: experiment.ratios().to_vec(),
             crude_histories: self.crude.as_ref().map(|crude| crude.histories.clone()).unwrap_or_default(),
             cycles: self.cycles.iter().cloned().chain(example).collect(),
             preview: self.preview.clone(),

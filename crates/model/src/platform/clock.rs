@@ -48,3 +48,8 @@ pub fn cpu_time(work: impl FnOnce()) -> Duration {
     work();
     start.elapsed()
 }
+
+/// The CPU time so far of all the threads of the caller's pool.
+pub fn cpu_time_of_pool() -> Duration {
+    rayon::broadcast(|_| ThreadTime::now().as_duration()).into_iter().sum()
+}

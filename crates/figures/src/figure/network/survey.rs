@@ -68,11 +68,7 @@ impl Survey {
             }
         }
         let offered = routing.offered_loads(network);
-        let loads = offered
-            .iter()
-            .zip(&network.nodes)
-            .map(|(offered, node)| offered / node.greatest_throughput() + 0.0)
-            .collect();
+        let loads = offered.iter().zip(&network.nodes).map(|(&offered, node)| node.load(offered)).collect();
         let until = if let Subject::Nodes { until, .. } = subject { &until[..] } else { &[] };
         let watched: Vec<usize> = targets.iter().copied().chain(until.iter().filter_map(find)).collect();
         let matters = if network.fabric.is_some() { vec![true; nodes] } else { routing.upstream_of(&watched) };

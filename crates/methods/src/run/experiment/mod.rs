@@ -5,8 +5,9 @@ mod watching;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
-use model::platform::clock::{Deadline, Stopwatch};
+use model::platform::clock::{Deadline, Stopwatch, cpu_time};
 use model::platform::threads;
 use model::scenario::Scenario;
 use model::stream::numbers;
@@ -62,6 +63,8 @@ pub struct Experiment {
     contradicted: bool,
     /// By result, once the run has ended and the solver has checked it.
     log10_exact: Vec<f64>,
+    /// The CPU time of that check, which is no part of the method's cost.
+    pub check_time: Duration,
     seconds: f64,
     stopped_by: Option<StoppedBy>,
 }
@@ -93,6 +96,7 @@ impl Experiment {
             allowances: vec![0.0; results],
             contradicted: false,
             log10_exact: Vec::new(),
+            check_time: Duration::ZERO,
             seconds: 0.0,
             stopped_by: match plan.scenario.run.max_rounds {
                 _ if plan.problem.is_surely_zero() => Some(StoppedBy::NoLossPossible),
@@ -245,7 +249,7 @@ impl Experiment {
         };
         self.seconds += start.seconds();
         if self.stopped_by.is_some() && self.plan.scenario.run.check_exact {
-            self.log10_exact = self.solve_to_check();
+            self.check_time = cpu_time(|| self.log10_exact = self.solve_to_check());
         }
     }
 

@@ -3,7 +3,7 @@
 use super::Experiment;
 use crate::replication::{CyclePair, Goal};
 use crate::run::{Curve, Interval};
-use crate::stats::{Hits, RatioEstimate};
+use crate::stats::{Hits, Ratio, RatioEstimate};
 
 impl Experiment {
     pub fn is_exploring(&self) -> bool {
@@ -22,6 +22,11 @@ impl Experiment {
     /// What a result is a share of, such as the cells that have arrived.
     pub fn denominator(&self, result: usize) -> f64 {
         self.ratios[result].iter().map(|ratio| ratio.denominator).sum()
+    }
+
+    /// By result, then by replication: the totals behind the estimate.
+    pub fn ratios(&self) -> &[Vec<Ratio>] {
+        &self.ratios
     }
 
     /// A result's effective hits, or the like from its interval if that is less.

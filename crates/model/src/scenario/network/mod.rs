@@ -207,6 +207,12 @@ impl Node {
         self.servers.min(self.room()).as_real() * self.service.mean_rate()
     }
 
+    /// The share of its greatest throughput that so many customers in a unit of time ask for.
+    pub fn load(&self, offered: f64) -> f64 {
+        // Adding 0 turns −0 into 0.
+        offered / self.greatest_throughput() + 0.0
+    }
+
     /// The longest that a customer can stay, if the node holds at most `held`: behind all the others, at the slowest.
     pub fn longest_sojourn(&self, held: f64) -> f64 {
         const IN_ORDER: Features = features! {
