@@ -9,6 +9,7 @@ mod docs;
 mod estimates;
 mod exact_queues;
 mod export;
+mod far_tails;
 mod general_scenarios;
 mod hop_by_hop;
 mod interruption;

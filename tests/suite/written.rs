@@ -40,8 +40,12 @@ impl Written {
         self.load(overrides).and_then(run).expect_err("a refusal")
     }
 
+    pub fn solve(&self, overrides: &[&str]) -> Result<Report, String> {
+        rarelab::solve(&self.load(overrides)?).map_err(|error| error.to_string())
+    }
+
     pub fn exact(&self) -> Vec<f64> {
-        let solution = rarelab::solve(&self.load(&[]).expect("a valid scenario")).expect("a solution");
+        let solution = self.solve(&[]).expect("a solution");
         solution.results.iter().map(|result| result.estimate.expect("a value")).collect()
     }
 

@@ -1,5 +1,7 @@
 //! What conditioning on one big jump can miss: a sum that gets there by many moderate terms.
 
+use model::distribution::log_difference;
+
 use crate::doubts::{Doubts, Evidence};
 use crate::stats::LogSum;
 
@@ -16,16 +18,16 @@ pub fn moderate(threshold: f64) -> f64 {
 }
 
 /// An upper bound on t ↦ ln E(e^(tX); X ≤ most), for t ≥ 0 and a positive X of about this scale.
-pub fn log_truncated_mgf(survival: impl Fn(f64) -> f64, scale: f64, most: f64) -> impl Fn(f64) -> f64 {
+pub fn log_truncated_mgf(log_survival: impl Fn(f64) -> f64, scale: f64, most: f64) -> impl Fn(f64) -> f64 {
     let least = 0.01 * scale.min(most);
     let edges = (0..=CELLS).map(|cell| least * (most / least).powf(f64::from(cell) / f64::from(CELLS)));
-    let mut above = 1.0;
-    let cell = |edge: f64| (std::mem::replace(&mut above, survival(edge)) - above, edge);
-    let cells: Vec<(f64, f64)> = edges.filter(|_| most > 0.0).map(cell).filter(|cell| cell.0 > 0.0).collect();
+    let mut log_above = 0.0;
+    let cell = |edge: f64| (log_difference(std::mem::replace(&mut log_above, log_survival(edge)), log_above), edge);
+    let cells: Vec<(f64, f64)> = edges.filter(|_| most > 0.0).map(cell).filter(|cell| cell.0.is_finite()).collect();
     move |t| {
         let mut sum = LogSum::default();
-        for &(mass, edge) in &cells {
-            sum.add(mass.ln() + t * edge);
+        for &(log_mass, edge) in &cells {
+            sum.add(log_mass + t * edge);
         }
         sum.ln()
     }

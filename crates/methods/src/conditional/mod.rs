@@ -21,6 +21,7 @@ use crate::method::{Launch, Method, Paths, Preparation, Prepared, Stage, Sums, T
 use crate::problem::Problem;
 use crate::replication::{Halted, Sampler, Trial};
 use crate::shared::SingleQueue;
+use crate::stats::LogSum;
 
 pub struct Conditional;
 
@@ -49,10 +50,12 @@ impl Method for Conditional {
         let need = match queue {
             Err(need) => need,
             Ok(queue) if !matches!(queue.gap, Distribution::Exponential(_)) => "Poisson arrivals".into(),
-            Ok(queue) if queue.service.residual_survival(0.0).is_none() || !queue.service.has_heavy_tail() => format!(
-                "a heavy tail, and this {} service has a light one: there a long wait comes from many services, not one",
-                Kinded::kind(&queue.service)
-            ),
+            Ok(queue) if queue.service.log_residual_survival(0.0).is_none() || !queue.service.has_heavy_tail() => {
+                format!(
+                    "a heavy tail, and this {} service has a light one: there a long wait comes from many services, not one",
+                    Kinded::kind(&queue.service)
+                )
+            }
             Ok(queue) => return Ok(Arc::new(AllButTheLargest { queue, problem: problem.clone() })),
         };
         Err(refuse("kind", format!("conditional Monte Carlo needs {need}")))
@@ -74,7 +77,7 @@ impl Prepared for AllButTheLargest {
         let queue = &self.queue;
         let log_bound = |&threshold: &f64| {
             let (mean, most) = (queue.service.mean(), big_jump::moderate(threshold));
-            let log_mgf = log_truncated_mgf(|x| residual_tail(queue, x), mean, most);
+            let log_mgf = log_truncated_mgf(|x| log_residual_tail(queue, x), mean, most);
             let rate = search::convex_root(|t| Some(queue.load().ln() + log_mgf(t)), mean.recip());
             -rate.unwrap_or(0.0) * (threshold - if queue.counts_service { most } else { 0.0 })
         };
@@ -96,8 +99,8 @@ impl Prepared for AllButTheLargest {
     }
 }
 
-fn residual_tail(queue: &SingleQueue, x: f64) -> f64 {
-    queue.service.residual_survival(x).unwrap_or(0.0)
+fn log_residual_tail(queue: &SingleQueue, x: f64) -> f64 {
+    queue.service.log_residual_survival(x).unwrap_or(f64::NEG_INFINITY)
 }
 
 impl Sampler for AllButTheLargest {
@@ -118,10 +121,13 @@ impl Sampler for AllButTheLargest {
         let own_service = if queue.counts_service { queue.service.sample(trial.stream) } else { 0.0 };
         let needed = |threshold: f64| largest.max(own_service).max(threshold - sum - own_service);
         let log_score = |threshold: f64| {
-            let by_a_residual = load * terms as f64 * residual_tail(queue, needed(threshold));
+            let mut score = LogSum::default();
+            score.add_times(log_residual_tail(queue, needed(threshold)), load * terms as f64);
             // In a delay, the largest term may instead be the customer's own service.
-            let by_own = queue.counts_service.then(|| queue.service.survival(largest.max(threshold - sum)));
-            (by_a_residual + by_own.unwrap_or(0.0)).ln()
+            if queue.counts_service {
+                score.add(queue.service.log_survival(largest.max(threshold - sum)));
+            }
+            score.ln()
         };
         for (result, &threshold) in queue.thresholds.iter().enumerate() {
             trial.score(result, log_score(threshold));

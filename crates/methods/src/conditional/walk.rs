@@ -34,7 +34,7 @@ fn log_bound(walk: &Walk, bar: f64) -> f64 {
         _ if walk.sum.steps == 1 => f64::NEG_INFINITY,
         Some(_) if walk.sum.steps as f64 * big_jump::moderate(bar) <= bar => f64::NEG_INFINITY,
         Some(step) => {
-            let log_mgf = log_truncated_mgf(|x| step.survival(x), step.mean(), big_jump::moderate(bar));
+            let log_mgf = log_truncated_mgf(|x| step.log_survival(x), step.mean(), big_jump::moderate(bar));
             let bound = |t: f64| walk.sum.steps as f64 * log_mgf(t) - t * bar;
             bound(search::convex_minimum(|t| Some(bound(t)), step.mean().recip()))
         }

@@ -3,6 +3,7 @@
 use statrs::function::gamma::{gamma_ur, ln_gamma};
 
 use super::erlang::MAX_STAGES;
+use super::tails::{log_gamma_survival, log_or_else};
 use super::{Family, Part, Role, Shape};
 use crate::parameter::{Parameter, Slot};
 use crate::stream::Stream;
@@ -65,6 +66,10 @@ impl Shape for Gamma {
             z @ ..f64::INFINITY => gamma_ur(self.shape, z),
             _ => 0.0,
         }
+    }
+
+    fn log_survival(&self, x: f64) -> f64 {
+        log_or_else(self.survival(x), || log_gamma_survival(self.shape, x / self.scale()))
     }
 
     fn parts(&self) -> Option<Vec<Part>> {

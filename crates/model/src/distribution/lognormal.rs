@@ -4,6 +4,7 @@ use std::f64::consts::{PI, SQRT_2};
 
 use statrs::function::erf::{erfc, erfc_inv};
 
+use super::tails::{log_difference, log_normal_survival, log_or_else};
 use super::{Family, Role, Sampler, Shape};
 use crate::parameter::{Parameter, Slot};
 use crate::stream::Stream;
@@ -83,6 +84,10 @@ impl Shape for Lognormal {
         erfc(self.score(x) / SQRT_2) / 2.0
     }
 
+    fn log_survival(&self, x: f64) -> f64 {
+        log_or_else(self.survival(x), || log_normal_survival(self.score(x)))
+    }
+
     fn inverse_survival(&self, survival: f64) -> f64 {
         self.at_score(SQRT_2 * erfc_inv(2.0 * survival))
     }
@@ -91,8 +96,13 @@ impl Shape for Lognormal {
         true
     }
 
-    fn residual_survival(&self, x: f64) -> Option<f64> {
-        Some((self.survival(x / (1.0 + self.cv.powi(2))) - x / self.mean * self.survival(x)).max(0.0))
+    /// It is P(X > x / (1 + cv²)) − (x / mean) P(X > x). Far out the two cancel, but for a share σ / score.
+    fn log_residual_survival(&self, x: f64) -> Option<f64> {
+        let length_biased = self.log_survival(x / (1.0 + self.cv.powi(2)));
+        Some(match self.score(x) {
+            score @ 1000.0.. => length_biased + (self.sigma() / score).ln(),
+            _ => log_difference(length_biased, (x / self.mean).ln() + self.log_survival(x)),
+        })
     }
 
     fn sample(&self, stream: &mut Stream) -> f64 {

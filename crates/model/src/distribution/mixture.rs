@@ -1,6 +1,7 @@
 //! Mixtures of shifted Erlang times, for which everything has a formula.
 
-use super::numerical::{self, log_mean_exp};
+use super::numerical::{self, log_mean_exp, log_sum_exp};
+use super::tails::log_or_else;
 use super::{Gamma, Shape};
 use crate::stream::Stream;
 
@@ -94,6 +95,11 @@ impl<M: Mixture> Shape for M {
 
     fn survival(&self, x: f64) -> f64 {
         possible(self).map(|part| part.probability * part.survival(x)).sum::<f64>().min(1.0)
+    }
+
+    fn log_survival(&self, x: f64) -> f64 {
+        let term = |part: Part| Some((part.probability, part.staged()?.log_survival(x - part.shift)));
+        log_or_else(self.survival(x), || log_sum_exp(possible(self).filter_map(term)))
     }
 
     fn support(&self) -> [f64; 2] {

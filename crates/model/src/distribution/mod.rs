@@ -27,7 +27,7 @@ pub use mixture::Part;
 pub use shape::{Sampler, Shape};
 pub use staircase::Staircase;
 pub use step::Step;
-pub use tails::{log_gamma_survival, log_normal_survival};
+pub use tails::{log_difference, log_gamma_survival, log_normal_survival};
 
 use crate::parameter::{Conflict, Described, Kinded, Parameter, Time};
 use crate::stream::Stream;

@@ -59,6 +59,11 @@ pub fn log_mean_exp(terms: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
     if excess.abs() < 0.5 {
         return excess.ln_1p();
     }
+    log_sum_exp(terms)
+}
+
+/// ln Σ p e^y, over any pairs (p, y). It is −∞ if there are none.
+pub fn log_sum_exp(terms: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
     let logs = terms.map(|(probability, exponent)| probability.ln() + exponent);
     let largest = logs.clone().fold(f64::NEG_INFINITY, f64::max);
     largest + logs.map(|log| (log - largest).exp()).sum::<f64>().ln()

@@ -52,6 +52,10 @@ impl Shape for Pareto {
         (self.min() / x.max(self.min())).powf(self.shape)
     }
 
+    fn log_survival(&self, x: f64) -> f64 {
+        self.shape * (self.min() / x.max(self.min())).ln()
+    }
+
     fn support(&self) -> [f64; 2] {
         [self.min(), f64::INFINITY]
     }
@@ -64,9 +68,12 @@ impl Shape for Pareto {
         true
     }
 
-    fn residual_survival(&self, x: f64) -> Option<f64> {
-        let excess = if x < self.min() { self.mean - x } else { x * self.survival(x) / (self.shape - 1.0) };
-        Some(excess / self.mean)
+    fn log_residual_survival(&self, x: f64) -> Option<f64> {
+        Some(if x < self.min() {
+            (-x / self.mean).ln_1p()
+        } else {
+            (x / self.mean / (self.shape - 1.0)).ln() + self.log_survival(x)
+        })
     }
 
     fn sample(&self, stream: &mut Stream) -> f64 {

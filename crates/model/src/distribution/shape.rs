@@ -18,6 +18,11 @@ pub trait Shape {
     /// P(X > x).
     fn survival(&self, x: f64) -> f64;
 
+    /// ln P(X > x). A member with no greatest value must give it, as its survival falls below any float.
+    fn log_survival(&self, x: f64) -> f64 {
+        self.survival(x).ln()
+    }
+
     /// The least and the greatest value.
     fn support(&self) -> [f64; 2] {
         [0.0, f64::INFINITY]
@@ -44,8 +49,8 @@ pub trait Shape {
         false
     }
 
-    /// E (X − x)⁺ / E X: the survival of what is left of an interval at a random instant. A heavy tail gives it.
-    fn residual_survival(&self, _x: f64) -> Option<f64> {
+    /// ln(E (X − x)⁺ / E X): the log survival of what is left of an interval at a random instant. A heavy tail gives it.
+    fn log_residual_survival(&self, _x: f64) -> Option<f64> {
         None
     }
 

@@ -38,7 +38,7 @@ impl Step {
     pub fn log_survival(&self, x: f64) -> f64 {
         match self {
             Self::Normal { mean, sd } => log_normal_survival((x - mean) / sd),
-            Self::Positive(time) => time.survival(x).ln(),
+            Self::Positive(time) => time.log_survival(x),
         }
     }
 

@@ -2,10 +2,25 @@
 
 use statrs::function::gamma::{gamma_ur, ln_gamma};
 
+/// Below this, a probability is about to lose digits to underflow.
+const SMALLEST: f64 = 1e-290;
+
+/// The logarithm of a probability while a float holds that, and beyond it the slower `log_far_out`.
+pub fn log_or_else(probability: f64, log_far_out: impl FnOnce() -> f64) -> f64 {
+    if probability >= SMALLEST { probability.ln() } else { log_far_out() }
+}
+
+/// ln(e^a − e^b), or −∞ unless a is the greater.
+pub fn log_difference(a: f64, b: f64) -> f64 {
+    if a > b { a + (-(b - a).exp_m1()).ln() } else { f64::NEG_INFINITY }
+}
+
 /// ln P(X > x), for a gamma variable of scale 1.
 pub fn log_gamma_survival(shape: f64, x: f64) -> f64 {
     if x <= 0.0 {
         return 0.0;
+    } else if x == f64::INFINITY {
+        return f64::NEG_INFINITY;
     } else if x < shape + 30.0 * (1.0 + shape.sqrt()) {
         return gamma_ur(shape, x).ln();
     }

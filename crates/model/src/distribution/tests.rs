@@ -74,6 +74,33 @@ fn the_inverse_and_the_density_agree_with_the_survival_far_into_the_tail() {
 }
 
 #[test]
+fn the_log_survival_goes_on_smoothly_where_the_survival_underflows() {
+    for member in members().iter().filter(|member| member.support()[1].is_infinite()) {
+        for survival in [0.19, 1e-100, 1e-289, 1e-291, 1e-300] {
+            assert_near(member.log_survival(member.inverse_survival(survival)), survival.ln(), 1e-9, member);
+        }
+        let edge = member.inverse_survival(1e-300);
+        let logs = [1.0, 10.0, 1e3, 1e6].map(|times| member.log_survival(times * edge));
+        assert!(logs[3].is_finite() && logs.is_sorted_by(|a, b| a > b), "{logs:?} for {member:?}");
+    }
+}
+
+/// The slope of E (X − x)⁺ is −P(X > x).
+#[test]
+fn the_residual_survival_is_the_integral_of_the_survival_however_far_out() {
+    let narrow = Distribution::Lognormal(Lognormal { mean: 2.0, cv: 0.01 });
+    let steep = Distribution::Pareto(Pareto { shape: 100.0, mean: 2.0 });
+    for member in members().into_iter().filter(|member| member.has_heavy_tail()).chain([narrow, steep]) {
+        let log_residual = |x: f64| member.log_residual_survival(x).unwrap();
+        assert_eq!(log_residual(0.0), 0.0, "{member:?}");
+        for x in [0.5, 3.0, 1e3, 1e7] {
+            let slope = (log_residual(0.9999 * x) - log_residual(1.0001 * x)) / (2e-4 * x);
+            assert_near(slope * member.mean(), (member.log_survival(x) - log_residual(x)).exp(), 1e-4, &member);
+        }
+    }
+}
+
+#[test]
 fn the_inverse_of_a_discrete_survival_is_an_atom() {
     for member in members() {
         for (time, probability) in member.atoms().into_iter().flatten() {

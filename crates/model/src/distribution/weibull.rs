@@ -68,6 +68,10 @@ impl Shape for Weibull {
         (-self.depth(x)).exp()
     }
 
+    fn log_survival(&self, x: f64) -> f64 {
+        -self.depth(x)
+    }
+
     fn inverse_survival(&self, survival: f64) -> f64 {
         self.at_depth(survival.ln().abs())
     }
@@ -80,9 +84,9 @@ impl Shape for Weibull {
         self.shape < 1.0
     }
 
-    fn residual_survival(&self, x: f64) -> Option<f64> {
+    fn log_residual_survival(&self, x: f64) -> Option<f64> {
         let shape = self.shape.recip();
-        Some(Gamma { shape, mean: shape }.survival(self.depth(x)))
+        Some(Gamma { shape, mean: shape }.log_survival(self.depth(x)))
     }
 
     fn log_mgf(&self, t: f64) -> Option<f64> {
