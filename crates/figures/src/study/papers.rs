@@ -323,6 +323,20 @@ mod tests {
     }
 
     #[test]
+    fn the_2001_paper_has_its_outlier_as_printed_and_its_second_table() {
+        let values: Vec<PrintedValue> = rows(library().printed_values).unwrap();
+        let printed = |place: &str, case: &str| {
+            let is_wanted =
+                |row: &&PrintedValue| row.paper == "lecuyer-2001" && row.place == place && row.value == case;
+            values.iter().find(is_wanted).and_then(|row| row.printed.zip(row.half_width))
+        };
+        assert_eq!(
+            [printed("Table 1", "768"), printed("Table 2", "100")],
+            [Some((3.7e-11, 1.7)), Some((7.2e-5, 0.06))]
+        );
+    }
+
+    #[test]
     fn a_printed_interval_that_excludes_the_exact_value_is_named() {
         let library = library();
         let values: Vec<PrintedValue> = rows(library.printed_values).unwrap();
