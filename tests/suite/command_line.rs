@@ -236,6 +236,15 @@ fn the_speed_up_follows_its_definition() {
 }
 
 #[test]
+fn the_speed_up_is_left_out_where_events_come_in_large_bunches() {
+    let tail = "measure={kind='queue-tail', node='queue', levels=[20]}";
+    for (name, setting) in [("multiplexer", "source.1.arrivals.mean_on=100"), ("mm1k", tail)] {
+        let report = json(&["run", name, "--set", setting, "--set", "run.precision=0.2"]);
+        assert!(report["results"][0]["estimate"].is_f64() && report["speed_up"].is_null(), "{report}");
+    }
+}
+
+#[test]
 fn the_shards_of_a_sweep_hold_the_rows_of_the_whole() {
     let lines = |shard: &str| {
         let vary = ["--vary", "node.queue.capacity=64,128,256", "--vary", "source.1.count=3,4"];

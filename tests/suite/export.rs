@@ -222,6 +222,17 @@ fn an_export_keeps_to_its_threads() {
 }
 
 #[test]
+fn the_phase_plane_names_its_nodes() {
+    let folder = tempfile::tempdir().unwrap();
+    let settings = ["--set", "measure.level=4", "--set", "run.precision=0.3"];
+    export_in(folder.path(), &[&["run", "jackson-tandem"][..], &settings].concat());
+    let csv = std::fs::read_to_string(folder.path().join("phase-plane.csv")).unwrap();
+    let (header, rows) = csv.split_once('\n').unwrap();
+    assert_eq!(header, "series,cycle,first,second,low,high,first_node,second_node");
+    assert!(!rows.is_empty() && rows.lines().all(|row| row.ends_with(",first,second")), "{rows}");
+}
+
+#[test]
 fn a_replay_is_exported_as_gifs_that_move() {
     let cases: [(&[&str], &[&str]); 2] = [
         (&["mm1k", "--set", "node.1.capacity=3", "--set", "method.switch.count=1"], &["queue", "likelihood-ratio"]),

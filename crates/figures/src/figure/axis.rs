@@ -17,6 +17,8 @@ pub struct Axis {
     pub range: [f64; 2],
     /// If there are any, they stand at 0, 1, 2 and so on, in place of numbers.
     pub names: Vec<String>,
+    /// The node whose queue it is, where `column` does not tell. An exported table names it in every row.
+    pub node: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,11 +48,11 @@ impl Axis {
             finite.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
         let (low, high) = if low <= high { (low, high) } else { (0.0, 0.0) };
         let margin = (0.05 * (high - low)).max((min_span - (high - low)) / 2.0);
-        Self { label: label.into(), column, scale, range: [low - margin, high + margin], names: Vec::new() }
+        Self { label: label.into(), column, scale, range: [low - margin, high + margin], names: Vec::new(), node: None }
     }
 
     pub fn between(label: &str, column: &'static str, scale: Scale, range: [f64; 2]) -> Self {
-        Self { label: label.into(), column, scale, range, names: Vec::new() }
+        Self { label: label.into(), column, scale, range, names: Vec::new(), node: None }
     }
 
     pub fn of_names(label: &str, column: &'static str, names: Vec<String>) -> Self {

@@ -60,8 +60,9 @@ pub fn phase_plane(snapshot: &Snapshot, playhead: Playhead, nodes: Option<[usize
     });
     let plane = Plane { snapshot, resolved, nodes, reach, watched, level };
     let [x, y] = [(0, "first"), (1, "second")].map(|(side, column)| {
-        let label = format!("Queue at {}", resolved.network.nodes[nodes[side]].name);
-        Axis::between(&label, column, Scale::Linear, [-0.04 * reach[side], 1.12 * reach[side]])
+        let name = &resolved.network.nodes[nodes[side]].name;
+        let range = [-0.04 * reach[side], 1.12 * reach[side]];
+        Axis { node: Some(name.clone()), ..Axis::between(&format!("Queue at {name}"), column, Scale::Linear, range) }
     });
     let mut series = Vec::from_iter(plane.target_set());
     series.extend(plane.contours(thresholds));

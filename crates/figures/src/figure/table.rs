@@ -67,7 +67,13 @@ impl Figure {
             })
         });
         let header = ["series", "cycle", self.x.column, self.y.column, "low", "high", "value"];
-        Table::new(&header[..6 + usize::from(has_tiles)], rows)
+        let mut table = Table::new(&header[..6 + usize::from(has_tiles)], rows);
+        for axis in [&self.x, &self.y] {
+            let Some(node) = axis.node.as_deref() else { continue };
+            table.header.push(format!("{}_node", axis.column));
+            table.rows.iter_mut().for_each(|row| row.push(node.into()));
+        }
+        table
     }
 }
 

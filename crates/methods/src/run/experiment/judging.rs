@@ -171,7 +171,8 @@ impl Experiment {
             cycles: self.effort.cycles,
             rounds: self.rounds,
             pilot_steps: self.pilot_steps(),
-            speed_up: share.and_then(|share| SpeedUp::of(share, self.denominator(names.len() - 1), self.effort)),
+            speed_up: share
+                .and_then(|share| SpeedUp::of(&self.plan, share, self.denominator(names.len() - 1), self.effort)),
             ..Report::new(&self.plan, &self.levels, results, self.seconds)
         };
         report.sum_up();

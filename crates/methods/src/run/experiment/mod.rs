@@ -390,3 +390,6 @@ impl Experiment {
         by_precision.max(self.seconds / run.max_seconds).max(self.steps() as f64 / self.max_steps() as f64).min(1.0)
     }
 }
+
+#[cfg(test)]
+mod tests;
