@@ -34,9 +34,7 @@ impl Lesson {
     pub(super) fn read(file: &ScenarioFile) -> Result<Self, ScenarioError> {
         let fail = |cause: String| ScenarioError::new(&file.name, cause);
         // A later format may have keys that would be refused first, and less helpfully.
-        let format = toml_edit::Document::parse(file.text.as_str())
-            .ok()
-            .and_then(|document| document.get("format")?.as_integer());
+        let format = file.document()?.get("format").and_then(Item::as_integer);
         if let Some(format) = format.filter(|&format| !(1..=FORMAT as i64).contains(&format)) {
             return Err(fail(format!("format is {format}, but this rarelab reads lessons of formats 1 to {FORMAT}")));
         }

@@ -69,7 +69,7 @@ impl TryFrom<String> for View {
         let fixed = [Self::Live, Self::Network, Self::Verdict, Self::StaticAndDynamic];
         let all = fixed.into_iter().chain(Kind::ALL.iter().copied().chain([Kind::Papers]).map(Self::Study));
         let words: Vec<&str> = all.clone().map(Into::into).collect();
-        let found = all.zip(&words).find(|(_, known)| **known == word);
+        let found = all.zip(&words).find(|(_, known)| known.eq_ignore_ascii_case(word.trim()));
         found.map(|(view, _)| view).ok_or_else(|| format!("there is no view \"{word}\": use {}", words.join(", ")))
     }
 }

@@ -1,4 +1,7 @@
 use model::scenario::ScenarioFile;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::Index;
 use pulldown_cmark::Event;
 
 use super::*;
@@ -52,9 +55,7 @@ fn every_lesson_has_formulas_pointers_and_solutions() {
 #[test]
 fn a_saved_lesson_opens_with_the_same_words_and_scenarios() {
     for (name, lesson) in built_in() {
-        let reopened = lesson.reopened().unwrap();
-        let bare = |(_, step): (String, &Step)| Step { scenario_name: None, set: Vec::new(), ..step.clone() };
-        assert!(lesson.parts().map(bare).eq(reopened.parts().map(bare)), "{name}");
+        assert!(same_parts(&lesson, &lesson.reopened().unwrap()), "{name}");
     }
 }
 
@@ -75,9 +76,50 @@ fn a_bad_formula_names_its_step_and_its_cause() {
 }
 
 #[test]
+fn a_lesson_that_was_pasted_or_retyped_opens_or_says_what_to_mend() {
+    assert_eq!(read(&FORMAT_2.replace("\"live\"", "“Live”")), read(FORMAT_2));
+    assert!(read(&format!("```toml\n{FORMAT_2}```")).unwrap_err().contains("delete the lines of backticks"));
+}
+
+#[test]
 fn numbers_in_a_formula_come_from_the_scenario_and_wait_for_the_run() {
     let scenario = crate::built_in::load("mm1k", &["node.queue.capacity=40"]).unwrap();
     let readings = Readings { scenario: Some(&scenario), ..Readings::default() };
     let filled = readings.fill_in(r"\value{node.queue.capacity / 8e9} \value{estimate}");
     assert_eq!(filled, r"{5.00\times10^{-9}} {\text{?}}");
+}
+
+fn same_parts(one: &Lesson, other: &Lesson) -> bool {
+    let bare = |(_, step): (String, &Step)| Step { scenario_name: None, set: Vec::new(), ..step.clone() };
+    one.parts().map(bare).eq(other.parts().map(bare))
+}
+
+const FORMAT_2: &str = include_str!("../../tests/fixtures/lesson-format-2.toml");
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(300) })]
+
+    #[test]
+    fn any_words_survive_saving(words in "[\"'“”‘’#\\\\\n\t =−a\u{a0}<*`]{0,12}") {
+        let mut lesson = read(FORMAT_2).unwrap();
+        lesson.title.clone_from(&words);
+        lesson.steps[0].text.clone_from(&words);
+        lesson.exercises[0].answer = words;
+        let reopened = lesson.reopened().unwrap();
+        prop_assert!(reopened.title == lesson.title && same_parts(&lesson, &reopened));
+    }
+
+    #[test]
+    fn a_lesson_with_pieces_moved_about_is_refused_or_can_be_saved(edits in vec((any::<[Index; 2]>(), 0..3_usize), 1..4)) {
+        let mut pieces: Vec<&str> = FORMAT_2.split_inclusive([' ', '\n', '{', '$']).collect();
+        let odd = ["0 ", "1e308 ", "-1\n", "[]\n", "\"\"\n", "inf ", "{} ", "}", "$", "\\", "\\value{", "é"];
+        for ([at, from], kind) in edits {
+            let at = at.index(pieces.len());
+            pieces[at] = [*from.get(&pieces), *from.get(&odd), ""][kind];
+        }
+        match read(&pieces.concat()) {
+            Ok(lesson) => prop_assert!(same_parts(&lesson, &lesson.reopened().unwrap())),
+            Err(message) => prop_assert!(message.starts_with("mine"), "{}", message),
+        }
+    }
 }

@@ -95,10 +95,7 @@ impl ScenarioFile {
             };
             ScenarioError::new(place, message)
         };
-        let document = toml_edit::Document::parse(self.text.as_str()).map_err(|error| {
-            let offset = error.span().map_or(0, |span| span.start);
-            fail(Origin::File(offset), syntax_message(error.message(), self.line_at(offset).1))
-        })?;
+        let document = self.document()?;
         let mut root = Entry::from_table(document.as_table(), Origin::File(0));
         for (index, assignment) in assignments.iter().enumerate() {
             let origin = Origin::Override(index);
@@ -115,6 +112,14 @@ impl ScenarioFile {
         read::scenario(&root, self.folder())
             .and_then(|scenario| check(&scenario).map(|()| scenario))
             .map_err(|refusal| fail(root.locate(&refusal.key), refusal.to_string()))
+    }
+
+    /// Its text as TOML, whatever the keys are.
+    pub fn document(&self) -> Result<toml_edit::Document<&str>, ScenarioError> {
+        toml_edit::Document::parse(self.text.as_str()).map_err(|error| {
+            let (number, line) = self.line_at(error.span().map_or(0, |span| span.start));
+            ScenarioError::new(format!("{}:{number}", self.name), syntax_message(error.message(), line))
+        })
     }
 
     /// Where the paths in it start. Without a file, that is the working folder.
@@ -138,7 +143,9 @@ impl ScenarioFile {
 
 fn syntax_message(cause: &str, line: &str) -> String {
     let shown: String = line.trim().chars().filter(|letter| !letter.is_control()).take(80).collect();
-    let advice = if line.contains(['“', '”', '‘', '’']) {
+    let advice = if shown.starts_with("```") {
+        "; delete the lines of backticks that were copied with the text"
+    } else if line.contains(['“', '”', '‘', '’']) {
         "; use straight quotes (\") in place of curly ones"
     } else if cause.contains("escape") && !line.is_ascii() {
         "; if the file is in a legacy code page, save it as UTF-8"
