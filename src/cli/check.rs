@@ -1,6 +1,7 @@
-//! `rarelab check`: whether a scenario is valid, and the load of its nodes.
+//! `rarelab check`: whether a scenario is valid, what was read of its samples, and the load of its nodes.
 
 use methods::plan::Plan;
+use methods::run::SamplesRead;
 use model::parameter::number;
 use model::scenario::{Resolved, ScenarioError};
 use serde_json::{Map, json};
@@ -27,6 +28,7 @@ pub fn check(job: &Job) -> Result<(), Failure> {
     let sources: u64 = resolved.iter().flat_map(|resolved| &resolved.network.sources).map(|source| source.count).sum();
     let loads = resolved.as_ref().map(loads).unwrap_or_default();
     let nodes = loads.len();
+    let samples = SamplesRead::of(&scenario);
     if job.json {
         print_json(&json!({
             "valid": true,
@@ -34,12 +36,14 @@ pub fn check(job: &Job) -> Result<(), Failure> {
             "nodes": nodes,
             "loads": loads.iter().map(|node| (node.node.into(), node.load.into())).collect::<Map<_, _>>(),
             "theta_star": plan.theta_star(),
-            "warnings": plan.notice.as_slice(),
+            "warnings": plan.notices(),
+            "samples": samples,
         }))?;
     } else {
-        print(&format!("{}: valid (sources: {sources}, nodes: {nodes})\n{}", file.name, table_of(loads)))?;
+        let read: String = samples.iter().map(|samples| format!("{samples}\n")).collect();
+        print(&format!("{}: valid (sources: {sources}, nodes: {nodes})\n{read}{}", file.name, table_of(loads)))?;
     }
-    plan.notice.iter().for_each(|notice| warn(notice));
+    plan.notices().iter().for_each(|notice| warn(notice));
     Ok(())
 }
 

@@ -28,7 +28,8 @@ fn bounds(result: &Estimate) -> Option<String> {
 
 pub fn of_report(scenario: &Scenario, report: &Report) -> String {
     let title = Some(scenario.title.replace('\n', " ")).filter(|title| !title.is_empty());
-    let heading: String = title.into_iter().chain(subject(scenario)).map(|line| line + "\n").collect();
+    let samples = report.samples.iter().map(ToString::to_string);
+    let heading: String = title.into_iter().chain(subject(scenario)).chain(samples).map(|line| line + "\n").collect();
     let results = if report.stopped_by == Some(StoppedBy::Solved) { exact(report) } else { simulated(report) };
     if heading.is_empty() { results } else { format!("{heading}\n{results}") }
 }

@@ -1,7 +1,7 @@
 //! The bottom bar: how the run stands, and anything that the user should know.
 
 use eframe::egui::{Align, Label, Layout, RichText, Ui};
-use methods::run::{Snapshot, Status};
+use methods::run::{Snapshot, Status, Verdict};
 use model::notation;
 
 use super::runner::Runner;
@@ -38,7 +38,9 @@ fn words(ui: &mut Ui, runner: &Runner, result: usize, news: Option<&str>) {
         (None, None, Some(report))
             if !report.warnings.is_empty() && (report.steps > 0 || report.stopped_by.is_some()) =>
         {
-            RichText::new(report.warnings.join(" ")).color(theme::verdict_colour(ui, report.verdict))
+            // A warning is no good news, even if the run is trusted.
+            let tone = if report.verdict == Verdict::Trusted { Verdict::Doubtful } else { report.verdict };
+            RichText::new(report.warnings.join(" ")).color(theme::verdict_colour(ui, tone))
         }
         _ => return,
     };

@@ -16,7 +16,9 @@ pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize) {
     ui.add_space(4.0);
     ui.heading(RichText::new(heading).color(theme::verdict_colour(ui, own_verdict)));
     let checks = verdict::checks(&snapshot.plan, &report.results[result]);
-    let is_new = |warning: &&String| !checks.iter().any(|check| warning.ends_with(&check.words));
+    let notices = snapshot.plan.problem.notices();
+    let is_new =
+        |warning: &&String| !notices.contains(warning) && !checks.iter().any(|check| warning.ends_with(&check.words));
     let others =
         report.warnings.iter().filter(is_new).take(4).map(|warning| (report.verdict == Verdict::Trusted, warning));
     for (passes, words) in checks.iter().map(|check| (check.passes, &check.words)).chain(others) {
@@ -24,6 +26,12 @@ pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize) {
             let (sign, verdict) = if passes { ("✔", Verdict::Trusted) } else { ("✘", Verdict::Doubtful) };
             ui.colored_label(theme::verdict_colour(ui, verdict), sign);
             ui.label(words);
+        });
+    }
+    for notice in notices {
+        ui.horizontal_wrapped(|ui| {
+            ui.colored_label(theme::verdict_colour(ui, Verdict::Doubtful), "⚠");
+            ui.label(notice);
         });
     }
     if let Some(advice) = report.advice {

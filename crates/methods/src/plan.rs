@@ -47,8 +47,8 @@ pub struct Plan {
     /// Copies of a plan share it, and so share what its pilot has learnt.
     pub(crate) prepared: Arc<dyn Prepared>,
     pub view: View,
-    /// What the user should know about the scenario, whatever the run finds.
-    pub notice: Option<String>,
+    /// What the user should know about the method on this problem.
+    notice: Option<String>,
     pub launch: Launch,
 }
 
@@ -85,7 +85,8 @@ impl Plan {
             *network = equivalent.into();
         }
         let mut prepared = method.prepare(&problem, &scenario)?;
-        let notice = notice_of(&problem).or(prepared.notice());
+        let equivalence = problem.network().ok().and_then(|network| network.equivalence);
+        let notice = equivalence.map(String::from).or(prepared.notice()).filter(|_| !problem.is_surely_zero());
         let mut view = prepared.view();
         if prepared.traits().is_idle {
             method = &Crude;
@@ -145,6 +146,11 @@ impl Plan {
         methods.into_iter().map(enter).collect()
     }
 
+    /// What the user should know about the scenario, whatever the run finds.
+    pub fn notices(&self) -> Vec<String> {
+        self.problem.notices().iter().chain(&self.notice).cloned().collect()
+    }
+
     /// A random walk has none.
     pub fn resolved(&self) -> Option<&Resolved> {
         self.problem.network().ok().map(|problem| &problem.resolved)
@@ -201,16 +207,6 @@ pub(crate) fn give_theta(method: &dyn Method, problem: &Problem, keys: &mut Meth
 /// A method that suits the network but not the θ must not be replaced by another for that.
 fn is_about_theta(refusal: &Refusal) -> bool {
     ["theta", "theta_scale"].into_iter().any(|key| refusal.key == KeyPath::of("method").key(key))
-}
-
-fn notice_of(problem: &Problem) -> Option<String> {
-    let network = problem.network().ok()?;
-    let notice = match (problem.is_surely_zero(), network.quantity.is_loss()) {
-        (false, _) => network.equivalence?,
-        (_, true) => "The loss is exactly zero: the target's sources cannot exceed its rate, so no θ* exists.",
-        (_, false) => "The probability is exactly zero: customers are served too promptly for the event to happen.",
-    };
-    Some(notice.into())
 }
 
 /// Checks that a scenario's method can run on its network.

@@ -31,6 +31,8 @@ pub mod numbers {
     pub const SETTLING: u64 = 1 << 30;
     /// The moves that are shown before a run starts.
     pub const PREVIEW: u64 = SETTLING + 1;
+    /// The path that shows how many customers a tail of waits or delays leaves out.
+    pub const FATES: u64 = SETTLING + 2;
     /// What a method learns before it counts. A pilot of `auto` and a run share it, so the run can take that over.
     pub const LEARNING: u64 = 1 << 31;
 }

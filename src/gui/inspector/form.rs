@@ -15,7 +15,7 @@ use figures::figure::drawing::{shortened, text_width};
 use model::parameter::{Choice, Described, Kinded, Parameter, Samples, Slot, Time, number};
 use model::scenario::{Amount, KeyPath, Refusal};
 
-use super::distribution::sample_file;
+use super::distribution::{sample_file, sample_summary};
 use crate::gui::{theme, words};
 
 pub const NUMBER_WIDTH: f32 = 84.0;
@@ -131,6 +131,7 @@ impl<'a> Form<'a> {
                 _ => ui.weak(format!("{count} values")),
             });
             sample_file(ui, Id::unique(path.by_position()).with("file"), &self.folder, samples);
+            sample_summary(ui, samples);
         } else {
             row(ui, label, help, |ui, label| {
                 self.number(ui, &path, slot, width).labelled_by(label).on_hover_text(help)

@@ -7,7 +7,7 @@ use model::scenario::{
 };
 
 use super::branches::branches;
-use super::distribution::density;
+use super::distribution::{density, warn_of_instants};
 use super::form::{Form, choice, picker};
 use crate::gui::editor::Editor;
 
@@ -194,6 +194,7 @@ pub fn arrivals(ui: &mut Ui, form: &mut Form<'_>, label: &str, path: &KeyPath, a
     form.kinded(ui, label, "How a source sends its traffic.", path, arrivals);
     if let Some(gap) = arrivals.interval() {
         density(ui, gap);
+        warn_of_instants(ui, gap);
     }
     if let Arrivals::OnOff { mean_on, activity, emit } = arrivals {
         let (label, other) = match *activity {

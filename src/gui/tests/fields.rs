@@ -66,3 +66,25 @@ fn escape_drops_typed_text_and_leaving_enters_it() {
         assert_eq!(window.capacity(), expected);
     }
 }
+
+#[test]
+fn the_inspector_says_what_it_has_read_of_a_file_of_samples() {
+    let folder = tempfile::tempdir().unwrap();
+    let log = folder.path().join("log.csv");
+    std::fs::write(&log, "No.,Time\n1,10\n2,14\n3,\n4,14\n5,16\n").unwrap();
+    let typed = "source.1.arrivals={kind='empirical', samples=[1, 2]}";
+    let mut window =
+        Window::open("mm1k", &[typed, "source.1.multipliers={}", "method={kind='crude'}", "run.max_steps=1"]);
+    assert!(window.shows("2 samples with mean 1.5") && window.shows("Histogram of the samples"));
+    window.fill("CSV file", log.to_str().unwrap());
+    window.fill("Column", "time");
+    window.click("Read the samples");
+    assert!(window.shows("4 samples with mean 13.5, from 10 to 16, and 0 zeros; skipped 1 empty cell (line 4)"));
+    assert!(window.shows("These values are in order"));
+    window.0.get_by_label("It holds instants").click();
+    window.0.run_steps(3);
+    assert!(
+        window.shows("3 samples with mean 2, from 0 to 4, and 1 zero") && !window.shows("These values are in order")
+    );
+    assert_eq!(window.draft().samples()[0].1.sorted(), [0.0, 2.0, 4.0]);
+}

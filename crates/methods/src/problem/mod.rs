@@ -1,6 +1,7 @@
 //! What is to be estimated. A problem is immutable, and holds nothing that belongs to a method.
 
 mod network;
+mod notices;
 mod reach;
 mod walk;
 
@@ -41,6 +42,11 @@ impl Problem {
             Self::Network(problem) => System::Network(&problem.resolved),
             Self::Walk(walk) => System::Walk(&walk.sum),
         }
+    }
+
+    /// What the user should know about it, whatever the method.
+    pub fn notices(&self) -> &[String] {
+        self.network().map_or(&[], |problem| problem.notices())
     }
 
     pub fn results(&self) -> usize {

@@ -1,5 +1,7 @@
 //! A network, its measure, and what follows from those two alone.
 
+use std::sync::OnceLock;
+
 use model::measure::{Overflow, Quantity, Reach};
 use model::parameter::Time;
 use model::process::{Bias, Sampling, Tilt};
@@ -35,6 +37,8 @@ pub struct NetworkProblem {
     pub has_fast_path: bool,
     /// If this is an equivalent network and not the scenario's own, how the two differ.
     pub equivalence: Option<&'static str>,
+    /// They may take a short simulation, so they are found when first asked for.
+    pub(super) notices: OnceLock<Vec<String>>,
 }
 
 impl NetworkProblem {
@@ -57,6 +61,7 @@ impl NetworkProblem {
             is_unsettled: !(has_fast_path || has_trials),
             has_fast_path,
             equivalence: None,
+            notices: OnceLock::new(),
             resolved,
             quantity,
             reach,
@@ -72,6 +77,7 @@ impl NetworkProblem {
             is_unsettled: true,
             has_fast_path: false,
             equivalence: Some(difference),
+            notices: self.notices().to_vec().into(),
             resolved,
             ..self.clone()
         }

@@ -7,7 +7,7 @@ use model::scenario;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{Interval, SpeedUp};
+use super::{Interval, SamplesRead, SpeedUp};
 use crate::plan::Plan;
 use crate::replication::Levels;
 use crate::stats::{HitSummary, Hits, RatioEstimate};
@@ -40,6 +40,10 @@ pub struct Report {
     /// How pilots chose the method or its tilt.
     #[doc(hidden)]
     pub choice: Option<String>,
+    /// What was read from each file of samples.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub samples: Vec<SamplesRead>,
     /// By `--set` path.
     #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
     pub(super) multipliers: serde_json::Map<String, Value>,
@@ -179,6 +183,7 @@ impl Report {
             seconds,
             advice: None,
             choice: None,
+            samples: SamplesRead::of(&plan.scenario),
             multipliers: multipliers(plan),
             cycles: 0,
             rounds: 0,
@@ -201,7 +206,8 @@ impl Report {
         let names = plan.scenario.measure.quantity.results();
         let results: Vec<Estimate> =
             names.iter().zip(log_values).map(|(name, &log_value)| Estimate::exact(name, log_value)).collect();
-        let warnings = super::summary::beyond_floats(&results).into_iter().collect();
+        let notices = plan.problem.notices().iter().cloned();
+        let warnings = notices.chain(super::summary::beyond_floats(&results)).collect();
         Self {
             warnings,
             stopped_by: Some(StoppedBy::Solved),

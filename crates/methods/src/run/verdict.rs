@@ -29,7 +29,7 @@ pub fn contradicts(nominal: RatioEstimate, estimate: RatioEstimate) -> bool {
 
 /// What the user should know of a run, whatever its verdict.
 pub(super) fn notices(plan: &Plan, effort: Effort) -> Vec<String> {
-    plan.notice.clone().into_iter().chain(unfinished_cycles(effort)).collect()
+    plan.notices().into_iter().chain(unfinished_cycles(effort)).collect()
 }
 
 /// The doubts that bear on every result of a run.

@@ -74,7 +74,7 @@ impl Shape for Empirical {
     }
 
     fn support(&self) -> [f64; 2] {
-        [self.samples.sorted().first(), self.samples.sorted().last()].map(|end| end.copied().unwrap_or(0.0))
+        self.samples.range()
     }
 
     fn inverse_survival(&self, survival: f64) -> f64 {

@@ -29,7 +29,7 @@ pub use staircase::Staircase;
 pub use step::Step;
 pub use tails::{log_difference, log_gamma_survival, log_normal_survival};
 
-use crate::parameter::{Conflict, Described, Kinded, Parameter, Time};
+use crate::parameter::{Conflict, Described, Kinded, Parameter, Samples, Time};
 use crate::stream::Stream;
 
 macro_rules! distributions {
@@ -101,6 +101,16 @@ impl Distribution {
 
     pub fn exponential(rate: f64) -> Self {
         Self::Exponential(Exponential { rate })
+    }
+
+    /// Those of an empirical distribution.
+    pub fn samples(&self) -> Option<&Samples> {
+        if let Self::Empirical(empirical) = self { Some(&empirical.samples) } else { None }
+    }
+
+    /// Whether its samples came from a column that is in order, with no word on what that holds.
+    pub fn may_hold_instants(&self) -> bool {
+        self.samples().and_then(Samples::origin).is_some_and(|file| file.holds.is_none() && file.reading.is_in_order)
     }
 
     /// Whether its methods may be called, with a finite mean. The window holds distributions that are half typed.

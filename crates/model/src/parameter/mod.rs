@@ -2,13 +2,15 @@
 
 mod amount;
 pub mod number;
+mod sample_file;
 mod samples;
 mod tilt_parameter;
 
 use std::ops::RangeInclusive;
 
 pub use amount::Amount;
-pub use samples::{MAX_SAMPLES, SampleFile, Samples};
+pub use sample_file::{Holds, Reading, SampleFile, Skip, SkippedRows, path_from};
+pub use samples::{MAX_SAMPLES, Samples};
 pub use tilt_parameter::TiltParameter;
 
 const MAX_LIST: usize = 1000;

@@ -1,7 +1,8 @@
 //! A long list of measured values.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use super::{SampleFile, number};
 
 pub const MAX_SAMPLES: usize = 100_000;
 
@@ -10,23 +11,7 @@ pub const MAX_SAMPLES: usize = 100_000;
 pub struct Samples {
     sorted: Arc<[f64]>,
     mean: f64,
-    origin: Option<SampleFile>,
-}
-
-/// Where samples were read from.
-#[derive(Clone, Debug)]
-pub struct SampleFile {
-    /// It is absolute, so that the scenario can be saved anywhere.
-    pub file: PathBuf,
-    pub column: Option<String>,
-}
-
-impl SampleFile {
-    /// Its path as a scenario in `folder` gives it: relative, if it is in or under that folder.
-    pub fn file_from(&self, folder: &Path) -> &Path {
-        let folder = crate::platform::files::absolute(&folder.join(".")).ok();
-        folder.and_then(|folder| self.file.strip_prefix(folder).ok()).unwrap_or(&self.file)
-    }
+    origin: Option<Arc<SampleFile>>,
 }
 
 impl Samples {
@@ -36,11 +21,11 @@ impl Samples {
     }
 
     pub fn read_from(self, origin: SampleFile) -> Self {
-        Self { origin: Some(origin), ..self }
+        Self { origin: Some(origin.into()), ..self }
     }
 
     pub fn origin(&self) -> Option<&SampleFile> {
-        self.origin.as_ref()
+        self.origin.as_deref()
     }
 
     pub fn sorted(&self) -> &[f64] {
@@ -49,6 +34,28 @@ impl Samples {
 
     pub fn mean(&self) -> f64 {
         self.mean
+    }
+
+    /// The least and the greatest value.
+    pub fn range(&self) -> [f64; 2] {
+        [self.sorted.first(), self.sorted.last()].map(|end| end.copied().unwrap_or(0.0))
+    }
+
+    pub fn zeros(&self) -> usize {
+        self.sorted.partition_point(|&sample| sample <= 0.0)
+    }
+
+    /// What a user needs to see that the right values were read.
+    pub fn summary(&self) -> String {
+        let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let [min, max] = self.range().map(|end| number::rounded(end, 6));
+        let mean = number::rounded(self.mean, 6);
+        let (samples, zeros) = (counted(self.sorted.len(), "sample"), counted(self.zeros(), "zero"));
+        let values = format!("{samples} with mean {mean}, from {min} to {max}, and {zeros}");
+        match self.origin() {
+            Some(origin) => format!("{}: {values}; skipped {}", origin.words(), origin.reading.skipped),
+            None => values,
+        }
     }
 }
 

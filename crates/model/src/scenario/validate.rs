@@ -19,6 +19,7 @@ impl Scenario {
     /// Every rule that needs no names resolved.
     pub fn validate(&self) -> Result<(), Refusal> {
         self.check_topology()?;
+        self.check_samples()?;
         check_value(&self.measure.quantity, &KeyPath::of("measure"))?;
         check(self.walk_conflict(), &KeyPath::of("measure"))?;
         self.check_method()?;
@@ -51,6 +52,14 @@ impl Scenario {
                 check_value(walk, &path)
             }
         }
+    }
+
+    /// An exported scenario lists them all, and must still open.
+    fn check_samples(&self) -> Result<(), Refusal> {
+        let total: usize = self.samples().iter().map(|(_, samples)| samples.sorted().len()).sum();
+        let cause =
+            || ("node", format!("with the sources, has {total} samples in all, and the limit is {MAX_TOTAL_SAMPLES}"));
+        check((total > MAX_TOTAL_SAMPLES).then(cause), &KeyPath::default())
     }
 
     fn walk_conflict(&self) -> Conflict {
@@ -167,21 +176,7 @@ fn check_network(network: &Network) -> Result<(), Refusal> {
             return Err(path.key("count").refuse(format!("takes the total past the limit of {MAX_SOURCES} sources")));
         }
     }
-    check_samples(network)?;
     check_time_scales(network)
-}
-
-/// An exported scenario lists them all, and must still open.
-fn check_samples(network: &Network) -> Result<(), Refusal> {
-    let gaps = network.sources.iter().filter_map(|source| source.arrivals.interval());
-    let others = network.nodes.iter().flat_map(|node| node.service.interval().into_iter().chain(&node.patience));
-    let count = |time: &Distribution| {
-        if let Distribution::Empirical(empirical) = time { empirical.samples.sorted().len() } else { 0 }
-    };
-    let total: usize = gaps.chain(others).map(count).sum();
-    let cause =
-        || ("node", format!("with the sources, has {total} samples in all, and the limit is {MAX_TOTAL_SAMPLES}"));
-    check((total > MAX_TOTAL_SAMPLES).then(cause), &KeyPath::default())
 }
 
 fn check_time_scales(network: &Network) -> Result<(), Refusal> {

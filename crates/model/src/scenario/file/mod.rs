@@ -3,16 +3,15 @@
 pub mod decode;
 mod load;
 pub mod merge;
-mod numerals;
 mod overrides;
 mod read;
-mod spreadsheet;
+mod sample_file;
 mod table_reader;
 mod tree;
 mod write;
 
 pub use load::{BuiltIns, ScenarioFile};
-pub use spreadsheet::read_samples;
+pub use sample_file::read_samples;
 pub use write::numbers;
 
 /// The newest file format that this version reads, and the one that it writes.

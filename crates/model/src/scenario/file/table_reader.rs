@@ -126,10 +126,12 @@ impl<'a> TableReader<'a> {
         let listed = self.optional(key, long_list(real, MAX_SAMPLES))?;
         let position_or_name =
             |value: &Value| name(value).or_else(|_| whole(value).map(|position| position.to_string()));
+        let holds = self.optional("holds", choice)?;
         match (listed, self.optional("file", name)?, self.optional("column", position_or_name)?) {
+            (Some(_), None, None) if holds.is_some() => Err(self.refuse("holds", "applies only to a `file`")),
             (Some(values), None, None) => Ok(Samples::new(values)),
             (None, Some(file), column) => {
-                read_samples(&self.folder.join(file), column).map_err(|cause| self.refuse("file", cause))
+                read_samples(&self.folder.join(file), column, holds).map_err(|cause| self.refuse("file", cause))
             }
             (Some(_), ..) => Err(self.path.refuse(format!("give `{key}`, or `file` and `column`, not both"))),
             (None, None, Some(_)) => Err(self.missing("file")),

@@ -1,13 +1,13 @@
 //! From a scenario to TOML.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use toml_edit::visit_mut::VisitMut;
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
 
 use super::FORMAT;
 use crate::measure::{Measure, Subject, SubjectKind};
-use crate::parameter::{Amount, Choice, Described, Kinded, SampleFile, Slot, number};
+use crate::parameter::{Amount, Choice, Described, Kinded, SampleFile, Slot, number, path_from};
 use crate::platform::files;
 use crate::scenario::network::{Discipline, Multipliers, Network, Spot};
 use crate::scenario::settings::MethodSettings;
@@ -57,14 +57,13 @@ struct SampleLinks<'a> {
 
 impl VisitMut for SampleLinks<'_> {
     fn visit_inline_table_mut(&mut self, table: &mut InlineTable) {
-        let Some(file) = table.get("file").and_then(Value::as_str) else { return };
-        let origin = SampleFile { file: file.into(), column: None };
-        match self.folder.filter(|_| files::is_file(&origin.file)) {
+        let Some(file) = table.get("file").and_then(Value::as_str).map(PathBuf::from) else { return };
+        match self.folder.filter(|_| files::is_file(&file)) {
             Some(folder) => {
-                table.insert("file", origin.file_from(folder).to_string_lossy().as_ref().into());
+                table.insert("file", path_from(folder, &file).to_string_lossy().as_ref().into());
                 table.remove("samples");
             }
-            None => table.retain(|key, _| !["file", "column"].contains(&key)),
+            None => table.retain(|key, _| !["file", "column", "holds"].contains(&key)),
         }
     }
 }
@@ -210,9 +209,10 @@ fn parameters(described: &impl Described) -> Vec<(&'static str, Value)> {
             Slot::MaybeReal(value, _) => real((*value)?),
             Slot::Rows(rows, _) => Array::from_iter(rows.iter().map(|row| reals(row))).into(),
             Slot::Samples(samples, _) => {
-                if let Some(SampleFile { file, column }) = samples.origin() {
+                if let Some(SampleFile { file, column, holds, .. }) = samples.origin() {
                     origins.push(("file", file.to_string_lossy().as_ref().into()));
                     origins.extend(column.as_ref().map(|column| ("column", column.into())));
+                    origins.extend(holds.map(|holds| ("holds", holds.word().into())));
                 }
                 reals(samples.sorted())
             }

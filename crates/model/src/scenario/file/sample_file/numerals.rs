@@ -1,5 +1,7 @@
 //! How one column of a spreadsheet spells its numbers. A lone "1,200" is ambiguous, but its neighbours may tell.
 
+use super::rows::Separator;
+
 /// What may stand between thousands, besides the mark that is not the decimal one.
 const GROUPING: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '’'];
 
@@ -9,11 +11,11 @@ pub struct Numerals {
 }
 
 impl Numerals {
-    pub fn of<'a>(cells: impl Iterator<Item = &'a str> + Clone, separator: u8) -> Self {
+    pub fn of<'a>(cells: impl Iterator<Item = &'a str> + Clone, separator: Separator) -> Self {
         // Thousands would leave some value without a mark, and the separator tells which mark is at home.
         let by_custom = || {
-            let mark = if separator == b';' { ',' } else { '.' };
-            (separator == b',' && cells.clone().all(|cell| !cell.contains(','))
+            let mark = if separator == Separator::Mark(b';') { ',' } else { '.' };
+            (separator == Separator::Mark(b',') && cells.clone().all(|cell| !cell.contains(','))
                 || cells.clone().all(|cell| cell.contains(mark)))
             .then_some(mark)
         };
@@ -38,9 +40,10 @@ impl Numerals {
             (Some(mark), Some(_), _) | (Some(mark), _, Some(_)) => {
                 Err(format!("does not have the decimal mark \"{mark}\" of the other values"))
             }
-            _ if cell.contains(':') => {
-                Err("is a clock time: turn the column into plain numbers, such as seconds".into())
+            _ if cell.split_once(':').is_some_and(|(a, b)| [a, b].into_iter().all(Self::resembles_number)) => {
+                Err("may be minutes and seconds, or hours and minutes: save it as h:mm:ss".into())
             }
+            _ if cell.contains(':') => Err("is not a time as h:mm:ss, or a date as 2030-12-31 23:59:59".into()),
             _ => Err("is not a number: correct it, or leave the cell empty".into()),
         }
     }
