@@ -8,6 +8,7 @@ mod numerals;
 mod rows;
 mod summary_rows;
 mod times;
+mod top;
 
 use std::path::Path;
 

@@ -113,6 +113,22 @@ pub fn is_figure(cell: &str) -> bool {
     Numerals::resembles_number(cell) || cell.trim_start_matches(['#', ' ']).starts_with(char::is_numeric)
 }
 
+/// A comment, a ruled line, or Excel's note of the separator. A `#` may also start an id, or an error such as `#N/A`.
+pub fn is_remark(row: &Row, separator: Separator, width: usize) -> bool {
+    let first = row.cell(0);
+    let has_hash_and_space = first == "#" || first.starts_with("# ");
+    let is_comment = if width == 1 || separator == Separator::Spaces {
+        has_hash_and_space
+    } else if row.cells.len() == width {
+        has_hash_and_space && first != "#" && !row.has_figures()
+    } else {
+        first.starts_with('#') && !is_figure(first)
+    };
+    let is_ruled = row.cells.iter().all(|cell| cell.chars().all(|letter| "-=:+` ".contains(letter)))
+        && row.cells.iter().any(|cell| cell.len() >= 3);
+    is_comment || is_ruled || first.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("sep="))
+}
+
 /// Without the spaces, quotes and marks that a spreadsheet puts around a value.
 fn tidy(field: &str) -> &str {
     let is_padding = |letter: char| letter.is_whitespace() || "\0\u{200b}\u{feff}\u{200e}\u{200f}".contains(letter);

@@ -45,6 +45,8 @@ fn reads_a_column_as_spreadsheets_and_loggers_save_it() {
             "Id  Talk time  Agent\n--  ---------  -----\n1   2.5        Ann Lee\n2   1200       Bob\n3   40         Cy\n",
             Some("talk time"),
         ),
+        ("Began  Talk  Desk\n1 May  2.5   7\n2 May  1200  7\n3 May  40    9\n", Some("2")),
+        ("Day began  Talk  Wrap up\n1  2.5   7 min 5\n2  1200  7 min 0\n3  40    9 min 1\n", Some("talk")),
         ("Calls in 2031\n\nId  Talk time\n1   2.5\n2   1200\n3   40\n", Some("2")),
         ("\"id\" \"talk time\"\n1 2.5\n2 1200\n3 40\n", Some("talk time")),
         ("```\n| id | talk |\n|---|---|\n| 1 | 2.5 |\n| 2 | 1200 |\n| 3 | 40 |\n```\n", Some("talk")),
