@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use figures::export::{self, Escaped};
+use figures::export::{self, Escaped, Marker};
 use figures::figure::Sheet;
 use figures::figure::network::Diagram;
 
@@ -27,8 +27,11 @@ impl Lesson {
     /// Writes the two pages into a folder that exists, and returns their paths.
     pub fn write_handout(&self, folder: &Path, rehearsals: &[Option<Rehearsal>]) -> Result<[PathBuf; 2], String> {
         let [handout, solutions] = ["handout.html", "solutions.html"].map(|name| folder.join(name));
-        export::write(&handout, self.page(rehearsals, false).as_bytes())?;
-        export::write(&solutions, self.page(rehearsals, true).as_bytes())?;
+        let marker = Marker::place(folder.join(format!("{}-handout.txt", export::INCOMPLETE)))?;
+        let pages = [(&handout, false), (&solutions, true)];
+        let written =
+            pages.map(|(path, has_answers)| export::write(path, self.page(rehearsals, has_answers).as_bytes()));
+        marker.finish(&Vec::from_iter(written.into_iter().filter_map(Result::err)))?;
         Ok([handout, solutions])
     }
 

@@ -123,3 +123,13 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_handout_keeps_every_address_once() {
+    let links =
+        "[a](mailto:x@example.org) [b](doi:10.1/2) [c](HTTP://example.org) ![d](d.png) <https://example.org> [e]()";
+    assert_eq!(
+        text::html(links, &Readings::default()).trim(),
+        "<p>a (mailto:x@example.org) b (doi:10.1/2) c (HTTP://example.org) d (d.png) https://example.org e</p>"
+    );
+}

@@ -1,7 +1,7 @@
 //! A lesson's Markdown: checking its formulas, and writing it as HTML that can run and load nothing.
 
 use figures::formula::Formula;
-use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
+use pulldown_cmark::{Event, LinkType, Options, Parser, Tag, TagEnd};
 
 use super::Readings;
 
@@ -59,12 +59,13 @@ pub fn html(text: &str, readings: &Readings<'_>) -> String {
             Event::Html(words) | Event::InlineHtml(words) => Event::Text(words),
             Event::Start(Tag::HtmlBlock) => Event::Start(Tag::Paragraph),
             Event::End(TagEnd::HtmlBlock) => Event::End(TagEnd::Paragraph),
-            Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) => {
-                addresses.push(dest_url);
+            Event::Start(Tag::Link { link_type, dest_url, .. } | Tag::Image { link_type, dest_url, .. }) => {
+                let is_its_own_text = matches!(link_type, LinkType::Autolink | LinkType::Email);
+                addresses.push(Some(dest_url).filter(|address| !is_its_own_text && !address.is_empty()));
                 return None;
             }
             Event::End(TagEnd::Link | TagEnd::Image) => {
-                let address = addresses.pop().filter(|address| address.starts_with("http"))?;
+                let address = addresses.pop().flatten()?;
                 Event::Text(format!(" ({address})").into())
             }
             Event::InlineMath(latex) => formula(&latex, false),

@@ -102,6 +102,26 @@ fn an_earlier_runs_files_stay_and_are_named() {
 }
 
 #[test]
+fn an_export_that_fails_is_marked_and_claims_only_what_it_wrote() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    export_in(folder, &["exact", "mm1k"]);
+    let (earlier, blocked) = (read(folder, "network.svg"), folder.join("network.pdf"));
+    std::fs::remove_file(&blocked).unwrap();
+    std::fs::create_dir(&blocked).unwrap();
+    let mut command = cargo_bin_cmd!("rarelab");
+    let failed = command.args(["exact", "md1k", "--dpi", "50", "--out"]).arg(folder).assert().code(1);
+    assert!(String::from_utf8_lossy(&failed.get_output().stderr).contains("export-incomplete.txt"));
+    assert!(read(folder, "export-incomplete.txt").contains("network.pdf") && read(folder, "network.svg") != earlier);
+    let listed = listed_in(folder, "summary.json");
+    assert!(listed.contains("network.svg") && !listed.contains("network.pdf"));
+
+    std::fs::remove_dir(&blocked).unwrap();
+    export_in(folder, &["exact", "md1k"]);
+    assert_eq!(listed_in(folder, "summary.json"), files_in(folder));
+}
+
+#[test]
 fn shards_share_a_folder_and_each_records_how_to_repeat_it() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();

@@ -11,7 +11,7 @@ use model::platform::threads::{self, Pool};
 use model::scenario::Scenario;
 use serde_json::{Value, json};
 
-use super::{Format, Options, Provenance, Shard, make_folder, results, write};
+use super::{Format, INCOMPLETE, Marker, Options, Provenance, Shard, make_folder, results, write};
 use crate::figure::{Animation, Sheet, Table};
 
 const SCENARIO: &str = "resolved-scenario";
@@ -52,15 +52,25 @@ impl Bundle {
         threads: Option<NonZeroUsize>,
     ) -> Result<Vec<String>, String> {
         make_folder(folder)?;
+        let pool = Pool::new(threads).map_err(|error| error.to_string())?;
+        let marker = Marker::place(self.path(folder, INCOMPLETE, "txt"))?;
         let files = self.files(folder);
-        let write_file =
-            |(path, content): &(PathBuf, Content<'_>)| self.write_file(&self.sparing_input(path), *content, options);
-        // The numbers go first, so that a figure which fails does not cost them.
+        let failure_of = |(path, content): &(PathBuf, Content<'_>)| {
+            let path = self.sparing_input(path);
+            self.write_file(&path, *content, options).err().map(|cause| (name_of(&path), cause))
+        };
+        // The numbers go first, so that an export which is killed while it draws does not cost them.
         let (numbers, figures) =
             files.split_at(files.partition_point(|file| !matches!(file.1, Content::Sheet(..) | Content::Animation(_))));
-        numbers.iter().try_for_each(write_file)?;
-        Pool::new(threads).map_err(|error| error.to_string())?.install(|| threads::try_map(figures, write_file))?;
-        self.settle_short_names(folder)?;
+        let mut failures: Vec<_> = numbers.iter().map(failure_of).collect();
+        failures.extend(pool.install(|| threads::map(figures, failure_of)));
+        let (unwritten, causes): (Vec<String>, Vec<String>) = failures.into_iter().flatten().unzip();
+        if unwritten.is_empty() {
+            self.settle_short_names(folder)?;
+        } else {
+            self.disown(folder, &unwritten);
+        }
+        marker.finish(&causes)?;
         let fonts: BTreeSet<String> = self.drawn().flat_map(|sheet| sheet.font_warnings(options)).collect();
         let spared = files.iter().filter_map(|(path, _)| self.input_warning(path));
         Ok(spared.chain(fonts).chain(self.leftover_warning(folder)).collect())
@@ -103,6 +113,15 @@ impl Bundle {
         }
         summary["files"] = self.file_names(folder).into();
         summary
+    }
+
+    /// Writes the summary again, without claiming the files that failed. If that fails too, the marker says so.
+    fn disown(&self, folder: &Path, unwritten: &[String]) {
+        let names = self.files(folder).into_iter().map(|(path, _)| name_of(&self.sparing_input(&path)));
+        let mut summary = self.summary(folder);
+        summary["files"] = names.filter(|name| !unwritten.contains(name)).collect();
+        summary["unwritten"] = unwritten.into();
+        let _ = write(&self.sparing_input(&self.path(folder, SUMMARY, "json")), format!("{summary:#}").as_bytes());
     }
 
     fn shard(&self) -> Shard {

@@ -3,6 +3,7 @@
 mod animation;
 mod bundle;
 mod fonts;
+mod marker;
 mod provenance;
 mod render;
 mod spreadsheet;
@@ -21,6 +22,7 @@ use svg::{Fonts, Svg};
 use crate::figure::{Sheet, Table};
 
 pub use bundle::Bundle;
+pub use marker::{INCOMPLETE, Marker};
 pub use provenance::{Provenance, Shard};
 pub use svg::Escaped;
 pub use tables::{RESULT_COLUMNS, replications, results};
