@@ -45,7 +45,9 @@ pub fn lesson(job: &LessonJob) -> Result<(), Failure> {
         return Ok(io::stdout().write_all(text.as_bytes())?);
     } else if !job.check && job.out.is_none() {
         #[cfg(feature = "gui")]
-        return crate::gui::teach(lesson, job.threads).map_err(Failure::Other);
+        return crate::gui::teach(lesson, job.threads)
+            .inspect_err(|cause| super::window::alert_if_unheard(cause))
+            .map_err(Failure::Other);
         #[cfg(not(feature = "gui"))]
         return Err(Failure::Other(
             "this rarelab was built without the window, so it can only --check a lesson or write it --out".into(),

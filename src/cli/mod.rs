@@ -9,6 +9,7 @@ mod progress;
 mod study;
 mod table;
 mod terminal;
+mod window;
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -133,7 +134,7 @@ pub fn main() -> ExitCode {
         Some(Task::Reproduce(job)) => study::reproduce(job),
         Some(Task::Lesson(job)) => lesson::lesson(job),
         Some(Task::Completions { shell }) => completions(*shell),
-        None => open_window(arguments.file.as_deref(), &arguments.options),
+        None => window::open(arguments.file.as_deref(), &arguments.options),
     };
     let status = match outcome {
         Ok(()) => ExitCode::SUCCESS,
@@ -219,17 +220,4 @@ fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "rarelab", &mut script);
     Ok(io::stdout().write_all(&script)?)
-}
-
-fn open_window(path: Option<&Path>, options: &RunOptions) -> Result<(), Failure> {
-    let file = open(path.unwrap_or(Path::new(built_in::FIRST_SHOWN)))?;
-    let scenario = file.parse_unfinished(&options.overrides)?;
-    let runnable = file.parse(&options.overrides);
-    let advice = format!("To simulate without a window, use `rarelab run {}`.", file.name);
-    #[cfg(feature = "gui")]
-    let outcome = crate::gui::open(file, scenario, options.threads);
-    #[cfg(not(feature = "gui"))]
-    let outcome = Err(format!("this rarelab was built without the window, so it cannot show \"{}\"", scenario.title));
-    outcome
-        .map_err(|cause: String| runnable.map_or_else(Failure::from, |_| Failure::Other(format!("{cause}. {advice}"))))
 }

@@ -1,6 +1,6 @@
 //! Standard output and standard error. A terminal would obey the control characters in a scenario's text.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 /// Writes control characters as JSON escapes them, so that JSON keeps its meaning.
 fn printable(text: &str) -> String {
@@ -26,6 +26,24 @@ pub fn print_json(value: &impl serde::Serialize) -> io::Result<()> {
 /// Writes a line to standard error. If that fails there is nowhere left to say so.
 pub fn tell(message: &str) {
     let _ = writeln!(io::stderr(), "{}", printable(message));
+}
+
+/// Whether a person or a script reads the messages. A desktop's menu sends them to a log, or nowhere.
+pub fn has_listener() -> bool {
+    io::stdin().is_terminal() || io::stderr().is_terminal() || is_piped().unwrap_or(false)
+}
+
+#[cfg(unix)]
+fn is_piped() -> io::Result<bool> {
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::FileTypeExt;
+
+    Ok(std::fs::File::from(io::stderr().as_fd().try_clone_to_owned()?).metadata()?.file_type().is_fifo())
+}
+
+#[cfg(not(unix))]
+fn is_piped() -> io::Result<bool> {
+    Ok(false)
 }
 
 pub fn warn(warning: &str) {

@@ -19,7 +19,7 @@ use super::inspector::{Inspector, Typing};
 use super::lens::Lenses;
 use super::plots::Choices;
 use super::preferences::Preferences;
-use super::prose::Prose;
+use super::prose::{self, Prose};
 use super::replay::Replay;
 use super::runner::Runner;
 use super::studies::Studies;
@@ -34,6 +34,8 @@ const PRESENTED_SIZE: egui::Vec2 = egui::vec2(1100.0, 660.0);
 #[derive(Default)]
 pub struct App {
     pub(super) document: Document,
+    /// The last one that was replaced with its edits unsaved. Undo brings it back.
+    dropped: Option<Document>,
     pub(super) runner: Runner,
     pub(super) replay: Replay,
     pub(super) companions: Companions,
@@ -100,8 +102,11 @@ impl App {
 
     pub(super) fn carry_out(&mut self, context: &egui::Context, action: Action) {
         self.files.messages.news = None;
+        let would_bring_back = self.would_bring_back();
         let Document { draft, history, .. } = &mut self.document;
         match action {
+            Action::Complain(words) => self.files.messages.error = Some(words),
+            Action::Undo if would_bring_back => self.files.opened = self.dropped.take(),
             Action::File(action) => self.files.handle(context, action, &mut self.document),
             Action::Undo | Action::Redo => {
                 *draft = if matches!(action, Action::Undo) { history.undo() } else { history.redo() };
@@ -191,6 +196,13 @@ impl App {
         context.request_repaint();
     }
 
+    /// Whether Undo has nothing left to do in this document, and can return to the one before it.
+    pub(super) fn would_bring_back(&self) -> bool {
+        let is_untouched = !self.document.history.can_undo() && !self.document.has_unsaved_edits();
+        // One press too many must not end a lesson.
+        self.dropped.is_some() && is_untouched && self.teaching.is_none()
+    }
+
     fn present(&mut self, context: &egui::Context) {
         self.is_presenting ^= true;
         context.send_viewport_cmd(ViewportCommand::Fullscreen(self.is_presenting));
@@ -225,13 +237,16 @@ impl App {
         if let Some(lesson) = self.files.lesson.take() {
             self.teach(context, Some(Teaching::new(lesson)));
         }
+        self.authoring = self.files.authoring.take().or(self.authoring.take());
         if let Some(document) = self.files.opened.take() {
             let has_staged_it =
                 |place: &Teaching| place.staged().is_some_and(|step| step.scenario.as_ref() == Some(&document.draft));
             (self.teaching, self.featured) = (self.next_step.take().filter(has_staged_it), None);
             self.view = if document.draft.check().is_ok() { View::Live } else { View::Network };
             self.inspector = Inspector { is_advanced: self.inspector.is_advanced, ..Inspector::default() };
-            (self.document, self.typing, self.editor) = (document, Typing::default(), Editor::default());
+            let replaced = std::mem::replace(&mut self.document, document);
+            self.dropped = Some(replaced).filter(Document::has_unsaved_edits).or(self.dropped.take());
+            (self.typing, self.editor) = (Typing::default(), Editor::default());
             (self.companions, self.studies, self.enlarged) = (Companions::default(), Studies::default(), None);
             (self.choices, self.lenses) = (Choices::default(), Lenses::default());
             if let Some(step) = self.staged().cloned() {
@@ -330,7 +345,7 @@ impl App {
         let threads = self.runner.threads;
         self.exporter.show(&context, threads, &self.document, &mut self.preferences.export, &mut self.files.messages);
         self.lesson_files.show(&context, &mut self.authoring, &mut self.files.messages);
-        self.files.has_unsaved_lesson = self.authoring.as_ref().is_some_and(Authoring::has_unsaved_edits);
+        self.files.keep_lesson_safe(self.authoring.as_ref());
         self.files.show(&context, &mut self.document);
         if self.remember(&context) {
             self.files.messages.news = None;
@@ -340,6 +355,10 @@ impl App {
             self.remember(&context);
         }
         self.store_preferences(&context);
+        if let Some(address) = prose::take_unsafe_link(&context) {
+            self.files.messages.news = Some(format!("Only web and mail links are opened, and not {address}"));
+            context.request_repaint();
+        }
     }
 }
 

@@ -14,7 +14,7 @@ use crate::lesson::{Cue, Lesson, Pointer, Readings, Step};
 pub struct Authoring {
     pub lesson: Lesson,
     /// As it was last opened or saved.
-    pub saved: Lesson,
+    pub saved: Option<Lesson>,
     pub path: Option<PathBuf>,
     /// Among the steps and then the exercises.
     selected: usize,
@@ -40,11 +40,16 @@ pub enum AuthorCommand {
 
 impl Authoring {
     fn new(lesson: Lesson) -> Self {
-        Self { saved: lesson.clone(), lesson, path: None, selected: 0, removed: None, parts: Vec::new() }
+        Self { saved: Some(lesson.clone()), lesson, path: None, selected: 0, removed: None, parts: Vec::new() }
+    }
+
+    /// Edits that were never saved to `path`.
+    pub fn recovered(lesson: Lesson, path: Option<PathBuf>) -> Self {
+        Self { saved: None, path, ..Self::new(lesson) }
     }
 
     pub fn has_unsaved_edits(&self) -> bool {
-        self.lesson != self.saved
+        self.saved.as_ref() != Some(&self.lesson)
     }
 
     pub fn selected(&self) -> Option<&Step> {

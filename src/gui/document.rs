@@ -54,13 +54,17 @@ impl Document {
     }
 
     /// Trying methods and seeds on a built-in scenario is play, and need not hold up the next one.
+    /// Thresholds, factors and weights that were set by hand are work.
     pub fn has_unsaved_work(&self) -> bool {
-        match &self.saved {
-            Some(saved) if self.path().is_none() => {
-                *saved != Scenario { method: saved.method.clone(), run: saved.run.clone(), ..self.draft.clone() }
-            }
-            _ => self.has_unsaved_edits(),
-        }
+        let Some(saved) = self.saved.as_ref().filter(|_| self.path().is_none()) else {
+            return self.has_unsaved_edits();
+        };
+        let (old, new) = (&saved.method.splitting, &self.draft.method.splitting);
+        let has_own_levels =
+            !new.thresholds.is_empty() && (&new.thresholds, &new.factors) != (&old.thresholds, &old.factors);
+        let has_own_weights = !new.weights.is_empty() && new.weights != old.weights;
+        let without_play = Scenario { method: saved.method.clone(), run: saved.run.clone(), ..self.draft.clone() };
+        has_own_levels || has_own_weights || without_play != *saved
     }
 
     /// Whether something else has written to the file since it was opened or saved.

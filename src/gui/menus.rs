@@ -80,7 +80,8 @@ impl App {
     pub(super) fn menus(&self, ui: &mut Ui, actions: &mut Vec<Action>) {
         ui.menu_button("File", |ui| self.file_menu(ui, actions));
         ui.menu_button("Edit", |ui| {
-            let possible = [self.document.history.can_undo(), self.document.history.can_redo()];
+            let possible =
+                [self.document.history.can_undo() || self.would_bring_back(), self.document.history.can_redo()];
             actions.extend(
                 history_entries().into_iter().zip(possible).filter_map(|(item, enabled)| entry(ui, item, enabled)),
             );

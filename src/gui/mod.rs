@@ -53,6 +53,8 @@ use crate::lesson::Lesson;
 #[derive(Clone, Debug)]
 enum Action {
     File(files::FileAction),
+    /// Show a message that must be acknowledged.
+    Complain(String),
     Undo,
     Redo,
     Edit(editor::Edit),
@@ -90,9 +92,22 @@ enum Action {
     EditThreshold(thresholds::ThresholdEdit),
 }
 
-/// Opens the window, and returns when it is closed.
-pub fn open(file: ScenarioFile, scenario: Scenario, threads: Option<NonZeroUsize>) -> Result<(), String> {
-    launch(Document::new(file, scenario), None, threads)
+/// Opens the window, with any message in front, and returns when it is closed.
+pub fn open(
+    file: ScenarioFile,
+    scenario: Scenario,
+    message: Option<String>,
+    threads: Option<NonZeroUsize>,
+) -> Result<(), String> {
+    launch(Document::new(file, scenario), message.map(Action::Complain), threads)
+}
+
+/// Shows an error in the system's own dialog, which needs no OpenGL.
+pub fn alert(message: &str) {
+    if !lacks_display() {
+        let dialog = rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error).set_title("rarelab");
+        dialog.set_description(message).show();
+    }
 }
 
 /// The same, at the start of a lesson.
@@ -128,10 +143,11 @@ fn launch(document: Document, first: Option<Action>, threads: Option<NonZeroUsiz
     };
     // The windowing library panics when a system library is missing.
     model::platform::threads::contained(|| eframe::run_native("rarelab", options, Box::new(create)))
-        .map_err(|_| "the window failed".to_owned())?
+        .map_err(|fault| format!("the window failed. {}", fault.to_string().trim_end_matches('.')))?
         .map_err(|error| {
             let cause = error.to_string();
-            format!("cannot open the window on this display ({})", cause.rsplit(": ").next().unwrap_or(&cause))
+            let cause = cause.rsplit(": ").next().unwrap_or(&cause);
+            format!("cannot open the window, which needs a display with OpenGL ({cause})")
         })
 }
 

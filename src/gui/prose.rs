@@ -4,13 +4,14 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use eframe::egui::{FontFamily, FontId, Pos2, Sense, Shape, Stroke, TextStyle, Ui, vec2};
+use eframe::egui::{Context, FontFamily, FontId, OutputCommand, Pos2, Sense, Shape, Stroke, TextStyle, Ui, vec2};
 use egui_commonmark::{CommonMarkCache, CommonMarkViewer};
 use figures::figure::Role;
 use figures::formula::Formula;
 
 use super::theme;
 
+const SAFE_LINKS: [&str; 3] = ["http://", "https://", "mailto:"];
 /// Live numbers make new formulas all the time.
 const MAX_KEPT: usize = 200;
 /// The height of a line above its baseline, as a share.
@@ -45,6 +46,22 @@ impl Prose {
         };
         CommonMarkViewer::new().render_math_fn(Some(&render)).show(ui, &mut self.markdown, text);
     }
+}
+
+/// Stops a link that was clicked in this frame, unless it is to the web or to mail. Any other could start a program.
+pub fn take_unsafe_link(context: &Context) -> Option<String> {
+    let is_safe = |address: &str| SAFE_LINKS.iter().any(|start| address.to_ascii_lowercase().starts_with(start));
+    context.output_mut(|output| {
+        let mut stopped = None;
+        output.commands.retain(|command| match command {
+            OutputCommand::OpenUrl(link) if !is_safe(&link.url) => {
+                stopped = Some(link.url.clone());
+                false
+            }
+            _ => true,
+        });
+        stopped
+    })
 }
 
 /// It shrinks to the width of the panel if it must.

@@ -63,6 +63,16 @@ impl Lesson {
         Ok(lesson)
     }
 
+    /// From what `to_toml` wrote of a lesson that was being written, which need not be valid yet.
+    pub fn from_draft(text: &str) -> Option<Self> {
+        let mut lesson: Self = toml_edit::de::from_str(text).ok()?;
+        let scenarios: Vec<_> = lesson.parts().map(|(_, step)| lesson.scenario_of(step, Path::new(""))).collect();
+        for (step, scenario) in lesson.steps.iter_mut().chain(&mut lesson.exercises).zip(scenarios) {
+            step.scenario = scenario.ok()?;
+        }
+        Some(lesson)
+    }
+
     /// Format 1 has no formulas, so its dollar signs are dollar signs.
     fn migrate(&mut self) {
         let steps = self.steps.iter_mut().chain(&mut self.exercises);

@@ -25,6 +25,13 @@ impl Chooser {
         Self { request, entries, name, replacing: None, needs_focus: true }
     }
 
+    /// At a file that exists, with the question whether to replace it.
+    pub fn about_to_replace(request: Request, path: PathBuf) -> Self {
+        let folder = path.parent().unwrap_or(&request.folder).to_owned();
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into();
+        Self { name, replacing: Some(path), ..Self::new(Request { folder, ..request }) }
+    }
+
     pub fn show(&mut self, context: &egui::Context) -> Answer {
         let modal = egui::Modal::new(egui::Id::unique("chooser")).show(context, |ui| {
             ui.set_width(480.0);
@@ -32,10 +39,7 @@ impl Chooser {
             ui.label(self.request.folder.display().to_string());
             let chosen = egui::Frame::canvas(ui.style()).show(ui, |ui| self.listing(ui)).inner;
             let entered = self.name_field(ui);
-            let mut path = self.request.folder.join(self.name.trim());
-            if self.request.new_name.is_some() && path.extension().is_none() && !files::is_folder(&path) {
-                path.set_extension(self.request.extension);
-            }
+            let path = self.request.completed(self.request.folder.join(self.name.trim()));
             let warned = self.replacing.as_ref() == Some(&path);
             if warned {
                 ui.colored_label(theme::error_colour(ui), "That file exists. Replace it?");

@@ -5,8 +5,10 @@ use std::time::Duration;
 
 use crossbeam_channel::{Receiver, TryRecvError};
 use eframe::egui;
+use figures::export::Format;
+use model::parameter::Choice;
 use model::platform::clock::Stopwatch;
-use model::platform::threads;
+use model::platform::{files, threads};
 
 use super::chooser::Chooser;
 
@@ -26,6 +28,15 @@ pub struct Request {
 impl Request {
     pub fn wants_folder(&self) -> bool {
         self.extension.is_empty()
+    }
+
+    /// Adds the extension to the name of a file to write. The 8 of "load 0.8" is none, and a figure may take another format.
+    pub fn completed(&self, path: PathBuf) -> PathBuf {
+        let has = |extension: &str| path.extension().is_some_and(|typed| typed.eq_ignore_ascii_case(extension));
+        let formats = || Format::ALL.iter().map(|format| format.word());
+        let has_format = formats().any(|format| format == self.extension) && formats().any(has);
+        let is_complete = self.new_name.is_none() || has(self.extension) || has_format || files::is_folder(&path);
+        if is_complete { path } else { path.with_added_extension(self.extension) }
     }
 }
 
@@ -77,14 +88,87 @@ impl FileDialog {
         match self {
             Self::InWindow(chooser) => chooser.show(context),
             Self::System { request, reply } => match reply.try_recv() {
-                Ok(Reply::Chosen(path)) => Answer::Chosen(path),
+                Ok(Reply::Chosen(typed)) => {
+                    let path = request.completed(typed.clone());
+                    if path == typed || !files::exists(&path) {
+                        return Answer::Chosen(path);
+                    }
+                    // The system has not asked about replacing this one.
+                    *self = Self::InWindow(Chooser::about_to_replace(request.clone(), path));
+                    self.show(context)
+                }
                 Ok(Reply::Cancelled) => Answer::Cancelled,
-                Err(TryRecvError::Empty) => Answer::Waiting,
+                Err(TryRecvError::Empty) => hold_window(context, request),
                 Ok(Reply::Unavailable) | Err(TryRecvError::Disconnected) => {
                     *self = Self::InWindow(Chooser::new(request.clone()));
                     self.show(context)
                 }
             },
+        }
+    }
+}
+
+/// The system's dialog is not modal, and the document must not change under it.
+/// Only the button ends the wait: after a stray click, a save from that dialog would silently do nothing.
+fn hold_window(context: &egui::Context, request: &Request) -> Answer {
+    let modal = egui::Modal::new(egui::Id::unique("system dialog")).show(context, |ui| {
+        ui.label(format!("{}: the file dialog is open in another window.", request.title));
+        ui.add_space(6.0);
+        ui.button("Cancel, and ignore that dialog").clicked()
+    });
+    if modal.inner { Answer::Cancelled } else { Answer::Waiting }
+}
+
+#[cfg(test)]
+mod tests {
+    use egui_kittest::Harness;
+    use egui_kittest::kittest::Queryable;
+
+    use super::*;
+
+    fn request(extension: &'static str) -> Request {
+        Request { title: "Save", extension, folder: PathBuf::new(), new_name: Some("name".into()) }
+    }
+
+    #[test]
+    fn a_name_gets_the_extension_that_it_lacks() {
+        for (extension, typed, expected) in [
+            ("toml", "mine", "mine.toml"),
+            ("toml", "load 0.8", "load 0.8.toml"),
+            ("toml", "mine.TOML", "mine.TOML"),
+            ("pdf", "plot.png", "plot.png"),
+            ("gif", "plot.png", "plot.png.gif"),
+        ] {
+            assert_eq!(request(extension).completed(typed.into()), PathBuf::from(expected));
+        }
+    }
+
+    #[test]
+    fn the_systems_dialog_holds_the_window_and_replaces_nothing_unasked() {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("old.toml"), "").unwrap();
+        for (typed, is_asked) in [("new", false), ("old", true), ("old.toml", false)] {
+            let (sender, reply) = crossbeam_channel::bounded(1);
+            let mut dialog = FileDialog::System { request: request("toml"), reply };
+            let show = move |ui: &mut egui::Ui, chosen: &mut Option<PathBuf>| {
+                if chosen.is_none()
+                    && let Answer::Chosen(path) = dialog.show(ui.ctx())
+                {
+                    *chosen = Some(path);
+                }
+            };
+            let mut window = Harness::new_ui_state(show, None);
+            crate::gui::theme::install(&window.ctx);
+            window.run_steps(2);
+            assert!(window.ctx.memory(|memory| memory.top_modal_layer().is_some()));
+            sender.send(Reply::Chosen(folder.path().join(typed))).unwrap();
+            window.run_steps(3);
+            assert_eq!(window.state().is_none(), is_asked);
+            if is_asked {
+                window.get_by_label("Replace").click();
+                window.run_steps(3);
+            }
+            assert_eq!(*window.state(), Some(folder.path().join(typed).with_extension("toml")));
         }
     }
 }

@@ -62,7 +62,7 @@ impl LessonFiles {
                 (Answer::Chosen(path), Purpose::Save, Some(authoring)) => match authoring.lesson.save(&path) {
                     Ok(()) => {
                         messages.news = Some(format!("Saved {}", path.display()));
-                        (authoring.saved, authoring.path) = (authoring.lesson.clone(), Some(path));
+                        (authoring.saved, authoring.path) = (Some(authoring.lesson.clone()), Some(path));
                     }
                     Err(cause) => (messages.error, self.is_closing) = (Some(cause), false),
                 },

@@ -14,8 +14,9 @@ use model::platform::files;
 use model::scenario::{Scenario, ScenarioError, ScenarioFile};
 
 use dialog::{Answer, FileDialog, Request};
-use recovery::{DraftFile, Keeper, Orphan};
+use recovery::{Draft, DraftFile, Keeper, Orphan, Recovered};
 
+use super::authoring::Authoring;
 use super::document::Document;
 use crate::lesson::Lesson;
 
@@ -41,15 +42,22 @@ pub enum FileAction {
 pub struct Files {
     dialog: Option<(FileDialog, Purpose)>,
     question: Option<Question>,
+    /// Those that the user has yet to be asked about.
+    orphans: Vec<Orphan>,
     keeper: Option<Keeper>,
+    lesson_keeper: Option<Keeper>,
+    /// The unsaved lesson, as `lesson_keeper` last got it.
+    kept_lesson: Option<Lesson>,
     may_close: bool,
     /// Whether a lesson that is being written would be lost by quitting.
-    pub has_unsaved_lesson: bool,
+    has_unsaved_lesson: bool,
     pub messages: Messages,
     /// A document that is to replace the present one.
     pub opened: Option<Document>,
     /// A lesson that is to begin.
     pub lesson: Option<Lesson>,
+    /// One whose writing is to go on.
+    pub authoring: Option<Authoring>,
     /// A file that has just been opened or saved.
     pub used: Option<PathBuf>,
 }
@@ -74,7 +82,7 @@ enum Question {
     Unsaved(FileAction),
     /// Saving would overwrite someone else's changes.
     Stale(Option<FileAction>),
-    Recover(Box<Orphan>),
+    Recover(Orphan),
     QuitWithLesson,
 }
 
@@ -96,11 +104,12 @@ impl Files {
     /// `storage` is where unsaved edits are kept.
     pub fn new(storage: Option<&Path>) -> Self {
         let Some(folder) = storage.map(|storage| storage.join("unsaved")) else { return Self::default() };
-        let mut files =
-            Self { question: Orphan::find(&folder).map(|orphan| Question::Recover(orphan.into())), ..Self::default() };
-        match DraftFile::new(&folder) {
-            Ok(draft_file) => files.keeper = Some(Keeper::new(draft_file)),
-            Err(error) => files.messages.news = Some(cannot_keep(&error)),
+        let mut files = Self { orphans: Orphan::find(&folder), ..Self::default() };
+        for keeper in [&mut files.keeper, &mut files.lesson_keeper] {
+            match DraftFile::new(&folder) {
+                Ok(draft_file) => *keeper = Some(Keeper::new(draft_file)),
+                Err(error) => files.messages.news = Some(cannot_keep(&error)),
+            }
         }
         files
     }
@@ -108,7 +117,20 @@ impl Files {
     /// Call it when the document has changed.
     pub fn keep_safe(&self, document: &Document) {
         if let Some(keeper) = &self.keeper {
-            keeper.keep(Some(document).filter(|document| document.has_unsaved_edits()));
+            let draft = || Draft::Scenario(document.file.clone(), document.draft.clone().into());
+            keeper.keep(document.has_unsaved_edits().then(draft));
+        }
+    }
+
+    /// Call it in each frame, with the lesson that is being written.
+    pub fn keep_lesson_safe(&mut self, authoring: Option<&Authoring>) {
+        let unsaved = authoring.filter(|authoring| authoring.has_unsaved_edits());
+        self.has_unsaved_lesson = unsaved.is_some();
+        if let Some(keeper) = &self.lesson_keeper
+            && self.kept_lesson.as_ref() != unsaved.map(|authoring| &authoring.lesson)
+        {
+            self.kept_lesson = unsaved.map(|authoring| authoring.lesson.clone());
+            keeper.keep(unsaved.map(|authoring| Draft::Lesson(authoring.path.clone(), authoring.lesson.clone())));
         }
     }
 
@@ -144,7 +166,7 @@ impl Files {
             FileAction::SaveAs => self.ask_for_path(context, Purpose::Save(None), document),
             FileAction::Quit => {
                 self.may_close = true;
-                if let Some(keeper) = self.keeper.take() {
+                for keeper in [self.keeper.take(), self.lesson_keeper.take()].into_iter().flatten() {
                     keeper.keep(None);
                 }
                 context.send_viewport_cmd(ViewportCommand::Close);
@@ -217,9 +239,16 @@ impl Files {
     pub fn show(&mut self, context: &egui::Context, document: &mut Document) {
         self.messages.error = self.messages.error.take().or_else(|| super::fault::take(context));
         if let Some(path) = context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned())) {
-            self.handle(context, FileAction::OpenPath(path), document);
+            // The dialog's answer is meant for the document that is open now.
+            if self.dialog.is_some() {
+                self.messages.news = Some("Close the file dialog before you drop a file.".into());
+            } else {
+                self.handle(context, FileAction::OpenPath(path), document);
+            }
         }
-        if let Some(error) = self.keeper.as_ref().and_then(|keeper| keeper.failures.try_recv().ok()) {
+        if let Some(error) =
+            self.keeper.iter().chain(&self.lesson_keeper).find_map(|keeper| keeper.failures.try_recv().ok())
+        {
             self.messages.news = Some(cannot_keep(&error));
         }
         self.show_dialog(context, document);
@@ -239,7 +268,7 @@ impl Files {
     }
 
     fn show_question(&mut self, context: &egui::Context, document: &mut Document) {
-        let Some(question) = self.question.take() else { return };
+        let Some(question) = self.question.take().or_else(|| self.orphans.pop().map(Question::Recover)) else { return };
         let (text, answers): (_, &[&str]) = match &question {
             Question::QuitWithLesson => {
                 ("The lesson that you are writing is not saved.".into(), &["Discard it", "Cancel"])
@@ -251,10 +280,13 @@ impl Files {
                 format!("{} has changed on disk since it was opened.", document.stem()),
                 &["Overwrite", "Save As…", "Cancel"],
             ),
-            Question::Recover(orphan) => (
-                format!("Edits to {} were not saved when rarelab last stopped.", orphan.document.stem()),
-                &["Restore", "Discard", "Later"],
-            ),
+            Question::Recover(orphan) => {
+                let name = match &orphan.work {
+                    Recovered::Scenario(document) => document.stem(),
+                    Recovered::Lesson(authoring) => format!("the lesson “{}”", authoring.lesson.title),
+                };
+                (format!("Edits to {name} were not saved when rarelab last stopped."), &["Restore", "Discard", "Later"])
+            }
         };
         match (ask(context, &text, answers), question, document.file.path.clone()) {
             (None, question, _) => self.question = Some(question),
@@ -266,13 +298,20 @@ impl Files {
             (Some("Discard"), Question::Unsaved(action), _) => self.carry_out(context, action, document),
             (Some("Overwrite"), Question::Stale(then), Some(path)) => self.write(context, document, &path, then),
             (Some("Save As…"), Question::Stale(then), _) => self.ask_for_path(context, Purpose::Save(then), document),
-            (Some("Restore"), Question::Recover(orphan), _) => {
-                (self.keeper, self.opened) = (Some(Keeper::new(orphan.draft_file)), Some(orphan.document))
-            }
+            (Some("Restore"), Question::Recover(orphan), _) => self.restore(orphan),
             (Some("Discard"), Question::Recover(orphan), _) => {
                 self.messages.error = orphan.draft_file.clear().err().map(|error| error.to_string())
             }
             _ => {}
+        }
+    }
+
+    /// The orphan's file goes on as this window's own, so the edits are never without one.
+    fn restore(&mut self, Orphan { draft_file, work }: Orphan) {
+        let keeper = Some(Keeper::new(draft_file));
+        match work {
+            Recovered::Scenario(document) => (self.keeper, self.opened) = (keeper, Some(*document)),
+            Recovered::Lesson(authoring) => (self.lesson_keeper, self.authoring) = (keeper, Some(*authoring)),
         }
     }
 }

@@ -1,9 +1,11 @@
 //! Keeps unsaved edits on disk, so that they survive a process that is killed.
 //!
-//! Each window locks a file of its own. A draft whose lock is free was left by a window that died.
+//! Each window locks one file for its scenario, and one for the lesson that it writes.
+//! A draft whose lock is free was left by a window that died.
 
 use std::hash::{BuildHasher, RandomState};
 use std::io;
+use std::mem::discriminant;
 use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 
@@ -12,17 +14,29 @@ use model::platform::{files, threads};
 use model::scenario::{Scenario, ScenarioFile};
 use serde::{Deserialize, Serialize};
 
+use crate::gui::authoring::Authoring;
 use crate::gui::document::Document;
+use crate::lesson::Lesson;
 
-#[derive(Serialize, Deserialize)]
-struct Stored {
-    path: Option<PathBuf>,
-    name: String,
-    original: String,
-    edited: String,
+/// Edits as the window hands them over.
+pub enum Draft {
+    Scenario(ScenarioFile, Box<Scenario>),
+    Lesson(Option<PathBuf>, Lesson),
 }
 
-/// The place of one window's draft.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum Stored {
+    Scenario { path: Option<PathBuf>, name: String, original: String, edited: String },
+    Lesson { path: Option<PathBuf>, lesson: String },
+}
+
+pub enum Recovered {
+    Scenario(Box<Document>),
+    Lesson(Box<Authoring>),
+}
+
+/// The place of one draft.
 pub struct DraftFile {
     path: PathBuf,
     _lock: files::Lock,
@@ -31,12 +45,12 @@ pub struct DraftFile {
 /// Edits that a dead window left behind.
 pub struct Orphan {
     pub draft_file: DraftFile,
-    pub document: Document,
+    pub work: Recovered,
 }
 
 /// Writes off the window's thread. Dropping it waits for the last write.
 pub struct Keeper {
-    drafts: Option<Sender<Option<(ScenarioFile, Scenario)>>>,
+    drafts: Option<Sender<Option<Draft>>>,
     writer: Option<JoinHandle<()>>,
     pub failures: Receiver<io::Error>,
 }
@@ -56,16 +70,31 @@ impl DraftFile {
         if files::exists(&self.path) { files::remove(&self.path) } else { Ok(()) }
     }
 
-    fn write(&self, file: ScenarioFile, draft: &Scenario) -> io::Result<()> {
-        let path = file.path.and_then(|path| files::absolute(&path).ok()).filter(|path| path.to_str().is_some());
-        let stored = Stored { path, name: file.name, original: file.text, edited: draft.to_toml() };
+    fn write(&self, draft: Draft) -> io::Result<()> {
+        // JSON cannot hold a name that is not Unicode.
+        let storable = |path: PathBuf| files::absolute(&path).ok().filter(|path| path.to_str().is_some());
+        let stored = match draft {
+            Draft::Scenario(ScenarioFile { path, name, text, .. }, scenario) => {
+                Stored::Scenario { path: path.and_then(storable), name, original: text, edited: scenario.to_toml() }
+            }
+            Draft::Lesson(path, lesson) => {
+                Stored::Lesson { path: path.and_then(storable), lesson: lesson.to_toml().map_err(io::Error::other)? }
+            }
+        };
         files::write(&self.path, &serde_json::to_vec(&stored)?)
     }
 
-    fn read(&self) -> Option<Document> {
-        let Stored { path, name, original, edited } = serde_json::from_slice(&files::read(&self.path).ok()?).ok()?;
-        let draft = ScenarioFile::from_text(&name, &edited).parse_unchecked().ok()?;
-        Some(Document::recovered(ScenarioFile { path, name, text: original, notice: None }, draft))
+    fn read(&self) -> Option<Recovered> {
+        Some(match serde_json::from_slice(&files::read(&self.path).ok()?).ok()? {
+            Stored::Scenario { path, name, original, edited } => {
+                let draft = ScenarioFile::from_text(&name, &edited).parse_unchecked().ok()?;
+                let file = ScenarioFile { path, name, text: original, notice: None };
+                Recovered::Scenario(Document::recovered(file, draft).into())
+            }
+            Stored::Lesson { path, lesson } => {
+                Recovered::Lesson(Authoring::recovered(Lesson::from_draft(&lesson)?, path).into())
+            }
+        })
     }
 }
 
@@ -79,29 +108,32 @@ impl Drop for DraftFile {
 }
 
 impl Orphan {
-    /// The latest one.
-    pub fn find(folder: &Path) -> Option<Self> {
-        let locks = files::list(folder)
-            .ok()?
-            .into_iter()
-            .filter(|path| path.extension().is_some_and(|extension| extension == "lock"));
+    /// The latest scenario and the latest lesson, since a window holds one of each.
+    pub fn find(folder: &Path) -> Vec<Self> {
+        let paths = files::list(folder).unwrap_or_default().into_iter();
+        let locks = paths.filter(|path| path.extension().is_some_and(|extension| extension == "lock"));
         let mut draft_files: Vec<DraftFile> =
             locks.filter_map(|lock| DraftFile::lock(lock.with_extension("draft")).ok()).collect();
         draft_files.sort_by_key(|draft_file| files::modified(&draft_file.path).ok());
-        draft_files.into_iter().rev().find_map(|draft_file| Some(Self { document: draft_file.read()?, draft_file }))
+        let mut found: Vec<Self> = Vec::new();
+        for draft_file in draft_files.into_iter().rev() {
+            let is_new = |work: &Recovered| found.iter().all(|other| discriminant(&other.work) != discriminant(work));
+            if let Some(work) = draft_file.read().filter(is_new) {
+                found.push(Self { draft_file, work });
+            }
+        }
+        found
     }
 }
 
 impl Keeper {
     pub fn new(draft_file: DraftFile) -> Self {
-        let (drafts, inbox) = unbounded::<Option<(ScenarioFile, Scenario)>>();
+        let (drafts, inbox) = unbounded::<Option<Draft>>();
         let (complaints, failures) = bounded(1);
         let writer = threads::spawn(move || {
             while let Ok(first) = inbox.recv() {
                 let latest = inbox.try_iter().last().unwrap_or(first);
-                if let Err(error) =
-                    latest.map_or_else(|| draft_file.clear(), |(file, draft)| draft_file.write(file, &draft))
-                {
+                if let Err(error) = latest.map_or_else(|| draft_file.clear(), |draft| draft_file.write(draft)) {
                     let _ = complaints.try_send(error);
                 }
             }
@@ -109,10 +141,10 @@ impl Keeper {
         Self { drafts: Some(drafts), writer: writer.ok(), failures }
     }
 
-    /// With no document, there is nothing to keep any more.
-    pub fn keep(&self, document: Option<&Document>) {
+    /// With no draft, there is nothing to keep any more.
+    pub fn keep(&self, draft: Option<Draft>) {
         if let Some(drafts) = &self.drafts {
-            let _ = drafts.send(document.map(|document| (document.file.clone(), document.draft.clone())));
+            let _ = drafts.send(draft);
         }
     }
 }

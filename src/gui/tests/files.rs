@@ -70,6 +70,101 @@ fn edits_outlive_a_window_that_never_closed() {
     assert!(!open().shows("were not saved"));
 }
 
+#[test]
+fn a_lesson_outlives_a_window_that_never_closed_even_if_it_is_not_valid_yet() {
+    let storage = tempfile::tempdir().unwrap();
+    let open = || Window::with_storage("mm1k", &["run.max_steps=1"], Some(storage.path()));
+    let mut first = open();
+    first.fill("Capacity B", "12");
+    first.click("Lessons");
+    first.click("Add this view as a step");
+    first.0.get_by_role_and_label(Widget::MultilineTextInput, "Text").focus();
+    first.0.step();
+    first.0.get_by_role_and_label(Widget::MultilineTextInput, "Text").type_text(r"Half of $\fra$");
+    first.0.run_steps(3);
+    first.click("Add an exercise");
+    let edited = first.draft();
+    drop(first);
+
+    let mut second = open();
+    second.click("Restore");
+    second.click("Restore");
+    let authoring = second.app().authoring.as_ref().unwrap();
+    let step = &authoring.lesson.steps[0];
+    assert_eq!((step.text.as_str(), step.scenario.as_ref()), (r"Half of $\fra$", Some(&edited)));
+    assert!(authoring.has_unsaved_edits() && authoring.lesson.exercises.len() == 1 && second.draft() == edited);
+    drop(second);
+
+    let mut third = open();
+    third.click("Restore");
+    third.click("Restore");
+    third.press(Key::Q);
+    third.click("Discard it");
+    third.click("Discard");
+    drop(third);
+    assert!(!open().shows("were not saved"));
+}
+
+#[test]
+fn edits_that_the_first_release_kept_are_offered_back() {
+    let storage = tempfile::tempdir().unwrap();
+    let (folder, text) = (storage.path().join("unsaved"), include_str!("../../../tests/fixtures/format-1.toml"));
+    let stored = serde_json::json!({ "path": null, "name": "old", "original": "", "edited": text });
+    std::fs::create_dir(&folder).unwrap();
+    std::fs::write(folder.join("1.draft"), stored.to_string()).unwrap();
+    std::fs::write(folder.join("1.lock"), "").unwrap();
+    let mut window = Window::with_storage("mm1k", &["run.max_steps=1"], Some(storage.path()));
+    window.click("Restore");
+    assert_eq!(window.draft(), built_in::load("tests/fixtures/format-1.toml", &[]).unwrap());
+}
+
+#[test]
+fn thresholds_placed_by_hand_are_asked_about_and_undo_brings_them_back() {
+    let mut window = Window::open("bounded-tandem-tail", &["run.max_steps=1"]);
+    window.wait_to_show("Thresholds");
+    window.fill("Thresholds", "4 8");
+    let edited = window.draft();
+    assert_eq!(edited.method.splitting.thresholds, [4.0, 8.0]);
+    window.press(Key::N);
+    assert!(window.shows("edits that are not saved"));
+    window.click("Discard");
+    assert!(window.draft().method.splitting.thresholds.is_empty());
+    window.press(Key::Z);
+    assert!(window.draft() == edited && window.app().document.has_unsaved_edits());
+    window.press(Key::Z);
+    assert!(!window.app().document.has_unsaved_edits());
+}
+
+#[test]
+fn the_document_stays_while_its_file_dialog_is_open() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::open("mm1k", &["run.max_steps=1"]);
+    let asked_for = window.draft();
+    window.press(Key::S);
+    window.press(Key::N);
+    window.0.input_mut().dropped_files.push(std::sync::Arc::new(Dropped("multiplexer".into())));
+    window.0.run_steps(3);
+    window.choose(&folder.path().join("load 0.75"), "Save");
+    assert_eq!(built_in::load(folder.path().join("load 0.75.toml"), &[]).unwrap(), asked_for);
+}
+
+#[test]
+fn only_web_and_mail_links_open() {
+    use eframe::egui::OutputCommand;
+
+    let notes = "notes='[local](file:///tmp/x) [path](/tmp/x) [web](HTTPS://example.org) [mail](mailto:a@example.org)'";
+    let mut window = Window::open("mm1k", &[notes, "run.max_steps=1"]);
+    window.wait_to_show("mail");
+    for (words, opens) in [("local", false), ("path", false), ("web", true), ("mail", true)] {
+        window.0.get_by_label(words).click_accesskit();
+        window.0.step();
+        let commands = &window.0.output().platform_output.commands;
+        assert_eq!(commands.iter().any(|command| matches!(command, OutputCommand::OpenUrl(_))), opens, "{words}");
+        window.0.step();
+        assert!(opens || window.shows("Only web and mail links"));
+    }
+}
+
 #[derive(Debug)]
 struct Dropped(std::path::PathBuf);
 
