@@ -203,6 +203,21 @@ impl Studies {
         });
         let summary = self.job.as_ref().map(|job| job.findings.summary.as_str());
         ui.label(summary.filter(|summary| !summary.is_empty()).unwrap_or(" "));
+        if kind == Kind::Race {
+            let help = "Efficiency is one over the CPU seconds times the squared relative error. Higher is better.";
+            ui.collapsing("Steps and efficiency", |ui| self.standings(ui)).header_response.on_hover_text(help);
+        }
+    }
+
+    fn standings(&self, ui: &mut Ui) {
+        egui::Grid::new("standings").striped(true).min_col_width(90.0).spacing([18.0, 2.0]).show(ui, |ui| {
+            for row in self.job.iter().flat_map(|job| &job.findings.standings) {
+                for cell in row {
+                    ui.label(cell);
+                }
+                ui.end_row();
+            }
+        });
     }
 
     fn papers(&mut self, ui: &mut Ui) {

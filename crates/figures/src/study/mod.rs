@@ -90,6 +90,8 @@ pub struct Findings {
     pub pick: Option<Pick>,
     /// The pairs of parameters that a heat map could show.
     pub pairs: usize,
+    /// A race's table in few columns, for reading, with a heading first.
+    pub standings: Vec<[String; 5]>,
 }
 
 impl Default for Settings {

@@ -114,8 +114,32 @@ impl Race {
             ),
             summary: self.time_for_crude().unwrap_or("No method has had a hit.".into()),
             done,
+            standings: self.standings(),
             ..Findings::default()
         }
+    }
+
+    fn name_of(&self, Entrant { method, is_own, .. }: &Entrant) -> String {
+        let has_namesake = self.entrants.iter().any(|other| !other.is_own && other.method.word() == method.word());
+        format!("{}{}", method.words(), if *is_own && has_namesake { ", your settings" } else { "" })
+    }
+
+    fn standings(&self) -> Vec<[String; 5]> {
+        let typeset =
+            |log10: Option<f64>, digits| log10.map(|log10| notation::typeset(log10, digits)).unwrap_or_default();
+        let row = |entrant: &Entrant| {
+            let report = entrant.experiment.report();
+            let result = &report.results[self.result];
+            [
+                self.name_of(entrant),
+                typeset((report.steps > 0).then(|| (report.steps as f64).log10()), 2),
+                typeset(result.log10_estimate, 3),
+                typeset(super::efficiency(result, entrant.seconds).map(f64::log10), 2),
+                report.verdict.words().into(),
+            ]
+        };
+        let heading = ["Method", "Steps", "Estimate", "Efficiency", "Verdict"].map(String::from);
+        [heading].into_iter().chain(self.entrants.iter().map(row)).collect()
     }
 
     fn time_for_crude(&self) -> Option<String> {
@@ -145,9 +169,8 @@ impl Race {
         let (mut estimates, mut widths, mut heights) = (Vec::new(), Vec::new(), Vec::new());
         let time = |ticks: u64| (ticks as f64 / TICKS).log10();
         let roles = roles(self.entrants.iter().map(|entrant| entrant.method));
-        for (Entrant { method, is_own, history, .. }, role) in self.entrants.iter().zip(roles) {
-            let has_namesake = self.entrants.iter().any(|other| !other.is_own && other.method.word() == method.word());
-            let name = format!("{}{}", method.words(), if *is_own && has_namesake { ", your settings" } else { "" });
+        for (entrant @ Entrant { method, history, .. }, role) in self.entrants.iter().zip(roles) {
+            let name = self.name_of(entrant);
             let points = history.points().iter().filter_map(|point| Some(point.interval?.whisker(time(point.steps))));
             let missing =
                 history.points().iter().filter(|point| point.interval.is_none() && method.paths() == Paths::Nominal);
