@@ -27,12 +27,13 @@ fn a_sweep_can_be_solved_and_a_race_lists_the_users_settings() {
     let mut window = Window::open("multiplexer", &["run.max_steps=1", "method.theta_scale=0.8"]);
     window.explore("Sweep");
     window.0.get_by_label("Solve").click();
+    window.0.run_steps(3);
     window.fill("Vary", "node.queue.capacity=10:30:10");
     window.wait_to_show("3 of 3 points are solved");
     window.explore("Race");
-    window.click("Steps and efficiency");
+    window.0.get_by_label("Steps and efficiency").click();
+    window.wait_to_show("importance sampling, your settings");
     window.wait_to_show("Efficiency");
-    assert!(window.shows("importance sampling, your settings"));
 }
 
 #[test]

@@ -1,10 +1,9 @@
 //! One run, or one exact solution, for every combination of some values.
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 use methods::plan;
-use methods::run::{self, Experiment, Report, StoppedBy, Verdict};
+use methods::run::{self, Experiment, Report, RunError, StoppedBy, Verdict};
 use model::parameter::number;
 use model::platform::clock::cpu_time_of_pool;
 use model::scenario::{Scenario, ScenarioError, ScenarioFile};
@@ -62,10 +61,29 @@ impl Origin {
 }
 
 impl Point {
-    /// `start` is the pool's CPU time when the run began.
-    fn of_run(index: usize, run: &Experiment, start: Duration) -> Self {
-        let cpu_seconds = cpu_time_of_pool().saturating_sub(start + run.check_time).as_secs_f64();
-        Self { index, report: run.report(), method: run.plan.method.word(), cpu_seconds, exact: Vec::new() }
+    async fn run(
+        index: usize,
+        scenario: &Scenario,
+        lab: &Lab,
+        so_far: impl Fn(Self) -> Findings,
+    ) -> Result<Self, Stop> {
+        let start = cpu_time_of_pool();
+        let point = |run: &Experiment| {
+            let cpu_seconds = cpu_time_of_pool().saturating_sub(start + run.check_time).as_secs_f64();
+            Self { index, report: run.report(), method: run.plan.method.word(), cpu_seconds, exact: Vec::new() }
+        };
+        Ok(point(&lab.run_showing(scenario, |run| so_far(point(run))).await?))
+    }
+
+    /// The inner error is the solver's reason to decline, which costs the other points nothing.
+    async fn solve(index: usize, scenario: &Scenario, lab: &Lab) -> Result<Result<Self, RunError>, Stop> {
+        let start = cpu_time_of_pool();
+        let solution = lab.solve_within(f64::INFINITY, run::solve_in_pieces(scenario)).await.ok_or(Stop::Cancelled)?;
+        let cpu_seconds = cpu_time_of_pool().saturating_sub(start).as_secs_f64();
+        Ok(solution.map(|report| {
+            let exact = report.results.iter().map(|result| result.log10_estimate.unwrap_or(f64::NEG_INFINITY));
+            Self { index, method: "exact", cpu_seconds, exact: exact.collect(), report }
+        }))
     }
 }
 
@@ -174,11 +192,7 @@ impl Sweep {
         emit: impl FnMut(&Point) -> Result<(), Stop>,
     ) -> Result<Findings, Stop> {
         let mut found = Found::default();
-        let outcome = if settings.solves {
-            self.solve_all(&mut found, settings, lab, emit).await
-        } else {
-            self.run_all(&mut found, settings, lab, emit).await
-        };
+        let outcome = self.find_all(&mut found, settings, lab, emit).await;
         let findings = self.findings(&found, settings);
         if outcome.is_err() {
             lab.show_now(findings.clone());
@@ -186,52 +200,33 @@ impl Sweep {
         outcome.map(|()| findings)
     }
 
-    async fn run_all(
+    async fn find_all(
         &self,
         found: &mut Found,
         settings: &Settings,
         lab: &Lab,
         mut emit: impl FnMut(&Point) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let mut is_solvable = true;
+        let mut seeks_exact = !settings.solves;
         for index in self.shard.points(self.points) {
             let scenario = self.scenario(index)?;
-            let start = cpu_time_of_pool();
-            let so_far = |run: &Experiment| {
+            let so_far = |running| {
                 let mut found = found.clone();
-                found.points.push(Point::of_run(index, run, start));
+                found.points.push(running);
                 self.findings(&found, settings)
             };
-            let mut point = Point::of_run(index, &lab.run_showing(&scenario, so_far).await?, start);
-            let emitted = emit(&point);
-            if is_solvable {
-                point.exact = lab.exact(&scenario, SECONDS_TO_SOLVE).await;
-                is_solvable = !point.exact.is_empty();
-            }
-            found.points.push(point);
-            emitted?;
-            lab.show(|| self.findings(found, settings)).await?;
-        }
-        Ok(())
-    }
-
-    /// A point that has no exact solution costs the others nothing.
-    async fn solve_all(
-        &self,
-        found: &mut Found,
-        settings: &Settings,
-        lab: &Lab,
-        mut emit: impl FnMut(&Point) -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
-        for index in self.shard.points(self.points) {
-            let scenario = self.scenario(index)?;
-            let start = cpu_time_of_pool();
-            match lab.solve_within(f64::INFINITY, run::solve_in_pieces(&scenario)).await.ok_or(Stop::Cancelled)? {
-                Ok(report) => {
-                    let cpu_seconds = cpu_time_of_pool().saturating_sub(start).as_secs_f64();
-                    let exact = report.results.iter().map(|result| result.log10_estimate.unwrap_or(f64::NEG_INFINITY));
-                    let point = Point { index, method: "exact", cpu_seconds, exact: exact.collect(), report };
+            let outcome = if settings.solves {
+                Point::solve(index, &scenario, lab).await?
+            } else {
+                Ok(Point::run(index, &scenario, lab, so_far).await?)
+            };
+            match outcome {
+                Ok(mut point) => {
                     let emitted = emit(&point);
+                    if seeks_exact {
+                        point.exact = lab.exact(&scenario, SECONDS_TO_SOLVE).await;
+                        seeks_exact = !point.exact.is_empty();
+                    }
                     found.points.push(point);
                     emitted?;
                 }
