@@ -86,8 +86,7 @@ pub fn scenario(time: Time, max_nodes: usize) -> impl Strategy<Value = Scenario>
             time,
             measure: Measure::loss_ratio(sources[0].route.last().unwrap().clone()),
             topology: Topology::Listed(Network { sources, nodes, fabric: None }),
-            method: MethodSettings::default(),
-            run: RunSettings::default(),
+            ..Scenario::blank()
         }
     })
 }

@@ -1,6 +1,6 @@
 //! The edits that build a network. Each keeps the routes, the measure and the method pointing at the right parts.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::{
     Arrivals, Kinded, Measure, MethodSettings, Multipliers, Network, Node, RunSettings, Scenario, Service, Source,
@@ -156,6 +156,7 @@ impl Scenario {
             measure: Measure::loss_ratio(String::new()),
             method: MethodSettings::default(),
             run: RunSettings::default(),
+            figures: BTreeMap::new(),
         }
     }
 
@@ -175,6 +176,7 @@ impl Scenario {
     pub fn runs_like(&self, other: &Self) -> bool {
         let bare = |scenario: &Self| {
             let mut bare = Self { title: String::new(), notes: String::new(), ..scenario.clone() };
+            bare.figures.clear();
             if let Some(network) = bare.listed() {
                 network.items().for_each(|item| network.set_spot(item, None));
             }
@@ -183,10 +185,11 @@ impl Scenario {
         bare(self) == bare(other)
     }
 
-    /// Takes the words and places of a scenario with the same items.
+    /// Takes the words, places and figures of a scenario with the same items.
     pub fn take_looks_of(&mut self, other: &Self) {
         self.title.clone_from(&other.title);
         self.notes.clone_from(&other.notes);
+        self.figures.clone_from(&other.figures);
         if let (Some(network), Topology::Listed(other)) = (self.listed(), &other.topology) {
             network.items().for_each(|item| network.set_spot(item, other.spot(item)));
         }

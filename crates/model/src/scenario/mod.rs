@@ -3,6 +3,7 @@
 mod convert;
 mod edit;
 mod features;
+mod figure_style;
 pub mod file;
 pub mod lattice;
 mod network;
@@ -16,9 +17,11 @@ mod template;
 mod validate;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 pub use edit::{Item, Items};
 pub use features::{Feature, Features};
+pub use figure_style::FigureStyle;
 pub use file::{BuiltIns, ScenarioFile, numbers, read_samples};
 pub use network::{
     Activity, Arrivals, Destination, Discipline, Fabric, MAX_SPOT, Modulated, Multipliers, Network, Node, Periodic,
@@ -45,6 +48,8 @@ pub struct Scenario {
     pub measure: Measure,
     pub method: MethodSettings,
     pub run: RunSettings,
+    /// By the name of a figure's exported files.
+    pub figures: BTreeMap<String, FigureStyle>,
 }
 
 /// A network, listed in full or made by a template.

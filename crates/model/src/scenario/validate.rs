@@ -24,6 +24,7 @@ impl Scenario {
         check(self.walk_conflict(), &KeyPath::of("measure"))?;
         self.check_method()?;
         self.check_method_suits_measure()?;
+        self.figures.iter().try_for_each(|(name, style)| style.check(&KeyPath::of("figure").key(name)))?;
         check_value(&self.run, &KeyPath::of("run"))
     }
 

@@ -1,6 +1,7 @@
 //! Reading and saving scenarios as TOML.
 
 pub mod decode;
+mod figure_styles;
 mod load;
 pub mod merge;
 mod overrides;

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::FORMAT;
 use super::table_reader::{TableReader, by_name, choice, list, name, pick, real, text, whole};
 use super::tree::{Entry, Value};
+use super::{FORMAT, figure_styles};
 use crate::measure::{Measure, Quantity, Subject, SubjectKind};
 use crate::parameter::{Amount, Choice, Kinded, Time};
 use crate::scenario::network::{Arrivals, MAX_SPOT, Multipliers, Network, Node, Service, Source, Spot};
@@ -34,6 +34,7 @@ pub fn scenario(root: &Entry, folder: &Path) -> Result<Scenario, Refusal> {
             measure: file.table("measure", |table| measure(table, time))?.ok_or_else(|| file.missing("measure"))?,
             method: file.table("method", |table| method(table, time, &usual))?.unwrap_or(usual),
             run: file.table("run", |run| run.fill(RunSettings::default()))?.unwrap_or_default(),
+            figures: figure_styles::read(file)?,
         })
     })
 }

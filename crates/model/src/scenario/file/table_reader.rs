@@ -1,5 +1,6 @@
 //! Takes typed values out of one table, and objects to any key that is left over.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use super::read_samples;
@@ -91,6 +92,28 @@ impl<'a> TableReader<'a> {
         let read =
             |(index, entry): (usize, &'a Entry)| Self::read(entry, path.entry(index, entry.name()), self.folder, &body);
         entries.iter().enumerate().map(read).collect()
+    }
+
+    /// Reads the tables `[key.NAME]`, whatever their names are.
+    pub fn tables_by_key<T>(
+        &mut self,
+        key: &'static str,
+        body: impl Fn(&mut Self) -> Read<T>,
+    ) -> Read<Vec<(String, T)>> {
+        let Some(entry) = self.find(key) else { return Ok(Vec::new()) };
+        let Value::Table(entries) = &entry.value else {
+            return Err(self.refuse(key, expected(&format!("tables with names, such as [{key}.NAME]"), &entry.value)));
+        };
+        let path = self.path.key(key);
+        check_length(entries.len(), MAX_ENTRIES).map_err(|cause| path.refuse(cause))?;
+        let mut names = HashSet::new();
+        let read = |(name, entry): &'a (String, Entry)| {
+            if !names.insert(name) {
+                return Err(path.key(name).refuse("is given twice"));
+            }
+            Ok((name.clone(), Self::read(entry, path.key(name), self.folder, &body)?))
+        };
+        entries.iter().map(read).collect()
     }
 
     /// Sets each of a value's parameters from the key of the same name.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use toml_edit::visit_mut::VisitMut;
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
 
-use super::FORMAT;
+use super::{FORMAT, figure_styles};
 use crate::measure::{Measure, Subject, SubjectKind};
 use crate::parameter::{Amount, Choice, Described, Kinded, SampleFile, Slot, number, path_from};
 use crate::platform::files;
@@ -32,7 +32,10 @@ pub fn numbers(scenario: &Scenario) -> Vec<(String, f64)> {
         }
     }
     let mut found = Vec::new();
-    collect(String::new(), document(scenario).as_item(), &mut found);
+    let mut document = document(scenario);
+    // The numbers of a figure change no result.
+    document.remove("figure");
+    collect(String::new(), document.as_item(), &mut found);
     found
 }
 
@@ -100,6 +103,9 @@ fn full_document(scenario: &Scenario) -> DocumentMut {
     file["measure"] = measure(&scenario.measure).into();
     file["method"] = method(&scenario.method).into();
     file["run"] = Table::from_iter(parameters(&scenario.run)).into();
+    if !scenario.figures.is_empty() {
+        file["figure"] = figure_styles::write(&scenario.figures).into();
+    }
     file
 }
 
@@ -229,10 +235,10 @@ fn parameters(described: &impl Described) -> Vec<(&'static str, Value)> {
     [entries.collect(), origins].concat()
 }
 
-fn reals(values: &[f64]) -> Value {
+pub fn reals(values: &[f64]) -> Value {
     Array::from_iter(values.iter().copied().map(real)).into()
 }
 
-fn real(value: f64) -> Value {
+pub fn real(value: f64) -> Value {
     number::plain(value).parse().unwrap_or_else(|_| value.into())
 }
