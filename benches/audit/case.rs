@@ -7,11 +7,15 @@ use rarelab::{Report, Scenario};
 use crate::Outcome;
 use crate::dice::Dice;
 use crate::draft::Draft;
-use crate::families::{self, Family};
+use crate::families::{self, Draw, Family};
 
 const ATTEMPTS: usize = 200;
 /// The values that a case may have, as decades below 1.
 const RARITY: std::ops::Range<f64> = 1.5..31.0;
+/// A rival way comes from an element that is in force for this share of the time, and without which this share of
+/// the value is left.
+const SELDOM: std::ops::Range<f64> = 1e-8..1e-2;
+const LEFT_WITHOUT: std::ops::Range<f64> = 1e-4..0.8;
 
 pub struct Case {
     pub family: &'static Family,
@@ -25,8 +29,12 @@ impl Case {
         let (family, mut dice) = (families::of_seed(seed), Dice::new(seed));
         let file = folder.join(format!("{seed:04}-{}.toml", family.name));
         for _ in 0..ATTEMPTS {
-            let (draft, wanted) = ((family.draw)(&mut dice), dice.between(2.0, 30.0));
-            if let Some(exact) = size_for(&draft, wanted, &file)? {
+            let wanted = dice.between(2.0, 30.0);
+            let exact = match family.draw {
+                Draw::Plain(draw) => size_for(&draw(&mut dice), wanted, &file)?.map(|(_, exact)| exact),
+                Draw::Rival(draw) => with_rival_way(draw, &mut dice, wanted, &file)?,
+            };
+            if let Some(exact) = exact {
                 return Ok(Self { family, file, exact });
             }
         }
@@ -38,23 +46,26 @@ impl Case {
     }
 }
 
-/// Looks by secants for the size that makes the event `wanted` decades rare, and leaves that scenario in `file`.
-fn size_for(draft: &Draft, wanted: f64, file: &Path) -> Outcome<Option<Report>> {
+/// Leaves the scenario in `file`. There is none if the solver declines it, or if its value is no positive float.
+fn solve(draft: &Draft, size: usize, file: &Path) -> Outcome<Option<(Report, f64)>> {
     let title = file.file_stem().unwrap_or_default().to_string_lossy();
-    let solve = |size: usize| -> Outcome<Option<(Report, f64)>> {
-        std::fs::write(file, draft.text(&title, size))?;
-        let solution = Scenario::load(file, &[]).ok().and_then(|own| rarelab::solve(&own).ok());
-        Ok(solution.and_then(|exact| {
-            let rarity = -exact.results[0].estimate?.log10();
-            rarity.is_finite().then_some((exact, rarity))
-        }))
-    };
+    std::fs::write(file, draft.text(&title, size))?;
+    let solution = Scenario::load(file, &[]).ok().and_then(|scenario| rarelab::solve(&scenario).ok());
+    Ok(solution.and_then(|exact| {
+        let value = exact.results[0].estimate.filter(|&value| value > 0.0)?;
+        Some((exact, value))
+    }))
+}
+
+/// Looks by secants for the size that makes the event `wanted` decades rare, and leaves that scenario in `file`.
+fn size_for(draft: &Draft, wanted: f64, file: &Path) -> Outcome<Option<(usize, Report)>> {
     if !draft.measure.is_rare() {
-        return Ok(solve(8)?.map(|(exact, _)| exact));
+        return Ok(solve(draft, 8, file)?.map(|(exact, _)| (8, exact)));
     }
     let (mut before, mut size) = ((0, 0.0), 6);
     for _ in 0..3 {
-        let Some((_, rarity)) = solve(size)? else { return Ok(None) };
+        let Some((_, value)) = solve(draft, size, file)? else { return Ok(None) };
+        let rarity = -value.log10();
         let slope = (rarity - before.1) / (size as f64 - before.0 as f64);
         let next = (size as f64 + (wanted - rarity) / slope.max(1e-3)).round();
         before = (size, rarity);
@@ -63,5 +74,31 @@ fn size_for(draft: &Draft, wanted: f64, file: &Path) -> Outcome<Option<Report>> 
             break;
         }
     }
-    Ok(solve(size)?.filter(|(_, rarity)| RARITY.contains(rarity)).map(|(exact, _)| exact))
+    Ok(solve(draft, size, file)?.filter(|(_, value)| RARITY.contains(&-value.log10())).map(|(exact, _)| (size, exact)))
+}
+
+/// Sizes the network without its seldom element, and then looks for the share of the time at which that is a rival.
+/// What the element adds to the value is about in proportion to its share.
+fn with_rival_way(
+    draw: fn(&mut Dice, f64) -> Draft,
+    dice: &mut Dice,
+    wanted: f64,
+    file: &Path,
+) -> Outcome<Option<Report>> {
+    let left = if dice.one_in(2) { dice.between(0.1, 0.8) } else { dice.decades(LEFT_WITHOUT.start, 0.1) };
+    let same_dice = dice.clone();
+    let Some((size, plain)) = size_for(&draw(dice, 0.0), wanted, file)? else { return Ok(None) };
+    let without = plain.results[0].estimate.unwrap_or_default();
+    let mut share = 1e-4;
+    for attempt in 0..3 {
+        let Some((exact, with)) = solve(&draw(&mut same_dice.clone(), share), size, file)? else { break };
+        if attempt > 0 && LEFT_WITHOUT.contains(&(without / with)) {
+            return Ok(Some(exact));
+        }
+        share *= (without / left - without) / (with - without);
+        if !SELDOM.contains(&share) {
+            break;
+        }
+    }
+    Ok(None)
 }

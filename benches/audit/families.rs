@@ -1,41 +1,61 @@
 //! The kinds of network that the audit draws.
 
+use Draw::{Plain, Rival};
+
 use crate::dice::Dice;
 use crate::distributions::*;
-use crate::draft::Capacity::{Fixed, Sized};
+use crate::draft::Capacity::{Fixed, Sized, Unlimited};
 use crate::draft::{Draft, Measure};
-use crate::general;
+use crate::{general, rivals};
 
 pub struct Family {
     pub name: &'static str,
-    /// How many consecutive seeds it takes.
+    /// How many seeds it takes in a row, of those of its kind.
     turns: usize,
-    pub draw: fn(&mut Dice) -> Draft,
+    pub draw: Draw,
+}
+
+#[derive(Clone, Copy)]
+pub enum Draw {
+    Plain(fn(&mut Dice) -> Draft),
+    /// It also takes the share of the time for which its seldom element is in force.
+    Rival(fn(&mut Dice, f64) -> Draft),
 }
 
 pub const FAMILIES: &[Family] = &[
-    Family { name: "ordinary-slotted", turns: 5, draw: ordinary_slotted },
-    Family { name: "ordinary-continuous", turns: 6, draw: ordinary_continuous },
-    Family { name: "servers-and-patience", turns: 2, draw: general::servers_and_patience },
-    Family { name: "feedback", turns: 2, draw: general::feedback },
-    Family { name: "closed", turns: 1, draw: general::closed },
-    Family { name: "classes", turns: 1, draw: general::classes },
-    Family { name: "modulated", turns: 1, draw: general::modulated },
-    Family { name: "general-times", turns: 1, draw: general::general_times },
-    Family { name: "delays", turns: 1, draw: general::delays },
-    Family { name: "rare-phase", turns: 1, draw: general::rare_phase },
-    Family { name: "rare-branch", turns: 1, draw: general::rare_branch },
-    Family { name: "rare-source", turns: 2, draw: rare_source },
-    Family { name: "rare-slow-service", turns: 1, draw: rare_slow_service },
-    Family { name: "trickle", turns: 1, draw: trickle },
-    Family { name: "slow-beside-fast", turns: 1, draw: slow_beside_fast },
-    Family { name: "light-load", turns: 1, draw: light_load },
-    Family { name: "slower-upstream", turns: 1, draw: slower_upstream },
+    Family { name: "ordinary-slotted", turns: 5, draw: Plain(ordinary_slotted) },
+    Family { name: "ordinary-continuous", turns: 6, draw: Plain(ordinary_continuous) },
+    Family { name: "servers-and-patience", turns: 2, draw: Plain(general::servers_and_patience) },
+    Family { name: "feedback", turns: 2, draw: Plain(general::feedback) },
+    Family { name: "closed", turns: 1, draw: Plain(general::closed) },
+    Family { name: "classes", turns: 1, draw: Plain(general::classes) },
+    Family { name: "modulated", turns: 1, draw: Plain(general::modulated) },
+    Family { name: "general-times", turns: 1, draw: Plain(general::general_times) },
+    Family { name: "delays", turns: 1, draw: Plain(general::delays) },
+    Family { name: "rare-phase", turns: 1, draw: Plain(general::rare_phase) },
+    Family { name: "rare-branch", turns: 1, draw: Plain(general::rare_branch) },
+    Family { name: "rare-source", turns: 2, draw: Plain(rare_source) },
+    Family { name: "rare-slow-service", turns: 1, draw: Plain(rare_slow_service) },
+    Family { name: "trickle", turns: 1, draw: Plain(trickle) },
+    Family { name: "slow-beside-fast", turns: 1, draw: Plain(slow_beside_fast) },
+    Family { name: "light-load", turns: 1, draw: Plain(light_load) },
+    Family { name: "slower-upstream", turns: 1, draw: Plain(slower_upstream) },
+    Family { name: "side-traffic", turns: 1, draw: Plain(side_traffic) },
+    Family { name: "ties-and-zeros", turns: 2, draw: Plain(ties_and_zeros) },
+    Family { name: "rival-surges", turns: 3, draw: Rival(rivals::surges) },
+    Family { name: "rival-slow-service", turns: 2, draw: Rival(rivals::slow_service) },
+    Family { name: "rival-upstream", turns: 2, draw: Rival(rivals::upstream) },
+    Family { name: "rival-slotted", turns: 3, draw: Rival(rivals::slotted) },
+    Family { name: "rival-classes", turns: 1, draw: Rival(rivals::classes) },
+    Family { name: "rival-shared-pool", turns: 1, draw: Rival(rivals::shared_pool) },
+    Family { name: "rival-referrals", turns: 1, draw: Rival(rivals::referrals) },
 ];
 
+/// Odd seeds have rival ways.
 pub fn of_seed(seed: u64) -> &'static Family {
-    let turns: Vec<&Family> = FAMILIES.iter().flat_map(|family| std::iter::repeat_n(family, family.turns)).collect();
-    turns[seed as usize % turns.len()]
+    let of_its_kind = FAMILIES.iter().filter(|family| matches!(family.draw, Rival(_)) == (seed % 2 == 1));
+    let turns: Vec<&Family> = of_its_kind.flat_map(|family| std::iter::repeat_n(family, family.turns)).collect();
+    turns[seed as usize / 2 % turns.len()]
 }
 
 fn ordinary_slotted(dice: &mut Dice) -> Draft {
@@ -62,7 +82,7 @@ fn ordinary_slotted(dice: &mut Dice) -> Draft {
 }
 
 /// Adds the last node, and measures it.
-fn loss_or_tail(dice: &mut Dice, mut draft: Draft, service: &str) -> Draft {
+pub fn loss_or_tail(dice: &mut Dice, mut draft: Draft, service: &str) -> Draft {
     let (target, is_tail) = (draft.nodes.len(), dice.one_in(3));
     draft.node(Sized(if is_tail { dice.whole(0, 10) } else { 0 }), service);
     if dice.one_in(5) {
@@ -184,4 +204,29 @@ fn slower_upstream(dice: &mut Dice) -> Draft {
     draft.source(1, &poisson(load * upstream), 0..2);
     draft.node(capacity, &exponential(upstream));
     loss_or_tail(dice, draft, &exponential(1.0))
+}
+
+/// Traffic for another place builds a backlog at the first node, which bunches the traffic for the second.
+fn side_traffic(dice: &mut Dice) -> Draft {
+    let mut draft = Draft::default();
+    let rate = dice.between(1.2, 4.0);
+    draft.source(1, &poisson(dice.decades(1e-4, 0.2)), 0..2);
+    draft.source(1, &poisson(rate * dice.between(0.2, 0.7)), [0]);
+    draft.node(Fixed(dice.whole(10, 30)), &exponential(rate));
+    loss_or_tail(dice, draft, &exponential(1.0))
+}
+
+/// Gaps of 0, as in a log of whole seconds, or gaps on a lattice that tie with the ends of services.
+fn ties_and_zeros(dice: &mut Dice) -> Draft {
+    let mut draft = Draft::default();
+    let gaps = [0, dice.whole(0, 3), dice.whole(1, 4), dice.whole(5, 9)];
+    if dice.one_in(2) {
+        draft.source(1, &format!("{{ kind = \"empirical\", samples = {gaps:?} }}"), [0]);
+        draft.node(Unlimited, &exponential(1.0));
+        let measure = if dice.one_in(2) { Measure::queue_tail(0) } else { Measure::wait_tail(0, 1.0) };
+        return Draft { measure, ..draft };
+    }
+    let gaps = [0.5, 1.0, gaps[3] as f64 / 2.0];
+    draft.source(1, &format!("{{ kind = \"discrete\", gaps = {gaps:?}, probabilities = [0.25, 0.25, 0.5] }}"), [0]);
+    loss_or_tail(dice, draft, &constant(1.0))
 }

@@ -7,7 +7,7 @@ use crate::draft::{Draft, Measure, names};
 use crate::families::any_measure;
 
 /// Of the last node, whose line shortens at about the rate 1. Its capacity is set to suit.
-fn measure_last(dice: &mut Dice, mut draft: Draft, servers: usize) -> Draft {
+pub fn measure_last(dice: &mut Dice, mut draft: Draft, servers: usize) -> Draft {
     let (target, has_room) = (draft.nodes.len() - 1, dice.one_in(2));
     let room = if has_room { Unlimited } else { Sized(servers + dice.whole(0, 10)) };
     (draft.nodes[target].capacity, draft.measure) = match dice.whole(1, 8) {

@@ -6,6 +6,7 @@ mod distributions;
 mod draft;
 mod families;
 mod general;
+mod rivals;
 mod tally;
 
 use std::error::Error;
