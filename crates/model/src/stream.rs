@@ -19,6 +19,8 @@ pub mod numbers {
     pub const EXPLORATION: usize = 2 * BLOCK;
     /// The lengths of a run's rounds, counted from its first stream.
     pub const SCHEDULE: usize = 3 * BLOCK;
+    /// The first stream of the state-dependent tilt, where it checks another method.
+    pub const WITNESS: u64 = 1 << 9;
     /// The n-th pilot of `auto`, from 1, has its first stream at n times this.
     pub const PILOT: u64 = 1 << 10;
     /// The n-th update of a tuner has its first stream at this plus n.

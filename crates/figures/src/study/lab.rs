@@ -139,7 +139,7 @@ impl Lab {
 
     /// To the scenario's own stop rule.
     pub async fn run(&self, scenario: &Scenario) -> Result<Report, Stop> {
-        Ok(self.run_until(scenario, |_| false).await?.report())
+        Ok(self.drive(self.begin(scenario)?, |_| false).await?.report())
     }
 
     /// To the scenario's own stop rule, and shows its estimate on the way. A run that is halted is kept.
@@ -175,8 +175,12 @@ impl Lab {
         self.run_until(&for_seconds(scenario, seconds), |experiment| experiment.counted_moves() >= moves).await
     }
 
+    /// For a run that is compared with others by its work, and so has no witness.
     pub async fn run_until(&self, scenario: &Scenario, stop: impl Fn(&Experiment) -> bool) -> Result<Experiment, Stop> {
-        let mut experiment = self.begin(scenario)?;
+        self.drive(self.begin(scenario)?.without_witness(), stop).await
+    }
+
+    async fn drive(&self, mut experiment: Experiment, stop: impl Fn(&Experiment) -> bool) -> Result<Experiment, Stop> {
         while experiment.stopped_by().is_none() && !stop(&experiment) {
             experiment.run_round();
             pause().await;

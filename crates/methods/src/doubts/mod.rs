@@ -1,11 +1,21 @@
 //! The doubts that come from the model, and not from the weights that a run has seen.
+//!
+//! A method is believed by itself only where theory says that it is sound. Anywhere else it has a *gap*, which only
+//! the state-dependent tilt can close: by its census, and by an estimate that agrees and is more precise.
 
 pub mod rare_steps;
 
+use sim::engine::Mode;
+
 use crate::problem::NetworkProblem;
+use crate::replication::WayHits;
+use crate::stats::LogSum;
 
 /// Where all weights are equal the interval narrows as fast as the doubt does, so a share this small must do.
 const MIN_SHARE: f64 = 1e-3;
+/// A census closes a gap if its standard error is this many times smaller than the result's. A result that is four
+/// errors off then disagrees with it.
+pub const CENSUS_LEAD: f64 = 2.0;
 /// The strongest tilt that is believed: as a multiple of θ*, and where there is no θ*.
 const MAX_SCALE: f64 = 3.0;
 const MAX_UNGUIDED_THETA: f64 = 2.0;
@@ -13,14 +23,17 @@ pub const TOO_STRONG: &str = "So strong a tilt can miss the paths that matter, a
 
 /// The default has none, for a method whose samples are known to reach every way.
 #[derive(Default)]
-pub struct Doubts(Vec<Box<Doubt>>);
+pub struct Doubts {
+    faults: Vec<Box<Doubt>>,
+    gaps: Vec<Box<Doubt>>,
+}
 
 /// It gives warnings, until the evidence has laid it to rest.
 type Doubt = dyn Fn(&Evidence) -> Vec<String> + Send + Sync;
 
 /// What a run has done for one result.
 #[derive(Clone, Copy)]
-pub struct Evidence {
+pub struct Evidence<'a> {
     /// Its place among the results.
     pub result: usize,
     /// Model time under the nominal distributions, over all replications.
@@ -30,9 +43,18 @@ pub struct Evidence {
     pub relative_error: f64,
     /// The customers that it takes to bring the event about.
     pub distance: f64,
+    /// The relative error of the state-dependent tilt, if that is trusted and agrees.
+    pub census_error: Option<f64>,
+    /// As they stand. A forecast is for a run that is `growth` times as long.
+    pub ways: &'a WayHits,
+    pub growth: f64,
 }
 
-impl Evidence {
+impl Evidence<'_> {
+    pub fn effective_hits_in(&self, mode: Mode) -> f64 {
+        self.growth * self.ways.by_mode.get(&mode).map_or(0.0, LogSum::effective_count)
+    }
+
     /// Each customer more makes the event about e^(this) times likelier.
     pub fn decay(&self) -> f64 {
         (-self.log_estimate).max(0.0) / self.distance.max(1.0)
@@ -56,7 +78,16 @@ impl Doubts {
     where
         W: IntoIterator<Item = String>,
     {
-        self.0.push(Box::new(move |evidence| doubt(evidence).into_iter().collect()));
+        self.faults.push(Box::new(move |evidence| doubt(evidence).into_iter().collect()));
+        self
+    }
+
+    /// Adds one that a census can lay to rest.
+    pub fn and_gap<W>(mut self, gap: impl Fn(&Evidence) -> W + Send + Sync + 'static) -> Self
+    where
+        W: IntoIterator<Item = String>,
+    {
+        self.gaps.push(Box::new(move |evidence| gap(evidence).into_iter().collect()));
         self
     }
 
@@ -74,7 +105,7 @@ impl Doubts {
     pub fn of_nominal_paths(problem: &NetworkProblem) -> Self {
         let mut steps = rare_steps::list(problem);
         steps.extend(rare_steps::coincidences(&steps));
-        rare_steps::doubts(steps, problem)
+        Self::default().and_gap(rare_steps::unmet(steps, problem))
     }
 
     /// For independent samples whose weights have a bound for each result. A way that none of n samples has taken
@@ -88,7 +119,23 @@ impl Doubts {
         })
     }
 
+    pub fn faults(&self, evidence: &Evidence) -> Vec<String> {
+        self.faults.iter().flat_map(|fault| fault(evidence)).collect()
+    }
+
+    pub fn has_gaps(&self) -> bool {
+        !self.gaps.is_empty()
+    }
+
+    /// Those that no census has closed.
+    pub fn gaps(&self, evidence: &Evidence) -> Vec<String> {
+        if evidence.census_error.is_some_and(|error| CENSUS_LEAD * error <= evidence.relative_error) {
+            return Vec::new();
+        }
+        self.gaps.iter().flat_map(|gap| gap(evidence)).collect()
+    }
+
     pub fn warnings(&self, evidence: &Evidence) -> Vec<String> {
-        self.0.iter().flat_map(|doubt| doubt(evidence)).collect()
+        [self.faults(evidence), self.gaps(evidence)].concat()
     }
 }

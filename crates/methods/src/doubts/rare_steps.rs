@@ -1,7 +1,7 @@
 //! Random steps so rare that a run may never take them, as listed from the model alone.
 //!
 //! The weights show only the paths that were drawn. So each step must have been met often, or else be unable to
-//! matter: what it adds to the queue is priced at the run's own decay per customer.
+//! matter even if the event were certain for as long as the network remembers it.
 
 use model::distribution::Distribution;
 use model::parameter::number;
@@ -9,7 +9,7 @@ use model::process::OnOff;
 use model::scenario::{Arrivals, Source};
 use sim::relaxation::Bursts;
 
-use super::{Doubts, Evidence};
+use super::Evidence;
 use crate::problem::NetworkProblem;
 
 const ENOUGH_MEETINGS: f64 = 100.0;
@@ -17,15 +17,14 @@ const ENOUGH_MEETINGS: f64 = 100.0;
 const SELDOM: f64 = 0.01;
 const HEAVY_TAIL_DECADES: i32 = 30;
 const MAX_PAIRED: usize = 8;
-const MAX_NAMED: usize = 3;
 
 #[derive(Clone)]
 pub struct RareStep {
     /// Completes "The run has not seen".
-    words: String,
+    pub words: String,
     /// Per unit of time, under the nominal distributions.
     rate: f64,
-    /// The mean of the customers that it adds, whose tail is taken as geometric.
+    /// The mean of the customers that it adds.
     customers: f64,
     duration: f64,
     /// Whether there are several of it, which can coincide.
@@ -136,8 +135,7 @@ fn of_source(source: &Source) -> Vec<RareStep> {
 }
 
 pub fn coincidences(steps: &[RareStep]) -> Vec<RareStep> {
-    let mut seldom: Vec<&RareStep> =
-        steps.iter().filter(|step| step.customers >= 1.5 && step.rate * step.duration < SELDOM).collect();
+    let mut seldom: Vec<&RareStep> = steps.iter().filter(|step| step.is_seldom(SELDOM)).collect();
     seldom.sort_by(|a, b| b.customers.total_cmp(&a.customers));
     seldom.truncate(MAX_PAIRED);
     let pair = |first: &RareStep, second: &RareStep| RareStep {
@@ -169,51 +167,42 @@ impl RareStep {
         (of_traffic > SELDOM).then_some(Self { known_share: Some(of_traffic + self.rate * self.duration), ..self })
     }
 
+    /// Whether it is a burst or a stall that is in force for less than a share of the time.
+    pub fn is_seldom(&self, share: f64) -> bool {
+        self.customers >= 1.5 && self.rate * self.duration < share
+    }
+
     /// A bound on the share of the result that comes after this step.
     fn share(&self, memory: f64, evidence: &Evidence) -> f64 {
-        let (decay, distance) = (evidence.decay(), evidence.distance);
-        let log_gain = match self.customers {
-            ..=1.0 => decay * self.customers,
-            mean => decay + (distance - 1.0).max(0.0) * (decay + (-mean.recip()).ln_1p()).max(0.0),
-        };
-        // A mean has no decay, and gains by the customers themselves.
-        let gain = if distance > 0.0 { log_gain.min(700.0).exp() } else { self.customers.max(1.0) };
-        self.known_share.unwrap_or(self.rate * (self.duration + memory) * gain)
+        // A mean is no probability, and gains by the customers themselves.
+        let gain = if evidence.distance > 0.0 { (-evidence.log_estimate).min(700.0).exp() } else { self.customers };
+        self.known_share.unwrap_or(self.rate * (self.duration + memory) * gain.max(1.0))
     }
 }
 
 /// That a run has not met these steps often enough.
-pub fn doubts(steps: Vec<RareStep>, problem: &NetworkProblem) -> Doubts {
+pub fn unmet(steps: Vec<RareStep>, problem: &NetworkProblem) -> impl Fn(&Evidence) -> Option<String> + use<> {
     // A customer may stay in a slow node for longer than the rest of the network remembers.
     let resolved = &problem.resolved;
     let nodes = resolved.network.nodes.iter().zip(resolved.influences()).filter(|(_, matters)| *matters);
     let services = nodes.map(|(node, _)| node.service.mean_rate().recip());
     let memory = services.fold(sim::relaxation::memory(problem.warm_up), f64::max);
-    Doubts::default().and(move |evidence| unmet(&steps, memory, evidence))
+    move |evidence| warning(&steps, memory, evidence)
 }
 
-/// Warnings for the steps that could move the result by more than its interval allows.
-fn unmet(steps: &[RareStep], memory: f64, evidence: &Evidence) -> Vec<String> {
+/// Names the worst of the steps, if they could together move the result by more than its interval allows.
+fn warning(steps: &[RareStep], memory: f64, evidence: &Evidence) -> Option<String> {
     let meetings = |step: &RareStep| step.rate * evidence.nominal_time;
-    let seldom_met = steps.iter().filter(|step| meetings(step) < ENOUGH_MEETINGS);
-    let mut errors: Vec<(f64, &RareStep)> =
-        seldom_met.map(|step| (step.share(memory, evidence) / meetings(step).max(1.0).sqrt(), step)).collect();
-    // Those never met are all missing together, and the errors of the others are independent.
-    let (missing, squares) = errors.iter().fold((0.0, 0.0), |(missing, squares), &(error, step)| {
-        if meetings(step) < 1.0 { (missing + error, squares) } else { (missing, squares + error * error) }
-    });
-    if missing + squares.sqrt() <= evidence.tolerance() {
-        return Vec::new();
+    let error = |step: &RareStep| step.share(memory, evidence) / meetings(step).max(1.0).sqrt();
+    let seldom_met = || steps.iter().filter(|step| meetings(step) < ENOUGH_MEETINGS);
+    if seldom_met().map(error).sum::<f64>() <= evidence.tolerance() {
+        return None;
     }
-    errors.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let named = errors.iter().enumerate().take_while(|&(rank, &(error, _))| rank == 0 || error > evidence.tolerance());
-    let warning = |step: &RareStep| {
-        let times = number::rounded(meetings(step), 2);
-        format!(
-            "The run is too short to see {} often enough ({times} times on average, of {ENOUGH_MEETINGS} needed), \
-             and that may be a main way to the event.",
-            step.words
-        )
-    };
-    named.take(MAX_NAMED).map(|(_, (_, step))| warning(step)).collect()
+    let worst = seldom_met().max_by(|a, b| error(a).total_cmp(&error(b)))?;
+    Some(format!(
+        "The run is too short to see {} often enough ({} times on average, of {ENOUGH_MEETINGS} needed), and that may \
+         be a main way to the event.",
+        worst.words,
+        number::rounded(meetings(worst), 2)
+    ))
 }

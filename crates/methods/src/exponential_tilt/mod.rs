@@ -1,7 +1,6 @@
 //! Importance sampling as in the papers: one exponential tilt, or multipliers.
 
 mod allocation;
-mod blind_spots;
 mod checkpoints;
 mod counter;
 mod cycles;
@@ -11,6 +10,7 @@ mod paired_cycles;
 mod sample_path;
 mod sample_paths;
 mod soundness;
+mod spread;
 mod tilted_cycle;
 mod tilted_tails;
 mod tilted_trials;
@@ -149,7 +149,7 @@ impl Prepared for OnNetwork {
     }
 
     fn doubts(self: Arc<Self>) -> Doubts {
-        blind_spots::doubts(&self.tilt)
+        soundness::doubts(&self.tilt)
     }
 
     fn traits(&self) -> Traits {
@@ -189,13 +189,11 @@ impl Prepared for OnNetwork {
     }
 
     fn advice(&self, symptoms: Symptoms) -> Option<&'static str> {
-        let OneTilt { problem, keys, theta, is_general, .. } = &self.tilt;
+        let OneTilt { problem, keys, theta, .. } = &self.tilt;
         let scale = theta.zip(problem.theta_star()).map_or(1.0, |(theta, star)| theta / star);
         let reverses = matches!(keys.recovery, Recovery::Reverse { .. });
         Some(match symptoms.has_heavy_tail {
-            _ if *is_general && soundness::unsuited(&self.tilt).is_some() => {
-                "Use the state-dependent tilt, or splitting."
-            }
+            _ if soundness::unsuited(&self.tilt).is_some() => "Use the state-dependent tilt, or splitting.",
             _ if scale > 1.0 => "Try a smaller θ. Above θ*, estimates come out too low and look too precise.",
             _ if scale < 0.7 => "Try a θ nearer to θ*. This one hardly drives the queue up.",
             true if reverses => "Try a later switch. A reverse tilt gives huge weights to the losses that follow it.",

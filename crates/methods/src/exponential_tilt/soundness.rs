@@ -1,17 +1,19 @@
-//! Where one tilt can be believed on the general engine.
+//! The networks on which one tilt is believed by itself.
 //!
 //! At θ*, a cycle's weight is h(first state) / h(last state), where ln h is the worth of all that is in the network.
 //! That holds only while the bottleneck drains at one rate, and bounds the variance only if h varies little over the
-//! states in which cycles open. Anywhere else a run can miss most of the result and look healthy, so it is doubted.
+//! states in which cycles open. Anywhere else a run can miss most of the result and look healthy, so it needs a census.
 
-use model::distribution::{Distribution, Staircase};
 use model::features;
-use model::parameter::number;
+use model::parameter::{Time, number};
 use model::process::{Bias, CountingDistribution, OnOff, Tilt};
-use model::scenario::{Arrivals, Features, Node, Resolved, Service, Source};
+use model::scenario::{Arrivals, Cycles, Features, Node, Recovery, Resolved, Service, SwitchRule};
+use sim::engine::RARE;
 
 use super::OneTilt;
-use crate::doubts::{Doubts, Evidence};
+use super::spread::{has_infinite_variance, log_spreads};
+use crate::doubts::rare_steps::{self, RareStep};
+use crate::doubts::{Doubts, Evidence, TOO_STRONG};
 use crate::theta_star::{OptimalTilt, balance_at, start_level};
 
 /// What one tilt can suit, if the rest of this file finds no fault.
@@ -32,21 +34,39 @@ const MAX_WEIGHTED_LOAD: f64 = 0.8;
 /// The tilt is derived as if no other node were ever full.
 const MAX_FULL: f64 = 1e-4;
 
-pub fn add_doubts(doubts: Doubts, tilt: &OneTilt) -> Doubts {
-    let OptimalTilt::Tilt(optimal) = &tilt.problem.optimal_tilt else {
-        return doubts
-            .and_if(true, "There is no θ*, so nothing says that this tilt follows the main way to the event.");
+pub fn doubts(tilt: &OneTilt) -> Doubts {
+    let OneTilt { problem, keys, theta, is_general, .. } = tilt;
+    let steps = rare_steps::list(problem).into_iter().chain(joint_start(tilt)).collect();
+    let lingering =
+        "At this θ the variance is infinite: a cycle that lingers gains weight faster than it becomes rare.";
+    let reverses_early =
+        keys.switch == SwitchRule::FirstLoss && matches!(keys.recovery, Recovery::Reverse { scale: 1.0.. });
+    let doubts = Doubts::default()
+        .and_gap(rare_steps::unmet(steps, problem))
+        .and_if(!is_general && has_infinite_variance(tilt), lingering)
+        .and_if_too_strong(*theta, problem.theta_star())
+        .and_if(reverses_early, TOO_STRONG);
+
+    let OptimalTilt::Tilt(optimal) = &problem.optimal_tilt else {
+        let warning = "There is no θ*, so nothing says that this tilt follows the main way to the event.";
+        return doubts.and_gap(move |_| Some(warning.into()));
     };
+    let beyond = "The tilt is well beyond θ*, where a cycle that lingers can make the variance infinite.";
+    let doubts = doubts.and_if(*is_general && is_beyond_optimal(tilt, optimal), beyond);
     if let Some(cause) = unsuited(tilt) {
         let warning = format!(
             "One tilt for all states does not suit {cause}: it can miss a main way to the event, and leave no sign \
              of that in the weights."
         );
-        return doubts.and(move |_| Some(warning.clone()));
+        return doubts.and_gap(move |_| Some(warning.clone()));
     }
-    let too_strong = "The tilt is well beyond θ*, where a cycle that lingers can make the variance infinite.";
-    let spreads = log_spreads(tilt, optimal);
-    doubts.and_if(is_beyond_optimal(tilt, optimal), too_strong).and(move |evidence: &Evidence| {
+    let spreads = if is_slotted_switch(tilt) {
+        // A strong tilt overshoots with every source at once, while real overflows have no cell to spare.
+        vec![optimal.strongest(); problem.zeros.len()]
+    } else {
+        log_spreads(tilt, optimal)
+    };
+    doubts.and_gap(move |evidence: &Evidence| {
         let needed = HITS_PER_SPREAD * spreads[evidence.result].min(700.0).exp();
         (evidence.hits < needed).then(|| {
             let needed = number::rounded(needed, 2);
@@ -55,11 +75,105 @@ pub fn add_doubts(doubts: Doubts, tilt: &OneTilt) -> Doubts {
     })
 }
 
+/// The papers' slotted networks have tuned simulators, whose cycles open as soon as a node is under pressure.
+fn is_slotted_switch(tilt: &OneTilt) -> bool {
+    !tilt.is_general && tilt.problem.resolved.time == Time::Slotted
+}
+
 /// What no θ and no length of run can make up for, in words.
 pub fn unsuited(tilt: &OneTilt) -> Option<String> {
     let OptimalTilt::Tilt(optimal) = &tilt.problem.optimal_tilt else { return None };
-    let unknown = || tilt.problem.resolved.check_features(SOUND).err();
-    misfit(tilt, optimal).or_else(unknown).or_else(|| rival_node(tilt, optimal))
+    if is_slotted_switch(tilt) {
+        return seldom_rival(tilt).or_else(|| cheap_backlog(tilt, optimal));
+    }
+    let unknown = || tilt.problem.resolved.check_features(SOUND).err().filter(|_| tilt.is_general);
+    misfit(tilt, optimal).or_else(unknown).or_else(|| rival_node(tilt, optimal)).or_else(|| seldom_rival(tilt))
+}
+
+/// θ* follows whichever way is likeliest far out. A seldom burst or stall and the ordinary traffic are two ways, unless
+/// such bursts are all that is random.
+fn seldom_rival(tilt: &OneTilt) -> Option<String> {
+    let resolved = &tilt.problem.resolved;
+    let first = resolved.relevant_sources().next()?;
+    let are_alike = resolved.relevant_sources().all(|source| source.arrivals == first.arrivals);
+    let is_steady = |node: usize| !is_random(&resolved.network.nodes[node].service);
+    if are_alike
+        && !matches!(first.arrivals, Arrivals::Modulated(_))
+        && resolved.relevant_nodes().into_iter().all(is_steady)
+    {
+        return None;
+    }
+    let seldom = rare_steps::list(&tilt.problem).into_iter().find(|step| step.is_seldom(RARE))?;
+    Some(format!("a network in which {} is seldom", seldom.words))
+}
+
+/// In a tree of constant servers, the tilt builds the backlogs of the target's own traffic (Chang, Heidelberger,
+/// Juneja and Shahabuddin, 1994). It misses one at a random server, or one that other traffic builds more cheaply.
+fn cheap_backlog(tilt: &OneTilt, optimal: &Tilt) -> Option<String> {
+    let resolved = &tilt.problem.resolved;
+    let Resolved { network, routing, target, .. } = resolved;
+    let visitors = routing.visitors();
+    let is_rival = |&index: &usize| {
+        let total = |each: &dyn Fn(usize, &dyn CountingDistribution) -> f64| -> f64 {
+            let of_source = |&number: &usize| {
+                let source = &network.sources[number];
+                source.count as f64 * each(number, &*Box::<dyn CountingDistribution>::from(&source.arrivals))
+            };
+            visitors[index].iter().map(of_source).sum()
+        };
+        let goes_on =
+            |source: usize| routing.routes[source].iter().skip_while(|&&node| node != index).any(|node| node == target);
+        let share = total(&|source, arrivals| f64::from(goes_on(source)) * arrivals.tilted_rate(0.0))
+            / total(&|_, arrivals| arrivals.tilted_rate(0.0));
+        // A customer there is worth this much, and costs less if the node is overloaded under that tilt.
+        let worth = share * optimal.strongest();
+        let service = &network.nodes[index].service;
+        let is_cheap = total(&|_, arrivals| arrivals.cumulant(worth)) > worth * service.mean_rate();
+        is_random(service) || tilt.keys.cycles != Cycles::Pressure || (share < 1.0 - 1e-9 && is_cheap)
+    };
+    let mut others = resolved.relevant_nodes().into_iter().filter(|node| node != target && network.fabric.is_none());
+    others.find(is_rival).map(|node| can_build_up_at(&network.nodes[node]))
+}
+
+fn is_random(service: &Service) -> bool {
+    Box::<dyn CountingDistribution>::from(service).variance_rate() > 0.0
+}
+
+fn can_build_up_at(node: &Node) -> String {
+    format!("a network in which a queue can also build up at \"{}\"", node.name)
+}
+
+/// The slot that opens a cycle is not tilted, so only the nominal path can start two bursts in it. That way is worth
+/// as much as the tilt's probability of a further start in one slot.
+fn joint_start(one_tilt: &OneTilt) -> Option<RareStep> {
+    let resolved = &one_tilt.problem.resolved;
+    let opens_under_tilt = !one_tilt.is_general && one_tilt.keys.cycles == Cycles::Pressure && one_tilt.decay() > 1.0;
+    if resolved.time != Time::Slotted || !one_tilt.problem.quantity.is_loss() || opens_under_tilt {
+        return None;
+    }
+    let (mut starts, mut squares, mut tilted_starts, mut most_likely) = (0.0, 0.0, 0.0, 0.0_f64);
+    for (index, source) in resolved.network.sources.iter().enumerate() {
+        let nominal = matches!(source.arrivals, Arrivals::OnOff { .. }).then(|| OnOff::from(source));
+        let Some(nominal) = nominal else { continue };
+        let tilted = match one_tilt.bias.as_ref()? {
+            Bias::Exponential(tilt) => nominal.tilted(tilt.sources[index]).distribution.start,
+            Bias::Multiplied(biased) => OnOff::from(&biased.sources[index]).start,
+        };
+        if source.count > 0 && tilted > nominal.start {
+            starts += source.count as f64 * nominal.start;
+            squares += source.count as f64 * nominal.start.powi(2);
+            tilted_starts += source.count as f64 * tilted;
+            most_likely = most_likely.max(nominal.start);
+        }
+    }
+    (starts > most_likely).then(|| {
+        RareStep::with_share(
+            "two bursts start in one slot",
+            0.5 * (starts * starts - squares),
+            2.0,
+            tilted_starts.min(1.0),
+        )
+    })
 }
 
 /// What keeps the bottleneck from draining at one rate, or the event from being one climb of its queue.
@@ -84,7 +198,7 @@ fn misfit(tilt: &OneTilt, optimal: &Tilt) -> Option<String> {
 }
 
 /// The other nodes that matter, each with the mean number of its busy servers and the z = e^worth of a customer there.
-fn other_nodes<'a>(resolved: &'a Resolved, optimal: &Tilt) -> Vec<(&'a Node, f64, f64)> {
+pub fn other_nodes<'a>(resolved: &'a Resolved, optimal: &Tilt) -> Vec<(&'a Node, f64, f64)> {
     let Resolved { network, routing, .. } = resolved;
     let (loads, influences) = (routing.offered_loads(network), resolved.influences());
     let mut worths = optimal.nodes.clone();
@@ -116,7 +230,7 @@ fn rival_node(tilt: &OneTilt, optimal: &Tilt) -> Option<String> {
         z * tilted_load < MAX_WEIGHTED_LOAD && is_roomy
     };
     let (node, ..) = others.iter().find(|other| !(is_known && is_short(other)))?;
-    Some(format!("a network in which a queue can also build up at \"{}\"", node.name))
+    Some(can_build_up_at(node))
 }
 
 /// Whether the sources are sped up, or the service slowed, by more than a little above θ*.
@@ -129,64 +243,4 @@ fn is_beyond_optimal(tilt: &OneTilt, optimal: &Tilt) -> bool {
     let (sent, served) = balance_at(optimal.server, resolved, bias);
     let (max_sent, min_served) = balance_at(optimal.server, resolved, &Bias::Exponential(tilt.tilt_at(limit)));
     sent > max_sent || served < min_served
-}
-
-/// By result: about ln(E W² / (E W)²) for the weight W of a hit at θ*.
-fn log_spreads(tilt: &OneTilt, optimal: &Tilt) -> Vec<f64> {
-    let (resolved, quantity) = (&tilt.problem.resolved, &tilt.problem.quantity);
-    // The busy servers of another node are about a Poisson count.
-    let of_node =
-        |(node, busy, z): (&Node, f64, f64)| f64::from(node.servers.as_real() > 1.0) * busy * (z - 1.0).powi(2);
-    let mut at_start: f64 = other_nodes(resolved, optimal).into_iter().map(of_node).sum();
-    // A cycle opens with an arrival, which begins one service and perhaps the only gap. All others are in progress.
-    let node = &resolved.network.nodes[optimal.server];
-    if let Some(service) = node.service.interval().filter(|_| node.servers.as_real() > 1.0) {
-        at_start += (node.servers.as_real() - 1.0) * log_spread_of_ages(service, -optimal.service);
-    }
-    let has_one_source = resolved.relevant_sources().map(|source| source.count).sum::<u64>() == 1;
-    // Those who come while a customer waits are tilted to no purpose. Any that branches bring count as Poisson.
-    let Resolved { network, routing, .. } = resolved;
-    let mut by_branches = routing.offered_loads(network)[optimal.server];
-    let mut per_time = 0.0;
-    for (position, route) in routing.live_routes() {
-        let (source, theta) = (&network.sources[position], optimal.sources[position]);
-        at_start += source.count as f64
-            * match &source.arrivals {
-                Arrivals::Renewal(_) if has_one_source => 0.0,
-                Arrivals::Renewal(gap) => log_spread_of_ages(gap, theta),
-                _ => log_spread_of_phases(source, theta),
-            };
-        if route.contains(&optimal.server) {
-            let arrivals = Box::<dyn CountingDistribution>::from(&source.arrivals);
-            per_time += source.count as f64 * (arrivals.cumulant(theta) + arrivals.cumulant(-theta));
-            by_branches -= source.total_rate();
-        }
-    }
-    per_time += 2.0 * by_branches.max(0.0) * (optimal.strongest().cosh() - 1.0);
-    let waited = |threshold: Option<f64>| threshold.filter(|_| quantity.needs_times()).unwrap_or(0.0);
-    quantity.results().iter().map(|name| at_start + per_time * waited(name.at)).collect()
-}
-
-/// ln(E h² / (E h)²) over the age of one gap or service, whose count is tilted by θ.
-fn log_spread_of_ages(time: &Distribution, theta: f64) -> f64 {
-    if theta == 0.0 || time.is_memoryless() {
-        return 0.0;
-    }
-    Staircase::log_spread_of_ages(time, -Box::<dyn CountingDistribution>::from(time).cumulant(theta))
-}
-
-/// The same over the phases of one copy of a source. In slotted time, the cell that it has just sent counts too.
-fn log_spread_of_phases(source: &Source, theta: f64) -> f64 {
-    let (shares, values) = match &source.arrivals {
-        Arrivals::Modulated(modulated) => (modulated.stationary(), modulated.eigenvector(theta)),
-        Arrivals::Periodic(_) => return 0.0,
-        _ => {
-            let nominal = OnOff::from(source);
-            let (on, tilted) = (nominal.share_on(), nominal.tilted(theta));
-            let logs = [0.0, tilted.log_on_advantage, tilted.log_on_advantage + tilted.log_sending_advantage + theta];
-            (vec![1.0 - on, on * (1.0 - nominal.emit), on * nominal.emit], logs.map(f64::exp).into())
-        }
-    };
-    let moment = |power: i32| shares.iter().zip(&values).map(|(share, value)| share * value.powi(power)).sum::<f64>();
-    moment(2).ln() - 2.0 * moment(1).ln()
 }

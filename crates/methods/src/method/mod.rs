@@ -11,6 +11,7 @@ use std::sync::Arc;
 use model::parameter::{Choice, Described, Slot};
 use model::scenario::{KeyPath, MethodKind, MethodSettings, Refusal, Scenario, Strength, TiltForm};
 use serde_json::{Value, json};
+use sim::engine::Mode;
 
 use crate::doubts::{Doubts, Symptoms};
 use crate::problem::{NetworkProblem, Problem};
@@ -79,6 +80,11 @@ pub trait Prepared: Send + Sync {
     }
 
     fn advice(&self, _symptoms: Symptoms) -> Option<&'static str> {
+        None
+    }
+
+    /// Completes "with", if it tells the ways to the event apart.
+    fn way_in_words(&self, _way: Mode) -> Option<String> {
         None
     }
 

@@ -1,8 +1,9 @@
 //! A replication made of many short ones, for networks whose sources keep their phases for a long time.
 
 use model::stream::Stream;
+use sim::engine::Mode;
 
-use super::{Accumulator, Goal, Halt, Halted, Replication, SamplePath};
+use super::{Accumulator, CyclePair, Goal, Halt, Halted, Replication, SamplePath};
 
 /// Its grain is one start: a warm-up, and then as long again of counting.
 pub struct ManyStarts {
@@ -77,5 +78,9 @@ impl Replication for ManyStarts {
 
     fn sample_path(&self, duration: f64) -> Option<SamplePath> {
         self.inner.sample_path(duration)
+    }
+
+    fn path_of_way(&self, way: Mode) -> Option<CyclePair> {
+        self.inner.path_of_way(way)
     }
 }

@@ -9,6 +9,7 @@ mod tally;
 mod trace;
 mod tracer;
 pub mod tree;
+mod ways;
 mod weight_window;
 
 pub use halt::{Halt, Halted};
@@ -21,7 +22,10 @@ pub use trace::{Blind, Observer, Recorder};
 pub use trace::{CyclePair, Frame, Sample, SamplePath, Trace};
 pub use tracer::{TracePoint, Tracer};
 pub use tree::{Branch, Point, Tree};
+pub use ways::{WayGains, WayHits};
 pub use weight_window::{Copies, DrainRoulette, WeightWindow};
+
+use sim::engine::Mode;
 
 use crate::stats::Ratio;
 
@@ -56,6 +60,11 @@ pub trait Replication: Send {
     fn sample_path(&self, _duration: f64) -> Option<SamplePath> {
         None
     }
+
+    /// Looks for a path that hits by one way, apart from the estimate, if the method tells ways apart.
+    fn path_of_way(&self, _way: Mode) -> Option<CyclePair> {
+        None
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,6 +83,8 @@ pub struct Accumulator {
     pub nominal_ratio: Ratio,
     /// The result and log weight of each hit that the run has not collected yet.
     pub new_hits: Vec<(usize, f64)>,
+    /// Empty unless the method tells ways apart.
+    pub ways: WayHits,
     pub recorded: Option<CyclePair>,
     /// For splitting: the weighted events by value, and the raw steps in each subset.
     pub curve: Vec<f64>,

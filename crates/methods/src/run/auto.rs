@@ -72,7 +72,7 @@ impl PilotSelection {
         let pilots = plans.into_iter().zip(1..).map(|(mut plan, number)| {
             plan.launch.first_stream = number * numbers::PILOT;
             plan.scenario.run = RunSettings { max_steps, ..run.endless() };
-            Experiment::new(plan.into(), Default::default())
+            Experiment::new(plan.into(), Default::default()).without_witness()
         });
         let pilots: Vec<Experiment> = pilots.collect();
         let nodes = network.map_or(1, |network| network.resolved.relevant_nodes().len());

@@ -44,7 +44,7 @@ impl Curve {
         scenario.run =
             RunSettings { max_seconds: seconds.min(1e9), max_steps: Some(steps.max(1)), ..scenario.run.endless() };
         let Ok(plan) = Plan::new(&scenario) else { return Self::default() };
-        let mut experiment = Experiment::new(plan.into(), Arc::clone(cancelled));
+        let mut experiment = Experiment::new(plan.into(), Arc::clone(cancelled)).without_witness();
         let mut curve = None;
         while experiment.stopped_by().is_none() {
             experiment.run_round();

@@ -13,6 +13,7 @@ mod snapshot;
 mod speed_up;
 mod summary;
 pub mod verdict;
+mod ways;
 mod worker;
 
 use std::num::NonZeroUsize;
@@ -34,7 +35,8 @@ pub use report::{Estimate, Report, StoppedBy, Verdict};
 pub use samples_read::SamplesRead;
 pub use snapshot::{Snapshot, Status};
 pub use speed_up::SpeedUp;
-pub use worker::{Command, Worker};
+pub use ways::Way;
+pub use worker::{Command, WAYS_SHOWN, Worker};
 
 /// A run that could not start, or a scenario that cannot be solved exactly.
 #[derive(Debug, thiserror::Error)]

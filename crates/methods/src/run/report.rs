@@ -7,7 +7,7 @@ use model::scenario;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{Interval, SamplesRead, SpeedUp};
+use super::{Interval, SamplesRead, SpeedUp, Way};
 use crate::plan::Plan;
 use crate::replication::Levels;
 use crate::stats::{HitSummary, Hits, RatioEstimate};
@@ -34,6 +34,9 @@ pub struct Report {
     /// Those of the warnings that are no doubts.
     #[serde(skip)]
     pub(super) notices: Vec<String>,
+    /// Where the last result comes from.
+    #[doc(hidden)]
+    pub ways: Vec<Way>,
     /// What to try next, if the run is not trusted.
     #[doc(hidden)]
     pub advice: Option<&'static str>,
@@ -181,6 +184,7 @@ impl Report {
             seed: run.seed,
             steps: 0,
             seconds,
+            ways: Vec::new(),
             advice: None,
             choice: None,
             samples: SamplesRead::of(&plan.scenario),

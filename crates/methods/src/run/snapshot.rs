@@ -34,6 +34,8 @@ pub struct Snapshot {
     /// The histories of crude simulation, at equal steps. Empty if the run is itself crude.
     pub crude_histories: Vec<History>,
     pub cycles: Vec<Arc<CyclePair>>,
+    /// For each of the first of the report's ways: a path that hits by it, if one has been found.
+    pub paths_of_ways: Vec<Option<Arc<CyclePair>>>,
     /// Present only while the run is [`Snapshot::is_starting`].
     pub preview: Option<Preview>,
     /// Cycles that `Step` has added. The latest is last in `cycles`.

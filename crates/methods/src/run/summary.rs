@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_10;
 
-use super::{Estimate, Report, Verdict};
+use super::{Estimate, Report, Verdict, Way};
 use crate::stats::RatioEstimate;
 
 /// A result that is so many standard errors from the exact value is contradicted.
@@ -51,6 +51,7 @@ impl Report {
     /// Takes each result that is not trusted from whichever method has the best estimate of it.
     /// `pilots` has the name and the results of each.
     pub(super) fn complete_from(&mut self, method: &str, pilots: &[(&'static str, Vec<Estimate>)]) {
+        let last = self.results.len() - 1;
         for (index, result) in self.results.iter_mut().enumerate() {
             if result.verdict == Verdict::Trusted {
                 continue;
@@ -66,6 +67,9 @@ impl Report {
                 }
             }
             if let Some(name) = result.from_pilot {
+                if index == last {
+                    self.ways = Way::all_together(result);
+                }
                 self.notices.push(format!("The estimate of {} is that of a pilot by {name}.", result.title()));
             }
         }
@@ -84,7 +88,7 @@ impl Estimate {
         self.ratio().zip(other.ratio()).is_some_and(|(high, low)| super::auto::refutes(high, low))
     }
 
-    fn ratio(&self) -> Option<RatioEstimate> {
+    pub(super) fn ratio(&self) -> Option<RatioEstimate> {
         Some(RatioEstimate { log_value: self.log10_estimate? * LN_10, relative_error: self.relative_error? })
     }
 }

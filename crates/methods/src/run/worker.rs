@@ -1,15 +1,17 @@
 //! A run that is watched: it keeps some cycles, the estimate's history, and a crude run to compare with.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::snapshot::SplittingState;
-use super::{Curve, Experiment, History, Preview, Snapshot, Status};
+use super::{Curve, Experiment, History, Preview, Snapshot, Status, Way};
 use crate::plan::Plan;
 use crate::replication::CyclePair;
 
 const RECORDED_CYCLES: usize = 12;
 const RECORDED_TREES: usize = 3;
+pub const WAYS_SHOWN: usize = 5;
 /// In moves.
 const HEAD_START: u64 = 500_000;
 
@@ -30,6 +32,8 @@ pub struct Worker {
     pub doing: Command,
     is_mid_round: bool,
     cycles: Vec<Arc<CyclePair>>,
+    /// By the name of a way. It has none if the search for one failed.
+    paths_of_ways: BTreeMap<String, Option<Arc<CyclePair>>>,
     /// These two stand in until there are cycles.
     example_of_pilot: Option<Arc<CyclePair>>,
     preview: Option<Preview>,
@@ -43,8 +47,7 @@ struct Watched {
 }
 
 impl Watched {
-    fn new(plan: Arc<Plan>, cancelled: Arc<AtomicBool>) -> Self {
-        let experiment = Experiment::new(plan, cancelled);
+    fn new(experiment: Experiment) -> Self {
         Self { histories: vec![History::default(); experiment.hits().len()], experiment }
     }
 
@@ -60,14 +63,16 @@ impl Watched {
 impl Worker {
     pub fn new(plan: Arc<Plan>, cancelled: Arc<AtomicBool>, first: Command) -> Self {
         let rival = plan.crude_rival().ok().filter(|_| !plan.is_surely_crude());
-        let crude = rival.map(|rival| Watched::new(rival.into(), Arc::clone(&cancelled)));
+        let crude =
+            rival.map(|rival| Watched::new(Experiment::new(rival.into(), Arc::clone(&cancelled)).without_witness()));
         let mut worker = Self {
             asked: Arc::clone(&plan),
-            main: Watched::new(plan, cancelled),
+            main: Watched::new(Experiment::new(plan, cancelled)),
             crude,
             doing: first,
             is_mid_round: false,
             cycles: Vec::new(),
+            paths_of_ways: BTreeMap::new(),
             example_of_pilot: None,
             preview: None,
             stepped: 0,
@@ -94,7 +99,7 @@ impl Worker {
         }
         if !Arc::ptr_eq(&method, &self.main.experiment.plan) {
             // What was drawn belongs to the method that `auto` has left.
-            (self.cycles, self.example_of_pilot, self.curve) = Default::default();
+            (self.cycles, self.paths_of_ways, self.example_of_pilot, self.curve) = Default::default();
             self.obey(self.doing);
         }
         if self.is_blank() && self.doing == Command::Run {
@@ -196,12 +201,19 @@ impl Worker {
         self.preview = is_starting.then(|| self.preview.take().or_else(|| Preview::of(&self.asked))).flatten();
         let example = self.example_of_pilot.clone().filter(|_| !self.has_cycles());
         let experiment = &self.main.experiment;
+        let report = experiment.report();
+        let path_of = |way: &Way| {
+            let search = || experiment.path_of_way(way).map(Arc::new);
+            self.paths_of_ways.entry(way.name.clone()).or_insert_with(search).clone()
+        };
+        let paths_of_ways = report.ways.iter().take(WAYS_SHOWN).map(path_of).collect();
         Snapshot {
             asked: Arc::clone(&self.asked),
             plan: Arc::clone(&experiment.plan),
             preparation: experiment.preparation(),
             status: self.status(),
-            report: experiment.report(),
+            report,
+            paths_of_ways,
             histories: self.main.histories.clone(),
             histograms: experiment.hits().iter().map(|hits| hits.histogram.clone()).collect(),
             ratios: experiment.ratios().to_vec(),

@@ -1,49 +1,65 @@
-//! What the state-dependent tilt can miss.
+//! The evidence that the state-dependent tilt must give before it is trusted.
+
+use std::sync::Arc;
 
 use model::scenario::Resolved;
 
+use super::space::Space;
+use super::{Findings, Learnable};
 use crate::doubts::{Doubts, Evidence, rare_steps};
-use crate::problem::NetworkProblem;
 
+/// The effective hits that show a mode's share of the result well enough, however large that is.
+const HITS_OF_A_MODE: f64 = 30.0;
 /// A node is slow if it serves this many times fewer customers than another is offered. Trials then see only the
 /// first few customers of its queue.
 const SLOW_BESIDE: f64 = 2.0;
 const SEEN_OF_A_SLOW_QUEUE: f64 = 4.0;
-const MAX_NAMED: usize = 3;
 
-pub fn doubts(problem: &NetworkProblem) -> Doubts {
-    if problem.has_trials() { of_slow_queues(&problem.resolved) } else { of_common_steps(problem) }
+pub fn doubts(learnable: Arc<Learnable>) -> Doubts {
+    let problem = &learnable.problem;
+    let has_unmarked = Space::new(problem).feature_map.modes.has_unmarked;
+    let mut steps = rare_steps::list(problem);
+    if !has_unmarked {
+        // The census forces what is seldom in force. Only the nominal paths can find how common the rest is.
+        let traffic = problem.resolved.routing.offered_loads(&problem.resolved.network)[problem.resolved.target];
+        steps =
+            steps.into_iter().filter_map(|step| step.if_forced(traffic)).filter(|_| !problem.has_trials()).collect();
+    }
+    let slow_queues = if problem.has_trials() { slow_queues(&problem.resolved) } else { Vec::new() };
+    Doubts::default()
+        .and(rare_steps::unmet(steps, problem))
+        .and(move |evidence| of_slow_queues(&slow_queues, evidence))
+        .and(move |evidence| learnable.findings.get().and_then(|findings| of_census(findings, evidence)))
 }
 
-/// The tilt forces rare steps. Its nominal paths must still meet those that make up much of the time or traffic.
-fn of_common_steps(problem: &NetworkProblem) -> Doubts {
-    let Resolved { network, routing, target, .. } = &problem.resolved;
-    let traffic = routing.offered_loads(network)[*target];
-    let steps = rare_steps::list(problem).into_iter().filter_map(|step| step.if_forced(traffic));
-    rare_steps::doubts(steps.collect(), problem)
+/// The census must be complete, and the count must have hit in each mode that the census says could matter.
+fn of_census(findings: &Findings, evidence: &Evidence) -> Option<String> {
+    if !findings.is_complete {
+        return Some("The census has ended before it knew every part of the network that could matter.".into());
+    }
+    // The census may be some times too low. With n hits, a share s is off by s / √n.
+    let needed = |share: f64| (1.5 * share / evidence.tolerance()).powi(2).floor().min(HITS_OF_A_MODE);
+    let mut shares = findings.shares_by_mode.iter().filter(|_| evidence.result == findings.space.last_aim());
+    let (&mode, _) = shares.find(|&(&mode, &share)| evidence.effective_hits_in(mode) < needed(share))?;
+    let words = findings.space.feature_map.modes.words(mode);
+    Some(format!("The census has found a way to the event with {words}, and the run has too few hits of it."))
 }
 
-/// A trial that fills a slow queue lasts for thousands of fast events. A tilt that is learnt from the quick trials
-/// ends such a one long before.
-fn of_slow_queues(resolved: &Resolved) -> Doubts {
+/// Each with its decay: a customer more in its queue is e^decay times rarer.
+fn slow_queues(resolved: &Resolved) -> Vec<(String, f64)> {
     let Resolved { network, routing, watched, .. } = resolved;
     let loads = routing.offered_loads(network);
-    let relevant = loads.iter().zip(resolved.influences()).filter(|(_, matters)| *matters);
-    let busiest = relevant.map(|(&load, _)| load).fold(0.0, f64::max);
-    let slow = watched.iter().map(|&node| (&network.nodes[node], loads[node]));
-    // Each customer in such a queue is e^decay times rarer.
-    let decays: Vec<(String, f64)> = slow
-        .filter(|(node, _)| SLOW_BESIDE * node.service_rate() < busiest)
-        .map(|(node, load)| (node.name.clone(), (node.service_rate() / load).ln()))
-        .collect();
-    Doubts::default().and(move |evidence: &Evidence| -> Vec<String> {
-        let unseen_share = |decay: f64| ((evidence.decay() - decay) * SEEN_OF_A_SLOW_QUEUE).exp();
-        let unseen = decays.iter().filter(|(_, decay)| unseen_share(*decay) > evidence.tolerance());
-        let warning = |(node, _): &(String, f64)| {
-            format!(
-                "A long queue at the slow node \"{node}\" may be a main way to the event, and the tilt hurries past it."
-            )
-        };
-        unseen.take(MAX_NAMED).map(warning).collect()
-    })
+    let busiest = resolved.relevant_nodes().into_iter().map(|node| loads[node]).fold(0.0, f64::max);
+    let nodes = watched.iter().map(|&node| (&network.nodes[node], loads[node]));
+    let slow = nodes.filter(|(node, _)| SLOW_BESIDE * node.service_rate() < busiest);
+    slow.map(|(node, load)| (node.name.clone(), (node.service_rate() / load).ln())).collect()
+}
+
+/// A trial that fills a slow queue lasts for thousands of fast events, and the window ends it long before.
+fn of_slow_queues(queues: &[(String, f64)], evidence: &Evidence) -> Option<String> {
+    let unseen_share = |decay: f64| ((evidence.decay() - decay) * SEEN_OF_A_SLOW_QUEUE).exp();
+    let (node, _) = queues.iter().find(|(_, decay)| unseen_share(*decay) > evidence.tolerance())?;
+    Some(format!(
+        "A long queue at the slow node \"{node}\" may be a main way to the event, and the tilt hurries past it."
+    ))
 }

@@ -1,39 +1,39 @@
 //! Importance sampling with a tilt that follows the state, and a weight window.
 //!
-//! Pilots sort states into bins, and learn two things: for each bin an approximation h of what a path from there
-//! will gain, and for each draw the tilt that the paths which gain have followed (de Boer and Nicola, 2002).
-//! A path whose weight times h strays from its aim is split or plays roulette, so a poor tilt costs time but adds
-//! no bias. Floors under every probability, and a share of the paths for every bin, keep each way to the event in view.
+//! A census sorts states into bins, and gives each its share of the effort, as flat-histogram splitting does (Davis and
+//! Turner, 2011). From the weight that flows between the bins it solves for h, what a path from each will gain. The
+//! count then draws each step in proportion to the h that it leads to, and splits a path or plays roulette if its
+//! weight strays from its bin's target. A poor h costs time, and adds no bias. `plain.rs` has all this on one screen.
 
-mod bins;
+mod census;
+mod change_of_measure;
+mod corrections;
+mod count;
+mod counter;
 mod doubts;
+mod draws;
 mod equivalence;
 mod excursion;
-mod guide;
-mod lane;
-mod learner;
-mod lures;
-mod notes;
-mod replication;
+mod flows;
+mod gauss_seidel;
 mod sketch;
-mod steering;
+mod space;
 mod strata;
-mod tilts;
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use model::parameter::Choice;
 use model::scenario::{MethodKind, MethodSettings, Scenario, Strength, TiltForm, Tuner};
 use model::stream::{Stream, numbers};
 use serde_json::{Value, json};
-use sim::engine::FeatureMap;
+use sim::engine::Mode;
 
-use bins::MAX_AIMS;
+use census::Census;
+use change_of_measure::{ChangeOfMeasure, Hedge, Occupancies};
+use count::Count;
 use equivalence::Equivalence;
-use guide::{Guide, Terrain};
-use learner::Learner;
-use replication::GuidedPaths;
-use strata::Strata;
+use space::{Space, Survey};
 
 use crate::doubts::{Doubts, Symptoms};
 use crate::method::{Launch, Method, Paths, Pilot, Preparation, Prepared, Stage, Traits, View, refuse};
@@ -43,8 +43,14 @@ use crate::replication::{Effort, Halt, Halted, Levels};
 /// Each step weighs every jump, so `auto` tries it only up to so many nodes and sources.
 const MAX_PARTS_TRIED: usize = 40;
 
-/// A steered step takes about as long as so many moves of a tuned simulator.
+/// A tilted step takes about as long as so many moves of a tuned simulator.
 const MOVES_PER_STEP: u64 = 3;
+
+const COUNTING: Hedge = Hedge { by_root: 0.3, even: 0.1, is_tilted: false };
+/// The census's occupancies count for so many of a replication's own excursions.
+const PRIOR_EXCURSIONS: f64 = 1000.0;
+/// The steps of the nominal path, for each step of the excursions.
+const NOMINAL_SHARE: f64 = 0.3;
 
 /// Hashed fast, and alike in every run.
 type HashMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;
@@ -53,15 +59,29 @@ pub struct StateDependent;
 
 struct Learnable {
     problem: Arc<NetworkProblem>,
-    /// It depends on the seed alone, so a run can take over what a pilot of `auto` has learnt.
-    learnt: OnceLock<Arc<Guide>>,
+    /// They depend on the seed alone, so a run can take over those of a pilot of `auto`.
+    findings: OnceLock<Arc<Findings>>,
+}
+
+/// What the count needs of a census.
+struct Findings {
+    space: Space,
+    measure: ChangeOfMeasure,
+    occupancies: Occupancies,
+    /// The share of the states in the regeneration set from which an excursion starts.
+    launch_share: f64,
+    /// Of the rarest result: what an excursion gains, and the share of that in each mode.
+    reward: f64,
+    shares_by_mode: BTreeMap<Mode, f64>,
+    is_complete: bool,
 }
 
 struct Learning {
     learnable: Arc<Learnable>,
     launch: Launch,
-    terrain: Arc<Terrain>,
-    learner: Learner,
+    stream: Stream,
+    /// Absent until the survey is done.
+    progress: Option<(Space, Survey, Census)>,
 }
 
 impl Method for StateDependent {
@@ -106,25 +126,21 @@ impl Method for StateDependent {
             let cause = "cannot be state-dependent in the Clos switch, whose conflicts are no draws of its own";
             return Err(refuse("tilt", cause));
         }
-        Ok(Arc::new(Learnable { problem, learnt: OnceLock::new() }))
+        Ok(Arc::new(Learnable { problem, findings: OnceLock::new() }))
     }
 }
 
 impl Prepared for Learnable {
     fn begin(self: Arc<Self>, launch: Launch) -> Stage {
-        let terrain = Arc::new(self.terrain());
-        if let Some(guide) = self.learnt.get() {
-            return counting(launch, &terrain, guide);
+        if let Some(findings) = self.findings.get() {
+            return counting(launch, findings);
         }
-        let (warm_up, room) = (self.problem.warm_up, self.problem.room_for_states());
-        let wanted_hits = (2.0 / launch.precision).powi(2);
         let stream = Stream::new(launch.seed, numbers::LEARNING);
-        let learner = Learner::new(Arc::clone(&terrain), warm_up, room, wanted_hits, stream);
-        Stage::Pilot(Box::new(Learning { learnable: self, terrain, learner, launch }))
+        Stage::Pilot(Box::new(Learning { learnable: self, launch, stream, progress: None }))
     }
 
     fn doubts(self: Arc<Self>) -> Doubts {
-        doubts::doubts(&self.problem)
+        doubts::doubts(self)
     }
 
     fn traits(&self) -> Traits {
@@ -136,8 +152,12 @@ impl Prepared for Learnable {
     }
 
     fn advice(&self, symptoms: Symptoms) -> Option<&'static str> {
-        let advice = "Run for longer. If the tail stays heavy, try another seed, which learns another tilt.";
+        let advice = "Run for longer. If the tail stays heavy, try another seed, which takes another census.";
         symptoms.has_heavy_tail.then_some(advice)
+    }
+
+    fn way_in_words(&self, way: Mode) -> Option<String> {
+        Some(self.findings.get()?.space.feature_map.modes.words(way))
     }
 
     fn keys(&self, _: &Levels) -> Value {
@@ -145,36 +165,51 @@ impl Prepared for Learnable {
     }
 }
 
-impl Learnable {
-    fn terrain(&self) -> Terrain {
-        let problem = &self.problem;
-        let names = problem.quantity.results();
-        let mut open: Vec<usize> = (0..names.len()).filter(|&result| !problem.zeros[result]).collect();
-        open.sort_by(|&a, &b| names[a].at.unwrap_or(0.0).total_cmp(&names[b].at.unwrap_or(0.0)));
-        let count = open.len().min(MAX_AIMS);
-        let aims = (0..count).map(|aim| open[aim * (open.len() - 1) / (count - 1).max(1)]).collect();
-        let simulation = problem.simulation(true);
-        let feature_map = FeatureMap::new(&simulation, &problem.resolved);
-        let strata = Strata::new(&simulation);
-        Terrain { simulation, feature_map, strata, cuts: problem.cuts(), results: names.len(), aims }
+impl Findings {
+    fn new(space: Space, survey: &Survey, census: Census) -> Self {
+        let is_complete = census.is_complete();
+        let Census { chain, mut measure, corrections, .. } = census;
+        measure.update(&space, &chain, &corrections, COUNTING);
+        let nominal_steps = NOMINAL_SHARE * measure.steps_per_excursion;
+        let starts_per_excursion =
+            if space.simulation.has_trials() { 1.0 } else { survey.regenerative_share * nominal_steps };
+        let last_aim = space.aims.len() - 1;
+        Self {
+            occupancies: Occupancies::of(&chain, PRIOR_EXCURSIONS),
+            launch_share: starts_per_excursion.recip().min(1.0),
+            reward: chain.totals[last_aim],
+            shares_by_mode: chain.shares_by_mode(last_aim),
+            is_complete,
+            measure,
+            space,
+        }
     }
 }
 
-fn counting(launch: Launch, terrain: &Arc<Terrain>, guide: &Arc<Guide>) -> Stage {
-    let make = |_, stream| GuidedPaths::new(Arc::clone(terrain), Arc::clone(guide), stream);
-    let simulation = &terrain.simulation;
+fn counting(launch: Launch, findings: &Arc<Findings>) -> Stage {
+    let make = |_, stream| Count::new(Arc::clone(findings), stream);
+    let simulation = &findings.space.simulation;
     Stage::Counting(if simulation.has_trials() { launch.trials(make) } else { launch.paths(simulation.grain(), make) })
 }
 
 impl Pilot for Learning {
     fn advance(&mut self, halt: &Halt, effort: &mut Effort, _: &mut Levels) -> Result<Option<Stage>, Halted> {
-        Ok(self.learner.learn(halt, effort)?.then(|| {
-            let guide = self.learnable.learnt.get_or_init(|| self.learner.take_guide().into());
-            counting(self.launch, &self.terrain, guide)
+        let Some((space, survey, census)) = &mut self.progress else {
+            let mut space = Space::new(&self.learnable.problem);
+            let survey = space.survey(&self.learnable.problem, &mut self.stream, halt, effort)?;
+            let census = Census::new(&space);
+            self.progress = Some((space, survey, census));
+            return Ok(None);
+        };
+        census.play_round(space, &survey.starts, &mut self.stream, halt, effort)?;
+        let is_over = census.is_complete() || census.is_out_of_steps();
+        Ok(self.progress.take_if(|_| is_over).map(|(space, survey, census)| {
+            let findings = self.learnable.findings.get_or_init(|| Findings::new(space, &survey, census).into());
+            counting(self.launch, findings)
         }))
     }
 
     fn words(&self) -> String {
-        format!("Learning the tilt, round {}", self.learner.rounds() + 1)
+        format!("Taking the census, round {}", self.progress.as_ref().map_or(0, |(.., census)| census.rounds) + 1)
     }
 }

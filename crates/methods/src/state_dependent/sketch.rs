@@ -1,89 +1,90 @@
-//! Recording one path of an excursion for the plots: the first that hits, from the start through every split.
+//! Recording an excursion for the plots. What is shown is one path of its tree, from the start through every split.
 
 use model::stream::Stream;
 use sim::engine::{Focus, Simulation, State};
 use sim::{Phase, Picture};
 
-use super::excursion::Then;
 use crate::replication::{CyclePair, LONGEST_ADVANCE, Sample, Trace};
 use crate::stats::LogSum;
 
-/// Steps that are kept of a path, and samples that are shown.
+/// Steps that are kept of an excursion, and samples that are shown of a path.
 const MAX_KEPT: usize = 50_000;
 const MAX_SHOWN: usize = 1024;
-/// One excursion in so many is shown even without a hit.
-const SHOWN_ANYWAY: u64 = 64;
 
 pub struct Sketch {
-    lineage: Vec<(Sample, Picture)>,
-    weighted_hits: LogSum,
-    /// The length of the lineage at each split.
-    forks: Vec<usize>,
-    is_finished: bool,
+    /// The first is the start.
+    moments: Vec<Moment>,
+    /// The end of the path that is shown: the one with the first hit, or else the longest.
+    last: usize,
+}
+
+struct Moment {
+    sample: Sample,
+    picture: Picture,
+    before: Option<usize>,
 }
 
 impl Sketch {
-    pub fn new(simulation: &Simulation, state: &State, weight: f64) -> Self {
-        let (queue, log_weighted_losses) = (simulation.queue(state), f64::NEG_INFINITY);
-        let first = Sample {
+    pub fn new(simulation: &Simulation, state: &State, phase: Phase) -> Self {
+        let sample = Sample {
             time: 0.0,
-            queue,
-            log_weight: weight.ln(),
-            phase: Phase::Tilted,
+            queue: simulation.queue(state),
+            log_weight: 0.0,
+            phase,
             losses: 0.0,
-            log_weighted_losses,
+            log_weighted_losses: f64::NEG_INFINITY,
             sum: None,
         };
-        Self {
-            lineage: vec![(first, simulation.picture(state))],
-            weighted_hits: LogSum::default(),
-            forks: Vec::new(),
-            is_finished: false,
+        Self { moments: vec![Moment { sample, picture: simulation.picture(state), before: None }], last: 0 }
+    }
+
+    fn end(&self) -> Sample {
+        self.moments[self.last].sample
+    }
+
+    pub fn has_hit(&self) -> bool {
+        self.end().losses > 0.0
+    }
+
+    /// Adds a step after the moment `before`, and returns its own moment.
+    pub fn add(&mut self, simulation: &Simulation, state: &State, before: usize, step: Sketched) -> usize {
+        if self.moments.len() >= MAX_KEPT || (self.has_hit() && before != self.last) {
+            return before;
         }
-    }
-
-    fn last(&self) -> Sample {
-        self.lineage[self.lineage.len() - 1].0
-    }
-
-    pub fn see(&mut self, simulation: &Simulation, state: &State, duration: f64, weight: f64, hits: f64) {
-        if self.is_finished || self.lineage.len() >= MAX_KEPT {
-            return;
+        let earlier = self.moments[before].sample;
+        let log_weight = step.weight.ln();
+        let mut weighted_hits = LogSum::default();
+        if earlier.losses > 0.0 {
+            weighted_hits.add(earlier.log_weighted_losses);
         }
-        let (last, log_weight) = (self.last(), weight.ln());
-        (hits > 0.0).then(|| self.weighted_hits.add_times(log_weight, hits));
-        let (time, queue, losses) = (last.time + duration, simulation.queue(state), last.losses + hits);
-        let sample = Sample { time, queue, log_weight, losses, log_weighted_losses: self.weighted_hits.ln(), ..last };
-        self.lineage.push((sample, simulation.picture(state)));
-    }
-
-    pub fn split(&mut self) {
-        self.forks.push(self.lineage.len());
-    }
-
-    pub fn ended(&mut self, then: Then) {
-        self.is_finished |= self.last().losses > 0.0;
-        match then {
-            Then::NextCopy if !self.is_finished => self.lineage.truncate(self.forks.last().copied().unwrap_or(1)),
-            Then::SplitIsOver => drop(self.forks.pop()),
-            _ => {}
+        if step.hits > 0.0 {
+            weighted_hits.add_times(log_weight, step.hits);
         }
-    }
-
-    pub fn is_worth_showing(&self, excursions: u64) -> bool {
-        self.last().losses > 0.0 || excursions.is_multiple_of(SHOWN_ANYWAY)
+        let sample = Sample {
+            time: earlier.time + step.duration,
+            queue: simulation.queue(state),
+            log_weight,
+            losses: earlier.losses + step.hits,
+            log_weighted_losses: weighted_hits.ln(),
+            ..earlier
+        };
+        let moment = self.moments.len();
+        if sample.losses > 0.0 || sample.time >= self.end().time {
+            self.last = moment;
+        }
+        self.moments.push(Moment { sample, picture: simulation.picture(state), before: Some(before) });
+        moment
     }
 
     /// With what the network does from the same state when it is left alone, for as long.
     pub fn beside_nominal(self, simulation: &Simulation, mut state: State, mut stream: Stream) -> CyclePair {
         state.focus = Focus::Everyone;
-        let mut nominal = Self::new(simulation, &state, 1.0);
-        nominal.lineage[0].0.phase = Phase::Nominal;
-        while nominal.last().time < self.last().time && nominal.lineage.len() < MAX_KEPT {
-            let left = (self.last().time - nominal.last().time)
-                .clamp(simulation.grain(), LONGEST_ADVANCE * simulation.grain());
-            let step = simulation.step(&mut state, left, &mut stream);
-            nominal.see(simulation, &state, step.duration, 1.0, 0.0);
+        let mut nominal = Self::new(simulation, &state, Phase::Nominal);
+        while nominal.end().time < self.end().time && nominal.moments.len() < MAX_KEPT {
+            let left = self.end().time - nominal.end().time;
+            let limit = left.clamp(simulation.grain(), LONGEST_ADVANCE * simulation.grain());
+            let step = simulation.step(&mut state, limit, &mut stream);
+            nominal.add(simulation, &state, nominal.last, Sketched { duration: step.duration, weight: 1.0, hits: 0.0 });
             if step.ends_trial {
                 break;
             }
@@ -92,8 +93,19 @@ impl Sketch {
     }
 
     fn into_trace(self) -> Trace {
-        let (stride, last) = (self.lineage.len().div_ceil(MAX_SHOWN), self.lineage.len() - 1);
-        let shown = self.lineage.into_iter().enumerate().filter(|(index, _)| index % stride == 0 || *index == last);
-        Trace::of(shown.map(|(_, moment)| moment).collect(), stride)
+        let mut path: Vec<usize> =
+            std::iter::successors(Some(self.last), |&moment| self.moments[moment].before).collect();
+        path.reverse();
+        let stride = path.len().div_ceil(MAX_SHOWN);
+        let shown = path.iter().enumerate().filter(|&(index, &moment)| index % stride == 0 || moment == self.last);
+        let moments = shown.map(|(_, &moment)| &self.moments[moment]);
+        Trace::of(moments.map(|moment| (moment.sample, moment.picture.clone())).collect(), stride)
     }
+}
+
+#[derive(Clone, Copy)]
+pub struct Sketched {
+    pub duration: f64,
+    pub weight: f64,
+    pub hits: f64,
 }

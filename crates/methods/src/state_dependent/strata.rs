@@ -12,7 +12,7 @@ const MIN_REJECTED: f64 = 0.02;
 const REJECTIONS: usize = 40;
 
 pub struct Strata {
-    /// The engine's options, and after them those of the strata.
+    /// The engine's options, after them those of the strata, and last [`Self::waiting`].
     pub options: usize,
     pub probabilities: Vec<f64>,
     /// By the site of a duration.
@@ -31,7 +31,14 @@ impl Strata {
             strata.options += interval.map_or(0, |_| strata.probabilities.len());
             strata.edges.push(interval.map(edges).unwrap_or_default());
         }
+        strata.options += 1;
         strata
+    }
+
+    /// The option that stands for the passing of time while jumps race.
+    #[inline]
+    pub fn waiting(&self) -> usize {
+        self.options - 1
     }
 
     pub fn draw_within(&self, stratum: usize, site: usize, of: &Interval, stream: &mut Stream) -> f64 {

@@ -36,6 +36,18 @@ impl LogSum {
         term / self.sum
     }
 
+    /// Adds all the terms of another sum.
+    pub fn absorb(&mut self, other: &Self) {
+        if other.is_empty() {
+            return;
+        }
+        let log_largest = self.log_largest.max(other.log_largest);
+        let [own, others] = [self.log_largest, other.log_largest].map(|log| (log - log_largest).exp());
+        self.sum = own * self.sum + others * other.sum;
+        self.squares = own * own * self.squares + others * others * other.squares;
+        self.log_largest = log_largest;
+    }
+
     pub fn times(self, factor: f64) -> Self {
         Self { sum: self.sum * factor, squares: self.squares * factor * factor, ..self }
     }

@@ -20,7 +20,7 @@ mod tilted;
 
 pub use draws::{Draws, Interval, binomial};
 pub use focus::Focus;
-pub use forecast::{FeatureMap, RARE, StateFeatures, pace};
+pub use forecast::{FeatureMap, Mode, Modes, RARE, StateFeatures, pace};
 pub use losses::Fates;
 pub use rates::Rates;
 pub use simulation::{Simulation, Step};

@@ -55,6 +55,8 @@ pub struct Totals {
 pub struct Stations {
     pub buffers: Vec<Buffer>,
     pub nodes: Vec<Station>,
+    /// The customers on each leg.
+    pub legs: Vec<u64>,
     pub totals: Totals,
     /// Those that have left an arrival-first node at this instant, and that arrivals still see.
     leaving: Vec<(Group, f64)>,
@@ -66,9 +68,15 @@ pub struct Stations {
 
 impl Stations {
     pub fn new(layout: &Layout) -> Self {
-        let (buffers, nodes) =
-            (vec![Buffer::default(); layout.owners.len()], vec![Station::default(); layout.nodes.len()]);
-        Self { buffers, nodes, totals: Totals::default(), leaving: Vec::new(), counted_twice: 0, events: Vec::new() }
+        Self {
+            buffers: vec![Buffer::default(); layout.owners.len()],
+            nodes: vec![Station::default(); layout.nodes.len()],
+            legs: vec![0; layout.legs.len()],
+            totals: Totals::default(),
+            leaving: Vec::new(),
+            counted_twice: 0,
+            events: Vec::new(),
+        }
     }
 
     pub fn copy_from(&mut self, other: &Self) {
@@ -77,6 +85,7 @@ impl Stations {
             (own.waiting, own.length, own.taken) = (other.waiting, other.length, other.taken);
         }
         self.nodes.copy_from_slice(&other.nodes);
+        self.legs.copy_from_slice(&other.legs);
         self.totals = other.totals;
     }
 
@@ -86,19 +95,21 @@ impl Stations {
             (buffer.waiting, buffer.length) = (0, 0);
         }
         self.nodes.fill(Station::default());
+        self.legs.fill(0);
         self.totals = Totals::default();
     }
 
     /// Gives places to as many of `count` customers as fit, and returns how many that is.
     #[inline]
-    pub fn admit(&mut self, layout: &Layout, leg: u32, count: u64) -> u64 {
-        let leg = &layout.legs[leg as usize];
+    pub fn admit(&mut self, layout: &Layout, number: u32, count: u64) -> u64 {
+        let leg = &layout.legs[number as usize];
         let (spec, buffer) = (&layout.nodes[leg.node], &mut self.buffers[leg.buffer]);
         let mut admitted = count.min(spec.capacity.saturating_sub(buffer.length));
         if self.totals.followed >= MAX_FOLLOWED {
             self.totals.dropped += std::mem::take(&mut admitted);
         }
         buffer.length += admitted;
+        self.legs[number as usize] += admitted;
         self.nodes[leg.node].length += admitted;
         self.totals.all += admitted;
         self.totals.holding += u64::from(spec.holds_trial) * admitted;
@@ -165,6 +176,7 @@ impl Stations {
     fn vacate(&mut self, layout: &Layout, group: Group) -> bool {
         let (leg, count) = (&layout.legs[group.leg as usize], u64::from(group.count));
         self.buffers[leg.buffer].length -= count;
+        self.legs[group.leg as usize] -= count;
         self.nodes[leg.node].length -= count;
         self.totals.all -= count;
         self.totals.holding -= u64::from(layout.nodes[leg.node].holds_trial) * count;

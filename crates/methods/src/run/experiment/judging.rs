@@ -7,10 +7,11 @@ use model::measure::ResultName;
 use model::pieces;
 
 use super::Experiment;
+use super::witness::Testimony;
 use crate::doubts::{Doubts, Evidence};
 use crate::replication::Effort;
 use crate::run::report::{Estimate, Report, StoppedBy, Verdict};
-use crate::run::{SpeedUp, verdict};
+use crate::run::{SpeedUp, Way, verdict};
 use crate::stats::{REPLICATIONS, RatioEstimate};
 
 /// A run that is still far from its precision after so many moves is unlikely to get there.
@@ -26,7 +27,7 @@ const MIN_PIECES: u64 = 100;
 
 impl Experiment {
     /// What the run has done for a result, or would have if it were `growth` times as long.
-    fn evidence(&self, result: usize, at: Option<f64>, growth: f64) -> Option<Evidence> {
+    fn evidence(&self, result: usize, at: Option<f64>, growth: f64) -> Option<Evidence<'_>> {
         let (plan, RatioEstimate { log_value, relative_error }) = (&self.plan, self.estimates[result]?);
         let network = plan.problem.network().ok();
         let nominal_time = match network.filter(|network| network.has_trials()) {
@@ -46,20 +47,23 @@ impl Experiment {
                 (relative_error / growth.sqrt()).max(self.widest_allowance())
             },
             distance: network.map_or(0.0, |network| network.quantity.distance(at, &network.reach)),
+            census_error: if let Testimony::Agrees(error) = self.testimonies[result] { Some(error) } else { None },
+            ways: &self.ways,
+            growth,
         })
     }
 
-    fn model_doubts(&self) -> &Doubts {
+    pub(super) fn model_doubts(&self) -> &Doubts {
         self.model_doubts.get_or_init(|| Arc::clone(&self.plan.prepared).doubts())
     }
 
     /// The most that a relative error is raised to, for ways to the event that the run has not met.
-    fn widest_allowance(&self) -> f64 {
+    pub(super) fn widest_allowance(&self) -> f64 {
         0.99 * self.plan.launch.precision.min(MAX_ALLOWED) / self.quantile
     }
 
     /// A way that can add only a little is no reason to doubt a result, if its interval allows for that much.
-    pub fn widen_for_what_is_unseen(&mut self) {
+    pub(super) fn allow_for_what_is_unseen(&mut self) {
         let (names, widest) = (self.plan.scenario.measure.quantity.results(), self.widest_allowance());
         self.allowances.fill(0.0);
         for (result, name) in names.iter().enumerate() {
@@ -78,11 +82,21 @@ impl Experiment {
         }
     }
 
+    pub(super) fn faults(&self, result: usize, at: Option<f64>, growth: f64) -> Vec<String> {
+        self.evidence(result, at, growth).map(|evidence| self.model_doubts().faults(&evidence)).unwrap_or_default()
+    }
+
+    pub(super) fn gaps(&self, result: usize, at: Option<f64>, growth: f64) -> Vec<String> {
+        self.evidence(result, at, growth).map(|evidence| self.model_doubts().gaps(&evidence)).unwrap_or_default()
+    }
+
     /// The doubts that the model raises of one result, and those of any other path that disagrees with the run.
     /// `growth` asks how they would stand if the run were so many times as long.
     fn doubts(&self, result: usize, at: Option<f64>, growth: f64) -> Vec<String> {
-        let evidence = self.evidence(result, at, growth);
-        let mut doubts = evidence.map(|evidence| self.model_doubts().warnings(&evidence)).unwrap_or_default();
+        let mut doubts = [self.faults(result, at, growth), self.gaps(result, at, growth)].concat();
+        if let Testimony::Disagrees(warning) = &self.testimonies[result] {
+            doubts.push(warning.clone());
+        }
         if let Some((selection, estimate)) = self.pilot_selection.as_ref().zip(self.last_estimate())
             && let Some(method) = selection.refuter(estimate)
         {
@@ -175,10 +189,25 @@ impl Experiment {
                 .and_then(|share| SpeedUp::of(&self.plan, share, self.denominator(names.len() - 1), self.effort)),
             ..Report::new(&self.plan, &self.levels, results, self.seconds)
         };
+        report.ways = self.ways(&report.results);
         report.sum_up();
         let has_hidden_cause = report.verdict != Verdict::Trusted && self.has_doubts(&report.results, 1.0);
         let advice = verdict::advice(&self.plan, report.verdict, &report.results, effort, has_hidden_cause);
+        let is_consulting = self.witness.run().is_some() && has_hidden_cause && !self.has_testimony_against();
+        let advice = if is_consulting {
+            Some("Run for longer. A census is checking that no way to the event is missed.")
+        } else {
+            advice
+        };
         Report { advice: self.advice_to_solve(report.verdict).or(advice), ..report }
+    }
+
+    /// As the run has found them, or else its witness.
+    fn ways(&self, results: &[Estimate]) -> Vec<Way> {
+        let teller = self.teller_of_ways();
+        let ways = Way::list(&teller.ways, &*teller.plan.prepared);
+        let last = self.open_results().next_back().filter(|_| ways.is_empty());
+        last.map_or(ways, |last| Way::all_together(&results[last]))
     }
 
     fn result(&self, index: usize, name: &ResultName, effort: Effort) -> Estimate {

@@ -2,6 +2,7 @@
 
 mod judging;
 mod watching;
+mod witness;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -12,6 +13,8 @@ use model::platform::threads;
 use model::scenario::Scenario;
 use model::stream::numbers;
 
+use witness::{Testimony, Witness};
+
 use super::auto::PilotSelection;
 use super::report::{StoppedBy, Verdict};
 use super::schedule::Schedule;
@@ -21,7 +24,7 @@ use crate::crude::Crude;
 use crate::doubts::Doubts;
 use crate::method::{Pilot, Replications, Stage};
 use crate::plan::Plan;
-use crate::replication::{Effort, Goal, Halt, Halted, Levels, ManyStarts, Replication};
+use crate::replication::{Effort, Goal, Halt, Halted, Levels, ManyStarts, Replication, WayHits};
 use crate::stats::{Hits, REPLICATIONS, Ratio, RatioEstimate, t_quantile};
 
 /// The most steps that any run takes, so that its counters cannot overflow.
@@ -60,6 +63,10 @@ pub struct Experiment {
     ratios: Vec<Vec<Ratio>>,
     /// By result: what its relative error has been raised by, for ways to the event that have not been met.
     allowances: Vec<f64>,
+    witness: Witness,
+    /// By result.
+    testimonies: Vec<Testimony>,
+    ways: WayHits,
     contradicted: bool,
     /// By result, once the run has ended and the solver has checked it.
     log10_exact: Vec<f64>,
@@ -94,6 +101,9 @@ impl Experiment {
             estimates: vec![None; results],
             ratios: vec![Vec::new(); results],
             allowances: vec![0.0; results],
+            witness: Witness::Uncalled,
+            testimonies: vec![Testimony::None; results],
+            ways: WayHits::default(),
             contradicted: false,
             log10_exact: Vec::new(),
             check_time: Duration::ZERO,
@@ -173,20 +183,24 @@ impl Experiment {
     }
 
     pub fn total_effort(&self) -> Effort {
-        [self.pilot_effort(), self.effort].into_iter().sum()
+        [self.pilot_effort(), self.witness_effort(), self.effort].into_iter().sum()
     }
 
     fn pilot_effort(&self) -> Effort {
         self.pilots.into_iter().chain(self.pilot_selection.as_ref().map(PilotSelection::effort)).sum()
     }
 
+    fn witness_effort(&self) -> Effort {
+        self.witness.run().map(Self::total_effort).unwrap_or_default()
+    }
+
     fn pilot_steps(&self) -> u64 {
         self.pilot_effort().steps
     }
 
-    /// Preparations included.
+    /// With those of the pilots and the witness.
     pub fn steps(&self) -> u64 {
-        self.effort.steps.saturating_add(self.pilot_steps())
+        self.total_effort().steps
     }
 
     pub fn stopped_by(&self) -> Option<StoppedBy> {
@@ -228,7 +242,7 @@ impl Experiment {
                 return self.prepare(&halt);
             }
             if self.between_rounds() {
-                self.open_round(aimed_steps.saturating_sub(self.pilot_steps()));
+                self.open_round(aimed_steps.saturating_sub(self.steps() - self.effort.steps));
             }
             advance(&mut self.replications, &halt)
         });
@@ -241,7 +255,8 @@ impl Experiment {
             Ok(()) if self.between_rounds() => {
                 self.rounds += u64::from(!is_piloting);
                 self.read_replications();
-                self.stop_rule().or_else(|| self.review(&halt).err().map(halted))
+                let consulted = self.consult_witness(&halt);
+                self.stop_rule().or_else(|| consulted.and_then(|()| self.review(&halt)).err().map(halted))
             }
             Ok(()) => (self.effort.steps / 2 >= self.max_steps().saturating_sub(self.pilot_steps()))
                 .then_some(StoppedBy::MaxSteps),
@@ -285,7 +300,8 @@ impl Experiment {
         *self = Self {
             pilot_selection: self.pilot_selection.take().or(fresh.pilot_selection.take()),
             choice: how.or(self.choice.take()),
-            pilots: [self.pilots.into_iter().chain([self.effort]).sum(), Effort::default()],
+            pilots: [self.pilots.into_iter().chain([self.witness_effort(), self.effort]).sum(), Effort::default()],
+            witness: if matches!(self.witness, Witness::Absent) { Witness::Absent } else { Witness::Uncalled },
             seconds: self.seconds,
             cycles_wanted: self.cycles_wanted,
             ..fresh
@@ -348,7 +364,13 @@ impl Experiment {
                 .map(|ratio| RatioEstimate { relative_error: raised(ratio.relative_error), ..ratio })
                 .filter(|_| min_error.is_finite());
         }
-        self.widen_for_what_is_unseen();
+        self.ways = WayHits::default();
+        for replication in &mut self.replications {
+            self.ways.absorb(&replication.accumulator().ways);
+        }
+        let estimates = self.estimates.iter().enumerate();
+        self.testimonies = estimates.map(|(result, &estimate)| self.witness.testimony(result, estimate)).collect();
+        self.allow_for_what_is_unseen();
         let nominal: Vec<Ratio> =
             self.replications.iter_mut().map(|replication| replication.accumulator().nominal_ratio).collect();
         let both = RatioEstimate::of(&nominal).zip(self.estimates.last().copied().flatten());

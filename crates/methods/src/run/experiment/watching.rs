@@ -2,7 +2,7 @@
 
 use super::Experiment;
 use crate::replication::{CyclePair, Goal};
-use crate::run::{Curve, Interval};
+use crate::run::{Curve, Interval, Way};
 use crate::stats::{Hits, Ratio, RatioEstimate};
 
 impl Experiment {
@@ -50,6 +50,11 @@ impl Experiment {
         let accumulators: Vec<&_> =
             self.replications.iter_mut().map(|replication| &*replication.accumulator()).collect();
         is_ready.then(|| Curve::of(&self.plan, &accumulators, self.quantile, steps))
+    }
+
+    /// A path that hits by one of the report's ways, if a short search finds one. It changes nothing in the run.
+    pub fn path_of_way(&self, way: &Way) -> Option<CyclePair> {
+        self.teller_of_ways().replications.first()?.path_of_way(way.marks?)
     }
 
     pub fn hits(&self) -> &[Hits] {

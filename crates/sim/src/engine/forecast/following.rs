@@ -5,6 +5,7 @@ use model::stream::Stream;
 
 use super::last_line::LastLine;
 use crate::engine::focus::{Focus, Followed, Place};
+use crate::engine::state::Timer;
 use crate::engine::stations::Group;
 use crate::engine::{Simulation, State};
 
@@ -69,6 +70,16 @@ impl Simulation {
             state.focus = Focus::On(found);
         }
         found.is_none()
+    }
+
+    /// The ticks that a followed customer's service has left, if it is on a timer.
+    #[inline]
+    pub(super) fn service_left(&self, state: &State, followed: Followed) -> f64 {
+        let is_its_own = |timer: &&Timer| {
+            timer.process as usize == followed.node && self.is_followed(&timer.customer, followed.since)
+        };
+        let timer = followed.place.is_none().then(|| state.timers.iter().find(is_its_own)).flatten();
+        timer.map_or(0.0, |timer| timer.due - state.now)
     }
 
     #[inline]

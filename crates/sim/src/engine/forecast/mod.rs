@@ -5,9 +5,11 @@ mod features;
 mod following;
 mod last_line;
 mod limits;
+mod modes;
 
 pub use decay::pace;
-pub use features::{FeatureMap, RARE, StateFeatures};
+pub use features::{FeatureMap, StateFeatures};
+pub use modes::{Mode, Modes, RARE};
 
 use model::measure::{Gauges, Quantity, Reach};
 use model::scenario::{Discipline, Resolved, Service};
@@ -39,8 +41,8 @@ pub struct Forecast {
     pub longest_step: f64,
     /// In a wait, one customer more ahead is e^(this) times rarer.
     pub steepness: f64,
-    /// What one customer in a buffer, or one copy in a phase, may add.
-    pub by_buffer: Vec<(usize, f64)>,
+    /// What one customer on a leg, or one copy in a phase, may add.
+    pub by_leg: Vec<(usize, f64)>,
     by_phase: Vec<(usize, f64)>,
     /// For a wait or a delay: the watched nodes from last to first, each with the worth of one customer ahead.
     pub route: Vec<(usize, f64)>,
@@ -85,21 +87,17 @@ impl Forecast {
         let (nodes, loads) = (&resolved.network.nodes, resolved.routing.offered_loads(&resolved.network));
         let (reaches, goal) = (reaching(layout), quantity.goal(reach));
         let steepness = |position: usize| (nodes[position].service_rate() / loads[position]).ln().clamp(0.05, 40.0);
-        let mut shares = vec![[0.0; 2]; layout.owners.len()];
-        for (leg, reaches) in layout.legs.iter().zip(&reaches) {
-            shares[leg.buffer] = [shares[leg.buffer][0] + reaches, shares[leg.buffer][1] + 1.0];
-        }
-        let by_buffer = shares.iter().enumerate().filter_map(|(buffer, [reaching, legs])| {
-            let spec = &layout.nodes[layout.owners[buffer]];
+        let by_leg = layout.legs.iter().zip(&reaches).enumerate().filter_map(|(number, (leg, reaches))| {
+            let spec = &layout.nodes[leg.node];
             let weight = match layout.measured_buffer {
                 Some(own) if spec.is_watched => {
-                    f64::from(buffer < own || (buffer > own && spec.discipline != Discipline::Priority))
+                    f64::from(leg.buffer < own || (leg.buffer > own && spec.discipline != Discipline::Priority))
                 }
                 _ if spec.is_watched || spec.servers == u64::MAX => 0.0,
                 // A queue that is cheaper to build than the target's is worth only what it costs.
-                _ => reaching / legs * (steepness(spec.position) / steepness(resolved.target)).min(1.0),
+                _ => reaches * (steepness(spec.position) / steepness(resolved.target)).min(1.0),
             };
-            (weight > 0.0).then_some((buffer, DISCOUNT * weight))
+            (weight > 0.0).then_some((number, DISCOUNT * weight))
         });
         let by_phase = momenta(layout, kind).into_iter().map(|(phase, entry, customers)| {
             (phase, MOMENTUM_SHARE * customers * reaches[layout.entries[entry].leg as usize])
@@ -136,7 +134,7 @@ impl Forecast {
             goal,
             longest_step: slowest.map_or(f64::INFINITY, |decay| decay.per_time.recip()),
             steepness: slowest.map_or(1.0, |decay| decay.per_customer),
-            by_buffer: by_buffer.collect(),
+            by_leg: by_leg.collect(),
             by_phase: by_phase.filter(|&(_, customers)| customers > 0.0).collect(),
             route,
             is_delay: resolved.tagged.is_some(),
@@ -150,8 +148,7 @@ impl Forecast {
 
     #[inline]
     pub fn prospect(&self, state: &State) -> f64 {
-        let queued =
-            self.by_buffer.iter().map(|&(buffer, weight)| weight * state.stations.buffers[buffer].length as i64 as f64);
+        let queued = self.by_leg.iter().map(|&(leg, weight)| weight * state.stations.legs[leg] as i64 as f64);
         queued.chain(self.by_phase.iter().map(|&(phase, worth)| worth * f64::from(state.phases[phase]))).sum()
     }
 }
@@ -221,7 +218,9 @@ impl Reading<'_> {
                 ahead = further.max(worth * all + PASSING_SHARE * ahead);
             }
             if let Some(followed) = followed {
-                return self.of_followed(ahead, followed.since);
+                // A timed service ends when it was drawn to, so that time is as good as spent.
+                let left = self.simulation.service_left(self.state, followed);
+                return self.of_followed(ahead, followed.since - left);
             }
             worth_beyond = worth_beyond.max(worth);
         }

@@ -1,0 +1,108 @@
+//! Adding up the rewards of excursions, under a finished census.
+
+use std::sync::Arc;
+
+use model::measure::Reward;
+use sim::engine::{Mode, StateFeatures};
+
+use super::Findings;
+use super::change_of_measure::Occupancies;
+use super::excursion::{Move, Place, Player};
+use super::sketch::{Sketch, Sketched};
+use super::space::Space;
+use crate::replication::WayGains;
+
+/// In steps. Beyond it an excursion's copies are thinned more and more.
+const EXCURSION_BUDGET: u64 = 1 << 23;
+/// A reward that is drawn ahead shows as a hit if it is this share of what an excursion gains on average.
+const SLIGHT: f64 = 0.02;
+
+pub struct Counter {
+    findings: Arc<Findings>,
+    pub occupancies: Occupancies,
+    /// What the excursion in hand has gained: by result, by value, and for the last result by way.
+    pub sums: Vec<f64>,
+    pub curve: Vec<f64>,
+    pub ways: WayGains,
+    pub sketch: Option<Sketch>,
+    /// If it is set, the sketch shows only a hit by this way.
+    pub wanted_way: Option<Mode>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct History {
+    /// The marks that have been in force.
+    way: Mode,
+    /// Where the path is in the sketch.
+    moment: usize,
+}
+
+impl Counter {
+    pub fn new(findings: Arc<Findings>) -> Self {
+        let (occupancies, sums) = (findings.occupancies.clone(), findings.space.cuts.sums());
+        Self {
+            findings,
+            occupancies,
+            sums,
+            curve: Vec::new(),
+            ways: WayGains::default(),
+            sketch: None,
+            wanted_way: None,
+        }
+    }
+}
+
+impl Player for Counter {
+    type Memory = History;
+    const IS_LEARNING: bool = false;
+
+    #[inline]
+    fn multipliers(&self, bin: Option<u32>) -> &[f64] {
+        self.findings.measure.multipliers(bin)
+    }
+
+    #[inline]
+    fn enter(&mut self, features: StateFeatures, weight: f64, target: f64) -> Place {
+        let measure = &self.findings.measure;
+        let bin = measure.numbers.get(&features).copied().filter(|&bin| measure.quotas[bin as usize] > 0.0);
+        let target = bin.map_or(target, |bin| self.occupancies.enter(bin, weight) / measure.quotas[bin as usize]);
+        Place { features, bin, target }
+    }
+
+    #[inline]
+    fn see(&mut self, space: &Space, step: &Move, history: &mut History) {
+        history.way |= step.to.map_or(0, |place| place.features.mode());
+        let weight = step.weight / self.findings.launch_share;
+        let mut hits = 0.0;
+        for &reward in &step.state.rewards {
+            match reward {
+                Reward::Tail { value, amount } => {
+                    space.cuts.add(value, weight * amount, &mut self.sums, &mut self.curve);
+                    let is_slight = amount < 1.0 && step.weight * amount < SLIGHT * self.findings.reward;
+                    hits += f64::from(value >= space.cuts.highest && !(is_slight && space.simulation.draws_ahead()));
+                }
+                Reward::Numerator { result, amount } => {
+                    self.sums[result] += weight * amount;
+                    hits = 1.0;
+                }
+                _ => {}
+            }
+        }
+        let gain = space.gain(step.state, space.last_aim());
+        if gain > 0.0 {
+            self.ways.add(history.way, step.from.features.mode(), weight * gain);
+        }
+        if let Some(sketch) = &mut self.sketch {
+            let hits = if self.wanted_way.is_none_or(|way| way == history.way) { hits } else { 0.0 };
+            let sketched = Sketched { duration: step.duration, weight: step.weight, hits };
+            history.moment = sketch.add(&space.simulation, step.state, history.moment, sketched);
+        }
+    }
+
+    /// It doubles with each eighth of the budget that the excursion is over.
+    #[inline]
+    fn thinning(&self, steps: u64) -> f64 {
+        let excess = steps.saturating_sub(EXCURSION_BUDGET);
+        if excess == 0 { 1.0 } else { (8.0 * excess as f64 / EXCURSION_BUDGET as f64).min(200.0).exp2() }
+    }
+}

@@ -1,0 +1,156 @@
+//! The network as the census sees it: its states in bins, its draws as options, and its regeneration set.
+
+use model::measure::Reward;
+use model::stream::Stream;
+use sim::engine::{FeatureMap, Simulation, State, StateFeatures};
+
+use super::strata::Strata;
+use crate::problem::NetworkProblem;
+use crate::replication::{Cuts, Effort, Halt, Halted, LONGEST_ADVANCE};
+
+const MAX_AIMS: usize = 4;
+/// The steps of a nominal path that show where the network mostly is, and the most that its warm-up may take.
+const SURVEY_STEPS: usize = 6000;
+const MAX_WARM_UP: u64 = 6_000_000;
+/// The regeneration set reaches up to this quantile of the prospect and of the side, and half of it of the level.
+const QUANTILE: f64 = 0.6;
+
+pub type ByAim = [f64; MAX_AIMS];
+
+pub struct Space {
+    pub simulation: Simulation,
+    pub feature_map: FeatureMap,
+    pub strata: Strata,
+    pub cuts: Cuts,
+    pub results: usize,
+    /// The results that the tilt aims at, with the rarest last.
+    pub aims: Vec<usize>,
+    /// The upper corner of the regeneration set. An excursion starts in that set, and ends on coming back to it.
+    /// Trials have none.
+    corner: Option<StateFeatures>,
+}
+
+/// What a nominal path has shown.
+pub struct Survey {
+    /// Some of its states in the regeneration set.
+    pub starts: Vec<State>,
+    /// The share of its steps that are from that set.
+    pub regenerative_share: f64,
+}
+
+impl Space {
+    /// The bin from which a trial draws its first state.
+    pub const BEFORE_TRIAL: StateFeatures = StateFeatures { level: 0, prospect: 0, side: 0, marks: u32::MAX };
+
+    pub fn new(problem: &NetworkProblem) -> Self {
+        let names = problem.quantity.results();
+        let mut open: Vec<usize> = (0..names.len()).filter(|&result| !problem.zeros[result]).collect();
+        open.sort_by(|&a, &b| names[a].at.unwrap_or(0.0).total_cmp(&names[b].at.unwrap_or(0.0)));
+        let count = open.len().min(MAX_AIMS);
+        let aims = (0..count).map(|aim| open[aim * (open.len() - 1) / (count - 1).max(1)]).collect();
+        let simulation = problem.simulation(true);
+        let feature_map = FeatureMap::new(&simulation, &problem.resolved);
+        let strata = Strata::new(&simulation);
+        Self { simulation, feature_map, strata, cuts: problem.cuts(), results: names.len(), aims, corner: None }
+    }
+
+    #[inline]
+    pub fn features(&self, state: &State) -> StateFeatures {
+        self.feature_map.features(&self.simulation, state)
+    }
+
+    /// Of an excursion from `start`, or of a trial if there is none.
+    pub fn features_at_start(&self, start: Option<&State>) -> StateFeatures {
+        start.map_or(Self::BEFORE_TRIAL, |state| self.features(state))
+    }
+
+    /// The rarest result that can happen.
+    pub fn last_aim(&self) -> usize {
+        self.aims[self.aims.len() - 1]
+    }
+
+    #[inline]
+    pub fn is_regenerative(&self, features: StateFeatures) -> bool {
+        self.corner.is_some_and(|corner| {
+            features.marks == corner.marks
+                && features.level <= corner.level
+                && features.prospect <= corner.prospect
+                && features.side <= corner.side
+        })
+    }
+
+    /// What the step that led to a state has added to the numerator of one result.
+    #[inline]
+    pub fn gain(&self, state: &State, result: usize) -> f64 {
+        let amount = |reward: &Reward| match *reward {
+            Reward::Tail { value, amount } if self.cuts.passes(result, value) => amount,
+            Reward::Numerator { result: rewarded, amount } if rewarded == result => amount,
+            _ => 0.0,
+        };
+        state.rewards.iter().map(amount).sum()
+    }
+
+    /// Sets the regeneration set, from a nominal path.
+    pub fn survey(
+        &mut self,
+        problem: &NetworkProblem,
+        stream: &mut Stream,
+        halt: &Halt,
+        effort: &mut Effort,
+    ) -> Result<Survey, Halted> {
+        let simulation = &self.simulation;
+        if simulation.has_trials() {
+            return Ok(Survey { starts: Vec::new(), regenerative_share: 1.0 });
+        }
+        let mut state = simulation.start(stream);
+        let mut step = |state: &mut State, stream: &mut Stream| {
+            halt.count_move(&mut effort.moves)?;
+            let step = simulation.step(state, LONGEST_ADVANCE * simulation.grain(), stream);
+            effort.steps = effort.steps.saturating_add(step.steps);
+            Ok(step.duration)
+        };
+        let mut time = 0.0;
+        for _ in 0..MAX_WARM_UP {
+            if time >= problem.warm_up {
+                break;
+            }
+            time += step(&mut state, stream)?;
+        }
+        // The same stretch is played twice: to find the set, and then to keep states that are in it.
+        let (mut first_state, mut first_stream) = (state.clone(), stream.clone());
+        let mut seen = Vec::new();
+        for _ in 0..SURVEY_STEPS {
+            step(&mut state, stream)?;
+            seen.push(self.features(&state));
+        }
+        self.corner = Some(corner(seen.clone()));
+        let inside = seen.iter().filter(|&&features| self.is_regenerative(features)).count();
+        let kept_share = problem.room_for_states().min(SURVEY_STEPS / 30) as f64 / inside as f64;
+        let mut starts = Vec::new();
+        for features in seen {
+            step(&mut first_state, &mut first_stream)?;
+            if self.is_regenerative(features) && (starts.is_empty() || stream.bernoulli(kept_share)) {
+                starts.push(first_state.clone());
+            }
+        }
+        Ok(Survey { starts, regenerative_share: inside as f64 / SURVEY_STEPS as f64 })
+    }
+}
+
+/// The commonest marks, and then each bound among the states that the ones before have left.
+fn corner(mut seen: Vec<StateFeatures>) -> StateFeatures {
+    seen.sort_by_key(|features| features.marks);
+    let commonest = seen.chunk_by(|a, b| a.marks == b.marks).max_by_key(|same| same.len());
+    let marks = commonest.map_or(0, |same| same[0].marks);
+    seen.retain(|features| features.marks == marks);
+    let mut bound = |read: fn(&StateFeatures) -> u8, quantile: f64| {
+        seen.sort_by_key(read);
+        let max = read(&seen[((seen.len() - 1) as f64 * quantile) as usize]);
+        seen.retain(|features| read(features) <= max);
+        max
+    };
+    let level = bound(|features| features.level, 0.5 * QUANTILE);
+    let prospect = bound(|features| features.prospect, QUANTILE);
+    let side = bound(|features| features.side, QUANTILE);
+    StateFeatures { level, prospect, side, marks }
+}
