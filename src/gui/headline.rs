@@ -11,7 +11,7 @@ pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize, actions: &mut Vec<A
     let (report, estimate) = (&snapshot.report, &snapshot.report.results[result]);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         let colour = theme::verdict_colour(ui, estimate.verdict);
-        let verdict = RichText::new(format!("● {}", estimate.verdict.words())).size(15.0).color(colour);
+        let verdict = RichText::new(format!("● {}", estimate.verdict.words())).size(theme::HEADING).color(colour);
         let reasons = match report.warnings.as_slice() {
             [] => "There are enough hits, and no few of them carry the estimate.".into(),
             warnings => warnings.join("\n"),
@@ -21,8 +21,8 @@ pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize, actions: &mut Vec<A
         if let Some((log10, half_width)) = estimate.log10_estimate.zip(estimate.relative_half_width) {
             let text = format!("{} ± {}", notation::typeset(log10, 3), notation::percent(half_width));
             let help = format!("The estimate, with its {}% confidence interval", 100.0 * report.confidence);
-            ui.label(RichText::new(text).size(19.0).strong()).on_hover_text(help);
+            ui.label(theme::bold(text).size(theme::TITLE)).on_hover_text(help);
         }
-        ui.add(Label::new(RichText::new(words::quantity(&snapshot.plan, result)).size(15.0)).truncate());
+        ui.add(Label::new(RichText::new(words::quantity(&snapshot.plan, result)).size(theme::HEADING)).truncate());
     });
 }

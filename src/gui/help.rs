@@ -1,6 +1,6 @@
 //! The overlay of shortcuts and symbols. It shows the manual's own tables.
 
-use eframe::egui::{self, Grid, Id, Label, Modal, RichText, ScrollArea};
+use eframe::egui::{self, Grid, Id, Label, Modal, ScrollArea};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Page {
@@ -19,7 +19,7 @@ impl Page {
         };
         let rows = text.lines().filter_map(|line| line.strip_prefix("| ")?.strip_suffix(" |")?.split_once(" | "));
         for (term, meaning) in rows.skip(2) {
-            ui.add(Label::new(RichText::new(term).strong()).extend());
+            ui.add(Label::new(super::theme::bold(term)).extend());
             ui.add(Label::new(meaning).wrap());
             ui.end_row();
         }

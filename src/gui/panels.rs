@@ -8,34 +8,66 @@ use super::app::App;
 use super::editor::{Live, Setting};
 use super::inspector::Form;
 use super::workspace::{self, View};
-use super::{Action, headline, plot, status, strip, verdict};
+use super::{Action, headline, plot, status, strip, theme, verdict};
 use crate::lesson::Readings;
 
+/// The part of the window that has its one primary button.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Primary {
+    Lesson,
+    Canvas,
+    Study,
+    /// What would give a blank study something to show.
+    Remedy,
+    Play,
+}
+
 impl App {
+    pub(super) fn primary(&self) -> Primary {
+        match self.view {
+            _ if self.teaching.is_some() => Primary::Lesson,
+            _ if self.enlarged.is_some() => Primary::Play,
+            View::Network => Primary::Canvas,
+            View::Study(_) if self.studies.blank().is_some_and(|blank| blank.remedy.is_some()) => Primary::Remedy,
+            View::Study(_) => Primary::Study,
+            View::Live | View::Verdict | View::StaticAndDynamic => Primary::Play,
+        }
+    }
+
     pub(super) fn panels(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
         let snapshot = self.runner.snapshot.as_ref();
         let result = snapshot.map_or(0, |snapshot| self.inspector.result_among(snapshot.histories.len()));
-        Panel::top("top bar").show(ui, |ui| ui.horizontal(|ui| self.top_bar(ui, result, actions)));
+        let (controls, page, primary) = (theme::controls(ui), theme::page(ui), self.primary());
+        let centre = || CentralPanel::default().frame(page);
+        Panel::top("top bar").frame(controls).show(ui, |ui| ui.horizontal(|ui| self.top_bar(ui, result, actions)));
         if !self.is_presenting || self.runner.refusal.is_some() {
             let news = self.files.messages.news.as_deref();
-            Panel::bottom("status").show(ui, |ui| status::show(ui, &self.runner, result, news, actions));
+            Panel::bottom("status")
+                .frame(controls)
+                .show(ui, |ui| status::show(ui, &self.runner, result, news, actions));
         }
-        Panel::bottom("strip").resizable(false).exact_size(strip::HEIGHT).show(ui, |ui| self.strip(ui, actions));
+        Panel::bottom("strip")
+            .frame(controls)
+            .resizable(false)
+            .exact_size(strip::HEIGHT)
+            .show(ui, |ui| self.strip(ui, actions));
         if self.enlarged.is_none() {
             self.side_panels(ui, actions);
             if self.view.explores() && !self.awaits_prediction() {
                 Panel::top("studies")
+                    .frame(page)
                     .show_separator_line(false)
                     .show(ui, |ui| workspace::study_picker(ui, self.view, actions));
             }
         }
         match (self.enlarged.as_deref(), self.view) {
             (Some("network"), _) => {
-                return drop(CentralPanel::default().show(ui, |ui| self.network(ui, true, actions)));
+                return drop(centre().show(ui, |ui| self.network(ui, true, actions)));
             }
             (Some(_), _) => {}
             (None, View::Network) => {
                 let below = Panel::bottom("estimate")
+                    .frame(page)
                     .resizable(true)
                     .default_size(0.28 * ui.available_height())
                     .min_size(170.0);
@@ -43,11 +75,11 @@ impl App {
                     self.plots(ui, actions);
                     ui.take_available_space();
                 });
-                return drop(CentralPanel::default().show(ui, |ui| self.network(ui, true, actions)));
+                return drop(centre().show(ui, |ui| self.network(ui, true, actions)));
             }
             (None, _) if self.awaits_prediction() => self.overview(ui, actions),
             (None, View::Verdict) => {
-                Panel::top("verdict").show(ui, |ui| {
+                Panel::top("verdict").frame(page).show(ui, |ui| {
                     if let Some(snapshot) = &self.runner.snapshot {
                         verdict::show(ui, snapshot, result);
                     }
@@ -55,19 +87,22 @@ impl App {
             }
             (None, View::Study(kind)) => {
                 let mut form = Form::new(&mut self.typing, None, self.document.draft.time);
-                Panel::top("study").show(ui, |ui| self.studies.controls(ui, &mut form, kind, &self.document.draft));
+                Panel::top("study").frame(page).show(ui, |ui| {
+                    self.studies.controls(ui, &mut form, kind, &self.document.draft, primary == Primary::Study)
+                });
                 if kind == Kind::Papers {
-                    let table = Panel::bottom("papers").resizable(true).default_size(0.45 * ui.available_height());
+                    let table =
+                        Panel::bottom("papers").frame(page).resizable(true).default_size(0.45 * ui.available_height());
                     table.show(ui, |ui| self.studies.comparison(ui));
                 }
                 if let Some(blank) = self.studies.blank() {
-                    return drop(CentralPanel::default().show(ui, |ui| plot::explain(ui, blank, actions)));
+                    return drop(centre().show(ui, |ui| plot::explain(ui, blank, primary == Primary::Remedy, actions)));
                 }
             }
             (None, View::StaticAndDynamic) => {}
             (None, _) => self.overview(ui, actions),
         }
-        CentralPanel::default().show(ui, |ui| self.plots(ui, actions));
+        centre().show(ui, |ui| self.plots(ui, actions));
     }
 
     fn side_panels(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
@@ -78,15 +113,17 @@ impl App {
             exact: self.companions.exact_log10s().last().copied().filter(|_| !self.awaits_prediction()),
             playhead: snapshot.map(|snapshot| self.replay.playhead(snapshot)),
         };
-        let panel =
-            Panel::right("lesson").resizable(false).exact_size((0.22 * ui.available_width()).clamp(270.0, 420.0));
+        let panel = Panel::right("lesson")
+            .frame(theme::page(ui))
+            .resizable(false)
+            .exact_size((0.22 * ui.available_width()).clamp(270.0, 420.0));
         if let Some(teaching) = &self.teaching {
             panel.show(ui, |ui| teaching.show(ui, &mut self.prose, readings, actions));
         } else if let Some(authoring) = self.authoring.as_mut().filter(|_| !self.is_presenting) {
             panel.show(ui, |ui| authoring.show(ui, &mut self.prose, readings, actions));
         }
         if self.shows_inspector() {
-            Panel::left("inspector").resizable(false).exact_size(292.0).show(ui, |ui| {
+            Panel::left("inspector").frame(theme::controls(ui)).resizable(false).exact_size(300.0).show(ui, |ui| {
                 let (draft, runner) = (&mut self.document.draft, &self.runner);
                 let mut form = Form::new(&mut self.typing, runner.refusal.as_ref(), draft.time)
                     .in_folder(self.document.file.folder());
@@ -128,8 +165,9 @@ impl App {
                 .default_size(layout.diagram_height.unwrap_or(0.27 * ui.available_height()))
                 .size_range(90.0..=0.7 * ui.available_height().max(200.0))
         };
-        let shown = panel.show(ui, |ui| {
+        let shown = panel.frame(theme::page(ui)).show(ui, |ui| {
             let notes = Panel::right("notes")
+                .frame(egui::Frame::NONE.inner_margin(egui::Margin { left: theme::MARGIN, ..egui::Margin::ZERO }))
                 .resizable(true)
                 .default_size(layout.notes_width.unwrap_or(0.32 * ui.available_width()));
             let width = has_notes.then(|| {
@@ -175,7 +213,11 @@ impl App {
         let moment =
             snapshot.filter(|_| self.runner.refusal.is_none()).and_then(|snapshot| self.replay.moment(snapshot));
         let live = Live { hot: snapshot.map_or(Role::Nominal, figure::method_role), moment };
-        let setting = if is_large { Setting::Large } else { Setting::AbovePlots };
+        let setting = if is_large {
+            Setting::Large { has_primary_button: self.primary() == Primary::Canvas }
+        } else {
+            Setting::AbovePlots
+        };
         let area = ui.available_rect_before_wrap();
         let has_menu = !is_large && !self.is_presenting;
         let canvas = area.with_max_x(area.right() - if has_menu { plot::MENU_WIDTH } else { 0.0 });

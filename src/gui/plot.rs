@@ -60,7 +60,7 @@ pub fn show(
         has_legend
     });
     if let Some(blank) = &figure.blank {
-        explain(ui, blank, actions);
+        explain(ui, blank, false, actions);
         return None;
     } else if !header.inner {
         legend(ui, figure, lenses);
@@ -75,7 +75,7 @@ pub fn show(
     Some(canvas(ui, figure, look.axis_width, if look.is_bold { BOLD } else { 1.0 }))
 }
 
-pub fn explain(ui: &mut Ui, blank: &Blank, actions: &mut Vec<Action>) {
+pub fn explain(ui: &mut Ui, blank: &Blank, is_primary: bool, actions: &mut Vec<Action>) {
     egui::Frame::canvas(ui.style()).show(ui, |ui| {
         ui.set_min_size(ui.available_size());
         ui.vertical_centered(|ui| {
@@ -91,7 +91,7 @@ pub fn explain(ui: &mut Ui, blank: &Blank, actions: &mut Vec<Action>) {
                 Some(Remedy::Open(name)) => ("Open an example", Action::File(FileAction::OpenBuiltIn(name))),
                 None => return,
             };
-            if ui.button(label).clicked() {
+            if ui.add(theme::button(ui, label, is_primary)).clicked() {
                 actions.push(action);
             }
         });

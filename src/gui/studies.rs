@@ -12,7 +12,7 @@ use model::scenario::{self, Choice, KeyPath, Scenario, Slot};
 use super::background::Background;
 use super::inspector::{Form, mark_if_cut_off};
 use super::runner::Runner;
-use super::words;
+use super::{theme, words};
 
 pub struct Studies {
     settings: Settings,
@@ -160,11 +160,11 @@ impl Studies {
         }
     }
 
-    pub fn controls(&mut self, ui: &mut Ui, form: &mut Form<'_>, kind: Kind, draft: &Scenario) {
+    pub fn controls(&mut self, ui: &mut Ui, form: &mut Form<'_>, kind: Kind, draft: &Scenario, is_primary: bool) {
         let path = KeyPath::of("study");
         ui.horizontal(|ui| {
             ui.set_height(24.0);
-            self.progress(ui);
+            self.progress(ui, is_primary);
             let seconds = Slot::Real(&mut self.seconds, study::SECONDS);
             match kind {
                 Kind::Landscape | Kind::Rarity => {}
@@ -248,18 +248,19 @@ impl Studies {
                         "agrees" => Role::Exact,
                         _ => Role::Wrong,
                     };
-                    ui.colored_label(super::theme::colour(ui, role), agreement);
+                    ui.colored_label(theme::colour(ui, role), agreement);
                     ui.end_row();
                 }
             });
         });
     }
 
-    fn progress(&mut self, ui: &mut Ui) {
+    fn progress(&mut self, ui: &mut Ui, is_primary: bool) {
         let Some(job) = &self.job else { return };
         let is_over = job.work.has_ended()
             || job.work.outcome().is_some_and(|outcome| !outcome.as_ref().is_ok_and(|findings| findings.done < 1.0));
-        let button = egui::Button::new(if is_over { "Run again" } else { "Cancel" }).min_size(egui::vec2(76.0, 0.0));
+        let button = theme::button(ui, if is_over { "Run again" } else { "Cancel" }, is_primary)
+            .min_size(egui::vec2(88.0, 22.0));
         let clicked = ui.add(button).clicked();
         ui.add(ProgressBar::new(job.findings.done as f32).desired_width(90.0).desired_height(8.0));
         if clicked && is_over {

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use eframe::egui::{self, Align, Button, FontId, Key, Layout, Panel, RichText, ScrollArea, TextStyle, Ui};
+use eframe::egui::{self, Align, FontId, Key, Layout, Panel, ScrollArea, TextStyle, Ui};
 use methods::run::Command;
 
-use super::Action;
 use super::app::App;
 use super::files::FileAction;
 use super::prose::Prose;
 use super::studies::Studies;
+use super::{Action, theme};
 use crate::lesson::{Lesson, Readings, Step};
 
 /// A place in a lesson. The page after the last step has the exercises.
@@ -73,9 +73,9 @@ impl Teaching {
             .show(ui, |ui| {
                 ui.add_space(4.0);
                 ui.small(&self.lesson.title);
-                for (style, size) in [(TextStyle::Body, 14.5), (TextStyle::Heading, 16.0)] {
-                    ui.style_mut().text_styles.insert(style, FontId::proportional(size));
-                }
+                let larger =
+                    [(TextStyle::Body, FontId::proportional(14.5)), (TextStyle::Heading, theme::bold_font(17.0))];
+                ui.style_mut().text_styles.extend(larger);
                 let Some(step) = self.step() else { return self.exercises(ui, prose, readings, actions) };
                 ui.heading(format!("{} of {}: {}", self.page + 1, self.lesson.steps.len(), step.title));
                 prose.with_formulas(ui, &readings.fill_in(&step.text));
@@ -111,7 +111,10 @@ impl Teaching {
             [("Back", self.previous(), "← or Page Up"), (forward, self.next(), "→ or Page Down")]
         {
             if ui
-                .add_enabled(place.is_some(), Button::new(label).min_size(egui::vec2(62.0, 0.0)))
+                .add_enabled(
+                    place.is_some(),
+                    theme::button(ui, label, label == forward).min_size(egui::vec2(62.0, 0.0)),
+                )
                 .on_hover_text(help)
                 .clicked()
             {
@@ -126,7 +129,7 @@ impl Teaching {
 
 fn subheading(ui: &mut Ui, label: &str) {
     ui.separator();
-    ui.label(RichText::new(label).color(super::theme::colour(ui, figures::figure::Role::Tilted)));
+    ui.label(theme::bold(label).size(theme::HEADING).color(theme::colour(ui, figures::figure::Role::Tilted)));
 }
 
 impl App {

@@ -35,7 +35,7 @@ pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize) {
         });
     }
     if let Some(advice) = report.advice {
-        ui.label(RichText::new(format!("Next: {advice}")).strong());
+        ui.label(theme::bold(format!("Next: {advice}")));
     }
     ui.add_space(4.0);
 }

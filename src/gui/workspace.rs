@@ -3,7 +3,7 @@
 use eframe::egui::{Button, ComboBox, RichText, Ui, vec2};
 use figures::study::Kind;
 
-use super::Action;
+use super::{Action, theme};
 
 pub use crate::lesson::View;
 
@@ -45,7 +45,8 @@ pub fn switcher(ui: &mut Ui, shown: View, study: View, actions: &mut Vec<Action>
         ("Explore", study, "Ask questions that take many runs"),
     ];
     for (label, view, help) in workspaces {
-        let button = Button::selectable(view == shown, RichText::new(label).size(15.0)).min_size(vec2(56.0, 24.0));
+        let button =
+            Button::selectable(view == shown, theme::bold(label).size(theme::HEADING)).min_size(vec2(60.0, 26.0));
         actions.extend(ui.add(button).on_hover_text(help).clicked().then_some(Action::Show(view)));
     }
 }

@@ -7,6 +7,7 @@ use model::scenario::{Item, Kinded, Node, Time, Topology, number};
 use super::Editor;
 use super::edits::{self, Edit, GRID};
 use super::pointer::Hit;
+use crate::gui::theme;
 
 impl Editor {
     /// The edits of the Edit menu that `wanted` lets through.
@@ -24,7 +25,7 @@ impl Editor {
         chosen
     }
 
-    pub(super) fn buttons(&mut self, ui: &mut Ui, topology: &Topology) -> Option<Edit> {
+    pub(super) fn buttons(&mut self, ui: &mut Ui, topology: &Topology, is_primary: bool) -> Option<Edit> {
         let buttons = [
             ("+ Source", "Add a source (S), then drag from its ring to a node", Edit::AddSource(None)),
             (
@@ -49,7 +50,8 @@ impl Editor {
                 && !matches!((edit, topology), (Edit::Expand, Topology::Clos(_) | Topology::RandomWalk(_)))
         };
         for (label, help, edit) in buttons.into_iter().filter(|(.., edit)| applies(edit)) {
-            let button = ui.button(label).on_hover_text(help);
+            let leads = is_primary && matches!(edit, Edit::AddNode(_) | Edit::Expand);
+            let button = ui.add(theme::button(ui, label, leads)).on_hover_text(help);
             if let Edit::Zoom(factor) = edit {
                 crate::gui::name_for_screen_readers(&button, if factor > 1.0 { "Zoom in" } else { "Zoom out" });
             }

@@ -68,7 +68,7 @@ pub enum Setting {
     /// With no buttons.
     AbovePlots,
     /// Drawing comes first.
-    Large,
+    Large { has_primary_button: bool },
 }
 
 pub fn canvas_id() -> egui::Id {
@@ -101,8 +101,9 @@ impl Editor {
             (moment.picture.queues.len(), moment.picture.active.len())
                 == (diagram.network.nodes.len(), diagram.network.sources.len())
         });
-        let is_large = setting == Setting::Large;
-        let pressed = is_large.then(|| self.header(ui, draft, actions)).flatten();
+        let is_large = setting != Setting::AbovePlots;
+        let is_primary = setting == Setting::Large { has_primary_button: true };
+        let pressed = is_large.then(|| self.header(ui, draft, is_primary, actions)).flatten();
 
         let area = ui.available_rect_before_wrap();
         ui.advance_cursor_after_rect(area);
@@ -155,9 +156,15 @@ impl Editor {
         }
     }
 
-    fn header(&mut self, ui: &mut Ui, draft: &mut Scenario, actions: &mut Vec<Action>) -> Option<Edit> {
+    fn header(
+        &mut self,
+        ui: &mut Ui,
+        draft: &mut Scenario,
+        is_primary: bool,
+        actions: &mut Vec<Action>,
+    ) -> Option<Edit> {
         let header = ui.horizontal(|ui| {
-            let pressed = self.buttons(ui, &draft.topology);
+            let pressed = self.buttons(ui, &draft.topology, is_primary);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 plot::menu(ui, "network", true, actions);
             });

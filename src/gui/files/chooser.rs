@@ -54,7 +54,7 @@ impl Chooser {
                 } else {
                     "Open"
                 };
-                if ui.button(verb).clicked() || chosen || entered {
+                if ui.add(crate::gui::theme::primary(ui, verb)).clicked() || chosen || entered {
                     self.confirm(path, warned)
                 } else if ui.button("Cancel").clicked() {
                     Answer::Cancelled

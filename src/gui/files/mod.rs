@@ -18,6 +18,7 @@ use recovery::{Draft, DraftFile, Keeper, Orphan, Recovered};
 
 use super::authoring::Authoring;
 use super::document::Document;
+use super::theme;
 use crate::lesson::Lesson;
 
 pub use self::exporting::Exporter;
@@ -86,14 +87,15 @@ enum Question {
     QuitWithLesson,
 }
 
-/// Returns the answer that was clicked. Escape gives the last.
+/// Returns the answer that was clicked. The first is the primary one, and Escape gives the last.
 fn ask<'a>(context: &egui::Context, question: &str, answers: &[&'a str]) -> Option<&'a str> {
     let modal = Modal::new(Id::unique(answers)).show(context, |ui| {
         ui.set_max_width(520.0);
         ui.label(question);
         ui.add_space(6.0);
         ui.horizontal(|ui| {
-            answers.iter().fold(None, |clicked, &answer| ui.button(answer).clicked().then_some(answer).or(clicked))
+            let is_clicked = |answer: &&str| ui.add(theme::button(ui, answer, *answer == answers[0])).clicked();
+            answers.iter().copied().filter(is_clicked).last()
         })
         .inner
     });

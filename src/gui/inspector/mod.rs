@@ -18,6 +18,7 @@ use model::scenario::{Described, Item, KeyPath, Scenario, Topology};
 use super::companions::Companions;
 use super::editor::Editor;
 use super::runner::Runner;
+use super::theme;
 
 pub use form::{Form, Typing, mark_if_cut_off};
 
@@ -71,7 +72,7 @@ impl Inspector {
         {
             section(ui, "Plots", |ui| splitting::plot_options(ui, self, snapshot, companions));
         }
-        let fold = Button::new(RichText::new(if self.is_advanced { "▾ Advanced" } else { "▸ Advanced" }).strong());
+        let fold = Button::new(theme::bold(if self.is_advanced { "▾ Advanced" } else { "▸ Advanced" }));
         let fold = ui.add(fold.frame(false)).on_hover_text("Show or hide the expert options, here and above");
         self.is_advanced ^= fold.clicked();
         if self.is_advanced || KeyGroups::of(draft, plan).multipliers {
@@ -154,6 +155,6 @@ fn advanced(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, runner: &Run
 }
 
 fn section(ui: &mut Ui, title: &str, body: impl FnOnce(&mut Ui)) {
-    CollapsingHeader::new(RichText::new(title).strong()).default_open(true).show_unindented(ui, body);
+    CollapsingHeader::new(theme::bold(title)).default_open(true).show_unindented(ui, body);
     ui.separator();
 }

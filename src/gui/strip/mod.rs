@@ -9,8 +9,9 @@ use eframe::egui::{Align, Layout, Rect, Ui, UiBuilder};
 use super::Action;
 use super::app::App;
 use super::inspector::Form;
+use super::panels::Primary;
 
-pub const HEIGHT: f32 = 66.0;
+pub const HEIGHT: f32 = 70.0;
 const METHOD_WIDTH: f32 = 392.0;
 const FIRST_ROW: f32 = 24.0;
 
@@ -34,6 +35,13 @@ impl App {
         method::show(rows(ui, "method", area.with_max_x(divide - 8.0)), &mut form, draft, &self.runner);
         let has_arrows = self.teaching.is_none() && self.editor.selection.is_empty();
         transport::keys(ui.ctx(), &self.runner, &self.replay, has_arrows, actions);
-        transport::show(rows(ui, "replay", area.with_min_x(divide + 8.0)), &self.runner, &mut self.replay, actions);
+        let is_primary = self.primary() == Primary::Play;
+        transport::show(
+            rows(ui, "replay", area.with_min_x(divide + 8.0)),
+            &self.runner,
+            &mut self.replay,
+            is_primary,
+            actions,
+        );
     }
 }

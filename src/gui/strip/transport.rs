@@ -48,7 +48,13 @@ pub fn keys(context: &egui::Context, runner: &Runner, replay: &Replay, has_arrow
     actions.extend(wanted.map(Action::GoTo));
 }
 
-pub fn show([mut top, mut bottom]: [Ui; 2], runner: &Runner, replay: &mut Replay, actions: &mut Vec<Action>) {
+pub fn show(
+    [mut top, mut bottom]: [Ui; 2],
+    runner: &Runner,
+    replay: &mut Replay,
+    is_primary: bool,
+    actions: &mut Vec<Action>,
+) {
     let ((play, command), place) = (play_or_pause(runner, replay), place(runner, replay));
     let event = place.map(|(_, event)| event);
     let next = place.filter(|(timeline, event)| *event < timeline.last()).map(|(_, event)| event + 1);
@@ -66,7 +72,8 @@ pub fn show([mut top, mut bottom]: [Ui; 2], runner: &Runner, replay: &mut Replay
     ];
     top.spacing_mut().item_spacing.x = 4.0;
     for (text, name, more, action) in buttons {
-        let button = Button::new(text).min_size(vec2(if text == play { 54.0 } else { 30.0 }, 22.0));
+        let button = theme::button(&top, text, is_primary && text == play)
+            .min_size(vec2(if text == play { 54.0 } else { 30.0 }, 22.0));
         let response = top.add_enabled(action.is_some(), button).on_hover_text(format!("{name}{more}"));
         name_for_screen_readers(&response, name);
         actions.extend(action.filter(|_| response.clicked()));

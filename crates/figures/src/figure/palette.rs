@@ -54,7 +54,7 @@ impl Palette {
     }
 
     pub fn paper(self) -> Color32 {
-        self.pick(0xFFFFFF, 0x0A0A0A)
+        self.pick(0xFFFFFF, 0x13161B)
     }
 
     pub fn selection(self) -> Color32 {
