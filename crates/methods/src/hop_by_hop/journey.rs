@@ -6,7 +6,7 @@ use model::stream::Stream;
 
 use super::line::Line;
 use super::outlook::{Crossing, Outlook};
-use super::past::{Past, Way};
+use super::past::{Mixture, Past, Way};
 use super::train::{Slot, Train};
 use super::ways;
 use crate::stats::LogSum;
@@ -26,8 +26,10 @@ pub struct Cell {
 pub struct Leg {
     /// From the start of the busy period, up to the marked cell.
     pub slots: Vec<Slot>,
-    /// Before and after.
-    pub log_weights: [f64; 2],
+    /// Of the cell, once it has joined.
+    pub log_weight: f64,
+    /// How its background was drawn.
+    pub mixture: Mixture,
 }
 
 pub struct Journey<'a> {
@@ -109,7 +111,7 @@ impl Journey<'_> {
             cell.train.cross(&past.cells, line.design.capacity, |slot| slots.push(slot));
             slots.drain(..line.window - busy);
             slots.push(Slot { queue: delay, background: past.cells[0], has_tagged: true });
-            legs.push(Leg { slots, log_weights: [log_weight, log_weight + log_ratio] }.into());
+            legs.push(Leg { slots, log_weight: log_weight + log_ratio, mixture: Mixture::of(ways, past) }.into());
         }
         let (backlog, longest_busy) = (train.backlog(line.rate_after(hop)), cell.longest_busy.max(busy));
         (

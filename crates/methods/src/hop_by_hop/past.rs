@@ -58,6 +58,17 @@ struct Passage {
     on: u8,
 }
 
+/// The ways by which a past could have been drawn, each with the place where its tilt would have ended. The nearest come first.
+pub struct Mixture(Vec<(Way, Passage)>);
+
+impl Mixture {
+    pub fn of(ways: &[Way], past: &Past) -> Self {
+        let mut ends: Vec<_> = ways.iter().map(|&way| (way, past.passages[way.level])).collect();
+        ends.sort_by_key(|(_, passage)| passage.slots);
+        Self(ends)
+    }
+}
+
 impl Way {
     pub const NOMINAL: Self = Self { tilt: 0, level: 0, probability: 1.0 };
 }
@@ -116,6 +127,36 @@ impl Sources {
         let density = |way: &Way| way.probability * self.tilts[way.tilt].log_gain(past.passages[way.level]).exp();
         -ways.iter().map(density).sum::<f64>().ln()
     }
+
+    /// The log likelihood ratio of a past's latest 0, 1, 2… slots alone. `cells` are theirs, the latest first.
+    pub fn log_ratios(&self, Mixture(ends): &Mixture, cells: impl Iterator<Item = u8>) -> Vec<f64> {
+        let mut log_ratios = vec![0.0];
+        // The density of the ways whose tilt has ended, and by tilt the probability of the others.
+        let (mut ended, mut going_on) = (0.0, &ends[..]);
+        let by_tilt = |ends: &[(Way, Passage)]| {
+            let mut probabilities = vec![0.0; self.tilts.len()];
+            ends.iter().for_each(|(way, _)| probabilities[way.tilt] += way.probability);
+            probabilities
+        };
+        let mut probabilities = by_tilt(going_on);
+        let mut here = Passage { slots: 0, cells: 0, on: 0 };
+        for on in cells {
+            here = Passage { slots: here.slots + 1, cells: here.cells + i32::from(on), on };
+            let ending;
+            (ending, going_on) = going_on.split_at(going_on.partition_point(|(_, end)| end.slots <= here.slots));
+            if !ending.is_empty() {
+                ended += ending
+                    .iter()
+                    .map(|(way, end)| way.probability * self.tilts[way.tilt].log_gain(*end).exp())
+                    .sum::<f64>();
+                probabilities = by_tilt(going_on);
+            }
+            let tilts = self.tilts.iter().zip(&probabilities).filter(|(_, probability)| **probability > 0.0);
+            let tilted: f64 = tilts.map(|(tilt, probability)| probability * tilt.log_gain(here).exp()).sum();
+            log_ratios.push(-(ended + tilted).ln());
+        }
+        log_ratios
+    }
 }
 
 impl Tilt {
@@ -124,5 +165,29 @@ impl Tilt {
         self.theta * f64::from(passage.cells) - self.cumulant * passage.slots as f64
             + self.log_on_advantage * f64::from(passage.on)
             - self.log_start
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_ratio_of_the_latest_slots_has_mean_one_and_ends_at_that_of_the_whole_past() {
+        let sources = Sources::new(OnOff::bernoulli(0.2), 4, 0.2, 0.4, &[0.5, 1.0], 12.0);
+        let ways = [(0, 0, 0.3), (1, 3, 0.3), (2, 1, 0.2), (2, 4, 0.2)].map(|(tilt, level, probability)| Way {
+            tilt,
+            level,
+            probability,
+        });
+        let room: Vec<i32> = (1..=60).collect();
+        let (mut past, mut stream, mut total) = (Past::default(), Stream::new(1, 0), 0.0);
+        for _ in 0..4000 {
+            let whole = sources.draw(&ways, &room, &mut past, &mut stream);
+            let log_ratios = sources.log_ratios(&Mixture::of(&ways, &past), past.cells.iter().copied());
+            assert!((log_ratios[60] - whole).abs() < 1e-9);
+            total += log_ratios[20].exp();
+        }
+        assert!((total / 4000.0 - 1.0).abs() < 0.05, "{total}");
     }
 }
