@@ -59,6 +59,11 @@ pub trait Simulator: Send + Sync + 'static {
     /// A slot, or about the time between two arrivals. The limits of steps are whole multiples of it.
     fn grain(&self) -> f64;
 
+    /// Whether a step lasts the mean of its exponential time, in place of a draw of it.
+    fn holds_means(&self) -> bool {
+        false
+    }
+
     /// The measured customers in the watched nodes.
     fn queue(&self, state: &Self::State) -> u64;
 

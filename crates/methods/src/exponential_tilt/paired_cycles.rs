@@ -127,8 +127,8 @@ impl<S: Tiltable, C: Counter> PairedCycles<S, C> {
             self.allocation.copies(importance, &self.accumulator.effort, &mut self.stream)
         });
         let recording = self.wants_recording && copies.count > 0;
-        let mut recorder =
-            (recording && self.tilting.is_some()).then(|| Recorder::new(&*self.simulator, &self.path.state));
+        let mut recorder = (recording && self.tilting.is_some())
+            .then(|| Recorder::new(&*self.simulator, &self.path.state, &self.stream));
         let shares_numbers = self.tilting.as_ref().is_some_and(|tilting| tilting.common_numbers) && copies.count > 0;
         let common = shares_numbers.then(|| Box::new(self.stream.fork()));
         if let Some(common) = &common {
@@ -216,7 +216,7 @@ impl<S: Tiltable, C: Counter> PairedCycles<S, C> {
 
     fn record(&mut self, tilted: Option<Trace>) {
         // With a copy of the stream, this is the cycle that the nominal path is about to play.
-        let mut nominal = Recorder::new(&*self.simulator, &self.path.state);
+        let mut nominal = Recorder::new(&*self.simulator, &self.path.state, &self.stream);
         nominal.follow_to_end(&*self.simulator, &self.path.state, &self.stream);
         self.accumulator.recorded = Some(CyclePair { tilted, nominal: nominal.finish(), tree: None });
         self.wants_recording = false;

@@ -10,7 +10,7 @@ const MAX_MOVES: usize = 400_000;
 
 pub fn draw<S: Tiltable>(simulator: &S, tilting: Option<&Tilting>, mut stream: Stream, duration: f64) -> SamplePath {
     let mut state = simulator.start(&mut stream);
-    let mut recorder = Recorder::new(simulator, &state);
+    let mut recorder = Recorder::new(simulator, &state, &stream);
     let first = if tilting.is_some() { Phase::Tilted } else { Phase::Nominal };
     let mut phase = first;
     let mut losses = 0.0;

@@ -113,7 +113,8 @@ impl<S: Tiltable> TiltedTails<S> {
         book(&mut self.sums, &mut self.accumulator);
         copy.clone_from(&self.state);
         if std::mem::take(&mut self.wants_recording) {
-            let [mut nominal, mut tilted] = [(); 2].map(|()| Recorder::new(&*self.simulator, &self.state));
+            let [mut nominal, mut tilted] =
+                [(); 2].map(|()| Recorder::new(&*self.simulator, &self.state, &self.stream));
             self.play_copy(copy, halt, &mut tilted)?;
             nominal.follow_to_end(&*self.simulator, &self.state, &self.stream);
             self.accumulator.recorded =

@@ -21,7 +21,7 @@ impl<S: Tiltable> Sampler for TiltedTrials<S> {
         if !trial.wants_recording {
             return self.play(state, trial, &mut Blind);
         }
-        let [nominal, mut tilted] = [(); 2].map(|()| Recorder::new(&self.0, state));
+        let [nominal, mut tilted] = [(); 2].map(|()| Recorder::new(&self.0, state, trial.stream));
         self.play(state, trial, &mut tilted)?;
         trial.recorded = Some(CyclePair { tilted: Some(tilted.finish()), nominal: nominal.finish(), tree: None });
         Ok(())

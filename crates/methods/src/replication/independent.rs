@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use model::stream::Stream;
 
-use super::{Accumulator, Cuts, CyclePair, Effort, Goal, Halt, Halted, Replication, TracePoint, Tracer, book};
+use super::{Accumulator, Cuts, CyclePair, Effort, Goal, Halt, Halted, Replication, Stays, TracePoint, Tracer, book};
 
 /// The mean of its scores is the estimate.
 pub trait Sampler: Send + Sync + 'static {
@@ -39,6 +39,7 @@ pub struct Trial<'a> {
     pub recorded: Option<CyclePair>,
     /// Present while a path is wanted, for a sampler that moves by its own rules.
     pub tracer: Option<Tracer>,
+    stays: Option<Stays>,
     pub halt: &'a Halt,
     pub accumulator: &'a mut Accumulator,
 }
@@ -46,7 +47,15 @@ pub struct Trial<'a> {
 impl<'a> Trial<'a> {
     /// One of which no path is wanted.
     pub fn new(stream: &'a mut Stream, halt: &'a Halt, accumulator: &'a mut Accumulator) -> Self {
-        Self { stream, wants_recording: false, recorded: None, tracer: None, halt, accumulator }
+        Self { stream, wants_recording: false, recorded: None, tracer: None, stays: None, halt, accumulator }
+    }
+
+    /// How long the traced path stays in a state whose exponential time has this mean. It is 0 if none is traced.
+    pub fn traced_stay(&mut self, mean: f64) -> f64 {
+        if self.tracer.is_none() {
+            return 0.0;
+        }
+        self.stays.get_or_insert_with(|| Stays::of_means(self.stream)).shown(mean)
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use model::stream::Stream;
 use sim::{Phase, Picture, Step, Tiltable};
 
-use super::{LONGEST_ADVANCE, Tree};
+use super::{LONGEST_ADVANCE, Stays, Tree};
 use crate::stats::LogSum;
 
 const MAX_SAMPLES: usize = 2048;
@@ -99,10 +99,11 @@ pub struct Recorder {
     samples: Thinned<Sample>,
     frames: Thinned<Frame>,
     steps: u64,
+    stays: Stays,
 }
 
 impl Recorder {
-    pub fn new<S: Tiltable>(simulator: &S, state: &S::State) -> Self {
+    pub fn new<S: Tiltable>(simulator: &S, state: &S::State, stream: &Stream) -> Self {
         let latest = Sample {
             time: 0.0,
             queue: simulator.queue(state),
@@ -117,7 +118,14 @@ impl Recorder {
         let first = Frame { sample: latest, picture, steps: 0, log_weight_before: 0.0 };
         let frames = Thinned::new(first, (PICTURE_BUDGET / size).clamp(8, MAX_FRAMES));
         let samples = Thinned::new(latest, MAX_SAMPLES);
-        Self { latest, weighted_losses: LogSum::default(), samples, frames, steps: 0 }
+        Self {
+            latest,
+            weighted_losses: LogSum::default(),
+            samples,
+            frames,
+            steps: 0,
+            stays: Stays::of(simulator, stream),
+        }
     }
 
     pub fn finish(mut self) -> Trace {
@@ -168,7 +176,7 @@ impl<S: Tiltable> Observer<S> for Recorder {
             self.weighted_losses.add_times(log_weight, step.losses);
         }
         let sample = Sample {
-            time: self.latest.time + step.duration,
+            time: self.latest.time + self.stays.shown(step.duration),
             queue: simulator.queue(state),
             sum: None,
             log_weight,
@@ -177,7 +185,13 @@ impl<S: Tiltable> Observer<S> for Recorder {
             log_weighted_losses: self.weighted_losses.ln(),
         };
         let before = std::mem::replace(&mut self.latest, sample);
-        self.samples.offer(sample.time, || sample);
+        let is_first_loss = before.losses == 0.0 && step.losses > 0.0;
+        // However much is thinned out, a path with a loss must be seen to reach the capacity.
+        if is_first_loss {
+            self.samples.pin(sample.time, sample);
+        } else {
+            self.samples.offer(sample.time, || sample);
+        }
         if step.steps == 0 && step.losses == 0.0 {
             return;
         }
@@ -188,7 +202,6 @@ impl<S: Tiltable> Observer<S> for Recorder {
             steps: self.steps,
             log_weight_before: before.log_weight,
         };
-        let is_first_loss = before.losses == 0.0 && step.losses > 0.0;
         if is_first_loss && self.frames.spacing > 0.0 {
             self.frames.pin(sample.time, frame());
         } else {

@@ -1,8 +1,9 @@
 //! Recording a splitting tree. A real one can have a million copies, so it is pruned as it grows.
 
+use model::stream::{Stream, numbers};
 use sim::{Phase, Picture, Simulator};
 
-use super::{CyclePair, Frame, Importance, Sample, StateOf, Trace};
+use super::{CyclePair, Frame, Importance, Sample, StateOf, Stays, Trace};
 
 /// For each ticket, this many copies that led nowhere new are kept.
 const KEPT_PER_LEVEL: u32 = 6;
@@ -58,6 +59,8 @@ pub struct Recorder {
     tip: (usize, f64),
     best_height: f64,
     log_weight: f64,
+    /// From the tree's first move.
+    stays: Option<Stays>,
 }
 
 impl Recorder {
@@ -88,7 +91,10 @@ impl Recorder {
         let branch = &mut self.branches[index];
         let (queue, potential) = function.ingredients(state);
         let last = branch.points.last();
-        let time = last.map_or(0.0, |last| last.time + duration);
+        // One tree is shown at a time, so all may draw their stays from the same numbers.
+        let stays =
+            self.stays.get_or_insert_with(|| Stays::of(function.simulator(), &Stream::new(0, numbers::PREVIEW)));
+        let time = last.map_or(0.0, |last| last.time + stays.shown(duration));
         let picture = function.simulator().picture(state);
         let moves = last.map_or(0, |last| last.moves + 1);
         let log_weight = self.log_weight;

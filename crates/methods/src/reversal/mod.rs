@@ -237,12 +237,13 @@ impl Backwards {
         }
     }
 
-    /// Traces a state for its mean time, and returns the reversed time at which that ends.
+    /// Traces a state, and returns the reversed time at which its stay ends.
     /// The likelihood ratio of a path up to there is that of the two steady-state probabilities.
     #[inline(always)]
     fn show(&self, lengths: &[u32], trial: &mut Trial<'_>) -> f64 {
-        let Some(tracer) = &mut trial.tracer else { return 0.0 };
-        let time = tracer.points().last().map_or(0.0, |last| last.time + self.total_rate(lengths).recip());
+        let stay = trial.tracer.is_some().then(|| trial.traced_stay(self.total_rate(lengths).recip()));
+        let Some((tracer, stay)) = trial.tracer.as_mut().zip(stay) else { return 0.0 };
+        let time = tracer.points().last().map_or(0.0, |last| last.time + stay);
         let log_weight = self.steady.log_weight(lengths) - self.steady.log_weight(&self.start);
         tracer.add(self.reversed.point(time, lengths, log_weight));
         time

@@ -19,7 +19,7 @@ use super::queues::QueueLengths;
 use super::redistribution::Redistribution;
 use crate::method::{Launch, Replications};
 use crate::problem::NetworkProblem;
-use crate::replication::{Importance, Levels};
+use crate::replication::{Importance, Levels, Stays};
 
 /// Of a preview, which must end even if the network stands still.
 const MAX_GRAINS_IN_A_MOVE: f64 = 256.0;
@@ -61,12 +61,13 @@ impl<I: Importance> Splitter for Erased<I> {
         let mut state = simulator.start(stream);
         let mut moments = vec![(0.0, simulator.picture(&state))];
         let mut time = 0.0;
+        let mut stays = Stays::of(simulator, stream);
         for _ in 0..moves {
             let step = simulator.step(&mut state, MAX_GRAINS_IN_A_MOVE * simulator.grain(), stream, &mut ());
             if step.ends_trial {
                 simulator.restart(&mut state, stream);
             }
-            time += step.duration;
+            time += stays.shown(step.duration);
             moments.push((time, simulator.picture(&state)));
         }
         moments

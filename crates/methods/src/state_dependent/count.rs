@@ -59,7 +59,7 @@ impl Count {
         let Self { findings, counter, stream, nominal, accumulator, .. } = self;
         let (space, simulation) = (&findings.space, &findings.space.simulation);
         let recording = self.wants_recording.then(|| stream.clone());
-        counter.sketch = self.wants_recording.then(|| Sketch::new(simulation, nominal, Phase::Tilted));
+        counter.sketch = self.wants_recording.then(|| Sketch::new(simulation, nominal, Phase::Tilted, stream));
         counter.occupancies.excursions += 1.0;
 
         let effort = &mut accumulator.effort;

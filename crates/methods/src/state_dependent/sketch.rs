@@ -4,7 +4,7 @@ use model::stream::Stream;
 use sim::engine::{Focus, Simulation, State};
 use sim::{Phase, Picture};
 
-use crate::replication::{CyclePair, LONGEST_ADVANCE, Sample, Trace};
+use crate::replication::{CyclePair, LONGEST_ADVANCE, Sample, Stays, Trace};
 use crate::stats::LogSum;
 
 /// Steps that are kept of an excursion, and samples that are shown of a path.
@@ -16,6 +16,7 @@ pub struct Sketch {
     moments: Vec<Moment>,
     /// The end of the path that is shown: the one with the first hit, or else the longest.
     last: usize,
+    stays: Stays,
 }
 
 struct Moment {
@@ -25,7 +26,7 @@ struct Moment {
 }
 
 impl Sketch {
-    pub fn new(simulation: &Simulation, state: &State, phase: Phase) -> Self {
+    pub fn new(simulation: &Simulation, state: &State, phase: Phase, stream: &Stream) -> Self {
         let sample = Sample {
             time: 0.0,
             queue: simulation.queue(state),
@@ -35,7 +36,11 @@ impl Sketch {
             log_weighted_losses: f64::NEG_INFINITY,
             sum: None,
         };
-        Self { moments: vec![Moment { sample, picture: simulation.picture(state), before: None }], last: 0 }
+        Self {
+            moments: vec![Moment { sample, picture: simulation.picture(state), before: None }],
+            last: 0,
+            stays: Stays::of(simulation, stream),
+        }
     }
 
     fn end(&self) -> Sample {
@@ -61,7 +66,7 @@ impl Sketch {
             weighted_hits.add_times(log_weight, step.hits);
         }
         let sample = Sample {
-            time: earlier.time + step.duration,
+            time: earlier.time + self.stays.shown(step.duration),
             queue: simulation.queue(state),
             log_weight,
             losses: earlier.losses + step.hits,
@@ -79,7 +84,7 @@ impl Sketch {
     /// With what the network does from the same state when it is left alone, for as long.
     pub fn beside_nominal(self, simulation: &Simulation, mut state: State, mut stream: Stream) -> CyclePair {
         state.focus = Focus::Everyone;
-        let mut nominal = Self::new(simulation, &state, Phase::Nominal);
+        let mut nominal = Self::new(simulation, &state, Phase::Nominal, &stream.fork());
         while nominal.end().time < self.end().time && nominal.moments.len() < MAX_KEPT {
             let left = self.end().time - nominal.end().time;
             let limit = left.clamp(simulation.grain(), LONGEST_ADVANCE * simulation.grain());

@@ -151,7 +151,7 @@ impl Sampler for Ideal {
                 return Ok(());
             }
             moves = self.moves_from(&chosen.lengths);
-            time += moves.iter().map(|own| own.rate).sum::<f64>().recip();
+            time += trial.traced_stay(moves.iter().map(|own| own.rate).sum::<f64>().recip());
         }
     }
 }

@@ -121,6 +121,10 @@ impl Engine {
         self.grain
     }
 
+    fn holds_means(&self) -> bool {
+        matches!(&self.kind, Kind::Continuous(engine) if engine.holds_means)
+    }
+
     /// A state with no customer and no clock, for `restart` to fill.
     fn blank_state(&self) -> State {
         let (phases, jumps) = match &self.kind {

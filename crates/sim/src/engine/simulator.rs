@@ -31,6 +31,10 @@ impl Simulator for Simulation {
         self.engine.grain()
     }
 
+    fn holds_means(&self) -> bool {
+        self.engine.holds_means()
+    }
+
     #[inline]
     fn queue(&self, state: &State) -> u64 {
         self.engine.queue(state)

@@ -195,6 +195,10 @@ impl Simulator for JumpChain {
     fn grain(&self) -> f64 {
         self.grain
     }
+
+    fn holds_means(&self) -> bool {
+        true
+    }
 }
 
 /// Every phase has the nominal distributions, which is all that crude cycles need.

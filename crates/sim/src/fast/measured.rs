@@ -113,6 +113,10 @@ impl<S: Readable> Simulator for Measured<S> {
         self.simulator.grain()
     }
 
+    fn holds_means(&self) -> bool {
+        self.simulator.holds_means()
+    }
+
     #[inline(always)]
     fn queue(&self, state: &S::State) -> u64 {
         match &self.measure {

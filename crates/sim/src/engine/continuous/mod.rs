@@ -19,7 +19,7 @@ const LATEST: f64 = (1_u64 << 51) as f64;
 pub struct Continuous {
     pub(super) clocks: Clocks,
     /// With no timers and no times to measure, each state is held for its mean time, which lowers the variance.
-    holds_means: bool,
+    pub(super) holds_means: bool,
     has_trials: bool,
 }
 

@@ -103,6 +103,10 @@ impl Simulator for Tilted {
         self.engine.grain()
     }
 
+    fn holds_means(&self) -> bool {
+        self.engine.holds_means()
+    }
+
     #[inline]
     fn queue(&self, state: &TiltedState) -> u64 {
         self.engine.filling(&state.network)
