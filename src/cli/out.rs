@@ -11,7 +11,7 @@ use methods::run::{Report, Snapshot};
 use model::parameter::number;
 use model::pieces;
 use model::platform::clock::Stopwatch;
-use model::scenario::Scenario;
+use model::scenario::{Scenario, hint};
 
 use super::Failure;
 
@@ -24,9 +24,12 @@ pub struct Out {
     /// Also write the summary, and each figure as CSV, SVG, PNG and PDF, into this folder
     #[arg(long = "out", value_name = "DIR")]
     pub folder: Option<PathBuf>,
-    /// The figures' width and height in millimetres
-    #[arg(long, value_name = "WxH", default_value = "160x100", value_parser = size, requires = "folder")]
-    size: [f32; 2],
+    /// Every figure's width and height in millimetres [default: its own in the scenario, or 160x100]
+    #[arg(long, value_name = "WxH", value_parser = size, requires = "folder")]
+    size: Option<[f32; 2]>,
+    /// The size of every figure's type in points [default: its own in the scenario, or 8]
+    #[arg(long, value_name = "POINTS", value_parser = number::parse, requires = "folder")]
+    font_size: Option<f64>,
     /// Pixels per inch of the PNG files
     #[arg(long, value_name = "N", default_value_t = Options::default().dpi, requires = "folder")]
     dpi: u32,
@@ -46,7 +49,14 @@ fn size(text: &str) -> Result<[f32; 2], String> {
 
 impl Out {
     pub fn options(&self) -> Options {
-        Options { millimetres: self.size, dpi: self.dpi, decimal_comma: self.decimal_comma, byte_order_mark: self.bom }
+        let usual = Options::default();
+        Options {
+            millimetres: self.size.unwrap_or(usual.millimetres),
+            font_size: self.font_size.map_or(usual.font_size, |size| size as f32),
+            dpi: self.dpi,
+            decimal_comma: self.decimal_comma,
+            byte_order_mark: self.bom,
+        }
     }
 
     /// Fails before a long run, and not after it.
@@ -57,7 +67,18 @@ impl Out {
 
     pub fn write(&self, threads: Option<NonZeroUsize>, bundle: impl FnOnce() -> Bundle) -> Result<(), Failure> {
         let Some(folder) = &self.folder else { return Ok(()) };
-        let bundle = bundle();
+        let mut bundle = bundle();
+        // An option comes before the scenario.
+        for style in bundle.scenario.iter_mut().flat_map(|scenario| scenario.figures.values_mut()) {
+            style.size.take_if(|_| self.size.is_some());
+            style.font_size.take_if(|_| self.font_size.is_some());
+        }
+        for name in bundle.unused_styles() {
+            let hint = hint(name, bundle.sheets.iter().map(Sheet::name));
+            super::tell(&format!(
+                "note: the scenario styles a figure \"{name}\", which this export does not have{hint}"
+            ));
+        }
         for sheet in &bundle.sheets {
             if let Sheet::Plot(figure) = sheet
                 && let Some(blank) = &figure.blank

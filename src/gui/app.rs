@@ -3,7 +3,6 @@
 use std::hash::{BuildHasher, RandomState};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use eframe::egui::{self, Key, Ui, ViewportCommand};
 use methods::run::{Command, Status};
@@ -13,12 +12,13 @@ use super::authoring::Authoring;
 use super::companions::Companions;
 use super::document::Document;
 use super::editor::{Edit, Editor};
-use super::files::{Exporter, Files, LessonFiles};
+use super::files::{Exporter, Files, LessonFiles, Subject};
 use super::gallery::Gallery;
 use super::inspector::{Inspector, Typing};
 use super::lens::Lenses;
 use super::plots::Choices;
 use super::preferences::Preferences;
+use super::presentation::Presentation;
 use super::prose::{self, Prose};
 use super::replay::Replay;
 use super::runner::Runner;
@@ -27,9 +27,6 @@ use super::teaching::Teaching;
 use super::workspace::View;
 use super::{Action, help, menus, theme};
 use crate::lesson::Lesson;
-
-/// A presentation is zoomed until the window is so many points wide or high.
-const PRESENTED_SIZE: egui::Vec2 = egui::vec2(1100.0, 660.0);
 
 #[derive(Default)]
 pub struct App {
@@ -56,7 +53,7 @@ pub struct App {
     pub(super) inspects_lesson: bool,
     pub(super) authoring: Option<Authoring>,
     pub(super) lesson_files: LessonFiles,
-    pub(super) is_presenting: bool,
+    pub(super) presentation: Option<Presentation>,
     help: Option<help::Page>,
     pub(super) lessons: Vec<(&'static str, String)>,
     pub(super) inspector: Inspector,
@@ -123,24 +120,29 @@ impl App {
                 self.runner.send(Command::Settle);
                 self.deferred = Some(action);
             }
-            Action::Export(name) => {
-                let bundle = self.bundle(name.as_deref());
-                let plan = self.runner.snapshot.as_ref().map(|snapshot| Arc::clone(&snapshot.plan));
-                self.exporter.begin(bundle, name.is_none(), plan.filter(|_| name.is_none()));
+            Action::Export(None) => {
+                let (bundle, plan) = (self.bundle(None), self.runner.snapshot.as_ref().map(|snapshot| &snapshot.plan));
+                self.exporter.begin(bundle, Subject::All(plan.cloned()));
+            }
+            Action::Export(Some(name)) => {
+                let (bundle, with_ghost) = (self.bundle(Some(&name)), self.with_ghost(&name));
+                self.exporter.begin(bundle, Subject::Figure { with_ghost });
             }
             Action::Animate(name) => match self.animation(&name) {
-                Some(bundle) => self.exporter.begin(bundle, false, None),
+                Some(bundle) => self.exporter.begin(bundle, Subject::Replay),
                 None => self.files.messages.news = Some("There is no recorded path to animate yet.".into()),
             },
             Action::CopyPicture(name) => {
-                for sheet in self.bundle(Some(&name)).sheets {
-                    self.exporter.copy_picture(context, sheet, self.preferences.export);
+                let bundle = self.bundle(Some(&name));
+                for sheet in &bundle.sheets {
+                    self.exporter.copy_picture(context, bundle.print(sheet, &self.preferences.export));
                 }
             }
             Action::CopyData(name) => {
                 let decimal_comma = self.preferences.export.decimal_comma;
-                for sheet in &self.bundle(Some(&name)).sheets {
-                    context.copy_text(sheet.table().to_csv(decimal_comma));
+                let bundle = self.bundle(Some(&name));
+                for sheet in &bundle.sheets {
+                    context.copy_text(bundle.print(sheet, &self.preferences.export).table().to_csv(decimal_comma));
                 }
                 self.files.messages.news = Some("Copied the data".into());
             }
@@ -167,7 +169,13 @@ impl App {
                     unfit => self.files.messages.error = unfit.and_then(Result::err),
                 }
             }
-            Action::Present => self.present(context),
+            Action::Present => match self.presentation.take() {
+                Some(presentation) => presentation.end(context),
+                None => self.presentation = Some(Presentation::begin(context)),
+            },
+            Action::ToggleInspector if let Some(presentation) = &mut self.presentation => {
+                presentation.shows_inspector ^= true
+            }
             Action::ToggleInspector if self.teaching.as_ref().and_then(Teaching::step).is_some() => {
                 self.inspects_lesson ^= true
             }
@@ -203,21 +211,8 @@ impl App {
         self.dropped.is_some() && is_untouched && self.teaching.is_none()
     }
 
-    fn present(&mut self, context: &egui::Context) {
-        self.is_presenting ^= true;
-        context.send_viewport_cmd(ViewportCommand::Fullscreen(self.is_presenting));
-        if !self.is_presenting {
-            self.preferences.layout.apply(context);
-        }
-    }
-
-    /// It follows the window, which may take a while to fill the screen, or never be allowed to.
-    fn zoom_to_present(context: &egui::Context) {
-        let zoom = context.zoom_factor();
-        let wanted = (zoom * context.content_rect().size() / PRESENTED_SIZE).min_elem().clamp(1.0, 5.0);
-        if (wanted / zoom - 1.0).abs() > 0.02 {
-            context.set_zoom_factor(wanted);
-        }
+    pub(super) fn is_presenting(&self) -> bool {
+        self.presentation.is_some()
     }
 
     fn control(&mut self, command: Command) {
@@ -293,7 +288,7 @@ impl App {
     }
 
     fn store_preferences(&mut self, context: &egui::Context) {
-        self.preferences.layout.note(context, self.is_presenting);
+        self.preferences.layout.note(context, self.presentation.is_some());
         if let Some(path) = self.files.used.take() {
             self.preferences.note_recent(&path);
         }
@@ -313,8 +308,8 @@ impl App {
         let context = ui.ctx().clone();
         super::note_typing(&context);
         self.follow_document(&context);
-        if self.is_presenting {
-            Self::zoom_to_present(&context);
+        if let Some(presentation) = &mut self.presentation {
+            presentation.follow_window(&context);
         }
         let seconds = context.input(|input| input.stable_dt).min(0.25);
         let is_current = self.runner.has_reported;
@@ -337,13 +332,19 @@ impl App {
             context.memory_mut(|memory| memory.stop_text_input());
         }
         self.panels(ui, &mut actions);
-        if (self.enlarged.is_some() || self.is_presenting) && super::take_key(&context, Key::Escape) {
+        if (self.enlarged.is_some() || self.is_presenting()) && super::take_key(&context, Key::Escape) {
             actions.extend(self.enlarged.take().is_none().then_some(Action::Present));
         }
         self.gallery.take_if(|gallery| !gallery.show(&context, &mut actions));
         help::show(&context, &mut self.help);
         let threads = self.runner.threads;
-        self.exporter.show(&context, threads, &self.document, &mut self.preferences.export, &mut self.files.messages);
+        self.exporter.show(
+            &context,
+            threads,
+            &mut self.document,
+            &mut self.preferences.export,
+            &mut self.files.messages,
+        );
         self.lesson_files.show(&context, &mut self.authoring, &mut self.files.messages);
         self.files.keep_lesson_safe(self.authoring.as_ref());
         self.files.show(&context, &mut self.document);

@@ -2,9 +2,10 @@
 
 use figures::export::{self, Bundle};
 use figures::figure::network::Diagram;
-use figures::figure::{self, Animation, Playhead, Sheet};
+use figures::figure::{self, Animation, Figure, Playhead, Sheet};
 
 use super::app::App;
+use super::runner::GHOST;
 
 impl App {
     /// Absent if the run has recorded no path, or if that figure does not move.
@@ -14,14 +15,28 @@ impl App {
         let drawn = if self.document.draft.runs_like(scenario) { &self.document.draft } else { scenario };
         let diagram = Diagram::of(drawn);
         let all = Animation::all(snapshot, &diagram, self.replay.playhead(snapshot).cycle, self.choices.nodes);
-        Some(Bundle {
-            animations: vec![all.into_iter().find(|animation| animation.name == name)?],
-            ..Bundle::default()
-        })
+        let mut animation = all.into_iter().find(|animation| animation.name == name)?;
+        animation.styles.clone_from(&self.document.draft.figures);
+        Some(Bundle { animations: vec![animation], ..Bundle::default() })
     }
 
-    /// One figure by its name, or else all, with the scenario that repeats them.
+    /// A figure as the screen has it, if the ghost of the previous run is on it.
+    pub(super) fn with_ghost(&self, name: &str) -> Option<Sheet> {
+        let snapshot = self.runner.snapshot.as_ref()?;
+        let (figure, _) =
+            self.figures(snapshot, Playhead::whole(0)).into_iter().find(|(figure, _)| figure.name == name)?;
+        figure.parts().contains(&GHOST).then(|| figure.clone().into())
+    }
+
+    /// One figure by its name, or else all, with the scenario that repeats them. The ghost is left out.
     pub(super) fn bundle(&mut self, name: Option<&str>) -> Bundle {
+        let ghost = std::mem::take(&mut self.runner.ghost);
+        let bundle = self.bundle_as_shown(name);
+        self.runner.ghost = ghost;
+        bundle
+    }
+
+    fn bundle_as_shown(&mut self, name: Option<&str>) -> Bundle {
         let (draft, snapshot) = (&self.document.draft, self.runner.snapshot.as_ref());
         let mut sheets: Vec<Sheet> = self
             .editor
@@ -35,21 +50,22 @@ impl App {
         sheets.extend(study.sheets);
         if let Some(snapshot) = snapshot {
             let playhead = Playhead::whole(self.replay.playhead(snapshot).cycle);
-            let shown = self.figures(snapshot, playhead).into_iter().map(|(mut figure, _)| {
-                self.lenses.frame(&mut figure);
-                self.lenses.drop_hidden(&mut figure);
-                figure
-            });
+            let shown = self.figures(snapshot, playhead).into_iter().map(|(figure, _)| figure);
+            let shown: Vec<Figure> = shown.collect();
             let of_run = figure::of_run(snapshot, playhead.cycle, &self.companions.exact_log10s());
-            for figure in shown.chain(of_run) {
+            for figure in shown.iter().cloned().chain(of_run) {
                 let is_new = sheets.iter().all(|sheet| sheet.name() != figure.name);
                 sheets.extend(is_new.then(|| figure.into()));
             }
             // A study starts from the scenario as it was asked for, and not from what one run made of it.
             scenario =
                 if provenance.is_some() { snapshot.asked.scenario.clone() } else { snapshot.scenario_to_repeat() };
+            scenario.figures.clone_from(&draft.figures);
             if draft.runs_like(&snapshot.asked.scenario) {
                 scenario.take_looks_of(draft);
+            }
+            for figure in &shown {
+                scenario.set_style(&figure.name, self.lenses.added_to(draft.style_of(&figure.name), figure));
             }
         }
         sheets.retain(|sheet| name.is_none_or(|name| sheet.name() == name));

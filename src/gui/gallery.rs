@@ -10,7 +10,7 @@ use model::measure::Quantity;
 use model::scenario::{Choice, Item, Kinded, Scenario, ScenarioFile, Time};
 
 use super::files::FileAction;
-use super::{Action, paint, theme, words};
+use super::{Action, paint, search, theme, words};
 use crate::built_in;
 
 const CARD: Vec2 = vec2(176.0, 112.0);
@@ -142,6 +142,16 @@ impl Gallery {
         Self { examples, search: String::new(), needs_focus: true }
     }
 
+    /// Those that fit the search, by idea, with the best first.
+    fn found(&self) -> Vec<&Example> {
+        let fit = |example: &Example| search::fit(&self.search, &example.title, &example.searched);
+        let mut found: Vec<_> = self.examples.iter().filter_map(|example| Some((fit(example)?, example))).collect();
+        found.sort_by_key(|&(fit, _)| fit);
+        let ideas: Vec<Idea> = found.iter().map(|(_, example)| example.idea).collect();
+        found.sort_by_key(|(_, example)| ideas.iter().position(|&idea| idea == example.idea));
+        found.into_iter().map(|(_, example)| example).collect()
+    }
+
     /// Returns whether it stays open.
     pub fn show(&mut self, context: &egui::Context, actions: &mut Vec<Action>) -> bool {
         let (room, mut chosen) = (context.content_rect().size(), None);
@@ -150,9 +160,7 @@ impl Gallery {
             ui.set_width(columns * (CARD.x + 8.0) + 12.0);
             let (is_entered, closes) = ui.horizontal(|ui| self.header(ui)).inner;
             ui.separator();
-            let (search, height) = (self.search.to_lowercase(), room.y - 120.0);
-            let fits = |example: &&Example| search.split_whitespace().all(|word| example.searched.contains(word));
-            let found: Vec<&Example> = self.examples.iter().filter(fits).collect();
+            let (found, height) = (self.found(), room.y - 120.0);
             chosen = found.first().filter(|_| is_entered).map(|example| example.name);
             ScrollArea::vertical().auto_shrink(false).min_scrolled_height(height).max_height(height).show(ui, |ui| {
                 if found.is_empty() {

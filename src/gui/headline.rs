@@ -14,7 +14,7 @@ pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize, actions: &mut Vec<A
         let verdict = RichText::new(format!("● {}", estimate.verdict.words())).size(theme::HEADING).color(colour);
         let reasons = match report.warnings.as_slice() {
             [] => "There are enough hits, and no few of them carry the estimate.".into(),
-            warnings => warnings.join("\n"),
+            warnings => words::without_keys(&warnings.join("\n")),
         };
         let verdict = ui.add(Label::new(verdict).sense(Sense::click())).on_hover_cursor(CursorIcon::PointingHand);
         actions.extend(verdict.on_hover_text(reasons).clicked().then_some(Action::Show(View::Verdict)));

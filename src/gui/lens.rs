@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use egui_plot::PlotResponse;
-use figures::figure::Figure;
+use figures::figure::{Axis, Figure, Series};
+use model::scenario::{FigureStyle, number};
 
 /// The wheel zooms by e for this many points.
 const WHEEL: f32 = 300.0;
@@ -23,9 +24,22 @@ fn keys(figure: &Figure) -> [String; 2] {
     [across, format!("{}, {}", figure.name, figure.y.label)]
 }
 
+/// With the fewest digits that leave each end within a thousandth of its place. Absent beyond the range of a float.
+fn tidy([low, high]: [f64; 2]) -> Option<[f64; 2]> {
+    let rounded = |end: f64| {
+        let slack = 1e-3 * (high - low).min(end.abs());
+        (1..=16).map(|digits| number::to_digits(end, digits)).find(|near| (near - end).abs() <= slack)
+    };
+    (low.is_normal() && high.is_normal()).then_some([rounded(low)?, rounded(high)?])
+}
+
 impl Lenses {
-    pub fn is_hidden(&self, figure: &Figure, series: &str) -> bool {
-        !self.hidden.is_empty() && self.hidden.contains(&(figure.name.clone(), series.into()))
+    pub fn is_hidden(&self, figure: &Figure, series: &Series) -> bool {
+        self.hidden_in(figure).any(|name| series.goes_with(name))
+    }
+
+    fn hidden_in(&self, figure: &Figure) -> impl Iterator<Item = &String> {
+        self.hidden.iter().filter(|(name, _)| *name == figure.name).map(|(_, series)| series)
     }
 
     pub fn toggle(&mut self, figure: &Figure, series: &str) {
@@ -54,7 +68,18 @@ impl Lenses {
 
     pub fn drop_hidden(&self, figure: &mut Figure) {
         let series = std::mem::take(&mut figure.series);
-        figure.series = series.into_iter().filter(|series| !self.is_hidden(figure, &series.name)).collect();
+        figure.series = series.into_iter().filter(|series| !self.is_hidden(figure, series)).collect();
+    }
+
+    /// A figure's style, with the zoom and the hidden series that the screen has.
+    pub fn added_to(&self, mut style: FigureStyle, figure: &Figure) -> FigureStyle {
+        style.hide.extend(self.hidden_in(figure).filter(|name| figure.parts().contains(&name.as_str())).cloned());
+        let axes = [(&figure.x, &mut style.x_range), (&figure.y, &mut style.y_range)];
+        for (key, (axis, limits)) in keys(figure).iter().zip(axes) {
+            let zoomed = self.ranges.get(key).map(|&range| Axis { range, ..axis.clone() });
+            *limits = zoomed.and_then(|axis| tidy(axis.limits())).or(*limits);
+        }
+        style
     }
 
     /// The wheel zooms about the pointer, and a drag pans.

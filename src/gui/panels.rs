@@ -40,7 +40,7 @@ impl App {
         let (controls, page, primary) = (theme::controls(ui), theme::page(ui), self.primary());
         let centre = || CentralPanel::default().frame(page);
         Panel::top("top bar").frame(controls).show(ui, |ui| ui.horizontal(|ui| self.top_bar(ui, result, actions)));
-        if !self.is_presenting || self.runner.refusal.is_some() {
+        if !self.is_presenting() || self.runner.refusal.is_some() {
             let news = self.files.messages.news.as_deref();
             Panel::bottom("status")
                 .frame(controls)
@@ -119,7 +119,7 @@ impl App {
             .exact_size((0.22 * ui.available_width()).clamp(270.0, 420.0));
         if let Some(teaching) = &self.teaching {
             panel.show(ui, |ui| teaching.show(ui, &mut self.prose, readings, actions));
-        } else if let Some(authoring) = self.authoring.as_mut().filter(|_| !self.is_presenting) {
+        } else if let Some(authoring) = self.authoring.as_mut().filter(|_| self.presentation.is_none()) {
             panel.show(ui, |ui| authoring.show(ui, &mut self.prose, readings, actions));
         }
         if self.shows_inspector() {
@@ -136,9 +136,10 @@ impl App {
 
     /// A lesson needs the room until its exercises.
     fn shows_inspector(&self) -> bool {
-        match self.teaching.as_ref().filter(|teaching| teaching.step().is_some()) {
-            Some(_) => self.inspects_lesson && !self.is_presenting,
-            None => self.preferences.layout.shows_inspector && !self.is_presenting,
+        match &self.presentation {
+            Some(presentation) => presentation.shows_inspector,
+            None if self.teaching.as_ref().is_some_and(|teaching| teaching.step().is_some()) => self.inspects_lesson,
+            None => self.preferences.layout.shows_inspector,
         }
     }
 
@@ -147,13 +148,13 @@ impl App {
         let (layout, draft) = (self.preferences.layout, &self.document.draft);
         let has_notes = !(self.teaching.is_some()
             || self.authoring.is_some()
-            || self.is_presenting
+            || self.is_presenting()
             || draft.title.is_empty() && draft.notes.is_empty());
-        let is_fixed = self.is_presenting || self.teaching.is_some();
+        let is_fixed = self.is_presenting() || self.teaching.is_some();
         let panel = if is_fixed {
             let share = if self.awaits_prediction() {
                 0.7
-            } else if self.is_presenting {
+            } else if self.is_presenting() {
                 0.24
             } else {
                 0.19
@@ -187,7 +188,7 @@ impl App {
 
     fn top_bar(&self, ui: &mut Ui, result: usize, actions: &mut Vec<Action>) {
         ui.set_height(28.0);
-        if self.is_presenting {
+        if self.is_presenting() {
             actions
                 .extend(ui.button("Leave").on_hover_text("Stop presenting (F5)").clicked().then_some(Action::Present));
         } else {
@@ -219,7 +220,7 @@ impl App {
             Setting::AbovePlots
         };
         let area = ui.available_rect_before_wrap();
-        let has_menu = !is_large && !self.is_presenting;
+        let has_menu = !is_large && !self.is_presenting();
         let canvas = area.with_max_x(area.right() - if has_menu { plot::MENU_WIDTH } else { 0.0 });
         ui.scope_builder(UiBuilder::new().max_rect(canvas), |ui| {
             self.editor.show(ui, &mut self.document.draft, live, setting, actions)

@@ -1,9 +1,11 @@
 //! Draws a figure on the screen.
 
-use eframe::egui::{self, Align, Color32, Layout, RichText, Sense, Stroke, Ui, Vec2, vec2};
+use eframe::egui::{
+    self, Align, Color32, Layout, PopupAnchor, Rect, Response, RichText, Sense, Stroke, Tooltip, Ui, Vec2, vec2,
+};
 use egui_plot::{
-    AxisHints, Bar, BarChart, FilledArea, GridInput, GridMark, HLine, HoverPosition, Line, LineStyle, MarkerShape,
-    Plot, PlotResponse, PlotUi, Points, Polygon, VLine,
+    AxisHints, Bar, BarChart, FilledArea, GridInput, GridMark, HLine, Line, LineStyle, MarkerShape, Plot, PlotResponse,
+    PlotUi, Points, Polygon, VLine,
 };
 use figures::figure::drawing::{Drawing, Pen, shortened, text_width};
 use figures::figure::{Animation, Axis, Blank, Figure, Remedy, Role, Series, Shape};
@@ -12,12 +14,12 @@ use model::scenario::MethodKind;
 
 use super::files::FileAction;
 use super::lens::Lenses;
-use super::{Action, paint, theme};
+use super::{Action, paint, theme, words};
 
 /// Lines and marks are this much thicker in a presentation.
 const BOLD: f32 = 1.4;
 /// In points. Faint lines are many, and need less detail.
-const FAINT_COLUMN: f64 = 8.0;
+const FAINT_COLUMN: f64 = 6.0;
 pub const MENU_WIDTH: f32 = 34.0;
 const DASHES: LineStyle = LineStyle::Dashed { length: 7.0 };
 
@@ -39,7 +41,7 @@ pub fn show(
     actions: &mut Vec<Action>,
     beside_title: impl FnOnce(&mut Ui),
 ) -> Option<PlotResponse<()>> {
-    let words = figure.legend().iter().map(|series| 26.0 + text_width(&series.name, 11.5)).sum::<f32>();
+    let words = figure.legend().iter().map(|series| 26.0 + text_width(series.label(), 11.5)).sum::<f32>();
     let buttons = MENU_WIDTH * if lenses.is_zoomed(figure) { 2.0 } else { 1.0 };
     let header = ui.horizontal(|ui| {
         ui.scope(|ui| {
@@ -80,7 +82,7 @@ pub fn explain(ui: &mut Ui, blank: &Blank, is_primary: bool, actions: &mut Vec<A
         ui.set_min_size(ui.available_size());
         ui.vertical_centered(|ui| {
             ui.add_space((ui.available_height() / 2.0 - 30.0).max(0.0));
-            ui.label(&blank.reason);
+            ui.label(words::without_keys(&blank.reason));
             let (label, action) = match blank.remedy {
                 Some(Remedy::UseImportanceSampling) => {
                     ("Use importance sampling", Action::UseMethod(MethodKind::Importance))
@@ -123,15 +125,15 @@ fn legend(ui: &mut Ui, figure: &Figure, lenses: &mut Lenses) {
         ui.spacing_mut().item_spacing = vec2(3.0, 0.0);
         for series in figure.legend() {
             // A key and its name wrap together.
-            if ui.available_size_before_wrap().x < 20.0 + text_width(&series.name, 11.5) {
+            if ui.available_size_before_wrap().x < 20.0 + text_width(series.label(), 11.5) {
                 ui.end_row();
             }
             let (rect, key) = ui.allocate_exact_size(vec2(14.0, 10.0), Sense::CLICK);
             let mut sample = Drawing::default();
             series.draw_sample(&mut sample, rect, theme::palette(ui));
             paint::paint(ui.painter(), sample);
-            let name = RichText::new(&*series.name).small();
-            let name = if lenses.is_hidden(figure, &series.name) { name.weak().strikethrough() } else { name };
+            let name = RichText::new(series.label()).small();
+            let name = if lenses.is_hidden(figure, series) { name.weak().strikethrough() } else { name };
             let name =
                 ui.add(egui::Label::new(name).extend().sense(Sense::click())).on_hover_text("Click to hide or show");
             if name.clicked() || key.clicked() {
@@ -151,30 +153,26 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
         move |_: GridInput| ticks.iter().map(|&value| GridMark { value, step_size }).collect::<Vec<_>>()
     };
     let colours: Vec<Color32> = figure.series.iter().map(|series| series.colour(theme::palette(ui))).collect();
-    let describe = |hover: &HoverPosition<'_>| {
-        let (name, at) = match hover {
-            HoverPosition::NearDataPoint { plot_name, position, .. } => (format!("{plot_name}\n"), position),
-            HoverPosition::Elsewhere { position } => (String::new(), position),
-        };
-        Some(format!("{name}{}: {}\n{}: {}", x.label, x.text(at.x, 3), y.label, y.text(at.y, 3)))
-    };
     let y_ticks = y.ticks(size.y / 30.0);
-    let x_ticks = x.spaced_ticks(size.x - axis_width, y.corner(size.y, &y_ticks), |label| text_width(label, 13.0));
+    let x_ticks = x.spaced_ticks(size.x - axis_width, y.corner(size.y, &y_ticks), 6.0, |label| text_width(label, 13.0));
     // A new plot would find this out only after a frame with its label on top of its ticks.
     let two_rows = 2.25 * ui.text_style_height(&egui::TextStyle::Body);
+    // The plot reaches below its axis, to make room for the lane.
+    let lane = f64::from(figure.lane_height() / (size.y - two_rows - figure.lane_height()).max(1.0));
+    let bottom = y.range[0] - lane * (y.range[1] - y.range[0]);
     let response = Plot::new(&figure.name)
         .custom_x_axes(vec![AxisHints::new_x().label(&x.label).min_thickness(two_rows)])
         .y_axis_label(shortened(&y.label, 13.0, size.y - 10.0))
         .y_axis_min_width(axis_width)
-        .show_crosshair(false)
+        .show_x(false)
+        .show_y(false)
         .x_grid_spacer(grid(&x, x_ticks.into_iter().map(|(tick, _)| tick).collect()))
         .y_grid_spacer(grid(&y, y_ticks))
         .grid_color(ui.visuals().text_color().gamma_multiply(0.12))
         .x_axis_formatter(|mark, _| x.text(mark.value, 4))
         .y_axis_formatter(|mark, _| y.text(mark.value, 4))
-        .label_formatter(describe)
         .default_x_bounds(x.range[0], x.range[1])
-        .default_y_bounds(y.range[0], y.range[1])
+        .default_y_bounds(bottom, y.range[1])
         .set_margin_fraction(Vec2::ZERO)
         .allow_scroll(false)
         .allow_zoom(false)
@@ -182,10 +180,7 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
         .allow_boxed_zoom(false)
         .allow_axis_zoom_drag(false)
         .show(ui, |plot| {
-            plot.set_plot_bounds(egui_plot::PlotBounds::from_min_max(
-                [x.range[0], y.range[0]],
-                [x.range[1], y.range[1]],
-            ));
+            plot.set_plot_bounds(egui_plot::PlotBounds::from_min_max([x.range[0], bottom], [x.range[1], y.range[1]]));
             let coloured = figure.series.iter().zip(&colours);
             for (series, &colour) in coloured.clone() {
                 draw(plot, figure, series, Stroke::new(weight * series.thickness(), colour), size);
@@ -193,11 +188,27 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
             coloured.for_each(|(series, &colour)| caption(plot, figure, series, colour));
         });
     arrows(ui, figure, &response, weight);
-    let (mut callouts, transform) = (Drawing::default(), &response.transform);
-    let at = |place: [f64; 2]| transform.position_from_point(&place.into());
-    figure.draw_callouts(&mut callouts, *transform.frame(), at, 13.0, theme::palette(ui));
-    paint::paint(ui.painter(), callouts);
+    let (mut overlay, whole) = (Drawing::default(), *response.transform.frame());
+    let frame = whole.with_max_y(response.transform.position_from_point_y(y.range[0]));
+    if lane > 0.0 {
+        // What runs off the bottom of the axis must not show in the lane.
+        overlay.fill(whole.with_min_y(frame.bottom()).expand2(vec2(1.0, 0.0)), theme::page(ui).fill);
+        overlay.line([frame.left_bottom(), frame.right_bottom()], Pen::new(1.0, ui.visuals().window_stroke.color));
+        figure.draw_lane(&mut overlay, frame, theme::SMALL, theme::palette(ui));
+    }
+    figure.draw_callouts(&mut overlay, frame, |place| figure.position(frame, place), 13.0, theme::palette(ui));
+    paint::paint(ui.painter(), overlay);
+    read_out(ui, figure, frame, &response.response);
     response
+}
+
+/// Rings the datum that is nearest to the pointer, and gives its values.
+fn read_out(ui: &Ui, figure: &Figure, frame: Rect, response: &Response) {
+    let pointer = response.hover_pos().filter(|_| ui.ctx().dragged_id().is_none());
+    let Some(reading) = pointer.and_then(|pointer| figure.read(frame, pointer)) else { return };
+    ui.painter().circle_stroke(reading.at, 5.0, Stroke::new(1.5, ui.visuals().strong_text_color()));
+    let tooltip = Tooltip::always_open(ui.ctx().clone(), response.layer_id, response.id, PopupAnchor::Pointer);
+    tooltip.gap(14.0).show(|ui| ui.add(egui::Label::new(reading.words).extend()));
 }
 
 /// Their heads keep their shape on the screen, whatever the axes.
@@ -231,17 +242,16 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, si
             plot.points(Points::new(name, points.clone()).color(colour).radius(2.5))
         }
         Shape::Line(points) => {
-            let column = if series.faint { FAINT_COLUMN } else { 1.5 } * (right - left) / f64::from(size.x);
+            let column = if series.faint { FAINT_COLUMN } else { 2.0 } * (right - left) / f64::from(size.x);
             let points = thinned(points, column);
-            plot.line(
-                Line::new(name, points).color(colour).width(thickness).allow_band(false).allow_hover(!series.faint),
-            );
+            plot.line(Line::new(name, points).color(colour).width(thickness).allow_band(false));
         }
         Shape::Marks(points) => {
             // A run of hits must not hide the path under a solid bar.
             let gap = if series.role == Role::Loss { 3.0 * f64::from(thickness) } else { 1.5 };
             plot.points(Points::new(name, apart(points, gap)).color(colour).radius(thickness));
         }
+        Shape::Band(points) if points.is_empty() => {}
         Shape::Band(points) => {
             let column = |index: usize| {
                 points
@@ -249,11 +259,11 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, si
                     .map(|point| if index == 0 { point[0] } else { point[index].clamp(bottom, top) })
                     .collect::<Vec<_>>()
             };
-            plot.add(FilledArea::new(name, &column(0), &column(1), &column(2)).fill_color(colour).allow_hover(false));
+            plot.add(FilledArea::new(name, &column(0), &column(1), &column(2)).fill_color(colour));
         }
         Shape::Bars { width, bars } => {
             let bar = |&[x, height]: &[f64; 2]| block(x, 0.9 * width, 0.0, height);
-            plot.bar_chart(BarChart::new(name, bars.iter().map(bar).collect()).allow_hover(false));
+            plot.bar_chart(BarChart::new(name, bars.iter().map(bar).collect()));
         }
         Shape::Crosses(points) => {
             plot.points(Points::new(name, apart(points, 1.5)).color(colour).shape(MarkerShape::Cross).radius(thickness))
@@ -263,69 +273,73 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, si
                 let (low, high) = (low.max(bottom), high.min(top));
                 block(f64::midpoint(low, high), 0.85 * (high - low), left, length - left)
             };
-            plot.bar_chart(BarChart::new(name, rows.iter().map(bar).collect()).horizontal().allow_hover(false));
+            plot.bar_chart(BarChart::new(name, rows.iter().map(bar).collect()).horizontal());
         }
         Shape::Intervals(intervals) => {
             for &[x, _, low, high] in intervals {
                 let ends = vec![[x, low.max(bottom)], [x, high]];
-                plot.line(Line::new(name, ends).color(colour).width(0.6 * thickness).allow_hover(false));
+                plot.line(Line::new(name, ends).color(colour).width(0.6 * thickness));
             }
             let middles: Vec<[f64; 2]> = intervals.iter().map(|&[x, y, ..]| [x, y]).collect();
             plot.points(Points::new(name, middles).color(colour).radius(thickness));
         }
-        Shape::Tiles { size: [width, height], tiles } => {
+        Shape::Tiles { size: [width, height], tiles, .. } => {
             let tile = |&[x, y, _]: &[f64; 3]| block(x, *width, y - height / 2.0, *height);
-            plot.bar_chart(BarChart::new(name, tiles.iter().map(tile).collect()).allow_hover(false));
+            plot.bar_chart(BarChart::new(name, tiles.iter().map(tile).collect()));
         }
-        Shape::Area(corners) => plot.polygon(
-            Polygon::new(name, corners.clone()).fill_color(colour).stroke(Stroke::new(0.5, colour)).allow_hover(false),
-        ),
-        Shape::Arrows(_) | Shape::Callout(_) => {}
+        Shape::Area(corners) => {
+            plot.polygon(Polygon::new(name, corners.clone()).fill_color(colour).stroke(Stroke::new(0.5, colour)))
+        }
+        Shape::Arrows(_) | Shape::Callout(_) | Shape::Missing(_) => {}
         &Shape::Region([from, to]) => {
             let region = block(f64::midpoint(from, to), to - from, bottom, top - bottom);
-            plot.bar_chart(BarChart::new(name, vec![region]).allow_hover(false));
+            plot.bar_chart(BarChart::new(name, vec![region]));
         }
-        Shape::Threshold(y) => plot.hline(HLine::new(name, *y).color(colour).width(thickness).allow_hover(false)),
+        Shape::Threshold(y) => plot.hline(HLine::new(name, *y).color(colour).width(thickness)),
         Shape::Level(y) => plot.hline(HLine::new(name, *y).color(colour).width(thickness).style(DASHES)),
         Shape::Instant(x) => {
             plot.vline(VLine::new(name, *x).color(colour).width(thickness).style(LineStyle::Dotted { spacing: 5.0 }));
-        }
-        Shape::Missing(places) => {
-            let points = places.iter().map(|&x| [x, figure.floor()]).collect::<Vec<_>>();
-            // A ring made of two discs takes a tenth of the vertices.
-            for (radius, colour) in [(2.9, colour), (2.2, plot.ctx().global_style().visuals.extreme_bg_color)] {
-                plot.points(Points::new(name, apart(&points, 8.0)).color(colour).radius(radius).allow_hover(false));
-            }
         }
     }
 }
 
 /// The name of an instant. Paths that run behind it are dimmed.
 fn caption(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, colour: Color32) {
-    let (name, Shape::Instant(x)) = (&*series.name, &series.shape) else { return };
-    let (at, is_left) = figure.caption_place(*x);
+    let (name, Shape::Instant(x)) = (series.label(), &series.shape) else { return };
+    let (at, is_left) = figure.caption_place(series, *x);
     let anchor = if is_left { egui::Align2::RIGHT_CENTER } else { egui::Align2::LEFT_CENTER };
     let veil = plot.ctx().global_style().visuals.extreme_bg_color.gamma_multiply(0.75);
     let words = RichText::new(format!(" {name} ")).small().background_color(veil);
     plot.text(egui_plot::Text::new(name, at.into(), words).color(colour).anchor(anchor));
 }
 
-/// Keeps the ends, and the extremes of each narrow column, which looks the same and much faster.
-fn thinned(points: &[[f64; 2]], pixel: f64) -> Vec<[f64; 2]> {
-    // Steps that are wide enough to see must stay square.
-    let columns = points.first().zip(points.last()).map_or(0.0, |(first, last)| (last[0] - first[0]).abs() / pixel);
-    if points.len() < 100 + 2 * columns as usize {
+/// Draws each narrow column as one upright stroke through its extremes, which looks the same and is much faster.
+fn thinned(points: &[[f64; 2]], width: f64) -> Vec<[f64; 2]> {
+    let columns = points.first().zip(points.last()).map_or(0.0, |(first, last)| (last[0] - first[0]).abs() / width);
+    if points.len() < 100 + 3 * columns as usize {
         return points.into();
     }
-    let mut kept = Vec::from_iter(points.first().copied());
-    for column in points.chunk_by(|a, b| (a[0] / pixel) as i64 == (b[0] / pixel) as i64) {
+    let mut kept: Vec<[f64; 2]> = Vec::new();
+    for column in points.chunk_by(|a, b| (a[0] / width) as i64 == (b[0] / width) as i64) {
         let by_height = |a: &usize, b: &usize| column[*a][1].total_cmp(&column[*b][1]);
         let (lowest, highest) = ((0..column.len()).min_by(by_height), (0..column.len()).max_by(by_height));
-        let mut indices = [lowest.unwrap_or(0), highest.unwrap_or(0)];
+        let mut indices = [0, lowest.unwrap_or(0), highest.unwrap_or(0), column.len() - 1];
         indices.sort_unstable();
-        kept.extend(indices.map(|index| column[index]));
+        kept.extend(indices.map(|index| [column[0][0], column[index][1]]));
     }
     kept.extend(points.last());
     kept.dedup();
     kept
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_thinned_staircase_stays_square_and_keeps_its_peak() {
+        let height = |event: u32| if event == 777 { 50.0 } else { f64::from(event % 7 + event / 100) };
+        let step = |event: u32| [event, event + 1].map(|time| [f64::from(time), height(event)]);
+        let line = super::thinned(&Vec::from_iter((0..2000).flat_map(step)), 64.0);
+        assert!(line.len() < 150 && line.iter().any(|point| point[1] == 50.0));
+        assert!(line.windows(2).all(|ends| ends[0][0] == ends[1][0] || ends[0][1] == ends[1][1]));
+    }
 }

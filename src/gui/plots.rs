@@ -134,7 +134,10 @@ impl App {
         let Some(snapshot) = self.runner.snapshot.as_ref().filter(|_| !self.awaits_prediction()) else {
             let text = match &self.runner.refusal {
                 _ if self.awaits_prediction() => "Predict first. Then reveal, and it runs.".into(),
-                Some(refusal) => format!("It runs as soon as a source's route reaches the target.\n{refusal}"),
+                Some(refusal) => format!(
+                    "It runs as soon as a source's route reaches the target.\n{}",
+                    super::words::refusal(refusal)
+                ),
                 None if self.runner.has_failed => "The run stopped on a fault. An edit starts it again.".into(),
                 None => "Starting…".to_owned(),
             };
@@ -177,7 +180,7 @@ impl App {
                 figure.y.range = tree.map_or(figure.y.range, |(range, _)| range);
             }
             let top = tree.filter(|_| figure.name == "visits").map(|(_, top)| top);
-            let look = Look { axis_width, is_bold: self.is_presenting, top };
+            let look = Look { axis_width, is_bold: self.is_presenting(), top };
             let mut cell = part(ui, &figure.name, place);
             let has_menu = place != WHOLE && optional.as_ref() == Some(&figure.name);
             let menu = |ui: &mut Ui| {

@@ -18,6 +18,8 @@ const SECONDS_WITHOUT: [f64; 2] = [1.0, 3.0];
 const LINGER: f64 = 0.15;
 /// What a customer takes to move in the diagram.
 const SECONDS_TO_MOVE: f64 = 0.35;
+/// A tour passes over a path with no hit and fewer events than this, if there is a better one.
+const MIN_EVENTS: usize = 8;
 
 pub struct Replay {
     pub speed: f64,
@@ -137,6 +139,12 @@ impl Replay {
             (self.progress, self.event, self.held) = (0.0, None, None);
         }
         self.cycle = self.cycle.filter(|&cycle| cycle < snapshot.cycles.len()).or_else(|| snapshot.typical_cycle());
+        if self.mode == Mode::Touring && self.held.is_none() && snapshot.cycles.iter().any(|pair| is_worth_a_tour(pair))
+        {
+            while self.cycle.is_some_and(|cycle| !is_worth_a_tour(&snapshot.cycles[cycle])) {
+                self.go_to_next(snapshot);
+            }
+        }
         let Some(cycle) = self.cycle else { return false };
         self.held.iter().for_each(|held| snapshot.cycles[cycle] = Arc::clone(held));
         let Some(timeline) = self.timeline(snapshot) else { return false };
@@ -159,6 +167,7 @@ impl Replay {
                 self.mode = Mode::Still;
             } else {
                 self.go_to_next(snapshot);
+                return self.advance(snapshot, is_current, 0.0);
             }
         }
         true
@@ -177,4 +186,8 @@ impl Replay {
         let moment = Moment::of(self.timeline(snapshot)?, self.playhead(snapshot));
         Some(Moment { moved: self.movement.1 as f32, ..moment })
     }
+}
+
+fn is_worth_a_tour(pair: &CyclePair) -> bool {
+    pair.has_loss() || pair.leading().frames.len() > MIN_EVENTS
 }

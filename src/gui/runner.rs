@@ -21,6 +21,8 @@ const PATIENCE: Duration = Duration::from_millis(100);
 const WAIT_FOR_PATHS: Duration = Duration::from_millis(10);
 /// A run shorter than this was only passed through, and does not become the ghost.
 pub const WORTH_REMEMBERING: Duration = Duration::from_millis(700);
+/// The name of the ghost's series.
+pub const GHOST: &str = "previous run";
 
 const MAX_PINS: usize = 4;
 
@@ -148,7 +150,7 @@ impl Runner {
     pub fn earlier(&self, result: usize, results: usize) -> Vec<Earlier<'_>> {
         let pins =
             self.pins.iter().zip(2..).map(|((name, histories), index)| (name.as_str(), Role::Nth(index), histories));
-        let all = [("previous run", Role::Ghost, &self.ghost)].into_iter().chain(pins);
+        let all = [(GHOST, Role::Ghost, &self.ghost)].into_iter().chain(pins);
         let alike = all.filter(|(.., histories)| histories.len() == results);
         alike.map(|(name, role, histories)| Earlier { name, role, history: &histories[result] }).collect()
     }

@@ -5,7 +5,7 @@ use methods::run::{Snapshot, Status, Verdict};
 use model::notation;
 
 use super::runner::Runner;
-use super::{Action, theme};
+use super::{Action, theme, words};
 
 pub fn show(ui: &mut Ui, runner: &Runner, result: usize, news: Option<&str>, actions: &mut Vec<Action>) {
     let buttons = [
@@ -34,13 +34,15 @@ fn words(ui: &mut Ui, runner: &Runner, result: usize, news: Option<&str>) {
     }
     let message = match (&runner.refusal, news, snapshot.map(|snapshot| &snapshot.report)) {
         (_, Some(news), _) => RichText::new(news),
-        (Some(refusal), ..) => RichText::new(format!("This cannot run yet. {refusal}")).color(theme::error_colour(ui)),
+        (Some(refusal), ..) => {
+            RichText::new(format!("This cannot run yet. {}", words::refusal(refusal))).color(theme::error_colour(ui))
+        }
         (None, None, Some(report))
             if !report.warnings.is_empty() && (report.steps > 0 || report.stopped_by.is_some()) =>
         {
             // A warning is no good news, even if the run is trusted.
             let tone = if report.verdict == Verdict::Trusted { Verdict::Doubtful } else { report.verdict };
-            RichText::new(report.warnings.join(" ")).color(theme::verdict_colour(ui, tone))
+            RichText::new(words::without_keys(&report.warnings.join(" "))).color(theme::verdict_colour(ui, tone))
         }
         _ => return,
     };
@@ -61,7 +63,9 @@ fn progress(snapshot: &Snapshot, result: usize) -> String {
         notation::typeset((report.steps as f64).log10(), 2)
     };
     format!(
-        "{state} · {steps} steps in {:.1} s · {} hits, effectively {:.0}",
-        report.seconds, result.hits, result.effective_hits
+        "{state} · {steps} steps in {:.1} s · {}, effectively {:.0}",
+        report.seconds,
+        notation::counted(result.hits, "hit"),
+        result.effective_hits
     )
 }

@@ -126,8 +126,9 @@ impl Studies {
         }
         let mut figures = findings.figures.clone();
         for figure in figures.iter_mut().filter(|figure| figure.x.column == "theta") {
-            let mark = theta.map(|theta| Shape::Marks(vec![[theta, figure.floor()]]));
-            figure.series.extend(mark.map(|mark| Series::new("θ in use", Role::Loss, mark)));
+            if let Some(theta) = theta {
+                figure.add(Series::new("θ in use", Role::Loss, Shape::Instant(theta)));
+            }
         }
         figures
     }

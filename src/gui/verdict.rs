@@ -4,6 +4,7 @@ use eframe::egui::{RichText, Ui};
 use methods::run::{Snapshot, Verdict, verdict};
 
 use super::theme;
+use super::words::without_keys;
 
 pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize) {
     let report = &snapshot.report;
@@ -25,17 +26,17 @@ pub fn show(ui: &mut Ui, snapshot: &Snapshot, result: usize) {
         ui.horizontal_wrapped(|ui| {
             let (sign, verdict) = if passes { ("✔", Verdict::Trusted) } else { ("✘", Verdict::Doubtful) };
             ui.colored_label(theme::verdict_colour(ui, verdict), sign);
-            ui.label(words);
+            ui.label(without_keys(words));
         });
     }
     for notice in notices {
         ui.horizontal_wrapped(|ui| {
             ui.colored_label(theme::verdict_colour(ui, Verdict::Doubtful), "⚠");
-            ui.label(notice);
+            ui.label(without_keys(notice));
         });
     }
     if let Some(advice) = report.advice {
-        ui.label(theme::bold(format!("Next: {advice}")));
+        ui.label(theme::bold(format!("Next: {}", without_keys(advice))));
     }
     ui.add_space(4.0);
 }

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use figures::export::{self, Escaped, Marker};
+use figures::export::{self, Escaped, Marker, Options, Print};
 use figures::figure::Sheet;
 use figures::figure::network::Diagram;
+use model::scenario::FigureStyle;
 
 use super::rehearsal::Rehearsal;
 use super::{Lesson, Readings, Step, View, text};
@@ -70,7 +71,7 @@ impl Page {
         let (title, words) = (Escaped(&step.title), text::html(&step.text, &readings));
         self.body += &format!("<section class=\"whole\">\n<h2>{number}. {title}</h2>\n{words}");
         if is_new_network && snapshot.asked.scenario.walk().is_none() {
-            self.figure(&Sheet::network(Diagram::of(&snapshot.asked.scenario), Some(snapshot)), DIAGRAM);
+            self.figure(&Sheet::network(Diagram::of(&snapshot.asked.scenario), Some(snapshot)), rehearsal, DIAGRAM);
         }
         self.block("Predict", &text::html(&step.question, &readings));
         self.answer("Answer", step, &readings);
@@ -112,7 +113,7 @@ impl Page {
             {
                 point.mark(&mut figure);
             }
-            self.figure(&figure.into(), size);
+            self.figure(&figure.into(), rehearsal, size);
         }
         self.body += "</div>\n";
         let caption = match step.view {
@@ -127,8 +128,12 @@ impl Page {
         }
     }
 
-    fn figure(&mut self, sheet: &Sheet, millimetres: [f32; 2]) {
+    fn figure(&mut self, sheet: &Sheet, rehearsal: &Rehearsal, millimetres: [f32; 2]) {
+        // The page decides the sizes.
+        let style =
+            FigureStyle { size: None, font_size: None, ..rehearsal.snapshot.asked.scenario.style_of(sheet.name()) };
+        let print = Print::new(sheet, &style, &Options { millimetres, ..Options::default() });
         self.figures += 1;
-        self.body += &format!("<figure>{}</figure>\n", sheet.svg_element(millimetres, self.figures));
+        self.body += &format!("<figure>{}</figure>\n", print.svg_element(self.figures));
     }
 }

@@ -10,6 +10,7 @@ mod estimates;
 mod exact_queues;
 mod export;
 mod far_tails;
+mod figures_drawn;
 mod general_scenarios;
 mod hop_by_hop;
 mod interruption;

@@ -39,7 +39,7 @@ fn a_far_level_leaves_the_near_ones_trusted_and_each_warning_is_given_once() {
     let verdicts: Vec<Verdict> = report.results.iter().map(|result| result.verdict).collect();
     assert_eq!(verdicts, [Verdict::Trusted, Verdict::NoHits, Verdict::NoHits, Verdict::NoHits]);
     assert_eq!((report.verdict, report.warnings.len()), (Verdict::Doubtful, 1));
-    assert!(report.warnings[0].starts_with("queue-tail at 50 and 2 more: "), "{:?}", report.warnings);
+    assert!(report.warnings[0].starts_with("P(queue ≥ 50) and 2 more: "), "{:?}", report.warnings);
 }
 
 #[test]
@@ -60,7 +60,11 @@ fn a_run_that_ends_just_after_its_pilots_reports_what_they_have_found() {
     assert_eq!((report.stopped_by, report.rounds), (Some(StoppedBy::Interrupted), 0));
     let near = &report.results[0];
     assert!(near.from_pilot.is_some() && (near.estimate.unwrap() - exact).abs() < 4.0 * near.std_error.unwrap());
-    assert!(report.warnings.concat().contains("queue-tail at 2 is that of a pilot"), "{:?}", report.warnings);
+    assert!(
+        report.warnings.concat().contains("P(queue ≥ 2): the estimate is that of a pilot"),
+        "{:?}",
+        report.warnings
+    );
 }
 
 #[test]

@@ -9,3 +9,4 @@ pub mod figure;
 pub mod font;
 pub mod formula;
 pub mod study;
+pub mod words;

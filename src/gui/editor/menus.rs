@@ -7,7 +7,7 @@ use model::scenario::{Item, Kinded, Node, Time, Topology, number};
 use super::Editor;
 use super::edits::{self, Edit, GRID};
 use super::pointer::Hit;
-use crate::gui::theme;
+use crate::gui::{theme, words};
 
 impl Editor {
     /// The edits of the Edit menu that `wanted` lets through.
@@ -135,14 +135,15 @@ pub fn describe(diagram: &Diagram, hit: Hit) -> Option<String> {
             let idle =
                 if survey.matters[index] { "" } else { "\nIt cannot affect the target, so it is not simulated." };
             let Node { name, capacity, servers, service, .. } = node;
-            let serving = format!("Servers: {servers}, {} at rate {rate}", service.kind());
+            let serving = format!("Servers: {servers}, {} at rate {rate}", words::label(service.kind()));
             (item, format!("{name}\nCapacity: {capacity}\n{serving}\nOffered rate: {offered}{idle}"))
         }
         Hit::Body(item @ Item::Source(index)) => {
             let source = &network.sources[index];
-            let (kind, rate) = (source.arrivals.kind(), number::rounded(source.arrivals.mean_rate(), 3));
+            let (kind, rate) = (words::label(source.arrivals.kind()), number::rounded(source.arrivals.mean_rate(), 3));
             let route = source.route.iter().take(12).map(String::as_str).collect::<Vec<_>>().join(" → ");
-            (item, format!("{}: {} × {kind} at rate {rate}\n{route}", source.name, source.count))
+            let copies = if source.count == 1 { String::new() } else { format!("{} × ", source.count) };
+            (item, format!("{}: {copies}{kind} at rate {rate}\n{route}", source.name))
         }
     };
     Some(survey.faults.get(&item).map_or(text.clone(), |fault| format!("{text}\n⚠ {fault}")))

@@ -4,18 +4,23 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use eframe::egui::{self, ColorImage, DragValue, Id, Key, Modal, Ui};
-use figures::export::{Bundle, Format, Options};
+use eframe::egui::{self, ColorImage, Id, Key, Modal, ScrollArea, Ui, vec2};
+use figures::export::{Bundle, Format, Options, Print};
 use figures::figure::{self, Sheet};
 use methods::plan::Plan;
-use model::parameter::{Choice, number};
+use model::parameter::Choice;
 use model::platform::files;
 
 use super::dialog::{Answer, FileDialog, Request};
+use super::proof::Proof;
+use super::styling::{self, Styling};
 use super::{Messages, folder_of};
 use crate::gui::background::Background;
 use crate::gui::document::Document;
 use crate::gui::theme;
+
+const FIELDS_WIDTH: f32 = 340.0;
+const LARGEST_PROOF: egui::Vec2 = vec2(680.0, 480.0);
 
 #[derive(Default)]
 pub struct Exporter {
@@ -29,27 +34,43 @@ pub struct Exporter {
 /// The news and any warnings, or why it failed.
 type Outcome = Result<(String, Vec<String>), String>;
 
+/// What of a bundle is written.
+pub enum Subject {
+    /// Its only sheet. If the screen has a ghost on that figure, here is the sheet with it.
+    Figure { with_ghost: Option<Sheet> },
+    /// Its only animation.
+    Replay,
+    /// A folder of everything. The plan's static and dynamic sample paths are still to be simulated, off the window's thread.
+    All(Option<Arc<Plan>>),
+}
+
 struct Export {
     bundle: Bundle,
-    /// A folder of everything, and not the bundle's first sheet alone.
-    is_whole: bool,
-    /// The run whose static and dynamic sample paths are still to be simulated, off the window's thread.
-    sample_paths_of: Option<Arc<Plan>>,
+    subject: Subject,
+    styling: Styling,
+    shows_ghost: bool,
+    proof: Proof,
     dialog: Option<FileDialog>,
 }
 
 impl Exporter {
-    pub fn begin(&mut self, bundle: Bundle, is_whole: bool, sample_paths_of: Option<Arc<Plan>>) {
-        self.export = Some(Export { bundle, is_whole, sample_paths_of, dialog: None });
+    /// A bundle that lacks its figure has nothing to export.
+    pub fn begin(&mut self, bundle: Bundle, subject: Subject) {
+        let style = bundle.sheets.first().map(|sheet| bundle.style(sheet.name()));
+        if style.is_some() || !matches!(subject, Subject::Figure { .. }) {
+            let styling = Styling::new(style.unwrap_or_default());
+            self.export =
+                Some(Export { bundle, subject, styling, shows_ghost: false, proof: Proof::default(), dialog: None });
+        }
     }
 
-    pub fn copy_picture(&mut self, context: &egui::Context, sheet: Sheet, options: Options) {
+    pub fn copy_picture(&mut self, context: &egui::Context, print: Print) {
         let clipboard = context.clone();
         self.writing.push(Background::start(context, move |_| {
-            options.check()?;
-            let (size, pixels) = sheet.picture(&options)?;
+            print.check()?;
+            let (size, pixels) = print.picture()?;
             clipboard.copy_image(ColorImage::from_rgba_unmultiplied(size, &pixels));
-            Ok(("Copied the picture".into(), sheet.font_warnings(&options)))
+            Ok(("Copied the picture".into(), print.font_warnings()))
         }));
     }
 
@@ -57,7 +78,7 @@ impl Exporter {
         &mut self,
         context: &egui::Context,
         threads: Option<NonZeroUsize>,
-        document: &Document,
+        document: &mut Document,
         options: &mut Options,
         messages: &mut Messages,
     ) {
@@ -82,25 +103,24 @@ impl Exporter {
             Answer::Cancelled => {}
             Answer::Chosen(path) => {
                 (self.last_path, messages.news) = (Some(path.clone()), Some("Exporting…".into()));
-                export.bundle.scenario.take_if(|_| self.omits_scenario && !export.is_whole);
-                let path = if export.is_whole { vacant(&path, &document.stem()) } else { path };
-                let (format, options) = (self.format, *options);
+                let path = if let Subject::All(_) = export.subject { vacant(&path, &document.stem()) } else { path };
+                let format = format_of(&path).unwrap_or(self.format);
+                let (options, with_scenario) = (*options, !self.omits_scenario);
+                let sheet = export.sheet().cloned();
+                let Export { mut bundle, subject, .. } = export;
                 let write = move |_: &_| {
-                    if let Some(animation) = export.bundle.animations.first() {
-                        animation.write(&path, &options)?;
-                        return Ok((format!("Wrote {}", path.display()), Vec::new()));
-                    }
-                    for figure in export.sample_paths_of.iter().flat_map(|plan| figure::sample_paths_of_run(plan)) {
-                        let is_new = export.bundle.sheets.iter().all(|sheet| sheet.name() != figure.name);
-                        export.bundle.sheets.extend(is_new.then(|| figure.into()));
-                    }
-                    let warnings = match export.bundle.sheets.first().filter(|_| !export.is_whole) {
-                        Some(sheet) => {
-                            export.bundle.write_sheet(sheet, &path, format_of(&path).unwrap_or(format), &options)
+                    let warnings = match (subject, sheet) {
+                        (_, Some(sheet)) => bundle.write_sheet(&sheet, &path, format, &options, with_scenario)?,
+                        (Subject::All(plan), _) => {
+                            for figure in plan.iter().flat_map(|plan| figure::sample_paths_of_run(plan)) {
+                                let is_new = bundle.sheets.iter().all(|sheet| sheet.name() != figure.name);
+                                bundle.sheets.extend(is_new.then(|| figure.into()));
+                            }
+                            bundle.write(&path, &options, threads)?
                         }
-                        None => export.bundle.write(&path, &options, threads),
+                        _ => bundle.animations[0].write(&path, &options).map(|()| Vec::new())?,
                     };
-                    Ok((format!("Wrote {}", path.display()), warnings?))
+                    Ok((format!("Wrote {}", path.display()), warnings))
                 };
                 self.writing.push(Background::start(context, write));
             }
@@ -111,46 +131,32 @@ impl Exporter {
         &mut self,
         context: &egui::Context,
         export: &mut Export,
-        document: &Document,
+        document: &mut Document,
         options: &mut Options,
     ) -> Answer {
-        let sheet = export.bundle.sheets.first().filter(|_| !export.is_whole);
-        let animation = export.bundle.animations.first();
         // Enter belongs to the control that has the focus, if one has.
         let is_entered =
             context.memory(|memory| memory.focused().is_none()) && context.input(|input| input.key_pressed(Key::Enter));
-        let modal = Modal::new(Id::unique("export")).show(context, |ui| {
-            ui.set_width(380.0);
-            let usual = if animation.is_some() { "Export the replay" } else { "Export all" };
-            ui.heading(sheet.map_or(usual.into(), |sheet| format!("Export: {}", sheet.title())));
-            if animation.is_some() {
-                ui.label("The path in front becomes a GIF that loops, at no more than 150 dpi.");
-            } else if sheet.is_some() {
-                ui.horizontal(|ui| {
-                    for &format in Format::ALL {
-                        ui.radio_value(&mut self.format, format, format.word().to_uppercase());
-                    }
-                });
-                let mut with_scenario = !self.omits_scenario;
-                ui.checkbox(&mut with_scenario, "Write the scenario beside it")
-                    .on_hover_text("Running that file gives the same numbers.");
-                self.omits_scenario = !with_scenario;
-            } else {
-                ui.label(
-                    "Choose a folder for every figure in each format, the results, and the scenario that repeats \
-                     them. If it is not empty, they go into a new folder inside it.",
-                );
-            }
-            let is_valid = fields(ui, options, animation.is_none());
-            ui.horizontal(|ui| {
-                let is_clicked = ui.add_enabled(is_valid, egui::Button::new("Export…")).clicked();
-                [is_clicked || (is_valid && is_entered), ui.button("Cancel").clicked()]
-            })
-            .inner
+        let modal = Modal::new(Id::unique(("export", export.sheet().is_some()))).show(context, |ui| {
+            let fault = match export.subject {
+                Subject::Figure { .. } => self.of_figure(ui, export, document, options),
+                Subject::Replay | Subject::All(_) => of_several(ui, &export.subject, options),
+            };
+            ui.separator();
+            let buttons = ui.horizontal_wrapped(|ui| {
+                let is_clicked = ui.add_enabled(fault.is_none(), theme::primary(ui, "Export…")).clicked();
+                let is_closed = ui.button("Close").clicked();
+                if let Some(fault) = &fault {
+                    ui.colored_label(theme::error_colour(ui), fault);
+                }
+                [is_clicked || (fault.is_none() && is_entered), is_closed]
+            });
+            buttons.inner
         });
-        if modal.inner[0] {
+        let [is_confirmed, is_closed] = modal.inner;
+        if is_confirmed {
             let named = |name: &str, extension| (extension, Some(format!("{}-{name}.{extension}", document.stem())));
-            let (title, (extension, new_name)) = match (sheet, animation) {
+            let (title, (extension, new_name)) = match (export.sheet(), export.bundle.animations.first()) {
                 (_, Some(animation)) => ("Export the replay", named(animation.name, "gif")),
                 (Some(sheet), _) => ("Export the figure", named(sheet.name(), self.format.word())),
                 (None, None) => ("Choose a folder", ("", None)),
@@ -158,8 +164,96 @@ impl Exporter {
             let folder = folder_of(self.last_path.as_deref().or(document.path()));
             export.dialog = Some(FileDialog::ask(context, Request { title, extension, folder, new_name }));
         }
-        if modal.inner[1] || modal.should_close() { Answer::Cancelled } else { Answer::Waiting }
+        if is_closed || modal.should_close() { Answer::Cancelled } else { Answer::Waiting }
     }
+
+    /// The fields beside the preview. Each valid edit goes into the scenario at once. Returns what is not valid.
+    fn of_figure(
+        &mut self,
+        ui: &mut Ui,
+        export: &mut Export,
+        document: &mut Document,
+        options: &mut Options,
+    ) -> Option<String> {
+        let (sheet, shows_ghost) = (export.sheet()?.clone(), export.shows_ghost);
+        let room = (ui.ctx().content_rect().size() - vec2(FIELDS_WIDTH + 80.0, 190.0))
+            .clamp(vec2(120.0, 120.0), LARGEST_PROOF);
+        ui.set_width(FIELDS_WIDTH + room.x + 16.0);
+        ui.heading(format!("Export: {}", sheet.title()));
+        ui.weak("The looks are saved with the scenario, and hold on the command line too.");
+        ui.separator();
+        ui.horizontal_top(|ui| {
+            ui.vertical(|ui| {
+                ui.set_width(FIELDS_WIDTH);
+                let scroll = ScrollArea::vertical().auto_shrink(false).min_scrolled_height(room.y).max_height(room.y);
+                scroll.show(ui, |ui| self.fields(ui, export, &sheet, options));
+            });
+            ui.vertical(|ui| export.proof.show(ui, room));
+        });
+        let style = &export.styling.style;
+        if let Some(fault) = export.styling.fault().cloned().or(options.styled(style).check().err()) {
+            return Some(fault);
+        }
+        if export.bundle.style(sheet.name()) != *style {
+            for scenario in export.bundle.scenario.iter_mut().chain([&mut document.draft]) {
+                scenario.set_style(sheet.name(), style.clone());
+            }
+        }
+        export.proof.follow(ui.ctx(), &sheet, style, options, room - vec2(12.0, 12.0));
+        if export.shows_ghost != shows_ghost {
+            export.proof.outdate();
+        }
+        None
+    }
+
+    fn fields(&mut self, ui: &mut Ui, export: &mut Export, sheet: &Sheet, options: &mut Options) {
+        export.styling.sizes(ui, options);
+        ui.separator();
+        export.styling.contents(ui, sheet);
+        if let Subject::Figure { with_ghost: Some(_) } = export.subject {
+            ui.checkbox(&mut export.shows_ghost, "Add the previous run, in grey");
+        }
+        ui.separator();
+        ui.horizontal(|ui| {
+            for &format in Format::ALL {
+                ui.radio_value(&mut self.format, format, format.word().to_uppercase());
+            }
+        });
+        if self.format == Format::Csv {
+            csv_options(ui, options);
+        }
+        let mut with_scenario = !self.omits_scenario;
+        ui.checkbox(&mut with_scenario, "Write the scenario beside it")
+            .on_hover_text("Running that file gives the same numbers.");
+        self.omits_scenario = !with_scenario;
+    }
+}
+
+impl Export {
+    /// Present if one figure is exported.
+    fn sheet(&self) -> Option<&Sheet> {
+        let Subject::Figure { with_ghost } = &self.subject else { return None };
+        with_ghost.as_ref().filter(|_| self.shows_ghost).or(self.bundle.sheets.first())
+    }
+}
+
+/// The fields for a replay or a folder. Returns what is not valid.
+fn of_several(ui: &mut Ui, subject: &Subject, options: &mut Options) -> Option<String> {
+    ui.set_width(FIELDS_WIDTH + 40.0);
+    if let Subject::Replay = subject {
+        ui.heading("Export the replay");
+        ui.label("The path in front becomes a GIF that loops, at no more than 150 dpi.");
+        styling::sizes(ui, options);
+    } else {
+        ui.heading("Export all");
+        ui.label(
+            "Choose a folder for every figure in each format, the results, and the scenario that repeats them. If it \
+             is not empty, they go into a new folder inside it. A figure that you have given sizes of its own keeps them.",
+        );
+        styling::sizes(ui, options);
+        csv_options(ui, options);
+    }
+    options.check().err()
 }
 
 /// The folder itself if nothing in it could be overwritten, or else a new one inside it.
@@ -178,26 +272,10 @@ impl Drop for Exporter {
     }
 }
 
-/// Returns whether they are valid.
-fn fields(ui: &mut Ui, options: &mut Options, has_tables: bool) -> bool {
-    ui.horizontal(|ui| {
-        let [width, height] = &mut options.millimetres;
-        let fields = [
-            ("Width", DragValue::new(width), " mm"),
-            ("Height", DragValue::new(height), " mm"),
-            ("Pixels", DragValue::new(&mut options.dpi), " dpi"),
-        ];
-        for (label, field, unit) in fields {
-            let label = ui.label(label);
-            ui.add(field.suffix(unit).custom_parser(|text| number::parse(text).ok())).labelled_by(label.id);
-        }
-    });
-    if has_tables {
-        ui.checkbox(&mut options.decimal_comma, "CSV with decimal commas and semicolons");
-        ui.checkbox(&mut options.byte_order_mark, "CSV with a byte-order mark")
-            .on_hover_text("Excel needs one to read names that are not ASCII. Some other programs do not expect it.");
-    }
-    options.check().inspect_err(|cause| drop(ui.colored_label(theme::error_colour(ui), cause))).is_ok()
+fn csv_options(ui: &mut Ui, options: &mut Options) {
+    ui.checkbox(&mut options.decimal_comma, "CSV with decimal commas and semicolons");
+    ui.checkbox(&mut options.byte_order_mark, "CSV with a byte-order mark")
+        .on_hover_text("Excel needs one to read names that are not ASCII. Some other programs do not expect it.");
 }
 
 /// A typed extension says what the user wants more recently than the dialog did.

@@ -4,7 +4,9 @@ mod chooser;
 mod dialog;
 mod exporting;
 mod lessons;
+mod proof;
 mod recovery;
+mod styling;
 
 use std::path::{Path, PathBuf};
 
@@ -21,7 +23,7 @@ use super::document::Document;
 use super::theme;
 use crate::lesson::Lesson;
 
-pub use self::exporting::Exporter;
+pub use self::exporting::{Exporter, Subject};
 pub use self::lessons::LessonFiles;
 
 /// What the user can ask of the file.

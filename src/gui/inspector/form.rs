@@ -311,7 +311,7 @@ impl<'a> Form<'a> {
 
     /// In a row, it is cut short to fit, and hovering shows the rest.
     pub fn show_fault(&self, ui: &mut Ui, fault: &str) {
-        let label = Label::new(RichText::new(fault).small().color(theme::error_colour(ui)));
+        let label = Label::new(RichText::new(words::without_keys(fault)).small().color(theme::error_colour(ui)));
         ui.add(if ui.layout().is_horizontal() { label.truncate() } else { label });
     }
 

@@ -37,7 +37,17 @@ pub fn measure(
     if draft.measure.quantity.kind() != before.kind() {
         // A new kind of measure takes its subject and levels from a network that could run.
         let current = plan.filter(|plan| plan.scenario.topology == draft.topology).and_then(Plan::resolved).cloned();
-        match current.or_else(|| draft.resolve_for_any_measure()) {
+        let at_last_target = |name: String| {
+            let mut earlier = draft.clone();
+            earlier.measure.subject = Subject::Node(name);
+            earlier.resolve_for_any_measure()
+        };
+        let earlier = match draft.measure.subject {
+            Subject::Source(_) => inspector.last_target.take().and_then(at_last_target),
+            _ => None,
+        };
+        inspector.last_target = draft.measure.subject.node_names().first().map(|name| name.to_string());
+        match earlier.or(current).or_else(|| draft.resolve_for_any_measure()) {
             Some(resolved) => draft.suit_measure(&resolved),
             None => draft.measure.quantity = before,
         }

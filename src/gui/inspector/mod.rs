@@ -31,6 +31,8 @@ pub struct Inspector {
     pub tail_view: TailView,
     pub shows_potential: bool,
     pub is_advanced: bool,
+    /// The node that was last measured. It is the target again after a quantity that has none, such as a delay.
+    pub last_target: Option<String>,
 }
 
 /// The source and the node whose fields are shown, by their positions.

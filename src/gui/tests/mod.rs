@@ -6,6 +6,7 @@ mod files;
 mod running;
 mod splitting;
 mod studies;
+mod styles;
 mod teaching;
 mod timeline;
 mod workspaces;

@@ -223,3 +223,30 @@ fn every_measure_of_the_list_is_drawn_before_and_after_its_first_snapshot() {
         assert_eq!(window.finish().report.results[0].name, quantity.results()[0].key);
     }
 }
+
+#[test]
+fn a_search_opens_the_example_that_fits_it_best() {
+    let mut window = Window::open("mm1k", &["run.max_steps=1"]);
+    for (typed, name) in
+        [("level 4", "switch-level-4"), ("Level 3", "switch-level-3"), ("50 sources", "switch-50-sources")]
+    {
+        window.click("Examples");
+        window.fill("Search the examples", typed);
+        assert_eq!(window.app().document.stem(), name);
+    }
+}
+
+#[test]
+fn a_delay_marks_its_source_and_the_target_comes_back_after_it() {
+    let mut window =
+        Window::open("jackson-tandem", &["measure={kind='queue-tail', node='first', levels=[3]}", "run.max_steps=1"]);
+    let marked = |window: &Window| {
+        let diagram = figures::figure::network::Diagram::of(&window.draft());
+        Vec::from_iter(diagram.network.items().filter(|&item| diagram.survey.is_marked(item)))
+    };
+    let before = marked(&window);
+    window.pick("Quantity", "delay-tail");
+    assert_eq!(marked(&window), [model::scenario::Item::Source(0)]);
+    window.pick("Quantity", "queue-tail");
+    assert_eq!(marked(&window), before);
+}

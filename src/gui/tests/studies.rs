@@ -71,3 +71,13 @@ fn a_study_that_does_not_apply_names_the_condition() {
         window.wait_to_show(condition);
     }
 }
+
+#[test]
+fn the_tilt_in_use_lies_on_its_axis_however_strong_it_is() {
+    let mut window = Window::open("mm1k", &["node.1.capacity=10", "method.theta_scale=3", "run.max_steps=1"]);
+    let theta = window.finish().plan.view.theta.unwrap();
+    window.explore("Landscape");
+    window.wait_to_show("Estimate against θ");
+    let figures = window.app().studies.figures(Some(theta));
+    assert!(figures.iter().all(|figure| figure.x.holds(theta) && figure.parts().contains(&"θ in use")));
+}

@@ -87,6 +87,22 @@ fn presenting_hides_the_inspector_and_the_layout_is_remembered() {
 }
 
 #[test]
+fn a_presentation_keeps_enlarged_type_and_takes_the_shortcuts() {
+    let mut window = Window::open("mm1k", &["run.max_steps=1"]);
+    window.0.ctx.set_zoom_factor(1.5);
+    window.0.run_steps(3);
+    window.key(Key::F5);
+    assert_eq!(window.0.ctx.zoom_factor(), 1.5);
+    window.press(Key::Equals);
+    window.0.run_steps(5);
+    assert!(window.0.ctx.zoom_factor() > 1.55);
+    window.press(Key::I);
+    assert!(window.shows("Quantity"));
+    window.key(Key::F5);
+    assert_eq!(window.0.ctx.zoom_factor(), 1.5);
+}
+
+#[test]
 fn every_control_has_a_name_and_can_take_the_keyboard() {
     for name in ["mixed-sources", "variant-d", "clos-16", "tandem-delay", "switch-level-3"] {
         let mut window = Window::open(name, &["run.max_steps=200000"]);

@@ -13,11 +13,17 @@ impl Window {
         node.and_then(|node| node.value()).unwrap_or_else(|| panic!("nothing says {text}"))
     }
 
-    /// The factor and the product that follow a symbol, as in `L × 0.75 = 3.2 × 10⁻⁹`.
+    /// The factor and the product that follow a symbol, as in `L × 0.75 = 3.2 × 10⁻⁹` or `L stays 0.5`.
     fn factor_and_product(&self, symbol: &str) -> [f64; 2] {
-        let reading = model::notation::untypeset(&self.reading(symbol)[symbol.len()..]);
-        let (factor, product) = reading.split_once(" = ").unwrap();
-        [factor, product].map(|number| number.parse().unwrap())
+        let [times, stays] = ["×", "stays"].map(|verb| format!("{symbol} {verb} "));
+        let number = |text: &str| model::notation::untypeset(text).parse().unwrap();
+        if self.shows(&stays) {
+            return [1.0, number(&self.reading(&stays)[stays.len()..])];
+        }
+        let reading = self.reading(&times);
+        let (factor, product) = reading[times.len()..].split_once(" = ").unwrap();
+        assert_ne!(factor, "1");
+        [factor, product].map(number)
     }
 
     /// Rests at the start of a path with a hit.
@@ -45,7 +51,7 @@ fn the_factors_of_a_cycles_events_multiply_to_its_likelihood_ratio() {
         let mut product = 1.0;
         for event in 1..=timeline.last() {
             window.click("Next event");
-            let [factor, shown] = window.factor_and_product("L × ");
+            let [factor, shown] = window.factor_and_product("L");
             product *= factor;
             // Each number is shown to four digits.
             assert!((product / shown - 1.0).abs() <= 5e-4 * (event + 1) as f64, "{name}, event {event}");
@@ -62,7 +68,7 @@ fn an_event_of_a_markov_queue_has_both_its_probabilities() {
     window.click("Next event");
     // λ = 1 and μ = 4/3, and θ* swaps them.
     assert_eq!(window.reading("Arrival at"), "Arrival at queue, now 2. Probability 0.429 nominal, 0.571 tilted.");
-    assert_eq!(window.factor_and_product("L × "), [0.75, 0.75]);
+    assert_eq!(window.factor_and_product("L"), [0.75, 0.75]);
     window.click("Next loss");
     assert!(window.shows("Arrival at queue, lost"));
     window.click("Next switch");
@@ -91,7 +97,7 @@ fn a_hit_in_a_tree_shows_the_overflow_and_a_branch_can_be_followed() {
     let snapshot = window.wait_for(|_| true);
     let followed = window.app().replay.timeline(&snapshot).unwrap();
     assert_eq!([followed.time(0), followed.time(followed.last())], [0.0, end.time]);
-    assert!((window.factor_and_product("weight × ")[1] / end.log_weight.exp() - 1.0).abs() < 1e-3);
+    assert!((window.factor_and_product("weight")[1] / end.log_weight.exp() - 1.0).abs() < 1e-3);
 }
 
 #[test]
@@ -102,4 +108,15 @@ fn the_diagrams_clock_moves_with_its_queues_between_events() {
     let event = (0..timeline.last()).find(|&event| timeline.time(event + 1) > timeline.time(event) + 3.0).unwrap();
     let playhead = Playhead { time: timeline.time(event) + 2.5, ..Playhead::whole(0) };
     assert_eq!(Moment::of(timeline, playhead).time, timeline.time(event) + 2.0);
+}
+
+#[test]
+fn a_tour_shows_no_path_that_is_over_at_once() {
+    let overrides = ["node.1.capacity=20", "node.1.service.rate=2", "run.precision=0.3"];
+    let mut snapshot = Window::open("mm1k", &overrides).finish();
+    assert!(snapshot.cycles.iter().any(|pair| pair.leading().frames.len() < 4), "there is none to pass over");
+    let mut replay = crate::gui::replay::Replay::default();
+    while replay.advance(&mut snapshot, true, 0.2) {
+        assert!(replay.timeline(&snapshot).unwrap().last() >= 8);
+    }
 }

@@ -49,9 +49,11 @@ fn a_plot_zooms_and_its_legend_hides_a_series() {
     let mut window = Window::open("mm1k", &["run.precision=0.3"]);
     window.finish();
     window.click("Pause");
-    let queue = |window: &mut Window| match window.0.state_mut().bundle(Some("queue")).sheets.remove(0) {
-        figures::figure::Sheet::Plot(figure) => (figure.x.range[1] - figure.x.range[0], figure.legend().len()),
-        _ => panic!("not a plot"),
+    let queue = |window: &mut Window| {
+        let mut bundle = window.0.state_mut().bundle(Some("queue"));
+        let figures::figure::Sheet::Plot(mut figure) = bundle.sheets.remove(0) else { panic!("not a plot") };
+        figure.restyle(&bundle.style("queue"));
+        (figure.x.range[1] - figure.x.range[0], figure.legend().len())
     };
     let (span, entries) = queue(&mut window);
     window.0.get_by_label("capacity").click();

@@ -64,7 +64,7 @@ impl Animation {
 
     fn pictures(&self, pages: &[usize], options: &Options) -> Result<Vec<Vec<Colour>>, String> {
         let picture = |&page: &usize| {
-            let drawing = &self.page(page, options.points());
+            let drawing = &options.page(|size| self.page(page, size));
             let svg = Svg { drawing, title: self.name, options, fonts: Fonts::Chosen, within_page: None }.to_string();
             let pixmap = render::pixels(&svg, options)?;
             Ok(pixmap.data().chunks_exact(4).map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect())

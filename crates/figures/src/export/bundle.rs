@@ -8,10 +8,10 @@ use methods::run::{Report, StoppedBy};
 use model::parameter::Choice;
 use model::platform::files;
 use model::platform::threads::{self, Pool};
-use model::scenario::Scenario;
+use model::scenario::{FigureStyle, Scenario};
 use serde_json::{Value, json};
 
-use super::{Format, INCOMPLETE, Marker, Options, Provenance, Shard, make_folder, results, write};
+use super::{Format, INCOMPLETE, Marker, Options, Print, Provenance, Shard, make_folder, results, write};
 use crate::figure::{Animation, Sheet, Table};
 
 const SCENARIO: &str = "resolved-scenario";
@@ -22,6 +22,7 @@ const MAX_NAMED: usize = 100;
 /// Everything that one folder gets. The files have fixed names, so nothing in a scenario can steer them.
 #[derive(Clone, Default)]
 pub struct Bundle {
+    /// It also gives the figures their styles.
     pub scenario: Option<Scenario>,
     pub report: Option<Report>,
     pub study: Option<Provenance>,
@@ -71,22 +72,40 @@ impl Bundle {
             self.disown(folder, &unwritten);
         }
         marker.finish(&causes)?;
-        let fonts: BTreeSet<String> = self.drawn().flat_map(|sheet| sheet.font_warnings(options)).collect();
+        let prints = self.drawn().map(|sheet| self.print(sheet, options));
+        let of_figures: BTreeSet<String> =
+            prints.flat_map(|print| [print.font_warnings(), print.warnings].concat()).collect();
         let spared = files.iter().filter_map(|(path, _)| self.input_warning(path));
-        Ok(spared.chain(fonts).chain(self.leftover_warning(folder)).collect())
+        Ok(spared.chain(of_figures).chain(self.leftover_warning(folder)).collect())
     }
 
-    /// Writes one figure, with any scenario beside it. Returns its warnings.
+    pub fn style(&self, figure: &str) -> FigureStyle {
+        self.scenario.as_ref().map(|scenario| scenario.style_of(figure)).unwrap_or_default()
+    }
+
+    pub fn print(&self, sheet: &Sheet, options: &Options) -> Print {
+        Print::new(sheet, &self.style(sheet.name()), options)
+    }
+
+    /// The names of the figures that the scenario has a style for, and that are not among these.
+    pub fn unused_styles(&self) -> Vec<&str> {
+        let names = self.scenario.iter().flat_map(|scenario| scenario.figures.keys().map(String::as_str));
+        names.filter(|&name| self.sheets.iter().all(|sheet| sheet.name() != name)).collect()
+    }
+
+    /// Writes one figure, and beside it the scenario if that is wanted. Returns its warnings.
     pub fn write_sheet(
         &self,
         sheet: &Sheet,
         path: &Path,
         format: Format,
         options: &Options,
+        with_scenario: bool,
     ) -> Result<Vec<String>, String> {
         let beside = self
             .scenario
             .iter()
+            .filter(|_| with_scenario)
             .map(|scenario| (path.with_added_extension("scenario.toml"), Content::Scenario(scenario)));
         let mut warnings = Vec::new();
         for (path, content) in [(path.to_owned(), Content::Sheet(sheet, format))].into_iter().chain(beside) {
@@ -94,7 +113,7 @@ impl Bundle {
             warnings.extend(self.input_warning(&path));
         }
         if matches!(format, Format::Png | Format::Pdf) {
-            warnings.extend(sheet.font_warnings(options));
+            warnings.extend(self.print(sheet, options).font_warnings());
         }
         Ok(warnings)
     }
@@ -194,7 +213,7 @@ impl Bundle {
             Content::Summary => format!("{:#}", self.summary(path.parent().unwrap_or(path))),
             Content::Results(report) => options.csv(&results(report)),
             Content::Table(table) => options.csv(table),
-            Content::Sheet(sheet, format) => return sheet.write(path, format, options),
+            Content::Sheet(sheet, format) => return self.print(sheet, options).write(path, format),
             Content::Animation(animation) => return animation.write(path, options),
         };
         write(path, text.as_bytes())

@@ -4,6 +4,7 @@ mod animation;
 mod bundle;
 mod fonts;
 mod marker;
+mod print;
 mod provenance;
 mod render;
 mod spreadsheet;
@@ -13,22 +14,22 @@ mod tables;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use emath::Vec2;
+use emath::{TSTransform, Vec2};
 use model::platform::files;
+use model::scenario::{FigureStyle, number};
 use serde::{Deserialize, Serialize};
 
-use svg::{Fonts, Svg};
-
-use crate::figure::{Sheet, Table};
+use crate::figure::drawing::Drawing;
+use crate::figure::{TYPE_SIZE, Table};
 
 pub use bundle::Bundle;
 pub use marker::{INCOMPLETE, Marker};
+pub use print::Print;
 pub use provenance::{Provenance, Shard};
 pub use svg::Escaped;
 pub use tables::{RESULT_COLUMNS, replications, results};
 
-const MILLIMETRES_PER_INCH: f32 = 25.4;
-pub const LENGTHS: RangeInclusive<f32> = 50.0..=1000.0;
+pub const MILLIMETRES_PER_INCH: f32 = 25.4;
 pub const RESOLUTIONS: RangeInclusive<u32> = 50..=1200;
 const MAX_PIXELS: u64 = 50_000_000;
 
@@ -36,6 +37,8 @@ const MAX_PIXELS: u64 = 50_000_000;
 #[serde(default)]
 pub struct Options {
     pub millimetres: [f32; 2],
+    /// Of labels and the legend, in points of 1/72 inch.
+    pub font_size: f32,
     pub dpi: u32,
     pub decimal_comma: bool,
     /// Excel needs one to read CSV as UTF-8.
@@ -55,13 +58,39 @@ model::choice! {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { millimetres: [160.0, 100.0], dpi: 300, decimal_comma: false, byte_order_mark: false }
+        Self { millimetres: [160.0, 100.0], font_size: 8.0, dpi: 300, decimal_comma: false, byte_order_mark: false }
     }
 }
 
 impl Options {
     fn points(&self) -> Vec2 {
         Vec2::from(self.millimetres) * 96.0 / MILLIMETRES_PER_INCH
+    }
+
+    /// How much a page is enlarged to give its type the size that is wanted.
+    fn zoom(&self) -> f32 {
+        self.font_size * 96.0 / 72.0 / TYPE_SIZE
+    }
+
+    /// A page of this size, which `draw` lays out with type of the usual size.
+    fn page(&self, draw: impl FnOnce(Vec2) -> Drawing) -> Drawing {
+        draw(self.points() / self.zoom()).transformed(TSTransform::from_scaling(self.zoom()))
+    }
+
+    /// With a figure's own sizes in place of these.
+    pub fn styled(&self, style: &FigureStyle) -> Self {
+        Self {
+            millimetres: style.size.map_or(self.millimetres, |size| size.map(|length| length as f32)),
+            font_size: style.font_size.map_or(self.font_size, |size| size as f32),
+            ..*self
+        }
+    }
+
+    /// Gives a figure these sizes as its own.
+    pub fn write_sizes_to(&self, style: &mut FigureStyle) {
+        let tidy = |value: f32| number::to_digits(value.into(), 6);
+        style.size = Some(self.millimetres.map(tidy));
+        style.font_size = Some(tidy(self.font_size));
     }
 
     pub fn pixels(&self) -> [u32; 2] {
@@ -76,8 +105,11 @@ impl Options {
 
     pub fn check(&self) -> Result<(), String> {
         let [width, height] = self.pixels().map(u64::from);
-        if !self.millimetres.iter().all(|length| LENGTHS.contains(length)) {
-            Err(format!("a figure's width and height must be between {} and {} mm", LENGTHS.start(), LENGTHS.end()))
+        let (lengths, font_sizes) = (FigureStyle::LENGTHS, FigureStyle::FONT_SIZES);
+        if !self.millimetres.iter().all(|&length| lengths.contains(&length.into())) {
+            Err(format!("a figure's width and height must be between {} and {} mm", lengths.start(), lengths.end()))
+        } else if !font_sizes.contains(&self.font_size.into()) {
+            Err(format!("the type must be between {} and {} points", font_sizes.start(), font_sizes.end()))
         } else if !RESOLUTIONS.contains(&self.dpi) {
             Err(format!("the resolution must be between {} and {} dpi", RESOLUTIONS.start(), RESOLUTIONS.end()))
         } else if width * height > MAX_PIXELS {
@@ -85,42 +117,6 @@ impl Options {
         } else {
             Ok(())
         }
-    }
-}
-
-impl Sheet {
-    fn svg(&self, options: &Options, fonts: Fonts) -> String {
-        Svg { drawing: &self.page(options.points()), title: self.title(), options, fonts, within_page: None }
-            .to_string()
-    }
-
-    /// As an element of an HTML page, whose figures each need a number of their own.
-    pub fn svg_element(&self, millimetres: [f32; 2], number: usize) -> String {
-        let (options, fonts) = (&Options { millimetres, ..Options::default() }, Fonts::LeftToViewer);
-        let drawing = &self.page(options.points());
-        Svg { drawing, title: self.title(), options, fonts, within_page: Some(number) }.to_string()
-    }
-
-    /// One for each text that PNG and PDF cannot show.
-    pub fn font_warnings(&self, options: &Options) -> Vec<String> {
-        let warning = |text| format!("no installed font has all the letters of \"{text}\", so PNG and PDF show boxes");
-        fonts::unprintable(&self.page(options.points())).into_iter().map(warning).collect()
-    }
-
-    /// Its width and height, and its opaque pixels as RGBA.
-    pub fn picture(&self, options: &Options) -> Result<([usize; 2], Vec<u8>), String> {
-        let pixmap = render::pixels(&self.svg(options, Fonts::Chosen), options)?;
-        Ok(([pixmap.width() as usize, pixmap.height() as usize], pixmap.take()))
-    }
-
-    pub fn write(&self, path: &Path, format: Format, options: &Options) -> Result<(), String> {
-        let bytes = match format {
-            Format::Csv => Ok(options.csv(&self.table()).into()),
-            Format::Svg => Ok(self.svg(options, Fonts::LeftToViewer).into()),
-            Format::Png => render::png(&self.svg(options, Fonts::Chosen), options),
-            Format::Pdf => render::pdf(&self.svg(options, Fonts::Chosen), options),
-        };
-        write(path, &bytes.map_err(|cause| format!("cannot draw {}: {cause}", path.display()))?)
     }
 }
 

@@ -1,9 +1,11 @@
 //! A replay as a series of pages, for slides.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use emath::{Align2, Vec2, pos2, vec2};
 use methods::run::Snapshot;
+use model::scenario::FigureStyle;
 
 use super::drawing::{Drawing, text_width};
 use super::network::{Diagram, Moment};
@@ -24,6 +26,8 @@ pub struct Animation {
     cycle: usize,
     /// Those of the phase plane.
     nodes: Option<[usize; 2]>,
+    /// By the name of a plot.
+    pub styles: BTreeMap<String, FigureStyle>,
 }
 
 impl Animation {
@@ -40,7 +44,8 @@ impl Animation {
         let plots: &[&str] = if super::shows_tree(&snapshot) { &["tree"] } else { &["queue", "likelihood-ratio"] };
         let names =
             [Self::WHOLE, "network", "phase-plane"].iter().chain(plots).filter(|_| cycle < snapshot.cycles.len());
-        let whole = Self { name: Self::WHOLE, snapshot: Arc::clone(&snapshot), diagram, cycle, nodes };
+        let styles = snapshot.asked.scenario.figures.clone();
+        let whole = Self { name: Self::WHOLE, snapshot: Arc::clone(&snapshot), diagram, cycle, nodes, styles };
         let draws = |name: &&&str| whole.plot(name, Playhead::whole(cycle)).is_none_or(|plot| plot.blank.is_none());
         names.filter(draws).map(|name| Self { name, ..whole.clone() }).collect()
     }
@@ -79,6 +84,11 @@ impl Animation {
     }
 
     fn plot(&self, name: &str, playhead: Playhead) -> Option<Figure> {
-        super::named(name, &self.snapshot, playhead, &[], self.nodes)
+        let mut plot = super::named(name, &self.snapshot, playhead, &[], self.nodes)?;
+        if let Some(style) = self.styles.get(name) {
+            // A series may be yet to come on this page, so the lack of one is nothing to warn of.
+            plot.restyle(style);
+        }
+        Some(plot)
     }
 }

@@ -1,12 +1,13 @@
 //! An axis, and where its ticks go.
 
 use model::notation;
-use model::scenario::number;
 
 use super::{Datum, Series};
 
-/// In points: how far a label may reach past the end of its axis.
+/// In points: how far a label may reach into the corner of the axes.
 const OVERHANG: f32 = 6.0;
+/// A logarithmic axis that stays within these decades has plain numbers at its ticks.
+const PLAIN_DECADES: [f64; 2] = [-3.5, 4.3];
 
 #[derive(Clone, Debug)]
 pub struct Axis {
@@ -17,6 +18,8 @@ pub struct Axis {
     pub range: [f64; 2],
     /// If there are any, they stand at 0, 1, 2 and so on, in place of numbers.
     pub names: Vec<String>,
+    /// What a table has in place of each name, if a file spells them otherwise.
+    pub keywords: Vec<String>,
     /// The node whose queue it is, where `column` does not tell. An exported table names it in every row.
     pub node: Option<String>,
 }
@@ -48,11 +51,11 @@ impl Axis {
             finite.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
         let (low, high) = if low <= high { (low, high) } else { (0.0, 0.0) };
         let margin = (0.05 * (high - low)).max((min_span - (high - low)) / 2.0);
-        Self { label: label.into(), column, scale, range: [low - margin, high + margin], names: Vec::new(), node: None }
+        Self::between(label, column, scale, [low - margin, high + margin])
     }
 
     pub fn between(label: &str, column: &'static str, scale: Scale, range: [f64; 2]) -> Self {
-        Self { label: label.into(), column, scale, range, names: Vec::new(), node: None }
+        Self { label: label.into(), column, scale, range, names: Vec::new(), keywords: Vec::new(), node: None }
     }
 
     pub fn of_names(label: &str, column: &'static str, names: Vec<String>) -> Self {
@@ -65,19 +68,71 @@ impl Axis {
         Self::covering(label, column, scale, points.flat_map(|[_, y, _, high]| y.into_iter().chain(high)), min_span)
     }
 
-    pub fn ticks(&self, most: f32) -> Vec<f64> {
-        match self.names.len() {
-            0 => self.scale.ticks(self.range[0], self.range[1], most.into()),
-            names => (0..names).step_by(names.div_ceil(most.max(1.0) as usize)).map(|place| place as f64).collect(),
+    pub fn holds(&self, position: f64) -> bool {
+        (self.range[0]..=self.range[1]).contains(&position)
+    }
+
+    /// Widens it, if need be, to hold a position with a margin.
+    pub fn include(&mut self, position: f64) {
+        if position.is_finite() && !self.holds(position) {
+            let [low, high] = self.range;
+            let margin = 0.03 * (high.max(position) - low.min(position));
+            self.range = [low.min(position - margin), high.max(position + margin)];
         }
     }
 
+    /// How far along it a position is. Far outside any place will do, and an infinite one will not.
+    pub fn share(&self, position: f64) -> f32 {
+        ((position - self.range[0]) / (self.range[1] - self.range[0])).clamp(-50.0, 50.0) as f32
+    }
+
+    /// The values at its ends, which on a logarithmic axis are not their positions.
+    pub fn limits(&self) -> [f64; 2] {
+        self.range.map(|end| if self.scale == Scale::Log { 10_f64.powf(end) } else { end })
+    }
+
+    pub fn set_limits(&mut self, limits: [f64; 2]) -> Result<(), &'static str> {
+        self.range = match self.scale {
+            Scale::Linear => limits,
+            Scale::Log if limits[0] > 0.0 => limits.map(f64::log10),
+            Scale::Log => return Err("the limits of a logarithmic axis must be above 0"),
+        };
+        Ok(())
+    }
+
+    pub fn ticks(&self, most: f32) -> Vec<f64> {
+        match self.names.len() {
+            0 => self.scale.ticks(self.range[0], self.range[1], most.into()),
+            names => {
+                let places = (0..names).step_by(names.div_ceil(most.max(1.0) as usize));
+                places.map(|place| place as f64).filter(|&place| self.holds(place)).collect()
+            }
+        }
+    }
+
+    /// The label of a tick. Powers and plain numbers are not mixed along one axis.
     pub fn text(&self, position: f64, digits: usize) -> String {
-        self.names.get(position.round() as usize).cloned().unwrap_or_else(|| self.scale.text(position, digits))
+        let is_plain = self.range[0] >= PLAIN_DECADES[0] && self.range[1] <= PLAIN_DECADES[1];
+        match (self.names.get(position.round() as usize), self.scale) {
+            (Some(name), _) => name.clone(),
+            (None, Scale::Log) if is_plain => notation::number(10_f64.powf(position), digits),
+            (None, scale) => scale.text(position, digits),
+        }
+    }
+
+    /// The value of a datum. A count keeps all its digits.
+    pub fn reading(&self, position: f64) -> String {
+        match self.scale {
+            _ if !self.names.is_empty() => self.text(position, 4),
+            Scale::Linear => notation::number(position, if position.fract() == 0.0 { 12 } else { 4 }),
+            Scale::Log if position == f64::NEG_INFINITY => "0".into(),
+            Scale::Log => notation::typeset_briefly(position, 4),
+        }
     }
 
     pub fn datum(&self, position: f64) -> Datum {
         match self.scale {
+            _ if let Some(keyword) = self.keywords.get(position.round() as usize) => Datum::Text(keyword.clone()),
             _ if !self.names.is_empty() => Datum::Text(self.text(position, 4)),
             Scale::Linear => Datum::Real(position),
             Scale::Log => Datum::Power(position),
@@ -95,8 +150,14 @@ impl Axis {
     }
 
     /// As many ticks as fit side by side in a length, given the `width` of a label. Only a narrow one may stand
-    /// beside a corner that is taken.
-    pub fn spaced_ticks(&self, length: f32, corner: Corner, width: impl Fn(&str) -> f32) -> Vec<(f64, String)> {
+    /// beside a corner that is taken, and none reaches past the end by more than the `margin` there.
+    pub fn spaced_ticks(
+        &self,
+        length: f32,
+        corner: Corner,
+        margin: f32,
+        width: impl Fn(&str) -> f32,
+    ) -> Vec<(f64, String)> {
         let per_unit = length / (self.range[1] - self.range[0]) as f32;
         let is_clear = |pair: &[(f64, String)]| {
             (pair[1].0 - pair[0].0) as f32 * per_unit > 8.0 + f32::midpoint(width(&pair[0].1), width(&pair[1].1))
@@ -104,10 +165,10 @@ impl Axis {
         let has_room = |(tick, label): &(f64, String)| {
             let (at, half) = ((tick - self.range[0]) as f32 * per_unit, width(label) / 2.0);
             let clears_corner = corner == Corner::Free || half <= OVERHANG || at - half >= OVERHANG;
-            clears_corner && at + half <= length + OVERHANG
+            clears_corner && at + half <= length + margin
         };
         let fitting = |most: f32| Vec::from_iter(self.labelled_ticks(most).into_iter().filter(has_room));
-        let mut choices = [60.0, 90.0, 140.0, 220.0].into_iter().map(|spacing| fitting(length / spacing));
+        let mut choices = [45.0, 60.0, 90.0, 140.0, 220.0].into_iter().map(|spacing| fitting(length / spacing));
         choices.find(|ticks| ticks.len() > 1 && ticks.windows(2).all(is_clear)).unwrap_or_else(|| {
             let mut ticks = fitting((length / 40.0).max(8.0));
             ticks.dedup_by(|later, earlier| !is_clear(&[earlier.clone(), later.clone()]));
@@ -154,8 +215,8 @@ impl Scale {
     /// The value at a position, with up to so many digits.
     pub fn text(self, position: f64, digits: usize) -> String {
         match self {
-            Self::Linear => number::rounded(position, digits + 2),
-            Self::Log => notation::typeset_briefly(position, digits),
+            Self::Linear => notation::number(position, digits + 2),
+            Self::Log => notation::as_power(position, digits),
         }
     }
 }
@@ -167,7 +228,12 @@ fn round_step(rough: f64) -> f64 {
 }
 
 fn multiples(step: f64, low: f64, high: f64) -> Vec<f64> {
-    ((low / step).ceil() as i64..=(high / step).floor() as i64).take(100).map(|index| index as f64 * step).collect()
+    // A limit that was typed as a round value keeps its tick, whatever the rounding.
+    const SLACK: f64 = 1e-9;
+    ((low / step - SLACK).ceil() as i64..=(high / step + SLACK).floor() as i64)
+        .take(100)
+        .map(|index| index as f64 * step)
+        .collect()
 }
 
 #[cfg(test)]
@@ -184,7 +250,7 @@ mod tests {
             for scale in [Scale::Linear, Scale::Log] {
                 let axis = Axis::between("", "", scale, [low, low + span]);
                 assert!(axis.ticks(2.0).len() >= 2, "{axis:?}");
-                let ticks = axis.spaced_ticks(120.0, Corner::Taken, |_| 50.0);
+                let ticks = axis.spaced_ticks(120.0, Corner::Taken, OVERHANG, |_| 50.0);
                 assert!(ticks.windows(2).all(|pair| 120.0 * (pair[1].0 - pair[0].0) / span > 50.0), "{axis:?}");
             }
         }
@@ -193,7 +259,17 @@ mod tests {
     #[test]
     fn a_narrow_axis_keeps_two_ticks_when_the_corner_takes_one() {
         let axis = Axis::between("", "", Scale::Log, [1.7, 5.8]);
-        assert!(axis.spaced_ticks(150.0, Corner::Taken, |_| 22.0).len() >= 2);
+        assert!(axis.spaced_ticks(150.0, Corner::Taken, OVERHANG, |_| 22.0).len() >= 2);
+    }
+
+    #[test]
+    fn an_axis_near_one_has_plain_numbers_and_any_other_has_powers() {
+        let labels = |range| -> Vec<String> {
+            let ticks = Axis::between("", "", Scale::Log, range).labelled_ticks(5.0);
+            ticks.into_iter().map(|(_, label)| label).collect()
+        };
+        assert_eq!(labels([-1.0, 0.0]), ["0.1", "0.2", "0.5", "1"]);
+        assert_eq!(labels([-4.0, -1.0]), ["10⁻⁴", "10⁻³", "10⁻²", "10⁻¹"]);
     }
 
     #[test]

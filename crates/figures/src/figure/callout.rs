@@ -44,8 +44,7 @@ impl Figure {
             }
             let place = |[x, y, low, high]: [Option<f64>; 4]| {
                 let middle = low.zip(high).map(|(low, high)| f64::midpoint(low.max(bottom), high.min(top)));
-                let usual =
-                    if matches!(series.shape, Shape::Missing(_)) { self.floor() } else { lerp(bottom..=top, along) };
+                let usual = if matches!(series.shape, Shape::Missing(_)) { bottom } else { lerp(bottom..=top, along) };
                 [x.unwrap_or(lerp(left..=right, along)), y.or(middle).unwrap_or(usual)]
             };
             series.shape.points().into_iter().map(place).collect()
@@ -89,7 +88,7 @@ impl Figure {
     }
 
     /// How much lies under a rectangle, in pieces of faint lines.
-    fn hidden_by(&self, rect: Rect, at: impl Fn([f64; 2]) -> Pos2) -> usize {
+    pub(super) fn hidden_by(&self, rect: Rect, at: impl Fn([f64; 2]) -> Pos2) -> usize {
         let pieces = |points: &[[f64; 2]]| {
             points.windows(2).filter(|ends| Rect::from_two_pos(at(ends[0]), at(ends[1])).intersects(rect)).count()
         };

@@ -68,12 +68,10 @@ pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], 
     let work = estimates(history).chain(other_ends.clone()).map(|(work, _)| work);
     let heights = heights(history).chain(other_ends.map(|(_, interval)| interval.log10_estimate));
     let label = &scenario.measure.quantity.results()[result].label;
-    let mut y = Axis::covering(label, "estimate", Scale::Log, heights.chain(exact), 0.1);
-    // The bottom edge is where the lack of an estimate is marked.
-    y.range[0] -= 0.12 * (y.range[1] - y.range[0]);
+    let y = Axis::covering(label, "estimate", Scale::Log, heights.chain(exact), 0.1);
     let x = Axis::covering(&format!("Work ({steps} simulated)"), "steps", Scale::Log, work, 0.3);
     let help = "The estimate and its confidence interval as the work grows. Crude simulation gets as many steps; \
-                until its first hit it has no estimate, which is marked along the bottom.";
+                until its first hit it has no estimate, which is marked under the plot.";
     let blank = estimates(history).next().is_none().then(|| Blank::for_lack_of("hit", snapshot));
-    Figure { blank, ..Figure::new("estimate", "Estimate", help, x, y, series) }
+    Figure { blank, ..Figure::new("estimate", "Estimate", help, x, y, series).at_confidence(scenario.run.confidence) }
 }

@@ -11,7 +11,8 @@ use super::{Axis, Blank, Figure, Playhead, Remedy, Role, Scale, Series, Shape, T
 
 /// The time axis reaches the end of the longest cycle, unless that is more than this many times the one in front.
 const MAX_SPANS: f64 = 1.5;
-const MAX_IN_A_HURRY: usize = 64;
+/// While the screen is redrawn all the time, a faint path is outlined by so many stretches.
+const STRETCHES_IN_A_HURRY: usize = 48;
 
 pub(super) fn cycle_time(snapshot: &Snapshot, playhead: Playhead) -> Axis {
     let longest = snapshot.cycles.iter().map(|pair| pair.duration()).fold(0.0, f64::max);
@@ -25,21 +26,24 @@ pub(super) fn cycle_time(snapshot: &Snapshot, playhead: Playhead) -> Axis {
 pub(super) fn samples(trace: &Trace, is_front: bool, playhead: Playhead) -> Cow<'_, [Sample]> {
     if is_front && 2 * trace.frames.len() >= trace.samples.len() {
         trace.frames.iter().map(|frame| frame.sample).collect()
-    } else if !is_front && is_outlined(trace, playhead) {
-        outline(trace).copied().collect()
+    } else if !is_front && playhead.is_hurried && trace.samples.len() > 3 * STRETCHES_IN_A_HURRY {
+        outline(&trace.samples).into()
     } else {
         trace.samples[..].into()
     }
 }
 
-/// The steps of a shorter path are wide enough to see, and must stay square.
-fn is_outlined(trace: &Trace, playhead: Playhead) -> bool {
-    playhead.is_hurried && trace.samples.len() > 3 * MAX_IN_A_HURRY
-}
-
-fn outline(trace: &Trace) -> impl Iterator<Item = &Sample> {
-    let spaced = trace.samples.iter().step_by(trace.samples.len().div_ceil(MAX_IN_A_HURRY));
-    spaced.chain(trace.samples.last())
+/// The ends of a path, and the lowest and the highest point of each of its stretches, so that no peak is lost.
+fn outline(samples: &[Sample]) -> Vec<Sample> {
+    let height = |sample: &Sample| sample.sum.unwrap_or(sample.queue as f64);
+    let extremes = |stretch: &[Sample]| {
+        let by_height = |a: &usize, b: &usize| height(&stretch[*a]).total_cmp(&height(&stretch[*b]));
+        let mut places = [(0..stretch.len()).min_by(by_height), (0..stretch.len()).max_by(by_height)];
+        places.sort_unstable();
+        places.map(|place| stretch[place.unwrap_or(0)])
+    };
+    let inner = samples.chunks(samples.len().div_ceil(STRETCHES_IN_A_HURRY)).flat_map(extremes);
+    samples.first().copied().into_iter().chain(inner).chain(samples.last().copied()).collect()
 }
 
 /// Draws the cycle at the playhead in front, and all the others faintly behind it.
@@ -53,8 +57,7 @@ fn each_cycle(
         let faint = index != playhead.cycle;
         let samples = samples(pair.leading(), !faint, playhead);
         let until = if faint { f64::INFINITY } else { playhead.time };
-        let is_outline = faint && is_outlined(pair.leading(), playhead);
-        let time = (!is_outline).then_some(snapshot.plan.scenario.time);
+        let time = snapshot.plan.scenario.time;
         let series = draw(pair, Trajectory { samples: &samples, time, until }).into_iter();
         let kept =
             series.filter(|series| !faint || (matches!(series.shape, Shape::Line(_)) && series.role != Role::Total));
@@ -91,11 +94,7 @@ fn queue_lengths(snapshot: &Snapshot, playhead: Playhead) -> Figure {
     let mut series = each_cycle(snapshot, playhead, |pair, path| {
         let mut series = if pair.tilted.is_some() { path.phased(length) } else { Vec::new() };
         series.push(path.hits(hit_name(snapshot), |sample| length(sample).max(if hits_at_top { top } else { 0.0 })));
-        let nominal = if pair.tilted.is_some() {
-            Trajectory { samples: &pair.nominal.samples, time: Some(plan.scenario.time), ..path }
-        } else {
-            path
-        };
+        let nominal = if pair.tilted.is_some() { Trajectory { samples: &pair.nominal.samples, ..path } } else { path };
         let has_moved = nominal.samples.last().is_some_and(|last| last.time > 0.0);
         series.extend(has_moved.then(|| Series::new("nominal", Role::Nominal, nominal.curve(length))));
         series

@@ -1,7 +1,7 @@
 //! Shapes and text on a page, which the screen can paint and an export can write.
 
 use ecolor::Color32;
-use emath::{Align2, Pos2, Rect, Vec2};
+use emath::{Align2, Pos2, Rect, TSTransform, Vec2};
 
 use crate::font::Face;
 
@@ -93,20 +93,36 @@ impl Drawing {
 
     /// Adds another drawing, with its origin at `by`.
     pub fn place(&mut self, other: Self, by: Vec2) {
-        for mut mark in other.0 {
-            match &mut mark {
-                Mark::Line { points, .. } | Mark::Area { points, .. } => points.iter_mut().for_each(|at| *at += by),
-                Mark::Curve { points, .. } => points.iter_mut().for_each(|at| *at += by),
-                Mark::Box { rect, .. } => *rect = rect.translate(by),
-                Mark::Dot { centre: at, .. } | Mark::Text(Text { at, .. }) => *at += by,
+        self.0.extend(other.transformed(TSTransform::from_translation(by)).0);
+    }
+
+    /// Type, lines and marks grow with the scale.
+    pub fn transformed(mut self, transform: TSTransform) -> Self {
+        let scale = transform.scaling;
+        let moved = |points: &mut [Pos2]| points.iter_mut().for_each(|at| *at = transform * *at);
+        for mark in &mut self.0 {
+            match mark {
+                Mark::Line { points, dash, .. } => {
+                    moved(points);
+                    *dash = dash.map(|dash| scale * dash);
+                }
+                Mark::Area { points, .. } => moved(points),
+                Mark::Curve { points, .. } => moved(points),
+                Mark::Box { rect, rounding, .. } => (*rect, *rounding) = (transform * *rect, scale * *rounding),
+                Mark::Dot { centre: at, radius: size, .. } | Mark::Text(Text { at, size, .. }) => {
+                    (*at, *size) = (transform * *at, scale * *size)
+                }
                 Mark::Clipped { to, inside } => {
-                    let unmoved = std::mem::take(inside);
-                    inside.place(unmoved, by);
-                    *to = to.translate(by);
+                    (*to, *inside) = (transform * *to, std::mem::take(inside).transformed(transform))
                 }
             }
-            self.add(mark);
+            if let Mark::Line { pen, .. } | Mark::Curve { pen, .. } | Mark::Box { pen, .. } | Mark::Dot { pen, .. } =
+                mark
+            {
+                pen.width *= scale;
+            }
         }
+        self
     }
 
     pub fn fill(&mut self, rect: Rect, fill: Color32) {
@@ -138,4 +154,16 @@ pub fn shortened(words: &str, size: f32, width: f32) -> String {
         left >= 0.0
     };
     words.chars().take_while(fits).chain(['…']).collect()
+}
+
+/// The lines that `words` break into within a width. Only a word that is too wide by itself is cut short.
+pub fn wrapped(words: &str, size: f32, width: f32) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in words.split_whitespace() {
+        match lines.last_mut().filter(|line| text_width(&format!("{line} {word}"), size) <= width) {
+            Some(line) => *line += &format!(" {word}"),
+            None => lines.push(shortened(word, size, width)),
+        }
+    }
+    lines
 }

@@ -8,6 +8,7 @@ mod cycles;
 mod density;
 pub mod drawing;
 mod histogram;
+mod lane;
 pub mod network;
 mod odds;
 mod page;
@@ -15,6 +16,8 @@ mod palette;
 mod phase_plane;
 mod preview;
 mod rates;
+mod reading;
+mod restyling;
 mod sample_paths;
 mod sheet;
 mod style;
@@ -33,9 +36,11 @@ pub use convergence::{Earlier, convergence};
 pub use cycles::{likelihood_ratio, queue};
 pub use density::density;
 pub use histogram::histogram;
+pub use page::{TYPE_SIZE, draw_title};
 pub use palette::Palette;
 pub use phase_plane::{phase_plane, usual_pair};
 pub use rates::Rates;
+pub use reading::Reading;
 pub use sample_paths::{sample_paths, sample_paths_of_run};
 pub use sheet::{Sheet, is_offered, named, of_run, optional_plot};
 pub use table::{Datum, Table};
@@ -49,7 +54,10 @@ use std::borrow::Cow;
 
 use methods::method::Paths;
 use methods::run::{Snapshot, Status};
-use model::scenario::{Resolved, Time};
+use model::scenario::{Resolved, Time, number};
+
+/// The name of the series whose key gives the confidence level.
+const INTERVAL: &str = "interval";
 
 /// Coordinates on a logarithmic axis are stored as log₁₀, so that none underflows.
 #[derive(Clone, Debug)]
@@ -86,7 +94,10 @@ pub enum Remedy {
 
 #[derive(Clone, Debug)]
 pub struct Series {
+    /// Tables, lessons and the styles of figures refer to it by this.
     pub name: Cow<'static, str>,
+    /// What a legend calls it, if not by its name.
+    pub words: Option<String>,
     pub role: Role,
     pub shape: Shape,
     /// Faint series are context, and stay out of the legend.
@@ -138,6 +149,8 @@ pub enum Shape {
     Intervals(Vec<[f64; 4]>),
     /// The centre of each, and its value as log₁₀.
     Tiles {
+        /// What the values are.
+        quantity: &'static str,
         size: [f64; 2],
         tiles: Vec<[f64; 3]>,
     },
@@ -164,7 +177,15 @@ impl Shape {
 
 impl Series {
     pub fn new(name: impl Into<Cow<'static, str>>, role: Role, shape: Shape) -> Self {
-        Self { name: name.into(), role, shape, faint: false, cycle: None }
+        Self { name: name.into(), words: None, role, shape, faint: false, cycle: None }
+    }
+
+    pub fn worded(self, words: impl Into<String>) -> Self {
+        Self { words: Some(words.into()), ..self }
+    }
+
+    pub fn label(&self) -> &str {
+        self.words.as_deref().unwrap_or(&self.name)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -193,10 +214,34 @@ impl Role {
 }
 
 impl Figure {
-    /// Series with no points are left out.
-    pub fn new(name: &str, title: &str, help: &'static str, x: Axis, y: Axis, mut series: Vec<Series>) -> Self {
-        series.retain(|series| !series.is_empty());
-        Self { name: name.into(), title: title.into(), help, x, y, series, blank: None }
+    pub fn new(name: &str, title: &str, help: &'static str, x: Axis, y: Axis, series: Vec<Series>) -> Self {
+        let mut figure = Self { name: name.into(), title: title.into(), help, x, y, series: Vec::new(), blank: None };
+        series.into_iter().for_each(|series| figure.add(series));
+        figure
+    }
+
+    /// A series with no points is left out, and the axis widens to hold an instant.
+    pub fn add(&mut self, series: Series) {
+        if let Shape::Instant(x) = series.shape {
+            self.x.include(x);
+        }
+        self.series.extend((!series.is_empty()).then_some(series));
+    }
+
+    /// Has the legend say the level of the figure's bands and error bars.
+    pub fn at_confidence(mut self, confidence: f64) -> Self {
+        let words = format!("{}% interval", number::rounded(100.0 * confidence, 6));
+        let has = |is_kind: fn(&Shape) -> bool| self.series.iter().any(|series| is_kind(&series.shape));
+        let key = if has(|shape| matches!(shape, Shape::Intervals(_))) {
+            Some(Shape::Intervals(Vec::new()))
+        } else {
+            has(|shape| matches!(shape, Shape::Band(_))).then(|| Shape::Band(Vec::new()))
+        };
+        match self.series.iter_mut().find(|series| series.name == INTERVAL) {
+            Some(series) => series.words = Some(words),
+            None => self.series.extend(key.map(|shape| Series::new(INTERVAL, Role::Guide, shape).worded(words))),
+        }
+        self
     }
 
     pub fn without_data(name: &str, title: &str, help: &'static str, blank: Blank) -> Self {

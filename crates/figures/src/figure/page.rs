@@ -4,53 +4,94 @@ use ecolor::Color32;
 use emath::{Align2, Pos2, Rect, Vec2, pos2, vec2};
 
 use super::axis::Corner;
-use super::drawing::{Drawing, Mark, Pen, Text, shortened, text_width};
+use super::drawing::{Drawing, Mark, Pen, Text, text_width, wrapped};
 use super::palette::BAND;
-use super::{Axis, Figure, Palette, Series, Shape};
+use super::{Figure, Palette, Series, Shape, lane};
 
 const PALETTE: Palette = Palette::Light;
-/// In points of 1/96 inch, so about 8 pt.
-const SMALL: f32 = 11.0;
-const TITLE: f32 = 13.0;
-const LINE_HEIGHT: f32 = 15.0;
-const MARGIN: f32 = 6.0;
-const SAMPLE_WIDTH: f32 = 18.0;
+/// Of the labels and the legend, in points of 1/96 inch.
+pub const TYPE_SIZE: f32 = 11.0;
+const TITLE: f32 = 12.5;
+const LINE_HEIGHT: f32 = 14.0;
+const TITLE_HEIGHT: f32 = 16.0;
+const MARGIN: f32 = 4.0;
+const TICK: f32 = 2.5;
+const SAMPLE_WIDTH: f32 = 16.0;
 /// Lines on paper are thinner than on a screen.
 const THINNING: f32 = 0.7;
 
+/// Sets a title at the top of a page, and returns the height that it takes.
+pub fn draw_title(page: &mut Drawing, title: &str, width: f32) -> f32 {
+    let mut top = MARGIN;
+    for line in wrapped(title, TITLE, width - 2.0 * MARGIN) {
+        page.text(pos2(MARGIN, top), Align2::LEFT_TOP, line, TITLE, PALETTE.text());
+        top += TITLE_HEIGHT;
+    }
+    top
+}
+
 impl Figure {
+    /// Words that are too long for the page take more lines, and those that are empty take no room.
     pub fn page(&self, size: Vec2) -> Drawing {
         let mut page = Drawing::default();
-        let title = shortened(&self.title, TITLE, size.x - 2.0 * MARGIN);
-        page.text(pos2(MARGIN, MARGIN), Align2::LEFT_TOP, title, TITLE, PALETTE.text());
-        let top = self.draw_legend(&mut page, size.x) + MARGIN;
-        let bottom = (size.y - 2.0 * LINE_HEIGHT - MARGIN - 3.0).max(top + 10.0);
-        let y_ticks = self.y.labelled_ticks((bottom - top) / 30.0);
-        let widest =
-            |ticks: &[(f64, String)]| ticks.iter().map(|(_, label)| text_width(label, SMALL)).fold(0.0, f32::max);
-        let left = MARGIN + LINE_HEIGHT + widest(&y_ticks) + 8.0;
-        let x_ticks = self.x.spaced_ticks(size.x - left, Corner::Free, |label| text_width(label, SMALL));
-        let right = (size.x - MARGIN - widest(&x_ticks) / 2.0).max(left + 10.0);
+        let under_title = draw_title(&mut page, &self.title, size.x);
+        // The highest tick's label may reach above the frame.
+        let top = self.draw_legend(&mut page, under_title, size.x) + MARGIN + 1.0;
+        let x_label = wrapped(&self.x.label, TYPE_SIZE, size.x - 2.0 * MARGIN);
+        let below = self.lane_height() + LINE_HEIGHT * (1 + x_label.len()) as f32 + TICK + 2.0 + MARGIN;
+        let bottom = (size.y - below).max(top + 10.0);
+        let y_label = wrapped(&self.y.label, TYPE_SIZE, bottom - top + 2.0 * MARGIN);
+        let y_ticks = self.y.labelled_ticks((bottom - top) / 24.0);
+        let lane_label = (self.lane_height() > 0.0).then_some(lane::LABEL);
+        let beside = y_ticks.iter().map(|(_, label)| label.as_str()).chain(lane_label);
+        let widest = beside.map(|label| text_width(label, TYPE_SIZE)).fold(0.0, f32::max);
+        let left = MARGIN + LINE_HEIGHT * y_label.len() as f32 + widest + TICK + 6.0;
+        let right = self.right_edge(left, size.x);
+        let x_ticks =
+            self.x.spaced_ticks(right - left, Corner::Free, size.x - right, |label| text_width(label, TYPE_SIZE));
         let plot = Plot { figure: self, frame: Rect::from_min_max(pos2(left, top), pos2(right, bottom)) };
         plot.draw_axes(&mut page, &x_ticks, &y_ticks);
+        plot.draw_labels(&mut page, x_label, y_label);
+        self.draw_lane(&mut page, plot.frame, TYPE_SIZE, PALETTE);
         let mut inside = Drawing::default();
         self.series.iter().for_each(|series| plot.draw(&mut inside, series));
         page.add(Mark::Clipped { to: plot.frame, inside });
-        self.draw_callouts(&mut page, plot.frame, |place| plot.at(place), SMALL, PALETTE);
+        plot.draw_captions(&mut page);
+        self.draw_callouts(&mut page, plot.frame, |place| plot.at(place), TYPE_SIZE, PALETTE);
         page
     }
 
+    /// Where a place is within the frame of the axes.
+    pub fn position(&self, frame: Rect, [x, y]: [f64; 2]) -> Pos2 {
+        frame.lerp_inside([self.x.share(x), 1.0 - self.y.share(y)])
+    }
+
+    /// Of the frame. It leaves room for the half of the last tick's label that reaches past it.
+    fn right_edge(&self, left: f32, width: f32) -> f32 {
+        let length = width - MARGIN - left;
+        let ticks = self.x.spaced_ticks(length, Corner::Free, f32::INFINITY, |label| text_width(label, TYPE_SIZE));
+        let overhang =
+            |(tick, label): &(f64, String)| text_width(label, TYPE_SIZE) / 2.0 - (1.0 - self.x.share(*tick)) * length;
+        (width - MARGIN - ticks.last().map_or(0.0, overhang).max(0.0)).max(left + 10.0)
+    }
+
     /// Returns where it ends.
-    fn draw_legend(&self, page: &mut Drawing, width: f32) -> f32 {
-        let mut at = pos2(MARGIN, MARGIN + TITLE + 12.0);
+    fn draw_legend(&self, page: &mut Drawing, top: f32, width: f32) -> f32 {
+        let indent = SAMPLE_WIDTH + 4.0;
+        let mut at = pos2(f32::INFINITY, top - LINE_HEIGHT / 2.0);
         for series in self.legend() {
-            let length = SAMPLE_WIDTH + 4.0 + text_width(&series.name, SMALL);
-            if at.x > MARGIN && at.x + length > width - MARGIN {
+            let length = indent + text_width(series.label(), TYPE_SIZE);
+            if at.x + length > width - MARGIN {
                 at = pos2(MARGIN, at.y + LINE_HEIGHT);
             }
             series.draw_sample(page, Rect::from_min_size(at - vec2(0.0, 4.5), vec2(SAMPLE_WIDTH, 9.0)), PALETTE);
-            page.text(at + vec2(SAMPLE_WIDTH + 4.0, 0.0), Align2::LEFT_CENTER, &*series.name, SMALL, PALETTE.text());
-            at.x += length + 12.0;
+            for (index, line) in
+                wrapped(series.label(), TYPE_SIZE, width - MARGIN - at.x - indent + 0.5).into_iter().enumerate()
+            {
+                at.y += if index > 0 { LINE_HEIGHT } else { 0.0 };
+                page.text(at + vec2(indent, 0.0), Align2::LEFT_CENTER, line, TYPE_SIZE, PALETTE.text());
+            }
+            at.x += length + 10.0;
         }
         at.y + LINE_HEIGHT / 2.0
     }
@@ -80,7 +121,7 @@ impl Series {
         }
     }
 
-    fn draw_point(&self, drawing: &mut Drawing, centre: Pos2, colour: Color32) {
+    pub(super) fn draw_point(&self, drawing: &mut Drawing, centre: Pos2, colour: Color32) {
         let (radius, pen) = (0.85 * self.thickness(), Pen::new(0.9, colour));
         match self.shape {
             Shape::Crosses(_) => {
@@ -100,32 +141,44 @@ struct Plot<'a> {
 }
 
 impl Plot<'_> {
-    fn at(&self, [x, y]: [f64; 2]) -> Pos2 {
-        // Far outside the frame any place will do, and an infinite one will not.
-        let share = |value: f64, axis: &Axis| {
-            ((value - axis.range[0]) / (axis.range[1] - axis.range[0])).clamp(-50.0, 50.0) as f32
-        };
-        self.frame.lerp_inside([share(x, &self.figure.x), 1.0 - share(y, &self.figure.y)])
+    fn at(&self, place: [f64; 2]) -> Pos2 {
+        self.figure.position(self.frame, place)
     }
 
     fn draw_axes(&self, page: &mut Drawing, x_ticks: &[(f64, String)], y_ticks: &[(f64, String)]) {
         let (Self { figure, frame }, ink) = (self, PALETTE.text());
         let grid = Pen::new(0.5, ink.gamma_multiply(0.14));
+        let edge = Pen::new(0.7, ink);
         for (tick, label) in x_ticks {
             let foot = self.at([*tick, figure.y.range[0]]);
             page.line([foot, pos2(foot.x, frame.top())], grid);
-            page.text(foot + vec2(0.0, 4.0), Align2::CENTER_TOP, label, SMALL, ink);
+            let foot = foot + vec2(0.0, figure.lane_height());
+            page.line([foot, foot + vec2(0.0, TICK)], edge);
+            page.text(foot + vec2(0.0, TICK + 1.5), Align2::CENTER_TOP, label, TYPE_SIZE, ink);
         }
         for (tick, label) in y_ticks {
             let start = self.at([figure.x.range[0], *tick]);
             page.line([start, pos2(frame.right(), start.y)], grid);
-            page.text(start - vec2(4.0, 0.0), Align2::RIGHT_CENTER, label, SMALL, ink);
+            page.line([start, start - vec2(TICK, 0.0)], edge);
+            page.text(start - vec2(TICK + 2.0, 0.0), Align2::RIGHT_CENTER, label, TYPE_SIZE, ink);
         }
-        page.outline(*frame, 0.0, Pen::new(0.7, ink));
-        let below = frame.center_bottom() + vec2(0.0, LINE_HEIGHT + 5.0);
-        page.text(below, Align2::CENTER_TOP, &figure.x.label, SMALL, ink);
-        let (at, words) = (pos2(MARGIN, frame.center().y), figure.y.label.clone());
-        page.add(Mark::Text(Text { words, at, anchor: Align2::CENTER_TOP, size: SMALL, colour: ink, is_turned: true }));
+        page.outline(*frame, 0.0, edge);
+    }
+
+    fn draw_labels(&self, page: &mut Drawing, x_label: Vec<String>, y_label: Vec<String>) {
+        let (anchor, colour) = (Align2::CENTER_TOP, PALETTE.text());
+        let mut at = self.frame.center_bottom() + vec2(0.0, self.figure.lane_height() + TICK + 2.0);
+        for words in x_label {
+            at.y += LINE_HEIGHT;
+            // A line that is longer than the frame reaches out to the left.
+            let half = text_width(&words, TYPE_SIZE) / 2.0;
+            let middle = at.x.min(self.frame.right() - half).max(MARGIN + half);
+            page.text(pos2(middle, at.y), anchor, words, TYPE_SIZE, colour);
+        }
+        for (index, words) in y_label.into_iter().enumerate() {
+            let at = pos2(MARGIN + index as f32 * LINE_HEIGHT, self.frame.center().y);
+            page.add(Mark::Text(Text { words, at, anchor, size: TYPE_SIZE, colour, is_turned: true }));
+        }
     }
 
     fn draw(&self, page: &mut Drawing, series: &Series) {
@@ -142,9 +195,7 @@ impl Plot<'_> {
             Shape::Line(points) | Shape::Marks(points) | Shape::Crosses(points) => {
                 points.iter().for_each(|&point| series.draw_point(page, self.at(point), colour));
             }
-            Shape::Missing(places) => {
-                places.iter().for_each(|&x| series.draw_point(page, self.at([x, self.figure.floor()]), colour));
-            }
+            Shape::Band(points) if points.is_empty() => {}
             Shape::Band(points) => {
                 let lows = points.iter().map(|&[x, low, _]| [x, low]);
                 let highs = points.iter().map(|&[x, _, high]| [x, high]);
@@ -168,7 +219,7 @@ impl Plot<'_> {
                     series.draw_point(page, self.at([x, y]), colour);
                 }
             }
-            Shape::Tiles { size: [width, height], tiles } => {
+            Shape::Tiles { size: [width, height], tiles, .. } => {
                 for &[x, y, _] in tiles {
                     fill([x - width / 2.0, y - height / 2.0], [x + width / 2.0, y + height / 2.0]);
                 }
@@ -180,16 +231,33 @@ impl Plot<'_> {
                 let pen = Pen::new(THINNING * series.thickness(), colour);
                 arrows.iter().for_each(|&[tail, tip]| page.arrow(self.at(tail), self.at(tip), pen));
             }
-            Shape::Callout(_) => {}
+            Shape::Callout(_) | Shape::Missing(_) => {}
             &Shape::Region([from, to]) => fill([from, bottom], [to, top]),
             &Shape::Threshold(y) => page.add(line(&[[left, y], [right, y]], None)),
             &Shape::Level(y) => page.add(line(&[[left, y], [right, y]], Some(6.0))),
-            &Shape::Instant(x) => {
-                page.add(line(&[[x, bottom], [x, top]], Some(2.0)));
-                let (at, is_left) = self.figure.caption_place(x);
-                let (anchor, gap) = if is_left { (Align2::RIGHT_CENTER, -3.0) } else { (Align2::LEFT_CENTER, 3.0) };
-                page.text(self.at(at) + vec2(gap, 0.0), anchor, &*series.name, SMALL, colour);
-            }
+            &Shape::Instant(x) => page.add(line(&[[x, bottom], [x, top]], Some(2.0))),
+        }
+    }
+
+    /// The name of each instant stands beside its line, where it hides least.
+    fn draw_captions(&self, page: &mut Drawing) {
+        let mut taken: Vec<Rect> = Vec::new();
+        for series in self.figure.series.iter().filter(|series| !series.label().is_empty()) {
+            let Shape::Instant(x) = series.shape else { continue };
+            let size = vec2(text_width(series.label(), TYPE_SIZE) + 2.0, LINE_HEIGHT);
+            let (across, heights) = (self.at([x, 0.0]).x, self.frame.y_range().shrink(0.7 * LINE_HEIGHT));
+            let places = (0..=8_u8).flat_map(|step| {
+                let height = emath::lerp(heights, f32::from(step) / 8.0);
+                [1.0, -1.0].map(|side| Rect::from_center_size(pos2(across + side * (size.x / 2.0 + 2.0), height), size))
+            });
+            let cost = |rect: &Rect| {
+                let is_free = self.frame.contains_rect(*rect) && !taken.iter().any(|other| other.intersects(*rect));
+                (!is_free, self.figure.hidden_by(*rect, |place| self.at(place)))
+            };
+            let Some(rect) = places.min_by_key(cost).filter(|_| self.figure.x.holds(x)) else { continue };
+            page.fill(rect, PALETTE.paper().gamma_multiply(0.75));
+            page.text(rect.center(), Align2::CENTER_CENTER, series.label(), TYPE_SIZE, series.colour(PALETTE));
+            taken.push(rect);
         }
     }
 }

@@ -59,10 +59,14 @@ pub fn phase_plane(snapshot: &Snapshot, playhead: Playhead, nodes: Option<[usize
         f64::from(longest.unwrap_or(0)).max(least)
     });
     let plane = Plane { snapshot, resolved, nodes, reach, watched, level };
+    let customers = crate::words::capitalised(super::customers(resolved.time));
     let [x, y] = [(0, "first"), (1, "second")].map(|(side, column)| {
         let name = &resolved.network.nodes[nodes[side]].name;
         let range = [-0.04 * reach[side], 1.12 * reach[side]];
-        Axis { node: Some(name.clone()), ..Axis::between(&format!("Queue at {name}"), column, Scale::Linear, range) }
+        Axis {
+            node: Some(name.clone()),
+            ..Axis::between(&format!("{customers} at {name}"), column, Scale::Linear, range)
+        }
     });
     let mut series = Vec::from_iter(plane.target_set());
     series.extend(plane.contours(thresholds));

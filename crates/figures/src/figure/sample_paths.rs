@@ -3,6 +3,7 @@
 use methods::exponential_tilt::SamplePaths;
 use methods::plan::Plan;
 use methods::replication::{Sample, SamplePath};
+use model::notation;
 use model::scenario::number;
 
 use super::trajectory::{Trajectory, queue_axis, time_axis};
@@ -37,15 +38,19 @@ pub fn sample_paths(plan: &Plan, sample_paths: Option<&SamplePaths>) -> Vec<Figu
     let figure = |(index, (SamplePath { trace, cycles_ended }, load)): (usize, &(SamplePath, f64))| {
         let (name, title, help) = PANELS[index];
         let mut series = vec![Series::new("capacity", Role::Guide, Shape::Level(capacity))];
-        let path = Trajectory { samples: &trace.samples, time: Some(plan.scenario.time), until: f64::INFINITY };
+        let path = Trajectory { samples: &trace.samples, time: plan.scenario.time, until: f64::INFINITY };
         if index == 0 {
             series.push(Series::new("nominal", Role::Nominal, path.curve(length)));
         } else {
             series.extend(path.stretches(length));
         }
         series.push(path.hits("loss", |_| capacity));
-        let title =
-            format!("{title}, load {}: {cycles_ended} cycles, {} lost", number::rounded(*load, 2), trace.last().losses);
+        let title = format!(
+            "{title}, load {}: {}, {} lost",
+            number::rounded(*load, 2),
+            notation::counted(*cycles_ended, "cycle"),
+            trace.last().losses
+        );
         let x = time_axis("Time", plan, sample_paths.duration);
         Figure::new(name, &title, help, x, queue_axis(plan, capacity), series)
     };

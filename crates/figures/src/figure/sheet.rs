@@ -1,10 +1,8 @@
 //! Anything that can be exported, and the whole set for a run.
 
-use emath::Vec2;
 use methods::run::Snapshot;
 use model::scenario::Choice;
 
-use super::drawing::Drawing;
 use super::network::Diagram;
 use super::{Figure, Playhead, Role, Table, TailView, method_role};
 
@@ -37,13 +35,6 @@ impl Sheet {
 
     pub fn is_blank(&self) -> bool {
         matches!(self, Self::Plot(figure) if figure.blank.is_some())
-    }
-
-    pub fn page(&self, size: Vec2) -> Drawing {
-        match self {
-            Self::Plot(figure) => figure.page(size),
-            Self::Network(diagram, hot) => diagram.page(size, *hot),
-        }
     }
 
     pub fn table(&self) -> Table {

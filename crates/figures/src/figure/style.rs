@@ -47,7 +47,7 @@ impl Figure {
         let mut keys: Vec<&Series> = Vec::new();
         let needs_key = |series: &&Series| {
             !(series.faint
-                || series.name.is_empty()
+                || series.label().is_empty()
                 || matches!(series.shape, Shape::Instant(_) | Shape::Rows(_) | Shape::Callout(_)))
         };
         for series in self.series.iter().filter(needs_key).filter(|_| self.blank.is_none()) {
@@ -58,17 +58,16 @@ impl Figure {
         keys
     }
 
-    /// The height at which missing values are marked.
-    pub fn floor(&self) -> f64 {
-        emath::lerp(self.y.range[0]..=self.y.range[1], 0.04)
-    }
-
-    /// Where an instant's name goes, and whether that is to the left of its line.
-    pub fn caption_place(&self, x: f64) -> ([f64; 2], bool) {
-        let [low, high] = [0.14, 0.88].map(|share| emath::lerp(self.y.range[0]..=self.y.range[1], share));
+    /// Where an instant's name goes on the screen, at a place that stays still in a replay, and whether that is to the left of its line.
+    pub fn caption_place(&self, instant: &Series, x: f64) -> ([f64; 2], bool) {
+        // Each has a line of its own, as two may coincide.
+        let instants = self.series.iter().filter(|series| matches!(series.shape, Shape::Instant(_)));
+        let inwards = 0.14 * instants.take_while(|series| series.name != instant.name).count() as f64;
+        let [low, high] =
+            [0.14 + inwards, 0.88 - inwards].map(|share| emath::lerp(self.y.range[0]..=self.y.range[1], share));
         // Estimates gather along the level of the exact value.
-        let is_near_the_top =
-            |series: &Series| matches!(series.shape, Shape::Level(y) if (y - high).abs() < (y - low).abs());
+        let middle = f64::midpoint(self.y.range[0], self.y.range[1]);
+        let is_near_the_top = |series: &Series| matches!(series.shape, Shape::Level(y) if y > middle);
         let height = if self.y.scale == Scale::Log && !self.series.iter().any(is_near_the_top) { high } else { low };
         ([x, height], x > emath::lerp(self.x.range[0]..=self.x.range[1], 0.75))
     }

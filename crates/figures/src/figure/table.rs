@@ -79,7 +79,7 @@ impl Figure {
 
 impl Series {
     /// Its name in a table. Programs read these, so they stay when a legend is reworded.
-    fn key(&self) -> &str {
+    pub(super) fn key(&self) -> &str {
         match (&*self.name, self.role) {
             ("nominal", Role::Nominal) => "plain",
             ("followed", Role::Loss) => "indicator",

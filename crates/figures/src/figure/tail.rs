@@ -7,6 +7,7 @@ use model::measure::TailAxes;
 use model::scenario::{Choice, ImportanceFunction};
 
 use super::{Axis, Blank, Figure, Role, Scale, Series, Shape, method_role};
+use crate::words;
 
 choice! {
     #[derive(Default)]
@@ -51,8 +52,9 @@ pub fn tail(
         figure.y = Axis::covering(&figure.y.label, "tail", Scale::Log, ys, 1.0);
         figure.series.retain(|series| !series.is_empty());
         figure.series.push(Series::new("estimate", role, Shape::Intervals(points)));
-        return figure;
+        return figure.at_confidence(snapshot.report.confidence);
     }
+    let figure = figure.at_confidence(snapshot.report.confidence);
     Figure { blank: valid(curve).next().is_none().then(|| Blank::for_lack_of("curve", snapshot)), ..figure }
 }
 
@@ -95,7 +97,9 @@ pub fn tails(
     let x = Axis::covering(x_label, "at", Scale::Linear, all().map(|point| point[0]).chain(asked), min_span);
     let y = Axis::covering(label, name, scale, all().map(|point| point[1]), 1.0);
 
-    let series = lines.into_iter().map(|(name, role, points)| Series::new(name, role, Shape::Line(points)));
+    let series = lines
+        .into_iter()
+        .map(|(name, role, points)| Series::new(name, role, Shape::Line(points)).worded(words::in_legend(name)));
     let help = "The whole tail from one run, for as far as its half-width stays below 100%. The improvement is the steps \
                 that crude simulation would need for the same variance, over those taken, if its events were independent.";
     Figure::new(name, title, help, x, y, series.collect())

@@ -13,9 +13,6 @@ use sim::{Phase, Picture};
 
 use super::odds::{Cause, Odds};
 
-/// Factors within this of 1 are rounding.
-const SLIGHT: f64 = 1e-6;
-
 /// The recorded path that stands out, and how much of it has been played.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Playhead {
@@ -156,11 +153,12 @@ impl<'a> Timeline<'a> {
         let odds =
             cause.filter(|_| !self.splits()).and_then(|cause| Odds::of(self.plan.resolved()?, cause, before, after));
         let factor = ratio(after.sample.log_weight - before.sample.log_weight, 4);
-        Account {
-            what,
-            odds: odds.map(|odds| spell_out(odds, has_weight)).unwrap_or_default(),
-            weight: if has_weight { format!("{symbol} × {factor} = {total}") } else { String::new() },
-        }
+        let weight = match factor.as_str() {
+            _ if !has_weight => String::new(),
+            "1" => format!("{symbol} stays {total}"),
+            _ => format!("{symbol} × {factor} = {total}"),
+        };
+        Account { what, odds: odds.map(|odds| spell_out(odds, has_weight)).unwrap_or_default(), weight }
     }
 
     fn happening(&self, event: usize) -> (String, Option<Cause>) {
@@ -212,8 +210,7 @@ impl<'a> Timeline<'a> {
         let span = match (resolved.time, after.sample.time - before.sample.time) {
             (Time::Slotted, 1.0) => "1 slot".into(),
             (Time::Slotted, slots) => format!("{slots} slots"),
-            (Time::Continuous, _) if after.steps == before.steps + 1 => "1 event".into(),
-            (Time::Continuous, _) => format!("{} events", after.steps.saturating_sub(before.steps)),
+            (Time::Continuous, _) => notation::counted(after.steps.saturating_sub(before.steps), "event"),
         };
         let mut parts = Vec::new();
         let on = |frame: &Frame| -> u32 {
@@ -245,7 +242,8 @@ fn spell_out(odds: Odds, is_tilted: bool) -> String {
         Odds::Rates { of_event, log_wait } => ("Rate", of_event, log_wait),
     };
     let [nominal, tilted] = of_event.map(|value| number::rounded(value, 3));
-    let wait = if log_wait.abs() > SLIGHT { format!("; its wait × {}", ratio(log_wait, 3)) } else { String::new() };
+    let wait = Some(ratio(log_wait, 3)).filter(|factor| factor != "1").map(|factor| format!("; its wait × {factor}"));
+    let wait = wait.unwrap_or_default();
     if is_tilted { format!("{name} {nominal} nominal, {tilted} tilted{wait}.") } else { format!("{name} {nominal}.") }
 }
 

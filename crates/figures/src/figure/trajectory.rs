@@ -60,18 +60,14 @@ pub fn staircase(points: impl Iterator<Item = [f64; 2]>, time: Time, until: f64)
 #[derive(Clone, Copy)]
 pub struct Trajectory<'a> {
     pub samples: &'a [Sample],
-    /// Absent for an outline, whose samples are many events apart, and are joined directly.
-    pub time: Option<Time>,
+    pub time: Time,
     pub until: f64,
 }
 
 impl Trajectory<'_> {
     pub fn curve(self, height: impl Fn(&Sample) -> f64) -> Shape {
         let points = self.samples.iter().map(|sample| [sample.time, height(sample)]);
-        Shape::Line(match self.time {
-            Some(time) => staircase(points, time, self.until),
-            None => points.filter(|[at, value]| *at <= self.until && value.is_finite()).collect(),
-        })
+        Shape::Line(staircase(points, self.time, self.until))
     }
 
     /// One line for each stretch that has the same distributions.

@@ -55,8 +55,9 @@ pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Res
         resolved
     };
     let replications = functional::branching(&tilt, sizes.iter().map(|&size| resized(size)), Launch::of(scenario));
-    let findings =
-        |intervals: &Intervals, check: Option<[f64; 4]>, done| findings(&sizes, intervals, settings.goal, check, done);
+    let findings = |intervals: &Intervals, check: Option<[f64; 4]>, done| {
+        findings(&sizes, intervals, settings.goal, scenario.run.confidence, check, done)
+    };
     let intervals = curves::estimate(&tilt.problem, &scenario.run, replications, lab, |intervals, done| {
         findings(intervals, None, 0.9 * done)
     })
@@ -99,7 +100,14 @@ impl Fit {
     }
 }
 
-fn findings(sizes: &[u64], intervals: &Intervals, goal: f64, check: Option<[f64; 4]>, done: f64) -> Findings {
+fn findings(
+    sizes: &[u64],
+    intervals: &Intervals,
+    goal: f64,
+    confidence: f64,
+    check: Option<[f64; 4]>,
+    done: f64,
+) -> Findings {
     let fit = Fit::of(sizes, intervals);
     let answer = fit.and_then(|fit| fit.size_for(goal));
     let capacities = sizes.iter().chain(&answer).map(|&size| size as f64);
@@ -124,7 +132,10 @@ fn findings(sizes: &[u64], intervals: &Intervals, goal: f64, check: Option<[f64;
     });
     let wanted = notation::typeset_briefly(goal.log10(), 3);
     Findings {
-        figures: vec![Figure::new("buffers", "Loss against the buffer, by branching", help, x, y, series)],
+        figures: vec![
+            Figure::new("buffers", "Loss against the buffer, by branching", help, x, y, series)
+                .at_confidence(confidence),
+        ],
         table: Table::new(&["capacity", "estimate", "half_width"], rows),
         summary: answer.map_or("There is no fit yet.".into(), |size| {
             format!("By the fit, a loss of {wanted} needs a capacity of {size}.")

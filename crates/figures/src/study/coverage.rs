@@ -114,6 +114,6 @@ impl Coverage<'_> {
         let y = Axis::covering(&label, "estimate", Scale::Log, heights.chain([truth]), 0.01);
         let x = Axis::between("Run", "run", Scale::Linear, [0.0, self.runs as f64 + 1.0]);
         let help = "Each run has a seed of its own. About one honest 95% interval in twenty misses.";
-        Figure::new("coverage", "Coverage", help, x, y, series)
+        Figure::new("coverage", "Coverage", help, x, y, series).at_confidence(self.scenario.run.confidence)
     }
 }

@@ -51,7 +51,7 @@ pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Res
     let plan = Plan::new(scenario)?;
     if scenario.walk().is_some() {
         return Err(Stop::unlike(
-            "This needs a network. For a random walk, sweep `method.theta_scale`.",
+            "This needs a network. For a random walk, use a sweep of `method.theta_scale`.",
             "multiplexer",
         ));
     }
@@ -215,7 +215,7 @@ impl Map {
         (0..block).for_each(|row| self.tiles[corner + row * self.side..][..block].fill(Some(tile)));
     }
 
-    fn findings(&self, title: &str, more_is_better: bool, shell: Findings) -> Findings {
+    fn findings(&self, title: &'static str, more_is_better: bool, shell: Findings) -> Findings {
         let placed =
             || self.tiles.iter().enumerate().filter_map(|(index, tile)| Some((self.centre(index, 1), (*tile)?)));
         let places = |wanted: Tile| placed().filter(|(_, tile)| *tile == wanted).map(|(place, _)| place).collect();
@@ -230,7 +230,8 @@ impl Map {
             let is_in = |tile: &&[f64; 3]| (((tile[2] - low) / width) as usize).min(CLASSES - 1) == class;
             let [from, to] = [class, class + 1].map(|edge| number::rounded(10_f64.powf(low + edge as f64 * width), 2));
             let merit = if more_is_better { class } else { CLASSES - 1 - class };
-            let shape = Shape::Tiles { size: self.size, tiles: tiles.iter().filter(is_in).copied().collect() };
+            let shape =
+                Shape::Tiles { quantity: title, size: self.size, tiles: tiles.iter().filter(is_in).copied().collect() };
             Series::new(format!("{from} to {to}"), Role::Heat((255 * merit / (CLASSES - 1)) as u8), shape)
         };
         let marks = [

@@ -38,6 +38,7 @@ struct Point {
 struct Landscape {
     star: f64,
     label: String,
+    confidence: f64,
     exact: Option<f64>,
     points: Vec<Point>,
     /// θ and the true error of one cycle, rising in θ.
@@ -51,7 +52,10 @@ struct Landscape {
 pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Result<Findings, Stop> {
     let plan = Plan::new(scenario)?;
     if plan.view.sums.is_some() {
-        return Err(Stop::unlike("This needs a tilted queue. For a sum, sweep `method.theta_scale`.", "multiplexer"));
+        return Err(Stop::unlike(
+            "This needs a tilted queue. For a sum, use a sweep of `method.theta_scale`.",
+            "multiplexer",
+        ));
     }
     let (one_tilt, tilt) = super::optimal_tilt(&plan, "multiplexer")?;
     let (star, result) = (tilt.strongest(), settings.result_of(scenario));
@@ -67,6 +71,7 @@ pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Res
     let mut landscape = Landscape {
         star,
         label: scenario.measure.quantity.results().swap_remove(result).label,
+        confidence: scenario.run.confidence,
         exact: lab.exact(scenario, SECONDS).await.get(result).copied(),
         points: Vec::new(),
         truth: Vec::new(),
@@ -180,7 +185,7 @@ impl Landscape {
         series.push(Series::new("no hits", Role::Tilted, Shape::Missing(missing.collect())));
         series.push(Series::new("estimate", Role::Tilted, Shape::Intervals(intervals)));
         let help = "Short runs of equal work, with their intervals. Click to set θ.";
-        self.figure("landscape-estimate", "Estimate against θ", help, y, series)
+        self.figure("landscape-estimate", "Estimate against θ", help, y, series).at_confidence(self.confidence)
     }
 
     fn errors(&self) -> Figure {

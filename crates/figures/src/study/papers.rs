@@ -10,6 +10,7 @@ use serde::Deserialize;
 
 use super::{Findings, Kind, Lab, Settings, Stop};
 use crate::figure::{self, Axis, Datum, Figure, Role, Scale, Series, Shape, Table, TailView};
+use crate::words;
 
 const USUAL_SECONDS: f64 = 10.0;
 /// A whole delay tail gets the time of so many rows.
@@ -178,7 +179,7 @@ impl<'a> Rerun<'a> {
     ) -> Result<Self, Stop> {
         let mut scenario = load(&value.scenario, &value.set, lab.library.scenarios)?;
         let run = &mut scenario.run;
-        run.confidence = if value.paper == Paper::Devetsikiotis.word() { 0.95 } else { 0.99 };
+        run.confidence = confidence_of(&value.paper);
         run.precision = value.half_width.map_or(0.05, |printed| (0.5 * printed).clamp(0.005, 0.1));
         run.max_seconds = seconds;
         let index = scenario.measure.quantity.results().iter().position(|name| name.key == value.result).unwrap_or(0);
@@ -221,6 +222,11 @@ impl<'a> Rerun<'a> {
     }
 }
 
+/// The level of the intervals that a paper prints.
+fn confidence_of(paper: &str) -> f64 {
+    if paper == Paper::Devetsikiotis.word() { 0.95 } else { 0.99 }
+}
+
 fn figure_of(place: &[PrintedValue], reruns: &[Rerun<'_>]) -> Figure {
     let PrintedValue { paper, place: name, parameter, result, .. } = &place[0];
     let placed = || reruns.iter().zip(0..).map(|(rerun, x)| (rerun, f64::from(x)));
@@ -240,9 +246,10 @@ fn figure_of(place: &[PrintedValue], reruns: &[Rerun<'_>]) -> Figure {
     ];
     let x = Axis::of_names(parameter, "case", place.iter().map(|value| value.value.clone()).collect());
     let quantity = result.replace('-', " ");
-    let y = Axis::around(&quantity, "estimate", Scale::Log, &series, 0.05);
+    let y = Axis::around(&words::label(result), "estimate", Scale::Log, &series, 0.05);
     let help = "The printed values and ours, each with its interval at the paper's confidence level.";
     Figure::new(&stem(paper, &format!("{name} {result}")), &format!("{name}: {quantity}"), help, x, y, series)
+        .at_confidence(confidence_of(paper))
 }
 
 impl Redrawn {

@@ -190,7 +190,8 @@ impl Race {
         widths.push(Series::new("precision wanted", Role::Guide, Shape::Level(self.precision.log10())));
         let times = [-3.0, 0.0].into_iter().map(|decades| self.seconds.log10() + decades);
         let x = Axis::covering("CPU seconds", "seconds", Scale::Log, times, 1.0);
-        let label = self.entrants[0].experiment.plan.scenario.measure.quantity.results().swap_remove(self.result).label;
+        let scenario = &self.entrants[0].experiment.plan.scenario;
+        let label = scenario.measure.quantity.results().swap_remove(self.result).label;
         let y = Axis::covering(&label, "estimate", Scale::Log, heights.into_iter().chain(self.exact), 1.5);
         let narrowest = self
             .entrants
@@ -200,7 +201,7 @@ impl Race {
         let width = Axis::covering("Relative half-width", "half_width", Scale::Log, half_widths, 1.0);
         let help = "The methods take turns on one thread. Warm-up, tuning and exploration count.";
         [
-            Figure::new("race", "Race", help, x.clone(), y, estimates),
+            Figure::new("race", "Race", help, x.clone(), y, estimates).at_confidence(scenario.run.confidence),
             Figure::new("race-precision", "Precision against time", help, x, width, widths),
         ]
     }

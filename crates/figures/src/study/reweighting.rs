@@ -47,7 +47,7 @@ pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Res
     let log_ratios = Arc::new(networks.iter().map(log_ratio).collect::<Option<Vec<Vec<f64>>>>().ok_or_else(unfit)?);
     let replications = functional::reweighted(&tilt, &sources, &log_ratios, Launch::of(scenario));
 
-    let (x, places) = variation.axis();
+    let (x, places) = variation.axis(scenario);
     let mut exact = Vec::new();
     for other in &others {
         let Some(log10) = lab.exact(other, SECONDS_TO_SOLVE).await.pop() else { break };
@@ -78,7 +78,7 @@ pub async fn conduct(scenario: &Scenario, settings: &Settings, lab: &Lab) -> Res
             vec![x.datum(place), estimate, interval.map(|interval| interval.relative_half_width).into(), exact]
         });
         Findings {
-            figures: vec![Figure::new("reweight", "Loss from one run, by reweighting", help, x.clone(), y, series)],
+            figures: vec![Figure::new("reweight", "Loss from one run, by reweighting", help, x.clone(), y, series).at_confidence(scenario.run.confidence)],
             table: Table::new(&[&variation.path, "estimate", "half_width", "exact"], rows),
             summary: "The whole curve comes from one run. Far from the simulated value it can come out too low, so two separate runs check its ends.".into(),
             done,

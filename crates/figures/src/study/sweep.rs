@@ -13,6 +13,7 @@ use super::variation::MAX_POINTS;
 use super::{Findings, Lab, Settings, Stop, Variation};
 use crate::export::{self, Shard};
 use crate::figure::{Axis, Datum, Figure, Role, Scale, Series, Shape, Table};
+use crate::words;
 
 const SECONDS_TO_SOLVE: f64 = 0.5;
 
@@ -260,7 +261,8 @@ impl Sweep {
 
     /// The first variation goes across, and each combination of the others is a series.
     fn figures(&self, points: &[Point], settings: &Settings) -> Vec<Figure> {
-        let (x, places) = self.varied[0].axis();
+        let Ok(first) = self.scenario(points.first().map_or(0, |point| point.index)) else { return Vec::new() };
+        let (x, places) = self.varied[0].axis(&first);
         let lines = self.points / places.len();
         let mut by_line: BTreeMap<usize, Vec<&Point>> = BTreeMap::new();
         for point in points {
@@ -268,10 +270,20 @@ impl Sweep {
         }
         let (mut estimates, mut efficiencies) = (Vec::new(), Vec::new());
         for (line, points) in by_line {
-            let values = self.values(line)[1..].join(", ");
-            let (name, exact_name, role, exact_role) = match lines {
-                1 => ("estimate".into(), "exact".into(), Role::Tilted, Role::Exact),
-                _ => (values.clone(), format!("exact: {values}"), Role::Nth(line as u8), Role::Nth(line as u8)),
+            let values = &self.values(line)[1..];
+            let setting = |(variation, value): (&Variation, &&str)| {
+                format!("{}: {}", words::key(&first, &variation.path), words::value(&first, value))
+            };
+            let settings_of_line: Vec<String> = self.varied[1..].iter().zip(values).map(setting).collect();
+            let (name, in_legend) = (values.join(", "), settings_of_line.join(", "));
+            let estimated = |shape| match lines {
+                1 => Series::new("estimate", Role::Tilted, shape),
+                _ => Series::new(name.clone(), Role::Nth(line as u8), shape).worded(&in_legend),
+            };
+            let solved = |shape| match lines {
+                1 => Series::new("exact", Role::Exact, shape),
+                _ => Series::new(format!("exact: {name}"), Role::Nth(line as u8), shape)
+                    .worded(format!("{in_legend}, exact")),
             };
             let on_line = points.iter().map(|point| {
                 let result = settings.result.unwrap_or(usize::MAX).min(point.report.results.len() - 1);
@@ -280,7 +292,7 @@ impl Sweep {
             });
             let exact: Vec<_> = on_line.clone().filter_map(|(x, _, exact, _)| Some([x, exact?])).collect();
             let curve = if exact.len() == 1 && settings.solves { Shape::Marks(exact) } else { Shape::Line(exact) };
-            estimates.push(Series::new(exact_name, exact_role, curve));
+            estimates.push(solved(curve));
             if settings.solves {
                 continue;
             }
@@ -288,16 +300,14 @@ impl Sweep {
             let whiskers = on_line.clone().filter_map(|(x, result, ..)| result.whisker(x));
             estimates.extend([
                 Series::new("no hits", Role::Guide, Shape::Missing(missing.collect())),
-                Series::new(name.clone(), role, Shape::Intervals(whiskers.collect())),
+                estimated(Shape::Intervals(whiskers.collect())),
             ]);
             let efficiency =
                 on_line.filter_map(|(x, result, _, seconds)| Some([x, super::efficiency(result, seconds)?.log10()]));
-            efficiencies.push(Series::new(name, role, Shape::Marks(efficiency.collect())));
+            efficiencies.push(estimated(Shape::Marks(efficiency.collect())));
         }
-        let label = self
-            .scenario(points.first().map_or(0, |point| point.index))
-            .map(|first| first.measure.quantity.results().swap_remove(settings.result_of(&first)).label);
-        let y = Axis::around(&label.unwrap_or_default(), "estimate", Scale::Log, &estimates, 0.3);
+        let label = first.measure.quantity.results().swap_remove(settings.result_of(&first)).label;
+        let y = Axis::around(&label, "estimate", Scale::Log, &estimates, 0.3);
         if settings.solves {
             return vec![Figure::new("sweep", "Sweep", "Each point is solved exactly.", x, y, estimates)];
         }
@@ -305,7 +315,8 @@ impl Sweep {
         let help =
             "One over the CPU seconds times the squared relative error. Higher is better. Short runs make it noisy.";
         vec![
-            Figure::new("sweep", "Sweep", "Each point is a run of its own, to the stop rule.", x.clone(), y, estimates),
+            Figure::new("sweep", "Sweep", "Each point is a run of its own, to the stop rule.", x.clone(), y, estimates)
+                .at_confidence(first.run.confidence),
             Figure::new("sweep-efficiency", "Efficiency", help, x, merit, efficiencies),
         ]
     }

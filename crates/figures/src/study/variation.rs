@@ -7,6 +7,7 @@ use model::parameter::number;
 use model::scenario::{self, Scenario, Subject};
 
 use crate::figure::{Axis, Scale};
+use crate::words;
 
 /// The usual values of a reweighting lie within this share of the scenario's own.
 const REACH: f64 = 0.15;
@@ -133,10 +134,12 @@ impl Variation {
     }
 
     /// An axis for the values, and their places on it.
-    pub fn axis(&self) -> (Axis, Vec<f64>) {
+    pub fn axis(&self, scenario: &Scenario) -> (Axis, Vec<f64>) {
+        let label = words::key(scenario, &self.path);
         let Some(numbers) = self.numbers() else {
             let places = (0..self.values.len()).map(|place| place as f64).collect();
-            return (Axis::of_names(&self.path, "value", self.values.clone()), places);
+            let names = self.values.iter().map(|value| words::value(scenario, value)).collect();
+            return (Axis { keywords: self.values.clone(), ..Axis::of_names(&label, "value", names) }, places);
         };
         let (min, max) =
             numbers.iter().fold((f64::INFINITY, 0.0), |(min, max), &value| (value.min(min), value.max(max)));
@@ -144,7 +147,7 @@ impl Variation {
         let places: Vec<f64> =
             numbers.iter().map(|&value| if scale == Scale::Log { value.log10() } else { value }).collect();
         let min_span = if min == max { max.max(1.0) } else { 0.0 };
-        (Axis::covering(&self.path, "value", scale, places.iter().copied(), min_span), places)
+        (Axis::covering(&label, "value", scale, places.iter().copied(), min_span), places)
     }
 }
 

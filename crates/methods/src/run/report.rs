@@ -74,6 +74,9 @@ pub struct Report {
 pub struct Estimate {
     /// Such as `loss-ratio`.
     pub name: &'static str,
+    /// Its name in words, for a warning.
+    #[serde(skip)]
+    pub(crate) label: String,
     /// The threshold or level, for a measure that has several, if it is a whole number.
     #[serde(skip)]
     pub at: Option<u64>,
@@ -284,6 +287,7 @@ impl Estimate {
         let bound = |sign: f64| Some((value? + sign * quantile * std_error?).max(0.0));
         Self {
             name: name.key,
+            label: name.label.clone(),
             at: name.at.and_then(|at| number::whole(at).ok()),
             threshold: name.at,
             estimate: value,

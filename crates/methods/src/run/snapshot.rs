@@ -66,11 +66,12 @@ impl Snapshot {
         self.status == Status::Running && self.cycles.is_empty() && self.splitting.levels.thresholds.is_empty()
     }
 
-    /// The recorded cycle to show first: of those with a hit, the one of middling length.
+    /// The recorded cycle to show first: of those with a hit, the one of middling length. Without any, the longest.
     pub fn typical_cycle(&self) -> Option<usize> {
         let mut hits: Vec<usize> = (0..self.cycles.len()).filter(|&cycle| self.cycles[cycle].has_loss()).collect();
         hits.sort_by(|&a, &b| self.cycles[a].duration().total_cmp(&self.cycles[b].duration()));
-        hits.get(hits.len() / 2).copied().or(self.cycles.len().checked_sub(1))
+        let longest = || (0..self.cycles.len()).max_by_key(|&cycle| self.cycles[cycle].leading().frames.len());
+        hits.get(hits.len() / 2).copied().or_else(longest)
     }
 
     /// The scenario with every automatic choice filled in, and a stop rule that ends where this run stands.

@@ -70,7 +70,7 @@ impl Report {
                 if index == last {
                     self.ways = Way::all_together(result);
                 }
-                self.notices.push(format!("The estimate of {} is that of a pilot by {name}.", result.title()));
+                self.notices.push(format!("{}: the estimate is that of a pilot by {name}.", result.label));
             }
         }
         self.sum_up();
@@ -111,8 +111,8 @@ fn doubts_by_kind(results: &[Estimate]) -> Vec<String> {
         let (first, words) = cases[0];
         match cases.len() {
             all if all == results.len() && cases.iter().all(|(_, other)| *other == words) => words.clone(),
-            1 => format!("{}: {words}", first.title()),
-            count => format!("{} and {} more: {words}", first.title(), count - 1),
+            1 => format!("{}: {words}", first.label),
+            count => format!("{} and {} more: {words}", first.label, count - 1),
         }
     };
     kinds.iter().map(|(_, cases)| warning(cases)).collect()

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use super::{KeyPath, Refusal};
+use super::{KeyPath, Refusal, Scenario};
 
 /// What is absent stays as the figure has it. Words that are empty are dropped.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -53,6 +53,21 @@ impl FigureStyle {
         match all_words.find(|(_, words)| words.chars().count() > Self::MAX_LETTERS) {
             Some((key, _)) => refuse(key, format!("is longer than the limit of {} letters", Self::MAX_LETTERS)),
             None => Ok(()),
+        }
+    }
+}
+
+impl Scenario {
+    pub fn style_of(&self, figure: &str) -> FigureStyle {
+        self.figures.get(figure).cloned().unwrap_or_default()
+    }
+
+    /// A style that changes nothing is not kept.
+    pub fn set_style(&mut self, figure: &str, style: FigureStyle) {
+        if style == FigureStyle::default() {
+            self.figures.remove(figure);
+        } else {
+            self.figures.insert(figure.into(), style);
         }
     }
 }

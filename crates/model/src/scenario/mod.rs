@@ -27,7 +27,7 @@ pub use network::{
     Activity, Arrivals, Destination, Discipline, Fabric, MAX_SPOT, Modulated, Multipliers, Network, Node, Periodic,
     Routing, Service, Source, Spot, Ties, next_fault,
 };
-pub use refusal::{KeyPath, Refusal, ScenarioError, hint};
+pub use refusal::{KeyPath, Refusal, ScenarioError, Segment, hint};
 pub use resolve::{Placed, Resolved, Start, System};
 pub use settings::{
     Cycles, ImportanceFunction, MAX_THETA, MAX_THRESHOLDS, MethodKind, MethodSettings, Recovery, RunSettings, Shortest,

@@ -19,7 +19,7 @@ impl Resolved {
         let names = listed(self.network.sources.iter().filter(may_hold_instants).map(|source| &source.name))?;
         Some(format!(
             "The gaps of {names} never fall, or never rise, from one row of the file to the next. If they are the \
-             instants of arrivals, give holds = \"instants\". If they are sorted gaps, give holds = \"gaps\"."
+             instants of arrivals, say so (`holds = \"instants\"`). If they are sorted gaps, they are read rightly (`holds = \"gaps\"`)."
         ))
     }
 

@@ -232,7 +232,8 @@ impl Sketch<'_> {
     fn label(&self, drawing: &mut Drawing, item: Item) {
         let (Diagram { network, survey, .. }, rect, ink) = (self.diagram, self.rect(item), self.palette.text());
         let (fault, wrong) = (survey.faults.get(&item), self.palette.of(Role::Wrong));
-        let is_target = matches!(item, Item::Node(node) if survey.is_target[node]);
+        let is_target = survey.is_marked(item);
+        let mark = if is_target { "◎ " } else { "" };
         if let (None, Item::Node(node)) = (self.placement.camera, item) {
             let words = fault.cloned().unwrap_or_else(|| self.occupancy(node));
             if is_target && rect.width() >= 60.0 && network.fabric.is_none() {
@@ -252,18 +253,14 @@ impl Sketch<'_> {
                 } else {
                     format!(", {}", spec.discipline.word().replace('-', " "))
                 };
-                (
-                    format!("{}{}{discipline}", if is_target { "◎ " } else { "" }, spec.name),
-                    self.diagram.serving(node, self.queue(node), rates),
-                )
+                (format!("{mark}{}{discipline}", spec.name), self.diagram.serving(node, self.queue(node), rates))
             }
             Item::Source(index) => {
                 let source = &network.sources[index];
-                let share = source
-                    .destination
-                    .draw()
-                    .map(|draw| format!(", {} {}", notation::percent(draw.share), source.destination.kind()));
-                (source.name.clone() + &share.unwrap_or_default(), self.diagram.sending(index, rates))
+                let share = source.destination.draw().map(|draw| {
+                    format!(", {} {}", notation::percent(draw.share), source.destination.kind().replace('-', " "))
+                });
+                (format!("{mark}{}{}", source.name, share.unwrap_or_default()), self.diagram.sending(index, rates))
             }
         };
         let (size, width) = ((11.5 * self.zoom()).clamp(9.0, 21.0), 0.96 * PITCH.x * self.zoom());

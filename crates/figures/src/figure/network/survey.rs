@@ -11,10 +11,13 @@ pub struct Survey {
     /// These are by node. The load is what is offered, over the service rate.
     pub offered: Vec<f64>,
     pub loads: Vec<f64>,
+    /// No node is the target of a delay, which is measured along a source's whole way.
     pub is_target: Vec<bool>,
     /// Whether it can affect the target, and so is simulated.
     pub matters: Vec<bool>,
     pub carries_measured: Vec<bool>,
+    /// The source whose delay is measured.
+    pub tagged: Option<usize>,
     /// By source: whether the measure counts its cells.
     pub is_measured: Vec<bool>,
     /// Each link, and whether measured cells take it on their way to the target.
@@ -37,7 +40,7 @@ impl Survey {
             Subject::Nodes { names, .. } => names.iter().filter_map(find).collect(),
             Subject::Source(_) => {
                 let visited = routing.visited_by(|source| Some(source) == tagged);
-                routing.order.iter().copied().rfind(|&node| visited[node]).into_iter().collect()
+                (0..nodes).filter(|&node| visited[node]).collect()
             }
         };
         let mut is_target = vec![false; nodes];
@@ -72,13 +75,35 @@ impl Survey {
         let until = if let Subject::Nodes { until, .. } = subject { &until[..] } else { &[] };
         let watched: Vec<usize> = targets.iter().copied().chain(until.iter().filter_map(find)).collect();
         let matters = if network.fabric.is_some() { vec![true; nodes] } else { routing.upstream_of(&watched) };
+        if tagged.is_some() {
+            is_target.fill(false);
+        }
         let faults = BTreeMap::new();
-        let mut survey =
-            Self { time, routing, offered, loads, is_target, matters, carries_measured, is_measured, links, faults };
+        let mut survey = Self {
+            time,
+            routing,
+            offered,
+            loads,
+            is_target,
+            matters,
+            carries_measured,
+            tagged,
+            is_measured,
+            links,
+            faults,
+        };
         let (loop_faults, is_fed) = (survey.loop_faults(), survey.routing.visited_by(|_| true));
         let fault = |item| Some((item, survey.fault(item, network, &loop_faults, &is_fed)?));
         survey.faults = network.items().filter_map(fault).collect();
         survey
+    }
+
+    /// Whether it has the mark of what is measured.
+    pub fn is_marked(&self, item: Item) -> bool {
+        match item {
+            Item::Node(node) => self.is_target[node],
+            Item::Source(source) => self.tagged == Some(source),
+        }
     }
 
     /// By node: what is wrong with the loop that it is in.

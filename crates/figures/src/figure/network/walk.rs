@@ -38,7 +38,7 @@ impl Sketch<'_> {
             Some(now) => format!("step {} of {}", now.time, walk.steps),
             None => format!("{} step{}", walk.steps, if walk.steps == 1 { "" } else { "s" }),
         };
-        part(steps, steps.height() / 2.0, [count, walk.step.kind().into(), moments(1)]);
+        part(steps, steps.height() / 2.0, [count, crate::words::label(walk.step.kind()), moments(1)]);
         let total = now.and_then(|now| now.sum).map_or("Σ".into(), |sum| number::rounded(sum, 4));
         part(sum, 2.0, [RandomWalk::SUM.into(), total, moments(walk.steps)]);
         drawing

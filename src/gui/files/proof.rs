@@ -1,0 +1,77 @@
+//! The export dialog's preview. It is drawn as a PNG is, so it shows what will be written.
+
+use eframe::egui::{self, ColorImage, Image, Rect, Sense, StrokeKind, TextureHandle, TextureOptions, Ui, Vec2};
+use figures::export::{MILLIMETRES_PER_INCH, Options, Print};
+use figures::figure::Sheet;
+use methods::run::Verdict;
+use model::scenario::FigureStyle;
+
+use crate::gui::background::Background;
+use crate::gui::{name_for_screen_readers, theme, words};
+
+#[derive(Default)]
+pub struct Proof {
+    /// What the latest picture was asked for.
+    asked: Option<(FigureStyle, Options)>,
+    /// One at a time, so that typing does not pile them up.
+    drawing: Option<Background<Drawn>>,
+    texture: Option<TextureHandle>,
+    warnings: Vec<String>,
+}
+
+struct Drawn {
+    picture: Result<ColorImage, String>,
+    warnings: Vec<String>,
+}
+
+impl Proof {
+    /// Call it when the sheet has changed.
+    pub fn outdate(&mut self) {
+        self.asked = None;
+    }
+
+    /// Draws anew if the style, the options or the `room` on the screen have changed.
+    pub fn follow(
+        &mut self,
+        context: &egui::Context,
+        sheet: &Sheet,
+        style: &FigureStyle,
+        options: &Options,
+        room: Vec2,
+    ) {
+        if let Some(Drawn { picture, warnings }) = self.drawing.as_mut().and_then(Background::take_news) {
+            (self.drawing, self.warnings) = (None, warnings);
+            match picture {
+                Ok(picture) => self.texture = Some(context.load_texture("proof", picture, TextureOptions::LINEAR)),
+                Err(cause) => self.warnings.push(cause),
+            }
+        }
+        let inches = Vec2::from(options.styled(style).millimetres) / MILLIMETRES_PER_INCH;
+        let dpi = (context.pixels_per_point() * (room / inches).min_elem()).max(1.0) as u32;
+        let wanted = (style.clone(), Options { dpi, ..*options });
+        if self.drawing.is_none() && self.asked.as_ref() != Some(&wanted) {
+            let print = Print::new(sheet, style, &wanted.1);
+            self.asked = Some(wanted);
+            self.drawing = Some(Background::start(context, move |_| Drawn {
+                picture: print.picture().map(|(size, pixels)| ColorImage::from_rgba_unmultiplied(size, &pixels)),
+                warnings: [print.font_warnings(), print.warnings].concat(),
+            }));
+        }
+    }
+
+    pub fn show(&self, ui: &mut Ui, room: Vec2) {
+        let (area, response) = ui.allocate_exact_size(room, Sense::hover());
+        ui.painter().rect_filled(area, 4.0, ui.visuals().faint_bg_color);
+        if let Some(texture) = &self.texture {
+            let size = texture.size_vec2() / ui.pixels_per_point();
+            let page = Rect::from_center_size(area.center(), size * (room / size).min_elem().min(1.0));
+            Image::new(texture).paint_at(ui, page);
+            ui.painter().rect_stroke(page, 0.0, ui.visuals().window_stroke, StrokeKind::Outside);
+            name_for_screen_readers(&response, "Preview of the figure");
+        }
+        for warning in &self.warnings {
+            let colour = theme::verdict_colour(ui, Verdict::Doubtful);
+            ui.colored_label(colour, words::capitalised(warning));
+        }
+    }
+}
