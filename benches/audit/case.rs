@@ -1,13 +1,14 @@
 //! A random scenario with a rare event whose probability is known.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use rarelab::{Report, Scenario};
 
-use crate::Outcome;
-use crate::dice::Dice;
-use crate::draft::Draft;
-use crate::families::{self, Draw, Family};
+use super::Outcome;
+use super::dice::Dice;
+use super::draft::Draft;
+use super::families::{self, Draw, Family};
 
 const ATTEMPTS: usize = 200;
 /// The values that a case may have, as decades below 1.
@@ -17,7 +18,21 @@ const RARITY: std::ops::Range<f64> = 1.5..31.0;
 const SELDOM: std::ops::Range<f64> = 1e-8..1e-2;
 const LEFT_WITHOUT: std::ops::Range<f64> = 1e-4..0.8;
 
+/// The keys that force each method.
+pub const METHODS: [(&str, &[&str]); 9] = [
+    ("crude", &["method.kind=crude"]),
+    ("importance", &["method.kind=importance"]),
+    ("one-theta", &["method.kind=importance", "method.theta_scale=1"]),
+    ("state-dependent", &["method.kind=importance", "method.tilt=state-dependent"]),
+    ("hop-by-hop", &["method.kind=importance", "method.tilt=hop-by-hop"]),
+    ("splitting", &["method.kind=splitting"]),
+    ("adaptive-splitting", &["method.kind=splitting", "method.particles=100"]),
+    ("reversal", &["method.kind=reversal"]),
+    ("conditional", &["method.kind=conditional"]),
+];
+
 pub struct Case {
+    seed: u64,
     pub family: &'static Family,
     pub file: PathBuf,
     pub exact: Report,
@@ -35,10 +50,16 @@ impl Case {
                 Draw::Rival(draw) => with_rival_way(draw, &mut dice, wanted, &file)?,
             };
             if let Some(exact) = exact {
-                return Ok(Self { family, file, exact });
+                return Ok(Self { seed, family, file, exact });
             }
         }
         Err(format!("seed {seed} drew no {} network that could be solved", family.name).into())
+    }
+
+    /// Runs it to ±10%, without the solver's check. It fails if the overrides ask for a method that does not apply.
+    pub fn run(&self, overrides: &[&str], threads: Option<NonZeroUsize>) -> Outcome<Report> {
+        let own = [&format!("run.seed={}", self.seed), "run.precision=0.1", "run.check_exact=false"];
+        Ok(rarelab::run(&Scenario::load(&self.file, &[&own, overrides].concat())?, threads)?)
     }
 
     pub fn name(&self) -> String {

@@ -1,6 +1,6 @@
 //! Arrivals and services of a given mean rate, as they are written in a file.
 
-use crate::dice::{Dice, rounded};
+use super::dice::{Dice, rounded};
 
 pub fn poisson(rate: f64) -> String {
     format!("{{ kind = \"poisson\", rate = {:?} }}", rounded(rate))

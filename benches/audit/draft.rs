@@ -1,6 +1,6 @@
 //! A scenario whose size is still open: the capacity, level or threshold that makes its event rare.
 
-use crate::dice::rounded;
+use super::dice::rounded;
 
 #[derive(Default)]
 pub struct Draft {

@@ -2,11 +2,11 @@
 
 use Draw::{Plain, Rival};
 
-use crate::dice::Dice;
-use crate::distributions::*;
-use crate::draft::Capacity::{Fixed, Sized, Unlimited};
-use crate::draft::{Draft, Measure};
-use crate::{general, rivals};
+use super::dice::Dice;
+use super::distributions::*;
+use super::draft::Capacity::{Fixed, Sized, Unlimited};
+use super::draft::{Draft, Measure};
+use super::{general, rivals};
 
 pub struct Family {
     pub name: &'static str,

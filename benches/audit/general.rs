@@ -1,10 +1,10 @@
 //! The families that need more than one server, one line and one way through.
 
-use crate::dice::{Dice, rounded};
-use crate::distributions::*;
-use crate::draft::Capacity::{Fixed, Sized, Unlimited};
-use crate::draft::{Draft, Measure, names};
-use crate::families::any_measure;
+use super::dice::{Dice, rounded};
+use super::distributions::*;
+use super::draft::Capacity::{Fixed, Sized, Unlimited};
+use super::draft::{Draft, Measure, names};
+use super::families::any_measure;
 
 /// Of the last node, whose line shortens at about the rate 1. Its capacity is set to suit.
 pub fn measure_last(dice: &mut Dice, mut draft: Draft, servers: usize) -> Draft {

@@ -9,15 +9,15 @@ mod general;
 mod rivals;
 mod tally;
 
+use std::collections::BTreeMap;
 use std::error::Error;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use rarelab::Scenario;
 
-use case::Case;
+use case::{Case, METHODS};
 use families::FAMILIES;
 use tally::Tally;
 
@@ -42,6 +42,9 @@ struct Options {
     /// Change a value in every scenario, as in method.kind=splitting
     #[arg(long, value_name = "PATH=VALUE")]
     set: Vec<String>,
+    /// Force each method that applies, and tally by method
+    #[arg(long)]
+    each_method: bool,
     /// Threads for each run; all cores if absent
     #[arg(long)]
     threads: Option<NonZeroUsize>,
@@ -87,34 +90,37 @@ fn write(options: &Options, folder: &Path) -> Outcome<()> {
 
 fn audit(options: &Options) -> Outcome<ExitCode> {
     let mut folder = tempfile::Builder::new().prefix("rarelab-audit-").tempdir()?;
-    let (mut by_family, mut all, mut wrong) = (vec![Tally::default(); FAMILIES.len()], Tally::default(), Vec::new());
+    let mut rows: BTreeMap<&str, Tally> = BTreeMap::new();
+    let (mut all, mut wrong) = (Tally::default(), Vec::new());
+    let time_limit = format!("run.max_seconds={}", options.seconds);
+    let common: Vec<&str> = [&time_limit].into_iter().chain(&options.set).map(String::as_str).collect();
     for seed in options.seeds() {
         let case = Case::draw(seed, folder.path())?;
-        let own = [
-            format!("run.seed={seed}"),
-            "run.precision=0.1".into(),
-            "run.check_exact=false".into(),
-            format!("run.max_seconds={}", options.seconds),
-        ];
-        let overrides: Vec<&str> = own.iter().chain(&options.set).map(String::as_str).collect();
-        let run = match Scenario::load(&case.file, &overrides) {
-            Ok(scenario) => rarelab::run(&scenario, options.threads)?,
-            Err(error) => {
-                eprintln!("{}: skipped: {error}", case.name());
-                continue;
-            }
-        };
-        let [found, truth] = [&run, &case.exact].map(|report| report.results[0].estimate.unwrap_or_default());
-        eprintln!("{}: {found:.3e} for {truth:.3e}, {:?} after {:.1} s", case.name(), run.verdict, run.seconds);
-        let own_family = FAMILIES.iter().zip(&mut by_family).filter(|(family, _)| family.name == case.family.name);
-        own_family.map(|(_, tally)| tally).chain([&mut all]).for_each(|tally| tally.add(&run, &case.exact));
-        let faults = tally::wrong_results(&run, &case.exact).into_iter();
-        wrong.extend(faults.map(|fault| format!("{} --set run.seed={seed}: {fault}", case.file.display())));
+        let automatic = [(case.family.name, &[][..])];
+        for &(row, keys) in if options.each_method { &METHODS[..] } else { &automatic } {
+            let run = match case.run(&[&common, keys].concat(), options.threads) {
+                Ok(run) => run,
+                Err(error) => {
+                    eprintln!("{} ({row}): skipped: {error}", case.name());
+                    continue;
+                }
+            };
+            let [found, truth] = [&run, &case.exact].map(|report| report.results[0].estimate.unwrap_or_default());
+            let (verdict, seconds) = (run.verdict, run.seconds);
+            eprintln!("{} ({row}): {found:.3e} for {truth:.3e}, {verdict:?} after {seconds:.1} s", case.name());
+            rows.entry(row).or_default().add(&run, &case.exact);
+            all.add(&run, &case.exact);
+            let faults = tally::wrong_results(&run, &case.exact).into_iter();
+            wrong.extend(faults.map(|fault| format!("{} --set run.seed={seed} ({row}): {fault}", case.file.display())));
+        }
     }
     println!("{}", Tally::HEADING);
-    FAMILIES.iter().zip(&by_family).for_each(|(family, tally)| println!("{}", tally.row(family.name)));
-    println!("{}", all.row("All"));
-    wrong.iter().for_each(|line| println!("Trusted and wrong: {line}"));
+    for (name, tally) in rows.iter().chain([(&"All", &all)]) {
+        println!("{}", tally.row(name));
+    }
+    for line in wrong {
+        println!("Trusted and wrong: {line}");
+    }
     folder.disable_cleanup(all.wrong > 0);
     Ok(if all.wrong > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }

@@ -3,12 +3,12 @@
 //! Each gets the share of the time for which that element is in force, and leaves it out if the share is 0. It throws
 //! the same dice either way.
 
-use crate::dice::{Dice, rounded};
-use crate::distributions::*;
-use crate::draft::Capacity::{Fixed, Sized, Unlimited};
-use crate::draft::{Draft, Measure};
-use crate::families::{any_measure, loss_or_tail};
-use crate::general::measure_last;
+use super::dice::{Dice, rounded};
+use super::distributions::*;
+use super::draft::Capacity::{Fixed, Sized, Unlimited};
+use super::draft::{Draft, Measure};
+use super::families::{any_measure, loss_or_tail};
+use super::general::measure_last;
 
 /// Adds a source that sends at about the rate `peak` while it is on.
 fn add_surge(dice: &mut Dice, draft: &mut Draft, peak: f64, share: f64, route: impl IntoIterator<Item = usize>) {
@@ -98,7 +98,7 @@ pub fn slotted(dice: &mut Dice, share: f64) -> Draft {
 }
 
 pub fn classes(dice: &mut Dice, share: f64) -> Draft {
-    let mut draft = crate::general::classes(dice);
+    let mut draft = super::general::classes(dice);
     let class = dice.pick(&["high", "low"]);
     add_surge(dice, &mut draft, 0.7, share, [0]);
     if share > 0.0 {

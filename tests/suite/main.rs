@@ -3,6 +3,7 @@
 
 mod any_network;
 mod arbitrary;
+mod audit;
 mod command_line;
 mod common;
 mod docs;
