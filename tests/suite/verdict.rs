@@ -44,13 +44,18 @@ fn assert_doubts(report: &Report, words: &str) {
 #[test]
 fn a_source_that_the_run_never_meets_is_named() {
     let light = source("light", 2, "kind='bernoulli', probability=0.237");
+    let one_theta = "theta_scale=1";
+    let (splitting, crude) = ("kind=splitting", "kind=crude");
     for (method, burst, silence, capacity) in
-        [("importance", 10, 1e7, 40), ("importance", 2, 1e7, 20), ("splitting", 10, 1e7, 12), ("crude", 1000, 1e8, 4)]
+        [(one_theta, 10, 1e7, 40), (one_theta, 2, 1e7, 20), (splitting, 10, 1e7, 12), (crude, 1000, 1e8, 4)]
     {
         let heavy = source("heavy", 1, &format!("kind='on-off', mean_on={burst}, mean_off={silence}"));
-        let (nodes, method) = (queue(capacity, "kind='constant', rate=1"), format!("method.kind={method}"));
+        let (nodes, method) = (queue(capacity, "kind='constant', rate=1"), format!("method.{method}"));
         let report = network("slotted", &format!("{heavy}, {light}"), &nodes, LOSS, &[&method, "run.max_steps=3e6"]);
-        assert_doubts(&report, "source \"heavy\"");
+        // One θ may meet it after all, as one huge hit. Its witness then names it among the ways.
+        let json = serde_json::to_value(&report).expect("JSON");
+        let is_named = [&json["warnings"], &json["ways"]].iter().any(|part| part.to_string().contains("heavy\\\""));
+        assert!(report.verdict == Verdict::Doubtful && is_named, "{report:?}");
     }
 }
 
@@ -63,7 +68,7 @@ fn a_slow_service_that_the_run_never_meets_is_named() {
 }
 
 #[test]
-fn a_queue_that_the_tilt_leaves_alone_is_named() {
+fn one_tilt_is_doubted_for_an_event_that_two_queues_share() {
     let sources = "{name='a', arrivals={kind='poisson', rate=0.4}, route=['q']}, \
                    {name='b', arrivals={kind='poisson', rate=0.004}, route=['slow']}";
     let nodes = format!(
@@ -72,7 +77,7 @@ fn a_queue_that_the_tilt_leaves_alone_is_named() {
     );
     let overflow = "kind='overflow', nodes=['q', 'slow'], level=50";
     let report = network("continuous", sources, &nodes, overflow, &["method.kind=importance", "run.max_steps=2e6"]);
-    assert_doubts(&report, "node \"slow\"");
+    assert_doubts(&report, "an event that several nodes share");
 }
 
 #[test]
@@ -163,8 +168,9 @@ fn a_backlog_with_few_customers_for_the_target_is_not_overlooked() {
     let nodes = "{name='first', capacity=30, service={kind='exponential', rate=2}}, \
                  {name='q', capacity=2, service={kind='exponential', rate=1}}";
     let by_one_theta = network("continuous", sources, nodes, LOSS, &["method.theta_scale=1", "run.max_steps=3e6"]);
-    assert_eq!(by_one_theta.verdict, Verdict::Doubtful);
-    assert!(by_one_theta.warnings.concat().contains("A long queue at node \"first\""), "{by_one_theta:?}");
+    assert_doubts(&by_one_theta, "build up at \"first\"");
+    assert_doubts(&by_one_theta, "A census of the ways to the event finds 1.0");
+    assert_trusted_and_right(&network("continuous", sources, nodes, LOSS, &["run.precision=0.1"]), 9.99e-7);
 }
 
 /// A log that is kept in whole seconds has such gaps.

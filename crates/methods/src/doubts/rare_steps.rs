@@ -27,10 +27,20 @@ pub struct RareStep {
     /// The mean of the customers that it adds.
     customers: f64,
     duration: f64,
+    victims: Victims,
     /// Whether there are several of it, which can coincide.
     has_copies: bool,
     /// Of the result, where that need not be guessed.
     known_share: Option<f64>,
+}
+
+/// Who may meet with the event because of a step.
+#[derive(Clone, Copy)]
+enum Victims {
+    /// This share of the measured traffic, while the step lasts and the network remembers it.
+    Share(f64),
+    /// The one customer that takes it, of those that come at this rate.
+    OneOf(f64),
 }
 
 pub fn list(problem: &NetworkProblem) -> Vec<RareStep> {
@@ -41,12 +51,19 @@ pub fn list(problem: &NetworkProblem) -> Vec<RareStep> {
         let (node, flow) = (&nodes[index], loads[index].min(nodes[index].service_rate()));
         // Where the other servers can cope, a long service takes up only one place.
         let can_cope = flow < node.service_rate() - node.service.mean_rate();
+        // A delay is a customer's own, so it is those who pass through the node that are held up.
+        let victims = match resolved.tagged.map(|source| resolved.network.sources[source].total_rate()) {
+            Some(traffic) if can_cope => Victims::OneOf(traffic),
+            Some(traffic) => Victims::Share((flow / traffic).min(1.0)),
+            None => Victims::Share(1.0),
+        };
         let kinds = node.service.interval().map(unusual_times).unwrap_or_default().into_iter();
         steps.extend(kinds.map(|(probability, time)| RareStep {
             words: format!("a service of about {} at node \"{}\"", number::rounded(time, 3), node.name),
             rate: flow * probability,
             customers: if can_cope && resolved.tagged.is_none() { 1.0 } else { time * node.service.mean_rate() },
             duration: time,
+            victims,
             has_copies: false,
             known_share: None,
         }));
@@ -56,6 +73,7 @@ pub fn list(problem: &NetworkProblem) -> Vec<RareStep> {
             rate: flow * probability,
             customers: 1.0,
             duration: nodes[to].service.mean_rate().recip(),
+            victims: Victims::Share(1.0),
             has_copies: false,
             known_share: None,
         }));
@@ -86,6 +104,7 @@ fn of_source(source: &Source) -> Vec<RareStep> {
         rate: copies * rate,
         customers,
         duration,
+        victims: Victims::Share(1.0),
         has_copies: source.count > 1,
         known_share: None,
     };
@@ -143,6 +162,7 @@ pub fn coincidences(steps: &[RareStep]) -> Vec<RareStep> {
         rate: first.rate * second.rate * (first.duration + second.duration),
         customers: first.customers + second.customers,
         duration: first.duration.min(second.duration),
+        victims: Victims::Share(1.0),
         has_copies: false,
         known_share: None,
     };
@@ -154,7 +174,15 @@ pub fn coincidences(steps: &[RareStep]) -> Vec<RareStep> {
 impl RareStep {
     /// One that brings so many customers at once, and whose share of the result is known.
     pub fn with_share(words: &str, rate: f64, customers: f64, share: f64) -> Self {
-        Self { words: words.into(), rate, customers, duration: 1.0, has_copies: false, known_share: Some(share) }
+        Self {
+            words: words.into(),
+            rate,
+            customers,
+            duration: 1.0,
+            victims: Victims::Share(1.0),
+            has_copies: false,
+            known_share: Some(share),
+        }
     }
 
     /// What is left of its doubt where rare steps are forced. One that is seldom in force then matters to the nominal
@@ -176,7 +204,11 @@ impl RareStep {
     fn share(&self, memory: f64, evidence: &Evidence) -> f64 {
         // A mean is no probability, and gains by the customers themselves.
         let gain = if evidence.distance > 0.0 { (-evidence.log_estimate).min(700.0).exp() } else { self.customers };
-        self.known_share.unwrap_or(self.rate * (self.duration + memory) * gain.max(1.0))
+        let time_lost = match self.victims {
+            Victims::Share(share) => share * (self.duration + memory),
+            Victims::OneOf(traffic) => traffic.recip(),
+        };
+        self.known_share.unwrap_or(self.rate * time_lost * gain.max(1.0))
     }
 }
 
@@ -190,15 +222,26 @@ pub fn unmet(steps: Vec<RareStep>, problem: &NetworkProblem) -> impl Fn(&Evidenc
     move |evidence| warning(&steps, memory, evidence)
 }
 
-/// Names the worst of the steps, if they could together move the result by more than its interval allows.
+/// Names the worst of the steps, if the run could be missing more by them than its interval allows.
+///
+/// A run misses steps that are worth k meetings in all with the probability e⁻ᵏ. So what it may miss is measured by
+/// the one meeting that is made up of the steps that gain most.
 fn warning(steps: &[RareStep], memory: f64, evidence: &Evidence) -> Option<String> {
-    let meetings = |step: &RareStep| step.rate * evidence.nominal_time;
-    let error = |step: &RareStep| step.share(memory, evidence) / meetings(step).max(1.0).sqrt();
-    let seldom_met = || steps.iter().filter(|step| meetings(step) < ENOUGH_MEETINGS);
-    if seldom_met().map(error).sum::<f64>() <= evidence.tolerance() {
+    let meetings = |step: &RareStep| (step.rate * evidence.nominal_time).max(f64::MIN_POSITIVE);
+    let share_of_a_meeting = |step: &RareStep| step.share(memory, evidence) / meetings(step);
+    let mut seldom_met: Vec<&RareStep> = steps.iter().filter(|step| meetings(step) < ENOUGH_MEETINGS).collect();
+    seldom_met.sort_by(|a, b| share_of_a_meeting(b).total_cmp(&share_of_a_meeting(a)));
+    let mut left = 1.0;
+    let missed = |step| {
+        let part = meetings(step).min(left);
+        left -= part;
+        (part > 0.0).then(|| (step, part * share_of_a_meeting(step)))
+    };
+    let missed: Vec<(&RareStep, f64)> = seldom_met.into_iter().filter_map(missed).collect();
+    if missed.iter().map(|(_, share)| share).sum::<f64>() <= evidence.tolerance() {
         return None;
     }
-    let worst = seldom_met().max_by(|a, b| error(a).total_cmp(&error(b)))?;
+    let (worst, _) = missed.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
     Some(format!(
         "The run is too short to see {} often enough ({} times on average, of {ENOUGH_MEETINGS} needed), and that may \
          be a main way to the event.",

@@ -108,7 +108,8 @@ fn seldom_rival(tilt: &OneTilt) -> Option<String> {
 }
 
 /// In a tree of constant servers, the tilt builds the backlogs of the target's own traffic (Chang, Heidelberger,
-/// Juneja and Shahabuddin, 1994). It misses one at a random server, or one that other traffic builds more cheaply.
+/// Juneja and Shahabuddin, 1994). It misses one at a random server, and a cheap one that is built by other traffic or
+/// before a cycle opens.
 fn cheap_backlog(tilt: &OneTilt, optimal: &Tilt) -> Option<String> {
     let resolved = &tilt.problem.resolved;
     let Resolved { network, routing, target, .. } = resolved;
@@ -129,7 +130,8 @@ fn cheap_backlog(tilt: &OneTilt, optimal: &Tilt) -> Option<String> {
         let worth = share * optimal.strongest();
         let service = &network.nodes[index].service;
         let is_cheap = total(&|_, arrivals| arrivals.cumulant(worth)) > worth * service.mean_rate();
-        is_random(service) || tilt.keys.cycles != Cycles::Pressure || (share < 1.0 - 1e-9 && is_cheap)
+        let is_built_by_the_tilt = share > 1.0 - 1e-9 && tilt.keys.cycles == Cycles::Pressure;
+        is_random(service) || (is_cheap && !is_built_by_the_tilt)
     };
     let mut others = resolved.relevant_nodes().into_iter().filter(|node| node != target && network.fabric.is_none());
     others.find(is_rival).map(|node| can_build_up_at(&network.nodes[node]))

@@ -60,8 +60,8 @@ impl Report {
             let all = || pilots.iter().map(|(_, results)| &results[index]).chain([&own]);
             for (name, results) in pilots {
                 let found = &results[index];
-                // The run is a better witness of its method than that method's pilot.
-                let is_superseded = *name == method && own.log10_estimate.is_some();
+                // The run is a better witness of its method than a shorter pilot of it.
+                let is_superseded = *name == method && own.hits >= found.hits;
                 if !is_superseded && !all().any(|other| other.refutes(found)) && found.merit() > result.merit() {
                     *result = Estimate { from_pilot: Some(name), ..found.clone() };
                 }
@@ -78,6 +78,10 @@ impl Report {
 }
 
 impl Estimate {
+    pub(super) fn is_answer(&self, precision: f64) -> bool {
+        self.verdict == Verdict::Trusted && self.relative_half_width.is_none_or(|half_width| half_width <= precision)
+    }
+
     /// The greater, the better: trust comes first, and then the effective hits.
     fn merit(&self) -> (bool, f64) {
         let size = self.relative_error.map_or(0.0, |error| self.effective_hits.min(error.powi(-2)));

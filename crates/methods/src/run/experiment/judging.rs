@@ -19,6 +19,7 @@ const HOPELESS_MOVES: u64 = 1 << 28;
 /// For forecasts: a heavy tail often goes with more hits, and a hidden cause with a run up to 4^(this) times as long.
 const HEAVY_TAIL_PENALTY: f64 = 3.0;
 const MAX_QUADRUPLINGS: usize = 8;
+const MIN_GROWTH: f64 = 1.2;
 /// The widest relative half-width that may stand in for a doubt.
 const MAX_ALLOWED: f64 = 0.1;
 /// A piece of a solve takes about as long as so many moves. It always gets these, which take a hundredth of a second.
@@ -123,11 +124,16 @@ impl Experiment {
         if report.results.iter().any(verdict::has_heavy_tail) {
             growth = HEAVY_TAIL_PENALTY * growth.max(1.0);
         }
-        let mut longer = std::iter::successors(Some(growth), |growth| Some(4.0 * growth)).take(MAX_QUADRUPLINGS);
-        (
-            report.verdict == Verdict::Trusted,
-            longer.find(|&growth| !self.has_doubts(&report.results, growth)).unwrap_or(f64::INFINITY),
-        )
+        (report.verdict == Verdict::Trusted, until_no_doubts(growth, |growth| self.has_doubts(&report.results, growth)))
+    }
+
+    /// How many times as long the run must be for one result to be trusted and precise, which it is not yet.
+    pub fn growth_to_answer(&self, result: usize, found: &Estimate, min_size: f64, precision: f64) -> f64 {
+        let for_trust = verdict::min_effective_hits(&self.plan, found.pareto_shape);
+        let wanted = (self.quantile / precision).powi(2).max(for_trust);
+        let growth = (wanted / self.effective_size(result).max(min_size)).max(MIN_GROWTH);
+        let penalty = if verdict::has_heavy_tail(found) { HEAVY_TAIL_PENALTY } else { 1.0 };
+        until_no_doubts(penalty * growth, |growth| !self.doubts(result, found.threshold, growth).is_empty())
     }
 
     /// For a run that has had its time, and is far from its precision. The solver only says whether it could answer.
@@ -229,4 +235,10 @@ impl Experiment {
         }
         if name.is_probability { result.at_most_one() } else { result }
     }
+}
+
+/// The first of `growth`, four times that and so on that leaves no doubts.
+fn until_no_doubts(growth: f64, has_doubts: impl Fn(f64) -> bool) -> f64 {
+    let mut longer = std::iter::successors(Some(growth), |growth| Some(4.0 * growth)).take(MAX_QUADRUPLINGS);
+    longer.find(|&growth| !has_doubts(growth)).unwrap_or(f64::INFINITY)
 }
