@@ -51,6 +51,7 @@ pub const ALL: BuiltIns = scenarios![
     "machine-repair",
     "feedback",
     "heavy-tail",
+    "two-ways",
 ];
 
 /// A label for each template, and the scenario that a new one starts from.

@@ -1,6 +1,6 @@
 //! A report as text for a terminal.
 
-use methods::run::{Estimate, Report, SpeedUp, StoppedBy};
+use methods::run::{Estimate, Report, SpeedUp, StoppedBy, WAYS_SHOWN};
 use model::notation;
 use model::parameter::number;
 use model::scenario::{Resolved, Scenario};
@@ -85,6 +85,11 @@ fn simulated(report: &Report) -> String {
     let mut facts =
         vec![["verdict".into(), report.verdict.words().into()], ["method".into(), method], ["run".into(), effort]];
     facts.extend(report.choice.clone().map(|choice| ["pilots".into(), choice]));
+    if report.ways.len() > 1 {
+        let labels = ["ways"].into_iter().chain(std::iter::repeat(""));
+        let words = report.ways.iter().map(|way| format!("{} with {}", notation::percent(way.share), way.name));
+        facts.extend(labels.zip(words).take(WAYS_SHOWN).map(|(label, words)| [label.into(), words]));
+    }
     facts.extend(report.advice.map(|advice| ["next".into(), advice.into()]));
     if let Some(speed_up) = report.speed_up {
         let [r_is, r_t, r_net] = [speed_up.r_is, speed_up.r_t, speed_up.r_net].map(|factor| number::rounded(factor, 3));

@@ -157,7 +157,8 @@ impl App {
             Action::Follow(branch) if let Some(snapshot) = &self.runner.snapshot => {
                 self.replay.follow(snapshot, branch)
             }
-            Action::GoTo(_) | Action::Follow(_) => {}
+            Action::ShowWay(way) if let Some(snapshot) = &self.runner.snapshot => self.replay.show_way(snapshot, way),
+            Action::GoTo(_) | Action::Follow(_) | Action::ShowWay(_) => {}
             Action::OpenGallery => self.gallery = Some(Gallery::new()),
             Action::Show(view) => (self.view, self.enlarged, self.featured) = (view, None, None),
             Action::Teach(place) => self.teach(context, place),
@@ -189,6 +190,7 @@ impl App {
             Action::Unpin => self.runner.pins.clear(),
             Action::Pick(figure, place) => self.studies.pick(&figure, place, draft),
             Action::UseMethod(kind) => draft.method.change_to(kind),
+            Action::TakeCensus => methods::choosing::choose_census(&mut draft.method),
             Action::Measure(node) => {
                 let network = draft.network().into_owned();
                 if network.has(Item::Node(node)) {

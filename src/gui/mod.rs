@@ -73,6 +73,8 @@ enum Action {
     GoTo(usize),
     /// Replay the way from the tree's root to the end of a branch.
     Follow(usize),
+    /// Replay a path of one of the report's ways.
+    ShowWay(usize),
     Show(workspace::View),
     OpenGallery,
     /// Go to a place in a lesson, or end it.
@@ -89,6 +91,7 @@ enum Action {
     /// A click in a study's figure.
     Pick(String, [f64; 2]),
     UseMethod(MethodKind),
+    TakeCensus,
     /// Make a node the target.
     Measure(usize),
     EditThreshold(thresholds::ThresholdEdit),

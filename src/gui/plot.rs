@@ -88,6 +88,7 @@ pub fn explain(ui: &mut Ui, blank: &Blank, is_primary: bool, actions: &mut Vec<A
                     ("Use importance sampling", Action::UseMethod(MethodKind::Importance))
                 }
                 Some(Remedy::UseSplitting) => ("Use splitting", Action::UseMethod(MethodKind::Splitting)),
+                Some(Remedy::TakeCensus) => ("Use the state-dependent tilt", Action::TakeCensus),
                 Some(Remedy::Measure(node)) => ("Measure the node that feeds it", Action::Measure(node)),
                 Some(Remedy::Run) => ("Start the run", Action::Control(Command::Run)),
                 Some(Remedy::Open(name)) => ("Open an example", Action::File(FileAction::OpenBuiltIn(name))),
@@ -290,7 +291,7 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, si
         Shape::Area(corners) => {
             plot.polygon(Polygon::new(name, corners.clone()).fill_color(colour).stroke(Stroke::new(0.5, colour)))
         }
-        Shape::Arrows(_) | Shape::Callout(_) | Shape::Missing(_) => {}
+        Shape::Arrows(_) | Shape::Callout(_) | Shape::Words(_) | Shape::Missing(_) => {}
         &Shape::Region([from, to]) => {
             let region = block(f64::midpoint(from, to), to - from, bottom, top - bottom);
             plot.bar_chart(BarChart::new(name, vec![region]));

@@ -4,6 +4,7 @@ use eframe::egui::containers::menu::MenuButton;
 use eframe::egui::{Button, Key, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use egui_plot::PlotResponse;
 use figures::figure::{self, Figure, Playhead};
+use methods::method::Control;
 use methods::run::Snapshot;
 
 use super::app::App;
@@ -25,8 +26,17 @@ const AROUND_A_TREE: [Place; 4] =
 const BESIDE_A_PLANE: [Place; 4] =
     [[[0.0, 0.47], [0.0, 0.56]], [[0.47, 0.62], [0.0, 0.56]], [[0.0, 0.62], [0.56, 1.0]], [[0.62, 1.0], [0.0, 1.0]]];
 
+const BESIDE_A_FIELD: [Place; 4] =
+    [[[0.0, 0.29], [0.0, 0.5]], [[0.0, 0.58], [0.5, 1.0]], [[0.29, 0.58], [0.0, 0.5]], [[0.58, 1.0], [0.0, 1.0]]];
+
 /// The plots that take turns in the last place of the Run workspace, by name and title.
-const OPTIONAL: [(&str, &str); 3] = [("weights", "Hit weights"), ("tail", "Tail"), (PHASE_PLANE, "Phase plane")];
+const OPTIONAL: [(&str, &str); 5] = [
+    ("weights", "Hit weights"),
+    ("tail", "Tail"),
+    (PHASE_PLANE, "Phase plane"),
+    ("ways", "Ways to the event"),
+    ("importance", "Learnt importance h"),
+];
 const PHASE_PLANE: &str = "phase-plane";
 
 /// What the user has chosen to see in that place.
@@ -93,9 +103,13 @@ impl App {
         let optional = || match self.choices.figure(snapshot) {
             "tail" => figure::tail(snapshot, self.inspector.tail_view, &exact, self.companions.rivals()),
             PHASE_PLANE => figure::phase_plane(snapshot, playhead, self.choices.nodes, self.thresholds(snapshot)),
+            "ways" => figure::ways_or_offer(snapshot),
+            "importance" => figure::importance(snapshot),
             _ => figure::weights(snapshot, result),
         };
         let tree = || figure::tree(snapshot, playhead, self.thresholds(snapshot), self.inspector.shows_potential);
+        // The path of a way is a tilted one, whatever the run's own method.
+        let is_tilted = snapshot.cycles.get(playhead.cycle).is_some_and(|pair| pair.tilted.is_some());
         match self.view {
             View::Network => vec![(estimate, WHOLE)],
             View::Verdict => [estimate, figure::weights(snapshot, result)].into_iter().zip(HALVES).collect(),
@@ -113,19 +127,22 @@ impl App {
                 let places = if figures[0].blank.is_some() { &[WHOLE][..] } else { &QUARTERS };
                 figures.into_iter().zip(places.iter().copied()).collect()
             }
-            View::Live if snapshot.plan.view.splits() => {
+            View::Live if snapshot.plan.view.splits() && !is_tilted => {
                 let tree = tree();
                 let visits = figure::visits(snapshot, &tree);
                 let places = if self.choices.figure(snapshot) == PHASE_PLANE { BESIDE_A_PLANE } else { AROUND_A_TREE };
                 [tree.or_preview(snapshot), visits, estimate, optional()].into_iter().zip(places).collect()
             }
-            View::Live if figure::shows_tree(snapshot) => {
+            View::Live if figure::shows_tree(snapshot) && !is_tilted => {
                 let path = if snapshot.plan.has_tagged_source() { tree() } else { figure::queue(snapshot, playhead) };
                 [path.or_preview(snapshot), estimate, optional()].into_iter().zip(UNDER_A_PATH).collect()
             }
             View::Live => {
                 let (queue, ratio) = (figure::queue(snapshot, playhead), figure::likelihood_ratio(snapshot, playhead));
-                [queue.or_preview(snapshot), estimate, ratio, optional()].into_iter().zip(QUARTERS).collect()
+                let has_field =
+                    self.choices.figure(snapshot) == PHASE_PLANE && snapshot.plan.view.control == Control::Strength;
+                let places = if has_field { BESIDE_A_FIELD } else { QUARTERS };
+                [queue.or_preview(snapshot), estimate, ratio, optional()].into_iter().zip(places).collect()
             }
         }
     }
@@ -216,6 +233,7 @@ impl App {
         let place = canvas.transform.value_from_position(pointer);
         match self.view {
             View::Study(_) => Some(Action::Pick(figure.name.clone(), [place.x, place.y])),
+            View::Live if figure.name == "ways" => figure::way_at(snapshot, place.y).map(Action::ShowWay),
             View::Live if figure.x.column == "time" => {
                 Some(Action::GoTo(timeline?.event_at(Playhead { time: place.x, ..Playhead::whole(0) })))
             }

@@ -117,6 +117,14 @@ impl Replay {
         (self.mode, self.progress, self.event, self.held) = (Mode::Still, 1.0 + LINGER, None, Some(pair.into()));
     }
 
+    /// Plays a path that hits by one of the report's ways, if one has been found.
+    pub fn show_way(&mut self, snapshot: &Snapshot, way: usize) {
+        if let Some(Some(path)) = snapshot.paths_of_ways.get(way) {
+            (self.mode, self.progress, self.event, self.held) = (Mode::Once, 0.0, None, Some(Arc::clone(path)));
+            self.cue = None;
+        }
+    }
+
     fn rest_at(&mut self, snapshot: &Snapshot, playhead: Playhead) {
         (self.mode, self.cycle, self.progress, self.held) = (Mode::Still, Some(playhead.cycle), 1.0 + LINGER, None);
         if let Some(event) = playhead.event {

@@ -5,6 +5,7 @@ use model::scenario::{MethodKind, MethodSettings, Scenario, Strength, TiltForm};
 
 use crate::method::{Method, Paths};
 use crate::plan::{Plan, give_theta};
+use crate::state_dependent::StateDependent;
 
 /// Sets the keys that ask for a method, and drops those of another that would stand in its way.
 pub fn choose(method: &dyn Method, plan: Option<&Plan>, keys: &mut MethodSettings) {
@@ -16,6 +17,10 @@ pub fn choose(method: &dyn Method, plan: Option<&Plan>, keys: &mut MethodSetting
     if let Some(plan) = plan {
         give_theta(method, &plan.problem, keys);
     }
+}
+
+pub fn choose_census(keys: &mut MethodSettings) {
+    choose(&StateDependent, None, keys);
 }
 
 /// Leaves the choice to the pilots. A tilt or thresholds that are set would make it for them.

@@ -165,6 +165,11 @@ impl Plan {
         self.problem.network().ok().and_then(|problem| problem.theta_star()).or(self.view.theta_star)
     }
 
+    /// Whether the state-dependent tilt applies, and so could tell the ways to the event apart.
+    pub fn can_take_census(&self) -> bool {
+        self.problem.network().is_ok_and(|problem| problem.goal() > 0.0 && problem.resolved.network.fabric.is_none())
+    }
+
     /// Whether pilots are to choose the method.
     pub fn is_undecided(&self) -> bool {
         self.scenario.implied_method().is_none()

@@ -2,6 +2,8 @@
 
 use model::scenario::Network;
 
+use crate::engine::Paces;
+
 /// The whole network at one instant, by position in the scenario.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Picture {
@@ -11,12 +13,14 @@ pub struct Picture {
     pub active: Vec<u32>,
     /// Each node that has several buffers, with the customers in each.
     pub buffers: Vec<(usize, Vec<u32>)>,
+    /// Those of a tilt that follows the state.
+    pub paces: Option<Box<Paces>>,
 }
 
 impl Picture {
     /// With no customers, and every source off.
     pub fn empty(network: &Network) -> Self {
-        Self { queues: vec![0; network.nodes.len()], active: vec![0; network.sources.len()], buffers: Vec::new() }
+        Self { queues: vec![0; network.nodes.len()], active: vec![0; network.sources.len()], ..Self::default() }
     }
 
     /// Each node whose queue differs in a later picture, with its growth.

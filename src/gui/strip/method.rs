@@ -7,7 +7,7 @@ use methods::plan::{self, Plan};
 use methods::run::Snapshot;
 use model::scenario::{Choice, KeyPath, Scenario, Slot};
 
-use super::theta;
+use super::{strength, theta};
 use crate::gui::inspector::Form;
 use crate::gui::runner::Runner;
 use crate::gui::thresholds::take_over;
@@ -25,6 +25,7 @@ pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, draft: &mut Sce
     let sentence = match plan.map(|plan| (plan, plan.view.control)) {
         None => "It is chosen once the network runs.",
         Some((plan, Control::Theta)) => return theta::show([top, bottom], form, &mut draft.method, plan),
+        Some((_, Control::Strength)) => return strength::show([top, bottom], &mut draft.method),
         Some((_, Control::Thresholds)) => return thresholds([top, bottom], form, draft, runner.current_snapshot()),
         Some((plan, Control::Multipliers)) => {
             theta::loads(&mut top, plan);

@@ -1,6 +1,7 @@
 //! The control strip, which is always in reach: the method, its one main control, and the replay.
 
 mod method;
+mod strength;
 mod theta;
 mod transport;
 

@@ -61,27 +61,34 @@ pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, method: &mut Me
 }
 
 fn slider(ui: &mut Ui, theta: &mut f64, star: Option<f64>) {
+    let marks = match star {
+        Some(star) => {
+            vec![(0.0, "0".into()), (star, format!("θ* = {}", number::rounded(star, 3))), (2.0 * star, "2θ*".into())]
+        }
+        None => vec![(0.0, "0".into()), (0.5, "0.5 (there is no θ*)".into())],
+    };
+    marked_slider(ui, "θ slider", HELP, theta, star.map_or(1.0, |star| REACH * star), &marks);
+}
+
+/// A slider from 0 to `end`, with words under some values.
+pub fn marked_slider(ui: &mut Ui, name: &str, help: &str, value: &mut f64, end: f64, marks: &[(f64, String)]) {
     let room = ui.available_rect_before_wrap();
     let area = room.with_max_x(room.left() + SLIDER_WIDTH);
     ui.advance_cursor_after_rect(area);
-    let mut ui = ui.new_child(UiBuilder::new().id_salt("θ").max_rect(area.with_max_y(area.top() + 22.0)));
+    let mut ui = ui.new_child(UiBuilder::new().id_salt(name).max_rect(area.with_max_y(area.top() + 22.0)));
     ui.spacing_mut().slider_width = SLIDER_WIDTH;
-    let slider = Slider::new(theta, 0.0..=star.map_or(1.0, |star| REACH * star)).show_value(false).smart_aim(false);
+    let slider = Slider::new(value, 0.0..=end).show_value(false).smart_aim(false);
     let slider = slider.clamping(egui::SliderClamping::Edits).handle_shape(egui::style::HandleShape::Circle);
-    let response = ui.add(slider).on_hover_text(HELP);
-    crate::gui::name_for_screen_readers(&response, "θ slider");
+    let response = ui.add(slider).on_hover_text(help);
+    crate::gui::name_for_screen_readers(&response, name);
     let (font, colour, top) = (FontId::proportional(11.5), ui.visuals().text_color(), response.rect.bottom() + 2.0);
-    let Some(star) = star else {
-        ui.painter().text(pos2(area.center().x, top), Align2::CENTER_TOP, "There is no θ*", font, colour);
-        return;
-    };
     // The handle's centre stops one radius short of each end.
     let rail = response.rect.x_range().shrink(response.rect.height() / 2.5);
-    let labels = [(0.0, "0".into()), (1.0, format!("θ* = {}", number::rounded(star, 3))), (2.0, "2θ*".into())];
-    for (multiple, label) in labels {
-        let x = egui::lerp(rail, (multiple / REACH) as f32);
-        ui.painter().vline(x, top - 7.0..=top - 3.0, Stroke::new(if multiple == 1.0 { 2.0 } else { 1.0 }, colour));
-        ui.painter().text(pos2(x, top), Align2::CENTER_TOP, label, font.clone(), colour);
+    for (at, words) in marks {
+        let x = egui::lerp(rail, (at / end) as f32);
+        ui.painter().vline(x, top - 7.0..=top - 3.0, Stroke::new(1.5, colour));
+        let anchor = if *at == 0.0 && words.len() > 1 { Align2::LEFT_TOP } else { Align2::CENTER_TOP };
+        ui.painter().text(pos2(x, top), anchor, words, font.clone(), colour);
     }
 }
 

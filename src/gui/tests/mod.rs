@@ -1,5 +1,6 @@
 //! Drives the window as a user would, with no display.
 
+mod census;
 mod drawing;
 mod fields;
 mod files;

@@ -29,7 +29,8 @@ impl Figure {
     pub fn parts(&self) -> Vec<&str> {
         let mut names: Vec<&str> = Vec::new();
         for series in self.series.iter().filter(|series| !series.faint && !series.name.is_empty()) {
-            let is_new = !names.contains(&&*series.name) && !matches!(series.shape, Shape::Callout(_));
+            let is_new =
+                !names.contains(&&*series.name) && !matches!(series.shape, Shape::Callout(_) | Shape::Words(_));
             names.extend(is_new.then_some(&*series.name));
         }
         names
@@ -67,6 +68,10 @@ impl Figure {
         palette: Palette,
     ) {
         for series in &self.series {
+            if let Shape::Words(place) = series.shape {
+                let words = shortened(series.label(), size, frame.right() - at(place).x);
+                page.text(at(place), Align2::LEFT_BOTTOM, words, size, palette.text());
+            }
             let Shape::Callout(place) = series.shape else { continue };
             let (centre, pen) = (at(place), Pen::new(1.3, palette.of(series.role)));
             let words = shortened(&series.name, size, frame.width() - 16.0);

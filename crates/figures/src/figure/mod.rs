@@ -8,6 +8,7 @@ mod cycles;
 mod density;
 pub mod drawing;
 mod histogram;
+mod importance;
 mod lane;
 pub mod network;
 mod odds;
@@ -28,6 +29,7 @@ mod timeline;
 mod trajectory;
 mod tree;
 mod walk;
+mod ways;
 mod weights;
 
 pub use animation::Animation;
@@ -36,6 +38,7 @@ pub use convergence::{Earlier, convergence};
 pub use cycles::{likelihood_ratio, queue};
 pub use density::density;
 pub use histogram::histogram;
+pub use importance::importance;
 pub use page::{TYPE_SIZE, draw_title};
 pub use palette::Palette;
 pub use phase_plane::{phase_plane, usual_pair};
@@ -48,6 +51,7 @@ pub use tail::{TailView, tail, tails};
 pub use target::Target;
 pub use timeline::{Landmark, Playhead, Timeline};
 pub use tree::{tree, visits};
+pub use ways::{way_at, ways, ways_or_offer};
 pub use weights::weights;
 
 use std::borrow::Cow;
@@ -85,6 +89,8 @@ pub struct Blank {
 pub enum Remedy {
     UseImportanceSampling,
     UseSplitting,
+    /// Use the state-dependent tilt.
+    TakeCensus,
     Run,
     /// The node to make the target.
     Measure(usize),
@@ -123,6 +129,8 @@ pub enum Role {
     Copy(u8),
     /// A tile, from 0 for the worst to 255 for the best.
     Heat(u8),
+    /// A tile, from 0 for the least h to 255 for the greatest.
+    Importance(u8),
     /// One of several things that are alike.
     Nth(u8),
     Guide,
@@ -166,6 +174,8 @@ pub enum Shape {
     Arrows(Vec<[[f64; 2]; 2]>),
     /// A ring around a place, with the name of the series as its label.
     Callout([f64; 2]),
+    /// The name of the series, with its lower left corner at a place.
+    Words([f64; 2]),
 }
 
 impl Shape {
@@ -198,7 +208,12 @@ impl Series {
             Shape::Missing(places) => places.is_empty(),
             Shape::Area(corners) => corners.is_empty(),
             Shape::Arrows(arrows) => arrows.is_empty(),
-            Shape::Level(_) | Shape::Threshold(_) | Shape::Instant(_) | Shape::Region(_) | Shape::Callout(_) => false,
+            Shape::Level(_)
+            | Shape::Threshold(_)
+            | Shape::Instant(_)
+            | Shape::Region(_)
+            | Shape::Callout(_)
+            | Shape::Words(_) => false,
         }
     }
 }

@@ -113,7 +113,7 @@ impl Series {
                 self.draw_point(drawing, rect.center(), colour);
             }
             Shape::Arrows(_) => drawing.arrow(rect.left_center(), rect.right_center(), Pen::new(1.4, colour)),
-            Shape::Callout(_) => {}
+            Shape::Callout(_) | Shape::Words(_) => {}
             Shape::Band(_) => drawing.fill(rect, colour.gamma_multiply(BAND)),
             Shape::Bars { .. } | Shape::Rows(_) | Shape::Tiles { .. } | Shape::Region(_) | Shape::Area(_) => {
                 drawing.fill(rect, self.colour(palette))
@@ -231,7 +231,7 @@ impl Plot<'_> {
                 let pen = Pen::new(THINNING * series.thickness(), colour);
                 arrows.iter().for_each(|&[tail, tip]| page.arrow(self.at(tail), self.at(tip), pen));
             }
-            Shape::Callout(_) | Shape::Missing(_) => {}
+            Shape::Callout(_) | Shape::Words(_) | Shape::Missing(_) => {}
             &Shape::Region([from, to]) => fill([from, bottom], [to, top]),
             &Shape::Threshold(y) => page.add(line(&[[left, y], [right, y]], None)),
             &Shape::Level(y) => page.add(line(&[[left, y], [right, y]], Some(6.0))),

@@ -39,6 +39,9 @@ impl Palette {
             Role::Heat(merit) => {
                 self.pick(0xC4CAD2, 0x2E343C).lerp_to_gamma(self.pick(0xFFE11A, 0xBFA50F), f32::from(merit) / 255.0)
             }
+            Role::Importance(share) => {
+                self.pick(0xF1F1EA, 0x1C1E1E).lerp_to_gamma(self.pick(0xE6CF5C, 0x6B5E12), f32::from(share) / 255.0)
+            }
             Role::Nth(index) => {
                 let roles = [Role::Tilted, Role::Nominal, Role::Split, Role::Loss, Role::Released, Role::Recovering];
                 self.of(roles[usize::from(index) % roles.len()])

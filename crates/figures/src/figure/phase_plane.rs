@@ -7,13 +7,14 @@ use model::scenario::Resolved;
 use model::search::bisect;
 use sim::Picture;
 
+use super::importance::Field;
 use super::trajectory::phase_style;
 use super::{Axis, Blank, Figure, Playhead, Rates, Remedy, Role, Scale, Series, Shape, Target, Timeline};
 
 const NAME: &str = "phase-plane";
 const TITLE: &str = "Phase plane";
 const HELP: &str = "Each point is the length of two queues. Arrows show where the network drifts, with any other queues \
-                    short. A tilt works if its arrows lead to the target set along every likely way there.";
+                    short. Shades show a learnt h. A tilt works if its arrows lead to the target set along every likely way there.";
 /// The longest arrow, as a share of the axes.
 const ARROW: f64 = 0.17;
 /// Where arrows start, as shares of the axes.
@@ -68,10 +69,12 @@ pub fn phase_plane(snapshot: &Snapshot, playhead: Playhead, nodes: Option<[usize
             ..Axis::between(&format!("{customers} at {name}"), column, Scale::Linear, range)
         }
     });
-    let mut series = Vec::from_iter(plane.target_set());
+    let learnt = snapshot.portrait.as_ref().map(|portrait| Field::new(portrait, nodes, reach));
+    let mut series = learnt.as_ref().map(Field::shades).unwrap_or_default();
+    series.extend(plane.target_set());
     series.extend(plane.contours(thresholds));
     series.extend(plane.paths(playhead));
-    series.extend(plane.drifts());
+    series.extend(plane.drifts(learnt.as_ref()));
     let blank = snapshot.cycles.is_empty().then(|| Blank::for_lack_of("path", snapshot));
     Figure { blank, ..Figure::new(NAME, TITLE, HELP, x, y, series) }
 }
@@ -176,33 +179,36 @@ impl Plane<'_> {
         series
     }
 
-    fn drifts(&self) -> Vec<Series> {
-        let (plan, resolved) = (&self.snapshot.plan, self.resolved);
-        let nominal = ("nominal drift", Role::Nominal, Rates::nominal(resolved));
-        let all = [nominal].into_iter().chain(Rates::tilted(plan).map(|rates| ("tilted drift", Role::Tilted, rates)));
-        // By which of the two are busy: the first, the second, or both. In shares of the axes.
-        let field = |rates: &Rates| {
-            [&self.nodes[..1], &self.nodes[1..], &self.nodes[..]].map(|busy| {
-                let drift = rates.drift(resolved, busy);
-                let [x, y] = [0, 1].map(|side| drift[self.nodes[side]] / self.reach[side]);
-                // Lengths go with the root of the speed, or one fast server would leave the other arrows as dots.
-                [x, y].map(|part| part / x.hypot(y).sqrt().max(f64::MIN_POSITIVE))
-            })
+    /// Arrows for the nominal rates, and for those of the run's one tilt, or of the `learnt` one at each place.
+    fn drifts(&self, learnt: Option<&Field<'_>>) -> Vec<Series> {
+        let nominal = Rates::nominal(self.resolved);
+        let fixed = Rates::tilted(&self.snapshot.plan);
+        let tilted = |place| fixed.clone().or_else(|| Some(nominal.at(&learnt?.bin_at(place)?.paces)));
+        let places = ARROW_PLACES.iter().flat_map(|&x| ARROW_PLACES.map(|y| [x * self.reach[0], y * self.reach[1]]));
+        let places = places.skip(1).filter(|&place| self.level.is_none_or(|level| self.held(place) < 0.9 * level));
+        let field = |rates_at: &dyn Fn([f64; 2]) -> Option<Rates>| -> Vec<_> {
+            places.clone().filter_map(|place| Some((place, self.drift(&rates_at(place)?, place)))).collect()
         };
-        let fields: Vec<_> = all.map(|(name, role, rates)| (name, role, field(&rates))).collect();
-        let lengths = fields.iter().flat_map(|(.., field)| field).map(|[x, y]| x.hypot(*y));
+        let fields = [
+            ("nominal drift", Role::Nominal, field(&|_| Some(nominal.clone()))),
+            ("tilted drift", Role::Tilted, field(&tilted)),
+        ];
+        let lengths = fields.iter().flat_map(|(.., field)| field).map(|(_, [x, y])| x.hypot(*y));
         let scale = ARROW / lengths.filter(|length| length.is_finite()).fold(f64::MIN_POSITIVE, f64::max);
-        let places = ARROW_PLACES.iter().flat_map(|&x| ARROW_PLACES.map(|y| [x, y])).skip(1);
-        let arrows = |(name, role, field): (&'static str, Role, [[f64; 2]; 3])| {
-            let arrow = |share: [f64; 2]| {
-                let drift = field[usize::from(share[0] > 0.0) + 2 * usize::from(share[1] > 0.0) - 1];
-                let ends =
-                    [0.0, scale].map(|by| [0, 1].map(|side| (share[side] + by * drift[side]) * self.reach[side]));
-                let shows = (0.005..=1.0).contains(&(scale * drift[0].hypot(drift[1])));
-                (shows && self.level.is_none_or(|level| self.held(ends[0]) < 0.9 * level)).then_some(ends)
-            };
-            Series::new(name, role, Shape::Arrows(places.clone().filter_map(arrow).collect()))
+        let arrow = |&(tail, drift): &([f64; 2], [f64; 2])| {
+            let tip = [0, 1].map(|side| tail[side] + scale * drift[side] * self.reach[side]);
+            (0.005..=1.0).contains(&(scale * drift[0].hypot(drift[1]))).then_some([tail, tip])
         };
-        fields.into_iter().map(arrows).collect()
+        let arrows = |field: Vec<_>| Shape::Arrows(field.iter().filter_map(arrow).collect());
+        fields.into_iter().map(|(name, role, field)| Series::new(name, role, arrows(field))).collect()
+    }
+
+    /// In shares of the axes. Its length goes with the root of the speed, or one fast server would leave the other
+    /// arrows as dots.
+    fn drift(&self, rates: &Rates, place: [f64; 2]) -> [f64; 2] {
+        let busy: Vec<usize> = (0..2).filter(|&side| place[side] > 0.0).map(|side| self.nodes[side]).collect();
+        let drift = rates.drift(self.resolved, &busy);
+        let [x, y] = [0, 1].map(|side| drift[self.nodes[side]] / self.reach[side]);
+        [x, y].map(|part| part / x.hypot(y).sqrt().max(f64::MIN_POSITIVE))
     }
 }

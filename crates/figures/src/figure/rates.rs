@@ -3,6 +3,7 @@
 use methods::plan::Plan;
 use model::process::{Bias, CountingDistribution, Tilt, counted_distribution, counted_share};
 use model::scenario::{Network, Resolved, Source};
+use sim::engine::Paces;
 
 /// Enough for a flow to settle along a long route, and around a loop.
 const MAX_PASSES: usize = 40;
@@ -48,6 +49,13 @@ impl Rates {
             Bias::Multiplied(network) => Self::of(network, resolved),
             Bias::Exponential(tilt) => Self::under(resolved, tilt),
         })
+    }
+
+    /// These rates, each at another pace.
+    pub fn at(&self, paces: &Paces) -> Self {
+        let paced = |rates: &[f64], paces: &[f64]| rates.iter().zip(paces).map(|(rate, pace)| rate * pace).collect();
+        let (sources, servers) = (paced(&self.sources, &paces.sources), paced(&self.servers, &paces.servers));
+        Self { sources, servers, ..self.clone() }
     }
 
     pub fn under(resolved: &Resolved, tilt: &Tilt) -> Self {

@@ -1,5 +1,6 @@
 //! Anything that can be exported, and the whole set for a run.
 
+use methods::method::Control;
 use methods::run::Snapshot;
 use model::scenario::Choice;
 
@@ -50,6 +51,8 @@ pub fn is_offered(name: &str, snapshot: &Snapshot) -> bool {
     match name {
         "tail" => snapshot.report.results[0].threshold.is_some(),
         "phase-plane" => super::usual_pair(&snapshot.plan).is_some(),
+        "ways" => snapshot.plan.can_take_census(),
+        "importance" => snapshot.plan.view.control == Control::Strength,
         name => name == "weights",
     }
 }
@@ -61,7 +64,9 @@ pub fn optional_plot<'a>(snapshot: &Snapshot, asked: impl IntoIterator<Item = &'
         .resolved()
         .is_some_and(|resolved| resolved.watched.len() > 1 || resolved.network.nodes.len() == 2);
     let has_curve = snapshot.report.results.len() > 1 || super::shows_tree(snapshot);
-    let usual = has_curve.then_some("tail").into_iter().chain(is_pair.then_some("phase-plane"));
+    let has_rival_ways = snapshot.report.ways.len() > 1;
+    let usual = [(has_rival_ways, "ways"), (has_curve, "tail"), (is_pair, "phase-plane"), (true, "importance")];
+    let usual = usual.into_iter().filter_map(|(says_much, name)| says_much.then_some(name));
     asked.into_iter().chain(usual).find(|name| is_offered(name, snapshot)).unwrap_or("weights")
 }
 
@@ -83,6 +88,8 @@ pub fn named(
         "weights" => super::weights(snapshot, result),
         "tail" => super::tail(snapshot, TailView::default(), exact, Vec::new()),
         "phase-plane" => super::phase_plane(snapshot, playhead, nodes, thresholds),
+        "ways" => super::ways(snapshot),
+        "importance" => super::importance(snapshot),
         "tree" => tree(false),
         "potential" => Figure { name: name.into(), ..tree(true) },
         "visits" => super::visits(snapshot, &tree(false)),
@@ -97,6 +104,8 @@ pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
         if super::shows_tree(snapshot) { vec!["visits", "tree"] } else { vec!["queue", "likelihood-ratio"] };
     names.extend((super::shows_tree(snapshot) && snapshot.plan.has_tagged_source()).then_some("potential"));
     names.extend(super::usual_pair(&snapshot.plan).map(|_| "phase-plane"));
+    names.extend(snapshot.portrait.as_ref().map(|_| "importance"));
+    names.push("ways");
     let mut figures = Vec::from_iter(names.into_iter().filter_map(|name| named(name, snapshot, playhead, exact, None)));
     let is_tail = results[0].threshold.is_some();
     if is_tail {

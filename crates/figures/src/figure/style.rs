@@ -48,7 +48,7 @@ impl Figure {
         let needs_key = |series: &&Series| {
             !(series.faint
                 || series.label().is_empty()
-                || matches!(series.shape, Shape::Instant(_) | Shape::Rows(_) | Shape::Callout(_)))
+                || matches!(series.shape, Shape::Instant(_) | Shape::Rows(_) | Shape::Callout(_) | Shape::Words(_)))
         };
         for series in self.series.iter().filter(needs_key).filter(|_| self.blank.is_none()) {
             if keys.iter().all(|earlier| earlier.name != series.name) {

@@ -16,6 +16,7 @@ use sim::engine::Mode;
 use crate::doubts::{Doubts, Symptoms};
 use crate::problem::{NetworkProblem, Problem};
 use crate::replication::Levels;
+use crate::state_dependent::Portrait;
 
 pub trait Method: Sync {
     fn kind(&self) -> MethodKind;
@@ -85,6 +86,11 @@ pub trait Prepared: Send + Sync {
 
     /// Completes "with", if it tells the ways to the event apart.
     fn way_in_words(&self, _way: Mode) -> Option<String> {
+        None
+    }
+
+    /// The importance function and the tilt, once it has learnt them.
+    fn portrait(&self) -> Option<Arc<Portrait>> {
         None
     }
 

@@ -33,6 +33,8 @@ pub enum Control {
     /// With a sentence that says why.
     Nothing(&'static str),
     Theta,
+    /// Of a tilt that is learnt.
+    Strength,
     Multipliers,
     Thresholds,
 }

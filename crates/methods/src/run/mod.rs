@@ -27,6 +27,7 @@ use model::scenario::Scenario;
 
 use crate::plan::Plan;
 
+pub use crate::state_dependent::{Portrait, ShownBin};
 pub use curve::{Curve, CurvePoint};
 pub use experiment::Experiment;
 pub use history::{History, Interval};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use model::scenario::{Scenario, Strength};
 
-use super::{Curve, History, Preview, Report, StoppedBy};
+use super::{Curve, History, Portrait, Preview, Report, StoppedBy};
 use crate::plan::Plan;
 use crate::replication::{CyclePair, Levels};
 use crate::stats::{Histogram, Ratio};
@@ -36,6 +36,7 @@ pub struct Snapshot {
     pub cycles: Vec<Arc<CyclePair>>,
     /// For each of the first of the report's ways: a path that hits by it, if one has been found.
     pub paths_of_ways: Vec<Option<Arc<CyclePair>>>,
+    pub portrait: Option<Arc<Portrait>>,
     /// Present only while the run is [`Snapshot::is_starting`].
     pub preview: Option<Preview>,
     /// Cycles that `Step` has added. The latest is last in `cycles`.

@@ -214,6 +214,7 @@ impl Worker {
             status: self.status(),
             report,
             paths_of_ways,
+            portrait: experiment.plan.prepared.portrait(),
             histories: self.main.histories.clone(),
             histograms: experiment.hits().iter().map(|hits| hits.histogram.clone()).collect(),
             ratios: experiment.ratios().to_vec(),

@@ -1,13 +1,14 @@
 //! The census: rounds of excursions that give every bin its share of the effort, whatever it seems to be worth.
 
 use model::stream::Stream;
-use sim::engine::{State, StateFeatures};
+use sim::engine::{Focus, State, StateFeatures};
 
 use super::HashMap;
 use super::change_of_measure::{ChangeOfMeasure, Hedge, Occupancies};
 use super::corrections::{Corrections, Eligibility};
 use super::excursion::{Context, Excursions, Move, PROBED_SHARE, Place, Player, WINDOW};
 use super::flows::{Bin, Chain, Flow};
+use super::portrait::NOTED_ENTRIES;
 use super::space::{ByAim, Space};
 use crate::replication::{Effort, Halt, Halted};
 
@@ -176,6 +177,13 @@ impl Player for Census {
             *sum = space.gain(step.state, result);
         }
         let next = [step.to, step.branch].map(|place| place.and_then(|place| place.bin));
+        // The h of a path that follows a customer is that customer's, and not the network's.
+        if let Some(to) = next[0].filter(|&to| to != from && !matches!(step.state.focus, Focus::On(_)))
+            && let noted = &mut self.chain.bins[to as usize].noted
+            && noted.entries < NOTED_ENTRIES
+        {
+            noted.add(&space.simulation.picture(step.state).queues);
+        }
         let before = if step.is_probe { 0.0 } else { step.weight_before };
         // A path that the window has not yet split enough must not outweigh all others.
         let unit = step.from.target.max(step.weight_before / WINDOW.max);

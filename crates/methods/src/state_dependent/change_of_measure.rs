@@ -95,6 +95,13 @@ impl ChangeOfMeasure {
         }
     }
 
+    /// Makes the tilt so many times as strong.
+    pub fn scale(&mut self, strength: f64) {
+        for multiplier in &mut self.multipliers {
+            *multiplier = multiplier.powf(strength).clamp(MAX_MULTIPLIER.recip(), MAX_MULTIPLIER);
+        }
+    }
+
     fn set_quotas(&mut self, chain: &Chain, hedge: Hedge) {
         let steps = |quota: &dyn Fn(&Bin) -> f64| chain.bins.iter().map(|bin| quota(bin) / bin.leaving).sum::<f64>();
         let by_worth = steps(&|bin| BY_WORTH * bin.worth());

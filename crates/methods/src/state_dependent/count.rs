@@ -77,7 +77,7 @@ impl Count {
         if let Some((sketch, stream)) = counter.sketch.take().zip(recording)
             && (sketch.has_hit() || effort.cycles.is_multiple_of(SHOWN_ANYWAY))
         {
-            accumulator.recorded = Some(sketch.beside_nominal(simulation, nominal.clone(), stream));
+            accumulator.recorded = Some(sketch.beside_nominal(findings, nominal.clone(), stream));
             self.wants_recording = false;
         }
         counter.ways.book(&mut accumulator.ways);

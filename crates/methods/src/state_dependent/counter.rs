@@ -78,7 +78,7 @@ impl Player for Counter {
             match reward {
                 Reward::Tail { value, amount } => {
                     space.cuts.add(value, weight * amount, &mut self.sums, &mut self.curve);
-                    let is_slight = amount < 1.0 && step.weight * amount < SLIGHT * self.findings.reward;
+                    let is_slight = amount < 1.0 && step.weight * amount < SLIGHT * self.findings.reward();
                     hits += f64::from(value >= space.cuts.highest && !(is_slight && space.simulation.draws_ahead()));
                 }
                 Reward::Numerator { result, amount } => {
@@ -94,7 +94,8 @@ impl Player for Counter {
         }
         if let Some(sketch) = &mut self.sketch {
             let hits = if self.wanted_way.is_none_or(|way| way == history.way) { hits } else { 0.0 };
-            let sketched = Sketched { duration: step.duration, weight: step.weight, hits };
+            let bin = step.to.unwrap_or(step.from).bin;
+            let sketched = Sketched { duration: step.duration, weight: step.weight, hits, bin };
             history.moment = sketch.add(&space.simulation, step.state, history.moment, sketched);
         }
     }

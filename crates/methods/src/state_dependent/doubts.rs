@@ -27,6 +27,7 @@ pub fn doubts(learnable: Arc<Learnable>) -> Doubts {
     }
     let slow_queues = if problem.has_trials() { slow_queues(&problem.resolved) } else { Vec::new() };
     Doubts::default()
+        .and_if_too_strong(Some(learnable.strength), Some(1.0))
         .and(rare_steps::unmet(steps, problem))
         .and(move |evidence| of_slow_queues(&slow_queues, evidence))
         .and(move |evidence| learnable.findings.get().and_then(|findings| of_census(findings, evidence)))

@@ -34,7 +34,7 @@ pub struct Ratios {
     /// p / q and p / q′.
     tilted: f64,
     probed: f64,
-    draws: f64,
+    pub draws: f64,
 }
 
 impl Ratios {
@@ -53,8 +53,8 @@ impl Ratios {
 }
 
 impl TiltedDraws<'_> {
-    /// What a probe spreads evenly over the options of its next draw, as a share of their nominal total. It falls from draw to draw, so that a step of
-    /// many draws is mostly as the network would have it.
+    /// What a probe spreads evenly over the options of its next draw, as a share of their nominal total. It falls
+    /// from draw to draw, so that a step of many draws is mostly as the network would have it.
     #[inline(always)]
     fn next_boost(&mut self) -> f64 {
         self.ratios.draws += 1.0;

@@ -257,7 +257,8 @@ impl<M: Clone> Stepper<M> {
             simulation.step(&mut path.state, LONGEST_ADVANCE * simulation.grain(), &mut draws)
         };
         self.steps += 1;
-        effort.moves += super::MOVES_PER_STEP;
+        // A step takes about as long as two moves of a tuned simulator, and one more for each draw.
+        effort.moves += 2 + draws.ratios.draws as u64;
         effort.steps = effort.steps.saturating_add(step.steps);
         effort.dropped += path.state.take_dropped();
         (step, draws.ratios)

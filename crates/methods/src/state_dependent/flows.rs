@@ -9,6 +9,7 @@ use sim::engine::{Mode, StateFeatures};
 
 use super::draws::Taken;
 use super::gauss_seidel::System;
+use super::portrait::NotedQueues;
 use super::space::{ByAim, Space};
 
 /// A bin cannot matter if its occupancy, times the most that any bin is worth, is below this share of a result.
@@ -39,6 +40,7 @@ pub struct Bin {
     pub starts: f64,
     pub visits: u32,
     pub links: Vec<Link>,
+    pub noted: NotedQueues,
     /// Over those steps: Σ w before them, and Σ (w after − w before)².
     weight: f64,
     variance: f64,

@@ -16,9 +16,14 @@ mod equivalence;
 mod excursion;
 mod flows;
 mod gauss_seidel;
+#[cfg(test)]
+mod plain;
+mod portrait;
 mod sketch;
 mod space;
 mod strata;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
@@ -33,18 +38,17 @@ use census::Census;
 use change_of_measure::{ChangeOfMeasure, Hedge, Occupancies};
 use count::Count;
 use equivalence::Equivalence;
+use flows::Chain;
+pub use portrait::{Portrait, ShownBin};
 use space::{Space, Survey};
 
 use crate::doubts::{Doubts, Symptoms};
-use crate::method::{Launch, Method, Paths, Pilot, Preparation, Prepared, Stage, Traits, View, refuse};
+use crate::method::{Control, Launch, Method, Paths, Pilot, Preparation, Prepared, Stage, Traits, View, refuse};
 use crate::problem::{NetworkProblem, Problem};
 use crate::replication::{Effort, Halt, Halted, Levels};
 
 /// Each step weighs every jump, so `auto` tries it only up to so many nodes and sources.
 const MAX_PARTS_TRIED: usize = 40;
-
-/// A tilted step takes about as long as so many moves of a tuned simulator.
-const MOVES_PER_STEP: u64 = 3;
 
 const COUNTING: Hedge = Hedge { by_root: 0.3, even: 0.1, is_tilted: false };
 /// The census's occupancies count for so many of a replication's own excursions.
@@ -59,6 +63,8 @@ pub struct StateDependent;
 
 struct Learnable {
     problem: Arc<NetworkProblem>,
+    /// The power to which the count raises each learnt multiplier.
+    strength: f64,
     /// They depend on the seed alone, so a run can take over those of a pilot of `auto`.
     findings: OnceLock<Arc<Findings>>,
 }
@@ -66,14 +72,15 @@ struct Learnable {
 /// What the count needs of a census.
 struct Findings {
     space: Space,
+    chain: Chain,
     measure: ChangeOfMeasure,
     occupancies: Occupancies,
     /// The share of the states in the regeneration set from which an excursion starts.
     launch_share: f64,
-    /// Of the rarest result: what an excursion gains, and the share of that in each mode.
-    reward: f64,
+    /// Of the rarest result: the share of its reward that is gained in each mode.
     shares_by_mode: BTreeMap<Mode, f64>,
     is_complete: bool,
+    portrait: OnceLock<Arc<Portrait>>,
 }
 
 struct Learning {
@@ -98,8 +105,10 @@ impl Method for StateDependent {
     }
 
     fn ask(&self, keys: &mut MethodSettings) {
-        (keys.kind, keys.tilt) = (self.kind(), TiltForm::StateDependent);
-        (keys.strength, keys.tuner) = (Strength::Optimal, Tuner::default());
+        if keys.tilt != TiltForm::StateDependent {
+            keys.strength = Strength::Optimal;
+        }
+        (keys.kind, keys.tilt, keys.tuner) = (self.kind(), TiltForm::StateDependent, Tuner::default());
     }
 
     /// It also stands in for the exponential tilt, where that does not apply and no θ is given.
@@ -120,13 +129,14 @@ impl Method for StateDependent {
         Some(problem.on_equivalent(resolved, equivalence.notice()))
     }
 
-    fn prepare(&self, problem: &Problem, _: &Scenario) -> Preparation {
+    fn prepare(&self, problem: &Problem, scenario: &Scenario) -> Preparation {
         let problem = Arc::clone(problem.network()?);
         if problem.resolved.network.fabric.is_some() {
             let cause = "cannot be state-dependent in the Clos switch, whose conflicts are no draws of its own";
             return Err(refuse("tilt", cause));
         }
-        Ok(Arc::new(Learnable { problem, findings: OnceLock::new() }))
+        let strength = if let Strength::Scale(scale) = scenario.method.strength { scale } else { 1.0 };
+        Ok(Arc::new(Learnable { problem, strength, findings: OnceLock::new() }))
     }
 }
 
@@ -148,10 +158,13 @@ impl Prepared for Learnable {
     }
 
     fn view(&self) -> View {
-        View::of(Paths::Tilted)
+        View { control: Control::Strength, ..View::of(Paths::Tilted) }
     }
 
     fn advice(&self, symptoms: Symptoms) -> Option<&'static str> {
+        if self.strength != 1.0 {
+            return Some("Run for longer, or leave the tilt as strong as it was learnt.");
+        }
         let advice = "Run for longer. If the tail stays heavy, try another seed, which takes another census.";
         symptoms.has_heavy_tail.then_some(advice)
     }
@@ -160,29 +173,44 @@ impl Prepared for Learnable {
         Some(self.findings.get()?.space.feature_map.modes.words(way))
     }
 
+    fn portrait(&self) -> Option<Arc<Portrait>> {
+        let findings = self.findings.get()?;
+        Some(Arc::clone(findings.portrait.get_or_init(|| Portrait::of(findings).into())))
+    }
+
     fn keys(&self, _: &Levels) -> Value {
-        json!({ "tilt": TiltForm::StateDependent.word() })
+        let mut table = json!({ "tilt": TiltForm::StateDependent.word() });
+        if self.strength != 1.0 {
+            table["theta_scale"] = self.strength.into();
+        }
+        table
     }
 }
 
 impl Findings {
-    fn new(space: Space, survey: &Survey, census: Census) -> Self {
+    fn new(space: Space, survey: &Survey, census: Census, strength: f64) -> Self {
         let is_complete = census.is_complete();
         let Census { chain, mut measure, corrections, .. } = census;
         measure.update(&space, &chain, &corrections, COUNTING);
+        measure.scale(strength);
         let nominal_steps = NOMINAL_SHARE * measure.steps_per_excursion;
         let starts_per_excursion =
             if space.simulation.has_trials() { 1.0 } else { survey.regenerative_share * nominal_steps };
-        let last_aim = space.aims.len() - 1;
         Self {
             occupancies: Occupancies::of(&chain, PRIOR_EXCURSIONS),
             launch_share: starts_per_excursion.recip().min(1.0),
-            reward: chain.totals[last_aim],
-            shares_by_mode: chain.shares_by_mode(last_aim),
+            shares_by_mode: chain.shares_by_mode(space.aims.len() - 1),
             is_complete,
+            portrait: OnceLock::new(),
+            chain,
             measure,
             space,
         }
+    }
+
+    /// What an excursion gains in the rarest result.
+    fn reward(&self) -> f64 {
+        self.chain.totals[self.space.aims.len() - 1]
     }
 }
 
@@ -204,8 +232,8 @@ impl Pilot for Learning {
         census.play_round(space, &survey.starts, &mut self.stream, halt, effort)?;
         let is_over = census.is_complete() || census.is_out_of_steps();
         Ok(self.progress.take_if(|_| is_over).map(|(space, survey, census)| {
-            let findings = self.learnable.findings.get_or_init(|| Findings::new(space, &survey, census).into());
-            counting(self.launch, findings)
+            let Learnable { findings, strength, .. } = &*self.learnable;
+            counting(self.launch, findings.get_or_init(|| Findings::new(space, &survey, census, *strength).into()))
         }))
     }
 

@@ -1,9 +1,10 @@
 //! Recording an excursion for the plots. What is shown is one path of its tree, from the start through every split.
 
 use model::stream::Stream;
-use sim::engine::{Focus, Simulation, State};
+use sim::engine::{Focus, Paces, Simulation, State};
 use sim::{Phase, Picture};
 
+use super::Findings;
 use crate::replication::{CyclePair, LONGEST_ADVANCE, Sample, Stays, Trace};
 use crate::stats::LogSum;
 
@@ -23,6 +24,7 @@ struct Moment {
     sample: Sample,
     picture: Picture,
     before: Option<usize>,
+    bin: Option<u32>,
 }
 
 impl Sketch {
@@ -37,7 +39,7 @@ impl Sketch {
             sum: None,
         };
         Self {
-            moments: vec![Moment { sample, picture: simulation.picture(state), before: None }],
+            moments: vec![Moment { sample, picture: simulation.picture(state), before: None, bin: None }],
             last: 0,
             stays: Stays::of(simulation, stream),
         }
@@ -77,34 +79,44 @@ impl Sketch {
         if sample.losses > 0.0 || sample.time >= self.end().time {
             self.last = moment;
         }
-        self.moments.push(Moment { sample, picture: simulation.picture(state), before: Some(before) });
+        self.moments.push(Moment { sample, picture: simulation.picture(state), before: Some(before), bin: step.bin });
         moment
     }
 
     /// With what the network does from the same state when it is left alone, for as long.
-    pub fn beside_nominal(self, simulation: &Simulation, mut state: State, mut stream: Stream) -> CyclePair {
+    pub fn beside_nominal(mut self, findings: &Findings, mut state: State, mut stream: Stream) -> CyclePair {
+        let Findings { space, measure, .. } = findings;
+        let simulation = &space.simulation;
+        self.moments[0].bin = measure.numbers.get(&space.features(&state)).copied();
         state.focus = Focus::Everyone;
         let mut nominal = Self::new(simulation, &state, Phase::Nominal, &stream.fork());
         while nominal.end().time < self.end().time && nominal.moments.len() < MAX_KEPT {
             let left = self.end().time - nominal.end().time;
             let limit = left.clamp(simulation.grain(), LONGEST_ADVANCE * simulation.grain());
             let step = simulation.step(&mut state, limit, &mut stream);
-            nominal.add(simulation, &state, nominal.last, Sketched { duration: step.duration, weight: 1.0, hits: 0.0 });
+            nominal.add(
+                simulation,
+                &state,
+                nominal.last,
+                Sketched { duration: step.duration, weight: 1.0, hits: 0.0, bin: None },
+            );
             if step.ends_trial {
                 break;
             }
         }
-        CyclePair { tilted: Some(self.into_trace()), nominal: nominal.into_trace(), tree: None }
+        let tilted = self.into_trace(|bin| Some(space.paces(measure.multipliers(bin)).into()));
+        CyclePair { tilted: Some(tilted), nominal: nominal.into_trace(|_| None), tree: None }
     }
 
-    fn into_trace(self) -> Trace {
+    fn into_trace(self, paces_in: impl Fn(Option<u32>) -> Option<Box<Paces>>) -> Trace {
         let mut path: Vec<usize> =
             std::iter::successors(Some(self.last), |&moment| self.moments[moment].before).collect();
         path.reverse();
         let stride = path.len().div_ceil(MAX_SHOWN);
         let shown = path.iter().enumerate().filter(|&(index, &moment)| index % stride == 0 || moment == self.last);
         let moments = shown.map(|(_, &moment)| &self.moments[moment]);
-        Trace::of(moments.map(|moment| (moment.sample, moment.picture.clone())).collect(), stride)
+        let picture = |moment: &Moment| Picture { paces: paces_in(moment.bin), ..moment.picture.clone() };
+        Trace::of(moments.map(|moment| (moment.sample, picture(moment))).collect(), stride)
     }
 }
 
@@ -113,4 +125,6 @@ pub struct Sketched {
     pub duration: f64,
     pub weight: f64,
     pub hits: f64,
+    /// The one that it has led to.
+    pub bin: Option<u32>,
 }

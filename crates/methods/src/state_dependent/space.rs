@@ -2,7 +2,7 @@
 
 use model::measure::Reward;
 use model::stream::Stream;
-use sim::engine::{FeatureMap, Simulation, State, StateFeatures};
+use sim::engine::{FeatureMap, Paces, Simulation, State, StateFeatures};
 
 use super::strata::Strata;
 use crate::problem::NetworkProblem;
@@ -62,6 +62,10 @@ impl Space {
     /// Of an excursion from `start`, or of a trial if there is none.
     pub fn features_at_start(&self, start: Option<&State>) -> StateFeatures {
         start.map_or(Self::BEFORE_TRIAL, |state| self.features(state))
+    }
+
+    pub fn paces(&self, multipliers: &[f64]) -> Paces {
+        self.simulation.paces(multipliers, |site| self.strata.stretch(site, multipliers))
     }
 
     /// The rarest result that can happen.

@@ -19,17 +19,20 @@ pub struct Strata {
     pub first_options: Vec<usize>,
     /// Likewise: the times between the strata that are drawn by rejection.
     edges: Vec<Vec<f64>>,
+    /// Likewise: a time in the middle of each stratum.
+    middles: Vec<Vec<f64>>,
 }
 
 impl Strata {
     pub fn new(engine: &Engine) -> Self {
         let probabilities = SURVIVALS.windows(2).map(|pair| pair[0] - pair[1]).collect();
-        let mut strata =
-            Self { options: engine.options(), probabilities, first_options: Vec::new(), edges: Vec::new() };
+        let (first_options, edges, middles) = Default::default();
+        let mut strata = Self { options: engine.options(), probabilities, first_options, edges, middles };
         for interval in engine.intervals() {
             strata.first_options.push(strata.options);
             strata.options += interval.map_or(0, |_| strata.probabilities.len());
-            strata.edges.push(interval.map(edges).unwrap_or_default());
+            strata.edges.push(interval.map(likely_edges).unwrap_or_default());
+            strata.middles.push(interval.map(middle_times).unwrap_or_default());
         }
         strata.options += 1;
         strata
@@ -39,6 +42,16 @@ impl Strata {
     #[inline]
     pub fn waiting(&self) -> usize {
         self.options - 1
+    }
+
+    /// About the factor by which multipliers change the mean of a duration.
+    pub fn stretch(&self, site: usize, multipliers: &[f64]) -> f64 {
+        let mean = |by: &dyn Fn(usize) -> f64| {
+            let weights = self.probabilities.iter().enumerate().map(|(stratum, probability)| probability * by(stratum));
+            let total: f64 = weights.clone().sum();
+            weights.zip(&self.middles[site]).map(|(weight, time)| weight * time).sum::<f64>() / total
+        };
+        mean(&|stratum| multipliers[self.first_options[site] + stratum]) / mean(&|_| 1.0)
     }
 
     pub fn draw_within(&self, stratum: usize, site: usize, of: &Interval, stream: &mut Stream) -> f64 {
@@ -53,7 +66,11 @@ impl Strata {
 }
 
 /// There are none where an atom might straddle one.
-fn edges(Interval { distribution, .. }: &Interval) -> Vec<f64> {
+fn likely_edges(Interval { distribution, .. }: &Interval) -> Vec<f64> {
     let likely = SURVIVALS.iter().take_while(|&&survival| survival >= MIN_REJECTED && distribution.atoms().is_none());
     likely.map(|&survival| if survival < 1.0 { distribution.inverse_survival(survival) } else { 0.0 }).collect()
+}
+
+fn middle_times(Interval { distribution, .. }: &Interval) -> Vec<f64> {
+    SURVIVALS.windows(2).map(|pair| distribution.inverse_survival(f64::midpoint(pair[0], pair[1]))).collect()
 }

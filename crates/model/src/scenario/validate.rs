@@ -120,7 +120,8 @@ impl Scenario {
             (TiltForm::Multipliers, topology, _) if !matches!(topology, Topology::Listed(_)) => {
                 "with a template, whose distributions have none"
             }
-            (_, _, Strength::Optimal) => return Ok(()),
+            (_, _, Strength::Optimal) | (TiltForm::StateDependent, _, Strength::Scale(_)) => return Ok(()),
+            (TiltForm::StateDependent, ..) => "while `theta` is given",
             _ => "while `theta` or `theta_scale` is given",
         };
         Err(path.key("tilt").refuse(format!("cannot be \"{}\" {cause}", method.tilt.word())))

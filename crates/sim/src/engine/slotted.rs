@@ -23,7 +23,7 @@ const LATEST_START: u128 = 1 << 48;
 pub struct Slotted {
     pub(super) senders: Vec<Sender>,
     /// By node: the cells that it serves in a slot, and the probability that it does.
-    servers: Vec<(u64, f64)>,
+    pub(super) servers: Vec<(u64, f64)>,
     /// In a network at rest: the probability that some source starts in a slot, and that each is the first to.
     waking: Option<(f64, Vec<f64>)>,
     has_trials: bool,

@@ -53,6 +53,7 @@ impl Moment {
         };
         let counts_losses = !timeline.splits() && plan.scenario.measure.quantity.is_loss();
         let rates = timeline.pair.tilted.as_ref().and_then(|_| match sample.phase {
+            _ if let Some(paces) = &picture.paces => Some(Rates::nominal(plan.resolved()?).at(paces)),
             Phase::Tilted | Phase::LossRun => Rates::tilted(plan),
             Phase::Recovering => Some(Rates::under(plan.resolved()?, &plan.view.tilts.as_ref()?.recovery)),
             Phase::Nominal => None,

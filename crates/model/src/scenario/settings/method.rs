@@ -137,7 +137,7 @@ impl Default for MethodSettings {
 }
 
 impl TiltForm {
-    /// Whether it is a method of its own, with no θ or multiplier to set.
+    /// Whether it is a method of its own, which needs no θ or multiplier.
     pub fn finds_its_own_way(self) -> bool {
         !matches!(self, Self::Exponential | Self::Multipliers)
     }

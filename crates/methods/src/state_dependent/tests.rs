@@ -1,0 +1,101 @@
+use std::num::NonZeroUsize;
+
+use model::scenario::Scenario;
+use model::stream::Stream;
+use sim::engine::{Draws, Rates};
+
+use super::draws::{Ratios, TiltedDraws};
+use super::excursion::PROBED_SHARE;
+use super::plain::{self, Step};
+use super::space::Space;
+use crate::plan::Plan;
+use crate::run::{self, Report, Verdict};
+
+fn scenario(name: &str, overrides: &[&str]) -> Scenario {
+    let own = ["method.kind=importance", "method.tilt=state-dependent", "run.check_exact=false", "run.precision=0.05"];
+    Scenario::load(format!("../../scenarios/{name}.toml"), &[&own, overrides].concat()).unwrap()
+}
+
+fn run_on(threads: usize, scenario: &Scenario) -> Report {
+    run::run(scenario, NonZeroUsize::new(threads)).unwrap()
+}
+
+#[track_caller]
+fn assert_mean(samples: &[f64], expected: f64, max_error: f64) {
+    let count = samples.len() as f64;
+    let mean = samples.iter().sum::<f64>() / count / expected;
+    let error = samples.iter().map(|sample| (sample / expected - mean).powi(2)).sum::<f64>().sqrt() / count;
+    assert!(error < max_error && (mean - 1.0).abs() < 4.0 * error, "{mean} ± {error} times the truth");
+}
+
+#[track_caller]
+fn assert_agrees_with_the_solver(scenario: &Scenario, report: &Report) {
+    assert_eq!(report.verdict, Verdict::Trusted, "{report:?}");
+    for (found, exact) in report.results.iter().zip(run::solve(scenario).unwrap().results) {
+        let miss = (found.estimate.unwrap() - exact.estimate.unwrap()).abs();
+        assert!(miss < 4.0 * found.std_error.unwrap(), "{found:?} for {exact:?}");
+    }
+}
+
+/// A walk climbs from 1 to 30 against the odds of 1 to 4, or jumps there from 1, which it visits 1.25 times on average.
+#[test]
+fn the_plain_method_finds_both_ways() {
+    let climbing = 3.0 / (4_f64.powi(30) - 1.0);
+    let step = |to, probability, reward| Step { to, probability, reward };
+    let steps_from = |state: usize| {
+        let up = if state == 28 { step(None, 0.2, 1.0) } else { step(Some(state + 1), 0.2, 0.0) };
+        let jump = (state == 0).then(|| step(None, climbing, 1.0));
+        [up, step(state.checked_sub(1), 0.8, 0.0)].into_iter().chain(jump).collect()
+    };
+    let chain: Vec<Vec<Step>> = (0..29).map(steps_from).collect();
+    assert_mean(&plain::rewards(&chain, 500, 20_000, &mut Stream::new(1, 0)), 2.25 * climbing, 0.02);
+}
+
+/// The multipliers all but rule out the first option of each draw, which the probes must then supply.
+#[test]
+fn a_path_and_its_probe_have_a_mean_weight_of_one() {
+    let plan = Plan::new(&scenario("jackson-tandem", &[])).unwrap();
+    let strata = Space::new(plan.problem.network().unwrap()).strata;
+    let mut rates = Rates::new(3);
+    for (jump, rate) in [0.5, 0.2, 0.01].into_iter().enumerate() {
+        rates.set(jump, rate);
+    }
+    let (stream, scratch) = (&mut Stream::new(1, 0), &mut Vec::new());
+    let step = |is_probe: bool, stream: &mut Stream, scratch: &mut Vec<f64>| {
+        let (multipliers, ratios) = (&[1e-9, 2.0, 30.0], Ratios::BEFORE_ANY_DRAW);
+        let mut draws = TiltedDraws { stream, strata: &strata, multipliers, is_probe, scratch, log: None, ratios };
+        draws.race(&rates, 2.0);
+        draws.choose(0, &[0.3, 0.6, 0.1]);
+        draws.successes(0, 3, 0.2);
+        draws.ratios
+    };
+    let weight = |_| {
+        let probe = stream.bernoulli(PROBED_SHARE).then(|| step(true, stream, scratch).of_probe(PROBED_SHARE));
+        step(false, stream, scratch).of_path(PROBED_SHARE) + probe.unwrap_or(0.0)
+    };
+    assert_mean(&(0..400_000).map(weight).collect::<Vec<_>>(), 1.0, 0.01);
+}
+
+#[test]
+fn a_seed_gives_the_same_digits_on_any_number_of_threads() {
+    let scenario = scenario("jackson-tandem", &["run.seed=7"]);
+    let reports = [1, 2, 5].map(|threads| run_on(threads, &scenario));
+    assert_agrees_with_the_solver(&scenario, &reports[0]);
+    for report in reports {
+        assert_eq!(
+            (format!("{:.6e}", report.results[0].estimate.unwrap()), report.steps),
+            ("3.979188e-15".into(), 510_910)
+        );
+    }
+}
+
+#[test]
+fn a_weaker_or_stronger_tilt_costs_time_and_adds_no_bias() {
+    let steps = ["0", "1", "1.5"].map(|scale| {
+        let scenario = scenario("mm1k", &[&format!("method.theta_scale={scale}")]);
+        let report = run_on(2, &scenario);
+        assert_agrees_with_the_solver(&scenario, &report);
+        report.steps
+    });
+    assert!(steps[1] < steps[0].min(steps[2]), "{steps:?}");
+}
