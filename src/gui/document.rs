@@ -59,6 +59,9 @@ impl Document {
         let Some(saved) = self.saved.as_ref().filter(|_| self.path().is_none()) else {
             return self.has_unsaved_edits();
         };
+        if self.draft.is_blank() {
+            return false;
+        }
         let (old, new) = (&saved.method.splitting, &self.draft.method.splitting);
         let has_own_levels =
             !new.thresholds.is_empty() && (&new.thresholds, &new.factors) != (&old.thresholds, &old.factors);

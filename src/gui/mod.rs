@@ -4,6 +4,7 @@ mod app;
 mod authoring;
 mod background;
 mod bundle;
+mod card;
 mod companions;
 mod document;
 mod editor;

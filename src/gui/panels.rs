@@ -11,6 +11,8 @@ use super::workspace::{self, View};
 use super::{Action, headline, plot, status, strip, theme, verdict};
 use crate::lesson::Readings;
 
+const NOTES_SHARE: f32 = 0.3;
+
 /// The part of the window that has its one primary button.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Primary {
@@ -54,10 +56,9 @@ impl App {
         if self.enlarged.is_none() {
             self.side_panels(ui, actions);
             if self.view.explores() && !self.awaits_prediction() {
-                Panel::top("studies")
-                    .frame(page)
-                    .show_separator_line(false)
-                    .show(ui, |ui| workspace::study_picker(ui, self.view, actions));
+                Panel::top("studies").frame(page).show_separator_line(false).show(ui, |ui| {
+                    workspace::study_cards(ui, self.view, self.teaching.is_none() && !self.is_presenting(), actions)
+                });
             }
         }
         match (self.enlarged.as_deref(), self.view) {
@@ -123,12 +124,18 @@ impl App {
             panel.show(ui, |ui| authoring.show(ui, &mut self.prose, readings, actions));
         }
         if self.shows_inspector() {
-            Panel::left("inspector").frame(theme::controls(ui)).resizable(false).exact_size(300.0).show(ui, |ui| {
+            // The right margin is inside the scroll area, so that its bar keeps clear of the fields.
+            let mut frame = theme::controls(ui);
+            frame.inner_margin.right = 2;
+            let fields = egui::Frame::NONE.inner_margin(egui::Margin { right: 8, ..egui::Margin::ZERO });
+            Panel::left("inspector").frame(frame).resizable(false).exact_size(304.0).show(ui, |ui| {
                 let (draft, runner) = (&mut self.document.draft, &self.runner);
                 let mut form = Form::new(&mut self.typing, runner.refusal.as_ref(), draft.time)
                     .in_folder(self.document.file.folder());
                 ScrollArea::vertical().show(ui, |ui| {
-                    self.inspector.show(ui, &mut form, draft, runner, &mut self.editor, &mut self.companions)
+                    fields.show(ui, |ui| {
+                        self.inspector.show(ui, &mut form, draft, runner, &mut self.editor, &mut self.companions)
+                    })
                 });
             });
         }
@@ -151,26 +158,39 @@ impl App {
             || self.is_presenting()
             || draft.title.is_empty() && draft.notes.is_empty());
         let is_fixed = self.is_presenting() || self.teaching.is_some();
+        let room = ui.available_size();
+        let width = room.x - if has_notes { layout.notes_width.unwrap_or(NOTES_SHARE * room.x) } else { 0.0 };
+        let diagram = self.editor.diagram(draft);
+        let wanted =
+            diagram.and_then(|diagram| diagram.comfortable_height(width - 60.0)).map_or(0.0, |height| height + 12.0);
+        // The diagram gets its usual share of the height, and more if its labels need that.
+        let height = |usual: f32, most: f32| wanted.clamp(usual * room.y, most * room.y).round();
         let panel = if is_fixed {
-            let share = if self.awaits_prediction() {
-                0.7
+            let height = if self.awaits_prediction() {
+                0.7 * room.y
             } else if self.is_presenting() {
-                0.24
+                height(0.24, 0.35)
             } else {
-                0.19
+                height(0.175, 0.3)
             };
-            Panel::top("fixed network").resizable(false).exact_size(share * ui.available_height())
+            Panel::top("fixed network").resizable(false).exact_size(height)
         } else {
-            Panel::top("network")
+            let height = height(0.27, 0.44);
+            let id = egui::Id::unique("network");
+            if layout.diagram_height.is_none() && ui.ctx().dragged_id().is_none() {
+                // Until the user sets its height, the panel forgets it, and so follows the network.
+                ui.data_mut(|data| data.remove::<egui::PanelState>(id));
+            }
+            Panel::top(id)
                 .resizable(true)
-                .default_size(layout.diagram_height.unwrap_or(0.27 * ui.available_height()))
-                .size_range(90.0..=0.7 * ui.available_height().max(200.0))
+                .default_size(layout.diagram_height.unwrap_or(height))
+                .size_range(90.0..=0.7 * room.y.max(200.0))
         };
         let shown = panel.frame(theme::page(ui)).show(ui, |ui| {
             let notes = Panel::right("notes")
                 .frame(egui::Frame::NONE.inner_margin(egui::Margin { left: theme::MARGIN, ..egui::Margin::ZERO }))
                 .resizable(true)
-                .default_size(layout.notes_width.unwrap_or(0.32 * ui.available_width()));
+                .default_size(layout.notes_width.unwrap_or(NOTES_SHARE * room.x));
             let width = has_notes.then(|| {
                 notes.max_size(0.6 * ui.available_width()).show(ui, |ui| self.notes(ui)).response.rect.width()
             });

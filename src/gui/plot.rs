@@ -169,6 +169,8 @@ fn canvas(ui: &mut Ui, figure: &Figure, axis_width: f32, weight: f32) -> PlotRes
         .show_y(false)
         .x_grid_spacer(grid(&x, x_ticks.into_iter().map(|(tick, _)| tick).collect()))
         .y_grid_spacer(grid(&y, y_ticks))
+        // A level line of the grid would pass for a threshold.
+        .show_grid([true, !figure.series.iter().any(|series| matches!(series.shape, Shape::Threshold { .. }))])
         .grid_color(ui.visuals().text_color().gamma_multiply(0.12))
         .x_axis_formatter(|mark, _| x.text(mark.value, 4))
         .y_axis_formatter(|mark, _| y.text(mark.value, 4))
@@ -296,7 +298,7 @@ fn draw(plot: &mut PlotUi<'_>, figure: &Figure, series: &Series, pen: Stroke, si
             let region = block(f64::midpoint(from, to), to - from, bottom, top - bottom);
             plot.bar_chart(BarChart::new(name, vec![region]));
         }
-        Shape::Threshold(y) => plot.hline(HLine::new(name, *y).color(colour).width(thickness)),
+        Shape::Threshold { at: y, .. } => plot.hline(HLine::new(name, *y).color(colour).width(thickness)),
         Shape::Level(y) => plot.hline(HLine::new(name, *y).color(colour).width(thickness).style(DASHES)),
         Shape::Instant(x) => {
             plot.vline(VLine::new(name, *x).color(colour).width(thickness).style(LineStyle::Dotted { spacing: 5.0 }));

@@ -5,6 +5,7 @@ use eframe::egui::{Button, Key, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use egui_plot::PlotResponse;
 use figures::figure::{self, Figure, Playhead};
 use methods::method::Control;
+use methods::replication::Levels;
 use methods::run::Snapshot;
 
 use super::app::App;
@@ -90,9 +91,14 @@ impl Choices {
 
 impl App {
     /// The user's thresholds lead the run's while one is being dragged.
-    fn thresholds<'a>(&'a self, snapshot: &'a Snapshot) -> &'a [f64] {
-        let typed = &self.document.draft.method.splitting.thresholds;
-        if typed.is_empty() || !snapshot.plan.view.splits() { &snapshot.splitting.levels.thresholds } else { typed }
+    fn levels(&self, snapshot: &Snapshot) -> Levels {
+        let (typed, running) = (&self.document.draft.method.splitting, &snapshot.splitting.levels);
+        let awaits_factors = typed.factors.is_empty() && typed.thresholds.starts_with(&running.thresholds);
+        if typed.thresholds.is_empty() || !snapshot.plan.view.splits() {
+            return running.clone();
+        }
+        let factors = if awaits_factors { &running.factors } else { &typed.factors };
+        Levels { thresholds: typed.thresholds.clone(), factors: factors.clone() }
     }
 
     /// The present view's figures.
@@ -100,14 +106,15 @@ impl App {
         let (result, exact) = (self.inspector.result_among(snapshot.histories.len()), self.companions.exact_log10s());
         let earlier = self.runner.earlier(result, snapshot.histories.len());
         let estimate = figure::convergence(snapshot, result, &earlier, exact.get(result).copied());
+        let levels = self.levels(snapshot);
         let optional = || match self.choices.figure(snapshot) {
             "tail" => figure::tail(snapshot, self.inspector.tail_view, &exact, self.companions.rivals()),
-            PHASE_PLANE => figure::phase_plane(snapshot, playhead, self.choices.nodes, self.thresholds(snapshot)),
+            PHASE_PLANE => figure::phase_plane(snapshot, playhead, self.choices.nodes, &levels.thresholds),
             "ways" => figure::ways_or_offer(snapshot),
             "importance" => figure::importance(snapshot),
             _ => figure::weights(snapshot, result),
         };
-        let tree = || figure::tree(snapshot, playhead, self.thresholds(snapshot), self.inspector.shows_potential);
+        let tree = || figure::tree(snapshot, playhead, &levels, self.inspector.shows_potential);
         // The path of a way is a tilted one, whatever the run's own method.
         let is_tilted = snapshot.cycles.get(playhead.cycle).is_some_and(|pair| pair.tilted.is_some());
         match self.view {
@@ -151,6 +158,7 @@ impl App {
         let Some(snapshot) = self.runner.snapshot.as_ref().filter(|_| !self.awaits_prediction()) else {
             let text = match &self.runner.refusal {
                 _ if self.awaits_prediction() => "Predict first. Then reveal, and it runs.".into(),
+                Some(_) if self.runner.is_blank() => "The estimate appears here.".into(),
                 Some(refusal) => format!(
                     "It runs as soon as a source's route reaches the target.\n{}",
                     super::words::refusal(refusal)
@@ -209,7 +217,7 @@ impl App {
                 continue;
             };
             tree = (figure.name == "tree").then_some((figure.y.range, canvas.response.rect.top()));
-            match self.pointer_action(snapshot, &figure, &canvas) {
+            match self.pointer_action(&cell, snapshot, &figure, &canvas) {
                 Some(action) => actions.push(action),
                 None => self.lenses.steer(&figure, &canvas),
             }
@@ -217,10 +225,17 @@ impl App {
     }
 
     /// What a click or a drag in a plot asks for, besides a pan.
-    fn pointer_action(&self, snapshot: &Snapshot, figure: &Figure, canvas: &PlotResponse<()>) -> Option<Action> {
+    fn pointer_action(
+        &self,
+        ui: &Ui,
+        snapshot: &Snapshot,
+        figure: &Figure,
+        canvas: &PlotResponse<()>,
+    ) -> Option<Action> {
         let timeline = self.replay.timeline(snapshot);
         if figure.name == "tree" && snapshot.plan.view.splits() && snapshot.preview.is_none() {
-            let edit = thresholds::interact(canvas, self.thresholds(snapshot))
+            super::name_for_screen_readers(&canvas.response, "Splitting tree and thresholds");
+            let edit = thresholds::show(ui, figure, canvas)
                 .filter(|_| snapshot.plan.view.has_thresholds() && !snapshot.splitting.is_exploring);
             let branch = timeline.and_then(|timeline| thresholds::clicked_branch(canvas, timeline.pair.tree.as_ref()?));
             return branch

@@ -14,6 +14,7 @@ use model::platform::threads::Pool;
 use model::scenario::{KeyPath, Kinded, Refusal, Scenario, number};
 
 use super::session::Session;
+use super::strip::Efficiency;
 
 /// While a slider moves, each run gets this long to show something before the next replaces it.
 const PATIENCE: Duration = Duration::from_millis(100);
@@ -48,6 +49,8 @@ pub struct Runner {
     /// A later one that has no paths yet.
     unshown: Option<Snapshot>,
     pub ghost: Vec<History>,
+    /// Of the ghost, by result.
+    ghost_efficiencies: Vec<Option<Efficiency>>,
     /// Runs that the user has kept, each with a name.
     pub pins: Vec<(String, Vec<History>)>,
 }
@@ -120,6 +123,7 @@ impl Runner {
             && snapshot.report.results.iter().any(|result| result.hits > 0)
         {
             self.ghost.clone_from(&snapshot.histories);
+            self.ghost_efficiencies = (0..self.ghost.len()).map(|result| Efficiency::of(snapshot, result)).collect();
         }
         self.session = None;
         self.pending = None;
@@ -155,11 +159,24 @@ impl Runner {
         alike.map(|(name, role, histories)| Earlier { name, role, history: &histories[result] }).collect()
     }
 
+    /// Those of this run and of the ghost, for the result that `pick` takes among so many.
+    pub fn efficiencies(&self, pick: impl Fn(usize) -> usize) -> (Option<Efficiency>, Option<Efficiency>) {
+        let Some(snapshot) = self.snapshot.as_ref().filter(|_| !self.is_held) else { return (None, None) };
+        let results = snapshot.histories.len();
+        let previous = self.ghost_efficiencies.get(pick(results)).filter(|_| self.ghost.len() == results);
+        (Efficiency::of(snapshot, pick(results)), previous.copied().flatten())
+    }
+
     /// The snapshot, unless it is of an earlier version of the scenario.
     pub fn current_snapshot(&self) -> Option<&Snapshot> {
         self.snapshot
             .as_ref()
             .filter(|snapshot| self.plan.as_ref().is_some_and(|plan| Arc::ptr_eq(plan, &snapshot.asked)))
+    }
+
+    /// Whether the scenario is an empty canvas.
+    pub fn is_blank(&self) -> bool {
+        self.checked.as_ref().is_some_and(Scenario::is_blank)
     }
 
     /// Pilots may have changed it from the one that was asked for.

@@ -34,8 +34,11 @@ fn words(ui: &mut Ui, runner: &Runner, result: usize, news: Option<&str>) {
     }
     let message = match (&runner.refusal, news, snapshot.map(|snapshot| &snapshot.report)) {
         (_, Some(news), _) => RichText::new(news),
+        (Some(_), ..) if runner.is_blank() => RichText::new("Nothing is drawn yet.").weak(),
         (Some(refusal), ..) => {
-            RichText::new(format!("This cannot run yet. {}", words::refusal(refusal))).color(theme::error_colour(ui))
+            let message = RichText::new(format!("This cannot run yet. {}", words::refusal(refusal)));
+            // A network that has never run is unfinished, and not wrong.
+            if runner.plan.is_some() { message.color(theme::error_colour(ui)) } else { message }
         }
         (None, None, Some(report))
             if !report.warnings.is_empty() && (report.steps > 0 || report.stopped_by.is_some()) =>

@@ -52,6 +52,7 @@ fn set_type_and_spacing(style: &mut Style) {
     style.spacing.scroll = ScrollStyle {
         floating_width: 4.0,
         foreground_color: true,
+        dormant_background_opacity: 0.0,
         dormant_handle_opacity: 0.45,
         active_handle_opacity: 0.6,
         ..ScrollStyle::thin()

@@ -1,6 +1,6 @@
 //! The list of methods, and a plan: a problem with the method that is to estimate it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use model::parameter::Choice;
 use model::scenario::{KeyPath, MethodKind, MethodSettings, Refusal, Resolved, Scenario, Strength, TiltForm, Tuner};
@@ -16,6 +16,7 @@ use crate::problem::Problem;
 use crate::replication::Levels;
 use crate::reversal::Reversal;
 use crate::siegmund::Siegmund;
+use crate::splitting::Formula;
 use crate::splitting::Splitting;
 use crate::splitting::adaptive::AdaptiveSplitting;
 use crate::state_dependent::StateDependent;
@@ -49,6 +50,8 @@ pub struct Plan {
     pub view: View,
     /// What the user should know about the method on this problem.
     notice: Option<String>,
+    /// Worked out when it is first asked for.
+    formula: OnceLock<Option<Formula>>,
     pub launch: Launch,
 }
 
@@ -94,7 +97,7 @@ impl Plan {
             // The idle method keeps its control, with which the user can give it something to do.
             view = View { control: view.control, ..prepared.view() };
         }
-        Ok(Self { scenario, problem, method, prepared, view, notice, launch })
+        Ok(Self { scenario, problem, method, prepared, view, notice, formula: OnceLock::new(), launch })
     }
 
     /// The same problem by another method.
@@ -157,6 +160,11 @@ impl Plan {
     }
 
     /// Whether the measure is the delay of one source's customers.
+    /// Spelled out, if the method splits a network's paths.
+    pub fn importance_function(&self) -> Option<&Formula> {
+        self.formula.get_or_init(|| self.prepared.importance_function()).as_ref()
+    }
+
     pub fn has_tagged_source(&self) -> bool {
         self.resolved().is_some_and(|resolved| resolved.tagged.is_some())
     }

@@ -1,6 +1,7 @@
 //! The canvas on which the network is shown, replayed and drawn.
 
 mod edits;
+mod invitation;
 mod menus;
 mod pointer;
 
@@ -103,7 +104,8 @@ impl Editor {
         });
         let is_large = setting != Setting::AbovePlots;
         let is_primary = setting == Setting::Large { has_primary_button: true };
-        let pressed = is_large.then(|| self.header(ui, draft, is_primary, actions)).flatten();
+        let is_empty = draft.is_blank();
+        let pressed = is_large.then(|| self.header(ui, draft, is_primary && !is_empty, actions)).flatten();
 
         let area = ui.available_rect_before_wrap();
         ui.advance_cursor_after_rect(area);
@@ -132,11 +134,6 @@ impl Editor {
         let hovered =
             response.hover_pos().filter(|_| !response.dragged()).map_or(Hit::Nothing, |pointer| canvas.hit(pointer));
         canvas.draw_ports(&mut drawing, hovered);
-        if placement.boxes.is_empty() && diagram.walk.is_none() {
-            let advice = "Add a source and a node, then drag from the source's ring to the node.";
-            drawing.text(area.center(), Align2::CENTER_CENTER, advice, 14.0, ui.visuals().weak_text_color());
-        }
-
         if is_large && is_editable && placement.camera.is_none() {
             let advice = "Click a part to edit its numbers, or double-click to zoom in and rewire it.";
             drawing.text(area.right_bottom(), Align2::RIGHT_BOTTOM, advice, 12.0, ui.visuals().weak_text_color());
@@ -151,6 +148,9 @@ impl Editor {
         }
         actions.extend(edits.into_iter().flatten().map(Action::Edit));
         paint::paint(&ui.painter_at(area), drawing);
+        if is_empty {
+            invitation::show(ui, area, draft.time, is_primary, actions);
+        }
         if let Some(text) = menus::describe(&diagram, hovered) {
             response.on_hover_text_at_pointer(text);
         }

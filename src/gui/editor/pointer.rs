@@ -1,7 +1,6 @@
 //! Clicks and drags on the canvas.
 
 use eframe::egui::{CursorIcon, PointerButton, Pos2, Rect, Response, Vec2};
-use eframe::epaint::CubicBezierShape;
 use figures::figure::Role;
 use figures::figure::drawing::{Drawing, Mark, Pen};
 use model::scenario::{Item, Scenario, Time};
@@ -45,13 +44,8 @@ impl Canvas<'_> {
         let port =
             self.boxes().filter(|(_, rect)| self.has_ports() && rect.right_center().distance(pointer) <= REACH).last();
         let body = || self.boxes().filter(|(_, rect)| rect.expand(3.0).contains(pointer)).last();
-        let is_on = |&&(from, to): &&(Item, usize)| {
-            let points = self.sketch.curve(from, to);
-            let curve =
-                CubicBezierShape::from_points_stroke(points, false, Default::default(), eframe::egui::Stroke::NONE);
-            Rect::from_points(&points).expand(REACH).contains(pointer)
-                && (0..=64).any(|step| curve.sample(step as f32 / 64.0).distance(pointer) <= REACH)
-        };
+        let near = Rect::from_center_size(pointer, Vec2::splat(1.5 * REACH));
+        let is_on = |&&(from, to): &&(Item, usize)| self.sketch.link(from, to).passes_through(near);
         let link = || self.sketch.diagram.survey.links.keys().filter(|_| self.is_editable).find(is_on);
         (port.map(|(item, _)| Hit::Port(item)))
             .or_else(|| body().map(|(item, _)| Hit::Body(item)))

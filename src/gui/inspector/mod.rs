@@ -60,6 +60,14 @@ impl Inspector {
         let plan = runner.plan.as_deref();
         let choice = runner.current_snapshot().and_then(|snapshot| snapshot.report.choice.as_deref());
         form.is_advanced = self.is_advanced;
+        if draft.is_blank() {
+            return section(ui, "New network", |ui| {
+                time(ui, draft);
+                ui.label(
+                    RichText::new("Slots suit cells in a switch, and continuous time suits requests or calls.").weak(),
+                );
+            });
+        }
         section(ui, "Question", |ui| {
             measure::measure(ui, form, draft, plan, editor, self);
             if let Some(plan) = plan.filter(|_| !runner.is_held) {

@@ -13,13 +13,6 @@ use crate::gui::thresholds::take_over;
 
 pub fn settings(ui: &mut Ui, form: &mut Form<'_>, draft: &mut Scenario, snapshot: &Snapshot, selected: &mut usize) {
     let (splitting, path) = (&mut draft.method.splitting, KeyPath::of("method"));
-    if matches!(draft.measure.quantity, Quantity::DelayTail(_)) {
-        let help = "How a tagged cell's delay is foreseen: once on entry, hop by hop, again at each hop, or in every slot. That is the importance function.";
-        choice(ui, "Forecast", help, &mut splitting.importance_function);
-    } else {
-        let help = "The importance function as a weighted sum of queues, as in “first = 0.5, second = 1”. Empty means automatic.";
-        form.by_name(ui, "Node weights", help, &path.key("weights"), &mut splitting.weights, number::parse);
-    }
     let applies = |key| {
         matches!(
             (key, &draft.measure.quantity),

@@ -7,7 +7,7 @@ use methods::plan::{self, Plan};
 use methods::run::Snapshot;
 use model::scenario::{Choice, KeyPath, Scenario, Slot};
 
-use super::{strength, theta};
+use super::{importance, strength, theta};
 use crate::gui::inspector::Form;
 use crate::gui::runner::Runner;
 use crate::gui::thresholds::take_over;
@@ -21,6 +21,9 @@ pub fn show([mut top, mut bottom]: [Ui; 2], form: &mut Form<'_>, draft: &mut Sce
     picker(&mut top, draft, plan);
     if let Some(fault) = form.fault(&KeyPath::of("method").key("kind")) {
         return form.show_fault(&mut bottom, &fault);
+    }
+    if let Some(plan) = plan {
+        importance::show(&mut bottom, form, &mut draft.method.splitting, plan);
     }
     let sentence = match plan.map(|plan| (plan, plan.view.control)) {
         None => "It is chosen once the network runs.",

@@ -1,5 +1,7 @@
 //! The control strip, which is always in reach: the method, its one main control, and the replay.
 
+mod efficiency;
+mod importance;
 mod method;
 mod strength;
 mod theta;
@@ -12,7 +14,10 @@ use super::app::App;
 use super::inspector::Form;
 use super::panels::Primary;
 
-pub const HEIGHT: f32 = 70.0;
+pub use efficiency::Efficiency;
+
+pub const HEIGHT: f32 = 72.0;
+const EFFICIENCY_WIDTH: f32 = 156.0;
 const METHOD_WIDTH: f32 = 392.0;
 const FIRST_ROW: f32 = 24.0;
 
@@ -25,12 +30,26 @@ fn rows(ui: &mut Ui, name: &str, area: Rect) -> [Ui; 2] {
     })
 }
 
+/// Splits a row in two, and leaves it the upper half.
+fn take_lower_half(row: &mut Ui, name: &str) -> Ui {
+    let (upper, lower) = row.max_rect().split_top_bottom_at_fraction(0.5);
+    let half = |row: &mut Ui, side: u8, rect| row.new_child(UiBuilder::new().id_salt((name, side)).max_rect(rect));
+    let lower = half(row, 1, lower);
+    *row = half(row, 0, upper);
+    lower
+}
+
 impl App {
     pub(super) fn strip(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
         let area = ui.available_rect_before_wrap();
         ui.advance_cursor_after_rect(area);
         let divide = area.left() + METHOD_WIDTH + 8.0;
-        ui.painter().vline(divide, area.y_range(), ui.visuals().widgets.noninteractive.bg_stroke);
+        let replay_left = divide + EFFICIENCY_WIDTH;
+        for x in [divide, replay_left] {
+            ui.painter().vline(x, area.y_range(), ui.visuals().widgets.noninteractive.bg_stroke);
+        }
+        let (now, previous) = self.runner.efficiencies(|results| self.inspector.result_among(results));
+        efficiency::show(ui, area.with_min_x(divide + 8.0).with_max_x(replay_left - 4.0), now, previous);
         let draft = &mut self.document.draft;
         let mut form = Form::new(&mut self.typing, self.runner.refusal.as_ref(), draft.time);
         method::show(rows(ui, "method", area.with_max_x(divide - 8.0)), &mut form, draft, &self.runner);
@@ -38,7 +57,7 @@ impl App {
         transport::keys(ui.ctx(), &self.runner, &self.replay, has_arrows, actions);
         let is_primary = self.primary() == Primary::Play;
         transport::show(
-            rows(ui, "replay", area.with_min_x(divide + 8.0)),
+            rows(ui, "replay", area.with_min_x(replay_left + 8.0)),
             &self.runner,
             &mut self.replay,
             is_primary,

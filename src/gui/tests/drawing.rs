@@ -1,6 +1,7 @@
 //! The network editor.
 
 use model::scenario::Item::{self, Node, Source};
+use model::scenario::Time;
 
 use super::*;
 use crate::gui::Action;
@@ -113,6 +114,33 @@ fn a_cycle_and_an_overload_are_marked_and_a_link_can_be_cut() {
     window.select(Source(0), Modifiers::NONE);
     window.fill("Copies", "12");
     assert_eq!((window.routes(), window.faults()), (vec!["node-1".into()], vec!["overloaded: 1.2".into()]));
+}
+
+#[test]
+fn an_empty_canvas_invites_and_does_not_complain() {
+    let mut window = Window::blank();
+    assert!(window.shows("Draw a network") && !window.shows("cannot run"));
+    window.pick("Time", "continuous");
+    window.click("Start with one queue");
+    assert_eq!(window.draft(), crate::gui::starters::single_queue(Time::Continuous));
+}
+
+#[test]
+fn new_sources_never_overload_a_new_node() {
+    for time in [Time::Slotted, Time::Continuous] {
+        let mut scenario = Scenario { time, ..Scenario::blank() };
+        scenario.add_source([0, 0]);
+        scenario.add_node([0, 0]);
+        for _ in 0..7 {
+            scenario.add_source([0, 0]);
+        }
+        let network = scenario.listed().unwrap();
+        for source in 0..8 {
+            network.connect(source, None, 0);
+        }
+        let load = figures::figure::network::Diagram::of(&scenario).survey.loads[0];
+        assert!((0.5..1.0).contains(&load), "{time:?}: {load}");
+    }
 }
 
 #[test]

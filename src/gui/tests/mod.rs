@@ -108,10 +108,7 @@ impl Window {
 
     fn explore(&mut self, study: &str) {
         self.click("Explore");
-        self.0.get_by_role_and_label(Widget::ComboBox, "Study").click();
-        self.0.run_steps(3);
-        self.0.get_by_label_contains(&format!("{study}: ")).click();
-        self.0.run_steps(3);
+        self.click(study);
     }
 
     fn draft(&self) -> Scenario {

@@ -32,6 +32,49 @@ fn thresholds_can_be_dragged_added_deleted_and_chosen_again() {
 }
 
 #[test]
+fn a_threshold_is_dragged_by_its_handle_and_the_strip_says_whether_that_helped() {
+    let levels = ["method.thresholds=[2, 4, 6, 8]", "method.factors=[1, 9, 90, 1000]", "run.precision=0.2"];
+    let mut window = Window::open("bounded-tandem-tail", &levels);
+    let efficiency = |snapshot: &Snapshot| {
+        let result = snapshot.report.results.last().unwrap();
+        1e6 / (snapshot.report.steps - snapshot.report.pilot_steps) as f64 / result.relative_error.unwrap().powi(2)
+    };
+    let shown = |snapshot: &Snapshot| model::scenario::number::rounded(efficiency(snapshot), 2);
+    let before = window.finish();
+    assert!(window.shows(&format!("Efficiency {}", shown(&before))) && window.shows("no run to compare yet"));
+
+    std::thread::sleep(crate::gui::runner::WORTH_REMEMBERING);
+    let [lower, upper] =
+        ["Threshold at 6, 10 copies", "Threshold at 8, 11.1 copies"].map(|label| window.0.get_by_label(label).rect());
+    // Held off its middle, and so off its line, the handle must not jump.
+    let grip = upper.center() + vec2(0.0, 6.0);
+    window.drag(grip, grip + 0.75 * vec2(0.0, upper.center().y - lower.center().y));
+    assert_eq!(window.draft().method.splitting.thresholds, [2.0, 4.0, 6.0, 9.5]);
+    let after = window.finish();
+    assert!(window.shows("Threshold at 9.5, 11.1 copies") && window.shows(&format!("last run {}", shown(&before))));
+    assert!(efficiency(&after) < efficiency(&before) && window.shows("times worse"));
+}
+
+#[test]
+fn the_importance_function_is_spelled_out_and_edited() {
+    let mut window = Window::open("bounded-tandem-tail", &["method.thresholds=[5, 8]", "run.max_steps=1e5"]);
+    window.finish();
+    let automatic = "Importance function: second + min(0.5 × first, 0.5 × way left)";
+    window.click(automatic);
+    window.fill("Weight of first", "0.25");
+    let splitting = window.draft().method.splitting;
+    assert_eq!(splitting.weights, [("second".into(), 1.0), ("first".into(), 0.25)]);
+    assert!(splitting.thresholds.is_empty());
+    window.finish();
+    assert!(window.shows("Importance function: second + 0.25 × first"));
+    window.fill("Weight of first", "-1");
+    assert!(window.shows("must be between 0 and"));
+    window.click("Back to automatic");
+    window.finish();
+    assert!(window.shows(automatic));
+}
+
+#[test]
 fn exploding_factors_can_still_be_paused() {
     let exploding = ["method.thresholds=[6, 6.5, 7, 7.5, 8]", "method.factors=[1e3, 1e6, 1e9, 1e12, 1e15]"];
     let mut window = Window::open("bounded-tandem-tail", &exploding);

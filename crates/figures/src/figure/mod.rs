@@ -7,6 +7,7 @@ mod convergence;
 mod cycles;
 mod density;
 pub mod drawing;
+mod handles;
 mod histogram;
 mod importance;
 mod lane;
@@ -37,6 +38,7 @@ pub use axis::{Axis, Scale};
 pub use convergence::{Earlier, convergence};
 pub use cycles::{likelihood_ratio, queue};
 pub use density::density;
+pub use handles::Handle;
 pub use histogram::histogram;
 pub use importance::importance;
 pub use page::{TYPE_SIZE, draw_title};
@@ -145,8 +147,11 @@ pub enum Shape {
     Crosses(Vec<[f64; 2]>),
     /// Bars from the left edge: their length, bottom and top.
     Rows(Vec<[f64; 3]>),
-    /// A level that the user can move.
-    Threshold(f64),
+    /// A level that the user can move, and the paths that go on for each one that rises past it.
+    Threshold {
+        at: f64,
+        copies: Option<f64>,
+    },
     /// x, low and high.
     Band(Vec<[f64; 3]>),
     Bars {
@@ -209,7 +214,7 @@ impl Series {
             Shape::Area(corners) => corners.is_empty(),
             Shape::Arrows(arrows) => arrows.is_empty(),
             Shape::Level(_)
-            | Shape::Threshold(_)
+            | Shape::Threshold { .. }
             | Shape::Instant(_)
             | Shape::Region(_)
             | Shape::Callout(_)

@@ -56,6 +56,9 @@ impl Figure {
         let mut inside = Drawing::default();
         self.series.iter().for_each(|series| plot.draw(&mut inside, series));
         page.add(Mark::Clipped { to: plot.frame, inside });
+        for handle in self.handles(plot.frame, |place| plot.at(place), TYPE_SIZE) {
+            handle.draw(&mut page, false, PALETTE);
+        }
         plot.draw_captions(&mut page);
         self.draw_callouts(&mut page, plot.frame, |place| plot.at(place), TYPE_SIZE, PALETTE);
         page
@@ -103,8 +106,8 @@ impl Series {
         let (colour, across) = (palette.of(self.role), vec![rect.left_center(), rect.right_center()]);
         match self.shape {
             Shape::Line(_) => drawing.line(across, Pen::new(2.2, colour)),
-            Shape::Level(_) | Shape::Threshold(_) | Shape::Instant(_) => {
-                let dash = (!matches!(self.shape, Shape::Threshold(_))).then_some(5.0);
+            Shape::Level(_) | Shape::Threshold { .. } | Shape::Instant(_) => {
+                let dash = (!matches!(self.shape, Shape::Threshold { .. })).then_some(5.0);
                 drawing.add(Mark::Line { points: across, pen: Pen::new(1.2, colour), dash });
             }
             Shape::Marks(_) | Shape::Crosses(_) | Shape::Missing(_) => self.draw_point(drawing, rect.center(), colour),
@@ -233,7 +236,7 @@ impl Plot<'_> {
             }
             Shape::Callout(_) | Shape::Words(_) | Shape::Missing(_) => {}
             &Shape::Region([from, to]) => fill([from, bottom], [to, top]),
-            &Shape::Threshold(y) => page.add(line(&[[left, y], [right, y]], None)),
+            &Shape::Threshold { at: y, .. } => page.add(line(&[[left, y], [right, y]], None)),
             &Shape::Level(y) => page.add(line(&[[left, y], [right, y]], Some(6.0))),
             &Shape::Instant(x) => page.add(line(&[[x, bottom], [x, top]], Some(2.0))),
         }

@@ -79,15 +79,15 @@ pub fn named(
     nodes: Option<[usize; 2]>,
 ) -> Option<Figure> {
     let result = snapshot.report.results.len() - 1;
-    let thresholds = &snapshot.splitting.levels.thresholds;
-    let tree = |with_potential| super::tree(snapshot, playhead, thresholds, with_potential);
+    let levels = &snapshot.splitting.levels;
+    let tree = |with_potential| super::tree(snapshot, playhead, levels, with_potential);
     Some(match name {
         "queue" => super::queue(snapshot, playhead),
         "likelihood-ratio" => super::likelihood_ratio(snapshot, playhead),
         "estimate" => super::convergence(snapshot, result, &[], exact.get(result).copied()),
         "weights" => super::weights(snapshot, result),
         "tail" => super::tail(snapshot, TailView::default(), exact, Vec::new()),
-        "phase-plane" => super::phase_plane(snapshot, playhead, nodes, thresholds),
+        "phase-plane" => super::phase_plane(snapshot, playhead, nodes, &levels.thresholds),
         "ways" => super::ways(snapshot),
         "importance" => super::importance(snapshot),
         "tree" => tree(false),

@@ -14,7 +14,7 @@ impl Series {
             Shape::Area(_) => 0.2,
             _ if self.faint => FAINT,
             Shape::Bars { .. } => 0.6,
-            Shape::Threshold(_) => 0.45,
+            Shape::Threshold { .. } => 0.55,
             Shape::Line(_) if self.role == Role::Guide && !self.name.is_empty() => 0.35,
             _ => 1.0,
         };
@@ -30,7 +30,7 @@ impl Series {
             // These are few, and must show among the marks that gather there.
             (Shape::Crosses(_), Role::Exact | Role::Loss) => 7.0,
             (Shape::Crosses(_), _) => 3.5,
-            (Shape::Threshold(_), _) | (Shape::Line(_), Role::Guide) => 1.0,
+            (Shape::Threshold { .. }, _) | (Shape::Line(_), Role::Guide) => 1.0,
             (Shape::Arrows(_), _) => 1.8,
             (Shape::Level(_), _) => 1.5,
             (Shape::Instant(_), _) | (_, Role::Copy(_)) => 1.2,

@@ -101,7 +101,7 @@ impl Shape {
             }
             Self::Intervals(intervals) => intervals.iter().map(|interval| interval.map(Some)).collect(),
             Self::Tiles { tiles, .. } => tiles.iter().map(|&[x, y, _]| [Some(x), Some(y), None, None]).collect(),
-            Self::Level(y) | Self::Threshold(y) => vec![[None, Some(*y), None, None]],
+            Self::Level(y) | Self::Threshold { at: y, .. } => vec![[None, Some(*y), None, None]],
             Self::Words(_) => Vec::new(),
             Self::Callout(place) => vec![point(place)],
             Self::Instant(x) => vec![[Some(*x), None, None, None]],

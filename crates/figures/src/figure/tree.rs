@@ -1,11 +1,14 @@
 //! The splitting tree with its thresholds, and the raw visits to each subset.
 
-use methods::replication::{Branch, Point, Tree};
+use methods::replication::{Branch, Levels, Point, Tree};
 use methods::run::Snapshot;
 use model::scenario::Time;
 
 use super::trajectory::{cursor, staircase, time_axis};
 use super::{Axis, Blank, Figure, Playhead, Role, Scale, Series, Shape, Target};
+
+/// The time axis is this much longer than the tree, to make room for the thresholds' handles.
+const WITH_HANDLES: f64 = 1.25;
 
 fn line(points: &[Point], time: Time, until: f64, height: impl Fn(&Point) -> Option<f64>) -> Shape {
     Shape::Line(staircase(points.iter().filter_map(|point| Some([point.time, height(point)?])), time, until))
@@ -15,14 +18,19 @@ fn copy_role(subset: usize, subsets: usize) -> Role {
     Role::Copy((255 * subset / subsets.max(1)).min(255) as u8)
 }
 
-/// `thresholds` may be ahead of the run's own. `with_potential` adds the queue and potential along the way up.
-pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_potential: bool) -> Figure {
+/// `levels` may be ahead of the run's own. `with_potential` adds the queue and potential along the way up.
+pub fn tree(snapshot: &Snapshot, playhead: Playhead, levels: &Levels, with_potential: bool) -> Figure {
     let tree = snapshot.cycles.get(playhead.cycle).and_then(|pair| pair.tree.as_ref());
     let span = tree.map_or(1.0, Tree::duration).max(f64::MIN_POSITIVE);
     let (plan, until) = (&snapshot.plan, playhead.time);
     let time = plan.scenario.time;
-    let mut series: Vec<Series> =
-        thresholds.iter().map(|&at| Series::new("threshold", Role::Guide, Shape::Threshold(at))).collect();
+    let thresholds = &levels.thresholds;
+    let effort = plan.scenario.method.splitting.effort.map(|trials| trials as f64);
+    let threshold = |(index, &at): (usize, &f64)| {
+        let shape = Shape::Threshold { at, copies: effort.or(levels.copies(index)) };
+        Series::new("threshold", copy_role(index + 1, thresholds.len()), shape)
+    };
+    let mut series: Vec<Series> = thresholds.iter().enumerate().map(threshold).collect();
     let target = Target::of(plan).filter(|_| plan.scenario.method.splitting.weights.is_empty());
     series.extend(target.map(|target| Series::new(target.name, Role::Guide, Shape::Level(target.level as f64))));
     if let Some(tree) = tree {
@@ -47,8 +55,8 @@ pub fn tree(snapshot: &Snapshot, playhead: Playhead, thresholds: &[f64], with_po
         title: if plan.view.splits() { "Splitting tree" } else { "Sample path" }.into(),
         help: "One real tree of this run, pruned to a few copies for each level. A path that rises past a threshold is \
                copied, and a copy dies when it falls back. Click a branch to follow it from the root. Drag a \
-               threshold, double-click to add one, or right-click to delete one.",
-        x: time_axis("Time", plan, span),
+               threshold by its handle, double-click to add one, or right-click to delete one.",
+        x: time_axis("Time", plan, if thresholds.is_empty() { span } else { WITH_HANDLES * span }),
         y,
         series,
         blank: is_empty.then(|| Blank::for_lack_of("tree", snapshot)),

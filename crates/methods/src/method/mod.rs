@@ -16,6 +16,7 @@ use sim::engine::Mode;
 use crate::doubts::{Doubts, Symptoms};
 use crate::problem::{NetworkProblem, Problem};
 use crate::replication::Levels;
+use crate::splitting::Formula;
 use crate::state_dependent::Portrait;
 
 pub trait Method: Sync {
@@ -91,6 +92,11 @@ pub trait Prepared: Send + Sync {
 
     /// The importance function and the tilt, once it has learnt them.
     fn portrait(&self) -> Option<Arc<Portrait>> {
+        None
+    }
+
+    /// Spelled out, if it splits a network's paths. This sets up a simulator, so keep the answer.
+    fn importance_function(&self) -> Option<Formula> {
         None
     }
 

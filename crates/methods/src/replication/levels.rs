@@ -21,6 +21,11 @@ impl Levels {
         if subset == 0 { 1.0 } else { self.factors[subset - 1] }
     }
 
+    /// The paths that go on for each one that rises past a threshold, μᵢ₊₁ / μᵢ, once its factor is known.
+    pub fn copies(&self, threshold: usize) -> Option<f64> {
+        Some(self.factors.get(threshold)? / self.factor(threshold))
+    }
+
     /// The subset of an importance function value, which is seldom far from the subset `near`.
     #[inline(always)]
     pub fn subset(&self, importance_function: f64, mut near: usize) -> usize {

@@ -4,12 +4,14 @@ pub mod adaptive;
 mod delays;
 mod exploration;
 mod fixed_effort;
+mod formula;
 mod large_deviations;
 mod nearness;
 mod queues;
 mod redistribution;
 mod systems;
 
+pub use formula::{Formula, FormulaChoice};
 pub use systems::splitter;
 
 use std::sync::Arc;
@@ -94,6 +96,10 @@ impl Prepared for AtThresholds {
 
     fn view(&self) -> View {
         View { control: Control::Thresholds, ..View::of(Paths::Split) }
+    }
+
+    fn importance_function(&self) -> Option<Formula> {
+        Some(splitter(&self.problem, &self.keys).formula())
     }
 
     fn advice(&self, symptoms: Symptoms) -> Option<&'static str> {

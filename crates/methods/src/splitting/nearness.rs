@@ -2,6 +2,8 @@
 
 use sim::engine::{Simulation, State};
 
+use super::formula::{Formula, Prospect};
+use crate::problem::NetworkProblem;
 use crate::replication::Importance;
 
 /// What may come counts for at most this share of the way that is left.
@@ -18,6 +20,24 @@ impl Nearness {
     pub fn new(simulation: Simulation, weights: &[(usize, f64)]) -> Self {
         let weights = weights.iter().filter_map(|&(node, weight)| Some((simulation.number(node)?, weight))).collect();
         Self { simulation, weights }
+    }
+
+    pub fn formula(&self, problem: &NetworkProblem) -> Formula {
+        let (simulation, resolved) = (&self.simulation, &problem.resolved);
+        if !resolved.weights.is_empty() {
+            return Formula::of_own_weights(resolved);
+        }
+        let weighted = |node| Some((node, simulation.prospect_weight(simulation.number(node)?)));
+        let prospect = Prospect {
+            upstream: (0..resolved.network.nodes.len())
+                .filter_map(weighted)
+                .filter(|&(_, weight)| weight > 0.0)
+                .collect(),
+            counts_bursts: simulation.prospect_counts_bursts(),
+            max_share: PROSPECT_SHARE,
+        };
+        let nearness = |queues: &str| problem.quantity.nearness_in_words(queues, &problem.reach);
+        Formula::automatic(resolved, nearness, prospect, simulation.goal())
     }
 }
 

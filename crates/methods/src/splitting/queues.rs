@@ -4,6 +4,7 @@ use model::scenario::{Resolved, Time};
 use sim::Simulator;
 use sim::fast::{Measured, Readable};
 
+use super::formula::{Formula, Prospect};
 use super::large_deviations::Scales;
 use crate::replication::Importance;
 
@@ -78,6 +79,22 @@ impl<S: Readable> QueueLengths<S> {
     /// The importance function's least value when the rarest event happens.
     pub fn goal(&self) -> f64 {
         self.goal
+    }
+
+    pub fn formula(&self, resolved: &Resolved) -> Formula {
+        if !resolved.weights.is_empty() {
+            return Formula::of_own_weights(resolved);
+        }
+        let weighted = |node| {
+            let number = self.measured.simulator.number(node)?;
+            self.coming.iter().find(|&&(other, _)| other == number).map(|&(_, weight)| (node, weight))
+        };
+        let prospect = Prospect {
+            upstream: (0..resolved.network.nodes.len()).filter_map(weighted).collect(),
+            counts_bursts: !self.momenta.is_empty(),
+            max_share: UPSTREAM_WEIGHT,
+        };
+        Formula::automatic(resolved, str::to_owned, prospect, self.goal)
     }
 
     #[inline(always)]

@@ -13,6 +13,7 @@ use sim::{Picture, Simulator};
 use super::delays::Delays;
 use super::exploration::{Exploration, Explorer};
 use super::fixed_effort::FixedEffort;
+use super::formula::Formula;
 use super::large_deviations::scales;
 use super::nearness::Nearness;
 use super::queues::QueueLengths;
@@ -26,6 +27,8 @@ const MAX_GRAINS_IN_A_MOVE: f64 = 256.0;
 
 /// A system with its type erased.
 pub trait Splitter: Send {
+    fn formula(&self) -> Formula;
+
     fn explorer(&self, launch: Launch, thresholds: Vec<f64>) -> Box<dyn Explorer>;
 
     /// With an `effort`, so many trials start from each threshold.
@@ -40,11 +43,16 @@ pub trait Splitter: Send {
 
 struct Erased<I> {
     function: Arc<I>,
+    formula: Formula,
     goal: f64,
     problem: Arc<NetworkProblem>,
 }
 
 impl<I: Importance> Splitter for Erased<I> {
+    fn formula(&self) -> Formula {
+        self.formula.clone()
+    }
+
     fn explorer(&self, launch: Launch, thresholds: Vec<f64>) -> Box<dyn Explorer> {
         let warm_up = self.problem.warm_up;
         let room = self.problem.room_for_states();
@@ -99,8 +107,8 @@ struct Choice<'a> {
 }
 
 impl Choice<'_> {
-    fn erased(&self, goal: f64, function: impl Importance) -> Box<dyn Splitter> {
-        Box::new(Erased { function: function.into(), goal, problem: Arc::clone(self.problem) })
+    fn erased(&self, goal: f64, formula: Formula, function: impl Importance) -> Box<dyn Splitter> {
+        Box::new(Erased { function: function.into(), formula, goal, problem: Arc::clone(self.problem) })
     }
 
     /// The goal of an importance function that is `goal` at the event.
@@ -124,7 +132,7 @@ impl Choice<'_> {
             resolved.watched.iter().map(weight).fold(f64::INFINITY, f64::min)
         };
         let function = Nearness::new(self.problem.simulation(false), &resolved.weights);
-        self.erased(self.last_threshold(scale * self.problem.goal()), function)
+        self.erased(self.last_threshold(scale * self.problem.goal()), function.formula(self.problem), function)
     }
 
     fn tuned_splitter(&self) -> Box<dyn Splitter> {
@@ -149,13 +157,14 @@ impl Choice<'_> {
 
     fn of_delays(&self, simulator: impl Route) -> Box<dyn Splitter> {
         let resolved = &self.problem.resolved;
-        self.erased(self.problem.goal(), Delays::new(simulator, resolved, &scales(resolved)))
+        let formula = Formula::of_forecast(self.keys.importance_function);
+        self.erased(self.problem.goal(), formula, Delays::new(simulator, resolved, &scales(resolved)))
     }
 
     fn of_queues(&self, simulator: impl Readable) -> Box<dyn Splitter> {
         let NetworkProblem { resolved, quantity, .. } = &**self.problem;
         let measured = Measured::new(simulator, resolved, quantity);
         let function = QueueLengths::new(measured, resolved, self.problem.goal(), &scales(resolved));
-        self.erased(self.last_threshold(function.goal()), function)
+        self.erased(self.last_threshold(function.goal()), function.formula(resolved), function)
     }
 }

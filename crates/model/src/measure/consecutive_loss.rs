@@ -60,6 +60,10 @@ impl Metric for ConsecutiveLoss {
         gauges.customers() + memo.count.unwrap_or(0) as f64
     }
 
+    fn nearness_in_words(&self, customers: &str, _: &Reach) -> String {
+        format!("{customers} + losses in a row")
+    }
+
     fn distance(&self, _: Option<f64>, reach: &Reach) -> f64 {
         reach.capacity + self.cells.saturating_sub(1) as f64
     }

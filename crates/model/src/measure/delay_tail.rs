@@ -56,6 +56,10 @@ impl Metric for DelayTail {
         gauges.delay()
     }
 
+    fn nearness_in_words(&self, _: &str, _: &Reach) -> String {
+        "foreseen delay".into()
+    }
+
     fn distance(&self, delay: Option<f64>, reach: &Reach) -> f64 {
         delay.unwrap_or(0.0) * reach.pace
     }

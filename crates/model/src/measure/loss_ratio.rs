@@ -9,6 +9,11 @@ const LONGEST_CLIMB: f64 = 200.0;
 #[derive(Clone, Debug, PartialEq)]
 pub struct LossRatio;
 
+/// A patience with a memory runs out as the wait grows.
+fn has_timed_patience(reach: &Reach) -> bool {
+    matches!(reach.patience, Some((_, false)))
+}
+
 impl Metric for LossRatio {
     fn kind(&self) -> &'static str {
         "loss-ratio"
@@ -42,9 +47,12 @@ impl Metric for LossRatio {
         }
     }
 
-    /// A patience with a memory runs out as the wait grows.
     fn nearness(&self, gauges: &dyn Gauges, _: &Memo) -> f64 {
-        if matches!(gauges.reach().patience, Some((_, false))) { gauges.wait() } else { gauges.customers() }
+        if has_timed_patience(gauges.reach()) { gauges.wait() } else { gauges.customers() }
+    }
+
+    fn nearness_in_words(&self, customers: &str, reach: &Reach) -> String {
+        if has_timed_patience(reach) { format!("foreseen wait at {customers}") } else { customers.into() }
     }
 
     fn distance(&self, _: Option<f64>, reach: &Reach) -> f64 {

@@ -33,6 +33,11 @@ pub trait Metric: Send + Sync {
         gauges.customers()
     }
 
+    /// The nearness in words, given those for the customers that the gauges count.
+    fn nearness_in_words(&self, customers: &str, _reach: &Reach) -> String {
+        customers.into()
+    }
+
     /// The nearness at which the result with this threshold happens, or 0 if it is no rare event.
     fn distance(&self, _at: Option<f64>, _reach: &Reach) -> f64 {
         0.0

@@ -63,6 +63,11 @@ impl Metric for Overflow {
         (customers - 0.5 * gauges.time_used() * (self.level as f64 - customers)).max(0.0)
     }
 
+    fn nearness_in_words(&self, customers: &str, _: &Reach) -> String {
+        let lateness = if self.within.is_some() { " − 0.5 × share of time used × customers lacking" } else { "" };
+        format!("{customers}{lateness}")
+    }
+
     fn distance(&self, _: Option<f64>, _: &Reach) -> f64 {
         self.level as f64
     }

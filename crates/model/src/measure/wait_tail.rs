@@ -56,6 +56,10 @@ impl Metric for WaitTail {
         gauges.wait()
     }
 
+    fn nearness_in_words(&self, customers: &str, _: &Reach) -> String {
+        format!("foreseen wait at {customers}")
+    }
+
     fn distance(&self, wait: Option<f64>, reach: &Reach) -> f64 {
         reach.servers + 1.0 + wait.unwrap_or(0.0) * reach.pace
     }

@@ -3,9 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::{
-    Arrivals, Kinded, Measure, MethodSettings, Multipliers, Network, Node, RunSettings, Scenario, Service, Source,
-    Spot, Subject, Time, Topology, number,
+    Activity, Arrivals, Kinded, Measure, MethodSettings, Multipliers, Network, Node, RunSettings, Scenario, Service,
+    Source, Spot, Subject, Time, Topology, number,
 };
+
+use crate::distribution::Distribution;
+
+/// Of the rate that a network has to spare, a new source takes about this much.
+const SHARE_OF_SPARE: f64 = 0.4;
 
 /// A source or a node, by its position in the network's list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,6 +60,21 @@ impl Network {
             Item::Source(source) => &mut self.sources[source].multipliers,
             Item::Node(node) => &mut self.nodes[node].multipliers,
         }
+    }
+
+    /// The rate that the slowest node could still take if every source came to it. Where the sources are too many for
+    /// that, it is the least that any node has left. With no node yet, it is that of a new one, which serves at rate 1.
+    fn spare_rate(&self) -> f64 {
+        let least =
+            |rates: Vec<f64>| rates.into_iter().filter(|&rate| rate.is_finite() && rate > 1e-9).reduce(f64::min);
+        let slowest = least(self.nodes.iter().map(Node::service_rate).collect()).unwrap_or(1.0);
+        let sent: f64 = self.sources.iter().map(Source::total_rate).sum();
+        if sent < slowest {
+            return slowest - sent;
+        }
+        let offered = self.loose_routing().offered_loads(self);
+        let left = self.nodes.iter().zip(offered).map(|(node, offered)| node.service_rate() - offered);
+        least(left.collect()).unwrap_or(slowest)
     }
 
     /// Copies of some items, with their routes as they are.
@@ -160,6 +180,11 @@ impl Scenario {
         }
     }
 
+    /// Whether nothing has been drawn.
+    pub fn is_blank(&self) -> bool {
+        matches!(&self.topology, Topology::Listed(network) if network.items().next().is_none())
+    }
+
     /// Absent for a template.
     pub fn listed(&mut self) -> Option<&mut Network> {
         if let Topology::Listed(network) = &mut self.topology { Some(network) } else { None }
@@ -195,10 +220,19 @@ impl Scenario {
         }
     }
 
+    /// It sends only a share of what the network has to spare, so that no number of new sources overloads a node.
     pub fn add_source(&mut self, spot: Spot) -> Items {
-        let arrivals = Arrivals::examples(self.time).swap_remove(0);
-        // A lone slotted source could never outrun a node.
-        let count = if self.time == Time::Slotted { 4 } else { 1 };
+        let spare = self.network().spare_rate();
+        let (count, arrivals) = match self.time {
+            // A lone slotted source could never outrun a node.
+            Time::Slotted => {
+                let load = number::to_digits(SHARE_OF_SPARE * spare.min(1.0) / 4.0, 1);
+                (4, Arrivals::OnOff { mean_on: 25.0, activity: Activity::Load(load), emit: 1.0 })
+            }
+            Time::Continuous => {
+                (1, Arrivals::Renewal(Distribution::exponential(number::to_digits(SHARE_OF_SPARE * spare, 1))))
+            }
+        };
         let source = Source { spot: Some(spot), ..Source::new("source-1".into(), count, arrivals, Vec::new()) };
         self.insert(Network { sources: vec![source], ..Network::default() })
     }

@@ -67,6 +67,16 @@ impl Simulation {
         self.forecast.goal
     }
 
+    /// The most that a customer at a node adds to the prospect. The node goes by the engine's number.
+    pub fn prospect_weight(&self, node: usize) -> f64 {
+        let here = self.forecast.by_leg.iter().filter(|&&(leg, _)| self.engine.layout.legs[leg].node == node);
+        here.map(|&(_, weight)| weight).fold(0.0, f64::max)
+    }
+
+    pub fn prospect_counts_bursts(&self) -> bool {
+        !self.forecast.by_phase.is_empty()
+    }
+
     /// What customers elsewhere, and sources in a burst, may soon add to the nearness.
     #[inline]
     pub fn prospect(&self, state: &State) -> f64 {

@@ -1,13 +1,15 @@
 //! Where each item goes if the user has not said: in layers along the flow, each node level with what feeds it.
 
 use emath::{Pos2, Rect, Vec2, pos2, vec2};
-use model::scenario::Item;
+use model::scenario::{Item, Routing};
 
 use super::Survey;
 
 /// On the canvas, from one layer to the next and from one lane to the next.
-pub const PITCH: Vec2 = vec2(170.0, 70.0);
+pub const PITCH: Vec2 = vec2(170.0, 85.0);
 const MAX_SIDE_BY_SIDE: usize = 3;
+/// Finding the best order of nodes in loops takes time as their square.
+const MAX_REORDERED: usize = 100;
 
 /// Its lists have the nodes first, and then the sources.
 #[derive(Clone, Debug)]
@@ -16,8 +18,6 @@ pub struct Layout {
     pub layers: Vec<Vec<usize>>,
     nodes: usize,
     breadth: f32,
-    /// On the canvas. Loops need room between the lanes.
-    lane_pitch: f32,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,12 +28,43 @@ struct Place {
     room: f32,
 }
 
+/// The nodes from upstream to downstream. In a loop, the link that is left to run backwards is the least likely one.
+fn flow_order(routing: &Routing) -> Vec<usize> {
+    let mut waiting = routing.order.clone();
+    if !routing.has_loops || waiting.len() > MAX_REORDERED {
+        return waiting;
+    }
+    let mut is_reached = vec![false; waiting.len()];
+    for &entry in routing.routes.iter().filter_map(|route| route.first()) {
+        is_reached[entry] = true;
+    }
+    let mut order = Vec::new();
+    loop {
+        // By node: the probabilities of the links that would run back to it. A hop of a route is certain.
+        let mut backward = vec![0.0; is_reached.len()];
+        for &from in &waiting {
+            for &to in routing.successors[from].iter().filter(|&&to| to != from) {
+                backward[to] += routing.next[from].iter().find(|branch| branch.0 == to).map_or(1.0, |branch| branch.1);
+            }
+        }
+        let cost = |node: usize| if is_reached[node] || backward[node] == 0.0 { backward[node] } else { f64::INFINITY };
+        let Some(place) = (0..waiting.len()).min_by(|&a, &b| cost(waiting[a]).total_cmp(&cost(waiting[b]))) else {
+            return order;
+        };
+        let node = waiting.remove(place);
+        for &to in &routing.successors[node] {
+            is_reached[to] = true;
+        }
+        order.push(node);
+    }
+}
+
 impl Layout {
     pub fn new(survey: &Survey) -> Self {
         let (routing, nodes) = (&survey.routing, survey.routing.order.len());
         let mut places = vec![Place { layer: 1, ..Place::default() }; nodes];
         let (mut feeders, mut is_placed) = (vec![Vec::new(); nodes + routing.routes.len()], vec![false; nodes]);
-        for &from in &routing.order {
+        for from in flow_order(routing) {
             is_placed[from] = true;
             // A link that closes a cycle is left to run backwards.
             for &to in routing.successors[from].iter().filter(|&&to| !is_placed[to]) {
@@ -54,8 +85,7 @@ impl Layout {
         }
         let mut layers = vec![Vec::new(); places.iter().map(|place| place.layer + 1).max().unwrap_or(1)];
         places.iter().enumerate().for_each(|(index, place)| layers[place.layer].push(index));
-        let lane_pitch = if routing.has_loops || routing.has_next() { 1.7 * PITCH.y } else { PITCH.y };
-        let mut layout = Self { places, layers, nodes, breadth: 1.0, lane_pitch };
+        let mut layout = Self { places, layers, nodes, breadth: 1.0 };
         layout.give_lanes(&feeders, &beside, &survey.matters);
         layout.spread(&feeders, &beside);
         layout
@@ -121,7 +151,7 @@ impl Layout {
         let Place { layer, lane, .. } = self.places[self.index(item)];
         // A tall network spreads out, so that its links can be told apart.
         let stretch = (0.6 * self.breadth * PITCH.y / (self.layers.len() as f32 * PITCH.x)).floor().max(1.0);
-        pos2(layer as f32 * PITCH.x * stretch, lane * self.lane_pitch)
+        pos2(layer as f32 * PITCH.x * stretch, lane * PITCH.y)
     }
 
     /// Whether it is better shown flowing down, to fit a wide panel.

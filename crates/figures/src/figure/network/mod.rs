@@ -9,9 +9,11 @@ mod sketch;
 mod station;
 mod survey;
 mod walk;
+mod wiring;
 mod words;
 
 use std::collections::HashMap;
+use std::sync::OnceLock;
 
 use emath::{Pos2, Rect, TSTransform, Vec2, pos2, vec2};
 use model::scenario::{Item, Items, Kinded, Network, Scenario, number};
@@ -20,13 +22,21 @@ use super::drawing::Drawing;
 use super::{Datum, Palette, Role, Table, Target};
 
 pub use layout::{Layout, PITCH};
+pub use link::Link;
 pub use moment::Moment;
 pub use sketch::Sketch;
 pub use survey::Survey;
+use wiring::Wiring;
 
 /// On the canvas: an item's box, and the room for it with its labels.
 const BOX: Vec2 = vec2(104.0, 24.0);
-const WITH_LABELS: Vec2 = vec2(150.0, 62.0);
+const WITH_LABELS: Vec2 = vec2(134.0, 64.0);
+/// What a second line of text below a node adds to that.
+const EXTRA_LINE: f32 = 15.0;
+/// Around a network that is fitted to its panel. The arrow of an exit needs it.
+const FIT_MARGIN: Vec2 = vec2(8.0, 2.0);
+/// The zoom at which labels have their full size.
+const COMFORTABLE_ZOOM: f32 = 0.9;
 const LARGEST_FIT: f32 = 2.4;
 /// An overview names its layers in a margin this wide.
 const CAPTION_WIDTH: f32 = 84.0;
@@ -39,6 +49,8 @@ pub struct Diagram {
     pub target: Option<Target>,
     /// It is drawn in place of the network.
     pub walk: Option<model::scenario::RandomWalk>,
+    /// Worked out when it is first needed, which in an overview is never.
+    wiring: OnceLock<Wiring>,
 }
 
 /// Where a diagram's items are on a screen or a page.
@@ -55,7 +67,12 @@ impl Diagram {
         let network = scenario.network().into_owned();
         let survey = Survey::new(&network, &scenario.measure.subject);
         let target = Target::new(&scenario.measure, &network);
-        Self { layout: Layout::new(&survey), survey, network, target, walk: scenario.walk().cloned() }
+        let (layout, walk) = (Layout::new(&survey), scenario.walk().cloned());
+        Self { layout, survey, network, target, walk, wiring: OnceLock::new() }
+    }
+
+    fn wiring(&self) -> &Wiring {
+        self.wiring.get_or_init(|| Wiring::new(self))
     }
 
     /// On the canvas.
@@ -74,32 +91,41 @@ impl Diagram {
         self.fit(area).scaling >= sketch::LABELLED_ZOOM
     }
 
+    /// The height that a panel of this width needs for the labels to be read with ease. An overview fills any.
+    pub fn comfortable_height(&self, width: f32) -> Option<f32> {
+        let size = (!self.suits_overview()).then(|| self.bounds())??.size();
+        Some(size.y * (width / size.x).min(COMFORTABLE_ZOOM))
+    }
+
     /// The camera that shows all of it.
     pub fn fit(&self, area: Rect) -> TSTransform {
-        let around = self.network.items().map(|item| {
-            let has_extras = matches!(item, Item::Node(node) if self.extras(node).is_some());
-            let rect = Rect::from_center_size(self.centre(item), WITH_LABELS);
-            rect.with_max_y(rect.bottom() + if has_extras { 15.0 } else { 0.0 })
-        });
-        let Some(bounds) = around.chain(self.link_bounds()).reduce(Rect::union) else {
-            return TSTransform::from_translation(area.center().to_vec2());
-        };
-        let stages = if self.network.fabric.is_some() { 3.0 * fabric::STAGE_PITCH } else { 0.0 };
-        let bounds = bounds.with_max_x(bounds.right() + stages);
+        let Some(bounds) = self.bounds() else { return TSTransform::from_translation(area.center().to_vec2()) };
         let scale = (area.size() / bounds.size()).min_elem().clamp(1e-5, LARGEST_FIT);
         TSTransform::new(area.center() - scale * bounds.center(), scale)
     }
 
-    /// On the canvas, with room for a label.
-    fn link_bounds(&self) -> Vec<Rect> {
-        if self.network.items().count() > link::MAX_ROUTED {
-            return Vec::new();
-        }
-        let canvas = self.place(Rect::ZERO, Some(TSTransform::IDENTITY));
-        let curves = self.survey.links.keys().map(|&(from, to)| canvas.curve(self.layout.index(from), to));
-        curves
-            .map(|curve| Rect::from_points(&[0.1, 0.5, 0.9].map(|share| link::along(curve, share))).expand(9.0))
-            .collect()
+    /// An item with its labels, on the canvas.
+    fn footprint(&self, item: Item) -> Rect {
+        let has_extras = matches!(item, Item::Node(node) if self.extras(node).is_some());
+        let rect = Rect::from_center_size(self.centre(item), WITH_LABELS);
+        rect.with_max_y(rect.bottom() + if has_extras { EXTRA_LINE } else { 0.0 })
+    }
+
+    /// Of everything on the canvas. A link has room for a probability.
+    fn bounds(&self) -> Option<Rect> {
+        let items = self.network.items().map(|item| self.footprint(item));
+        let links = self.wiring().links.values().map(|link| link.hull().expand2(vec2(0.0, 6.0)));
+        let bounds = items.chain(links).reduce(Rect::union)?.expand2(FIT_MARGIN);
+        let stages = if self.network.fabric.is_some() { 3.0 * fabric::STAGE_PITCH } else { 0.0 };
+        Some(bounds.with_max_x(bounds.right() + stages))
+    }
+
+    /// On the canvas.
+    pub fn link(&self, from: Item, to: usize) -> Link {
+        self.wiring().links.get(&(from, to)).copied().unwrap_or_else(|| {
+            let [start, end] = self.ports(from, to);
+            Link::direct(start, end)
+        })
     }
 
     pub fn place(&self, area: Rect, camera: Option<TSTransform>) -> Placement {

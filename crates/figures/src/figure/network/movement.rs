@@ -3,7 +3,6 @@
 use emath::{Align2, Pos2, vec2};
 use model::scenario::{Item, Time, number};
 
-use super::link::along;
 use super::{Moment, Sketch};
 use crate::figure::Role;
 use crate::figure::drawing::{Drawing, Mark, Pen, text_width};
@@ -29,7 +28,7 @@ impl Sketch<'_> {
             };
             let feeders = survey.links.keys().filter(|(_, fed)| *fed == to).map(|&(from, _)| from);
             let Some(from) = feeders.max_by_key(likelihood) else { continue };
-            let at = along(self.curve(from, to), 0.75 * moment.moved);
+            let at = self.link(from, to).along(0.75 * moment.moved);
             let is_lost = Some(to) == lost_at;
             let fall = if is_lost { 8.0 * zoom * moment.moved.powi(4) } else { 0.0 };
             customer(at + vec2(0.0, fall), if is_lost { Role::Wrong } else { Role::Loss });
@@ -56,7 +55,7 @@ impl Sketch<'_> {
             (format!("{held}{relation} {} ({})", target.level, target.name), Role::Wrong)
         });
         let lost = (moment.losses > 0.0).then(|| (format!("{} lost", moment.losses), Role::Wrong));
-        let size = (area.height() / 9.0).clamp(12.0, 17.0);
+        let size = (10.0 * self.zoom()).clamp(12.0, 17.0);
         let lines = [(moment.distributions.0.into(), moment.distributions.1), (when, Role::Guide)]
             .into_iter()
             .chain(moment.is_sum.then(|| ("work, in mean services".into(), Role::Guide)))
@@ -66,7 +65,8 @@ impl Sketch<'_> {
         for (words, role) in lines {
             let taken = emath::Rect::from_min_size(at, vec2(text_width(&words, size), size));
             let is_free = |rect: &emath::Rect| !rect.expand2(self.zoom() * vec2(32.0, 20.0)).intersects(taken);
-            if self.placement.boxes.iter().all(is_free) {
+            let is_crossed = |&(from, to): &(Item, usize)| self.link(from, to).passes_through(taken.expand(6.0));
+            if self.placement.boxes.iter().all(is_free) && !survey.links.keys().any(is_crossed) {
                 drawing.text(at, Align2::LEFT_TOP, words, size, self.palette.of(role));
                 at.y += 1.3 * size;
             }

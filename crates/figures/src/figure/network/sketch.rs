@@ -6,15 +6,17 @@ use model::distribution::Distribution;
 use model::notation;
 use model::scenario::{Choice, Item, Items, Kinded, number};
 
-use super::link::along;
-use super::{Diagram, Moment, PITCH, Placement};
+use super::{Diagram, Link, Moment, PITCH, Placement, WITH_LABELS};
 use crate::figure::drawing::{Drawing, Mark, Pen, shortened, text_width};
 use crate::figure::{Palette, Role, density};
 
 const MAX_DOTS: u64 = 12;
-/// Below this zoom there is no room for labels, and below the next none for dots and arrows.
+/// Below these zooms there is no room for numbers, for names, and for dots and arrows.
 pub(super) const LABELLED_ZOOM: f32 = 0.55;
+const NAMED_ZOOM: f32 = 0.3;
 const DETAILED_ZOOM: f32 = 0.2;
+/// In points. A label says less before it gets smaller than this.
+const SMALLEST_TYPE: f32 = 9.5;
 
 pub struct Sketch<'a> {
     pub diagram: &'a Diagram,
@@ -36,7 +38,7 @@ impl Sketch<'_> {
         for hot in [false, true] {
             for (&(from, to), _) in survey.links.iter().filter(|(_, is_hot)| **is_hot == hot) {
                 let pen = Pen::new(if hot { 2.0 } else { 1.0 }, self.colour(hot, survey.matters[to]));
-                self.link(&mut drawing, from, to, pen);
+                self.draw_link(&mut drawing, from, to, pen);
             }
         }
         if let Some(fabric) = network.fabric {
@@ -83,18 +85,22 @@ impl Sketch<'_> {
         }
     }
 
-    /// The control points of a link.
-    pub fn curve(&self, from: Item, to: usize) -> [Pos2; 4] {
-        self.placement.curve(self.diagram.layout.index(from), to)
+    /// Where it runs in this placement.
+    pub fn link(&self, from: Item, to: usize) -> Link {
+        match self.placement.camera {
+            Some(camera) => self.diagram.link(from, to).seen_by(camera),
+            None => Link::downward(self.rect(from).center_bottom(), self.rect(Item::Node(to)).center_top()),
+        }
     }
 
     /// The probability of each branch that leaves something to chance, on its link.
     fn branch_labels(&self, drawing: &mut Drawing) {
         let rates = self.moment.and_then(|moment| moment.rates.as_ref());
-        let size = (10.5 * self.zoom()).clamp(9.0, 14.0);
+        let size = (10.5 * self.zoom()).clamp(SMALLEST_TYPE, 14.0);
         for (from, branches) in self.diagram.survey.routing.next.iter().enumerate() {
             for &(to, probability) in branches.iter().filter(|(_, probability)| *probability < 1.0) {
-                let at = along(self.curve(Item::Node(from), to), 0.5);
+                let found = self.diagram.wiring().captions.get(&(Item::Node(from), to)).zip(self.placement.camera);
+                let at = found.map_or_else(|| self.link(Item::Node(from), to).along(0.5), |(&at, camera)| camera * at);
                 let tilted = rates.and_then(|rates| rates.next[from].iter().find(|branch| branch.0 == to));
                 let words = match tilted {
                     Some(&(_, tilted)) => super::words::change(probability, Some(tilted)),
@@ -109,18 +115,17 @@ impl Sketch<'_> {
         }
     }
 
-    fn link(&self, drawing: &mut Drawing, from: Item, to: usize, pen: Pen) {
-        let points = self.curve(from, to);
-        if !Rect::from_points(&points).expand(2.0).intersects(self.placement.area) {
+    fn draw_link(&self, drawing: &mut Drawing, from: Item, to: usize, pen: Pen) {
+        let link = self.link(from, to);
+        if !link.hull().expand(2.0).intersects(self.placement.area) {
             return;
         }
         if self.zoom() < DETAILED_ZOOM {
-            return drawing.line([points[0], points[3]], Pen { width: pen.width / 2.0, ..pen });
+            return drawing.line(link.ends(), Pen { width: pen.width / 2.0, ..pen });
         }
-        drawing.add(Mark::Curve { points, pen });
+        link.draw(drawing, pen);
         if self.placement.camera.is_some() {
-            let back = (points[2] - points[3]).normalized() * 8.0 * self.zoom().min(1.2);
-            drawing.arrow_head(points[3], back, pen.colour);
+            drawing.arrow_head(link.ends()[1], vec2(-8.0 * self.zoom().min(1.2), 0.0), pen.colour);
         }
     }
 
@@ -130,7 +135,7 @@ impl Sketch<'_> {
             let mut from = item;
             for &to in &self.diagram.survey.routing.routes[source] {
                 let pen = Pen::new(8.0 * self.zoom().clamp(0.4, 1.0), self.palette.selection());
-                drawing.add(Mark::Curve { points: self.curve(from, to), pen });
+                self.link(from, to).draw(drawing, pen);
                 from = Item::Node(to);
             }
         }
@@ -241,11 +246,11 @@ impl Sketch<'_> {
                 drawing.text(rect.right_center() + vec2(10.0, 0.0), Align2::LEFT_CENTER, words, 13.0, colour);
             }
         }
-        if !self.has_labels() {
+        if self.placement.camera.is_none() || self.zoom() < NAMED_ZOOM {
             return;
         }
         let rates = self.moment.and_then(|moment| moment.rates.as_ref());
-        let (name, detail) = match item {
+        let (name, details) = match item {
             Item::Node(node) => {
                 let spec = &network.nodes[node];
                 let discipline = if spec.buffers.is_empty() {
@@ -260,26 +265,41 @@ impl Sketch<'_> {
                 let share = source.destination.draw().map(|draw| {
                     format!(", {} {}", notation::percent(draw.share), source.destination.kind().replace('-', " "))
                 });
-                (format!("{mark}{}{}", source.name, share.unwrap_or_default()), self.diagram.sending(index, rates))
+                (
+                    format!("{mark}{}{}", source.name, share.unwrap_or_default()),
+                    vec![self.diagram.sending(index, rates)],
+                )
             }
         };
-        let (size, width) = ((11.5 * self.zoom()).clamp(9.0, 21.0), 0.96 * PITCH.x * self.zoom());
+        let (size, width) = ((11.5 * self.zoom()).clamp(SMALLEST_TYPE, 21.0), WITH_LABELS.x * self.zoom());
+        if !self.has_labels() {
+            let name = shortened(&name, SMALLEST_TYPE, 0.96 * PITCH.x * self.zoom());
+            return drawing.text(rect.center_top() - vec2(0.0, 1.0), Align2::CENTER_BOTTOM, name, SMALLEST_TYPE, ink);
+        }
         let service = if let Item::Node(node) = item { network.nodes[node].service.interval() } else { None };
         // The density of the service stands above the server, and the name keeps clear of it.
         let aside = if service.is_some() { 24.0 * self.zoom() } else { 0.0 };
         if let Some(service) = service {
             self.thumbnail(drawing, rect.right_top() - self.zoom() * vec2(20.0, 9.0), 11.0 * self.zoom(), service);
         }
-        let name = shortened(&name, size, width - 2.0 * aside);
-        let overhang = (text_width(&name, size) - (rect.width() - aside)).max(0.0) * f32::from(service.is_some());
-        drawing.text(rect.center_top() - vec2((aside + overhang) / 2.0, 4.0), Align2::CENTER_BOTTOM, name, size, ink);
-        let (words, colour) = fault.map_or((&detail, ink), |fault| (fault, wrong));
-        let fitting_size = size * (0.9 * width / text_width(words, size)).min(1.0);
+        let name_width = (width + rect.width()) / 2.0 - aside;
+        let (name, name_size) = fitted(&[name], size, name_width);
+        let overhang = (text_width(&name, name_size) - (rect.width() - aside)).max(0.0) * f32::from(service.is_some());
+        drawing.text(
+            rect.center_top() - vec2((aside + overhang) / 2.0, 4.0),
+            Align2::CENTER_BOTTOM,
+            name,
+            name_size,
+            ink,
+        );
+        let (wordings, colour) = fault.map_or((&details[..], ink), |fault| (std::slice::from_ref(fault), wrong));
+        let (words, fitting_size) = fitted(wordings, 0.9 * size, width);
         drawing.text(rect.center_bottom() + vec2(0.0, 4.0), Align2::CENTER_TOP, words, fitting_size, colour);
         if let Item::Node(node) = item
             && let Some(extras) = self.diagram.extras(node)
         {
-            let (words, at) = (shortened(&extras, size, width), rect.center_bottom() + vec2(0.0, 5.0 + 1.7 * size));
+            let at = rect.center_bottom() + vec2(0.0, 5.0 + 1.7 * size);
+            let (words, size) = fitted(&[extras], 0.9 * size, width);
             if let Some(patience) = &network.nodes[node].patience {
                 self.thumbnail(drawing, at + vec2(text_width(&words, size) / 2.0 + 4.0, 0.0), 0.8 * size, patience);
             }
@@ -323,4 +343,12 @@ impl Sketch<'_> {
             drawing.text(at + vec2(0.0, 1.0), Align2::LEFT_TOP, words, 10.0, self.palette.of(role));
         }
     }
+}
+
+/// The first of some wordings that fits a width in type that can be read, with the size of that type.
+fn fitted(wordings: &[String], size: f32, width: f32) -> (String, f32) {
+    let fits = |words: &&String| text_width(words, SMALLEST_TYPE) <= width;
+    let Some(words) = wordings.iter().find(fits).or(wordings.last()) else { return (String::new(), size) };
+    let size = (size * (0.999 * width / text_width(words, size)).min(1.0)).max(SMALLEST_TYPE);
+    (shortened(words, size, width), size)
 }

@@ -46,8 +46,8 @@ impl Diagram {
         if source.count == 1 { rate } else { format!("{} × {rate}", source.count) }
     }
 
-    /// A node's queue and its rate of service, with its load unless a tilt has changed that.
-    pub(super) fn serving(&self, node: usize, queue: Option<u32>, tilted: Option<&Rates>) -> String {
+    /// A node's queue and its rate of service, with its load unless a tilt has changed that. Briefer wordings follow.
+    pub(super) fn serving(&self, node: usize, queue: Option<u32>, tilted: Option<&Rates>) -> Vec<String> {
         let spec = &self.network.nodes[node];
         let rate = change(spec.service.mean_rate(), tilted.map(|rates| rates.servers[node]));
         // A capacity far beyond the event would only distract.
@@ -62,10 +62,12 @@ impl Diagram {
             }
             (None, _) => format!("holds {}", spec.capacity.finite().map_or("∞".into(), |room| room.to_string())),
         };
-        let has_load = tilted.is_none() && spec.servers != Amount::Unlimited;
-        let load =
-            if has_load { format!(", load {}", number::rounded(self.survey.loads[node], 2)) } else { String::new() };
-        format!("{held}, rate {rate}{load}")
+        let with_rate = format!("{held}, rate {rate}");
+        if tilted.is_some() || spec.servers == Amount::Unlimited {
+            return vec![with_rate, format!("{held}, {rate}"), held];
+        }
+        let load = number::rounded(self.survey.loads[node], 2);
+        vec![format!("{with_rate}, load {load}"), format!("{held}, load {load}"), held]
     }
 }
 

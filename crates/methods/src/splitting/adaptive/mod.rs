@@ -92,6 +92,10 @@ impl Prepared for OnNetwork {
         View::of(Paths::Split)
     }
 
+    fn importance_function(&self) -> Option<splitting::Formula> {
+        Some(splitting::splitter(&self.problem, &self.keys).formula())
+    }
+
     fn advice(&self, symptoms: Symptoms) -> Option<&'static str> {
         symptoms.has_heavy_tail.then_some(TOO_FEW)
     }

@@ -177,7 +177,7 @@ impl Kinded for Arrivals {
             ],
             Time::Continuous => {
                 let mut gaps = Distribution::examples_for(Role::Gap, 0.75_f64.recip());
-                // A new source takes the first.
+                // The most usual comes first.
                 gaps.sort_by_key(|gap| !matches!(gap, Distribution::Exponential(_)));
                 gaps.into_iter().map(Self::Renewal).chain(Modulated::examples().map(Self::Modulated)).collect()
             }

@@ -43,7 +43,7 @@ pub struct Forecast {
     pub steepness: f64,
     /// What one customer on a leg, or one copy in a phase, may add.
     pub by_leg: Vec<(usize, f64)>,
-    by_phase: Vec<(usize, f64)>,
+    pub by_phase: Vec<(usize, f64)>,
     /// For a wait or a delay: the watched nodes from last to first, each with the worth of one customer ahead.
     pub route: Vec<(usize, f64)>,
     pub is_delay: bool,

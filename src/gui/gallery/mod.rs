@@ -1,20 +1,21 @@
 //! The built-in examples as pictures, grouped by the idea that they show.
 
-use eframe::egui::{self, Align2, Id, Key, Modal, Pos2, Rect, ScrollArea, Sense, TextEdit, Ui, Vec2, vec2};
-use figures::figure::drawing::{Drawing, Mark, Pen};
+mod thumbnails;
+
+use eframe::egui::{self, Id, Key, Modal, ScrollArea, TextEdit, Ui, Vec2, vec2};
 use figures::figure::network::Diagram;
-use figures::figure::{Palette, Role};
 use methods::choosing;
 use methods::method::Paths;
 use model::measure::Quantity;
-use model::scenario::{Choice, Item, Kinded, Scenario, ScenarioFile, Time};
+use model::scenario::{Choice, Kinded, Scenario, ScenarioFile, Time};
 
+use super::card::Card;
 use super::files::FileAction;
-use super::{Action, paint, search, theme, words};
+use super::{Action, search, words};
 use crate::built_in;
 
-const CARD: Vec2 = vec2(176.0, 112.0);
-const PICTURE_HEIGHT: f32 = 66.0;
+const CARD: Vec2 = vec2(184.0, 114.0);
+const CAPTION_HEIGHT: f32 = 42.0;
 
 /// In the order in which a course would meet them.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -87,51 +88,12 @@ impl Example {
         })
     }
 
-    /// The network's outline, stretched to fill `area`.
-    fn thumbnail(&self, area: Rect, palette: Palette) -> Drawing {
-        let (diagram, mut drawing) = (&self.diagram, Drawing::default());
-        let bounds = Rect::from_points(&diagram.network.items().map(|item| diagram.centre(item)).collect::<Vec<_>>());
-        let scale = (area.shrink2(vec2(24.0, 10.0)).size() / bounds.size().max(Vec2::splat(1.0))).min(vec2(0.4, 0.3));
-        let at = |item: Item| -> Pos2 { area.center() + scale * (diagram.centre(item) - bounds.center()) };
-        let size = (60.0 * scale.y).clamp(2.0, 13.0).min(45.0 * scale.x);
-        let ink = |is_hot: bool| palette.of(if is_hot { Role::Nominal } else { Role::Ghost });
-        for (&(from, to), &is_hot) in &diagram.survey.links {
-            drawing.line([at(from), at(Item::Node(to))], Pen::new((size / 8.0).max(0.5), ink(is_hot)));
-        }
-        for item in diagram.network.items() {
-            let Item::Node(node) = item else {
-                drawing.add(Mark::Dot { centre: at(item), radius: 0.35 * size, fill: ink(true), pen: Pen::NONE });
-                continue;
-            };
-            let pen = Pen::new(1.1, if diagram.survey.is_target[node] { palette.of(Role::Tilted) } else { ink(true) });
-            let room = Rect::from_center_size(at(item) - vec2(0.5 * size, 0.0), vec2(1.6 * size, size));
-            drawing.add(Mark::Box { rect: room, rounding: 0.0, fill: palette.paper(), pen });
-            let centre = room.right_center() + vec2(size / 2.0, 0.0);
-            drawing.add(Mark::Dot { centre, radius: size / 2.0, fill: palette.paper(), pen });
-        }
-        drawing
-    }
-
     /// Returns whether it was chosen.
     fn card(&self, ui: &mut Ui) -> bool {
-        let (rect, response) = ui.allocate_exact_size(CARD, Sense::click());
-        response.widget_info(|| egui::WidgetInfo::labeled(egui::accesskit::Role::Button, true, &self.title));
-        if response.gained_focus() {
-            response.scroll_to_me(None);
-        }
-        if ui.is_rect_visible(rect) {
-            let (palette, painter) = (theme::palette(ui), ui.painter());
-            let is_lit = response.hovered() || response.has_focus();
-            let edge = if is_lit { (2.5, palette.selection()) } else { (1.0, palette.of(Role::Ghost)) };
-            painter.rect(rect, 5.0, palette.paper(), edge, egui::StrokeKind::Inside);
-            let (picture, caption) = rect.split_top_bottom_at_y(rect.top() + PICTURE_HEIGHT);
-            paint::paint(painter, self.thumbnail(picture, palette));
-            let title =
-                painter.layout(self.title.clone(), egui::FontId::proportional(12.0), palette.text(), CARD.x - 14.0);
-            let corner = Align2::LEFT_CENTER.anchor_size(caption.left_center() + vec2(7.0, -2.0), title.size()).min;
-            painter.galley(corner, title, palette.text());
-        }
-        response.on_hover_text(&self.summary).clicked()
+        let card = Card { name: &self.title, size: CARD, caption_height: CAPTION_HEIGHT, is_selected: false };
+        card.show(ui, |picture| thumbnails::draw(picture, self.name, &self.diagram))
+            .on_hover_text(&self.summary)
+            .clicked()
     }
 }
 

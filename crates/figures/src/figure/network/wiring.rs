@@ -1,0 +1,178 @@
+//! Leads the links around the boxes and their labels, and finds each branch's probability a free place.
+
+use std::collections::BTreeMap;
+
+use emath::{Pos2, Rect, Vec2, vec2};
+use model::scenario::Item;
+
+use super::{BOX, Diagram, Link, PITCH};
+
+/// In a larger network, links go straight.
+const MAX_WIRED: usize = 60;
+/// These are on the canvas. The space between two boxes of neighbouring layers.
+const GAP: f32 = PITCH.x - BOX.x;
+/// How far the control points of a turn reach, for it to clear the labels of its own box.
+const TURN: f32 = 40.0;
+/// The distances from a label at which a link may run. The first is midway between two lanes.
+const TRACKS: [f32; 2] = [10.5, 25.0];
+/// A link that runs this close has no room for a probability, and is worth a detour of `TIGHT_COST` to avoid.
+const TIGHT_TRACK: f32 = 2.5;
+const TIGHT_COST: f32 = 120.0;
+/// The room for a probability.
+const CAPTION: Vec2 = vec2(40.0, 14.0);
+/// Where along its link a probability may stand, in order of preference.
+const CAPTION_PLACES: [f32; 9] = [0.5, 0.6, 0.4, 0.7, 0.3, 0.8, 0.2, 0.9, 0.1];
+
+/// By the item that a link leaves and the node that it enters. All is on the canvas.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Wiring {
+    pub links: BTreeMap<(Item, usize), Link>,
+    pub captions: BTreeMap<(Item, usize), Pos2>,
+}
+
+/// A height at which a link may run, and what that costs besides its length.
+#[derive(Clone, Copy, PartialEq)]
+struct Track {
+    y: f32,
+    cost: f32,
+}
+
+impl Wiring {
+    pub fn new(diagram: &Diagram) -> Self {
+        let mut wiring = Self::default();
+        if diagram.network.items().count() > MAX_WIRED {
+            return wiring;
+        }
+        let obstacles: Vec<Rect> = diagram.network.items().flat_map(|item| diagram.obstacles(item)).collect();
+        let tracks = tracks(diagram);
+        let mut wanted: Vec<(Item, usize)> = diagram.survey.links.keys().copied().collect();
+        // Short links get the inner tracks, so that long ones go round them.
+        let length = |&(from, to): &(Item, usize)| diagram.centre(from).distance(diagram.centre(Item::Node(to)));
+        wanted.sort_by(|a, b| length(a).total_cmp(&length(b)));
+        for (from, to) in wanted {
+            let link = wiring.best_link(diagram.ports(from, to), &tracks, &obstacles);
+            wiring.links.insert((from, to), link);
+        }
+        for (from, branches) in diagram.survey.routing.next.iter().enumerate() {
+            for &(to, _) in branches.iter().filter(|(_, probability)| *probability < 1.0) {
+                wiring.place_caption((Item::Node(from), to), &obstacles);
+            }
+        }
+        wiring
+    }
+
+    /// The shortest that crosses nothing and has its track to itself, or else the one that comes nearest to that.
+    fn best_link(&self, [start, end]: [Pos2; 2], tracks: &[Track], obstacles: &[Rect]) -> Link {
+        let span = end.x - start.x;
+        let mut tracks = [&[start.y, end.y].map(|y| Track { y, cost: 0.0 }), tracks].concat();
+        // Of two equal detours, a link that skips ahead takes the upper, and one that runs back the lower.
+        let cost =
+            |&Track { y, cost }: &Track| cost + (y - start.y).abs() + (y - end.y).abs() + 1e-3 * y * span.signum();
+        tracks.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+        let heights: Vec<f32> = tracks.iter().map(|track| track.y).collect();
+        let direct = (span > 0.0).then(|| Link::direct(start, end));
+        let forward = heights.iter().filter(|_| span > GAP).map(|&y| Link::forward(start, end, y, GAP.min(span / 2.0)));
+        let backward = heights.iter().filter(|_| span <= GAP).map(|&y| Link::backward(start, end, y, TURN));
+        let mut best = (usize::MAX, Link::direct(start, end));
+        for link in direct.into_iter().chain(forward).chain(backward) {
+            let pieces = link.pieces();
+            let hull = link.hull();
+            let is_crossed = |obstacle: &&Rect| {
+                hull.intersects(**obstacle) && pieces.iter().any(|piece| piece.intersects(**obstacle))
+            };
+            let faults = 2 * obstacles.iter().filter(is_crossed).count() + usize::from(self.shares_track(&link));
+            if faults == 0 {
+                return link;
+            } else if faults < best.0 {
+                best = (faults, link);
+            }
+        }
+        best.1
+    }
+
+    /// Links with the same end may merge, since nobody could take the wrong one.
+    fn shares_track(&self, link: &Link) -> bool {
+        let Some(run) = link.run() else { return false };
+        let others = self.links.values().filter(|other| other.ends()[1] != link.ends()[1]);
+        others.filter_map(Link::run).any(|other| other.expand(6.0).intersects(run))
+    }
+
+    fn place_caption(&mut self, branch: (Item, usize), obstacles: &[Rect]) {
+        let Some(link) = self.links.get(&branch) else { return };
+        let faults = |&at: &Pos2| {
+            let room = Rect::from_center_size(at, CAPTION);
+            let captions = self.captions.values().map(|&other| Rect::from_center_size(other, CAPTION));
+            let hidden = obstacles.iter().copied().chain(captions).filter(|other| other.intersects(room)).count();
+            let crossing = self.links.iter().filter(|(key, other)| **key != branch && other.passes_through(room));
+            (hidden, crossing.count())
+        };
+        let best = CAPTION_PLACES.into_iter().map(|share| link.along(share)).min_by_key(faults);
+        self.captions.extend(best.map(|at| (branch, at)));
+    }
+}
+
+/// Just above and below each item's labels.
+fn tracks(diagram: &Diagram) -> Vec<Track> {
+    let mut tracks = Vec::new();
+    for room in diagram.network.items().map(|item| diagram.footprint(item)) {
+        for (away, cost) in TRACKS.map(|away| (away, 0.0)).into_iter().chain([(TIGHT_TRACK, TIGHT_COST)]) {
+            tracks.extend([room.top() - away, room.bottom() + away].map(|y| Track { y, cost }));
+        }
+    }
+    tracks.sort_by(|a, b| a.y.total_cmp(&b.y));
+    tracks.dedup();
+    tracks
+}
+
+impl Diagram {
+    /// Where a link starts and ends, on the canvas.
+    pub(super) fn ports(&self, from: Item, to: usize) -> [Pos2; 2] {
+        let half = vec2(BOX.x / 2.0, 0.0);
+        [self.centre(from) + half, self.centre(Item::Node(to)) - half]
+    }
+
+    /// An item's box without its ports, and the labels above and below it.
+    fn obstacles(&self, item: Item) -> [Rect; 3] {
+        let (body, room) = (Rect::from_center_size(self.centre(item), BOX), self.footprint(item));
+        [body.shrink2(vec2(1.0, 0.0)), room.with_max_y(body.top() - 4.0), room.with_min_y(body.bottom() + 4.0)]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use model::scenario::ScenarioFile;
+
+    use super::*;
+
+    /// With a branch that skips a layer, two that run back, and a loop.
+    const WEB_SERVICE: &str = r#"
+        format = 1
+        time = "continuous"
+        source = [{ name = "users", arrivals = { kind = "poisson", rate = 0.2 }, route = ["gate"] }]
+        node = [
+          { name = "gate", service = SERVICE, next = { web-1 = 0.5, web-2 = 0.4, cache = 0.1 } },
+          { name = "web-1", service = SERVICE, next = { cache = 0.6, store = 0.3, gate = 0.1 } },
+          { name = "web-2", service = SERVICE, next = { cache = 0.5, mail = 0.2 } },
+          { name = "cache", service = SERVICE, next = { store = 0.2 } },
+          { name = "mail", service = SERVICE, next = { mail = 0.1 } },
+          { name = "store", service = SERVICE, next = { web-2 = 0.1 } },
+        ]
+        measure = { kind = "queue-tail", node = "store", levels = [10] }
+    "#;
+
+    #[test]
+    fn no_link_or_probability_of_six_nodes_lies_on_a_box_or_a_label() {
+        let text = WEB_SERVICE.replace("SERVICE", r#"{ kind = "exponential", rate = 1 }"#);
+        let diagram = Diagram::of(&ScenarioFile::from_text("web", &text).parse(&[]).unwrap());
+        let Wiring { links, captions } = diagram.wiring();
+        assert_eq!((links.len(), captions.len()), (12, 11));
+        for obstacle in diagram.network.items().flat_map(|item| diagram.obstacles(item)) {
+            for (key, link) in links {
+                assert!(!link.passes_through(obstacle), "{key:?} crosses {obstacle:?}");
+            }
+            for (key, &at) in captions {
+                assert!(!Rect::from_center_size(at, CAPTION).intersects(obstacle), "{key:?} hides {obstacle:?}");
+            }
+        }
+    }
+}
