@@ -112,7 +112,7 @@ impl<'a> Field<'a> {
             let own = tiles.iter().filter(|tile| shade_of(tile) == shade).copied().collect();
             let role = Role::Importance((255 * shade / darkest.max(1)) as u8);
             let shape = Shape::Tiles { quantity: "Importance h", size: self.size, tiles: own };
-            Series { words: Some(words), ..Series::new(format!("importance-{}", shade + 1), role, shape) }
+            Series::new(format!("importance-{}", shade + 1), role, shape).worded(words)
         };
         (0..=darkest).map(shade).collect()
     }

@@ -31,7 +31,7 @@ pub fn ways(snapshot: &Snapshot) -> Figure {
         let [bottom, top] = BAR.map(|edge| row as f64 + edge);
         series.push(Series::new(name.to_owned(), role, Shape::Rows(vec![[share, bottom, top]])));
         let words = format!("{} with {name}", notation::percent(share));
-        series.push(Series { words: Some(words), ..Series::new(name.to_owned(), role, Shape::Words([0.01, top])) });
+        series.push(Series::new(name.to_owned(), role, Shape::Words([0.01, top])).worded(words));
     }
     let x = Axis::between("Share of the estimate", "share", Scale::Linear, [0.0, 1.0]);
     let y = Axis::of_names("", "way", vec![String::new(); rows(snapshot)]);
