@@ -146,9 +146,9 @@ fn a_delay_is_shared_between_two_nodes_with_cross_traffic() {
     let nodes = format!("node=[{}, {}]", node("a", 1.8), node("b", 1.68));
     let sources = [source("s", 0.248, "['a', 'b']"), source("x", 0.119, "['a']"), source("y", 0.121, "['b']")];
     let (sources, measure) =
-        (format!("source=[{}]", sources.join(", ")), "measure={kind='delay-tail', source='s', thresholds=[50]}");
+        (format!("source=[{}]", sources.join(", ")), "measure={kind='delay-tail', source='s', thresholds=[30]}");
     let (first, second): (f64, f64) = (1.8 - 0.367, 1.68 - 0.369);
-    let exact = (first * (-50.0 * second).exp() - second * (-50.0 * first).exp()) / (first - second);
+    let exact = (first * (-30.0 * second).exp() - second * (-30.0 * first).exp()) / (first - second);
     assert_unbiased(&[&nodes, &sources, measure], exact, 1..6);
 }
 

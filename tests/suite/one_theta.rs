@@ -72,6 +72,14 @@ fn it_is_doubted_while_the_cycles_that_matter_have_not_opened() {
     assert_doubted(&run("mm1k", &overrides), "weights spread so widely");
 }
 
+/// A sixth of the losses come during a quick service, which the tilt takes once in some ten thousand.
+#[test]
+fn it_is_doubted_where_it_shuns_a_kind_of_service() {
+    let service = "node.1.service={kind='hyperexponential', rates=[1.25, 0.75], probabilities=[0.625, 0.375]}";
+    let overrides = [AT_STAR, BRIEFLY, service, "node.1.capacity=4", "source.1.arrivals.rate=6.68e-5"];
+    assert_doubted(&run("mm1k", &overrides), "weights spread so widely");
+}
+
 #[test]
 fn a_refusal_names_what_is_missing() {
     let refusal = |name: &str, overrides: &[&str]| {

@@ -7,7 +7,7 @@ use super::theta::marked_slider;
 
 const REACH: f64 = 3.0;
 const HELP: &str = "Each learnt multiplier is raised to this power. At 0 nothing is tilted, and only splitting and \
-                    roulette lead to the event. Any strength is unbiased, and 1 should be about the most efficient.";
+                    roulette lead to the event. Above 1 it can starve a way to the event, and the run is doubtful.";
 
 pub fn show([mut top, mut bottom]: [Ui; 2], method: &mut MethodSettings) {
     let before = if let Strength::Scale(scale) = method.strength { scale } else { 1.0 };

@@ -1,7 +1,7 @@
 //! How widely theory says that the weights under one tilt spread.
 
 use model::distribution::{Distribution, Staircase};
-use model::process::{Bias, CountingDistribution, OnOff, Tilt, counted_distribution};
+use model::process::{Bias, CountingDistribution, OnOff, Renewal, Tilt, counted_distribution};
 use model::scenario::{Arrivals, MAX_THETA, Node, Resolved, Source};
 use model::search::minimum;
 
@@ -73,7 +73,41 @@ pub fn log_spreads(tilt: &OneTilt, optimal: &Tilt) -> Vec<f64> {
     }
     per_time += 2.0 * by_branches.max(0.0) * (optimal.strongest().cosh() - 1.0);
     let waited = |threshold: Option<f64>| threshold.filter(|_| quantity.needs_times()).unwrap_or(0.0);
-    quantity.results().iter().map(|name| at_start + per_time * waited(name.at)).collect()
+    let at_end = tilt.bias.as_ref().map_or(0.0, |bias| log_spread_at_hits(resolved, bias));
+    quantity.results().iter().map(|name| at_end.max(at_start + per_time * waited(name.at))).collect()
+}
+
+/// The most that the tilt shuns a kind of gap or service, or a phase, in which a hit can come. Such a hit weighs as many
+/// times more.
+fn log_spread_at_hits(resolved: &Resolved, bias: &Bias) -> f64 {
+    let (network, biased) = (&resolved.network, bias.network(&resolved.network));
+    let of_kinds = |nominal: &Distribution, biased: &Distribution, theta: f64| {
+        if nominal.parts().is_none() {
+            return 1.0;
+        }
+        let pairs = Renewal::from(nominal).parts.into_iter().zip(Renewal::from(biased).tilted(theta).parts);
+        pairs.map(|(nominal, tilted)| nominal.probability / tilted.probability).fold(1.0, f64::max)
+    };
+    let of_node = |node: usize| {
+        let (nominal, biased) = network.nodes[node].service.interval().zip(biased.nodes[node].service.interval())?;
+        Some(of_kinds(nominal, biased, bias.of_server(node)))
+    };
+    // A lone source that pauses ends the climb, so no hit can follow the pause.
+    let nodes = resolved.relevant_nodes();
+    let can_pause = resolved.relevant_sources().map(|source| source.count).sum::<u64>() > 1 || nodes.len() > 1;
+    let of_source = |source: usize| match (&network.sources[source].arrivals, &biased.sources[source].arrivals) {
+        (Arrivals::Renewal(nominal), Arrivals::Renewal(biased)) if can_pause => {
+            of_kinds(nominal, biased, bias.of_source(source))
+        }
+        (Arrivals::Modulated(modulated), _) => {
+            let phases = modulated.eigenvector(bias.of_source(source)).into_iter().zip(modulated.rates());
+            let values = phases.filter(|&(_, rate)| can_pause || rate > 0.0).map(|(value, _)| value);
+            values.clone().fold(0.0, f64::max) / values.fold(f64::INFINITY, f64::min)
+        }
+        _ => 1.0,
+    };
+    let ratios = (0..network.sources.len()).map(of_source).chain(nodes.into_iter().filter_map(of_node));
+    ratios.fold(1.0, f64::max).ln()
 }
 
 /// ln(E h² / (E h)²) over the age of one gap or service, whose count is tilted by θ.

@@ -14,6 +14,8 @@ const HITS_OF_A_MODE: f64 = 30.0;
 /// first few customers of its queue.
 const SLOW_BESIDE: f64 = 2.0;
 const SEEN_OF_A_SLOW_QUEUE: f64 = 4.0;
+const STRONGER_THAN_LEARNT: &str =
+    "The tilt is stronger than the census has found right, and can starve a way with no sign of it in the weights.";
 
 pub fn doubts(learnable: Arc<Learnable>) -> Doubts {
     let problem = &learnable.problem;
@@ -27,7 +29,7 @@ pub fn doubts(learnable: Arc<Learnable>) -> Doubts {
     }
     let slow_queues = if problem.has_trials() { slow_queues(&problem.resolved) } else { Vec::new() };
     Doubts::default()
-        .and_if_too_strong(Some(learnable.strength), Some(1.0))
+        .and_if(learnable.strength > 1.0, STRONGER_THAN_LEARNT)
         .and(rare_steps::unmet(steps, problem))
         .and(move |evidence| of_slow_queues(&slow_queues, evidence))
         .and(move |evidence| learnable.findings.get().and_then(|findings| of_census(findings, evidence)))

@@ -90,12 +90,13 @@ fn a_seed_gives_the_same_digits_on_any_number_of_threads() {
 }
 
 #[test]
-fn a_weaker_or_stronger_tilt_costs_time_and_adds_no_bias() {
-    let steps = ["0", "1", "1.5"].map(|scale| {
-        let scenario = scenario("mm1k", &[&format!("method.theta_scale={scale}")]);
-        let report = run_on(2, &scenario);
-        assert_agrees_with_the_solver(&scenario, &report);
+fn a_weaker_tilt_costs_time_and_a_stronger_one_is_doubted() {
+    let at = |scale: &str| scenario("mm1k", &[&format!("method.theta_scale={scale}"), "run.max_steps=5e6"]);
+    let steps = ["0", "1"].map(|scale| {
+        let report = run_on(2, &at(scale));
+        assert_agrees_with_the_solver(&at(scale), &report);
         report.steps
     });
-    assert!(steps[1] < steps[0].min(steps[2]), "{steps:?}");
+    assert!(steps[0] > 2 * steps[1], "{steps:?}");
+    assert!(run_on(2, &at("1.1")).warnings.concat().contains("stronger than the census"));
 }
