@@ -11,14 +11,15 @@ use crate::problem::NetworkProblem;
 use crate::replication::WayHits;
 use crate::stats::LogSum;
 
-/// Where all weights are equal the interval narrows as fast as the doubt does, so a share this small must do.
-const MIN_SHARE: f64 = 1e-3;
+/// The hits, or the meetings of a rare step, whose scatter can be judged from the run itself.
+pub const ENOUGH: f64 = 100.0;
+/// A share of a result that cannot matter.
+pub const NEGLIGIBLE: f64 = 1e-3;
 /// A census closes a gap if its standard error is this many times smaller than the result's. A result that is four
 /// errors off then disagrees with it.
 pub const CENSUS_LEAD: f64 = 2.0;
-/// The strongest tilt that is believed: as a multiple of θ*, and where there is no θ*.
+/// The strongest tilt that is believed, as a multiple of θ*.
 const MAX_SCALE: f64 = 3.0;
-const MAX_UNGUIDED_THETA: f64 = 2.0;
 pub const TOO_STRONG: &str = "So strong a tilt can miss the paths that matter, and leave no sign of it in the weights.";
 
 /// The default has none, for a method whose samples are known to reach every way.
@@ -97,8 +98,7 @@ impl Doubts {
     }
 
     pub fn and_if_too_strong(self, theta: Option<f64>, theta_star: Option<f64>) -> Self {
-        let max = theta_star.map_or(MAX_UNGUIDED_THETA, |star| MAX_SCALE * star);
-        self.and_if(theta.is_some_and(|theta| theta > max), TOO_STRONG)
+        self.and_if(theta.zip(theta_star).is_some_and(|(theta, star)| theta > MAX_SCALE * star), TOO_STRONG)
     }
 
     /// For a method that takes rare steps only as often as the network does.
@@ -113,7 +113,8 @@ impl Doubts {
     pub fn of_bounded_weights(log_bounds: Vec<f64>) -> Self {
         Self::default().and(move |evidence| {
             let unseen_share = 3.0 / evidence.hits * (log_bounds[evidence.result] - evidence.log_estimate).exp();
-            (unseen_share > evidence.tolerance().max(MIN_SHARE)).then(|| {
+            // Where all weights are equal, the interval narrows as fast as the doubt does.
+            (unseen_share > evidence.tolerance().max(NEGLIGIBLE)).then(|| {
                 "A hit could weigh far more than those so far, so they may be missing a way to the event.".into()
             })
         })

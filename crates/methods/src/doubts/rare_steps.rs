@@ -7,14 +7,12 @@ use model::distribution::Distribution;
 use model::parameter::number;
 use model::process::OnOff;
 use model::scenario::{Arrivals, Source};
+use sim::engine::RARE;
 use sim::relaxation::Bursts;
 
-use super::Evidence;
+use super::{ENOUGH, Evidence, NEGLIGIBLE};
 use crate::problem::NetworkProblem;
 
-const ENOUGH_MEETINGS: f64 = 100.0;
-/// A step that is in force for less than this share of the time may also never coincide with another such.
-const SELDOM: f64 = 0.01;
 const HEAVY_TAIL_DECADES: i32 = 30;
 const MAX_PAIRED: usize = 8;
 
@@ -154,7 +152,7 @@ fn of_source(source: &Source) -> Vec<RareStep> {
 }
 
 pub fn coincidences(steps: &[RareStep]) -> Vec<RareStep> {
-    let mut seldom: Vec<&RareStep> = steps.iter().filter(|step| step.is_seldom(SELDOM)).collect();
+    let mut seldom: Vec<&RareStep> = steps.iter().filter(|step| step.is_seldom()).collect();
     seldom.sort_by(|a, b| b.customers.total_cmp(&a.customers));
     seldom.truncate(MAX_PAIRED);
     let pair = |first: &RareStep, second: &RareStep| RareStep {
@@ -189,15 +187,15 @@ impl RareStep {
     /// paths only by the traffic that it brings.
     pub fn if_forced(self, traffic: f64) -> Option<Self> {
         let of_traffic = self.rate * self.customers / traffic;
-        if self.rate * self.duration > sim::engine::RARE {
+        if self.rate * self.duration > RARE {
             return Some(self);
         }
-        (of_traffic > SELDOM).then_some(Self { known_share: Some(of_traffic + self.rate * self.duration), ..self })
+        (of_traffic > NEGLIGIBLE).then_some(Self { known_share: Some(of_traffic + self.rate * self.duration), ..self })
     }
 
-    /// Whether it is a burst or a stall that is in force for less than a share of the time.
-    pub fn is_seldom(&self, share: f64) -> bool {
-        self.customers >= 1.5 && self.rate * self.duration < share
+    /// Whether it is a burst or a stall that is seldom in force.
+    pub fn is_seldom(&self) -> bool {
+        self.customers >= 1.5 && self.rate * self.duration < RARE
     }
 
     /// A bound on the share of the result that comes after this step.
@@ -229,7 +227,7 @@ pub fn unmet(steps: Vec<RareStep>, problem: &NetworkProblem) -> impl Fn(&Evidenc
 fn warning(steps: &[RareStep], memory: f64, evidence: &Evidence) -> Option<String> {
     let meetings = |step: &RareStep| (step.rate * evidence.nominal_time).max(f64::MIN_POSITIVE);
     let share_of_a_meeting = |step: &RareStep| step.share(memory, evidence) / meetings(step);
-    let mut seldom_met: Vec<&RareStep> = steps.iter().filter(|step| meetings(step) < ENOUGH_MEETINGS).collect();
+    let mut seldom_met: Vec<&RareStep> = steps.iter().filter(|step| meetings(step) < ENOUGH).collect();
     seldom_met.sort_by(|a, b| share_of_a_meeting(b).total_cmp(&share_of_a_meeting(a)));
     let mut left = 1.0;
     let missed = |step| {
@@ -243,7 +241,7 @@ fn warning(steps: &[RareStep], memory: f64, evidence: &Evidence) -> Option<Strin
     }
     let (worst, _) = missed.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
     Some(format!(
-        "The run is too short to see {} often enough ({} times on average, of {ENOUGH_MEETINGS} needed), and that may \
+        "The run is too short to see {} often enough ({} times on average, of {ENOUGH} needed), and that may \
          be a main way to the event.",
         worst.words,
         number::rounded(meetings(worst), 2)

@@ -8,12 +8,11 @@ use model::features;
 use model::parameter::{Time, number};
 use model::process::{Bias, CountingDistribution, OnOff, Tilt};
 use model::scenario::{Arrivals, Cycles, Features, Node, Recovery, Resolved, Service, SwitchRule};
-use sim::engine::RARE;
 
 use super::OneTilt;
 use super::spread::{has_infinite_variance, log_spreads};
 use crate::doubts::rare_steps::{self, RareStep};
-use crate::doubts::{Doubts, Evidence, TOO_STRONG};
+use crate::doubts::{Doubts, ENOUGH, Evidence, NEGLIGIBLE, TOO_STRONG};
 use crate::theta_star::{OptimalTilt, balance_at, start_level};
 
 /// What one tilt can suit, if the rest of this file finds no fault.
@@ -24,15 +23,8 @@ const SOUND: Features = features! {
     GeneralTimes,
 };
 
-/// The hits that are needed for each unit of the weights' relative second moment.
-const HITS_PER_SPREAD: f64 = 100.0;
-/// A lone M/M/1 queue has an infinite variance from about 1.2 θ*, or from θ* + ln 2 if that is less.
-const MAX_EXCESS_SHARE: f64 = 0.1;
-const MAX_EXCESS: f64 = 0.3;
 /// Another node's backlog x has the probability ρˣ and the weight zˣ, so the variance is infinite from ρz² = 1.
 const MAX_WEIGHTED_LOAD: f64 = 0.8;
-/// The tilt is derived as if no other node were ever full.
-const MAX_FULL: f64 = 1e-4;
 
 pub fn doubts(tilt: &OneTilt) -> Doubts {
     let OneTilt { problem, keys, theta, is_general, .. } = tilt;
@@ -51,8 +43,10 @@ pub fn doubts(tilt: &OneTilt) -> Doubts {
         let warning = "There is no θ*, so nothing says that this tilt follows the main way to the event.";
         return doubts.and_gap(move |_| Some(warning.into()));
     };
-    let beyond = "The tilt is well beyond θ*, where a cycle that lingers can make the variance infinite.";
-    let doubts = doubts.and_if(*is_general && is_beyond_optimal(tilt, optimal), beyond);
+    if *is_general && is_beyond_optimal(tilt, optimal) {
+        let warning = "The tilt is beyond θ*, where a cycle that lingers can make the variance infinite.";
+        return doubts.and_gap(move |_| Some(warning.into()));
+    }
     if let Some(cause) = unsuited(tilt) {
         let warning = format!(
             "One tilt for all states does not suit {cause}: it can miss a main way to the event, and leave no sign \
@@ -67,7 +61,7 @@ pub fn doubts(tilt: &OneTilt) -> Doubts {
         log_spreads(tilt, optimal)
     };
     doubts.and_gap(move |evidence: &Evidence| {
-        let needed = HITS_PER_SPREAD * spreads[evidence.result].min(700.0).exp();
+        let needed = ENOUGH * spreads[evidence.result].min(700.0).exp();
         (evidence.hits < needed).then(|| {
             let needed = number::rounded(needed, 2);
             format!("By theory the weights spread so widely that the heavy ones show only in some {needed} hits.")
@@ -103,7 +97,7 @@ fn seldom_rival(tilt: &OneTilt) -> Option<String> {
     {
         return None;
     }
-    let seldom = rare_steps::list(&tilt.problem).into_iter().find(|step| step.is_seldom(RARE))?;
+    let seldom = rare_steps::list(&tilt.problem).into_iter().find(|step| step.is_seldom())?;
     Some(format!("a network in which {} is seldom", seldom.words))
 }
 
@@ -227,18 +221,18 @@ fn rival_node(tilt: &OneTilt, optimal: &Tilt) -> Option<String> {
     let is_short = |&(node, busy, z): &(&Node, f64, f64)| {
         let tilted_load = z * busy / node.servers.as_real();
         let waiting_room = node.capacity.as_real() - node.servers.as_real();
+        // The tilt is derived as if no other node were ever full.
         let is_roomy =
-            node.capacity.finite().is_none() || (waiting_room > 0.0 && tilted_load.powf(waiting_room) < MAX_FULL);
+            node.capacity.finite().is_none() || (waiting_room > 0.0 && tilted_load.powf(waiting_room) < NEGLIGIBLE);
         z * tilted_load < MAX_WEIGHTED_LOAD && is_roomy
     };
     let (node, ..) = others.iter().find(|other| !(is_known && is_short(other)))?;
     Some(can_build_up_at(node))
 }
 
-/// Whether the sources are sped up, or the service slowed, by more than a little above θ*.
+/// Whether the sources are sped up, or the service slowed, by more than θ* does.
 fn is_beyond_optimal(tilt: &OneTilt, optimal: &Tilt) -> bool {
-    let star = optimal.strongest();
-    let limit = star + (MAX_EXCESS_SHARE * star).min(MAX_EXCESS);
+    let limit = optimal.strongest() * (1.0 + NEGLIGIBLE);
     let (Some(bias @ Bias::Multiplied(_)), resolved) = (&tilt.bias, &tilt.problem.resolved) else {
         return tilt.theta > Some(limit);
     };

@@ -25,7 +25,7 @@ pub use trace::{CyclePair, Frame, Sample, SamplePath, Trace};
 pub use tracer::{TracePoint, Tracer};
 pub use tree::{Branch, Point, Tree};
 pub use ways::{WayGains, WayHits};
-pub use weight_window::{Copies, DrainRoulette, WeightWindow};
+pub use weight_window::{Copies, DrainRoulette, TREE_BUDGET, WeightWindow};
 
 use sim::engine::Mode;
 

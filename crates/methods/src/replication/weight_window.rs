@@ -2,6 +2,8 @@
 
 use model::stream::Stream;
 
+/// In steps, over all copies of one path. Beyond it they are thinned more and more.
+pub const TREE_BUDGET: u64 = 1 << 23;
 /// Draining paths play roulette each time another hit gets e^(this) times less likely.
 /// It is well above ln 2, so that the survivors' weights have a finite variance.
 const DRAIN_SPACING: f64 = 1.25;

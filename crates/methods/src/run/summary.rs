@@ -2,11 +2,10 @@
 
 use std::f64::consts::LN_10;
 
+use super::auto::CONTRADICTION;
 use super::{Estimate, Report, Verdict, Way};
 use crate::stats::RatioEstimate;
 
-/// A result that is so many standard errors from the exact value is contradicted.
-const CONTRADICTION: f64 = 4.0;
 /// The relative error of the solver's iterations and truncations.
 const SOLVER_ERROR: f64 = 1e-5;
 

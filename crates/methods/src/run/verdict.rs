@@ -2,15 +2,13 @@
 
 use model::notation;
 
-use crate::doubts::Symptoms;
+use crate::doubts::{ENOUGH, Symptoms};
 use crate::plan::Plan;
 use crate::replication::Effort;
 use crate::run::{Estimate, Verdict};
 use crate::stats::RatioEstimate;
 
-const MIN_HITS: u64 = 100;
-const MIN_EFFECTIVE_HITS: f64 = 100.0;
-/// With fewer, the skew of likelihood ratios makes an interval miss on the low side.
+/// With fewer effective hits, the skew of likelihood ratios makes an interval miss on the low side.
 const MIN_EFFECTIVE_TILTED_HITS: f64 = 400.0;
 /// Near a Pareto shape of 1/3 that skew has no bound. So from this shape up to the highest that is allowed, the
 /// effective hits that a tilt needs rise to so many.
@@ -78,7 +76,7 @@ pub(super) fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'sta
 
 pub fn min_effective_hits(plan: &Plan, pareto_shape: Option<f64>) -> f64 {
     if !plan.prepared.traits().has_likelihood_ratios {
-        return MIN_EFFECTIVE_HITS;
+        return ENOUGH;
     }
     let skew = pareto_shape.map_or(0.0, |shape| ((shape - SKEWED.0) / (MAX_PARETO_SHAPE - SKEWED.0)).clamp(0.0, 1.0));
     (MIN_EFFECTIVE_TILTED_HITS + skew * (SKEWED.1 - MIN_EFFECTIVE_TILTED_HITS)).round()
@@ -99,11 +97,11 @@ pub fn checks(plan: &Plan, result: &Estimate) -> Vec<Check> {
     let check = |passes: bool, good: String, bad: String| Check { passes, words: if passes { good } else { bad } };
     let (hits, effective) = (result.hits, result.effective_hits);
     let mut checks = vec![check(
-        hits >= MIN_HITS,
-        format!("There are {hits} hits, and {MIN_HITS} are enough."),
-        format!("Only {hits} of the {MIN_HITS} hits that an interval needs."),
+        hits as f64 >= ENOUGH,
+        format!("There are {hits} hits, and {ENOUGH} are enough."),
+        format!("Only {hits} of the {ENOUGH} hits that an interval needs."),
     )];
-    if hits < MIN_HITS {
+    if (hits as f64) < ENOUGH {
         return checks;
     }
     if result.log10_estimate.is_none() {

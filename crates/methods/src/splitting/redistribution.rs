@@ -10,16 +10,14 @@ use sim::Simulator;
 
 use crate::replication::tree::Recorder;
 use crate::replication::{
-    Accumulator, Cuts, Goal, Halt, Halted, Importance, LONGEST_ADVANCE, Levels, Replication, StateOf, Weighted, book,
-    to_next_reading,
+    Accumulator, Cuts, Goal, Halt, Halted, Importance, LONGEST_ADVANCE, Levels, Replication, StateOf, TREE_BUDGET,
+    Weighted, book, to_next_reading,
 };
 
 /// A replication stops to let the run be paused after this many moves, even within a tree.
 const SLICE: u64 = 1 << 15;
 /// One split makes at most this many copies, which then stand for all that were due.
 const MAX_COPIES: f64 = 256.0;
-/// Beyond this many moves in one tree, its copies are thinned more and more.
-const TREE_BUDGET: u64 = 1 << 23;
 
 /// A main trajectory that stays out of subset 0 still ends a tree after this many moves, as soon as it has no copies.
 const LONGEST_TRUNK: u64 = 1 << 13;

@@ -8,21 +8,19 @@ use super::change_of_measure::{ChangeOfMeasure, Hedge, Occupancies};
 use super::corrections::{Corrections, Eligibility};
 use super::excursion::{Context, Excursions, Move, PROBED_SHARE, Place, Player, WINDOW};
 use super::flows::{Bin, Chain, Flow};
-use super::portrait::NOTED_ENTRIES;
 use super::space::{ByAim, Space};
+use crate::doubts::NEGLIGIBLE;
 use crate::replication::{Effort, Halt, Halted};
 
 const HEDGE: Hedge = Hedge { by_root: 1.0, even: 1.0, is_tilted: true };
 /// In steps: the shortest round, and all rounds together.
-const MIN_ROUND: u64 = 4000;
-const MAX_STEPS: u64 = 12_000_000;
+pub const MIN_ROUND: u64 = 4000;
+pub const MAX_STEPS: u64 = 12_000_000;
 /// The multipliers of all bins together. States beyond that are not told apart.
 const MAX_MULTIPLIERS: usize = 1 << 21;
 /// The visits that make a part of the state space known. The levels of a way need more, since their errors multiply.
-const KNOWN: u32 = 30;
+pub const KNOWN: u32 = 30;
 const WELL_KNOWN: u32 = 400;
-/// Every step from a bin has a probe until it has had so many visits.
-const PROBED_VISITS: u32 = 100;
 
 pub struct Census {
     pub chain: Chain,
@@ -118,7 +116,7 @@ impl Census {
             10 * groups.iter().filter(|&&(visits, _)| visits < wanted).count() <= groups.len()
         };
         let (levels, zones) = (grouped(u8::MAX), grouped(3));
-        let of_ways: Vec<_> = levels.iter().copied().filter(|&(_, worth)| worth > 1e-3).collect();
+        let of_ways: Vec<_> = levels.iter().copied().filter(|&(_, worth)| worth > NEGLIGIBLE).collect();
         self.steady_rounds >= 1
             && self.rounds >= 3
             && levels.iter().all(|&(visits, _)| visits >= KNOWN)
@@ -145,16 +143,21 @@ impl Census {
 
 impl Player for Census {
     type Memory = Eligibility;
-    const IS_LEARNING: bool = true;
+
+    #[inline]
+    fn is_learning(&self) -> bool {
+        true
+    }
 
     #[inline]
     fn multipliers(&self, bin: Option<u32>) -> &[f64] {
         self.measure.multipliers(bin)
     }
 
+    /// Every step from a bin has a probe until the bin is known.
     #[inline]
     fn probed_share(&self, bin: Option<u32>) -> f64 {
-        if bin.is_some_and(|bin| self.chain.bins[bin as usize].visits < PROBED_VISITS) { 1.0 } else { PROBED_SHARE }
+        if bin.is_some_and(|bin| self.chain.bins[bin as usize].visits < KNOWN) { 1.0 } else { PROBED_SHARE }
     }
 
     #[inline]
@@ -179,10 +182,9 @@ impl Player for Census {
         let next = [step.to, step.branch].map(|place| place.and_then(|place| place.bin));
         // The h of a path that follows a customer is that customer's, and not the network's.
         if let Some(to) = next[0].filter(|&to| to != from && !matches!(step.state.focus, Focus::On(_)))
-            && let noted = &mut self.chain.bins[to as usize].noted
-            && noted.entries < NOTED_ENTRIES
+            && self.chain.bins[to as usize].example.is_empty()
         {
-            noted.add(&space.simulation.picture(step.state).queues);
+            self.chain.bins[to as usize].example = space.simulation.picture(step.state).queues;
         }
         let before = if step.is_probe { 0.0 } else { step.weight_before };
         // A path that the window has not yet split enough must not outweigh all others.

@@ -10,10 +10,8 @@ use super::change_of_measure::Occupancies;
 use super::excursion::{Move, Place, Player};
 use super::sketch::{Sketch, Sketched};
 use super::space::Space;
-use crate::replication::WayGains;
+use crate::replication::{TREE_BUDGET, WayGains};
 
-/// In steps. Beyond it an excursion's copies are thinned more and more.
-const EXCURSION_BUDGET: u64 = 1 << 23;
 /// A reward that is drawn ahead shows as a hit if it is this share of what an excursion gains on average.
 const SLIGHT: f64 = 0.02;
 
@@ -54,7 +52,6 @@ impl Counter {
 
 impl Player for Counter {
     type Memory = History;
-    const IS_LEARNING: bool = false;
 
     #[inline]
     fn multipliers(&self, bin: Option<u32>) -> &[f64] {
@@ -103,7 +100,7 @@ impl Player for Counter {
     /// It doubles with each eighth of the budget that the excursion is over.
     #[inline]
     fn thinning(&self, steps: u64) -> f64 {
-        let excess = steps.saturating_sub(EXCURSION_BUDGET);
-        if excess == 0 { 1.0 } else { (8.0 * excess as f64 / EXCURSION_BUDGET as f64).min(200.0).exp2() }
+        let excess = steps.saturating_sub(TREE_BUDGET);
+        if excess == 0 { 1.0 } else { (8.0 * excess as f64 / TREE_BUDGET as f64).min(200.0).exp2() }
     }
 }

@@ -4,18 +4,15 @@ use std::sync::Arc;
 
 use model::scenario::Resolved;
 
+use super::census::KNOWN;
 use super::space::Space;
 use super::{Findings, Learnable};
 use crate::doubts::{Doubts, Evidence, rare_steps};
 
-/// The effective hits that show a mode's share of the result well enough, however large that is.
-const HITS_OF_A_MODE: f64 = 30.0;
 /// A node is slow if it serves this many times fewer customers than another is offered. Trials then see only the
 /// first few customers of its queue.
 const SLOW_BESIDE: f64 = 2.0;
 const SEEN_OF_A_SLOW_QUEUE: f64 = 4.0;
-const STRONGER_THAN_LEARNT: &str =
-    "The tilt is stronger than the census has found right, and can starve a way with no sign of it in the weights.";
 
 pub fn doubts(learnable: Arc<Learnable>) -> Doubts {
     let problem = &learnable.problem;
@@ -28,8 +25,10 @@ pub fn doubts(learnable: Arc<Learnable>) -> Doubts {
             steps.into_iter().filter_map(|step| step.if_forced(traffic)).filter(|_| !problem.has_trials()).collect();
     }
     let slow_queues = if problem.has_trials() { slow_queues(&problem.resolved) } else { Vec::new() };
+    let too_strong =
+        "The tilt is stronger than the census has found right, and can starve a way with no sign of it in the weights.";
     Doubts::default()
-        .and_if(learnable.strength > 1.0, STRONGER_THAN_LEARNT)
+        .and_if(learnable.strength > 1.0, too_strong)
         .and(rare_steps::unmet(steps, problem))
         .and(move |evidence| of_slow_queues(&slow_queues, evidence))
         .and(move |evidence| learnable.findings.get().and_then(|findings| of_census(findings, evidence)))
@@ -41,7 +40,7 @@ fn of_census(findings: &Findings, evidence: &Evidence) -> Option<String> {
         return Some("The census has ended before it knew every part of the network that could matter.".into());
     }
     // The census may be some times too low. With n hits, a share s is off by s / √n.
-    let needed = |share: f64| (1.5 * share / evidence.tolerance()).powi(2).floor().min(HITS_OF_A_MODE);
+    let needed = |share: f64| (1.5 * share / evidence.tolerance()).powi(2).floor().min(KNOWN.into());
     let mut shares = findings.shares_by_mode.iter().filter(|_| evidence.result == findings.space.last_aim());
     let (&mode, _) = shares.find(|&(&mode, &share)| evidence.effective_hits_in(mode) < needed(share))?;
     let words = findings.space.feature_map.modes.words(mode);

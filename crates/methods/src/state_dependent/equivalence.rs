@@ -4,12 +4,11 @@ use model::distribution::Distribution;
 use model::features;
 use model::scenario::{Arrivals, Features, Node, Resolved, Scenario, Service, Topology};
 
+use crate::doubts::NEGLIGIBLE;
 use crate::problem::NetworkProblem;
 
 /// A node is fast if it is offered so many times what the target can serve.
 const FAST: f64 = 100.0;
-/// The most by which a fast node's traffic, in not being quite Poisson, may change the result.
-const NEGLIGIBLE: f64 = 1e-3;
 
 const FAST_NODE: Features = features! { SeveralServers, Branches, Capacity, ArrivalFirst, NonExponentialService };
 const PRODUCT_FORM: Features = FAST_NODE.and(features! {

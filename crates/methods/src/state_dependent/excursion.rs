@@ -18,8 +18,11 @@ pub const PROBED_SHARE: f64 = 0.1;
 pub trait Player {
     /// What a path hands down to its copies.
     type Memory: Clone;
+
     /// Whether it needs to see the draws.
-    const IS_LEARNING: bool;
+    fn is_learning(&self) -> bool {
+        false
+    }
 
     fn multipliers(&self, bin: Option<u32>) -> &[f64];
 
@@ -247,7 +250,7 @@ impl<M: Clone> Stepper<M> {
             multipliers: player.multipliers(path.place.bin),
             is_probe,
             scratch: &mut self.scratch,
-            log: P::IS_LEARNING.then_some(&mut self.draws),
+            log: player.is_learning().then_some(&mut self.draws),
             ratios: Ratios::BEFORE_ANY_DRAW,
         };
         let step = if path.place.features == Space::BEFORE_TRIAL {

@@ -9,11 +9,9 @@ use sim::engine::{Mode, StateFeatures};
 
 use super::draws::Taken;
 use super::gauss_seidel::System;
-use super::portrait::NotedQueues;
 use super::space::{ByAim, Space};
+use crate::doubts::NEGLIGIBLE;
 
-/// A bin cannot matter if its occupancy, times the most that any bin is worth, is below this share of a result.
-const NEGLIGIBLE: f64 = 1e-3;
 /// The weight that is taken to end in every bin, so that a loop of barely known bins has a way out.
 const LEAK: f64 = 0.01;
 
@@ -29,7 +27,7 @@ pub struct Chain {
     pub has_hits: bool,
     /// What a unit of reward is worth, so that the aims count alike and an excursion gains 1.
     scales: ByAim,
-    /// A bin whose occupancy is below this cannot matter.
+    /// A bin whose occupancy is below this cannot matter, even with the greatest h.
     pub negligible: f64,
 }
 
@@ -40,7 +38,8 @@ pub struct Bin {
     pub starts: f64,
     pub visits: u32,
     pub links: Vec<Link>,
-    pub noted: NotedQueues,
+    /// The queues of the first state that came here, for the plots.
+    pub example: Vec<u32>,
     /// Over those steps: Σ w before them, and Σ (w after − w before)².
     weight: f64,
     variance: f64,

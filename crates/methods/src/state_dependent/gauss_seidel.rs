@@ -1,8 +1,6 @@
 //! Sparse linear systems with positive solutions, whose values may differ by hundreds of decades.
 
-/// The sweeps end when no value changes by more than this share.
-const SETTLED: f64 = 1e-3;
-const MIN_SWEEPS: u64 = 16;
+use crate::doubts::NEGLIGIBLE;
 
 /// For each row: diagonal × value = source + Σ entry × other value.
 pub struct System {
@@ -32,11 +30,11 @@ impl System {
             for &row in self.order.iter().chain(self.order.iter().rev()) {
                 let others: f64 = self.rows[row].iter().map(|&(other, entry)| entry * values[other]).sum();
                 let value = (sources[row] + others) / self.diagonal[row];
-                is_settled &= (value - values[row]).abs() <= SETTLED * value;
+                is_settled &= (value - values[row]).abs() <= NEGLIGIBLE * value;
                 values[row] = value;
             }
             used += 2 * sweep;
-            if is_settled || used >= operations.max(MIN_SWEEPS * sweep) {
+            if is_settled || used >= operations {
                 return used;
             }
         }

@@ -2,7 +2,7 @@
 
 use model::stream::Stream;
 
-use super::excursion::WINDOW;
+use super::excursion::{PROBED_SHARE, WINDOW};
 
 /// An excursion starts in state 0, and ends with a step that leads to no state.
 pub struct Step {
@@ -10,9 +10,6 @@ pub struct Step {
     pub probability: f64,
     pub reward: f64,
 }
-
-/// The share of the draws that go evenly over a state's steps, so that even the most seldom one is tried.
-const EVEN: f64 = 0.1;
 
 /// The reward of one excursion. `lean` multiplies a step's probability, and `target` sees each path that enters a state.
 fn excursion(
@@ -25,7 +22,9 @@ fn excursion(
     while let Some((state, weight)) = paths.pop() {
         let steps = &chain[state];
         let total: f64 = steps.iter().map(|step| step.probability * lean(step)).sum();
-        let tilted = |step: &Step| (1.0 - EVEN) * step.probability * lean(step) / total + EVEN / steps.len() as f64;
+        // Some draws go evenly over the steps, so that even the most seldom one is tried.
+        let even = PROBED_SHARE / steps.len() as f64;
+        let tilted = |step: &Step| (1.0 - PROBED_SHARE) * step.probability * lean(step) / total + even;
         // Split a path that is too heavy for its state, and play roulette with one that is too light.
         let copies = WINDOW.pass(weight, target(state, weight), stream);
         for _ in 0..copies.count {

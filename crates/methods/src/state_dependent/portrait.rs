@@ -7,8 +7,6 @@ use super::flows::{Bin, Chain};
 
 /// The plots go over all of them in every frame.
 const MAX_SHOWN: usize = 4000;
-/// The entries into a bin whose queues are noted.
-pub const NOTED_ENTRIES: u32 = 4;
 
 /// The bins that lead to the event, with those that most paths enter first.
 pub struct Portrait {
@@ -18,7 +16,7 @@ pub struct Portrait {
 }
 
 pub struct ShownBin {
-    /// By position in the scenario: the mean queue of some states in it.
+    /// By position in the scenario: the queues of one state in it.
     pub queues: Vec<f64>,
     pub mode: Mode,
     /// The weight that enters it, for each excursion.
@@ -28,33 +26,16 @@ pub struct ShownBin {
     pub paces: Paces,
 }
 
-/// The queues of the first states in a bin, added up.
-#[derive(Clone, Default)]
-pub struct NotedQueues {
-    pub entries: u32,
-    sums: Vec<f64>,
-}
-
-impl NotedQueues {
-    pub fn add(&mut self, queues: &[u32]) {
-        self.entries += 1;
-        self.sums.resize(queues.len(), 0.0);
-        for (sum, &queue) in self.sums.iter_mut().zip(queues) {
-            *sum += f64::from(queue);
-        }
-    }
-}
-
 impl Portrait {
     pub(super) fn of(findings: &Findings) -> Self {
         let Findings { space, measure, chain: Chain { bins, .. }, .. } = findings;
-        let is_shown = |bin: &Bin| bin.noted.entries > 0 && bin.worth() > 0.0;
+        let is_shown = |bin: &Bin| !bin.example.is_empty() && bin.worth() > 0.0;
         let mut numbers: Vec<usize> = (0..bins.len()).filter(|&number| is_shown(&bins[number])).collect();
         numbers.sort_by(|&a, &b| measure.quotas[b].total_cmp(&measure.quotas[a]));
         let show = |&number: &usize| {
             let bin = &bins[number];
             ShownBin {
-                queues: bin.noted.sums.iter().map(|sum| sum / f64::from(bin.noted.entries)).collect(),
+                queues: bin.example.iter().map(|&queue| queue.into()).collect(),
                 mode: bin.features.mode(),
                 occupancy: bin.occupancy(),
                 importance: bin.importance,

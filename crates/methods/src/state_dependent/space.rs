@@ -4,14 +4,12 @@ use model::measure::Reward;
 use model::stream::Stream;
 use sim::engine::{FeatureMap, Paces, Simulation, State, StateFeatures};
 
+use super::census::{MAX_STEPS, MIN_ROUND};
 use super::strata::Strata;
 use crate::problem::NetworkProblem;
 use crate::replication::{Cuts, Effort, Halt, Halted, LONGEST_ADVANCE};
 
 const MAX_AIMS: usize = 4;
-/// The steps of a nominal path that show where the network mostly is, and the most that its warm-up may take.
-const SURVEY_STEPS: usize = 6000;
-const MAX_WARM_UP: u64 = 6_000_000;
 /// The regeneration set reaches up to this quantile of the prospect and of the side, and half of it of the level.
 const QUANTILE: f64 = 0.6;
 
@@ -94,7 +92,7 @@ impl Space {
         state.rewards.iter().map(amount).sum()
     }
 
-    /// Sets the regeneration set, from a nominal path.
+    /// Sets the regeneration set, from a nominal path that is as long as the first round of the census.
     pub fn survey(
         &mut self,
         problem: &NetworkProblem,
@@ -114,7 +112,7 @@ impl Space {
             Ok(step.duration)
         };
         let mut time = 0.0;
-        for _ in 0..MAX_WARM_UP {
+        for _ in 0..MAX_STEPS {
             if time >= problem.warm_up {
                 break;
             }
@@ -123,13 +121,14 @@ impl Space {
         // The same stretch is played twice: to find the set, and then to keep states that are in it.
         let (mut first_state, mut first_stream) = (state.clone(), stream.clone());
         let mut seen = Vec::new();
-        for _ in 0..SURVEY_STEPS {
+        for _ in 0..MIN_ROUND {
             step(&mut state, stream)?;
             seen.push(self.features(&state));
         }
         self.corner = Some(corner(seen.clone()));
         let inside = seen.iter().filter(|&&features| self.is_regenerative(features)).count();
-        let kept_share = problem.room_for_states().min(SURVEY_STEPS / 30) as f64 / inside as f64;
+        let kept_share = problem.room_for_states().min(seen.len() / 30) as f64 / inside as f64;
+        let regenerative_share = inside as f64 / seen.len() as f64;
         let mut starts = Vec::new();
         for features in seen {
             step(&mut first_state, &mut first_stream)?;
@@ -137,7 +136,7 @@ impl Space {
                 starts.push(first_state.clone());
             }
         }
-        Ok(Survey { starts, regenerative_share: inside as f64 / SURVEY_STEPS as f64 })
+        Ok(Survey { starts, regenerative_share })
     }
 }
 

@@ -7,9 +7,8 @@ use sim::engine::{Draws, Engine, Interval};
 const SURVIVALS: [f64; 18] =
     [1.0, 0.98, 0.9, 0.7, 0.5, 0.3, 0.15, 0.06, 0.02, 5e-3, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10, 1e-13, 0.0];
 /// Inversion may have to be numerical, which takes as long as fifty samples. So the strata down to this survival are
-/// drawn by rejection, in at most so many tries.
+/// drawn by rejection, in at most as many tries.
 const MIN_REJECTED: f64 = 0.02;
-const REJECTIONS: usize = 40;
 
 pub struct Strata {
     /// The engine's options, after them those of the strata, and last [`Self::waiting`].
@@ -56,7 +55,9 @@ impl Strata {
 
     pub fn draw_within(&self, stratum: usize, site: usize, of: &Interval, stream: &mut Stream) -> f64 {
         let found = self.edges[site].get(stratum..stratum + 2).and_then(|edges| {
-            (0..REJECTIONS).map(|_| stream.duration(site, of, 0.0)).find(|time| (edges[0]..edges[1]).contains(time))
+            (0..MIN_REJECTED.recip() as usize)
+                .map(|_| stream.duration(site, of, 0.0))
+                .find(|time| (edges[0]..edges[1]).contains(time))
         });
         found.unwrap_or_else(|| {
             let survival = SURVIVALS[stratum] - self.probabilities[stratum] * stream.uniform();

@@ -32,8 +32,8 @@ const SURE_HITS: f64 = 4.0 * FEWEST_HITS;
 const CLEAR_LEAD: f64 = 3.0;
 /// An event of this probability needs no rare-event method.
 const COMMON: f64 = 0.05;
-/// An estimate that is this many standard errors below another has missed something.
-const CONTRADICTION: f64 = 4.0;
+/// An estimate that is this many standard errors below another, or from the exact value, has missed something.
+pub const CONTRADICTION: f64 = 4.0;
 /// Moves that the chosen method gets to earn trust, as a multiple of its forecast, before the others go on.
 const GRACE: f64 = 1.5;
 const MIN_GRACE: u64 = 1 << 20;

@@ -1,4 +1,4 @@
-//! What a run can say for itself: its results, its doubts, and how long it has yet to go.
+//! What a run can say for itself: its results and its doubts.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -16,10 +16,6 @@ use crate::stats::{REPLICATIONS, RatioEstimate};
 
 /// A run that is still far from its precision after so many moves is unlikely to get there.
 const HOPELESS_MOVES: u64 = 1 << 28;
-/// For forecasts: a heavy tail often goes with more hits, and a hidden cause with a run up to 4^(this) times as long.
-const HEAVY_TAIL_PENALTY: f64 = 3.0;
-const MAX_QUADRUPLINGS: usize = 8;
-const MIN_GROWTH: f64 = 1.2;
 /// The widest relative half-width that may stand in for a doubt.
 const MAX_ALLOWED: f64 = 0.1;
 /// A piece of a solve takes about as long as so many moves. It always gets these, which take a hundredth of a second.
@@ -93,7 +89,7 @@ impl Experiment {
 
     /// The doubts that the model raises of one result, and those of any other path that disagrees with the run.
     /// `growth` asks how they would stand if the run were so many times as long.
-    fn doubts(&self, result: usize, at: Option<f64>, growth: f64) -> Vec<String> {
+    pub(super) fn doubts(&self, result: usize, at: Option<f64>, growth: f64) -> Vec<String> {
         let mut doubts = [self.faults(result, at, growth), self.gaps(result, at, growth)].concat();
         if let Testimony::Disagrees(warning) = &self.testimonies[result] {
             doubts.push(warning.clone());
@@ -112,28 +108,8 @@ impl Experiment {
         doubts
     }
 
-    fn has_doubts(&self, results: &[Estimate], growth: f64) -> bool {
+    pub(super) fn has_doubts(&self, results: &[Estimate], growth: f64) -> bool {
         results.iter().enumerate().any(|(index, result)| !self.doubts(index, result.threshold, growth).is_empty())
-    }
-
-    /// Whether the run is trusted, and how many times as long it must be to be trusted at a precision.
-    pub fn outlook(&self, effective_size: f64, precision: f64) -> (bool, f64) {
-        let report = self.own_report();
-        let wanted = (self.quantile / precision).powi(2).max(verdict::min_effective_hits(&self.plan, None));
-        let mut growth = wanted / effective_size;
-        if report.results.iter().any(verdict::has_heavy_tail) {
-            growth = HEAVY_TAIL_PENALTY * growth.max(1.0);
-        }
-        (report.verdict == Verdict::Trusted, until_no_doubts(growth, |growth| self.has_doubts(&report.results, growth)))
-    }
-
-    /// How many times as long the run must be for one result to be trusted and precise, which it is not yet.
-    pub fn growth_to_answer(&self, result: usize, found: &Estimate, min_size: f64, precision: f64) -> f64 {
-        let for_trust = verdict::min_effective_hits(&self.plan, found.pareto_shape);
-        let wanted = (self.quantile / precision).powi(2).max(for_trust);
-        let growth = (wanted / self.effective_size(result).max(min_size)).max(MIN_GROWTH);
-        let penalty = if verdict::has_heavy_tail(found) { HEAVY_TAIL_PENALTY } else { 1.0 };
-        until_no_doubts(penalty * growth, |growth| !self.doubts(result, found.threshold, growth).is_empty())
     }
 
     /// For a run that has had its time, and is far from its precision. The solver only says whether it could answer.
@@ -235,10 +211,4 @@ impl Experiment {
         }
         if name.is_probability { result.at_most_one() } else { result }
     }
-}
-
-/// The first of `growth`, four times that and so on that leaves no doubts.
-fn until_no_doubts(growth: f64, has_doubts: impl Fn(f64) -> bool) -> f64 {
-    let mut longer = std::iter::successors(Some(growth), |growth| Some(4.0 * growth)).take(MAX_QUADRUPLINGS);
-    longer.find(|&growth| !has_doubts(growth)).unwrap_or(f64::INFINITY)
 }

@@ -1,5 +1,6 @@
 //! A run in progress: all replications advance by a round, in parallel, and are then read in order.
 
+mod forecast;
 mod judging;
 mod watching;
 mod witness;

@@ -12,8 +12,6 @@ use crate::run::{Estimate, Verdict, verdict};
 use crate::state_dependent::StateDependent;
 use crate::stats::RatioEstimate;
 
-/// While a run waits for its witness, that gets this many times its moves.
-const SHARE_OF_WORK: u64 = 4;
 /// In standard errors of their difference.
 const DISAGREEMENT: f64 = 3.0;
 
@@ -106,7 +104,8 @@ impl Experiment {
             }
             let is_out_of_steps = self.steps() >= self.max_steps();
             let Witness::Called { run, results } = &mut self.witness else { break };
-            if run.total_effort().moves >= SHARE_OF_WORK * self.effort.moves
+            // That is what a witness needs for its lead, if it is as efficient as the run.
+            if run.total_effort().moves as f64 >= CENSUS_LEAD.powi(2) * self.effort.moves as f64
                 || is_out_of_steps
                 || run.stopped_by.is_some()
             {
