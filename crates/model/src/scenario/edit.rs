@@ -177,6 +177,7 @@ impl Scenario {
             method: MethodSettings::default(),
             run: RunSettings::default(),
             figures: BTreeMap::new(),
+            variants: Vec::new(),
         }
     }
 
@@ -197,11 +198,12 @@ impl Scenario {
         }
     }
 
-    /// Whether two scenarios differ in their looks at most.
+    /// Whether two scenarios differ in their looks and their variants at most.
     pub fn runs_like(&self, other: &Self) -> bool {
         let bare = |scenario: &Self| {
             let mut bare = Self { title: String::new(), notes: String::new(), ..scenario.clone() };
             bare.figures.clear();
+            bare.variants.clear();
             if let Some(network) = bare.listed() {
                 network.items().for_each(|item| network.set_spot(item, None));
             }

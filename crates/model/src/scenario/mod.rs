@@ -15,6 +15,7 @@ mod samples;
 mod settings;
 mod template;
 mod validate;
+mod variant;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -34,6 +35,7 @@ pub use settings::{
     Splitting, Strength, SwitchRule, TiltForm, Tuner,
 };
 pub use template::{AtmSwitch, Clos, RandomWalk, Tandem};
+pub use variant::{BASE, MAX_VARIANTS, Variant};
 
 pub use crate::measure::{Measure, Quantity, Subject};
 pub use crate::parameter::{Amount, Choice, Described, Kinded, Parameter, Slot, Time, carry_over, number};
@@ -50,6 +52,7 @@ pub struct Scenario {
     pub run: RunSettings,
     /// By the name of a figure's exported files.
     pub figures: BTreeMap<String, FigureStyle>,
+    pub variants: Vec<Variant>,
 }
 
 /// A network, listed in full or made by a template.

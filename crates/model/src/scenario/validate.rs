@@ -25,6 +25,7 @@ impl Scenario {
         self.check_method()?;
         self.check_method_suits_measure()?;
         self.figures.iter().try_for_each(|(name, style)| style.check(&KeyPath::of("figure").key(name)))?;
+        self.check_variant_list()?;
         check_value(&self.run, &KeyPath::of("run"))
     }
 

@@ -1,5 +1,6 @@
 //! Reading and saving scenarios as TOML.
 
+pub(super) mod changes;
 pub mod decode;
 mod figure_styles;
 mod load;

@@ -23,6 +23,24 @@ pub fn apply(root: &mut Entry, assignment: &str, origin: Origin) -> Result<(), S
     Ok(())
 }
 
+/// Takes away the key or the list entry at `path`.
+pub fn remove(entry: &mut Entry, path: &str) -> Result<(), String> {
+    let (word, rest) = path.split_once('.').unwrap_or((path, ""));
+    let missing = || format!("the scenario has no \"{word}\" there");
+    match &mut entry.value {
+        Value::Table(entries) => match entries.iter().position(|(key, _)| *key == fold(word)).ok_or_else(missing)? {
+            index if rest.is_empty() => drop(entries.remove(index)),
+            index => remove(&mut entries[index].1, rest)?,
+        },
+        Value::List(entries) => match find_entry(entries, path).ok_or_else(missing)? {
+            (index, "") => drop(entries.remove(index)),
+            (index, rest) => remove(&mut entries[index], rest)?,
+        },
+        _ => return Err(missing()),
+    }
+    Ok(())
+}
+
 /// How many of the values that an override gave are still in place.
 pub fn values_left(entry: &Entry, assignment: usize) -> usize {
     match &entry.value {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::table_reader::{TableReader, by_name, choice, list, name, pick, real, text, whole};
+use super::table_reader::{TableReader, by_name, choice, flag, list, name, pick, real, text, whole};
 use super::tree::{Entry, Value};
 use super::{FORMAT, figure_styles};
 use crate::measure::{Measure, Quantity, Subject, SubjectKind};
@@ -11,7 +11,7 @@ use crate::scenario::network::{Arrivals, MAX_SPOT, Multipliers, Network, Node, S
 use crate::scenario::refusal::{KeyPath, Refusal};
 use crate::scenario::settings::{MethodSettings, Refinements, RunSettings, Splitting, Strength, TiltForm};
 use crate::scenario::template::{AtmSwitch, Clos, Level, RandomWalk, Tandem};
-use crate::scenario::{Scenario, Topology};
+use crate::scenario::{Scenario, Topology, Variant};
 
 /// The paths of other files start from `folder`.
 pub fn scenario(root: &Entry, folder: &Path) -> Result<Scenario, Refusal> {
@@ -35,7 +35,18 @@ pub fn scenario(root: &Entry, folder: &Path) -> Result<Scenario, Refusal> {
             method: file.table("method", |table| method(table, time, &usual))?.unwrap_or(usual),
             run: file.table("run", |run| run.fill(RunSettings::default()))?.unwrap_or_default(),
             figures: figure_styles::read(file)?,
+            variants: file.tables("variant", |table| variant(table, folder))?,
         })
+    })
+}
+
+fn variant(table: &mut TableReader<'_>, folder: &Path) -> Result<Variant, Refusal> {
+    Ok(Variant {
+        name: table.required("name", name)?,
+        unset: table.optional("unset", list(name))?.unwrap_or_default(),
+        set: table.optional("set", list(name))?.unwrap_or_default(),
+        is_frozen: table.optional("frozen", flag)?.unwrap_or_default(),
+        folder: folder.into(),
     })
 }
 

@@ -239,7 +239,7 @@ fn amount(value: &Value) -> Result<Amount, String> {
     }
 }
 
-fn flag(value: &Value) -> Result<bool, String> {
+pub fn flag(value: &Value) -> Result<bool, String> {
     match value {
         Value::Flag(flag) => Ok(*flag),
         Value::Text(text) => fold(text).parse().map_err(|_| format!("must be true or false, not \"{text}\"")),

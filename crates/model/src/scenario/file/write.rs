@@ -5,21 +5,22 @@ use std::path::{Path, PathBuf};
 use toml_edit::visit_mut::VisitMut;
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
 
-use super::{FORMAT, figure_styles};
+use super::{FORMAT, changes, figure_styles};
 use crate::measure::{Measure, Subject, SubjectKind};
-use crate::parameter::{Amount, Choice, Described, Kinded, SampleFile, Slot, number, path_from};
+use crate::parameter::{Amount, Choice, Described, Kinded, SampleFile, Slot, Time, number, path_from};
 use crate::platform::files;
 use crate::scenario::network::{Discipline, Multipliers, Network, Spot};
 use crate::scenario::settings::MethodSettings;
 use crate::scenario::template::{AtmSwitch, Clos, RandomWalk, Tandem};
 use crate::scenario::{Scenario, Topology};
 
+/// The keys that say where samples are read from.
+pub const SAMPLE_LINKS: [&str; 3] = ["file", "column", "holds"];
+
 /// The `--set` path of every number in a scenario, with its value.
 pub fn numbers(scenario: &Scenario) -> Vec<(String, f64)> {
     fn collect(path: String, item: &Item, found: &mut Vec<(String, f64)>) {
-        let entries = (0..).map_while(|index| item.get(index)).filter(|entry| entry.is_table_like()).zip(1..);
-        for (entry, position) in entries {
-            let name = entry.get("name").and_then(Item::as_str).map_or(format!("{position}"), Into::into);
+        for (name, entry) in entries(item) {
             collect(format!("{path}{name}."), entry, found);
         }
         for (key, inner) in
@@ -39,17 +40,41 @@ pub fn numbers(scenario: &Scenario) -> Vec<(String, f64)> {
     found
 }
 
+/// The tables in a list, each with its name or else its position from 1.
+pub fn entries(list: &Item) -> Vec<(String, &Item)> {
+    let tables = (0..).map_while(|index| list.get(index).filter(|entry| entry.is_table_like())).zip(1..);
+    let name = |table: &Item, position: usize| {
+        table.get("name").and_then(Item::as_str).map_or(position.to_string(), Into::into)
+    };
+    tables.map(|(table, position)| (name(table, position), table)).collect()
+}
+
 /// It lists any samples.
 pub fn document(scenario: &Scenario) -> DocumentMut {
-    let mut document = full_document(scenario);
+    with_samples_listed(full_document(scenario, None))
+}
+
+pub fn with_samples_listed(mut document: DocumentMut) -> DocumentMut {
     SampleLinks { folder: None }.visit_document_mut(&mut document);
     document
 }
 
 /// For a file in `folder`. It names the file of any samples that have one.
 pub fn linked_document(scenario: &Scenario, folder: &Path) -> DocumentMut {
-    let mut document = full_document(scenario);
+    let mut document = full_document(scenario, Some(folder));
     SampleLinks { folder: Some(folder) }.visit_document_mut(&mut document);
+    document
+}
+
+/// What a variant changes: the scenario without its variants. Samples stand beside their file, and a node spells
+/// out its servers and population, so that a change to them names its value.
+pub fn design_document(scenario: &Scenario) -> DocumentMut {
+    let mut document = full_document(&Scenario { variants: Vec::new(), ..scenario.clone() }, None);
+    let nodes = document.get_mut("node").and_then(Item::as_array_of_tables_mut);
+    for node in nodes.into_iter().flat_map(ArrayOfTables::iter_mut).filter(|_| scenario.time == Time::Continuous) {
+        node.entry("servers").or_insert(value(1));
+        node.entry("population").or_insert(value(0));
+    }
     document
 }
 
@@ -66,12 +91,12 @@ impl VisitMut for SampleLinks<'_> {
                 table.insert("file", path_from(folder, &file).to_string_lossy().as_ref().into());
                 table.remove("samples");
             }
-            None => table.retain(|key, _| !["file", "column", "holds"].contains(&key)),
+            None => table.retain(|key, _| !SAMPLE_LINKS.contains(&key)),
         }
     }
 }
 
-fn full_document(scenario: &Scenario) -> DocumentMut {
+fn full_document(scenario: &Scenario, folder: Option<&Path>) -> DocumentMut {
     let mut file = DocumentMut::new();
     file["format"] = value(FORMAT as i64);
     file["title"] = value(&scenario.title);
@@ -106,7 +131,25 @@ fn full_document(scenario: &Scenario) -> DocumentMut {
     if !scenario.figures.is_empty() {
         file["figure"] = figure_styles::write(&scenario.figures).into();
     }
+    file.extend((!scenario.variants.is_empty()).then(|| ("variant", variants(scenario, folder))));
     file
+}
+
+/// For a file in `folder`, or for one that stands alone.
+fn variants(scenario: &Scenario, folder: Option<&Path>) -> ArrayOfTables {
+    let tables = scenario.variants.iter().enumerate().map(|(index, variant)| {
+        // Elsewhere, the path of a file of samples would lead astray, so the variant lists them.
+        let is_moved = folder != Some(&variant.folder) && changes::names_a_file(variant);
+        let design = is_moved.then(|| scenario.design(index).ok()).flatten();
+        let listing = design.map(|design| changes::between(scenario, &design, variant));
+        let variant = listing.as_ref().unwrap_or(variant);
+        let mut table = Table::from_iter([("name", &variant.name)]);
+        table.extend((!variant.unset.is_empty()).then(|| ("unset", Array::from_iter(&variant.unset))));
+        table["set"] = value(Array::from_iter(&variant.set));
+        table.extend(variant.is_frozen.then_some(("frozen", true)));
+        table
+    });
+    tables.collect()
 }
 
 fn measure(measure: &Measure) -> Table {
