@@ -7,11 +7,15 @@ use rarelab::{Scenario, ScenarioError};
 /// Prints the frames and the wait of a scenario that never stops, and returns it.
 fn watch(name: &str) -> Result<Scenario, ScenarioError> {
     let scenario = Scenario::load(name, &["run.precision=0"])?;
-    let mut frames = rarelab::timing::frames(&scenario, 600);
-    frames.sort_by(f64::total_cmp);
-    let waits = rarelab::timing::first_points(&scenario);
     println!("{name}");
-    println!("  frame: median {:.1} ms, 99th percentile {:.1} ms", 1e3 * frames[300], 1e3 * frames[594]);
+    let variants = "variant=[{ name = 'A' }, { name = 'B' }, { name = 'C' }, { name = 'D' }]";
+    let with_variants = Scenario::load(name, &["run.precision=0", variants])?;
+    for (label, scenario) in [("frame", &scenario), ("frame with four variants", &with_variants)] {
+        let mut frames = rarelab::timing::frames(scenario, 600);
+        frames.sort_by(f64::total_cmp);
+        println!("  {label}: median {:.1} ms, 99th percentile {:.1} ms", 1e3 * frames[300], 1e3 * frames[594]);
+    }
+    let waits = rarelab::timing::first_points(&scenario);
     println!(
         "  after an edit: first points {:.0} ms, first of the method's own {:.0} ms",
         1e3 * waits.for_anything,

@@ -1,13 +1,13 @@
 //! `rarelab check`: whether a scenario is valid, what was read of its samples, and the load of its nodes.
 
 use methods::plan::Plan;
-use methods::run::SamplesRead;
+use methods::run::{SamplesRead, check_with_variants};
 use model::parameter::number;
 use model::scenario::{Resolved, ScenarioError};
 use serde_json::{Map, json};
 
 use super::terminal::{print, print_json, warn};
-use super::{Failure, Job, load, table};
+use super::{Failure, Job, open, table};
 
 /// The table lists so many nodes. JSON has them all.
 const MAX_LISTED: usize = 20;
@@ -21,7 +21,8 @@ struct Load<'a> {
 }
 
 pub fn check(job: &Job) -> Result<(), Failure> {
-    let (file, scenario) = load(&job.file, &job.options)?;
+    let file = open(&job.file)?;
+    let scenario = file.parse_with(&job.options.overrides, 0, check_with_variants)?;
     let plan = Plan::new(&scenario).map_err(|refusal| ScenarioError::new(&file.name, refusal))?;
     // The plan may have put an equivalent network in the place of the user's. A random walk has none.
     let resolved = scenario.resolve().ok();

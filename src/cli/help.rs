@@ -14,6 +14,7 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("run mm1k --set node.queue.capacity=200", "Estimate, with one key changed"),
     ("run mm1k --out results", "Also write figures and tables"),
     ("exact mm1k --json", "Solve it exactly"),
+    ("compare mine.toml --out results", "Run its variants too, and draw them together"),
     ("sweep mm1k --vary node.queue.capacity=20:100:20", "One run for each capacity"),
     ("sweep mm1k --vary node.queue.capacity=20,50 --exact", "One solution for each"),
     ("study race mm1k --seconds 1", "Compare the methods"),

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod check;
+mod compare;
 mod help;
 mod interrupt;
 mod lesson;
@@ -62,6 +63,9 @@ enum Task {
         /// Its name. Without one, lists them all
         name: Option<String>,
     },
+    /// Run the scenario and its variants, and print CSV with each one's ratio to the scenario
+    #[command(after_help = help::examples("compare"))]
+    Compare(Exporting),
     /// Run every combination of some values, and print CSV
     #[command(after_help = help::examples("sweep"))]
     Sweep(study::SweepJob),
@@ -129,6 +133,7 @@ pub fn main() -> ExitCode {
         Some(Task::Exact(job)) => exact(job),
         Some(Task::Check(job)) => check::check(job),
         Some(Task::Show { name }) => show(name.as_deref()),
+        Some(Task::Compare(job)) => compare::compare(job),
         Some(Task::Sweep(job)) => study::sweep(job),
         Some(Task::Study(job)) => study::study(job),
         Some(Task::Reproduce(job)) => study::reproduce(job),

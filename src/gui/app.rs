@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use eframe::egui::{self, Key, Ui, ViewportCommand};
 use methods::run::{Command, Status};
-use model::scenario::Item;
+use model::scenario::{Item, MAX_VARIANTS};
 
 use super::authoring::Authoring;
 use super::companions::Companions;
@@ -24,6 +24,7 @@ use super::replay::Replay;
 use super::runner::Runner;
 use super::studies::Studies;
 use super::teaching::Teaching;
+use super::variants::{VariantAction, Variants};
 use super::workspace::View;
 use super::{Action, help, menus, theme};
 use crate::lesson::Lesson;
@@ -37,6 +38,7 @@ pub struct App {
     pub(super) replay: Replay,
     pub(super) companions: Companions,
     pub(super) studies: Studies,
+    pub(super) variants: Variants,
     pub(super) view: View,
     /// Where Explore was left.
     pub(super) study: View,
@@ -183,11 +185,7 @@ impl App {
             Action::ToggleInspector => self.preferences.layout.shows_inspector ^= true,
             Action::Help(page) => self.help = Some(page),
             Action::NewSeed => draft.run.seed = another_seed(draft.run.seed),
-            Action::Pin => self.runner.pin(
-                self.inspector
-                    .result_among(self.runner.snapshot.as_ref().map_or(0, |snapshot| snapshot.histories.len())),
-            ),
-            Action::Unpin => self.runner.pins.clear(),
+            Action::Variant(action) => self.change_variants(action),
             Action::Pick(figure, place) => self.studies.pick(&figure, place, draft),
             Action::UseMethod(kind) => draft.method.change_to(kind),
             Action::TakeCensus => methods::choosing::choose_census(&mut draft.method),
@@ -204,6 +202,32 @@ impl App {
             }
         }
         context.request_repaint();
+    }
+
+    fn change_variants(&mut self, action: VariantAction) {
+        let Document { draft, history, .. } = &mut self.document;
+        match action {
+            VariantAction::Keep if draft.variants.len() >= MAX_VARIANTS => {
+                self.files.messages.news =
+                    Some(format!("A scenario can have {MAX_VARIANTS} variants. Remove one first."));
+            }
+            VariantAction::Keep => {
+                self.variants.to_name = Some(draft.variants.len());
+                draft.keep_as_variant();
+                // The table must be in sight, for the name to be typed.
+                self.view = if self.view.explores() { View::Live } else { self.view };
+                self.enlarged = None;
+            }
+            VariantAction::Adopt(index) => {
+                self.files.messages.error = draft.adopt_variant(index).err().map(|refusal| refusal.to_string());
+                self.editor.selection.clear();
+                // It is noted at once, because the variants have been brought up to date already.
+                history.note(draft, None);
+                self.files.keep_safe(&self.document);
+            }
+            VariantAction::Remove(index) => drop(draft.variants.remove(index)),
+        }
+        self.typing = Typing::default();
     }
 
     /// Whether Undo has nothing left to do in this document, and can return to the one before it.
@@ -259,6 +283,7 @@ impl App {
             self.replay.tour();
             self.replay.cue = self.staged().and_then(|step| step.at);
         }
+        self.variants.follow(context, &self.document.draft, self.runner.threads);
         if let Some(snapshot) = &mut self.runner.snapshot {
             self.companions.follow(context, &snapshot.asked, self.view == View::StaticAndDynamic);
             // No result may be called trusted beside an exact value that contradicts it.
@@ -278,10 +303,9 @@ impl App {
     /// Notes this frame's edits for undo and for recovery. Returns whether there were any.
     fn remember(&mut self, context: &egui::Context) -> bool {
         let field = context.memory(|memory| memory.focused()).filter(|_| context.text_edit_focused());
-        let has_changed = self
-            .document
-            .history
-            .note(&self.document.draft, field.or(context.dragged_id()).or(context.drag_stopped_id()));
+        let Document { draft, history, .. } = &mut self.document;
+        draft.update_variants(history.present());
+        let has_changed = history.note(draft, field.or(context.dragged_id()).or(context.drag_stopped_id()));
         if has_changed {
             self.files.keep_safe(&self.document);
             context.request_repaint();

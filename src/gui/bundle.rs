@@ -1,11 +1,10 @@
 //! What an export from the window holds.
 
-use figures::export::{self, Bundle};
+use figures::export::{self, Bundle, Comparison};
 use figures::figure::network::Diagram;
-use figures::figure::{self, Animation, Figure, Playhead, Sheet};
+use figures::figure::{self, Animation, Figure, GHOST, Playhead, Sheet};
 
 use super::app::App;
-use super::runner::GHOST;
 
 impl App {
     /// Absent if the run has recorded no path, or if that figure does not move.
@@ -48,11 +47,14 @@ impl App {
         let is_of_study = |sheet: &Sheet| name.is_none_or(|name| sheet.name() == name);
         let provenance = study.study.filter(|_| study.sheets.iter().any(is_of_study));
         sheets.extend(study.sheets);
+        let variants = self.variants.compared();
         if let Some(snapshot) = snapshot {
             let playhead = Playhead::whole(self.replay.playhead(snapshot).cycle);
             let shown = self.figures(snapshot, playhead).into_iter().map(|(figure, _)| figure);
             let shown: Vec<Figure> = shown.collect();
-            let of_run = figure::of_run(snapshot, playhead.cycle, &self.companions.exact_log10s());
+            let mut of_run = figure::of_run(snapshot, playhead.cycle, &self.companions.exact_log10s());
+            let results = &snapshot.report.results;
+            of_run.iter_mut().for_each(|figure| figure.add_variants(&variants, results, results.len() - 1));
             for figure in shown.iter().cloned().chain(of_run) {
                 let is_new = sheets.iter().all(|sheet| sheet.name() != figure.name);
                 sheets.extend(is_new.then(|| figure.into()));
@@ -67,13 +69,21 @@ impl App {
             for figure in &shown {
                 scenario.set_style(&figure.name, self.lenses.added_to(draft.style_of(&figure.name), figure));
             }
+            scenario.take_variants_of(draft);
         }
         sheets.retain(|sheet| name.is_none_or(|name| sheet.name() == name));
         let replications = snapshot.map(|snapshot| ("replications".into(), export::replications(snapshot)));
+        let comparison = snapshot
+            .filter(|_| !variants.is_empty())
+            .map(|snapshot| (Comparison::FILE_STEM.into(), Comparison::table(&snapshot.report, &variants)));
         Bundle {
             scenario: Some(scenario),
             report: snapshot.map(|snapshot| snapshot.report.clone()),
-            tables: if name.is_none() { study.tables.into_iter().chain(replications).collect() } else { Vec::new() },
+            tables: if name.is_none() {
+                study.tables.into_iter().chain(replications).chain(comparison).collect()
+            } else {
+                Vec::new()
+            },
             study: provenance,
             sheets,
             animations: Vec::new(),

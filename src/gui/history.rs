@@ -35,6 +35,11 @@ impl UndoHistory {
         true
     }
 
+    /// The draft as it was last noted.
+    pub fn present(&self) -> &Scenario {
+        &self.present
+    }
+
     pub fn can_undo(&self) -> bool {
         !self.past.is_empty()
     }

@@ -37,6 +37,7 @@ mod theme;
 mod thresholds;
 #[cfg(feature = "timing")]
 pub mod timing;
+mod variants;
 mod verdict;
 mod words;
 mod workspace;
@@ -87,8 +88,7 @@ enum Action {
     ToggleInspector,
     Help(help::Page),
     NewSeed,
-    Pin,
-    Unpin,
+    Variant(variants::VariantAction),
     /// A click in a study's figure.
     Pick(String, [f64; 2]),
     UseMethod(MethodKind),

@@ -7,6 +7,7 @@ use figures::study::Kind;
 use super::app::App;
 use super::editor::{Live, Setting};
 use super::inspector::Form;
+use super::variants::Variants;
 use super::workspace::{self, View};
 use super::{Action, headline, plot, status, strip, theme, verdict};
 use crate::lesson::Readings;
@@ -73,6 +74,7 @@ impl App {
                     .default_size(0.28 * ui.available_height())
                     .min_size(170.0);
                 below.show(ui, |ui| {
+                    self.variants_table(ui, actions);
                     self.plots(ui, actions);
                     ui.take_available_space();
                 });
@@ -150,13 +152,10 @@ impl App {
         }
     }
 
-    /// The diagram, with the notes beside it.
+    /// The diagram, with the variants and the notes beside it.
     fn overview(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
-        let (layout, draft) = (self.preferences.layout, &self.document.draft);
-        let has_notes = !(self.teaching.is_some()
-            || self.authoring.is_some()
-            || self.is_presenting()
-            || draft.title.is_empty() && draft.notes.is_empty());
+        let layout = self.preferences.layout;
+        let has_notes = self.has_notes() && self.document.draft.variants.is_empty();
         let is_fixed = self.is_presenting() || self.teaching.is_some();
         let room = ui.available_size();
         let width = room.x - if has_notes { layout.notes_width.unwrap_or(NOTES_SHARE * room.x) } else { 0.0 };
@@ -192,8 +191,10 @@ impl App {
                 .resizable(true)
                 .default_size(layout.notes_width.unwrap_or(NOTES_SHARE * room.x));
             let width = has_notes.then(|| {
-                notes.max_size(0.6 * ui.available_width()).show(ui, |ui| self.notes(ui)).response.rect.width()
+                let scrolled = |ui: &mut Ui| ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.notes(ui));
+                notes.max_size(0.6 * ui.available_width()).show(ui, scrolled).response.rect.width()
             });
+            self.variants_table(ui, actions);
             self.network(ui, false, actions);
             width
         });
@@ -204,6 +205,26 @@ impl App {
             layout.diagram_height = Some(shown.response.rect.height());
             layout.notes_width = shown.inner.or(layout.notes_width);
         }
+    }
+
+    /// In the Run workspace, it takes the place of the notes, which move below it.
+    fn variants_table(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        if self.document.draft.variants.is_empty() || self.awaits_prediction() {
+            return;
+        }
+        let width = Variants::TABLE_WIDTH.min(0.7 * ui.available_width());
+        let contents = |ui: &mut Ui| {
+            let (draft, base) = (&mut self.document.draft, self.runner.snapshot.as_ref());
+            let result = self.inspector.result_among(base.map_or(0, |snapshot| snapshot.histories.len()));
+            let mut form = Form::new(&mut self.typing, self.runner.refusal.as_ref(), draft.time);
+            ui.scope(|ui| self.variants.table(ui, &mut form, draft, (base, result), actions));
+            if self.view == View::Live && self.has_notes() {
+                ui.separator();
+                self.notes(ui);
+            }
+        };
+        let panel = Panel::right("variants").resizable(false).exact_size(width);
+        panel.show(ui, |ui| ScrollArea::vertical().auto_shrink(false).show(ui, contents));
     }
 
     fn top_bar(&self, ui: &mut Ui, result: usize, actions: &mut Vec<Action>) {
@@ -222,11 +243,15 @@ impl App {
         }
     }
 
+    fn has_notes(&self) -> bool {
+        let draft = &self.document.draft;
+        let has_room = self.teaching.is_none() && self.authoring.is_none() && !self.is_presenting();
+        has_room && !(draft.title.is_empty() && draft.notes.is_empty())
+    }
+
     fn notes(&mut self, ui: &mut Ui) {
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            ui.heading(&self.document.draft.title);
-            self.prose.plain(ui, &self.document.draft.notes);
-        });
+        ui.heading(&self.document.draft.title);
+        self.prose.plain(ui, &self.document.draft.notes);
     }
 
     fn network(&mut self, ui: &mut Ui, is_large: bool, actions: &mut Vec<Action>) {

@@ -101,11 +101,20 @@ impl App {
         Levels { thresholds: typed.thresholds.clone(), factors: factors.clone() }
     }
 
-    /// The present view's figures.
+    /// The present view's figures, with the variants.
     pub(super) fn figures(&self, snapshot: &Snapshot, playhead: Playhead) -> Vec<(Figure, Place)> {
+        let (variants, results) = (self.variants.compared(), &snapshot.report.results);
+        let mut figures = self.figures_of_base(snapshot, playhead);
+        for (figure, _) in &mut figures {
+            figure.add_variants(&variants, results, self.inspector.result_among(results.len()));
+        }
+        figures
+    }
+
+    fn figures_of_base(&self, snapshot: &Snapshot, playhead: Playhead) -> Vec<(Figure, Place)> {
         let (result, exact) = (self.inspector.result_among(snapshot.histories.len()), self.companions.exact_log10s());
-        let earlier = self.runner.earlier(result, snapshot.histories.len());
-        let estimate = figure::convergence(snapshot, result, &earlier, exact.get(result).copied());
+        let ghost = self.runner.ghost_of(result, snapshot.histories.len());
+        let estimate = figure::convergence(snapshot, result, ghost, exact.get(result).copied());
         let levels = self.levels(snapshot);
         let optional = || match self.choices.figure(snapshot) {
             "tail" => figure::tail(snapshot, self.inspector.tail_view, &exact, self.companions.rivals()),

@@ -5,13 +5,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use eframe::egui;
-use figures::figure::{Earlier, Role};
 use methods::plan::Plan;
 use methods::run::{Command, History, Snapshot, Status};
-use model::notation;
 use model::platform::clock::Stopwatch;
 use model::platform::threads::Pool;
-use model::scenario::{KeyPath, Kinded, Refusal, Scenario, number};
+use model::scenario::{KeyPath, Kinded, Refusal, Scenario};
 
 use super::session::Session;
 use super::strip::Efficiency;
@@ -22,10 +20,6 @@ const PATIENCE: Duration = Duration::from_millis(100);
 const WAIT_FOR_PATHS: Duration = Duration::from_millis(10);
 /// A run shorter than this was only passed through, and does not become the ghost.
 pub const WORTH_REMEMBERING: Duration = Duration::from_millis(700);
-/// The name of the ghost's series.
-pub const GHOST: &str = "previous run";
-
-const MAX_PINS: usize = 4;
 
 #[derive(Default)]
 pub struct Runner {
@@ -51,8 +45,6 @@ pub struct Runner {
     pub ghost: Vec<History>,
     /// Of the ghost, by result.
     ghost_efficiencies: Vec<Option<Efficiency>>,
-    /// Runs that the user has kept, each with a name.
-    pub pins: Vec<(String, Vec<History>)>,
 }
 
 impl Runner {
@@ -117,7 +109,7 @@ impl Runner {
         };
         if !self.snapshot.as_ref().is_none_or(asks_the_same) {
             // A curve of another quantity says nothing about this one.
-            (self.ghost, self.pins) = Default::default();
+            self.ghost.clear();
         } else if let Some(snapshot) = &self.snapshot
             && self.started.elapsed() >= WORTH_REMEMBERING
             && snapshot.report.results.iter().any(|result| result.hits > 0)
@@ -141,22 +133,9 @@ impl Runner {
         self.pending = Some(first);
     }
 
-    pub fn pin(&mut self, result: usize) {
-        let Some(Snapshot { plan, report, histories, .. }) = &self.snapshot else { return };
-        let theta = plan.view.theta.map(|theta| format!(", θ = {}", number::rounded(theta, 3))).unwrap_or_default();
-        let value = report.results[result].log10_estimate.map_or("no hits".into(), |log10| notation::typeset(log10, 2));
-        self.pins.drain(..self.pins.len().saturating_sub(MAX_PINS - 1));
-        self.pins
-            .push((format!("{}{theta}: {value}", super::words::capitalised(plan.method.words())), histories.clone()));
-    }
-
-    /// The ghost and the pinned runs, as far as they measure the same results.
-    pub fn earlier(&self, result: usize, results: usize) -> Vec<Earlier<'_>> {
-        let pins =
-            self.pins.iter().zip(2..).map(|((name, histories), index)| (name.as_str(), Role::Nth(index), histories));
-        let all = [(GHOST, Role::Ghost, &self.ghost)].into_iter().chain(pins);
-        let alike = all.filter(|(.., histories)| histories.len() == results);
-        alike.map(|(name, role, histories)| Earlier { name, role, history: &histories[result] }).collect()
+    /// One result of the previous run, if that had as many.
+    pub fn ghost_of(&self, result: usize, results: usize) -> Option<&History> {
+        self.ghost.get(result).filter(|_| self.ghost.len() == results)
     }
 
     /// Those of this run and of the ghost, for the result that `pick` takes among so many.

@@ -5,18 +5,22 @@ use methods::run::{Snapshot, Status, Verdict};
 use model::notation;
 
 use super::runner::Runner;
+use super::variants::VariantAction;
 use super::{Action, theme, words};
 
 pub fn show(ui: &mut Ui, runner: &Runner, result: usize, news: Option<&str>, actions: &mut Vec<Action>) {
     let buttons = [
         ("Reset", "Go back to the start of the run, and wait there", Action::Reset),
         ("New seed", "Run again with other random numbers", Action::NewSeed),
-        ("Pin", "Keep this run's estimate on the plot, to compare later ones with", Action::Pin),
+        (
+            "Keep as variant",
+            "Keep this design under a name, to compare the next ones with",
+            Action::Variant(VariantAction::Keep),
+        ),
     ];
-    let unpin = (!runner.pins.is_empty()).then_some(("Unpin", "Drop the pinned runs", Action::Unpin));
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            for (label, help, action) in buttons.into_iter().chain(unpin) {
+            for (label, help, action) in buttons {
                 actions.extend(ui.small_button(label).on_hover_text(help).clicked().then_some(action));
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| words(ui, runner, result, news));

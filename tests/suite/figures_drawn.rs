@@ -76,7 +76,7 @@ fn the_weight_of_the_hop_by_hop_tilt_builds_up_within_each_hop() {
 
 #[test]
 fn long_words_wrap_and_stay_on_a_page_of_85_mm() {
-    let mut estimate = figure::convergence(&watch("mm1k", &["node.queue.capacity=40"]), 0, &[], None);
+    let mut estimate = figure::convergence(&watch("mm1k", &["node.queue.capacity=40"]), 0, None, None);
     let long = "The share of the calls that find every one of the trunk's lines busy";
     (estimate.title, estimate.x.label, estimate.y.label) = (long.into(), long.into(), long.into());
     estimate.series.last_mut().unwrap().words = Some(long.into());

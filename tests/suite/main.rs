@@ -6,6 +6,7 @@ mod arbitrary;
 mod audit;
 mod command_line;
 mod common;
+mod comparing;
 mod docs;
 mod estimates;
 mod exact_queues;

@@ -257,7 +257,7 @@ impl<'a> Form<'a> {
     }
 
     /// `accept` takes entered text, or says why it cannot.
-    fn field(
+    pub fn field(
         &mut self,
         ui: &mut Ui,
         path: &KeyPath,

@@ -10,6 +10,7 @@ mod studies;
 mod styles;
 mod teaching;
 mod timeline;
+mod variants;
 mod workspaces;
 
 use std::path::Path;

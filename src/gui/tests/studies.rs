@@ -37,18 +37,6 @@ fn a_sweep_can_be_solved_and_a_race_lists_the_users_settings() {
 }
 
 #[test]
-fn a_pinned_run_stays_beside_later_ones() {
-    let mut window = Window::open("multiplexer", &[]);
-    window.finish();
-    window.click("Pin");
-    window.fill("Capacity B", "256");
-    window.finish();
-    assert!(window.shows("Importance sampling, θ = "));
-    window.click("Explore");
-    assert!(window.shows("Trusted: "));
-}
-
-#[test]
 fn the_first_sweep_varies_what_makes_the_event_rare() {
     for (name, path) in [("jackson-tandem", "measure.level"), ("mixed-sources", "node.trunk.capacity")] {
         let mut window = Window::open(name, &["run.max_steps=1"]);

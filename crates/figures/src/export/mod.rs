@@ -2,6 +2,7 @@
 
 mod animation;
 mod bundle;
+mod comparison;
 mod fonts;
 mod marker;
 mod print;
@@ -23,6 +24,7 @@ use crate::figure::drawing::Drawing;
 use crate::figure::{TYPE_SIZE, Table};
 
 pub use bundle::Bundle;
+pub use comparison::Comparison;
 pub use marker::{INCOMPLETE, Marker};
 pub use print::Print;
 pub use provenance::{Provenance, Shard};

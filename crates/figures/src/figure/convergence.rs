@@ -5,20 +5,16 @@ use model::scenario::Time;
 
 use super::{Axis, Blank, Figure, Role, Scale, Series, Shape, method_role};
 
+/// The name of the previous run's series.
+pub const GHOST: &str = "previous run";
+
 /// Early estimates can be far off. The axis shows this many decades around the latest.
-const DECADES_SHOWN: f64 = 1.2;
+pub(super) const DECADES_SHOWN: f64 = 1.2;
 
 /// Another run widens the axis only if it is within this many decades.
 const MAX_APART: f64 = 2.5;
 
-/// The same result in an earlier run.
-pub struct Earlier<'a> {
-    pub name: &'a str,
-    pub role: Role,
-    pub history: &'a History,
-}
-
-fn estimates(history: &History) -> impl Iterator<Item = (f64, Interval)> {
+pub(super) fn estimates(history: &History) -> impl Iterator<Item = (f64, Interval)> {
     history.points().iter().filter_map(|point| Some(((point.steps as f64).log10(), point.interval?)))
 }
 
@@ -37,16 +33,15 @@ fn heights(history: &History) -> impl Iterator<Item = f64> {
     all.map(move |height| height.clamp(latest - DECADES_SHOWN, latest + DECADES_SHOWN))
 }
 
-/// `exact` is the log₁₀ of the result's true value.
-pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], exact: Option<f64>) -> Figure {
+/// `exact` is the log₁₀ of the result's true value, and `ghost` the same result in the previous run.
+pub fn convergence(snapshot: &Snapshot, result: usize, ghost: Option<&History>, exact: Option<f64>) -> Figure {
     let (history, crude) = (&snapshot.histories[result], snapshot.crude_histories.get(result));
     let scenario = &snapshot.plan.scenario;
     let steps = if scenario.time == Time::Slotted { "slots" } else { "events" };
     let role = method_role(snapshot);
     let first_work = estimates(history).next().map_or(0.0, |(work, _)| work);
 
-    let mut series: Vec<Series> =
-        earlier.iter().map(|run| Series::new(run.name.to_owned(), run.role, line(run.history))).collect();
+    let mut series = Vec::from_iter(ghost.map(|ghost| Series::new(GHOST, Role::Ghost, line(ghost))));
     if let Some(crude) = crude {
         let without_hits = crude.points().iter().filter(|point| point.interval.is_none());
         let places = without_hits.map(|point| (point.steps as f64).log10()).filter(|&work| work >= first_work);
@@ -59,7 +54,7 @@ pub fn convergence(snapshot: &Snapshot, result: usize, earlier: &[Earlier<'_>], 
     let exact = exact.filter(|exact| exact.is_finite());
     series.extend(exact.map(|exact| Series::new("exact", Role::Exact, Shape::Level(exact))));
 
-    let others = crude.into_iter().chain(earlier.iter().map(|run| run.history));
+    let others = crude.into_iter().chain(ghost);
     // A run that is far off would flatten this one.
     let latest = estimates(history).last().map(|(_, interval)| interval.log10_estimate);
     let is_near =

@@ -29,13 +29,14 @@ mod target;
 mod timeline;
 mod trajectory;
 mod tree;
+mod variants;
 mod walk;
 mod ways;
 mod weights;
 
 pub use animation::Animation;
 pub use axis::{Axis, Scale};
-pub use convergence::{Earlier, convergence};
+pub use convergence::{GHOST, convergence};
 pub use cycles::{likelihood_ratio, queue};
 pub use density::density;
 pub use handles::Handle;
@@ -53,6 +54,7 @@ pub use tail::{TailView, tail, tails};
 pub use target::Target;
 pub use timeline::{Landmark, Playhead, Timeline};
 pub use tree::{tree, visits};
+pub use variants::Compared;
 pub use ways::{way_at, ways, ways_or_offer};
 pub use weights::weights;
 
@@ -135,6 +137,8 @@ pub enum Role {
     Importance(u8),
     /// One of several things that are alike.
     Nth(u8),
+    /// By its position in the scenario's list.
+    Variant(u8),
     Guide,
     Ghost,
     Wrong,

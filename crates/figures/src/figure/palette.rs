@@ -1,12 +1,30 @@
 //! What each colour means. The hues are Okabe and Ito's, which are colour-blind safe.
 
 use ecolor::Color32;
+use model::scenario::MAX_VARIANTS;
 
 use super::Role;
 
 /// The opacity of a series that is only context, and of a band.
 pub const FAINT: f32 = 0.34;
 pub const BAND: f32 = 0.25;
+
+/// In light and in dark. They keep clear of the hues of the methods and of the exact value, and the first few differ
+/// in lightness too.
+const VARIANTS: [[u32; 2]; MAX_VARIANTS] = [
+    [0x332288, 0xB3A8FF],
+    [0xD9A400, 0xF0E442],
+    [0x882255, 0xE8608F],
+    [0x33BBEE, 0x8CE8F5],
+    [0x202020, 0xF0F0F0],
+    [0xEE6FA8, 0xFFC2DA],
+    [0x6B7A00, 0xA5B82E],
+    [0x7A4A21, 0xC49A6C],
+    [0x005A63, 0x1F9AA6],
+    [0x8C8CF0, 0x6C6CE8],
+    [0x7DC44B, 0xB8F2A0],
+    [0xE000C8, 0xFF4DEB],
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Palette {
@@ -45,6 +63,10 @@ impl Palette {
             Role::Nth(index) => {
                 let roles = [Role::Tilted, Role::Nominal, Role::Split, Role::Loss, Role::Released, Role::Recovering];
                 self.of(roles[usize::from(index) % roles.len()])
+            }
+            Role::Variant(index) => {
+                let [light, dark] = VARIANTS[usize::from(index) % MAX_VARIANTS];
+                self.pick(light, dark)
             }
             Role::Guide => self.pick(0x606060, 0xB0B0B0),
             Role::Ghost => self.pick(0xA8A8A8, 0x707070),

@@ -84,7 +84,7 @@ pub fn named(
     Some(match name {
         "queue" => super::queue(snapshot, playhead),
         "likelihood-ratio" => super::likelihood_ratio(snapshot, playhead),
-        "estimate" => super::convergence(snapshot, result, &[], exact.get(result).copied()),
+        "estimate" => super::convergence(snapshot, result, None, exact.get(result).copied()),
         "weights" => super::weights(snapshot, result),
         "tail" => super::tail(snapshot, TailView::default(), exact, Vec::new()),
         "phase-plane" => super::phase_plane(snapshot, playhead, nodes, &levels.thresholds),
@@ -115,7 +115,7 @@ pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
     for result in if is_tail { results.len() - 1 } else { 0 }..results.len() {
         let suffix = if is_tail || results.len() == 1 { String::new() } else { format!("-{}", results[result].name) };
         let pair =
-            [super::convergence(snapshot, result, &[], exact.get(result).copied()), super::weights(snapshot, result)];
+            [super::convergence(snapshot, result, None, exact.get(result).copied()), super::weights(snapshot, result)];
         figures.extend(pair.map(|figure| Figure { name: format!("{}{suffix}", figure.name), ..figure }));
     }
     figures

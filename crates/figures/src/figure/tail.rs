@@ -1,7 +1,7 @@
 //! The tail curve, its relative half-width, and its improvement over crude simulation.
 
 use methods::plan::Plan;
-use methods::run::{Curve, CurvePoint, Interval, Snapshot};
+use methods::run::{Curve, CurvePoint, Interval, Report, Snapshot};
 use model::choice;
 use model::measure::TailAxes;
 use model::scenario::{Choice, ImportanceFunction};
@@ -24,6 +24,25 @@ fn valid(curve: &Curve) -> impl Iterator<Item = &CurvePoint> {
     curve.0.iter().take_while(|point| point.relative_half_width < 1.0)
 }
 
+pub(super) fn points(curve: &Curve, view: TailView) -> Vec<[f64; 2]> {
+    let height = |point: &CurvePoint| match view {
+        TailView::Probability => point.log10_estimate,
+        TailView::HalfWidth => 100.0 * point.relative_half_width,
+        TailView::Improvement => point.log10_improvement,
+    };
+    valid(curve).map(|point| [point.at, height(point)]).filter(|[_, height]| height.is_finite()).collect()
+}
+
+pub(super) fn band(curve: &Curve) -> Shape {
+    Shape::band(valid(curve).map(|&CurvePoint { at, log10_estimate, relative_half_width, .. }| {
+        Interval { log10_estimate, relative_half_width }.whisker(at)
+    }))
+}
+
+pub(super) fn at_thresholds(report: &Report) -> Vec<[f64; 4]> {
+    report.results.iter().filter_map(|result| result.whisker(result.threshold?)).collect()
+}
+
 /// `exact` holds the true value of each result as log₁₀, or none. `rivals` are runs with other importance functions.
 pub fn tail(
     snapshot: &Snapshot,
@@ -34,18 +53,14 @@ pub fn tail(
     let (curve, role) = (&snapshot.splitting.curve, method_role(snapshot));
     let mut figure = tails(&snapshot.plan, view, Some((curve, role)), rivals);
     if view == TailView::Probability {
-        let band = valid(curve).map(|&CurvePoint { at, log10_estimate, relative_half_width, .. }| {
-            Interval { log10_estimate, relative_half_width }.whisker(at)
-        });
-        figure.series.insert(0, Series::new("interval", role, Shape::band(band)));
+        figure.series.insert(0, Series::new("interval", role, band(curve)));
         let known = snapshot.report.results.iter().zip(exact).filter(|(_, exact)| exact.is_finite());
         let known: Vec<_> = known.filter_map(|(result, &exact)| Some([result.threshold?, exact])).collect();
         figure.series.extend((!known.is_empty()).then(|| Series::new("exact", Role::Exact, Shape::Crosses(known))));
     }
     // A method of independent samples has no curve, but it has its thresholds.
-    let results = snapshot.report.results.iter().filter(|_| curve.0.is_empty() && view == TailView::Probability);
-    let points: Vec<[f64; 4]> = results.filter_map(|result| result.whisker(result.threshold?)).collect();
-    if !points.is_empty() {
+    let points = at_thresholds(&snapshot.report);
+    if curve.0.is_empty() && view == TailView::Probability && !points.is_empty() {
         let xs = points.iter().map(|point| point[0]).chain([0.0]);
         figure.x = Axis::covering(&figure.x.label, "at", Scale::Linear, xs, 1.0);
         let ys = points.iter().flat_map(|point| [point[1], point[3]]);
@@ -73,22 +88,14 @@ pub fn tails(
         TailView::HalfWidth => ("half-width", "Half-width", "Half-width (%)", Scale::Linear),
         TailView::Improvement => ("improvement", "Improvement", "Gain over crude", Scale::Log),
     };
-    let height = |point: &CurvePoint| match view {
-        TailView::Probability => point.log10_estimate,
-        TailView::HalfWidth => 100.0 * point.relative_half_width,
-        TailView::Improvement => point.log10_improvement,
-    };
-    let points = |curve: &Curve| -> Vec<[f64; 2]> {
-        valid(curve).map(|point| [point.at, height(point)]).filter(|[_, height]| height.is_finite()).collect()
-    };
 
-    let mut lines: Vec<_> = of_run.into_iter().map(|(curve, role)| ("estimate", role, points(curve))).collect();
+    let mut lines: Vec<_> = of_run.into_iter().map(|(curve, role)| ("estimate", role, points(curve, view))).collect();
     let roles = [Role::Nominal, Role::Tilted, Role::Loss];
     lines.extend(
         rivals
             .into_iter()
             .zip(roles)
-            .filter_map(|((function, curve), role)| Some((function.word(), role, points(curve?)))),
+            .filter_map(|((function, curve), role)| Some((function.word(), role, points(curve?, view)))),
     );
     let all = || lines.iter().flat_map(|(_, _, points)| points);
     let asked = plan.scenario.measure.quantity.results().into_iter().filter_map(|name| name.at);

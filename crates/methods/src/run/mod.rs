@@ -12,6 +12,7 @@ mod settling;
 mod snapshot;
 mod speed_up;
 mod summary;
+mod variant;
 pub mod verdict;
 mod ways;
 mod worker;
@@ -36,6 +37,7 @@ pub use report::{Estimate, Report, StoppedBy, Verdict};
 pub use samples_read::SamplesRead;
 pub use snapshot::{Snapshot, Status};
 pub use speed_up::SpeedUp;
+pub use variant::{Outcome, Quotient, VariantRun, check_with_variants};
 pub use ways::Way;
 pub use worker::{Command, WAYS_SHOWN, Worker};
 

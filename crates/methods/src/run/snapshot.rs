@@ -76,7 +76,14 @@ impl Snapshot {
     }
 
     /// The scenario with every automatic choice filled in, and a stop rule that ends where this run stands.
+    /// Its variants get neither, since those suit only this design.
     pub fn scenario_to_repeat(&self) -> Scenario {
+        let mut scenario = self.design_to_repeat();
+        scenario.take_variants_of(&self.asked.scenario);
+        scenario
+    }
+
+    fn design_to_repeat(&self) -> Scenario {
         let (plan, report) = (&self.plan, &self.report);
         // Only the pilots can give their own estimates again.
         if report.results.iter().any(|result| result.from_pilot.is_some()) {

@@ -41,17 +41,18 @@ pub struct Worker {
     curve: Curve,
 }
 
-struct Watched {
-    experiment: Experiment,
-    histories: Vec<History>,
+/// A run, and how each of its results has moved.
+pub(super) struct Watched {
+    pub experiment: Experiment,
+    pub histories: Vec<History>,
 }
 
 impl Watched {
-    fn new(experiment: Experiment) -> Self {
+    pub fn new(experiment: Experiment) -> Self {
         Self { histories: vec![History::default(); experiment.hits().len()], experiment }
     }
 
-    fn note_progress(&mut self) {
+    pub fn note_progress(&mut self) {
         let steps = self.experiment.steps();
         self.histories
             .iter_mut()
