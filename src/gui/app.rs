@@ -186,6 +186,7 @@ impl App {
             Action::Help(page) => self.help = Some(page),
             Action::NewSeed => draft.run.seed = another_seed(draft.run.seed),
             Action::Variant(action) => self.change_variants(action),
+            Action::ToggleSlider(path) => self.files.messages.news = draft.toggle_slider(&path).err(),
             Action::Pick(figure, place) => self.studies.pick(&figure, place, draft),
             Action::UseMethod(kind) => draft.method.change_to(kind),
             Action::TakeCensus => methods::choosing::choose_census(&mut draft.method),

@@ -53,7 +53,7 @@ impl Document {
         self.saved.as_ref() != Some(&self.draft)
     }
 
-    /// Trying methods and seeds on a built-in scenario is play, and need not hold up the next one.
+    /// Trying methods, seeds and sliders on a built-in scenario is play, and need not hold up the next one.
     /// Thresholds, factors and weights that were set by hand are work.
     pub fn has_unsaved_work(&self) -> bool {
         let Some(saved) = self.saved.as_ref().filter(|_| self.path().is_none()) else {
@@ -66,7 +66,12 @@ impl Document {
         let has_own_levels =
             !new.thresholds.is_empty() && (&new.thresholds, &new.factors) != (&old.thresholds, &old.factors);
         let has_own_weights = !new.weights.is_empty() && new.weights != old.weights;
-        let without_play = Scenario { method: saved.method.clone(), run: saved.run.clone(), ..self.draft.clone() };
+        let without_play = Scenario {
+            method: saved.method.clone(),
+            run: saved.run.clone(),
+            sliders: saved.sliders.clone(),
+            ..self.draft.clone()
+        };
         has_own_levels || has_own_weights || without_play != *saved
     }
 

@@ -89,6 +89,8 @@ enum Action {
     Help(help::Page),
     NewSeed,
     Variant(variants::VariantAction),
+    /// Pin the number at this path to the strip, or unpin it.
+    ToggleSlider(String),
     /// A click in a study's figure.
     Pick(String, [f64; 2]),
     UseMethod(MethodKind),

@@ -54,6 +54,8 @@ impl App {
             .resizable(false)
             .exact_size(strip::HEIGHT)
             .show(ui, |ui| self.strip(ui, actions));
+        let mut form = Form::new(&mut self.typing, self.runner.refusal.as_ref(), self.document.draft.time);
+        strip::sliders::show(ui, &mut form, &mut self.document.draft);
         if self.enlarged.is_none() {
             self.side_panels(ui, actions);
             if self.view.explores() && !self.awaits_prediction() {
@@ -133,12 +135,14 @@ impl App {
             Panel::left("inspector").frame(frame).resizable(false).exact_size(304.0).show(ui, |ui| {
                 let (draft, runner) = (&mut self.document.draft, &self.runner);
                 let mut form = Form::new(&mut self.typing, runner.refusal.as_ref(), draft.time)
-                    .in_folder(self.document.file.folder());
+                    .in_folder(self.document.file.folder())
+                    .with_pins(&draft.sliders);
                 ScrollArea::vertical().show(ui, |ui| {
                     fields.show(ui, |ui| {
                         self.inspector.show(ui, &mut form, draft, runner, &mut self.editor, &mut self.companions)
                     })
                 });
+                actions.extend(form.pressed_pin.map(Action::ToggleSlider));
             });
         }
     }

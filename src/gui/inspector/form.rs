@@ -13,9 +13,10 @@ use eframe::egui::{
 };
 use figures::figure::drawing::{shortened, text_width};
 use model::parameter::{Choice, Described, Kinded, Parameter, Samples, Slot, Time, number};
-use model::scenario::{Amount, KeyPath, Refusal};
+use model::scenario::{Amount, KeyPath, Refusal, Slider};
 
 use super::distribution::{sample_file, sample_summary};
+use super::grip;
 use crate::gui::{theme, words};
 
 pub const NUMBER_WIDTH: f32 = 84.0;
@@ -45,6 +46,10 @@ pub struct Form<'a> {
     pub is_advanced: bool,
     /// The scenario's, from which the paths of other files start.
     folder: PathBuf,
+    /// The scenario's, if its numbers can be pinned from this form.
+    sliders: Option<Vec<Slider>>,
+    /// The path of a number whose pin has been pressed.
+    pub pressed_pin: Option<String>,
 }
 
 /// A label on the left, and whatever `add` makes on the right.
@@ -99,11 +104,15 @@ pub fn choice<T: Choice>(ui: &mut Ui, label: &str, help: &str, value: &mut T) {
 
 impl<'a> Form<'a> {
     pub fn new(typing: &'a mut Typing, refusal: Option<&'a Refusal>, time: Time) -> Self {
-        Self { typing, refusal, time, is_advanced: false, folder: PathBuf::new() }
+        Self { typing, refusal, time, is_advanced: false, folder: PathBuf::new(), sliders: None, pressed_pin: None }
     }
 
     pub fn in_folder(self, folder: &Path) -> Self {
         Self { folder: folder.into(), ..self }
+    }
+
+    pub fn with_pins(self, sliders: &[Slider]) -> Self {
+        Self { sliders: Some(sliders.into()), ..self }
     }
 
     pub fn parameters(&mut self, ui: &mut Ui, parent: &KeyPath, described: &mut impl Described) {
@@ -226,7 +235,10 @@ impl<'a> Form<'a> {
     }
 
     pub fn number(&mut self, ui: &mut Ui, path: &KeyPath, mut slot: Slot<'_>, width: f32) -> Response {
-        let response = self.field(ui, path, display(&slot), width, |text| {
+        let shown = display(&slot);
+        let has_pin = self.sliders.is_some() && slot.span().is_some() && Slider::suits(path);
+        let width = if has_pin { width.max(text_width(&shown, theme::BODY) + 8.0 + grip::PIN_WIDTH) } else { width };
+        let response = self.field(ui, path, shown, width, |text| {
             match &mut slot {
                 Slot::Real(value, _) => **value = number::parse(text)?,
                 Slot::Reals(values, _) => **values = number::parse_list(text)?,
@@ -246,12 +258,17 @@ impl<'a> Form<'a> {
             }
             Ok(())
         });
+        let response = grip::drag(ui, response, &mut slot);
         // A number is mostly replaced, and a list mostly amended.
-        if response.gained_focus()
-            && !is_list(&slot)
-            && let Some(typed) = self.typing.0.get(&path.by_position())
-        {
-            select_all(ui, response.id, &typed.text);
+        if response.gained_focus() && !is_list(&slot) {
+            let typed = self.typing.0.get(&path.by_position()).map(|typed| typed.text.clone());
+            select_all(ui, response.id, &typed.unwrap_or_else(|| display(&slot)));
+        }
+        if let Some(sliders) = self.sliders.as_ref().filter(|_| has_pin) {
+            let path = path.to_string();
+            if grip::pin(ui, &response, &path, sliders.iter().any(|slider| slider.path == path)) {
+                self.pressed_pin = Some(path);
+            }
         }
         response
     }

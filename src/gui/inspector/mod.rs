@@ -3,6 +3,7 @@
 mod branches;
 mod distribution;
 mod form;
+mod grip;
 mod measure;
 mod method;
 mod network;
@@ -21,6 +22,7 @@ use super::runner::Runner;
 use super::theme;
 
 pub use form::{Form, Typing, mark_if_cut_off};
+pub use grip::DRAGGED_DIGITS;
 
 #[derive(Default)]
 pub struct Inspector {

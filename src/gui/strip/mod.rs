@@ -3,6 +3,7 @@
 mod efficiency;
 mod importance;
 mod method;
+pub mod sliders;
 mod strength;
 mod theta;
 mod transport;

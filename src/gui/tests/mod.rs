@@ -5,6 +5,7 @@ mod drawing;
 mod fields;
 mod files;
 mod running;
+mod sliders;
 mod splitting;
 mod studies;
 mod styles;

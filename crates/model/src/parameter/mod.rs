@@ -4,6 +4,7 @@ mod amount;
 pub mod number;
 mod sample_file;
 mod samples;
+mod span;
 mod tilt_parameter;
 
 use std::ops::RangeInclusive;
@@ -11,6 +12,7 @@ use std::ops::RangeInclusive;
 pub use amount::Amount;
 pub use sample_file::{Holds, Reading, SampleFile, Skip, SkippedRows, path_from};
 pub use samples::{MAX_SAMPLES, Samples};
+pub use span::Span;
 pub use tilt_parameter::TiltParameter;
 
 const MAX_LIST: usize = 1000;

@@ -178,6 +178,7 @@ impl Scenario {
             run: RunSettings::default(),
             figures: BTreeMap::new(),
             variants: Vec::new(),
+            sliders: Vec::new(),
         }
     }
 
@@ -204,6 +205,7 @@ impl Scenario {
             let mut bare = Self { title: String::new(), notes: String::new(), ..scenario.clone() };
             bare.figures.clear();
             bare.variants.clear();
+            bare.sliders.clear();
             if let Some(network) = bare.listed() {
                 network.items().for_each(|item| network.set_spot(item, None));
             }
@@ -212,11 +214,12 @@ impl Scenario {
         bare(self) == bare(other)
     }
 
-    /// Takes the words, places and figures of a scenario with the same items.
+    /// Takes the words, places, figures and sliders of a scenario with the same items.
     pub fn take_looks_of(&mut self, other: &Self) {
         self.title.clone_from(&other.title);
         self.notes.clone_from(&other.notes);
         self.figures.clone_from(&other.figures);
+        self.sliders.clone_from(&other.sliders);
         if let (Some(network), Topology::Listed(other)) = (self.listed(), &other.topology) {
             network.items().for_each(|item| network.set_spot(item, other.spot(item)));
         }
@@ -289,6 +292,7 @@ impl Scenario {
     }
 
     pub fn rename(&mut self, item: Item, name: &str) {
+        self.rename_in_sliders(item, name);
         let Topology::Listed(Network { sources, nodes, .. }) = &mut self.topology else { return };
         let current = match item {
             Item::Source(source) => &mut sources[source].name,

@@ -13,6 +13,7 @@ mod relevance;
 mod resolve;
 mod samples;
 mod settings;
+mod slider;
 mod template;
 mod validate;
 mod variant;
@@ -34,6 +35,7 @@ pub use settings::{
     Cycles, ImportanceFunction, MAX_THETA, MAX_THRESHOLDS, MethodKind, MethodSettings, Recovery, RunSettings, Shortest,
     Splitting, Strength, SwitchRule, TiltForm, Tuner,
 };
+pub use slider::{ModelNumber, Slider};
 pub use template::{AtmSwitch, Clos, RandomWalk, Tandem};
 pub use variant::{BASE, MAX_VARIANTS, Variant};
 
@@ -53,6 +55,7 @@ pub struct Scenario {
     /// By the name of a figure's exported files.
     pub figures: BTreeMap<String, FigureStyle>,
     pub variants: Vec<Variant>,
+    pub sliders: Vec<Slider>,
 }
 
 /// A network, listed in full or made by a template.

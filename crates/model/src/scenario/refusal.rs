@@ -64,6 +64,19 @@ impl KeyPath {
         Self(unnamed.collect())
     }
 
+    /// The same path after an entry of one of `lists` has been given a new name.
+    pub fn renamed(mut self, lists: &[&str], old: &str, new: &str) -> Self {
+        let mut is_listed = false;
+        for segment in &mut self.0 {
+            match segment {
+                Segment::Key(key) => is_listed = lists.contains(&key.as_str()),
+                Segment::Entry { name, .. } if is_listed && name == old => *name = new.into(),
+                Segment::Entry { .. } => {}
+            }
+        }
+        self
+    }
+
     pub fn segments(&self) -> &[Segment] {
         &self.0
     }

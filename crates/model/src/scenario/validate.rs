@@ -26,6 +26,7 @@ impl Scenario {
         self.check_method_suits_measure()?;
         self.figures.iter().try_for_each(|(name, style)| style.check(&KeyPath::of("figure").key(name)))?;
         self.check_variant_list()?;
+        self.check_sliders()?;
         check_value(&self.run, &KeyPath::of("run"))
     }
 

@@ -149,7 +149,7 @@ impl Scenario {
         self.variants = variants;
     }
 
-    fn name_of(&self, item: Item) -> Option<&str> {
+    pub(super) fn name_of(&self, item: Item) -> Option<&str> {
         let Topology::Listed(network) = &self.topology else { return None };
         match item {
             Item::Source(source) => network.sources.get(source).map(|source| source.name.as_str()),

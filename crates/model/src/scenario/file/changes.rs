@@ -8,7 +8,7 @@ use super::{overrides, read};
 use crate::scenario::{Scenario, Variant};
 
 /// Keys that change no number.
-const LOOKS: [&str; 4] = ["title", "notes", "position", "figure"];
+const LOOKS: [&str; 5] = ["title", "notes", "position", "figure", "slider"];
 /// Deeper than any key of a scenario.
 const EVERY_LEVEL: usize = 16;
 

@@ -26,7 +26,7 @@ pub fn read(file: &mut TableReader<'_>) -> Result<BTreeMap<String, FigureStyle>,
     Ok(styles.into_iter().collect())
 }
 
-fn pair(form: &str) -> impl Fn(&Value) -> Result<[f64; 2], String> {
+pub fn pair(form: &str) -> impl Fn(&Value) -> Result<[f64; 2], String> {
     move |value| list(real)(value)?.try_into().map_err(|_| format!("must be {form}"))
 }
 

@@ -11,7 +11,7 @@ use crate::scenario::network::{Arrivals, MAX_SPOT, Multipliers, Network, Node, S
 use crate::scenario::refusal::{KeyPath, Refusal};
 use crate::scenario::settings::{MethodSettings, Refinements, RunSettings, Splitting, Strength, TiltForm};
 use crate::scenario::template::{AtmSwitch, Clos, Level, RandomWalk, Tandem};
-use crate::scenario::{Scenario, Topology, Variant};
+use crate::scenario::{Scenario, Slider, Topology, Variant};
 
 /// The paths of other files start from `folder`.
 pub fn scenario(root: &Entry, folder: &Path) -> Result<Scenario, Refusal> {
@@ -36,6 +36,7 @@ pub fn scenario(root: &Entry, folder: &Path) -> Result<Scenario, Refusal> {
             run: file.table("run", |run| run.fill(RunSettings::default()))?.unwrap_or_default(),
             figures: figure_styles::read(file)?,
             variants: file.tables("variant", |table| variant(table, folder))?,
+            sliders: file.tables("slider", slider)?,
         })
     })
 }
@@ -48,6 +49,11 @@ fn variant(table: &mut TableReader<'_>, folder: &Path) -> Result<Variant, Refusa
         is_frozen: table.optional("frozen", flag)?.unwrap_or_default(),
         folder: folder.into(),
     })
+}
+
+fn slider(table: &mut TableReader<'_>) -> Result<Slider, Refusal> {
+    let path = table.required("path", name)?;
+    Ok(Slider { path, range: table.required("range", figure_styles::pair("[low, high]"))? })
 }
 
 fn check_format(file: &mut TableReader<'_>) -> Result<(), Refusal> {

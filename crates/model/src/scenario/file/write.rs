@@ -12,7 +12,7 @@ use crate::platform::files;
 use crate::scenario::network::{Discipline, Multipliers, Network, Spot};
 use crate::scenario::settings::MethodSettings;
 use crate::scenario::template::{AtmSwitch, Clos, RandomWalk, Tandem};
-use crate::scenario::{Scenario, Topology};
+use crate::scenario::{Scenario, Slider, Topology};
 
 /// The keys that say where samples are read from.
 pub const SAMPLE_LINKS: [&str; 3] = ["file", "column", "holds"];
@@ -34,8 +34,9 @@ pub fn numbers(scenario: &Scenario) -> Vec<(String, f64)> {
     }
     let mut found = Vec::new();
     let mut document = document(scenario);
-    // The numbers of a figure change no result.
+    // The numbers of a figure or a slider change no result.
     document.remove("figure");
+    document.remove("slider");
     collect(String::new(), document.as_item(), &mut found);
     found
 }
@@ -132,7 +133,14 @@ fn full_document(scenario: &Scenario, folder: Option<&Path>) -> DocumentMut {
         file["figure"] = figure_styles::write(&scenario.figures).into();
     }
     file.extend((!scenario.variants.is_empty()).then(|| ("variant", variants(scenario, folder))));
+    if !scenario.sliders.is_empty() {
+        file["slider"] = ArrayOfTables::from_iter(scenario.sliders.iter().map(slider)).into();
+    }
     file
+}
+
+fn slider(Slider { path, range }: &Slider) -> Table {
+    Table::from_iter([("path", path.into()), ("range", reals(range))])
 }
 
 /// For a file in `folder`, or for one that stands alone.
