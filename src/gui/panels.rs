@@ -13,6 +13,9 @@ use super::{Action, headline, plot, status, strip, theme, verdict};
 use crate::lesson::Readings;
 
 const NOTES_SHARE: f32 = 0.3;
+/// The frame of a panel on the right of a picture.
+const BESIDE: egui::Frame =
+    egui::Frame { inner_margin: egui::Margin { left: theme::MARGIN, ..egui::Margin::ZERO }, ..egui::Frame::NONE };
 
 /// The part of the window that has its one primary button.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,7 +79,7 @@ impl App {
                     .default_size(0.28 * ui.available_height())
                     .min_size(170.0);
                 below.show(ui, |ui| {
-                    self.variants_table(ui, actions);
+                    self.variants_table(ui, ui.available_width(), actions);
                     self.plots(ui, actions);
                     ui.take_available_space();
                 });
@@ -162,8 +165,9 @@ impl App {
         let has_notes = self.has_notes() && self.document.draft.variants.is_empty();
         let is_fixed = self.is_presenting() || self.teaching.is_some();
         let room = ui.available_size();
-        let width = room.x - if has_notes { layout.notes_width.unwrap_or(NOTES_SHARE * room.x) } else { 0.0 };
-        let diagram = self.editor.diagram(draft);
+        let notes_width = has_notes.then(|| layout.notes_width.unwrap_or(NOTES_SHARE * room.x));
+        let width = room.x - notes_width.or(self.table_width(room.x)).unwrap_or(0.0);
+        let diagram = self.editor.diagram(&self.document.draft);
         let wanted =
             diagram.and_then(|diagram| diagram.comfortable_height(width - 60.0)).map_or(0.0, |height| height + 12.0);
         // The diagram gets its usual share of the height, and more if its labels need that.
@@ -191,14 +195,14 @@ impl App {
         };
         let shown = panel.frame(theme::page(ui)).show(ui, |ui| {
             let notes = Panel::right("notes")
-                .frame(egui::Frame::NONE.inner_margin(egui::Margin { left: theme::MARGIN, ..egui::Margin::ZERO }))
+                .frame(BESIDE)
                 .resizable(true)
                 .default_size(layout.notes_width.unwrap_or(NOTES_SHARE * room.x));
             let width = has_notes.then(|| {
                 let scrolled = |ui: &mut Ui| ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.notes(ui));
                 notes.max_size(0.6 * ui.available_width()).show(ui, scrolled).response.rect.width()
             });
-            self.variants_table(ui, actions);
+            self.variants_table(ui, room.x, actions);
             self.network(ui, false, actions);
             width
         });
@@ -211,12 +215,17 @@ impl App {
         }
     }
 
+    /// Of the table of variants, if it is shown in a panel that has so much `room`.
+    fn table_width(&self, room: f32) -> Option<f32> {
+        // The diagram needs more of the width than a plot does.
+        let share = if self.view == View::Live { 0.42 } else { 0.6 };
+        let is_shown = !self.document.draft.variants.is_empty() && !self.awaits_prediction();
+        is_shown.then(|| Variants::table_width(share * room) + f32::from(theme::MARGIN))
+    }
+
     /// In the Run workspace, it takes the place of the notes, which move below it.
-    fn variants_table(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
-        if self.document.draft.variants.is_empty() || self.awaits_prediction() {
-            return;
-        }
-        let width = Variants::TABLE_WIDTH.min(0.7 * ui.available_width());
+    fn variants_table(&mut self, ui: &mut Ui, room: f32, actions: &mut Vec<Action>) {
+        let Some(width) = self.table_width(room) else { return };
         let contents = |ui: &mut Ui| {
             let (draft, base) = (&mut self.document.draft, self.runner.snapshot.as_ref());
             let result = self.inspector.result_among(base.map_or(0, |snapshot| snapshot.histories.len()));
@@ -227,7 +236,7 @@ impl App {
                 self.notes(ui);
             }
         };
-        let panel = Panel::right("variants").resizable(false).exact_size(width);
+        let panel = Panel::right("variants").frame(BESIDE).resizable(false).exact_size(width);
         panel.show(ui, |ui| ScrollArea::vertical().auto_shrink(false).show(ui, contents));
     }
 

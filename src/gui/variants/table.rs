@@ -16,12 +16,18 @@ const SWATCH_WIDTH: f32 = 14.0;
 const NAME_WIDTH: f32 = 100.0;
 const ESTIMATE_WIDTH: f32 = 140.0;
 const MENU_WIDTH: f32 = 28.0;
+const FULL_WIDTH: f32 = 530.0;
+/// Each ratio then stands under its estimate.
+const FOLDED_WIDTH: f32 = 310.0;
 /// A change that holds a whole network is cut to so many letters.
 const MAX_CHANGE_LENGTH: usize = 70;
 const MAX_CHANGES_SHOWN: usize = 12;
+const RATIO_HELP: &str = "A variant's estimate over that of this design";
 
 impl Variants {
-    pub const TABLE_WIDTH: f32 = 520.0;
+    pub fn table_width(room: f32) -> f32 {
+        if room < FULL_WIDTH { FOLDED_WIDTH } else { FULL_WIDTH }
+    }
 
     /// `base` is the run of the scenario itself, and `result` the one of its results that is compared.
     pub fn table(
@@ -33,7 +39,9 @@ impl Variants {
         actions: &mut Vec<Action>,
     ) {
         ui.spacing_mut().item_spacing.y = 1.0;
-        heading(ui, draft.run.confidence);
+        let is_folded = ui.available_width() < FULL_WIDTH.midpoint(FOLDED_WIDTH);
+        let level = format!("{}% interval", number::rounded(100.0 * draft.run.confidence, 6));
+        heading(ui, &level, is_folded);
         ui.horizontal(|ui| {
             swatch(ui, base.map_or(Role::Nominal, figure::method_role));
             cell(ui, NAME_WIDTH, "This design".into(), "The scenario as it is now, which is the base of each ratio");
@@ -42,15 +50,28 @@ impl Variants {
             }
         });
         for index in 0..draft.variants.len() {
+            let mut quotient = None;
             ui.horizontal(|ui| {
                 swatch(ui, Role::Variant(index as u8));
                 self.name(ui, form, draft, index);
-                self.numbers(ui, index, base.map(|snapshot| &snapshot.report), result);
+                quotient = self.result(ui, index, base.map(|snapshot| &snapshot.report), result);
+                if let Some(quotient) = quotient.filter(|_| !is_folded) {
+                    ratio(ui, quotient, &level);
+                }
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                     ui.add_space(4.0);
                     menu(ui, &mut draft.variants[index], index, actions);
                 });
             });
+            if is_folded {
+                ui.horizontal(|ui| {
+                    ui.add_space(SWATCH_WIDTH + ui.spacing().item_spacing.x);
+                    ui.weak("Ratio").on_hover_text(RATIO_HELP);
+                    if let Some(quotient) = quotient {
+                        ratio(ui, quotient, &level);
+                    }
+                });
+            }
             form.complain(ui, &draft.variant_key(index).key("name"));
         }
     }
@@ -69,23 +90,21 @@ impl Variants {
         field.on_hover_ui(|ui| changes(ui, &draft.variants[index]));
     }
 
-    fn numbers(&self, ui: &mut Ui, index: usize, base: Option<&Report>, result: usize) {
-        let width = room_left(ui);
-        let (outcome, base) = match (self.outcome(index), base) {
-            (Some(Err(cause)), _) => {
-                return cell(ui, width, RichText::new(cause).color(theme::error_colour(ui)), cause);
-            }
-            (Some(Ok(outcome)), Some(base)) => (outcome, base),
-            _ => return cell(ui, width, RichText::new("Starting…").weak(), "It runs in the background"),
+    /// Shows a variant's estimate, or why it has none. Returns its ratio to `base`.
+    fn result(&self, ui: &mut Ui, index: usize, base: Option<&Report>, result: usize) -> Option<Quotient> {
+        let (words, help) = match (self.outcome(index), base) {
+            (Some(Err(cause)), _) => (RichText::new(cause).color(theme::error_colour(ui)), cause),
+            (Some(Ok(outcome)), Some(base)) => match outcome.result_like(&base.results[result]) {
+                Some((own, _)) => {
+                    estimate(ui, own, &outcome.report);
+                    return Quotient::of(own, &outcome.report, base);
+                }
+                None => (RichText::new("No such result").weak(), "It has another measure, or other thresholds"),
+            },
+            _ => (RichText::new("Starting…").weak(), "It runs in the background"),
         };
-        let Some((own, _)) = outcome.result_like(&base.results[result]) else {
-            let help = "Its changes give it another measure, or other thresholds";
-            return cell(ui, width, RichText::new("It does not have this result").weak(), help);
-        };
-        estimate(ui, own, &outcome.report);
-        if let Some(quotient) = Quotient::of(own, &outcome.report, base) {
-            ratio(ui, quotient);
-        }
+        cell(ui, room_left(ui), words, help);
+        None
     }
 }
 
@@ -94,14 +113,14 @@ fn room_left(ui: &Ui) -> f32 {
     ui.available_width() - MENU_WIDTH - ui.spacing().item_spacing.x
 }
 
-fn heading(ui: &mut Ui, confidence: f64) {
+fn heading(ui: &mut Ui, level: &str, is_folded: bool) {
     ui.horizontal(|ui| {
-        let strong = |text: &str| RichText::new(text).strong();
         let first = SWATCH_WIDTH + ui.spacing().item_spacing.x + NAME_WIDTH;
-        cell(ui, first, strong("Variants"), "Other designs, which are saved with the scenario");
-        cell(ui, ESTIMATE_WIDTH, strong("Estimate"), "With the half-width of its interval");
-        let title = format!("Ratio ({}% interval)", number::rounded(100.0 * confidence, 6));
-        cell(ui, ui.available_width(), strong(&title), "A variant's estimate over that of this design");
+        cell(ui, first, theme::bold("Variants"), "Other designs, which are saved with the scenario");
+        cell(ui, ESTIMATE_WIDTH, theme::bold("Estimate"), "With the half-width of its interval");
+        if !is_folded {
+            cell(ui, ui.available_width(), theme::bold(format!("Ratio ({level})")), RATIO_HELP);
+        }
     });
 }
 
@@ -136,12 +155,12 @@ fn estimate(ui: &mut Ui, result: &Estimate, report: &Report) {
 }
 
 /// A doubtful one says so in place of its interval.
-fn ratio(ui: &mut Ui, Quotient { value, low, high, verdict }: Quotient) {
+fn ratio(ui: &mut Ui, Quotient { value, low, high, verdict }: Quotient, level: &str) {
     let [value, low, high] = [value, low, high].map(factor);
     let is_trusted = verdict == Verdict::Trusted;
     let text = if is_trusted { format!("× {value} ({low} to {high})") } else { format!("× {value}, doubtful") };
     let doubt = if is_trusted { "" } else { " It cannot be relied on, because one of the two runs is not trusted." };
-    let help = format!("This variant's estimate over that of this design is between {low} and {high}.{doubt}");
+    let help = format!("{RATIO_HELP}. Its {level} is {low} to {high}.{doubt}");
     cell(ui, room_left(ui), toned(ui, text, is_trusted), &help);
 }
 
