@@ -9,7 +9,7 @@ use model::scenario::{Scenario, Variant, number};
 
 use super::{VariantAction, Variants};
 use crate::gui::inspector::Form;
-use crate::gui::{Action, name_for_screen_readers, theme};
+use crate::gui::{Action, name_for_screen_readers, theme, words};
 
 const ROW_HEIGHT: f32 = 20.0;
 const SWATCH_WIDTH: f32 = 14.0;
@@ -22,7 +22,7 @@ const FOLDED_WIDTH: f32 = 310.0;
 /// A change that holds a whole network is cut to so many letters.
 const MAX_CHANGE_LENGTH: usize = 70;
 const MAX_CHANGES_SHOWN: usize = 12;
-const RATIO_HELP: &str = "A variant's estimate over that of this design";
+const RATIO_HELP: &str = "A variant's estimate over that of the base";
 
 impl Variants {
     pub fn table_width(room: f32) -> f32 {
@@ -44,7 +44,7 @@ impl Variants {
         heading(ui, &level, is_folded);
         ui.horizontal(|ui| {
             swatch(ui, base.map_or(Role::Nominal, figure::method_role));
-            cell(ui, NAME_WIDTH, "This design".into(), "The scenario as it is now, which is the base of each ratio");
+            cell(ui, NAME_WIDTH, "Base".into(), "The scenario as it is now, which your edits change");
             if let Some(Snapshot { report, .. }) = base {
                 estimate(ui, &report.results[result], report);
             }
@@ -150,7 +150,8 @@ fn estimate(ui: &mut Ui, result: &Estimate, report: &Report) {
         None => "No hits".into(),
     };
     let state = report.stopped_by.map_or("still running", |cause| cause.words());
-    let help = format!("Verdict: {}; {state}. {}", result.verdict.words(), report.warnings.join(" "));
+    let help =
+        format!("Verdict: {}; {state}. {}", result.verdict.words(), words::without_keys(&report.warnings.join(" ")));
     cell(ui, ESTIMATE_WIDTH, toned(ui, text, result.verdict == Verdict::Trusted), help.trim_end());
 }
 
@@ -192,7 +193,7 @@ fn menu(ui: &mut Ui, variant: &mut Variant, index: usize, actions: &mut Vec<Acti
 
 fn changes(ui: &mut Ui, Variant { set, unset, .. }: &Variant) {
     let count = set.len() + unset.len();
-    ui.weak(if count == 0 { "The same as this design" } else { "This design, but with:" });
+    ui.weak(if count == 0 { "The same as the base" } else { "The base, but with:" });
     let set = set.iter().map(|assignment| assignment.replacen('=', " = ", 1));
     for change in set.chain(unset.iter().map(|path| format!("no {path}"))).take(MAX_CHANGES_SHOWN) {
         let shown: String = change.chars().take(MAX_CHANGE_LENGTH).collect();

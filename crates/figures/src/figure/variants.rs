@@ -1,6 +1,7 @@
 //! A scenario's variants, drawn over the plots of its own run.
 
 use methods::run::{Estimate, Outcome};
+use model::scenario::BASE;
 
 use super::convergence::{DECADES_SHOWN, estimates};
 use super::tail::{self, TailView};
@@ -33,6 +34,9 @@ impl Figure {
                 "improvement" => vec![Shape::Line(tail::points(&outcome.curve, TailView::Improvement))],
                 _ => return,
             };
+            for of_base in self.series.iter_mut().filter(|series| series.name == "estimate") {
+                of_base.words = Some(BASE.into());
+            }
             // A legend has one key for each name.
             let is_taken = self.series.iter().any(|series| series.name == name);
             let name = if is_taken { format!("{name} (variant)") } else { name.to_owned() };
