@@ -18,7 +18,7 @@ pub fn compare(Exporting { job, out }: &Exporting) -> Result<(), Failure> {
     let scenario = file.parse_with(&job.options.overrides, 0, run::check_with_variants)?;
     let bad_input = |refusal| ScenarioError::new(&file.name, refusal);
     let (threads, interrupted) = (job.options.threads, interrupt::watch());
-    out.prepare()?;
+    out.prepare_for(&scenario)?;
     if scenario.variants.is_empty() {
         tell(&format!("note: {} has no [[variant]], so there is nothing to compare it with", file.name));
     }

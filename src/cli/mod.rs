@@ -166,7 +166,7 @@ fn load(path: &Path, options: &RunOptions) -> Result<(ScenarioFile, Scenario), S
 fn run(Exporting { job, out }: &Exporting, animates: bool) -> Result<(), Failure> {
     let (file, scenario) = load(&job.file, &job.options)?;
     let (threads, interrupted, mut bar) = (job.options.threads, interrupt::watch(), progress::Bar::new());
-    out.prepare()?;
+    out.prepare_for(&scenario)?;
     let show = move |experiment: &Experiment| bar.show(experiment);
     if out.folder.is_none() {
         return print_report(job, &scenario, &run_with_progress(&scenario, threads, interrupted, show)?, None);
@@ -184,7 +184,7 @@ fn run(Exporting { job, out }: &Exporting, animates: bool) -> Result<(), Failure
 
 fn exact(Exporting { job, out }: &Exporting) -> Result<(), Failure> {
     let (file, scenario) = load(&job.file, &job.options)?;
-    out.prepare()?;
+    out.prepare_for(&scenario)?;
     let report = methods::run::solve(&scenario)?;
     if out.folder.is_none() {
         return print_report(job, &scenario, &report, None);

@@ -65,6 +65,15 @@ impl Out {
         self.folder.as_deref().map_or(Ok(()), export::make_folder).map_err(Failure::Other)
     }
 
+    /// The same, for a run whose figures may have sizes of their own.
+    pub fn prepare_for(&self, scenario: &Scenario) -> Result<(), Failure> {
+        for (name, style) in scenario.figures.iter().filter(|_| self.folder.is_some() && self.size.is_none()) {
+            let checked = self.options().styled(style).check();
+            checked.map_err(|cause| Failure::BadOption(format!("figure.{name}: {cause}")))?;
+        }
+        self.prepare()
+    }
+
     pub fn write(&self, threads: Option<NonZeroUsize>, bundle: impl FnOnce() -> Bundle) -> Result<(), Failure> {
         let Some(folder) = &self.folder else { return Ok(()) };
         let mut bundle = bundle();

@@ -24,13 +24,19 @@ impl App {
         let snapshot = self.runner.snapshot.as_ref()?;
         let (figure, _) =
             self.figures(snapshot, Playhead::whole(0)).into_iter().find(|(figure, _)| figure.name == name)?;
-        figure.parts().contains(&GHOST).then(|| figure.clone().into())
+        figure.parts().contains(&GHOST).then(|| Figure { name: self.exported_name(name), ..figure.clone() }.into())
+    }
+
+    /// That of the command line, so that a figure's style holds there.
+    fn exported_name(&self, on_screen: &str) -> String {
+        let Some(snapshot) = &self.runner.snapshot else { return on_screen.into() };
+        figure::exported_name(on_screen, snapshot, self.inspector.result_among(snapshot.histories.len()))
     }
 
     /// One figure by its name, or else all, with the scenario that repeats them. The ghost is left out.
     pub(super) fn bundle(&mut self, name: Option<&str>) -> Bundle {
         let ghost = std::mem::take(&mut self.runner.ghost);
-        let bundle = self.bundle_as_shown(name);
+        let bundle = self.bundle_as_shown(name.map(|name| self.exported_name(name)).as_deref());
         self.runner.ghost = ghost;
         bundle
     }
@@ -55,7 +61,9 @@ impl App {
             let mut of_run = figure::of_run(snapshot, playhead.cycle, &self.companions.exact_log10s());
             let results = &snapshot.report.results;
             of_run.iter_mut().for_each(|figure| figure.add_variants(&variants, results, results.len() - 1));
-            for figure in shown.iter().cloned().chain(of_run) {
+            let renamed =
+                shown.iter().map(|figure| Figure { name: self.exported_name(&figure.name), ..figure.clone() });
+            for figure in renamed.chain(of_run) {
                 let is_new = sheets.iter().all(|sheet| sheet.name() != figure.name);
                 sheets.extend(is_new.then(|| figure.into()));
             }
@@ -67,7 +75,8 @@ impl App {
                 scenario.take_looks_of(draft);
             }
             for figure in &shown {
-                scenario.set_style(&figure.name, self.lenses.added_to(draft.style_of(&figure.name), figure));
+                let name = self.exported_name(&figure.name);
+                scenario.set_style(&name, self.lenses.added_to(draft.style_of(&name), figure));
             }
             scenario.take_variants_of(draft);
         }

@@ -116,6 +116,9 @@ fn a_style_holds_on_the_command_line_and_its_slips_are_named() {
     }
     export(folder.path(), &["run", "mm1k", "--size", "100x70"], &styles[..2]);
     assert!(read("estimate.svg").contains(r#"width="100mm""#));
+    let mut huge = cargo_bin_cmd!("rarelab");
+    huge.args(["run", "mm1k", "--set", "figure.queue.size=[1000, 1000]", "--out"]).arg(folder.path());
+    assert!(String::from_utf8_lossy(&huge.assert().failure().get_output().stderr).contains("figure.queue: 11811"));
 }
 
 #[test]

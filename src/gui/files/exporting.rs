@@ -175,7 +175,7 @@ impl Exporter {
         document: &mut Document,
         options: &mut Options,
     ) -> Option<String> {
-        let (sheet, shows_ghost) = (export.sheet()?.clone(), export.shows_ghost);
+        let sheet = export.sheet()?.clone();
         let room = (ui.ctx().content_rect().size() - vec2(FIELDS_WIDTH + 80.0, 190.0))
             .clamp(vec2(120.0, 120.0), LARGEST_PROOF);
         ui.set_width(FIELDS_WIDTH + room.x + 16.0);
@@ -200,9 +200,6 @@ impl Exporter {
             }
         }
         export.proof.follow(ui.ctx(), &sheet, style, options, room - vec2(12.0, 12.0));
-        if export.shows_ghost != shows_ghost {
-            export.proof.outdate();
-        }
         None
     }
 

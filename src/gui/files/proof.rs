@@ -11,12 +11,19 @@ use crate::gui::{name_for_screen_readers, theme, words};
 
 #[derive(Default)]
 pub struct Proof {
-    /// What the latest picture was asked for.
-    asked: Option<(FigureStyle, Options)>,
+    asked: Option<Asked>,
     /// One at a time, so that typing does not pile them up.
     drawing: Option<Background<Drawn>>,
     texture: Option<TextureHandle>,
     warnings: Vec<String>,
+}
+
+/// What a picture depends on. Within one dialog, the sheet changes only by the ghost's series.
+#[derive(PartialEq)]
+struct Asked {
+    series: usize,
+    style: FigureStyle,
+    options: Options,
 }
 
 struct Drawn {
@@ -25,12 +32,7 @@ struct Drawn {
 }
 
 impl Proof {
-    /// Call it when the sheet has changed.
-    pub fn outdate(&mut self) {
-        self.asked = None;
-    }
-
-    /// Draws anew if the style, the options or the `room` on the screen have changed.
+    /// Draws anew if the sheet's series, the style, the options or the `room` on the screen have changed.
     pub fn follow(
         &mut self,
         context: &egui::Context,
@@ -48,9 +50,10 @@ impl Proof {
         }
         let inches = Vec2::from(options.styled(style).millimetres) / MILLIMETRES_PER_INCH;
         let dpi = (context.pixels_per_point() * (room / inches).min_elem()).max(1.0) as u32;
-        let wanted = (style.clone(), Options { dpi, ..*options });
+        let series = if let Sheet::Plot(figure) = sheet { figure.series.len() } else { 0 };
+        let wanted = Asked { series, style: style.clone(), options: Options { dpi, ..*options } };
         if self.drawing.is_none() && self.asked.as_ref() != Some(&wanted) {
-            let print = Print::new(sheet, style, &wanted.1);
+            let print = Print::new(sheet, style, &wanted.options);
             self.asked = Some(wanted);
             self.drawing = Some(Background::start(context, move |_| Drawn {
                 picture: print.picture().map(|(size, pixels)| ColorImage::from_rgba_unmultiplied(size, &pixels)),

@@ -98,7 +98,7 @@ impl Styling {
     fn series(&mut self, ui: &mut Ui, figure: &Figure) {
         let FigureStyle { hide, legend, .. } = &mut self.style;
         for name in figure.parts() {
-            let Some(series) = figure.series.iter().find(|series| series.name == name && !series.faint) else {
+            let Some(series) = figure.series.iter().rfind(|series| series.name == name && !series.faint) else {
                 continue;
             };
             ui.horizontal(|ui| {

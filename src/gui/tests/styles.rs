@@ -103,3 +103,14 @@ fn hovering_reads_whole_customers_off_a_queue() {
         assert!(words.rsplit(": ").next().unwrap().parse::<u32>().is_ok(), "{words}");
     }
 }
+
+#[test]
+fn the_figure_of_one_of_several_results_has_the_name_that_the_command_line_gives_it() {
+    let mut window = Window::open("mm1k", &["measure={kind='means', node='queue'}", "method={}", "run.max_steps=1e5"]);
+    let snapshot = window.finish();
+    window.ask_to_export("estimate");
+    window.fill("Title of the figure", "Served");
+    let written = figures::figure::of_run(&snapshot, 0, &[]);
+    assert_eq!(Vec::from_iter(window.draft().figures.keys()), ["estimate-throughput"]);
+    assert!(written.iter().any(|figure| figure.name == "estimate-throughput"));
+}

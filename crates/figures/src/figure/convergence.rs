@@ -29,7 +29,11 @@ fn band(history: &History) -> Shape {
 /// The heights that the axis should cover for one history.
 fn heights(history: &History) -> impl Iterator<Item = f64> {
     let latest = estimates(history).last().map_or(0.0, |(_, interval)| interval.log10_estimate);
-    let all = estimates(history).flat_map(|(_, interval)| [interval.log10_estimate, interval.whisker(0.0)[3]]);
+    let all = estimates(history).flat_map(|(_, interval)| {
+        let [_, middle, low, high] = interval.whisker(0.0);
+        // An early interval may reach down to 0, so it gets little more room below than above.
+        [low.max(middle - 1.5 * (high - middle)), high]
+    });
     all.map(move |height| height.clamp(latest - DECADES_SHOWN, latest + DECADES_SHOWN))
 }
 

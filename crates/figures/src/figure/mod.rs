@@ -48,7 +48,7 @@ pub use phase_plane::{phase_plane, usual_pair};
 pub use rates::Rates;
 pub use reading::Reading;
 pub use sample_paths::{sample_paths, sample_paths_of_run};
-pub use sheet::{Sheet, is_offered, named, of_run, optional_plot};
+pub use sheet::{Sheet, exported_name, is_offered, named, of_run, optional_plot};
 pub use table::{Datum, Table};
 pub use tail::{TailView, tail, tails};
 pub use target::Target;

@@ -132,7 +132,12 @@ impl Reader<'_> {
         lines.extend(x.map(|x| line(across, x)));
         lines.extend(y.map(|y| line(up, y)));
         // An axis of names has no values to read.
-        if let Some((low, high)) = low.zip(high).or_else(|| self.band_at(series, x?)).filter(|_| up.names.is_empty()) {
+        if let Some((low, high)) = low
+            .zip(high)
+            .or_else(|| self.band_at(series, x?))
+            .filter(|_| up.names.is_empty())
+            .filter(|_| up.names.is_empty())
+        {
             let key = self.figure.series.iter().find(|series| series.name == INTERVAL);
             let name =
                 if matches!(series.shape, Shape::Rows(_)) { "Levels" } else { key.map_or(INTERVAL, Series::label) };

@@ -113,10 +113,17 @@ pub fn of_run(snapshot: &Snapshot, cycle: usize, exact: &[f64]) -> Vec<Figure> {
     }
     // A tail may have a thousand results, and its curve shows them all.
     for result in if is_tail { results.len() - 1 } else { 0 }..results.len() {
-        let suffix = if is_tail || results.len() == 1 { String::new() } else { format!("-{}", results[result].name) };
         let pair =
             [super::convergence(snapshot, result, None, exact.get(result).copied()), super::weights(snapshot, result)];
-        figures.extend(pair.map(|figure| Figure { name: format!("{}{suffix}", figure.name), ..figure }));
+        figures.extend(pair.map(|figure| Figure { name: exported_name(&figure.name, snapshot, result), ..figure }));
     }
     figures
+}
+
+/// Results that are not the points of one tail have an estimate and weights each, which their names tell apart.
+pub fn exported_name(figure: &str, snapshot: &Snapshot, result: usize) -> String {
+    let results = &snapshot.report.results;
+    let is_one_of_several =
+        ["estimate", "weights"].contains(&figure) && results.len() > 1 && results[0].threshold.is_none();
+    if is_one_of_several { format!("{figure}-{}", results[result].name) } else { figure.into() }
 }
