@@ -210,8 +210,10 @@ impl App {
                 ("estimate", _) | (_, 0.5) => 92.0,
                 _ => 62.0,
             };
-            if figure.name == "visits" {
-                figure.y.range = tree.map_or(figure.y.range, |(range, _)| range);
+            if let Some((range, _)) = tree.filter(|_| figure.name == "visits") {
+                // The tree beside it has the label of their axis.
+                figure.y.range = range;
+                figure.y.label.clear();
             }
             let top = tree.filter(|_| figure.name == "visits").map(|(_, top)| top);
             let look = Look { axis_width, is_bold: self.is_presenting(), top };

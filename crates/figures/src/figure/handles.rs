@@ -101,6 +101,14 @@ impl Figure {
 }
 
 impl Handle {
+    /// On paper nothing can be dragged, so only its words are set.
+    pub(super) fn print(&self, drawing: &mut Drawing, palette: Palette) {
+        if !self.words.is_empty() {
+            drawing.fill(self.rect, palette.paper());
+            drawing.text(self.rect.center(), Align2::CENTER_CENTER, &self.words, self.size, palette.text());
+        }
+    }
+
     /// `is_held` while the pointer is on it.
     pub fn draw(&self, drawing: &mut Drawing, is_held: bool, palette: Palette) {
         let (rect, colour) = (self.rect, palette.of(self.role));

@@ -57,7 +57,7 @@ impl Figure {
         self.series.iter().for_each(|series| plot.draw(&mut inside, series));
         page.add(Mark::Clipped { to: plot.frame, inside });
         for handle in self.handles(plot.frame, |place| plot.at(place), TYPE_SIZE) {
-            handle.draw(&mut page, false, PALETTE);
+            handle.print(&mut page, PALETTE);
         }
         plot.draw_captions(&mut page);
         self.draw_callouts(&mut page, plot.frame, |place| plot.at(place), TYPE_SIZE, PALETTE);
@@ -87,7 +87,14 @@ impl Figure {
             if at.x + length > width - MARGIN {
                 at = pos2(MARGIN, at.y + LINE_HEIGHT);
             }
-            series.draw_sample(page, Rect::from_min_size(at - vec2(0.0, 4.5), vec2(SAMPLE_WIDTH, 9.0)), PALETTE);
+            let key = Rect::from_min_size(at - vec2(0.0, 4.5), vec2(SAMPLE_WIDTH, 9.0));
+            // A faint band has no key of its own, so it shows behind that of its curve.
+            let is_its_band =
+                |band: &&Series| band.faint && matches!(band.shape, Shape::Band(_)) && band.goes_with(&series.name);
+            if let Some(band) = self.series.iter().find(is_its_band) {
+                page.fill(key, band.colour(PALETTE));
+            }
+            series.draw_sample(page, key, PALETTE);
             for (index, line) in
                 wrapped(series.label(), TYPE_SIZE, width - MARGIN - at.x - indent + 0.5).into_iter().enumerate()
             {

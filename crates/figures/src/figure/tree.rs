@@ -104,7 +104,7 @@ pub fn visits(snapshot: &Snapshot, tree: &Figure) -> Figure {
         title: "Visits".into(),
         help: "The steps that all paths have spent in each subset, unweighted. Good thresholds and factors make the bars about equal.",
         x: Axis::between("Steps", "steps", Scale::Log, [(most - 4.0).max(0.0), most + 0.3]),
-        y: Axis { label: String::new(), ..tree.y.clone() },
+        y: tree.y.clone(),
         series: visits.iter().zip(edges.windows(2)).enumerate().map(bar).collect(),
         blank: (most == 0.0).then(|| Blank::for_lack_of("visit", snapshot)),
     }

@@ -72,7 +72,12 @@ async fn of_multipliers(plan: &Plan, settings: &Settings, lab: &Lab) -> Result<F
     let pair = *pairs.get(settings.pair.saturating_sub(1) % pairs.len().max(1)).ok_or_else(unfit)?;
     let [across, up] = pair.map(|index| &tuned_parameters.tuned_parameters[index]);
     let axis = |TunedParameter { label, nominal, farthest, .. }: &TunedParameter, column| {
-        Axis::between(label, column, Scale::Linear, [nominal.min(*farthest), nominal.max(*farthest)])
+        Axis::between(
+            &label.replace(" ×", " (multiplier)"),
+            column,
+            Scale::Linear,
+            [nominal.min(*farthest), nominal.max(*farthest)],
+        )
     };
     let mut map = Map::new(axis(across, "first"), axis(up, "second"), TILT_SIDE);
     map.overlays.push(Series::new("θ*", Role::Loss, Shape::Crosses(vec![[across.optimal, up.optimal]])));
