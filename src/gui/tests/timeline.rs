@@ -87,12 +87,12 @@ fn a_hit_in_a_tree_shows_the_overflow_and_a_branch_can_be_followed() {
     let timeline = window.app().replay.timeline(&snapshot).unwrap();
     assert!(timeline.next(Landmark::Split, 0).is_some());
 
-    // The axes run from −1.5% to 101.5% of the tree's duration, and from −2% to 110% of the level.
+    // The axes run from −1.5% to 101.5% of 1.25 times the tree's duration, and from −2% to 110% of the level.
     let (tree, canvas) =
         (timeline.pair.tree.as_ref().unwrap(), window.0.get_by_label("Splitting tree and thresholds").rect());
     let ends = tree.branches.iter().filter_map(|branch| branch.points.last());
     let end = ends.max_by(|a, b| a.time.total_cmp(&b.time)).unwrap();
-    let place = canvas.lerp_inside([1.015 / 1.03, 1.0 - (end.importance_function as f32 / 8.0 + 0.02) / 1.12]);
+    let place = canvas.lerp_inside([0.815 / 1.03, 1.0 - (end.importance_function as f32 / 8.0 + 0.02) / 1.12]);
     window.click_at(place, PointerButton::Primary, Modifiers::NONE);
     let snapshot = window.wait_for(|_| true);
     let followed = window.app().replay.timeline(&snapshot).unwrap();
