@@ -67,8 +67,9 @@ impl Variants {
                 ui.horizontal(|ui| {
                     ui.add_space(SWATCH_WIDTH + ui.spacing().item_spacing.x);
                     ui.weak("Ratio").on_hover_text(RATIO_HELP);
-                    if let Some(quotient) = quotient {
-                        ratio(ui, quotient, &level);
+                    match quotient {
+                        Some(quotient) => ratio(ui, quotient, &level),
+                        None => cell(ui, room_left(ui), RichText::new("–").weak(), "It needs both estimates"),
                     }
                 });
             }

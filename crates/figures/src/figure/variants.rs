@@ -1,11 +1,14 @@
 //! A scenario's variants, drawn over the plots of its own run.
 
-use methods::run::{Estimate, Outcome};
+use methods::run::{Estimate, Interval, Outcome};
 use model::scenario::BASE;
 
 use super::convergence::{DECADES_SHOWN, estimates};
 use super::tail::{self, TailView};
 use super::{Axis, Figure, Role, Series, Shape};
+
+/// As a relative half-width. A wider start of a band would take the axis from the estimates.
+const WIDEST_BAND: f64 = 0.5;
 
 /// A variant whose run has something to show.
 #[derive(Clone, Copy)]
@@ -73,14 +76,20 @@ impl Axis {
     }
 }
 
-/// The estimate since it was last far off, and its latest interval.
+/// The estimate and its band since it was last far off. A lone point, which makes no line, gets a mark.
 fn convergence(outcome: &Outcome, of_base: &Estimate) -> Vec<Shape> {
-    let Some((result, history)) = outcome.result_like(of_base) else { return Vec::new() };
-    let points: Vec<[f64; 2]> = estimates(history).map(|(work, interval)| [work, interval.log10_estimate]).collect();
-    let Some(&[work, latest]) = points.last() else { return Vec::new() };
-    let far_off = points.iter().rposition(|[_, height]| (height - latest).abs() > DECADES_SHOWN);
-    let settled = points[far_off.map_or(0, |last| last + 1)..].to_vec();
-    vec![Shape::Line(settled), Shape::Intervals(Vec::from_iter(result.whisker(work)))]
+    let Some((_, history)) = outcome.result_like(of_base) else { return Vec::new() };
+    let points: Vec<(f64, Interval)> = estimates(history).collect();
+    let Some(&(work, latest)) = points.last() else { return Vec::new() };
+    let is_far_off =
+        |(_, interval): &(f64, Interval)| (interval.log10_estimate - latest.log10_estimate).abs() > DECADES_SHOWN;
+    let settled = &points[points.iter().rposition(is_far_off).map_or(0, |last| last + 1)..];
+    let narrow = settled.iter().skip_while(|(_, interval)| interval.relative_half_width > WIDEST_BAND);
+    vec![
+        Shape::band(narrow.map(|(work, interval)| interval.whisker(*work))),
+        Shape::Line(settled.iter().map(|(work, interval)| [*work, interval.log10_estimate]).collect()),
+        Shape::Intervals(Vec::from_iter((settled.len() == 1).then(|| latest.whisker(work)))),
+    ]
 }
 
 /// A method of independent samples has no curve, but it has its thresholds.
