@@ -6,7 +6,7 @@ use emath::{Align2, Pos2, Rect, Vec2, pos2, vec2};
 use super::axis::Corner;
 use super::drawing::{Drawing, Mark, Pen, Text, text_width, wrapped};
 use super::palette::BAND;
-use super::{Figure, Palette, Series, Shape, lane};
+use super::{Figure, INTERVAL, Palette, Series, Shape, lane};
 
 const PALETTE: Palette = Palette::Light;
 /// Of the labels and the legend, in points of 1/96 inch.
@@ -91,7 +91,7 @@ impl Figure {
             // A faint band has no key of its own, so it shows behind that of its curve.
             let is_its_band =
                 |band: &&Series| band.faint && matches!(band.shape, Shape::Band(_)) && band.goes_with(&series.name);
-            if let Some(band) = self.series.iter().find(is_its_band) {
+            if let Some(band) = self.series.iter().find(is_its_band).filter(|_| series.name != INTERVAL) {
                 page.fill(key, band.colour(PALETTE));
             }
             series.draw_sample(page, key, PALETTE);
