@@ -183,15 +183,13 @@ impl App {
             Panel::top("fixed network").resizable(false).exact_size(height)
         } else {
             let height = height(0.27, 0.44);
-            let id = egui::Id::unique("network");
-            if layout.diagram_height.is_none() && ui.ctx().dragged_id().is_none() {
-                // Until the user sets its height, the panel forgets it, and so follows the network.
-                ui.data_mut(|data| data.remove::<egui::PanelState>(id));
-            }
-            Panel::top(id)
+            // Until the user drags its edge, its height follows the network.
+            let is_free = layout.diagram_height.is_some() || ui.ctx().dragged_id().is_some();
+            let range = if is_free { 90.0..=0.7 * room.y.max(200.0) } else { height..=height };
+            Panel::top("network")
                 .resizable(true)
                 .default_size(layout.diagram_height.unwrap_or(height))
-                .size_range(90.0..=0.7 * room.y.max(200.0))
+                .size_range(range)
         };
         let shown = panel.frame(theme::page(ui)).show(ui, |ui| {
             let notes = Panel::right("notes")

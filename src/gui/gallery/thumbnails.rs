@@ -27,6 +27,7 @@ pub fn draw(picture: &mut Picture, example: &str, diagram: &Diagram) {
         "consecutive-mm1k" => losses_in_a_row(picture),
         "consecutive-md1k" => bucket(picture, &[4, 17, 22, 36]),
         "leaky-bucket" => bucket(picture, &[0, 4, 8, 28, 32, 36, 40]),
+        "two-ways" => two_ways(picture),
         "call-centre" => call_centre(picture),
         "machine-repair" => machines(picture),
         "feedback" => retransmission(picture),
@@ -167,6 +168,16 @@ fn bursts(picture: &mut Picture, sources: &[&[[i16; 2]]], queue: &[i16]) {
     let heights: Vec<i16> = queue.iter().map(|height| 50 + 46 * height / 100).collect();
     picture.level(Guide, 96);
     picture.curve(Nominal, [0, 100], &heights);
+}
+
+/// A slow climb and a sudden one.
+fn two_ways(picture: &mut Picture) {
+    picture.level(Guide, 92);
+    picture.curve(Nominal, [0, 96], &[0, 14, 20, 38, 42, 60, 66, 82, 92]);
+    picture.line(Tilted, &[[0, 0], [14, 6], [26, 0], [38, 92]]);
+    for x in [38, 96] {
+        picture.dot(Loss, [x, 92]);
+    }
 }
 
 fn losses_in_a_row(picture: &mut Picture) {

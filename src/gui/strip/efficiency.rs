@@ -7,8 +7,8 @@ use model::scenario::number;
 
 use crate::gui::theme;
 
-/// Between seeds, efficiencies differ by about this factor.
-const NOISE: f64 = 1.3;
+/// A variance from 64 replications is off by 18% or more, so two equal runs often differ by up to this factor.
+const NOISE: f64 = 1.5;
 const HELP: &str = "One over the squared relative error, for each million steps after the pilots. Twice the efficiency \
                     halves the steps that a precision takes. A doubtful run may not have met its true error, so it is \
                     not compared. The Race study compares methods by their CPU time.";

@@ -14,10 +14,7 @@ const GAP: f32 = PITCH.x - BOX.x;
 /// How far the control points of a turn reach, for it to clear the labels of its own box.
 const TURN: f32 = 40.0;
 /// The distances from a label at which a link may run. The first is midway between two lanes.
-const TRACKS: [f32; 2] = [10.5, 25.0];
-/// A link that runs this close has no room for a probability, and is worth a detour of `TIGHT_COST` to avoid.
-const TIGHT_TRACK: f32 = 2.5;
-const TIGHT_COST: f32 = 120.0;
+const TRACKS: [f32; 3] = [10.5, 25.0, 2.5];
 /// The room for a probability.
 const CAPTION: Vec2 = vec2(40.0, 14.0);
 /// Where along its link a probability may stand, in order of preference.
@@ -30,11 +27,14 @@ pub(super) struct Wiring {
     pub captions: BTreeMap<(Item, usize), Pos2>,
 }
 
-/// A height at which a link may run, and what that costs besides its length.
-#[derive(Clone, Copy, PartialEq)]
-struct Track {
-    y: f32,
-    cost: f32,
+/// What is wrong with a link, the worst first.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+struct Faults {
+    /// Of boxes and labels.
+    crossings: usize,
+    shares_track: bool,
+    /// Whether it runs too near a label to carry a probability.
+    is_cramped: bool,
 }
 
 impl Wiring {
@@ -61,27 +61,25 @@ impl Wiring {
         wiring
     }
 
-    /// The shortest that crosses nothing and has its track to itself, or else the one that comes nearest to that.
-    fn best_link(&self, [start, end]: [Pos2; 2], tracks: &[Track], obstacles: &[Rect]) -> Link {
+    /// The shortest of those with the fewest faults.
+    fn best_link(&self, [start, end]: [Pos2; 2], tracks: &[f32], obstacles: &[Rect]) -> Link {
         let span = end.x - start.x;
-        let mut tracks = [&[start.y, end.y].map(|y| Track { y, cost: 0.0 }), tracks].concat();
+        let mut heights = [&[start.y, end.y], tracks].concat();
         // Of two equal detours, a link that skips ahead takes the upper, and one that runs back the lower.
-        let cost =
-            |&Track { y, cost }: &Track| cost + (y - start.y).abs() + (y - end.y).abs() + 1e-3 * y * span.signum();
-        tracks.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
-        let heights: Vec<f32> = tracks.iter().map(|track| track.y).collect();
-        let direct = (span > 0.0).then(|| Link::direct(start, end));
-        let forward = heights.iter().filter(|_| span > GAP).map(|&y| Link::forward(start, end, y, GAP.min(span / 2.0)));
-        let backward = heights.iter().filter(|_| span <= GAP).map(|&y| Link::backward(start, end, y, TURN));
-        let mut best = (usize::MAX, Link::direct(start, end));
-        for link in direct.into_iter().chain(forward).chain(backward) {
-            let pieces = link.pieces();
-            let hull = link.hull();
-            let is_crossed = |obstacle: &&Rect| {
-                hull.intersects(**obstacle) && pieces.iter().any(|piece| piece.intersects(**obstacle))
-            };
-            let faults = 2 * obstacles.iter().filter(is_crossed).count() + usize::from(self.shares_track(&link));
-            if faults == 0 {
+        let detour = |y: f32| (y - start.y).abs() + (y - end.y).abs() + 1e-3 * y * span.signum();
+        heights.sort_by(|&a, &b| detour(a).total_cmp(&detour(b)));
+        let by_way_of = |y: f32| {
+            if span > GAP {
+                Link::forward(start, end, y, GAP.min(span / 2.0))
+            } else {
+                Link::backward(start, end, y, TURN)
+            }
+        };
+        let direct = Link::direct(start, end);
+        let mut best = (Faults { crossings: usize::MAX, ..Faults::default() }, direct);
+        for link in (span > 0.0).then_some(direct).into_iter().chain(heights.into_iter().map(by_way_of)) {
+            let faults = self.faults(&link, obstacles);
+            if faults == Faults::default() {
                 return link;
             } else if faults < best.0 {
                 best = (faults, link);
@@ -90,7 +88,19 @@ impl Wiring {
         best.1
     }
 
-    /// Links with the same end may merge, since nobody could take the wrong one.
+    fn faults(&self, link: &Link, obstacles: &[Rect]) -> Faults {
+        let (hull, pieces) = (link.hull(), link.pieces());
+        let is_crossed =
+            |&&obstacle: &&Rect| hull.intersects(obstacle) && pieces.iter().any(|piece| piece.intersects(obstacle));
+        let room = link.run().map(|run| run.expand2(vec2(0.0, CAPTION.y / 2.0)));
+        Faults {
+            crossings: obstacles.iter().filter(is_crossed).count(),
+            shares_track: self.shares_track(link),
+            is_cramped: room.is_some_and(|room| obstacles.iter().any(|obstacle| obstacle.intersects(room))),
+        }
+    }
+
+    /// Links with the same end may merge, since no customer could take the wrong one.
     fn shares_track(&self, link: &Link) -> bool {
         let Some(run) = link.run() else { return false };
         let others = self.links.values().filter(|other| other.ends()[1] != link.ends()[1]);
@@ -112,14 +122,10 @@ impl Wiring {
 }
 
 /// Just above and below each item's labels.
-fn tracks(diagram: &Diagram) -> Vec<Track> {
-    let mut tracks = Vec::new();
-    for room in diagram.network.items().map(|item| diagram.footprint(item)) {
-        for (away, cost) in TRACKS.map(|away| (away, 0.0)).into_iter().chain([(TIGHT_TRACK, TIGHT_COST)]) {
-            tracks.extend([room.top() - away, room.bottom() + away].map(|y| Track { y, cost }));
-        }
-    }
-    tracks.sort_by(|a, b| a.y.total_cmp(&b.y));
+fn tracks(diagram: &Diagram) -> Vec<f32> {
+    let beside = |room: Rect| TRACKS.into_iter().flat_map(move |away| [room.top() - away, room.bottom() + away]);
+    let mut tracks: Vec<f32> = diagram.network.items().flat_map(|item| beside(diagram.footprint(item))).collect();
+    tracks.sort_by(f32::total_cmp);
     tracks.dedup();
     tracks
 }
@@ -134,7 +140,7 @@ impl Diagram {
     /// An item's box without its ports, and the labels above and below it.
     fn obstacles(&self, item: Item) -> [Rect; 3] {
         let (body, room) = (Rect::from_center_size(self.centre(item), BOX), self.footprint(item));
-        [body.shrink2(vec2(1.0, 0.0)), room.with_max_y(body.top() - 4.0), room.with_min_y(body.bottom() + 4.0)]
+        [body.shrink2(vec2(1.0, 0.0)), room.with_max_y(body.top()), room.with_min_y(body.bottom())]
     }
 }
 
