@@ -165,8 +165,10 @@ impl App {
         let has_notes = self.has_notes() && self.document.draft.variants.is_empty();
         let is_fixed = self.is_presenting() || self.teaching.is_some();
         let room = ui.available_size();
-        let notes_width = has_notes.then(|| layout.notes_width.unwrap_or(NOTES_SHARE * room.x));
-        let width = room.x - notes_width.or(self.table_width(room.x)).unwrap_or(0.0);
+        let notes_width = layout.notes_width.unwrap_or(NOTES_SHARE * room.x);
+        let width = room.x - if has_notes { notes_width } else { self.table_width(room.x).unwrap_or(0.0) };
+        // Until the user drags a panel's edge, its size follows the window and the network.
+        let is_dragging = ui.ctx().dragged_id().is_some();
         let diagram = self.editor.diagram(&self.document.draft);
         let wanted =
             diagram.and_then(|diagram| diagram.comfortable_height(width - 60.0)).map_or(0.0, |height| height + 12.0);
@@ -183,8 +185,7 @@ impl App {
             Panel::top("fixed network").resizable(false).exact_size(height)
         } else {
             let height = height(0.27, 0.44);
-            // Until the user drags its edge, its height follows the network.
-            let is_free = layout.diagram_height.is_some() || ui.ctx().dragged_id().is_some();
+            let is_free = layout.diagram_height.is_some() || is_dragging;
             let range = if is_free { 90.0..=0.7 * room.y.max(200.0) } else { height..=height };
             Panel::top("network")
                 .resizable(true)
@@ -192,13 +193,12 @@ impl App {
                 .size_range(range)
         };
         let shown = panel.frame(theme::page(ui)).show(ui, |ui| {
-            let notes = Panel::right("notes")
-                .frame(BESIDE)
-                .resizable(true)
-                .default_size(layout.notes_width.unwrap_or(NOTES_SHARE * room.x));
+            let notes = Panel::right("notes").frame(BESIDE).resizable(true).default_size(notes_width);
+            let is_free = layout.notes_width.is_some() || is_dragging;
+            let widths = if is_free { 96.0..=(0.6 * room.x).max(96.0) } else { notes_width..=notes_width };
             let width = has_notes.then(|| {
                 let scrolled = |ui: &mut Ui| ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.notes(ui));
-                notes.max_size(0.6 * ui.available_width()).show(ui, scrolled).response.rect.width()
+                notes.size_range(widths).show(ui, scrolled).response.rect.width()
             });
             self.variants_table(ui, room.x, actions);
             self.network(ui, false, actions);
@@ -206,7 +206,7 @@ impl App {
         });
         let is_resizing =
             matches!(ui.output(|output| output.cursor_icon), CursorIcon::ResizeVertical | CursorIcon::ResizeHorizontal);
-        if is_resizing && ui.ctx().dragged_id().is_some() && !is_fixed {
+        if is_resizing && is_dragging && !is_fixed {
             let layout = &mut self.preferences.layout;
             layout.diagram_height = Some(shown.response.rect.height());
             layout.notes_width = shown.inner.or(layout.notes_width);

@@ -263,7 +263,12 @@ impl Studies {
         let button = theme::button(ui, if is_over { "Run again" } else { "Cancel" }, is_primary)
             .min_size(egui::vec2(88.0, 22.0));
         let clicked = ui.add(button).clicked();
-        ui.add(ProgressBar::new(job.findings.done as f32).desired_width(90.0).desired_height(8.0));
+        ui.scope(|ui| {
+            // The bar's track would have the colour of the page.
+            ui.visuals_mut().extreme_bg_color = ui.visuals().faint_bg_color;
+            let bar = ProgressBar::new(job.findings.done as f32).fill(ui.visuals().weak_text_color());
+            ui.add(bar.desired_width(90.0).desired_height(8.0))
+        });
         if clicked && is_over {
             self.job = None;
         } else if clicked {

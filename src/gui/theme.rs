@@ -69,6 +69,7 @@ fn set_colours(visuals: &mut Visuals) {
     visuals.extreme_bg_color = palette.paper();
     visuals.faint_bg_color = palette.pick(0xF1F3F7, 0x1E232B);
     visuals.window_fill = palette.pick(0xFAFBFD, 0x232932);
+    visuals.hyperlink_color = palette.pick(0x2F5590, 0x9DBBEA);
     visuals.window_stroke = rule;
     visuals.weak_text_color = Some(palette.pick(0x667080, 0x939DAC));
     visuals.selection.bg_fill = palette.pick(0xCBD8EA, 0x3C4C64);

@@ -30,6 +30,7 @@ pub struct Editor {
     diagram: Option<(Topology, Measure, Rc<Diagram>)>,
     /// Absent while the view fits itself to the network.
     camera: Option<TSTransform>,
+    /// What the network is fitted into.
     area: Rect,
     /// With where it began.
     dragging: Option<(Pos2, Drag)>,
@@ -109,8 +110,9 @@ impl Editor {
 
         let area = ui.available_rect_before_wrap();
         ui.advance_cursor_after_rect(area);
-        self.camera.take_if(|_| (self.area.size() - area.size()).length() > 60.0);
-        self.area = area;
+        let room = if is_large { area } else { diagram.room_beside_note(area) };
+        self.camera.take_if(|_| (self.area.size() - room.size()).length() > 60.0);
+        self.area = room;
         let response = ui.interact(area, canvas_id(), Sense::click_and_drag());
         super::name_for_screen_readers(&response, "Network diagram");
         if response.is_pointer_button_down_on() || response.clicked() {
@@ -126,7 +128,7 @@ impl Editor {
         ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
 
         let is_overview = diagram.suits_overview() && !(is_large && is_editable && diagram.is_legible_in(area));
-        let placement = &diagram.place(area, self.camera.or_else(|| (!is_overview).then(|| diagram.fit(area))));
+        let placement = &diagram.place(area, self.camera.or_else(|| (!is_overview).then(|| diagram.fit(room))));
         let (selection, moment) = (&self.selection.clone(), moment.as_ref());
         let hot = moment.map_or(live.hot, |moment| moment.distributions.1);
         let sketch = Sketch { diagram: &diagram, placement, palette: theme::palette(ui), hot, moment, selection };

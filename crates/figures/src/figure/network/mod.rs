@@ -37,6 +37,7 @@ const EXTRA_LINE: f32 = 15.0;
 const FIT_MARGIN: Vec2 = vec2(8.0, 2.0);
 /// The zoom at which labels have their full size.
 const COMFORTABLE_ZOOM: f32 = 0.9;
+const NOTE_WIDTH: f32 = 120.0;
 const LARGEST_FIT: f32 = 2.4;
 /// An overview names its layers in a margin this wide.
 const CAPTION_WIDTH: f32 = 84.0;
@@ -95,6 +96,12 @@ impl Diagram {
     pub fn comfortable_height(&self, width: f32) -> Option<f32> {
         let size = (!self.suits_overview()).then(|| self.bounds())??.size();
         Some(size.y * (width / size.x).min(COMFORTABLE_ZOOM))
+    }
+
+    /// The part of an area to fit it into. A small network makes way for the note of how the replay stands.
+    pub fn room_beside_note(&self, area: Rect) -> Rect {
+        let beside = area.with_min_x(area.left() + NOTE_WIDTH);
+        if !self.suits_overview() && self.fit(beside).scaling >= COMFORTABLE_ZOOM { beside } else { area }
     }
 
     /// The camera that shows all of it.

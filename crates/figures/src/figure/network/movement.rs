@@ -28,7 +28,7 @@ impl Sketch<'_> {
             };
             let feeders = survey.links.keys().filter(|(_, fed)| *fed == to).map(|&(from, _)| from);
             let Some(from) = feeders.max_by_key(likelihood) else { continue };
-            let at = self.link(from, to).along(0.75 * moment.moved);
+            let at = self.link(from, to).along(0.9 * moment.moved);
             let is_lost = Some(to) == lost_at;
             let fall = if is_lost { 8.0 * zoom * moment.moved.powi(4) } else { 0.0 };
             customer(at + vec2(0.0, fall), if is_lost { Role::Wrong } else { Role::Loss });

@@ -265,10 +265,7 @@ impl Sketch<'_> {
                 let share = source.destination.draw().map(|draw| {
                     format!(", {} {}", notation::percent(draw.share), source.destination.kind().replace('-', " "))
                 });
-                (
-                    format!("{mark}{}{}", source.name, share.unwrap_or_default()),
-                    vec![self.diagram.sending(index, rates)],
-                )
+                (format!("{mark}{}{}", source.name, share.unwrap_or_default()), self.diagram.sending(index, rates))
             }
         };
         let (size, width) = ((11.5 * self.zoom()).clamp(SMALLEST_TYPE, 21.0), WITH_LABELS.x * self.zoom());
@@ -283,7 +280,7 @@ impl Sketch<'_> {
             self.thumbnail(drawing, rect.right_top() - self.zoom() * vec2(20.0, 9.0), 11.0 * self.zoom(), service);
         }
         let name_width = (width + rect.width()) / 2.0 - aside;
-        let (name, name_size) = fitted(&[name], size, name_width);
+        let (name, name_size) = fitted(&[name.clone(), name.replace(" per ", "/")], size, name_width);
         let overhang = (text_width(&name, name_size) - (rect.width() - aside)).max(0.0) * f32::from(service.is_some());
         drawing.text(
             rect.center_top() - vec2((aside + overhang) / 2.0, 4.0),

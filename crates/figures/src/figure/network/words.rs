@@ -33,23 +33,27 @@ impl Diagram {
         population.into_iter().chain(patience).reduce(|first, second| format!("{first}, {second}"))
     }
 
-    /// `tilted` holds the rates in force, if they are not the nominal ones.
-    pub(super) fn sending(&self, index: usize, tilted: Option<&Rates>) -> String {
+    /// `tilted` holds the rates in force, if they are not the nominal ones. A briefer wording follows.
+    pub(super) fn sending(&self, index: usize, tilted: Option<&Rates>) -> Vec<String> {
         let source = &self.network.sources[index];
         if !source.is_on() {
-            return "switched off".into();
+            return vec!["switched off".into()];
         }
         let share = tilted.map_or(1.0, |rates| rates.shares[index]);
         let tilted = tilted.map(|rates| rates.sources[index] / source.count as f64);
         let rate = change(share * source.arrivals.mean_rate(), tilted);
-        let rate = if share < 1.0 { format!("{rate} onward") } else { format!("rate {rate}") };
-        if source.count == 1 { rate } else { format!("{} × {rate}", source.count) }
+        let full = if share < 1.0 { format!("{rate} onward") } else { format!("rate {rate}") };
+        let copies = if source.count == 1 { String::new() } else { format!("{} × ", source.count) };
+        vec![format!("{copies}{full}"), format!("{copies}{rate}")]
     }
 
     /// A node's queue and its rate of service, with its load unless a tilt has changed that. Briefer wordings follow.
     pub(super) fn serving(&self, node: usize, queue: Option<u32>, tilted: Option<&Rates>) -> Vec<String> {
         let spec = &self.network.nodes[node];
-        let rate = change(spec.service.mean_rate(), tilted.map(|rates| rates.servers[node]));
+        let nominal = spec.service.mean_rate();
+        // A tilt that depends on the state gives an idle server next to no rate, which is no change worth showing.
+        let is_shown = |&rate: &f64| queue != Some(0) || rate > 1e-6 * nominal;
+        let rate = change(nominal, tilted.map(|rates| rates.servers[node]).filter(is_shown));
         // A capacity far beyond the event would only distract.
         let room = spec.capacity.finite().filter(|&room| self.target.is_none_or(|target| room <= 2 * target.level));
         let held = match (queue, room) {
