@@ -34,6 +34,8 @@ pub struct Runner {
     pub is_held: bool,
     session: Option<Session>,
     started: Stopwatch,
+    /// Whether a drag that is still going on started the run. However slow the drag, the ghost stays where it began.
+    is_passing: bool,
     /// Whether the snapshot is of the latest run.
     pub has_reported: bool,
     /// Whether a panic ended the latest run.
@@ -66,6 +68,7 @@ impl Runner {
             context.request_repaint();
         }
         self.collect_news(context);
+        self.is_passing &= self.pending.is_some() || context.dragged_id().is_some();
         let Some((first, plan)) = self.pending.zip(self.plan.clone()) else { return false };
         if self.session.is_some() && !self.has_reported && self.started.elapsed() < PATIENCE {
             context.request_repaint_after(PATIENCE);
@@ -111,6 +114,7 @@ impl Runner {
             // A curve of another quantity says nothing about this one.
             self.ghost.clear();
         } else if let Some(snapshot) = &self.snapshot
+            && !self.is_passing
             && self.started.elapsed() >= WORTH_REMEMBERING
             && snapshot.report.results.iter().any(|result| result.hits > 0)
         {
@@ -121,6 +125,7 @@ impl Runner {
         self.pending = None;
         self.unshown = None;
         self.started = Stopwatch::start();
+        self.is_passing = context.dragged_id().is_some();
         (self.has_reported, self.has_failed) = (false, false);
         match Pool::new(self.threads) {
             Ok(pool) => self.session = Some(Session::start(context, plan, first, pool)),

@@ -51,7 +51,8 @@ fn a_threshold_is_dragged_by_its_handle_and_the_strip_says_whether_that_helped()
     window.drag(grip, grip + 0.75 * vec2(0.0, upper.center().y - lower.center().y));
     assert_eq!(window.draft().method.splitting.thresholds, [2.0, 4.0, 6.0, 9.5]);
     let after = window.finish();
-    assert!(window.shows("Threshold at 9.5, 11.1 copies") && window.shows(&format!("last run {}", shown(&before))));
+    assert!(window.shows("Threshold at 9.5, 11.1 copies"));
+    assert!(window.shows(&format!("last run {}", shown(&before))));
     assert!(efficiency(&after) < efficiency(&before) && window.shows("times worse"));
 }
 
