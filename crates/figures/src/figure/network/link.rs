@@ -49,7 +49,11 @@ impl Link {
 
     /// It turns round to the height `y`, runs to the left, and turns round again.
     pub(super) fn backward(start: Pos2, end: Pos2, y: f32, reach: f32) -> Self {
-        let turn = |from: Pos2, to: Pos2, out: f32| [from, from + out * Vec2::X, to + out * Vec2::X, to];
+        let turn = |from: Pos2, to: Pos2, out: f32| {
+            // A tall turn leaves steeply, and so must reach further to clear the labels of its own box.
+            let out = out * ((to.y - from.y).abs() / super::PITCH.y).sqrt().clamp(1.0, 1.6);
+            [from, from + out * Vec2::X, to + out * Vec2::X, to]
+        };
         let leaving = turn(start, Pos2::new(start.x, y), reach);
         Self { leaving, arriving: Some(turn(Pos2::new(end.x, y), end, -reach)) }
     }

@@ -15,8 +15,8 @@ const GAP: f32 = PITCH.x - BOX.x;
 const TURN: f32 = 40.0;
 /// The distances from a label at which a link may run. The first is midway between two lanes.
 const TRACKS: [f32; 3] = [10.5, 25.0, 2.5];
-/// The room for a probability.
-const CAPTION: Vec2 = vec2(40.0, 14.0);
+/// The room for a probability, which fits between the labels of two layers.
+const CAPTION: Vec2 = vec2(30.0, 14.0);
 /// Where along its link a probability may stand, in order of preference.
 const CAPTION_PLACES: [f32; 9] = [0.5, 0.6, 0.4, 0.7, 0.3, 0.8, 0.2, 0.9, 0.1];
 
