@@ -173,6 +173,20 @@ fn a_backlog_with_few_customers_for_the_target_is_not_overlooked() {
     assert_trusted_and_right(&network("continuous", sources, nodes, LOSS, &["run.precision=0.1"]), 9.99e-7);
 }
 
+/// The second way is a long climb of the first queue, along the edge of states that the stall's backlog has made known.
+#[test]
+fn a_census_follows_a_way_to_its_end() {
+    let sources = "{name='a', route=['first'], arrivals={kind='poisson', rate=0.563}}, \
+                   {name='b', route=['q'], arrivals={kind='poisson', rate=0.424}}";
+    let stalling = queue(80, "kind='hyperexponential', rates=[1.87, 0.184], probabilities=[0.9999999759, 2.41e-8]");
+    let nodes = format!("{{name='first', capacity=80, service={{kind='exponential', rate=1}}}}, {stalling}");
+    for seed in ["run.seed=4", "run.seed=5"] {
+        let more = ["method.tilt=state-dependent", "run.precision=0.1", "run.max_steps=6e6", seed];
+        let report = network("continuous", sources, &nodes, "kind='overflow', nodes=['first', 'q'], level=80", &more);
+        assert!(report.verdict != Verdict::Trusted || is_right(&report, 5.639e-20), "{report:?}");
+    }
+}
+
 /// A log that is kept in whole seconds has such gaps.
 #[test]
 fn splitting_keeps_the_gaps_of_zero() {

@@ -121,7 +121,20 @@ impl Census {
             && self.rounds >= 3
             && levels.iter().all(|&(visits, _)| visits >= KNOWN)
             && mostly_have(&zones, KNOWN)
+            && !self.has_open_edge()
             && mostly_have(&of_ways, WELL_KNOWN)
+    }
+
+    /// Whether a bin that is not yet known would matter if it had the greatest h of its level. A way that has been
+    /// followed only so far ends in such a bin, and looks worthless, however well the bins around it are known.
+    fn has_open_edge(&self) -> bool {
+        let mut max_importances = [0.0_f64; 1 << u8::BITS];
+        for bin in &self.chain.bins {
+            let max = &mut max_importances[usize::from(bin.features.level)];
+            *max = max.max(bin.importance);
+        }
+        let mut unknown = self.chain.bins.iter().filter(|bin| bin.visits < KNOWN);
+        unknown.any(|bin| bin.occupancy() * max_importances[usize::from(bin.features.level)] > NEGLIGIBLE)
     }
 
     /// A state that is new gets a bin, if there is room.
