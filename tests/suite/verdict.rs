@@ -187,6 +187,27 @@ fn a_census_follows_a_way_to_its_end() {
     }
 }
 
+/// The ordinary way needs three or four cells in one slot, and the tilt of a short queue is taken up with the burst.
+#[test]
+fn a_probe_has_all_sources_send_at_once() {
+    let far = "{name='far', route=['front', 'q'], arrivals={kind='on-off', mean_on=8.27, load=0.000302}}";
+    let sources = format!("{far}, {}", source("local", 4, "kind='bernoulli', probability=0.0703"));
+    let nodes = format!(
+        "{{name='front', capacity=7, service={{kind='constant', rate=1}}}}, {}",
+        queue(11, "kind='constant', rate=2")
+    );
+    for seed in ["run.seed=1", "run.seed=2", "run.seed=3"] {
+        let report = network(
+            "slotted",
+            &sources,
+            &nodes,
+            "kind='queue-tail', node='q', levels=[6]",
+            &["run.precision=0.1", seed],
+        );
+        assert_trusted_and_right(&report, 3.877965e-9);
+    }
+}
+
 /// A log that is kept in whole seconds has such gaps.
 #[test]
 fn splitting_keeps_the_gaps_of_zero() {

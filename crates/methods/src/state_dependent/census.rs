@@ -125,16 +125,23 @@ impl Census {
             && mostly_have(&of_ways, WELL_KNOWN)
     }
 
-    /// Whether a bin that is not yet known would matter if it had the greatest h of its level. A way that has been
-    /// followed only so far ends in such a bin, and looks worthless, however well the bins around it are known.
+    /// Whether a bin that is not yet known may be the end of a way that has been followed only so far, and so looks
+    /// worthless. That is one with a share of the weight at its level. With no mark in force, the backlogs that marks
+    /// leave behind can outweigh a way, so it is any bin that would matter with the greatest h of its level.
     fn has_open_edge(&self) -> bool {
+        let mut occupancies = [0.0; 1 << u8::BITS];
         let mut max_importances = [0.0_f64; 1 << u8::BITS];
         for bin in &self.chain.bins {
-            let max = &mut max_importances[usize::from(bin.features.level)];
-            *max = max.max(bin.importance);
+            let level = usize::from(bin.features.level);
+            occupancies[level] += bin.occupancy();
+            max_importances[level] = max_importances[level].max(bin.importance);
         }
-        let mut unknown = self.chain.bins.iter().filter(|bin| bin.visits < KNOWN);
-        unknown.any(|bin| bin.occupancy() * max_importances[usize::from(bin.features.level)] > NEGLIGIBLE)
+        let may_matter = |bin: &Bin| {
+            let (level, occupancy) = (usize::from(bin.features.level), bin.occupancy());
+            let has_share = occupancy > self.chain.negligible.max(NEGLIGIBLE * occupancies[level]);
+            has_share || (bin.features.marks == 0 && occupancy * max_importances[level] > NEGLIGIBLE)
+        };
+        self.chain.bins.iter().any(|bin| bin.visits < KNOWN && may_matter(bin))
     }
 
     /// A state that is new gets a bin, if there is room.

@@ -7,8 +7,12 @@
 
 use model::stream::Stream;
 use sim::engine::{Draws, Interval, Rates, binomial};
+use statrs::function::factorial::ln_binomial;
 
 use super::strata::Strata;
+
+/// A probe tries the numbers of successes that are up to this far from their mean.
+const PROBED_COUNTS: u32 = 8;
 
 /// The times that an option was taken in one draw. For [`Strata::waiting`], it is the time that the jumps raced for.
 #[derive(Clone, Copy)]
@@ -147,16 +151,38 @@ impl Draws for TiltedDraws<'_> {
         }
         let success = probability * self.multipliers[site];
         let total = success + (1.0 - probability) * self.multipliers[site + 1];
-        let extra = 0.5 * self.next_boost() / f64::from(trials);
-        let probed = (probability + extra) / (1.0 + 2.0 * extra);
-        let successes = binomial(trials, if self.is_probe { probed } else { success / total }, self.stream);
+        // A probe spreads over the counts, and not over each trial, or it would never have them all succeed at once.
+        let mean = (f64::from(trials) * probability) as u32;
+        let (fewest, most) = (mean.saturating_sub(PROBED_COUNTS), (mean + PROBED_COUNTS).min(trials));
+        let even = self.next_boost();
+        let successes = if !self.is_probe {
+            binomial(trials, success / total, self.stream)
+        } else if self.stream.bernoulli(even / (1.0 + even)) {
+            fewest + self.stream.below(most - fewest + 1)
+        } else {
+            binomial(trials, probability, self.stream)
+        };
         let failures = trials - successes;
-        let power =
-            |of_success: f64, of_failure: f64| of_success.powi(successes as i32) * of_failure.powi(failures as i32);
-        self.ratios.tilted *= power(total / self.multipliers[site], total / self.multipliers[site + 1]);
-        self.ratios.probed *= power(probability / probed, (1.0 - probability) / (1.0 - probed));
+        let [of_success, of_failure] = [site, site + 1].map(|option| total / self.multipliers[option]);
+        self.ratios.tilted *= of_success.powi(successes as i32) * of_failure.powi(failures as i32);
+        self.ratios.probed *= 1.0 + even;
+        if (fewest..=most).contains(&successes) {
+            let nominal = binomial_probability(trials, successes, probability);
+            self.ratios.probed *= nominal / (nominal + even / f64::from(most - fewest + 1));
+        }
         self.note(site, successes.into());
         self.note(site + 1, failures.into());
         successes
     }
+}
+
+#[inline]
+fn binomial_probability(trials: u32, successes: u32, probability: f64) -> f64 {
+    let failures = trials - successes;
+    if successes > PROBED_COUNTS {
+        let log_of_one = f64::from(successes) * probability.ln() + f64::from(failures) * (-probability).ln_1p();
+        return (ln_binomial(trials.into(), successes.into()) + log_of_one).exp();
+    }
+    let of_success = |before: u32| probability * f64::from(trials - before) / f64::from(before + 1);
+    (0..successes).map(of_success).product::<f64>() * (1.0 - probability).powi(failures as i32)
 }
