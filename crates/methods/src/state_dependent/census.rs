@@ -125,23 +125,24 @@ impl Census {
             && mostly_have(&of_ways, WELL_KNOWN)
     }
 
-    /// Whether a bin that is not yet known may be the end of a way that has been followed only so far, and so looks
-    /// worthless. That is one with a share of the weight at its level. With no mark in force, the backlogs that marks
-    /// leave behind can outweigh a way, so it is any bin that would matter with the greatest h of its level.
+    /// Whether the ordinary way may have been followed only so far, and so looks worthless. The backlogs that marks
+    /// leave behind make its levels seem known. So each level must be known with each length of the other queue, unless
+    /// that would not matter even with the greatest h at the level.
     fn has_open_edge(&self) -> bool {
-        let mut occupancies = [0.0; 1 << u8::BITS];
         let mut max_importances = [0.0_f64; 1 << u8::BITS];
+        // By level and side: the visits and the occupancy.
+        let mut ordinary: HashMap<(u8, u8), (u32, f64)> = HashMap::default();
         for bin in &self.chain.bins {
-            let level = usize::from(bin.features.level);
-            occupancies[level] += bin.occupancy();
-            max_importances[level] = max_importances[level].max(bin.importance);
+            let StateFeatures { level, side, marks, .. } = bin.features;
+            max_importances[usize::from(level)] = max_importances[usize::from(level)].max(bin.importance);
+            if marks == 0 {
+                let (visits, occupancy) = ordinary.entry((level, side)).or_default();
+                *visits += bin.visits;
+                *occupancy += bin.occupancy();
+            }
         }
-        let may_matter = |bin: &Bin| {
-            let (level, occupancy) = (usize::from(bin.features.level), bin.occupancy());
-            let has_share = occupancy > self.chain.negligible.max(NEGLIGIBLE * occupancies[level]);
-            has_share || (bin.features.marks == 0 && occupancy * max_importances[level] > NEGLIGIBLE)
-        };
-        self.chain.bins.iter().any(|bin| bin.visits < KNOWN && may_matter(bin))
+        let mut unknown = ordinary.into_iter().filter(|&(_, (visits, _))| visits < KNOWN);
+        unknown.any(|((level, _), (_, occupancy))| occupancy * max_importances[usize::from(level)] > NEGLIGIBLE)
     }
 
     /// A state that is new gets a bin, if there is room.
