@@ -76,7 +76,13 @@ fn it_is_doubted_while_the_cycles_that_matter_have_not_opened() {
 #[test]
 fn it_is_doubted_where_it_shuns_a_kind_of_service() {
     let service = "node.1.service={kind='hyperexponential', rates=[1.25, 0.75], probabilities=[0.625, 0.375]}";
-    let overrides = [AT_STAR, BRIEFLY, service, "node.1.capacity=4", "source.1.arrivals.rate=6.68e-5"];
+    let overrides = [
+        AT_STAR,
+        "run={max_steps=50000, precision=0.1}",
+        service,
+        "node.1.capacity=4",
+        "source.1.arrivals.rate=6.68e-5",
+    ];
     assert_doubted(&run("mm1k", &overrides), "weights spread so widely");
 }
 

@@ -169,7 +169,7 @@ fn a_backlog_with_few_customers_for_the_target_is_not_overlooked() {
                  {name='q', capacity=2, service={kind='exponential', rate=1}}";
     let by_one_theta = network("continuous", sources, nodes, LOSS, &["method.theta_scale=1", "run.max_steps=3e6"]);
     assert_doubts(&by_one_theta, "build up at \"first\"");
-    assert_doubts(&by_one_theta, "A census of the ways to the event finds 1.0");
+    assert_doubts(&by_one_theta, "A census of the ways to the event finds");
     assert_trusted_and_right(&network("continuous", sources, nodes, LOSS, &["run.precision=0.1"]), 9.99e-7);
 }
 

@@ -49,8 +49,8 @@ fn dragged(start: f64, points: f64, span: Span) -> f64 {
 /// A button at the end of a field, with a picture of a slider. Returns whether it was pressed.
 pub fn pin(ui: &Ui, field: &Response, path: &str, is_pinned: bool) -> bool {
     let place = field.rect.with_min_x(field.rect.right() - PIN_WIDTH);
-    let button = ui.interact(place, field.id.with("pin"), Sense::CLICK);
-    let colour = match (is_pinned, button.hovered()) {
+    let button = ui.interact(place, field.id.with("pin"), Sense::click());
+    let colour = match (is_pinned, button.hovered() || button.has_focus()) {
         (true, _) => theme::accent(theme::palette(ui)),
         (false, true) => ui.visuals().strong_text_color(),
         (false, false) => ui.visuals().weak_text_color().gamma_multiply(0.6),

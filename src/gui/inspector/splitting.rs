@@ -78,7 +78,7 @@ pub fn plot_options(ui: &mut Ui, inspector: &mut Inspector, snapshot: &Snapshot,
     let rivals = companions.rivals();
     let (mut compares, waiting) = (!rivals.is_empty(), rivals.iter().any(|(_, curve)| curve.is_none()));
     let label = if waiting { "Compare forecasts (running…)" } else { "Compare forecasts" };
-    let help = "Overlay the curves of psif, eif-1 and eif-2, each from as many slots as this run has taken so far.";
+    let help = "Overlay the curves of PSIF, EIF-1 and EIF-2, each from as many slots as this run has taken so far.";
     if ui.checkbox(&mut compares, label).on_hover_text(help).changed() {
         if compares {
             companions.compare_importance_functions(ui.ctx(), snapshot.report.steps)

@@ -95,7 +95,9 @@ fn a_delay_run_shows_its_curve_its_potential_and_the_three_indicators() {
         window.0.get_by_label(label).click();
         window.0.run_steps(2);
     }
-    ["psif", "eif-1", "eif-2"].into_iter().for_each(|importance_function| window.wait_to_show(importance_function));
+    for forecast in ["psif", "eif-1", "eif-2"] {
+        window.wait_to_show(&figures::words::label(forecast));
+    }
     window.pick("Tail plot shows", "improvement");
     assert!(window.shows("Improvement"));
 }

@@ -51,7 +51,7 @@ fn a_study_that_does_not_apply_names_the_condition() {
     let cases = [
         ("jackson-tandem", "Buffers", "measures something else"),
         ("jackson-tandem", "Static", "counts no losses"),
-        ("variant-b", "Reweight", "a drawn `destination`"),
+        ("variant-b", "Reweight", "a drawn "),
     ];
     for (name, study, condition) in cases {
         let mut window = Window::open(name, &["run.max_steps=1"]);

@@ -37,18 +37,22 @@ fn excursion(
     reward
 }
 
-/// Unbiased samples of what an excursion gains.
-pub fn rewards(chain: &[Vec<Step>], census: u32, count: u32, stream: &mut Stream) -> Vec<f64> {
-    // 1. The census. A state's target weight is its occupancy, so each gets about one path for each excursion.
-    let (mut entered, mut first) = (vec![0.0; chain.len()], vec![None; chain.len()]);
-    for number in 0..census {
+/// Unbiased samples of what an excursion gains. Every state must be within reach.
+pub fn rewards(chain: &[Vec<Step>], known: u32, count: u32, stream: &mut Stream) -> Vec<f64> {
+    // 1. The census. A state's target weight is its occupancy, so each gets about one path for each excursion, until
+    // each is known. That counts from the first visit, or a first path would split its weight to nothing.
+    let (mut entered, mut visits) = (vec![0.0; chain.len()], vec![0; chain.len()]);
+    let (mut first, mut played) = (vec![None; chain.len()], 0);
+    while visits.iter().any(|&visits| visits < known) {
         let occupancy = |state: usize, weight: f64| {
             entered[state] += weight;
-            (entered[state] / f64::from(1 + number - *first[state].get_or_insert(number))).min(1.0)
+            visits[state] += 1;
+            (entered[state] / f64::from(1 + played - *first[state].get_or_insert(played))).min(1.0)
         };
         excursion(chain, |_| 1.0, occupancy, stream);
+        played += 1;
     }
-    let occupancy = |state: usize| entered[state] / f64::from(census);
+    let occupancy = |state: usize| entered[state] / f64::from(played);
 
     // 2. Solve h = r + P h. An engine's chain is not listed, so there P is the weight that the census saw flow.
     let mut h = vec![0.0; chain.len()];
@@ -59,6 +63,6 @@ pub fn rewards(chain: &[Vec<Step>], census: u32, count: u32, stream: &mut Stream
 
     // 3. The count. Paths go to a state by its worth, occupancy × h, and a few go there whatever that is.
     let quota = |state: usize| 0.5 * occupancy(state) * h[state] / h[0] + 0.1 / chain.len() as f64;
-    let target = |state: usize, _| if entered[state] > 0.0 { (occupancy(state) / quota(state)).min(1.0) } else { 1.0 };
+    let target = |state: usize, _| (occupancy(state) / quota(state)).min(1.0);
     (0..count).map(|_| excursion(chain, |step| value(&h, step), target, stream)).collect()
 }

@@ -91,7 +91,17 @@ fn a_seed_gives_the_same_digits_on_any_number_of_threads() {
 
 #[test]
 fn a_weaker_tilt_costs_time_and_a_stronger_one_is_doubted() {
-    let at = |scale: &str| scenario("mm1k", &[&format!("method.theta_scale={scale}"), "run.max_steps=5e6"]);
+    let at = |scale: &str| {
+        scenario(
+            "mm1k",
+            &[
+                "source.1.arrivals.rate=0.5",
+                &format!("method.theta_scale={scale}"),
+                "node.1.capacity=20",
+                "run.max_steps=2e7",
+            ],
+        )
+    };
     let steps = ["0", "1"].map(|scale| {
         let report = run_on(2, &at(scale));
         assert_agrees_with_the_solver(&at(scale), &report);
