@@ -10,6 +10,7 @@ use super::space::ByAim;
 
 /// The visits that make a part of the state space known. The levels of a way need more, since their errors multiply.
 pub const KNOWN: u32 = 30;
+pub const GLIMPSED: u32 = KNOWN / 4;
 pub const WELL_KNOWN: u32 = 400;
 /// The weight that is taken to end in every bin, so that a loop of barely known bins has a way out.
 const LEAK: f64 = 0.01;
@@ -22,11 +23,12 @@ pub struct Bin {
     /// The excursions that began here, and the steps that paths have taken from here.
     pub starts: f64,
     pub visits: u32,
+    /// The weight that has entered it since the census had played so many excursions.
+    pub entered: f64,
+    pub entered_since: f64,
     pub links: Vec<Link>,
     /// By option.
     pub tries: Vec<Tries>,
-    /// Whether it had its visits when the last round ended.
-    pub is_known: bool,
     /// Each of so many more visits has a probe.
     pub probes_due: u32,
     /// The rounds that have ended since it was found.
@@ -39,8 +41,6 @@ pub struct Bin {
     pub leaving: f64,
     /// h: what a path of weight 1 gains from here on.
     pub importance: f64,
-    /// The same, if the only rewards were for coming to the bins that are not yet known.
-    pub curiosity: f64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -104,8 +104,8 @@ impl Bin {
 
     /// The same bin, for adding up other steps.
     pub fn emptied(&self) -> Self {
-        let Self { is_known, probes_due, importance, .. } = *self;
-        Self { is_known, probes_due, importance, ..Self::new(self.features, self.tries.len()) }
+        let Self { probes_due, entered, entered_since, .. } = *self;
+        Self { probes_due, entered, entered_since, ..Self::new(self.features, self.tries.len()) }
     }
 
     /// The weight that enters it, for each excursion.
@@ -126,11 +126,6 @@ impl Bin {
     /// What its steps add to an aim, for each excursion.
     pub fn reward(&self, aim: usize) -> f64 {
         self.steps * self.links.iter().map(|link| link.probability * link.rewards()[aim]).sum::<f64>()
-    }
-
-    /// Whether its steps have had an option that they have hardly ever taken.
-    pub fn has_untried_option(&self) -> bool {
-        self.tries.iter().any(|tries| tries.expected > 0.0 && tries.count < 3)
     }
 
     /// A step, with the weight after it.

@@ -6,17 +6,15 @@ use model::platform::threads;
 use model::stream::Stream;
 use sim::engine::{Focus, StateFeatures};
 
-use super::bin::{Bin, KNOWN, Outcome, WELL_KNOWN};
+use super::bin::{Bin, GLIMPSED, KNOWN, Outcome, WELL_KNOWN};
 use super::chain::Chain;
-use super::change_of_measure::{ChangeOfMeasure, Hedge, Occupancies};
+use super::change_of_measure::{ChangeOfMeasure, Hedge};
 use super::completeness;
-use super::corrections::{Corrections, Eligibility};
-use super::excursion::{Context, Excursions, Move, PROBED_SHARE, Place, Player, WINDOW};
+use super::excursion::{Context, Excursions, History, Move, PROBED_SHARE, Place, Player, WINDOW};
 use super::space::{ByAim, Space};
-use crate::doubts::NEGLIGIBLE;
 use crate::replication::{Effort, Halt, Halted};
 
-const HEDGE: Hedge = Hedge { by_root: 1.0, even: 1.0, curious: 2.0, first_steps: 8.0, is_tilted: true };
+const HEDGE: Hedge = Hedge { even: 4.0, first_steps: 8.0, is_tilted: true };
 /// In steps: the shortest round, and all rounds together.
 pub const MIN_ROUND: u64 = 4000;
 pub const MAX_STEPS: u64 = 12_000_000;
@@ -30,8 +28,6 @@ pub struct Census {
     pub space: Arc<Space>,
     pub chain: Chain,
     pub measure: ChangeOfMeasure,
-    pub corrections: Corrections,
-    occupancies: Occupancies,
     stream: Stream,
     steps: u64,
     /// The steps that it is to take in the round in hand.
@@ -40,8 +36,8 @@ pub struct Census {
     min_steps: u64,
     pub moves: u64,
     pub rounds: u32,
-    /// The last rounds in a row that have left each result within a factor of √e.
-    steady_rounds: u32,
+    /// Whether the last round has left each result within a factor of √e.
+    is_steady: bool,
 }
 
 impl Census {
@@ -53,12 +49,10 @@ impl Census {
             stream,
             min_steps: 0,
             moves: 0,
-            corrections: Corrections::default(),
-            occupancies: Occupancies::default(),
             steps: 0,
             budget: 0,
             rounds: 0,
-            steady_rounds: 0,
+            is_steady: false,
         }
     }
 
@@ -77,7 +71,7 @@ impl Census {
         self.budget = round_steps / lanes;
         let mut copies: Vec<Self> = (1..lanes).map(|_| self.emptied()).collect();
         let played = threads::try_map([&mut *self].into_iter().chain(&mut copies), |lane| lane.play(halt))?;
-        copies.into_iter().for_each(|copy| self.absorb(copy));
+        copies.into_iter().for_each(|copy| self.absorb(copy, excursions_before));
         let steps: u64 = played.iter().map(|(steps, _)| steps).sum();
         *effort = played.into_iter().map(|(_, effort)| effort).chain([*effort]).sum();
         self.steps += steps;
@@ -88,22 +82,16 @@ impl Census {
         effort.moves += self.chain.solve(space, 40 * steps) / 16;
         self.moves += effort.moves - moves_before;
         let is_steady = |aim: usize| (self.chain.totals[aim] / before[aim]).ln().abs() < 0.5;
-        if (0..space.aims.len()).all(is_steady) {
-            self.steady_rounds += 1;
-        } else {
-            // What has surprised the paths was the error in h, and says nothing of the options.
-            self.steady_rounds = 0;
-            self.corrections = Corrections::default();
-        }
-        self.measure.update(space, &self.chain, &self.corrections, HEDGE);
-        self.occupancies = Occupancies::of(&self.chain, 0.2 * (self.chain.excursions - excursions_before));
+        self.is_steady = (0..space.aims.len()).all(is_steady);
+        self.measure.update(space, &self.chain, HEDGE);
+        // The solved occupancies count as if they had been seen in a fifth of a round.
+        let prior = 0.2 * (self.chain.excursions - excursions_before);
         for bin in &mut self.chain.bins {
             bin.age += 1;
-            bin.is_known = bin.visits >= KNOWN;
+            (bin.entered, bin.entered_since) = (prior * bin.occupancy(), self.chain.excursions - prior);
             // Probes alone find the worth of a seldom option, such as a very long service. In a first step, most options
             // end the excursion unless such a one follows, and so would get no tilt at all.
-            let is_in_doubt = bin.starts > 0.0 || (bin.worth() > NEGLIGIBLE && bin.has_untried_option());
-            bin.probes_due = if is_in_doubt { WELL_KNOWN } else { KNOWN.saturating_sub(bin.visits) };
+            bin.probes_due = if bin.starts > 0.0 { WELL_KNOWN } else { KNOWN.saturating_sub(bin.visits) };
         }
         Ok(())
     }
@@ -112,18 +100,16 @@ impl Census {
     fn play(&mut self, halt: &Halt) -> Result<(u64, Effort), Halted> {
         let (space, stream) = (&*Arc::clone(&self.space), &mut self.stream.fork());
         let (mut steps, mut effort) = (0, Effort::default());
-        let blank = vec![0.0; space.strata.options];
-        let mut excursions = Excursions::new(&space.simulation.start(stream), &blank);
+        let mut excursions = Excursions::new(&space.simulation.start(stream));
         while steps < self.budget {
             halt.check()?;
             let start = space.starts.get(stream.below(space.starts.len() as u32) as usize);
             self.chain.excursions += 1.0;
-            self.occupancies.excursions += 1.0;
-            if let Some(bin) = self.number(space.features_at_start(start)) {
+            if let Some(bin) = self.number(space.features_at_start(start), None) {
                 self.chain.bins[bin as usize].starts += 1.0;
             }
             let context = &mut Context { space, player: self, stream, effort: &mut effort };
-            steps += 1 + excursions.play(start, &blank, context, halt)?;
+            steps += 1 + excursions.play(start, context, halt)?;
         }
         Ok((steps, effort))
     }
@@ -133,25 +119,22 @@ impl Census {
         let bins = self.chain.bins.iter().map(Bin::emptied).collect();
         Self {
             space: Arc::clone(&self.space),
-            chain: Chain { bins, excursions: 0.0, ..self.chain },
+            chain: Chain { bins, ..self.chain },
             measure: self.measure.clone(),
-            corrections: Corrections::default(),
-            occupancies: self.occupancies.clone(),
             stream: self.stream.fork(),
             ..*self
         }
     }
 
-    fn absorb(&mut self, copy: Self) {
-        let numbers: Vec<Option<u32>> = copy.chain.bins.iter().map(|bin| self.number(bin.features)).collect();
+    fn absorb(&mut self, copy: Self, excursions_before: f64) {
+        let numbers: Vec<Option<u32>> = copy.chain.bins.iter().map(|bin| self.number(bin.features, None)).collect();
         for (bin, number) in copy.chain.bins.into_iter().zip(&numbers) {
             if let Some(number) = *number {
                 self.chain.bins[number as usize].absorb(bin, &numbers);
             }
         }
-        self.chain.excursions += copy.chain.excursions;
+        self.chain.excursions += copy.chain.excursions - excursions_before;
         self.chain.note_rewards(copy.chain.max_rewards);
-        self.corrections.absorb(copy.corrections);
     }
 
     pub fn is_over(&self) -> bool {
@@ -160,12 +143,12 @@ impl Census {
 
     /// Whether the results have settled, and all that could add to them is known.
     pub fn is_complete(&self) -> bool {
-        self.rounds >= 3 && self.steady_rounds >= 1 && completeness::knows_every_way(&self.chain)
+        self.rounds >= 3 && self.is_steady && completeness::knows_every_way(&self.chain)
     }
 
     /// A state that is new gets a bin, if there is room.
     #[inline]
-    fn number(&mut self, features: StateFeatures) -> Option<u32> {
+    fn number(&mut self, features: StateFeatures, after: Option<u32>) -> Option<u32> {
         if let Some(&number) = self.measure.numbers.get(&features) {
             return Some(number);
         }
@@ -173,16 +156,15 @@ impl Census {
         if number * self.measure.multipliers(None).len().max(32) >= MAX_MULTIPLIERS {
             return None;
         }
-        self.measure.numbers.insert(features, number as u32);
-        self.chain.bins.push(Bin::new(features, self.space.strata.options));
-        self.occupancies.add_bin();
+        self.measure.add_bin(features, after);
+        // It counts from the excursion in hand, or the first path there would split its weight to nothing.
+        let entered_since = self.chain.excursions - 1.0;
+        self.chain.bins.push(Bin { entered_since, ..Bin::new(features, self.space.strata.options) });
         Some(number as u32)
     }
 }
 
 impl Player for Census {
-    type Memory = Eligibility;
-
     #[inline]
     fn is_learning(&self) -> bool {
         true
@@ -200,22 +182,24 @@ impl Player for Census {
 
     #[inline]
     fn enter(&mut self, features: StateFeatures, weight: f64, from: Place) -> Place {
-        let Some(bin) = self.number(features) else { return Place::new(features, None, from.target) };
-        let occupancy = self.occupancies.enter(bin, weight);
-        let quota = self.measure.quotas.get(bin as usize).copied().filter(|&quota| quota > 0.0);
-        let by_quota =
-            quota.map_or(occupancy.max(self.chain.negligible) / self.measure.even_quota, |quota| occupancy / quota);
-        // A bin that is not known may be a hole in a main way, so it gets no less effort than the one before it.
-        let is_known = self.chain.bins[bin as usize].is_known;
-        let target = if is_known { by_quota } else { by_quota.min(from.target.max(occupancy)) };
-        // A new bin has no tilt yet. Going on with the last one carries a round much further into the unknown.
-        let is_new = bin as usize >= self.measure.quotas.len();
-        let tilt = if is_new && features.marks == from.features.marks { from.tilt } else { Some(bin) };
-        Place { features, bin: Some(bin), tilt, target }
+        let after = from.bin.filter(|_| from.features.marks == features.marks);
+        let Some(bin) = self.number(features, after) else { return Place { features, bin: None, ..from } };
+        let Chain { bins, excursions, negligible, .. } = &mut self.chain;
+        let Bin { entered, entered_since, visits, .. } = &mut bins[bin as usize];
+        // The target follows the weight that enters, so an occupancy that was put too low brings more copies.
+        *entered += weight;
+        let occupancy = *entered / (*excursions - *entered_since);
+        let quota = self.measure.quotas.get(bin as usize).filter(|&&quota| quota > 0.0);
+        let mut target = quota.map_or(occupancy.max(*negligible) / self.measure.even_quota, |quota| occupancy / quota);
+        // One heavy path can put a new bin's occupancy decades too high, and roulette would then keep all others out.
+        if *visits <= GLIMPSED && weight > *negligible {
+            target = target.min(weight);
+        }
+        Place { features, bin: Some(bin), target }
     }
 
     #[inline]
-    fn see(&mut self, space: &Space, step: &Move, eligibility: &mut Eligibility) {
+    fn see(&mut self, space: &Space, step: &Move, _: &mut History) {
         let Some(from) = step.from.bin else { return };
         let mut rewards = ByAim::default();
         for (sum, &result) in rewards.iter_mut().zip(&space.aims) {
@@ -237,16 +221,6 @@ impl Player for Census {
         if !step.is_probe {
             bin.visits += 1;
             bin.probes_due = bin.probes_due.saturating_sub(1);
-        }
-
-        let (marks, importance) = (step.from.features.marks, bin.importance);
-        if importance > 0.0 {
-            let before = if step.is_probe { 0.0 } else { step.weight_before };
-            let after = step.weight * self.chain.value_after(rewards, next);
-            self.corrections.see(marks, &step.draws.taken, before * importance, after, eligibility);
-        }
-        if step.to.is_some_and(|to| to.features.marks != marks) {
-            eligibility.fill(0.0);
         }
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use sim::engine::Mode;
 
-use super::bin::{Bin, KNOWN, Link};
+use super::bin::{Bin, Link};
 use super::gauss_seidel::System;
 use super::space::{ByAim, Space};
 use crate::doubts::NEGLIGIBLE;
@@ -32,17 +32,10 @@ impl Chain {
     }
 
     /// Reward + h after a step.
-    #[inline]
-    pub fn value_after(&self, rewards: ByAim, next: [Option<u32>; 2]) -> f64 {
-        let later = next.into_iter().flatten().map(|bin| self.bins[bin as usize].importance);
-        self.scaled(rewards) + later.sum::<f64>()
-    }
-
     pub fn value(&self, link: &Link) -> f64 {
-        self.value_after(link.rewards(), link.outcome.next)
+        self.scaled(link.rewards()) + link.next().map(|bin| self.bins[bin].importance).sum::<f64>()
     }
 
-    #[inline]
     fn scaled(&self, rewards: ByAim) -> f64 {
         rewards.iter().zip(&self.scales).map(|(reward, scale)| reward * scale).sum()
     }
@@ -81,11 +74,12 @@ impl Chain {
         self.scales = self.totals.map(|total| if total.is_normal() { (aims_hit as f64 * total).recip() } else { 0.0 });
         let reward = |bin: &Bin| bin.links.iter().map(|link| link.probability * self.scaled(link.rewards())).sum();
         let rewards: Vec<f64> = self.bins.iter().map(reward).collect();
-        // The last solution is the first guess, unless it is on too high a scale.
-        let at_start: f64 = self.bins.iter().zip(&starts).map(|(bin, starts)| starts * bin.importance).sum();
-        let mut importances: Vec<f64> = self.bins.iter().map(|bin| bin.importance / at_start.max(1.0)).collect();
+        let mut importances: Vec<f64> = self.bins.iter().map(|bin| bin.importance).collect();
         system.order.reverse();
         used += system.settle(&rewards, &mut importances, operations / 2);
+        // An excursion gains 1. More is left over from the last solution, where the sweeps have not settled.
+        let excess = starts.iter().zip(&importances).map(|(starts, h)| starts * h).sum::<f64>().max(1.0);
+        importances.iter_mut().chain(&mut self.scales).for_each(|value| *value /= excess);
 
         // A mark that has not been followed to its end may gain in every step for as long as it lasts.
         let of_a_mark = self.scaled(self.max_rewards) * space.feature_map.modes.longest();
@@ -93,20 +87,6 @@ impl Chain {
         self.negligible = if self.has_hits { NEGLIGIBLE / max_importance } else { 0.0 };
         for (bin, importance) in self.bins.iter_mut().zip(importances) {
             bin.importance = importance;
-        }
-        used += self.solve_curiosity(&system, operations / 2);
-        used
-    }
-
-    /// Each bin that is not known, and could well matter, gives an excursion a reward of 1.
-    fn solve_curiosity(&mut self, system: &System, operations: u64) -> u64 {
-        let is_wanted = |bin: &Bin| self.has_hits && bin.visits < KNOWN && bin.occupancy() > 100.0 * self.negligible;
-        let rewards: Vec<f64> =
-            self.bins.iter().map(|bin| if is_wanted(bin) { bin.steps.recip() } else { 0.0 }).collect();
-        let mut curiosities = vec![0.0; rewards.len()];
-        let used = system.settle(&rewards, &mut curiosities, operations);
-        for (bin, curiosity) in self.bins.iter_mut().zip(curiosities) {
-            bin.curiosity = curiosity;
         }
         used
     }

@@ -2,7 +2,7 @@
 //! it could be worth, and not by its h.
 
 use super::HashMap;
-use super::bin::{Bin, KNOWN, WELL_KNOWN};
+use super::bin::{Bin, GLIMPSED, KNOWN, WELL_KNOWN};
 use super::chain::Chain;
 use crate::doubts::NEGLIGIBLE;
 
@@ -12,18 +12,19 @@ pub fn knows_every_way(chain: &Chain) -> bool {
 
 /// Each mode must be known at every level that would matter with the greatest h, and the ordinary one at the highest
 /// of those. Nine in ten of the levels that do matter must be known well.
-fn knows_every_level(chain: &Chain) -> bool {
+pub fn knows_every_level(chain: &Chain) -> bool {
     let could_matter = || chain.bins.iter().filter(|bin| bin.occupancy() >= chain.negligible);
     // By marks and level: the visits and the worth.
-    let mut levels: HashMap<(u64, u8), (u32, f64)> = HashMap::default();
+    let mut levels: HashMap<(u64, u16), (u32, f64)> = HashMap::default();
     for bin in could_matter() {
         let (visits, worth) = levels.entry((bin.features.marks, bin.features.level)).or_default();
         *visits += bin.visits;
         *worth += bin.worth();
     }
-    let is_known = |marks: u64, level: u8| levels.get(&(marks, level)).is_some_and(|&(visits, _)| visits >= KNOWN);
+    let top = could_matter().map(|bin| bin.features.level).max().unwrap_or(0);
+    let is_known = |marks: u64, level: u16| levels.get(&(marks, level)).is_some_and(|&(visits, _)| visits >= KNOWN);
     let is_covered = |&Bin { features, .. }: &Bin| {
-        let highest = if features.mode() == 0 { u8::MAX } else { features.level };
+        let highest = if features.mode() == 0 { top } else { features.level };
         (features.level..=highest).any(|level| is_known(features.marks, level))
     };
     let of_ways = || levels.values().filter(|&&(_, worth)| worth > NEGLIGIBLE);
@@ -32,18 +33,18 @@ fn knows_every_level(chain: &Chain) -> bool {
 }
 
 /// Whether the last two rounds have found a bin that could matter, and have hardly entered it. An older one that
-/// curiosity has not brought paths to owes its occupancy to a fluke.
-fn has_open_edge(chain: &Chain) -> bool {
-    let mut max_importances = [0.0_f64; 1 << u8::BITS];
+/// no more paths have come to owes its occupancy to a fluke.
+pub fn has_open_edge(chain: &Chain) -> bool {
+    let mut max_importances = HashMap::<u16, f64>::default();
     for bin in &chain.bins {
-        let max = &mut max_importances[usize::from(bin.features.level)];
+        let max = max_importances.entry(bin.features.level).or_default();
         *max = max.max(bin.importance);
     }
     let could_matter = |bin: &Bin| {
-        let by_its_level = bin.occupancy() * max_importances[usize::from(bin.features.level)] > 10.0 * NEGLIGIBLE;
+        let by_its_level = bin.occupancy() * max_importances[&bin.features.level] > 10.0 * NEGLIGIBLE;
         // A way with a costly start can be far easier from there on than any that is known. A followed customer's
         // level already says how hard the rest is.
         by_its_level || (!bin.features.follows_a_customer() && bin.occupancy() > 1e4 * chain.negligible)
     };
-    chain.bins.iter().any(|bin| bin.age <= 2 && bin.visits <= KNOWN / 4 && could_matter(bin))
+    chain.bins.iter().any(|bin| bin.age <= 2 && bin.visits <= GLIMPSED && could_matter(bin))
 }

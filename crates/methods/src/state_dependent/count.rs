@@ -11,7 +11,7 @@ use sim::Phase;
 use sim::engine::{Mode, State};
 
 use super::Findings;
-use super::counter::{Counter, History};
+use super::counter::Counter;
 use super::excursion::{Context, Excursions, Player};
 use super::sketch::Sketch;
 use crate::replication::{Accumulator, CyclePair, Goal, Halt, Halted, LONGEST_ADVANCE, Replication, book};
@@ -54,19 +54,18 @@ impl Count {
     }
 
     /// Plays an excursion from the nominal state, or a trial.
-    fn play(&mut self, excursions: &mut Excursions<History>, halt: &Halt) -> Result<(), Halted> {
+    fn play(&mut self, excursions: &mut Excursions, halt: &Halt) -> Result<(), Halted> {
         let Self { findings, counter, stream, nominal, accumulator, .. } = self;
         let (space, simulation) = (&findings.space, &findings.space.simulation);
         let recording = self.wants_recording.then(|| stream.clone());
         counter.sketch = self.wants_recording.then(|| Sketch::new(simulation, nominal, Phase::Tilted, stream));
-        counter.occupancies.excursions += 1.0;
+        counter.excursions += 1.0;
 
         let effort = &mut accumulator.effort;
         let before = effort.steps;
         let start = Some(&*nominal).filter(|_| !simulation.has_trials());
         std::mem::swap(&mut counter.curve, &mut accumulator.curve);
-        let played =
-            excursions.play(start, &History::default(), &mut Context { space, player: counter, stream, effort }, halt);
+        let played = excursions.play(start, &mut Context { space, player: counter, stream, effort }, halt);
         std::mem::swap(&mut counter.curve, &mut accumulator.curve);
         let steps = played?;
         effort.thinned += u64::from(counter.thinning(steps) > 1.0);
@@ -85,7 +84,7 @@ impl Count {
     }
 
     #[inline]
-    fn move_on(&mut self, excursions: &mut Excursions<History>, halt: &Halt) -> Result<(), Halted> {
+    fn move_on(&mut self, excursions: &mut Excursions, halt: &Halt) -> Result<(), Halted> {
         halt.count_move(&mut self.accumulator.effort.moves)?;
         if !self.findings.space.simulation.has_trials() {
             return self.step_nominal(excursions, halt);
@@ -114,7 +113,7 @@ impl Count {
 
     /// Starts an excursion from the nominal state if one is due, and then moves that state on.
     #[inline]
-    fn step_nominal(&mut self, excursions: &mut Excursions<History>, halt: &Halt) -> Result<(), Halted> {
+    fn step_nominal(&mut self, excursions: &mut Excursions, halt: &Halt) -> Result<(), Halted> {
         let space = &self.findings.space;
         if self.counting && space.is_regenerative(space.features(&self.nominal)) {
             self.launches_due += self.findings.launch_share;
@@ -165,7 +164,7 @@ impl Replication for Count {
     }
 
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
-        let mut excursions = Excursions::new(&self.nominal, &History::default());
+        let mut excursions = Excursions::new(&self.nominal);
         while !(self.at_horizon() || (goal == Goal::RecordedCycle && self.accumulator.recorded.is_some())) {
             self.move_on(&mut excursions, halt)?;
         }
@@ -188,7 +187,7 @@ impl Replication for Count {
         search.counter.wanted_way = Some(way);
         search.start_counting();
         search.extend(f64::INFINITY);
-        let mut excursions = Excursions::new(&self.nominal, &History::default());
+        let mut excursions = Excursions::new(&self.nominal);
         while search.accumulator.effort.moves < SEARCH_FOR_A_WAY {
             search.record_next_cycle();
             search.move_on(&mut excursions, &Halt::default()).ok()?;

@@ -6,18 +6,23 @@ use model::measure::Reward;
 use sim::engine::{Mode, State, StateFeatures};
 
 use super::Findings;
-use super::change_of_measure::Occupancies;
-use super::excursion::{Move, PROBED_SHARE, Place, Player};
+use super::bin::KNOWN;
+use super::excursion::{History, Move, PROBED_SHARE, Place, Player};
 use super::sketch::{Sketch, Sketched};
 use super::space::Space;
 use crate::replication::{TREE_BUDGET, WayGains};
 
 /// A reward that is drawn ahead shows as a hit if it is this share of what an excursion gains on average.
 const SLIGHT: f64 = 0.02;
+/// The census's occupancies count for so many of a replication's own excursions.
+const PRIOR_EXCURSIONS: f64 = 1000.0;
 
 pub struct Counter {
     findings: Arc<Findings>,
-    pub occupancies: Occupancies,
+    /// By bin: the weight that has entered it in so many excursions. As in the census, a target weight follows it, or
+    /// an occupancy that was put too low would make a tree explode.
+    entered: Vec<f64>,
+    pub excursions: f64,
     /// What the excursion in hand has gained: by result, by value, and for the last result by way.
     pub sums: Vec<f64>,
     pub curve: Vec<f64>,
@@ -29,20 +34,13 @@ pub struct Counter {
     pub wanted_way: Option<Mode>,
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct History {
-    /// The marks that have been in force.
-    way: Mode,
-    /// Where the path is in the sketch.
-    moment: usize,
-}
-
 impl Counter {
     pub fn new(findings: Arc<Findings>) -> Self {
-        let (occupancies, sums) = (findings.occupancies.clone(), findings.space.cuts.sums());
+        let sums = findings.space.cuts.sums();
         Self {
+            entered: findings.census.chain.bins.iter().map(|bin| PRIOR_EXCURSIONS * bin.occupancy()).collect(),
+            excursions: PRIOR_EXCURSIONS,
             findings,
-            occupancies,
             denominators: sums.clone(),
             sums,
             curve: Vec::new(),
@@ -68,8 +66,6 @@ impl Counter {
 }
 
 impl Player for Counter {
-    type Memory = History;
-
     #[inline]
     fn multipliers(&self, bin: Option<u32>) -> &[f64] {
         self.findings.measure.multipliers(bin)
@@ -89,10 +85,12 @@ impl Player for Counter {
     fn enter(&mut self, features: StateFeatures, weight: f64, from: Place) -> Place {
         let measure = &self.findings.measure;
         let bin = measure.numbers.get(&features).copied().filter(|&bin| measure.quotas[bin as usize] > 0.0);
-        let target = bin.map_or(from.target, |bin| self.occupancies.enter(bin, weight) / measure.quotas[bin as usize]);
+        let Some(number) = bin.map(|bin| bin as usize) else { return Place { features, bin, ..from } };
+        self.entered[number] += weight;
+        let target = self.entered[number] / self.excursions / measure.quotas[number];
         // The census may have misjudged a bin that it hardly knows, so there is no roulette on coming to one.
-        let is_known = bin.is_some_and(|bin| self.findings.census.chain.bins[bin as usize].is_known);
-        Place::new(features, bin, if is_known { target } else { target.min(from.target) })
+        let is_known = self.findings.census.chain.bins[number].visits >= KNOWN;
+        Place { features, bin, target: if is_known { target } else { target.min(from.target) } }
     }
 
     #[inline]

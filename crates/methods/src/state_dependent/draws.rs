@@ -151,14 +151,23 @@ impl Draws for TiltedDraws<'_> {
             return None;
         }
         let (tilted_total, possible) = self.tilt(0, rates.each());
-        let even = self.next_boost() * (rates.total() + limit.recip());
-        let total = if self.is_probe { rates.total() + even } else { tilted_total };
+        // A probe is hurried only so far that some jump comes within the limit. If it were faster, then a long wait
+        // that the tilt has made too rare would be rare in both, and would have no bound on its weight.
+        let boost = self.next_boost();
+        let (hurry, even) = (boost / limit, boost * (rates.total() + limit.recip()));
+        let total = if self.is_probe { rates.total() + hurry } else { tilted_total };
         let time = (self.stream.exponential() / total).min(limit);
         self.ratios.tilted *= ((tilted_total - rates.total()) * time).exp();
-        self.ratios.probed *= (even * time).exp();
+        self.ratios.probed *= (hurry * time).exp();
         self.note(self.strata.waiting(), time);
         self.expect(0, rates.each(), time);
-        (time < limit).then(|| (self.take(0, rates.each(), even / possible, total), time))
+        (time < limit).then(|| {
+            self.ratios.probed *= (rates.total() + even) / (rates.total() + hurry);
+            (
+                self.take(0, rates.each(), even / possible, if self.is_probe { rates.total() + even } else { total }),
+                time,
+            )
+        })
     }
 
     #[inline]

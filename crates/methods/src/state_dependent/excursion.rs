@@ -1,7 +1,7 @@
 //! One excursion or trial under the tilt, with its probes and every copy that the window makes, depth first.
 
 use model::stream::Stream;
-use sim::engine::{Focus, State, StateFeatures, Step};
+use sim::engine::{Focus, Mode, State, StateFeatures, Step};
 
 use super::draws::{Log, Ratios, TiltedDraws};
 use super::space::Space;
@@ -16,9 +16,6 @@ pub const PROBED_SHARE: f64 = 0.1;
 
 /// Whoever plays excursions: the census, which learns from them, or a replication, which counts them.
 pub trait Player {
-    /// What a path hands down to its copies.
-    type Memory: Clone;
-
     /// Whether it needs to see the draws.
     fn is_learning(&self) -> bool {
         false
@@ -32,7 +29,7 @@ pub trait Player {
     /// A path with this weight comes into a bin.
     fn enter(&mut self, features: StateFeatures, weight: f64, from: Place) -> Place;
 
-    fn see(&mut self, space: &Space, step: &Move, memory: &mut Self::Memory);
+    fn see(&mut self, space: &Space, step: &Move, history: &mut History);
 
     /// One copy in this many is kept, in an excursion that has taken so many steps. At infinity it is dropped.
     fn thinning(&self, steps: u64) -> f64;
@@ -43,16 +40,22 @@ pub trait Player {
 pub struct Place {
     pub features: StateFeatures,
     pub bin: Option<u32>,
-    /// The bin whose multipliers it has.
-    pub tilt: Option<u32>,
     pub target: f64,
 }
 
 impl Place {
-    #[inline]
-    pub fn new(features: StateFeatures, bin: Option<u32>, target: f64) -> Self {
-        Self { features, bin, tilt: bin, target }
+    fn start(features: StateFeatures) -> Self {
+        Self { features, bin: None, target: 1.0 }
     }
+}
+
+/// What a path hands down to its copies.
+#[derive(Clone, Copy, Default)]
+pub struct History {
+    /// The marks that have been in force.
+    pub way: Mode,
+    /// Where the path is in the sketch.
+    pub moment: usize,
 }
 
 /// A step that has been taken. Its rewards are in the state.
@@ -70,23 +73,23 @@ pub struct Move<'a> {
     pub weight: f64,
 }
 
-struct Path<M> {
+struct Path {
     state: State,
-    memory: M,
+    history: History,
     place: Place,
     weight: f64,
 }
 
 /// It keeps its room from one excursion to the next, so that none allocates.
-pub struct Excursions<M> {
-    path: Path<M>,
-    probe: Path<M>,
-    stepper: Stepper<M>,
+pub struct Excursions {
+    path: Path,
+    probe: Path,
+    stepper: Stepper,
 }
 
-struct Stepper<M> {
+struct Stepper {
     /// Those below `depth` have so many copies waiting.
-    waiting: Vec<(Path<M>, u32)>,
+    waiting: Vec<(Path, u32)>,
     depth: usize,
     /// Of the excursion in hand.
     steps: u64,
@@ -102,31 +105,30 @@ pub struct Context<'a, P> {
     pub effort: &'a mut Effort,
 }
 
-impl<M: Clone> Path<M> {
-    fn new(state: State, memory: M) -> Self {
-        Self { state, memory, place: Place::new(Space::BEFORE_TRIAL, None, 1.0), weight: 1.0 }
+impl Path {
+    fn new(state: State) -> Self {
+        Self { state, history: History::default(), place: Place::start(Space::BEFORE_TRIAL), weight: 1.0 }
     }
 
     fn copy_from(&mut self, other: &Self) {
         self.state.clone_from(&other.state);
-        self.memory.clone_from(&other.memory);
+        self.history = other.history;
         self.place = other.place;
         self.weight = other.weight;
     }
 }
 
-impl<M: Clone> Excursions<M> {
-    pub fn new(state: &State, memory: &M) -> Self {
-        let path = || Path::new(state.clone(), memory.clone());
+impl Excursions {
+    pub fn new(state: &State) -> Self {
+        let path = || Path::new(state.clone());
         let stepper = Stepper { waiting: Vec::new(), depth: 0, steps: 0, scratch: Vec::new(), draws: Log::default() };
         Self { path: path(), probe: path(), stepper }
     }
 
     /// Plays an excursion from `start`, or a trial if there is none. Returns its steps.
-    pub fn play<P: Player<Memory = M>>(
+    pub fn play<P: Player>(
         &mut self,
         start: Option<&State>,
-        memory: &M,
         context: &mut Context<P>,
         halt: &Halt,
     ) -> Result<u64, Halted> {
@@ -139,8 +141,8 @@ impl<M: Clone> Excursions<M> {
             path.state.focus = Focus::Nobody;
         }
         let features = context.space.features_at_start(start);
-        path.memory.clone_from(memory);
-        path.place = context.player.enter(features, 1.0, Place::new(features, None, 1.0));
+        path.history = History::default();
+        path.place = context.player.enter(features, 1.0, Place::start(features));
         path.weight = 1.0;
         (stepper.depth, stepper.steps) = (0, 0);
         let mut copies = stepper.pass_window(path, context);
@@ -168,13 +170,13 @@ impl<M: Clone> Excursions<M> {
     }
 }
 
-impl<M: Clone> Stepper<M> {
-    fn set_aside(&mut self, path: &Path<M>, copies: u32) {
+impl Stepper {
+    fn set_aside(&mut self, path: &Path, copies: u32) {
         if copies == 0 {
             return;
         }
         if self.depth == self.waiting.len() {
-            self.waiting.push((Path::new(path.state.clone(), path.memory.clone()), 0));
+            self.waiting.push((Path::new(path.state.clone()), 0));
         }
         let (kept, count) = &mut self.waiting[self.depth];
         kept.copy_from(path);
@@ -183,7 +185,7 @@ impl<M: Clone> Stepper<M> {
     }
 
     /// Makes `path` the copy that was set aside last. Returns whether there was one.
-    fn take_up(&mut self, path: &mut Path<M>) -> bool {
+    fn take_up(&mut self, path: &mut Path) -> bool {
         let Some((kept, count)) = self.waiting[..self.depth].last_mut() else { return false };
         *count -= 1;
         if *count == 0 {
@@ -197,7 +199,7 @@ impl<M: Clone> Stepper<M> {
 
     /// Returns the copies that go on, which each have the path's new weight.
     #[inline(always)]
-    fn pass_window<P: Player>(&self, path: &mut Path<M>, context: &mut Context<P>) -> u32 {
+    fn pass_window<P: Player>(&self, path: &mut Path, context: &mut Context<P>) -> u32 {
         let copies = WINDOW.pass(path.weight, path.place.target * context.player.thinning(self.steps), context.stream);
         path.weight = copies.weight;
         copies.count
@@ -205,13 +207,7 @@ impl<M: Clone> Stepper<M> {
 
     /// Returns the copies that go on. `probed_share` is the share of such steps that have a probe.
     #[inline]
-    fn step<P: Player<Memory = M>>(
-        &mut self,
-        path: &mut Path<M>,
-        is_probe: bool,
-        probed_share: f64,
-        context: &mut Context<P>,
-    ) -> u32 {
+    fn step<P: Player>(&mut self, path: &mut Path, is_probe: bool, probed_share: f64, context: &mut Context<P>) -> u32 {
         let (step, ratios) = self.draw(path, is_probe, context);
         let (from, weight_before) = (path.place, path.weight);
         let weight =
@@ -233,7 +229,7 @@ impl<M: Clone> Stepper<M> {
         let (state, draws) = (&path.state, &self.draws);
         let seen =
             Move { state, duration: step.duration, draws, is_probe, from, to, branch: newcomer, weight_before, weight };
-        player.see(space, &seen, &mut path.memory);
+        player.see(space, &seen, &mut path.history);
 
         if let Some(place) = newcomer {
             (path.place, path.weight) = (place, weight);
@@ -247,7 +243,7 @@ impl<M: Clone> Stepper<M> {
     }
 
     #[inline(always)]
-    fn draw<P: Player>(&mut self, path: &mut Path<M>, is_probe: bool, context: &mut Context<P>) -> (Step, Ratios) {
+    fn draw<P: Player>(&mut self, path: &mut Path, is_probe: bool, context: &mut Context<P>) -> (Step, Ratios) {
         let Context { space, player, stream, effort } = context;
         let simulation = &space.simulation;
         self.draws.taken.clear();
@@ -255,7 +251,7 @@ impl<M: Clone> Stepper<M> {
         let mut draws = TiltedDraws {
             stream,
             strata: &space.strata,
-            multipliers: player.multipliers(path.place.tilt),
+            multipliers: player.multipliers(path.place.bin),
             is_probe,
             scratch: &mut self.scratch,
             log: player.is_learning().then_some(&mut self.draws),

@@ -10,7 +10,6 @@ mod census;
 mod chain;
 mod change_of_measure;
 mod completeness;
-mod corrections;
 mod count;
 mod counter;
 mod doubts;
@@ -37,7 +36,7 @@ use serde_json::{Value, json};
 use sim::engine::Mode;
 
 use census::Census;
-use change_of_measure::{ChangeOfMeasure, Hedge, Occupancies};
+use change_of_measure::{ChangeOfMeasure, Hedge};
 use count::Count;
 use equivalence::Equivalence;
 pub use portrait::{Portrait, ShownBin};
@@ -53,9 +52,7 @@ use crate::replication::{Effort, Halt, Halted, Levels};
 /// Each step weighs every jump, so `auto` tries it only up to so many nodes and sources.
 const MAX_PARTS_TRIED: usize = 40;
 
-const COUNTING: Hedge = Hedge { by_root: 0.3, even: 0.1, curious: 0.0, first_steps: 1.0, is_tilted: false };
-/// The census's occupancies count for so many of a replication's own excursions.
-const PRIOR_EXCURSIONS: f64 = 1000.0;
+const COUNTING: Hedge = Hedge { even: 0.1, first_steps: 1.0, is_tilted: false };
 /// The steps of the nominal path, for each step of the excursions.
 const NOMINAL_SHARE: f64 = 0.3;
 
@@ -79,7 +76,6 @@ struct Findings {
     space: Arc<Space>,
     census: Census,
     measure: ChangeOfMeasure,
-    occupancies: Occupancies,
     /// The share of the states in the regeneration set from which an excursion starts.
     launch_share: f64,
     /// Of the rarest result: the share of its reward that is gained in each mode.
@@ -200,15 +196,14 @@ impl Prepared for Learnable {
 
 impl Findings {
     fn new(census: Census, strength: f64) -> Self {
-        let Census { space, chain, corrections, .. } = &census;
+        let Census { space, chain, .. } = &census;
         let mut measure = census.measure.clone();
-        measure.update(space, chain, corrections, COUNTING);
+        measure.update(space, chain, COUNTING);
         measure.scale(strength);
         let nominal_steps = NOMINAL_SHARE * measure.steps_per_excursion;
         let starts_per_excursion =
             if space.simulation.has_trials() { 1.0 } else { space.regenerative_share * nominal_steps };
         Self {
-            occupancies: Occupancies::of(chain, PRIOR_EXCURSIONS),
             launch_share: starts_per_excursion.recip().min(1.0),
             shares_by_mode: chain.shares_by_mode(space.aims.len() - 1),
             is_complete: census.is_complete(),

@@ -157,14 +157,14 @@ fn corner(mut seen: Vec<StateFeatures>) -> StateFeatures {
     let commonest = seen.chunk_by(|a, b| a.marks == b.marks).max_by_key(|same| same.len());
     let marks = commonest.map_or(0, |same| same[0].marks);
     seen.retain(|features| features.marks == marks);
-    let mut bound = |read: fn(&StateFeatures) -> u8, quantile: f64| {
+    let mut bound = |read: fn(&StateFeatures) -> u16, quantile: f64| {
         seen.sort_by_key(read);
         let max = read(&seen[((seen.len() - 1) as f64 * quantile) as usize]);
         seen.retain(|features| read(features) <= max);
         max
     };
     let level = bound(|features| features.level, 0.5 * QUANTILE);
-    let prospect = bound(|features| features.prospect, QUANTILE);
-    let side = bound(|features| features.side, QUANTILE);
+    let prospect = bound(|features| features.prospect.into(), QUANTILE) as u8;
+    let side = bound(|features| features.side.into(), QUANTILE) as u8;
     StateFeatures { level, prospect, side, clock: u8::MAX, marks }
 }

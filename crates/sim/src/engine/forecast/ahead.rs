@@ -3,6 +3,7 @@
 //! A long delay mostly comes of one slow node, and all those ahead who must pass that node count, wherever they are now.
 //! The queues beyond it will have gone by then. So the nodes count by the worst of them, and not by their sum.
 
+use super::progress::Progress;
 use crate::engine::focus::Focus;
 use crate::engine::layout::{Layout, Onward};
 use crate::engine::{Simulation, State};
@@ -27,6 +28,15 @@ pub(super) fn onward_legs(layout: &Layout) -> Vec<Vec<usize>> {
 }
 
 impl Simulation {
+    /// The customers in service at a node. Where one is followed, each counts by the work that it has left.
+    #[inline]
+    pub(super) fn in_service(&self, state: &State, node: usize) -> f64 {
+        let busy = state.stations.nodes[node].busy as i64 as f64;
+        let is_behind =
+            matches!(state.focus, Focus::On(own) if own.node != node || self.service_left(state, own) == 0.0);
+        if is_behind { busy + Progress::excess(&self.forecast.services[node], state) } else { busy }
+    }
+
     /// Of the followed customer, or else of one who enters now.
     #[inline]
     pub(super) fn ahead(&self, state: &State) -> Ahead {
@@ -41,7 +51,7 @@ impl Simulation {
                 Some(followed) if followed.node == node => followed.place.map_or(0, |place| place.ahead),
                 _ => station.waiting,
             };
-            let here = (waiting + station.busy) as i64 as f64;
+            let here = waiting as i64 as f64 + self.in_service(state, node);
             let passing = worth * (from_upstream + here);
             ahead.at_worst = ahead.at_worst.max(passing);
             if worth > max_worth {

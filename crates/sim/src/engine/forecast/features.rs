@@ -27,14 +27,12 @@ const STAGE_SHIFT: u32 = 4 * MAX_MARKS as u32;
 const DEEPEST: u8 = 48;
 const LEVELS_PER_DEPTH: f64 = 2.0;
 const WAITED_STEPS: f64 = 12.0;
-/// The time of a customer who can be overtaken is cut into at most so many levels, and a schedule into so many steps.
-const MAX_TIME_LEVELS: f64 = 48.0;
 const SCHEDULE_STEPS: usize = 24;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct StateFeatures {
     /// The nearness, in steps. It is `FeatureMap::top` at the goal.
-    pub level: u8,
+    pub level: u16,
     /// What may soon add to it.
     pub prospect: u8,
     /// Another queue, how it is shared among the watched nodes, or how much of a horizon is used.
@@ -62,7 +60,7 @@ impl StateFeatures {
 }
 
 pub struct FeatureMap {
-    pub top: u8,
+    pub top: u16,
     /// A wait may take more customers than were foreseen, so its levels go on beyond the top.
     highest: f64,
     per_customer: f64,
@@ -104,7 +102,11 @@ impl FeatureMap {
         let (layout, goal) = (&simulation.layout, simulation.goal().max(1.0));
         // In a wait, less than one customer's worth can make a large difference.
         let finest = if layout.keeps_times { simulation.forecast.steepness.max(1.0) } else { 1.0 };
-        let wanted = (MAX_LEVELS / goal).min(finest);
+        let has_one_axis = simulation.forecast.by_leg.is_empty()
+            && resolved.watched.len() == 1
+            && simulation.quantity.horizon().is_none()
+            && !simulation.follows_customers();
+        let wanted = (if has_one_axis { 4.0 } else { 1.0 } * MAX_LEVELS / goal).min(finest);
         // Levels of unequal numbers of customers would make the weights jump.
         let per_customer = if wanted < 1.0 { wanted.recip().ceil().recip() } else { wanted };
         let in_order = resolved.routing.order.iter().filter_map(|&position| simulation.number(position));
@@ -123,7 +125,7 @@ impl FeatureMap {
             simulation.forecast.by_leg.iter().filter(|(leg, _)| is_in_prospect(*leg)).map(|&(_, weight)| weight);
         let unit = weights.reduce(f64::max).unwrap_or(1.0).max(FINEST_PROSPECT / per_customer.min(1.0));
         Self {
-            top: (goal * per_customer + 1e-9) as u8,
+            top: (goal * per_customer + 1e-9) as u16,
             highest: if layout.keeps_times { 1.5 } else { 1.0 } * goal * per_customer + 2.0,
             per_customer,
             per_prospect: unit.recip(),
@@ -151,7 +153,7 @@ impl FeatureMap {
             let waited = (state.now - since) * simulation.tick * forecast.pace() / forecast.goal;
             // No formula says how near one is to being late who can be overtaken, so the census learns that too.
             if forecast.is_unordered {
-                let level = (waited.min(1.1) * f64::from(self.top).min(MAX_TIME_LEVELS)) as u8;
+                let level = (waited.min(1.1) * MAX_LEVELS) as u16;
                 let side = if work > 0.0 { 1 + steps(0.5 * work) } else { 0 };
                 return StateFeatures {
                     level,
@@ -189,7 +191,7 @@ impl FeatureMap {
     }
 
     #[inline]
-    pub fn is_far_beyond(&self, level: u8) -> bool {
+    pub fn is_far_beyond(&self, level: u16) -> bool {
         f64::from(level) >= self.highest + FAR_BEYOND
     }
 }
@@ -233,12 +235,13 @@ fn clock(simulation: &Simulation, state: &State) -> u8 {
 /// One step for each of the first few customers, and then fewer and fewer.
 #[inline]
 fn steps(customers: f64) -> u8 {
-    doubling_beyond((FINE_STEPS * (2.0 * customers.max(0.0) + FINE_STEPS)).sqrt() - FINE_STEPS + 0.6, MAX_SIDE_STEPS)
+    let even = (FINE_STEPS * (2.0 * customers.max(0.0) + FINE_STEPS)).sqrt() - FINE_STEPS;
+    doubling_beyond(even + 0.6, MAX_SIDE_STEPS) as u8
 }
 
 /// Beyond `last`, each step is twice as wide as the one before. If they all were one step, the huge backlog that a
 /// stall leaves would share a bin with ordinary overflows, and roulette would drop what it gains as it drains.
 #[inline]
-fn doubling_beyond(steps: f64, last: f64) -> u8 {
-    if steps <= last { steps as u8 } else { (last as u8).saturating_add(((steps - last) as u64 / 2 + 1).ilog2() as u8) }
+fn doubling_beyond(steps: f64, last: f64) -> u16 {
+    if steps <= last { steps as u16 } else { last as u16 + ((steps - last) as u64 / 2 + 1).ilog2() as u16 }
 }

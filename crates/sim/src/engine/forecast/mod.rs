@@ -7,6 +7,7 @@ mod following;
 mod last_line;
 mod limits;
 mod modes;
+mod progress;
 
 pub use decay::pace;
 pub use features::{FeatureMap, StateFeatures};
@@ -19,6 +20,7 @@ use model::scenario::{Discipline, Feature, Resolved, Service};
 use decay::{Decay, slowest_decay};
 use last_line::{LastLine, ends_on_a_timer};
 use limits::Limits;
+use progress::Progress;
 
 use super::continuous::clocks::Sender;
 use super::focus::{Focus, Followed};
@@ -47,6 +49,8 @@ pub struct Forecast {
     pub route: Vec<(usize, f64)>,
     /// By node: its legs that lead to another.
     onward_legs: Vec<Vec<usize>>,
+    /// By node. Only a steered path reads them.
+    services: Vec<Vec<Progress>>,
     pub is_delay: bool,
     /// Whether later customers can hold one up at some node of that route, however few were there before it.
     pub is_unordered: bool,
@@ -165,6 +169,7 @@ impl Forecast {
             by_phase: by_phase.filter(|&(_, customers)| customers > 0.0).collect(),
             route,
             onward_legs: ahead::onward_legs(layout),
+            services: Progress::of_services(layout, kind),
             is_delay,
             is_unordered,
             follows_customers,
@@ -260,7 +265,7 @@ impl Gauges for Reading<'_> {
                 Self::along(buffer, |group, ahead| ahead + self.since(group.arrived)).max(buffer.waiting as i64 as f64)
             }
         };
-        stations.nodes[layout.target].busy as i64 as f64
+        self.simulation.in_service(self.state, layout.target)
             + stations.buffers[buffers].iter().map(longest).reduce(f64::max).unwrap_or(0.0)
     }
 
