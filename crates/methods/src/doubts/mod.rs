@@ -29,8 +29,8 @@ pub struct Doubts {
     gaps: Vec<Box<Doubt>>,
 }
 
-/// It gives warnings, until the evidence has laid it to rest.
-type Doubt = dyn Fn(&Evidence) -> Vec<String> + Send + Sync;
+/// It gives a warning, until the evidence has laid it to rest.
+type Doubt = dyn Fn(&Evidence) -> Option<String> + Send + Sync;
 
 /// What a run has done for one result.
 #[derive(Clone, Copy)]
@@ -75,20 +75,14 @@ pub struct Symptoms {
 }
 
 impl Doubts {
-    pub fn and<W>(mut self, doubt: impl Fn(&Evidence) -> W + Send + Sync + 'static) -> Self
-    where
-        W: IntoIterator<Item = String>,
-    {
-        self.faults.push(Box::new(move |evidence| doubt(evidence).into_iter().collect()));
+    pub fn and(mut self, fault: impl Fn(&Evidence) -> Option<String> + Send + Sync + 'static) -> Self {
+        self.faults.push(Box::new(fault));
         self
     }
 
     /// Adds one that a census can lay to rest.
-    pub fn and_gap<W>(mut self, gap: impl Fn(&Evidence) -> W + Send + Sync + 'static) -> Self
-    where
-        W: IntoIterator<Item = String>,
-    {
-        self.gaps.push(Box::new(move |evidence| gap(evidence).into_iter().collect()));
+    pub fn and_gap(mut self, gap: impl Fn(&Evidence) -> Option<String> + Send + Sync + 'static) -> Self {
+        self.gaps.push(Box::new(gap));
         self
     }
 
@@ -121,7 +115,7 @@ impl Doubts {
     }
 
     pub fn faults(&self, evidence: &Evidence) -> Vec<String> {
-        self.faults.iter().flat_map(|fault| fault(evidence)).collect()
+        self.faults.iter().filter_map(|fault| fault(evidence)).collect()
     }
 
     pub fn has_gaps(&self) -> bool {
@@ -133,7 +127,7 @@ impl Doubts {
         if evidence.census_error.is_some_and(|error| CENSUS_LEAD * error <= evidence.relative_error) {
             return Vec::new();
         }
-        self.gaps.iter().flat_map(|gap| gap(evidence)).collect()
+        self.gaps.iter().filter_map(|gap| gap(evidence)).collect()
     }
 
     pub fn warnings(&self, evidence: &Evidence) -> Vec<String> {

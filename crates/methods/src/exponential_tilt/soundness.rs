@@ -39,21 +39,10 @@ pub fn doubts(tilt: &OneTilt) -> Doubts {
         .and_if_too_strong(*theta, problem.theta_star())
         .and_if(reverses_early, TOO_STRONG);
 
-    let OptimalTilt::Tilt(optimal) = &problem.optimal_tilt else {
-        let warning = "There is no θ*, so nothing says that this tilt follows the main way to the event.";
-        return doubts.and_gap(move |_| Some(warning.into()));
+    let optimal = match sound_tilt(tilt) {
+        Ok(optimal) => optimal,
+        Err(warning) => return doubts.and_gap(move |_| Some(warning.clone())),
     };
-    if *is_general && is_beyond_optimal(tilt, optimal) {
-        let warning = "The tilt is beyond θ*, where a cycle that lingers can make the variance infinite.";
-        return doubts.and_gap(move |_| Some(warning.into()));
-    }
-    if let Some(cause) = unsuited(tilt) {
-        let warning = format!(
-            "One tilt for all states does not suit {cause}: it can miss a main way to the event, and leave no sign \
-             of that in the weights."
-        );
-        return doubts.and_gap(move |_| Some(warning.clone()));
-    }
     let spreads = if is_slotted_switch(tilt) {
         // A strong tilt overshoots with every source at once, while real overflows have no cell to spare.
         vec![optimal.strongest(); problem.zeros.len()]
@@ -67,6 +56,18 @@ pub fn doubts(tilt: &OneTilt) -> Doubts {
             format!("By theory the weights spread so widely that the heavy ones show only in some {needed} hits.")
         })
     })
+}
+
+/// The tilt at θ*, or else why theory does not cover this one.
+fn sound_tilt(tilt: &OneTilt) -> Result<&Tilt, String> {
+    let OptimalTilt::Tilt(optimal) = &tilt.problem.optimal_tilt else {
+        return Err("There is no θ*, so nothing says that this tilt follows the main way to the event.".into());
+    };
+    if tilt.is_general && is_beyond_optimal(tilt, optimal) {
+        return Err("The tilt is beyond θ*, where a cycle that lingers can make the variance infinite.".into());
+    }
+    let unseen = "it can miss a main way to the event, and leave no sign of that in the weights";
+    unsuited(tilt).map_or(Ok(optimal), |cause| Err(format!("One tilt for all states does not suit {cause}: {unseen}.")))
 }
 
 /// The papers' slotted networks have tuned simulators, whose cycles open as soon as a node is under pressure.
@@ -162,14 +163,8 @@ fn joint_start(one_tilt: &OneTilt) -> Option<RareStep> {
             most_likely = most_likely.max(nominal.start);
         }
     }
-    (starts > most_likely).then(|| {
-        RareStep::with_share(
-            "two bursts start in one slot",
-            0.5 * (starts * starts - squares),
-            2.0,
-            tilted_starts.min(1.0),
-        )
-    })
+    let rate = 0.5 * (starts * starts - squares);
+    (starts > most_likely).then(|| RareStep::with_share("two bursts start in one slot", rate, tilted_starts.min(1.0)))
 }
 
 /// What keeps the bottleneck from draining at one rate, or the event from being one climb of its queue.

@@ -27,7 +27,12 @@ pub fn contradicts(nominal: RatioEstimate, estimate: RatioEstimate) -> bool {
 
 /// What the user should know of a run, whatever its verdict.
 pub(super) fn notices(plan: &Plan, effort: Effort) -> Vec<String> {
-    plan.notices().into_iter().chain(unfinished_cycles(effort)).collect()
+    let Effort { cut_off, copies, .. } = effort;
+    let unfinished = format!(
+        "{cut_off} of {copies} tilted cycles did not end, and were cut off once their weight was negligible. \
+         A static tilt keeps the queue from emptying; a dynamic one does not."
+    );
+    plan.notices().into_iter().chain((cut_off > 0).then_some(unfinished)).collect()
 }
 
 /// The doubts that bear on every result of a run.
@@ -48,16 +53,6 @@ pub(super) fn judge(plan: &Plan, result: &mut Estimate, doubts: impl IntoIterato
     let failed = checks(plan, result).into_iter().filter(|check| !check.passes);
     result.doubts = failed.map(|check| check.words).chain(doubts).collect();
     result.verdict = if result.doubts.is_empty() { Verdict::Trusted } else { Verdict::Doubtful };
-}
-
-fn unfinished_cycles(effort: Effort) -> Option<String> {
-    (effort.cut_off > 0).then(|| {
-        format!(
-            "{} of {} tilted cycles did not end, and were cut off once their weight was negligible. \
-             A static tilt keeps the queue from emptying; a dynamic one does not.",
-            effort.cut_off, effort.copies
-        )
-    })
 }
 
 pub(super) fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'static str {

@@ -1,5 +1,6 @@
 //! The census: rounds of excursions that give every bin its share of the effort, whatever it seems to be worth.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use model::platform::threads;
@@ -9,7 +10,7 @@ use sim::engine::{Focus, StateFeatures};
 use super::bin::{Bin, GLIMPSED, KNOWN, Outcome, WELL_KNOWN};
 use super::chain::Chain;
 use super::change_of_measure::{ChangeOfMeasure, Hedge};
-use super::completeness;
+use super::completeness::{has_open_edge, knows_every_level};
 use super::excursion::{Context, Excursions, History, Move, PROBED_SHARE, Place, Player, WINDOW};
 use super::space::{ByAim, Space};
 use crate::replication::{Effort, Halt, Halted};
@@ -22,6 +23,9 @@ pub const MAX_STEPS: u64 = 12_000_000;
 const MAX_MULTIPLIERS: usize = 1 << 21;
 /// A long round is shared out among so many copies of the census, however many threads there are.
 const LANES: u64 = 4;
+/// The factors by which a last round may move a result. A rise is a way that is being found. A fall is only the luck
+/// of the first paths wearing off, which can take long and starves no way.
+const STEADY: Range<f64> = 0.3..1.65;
 
 #[derive(Clone)]
 pub struct Census {
@@ -36,7 +40,6 @@ pub struct Census {
     min_steps: u64,
     pub moves: u64,
     pub rounds: u32,
-    /// Whether the last round has left each result within a factor of √e.
     is_steady: bool,
 }
 
@@ -81,11 +84,11 @@ impl Census {
         let before = self.chain.totals;
         effort.moves += self.chain.solve(space, 40 * steps) / 16;
         self.moves += effort.moves - moves_before;
-        let is_steady = |aim: usize| (self.chain.totals[aim] / before[aim]).ln().abs() < 0.5;
+        let is_steady = |aim: usize| STEADY.contains(&(self.chain.totals[aim] / before[aim]));
         self.is_steady = (0..space.aims.len()).all(is_steady);
         self.measure.update(space, &self.chain, HEDGE);
-        // The solved occupancies count as if they had been seen in a fifth of a round.
-        let prior = 0.2 * (self.chain.excursions - excursions_before);
+        // The solved occupancies count as if they had been seen in a fiftieth of a round.
+        let prior = 0.02 * (self.chain.excursions - excursions_before);
         for bin in &mut self.chain.bins {
             bin.age += 1;
             (bin.entered, bin.entered_since) = (prior * bin.occupancy(), self.chain.excursions - prior);
@@ -143,7 +146,7 @@ impl Census {
 
     /// Whether the results have settled, and all that could add to them is known.
     pub fn is_complete(&self) -> bool {
-        self.rounds >= 3 && self.is_steady && completeness::knows_every_way(&self.chain)
+        self.rounds >= 3 && self.is_steady && knows_every_level(&self.chain) && !has_open_edge(&self.chain)
     }
 
     /// A state that is new gets a bin, if there is room.

@@ -40,11 +40,6 @@ impl Chain {
         rewards.iter().zip(&self.scales).map(|(reward, scale)| reward * scale).sum()
     }
 
-    /// 1 if a bin could matter, and less the further it is from that.
-    pub fn relevance(&self, bin: &Bin) -> f64 {
-        if bin.occupancy() < self.negligible { bin.occupancy() / self.negligible } else { 1.0 }
-    }
-
     /// The share of an aim that is gained in each mode.
     pub fn shares_by_mode(&self, aim: usize) -> BTreeMap<Mode, f64> {
         let mut shares = BTreeMap::new();

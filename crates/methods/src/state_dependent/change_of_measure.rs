@@ -16,7 +16,7 @@ const BY_WORTH: f64 = 0.5;
 /// No multiplier is further from 1, so that a likelihood ratio stays a float.
 const MAX_MULTIPLIER: f64 = 1e30;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct ChangeOfMeasure {
     pub numbers: HashMap<StateFeatures, u32>,
     /// By bin.
@@ -43,15 +43,7 @@ pub struct Hedge {
 impl ChangeOfMeasure {
     pub fn none(space: &Space) -> Self {
         let options = space.strata.options;
-        let multipliers = vec![1.0; options];
-        Self {
-            numbers: HashMap::default(),
-            quotas: Vec::new(),
-            even_quota: 1.0,
-            steps_per_excursion: 0.0,
-            options,
-            multipliers,
-        }
+        Self { even_quota: 1.0, options, multipliers: vec![1.0; options], ..Self::default() }
     }
 
     /// They are 1 outside the bins.
@@ -99,7 +91,8 @@ impl ChangeOfMeasure {
 
     fn set_quotas(&mut self, chain: &Chain, hedge: Hedge) {
         let steps = |quota: &dyn Fn(&Bin) -> f64| chain.bins.iter().map(|bin| quota(bin) / bin.leaving).sum::<f64>();
-        let need = |bin: &Bin| chain.relevance(bin) * bin.need();
+        // A bin needs the less, the further it is from being able to matter.
+        let need = |bin: &Bin| (bin.occupancy() / chain.negligible).min(1.0) * bin.need();
         let per_need = hedge.even * steps(&|bin| BY_WORTH * bin.worth()) / steps(&need);
         // Until every result has been hit, nothing says which bins can be spared.
         let even = |need: f64| if chain.has_hits { (per_need * need).min(1.0) } else { 1.0 };

@@ -6,10 +6,6 @@ use super::bin::{Bin, GLIMPSED, KNOWN, WELL_KNOWN};
 use super::chain::Chain;
 use crate::doubts::NEGLIGIBLE;
 
-pub fn knows_every_way(chain: &Chain) -> bool {
-    knows_every_level(chain) && !has_open_edge(chain)
-}
-
 /// Each mode must be known at every level that would matter with the greatest h, and the ordinary one at the highest
 /// of those. Nine in ten of the levels that do matter must be known well.
 pub fn knows_every_level(chain: &Chain) -> bool {

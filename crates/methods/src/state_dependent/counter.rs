@@ -74,11 +74,8 @@ impl Player for Counter {
     /// A first step always has one. It costs little, and the tilt is at its most lopsided there.
     #[inline]
     fn probed_share(&self, bin: Option<u32>) -> f64 {
-        if bin.is_some_and(|bin| self.findings.census.chain.bins[bin as usize].starts > 0.0) {
-            1.0
-        } else {
-            PROBED_SHARE
-        }
+        let is_first = bin.is_some_and(|bin| self.findings.census.chain.bins[bin as usize].starts > 0.0);
+        if is_first { 1.0 } else { PROBED_SHARE }
     }
 
     #[inline]

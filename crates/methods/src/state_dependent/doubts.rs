@@ -8,6 +8,7 @@ use super::bin::KNOWN;
 use super::space::Space;
 use super::{Findings, Learnable};
 use crate::doubts::{Doubts, Evidence, rare_steps};
+use crate::problem::NetworkProblem;
 
 /// A node is slow if it serves this many times fewer customers than another is offered. Trials then see only the
 /// first few customers of its queue.
@@ -25,8 +26,7 @@ pub fn doubts(learnable: Arc<Learnable>) -> Doubts {
         let traffic = if counts_arrivals { problem.traffic() } else { f64::INFINITY };
         steps = steps.into_iter().filter_map(|step| step.if_forced(traffic, problem.has_trials())).collect();
     }
-    let slow_queues =
-        if problem.ends_at_goal() && problem.has_trials() { slow_queues(&problem.resolved) } else { Vec::new() };
+    let slow_queues = slow_queues(problem);
     let too_strong =
         "The tilt is stronger than the census has found right, and can starve a way with no sign of it in the weights.";
     let earlier_hits = learnable.earlier.as_ref().map_or(0.0, |&(_, hits)| hits as f64);
@@ -52,12 +52,14 @@ fn of_census(findings: &Findings, evidence: &Evidence) -> Option<String> {
     Some(format!("The census has found a way to the event with {words}, and the run has too few hits of it."))
 }
 
-/// Each with its decay: a customer more in its queue is e^decay times rarer.
-fn slow_queues(resolved: &Resolved) -> Vec<(String, f64)> {
+/// Those that an overflow counts, each with its decay: a customer more there is e^decay times rarer.
+pub fn slow_queues(problem: &NetworkProblem) -> Vec<(String, f64)> {
+    let resolved = &problem.resolved;
     let Resolved { network, routing, watched, .. } = resolved;
     let loads = routing.offered_loads(network);
     let busiest = resolved.relevant_nodes().into_iter().map(|node| loads[node]).fold(0.0, f64::max);
-    let nodes = watched.iter().map(|&node| (&network.nodes[node], loads[node]));
+    let counted = watched.iter().filter(|_| problem.ends_at_goal() && problem.has_trials());
+    let nodes = counted.map(|&node| (&network.nodes[node], loads[node]));
     let slow = nodes.filter(|(node, _)| SLOW_BESIDE * node.service_rate() < busiest);
     slow.map(|(node, load)| (node.name.clone(), (node.service_rate() / load).ln())).collect()
 }
@@ -66,7 +68,5 @@ fn slow_queues(resolved: &Resolved) -> Vec<(String, f64)> {
 fn of_slow_queues(queues: &[(String, f64)], evidence: &Evidence) -> Option<String> {
     let unseen_share = |decay: f64| ((evidence.decay() - decay) * SEEN_OF_A_SLOW_QUEUE).exp();
     let (node, _) = queues.iter().find(|(_, decay)| unseen_share(*decay) > evidence.tolerance())?;
-    Some(format!(
-        "A long queue at the slow node \"{node}\" may be a main way to the event, and the tilt hurries past it."
-    ))
+    Some(format!("A long queue at the slow node \"{node}\" may be a main way, and the tilt hurries past it."))
 }

@@ -161,13 +161,12 @@ impl Draws for TiltedDraws<'_> {
         self.ratios.probed *= (hurry * time).exp();
         self.note(self.strata.waiting(), time);
         self.expect(0, rates.each(), time);
-        (time < limit).then(|| {
-            self.ratios.probed *= (rates.total() + even) / (rates.total() + hurry);
-            (
-                self.take(0, rates.each(), even / possible, if self.is_probe { rates.total() + even } else { total }),
-                time,
-            )
-        })
+        if time >= limit {
+            return None;
+        }
+        self.ratios.probed *= (rates.total() + even) / (rates.total() + hurry);
+        let total = if self.is_probe { rates.total() + even } else { tilted_total };
+        Some((self.take(0, rates.each(), even / possible, total), time))
     }
 
     #[inline]

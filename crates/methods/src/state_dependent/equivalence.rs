@@ -16,32 +16,16 @@ const PRODUCT_FORM: Features = FAST_NODE.and(features! {
 });
 const SUPPORTED: Features = PRODUCT_FORM.and(features! { Patience, ClassBuffers, RenewalArrivals, ModulatedArrivals });
 
-#[derive(Clone, Copy)]
-pub enum Equivalence {
-    Memoryless,
-    WithoutFastNode,
-}
-
-impl Equivalence {
-    pub fn of(problem: &NetworkProblem, scenario: &Scenario) -> Option<(Self, Resolved)> {
-        problem.resolved.check_features(SUPPORTED).ok()?;
-        let memoryless = memoryless(&problem.resolved).map(|equivalence| (Self::Memoryless, equivalence));
-        memoryless
-            .or_else(|| without_fast_node(problem, scenario).map(|equivalence| (Self::WithoutFastNode, equivalence)))
-    }
-
-    pub fn notice(self) -> &'static str {
-        match self {
-            Self::Memoryless => {
-                "Where no one waits for a server, this result depends only on the mean of the service. \
-                 The paths therefore have exponential service there."
-            }
-            Self::WithoutFastNode => {
-                "A far faster node before the target passes Poisson traffic on as Poisson traffic. \
-                 The paths therefore leave that node out."
-            }
-        }
-    }
+/// An equivalent network, and the notice that says so.
+pub fn find(problem: &NetworkProblem, scenario: &Scenario) -> Option<(Resolved, &'static str)> {
+    problem.resolved.check_features(SUPPORTED).ok()?;
+    let by_the_mean = "Where no one waits for a server, this result depends only on the mean of the service. \
+        The paths therefore have exponential service there.";
+    let left_out = "A far faster node before the target passes Poisson traffic on as Poisson traffic. \
+        The paths therefore leave that node out.";
+    memoryless(&problem.resolved)
+        .zip(Some(by_the_mean))
+        .or_else(|| without_fast_node(problem, scenario).zip(Some(left_out)))
 }
 
 /// With exponential service wherever only the mean matters (Baskett, Chandy, Muntz and Palacios, 1975).

@@ -38,7 +38,6 @@ use sim::engine::Mode;
 use census::Census;
 use change_of_measure::{ChangeOfMeasure, Hedge};
 use count::Count;
-use equivalence::Equivalence;
 pub use portrait::{Portrait, ShownBin};
 use space::Space;
 
@@ -48,6 +47,7 @@ use crate::method::{
 };
 use crate::problem::{NetworkProblem, Problem};
 use crate::replication::{Effort, Halt, Halted, Levels};
+use crate::shared::Jackson;
 
 /// Each step weighs every jump, so `auto` tries it only up to so many nodes and sources.
 const MAX_PARTS_TRIED: usize = 40;
@@ -120,13 +120,16 @@ impl Method for StateDependent {
     fn is_promising(&self, problem: &Problem) -> bool {
         problem.network().is_ok_and(|problem| {
             let nodes = problem.resolved.relevant_nodes().len();
-            problem.goal() > 0.0 && nodes + problem.resolved.relevant_sources().count() <= MAX_PARTS_TRIED
+            let is_small = nodes + problem.resolved.relevant_sources().count() <= MAX_PARTS_TRIED;
+            // One trial with a long slow queue can take more steps than time reversal needs for its whole answer.
+            problem.goal() > 0.0
+                && is_small
+                && (doubts::slow_queues(problem).is_empty() || Jackson::of(problem).is_err())
         })
     }
 
     fn simplified(&self, problem: &NetworkProblem, scenario: &Scenario) -> Option<NetworkProblem> {
-        let (equivalence, resolved) = Equivalence::of(problem, scenario)?;
-        Some(problem.on_equivalent(resolved, equivalence.notice()))
+        equivalence::find(problem, scenario).map(|(resolved, notice)| problem.on_equivalent(resolved, notice))
     }
 
     fn prepare(&self, problem: &Problem, scenario: &Scenario) -> Preparation {

@@ -94,12 +94,8 @@ impl Sketch {
             let left = self.end().time - nominal.end().time;
             let limit = left.clamp(simulation.grain(), LONGEST_ADVANCE * simulation.grain());
             let step = simulation.step(&mut state, limit, &mut stream);
-            nominal.add(
-                simulation,
-                &state,
-                nominal.last,
-                Sketched { duration: step.duration, weight: 1.0, hits: 0.0, bin: None },
-            );
+            let sketched = Sketched { duration: step.duration, weight: 1.0, hits: 0.0, bin: None };
+            nominal.add(simulation, &state, nominal.last, sketched);
             if step.ends_trial {
                 break;
             }

@@ -49,12 +49,8 @@ fn of_node(resolved: &Resolved, node: &Node, flow: f64) -> Vec<RareStep> {
     let branches =
         node.nexts().flatten().filter(|(_, probability)| *probability < 1.0).filter_map(|(to, probability)| {
             let service = resolved.network.nodes[resolved.network.position(to)?].service.mean_rate().recip();
-            Some(RareStep::new(
-                format!("a customer go from node \"{}\" to \"{to}\"", node.name),
-                flow * probability,
-                1.0,
-                service,
-            ))
+            let words = format!("a customer go from node \"{}\" to \"{to}\"", node.name);
+            Some(RareStep::new(words, flow * probability, 1.0, service))
         });
     services.chain(branches).collect()
 }
@@ -127,21 +123,12 @@ fn of_arrivals(source: &Source) -> Vec<RareStep> {
         Arrivals::Periodic(_) => Vec::new(),
         Arrivals::Renewal(gap) => {
             let Bursts { customers, duration, silence } = Bursts::of(gap);
-            let shorter =
-                gap.parts().into_iter().flatten().filter(|part| part.probability > 0.0 && part.mean() < silence);
-            let gaps = shorter.map(|part| {
-                let words = format!("a gap of about {} at source \"{name}\"", number::rounded(part.mean(), 3));
-                step(words, part.probability / gap.mean(), 1.0, part.mean())
-            });
-            let pauses = unusual_times(gap).into_iter().filter(|_| gap.parts().is_none()).map(|(probability, time)| {
-                step(
-                    format!("a gap of about {} at source \"{name}\"", number::rounded(time, 3)),
-                    probability / gap.mean(),
-                    0.0,
-                    time,
-                )
-            });
-            gaps.chain(pauses).chain([bursts((duration + silence).recip(), customers, duration, silence)]).collect()
+            let words = |time: f64| format!("a gap of about {} at source \"{name}\"", number::rounded(time, 3));
+            // The longest kind of a mixture's gaps is the silence between its bursts.
+            let is_mixture = gap.parts().is_some();
+            let unusual = unusual_times(gap).into_iter().filter(|&(_, time)| !is_mixture || time < silence);
+            let gaps = unusual.map(|(share, time)| step(words(time), share / gap.mean(), is_mixture.into(), time));
+            gaps.chain([bursts((duration + silence).recip(), customers, duration, silence)]).collect()
         }
         Arrivals::Modulated(modulated) => {
             let phases = modulated.rates().into_iter().zip(modulated.switching()).zip(modulated.stationary()).zip(1..);

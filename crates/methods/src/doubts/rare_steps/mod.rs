@@ -62,9 +62,9 @@ impl RareStep {
         Self { words, rate, customers, duration, victims, has_copies: false, can_be_forced: true, known_share: None }
     }
 
-    /// One that brings so many customers at once, and whose share of the result is known.
-    pub fn with_share(words: &str, rate: f64, customers: f64, share: f64) -> Self {
-        Self { known_share: Some(share), ..Self::new(words.into(), rate, customers, 1.0) }
+    /// One whose share of the result is known.
+    pub fn with_share(words: &str, rate: f64, share: f64) -> Self {
+        Self { known_share: Some(share), ..Self::new(words.into(), rate, 0.0, 0.0) }
     }
 
     /// What is left of its doubt where rare steps are forced. One that is seldom in force then matters to the nominal

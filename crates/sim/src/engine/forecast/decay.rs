@@ -50,11 +50,12 @@ fn decay(node: &Node, load: f64, sources: &[(f64, Box<dyn CountingDistribution>)
     Decay { per_time, per_customer, speed }
 }
 
-/// That of the watched node at which long waits are likeliest.
+/// That of the node at which long waits are likeliest: a watched one, or one that can block it.
 pub fn slowest_decay(resolved: &Resolved) -> Decay {
     let Resolved { network, routing, .. } = resolved;
     let (nodes, loads) = (&network.nodes, routing.offered_loads(network));
     let mut watched = resolved.watched.clone();
+    watched.extend(resolved.watched.iter().flat_map(|&node| network.blockers(routing, node)));
     let slack = |node: usize| (nodes[node].service_rate() - loads[node]).min(nodes[node].service.mean_rate());
     watched.sort_by(|&a, &b| slack(a).total_cmp(&slack(b)));
     let decays = watched.iter().take(MAX_SOLVED).map(|&node| {
