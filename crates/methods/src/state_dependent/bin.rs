@@ -8,7 +8,8 @@ use sim::engine::StateFeatures;
 use super::draws::{Log, Taken};
 use super::space::ByAim;
 
-/// The visits that make a part of the state space known. The levels of a way need more, since their errors multiply.
+/// The visits that make a part of the state space known. Fewer show where it leads, and the levels of a way need more,
+/// since their errors multiply.
 pub const KNOWN: u32 = 30;
 pub const GLIMPSED: u32 = KNOWN / 4;
 pub const WELL_KNOWN: u32 = 400;

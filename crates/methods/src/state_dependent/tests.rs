@@ -92,6 +92,24 @@ fn the_luck_of_the_draws_is_taken_out_of_a_bin() {
     assert!((bin.links[0].probability - 0.3).abs() < 1e-3 && (bin.leaving - 0.7).abs() < 1e-3);
 }
 
+/// The tilt hurries the only jump twentyfold, so a wait of usual length is as good as never drawn under it.
+#[test]
+fn a_tilt_that_is_far_too_fast_leaves_the_weights_bounded() {
+    let plan = Plan::new(&scenario("jackson-tandem", &[])).unwrap();
+    let strata = Space::new(plan.problem.network().unwrap()).strata;
+    let mut rates = Rates::new(1);
+    rates.set(0, 1.0);
+    let (stream, scratch) = (&mut Stream::new(1, 0), &mut Vec::new());
+    let weight = |_| {
+        let (multipliers, ratios) = (&[20.0], Ratios::BEFORE_ANY_DRAW);
+        let mut draws = TiltedDraws { stream, strata: &strata, multipliers, is_probe: true, scratch, log: None, ratios };
+        draws.race(&rates, 100.0);
+        draws.ratios.of_probe(PROBED_SHARE)
+    };
+    let heaviest = (0..10_000).map(weight).fold(0.0, f64::max);
+    assert!((1.0..1.2).contains(&(heaviest * PROBED_SHARE)), "{heaviest}");
+}
+
 #[test]
 fn a_seed_gives_the_same_digits_on_any_number_of_threads() {
     let scenario = scenario("jackson-tandem", &["run.seed=7"]);

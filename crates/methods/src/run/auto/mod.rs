@@ -124,6 +124,8 @@ impl PilotSelection {
                 if is_open || chosen.is_some() { moves * pilot.plan.prepared.traits().pilot_share } else { moves };
             let favoured = favourite.filter(|favourite| favourite.pilot == index).map_or(0, |favourite| favourite.due);
             let due = if is_hopeless { moves / HOPELESS } else { moves }.max(favoured) / move_cost(pilot);
+            // One round of the search for thresholds can outlast the whole run of a method that suits the network.
+            let due = if pilot.is_exploring() && moves < THOROUGH_BUDGET / 2 { 0 } else { due };
             let before = pilot.total_effort().moves;
             while Some(index) != chosen
                 && pilot.stopped_by().is_none()

@@ -11,7 +11,8 @@ use crate::engine::focus::{Focus, Followed};
 use crate::engine::state::State;
 use crate::engine::{Kind, Simulation};
 
-/// The way to the goal is cut into at most so many levels, and each side into so many steps.
+/// The way to the goal is cut into at most so many levels, and each side into so many steps. Where the level is all that
+/// tells states apart, there is room for four times as many.
 const MAX_LEVELS: f64 = 120.0;
 /// In doublings past the highest level.
 const FAR_BEYOND: f64 = 2.0;
@@ -27,6 +28,7 @@ const STAGE_SHIFT: u32 = 4 * MAX_MARKS as u32;
 const DEEPEST: u8 = 48;
 const LEVELS_PER_DEPTH: f64 = 2.0;
 const WAITED_STEPS: f64 = 12.0;
+/// A schedule is cut into at most so many steps.
 const SCHEDULE_STEPS: usize = 24;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

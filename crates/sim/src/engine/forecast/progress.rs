@@ -1,4 +1,4 @@
-//! How far the services and gaps in progress have come.
+//! How far the services in progress have come.
 //!
 //! A queue's length hides that. A census whose bins hide it too learns from paths that were lucky in it, and can put
 //! the event decades too high.
@@ -8,12 +8,12 @@ use crate::engine::continuous::clocks::{Clocks, Task, Timing};
 use crate::engine::layout::Layout;
 use crate::engine::state::State;
 
-/// Among more servers or copies than this, the progress of each says little.
-pub(super) const FEW: u64 = 2;
+/// Among more servers than this, the progress of each says little.
+const FEW: u64 = 2;
 /// A time counts for at most so many means. A longer one is a mode of its own.
-pub(super) const SLOW: f64 = 4.0;
+const SLOW: f64 = 4.0;
 
-/// The times of one process. Those that have no memory need none.
+/// The services of one process. Those that have no memory have no progress.
 pub(super) struct Progress {
     process: u32,
     /// In means: a tick of a timer, and a stage of each jump.
@@ -47,7 +47,7 @@ impl Progress {
         by_node
     }
 
-    /// The means that such times have left, beyond one for each.
+    /// The means that such services have left, beyond one for each.
     #[inline]
     pub fn excess(all: &[Self], state: &State) -> f64 {
         let mut excess = 0.0;
