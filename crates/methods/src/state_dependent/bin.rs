@@ -3,7 +3,7 @@
 //! Weights are relative to the bin's target. So every step counts, however light its path, and a way to the event shows
 //! once each of its parts has been seen.
 
-use sim::engine::StateFeatures;
+use sim::engine::{State, StateFeatures};
 
 use super::draws::{Log, Taken};
 use super::space::ByAim;
@@ -11,7 +11,7 @@ use super::space::ByAim;
 /// The visits that make a part of the state space known. Fewer show where it leads, and the levels of a way need more,
 /// since their errors multiply.
 pub const KNOWN: u32 = 30;
-pub const GLIMPSED: u32 = KNOWN / 4;
+pub const GLIMPSED: u32 = 8;
 pub const WELL_KNOWN: u32 = 400;
 /// The weight that is taken to end in every bin, so that a loop of barely known bins has a way out.
 const LEAK: f64 = 0.01;
@@ -32,8 +32,8 @@ pub struct Bin {
     pub tries: Vec<Tries>,
     /// Each of so many more visits has a probe.
     pub probes_due: u32,
-    /// The rounds that have ended since it was found.
-    pub age: u32,
+    /// Until it has been glimpsed: a state that has come here, and the weight of its path.
+    pub sample: Option<Box<(State, f64)>>,
     /// The queues of the first state that came here, for the plots.
     pub example: Vec<u32>,
     /// These are as of the last solution. First, the weight of the steps from it, for each excursion.
@@ -149,6 +149,7 @@ impl Bin {
             let next = link.outcome.next.map(|bin| numbers[bin? as usize]);
             self.link(Outcome { next, ..link.outcome }).add(link.weight, link.rewards(), link.draws());
         }
+        self.sample = self.sample.take().or(other.sample);
         if self.example.is_empty() {
             self.example = other.example;
         }

@@ -75,8 +75,9 @@ impl Census {
         let mut copies: Vec<Self> = (1..lanes).map(|_| self.emptied()).collect();
         let played = threads::try_map([&mut *self].into_iter().chain(&mut copies), |lane| lane.play(halt))?;
         copies.into_iter().for_each(|copy| self.absorb(copy, excursions_before));
-        let steps: u64 = played.iter().map(|(steps, _)| steps).sum();
-        *effort = played.into_iter().map(|(_, effort)| effort).chain([*effort]).sum();
+        *effort = played.iter().map(|&(_, effort)| effort).chain([*effort]).sum();
+        let steps =
+            played.iter().map(|(steps, _)| steps).sum::<u64>() + self.follow_edge(round_steps / 2, halt, effort)?;
         self.steps += steps;
         self.rounds += 1;
 
@@ -90,7 +91,7 @@ impl Census {
         // The solved occupancies count as if they had been seen in a fiftieth of a round.
         let prior = 0.02 * (self.chain.excursions - excursions_before);
         for bin in &mut self.chain.bins {
-            bin.age += 1;
+            bin.sample.take_if(|_| bin.visits >= GLIMPSED);
             (bin.entered, bin.entered_since) = (prior * bin.occupancy(), self.chain.excursions - prior);
             // Probes alone find the worth of a seldom option, such as a very long service. In a first step, most options
             // end the excursion unless such a one follows, and so would get no tilt at all.
@@ -112,9 +113,29 @@ impl Census {
                 self.chain.bins[bin as usize].starts += 1.0;
             }
             let context = &mut Context { space, player: self, stream, effort: &mut effort };
-            steps += 1 + excursions.play(start, context, halt)?;
+            steps += 1 + excursions.play(start, 1.0, context, halt)?;
         }
         Ok((steps, effort))
+    }
+
+    /// Plays on from each bin that could well matter and has hardly been entered, and from those that this finds.
+    /// Excursions may never come back to one, and a way through it looks worthless until it is followed to its end.
+    fn follow_edge(&mut self, max_steps: u64, halt: &Halt, effort: &mut Effort) -> Result<u64, Halted> {
+        let (space, stream) = (&*Arc::clone(&self.space), &mut self.stream.fork());
+        let mut excursions = Excursions::new(&space.simulation.start(stream));
+        let (mut number, mut steps) = (0, 0);
+        while let Some(bin) = self.chain.bins.get(number).filter(|_| steps < max_steps) {
+            number += 1;
+            let Some((state, first_weight)) = bin.sample.as_deref().filter(|_| bin.visits < GLIMPSED) else { continue };
+            let weight = if bin.steps > 0.0 { bin.occupancy() } else { *first_weight } / f64::from(GLIMPSED);
+            let (state, copies) =
+                (state.clone(), if weight > self.chain.negligible { GLIMPSED - bin.visits } else { 0 });
+            for _ in 0..copies {
+                let context = &mut Context { space, player: self, stream, effort };
+                steps += excursions.play(Some(&state), weight, context, halt)?;
+            }
+        }
+        Ok(steps)
     }
 
     /// A copy that plays as this one would, with numbers and sums of its own.
@@ -195,7 +216,7 @@ impl Player for Census {
         let quota = self.measure.quotas.get(bin as usize).filter(|&&quota| quota > 0.0);
         let mut target = quota.map_or(occupancy.max(*negligible) / self.measure.even_quota, |quota| occupancy / quota);
         // One heavy path can put a new bin's occupancy decades too high, and roulette would then keep all others out.
-        if *visits <= GLIMPSED && weight > *negligible {
+        if *visits < GLIMPSED && weight > *negligible {
             target = target.min(weight);
         }
         Place { features, bin: Some(bin), target }
@@ -214,6 +235,14 @@ impl Player for Census {
             && self.chain.bins[to as usize].example.is_empty()
         {
             self.chain.bins[to as usize].example = space.simulation.picture(step.state).queues;
+        }
+        // The state has the focus of its branch, if there is one.
+        let focuses = [step.branch.map_or(step.state.focus, |_| Focus::Nobody), step.state.focus];
+        for (to, focus) in next.into_iter().zip(focuses).filter_map(|(to, focus)| Some((to? as usize, focus))) {
+            let bin = &mut self.chain.bins[to];
+            if bin.probes_due > 0 && bin.sample.is_none() {
+                bin.sample.insert((step.state.clone(), step.weight).into()).0.focus = focus;
+            }
         }
         // A path that the window has not yet split enough must not outweigh all others.
         let unit = step.from.target.max(step.weight_before / WINDOW.max);

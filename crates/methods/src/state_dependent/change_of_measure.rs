@@ -13,6 +13,9 @@ use super::space::Space;
 
 /// The quota for each unit of worth.
 const BY_WORTH: f64 = 0.5;
+/// Within a level, the even quota goes by occupancy this many times as much as it goes by bin. A way that looks
+/// worthless mostly keeps to the fullest bins, and with few visits to those the chain puts it decades too low.
+const BY_OCCUPANCY: f64 = 4.0;
 /// No multiplier is further from 1, so that a likelihood ratio stays a float.
 const MAX_MULTIPLIER: f64 = 1e30;
 
@@ -60,18 +63,18 @@ impl ChangeOfMeasure {
     }
 
     pub fn update(&mut self, space: &Space, chain: &Chain, hedge: Hedge) {
-        self.set_quotas(chain, hedge);
-        let features = |&bin: &usize| chain.bins[bin].features;
+        let level_of = |&bin: &usize| (chain.bins[bin].features.marks, chain.bins[bin].features.level);
         let mut order: Vec<usize> = (0..chain.bins.len()).collect();
-        order.sort_by_key(|bin| (features(bin).marks, features(bin).level));
-        for mode in order.chunk_by(|a, b| features(a).marks == features(b).marks) {
+        order.sort_by_key(level_of);
+        self.set_quotas(chain, order.chunk_by(|a, b| level_of(a) == level_of(b)), hedge);
+        for mode in order.chunk_by(|a, b| level_of(a).0 == level_of(b).0) {
             let fit = |&bin: &usize| (bin, self.fit(space, chain, &chain.bins[bin], hedge));
             let fits: Vec<(usize, Vec<Fit>)> = mode.iter().map(fit).collect();
             for option in 0..self.options {
                 // A level's prior is from its bin with the most tries, or else from the nearest level below or above.
                 let first = fits.iter().map(|(_, row)| row[option]).find(|fit| fit.tries > 0);
                 let mut prior = first.map_or(1.0, |fit| fit.multiplier);
-                for level in fits.chunk_by(|a, b| features(&a.0).level == features(&b.0).level) {
+                for level in fits.chunk_by(|a, b| level_of(&a.0) == level_of(&b.0)) {
                     let best = level.iter().map(|(_, row)| row[option]).max_by_key(|fit| fit.tries);
                     prior = best.map_or(prior, |fit| fit.with_prior(prior));
                     for (bin, row) in level {
@@ -89,18 +92,28 @@ impl ChangeOfMeasure {
         }
     }
 
-    fn set_quotas(&mut self, chain: &Chain, hedge: Hedge) {
-        let steps = |quota: &dyn Fn(&Bin) -> f64| chain.bins.iter().map(|bin| quota(bin) / bin.leaving).sum::<f64>();
-        // A bin needs the less, the further it is from being able to matter.
-        let need = |bin: &Bin| (bin.occupancy() / chain.negligible).min(1.0) * bin.need();
-        let per_need = hedge.even * steps(&|bin| BY_WORTH * bin.worth()) / steps(&need);
+    /// `levels` has the bins of each level of each mode.
+    fn set_quotas<'a>(&mut self, chain: &Chain, levels: impl Iterator<Item = &'a [usize]>, hedge: Hedge) {
+        let mut needs = vec![0.0; chain.bins.len()];
+        for level in levels {
+            let mean = level.iter().map(|&bin| chain.bins[bin].occupancy()).sum::<f64>() / level.len() as f64;
+            for (number, bin) in level.iter().map(|&number| (number, &chain.bins[number])) {
+                // A bin needs the less, the further it is from being able to matter.
+                let relevance = (bin.occupancy() / chain.negligible).min(1.0);
+                needs[number] = relevance * bin.need() * (1.0 + BY_OCCUPANCY * (bin.occupancy() / mean).max(0.0));
+            }
+        }
+        let steps =
+            |quotas: &[f64]| quotas.iter().zip(&chain.bins).map(|(quota, bin)| quota / bin.leaving).sum::<f64>();
+        let by_worth: f64 = chain.bins.iter().map(|bin| BY_WORTH * bin.steps * bin.importance).sum();
+        let per_need = hedge.even * by_worth / steps(&needs);
         // Until every result has been hit, nothing says which bins can be spared.
         let even = |need: f64| if chain.has_hits { (per_need * need).min(1.0) } else { 1.0 };
         // No target weight is above 1, since a rare step mostly comes where the network mostly is.
         let min_quota = |bin: &Bin| bin.occupancy() * if bin.starts > 0.0 { hedge.first_steps } else { 1.0 };
-        let quota = |bin: &Bin| (BY_WORTH * bin.worth() + even(need(bin))).max(min_quota(bin));
-        self.quotas = chain.bins.iter().map(quota).collect();
-        self.steps_per_excursion = steps(&quota);
+        let quota = |(bin, &need): (&Bin, &f64)| (BY_WORTH * bin.worth() + even(need)).max(min_quota(bin));
+        self.quotas = chain.bins.iter().zip(&needs).map(quota).collect();
+        self.steps_per_excursion = steps(&self.quotas);
         self.even_quota = even(1.0);
     }
 

@@ -28,19 +28,17 @@ pub fn knows_every_level(chain: &Chain) -> bool {
         && 10 * of_ways().filter(|&&(visits, _)| visits < WELL_KNOWN).count() <= of_ways().count()
 }
 
-/// Whether the last two rounds have found a bin that could matter, and have hardly entered it. An older one that
-/// no more paths have come to owes its occupancy to a fluke.
+/// Whether a bin that could matter has hardly been entered.
 pub fn has_open_edge(chain: &Chain) -> bool {
     let mut max_importances = HashMap::<u16, f64>::default();
     for bin in &chain.bins {
         let max = max_importances.entry(bin.features.level).or_default();
         *max = max.max(bin.importance);
     }
-    let could_matter = |bin: &Bin| {
+    chain.bins.iter().filter(|bin| bin.visits < GLIMPSED).any(|bin| {
         let by_its_level = bin.occupancy() * max_importances[&bin.features.level] > 10.0 * NEGLIGIBLE;
         // A way with a costly start can be far easier from there on than any that is known. A followed customer's
         // level already says how hard the rest is.
         by_its_level || (!bin.features.follows_a_customer() && bin.occupancy() > 1e4 * chain.negligible)
-    };
-    chain.bins.iter().any(|bin| bin.age <= 2 && bin.visits <= GLIMPSED && could_matter(bin))
+    })
 }

@@ -65,7 +65,7 @@ impl Count {
         let before = effort.steps;
         let start = Some(&*nominal).filter(|_| !simulation.has_trials());
         std::mem::swap(&mut counter.curve, &mut accumulator.curve);
-        let played = excursions.play(start, &mut Context { space, player: counter, stream, effort }, halt);
+        let played = excursions.play(start, 1.0, &mut Context { space, player: counter, stream, effort }, halt);
         std::mem::swap(&mut counter.curve, &mut accumulator.curve);
         let steps = played?;
         effort.thinned += u64::from(counter.thinning(steps) > 1.0);

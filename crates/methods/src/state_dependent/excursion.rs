@@ -129,6 +129,7 @@ impl Excursions {
     pub fn play<P: Player>(
         &mut self,
         start: Option<&State>,
+        weight: f64,
         context: &mut Context<P>,
         halt: &Halt,
     ) -> Result<u64, Halted> {
@@ -137,13 +138,13 @@ impl Excursions {
         if let Some(start) = start {
             path.state.clone_from(start);
         }
-        if simulation.follows_customers() {
+        if simulation.follows_customers() && !start.is_some_and(|start| matches!(start.focus, Focus::On(_))) {
             path.state.focus = Focus::Nobody;
         }
         let features = context.space.features_at_start(start);
         path.history = History::default();
-        path.place = context.player.enter(features, 1.0, Place::start(features));
-        path.weight = 1.0;
+        path.place = context.player.enter(features, weight, Place::start(features));
+        path.weight = weight;
         (stepper.depth, stepper.steps) = (0, 0);
         let mut copies = stepper.pass_window(path, context);
         loop {

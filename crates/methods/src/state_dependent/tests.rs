@@ -102,7 +102,8 @@ fn a_tilt_that_is_far_too_fast_leaves_the_weights_bounded() {
     let (stream, scratch) = (&mut Stream::new(1, 0), &mut Vec::new());
     let weight = |_| {
         let (multipliers, ratios) = (&[20.0], Ratios::BEFORE_ANY_DRAW);
-        let mut draws = TiltedDraws { stream, strata: &strata, multipliers, is_probe: true, scratch, log: None, ratios };
+        let mut draws =
+            TiltedDraws { stream, strata: &strata, multipliers, is_probe: true, scratch, log: None, ratios };
         draws.race(&rates, 100.0);
         draws.ratios.of_probe(PROBED_SHARE)
     };
