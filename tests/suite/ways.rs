@@ -53,6 +53,26 @@ fn a_way_with_a_costly_start_is_followed_to_its_end() {
     assert_holds_on_seeds(&scenario, &scenario.exact(), 1..2);
 }
 
+/// A fifth of the losses begin in a state whose own steps seldom try the slow service, so its tilt is its level's.
+#[test]
+fn an_outcome_that_a_bin_has_not_tried_is_tilted_as_in_its_neighbours() {
+    let scenario = Written::new(
+        "measure = { kind = 'loss-ratio', node = 'q2' }
+        source = [{ name = 's', route = ['q1'], arrivals = { kind = 'erlang', stages = 2, rate = 2.15 } }]
+        [[node]]
+        name = 'q1'
+        capacity = 2
+        service = { kind = 'exponential', rate = 2.82 }
+        patience = { kind = 'exponential', rate = 0.471 }
+        next = { q2 = 0.233 }
+        [[node]]
+        name = 'q2'
+        capacity = 23
+        service = { kind = 'hyperexponential', rates = [1.0, 0.0284], probabilities = [0.9999999101, 8.99e-8] }",
+    );
+    assert_holds_on_seeds(&scenario, &scenario.exact(), 1..21);
+}
+
 /// A sixth of the customers wait for a server. A service of 250 has the probability 9.24e-6, so nearly all of the late
 /// ones are late by their own, and waits of a few units make that a tenth likelier.
 #[test]

@@ -58,6 +58,20 @@ pub struct Sample {
     pub log_weighted_losses: f64,
 }
 
+impl Sample {
+    pub(crate) fn first(queue: u64, phase: Phase) -> Self {
+        Self {
+            time: 0.0,
+            queue,
+            sum: None,
+            log_weight: 0.0,
+            phase,
+            losses: 0.0,
+            log_weighted_losses: f64::NEG_INFINITY,
+        }
+    }
+}
+
 impl CyclePair {
     pub fn duration(&self) -> f64 {
         self.tree.as_ref().map_or(self.leading().last().time.max(self.nominal.last().time), Tree::duration)
@@ -105,15 +119,7 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn new<S: Tiltable>(simulator: &S, state: &S::State, stream: &Stream) -> Self {
-        let latest = Sample {
-            time: 0.0,
-            queue: simulator.queue(state),
-            sum: None,
-            log_weight: 0.0,
-            phase: Phase::Nominal,
-            losses: 0.0,
-            log_weighted_losses: f64::NEG_INFINITY,
-        };
+        let latest = Sample::first(simulator.queue(state), Phase::Nominal);
         let picture = simulator.picture(state);
         let size = (picture.queues.len() + picture.active.len()).max(1);
         let first = Frame { sample: latest, picture, steps: 0, log_weight_before: 0.0 };

@@ -75,9 +75,9 @@ impl Census {
         let mut copies: Vec<Self> = (1..lanes).map(|_| self.emptied()).collect();
         let played = threads::try_map([&mut *self].into_iter().chain(&mut copies), |lane| lane.play(halt))?;
         copies.into_iter().for_each(|copy| self.absorb(copy, excursions_before));
-        *effort = played.iter().map(|&(_, effort)| effort).chain([*effort]).sum();
-        let steps =
-            played.iter().map(|(steps, _)| steps).sum::<u64>() + self.follow_edge(round_steps / 2, halt, effort)?;
+        let mut steps: u64 = played.iter().map(|(steps, _)| steps).sum();
+        *effort = played.into_iter().map(|(_, effort)| effort).chain([*effort]).sum();
+        steps += self.follow_edge(round_steps / 2, halt, effort)?;
         self.steps += steps;
         self.rounds += 1;
 
@@ -128,9 +128,8 @@ impl Census {
             number += 1;
             let Some((state, first_weight)) = bin.sample.as_deref().filter(|_| bin.visits < GLIMPSED) else { continue };
             let weight = if bin.steps > 0.0 { bin.occupancy() } else { *first_weight } / f64::from(GLIMPSED);
-            let (state, copies) =
-                (state.clone(), if weight > self.chain.negligible { GLIMPSED - bin.visits } else { 0 });
-            for _ in 0..copies {
+            let Some(state) = (weight > self.chain.negligible).then(|| state.clone()) else { continue };
+            for _ in bin.visits..GLIMPSED {
                 let context = &mut Context { space, player: self, stream, effort };
                 steps += excursions.play(Some(&state), weight, context, halt)?;
             }
@@ -225,10 +224,8 @@ impl Player for Census {
     #[inline]
     fn see(&mut self, space: &Space, step: &Move, _: &mut History) {
         let Some(from) = step.from.bin else { return };
-        let mut rewards = ByAim::default();
-        for (sum, &result) in rewards.iter_mut().zip(&space.aims) {
-            *sum = space.gain(step.state, result);
-        }
+        let gain = |aim: usize| space.aims.get(aim).map_or(0.0, |&result| space.gain(step.state, result));
+        let rewards: ByAim = std::array::from_fn(gain);
         let next = [step.to, step.branch].map(|place| place.and_then(|place| place.bin));
         // The h of a path that follows a customer is that customer's, and not the network's.
         if let Some(to) = next[0].filter(|&to| to != from && !matches!(step.state.focus, Focus::On(_)))
@@ -241,7 +238,8 @@ impl Player for Census {
         for (to, focus) in next.into_iter().zip(focuses).filter_map(|(to, focus)| Some((to? as usize, focus))) {
             let bin = &mut self.chain.bins[to];
             if bin.probes_due > 0 && bin.sample.is_none() {
-                bin.sample.insert((step.state.clone(), step.weight).into()).0.focus = focus;
+                let (state, _) = &mut **bin.sample.insert(Box::new((step.state.clone(), step.weight)));
+                state.focus = focus;
             }
         }
         // A path that the window has not yet split enough must not outweigh all others.

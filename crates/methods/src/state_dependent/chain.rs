@@ -59,9 +59,7 @@ impl Chain {
         let starts: Vec<f64> = self.bins.iter().map(|bin| bin.starts / self.excursions).collect();
         let mut steps: Vec<f64> = self.bins.iter().map(|bin| bin.steps).collect();
         let mut used = system.transposed().settle(&starts, &mut steps, operations / 2);
-        for (bin, steps) in self.bins.iter_mut().zip(steps) {
-            bin.steps = steps;
-        }
+        self.bins.iter_mut().zip(steps).for_each(|(bin, steps)| bin.steps = steps);
 
         self.totals = std::array::from_fn(|aim| self.bins.iter().map(|bin| bin.reward(aim)).sum());
         let aims_hit = self.totals.iter().filter(|total| total.is_normal()).count();
@@ -80,9 +78,7 @@ impl Chain {
         let of_a_mark = self.scaled(self.max_rewards) * space.feature_map.modes.longest();
         let max_importance = importances.iter().copied().fold(of_a_mark, f64::max);
         self.negligible = if self.has_hits { NEGLIGIBLE / max_importance } else { 0.0 };
-        for (bin, importance) in self.bins.iter_mut().zip(importances) {
-            bin.importance = importance;
-        }
+        self.bins.iter_mut().zip(importances).for_each(|(bin, importance)| bin.importance = importance);
         used
     }
 

@@ -55,9 +55,7 @@ impl Counter {
     pub fn add_denominators(&mut self, state: &State, weight: f64) {
         for &reward in &state.rewards {
             match reward {
-                Reward::EveryDenominator(amount) => {
-                    self.denominators.iter_mut().for_each(|sum| *sum += weight * amount)
-                }
+                Reward::EveryDenominator(each) => self.denominators.iter_mut().for_each(|sum| *sum += weight * each),
                 Reward::Denominator { result, amount } => self.denominators[result] += weight * amount,
                 _ => {}
             }
@@ -102,7 +100,8 @@ impl Player for Counter {
             match reward {
                 Reward::Tail { value, amount } => {
                     space.cuts.add(value, weight * amount, &mut self.sums, &mut self.curve);
-                    let is_slight = amount < 1.0 && step.weight * amount < SLIGHT * self.findings.reward();
+                    let of_an_excursion = self.findings.census.chain.totals[space.aims.len() - 1];
+                    let is_slight = amount < 1.0 && step.weight * amount < SLIGHT * of_an_excursion;
                     hits += f64::from(value >= space.cuts.highest && !(is_slight && space.simulation.draws_ahead()));
                 }
                 Reward::Numerator { result, amount } => {

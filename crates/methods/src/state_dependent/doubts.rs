@@ -27,8 +27,7 @@ pub fn doubts(learnable: Arc<Learnable>) -> Doubts {
         steps = steps.into_iter().filter_map(|step| step.if_forced(traffic, problem.has_trials())).collect();
     }
     let slow_queues = slow_queues(problem);
-    let too_strong =
-        "The tilt is stronger than the census has found right, and can starve a way with no sign of it in the weights.";
+    let too_strong = "The tilt is stronger than the census has found right, and can starve a way with no sign of it.";
     let earlier_hits = learnable.earlier.as_ref().map_or(0.0, |&(_, hits)| hits as f64);
     let too_short = "An earlier count had a heavy tail, and this one is still too short to show that it has none.";
     Doubts::default()

@@ -36,17 +36,11 @@ pub trait Player {
 }
 
 /// Where a path is. It has no bin where the census has never been.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Place {
     pub features: StateFeatures,
     pub bin: Option<u32>,
     pub target: f64,
-}
-
-impl Place {
-    fn start(features: StateFeatures) -> Self {
-        Self { features, bin: None, target: 1.0 }
-    }
 }
 
 /// What a path hands down to its copies.
@@ -107,7 +101,7 @@ pub struct Context<'a, P> {
 
 impl Path {
     fn new(state: State) -> Self {
-        Self { state, history: History::default(), place: Place::start(Space::BEFORE_TRIAL), weight: 1.0 }
+        Self { state, history: History::default(), place: Place::default(), weight: 1.0 }
     }
 
     fn copy_from(&mut self, other: &Self) {
@@ -125,7 +119,7 @@ impl Excursions {
         Self { path: path(), probe: path(), stepper }
     }
 
-    /// Plays an excursion from `start`, or a trial if there is none. Returns its steps.
+    /// Plays a path with a weight from `start`, or a trial if there is none. Returns its steps.
     pub fn play<P: Player>(
         &mut self,
         start: Option<&State>,
@@ -143,7 +137,7 @@ impl Excursions {
         }
         let features = context.space.features_at_start(start);
         path.history = History::default();
-        path.place = context.player.enter(features, weight, Place::start(features));
+        path.place = context.player.enter(features, weight, Place { features, bin: None, target: 1.0 });
         path.weight = weight;
         (stepper.depth, stepper.steps) = (0, 0);
         let mut copies = stepper.pass_window(path, context);

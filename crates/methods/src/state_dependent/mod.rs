@@ -216,11 +216,6 @@ impl Findings {
             census,
         }
     }
-
-    /// What an excursion gains in the rarest result.
-    fn reward(&self) -> f64 {
-        self.census.chain.totals[self.space.aims.len() - 1]
-    }
 }
 
 fn counting(launch: Launch, findings: &Arc<Findings>) -> Stage {

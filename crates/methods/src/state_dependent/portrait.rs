@@ -1,5 +1,7 @@
 //! What the census has learnt, in terms of queues and rates, for the plots.
 
+use std::collections::BTreeSet;
+
 use model::wire::Wire;
 use sim::engine::{Mode, Paces};
 
@@ -47,9 +49,7 @@ impl Portrait {
             }
         };
         let bins: Vec<ShownBin> = numbers.iter().take(MAX_SHOWN).map(show).collect();
-        let mut modes: Vec<Mode> = bins.iter().map(|bin| bin.mode).collect();
-        modes.sort_unstable();
-        modes.dedup();
+        let modes: BTreeSet<Mode> = bins.iter().map(|bin| bin.mode).collect();
         Self { bins, modes: modes.into_iter().map(|mode| (mode, space.feature_map.modes.words(mode))).collect() }
     }
 }

@@ -29,15 +29,7 @@ struct Moment {
 
 impl Sketch {
     pub fn new(simulation: &Simulation, state: &State, phase: Phase, stream: &Stream) -> Self {
-        let sample = Sample {
-            time: 0.0,
-            queue: simulation.queue(state),
-            log_weight: 0.0,
-            phase,
-            losses: 0.0,
-            log_weighted_losses: f64::NEG_INFINITY,
-            sum: None,
-        };
+        let sample = Sample::first(simulation.queue(state), phase);
         Self {
             moments: vec![Moment { sample, picture: simulation.picture(state), before: None, bin: None }],
             last: 0,

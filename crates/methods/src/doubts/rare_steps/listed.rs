@@ -59,11 +59,9 @@ fn of_breakdowns(node: &Node, Breakdowns { up, down, speed }: &Breakdowns) -> Ve
     let lost_pace = node.service_rate().min(node.places() as f64 * node.service.mean_rate()) * (1.0 - speed);
     let breakdown = |(probability, time): (f64, f64)| {
         let words = format!("a breakdown of about {} at node \"{}\"", number::rounded(time, 3), node.name);
+        let step = RareStep::new(words, probability / (up.mean() + down.mean()), lost_pace * time, time);
         // No probe can bring a failure forward that has been drawn long before.
-        RareStep {
-            can_be_forced: up.is_memoryless(),
-            ..RareStep::new(words, probability / (up.mean() + down.mean()), lost_pace * time, time)
-        }
+        RareStep { can_be_forced: up.is_memoryless(), ..step }
     };
     [(1.0, down.mean())].into_iter().chain(unusual_times(down)).map(breakdown).collect()
 }
