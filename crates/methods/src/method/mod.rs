@@ -69,7 +69,7 @@ pub type Preparation = Result<Arc<dyn Prepared>, Refusal>;
 pub trait Prepared: Send + Sync {
     fn begin(self: Arc<Self>, launch: Launch) -> Stage;
 
-    /// The same method with more to learn, now that a count of so many moves and hits has a heavy tail.
+    /// The same method with more to learn, now that a count of so many moves and hits has done poorly.
     fn relearning(&self, _moves: u64, _hits: u64) -> Option<Arc<dyn Prepared>> {
         None
     }

@@ -65,7 +65,7 @@ struct Learnable {
     problem: Arc<NetworkProblem>,
     /// The power to which the count raises each learnt multiplier.
     strength: f64,
-    /// A census whose count had a heavy tail, and the hits of that count.
+    /// A census whose count has done poorly, and the hits of that count.
     earlier: Option<(Census, u64)>,
     /// They depend on the seed alone, so a run can take over those of a pilot of `auto`.
     findings: OnceLock<Arc<Findings>>,
@@ -156,9 +156,11 @@ impl Prepared for Learnable {
         Stage::Pilot(Box::new(Learning { learnable: self, launch, census }))
     }
 
-    /// It waits until the count has cost as much as the census, so that the two share the time.
+    /// It waits until the count has cost as much as the census, so that the two share the time. A census that
+    /// has itself had no hit has nothing to put right.
     fn relearning(&self, moves: u64, hits: u64) -> Option<Arc<dyn Prepared>> {
-        let census = Some(&self.findings.get()?.census).filter(|census| moves >= census.moves)?;
+        let census =
+            Some(&self.findings.get()?.census).filter(|census| moves >= census.moves && census.chain.has_hits)?;
         let (problem, earlier) = (Arc::clone(&self.problem), Some((census.clone(), hits)));
         Some(Arc::new(Self { problem, strength: self.strength, earlier, findings: OnceLock::new() }))
     }

@@ -115,8 +115,9 @@ impl PilotSelection {
         let is_open = best >= HOPELESS as f64 * moves as f64 && chosen.is_none();
         let entries = self.pilots.iter_mut().zip(&mut self.standings).enumerate();
         let moved = threads::map(entries, |(index, (pilot, standing))| {
-            let is_known =
-                standing.effective_size >= FEWEST_HITS || pilot.plan.is_crude() || pilot.effort().moves > MIN_GRACE;
+            // A method that learns is judged only once it has counted for longer, since it may then learn some more.
+            let has_had_grace = pilot.effort().moves > MIN_GRACE.max(2 * pilot.total_effort().moves / 3);
+            let is_known = standing.effective_size >= FEWEST_HITS || pilot.plan.is_crude() || has_had_grace;
             let is_hopeless = is_known
                 && pilot.effort().moves > FIRST_BUDGET
                 && standing.forecast > (HOPELESS as f64 * best).min(CLEAR_LEAD * left);

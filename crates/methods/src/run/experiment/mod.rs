@@ -30,6 +30,8 @@ use crate::stats::{Hits, REPLICATIONS, Ratio, RatioEstimate, t_quantile};
 
 /// The most steps that any run takes, so that its counters cannot overflow.
 const STEP_CEILING: u64 = 1 << 60;
+/// A count that has cost as much as what was learnt for it should have more hits than this.
+const FEW_HITS: u64 = 10;
 /// The spread of the replications is seldom too low by this factor.
 const MAX_RAISED: f64 = 1.2;
 
@@ -301,10 +303,10 @@ impl Experiment {
         Ok(())
     }
 
-    /// A heavy tail shows that a method which learns has stopped too soon.
+    /// A heavy tail, or hardly any hits, shows that a method which learns has stopped too soon.
     fn relearn(&mut self) {
-        let heavy = self.hits.iter().filter(|hits| verdict::is_heavy(hits.summary().pareto_shape));
-        let hits = heavy.map(Hits::count).min();
+        let is_poor = |hits: &&Hits| hits.count() < FEW_HITS || verdict::is_heavy(hits.summary().pareto_shape);
+        let hits = self.open_results().map(|result| &self.hits[result]).filter(is_poor).map(Hits::count).min();
         if let Some(plan) = hits.and_then(|hits| self.plan.relearning(self.counted_moves(), hits)) {
             self.change_to(plan, None);
         }
