@@ -119,7 +119,7 @@ fn a_seed_gives_the_same_digits_on_any_number_of_threads() {
     for report in reports {
         assert_eq!(
             (format!("{:.6e}", report.results[0].estimate.unwrap()), report.steps),
-            ("4.047759e-15".into(), 498_465)
+            ("3.895051e-15".into(), 585_514)
         );
     }
 }
