@@ -24,7 +24,7 @@ const MAX_MULTIPLIERS: usize = 1 << 21;
 /// A long round is shared out among so many copies of the census, however many threads there are.
 const LANES: u64 = 4;
 /// The factors by which a last round may move a result. A rise is a way that is being found. A fall is only the luck
-/// of the first paths wearing off, which can take long and starves no way.
+/// of the first paths wearing off, which can take long. If the count suffers by it, the census is resumed.
 const STEADY: Range<f64> = 0.3..1.65;
 
 #[derive(Clone)]

@@ -100,7 +100,8 @@ impl ChangeOfMeasure {
             for (number, bin) in level.iter().map(|&number| (number, &chain.bins[number])) {
                 // A bin needs the less, the further it is from being able to matter.
                 let relevance = (bin.occupancy() / chain.negligible).min(1.0);
-                needs[number] = relevance * bin.need() * (1.0 + BY_OCCUPANCY * (bin.occupancy() / mean).max(0.0));
+                let fullness = if mean > 0.0 { bin.occupancy() / mean } else { 0.0 };
+                needs[number] = relevance * bin.need() * (1.0 + BY_OCCUPANCY * fullness);
             }
         }
         let steps =

@@ -29,7 +29,7 @@ pub fn doubts(learnable: Arc<Learnable>) -> Doubts {
     let slow_queues = slow_queues(problem);
     let too_strong = "The tilt is stronger than the census has found right, and can starve a way with no sign of it.";
     let earlier_hits = learnable.earlier.as_ref().map_or(0.0, |&(_, hits)| hits as f64);
-    let too_short = "An earlier count had a heavy tail, and this one is still too short to show that it has none.";
+    let too_short = "An earlier count was given up, and this one is still too short to show that it is any better.";
     Doubts::default()
         .and(move |evidence| (evidence.hits < earlier_hits).then(|| too_short.into()))
         .and_if(learnable.strength > 1.0, too_strong)

@@ -23,9 +23,8 @@ pub fn find(problem: &NetworkProblem, scenario: &Scenario) -> Option<(Resolved, 
         The paths therefore have exponential service there.";
     let left_out = "A far faster node before the target passes Poisson traffic on as Poisson traffic. \
         The paths therefore leave that node out.";
-    memoryless(&problem.resolved)
-        .zip(Some(by_the_mean))
-        .or_else(|| without_fast_node(problem, scenario).zip(Some(left_out)))
+    let memoryless = memoryless(&problem.resolved).zip(Some(by_the_mean));
+    memoryless.or_else(|| without_fast_node(problem, scenario).zip(Some(left_out)))
 }
 
 /// With exponential service wherever only the mean matters (Baskett, Chandy, Muntz and Palacios, 1975).

@@ -122,9 +122,8 @@ impl Method for StateDependent {
             let nodes = problem.resolved.relevant_nodes().len();
             let is_small = nodes + problem.resolved.relevant_sources().count() <= MAX_PARTS_TRIED;
             // One trial with a long slow queue can take more steps than time reversal needs for its whole answer.
-            problem.goal() > 0.0
-                && is_small
-                && (doubts::slow_queues(problem).is_empty() || Jackson::of(problem).is_err())
+            let is_left_to_reversal = !doubts::slow_queues(problem).is_empty() && Jackson::of(problem).is_ok();
+            problem.goal() > 0.0 && is_small && !is_left_to_reversal
         })
     }
 
