@@ -125,6 +125,8 @@ pub struct Traits {
     pub needs_warm_up: bool,
     /// Whether it is known to be so good, where it applies, that a trusted pilot needs no second opinion.
     pub is_conclusive: bool,
+    /// Whether its cycles are nearly independent of each other and of the denominator, however many of them hit.
+    pub has_independent_cycles: bool,
     /// Whether it has found nothing to do, so that crude simulation takes its place.
     pub is_idle: bool,
     /// Whether its replications estimate one minus the result.
@@ -145,6 +147,7 @@ impl Traits {
         has_likelihood_ratios: false,
         needs_warm_up: true,
         is_conclusive: false,
+        has_independent_cycles: false,
         is_idle: false,
         estimates_complement: false,
         unrivalled_because: None,

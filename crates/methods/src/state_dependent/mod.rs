@@ -169,7 +169,7 @@ impl Prepared for Learnable {
     }
 
     fn traits(&self) -> Traits {
-        Traits { has_likelihood_ratios: true, is_conclusive: true, pilot_share: 3, ..Traits::NOMINAL }
+        Traits { needs_warm_up: true, has_independent_cycles: true, pilot_share: 3, ..Traits::INDEPENDENT }
     }
 
     fn view(&self) -> View {

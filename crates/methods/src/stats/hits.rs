@@ -95,9 +95,10 @@ impl Hits {
         self.count
     }
 
-    /// The relative error of their mean over so many independent cycles, if most of those have no hit.
-    pub fn error_among(&self, cycles: u64) -> Option<f64> {
-        (1..=cycles / 3)
+    /// The relative error of their mean over so many cycles. Unless those are known to be independent, it holds only if
+    /// most have no hit.
+    pub fn error_among(&self, cycles: u64, are_independent: bool) -> Option<f64> {
+        (1..=if are_independent { cycles } else { cycles / 3 })
             .contains(&self.count())
             .then(|| (self.total.effective_count().recip() - (cycles as f64).recip()).sqrt())
     }

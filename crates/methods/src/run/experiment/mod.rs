@@ -374,7 +374,8 @@ impl Experiment {
             // However alike the hits are, one of another kind may yet turn up.
             let min_error = (self.hits[result].count() as f64).recip().max(edge_error);
             // A run stops when the spread of its replications happens to be small. That of its hits is steadier.
-            let by_hits = self.hits[result].error_among(self.effort.cycles).unwrap_or(0.0);
+            let are_independent = self.plan.prepared.traits().has_independent_cycles;
+            let by_hits = self.hits[result].error_among(self.effort.cycles, are_independent).unwrap_or(0.0);
             let raised = |error: f64| error.max(by_hits.min(MAX_RAISED * error)).max(min_error);
             self.ratios[result].clone_from(&ratios);
             *estimate = RatioEstimate::of(&ratios)

@@ -12,7 +12,8 @@ use crate::run::{Estimate, Verdict, verdict};
 use crate::state_dependent::StateDependent;
 use crate::stats::RatioEstimate;
 
-/// In standard errors of their difference.
+/// In standard errors of their difference. A missed way makes a result low, so agreement allows less on that side.
+const AGREEMENT: f64 = 2.0;
 const DISAGREEMENT: f64 = 3.0;
 
 pub enum Witness {
@@ -29,7 +30,7 @@ pub enum Witness {
 /// What the witness says of one result.
 #[derive(Clone, Default)]
 pub enum Testimony {
-    /// It has no trusted estimate.
+    /// It has no trusted estimate, or cannot yet tell whether the result is too low.
     #[default]
     None,
     /// With its own relative error.
@@ -50,8 +51,9 @@ impl Witness {
     pub fn testimony(&self, result: usize, estimate: Option<RatioEstimate>) -> Testimony {
         let Some((own, estimate)) = self.trusted(result).zip(estimate) else { return Testimony::None };
         let share = (estimate.log_value - own.log_value).exp();
-        if (1.0 - share).abs() <= DISAGREEMENT * own.relative_error.hypot(share * estimate.relative_error) {
-            return Testimony::Agrees(own.relative_error);
+        let (lack, error) = (1.0 - share, own.relative_error.hypot(share * estimate.relative_error));
+        if lack.abs() <= DISAGREEMENT * error {
+            return if lack <= AGREEMENT * error { Testimony::Agrees(own.relative_error) } else { Testimony::None };
         }
         let found = notation::scientific(own.log_value / std::f64::consts::LN_10, 3);
         Testimony::Disagrees(format!(
