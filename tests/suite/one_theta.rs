@@ -1,4 +1,4 @@
-//! One θ and the multipliers on the general engine: right where theory says that they are sound, and else doubtful.
+//! One θ and the multipliers on the general engine: doubtful until a census agrees with them.
 
 use rarelab::{Report, Verdict};
 
@@ -59,9 +59,9 @@ fn it_covers_a_tail_in_slotted_time() {
 
 #[test]
 fn it_is_doubted_where_it_can_miss_a_way_to_the_event() {
-    assert_doubted(&run("call-centre", &[AT_STAR, BRIEFLY]), "heavy-tailed service");
+    assert_doubted(&run("call-centre", &[AT_STAR, BRIEFLY]), "may not suit");
     assert_doubted(&run("feedback", &[AT_STAR, BRIEFLY, "node.check.service.rate=0.6"]), "build up at \"check\"");
-    assert_doubted(&run("mm1k", &[SERVERS, BUSY, BRIEFLY, "method={theta_scale=1.3}"]), "beyond θ*");
+    assert_doubted(&run("mm1k", &[SERVERS, BUSY, BRIEFLY, "method={theta_scale=1.3}"]), "several servers");
 }
 
 /// Most losses come from cycles that open with three servers stalled, and nominal paths all but never meet those.
@@ -69,7 +69,7 @@ fn it_is_doubted_where_it_can_miss_a_way_to_the_event() {
 fn it_is_doubted_while_the_cycles_that_matter_have_not_opened() {
     let stalling = "node.1.service={kind='hyperexponential', rates=[1, 0.02], probabilities=[0.9999, 0.0001]}";
     let overrides = [SERVERS, BUSY, AT_STAR, BRIEFLY, stalling, "node.1.servers=4", "source.1.arrivals.rate=1"];
-    assert_doubted(&run("mm1k", &overrides), "weights spread so widely");
+    assert_doubted(&run("mm1k", &overrides), "several kinds of service");
 }
 
 /// A sixth of the losses come during a quick service, which the tilt takes once in some ten thousand.
@@ -83,7 +83,7 @@ fn it_is_doubted_where_it_shuns_a_kind_of_service() {
         "node.1.capacity=4",
         "source.1.arrivals.rate=6.68e-5",
     ];
-    assert_doubted(&run("mm1k", &overrides), "weights spread so widely");
+    assert_doubted(&run("mm1k", &overrides), "several kinds of service");
 }
 
 #[test]

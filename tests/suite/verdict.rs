@@ -78,7 +78,7 @@ fn one_tilt_is_doubted_for_an_event_that_two_queues_share() {
     );
     let overflow = "kind='overflow', nodes=['q', 'slow'], level=50";
     let report = network("continuous", sources, &nodes, overflow, &["method.kind=importance", "run.max_steps=2e6"]);
-    assert_doubts(&report, "an event that several nodes share");
+    assert_doubts(&report, "can also build up at");
 }
 
 #[test]
@@ -182,9 +182,21 @@ fn a_census_follows_a_way_to_its_end() {
     let stalling = queue(80, "kind='hyperexponential', rates=[1.87, 0.184], probabilities=[0.9999999759, 2.41e-8]");
     let nodes = format!("{{name='first', capacity=80, service={{kind='exponential', rate=1}}}}, {stalling}");
     for seed in ["run.seed=4", "run.seed=5"] {
-        let more = ["method.tilt=state-dependent", "run.precision=0.1", "run.max_steps=6e6", seed];
+        let more = ["method.tilt=state-dependent", "run.precision=0.1", seed];
         let report = network("continuous", sources, &nodes, "kind='overflow', nodes=['first', 'q'], level=80", &more);
-        assert!(report.verdict != Verdict::Trusted || is_right(&report, 5.639e-20), "{report:?}");
+        assert_trusted_and_right(&report, 5.639e-20);
+    }
+}
+
+/// A short census has not seen every time at which a second unit can fail, and each failure is five decades of weight.
+#[test]
+fn a_count_goes_on_through_states_that_the_census_has_missed() {
+    let nodes = "{name='up', servers='unlimited', population=6, service={kind='exponential', rate=2.48e-5}, next={q=1}}, \
+                 {name='q', service={kind='hyperexponential', rates=[1.5, 0.5], probabilities=[0.75, 0.25]}, next={up=1}}";
+    for seed in 1..=40 {
+        let more = ["method.tilt=state-dependent", "run.precision=0.03", &format!("run.seed={seed}")];
+        let report = network("continuous", "", nodes, "kind='overflow', nodes=['q'], level=6, within=0.576", &more);
+        assert_trusted_and_right(&report, 5.202458e-30);
     }
 }
 

@@ -5,12 +5,12 @@ mod checkpoints;
 mod counter;
 mod cycles;
 pub mod functional;
+mod lingering;
 mod one_tilt;
 mod paired_cycles;
 mod sample_path;
 mod sample_paths;
 mod soundness;
-mod spread;
 mod tilted_cycle;
 mod tilted_tails;
 mod tilted_trials;
@@ -206,9 +206,9 @@ impl Prepared for OnNetwork {
         let scale = theta.zip(problem.theta_star()).map_or(1.0, |(theta, star)| theta / star);
         let reverses = matches!(keys.recovery, Recovery::Reverse { .. });
         Some(match symptoms.has_heavy_tail {
-            _ if soundness::unsuited(&self.tilt).is_some() => "Use the state-dependent tilt, or splitting.",
             _ if scale > 1.0 => "Try a smaller θ. Above θ*, estimates come out too low and look too precise.",
             _ if scale < 0.7 => "Try a θ nearer to θ*. This one hardly drives the queue up.",
+            _ if soundness::unlisted(&self.tilt).is_some() => "Use the state-dependent tilt, or splitting.",
             true if reverses => "Try a later switch. A reverse tilt gives huge weights to the losses that follow it.",
             true => "Run for longer. If the tail stays heavy, the tilt misses a way to overflow: try splitting.",
             false => return None,

@@ -266,11 +266,6 @@ impl<S: Tiltable, C: Counter> Replication for PairedCycles<S, C> {
         self.to_horizon = duration;
     }
 
-    fn start_counting(&mut self) {
-        self.counting = true;
-        self.accumulator.effort.steps_in_warm_up = self.accumulator.effort.steps;
-    }
-
     fn start_afresh(&mut self) {
         self.counting = false;
         self.path.state = self.simulator.start(&mut self.stream);

@@ -24,7 +24,7 @@ pub use trace::{Blind, Observer, Recorder};
 pub use trace::{CyclePair, Frame, Sample, SamplePath, Trace};
 pub use tracer::{TracePoint, Tracer};
 pub use tree::{Branch, Point, Tree};
-pub use ways::{WayGains, WayHits};
+pub use ways::{WayGains, WayHits, shares};
 pub use weight_window::{Copies, DrainRoulette, TREE_BUDGET, WeightWindow};
 
 use sim::engine::Mode;
@@ -40,7 +40,11 @@ pub trait Replication: Send {
     fn extend(&mut self, duration: f64);
 
     /// Ends the warm-up.
-    fn start_counting(&mut self);
+    fn start_counting(&mut self) {
+        self.resume_counting();
+        let effort = &mut self.accumulator().effort;
+        effort.steps_in_warm_up = effort.steps;
+    }
 
     /// At the horizon: goes on from a new start, and counts nothing until it is told to resume.
     fn start_afresh(&mut self) {}

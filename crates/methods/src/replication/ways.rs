@@ -39,6 +39,13 @@ impl WayGains {
     }
 }
 
+/// Each of some sums over their total.
+pub fn shares(sums: &BTreeMap<Mode, LogSum>) -> impl Iterator<Item = (Mode, f64)> {
+    let mut total = LogSum::default();
+    sums.values().for_each(|sum| total.absorb(sum));
+    sums.iter().map(move |(&key, sum)| (key, (sum.ln() - total.ln()).exp()))
+}
+
 impl WayHits {
     pub fn absorb(&mut self, other: &Self) {
         for (sums, others) in [(&mut self.by_way, &other.by_way), (&mut self.by_mode, &other.by_mode)] {

@@ -28,11 +28,14 @@ pub fn contradicts(nominal: RatioEstimate, estimate: RatioEstimate) -> bool {
 /// What the user should know of a run, whatever its verdict.
 pub(super) fn notices(plan: &Plan, effort: Effort) -> Vec<String> {
     let Effort { cut_off, copies, .. } = effort;
-    let unfinished = format!(
-        "{cut_off} of {copies} tilted cycles did not end, and were cut off once their weight was negligible. \
-         A static tilt keeps the queue from emptying; a dynamic one does not."
-    );
-    plan.notices().into_iter().chain((cut_off > 0).then_some(unfinished)).collect()
+    let mut notices = plan.notices();
+    if cut_off > 0 {
+        notices.push(format!(
+            "{cut_off} of {copies} tilted cycles did not end, and were cut off once their weight was negligible. \
+             A static tilt keeps the queue from emptying; a dynamic one does not."
+        ));
+    }
+    notices
 }
 
 /// The doubts that bear on every result of a run.

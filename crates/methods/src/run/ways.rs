@@ -6,8 +6,7 @@ use sim::engine::Mode;
 
 use super::Estimate;
 use crate::method::Prepared;
-use crate::replication::WayHits;
-use crate::stats::LogSum;
+use crate::replication::{WayHits, shares};
 
 /// The hits before which the same seldom things were in force.
 #[derive(Clone, Debug, PartialEq, Serialize, Wire)]
@@ -25,20 +24,11 @@ pub struct Way {
 impl Way {
     /// With the largest share first.
     pub(super) fn list(hits: &WayHits, method: &dyn Prepared) -> Vec<Self> {
-        let mut total = LogSum::default();
-        for sum in hits.by_way.values() {
-            total.absorb(sum);
-        }
-        let way = |(&marks, sum): (&Mode, &LogSum)| {
-            let share = (sum.ln() - total.ln()).exp();
-            Some(Self {
-                name: method.way_in_words(marks)?,
-                share,
-                effective_hits: sum.effective_count(),
-                marks: Some(marks),
-            })
+        let way = |(marks, share): (Mode, f64)| {
+            let effective_hits = hits.by_way[&marks].effective_count();
+            Some(Self { name: method.way_in_words(marks)?, share, effective_hits, marks: Some(marks) })
         };
-        let mut ways: Vec<Self> = hits.by_way.iter().filter_map(way).collect();
+        let mut ways: Vec<Self> = shares(&hits.by_way).filter_map(way).collect();
         ways.sort_by(|a, b| b.share.total_cmp(&a.share));
         ways
     }

@@ -5,7 +5,7 @@
 
 use sim::engine::{State, StateFeatures};
 
-use super::draws::{Log, Taken};
+use super::draws::{Log, PROBED_SHARE, Taken};
 use super::space::ByAim;
 
 /// The visits that make a part of the state space known. Fewer show where it leads, and the levels of a way need more,
@@ -24,17 +24,17 @@ pub struct Bin {
     /// The excursions that began here, and the steps that paths have taken from here.
     pub starts: f64,
     pub visits: u32,
+    /// In a copy for a lane: the visits that the original has had.
+    inherited_visits: u32,
     /// The weight that has entered it since the census had played so many excursions.
     pub entered: f64,
     pub entered_since: f64,
     pub links: Vec<Link>,
     /// By option.
     pub tries: Vec<Tries>,
-    /// Each of so many more visits has a probe.
-    pub probes_due: u32,
     /// Until it has been glimpsed: a state that has come here, and the weight of its path.
     pub sample: Option<Box<(State, f64)>>,
-    /// The queues of the first state that came here, for the plots.
+    /// The queues of that state, for the plots.
     pub example: Vec<u32>,
     /// These are as of the last solution. First, the weight of the steps from it, for each excursion.
     pub steps: f64,
@@ -42,6 +42,10 @@ pub struct Bin {
     pub leaving: f64,
     /// h: what a path of weight 1 gains from here on.
     pub importance: f64,
+    /// The paths that are to enter it for each excursion. It is 0 in a new bin.
+    pub quota: f64,
+    /// By option.
+    pub multipliers: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -66,13 +70,13 @@ pub struct Link {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Outcome {
     /// The bins in which the path and its branch go on.
-    pub next: [Option<u32>; 2],
+    pub next: [Option<usize>; 2],
     pub is_rewarded: bool,
 }
 
 impl Link {
     pub fn next(&self) -> impl Iterator<Item = usize> {
-        self.outcome.next.into_iter().flatten().map(|bin| bin as usize)
+        self.outcome.next.into_iter().flatten()
     }
 
     /// Each option that was taken, with its times in one step.
@@ -99,19 +103,33 @@ impl Link {
 }
 
 impl Bin {
-    pub fn new(features: StateFeatures, options: usize) -> Self {
-        Self { features, tries: vec![Tries::default(); options], probes_due: KNOWN, leaving: 1.0, ..Self::default() }
+    pub fn new(features: StateFeatures, multipliers: Vec<f64>) -> Self {
+        Self {
+            features,
+            tries: vec![Tries::default(); multipliers.len()],
+            multipliers,
+            leaving: 1.0,
+            ..Self::default()
+        }
     }
 
-    /// The same bin, for adding up other steps.
+    /// The same bin, for adding up the steps of a lane.
     pub fn emptied(&self) -> Self {
-        let Self { probes_due, entered, entered_since, .. } = *self;
-        Self { probes_due, entered, entered_since, ..Self::new(self.features, self.tries.len()) }
+        let Self { features, visits, entered, entered_since, quota, .. } = *self;
+        let empty = Self::new(features, self.multipliers.clone());
+        Self { visits, inherited_visits: visits, entered, entered_since, quota, ..empty }
     }
 
     /// The weight that enters it, for each excursion.
     pub fn occupancy(&self) -> f64 {
         self.steps * self.leaving
+    }
+
+    /// The share of its steps that have a probe. Probes alone find the worth of a seldom option, and in a first step
+    /// most options end the excursion unless such a one follows.
+    #[inline]
+    pub fn probed_share(&self) -> f64 {
+        if self.visits < KNOWN || self.starts > 0.0 { 1.0 } else { PROBED_SHARE }
     }
 
     pub fn worth(&self) -> f64 {
@@ -138,20 +156,19 @@ impl Bin {
     }
 
     /// Adds the steps of a copy, whose bin k is bin `numbers[k]` here.
-    pub fn absorb(&mut self, other: Self, numbers: &[Option<u32>]) {
+    pub fn absorb(&mut self, other: Self, numbers: &[Option<usize>]) {
         self.starts += other.starts;
-        self.visits += other.visits;
+        self.visits += other.visits - other.inherited_visits;
         for (tries, other) in self.tries.iter_mut().zip(other.tries) {
             tries.count += other.count;
             tries.expected += other.expected;
         }
         for link in other.links {
-            let next = link.outcome.next.map(|bin| numbers[bin? as usize]);
+            let next = link.outcome.next.map(|bin| numbers[bin?]);
             self.link(Outcome { next, ..link.outcome }).add(link.weight, link.rewards(), link.draws());
         }
-        self.sample = self.sample.take().or(other.sample);
         if self.example.is_empty() {
-            self.example = other.example;
+            (self.sample, self.example) = (other.sample, other.example);
         }
     }
 
@@ -187,7 +204,7 @@ impl Bin {
         }
         let total = self.links.iter().map(|link| link.probability).sum::<f64>() + LEAK;
         self.links.iter_mut().for_each(|link| link.probability /= total);
-        let leaving = self.links.iter().filter(|link| link.outcome.next[0] != Some(number as u32));
+        let leaving = self.links.iter().filter(|link| link.outcome.next[0] != Some(number));
         self.leaving = LEAK / total + leaving.map(|link| link.probability).sum::<f64>();
     }
 }

@@ -4,18 +4,19 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use model::platform::threads;
-use model::stream::Stream;
+use model::stream::{Stream, numbers};
 use sim::engine::{Focus, StateFeatures};
 
-use super::bin::{Bin, GLIMPSED, KNOWN, Outcome, WELL_KNOWN};
+use super::bin::{Bin, GLIMPSED, Outcome};
 use super::chain::Chain;
-use super::change_of_measure::{ChangeOfMeasure, Hedge};
+use super::change_of_measure::Hedge;
 use super::completeness::{has_open_edge, knows_every_level};
-use super::excursion::{Context, Excursions, History, Move, PROBED_SHARE, Place, Player, WINDOW};
+use super::excursion::{Context, Excursions, History, Move, Place, Player, WINDOW};
 use super::space::{ByAim, Space};
+use crate::problem::NetworkProblem;
 use crate::replication::{Effort, Halt, Halted};
 
-const HEDGE: Hedge = Hedge { even: 4.0, first_steps: 8.0, is_tilted: true };
+const HEDGE: Hedge = Hedge { even: 4.0, is_tilted: true };
 /// In steps: the shortest round, and all rounds together.
 pub const MIN_ROUND: u64 = 4000;
 pub const MAX_STEPS: u64 = 12_000_000;
@@ -31,7 +32,6 @@ const STEADY: Range<f64> = 0.3..1.65;
 pub struct Census {
     pub space: Arc<Space>,
     pub chain: Chain,
-    pub measure: ChangeOfMeasure,
     stream: Stream,
     steps: u64,
     /// The steps that it is to take in the round in hand.
@@ -39,35 +39,39 @@ pub struct Census {
     /// It goes on to so many steps, however complete it seems.
     min_steps: u64,
     pub moves: u64,
+    /// Of the round in hand.
+    effort: Effort,
     pub rounds: u32,
     is_steady: bool,
 }
 
 impl Census {
-    pub fn new(space: Space, stream: Stream) -> Self {
-        Self {
-            chain: Chain::default(),
-            measure: ChangeOfMeasure::none(&space),
+    pub fn new(problem: &NetworkProblem, seed: u64, halt: &Halt, effort: &mut Effort) -> Result<Self, Halted> {
+        let (mut space, mut stream) = (Space::new(problem), Stream::new(seed, numbers::LEARNING));
+        space.survey(problem, &mut stream, halt, effort)?;
+        Ok(Self {
+            chain: Chain { even_quota: 1.0, ..Chain::default() },
             space: space.into(),
             stream,
             min_steps: 0,
             moves: 0,
+            effort: Effort::default(),
             steps: 0,
             budget: 0,
             rounds: 0,
             is_steady: false,
-        }
+        })
     }
 
     /// The same census, which is to go on until it is three times as long.
-    pub fn resumed(&self) -> Self {
-        Self { min_steps: 3 * self.steps, ..self.clone() }
+    pub fn resumed(mut self) -> Self {
+        self.chain.set_measure(&self.space, HEDGE);
+        Self { min_steps: 3 * self.steps, ..self }
     }
 
     /// Plays excursions or trials, and learns from all rounds so far.
     pub fn play_round(&mut self, halt: &Halt, effort: &mut Effort) -> Result<(), Halted> {
-        let space = &*Arc::clone(&self.space);
-        let (moves_before, excursions_before) = (effort.moves, self.chain.excursions);
+        let (space, excursions_before) = (&*Arc::clone(&self.space), self.chain.excursions);
         // Each round adds two fifths to the steps so far.
         let round_steps = MIN_ROUND.max(2 * self.steps / 5);
         let lanes = if round_steps < 10 * MIN_ROUND { 1 } else { LANES };
@@ -75,52 +79,47 @@ impl Census {
         let mut copies: Vec<Self> = (1..lanes).map(|_| self.emptied()).collect();
         let played = threads::try_map([&mut *self].into_iter().chain(&mut copies), |lane| lane.play(halt))?;
         copies.into_iter().for_each(|copy| self.absorb(copy, excursions_before));
-        let mut steps: u64 = played.iter().map(|(steps, _)| steps).sum();
-        *effort = played.into_iter().map(|(_, effort)| effort).chain([*effort]).sum();
-        steps += self.follow_edge(round_steps / 2, halt, effort)?;
+        let steps = played.into_iter().sum::<u64>() + self.follow_edge(round_steps / 2, halt)?;
         self.steps += steps;
         self.rounds += 1;
 
         // A move takes about as long as sixteen operations, so the solution costs less than the round.
         let before = self.chain.totals;
-        effort.moves += self.chain.solve(space, 40 * steps) / 16;
-        self.moves += effort.moves - moves_before;
+        self.effort.moves += self.chain.solve(space, 40 * steps) / 16;
+        self.moves += self.effort.moves;
+        *effort = [*effort, std::mem::take(&mut self.effort)].into_iter().sum();
         let is_steady = |aim: usize| STEADY.contains(&(self.chain.totals[aim] / before[aim]));
         self.is_steady = (0..space.aims.len()).all(is_steady);
-        self.measure.update(space, &self.chain, HEDGE);
+        self.chain.set_measure(space, HEDGE);
         // The solved occupancies count as if they had been seen in a fiftieth of a round.
         let prior = 0.02 * (self.chain.excursions - excursions_before);
         for bin in &mut self.chain.bins {
             bin.sample.take_if(|_| bin.visits >= GLIMPSED);
             (bin.entered, bin.entered_since) = (prior * bin.occupancy(), self.chain.excursions - prior);
-            // Probes alone find the worth of a seldom option, such as a very long service. In a first step, most options
-            // end the excursion unless such a one follows, and so would get no tilt at all.
-            bin.probes_due = if bin.starts > 0.0 { WELL_KNOWN } else { KNOWN.saturating_sub(bin.visits) };
         }
         Ok(())
     }
 
-    /// Plays excursions until the budget is spent. Returns their steps and their effort.
-    fn play(&mut self, halt: &Halt) -> Result<(u64, Effort), Halted> {
+    /// Plays excursions until the budget is spent. Returns their steps.
+    fn play(&mut self, halt: &Halt) -> Result<u64, Halted> {
         let (space, stream) = (&*Arc::clone(&self.space), &mut self.stream.fork());
-        let (mut steps, mut effort) = (0, Effort::default());
+        let mut steps = 0;
         let mut excursions = Excursions::new(&space.simulation.start(stream));
         while steps < self.budget {
             halt.check()?;
             let start = space.starts.get(stream.below(space.starts.len() as u32) as usize);
             self.chain.excursions += 1.0;
             if let Some(bin) = self.number(space.features_at_start(start), None) {
-                self.chain.bins[bin as usize].starts += 1.0;
+                self.chain.bins[bin].starts += 1.0;
             }
-            let context = &mut Context { space, player: self, stream, effort: &mut effort };
-            steps += 1 + excursions.play(start, 1.0, context, halt)?;
+            steps += 1 + excursions.play(start, 1.0, &mut Context { space, player: self, stream }, halt)?;
         }
-        Ok((steps, effort))
+        Ok(steps)
     }
 
     /// Plays on from each bin that could well matter and has hardly been entered, and from those that this finds.
     /// Excursions may never come back to one, and a way through it looks worthless until it is followed to its end.
-    fn follow_edge(&mut self, max_steps: u64, halt: &Halt, effort: &mut Effort) -> Result<u64, Halted> {
+    fn follow_edge(&mut self, max_steps: u64, halt: &Halt) -> Result<u64, Halted> {
         let (space, stream) = (&*Arc::clone(&self.space), &mut self.stream.fork());
         let mut excursions = Excursions::new(&space.simulation.start(stream));
         let (mut number, mut steps) = (0, 0);
@@ -130,8 +129,7 @@ impl Census {
             let weight = if bin.steps > 0.0 { bin.occupancy() } else { *first_weight } / f64::from(GLIMPSED);
             let Some(state) = (weight > self.chain.negligible).then(|| state.clone()) else { continue };
             for _ in bin.visits..GLIMPSED {
-                let context = &mut Context { space, player: self, stream, effort };
-                steps += excursions.play(Some(&state), weight, context, halt)?;
+                steps += excursions.play(Some(&state), weight, &mut Context { space, player: self, stream }, halt)?;
             }
         }
         Ok(steps)
@@ -140,24 +138,20 @@ impl Census {
     /// A copy that plays as this one would, with numbers and sums of its own.
     fn emptied(&mut self) -> Self {
         let bins = self.chain.bins.iter().map(Bin::emptied).collect();
-        Self {
-            space: Arc::clone(&self.space),
-            chain: Chain { bins, ..self.chain },
-            measure: self.measure.clone(),
-            stream: self.stream.fork(),
-            ..*self
-        }
+        let chain = Chain { bins, numbers: self.chain.numbers.clone(), ..self.chain };
+        Self { space: Arc::clone(&self.space), chain, stream: self.stream.fork(), ..*self }
     }
 
     fn absorb(&mut self, copy: Self, excursions_before: f64) {
-        let numbers: Vec<Option<u32>> = copy.chain.bins.iter().map(|bin| self.number(bin.features, None)).collect();
+        let numbers: Vec<Option<usize>> = copy.chain.bins.iter().map(|bin| self.number(bin.features, None)).collect();
         for (bin, number) in copy.chain.bins.into_iter().zip(&numbers) {
             if let Some(number) = *number {
-                self.chain.bins[number as usize].absorb(bin, &numbers);
+                self.chain.bins[number].absorb(bin, &numbers);
             }
         }
         self.chain.excursions += copy.chain.excursions - excursions_before;
         self.chain.note_rewards(copy.chain.max_rewards);
+        self.effort = [self.effort, copy.effort].into_iter().sum();
     }
 
     pub fn is_over(&self) -> bool {
@@ -169,51 +163,50 @@ impl Census {
         self.rounds >= 3 && self.is_steady && knows_every_level(&self.chain) && !has_open_edge(&self.chain)
     }
 
-    /// A state that is new gets a bin, if there is room.
+    /// A state that is new gets a bin, if there is room. That has the tilt of the bin which has led to it, and so carries
+    /// a round further into the unknown.
     #[inline]
-    fn number(&mut self, features: StateFeatures, after: Option<u32>) -> Option<u32> {
-        if let Some(&number) = self.measure.numbers.get(&features) {
+    fn number(&mut self, features: StateFeatures, after: Option<usize>) -> Option<usize> {
+        let Chain { bins, numbers, excursions, .. } = &mut self.chain;
+        if let Some(&number) = numbers.get(&features) {
             return Some(number);
         }
-        let number = self.chain.bins.len();
-        if number * self.measure.multipliers(None).len().max(32) >= MAX_MULTIPLIERS {
+        let multipliers = after.map_or(&self.space.strata.untilted, |bin| &bins[bin].multipliers);
+        if bins.len() * multipliers.len().max(32) >= MAX_MULTIPLIERS {
             return None;
         }
-        self.measure.add_bin(features, after);
+        let mut bin = Bin::new(features, multipliers.clone());
         // It counts from the excursion in hand, or the first path there would split its weight to nothing.
-        let entered_since = self.chain.excursions - 1.0;
-        self.chain.bins.push(Bin { entered_since, ..Bin::new(features, self.space.strata.options) });
-        Some(number as u32)
+        bin.entered_since = *excursions - 1.0;
+        numbers.insert(features, bins.len());
+        bins.push(bin);
+        Some(bins.len() - 1)
     }
 }
 
 impl Player for Census {
-    #[inline]
     fn is_learning(&self) -> bool {
         true
     }
 
-    #[inline]
-    fn multipliers(&self, bin: Option<u32>) -> &[f64] {
-        self.measure.multipliers(bin)
+    fn bin(&self, number: usize) -> &Bin {
+        &self.chain.bins[number]
     }
 
-    #[inline]
-    fn probed_share(&self, bin: Option<u32>) -> f64 {
-        if bin.is_some_and(|bin| self.chain.bins[bin as usize].probes_due > 0) { 1.0 } else { PROBED_SHARE }
+    fn effort(&mut self) -> &mut Effort {
+        &mut self.effort
     }
 
     #[inline]
     fn enter(&mut self, features: StateFeatures, weight: f64, from: Place) -> Place {
         let after = from.bin.filter(|_| from.features.marks == features.marks);
         let Some(bin) = self.number(features, after) else { return Place { features, bin: None, ..from } };
-        let Chain { bins, excursions, negligible, .. } = &mut self.chain;
-        let Bin { entered, entered_since, visits, .. } = &mut bins[bin as usize];
+        let Chain { bins, excursions, negligible, even_quota, .. } = &mut self.chain;
+        let Bin { entered, entered_since, visits, quota, .. } = &mut bins[bin];
         // The target follows the weight that enters, so an occupancy that was put too low brings more copies.
         *entered += weight;
         let occupancy = *entered / (*excursions - *entered_since);
-        let quota = self.measure.quotas.get(bin as usize).filter(|&&quota| quota > 0.0);
-        let mut target = quota.map_or(occupancy.max(*negligible) / self.measure.even_quota, |quota| occupancy / quota);
+        let mut target = if *quota > 0.0 { occupancy / *quota } else { occupancy.max(*negligible) / *even_quota };
         // One heavy path can put a new bin's occupancy decades too high, and roulette would then keep all others out.
         if *visits < GLIMPSED && weight > *negligible {
             target = target.min(weight);
@@ -227,31 +220,23 @@ impl Player for Census {
         let gain = |aim: usize| space.aims.get(aim).map_or(0.0, |&result| space.gain(step.state, result));
         let rewards: ByAim = std::array::from_fn(gain);
         let next = [step.to, step.branch].map(|place| place.and_then(|place| place.bin));
-        // The h of a path that follows a customer is that customer's, and not the network's.
-        if let Some(to) = next[0].filter(|&to| to != from && !matches!(step.state.focus, Focus::On(_)))
-            && self.chain.bins[to as usize].example.is_empty()
-        {
-            self.chain.bins[to as usize].example = space.simulation.picture(step.state).queues;
-        }
         // The state has the focus of its branch, if there is one.
         let focuses = [step.branch.map_or(step.state.focus, |_| Focus::Nobody), step.state.focus];
-        for (to, focus) in next.into_iter().zip(focuses).filter_map(|(to, focus)| Some((to? as usize, focus))) {
+        for (to, focus) in next.into_iter().zip(focuses).filter_map(|(to, focus)| Some((to?, focus))) {
             let bin = &mut self.chain.bins[to];
-            if bin.probes_due > 0 && bin.sample.is_none() {
+            if bin.visits < GLIMPSED && bin.sample.is_none() {
                 let (state, _) = &mut **bin.sample.insert(Box::new((step.state.clone(), step.weight)));
                 state.focus = focus;
+                bin.example = space.simulation.picture(state).queues;
             }
         }
         // A path that the window has not yet split enough must not outweigh all others.
         let unit = step.from.target.max(step.weight_before / WINDOW.max);
         let outcome = Outcome { next, is_rewarded: rewards.iter().any(|&reward| reward > 0.0) };
         self.chain.note_rewards(rewards);
-        let bin = &mut self.chain.bins[from as usize];
+        let bin = &mut self.chain.bins[from];
         bin.add(outcome, step.weight / unit, rewards, step.draws);
-        if !step.is_probe {
-            bin.visits += 1;
-            bin.probes_due = bin.probes_due.saturating_sub(1);
-        }
+        bin.visits += u32::from(!step.is_probe);
     }
 
     /// An excursion that has outgrown its round is given up.

@@ -1,17 +1,22 @@
 //! The steps that the census has seen, as a Markov chain on the bins.
 
 use std::collections::BTreeMap;
+use std::iter::repeat;
 
-use sim::engine::Mode;
+use sim::engine::{Mode, StateFeatures};
 
+use super::HashMap;
 use super::bin::{Bin, Link};
-use super::gauss_seidel::System;
 use super::space::{ByAim, Space};
 use crate::doubts::NEGLIGIBLE;
+
+/// By bin: other bins, each with the probability of a step between the two.
+type Flows = Vec<Vec<(usize, f64)>>;
 
 #[derive(Clone, Default)]
 pub struct Chain {
     pub bins: Vec<Bin>,
+    pub numbers: HashMap<StateFeatures, usize>,
     pub excursions: f64,
     /// The largest reward of one step.
     pub max_rewards: ByAim,
@@ -23,6 +28,8 @@ pub struct Chain {
     pub scales: ByAim,
     /// A bin whose occupancy is below this cannot matter, even with the greatest h.
     pub negligible: f64,
+    /// The quota of a new bin.
+    pub even_quota: f64,
 }
 
 impl Chain {
@@ -40,6 +47,15 @@ impl Chain {
         rewards.iter().zip(&self.scales).map(|(reward, scale)| reward * scale).sum()
     }
 
+    /// The numbers of the bins, by their marks and their level.
+    pub fn levels(&self) -> BTreeMap<(u64, u16), Vec<usize>> {
+        let mut levels = BTreeMap::<_, Vec<usize>>::new();
+        for (number, bin) in self.bins.iter().enumerate() {
+            levels.entry((bin.features.marks, bin.features.level)).or_default().push(number);
+        }
+        levels
+    }
+
     /// The share of an aim that is gained in each mode.
     pub fn shares_by_mode(&self, aim: usize) -> BTreeMap<Mode, f64> {
         let mut shares = BTreeMap::new();
@@ -55,11 +71,13 @@ impl Chain {
         for (number, bin) in self.bins.iter_mut().enumerate() {
             bin.set_probabilities(number);
         }
-        let mut system = self.system();
+        let [inflows, outflows] = self.flows();
         let starts: Vec<f64> = self.bins.iter().map(|bin| bin.starts / self.excursions).collect();
         let mut steps: Vec<f64> = self.bins.iter().map(|bin| bin.steps).collect();
-        let mut used = system.transposed().settle(&starts, &mut steps, operations / 2);
-        self.bins.iter_mut().zip(steps).for_each(|(bin, steps)| bin.steps = steps);
+        let mut used = self.settle(&inflows, &starts, &mut steps, operations / 2);
+        for (bin, steps) in self.bins.iter_mut().zip(steps) {
+            bin.steps = steps;
+        }
 
         self.totals = std::array::from_fn(|aim| self.bins.iter().map(|bin| bin.reward(aim)).sum());
         let aims_hit = self.totals.iter().filter(|total| total.is_normal()).count();
@@ -68,8 +86,7 @@ impl Chain {
         let reward = |bin: &Bin| bin.links.iter().map(|link| link.probability * self.scaled(link.rewards())).sum();
         let rewards: Vec<f64> = self.bins.iter().map(reward).collect();
         let mut importances: Vec<f64> = self.bins.iter().map(|bin| bin.importance).collect();
-        system.order.reverse();
-        used += system.settle(&rewards, &mut importances, operations / 2);
+        used += self.settle(&outflows, &rewards, &mut importances, operations / 2);
         // An excursion gains 1. More is left over from the last solution, where the sweeps have not settled.
         let excess = starts.iter().zip(&importances).map(|(starts, h)| starts * h).sum::<f64>().max(1.0);
         importances.iter_mut().chain(&mut self.scales).for_each(|value| *value /= excess);
@@ -78,19 +95,40 @@ impl Chain {
         let of_a_mark = self.scaled(self.max_rewards) * space.feature_map.modes.longest();
         let max_importance = importances.iter().copied().fold(of_a_mark, f64::max);
         self.negligible = if self.has_hits { NEGLIGIBLE / max_importance } else { 0.0 };
-        self.bins.iter_mut().zip(importances).for_each(|(bin, importance)| bin.importance = importance);
+        for (bin, importance) in self.bins.iter_mut().zip(importances) {
+            bin.importance = importance;
+        }
         used
     }
 
-    /// I − P, from the lowest level up.
-    fn system(&self) -> System {
-        let mut order: Vec<usize> = (0..self.bins.len()).collect();
-        order.sort_by_key(|&bin| self.bins[bin].features);
-        let row = |(number, bin): (usize, &Bin)| {
-            let entries = bin.links.iter().flat_map(|link| link.next().map(|next| (next, link.probability)));
-            entries.filter(|&(next, _)| next != number).collect()
-        };
-        let diagonal = self.bins.iter().map(|bin| bin.leaving).collect();
-        System { diagonal, rows: self.bins.iter().enumerate().map(row).collect(), order }
+    /// Into each bin, and out of it.
+    fn flows(&self) -> [Flows; 2] {
+        let [mut inflows, mut outflows] = [(); 2].map(|()| vec![Vec::new(); self.bins.len()]);
+        for (from, link) in self.bins.iter().enumerate().flat_map(|(from, bin)| repeat(from).zip(&bin.links)) {
+            for to in link.next().filter(|&to| to != from) {
+                inflows[to].push((from, link.probability));
+                outflows[from].push((to, link.probability));
+            }
+        }
+        [inflows, outflows]
+    }
+
+    /// Improves a solution of value = source + Σ probability × other value, by Gauss–Seidel sweeps up and down the
+    /// levels. These only add, so values may differ by hundreds of decades. Returns the operations that it took.
+    fn settle(&self, flows: &Flows, sources: &[f64], values: &mut [f64], max_operations: u64) -> u64 {
+        let mut order: Vec<(usize, f64)> = self.bins.iter().map(|bin| bin.leaving).enumerate().collect();
+        order.sort_by_key(|&(bin, _)| self.bins[bin].features);
+        let (mut operations, mut is_settled) = (0, false);
+        while !is_settled && operations < max_operations {
+            is_settled = true;
+            for &(bin, leaving) in order.iter().chain(order.iter().rev()) {
+                let others: f64 = flows[bin].iter().map(|&(other, probability)| probability * values[other]).sum();
+                let value = (sources[bin] + others) / leaving;
+                is_settled &= (value - values[bin]).abs() <= NEGLIGIBLE * value;
+                values[bin] = value;
+                operations += flows[bin].len() as u64 + 1;
+            }
+        }
+        operations
     }
 }

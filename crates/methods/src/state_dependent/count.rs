@@ -14,7 +14,7 @@ use super::Findings;
 use super::counter::Counter;
 use super::excursion::{Context, Excursions, Player};
 use super::sketch::Sketch;
-use crate::replication::{Accumulator, CyclePair, Goal, Halt, Halted, LONGEST_ADVANCE, Replication, book};
+use crate::replication::{Accumulator, CyclePair, Goal, Halt, Halted, Replication};
 
 /// One recorded excursion in so many is shown even without a hit.
 const SHOWN_ANYWAY: u64 = 64;
@@ -34,7 +34,6 @@ pub struct Count {
     wants_recording: bool,
     /// What the nominal path has gained in the last result, to check the excursions by.
     nominal_reward: f64,
-    accumulator: Accumulator,
 }
 
 impl Count {
@@ -47,7 +46,6 @@ impl Count {
             counting: false,
             wants_recording: false,
             nominal_reward: 0.0,
-            accumulator: findings.space.cuts.accumulator(0),
             findings,
             stream,
         }
@@ -55,52 +53,47 @@ impl Count {
 
     /// Plays an excursion from the nominal state, or a trial.
     fn play(&mut self, excursions: &mut Excursions, halt: &Halt) -> Result<(), Halted> {
-        let Self { findings, counter, stream, nominal, accumulator, .. } = self;
+        let Self { findings, counter, stream, nominal, .. } = self;
         let (space, simulation) = (&findings.space, &findings.space.simulation);
         let recording = self.wants_recording.then(|| stream.clone());
         counter.sketch = self.wants_recording.then(|| Sketch::new(simulation, nominal, Phase::Tilted, stream));
         counter.excursions += 1.0;
 
-        let effort = &mut accumulator.effort;
-        let before = effort.steps;
+        let before = counter.effort().steps;
         let start = Some(&*nominal).filter(|_| !simulation.has_trials());
-        std::mem::swap(&mut counter.curve, &mut accumulator.curve);
-        let played = excursions.play(start, 1.0, &mut Context { space, player: counter, stream, effort }, halt);
-        std::mem::swap(&mut counter.curve, &mut accumulator.curve);
-        let steps = played?;
-        effort.thinned += u64::from(counter.thinning(steps) > 1.0);
+        let steps = excursions.play(start, 1.0, &mut Context { space, player: counter, stream }, halt)?;
+        counter.book();
+        let is_thinned = counter.thinning(steps) > 1.0;
+        let Accumulator { effort, recorded, .. } = &mut counter.accumulator;
+        effort.thinned += u64::from(is_thinned);
         effort.cycles += 1;
         effort.steps_in_copies += effort.steps - before;
 
         if let Some((sketch, stream)) = counter.sketch.take().zip(recording)
             && (sketch.has_hit() || effort.cycles.is_multiple_of(SHOWN_ANYWAY))
         {
-            accumulator.recorded = Some(sketch.beside_nominal(findings, nominal.clone(), stream));
+            *recorded = Some(sketch.beside_nominal(findings, nominal.clone(), stream));
             self.wants_recording = false;
         }
-        counter.ways.book(&mut accumulator.ways);
-        book(&mut counter.sums, accumulator);
         Ok(())
     }
 
     #[inline]
     fn move_on(&mut self, excursions: &mut Excursions, halt: &Halt) -> Result<(), Halted> {
-        halt.count_move(&mut self.accumulator.effort.moves)?;
         if !self.findings.space.simulation.has_trials() {
             return self.step_nominal(excursions, halt);
         }
-        let Self { findings, counter, nominal, stream, accumulator, .. } = self;
+        let Self { findings, counter, nominal, stream, .. } = self;
         let (simulation, averaged_time) = (&findings.space.simulation, findings.space.averaged_time);
+        halt.count_move(&mut counter.effort().moves)?;
         // A hair more, so that rounding leaves no sliver of a trial to be played.
         self.to_horizon -= averaged_time.unwrap_or(1.0) * (1.0 + 1e-9);
         if averaged_time.is_none() {
-            counter.denominators.iter_mut().for_each(|trials| *trials += 1.0);
+            counter.accumulator.ratios.iter_mut().for_each(|ratio| ratio.denominator += 1.0);
         } else {
             simulation.restart(nominal, stream);
             loop {
-                halt.count_move(&mut accumulator.effort.moves)?;
-                let step = simulation.step(nominal, LONGEST_ADVANCE * simulation.grain(), stream);
-                accumulator.effort.steps += step.steps;
+                let step = findings.space.step(nominal, stream, counter.effort(), halt)?;
                 counter.add_denominators(nominal, 1.0);
                 if step.ends_trial {
                     break;
@@ -122,13 +115,10 @@ impl Count {
                 self.play(excursions, halt)?;
             }
         }
-        let Self { findings, nominal, stream, accumulator, .. } = self;
-        let (space, simulation) = (&findings.space, &findings.space.simulation);
+        let Self { findings, nominal, stream, .. } = self;
+        let space = &findings.space;
         // The step must be the same as an excursion's, so it may pass the horizon.
-        let step = simulation.step(nominal, LONGEST_ADVANCE * simulation.grain(), stream);
-        self.to_horizon -= step.duration;
-        accumulator.effort.steps = accumulator.effort.steps.saturating_add(step.steps);
-        accumulator.effort.dropped += nominal.take_dropped();
+        self.to_horizon -= space.step(nominal, stream, self.counter.effort(), halt)?.duration;
         if self.counting {
             self.nominal_reward += space.gain(nominal, space.results - 1);
             if !space.has_scarce_arrivals {
@@ -143,11 +133,6 @@ impl Replication for Count {
     fn extend(&mut self, duration: f64) {
         let is_idle = self.findings.space.simulation.has_trials() && !self.counting;
         self.to_horizon = if is_idle { 0.0 } else { self.to_horizon + duration };
-    }
-
-    fn start_counting(&mut self) {
-        (self.counting, self.to_horizon) = (true, 0.0);
-        self.accumulator.effort.steps_in_warm_up = self.accumulator.effort.steps;
     }
 
     fn start_afresh(&mut self) {
@@ -165,18 +150,15 @@ impl Replication for Count {
 
     fn advance(&mut self, goal: Goal, halt: &Halt) -> Result<(), Halted> {
         let mut excursions = Excursions::new(&self.nominal);
-        while !(self.at_horizon() || (goal == Goal::RecordedCycle && self.accumulator.recorded.is_some())) {
+        while !(self.at_horizon() || (goal == Goal::RecordedCycle && self.counter.accumulator.recorded.is_some())) {
             self.move_on(&mut excursions, halt)?;
         }
-        for (ratio, &denominator) in self.accumulator.ratios.iter_mut().zip(&self.counter.denominators) {
-            ratio.denominator = denominator;
-        }
         if self.at_horizon() {
-            let (nominal, reward) = (&mut self.accumulator.nominal_ratio, std::mem::take(&mut self.nominal_reward));
-            if reward > 0.0 {
-                nominal.numerator.add(reward.ln());
+            let Accumulator { nominal_ratio, ratios, .. } = &mut self.counter.accumulator;
+            if self.nominal_reward > 0.0 {
+                nominal_ratio.numerator.add(std::mem::take(&mut self.nominal_reward).ln());
             }
-            nominal.denominator = self.accumulator.ratios[self.findings.space.results - 1].denominator;
+            nominal_ratio.denominator = ratios[ratios.len() - 1].denominator;
         }
         Ok(())
     }
@@ -188,10 +170,10 @@ impl Replication for Count {
         search.start_counting();
         search.extend(f64::INFINITY);
         let mut excursions = Excursions::new(&self.nominal);
-        while search.accumulator.effort.moves < SEARCH_FOR_A_WAY {
+        while search.counter.accumulator.effort.moves < SEARCH_FOR_A_WAY {
             search.record_next_cycle();
             search.move_on(&mut excursions, &Halt::default()).ok()?;
-            if let Some(path) = search.accumulator.recorded.take().filter(CyclePair::has_loss) {
+            if let Some(path) = search.counter.accumulator.recorded.take().filter(CyclePair::has_loss) {
                 return Some(path);
             }
         }
@@ -203,6 +185,6 @@ impl Replication for Count {
     }
 
     fn accumulator(&mut self) -> &mut Accumulator {
-        &mut self.accumulator
+        &mut self.counter.accumulator
     }
 }

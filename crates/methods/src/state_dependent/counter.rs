@@ -6,11 +6,11 @@ use model::measure::Reward;
 use sim::engine::{Mode, State, StateFeatures};
 
 use super::Findings;
-use super::bin::KNOWN;
-use super::excursion::{History, Move, PROBED_SHARE, Place, Player};
+use super::bin::{Bin, KNOWN};
+use super::excursion::{History, Move, Place, Player};
 use super::sketch::{Sketch, Sketched};
 use super::space::Space;
-use crate::replication::{TREE_BUDGET, WayGains};
+use crate::replication::{Accumulator, Effort, TREE_BUDGET, WayGains, book};
 
 /// A reward that is drawn ahead shows as a hit if it is this share of what an excursion gains on average.
 const SLIGHT: f64 = 0.02;
@@ -23,12 +23,10 @@ pub struct Counter {
     /// an occupancy that was put too low would make a tree explode.
     entered: Vec<f64>,
     pub excursions: f64,
-    /// What the excursion in hand has gained: by result, by value, and for the last result by way.
-    pub sums: Vec<f64>,
-    pub curve: Vec<f64>,
-    pub ways: WayGains,
-    /// By result, over all excursions or the whole nominal path.
-    pub denominators: Vec<f64>,
+    /// What the excursion in hand has gained: by result, and for the last result by way.
+    sums: Vec<f64>,
+    ways: WayGains,
+    pub accumulator: Accumulator,
     pub sketch: Option<Sketch>,
     /// If it is set, the sketch shows only a hit by this way.
     pub wanted_way: Option<Mode>,
@@ -36,14 +34,12 @@ pub struct Counter {
 
 impl Counter {
     pub fn new(findings: Arc<Findings>) -> Self {
-        let sums = findings.space.cuts.sums();
         Self {
             entered: findings.census.chain.bins.iter().map(|bin| PRIOR_EXCURSIONS * bin.occupancy()).collect(),
             excursions: PRIOR_EXCURSIONS,
+            sums: findings.space.cuts.sums(),
+            accumulator: findings.space.cuts.accumulator(0),
             findings,
-            denominators: sums.clone(),
-            sums,
-            curve: Vec::new(),
             ways: WayGains::default(),
             sketch: None,
             wanted_way: None,
@@ -53,39 +49,48 @@ impl Counter {
     /// Those of the step that has led to a state.
     #[inline]
     pub fn add_denominators(&mut self, state: &State, weight: f64) {
+        let ratios = &mut self.accumulator.ratios;
         for &reward in &state.rewards {
             match reward {
-                Reward::EveryDenominator(each) => self.denominators.iter_mut().for_each(|sum| *sum += weight * each),
-                Reward::Denominator { result, amount } => self.denominators[result] += weight * amount,
+                Reward::EveryDenominator(each) => {
+                    ratios.iter_mut().for_each(|ratio| ratio.denominator += weight * each)
+                }
+                Reward::Denominator { result, amount } => ratios[result].denominator += weight * amount,
                 _ => {}
             }
         }
     }
+
+    /// Books the excursion in hand as one hit of all that it has added to.
+    pub fn book(&mut self) {
+        self.ways.book(&mut self.accumulator.ways);
+        book(&mut self.sums, &mut self.accumulator);
+    }
 }
 
 impl Player for Counter {
-    #[inline]
-    fn multipliers(&self, bin: Option<u32>) -> &[f64] {
-        self.findings.measure.multipliers(bin)
+    fn bin(&self, number: usize) -> &Bin {
+        &self.findings.census.chain.bins[number]
     }
 
-    /// A first step always has one. It costs little, and the tilt is at its most lopsided there.
-    #[inline]
-    fn probed_share(&self, bin: Option<u32>) -> f64 {
-        let is_first = bin.is_some_and(|bin| self.findings.census.chain.bins[bin as usize].starts > 0.0);
-        if is_first { 1.0 } else { PROBED_SHARE }
+    fn effort(&mut self) -> &mut Effort {
+        &mut self.accumulator.effort
     }
 
     #[inline]
     fn enter(&mut self, features: StateFeatures, weight: f64, from: Place) -> Place {
-        let measure = &self.findings.measure;
-        let bin = measure.numbers.get(&features).copied().filter(|&bin| measure.quotas[bin as usize] > 0.0);
-        let Some(number) = bin.map(|bin| bin as usize) else { return Place { features, bin, ..from } };
+        let chain = &self.findings.census.chain;
+        let bin = chain.numbers.get(&features).copied().filter(|&bin| chain.bins[bin].quota > 0.0);
+        let Some(number) = bin else {
+            // A seldom step makes a path decades lighter than the target that it had. Roulette against that one would
+            // end every way through a state that the census has missed.
+            let is_spared = from.bin.is_some() && weight > chain.negligible;
+            return Place { features, bin, target: if is_spared { from.target.min(weight) } else { from.target } };
+        };
         self.entered[number] += weight;
-        let target = self.entered[number] / self.excursions / measure.quotas[number];
+        let target = self.entered[number] / self.excursions / self.bin(number).quota;
         // The census may have misjudged a bin that it hardly knows, so there is no roulette on coming to one.
-        let is_known = self.findings.census.chain.bins[number].visits >= KNOWN;
-        Place { features, bin, target: if is_known { target } else { target.min(from.target) } }
+        Place { features, bin, target: if self.bin(number).visits < KNOWN { target.min(from.target) } else { target } }
     }
 
     #[inline]
@@ -95,19 +100,12 @@ impl Player for Counter {
         if space.has_scarce_arrivals {
             self.add_denominators(step.state, weight);
         }
-        let mut hits = 0.0;
         for &reward in &step.state.rewards {
             match reward {
                 Reward::Tail { value, amount } => {
-                    space.cuts.add(value, weight * amount, &mut self.sums, &mut self.curve);
-                    let of_an_excursion = self.findings.census.chain.totals[space.aims.len() - 1];
-                    let is_slight = amount < 1.0 && step.weight * amount < SLIGHT * of_an_excursion;
-                    hits += f64::from(value >= space.cuts.highest && !(is_slight && space.simulation.draws_ahead()));
+                    space.cuts.add(value, weight * amount, &mut self.sums, &mut self.accumulator.curve);
                 }
-                Reward::Numerator { result, amount } => {
-                    self.sums[result] += weight * amount;
-                    hits = 1.0;
-                }
+                Reward::Numerator { result, amount } => self.sums[result] += weight * amount,
                 _ => {}
             }
         }
@@ -116,9 +114,12 @@ impl Player for Counter {
             self.ways.add(history.way, step.from.features.mode(), weight * gain);
         }
         if let Some(sketch) = &mut self.sketch {
-            let hits = if self.wanted_way.is_none_or(|way| way == history.way) { hits } else { 0.0 };
+            let of_an_excursion = self.findings.census.chain.totals[space.aims.len() - 1];
+            let is_slight =
+                space.simulation.draws_ahead() && gain < 1.0 && step.weight * gain < SLIGHT * of_an_excursion;
+            let is_hit = gain > 0.0 && !is_slight && self.wanted_way.is_none_or(|way| way == history.way);
             let bin = step.to.unwrap_or(step.from).bin;
-            let sketched = Sketched { duration: step.duration, weight: step.weight, hits, bin };
+            let sketched = Sketched { duration: step.duration, weight: step.weight, is_hit, bin };
             history.moment = sketch.add(&space.simulation, step.state, history.moment, sketched);
         }
     }

@@ -9,6 +9,7 @@ use super::space::Space;
 use super::{Findings, Learnable};
 use crate::doubts::{Doubts, Evidence, rare_steps};
 use crate::problem::NetworkProblem;
+use crate::replication::shares;
 
 /// A node is slow if it serves this many times fewer customers than another is offered. Trials then see only the
 /// first few customers of its queue.
@@ -38,17 +39,19 @@ pub fn doubts(learnable: Arc<Learnable>) -> Doubts {
         .and(move |evidence| learnable.findings.get().and_then(|findings| of_census(findings, evidence)))
 }
 
-/// The census must be complete, and the count must have hit in each mode that the census says could matter.
+/// The census must be complete, and the count must have hit in each mode that either of the two says could matter.
 fn of_census(findings: &Findings, evidence: &Evidence) -> Option<String> {
     if !findings.is_complete {
         return Some("The census has ended before it knew every part of the network that could matter.".into());
     }
-    // The census may be some times too low. With n hits, a share s is off by s / √n.
+    // Either may be some times too low. With n hits, a share s is off by s / √n.
     let needed = |share: f64| (1.5 * share / evidence.tolerance()).powi(2).floor().min(KNOWN.into());
-    let mut shares = findings.shares_by_mode.iter().filter(|_| evidence.result == findings.space.last_aim());
-    let (&mode, _) = shares.find(|&(&mode, &share)| evidence.effective_hits_in(mode) < needed(share))?;
+    let of_census = findings.shares_by_mode.iter().map(|(&mode, &share)| (mode, share));
+    let mut shares =
+        of_census.chain(shares(&evidence.ways.by_mode)).filter(|_| evidence.result == findings.space.last_aim());
+    let (mode, _) = shares.find(|&(mode, share)| evidence.effective_hits_in(mode) < needed(share))?;
     let words = findings.space.feature_map.modes.words(mode);
-    Some(format!("The census has found a way to the event with {words}, and the run has too few hits of it."))
+    Some(format!("There is a way to the event with {words}, and the run has too few hits of it."))
 }
 
 /// Those that an overflow counts, each with its decay: a customer more there is e^decay times rarer.

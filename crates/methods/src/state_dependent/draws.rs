@@ -11,6 +11,8 @@ use statrs::function::factorial::ln_binomial;
 
 use super::strata::Strata;
 
+/// The share of the steps that have a probe.
+pub const PROBED_SHARE: f64 = 0.1;
 /// A probe tries the numbers of successes that are up to this far from their mean.
 const PROBED_COUNTS: u32 = 8;
 
@@ -90,15 +92,18 @@ impl TiltedDraws<'_> {
             self.stream.pick(self.scratch.iter().copied(), total)
         };
         let chosen = chosen.unwrap_or(0);
-        self.ratios.tilted /= self.multipliers[site + chosen];
+        self.ratios.tilted *= nominal[chosen] / self.scratch[chosen];
         self.ratios.probed *= nominal[chosen] / (nominal[chosen] + extra);
         self.note(site + chosen, 1.0);
         chosen
     }
 
     #[inline(always)]
-    fn choose_among(&mut self, site: usize, nominal: &[f64], nominal_total: f64) -> usize {
+    fn choose_among(&mut self, site: usize, nominal: &[f64], nominal_total: f64, untilted_share: f64) -> usize {
         let (tilted_total, possible) = self.tilt(site, nominal);
+        for (tilted, weight) in self.scratch.iter_mut().zip(nominal) {
+            *tilted += untilted_share * (tilted_total * weight / nominal_total - *tilted);
+        }
         let even = self.next_boost() * nominal_total;
         self.expect(site, nominal, nominal_total.recip());
         self.ratios.tilted *= tilted_total / nominal_total;
@@ -127,8 +132,10 @@ impl Draws for TiltedDraws<'_> {
         self.stream
     }
 
+    /// It may be one of many draws in a step, and a probe cannot bring about what the tilt does in the others. So a
+    /// share of it is untilted, or an option that looked worthless would hide every outcome that it is a part of.
     fn choose(&mut self, site: usize, probabilities: &[f64]) -> usize {
-        self.choose_among(site, probabilities, 1.0)
+        self.choose_among(site, probabilities, 1.0, PROBED_SHARE)
     }
 
     fn duration(&mut self, site: usize, of: &Interval, age: f64) -> f64 {
@@ -137,12 +144,12 @@ impl Draws for TiltedDraws<'_> {
         }
         let strata = &self.strata.sites[site];
         let stratum = self.choose(strata.first_option, &strata.probabilities);
-        strata.draw_within(stratum, site, of, self.stream)
+        strata.draw_within(stratum, &of.distribution, self.stream)
     }
 
     #[inline]
     fn first_jump(&mut self, rates: &Rates) -> usize {
-        self.choose_among(0, rates.each(), rates.total())
+        self.choose_among(0, rates.each(), rates.total(), 0.0)
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use model::stream::Stream;
 use sim::engine::{Focus, Mode, State, StateFeatures, Step};
 
+use super::bin::Bin;
 use super::draws::{Log, Ratios, TiltedDraws};
 use super::space::Space;
 use crate::replication::{Effort, Halt, Halted, LONGEST_ADVANCE, WeightWindow};
@@ -11,8 +12,6 @@ use crate::replication::{Effort, Halt, Halted, LONGEST_ADVANCE, WeightWindow};
 const MIN_WEIGHT: f64 = 1e-290;
 
 pub const WINDOW: WeightWindow = WeightWindow { min: 0.25, survivor: 0.5, max: 2.0, max_copies: 8.0 };
-/// The share of the steps that have a probe.
-pub const PROBED_SHARE: f64 = 0.1;
 
 /// Whoever plays excursions: the census, which learns from them, or a replication, which counts them.
 pub trait Player {
@@ -21,10 +20,9 @@ pub trait Player {
         false
     }
 
-    fn multipliers(&self, bin: Option<u32>) -> &[f64];
+    fn bin(&self, number: usize) -> &Bin;
 
-    /// The share of the steps from a bin that have a probe.
-    fn probed_share(&self, bin: Option<u32>) -> f64;
+    fn effort(&mut self) -> &mut Effort;
 
     /// A path with this weight comes into a bin.
     fn enter(&mut self, features: StateFeatures, weight: f64, from: Place) -> Place;
@@ -39,7 +37,7 @@ pub trait Player {
 #[derive(Clone, Copy, Default)]
 pub struct Place {
     pub features: StateFeatures,
-    pub bin: Option<u32>,
+    pub bin: Option<usize>,
     pub target: f64,
 }
 
@@ -96,7 +94,6 @@ pub struct Context<'a, P> {
     pub space: &'a Space,
     pub player: &'a mut P,
     pub stream: &'a mut Stream,
-    pub effort: &'a mut Effort,
 }
 
 impl Path {
@@ -151,7 +148,7 @@ impl Excursions {
             if stepper.steps % 2048 == 2047 {
                 halt.check()?;
             }
-            let probed_share = context.player.probed_share(path.place.bin);
+            let probed_share = path.place.bin.map_or(1.0, |bin| context.player.bin(bin).probed_share());
             let has_probe = context.stream.uniform() < probed_share;
             if has_probe {
                 probe.copy_from(path);
@@ -239,14 +236,14 @@ impl Stepper {
 
     #[inline(always)]
     fn draw<P: Player>(&mut self, path: &mut Path, is_probe: bool, context: &mut Context<P>) -> (Step, Ratios) {
-        let Context { space, player, stream, effort } = context;
+        let Context { space, player, stream } = context;
         let simulation = &space.simulation;
         self.draws.taken.clear();
         self.draws.expected.clear();
         let mut draws = TiltedDraws {
             stream,
             strata: &space.strata,
-            multipliers: player.multipliers(path.place.bin),
+            multipliers: path.place.bin.map_or(&space.strata.untilted, |bin| &player.bin(bin).multipliers),
             is_probe,
             scratch: &mut self.scratch,
             log: player.is_learning().then_some(&mut self.draws),
@@ -259,10 +256,11 @@ impl Stepper {
             simulation.step(&mut path.state, LONGEST_ADVANCE * simulation.grain(), &mut draws)
         };
         self.steps += 1;
+        let (ratios, effort) = (draws.ratios, player.effort());
         // A step takes about as long as two moves of a tuned simulator, and one more for each draw.
-        effort.moves += 2 + draws.ratios.draws as u64;
+        effort.moves += 2 + ratios.draws as u64;
         effort.steps = effort.steps.saturating_add(step.steps);
         effort.dropped += path.state.take_dropped();
-        (step, draws.ratios)
+        (step, ratios)
     }
 }

@@ -16,7 +16,6 @@ mod doubts;
 mod draws;
 mod equivalence;
 mod excursion;
-mod gauss_seidel;
 #[cfg(test)]
 mod plain;
 mod portrait;
@@ -31,12 +30,11 @@ use std::sync::{Arc, OnceLock};
 
 use model::parameter::Choice;
 use model::scenario::{MethodKind, MethodSettings, Scenario, Strength, TiltForm, Tuner};
-use model::stream::{Stream, numbers};
 use serde_json::{Value, json};
 use sim::engine::Mode;
 
 use census::Census;
-use change_of_measure::{ChangeOfMeasure, Hedge};
+use change_of_measure::Hedge;
 use count::Count;
 pub use portrait::{Portrait, ShownBin};
 use space::Space;
@@ -52,7 +50,7 @@ use crate::shared::Jackson;
 /// Each step weighs every jump, so `auto` tries it only up to so many nodes and sources.
 const MAX_PARTS_TRIED: usize = 40;
 
-const COUNTING: Hedge = Hedge { even: 0.1, first_steps: 1.0, is_tilted: false };
+const COUNTING: Hedge = Hedge { even: 0.1, is_tilted: false };
 /// The steps of the nominal path, for each step of the excursions.
 const NOMINAL_SHARE: f64 = 0.3;
 
@@ -74,8 +72,8 @@ struct Learnable {
 /// What the count needs of a census.
 struct Findings {
     space: Arc<Space>,
+    /// Its bins have the quotas and the multipliers of the count.
     census: Census,
-    measure: ChangeOfMeasure,
     /// The share of the states in the regeneration set from which an excursion starts.
     launch_share: f64,
     /// Of the rarest result: the share of its reward that is gained in each mode.
@@ -151,7 +149,7 @@ impl Prepared for Learnable {
         if let Some(findings) = self.findings.get() {
             return counting(launch, findings);
         }
-        let census = self.earlier.as_ref().map(|(census, _)| census.resumed());
+        let census = self.earlier.as_ref().map(|(census, _)| census.clone().resumed());
         Stage::Pilot(Box::new(Learning { learnable: self, launch, census }))
     }
 
@@ -199,12 +197,11 @@ impl Prepared for Learnable {
 }
 
 impl Findings {
-    fn new(census: Census, strength: f64) -> Self {
+    fn new(mut census: Census, strength: f64) -> Self {
+        census.chain.set_measure(&census.space, COUNTING);
+        census.chain.scale_tilt(strength);
         let Census { space, chain, .. } = &census;
-        let mut measure = census.measure.clone();
-        measure.update(space, chain, COUNTING);
-        measure.scale(strength);
-        let nominal_steps = NOMINAL_SHARE * measure.steps_per_excursion;
+        let nominal_steps = NOMINAL_SHARE * chain.bins.iter().map(|bin| bin.quota / bin.leaving).sum::<f64>();
         let starts_per_excursion =
             if space.simulation.has_trials() { 1.0 } else { space.regenerative_share * nominal_steps };
         Self {
@@ -213,7 +210,6 @@ impl Findings {
             is_complete: census.is_complete(),
             portrait: OnceLock::new(),
             space: Arc::clone(space),
-            measure,
             census,
         }
     }
@@ -229,10 +225,7 @@ fn counting(launch: Launch, findings: &Arc<Findings>) -> Stage {
 impl Pilot for Learning {
     fn advance(&mut self, halt: &Halt, effort: &mut Effort, _: &mut Levels) -> Result<Option<Stage>, Halted> {
         let Some(census) = &mut self.census else {
-            let mut space = Space::new(&self.learnable.problem);
-            let mut stream = Stream::new(self.launch.seed, numbers::LEARNING);
-            space.survey(&self.learnable.problem, &mut stream, halt, effort)?;
-            self.census = Some(Census::new(space, stream));
+            self.census = Some(Census::new(&self.learnable.problem, self.launch.seed, halt, effort)?);
             return Ok(None);
         };
         census.play_round(halt, effort)?;

@@ -2,7 +2,8 @@
 
 use model::stream::Stream;
 
-use super::excursion::{PROBED_SHARE, WINDOW};
+use super::draws::PROBED_SHARE;
+use super::excursion::WINDOW;
 
 /// An excursion starts in state 0, and ends with a step that leads to no state.
 pub struct Step {

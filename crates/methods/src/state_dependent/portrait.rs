@@ -33,22 +33,19 @@ pub struct ShownBin {
 
 impl Portrait {
     pub(super) fn of(findings: &Findings) -> Self {
-        let Findings { space, measure, census, .. } = findings;
-        let bins = &census.chain.bins;
-        let is_shown = |bin: &Bin| !bin.example.is_empty() && bin.worth() > 0.0;
-        let mut numbers: Vec<usize> = (0..bins.len()).filter(|&number| is_shown(&bins[number])).collect();
-        numbers.sort_by(|&a, &b| measure.quotas[b].total_cmp(&measure.quotas[a]));
-        let show = |&number: &usize| {
-            let bin = &bins[number];
-            ShownBin {
-                queues: bin.example.iter().map(|&queue| queue.into()).collect(),
-                mode: bin.features.mode(),
-                occupancy: bin.occupancy(),
-                importance: bin.importance,
-                paces: space.paces(measure.multipliers(Some(number as u32))),
-            }
+        let Findings { space, census, .. } = findings;
+        // The h of a path that follows a customer is that customer's, and not the network's.
+        let is_shown = |bin: &&Bin| !bin.example.is_empty() && !bin.features.follows_a_customer() && bin.worth() > 0.0;
+        let mut bins: Vec<&Bin> = census.chain.bins.iter().filter(is_shown).collect();
+        bins.sort_by(|a, b| b.quota.total_cmp(&a.quota));
+        let show = |bin: &Bin| ShownBin {
+            queues: bin.example.iter().map(|&queue| queue.into()).collect(),
+            mode: bin.features.mode(),
+            occupancy: bin.occupancy(),
+            importance: bin.importance,
+            paces: space.paces(&bin.multipliers),
         };
-        let bins: Vec<ShownBin> = numbers.iter().take(MAX_SHOWN).map(show).collect();
+        let bins: Vec<ShownBin> = bins.into_iter().take(MAX_SHOWN).map(show).collect();
         let modes: BTreeSet<Mode> = bins.iter().map(|bin| bin.mode).collect();
         Self { bins, modes: modes.into_iter().map(|mode| (mode, space.feature_map.modes.words(mode))).collect() }
     }

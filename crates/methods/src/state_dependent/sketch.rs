@@ -6,7 +6,6 @@ use sim::{Phase, Picture};
 
 use super::Findings;
 use crate::replication::{CyclePair, LONGEST_ADVANCE, Sample, Stays, Trace};
-use crate::stats::LogSum;
 
 /// Steps that are kept of an excursion, and samples that are shown of a path.
 const MAX_KEPT: usize = 50_000;
@@ -24,7 +23,7 @@ struct Moment {
     sample: Sample,
     picture: Picture,
     before: Option<usize>,
-    bin: Option<u32>,
+    bin: Option<usize>,
 }
 
 impl Sketch {
@@ -51,19 +50,12 @@ impl Sketch {
             return before;
         }
         let earlier = self.moments[before].sample;
-        let log_weight = step.weight.ln();
-        let mut weighted_hits = LogSum::default();
-        if earlier.losses > 0.0 {
-            weighted_hits.add(earlier.log_weighted_losses);
-        }
-        if step.hits > 0.0 {
-            weighted_hits.add_times(log_weight, step.hits);
-        }
+        let weighted_hits = earlier.log_weighted_losses.exp() + if step.is_hit { step.weight } else { 0.0 };
         let sample = Sample {
             time: earlier.time + self.stays.shown(step.duration),
             queue: simulation.queue(state),
-            log_weight,
-            losses: earlier.losses + step.hits,
+            log_weight: step.weight.ln(),
+            losses: earlier.losses + f64::from(step.is_hit),
             log_weighted_losses: weighted_hits.ln(),
             ..earlier
         };
@@ -77,26 +69,26 @@ impl Sketch {
 
     /// With what the network does from the same state when it is left alone, for as long.
     pub fn beside_nominal(mut self, findings: &Findings, mut state: State, mut stream: Stream) -> CyclePair {
-        let Findings { space, measure, .. } = findings;
+        let Findings { space, census, .. } = findings;
         let simulation = &space.simulation;
-        self.moments[0].bin = measure.numbers.get(&space.features(&state)).copied();
+        self.moments[0].bin = census.chain.numbers.get(&space.features(&state)).copied();
         state.focus = Focus::Everyone;
         let mut nominal = Self::new(simulation, &state, Phase::Nominal, &stream.fork());
         while nominal.end().time < self.end().time && nominal.moments.len() < MAX_KEPT {
             let left = self.end().time - nominal.end().time;
             let limit = left.clamp(simulation.grain(), LONGEST_ADVANCE * simulation.grain());
             let step = simulation.step(&mut state, limit, &mut stream);
-            let sketched = Sketched { duration: step.duration, weight: 1.0, hits: 0.0, bin: None };
+            let sketched = Sketched { duration: step.duration, weight: 1.0, is_hit: false, bin: None };
             nominal.add(simulation, &state, nominal.last, sketched);
             if step.ends_trial {
                 break;
             }
         }
-        let tilted = self.into_trace(|bin| Some(space.paces(measure.multipliers(bin)).into()));
+        let tilted = self.into_trace(|bin| Some(space.paces(&census.chain.bins[bin?].multipliers).into()));
         CyclePair { tilted: Some(tilted), nominal: nominal.into_trace(|_| None), tree: None }
     }
 
-    fn into_trace(self, paces_in: impl Fn(Option<u32>) -> Option<Box<Paces>>) -> Trace {
+    fn into_trace(self, paces_in: impl Fn(Option<usize>) -> Option<Box<Paces>>) -> Trace {
         let mut path: Vec<usize> =
             std::iter::successors(Some(self.last), |&moment| self.moments[moment].before).collect();
         path.reverse();
@@ -112,7 +104,7 @@ impl Sketch {
 pub struct Sketched {
     pub duration: f64,
     pub weight: f64,
-    pub hits: f64,
+    pub is_hit: bool,
     /// The one that it has led to.
-    pub bin: Option<u32>,
+    pub bin: Option<usize>,
 }

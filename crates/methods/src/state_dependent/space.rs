@@ -2,7 +2,7 @@
 
 use model::measure::Reward;
 use model::stream::Stream;
-use sim::engine::{FeatureMap, Paces, RARE, Simulation, State, StateFeatures};
+use sim::engine::{FeatureMap, Paces, RARE, Simulation, State, StateFeatures, Step};
 
 use super::census::{MAX_STEPS, MIN_ROUND};
 use super::strata::Strata;
@@ -74,6 +74,22 @@ impl Space {
         start.map_or(Self::BEFORE_TRIAL, |state| self.features(state))
     }
 
+    /// One step of a nominal path.
+    #[inline]
+    pub fn step(
+        &self,
+        state: &mut State,
+        stream: &mut Stream,
+        effort: &mut Effort,
+        halt: &Halt,
+    ) -> Result<Step, Halted> {
+        halt.count_move(&mut effort.moves)?;
+        let step = self.simulation.step(state, LONGEST_ADVANCE * self.simulation.grain(), stream);
+        effort.steps = effort.steps.saturating_add(step.steps);
+        effort.dropped += state.take_dropped();
+        Ok(step)
+    }
+
     pub fn paces(&self, multipliers: &[f64]) -> Paces {
         self.simulation.paces(multipliers, |site| self.strata.sites[site].stretch(multipliers))
     }
@@ -112,41 +128,26 @@ impl Space {
         halt: &Halt,
         effort: &mut Effort,
     ) -> Result<(), Halted> {
-        let simulation = &self.simulation;
-        if simulation.has_trials() {
+        if self.simulation.has_trials() {
             return Ok(());
         }
-        let mut state = simulation.start(stream);
-        let mut step = |state: &mut State, stream: &mut Stream| {
-            halt.count_move(&mut effort.moves)?;
-            let step = simulation.step(state, LONGEST_ADVANCE * simulation.grain(), stream);
-            effort.steps = effort.steps.saturating_add(step.steps);
-            Ok(step.duration)
-        };
-        let mut time = 0.0;
+        let (mut state, mut time) = (self.simulation.start(stream), 0.0);
         for _ in 0..MAX_STEPS {
             if time >= problem.warm_up {
                 break;
             }
-            time += step(&mut state, stream)?;
+            time += self.step(&mut state, stream, effort, halt)?.duration;
         }
-        // The same stretch is played twice: to find the set, and then to keep states that are in it.
-        let (mut first_state, mut first_stream) = (state.clone(), stream.clone());
-        let mut seen = Vec::new();
+        let kept_share = (problem.room_for_states() as f64 / MIN_ROUND as f64).min(0.2);
+        let mut kept = vec![state.clone()];
         for _ in 0..MIN_ROUND {
-            step(&mut state, stream)?;
-            seen.push(self.features(&state));
+            self.step(&mut state, stream, effort, halt)?;
+            kept.extend(stream.bernoulli(kept_share).then(|| state.clone()));
         }
-        self.corner = Some(corner(seen.clone()));
-        let inside = seen.iter().filter(|&&features| self.is_regenerative(features)).count();
-        let kept_share = problem.room_for_states().min(seen.len() / 30) as f64 / inside as f64;
-        self.regenerative_share = inside as f64 / seen.len() as f64;
-        for features in seen {
-            step(&mut first_state, &mut first_stream)?;
-            if self.is_regenerative(features) && (self.starts.is_empty() || stream.bernoulli(kept_share)) {
-                self.starts.push(first_state.clone());
-            }
-        }
+        self.corner = Some(corner(kept.iter().map(|state| self.features(state)).collect()));
+        let all = kept.len() as f64;
+        kept.retain(|state| self.is_regenerative(self.features(state)));
+        (self.regenerative_share, self.starts) = (kept.len() as f64 / all, kept);
         Ok(())
     }
 }
@@ -164,7 +165,7 @@ fn corner(mut seen: Vec<StateFeatures>) -> StateFeatures {
         max
     };
     let level = bound(|features| features.level, 0.5 * QUANTILE);
-    let prospect = bound(|features| features.prospect.into(), QUANTILE) as u8;
-    let side = bound(|features| features.side.into(), QUANTILE) as u8;
+    let prospect = bound(|features| features.prospect, QUANTILE);
+    let side = bound(|features| features.side, QUANTILE);
     StateFeatures { level, prospect, side, clock: u8::MAX, marks }
 }

@@ -2,18 +2,15 @@
 
 use model::distribution::Distribution;
 use model::stream::Stream;
-use sim::engine::{Draws, Engine, Interval};
+use sim::engine::Engine;
 
 /// The survivals that cut a distribution into strata.
 const SURVIVALS: [f64; 18] =
     [1.0, 0.98, 0.9, 0.7, 0.5, 0.3, 0.15, 0.06, 0.02, 5e-3, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10, 1e-13, 0.0];
-/// Inversion may have to be numerical, which takes as long as fifty samples. So the strata down to this survival are
-/// drawn by rejection, in at most as many tries.
-const MIN_REJECTED: f64 = 0.02;
 
 pub struct Strata {
-    /// The engine's options, after them those of the strata, and last [`Self::waiting`].
-    pub options: usize,
+    /// A multiplier of 1 for each of the engine's options, then for those of the strata, and last for [`Self::waiting`].
+    pub untilted: Vec<f64>,
     /// By the site of a duration.
     pub sites: Vec<Site>,
 }
@@ -23,28 +20,25 @@ pub struct Site {
     pub first_option: usize,
     pub probabilities: Vec<f64>,
     survivals: Vec<f64>,
-    /// The times between the strata that are drawn by rejection. There are none where an atom might straddle one.
-    edges: Vec<f64>,
     /// A time in the middle of each stratum.
     middles: Vec<f64>,
 }
 
 impl Strata {
     pub fn new(engine: &Engine, horizon: Option<f64>) -> Self {
-        let mut strata = Self { options: engine.options(), sites: Vec::new() };
+        let (mut options, mut sites) = (engine.options(), Vec::new());
         for interval in engine.intervals() {
-            let site = interval.map(|own| Site::new(&own.distribution, strata.options, horizon)).unwrap_or_default();
-            strata.options += site.probabilities.len();
-            strata.sites.push(site);
+            let site = interval.map(|own| Site::new(&own.distribution, options, horizon)).unwrap_or_default();
+            options += site.probabilities.len();
+            sites.push(site);
         }
-        strata.options += 1;
-        strata
+        Self { untilted: vec![1.0; options + 1], sites }
     }
 
     /// The option that stands for the passing of time while jumps race.
     #[inline]
     pub fn waiting(&self) -> usize {
-        self.options - 1
+        self.untilted.len() - 1
     }
 }
 
@@ -53,11 +47,9 @@ impl Site {
     fn new(of: &Distribution, first_option: usize, horizon: Option<f64>) -> Self {
         let mut survivals = SURVIVALS.to_vec();
         survivals[1] = horizon.map_or(0.0, |time| of.survival(time)).clamp(SURVIVALS[1], 1.0 - 1e-9);
-        let likely = survivals.iter().take_while(|&&survival| survival >= MIN_REJECTED && of.fixed_times().is_empty());
         Self {
             first_option,
             probabilities: survivals.windows(2).map(|pair| pair[0] - pair[1]).collect(),
-            edges: likely.map(|&survival| if survival < 1.0 { of.inverse_survival(survival) } else { 0.0 }).collect(),
             middles: survivals.windows(2).map(|pair| of.inverse_survival(f64::midpoint(pair[0], pair[1]))).collect(),
             survivals,
         }
@@ -73,14 +65,8 @@ impl Site {
         mean(&|stratum| multipliers[self.first_option + stratum]) / mean(&|_| 1.0)
     }
 
-    pub fn draw_within(&self, stratum: usize, site: usize, of: &Interval, stream: &mut Stream) -> f64 {
-        let tries = if self.probabilities[stratum] < MIN_REJECTED { 0 } else { MIN_REJECTED.recip() as usize };
-        let found = self.edges.get(stratum..stratum + 2).and_then(|edges| {
-            (0..tries).map(|_| stream.duration(site, of, 0.0)).find(|time| (edges[0]..edges[1]).contains(time))
-        });
-        found.unwrap_or_else(|| {
-            let survival = self.survivals[stratum] - self.probabilities[stratum] * stream.uniform();
-            of.distribution.inverse_survival(survival.max(1e-300))
-        })
+    pub fn draw_within(&self, stratum: usize, of: &Distribution, stream: &mut Stream) -> f64 {
+        let survival = self.survivals[stratum] - self.probabilities[stratum] * stream.uniform();
+        of.inverse_survival(survival.max(1e-300))
     }
 }

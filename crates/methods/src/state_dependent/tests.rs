@@ -6,8 +6,7 @@ use sim::engine::{Draws, Rates};
 
 use super::bin::{Bin, Outcome};
 use super::census::Census;
-use super::draws::{Log, Ratios, Taken, TiltedDraws};
-use super::excursion::PROBED_SHARE;
+use super::draws::{Log, PROBED_SHARE, Ratios, Taken, TiltedDraws};
 use super::plain::{self, Step};
 use super::space::Space;
 use crate::plan::Plan;
@@ -82,11 +81,11 @@ fn a_path_and_its_probe_have_a_mean_weight_of_one() {
 /// An option with the probability 0.3 has been taken in half of the steps.
 #[test]
 fn the_luck_of_the_draws_is_taken_out_of_a_bin() {
-    let mut bin = Bin::new(Default::default(), 3);
+    let mut bin = Bin::new(Default::default(), vec![1.0; 3]);
     for option in [0, 1].repeat(50) {
         let expected = vec![Taken { option: 0, times: 0.3 }, Taken { option: 1, times: 0.7 }];
         let log = Log { taken: vec![Taken { option, times: 1.0 }], expected };
-        bin.add(Outcome { next: [Some(option as u32), None], is_rewarded: false }, 1.0, Default::default(), &log);
+        bin.add(Outcome { next: [Some(option), None], is_rewarded: false }, 1.0, Default::default(), &log);
     }
     bin.set_probabilities(0);
     assert!((bin.links[0].probability - 0.3).abs() < 1e-3 && (bin.leaving - 0.7).abs() < 1e-3);
@@ -111,6 +110,22 @@ fn a_tilt_that_is_far_too_fast_leaves_the_weights_bounded() {
     assert!((1.0..1.2).contains(&(heaviest * PROBED_SHARE)), "{heaviest}");
 }
 
+/// The tilt rules out the first option, and makes the last likely. Only a path can have both in one step.
+#[test]
+fn an_option_that_looks_worthless_is_still_taken_beside_tilted_ones() {
+    let plan = Plan::new(&scenario("jackson-tandem", &[])).unwrap();
+    let strata = Space::new(plan.problem.network().unwrap()).strata;
+    let (stream, scratch) = (&mut Stream::new(1, 0), &mut Vec::new());
+    let weight_of_both = |_| {
+        let (multipliers, ratios) = (&[1e-30, 1.0, 1e9], Ratios::BEFORE_ANY_DRAW);
+        let mut draws =
+            TiltedDraws { stream, strata: &strata, multipliers, is_probe: false, scratch, log: None, ratios };
+        let options = [(); 4].map(|()| draws.choose(0, &[0.5, 0.5 - 1e-9, 1e-9]));
+        if options == [0, 2, 2, 2] { draws.ratios.of_path(PROBED_SHARE) } else { 0.0 }
+    };
+    assert_mean(&(0..100_000).map(weight_of_both).collect::<Vec<_>>(), 0.5e-27, 0.05);
+}
+
 #[test]
 fn a_seed_gives_the_same_digits_on_any_number_of_threads() {
     let scenario = scenario("jackson-tandem", &["run.seed=7"]);
@@ -119,7 +134,7 @@ fn a_seed_gives_the_same_digits_on_any_number_of_threads() {
     for report in reports {
         assert_eq!(
             (format!("{:.6e}", report.results[0].estimate.unwrap()), report.steps),
-            ("3.895051e-15".into(), 585_514)
+            ("4.028716e-15".into(), 536_679)
         );
     }
 }
@@ -150,16 +165,15 @@ fn a_weaker_tilt_costs_time_and_a_stronger_one_is_doubted() {
 fn a_census_that_is_resumed_goes_on_to_three_times_its_length() {
     let plan = Plan::new(&scenario("jackson-tandem", &[])).unwrap();
     let (problem, halt, effort) = (plan.problem.network().unwrap(), &Halt::default(), &mut Effort::default());
-    let (mut space, mut stream) = (Space::new(problem), Stream::new(1, 0));
-    space.survey(problem, &mut stream, halt, effort).unwrap();
+    let fresh = Census::new(problem, 1, halt, effort).unwrap();
     let mut finish = |mut census: Census| {
         while !census.is_over() {
             census.play_round(halt, effort).unwrap();
         }
         census
     };
-    let first = finish(Census::new(space, stream));
-    let second = finish(first.resumed());
+    let first = finish(fresh);
+    let second = finish(first.clone().resumed());
     assert!(first.is_complete() && second.is_complete());
     assert!((2.5..5.0).contains(&(second.moves as f64 / first.moves as f64)), "{} and {}", first.moves, second.moves);
 }

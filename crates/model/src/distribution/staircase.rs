@@ -77,25 +77,6 @@ impl Staircase {
         (biased_survival / survival / self.factors[self.band(time)]).ln()
     }
 
-    /// ln(E h² / (E h)²) for the time in progress at a random instant, where h = E[e^(tR) | its age] for its rest R.
-    pub fn log_spread_of_ages(nominal: &Distribution, t: f64) -> f64 {
-        const STEPS_IN_FIRST_BAND: u32 = 32;
-        let staircase = Self::tilted(nominal, t);
-        let early = (0..STEPS_IN_FIRST_BAND).map(|step| f64::from(step) / f64::from(STEPS_IN_FIRST_BAND));
-        let ages: Vec<f64> = early.map(|share| share * staircase.edges[0]).chain(staircase.edges.clone()).collect();
-        let (mut total, mut first, mut second) = (0.0, 0.0, 0.0);
-        for pair in ages.windows(2) {
-            let age = pair[0].midpoint(pair[1]);
-            let [survival, biased_survival] = staircase.survivals_at(age);
-            let (weight, h) = (survival * (pair[1] - pair[0]), ((biased_survival / survival).ln() - t * age).exp());
-            total += weight;
-            first += weight * h;
-            second += weight * h * h;
-        }
-        // A long tail can go on well beyond the last band.
-        (second / first * total.max(0.98 * nominal.mean()) / first).ln()
-    }
-
     fn band(&self, time: f64) -> usize {
         self.edges.partition_point(|&edge| edge < time)
     }
@@ -139,14 +120,6 @@ fn survivals(distribution: &Distribution, edges: &[f64]) -> Vec<f64> {
 mod tests {
     use super::*;
     use crate::distribution::Role;
-
-    #[test]
-    fn ages_spread_only_as_far_as_a_time_has_a_memory() {
-        assert!(Staircase::log_spread_of_ages(&Distribution::exponential(1.0), 0.5).abs() < 1e-3);
-        // The age of a constant time is uniform.
-        let spread = Staircase::log_spread_of_ages(&Distribution::constant(1.0), -4.0);
-        assert!((spread - (2.0 / 2_f64.tanh()).ln()).abs() < 0.01, "{spread}");
-    }
 
     #[test]
     fn a_tilted_time_has_the_tilted_mean_and_weighs_back_to_the_nominal_one() {

@@ -65,6 +65,14 @@ pub struct Timer {
     pub customer: Group,
 }
 
+impl Timer {
+    /// About the ticks of work that are left, whatever its speed.
+    #[inline]
+    pub(super) fn left(&self, now: f64) -> f64 {
+        self.held.min(self.due - now)
+    }
+}
+
 /// The greatest is the one that is due first.
 impl Ord for Timer {
     #[inline(always)]
@@ -90,6 +98,11 @@ impl PartialEq for Timer {
 impl Eq for Timer {}
 
 impl State {
+    #[inline]
+    pub(super) fn timers_of(&self, process: usize) -> impl Iterator<Item = &Timer> {
+        self.timers.iter().filter(move |timer| timer.process as usize == process)
+    }
+
     pub(super) fn new(stations: Stations, phases: usize, jumps: usize) -> Self {
         Self {
             now: 0.0,

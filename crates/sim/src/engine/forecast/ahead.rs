@@ -3,19 +3,15 @@
 //! A long delay mostly comes of one slow node, and all those ahead who must pass that node count, wherever they are now.
 //! The queues beyond it will have gone by then. So the nodes count by the worst of them, and not by their sum.
 
-use super::progress::Progress;
 use crate::engine::focus::Focus;
 use crate::engine::layout::{Layout, Onward};
 use crate::engine::{Simulation, State};
 
-/// Those who must pass one node, times the worth of each there.
 #[derive(Default)]
 pub(super) struct Ahead {
-    /// At the node where that is the most.
+    /// Those who must pass one node, times the worth of each there, at the node where that is the most.
     pub at_worst: f64,
-    /// At the slowest node.
-    pub at_slowest: f64,
-    /// Not weighted: those who wait ahead in the nodes before that one.
+    /// Not weighted: those who wait in the nodes before the slowest.
     pub before_slowest: f64,
 }
 
@@ -34,7 +30,7 @@ impl Simulation {
         let busy = state.stations.nodes[node].busy as i64 as f64;
         let is_behind =
             matches!(state.focus, Focus::On(own) if own.node != node || self.service_left(state, own) == 0.0);
-        if is_behind { busy + Progress::excess(&self.forecast.services[node], state) } else { busy }
+        if is_behind { busy + self.excess_work(state, node) } else { busy }
     }
 
     /// Of the followed customer, or else of one who enters now.
@@ -52,10 +48,9 @@ impl Simulation {
                 _ => station.waiting,
             };
             let here = waiting as i64 as f64 + self.in_service(state, node);
-            let passing = worth * (from_upstream + here);
-            ahead.at_worst = ahead.at_worst.max(passing);
+            ahead.at_worst = ahead.at_worst.max(worth * (from_upstream + here));
             if worth > max_worth {
-                (ahead.at_slowest, ahead.before_slowest, max_worth) = (passing, before, worth);
+                (ahead.before_slowest, max_worth) = (before, worth);
             }
             let going_on: u64 = self.forecast.onward_legs[node].iter().map(|&leg| state.stations.legs[leg]).sum();
             before += waiting as i64 as f64;

@@ -4,41 +4,37 @@ use std::collections::BTreeSet;
 
 use model::scenario::Resolved;
 
-use super::ahead::Ahead;
 use super::modes::{MAX_MARKS, Mode, Modes};
 use crate::engine::continuous::clocks::Sender;
 use crate::engine::focus::{Focus, Followed};
 use crate::engine::state::State;
 use crate::engine::{Kind, Simulation};
 
-/// The way to the goal is cut into at most so many levels, and each side into so many steps. Where the level is all that
-/// tells states apart, there is room for four times as many.
+/// The way to the goal is cut into at most so many levels. There is room for more where nothing else tells states apart.
 const MAX_LEVELS: f64 = 120.0;
-/// In doublings past the highest level.
-const FAR_BEYOND: f64 = 2.0;
+const MAX_LONE_LEVELS: f64 = 480.0;
+/// Those of a side or of the prospect. After the first so many, each is twice as wide as the first.
 const MAX_SIDE_STEPS: f64 = 40.0;
-/// After so many steps of a side, each is twice as wide as the first.
 const FINE_STEPS: f64 = 30.0;
-/// A step of the prospect is at least this share of a level.
-const FINEST_PROSPECT: f64 = 0.15;
+/// Those of a horizon, and those of the delay that a followed customer may have.
 const TIME_STEPS: f64 = 8.0;
+const WAITED_STEPS: f64 = 12.0;
 /// Above the marks stands the stage of a followed customer along its route.
 const STAGE_SHIFT: u32 = 4 * MAX_MARKS as u32;
 /// In steps below level 0.
-const DEEPEST: u8 = 48;
+const DEEPEST: u16 = 48;
 const LEVELS_PER_DEPTH: f64 = 2.0;
-const WAITED_STEPS: f64 = 12.0;
 /// A schedule is cut into at most so many steps.
 const SCHEDULE_STEPS: usize = 24;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct StateFeatures {
-    /// The nearness, in steps. It is `FeatureMap::top` at the goal.
+    /// The nearness, in steps.
     pub level: u16,
     /// What may soon add to it.
-    pub prospect: u8,
-    /// Another queue, how it is shared among the watched nodes, or how much of a horizon is used.
-    pub side: u8,
+    pub prospect: u16,
+    /// Another queue, how the customers are shared among the watched nodes, or how much of a horizon is used.
+    pub side: u16,
     /// The time of a schedule, the phase of a source, or else whose turn it is at a fork.
     pub clock: u8,
     /// Four bits for each mark, and above them the stage of a followed customer.
@@ -62,77 +58,33 @@ impl StateFeatures {
 }
 
 pub struct FeatureMap {
-    pub top: u16,
-    /// A wait may take more customers than were foreseen, so its levels go on beyond the top.
+    /// A wait may take more customers than were foreseen, so its levels go on beyond the goal.
     highest: f64,
     per_customer: f64,
     per_prospect: f64,
-    beside: Option<Beside>,
-    /// Watched nodes other than the last, with weights that tell them apart.
-    shares: Vec<(usize, f64)>,
+    /// Where nothing else needs it, the side is the buffer that matters most beside the target's.
+    beside: Option<(usize, f64)>,
+    watched: Vec<usize>,
     pub modes: Modes,
-}
-
-/// Where nothing else needs it, the side is the queue that matters most beside the target's.
-#[derive(Clone, Copy)]
-struct Beside {
-    buffer: usize,
-    /// Of each of its customers in the prospect, which they then leave. It is 0 if they differ, and so stay there.
-    weight: f64,
-}
-
-impl Beside {
-    /// There is none if the prospect is that queue alone. Nor is there among many, where it would say little.
-    fn of(simulation: &Simulation) -> Option<Self> {
-        let (legs, by_leg) = (&simulation.layout.legs, &simulation.forecast.by_leg);
-        let &(heaviest, weight) = by_leg.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let buffer = legs[heaviest].buffer;
-        let buffers: BTreeSet<usize> = by_leg.iter().map(|&(leg, _)| legs[leg].buffer).collect();
-        if buffers.len() > 2 {
-            return None;
-        }
-        let alike = by_leg.iter().filter(|&&(leg, other)| legs[leg].buffer == buffer && other == weight).count();
-        if alike < legs.iter().filter(|leg| leg.buffer == buffer).count() {
-            return Some(Self { buffer, weight: 0.0 });
-        }
-        (alike < by_leg.len()).then_some(Self { buffer, weight })
-    }
 }
 
 impl FeatureMap {
     pub fn new(simulation: &Simulation, resolved: &Resolved) -> Self {
-        let (layout, goal) = (&simulation.layout, simulation.goal().max(1.0));
+        let (layout, by_leg, goal) = (&simulation.layout, &simulation.forecast.by_leg, simulation.goal().max(1.0));
+        let watched: Vec<usize> = (0..layout.nodes.len()).filter(|&node| layout.nodes[node].is_watched).collect();
+        let is_side_free = watched.len() == 1 && simulation.quantity.horizon().is_none();
+        let has_one_axis = is_side_free && by_leg.is_empty() && !simulation.follows_customers();
         // In a wait, less than one customer's worth can make a large difference.
         let finest = if layout.keeps_times { simulation.forecast.steepness.max(1.0) } else { 1.0 };
-        let has_one_axis = simulation.forecast.by_leg.is_empty()
-            && resolved.watched.len() == 1
-            && simulation.quantity.horizon().is_none()
-            && !simulation.follows_customers();
-        let wanted = (if has_one_axis { 4.0 } else { 1.0 } * MAX_LEVELS / goal).min(finest);
+        let wanted = (if has_one_axis { MAX_LONE_LEVELS } else { MAX_LEVELS } / goal).min(finest);
         // Levels of unequal numbers of customers would make the weights jump.
         let per_customer = if wanted < 1.0 { wanted.recip().ceil().recip() } else { wanted };
-        let in_order = resolved.routing.order.iter().filter_map(|&position| simulation.number(position));
-        let watched: Vec<usize> = in_order.filter(|&node| layout.nodes[node].is_watched).collect();
-        let shares = watched
-            .iter()
-            .rev()
-            .enumerate()
-            .skip(1)
-            .map(|(rank, &node)| (node, rank as f64 / (watched.len() - 1) as f64));
-        let is_side_free = watched.len() == 1 && simulation.quantity.horizon().is_none();
-        let beside = Beside::of(simulation).filter(|_| is_side_free);
-        let is_in_prospect =
-            |leg: usize| beside.is_none_or(|beside| beside.weight == 0.0 || layout.legs[leg].buffer != beside.buffer);
-        let weights =
-            simulation.forecast.by_leg.iter().filter(|(leg, _)| is_in_prospect(*leg)).map(|&(_, weight)| weight);
-        let unit = weights.reduce(f64::max).unwrap_or(1.0).max(FINEST_PROSPECT / per_customer.min(1.0));
         Self {
-            top: (goal * per_customer + 1e-9) as u16,
             highest: if layout.keeps_times { 1.5 } else { 1.0 } * goal * per_customer + 2.0,
             per_customer,
-            per_prospect: unit.recip(),
-            beside,
-            shares: shares.collect(),
+            per_prospect: by_leg.iter().map(|&(_, weight)| weight).reduce(f64::max).map_or(1.0, f64::recip),
+            beside: beside(simulation).filter(|_| is_side_free),
+            watched,
             modes: Modes::new(simulation, resolved),
         }
     }
@@ -141,8 +93,7 @@ impl FeatureMap {
     pub fn features(&self, simulation: &Simulation, state: &State) -> StateFeatures {
         let height = simulation.nearness(state) * self.per_customer + 1e-9;
         let level = doubling_beyond(height, self.highest);
-        let in_service = self.modes.prospect(state);
-        let prospect = simulation.prospect(state) + in_service;
+        let prospect = simulation.prospect(state) + self.modes.prospect(state);
         let marks = self.modes.marks(state).into();
         let clock = clock(simulation, state);
         if let Focus::On(followed @ Followed { since, node, .. }) = state.focus {
@@ -157,54 +108,58 @@ impl FeatureMap {
             if forecast.is_unordered {
                 let level = (waited.min(1.1) * MAX_LEVELS) as u16;
                 let side = if work > 0.0 { 1 + steps(0.5 * work) } else { 0 };
-                return StateFeatures {
-                    level,
-                    prospect: steps(simulation.rivals(state, followed) as f64),
-                    side,
-                    clock,
-                    marks,
-                };
+                let prospect = steps(simulation.rivals(state, followed) as f64);
+                return StateFeatures { level, prospect, side, clock, marks };
             }
-            // Those who come later cannot hold it up in the last line.
-            let is_safe = hops_left == 0 && simulation.layout.nodes[node].buffers.len() == 1;
-            let prospect = steps(self.per_prospect * if is_safe { in_service } else { prospect });
             // One with few ahead is below level 0, but can still be late by long services. Such states must not all
             // share one bin, so their depth lowers the prospect.
-            let prospect = prospect + DEEPEST.saturating_sub(steps(-height / LEVELS_PER_DEPTH));
-            // Before the slowest node, it matters how many of those ahead have yet to come to it.
-            let prospect =
-                prospect + if hops_left > 0 { steps(0.5 * simulation.ahead(state).before_slowest) } else { 0 };
-            return StateFeatures { level, prospect, side: (WAITED_STEPS * waited.min(1.5)) as u8, clock, marks };
+            let shallowness = DEEPEST.saturating_sub(steps(-height / LEVELS_PER_DEPTH));
+            let on_their_way = if hops_left > 0 { steps(0.5 * simulation.ahead(state).before_slowest) } else { 0 };
+            let prospect = steps(self.per_prospect * prospect) + shallowness + on_their_way;
+            return StateFeatures { level, prospect, side: (WAITED_STEPS * waited.min(1.5)) as u16, clock, marks };
         }
-        let shared = self.shares.iter().map(|&(node, share)| share * state.stations.nodes[node].length as i64 as f64);
-        let beside =
-            self.beside.map(|Beside { buffer, weight }| (state.stations.buffers[buffer].length as i64 as f64, weight));
-        let side = match beside {
-            Some((length, _)) => steps(length),
-            None if state.deadline.is_finite() => time_used(simulation, state),
-            None if simulation.follows_customers() => {
-                let Ahead { at_worst, at_slowest, before_slowest } = simulation.ahead(state);
-                steps((at_worst - at_slowest).max(before_slowest))
+        let (side, in_side) = match self.beside {
+            Some((buffer, weight)) => {
+                let length = state.stations.buffers[buffer].length as i64 as f64;
+                (steps(length), weight * length)
             }
-            None => steps(shared.sum()),
+            None if state.deadline.is_finite() => (time_used(simulation, state), 0.0),
+            None => (self.sharing(state), 0.0),
         };
-        let prospect = steps(self.per_prospect * (prospect - beside.map_or(0.0, |(length, weight)| length * weight)));
-        StateFeatures { level, prospect, side, clock, marks }
+        StateFeatures { level, prospect: steps(self.per_prospect * (prospect - in_side)), side, clock, marks }
     }
 
+    /// The customers beside the longest watched queue, and in the low byte which one that is. A way mostly keeps to one
+    /// long queue, and bins that hid the few customers beside it would put that way decades too low.
     #[inline]
-    pub fn is_far_beyond(&self, level: u16) -> bool {
-        f64::from(level) >= self.highest + FAR_BEYOND
+    fn sharing(&self, state: &State) -> u16 {
+        let lengths = self.watched.iter().map(|&node| state.stations.nodes[node].length);
+        let (place, longest) = lengths.clone().enumerate().max_by_key(|&(_, length)| length).unwrap_or_default();
+        steps((lengths.sum::<u64>() - longest) as f64) << 8 | u16::from(place as u8)
+    }
+}
+
+/// A buffer, with the weight by which each of its customers leaves the prospect. Those that differ stay in it. There is
+/// none if the prospect has that buffer alone, or so many that one would say little.
+fn beside(simulation: &Simulation) -> Option<(usize, f64)> {
+    let (legs, by_leg) = (&simulation.layout.legs, &simulation.forecast.by_leg);
+    let &(heaviest, weight) = by_leg.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let buffer = legs[heaviest].buffer;
+    let are_alike = (0..legs.len()).all(|leg| legs[leg].buffer != buffer || by_leg.contains(&(leg, weight)));
+    match by_leg.iter().map(|&(leg, _)| legs[leg].buffer).collect::<BTreeSet<usize>>().len() {
+        2 if are_alike => Some((buffer, weight)),
+        1 | 2 if !are_alike => Some((buffer, 0.0)),
+        _ => None,
     }
 }
 
 /// In equal steps, and then in ever shorter ones once time is too short for the customers that the goal takes.
 #[inline]
-fn time_used(simulation: &Simulation, state: &State) -> u8 {
+fn time_used(simulation: &Simulation, state: &State) -> u16 {
     let (goal, left) = (simulation.goal().max(1.0), (state.deadline - state.now).max(0.0));
     let needed = state.deadline.min(goal * simulation.grain / simulation.tick);
     let haste = (needed / left).clamp(1.0, (0.5 * goal).max(1.0));
-    (TIME_STEPS * (1.0 - left / state.deadline) + 0.5 * TIME_STEPS * haste.log2()) as u8
+    (TIME_STEPS * (1.0 - left / state.deadline) + 0.5 * TIME_STEPS * haste.log2()) as u16
 }
 
 /// Each piece of the first schedule has as many steps as any other, so that a short rush is seen in detail.
@@ -236,9 +191,9 @@ fn clock(simulation: &Simulation, state: &State) -> u8 {
 
 /// One step for each of the first few customers, and then fewer and fewer.
 #[inline]
-fn steps(customers: f64) -> u8 {
+fn steps(customers: f64) -> u16 {
     let even = (FINE_STEPS * (2.0 * customers.max(0.0) + FINE_STEPS)).sqrt() - FINE_STEPS;
-    doubling_beyond(even + 0.6, MAX_SIDE_STEPS) as u8
+    doubling_beyond(even + 0.6, MAX_SIDE_STEPS)
 }
 
 /// Beyond `last`, each step is twice as wide as the one before. If they all were one step, the huge backlog that a

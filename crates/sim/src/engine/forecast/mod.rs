@@ -20,7 +20,6 @@ use model::scenario::{Discipline, Feature, Resolved, Service};
 use decay::{Decay, slowest_decay};
 use last_line::{LastLine, ends_on_a_timer};
 use limits::Limits;
-use progress::Progress;
 
 use super::continuous::clocks::Sender;
 use super::focus::{Focus, Followed};
@@ -49,8 +48,8 @@ pub struct Forecast {
     pub route: Vec<(usize, f64)>,
     /// By node: its legs that lead to another.
     onward_legs: Vec<Vec<usize>>,
-    /// By node. Only a steered path reads them.
-    services: Vec<Vec<Progress>>,
+    /// By node: the services whose progress a followed customer waits for.
+    services: Vec<Vec<(usize, f64)>>,
     pub is_delay: bool,
     /// Whether later customers can hold one up at some node of that route, however few were there before it.
     pub is_unordered: bool,
@@ -155,6 +154,7 @@ impl Forecast {
             route.len() == 1 || slowest.is_some_and(|decay| slack < 1.01 * decay.per_time)
         };
         let thresholds = || quantity.results().iter().filter_map(|name| Some(name.at? * reach.pace)).collect();
+        let followed = 0..if follows_customers { layout.nodes.len() } else { 0 };
         Self {
             limits: haste.map(|haste| Limits::new(thresholds(), haste)),
             last_line: (route.first().filter(|own| follows_customers && is_main_line(own.0)))
@@ -169,7 +169,7 @@ impl Forecast {
             by_phase: by_phase.filter(|&(_, customers)| customers > 0.0).collect(),
             route,
             onward_legs: ahead::onward_legs(layout),
-            services: Progress::of_services(layout, kind),
+            services: followed.map(|node| progress::services(layout, kind, node)).collect(),
             is_delay,
             is_unordered,
             follows_customers,

@@ -13,9 +13,10 @@ use crate::relaxation::Bursts;
 /// What is in force for less than this share of the time is rare.
 pub const RARE: f64 = 0.05;
 /// A service or a node that is this many times slower than the usual is a state of its own.
-const SLOW: f64 = 4.0;
+pub(super) const SLOW: f64 = 4.0;
+/// Among more servers than this, the time that one service has left says little.
+pub(super) const FEW: u64 = 2;
 pub(super) const MAX_MARKS: usize = 7;
-const MAX_OF_A_MARK: u32 = 3;
 
 /// Bit k is set if the k-th mark is in force.
 pub type Mode = u8;
@@ -48,18 +49,18 @@ enum Gauge {
     },
     Pool(usize),
     Part {
-        process: u32,
+        process: usize,
         part: u32,
     },
     /// The time that a service has left, in doublings of so many ticks.
     LongService {
-        process: u32,
+        process: usize,
         ticks: f64,
     },
     Occupied(usize),
     /// The services that will end within the horizon.
     Due {
-        process: u32,
+        process: usize,
     },
 }
 
@@ -94,11 +95,7 @@ impl Modes {
     /// Four bits for each, with the first lowest.
     #[inline]
     pub(super) fn marks(&self, state: &State) -> u32 {
-        let read = |mark: &Mark| match mark.gauge {
-            Gauge::LongService { .. } => mark.gauge.read(state).min(15),
-            _ => mark.gauge.read(state).min(MAX_OF_A_MARK),
-        };
-        self.marks.iter().rev().fold(0, |word, mark| word << 4 | read(mark))
+        self.marks.iter().rev().fold(0, |word, mark| word << 4 | mark.gauge.read(state).min(15))
     }
 
     /// The customers that the common kinds of gap and service in progress may soon add.
@@ -195,12 +192,12 @@ impl Finder<'_> {
             }
             let is_drawn_whole = matches!(process.timing, Timing::Whole);
             if is_drawn_whole && !spec.is_watched && self.simulation.quantity.horizon().is_some() {
-                self.modes.common.push((Gauge::Due { process: number as u32 }, 1.0));
+                self.modes.common.push((Gauge::Due { process: number }, 1.0));
             }
-            if is_drawn_whole && spec.servers <= 2 {
+            if is_drawn_whole && spec.servers <= FEW {
                 let long = service.inverse_survival(RARE / 2.0).max(SLOW * service.mean());
                 if service.survival(long) > if service.has_leaps() { 0.0 } else { 1e-4 } {
-                    let gauge = Gauge::LongService { process: number as u32, ticks: long / clocks.tick };
+                    let gauge = Gauge::LongService { process: number, ticks: long / clocks.tick };
                     self.mark(gauge, long, "a long service at", name);
                 }
             }
@@ -225,8 +222,7 @@ fn kinds(number: usize, process: &Process) -> impl Iterator<Item = (Gauge, f64, 
         _ => (&[][..], &[][..]),
     };
     (0..).zip(parts).zip(shares).map(move |((part, timed), &share)| {
-        let gauge =
-            if timed.stages > 0 { Gauge::Pool(timed.jump) } else { Gauge::Part { process: number as u32, part } };
+        let gauge = if timed.stages > 0 { Gauge::Pool(timed.jump) } else { Gauge::Part { process: number, part } };
         (gauge, timed.part.mean(), share)
     })
 }
@@ -238,17 +234,11 @@ impl Gauge {
             Self::Phase(phase) => state.phases[phase],
             Self::Silence { phase, copies } => copies - state.phases[phase],
             Self::Pool(jump) => state.pools[jump].len() as u32,
-            Self::Part { process, part } => {
-                state.timers.iter().filter(|timer| (timer.process, timer.part) == (process, part)).count() as u32
-            }
-            Self::Due { process } => {
-                state.timers.iter().filter(|timer| timer.process == process && timer.due < state.deadline).count()
-                    as u32
-            }
+            Self::Part { process, part } => state.timers_of(process).filter(|timer| timer.part == part).count() as u32,
+            Self::Due { process } => state.timers_of(process).filter(|timer| timer.due < state.deadline).count() as u32,
             Self::Occupied(node) => u32::from(state.stations.nodes[node].length > 0),
             Self::LongService { process, ticks } => {
-                let timers = state.timers.iter().filter(|timer| timer.process == process);
-                let left = timers.map(|timer| timer.held.min(timer.due - state.now)).fold(0.0, f64::max);
+                let left = state.timers_of(process).map(|timer| timer.left(state.now)).fold(0.0, f64::max);
                 64 - ((left / ticks) as u64).leading_zeros()
             }
         }
