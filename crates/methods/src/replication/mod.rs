@@ -21,7 +21,7 @@ pub use many_starts::ManyStarts;
 pub use stays::Stays;
 pub use tally::{Cuts, Weighted, book};
 pub use trace::{Blind, Observer, Recorder};
-pub use trace::{CyclePair, Frame, Sample, SamplePath, Trace};
+pub use trace::{CyclePair, Frame, MAX_SAMPLES, Sample, SamplePath, Trace};
 pub use tracer::{TracePoint, Tracer};
 pub use tree::{Branch, Point, Tree};
 pub use ways::{WayGains, WayHits, shares};

@@ -7,7 +7,8 @@ use sim::{Phase, Picture, Step, Tiltable};
 use super::{LONGEST_ADVANCE, Stays, Tree};
 use crate::stats::LogSum;
 
-const MAX_SAMPLES: usize = 2048;
+/// Of one path that is shown.
+pub const MAX_SAMPLES: usize = 2048;
 /// Pictures of one cycle hold about this many numbers in all, however large the network.
 const PICTURE_BUDGET: usize = 200_000;
 const MAX_FRAMES: usize = 6000;

@@ -2,9 +2,8 @@
 
 use sim::{Phase, Picture};
 
-use super::{Frame, Sample, Trace};
+use super::{Frame, MAX_SAMPLES, Sample, Trace};
 
-const MAX_TRACE_POINTS: usize = 2048;
 /// The points of one path hold about this many queue lengths in all, however large the network.
 const MAX_LENGTHS: usize = 200_000;
 
@@ -46,7 +45,7 @@ impl Tracer {
         if self.seen > 0 && !(self.seen - 1).is_multiple_of(self.stride) {
             self.points.pop_if(|last| !last.is_hit);
         }
-        if self.points.len() >= (MAX_LENGTHS / self.empty.queues.len().max(1)).clamp(8, MAX_TRACE_POINTS) {
+        if self.points.len() >= (MAX_LENGTHS / self.empty.queues.len().max(1)).clamp(8, MAX_SAMPLES) {
             let mut places = 0..;
             self.points.retain(|point| places.next().is_some_and(|place| place % 2 == 0) || point.is_hit);
             self.stride *= 2;

@@ -89,8 +89,10 @@ impl Player for Counter {
         };
         self.entered[number] += weight;
         let target = self.entered[number] / self.excursions / self.bin(number).quota;
-        // The census may have misjudged a bin that it hardly knows, so there is no roulette on coming to one.
-        Place { features, bin, target: if self.bin(number).visits < KNOWN { target.min(from.target) } else { target } }
+        // The census may have misjudged a bin that it hardly knows, so the target does not rise on coming to one. That
+        // of a spared path does, or its copies would multiply as it drains through such bins.
+        let is_capped = self.bin(number).visits < KNOWN && from.bin.is_some();
+        Place { features, bin, target: if is_capped { target.min(from.target) } else { target } }
     }
 
     #[inline]

@@ -5,11 +5,10 @@ use sim::engine::{Focus, Paces, Simulation, State};
 use sim::{Phase, Picture};
 
 use super::Findings;
-use crate::replication::{CyclePair, LONGEST_ADVANCE, Sample, Stays, Trace};
+use crate::replication::{CyclePair, LONGEST_ADVANCE, MAX_SAMPLES, Sample, Stays, Trace};
 
-/// Steps that are kept of an excursion, and samples that are shown of a path.
+/// Steps that are kept of an excursion.
 const MAX_KEPT: usize = 50_000;
-const MAX_SHOWN: usize = 1024;
 
 pub struct Sketch {
     /// The first is the start.
@@ -92,7 +91,7 @@ impl Sketch {
         let mut path: Vec<usize> =
             std::iter::successors(Some(self.last), |&moment| self.moments[moment].before).collect();
         path.reverse();
-        let stride = path.len().div_ceil(MAX_SHOWN);
+        let stride = path.len().div_ceil(MAX_SAMPLES);
         let shown = path.iter().enumerate().filter(|&(index, &moment)| index % stride == 0 || moment == self.last);
         let moments = shown.map(|(_, &moment)| &self.moments[moment]);
         let picture = |moment: &Moment| Picture { paces: paces_in(moment.bin), ..moment.picture.clone() };
