@@ -8,10 +8,10 @@ use crate::replication::Effort;
 use crate::run::{Estimate, Verdict};
 use crate::stats::RatioEstimate;
 
-/// With fewer effective hits, the skew of likelihood ratios makes an interval miss on the low side.
-const MIN_EFFECTIVE_TILTED_HITS: f64 = 400.0;
+/// With fewer effective hits, the skew of likelihood ratios or of trees makes an interval miss on the low side.
+const MIN_EFFECTIVE_HITS: f64 = 400.0;
 /// Near a Pareto shape of 1/3 that skew has no bound. So from this shape up to the highest that is allowed, the
-/// effective hits that a tilt needs rise to so many.
+/// effective hits that are needed rise to so many.
 const SKEWED: (f64, f64) = (0.2, 1000.0);
 const MAX_SHARE: f64 = 0.05;
 /// From here up, a Pareto tail has an infinite variance.
@@ -73,11 +73,11 @@ pub(super) fn why_no_hits(plan: &Plan, effort: Effort, warmed_up: bool) -> &'sta
 }
 
 pub fn min_effective_hits(plan: &Plan, pareto_shape: Option<f64>) -> f64 {
-    if !plan.prepared.traits().has_likelihood_ratios {
+    if plan.is_crude() {
         return ENOUGH;
     }
     let skew = pareto_shape.map_or(0.0, |shape| ((shape - SKEWED.0) / (MAX_PARETO_SHAPE - SKEWED.0)).clamp(0.0, 1.0));
-    (MIN_EFFECTIVE_TILTED_HITS + skew * (SKEWED.1 - MIN_EFFECTIVE_TILTED_HITS)).round()
+    (MIN_EFFECTIVE_HITS + skew * (SKEWED.1 - MIN_EFFECTIVE_HITS)).round()
 }
 
 pub fn is_heavy(pareto_shape: Option<f64>) -> bool {
