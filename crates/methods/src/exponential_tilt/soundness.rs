@@ -60,7 +60,7 @@ pub fn unlisted(tilt: &OneTilt) -> Option<String> {
     misfit.or_else(|| seldom_rival(tilt)).or_else(feature)
 }
 
-/// A cycle of a GI/GI/1 queue opens with a fresh gap and a fresh service, so h is the same at every start (Sadowsky, 1991).
+/// A cycle of a GI/GI/1 queue opens with a fresh gap and a fresh service, so h is the same at every start.
 /// A hit within a kind of service that the tilt shuns would weigh many times more than the others.
 fn unlike_a_lone_queue(resolved: &Resolved) -> Option<String> {
     let nodes = &resolved.network.nodes;

@@ -34,17 +34,19 @@ impl Chain {
         let marks: Vec<u64> = self.bins.iter().map(|bin| bin.features.marks).collect();
         for mode in levels.chunk_by(|a, b| marks[a[0]] == marks[b[0]]) {
             for option in 0..space.strata.untilted.len() {
-                // A level's prior is from its bin with the most tries, or else from the nearest level below or above.
-                let fit = |&bin: &usize| fits[bin][option];
-                let mut prior =
-                    mode.iter().flatten().map(fit).find(|fit| fit.tries > 0).map_or(1.0, |fit| fit.multiplier);
-                for level in mode {
-                    prior =
-                        level.iter().map(fit).max_by_key(|fit| fit.tries).map_or(prior, |fit| fit.with_prior(prior));
-                    for bin in level {
-                        self.bins[*bin].multipliers[option] = fit(bin).with_prior(prior);
-                    }
-                }
+                self.set_multipliers(mode, option, &fits);
+            }
+        }
+    }
+
+    /// A level's prior is from its bin with the most tries, or else from the nearest level below or above.
+    fn set_multipliers(&mut self, levels: &[Vec<usize>], option: usize, fits: &[Vec<Fit>]) {
+        let fit = |&bin: &usize| fits[bin][option];
+        let mut prior = levels.iter().flatten().map(fit).find(|fit| fit.tries > 0).map_or(1.0, |fit| fit.multiplier);
+        for level in levels {
+            prior = level.iter().map(fit).max_by_key(|fit| fit.tries).map_or(prior, |fit| fit.with_prior(prior));
+            for bin in level {
+                self.bins[*bin].multipliers[option] = fit(bin).with_prior(prior);
             }
         }
     }
