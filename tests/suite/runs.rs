@@ -221,12 +221,13 @@ fn a_loss_that_is_ruled_out_never_happens() {
 }
 
 #[test]
-fn only_a_tilt_needs_more_effective_hits_as_its_weights_grow_skewed() {
+fn tilts_and_splitting_need_more_effective_hits_as_their_weights_grow_skewed() {
     let needed = |method: &str| {
         let plan = Plan::new(&crate::common::load("mm1k", &[&format!("method.kind={method}")]).unwrap()).unwrap();
         [None, Some(0.2), Some(0.35), Some(0.5), Some(0.9)]
             .map(|shape| methods::run::verdict::min_effective_hits(&plan, shape))
     };
     assert_eq!(needed("importance"), [400.0, 400.0, 700.0, 1000.0, 1000.0]);
-    assert_eq!([needed("crude"), needed("splitting")], [[100.0; 5]; 2]);
+    assert_eq!(needed("splitting"), [100.0, 100.0, 550.0, 1000.0, 1000.0]);
+    assert_eq!(needed("crude"), [100.0; 5]);
 }

@@ -20,7 +20,7 @@ impl Prepared for Nominal {
     }
 
     fn traits(&self) -> Traits {
-        Traits::INDEPENDENT
+        Traits { has_likelihood_ratios: false, ..Traits::INDEPENDENT }
     }
 
     fn view(&self) -> View {

@@ -166,7 +166,7 @@ impl Prepared for OnNetwork {
     }
 
     fn traits(&self) -> Traits {
-        Traits { is_idle: self.tilt.bias.is_none(), ..Traits::NOMINAL }
+        Traits { has_likelihood_ratios: true, is_idle: self.tilt.bias.is_none(), ..Traits::NOMINAL }
     }
 
     fn view(&self) -> View {

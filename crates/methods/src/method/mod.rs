@@ -119,6 +119,8 @@ pub trait Prepared: Send + Sync {
 /// What a run, its verdict and `auto` need to know of a method.
 #[derive(Clone, Copy)]
 pub struct Traits {
+    /// Whether hits are weighted by likelihood ratios, whose skew calls for more of them.
+    pub has_likelihood_ratios: bool,
     /// Whether it follows the network for long, and so needs to know its warm-up.
     pub needs_warm_up: bool,
     /// Whether it is known to be so good, where it applies, that a trusted pilot needs no second opinion.
@@ -142,6 +144,7 @@ pub struct Traits {
 impl Traits {
     /// Of a method that follows one long path under the nominal distributions.
     pub const NOMINAL: Self = Self {
+        has_likelihood_ratios: false,
         needs_warm_up: true,
         is_conclusive: false,
         has_independent_cycles: false,
@@ -154,7 +157,8 @@ impl Traits {
     };
 
     /// Of a method of independent, weighted samples, that theory says is sound where it applies.
-    pub const INDEPENDENT: Self = Self { needs_warm_up: false, is_conclusive: true, ..Self::NOMINAL };
+    pub const INDEPENDENT: Self =
+        Self { has_likelihood_ratios: true, needs_warm_up: false, is_conclusive: true, ..Self::NOMINAL };
 }
 
 /// Refuses a key of the `[method]` table.

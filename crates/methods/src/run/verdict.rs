@@ -8,10 +8,10 @@ use crate::replication::Effort;
 use crate::run::{Estimate, Verdict};
 use crate::stats::RatioEstimate;
 
-/// With fewer effective hits, the skew of likelihood ratios or of trees makes an interval miss on the low side.
-const MIN_EFFECTIVE_HITS: f64 = 400.0;
+/// With fewer effective hits, the skew of likelihood ratios makes an interval miss on the low side.
+const MIN_EFFECTIVE_TILTED_HITS: f64 = 400.0;
 /// Near a Pareto shape of 1/3 that skew has no bound. So from this shape up to the highest that is allowed, the
-/// effective hits that are needed rise to so many.
+/// effective hits that a tilt or splitting needs rise to so many.
 const SKEWED: (f64, f64) = (0.2, 1000.0);
 const MAX_SHARE: f64 = 0.05;
 /// From here up, a Pareto tail has an infinite variance.
@@ -76,8 +76,9 @@ pub fn min_effective_hits(plan: &Plan, pareto_shape: Option<f64>) -> f64 {
     if plan.is_crude() {
         return ENOUGH;
     }
+    let min = if plan.prepared.traits().has_likelihood_ratios { MIN_EFFECTIVE_TILTED_HITS } else { ENOUGH };
     let skew = pareto_shape.map_or(0.0, |shape| ((shape - SKEWED.0) / (MAX_PARETO_SHAPE - SKEWED.0)).clamp(0.0, 1.0));
-    (MIN_EFFECTIVE_HITS + skew * (SKEWED.1 - MIN_EFFECTIVE_HITS)).round()
+    (min + skew * (SKEWED.1 - min)).round()
 }
 
 pub fn is_heavy(pareto_shape: Option<f64>) -> bool {
