@@ -16,7 +16,7 @@ const SHARES: [f64; 7] = [0.04, 0.08, 0.15, 0.25, 0.5, 0.75, 1.0];
 const BASE: f64 = 0.5;
 /// An error that grows by less than this from there is level.
 const LEVEL: f64 = 1.15;
-const MOVES: u64 = 1_500_000;
+const MOVES: u64 = 4_000_000;
 const MAX_SECONDS: f64 = 2.0;
 const MIN_EFFECTIVE_HITS: f64 = 8.0;
 /// A variance from the replications is seldom too low by this factor.
